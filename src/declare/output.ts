@@ -1,0 +1,107 @@
+import type { JsonValue } from "../json/json-value.js";
+import type { Nested } from "../types/combinators.js";
+import type { AnyType, JsonOf } from "../types/type.js";
+import type { FieldsOf, GivenOf, Serializer } from "./serializer.js";
+
+// The types of what `serialize` gives. Only here is an association's target looked at, which is
+// what lets serializers that refer to each other do without annotations.
+
+type Flatten<T> = { [Name in keyof T]: T[Name] } & {};
+type Has<Given, Names> = [Extract<Given, Names>] extends [never] ? false : true;
+type OptionsOf<Field> = Field extends { readonly kind: string; readonly given?: infer Given } ? Given : never;
+type TargetOf<Field> = Field extends { readonly target: () => infer Target } ? Target : never;
+
+type SerializersIn<Target> = Target extends Serializer
+  ? Target
+  : Target extends readonly (infer Each)[]
+    ? Each
+    : Target[keyof Target];
+
+type WithNested<Json> =
+  Json extends Nested<infer Target>
+    ? Shown<ReturnType<Target>, false>
+    : JsonValue extends Json
+      ? Json
+      : Json extends object
+        ? { [Name in keyof Json]: WithNested<Json[Name]> }
+        : Json;
+
+type Associated<Field> =
+  Has<OptionsOf<Field>, "polymorphic"> extends true
+    ? { type: string; [model: string]: JsonValue }
+    : Shown<SerializersIn<TargetOf<Field>>, false>;
+
+type FieldOutput<Field> = Field extends { readonly kind: "attribute"; readonly type: infer T extends AnyType }
+  ? WithNested<JsonOf<T>>
+  : Field extends { readonly kind: "hasMany" }
+    ? Associated<Field>[]
+    : Field extends { readonly kind: string }
+      ? Associated<Field> | null
+      : Field extends AnyType
+        ? WithNested<JsonOf<Field>>
+        : never;
+
+type Presence<Field, ByDefault> = Field extends null
+  ? "dropped"
+  : Has<OptionsOf<Field>, "merge"> extends true
+    ? "merged"
+    : Has<OptionsOf<Field>, "if" | "allow" | "linkage" | "includeByDefault"> extends true
+      ? "maybe"
+      : Field extends { readonly target: unknown }
+        ? ByDefault extends true
+          ? "always"
+          : "maybe"
+        : "always";
+
+type Named<Declared, ByDefault, Wanted> = {
+  [
+    Name in keyof Declared as Presence<Declared[Name], ByDefault> extends Wanted ? Name : never
+  ]: Declared[Name];
+};
+
+type Outputs<Declared> = { -readonly [Name in keyof Declared]: FieldOutput<Declared[Name]> };
+type Intersection<Union> = (Union extends unknown ? (each: Union) => void : never) extends (
+  all: infer All,
+) => void
+  ? All
+  : never;
+type OrNull<T> = { [Name in keyof T]?: T[Name] | null };
+
+type MergedIn<Merges> = Intersection<
+  { [Name in keyof Merges]: OrNull<Omit<Shown<TargetOf<Merges[Name]>, false>, "id">> }[keyof Merges]
+>;
+
+type Members<Declared, ByDefault> = Flatten<
+  Outputs<Named<Declared, ByDefault, "always">> &
+    Partial<Outputs<Named<Declared, ByDefault, "maybe">>> &
+    MergedIn<Named<Declared, ByDefault, "merged">>
+>;
+
+/** One record. `ByDefault` says that the default `include` applies, so its associations are there. */
+type Shown<S, ByDefault> = S extends Serializer
+  ? Has<GivenOf<S>, "rewrite" | "keyTransform"> extends true
+    ? Record<string, JsonValue>
+    : Has<GivenOf<S>, "pick"> extends true
+      ? Partial<Members<FieldsOf<S>, ByDefault>>
+      : Members<FieldsOf<S>, ByDefault>
+  : never;
+
+/** What a serializer shows of one record under the `attributes` adapter. */
+export type Output<S extends Serializer> = Shown<S, true>;
+
+type Narrowed<S, Given> =
+  Has<Given, "only" | "except" | "fields" | "document"> extends true
+    ? Partial<Shown<S, false>>
+    : Shown<S, Has<Given, "include" | "associations"> extends true ? false : true>;
+
+type OneOrMany<Data, Each, Given> = Data extends readonly unknown[]
+  ? Each[]
+  : Data extends object
+    ? Each | (Has<Given, "rows"> extends true ? null : never)
+    : null;
+
+/** The document for `Data`, given the names of the options of the gateway and the call. */
+export type Serialized<S, Data, Given> =
+  Has<Given | GivenOf<S>, "adapter" | "keyTransform"> extends true
+    ? JsonValue
+    : OneOrMany<Data, Narrowed<S, Given | GivenOf<S>>, GivenOf<S>>;

@@ -1,0 +1,104 @@
+import type { Context, Untyped } from "../sources/context.js";
+import type { Source } from "../sources/source.js";
+import type { CheckedFields } from "./column-checks.js";
+import type { AssociationLayout, Links, Meta, RowRule } from "./field-options.js";
+import type { Fields, Noting } from "./fields.js";
+import { RENDER_OPTIONS, type RenderOptions } from "./render-options.js";
+
+export interface MismatchReport {
+  readonly serializer: string;
+  readonly field: string;
+  /** The name of the declared type. */
+  readonly type: string;
+  readonly value: unknown;
+  /** What is thrown when there is no handler. */
+  readonly error: Error;
+}
+
+/** Hears of a value of the wrong type. It throws, or returns the value to use, which is checked in turn. */
+export type MismatchHandler = (mismatch: MismatchReport, context: Context) => unknown;
+
+/** On a serializer these three names have a meaning of their own, so the render options go under `document`. */
+type DocumentOption = "fields" | "meta" | "links";
+
+export interface SerializerOptions<
+  Row extends object = Untyped,
+  Declared = object,
+  Parent = Serializer,
+> extends Omit<RenderOptions, DocumentOption> {
+  readonly source?: Source<Row>;
+  /** Inherits every option and field. A field of the same name replaces the inherited one; `null` drops it. */
+  readonly extends?: Parent & { readonly types?: { readonly row: Row } };
+  /** The class of the records, by which their serializer is found in a mixed collection. */
+  readonly class?: abstract new (...args: never[]) => Row;
+  /** The name of the model, from which root keys and JSON:API types are made. By default the serializer's own. */
+  readonly model?: string;
+  /** Replaces the model's name in the `json` root and as the JSON:API type. */
+  readonly type?: string;
+  readonly description?: string;
+  readonly fields?: (f: Fields<Row>) => Declared;
+  /** Which records the caller may see, on every path. */
+  readonly rows?: RowRule<NoInfer<Row>>;
+  /** Chooses, for each record, which of the declared fields it shows. */
+  readonly pick?: (names: string[], record: NoInfer<Row>, context: Context) => readonly string[];
+  /** The last resort: rewrites a record's output in REST. GraphQL does not run it. */
+  readonly rewrite?: (output: Record<string, Untyped>, record: NoInfer<Row>, context: Context) => object;
+  /** Each resource's links under `json_api`. */
+  readonly links?: Links<NoInfer<Row>>;
+  /** Each resource's meta under `json_api`. */
+  readonly meta?: Meta<NoInfer<Row>>;
+  /** The `fields`, `meta` and `links` of documents whose primary data this serializer shows. */
+  readonly document?: Pick<RenderOptions, DocumentOption>;
+  readonly associations?: AssociationLayout;
+  readonly onMismatch?: MismatchHandler;
+}
+
+export const SERIALIZER_OPTIONS = [
+  ...RENDER_OPTIONS,
+  ...["source", "extends", "class", "model", "type", "description", "rows", "pick", "rewrite"],
+  ...["document", "associations", "onMismatch"],
+];
+
+/** What records of one kind show, and to whom. It is plain data; a gateway checks and compiles it. */
+export class Serializer<Row = Untyped, Declared = unknown, Given = unknown> {
+  /** For the compiler only. */
+  declare readonly types?: { readonly row: Row; readonly fields: Declared; readonly given: Given };
+
+  constructor(
+    readonly name: string,
+    readonly declared: SerializerOptions,
+    readonly isComposite = false,
+  ) {
+    Object.freeze(this);
+  }
+}
+
+type TypesOf<S> = S extends { readonly types?: infer Types } ? NonNullable<Types> : never;
+export type RowOf<S> = TypesOf<S> extends { readonly row: infer Row } ? Row : never;
+export type FieldsOf<S> = TypesOf<S> extends { readonly fields: infer Declared } ? Declared : never;
+export type GivenOf<S> = TypesOf<S> extends { readonly given: infer Given } ? Given : never;
+
+type Inherit<Parent, Declared> = [Parent] extends [never]
+  ? Declared
+  : Omit<FieldsOf<Parent>, keyof Declared> & Declared;
+
+/**
+ * Declares what a record looks like from outside.
+ *
+ * @example
+ * const Post = serializer("Post", {
+ *   source: table(db, "posts", { key: "id" }),
+ *   fields: (f) => ({ id: t.id, title: t.string, author: f.belongsTo(() => User, { foreignKey: "author_id" }) }),
+ * });
+ */
+export function serializer<
+  Row extends object = Untyped,
+  Declared extends CheckedFields<Row, Declared> = Record<never, never>,
+  Parent extends Serializer = never,
+  Given extends keyof SerializerOptions = never,
+>(
+  name: string,
+  options: Noting<SerializerOptions<Row, Declared, Parent>, Given>,
+): Serializer<Row, Inherit<Parent, Declared>, Given | GivenOf<Parent>> {
+  return new Serializer(name, { ...options } as SerializerOptions);
+}

@@ -1,0 +1,95 @@
+import { RequestError } from "../../errors/errors.js";
+import type { Position } from "../../sources/source.js";
+import type { Execution } from "../execution.js";
+import {
+  type Criteria,
+  isAssociation,
+  type ListArguments,
+  type Listed,
+  listedModel,
+  naturalOrder,
+  pageSize,
+  parameterOf,
+  readCriteria,
+} from "./criteria.js";
+import { decodeCursor, fingerprintOf, invalidCursor } from "./cursor.js";
+
+/** How one page is to be fetched and cut. */
+export interface Paging {
+  /** Fetches one record more than the page holds, to learn whether there are more. */
+  readonly criteria: Criteria;
+  /** Counts the whole list. */
+  readonly counting: Criteria;
+  readonly size: number;
+  /** `"forward"` keeps the first records, `"reversed"` too but turns them round, and `"tail"` keeps the last. */
+  readonly cut: "forward" | "reversed" | "tail";
+  readonly fingerprint: string;
+  readonly startsAfterFirst: boolean;
+  readonly endsBeforeLast: boolean;
+}
+
+/** A page by `limit` and `offset`, or by `first`, `after`, `last` and `before`. */
+export function readPaging(execution: Execution, listed: Listed, args: ListArguments): Paging {
+  if (args.first !== undefined && args.last !== undefined) {
+    throw new RequestError("Give first or last, not both.", { parameter: "last" });
+  }
+  const base = readCriteria(execution, listed, args);
+  const asked = pageSize(execution, args, "first") ?? pageSize(execution, args, "last") ?? base.limit;
+  const size = asked ?? execution.limits.defaultPageSize;
+  const isBackward = args.last !== undefined || (args.first === undefined && !!args.before && !args.after);
+
+  const model = listedModel(listed);
+  // A list that the user's code supplies keeps its own order, which no key describes.
+  const keepsOwnOrder = base.order.length === 0 && isAssociation(listed) && listed.finder.by !== "foreignKey";
+  const byOffset = !model || model.key.length === 0 || keepsOwnOrder || args.offset !== undefined;
+  const order = base.order.length > 0 || byOffset ? base.order : naturalOrder(model);
+  const fingerprint = fingerprintOf(order, byOffset);
+  const [after, before] = (["after", "before"] as const).map((name) => {
+    const parameter = parameterOf(args, name);
+    const position = args[name]
+      ? decodeCursor(args[name], fingerprint, byOffset ? 1 : order.length, parameter)
+      : undefined;
+    const isOffset = Number.isSafeInteger(position?.[0]) && (position?.[0] as number) >= 0;
+    if (byOffset && position && !isOffset) throw invalidCursor(parameter);
+    return position;
+  });
+
+  const signature = JSON.stringify([base.signature, size, isBackward, args.after, args.before]);
+  const bounds = { after, before, size, isBackward };
+  const { cut, ...window } = byOffset ? offsetWindow(bounds, base.offset ?? 0) : keysetWindow(bounds, order);
+  return {
+    criteria: { ...base, order, signature, probes: cut !== "tail", ...window },
+    counting: { where: base.where, order: [], signature: `count${base.signature}`, whole: true },
+    size,
+    cut,
+    fingerprint,
+    startsAfterFirst: after !== undefined || Boolean(window.offset),
+    endsBeforeLast: before !== undefined,
+  };
+}
+
+interface Bounds {
+  readonly after: Position | undefined;
+  readonly before: Position | undefined;
+  readonly size: number;
+  readonly isBackward: boolean;
+}
+
+type Cut = Partial<Criteria> & Pick<Paging, "cut">;
+
+function keysetWindow({ after, before, size, isBackward }: Bounds, order: Criteria["order"]): Cut {
+  const window = { limit: size + 1, positions: true };
+  if (!isBackward) return { ...window, cut: "forward", after, before };
+  const reversed = order.map((key) => ({ ...key, descending: !key.descending }));
+  return { ...window, cut: "reversed", order: reversed, after: before, before: after };
+}
+
+/** Here a cursor holds its record's index in the list. */
+function offsetWindow({ after, before, size, isBackward }: Bounds, skipped: number): Cut {
+  const start = after ? (after[0] as number) + 1 : skipped;
+  const end = before ? Math.max(start, before[0] as number) : Infinity;
+  if (!isBackward) return { cut: "forward", offset: start, limit: Math.min(size + 1, end - start) };
+  if (!before) return { cut: "tail", offset: start, limit: undefined, whole: true };
+  const offset = Math.max(start, end - size);
+  return { cut: "tail", offset, limit: end - offset };
+}

@@ -1,0 +1,183 @@
+import { LimitError } from "../errors/errors.js";
+import { responseTooLarge } from "../json/json-writer.js";
+import type { Model } from "../model/model.js";
+import type { Awaitable } from "../sources/context.js";
+import type { Column, SourceContext } from "../sources/source.js";
+import type { Expiring } from "./deadlines.js";
+import { type BatchEvent, notify } from "./hooks.js";
+import type { Limits } from "./limits.js";
+import { RequestContext } from "./request-context.js";
+import type { Caller, Runtime } from "./runtime.js";
+
+/** The columns that a plan reads of each model. One that is missing is read whole. */
+export type ColumnsByModel = ReadonlyMap<Model, readonly Column[]>;
+
+export type Call = Pick<BatchEvent, "target" | "source" | "keys">;
+
+/** One request: its caller, its loaders, and what it has spent of each limit. Nothing in it outlives the request. */
+export class Execution implements Expiring {
+  readonly context: RequestContext;
+  readonly limits: Limits;
+  readonly deadline: number;
+  /** Set once a limit is crossed or the caller leaves. Nothing more is loaded after that. */
+  stopped: { readonly reason: unknown } | undefined;
+  #sourceCalls = 0;
+  #shownRecords = 0;
+  #fetchedRecords = 0;
+  #leastBytes = 0;
+  #memory: Map<object, unknown> | undefined;
+  #controller: AbortController | undefined;
+  readonly #waiting: ((reason: unknown) => void)[] = [];
+  #guards = 0;
+  #stopListening: (() => void) | undefined;
+
+  /** Without `columns`, graphql-js drives the request field by field, and nothing is known of it in advance. */
+  constructor(
+    readonly runtime: Runtime,
+    readonly caller: Caller,
+    readonly columns?: ColumnsByModel,
+  ) {
+    this.limits = runtime.limits;
+    this.deadline = Date.now() + runtime.limits.timeout;
+    this.context = new RequestContext(caller, this);
+  }
+
+  get signal(): AbortSignal {
+    this.#controller ??= new AbortController();
+    if (this.stopped) this.#controller.abort(this.stopped.reason);
+    return this.#controller.signal;
+  }
+
+  /** How many more records a statement may usefully fetch. */
+  get remainingRecords(): number {
+    return Math.max(0, this.limits.records - Math.max(this.#shownRecords, this.#fetchedRecords));
+  }
+
+  /** Makes something once for this request: a loader, a row rule's verdict. */
+  once<Key extends object, Value>(key: Key, make: (key: Key, execution: Execution) => Value): Value {
+    const memory = (this.#memory ??= new Map());
+    let value = memory.get(key) as Value | undefined;
+    if (value === undefined) memory.set(key, (value = make(key, this)));
+    return value;
+  }
+
+  /** Drops everything that was loaded, so that later reads see what was written since. */
+  forgetLoaded(): void {
+    this.#memory = undefined;
+  }
+
+  /** Settles like `work`, or as soon as the request is stopped, even if a source never answers. */
+  guard<T>(work: () => Awaitable<T>): Promise<T> {
+    return new Promise((resolve, reject) => {
+      this.#waiting.push(reject);
+      if (this.#guards++ === 0) this.#watch();
+      const fail = (error: unknown): void => {
+        this.#release();
+        // eslint-disable-next-line @typescript-eslint/prefer-promise-reject-errors -- whatever was thrown
+        reject(error);
+      };
+      try {
+        if (this.stopped) throw this.stopped.reason;
+        Promise.resolve(work()).then((value) => {
+          this.#release();
+          resolve(value);
+        }, fail);
+      } catch (error) {
+        fail(error);
+      }
+    });
+  }
+
+  /** Every call to a source or a batch function goes through here. */
+  call<T>(call: Call, work: (context: SourceContext) => Awaitable<T>): Awaitable<T> {
+    if (this.stopped) throw this.stopped.reason;
+    if (++this.#sourceCalls > this.limits.sourceCalls) {
+      this.refuse(
+        new LimitError("sourceCalls", `The request needs more than ${this.limits.sourceCalls} source calls`),
+      );
+    }
+    const isObserved = (this.caller.trace ?? this.runtime.hooks.onBatch) !== undefined;
+    if (!isObserved && this.columns) return work(this.context);
+    // Under graphql-js no guard stands around the whole request, so each call has its own.
+    return this.guard(() => (isObserved ? this.#observe(call, work) : work(this.context)));
+  }
+
+  /** Counts records that will be written, and the bytes that they will take at least. */
+  show(records: number, leastBytes = 0): void {
+    this.#shownRecords += records;
+    this.#leastBytes += leastBytes;
+    this.checkRecords(this.#shownRecords);
+    if (this.#leastBytes > this.limits.responseBytes)
+      this.refuse(responseTooLarge(this.limits.responseBytes));
+  }
+
+  /** Counts records as they arrive, so that sibling statements cannot each use the whole budget. */
+  fetched(records: number): void {
+    this.checkRecords((this.#fetchedRecords += records));
+  }
+
+  checkRecords(count: number): void {
+    if (count <= this.limits.records) return;
+    this.refuse(new LimitError("records", `The request needs more than ${this.limits.records} records`));
+  }
+
+  /** Throws if the request is over. Work that never waits gives the timer no turn, so this reads the clock too. */
+  checkpoint(): void {
+    if (Date.now() > this.deadline) this.expire();
+    if (this.stopped) throw this.stopped.reason;
+  }
+
+  expire(): void {
+    this.stop(
+      new LimitError("timeout", `The request took longer than ${this.limits.timeout} ms`, { status: 504 }),
+    );
+  }
+
+  refuse(error: LimitError): never {
+    this.stop(error);
+    throw error;
+  }
+
+  stop(reason: unknown): void {
+    if (this.stopped) return;
+    this.stopped = { reason };
+    this.#unwatch();
+    for (const reject of this.#waiting) reject(reason);
+    this.#controller?.abort(reason);
+  }
+
+  #watch(): void {
+    if (this.stopped) return;
+    this.runtime.deadlines.watch(this);
+    this.#stopListening = this.caller.onAbort?.((reason) => this.stop(reason));
+  }
+
+  #release(): void {
+    if (--this.#guards === 0) this.#unwatch();
+  }
+
+  #unwatch(): void {
+    this.runtime.deadlines.forget(this);
+    this.#stopListening?.();
+  }
+
+  async #observe<T>(call: Call, work: (context: SourceContext) => Awaitable<T>): Promise<T> {
+    const statements: string[] = [];
+    const startedAt = preciseNow();
+    let failure: { error: unknown } | undefined;
+    try {
+      return await work(new RequestContext(this.caller, this, (statement) => statements.push(statement)));
+    } catch (error) {
+      failure = { error };
+      throw error;
+    } finally {
+      const event = { ...call, statements, startedAt, milliseconds: preciseNow() - startedAt, ...failure };
+      this.caller.trace?.batches.push(event);
+      notify(this.runtime.hooks.onBatch, event);
+    }
+  }
+}
+
+export function preciseNow(): number {
+  return performance.timeOrigin + performance.now();
+}

@@ -1,0 +1,83 @@
+import { kindOf } from "../../errors/describe.js";
+import { TypeMismatchError } from "../../errors/errors.js";
+import { isList, isObject } from "../../json/json-value.js";
+import type { Association, Computed, Field, Loaded } from "../../model/model.js";
+import { ALWAYS } from "../../sources/condition.js";
+import { andThen, type Awaitable } from "../../sources/context.js";
+import { keepMatching } from "../../sources/evaluate.js";
+import { readKey } from "../../sources/key.js";
+import type { Rows } from "../../sources/source.js";
+import { associationRule } from "../criteria/rules.js";
+import type { Execution } from "../execution.js";
+import { recordId } from "../identity.js";
+import { mapOutcomes, type Outcome, settle } from "../outcome.js";
+import { loadEach, userLoader } from "./loader.js";
+import { targetIndex } from "./targets.js";
+
+export const NO_ROWS: Rows = [];
+
+/** Each parent's records, where the parent holds them or a batch function loads them, within the row rules. */
+export function suppliedRecords(
+  execution: Execution,
+  association: Association,
+  finder: Computed | Loaded,
+  parents: readonly object[],
+): Awaitable<Outcome<Rows>[]> {
+  const rules = association.targets.map((target) => associationRule(execution, association, target));
+  const isOpen = !association.isUnion && rules[0] === ALWAYS;
+  const passes = (record: object): boolean =>
+    keepMatching([record], rules[targetIndex(execution, association, record)]!).length > 0;
+  return andThen(suppliedValues(execution, association, finder, parents), (values) =>
+    mapOutcomes(values, (value, index) => {
+      const records = asRecords(value, association.many);
+      if (!records) throw notRecords(association, parents[index]!, value);
+      return isOpen ? records : records.filter(passes);
+    }),
+  );
+}
+
+export function suppliedValues(
+  execution: Execution,
+  field: Field,
+  supplier: Computed | Loaded,
+  records: readonly object[],
+): Awaitable<Outcome[]> {
+  if (supplier.by === "function") {
+    return settle(mapOutcomes(records, (record) => supplier.compute(record, execution.context)));
+  }
+  const keys = mapOutcomes(records, (record) => readKey(supplier.key, record));
+  return loadEach(userLoader(execution, field, supplier), keys, undefined);
+}
+
+/** What user code gave as a list of records, or `undefined` if it is no such thing. */
+export function asRecords(value: unknown, many: boolean): Rows | undefined {
+  if (value === null || value === undefined) return NO_ROWS;
+  if (!many) return isObject(value) ? [value] : undefined;
+  const list =
+    isList(value) || !isObject(value) || !(Symbol.iterator in value)
+      ? value
+      : [...(value as Iterable<unknown>)];
+  return isList(list) && list.every(isRecord) ? list : undefined;
+}
+
+function isRecord(value: unknown): value is object {
+  return isObject(value) && !(value instanceof Error) && !(value instanceof Promise);
+}
+
+export function describeNonRecords(value: unknown, many: boolean): { expected: string; found: string } {
+  const stray =
+    many && isList(value)
+      ? `an array that holds ${kindOf(value.find((each) => !isRecord(each)))}`
+      : undefined;
+  return { expected: many ? "an array of records" : "a record", found: stray ?? kindOf(value) };
+}
+
+function notRecords({ owner, name, many }: Association, parent: object, value: unknown): TypeMismatchError {
+  const id = recordId(owner, parent);
+  return new TypeMismatchError({
+    serializer: owner.name,
+    field: name,
+    id,
+    ...describeNonRecords(value, many),
+  });
+}

@@ -1,0 +1,30 @@
+import type { Node } from "./plan.js";
+
+const NO_SLOTS: unknown[] = [];
+
+/** A record at one node of a plan, with everything that was loaded for it. */
+export class Item {
+  /** For each of `node.loaded`: a JSON value, an item, a list of these, null, `HIDDEN` or a `Failure`. */
+  readonly slots: unknown[];
+  /** How many times the response holds it. */
+  copies = 0;
+  /** Where the writer last put it, valid while the writer's `epoch` is the same. */
+  start = 0;
+  end = 0;
+  epoch = -1;
+
+  constructor(
+    readonly node: Node,
+    readonly record: object,
+  ) {
+    this.slots = node.loaded.length === 0 ? NO_SLOTS : new Array<unknown>(node.loaded.length);
+  }
+}
+
+/** The items that one step found for one node. Their fields are resolved together. */
+export interface Batch {
+  readonly node: Node;
+  readonly items: Item[];
+  readonly records: object[];
+  readonly depth: number;
+}

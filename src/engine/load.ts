@@ -1,0 +1,168 @@
+import { LimitError } from "../errors/errors.js";
+import { isPromiseLike } from "../sources/context.js";
+import type { Execution } from "./execution.js";
+import { identityOf } from "./identity.js";
+import { type Batch, Item } from "./item.js";
+import { Failure, HIDDEN, type Outcome } from "./outcome.js";
+import type { Node, Plan, Step } from "./plan.js";
+import { bindArguments, resolveField } from "./resolve.js";
+import type { Shape, Variables } from "./selection.js";
+
+export interface LoadOptions {
+  readonly variables?: Variables | undefined;
+  /** The layout shows each record once, however often it is referred to. */
+  readonly isNormalized?: boolean | undefined;
+  /** A failure spoils only its own field, as in GraphQL. Otherwise the first one ends the request. */
+  readonly isPartial?: boolean | undefined;
+}
+
+/** Gathers the items that one step finds for one node. */
+interface Gathering {
+  readonly batch: Batch;
+  /** Present where records are expected to repeat. */
+  readonly known: Map<unknown, Item> | undefined;
+  copies: number;
+}
+
+const NO_VARIABLES: Variables = {};
+
+/** Loads everything that a plan needs, level by level, into a graph of items. */
+export class Loading {
+  /** Every batch so far, level by level. */
+  readonly batches: Batch[] = [];
+  readonly #bound: Map<Step, unknown> | undefined;
+  readonly #countsRepeats: boolean;
+  #gatherings: Gathering[] = [];
+  #recursed: Map<Node, Map<unknown, Item>> | undefined;
+
+  /** Checks every argument of the plan, so that a refusal comes before any source is called. */
+  constructor(
+    private readonly execution: Execution,
+    plan: Plan,
+    private readonly options: LoadOptions,
+  ) {
+    if (execution.caller.trace) execution.caller.trace.plan = plan;
+    this.#countsRepeats = !options.isNormalized && !plan.isRecursive;
+    for (const step of plan.stepsWithArguments) {
+      const args = step.selected.arguments!(options.variables ?? NO_VARIABLES);
+      (this.#bound ??= new Map()).set(step, bindArguments(execution, step.selected, args));
+    }
+  }
+
+  /** Adds the primary data: a value of that shape. It gives the same value with items in place of objects. */
+  addRoot(shape: Shape<Node>, value: unknown): unknown {
+    const adopted = this.#adopt(shape, value, 1, false, 0);
+    this.#closeGatherings();
+    return adopted;
+  }
+
+  async finish(): Promise<void> {
+    for (let next = 0; next < this.batches.length;) {
+      const waiting: [Batch, Step][] = [];
+      const promises: PromiseLike<Outcome[]>[] = [];
+      // What resolves at once adds batches as we go, and they join this level.
+      for (; next < this.batches.length; next++) {
+        const batch = this.batches[next]!;
+        for (const step of batch.node.loaded) {
+          const outcomes = resolveField(this.execution, step.selected, batch.records, this.#bound?.get(step));
+          if (!isPromiseLike(outcomes)) this.#fill(batch, step, outcomes);
+          else {
+            waiting.push([batch, step]);
+            promises.push(outcomes);
+          }
+        }
+      }
+      if (promises.length === 0) break;
+      const settled = promises.length === 1 ? [await promises[0]!] : await Promise.all(promises);
+      this.execution.checkpoint();
+      for (const [index, [batch, step]] of waiting.entries()) this.#fill(batch, step, settled[index]!);
+    }
+  }
+
+  #fill({ items, depth }: Batch, { slot, shape }: Step, outcomes: readonly Outcome[]): void {
+    for (let index = 0; index < items.length; index++) {
+      const item = items[index]!;
+      const outcome = outcomes[index];
+      if (outcome instanceof Failure && !this.options.isPartial) throw outcome.error;
+      const copies = this.#countsRepeats ? item.copies : 1;
+      item.slots[slot] =
+        shape.kind === "value" ? outcome : this.#adopt(shape, outcome, copies, false, depth + 1);
+    }
+    if (shape.kind !== "value") this.#closeGatherings();
+  }
+
+  #adopt(shape: Shape<Node>, value: unknown, copies: number, isInList: boolean, depth: number): unknown {
+    if (shape.kind === "value" || value === null || value === HIDDEN || value instanceof Failure)
+      return value;
+    if (shape.kind === "list") {
+      // Many parents can share one long list, so the count is checked before it grows out of hand.
+      const items = (value as unknown[]).map((element) =>
+        this.#adopt(shape.element, element, copies, true, depth),
+      );
+      this.#countGathered();
+      return items;
+    }
+    const record = value as object;
+    const node = shape.options[shape.choose?.(record, this.execution) ?? 0]!;
+    const gathering = this.#gatheringFor(node, isInList, depth);
+    const identity = node.selection.isRecursive ? identityOf(node.model, record) : record;
+    let item = gathering.known?.get(identity);
+    if (!item) {
+      item = new Item(node, record);
+      gathering.known?.set(identity, item);
+      gathering.batch.items.push(item);
+      gathering.batch.records.push(record);
+    }
+    item.copies += copies;
+    gathering.copies += copies;
+    return item;
+  }
+
+  #gatheringFor(node: Node, isInList: boolean, depth: number): Gathering {
+    for (const gathering of this.#gatherings) if (gathering.batch.node === node) return gathering;
+    // In nested lists records seldom repeat, and looking for repeats would cost more than it saves.
+    const expectsRepeats = depth > 0 && (!isInList || !this.#countsRepeats);
+    const known = node.selection.isRecursive
+      ? this.#recursedAt(node)
+      : expectsRepeats
+        ? new Map()
+        : undefined;
+    const gathering = { batch: { node, items: [], records: [], depth }, known, copies: 0 };
+    this.#gatherings.push(gathering);
+    return gathering;
+  }
+
+  #recursedAt(node: Node): Map<unknown, Item> {
+    const known =
+      (this.#recursed ??= new Map<Node, Map<unknown, Item>>()).get(node) ?? new Map<unknown, Item>();
+    this.#recursed.set(node, known);
+    return known;
+  }
+
+  #countGathered(): void {
+    for (const gathering of this.#gatherings) {
+      const { model, leastBytes } = gathering.batch.node;
+      this.execution.show(
+        model ? gathering.copies : 0,
+        this.#countsRepeats ? gathering.copies * leastBytes : 0,
+      );
+      gathering.copies = 0;
+    }
+  }
+
+  #closeGatherings(): void {
+    this.#countGathered();
+    for (const { batch } of this.#gatherings) {
+      if (batch.items.length === 0) continue;
+      if (batch.node.selection.isRecursive) checkRecursion(this.execution, batch.depth);
+      this.batches.push(batch);
+    }
+    this.#gatherings = [];
+  }
+}
+
+/** Under `**` the data decides the depth, and only the limit on nesting bounds it. */
+export function checkRecursion(execution: Execution, depth: number): void {
+  const { nesting } = execution.limits;
+  if (depth > nesting) execution.refuse(new LimitError("nesting", `The records nest deeper than ${nesting}`));
+}

@@ -1,0 +1,60 @@
+import type { ResolverContext } from "../declare/query.js";
+import { RequestError, SerigraphError } from "../errors/errors.js";
+import type { Members } from "../json/json-value.js";
+import type { Operation } from "../model/catalog.js";
+import { canLookUp } from "../model/catalog.js";
+import type { Rows, SourceContext } from "../sources/source.js";
+import { type AnyType, expectation, Mismatch, type Parsing } from "../types/type.js";
+import { admit, verdict } from "./criteria/rules.js";
+import type { Execution } from "./execution.js";
+import { findRecord } from "./fetch/records.js";
+import { asRecords, describeNonRecords } from "./fetch/supplied.js";
+import { RequestContext } from "./request-context.js";
+
+/** The context of a query or resolver of the user's, which can also look records up. */
+export class FindingContext extends RequestContext implements ResolverContext {
+  readonly #execution: Execution;
+
+  constructor(execution: Execution, report?: SourceContext["report"]) {
+    super(execution.caller, execution, report);
+    this.#execution = execution;
+  }
+
+  get find(): ResolverContext["find"] {
+    return async (serializer, id) => {
+      const model = this.#execution.runtime.models.of(serializer);
+      if (!canLookUp(model))
+        throw new SerigraphError(`${model.name} has no source that finds records by id.`);
+      return (await findRecord(this.#execution, model, String(id), true)) as never;
+    };
+  }
+}
+
+export function checkQueryAllowed(execution: Execution, query: Operation): void {
+  const { allow } = query.options;
+  if (!allow || verdict(allow(execution.context), "allow", query)) return;
+  throw new RequestError(`You may not run ${query.name}.`, { status: 403 });
+}
+
+export function parseArgument(name: string, type: AnyType, input: unknown, parsing: Parsing): unknown {
+  if (input === undefined && !type.definition.nullable) {
+    throw new RequestError(`The argument ${name} is required.`, { parameter: name });
+  }
+  const value = input === undefined ? undefined : type.definition.parse(input, parsing);
+  if (!(value instanceof Mismatch)) return value;
+  const fault = value.faults[0]!;
+  throw new RequestError(`${name}: expected ${expectation(fault)}, found ${fault.found}.`, {
+    parameter: name,
+  });
+}
+
+/** The records that a query gives and the caller may see. A query for one record gives at most one. */
+export async function runQuery(execution: Execution, query: Operation, args: Members): Promise<Rows> {
+  const answer = await execution.call({ target: query.name, source: "query", keys: 0 }, ({ report }) =>
+    query.options.resolve(args, new FindingContext(execution, report)),
+  );
+  const records = asRecords(answer, query.many);
+  if (records) return admit(execution, query.model, records);
+  const { expected, found } = describeNonRecords(answer, query.many);
+  throw new SerigraphError(`The query ${query.name} must give ${expected}, but gave ${found}.`);
+}

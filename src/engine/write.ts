@@ -1,0 +1,218 @@
+import { kindOf } from "../errors/describe.js";
+import { LimitError, SerigraphError } from "../errors/errors.js";
+import { isObject, type Members } from "../json/json-value.js";
+import type { JsonWriter } from "../json/json-writer.js";
+import { encodeAttribute } from "./attribute-value.js";
+import type { Execution } from "./execution.js";
+import { identityOf } from "./identity.js";
+import type { Item } from "./item.js";
+import { checkRecursion } from "./load.js";
+import { Failure, HIDDEN } from "./outcome.js";
+import type { Direct, Node, Plan, Step } from "./plan.js";
+import type { Shape } from "./selection.js";
+import { takeShortCut } from "./short-cuts.js";
+
+/** An error in one field of a partial result. */
+export interface FieldError {
+  readonly error: unknown;
+  readonly step: Step;
+  readonly path: (string | number)[];
+}
+
+/**
+ * Writes loaded items as JSON.
+ *
+ * Given a list for `errors`, it writes a partial result as GraphQL does: a failed field is null, or
+ * if it may not be, the nearest thing above it that may. The methods then return `false` to hand that
+ * null upward. Without the list, the first error is thrown.
+ */
+export class ItemWriter {
+  /** Goes up whenever text is taken back, which makes the noted places of items worthless. */
+  #epoch = 0;
+  /** The items being written, from the outermost in. They are followed only where the plan can cycle. */
+  readonly #ancestors: Item[] | undefined;
+  #isInRepeat = false;
+  #written = 0;
+
+  constructor(
+    readonly out: JsonWriter,
+    private readonly execution: Execution,
+    plan: Plan,
+    private readonly errors?: FieldError[],
+  ) {
+    this.#ancestors = plan.isRecursive ? [] : undefined;
+  }
+
+  item(item: Item): boolean {
+    if (this.#ancestors) return this.#itemInCycle(item, this.#ancestors);
+    if (item.copies === 1) return this.#object(item);
+    const { out } = this;
+    if (item.epoch === this.#epoch) {
+      out.repeat(item.start, item.end);
+      return true;
+    }
+    const start = out.position;
+    const errorCount = this.errors?.length;
+    const isWritten = this.#object(item);
+    if (errorCount === this.errors?.length)
+      [item.start, item.end, item.epoch] = [start, out.position, this.#epoch];
+    return isWritten;
+  }
+
+  /** Writes `,"key":value` for each step that the item shows. */
+  members(item: Item, steps: readonly Step[]): boolean {
+    const { out } = this;
+    for (let index = 0; index < steps.length; index++) {
+      const step = steps[index]!;
+      const { direct } = step;
+      let value: unknown;
+      if (direct) {
+        out.fragment(step.prefix);
+        value = this.#writeDirect(direct, step, item.record);
+        if (value === undefined) continue;
+      } else {
+        value = step.slot < 0 ? undefined : item.slots[step.slot];
+        if ((value === HIDDEN && !this.errors) || (this.#isInRepeat && leadsOn(step))) continue;
+        out.fragment(step.prefix);
+        if (step.slot < 0) continue;
+      }
+      if (!this.#child(step, step.shape, value, step.selected.key)) return false;
+    }
+    return true;
+  }
+
+  /** Writes an item or a list of them, or null, as the primary data of a document. */
+  data(data: Item | readonly Item[] | null): void {
+    const { out } = this;
+    if (data === null) return out.null();
+    if (!Array.isArray(data)) return void this.item(data as Item);
+    const start = out.position;
+    for (const item of data as readonly Item[]) {
+      out.comma();
+      this.item(item);
+    }
+    out.closeArray(start);
+  }
+
+  /** One field's JSON value, or `HIDDEN`, for an adapter that needs it as a value. */
+  valueOf(item: Item, { direct, slot, selected }: Step): unknown {
+    if (!direct) return item.slots[slot];
+    const value = readDirect(direct, item.record);
+    return encodeAttribute(this.execution, direct.attribute, item.record, value, selected.encoding ?? {});
+  }
+
+  /** Takes back what was written from `start` on, as text. */
+  takeBack(start: number): string {
+    this.#epoch++;
+    return this.out.takeBack(start);
+  }
+
+  /** Replaces the object that was written from `start` on with what the serializer's `rewrite` makes of it. */
+  rewrite({ node, record }: Item, start: number): Members {
+    const { name, options } = node.model!;
+    const output: unknown = options.rewrite!(
+      JSON.parse(this.takeBack(start)) as Members,
+      record,
+      this.execution.context,
+    );
+    if (!isObject(output) || output instanceof Promise) {
+      throw new SerigraphError(`${name}: \`rewrite\` must give an object, but gave ${kindOf(output)}.`);
+    }
+    this.out.value(output);
+    return output;
+  }
+
+  #object(item: Item): boolean {
+    const { members, selection } = item.node;
+    const start = this.out.position;
+    if (!this.members(item, members)) return false;
+    if (!selection.isBare) this.out.closeObject(start);
+    else if (this.out.position === start) this.out.null();
+    if (selection.isRewritten) this.rewrite(item, start);
+    return true;
+  }
+
+  /** A record that is its own ancestor is written without its associations. */
+  #itemInCycle(item: Item, ancestors: Item[]): boolean {
+    const { model, selection } = item.node;
+    if (!model) return this.#object(item);
+    // How often a cycle repeats its records shows only now.
+    this.execution.checkRecords(++this.#written);
+    checkRecursion(this.execution, ancestors.length);
+    const identity = identityOf(model, item.record);
+    const wasInRepeat = this.#isInRepeat;
+    this.#isInRepeat =
+      selection.isRecursive === true &&
+      ancestors.some(({ node, record }) => node.model === model && identityOf(model, record) === identity);
+    ancestors.push(item);
+    const isWritten = this.#object(item);
+    ancestors.pop();
+    this.#isInRepeat = wasInRepeat;
+    return isWritten;
+  }
+
+  /** Writes an attribute straight from the record. If that fails, it gives the failure. */
+  #writeDirect(direct: Direct, step: Step, record: object): Failure | undefined {
+    try {
+      const value = readDirect(direct, record);
+      if (takeShortCut(this.out, direct.shortCut, value)) return undefined;
+      if (value === null && direct.acceptsNull) this.out.null();
+      else
+        this.out.value(
+          encodeAttribute(this.execution, direct.attribute, record, value, step.selected.encoding ?? {}),
+        );
+      return undefined;
+    } catch (error) {
+      return new Failure(error);
+    }
+  }
+
+  /** Writes a member or an element. Paths are put together only on the way back from an error. */
+  #child(step: Step, shape: Shape<Node>, value: unknown, key: string | number): boolean {
+    const { out, errors } = this;
+    if (!errors) return this.#value(step, shape, value);
+    const start = out.position;
+    const firstError = errors.length;
+    const isWritten = this.#value(step, shape, value);
+    for (let index = firstError; index < errors.length; index++) errors[index]!.path.unshift(key);
+    if (isWritten || !shape.nullable) return isWritten;
+    if (out.position > start) this.#epoch++;
+    out.position = start;
+    out.null();
+    return true;
+  }
+
+  #value(step: Step, shape: Shape<Node>, value: unknown): boolean {
+    const { out } = this;
+    if (value instanceof Failure) return this.#fail(step, value.error);
+    if (value === null || value === HIDDEN) out.null();
+    else if (shape.kind === "object") return this.item(value as Item);
+    else if (shape.kind === "value") out.value(value);
+    else {
+      const start = out.position;
+      const elements = value as readonly unknown[];
+      for (let index = 0; index < elements.length; index++) {
+        out.comma();
+        if (!this.#child(step, shape.element, elements[index], index)) return false;
+      }
+      out.closeArray(start);
+    }
+    return true;
+  }
+
+  #fail(step: Step, error: unknown): false {
+    const isFatal = error instanceof LimitError && error.limit === "responseBytes";
+    if (!this.errors || isFatal) throw error;
+    this.execution.checkRecords(this.errors.push({ error, step, path: [] }));
+    return false;
+  }
+}
+
+function readDirect({ read, property }: Direct, record: object): unknown {
+  return read ? read(record) : (record as Members)[property];
+}
+
+/** Whether a step shows further records, as opposed to a value or a mere reference. */
+function leadsOn({ shape, selected }: Step): boolean {
+  return shape.kind !== "value" && selected.field.kind !== "derived" && selected.want === undefined;
+}

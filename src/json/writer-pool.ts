@@ -1,0 +1,36 @@
+import { JsonWriter } from "./json-writer.js";
+
+const MOST_KEPT_BYTES = 64 * 1024 * 1024;
+const MOST_KEPT_WRITERS = 64;
+
+/** Lends out writers again and again, because fresh memory for a large response costs more than filling it. */
+export class WriterPool {
+  readonly #idle: JsonWriter[] = [];
+  #idleBytes = 0;
+
+  constructor(private readonly mostResponseBytes: number) {}
+
+  /** Lends a writer that `write` has filled. Give it back once nothing reads its bytes any more. */
+  fill(write: (out: JsonWriter) => void): JsonWriter {
+    const idle = this.#idle.pop();
+    this.#idleBytes -= idle?.capacity ?? 0;
+    const writer = idle ?? new JsonWriter(this.mostResponseBytes);
+    write(writer);
+    return writer;
+  }
+
+  giveBack(writer: JsonWriter): void {
+    if (this.#idle.length === MOST_KEPT_WRITERS || this.#idleBytes + writer.capacity > MOST_KEPT_BYTES)
+      return;
+    writer.position = 0;
+    this.#idle.push(writer);
+    this.#idleBytes += writer.capacity;
+  }
+
+  /** Gives a writer back, and returns a copy of its bytes for the caller to keep. */
+  keep(writer: JsonWriter): Uint8Array {
+    const bytes = writer.copy();
+    this.giveBack(writer);
+    return bytes;
+  }
+}

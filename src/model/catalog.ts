@@ -1,0 +1,189 @@
+import type { Query, QueryOptions } from "../declare/query.js";
+import { type ResourceOptions, ROUTE_OPTIONS, type RouteOptions } from "../declare/route.js";
+import { Serializer } from "../declare/serializer.js";
+import type { Place, Problems } from "../errors/problems.js";
+import { isList } from "../json/json-value.js";
+import { camelLower, dash, underscore } from "../naming/case.js";
+import { type Inflections, Inflector } from "../naming/inflector.js";
+import type { MemberTypes } from "../types/object.js";
+import { kindOfType, Type, typesWithin } from "../types/type.js";
+import { checkFunctions } from "./field-common.js";
+import { type Model, reachableFrom } from "./model.js";
+import { checkRenderOptions, type Models } from "./models.js";
+
+/** What one version of an API offers. */
+export interface CatalogOptions {
+  /** These get root fields and routes. What they refer to is reachable only through them. */
+  readonly resources?: readonly (Serializer | ResourceOptions)[];
+  readonly queries?: Readonly<Record<string, Query>>;
+  /** Further serializers to check at start-up, to find by class, and to give a GraphQL type. */
+  readonly serializers?: readonly Serializer[];
+}
+
+interface Entry {
+  readonly model: Model;
+  /** The REST path, without its leading slash. */
+  readonly path: string;
+}
+
+export interface Resource extends Entry {
+  readonly kind: "resource";
+  readonly options: ResourceOptions;
+  /** The names of its GraphQL root fields. */
+  readonly singular: string;
+  readonly plural: string;
+}
+
+export interface Operation extends Entry {
+  readonly kind: "query";
+  readonly name: string;
+  readonly options: QueryOptions;
+  readonly args: MemberTypes;
+  readonly many: boolean;
+}
+
+export interface Catalog {
+  readonly resources: readonly Resource[];
+  readonly queries: readonly Operation[];
+  /** Every model that a request can reach, and the further ones. */
+  readonly models: readonly Model[];
+}
+
+export function resolveCatalog(
+  declared: CatalogOptions,
+  inflections: Inflections | undefined,
+  models: Models,
+  problems: Problems,
+): Catalog {
+  const isSerializer = (value: unknown, place: Place): value is Serializer => {
+    if (!(value instanceof Serializer))
+      problems.add(place, "It is not a serializer.", "Pass what `serializer()` returns.");
+    return value instanceof Serializer;
+  };
+  const resources = (declared.resources ?? [])
+    .map((entry) => (entry instanceof Serializer ? { serializer: entry as Serializer } : entry))
+    .filter((entry: ResourceOptions | undefined, index) =>
+      isSerializer(entry?.serializer, { serializer: `resources[${index}]` }),
+    );
+  const queries = Object.entries(declared.queries ?? {})
+    .map(([name, query]) => [name, (query as Partial<Query>).declared!] as const)
+    .filter(([name, options]) =>
+      isSerializer(returnedBy(options), { serializer: `queries.${name}`, field: "returns" }),
+    );
+  const further = (declared.serializers ?? []).filter((each, index) =>
+    isSerializer(each, { serializer: `serializers[${index}]` }),
+  );
+
+  const roots = [
+    ...resources.map(({ serializer }) => serializer),
+    ...queries.map(([, options]) => returnedBy(options)!),
+    ...further,
+  ];
+  models.resolveAll(roots, problems);
+  const catalog = {
+    resources: resources.map((options) =>
+      resolveResource(options, models.of(options.serializer), inflections, problems),
+    ),
+    queries: queries.map(([name, options]) =>
+      resolveQuery(name, options, models.of(returnedBy(options)!), problems),
+    ),
+    models: reachableFrom(roots.map((serializer) => models.of(serializer))),
+  };
+  checkPaths([...catalog.resources, ...catalog.queries], problems);
+  return catalog;
+}
+
+function returnedBy(options: QueryOptions | undefined): Serializer | undefined {
+  return isList(options?.returns) ? (options.returns as readonly Serializer[])[0] : options?.returns;
+}
+
+function resolveResource(
+  options: ResourceOptions,
+  model: Model,
+  inflections: Inflections | undefined,
+  problems: Problems,
+): Resource {
+  const place = { serializer: model.name };
+  checkRoute(place, options, ["serializer", "export"], problems);
+  if (!model.source) {
+    problems.add(place, "A resource needs a source.", "Give it a `source`, or serve it from a `query`.");
+  } else if (!canList(model) && !canLookUp(model)) {
+    problems.add(
+      place,
+      "Its source can neither list records nor find one by id.",
+      `Give it ${model.source.lacks?.([])}.`,
+    );
+  }
+  const inflector = new Inflector(inflections, model.options.inflections, options.inflections);
+  const plural = inflector.plural(underscore(model.name));
+  const names = [model.name, plural].map((name) =>
+    camelLower(name.replaceAll("/", "_").replaceAll("::", "_")),
+  );
+  return {
+    kind: "resource",
+    model,
+    options,
+    path: trimSlashes(options.path ?? dash(plural)),
+    singular: names[0]!,
+    plural: names[1] === names[0] ? `${names[0]}List` : names[1]!,
+  };
+}
+
+function resolveQuery(name: string, options: QueryOptions, model: Model, problems: Problems): Operation {
+  const place = { serializer: `queries.${name}` };
+  checkRoute(place, options, ["returns", "args", "resolve", "allow", "description", "deprecated"], problems);
+  checkFunctions(place, { resolve: null, ...(options as object) }, ["resolve", "allow"], problems);
+  const args = Object.entries(options.args ?? {}).filter(([field, type]) => {
+    const isInput =
+      type instanceof Type && typesWithin(type).every((within) => kindOfType(within) !== "nested");
+    if (!isInput)
+      problems.add({ ...place, field }, "An argument needs an input type.", "Use one such as `t.integer`.");
+    return isInput;
+  });
+  const path = trimSlashes(options.path ?? dash(name));
+  return {
+    kind: "query",
+    name,
+    options,
+    model,
+    path,
+    args: Object.fromEntries(args),
+    many: isList(options.returns),
+  };
+}
+
+function checkRoute(place: Place, options: RouteOptions, own: readonly string[], problems: Problems): void {
+  problems.checkOptions(place, options, [...ROUTE_OPTIONS, ...own]);
+  checkFunctions(place, options, ["scope"], problems);
+  checkRenderOptions(place, options, problems);
+}
+
+export function placeOf(entry: Resource | Operation): Place {
+  return { serializer: entry.kind === "query" ? `queries.${entry.name}` : entry.model.name };
+}
+
+function checkPaths(entries: readonly (Resource | Operation)[], problems: Problems): void {
+  const taken = new Set(["", "graphql"]);
+  for (const entry of entries) {
+    if (taken.has(entry.path))
+      problems.add(placeOf(entry), `The path /${entry.path} is taken.`, "Give it another `path`.");
+    taken.add(entry.path);
+  }
+}
+
+export function trimSlashes(path: string): string {
+  return path.split("/").filter(Boolean).join("/");
+}
+
+/** A resource whose source can only look records up has no list. */
+export function canList({ source }: Model): boolean {
+  return source !== undefined && source.lacks?.([]) === undefined;
+}
+
+export function canLookUp({ source, idColumns }: Model): boolean {
+  return (
+    idColumns.length > 0 &&
+    source !== undefined &&
+    source.lacks?.(idColumns.map(({ name }) => name)) === undefined
+  );
+}

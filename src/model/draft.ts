@@ -1,0 +1,104 @@
+import type { AttributeDeclaration, FieldDeclaration } from "../declare/fields.js";
+import type { RenderOptions } from "../declare/render-options.js";
+import type { Serializer, SerializerOptions } from "../declare/serializer.js";
+import { spellingsOf } from "../naming/case.js";
+import { type Column, columnOf, type Source } from "../sources/source.js";
+import { t } from "../types/t.js";
+import { type AnyType, Type } from "../types/type.js";
+import type { Flattened } from "./inheritance.js";
+import type { Attribute, Field, Model } from "./model.js";
+
+/**
+ * A model while its fields are being resolved. Its columns are known from the start, so that models
+ * which refer to each other can be resolved in any order.
+ */
+export class Draft implements Model {
+  readonly name: string;
+  readonly modelName: string;
+  readonly renderOptions: RenderOptions;
+  readonly source: Source | undefined;
+  readonly key: readonly Column[];
+  readonly idColumns: readonly Column[];
+  readonly declarations: Flattened["fields"];
+  fields = new Map<string, Field>();
+  identity!: Attribute;
+  links: Attribute | undefined;
+  meta: Attribute | undefined;
+  readonly #columns = new Map<string, Column>();
+  readonly #typed: Column[] = [];
+  #spellings: ReadonlyMap<string, Field> | undefined;
+
+  constructor(
+    readonly serializer: Serializer,
+    readonly options: SerializerOptions,
+    { fields, modelName }: Flattened,
+  ) {
+    this.name = serializer.name;
+    this.modelName = modelName;
+    this.source = options.source;
+    this.declarations = fields;
+    this.renderOptions = {
+      ...options,
+      fields: undefined,
+      meta: undefined,
+      links: undefined,
+      ...options.document,
+    };
+    for (const [name, declaration] of fields) {
+      const attribute = asAttribute(declaration);
+      const column = attribute && this.storedIn(name, attribute);
+      if (column !== undefined && !attribute!.type.definition.coerced)
+        this.typedColumn(column, attribute!.type);
+    }
+    const id = asAttribute(fields.get("id"));
+    const idColumn = id && this.storedIn("id", id);
+    const keyNames = this.source?.key ?? (idColumn === undefined ? [] : [idColumn]);
+    this.key = keyNames.map((name) => this.keyColumn(name));
+    this.idColumns = idColumn === undefined ? this.key : [this.keyColumn(idColumn)];
+  }
+
+  get columns(): readonly Column[] {
+    return this.#typed;
+  }
+
+  column(name: string): Column {
+    return this.#columns.get(name) ?? columnOf(this.source, name);
+  }
+
+  field(spelling: string): Field | undefined {
+    this.#spellings ??= new Map(
+      [...this.fields].flatMap(([name, field]) => spellingsOf(name).map((other) => [other, field] as const)),
+    );
+    return this.fields.get(spelling) ?? this.#spellings.get(spelling);
+  }
+
+  /** A column that holds a key is read as an id, and so exactly, unless it is declared as something else. */
+  keyColumn(name: string): Column {
+    return this.#columns.get(name) ?? this.typedColumn(name, t.id);
+  }
+
+  typedColumn(name: string, type: AnyType): Column {
+    const known = this.#typed.find((column) => column.name === name && column.type === type);
+    if (known) return known;
+    const column = columnOf(this.source, name, type);
+    this.#typed.push(column);
+    if (!this.#columns.has(name)) this.#columns.set(name, column);
+    return column;
+  }
+
+  /** The one column that an attribute shows, if it shows one. `id` shows the source's key. */
+  storedIn(name: string, { options }: AttributeDeclaration): string | undefined {
+    if (options.load !== undefined || typeof options.from === "function") return undefined;
+    if (options.from !== undefined) return options.from;
+    const key = name === "id" ? (this.source?.key ?? []) : [];
+    return key.length > 1 ? undefined : (key[0] ?? name);
+  }
+}
+
+export function asAttribute(declaration: FieldDeclaration | undefined): AttributeDeclaration | undefined {
+  if (declaration instanceof Type) return { kind: "attribute", type: declaration, options: {} };
+  const attribute = declaration as Partial<AttributeDeclaration> | undefined;
+  return attribute?.kind === "attribute" && attribute.type instanceof Type
+    ? (attribute as AttributeDeclaration)
+    : undefined;
+}

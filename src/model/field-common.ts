@@ -1,0 +1,88 @@
+import type { FieldOptions } from "../declare/field-options.js";
+import type { Serializer } from "../declare/serializer.js";
+import type { Place, Problems } from "../errors/problems.js";
+import type { Untyped } from "../sources/context.js";
+import { type Batching, type Column, columnOf } from "../sources/source.js";
+import type { Draft } from "./draft.js";
+import type { Loaded } from "./model.js";
+
+/** What resolving one field needs. */
+export interface FieldSite {
+  readonly owner: Draft;
+  readonly name: string;
+  readonly place: Place;
+  readonly problems: Problems;
+  /** The draft of another serializer, whose own fields may not be resolved yet. */
+  readonly draftOf: (serializer: Serializer) => Draft;
+}
+
+export function isConditional({ owner }: FieldSite, options: FieldOptions<Untyped>): boolean {
+  return (options.if ?? options.allow ?? owner.options.pick) !== undefined;
+}
+
+/** The columns that a field reads: its `own`, and those that its functions say they need. */
+export function neededColumns(
+  { owner }: FieldSite,
+  options: FieldOptions<Untyped>,
+  own: readonly Column[] | undefined,
+): readonly Column[] | undefined {
+  if (owner.options.pick) return undefined;
+  if (options.needs) return [...(own ?? []), ...options.needs.map((name) => owner.column(name))];
+  return options.if ? undefined : own;
+}
+
+export function resolveLoaded(
+  { owner, place, problems }: FieldSite,
+  options: { readonly key?: string; readonly load?: Loaded["load"]; readonly batching?: Batching },
+): Loaded {
+  const names = options.key === undefined ? owner.key.map(({ name }) => name) : [options.key];
+  if (names.length === 0)
+    problems.add(place, "`load` has no key to load by.", 'Add `key: "id"`, or another column.');
+  // The source fetches it exactly, as a key, while `load` gets it as the record holds it.
+  const key = names.map((name) => ({ ...owner.keyColumn(name), read: columnOf(undefined, name).read }));
+  return { by: "load", key, load: options.load!, batching: options.batching };
+}
+
+export function checkFunctions(
+  place: Place,
+  options: object,
+  names: readonly string[],
+  problems: Problems,
+): void {
+  for (const [name, value] of Object.entries(options)) {
+    if (!names.includes(name) || value === undefined || typeof value === "function") continue;
+    problems.add(place, `\`${name}\` must be a function.`, "Pass one, or leave the option out.");
+  }
+}
+
+export function checkBatching(place: Place, batching: Batching | undefined, problems: Problems): void {
+  if (batching === undefined) return;
+  problems.checkOptions(place, batching, ["maxBatchSize", "batchScheduleFn", "cache"]);
+  checkFunctions(place, batching, ["batchScheduleFn"], problems);
+  if (batching.maxBatchSize !== undefined && !(batching.maxBatchSize >= 1)) {
+    problems.add(place, "`maxBatchSize` must be at least 1.", "Raise it, or leave it out.");
+  }
+}
+
+/** Calls a reference such as `() => User`, which may run before `User` exists. */
+export function follow(
+  { place, problems }: Pick<FieldSite, "place" | "problems">,
+  reference: unknown,
+): unknown {
+  if (typeof reference !== "function") {
+    problems.add(place, "Its target must be a function.", "Write `() => User`.");
+    return undefined;
+  }
+  try {
+    const target: unknown = (reference as () => unknown)();
+    if (target !== undefined && target !== null) return target;
+  } catch (error) {
+    if (!(error instanceof ReferenceError)) throw error;
+  }
+  problems.add(
+    place,
+    "Its target does not exist yet.",
+    "Declare every serializer before the gateway uses it.",
+  );
+  return undefined;
+}

@@ -1,0 +1,143 @@
+import type {
+  AssociationOptions,
+  BatchFunction,
+  FieldOptions,
+  RecordFunction,
+} from "../declare/field-options.js";
+import type { AssociationKind } from "../declare/fields.js";
+import type { RenderOptions } from "../declare/render-options.js";
+import type { Serializer, SerializerOptions } from "../declare/serializer.js";
+import type { Untyped } from "../sources/context.js";
+import type { Batching, Column, Join, Order, Source } from "../sources/source.js";
+import type { AnyType } from "../types/type.js";
+
+/** A serializer with its inheritance, columns and targets resolved and checked. */
+export interface Model {
+  readonly serializer: Serializer;
+  readonly name: string;
+  /** The underscored name of the model behind it, which several serializers may share. */
+  readonly modelName: string;
+  /** Its options, with the inherited ones and the gateway's defaults. */
+  readonly options: SerializerOptions;
+  readonly renderOptions: RenderOptions;
+  readonly source: Source | undefined;
+  /** The primary key, which ends every order. It is empty for a view without one. */
+  readonly key: readonly Column[];
+  /** The field `id`, or else what stands in for it. */
+  readonly identity: Attribute;
+  /** The columns by which a record is found from its id. */
+  readonly idColumns: readonly Column[];
+  readonly fields: ReadonlyMap<string, Field>;
+  /** Every column with a declared type. */
+  readonly columns: readonly Column[];
+  readonly links: Attribute | undefined;
+  readonly meta: Attribute | undefined;
+  /** The column of that name, with its declared type if it has one. */
+  column(name: string): Column;
+  /** The field that a client means by a name, which may be spelled as any key transform shows it. */
+  field(spelling: string): Field | undefined;
+}
+
+interface FieldBase {
+  readonly owner: Model;
+  readonly name: string;
+  readonly options: FieldOptions<Untyped>;
+  /** Whether `if`, `allow` or `pick` can hide it. */
+  readonly isConditional: boolean;
+  /** The columns that showing it reads, unless a function of the user's may read any. */
+  readonly needs: readonly Column[] | undefined;
+  readonly filterable: boolean;
+  readonly sortable: boolean;
+  /** Set on a field that was merged in: it is `field` of the record behind `via`. */
+  readonly merged?: { readonly via: Association; readonly field: Field };
+}
+
+/** Values come from a batch function of the user's. */
+export interface Loaded {
+  readonly by: "load";
+  readonly key: readonly Column[];
+  readonly load: BatchFunction<unknown, unknown>;
+  readonly batching: Batching | undefined;
+}
+
+/** Values come from a function of the record. */
+export interface Computed {
+  readonly by: "function";
+  readonly compute: RecordFunction<object, unknown>;
+}
+
+export interface Stored {
+  readonly by: "column";
+  readonly column: Column;
+  /** The property is the value; the source has nothing to decode. */
+  readonly isPlain: boolean;
+}
+
+export interface Attribute extends FieldBase {
+  readonly kind: "attribute";
+  readonly type: AnyType;
+  readonly value: Stored | Computed | Loaded;
+  /** The value for a key that `load` does not answer. */
+  readonly fallback?: unknown;
+  /** The serializers that its `t.nested` types refer to. */
+  readonly nested: ReadonlyMap<() => unknown, Model>;
+}
+
+/** Records come from the targets' sources. */
+export interface Joined {
+  readonly by: "foreignKey";
+  readonly key: readonly Column[];
+  /** One for each target. */
+  readonly joins: readonly Join[];
+  /** Names the target: a column of the record, or of the join table if there is one. */
+  readonly typeColumn: Column | undefined;
+}
+
+export interface Association extends FieldBase {
+  readonly kind: "association";
+  readonly relationship: AssociationKind;
+  readonly many: boolean;
+  readonly options: AssociationOptions<Untyped>;
+  readonly targets: readonly Model[];
+  /** What `typeColumn` or `typeOf` calls each target. */
+  readonly targetNames: readonly string[];
+  /** It was declared with several targets, so it is a union in GraphQL. */
+  readonly isUnion: boolean;
+  readonly finder: Joined | Computed | Loaded;
+  /** The declared order. */
+  readonly order: readonly Order[];
+  readonly links: Attribute | undefined;
+  readonly meta: Attribute | undefined;
+}
+
+export type Field = Attribute | Association;
+
+export function attributesOf(model: Model): Attribute[] {
+  return [...model.fields.values()].filter((field) => field.kind === "attribute");
+}
+
+export function associationsOf(model: Model): Association[] {
+  return [...model.fields.values()].filter((field) => field.kind === "association");
+}
+
+/** These models, and every model that can be reached from them. */
+export function reachableFrom(models: Iterable<Model>): Model[] {
+  const reached = new Set(models);
+  for (const model of reached) {
+    for (const field of model.fields.values()) {
+      for (const target of field.kind === "association" ? field.targets : field.nested.values())
+        reached.add(target);
+    }
+  }
+  return [...reached];
+}
+
+/** The model whose `class` is nearest to the record's own. */
+export function modelByClass(models: readonly Model[], record: object): Model | undefined {
+  let prototype: unknown = Object.getPrototypeOf(record);
+  for (; prototype !== null; prototype = Object.getPrototypeOf(prototype)) {
+    const model = models.find(({ options }) => options.class?.prototype === prototype);
+    if (model) return model;
+  }
+  return undefined;
+}

@@ -1,0 +1,117 @@
+import { type AssociationLayout, LAYOUT_OPTIONS } from "../declare/field-options.js";
+import type { AssociationDeclaration, FieldDeclaration } from "../declare/fields.js";
+import type { RenderOptions } from "../declare/render-options.js";
+import { type MismatchHandler, Serializer, SERIALIZER_OPTIONS } from "../declare/serializer.js";
+import { kindOf } from "../errors/describe.js";
+import { SerigraphError } from "../errors/errors.js";
+import { type Place, Problems } from "../errors/problems.js";
+import { KEY_TRANSFORMS } from "../naming/case.js";
+import { asAttribute, Draft } from "./draft.js";
+import { checkBatching, checkFunctions, type FieldSite } from "./field-common.js";
+import { flatten } from "./inheritance.js";
+import { mergeFields } from "./merge-fields.js";
+import type { Field, Model } from "./model.js";
+import { resolveAssociation } from "./resolve-association.js";
+import { resolveAnnotation, resolveAttribute, resolveIdentity } from "./resolve-attribute.js";
+
+/** What a gateway sets for all of its serializers. */
+export interface ModelDefaults {
+  readonly associations?: AssociationLayout | undefined;
+  readonly onMismatch?: MismatchHandler | undefined;
+}
+
+/** One gateway's models. A serializer is resolved once, with all that it refers to, when it is first met. */
+export class Models {
+  readonly #resolved = new WeakMap<Serializer, Draft>();
+
+  constructor(private readonly defaults: ModelDefaults) {}
+
+  of(serializer: Serializer): Model {
+    const known = this.#resolved.get(serializer);
+    if (known) return known;
+    if (!(serializer instanceof Serializer)) {
+      throw new SerigraphError(`Expected a serializer, but got ${kindOf(serializer)}.`);
+    }
+    const problems = new Problems();
+    const drafts = this.#draft([serializer], problems);
+    problems.throwIfAny();
+    this.#keep(drafts);
+    return drafts.get(serializer)!;
+  }
+
+  /** For start-up, which goes on to look for more mistakes and gives up at the end if there are any. */
+  resolveAll(serializers: readonly Serializer[], problems: Problems): void {
+    this.#keep(this.#draft(serializers, problems));
+  }
+
+  #keep(drafts: ReadonlyMap<Serializer, Draft>): void {
+    for (const [serializer, draft] of drafts) this.#resolved.set(serializer, draft);
+  }
+
+  #draft(serializers: readonly Serializer[], problems: Problems): Map<Serializer, Draft> {
+    const drafts = new Map<Serializer, Draft>();
+    const draftOf = (serializer: Serializer): Draft => {
+      const known = this.#resolved.get(serializer) ?? drafts.get(serializer);
+      if (known) return known;
+      const draft = this.#begin(serializer, problems);
+      drafts.set(serializer, draft);
+      return draft;
+    };
+    serializers.forEach(draftOf);
+    // Resolving fields adds their targets to the map, and the loop goes on to them.
+    for (const draft of drafts.values()) resolveFields(draft, problems, draftOf);
+    mergeFields([...drafts.values()], problems);
+    return drafts;
+  }
+
+  #begin(serializer: Serializer, problems: Problems): Draft {
+    const flattened = flatten(serializer, problems);
+    const { associations, onMismatch = this.defaults.onMismatch, source } = flattened.options;
+    const place = { serializer: serializer.name };
+    const isSource = source === undefined || typeof source.read === "function";
+    if (!isSource) problems.add(place, "`source` is not a source.", "Use `table`, `memory` or `source`.");
+    const options = {
+      ...flattened.options,
+      source: isSource ? source : undefined,
+      associations: { ...this.defaults.associations, ...associations },
+      onMismatch,
+    };
+    problems.checkOptions(place, flattened.options, SERIALIZER_OPTIONS);
+    problems.checkOptions(place, associations ?? {}, LAYOUT_OPTIONS);
+    problems.checkOptions(place, options.document ?? {}, ["fields", "meta", "links"]);
+    checkFunctions(place, options, ["rows", "pick", "rewrite", "onMismatch", "class"], problems);
+    checkRenderOptions(place, options as RenderOptions, problems);
+    checkBatching(place, options.source?.batching, problems);
+    return new Draft(serializer, options, flattened);
+  }
+}
+
+export function checkRenderOptions(place: Place, options: RenderOptions, problems: Problems): void {
+  problems.checkChoice(place, "keyTransform", options.keyTransform, Object.keys(KEY_TRANSFORMS));
+  problems.checkOptions(place, options.collection ?? {}, ["root", "meta", "metaKey", "links"]);
+}
+
+function resolveFields(owner: Draft, problems: Problems, draftOf: FieldSite["draftOf"]): void {
+  const siteOf = (name: string): FieldSite => {
+    return { owner, name, place: { serializer: owner.name, field: name }, problems, draftOf };
+  };
+  for (const [name, declaration] of owner.declarations) {
+    const field = resolveField(siteOf(name), declaration);
+    if (field) owner.fields.set(name, field);
+  }
+  owner.identity = resolveIdentity(siteOf("id"), asAttribute(owner.declarations.get("id")));
+  owner.links = resolveAnnotation(siteOf("links"), "links", owner.options.links);
+  owner.meta = resolveAnnotation(siteOf("meta"), "meta", owner.options.meta);
+}
+
+function resolveField(site: FieldSite, declaration: FieldDeclaration | undefined): Field | undefined {
+  const attribute = asAttribute(declaration);
+  if (attribute) return resolveAttribute(site, attribute);
+  const { kind } = (declaration ?? {}) as { kind?: string };
+  if (kind === "belongsTo" || kind === "hasOne" || kind === "hasMany") {
+    return resolveAssociation(site, declaration as AssociationDeclaration);
+  }
+  const fix = "Use a type such as `t.string`, `f.attribute(t.string, …)`, or an association.";
+  site.problems.add(site.place, "It is neither an attribute with a type nor an association.", fix);
+  return undefined;
+}

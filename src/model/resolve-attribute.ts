@@ -1,0 +1,164 @@
+import { ATTRIBUTE_OPTIONS, type Links, type Meta } from "../declare/field-options.js";
+import type { AttributeDeclaration } from "../declare/fields.js";
+import { Serializer } from "../declare/serializer.js";
+import { andThen, type Context } from "../sources/context.js";
+import { joinKey, readKey } from "../sources/key.js";
+import { t } from "../types/t.js";
+import { type AnyType, isComparable, kindOfType, typesWithin } from "../types/type.js";
+import {
+  checkBatching,
+  checkFunctions,
+  type FieldSite,
+  follow,
+  isConditional,
+  neededColumns,
+  resolveLoaded,
+} from "./field-common.js";
+import type { Attribute, Model } from "./model.js";
+
+export function resolveAttribute(site: FieldSite, declaration: AttributeDeclaration): Attribute {
+  const { owner, name } = site;
+  const { type, options } = declaration;
+  const value = resolveValue(site, declaration);
+  const isCompositeId = value.by === "function" && options.from === undefined;
+  const own = value.by === "column" ? [value.column] : value.by === "load" ? value.key : undefined;
+  const attribute: Attribute = {
+    kind: "attribute",
+    owner,
+    name,
+    type,
+    options,
+    value,
+    fallback: options.default,
+    nested: resolveNested(site, type),
+    isConditional: isConditional(site, options),
+    needs: neededColumns(site, options, isCompositeId ? owner.key : own),
+    filterable: options.filter === true,
+    sortable: options.sort === true,
+  };
+  checkAttribute(site, declaration, attribute);
+  return attribute;
+}
+
+function resolveValue(site: FieldSite, declaration: AttributeDeclaration): Attribute["value"] {
+  const { owner, name } = site;
+  const { type, options } = declaration;
+  if (options.load) return resolveLoaded(site, options);
+  if (typeof options.from === "function") return { by: "function", compute: options.from };
+  const stored = owner.storedIn(name, declaration);
+  if (stored === undefined) {
+    const compute = (record: object): string | null => {
+      const parts = readKey(owner.key, record);
+      return parts === null ? null : joinKey(parts as unknown[]);
+    };
+    return { by: "function", compute };
+  }
+  // What is coerced reaches the user's function as the driver gave it.
+  if (type.definition.coerced) {
+    const column = {
+      name: stored,
+      type: undefined,
+      read: (record: object): unknown => Reflect.get(record, stored),
+    };
+    return { by: "column", column, isPlain: true };
+  }
+  return {
+    by: "column",
+    column: owner.typedColumn(stored, type),
+    isPlain: !owner.source?.reader?.(stored, type),
+  };
+}
+
+function resolveNested(site: FieldSite, type: AnyType): Map<() => unknown, Model> {
+  const { place, problems } = site;
+  const nested = new Map<() => unknown, Model>();
+  for (const within of typesWithin(type)) {
+    const { structure } = within.definition;
+    const isUnshaped = structure.kind === "any" || (structure.kind === "object" && structure.open);
+    if (isUnshaped && typesWithin(within).some((inner) => kindOfType(inner) === "nested")) {
+      const fix = "Use an association with several targets, or an object that is not open.";
+      problems.add(place, "`t.nested` cannot stand inside `t.any` or an open `t.object`.", fix);
+    }
+    const target = structure.kind === "nested" ? follow(site, structure.target) : undefined;
+    if (structure.kind !== "nested" || target === undefined) continue;
+    if (target instanceof Serializer) nested.set(structure.target, site.draftOf(target as Serializer));
+    else problems.add(place, "`t.nested` does not refer to a serializer.", "Write `t.nested(() => User)`.");
+  }
+  return nested;
+}
+
+function checkAttribute(
+  site: FieldSite,
+  { type, options }: AttributeDeclaration,
+  attribute: Attribute,
+): void {
+  const { owner, place, problems } = site;
+  problems.checkOptions(place, options, ATTRIBUTE_OPTIONS);
+  checkFunctions(place, options, ["if", "allow", "load"], problems);
+  checkBatching(place, options.batching, problems);
+  if (options.load && options.from !== undefined)
+    problems.add(place, "It has both `from` and `load`.", "Keep one.");
+  if (!options.load && (options.key ?? options.default) !== undefined) {
+    problems.add(
+      place,
+      "`key` and `default` belong to `load`.",
+      "To rename a field, declare it under its new name.",
+    );
+  }
+  if (!attribute.filterable && !attribute.sortable) return;
+  const refuse = (reason: string, fix: string): void => {
+    problems.add(place, `It cannot be filtered or sorted on, because ${reason}.`, fix);
+  };
+  if (options.if ?? owner.options.pick) {
+    refuse(
+      "`if` or `pick` hides it per record, and the results would give it away",
+      "Use `allow`, or drop `filter` and `sort`.",
+    );
+  } else if (attribute.value.by !== "column" || type.definition.coerced) {
+    refuse("it is computed", "Read it from a column, or drop `filter` and `sort`.");
+  } else if (!isComparable(type)) {
+    refuse(`values of ${type.definition.name} have no order`, "Drop `filter` and `sort`.");
+  }
+}
+
+/** The id as linkage shows it: whatever hides the field `id` does not hide which record this is. */
+export function resolveIdentity(site: FieldSite, declared: AttributeDeclaration | undefined): Attribute {
+  const { from, key, load, needs } = declared?.options ?? {};
+  const identity = resolveAttribute(site, {
+    kind: "attribute",
+    type: declared?.type ?? t.id,
+    options: { from, key, load, needs },
+  });
+  return { ...identity, isConditional: false };
+}
+
+/** `links` or `meta`, as an attribute that no client can name. */
+export function resolveAnnotation(
+  site: FieldSite,
+  name: "links" | "meta",
+  declared: Links<object> | Meta<object> | undefined,
+  needs?: readonly string[],
+): Attribute | undefined {
+  if (declared === undefined) return undefined;
+  const from = (record: object, context: Context): unknown => {
+    const given = typeof declared === "function" ? declared(record, context) : declared;
+    return andThen<object | null | undefined, unknown>(given, (members) =>
+      name === "links" ? presentLinks(members ?? {}, record, context) : (members ?? {}),
+    );
+  };
+  const annotation = resolveAttribute(
+    { ...site, name },
+    { kind: "attribute", type: t.json, options: { from, needs } },
+  );
+  return { ...annotation, isConditional: false };
+}
+
+function presentLinks(links: object, record: object, context: Context): object {
+  const entries = Object.entries(links).map(([name, link]: [string, unknown]) => {
+    return [
+      name,
+      typeof link === "function" ? (link as (...args: unknown[]) => unknown)(record, context) : link,
+    ];
+  });
+  return Object.fromEntries(entries.filter(([, link]) => link !== null && link !== undefined)) as object;
+}

@@ -1,0 +1,103 @@
+/** Additions to Rails' English inflection. They win over its rules. */
+export interface Inflections {
+  /** Singular to plural, as in `{ cactus: "cacti" }`. */
+  readonly irregular?: Readonly<Record<string, string>>;
+  readonly uncountable?: readonly string[];
+}
+
+type Rule = readonly [ending: RegExp, replacement: string];
+
+// Clients of a Rails API depend on its very words, the odd ones too ("human" gives "humen").
+// The inflection libraries each differ from it, so the rules stand here. The first match wins.
+const IRREGULAR = {
+  person: "people",
+  man: "men",
+  child: "children",
+  sex: "sexes",
+  move: "moves",
+  zombie: "zombies",
+};
+const UNCOUNTABLE = /\b(equipment|fish|information|jeans|money|police|rice|series|sheep|species)$/;
+
+const PLURALS: readonly Rule[] = [
+  [/(?<=quiz)$/, "zes"],
+  [/^ox(en)?$/, "oxen"],
+  [/(?<=^[lm])(ouse|ice)$/, "ice"],
+  [/(?<=ind|matr|vert)[ei]x$/, "ices"],
+  [/(?<=x|ch|s[sh]|alias|status|bus|buffalo|tomato)$/, "es"],
+  [/(?<=qu|[^aeiouy])y$/, "ies"],
+  [/(?<=[^f])fe$|(?<=[lr])f$/, "ves"],
+  [/(?<=s|^ax|^test)is$/, "es"],
+  [/(?<=[it])(um|a)$/, "a"],
+  [/(?<=octop|vir)(us|i)$/, "i"],
+  [/s?$/, "s"],
+];
+
+const SINGULARS: readonly Rule[] = [
+  [/(?<=database|shoe|movie|[ht]ive)s$/, ""],
+  [/(?<=quiz)zes$/, ""],
+  [/(?<=matr)ices$/, "ix"],
+  [/(?<=ind|vert)ices$/, "ex"],
+  [/^oxen/, "ox"],
+  [/(alias|status|bus)(es)?$/, "$1"],
+  [/(?<=octop|vir)(us|i)$/, "us"],
+  [/(?<=^ax|cris|test)[ei]s$/, "is"],
+  [/(?<=^[lm])ice$/, "ouse"],
+  [/(?<=o|x|ch|s[sh])es$/, ""],
+  [/(series|news|ss)$/, "$1"],
+  [/(?<=qu|[^aeiouy])ies$/, "y"],
+  [/(?<=[lr])ves$/, "f"],
+  [/(?<=[^f])ves$/, "fe"],
+  [/(?<=analy|ba|diagno|parenthe|progno|synop|the)s[ei]s$/, "sis"],
+  [/(?<=[it])a$/, "um"],
+  [/s$/, ""],
+];
+
+type Pair = readonly [singular: string, plural: string];
+
+/** Inflects the last word of a name in any case: `blog_post`, `blog-post` or `BlogPost`. */
+export class Inflector {
+  readonly #added: readonly Pair[];
+
+  constructor(...additions: readonly (Inflections | undefined)[]) {
+    this.#added = additions
+      .toReversed()
+      .flatMap((added): Pair[] => [
+        ...(added?.uncountable ?? []).map((word): Pair => [word, word]),
+        ...Object.entries(added?.irregular ?? {}),
+      ])
+      .map(([singular, plural]) => [singular.toLowerCase(), plural.toLowerCase()]);
+  }
+
+  plural(name: string): string {
+    return keepCase(name, this.#inflect(name.toLowerCase(), 1, PLURALS));
+  }
+
+  singular(name: string): string {
+    return keepCase(name, this.#inflect(name.toLowerCase(), 0, SINGULARS));
+  }
+
+  #inflect(name: string, form: 0 | 1, rules: readonly Rule[]): string {
+    const irregular = (pairs: readonly Pair[]): string | undefined => {
+      for (const pair of pairs) {
+        const ending = pair.find((word) => name.endsWith(word));
+        if (ending !== undefined) return name.slice(0, -ending.length) + pair[form];
+      }
+      return undefined;
+    };
+    const byRule = (): string => {
+      const rule = rules.find(([ending]) => ending.test(name));
+      return rule ? name.replace(...rule) : name;
+    };
+    const added = irregular(this.#added);
+    if (added !== undefined) return added;
+    return UNCOUNTABLE.test(name) ? name : (irregular(Object.entries(IRREGULAR)) ?? byRule());
+  }
+}
+
+/** Gives the letters that did not change their case back. */
+function keepCase(original: string, inflected: string): string {
+  let shared = 0;
+  while (shared < original.length && original[shared]!.toLowerCase() === inflected[shared]) shared++;
+  return original.slice(0, shared) + inflected.slice(shared);
+}

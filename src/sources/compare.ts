@@ -1,0 +1,44 @@
+import { compareDecimals, decimalText } from "../types/decimal.js";
+import { instantOf } from "../types/time.js";
+import { type AnyType, kindOfType } from "../types/type.js";
+import { canonicalKey } from "./key.js";
+
+/**
+ * Orders two values that are not null, as a database would order a column of the declared type.
+ * It gives NaN for values that have no order, such as a number and a word.
+ */
+export function compareValues(left: unknown, right: unknown, type: AnyType | undefined): number {
+  if (typeof left === "number" && typeof right === "number") return left - right;
+  const kind = type && kindOfType(type);
+  if (kind === "timestamp" || kind === "date" || left instanceof Date || right instanceof Date) {
+    return instantOf(left) - instantOf(right);
+  }
+  if (typeof left === "string" && typeof right === "string" && kind !== "decimal" && kind !== "bigint") {
+    return kind === "uuid" ? compareText(left.toLowerCase(), right.toLowerCase()) : compareText(left, right);
+  }
+  if (left instanceof Uint8Array && right instanceof Uint8Array) return compareBytes(left, right);
+  const leftNumber = numericText(left, kind === "id");
+  const rightNumber = numericText(right, kind === "id");
+  if (leftNumber !== undefined && rightNumber !== undefined) return compareDecimals(leftNumber, rightNumber);
+  return canonicalKey(left) === canonicalKey(right) ? 0 : NaN;
+}
+
+/** An id such as "01" is text, and never the number 1. */
+function numericText(value: unknown, isId: boolean): string | undefined {
+  const text = decimalText(typeof value === "boolean" ? Number(value) : value);
+  return isId && text !== String(value) ? undefined : text;
+}
+
+/** By code point, which is the order of UTF-8 bytes. JavaScript's own order differs above U+FFFF. */
+function compareText(left: string, right: string): number {
+  const shared = Math.min(left.length, right.length);
+  for (let at = 0; at < shared; at++) {
+    if (left.charCodeAt(at) !== right.charCodeAt(at)) return left.codePointAt(at)! - right.codePointAt(at)!;
+  }
+  return left.length - right.length;
+}
+
+function compareBytes(left: Uint8Array, right: Uint8Array): number {
+  const at = left.findIndex((byte, index) => byte !== right[index]);
+  return at < 0 || at >= right.length ? left.length - right.length : left[at]! - right[at]!;
+}

@@ -1,0 +1,41 @@
+/**
+ * Augment this to give `scope` and `options` their types everywhere.
+ *
+ * @example
+ * declare module "serigraph" {
+ *   interface Register { scope: { userId?: number }; options: { locale?: string } }
+ * }
+ */
+// eslint-disable-next-line @typescript-eslint/no-empty-object-type -- filled by the user
+export interface Register {}
+
+/** What nobody gave a type: it reads like JavaScript until they do. */
+// eslint-disable-next-line @typescript-eslint/no-explicit-any -- see above
+export type Untyped = any;
+
+/** Who is asking. */
+export type Scope = Register extends { scope: infer Declared } ? Declared : Untyped;
+
+/** The caller's own options for a render. */
+export type CallerOptions = Register extends { options: infer Declared } ? Declared : Untyped;
+
+/** What every function of yours is told about the request that it serves. */
+export interface Context {
+  readonly scope: Scope;
+  readonly options: CallerOptions;
+  /** Aborts when the request runs out of time or its client leaves. */
+  readonly signal: AbortSignal;
+  /** Reads a header of the HTTP request, if there is one. */
+  readonly header: (name: string) => string | undefined;
+}
+
+export type Awaitable<T> = T | PromiseLike<T>;
+
+export function isPromiseLike<T>(value: Awaitable<T>): value is PromiseLike<T> {
+  return typeof (value as Partial<PromiseLike<T>> | null | undefined)?.then === "function";
+}
+
+/** Goes on at once with a value that is there already, where `await` would cost a turn. */
+export function andThen<T, U>(value: Awaitable<T>, next: (value: T) => Awaitable<U>): Awaitable<U> {
+  return isPromiseLike(value) ? value.then(next) : next(value);
+}

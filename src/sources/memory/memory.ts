@@ -1,0 +1,21 @@
+import { toList } from "../../json/json-value.js";
+import { readByFetching } from "../fetching-source.js";
+import type { SourceOptions } from "../function-source.js";
+import type { Source } from "../source.js";
+
+/**
+ * A source over an array. It reads the array on every request, so later changes to it show.
+ *
+ * @example memory([{ id: 1, name: "ink" }])
+ */
+export function memory<Row extends object>(
+  records: readonly Row[],
+  options: SourceOptions<Row> = {},
+): Source<Row> {
+  return {
+    name: "memory",
+    key: toList<string>(options.key ?? "id"),
+    batching: options.batching,
+    ...readByFetching(() => Promise.resolve(records)),
+  };
+}

@@ -1,0 +1,122 @@
+import { isObject, type JsonObject, type JsonValue } from "../json/json-value.js";
+import { copyJson } from "./json.js";
+import { type AnyType, type Fault, type InputOf, type JsonOf, Mismatch, Type, type ValueOf } from "./type.js";
+
+type Maybe<T> = T | null | undefined;
+
+/** The type, or nothing. A record's `undefined` shows as null. */
+export function optional<T extends AnyType>(
+  type: T,
+): Type<Maybe<ValueOf<T>>, JsonOf<T> | null, Maybe<InputOf<T>>> {
+  const { encode, parse } = type.definition;
+  return new Type({
+    ...type.definition,
+    nullable: true,
+    encode: (value, encoding) => (value === null || value === undefined ? null : encode(value, encoding)),
+    parse: (input, parsing) => (input === null || input === undefined ? input : parse(input, parsing)),
+  });
+}
+
+/** More faults than this in one array tell a client nothing new. */
+const MOST_FAULTS = 100;
+
+export function array<T extends AnyType>(element: T): Type<readonly ValueOf<T>[], JsonOf<T>[], InputOf<T>[]> {
+  const { encode, parse } = element.definition;
+  const name = `array of ${element.definition.name}`;
+  const convertEach = (value: unknown, convert: (element: unknown) => unknown): unknown => {
+    if (!Array.isArray(value)) return Mismatch.of(name, value);
+    const faults: Fault[] = [];
+    const converted = Array.from(value, (each, index) => {
+      const result = convert(each);
+      if (result instanceof Mismatch && faults.length < MOST_FAULTS) faults.push(...result.under(index));
+      return result;
+    });
+    return faults.length > 0 ? new Mismatch(faults) : converted;
+  };
+  return new Type({
+    name,
+    structure: { kind: "array", element },
+    encode: (value, encoding) => convertEach(value, (each) => encode(each, encoding)),
+    parse: (input, parsing) => convertEach(input, (each) => parse(each, parsing)),
+  });
+}
+
+/** The first of several types that accepts the value. In GraphQL it is the `JSON` scalar. */
+export function any<const T extends readonly [AnyType, ...AnyType[]]>(
+  ...members: T
+): Type<ValueOf<T[number]>, JsonOf<T[number]>, InputOf<T[number]>> {
+  const name = members.map((member) => member.definition.name).join(" or ");
+  const firstFit = (value: unknown, convert: (member: AnyType) => unknown): unknown => {
+    for (const member of members) {
+      const result = convert(member);
+      if (!(result instanceof Mismatch)) return result;
+    }
+    return Mismatch.of(name, value);
+  };
+  return new Type({
+    name,
+    structure: { kind: "any", members },
+    nullable: members.some((member) => member.definition.nullable),
+    encode: (value, encoding) =>
+      firstFit(value, (member) => member.definition.encode(value, { ...encoding, graphql: undefined })),
+    parse: (input, parsing) => firstFit(input, (member) => member.definition.parse(input, parsing)),
+  });
+}
+
+/**
+ * A function that returns what it refers to. Its result is typed `any` so that the compiler does not
+ * look at it while it infers the declaration, which is what lets serializers refer to each other.
+ */
+// eslint-disable-next-line @typescript-eslint/no-explicit-any -- see above
+export type Reference = () => any;
+
+/** Stands, in an output type, for what the referred serializer shows. */
+export interface Nested<Target extends Reference> {
+  readonly nestedSerializer: Target;
+}
+
+/** A record that another serializer shows. */
+export function nested<Target extends Reference>(target: Target): Type<object, Nested<Target>, never> {
+  return new Type({
+    name: "record",
+    structure: { kind: "nested", target },
+    encode: (value) =>
+      isObject(value) && !(value instanceof Promise) ? value : Mismatch.of("record", value),
+    parse: (input) => Mismatch.of("no input", input),
+  });
+}
+
+export interface CustomType<Value, Json> {
+  /** Names the type in messages, and the scalar in GraphQL. */
+  readonly name: string;
+  readonly check: (value: unknown) => value is Value;
+  /** The JSON form; by default the value itself. */
+  readonly encode?: (value: Value) => Json;
+  /** Turns a client's input into a value, which is then checked. It may throw to refuse. */
+  readonly parse?: (input: unknown) => unknown;
+  /** The JSON Schema of the JSON form. */
+  readonly schema?: JsonObject;
+}
+
+export function custom<Value, Json extends JsonValue = Value & JsonValue>(
+  type: CustomType<Value, Json>,
+): Type<Value, Json, Value> {
+  const { name, check, encode, parse, schema = {} } = type;
+  return new Type({
+    name,
+    structure: { kind: "custom", name },
+    schema,
+    encode(value) {
+      const encoded = check(value) ? copyJson(encode ? encode(value) : value, undefined) : null;
+      return encoded ?? Mismatch.of(name, value);
+    },
+    parse(input) {
+      try {
+        const value = parse ? parse(input) : input;
+        return check(value) ? value : Mismatch.of(name, input);
+      } catch {
+        return Mismatch.of(name, input);
+      }
+    },
+  });
+}

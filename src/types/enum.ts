@@ -1,0 +1,51 @@
+import { isList, isObject } from "../json/json-value.js";
+import { Mismatch, Type } from "./type.js";
+
+type EnumValue = string | number;
+
+export interface EnumOptions {
+  /** The name of the GraphQL enum. By default it is named for its field: `PostStatus`. */
+  readonly name?: string;
+}
+
+/**
+ * One of a few values. Pass an object to choose their GraphQL names.
+ *
+ * @example t.enum("draft", "published")
+ * @example t.enum({ PT_BR: "pt-BR", TOKYO: "東京" }, { name: "Region" })
+ */
+export function enumeration<const Value extends EnumValue>(...values: readonly Value[]): Type<Value, Value>;
+export function enumeration<const Value extends EnumValue>(
+  values: readonly Value[] | Readonly<Record<string, Value>>,
+  options?: EnumOptions,
+): Type<Value, Value>;
+export function enumeration(...args: readonly unknown[]): Type {
+  const [given, options] = (typeof args[0] === "object" ? args : [args]) as [unknown, EnumOptions?];
+  const values = isList(given)
+    ? (given as EnumValue[]).map((value) => [graphqlName(value), value] as const)
+    : Object.entries((isObject(given) ? given : {}) as Record<string, EnumValue>);
+  const names = new Map<unknown, string>(values.map(([name, value]) => [value, name]));
+  const name = `one of ${values.map(([, value]) => JSON.stringify(value)).join(", ")}`;
+  return new Type({
+    name,
+    structure: { kind: "enum", name: options?.name, values },
+    schema: { enum: values.map(([, value]) => value) },
+    encode(value, { graphql }) {
+      if (!names.has(value)) return Mismatch.of(name, value);
+      return graphql === "names" ? names.get(value) : value;
+    },
+    parse(input, { text }) {
+      if (names.has(input)) return input;
+      const spelled =
+        text === true ? values.find(([, value]) => String(value) === String(input).trim()) : undefined;
+      return spelled ? spelled[1] : Mismatch.of(name, input);
+    },
+  });
+}
+
+/** The value itself wherever GraphQL allows that, so that both doors show the same word. */
+function graphqlName(value: EnumValue): string {
+  return String(value)
+    .replace(/\W+/g, "_")
+    .replace(/^(?=\d|(true|false|null)$)/, "_");
+}

@@ -1,0 +1,52 @@
+import { isObject, type JsonValue, type Members, setMember } from "../json/json-value.js";
+import type { RenameKey } from "../naming/case.js";
+import { Mismatch, Type } from "./type.js";
+
+/** Deep enough for any document, and shallow enough to stop at a cycle before the stack ends. */
+const DEEPEST = 500;
+
+/** Any JSON value, null too. */
+export const json: Type<unknown, JsonValue> = new Type({
+  name: "json",
+  structure: { kind: "json" },
+  nullable: true,
+  schema: {},
+  encode: (value, { renameJsonKey }) => copyJson(value, renameJsonKey),
+  parse: (input) => copyJson(input, undefined),
+});
+
+/** A checked copy with its keys renamed. It refuses what `JSON.stringify` would change without a word. */
+export function copyJson(value: unknown, rename: RenameKey | undefined, depth = 0): unknown {
+  if (value === null || typeof value === "string" || typeof value === "boolean" || Number.isFinite(value)) {
+    return value;
+  }
+  if (depth > DEEPEST) return Mismatch.of("json", value, "a value that contains itself or nests too deeply");
+  if (Array.isArray(value)) return copyElements(value, rename, depth + 1);
+  if (!isObject(value) || value instanceof Map || value instanceof Set || value instanceof Promise) {
+    return Mismatch.of("json", value);
+  }
+  if (typeof value.toJSON === "function")
+    return copyJson((value.toJSON as () => unknown)(), rename, depth + 1);
+  return copyMembers(value, rename, depth + 1);
+}
+
+function copyElements(elements: readonly unknown[], rename: RenameKey | undefined, depth: number): unknown {
+  const copy: unknown[] = [];
+  for (const element of elements) {
+    const copied = copyJson(element, rename, depth);
+    if (copied instanceof Mismatch) return copied;
+    copy.push(copied);
+  }
+  return copy;
+}
+
+function copyMembers(members: Members, rename: RenameKey | undefined, depth: number): unknown {
+  const copy: Members = {};
+  for (const [key, member] of Object.entries(members)) {
+    if (member === undefined) continue;
+    const copied = copyJson(member, rename, depth);
+    if (copied instanceof Mismatch) return copied;
+    setMember(copy, rename ? rename(key) : key, copied);
+  }
+  return copy;
+}

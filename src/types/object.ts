@@ -1,0 +1,86 @@
+import { isObject, type Members, setMember } from "../json/json-value.js";
+import { copyJson } from "./json.js";
+import {
+  type AnyType,
+  type Encoding,
+  type Fault,
+  type InputOf,
+  type JsonOf,
+  Mismatch,
+  type Parsing,
+  Type,
+  type ValueOf,
+} from "./type.js";
+
+export type MemberTypes = Readonly<Record<string, AnyType>>;
+
+export interface ObjectOptions {
+  /** The name of the GraphQL type. By default it is named for its field: `UserAddress`. */
+  readonly name?: string;
+  /** Lets undeclared keys pass in REST. GraphQL shows declared keys only. */
+  readonly open?: boolean;
+}
+
+type WithOptionals<T> = { [K in keyof T as undefined extends T[K] ? never : K]: T[K] } & {
+  [K in keyof T as undefined extends T[K] ? K : never]?: T[K];
+};
+
+export type InputsOf<M extends MemberTypes> = WithOptionals<{ -readonly [K in keyof M]: InputOf<M[K]> }>;
+
+type ObjectType<M extends MemberTypes> = Type<
+  WithOptionals<{ [K in keyof M]: ValueOf<M[K]> }>,
+  { [K in keyof M]: JsonOf<M[K]> },
+  InputsOf<M>
+>;
+
+/** An object with the declared keys. Others are left out, unless it is `open`. */
+export function object<M extends MemberTypes>(members: M, options: ObjectOptions = {}): ObjectType<M> {
+  const open = options.open ?? false;
+  return new Type({
+    name: "object",
+    structure: { kind: "object", name: options.name, members, open },
+    encode: (value, encoding) =>
+      isObject(value) ? encodeMembers(members, open, value, encoding) : Mismatch.of("object", value),
+    parse: (input, parsing) =>
+      isObject(input) ? parseMembers(members, open, input, parsing) : Mismatch.of("object", input),
+  });
+}
+
+function encodeMembers(members: MemberTypes, open: boolean, value: Members, encoding: Encoding): unknown {
+  const encoded: Members = {};
+  const others =
+    open && !encoding.graphql ? Object.keys(value).filter((key) => !Object.hasOwn(members, key)) : [];
+  for (const key of [...Object.keys(members), ...others]) {
+    const isDeclared = Object.hasOwn(members, key);
+    const shownAs = encoding.renameKey?.(key) ?? key;
+    if (!isDeclared && (value[key] === undefined || Object.hasOwn(encoded, shownAs))) continue;
+    const member = isDeclared
+      ? members[key]!.definition.encode(value[key], encoding)
+      : copyJson(value[key], encoding.renameJsonKey);
+    if (member instanceof Mismatch) return new Mismatch(member.under(key));
+    setMember(encoded, shownAs, member);
+  }
+  return encoded;
+}
+
+function parseMembers(members: MemberTypes, open: boolean, input: Members, parsing: Parsing): unknown {
+  const parsed: Members = {};
+  const faults: Fault[] = [];
+  const unread = new Set(Object.keys(input));
+  for (const [key, { definition }] of Object.entries(members)) {
+    const shownAs = parsing.renameKey?.(key) ?? key;
+    const sentAs = [shownAs, key].find((spelling) => unread.delete(spelling));
+    if (sentAs === undefined) {
+      if (!definition.nullable) faults.push({ path: [shownAs], expected: definition.name, found: "nothing" });
+      continue;
+    }
+    const member = definition.parse(input[sentAs], parsing);
+    if (member instanceof Mismatch) faults.push(...member.under(sentAs));
+    else setMember(parsed, key, member);
+  }
+  for (const key of unread) {
+    if (open && !Object.hasOwn(members, key)) setMember(parsed, key, input[key]);
+    else faults.push({ path: [key], expected: "a declared key", found: "an unknown one" });
+  }
+  return faults.length > 0 ? new Mismatch(faults) : parsed;
+}

@@ -1,0 +1,180 @@
+import { fromBase64, toBase64 } from "../json/base64.js";
+import type { JsonObject } from "../json/json-value.js";
+import { decimalText } from "./decimal.js";
+import { dayOf, instantOf, readTime } from "./time.js";
+import { type Encoding, Mismatch, type Parsing, type ScalarKind, Type } from "./type.js";
+
+/** Each function gives `undefined` for what it does not accept, or a `Mismatch` that says more. */
+interface Scalar {
+  readonly schema: JsonObject;
+  /** How a client is told what to send, where the name alone does not say. */
+  readonly expects?: string;
+  readonly encode: (value: unknown, encoding: Encoding) => unknown;
+  readonly parse: (input: unknown, parsing: Parsing) => unknown;
+}
+
+function scalar<Value, Json, Input = Json>(kind: ScalarKind, scalar: Scalar): Type<Value, Json, Input> {
+  const { schema, expects = kind, encode, parse } = scalar;
+  return new Type({
+    name: kind,
+    structure: { kind },
+    schema,
+    encode: (value, encoding) => encode(value, encoding) ?? Mismatch.of(kind, value),
+    parse: (input, parsing) => parse(input, parsing) ?? Mismatch.of(expects, input),
+  });
+}
+
+const INTEGER = /^[+-]?\d+$/;
+const UUID = /^[\da-f]{8}(-[\da-f]{4}){3}-[\da-f]{12}$/i;
+/** No database holds more digits, and the time to parse a bigint grows with their square. */
+const MOST_INPUT_DIGITS = 1000;
+const BOOLEAN_TEXTS = new Map(Object.entries({ true: true, false: false, 1: true, 0: false }));
+
+const trimmed = (input: unknown): unknown => (typeof input === "string" ? input.trim() : input);
+const asString = (value: unknown): string | undefined => (typeof value === "string" ? value : undefined);
+const asFinite = (value: unknown): unknown => (Number.isFinite(value) ? value : undefined);
+
+function asSafeInteger(value: unknown): number | undefined {
+  const number = typeof value === "bigint" ? Number(value) : value;
+  return Number.isSafeInteger(number) ? (number as number) : undefined;
+}
+
+function numberFrom(input: unknown, { text }: Parsing): unknown {
+  return text === true && decimalText(trimmed(input)) !== undefined ? Number(input) : input;
+}
+
+function asBigint(value: unknown): bigint | undefined {
+  if (typeof value === "bigint") return value;
+  const isExact = typeof value === "string" ? INTEGER.test(value) : Number.isSafeInteger(value);
+  return isExact ? BigInt(value as string | number) : undefined;
+}
+
+function digitsFrom(input: unknown): unknown {
+  return typeof input === "string" && input.length > MOST_INPUT_DIGITS ? undefined : trimmed(input);
+}
+
+function asUuid(value: unknown): string | undefined {
+  return typeof value === "string" && UUID.test(value) ? value.toLowerCase() : undefined;
+}
+
+export const id: Type<string | number | bigint, string | number> = scalar("id", {
+  schema: { type: ["string", "integer"] },
+  encode(value, { graphql }) {
+    if (typeof value === "string") return value;
+    const number = asSafeInteger(value);
+    if (number !== undefined) return graphql ? String(number) : number;
+    return typeof value === "bigint" ? String(value) : undefined;
+  },
+  parse: (input) => asString(input) ?? asSafeInteger(input),
+});
+
+export const uuid: Type<string, string> = scalar("uuid", {
+  schema: { type: "string", format: "uuid" },
+  encode: asUuid,
+  parse: asUuid,
+});
+
+export const string: Type<string, string> = scalar("string", {
+  schema: { type: "string" },
+  encode: asString,
+  parse: asString,
+});
+
+export const integer: Type<number | bigint, number> = scalar("integer", {
+  schema: { type: "integer" },
+  encode(value, { graphql }) {
+    const number = asSafeInteger(value);
+    if (number === undefined && (typeof value === "bigint" || Number.isInteger(value))) {
+      return Mismatch.of("integer (declare t.bigint for larger ones)", value, "an integer beyond 2^53");
+    }
+    if (number === undefined || !graphql || (number | 0) === number) return number;
+    return Mismatch.of("GraphQL's 32-bit Int (declare t.bigint for larger ones)", value, "a larger integer");
+  },
+  parse: (input, parsing) => asSafeInteger(numberFrom(input, parsing)),
+});
+
+const finite: Scalar = {
+  schema: { type: "number" },
+  encode: asFinite,
+  parse: (input, parsing) => asFinite(numberFrom(input, parsing)),
+};
+
+export const float: Type<number, number> = scalar("float", finite);
+
+export const number: Type<number | bigint, number> = scalar("number", {
+  ...finite,
+  encode: (value) => asFinite(value) ?? asSafeInteger(value),
+});
+
+export const boolean: Type<boolean, boolean> = scalar("boolean", {
+  schema: { type: "boolean" },
+  expects: "true or false",
+  encode: (value) => (typeof value === "boolean" ? value : undefined),
+  parse(input, { text }) {
+    if (typeof input === "boolean") return input;
+    return text === true && typeof input === "string"
+      ? BOOLEAN_TEXTS.get(input.trim().toLowerCase())
+      : undefined;
+  },
+});
+
+const TIMESTAMP_EXAMPLE = "a timestamp such as 2024-03-10T09:00:00Z";
+
+export const timestamp: Type<Date | string, string, Date> = scalar("timestamp", {
+  schema: { type: "string", format: "date-time" },
+  expects: TIMESTAMP_EXAMPLE,
+  encode(value) {
+    const time = instantOf(value);
+    return Number.isNaN(time) ? undefined : new Date(time).toISOString();
+  },
+  parse(input, { text }) {
+    if (input instanceof Date) return Number.isNaN(input.getTime()) ? undefined : input;
+    if (typeof input !== "string") return undefined;
+    // In a URL, the plus of an offset that was not escaped arrives as a space.
+    const spelled =
+      text === true ? input.trim().replace(/(?<=:\d\d(?:\.\d+)?) (?=\d\d:?\d\d$)/, "+") : input.trim();
+    const written = readTime(spelled);
+    if (written?.hasTimeOfDay && written.offset === undefined) {
+      return Mismatch.of(TIMESTAMP_EXAMPLE, input, "a time without a zone");
+    }
+    return written && new Date(written.clock - (written.offset ?? 0));
+  },
+});
+
+export const date: Type<Date | string, string> = scalar("date", {
+  schema: { type: "string", format: "date" },
+  expects: "a date such as 2024-03-10",
+  encode(value) {
+    const time = typeof value === "string" ? (readTime(value)?.clock ?? NaN) : instantOf(value);
+    return Number.isNaN(time) ? undefined : dayOf(time);
+  },
+  parse(input) {
+    const written = typeof input === "string" ? readTime(input.trim()) : undefined;
+    return written && !written.hasTimeOfDay ? dayOf(written.clock) : undefined;
+  },
+});
+
+export const decimal: Type<string | number | bigint, string> = scalar("decimal", {
+  schema: { type: "string", pattern: "^-?\\d+(\\.\\d+)?$" },
+  expects: 'a decimal such as "12.50"',
+  encode: decimalText,
+  parse: (input) => decimalText(digitsFrom(input)),
+});
+
+export const bigint: Type<bigint | number | string, string, bigint> = scalar("bigint", {
+  schema: { type: "string", pattern: "^-?\\d+$" },
+  expects: "an integer, as a string if it is beyond 2^53",
+  encode: (value) => asBigint(value)?.toString(),
+  parse: (input) => asBigint(digitsFrom(input)),
+});
+
+export const bytes: Type<Uint8Array, string, Uint8Array> = scalar("bytes", {
+  schema: { type: "string", contentEncoding: "base64" },
+  expects: "bytes in base64",
+  encode: (value) => (value instanceof Uint8Array ? toBase64(value) : undefined),
+  parse(input, { text }) {
+    if (input instanceof Uint8Array) return input;
+    if (typeof input !== "string") return undefined;
+    return fromBase64(text === true ? input.replaceAll(" ", "+") : input);
+  },
+});

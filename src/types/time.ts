@@ -1,0 +1,53 @@
+const ISO =
+  /^(\d{4})[-/](\d\d)[-/](\d\d)(?:(?:T|\s+)(\d\d):(\d\d)(?::(\d\d)(?:[.,](\d+))?)?\s*(Z|UTC|GMT|(?:UTC|GMT)?[+-]\d\d(?::?\d\d){0,2})?)?$/i;
+const BASIC_ISO = /^(\d{4})(\d\d)(\d\d)T(\d\d)(\d\d)(\d\d)(?:[.,](\d+))?(Z|[+-]\d\d(?:\d\d)?)?$/i;
+const INTERNET_MESSAGE = /^(?:[a-z]{3},\s*)?(\d\d?) ([a-z]{3}) (\d{4}) (.+)$/i;
+const MONTHS = ["jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec"];
+
+/** A time as it was written down. */
+export interface WrittenTime {
+  /** What the clock showed, as milliseconds since 1970 on that clock. */
+  readonly clock: number;
+  /** How far that clock was ahead of UTC, if the text says. */
+  readonly offset: number | undefined;
+  readonly hasTimeOfDay: boolean;
+}
+
+/** Reads the spellings of ISO 8601, SQL, Rails and HTTP. `Date.parse` would guess, and use the process's zone. */
+export function readTime(text: string): WrittenTime | undefined {
+  const parts = ISO.exec(text) ?? BASIC_ISO.exec(text) ?? ISO.exec(withMonthAsNumber(text));
+  if (!parts) return undefined;
+  const [, year, month, day, hour, minute = "0", second = "0", fraction = "", zone] = parts;
+  const date = new Date(0);
+  date.setUTCFullYear(Number(year), Number(month) - 1, Number(day));
+  const isRealDay = date.getUTCMonth() === Number(month) - 1;
+  if (!isRealDay || Number(hour) > 23 || Number(minute) > 59 || Number(second) > 59) return undefined;
+  const milliseconds = Number(fraction.slice(0, 3).padEnd(3, "0"));
+  const clock = date.setUTCHours(Number(hour ?? 0), Number(minute), Number(second), milliseconds);
+  const offset = zone === undefined ? undefined : readOffset(zone);
+  return Number.isNaN(offset) ? undefined : { clock, offset, hasTimeOfDay: hour !== undefined };
+}
+
+function withMonthAsNumber(text: string): string {
+  const [, day = "", month = "", year = "", rest = ""] = INTERNET_MESSAGE.exec(text) ?? [];
+  const number = MONTHS.indexOf(month.toLowerCase()) + 1;
+  return `${year}-${String(number).padStart(2, "0")}-${day.padStart(2, "0")} ${rest}`;
+}
+
+function readOffset(zone: string): number {
+  const [hours = 0, minutes = 0, seconds = 0] = (zone.match(/\d\d/g) ?? []).map(Number);
+  if (hours > 23 || minutes > 59) return NaN;
+  return (zone.includes("-") ? -1000 : 1000) * (hours * 3600 + minutes * 60 + seconds);
+}
+
+/** The instant that a Date or a text stands for, or NaN. A text without a zone is in UTC. */
+export function instantOf(value: unknown): number {
+  if (value instanceof Date) return value.getTime();
+  const written = typeof value === "string" ? readTime(value) : undefined;
+  return written ? written.clock - (written.offset ?? 0) : NaN;
+}
+
+/** The day in UTC, as `2024-03-10`. */
+export function dayOf(time: number): string {
+  return new Date(time).toISOString().slice(0, -14);
+}

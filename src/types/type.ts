@@ -1,0 +1,147 @@
+import { kindOf } from "../errors/describe.js";
+import type { JsonObject } from "../json/json-value.js";
+import type { RenameKey } from "../naming/case.js";
+
+export type ScalarKind =
+  | "id"
+  | "uuid"
+  | "string"
+  | "integer"
+  | "float"
+  | "number"
+  | "boolean"
+  | "timestamp"
+  | "date"
+  | "decimal"
+  | "bigint"
+  | "bytes"
+  | "json";
+
+/** What a type is made of, for the schemas and plans that follow its shape. */
+export type Structure =
+  | { readonly kind: ScalarKind }
+  | { readonly kind: "custom"; readonly name: string }
+  | { readonly kind: "any"; readonly members: readonly AnyType[] }
+  | { readonly kind: "array"; readonly element: AnyType }
+  | { readonly kind: "nested"; readonly target: () => unknown }
+  | {
+      readonly kind: "enum";
+      readonly name: string | undefined;
+      readonly values: readonly (readonly [graphqlName: string, value: string | number])[];
+    }
+  | {
+      readonly kind: "object";
+      readonly name: string | undefined;
+      readonly members: Readonly<Record<string, AnyType>>;
+      readonly open: boolean;
+    };
+
+/** How values are to be shown. */
+export interface Encoding {
+  /** Ids are strings and integers have 32 bits. With `"names"`, enums also go by their GraphQL names. */
+  readonly graphql?: "values" | "names" | undefined;
+  /** Applies to the keys of a `t.object`. */
+  readonly renameKey?: RenameKey | undefined;
+  /** Applies to the keys inside a `t.json` value. */
+  readonly renameJsonKey?: RenameKey | undefined;
+}
+
+/** How input arrived. */
+export interface Parsing {
+  /** It comes from a URL, where numbers and booleans are text too. */
+  readonly text?: boolean | undefined;
+  /** The spelling in which the keys of a `t.object` may also arrive. */
+  readonly renameKey?: RenameKey | undefined;
+}
+
+export interface Fault {
+  /** Where the fault is, inside an array or object. */
+  readonly path: readonly (string | number)[];
+  readonly expected: string;
+  readonly found: string;
+}
+
+/** What `encode` and `parse` return, in place of throwing, for a value that does not fit. */
+export class Mismatch {
+  constructor(readonly faults: readonly Fault[]) {}
+
+  static of(expected: string, value: unknown, found: string = kindOf(value)): Mismatch {
+    return new Mismatch([{ path: [], expected, found }]);
+  }
+
+  /** The same faults, as seen from the array or object that holds the value under `key`. */
+  under(key: string | number): Fault[] {
+    return this.faults.map((fault) => ({ ...fault, path: [key, ...fault.path] }));
+  }
+}
+
+/** `expected integer at tags.2, found a string`, without the two leading words. */
+export function expectation({ expected, path }: Fault): string {
+  return path.length === 0 ? expected : `${expected} at ${path.join(".")}`;
+}
+
+export interface TypeDefinition {
+  /** How messages speak of the type. */
+  readonly name: string;
+  readonly structure: Structure;
+  readonly nullable?: boolean;
+  /** The value passes through the user's function before it is checked. */
+  readonly coerced?: boolean;
+  /** The JSON Schema of a value that has no parts and is not null. */
+  readonly schema?: JsonObject;
+  /** Checks a record's value, and gives its JSON form or a `Mismatch`. */
+  readonly encode: (value: unknown, encoding: Encoding) => unknown;
+  /** Checks a client's input, and gives the value for the program or a `Mismatch`. */
+  readonly parse: (input: unknown, parsing: Parsing) => unknown;
+}
+
+/**
+ * What a value must be. `Value` is what a record may hold, `Json` what clients see,
+ * and `Input` what your functions get when a client sends one.
+ */
+export class Type<Value = unknown, Json = unknown, Input = Json> {
+  /** For the compiler only. */
+  declare readonly types?: { readonly value: Value; readonly json: Json; readonly input: Input };
+
+  constructor(readonly definition: TypeDefinition) {}
+
+  /**
+   * Converts a record's value before it is checked.
+   *
+   * @example t.integer.coerce((text: string) => Number(text))
+   */
+  coerce<From>(convert: (value: From) => Value): Type<From, Json, Input> {
+    const { encode } = this.definition;
+    return new Type({
+      ...this.definition,
+      coerced: true,
+      encode: (value, encoding) => encode(convert(value as From), encoding),
+    });
+  }
+}
+
+export interface AnyType {
+  readonly definition: TypeDefinition;
+  readonly types?: { readonly value: unknown; readonly json: unknown; readonly input: unknown };
+}
+
+export type ValueOf<T extends AnyType> = NonNullable<T["types"]>["value"];
+export type JsonOf<T extends AnyType> = NonNullable<T["types"]>["json"];
+export type InputOf<T extends AnyType> = NonNullable<T["types"]>["input"];
+
+export function kindOfType(type: AnyType): Structure["kind"] {
+  return type.definition.structure.kind;
+}
+
+/** Whether values of the type can be filtered and sorted on. */
+export function isComparable(type: AnyType): boolean {
+  return !["json", "array", "object", "any", "nested", "custom"].includes(kindOfType(type));
+}
+
+/** A type and every type inside it. */
+export function typesWithin(type: AnyType): AnyType[] {
+  const { structure } = type.definition;
+  if (structure.kind === "array") return [type, ...typesWithin(structure.element)];
+  if (structure.kind !== "any" && structure.kind !== "object") return [type];
+  return [type, ...Object.values<AnyType>(structure.members).flatMap(typesWithin)];
+}
