@@ -1,0 +1,99 @@
+import js from "@eslint/js";
+import { createTypeScriptImportResolver } from "eslint-import-resolver-typescript";
+import { importX } from "eslint-plugin-import-x";
+import { defineConfig, globalIgnores } from "eslint/config";
+import { builtinModules } from "node:module";
+import tseslint from "typescript-eslint";
+
+/** The folders of src, from the top. Each imports only from rows below its own. */
+const LAYERS = [
+  ["cli"],
+  ["server", "testing"],
+  ["gateway"],
+  ["graphql", "rest"],
+  ["http"],
+  ["adapters"],
+  ["engine"],
+  ["model"],
+  ["declare"],
+  ["sources"],
+  ["types"],
+  ["json", "naming"],
+  ["errors"],
+];
+
+/** The folders that may use Node's own modules. The main entry reaches none of them. */
+const NODE_ONLY = ["cli", "server", "testing"];
+
+const inSource = (name) => `./src/${name}`;
+
+const zones = [
+  ...LAYERS.flatMap((row, index) =>
+    row.map((folder) => ({
+      target: inSource(folder),
+      from: [...LAYERS.slice(0, index + 1).flat(), "index.ts", "sql.ts", "node.ts"]
+        .filter((other) => other !== folder)
+        .map(inSource),
+      message: "Imports run down the LAYERS of eslint.config.js only.",
+    })),
+  ),
+  {
+    target: ["index.ts", "sql.ts"].map(inSource),
+    from: [...NODE_ONLY, "node.ts"].map(inSource),
+    message: "This entry point must run without Node.",
+  },
+];
+
+const unusedVariables = [
+  "error",
+  { argsIgnorePattern: "^_", varsIgnorePattern: "^_", ignoreRestSiblings: true },
+];
+
+export default defineConfig(
+  globalIgnores(["dist", "coverage", "schema", ".scratch"]),
+  js.configs.recommended,
+  {
+    files: ["**/*.{js,mjs}"],
+    languageOptions: { globals: { console: "readonly", process: "readonly", URL: "readonly" } },
+  },
+  {
+    files: ["**/*.ts"],
+    extends: [tseslint.configs.recommended],
+    rules: { "@typescript-eslint/no-unused-vars": unusedVariables },
+  },
+  {
+    files: ["src/**/*.ts"],
+    extends: [tseslint.configs.recommendedTypeCheckedOnly],
+    languageOptions: { parserOptions: { projectService: true, tsconfigRootDir: import.meta.dirname } },
+    plugins: { "import-x": importX },
+    settings: {
+      "import-x/extensions": [".ts"],
+      "import-x/parsers": { "@typescript-eslint/parser": [".ts"] },
+      "import-x/resolver-next": [createTypeScriptImportResolver()],
+    },
+    rules: {
+      "@typescript-eslint/no-import-type-side-effects": "error",
+      "import-x/no-cycle": ["error", { ignoreExternal: true }],
+      "import-x/no-default-export": "error",
+      "import-x/no-restricted-paths": ["error", { basePath: import.meta.dirname, zones }],
+    },
+  },
+  {
+    files: ["src/**/*.ts"],
+    ignores: NODE_ONLY.map((folder) => `src/${folder}/**`),
+    rules: {
+      "no-restricted-imports": [
+        "error",
+        {
+          paths: builtinModules,
+          patterns: [{ group: ["node:*"], message: `Only ${NODE_ONLY.join(", ")} may depend on Node.` }],
+        },
+      ],
+    },
+  },
+  {
+    files: ["{test,bench}/**/*.ts"],
+    // Tests read parsed JSON and hand over wrong values on purpose.
+    rules: { "@typescript-eslint/no-explicit-any": "off" },
+  },
+);

@@ -1,0 +1,101 @@
+import { randomUUID } from "node:crypto";
+import Sqlite from "better-sqlite3";
+import { type Dialect, Kysely, MysqlDialect, PostgresDialect, SqliteDialect } from "kysely";
+import { createPool } from "mysql2";
+import { createConnection } from "mysql2/promise";
+import pg from "pg";
+import { afterAll, beforeAll, beforeEach, describe } from "vitest";
+import { mysqlUrl, postgresUrl } from "./environment.js";
+
+export const DATABASE_KINDS = ["sqlite", "postgres", "mysql"] as const;
+export type DatabaseKind = (typeof DATABASE_KINDS)[number];
+
+/** Tables whose names are known only at run time. */
+export type AnyTables = any;
+
+export interface ScratchDatabase<Tables = AnyTables> {
+  readonly kind: DatabaseKind;
+  /** The database's name; on PostgreSQL, that of the schema, which is alone on the search path. */
+  readonly name: string;
+  /** A plain Kysely instance, with the driver's default settings. */
+  readonly db: Kysely<Tables>;
+  /** The SQL of each statement in Kysely's log, failed ones too. Emptied before each test. */
+  readonly statements: string[];
+  /** Runs any number of statements, unlogged. */
+  readonly run: (script: string) => Promise<void>;
+}
+
+interface Driver {
+  readonly dialect: Dialect;
+  readonly run: (script: string) => Promise<void>;
+  readonly create?: () => Promise<void>;
+  readonly drop?: () => Promise<void>;
+}
+
+function sqliteDriver(): Driver {
+  const database = new Sqlite(":memory:");
+  return { dialect: new SqliteDialect({ database }), run: async (script) => void database.exec(script) };
+}
+
+// A schema rather than a database, because an ordinary role may not create databases.
+function postgresDriver(name: string): Driver {
+  const settings = { connectionString: postgresUrl, options: `-c search_path=${name}` };
+  const run = async (script: string) => {
+    const client = new pg.Client(settings);
+    await client.connect();
+    await client.query(script).finally(() => client.end());
+  };
+  return {
+    dialect: new PostgresDialect({ pool: async () => new pg.Pool(settings) }),
+    run,
+    create: () => run(`create schema ${name}`),
+    drop: () => run(`drop schema if exists ${name} cascade`),
+  };
+}
+
+function mysqlDriver(name: string): Driver {
+  const scratchUrl = () => new URL(`/${name}`, mysqlUrl).href;
+  const runAt = async (uri: string | undefined, script: string) => {
+    const connection = await createConnection({ uri, multipleStatements: true });
+    await connection.query(script).finally(() => connection.end());
+  };
+  return {
+    dialect: new MysqlDialect({ pool: async () => createPool(scratchUrl()) }),
+    run: (script) => runAt(scratchUrl(), script),
+    create: () => runAt(mysqlUrl, `create database ${name} character set utf8mb4`),
+    drop: () => runAt(mysqlUrl, `drop database if exists ${name}`),
+  };
+}
+
+const DRIVERS = { sqlite: sqliteDriver, postgres: postgresDriver, mysql: mysqlDriver };
+
+export function isAvailable(kind: DatabaseKind): boolean {
+  return kind === "sqlite" || Boolean(kind === "postgres" ? postgresUrl : mysqlUrl);
+}
+
+/** An empty database for the enclosing suite: made before its tests and dropped after them. */
+export function useDatabase<Tables = AnyTables>(kind: DatabaseKind): ScratchDatabase<Tables> {
+  const name = `serigraph_${randomUUID().replaceAll("-", "")}`;
+  const { dialect, run, create, drop } = DRIVERS[kind](name);
+  const statements: string[] = [];
+  const db = new Kysely<Tables>({ dialect, log: (event) => void statements.push(event.query.sql) });
+
+  beforeAll(async () => create?.());
+  beforeEach(() => void statements.splice(0));
+  afterAll(async () => {
+    await db.destroy();
+    await drop?.();
+  });
+  return { kind, name, db, statements, run };
+}
+
+/** One suite for each database, skipped where there is none. Create tables in a `beforeAll`. */
+export function describeEachDatabase<Tables = AnyTables>(
+  title: string,
+  suite: (database: ScratchDatabase<Tables>) => void,
+  kinds: readonly DatabaseKind[] = DATABASE_KINDS,
+): void {
+  for (const kind of kinds) {
+    describe.skipIf(!isAvailable(kind))(`${title} (${kind})`, () => suite(useDatabase<Tables>(kind)));
+  }
+}

@@ -1,0 +1,23 @@
+import { fileURLToPath } from "node:url";
+import { defineConfig } from "vitest/config";
+import { refuseSkips } from "./test/support/refuse-skips.js";
+
+const source = (file: string): string => fileURLToPath(new URL(`src/${file}`, import.meta.url));
+
+export default defineConfig({
+  resolve: {
+    alias: [
+      // Vite would pick graphql's ES build and Node its CommonJS one, and two copies refuse each other's schemas.
+      { find: /^graphql$/, replacement: "graphql/index.js" },
+      { find: /^serigraph$/, replacement: source("index.ts") },
+      { find: /^serigraph\/(\w+)$/, replacement: source("$1.ts") },
+    ],
+  },
+  test: {
+    include: ["test/**/*.test.ts"],
+    typecheck: { enabled: true, include: ["test/**/*.test-d.ts"], tsconfig: "test/tsconfig.types.json" },
+    reporters: process.env.CI ? ["default", refuseSkips] : ["default"],
+    testTimeout: 60_000,
+    hookTimeout: 120_000,
+  },
+});
