@@ -1,3 +1,5 @@
+import { underscore } from "./case.js";
+
 /** Additions to Rails' English inflection. They win over its rules. */
 export interface Inflections {
   /** Singular to plural, as in `{ cactus: "cacti" }`. */
@@ -70,14 +72,15 @@ export class Inflector {
   }
 
   plural(name: string): string {
-    return keepCase(name, this.#inflect(name.toLowerCase(), 1, PLURALS));
+    return keepCase(name, this.#inflect(name, 1, PLURALS));
   }
 
   singular(name: string): string {
-    return keepCase(name, this.#inflect(name.toLowerCase(), 0, SINGULARS));
+    return keepCase(name, this.#inflect(name, 0, SINGULARS));
   }
 
-  #inflect(name: string, form: 0 | 1, rules: readonly Rule[]): string {
+  #inflect(original: string, form: 0 | 1, rules: readonly Rule[]): string {
+    const name = original.toLowerCase();
     const irregular = (pairs: readonly Pair[]): string | undefined => {
       for (const pair of pairs) {
         const ending = pair.find((word) => name.endsWith(word));
@@ -89,7 +92,12 @@ export class Inflector {
       const rule = rules.find(([ending]) => ending.test(name));
       return rule ? name.replace(...rule) : name;
     };
-    const added = irregular(this.#added);
+    // An irregular ending holds in compounds ("woman"), but an uncountable "art" says nothing of "cart".
+    const endsInWord = (word: string): boolean =>
+      name === word || `_${underscore(original)}`.replace(/\W/g, "_").endsWith(`_${underscore(word)}`);
+    const added = irregular(
+      this.#added.filter(([singular, plural]) => singular !== plural || endsInWord(singular)),
+    );
     if (added !== undefined) return added;
     return UNCOUNTABLE.test(name) ? name : (irregular(Object.entries(IRREGULAR)) ?? byRule());
   }

@@ -22,12 +22,17 @@ export function copyJson(value: unknown, rename: RenameKey | undefined, depth = 
   }
   if (depth > DEEPEST) return Mismatch.of("json", value, "a value that contains itself or nests too deeply");
   if (Array.isArray(value)) return copyElements(value, rename, depth + 1);
-  if (!isObject(value) || value instanceof Map || value instanceof Set || value instanceof Promise) {
-    return Mismatch.of("json", value);
-  }
+  if (!isObject(value) || hasNoJsonForm(value)) return Mismatch.of("json", value);
   if (typeof value.toJSON === "function")
     return copyJson((value.toJSON as () => unknown)(), rename, depth + 1);
   return copyMembers(value, rename, depth + 1);
+}
+
+function hasNoJsonForm(value: object): boolean {
+  if (value instanceof Date) return Number.isNaN(value.getTime());
+  return (
+    value instanceof Map || value instanceof Set || value instanceof Promise || value instanceof Uint8Array
+  );
 }
 
 function copyElements(elements: readonly unknown[], rename: RenameKey | undefined, depth: number): unknown {
