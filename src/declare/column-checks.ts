@@ -21,20 +21,15 @@ type Fits<Held, Value> = unknown extends Held
     ? true
     : false;
 
-/** The columns of a record that can be shown as a value of some type. */
-export type ColumnsFor<Row, Value> = {
-  [Name in keyof Row & string]: Fits<Row[Name], Value> extends true ? Name : never;
-}[keyof Row & string];
-
 type CheckColumn<Row, Name extends string, T extends AnyType> = Name extends keyof Row
   ? Fits<Row[Name], ValueOf<T>> extends true
     ? unknown
     : Fits<NonNullable<Row[Name]>, ValueOf<T>> extends true
-      ? `the column "${Name}" can be null: use t.optional`
-      : `the column "${Name}" holds another type`
+      ? `the column '${Name}' can be null: use t.optional`
+      : `the column '${Name}' holds another type`
   : Name extends "id"
     ? unknown
-    : `the record has no column "${Name}"`;
+    : `the record has no column '${Name}'`;
 
 type CheckField<Row, Name extends string, Field> = Field extends null
   ? unknown
@@ -42,13 +37,16 @@ type CheckField<Row, Name extends string, Field> = Field extends null
         readonly kind: "attribute";
         readonly type: infer T extends AnyType;
         readonly given?: infer Given;
+        readonly column?: { readonly name: infer Column };
       }
     ? [Extract<Given, "from" | "load">] extends [never]
       ? CheckColumn<Row, Name, T>
-      : unknown
+      : [Column] extends [string]
+        ? CheckColumn<Row, Column, T>
+        : unknown
     : Field extends { readonly kind: string; readonly given?: infer Given }
       ? [Extract<Given, "from" | "load" | "foreignKey"> | Extract<Name, keyof Row>] extends [never]
-        ? `the record does not hold "${Name}": give foreignKey, load or from`
+        ? `the record does not hold '${Name}': give foreignKey, load or from`
         : unknown
       : Field extends AnyType
         ? CheckColumn<Row, Name, Field>

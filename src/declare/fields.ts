@@ -2,17 +2,18 @@ import type { Untyped } from "../sources/context.js";
 import type { ColumnName } from "../sources/function-source.js";
 import type { Reference } from "../types/combinators.js";
 import type { AnyType, ValueOf } from "../types/type.js";
-import type { ColumnsFor } from "./column-checks.js";
 import type { AssociationOptions, AttributeOptions } from "./field-options.js";
 
 // In each declaration, `Given` is the names of the options that were written, which decide the output type.
 
-export interface AttributeDeclaration<T extends AnyType = AnyType, Given = string> {
+export interface AttributeDeclaration<T extends AnyType = AnyType, Given = string, Column = unknown> {
   readonly kind: "attribute";
   readonly type: T;
   readonly options: AttributeOptions<Untyped, unknown>;
   /** For the compiler only. */
   readonly given?: Given;
+  /** For the compiler only: the column that `from` names. For a function, it includes `undefined`. */
+  readonly column?: { readonly name: Column };
 }
 
 export type AssociationKind = "belongsTo" | "hasOne" | "hasMany";
@@ -54,13 +55,11 @@ export interface Fields<Row> {
     T extends AnyType,
     Given extends keyof AttributeOptions<Row, unknown> = never,
     Key extends ColumnName<Row> | undefined = undefined,
+    Column extends ColumnName<Row> | undefined = undefined,
   >(
     type: T,
-    options?: Noting<
-      AttributeOptions<Row, NoInfer<ValueOf<T>>, NoInfer<ColumnsFor<Row, ValueOf<T>>>, Key>,
-      Given
-    >,
-  ) => NoInfer<AttributeDeclaration<T, Given>>;
+    options?: Noting<AttributeOptions<Row, NoInfer<ValueOf<T>>, Column, Key>, Given>,
+  ) => NoInfer<AttributeDeclaration<T, Given, Column>>;
   /** One record, which this one points at. The target is a serializer, or an object or array of them. */
   readonly belongsTo: Associate<Row, "belongsTo", ColumnName<Row>>;
   /** One record, which points at this one. */

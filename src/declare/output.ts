@@ -17,14 +17,13 @@ type SerializersIn<Target> = Target extends Serializer
     ? Each
     : Target[keyof Target];
 
-type WithNested<Json> =
-  Json extends Nested<infer Target>
+type WithNested<Json> = JsonValue extends Json
+  ? Json
+  : Json extends Nested<infer Target>
     ? Shown<ReturnType<Target>, false>
-    : JsonValue extends Json
-      ? Json
-      : Json extends object
-        ? { [Name in keyof Json]: WithNested<Json[Name]> }
-        : Json;
+    : Json extends object
+      ? { [Name in keyof Json]: WithNested<Json[Name]> }
+      : Json;
 
 type Associated<Field> =
   Has<OptionsOf<Field>, "polymorphic"> extends true
@@ -87,7 +86,7 @@ type Shown<S, ByDefault> = S extends Serializer
   : never;
 
 /** What a serializer shows of one record under the `attributes` adapter. */
-export type Output<S extends Serializer> = Shown<S, true>;
+export type Output<S extends Serializer> = Narrowed<S, GivenOf<S>>;
 
 type Narrowed<S, Given> =
   Has<Given, "only" | "except" | "fields" | "document"> extends true

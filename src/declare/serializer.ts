@@ -2,7 +2,7 @@ import type { Context, Untyped } from "../sources/context.js";
 import type { Source } from "../sources/source.js";
 import type { CheckedFields } from "./column-checks.js";
 import type { AssociationLayout, Links, Meta, RowRule } from "./field-options.js";
-import type { Fields, Noting } from "./fields.js";
+import type { Fields } from "./fields.js";
 import { RENDER_OPTIONS, type RenderOptions } from "./render-options.js";
 
 export interface MismatchReport {
@@ -28,7 +28,7 @@ export interface SerializerOptions<
 > extends Omit<RenderOptions, DocumentOption> {
   readonly source?: Source<Row>;
   /** Inherits every option and field. A field of the same name replaces the inherited one; `null` drops it. */
-  readonly extends?: Parent & { readonly types?: { readonly row: Row } };
+  readonly extends?: Parent;
   /** The class of the records, by which their serializer is found in a mixed collection. */
   readonly class?: abstract new (...args: never[]) => Row;
   /** The name of the model, from which root keys and JSON:API types are made. By default the serializer's own. */
@@ -74,9 +74,18 @@ export class Serializer<Row = Untyped, Declared = unknown, Given = unknown> {
 }
 
 type TypesOf<S> = S extends { readonly types?: infer Types } ? NonNullable<Types> : never;
-export type RowOf<S> = TypesOf<S> extends { readonly row: infer Row } ? Row : never;
-export type FieldsOf<S> = TypesOf<S> extends { readonly fields: infer Declared } ? Declared : never;
-export type GivenOf<S> = TypesOf<S> extends { readonly given: infer Given } ? Given : never;
+type Part<Types, Name> = Types extends unknown ? Types[Name & keyof Types] : never;
+export type RowOf<S> = Part<TypesOf<S>, "row">;
+export type FieldsOf<S> = Part<TypesOf<S>, "fields">;
+export type GivenOf<S> = Part<TypesOf<S>, "given">;
+
+/** The record's type where no source, class or annotation gives one. */
+type InheritedRow<Parent> = [Parent] extends [never] ? Untyped : Extract<RowOf<Parent>, object>;
+
+/** Notes which options were written. With `undefined` ruled out for `fields`, an error points at the very field. */
+type Written<Given extends PropertyKey> = {
+  readonly [Name in Given]: Name extends "fields" ? NonNullable<unknown> : unknown;
+};
 
 type Inherit<Parent, Declared> = [Parent] extends [never]
   ? Declared
@@ -92,13 +101,13 @@ type Inherit<Parent, Declared> = [Parent] extends [never]
  * });
  */
 export function serializer<
-  Row extends object = Untyped,
-  Declared extends CheckedFields<Row, Declared> = Record<never, never>,
   Parent extends Serializer = never,
+  Row extends object = InheritedRow<Parent>,
+  Declared extends CheckedFields<Row, Declared> = Record<never, never>,
   Given extends keyof SerializerOptions = never,
 >(
   name: string,
-  options: Noting<SerializerOptions<Row, Declared, Parent>, Given>,
-): Serializer<Row, Inherit<Parent, Declared>, Given | GivenOf<Parent>> {
+  options: SerializerOptions<Row, Declared, Parent> & Written<Given>,
+): Serializer<Row, Inherit<Parent, Declared>, Exclude<Given, "fields"> | GivenOf<Parent>> {
   return new Serializer(name, { ...options } as SerializerOptions);
 }
