@@ -28,3 +28,9 @@ export interface Batch {
   readonly records: object[];
   readonly depth: number;
 }
+
+/** The items in a slot or in a document's primary data, be they one, many or none. */
+export function itemsIn(value: unknown): readonly Item[] {
+  if (value instanceof Item) return [value];
+  return Array.isArray(value) ? (value as Item[]) : [];
+}

@@ -74,6 +74,7 @@ function resolveVisible(
   bound: unknown,
 ): Awaitable<Outcome[]> {
   if (field.kind === "attribute") return attributeValues(execution, field, records, use.encoding ?? {});
+  if (use.want === "presence") return records.map(() => true);
   if (use.want === "page") return pagesOfAssociation(execution, field, records, bound as Paging);
   const criteria = (bound as Criteria | undefined) ?? defaultCriteria(field);
   const lists = (use.want === "ids" ? associatedIds : associatedRecords)(execution, field, records, criteria);

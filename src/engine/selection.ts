@@ -19,9 +19,10 @@ export interface FieldUse {
   readonly field: Selectable;
   /**
    * `"page"` gives a `Page` in place of a list. `"references"` says that the records are pointed at
-   * rather than shown, and `"ids"` also that nothing but their ids is read.
+   * rather than shown, and `"ids"` also that nothing but their ids is read. `"presence"` loads
+   * nothing, and tells only whether the caller may see the field.
    */
-  readonly want?: "page" | "references" | "ids" | undefined;
+  readonly want?: "page" | "references" | "ids" | "presence" | undefined;
   readonly encoding?: Encoding | undefined;
 }
 

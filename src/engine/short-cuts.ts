@@ -10,7 +10,7 @@ const INT32 = 2;
 const FLOAT = 3;
 const BOOLEAN = 4;
 const TIMESTAMP = 5;
-const ID = 6;
+export const ID = 6;
 const QUOTED_ID = 7;
 
 export type ShortCut = number;

@@ -1,5 +1,5 @@
 import { kindOf } from "../errors/describe.js";
-import { LimitError, SerigraphError } from "../errors/errors.js";
+import { LimitError, SerigraphError, TypeMismatchError } from "../errors/errors.js";
 import { isObject, type Members } from "../json/json-value.js";
 import type { JsonWriter } from "../json/json-writer.js";
 import { encodeAttribute } from "./attribute-value.js";
@@ -10,7 +10,7 @@ import { checkRecursion } from "./load.js";
 import { Failure, HIDDEN } from "./outcome.js";
 import type { Direct, Node, Plan, Step } from "./plan.js";
 import type { Shape } from "./selection.js";
-import { takeShortCut } from "./short-cuts.js";
+import { ID, takeShortCut } from "./short-cuts.js";
 
 /** An error in one field of a partial result. */
 export interface FieldError {
@@ -99,6 +99,22 @@ export class ItemWriter {
     if (!direct) return item.slots[slot];
     const value = readDirect(direct, item.record);
     return encodeAttribute(this.execution, direct.attribute, item.record, value, selected.encoding ?? {});
+  }
+
+  /** A record's id, which must be text or a number. */
+  idOf(item: Item, step: Step): string | number {
+    const plain = step.direct?.shortCut === ID ? readDirect(step.direct, item.record) : undefined;
+    if (typeof plain === "string" || Number.isSafeInteger(plain)) return plain as string | number;
+    const id = this.valueOf(item, step);
+    if (typeof id === "string" || typeof id === "number") return id;
+    const serializer = item.node.model!.name;
+    throw new TypeMismatchError({
+      serializer,
+      field: "id",
+      id: undefined,
+      expected: "id",
+      found: kindOf(id),
+    });
   }
 
   /** Takes back what was written from `start` on, as text. */

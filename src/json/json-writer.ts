@@ -21,7 +21,7 @@ export class JsonWriter {
   private view = new DataView(this.bytes.buffer);
   private room = FIRST_CAPACITY - SLACK;
 
-  constructor(private readonly mostBytes = Infinity) {}
+  constructor(readonly mostBytes = Infinity) {}
 
   get capacity(): number {
     return this.bytes.length;
@@ -159,7 +159,8 @@ export class JsonWriter {
     this.room = bytes.length - SLACK;
   }
 
-  private checkSize(): void {
+  /** Throws if more has been written than a response may hold. */
+  checkSize(): void {
     if (this.position > this.mostBytes) throw responseTooLarge(this.mostBytes);
   }
 }

@@ -20,6 +20,7 @@ export class WriterPool {
   }
 
   giveBack(writer: JsonWriter): void {
+    if (writer.mostBytes !== this.mostResponseBytes) return;
     if (this.#idle.length === MOST_KEPT_WRITERS || this.#idleBytes + writer.capacity > MOST_KEPT_BYTES)
       return;
     writer.position = 0;

@@ -45,6 +45,7 @@ export interface Operation extends Entry {
 export interface Catalog {
   readonly resources: readonly Resource[];
   readonly queries: readonly Operation[];
+  readonly further: readonly Model[];
   /** Every model that a request can reach, and the further ones. */
   readonly models: readonly Model[];
 }
@@ -87,6 +88,7 @@ export function resolveCatalog(
     queries: queries.map(([name, options]) =>
       resolveQuery(name, options, models.of(returnedBy(options)!), problems),
     ),
+    further: further.map((serializer) => models.of(serializer)),
     models: reachableFrom(roots.map((serializer) => models.of(serializer))),
   };
   checkPaths([...catalog.resources, ...catalog.queries], problems);

@@ -125,8 +125,7 @@ export function reachableFrom(models: Iterable<Model>): Model[] {
   const reached = new Set(models);
   for (const model of reached) {
     for (const field of model.fields.values()) {
-      for (const target of field.kind === "association" ? field.targets : field.nested.values())
-        reached.add(target);
+      for (const target of targetsOf(field)) reached.add(target);
     }
   }
   return [...reached];
@@ -140,4 +139,14 @@ export function modelByClass(models: readonly Model[], record: object): Model | 
     if (model) return model;
   }
   return undefined;
+}
+
+/** The models that a field's value may hold records of. */
+export function targetsOf(field: Field): readonly Model[] {
+  return field.kind === "association" ? field.targets : [...field.nested.values()];
+}
+
+/** The association that really holds the records of one that may have been merged in. */
+export function storedAssociation(association: Association): Association {
+  return association.merged ? storedAssociation(association.merged.field as Association) : association;
 }

@@ -1,0 +1,66 @@
+import type { TEXT_OPERATORS } from "../../condition.js";
+import type { AnyType } from "../../../types/type.js";
+
+/** Binds a value, and gives the text that stands for it. Values never enter a statement any other way. */
+export type Bind = (value: unknown) => string;
+
+/**
+ * A second, exact reading of a column, for where the driver's own loses something.
+ * `text` is the value as the database spells it; `digits` are those of an integer that may be too large for a
+ * number; `wide` says whether a string is a 64-bit integer.
+ */
+export interface Companion {
+  readonly kind: "text" | "digits" | "wide";
+  readonly sql: (column: string) => string;
+}
+
+/** All that differs from one database to the next. Arguments named `column` are SQL already. */
+export interface Dialect {
+  readonly name: "postgres" | "mysql" | "sqlite";
+  /** The most key values in one statement. */
+  readonly mostKeys: number;
+  readonly quote: (identifier: string) => string;
+  readonly placeholder: (position: number) => string;
+  readonly companion: (type: AnyType) => Companion | undefined;
+  /** The expression that is compared and ordered. */
+  readonly comparable: (column: string, type: AnyType | undefined) => string;
+  /** An instant as text, from what a clock in the table's zone shows and that zone's offset. */
+  readonly time: (clock: string, offset: string) => string;
+  readonly operand: (value: unknown, type: AnyType | undefined, bind: Bind) => string;
+  /** Whether the column is one of at least one value. */
+  readonly isAmong: (
+    column: string,
+    values: readonly unknown[],
+    type: AnyType | undefined,
+    bind: Bind,
+  ) => string;
+  /** `text` has its ASCII letters in lower case. */
+  readonly matchText: (
+    column: string,
+    operator: (typeof TEXT_OPERATORS)[number],
+    text: string,
+    bind: Bind,
+  ) => string;
+  /** An order key that puts nulls last when ascending. */
+  readonly orderNullable: (column: string, descending: boolean) => string;
+  /** A reading of an order key that, bound again, equals it exactly. */
+  readonly position: (column: string, type: AnyType | undefined) => string;
+  readonly readPosition: (value: unknown) => unknown;
+  /** Whether the statement failed because a bound value does not suit its column. */
+  readonly isBadOperand: (code: string) => boolean;
+  readonly isUnavailable: (code: string) => boolean;
+}
+
+export function doubleQuote(identifier: string): string {
+  return `"${identifier.replaceAll('"', '""')}"`;
+}
+
+export function isTextEnum(type: AnyType | undefined): boolean {
+  const structure = type?.definition.structure;
+  return structure?.kind === "enum" && structure.values.every(([, value]) => typeof value === "string");
+}
+
+/** Numbers of up to 15 digits are exact as they are. */
+export function longDigits(asText: (column: string) => string): Companion {
+  return { kind: "digits", sql: (column) => `case when length(${column}) > 15 then ${asText(column)} end` };
+}

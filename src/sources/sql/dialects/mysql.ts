@@ -1,0 +1,73 @@
+import { decimalText } from "../../../types/decimal.js";
+import { type AnyType, kindOfType } from "../../../types/type.js";
+import { canonicalKey } from "../../key.js";
+import { type Bind, type Companion, type Dialect, isTextEnum, longDigits } from "./dialect.js";
+
+const asText = (column: string): string => `concat(${column})`;
+const TEXT: Companion = { kind: "text", sql: asText };
+const DIGITS = longDigits(asText);
+
+/** The driver reads dates in the process's zone, rounds a BIGINT, and may unwrap a JSON string. */
+const COMPANIONS: Readonly<Record<string, Companion>> = {
+  timestamp: TEXT,
+  date: TEXT,
+  json: {
+    kind: "text",
+    sql: (column) => `case when left(${column}, 1) = '"' then cast(${column} as char) end`,
+  },
+  id: DIGITS,
+  bigint: DIGITS,
+  decimal: DIGITS,
+};
+
+/** MySQL compares a number with text as two doubles, so each value goes in the form that avoids that. */
+function operand(value: unknown, type: AnyType | undefined, bind: Bind): string {
+  const kind = type && kindOfType(type);
+  const digits = kind === "decimal" || kind === "bigint" ? decimalText(value) : undefined;
+  if (digits !== undefined) return `cast(${bind(digits)} as decimal(65, ${digits.includes(".") ? 30 : 0}))`;
+  const isNumber = typeof value === "number" || typeof value === "bigint";
+  const mayBeText = kind === undefined || kind === "id" || kind === "string";
+  return bind(typeof value === "bigint" || (isNumber && mayBeText) ? String(value) : value);
+}
+
+export const mysql: Dialect = {
+  name: "mysql",
+  mostKeys: 10_000,
+  quote: (identifier) => `\`${identifier.replaceAll("`", "``")}\``,
+  placeholder: () => "?",
+  companion: (type) => COMPANIONS[kindOfType(type)],
+  // An ENUM sorts by its index, but compares as text.
+  comparable: (column, type) => (isTextEnum(type) ? asText(column) : column),
+  time: (clock) => clock,
+  operand,
+  isAmong(column, values, type, bind) {
+    const list = values.map((value) => operand(value, type, bind)).join(", ");
+    // Against an integer column "1x" would mean 1, and "x" 0, so such ids must also match as text.
+    const isWord = (value: unknown): boolean =>
+      typeof value === "string" && typeof canonicalKey(value) === "string";
+    const needsText = (!type || kindOfType(type) === "id") && values.some(isWord);
+    return needsText
+      ? `(${column} in (${list}) and ${asText(column)} in (${list}))`
+      : `${column} in (${list})`;
+  },
+  matchText(column, operator, text, bind) {
+    // LIKE and LOWER fold accents and other scripts too.
+    const literal = text
+      .replace(/[\\^$.|?*+()[\]{}]/g, "\\$&")
+      .replace(/[a-z]/g, (letter) => `[${letter}${letter.toUpperCase()}]`);
+    const pattern = `(?-i)${operator === "startsWith" ? "\\A" : ""}${literal}${operator === "endsWith" ? "\\z" : ""}`;
+    return `convert(${column} using utf8mb4) collate utf8mb4_bin regexp ${bind(pattern)}`;
+  },
+  orderNullable: (column, descending) =>
+    descending ? `${column} is null desc, ${column} desc` : `${column} is null, ${column}`,
+  // The text of a FLOAT has only six digits.
+  position: (column, type) =>
+    type && ["float", "number"].includes(kindOfType(type)) ? `${column} + 0e0` : asText(column),
+  readPosition: (value) => value,
+  isBadOperand: (code) =>
+    ["ER_REGEXP_ERROR", "ER_WRONG_VALUE", "ER_CANT_AGGREGATE_2COLLATIONS"].includes(code),
+  isUnavailable: (code) =>
+    ["PROTOCOL_CONNECTION_LOST", "ER_CON_COUNT_ERROR", "ER_SERVER_SHUTDOWN", "ER_CONNECTION_KILLED"].includes(
+      code,
+    ),
+};

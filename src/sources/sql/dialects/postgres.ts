@@ -1,0 +1,42 @@
+import { kindOfType } from "../../../types/type.js";
+import { type Companion, type Dialect, doubleQuote, isTextEnum } from "./dialect.js";
+
+const TEXT: Companion = { kind: "text", sql: (column) => `${column}::text` };
+
+/** The driver reads dates in the process's zone, gives int8 as a string, and unwraps a JSON string. */
+const COMPANIONS: Readonly<Record<string, Companion>> = {
+  timestamp: TEXT,
+  date: TEXT,
+  array: TEXT,
+  json: {
+    kind: "text",
+    sql: (column) => `case when left(${column}::text, 1) = '"' then ${column}::text end`,
+  },
+  id: { kind: "wide", sql: (column) => `pg_typeof(${column}) = 'int8'::regtype` },
+};
+
+export const postgres: Dialect = {
+  name: "postgres",
+  mostKeys: 30_000,
+  quote: doubleQuote,
+  placeholder: (position) => `$${position}`,
+  companion: (type) => COMPANIONS[kindOfType(type)],
+  // An enum would sort in the order of its declaration.
+  comparable: (column, type) => (isTextEnum(type) ? `${column}::text` : column),
+  // A column without a zone ignores the offset, and one with a zone applies it.
+  time: (clock, offset) => clock + offset,
+  operand: (value, _, bind) => bind(value),
+  isAmong: (column, values, _, bind) =>
+    values.length === 1 ? `${column} = ${bind(values[0])}` : `${column} = any(${bind(values)})`,
+  matchText(column, operator, text, bind) {
+    const escaped = text.replace(/[!%_]/g, "!$&");
+    const pattern = (operator === "startsWith" ? "" : "%") + escaped + (operator === "endsWith" ? "" : "%");
+    return `lower(${column}::text collate "C") like ${bind(pattern)} escape '!'`;
+  },
+  orderNullable: (column, descending) => (descending ? `${column} desc` : column),
+  position: (column) => `${column}::text`,
+  readPosition: (value) => value,
+  // https://www.postgresql.org/docs/current/errcodes-appendix.html
+  isBadOperand: (code) => ["22P02", "22003", "22007", "22008", "22009", "22021"].includes(code),
+  isUnavailable: (code) => /^(08|53|57P0)/.test(code),
+};

@@ -1,0 +1,76 @@
+import { type AnyType, kindOfType } from "../../../types/type.js";
+import { canonicalKey } from "../../key.js";
+import { type Bind, type Dialect, doubleQuote, longDigits } from "./dialect.js";
+
+const DIGITS = longDigits((column) => `cast(${column} as text)`);
+const MOST_LISTED = 10_000;
+
+/** Numbers in a time column: a fraction below this is a Julian day. */
+export const LAST_JULIAN_DAY = 5_373_484.5;
+/** Any other below this counts seconds since 1970, and the rest milliseconds. */
+export const LAST_SECOND = 1e11;
+
+function asDays(column: string): string {
+  const isReadable = `typeof(${column}) = 'text' or (typeof(${column}) = 'real' and ${column} < ${LAST_JULIAN_DAY})`;
+  const perDay = `iif(abs(${column}) < ${LAST_SECOND}, 86400.0, 86400000.0)`;
+  return `iif(${isReadable}, ${column}, 2440587.5 + ${column} / ${perDay})`;
+}
+
+/** The driver binds every number as a real, which equals no text, and refuses booleans. */
+function storable(value: unknown, type: AnyType | undefined): unknown {
+  const plain =
+    typeof value === "boolean" || (type && kindOfType(type) === "id" && typeof value === "string")
+      ? canonicalKey(value)
+      : value;
+  if (typeof plain === "bigint") return BigInt.asIntN(64, plain) === plain ? plain : Number(plain);
+  return Number.isSafeInteger(plain) ? BigInt(plain as number) : plain;
+}
+
+function operand(value: unknown, type: AnyType | undefined, bind: Bind): string {
+  const placeholder = bind(storable(value, type));
+  return type && kindOfType(type) === "decimal" ? `cast(${placeholder} as numeric)` : placeholder;
+}
+
+export const sqlite: Dialect = {
+  name: "sqlite",
+  mostKeys: MOST_LISTED,
+  quote: doubleQuote,
+  placeholder: () => "?",
+  // The driver rounds an integer beyond 2^53.
+  companion: (type) => (["id", "bigint", "decimal"].includes(kindOfType(type)) ? DIGITS : undefined),
+  comparable(column, type) {
+    const kind = type && kindOfType(type);
+    // One column may hold times in several spellings, and exact decimals can only be kept as text.
+    if (kind === "timestamp") return `strftime('%Y-%m-%d %H:%M:%f', ${asDays(column)})`;
+    if (kind === "date") return `date(${asDays(column)})`;
+    if (kind === "boolean") return `(case ${column} when 't' then 1 when 'f' then 0 else ${column} end)`;
+    return kind === "decimal" ? `cast(${column} as numeric)` : column;
+  },
+  time: (clock) => clock,
+  operand,
+  isAmong(column, values, type, bind) {
+    if (values.length <= MOST_LISTED)
+      return `${column} in (${values.map((value) => operand(value, type, bind)).join(", ")})`;
+    // A statement takes 32,766 values at most.
+    const json = JSON.stringify(values, (_, value: unknown) =>
+      typeof value === "bigint" ? String(value) : value,
+    );
+    return `${column} in (select +value from json_each(${bind(json)}))`;
+  },
+  matchText(column, operator, text, bind) {
+    const sought = bind(text);
+    if (operator === "endsWith" && text !== "")
+      return `substr(lower(${column}), -length(${sought})) = ${sought}`;
+    return `instr(lower(${column}), ${sought}) ${operator === "startsWith" ? "= 1" : "> 0"}`;
+  },
+  orderNullable: (column, descending) => `${column} ${descending ? "desc nulls first" : "nulls last"}`,
+  position: (column) =>
+    `case typeof(${column}) when 'integer' then 'i' || ${column} when 'text' then 't' || ${column} else ${column} end`,
+  readPosition(value) {
+    if (typeof value !== "string") return value;
+    if (value.startsWith("t")) return value.slice(1);
+    return Number.isSafeInteger(Number(value.slice(1))) ? Number(value.slice(1)) : BigInt(value.slice(1));
+  },
+  isBadOperand: () => false,
+  isUnavailable: (code) => code.startsWith("SQLITE_BUSY"),
+};

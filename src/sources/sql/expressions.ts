@@ -1,0 +1,212 @@
+import { t } from "../../types/t.js";
+import { dayOf, instantOf } from "../../types/time.js";
+import { type AnyType, kindOfType } from "../../types/type.js";
+import { type Comparison, type Condition, isTextOperator, lowerAscii } from "../condition.js";
+import { keyParts } from "../key.js";
+import type { Column, Join, Order, Position, Relation, Source } from "../source.js";
+import type { Dialect } from "./dialects/dialect.js";
+import type { SqlTable } from "./table-names.js";
+
+/** A table under its alias in one statement. */
+export interface Aliased {
+  readonly table: SqlTable;
+  readonly alias: string;
+}
+
+/** The `from` clause for the records of a join, and the table and columns in it that hold the parent's key. */
+export interface JoinedFrom {
+  readonly sql: string;
+  readonly target: Aliased;
+  readonly holder: Aliased;
+  readonly parentKey: readonly Column[];
+}
+
+export interface OrderKey {
+  readonly sql: string;
+  readonly type: AnyType | undefined;
+  readonly descending: boolean;
+  readonly isNullable: boolean;
+}
+
+const TRUE = "1 = 1";
+const FALSE = "1 = 0";
+const RANGES = { gt: ">", gte: ">=", lt: "<", lte: "<=" };
+
+/** Writes the parts of one statement, and gathers its bound values. */
+export class Expressions {
+  readonly #values: unknown[] = [];
+  #aliases = 0;
+
+  constructor(readonly dialect: Dialect) {}
+
+  /** A part may be used twice, or not in the order of writing, so its values are only marked until `finish`. */
+  readonly bind = (value: unknown): string => `\0${this.#values.push(value) - 1}\0`;
+
+  finish(text: string): { sql: string; parameters: unknown[] } {
+    const parameters: unknown[] = [];
+    const sql = text.replace(/\0(\d+)\0/g, (_, index: string) =>
+      this.dialect.placeholder(parameters.push(this.#values[Number(index)])),
+    );
+    return { sql, parameters };
+  }
+
+  from({ source, columns, through }: Join): JoinedFrom {
+    const target = this.#alias(source);
+    const sql = `${target.table.names.table} ${target.alias}`;
+    if (!through) return { sql, target, holder: target, parentKey: columns };
+    const holder = this.#alias(through.source);
+    const on = this.#equal(holder, through.targetKey, target, columns);
+    return {
+      sql: `${sql} join ${holder.table.names.table} ${holder.alias} on ${on}`,
+      target,
+      holder,
+      parentKey: through.parentKey,
+    };
+  }
+
+  column({ table, alias }: Aliased, name: string): string {
+    return `${alias}.${table.names.column(name)}`;
+  }
+
+  condition(at: Aliased, condition: Condition): string {
+    switch (condition.kind) {
+      case "compare":
+        return this.#comparison(at, condition);
+      case "not":
+        return `not (${this.condition(at, condition.condition)})`;
+      case "some": {
+        const { from, where } = this.#correlate(at, condition.relation);
+        return `exists (select 1 from ${from.sql} where ${where} and ${this.condition(from.target, condition.condition)})`;
+      }
+      default:
+        return combine(
+          condition.kind,
+          condition.conditions.map((part) => this.condition(at, part)),
+        );
+    }
+  }
+
+  /** Whether the columns hold one of the keys. */
+  matches(at: Aliased, columns: readonly Column[], keys: readonly unknown[]): string {
+    if (columns.length === 1) return this.#isAmong(at, columns[0]!, keys);
+    const each = (key: unknown): string[] =>
+      keyParts(key, columns.length).map((part, index) => this.#isAmong(at, columns[index]!, [part]));
+    return combine(
+      "or",
+      keys.map((key) => combine("and", each(key))),
+    );
+  }
+
+  orderKeys(at: Aliased, order: readonly Order[]): OrderKey[] {
+    return order.map(({ path, column, descending }) => ({
+      sql: this.#along(at, path, column),
+      type: column.type,
+      descending,
+      isNullable: path.length > 0 || !at.table.key.includes(column.name),
+    }));
+  }
+
+  orderBy(keys: readonly OrderKey[]): string {
+    const terms = keys.map(({ sql, descending, isNullable }) => {
+      if (isNullable) return this.dialect.orderNullable(sql, descending);
+      return descending ? `${sql} desc` : sql;
+    });
+    return terms.length === 0 ? "" : ` order by ${terms.join(", ")}`;
+  }
+
+  /** Whether a row comes after a position, or with `reversed` before it. */
+  beyond(keys: readonly OrderKey[], position: Position, reversed: boolean): string {
+    return keys.reduceRight((rest, { sql, type, descending, isNullable }, index) => {
+      const isDown = descending !== reversed;
+      const value = position[index] === null ? null : this.dialect.operand(position[index], type, this.bind);
+      let past = isDown ? `${sql} is not null` : FALSE;
+      if (value !== null)
+        past = isDown ? `${sql} < ${value}` : `${sql} > ${value}${isNullable ? ` or ${sql} is null` : ""}`;
+      const level = value === null ? `${sql} is null` : `${sql} = ${value}`;
+      return rest === FALSE ? `(${past})` : `(${past} or (${level} and ${rest}))`;
+    }, FALSE);
+  }
+
+  #alias(source: Source): Aliased {
+    // The engine hands over only sources that `joins` accepted.
+    return { table: source as Source & SqlTable, alias: `t${this.#aliases++}` };
+  }
+
+  #equal(left: Aliased, leftKey: readonly Column[], right: Aliased, rightKey: readonly Column[]): string {
+    return leftKey
+      .map(({ name }, index) => `${this.column(left, name)} = ${this.column(right, rightKey[index]!.name)}`)
+      .join(" and ");
+  }
+
+  #correlate(parent: Aliased, relation: Relation): { from: JoinedFrom; where: string } {
+    const from = this.from(relation.join!);
+    const link = this.#equal(from.holder, from.parentKey, parent, relation.parentKey);
+    return { from, where: combine("and", [link, this.condition(from.target, relation.where)]) };
+  }
+
+  #along(at: Aliased, [relation, ...rest]: readonly Relation[], column: Column): string {
+    if (!relation) return this.dialect.comparable(this.column(at, column.name), column.type);
+    const { from, where } = this.#correlate(at, relation);
+    const order = this.orderBy(this.orderKeys(from.target, relation.order));
+    return `(select ${this.#along(from.target, rest, column)} from ${from.sql} where ${where}${order} limit 1)`;
+  }
+
+  #comparison(at: Aliased, { column, operator, operand }: Comparison): string {
+    const sql = this.column(at, column.name);
+    if (operator === "isNull") return `${sql} is ${operand ? "null" : "not null"}`;
+    if (isTextOperator(operator))
+      return this.dialect.matchText(sql, operator, lowerAscii(operand as string), this.bind);
+    if (operator === "eq" || operator === "in" || operator === "ne" || operator === "notIn") {
+      const isAmong = this.#isAmong(
+        at,
+        column,
+        operator === "eq" || operator === "ne" ? [operand] : (operand as unknown[]),
+      );
+      return operator === "eq" || operator === "in" ? isAmong : `not (${isAmong})`;
+    }
+    const type = typeFor(column, operand);
+    const bound = this.dialect.operand(this.#stored(at, operand, type), type, this.bind);
+    return `${this.dialect.comparable(sql, type)} ${RANGES[operator]} ${bound}`;
+  }
+
+  #isAmong(at: Aliased, column: Column, values: readonly unknown[]): string {
+    if (values.length === 0) return FALSE;
+    const type = typeFor(column, values[0]);
+    const sql = this.dialect.comparable(this.column(at, column.name), type);
+    return this.dialect.isAmong(
+      sql,
+      values.map((value) => this.#stored(at, value, type)),
+      type,
+      this.bind,
+    );
+  }
+
+  /** Drivers would spell a Date in the process's zone, so times are bound as text. */
+  #stored({ table }: Aliased, value: unknown, type: AnyType | undefined): unknown {
+    const kind = type && kindOfType(type);
+    const instant = kind === "timestamp" || kind === "date" ? instantOf(value) : NaN;
+    if (Number.isNaN(instant)) return value;
+    return kind === "date" ? dayOf(instant) : this.dialect.time(...table.zone.spell(instant));
+  }
+}
+
+/** A row rule may compare a column that no attribute declares. */
+function typeFor({ type }: Column, operand: unknown): AnyType | undefined {
+  if (operand instanceof Date) return type && kindOfType(type) === "date" ? type : t.timestamp;
+  return type ?? (typeof operand === "boolean" ? t.boolean : undefined);
+}
+
+/** Long lists are halved again and again, since SQLite refuses an expression more than 1,000 deep. */
+export function combine(operator: "and" | "or", all: readonly string[]): string {
+  const neutral = operator === "and" ? TRUE : FALSE;
+  const parts = all.filter((part) => part !== neutral);
+  if (parts.length <= 1) return parts[0] ?? neutral;
+  if (parts.length <= 8) return `(${parts.join(` ${operator} `)})`;
+  const half = parts.length >> 1;
+  return combine(operator, [combine(operator, parts.slice(0, half)), combine(operator, parts.slice(half))]);
+}
+
+export function whereClause(parts: readonly string[]): string {
+  const condition = combine("and", parts);
+  return condition === TRUE ? "" : ` where ${condition}`;
+}

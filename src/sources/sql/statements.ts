@@ -1,0 +1,160 @@
+import type { Members } from "../../json/json-value.js";
+import type { Column, CountRequest, ReadRequest, Source } from "../source.js";
+import { decoderFor } from "./decode.js";
+import type { Companion, Dialect } from "./dialects/dialect.js";
+import { type Aliased, Expressions, type JoinedFrom, type OrderKey, whereClause } from "./expressions.js";
+import { companionName } from "./table-names.js";
+
+/** A companion in a statement's rows, and the property that it stands beside. */
+export interface SelectedCompanion {
+  readonly kind: Companion["kind"];
+  readonly name: string;
+  readonly beside: string;
+}
+
+export interface Statement {
+  readonly sql: string;
+  readonly parameters: readonly unknown[];
+  readonly companions: readonly SelectedCompanion[];
+  /** Reads, from a row, the parent's key that it matched. */
+  readonly parentKey: readonly Column[];
+}
+
+export const COUNT = "sg:count";
+export const positionName = (index: number): string => `sg:position${index}`;
+const ROW_NUMBER = "sg:row";
+
+/** Builds one statement for one request. */
+class StatementBuilder {
+  readonly expressions: Expressions;
+  readonly from: JoinedFrom;
+  readonly selected = new Map<string, string>();
+  readonly #companions: SelectedCompanion[] = [];
+
+  /** `needless` names the companions that have turned out to say nothing. */
+  constructor(
+    private readonly dialect: Dialect,
+    source: Source,
+    private readonly request: CountRequest,
+    private readonly needless: ReadonlySet<string>,
+  ) {
+    this.expressions = new Expressions(dialect);
+    this.from = this.expressions.from(request.match?.join ?? { source, columns: [] });
+  }
+
+  get partition(): string {
+    const { holder, parentKey } = this.from;
+    return parentKey.map(({ name }) => this.expressions.column(holder, name)).join(", ");
+  }
+
+  add(name: string, sql: string): void {
+    this.selected.set(name, `${sql} as ${this.dialect.quote(name)}`);
+  }
+
+  addCompanion(at: Aliased, { name, type }: Column, beside = name): void {
+    const companion = type && this.dialect.companion(type);
+    if (!companion) return;
+    const alias = companionName(beside, companion);
+    if (this.selected.has(alias) || this.needless.has(alias)) return;
+    this.add(alias, companion.sql(this.expressions.column(at, name)));
+    this.#companions.push({ kind: companion.kind, name: alias, beside });
+  }
+
+  /** Selects the parent's key under names of our own, and gives the columns that read it back. */
+  addParentKey(): Column[] {
+    const { holder, parentKey } = this.from;
+    return parentKey.map((column, index) => {
+      const name = `sgKey${index}`;
+      const { type } = column;
+      this.add(name, this.expressions.column(holder, column.name));
+      const companion = type && this.dialect.companion(type);
+      // Matching goes by value, so it does not matter whether an integer arrives as text.
+      if (companion?.kind !== "wide") this.addCompanion(holder, column, name);
+      const decode = type && decoderFor(type, this.dialect, holder.table.zone);
+      const beside = companion ? companionName(name, companion) : name;
+      const read = (row: object): unknown =>
+        decode?.((row as Members)[name], (row as Members)[beside]) ?? (row as Members)[name];
+      return { name, type, read };
+    });
+  }
+
+  select(more: readonly string[] = []): string {
+    const { match, where } = this.request;
+    const { sql, target, holder, parentKey } = this.from;
+    const matches = match ? [this.expressions.matches(holder, parentKey, match.keys)] : [];
+    const conditions = [...matches, this.expressions.condition(target, where), ...more];
+    return `select ${[...this.selected.values()].join(", ")} from ${sql}${whereClause(conditions)}`;
+  }
+
+  finish(text: string, parentKey: readonly Column[]): Statement {
+    return { ...this.expressions.finish(text), companions: this.#companions, parentKey };
+  }
+}
+
+export function readStatement(
+  dialect: Dialect,
+  source: Source,
+  request: ReadRequest,
+  needless: ReadonlySet<string>,
+): Statement {
+  const { match, after, before, offset = 0, limit, most } = request;
+  const builder = new StatementBuilder(dialect, source, request, needless);
+  const { expressions, from } = builder;
+  const { bind } = expressions;
+  const isThrough = from.holder !== from.target;
+
+  if (request.everyColumn) builder.selected.set("*", `${from.target.alias}.*`);
+  for (const column of [...request.columns, ...(isThrough ? [] : from.parentKey)]) {
+    if (!request.everyColumn) builder.selected.set(column.name, expressions.column(from.target, column.name));
+    builder.addCompanion(from.target, column);
+  }
+  if (builder.selected.size === 0) builder.add(ROW_NUMBER, "1");
+  const parentKey = isThrough ? builder.addParentKey() : from.parentKey;
+
+  const keys =
+    request.order.length === 0 && isThrough
+      ? joinTableOrder(expressions, from)
+      : expressions.orderKeys(from.target, request.order);
+  if (request.positions)
+    keys.forEach(({ sql, type }, index) => builder.add(positionName(index), dialect.position(sql, type)));
+  const bounds = [
+    after && expressions.beyond(keys, after, false),
+    before && expressions.beyond(keys, before, true),
+  ].filter((bound) => bound !== undefined);
+  const order = expressions.orderBy(keys);
+
+  if (!match || match.keys.length === 1 || (limit === undefined && offset === 0)) {
+    const window = ` limit ${bind(Math.min(limit ?? most, most))}${offset > 0 ? ` offset ${bind(offset)}` : ""}`;
+    return builder.finish(builder.select(bounds) + order + window, parentKey);
+  }
+  builder.add(ROW_NUMBER, `row_number() over (partition by ${builder.partition}${order})`);
+  const row = dialect.quote(ROW_NUMBER);
+  const window = whereClause([
+    `${row} > ${bind(offset)}`,
+    ...(limit === undefined ? [] : [`${row} <= ${bind(offset + limit)}`]),
+  ]);
+  return builder.finish(
+    `select * from (${builder.select(bounds)}) numbered${window} order by ${row} limit ${bind(most)}`,
+    parentKey,
+  );
+}
+
+export function countStatement(dialect: Dialect, source: Source, request: CountRequest): Statement {
+  const builder = new StatementBuilder(dialect, source, request, new Set());
+  const parentKey = builder.addParentKey();
+  const groups = Array.from(builder.selected.keys(), (_, index) => index + 1).join(", ");
+  builder.add(COUNT, "count(*)");
+  return builder.finish(builder.select() + (request.match ? ` group by ${groups}` : ""), parentKey);
+}
+
+/** Without an order of its own, a list follows its join table's key, and then its own. */
+function joinTableOrder(expressions: Expressions, { holder, target }: JoinedFrom): OrderKey[] {
+  return [holder, target].flatMap((at) =>
+    at.table.key.map((name) => ({
+      sql: expressions.column(at, name),
+      type: undefined,
+      descending: false,
+      isNullable: false,
+    })),
+  );
+}

@@ -1,0 +1,56 @@
+import { type Kysely, sql } from "kysely";
+import { SerigraphError } from "../../errors/errors.js";
+import { digest } from "../../json/digest.js";
+import type { Untyped } from "../context.js";
+import type { Companion, Dialect } from "./dialects/dialect.js";
+import { mysql } from "./dialects/mysql.js";
+import { postgres } from "./dialects/postgres.js";
+import { sqlite } from "./dialects/sqlite.js";
+import type { Zone } from "./zone.js";
+
+/** What a statement needs to know of a table. */
+export interface SqlTable {
+  readonly names: TableNames;
+  readonly zone: Zone;
+  readonly key: readonly string[];
+}
+
+/**
+ * A table's names as SQL. Statements are put together as text, which is several times quicker than
+ * Kysely's builder. Each name goes through Kysely once, so that its plugins and schema still apply.
+ */
+export class TableNames {
+  readonly table: string;
+  readonly #columns = new Map<string, string>();
+
+  constructor(
+    private readonly db: Kysely<Untyped>,
+    name: string,
+  ) {
+    const { sql: text, query } = db.selectFrom(name).selectAll().compile();
+    if (query.kind === "SelectQueryNode" && (query.where ?? query.joins)) {
+      throw new SerigraphError(
+        `A Kysely plugin adds conditions to reads of "${name}". State them as \`rows\` instead.`,
+      );
+    }
+    this.table = text.slice("select * from ".length);
+  }
+
+  column(name: string): string {
+    let quoted = this.#columns.get(name);
+    if (quoted === undefined) this.#columns.set(name, (quoted = sql.id(name).compile(this.db).sql));
+    return quoted;
+  }
+}
+
+/** The property of a row that holds a column's companion. It is spelled so that no case plugin changes it. */
+export function companionName(column: string, { kind }: Companion): string {
+  return `${/^[a-z][a-zA-Z\d]{0,50}$/.test(column) ? column : `c${digest(column)}`}:${kind}`;
+}
+
+export function dialectOf(db: Kysely<Untyped>): Dialect {
+  const probe = sql`${sql.id("a")} ${0}`.compile(db).sql;
+  if (probe.endsWith("$1")) return postgres;
+  if (probe.endsWith("?")) return probe.startsWith("`") ? mysql : sqlite;
+  throw new SerigraphError("`table` works with PostgreSQL, MySQL and SQLite.");
+}

@@ -1,0 +1,159 @@
+import { CompiledQuery, type Kysely, type Selectable } from "kysely";
+import { RequestError, SourceError } from "../../errors/errors.js";
+import { type Members, toList } from "../../json/json-value.js";
+import type { AnyType } from "../../types/type.js";
+import type { Untyped } from "../context.js";
+import type { SourceOptions } from "../function-source.js";
+import { groupByKey, keyParts, readKey } from "../key.js";
+import type { Batching, CountRequest, ReadRequest, Rows, Source, SourceContext } from "../source.js";
+import { decoderFor } from "./decode.js";
+import type { Dialect } from "./dialects/dialect.js";
+import { COUNT, countStatement, positionName, readStatement, type Statement } from "./statements.js";
+import { companionName, dialectOf, type SqlTable, TableNames } from "./table-names.js";
+import { Zone } from "./zone.js";
+
+export interface TableOptions<Row> extends SourceOptions<Row> {
+  /** The zone of the table's times that have none, such as `"Asia/Tokyo"`. UTC unless given. */
+  readonly timeZone?: string;
+}
+
+/**
+ * A table or view of your Kysely database, on PostgreSQL, MySQL or SQLite.
+ *
+ * @example table(db, "posts", { key: "id" })
+ */
+export function table<Database, Name extends keyof Database & string>(
+  db: Kysely<Database>,
+  name: Name,
+  options: TableOptions<Selectable<Database[Name]>> = {},
+): Source<Selectable<Database[Name]>> {
+  return new Table(db, name, options as TableOptions<Untyped>);
+}
+
+const CONNECTION_FAULTS = ["ECONNREFUSED", "ECONNRESET", "EPIPE", "ETIMEDOUT", "ENOTFOUND", "EHOSTUNREACH"];
+
+class Table implements Source<never>, SqlTable {
+  readonly key: readonly string[];
+  readonly batching: Batching | undefined;
+  readonly mostKeys: number;
+  readonly names: TableNames;
+  readonly zone: Zone;
+  readonly #db: Kysely<Untyped>;
+  readonly #dialect: Dialect;
+  readonly #needless = new Set<string>();
+
+  constructor(
+    db: Kysely<Untyped>,
+    readonly name: string,
+    options: TableOptions<Untyped>,
+  ) {
+    this.#db = db;
+    this.#dialect = dialectOf(db);
+    this.key = toList(options.key ?? "id");
+    this.batching = options.batching;
+    this.mostKeys = this.#dialect.mostKeys;
+    this.names = new TableNames(db, name);
+    this.zone = new Zone(options.timeZone);
+  }
+
+  joins(other: Source): boolean {
+    return #db in other && other.#db === this.#db;
+  }
+
+  reader(column: string, type: AnyType): ((record: object) => unknown) | undefined {
+    const decode = decoderFor(type, this.#dialect, this.zone);
+    const companion = this.#dialect.companion(type);
+    if (!decode || !companion) return decode && ((record) => decode((record as Members)[column]));
+    const beside = companionName(column, companion);
+    return (record) => decode((record as Members)[column], (record as Members)[beside]);
+  }
+
+  async read(request: ReadRequest, context: SourceContext): Promise<Rows[]> {
+    const groups = await this.#groups(request, context, (each) =>
+      readStatement(this.#dialect, this, each, this.#needless),
+    );
+    if (!request.positions) return groups;
+    const names = request.order.map((_, index) => positionName(index));
+    const positionOf = (row: Members): unknown[] =>
+      names.map((name) => this.#dialect.readPosition(row[name]));
+    return groups.map((rows) => Object.assign(rows, { positions: rows.map(positionOf) }));
+  }
+
+  async count(request: CountRequest, context: SourceContext): Promise<number[]> {
+    const groups = await this.#groups(request, context, (each) => countStatement(this.#dialect, this, each));
+    return groups.map(([row]) => Number(row?.[COUNT] ?? 0));
+  }
+
+  async #groups<Request extends CountRequest>(
+    request: Request,
+    context: SourceContext,
+    build: (request: Request) => Statement,
+    mayRetry = true,
+  ): Promise<Members[][]> {
+    const { match } = request;
+    const statement = build(request);
+    try {
+      const rows = await this.#run(statement, context);
+      return match ? groupByKey(match.keys, rows, (row) => readKey(statement.parentKey, row)) : [rows];
+    } catch (error) {
+      if (!this.#dialect.isBadOperand(codeOf(error))) throw this.#explain(error);
+      if (request.fromClient) {
+        throw new RequestError("A value in the filter or cursor does not suit its field.", {
+          parameter: "filter",
+          cause: error,
+        });
+      }
+      if (!match) throw error;
+      // An id that its column cannot hold matches nothing, and must not spoil the rest of its batch.
+      const looks = match.keys.map((key) => keyParts(key, statement.parentKey.length).map(lookOf).join());
+      const groups = match.keys.map((): Members[] => []);
+      for (const look of mayRetry && new Set(looks).size > 1 ? new Set(looks) : []) {
+        const indexes = [...looks.keys()].filter((index) => looks[index] === look);
+        const some = { ...request, match: { ...match, keys: indexes.map((index) => match.keys[index]) } };
+        (await this.#groups(some, context, build, false)).forEach(
+          (rows, at) => (groups[indexes[at]!] = rows),
+        );
+      }
+      return groups;
+    }
+  }
+
+  async #run({ sql, parameters, companions }: Statement, context: SourceContext): Promise<Members[]> {
+    context.report(sql);
+    const { rows } = await this.#db.executeQuery<Members>(CompiledQuery.raw(sql, [...parameters]));
+    for (const { kind, name, beside } of companions) {
+      if (kind === "wide" && rows[0]?.[name] === false) this.#needless.add(name);
+      if (kind === "digits")
+        for (const row of rows) if (row[name] !== null) restoreDigits(row, beside, row[name]);
+    }
+    return rows;
+  }
+
+  #explain(error: unknown): unknown {
+    const code = codeOf(error);
+    const isCutOff =
+      error instanceof Error &&
+      /Connection terminated|timeout exceeded when trying to connect/.test(error.message);
+    if (!isCutOff && !CONNECTION_FAULTS.includes(code) && !this.#dialect.isUnavailable(code)) return error;
+    return new SourceError(`The database of "${this.name}" is not available.`, 503, { cause: error });
+  }
+}
+
+/** An integer that the driver rounded is replaced by its exact digits, for the user's functions too. */
+function restoreDigits(row: Members, column: string, digits: unknown): void {
+  const isRounded = typeof row[column] === "number" && !Number.isSafeInteger(row[column]);
+  if (isRounded && typeof digits === "string" && /^-?\d+$/.test(digits)) row[column] = digits;
+}
+
+function codeOf(error: unknown): string {
+  const code = (error as { code?: unknown } | null | undefined)?.code;
+  return typeof code === "string" ? code : "";
+}
+
+/** Keys with the same look suit the same column types. */
+function lookOf(key: unknown): string {
+  const text = String(key);
+  if (/^-?\d+$/.test(text))
+    return String([16, 32, 64].find((bits) => BigInt.asIntN(bits, BigInt(text)) === BigInt(text)));
+  return /^[\da-f]{8}(-[\da-f]{4}){3}-[\da-f]{12}$/i.test(text) ? "uuid" : "text";
+}

@@ -1,0 +1,30 @@
+/** The time zone in which a table's columns without a zone were written. */
+export class Zone {
+  readonly #format: Intl.DateTimeFormat | undefined;
+
+  constructor(name: string | undefined) {
+    if (name !== undefined)
+      this.#format = new Intl.DateTimeFormat("en-US", { timeZone: name, timeZoneName: "longOffset" });
+  }
+
+  /** The instant at which the zone's clocks showed `clock`. */
+  instantOf(clock: number): number {
+    return this.#format ? clock - this.#offsetAt(clock - this.#offsetAt(clock)) : clock;
+  }
+
+  /** What the zone's clocks showed at an instant, as `2024-03-10 18:00:00.000`, and their offset, as `+09:00`. */
+  spell(instant: number): [clock: string, offset: string] {
+    const clock = new Date(instant + this.#offsetAt(instant)).toISOString();
+    return [clock.slice(0, -1).replace("T", " "), this.#offsetText(instant)];
+  }
+
+  #offsetText(instant: number): string {
+    return /[+-][\d:]+$/.exec(this.#format?.format(instant) ?? "")?.[0] ?? "+00:00";
+  }
+
+  #offsetAt(instant: number): number {
+    const text = this.#offsetText(instant);
+    const [hours = 0, minutes = 0, seconds = 0] = text.slice(1).split(":").map(Number);
+    return (text.startsWith("-") ? -1000 : 1000) * (hours * 3600 + minutes * 60 + seconds);
+  }
+}

@@ -1,0 +1,1 @@
+export { table, type TableOptions } from "./sources/sql/table.js";
