@@ -1,0 +1,146 @@
+import { Item } from "../engine/item.js";
+import { HIDDEN } from "../engine/outcome.js";
+import type { SelectedField, Selection } from "../engine/selection.js";
+import type { ItemWriter } from "../engine/write.js";
+import { type JsonObject, type Members, setMember } from "../json/json-value.js";
+import type { Model } from "../model/model.js";
+import type { KeyTransform } from "../naming/case.js";
+import type { Context } from "../sources/context.js";
+import { documentMeta, documentPart } from "./envelope.js";
+import type { Layout, Loaded } from "./layout.js";
+import { selectAttribute } from "./nested.js";
+import type { Selector, Spot } from "./selector.js";
+
+/** A record as an adapter gets it: loaded, authorized, checked, and with its keys transformed. */
+export interface AdapterRecord {
+  /** The serializer's `type`, or else its model's name: `blog_post`. */
+  readonly type: string;
+  readonly id: string | undefined;
+  /** Its own route, over HTTP and if it has one. */
+  readonly url: string | undefined;
+  readonly attributes: JsonObject;
+  /** The included ones. */
+  readonly associations: Readonly<Record<string, AdapterData>>;
+  readonly links: JsonObject;
+  readonly meta: JsonObject;
+}
+
+export type AdapterData = AdapterRecord | AdapterRecord[] | null;
+
+export interface AdapterDocument {
+  readonly data: AdapterData;
+  /** The key that `json` would put the data under. */
+  readonly root: string | false;
+  readonly meta: JsonObject;
+  /** Over HTTP, also the links to a list's other pages. */
+  readonly links: JsonObject;
+}
+
+export interface AdapterOptions {
+  /** Clients can also choose the adapter by accepting this type. `application/json` unless given. */
+  readonly mediaType?: string;
+  /** The default key transform: `unaltered` unless given. */
+  readonly keyTransform?: KeyTransform;
+  /** What is included by default: `*` unless given. */
+  readonly include?: string;
+  /** Gives the document, as a value for `JSON.stringify`. */
+  readonly render: (document: AdapterDocument, context: Context) => unknown;
+}
+
+/** A document layout. */
+export interface Adapter {
+  readonly name: string;
+  readonly mediaType: string;
+}
+
+/**
+ * Makes an adapter of your own. It only lays records out: batching, authorization and checks come before it.
+ *
+ * @example adapter("ids", { render: ({ data }) => [data].flat().map((record) => record?.id) })
+ */
+export function adapter(name: string, options: AdapterOptions): Adapter {
+  const { mediaType = "application/json", keyTransform = "unaltered", include = "*", render } = options;
+  const layout: Layout = {
+    name,
+    mediaType,
+    keyTransform,
+    include,
+    select: (model, selector) => select(model, selector, selector.root),
+    prepare: (_, selector) => (writer, document) => {
+      const rename = selector.rename();
+      const { models, many } = selector.request;
+      const type = models[0]!.options.type ?? models[0]!.modelName;
+      const root = document.options.root ?? (many ? selector.inflector.plural(type) : type);
+      const given = {
+        data: view(writer, document, document.data, new Map()),
+        root: root && rename(root),
+        meta: (documentMeta(document, rename) ?? {}) as JsonObject,
+        links: (documentPart(document, "links", rename, document.routes?.links) ?? {}) as JsonObject,
+      };
+      writer.out.value(render(given, document.execution.context));
+    },
+  };
+  return Object.freeze(layout);
+}
+
+function select(model: Model, selector: Selector, spot: Spot): Selection {
+  const rename = selector.rename(model);
+  const silent = (selected: SelectedField, note: string): SelectedField => ({
+    ...selected,
+    isSilent: true,
+    note,
+  });
+  const hasId = model.fields.has("id") || model.key.length > 0;
+  return selector.selection("custom", model, spot, (at) => [
+    ...selector.fieldsAt(model, at).flatMap((field) => {
+      if (field.kind === "attribute")
+        return selector.isInFieldset(model, field) ? selectAttribute(field, selector, at) : [];
+      const below = selector.below(at, field);
+      if (!below) return [];
+      const options = field.targets.map((target) => select(target, selector, below));
+      return silent(selector.association(field, rename(field.name), options, below), "association");
+    }),
+    ...[hasId ? model.identity : undefined, model.links, model.meta].flatMap((part) =>
+      part ? silent(selector.value(part, part.name, { renameJsonKey: rename }), part.name) : [],
+    ),
+  ]);
+}
+
+function view(
+  writer: ItemWriter,
+  document: Loaded,
+  value: unknown,
+  seen: Map<Item, AdapterRecord>,
+): AdapterData {
+  if (!(value instanceof Item))
+    return Array.isArray(value)
+      ? value.map((item) => view(writer, document, item, seen) as AdapterRecord)
+      : null;
+  const known = seen.get(value);
+  if (known) return known;
+  const model = value.node.model!;
+  const part = (note: string): unknown => {
+    const step = value.node.steps.find(({ selected }) => selected.note === note);
+    return step && writer.valueOf(value, step);
+  };
+  const start = writer.out.position;
+  writer.item(value);
+  const id = (part("id") as string | number | undefined)?.toString();
+  const associations: Members = {};
+  const record = {
+    type: model.options.type ?? model.modelName,
+    id,
+    url: id === undefined ? undefined : document.routes?.urlOf(model, id),
+    attributes: JSON.parse(writer.takeBack(start)) as JsonObject,
+    associations: associations as AdapterRecord["associations"],
+    links: (part("links") ?? {}) as JsonObject,
+    meta: (part("meta") ?? {}) as JsonObject,
+  };
+  // Under `**` the records may form a cycle, and so then do their views.
+  seen.set(value, record);
+  for (const { selected, slot } of value.node.loaded) {
+    if (selected.note !== "association" || value.slots[slot] === HIDDEN) continue;
+    setMember(associations, selected.key, view(writer, document, value.slots[slot], seen));
+  }
+  return record;
+}

@@ -1,0 +1,185 @@
+import { nearestOptions, type PageSummary, type RenderOptions } from "../declare/render-options.js";
+import type { ListArguments } from "../engine/criteria/criteria.js";
+import type { Execution } from "../engine/execution.js";
+import { modelFor } from "../engine/fetch/targets.js";
+import { Loading } from "../engine/load.js";
+import { PlanCache } from "../engine/plan-cache.js";
+import { compilePlan, type Node, type Plan } from "../engine/plan.js";
+import type { Runtime } from "../engine/runtime.js";
+import type { Shape } from "../engine/selection.js";
+import { ItemWriter } from "../engine/write.js";
+import { Problems } from "../errors/problems.js";
+import type { JsonWriter } from "../json/json-writer.js";
+import { type Association, type Model, reachableFrom } from "../model/model.js";
+import type { Layout, Loaded, Routes } from "./layout.js";
+import type { AdapterRegistry } from "./registry.js";
+import { Selector } from "./selector.js";
+
+/** What a door wants rendered, before it has any records. */
+export interface Order {
+  readonly models: readonly Model[];
+  readonly many: boolean;
+  /** The options of the route and of the call, the nearest last. */
+  readonly nearer: readonly RenderOptions[];
+  readonly listArguments?: ReadonlyMap<string, ListArguments> | undefined;
+  /** The association whose records these are, on a related route. */
+  readonly via?: Association | undefined;
+}
+
+/** A cached plan, with the adapter's own preparations for it. */
+export interface Compiled {
+  readonly plan: Plan;
+  readonly layout: Layout;
+  readonly write: (writer: ItemWriter, document: Loaded) => void;
+}
+
+export interface Prepared {
+  readonly compiled: Compiled;
+  readonly options: RenderOptions;
+}
+
+export interface Primary {
+  readonly data: object | readonly object[] | null;
+  /** Says which of several models a record belongs to. By default its class does. */
+  readonly choose?: ((record: object) => number) | undefined;
+  readonly page?: PageSummary | undefined;
+  readonly routes?: Routes | undefined;
+}
+
+/** Turns render options into cached plans, and plans and records into documents. */
+export class Documents {
+  readonly #compiled: PlanCache<Compiled>;
+  readonly #numbers = new WeakMap<object, number>();
+  #nextNumber = 0;
+
+  constructor(
+    private readonly runtime: Runtime,
+    readonly adapters: AdapterRegistry,
+    readonly defaults: RenderOptions,
+  ) {
+    this.#compiled = new PlanCache(runtime.limits, ({ plan }) => plan.bytes);
+  }
+
+  /** The options of each level, the farthest first. */
+  levels(model: Model, nearer: readonly RenderOptions[]): RenderOptions[] {
+    return [this.defaults, model.renderOptions, ...nearer];
+  }
+
+  layoutFor({ adapter }: RenderOptions): Layout {
+    return adapter === undefined ? this.adapters.fallback : this.adapters.get(adapter);
+  }
+
+  prepare(order: Order): Prepared {
+    const levels = this.levels(order.models[0]!, order.nearer);
+    const options = nearestOptions(levels, order.many);
+    const layout = this.layoutFor(options);
+    const key = this.#keyOf(order, layout, options);
+    return {
+      options,
+      compiled:
+        this.#compiled.get(key) ?? this.#compiled.add(key, this.#compile(order, layout, options, levels)),
+    };
+  }
+
+  /** Reports, at start-up, what the served adapters cannot show and what the default options get wrong. */
+  check(models: readonly Model[], problems: Problems): void {
+    const levels = [this.defaults, {}];
+    const request = {
+      models: [],
+      many: false,
+      options: { keyTransform: this.defaults.keyTransform },
+      levels,
+    };
+    for (const layout of this.adapters.layouts)
+      layout.check?.(models, new Selector(request, layout, this.runtime.limits), problems);
+  }
+
+  /** Checks the plan's arguments. Call it before the primary records are fetched. */
+  begin(execution: Execution, { plan, layout }: Compiled): Loading {
+    return new Loading(execution, plan, layout);
+  }
+
+  /** Loads what the primary records need, and gives a writer from the pool that holds the document. */
+  async render(
+    execution: Execution,
+    loading: Loading,
+    prepared: Prepared,
+    primary: Primary,
+  ): Promise<JsonWriter> {
+    const { plan, write } = prepared.compiled;
+    const data = loading.addRoot(rootShape(plan, primary), primary.data) as Loaded["data"];
+    await loading.finish();
+    const records = primary.data === null ? [] : Array.isArray(primary.data) ? primary.data : [primary.data];
+    const summary = { records, page: primary.page };
+    const document = {
+      execution,
+      data,
+      batches: loading.batches,
+      options: prepared.options,
+      summary,
+      routes: primary.routes,
+    };
+    return this.runtime.writers.fill((out) => write(new ItemWriter(out, execution, plan), document));
+  }
+
+  #compile(order: Order, layout: Layout, options: RenderOptions, levels: readonly RenderOptions[]): Compiled {
+    const { models, many, via, listArguments } = order;
+    const selector = new Selector(
+      { models, many, options, levels, listArguments },
+      layout,
+      this.runtime.limits,
+    );
+    const problems = new Problems();
+    layout.check?.(reachableFrom(models), selector, problems);
+    problems.throwIfAny();
+    const selections = models.map((model) => layout.select(model, selector));
+    selector.checkArgumentsUsed();
+    const plan = compilePlan(selections, {
+      alsoRead: via ? [via] : [],
+      whole: seesRecords(options) ? models : [],
+    });
+    return { plan, layout, write: layout.prepare(plan, selector) };
+  }
+
+  /** Everything that decides a plan. The gateway's and the serializer's own options never change. */
+  #keyOf(
+    { models, many, nearer, via, listArguments }: Order,
+    layout: Layout,
+    options: RenderOptions,
+  ): string {
+    let key = `${this.#numberOf(layout)} ${Number(many)}${Number(seesRecords(options))} ${via ? this.#numberOf(via) : ""}`;
+    for (const model of models) key += ` ${this.#numberOf(model)}`;
+    for (const { include, fields, only, except, keyTransform, transformJson, inflections } of nearer) {
+      const isSimple =
+        (fields ?? only ?? except ?? keyTransform ?? transformJson ?? inflections) === undefined;
+      if (isSimple && typeof include !== "object")
+        key += include === undefined ? "|" : `|${include.length}:${include}`;
+      else key += JSON.stringify([include, fields, only, except, keyTransform, transformJson, inflections]);
+    }
+    return listArguments ? key + JSON.stringify([...listArguments]) : key;
+  }
+
+  #numberOf(thing: object): number {
+    let number = this.#numbers.get(thing);
+    if (number === undefined) this.#numbers.set(thing, (number = this.#nextNumber++));
+    return number;
+  }
+}
+
+function seesRecords({ meta, links }: RenderOptions): boolean {
+  return typeof meta === "function" || typeof links === "function";
+}
+
+function rootShape({ roots }: Plan, { data, choose }: Primary): Shape<Node> {
+  const byClass = (record: object): number => {
+    const models = roots.map(({ model }) => model!);
+    return models.indexOf(modelFor(models, record, "This collection"));
+  };
+  const one: Shape<Node> = {
+    kind: "object",
+    nullable: true,
+    options: roots,
+    choose: roots.length > 1 ? (choose ?? byClass) : undefined,
+  };
+  return Array.isArray(data) ? { kind: "list", nullable: true, element: one } : one;
+}

@@ -1,0 +1,98 @@
+import { objectShape, SELF, type SelectedField, type Selection } from "../engine/selection.js";
+import type { Association, Attribute, Model } from "../model/model.js";
+import { t } from "../types/t.js";
+import { selectAttribute, typeConstant, wrapPolymorphic } from "./nested.js";
+import type { Selector, Spot } from "./selector.js";
+
+/** Where an association's records are side-loaded. */
+export interface SideLoad {
+  readonly key: string;
+  readonly group: string | undefined;
+}
+
+const unaltered = (key: string): string => key;
+
+/** A record as ActiveModel::Serializers 0.9 shows it: each association as objects, or as ids. */
+export function selectEmbedded(model: Model, selector: Selector, spot: Spot = selector.root): Selection {
+  const rename = selector.rename(model);
+  return selector.selection("embed", model, spot, (at) => {
+    const fields: SelectedField[] = [];
+    const namespaces = new Map<string, SelectedField[]>();
+    const membersOf = (namespace: string): SelectedField[] => {
+      if (!namespaces.has(namespace)) {
+        namespaces.set(namespace, []);
+        fields.push({
+          key: rename(namespace),
+          field: SELF,
+          shape: objectShape([{ fields: namespaces.get(namespace)! }]),
+        });
+      }
+      return namespaces.get(namespace)!;
+    };
+    for (const field of selector.fieldsAt(model, at)) {
+      if (field.kind === "attribute") {
+        if (selector.isInFieldset(model, field)) fields.push(selectAttribute(field, selector, at, false));
+        continue;
+      }
+      const { embedNamespace } = field.options;
+      for (const selected of selectAssociation(field, selector, at)) {
+        if (embedNamespace === undefined || selected.isSilent)
+          fields.push({ ...selected, key: rename(selected.key) });
+        else membersOf(embedNamespace).push(selected);
+      }
+    }
+    return fields;
+  });
+}
+
+function selectAssociation(association: Association, selector: Selector, spot: Spot): SelectedField[] {
+  const { name, many, targets, options } = association;
+  const { inflector } = selector;
+  const below = selector.below(spot, association);
+  const records = (key: string): SelectedField => {
+    const selections = targets.map((target) =>
+      wrapPolymorphic(association, selectEmbedded(target, selector, below), unaltered),
+    );
+    return selector.association(association, key, selections, below);
+  };
+  const root = options.root ?? name;
+  if (options.embed !== "ids") return below ? [records(root)] : [];
+  if (!below && (options.includeByDefault === false || options.linkage === "never")) return [];
+
+  const suffixed = many ? `${inflector.singular(name)}_ids` : `${name}_id`;
+  const key = options.idsKey ?? (options.idSuffix === false ? name : suffixed);
+  const references = targets.map((target) => selectReference(association, target, selector));
+  const ids: SelectedField = {
+    ...selector.association(association, key, references, below),
+    want: options.embedKey === undefined ? "ids" : "references",
+  };
+  // An association that the caller names is side-loaded too, since that is all `include` can mean for ids.
+  if (!below || !(options.include ?? !spot.including.isDefault)) return [ids];
+  const note: SideLoad = { key: many ? root : inflector.plural(root), group: options.embedInRootKey };
+  return [ids, { ...records(root), isSilent: true, note }];
+}
+
+function selectReference({ options }: Association, target: Model, selector: Selector): Selection {
+  const id = selector.value(
+    options.embedKey === undefined ? target.identity : embedKeyOf(target, options.embedKey),
+    "id",
+  );
+  return options.polymorphic
+    ? { model: target, fields: [id, typeConstant(target.modelName)] }
+    : { model: target, fields: [id], isBare: true };
+}
+
+/** As in Rails, it names a column. A field of that name gives it a type and its conditions. */
+function embedKeyOf(target: Model, name: string): Attribute {
+  const field = target.fields.get(name);
+  if (field?.kind === "attribute" && (field.value.by !== "column" || field.value.column.name === name))
+    return field;
+  const column = target.column(name);
+  return {
+    ...target.identity,
+    name,
+    type: column.type ?? t.json,
+    value: { by: "column", column, isPlain: false },
+    needs: [column],
+  };
+}

@@ -1,0 +1,52 @@
+import { SerigraphError } from "../errors/errors.js";
+import type { JsonWriter } from "../json/json-writer.js";
+import { isObject, type Members } from "../json/json-value.js";
+import type { RenameKey } from "../naming/case.js";
+import { copyJson } from "../types/json.js";
+import { Mismatch } from "../types/type.js";
+import type { Loaded } from "./layout.js";
+
+/** A document's `meta` or `links`, checked and with its keys transformed. An empty one is `undefined`. */
+export function documentPart(
+  document: Loaded,
+  name: "meta" | "links",
+  rename?: RenameKey,
+  more?: object,
+): Members | undefined {
+  const { options, summary, execution } = document;
+  const declared = options[name];
+  if (declared === undefined && more === undefined) return undefined;
+  const given: unknown = typeof declared === "function" ? declared(summary, execution.context) : declared;
+  const part = copyJson(given ?? {}, rename);
+  if (part instanceof Mismatch || !isObject(part)) {
+    throw new SerigraphError(
+      `The document's \`${name}\` must be a JSON object, or a function that gives one at once.`,
+    );
+  }
+  const members = { ...more, ...part };
+  return Object.keys(members).length > 0 ? members : undefined;
+}
+
+/** The document's meta, with the list's total if the client asked for it. */
+export function documentMeta(document: Loaded, rename?: RenameKey): Members | undefined {
+  const total = document.summary.page?.total;
+  return documentPart(
+    document,
+    "meta",
+    rename,
+    total === undefined ? undefined : { [rename?.("total") ?? "total"]: total },
+  );
+}
+
+/** Starts a member of an object whose keys are not known in advance. */
+export function writeKey(out: JsonWriter, key: string): void {
+  out.comma();
+  out.string(key);
+  out.byte(0x3a);
+}
+
+export function writeMember(out: JsonWriter, key: string, value: unknown): void {
+  if (value === undefined) return;
+  writeKey(out, key);
+  out.value(value);
+}

@@ -1,0 +1,82 @@
+import type { Fieldsets, RenderOptions } from "../declare/render-options.js";
+import { quote } from "../errors/describe.js";
+import { RequestError } from "../errors/errors.js";
+import { didYouMean } from "../errors/suggest.js";
+import { isList } from "../json/json-value.js";
+import type { Field, Model } from "../model/model.js";
+import { spellingsOf, underscore } from "../naming/case.js";
+import type { Inflector } from "../naming/inflector.js";
+
+/** The fields that `fields` keeps of each model that it names. */
+export function resolveFieldsets(
+  fieldsets: Fieldsets,
+  primary: readonly Model[],
+  reachable: readonly Model[],
+  inflector: Inflector,
+): Map<Model, Set<Field>> {
+  const kept = new Map<Model, Set<Field>>();
+  const keep = (models: readonly Model[], names: readonly string[], parameter: string): void => {
+    const fields = namedFields(models, names, parameter);
+    for (const model of models) kept.set(model, new Set([...(kept.get(model) ?? []), ...fields]));
+  };
+  const typeOf = (model: Model): string => underscore(model.options.type ?? model.modelName);
+  const entries: readonly unknown[] = isList(fieldsets) ? fieldsets : [fieldsets];
+  const bare = entries.filter((entry) => typeof entry === "string");
+  if (bare.length > 0 || entries.length === 0) {
+    keep(
+      reachable.filter((model) => primary.some((root) => typeOf(root) === typeOf(model))),
+      bare,
+      "fields",
+    );
+  }
+  for (const entry of entries.filter((each) => typeof each !== "string")) {
+    for (const [type, names] of Object.entries(entry as Record<string, readonly string[]>)) {
+      const forms = (model: Model): string[] => [
+        typeOf(model),
+        inflector.plural(typeOf(model)),
+        inflector.singular(typeOf(model)),
+      ];
+      const models = reachable.filter(
+        (model) => forms(model).flatMap(spellingsOf).includes(type) || model.options.type === type,
+      );
+      const parameter = `fields[${type}]`;
+      if (models.length === 0) {
+        const hint = didYouMean(
+          type,
+          reachable.map((model) => inflector.plural(typeOf(model))),
+        );
+        throw new RequestError(`There is no type ${quote(type)} here.${hint}`, { parameter });
+      }
+      keep(models, names, parameter);
+    }
+  }
+  return kept;
+}
+
+/** Whether `only` and `except` let the primary records show a field. */
+export function primaryFilter(
+  { only, except }: RenderOptions,
+  primary: readonly Model[],
+): ((field: Field) => boolean) | undefined {
+  if (!only && !except) return undefined;
+  const kept = only && namedFields(primary, only, "only");
+  const dropped = namedFields(primary, except ?? [], "except");
+  return (field) => (kept?.includes(field) ?? true) && !dropped.includes(field);
+}
+
+function namedFields(models: readonly Model[], names: readonly string[], parameter: string): Field[] {
+  return names.flatMap((given) => {
+    const name = given.trim();
+    const fields = models.flatMap((model) => model.field(name) ?? []);
+    // Every JSON:API resource has an id, declared or not.
+    if (fields.length > 0 || name === "id") return fields;
+    const hint = didYouMean(
+      name,
+      models.flatMap((model) => [...model.fields.keys()]),
+    );
+    throw new RequestError(
+      `${models.map((model) => model.name).join(" or ")} has no field ${quote(name)}.${hint}`,
+      { parameter },
+    );
+  });
+}

@@ -1,0 +1,102 @@
+import type { Include } from "../declare/render-options.js";
+import { quote } from "../errors/describe.js";
+import { RequestError } from "../errors/errors.js";
+import { didYouMean } from "../errors/suggest.js";
+import { tooDeep } from "../engine/criteria/field-path.js";
+import { isList } from "../json/json-value.js";
+import { type Field, type Model, targetsOf } from "../model/model.js";
+
+/** Include paths, merged. Its keys are names as they were given, `*` and `**`. */
+export type IncludeTree = Map<string, IncludeTree>;
+
+const blame = { parameter: "include" };
+
+export function parseInclude(
+  include: Include,
+  mostDepth: number,
+  tree: IncludeTree = new Map(),
+  depth = 0,
+): IncludeTree {
+  const addPaths = (paths: string): [IncludeTree, number][] =>
+    paths
+      .split(",")
+      .filter((path) => path.trim() !== "")
+      .map((path) => {
+        const names = path.split(".");
+        if (depth + names.length > mostDepth) throw tooDeep(mostDepth, "include");
+        return [names.reduce((branch, name) => branchOf(branch, name.trim()), tree), depth + names.length];
+      });
+  if (typeof include === "string") addPaths(include);
+  else if (isList(include)) for (const each of include) parseInclude(each, mostDepth, tree, depth);
+  else {
+    for (const [paths, nested] of Object.entries(include)) {
+      for (const [end, reached] of addPaths(paths))
+        if (nested !== true) parseInclude(nested, mostDepth, end, reached);
+    }
+  }
+  return tree;
+}
+
+function branchOf(tree: IncludeTree, name: string): IncludeTree {
+  const branch: IncludeTree = tree.get(name) ?? new Map<string, IncludeTree>();
+  tree.set(name, branch);
+  return branch;
+}
+
+/** Refuses a name that none of the models has at its place in the tree. */
+export function checkInclude(tree: IncludeTree, models: readonly Model[], path = ""): void {
+  const followable = [...new Set(models)]
+    .flatMap((model) => [...model.fields.values()])
+    .filter((field) => targetsOf(field).length > 0);
+  for (const [name, branch] of tree) {
+    const isWildcard = name === "*" || name === "**";
+    const fields = followable.filter((field) => isWildcard || field.owner.field(name) === field);
+    if (fields.length === 0 && !isWildcard) {
+      const holders = [...new Set(models.map((model) => model.name))].join(" or ");
+      const hint = didYouMean(
+        name,
+        followable.map((field) => field.name),
+      );
+      throw new RequestError(
+        `Cannot include ${quote(path + name)}: ${holders} has no association ${quote(name)}.${hint}`,
+        blame,
+      );
+    }
+    if (name !== "**") checkInclude(branch, fields.flatMap(targetsOf), `${path}${name}.`);
+  }
+}
+
+/** A place in the include tree. Several branches apply at once where a wildcard stands beside a name. */
+export class Including {
+  static readonly nothing = new Including([], false);
+
+  /** `isEverything` holds under `**`, and `isDefault` where the caller gave no `include`. */
+  constructor(
+    private readonly branches: readonly IncludeTree[],
+    readonly isEverything: boolean,
+    readonly isDefault = false,
+  ) {}
+
+  static at(branches: readonly IncludeTree[], isEverything = false, isDefault = false): Including {
+    const named = branches.filter((branch) => branch.size > Number(branch.has("**")));
+    return new Including(named, isEverything || branches.some((branch) => branch.has("**")), isDefault);
+  }
+
+  /** Nothing is named from here down, so every record of one model shows the same. */
+  get isUniform(): boolean {
+    return this.branches.length === 0;
+  }
+
+  /** What is included below a field, or `undefined` if the field itself is not. */
+  into(field: Field): Including | undefined {
+    const named = this.branches.flatMap((branch) =>
+      [...branch].filter(([name]) => field.owner.field(name) === field).map(([, below]) => below),
+    );
+    const { linkage, includeByDefault } =
+      field.kind === "association" ? field.options : { linkage: "never", includeByDefault: false };
+    const matchesWildcards = linkage !== "never" && !(this.isDefault && includeByDefault === false);
+    const starred = matchesWildcards ? this.branches.flatMap((branch) => branch.get("*") ?? []) : [];
+    const isIncluded = named.length + starred.length > 0 || (this.isEverything && matchesWildcards);
+    return isIncluded ? Including.at([...named, ...starred], this.isEverything, this.isDefault) : undefined;
+  }
+}

@@ -1,0 +1,93 @@
+import { itemsIn } from "../../engine/item.js";
+import type { ItemWriter } from "../../engine/write.js";
+import type { RenameKey } from "../../naming/case.js";
+import { documentMeta, documentPart, writeKey, writeMember } from "../envelope.js";
+import type { Layout, Loaded } from "../layout.js";
+import { KEYS, resourceForms } from "./forms.js";
+import { type Resource, ResourceWriter } from "./resource-writer.js";
+import { checkNames, selectDocument, selectIdentifier } from "./select.js";
+
+export const JSON_API = "application/vnd.api+json";
+
+/** https://jsonapi.org/format/1.1/#document-structure */
+export const jsonApi: Layout = {
+  name: "json_api",
+  mediaType: JSON_API,
+  keyTransform: "dash",
+  include: "",
+  isNormalized: true,
+  check: checkNames,
+  select: selectDocument,
+  prepare(plan, selector) {
+    if (plan.roots[0]?.model?.serializer.isComposite) return writeComposite;
+    const forms = resourceForms(plan, selector);
+    const rename = selector.rename();
+    const { include } = selector.request.options;
+    const hasIncluded = include !== undefined;
+    return (writer, document) => {
+      const { out } = writer;
+      const resources = new ResourceWriter(writer, forms, document.routes);
+      const primary: Resource[] = [];
+      const included: Resource[] = [];
+      resources.gather(itemsIn(document.data), primary);
+      for (const { node, items, depth } of document.batches) {
+        if (depth > 0 && forms[node.index]?.isIdentifier === false) resources.gather(items, included);
+      }
+      const start = out.position;
+      out.fragment(KEYS.data);
+      if (Array.isArray(document.data)) resources.list(primary);
+      else if (primary[0]) resources.resource(primary[0]);
+      else out.null();
+      if (hasIncluded) {
+        out.fragment(KEYS.included);
+        resources.list(included);
+      }
+      closeDocument(writer, document, rename, start);
+    };
+  },
+};
+
+/** The document of a relationship route, whose primary data is linkage. What it includes is written in full. */
+export const jsonApiLinkage: Layout = {
+  ...jsonApi,
+  select: (model, selector) =>
+    (selector.request.options.include === undefined ? selectIdentifier : selectDocument)(model, selector),
+  prepare(plan, selector) {
+    const forms = resourceForms(plan, selector);
+    return (writer, document) => {
+      const resources = new ResourceWriter(writer, forms, document.routes);
+      const start = writer.out.position;
+      writer.out.fragment(KEYS.data);
+      resources.linkage(document.data);
+      if (selector.request.options.include !== undefined) {
+        const included: Resource[] = [];
+        for (const { node, items } of document.batches)
+          if (forms[node.index]?.isIdentifier === false) resources.gather(items, included);
+        writer.out.fragment(KEYS.included);
+        resources.list(included);
+      }
+      closeDocument(writer, document, selector.rename(), start);
+    };
+  },
+};
+
+function closeDocument({ out }: ItemWriter, document: Loaded, rename: RenameKey, start: number): void {
+  writeMember(out, "links", documentPart(document, "links", rename, document.routes?.links));
+  writeMember(out, "meta", documentMeta(document, rename));
+  out.closeObject(start);
+}
+
+/** A composite is no resource, and a document may consist of meta alone. */
+function writeComposite(writer: ItemWriter, { data }: Loaded): void {
+  const { out } = writer;
+  const start = out.position;
+  writeKey(out, "meta");
+  if (data === null) out.raw("{}");
+  else if (!Array.isArray(data)) writer.data(data);
+  else {
+    out.raw('{"items":');
+    writer.data(data);
+    out.byte(0x7d);
+  }
+  out.closeObject(start);
+}

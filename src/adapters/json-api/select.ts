@@ -1,0 +1,107 @@
+import type { SelectedField, Selection } from "../../engine/selection.js";
+import type { Problems } from "../../errors/problems.js";
+import type { Association, Attribute, Model } from "../../model/model.js";
+import { underscore } from "../../naming/case.js";
+import { selectAttribute, selectNested } from "../nested.js";
+import type { Selector, Spot } from "../selector.js";
+
+/** What a selected field is to its resource object. A field without a part is loaded only to be included. */
+export type Part =
+  | { readonly is: "id" | "attribute" | "links" | "meta" }
+  | {
+      readonly is: "relationship";
+      readonly of: Association;
+      readonly member: "data" | "links" | "meta" | "presence";
+    };
+
+export function typeOf(model: Model, selector: Selector): string {
+  return selector.rename(model)(model.options.type ?? selector.inflector.plural(underscore(model.modelName)));
+}
+
+export function selectDocument(model: Model, selector: Selector): Selection {
+  return model.serializer.isComposite
+    ? selectNested(model, selector)
+    : selectResource(model, selector, selector.root);
+}
+
+function selectResource(model: Model, selector: Selector, spot: Spot): Selection {
+  return selector.selection("resource", model, spot, (at) => [
+    selectId(model, selector),
+    ...selector.fieldsAt(model, at).flatMap((field) => {
+      if (field.kind === "association") return selectRelationship(field, selector, at);
+      if (field.name === "id" || !selector.isInFieldset(model, field)) return [];
+      return { ...selectAttribute(field, selector, at), note: { is: "attribute" } satisfies Part };
+    }),
+    ...selectAnnotation(model.links, selector, { is: "links" }),
+    ...selectAnnotation(model.meta, selector, { is: "meta" }),
+  ]);
+}
+
+function selectId(model: Model, selector: Selector): SelectedField {
+  return { ...selector.value(model.identity, "id"), note: { is: "id" } satisfies Part };
+}
+
+/** Only a resource identifier. */
+export function selectIdentifier(model: Model, selector: Selector): Selection {
+  return { model, fields: [selectId(model, selector)], isBare: true };
+}
+
+function selectAnnotation(
+  annotation: Attribute | undefined,
+  selector: Selector,
+  note: Part,
+): SelectedField[] {
+  if (!annotation) return [];
+  const encoding = { renameJsonKey: selector.rename(annotation.owner) };
+  return [{ ...selector.value(annotation, annotation.name, encoding), isSilent: true, note }];
+}
+
+function selectRelationship(association: Association, selector: Selector, spot: Spot): SelectedField[] {
+  const below = selector.below(spot, association);
+  const key = selector.rename(association.owner)(association.name);
+  const part = (member: "data" | "links" | "meta" | "presence"): Part => ({
+    is: "relationship",
+    of: association,
+    member,
+  });
+  const select = (target: Model): Selection =>
+    below ? selectResource(target, selector, below) : selectIdentifier(target, selector);
+  const records = (): SelectedField => ({
+    ...selector.association(association, key, association.targets.map(select), below),
+    isSilent: true,
+  });
+  if (!selector.isInFieldset(association.owner, association)) return below ? [records()] : [];
+
+  const hasLinkage = below !== undefined || (association.options.linkage ?? "always") === "always";
+  const main: SelectedField = hasLinkage
+    ? { ...records(), want: below ? undefined : "ids", note: part("data") }
+    : {
+        key,
+        field: association,
+        shape: { kind: "value", nullable: true },
+        want: "presence",
+        isSilent: true,
+        note: part("presence"),
+      };
+  return [
+    main,
+    ...selectAnnotation(association.links, selector, part("links")),
+    ...selectAnnotation(association.meta, selector, part("meta")),
+  ];
+}
+
+/** https://jsonapi.org/format/1.1/#document-resource-object-fields */
+export function checkNames(models: readonly Model[], selector: Selector, problems: Problems): void {
+  for (const model of models.filter(({ serializer }) => !serializer.isComposite)) {
+    for (const field of model.fields.values()) {
+      const key = selector.rename(model)(field.name);
+      if (key !== "type" && (key !== "id" || (field.name === "id" && field.kind === "attribute"))) continue;
+      const fix = `Declare it under another name, with \`from: "${field.name}"\`, or leave json_api out of \`adapters\`.`;
+      problems.add(
+        { serializer: model.name, field: field.name },
+        `JSON:API forbids a field named "${key}".`,
+        fix,
+      );
+    }
+  }
+}

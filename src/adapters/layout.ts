@@ -1,0 +1,45 @@
+import type { DocumentSummary, RenderOptions } from "../declare/render-options.js";
+import type { Execution } from "../engine/execution.js";
+import type { Batch, Item } from "../engine/item.js";
+import type { Plan } from "../engine/plan.js";
+import type { Selection } from "../engine/selection.js";
+import type { ItemWriter } from "../engine/write.js";
+import type { Problems } from "../errors/problems.js";
+import type { Model } from "../model/model.js";
+import type { KeyTransform } from "../naming/case.js";
+import type { Selector } from "./selector.js";
+
+/** A document that is loaded and ready to be written. */
+export interface Loaded {
+  readonly execution: Execution;
+  readonly data: Item | readonly Item[] | null;
+  readonly batches: readonly Batch[];
+  readonly options: RenderOptions;
+  readonly summary: DocumentSummary;
+  /** Present over HTTP. */
+  readonly routes?: Routes | undefined;
+}
+
+export interface Routes {
+  /** Links to this page and its neighbours. */
+  readonly links: Readonly<Record<string, string>>;
+  /** The URL of a record, if its model is a resource. */
+  readonly urlOf: (model: Model, id: string) => string | undefined;
+}
+
+/** How documents are laid out. The built-in adapters and those made with `adapter()` are each one of these. */
+export interface Layout {
+  readonly name: string;
+  readonly mediaType: string;
+  readonly keyTransform: KeyTransform;
+  /** What is included unless the caller says. */
+  readonly include: string;
+  /** Each record shows once, however often it is referred to. */
+  readonly isNormalized?: boolean;
+  /** Reports what this layout cannot show. */
+  check?(models: readonly Model[], selector: Selector, problems: Problems): void;
+  /** What to load for a primary record. */
+  select(model: Model, selector: Selector): Selection;
+  /** Does once for a plan what need not be done for each document. */
+  prepare(plan: Plan, selector: Selector): (writer: ItemWriter, document: Loaded) => void;
+}

@@ -1,0 +1,38 @@
+import { itemsIn } from "../engine/item.js";
+import { documentMeta, writeKey, writeMember } from "./envelope.js";
+import type { Layout } from "./layout.js";
+import { selectNested } from "./nested.js";
+
+/** The records alone, with their associations inside them. */
+export const attributes: Layout = {
+  name: "attributes",
+  mediaType: "application/json",
+  keyTransform: "unaltered",
+  include: "*",
+  select: (model, selector) => selectNested(model, selector),
+  prepare: () => (writer, document) => writer.data(document.data),
+};
+
+/** The same under a root key, with meta beside it. */
+export const json: Layout = {
+  ...attributes,
+  name: "json",
+  prepare(_, selector) {
+    const { models, many } = selector.request;
+    const rename = selector.rename();
+    const types = models.map(({ options, modelName }) => options.type ?? modelName);
+    const roots = types.map((type) => rename(many ? selector.inflector.plural(type) : type));
+    return (writer, document) => {
+      const { out } = writer;
+      const { root, metaKey = "meta" } = document.options;
+      if (root === false) return writer.data(document.data);
+      // As in Rails, a mixed collection is named for its first record.
+      const [first] = itemsIn(document.data);
+      const start = out.position;
+      writeKey(out, root === undefined ? roots[first?.node.index ?? 0]! : rename(root));
+      writer.data(document.data);
+      writeMember(out, rename(metaKey), documentMeta(document, rename));
+      out.closeObject(start);
+    };
+  },
+};

@@ -1,0 +1,76 @@
+import type { AdapterChoice } from "../declare/render-options.js";
+import { quote } from "../errors/describe.js";
+import { SerigraphError, UnknownAdapterError } from "../errors/errors.js";
+import { didYouMean } from "../errors/suggest.js";
+import { underscore } from "../naming/case.js";
+import type { Adapter } from "./custom.js";
+import { embed } from "./embed.js";
+import { jsonApi } from "./json-api/json-api.js";
+import type { Layout } from "./layout.js";
+import { attributes, json } from "./plain.js";
+
+/** The adapters of one gateway. */
+export interface Adapters {
+  /** Adds an adapter, or replaces the one of that name. */
+  register(adapter: Adapter): void;
+  list(): string[];
+  /** Finds `my_adapter` by that name, as `MyAdapter`, or by value. Throws `UnknownAdapterError`. */
+  get(adapter: AdapterChoice): Adapter;
+}
+
+const BUILT_IN: readonly Layout[] = [attributes, json, jsonApi, embed];
+
+function normalName(name: string): string {
+  const normal = underscore(name.trim());
+  return normal === "flatten_json" ? "attributes" : normal;
+}
+
+export class AdapterRegistry implements Adapters {
+  readonly #layouts = new Map<string, Layout>();
+
+  constructor(served: readonly AdapterChoice[] = BUILT_IN) {
+    for (const choice of served) {
+      const found =
+        typeof choice === "string" ? BUILT_IN.find(({ name }) => name === normalName(choice)) : choice;
+      if (!found)
+        throw unknown(
+          choice as string,
+          BUILT_IN.map(({ name }) => name),
+        );
+      this.register(found as Adapter);
+    }
+  }
+
+  get layouts(): Layout[] {
+    return [...this.#layouts.values()];
+  }
+
+  register(adapter: Adapter): void {
+    if (!isLayout(adapter)) throw new SerigraphError("An adapter must be made with `adapter()`.");
+    this.#layouts.set(normalName(adapter.name), adapter);
+  }
+
+  list(): string[] {
+    return [...this.#layouts.keys()].sort();
+  }
+
+  get(choice: AdapterChoice): Layout {
+    if (typeof choice !== "string") return isLayout(choice) ? choice : this.get(choice.name);
+    const layout = this.#layouts.get(choice) ?? this.#layouts.get(normalName(choice));
+    if (!layout) throw unknown(choice, this.list());
+    return layout;
+  }
+
+  /** `attributes`, or if that is not served, the first that is. */
+  get fallback(): Layout {
+    return this.#layouts.get("attributes") ?? this.layouts[0] ?? attributes;
+  }
+}
+
+function isLayout(value: object): value is Layout {
+  return typeof (value as Partial<Layout>).prepare === "function";
+}
+
+function unknown(name: string, known: readonly string[]): UnknownAdapterError {
+  return new UnknownAdapterError(`There is no adapter ${quote(name)}.${didYouMean(name, known)}`, known);
+}

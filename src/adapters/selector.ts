@@ -1,0 +1,193 @@
+import type { RenderOptions } from "../declare/render-options.js";
+import type { ListArguments } from "../engine/criteria/criteria.js";
+import { targetIndex } from "../engine/fetch/targets.js";
+import type { Limits } from "../engine/limits.js";
+import {
+  listShape,
+  objectShape,
+  type SelectedField,
+  type Selection,
+  type Shape,
+  VALUE,
+} from "../engine/selection.js";
+import { quote } from "../errors/describe.js";
+import { LimitError, RequestError } from "../errors/errors.js";
+import {
+  type Association,
+  type Attribute,
+  type Field,
+  type Model,
+  reachableFrom,
+  storedAssociation,
+} from "../model/model.js";
+import { KEY_TRANSFORMS, type KeyTransform, type RenameKey } from "../naming/case.js";
+import { Inflector } from "../naming/inflector.js";
+import { primaryFilter, resolveFieldsets } from "./fieldsets.js";
+import { checkInclude, Including, parseInclude } from "./include-tree.js";
+
+/** What decides the selection of a document. */
+export interface DocumentRequest {
+  /** The serializers of the primary data: several for a mixed collection. */
+  readonly models: readonly Model[];
+  readonly many: boolean;
+  /** The options in force, after the nearest has won. */
+  readonly options: RenderOptions;
+  /** The options of each level, from the gateway's to the call's. The second is the serializer's. */
+  readonly levels: readonly RenderOptions[];
+  /** Arguments for included lists, by their dotted path. */
+  readonly listArguments?: ReadonlyMap<string, ListArguments> | undefined;
+}
+
+/** A place in a document. */
+export interface Spot {
+  readonly including: Including;
+  /** The associations that lead here. It is not kept under `**`. */
+  readonly path: readonly Association[] | undefined;
+}
+
+/** What the adapters share in turning render options into a selection: includes, fieldsets, names. */
+export class Selector {
+  readonly inflector: Inflector;
+  readonly root: Spot;
+  readonly #fieldsets: ReadonlyMap<Model, ReadonlySet<Field>> | undefined;
+  readonly #primaryFilter: ((field: Field) => boolean) | undefined;
+  readonly #shared = new Map<string, Map<Model, Selection>>();
+  readonly #unusedArguments: Set<string>;
+  #size = 0;
+
+  constructor(
+    readonly request: DocumentRequest,
+    private readonly defaults: { readonly keyTransform: KeyTransform; readonly include: string },
+    private readonly limits: Limits,
+  ) {
+    const { models, options, levels } = request;
+    this.inflector = new Inflector(...levels.map(({ inflections }) => inflections));
+    this.root = this.spotFor(models, options.include, defaults.include);
+    this.#fieldsets =
+      options.fields && resolveFieldsets(options.fields, models, reachableFrom(models), this.inflector);
+    this.#primaryFilter = primaryFilter(options, models);
+    this.#unusedArguments = new Set(request.listArguments?.keys());
+  }
+
+  spotFor(models: readonly Model[], include: RenderOptions["include"], fallback: string): Spot {
+    const tree = parseInclude(include ?? fallback, this.limits.depth);
+    checkInclude(tree, models);
+    return { including: Including.at([tree], false, include === undefined), path: [] };
+  }
+
+  /** The key transform for a model's own keys, or without one, for the document's. */
+  rename(model?: Model): RenameKey {
+    return KEY_TRANSFORMS[this.option("keyTransform", model) ?? this.defaults.keyTransform];
+  }
+
+  /** A nested serializer's own setting is nearer than the primary one's, and farther than a route's or call's. */
+  option<Name extends "keyTransform" | "transformJson">(
+    name: Name,
+    model: Model | undefined,
+  ): RenderOptions[Name] {
+    const { levels, options } = this.request;
+    return (
+      levels.slice(2).findLast((level) => level[name] !== undefined)?.[name] ??
+      model?.renderOptions[name] ??
+      options[name]
+    );
+  }
+
+  /** A model's fields, less those that `only` and `except` drop from the primary records. */
+  fieldsAt(model: Model, spot: Spot): Field[] {
+    const fields = [...model.fields.values()];
+    this.#size += fields.length;
+    if (this.#size > this.limits.tokens) {
+      throw new LimitError("tokens", `The request selects more than ${this.limits.tokens} fields`, {
+        parameter: "include",
+      });
+    }
+    return spot === this.root && this.#primaryFilter ? fields.filter(this.#primaryFilter) : fields;
+  }
+
+  isInFieldset(model: Model, field: Field): boolean {
+    return this.#fieldsets?.get(model)?.has(field) ?? true;
+  }
+
+  /** The place below an association, if it is included. */
+  below(spot: Spot, association: Association): Spot | undefined {
+    const including = spot.including.into(association);
+    return including && { including, path: spot.path && [...spot.path, association] };
+  }
+
+  /**
+   * A model's selection at a place. Under `**` one selection serves every such place, which is what
+   * lets a plan be finite where the serializers form a cycle.
+   */
+  selection(
+    kind: string,
+    model: Model,
+    spot: Spot,
+    fill: (spot: Spot) => SelectedField[],
+    isShared = false,
+  ): Selection {
+    const { including } = spot;
+    const hasOwnFields =
+      spot === this.root && (this.#primaryFilter ?? this.request.listArguments) !== undefined;
+    const isRewritten = model.options.rewrite !== undefined;
+    if (!isShared && (!including.isEverything || !including.isUniform || hasOwnFields)) {
+      return { model, fields: fill(spot), isRewritten };
+    }
+    const variant = `${kind} ${including.isDefault}`;
+    const shared = this.#shared.get(variant) ?? new Map<Model, Selection>();
+    this.#shared.set(variant, shared);
+    if (!shared.has(model)) {
+      const selection: Selection = { model, fields: [], isRecursive: true, isRewritten };
+      shared.set(model, selection);
+      selection.fields.push(...fill({ including, path: undefined }));
+    }
+    return shared.get(model)!;
+  }
+
+  /** An association whose records take these selections, one for each target. */
+  association(
+    association: Association,
+    key: string,
+    options: readonly Selection[],
+    below?: Spot,
+  ): SelectedField {
+    const stored = storedAssociation(association);
+    const one = objectShape(
+      options,
+      association.isUnion ? (record, execution) => targetIndex(execution, stored, record) : undefined,
+    );
+    const shape: Shape = association.many ? listShape(one) : one;
+    const args = association.many && below?.path ? this.#argumentsAt(below.path) : undefined;
+    return { key, field: association, shape, arguments: args && (() => args) };
+  }
+
+  /** An attribute that is written as it is encoded. */
+  value(attribute: Attribute, key: string, encoding: SelectedField["encoding"] = {}): SelectedField {
+    return { key, field: attribute, shape: VALUE, encoding };
+  }
+
+  checkArgumentsUsed(): void {
+    for (const path of this.#unusedArguments) {
+      const { parameters = {}, ...given } = this.request.listArguments!.get(path)!;
+      const parameter = parameters[Object.keys(given)[0] as keyof typeof parameters];
+      throw new RequestError(`${quote(path)} is not an included list. Name it in include too.`, {
+        parameter,
+      });
+    }
+  }
+
+  #argumentsAt(path: readonly Association[]): ListArguments | undefined {
+    let found: ListArguments | undefined;
+    for (const [dotted, args] of this.request.listArguments ?? []) {
+      const names = dotted.split(".");
+      if (
+        names.length !== path.length ||
+        !path.every((step, index) => step.owner.field(names[index]!) === step)
+      )
+        continue;
+      this.#unusedArguments.delete(dotted);
+      found = { ...found, ...args };
+    }
+    return found;
+  }
+}

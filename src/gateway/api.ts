@@ -1,0 +1,190 @@
+import type { GraphQLSchema } from "graphql";
+import { Documents } from "../adapters/documents.js";
+import type { AdapterRegistry } from "../adapters/registry.js";
+import type { Serialized } from "../declare/output.js";
+import type { Noting } from "../declare/fields.js";
+import { nearestOptions, type RenderOptions } from "../declare/render-options.js";
+import type { RowOf, Serializer } from "../declare/serializer.js";
+import { admit } from "../engine/criteria/rules.js";
+import { Execution } from "../engine/execution.js";
+import { asRecords, describeNonRecords } from "../engine/fetch/supplied.js";
+import { modelFor } from "../engine/fetch/targets.js";
+import { abortsWith, type Caller, type Runtime } from "../engine/runtime.js";
+import { SerigraphError } from "../errors/errors.js";
+import type { Problems } from "../errors/problems.js";
+import { GraphQLDoor, type GraphQLRequest } from "../graphql/graphql-door.js";
+import type { GraphQLEndpoint } from "../graphql/graphql-http.js";
+import { PersistedDocuments } from "../graphql/persisted.js";
+import { isList, isObject, toList } from "../json/json-value.js";
+import { fromUtf8, toUtf8 } from "../json/utf8.js";
+import { type Catalog, resolveCatalog } from "../model/catalog.js";
+import { type Model, modelByClass } from "../model/model.js";
+import { RestDoor } from "../rest/rest-door.js";
+import type { Awaitable, CallerOptions, Scope } from "../sources/context.js";
+import type { Rows } from "../sources/source.js";
+import type { GatewayOptions, VersionOptions } from "./options.js";
+
+/** Who is asking, in a call from your own code. */
+export interface CallOptions {
+  readonly scope?: Scope;
+  /** Stops the work when it aborts. */
+  readonly signal?: AbortSignal | undefined;
+}
+
+export interface RenderCall extends RenderOptions, CallOptions {}
+
+export interface GraphQLCall extends GraphQLRequest, CallOptions {
+  readonly options?: CallerOptions;
+}
+
+type Renderable<S> = RowOf<S> | readonly RowOf<S>[] | null | undefined;
+
+/** One version of an API. `Given` is the names of the gateway's options, for the type of `serialize`. */
+export interface Api<Given = never> {
+  /** An ordinary schema, which batches and authorizes in any GraphQL server. Give it `{ scope }` as context. */
+  readonly schema: GraphQLSchema;
+
+  /** Runs a GraphQL operation, and gives the response as UTF-8 JSON. */
+  graphql(call: GraphQLCall): Promise<Uint8Array>;
+
+  /** Renders a record or a list as UTF-8 JSON. Given several serializers, each record's class chooses one. */
+  render<S extends Serializer>(
+    serializer: S | readonly S[],
+    data: NoInfer<Renderable<S>>,
+    options?: RenderCall,
+  ): Promise<Uint8Array>;
+
+  /** As `render`, but gives the document as a plain value. */
+  serialize<S extends Serializer, Data extends Renderable<S>, CallGiven extends keyof RenderCall = never>(
+    serializer: S | readonly S[],
+    data: Data,
+    options?: Noting<RenderCall, CallGiven>,
+  ): Promise<Serialized<S, Data, Given | CallGiven>>;
+
+  /** The serializer, among those that the gateway knows, whose `class` is nearest to the record's. */
+  serializerFor(record: object): Serializer | undefined;
+}
+
+const NO_OPTIONS: RenderCall = {};
+
+/** One catalog, behind both doors and the plain function calls. */
+export class ServedApi {
+  readonly rest: RestDoor;
+  readonly endpoint: GraphQLEndpoint | undefined;
+  readonly #catalog: Catalog;
+  readonly #documents: Documents;
+  readonly #defaults: RenderOptions;
+
+  constructor(
+    private readonly runtime: Runtime,
+    adapters: AdapterRegistry,
+    gateway: GatewayOptions,
+    version: VersionOptions,
+    problems: Problems,
+  ) {
+    this.#defaults = nearestOptions([gateway, version], false);
+    this.#catalog = resolveCatalog(version, this.#defaults.inflections, runtime.models, problems);
+    this.#documents = new Documents(runtime, adapters, this.#defaults);
+    this.rest = new RestDoor(runtime, this.#documents, this.#catalog, gateway.parameters ?? []);
+    this.#documents.check(this.#catalog.models, problems);
+    if (gateway.graphql === false) return;
+    const options = { ...gateway.graphql, typeDefs: version.typeDefs, resolvers: version.resolvers };
+    const door = new GraphQLDoor(
+      runtime,
+      this.#catalog,
+      options,
+      (context) => this.#callerIn(context, gateway),
+      problems,
+    );
+    this.endpoint = { runtime, door, persisted: new PersistedDocuments(options, runtime.limits) };
+  }
+
+  get schema(): GraphQLSchema {
+    return this.#door.schema;
+  }
+
+  async graphql(call: GraphQLCall): Promise<Uint8Array> {
+    const door = this.#door;
+    let ready;
+    try {
+      ready = door.prepare(call);
+    } catch (error) {
+      return toUtf8(JSON.stringify(door.refusalOf(error)));
+    }
+    return this.runtime.writers.keep(
+      await door.run(ready, callerOf(call, call.options ?? this.#defaults.options)),
+    );
+  }
+
+  async render(
+    serializer: Serializer | readonly Serializer[],
+    data: unknown,
+    call: RenderCall = NO_OPTIONS,
+  ): Promise<Uint8Array> {
+    const { runtime } = this;
+    const documents = this.#documents;
+    const models = toList(serializer).map((each) => runtime.models.of(each));
+    const many = isList(data) || data instanceof Set;
+    const records = asRecords(data, many);
+    if (!records || data instanceof Promise) {
+      const { expected, found } = describeNonRecords(data, many);
+      throw new SerigraphError(`${models[0]!.name} renders ${expected}, but was given ${found}.`);
+    }
+    const prepared = documents.prepare({ models, many, nearer: [call] });
+    const execution = new Execution(
+      runtime,
+      callerOf(call, prepared.options.options),
+      prepared.compiled.plan.columns,
+    );
+    const writer = await execution.guard(() => {
+      const loading = documents.begin(execution, prepared.compiled);
+      const admitted = admitEach(execution, models, records);
+      return documents.render(execution, loading, prepared, {
+        data: many ? admitted : (admitted[0] ?? null),
+      });
+    });
+    return runtime.writers.keep(writer);
+  }
+
+  async serialize(
+    serializer: Serializer | readonly Serializer[],
+    data: unknown,
+    call?: RenderCall,
+  ): Promise<never> {
+    return JSON.parse(fromUtf8(await this.render(serializer, data, call))) as never;
+  }
+
+  serializerFor(record: object): Serializer | undefined {
+    return modelByClass(this.#catalog.models, record)?.serializer;
+  }
+
+  get #door(): GraphQLDoor {
+    if (this.endpoint) return this.endpoint.door;
+    throw new SerigraphError("This gateway has `graphql: false`.");
+  }
+
+  /** Another server's context gives the scope itself, or a Fetch request to get it from. */
+  #callerIn(context: unknown, gateway: GatewayOptions): Awaitable<Caller> {
+    const given = isObject(context) ? context : {};
+    const request =
+      isObject(given.request) && isObject(given.request.headers) && "get" in given.request.headers
+        ? (given.request as unknown as Request)
+        : undefined;
+    const caller = {
+      options: given.options ?? (this.#defaults.options as unknown),
+      header: request && ((name: string) => request.headers.get(name) ?? undefined),
+      onAbort: abortsWith(given.signal instanceof AbortSignal ? given.signal : undefined),
+    };
+    if ("scope" in given || !request || !gateway.scope) return { ...caller, scope: given.scope };
+    return (async () => ({ ...caller, scope: (await gateway.scope!(request)) as unknown }))();
+  }
+}
+
+function callerOf({ scope, signal }: CallOptions, options: unknown): Caller {
+  return { scope: scope as unknown, options, onAbort: abortsWith(signal) };
+}
+
+function admitEach(execution: Execution, models: readonly Model[], records: Rows): Rows {
+  if (models.length === 1) return admit(execution, models[0]!, records);
+  return records.flatMap((record) => admit(execution, modelFor(models, record, "This collection"), [record]));
+}

@@ -1,0 +1,120 @@
+import { AdapterRegistry, type Adapters } from "../adapters/registry.js";
+import type { Noting } from "../declare/fields.js";
+import { Deadlines } from "../engine/deadlines.js";
+import type { Runtime } from "../engine/runtime.js";
+import { quote } from "../errors/describe.js";
+import { SerigraphError, UnknownAdapterError } from "../errors/errors.js";
+import { Problems } from "../errors/problems.js";
+import { WriterPool } from "../json/writer-pool.js";
+import { Models } from "../model/models.js";
+import { type Api, ServedApi } from "./api.js";
+import { Dispatcher } from "./dispatch.js";
+import { type Handle, handleFetch } from "./fetch-handler.js";
+import { checkGatewayOptions, type GatewayOptions, resolveLimits, type VersionOptions } from "./options.js";
+
+/** Lets the Node handler skip the Fetch classes. It is not part of the public API. */
+export const HANDLE: unique symbol = Symbol("handle");
+
+/** Serializers, checked and compiled, behind GraphQL, REST and plain calls. With `versions`, its own are the default's. */
+export interface Gateway<Given = never> extends Api<Given> {
+  /** Answers a request to `/graphql` or a REST route. It can be passed on without its gateway. */
+  readonly fetch: (request: Request) => Promise<Response>;
+  readonly adapters: Adapters;
+  version(name: string): Api<Given>;
+  readonly [HANDLE]: Handle;
+}
+
+/**
+ * Checks the declarations, and throws a `DeclarationError` that lists every mistake.
+ *
+ * @example const gateway = createGateway({ resources: [Post, User] });
+ */
+export function createGateway<Given extends keyof GatewayOptions = never>(
+  given?: Noting<GatewayOptions, Given>,
+): Gateway<Given> {
+  const options: GatewayOptions = given ?? {};
+  const problems = new Problems();
+  checkGatewayOptions(options, problems);
+  const runtime = createRuntime(options, problems);
+  const adapters = createAdapters(options, problems);
+  const declared = Object.entries<VersionOptions>(options.versions ?? {});
+  const serve = (version: VersionOptions): ServedApi =>
+    new ServedApi(runtime, adapters, options, version, problems);
+  const versions = new Map(declared.map(([name, version]) => [name, serve(version)]));
+  const defaultApi =
+    versions.get(options.versioning?.default ?? declared.at(-1)?.[0] ?? "") ?? serve(options);
+  problems.throwIfAny();
+
+  // These checks run the declarations, so they need sound ones.
+  for (const [version, api] of declared.length > 0
+    ? declared.map(([name, each]) => [each, versions.get(name)!] as const)
+    : [[options, defaultApi] as const]) {
+    api.rest.check(problems);
+    if (version.typeDefs ?? version.resolvers) problems.gather(() => api.endpoint?.door.schema);
+  }
+  problems.throwIfAny();
+
+  const hasScope =
+    options.scope !== undefined || [options, ...declared.map(([, version]) => version)].some(hasRouteScope);
+  const dispatcher = new Dispatcher(runtime, options, versions, defaultApi, hasScope);
+  const handle: Handle = (request) => dispatcher.handle(request);
+  return Object.assign(facadeOf<Given>(defaultApi), {
+    adapters,
+    fetch: (request: Request) => handleFetch(handle, request),
+    version(name: string) {
+      const api = versions.get(name);
+      if (api) return facadeOf<Given>(api);
+      throw new SerigraphError(
+        `There is no version ${quote(name)}. Known versions: ${[...versions.keys()].join(", ") || "none"}.`,
+      );
+    },
+    [HANDLE]: handle,
+  });
+}
+
+function createRuntime(options: GatewayOptions, problems: Problems): Runtime {
+  const { associations, onMismatch, batching = {}, onRequest, onBatch, onError } = options;
+  const limits = resolveLimits(options.limits, problems);
+  return {
+    models: new Models({ associations, onMismatch }),
+    limits,
+    batching,
+    hooks: { onRequest, onBatch, onError },
+    deadlines: new Deadlines(),
+    writers: new WriterPool(limits.responseBytes),
+  };
+}
+
+function createAdapters(options: GatewayOptions, problems: Problems): AdapterRegistry {
+  try {
+    const adapters = new AdapterRegistry(options.adapters);
+    if (options.adapter !== undefined) adapters.get(options.adapter);
+    return adapters;
+  } catch (error) {
+    if (!(error instanceof UnknownAdapterError)) throw error;
+    problems.add(
+      { serializer: "createGateway" },
+      error.message,
+      "Correct the name, or list your own adapter in `adapters`.",
+    );
+    return new AdapterRegistry([]);
+  }
+}
+
+function hasRouteScope({ resources = [], queries = {} }: VersionOptions): boolean {
+  return [...resources, ...Object.values(queries).map(({ declared }) => declared)].some(
+    (route) => "scope" in route,
+  );
+}
+
+function facadeOf<Given>(api: ServedApi): Api<Given> {
+  return {
+    get schema() {
+      return api.schema;
+    },
+    graphql: (call) => api.graphql(call),
+    render: (serializer, data, options) => api.render(serializer, data, options),
+    serialize: (serializer, data, options) => api.serialize(serializer, data, options),
+    serializerFor: (record) => api.serializerFor(record),
+  };
+}

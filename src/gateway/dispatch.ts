@@ -1,0 +1,153 @@
+import { preciseNow } from "../engine/execution.js";
+import { Faults } from "../engine/faults.js";
+import { notify } from "../engine/hooks.js";
+import type { Caller, Runtime, Trace } from "../engine/runtime.js";
+import { quote } from "../errors/describe.js";
+import { RequestError } from "../errors/errors.js";
+import { serveGraphQL } from "../graphql/graphql-http.js";
+import { parseAccept } from "../http/media-type.js";
+import { addVary, type Exchange, type HttpRequest, type HttpResponse } from "../http/message.js";
+import { toList } from "../json/json-value.js";
+import { trimSlashes } from "../model/catalog.js";
+import { errorResponse } from "../rest/error-response.js";
+import { UnroutedError } from "../rest/router.js";
+import type { ServedApi } from "./api.js";
+import { withEtag } from "./conditional.js";
+import { applyCors } from "./cors.js";
+import type { GatewayOptions } from "./options.js";
+import { publicUrlOf } from "./public-url.js";
+
+/** Takes an HTTP request from any server to the right version and door, and adds what all responses share. */
+export class Dispatcher {
+  readonly #basePath: string;
+  readonly #publicUrls: readonly URL[];
+  readonly #versionHeader: string;
+  readonly #versionParameter: string | undefined;
+  readonly #cacheControl: string | undefined;
+
+  constructor(
+    private readonly runtime: Runtime,
+    private readonly options: GatewayOptions,
+    private readonly versions: ReadonlyMap<string, ServedApi>,
+    private readonly defaultApi: ServedApi,
+    hasScope: boolean,
+  ) {
+    const basePath = trimSlashes(options.basePath ?? "");
+    this.#basePath = basePath && `/${basePath}`;
+    this.#publicUrls = toList(options.publicUrl ?? []).map((url) => new URL(url));
+    this.#versionHeader = options.versioning?.header ?? "Api-Version";
+    this.#versionParameter = options.versions && (options.versioning?.parameter ?? "version").toLowerCase();
+    this.#cacheControl = options.cacheControl ?? (hasScope ? "private" : undefined);
+  }
+
+  /** It never rejects. */
+  async handle(request: HttpRequest): Promise<HttpResponse> {
+    const { onRequest } = this.runtime.hooks;
+    const trace: Trace | undefined = onRequest && { batches: [] };
+    const startedAt = trace ? preciseNow() : 0;
+    const response = this.#finish(request, await this.#route(request, trace));
+    if (trace) {
+      const { method, url } = request;
+      notify(onRequest, {
+        method,
+        url,
+        status: response.status,
+        startedAt,
+        milliseconds: preciseNow() - startedAt,
+        batches: trace.batches,
+      });
+    }
+    return response;
+  }
+
+  #route(request: HttpRequest, trace: Trace | undefined): Promise<HttpResponse> | HttpResponse {
+    const mark = request.url.indexOf("?");
+    const query = mark < 0 ? "" : request.url.slice(mark + 1);
+    try {
+      const { prefix, path, api } = this.#locate(
+        request,
+        mark < 0 ? request.url : request.url.slice(0, mark),
+      );
+      let base: string | undefined;
+      const exchange: Exchange = {
+        request,
+        path,
+        query,
+        base: () => (base ??= publicUrlOf(request, this.#publicUrls) + prefix),
+        versionParameter: this.#versionParameter,
+        caller: () => this.#callerOf(request, trace),
+      };
+      const isGraphQL = (path === "/graphql" || path === "/graphql/") && api.endpoint?.door.hasSchema;
+      return isGraphQL ? serveGraphQL(api.endpoint, exchange) : api.rest.serve(exchange);
+    } catch (error) {
+      const response = errorResponse(
+        new Faults(this.runtime.hooks).publish(error),
+        this.defaultApi.rest.wantsJsonApi({ request, query }),
+      );
+      return { ...response, isUnrouted: error instanceof UnroutedError };
+    }
+  }
+
+  /** Takes the base path and the version off a path. */
+  #locate(request: HttpRequest, given: string): { prefix: string; path: string; api: ServedApi } {
+    const mount = request.mountPath ?? "";
+    const whole = mount + given;
+    const prefix = [mount + this.#basePath, this.#basePath].find(
+      (each) => whole === each || whole.startsWith(`${each}/`),
+    );
+    if (prefix === undefined)
+      throw new UnroutedError(`There is no route ${quote(whole)}. All are under ${this.#basePath}.`, {
+        status: 404,
+      });
+    const path = whole.slice(prefix.length);
+    if (this.versions.size === 0) return { prefix, path, api: this.defaultApi };
+    const first = path.split("/", 2)[1] ?? "";
+    const api = this.versions.get(first);
+    return api
+      ? { prefix: `${prefix}/${first}`, path: path.slice(first.length + 1), api }
+      : { prefix, path, api: this.#namedVersion(request) };
+  }
+
+  #namedVersion(request: HttpRequest): ServedApi {
+    const inHeader = request.header(this.#versionHeader.toLowerCase())?.trim();
+    const inAccept = parseAccept(request.header("accept")).flatMap(
+      ({ parameters }) => parameters.get(this.#versionParameter!) ?? [],
+    );
+    const name = inHeader ?? inAccept[0];
+    if (name === undefined) return this.defaultApi;
+    const api = this.versions.get(name) ?? this.versions.get(`v${name}`);
+    if (api) return api;
+    const blame =
+      inHeader === undefined ? { status: 406, header: "Accept" } : { header: this.#versionHeader };
+    throw new RequestError(
+      `There is no version ${quote(name)}. Known versions: ${[...this.versions.keys()].join(", ")}.`,
+      blame,
+    );
+  }
+
+  #callerOf(request: HttpRequest, trace: Trace | undefined): Caller | Promise<Caller> {
+    const caller = {
+      header: request.header,
+      onAbort: request.onAbort,
+      options: this.options.options as unknown,
+      trace,
+    };
+    const { scope } = this.options;
+    if (!scope) return caller;
+    return Promise.resolve<unknown>(scope(request.toRequest())).then((resolved) => ({
+      ...caller,
+      scope: resolved,
+    }));
+  }
+
+  #finish(request: HttpRequest, response: HttpResponse): HttpResponse {
+    const { headers, status } = response;
+    if (this.#cacheControl !== undefined)
+      headers["cache-control"] ??=
+        status < 400 || !this.options.cacheControl ? this.#cacheControl : "no-store";
+    if (this.versions.size > 0) addVary(headers, this.#versionHeader);
+    if (this.#publicUrls.length > 1) addVary(headers, "X-Forwarded-Host");
+    if (this.options.cors) applyCors(this.options.cors, request, response);
+    return withEtag(request, response);
+  }
+}

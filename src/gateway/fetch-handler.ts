@@ -1,0 +1,37 @@
+import { abortsWith } from "../engine/runtime.js";
+import { clientGone, type HttpRequest, type HttpResponse } from "../http/message.js";
+
+export type Handle = (request: HttpRequest) => Promise<HttpResponse>;
+
+export async function handleFetch(handle: Handle, request: Request): Promise<Response> {
+  const url = new URL(request.url);
+  const onAbort = abortsWith(request.signal)!;
+  const { status, headers, body, release, stream } = await handle({
+    method: request.method,
+    url: url.pathname + url.search,
+    // A request that came over a socket has a Host header, and its URL was made from that.
+    origin: () => ({ url: url.origin, isTrusted: !request.headers.has("host") }),
+    header: (name) => request.headers.get(name) ?? undefined,
+    body: () => request.body ?? [],
+    toRequest: () => request,
+    onAbort: (listener) => onAbort(() => listener(clientGone())),
+  });
+  if (body) headers["content-length"] = String(body.length);
+  // The pooled memory serves the next request, so the response gets a copy.
+  const content =
+    request.method === "HEAD" ? null : stream ? toReadableStream(stream) : (body?.slice() ?? null);
+  release?.();
+  return new Response(content, { status, headers });
+}
+
+function toReadableStream(chunks: AsyncIterable<Uint8Array>): ReadableStream<Uint8Array> {
+  const iterator = chunks[Symbol.asyncIterator]();
+  return new ReadableStream({
+    async pull(controller) {
+      const next = await iterator.next();
+      if (next.done) controller.close();
+      else controller.enqueue(next.value);
+    },
+    cancel: async () => void (await iterator.return?.()),
+  });
+}

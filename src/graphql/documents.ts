@@ -1,0 +1,113 @@
+import {
+  type DocumentNode,
+  type FragmentDefinitionNode,
+  GraphQLError,
+  type GraphQLSchema,
+  Kind,
+  Lexer,
+  NoSchemaIntrospectionCustomRule,
+  type OperationDefinitionNode,
+  parse,
+  Source,
+  specifiedRules,
+  TokenKind,
+  validate,
+} from "graphql";
+import type { Limits } from "../engine/limits.js";
+import { PlanCache } from "../engine/plan-cache.js";
+import { LimitError } from "../errors/errors.js";
+import { withCode } from "./errors.js";
+import { documentBytes } from "./planner.js";
+import { type OperationSource, tooNested } from "./select-operation.js";
+
+export interface ValidDocument {
+  readonly text: string;
+  readonly document: DocumentNode;
+  readonly operations: readonly OperationSource[];
+}
+
+/** The request cannot start. These errors are the whole of its response. */
+export class Refusal extends Error {
+  constructor(readonly errors: readonly object[]) {
+    super("The GraphQL request was refused.");
+  }
+
+  static of(message: string, code: string): Refusal {
+    return new Refusal(withCode([new GraphQLError(message)], code));
+  }
+}
+
+const OPENING = [TokenKind.BRACE_L, TokenKind.BRACKET_L, TokenKind.PAREN_L];
+const CLOSING = [TokenKind.BRACE_R, TokenKind.BRACKET_R, TokenKind.PAREN_R];
+
+/** Parses and validates documents, and remembers the valid ones. */
+export class DocumentReader {
+  readonly #valid: PlanCache<ValidDocument>;
+
+  constructor(
+    private readonly limits: Limits,
+    private readonly allowsIntrospection: boolean,
+  ) {
+    this.#valid = new PlanCache(limits, ({ text }) => documentBytes(text));
+  }
+
+  read(schema: GraphQLSchema, text: string): ValidDocument {
+    const known = this.#valid.get(text);
+    if (known) return known;
+    const document = this.#parse(text);
+    const rules = this.allowsIntrospection
+      ? specifiedRules
+      : [...specifiedRules, NoSchemaIntrospectionCustomRule];
+    const errors = validate(schema, document, rules);
+    if (errors.length > 0) throw new Refusal(withCode(errors, "GRAPHQL_VALIDATION_FAILED"));
+    const fragments: Record<string, FragmentDefinitionNode> = Object.create(null) as never;
+    const operations: OperationDefinitionNode[] = [];
+    for (const definition of document.definitions) {
+      if (definition.kind === Kind.FRAGMENT_DEFINITION) fragments[definition.name.value] = definition;
+      else if (definition.kind === Kind.OPERATION_DEFINITION) operations.push(definition);
+    }
+    return this.#valid.add(text, {
+      text,
+      document,
+      operations: operations.map((operation) => ({ operation, fragments })),
+    });
+  }
+
+  #parse(text: string): DocumentNode {
+    try {
+      this.#checkSize(text);
+      return parse(text);
+    } catch (error) {
+      throw error instanceof GraphQLError ? new Refusal(withCode([error], "GRAPHQL_PARSE_FAILED")) : error;
+    }
+  }
+
+  /** The parser recurses, so the text is measured first. */
+  #checkSize(text: string): void {
+    const { tokens, nesting } = this.limits;
+    const lexer = new Lexer(new Source(text));
+    let depth = 0;
+    for (
+      let count = 1, { kind } = lexer.advance();
+      kind !== TokenKind.EOF;
+      count++, { kind } = lexer.advance()
+    ) {
+      if (count > tokens) throw new LimitError("tokens", `The document has more than ${tokens} tokens`);
+      if (OPENING.includes(kind) && ++depth > nesting) throw tooNested(this.limits);
+      if (CLOSING.includes(kind)) depth--;
+    }
+  }
+}
+
+export function chooseOperation(
+  { operations }: ValidDocument,
+  name: string | null | undefined,
+): OperationSource {
+  const isNamed = name !== null && name !== undefined && name !== "";
+  const chosen = isNamed ? operations.find(({ operation }) => operation.name?.value === name) : operations[0];
+  if (chosen && (isNamed || operations.length === 1)) return chosen;
+  const message = isNamed
+    ? `Unknown operation named "${name}".`
+    : "Must provide operation name if query contains multiple operations.";
+  throw Refusal.of(message, "OPERATION_RESOLUTION_FAILURE");
+}

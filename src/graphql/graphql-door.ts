@@ -1,0 +1,217 @@
+import {
+  execute,
+  type FieldNode,
+  getVariableValues,
+  type GraphQLResolveInfo,
+  type GraphQLSchema,
+} from "graphql";
+import { Execution } from "../engine/execution.js";
+import { Faults } from "../engine/faults.js";
+import type { Item } from "../engine/item.js";
+import { Loading } from "../engine/load.js";
+import type { Plan } from "../engine/plan.js";
+import type { Caller, Runtime } from "../engine/runtime.js";
+import type { Variables } from "../engine/selection.js";
+import { type FieldError, ItemWriter } from "../engine/write.js";
+import { DeclarationError, RequestError } from "../errors/errors.js";
+import type { Problems } from "../errors/problems.js";
+import { Fragment } from "../json/fragment.js";
+import { nestsDeeperThan } from "../json/json-value.js";
+import { JsonWriter } from "../json/json-writer.js";
+import type { Catalog } from "../model/catalog.js";
+import { andThen, type Awaitable } from "../sources/context.js";
+import { chooseOperation, DocumentReader, Refusal, type ValidDocument } from "./documents.js";
+import { toGraphQLError, withCode } from "./errors.js";
+import type { GraphQLOptions } from "./persisted.js";
+import { Planner } from "./planner.js";
+import { buildSchema, type SchemaAdditions } from "./schema/build.js";
+import type { Definitions } from "./schema/definitions.js";
+import { generateDefinitions } from "./schema/generate.js";
+import { Resolution } from "./schema/resolution.js";
+import { type OperationSource, tooNested } from "./select-operation.js";
+
+export interface GraphQLRequest {
+  readonly query: string;
+  readonly variables?: Variables | null | undefined;
+  readonly operationName?: string | null | undefined;
+}
+
+/** A request that is valid, and ready to run for any caller. */
+export interface ReadyOperation {
+  readonly valid: ValidDocument;
+  readonly source: OperationSource;
+  readonly request: GraphQLRequest;
+  readonly variables: Variables;
+  readonly plan: Plan;
+  readonly isForeign: boolean;
+}
+
+const DATA = new Fragment('{"data":');
+const NO_VARIABLES: Variables = Object.freeze({});
+
+/** Runs GraphQL operations: by a plan where it can, and otherwise with graphql-js. */
+export class GraphQLDoor {
+  readonly #definitions: Definitions;
+  readonly #planner: Planner;
+  readonly #documents: DocumentReader;
+  /** By the object of each execution's variables, which is new every time, even where a server reuses its context. */
+  readonly #resolutions = new WeakMap<object, Awaitable<Resolution>>();
+  #schema: GraphQLSchema | undefined;
+
+  /** `callerOf` says who is asking, given the context of another server that runs the schema. */
+  constructor(
+    private readonly runtime: Runtime,
+    catalog: Catalog,
+    private readonly options: GraphQLOptions & SchemaAdditions,
+    private readonly callerOf: (context: unknown) => Awaitable<Caller>,
+    problems: Problems,
+  ) {
+    this.#definitions = generateDefinitions(catalog, problems);
+    this.#planner = new Planner(this.#definitions, runtime.limits);
+    this.#documents = new DocumentReader(runtime.limits, options.introspection !== false);
+  }
+
+  get hasSchema(): boolean {
+    return this.#definitions.has("Query") || this.options.typeDefs !== undefined;
+  }
+
+  get schema(): GraphQLSchema {
+    try {
+      return (this.#schema ??= buildSchema(this.#definitions, this.options, (context, info) =>
+        this.#resolutionOf(context, info),
+      ));
+    } catch (error) {
+      const fix = this.hasSchema ? "Correct `typeDefs` or `resolvers`." : "List a resource or a query.";
+      throw new DeclarationError([{ serializer: "GraphQL", message: (error as Error).message, fix }]);
+    }
+  }
+
+  /** Parses, validates and plans. It throws what `refusalOf` turns into a response. */
+  prepare(request: GraphQLRequest): ReadyOperation {
+    const { schema } = this;
+    const valid = this.#documents.read(schema, request.query);
+    const source = chooseOperation(valid, request.operationName);
+    const variables = this.#coerce(source, request.variables ?? NO_VARIABLES);
+    const { plan, isForeign } = this.#planner.plan(schema, source, variables);
+    return { valid, source, request, variables, plan, isForeign };
+  }
+
+  /** The body of the response to a request that could not start. */
+  refusalOf(error: unknown): object {
+    return {
+      errors:
+        error instanceof Refusal ? error.errors : [toGraphQLError(error, new Faults(this.runtime.hooks))],
+    };
+  }
+
+  /** Gives a writer from the pool that holds the result. */
+  run(ready: ReadyOperation, caller: Caller): Promise<JsonWriter> {
+    const { plan, variables, isForeign } = ready;
+    const execution = new Execution(this.runtime, caller, plan.columns);
+    const loading = isForeign ? undefined : this.#begin(execution, plan, variables);
+    if (!loading) return this.#runWithGraphQLJs(ready, caller);
+    return this.#settle(execution, async () => {
+      const root = loading.addRoot(
+        { kind: "object", nullable: true, options: plan.roots },
+        NO_VARIABLES,
+      ) as Item;
+      await loading.finish();
+      return this.runtime.writers.fill((out) => this.#writeResult(out, execution, plan, root));
+    });
+  }
+
+  /** Where an argument is refused, graphql-js meets the same refusal, and words it as it does for any field. */
+  #begin(execution: Execution, plan: Plan, variables: Variables): Loading | undefined {
+    try {
+      return new Loading(execution, plan, { variables, isPartial: true });
+    } catch {
+      return undefined;
+    }
+  }
+
+  #writeResult(out: JsonWriter, execution: Execution, plan: Plan, root: Item): void {
+    const errors: FieldError[] = [];
+    out.fragment(DATA);
+    if (!new ItemWriter(out, execution, plan, errors).item(root)) {
+      out.position = DATA.length;
+      out.null();
+    }
+    if (execution.stopped) throw execution.stopped.reason;
+    if (errors.length > 0) {
+      const faults = new Faults(this.runtime.hooks, execution.caller.scope);
+      out.raw(',"errors":');
+      const start = out.position;
+      for (const { error, step, path } of errors) {
+        out.comma();
+        out.value(toGraphQLError(error, faults, step.selected.note as FieldNode[], path));
+      }
+      out.closeArray(start);
+    }
+    out.byte(0x7d);
+    out.checkSize();
+  }
+
+  #runWithGraphQLJs({ valid, request }: ReadyOperation, caller: Caller): Promise<JsonWriter> {
+    const resolution = new Resolution(this.runtime, caller, this.#planner);
+    const contextValue = {};
+    this.#resolutions.set(contextValue, resolution);
+    return this.#settle(resolution.execution, async () => {
+      const { operationName, variables: variableValues } = request;
+      const { data, errors } = await execute({
+        schema: this.schema,
+        document: valid.document,
+        operationName: operationName === "" ? null : operationName,
+        variableValues,
+        contextValue,
+      });
+      resolution.execution.checkpoint();
+      return this.runtime.writers.fill((out) => {
+        out.value({ data, errors });
+        out.checkSize();
+      });
+    });
+  }
+
+  /** A request that is stopped has one error and no data. */
+  #settle(execution: Execution, work: () => Promise<JsonWriter>): Promise<JsonWriter> {
+    return execution.guard(work).catch((error: unknown) => {
+      if (execution.stopped && !(error instanceof RequestError)) throw error;
+      const errors = [toGraphQLError(error, new Faults(this.runtime.hooks, execution.caller.scope))];
+      return unlimited({ data: null, errors });
+    });
+  }
+
+  #coerce({ operation }: OperationSource, given: Variables): Variables {
+    if (!operation.variableDefinitions?.length) return NO_VARIABLES;
+    if (nestsDeeperThan(given, this.runtime.limits.nesting + 1)) throw tooNested(this.runtime.limits);
+    const { coerced, errors } = getVariableValues(this.schema, operation.variableDefinitions, given, {
+      maxErrors: 50,
+    });
+    if (errors) throw new Refusal(withCode(errors, "BAD_USER_INPUT"));
+    return coerced;
+  }
+
+  #resolutionOf(context: unknown, { variableValues }: GraphQLResolveInfo): Awaitable<Resolution> {
+    const known = this.#resolutions.get(context as object) ?? this.#resolutions.get(variableValues);
+    if (known) return known;
+    const start = (caller: Caller): Resolution => {
+      const resolution = new Resolution(this.runtime, caller, this.#planner);
+      this.#resolutions.set(variableValues, resolution);
+      return resolution;
+    };
+    const starting = andThen(this.callerOf(context), start);
+    if (starting instanceof Resolution) return starting;
+    const published = starting.then(undefined, (error: unknown) => {
+      throw toGraphQLError(error, new Faults(this.runtime.hooks));
+    });
+    this.#resolutions.set(variableValues, published);
+    return published;
+  }
+}
+
+/** A refusal is written whatever the limit on a response's size. */
+function unlimited(value: object): JsonWriter {
+  const out = new JsonWriter();
+  out.value(value);
+  return out;
+}

@@ -1,0 +1,133 @@
+import { OperationTypeNode } from "graphql";
+import { Faults } from "../engine/faults.js";
+import type { Runtime } from "../engine/runtime.js";
+import { RequestError } from "../errors/errors.js";
+import { parseJson, readJsonBody } from "../http/body.js";
+import { parseAccept, parseMediaType } from "../http/media-type.js";
+import type { Exchange, HttpResponse } from "../http/message.js";
+import { checkMethod, jsonResponse, writtenResponse } from "../http/responses.js";
+import { isObject, type Members } from "../json/json-value.js";
+import { Refusal } from "./documents.js";
+import type { GraphQLDoor, ReadyOperation } from "./graphql-door.js";
+import type { PersistedDocuments } from "./persisted.js";
+
+// https://graphql.github.io/graphql-over-http/draft/
+
+const JSON_TYPE = "application/json; charset=utf-8";
+const RESPONSE_TYPE = "application/graphql-response+json; charset=utf-8";
+const METHODS = ["GET", "HEAD", "POST"];
+
+export interface GraphQLEndpoint {
+  readonly runtime: Runtime;
+  readonly door: GraphQLDoor;
+  readonly persisted: PersistedDocuments;
+}
+
+export async function serveGraphQL(
+  { runtime, door, persisted }: GraphQLEndpoint,
+  exchange: Exchange,
+): Promise<HttpResponse> {
+  const { request } = exchange;
+  const mediaType = chooseMediaType(request.header("accept"));
+  try {
+    const answered = checkMethod(request.method, METHODS);
+    if (answered) return answered;
+    if (!mediaType)
+      throw new RequestError("Accept application/graphql-response+json or application/json.", {
+        status: 406,
+      });
+    const given = request.method === "POST" ? await readBody(exchange, runtime) : readQuery(exchange.query);
+    const { query, operationName, variables, extensions } = checkParameters(given);
+    const caller = await exchange.caller();
+    const ready = door.prepare({
+      query: await persisted.textOf(query, extensions?.persistedQuery),
+      operationName,
+      variables,
+    });
+    checkOperationType(ready, request.method);
+    return writtenResponse(runtime.writers, await door.run(ready, caller), {
+      "content-type": mediaType,
+      vary: "Accept",
+    });
+  } catch (error) {
+    const type = mediaType ?? JSON_TYPE;
+    // Older clients take any other status for a fault of the network.
+    if (error instanceof Refusal)
+      return jsonResponse(type === JSON_TYPE ? 200 : 400, type, door.refusalOf(error), { vary: "Accept" });
+    const { status, headers, message, code, id, limit } = new Faults(runtime.hooks).publish(error);
+    return jsonResponse(
+      status,
+      type,
+      { errors: [{ message, extensions: { code, id, limit } }] },
+      { ...headers, vary: "Accept" },
+    );
+  }
+}
+
+function chooseMediaType(accept: string | undefined): string | undefined {
+  if (accept === undefined || accept === "*/*" || accept === "application/json" || accept.trim() === "")
+    return JSON_TYPE;
+  for (const { type } of parseAccept(accept)) {
+    if (type === "application/graphql-response+json") return RESPONSE_TYPE;
+    if (["application/json", "application/*", "*/*"].includes(type)) return JSON_TYPE;
+  }
+  return undefined;
+}
+
+/** Only JSON is taken, which a form on another site cannot send. */
+function readBody({ request }: Exchange, { limits }: Runtime): Promise<unknown> {
+  const type = request.header("content-type");
+  if (type !== "application/json" && parseMediaType(type ?? "").type !== "application/json") {
+    throw new RequestError("Send the request as application/json.", { status: 415, header: "Content-Type" });
+  }
+  return readJsonBody(request, limits);
+}
+
+function readQuery(query: string): Members {
+  const parameters = new URLSearchParams(query);
+  const json = (name: string): unknown => {
+    const text = parameters.get(name);
+    return text ? parseJson(text, `The parameter ${name}`) : undefined;
+  };
+  return {
+    query: parameters.get("query"),
+    operationName: parameters.get("operationName"),
+    variables: json("variables"),
+    extensions: json("extensions"),
+  };
+}
+
+interface Parameters {
+  readonly query: string | undefined;
+  readonly operationName: string | undefined;
+  readonly variables: Members | undefined;
+  readonly extensions: Members | undefined;
+}
+
+function checkParameters(given: unknown): Parameters {
+  if (!isObject(given)) throw new RequestError('The body must be one JSON object, such as { "query": "…" }.');
+  const member = <T>(name: string, fits: (value: unknown) => value is T, expected: string): T | undefined => {
+    const value = given[name] ?? undefined;
+    if (value === undefined || fits(value)) return value;
+    throw new RequestError(`${name} must be ${expected}.`, { parameter: name });
+  };
+  return {
+    query: member("query", isString, "a string"),
+    operationName: member("operationName", isString, "a string"),
+    variables: member("variables", isObject, "an object"),
+    extensions: member("extensions", isObject, "an object"),
+  };
+}
+
+function isString(value: unknown): value is string {
+  return typeof value === "string";
+}
+
+function checkOperationType({ source }: ReadyOperation, method: string): void {
+  const type = source.operation.operation;
+  if (type === OperationTypeNode.SUBSCRIPTION)
+    throw Refusal.of("This endpoint does not serve subscriptions.", "BAD_REQUEST");
+  if (type === OperationTypeNode.MUTATION && method !== "POST") {
+    throw new RequestError("A mutation must be sent with POST.", { status: 405, headers: { allow: "POST" } });
+  }
+}

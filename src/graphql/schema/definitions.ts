@@ -1,0 +1,94 @@
+import type { FieldUse } from "../../engine/selection.js";
+import type { Place, Problems } from "../../errors/problems.js";
+import type { Members } from "../../json/json-value.js";
+import type { Association, Model } from "../../model/model.js";
+
+/** What a generated field stands for. The planned path and the resolvers both work from this. */
+export interface Binding extends FieldUse {
+  /** Turns GraphQL's argument values into the engine's. */
+  readonly toArguments?: ((values: Members) => object) | undefined;
+}
+
+export interface FieldDefinition {
+  readonly name: string;
+  readonly type: string;
+  readonly args?: readonly string[] | undefined;
+  readonly description?: string | undefined;
+  readonly deprecated?: string | undefined;
+  readonly binding?: Binding;
+  /** Whom to blame for a name that GraphQL refuses. */
+  readonly place?: Place;
+}
+
+const LEGAL_NAME = /^(?!__)[A-Za-z_]\w*$/;
+const RESERVED = ["ID", "String", "Int", "Float", "Boolean", "Mutation", "Subscription"];
+
+export function isLegalName(name: string): boolean {
+  return LEGAL_NAME.test(name);
+}
+
+/** The type definitions of one schema, as they are gathered. */
+export class Definitions {
+  readonly bindings = new Map<string, Map<string, Binding>>();
+  readonly models = new Map<string, Model>();
+  readonly unions = new Map<string, Association>();
+  readonly enums = new Map<string, Members>();
+  readonly #texts = new Map<string, string>();
+  readonly #owners = new Map<string, unknown>(RESERVED.map((name) => [name, RESERVED]));
+
+  constructor(readonly problems: Problems) {}
+
+  get sdl(): string {
+    return `${[...this.#texts.values()].join("\n\n")}\n`;
+  }
+
+  has(name: string): boolean {
+    return this.#texts.has(name);
+  }
+
+  /** Defines a type the first time that its name is used. Another `owner` under that name is a clash. */
+  define(name: string, owner: unknown, place: Place, text: () => string): string {
+    if (!this.#owners.has(name)) {
+      this.#owners.set(name, owner);
+      this.checkName(name, place);
+      this.#texts.set(name, "").set(name, text());
+    } else if (this.#owners.get(name) !== owner) {
+      this.problems.add(place, `Two things would be the GraphQL type ${name}.`, "Rename one, or give it a `name`.");
+    }
+    return name;
+  }
+
+  /** The text of an object or input type. */
+  fields(keyword: "type" | "input", name: string, fields: readonly FieldDefinition[], place: Place, description?: string): string {
+    const bindings = new Map<string, Binding>();
+    const names = new Set<string>();
+    if (fields.length === 0) this.problems.add(place, `The GraphQL type ${name} would have no fields.`, "Declare one.");
+    const lines = fields.map((field) => {
+      const blamed = field.place ?? place;
+      this.checkName(field.name, blamed);
+      if (names.has(field.name)) this.problems.add(blamed, `${name} would have two fields named ${field.name}.`, "Rename one.");
+      names.add(field.name);
+      if (field.binding) bindings.set(field.name, field.binding);
+      const args = field.args?.length ? `(${field.args.join(", ")})` : "";
+      const deprecated = field.deprecated === undefined ? "" : ` @deprecated(reason: ${stringLiteral(field.deprecated)})`;
+      return `${described(field.description, "  ")}  ${field.name}${args}: ${field.type}${deprecated}`;
+    });
+    if (keyword === "type") this.bindings.set(name, bindings);
+    return `${described(description)}${keyword} ${name} {\n${lines.join("\n")}\n}`;
+  }
+
+  checkName(name: string, place: Place): void {
+    if (isLegalName(name)) return;
+    const fix = "Use letters, digits and underscores, or set `graphql: false` on the gateway.";
+    this.problems.add(place, `${JSON.stringify(name)} is not a name that GraphQL allows.`, fix);
+  }
+}
+
+export function described(description: string | undefined, indent = ""): string {
+  return description === undefined ? "" : `${indent}${stringLiteral(description)}\n`;
+}
+
+/** A JSON string is a GraphQL string, so the user's text cannot break out of it. */
+function stringLiteral(text: string): string {
+  return JSON.stringify(text.toWellFormed());
+}

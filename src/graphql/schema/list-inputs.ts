@@ -1,0 +1,94 @@
+import type { ListArguments, SortKey } from "../../engine/criteria/criteria.js";
+import { operatorsFor } from "../../engine/criteria/filter.js";
+import { RequestError } from "../../errors/errors.js";
+import { isObject, type Members } from "../../json/json-value.js";
+import type { Attribute, Field, Model } from "../../model/model.js";
+import { takesList } from "../../sources/condition.js";
+import type { Definitions } from "./definitions.js";
+import { siteOf, typeNameOf } from "./names.js";
+import { nullableReference } from "./value-types.js";
+
+type Use = "filterable" | "sortable";
+
+/** Defines the `filter` and `sort` arguments of lists. */
+export class ListInputs {
+  readonly #usable: Readonly<Record<Use, ReadonlySet<Model>>>;
+
+  constructor(
+    private readonly definitions: Definitions,
+    models: readonly Model[],
+  ) {
+    this.#usable = { filterable: usableModels(models, "filterable"), sortable: usableModels(models, "sortable") };
+  }
+
+  argumentsFor(model: Model): string[] {
+    const filter = this.#usable.filterable.has(model) ? [`filter: ${this.#filter(model)}`] : [];
+    return this.#usable.sortable.has(model) ? [...filter, `sort: [${this.#sort(model)}!]`] : filter;
+  }
+
+  #filter(model: Model): string {
+    const name = `${typeNameOf(model)}Filter`;
+    const joining = Object.entries({ and: `[${name}!]`, or: `[${name}!]`, not: name }).filter(([key]) => !model.fields.has(key));
+    return this.#input(name, model, () => [
+      ...this.#fields(model, "filterable", (attribute) => this.#operators(attribute), (target) => this.#filter(target)),
+      ...joining,
+    ]);
+  }
+
+  #sort(model: Model): string {
+    const place = { serializer: model.name };
+    const direction = this.definitions.define("SortDirection", this, place, () => "enum SortDirection {\n  ASC\n  DESC\n}");
+    return this.#input(`${typeNameOf(model)}Sort`, model, () => this.#fields(model, "sortable", () => direction, (target) => this.#sort(target)));
+  }
+
+  #operators(attribute: Attribute): string {
+    const type = nullableReference(this.definitions, attribute.type, siteOf(attribute));
+    const typeFor = (operator: Parameters<typeof takesList>[0]): string =>
+      operator === "isNull" ? "Boolean" : takesList(operator) ? `[${type}!]` : type;
+    return this.#input(`${type}Filter`, attribute.owner, () => operatorsFor(attribute.type).map((operator) => [operator, typeFor(operator)]));
+  }
+
+  #fields(model: Model, use: Use, ofAttribute: (attribute: Attribute) => string, ofModel: (model: Model) => string): [string, string][] {
+    return [...model.fields.values()]
+      .filter((field) => isUsable(field, use, this.#usable[use]))
+      .map((field) => [field.name, field.kind === "attribute" ? ofAttribute(field) : ofModel(field.targets[0]!)]);
+  }
+
+  #input(name: string, blamed: Model, fields: () => readonly (readonly [string, string])[]): string {
+    const place = { serializer: blamed.name };
+    return this.definitions.define(name, this, place, () =>
+      this.definitions.fields("input", name, fields().map(([field, type]) => ({ name: field, type })), place),
+    );
+  }
+}
+
+function isUsable(field: Field, use: Use, usable: ReadonlySet<Model>): boolean {
+  return field[use] && (field.kind === "attribute" || usable.has(field.targets[0]!));
+}
+
+/** The models from which some path leads to an attribute that opts in. */
+function usableModels(models: readonly Model[], use: Use): Set<Model> {
+  const usable = new Set<Model>();
+  for (let size = -1; size !== usable.size; ) {
+    size = usable.size;
+    for (const model of models) {
+      if (!usable.has(model) && [...model.fields.values()].some((field) => isUsable(field, use, usable))) usable.add(model);
+    }
+  }
+  return usable;
+}
+
+/** A null argument counts as one that was left out. */
+export function toListArguments(values: Members): ListArguments {
+  const given = Object.fromEntries(Object.entries(values).filter(([, value]) => value !== null));
+  return { ...given, sort: (given.sort as Members[] | undefined)?.map((element) => toSortKey(element, [])) };
+}
+
+function toSortKey(element: Members, path: readonly string[]): SortKey {
+  const entries = Object.entries(element).filter(([, value]) => value !== null);
+  if (entries.length !== 1) {
+    throw new RequestError("Each element of sort takes one key, as in [{ name: ASC }, { id: DESC }].", { parameter: "sort" });
+  }
+  const [name, value] = entries[0]!;
+  return isObject(value) ? toSortKey(value, [...path, name]) : { path: [...path, name], descending: value === "DESC" };
+}

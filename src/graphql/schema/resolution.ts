@@ -1,0 +1,71 @@
+import type { FieldNode, GraphQLResolveInfo } from "graphql";
+import { Execution } from "../../engine/execution.js";
+import { Faults } from "../../engine/faults.js";
+import { Loading } from "../../engine/load.js";
+import { bindArguments } from "../../engine/resolve.js";
+import type { Caller, Runtime } from "../../engine/runtime.js";
+import { FindingContext } from "../../engine/run-query.js";
+import type { Members } from "../../json/json-value.js";
+import { toGraphQLError } from "../errors.js";
+import type { Planner } from "../planner.js";
+import { takesArguments } from "../select-operation.js";
+import type { Binding } from "./definitions.js";
+
+/** One operation while graphql-js runs it. */
+export class Resolution {
+  readonly execution: Execution;
+  readonly faults: Faults;
+  readonly #bound = new Map<Binding, Map<FieldNode, unknown>>();
+  #verdict: { readonly refusal?: unknown } | undefined;
+  #context: object | undefined;
+
+  constructor(
+    runtime: Runtime,
+    caller: Caller,
+    private readonly planner: Planner,
+  ) {
+    this.execution = new Execution(runtime, caller);
+    this.faults = new Faults(runtime.hooks, caller.scope);
+  }
+
+  /** Checks the limits and arguments of the whole operation at its first field, as the planned path does. */
+  check(info: GraphQLResolveInfo): void {
+    if (!this.#verdict) {
+      try {
+        const { plan } = this.planner.plan(info.schema, info, info.variableValues);
+        new Loading(this.execution, plan, { variables: info.variableValues });
+        this.#verdict = {};
+      } catch (refusal) {
+        this.#verdict = { refusal };
+      }
+    }
+    if ("refusal" in this.#verdict) throw this.#verdict.refusal;
+    this.execution.checkpoint();
+  }
+
+  /** The arguments of a field, bound once however many records it is resolved for. */
+  bind(binding: Binding, values: Members, node: FieldNode): unknown {
+    if (!takesArguments(binding, node)) return undefined;
+    const byNode = this.#bound.get(binding) ?? new Map<FieldNode, unknown>();
+    this.#bound.set(binding, byNode);
+    if (!byNode.has(node)) byNode.set(node, bindArguments(this.execution, binding, binding.toArguments!(values)));
+    return byNode.get(node);
+  }
+
+  /** For the user's resolvers: the server's own context, with ours laid over it. */
+  contextOver(serverContext: unknown): object {
+    const ours = new FindingContext(this.execution);
+    const members = ["scope", "options", "signal", "header", "find"] as const;
+    return (this.#context ??= Object.create(
+      typeof serverContext === "object" ? serverContext : null,
+      Object.fromEntries(members.map((name) => [name, { get: (): unknown => ours[name], enumerable: true }])),
+    ) as object);
+  }
+
+  /** Once the request is stopped every pending field fails, so they share one error that needs no locating. */
+  publish(error: unknown): Error {
+    const isStop = this.execution.stopped !== undefined && this.execution.stopped.reason === error;
+    if (!isStop) return toGraphQLError(error, this.faults);
+    return this.execution.once(Resolution, () => toGraphQLError(error, this.faults, undefined, []));
+  }
+}

@@ -1,0 +1,124 @@
+import {
+  defaultFieldResolver,
+  defaultTypeResolver,
+  getNamedType,
+  getNullableType,
+  type GraphQLAbstractType,
+  type GraphQLField,
+  type GraphQLFieldResolver,
+  type GraphQLOutputType,
+  type GraphQLResolveInfo,
+  type GraphQLSchema,
+  isAbstractType,
+  isIntrospectionType,
+  isListType,
+  isObjectType,
+} from "graphql";
+import { admit } from "../../engine/criteria/rules.js";
+import { targetIndex } from "../../engine/fetch/targets.js";
+import { HIDDEN, valueOf } from "../../engine/outcome.js";
+import { resolveField } from "../../engine/resolve.js";
+import { RequestError } from "../../errors/errors.js";
+import { isList, type Members } from "../../json/json-value.js";
+import type { Model } from "../../model/model.js";
+import { andThen, type Awaitable, isPromiseLike } from "../../sources/context.js";
+import type { Binding, Definitions } from "./definitions.js";
+import { typeNameOf } from "./names.js";
+import type { Resolution } from "./resolution.js";
+
+/** Finds or starts the resolution of the operation that a field belongs to. */
+export type Resolve = (context: unknown, info: GraphQLResolveInfo) => Awaitable<Resolution>;
+
+type Resolver = GraphQLFieldResolver<unknown, unknown, Members>;
+
+/** Gives each generated field its resolver, and holds the user's own fields to the same rules. */
+export function attachResolvers(schema: GraphQLSchema, definitions: Definitions, resolutionOf: Resolve): void {
+  const guarded =
+    (work: (resolution: Resolution, ...args: Parameters<Resolver>) => unknown): Resolver =>
+    (parent, args, context, info) =>
+      andThen(resolutionOf(context, info), (resolution) => {
+        const fail = (error: unknown): never => {
+          throw resolution.publish(error);
+        };
+        try {
+          resolution.check(info);
+          const value = work(resolution, parent, args, context, info);
+          return isPromiseLike(value) ? value.then(undefined, fail) : value;
+        } catch (error) {
+          return fail(error);
+        }
+      });
+
+  const generated = (binding: Binding, type: GraphQLOutputType): Resolver => {
+    const use = { ...binding, encoding: { graphql: "values" } } as const;
+    const { name } = getNamedType(type);
+    const holdsRecords = definitions.models.has(name) || definitions.unions.has(name);
+    return guarded((resolution, parent, args, _, info) => {
+      const bound = resolution.bind(binding, args, info.fieldNodes[0]!);
+      return andThen(resolveField(resolution.execution, use, [parent as object], bound), ([outcome]) => {
+        const value = outcome === HIDDEN ? null : valueOf(outcome);
+        if (holdsRecords) resolution.execution.show(countRecords(value));
+        return value;
+      });
+    });
+  };
+
+  const own = (field: GraphQLField<unknown, unknown>, isMutation: boolean): Resolver => {
+    const { resolve = defaultFieldResolver } = field;
+    const model = definitions.models.get(getNamedType(field.type).name);
+    return guarded((resolution, parent, args, context, info) =>
+      andThen(resolve(parent, args, resolution.contextOver(context), info), (value) => {
+        if (isMutation) resolution.execution.forgetLoaded();
+        return model ? admitAll(resolution, model, field.type, value) : value;
+      }),
+    );
+  };
+
+  const resolveType = (type: GraphQLAbstractType): GraphQLAbstractType["resolveType"] => {
+    const association = definitions.unions.get(type.name);
+    const given = type.resolveType ?? defaultTypeResolver;
+    return (record: object, context, info) =>
+      andThen(resolutionOf(context, info), ({ execution }) => {
+        if (association) return typeNameOf(association.targets[targetIndex(execution, association, record)]!);
+        return andThen(given(record, context, info, type), (name) => {
+          const model = definitions.models.get(name ?? "");
+          if (model && admit(execution, model, [record]).length === 0) throw new RequestError("Not found.", { status: 404 });
+          if (model) execution.show(1);
+          return name;
+        });
+      }) as Promise<string | undefined>;
+  };
+
+  for (const type of Object.values(schema.getTypeMap())) {
+    if (isAbstractType(type)) type.resolveType = resolveType(type);
+    if (!isObjectType(type) || isIntrospectionType(type)) continue;
+    const bindings = definitions.bindings.get(type.name);
+    for (const field of Object.values(type.getFields())) {
+      // A resolver of the user's replaces the generated one.
+      if (field.resolve) bindings?.delete(field.name);
+      const binding = bindings?.get(field.name);
+      field.resolve = binding ? generated(binding, field.type) : own(field, type === schema.getMutationType());
+    }
+  }
+}
+
+function countRecords(value: unknown): number {
+  if (value === null) return 0;
+  return isList(value) ? value.reduce<number>((count, each) => count + countRecords(each), 0) : 1;
+}
+
+/** Applies the row rule to what a resolver of the user's gave: a hidden record leaves its list, or is null. */
+function admitAll(resolution: Resolution, model: Model, type: GraphQLOutputType, value: unknown): unknown {
+  if (value === null || value === undefined) return null;
+  if (value instanceof Error) throw value;
+  const nullable = getNullableType(type);
+  if (!isListType(nullable)) {
+    const admitted = admit(resolution.execution, model, [value]);
+    resolution.execution.show(admitted.length);
+    return admitted[0] ?? null;
+  }
+  return Promise.all(value as Iterable<unknown>).then(async (elements) => {
+    const admitted = await Promise.all(elements.map((element) => admitAll(resolution, model, nullable.ofType, element)));
+    return admitted.filter((element, index) => element !== null || (elements[index] ?? null) === null);
+  });
+}

@@ -1,0 +1,73 @@
+import type { Limits } from "../engine/limits.js";
+import { quote } from "../errors/describe.js";
+import { LimitError, RequestError } from "../errors/errors.js";
+import { parseMediaType } from "./media-type.js";
+import type { HttpRequest } from "./message.js";
+
+/** A request's JSON body, in whichever encoding it declares or marks. */
+export async function readJsonBody(request: HttpRequest, limits: Limits): Promise<unknown> {
+  const coding = request.header("content-encoding")?.trim().toLowerCase() ?? "identity";
+  if (coding !== "identity") {
+    throw new RequestError(`The body cannot be sent as ${quote(coding)}.`, {
+      status: 415,
+      header: "Content-Encoding",
+    });
+  }
+  const bytes = await readBytes(request, limits.bodyBytes);
+  const charset = parseMediaType(request.header("content-type") ?? "").parameters.get("charset");
+  return parseJson(decode(bytes, markedEncoding(bytes) ?? charset ?? "utf-8"), "The body");
+}
+
+export function parseJson(text: string, what: string): unknown {
+  if (text.trim() === "") throw new RequestError(`${what} is empty, where JSON is expected.`);
+  try {
+    return JSON.parse(text);
+  } catch (error) {
+    throw new RequestError(`${what} is not JSON: ${(error as Error).message}`);
+  }
+}
+
+async function readBytes(request: HttpRequest, most: number): Promise<Uint8Array> {
+  const tooLarge = (): LimitError =>
+    new LimitError("bodyBytes", `The body is larger than ${most} bytes`, { status: 413 });
+  if (Number(request.header("content-length")) > most) throw tooLarge();
+  const chunks: Uint8Array[] = [];
+  let length = 0;
+  for await (const chunk of request.body()) {
+    length += chunk.length;
+    if (length > most) throw tooLarge();
+    chunks.push(chunk);
+  }
+  if (chunks.length === 1) return chunks[0]!;
+  const bytes = new Uint8Array(length);
+  chunks.reduce((at, chunk) => (bytes.set(chunk, at), at + chunk.length), 0);
+  return bytes;
+}
+
+/** JSON starts with an ASCII character, so even without a byte-order mark a zero byte gives UTF-16 away. */
+function markedEncoding([first, second]: Uint8Array): string | undefined {
+  if (first === 0xef && second === 0xbb) return "utf-8";
+  if ((first === 0xff && second === 0xfe) || (first !== 0 && second === 0)) return "utf-16le";
+  return (first === 0xfe && second === 0xff) || (first === 0 && second !== 0) ? "utf-16be" : undefined;
+}
+
+const utf8 = new TextDecoder("utf-8", { fatal: true });
+
+function decode(bytes: Uint8Array, encoding: string): string {
+  try {
+    // Node 20 reads Windows-1252 as Latin-1 unless it is asked to stream.
+    if (encoding === "utf-8") return utf8.decode(bytes);
+    const decoder = new TextDecoder(encoding, { fatal: true });
+    return decoder.decode(bytes, { stream: true }) + decoder.decode();
+  } catch (error) {
+    if (error instanceof RangeError) {
+      throw new RequestError(`The charset ${quote(encoding)} is not known.`, {
+        status: 415,
+        header: "Content-Type",
+      });
+    }
+    throw new RequestError(
+      `The body is not valid ${encoding}. Send UTF-8, or name its charset in Content-Type.`,
+    );
+  }
+}

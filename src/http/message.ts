@@ -1,0 +1,52 @@
+import type { Caller } from "../engine/runtime.js";
+import { RequestError } from "../errors/errors.js";
+
+/** A request from any server. Making a Fetch `Request` costs more than answering a small one, so it is optional. */
+export interface HttpRequest {
+  readonly method: string;
+  /** The path and query. */
+  readonly url: string;
+  /** The path under which a framework mounted the handler, and which it took off `url`. */
+  readonly mountPath?: string | undefined;
+  /** The origin that the request claims. Only one that our own program wrote is trusted. */
+  readonly origin: () => { readonly url: string; readonly isTrusted: boolean };
+  readonly header: (name: string) => string | undefined;
+  readonly body: () => AsyncIterable<Uint8Array> | Iterable<Uint8Array>;
+  readonly toRequest: () => Request;
+  readonly onAbort: Caller["onAbort"];
+}
+
+export interface HttpResponse {
+  readonly status: number;
+  /** Names are in lower case. */
+  readonly headers: Record<string, string>;
+  readonly body?: Uint8Array | undefined;
+  /** Call it once `body` is no longer read, so that its memory can serve again. */
+  readonly release?: (() => void) | undefined;
+  readonly stream?: AsyncIterable<Uint8Array> | undefined;
+  /** No route has this path, so a framework may try its next handler. */
+  readonly isUnrouted?: boolean | undefined;
+}
+
+/** A request on its way to a door, once the gateway has taken off the base path and version. */
+export interface Exchange {
+  readonly request: HttpRequest;
+  /** What is left of the path, still escaped. */
+  readonly path: string;
+  readonly query: string;
+  /** What links start with: the origin if it is known, and what was taken off the path. */
+  readonly base: () => string;
+  /** The media type parameter that chooses a version, if one does. */
+  readonly versionParameter: string | undefined;
+  /** Runs the gateway's `scope`. */
+  readonly caller: () => Caller | Promise<Caller>;
+}
+
+export function addVary(headers: Record<string, string>, name: string): void {
+  headers.vary = headers.vary === undefined ? name : `${headers.vary}, ${name}`;
+}
+
+/** Stops the work for a client that has left. Nobody reads it but the log, where 499 is the custom. */
+export function clientGone(): RequestError {
+  return new RequestError("The client closed the connection.", { status: 499, code: "CLIENT_GONE" });
+}

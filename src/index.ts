@@ -1,0 +1,35 @@
+// The public API. Whatever is listed here keeps working in every later release.
+
+export { t } from "./types/t.js";
+export type { Type } from "./types/type.js";
+
+export { composite } from "./declare/composite.js";
+export type { Fields } from "./declare/fields.js";
+export type { Output } from "./declare/output.js";
+export { query, type ResolverContext } from "./declare/query.js";
+export type { Include, RenderOptions } from "./declare/render-options.js";
+export { type MismatchReport, serializer, type Serializer } from "./declare/serializer.js";
+
+export type { RowFilter } from "./sources/condition.js";
+export type { Context, Register, Scope } from "./sources/context.js";
+export { source } from "./sources/function-source.js";
+export { memory } from "./sources/memory/memory.js";
+export type { Batching, Source } from "./sources/source.js";
+
+export { adapter, type Adapter, type AdapterDocument, type AdapterRecord } from "./adapters/custom.js";
+
+export type { BatchEvent, ErrorEvent, RequestEvent } from "./engine/hooks.js";
+export type { Limits } from "./engine/limits.js";
+export { createGateway, type Gateway } from "./gateway/create-gateway.js";
+export type { GatewayOptions } from "./gateway/options.js";
+
+export {
+  DeclarationError,
+  LimitError,
+  RequestError,
+  SerigraphError,
+  SourceError,
+  TypeMismatchError,
+  UnknownAdapterError,
+} from "./errors/errors.js";
+export type { JsonValue } from "./json/json-value.js";

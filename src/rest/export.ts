@@ -1,0 +1,68 @@
+import type { Documents, Order } from "../adapters/documents.js";
+import type { Layout } from "../adapters/layout.js";
+import { attributes } from "../adapters/plain.js";
+import type { ListArguments } from "../engine/criteria/criteria.js";
+import { readPaging } from "../engine/criteria/paging.js";
+import { Execution } from "../engine/execution.js";
+import { Faults } from "../engine/faults.js";
+import { pageOfModel } from "../engine/fetch/pages.js";
+import { itemsIn } from "../engine/item.js";
+import type { Caller, Runtime } from "../engine/runtime.js";
+import { NDJSON } from "./negotiate.js";
+
+/** One record to a line, as `attributes` shows it. */
+export const lines: Layout = {
+  ...attributes,
+  name: "ndjson",
+  mediaType: NDJSON,
+  prepare: () => (writer, document) => {
+    for (const item of itemsIn(document.data)) {
+      writer.item(item);
+      writer.out.byte(0x0a);
+    }
+  },
+};
+
+interface Chunk {
+  readonly bytes: Uint8Array;
+  readonly next: string | undefined;
+}
+
+/**
+ * Streams a whole collection. Each chunk is a request of its own as far as limits and loaders go, and
+ * is fetched only when the one before it has been taken. The first is fetched at once, so that a
+ * mistake still gets its status.
+ */
+export async function exportCollection(
+  runtime: Runtime,
+  documents: Documents,
+  order: Order,
+  { filter, sort, parameters }: ListArguments,
+  caller: Caller,
+): Promise<AsyncIterable<Uint8Array>> {
+  const prepared = documents.prepare(order);
+  const model = order.models[0]!;
+  const fetchChunk = (after: string | undefined): Promise<Chunk> => {
+    const execution = new Execution(runtime, { ...caller, trace: undefined }, prepared.compiled.plan.columns);
+    return execution.guard(async () => {
+      const loading = documents.begin(execution, prepared.compiled);
+      const args = { filter, sort, parameters, first: runtime.limits.maxPageSize, after };
+      const page = await pageOfModel(execution, model, readPaging(execution, model, args));
+      const writer = await documents.render(execution, loading, prepared, { data: page.records });
+      return { bytes: runtime.writers.keep(writer), next: page.hasNext ? page.cursorAt(-1)! : undefined };
+    });
+  };
+  async function* stream(chunk: Chunk): AsyncIterable<Uint8Array> {
+    yield chunk.bytes;
+    while (chunk.next !== undefined) {
+      // The status has gone out, so all that can be done about a fault is to log it and break the stream off.
+      chunk = await fetchChunk(chunk.next).catch((error: unknown) => {
+        if ((error as { code?: unknown } | undefined)?.code !== "CLIENT_GONE")
+          new Faults(runtime.hooks, caller.scope).log(error);
+        throw error;
+      });
+      yield chunk.bytes;
+    }
+  }
+  return stream(await fetchChunk(undefined));
+}

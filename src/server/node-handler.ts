@@ -1,0 +1,61 @@
+import type { IncomingMessage, ServerResponse } from "node:http";
+import { pipeline } from "node:stream/promises";
+import { type Gateway, HANDLE } from "../gateway/create-gateway.js";
+import { addVary, type HttpResponse } from "../http/message.js";
+import { chooseCoding, createCompressor, LEAST_COMPRESSED_BYTES } from "./compression.js";
+import { toHttpRequest } from "./node-request.js";
+
+export interface NodeHandlerOptions {
+  /** With `false`, responses are never compressed, as suits a server behind a proxy that does it. */
+  readonly compress?: boolean;
+}
+
+/** Given `next`, as in Express, a path that the gateway has no route for goes on to it. */
+export type NodeHandler = (request: IncomingMessage, response: ServerResponse, next?: () => void) => void;
+
+/**
+ * Serves a gateway from `node:http`, or from a framework built on it.
+ *
+ * @example createServer(nodeHandler(gateway)).listen(4000);
+ */
+export function nodeHandler(
+  gateway: Pick<Gateway, typeof HANDLE>,
+  { compress = true }: NodeHandlerOptions = {},
+): NodeHandler {
+  const handle = gateway[HANDLE];
+  return (request, response, next) => {
+    handle(toHttpRequest(request, response))
+      .then((answer) => (answer.isUnrouted && next ? next() : send(answer, request, response, compress)))
+      // The client has left, or a stream broke off and its fault is logged. Either way it must not look complete.
+      .catch(() => response.destroy());
+  };
+}
+
+function send(
+  answer: HttpResponse,
+  request: IncomingMessage,
+  response: ServerResponse,
+  compress: boolean,
+): Promise<void> | undefined {
+  const { status, headers, body, stream, release } = answer;
+  const isWorthIt = stream !== undefined || (body?.length ?? 0) >= LEAST_COMPRESSED_BYTES;
+  const coding = compress && isWorthIt ? chooseCoding(request.headers["accept-encoding"]) : undefined;
+  if (compress) addVary(headers, "Accept-Encoding");
+  if (response.hasHeader("vary")) addVary(headers, String(response.getHeader("vary")));
+  if (coding) headers["content-encoding"] = coding;
+  else if (body) headers["content-length"] = String(body.length);
+  // The rest of a body that was refused is not worth reading.
+  if (status === 413) headers.connection = "close";
+  response.writeHead(status, headers);
+
+  if (request.method === "HEAD" || (!coding && !stream)) {
+    // The callback runs once the kernel has the bytes. If the client leaves first, the memory is simply not reused.
+    response.end(request.method === "HEAD" ? undefined : body, release);
+    return undefined;
+  }
+  const chunks = stream ?? [body!];
+  const sending = coding
+    ? pipeline(chunks, createCompressor(coding, stream !== undefined), response)
+    : pipeline(chunks, response);
+  return sending.then(release);
+}
