@@ -1,0 +1,71 @@
+import { serializer, t } from "serigraph";
+import { table } from "serigraph/sql";
+import type { Database } from "./database.js";
+import { countComments } from "./queries.js";
+
+/** What the blog's records show, and to whom. GraphQL and every REST adapter are served from this. */
+export function declareSerializers(db: Database) {
+  const postTags = table(db, "post_tags", { key: ["post_id", "tag_id"] });
+
+  const Post = serializer("Post", {
+    source: table(db, "posts"),
+    // Only its author and the admin see a draft, by whatever path it is reached.
+    rows: ({ scope }) => {
+      if (scope.admin) return true;
+      const published = { published: { eq: true } };
+      return scope.userId === undefined
+        ? published
+        : { or: [published, { author_id: { eq: scope.userId } }] };
+    },
+    fields: (f) => ({
+      id: t.id,
+      title: f.attribute(t.string, { filter: true, sort: true }),
+      body: t.string,
+      excerpt: f.attribute(t.string, { from: (post) => post.body.split(/(?<=\.) /)[0]!, needs: ["body"] }),
+      published: f.attribute(t.boolean, { filter: true }),
+      publishedAt: f.attribute(t.optional(t.timestamp), { from: "published_at", filter: true, sort: true }),
+      commentCount: f.attribute(t.integer, { key: "id", load: (ids) => countComments(db, ids), default: 0 }),
+      author: f.belongsTo(() => User, { foreignKey: "author_id" }),
+      comments: f.hasMany(() => Comment, { foreignKey: "post_id", order: { created_at: "asc" } }),
+      tags: f.hasMany(() => Tag, { through: postTags, foreignKey: "post_id", otherKey: "tag_id" }),
+    }),
+  });
+
+  const User = serializer("User", {
+    source: table(db, "users"),
+    fields: (f) => ({
+      id: t.id,
+      name: f.attribute(t.string, { filter: true, sort: true }),
+      bio: t.optional(t.string),
+      email: f.attribute(t.string, { if: (user, { scope }) => scope.userId === user.id }),
+      lastSeenAt: f.attribute(t.timestamp, {
+        from: "last_seen_at",
+        allow: ({ scope }) => scope.admin,
+        sort: true,
+      }),
+      posts: f.hasMany(() => Post, { foreignKey: "author_id" }),
+    }),
+  });
+
+  const Comment = serializer("Comment", {
+    source: table(db, "comments"),
+    fields: (f) => ({
+      id: t.id,
+      body: f.attribute(t.string, { filter: true }),
+      createdAt: f.attribute(t.timestamp, { from: "created_at", filter: true, sort: true }),
+      author: f.belongsTo(() => User, { foreignKey: "author_id" }),
+      post: f.belongsTo(() => Post, { foreignKey: "post_id" }),
+    }),
+  });
+
+  const Tag = serializer("Tag", {
+    source: table(db, "tags"),
+    fields: (f) => ({
+      id: t.id,
+      name: f.attribute(t.string, { filter: true, sort: true }),
+      posts: f.hasMany(() => Post, { through: postTags, foreignKey: "tag_id", otherKey: "post_id" }),
+    }),
+  });
+
+  return { Post, User, Comment, Tag };
+}
