@@ -96,4 +96,9 @@ export default defineConfig(
     // Tests read parsed JSON and hand over wrong values on purpose.
     rules: { "@typescript-eslint/no-explicit-any": "off" },
   },
+  {
+    files: ["test/**/*.test-d.ts"],
+    // A type-level test declares values only for their types.
+    rules: { "@typescript-eslint/no-unused-vars": "off" },
+  },
 );

@@ -50,8 +50,9 @@ export function parseArgument(name: string, type: AnyType, input: unknown, parsi
 
 /** The records that a query gives and the caller may see. A query for one record gives at most one. */
 export async function runQuery(execution: Execution, query: Operation, args: Members): Promise<Rows> {
-  const answer = await execution.call({ target: query.name, source: "query", keys: 0 }, ({ report }) =>
-    query.options.resolve(args, new FindingContext(execution, report)),
+  const answer: unknown = await execution.call(
+    { target: query.name, source: "query", keys: 0 },
+    ({ report }): unknown => query.options.resolve(args, new FindingContext(execution, report)),
   );
   const records = asRecords(answer, query.many);
   if (records) return admit(execution, query.model, records);

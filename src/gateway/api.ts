@@ -71,32 +71,38 @@ const NO_OPTIONS: RenderCall = {};
 export class ServedApi {
   readonly rest: RestDoor;
   readonly endpoint: GraphQLEndpoint | undefined;
-  readonly #catalog: Catalog;
-  readonly #documents: Documents;
+  readonly catalog: Catalog;
+  readonly documents: Documents;
   readonly #defaults: RenderOptions;
 
   constructor(
     private readonly runtime: Runtime,
     adapters: AdapterRegistry,
     gateway: GatewayOptions,
-    version: VersionOptions,
+    private readonly version: VersionOptions,
     problems: Problems,
   ) {
     this.#defaults = nearestOptions([gateway, version], false);
-    this.#catalog = resolveCatalog(version, this.#defaults.inflections, runtime.models, problems);
-    this.#documents = new Documents(runtime, adapters, this.#defaults);
-    this.rest = new RestDoor(runtime, this.#documents, this.#catalog, gateway.parameters ?? []);
-    this.#documents.check(this.#catalog.models, problems);
+    this.catalog = resolveCatalog(version, this.#defaults.inflections, runtime.models, problems);
+    this.documents = new Documents(runtime, adapters, this.#defaults);
+    this.rest = new RestDoor(runtime, this.documents, this.catalog, gateway.parameters ?? []);
+    this.documents.check(this.catalog.models, problems);
     if (gateway.graphql === false) return;
     const options = { ...gateway.graphql, typeDefs: version.typeDefs, resolvers: version.resolvers };
     const door = new GraphQLDoor(
       runtime,
-      this.#catalog,
+      this.catalog,
       options,
       (context) => this.#callerIn(context, gateway),
       problems,
     );
     this.endpoint = { runtime, door, persisted: new PersistedDocuments(options, runtime.limits) };
+  }
+
+  /** Finds the mistakes that show only when the declarations are run. */
+  check(problems: Problems): void {
+    this.rest.check(problems);
+    if (this.version.typeDefs ?? this.version.resolvers) problems.gather(() => this.endpoint?.door.schema);
   }
 
   get schema(): GraphQLSchema {
@@ -122,7 +128,7 @@ export class ServedApi {
     call: RenderCall = NO_OPTIONS,
   ): Promise<Uint8Array> {
     const { runtime } = this;
-    const documents = this.#documents;
+    const documents = this.documents;
     const models = toList(serializer).map((each) => runtime.models.of(each));
     const many = isList(data) || data instanceof Set;
     const records = asRecords(data, many);
@@ -155,7 +161,7 @@ export class ServedApi {
   }
 
   serializerFor(record: object): Serializer | undefined {
-    return modelByClass(this.#catalog.models, record)?.serializer;
+    return modelByClass(this.catalog.models, record)?.serializer;
   }
 
   get #door(): GraphQLDoor {

@@ -9,11 +9,9 @@ import { WriterPool } from "../json/writer-pool.js";
 import { Models } from "../model/models.js";
 import { type Api, ServedApi } from "./api.js";
 import { Dispatcher } from "./dispatch.js";
-import { type Handle, handleFetch } from "./fetch-handler.js";
+import { handleFetch } from "./fetch-handler.js";
+import { INTERNALS, type Internals } from "./internals.js";
 import { checkGatewayOptions, type GatewayOptions, resolveLimits, type VersionOptions } from "./options.js";
-
-/** Lets the Node handler skip the Fetch classes. It is not part of the public API. */
-export const HANDLE: unique symbol = Symbol("handle");
 
 /** Serializers, checked and compiled, behind GraphQL, REST and plain calls. With `versions`, its own are the default's. */
 export interface Gateway<Given = never> extends Api<Given> {
@@ -21,7 +19,7 @@ export interface Gateway<Given = never> extends Api<Given> {
   readonly fetch: (request: Request) => Promise<Response>;
   readonly adapters: Adapters;
   version(name: string): Api<Given>;
-  readonly [HANDLE]: Handle;
+  readonly [INTERNALS]: Internals;
 }
 
 /**
@@ -46,18 +44,13 @@ export function createGateway<Given extends keyof GatewayOptions = never>(
   problems.throwIfAny();
 
   // These checks run the declarations, so they need sound ones.
-  for (const [version, api] of declared.length > 0
-    ? declared.map(([name, each]) => [each, versions.get(name)!] as const)
-    : [[options, defaultApi] as const]) {
-    api.rest.check(problems);
-    if (version.typeDefs ?? version.resolvers) problems.gather(() => api.endpoint?.door.schema);
-  }
+  for (const api of new Set([...versions.values(), defaultApi])) api.check(problems);
   problems.throwIfAny();
 
   const hasScope =
     options.scope !== undefined || [options, ...declared.map(([, version]) => version)].some(hasRouteScope);
   const dispatcher = new Dispatcher(runtime, options, versions, defaultApi, hasScope);
-  const handle: Handle = (request) => dispatcher.handle(request);
+  const handle: Internals["handle"] = (request, trace) => dispatcher.handle(request, trace);
   return Object.assign(facadeOf<Given>(defaultApi), {
     adapters,
     fetch: (request: Request) => handleFetch(handle, request),
@@ -68,7 +61,7 @@ export function createGateway<Given extends keyof GatewayOptions = never>(
         `There is no version ${quote(name)}. Known versions: ${[...versions.keys()].join(", ") || "none"}.`,
       );
     },
-    [HANDLE]: handle,
+    [INTERNALS]: { handle, runtime, options, versions, defaultApi },
   });
 }
 

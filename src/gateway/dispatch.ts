@@ -41,9 +41,9 @@ export class Dispatcher {
   }
 
   /** It never rejects. */
-  async handle(request: HttpRequest): Promise<HttpResponse> {
+  async handle(request: HttpRequest, given?: Trace): Promise<HttpResponse> {
     const { onRequest } = this.runtime.hooks;
-    const trace: Trace | undefined = onRequest && { batches: [] };
+    const trace = given ?? (onRequest && { batches: [] });
     const startedAt = trace ? preciseNow() : 0;
     const response = this.#finish(request, await this.#route(request, trace));
     if (trace) {

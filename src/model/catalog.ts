@@ -62,7 +62,7 @@ export function resolveCatalog(
     return value instanceof Serializer;
   };
   const resources = (declared.resources ?? [])
-    .map((entry) => (entry instanceof Serializer ? { serializer: entry as Serializer } : entry))
+    .map((entry) => (entry instanceof Serializer ? { serializer: entry } : entry))
     .filter((entry: ResourceOptions | undefined, index) =>
       isSerializer(entry?.serializer, { serializer: `resources[${index}]` }),
     );

@@ -91,7 +91,8 @@ export class RestDoor {
       const parameters = parseParameters(exchange.query, this.runtime.limits);
       const call = { exchange, route, parameters, layout: this.#layoutFor(exchange, route, parameters) };
       caller = await exchange.caller();
-      const { scope, options } = route.entry.options;
+      const { scope } = route.entry.options;
+      const options: unknown = route.entry.options.options;
       if (scope) caller = { ...caller, scope: (await scope(request.toRequest(), caller.scope)) as unknown };
       return await this.#answer(call, { ...caller, options: (options ?? caller.options) as unknown });
     } catch (error) {

@@ -1,6 +1,7 @@
 import type { IncomingMessage, ServerResponse } from "node:http";
 import { pipeline } from "node:stream/promises";
-import { type Gateway, HANDLE } from "../gateway/create-gateway.js";
+import type { Gateway } from "../gateway/create-gateway.js";
+import { INTERNALS } from "../gateway/internals.js";
 import { addVary, type HttpResponse } from "../http/message.js";
 import { chooseCoding, createCompressor, LEAST_COMPRESSED_BYTES } from "./compression.js";
 import { toHttpRequest } from "./node-request.js";
@@ -19,10 +20,10 @@ export type NodeHandler = (request: IncomingMessage, response: ServerResponse, n
  * @example createServer(nodeHandler(gateway)).listen(4000);
  */
 export function nodeHandler(
-  gateway: Pick<Gateway, typeof HANDLE>,
+  gateway: Pick<Gateway, typeof INTERNALS>,
   { compress = true }: NodeHandlerOptions = {},
 ): NodeHandler {
-  const handle = gateway[HANDLE];
+  const { handle } = gateway[INTERNALS];
   return (request, response, next) => {
     handle(toHttpRequest(request, response))
       .then((answer) => (answer.isUnrouted && next ? next() : send(answer, request, response, compress)))

@@ -65,5 +65,5 @@ function recordsIn(answer: unknown, name: string): object[] {
     if (record instanceof Error) throw record;
     if (record === null || record === undefined || isObject(record)) return isObject(record);
     throw new SerigraphError(`The source "${name}" must give records, but gave ${kindOf(record)}.`);
-  }) as object[];
+  });
 }

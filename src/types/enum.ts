@@ -14,7 +14,9 @@ export interface EnumOptions {
  * @example t.enum("draft", "published")
  * @example t.enum({ PT_BR: "pt-BR", TOKYO: "東京" }, { name: "Region" })
  */
-export function enumeration<const Value extends EnumValue>(...values: readonly Value[]): Type<Value, Value>;
+export function enumeration<const Values extends readonly EnumValue[]>(
+  ...values: Values
+): Type<Values[number], Values[number]>;
 export function enumeration<const Value extends EnumValue>(
   values: readonly Value[] | Readonly<Record<string, Value>>,
   options?: EnumOptions,
