@@ -31,7 +31,11 @@ const zones = [
   ...LAYERS.flatMap((row, index) =>
     row.map((folder) => ({
       target: inSource(folder),
-      from: [...LAYERS.slice(0, index + 1).flat(), "index.ts", "sql.ts", "node.ts"]
+      // The CLI hands the entry points to the config that it loads.
+      from: [
+        ...LAYERS.slice(0, index + 1).flat(),
+        ...(folder === "cli" ? [] : ["index.ts", "sql.ts", "node.ts"]),
+      ]
         .filter((other) => other !== folder)
         .map(inSource),
       message: "Imports run down the LAYERS of eslint.config.js only.",

@@ -1,0 +1,71 @@
+import { existsSync } from "node:fs";
+import { basename, dirname, relative, resolve } from "node:path";
+import { Option } from "commander";
+import type { Gateway } from "../gateway/create-gateway.js";
+import { INTERNALS } from "../gateway/internals.js";
+import { isObject } from "../json/json-value.js";
+import { codeOf, CommandError, messageOf } from "./terminal.js";
+
+export const CONFIG_FILE = "serigraph.config.ts";
+const CONFIG_FILES = ["ts", "mts", "js", "mjs"].map((extension) => `serigraph.config.${extension}`);
+
+/** The `--config` of every command that loads one. Pass its value to `findConfig`. */
+export function configOption(): Option {
+  return new Option("-c, --config <file>", `the config (default: ${CONFIG_FILE})`);
+}
+
+/** The full path of the config that was named, or else of the one in `cwd`. */
+export function findConfig(cwd: string, given?: string): string {
+  const found = (given === undefined ? CONFIG_FILES : [given])
+    .map((name) => resolve(cwd, name))
+    .find((path) => existsSync(path));
+  if (found !== undefined) return found;
+  throw new CommandError(
+    given === undefined
+      ? `There is no ${CONFIG_FILE} here. Write one with \`serigraph init <database>\`, or name one with --config.`
+      : `There is no file ${given}.`,
+  );
+}
+
+/** Runs a config, in TypeScript or JavaScript, and gives its default export. */
+export async function loadGateway(configPath: string): Promise<Gateway> {
+  const { createJiti } = await import("jiti");
+  const jiti = createJiti(configPath, { virtualModules: await ownEntryPoints() });
+  let gateway: unknown;
+  try {
+    gateway = await jiti.import(configPath, { default: true });
+  } catch (error) {
+    throw new CommandError(`${basename(configPath)} did not load. ${explain(error, configPath)}`, {
+      cause: error,
+    });
+  }
+  if (isObject(gateway) && INTERNALS in gateway) return gateway as unknown as Gateway;
+  throw new CommandError(
+    `${basename(configPath)} must end in \`export default createGateway({ … })\`, but exports no gateway.`,
+  );
+}
+
+/** Commands reach inside the gateway, so it has to come from the same copy of Serigraph as they do. */
+async function ownEntryPoints(): Promise<Record<string, unknown>> {
+  const entries = { serigraph: await import("../index.js"), "serigraph/node": await import("../node.js") };
+  try {
+    return { ...entries, "serigraph/sql": await import("../sql.js") };
+  } catch (error) {
+    // Kysely is optional.
+    if (codeOf(error) !== "ERR_MODULE_NOT_FOUND") throw error;
+    return entries;
+  }
+}
+
+function explain(error: unknown, configPath: string): string {
+  const message = messageOf(error).trim();
+  const missing = /^Cannot find (?:module|package) '((?:@[\w.-]+\/)?\w[\w.-]*)(?:\/[^']*)?'/.exec(message);
+  if (missing) return `It needs a package that is not installed. Run: npm install ${missing[1]}`;
+  const folder = dirname(configPath);
+  const frames =
+    error instanceof Error ? (error.stack ?? "").matchAll(/^ +at (?:.*?\()?(.+:\d+):\d+\)?$/gm) : [];
+  const own = Array.from(frames, ([, place]) => place!).find(
+    (place) => place.startsWith(folder) && !place.includes("node_modules"),
+  );
+  return own === undefined ? message : `${message}\n  at ${relative(folder, own)}`;
+}

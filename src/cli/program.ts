@@ -1,0 +1,31 @@
+import { createRequire } from "node:module";
+import { Command, CommanderError } from "commander";
+import { messageOf, type Terminal } from "./terminal.js";
+
+/** Adds one command with `program.command(…)`. Its action fails by throwing a `CommandError`. */
+type AddCommand = (program: Command, terminal: Terminal) => void;
+
+const COMMANDS: readonly AddCommand[] = [];
+
+/** Runs one command line, and gives its exit code. */
+export async function runCli(args: readonly string[], terminal: Terminal): Promise<number> {
+  const { version } = createRequire(import.meta.url)("../../package.json") as { version: string };
+  const program = new Command("serigraph")
+    .description("Serve one declaration as GraphQL, plain JSON and JSON:API.")
+    .version(version)
+    .exitOverride()
+    .configureOutput({
+      writeOut: (text) => terminal.print(text.trimEnd()),
+      writeErr: (text) => terminal.warn(text.trimEnd()),
+    });
+  for (const addCommand of COMMANDS) addCommand(program, terminal);
+  try {
+    await program.parseAsync(args, { from: "user" });
+    return 0;
+  } catch (error) {
+    // Commander has printed its own.
+    if (error instanceof CommanderError) return error.exitCode;
+    terminal.warn(`error: ${messageOf(error)}`);
+    return 1;
+  }
+}

@@ -1,0 +1,27 @@
+import { SerigraphError } from "../errors/errors.js";
+
+/** Where a command runs, and where its words go. Each call is one or more whole lines. */
+export interface Terminal {
+  readonly cwd: string;
+  readonly print: (text: string) => void;
+  readonly warn: (text: string) => void;
+}
+
+/** Ends a command with its message, no stack trace and the exit code 1. */
+export class CommandError extends SerigraphError {
+  override name = "CommandError";
+
+  constructor(message: string, options?: ErrorOptions) {
+    super(message, "COMMAND_FAILED", options);
+  }
+}
+
+/** A connection that was tried at several addresses fails with no message of its own. */
+export function messageOf(error: unknown): string {
+  if (error instanceof AggregateError && error.message === "") return messageOf(error.errors[0]);
+  return error instanceof Error ? error.message : String(error);
+}
+
+export function codeOf(error: unknown): unknown {
+  return (error as { code?: unknown } | null | undefined)?.code;
+}
