@@ -54,7 +54,7 @@ const unusedVariables = [
 ];
 
 export default defineConfig(
-  globalIgnores(["dist", "coverage", "schema", ".scratch"]),
+  globalIgnores(["dist", "bench/dist", "coverage", "schema", ".scratch"]),
   js.configs.recommended,
   {
     files: ["**/*.{js,mjs}"],
