@@ -7,8 +7,9 @@ import {
 } from "graphql";
 import { Execution } from "../engine/execution.js";
 import { Faults } from "../engine/faults.js";
-import type { Item } from "../engine/item.js";
+import { Item } from "../engine/item.js";
 import { Loading } from "../engine/load.js";
+import { Failure } from "../engine/outcome.js";
 import type { Plan } from "../engine/plan.js";
 import type { Caller, Runtime } from "../engine/runtime.js";
 import type { Variables } from "../engine/selection.js";
@@ -107,26 +108,13 @@ export class GraphQLDoor {
   /** Gives a writer from the pool that holds the result. */
   run(ready: ReadyOperation, caller: Caller): Promise<JsonWriter> {
     const { plan, variables, isForeign } = ready;
+    if (isForeign) return this.#runWithGraphQLJs(ready, caller);
     const execution = new Execution(this.runtime, caller, plan.columns);
-    const loading = isForeign ? undefined : this.#begin(execution, plan, variables);
-    if (!loading) return this.#runWithGraphQLJs(ready, caller);
     return this.#settle(execution, async () => {
-      const root = loading.addRoot(
-        { kind: "object", nullable: true, options: plan.roots },
-        NO_VARIABLES,
-      ) as Item;
-      await loading.finish();
+      const { root, loading } = begin(execution, plan, variables);
+      await loading?.finish();
       return this.runtime.writers.fill((out) => this.#writeResult(out, execution, plan, root));
     });
-  }
-
-  /** Where an argument is refused, graphql-js meets the same refusal, and words it as it does for any field. */
-  #begin(execution: Execution, plan: Plan, variables: Variables): Loading | undefined {
-    try {
-      return new Loading(execution, plan, { variables, isPartial: true });
-    } catch {
-      return undefined;
-    }
   }
 
   #writeResult(out: JsonWriter, execution: Execution, plan: Plan, root: Item): void {
@@ -206,6 +194,19 @@ export class GraphQLDoor {
     });
     this.#resolutions.set(variableValues, published);
     return published;
+  }
+}
+
+/** A refused argument fails every root field, and nothing is loaded. So it is under graphql-js too. */
+function begin(execution: Execution, plan: Plan, variables: Variables): { root: Item; loading?: Loading } {
+  try {
+    const loading = new Loading(execution, plan, { variables, isPartial: true });
+    const root = loading.addRoot({ kind: "object", nullable: true, options: plan.roots }, NO_VARIABLES);
+    return { root: root as Item, loading };
+  } catch (refusal) {
+    const root = new Item(plan.roots[0]!, NO_VARIABLES);
+    root.slots.fill(new Failure(refusal));
+    return { root };
   }
 }
 

@@ -37,9 +37,7 @@ export function attachResolvers(schema: GraphQLSchema, definitions: Definitions,
     (work: (resolution: Resolution, ...args: Parameters<Resolver>) => unknown): Resolver =>
     (parent, args, context, info) =>
       andThen(resolutionOf(context, info), (resolution) => {
-        const fail = (error: unknown): never => {
-          throw resolution.publish(error);
-        };
+        const fail = (error: unknown): Promise<never> => failLater(resolution.publish(error));
         try {
           resolution.check(info);
           const value = work(resolution, parent, args, context, info);
@@ -100,6 +98,14 @@ export function attachResolvers(schema: GraphQLSchema, definitions: Definitions,
       field.resolve = binding ? generated(binding, field.type) : own(field, type === schema.getMutationType());
     }
   }
+}
+
+/**
+ * When one element of a list fails at once, graphql-js 16 abandons the promises of the others, and
+ * if one of those rejects the process ends. So no field fails at once.
+ */
+function failLater(error: Error): Promise<never> {
+  return Promise.reject(error);
 }
 
 function countRecords(value: unknown): number {
