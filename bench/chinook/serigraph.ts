@@ -1,0 +1,70 @@
+import { Kysely, PostgresDialect } from "kysely";
+import { createGateway, serializer, t } from "serigraph";
+import { table } from "serigraph/sql";
+import { createPool } from "./database.js";
+
+interface Tables {
+  artist: { artist_id: number; name: string | null };
+  album: { album_id: number; title: string; artist_id: number };
+  genre: { genre_id: number; name: string | null };
+  track: {
+    track_id: number;
+    name: string;
+    album_id: number | null;
+    genre_id: number | null;
+    composer: string | null;
+    milliseconds: number;
+    bytes: number | null;
+    unit_price: string;
+  };
+}
+
+export function createChinookGateway(schema: string) {
+  const db = new Kysely<Tables>({ dialect: new PostgresDialect({ pool: createPool(schema) }) });
+
+  const Artist = serializer("Artist", {
+    source: table(db, "artist", { key: "artist_id" }),
+    fields: (f) => ({
+      id: f.attribute(t.id, { from: "artist_id" }),
+      artistId: f.attribute(t.integer, { from: "artist_id" }),
+      name: t.optional(t.string),
+      albums: f.hasMany(() => Album, { foreignKey: "artist_id" }),
+    }),
+  });
+
+  const Album = serializer("Album", {
+    source: table(db, "album", { key: "album_id" }),
+    fields: (f) => ({
+      id: f.attribute(t.id, { from: "album_id" }),
+      albumId: f.attribute(t.integer, { from: "album_id" }),
+      title: t.string,
+      artist: f.belongsTo(() => Artist, { foreignKey: "artist_id" }),
+      tracks: f.hasMany(() => Track, { foreignKey: "album_id" }),
+    }),
+  });
+
+  const Track = serializer("Track", {
+    source: table(db, "track", { key: "track_id" }),
+    fields: (f) => ({
+      id: f.attribute(t.id, { from: "track_id" }),
+      trackId: f.attribute(t.integer, { from: "track_id" }),
+      name: t.string,
+      composer: t.optional(t.string),
+      milliseconds: t.integer,
+      bytes: t.optional(t.integer),
+      unitPrice: f.attribute(t.decimal, { from: "unit_price" }),
+      genre: f.belongsTo(() => Genre, { foreignKey: "genre_id" }),
+    }),
+  });
+
+  const Genre = serializer("Genre", {
+    source: table(db, "genre", { key: "genre_id" }),
+    fields: (f) => ({
+      id: f.attribute(t.id, { from: "genre_id" }),
+      genreId: f.attribute(t.integer, { from: "genre_id" }),
+      name: t.optional(t.string),
+    }),
+  });
+
+  return createGateway({ resources: [Artist, Album, Track, Genre] });
+}

@@ -1,0 +1,97 @@
+import * as grafast from "grafast";
+import { type DocumentNode, execute, type GraphQLSchema, parse, validate } from "graphql";
+import { type CompiledQuery, compileQuery, isCompiledQuery } from "graphql-jit";
+import type { Store } from "../workloads/store.js";
+import type { Scenario } from "../workloads/workloads.js";
+import { type Contender, type Contenders, toBytes } from "./contender.js";
+import { createLoaders, createSchema, serializeDate, typeDefsFor } from "./graphql-schema.js";
+
+export function graphqlPeers({ query, hasRules, isUnseen }: Scenario, store: Store): Contenders {
+  const schema = createSchema(store, hasRules);
+
+  /** Parsing, validating and compiling are outside the timing, unless the request is a new one. */
+  function prepared<Result>(
+    against: GraphQLSchema,
+    compile: (document: DocumentNode) => Result,
+  ): () => Result {
+    const prepare = (): Result => {
+      const document = parse(query);
+      const [error] = validate(against, document);
+      if (error) throw error;
+      return compile(document);
+    };
+    const once = prepare();
+    return isUnseen ? prepare : () => once;
+  }
+
+  function withGraphqlJs(): Contender {
+    const document = prepared(schema, (parsed) => parsed);
+    return async () =>
+      toBytes(await execute({ schema, document: document(), contextValue: createLoaders(store) }));
+  }
+
+  function withJit(customJSONSerializer: boolean): Contender {
+    const compiled = prepared(schema, (document): CompiledQuery => {
+      const result = compileQuery(schema, document, undefined, { customJSONSerializer });
+      if (isCompiledQuery(result)) return result;
+      throw new AggregateError(result.errors ?? [], "graphql-jit could not compile the query.");
+    });
+    return async () => {
+      const { query: run, stringify } = compiled();
+      return Buffer.from(stringify(await run(undefined, createLoaders(store), {})));
+    };
+  }
+
+  function withGrafast(outputDataAsString: boolean): Contender {
+    const planned = createGrafastSchema(store);
+    const document = prepared(planned, (parsed) => parsed);
+    return async () => {
+      const result = await grafast.execute({
+        schema: planned,
+        document: document(),
+        contextValue: {},
+        outputDataAsString,
+      });
+      return Buffer.from(grafast.stringifyPayload(result as never, outputDataAsString));
+    };
+  }
+
+  return {
+    "graphql-js": withGraphqlJs(),
+    "graphql-jit": withJit(false),
+    "graphql-jit, own serializer": withJit(true),
+    // Its plans here have no computed attributes or conditions.
+    ...(!hasRules && { Grafast: withGrafast(false), "Grafast, string output": withGrafast(true) }),
+  };
+}
+
+type Key = grafast.Step<number>;
+
+function createGrafastSchema(store: Store): GraphQLSchema {
+  const { constant, loadMany, loadOne, makeGrafastSchema } = grafast;
+  // Grafast caches by the identity of a batch function, so each is made once.
+  const allPosts = async () => [await store.posts()];
+  const allProducts = async () => [await store.products()];
+  const postsByIds = (ids: readonly number[]) => Promise.all(ids.map(store.post));
+  const author = ($parent: any) => loadOne($parent.get("authorId") as Key, store.usersByIds);
+  return makeGrafastSchema({
+    typeDefs: typeDefsFor(),
+    scalars: { DateTime: { serialize: serializeDate } },
+    objects: {
+      Query: {
+        plans: {
+          posts: () => loadMany(constant(0), allPosts),
+          post: (_: unknown, { $id }: any) => loadOne($id as Key, postsByIds),
+          products: () => loadMany(constant(0), allProducts),
+        },
+      },
+      Post: {
+        plans: {
+          author,
+          comments: ($post: any) => loadMany($post.get("id") as Key, store.commentsByPostIds),
+        },
+      },
+      Comment: { plans: { author } },
+    },
+  });
+}

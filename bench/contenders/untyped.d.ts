@@ -1,0 +1,3 @@
+// These peers ship no types.
+declare module "json-api-serializer";
+declare module "jsonapi-serializer";

@@ -1,0 +1,56 @@
+import type { Contender, Contenders } from "../contenders/contender.js";
+import { mapValues } from "./objects.js";
+
+export function median(values: readonly number[]): number {
+  const sorted = values.toSorted((a, b) => a - b);
+  return (sorted[(sorted.length - 1) >> 1]! + sorted[sorted.length >> 1]!) / 2;
+}
+
+/** Samples each contender once a round, in a new order each time, so that a slow spell falls on all alike. */
+export async function interleave<Subject>(
+  subjects: Readonly<Record<string, Subject>>,
+  rounds: number,
+  sample: (subject: Subject) => Promise<number>,
+): Promise<Record<string, number>> {
+  const samples = mapValues(subjects, (): number[] => []);
+  for (let round = 0; round < rounds; round++) {
+    const waiting = Object.keys(subjects);
+    while (waiting.length > 0) {
+      const name = waiting.splice(Math.floor(Math.random() * waiting.length), 1)[0]!;
+      samples[name]!.push(await sample(subjects[name]!));
+    }
+  }
+  return mapValues(samples, median);
+}
+
+/** The CPU time of all threads, so that collecting garbage counts, in milliseconds. */
+function cpuTime(): number {
+  const { user, system } = process.cpuUsage();
+  return (user + system) / 1000;
+}
+
+export async function timePerCall(run: Contender, calls: number): Promise<number> {
+  const start = cpuTime();
+  for (let call = 0; call < calls; call++) await run();
+  return (cpuTime() - start) / calls;
+}
+
+const SAMPLE_MILLISECONDS = 40;
+
+/** Gives the compiler time to optimize a contender, and returns how many of its calls fill one sample. */
+export async function warmUp(run: Contender, milliseconds: number): Promise<number> {
+  let calls = 1;
+  for (const end = cpuTime() + milliseconds; cpuTime() < end;) {
+    calls = Math.min(calls * 4, Math.ceil(SAMPLE_MILLISECONDS / (await timePerCall(run, calls))));
+  }
+  return calls;
+}
+
+/** The median CPU time of one call to each contender, in milliseconds. */
+export async function measure(contenders: Contenders, isQuick: boolean): Promise<Record<string, number>> {
+  const warm: Record<string, { run: Contender; calls: number }> = {};
+  for (const [name, run] of Object.entries(contenders)) {
+    warm[name] = { run, calls: await warmUp(run, isQuick ? 200 : 300) };
+  }
+  return interleave(warm, isQuick ? 3 : 15, ({ run, calls }) => timePerCall(run, calls));
+}

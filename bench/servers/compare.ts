@@ -1,0 +1,51 @@
+import { fork } from "node:child_process";
+import { interleave } from "../harness/measure.js";
+import { mapValues } from "../harness/objects.js";
+import { checkSameDocument } from "../harness/verify.js";
+import { type Operation, post, requestsPerSecond } from "./load.js";
+import { type ServedPart, SERVERS } from "./servers.js";
+
+export interface RunningServers {
+  /** The median requests per second of each server, once all have given the same document. */
+  compare(operationFor: (server: string) => Operation, isQuick: boolean): Promise<Record<string, number>>;
+  stop(): void;
+}
+
+/** Starts each of a part's servers in a process of its own. */
+export async function startServers(part: ServedPart, schema = ""): Promise<RunningServers> {
+  const children = Object.keys(SERVERS[part]).map((name) => ({
+    name,
+    child: fork(new URL("serve.js", import.meta.url), [part, name, schema]),
+  }));
+  const stop = (): void => children.forEach(({ child }) => child.kill());
+  const starting = children.map(
+    ({ name, child }) =>
+      new Promise<[string, string]>((resolve, reject) => {
+        child.once("message", (url: string) => resolve([name, url]));
+        child.once("exit", () => reject(new Error(`${name} did not start.`)));
+      }),
+  );
+  try {
+    const urls = Object.fromEntries(await Promise.all(starting));
+    return { compare: (operationFor, isQuick) => compare(urls, operationFor, isQuick), stop };
+  } catch (error) {
+    stop();
+    throw error;
+  }
+}
+
+async function compare(
+  urls: Record<string, string>,
+  operationFor: (server: string) => Operation,
+  isQuick: boolean,
+) {
+  const requests = mapValues(urls, (url, name) => ({ url, operation: operationFor(name) }));
+  const responses = new Map<string, Uint8Array>();
+  for (const [name, { url, operation }] of Object.entries(requests)) {
+    await requestsPerSecond(url, operation, isQuick ? 1 : 2);
+    // After the warm-up, so that it is the compiled operation that is checked.
+    responses.set(name, await post(url, operation));
+  }
+  checkSameDocument(responses);
+  return interleave(requests, isQuick ? 1 : 3, ({ url, operation }) => requestsPerSecond(url, operation, 1));
+}
