@@ -7,6 +7,7 @@ import {
   Lexer,
   NoSchemaIntrospectionCustomRule,
   type OperationDefinitionNode,
+  OverlappingFieldsCanBeMergedRule,
   parse,
   Source,
   specifiedRules,
@@ -17,6 +18,7 @@ import type { Limits } from "../engine/limits.js";
 import { PlanCache } from "../engine/plan-cache.js";
 import { LimitError } from "../errors/errors.js";
 import { withCode } from "./errors.js";
+import { FieldMerging } from "./field-merging.js";
 import { documentBytes } from "./planner.js";
 import { type OperationSource, tooNested } from "./select-operation.js";
 
@@ -40,6 +42,11 @@ export class Refusal extends Error {
 const OPENING = [TokenKind.BRACE_L, TokenKind.BRACKET_L, TokenKind.PAREN_L];
 const CLOSING = [TokenKind.BRACE_R, TokenKind.BRACKET_R, TokenKind.PAREN_R];
 
+/** `FieldMerging` stands in for the one that is left out. */
+const RULES = specifiedRules.filter((rule) => rule !== OverlappingFieldsCanBeMergedRule);
+/** How graphql-js says that following the fragments of every operation is too much work. */
+const GAVE_UP = "Validation aborted.";
+
 /** Parses and validates documents, and remembers the valid ones. */
 export class DocumentReader {
   readonly #valid: PlanCache<ValidDocument>;
@@ -48,24 +55,21 @@ export class DocumentReader {
     private readonly limits: Limits,
     private readonly allowsIntrospection: boolean,
   ) {
-    this.#valid = new PlanCache(limits, ({ text }) => documentBytes(text));
+    this.#valid = new PlanCache(limits, ({ text }) => documentBytes(text.length));
   }
 
   read(schema: GraphQLSchema, text: string): ValidDocument {
     const known = this.#valid.get(text);
     if (known) return known;
     const document = this.#parse(text);
-    const rules = this.allowsIntrospection
-      ? specifiedRules
-      : [...specifiedRules, NoSchemaIntrospectionCustomRule];
-    const errors = validate(schema, document, rules);
-    if (errors.length > 0) throw new Refusal(withCode(errors, "GRAPHQL_VALIDATION_FAILED"));
     const fragments: Record<string, FragmentDefinitionNode> = Object.create(null) as never;
     const operations: OperationDefinitionNode[] = [];
     for (const definition of document.definitions) {
       if (definition.kind === Kind.FRAGMENT_DEFINITION) fragments[definition.name.value] = definition;
       else if (definition.kind === Kind.OPERATION_DEFINITION) operations.push(definition);
     }
+    const errors = this.#validate(schema, document, fragments);
+    if (errors.length > 0) throw new Refusal(withCode(errors, "GRAPHQL_VALIDATION_FAILED"));
     return this.#valid.add(text, {
       text,
       document,
@@ -73,10 +77,31 @@ export class DocumentReader {
     });
   }
 
+  #validate(
+    schema: GraphQLSchema,
+    document: DocumentNode,
+    fragments: OperationSource["fragments"],
+  ): readonly GraphQLError[] {
+    const errors = validate(
+      schema,
+      document,
+      this.allowsIntrospection ? RULES : [...RULES, NoSchemaIntrospectionCustomRule],
+    );
+    if (errors[0]?.message === GAVE_UP)
+      throw new LimitError("tokens", "The document's operations spread too many fragments");
+    if (errors.length > 0) return errors;
+    const conflict = new FieldMerging(schema, fragments, this.limits).conflictIn(document);
+    return conflict ? [conflict] : [];
+  }
+
   #parse(text: string): DocumentNode {
     try {
       this.#checkSize(text);
-      return parse(text);
+      const source = new Source(text);
+      const document = parse(source);
+      // graphql-js would search the text for the line of every error. `formatError` asks the tokens.
+      source.body = "";
+      return document;
     } catch (error) {
       throw error instanceof GraphQLError ? new Refusal(withCode([error], "GRAPHQL_PARSE_FAILED")) : error;
     }

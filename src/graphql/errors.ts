@@ -1,16 +1,15 @@
-import { type ASTNode, GraphQLError } from "graphql";
+import { type ASTNode, GraphQLError, type GraphQLFormattedError, type SourceLocation } from "graphql";
 import type { Faults } from "../engine/faults.js";
 
 /** An error as a GraphQL client may see it. A `GraphQLError` of the user's is meant for clients, and passes. */
 export function toGraphQLError(
   error: unknown,
   faults: Faults,
-  nodes?: readonly ASTNode[],
   path?: readonly (string | number)[],
 ): GraphQLError {
   if (error instanceof GraphQLError) {
     return new GraphQLError(error.message, {
-      nodes: error.nodes ?? nodes,
+      nodes: error.nodes,
       path,
       extensions: error.extensions,
     });
@@ -19,10 +18,21 @@ export function toGraphQLError(
   const details = Object.entries({ code, id, argument: parameter, limit }).filter(
     ([, value]) => value !== undefined,
   );
-  return new GraphQLError(message, { nodes, path, extensions: Object.fromEntries(details) });
+  return new GraphQLError(message, { path, extensions: Object.fromEntries(details) });
+}
+
+/** An error as it stands in a response. */
+export function formatError(error: GraphQLError): GraphQLFormattedError {
+  return error.nodes ? { ...error.toJSON(), locations: locationsOf(error.nodes) } : error.toJSON();
+}
+
+export function locationsOf(nodes: readonly ASTNode[]): SourceLocation[] {
+  return nodes.flatMap(({ loc }) =>
+    loc ? { line: loc.startToken.line, column: loc.startToken.column } : [],
+  );
 }
 
 /** Gives the errors of graphql-js the code that servers commonly give them. */
 export function withCode(errors: readonly GraphQLError[], code: string): object[] {
-  return errors.map((error) => ({ ...error.toJSON(), extensions: { code, ...error.extensions } }));
+  return errors.map((error) => ({ ...formatError(error), extensions: { code, ...error.extensions } }));
 }

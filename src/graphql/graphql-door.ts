@@ -1,10 +1,4 @@
-import {
-  execute,
-  type FieldNode,
-  getVariableValues,
-  type GraphQLResolveInfo,
-  type GraphQLSchema,
-} from "graphql";
+import { execute, getVariableValues, type GraphQLResolveInfo, type GraphQLSchema } from "graphql";
 import { Execution } from "../engine/execution.js";
 import { Faults } from "../engine/faults.js";
 import { Item } from "../engine/item.js";
@@ -13,16 +7,15 @@ import { Failure } from "../engine/outcome.js";
 import type { Plan } from "../engine/plan.js";
 import type { Caller, Runtime } from "../engine/runtime.js";
 import type { Variables } from "../engine/selection.js";
-import { type FieldError, ItemWriter } from "../engine/write.js";
 import { DeclarationError, RequestError } from "../errors/errors.js";
 import type { Problems } from "../errors/problems.js";
-import { Fragment } from "../json/fragment.js";
 import { nestsDeeperThan } from "../json/json-value.js";
 import { JsonWriter } from "../json/json-writer.js";
 import type { Catalog } from "../model/catalog.js";
 import { andThen, type Awaitable } from "../sources/context.js";
+import { checkIntrospection } from "./costs.js";
 import { chooseOperation, DocumentReader, Refusal, type ValidDocument } from "./documents.js";
-import { toGraphQLError, withCode } from "./errors.js";
+import { formatError, toGraphQLError, withCode } from "./errors.js";
 import type { GraphQLOptions } from "./persisted.js";
 import { Planner } from "./planner.js";
 import { buildSchema, type SchemaAdditions } from "./schema/build.js";
@@ -30,6 +23,7 @@ import type { Definitions } from "./schema/definitions.js";
 import { generateDefinitions } from "./schema/generate.js";
 import { Resolution } from "./schema/resolution.js";
 import { type OperationSource, tooNested } from "./select-operation.js";
+import { writeResult } from "./write-result.js";
 
 export interface GraphQLRequest {
   readonly query: string;
@@ -47,7 +41,6 @@ export interface ReadyOperation {
   readonly isForeign: boolean;
 }
 
-const DATA = new Fragment('{"data":');
 const NO_VARIABLES: Variables = Object.freeze({});
 
 /** Runs GraphQL operations: by a plan where it can, and otherwise with graphql-js. */
@@ -94,6 +87,7 @@ export class GraphQLDoor {
     const source = chooseOperation(valid, request.operationName);
     const variables = this.#coerce(source, request.variables ?? NO_VARIABLES);
     const { plan, isForeign } = this.#planner.plan(schema, source, variables);
+    if (isForeign) checkIntrospection(schema, plan, variables, this.runtime.limits);
     return { valid, source, request, variables, plan, isForeign };
   }
 
@@ -113,30 +107,8 @@ export class GraphQLDoor {
     return this.#settle(execution, async () => {
       const { root, loading } = begin(execution, plan, variables);
       await loading?.finish();
-      return this.runtime.writers.fill((out) => this.#writeResult(out, execution, plan, root));
+      return this.runtime.writers.fill((out) => writeResult(out, execution, plan, root));
     });
-  }
-
-  #writeResult(out: JsonWriter, execution: Execution, plan: Plan, root: Item): void {
-    const errors: FieldError[] = [];
-    out.fragment(DATA);
-    if (!new ItemWriter(out, execution, plan, errors).item(root)) {
-      out.position = DATA.length;
-      out.null();
-    }
-    if (execution.stopped) throw execution.stopped.reason;
-    if (errors.length > 0) {
-      const faults = new Faults(this.runtime.hooks, execution.caller.scope);
-      out.raw(',"errors":');
-      const start = out.position;
-      for (const { error, step, path } of errors) {
-        out.comma();
-        out.value(toGraphQLError(error, faults, step.selected.note as FieldNode[], path));
-      }
-      out.closeArray(start);
-    }
-    out.byte(0x7d);
-    out.checkSize();
   }
 
   #runWithGraphQLJs({ valid, request }: ReadyOperation, caller: Caller): Promise<JsonWriter> {
@@ -154,7 +126,7 @@ export class GraphQLDoor {
       });
       resolution.execution.checkpoint();
       return this.runtime.writers.fill((out) => {
-        out.value({ data, errors });
+        out.value({ data, errors: errors?.map(formatError) });
         out.checkSize();
       });
     });

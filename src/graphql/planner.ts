@@ -3,6 +3,7 @@ import type { Limits } from "../engine/limits.js";
 import { PlanCache } from "../engine/plan-cache.js";
 import { compilePlan, type Plan } from "../engine/plan.js";
 import type { Variables } from "../engine/selection.js";
+import { RepeatedArguments } from "./costs.js";
 import type { Definitions } from "./schema/definitions.js";
 import { OperationSelector, type OperationSource } from "./select-operation.js";
 
@@ -16,6 +17,13 @@ interface Known {
   readonly key: string;
   /** The variables of its `@skip` and `@include` directives. */
   readonly conditions: readonly string[];
+  /** A plan keeps its whole document alive, for the locations of errors. */
+  readonly bytes: number;
+}
+
+interface Cached extends OperationPlan {
+  readonly repeated: RepeatedArguments;
+  readonly bytes: number;
 }
 
 const BYTES_PER_SOURCE_CHARACTER = 50;
@@ -23,7 +31,7 @@ const BYTES_PER_SOURCE_CHARACTER = 50;
 /** Plans operations, once for each combination of the values that switch their fields on and off. */
 export class Planner {
   readonly #known = new WeakMap<OperationDefinitionNode, Known>();
-  readonly #plans: PlanCache<OperationPlan & { readonly bytes: number }>;
+  readonly #plans: PlanCache<Cached>;
   #operations = 0;
 
   constructor(
@@ -37,31 +45,46 @@ export class Planner {
     const known = this.#known.get(source.operation) ?? this.#meet(source);
     let { key } = known;
     for (const name of known.conditions) key += ` ${String(variables[name])}`;
-    const cached = this.#plans.get(key);
-    if (cached) return cached;
+    const planned =
+      this.#plans.get(key) ?? this.#plans.add(key, this.#compile(schema, source, variables, known));
+    planned.repeated.check(variables, this.limits);
+    return planned;
+  }
+
+  #compile(schema: GraphQLSchema, source: OperationSource, variables: Variables, { bytes }: Known): Cached {
     const selector = new OperationSelector(schema, this.definitions, this.limits, source, variables);
     const plan = compilePlan([selector.select()]);
-    // A plan keeps its document alive, for the locations of errors.
-    const bytes = plan.bytes + documentBytes(source.operation.loc?.source.body ?? "");
-    return this.#plans.add(key, { plan, isForeign: selector.isForeign, bytes });
+    return {
+      plan,
+      isForeign: selector.isForeign,
+      repeated: new RepeatedArguments(plan),
+      bytes: bytes + plan.bytes,
+    };
   }
 
   #meet({ operation, fragments }: OperationSource): Known {
     const conditions = new Set<string>();
     for (const definition of [operation, ...Object.values(fragments)]) {
       visit(definition, {
-        Directive({ arguments: args = [] }) {
+        Directive({ name, arguments: args = [] }) {
+          if (name.value !== "skip" && name.value !== "include") return;
           for (const { value } of args) if (value.kind === Kind.VARIABLE) conditions.add(value.name.value);
         },
       });
     }
-    const known = { key: String(this.#operations++), conditions: [...conditions] };
+    let last = operation.loc?.endToken;
+    while (last?.next) last = last.next;
+    const known = {
+      key: String(this.#operations++),
+      conditions: [...conditions],
+      bytes: documentBytes(last?.end ?? 0),
+    };
     this.#known.set(operation, known);
     return known;
   }
 }
 
 /** Roughly, the memory of a parsed document. */
-export function documentBytes(text: string): number {
-  return BYTES_PER_SOURCE_CHARACTER * text.length;
+export function documentBytes(length: number): number {
+  return BYTES_PER_SOURCE_CHARACTER * length;
 }

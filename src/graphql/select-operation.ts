@@ -2,6 +2,7 @@ import {
   type FieldNode,
   type FragmentDefinitionNode,
   getArgumentValues,
+  type GraphQLCompositeType,
   type GraphQLField,
   type GraphQLObjectType,
   type GraphQLOutputType,
@@ -19,6 +20,7 @@ import {
   type SelectionNode,
   type SelectionSetNode,
   TypeMetaFieldDef,
+  TypeNameMetaFieldDef,
   type ValueNode,
 } from "graphql";
 import { tooDeep } from "../engine/criteria/field-path.js";
@@ -36,7 +38,9 @@ export interface OperationSource {
 }
 
 const ENCODING: Encoding = { graphql: "names" };
-const META_FIELDS = new Map([SchemaMetaFieldDef, TypeMetaFieldDef].map((field) => [field.name, field]));
+const META_FIELDS = new Map(
+  [SchemaMetaFieldDef, TypeMetaFieldDef, TypeNameMetaFieldDef].map((field) => [field.name, field]),
+);
 
 /**
  * Turns a valid operation into a selection. Of the variables it reads only those of `@skip` and
@@ -135,7 +139,7 @@ export class OperationSelector {
         field: { kind: "constant", value: parent.name },
         shape: { kind: "value", nullable: false },
       };
-    const definition = META_FIELDS.get(name) ?? parent.getFields()[name];
+    const definition = fieldOf(parent, name);
     const binding = this.definitions.bindings.get(parent.name)?.get(name);
     if (!binding) this.isForeign = true;
     if (!definition) return undefined;
@@ -182,6 +186,13 @@ interface Level {
   readonly nesting: number;
 }
 
+export function fieldOf(
+  parent: GraphQLCompositeType,
+  name: string,
+): GraphQLField<unknown, unknown> | undefined {
+  return META_FIELDS.get(name) ?? ("getFields" in parent ? parent.getFields()[name] : undefined);
+}
+
 export function tooNested({ nesting }: Limits): LimitError {
   return new LimitError("nesting", `The request nests deeper than ${nesting}`);
 }
@@ -203,14 +214,19 @@ function argumentsOf(
   const read = (variables: Variables): object =>
     binding.toArguments!(getArgumentValues(definition, node, variables));
   // A query's own arguments go to the user's code, which may change them.
-  if (binding.field.kind === "query" || node.arguments?.some(({ value }) => hasVariable(value))) return read;
+  if (binding.field.kind === "query") return read;
+  let varies: boolean | undefined;
   let constant: object | undefined;
-  return (variables) => (constant ??= read(variables));
+  return (variables) =>
+    (varies ??= variablesIn(node).length > 0) ? read(variables) : (constant ??= read(variables));
 }
 
-function hasVariable(value: ValueNode): boolean {
-  if (value.kind === Kind.LIST) return value.values.some(hasVariable);
-  return value.kind === Kind.OBJECT
-    ? value.fields.some((field) => hasVariable(field.value))
-    : value.kind === Kind.VARIABLE;
+/** The variables in a field's arguments, once for each use. */
+export function variablesIn({ arguments: args = [] }: FieldNode): string[] {
+  const within = (value: ValueNode): string[] => {
+    if (value.kind === Kind.LIST) return value.values.flatMap(within);
+    if (value.kind === Kind.OBJECT) return value.fields.flatMap((field) => within(field.value));
+    return value.kind === Kind.VARIABLE ? [value.name.value] : [];
+  };
+  return args.flatMap(({ value }) => within(value));
 }

@@ -2,9 +2,11 @@ import type { FieldNode, GraphQLResolveInfo } from "graphql";
 import { Execution } from "../../engine/execution.js";
 import { Faults } from "../../engine/faults.js";
 import { Loading } from "../../engine/load.js";
+import type { Plan } from "../../engine/plan.js";
 import { bindArguments } from "../../engine/resolve.js";
 import type { Caller, Runtime } from "../../engine/runtime.js";
 import { FindingContext } from "../../engine/run-query.js";
+import { optionsIn } from "../../engine/selection.js";
 import type { Members } from "../../json/json-value.js";
 import { toGraphQLError } from "../errors.js";
 import type { Planner } from "../planner.js";
@@ -16,6 +18,8 @@ export class Resolution {
   readonly execution: Execution;
   readonly faults: Faults;
   readonly #bound = new Map<Binding, Map<FieldNode, unknown>>();
+  /** By the node of a field: the bytes that each of its records takes at least. */
+  readonly #leastBytes = new Map<FieldNode, number>();
   #verdict: { readonly refusal?: unknown } | undefined;
   #context: object | undefined;
 
@@ -34,6 +38,7 @@ export class Resolution {
       try {
         const { plan } = this.planner.plan(info.schema, info, info.variableValues);
         new Loading(this.execution, plan, { variables: info.variableValues });
+        this.#measure(plan);
         this.#verdict = {};
       } catch (refusal) {
         this.#verdict = { refusal };
@@ -41,6 +46,20 @@ export class Resolution {
     }
     if ("refusal" in this.#verdict) throw this.#verdict.refusal;
     this.execution.checkpoint();
+  }
+
+  /** Counts a field's records before graphql-js resolves their fields, which may be thousands each. */
+  show({ fieldNodes }: GraphQLResolveInfo, records: number): void {
+    this.execution.show(records, records * (this.#leastBytes.get(fieldNodes[0]!) ?? 0));
+  }
+
+  #measure({ nodes }: Plan): void {
+    for (const { selected, shape } of nodes.flatMap(({ loaded }) => loaded)) {
+      if (shape.kind === "value") continue;
+      const node = (selected.note as readonly FieldNode[])[0]!;
+      const sizes = optionsIn(shape).map(({ leastBytes }) => leastBytes);
+      if (sizes.length > 0) this.#leastBytes.set(node, Math.min(...sizes, this.#leastBytes.get(node) ?? Infinity));
+    }
   }
 
   /** The arguments of a field, bound once however many records it is resolved for. */
@@ -66,6 +85,6 @@ export class Resolution {
   publish(error: unknown): Error {
     const isStop = this.execution.stopped !== undefined && this.execution.stopped.reason === error;
     if (!isStop) return toGraphQLError(error, this.faults);
-    return this.execution.once(Resolution, () => toGraphQLError(error, this.faults, undefined, []));
+    return this.execution.once(Resolution, () => toGraphQLError(error, this.faults, []));
   }
 }

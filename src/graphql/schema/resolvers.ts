@@ -55,7 +55,7 @@ export function attachResolvers(schema: GraphQLSchema, definitions: Definitions,
       const bound = resolution.bind(binding, args, info.fieldNodes[0]!);
       return andThen(resolveField(resolution.execution, use, [parent as object], bound), ([outcome]) => {
         const value = outcome === HIDDEN ? null : valueOf(outcome);
-        if (holdsRecords) resolution.execution.show(countRecords(value));
+        if (holdsRecords) resolution.show(info, countRecords(value));
         return value;
       });
     });
