@@ -1,0 +1,56 @@
+// Checks README.md and every page of docs/. One page alone: npx vitest run test/docs -t rest.md
+//
+// A page is one program, read from top to bottom. These blocks are its examples:
+//
+//   ```ts        Type-checked, and run after the blocks above it, whose names it can use. What it gives to
+//                console.log is its result. ```ts new starts another program. Relative imports start at the
+//                page. A server gets a free loopback port whatever it asks for, and is closed afterwards.
+//   ```http      A request: `GET /posts/1`, any headers, then a blank line and any body. It goes to the
+//                program's `gateway`; ```http other sends it to `other`, a gateway or a listening Node server.
+//   ```graphql   An operation, which goes the same way.
+//
+// The next block, if it is one of these, shows the example's result and must equal it:
+//
+//   ```json      The logged value or the response's body, with its keys in the same order.
+//   ```text      The same as text. ```graphql output or ```sql output is text in another language.
+//   ```http      `HTTP/1.1 200 OK`, the headers worth showing, then a blank line and any body.
+//
+// In a result, … stands for any text. A request whose result is not shown must succeed. Other blocks (sh,
+// ruby, jsonc) are not checked. All pages are compiled together, so `Register` is augmented only once:
+// authorization.md makes `scope` a { userId?: number; admin: boolean } everywhere.
+import { mkdirSync, mkdtempSync, rmSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
+import { afterAll, describe, expect, it } from "vitest";
+import { brokenLinks } from "./links.js";
+import { readPages, root } from "./pages.js";
+import { type Program, programsOf } from "./programs.js";
+import { runProgram } from "./run.js";
+import { typeErrors } from "./type-check.js";
+
+// Inside the repository, so that the programs find its packages.
+mkdirSync(join(root, ".scratch"), { recursive: true });
+const folder = mkdtempSync(join(root, ".scratch", "docs-"));
+afterAll(() => rmSync(folder, { recursive: true }));
+
+function save(program: Program): string {
+  const file = join(folder, program.fileName);
+  writeFileSync(file, program.code);
+  return file;
+}
+
+const pages = readPages().map((page) => ({ page, name: page.name, programs: programsOf(page) }));
+
+it("compiles every example", { timeout: 180_000 }, () => {
+  const files = pages.flatMap(({ name, programs }) => programs.map((each) => [save(each), name] as const));
+  expect(typeErrors(new Map(files))).toEqual([]);
+});
+
+describe.each(pages)("$name", ({ page, programs }) => {
+  it("shows what its examples give", async () => {
+    for (const program of programs) await runProgram(program, save(program));
+  });
+
+  it("links to files and headings that exist", () => {
+    expect(brokenLinks(page)).toEqual([]);
+  });
+});

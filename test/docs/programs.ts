@@ -1,0 +1,58 @@
+import { dirname, join } from "node:path/posix";
+import type { Block, Page } from "./pages.js";
+
+export interface Example {
+  /** The page and line, for messages. */
+  readonly place: string;
+  readonly block: Block;
+  /** The block that shows its result. */
+  readonly shown: Block | undefined;
+}
+
+export interface Program {
+  readonly fileName: string;
+  /** Each line stands where it does on the page, so errors point there. `reached` is called after each example. */
+  readonly code: string;
+  readonly examples: readonly Example[];
+}
+
+const PREAMBLE = "declare function reached(example: number, target?: object): Promise<void>; export {};";
+
+function isResult({ language, mark, text }: Block): boolean {
+  return language === "json" || language === "text" || mark === "output" || text.startsWith("HTTP/");
+}
+
+function isExample(block: Block): boolean {
+  return ["ts", "http", "graphql"].includes(block.language) && !isResult(block);
+}
+
+export function programsOf(page: Page): Program[] {
+  const groups: Example[][] = [];
+  page.blocks.forEach((block, index) => {
+    if (!isExample(block)) return;
+    if (groups.length === 0 || block.mark === "new") groups.push([]);
+    const next = page.blocks[index + 1];
+    const shown = next && isResult(next) ? next : undefined;
+    groups.at(-1)!.push({ place: `${page.name}:${block.line}`, block, shown });
+  });
+  return groups.map((examples, index) => ({
+    fileName: `${page.name.replace(/\W/g, "-")}-${index}.ts`,
+    code: codeOf(page, examples),
+    examples,
+  }));
+}
+
+function codeOf(page: Page, examples: readonly Example[]): string {
+  // Programs are saved two folders below the root.
+  const fromProgram = (path: string) => join("../..", dirname(page.name), path);
+  const lines = [PREAMBLE];
+  examples.forEach(({ block: { language, mark, line, text } }, index) => {
+    while (lines.length < line) lines.push("");
+    if (language !== "ts") lines.push(`await reached(${index}, ${mark || "gateway"});`);
+    else {
+      const code = text.replace(/(?<=\bfrom ")\.\.?\/[^"]+/g, fromProgram);
+      lines.push(...code.split("\n"), `await reached(${index});`);
+    }
+  });
+  return lines.join("\n");
+}
