@@ -2,11 +2,15 @@ import { Item } from "../engine/item.js";
 import { HIDDEN } from "../engine/outcome.js";
 import type { SelectedField, Selection } from "../engine/selection.js";
 import type { ItemWriter } from "../engine/write.js";
+import { kindOf } from "../errors/describe.js";
+import { SerigraphError } from "../errors/errors.js";
+import { Problems } from "../errors/problems.js";
 import { type JsonObject, type Members, setMember } from "../json/json-value.js";
 import type { Model } from "../model/model.js";
+import { checkRenderOptions } from "../model/models.js";
 import type { KeyTransform } from "../naming/case.js";
 import type { Context } from "../sources/context.js";
-import { documentMeta, documentPart } from "./envelope.js";
+import { documentMeta, documentPart, renameWithin } from "./envelope.js";
 import type { Layout, Loaded } from "./layout.js";
 import { selectAttribute } from "./nested.js";
 import type { Selector, Spot } from "./selector.js";
@@ -60,6 +64,13 @@ export interface Adapter {
  */
 export function adapter(name: string, options: AdapterOptions): Adapter {
   const { mediaType = "application/json", keyTransform = "unaltered", include = "*", render } = options;
+  const problems = new Problems();
+  const place = { serializer: `adapter("${name}")` };
+  problems.checkOptions(place, options, ["mediaType", "keyTransform", "include", "render"]);
+  checkRenderOptions(place, { keyTransform }, problems);
+  if (typeof render !== "function")
+    problems.add(place, "It has no `render` function.", "Add one that gives the document.");
+  problems.throwIfAny();
   const layout: Layout = {
     name,
     mediaType,
@@ -77,7 +88,13 @@ export function adapter(name: string, options: AdapterOptions): Adapter {
         meta: (documentMeta(document, rename) ?? {}) as JsonObject,
         links: (documentPart(document, "links", rename, document.routes?.links) ?? {}) as JsonObject,
       };
-      writer.out.value(render(given, document.execution.context));
+      const rendered = render(given, document.execution.context);
+      if (rendered === undefined || rendered instanceof Promise) {
+        throw new SerigraphError(
+          `The adapter "${name}" must give its document at once, but gave ${kindOf(rendered)}.`,
+        );
+      }
+      writer.out.value(rendered);
     },
   };
   return Object.freeze(layout);
@@ -101,7 +118,12 @@ function select(model: Model, selector: Selector, spot: Spot): Selection {
       return silent(selector.association(field, rename(field.name), options, below), "association");
     }),
     ...[hasId ? model.identity : undefined, model.links, model.meta].flatMap((part) =>
-      part ? silent(selector.value(part, part.name, { renameJsonKey: rename }), part.name) : [],
+      part
+        ? silent(
+            selector.value(part, part.name, { renameJsonKey: renameWithin(part.name, rename) }),
+            part.name,
+          )
+        : [],
     ),
   ]);
 }

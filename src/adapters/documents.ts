@@ -8,9 +8,12 @@ import { compilePlan, type Node, type Plan } from "../engine/plan.js";
 import type { Runtime } from "../engine/runtime.js";
 import type { Shape } from "../engine/selection.js";
 import { ItemWriter } from "../engine/write.js";
+import { RequestError } from "../errors/errors.js";
 import { Problems } from "../errors/problems.js";
 import type { JsonWriter } from "../json/json-writer.js";
 import { type Association, type Model, reachableFrom } from "../model/model.js";
+import { checkRenderOptions } from "../model/models.js";
+import { KEY_TRANSFORMS } from "../naming/case.js";
 import type { Layout, Loaded, Routes } from "./layout.js";
 import type { AdapterRegistry } from "./registry.js";
 import { Selector } from "./selector.js";
@@ -51,6 +54,7 @@ export class Documents {
   readonly #compiled: PlanCache<Compiled>;
   readonly #numbers = new WeakMap<object, number>();
   #nextNumber = 0;
+  #known: readonly Model[] = [];
 
   constructor(
     private readonly runtime: Runtime,
@@ -83,15 +87,28 @@ export class Documents {
 
   /** Reports, at start-up, what the served adapters cannot show and what the default options get wrong. */
   check(models: readonly Model[], problems: Problems): void {
-    const levels = [this.defaults, {}];
-    const request = {
-      models: [],
-      many: false,
-      options: { keyTransform: this.defaults.keyTransform },
-      levels,
-    };
+    const { defaults, runtime } = this;
+    this.#known = models;
+    // A key transform that does not exist has been reported, and nothing can be named without one.
+    const transforms = [defaults, ...models.map((model) => model.renderOptions)].map(
+      (level) => level.keyTransform,
+    );
+    if (transforms.some((name) => name !== undefined && !Object.hasOwn(KEY_TRANSFORMS, name))) return;
+    const selectorFor = (layout: Layout, primary: readonly Model[], options: RenderOptions): Selector =>
+      new Selector(
+        { models: primary, known: models, many: false, options, levels: [{}, options] },
+        layout,
+        runtime.limits,
+      );
     for (const layout of this.adapters.layouts)
-      layout.check?.(models, new Selector(request, layout, this.runtime.limits), problems);
+      checkLayout(layout, models, selectorFor(layout, [], { keyTransform: defaults.keyTransform }), problems);
+    try {
+      // Each name that the gateway gives must mean something to at least one serializer.
+      if (models.length > 0) selectorFor(this.adapters.fallback, models, defaults);
+    } catch (error) {
+      if (!(error instanceof RequestError)) throw error;
+      problems.add({ serializer: "createGateway" }, error.message, `Correct \`${error.parameter}\`.`);
+    }
   }
 
   /** Checks the plan's arguments. Call it before the primary records are fetched. */
@@ -124,13 +141,15 @@ export class Documents {
 
   #compile(order: Order, layout: Layout, options: RenderOptions, levels: readonly RenderOptions[]): Compiled {
     const { models, many, via, listArguments } = order;
+    const problems = new Problems();
+    checkRenderOptions({ serializer: models[0]!.name }, options, problems);
+    problems.throwIfAny();
     const selector = new Selector(
-      { models, many, options, levels, listArguments },
+      { models, known: this.#known, many, options, levels, listArguments },
       layout,
       this.runtime.limits,
     );
-    const problems = new Problems();
-    layout.check?.(reachableFrom(models), selector, problems);
+    checkLayout(layout, reachableFrom(models), selector, problems);
     problems.throwIfAny();
     const selections = models.map((model) => layout.select(model, selector));
     selector.checkArgumentsUsed();
@@ -163,6 +182,25 @@ export class Documents {
     let number = this.#numbers.get(thing);
     if (number === undefined) this.#numbers.set(thing, (number = this.#nextNumber++));
     return number;
+  }
+}
+
+function checkLayout(layout: Layout, models: readonly Model[], selector: Selector, problems: Problems): void {
+  layout.check?.(models, selector, problems);
+  for (const model of models) {
+    const names = new Map<string, string>();
+    for (const field of model.fields.keys()) {
+      const key = selector.rename(model)(field);
+      if (names.has(key)) {
+        const message = `It and "${names.get(key)}" both show as "${key}" under ${layout.name}.`;
+        problems.add(
+          { serializer: model.name, field },
+          message,
+          "Rename one, or choose another `keyTransform`.",
+        );
+      }
+      names.set(key, field);
+    }
   }
 }
 

@@ -41,8 +41,16 @@ export function selectEmbedded(model: Model, selector: Selector, spot: Spot = se
         else membersOf(embedNamespace).push(selected);
       }
     }
-    return fields;
+    return withoutRepeatedKeys(fields);
   });
+}
+
+/** A serializer may declare `author_id` beside the ids of `author`. As in Rails, the association is shown. */
+function withoutRepeatedKeys(fields: readonly SelectedField[]): SelectedField[] {
+  const taken = fields.filter(({ field, isSilent }) => field.kind !== "attribute" && !isSilent);
+  return fields.filter(
+    ({ field, key }) => field.kind !== "attribute" || !taken.some((other) => other.key === key),
+  );
 }
 
 function selectAssociation(association: Association, selector: Selector, spot: Spot): SelectedField[] {

@@ -2,13 +2,20 @@ import { type Item, itemsIn } from "../engine/item.js";
 import { HIDDEN } from "../engine/outcome.js";
 import type { ItemWriter } from "../engine/write.js";
 import { SerigraphError } from "../errors/errors.js";
+import { isObject } from "../json/json-value.js";
 import { underscore } from "../naming/case.js";
 import { selectEmbedded, type SideLoad } from "./embed-select.js";
 import { documentMeta, writeKey, writeMember } from "./envelope.js";
 import type { Layout, Loaded } from "./layout.js";
 
-/** Side-loaded records by key, as text, since equal entries appear once whichever record they came from. */
-type SideLoads = Map<string, Set<string>>;
+/** Side-loaded records as text, since equal entries appear once whichever record they came from. */
+interface SideLoadList {
+  readonly texts: Set<string>;
+  /** Two serializers may write the same members in another order. */
+  readonly fedBy: Set<unknown>;
+}
+
+type SideLoads = Map<string, SideLoadList>;
 
 /** The shapes of ActiveModel::Serializers 0.9. */
 export const embed: Layout = {
@@ -29,10 +36,10 @@ export const embed: Layout = {
       const { out } = writer;
       const rootKey = rename(root ?? roots[itemsIn(document.data)[0]?.node.index ?? 0]!);
       const groups = gatherSideLoads(writer, document);
-      const topLevel = groups.get(undefined) ?? new Map<string, Set<string>>();
+      const topLevel = groups.get(undefined) ?? new Map<string, SideLoadList>();
       const start = out.position;
       writeKey(out, rootKey);
-      writePrimary(writer, document, rootKey, topLevel.get(rootKey));
+      writePrimary(writer, document, rootKey, topLevel.get(rootKey)?.texts);
       topLevel.delete(rootKey);
       writeLists(writer, topLevel);
       for (const [group, lists] of groups) {
@@ -42,7 +49,9 @@ export const embed: Layout = {
         writeLists(writer, lists);
         out.closeObject(groupStart);
       }
-      writeMember(out, metaKey, documentMeta(document));
+      // Unlike 0.10, Rails 0.9 keeps a meta that is empty.
+      const emptyMeta = isObject(document.options.meta) ? {} : undefined;
+      writeMember(out, metaKey, documentMeta(document) ?? emptyMeta);
       out.closeObject(start);
     };
   },
@@ -58,11 +67,13 @@ function gatherSideLoads(writer: ItemWriter, { batches, data }: Loaded): Map<str
       for (const owner of items.filter(({ slots }) => slots[slot] !== HIDDEN)) {
         const found = itemsIn(owner.slots[slot]);
         if (found.length === 0 && group === undefined && !keepsEmpty.has(owner)) continue;
-        const lists: SideLoads = groups.get(group) ?? new Map<string, Set<string>>();
-        const list = lists.get(key) ?? new Set();
+        const lists: SideLoads = groups.get(group) ?? new Map<string, SideLoadList>();
+        const list = lists.get(key) ?? { texts: new Set(), fedBy: new Set() };
         groups.set(group, lists.set(key, list));
-        for (const item of found)
-          list.add(written.get(item) ?? written.set(item, textOf(writer, item)).get(item)!);
+        for (const item of found) {
+          list.texts.add(written.get(item) ?? written.set(item, textOf(writer, item)).get(item)!);
+          list.fedBy.add(item.node);
+        }
       }
     }
   }
@@ -103,8 +114,15 @@ function writePrimary(
 }
 
 function writeLists({ out }: ItemWriter, lists: SideLoads): void {
-  for (const [key, list] of lists) {
+  for (const [key, { texts, fedBy }] of lists) {
+    const distinct = fedBy.size > 1 ? new Map([...texts].map((text) => [sortedText(text), text])) : texts;
     writeKey(out, key);
-    out.raw(`[${[...list].join(",")}]`);
+    out.raw(`[${[...distinct.values()].join(",")}]`);
   }
+}
+
+function sortedText(text: string): string {
+  return JSON.stringify(JSON.parse(text), (_, value: unknown) =>
+    isObject(value) ? Object.fromEntries(Object.entries(value).sort(([a], [b]) => (a < b ? -1 : 1))) : value,
+  );
 }

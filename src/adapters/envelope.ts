@@ -6,6 +6,17 @@ import { copyJson } from "../types/json.js";
 import { Mismatch } from "../types/type.js";
 import type { Loaded } from "./layout.js";
 
+/** https://jsonapi.org/format/1.1/#document-links */
+const LINK_WORDS = new Set([
+  ...["self", "related", "describedby", "first", "last", "prev", "next"],
+  ...["href", "rel", "title", "type", "hreflang", "meta"],
+]);
+
+/** The key transform inside `meta` or `links`. Clients know a link by the specification's own words. */
+export function renameWithin(part: string, rename: RenameKey): RenameKey {
+  return part === "links" ? (key) => (LINK_WORDS.has(key) ? key : rename(key)) : rename;
+}
+
 /** A document's `meta` or `links`, checked and with its keys transformed. An empty one is `undefined`. */
 export function documentPart(
   document: Loaded,
@@ -17,7 +28,7 @@ export function documentPart(
   const declared = options[name];
   if (declared === undefined && more === undefined) return undefined;
   const given: unknown = typeof declared === "function" ? declared(summary, execution.context) : declared;
-  const part = copyJson(given ?? {}, rename);
+  const part = copyJson(given ?? {}, rename && renameWithin(name, rename));
   if (part instanceof Mismatch || !isObject(part)) {
     throw new SerigraphError(
       `The document's \`${name}\` must be a JSON object, or a function that gives one at once.`,

@@ -7,16 +7,19 @@ import type { Field, Model } from "../model/model.js";
 import { spellingsOf, underscore } from "../naming/case.js";
 import type { Inflector } from "../naming/inflector.js";
 
+// With `isLenient`, a name that matches nothing is passed over rather than refused.
+
 /** The fields that `fields` keeps of each model that it names. */
 export function resolveFieldsets(
   fieldsets: Fieldsets,
   primary: readonly Model[],
-  reachable: readonly Model[],
+  known: readonly Model[],
   inflector: Inflector,
+  isLenient: boolean,
 ): Map<Model, Set<Field>> {
   const kept = new Map<Model, Set<Field>>();
   const keep = (models: readonly Model[], names: readonly string[], parameter: string): void => {
-    const fields = namedFields(models, names, parameter);
+    const fields = namedFields(models, names, parameter, isLenient);
     for (const model of models) kept.set(model, new Set([...(kept.get(model) ?? []), ...fields]));
   };
   const typeOf = (model: Model): string => underscore(model.options.type ?? model.modelName);
@@ -24,7 +27,7 @@ export function resolveFieldsets(
   const bare = entries.filter((entry) => typeof entry === "string");
   if (bare.length > 0 || entries.length === 0) {
     keep(
-      reachable.filter((model) => primary.some((root) => typeOf(root) === typeOf(model))),
+      known.filter((model) => primary.some((root) => typeOf(root) === typeOf(model))),
       bare,
       "fields",
     );
@@ -36,14 +39,14 @@ export function resolveFieldsets(
         inflector.plural(typeOf(model)),
         inflector.singular(typeOf(model)),
       ];
-      const models = reachable.filter(
+      const models = known.filter(
         (model) => forms(model).flatMap(spellingsOf).includes(type) || model.options.type === type,
       );
       const parameter = `fields[${type}]`;
-      if (models.length === 0) {
+      if (models.length === 0 && !isLenient) {
         const hint = didYouMean(
           type,
-          reachable.map((model) => inflector.plural(typeOf(model))),
+          known.map((model) => inflector.plural(typeOf(model))),
         );
         throw new RequestError(`There is no type ${quote(type)} here.${hint}`, { parameter });
       }
@@ -57,19 +60,25 @@ export function resolveFieldsets(
 export function primaryFilter(
   { only, except }: RenderOptions,
   primary: readonly Model[],
+  isLenient: (option: "only" | "except") => boolean,
 ): ((field: Field) => boolean) | undefined {
   if (!only && !except) return undefined;
-  const kept = only && namedFields(primary, only, "only");
-  const dropped = namedFields(primary, except ?? [], "except");
+  const kept = only && namedFields(primary, only, "only", isLenient("only"));
+  const dropped = namedFields(primary, except ?? [], "except", isLenient("except"));
   return (field) => (kept?.includes(field) ?? true) && !dropped.includes(field);
 }
 
-function namedFields(models: readonly Model[], names: readonly string[], parameter: string): Field[] {
+function namedFields(
+  models: readonly Model[],
+  names: readonly string[],
+  parameter: string,
+  isLenient: boolean,
+): Field[] {
   return names.flatMap((given) => {
     const name = given.trim();
     const fields = models.flatMap((model) => model.field(name) ?? []);
     // Every JSON:API resource has an id, declared or not.
-    if (fields.length > 0 || name === "id") return fields;
+    if (fields.length > 0 || name === "id" || isLenient) return fields;
     const hint = didYouMean(
       name,
       models.flatMap((model) => [...model.fields.keys()]),

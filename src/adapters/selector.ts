@@ -34,6 +34,8 @@ export interface DocumentRequest {
   readonly options: RenderOptions;
   /** The options of each level, from the gateway's to the call's. The second is the serializer's. */
   readonly levels: readonly RenderOptions[];
+  /** The gateway's models. `fields` may name their types even where the document cannot hold them. */
+  readonly known: readonly Model[];
   /** Arguments for included lists, by their dotted path. */
   readonly listArguments?: ReadonlyMap<string, ListArguments> | undefined;
 }
@@ -61,17 +63,32 @@ export class Selector {
     private readonly limits: Limits,
   ) {
     const { models, options, levels } = request;
-    this.inflector = new Inflector(...levels.map(({ inflections }) => inflections));
-    this.root = this.spotFor(models, options.include, defaults.include);
+    const reachable = reachableFrom(models);
+    // A type keeps its name in the documents of other serializers, so their inflections count too.
+    this.inflector = new Inflector(
+      ...levels
+        .toSpliced(1, 0, ...reachable.map((model) => model.renderOptions))
+        .map((level) => level.inflections),
+    );
+    // What the gateway sets for all serializers may name fields that only some of them have.
+    const isGeneral = (name: keyof RenderOptions): boolean =>
+      levels.findLastIndex((level) => level[name] !== undefined) === 0;
+    this.root = this.spotFor(models, options.include, defaults.include, isGeneral("include"));
+    const known = [...new Set([...reachable, ...request.known])];
     this.#fieldsets =
-      options.fields && resolveFieldsets(options.fields, models, reachableFrom(models), this.inflector);
-    this.#primaryFilter = primaryFilter(options, models);
+      options.fields && resolveFieldsets(options.fields, models, known, this.inflector, isGeneral("fields"));
+    this.#primaryFilter = primaryFilter(options, models, isGeneral);
     this.#unusedArguments = new Set(request.listArguments?.keys());
   }
 
-  spotFor(models: readonly Model[], include: RenderOptions["include"], fallback: string): Spot {
+  spotFor(
+    models: readonly Model[],
+    include: RenderOptions["include"],
+    fallback: string,
+    isLenient = false,
+  ): Spot {
     const tree = parseInclude(include ?? fallback, this.limits.depth);
-    checkInclude(tree, models);
+    if (!isLenient) checkInclude(tree, models);
     return { including: Including.at([tree], false, include === undefined), path: [] };
   }
 

@@ -47,29 +47,38 @@ export const jsonApi: Layout = {
   },
 };
 
-/** The document of a relationship route, whose primary data is linkage. What it includes is written in full. */
-export const jsonApiLinkage: Layout = {
-  ...jsonApi,
-  select: (model, selector) =>
-    (selector.request.options.include === undefined ? selectIdentifier : selectDocument)(model, selector),
-  prepare(plan, selector) {
-    const forms = resourceForms(plan, selector);
-    return (writer, document) => {
-      const resources = new ResourceWriter(writer, forms, document.routes);
-      const start = writer.out.position;
-      writer.out.fragment(KEYS.data);
-      resources.linkage(document.data);
-      if (selector.request.options.include !== undefined) {
-        const included: Resource[] = [];
-        for (const { node, items } of document.batches)
-          if (forms[node.index]?.isIdentifier === false) resources.gather(items, included);
-        writer.out.fragment(KEYS.included);
-        resources.list(included);
-      }
-      closeDocument(writer, document, selector.rename(), start);
-    };
-  },
+/** The document of a relationship route, whose primary data is linkage. */
+export const jsonApiLinkage: Layout = linkageLayout(selectIdentifier, false);
+
+/** The same for a request with `include`, which is empty or names the related records. */
+export const jsonApiLinkageIncluding = {
+  nothing: linkageLayout(selectIdentifier, true),
+  records: linkageLayout(selectDocument, true),
 };
+
+function linkageLayout(select: Layout["select"], hasIncluded: boolean): Layout {
+  return {
+    ...jsonApi,
+    select,
+    prepare(plan, selector) {
+      const forms = resourceForms(plan, selector);
+      return (writer, document) => {
+        const resources = new ResourceWriter(writer, forms, document.routes);
+        const start = writer.out.position;
+        writer.out.fragment(KEYS.data);
+        resources.linkage(document.data);
+        if (hasIncluded) {
+          const included: Resource[] = [];
+          for (const { node, items } of document.batches)
+            if (forms[node.index]?.isIdentifier === false) resources.gather(items, included);
+          writer.out.fragment(KEYS.included);
+          resources.list(included);
+        }
+        closeDocument(writer, document, selector.rename(), start);
+      };
+    },
+  };
+}
 
 function closeDocument({ out }: ItemWriter, document: Loaded, rename: RenameKey, start: number): void {
   writeMember(out, "links", documentPart(document, "links", rename, document.routes?.links));

@@ -2,6 +2,7 @@ import type { SelectedField, Selection } from "../../engine/selection.js";
 import type { Problems } from "../../errors/problems.js";
 import type { Association, Attribute, Model } from "../../model/model.js";
 import { underscore } from "../../naming/case.js";
+import { renameWithin } from "../envelope.js";
 import { selectAttribute, selectNested } from "../nested.js";
 import type { Selector, Spot } from "../selector.js";
 
@@ -52,7 +53,7 @@ function selectAnnotation(
   note: Part,
 ): SelectedField[] {
   if (!annotation) return [];
-  const encoding = { renameJsonKey: selector.rename(annotation.owner) };
+  const encoding = { renameJsonKey: renameWithin(annotation.name, selector.rename(annotation.owner)) };
   return [{ ...selector.value(annotation, annotation.name, encoding), isSilent: true, note }];
 }
 
