@@ -145,7 +145,8 @@ export class GraphQLDoor {
     if (!operation.variableDefinitions?.length) return NO_VARIABLES;
     if (nestsDeeperThan(given, this.runtime.limits.nesting + 1)) throw tooNested(this.runtime.limits);
     const { coerced, errors } = getVariableValues(this.schema, operation.variableDefinitions, given, {
-      maxErrors: 50,
+      // Each message spells out the whole value.
+      maxErrors: 5,
     });
     if (errors) throw new Refusal(withCode(errors, "BAD_USER_INPUT"));
     return coerced;
