@@ -1,5 +1,5 @@
 import * as grafast from "grafast";
-import { type DocumentNode, execute, type GraphQLSchema, parse, validate } from "graphql";
+import { buildSchema, type DocumentNode, execute, type GraphQLSchema, parse, validate } from "graphql";
 import { type CompiledQuery, compileQuery, isCompiledQuery } from "graphql-jit";
 import type { Store } from "../workloads/store.js";
 import type { Scenario } from "../workloads/workloads.js";
@@ -12,13 +12,13 @@ export function graphqlPeers({ query, hasRules, isUnseen }: Scenario, store: Sto
   /** Parsing, validating and compiling are outside the timing, unless the request is a new one. */
   function prepared<Result>(
     against: GraphQLSchema,
-    compile: (document: DocumentNode) => Result,
+    finish: (document: DocumentNode) => Result,
   ): () => Result {
     const prepare = (): Result => {
       const document = parse(query);
       const [error] = validate(against, document);
       if (error) throw error;
-      return compile(document);
+      return finish(document);
     };
     const once = prepare();
     return isUnseen ? prepare : () => once;
@@ -30,16 +30,15 @@ export function graphqlPeers({ query, hasRules, isUnseen }: Scenario, store: Sto
       toBytes(await execute({ schema, document: document(), contextValue: createLoaders(store) }));
   }
 
-  function withJit(customJSONSerializer: boolean): Contender {
-    const compiled = prepared(schema, (document): CompiledQuery => {
-      const result = compileQuery(schema, document, undefined, { customJSONSerializer });
-      if (isCompiledQuery(result)) return result;
-      throw new AggregateError(result.errors ?? [], "graphql-jit could not compile the query.");
-    });
-    return async () => {
-      const { query: run, stringify } = compiled();
-      return Buffer.from(stringify(await run(undefined, createLoaders(store), {})));
-    };
+  function withJit(stringify: (result: any) => string): Contender {
+    const compiled = prepared(schema, (document) => compile(schema, document, false));
+    return async () => Buffer.from(stringify(await compiled().query(undefined, createLoaders(store), {})));
+  }
+
+  /** graphql-jit's serializer refuses custom scalars, so it is made from a schema that calls them strings. */
+  function jitSerializer(): CompiledQuery["stringify"] {
+    const withStrings = buildSchema(typeDefsFor(hasRules).replaceAll(": DateTime", ": String"));
+    return compile(withStrings, parse(query), true).stringify;
   }
 
   function withGrafast(outputDataAsString: boolean): Contender {
@@ -58,11 +57,22 @@ export function graphqlPeers({ query, hasRules, isUnseen }: Scenario, store: Sto
 
   return {
     "graphql-js": withGraphqlJs(),
-    "graphql-jit": withJit(false),
-    "graphql-jit, own serializer": withJit(true),
+    "graphql-jit": withJit(JSON.stringify),
+    // A serializer for one query cannot be ready before that query is seen.
+    ...(!isUnseen && { "graphql-jit, own serializer": withJit(jitSerializer()) }),
     // Its plans here have no computed attributes or conditions.
     ...(!hasRules && { Grafast: withGrafast(false), "Grafast, string output": withGrafast(true) }),
   };
+}
+
+function compile(
+  schema: GraphQLSchema,
+  document: DocumentNode,
+  customJSONSerializer: boolean,
+): CompiledQuery {
+  const result = compileQuery(schema, document, undefined, { customJSONSerializer });
+  if (isCompiledQuery(result)) return result;
+  throw new AggregateError(result.errors ?? [], "graphql-jit could not compile the query.");
 }
 
 type Key = grafast.Step<number>;
