@@ -2,27 +2,43 @@ export interface MediaType {
   /** `type/subtype`, in lower case. */
   readonly type: string;
   readonly parameters: ReadonlyMap<string, string>;
+}
+
+export interface MediaRange extends MediaType {
   readonly quality: number;
 }
 
-const ELEMENT = /(?:"(?:[^"\\]|\\.)*"|[^,"])+/g;
+// A quote that is never closed runs to the end, so that nothing is scanned twice.
+const ELEMENT = /(?:"(?:[^"\\]|\\.)*"?|[^,"])+/g;
 const PARAMETER = /;\s*([^\s=;]+)\s*=\s*(?:"((?:[^"\\]|\\.)*)"|([^;]*))/g;
 
 /** https://www.rfc-editor.org/rfc/rfc9110#name-media-type */
 export function parseMediaType(text: string): MediaType {
-  const parameters = new Map<string, string>();
-  let quality = 1;
-  for (const [, name = "", quoted, plain = ""] of text.includes(";") ? text.matchAll(PARAMETER) : []) {
-    if (name.toLowerCase() === "q") quality = Number(plain) || 0;
-    else parameters.set(name.toLowerCase(), quoted?.replace(/\\(.)/g, "$1") ?? plain.trim());
-  }
-  return { type: text.split(";", 1)[0]!.trim().toLowerCase(), parameters, quality };
+  return { type: typeIn(text), parameters: parametersIn(text) };
 }
 
 /** What an `Accept` or `Accept-Encoding` header accepts, the most wanted first. */
-export function parseAccept(header: string | undefined): MediaType[] {
+export function parseAccept(header: string | undefined): MediaRange[] {
   return (header?.match(ELEMENT) ?? [])
-    .map(parseMediaType)
+    .map(parseRange)
     .filter(({ type, quality }) => type !== "" && quality > 0)
     .sort((left, right) => right.quality - left.quality);
+}
+
+function parseRange(text: string): MediaRange {
+  const parameters = parametersIn(text);
+  const quality = Number(parameters.get("q") ?? 1);
+  parameters.delete("q");
+  return { type: typeIn(text), parameters, quality };
+}
+
+function typeIn(text: string): string {
+  return text.split(";", 1)[0]!.trim().toLowerCase();
+}
+
+function parametersIn(text: string): Map<string, string> {
+  const parameters = new Map<string, string>();
+  for (const [, name = "", quoted, plain = ""] of text.includes(";") ? text.matchAll(PARAMETER) : [])
+    parameters.set(name.toLowerCase(), quoted?.replace(/\\(.)/g, "$1") ?? plain.trim());
+  return parameters;
 }

@@ -42,8 +42,13 @@ export async function exportCollection(
 ): Promise<AsyncIterable<Uint8Array>> {
   const prepared = documents.prepare(order);
   const model = order.models[0]!;
+  const options: unknown = prepared.options.options ?? caller.options;
   const fetchChunk = (after: string | undefined): Promise<Chunk> => {
-    const execution = new Execution(runtime, { ...caller, trace: undefined }, prepared.compiled.plan.columns);
+    const execution = new Execution(
+      runtime,
+      { ...caller, options, trace: undefined },
+      prepared.compiled.plan.columns,
+    );
     return execution.guard(async () => {
       const loading = documents.begin(execution, prepared.compiled);
       const args = { filter, sort, parameters, first: runtime.limits.maxPageSize, after };
@@ -55,6 +60,8 @@ export async function exportCollection(
   async function* stream(chunk: Chunk): AsyncIterable<Uint8Array> {
     yield chunk.bytes;
     while (chunk.next !== undefined) {
+      // A source that never waits, such as SQLite, would otherwise keep every other request out until the end.
+      await new Promise((resolve) => setTimeout(resolve));
       // The status has gone out, so all that can be done about a fault is to log it and break the stream off.
       chunk = await fetchChunk(chunk.next).catch((error: unknown) => {
         if ((error as { code?: unknown } | undefined)?.code !== "CLIENT_GONE")

@@ -4,6 +4,7 @@ import type { Page } from "../engine/fetch/pages.js";
 import type { Limits } from "../engine/limits.js";
 import { RequestError } from "../errors/errors.js";
 import { t } from "../types/t.js";
+import { withQuery } from "./links.js";
 import { checkKnown, groupOf, oneText, type Parameters, readSort, wholeNumber } from "./parameters.js";
 
 const NAMES = {
@@ -38,6 +39,11 @@ export class ListRequest {
     this.wantsTotal = readFlag(oneText(page.total, "page[total]"));
     if (this.#number !== undefined && (after ?? before) !== undefined) {
       throw new RequestError("Give page[number] or a cursor, not both.", { parameter: NAMES.offset });
+    }
+    if (!Number.isSafeInteger(((this.#number ?? 1) - 1) * this.#size)) {
+      throw new RequestError(`No list has as many as ${oneText(page.number, NAMES.offset)} pages.`, {
+        parameter: NAMES.offset,
+      });
     }
     const common = { filter: parameters.filter, sort: readSort(parameters.sort, "sort"), parameters: NAMES };
     if (!this.isPaged) this.args = common;
@@ -99,20 +105,8 @@ export class ListRequest {
   }
 }
 
-export function withQuery(url: string, parameters: [string, string][]): string {
-  return parameters.length === 0 ? url : `${url}?${new URLSearchParams(parameters).toString()}`;
-}
-
 function readFlag(text: string | undefined): boolean {
   const flag = text === undefined ? false : t.boolean.definition.parse(text, { text: true });
   if (typeof flag === "boolean") return flag;
   throw new RequestError("page[total] must be true or false.", { parameter: "page[total]" });
-}
-
-/** https://www.rfc-editor.org/rfc/rfc8288 */
-export function linkHeader(links: Readonly<Record<string, string>>): string {
-  return Object.entries(links)
-    .filter(([relation]) => relation !== "self")
-    .map(([relation, url]) => `<${url}>; rel="${relation}"`)
-    .join(", ");
 }

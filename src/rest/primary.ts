@@ -75,11 +75,10 @@ async function callQuery(
 ): Promise<Found["value"]> {
   checkQueryAllowed(execution, query);
   const args = Object.entries(query.args).map(([name, type]) => {
-    const given = spellingsOf(name).reduce(
-      (found, spelling) => found ?? parameters[spelling],
-      parameters[name],
-    );
-    return [name, parseArgument(name, type, asInput(type, given), { text: true })];
+    const [spelling = name, other] = Object.keys(parameters).filter((key) => spellingsOf(name).includes(key));
+    if (other !== undefined)
+      throw new RequestError(`Give ${spelling} or ${other}, not both.`, { parameter: other });
+    return [name, parseArgument(name, type, asInput(type, parameters[spelling]), { text: true })];
   });
   const records = await runQuery(execution, query, Object.fromEntries(args) as Members);
   return query.many ? records : (records[0] ?? null);

@@ -1,23 +1,23 @@
 import type { Documents, Order } from "../adapters/documents.js";
-import { JSON_API, jsonApi, jsonApiLinkage } from "../adapters/json-api/json-api.js";
+import { JSON_API, jsonApi } from "../adapters/json-api/json-api.js";
 import type { Layout } from "../adapters/layout.js";
 import { nearestOptions, type RenderOptions } from "../declare/render-options.js";
 import { Execution } from "../engine/execution.js";
 import { Faults } from "../engine/faults.js";
 import { Page } from "../engine/fetch/pages.js";
 import type { Caller, Runtime } from "../engine/runtime.js";
-import { quote } from "../errors/describe.js";
 import { RequestError } from "../errors/errors.js";
 import type { Problems } from "../errors/problems.js";
 import type { Exchange, HttpResponse } from "../http/message.js";
 import { checkMethod, writtenResponse } from "../http/responses.js";
 import { isList } from "../json/json-value.js";
 import { type Catalog, placeOf } from "../model/catalog.js";
-import type { Association, Model } from "../model/model.js";
+import type { Model } from "../model/model.js";
 import { spellingsOf } from "../naming/case.js";
 import { errorResponse } from "./error-response.js";
 import { exportCollection, lines } from "./export.js";
-import { linkHeader, ListRequest, withQuery } from "./list-request.js";
+import { linkHeader, urlOf } from "./links.js";
+import { ListRequest } from "./list-request.js";
 import { NDJSON, negotiate } from "./negotiate.js";
 import {
   checkKnown,
@@ -29,6 +29,7 @@ import {
   readIncludeArguments,
 } from "./parameters.js";
 import { findPrimary } from "./primary.js";
+import { includesBeyond, linkageLayout, linkageLinks } from "./relationship.js";
 import { type Route, Router, UnroutedError } from "./router.js";
 
 const METHODS = ["GET", "HEAD"];
@@ -112,9 +113,13 @@ export class RestDoor {
     );
     try {
       if (named !== null) return this.documents.adapters.get(named).mediaType === JSON_API;
+    } catch {
+      // An adapter that is not known leaves the choice to the headers and the route.
+    }
+    try {
       return hinted || route?.kind === "relationship" || this.#defaultLayout(route).mediaType === JSON_API;
     } catch {
-      return hinted;
+      return false;
     }
   }
 
@@ -141,7 +146,7 @@ export class RestDoor {
     }
     const layout = named === undefined ? (accepted ?? this.#defaultLayout(route)) : adapters.get(named);
     if (route.kind !== "relationship") return layout;
-    if (adapters.layouts.includes(jsonApi)) return jsonApiLinkage;
+    if (adapters.layouts.includes(jsonApi)) return linkageLayout(parameters);
     throw new RequestError("Relationship routes belong to JSON:API, which is not served here.", {
       status: 404,
     });
@@ -189,7 +194,7 @@ export class RestDoor {
       if (pageLinks.first) headers.link = linkHeader(pageLinks);
       if (total !== undefined) headers["x-total-count"] = String(total);
       const routes = {
-        links: { ...linkageLinks(call), ...pageLinks },
+        links: route.kind === "relationship" ? { ...linkageLinks(exchange), ...pageLinks } : pageLinks,
         urlOf: (model: Model, id: string) => this.#urlOf(exchange, model, id),
       };
       const writer = await documents.render(execution, loading, prepared, {
@@ -216,15 +221,16 @@ export class RestDoor {
     // The related records look as they do on their own route.
     const { association: via } = route;
     const own = via.isUnion ? undefined : this.#router.resourceOf(via.targets[0]!)?.options;
-    const nearest =
-      route.kind === "related"
-        ? asked
-        : { ...asked, include: includeBeyond(via, asked.include as string | undefined) };
+    const { include, ...lists } =
+      route.kind === "related" ? { include: asked.include, listArguments } : includesBeyond(via, parameters);
     return {
       models: via.targets,
       many: via.many,
-      nearer: [{ ...own, options: route.entry.options.options as unknown }, nearest],
-      listArguments,
+      nearer: [
+        { ...own, options: route.entry.options.options as unknown },
+        { ...asked, include },
+      ],
+      ...lists,
       via,
     };
   }
@@ -238,33 +244,4 @@ export class RestDoor {
 /** JSON:API forbids a charset on its media type. */
 function contentTypeOf({ mediaType }: Layout): string {
   return mediaType === "application/json" ? "application/json; charset=utf-8" : mediaType;
-}
-
-/** The path may hold characters that a link cannot. */
-function urlOf(exchange: Exchange): string {
-  return (
-    exchange.base() + exchange.path.toWellFormed().replace(/[^\w!$%&'()*+,./:;=@~-]+/g, encodeURIComponent)
-  );
-}
-
-function linkageLinks({ exchange, route }: Call): Record<string, string> {
-  if (route.kind !== "relationship") return {};
-  const url = urlOf(exchange);
-  return {
-    self: withQuery(url, [...new URLSearchParams(exchange.query)]),
-    related: url.replace(/\/relationships(\/[^/]+\/?)$/, "$1"),
-  };
-}
-
-/** On a relationship route, include paths start at the owner: `comments.author`. */
-function includeBeyond(association: Association, include: string | undefined): string | undefined {
-  if (include === undefined || include === "") return undefined;
-  const paths = include.split(",").map((path) => {
-    const [first = "", ...rest] = path.split(".");
-    if (first === "*" || association.owner.field(first) === association) return rest.join(".");
-    throw new RequestError(`Here an include path must start with ${quote(association.name)}.`, {
-      parameter: "include",
-    });
-  });
-  return paths.join(",");
 }

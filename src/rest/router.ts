@@ -41,7 +41,7 @@ export class Router {
 
   match(path: string): Route {
     const segments = path
-      .replace(/\.json$/, "")
+      .replace(/\.json\/?$/, "")
       .split("/")
       .filter(Boolean)
       .map(decodeSegment);

@@ -1,7 +1,7 @@
 import { itemsIn } from "../../engine/item.js";
 import type { ItemWriter } from "../../engine/write.js";
 import type { RenameKey } from "../../naming/case.js";
-import { documentMeta, documentPart, writeKey, writeMember } from "../envelope.js";
+import { documentMeta, documentPart, writeMember } from "../envelope.js";
 import type { Layout, Loaded } from "../layout.js";
 import { KEYS, resourceForms } from "./forms.js";
 import { type Resource, ResourceWriter } from "./resource-writer.js";
@@ -19,7 +19,8 @@ export const jsonApi: Layout = {
   check: checkNames,
   select: selectDocument,
   prepare(plan, selector) {
-    if (plan.roots[0]?.model?.serializer.isComposite) return writeComposite;
+    if (plan.roots[0]?.model?.serializer.isComposite)
+      return (writer, document) => writeComposite(writer, document, selector.rename());
     const forms = resourceForms(plan, selector);
     const rename = selector.rename();
     const { include } = selector.request.options;
@@ -87,16 +88,15 @@ function closeDocument({ out }: ItemWriter, document: Loaded, rename: RenameKey,
 }
 
 /** A composite is no resource, and a document may consist of meta alone. */
-function writeComposite(writer: ItemWriter, { data }: Loaded): void {
+function writeComposite(writer: ItemWriter, document: Loaded, rename: RenameKey): void {
   const { out } = writer;
   const start = out.position;
-  writeKey(out, "meta");
-  if (data === null) out.raw("{}");
-  else if (!Array.isArray(data)) writer.data(data);
-  else {
-    out.raw('{"items":');
-    writer.data(data);
-    out.byte(0x7d);
-  }
+  writer.data(document.data);
+  const parts = JSON.parse(writer.takeBack(start)) as object | null;
+  writeMember(out, "links", documentPart(document, "links", rename, document.routes?.links));
+  writeMember(out, "meta", {
+    ...documentMeta(document, rename),
+    ...(Array.isArray(parts) ? { items: parts } : parts),
+  });
   out.closeObject(start);
 }
