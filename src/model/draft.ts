@@ -73,8 +73,8 @@ export class Draft implements Model {
   }
 
   /** A column that holds a key is read as an id, and so exactly, unless it is declared as something else. */
-  keyColumn(name: string): Column {
-    return this.#columns.get(name) ?? this.typedColumn(name, t.id);
+  keyColumn(name: string, type: AnyType = t.id): Column {
+    return this.#columns.get(name) ?? this.typedColumn(name, type);
   }
 
   typedColumn(name: string, type: AnyType): Column {

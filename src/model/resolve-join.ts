@@ -43,12 +43,16 @@ export function resolveJoined(
   const foreignKey = toList(options.foreignKey!);
   const pointedAt = (model: Draft): readonly Column[] =>
     options.primaryKey === undefined ? model.key : keyColumns(model, toList(options.primaryKey));
-  const key = kind === "belongsTo" ? keyColumns(owner, foreignKey) : pointedAt(owner);
+  const onlyKey = kind === "belongsTo" && targets.length === 1 ? pointedAt(targets[0]!) : [];
+  const key = kind === "belongsTo" ? keyColumns(owner, foreignKey, onlyKey) : pointedAt(owner);
   const joins = targets.map((target): Join => {
     const source = target.source!;
     if (through)
       return { source, columns: target.key, through: joinTable(through, options, key, target.key) };
-    return { source, columns: kind === "belongsTo" ? pointedAt(target) : keyColumns(target, foreignKey) };
+    return {
+      source,
+      columns: kind === "belongsTo" ? pointedAt(target) : keyColumns(target, foreignKey, key),
+    };
   });
   for (const join of joins) checkJoin(site, key, join);
   const typeHolder = through ? (name: string): Column => columnOf(through, name) : owner.column.bind(owner);
@@ -60,8 +64,9 @@ export function resolveJoined(
   };
 }
 
-function keyColumns(model: Draft, names: readonly string[]): Column[] {
-  return names.map((name) => model.keyColumn(name));
+/** A foreign key that no attribute declares takes the types of the key that it points at. */
+function keyColumns(model: Draft, names: readonly string[], like: readonly Column[] = []): Column[] {
+  return names.map((name, index) => model.keyColumn(name, like[index]?.type));
 }
 
 /** A join table has no serializer, so its columns take the types of the keys that they point at. */

@@ -24,9 +24,9 @@ function truthOf(condition: Condition, record: object, related: Related): Truth 
     case "not":
       return opposite(truthOf(condition.condition, record, related));
     case "some":
-      return related(condition.relation, record).some((other) =>
-        truthOf(condition.condition, other, related),
-      );
+      return related(condition.relation, record)
+        .slice(0, condition.relation.takesFirst ? 1 : undefined)
+        .some((other) => truthOf(condition.condition, other, related));
     default: {
       // No short cut: a rule that names a missing column fails whatever the other parts say.
       const truths = condition.conditions.map((part) => truthOf(part, record, related));

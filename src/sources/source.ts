@@ -40,6 +40,8 @@ export interface Relation {
   readonly where: Condition;
   /** Which of them comes first, where only one is wanted. */
   readonly order: readonly Order[];
+  /** Only the first of them is shown, so only that one can pass a filter. */
+  readonly takesFirst: boolean;
 }
 
 /** One key of an order. Nulls come last when ascending. */

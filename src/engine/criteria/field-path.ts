@@ -84,6 +84,7 @@ function relationOf(execution: Execution, association: Association, walk: Walk):
     join: isJoined ? finder.joins[0] : undefined,
     where: associationRule(execution, association, targets[0]!),
     order: endingInKey(association.order, targets[0]!),
+    takesFirst: association.relationship === "hasOne",
   };
 }
 

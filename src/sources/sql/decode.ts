@@ -1,6 +1,6 @@
 import { isList } from "../../json/json-value.js";
 import { decimalText } from "../../types/decimal.js";
-import { readTime } from "../../types/time.js";
+import { dayOf, readTime } from "../../types/time.js";
 import { type AnyType, kindOfType } from "../../types/type.js";
 import type { Dialect } from "./dialects/dialect.js";
 import { LAST_JULIAN_DAY, LAST_SECOND } from "./dialects/sqlite.js";
@@ -71,8 +71,9 @@ function fromNumber(stored: number): Date {
 /** In rows that the user fetched, a DATE is midnight in the process's zone. */
 function decodeDate(value: unknown): unknown {
   if (typeof value === "number") return fromNumber(value);
-  if (!(value instanceof Date) || value.getTime() % DAY === 0) return value;
-  return new Date(Date.UTC(value.getFullYear(), value.getMonth(), value.getDate()));
+  if (!(value instanceof Date) || Number.isNaN(value.getTime())) return value;
+  const isUtc = value.getTime() % DAY === 0;
+  return dayOf(isUtc ? value.getTime() : Date.UTC(value.getFullYear(), value.getMonth(), value.getDate()));
 }
 
 function parseJson(text: unknown): unknown {

@@ -3,8 +3,16 @@ import { dayOf, instantOf } from "../../types/time.js";
 import { type AnyType, kindOfType } from "../../types/type.js";
 import { type Comparison, type Condition, isTextOperator, lowerAscii } from "../condition.js";
 import { keyParts } from "../key.js";
-import type { Column, Join, Order, Position, Relation, Source } from "../source.js";
-import type { Dialect } from "./dialects/dialect.js";
+import {
+  type Column,
+  columnOf,
+  type Join,
+  type Order,
+  type Position,
+  type Relation,
+  type Source,
+} from "../source.js";
+import type { Bind, Dialect } from "./dialects/dialect.js";
 import type { SqlTable } from "./table-names.js";
 
 /** A table under its alias in one statement. */
@@ -37,7 +45,10 @@ export class Expressions {
   readonly #values: unknown[] = [];
   #aliases = 0;
 
-  constructor(readonly dialect: Dialect) {}
+  constructor(
+    readonly dialect: Dialect,
+    private readonly widens = false,
+  ) {}
 
   /** A part may be used twice, or not in the order of writing, so its values are only marked until `finish`. */
   readonly bind = (value: unknown): string => `\0${this.#values.push(value) - 1}\0`;
@@ -74,10 +85,8 @@ export class Expressions {
         return this.#comparison(at, condition);
       case "not":
         return `not (${this.condition(at, condition.condition)})`;
-      case "some": {
-        const { from, where } = this.#correlate(at, condition.relation);
-        return `exists (select 1 from ${from.sql} where ${where} and ${this.condition(from.target, condition.condition)})`;
-      }
+      case "some":
+        return this.#exists(at, condition.relation, condition.condition);
       default:
         return combine(
           condition.kind,
@@ -115,10 +124,13 @@ export class Expressions {
   }
 
   /** Whether a row comes after a position, or with `reversed` before it. */
-  beyond(keys: readonly OrderKey[], position: Position, reversed: boolean): string {
+  beyond(at: Aliased, keys: readonly OrderKey[], position: Position, reversed: boolean): string {
     return keys.reduceRight((rest, { sql, type, descending, isNullable }, index) => {
       const isDown = descending !== reversed;
-      const value = position[index] === null ? null : this.dialect.operand(position[index], type, this.bind);
+      // Only a cursor from another kind of source holds a Date.
+      const held = position[index];
+      const stored = held instanceof Date ? this.#stored(at, held, typeFor({ type }, held)) : held;
+      const value = held === null ? null : this.dialect.operand(stored, type, this.bind);
       let past = isDown ? `${sql} is not null` : FALSE;
       if (value !== null)
         past = isDown ? `${sql} < ${value}` : `${sql} > ${value}${isNullable ? ` or ${sql} is null` : ""}`;
@@ -144,6 +156,15 @@ export class Expressions {
     return { from, where: combine("and", [link, this.condition(from.target, relation.where)]) };
   }
 
+  #exists(at: Aliased, relation: Relation, condition: Condition): string {
+    const { from, where } = this.#correlate(at, relation);
+    const isFirst = (relation.takesFirst ? from.target.table.key : []).map(
+      (name) =>
+        `${this.column(from.target, name)} = ${this.#along(at, [relation], columnOf(undefined, name))}`,
+    );
+    return `exists (select 1 from ${from.sql}${whereClause([where, this.condition(from.target, condition), ...isFirst])})`;
+  }
+
   #along(at: Aliased, [relation, ...rest]: readonly Relation[], column: Column): string {
     if (!relation) return this.dialect.comparable(this.column(at, column.name), column.type);
     const { from, where } = this.#correlate(at, relation);
@@ -165,7 +186,7 @@ export class Expressions {
       return operator === "eq" || operator === "in" ? isAmong : `not (${isAmong})`;
     }
     const type = typeFor(column, operand);
-    const bound = this.dialect.operand(this.#stored(at, operand, type), type, this.bind);
+    const bound = this.dialect.operand(this.#stored(at, operand, type), type, this.#bindAs(type));
     return `${this.dialect.comparable(sql, type)} ${RANGES[operator]} ${bound}`;
   }
 
@@ -177,8 +198,13 @@ export class Expressions {
       sql,
       values.map((value) => this.#stored(at, value, type)),
       type,
-      this.bind,
+      this.#bindAs(type),
     );
+  }
+
+  #bindAs(type: AnyType | undefined): Bind {
+    const { widen } = this.dialect;
+    return this.widens && widen ? (value) => widen(this.bind(value), value, type ?? t.id) : this.bind;
   }
 
   /** Drivers would spell a Date in the process's zone, so times are bound as text. */
@@ -191,7 +217,7 @@ export class Expressions {
 }
 
 /** A row rule may compare a column that no attribute declares. */
-function typeFor({ type }: Column, operand: unknown): AnyType | undefined {
+function typeFor({ type }: Pick<Column, "type">, operand: unknown): AnyType | undefined {
   if (operand instanceof Date) return type && kindOfType(type) === "date" ? type : t.timestamp;
   return type ?? (typeof operand === "boolean" ? t.boolean : undefined);
 }

@@ -20,6 +20,9 @@ export interface Statement {
   readonly parentKey: readonly Column[];
 }
 
+/** A request as a table makes it. With `widens`, it is a second try after the database refused an operand. */
+export type Attempt<Request> = Request & { readonly widens?: boolean };
+
 export const COUNT = "sg:count";
 export const positionName = (index: number): string => `sg:position${index}`;
 const ROW_NUMBER = "sg:row";
@@ -35,10 +38,10 @@ class StatementBuilder {
   constructor(
     private readonly dialect: Dialect,
     source: Source,
-    private readonly request: CountRequest,
+    private readonly request: Attempt<CountRequest>,
     private readonly needless: ReadonlySet<string>,
   ) {
-    this.expressions = new Expressions(dialect);
+    this.expressions = new Expressions(dialect, request.widens);
     this.from = this.expressions.from(request.match?.join ?? { source, columns: [] });
   }
 
@@ -94,7 +97,7 @@ class StatementBuilder {
 export function readStatement(
   dialect: Dialect,
   source: Source,
-  request: ReadRequest,
+  request: Attempt<ReadRequest>,
   needless: ReadonlySet<string>,
 ): Statement {
   const { match, after, before, offset = 0, limit, most } = request;
@@ -118,8 +121,8 @@ export function readStatement(
   if (request.positions)
     keys.forEach(({ sql, type }, index) => builder.add(positionName(index), dialect.position(sql, type)));
   const bounds = [
-    after && expressions.beyond(keys, after, false),
-    before && expressions.beyond(keys, before, true),
+    after && expressions.beyond(from.target, keys, after, false),
+    before && expressions.beyond(from.target, keys, before, true),
   ].filter((bound) => bound !== undefined);
   const order = expressions.orderBy(keys);
 
@@ -139,7 +142,7 @@ export function readStatement(
   );
 }
 
-export function countStatement(dialect: Dialect, source: Source, request: CountRequest): Statement {
+export function countStatement(dialect: Dialect, source: Source, request: Attempt<CountRequest>): Statement {
   const builder = new StatementBuilder(dialect, source, request, new Set());
   const parentKey = builder.addParentKey();
   const groups = Array.from(builder.selected.keys(), (_, index) => index + 1).join(", ");

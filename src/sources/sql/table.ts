@@ -8,7 +8,14 @@ import { groupByKey, keyParts, readKey } from "../key.js";
 import type { Batching, CountRequest, ReadRequest, Rows, Source, SourceContext } from "../source.js";
 import { decoderFor } from "./decode.js";
 import type { Dialect } from "./dialects/dialect.js";
-import { COUNT, countStatement, positionName, readStatement, type Statement } from "./statements.js";
+import {
+  type Attempt,
+  COUNT,
+  countStatement,
+  positionName,
+  readStatement,
+  type Statement,
+} from "./statements.js";
 import { companionName, dialectOf, type SqlTable, TableNames } from "./table-names.js";
 import { Zone } from "./zone.js";
 
@@ -84,11 +91,11 @@ class Table implements Source<never>, SqlTable {
     return groups.map(([row]) => Number(row?.[COUNT] ?? 0));
   }
 
+  /** One list of rows for each key. A database that refuses an operand is asked again, to learn whose fault it is. */
   async #groups<Request extends CountRequest>(
-    request: Request,
+    request: Attempt<Request>,
     context: SourceContext,
-    build: (request: Request) => Statement,
-    mayRetry = true,
+    build: (request: Attempt<Request>) => Statement,
   ): Promise<Members[][]> {
     const { match } = request;
     const statement = build(request);
@@ -97,24 +104,18 @@ class Table implements Source<never>, SqlTable {
       return match ? groupByKey(match.keys, rows, (row) => readKey(statement.parentKey, row)) : [rows];
     } catch (error) {
       if (!this.#dialect.isBadOperand(codeOf(error))) throw this.#explain(error);
+      const widened = { ...request, widens: true };
+      if (build(widened).sql !== statement.sql) return this.#groups(widened, context, build);
       if (request.fromClient) {
         throw new RequestError("A value in the filter or cursor does not suit its field.", {
           parameter: "filter",
           cause: error,
         });
       }
-      if (!match) throw error;
-      // An id that its column cannot hold matches nothing, and must not spoil the rest of its batch.
-      const looks = match.keys.map((key) => keyParts(key, statement.parentKey.length).map(lookOf).join());
-      const groups = match.keys.map((): Members[] => []);
-      for (const look of mayRetry && new Set(looks).size > 1 ? new Set(looks) : []) {
-        const indexes = [...looks.keys()].filter((index) => looks[index] === look);
-        const some = { ...request, match: { ...match, keys: indexes.map((index) => match.keys[index]) } };
-        (await this.#groups(some, context, build, false)).forEach(
-          (rows, at) => (groups[indexes[at]!] = rows),
-        );
-      }
-      return groups;
+      if (!match?.keys.length) throw error;
+      return byLook(match.keys, statement.parentKey.length, (keys) =>
+        this.#groups({ ...request, match: { ...match, keys } }, context, build),
+      );
     }
   }
 
@@ -148,6 +149,28 @@ function restoreDigits(row: Members, column: string, digits: unknown): void {
 function codeOf(error: unknown): string {
   const code = (error as { code?: unknown } | null | undefined)?.code;
   return typeof code === "string" ? code : "";
+}
+
+/** Reads keys of which the database refused some. One that its column cannot hold matches nothing. */
+async function byLook(
+  keys: readonly unknown[],
+  width: number,
+  read: (keys: readonly unknown[]) => Promise<Members[][]>,
+): Promise<Members[][]> {
+  const looks = keys.map((key) => keyParts(key, width).map(lookOf).join());
+  const groups = keys.map((): Members[] => []);
+  const distinct = new Set(looks);
+  if (distinct.size === 1) {
+    // If it fails with no keys too, a row rule or a join is at fault, and that must not pass for "none found".
+    await read([]);
+    return groups;
+  }
+  for (const look of distinct) {
+    const indexes = [...looks.keys()].filter((index) => looks[index] === look);
+    const found = await read(indexes.map((index) => keys[index]));
+    found.forEach((rows, at) => (groups[indexes[at]!] = rows));
+  }
+  return groups;
 }
 
 /** Keys with the same look suit the same column types. */

@@ -27,6 +27,8 @@ export interface Dialect {
   /** An instant as text, from what a clock in the table's zone shows and that zone's offset. */
   readonly time: (clock: string, offset: string) => string;
   readonly operand: (value: unknown, type: AnyType | undefined, bind: Bind) => string;
+  /** Gives a bound value a type that holds it, for when the database has refused it as one of its column's. */
+  readonly widen?: (placeholder: string, value: unknown, type: AnyType) => string;
   /** Whether the column is one of at least one value. */
   readonly isAmong: (
     column: string,

@@ -25,6 +25,8 @@ function operand(value: unknown, type: AnyType | undefined, bind: Bind): string 
   const kind = type && kindOfType(type);
   const digits = kind === "decimal" || kind === "bigint" ? decimalText(value) : undefined;
   if (digits !== undefined) return `cast(${bind(digits)} as decimal(65, ${digits.includes(".") ? 30 : 0}))`;
+  // The driver would write an infinity as a bare word.
+  if (value === Infinity || value === -Infinity) return bind(Math.sign(value) * Number.MAX_VALUE);
   const isNumber = typeof value === "number" || typeof value === "bigint";
   const mayBeText = kind === undefined || kind === "id" || kind === "string";
   return bind(typeof value === "bigint" || (isNumber && mayBeText) ? String(value) : value);
@@ -40,6 +42,11 @@ export const mysql: Dialect = {
   comparable: (column, type) => (isTextEnum(type) ? asText(column) : column),
   time: (clock) => clock,
   operand,
+  // A column in latin1 or utf8mb3 cannot be compared with a literal that it could not hold.
+  widen: (placeholder, value) =>
+    typeof value === "string" && /\P{ASCII}/u.test(value)
+      ? `convert(${placeholder} using utf8mb4)`
+      : placeholder,
   isAmong(column, values, type, bind) {
     const list = values.map((value) => operand(value, type, bind)).join(", ");
     // Against an integer column "1x" would mean 1, and "x" 0, so such ids must also match as text.
@@ -64,8 +71,7 @@ export const mysql: Dialect = {
   position: (column, type) =>
     type && ["float", "number"].includes(kindOfType(type)) ? `${column} + 0e0` : asText(column),
   readPosition: (value) => value,
-  isBadOperand: (code) =>
-    ["ER_REGEXP_ERROR", "ER_WRONG_VALUE", "ER_CANT_AGGREGATE_2COLLATIONS"].includes(code),
+  isBadOperand: (code) => /^ER_(REGEXP_ERROR|WRONG_VALUE|CANT_AGGREGATE_[23N]COLLATIONS)$/.test(code),
   isUnavailable: (code) =>
     ["PROTOCOL_CONNECTION_LOST", "ER_CON_COUNT_ERROR", "ER_SERVER_SHUTDOWN", "ER_CONNECTION_KILLED"].includes(
       code,

@@ -26,6 +26,10 @@ export const postgres: Dialect = {
   // A column without a zone ignores the offset, and one with a zone applies it.
   time: (clock, offset) => clock + offset,
   operand: (value, _, bind) => bind(value),
+  widen: (placeholder, value, type) =>
+    ["integer", "bigint", "decimal", "number"].includes(kindOfType(type))
+      ? `${placeholder}::numeric${Array.isArray(value) ? "[]" : ""}`
+      : placeholder,
   isAmong: (column, values, _, bind) =>
     values.length === 1 ? `${column} = ${bind(values[0])}` : `${column} = any(${bind(values)})`,
   matchText(column, operator, text, bind) {
