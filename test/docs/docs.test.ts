@@ -18,25 +18,15 @@
 // In a result, … stands for any text. A request whose result is not shown must succeed. Other blocks (sh,
 // ruby, jsonc) are not checked. All pages are compiled together, so `Register` is augmented only once:
 // authorization.md makes `scope` a { userId?: number; admin: boolean } everywhere.
-import { mkdirSync, mkdtempSync, rmSync, writeFileSync } from "node:fs";
-import { join } from "node:path";
 import { afterAll, describe, expect, it } from "vitest";
 import { brokenLinks } from "./links.js";
-import { readPages, root } from "./pages.js";
-import { type Program, programsOf } from "./programs.js";
+import { readPages } from "./pages.js";
+import { programsOf, scratchFolder } from "./programs.js";
 import { runProgram } from "./run.js";
 import { typeErrors } from "./type-check.js";
 
-// Inside the repository, so that the programs find its packages.
-mkdirSync(join(root, ".scratch"), { recursive: true });
-const folder = mkdtempSync(join(root, ".scratch", "docs-"));
-afterAll(() => rmSync(folder, { recursive: true }));
-
-function save(program: Program): string {
-  const file = join(folder, program.fileName);
-  writeFileSync(file, program.code);
-  return file;
-}
+const { save, remove } = scratchFolder();
+afterAll(remove);
 
 const pages = readPages().map((page) => ({ page, name: page.name, programs: programsOf(page) }));
 
@@ -47,7 +37,10 @@ it("compiles every example", { timeout: 180_000 }, () => {
 
 describe.each(pages)("$name", ({ page, programs }) => {
   it("shows what its examples give", async () => {
-    for (const program of programs) await runProgram(program, save(program));
+    for (const program of programs) {
+      for (const { place, real, shown } of await runProgram(program, save(program)))
+        expect.soft(real, place).toBe(shown);
+    }
   });
 
   it("links to files and headings that exist", () => {

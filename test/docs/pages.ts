@@ -24,7 +24,10 @@ export interface Page {
 const FENCED = /^ *```(\w*) *(.*)\n([^]*?)^ *```$/gm;
 
 export function readPage(name: string): Page {
-  const markdown = readFileSync(join(root, name), "utf8").replaceAll("\r\n", "\n");
+  return parsePage(name, readFileSync(join(root, name), "utf8").replaceAll("\r\n", "\n"));
+}
+
+export function parsePage(name: string, markdown: string): Page {
   const blocks = [...markdown.matchAll(FENCED)].map(({ 1: language, 2: mark, 3: text, index }) => ({
     language: language!,
     mark: mark!.trim(),

@@ -1,5 +1,6 @@
-import { dirname, join } from "node:path/posix";
-import type { Block, Page } from "./pages.js";
+import { mkdirSync, mkdtempSync, rmSync, writeFileSync } from "node:fs";
+import { join, posix } from "node:path";
+import { type Block, type Page, root } from "./pages.js";
 
 export interface Example {
   /** The page and line, for messages. */
@@ -44,7 +45,7 @@ export function programsOf(page: Page): Program[] {
 
 function codeOf(page: Page, examples: readonly Example[]): string {
   // Programs are saved two folders below the root.
-  const fromProgram = (path: string) => join("../..", dirname(page.name), path);
+  const fromProgram = (path: string) => posix.join("../..", posix.dirname(page.name), path);
   const lines = [PREAMBLE];
   examples.forEach(({ block: { language, mark, line, text } }, index) => {
     while (lines.length < line) lines.push("");
@@ -55,4 +56,17 @@ function codeOf(page: Page, examples: readonly Example[]): string {
     }
   });
   return lines.join("\n");
+}
+
+/** A folder to save programs in. It is inside the repository, so that they find its packages. */
+export function scratchFolder() {
+  mkdirSync(join(root, ".scratch"), { recursive: true });
+  const folder = mkdtempSync(join(root, ".scratch", "docs-"));
+  return {
+    save({ fileName, code }: Program): string {
+      writeFileSync(join(folder, fileName), code);
+      return join(folder, fileName);
+    },
+    remove: () => rmSync(folder, { recursive: true }),
+  };
 }

@@ -2,24 +2,39 @@ import { once } from "node:events";
 import type { Server as HttpServer } from "node:http";
 import { type AddressInfo, Server } from "node:net";
 import { format } from "node:util";
-import { expect, vi } from "vitest";
+import { vi } from "vitest";
 import type { Block } from "./pages.js";
 import type { Example, Program } from "./programs.js";
 
 type Target = Server | { readonly fetch: (request: Request) => Response | Promise<Response> };
 
-/** Runs a saved program, and compares each result with the one that its page shows. */
-export async function runProgram({ examples }: Program, file: string): Promise<void> {
+type Pair = readonly [real: string, shown: string];
+
+export interface Difference {
+  readonly place: string;
+  readonly real: string;
+  readonly shown: string;
+}
+
+/** Runs a saved program, and gives the results that differ from what its page shows. */
+export async function runProgram({ examples }: Program, file: string): Promise<Difference[]> {
+  const differences: Difference[] = [];
   const logged: unknown[][] = [];
   const log = vi.spyOn(console, "log").mockImplementation((...values) => void logged.push(values));
   const closeServers = confineServers();
   vi.stubGlobal("reached", async (index: number, target?: Target) => {
     const example = examples[index]!;
-    if (target) await checkResponse(example, await send(example.block, target));
-    else checkLog(example, logged.splice(0));
+    const pairs = target
+      ? await ofResponse(example, await send(example.block, target))
+      : ofLog(example, logged.splice(0));
+    for (const pair of pairs) {
+      const [real, shown] = pair.map(normal) as [string, string];
+      if (!matches(real, shown)) differences.push({ place: example.place, real, shown });
+    }
   });
   try {
     await import(file);
+    return differences;
   } finally {
     vi.unstubAllGlobals();
     log.mockRestore();
@@ -65,25 +80,29 @@ async function send({ language, text }: Block, target: Target): Promise<Response
   return fetch(`http://127.0.0.1:${(target.address() as AddressInfo).port}${path}`, init);
 }
 
-function checkLog({ place, shown }: Example, logged: readonly unknown[][]): void {
-  if (!shown) return;
+function ofLog({ shown }: Example, logged: readonly unknown[][]): Pair[] {
+  if (!shown) return [];
   const asJson = (value: unknown) => (typeof value === "string" ? value : JSON.stringify(value));
   const lines = logged.map((values) => format(...(shown.language === "json" ? values.map(asJson) : values)));
-  compare(place, lines.join("\n"), shown.text);
+  return [[lines.join("\n"), shown.text]];
 }
 
-async function checkResponse({ place, block, shown }: Example, response: Response): Promise<void> {
+async function ofResponse({ block, shown }: Example, response: Response): Promise<Pair[]> {
   const body = await response.text();
   if (!shown) {
-    const hasErrors = block.language === "graphql" && "errors" in JSON.parse(body);
-    expect.soft(response.ok && !hasErrors, `${place} gave ${body}`).toBe(true);
-  } else if (shown.language !== "http") compare(place, body, shown.text);
-  else {
-    const message = parseMessage(shown.text);
-    expect.soft(response.status, `${place} gave ${body}`).toBe(parseInt(message.start[1]));
-    for (const [name, value] of message.headers) compare(place, String(response.headers.get(name)), value);
-    if (message.body !== undefined) compare(place, body, message.body);
+    const hasFailed = !response.ok || (block.language === "graphql" && "errors" in JSON.parse(body));
+    return hasFailed ? [[body, "a success"]] : [];
   }
+  if (shown.language !== "http") return [[body, shown.text]];
+  const message = parseMessage(shown.text);
+  return [
+    [String(response.status), message.start[1].slice(0, 3)],
+    ...message.headers.map(([name, value]): Pair => [
+      response.headers.has(name) ? `${name}: ${response.headers.get(name)}` : "",
+      `${name}: ${value}`,
+    ]),
+    [body, message.body ?? "…"],
+  ];
 }
 
 /** JSON is laid out anew, which keeps the order of its keys. */
@@ -95,8 +114,7 @@ function normal(text: string): string {
   }
 }
 
-function compare(place: string, real: string, shown: string): void {
-  const parts = normal(shown).split("…");
-  const pattern = parts.map((part) => part.replace(/[$()*+.?[\\\]^{|}]/g, "\\$&")).join("[^]*");
-  if (!new RegExp(`^${pattern}$`).test(normal(real))) expect.soft(normal(real), place).toBe(normal(shown));
+function matches(real: string, shown: string): boolean {
+  const parts = shown.split("…").map((part) => part.replace(/[$()*+.?[\\\]^{|}]/g, "\\$&"));
+  return new RegExp(`^${parts.join("[^]*")}$`).test(real);
 }
