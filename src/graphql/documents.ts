@@ -86,6 +86,7 @@ export class DocumentReader {
       schema,
       document,
       this.allowsIntrospection ? RULES : [...RULES, NoSchemaIntrospectionCustomRule],
+      { hideSuggestions: !this.allowsIntrospection },
     );
     if (errors[0]?.message === GAVE_UP)
       throw new LimitError("tokens", "The document's operations spread too many fragments");

@@ -147,6 +147,7 @@ export class GraphQLDoor {
     const { coerced, errors } = getVariableValues(this.schema, operation.variableDefinitions, given, {
       // Each message spells out the whole value.
       maxErrors: 5,
+      hideSuggestions: this.options.introspection === false,
     });
     if (errors) throw new Refusal(withCode(errors, "BAD_USER_INPUT"));
     return coerced;

@@ -7,7 +7,7 @@ import { toUtf8 } from "../json/utf8.js";
 import { Refusal } from "./documents.js";
 
 export interface GraphQLOptions {
-  /** With `false`, the gateway's endpoint refuses `__schema` and `__type`. */
+  /** With `false`, the gateway's endpoint refuses `__schema` and `__type`, and suggests no names. */
   readonly introspection?: boolean;
   /** With `false`, clients cannot register documents by their hash. */
   readonly persistedQueries?: boolean;

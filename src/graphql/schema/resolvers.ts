@@ -64,27 +64,34 @@ export function attachResolvers(schema: GraphQLSchema, definitions: Definitions,
   const own = (field: GraphQLField<unknown, unknown>, isMutation: boolean): Resolver => {
     const { resolve = defaultFieldResolver } = field;
     const model = definitions.models.get(getNamedType(field.type).name);
-    return guarded((resolution, parent, args, context, info) =>
-      andThen(resolve(parent, args, resolution.contextOver(context), info), (value) => {
+    // It is async because graphql-js itself fails a field whose value does not fit. See `failLater`.
+    return guarded(async (resolution, parent, args, context, info) => {
+      try {
+        const value: unknown = await resolve(parent, args, resolution.contextOver(context), info);
+        return model ? admitAll(resolution, model, field.type, value) : screen(resolution, field.type, value);
+      } finally {
         if (isMutation) resolution.execution.forgetLoaded();
-        return model ? admitAll(resolution, model, field.type, value) : value;
-      }),
-    );
+      }
+    });
   };
 
   const resolveType = (type: GraphQLAbstractType): GraphQLAbstractType["resolveType"] => {
     const association = definitions.unions.get(type.name);
     const given = type.resolveType ?? defaultTypeResolver;
-    return (record: object, context, info) =>
-      andThen(resolutionOf(context, info), ({ execution }) => {
-        if (association) return typeNameOf(association.targets[targetIndex(execution, association, record)]!);
-        return andThen(given(record, context, info, type), (name) => {
-          const model = definitions.models.get(name ?? "");
-          if (model && admit(execution, model, [record]).length === 0) throw new RequestError("Not found.", { status: 404 });
-          if (model) execution.show(1);
-          return name;
-        });
-      }) as Promise<string | undefined>;
+    const admitted = guarded(async ({ execution }, record, _, context, info) => {
+      const name = await given(record, context, info, type);
+      const model = definitions.models.get(name ?? "");
+      if (model && admit(execution, model, [record as object]).length === 0) throw new RequestError("Not found.", { status: 404 });
+      if (model) execution.show(1);
+      return name;
+    });
+    const noted = guarded(({ execution }, record) =>
+      typeNameOf(association!.targets[targetIndex(execution, association!, record as object)]!),
+    );
+    return (record, context, info) => {
+      const isGenerated = association && definitions.bindings.get(info.parentType.name)?.has(info.fieldName);
+      return (isGenerated ? noted : admitted)(record, {}, context, info) as Promise<string | undefined>;
+    };
   };
 
   for (const type of Object.values(schema.getTypeMap())) {
@@ -111,6 +118,18 @@ function failLater(error: Error): Promise<never> {
 function countRecords(value: unknown): number {
   if (value === null) return 0;
   return isList(value) ? value.reduce<number>((count, each) => count + countRecords(each), 0) : 1;
+}
+
+/** graphql-js would show clients an error that a resolver of the user's returns, or that is in its list. */
+function screen(resolution: Resolution, type: GraphQLOutputType, value: unknown): unknown {
+  if (value instanceof Error) throw value;
+  const nullable = getNullableType(type);
+  if (!isListType(nullable) || typeof value !== "object" || value === null || !(Symbol.iterator in value)) return value;
+  return Array.from(value as Iterable<unknown>, (element) =>
+    Promise.resolve(element)
+      .then((settled) => screen(resolution, nullable.ofType, settled))
+      .catch((error: unknown) => failLater(resolution.publish(error))),
+  );
 }
 
 /** Applies the row rule to what a resolver of the user's gave: a hidden record leaves its list, or is null. */
