@@ -102,12 +102,20 @@ export class Documents {
       );
     for (const layout of this.adapters.layouts)
       checkLayout(layout, models, selectorFor(layout, [], { keyTransform: defaults.keyTransform }), problems);
-    try {
-      // Each name that the gateway gives must mean something to at least one serializer.
-      if (models.length > 0) selectorFor(this.adapters.fallback, models, defaults);
-    } catch (error) {
-      if (!(error instanceof RequestError)) throw error;
-      problems.add({ serializer: "createGateway" }, error.message, `Correct \`${error.parameter}\`.`);
+    const checkNames = (serializer: string, primary: readonly Model[], options: RenderOptions): void => {
+      if ((options.include ?? options.fields ?? options.only ?? options.except) === undefined) return;
+      try {
+        selectorFor(this.adapters.fallback, primary, { inflections: defaults.inflections, ...options });
+      } catch (error) {
+        if (!(error instanceof RequestError)) throw error;
+        problems.add({ serializer }, error.message, `Correct \`${error.parameter}\`.`);
+      }
+    };
+    // Each name that the gateway gives must mean something to at least one serializer.
+    if (models.length > 0) checkNames("createGateway", models, defaults);
+    for (const model of models) {
+      const { include, only, except, document } = model.serializer.declared;
+      checkNames(model.name, [model], { include, only, except, fields: document?.fields });
     }
   }
 

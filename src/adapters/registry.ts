@@ -2,6 +2,7 @@ import type { AdapterChoice } from "../declare/render-options.js";
 import { quote } from "../errors/describe.js";
 import { SerigraphError, UnknownAdapterError } from "../errors/errors.js";
 import { didYouMean } from "../errors/suggest.js";
+import { isObject } from "../json/json-value.js";
 import { underscore } from "../naming/case.js";
 import type { Adapter } from "./custom.js";
 import { embed } from "./embed.js";
@@ -67,8 +68,8 @@ export class AdapterRegistry implements Adapters {
   }
 }
 
-function isLayout(value: object): value is Layout {
-  return typeof (value as Partial<Layout>).prepare === "function";
+function isLayout(value: unknown): value is Layout {
+  return isObject(value) && typeof value.prepare === "function";
 }
 
 function unknown(name: string, known: readonly string[]): UnknownAdapterError {

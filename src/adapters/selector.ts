@@ -70,9 +70,9 @@ export class Selector {
         .toSpliced(1, 0, ...reachable.map((model) => model.renderOptions))
         .map((level) => level.inflections),
     );
-    // What the gateway sets for all serializers may name fields that only some of them have.
+    // What the gateway or adapter sets for all serializers may name fields that only some of them have.
     const isGeneral = (name: keyof RenderOptions): boolean =>
-      levels.findLastIndex((level) => level[name] !== undefined) === 0;
+      levels.findLastIndex((level) => level[name] !== undefined) <= 0;
     this.root = this.spotFor(models, options.include, defaults.include, isGeneral("include"));
     const known = [...new Set([...reachable, ...request.known])];
     this.#fieldsets =

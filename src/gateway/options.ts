@@ -8,7 +8,7 @@ import type { GraphQLOptions } from "../graphql/persisted.js";
 import type { SchemaAdditions } from "../graphql/schema/build.js";
 import { toList } from "../json/json-value.js";
 import type { CatalogOptions } from "../model/catalog.js";
-import { checkBatching, checkFunctions } from "../model/field-common.js";
+import { checkBatching, checkFunctions, checkLayoutChoices } from "../model/field-common.js";
 import { definedIn } from "../model/inheritance.js";
 import { checkRenderOptions } from "../model/models.js";
 import type { Awaitable, Scope } from "../sources/context.js";
@@ -70,6 +70,7 @@ export function checkGatewayOptions(options: GatewayOptions, problems: Problems)
   checkRenderOptions(place, options, problems);
   checkBatching(under("batching"), options.batching, problems);
   problems.checkOptions(under("associations"), options.associations ?? {}, LAYOUT_OPTIONS);
+  checkLayoutChoices(under("associations"), options.associations, problems);
   problems.checkOptions(under("graphql"), options.graphql === false ? {} : (options.graphql ?? {}), [
     "introspection",
     "persistedQueries",

@@ -1,4 +1,4 @@
-import type { FieldOptions } from "../declare/field-options.js";
+import type { AssociationLayout, FieldOptions } from "../declare/field-options.js";
 import type { Serializer } from "../declare/serializer.js";
 import type { Place, Problems } from "../errors/problems.js";
 import type { Untyped } from "../sources/context.js";
@@ -62,6 +62,15 @@ export function checkBatching(place: Place, batching: Batching | undefined, prob
   if (batching.maxBatchSize !== undefined && !(batching.maxBatchSize >= 1)) {
     problems.add(place, "`maxBatchSize` must be at least 1.", "Raise it, or leave it out.");
   }
+}
+
+export function checkLayoutChoices(
+  place: Place,
+  layout: AssociationLayout | undefined,
+  problems: Problems,
+): void {
+  problems.checkChoice(place, "linkage", layout?.linkage, ["always", "included", "never"]);
+  problems.checkChoice(place, "embed", layout?.embed, ["objects", "ids"]);
 }
 
 /** Calls a reference such as `() => User`, which may run before `User` exists. */

@@ -7,7 +7,7 @@ import { SerigraphError } from "../errors/errors.js";
 import { type Place, Problems } from "../errors/problems.js";
 import { KEY_TRANSFORMS } from "../naming/case.js";
 import { asAttribute, Draft } from "./draft.js";
-import { checkBatching, checkFunctions, type FieldSite } from "./field-common.js";
+import { checkBatching, checkFunctions, checkLayoutChoices, type FieldSite } from "./field-common.js";
 import { flatten } from "./inheritance.js";
 import { mergeFields } from "./merge-fields.js";
 import type { Field, Model } from "./model.js";
@@ -68,7 +68,7 @@ export class Models {
     const flattened = flatten(serializer, problems);
     const { associations, onMismatch = this.defaults.onMismatch, source } = flattened.options;
     const place = { serializer: serializer.name };
-    const isSource = source === undefined || typeof source.read === "function";
+    const isSource = source === undefined || typeof source?.read === "function";
     if (!isSource) problems.add(place, "`source` is not a source.", "Use `table`, `memory` or `source`.");
     const options = {
       ...flattened.options,
@@ -78,6 +78,7 @@ export class Models {
     };
     problems.checkOptions(place, flattened.options, SERIALIZER_OPTIONS);
     problems.checkOptions(place, associations ?? {}, LAYOUT_OPTIONS);
+    checkLayoutChoices(place, associations, problems);
     problems.checkOptions(place, options.document ?? {}, ["fields", "meta", "links"]);
     checkFunctions(place, options, ["rows", "pick", "rewrite", "onMismatch", "class"], problems);
     checkRenderOptions(place, options as RenderOptions, problems);

@@ -8,6 +8,7 @@ import type { Draft } from "./draft.js";
 import {
   checkBatching,
   checkFunctions,
+  checkLayoutChoices,
   type FieldSite,
   follow,
   isConditional,
@@ -100,8 +101,7 @@ function columnsOf(finder: Association["finder"]): readonly Column[] | undefined
 
 function checkOptions({ place, problems }: FieldSite, { kind, options }: AssociationDeclaration): void {
   problems.checkOptions(place, options, ASSOCIATION_OPTIONS);
-  problems.checkChoice(place, "linkage", options.linkage, ["always", "included", "never"]);
-  problems.checkChoice(place, "embed", options.embed, ["objects", "ids"]);
+  checkLayoutChoices(place, options, problems);
   for (const direction of Object.values(options.order ?? {})) {
     problems.checkChoice(place, "order", direction, ["asc", "desc"]);
   }

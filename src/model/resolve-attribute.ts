@@ -22,15 +22,20 @@ export function resolveAttribute(site: FieldSite, declaration: AttributeDeclarat
   const value = resolveValue(site, declaration);
   const isCompositeId = value.by === "function" && options.from === undefined;
   const own = value.by === "column" ? [value.column] : value.by === "load" ? value.key : undefined;
+  const nested = resolveNested(site, type);
+  const isResolved = typesWithin(type).every(
+    ({ definition: { structure } }) => structure.kind !== "nested" || nested.has(structure.target),
+  );
   const attribute: Attribute = {
     kind: "attribute",
     owner,
     name,
-    type,
+    // A missing target has been reported, and the search for more mistakes goes on without it.
+    type: isResolved ? type : t.json,
     options,
     value,
     fallback: options.default,
-    nested: resolveNested(site, type),
+    nested,
     isConditional: isConditional(site, options),
     needs: neededColumns(site, options, isCompositeId ? owner.key : own),
     filterable: options.filter === true,
@@ -96,6 +101,8 @@ function checkAttribute(
   problems.checkOptions(place, options, ATTRIBUTE_OPTIONS);
   checkFunctions(place, options, ["if", "allow", "load"], problems);
   checkBatching(place, options.batching, problems);
+  if (!["undefined", "string", "function"].includes(typeof options.from))
+    problems.add(place, "`from` must be a column's name or a function.", 'Write `from: "column"`.');
   if (options.load && options.from !== undefined)
     problems.add(place, "It has both `from` and `load`.", "Keep one.");
   if (!options.load && (options.key ?? options.default) !== undefined) {
