@@ -7,6 +7,7 @@ import { underscore } from "../naming/case.js";
 import { selectEmbedded, type SideLoad } from "./embed-select.js";
 import { documentMeta, writeKey, writeMember } from "./envelope.js";
 import type { Layout, Loaded } from "./layout.js";
+import type { Selector } from "./selector.js";
 
 /** Side-loaded records as text, since equal entries appear once whichever record they came from. */
 interface SideLoadList {
@@ -25,10 +26,7 @@ export const embed: Layout = {
   include: "**",
   select: (model, selector) => selectEmbedded(model, selector),
   prepare(_, selector) {
-    const { models, many } = selector.request;
-    const roots = models.map(({ name, modelName }) =>
-      many ? selector.inflector.plural(modelName) : underscore(name),
-    );
+    const roots = embedRoots(selector);
     const rename = selector.rename();
     return (writer, document) => {
       const { root, metaKey = "meta" } = document.options;
@@ -56,6 +54,11 @@ export const embed: Layout = {
     };
   },
 };
+
+/** The root key for each primary model, before the key transform and unless `root` gives one. */
+export function embedRoots({ request: { models, many }, inflector }: Selector): string[] {
+  return models.map(({ name, modelName }) => (many ? inflector.plural(modelName) : underscore(name)));
+}
 
 function gatherSideLoads(writer: ItemWriter, { batches, data }: Loaded): Map<string | undefined, SideLoads> {
   const groups = new Map<string | undefined, SideLoads>();

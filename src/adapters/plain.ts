@@ -2,6 +2,7 @@ import { itemsIn } from "../engine/item.js";
 import { documentMeta, writeKey, writeMember } from "./envelope.js";
 import type { Layout } from "./layout.js";
 import { selectNested } from "./nested.js";
+import type { Selector } from "./selector.js";
 
 /** The records alone, with their associations inside them. */
 export const attributes: Layout = {
@@ -18,10 +19,8 @@ export const json: Layout = {
   ...attributes,
   name: "json",
   prepare(_, selector) {
-    const { models, many } = selector.request;
     const rename = selector.rename();
-    const types = models.map(({ options, modelName }) => options.type ?? modelName);
-    const roots = types.map((type) => rename(many ? selector.inflector.plural(type) : type));
+    const roots = jsonRoots(selector);
     return (writer, document) => {
       const { out } = writer;
       const { root, metaKey = "meta" } = document.options;
@@ -36,3 +35,10 @@ export const json: Layout = {
     };
   },
 };
+
+/** The root key for each primary model, unless `root` gives one. */
+export function jsonRoots(selector: Selector): string[] {
+  const { models, many } = selector.request;
+  const types = models.map(({ options, modelName }) => options.type ?? modelName);
+  return types.map((type) => selector.rename()(many ? selector.inflector.plural(type) : type));
+}
