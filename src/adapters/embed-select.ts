@@ -24,6 +24,7 @@ export function selectEmbedded(model: Model, selector: Selector, spot: Spot = se
         fields.push({
           key: rename(namespace),
           field: SELF,
+          isGroup: true,
           shape: objectShape([{ fields: namespaces.get(namespace)! }]),
         });
       }

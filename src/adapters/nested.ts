@@ -45,7 +45,7 @@ export function wrapPolymorphic(
   const { modelName } = selection.model!;
   return {
     fields: [
-      typeConstant(modelName),
+      { ...typeConstant(modelName), key: rename("type") },
       { key: rename(modelName), field: SELF, shape: objectShape([selection]) },
     ],
   };

@@ -36,6 +36,8 @@ export interface SelectedField extends FieldUse {
   readonly arguments?: ((variables: Variables) => object) | undefined;
   /** It is loaded for the adapter's use, and is no member of its record. */
   readonly isSilent?: boolean | undefined;
+  /** It only groups other fields, and is left out where all of them are hidden. */
+  readonly isGroup?: boolean | undefined;
   /** Whatever the door or adapter wants to know about it later. */
   readonly note?: unknown;
 }

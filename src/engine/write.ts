@@ -73,6 +73,7 @@ export class ItemWriter {
       } else {
         value = step.slot < 0 ? undefined : item.slots[step.slot];
         if ((value === HIDDEN && !this.errors) || (this.#isInRepeat && leadsOn(step))) continue;
+        if (step.selected.isGroup && (value as Item).slots.every((slot) => slot === HIDDEN)) continue;
         out.fragment(step.prefix);
         if (step.slot < 0) continue;
       }

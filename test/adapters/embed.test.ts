@@ -49,6 +49,15 @@ describe("embed", () => {
     });
   });
 
+  it("leaves out a namespace that has nothing to show", async () => {
+    const { get } = served({ "Book.reviews": { embedNamespace: "links", if: (book: any) => book.id === 2 } });
+    expect((await get("/books")).books.map(({ links }: any) => links)).toEqual([
+      undefined,
+      { review_ids: [13] },
+      undefined,
+    ]);
+  });
+
   it("keeps hidden records out of ids and side-loads", async () => {
     const { get } = served(
       { Writer: { rows: () => false }, Review: { rows: () => false } },

@@ -65,6 +65,15 @@ describe("polymorphic associations", () => {
     expect(printType(gateway.schema.getType("Pin")!)).toMatch(/items\(.*\): \[PinItems!\]!/);
   });
 
+  it("wrap each record with `polymorphic`, under keys that the transform reaches", async () => {
+    const Framed = serializer("Framed", {
+      fields: (f) => ({ art: f.hasOne(() => Video, { polymorphic: true }) }),
+    });
+    expect(await show(Framed, { art: { id: 1, seconds: 2 } }, { keyTransform: "camel" })).toEqual({
+      Art: { Type: "video", Video: { Id: 1, Seconds: 2 } },
+    });
+  });
+
   it("name a type that has no serializer", async () => {
     await expect(show(Pin, { id: 1, kind: "song" })).rejects.toThrow(
       'Pin.cover has no serializer for the type "song". It has: img, vid.',
