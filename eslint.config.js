@@ -40,7 +40,7 @@ const zones = [
         .map(inSource),
       message: "Imports run down the LAYERS of eslint.config.js only.",
     })),
-  ),
+  ).filter(({ from }) => from.length > 0),
   {
     target: ["index.ts", "sql.ts"].map(inSource),
     from: [...NODE_ONLY, "node.ts"].map(inSource),
