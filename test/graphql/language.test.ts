@@ -1,6 +1,7 @@
 import { lexicographicSortSchema, printSchema } from "graphql";
+import { memory, serializer, t } from "serigraph";
 import { describe, expect, test } from "vitest";
-import { openLibrary } from "./library.js";
+import { Author, openLibrary } from "./library.js";
 
 const librarian = { scope: { librarian: true } };
 
@@ -137,6 +138,41 @@ describe.each([
     );
     expect(data).toMatchObject({ a: { books: [{ pages: 120 }] }, b: null });
     expect(errors).toMatchObject([{ path: ["b", "books", 0, "pages"] }]);
+  });
+
+  test("a record is whole wherever it repeats, though its first place became null", async () => {
+    const prints = memory([
+      { id: 1, author_id: 1, copies: null as unknown as number },
+      { id: 2, author_id: 1, copies: 5 },
+    ]);
+    const Print = serializer("Print", {
+      source: prints,
+      fields: (f) => ({
+        id: t.id,
+        copies: t.integer,
+        author: f.belongsTo(() => Author, { foreignKey: "author_id" }),
+      }),
+    });
+    const Frame = serializer("Frame", {
+      source: prints,
+      fields: (f) => ({ id: t.id, print: f.belongsTo(() => Print, { foreignKey: "id" }) }),
+    });
+    const { data } = await openLibrary({ resources: [Frame] }).ask(
+      `{ frames { print { author { name } copies } } ${extra} }`,
+    );
+    expect(data).toMatchObject({
+      frames: [{ print: null }, { print: { author: { name: "Ada" }, copies: 5 } }],
+    });
+  });
+
+  test("a year beyond 9999 is no error", async () => {
+    const far = new Date("+012000-01-02T00:00:00Z");
+    const Era = serializer("Era", {
+      source: memory([{ id: 1, day: far, instant: far }]),
+      fields: () => ({ id: t.id, day: t.date, instant: t.timestamp }),
+    });
+    const { data } = await openLibrary({ resources: [Era] }).ask(`{ eras { day instant } ${extra} }`);
+    expect(data).toMatchObject({ eras: [{ day: "+012000-01-02", instant: "+012000-01-02T00:00:00.000Z" }] });
   });
 
   test("with nothing nullable above it, the data is null", async () => {

@@ -57,7 +57,7 @@ const Note = serializer("Note", {
 export function openLibrary(options: GatewayOptions = {}) {
   const calls: string[] = [];
   const faults: unknown[] = [];
-  const gateway = createGateway({
+  const gateway = createGateway<never>({
     resources: [Book, Author, Note],
     queries: {
       titled: query({

@@ -29,6 +29,12 @@ export const OWN_SCALARS: ReadonlyMap<string, readonly [type: AnyType, descripti
   ["JSON", [t.json, "Any JSON value."]],
 ]);
 
+/** The JSON forms that their type would not take as a record's value: base64, and years that need a sign. */
+function isFinal(scalar: string, value: unknown): boolean {
+  if (typeof value !== "string") return false;
+  return scalar === "Bytes" || (scalar.startsWith("Date") && /^[+-]\d{6}-/.test(value) && !Number.isNaN(Date.parse(value)));
+}
+
 export function scalarFor(name: string, { definition }: AnyType, description: string): GraphQLScalarType {
   const checked = (result: unknown): unknown => {
     if (!(result instanceof Mismatch)) return result;
@@ -39,7 +45,7 @@ export function scalarFor(name: string, { definition }: AnyType, description: st
     name,
     description,
     // Generated fields arrive in their JSON form already, and the user's own fields may not.
-    serialize: (value) => (name === "Bytes" && typeof value === "string" ? value : checked(definition.encode(value, {}))),
+    serialize: (value) => (isFinal(name, value) ? value : checked(definition.encode(value, {}))),
     parseValue: (input) => checked(definition.parse(input, {})),
     parseLiteral(node, variables) {
       const keepsDigits = isExact && (node.kind === Kind.INT || node.kind === Kind.FLOAT);
