@@ -100,7 +100,7 @@ function embedKeyOf(target: Model, name: string): Attribute {
   return {
     ...target.identity,
     name,
-    type: column.type ?? t.json,
+    type: t.optional(column.type ?? t.json),
     value: { by: "column", column, isPlain: false },
     needs: [column],
   };

@@ -72,6 +72,14 @@ describe("embed", () => {
 
   const { show, text } = open({ adapter: "embed", associations: { embed: "ids" } });
 
+  it("shows null for an `embedKey` column that holds it", async () => {
+    const { Book } = library();
+    const Shelf = serializer("Shelf", {
+      fields: (f) => ({ books: f.hasMany(() => Book, { embedKey: "writer_id" }) }),
+    });
+    expect(await show(Shelf, { books })).toEqual({ shelf: { book_ids: [1, 2, null] } });
+  });
+
   it("writes a key once where an attribute and an association's ids share it", async () => {
     const Book = serializer("Book", { extends: library().Book, fields: () => ({ writer_id: t.id }) });
     expect(await text(Book, books[1], { only: ["writer", "writer_id"] })).toBe('{"book":{"writer_id":2}}');

@@ -1,5 +1,5 @@
 import { execFile } from "node:child_process";
-import { cpSync, mkdtempSync, rmSync, writeFileSync } from "node:fs";
+import { cpSync, mkdirSync, mkdtempSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { afterAll, describe, expect, it } from "vitest";
@@ -67,6 +67,27 @@ describe("npm run conformance", () => {
 
   it("ends with the count", async () => {
     expect(await run("good", cases.slice(0, 2))).toEqual({ code: 0, lines: ["2 passed, 0 failed"] });
+  });
+
+  it("knows the format's rarer forms, on other data", async () => {
+    const columns = { id: "id", code: "string", owl_id: "id?" };
+    const relations = { chicks: { kind: "hasMany", table: "owls", foreignKey: "owl_id" } };
+    const rows = [3, 2, 1].map((id) => ({ id, code: `c${id}`, owl_id: id === 1 ? null : 1 }));
+    const tables = { owls: { model: "owl", columns, relations, rows } };
+    mkdirSync(join(scratch, "other/datasets"), { recursive: true });
+    writeFileSync(join(scratch, "other/datasets/wood.json"), JSON.stringify({ tables }));
+    const serializers = {
+      Tableless: { attributes: ["id", { name: "code", if: "scope.absent" }] },
+      Bird: {
+        extends: "Tableless",
+        table: "owls",
+        associations: [{ name: "chicks", serializer: "Bird", embed: "ids", embed_key: "code" }],
+      },
+    } as const;
+    const render = { serializer: "Bird", id: 1, adapter: "embed" };
+    const expected = { bird: { id: 1, chick_ids: ["c3", "c2"] } };
+    const { lines } = await run("other", [{ name: "owls", dataset: "wood", serializers, render, expected }]);
+    expect(lines).toEqual(["1 passed, 0 failed"]);
   });
 
   it("names each case that differs or cannot run, goes on, and fails", async () => {
