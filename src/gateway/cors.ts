@@ -1,4 +1,7 @@
+import { quote } from "../errors/describe.js";
+import type { Place, Problems } from "../errors/problems.js";
 import { addVary, type HttpRequest, type HttpResponse } from "../http/message.js";
+import { isList } from "../json/json-value.js";
 
 export interface CorsOptions {
   /** The origins whose pages may read responses, such as `https://app.example.com`. */
@@ -9,24 +12,59 @@ export interface CorsOptions {
   readonly maxAge?: number;
 }
 
-/** https://fetch.spec.whatwg.org/#http-cors-protocol */
-export function applyCors(
-  { origins, credentials, maxAge }: CorsOptions,
-  request: HttpRequest,
-  { headers }: HttpResponse,
-): void {
-  const origin = request.header("origin");
-  if (origins !== "*") addVary(headers, "Origin");
-  if (origins !== "*" && (origin === undefined || !origins.includes(origin))) return;
-  headers["access-control-allow-origin"] = origins === "*" ? "*" : origin!;
-  if (credentials) headers["access-control-allow-credentials"] = "true";
-  if (request.method !== "OPTIONS" || headers.allow === undefined) {
-    headers["access-control-expose-headers"] = "ETag, Link, X-Total-Count";
+const EXPOSED = "ETag, Link, Location, Retry-After, WWW-Authenticate, X-Total-Count";
+
+export function checkCors(place: Place, cors: CorsOptions | undefined, problems: Problems): void {
+  if (!cors) return;
+  const { origins, credentials } = cors;
+  problems.checkOptions(place, cors, ["origins", "credentials", "maxAge"]);
+  if (origins === "*") {
+    if (credentials)
+      problems.add(
+        place,
+        "Credentials for every origin would let any site read a user's data.",
+        "List the origins.",
+      );
     return;
   }
-  const asked = request.header("access-control-request-headers");
-  headers["access-control-allow-methods"] = headers.allow;
-  if (asked !== undefined) headers["access-control-allow-headers"] = asked;
-  if (maxAge !== undefined) headers["access-control-max-age"] = String(maxAge);
-  addVary(headers, "Access-Control-Request-Headers");
+  const fix = 'Write `origins: ["https://app.example.com"]`, or `origins: "*"`.';
+  if (!isList(origins)) return problems.add(place, '`origins` must be a list or "*".', fix);
+  for (const listed of origins.filter((each) => originOf(each) === undefined))
+    problems.add(place, `${quote(String(listed))} is not an origin.`, fix);
+}
+
+/** An origin as a browser writes it. Apps in a web view have schemes of their own, for which `URL` has no origin. */
+function originOf(text: string): string | undefined {
+  if (!URL.canParse(text)) return undefined;
+  const { protocol, host, href } = new URL(text);
+  const origin = `${protocol}//${host}`;
+  return host !== "" && !host.includes("*") && href.replace(/\/$/, "") === origin ? origin : undefined;
+}
+
+/**
+ * Gives the function that adds CORS headers to a response.
+ * https://fetch.spec.whatwg.org/#http-cors-protocol
+ */
+export function corsHeaders({
+  origins,
+  credentials,
+  maxAge,
+}: CorsOptions): (request: HttpRequest, response: HttpResponse) => void {
+  const listed = origins === "*" ? undefined : new Set(origins.map(originOf));
+  return (request, { headers }) => {
+    const origin = listed ? request.header("origin") : "*";
+    if (listed) addVary(headers, "Origin");
+    if (origin === undefined || listed?.has(origin) === false) return;
+    headers["access-control-allow-origin"] = origin;
+    if (credentials) headers["access-control-allow-credentials"] = "true";
+    if (request.method !== "OPTIONS" || headers.allow === undefined) {
+      headers["access-control-expose-headers"] = EXPOSED;
+      return;
+    }
+    const asked = request.header("access-control-request-headers");
+    headers["access-control-allow-methods"] = headers.allow;
+    if (asked !== undefined) headers["access-control-allow-headers"] = asked;
+    if (maxAge !== undefined) headers["access-control-max-age"] = String(maxAge);
+    addVary(headers, "Access-Control-Request-Headers");
+  };
 }

@@ -7,13 +7,14 @@ import { RequestError } from "../errors/errors.js";
 import { serveGraphQL } from "../graphql/graphql-http.js";
 import { parseAccept } from "../http/media-type.js";
 import { addVary, type Exchange, type HttpRequest, type HttpResponse } from "../http/message.js";
+import { escapePath } from "../http/path.js";
 import { toList } from "../json/json-value.js";
 import { trimSlashes } from "../model/catalog.js";
 import { errorResponse } from "../rest/error-response.js";
 import { UnroutedError } from "../rest/router.js";
 import type { ServedApi } from "./api.js";
 import { withEtag } from "./conditional.js";
-import { applyCors } from "./cors.js";
+import { corsHeaders } from "./cors.js";
 import type { GatewayOptions } from "./options.js";
 import { publicUrlOf } from "./public-url.js";
 
@@ -24,20 +25,22 @@ export class Dispatcher {
   readonly #versionHeader: string;
   readonly #versionParameter: string | undefined;
   readonly #cacheControl: string | undefined;
+  readonly #addCors: ReturnType<typeof corsHeaders> | undefined;
 
   constructor(
     private readonly runtime: Runtime,
     private readonly options: GatewayOptions,
     private readonly versions: ReadonlyMap<string, ServedApi>,
     private readonly defaultApi: ServedApi,
-    hasScope: boolean,
+    private readonly hasScope: boolean,
   ) {
     const basePath = trimSlashes(options.basePath ?? "");
-    this.#basePath = basePath && `/${basePath}`;
+    this.#basePath = basePath && escapePath(`/${basePath}`);
     this.#publicUrls = toList(options.publicUrl ?? []).map((url) => new URL(url));
     this.#versionHeader = options.versioning?.header ?? "Api-Version";
     this.#versionParameter = options.versions && (options.versioning?.parameter ?? "version").toLowerCase();
     this.#cacheControl = options.cacheControl ?? (hasScope ? "private" : undefined);
+    this.#addCors = options.cors && corsHeaders(options.cors);
   }
 
   /** It never rejects. */
@@ -73,9 +76,9 @@ export class Dispatcher {
         request,
         path,
         query,
-        base: () => (base ??= publicUrlOf(request, this.#publicUrls) + prefix),
+        base: () => (base ??= publicUrlOf(request, this.#publicUrls) + escapePath(prefix)),
         versionParameter: this.#versionParameter,
-        caller: () => this.#callerOf(request, trace),
+        caller: () => this.#callerOf(request, api, trace),
       };
       const isGraphQL = (path === "/graphql" || path === "/graphql/") && api.endpoint?.door.hasSchema;
       return isGraphQL ? serveGraphQL(api.endpoint, exchange) : api.rest.serve(exchange);
@@ -109,10 +112,12 @@ export class Dispatcher {
   }
 
   #namedVersion(request: HttpRequest): ServedApi {
-    const inHeader = request.header(this.#versionHeader.toLowerCase())?.trim();
-    const inAccept = parseAccept(request.header("accept")).flatMap(
-      ({ parameters }) => parameters.get(this.#versionParameter!) ?? [],
-    );
+    const inHeader = request.header(this.#versionHeader.toLowerCase())?.trim() || undefined;
+    // Browsers accept types that have a `v` of their own, which is not ours to read.
+    const { layouts } = this.defaultApi.documents.adapters;
+    const inAccept = parseAccept(request.header("accept"))
+      .filter(({ type }) => /json$|\*$/.test(type) || layouts.some(({ mediaType }) => mediaType === type))
+      .flatMap(({ parameters }) => parameters.get(this.#versionParameter!) ?? []);
     const name = inHeader ?? inAccept[0];
     if (name === undefined) return this.defaultApi;
     const api = this.versions.get(name) ?? this.versions.get(`v${name}`);
@@ -125,11 +130,11 @@ export class Dispatcher {
     );
   }
 
-  #callerOf(request: HttpRequest, trace: Trace | undefined): Caller | Promise<Caller> {
+  #callerOf(request: HttpRequest, api: ServedApi, trace: Trace | undefined): Caller | Promise<Caller> {
     const caller = {
       header: request.header,
       onAbort: request.onAbort,
-      options: this.options.options as unknown,
+      options: api.documents.defaults.options as unknown,
       trace,
     };
     const { scope } = this.options;
@@ -145,9 +150,10 @@ export class Dispatcher {
     if (this.#cacheControl !== undefined)
       headers["cache-control"] ??=
         status < 400 || !this.options.cacheControl ? this.#cacheControl : "no-store";
+    if (this.hasScope && this.options.cacheControl) addVary(headers, "Authorization, Cookie");
     if (this.versions.size > 0) addVary(headers, this.#versionHeader);
     if (this.#publicUrls.length > 1) addVary(headers, "X-Forwarded-Host");
-    if (this.options.cors) applyCors(this.options.cors, request, response);
+    this.#addCors?.(request, response);
     return withEtag(request, response);
   }
 }

@@ -1,4 +1,5 @@
 import { abortsWith } from "../engine/runtime.js";
+import { SerigraphError } from "../errors/errors.js";
 import { clientGone, type HttpRequest, type HttpResponse } from "../http/message.js";
 
 export type Handle = (request: HttpRequest) => Promise<HttpResponse>;
@@ -12,7 +13,7 @@ export async function handleFetch(handle: Handle, request: Request): Promise<Res
     // A request that came over a socket has a Host header, and its URL was made from that.
     origin: () => ({ url: url.origin, isTrusted: !request.headers.has("host") }),
     header: (name) => request.headers.get(name) ?? undefined,
-    body: () => request.body ?? [],
+    body: () => chunksOf(request),
     toRequest: () => request,
     onAbort: (listener) => onAbort(() => listener(clientGone())),
   });
@@ -22,6 +23,19 @@ export async function handleFetch(handle: Handle, request: Request): Promise<Res
     request.method === "HEAD" ? null : stream ? toReadableStream(stream) : (body?.slice() ?? null);
   release?.();
   return new Response(content, { status, headers });
+}
+
+async function* chunksOf(request: Request): AsyncIterable<Uint8Array> {
+  if (request.bodyUsed) {
+    throw new SerigraphError(
+      "The request's body has been read already. Give the gateway a clone: `request.clone()` before reading it, or Hono's `cloneRawRequest`.",
+    );
+  }
+  try {
+    yield* (request.body ?? []) as AsyncIterable<Uint8Array>;
+  } catch {
+    throw clientGone();
+  }
 }
 
 function toReadableStream(chunks: AsyncIterable<Uint8Array>): ReadableStream<Uint8Array> {

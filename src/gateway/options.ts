@@ -1,6 +1,7 @@
 import { type AssociationLayout, LAYOUT_OPTIONS } from "../declare/field-options.js";
 import { type AdapterChoice, RENDER_OPTIONS, type RenderOptions } from "../declare/render-options.js";
 import type { MismatchHandler } from "../declare/serializer.js";
+import type { CacheStore } from "../engine/cache/cache-store.js";
 import type { Hooks } from "../engine/hooks.js";
 import { DEFAULT_LIMITS, type Limits } from "../engine/limits.js";
 import type { Problems } from "../errors/problems.js";
@@ -13,7 +14,7 @@ import { definedIn } from "../model/inheritance.js";
 import { checkRenderOptions } from "../model/models.js";
 import type { Awaitable, Scope } from "../sources/context.js";
 import type { Batching } from "../sources/source.js";
-import type { CorsOptions } from "./cors.js";
+import { checkCors, type CorsOptions } from "./cors.js";
 
 /** One version of an API. Its render options lie over the gateway's. */
 export interface VersionOptions extends CatalogOptions, SchemaAdditions, RenderOptions {}
@@ -36,6 +37,8 @@ export interface GatewayOptions extends VersionOptions, Hooks {
   readonly onMismatch?: MismatchHandler;
   readonly batching?: Batching;
   readonly limits?: Partial<Limits>;
+  /** Where serializers and fields with a `cache` keep their entries: `memoryCache()` unless given. */
+  readonly cacheStore?: CacheStore;
   /** `false` serves REST alone, and lifts GraphQL's rules on names. */
   readonly graphql?: GraphQLOptions | false;
   /** Several APIs side by side, in place of `resources` and `queries`. */
@@ -52,14 +55,14 @@ export interface GatewayOptions extends VersionOptions, Hooks {
   readonly parameters?: readonly string[];
 }
 
-const CATALOG_OPTIONS = ["resources", "queries", "serializers", "typeDefs", "resolvers"];
+const CATALOG_OPTIONS = ["resources", "queries", "mutations", "serializers", "typeDefs", "resolvers"];
 const VERSION_OPTIONS = [...CATALOG_OPTIONS, ...RENDER_OPTIONS];
 const FUNCTIONS = ["scope", "onMismatch", "onRequest", "onBatch", "onError"];
 const GATEWAY_OPTIONS = [
   ...VERSION_OPTIONS,
   ...FUNCTIONS,
   ...["adapters", "associations", "batching", "limits", "graphql", "versions", "versioning"],
-  ...["basePath", "publicUrl", "cors", "cacheControl", "parameters"],
+  ...["basePath", "publicUrl", "cors", "cacheControl", "cacheStore", "parameters"],
 ];
 
 export function checkGatewayOptions(options: GatewayOptions, problems: Problems): void {
@@ -76,14 +79,7 @@ export function checkGatewayOptions(options: GatewayOptions, problems: Problems)
     "persistedQueries",
     "allowList",
   ]);
-  problems.checkOptions(under("cors"), options.cors ?? {}, ["origins", "credentials", "maxAge"]);
-  if (options.cors?.origins === "*" && options.cors.credentials) {
-    problems.add(
-      under("cors"),
-      "Credentials for every origin would let any site read a user's data.",
-      "List the origins.",
-    );
-  }
+  checkCors(under("cors"), options.cors, problems);
   for (const url of toList(options.publicUrl ?? []).filter(
     (each) => !/^https?:\/\//.test(each) || !URL.canParse(each),
   )) {
@@ -91,6 +87,13 @@ export function checkGatewayOptions(options: GatewayOptions, problems: Problems)
       under("publicUrl"),
       `${JSON.stringify(url)} is not a URL.`,
       "Write it as https://api.example.com.",
+    );
+  }
+  if (options.cacheStore !== undefined && typeof options.cacheStore.drop !== "function") {
+    problems.add(
+      under("cacheStore"),
+      "It is not a cache store.",
+      "Use `memoryCache()` or `redisCache(client)`.",
     );
   }
   checkVersions(options, problems);

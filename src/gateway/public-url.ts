@@ -1,6 +1,14 @@
 import type { HttpRequest } from "../http/message.js";
 
 const LOOPBACK = /^https?:\/\/(localhost|127(\.\d{1,3}){3}|\[::1\])(:\d{1,5})?$/i;
+const PROXY_HEADERS = [
+  "forwarded",
+  "via",
+  "x-forwarded-for",
+  "x-forwarded-host",
+  "x-forwarded-proto",
+  "x-real-ip",
+];
 
 /**
  * What links start with. A client can put anything in `Host` and `X-Forwarded-Host`, so they only
@@ -9,14 +17,16 @@ const LOOPBACK = /^https?:\/\/(localhost|127(\.\d{1,3}){3}|\[::1\])(:\d{1,5})?$/
 export function publicUrlOf(request: HttpRequest, configured: readonly URL[]): string {
   if (configured.length === 0) {
     const { url, isTrusted } = request.origin();
-    const isProxied =
-      (request.header("x-forwarded-host") ??
-        request.header("x-forwarded-for") ??
-        request.header("forwarded")) !== undefined;
-    return isTrusted || (LOOPBACK.test(url) && !isProxied) ? url : "";
+    const isProxied = PROXY_HEADERS.some((name) => request.header(name) !== undefined);
+    return (isTrusted || LOOPBACK.test(url)) && !isProxied ? url : "";
   }
   const claimed =
     request.header("x-forwarded-host")?.split(",")[0] ?? request.origin().url.replace(/^\w+:\/\//, "");
-  const chosen = configured.find(({ host }) => host === claimed.trim().toLowerCase()) ?? configured[0]!;
+  const chosen = configured.find((url) => hasHost(url, claimed.trim().toLowerCase())) ?? configured[0]!;
   return chosen.href.replace(/\/$/, "");
+}
+
+/** A proxy may name the port that a URL leaves out. */
+function hasHost({ host, protocol }: URL, claimed: string): boolean {
+  return claimed === host || claimed === `${host}:${protocol === "https:" ? 443 : 80}`;
 }

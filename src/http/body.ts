@@ -15,7 +15,13 @@ export async function readJsonBody(request: HttpRequest, limits: Limits): Promis
   }
   const bytes = await readBytes(request, limits.bodyBytes);
   const charset = parseMediaType(request.header("content-type") ?? "").parameters.get("charset");
-  return parseJson(decode(bytes, markedEncoding(bytes) ?? charset ?? "utf-8"), "The body");
+  return parseBody(bytes, charset);
+}
+
+export function parseBody(body: string | Uint8Array, charset = "utf-8"): unknown {
+  const text =
+    typeof body === "string" ? body.replace(/^\uFEFF/, "") : decode(body, markedEncoding(body) ?? charset);
+  return parseJson(text, "The body");
 }
 
 export function parseJson(text: string, what: string): unknown {

@@ -24,6 +24,8 @@ export interface HttpResponse {
   /** Call it once `body` is no longer read, so that its memory can serve again. */
   readonly release?: (() => void) | undefined;
   readonly stream?: AsyncIterable<Uint8Array> | undefined;
+  /** The version of the one record that it shows, for its ETag. */
+  readonly version?: string | undefined;
   /** No route has this path, so a framework may try its next handler. */
   readonly isUnrouted?: boolean | undefined;
 }
@@ -42,8 +44,13 @@ export interface Exchange {
   readonly caller: () => Caller | Promise<Caller>;
 }
 
-export function addVary(headers: Record<string, string>, name: string): void {
-  headers.vary = headers.vary === undefined ? name : `${headers.vary}, ${name}`;
+/** `names` may be a list with commas. Those that are there already are not repeated. */
+export function addVary(headers: Record<string, string>, names: string): void {
+  for (const name of names.split(",").map((each) => each.trim())) {
+    const { vary } = headers;
+    if (vary === undefined) headers.vary = name;
+    else if (!vary.toLowerCase().split(", ").includes(name.toLowerCase())) headers.vary = `${vary}, ${name}`;
+  }
 }
 
 /** Stops the work for a client that has left. Nobody reads it but the log, where 499 is the custom. */

@@ -10,12 +10,21 @@ export function jsonResponse(
   value: unknown,
   headers?: Readonly<Record<string, string>>,
 ): HttpResponse {
-  const named = Object.entries(headers ?? {}).map(([name, text]) => [name.toLowerCase(), text] as const);
+  const named = Object.entries(headers ?? {}).map(
+    ([name, text]) => [name.toLowerCase(), asHeader(text)] as const,
+  );
   return {
     status,
     headers: { ...Object.fromEntries(named), "content-type": mediaType },
     body: toUtf8(JSON.stringify(value)),
   };
+}
+
+/** A server refuses to send a line break or most of Unicode in a header, and would drop the whole response. */
+function asHeader(text: string): string {
+  return String(text)
+    .toWellFormed()
+    .replace(/[^\t -~]+/g, encodeURIComponent);
 }
 
 /** A response whose bytes stay in the writer, which goes back to the pool once they are sent. */

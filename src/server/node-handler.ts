@@ -1,10 +1,12 @@
 import type { IncomingMessage, ServerResponse } from "node:http";
-import { pipeline } from "node:stream/promises";
+import { finished, pipeline } from "node:stream/promises";
 import type { Gateway } from "../gateway/create-gateway.js";
 import { INTERNALS } from "../gateway/internals.js";
 import { addVary, type HttpResponse } from "../http/message.js";
 import { chooseCoding, createCompressor, LEAST_COMPRESSED_BYTES } from "./compression.js";
 import { toHttpRequest } from "./node-request.js";
+
+const MOST_LINGERING_MS = 2000;
 
 export interface NodeHandlerOptions {
   /** With `false`, responses are never compressed, as suits a server behind a proxy that does it. */
@@ -43,10 +45,11 @@ function send(
   const coding = compress && isWorthIt ? chooseCoding(request.headers["accept-encoding"]) : undefined;
   if (compress) addVary(headers, "Accept-Encoding");
   if (response.hasHeader("vary")) addVary(headers, String(response.getHeader("vary")));
+  // A strong tag stands for the very bytes.
+  if (coding && headers.etag?.startsWith('"')) headers.etag = `W/${headers.etag}`;
   if (coding) headers["content-encoding"] = coding;
   else if (body) headers["content-length"] = String(body.length);
-  // The rest of a body that was refused is not worth reading.
-  if (status === 413) headers.connection = "close";
+  if (status === 413 && body && !coding && !request.complete) return refuseUpload(answer, request, response);
   response.writeHead(status, headers);
 
   if (request.method === "HEAD" || (!coding && !stream)) {
@@ -59,4 +62,20 @@ function send(
     ? pipeline(chunks, createCompressor(coding, stream !== undefined), response)
     : pipeline(chunks, response);
   return sending.then(release);
+}
+
+/**
+ * The rest of a body that was refused is not worth reading. But closing a socket with unread bytes resets
+ * it, and the client would never learn why, so what it sends is thrown away for a moment first.
+ */
+async function refuseUpload(
+  { status, headers, body }: HttpResponse,
+  request: IncomingMessage,
+  response: ServerResponse,
+): Promise<void> {
+  response
+    .writeHead(status, request.httpVersionMajor === 1 ? { ...headers, connection: "close" } : headers)
+    .write(body);
+  await finished(request.resume(), { signal: AbortSignal.timeout(MOST_LINGERING_MS) }).catch(() => undefined);
+  response.end();
 }

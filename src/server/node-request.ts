@@ -1,4 +1,5 @@
 import type { IncomingMessage, ServerResponse } from "node:http";
+import { SerigraphError } from "../errors/errors.js";
 import { clientGone, type HttpRequest } from "../http/message.js";
 
 /** What frameworks add to a request. */
@@ -14,9 +15,11 @@ export function toHttpRequest(request: FrameworkRequest, response: ServerRespons
   const url = request.url?.startsWith("/")
     ? request.url
     : (request.url ?? "/").replace(/^\w+:\/\/[^/?]*/, "");
-  const origin = (): string =>
-    `${"encrypted" in request.socket ? "https" : "http"}://${request.headers.host ?? "localhost"}`;
-  // A parser has undone the body's coding and charset, and its length is no longer what was declared.
+  const origin = (): string => {
+    // HTTP/2 has `:authority` in place of `Host`, and HTTP/1.0 may have neither.
+    const host = request.headers.host ?? request.headers[":authority"] ?? "";
+    return `${"encrypted" in request.socket ? "https" : "http"}://${String(host)}`;
+  };
   const isParsed = request.readableEnded && request.body !== undefined;
   return {
     method: request.method ?? "GET",
@@ -26,9 +29,8 @@ export function toHttpRequest(request: FrameworkRequest, response: ServerRespons
     header(name) {
       const lower = name.toLowerCase();
       const value = Object.hasOwn(request.headers, lower) ? request.headers[lower] : undefined;
+      // A parser has decompressed the body.
       if (isParsed && lower === "content-encoding") return undefined;
-      if (isParsed && lower === "content-type" && !Buffer.isBuffer(request.body))
-        return (value as string | undefined)?.split(";")[0];
       return Array.isArray(value) ? value.join(", ") : value;
     },
     body: () => (isParsed ? [bytesOf(request.body)] : chunksOf(request)),
@@ -49,14 +51,19 @@ export function toHttpRequest(request: FrameworkRequest, response: ServerRespons
   };
 }
 
+/** A parser has decoded the text, so a byte-order mark overrules the charset that the request declared. */
 function bytesOf(body: unknown): Uint8Array {
-  return body instanceof Uint8Array
-    ? body
-    : Buffer.from(typeof body === "string" ? body : JSON.stringify(body));
+  if (body instanceof Uint8Array) return body;
+  return Buffer.from(`\ufeff${typeof body === "string" ? body : JSON.stringify(body)}`);
 }
 
 /** A body that is refused half-way must leave the socket open for the refusal. */
 async function* chunksOf(request: IncomingMessage): AsyncIterable<Uint8Array> {
+  if (request.readableDidRead && request.readableEnded) {
+    throw new SerigraphError(
+      "The request's body has been read already. Put the handler before the body parser, or set `request.body` to what was parsed.",
+    );
+  }
   try {
     yield* request.iterator({ destroyOnReturn: false }) as AsyncIterable<Uint8Array>;
   } catch {

@@ -85,13 +85,13 @@ export function declareSlow() {
     source: source({
       list: ({ signal }) => {
         start(signal);
-        return new Promise<{ id: number; bookId: number }[]>((resolve) => {
-          signal.addEventListener("abort", () => resolve([{ id: 1, bookId: 1 }]));
+        return new Promise<{ id: number; ownerId: number }[]>((resolve) => {
+          signal.addEventListener("abort", () => resolve([{ id: 1, ownerId: 1 }]));
         });
       },
     }),
-    fields: (f) => ({ id: t.id, book: f.belongsTo(() => Book, { foreignKey: "bookId" }) }),
+    fields: (f) => ({ id: t.id, owner: f.belongsTo(() => Owner, { foreignKey: "ownerId" }) }),
   });
-  const { Book } = declareShelf();
+  const Owner = serializer("Owner", { source: memory([{ id: 1 }]), fields: () => ({ id: t.id }) });
   return { Job, started };
 }
