@@ -5,6 +5,8 @@ export type { Type } from "./types/type.js";
 
 export { composite } from "./declare/composite.js";
 export type { Fields } from "./declare/fields.js";
+export type { Input } from "./declare/input.js";
+export { mutation } from "./declare/mutation.js";
 export type { Output } from "./declare/output.js";
 export { query, type ResolverContext } from "./declare/query.js";
 export type { Include, RenderOptions } from "./declare/render-options.js";
@@ -17,6 +19,10 @@ export { memory } from "./sources/memory/memory.js";
 export type { Batching, Source } from "./sources/source.js";
 
 export { adapter, type Adapter, type AdapterDocument, type AdapterRecord } from "./adapters/custom.js";
+
+export type { CacheStore } from "./engine/cache/cache-store.js";
+export { memoryCache } from "./engine/cache/memory-cache.js";
+export { redisCache } from "./engine/cache/redis-cache.js";
 
 export type { BatchEvent, ErrorEvent, RequestEvent } from "./engine/hooks.js";
 export type { Limits } from "./engine/limits.js";
@@ -32,4 +38,5 @@ export {
   TypeMismatchError,
   UnknownAdapterError,
 } from "./errors/errors.js";
+export { InputError, type InputFault } from "./errors/input-error.js";
 export type { JsonValue } from "./json/json-value.js";

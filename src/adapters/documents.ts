@@ -33,6 +33,7 @@ export interface Order {
 export interface Compiled {
   readonly plan: Plan;
   readonly layout: Layout;
+  readonly selector: Selector;
   readonly write: (writer: ItemWriter, document: Loaded) => void;
 }
 
@@ -165,7 +166,7 @@ export class Documents {
       alsoRead: via ? [via] : [],
       whole: seesRecords(options) ? models : [],
     });
-    return { plan, layout, write: layout.prepare(plan, selector) };
+    return { plan, layout, selector, write: layout.prepare(plan, selector) };
   }
 
   /** Everything that decides a plan. The gateway's and the serializer's own options never change. */

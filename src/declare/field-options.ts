@@ -2,6 +2,8 @@ import type { RowFilter } from "../sources/condition.js";
 import type { Awaitable, Context, Untyped } from "../sources/context.js";
 import type { ColumnName } from "../sources/function-source.js";
 import type { Batching, Source } from "../sources/source.js";
+import type { CacheOptions } from "./cache-options.js";
+import type { FieldWrite } from "./write-options.js";
 
 export type RecordFunction<Row, Result> = (record: Row, context: Context) => Result;
 
@@ -36,9 +38,21 @@ export interface FieldOptions<Row> {
   readonly description?: string;
   /** Why the field should no longer be used. */
   readonly deprecated?: string;
+  /** Keeps a computed attribute's values, or an association's lists, from one request to the next. */
+  readonly cache?: CacheOptions<Row>;
+  /** Lets clients send the field, in the operations that the serializer's `writes` offers. */
+  readonly write?: boolean | FieldWrite;
 }
 
-export interface AttributeOptions<Row, Value, Column = string, Key = string> extends FieldOptions<Row> {
+export interface AttributeOptions<
+  Row,
+  Value,
+  Column = string,
+  Key = string,
+  Input = Untyped,
+  Plain extends boolean = boolean,
+> extends FieldOptions<Row> {
+  readonly write?: Plain | FieldWrite<Input>;
   /** Another column than the one named like the field, or a function, which may be async. */
   readonly from?: Column | RecordFunction<Row, Awaitable<Value>>;
   /** The column whose values `load` gets; the record's own key unless given. */
@@ -122,6 +136,8 @@ const FIELD_OPTIONS = [
   "key",
   "load",
   "batching",
+  "cache",
+  "write",
 ];
 
 export const ATTRIBUTE_OPTIONS = [...FIELD_OPTIONS, "default", "filter", "sort"];

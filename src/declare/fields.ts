@@ -1,12 +1,17 @@
 import type { Untyped } from "../sources/context.js";
 import type { ColumnName } from "../sources/function-source.js";
 import type { Reference } from "../types/combinators.js";
-import type { AnyType, ValueOf } from "../types/type.js";
+import type { AnyType, InputOf, ValueOf } from "../types/type.js";
 import type { AssociationOptions, AttributeOptions } from "./field-options.js";
 
 // In each declaration, `Given` is the names of the options that were written, which decide the output type.
 
-export interface AttributeDeclaration<T extends AnyType = AnyType, Given = string, Column = unknown> {
+export interface AttributeDeclaration<
+  T extends AnyType = AnyType,
+  Given = string,
+  Column = unknown,
+  Plain = boolean,
+> {
   readonly kind: "attribute";
   readonly type: T;
   readonly options: AttributeOptions<Untyped, unknown>;
@@ -14,6 +19,8 @@ export interface AttributeDeclaration<T extends AnyType = AnyType, Given = strin
   readonly given?: Given;
   /** For the compiler only: the column that `from` names. For a function, it includes `undefined`. */
   readonly column?: { readonly name: Column };
+  /** For the compiler only: whether `write` is a plain `true`. */
+  readonly plainWrite?: { readonly is: Plain };
 }
 
 export type AssociationKind = "belongsTo" | "hasOne" | "hasMany";
@@ -56,10 +63,14 @@ export interface Fields<Row> {
     Given extends keyof AttributeOptions<Row, unknown> = never,
     Key extends ColumnName<Row> | undefined = undefined,
     Column extends ColumnName<Row> | undefined = undefined,
+    Plain extends boolean = boolean,
   >(
     type: T,
-    options?: Noting<AttributeOptions<Row, NoInfer<ValueOf<T>>, Column, Key>, Given>,
-  ) => NoInfer<AttributeDeclaration<T, Given, Column>>;
+    options?: Noting<
+      AttributeOptions<Row, NoInfer<ValueOf<T>>, Column, Key, NoInfer<InputOf<T>>, Plain>,
+      Given
+    >,
+  ) => NoInfer<AttributeDeclaration<T, Given, Column, Plain>>;
   /** One record, which this one points at. The target is a serializer, or an object or array of them. */
   readonly belongsTo: Associate<Row, "belongsTo", ColumnName<Row>>;
   /** One record, which points at this one. */

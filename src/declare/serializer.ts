@@ -1,9 +1,11 @@
 import type { Context, Untyped } from "../sources/context.js";
 import type { Source } from "../sources/source.js";
+import type { CacheOptions } from "./cache-options.js";
 import type { CheckedFields } from "./column-checks.js";
 import type { AssociationLayout, Links, Meta, RowRule } from "./field-options.js";
 import type { Fields } from "./fields.js";
 import { RENDER_OPTIONS, type RenderOptions } from "./render-options.js";
+import type { Writes } from "./write-options.js";
 
 export interface MismatchReport {
   readonly serializer: string;
@@ -51,12 +53,16 @@ export interface SerializerOptions<
   readonly document?: Pick<RenderOptions, DocumentOption>;
   readonly associations?: AssociationLayout;
   readonly onMismatch?: MismatchHandler;
+  /** Keeps the records that are looked up by key, from one request to the next. */
+  readonly cache?: CacheOptions<NoInfer<Row>>;
+  /** Which of create, update and delete it offers, and to whom. Fields opt in with `write`. */
+  readonly writes?: Writes<NoInfer<Row>>;
 }
 
 export const SERIALIZER_OPTIONS = [
   ...RENDER_OPTIONS,
   ...["source", "extends", "class", "model", "type", "description", "rows", "pick", "rewrite"],
-  ...["document", "associations", "onMismatch"],
+  ...["document", "associations", "onMismatch", "cache", "writes"],
 ];
 
 /** What records of one kind show, and to whom. It is plain data; a gateway checks and compiles it. */

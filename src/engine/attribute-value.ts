@@ -3,6 +3,7 @@ import { isList, type Members } from "../json/json-value.js";
 import type { Attribute } from "../model/model.js";
 import { andThen, type Awaitable } from "../sources/context.js";
 import { type AnyType, type Encoding, expectation, Mismatch } from "../types/type.js";
+import { cachedValues, isCached } from "./cache/cached-fields.js";
 import { admit } from "./criteria/rules.js";
 import type { Execution } from "./execution.js";
 import { suppliedValues } from "./fetch/supplied.js";
@@ -20,7 +21,11 @@ export function attributeValues(
   const held =
     value.by === "column"
       ? mapOutcomes(records, value.column.read)
-      : suppliedValues(execution, attribute, value, records);
+      : isCached(execution, attribute)
+        ? cachedValues(execution, attribute, records, (some) =>
+            suppliedValues(execution, attribute, value, some),
+          )
+        : suppliedValues(execution, attribute, value, records);
   return andThen(held, (values) =>
     mapOutcomes(values, (each, index) =>
       encodeAttribute(execution, attribute, records[index]!, each ?? fallback ?? each, encoding),

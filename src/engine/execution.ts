@@ -3,6 +3,7 @@ import { responseTooLarge } from "../json/json-writer.js";
 import type { Model } from "../model/model.js";
 import type { Awaitable } from "../sources/context.js";
 import type { Column, SourceContext } from "../sources/source.js";
+import type { Transaction } from "../sources/writer.js";
 import type { Expiring } from "./deadlines.js";
 import { type BatchEvent, notify } from "./hooks.js";
 import type { Limits } from "./limits.js";
@@ -21,6 +22,8 @@ export class Execution implements Expiring {
   readonly deadline: number;
   /** Set once a limit is crossed or the caller leaves. Nothing more is loaded after that. */
   stopped: { readonly reason: unknown } | undefined;
+  /** Open during a write. Reads then go through it, and past the cache. */
+  transaction: Transaction | undefined;
   #sourceCalls = 0;
   #shownRecords = 0;
   #fetchedRecords = 0;
@@ -64,6 +67,18 @@ export class Execution implements Expiring {
   /** Drops everything that was loaded, so that later reads see what was written since. */
   forgetLoaded(): void {
     this.#memory = undefined;
+  }
+
+  /** Runs a transaction's work. Nothing that was loaded outside it serves inside, nor the other way round. */
+  async within<T>(transaction: Transaction, work: () => Promise<T>): Promise<T> {
+    this.transaction = transaction;
+    this.forgetLoaded();
+    try {
+      return await this.guard(work);
+    } finally {
+      this.transaction = undefined;
+      this.forgetLoaded();
+    }
   }
 
   /** Settles like `work`, or as soon as the request is stopped, even if a source never answers. */

@@ -1,4 +1,5 @@
 import { LimitError, RequestError, SourceError, TypeMismatchError } from "../errors/errors.js";
+import { InputError, type InputFault } from "../errors/input-error.js";
 import type { Scope } from "../sources/context.js";
 import { type ErrorEvent, type Hooks, notify } from "./hooks.js";
 
@@ -13,6 +14,7 @@ export interface PublicError {
   readonly header?: string | undefined;
   readonly headers?: Readonly<Record<string, string>> | undefined;
   readonly limit?: string | undefined;
+  readonly faults?: readonly InputFault[] | undefined;
 }
 
 /** A bad column fails every record alike, and the log needs only the first few. */
@@ -38,7 +40,8 @@ export class Faults {
     if (error instanceof RequestError) {
       const { status, code, message, parameter, header, headers } = error;
       const limit = error instanceof LimitError ? error.limit : undefined;
-      return { status, code, message, parameter, header, headers, limit };
+      const faults = error instanceof InputError ? error.faults : undefined;
+      return { status, code, message, parameter, header, headers, limit, faults };
     }
     const id = this.log(error);
     // Its message holds names from the declarations, and no value but the id of a record the caller may see.

@@ -1,6 +1,7 @@
 import type { Model } from "../model/model.js";
-import { type CanonicalKey, canonicalKey, joinKey, keyParts, readKey } from "../sources/key.js";
+import { type CanonicalKey, canonicalKey, joinKey, keyParts, readKey, splitKey } from "../sources/key.js";
 import type { Column } from "../sources/source.js";
+import { kindOfType, Mismatch } from "../types/type.js";
 
 function identifyingColumns({ idColumns, identity }: Model): readonly Column[] {
   return idColumns.length > 0 || identity.value.by !== "column" ? idColumns : [identity.value.column];
@@ -19,4 +20,20 @@ export function recordId(model: Model, record: object): string | undefined {
   const key = columns.length > 0 ? readKey(columns, record) : null;
   if (key === null) return undefined;
   return columns.length === 1 ? String(canonicalKey(key)) : joinKey(keyParts(key, columns.length));
+}
+
+/** The key that an id stands for, or `undefined` if no record can have that id. */
+export function keyFromId(columns: readonly Column[], id: string): unknown {
+  const texts = columns.length === 1 ? [id] : splitKey(id);
+  if (texts.length !== columns.length || id.includes("\0")) return undefined;
+  const parts = texts.map((text, index) => {
+    const type = columns[index]!.type!;
+    // A bare `t.id` does not say whether records hold 1 or "1". Most hold the number.
+    if (kindOfType(type) === "id") return canonicalKey(text);
+    const part = type.definition.parse(text, { text: true });
+    const wasTrimmed = text !== text.trim() && part !== text;
+    return part instanceof Mismatch || wasTrimmed ? undefined : part;
+  });
+  if (parts.includes(undefined)) return undefined;
+  return columns.length === 1 ? parts[0] : parts;
 }

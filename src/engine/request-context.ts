@@ -2,6 +2,8 @@ import type { CallerOptions, Scope } from "../sources/context.js";
 import type { SourceContext } from "../sources/source.js";
 import type { Caller } from "./runtime.js";
 
+type Running = Pick<SourceContext, "signal" | "transaction">;
+
 const NOTHING = Object.freeze({});
 const noHeader = (): undefined => undefined;
 const ignore = (): void => undefined;
@@ -11,11 +13,11 @@ export class RequestContext implements SourceContext {
   readonly scope: Scope;
   readonly options: CallerOptions;
   readonly header: SourceContext["header"];
-  readonly #request: { readonly signal: AbortSignal };
+  readonly #request: Running;
 
   constructor(
     caller: Caller,
-    request: { readonly signal: AbortSignal },
+    request: Running,
     readonly report: SourceContext["report"] = ignore,
   ) {
     this.scope = (caller.scope ?? NOTHING) as unknown;
@@ -26,5 +28,9 @@ export class RequestContext implements SourceContext {
 
   get signal(): AbortSignal {
     return this.#request.signal;
+  }
+
+  get transaction(): SourceContext["transaction"] {
+    return this.#request.transaction;
   }
 }

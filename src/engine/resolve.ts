@@ -3,6 +3,8 @@ import type { Association, Field } from "../model/model.js";
 import { andThen, type Awaitable, isPromiseLike } from "../sources/context.js";
 import type { Rows } from "../sources/source.js";
 import { attributeValues } from "./attribute-value.js";
+import { applyChanges } from "./change/apply.js";
+import type { Change } from "./change/change.js";
 import { type Criteria, defaultCriteria, readCriteria } from "./criteria/criteria.js";
 import { type Paging, readPaging } from "./criteria/paging.js";
 import { isAllowed, isPicked, isShown } from "./criteria/rules.js";
@@ -59,6 +61,12 @@ function resolve(execution: Execution, use: FieldUse, records: Rows, bound: unkn
       return runQuery(execution, field, bound as Members).then((rows) => [
         field.many ? rows : (rows[0] ?? null),
       ]);
+    case "change": {
+      const change = bound as Change;
+      return applyChanges(execution, [change]).then((changed) =>
+        change.action === "delete" ? [change.target!.id] : changed,
+      );
+    }
     case "list":
       return use.want === "page"
         ? pageOfModel(execution, field.model, bound as Paging).then((page) => [page])

@@ -5,6 +5,7 @@ import type { Operation } from "../model/catalog.js";
 import { canLookUp } from "../model/catalog.js";
 import type { Rows, SourceContext } from "../sources/source.js";
 import { type AnyType, expectation, Mismatch, type Parsing } from "../types/type.js";
+import { EVERYTHING_WHOLE } from "./criteria/criteria.js";
 import { admit, verdict } from "./criteria/rules.js";
 import type { Execution } from "./execution.js";
 import { findRecord } from "./fetch/records.js";
@@ -25,7 +26,7 @@ export class FindingContext extends RequestContext implements ResolverContext {
       const model = this.#execution.runtime.models.of(serializer);
       if (!canLookUp(model))
         throw new SerigraphError(`${model.name} has no source that finds records by id.`);
-      return (await findRecord(this.#execution, model, String(id), true)) as never;
+      return (await findRecord(this.#execution, model, String(id), EVERYTHING_WHOLE)) as never;
     };
   }
 }
@@ -54,8 +55,11 @@ export async function runQuery(execution: Execution, query: Operation, args: Mem
     { target: query.name, source: "query", keys: 0 },
     ({ report }): unknown => query.options.resolve(args, new FindingContext(execution, report)),
   );
+  if (query.isMutation) execution.forgetLoaded();
   const records = asRecords(answer, query.many);
   if (records) return admit(execution, query.model, records);
   const { expected, found } = describeNonRecords(answer, query.many);
-  throw new SerigraphError(`The query ${query.name} must give ${expected}, but gave ${found}.`);
+  throw new SerigraphError(
+    `The ${query.isMutation ? "mutation" : "query"} ${query.name} must give ${expected}, but gave ${found}.`,
+  );
 }

@@ -2,6 +2,8 @@ import type { WriterPool } from "../json/writer-pool.js";
 import type { Models } from "../model/models.js";
 import type { CallerOptions, Scope } from "../sources/context.js";
 import type { Batching } from "../sources/source.js";
+import type { Cache } from "./cache/cache.js";
+import type { Turns } from "./change/turns.js";
 import type { Deadlines } from "./deadlines.js";
 import type { BatchEvent, Hooks } from "./hooks.js";
 import type { Limits } from "./limits.js";
@@ -15,6 +17,8 @@ export interface Runtime {
   readonly hooks: Hooks;
   readonly deadlines: Deadlines;
   readonly writers: WriterPool;
+  readonly cache: Cache;
+  readonly turns: Turns;
 }
 
 /** Collects what one request did. */

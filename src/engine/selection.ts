@@ -11,6 +11,7 @@ export type Selectable =
   | Operation
   | { readonly kind: "list"; readonly model: Model }
   | { readonly kind: "lookup"; readonly model: Model }
+  | { readonly kind: "change" }
   | { readonly kind: "derived"; readonly read: (holder: never) => unknown }
   | { readonly kind: "constant"; readonly value: string };
 

@@ -1,6 +1,7 @@
 import type { GraphQLSchema } from "graphql";
 import { Documents } from "../adapters/documents.js";
 import type { AdapterRegistry } from "../adapters/registry.js";
+import type { Input } from "../declare/input.js";
 import type { Serialized } from "../declare/output.js";
 import type { Noting } from "../declare/fields.js";
 import { nearestOptions, type RenderOptions } from "../declare/render-options.js";
@@ -19,10 +20,12 @@ import { isList, isObject, toList } from "../json/json-value.js";
 import { fromUtf8, toUtf8 } from "../json/utf8.js";
 import { type Catalog, resolveCatalog } from "../model/catalog.js";
 import { type Model, modelByClass } from "../model/model.js";
+import type { InputAction } from "../model/writable.js";
 import { RestDoor } from "../rest/rest-door.js";
 import type { Awaitable, CallerOptions, Scope } from "../sources/context.js";
 import type { Rows } from "../sources/source.js";
 import type { GatewayOptions, VersionOptions } from "./options.js";
+import { parseInput, type ParseOptions } from "./parse.js";
 
 /** Who is asking, in a call from your own code. */
 export interface CallOptions {
@@ -60,6 +63,13 @@ export interface Api<Given = never> {
     data: Data,
     options?: Noting<RenderCall, CallGiven>,
   ): Promise<Serialized<S, Data, Given | CallGiven>>;
+
+  /** Checks and decodes a request body (text, bytes or parsed JSON) for a store that you write yourself. Throws an `InputError`. */
+  parse<S extends Serializer, Action extends InputAction = "create">(
+    serializer: S,
+    body: unknown,
+    options?: ParseOptions<Action> & CallOptions,
+  ): Promise<Input<S, Action>>;
 
   /** The serializer, among those that the gateway knows, whose `class` is nearest to the record's. */
   serializerFor(record: object): Serializer | undefined;
@@ -158,6 +168,18 @@ export class ServedApi {
     call?: RenderCall,
   ): Promise<never> {
     return JSON.parse(fromUtf8(await this.render(serializer, data, call))) as never;
+  }
+
+  async parse(serializer: Serializer, body: unknown, call: ParseOptions & CallOptions = {}): Promise<never> {
+    const { runtime, documents } = this;
+    return (await parseInput(
+      runtime,
+      documents,
+      runtime.models.of(serializer),
+      body,
+      call,
+      callerOf(call, undefined),
+    )) as never;
   }
 
   serializerFor(record: object): Serializer | undefined {

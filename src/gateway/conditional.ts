@@ -1,16 +1,18 @@
 import type { HttpRequest, HttpResponse } from "../http/message.js";
 import { digest } from "../json/digest.js";
 
-/** Gives a successful read its ETag, and turns it into a 304 where the client has it already. */
+/** Gives a successful read or a written record its ETag, and turns a read into a 304 where the client has it already. */
 export function withEtag(request: HttpRequest, response: HttpResponse): HttpResponse {
-  const { status, body, headers } = response;
-  if (status !== 200 || !body || (request.method !== "GET" && request.method !== "HEAD")) return response;
+  const { status, body, headers, version } = response;
+  const isRead = request.method === "GET" || request.method === "HEAD";
+  if (version === undefined && (status !== 200 || !body || !isRead)) return response;
   // A page can stay the same while its neighbours or its total change.
   const { link = "", "x-total-count": total = "", "content-type": type = "" } = headers;
-  // It is weak, because the same tag stands for the compressed forms too.
-  const tag = `"${digest(body)}${digest(type + link + total).slice(-6)}"`;
-  headers.etag = `W/${tag}`;
-  const held = request.header("if-none-match");
+  const content = digest(body ?? "") + digest(type + link + total).slice(-6);
+  const tag = version === undefined ? `"${content}"` : `"${version}.${content}"`;
+  // `If-Match` calls for a strong tag. The others are weak, and so stand for the compressed forms too.
+  headers.etag = version === undefined ? `W/${tag}` : tag;
+  const held = isRead ? request.header("if-none-match") : undefined;
   if (held === undefined || (held.trim() !== "*" && !held.includes(tag))) return response;
   response.release?.();
   delete headers["content-type"];

@@ -1,5 +1,10 @@
 import { AdapterRegistry, type Adapters } from "../adapters/registry.js";
 import type { Noting } from "../declare/fields.js";
+import type { Serializer } from "../declare/serializer.js";
+import { Cache } from "../engine/cache/cache.js";
+import { memoryCache } from "../engine/cache/memory-cache.js";
+import { stampsOfId } from "../engine/cache/stamps.js";
+import { Turns } from "../engine/change/turns.js";
 import { Deadlines } from "../engine/deadlines.js";
 import type { Runtime } from "../engine/runtime.js";
 import { quote } from "../errors/describe.js";
@@ -19,6 +24,8 @@ export interface Gateway<Given = never> extends Api<Given> {
   readonly fetch: (request: Request) => Promise<Response>;
   readonly adapters: Adapters;
   version(name: string): Api<Given>;
+  /** Drops what is cached of one record, or without an id of all, on every replica. Writes through the gateway do this themselves. */
+  invalidate(serializer: Serializer, id?: string | number | bigint): Promise<void>;
   readonly [INTERNALS]: Internals;
 }
 
@@ -61,6 +68,8 @@ export function createGateway<Given extends keyof GatewayOptions = never>(
         `There is no version ${quote(name)}. Known versions: ${[...versions.keys()].join(", ") || "none"}.`,
       );
     },
+    invalidate: async (serializer: Serializer, id?: string | number | bigint) =>
+      runtime.cache.outdate(new Set(stampsOfId(runtime.models.of(serializer), id?.toString()))),
     [INTERNALS]: { handle, runtime, options, versions, defaultApi },
   });
 }
@@ -68,11 +77,14 @@ export function createGateway<Given extends keyof GatewayOptions = never>(
 function createRuntime(options: GatewayOptions, problems: Problems): Runtime {
   const { associations, onMismatch, batching = {}, onRequest, onBatch, onError } = options;
   const limits = resolveLimits(options.limits, problems);
+  const hooks = { onRequest, onBatch, onError };
   return {
     models: new Models({ associations, onMismatch }),
     limits,
     batching,
-    hooks: { onRequest, onBatch, onError },
+    hooks,
+    cache: new Cache(options.cacheStore ?? memoryCache(), hooks),
+    turns: new Turns(),
     deadlines: new Deadlines(),
     writers: new WriterPool(limits.responseBytes),
   };
@@ -94,10 +106,9 @@ function createAdapters(options: GatewayOptions, problems: Problems): AdapterReg
   }
 }
 
-function hasRouteScope({ resources = [], queries = {} }: VersionOptions): boolean {
-  return [...resources, ...Object.values(queries).map(({ declared }) => declared)].some(
-    (route) => "scope" in route,
-  );
+function hasRouteScope({ resources = [], queries = {}, mutations = {} }: VersionOptions): boolean {
+  const operations = [...Object.values(queries), ...Object.values(mutations)];
+  return [...resources, ...operations.map(({ declared }) => declared)].some((route) => "scope" in route);
 }
 
 function facadeOf<Given>(api: ServedApi): Api<Given> {
@@ -108,6 +119,7 @@ function facadeOf<Given>(api: ServedApi): Api<Given> {
     graphql: (call) => api.graphql(call),
     render: (serializer, data, options) => api.render(serializer, data, options),
     serialize: (serializer, data, options) => api.serialize(serializer, data, options),
+    parse: (serializer, body, options) => api.parse(serializer, body, options),
     serializerFor: (record) => api.serializerFor(record),
   };
 }

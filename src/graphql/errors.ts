@@ -14,8 +14,9 @@ export function toGraphQLError(
       extensions: error.extensions,
     });
   }
-  const { message, code, id, parameter, limit } = faults.publish(error);
-  const details = Object.entries({ code, id, argument: parameter, limit }).filter(
+  const { message, code, id, parameter, limit, faults: inInput } = faults.publish(error);
+  const listed = inInput?.map(({ path, code, message }) => ({ path, code, message }));
+  const details = Object.entries({ code, id, argument: parameter, limit, faults: listed }).filter(
     ([, value]) => value !== undefined,
   );
   return new GraphQLError(message, { path, extensions: Object.fromEntries(details) });

@@ -3,7 +3,7 @@ import type { Limits } from "../engine/limits.js";
 import { PlanCache } from "../engine/plan-cache.js";
 import { RequestError } from "../errors/errors.js";
 import { isObject } from "../json/json-value.js";
-import { toUtf8 } from "../json/utf8.js";
+import { sha256 } from "../json/sha256.js";
 import { Refusal } from "./documents.js";
 
 export interface GraphQLOptions {
@@ -81,9 +81,4 @@ function compact(text: string): string {
   } catch {
     return text;
   }
-}
-
-async function sha256(text: string): Promise<string> {
-  const hash = new Uint8Array(await crypto.subtle.digest("SHA-256", toUtf8(text)));
-  return Array.from(hash, (byte) => byte.toString(16).padStart(2, "0")).join("");
 }

@@ -1,3 +1,4 @@
+import type { Mutation } from "../declare/mutation.js";
 import type { Query, QueryOptions } from "../declare/query.js";
 import { type ResourceOptions, ROUTE_OPTIONS, type RouteOptions } from "../declare/route.js";
 import { Serializer } from "../declare/serializer.js";
@@ -16,6 +17,7 @@ export interface CatalogOptions {
   /** These get root fields and routes. What they refer to is reachable only through them. */
   readonly resources?: readonly (Serializer | ResourceOptions)[];
   readonly queries?: Readonly<Record<string, Query>>;
+  readonly mutations?: Readonly<Record<string, Mutation>>;
   /** Further serializers to check at start-up, to find by class, and to give a GraphQL type. */
   readonly serializers?: readonly Serializer[];
 }
@@ -34,8 +36,10 @@ export interface Resource extends Entry {
   readonly plural: string;
 }
 
+/** A `query` or a `mutation`. */
 export interface Operation extends Entry {
   readonly kind: "query";
+  readonly isMutation: boolean;
   readonly name: string;
   readonly options: QueryOptions;
   readonly args: MemberTypes;
@@ -45,6 +49,7 @@ export interface Operation extends Entry {
 export interface Catalog {
   readonly resources: readonly Resource[];
   readonly queries: readonly Operation[];
+  readonly mutations: readonly Operation[];
   readonly further: readonly Model[];
   /** Every model that a request can reach, and the further ones. */
   readonly models: readonly Model[];
@@ -66,10 +71,18 @@ export function resolveCatalog(
     .filter((entry: ResourceOptions | undefined, index) =>
       isSerializer(entry?.serializer, { serializer: `resources[${index}]` }),
     );
-  const queries = Object.entries(declared.queries ?? {})
-    .map(([name, query]) => [name, (query as Partial<Query>).declared!] as const)
-    .filter(([name, options]) =>
-      isSerializer(returnedBy(options), { serializer: `queries.${name}`, field: "returns" }),
+  const operations = (["queries", "mutations"] as const)
+    .flatMap((group) =>
+      Object.entries<Partial<Query | Mutation>>(declared[group] ?? {}).map(([name, operation]) => {
+        const named = { name, isMutation: group === "mutations" };
+        if (operation.kind === (named.isMutation ? "query" : "mutation")) {
+          problems.add(placeOfOperation(named), `It is a ${operation.kind}.`, `Move it out of \`${group}\`.`);
+        }
+        return [named, operation.declared!] as const;
+      }),
+    )
+    .filter(([named, options]) =>
+      isSerializer(returnedBy(options), { ...placeOfOperation(named), field: "returns" }),
     );
   const further = (declared.serializers ?? []).filter((each, index) =>
     isSerializer(each, { serializer: `serializers[${index}]` }),
@@ -77,21 +90,23 @@ export function resolveCatalog(
 
   const roots = [
     ...resources.map(({ serializer }) => serializer),
-    ...queries.map(([, options]) => returnedBy(options)!),
+    ...operations.map(([, options]) => returnedBy(options)!),
     ...further,
   ];
   models.resolveAll(roots, problems);
+  const resolved = operations.map(([named, options]) =>
+    resolveOperation(named, options, models.of(returnedBy(options)!), problems),
+  );
   const catalog = {
     resources: resources.map((options) =>
       resolveResource(options, models.of(options.serializer), inflections, problems),
     ),
-    queries: queries.map(([name, options]) =>
-      resolveQuery(name, options, models.of(returnedBy(options)!), problems),
-    ),
+    queries: resolved.filter(({ isMutation }) => !isMutation),
+    mutations: resolved.filter(({ isMutation }) => isMutation),
     further: further.map((serializer) => models.of(serializer)),
     models: reachableFrom(roots.map((serializer) => models.of(serializer))),
   };
-  checkPaths([...catalog.resources, ...catalog.queries], problems);
+  checkPaths([...catalog.resources, ...resolved], problems);
   return catalog;
 }
 
@@ -131,8 +146,15 @@ function resolveResource(
   };
 }
 
-function resolveQuery(name: string, options: QueryOptions, model: Model, problems: Problems): Operation {
-  const place = { serializer: `queries.${name}` };
+type OperationName = Pick<Operation, "name" | "isMutation">;
+
+function resolveOperation(
+  named: OperationName,
+  options: QueryOptions,
+  model: Model,
+  problems: Problems,
+): Operation {
+  const place = placeOfOperation(named);
   checkRoute(place, options, ["returns", "args", "resolve", "allow", "description", "deprecated"], problems);
   checkFunctions(place, { resolve: null, ...(options as object) }, ["resolve", "allow"], problems);
   const args = Object.entries(options.args ?? {}).filter(([field, type]) => {
@@ -142,10 +164,10 @@ function resolveQuery(name: string, options: QueryOptions, model: Model, problem
       problems.add({ ...place, field }, "An argument needs an input type.", "Use one such as `t.integer`.");
     return isInput;
   });
-  const path = trimSlashes(options.path ?? dash(name));
+  const path = trimSlashes(options.path ?? dash(named.name));
   return {
     kind: "query",
-    name,
+    ...named,
     options,
     model,
     path,
@@ -161,7 +183,11 @@ function checkRoute(place: Place, options: RouteOptions, own: readonly string[],
 }
 
 export function placeOf(entry: Resource | Operation): Place {
-  return { serializer: entry.kind === "query" ? `queries.${entry.name}` : entry.model.name };
+  return entry.kind === "query" ? placeOfOperation(entry) : { serializer: entry.model.name };
+}
+
+function placeOfOperation({ name, isMutation }: OperationName): Place {
+  return { serializer: `${isMutation ? "mutations" : "queries"}.${name}` };
 }
 
 function checkPaths(entries: readonly (Resource | Operation)[], problems: Problems): void {

@@ -26,7 +26,8 @@ export function neededColumns(
   options: FieldOptions<Untyped>,
   own: readonly Column[] | undefined,
 ): readonly Column[] | undefined {
-  if (owner.options.pick) return undefined;
+  const readsVersion = options.cache && (options.cache.version ?? owner.options.cache?.version);
+  if (owner.options.pick ?? readsVersion) return undefined;
   if (options.needs) return [...(own ?? []), ...options.needs.map((name) => owner.column(name))];
   return options.if ? undefined : own;
 }

@@ -6,6 +6,7 @@ import { kindOf } from "../errors/describe.js";
 import { SerigraphError } from "../errors/errors.js";
 import { type Place, Problems } from "../errors/problems.js";
 import { KEY_TRANSFORMS } from "../naming/case.js";
+import { checkCache } from "./check-cache.js";
 import { asAttribute, Draft } from "./draft.js";
 import { checkBatching, checkFunctions, checkLayoutChoices, type FieldSite } from "./field-common.js";
 import { flatten } from "./inheritance.js";
@@ -13,6 +14,7 @@ import { mergeFields } from "./merge-fields.js";
 import type { Field, Model } from "./model.js";
 import { resolveAssociation } from "./resolve-association.js";
 import { resolveAnnotation, resolveAttribute, resolveIdentity } from "./resolve-attribute.js";
+import { checkWrites } from "./writable.js";
 
 /** What a gateway sets for all of its serializers. */
 export interface ModelDefaults {
@@ -61,6 +63,10 @@ export class Models {
     // Resolving fields adds their targets to the map, and the loop goes on to them.
     for (const draft of drafts.values()) resolveFields(draft, problems, draftOf);
     mergeFields([...drafts.values()], problems);
+    for (const draft of drafts.values()) {
+      checkCache(draft, problems);
+      checkWrites(draft, problems);
+    }
     return drafts;
   }
 

@@ -1,5 +1,6 @@
 import { JSON_API } from "../adapters/json-api/json-api.js";
 import type { PublicError } from "../engine/faults.js";
+import type { InputPath } from "../errors/input-error.js";
 import type { HttpResponse } from "../http/message.js";
 import { jsonResponse } from "../http/responses.js";
 
@@ -11,6 +12,7 @@ const TITLES: Readonly<Record<number, string>> = {
   405: "Method Not Allowed",
   406: "Not Acceptable",
   409: "Conflict",
+  412: "Precondition Failed",
   413: "Content Too Large",
   415: "Unsupported Media Type",
   422: "Unprocessable Content",
@@ -23,19 +25,42 @@ const TITLES: Readonly<Record<number, string>> = {
 
 /** A JSON:API error document, or problem details (RFC 9457). */
 export function errorResponse(error: PublicError, isJsonApi: boolean): HttpResponse {
-  const { status, code, message: detail, id, parameter, header, limit } = error;
+  const { status, code, message: detail, id, parameter, header, limit, faults } = error;
   const title = TITLES[status];
   const headers = { ...error.headers, vary: "Accept" };
   if (!isJsonApi) {
-    const problem = { type: "about:blank", title, status, detail, code, id, parameter, header, limit };
+    const errors = faults?.map(({ path, code, message }) => ({
+      pointer: pointerTo(path),
+      code,
+      detail: message,
+    }));
+    const problem = {
+      type: "about:blank",
+      title,
+      status,
+      detail,
+      code,
+      id,
+      parameter,
+      header,
+      limit,
+      errors,
+    };
     return jsonResponse(status, "application/problem+json", problem, headers);
   }
   const source = (parameter ?? header) === undefined ? undefined : { parameter, header };
   const meta = limit === undefined ? undefined : { limit };
-  return jsonResponse(
-    status,
-    JSON_API,
-    { errors: [{ id, status: String(status), code, title, detail, source, meta }] },
-    headers,
-  );
+  const errors = faults?.map((fault) => ({
+    status: String(fault.status),
+    code: fault.code,
+    title: TITLES[fault.status],
+    detail: fault.message,
+    source: fault.path.length === 0 ? undefined : { pointer: pointerTo(fault.path) },
+  })) ?? [{ id, status: String(status), code, title, detail, source, meta }];
+  return jsonResponse(status, JSON_API, { errors }, headers);
+}
+
+/** https://www.rfc-editor.org/rfc/rfc6901 */
+function pointerTo(path: InputPath): string {
+  return path.map((key) => `/${String(key).replaceAll("~", "~0").replaceAll("/", "~1")}`).join("");
 }

@@ -1,4 +1,6 @@
 import type { Primary } from "../adapters/documents.js";
+import { hasVersions, versionOf } from "../engine/change/version.js";
+import { EVERYTHING, EVERYTHING_WHOLE } from "../engine/criteria/criteria.js";
 import { readPaging } from "../engine/criteria/paging.js";
 import type { Execution } from "../engine/execution.js";
 import { type Page, pageOfModel } from "../engine/fetch/pages.js";
@@ -23,6 +25,8 @@ import type { Route } from "./router.js";
 export interface Found {
   readonly value: object | readonly object[] | Page | null;
   readonly choose?: Primary["choose"];
+  /** Of one record that can be written. */
+  readonly version?: string;
 }
 
 export async function findPrimary(
@@ -37,15 +41,23 @@ export async function findPrimary(
       return { value: await callQuery(execution, route.entry, parameters) };
     case "list":
       return { value: await pageOfModel(execution, model, readPaging(execution, model, list!.args)) };
-    case "one":
-      return { value: await requireRecord(execution, model, route.id) };
+    case "one": {
+      if (!hasVersions(model)) return { value: await requireRecord(execution, model, route.id) };
+      const value = await requireRecord(execution, model, route.id, EVERYTHING_WHOLE);
+      return { value, version: versionOf(execution, model, value) };
+    }
     default:
       return findRelated(execution, route.association, route.id, list);
   }
 }
 
-async function requireRecord(execution: Execution, model: Model, id: string): Promise<object> {
-  const record = await findRecord(execution, model, id);
+async function requireRecord(
+  execution: Execution,
+  model: Model,
+  id: string,
+  criteria = EVERYTHING,
+): Promise<object> {
+  const record = await findRecord(execution, model, id, criteria);
   if (record) return record;
   throw new RequestError(`There is no ${model.name} with the id ${quote(id)}.`, { status: 404 });
 }

@@ -31,8 +31,10 @@ import {
 import { findPrimary } from "./primary.js";
 import { includesBeyond, linkageLayout, linkageLinks } from "./relationship.js";
 import { type Route, Router, UnroutedError } from "./router.js";
+import { AtomicRoute } from "./write/atomic.js";
+import { methodsOf, READS } from "./write/methods.js";
+import { sendsJsonApi, serveWrite } from "./write/serve-write.js";
 
-const METHODS = ["GET", "HEAD"];
 const DOCUMENT_PARAMETERS = ["adapter", "include", "fields", "includeLimit", "includeSort", "includeFilter"];
 const LIST_PARAMETERS = ["filter", "sort", "page"];
 
@@ -47,6 +49,7 @@ interface Call {
 /** Serves the REST routes of one catalog. */
 export class RestDoor {
   readonly #router: Router;
+  readonly #atomic: AtomicRoute;
 
   /** `ownParameters` are those that the application reads itself, in `scope`. */
   constructor(
@@ -56,13 +59,14 @@ export class RestDoor {
     private readonly ownParameters: readonly string[],
   ) {
     this.#router = new Router(catalog);
+    this.#atomic = new AtomicRoute(runtime, documents, catalog, this.#router, ownParameters);
   }
 
   /** Plans each route as it is with no parameters, which finds the mistakes in its default options. */
   check(problems: Problems): void {
-    for (const entry of [...this.catalog.resources, ...this.catalog.queries]) {
-      for (const name of Object.keys(entry.kind === "query" ? entry.args : {}).filter((arg) =>
-        DOCUMENT_PARAMETERS.includes(arg),
+    for (const entry of [...this.catalog.resources, ...this.catalog.queries, ...this.catalog.mutations]) {
+      for (const name of Object.keys(entry.kind === "query" && !entry.isMutation ? entry.args : {}).filter(
+        (arg) => DOCUMENT_PARAMETERS.includes(arg),
       )) {
         problems.add(
           { ...placeOf(entry), field: name },
@@ -86,8 +90,9 @@ export class RestDoor {
     let route: Route | undefined;
     let caller: Caller | undefined;
     try {
+      if (this.#atomic.matches(exchange)) return await this.#atomic.serve(exchange);
       route = this.#router.match(exchange.path);
-      const answered = checkMethod(request.method, METHODS);
+      const answered = checkMethod(request.method, methodsOf(route));
       if (answered) return answered;
       const parameters = parseParameters(exchange.query, this.runtime.limits);
       const call = { exchange, route, parameters, layout: this.#layoutFor(exchange, route, parameters) };
@@ -95,11 +100,12 @@ export class RestDoor {
       const { scope } = route.entry.options;
       const options: unknown = route.entry.options.options;
       if (scope) caller = { ...caller, scope: (await scope(request.toRequest(), caller.scope)) as unknown };
-      return await this.#answer(call, { ...caller, options: (options ?? caller.options) as unknown });
+      caller = { ...caller, options: (options ?? caller.options) as unknown };
+      return await (READS.includes(request.method) ? this.#answer(call, caller) : this.#write(call, caller));
     } catch (error) {
       const response = errorResponse(
         new Faults(this.runtime.hooks, caller?.scope).publish(error),
-        this.wantsJsonApi(exchange, route),
+        this.#atomic.matches(exchange) || this.wantsJsonApi(exchange, route),
       );
       return { ...response, isUnrouted: error instanceof UnroutedError };
     }
@@ -135,11 +141,12 @@ export class RestDoor {
   #layoutFor(exchange: Exchange, route: Route, parameters: Parameters): Layout {
     const { adapters } = this.documents;
     const named = oneText(parameters.adapter, "adapter");
-    const accepted = negotiate(
-      exchange,
-      adapters,
-      route.kind === "list" && route.entry.options.export === true,
-    );
+    const isRead = READS.includes(exchange.request.method);
+    const accepted =
+      negotiate(exchange, adapters, isRead && route.kind === "list" && route.entry.options.export === true) ??
+      (!isRead && sendsJsonApi(exchange.request)
+        ? adapters.layouts.find((each) => each === jsonApi)
+        : undefined);
     if (accepted === NDJSON) {
       if (named === undefined || adapters.get(named).name === "attributes") return lines;
       throw new RequestError("An export has the layout of the attributes adapter.", { parameter: "adapter" });
@@ -180,7 +187,7 @@ export class RestDoor {
     );
     return execution.guard(async () => {
       const loading = documents.begin(execution, prepared.compiled);
-      const { value, choose } = await findPrimary(execution, route, parameters, list);
+      const { value, choose, version } = await findPrimary(execution, route, parameters, list);
       const data = value instanceof Page ? value.records : value;
       const total = !list?.wantsTotal
         ? undefined
@@ -195,7 +202,7 @@ export class RestDoor {
       if (total !== undefined) headers["x-total-count"] = String(total);
       const routes = {
         links: route.kind === "relationship" ? { ...linkageLinks(exchange), ...pageLinks } : pageLinks,
-        urlOf: (model: Model, id: string) => this.#urlOf(exchange, model, id),
+        urlOf: (model: Model, id: string) => this.#router.urlOf(exchange, model, id),
       };
       const writer = await documents.render(execution, loading, prepared, {
         data,
@@ -203,7 +210,24 @@ export class RestDoor {
         page: list?.summary(total),
         routes,
       });
-      return writtenResponse(runtime.writers, writer, headers);
+      return { ...writtenResponse(runtime.writers, writer, headers), version };
+    });
+  }
+
+  #write(call: Call, caller: Caller): Promise<HttpResponse> {
+    const { exchange, route, parameters, layout } = call;
+    checkKnown(parameters, [...DOCUMENT_PARAMETERS, ...this.ownParameters]);
+    const showsNothing = route.kind === "relationship" || exchange.request.method === "DELETE";
+    return serveWrite(this.runtime, this.documents, {
+      exchange,
+      route,
+      caller,
+      layout,
+      order: showsNothing
+        ? undefined
+        : { ...this.#orderOf(call), many: route.kind === "query" && route.entry.many },
+      headers: { "content-type": contentTypeOf(layout), vary: "Accept" },
+      urlOf: (model, id) => this.#router.urlOf(exchange, model, id),
     });
   }
 
@@ -233,11 +257,6 @@ export class RestDoor {
       ...lists,
       via,
     };
-  }
-
-  #urlOf(exchange: Exchange, model: Model, id: string): string | undefined {
-    const path = this.#router.pathOf(model, id);
-    return path && exchange.base() + path;
   }
 }
 

@@ -1,8 +1,10 @@
 import { quote } from "../errors/describe.js";
 import { RequestError } from "../errors/errors.js";
 import { didYouMean } from "../errors/suggest.js";
+import type { Exchange } from "../http/message.js";
 import { associationsOf, type Association, type Model } from "../model/model.js";
 import { canList, canLookUp, type Catalog, type Operation, type Resource } from "../model/catalog.js";
+import { offers } from "../model/writable.js";
 
 export type Route =
   | { readonly kind: "query"; readonly entry: Operation }
@@ -22,8 +24,8 @@ export class Router {
   readonly #entries: ReadonlyMap<string, Resource | Operation>;
   readonly #resources = new Map<Model, Resource>();
 
-  constructor({ resources, queries }: Catalog) {
-    this.#entries = new Map([...resources, ...queries].map((entry) => [entry.path, entry]));
+  constructor({ resources, queries, mutations }: Catalog) {
+    this.#entries = new Map([...resources, ...queries, ...mutations].map((entry) => [entry.path, entry]));
     for (const resource of resources.toReversed()) this.#resources.set(resource.model, resource);
   }
 
@@ -31,12 +33,12 @@ export class Router {
     return this.#resources.get(model);
   }
 
-  /** The path of a record, from the root of the API. */
-  pathOf(model: Model, id: string): string | undefined {
+  /** The URL of a record, if its model is a resource. */
+  urlOf({ base }: Exchange, model: Model, id: string): string | undefined {
     const resource = this.#resources.get(model);
     if (!resource || !canLookUp(model)) return undefined;
     // An id that ends in ".json" must not read as the format.
-    return `/${encodeURI(resource.path)}/${encodeURIComponent(id.toWellFormed()).replace(/\.json$/, "%2Ejson")}`;
+    return `${base()}/${encodeURI(resource.path)}/${encodeURIComponent(id.toWellFormed()).replace(/\.json$/, "%2Ejson")}`;
   }
 
   match(path: string): Route {
@@ -61,7 +63,8 @@ export class Router {
 
 function routeUnder(entry: Resource | Operation, [id, ...rest]: readonly string[]): Route | undefined {
   if (entry.kind === "query") return id === undefined ? { kind: "query", entry } : undefined;
-  if (id === undefined) return canList(entry.model) ? { kind: "list", entry } : undefined;
+  if (id === undefined)
+    return canList(entry.model) || offers(entry.model, "create") ? { kind: "list", entry } : undefined;
   if (!canLookUp(entry.model) || (rest.length === 2 && rest[0] !== "relationships")) return undefined;
   const name = rest.at(-1);
   if (name === undefined) return { kind: "one", entry, id };

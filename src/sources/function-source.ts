@@ -3,6 +3,7 @@ import { SerigraphError } from "../errors/errors.js";
 import { isList, isObject, ownMember, toList } from "../json/json-value.js";
 import type { Awaitable, Context, Untyped } from "./context.js";
 import { readByFetching } from "./fetching-source.js";
+import { functionWriter, type WriteFunctions } from "./function-writer.js";
 import type { Batching, Source } from "./source.js";
 
 export type ColumnName<Row> = keyof Row & string;
@@ -19,7 +20,7 @@ type Find<Row> = (
   context: Context,
 ) => Awaitable<readonly (Row | null | undefined)[] | ReadonlyMap<unknown, Row | readonly Row[]>>;
 
-export interface SourceFunctions<Row> extends SourceOptions<Row> {
+export interface SourceFunctions<Row> extends SourceOptions<Row>, WriteFunctions<Row> {
   /** Names the source in traces. */
   readonly name?: string;
   /** Every record. It also serves whatever lookup has no function of its own. */
@@ -45,6 +46,8 @@ export function source<Row extends object>(functions: SourceFunctions<Row>): Sou
     name,
     key,
     batching,
+    seesScope: true,
+    writer: functionWriter(name, functions),
     lacks(columns) {
       if (list ?? finderFor(columns)) return undefined;
       if (columns.length === 0) return "`list`";

@@ -1,6 +1,7 @@
 import type { AnyType } from "../types/type.js";
 import type { Condition } from "./condition.js";
 import type { Context } from "./context.js";
+import type { SourceWriter, Transaction } from "./writer.js";
 
 /** DataLoader's settings. They are set on the gateway, a source or an association; the nearest wins. */
 export interface Batching {
@@ -82,11 +83,15 @@ export interface ReadRequest extends CountRequest, Window {
   readonly everyColumn: boolean;
   /** The most records that are of any use, over all keys. */
   readonly most: number;
+  /** No other transaction may change the records until this one ends. */
+  readonly locks?: boolean | undefined;
 }
 
 export interface SourceContext extends Context {
   /** Tells `explain` and the hooks what was sent: a SQL statement, a URL. */
   readonly report: (statement: string) => void;
+  /** Present during a write. */
+  readonly transaction: Transaction | undefined;
 }
 
 /** Where records come from. `Row` is the type of a record. */
@@ -102,6 +107,9 @@ export interface Source<Row extends object = object> {
   readonly mostKeys?: number | undefined;
   /** It can fail on its own, so its lists are nullable in GraphQL and a failure stays partial. */
   readonly remote?: boolean | undefined;
+  /** Its functions get the context, so its cached records are kept per scope unless the serializer says otherwise. */
+  readonly seesScope?: boolean | undefined;
+  readonly writer?: SourceWriter | undefined;
 
   read(request: ReadRequest, context: SourceContext): Promise<readonly Rows[]>;
   count(request: CountRequest, context: SourceContext): Promise<readonly number[]>;
@@ -110,6 +118,8 @@ export interface Source<Row extends object = object> {
   reader?(column: string, type: AnyType): ((record: object) => unknown) | undefined;
   /** Whether one request can span both sources. If not, this one never gets a relation or join table. */
   joins?(other: Source): boolean;
+  /** What its answers differ by from caller to caller, such as the headers that it forwards. Cache keys hold it. */
+  variesBy?(context: Context): unknown;
   /** What to add so that records can be found by these columns (none: listed), if they cannot be. */
   lacks?(columns: readonly string[]): string | undefined;
 }

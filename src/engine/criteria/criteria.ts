@@ -38,10 +38,12 @@ export interface Criteria extends Window {
   readonly probes?: boolean;
   /** The records serve the engine or a function of the user's, not the response, so they come whole. */
   readonly whole?: boolean;
+  readonly locks?: boolean;
 }
 
 export const EVERYTHING: Criteria = { where: ALWAYS, order: [], signature: "" };
 export const EVERYTHING_WHOLE: Criteria = { ...EVERYTHING, signature: "whole", whole: true };
+export const EVERYTHING_LOCKED: Criteria = { ...EVERYTHING_WHOLE, signature: "locked", locks: true };
 
 /** A list is a whole model, or the records of a to-many association. */
 export type Listed = Model | Association;

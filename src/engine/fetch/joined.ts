@@ -2,6 +2,7 @@ import type { Association, Joined } from "../../model/model.js";
 import { ALWAYS } from "../../sources/condition.js";
 import { readKey } from "../../sources/key.js";
 import { columnOf, type Rows } from "../../sources/source.js";
+import { readCachedStock } from "../cache/cached-records.js";
 import { type Criteria, EVERYTHING, EVERYTHING_WHOLE } from "../criteria/criteria.js";
 import { associationRule } from "../criteria/rules.js";
 import type { Execution } from "../execution.js";
@@ -10,7 +11,7 @@ import { arrange, type Follow } from "./arrange.js";
 import { readSource } from "./call-source.js";
 import { createLoader, loadEach } from "./loader.js";
 import { canJoin } from "./reach.js";
-import { batchingFor, countStock, readStock, type Sharing, type Stock, stockLoader } from "./stored.js";
+import { batchingFor, countStock, type Sharing, type Stock, stockLoader } from "./stored.js";
 import { NO_ROWS } from "./supplied.js";
 import { noteTarget, targetNamed } from "./targets.js";
 
@@ -31,7 +32,7 @@ export class JoinedAssociation {
 
   async records(parents: Rows, criteria: Criteria): Promise<Outcome<Rows>[]> {
     if (this.isDirect) {
-      const loader = stockLoader(this.execution, this.#stock(0, criteria), this.#sharing(0), readStock);
+      const loader = stockLoader(this.execution, this.#stock(0, criteria), this.#sharing(0), readCachedStock);
       return loadEach(loader, this.#keysOf(parents), NO_ROWS);
     }
     if (!this.finder.joins[0]!.through) return this.#pointedAt(parents, criteria);
@@ -82,7 +83,7 @@ export class JoinedAssociation {
         const { join, ...sharing } = this.#sharing(target);
         const byKey = { ...sharing, join: { source: join.source, columns: join.columns } };
         return loadEach(
-          stockLoader(execution, this.#stock(target, criteria), byKey, readStock),
+          stockLoader(execution, this.#stock(target, criteria), byKey, readCachedStock),
           keys,
           NO_ROWS,
         );

@@ -1,11 +1,12 @@
 import type { Association, Joined, Model } from "../../model/model.js";
 import { andThen, type Awaitable } from "../../sources/context.js";
-import { canonicalKey, splitKey } from "../../sources/key.js";
 import type { Column, Rows } from "../../sources/source.js";
-import { kindOfType, Mismatch } from "../../types/type.js";
+import { cachedLists, isCached } from "../cache/cached-fields.js";
+import { readCachedStock } from "../cache/cached-records.js";
 import { type Criteria, defaultCriteria, EVERYTHING, EVERYTHING_WHOLE } from "../criteria/criteria.js";
 import { rowRule } from "../criteria/rules.js";
 import type { Execution } from "../execution.js";
+import { keyFromId } from "../identity.js";
 import { mapOutcomes, type Outcome, valueOf } from "../outcome.js";
 import { arrange, type Follow } from "./arrange.js";
 import { JoinedAssociation } from "./joined.js";
@@ -25,27 +26,44 @@ export async function countRecords(execution: Execution, model: Model, criteria:
   return valueOf(count!);
 }
 
-/** The record with an id that a client gave, or null. With `whole`, it has every column. */
+/** The record with an id that a client gave, or null. */
 export async function findRecord(
   execution: Execution,
   model: Model,
   id: string,
-  whole = false,
+  criteria = EVERYTHING,
 ): Promise<object | null> {
   const key = keyFromId(model.idColumns, id);
-  if (key === undefined) return null;
-  const stock = stockOf(execution, model, whole ? EVERYTHING_WHOLE : EVERYTHING);
-  const loader = stockLoader(
-    execution,
-    stock,
-    { join: { source: model.source!, columns: model.idColumns } },
-    readStock,
-  );
+  return key === undefined ? null : findBy(execution, model, model.idColumns, key, criteria);
+}
+
+/** The record whose columns hold a key, or null. */
+export async function findBy(
+  execution: Execution,
+  model: Model,
+  columns: readonly Column[],
+  key: unknown,
+  criteria: Criteria,
+): Promise<object | null> {
+  const sharing = { join: { source: model.source!, columns } };
+  const loader = stockLoader(execution, stockOf(execution, model, criteria), sharing, readCachedStock);
   return valueOf(await loader.load(key))[0] ?? null;
 }
 
 /** Each parent's records. A to-one association gives a list too. */
 export function associatedRecords(
+  execution: Execution,
+  association: Association,
+  parents: Rows,
+  criteria: Criteria,
+): Awaitable<Outcome<Rows>[]> {
+  if (!isCached(execution, association)) return loadAssociated(execution, association, parents, criteria);
+  return cachedLists(execution, association, parents, criteria, (some, whole) =>
+    loadAssociated(execution, association, some, whole),
+  );
+}
+
+function loadAssociated(
   execution: Execution,
   association: Association,
   parents: Rows,
@@ -109,20 +127,4 @@ function stockOf(execution: Execution, model: Model, criteria: Criteria): Stock 
     criteria,
     follow: followWhole(execution),
   };
-}
-
-/** The key that an id stands for, or `undefined` if no record can have that id. */
-export function keyFromId(columns: readonly Column[], id: string): unknown {
-  const texts = columns.length === 1 ? [id] : splitKey(id);
-  if (texts.length !== columns.length || id.includes("\0")) return undefined;
-  const parts = texts.map((text, index) => {
-    const type = columns[index]!.type!;
-    // A bare `t.id` does not say whether records hold 1 or "1". Most hold the number.
-    if (kindOfType(type) === "id") return canonicalKey(text);
-    const part = type.definition.parse(text, { text: true });
-    const wasTrimmed = text !== text.trim() && part !== text;
-    return part instanceof Mismatch || wasTrimmed ? undefined : part;
-  });
-  if (parts.includes(undefined)) return undefined;
-  return columns.length === 1 ? parts[0] : parts;
 }

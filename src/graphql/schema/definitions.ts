@@ -58,6 +58,11 @@ export class Definitions {
     return name;
   }
 
+  /** Its name is reserved, so that no serializer becomes the root of mutations by accident. */
+  defineMutations(fields: readonly FieldDefinition[], place: Place): void {
+    if (fields.length > 0) this.#texts.set("Mutation", this.fields("type", "Mutation", fields, place));
+  }
+
   /** The text of an object or input type. */
   fields(keyword: "type" | "input", name: string, fields: readonly FieldDefinition[], place: Place, description?: string): string {
     const bindings = new Map<string, Binding>();

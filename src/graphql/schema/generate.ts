@@ -7,6 +7,7 @@ import { camel } from "../../naming/case.js";
 import { defineConnection } from "./connection.js";
 import { type Binding, Definitions, type FieldDefinition } from "./definitions.js";
 import { ListInputs, toListArguments } from "./list-inputs.js";
+import { resourceMutations } from "./mutations.js";
 import { siteOf, typeNameOf } from "./names.js";
 import { nullableReference, typeReference } from "./value-types.js";
 
@@ -26,7 +27,7 @@ class Generator {
 
   constructor(catalog: Catalog, problems: Problems) {
     this.#definitions = new Definitions(problems);
-    this.#entries = [...catalog.resources, ...catalog.queries].filter(({ options }) => options.graphql !== false);
+    this.#entries = [...catalog.resources, ...catalog.queries, ...catalog.mutations].filter(({ options }) => options.graphql !== false);
     this.#models = reachableFrom([...this.#entries.map(({ model }) => model), ...catalog.further]);
     this.#inputs = new ListInputs(this.#definitions, this.#models);
   }
@@ -34,12 +35,18 @@ class Generator {
   generate(): Definitions {
     const definitions = this.#definitions;
     const place = { serializer: "resources" };
-    if (this.#entries.length > 0) {
+    const reading = this.#entries.filter((entry) => entry.kind === "resource" || !entry.isMutation);
+    if (reading.length > 0) {
       definitions.define("Query", this, place, () => {
-        const fields = this.#entries.flatMap((entry) => (entry.kind === "query" ? this.#query(entry) : this.#resource(entry)));
+        const fields = reading.flatMap((entry) => (entry.kind === "query" ? this.#query(entry) : this.#resource(entry)));
         return definitions.fields("type", "Query", fields, place);
       });
     }
+    const mutations = this.#entries.flatMap((entry) => {
+      if (entry.kind === "resource") return resourceMutations(definitions, entry);
+      return entry.isMutation ? this.#query(entry) : [];
+    });
+    definitions.defineMutations(mutations, place);
     for (const model of this.#models) this.#object(model);
     return definitions;
   }
@@ -119,7 +126,7 @@ class Generator {
     });
     const toArguments: Binding["toArguments"] = (values) =>
       Object.fromEntries(types.map(([field, type]) => [field, parseArgument(field, type, ownMember(values, field), {})]));
-    const type = many ? `[${typeNameOf(model)}!]!` : typeNameOf(model);
+    const type = many ? `[${typeNameOf(model)}!]${query.isMutation ? "" : "!"}` : typeNameOf(model);
     const { description, deprecated } = options;
     return { name, type, args, description, deprecated, binding: { field: query, toArguments }, place: placeOf(query) };
   }

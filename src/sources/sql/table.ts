@@ -6,6 +6,7 @@ import type { Untyped } from "../context.js";
 import type { SourceOptions } from "../function-source.js";
 import { groupByKey, keyParts, readKey } from "../key.js";
 import type { Batching, CountRequest, ReadRequest, Rows, Source, SourceContext } from "../source.js";
+import { handleIn } from "../writer.js";
 import { decoderFor } from "./decode.js";
 import type { Dialect } from "./dialects/dialect.js";
 import {
@@ -17,6 +18,8 @@ import {
   type Statement,
 } from "./statements.js";
 import { companionName, dialectOf, type SqlTable, TableNames } from "./table-names.js";
+import type { Connection } from "./write/connection.js";
+import { TableWriter } from "./write/table-writer.js";
 import { Zone } from "./zone.js";
 
 export interface TableOptions<Row> extends SourceOptions<Row> {
@@ -45,6 +48,7 @@ class Table implements Source<never>, SqlTable {
   readonly mostKeys: number;
   readonly names: TableNames;
   readonly zone: Zone;
+  readonly writer: TableWriter;
   readonly #db: Kysely<Untyped>;
   readonly #dialect: Dialect;
   readonly #needless = new Set<string>();
@@ -61,6 +65,7 @@ class Table implements Source<never>, SqlTable {
     this.mostKeys = this.#dialect.mostKeys;
     this.names = new TableNames(db, name);
     this.zone = new Zone(options.timeZone);
+    this.writer = new TableWriter(db, this.#dialect, this, (error) => this.#explain(error));
   }
 
   joins(other: Source): boolean {
@@ -76,9 +81,12 @@ class Table implements Source<never>, SqlTable {
   }
 
   async read(request: ReadRequest, context: SourceContext): Promise<Rows[]> {
-    const groups = await this.#groups(request, context, (each) =>
-      readStatement(this.#dialect, this, each, this.#needless),
-    );
+    // A transaction on SQLite holds the whole database already.
+    const lock = request.locks && this.#dialect.name !== "sqlite" ? " for update" : "";
+    const groups = await this.#groups(request, context, (each) => {
+      const statement = readStatement(this.#dialect, this, each, this.#needless);
+      return lock ? { ...statement, sql: statement.sql + lock } : statement;
+    });
     if (!request.positions) return groups;
     const names = request.order.map((_, index) => positionName(index));
     const positionOf = (row: Members): unknown[] =>
@@ -121,7 +129,9 @@ class Table implements Source<never>, SqlTable {
 
   async #run({ sql, parameters, companions }: Statement, context: SourceContext): Promise<Members[]> {
     context.report(sql);
-    const { rows } = await this.#db.executeQuery<Members>(CompiledQuery.raw(sql, [...parameters]));
+    const query = CompiledQuery.raw(sql, [...parameters]);
+    const { rows } = await (handleIn<Connection>(context, this.#db)?.read(query) ??
+      this.#db.executeQuery<Members>(query));
     for (const { kind, name, beside } of companions) {
       if (kind === "wide" && rows[0]?.[name] === false) this.#needless.add(name);
       if (kind === "digits")

@@ -1,0 +1,102 @@
+import { type Reference, Submission } from "../../engine/change/submission.js";
+import type { Limits } from "../../engine/limits.js";
+import { kindOf, quote } from "../../errors/describe.js";
+import { LimitError } from "../../errors/errors.js";
+import { InputError, type InputPath, invalid, malformed } from "../../errors/input-error.js";
+import { isObject, type Members, nestsDeeperThan } from "../../json/json-value.js";
+import type { Association, Model } from "../../model/model.js";
+import type { InputAction } from "../../model/writable.js";
+import { spellingsOf } from "../../naming/case.js";
+import type { Prepared } from "../documents.js";
+import { embed } from "../embed.js";
+import { JSON_API } from "../json-api/json-api.js";
+import { json } from "../plain.js";
+import { referenceIn, ResourceReader } from "./resource-object.js";
+
+/** One record as a body has it. */
+export interface Body {
+  readonly submission: Submission;
+  /** On update, the id that the body names. On create, its local id. */
+  readonly target: Reference | undefined;
+}
+
+export function asDocument(body: unknown, { nesting }: Limits): Members {
+  if (!isObject(body))
+    throw new InputError([malformed([], `The body must be a JSON object, not ${kindOf(body)}.`)]);
+  if (nestsDeeperThan(body, nesting))
+    throw new LimitError("nesting", `The body nests deeper than ${nesting}`);
+  return body;
+}
+
+/** Reads a document in the shape in which `prepared` would show the record. Your own adapters take that of `attributes`. */
+export function readBody(model: Model, prepared: Prepared, document: Members, action: InputAction): Body {
+  const { layout, selector } = prepared.compiled;
+  if (layout.mediaType === JSON_API) {
+    if (document.data === undefined) throw new InputError([malformed([], "The document must have data.")]);
+    if (document.included !== undefined)
+      throw new InputError([
+        invalid(
+          ["included"],
+          "Included resources are not written. Send each by itself, or use /operations.",
+          "READ_ONLY",
+          403,
+        ),
+      ]);
+    return readResource(model, new ResourceReader(selector), document.data, ["data"], action);
+  }
+  const isRooted = (layout === json || layout === embed) && prepared.options.root !== false;
+  const path = isRooted ? [rootIn(document, model, prepared)] : [];
+  const { id, ...others } = (isRooted ? document[path[0]!] : document) as Members;
+  const renameKey = selector.rename(model);
+  const idKeysOf = ({ name, many, options }: Association): string[] =>
+    spellingsOf(options.idsKey ?? (many ? `${selector.inflector.singular(name)}_ids` : `${name}_id`));
+  const submission = new Submission(model, {
+    path,
+    renameKey,
+    pathOf: ({ name }) => [...path, renameKey(name)],
+  });
+  // Clients that save a whole model send `id: null` for a new one.
+  submission.addMembers(action === "create" ? { id: id ?? undefined, ...others } : others, idKeysOf);
+  return { submission, target: action === "update" ? referenceIn({ id }, path) : undefined };
+}
+
+export function readResource(
+  model: Model,
+  reader: ResourceReader,
+  data: unknown,
+  path: InputPath,
+  action: InputAction,
+): Body {
+  const submission = reader.resource(model, data, path);
+  const { id, lid } = data as Members;
+  if (action === "update") {
+    const target = referenceIn({ id, lid }, path);
+    if (!target) throw new InputError([malformed(path, "The resource object must have an id.")]);
+    return { submission, target };
+  }
+  const given = referenceIn({ id }, path);
+  if (given)
+    submission.add({
+      field: model.fields.get("id") ?? model.identity,
+      value: given.id,
+      path: given.path,
+      isText: true,
+    });
+  return { submission, target: referenceIn({ lid }, path) };
+}
+
+function rootIn(document: Members, model: Model, { options, compiled }: Prepared): string {
+  const root = options.root || (model.options.type ?? model.modelName);
+  const spellings = [root, model.name].flatMap(spellingsOf);
+  const key = Object.keys(document).find((each) => spellings.includes(each));
+  if (key === undefined || !isObject(document[key])) {
+    throw new InputError([
+      malformed([], `The record must be an object under the key ${quote(compiled.selector.rename()(root))}.`),
+    ]);
+  }
+  const strays = Object.keys(document).filter((each) => each !== key);
+  if (strays.length === 0) return key;
+  throw new InputError(
+    strays.map((stray) => malformed([stray], `${quote(stray)} cannot stand beside ${quote(key)}.`)),
+  );
+}

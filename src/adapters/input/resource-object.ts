@@ -1,0 +1,144 @@
+import { type Entry, type Reference, Submission } from "../../engine/change/submission.js";
+import { kindOf, quote } from "../../errors/describe.js";
+import { InputError, type InputFault, type InputPath, invalid, malformed } from "../../errors/input-error.js";
+import { isList, isObject, type Members } from "../../json/json-value.js";
+import type { Association, Field, Model } from "../../model/model.js";
+import { spellingsOf } from "../../naming/case.js";
+import { typeOf } from "../json-api/select.js";
+import type { Selector } from "../selector.js";
+
+// https://jsonapi.org/format/1.1/#crud
+
+const RESOURCE_MEMBERS = ["type", "id", "lid", "attributes", "relationships", "links", "meta"];
+const IDENTIFIER_MEMBERS = ["type", "id", "lid", "meta"];
+const MEMBER_NAME = /^[a-z\d\u0080-\u{10ffff}]([\w \u0080-\u{10ffff}-]*[a-z\d\u0080-\u{10ffff}])?$/iu;
+
+/** Reads the resource objects and linkage of JSON:API requests. */
+export class ResourceReader {
+  constructor(private readonly selector: Selector) {}
+
+  isTypeOf(model: Model, type: unknown): boolean {
+    const own = typeOf(model, this.selector);
+    return type === own || spellingsOf(own).includes(type as string);
+  }
+
+  /** An empty submission, whose faults point into the resource object at `path`. */
+  begin(model: Model, path: InputPath): Submission {
+    const renameKey = this.selector.rename(model);
+    const pathOf = ({ kind, name }: Field): InputPath =>
+      name === "id"
+        ? [...path, "id"]
+        : [...path, kind === "attribute" ? "attributes" : "relationships", renameKey(name)];
+    return new Submission(model, { path, pathOf, renameKey, isJsonApi: true });
+  }
+
+  /** The fields of a resource object. Its `id` and `lid` are left to the caller. */
+  resource(model: Model, data: unknown, path: InputPath): Submission {
+    const submission = this.begin(model, path);
+    const { faults } = submission;
+    if (!isObject(data))
+      throw new InputError([malformed(path, `data must be one resource object, not ${kindOf(data)}.`)]);
+    this.#checkHeading(model, data, path, RESOURCE_MEMBERS, faults);
+    if (faults.length > 0) throw new InputError(faults);
+    for (const [group, kind] of [
+      ["attributes", "attribute"],
+      ["relationships", "association"],
+    ] as const) {
+      for (const [key, value] of membersOf(data[group], [...path, group], faults)) {
+        const at = [...path, group, key];
+        const field = this.#fieldFor(submission, key, at);
+        if (field?.kind === kind)
+          submission.add(
+            field.kind === "attribute"
+              ? { field, value, path: at }
+              : this.relationship(field, value, at, faults),
+          );
+        else if (field) faults.push(invalid(at, `${key} does not belong under ${group}.`));
+      }
+    }
+    return submission;
+  }
+
+  /** A relationship object, or the document of a relationship route. */
+  relationship(field: Association, holder: unknown, path: InputPath, faults: InputFault[]): Entry {
+    const data = isObject(holder) ? holder.data : undefined;
+    const at = [...path, "data"];
+    const fits = field.many ? isList(data) : data === null || isObject(data);
+    if (!fits) {
+      const expected = field.many ? "an array of resource identifiers" : "a resource identifier or null";
+      faults.push(malformed(data === undefined ? path : at, `${field.name} must have data: ${expected}.`));
+    }
+    const identifiers =
+      !fits || data === null
+        ? []
+        : isList(data)
+          ? data.map((each, index) => [each, [...at, index]] as const)
+          : [[data, at] as const];
+    return {
+      field,
+      path,
+      value: identifiers.flatMap(([each, where]) => this.#identifier(field.targets[0]!, each, where, faults)),
+    };
+  }
+
+  #fieldFor(submission: Submission, key: string, path: InputPath): Field | undefined {
+    const isLegal =
+      key !== "id" && key !== "type" && (submission.model.field(key) !== undefined || MEMBER_NAME.test(key));
+    if (isLegal) return submission.fieldFor(key, path);
+    return void submission.faults.push(
+      malformed(path, `JSON:API does not allow a field named ${quote(key)}.`),
+    );
+  }
+
+  #identifier(model: Model, identifier: unknown, path: InputPath, faults: InputFault[]): Reference[] {
+    const reference = isObject(identifier) ? referenceIn(identifier, path) : undefined;
+    if (reference) this.#checkHeading(model, identifier as Members, path, IDENTIFIER_MEMBERS, faults);
+    else faults.push(malformed(path, "A resource identifier must have a type and an id."));
+    return reference ? [reference] : [];
+  }
+
+  #checkHeading(
+    model: Model,
+    object: Members,
+    path: InputPath,
+    known: readonly string[],
+    faults: InputFault[],
+  ): void {
+    const { type } = object;
+    if (typeof type !== "string") faults.push(malformed(path, "type is missing, or is not a string."));
+    else if (!this.isTypeOf(model, type)) {
+      faults.push(
+        invalid(
+          [...path, "type"],
+          `The type must be ${quote(typeOf(model, this.selector))}, not ${quote(type)}.`,
+          "CONFLICT",
+          409,
+        ),
+      );
+    }
+    // Whatever else stands here was meant to be written, and must not be dropped in silence.
+    for (const [key] of membersOf(object, path, faults).filter(([name]) => !known.includes(name))) {
+      faults.push(
+        malformed([...path, key], `${quote(key)} cannot stand here. Only ${known.join(", ")} can.`),
+      );
+    }
+  }
+}
+
+/** The `id` of a resource object, an identifier or a `ref`, or else its `lid`. */
+export function referenceIn(object: Members, path: InputPath): Reference | undefined {
+  const name = (["id", "lid"] as const).find((each) => object[each] !== undefined && object[each] !== null);
+  if (name === undefined) return undefined;
+  const id = object[name];
+  if (typeof id === "string" || Number.isSafeInteger(id))
+    return { id: String(id), isLocal: name === "lid", path: [...path, name] };
+  throw new InputError([malformed([...path, name], `${name} must be a string, not ${kindOf(id)}.`)]);
+}
+
+/** https://jsonapi.org/format/1.1/#document-member-names-at-members are for others to read. */
+function membersOf(object: unknown, path: InputPath, faults: InputFault[]): [string, unknown][] {
+  if (isObject(object)) return Object.entries(object).filter(([key]) => !key.startsWith("@"));
+  if (object !== undefined)
+    faults.push(malformed(path, `${path.at(-1)} must be an object, not ${kindOf(object)}.`));
+  return [];
+}

@@ -1,0 +1,38 @@
+import type { AnyType, InputOf } from "../types/type.js";
+import type { FieldsOf, Serializer } from "./serializer.js";
+
+// The type of what `parse` gives.
+
+type ValueIn<Field> = Field extends { readonly kind: "attribute"; readonly type: infer T extends AnyType }
+  ? InputOf<T>
+  : Field extends { readonly kind: "hasMany" }
+    ? string[]
+    : string | null;
+
+/** The compiler does not see inside `write: { … }`, so only `write: true` tells it that a field is required. */
+type Presence<Field, Name, Action> = Field extends { readonly kind: string; readonly given?: infer Given }
+  ? "write" extends Given
+    ? [Action, Field] extends ["create", { readonly plainWrite?: { readonly is: true } }]
+      ? Field extends { readonly kind: "attribute" }
+        ? null extends ValueIn<Field>
+          ? "maybe"
+          : Name extends "id"
+            ? "maybe"
+            : "always"
+        : "maybe"
+      : "maybe"
+    : "never"
+  : "never";
+
+type Members<Declared, Action, Wanted> = {
+  -readonly [
+    Name in keyof Declared as Presence<Declared[Name], Name, Action> extends Wanted ? Name : never
+  ]: ValueIn<Declared[Name]>;
+};
+
+type Flatten<T> = { [Name in keyof T]: T[Name] } & {};
+
+/** The checked input for one record, by field name. An association is an id, a list of ids or null. */
+export type Input<S extends Serializer, Action extends "create" | "update" = "create"> = Flatten<
+  Members<FieldsOf<S>, Action, "always"> & Partial<Members<FieldsOf<S>, Action, "maybe">>
+>;

@@ -1,0 +1,44 @@
+import type { Awaitable, Context, Untyped } from "../sources/context.js";
+import type { ColumnName } from "../sources/function-source.js";
+import type { ResolverContext } from "./query.js";
+
+export interface WriteContext<Stored> extends Context {
+  /** The checked input by field name, with its defaults. An association is an id, a list of ids or null. */
+  readonly input: Readonly<Record<string, Untyped>>;
+  /** The record as it is stored. */
+  readonly record: Stored;
+}
+
+/** `true` lets every caller through. A function runs inside the transaction, and so cannot be async. */
+type WriteRule<Stored> = boolean | ((context: WriteContext<Stored>) => unknown);
+
+/** The operations that a serializer offers, each with the rule for who may. */
+export interface Writes<Row> {
+  readonly create?: WriteRule<undefined>;
+  readonly update?: WriteRule<Row>;
+  readonly delete?: WriteRule<Row>;
+  /** An integer column that each update raises by one, and that is then the version in the ETag. */
+  readonly versionColumn?: ColumnName<Row>;
+}
+
+/** How a field is written. For an association, `Value` is an id or a list of ids. */
+export interface FieldWrite<Value = Untyped> {
+  /** When clients may send it: both unless given. */
+  readonly on?: readonly ("create" | "update")[];
+  /** Whether a create must send it. By default it must, for an attribute that has no default and cannot be null. */
+  readonly required?: boolean;
+  /** Which callers may send it. By default, those whom `allow` and `if` show the field. */
+  readonly allow?: (context: Context) => unknown;
+  /** Gives a message to refuse a value, and nothing to accept it. It is not called for null. */
+  readonly validate?: (
+    value: NonNullable<Value>,
+    context: ResolverContext,
+  ) => Awaitable<string | null | undefined>;
+  /** The value for a create that does not send one. */
+  readonly default?: (context: Context) => Value | undefined;
+  /** The value for every create and update. Clients cannot send such a field. */
+  readonly set?: (context: Context) => Value | undefined;
+}
+
+export const WRITES_OPTIONS = ["create", "update", "delete", "versionColumn"];
+export const FIELD_WRITE_OPTIONS = ["on", "required", "allow", "validate", "default", "set"];

@@ -1,0 +1,68 @@
+import { NEVER } from "../../sources/condition.js";
+import { canonicalKey } from "../../sources/key.js";
+import type { CountRequest, Rows } from "../../sources/source.js";
+import { EVERYTHING, EVERYTHING_WHOLE } from "../criteria/criteria.js";
+import type { Execution } from "../execution.js";
+import { readStock, type Stock } from "../fetch/stored.js";
+import type { Outcome } from "../outcome.js";
+import { keyPrefix } from "./entry-keys.js";
+import { listsStamp, modelStamp, recordStamp } from "./stamps.js";
+
+type Match = NonNullable<CountRequest["match"]>;
+
+/** As `readStock`, but lookups by key or id go through the serializer's cache, if it has one. */
+export function readCachedStock(
+  execution: Execution,
+  stock: Stock,
+  match: CountRequest["match"],
+): Promise<readonly Outcome<Rows>[]> {
+  const { model, criteria, rule } = stock;
+  const isCached =
+    model.options.cache &&
+    !execution.transaction &&
+    rule !== NEVER &&
+    (criteria === EVERYTHING || criteria === EVERYTHING_WHOLE) &&
+    (isBy(model.key, match!) || isBy(model.idColumns, match!));
+  return isCached ? throughCache(execution, stock, match!) : readStock(execution, stock, match);
+}
+
+function isBy(columns: Match["join"]["columns"], { join }: Match): boolean {
+  return (
+    !join.through &&
+    columns.length === join.columns.length &&
+    columns.every(({ name }, index) => name === join.columns[index]!.name)
+  );
+}
+
+/** Entries hold whole records, so that one serves whatever fields are asked for. */
+async function throughCache(
+  execution: Execution,
+  stock: Stock,
+  match: Match,
+): Promise<readonly Outcome<Rows>[]> {
+  const { model, rule } = stock;
+  const options = model.options.cache!;
+  const isByKey = isBy(model.key, match);
+  const prefix = await keyPrefix(execution, { subject: model, options, rule, signature: String(isByKey) });
+  if (prefix === undefined) return readStock(execution, stock, match);
+  const wanted = match.keys.map((value) => ({
+    value,
+    key: `${prefix}${canonicalKey(value)}`,
+    stamps: isByKey ? [modelStamp(model), recordStamp(model, value)] : [listsStamp(model)],
+  }));
+  const shelf = {
+    name: model.name,
+    ttl: options.ttl,
+    load: (missing: readonly { value: unknown }[]) =>
+      execution.guard(() =>
+        readStock(
+          execution,
+          { ...stock, criteria: EVERYTHING_WHOLE },
+          { ...match, keys: missing.map(({ value }) => value) },
+        ),
+      ),
+    // Clients can make up any number of ids that no record has.
+    isWorthKeeping: (rows: unknown) => (rows as Rows).length > 0,
+  };
+  return (await execution.runtime.cache.readThrough(shelf, wanted)) as Outcome<Rows>[];
+}

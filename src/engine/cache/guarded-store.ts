@@ -1,0 +1,65 @@
+import { SerigraphError } from "../../errors/errors.js";
+import type { CacheLookup, CacheStore } from "./cache-store.js";
+
+/** After a fault the store is left alone for this long, so that not every request waits for it. */
+const REST = 1000;
+const MOST_OWED = 100_000;
+
+/** A store whose faults are reported, and fail no request. */
+export class GuardedStore {
+  /** Stamps that could not be dropped. Nothing is read until they have been. */
+  readonly #owed = new Set<string>();
+  #restsUntil = 0;
+  #retry: Partial<Pick<NodeJS.Timeout, "unref">> | undefined;
+
+  constructor(
+    private readonly store: CacheStore,
+    private readonly report: (error: unknown) => void,
+  ) {}
+
+  /** Gives nothing while the store is not to be trusted. */
+  async read(lookup: CacheLookup): Promise<readonly (string | null)[] | undefined> {
+    return this.#owed.size > 0 ? undefined : this.#attempt(() => this.store.read(lookup));
+  }
+
+  async write(entries: readonly (readonly [string, string])[], ttl: number): Promise<void> {
+    if (entries.length > 0) await this.#attempt(() => this.store.write(entries, ttl));
+  }
+
+  /** Other replicas may still reach the store, so this is tried even while it rests, and again until it succeeds. */
+  async drop(stamps: readonly string[]): Promise<void> {
+    try {
+      await this.store.drop(stamps);
+      for (const stamp of stamps) this.#owed.delete(stamp);
+    } catch (error) {
+      this.#fail(error);
+      // Beyond that many, entries are left to expire.
+      for (const stamp of stamps) if (this.#owed.size < MOST_OWED) this.#owed.add(stamp);
+      this.#retry ??= setTimeout(() => this.#dropOwed(), REST);
+      this.#retry.unref?.();
+    }
+  }
+
+  #dropOwed(): void {
+    this.#retry = undefined;
+    if (this.#owed.size > 0) void this.drop([...this.#owed]);
+  }
+
+  async #attempt<T>(work: () => Promise<T>): Promise<T | undefined> {
+    try {
+      return Date.now() < this.#restsUntil ? undefined : await work();
+    } catch (error) {
+      return void this.#fail(error);
+    }
+  }
+
+  #fail(cause: unknown): void {
+    if (Date.now() < this.#restsUntil) return;
+    this.#restsUntil = Date.now() + REST;
+    this.report(
+      new SerigraphError("The cache store failed. Requests go on without it.", "CACHE_UNAVAILABLE", {
+        cause,
+      }),
+    );
+  }
+}

@@ -1,0 +1,39 @@
+import { LRUCache } from "lru-cache";
+import type { CacheStore } from "./cache-store.js";
+
+const BYTES_PER_ENTRY = 150;
+
+/**
+ * A cache in this process, which drops what was used least recently. It is the default, at 64 MiB.
+ *
+ * @example createGateway({ resources, cacheStore: memoryCache({ maxBytes: 256 * 1024 * 1024 }) })
+ */
+export function memoryCache({
+  maxBytes = 64 * 1024 * 1024,
+}: { readonly maxBytes?: number } = {}): CacheStore {
+  // Entries say themselves when they expire.
+  const held = new LRUCache<string, string>({
+    maxSize: maxBytes,
+    sizeCalculation: (text, key) => BYTES_PER_ENTRY + 2 * (text.length + key.length),
+  });
+  const stampOf = (stamp: string, fresh: string): string => {
+    const known = held.get(stamp);
+    if (known === undefined) held.set(stamp, fresh);
+    return known ?? fresh;
+  };
+  return {
+    read: ({ keys, stamps, fresh }) =>
+      Promise.resolve([
+        ...keys.map((key) => held.get(key) ?? null),
+        ...stamps.map((stamp) => stampOf(stamp, fresh)),
+      ]),
+    write(entries) {
+      for (const [key, text] of entries) held.set(key, text);
+      return Promise.resolve();
+    },
+    drop(stamps) {
+      for (const stamp of stamps) held.delete(stamp);
+      return Promise.resolve();
+    },
+  };
+}

@@ -1,0 +1,71 @@
+import { SerigraphError } from "../../errors/errors.js";
+import type { CacheStore } from "./cache-store.js";
+
+/** A client of `ioredis`, or a connected one of `redis`. */
+export type RedisClient =
+  | { call(command: string, args: string[]): Promise<unknown> }
+  | { sendCommand(args: string[]): Promise<unknown> };
+
+export interface RedisCacheOptions {
+  /** Starts every key: `serigraph:` unless given. Gateways over different data need different ones. */
+  readonly prefix?: string;
+  /** After how many milliseconds a request goes on without Redis: 250 unless given. */
+  readonly timeout?: number;
+}
+
+/** KEYS are ARGV[1] entries and then the stamps. ARGV[2] is a fresh stamp, and ARGV[3] the time to keep them. */
+const READ = `
+local found = {}
+for index, key in ipairs(KEYS) do
+  found[index] = redis.call("GET", key)
+  if index > tonumber(ARGV[1]) and redis.call("PTTL", key) < tonumber(ARGV[3]) then
+    found[index] = found[index] or ARGV[2]
+    redis.call("SET", key, found[index], "PX", ARGV[3])
+  end
+end
+return found`;
+
+const WRITE = `for index, key in ipairs(KEYS) do redis.call("SET", key, ARGV[index + 1], "PX", ARGV[1]) end`;
+
+/**
+ * A cache that replicas share.
+ *
+ * @example createGateway({ resources, cacheStore: redisCache(new Redis(process.env.REDIS_URL)) })
+ */
+export function redisCache(
+  client: RedisClient,
+  { prefix = "serigraph:", timeout = 250 }: RedisCacheOptions = {},
+): CacheStore {
+  const send = (command: string, args: string[]): Promise<unknown> =>
+    withinTime(
+      timeout,
+      "call" in client ? client.call(command, args) : client.sendCommand([command, ...args]),
+    );
+  const prefixed = (keys: readonly string[]): string[] => keys.map((key) => prefix + key);
+  const run = (script: string, keys: readonly string[], args: readonly string[]): Promise<unknown> =>
+    send("EVAL", [script, String(keys.length), ...prefixed(keys), ...args]);
+  return {
+    read: async ({ keys, stamps, fresh, ttl }) =>
+      (await run(READ, [...keys, ...stamps], [String(keys.length), fresh, String(ttl)])) as (string | null)[],
+    async write(entries, ttl) {
+      await run(
+        WRITE,
+        entries.map(([key]) => key),
+        [String(ttl), ...entries.map(([, text]) => text)],
+      );
+    },
+    async drop(stamps) {
+      await send("DEL", prefixed(stamps));
+    },
+  };
+}
+
+/** Clients queue commands while they reconnect, and would keep a request waiting for as long. */
+function withinTime<T>(timeout: number, answer: Promise<T>): Promise<T> {
+  return new Promise((resolve, reject) => {
+    const giveUp = (): void => reject(new SerigraphError(`Redis did not answer within ${timeout} ms.`));
+    // Where this process was the busy one, the answer is waiting, and gets one more turn to be read.
+    let timer = setTimeout(() => (timer = setTimeout(giveUp)), timeout);
+    answer.finally(() => clearTimeout(timer)).then(resolve, reject);
+  });
+}

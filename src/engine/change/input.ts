@@ -1,0 +1,149 @@
+import { kindOf } from "../../errors/describe.js";
+import { SerigraphError } from "../../errors/errors.js";
+import { type InputFault, invalid } from "../../errors/input-error.js";
+import { type Members, toList } from "../../json/json-value.js";
+import type { Attribute, Field } from "../../model/model.js";
+import { type InputAction, isRequired, takesInput, writeOf } from "../../model/writable.js";
+import { canonicalKey } from "../../sources/key.js";
+import { kindOfType, Mismatch, type Parsing } from "../../types/type.js";
+import { isAllowed, isShown, verdict } from "../criteria/rules.js";
+import type { Execution } from "../execution.js";
+import { FindingContext } from "../run-query.js";
+import type { Entry, Reference, Submission } from "./submission.js";
+
+/** An entry whose value is checked and decoded. */
+export interface InputEntry extends Entry {
+  /** It comes from the field's `default` or `set`, and not from the client. */
+  readonly isSupplied?: boolean;
+}
+
+export interface Input {
+  readonly entries: readonly InputEntry[];
+  readonly faults: readonly InputFault[];
+}
+
+/** Checks all that can be checked without the stored record, and finds every fault rather than the first. */
+export async function readInput(
+  execution: Execution,
+  submission: Submission,
+  action: InputAction,
+): Promise<Input> {
+  const faults = [...submission.faults];
+  const entries: InputEntry[] = submission.entries.flatMap((entry) => {
+    const refusal = refusalOf(execution, submission, entry, action);
+    if (!refusal)
+      return entry.field.kind === "attribute" ? decode(submission, entry, entry.field, faults) : entry;
+    faults.push(refusal);
+    return [];
+  });
+  const judged = await Promise.all(entries.map((entry) => validate(execution, entry)));
+  faults.push(...judged.flat());
+  for (const field of submission.model.fields.values()) {
+    if (submission.entries.some((entry) => entry.field === field)) continue;
+    const path = submission.spelling.pathOf(field);
+    const value = suppliedValue(execution, field, action);
+    if (value !== undefined)
+      entries.push({ field, path, value: decodeSupplied(field, value, path), isSupplied: true });
+    else if (action === "create" && isRequired(field))
+      faults.push(invalid(path, `${field.name} is required.`, "REQUIRED"));
+  }
+  return { entries, faults };
+}
+
+/** The input as rules and `parse` give it: by field name, and with associations as ids. */
+export function inputValues(entries: readonly Entry[]): Members {
+  return Object.fromEntries(entries.map((entry) => [entry.field.name, plainValue(entry)]));
+}
+
+/** The fields that `if` hides from the caller in this very record. */
+export function deniedIn(execution: Execution, entries: readonly InputEntry[], record: object): InputFault[] {
+  return entries
+    .filter(
+      ({ field, isSupplied }) => !isSupplied && !writeOf(field)!.allow && !isShown(execution, field, record),
+    )
+    .map(denied);
+}
+
+function plainValue({ field, value }: Entry): unknown {
+  if (field.kind === "attribute") return value;
+  const ids = (value as Reference[]).map(({ id }) => id);
+  return field.many ? ids : (ids[0] ?? null);
+}
+
+function refusalOf(
+  execution: Execution,
+  { spelling }: Submission,
+  entry: Entry,
+  action: InputAction,
+): InputFault | undefined {
+  const { field, path, value } = entry;
+  if (!takesInput(field, action)) {
+    // https://jsonapi.org/format/1.1/#crud-creating-client-ids and #crud-updating-relationship-responses-403
+    const status = spelling.isJsonApi && (field.kind === "association" || field.name === "id") ? 403 : 422;
+    const when = takesInput(field, action === "create" ? "update" : "create") ? ` on ${action}` : "";
+    return invalid(path, `${field.name} cannot be written${when}.`, "READ_ONLY", status);
+  }
+  const { allow } = writeOf(field)!;
+  if (!(allow ? verdict(allow(execution.context), "write.allow", field) : isAllowed(execution, field)))
+    return denied(entry);
+  const isEmptied = field.kind === "association" && !field.many && (value as Reference[]).length === 0;
+  return isEmptied && isRequired(field) ? invalid(path, `${field.name} is required.`, "REQUIRED") : undefined;
+}
+
+function denied({ field, path }: Entry): InputFault {
+  return invalid(path, `You may not write ${field.name}.`, "FORBIDDEN", 403);
+}
+
+function decode({ spelling }: Submission, entry: Entry, attribute: Attribute, faults: InputFault[]): Entry[] {
+  const value = parseValue(attribute, entry.value, { renameKey: spelling.renameKey, text: entry.isText });
+  if (!(value instanceof Mismatch)) return [{ ...entry, value }];
+  for (const { path, expected, found } of value.faults) {
+    faults.push(
+      invalid(
+        [...entry.path, ...path],
+        `${[attribute.name, ...path].join(".")}: expected ${expected}, found ${found}.`,
+      ),
+    );
+  }
+  return [];
+}
+
+function parseValue({ type }: Attribute, input: unknown, parsing: Parsing): unknown {
+  if (input === null && !type.definition.nullable) return Mismatch.of(type.definition.name, input);
+  const value = type.definition.parse(input, parsing);
+  if (typeof value !== "string") return value;
+  // No database stores these as they are.
+  if (value.includes("\0")) return Mismatch.of("text", value, "a NUL character");
+  if (!value.isWellFormed()) return Mismatch.of("text", value, "half of a surrogate pair");
+  return kindOfType(type) === "id" ? canonicalKey(value) : value;
+}
+
+async function validate(execution: Execution, entry: Entry): Promise<InputFault[]> {
+  const { field, path } = entry;
+  const check = writeOf(field)!.validate;
+  const value = plainValue(entry);
+  const message: unknown =
+    check && value !== null ? await check(value, new FindingContext(execution)) : undefined;
+  if (typeof message === "string") return [invalid(path, message)];
+  if (message === undefined || message === null) return [];
+  // A boolean could mean either "valid" or "refused", so it is never guessed at.
+  throw new SerigraphError(
+    `${field.owner.name}.${field.name}: \`validate\` must give a message or nothing, but gave ${kindOf(message)}.`,
+  );
+}
+
+function suppliedValue({ context }: Execution, field: Field, action: InputAction): unknown {
+  const write = writeOf(field);
+  return (write?.set ?? (action === "create" ? write?.default : undefined))?.(context);
+}
+
+function decodeSupplied(field: Field, supplied: unknown, path: Entry["path"]): unknown {
+  if (field.kind === "association")
+    return toList(supplied ?? []).map((id): Reference => ({ id: String(canonicalKey(id)), path }));
+  const { definition } = field.type;
+  const value = parseValue(field, supplied, {});
+  if (!(value instanceof Mismatch)) return value;
+  throw new SerigraphError(
+    `${field.owner.name}.${field.name}: its default must be ${definition.name}, but was ${kindOf(supplied)}.`,
+  );
+}

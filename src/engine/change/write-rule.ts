@@ -1,0 +1,26 @@
+import { InputError, type InputPath, invalid } from "../../errors/input-error.js";
+import type { Members } from "../../json/json-value.js";
+import type { Model } from "../../model/model.js";
+import type { WriteAction } from "../../sources/writer.js";
+import { verdict } from "../criteria/rules.js";
+import type { Execution } from "../execution.js";
+import { RequestContext } from "../request-context.js";
+
+interface Attempt {
+  readonly action: WriteAction;
+  readonly input: Members;
+  readonly record: object | undefined;
+  readonly path: InputPath;
+}
+
+/** Refuses what the serializer's `writes` does not let this caller do. */
+export function checkWriteRule(
+  execution: Execution,
+  model: Model,
+  { action, input, record, path }: Attempt,
+): void {
+  const rule = model.options.writes?.[action] ?? false;
+  const context = Object.assign(new RequestContext(execution.caller, execution), { input, record });
+  if (typeof rule === "boolean" ? rule : verdict(rule(context as never), `writes.${action}`, model)) return;
+  throw new InputError([invalid(path, `You may not ${action} this ${model.name}.`, "FORBIDDEN", 403)]);
+}

@@ -1,0 +1,46 @@
+import { RequestError } from "./errors.js";
+
+/** Where in a body or an argument something is. */
+export type InputPath = readonly (string | number)[];
+
+export interface InputFault {
+  readonly path: InputPath;
+  /** Such as `REQUIRED`, `INVALID`, `UNKNOWN_FIELD`, `READ_ONLY`, `FORBIDDEN`, `NOT_FOUND` or `TAKEN`. */
+  readonly code: string;
+  readonly status: number;
+  readonly message: string;
+}
+
+/** Where faults differ, the response takes the first of these that any has. */
+const STATUSES = [400, 403, 409, 404, 422];
+const MOST_FAULTS = 100;
+const MOST_IN_MESSAGE = 5;
+
+/** All that is wrong with the input of a write. Nothing was written. */
+export class InputError extends RequestError {
+  override name = "InputError";
+  readonly faults: readonly InputFault[];
+
+  constructor(faults: readonly InputFault[], options?: ErrorOptions) {
+    const messages = faults.slice(0, MOST_IN_MESSAGE).map(({ message }) => message);
+    const more = faults.length > MOST_IN_MESSAGE ? ` And ${faults.length - MOST_IN_MESSAGE} more.` : "";
+    super(messages.join(" ") + more, {
+      ...options,
+      status: STATUSES.find((status) => faults.some((fault) => fault.status === status)),
+    });
+    this.faults = faults.slice(0, MOST_FAULTS);
+  }
+}
+
+export function throwIfFaulty(faults: readonly InputFault[]): void {
+  if (faults.length > 0) throw new InputError(faults);
+}
+
+export function invalid(path: InputPath, message: string, code = "INVALID", status = 422): InputFault {
+  return { path, code, status, message };
+}
+
+/** The body does not have the shape that its format prescribes. */
+export function malformed(path: InputPath, message: string): InputFault {
+  return invalid(path, message, "BAD_REQUEST", 400);
+}

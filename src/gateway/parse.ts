@@ -1,0 +1,41 @@
+import type { Documents } from "../adapters/documents.js";
+import { asDocument, readBody } from "../adapters/input/read-body.js";
+import type { RenderOptions } from "../declare/render-options.js";
+import { inputValues, readInput } from "../engine/change/input.js";
+import { Execution } from "../engine/execution.js";
+import type { Caller, Runtime } from "../engine/runtime.js";
+import { throwIfFaulty } from "../errors/input-error.js";
+import { parseBody } from "../http/body.js";
+import type { Members } from "../json/json-value.js";
+import type { Model } from "../model/model.js";
+import type { InputAction } from "../model/writable.js";
+
+export interface ParseOptions<Action extends InputAction = InputAction> extends Pick<
+  RenderOptions,
+  "adapter" | "keyTransform" | "root" | "options"
+> {
+  /** A create must have its required fields and gets its defaults, and an update has only what was sent. `"create"` unless given. */
+  readonly action?: Action;
+}
+
+/** Checks a body as a write would, short of anything that needs the stored record. */
+export async function parseInput(
+  runtime: Runtime,
+  documents: Documents,
+  model: Model,
+  body: unknown,
+  options: ParseOptions,
+  caller: Caller,
+): Promise<Members> {
+  const { action = "create" } = options;
+  const prepared = documents.prepare({ models: [model], many: false, nearer: [options] });
+  const document = asDocument(
+    typeof body === "string" || body instanceof Uint8Array ? parseBody(body) : body,
+    runtime.limits,
+  );
+  const { submission } = readBody(model, prepared, document, action);
+  const execution = new Execution(runtime, { ...caller, options: prepared.options.options as unknown });
+  const { entries, faults } = await execution.guard(() => readInput(execution, submission, action));
+  throwIfFaulty(faults);
+  return inputValues(entries);
+}

@@ -1,0 +1,52 @@
+import { kindOf } from "../errors/describe.js";
+import { SerigraphError } from "../errors/errors.js";
+import { fromBase64, toBase64 } from "./base64.js";
+import { isList, isObject, isPlainObject, type Members } from "./json-value.js";
+
+// JSON that loses nothing. A value that JSON cannot hold becomes an array that starts with a tag, and
+// so that nothing can be mistaken for one of those, every real array starts with the tag "a".
+
+/** Throws for what would not come back the same, such as a function or an instance of a class. */
+export function toExactJson(value: unknown): string {
+  return JSON.stringify(tag(value));
+}
+
+export function fromExactJson(text: string): unknown {
+  return untag(JSON.parse(text));
+}
+
+/** Where Node is not, there is no Buffer. */
+const NodeBuffer = (globalThis as { Buffer?: typeof Buffer }).Buffer;
+
+function tag(value: unknown): unknown {
+  if (typeof value === "string" || typeof value === "boolean" || value === null) return value;
+  if (typeof value === "number") return Number.isFinite(value) ? value : ["f", String(value)];
+  if (typeof value === "bigint") return ["n", String(value)];
+  if (value === undefined) return ["u"];
+  if (isList(value)) return ["a", ...Array.from(value, tag)];
+  if (value instanceof Date) return ["d", String(value.getTime())];
+  if (value instanceof Uint8Array) return [NodeBuffer?.isBuffer(value) ? "B" : "b", toBase64(value)];
+  if (isPlainObject(value))
+    return Object.fromEntries(Object.entries(value).map(([key, member]) => [key, tag(member)]));
+  throw new SerigraphError(
+    `${isObject(value) ? `An instance of ${value.constructor.name}` : `It is ${kindOf(value)}, which`} is not plain data.`,
+  );
+}
+
+const UNTAG: Readonly<Record<string, (text: string) => unknown>> = {
+  f: Number,
+  n: BigInt,
+  u: () => undefined,
+  d: (time) => new Date(Number(time)),
+  b: fromBase64,
+  B: (text) => NodeBuffer?.from(text, "base64") ?? fromBase64(text),
+};
+
+function untag(stored: unknown): unknown {
+  if (typeof stored !== "object" || stored === null) return stored;
+  if (isList(stored))
+    return stored[0] === "a" ? stored.slice(1).map(untag) : UNTAG[stored[0] as string]!(stored[1] as string);
+  const members = stored as Members;
+  for (const key in members) if (typeof members[key] === "object") members[key] = untag(members[key]);
+  return members;
+}

@@ -1,0 +1,111 @@
+import { FIELD_WRITE_OPTIONS, type FieldWrite, WRITES_OPTIONS } from "../declare/write-options.js";
+import type { Place, Problems } from "../errors/problems.js";
+import { isList, isObject } from "../json/json-value.js";
+import type { Column } from "../sources/source.js";
+import type { WriteAction } from "../sources/writer.js";
+import { checkFunctions } from "./field-common.js";
+import type { Association, Field, Model } from "./model.js";
+
+/** An action that takes input. */
+export type InputAction = Exclude<WriteAction, "delete">;
+
+export const WRITE_ACTIONS: readonly WriteAction[] = ["create", "update", "delete"];
+
+export function offers(model: Model, action: WriteAction): boolean {
+  return Boolean(model.options.writes?.[action]);
+}
+
+/** How a field is written, if it is. One that was merged in belongs to another record. */
+export function writeOf({ options, merged }: Field): FieldWrite | undefined {
+  if (merged || !options.write) return undefined;
+  return options.write === true ? {} : options.write;
+}
+
+/** Whether clients can send the field. What identifies a record never changes. */
+export function takesInput(field: Field, action: InputAction): boolean {
+  const write = writeOf(field);
+  if (!write || write.set || write.on?.includes(action) === false) return false;
+  const fixed = [...field.owner.key, ...field.owner.idColumns].map(({ name }) => name);
+  return action === "create" || !ownColumns(field).some(({ name }) => fixed.includes(name));
+}
+
+export function inputFields(model: Model, action: InputAction): Field[] {
+  return [...model.fields.values()].filter((field) => takesInput(field, action));
+}
+
+/** Whether a create must send the field. */
+export function isRequired(field: Field): boolean {
+  const { required, default: fallback } = writeOf(field) ?? {};
+  if (!takesInput(field, "create") || fallback) return false;
+  return required ?? (field.kind === "attribute" && field.name !== "id" && !field.type.definition.nullable);
+}
+
+/** The columns of its own record that hold a field. */
+export function ownColumns(field: Field): readonly Column[] {
+  if (field.merged) return [];
+  if (field.kind === "attribute")
+    return field.value.by === "column" ? [{ ...field.value.column, type: field.type }] : [];
+  return field.relationship === "belongsTo" && field.finder.by === "foreignKey" ? field.finder.key : [];
+}
+
+export function checkWrites(model: Model, problems: Problems): void {
+  const { writes } = model.options;
+  const place = { serializer: model.name, field: "writes" };
+  problems.checkOptions(place, writes ?? {}, WRITES_OPTIONS);
+  for (const action of WRITE_ACTIONS.filter((each) => offers(model, each))) {
+    if (writes![action] !== true) checkFunctions(place, writes!, [action], problems);
+    const writer = model.source?.writer;
+    if (!writer || writer.lacks?.(action)) {
+      problems.add(
+        place,
+        `Its source cannot ${action} records.`,
+        `Use \`table\` or \`memory\`, or give \`source\` a function \`${action}\`.`,
+      );
+    } else if (model.key.length === 0) problems.add(place, "Its source has no key.", "Name one with `key`.");
+  }
+  for (const field of model.fields.values()) {
+    if (writeOf(field)) checkField({ serializer: model.name, field: field.name }, field, problems);
+  }
+}
+
+function checkField(place: Place, field: Field, problems: Problems): void {
+  const write = writeOf(field);
+  if (!isObject(write))
+    return problems.add(place, "`write` must be true or an object.", "Write `write: true`.");
+  problems.checkOptions(place, write, FIELD_WRITE_OPTIONS);
+  checkFunctions(place, write, ["allow", "validate", "default", "set"], problems);
+  for (const action of isList(write.on) ? write.on : [write.on])
+    problems.checkChoice(place, "on", action, ["create", "update"]);
+  const obstacle = obstacleTo(field);
+  if (obstacle)
+    problems.add(
+      place,
+      `It cannot be written, because ${obstacle}.`,
+      "Remove `write`, and write it in a `mutation`.",
+    );
+}
+
+/** Without `writes` a serializer's input is only parsed, and it does not matter where it would go. */
+function obstacleTo(field: Field): string | undefined {
+  const isStored = offers(field.owner, "create") || offers(field.owner, "update");
+  if (field.kind === "association") {
+    if (field.isUnion) return "it has several targets";
+    return isStored ? obstacleToLinking(field) : undefined;
+  }
+  if (field.nested.size > 0) return "it holds other records";
+  return isStored && field.value.by !== "column" ? "it is computed" : undefined;
+}
+
+function obstacleToLinking({ owner, finder, relationship, targets }: Association): string | undefined {
+  const target = targets[0]!;
+  if (finder.by !== "foreignKey") return "it has no `foreignKey`";
+  if (target.idColumns.length === 0) return `${target.name} has no id`;
+  if (relationship === "belongsTo") return undefined;
+  const { source, through } = finder.joins[0]!;
+  const [own, other] = [owner.source?.writer, (through?.source ?? source).writer];
+  if (own?.store !== other?.store || other?.isolation === "none")
+    return "its rows cannot share a transaction with this record";
+  return through || offers(target, "update")
+    ? undefined
+    : `that changes records of ${target.name}, which has no \`writes.update\``;
+}

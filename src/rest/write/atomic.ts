@@ -1,0 +1,160 @@
+import type { Documents, Prepared } from "../../adapters/documents.js";
+import { asDocument } from "../../adapters/input/read-body.js";
+import { ResourceReader } from "../../adapters/input/resource-object.js";
+import { JSON_API, jsonApi } from "../../adapters/json-api/json-api.js";
+import { applyChanges } from "../../engine/change/apply.js";
+import { Execution } from "../../engine/execution.js";
+import type { Runtime } from "../../engine/runtime.js";
+import { RequestError } from "../../errors/errors.js";
+import { InputError, type InputFault, malformed, throwIfFaulty } from "../../errors/input-error.js";
+import { readJsonBody } from "../../http/body.js";
+import { type MediaType, parseAccept, parseMediaType } from "../../http/media-type.js";
+import type { Exchange, HttpResponse } from "../../http/message.js";
+import { checkMethod, jsonResponse } from "../../http/responses.js";
+import { isList, type Members } from "../../json/json-value.js";
+import { fromUtf8 } from "../../json/utf8.js";
+import type { Catalog, Resource } from "../../model/catalog.js";
+import type { Model } from "../../model/model.js";
+import { checkKnown, parseParameters } from "../parameters.js";
+import type { Router } from "../router.js";
+import { type AtomicOperation, readOperation } from "./atomic-operation.js";
+
+// https://jsonapi.org/ext/atomic/
+
+const EXTENSION = "https://jsonapi.org/ext/atomic";
+const OPERATIONS = "atomic:operations";
+export const ATOMIC_MEDIA_TYPE = `${JSON_API}; ext="${EXTENSION}"`;
+
+export function servesOperations(
+  { resources, queries, mutations }: Catalog,
+  { adapters }: Documents,
+): boolean {
+  const isTaken = [...resources, ...queries, ...mutations].some(({ path }) => path === "operations");
+  return (
+    !isTaken && adapters.layouts.includes(jsonApi) && resources.some(({ model }) => model.options.writes)
+  );
+}
+
+/** Serves `/operations`, where many writes are one transaction. */
+export class AtomicRoute {
+  constructor(
+    private readonly runtime: Runtime,
+    private readonly documents: Documents,
+    private readonly catalog: Catalog,
+    private readonly router: Router,
+    private readonly ownParameters: readonly string[],
+  ) {}
+
+  matches({ path }: Pick<Exchange, "path">): boolean {
+    return /^\/operations\/?$/.test(path) && servesOperations(this.catalog, this.documents);
+  }
+
+  async serve(exchange: Exchange): Promise<HttpResponse> {
+    const { runtime } = this;
+    const { request } = exchange;
+    const answered = checkMethod(request.method, ["POST"]);
+    if (answered) return answered;
+    checkMediaTypes(exchange);
+    checkKnown(parseParameters(exchange.query, runtime.limits), this.ownParameters);
+    const execution = new Execution(runtime, await exchange.caller());
+    const operations = this.#read(
+      exchange,
+      asDocument(await readJsonBody(request, runtime.limits), runtime.limits),
+    );
+    return execution.guard(async () => {
+      const records = await applyChanges(
+        execution,
+        operations.map(({ change }) => change),
+      );
+      const shown = operations.map(({ showsRecord }, index) => (showsRecord ? records[index] : undefined));
+      if (!shown.some(Boolean)) return { status: 204, headers: {} };
+      // They are shown side by side, so that their relationships load in batches.
+      const results = await Promise.all(
+        shown.map(async (record, index) =>
+          record ? this.#result(execution, exchange, operations[index]!.resource, record) : {},
+        ),
+      );
+      return jsonResponse(200, ATOMIC_MEDIA_TYPE, { "atomic:results": results }, { vary: "Accept" });
+    });
+  }
+
+  #read(exchange: Exchange, document: Members): AtomicOperation[] {
+    const given = document[OPERATIONS];
+    if (!isList(given) || given.length === 0 || "data" in document || "included" in document) {
+      throw new InputError([
+        malformed([], `The document must have ${OPERATIONS}, a list of at least one, and no data.`),
+      ]);
+    }
+    const readers = new Map<Resource, ResourceReader>();
+    const directory = {
+      // Of several serializers with one type, the one that is written comes first.
+      resources: this.catalog.resources.toSorted(
+        (left, right) => Number(!left.model.options.writes) - Number(!right.model.options.writes),
+      ),
+      readerOf: (resource: Resource) =>
+        readers.get(resource) ??
+        readers.set(resource, new ResourceReader(this.#prepare(resource).compiled.selector)).get(resource)!,
+      routeAt: (href: string) => this.router.match(pathWithin(href, exchange.base())),
+    };
+    const faults: InputFault[] = [];
+    const operations = given.flatMap((operation, index) => {
+      try {
+        return readOperation(operation, [OPERATIONS, index], directory);
+      } catch (error) {
+        if (!(error instanceof InputError)) throw error;
+        faults.push(...error.faults);
+        return [];
+      }
+    });
+    throwIfFaulty(faults);
+    return operations;
+  }
+
+  #prepare({ model, options }: Resource): Prepared {
+    return this.documents.prepare({
+      models: [model],
+      many: false,
+      nearer: [options, { adapter: jsonApi, include: "" }],
+    });
+  }
+
+  async #result(
+    execution: Execution,
+    exchange: Exchange,
+    resource: Resource,
+    record: object,
+  ): Promise<Members> {
+    const { documents, router } = this;
+    const prepared = this.#prepare(resource);
+    const routes = { links: {}, urlOf: (model: Model, id: string) => router.urlOf(exchange, model, id) };
+    const writer = await documents.render(
+      execution,
+      documents.begin(execution, prepared.compiled),
+      prepared,
+      { data: record, routes },
+    );
+    return { data: (JSON.parse(fromUtf8(this.runtime.writers.keep(writer))) as Members).data };
+  }
+}
+
+/** An href may be a whole URL, or start with the base path, or be relative to it. */
+function pathWithin(href: string, base: string): string {
+  const withoutOrigin = (url: string): string => url.replace(/^https?:\/\/[^/]*/i, "");
+  const [path, prefix] = [withoutOrigin(href), withoutOrigin(base)];
+  return path.startsWith(`${prefix}/`) ? path.slice(prefix.length) : path;
+}
+
+function checkMediaTypes({ request, versionParameter }: Exchange): void {
+  const isKnown = ({ parameters }: MediaType): boolean =>
+    [...parameters].every(([name, value]) =>
+      name === "ext" ? value.trim() === EXTENSION : name === "profile" || name === versionParameter,
+    );
+  const sent = parseMediaType(request.header("content-type") ?? "");
+  if (sent.type !== JSON_API || !sent.parameters.has("ext") || !isKnown(sent)) {
+    throw new RequestError(`Send the body as ${ATOMIC_MEDIA_TYPE}.`, { status: 415, header: "Content-Type" });
+  }
+  const accepted = parseAccept(request.header("accept")).filter(({ type }) => type === JSON_API);
+  if (accepted.length > 0 && !accepted.some(isKnown)) {
+    throw new RequestError(`This route serves ${ATOMIC_MEDIA_TYPE}.`, { status: 406, header: "Accept" });
+  }
+}

@@ -1,0 +1,89 @@
+import type { Documents } from "../../adapters/documents.js";
+import { asDocument, readBody } from "../../adapters/input/read-body.js";
+import { ResourceReader } from "../../adapters/input/resource-object.js";
+import { JSON_API, jsonApi } from "../../adapters/json-api/json-api.js";
+import type { Layout } from "../../adapters/layout.js";
+import type { Change } from "../../engine/change/change.js";
+import { type Entry, Submission } from "../../engine/change/submission.js";
+import type { Limits } from "../../engine/limits.js";
+import { quote } from "../../errors/describe.js";
+import { RequestError } from "../../errors/errors.js";
+import { type InputPath, invalid } from "../../errors/input-error.js";
+import { readJsonBody } from "../../http/body.js";
+import { parseMediaType } from "../../http/media-type.js";
+import type { HttpRequest } from "../../http/message.js";
+import type { Members } from "../../json/json-value.js";
+import type { Association, Model } from "../../model/model.js";
+import type { Route } from "../router.js";
+
+export type RecordRoute = Exclude<Route, { kind: "query" }>;
+
+const MODES: Readonly<Record<string, Entry["mode"]>> = { POST: "add", DELETE: "remove" };
+
+/** Only JSON is taken, which a form on another site cannot send. */
+export async function readDocument(request: HttpRequest, layout: Layout, limits: Limits): Promise<Members> {
+  const { type } = parseMediaType(request.header("content-type") ?? "");
+  if (type === "application/json" || (type === layout.mediaType.toLowerCase() && type.endsWith("+json"))) {
+    return asDocument(await readJsonBody(request, limits), limits);
+  }
+  const expected = layout.mediaType === JSON_API ? JSON_API : "application/json";
+  throw new RequestError(`Send the body as ${expected}.`, { status: 415, header: "Content-Type" });
+}
+
+/** The change that a request asks for. Its body has the shape of `layout`. */
+export async function readChange(
+  request: HttpRequest,
+  route: RecordRoute,
+  layout: Layout,
+  documents: Documents,
+  limits: Limits,
+): Promise<Change> {
+  const { model, options } = route.entry;
+  const versions = versionsIn(request.header("if-match"));
+  const target = route.kind === "list" ? undefined : { id: route.id, path: [] };
+  if (route.kind === "one" && request.method === "DELETE")
+    return { action: "delete", model, target, versions, submission: Submission.empty(model, []) };
+
+  const adapter = route.kind === "relationship" ? jsonApi : layout;
+  const document = await readDocument(request, adapter, limits);
+  const prepared = documents.prepare({ models: [model], many: false, nearer: [options, { adapter }] });
+  if ("association" in route) {
+    const reader = new ResourceReader(prepared.compiled.selector);
+    const submission = relinking(reader, model, route.association, document, [], MODES[request.method]);
+    return { action: "update", model, target, versions, submission };
+  }
+  const action = target ? "update" : "create";
+  const { submission, target: named } = readBody(model, prepared, document, action);
+  if (target && named && named.id !== target.id) {
+    submission.faults.push(
+      invalid(
+        named.path,
+        `The body has the id ${quote(named.id)}, and the URL ${quote(target.id)}.`,
+        "CONFLICT",
+        409,
+      ),
+    );
+  }
+  return { action, model, target, versions, submission };
+}
+
+/** A change to one relationship, whose linkage is the `data` of `holder`. */
+export function relinking(
+  reader: ResourceReader,
+  model: Model,
+  association: Association,
+  holder: Members,
+  path: InputPath,
+  mode: Entry["mode"],
+): Submission {
+  const submission = Submission.empty(model, path, true);
+  const entry = reader.relationship(association, holder, path, submission.faults);
+  submission.add({ ...entry, path: [...path, "data"], mode });
+  return submission;
+}
+
+/** A record's ETag is its version, a dot and a digest of the document. Proxies that compress make it weak. */
+function versionsIn(ifMatch: string | undefined): string[] | undefined {
+  if (ifMatch === undefined || ifMatch.trim() === "*") return undefined;
+  return ifMatch.split(",").map((tag) => /^\s*(?:W\/)?"?([^."]*)/.exec(tag)![1]!.trim());
+}

@@ -1,0 +1,114 @@
+import type { Documents, Order } from "../../adapters/documents.js";
+import { JSON_API } from "../../adapters/json-api/json-api.js";
+import type { Layout } from "../../adapters/layout.js";
+import { applyChanges } from "../../engine/change/apply.js";
+import type { Change } from "../../engine/change/change.js";
+import { hasVersions, versionOf } from "../../engine/change/version.js";
+import { Execution } from "../../engine/execution.js";
+import { recordId } from "../../engine/identity.js";
+import { checkQueryAllowed, runQuery } from "../../engine/run-query.js";
+import type { Caller, Runtime } from "../../engine/runtime.js";
+import { InputError, invalid } from "../../errors/input-error.js";
+import { parseMediaType } from "../../http/media-type.js";
+import type { Exchange, HttpRequest, HttpResponse } from "../../http/message.js";
+import { writtenResponse } from "../../http/responses.js";
+import type { Members } from "../../json/json-value.js";
+import type { Operation } from "../../model/catalog.js";
+import type { Model } from "../../model/model.js";
+import type { RenameKey } from "../../naming/case.js";
+import { t } from "../../types/t.js";
+import { Mismatch } from "../../types/type.js";
+import type { Route } from "../router.js";
+import { readChange, readDocument } from "./read-change.js";
+
+/** A request to write, and how its answer is to look. */
+export interface Write {
+  readonly exchange: Exchange;
+  readonly route: Route;
+  readonly caller: Caller;
+  readonly layout: Layout;
+  /** Absent where the answer has no document. */
+  readonly order: Order | undefined;
+  readonly headers: Record<string, string>;
+  readonly urlOf: (model: Model, id: string) => string | undefined;
+}
+
+/** What a write gives to show. `undefined` is nothing at all. */
+interface Written {
+  readonly data?: object | null | undefined;
+  readonly status?: number;
+  readonly location?: string | undefined;
+  readonly version?: string | undefined;
+}
+
+export async function serveWrite(
+  runtime: Runtime,
+  documents: Documents,
+  write: Write,
+): Promise<HttpResponse> {
+  const { exchange, route, caller, layout, order, headers, urlOf } = write;
+  const { request } = exchange;
+  // A mistake in `include` or `fields` is found before anything is written.
+  const prepared = order && documents.prepare(order);
+  const bodyLayout = bodyLayoutOf(request, layout, documents);
+  const given =
+    route.kind === "query"
+      ? await readDocument(request, bodyLayout, runtime.limits)
+      : await readChange(request, route, bodyLayout, documents, runtime.limits);
+  const options: unknown = prepared?.options.options ?? caller.options;
+  const execution = new Execution(runtime, { ...caller, options }, prepared?.compiled.plan.columns);
+  return execution.guard(async () => {
+    const loading = prepared && documents.begin(execution, prepared.compiled);
+    const { data, status, location, version } =
+      route.kind === "query"
+        ? await runMutation(execution, route.entry, given as Members, prepared!.compiled.selector.rename())
+        : await runChange(execution, given as Change, urlOf);
+    const common: Record<string, string> = location === undefined ? {} : { location };
+    if (!loading || data === undefined) return { status: 204, headers: common, version };
+    const writer = await documents.render(execution, loading, prepared, {
+      data,
+      routes: { links: {}, urlOf },
+    });
+    return { ...writtenResponse(runtime.writers, writer, { ...headers, ...common }, status), version };
+  });
+}
+
+export function sendsJsonApi(request: HttpRequest): boolean {
+  return parseMediaType(request.header("content-type") ?? "").type === JSON_API;
+}
+
+/** A body has the shape of the answer, unless its media type says JSON:API. */
+function bodyLayoutOf(request: HttpRequest, layout: Layout, { adapters }: Documents): Layout {
+  return (
+    (sendsJsonApi(request) ? adapters.layouts.find(({ mediaType }) => mediaType === JSON_API) : undefined) ??
+    layout
+  );
+}
+
+async function runChange(execution: Execution, change: Change, urlOf: Write["urlOf"]): Promise<Written> {
+  const { model, action } = change;
+  const [record] = await applyChanges(execution, [change]);
+  if (!record) return {};
+  const version = hasVersions(model) ? versionOf(execution, model, record) : undefined;
+  if (action === "update") return { data: record, version };
+  return { data: record, version, status: 201, location: urlOf(model, recordId(model, record)!) };
+}
+
+async function runMutation(
+  execution: Execution,
+  mutation: Operation,
+  body: Members,
+  renameKey: RenameKey,
+): Promise<Written> {
+  checkQueryAllowed(execution, mutation);
+  const args = t.object(mutation.args).definition.parse(body, { renameKey });
+  if (args instanceof Mismatch) {
+    throw new InputError(
+      args.faults.map(({ path, expected, found }) =>
+        invalid(path, `${path.join(".")}: expected ${expected}, found ${found}.`),
+      ),
+    );
+  }
+  const records = await runQuery(execution, mutation, args as Members);
+  return { data: mutation.many ? records : (records[0] ?? null) };
+}

@@ -1,0 +1,117 @@
+import { kindOfType } from "../../types/type.js";
+import { canonicalKey, readKey } from "../key.js";
+import type { Column, SourceContext } from "../source.js";
+import {
+  type Assignment,
+  handleIn,
+  type Insertion,
+  type KeyMatch,
+  type SourceWriter,
+  valuesByColumn,
+  Violation,
+} from "../writer.js";
+
+type Edit = (records: object[]) => void;
+
+/** For each array that a transaction changes: a copy with the edits made, and the edits to repeat on commit. */
+type Drafts = Map<readonly object[], { readonly copy: object[]; readonly edits: Edit[] }>;
+
+/** Any arrays can be changed together. */
+const MEMORY = Object.freeze({});
+
+/** Changes an array in place, and only on commit, so that no other request sees half a write. */
+export class MemoryWriter implements SourceWriter {
+  readonly store = MEMORY;
+  readonly isolation = "turns";
+
+  constructor(private readonly records: readonly object[]) {}
+
+  /** The records as this call sees them: within a transaction, with its edits. */
+  seenBy(context: SourceContext): readonly object[] {
+    return handleIn<Drafts>(context, MEMORY)?.get(this.records)?.copy ?? this.records;
+  }
+
+  lacks(): boolean {
+    return Object.isFrozen(this.records);
+  }
+
+  async transact<T>(work: (handle: Drafts) => Promise<T>): Promise<T> {
+    const drafts: Drafts = new Map();
+    const result = await work(drafts);
+    for (const [records, { edits }] of drafts) for (const edit of edits) edit(records as object[]);
+    return result;
+  }
+
+  async insert({ values, key, columns }: Insertion, context: SourceContext): Promise<unknown[]> {
+    const existing = this.seenBy(context);
+    const record = {
+      ...Object.fromEntries(columns.map(({ name }) => [name, null])),
+      ...valuesByColumn(values),
+    };
+    if (key.length === 1) record[key[0]!.name] ??= nextKey(key[0]!, existing);
+    const missing = columns.filter(
+      (column) => record[column.name] === null && (key.includes(column) || isRequired(column)),
+    );
+    if (missing.length > 0) throw new Violation("notNull", namesOf(missing));
+    if (existing.some(matcher({ columns: key, keys: [readKey(key, record)] })))
+      throw new Violation("unique", namesOf(key));
+    await this.#edit(context, (records) => records.push(record));
+    return key.map(({ name }) => record[name]);
+  }
+
+  insertAll(rows: readonly (readonly Assignment[])[], context: SourceContext): Promise<void> {
+    const added = rows.map(valuesByColumn);
+    return this.#edit(context, (records) => added.forEach((record) => records.push(record)));
+  }
+
+  /** A changed record is a new object, since requests under way may still be showing the old one. */
+  update(match: KeyMatch, values: readonly Assignment[], context: SourceContext): Promise<void> {
+    const matches = matcher(match);
+    return this.#edit(context, (records) => {
+      for (const [index, record] of records.entries()) {
+        if (!matches(record)) continue;
+        const sameClass = Object.create(Object.getPrototypeOf(record) as object | null) as object;
+        records[index] = Object.assign(sameClass, record, valuesByColumn(values));
+      }
+    });
+  }
+
+  delete(match: KeyMatch, context: SourceContext): Promise<void> {
+    const matches = matcher(match);
+    return this.#edit(context, (records) => {
+      for (let index = records.length - 1; index >= 0; index--)
+        if (matches(records[index]!)) records.splice(index, 1);
+    });
+  }
+
+  #edit(context: SourceContext, edit: Edit): Promise<void> {
+    const drafts = handleIn<Drafts>(context, MEMORY)!;
+    const draft = drafts.get(this.records) ?? { copy: [...this.records], edits: [] };
+    drafts.set(this.records, draft);
+    edit(draft.copy);
+    draft.edits.push(edit);
+    return Promise.resolve();
+  }
+}
+
+function matcher({ columns, keys }: KeyMatch): (record: object) => boolean {
+  const wanted = new Set(keys.map(canonicalKey));
+  return (record) => wanted.has(canonicalKey(readKey(columns, record)));
+}
+
+/** One above the highest where keys are numbers, and otherwise a UUID. */
+function nextKey(column: Column, records: readonly object[]): number | string {
+  const keys = records.map(column.read);
+  const isText = ["uuid", "string"].includes(kindOfType(column.type!));
+  if (isText || !keys.every((key) => typeof key === "number")) return crypto.randomUUID();
+  return keys.reduce((highest, key) => Math.max(highest, key), 0) + 1;
+}
+
+/** A foreign key is typed as an id whether or not it may be null. */
+function isRequired({ type }: Column): boolean {
+  return type !== undefined && !type.definition.nullable && kindOfType(type) !== "id";
+}
+
+function namesOf(columns: readonly Column[]): string[] {
+  return columns.map(({ name }) => name);
+}

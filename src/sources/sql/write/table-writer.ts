@@ -1,0 +1,195 @@
+import { CompiledQuery, type Kysely, type QueryResult } from "kysely";
+import { SerigraphError } from "../../../errors/errors.js";
+import { isList, type Members } from "../../../json/json-value.js";
+import type { Untyped } from "../../context.js";
+import type { Column, SourceContext } from "../../source.js";
+import {
+  type Assignment,
+  handleIn,
+  type Insertion,
+  type KeyMatch,
+  type SourceWriter,
+  Violation,
+} from "../../writer.js";
+import type { Dialect } from "../dialects/dialect.js";
+import { Expressions } from "../expressions.js";
+import { positionName } from "../statements.js";
+import type { SqlTable } from "../table-names.js";
+import { Connection } from "./connection.js";
+import { storable } from "./storable.js";
+import { type Refusal, refusalIn } from "./violations.js";
+
+const ROWS_PER_STATEMENT = 1000;
+
+/** Writes one table, always within a transaction. */
+export class TableWriter implements SourceWriter {
+  readonly isolation = "locks";
+  /** What the database has said of itself, by the statement that asked. */
+  readonly #facts = new Map<string, string>();
+
+  /** `explain` tells an unavailable database from other faults. */
+  constructor(
+    readonly store: Kysely<Untyped>,
+    private readonly dialect: Dialect,
+    private readonly table: SqlTable,
+    private readonly explain: (error: unknown) => unknown,
+  ) {}
+
+  async transact<T>(work: (handle: Connection) => Promise<T>): Promise<T> {
+    try {
+      return await Connection.transact(this.store, this.dialect, work);
+    } catch (error) {
+      // A deferred constraint speaks up only at the commit, and a deadlock at any statement.
+      const refusal = refusalIn(error, this.dialect);
+      throw refusal ? new Violation(refusal.kind, refusal.columns, { cause: error }) : this.explain(error);
+    }
+  }
+
+  async insert({ values, key }: Insertion, context: SourceContext): Promise<unknown[]> {
+    const { dialect } = this;
+    const given = key.map(({ name }) => values.find(({ column }) => column.name === name)?.value);
+    const returns =
+      given.includes(undefined) &&
+      (dialect.name !== "mysql" || /MariaDB/.test(await this.#fact("version()", context)));
+    const returned = key.map(
+      ({ name, type }, index) =>
+        `${dialect.position(this.#name({ name }), type)} as ${dialect.quote(positionName(index))}`,
+    );
+    const { rows, insertId } = await this.#insert(
+      [values],
+      returns ? ` returning ${returned.join(", ")}` : "",
+      context,
+    );
+    return given.map((value, index) => {
+      const part = value ?? (returns ? dialect.readPosition(rows[0]?.[positionName(index)]) : insertId);
+      if (part !== undefined && part !== null) return part;
+      throw new SerigraphError(
+        `The database does not say which ${key[index]!.name} it gave the new row of ${this.table.names.table}. Give that field a \`default\`.`,
+      );
+    });
+  }
+
+  async insertAll(rows: readonly (readonly Assignment[])[], context: SourceContext): Promise<void> {
+    for (const some of inChunks(rows)) await this.#insert(some, "", context);
+  }
+
+  async update(match: KeyMatch, values: readonly Assignment[], context: SourceContext): Promise<void> {
+    const stored = await this.#storable(values, context);
+    await this.#onMatching(match, values, context, ({ bind }) => {
+      const settings = values.map(({ column }, index) => `${this.#name(column)} = ${bind(stored[index])}`);
+      return `update ${this.table.names.table} set ${settings.join(", ")}`;
+    });
+  }
+
+  delete(match: KeyMatch, context: SourceContext): Promise<void> {
+    return this.#onMatching(match, [], context, () => `delete from ${this.table.names.table}`);
+  }
+
+  async #insert(
+    rows: readonly (readonly Assignment[])[],
+    ending: string,
+    context: SourceContext,
+  ): Promise<QueryResult<Members>> {
+    const expressions = new Expressions(this.dialect);
+    const tuples: string[] = [];
+    for (const row of rows)
+      tuples.push(`(${(await this.#storable(row, context)).map(expressions.bind).join(", ")})`);
+    const columns = rows[0]!.map(({ column }) => this.#name(column));
+    const content =
+      columns.length === 0 && this.dialect.name !== "mysql"
+        ? "default values"
+        : `(${columns.join(", ")}) values ${tuples.join(", ")}`;
+    return this.#run(
+      expressions.finish(`insert into ${this.table.names.table} ${content}${ending}`),
+      rows[0]!,
+      context,
+    );
+  }
+
+  async #onMatching(
+    { columns, keys }: KeyMatch,
+    values: readonly Assignment[],
+    context: SourceContext,
+    opening: (expressions: Expressions) => string,
+  ): Promise<void> {
+    const { table } = this;
+    for (const some of inChunks(keys)) {
+      const expressions = new Expressions(this.dialect);
+      const where = expressions.matches({ table, alias: table.names.table }, columns, some);
+      await this.#run(expressions.finish(`${opening(expressions)} where ${where}`), values, context);
+    }
+  }
+
+  async #storable(values: readonly Assignment[], context: SourceContext): Promise<unknown[]> {
+    const { dialect, table } = this;
+    const stored: unknown[] = [];
+    for (const { column, value } of values) {
+      // A list goes into PostgreSQL's arrays in one spelling, and into its JSON in another.
+      const columnType = `pg_typeof((select ${this.#name(column)} from ${table.names.table} where false))::text`;
+      const isArray =
+        dialect.name === "postgres" &&
+        isList(value) &&
+        (await this.#fact(columnType, context)).endsWith("[]");
+      stored.push(storable(value, column.type, { dialect, zone: table.zone, isArray }));
+    }
+    return stored;
+  }
+
+  async #run(
+    { sql, parameters }: { sql: string; parameters: unknown[] },
+    values: readonly Assignment[],
+    context: SourceContext,
+  ): Promise<QueryResult<Members>> {
+    context.report(sql);
+    try {
+      return await this.#execute(sql, parameters, context);
+    } catch (error) {
+      const refusal = refusalIn(error, this.dialect);
+      if (!refusal) throw this.explain(error);
+      throw new Violation(refusal.kind, await this.#columnsOf(refusal, values, context), { cause: error });
+    }
+  }
+
+  /** Asks the database for the columns that its error left out. */
+  async #columnsOf(
+    { kind, columns, index }: Refusal,
+    values: readonly Assignment[],
+    context: SourceContext,
+  ): Promise<readonly string[]> {
+    const { table } = this.table.names;
+    // A case plugin may have renamed the columns of these answers, so they are read by position.
+    const ask = async (sql: string, parameters: unknown[] = []): Promise<string[][]> =>
+      (await this.#execute(sql, parameters, context)).rows.map((row) => Object.values(row).map(String));
+    if (index !== undefined) {
+      const parts = await ask(`show index from ${table}`);
+      return parts
+        .filter(([owner, , name]) => index === name || index === `${owner}.${name}`)
+        .map((part) => part[4]!);
+    }
+    if (kind !== "foreignKey" || this.dialect.name !== "sqlite" || values.length === 0) return columns;
+    const bareName = /"((?:[^"]|"")*)"$/.exec(table)![1]!.replaceAll('""', '"');
+    return (await ask('select "from" from pragma_foreign_key_list(?)', [bareName])).flat();
+  }
+
+  async #fact(expression: string, context: SourceContext): Promise<string> {
+    if (!this.#facts.has(expression)) {
+      const { rows } = await this.#execute(`select ${expression} as fact`, [], context);
+      this.#facts.set(expression, String(rows[0]!.fact));
+    }
+    return this.#facts.get(expression)!;
+  }
+
+  #execute(sql: string, parameters: unknown[], context: SourceContext): Promise<QueryResult<Members>> {
+    return handleIn<Connection>(context, this.store)!.executeQuery(CompiledQuery.raw(sql, parameters));
+  }
+
+  #name({ name }: Pick<Column, "name">): string {
+    return this.table.names.column(name);
+  }
+}
+
+function inChunks<T>(all: readonly T[]): T[][] {
+  return Array.from({ length: Math.ceil(all.length / ROWS_PER_STATEMENT) }, (_, chunk) =>
+    all.slice(chunk * ROWS_PER_STATEMENT, (chunk + 1) * ROWS_PER_STATEMENT),
+  );
+}

@@ -1,0 +1,74 @@
+import type { Column, SourceContext } from "./source.js";
+
+export type WriteAction = "create" | "update" | "delete";
+
+export interface Assignment {
+  readonly column: Column;
+  readonly value: unknown;
+}
+
+/** The records whose `columns` hold one of `keys`. */
+export interface KeyMatch {
+  readonly columns: readonly Column[];
+  readonly keys: readonly unknown[];
+}
+
+/** An open transaction. Only the sources of its `store` know what the handle is. */
+export interface Transaction {
+  readonly store: object;
+  readonly handle: unknown;
+}
+
+/** What a new record is made of. */
+export interface Insertion {
+  readonly values: readonly Assignment[];
+  readonly key: readonly Column[];
+  /** Every column that the serializer declares, given or not. */
+  readonly columns: readonly Column[];
+}
+
+/** How a source changes its records. The engine has checked and authorized whatever arrives here. */
+export interface SourceWriter {
+  /** Sources with the same store can share a transaction. */
+  readonly store: object;
+  /**
+   * With `"locks"`, a read can lock its rows. With `"turns"`, the engine runs one transaction at a
+   * time. With `"none"`, nothing can be rolled back.
+   */
+  readonly isolation: "locks" | "turns" | "none";
+
+  /** Commits if `work` succeeds, and otherwise rolls back. */
+  transact<T>(work: (handle: unknown) => Promise<T>): Promise<T>;
+  /** Gives the value of each key column of the new record. */
+  insert(insertion: Insertion, context: SourceContext): Promise<readonly unknown[]>;
+  /** Adds rows to a join table. Each assigns the same columns. */
+  insertAll(rows: readonly (readonly Assignment[])[], context: SourceContext): Promise<void>;
+  update(match: KeyMatch, values: readonly Assignment[], context: SourceContext): Promise<void>;
+  delete(match: KeyMatch, context: SourceContext): Promise<void>;
+  /** Whether the source has no means for an action. */
+  lacks?(action: WriteAction): boolean;
+}
+
+export type ViolationKind = "unique" | "foreignKey" | "notNull" | "unsuitable" | "contention";
+
+/** The store refused a write. `columns` are those at fault, as far as it says. */
+export class Violation extends Error {
+  override name = "Violation";
+
+  constructor(
+    readonly kind: ViolationKind,
+    readonly columns: readonly string[],
+    options?: ErrorOptions,
+  ) {
+    super(`The store refused a write: ${kind}.`, options);
+  }
+}
+
+/** The handle of the transaction that a call belongs to, if it is this store's. */
+export function handleIn<Handle>({ transaction }: SourceContext, store: object): Handle | undefined {
+  return transaction?.store === store ? (transaction.handle as Handle) : undefined;
+}
+
+export function valuesByColumn(values: readonly Assignment[]): Record<string, unknown> {
+  return Object.fromEntries(values.map(({ column, value }) => [column.name, value]));
+}
