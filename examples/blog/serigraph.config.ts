@@ -1,0 +1,4 @@
+import { createBlog } from "./blog.js";
+
+// What the `serigraph` commands load.
+export default createBlog().gateway;

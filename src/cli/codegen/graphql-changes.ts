@@ -1,0 +1,19 @@
+import { buildSchema, findBreakingChanges, findDangerousChanges } from "graphql";
+import { Changes } from "./changes.js";
+
+/** A client that leaves these out gets what it got before. */
+const HARMLESS: readonly string[] = ["OPTIONAL_ARG_ADDED", "OPTIONAL_INPUT_FIELD_ADDED"];
+
+export function graphqlChanges(oldText: string, newText: string | undefined): Changes {
+  const changes = new Changes();
+  if (newText === undefined) {
+    changes.breaking.add("This schema is no longer served.");
+    return changes;
+  }
+  const [older, newer] = [buildSchema(oldText), buildSchema(newText)];
+  for (const { description } of findBreakingChanges(older, newer)) changes.breaking.add(description);
+  for (const { type, description } of findDangerousChanges(older, newer)) {
+    if (!HARMLESS.includes(type)) changes.risky.add(description);
+  }
+  return changes;
+}

@@ -1,0 +1,35 @@
+import type { OpenApiDocument, OperationObject, Reference, Sections } from "../../rest/openapi/objects.js";
+import type { Schema } from "../../rest/openapi/schema.js";
+
+/** The component that a reference names, if it points into that section. */
+export function nameIn(reference: string, section: keyof Sections): string | undefined {
+  const prefix = `#/components/${section}/`;
+  return reference.startsWith(prefix) ? reference.slice(prefix.length) : undefined;
+}
+
+export function resolve<Section extends "parameters" | "responses">(
+  { components }: OpenApiDocument,
+  section: Section,
+  part: Sections[Section] | Reference,
+): Sections[Section] {
+  return "$ref" in part ? components[section][nameIn(part.$ref, section)!]! : part;
+}
+
+/** The members that a client can count on, as long as it sends no `fields`. */
+export function presentKeys(schema: Schema): readonly string[] {
+  return [...(schema.required ?? []), ...(schema["x-required-unless-sparse"] ?? [])];
+}
+
+/** The body of a successful response, by adapter. */
+export function bodiesOf({ responses }: OperationObject): Map<string, { mediaType: string; schema: Schema }> {
+  const contents = Object.entries(responses).flatMap(([status, response]) =>
+    status.startsWith("2") && "content" in response ? Object.entries(response.content ?? {}) : [],
+  );
+  return new Map(
+    contents.flatMap(([mediaType, { schema: whole }]) =>
+      ((whole["x-adapter"] === undefined && whole.anyOf) || [whole]).map(
+        (schema) => [schema["x-adapter"] ?? mediaType, { mediaType, schema }] as const,
+      ),
+    ),
+  );
+}

@@ -1,0 +1,68 @@
+import type { OpenApiDocument, OperationObject, Parameter } from "../../rest/openapi/objects.js";
+import { Changes } from "./changes.js";
+import { bodiesOf, resolve } from "./read-openapi.js";
+import { SchemaComparison } from "./schema-comparison.js";
+
+export function restChanges(older: OpenApiDocument, newer: OpenApiDocument): Changes {
+  const changes = new Changes();
+  const requests = new SchemaComparison(older, newer, "request", changes);
+  const responses = new SchemaComparison(older, newer, "response", changes);
+  /** The routes of each change that tends to come to all of them at once. */
+  const widespread = new Map<string, string[]>();
+
+  const compare = (route: string, before: OperationObject, after: OperationObject): void => {
+    const note = (change: string): unknown =>
+      widespread.set(change, [...(widespread.get(change) ?? []), route]);
+    const [oldParameters, newParameters] = [parametersOf(older, before), parametersOf(newer, after)];
+    for (const [name, { schema }] of oldParameters) {
+      const kept = newParameters.get(name);
+      if (!kept) note(`The parameter ${name} was removed`);
+      else {
+        const found = new Changes();
+        requests.compare(schema, kept.schema, `The parameter ${name}`, found);
+        for (const change of found.breaking) note(change.replace(/\.$/, ""));
+      }
+    }
+    for (const [name, { required }] of newParameters) {
+      if (required && !oldParameters.get(name)?.required) note(`The parameter ${name} is now required`);
+    }
+    for (const [mediaType, { schema }] of Object.entries(before.requestBody?.content ?? {})) {
+      const kept = after.requestBody?.content[mediaType];
+      if (kept) requests.compare(schema, kept.schema, `The body of ${route}`);
+      else note(`A body of ${mediaType} is no longer taken`);
+    }
+    const [oldDefault, newDefault] = [before["x-default-adapter"], after["x-default-adapter"]];
+    if (oldDefault !== newDefault) note(`The default adapter changed from ${oldDefault} to ${newDefault}`);
+    const bodies = bodiesOf(after);
+    for (const [adapter, { schema, mediaType }] of bodiesOf(before)) {
+      const kept = bodies.get(adapter);
+      if (!kept) note(`The adapter ${adapter} is no longer served`);
+      else if (kept.mediaType !== mediaType) note(`The adapter ${adapter} no longer answers as ${mediaType}`);
+      else responses.compare(schema, kept.schema, `The ${adapter} response of ${route}`);
+    }
+  };
+
+  const [oldBase, newBase] = [older.servers[0]?.url, newer.servers[0]?.url];
+  if (oldBase !== newBase) changes.breaking.add(`Every route moved from ${oldBase} to ${newBase}.`);
+  for (const [path, methods] of Object.entries(older.paths)) {
+    for (const [method, before] of Object.entries(methods)) {
+      const route = `${method.toUpperCase()} ${path}`;
+      const after = newer.paths[path]?.[method];
+      if (after) compare(route, before, after);
+      else changes.breaking.add(`${route} was removed.`);
+    }
+  }
+  for (const [change, [first, ...others]] of widespread) {
+    const more = others.length === 0 ? "" : ` and ${others.length} more`;
+    changes.breaking.add(`${change} (${first}${more}).`);
+  }
+  return changes;
+}
+
+function parametersOf(document: OpenApiDocument, { parameters }: OperationObject): Map<string, Parameter> {
+  return new Map(
+    parameters
+      .map((each) => resolve(document, "parameters", each))
+      .map((parameter) => [parameter.name, parameter]),
+  );
+}

@@ -1,0 +1,92 @@
+import { isList, isObject } from "../../json/json-value.js";
+import { Names } from "../../rest/openapi/components.js";
+import type { OpenApiDocument, OperationObject } from "../../rest/openapi/objects.js";
+import type { Schema } from "../../rest/openapi/schema.js";
+import { bodiesOf, nameIn, presentKeys } from "./read-openapi.js";
+
+/** A type for each named schema, and one that maps each route and adapter to its body. It imports nothing and names no global. */
+export function typeDeclarations({ components, paths }: OpenApiDocument): string {
+  const names = new Names();
+  const named = Object.entries(components.schemas).map(([name, schema]) => {
+    const type = typeOf(schema, "");
+    const isInterface = schema.type === "object" && schema.allOf === undefined;
+    const declaration = isInterface
+      ? `interface ${names.take(name)} ${type}`
+      : `type ${names.take(name)} = ${type};`;
+    return `${comment(schema, "")}export ${declaration}\n`;
+  });
+  const routes = Object.entries(paths).flatMap(([path, methods]) =>
+    Object.entries(methods).map(([method, operation]) =>
+      routeMember(`${method.toUpperCase()} ${path}`, operation),
+    ),
+  );
+  const responses = `export interface ${names.take("Responses")} {\n${routes.join("")}}\n`;
+  return [...named, `/** The body of each route's successful response, by adapter. */\n${responses}`].join(
+    "\n",
+  );
+}
+
+function routeMember(route: string, operation: OperationObject): string {
+  const adapters = [...bodiesOf(operation)].map(([adapter, { schema }]) => {
+    return `    ${keyOf(adapter)}: ${typeOf(schema, "    ")};\n`;
+  });
+  return `${comment(operation, "  ")}  ${keyOf(route)}: {\n${adapters.join("")}  };\n`;
+}
+
+function typeOf(schema: Schema | boolean, indent: string): string {
+  return alternativesOf(schema, indent).join(" | ") || "never";
+}
+
+function alternativesOf(schema: Schema | boolean, indent: string): string[] {
+  if (typeof schema === "boolean") return schema ? ["unknown"] : [];
+  if (schema.$ref !== undefined) return [nameIn(schema.$ref, "schemas") ?? "unknown"];
+  if (schema.const !== undefined) return [JSON.stringify(schema.const)];
+  if (schema.enum) return schema.enum.map((value) => JSON.stringify(value));
+  if (schema.allOf) return [schema.allOf.map((part) => operand(part, indent)).join(" & ")];
+  const all =
+    (schema.anyOf ?? schema.oneOf)?.flatMap((each) => alternativesOf(each, indent)) ??
+    [schema.type ?? "unknown"].flat().map((type) => plainType(type, schema, indent));
+  return all.includes("unknown") ? ["unknown"] : [...new Set(all)];
+}
+
+function plainType(type: string, schema: Schema, indent: string): string {
+  if (type === "object") return objectType(schema, indent);
+  // The schema of a `t.custom` may be a tuple's.
+  if (type === "array")
+    return `${isObject(schema.items) && !("prefixItems" in schema) ? operand(schema.items, indent) : "unknown"}[]`;
+  if (type === "integer") return "number";
+  return ["string", "number", "boolean", "null"].includes(type) ? type : "unknown";
+}
+
+function operand(schema: Schema, indent: string): string {
+  const needsBrackets = alternativesOf(schema, "").length > 1 || isList(schema.allOf);
+  return needsBrackets ? `(${typeOf(schema, indent)})` : typeOf(schema, indent);
+}
+
+function objectType(schema: Schema, indent: string): string {
+  const inner = `${indent}  `;
+  const present = presentKeys(schema);
+  const members = Object.entries(schema.properties ?? {}).map(([key, member]) => {
+    return `${comment(member, inner)}${inner}${keyOf(key)}${present.includes(key) ? "" : "?"}: ${typeOf(member, inner)};\n`;
+  });
+  const { additionalProperties: others } = schema;
+  if (members.length === 0) return `{ [key: string]: ${typeOf(others ?? true, indent)} }`;
+  return `{\n${members.join("")}${others ? `${inner}[key: string]: unknown;\n` : ""}${indent}}`;
+}
+
+function keyOf(key: string): string {
+  return /^[A-Za-z_$][\w$]*$/.test(key) ? key : JSON.stringify(key);
+}
+
+function comment(
+  { description, deprecated }: Pick<Schema, "description" | "deprecated">,
+  indent: string,
+): string {
+  const lines = [
+    ...(description?.split(/\r\n?|[\n\u2028\u2029]/) ?? []),
+    ...(deprecated ? ["@deprecated"] : []),
+  ].map((line) => line.replaceAll("*/", "*\\/"));
+  if (lines.length === 0) return "";
+  if (lines.length === 1) return `${indent}/** ${lines[0]} */\n`;
+  return `${indent}/**\n${lines.map((line) => `${indent} * ${line}`.trimEnd()).join("\n")}\n${indent} */\n`;
+}

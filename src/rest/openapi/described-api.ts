@@ -1,0 +1,62 @@
+import type { Documents } from "../../adapters/documents.js";
+import type { Limits } from "../../engine/limits.js";
+import type { Catalog } from "../../model/catalog.js";
+import type { Model } from "../../model/model.js";
+import { type Components, joinWords } from "./components.js";
+import type { Reference, Sections } from "./objects.js";
+
+export interface ApiVersion {
+  /** Absent for a gateway without `versions`. */
+  readonly name: string | undefined;
+  readonly catalog: Catalog;
+  readonly documents: Documents;
+}
+
+/** One version of an API while it is being described. */
+export class DescribedApi {
+  readonly catalog: Catalog;
+  readonly documents: Documents;
+  readonly #name: string;
+  readonly #numbers: ReadonlyMap<Model, number>;
+  readonly #memory = new Map<string, unknown>();
+
+  constructor(
+    { name = "", catalog, documents }: ApiVersion,
+    readonly limits: Limits,
+    readonly components: Components,
+  ) {
+    this.catalog = catalog;
+    this.documents = documents;
+    this.#name = name;
+    this.#numbers = new Map(catalog.models.map((model, index) => [model, index]));
+  }
+
+  /** A component of this version's own. */
+  refer<Section extends keyof Sections>(
+    section: Section,
+    words: readonly string[],
+    key: readonly unknown[],
+    build: () => Sections[Section],
+  ): Reference {
+    const name = joinWords(this.#name.replace(/^(?=\d)/, "v"), ...words);
+    return this.components.refer(section, { name, key: JSON.stringify([this.#name, key]) }, build);
+  }
+
+  /** Stands for the models in a key. Their names would not do, since two may share one. */
+  identify(...models: readonly Model[]): string {
+    return models.map((model) => this.#numbers.get(model)).join();
+  }
+
+  /** The models in the order of the catalog, so that equal sets have equal keys. */
+  inOrder(models: Iterable<Model>): Model[] {
+    return [...new Set(models)].sort(
+      (first, second) => this.#numbers.get(first)! - this.#numbers.get(second)!,
+    );
+  }
+
+  once<Value>(key: readonly unknown[], make: () => Value): Value {
+    const text = JSON.stringify(key);
+    if (!this.#memory.has(text)) this.#memory.set(text, make());
+    return this.#memory.get(text) as Value;
+  }
+}

@@ -1,0 +1,172 @@
+import { operatorsFor } from "../../engine/criteria/filter.js";
+import type { Operation } from "../../model/catalog.js";
+import { type Attribute, type Field, type Model, targetsOf } from "../../model/model.js";
+import { takesList } from "../../sources/condition.js";
+import { kindOfType } from "../../types/type.js";
+import { joinWords } from "./components.js";
+import type { DescribedApi } from "./described-api.js";
+import type { Parameter, Reference } from "./objects.js";
+import { ANY_OBJECT, anyOf, arrayOf, objectOf, type Schema, STRING } from "./schema.js";
+import { enumOf, presentSchema } from "./type-schema.js";
+
+const COMMAS = { style: "form", explode: false } as const;
+const BRACKETS = { style: "deepObject", explode: true } as const;
+/** Paths through associations are too many to list. */
+const DOTTED_PATH: Schema = { type: "string", pattern: "\\." };
+
+export function idParameter({ components }: DescribedApi): Reference {
+  return components.refer("parameters", { name: "Id" }, () => ({
+    name: "id",
+    in: "path",
+    required: true,
+    schema: { type: ["string", "integer"] },
+  }));
+}
+
+/** What chooses the adapter, the fields and the included records. `start` has the fields that an include path may begin with. */
+export function documentParameters(api: DescribedApi, start: readonly Field[]): (Parameter | Reference)[] {
+  const followable = start.filter((field) => targetsOf(field).length > 0);
+  const common = [
+    shared(api, "adapter", "The layout of the response.", enumOf(api.documents.adapters.list())),
+    shared(
+      api,
+      "fields",
+      "The fields to show of each type, as in `fields[posts]=title,author`.",
+      byName(STRING),
+    ),
+  ];
+  if (followable.length === 0) return common;
+  const names = followable.map(({ name }) => name);
+  const owner = followable[0]!.owner;
+  const words = [owner.name, start.length === 1 ? names[0]! : "", "Include"];
+  const lists = "each included list, by its path, as in";
+  return [
+    ...common,
+    api.refer("parameters", words, ["include", api.identify(owner), names], () => ({
+      name: "include",
+      in: "query",
+      description:
+        "The associations to include. Dots lead further, and `*` stands for all of the first level.",
+      ...COMMAS,
+      schema: arrayOf(anyOf([enumOf([...names, "*"]), DOTTED_PATH])),
+    })),
+    shared(
+      api,
+      "includeLimit",
+      `Limits ${lists} \`includeLimit[comments]=3\`.`,
+      byName({ type: "integer", minimum: 0, maximum: api.limits.maxPageSize }),
+    ),
+    shared(api, "includeSort", `Sorts ${lists} \`includeSort[comments]=-id\`.`, byName(STRING)),
+    shared(
+      api,
+      "includeFilter",
+      `Filters ${lists} \`includeFilter[comments][id][gt]=1\`.`,
+      byName(ANY_OBJECT),
+    ),
+  ];
+}
+
+/** A list of several types has no `model`, and can only be paged. */
+export function listParameters(api: DescribedApi, model: Model | undefined): Reference[] {
+  const { defaultPageSize, maxPageSize } = api.limits;
+  const size = `The most records on a page: ${defaultPageSize} unless given. A related list is whole unless it is paged.`;
+  return [
+    ...(model ? [...filterParameter(api, model), ...sortParameter(api, model)] : []),
+    shared(api, "page[size]", size, { type: "integer", minimum: 1, maximum: maxPageSize }),
+    shared(api, "page[number]", "Pages by number, and not by cursor.", { type: "integer", minimum: 1 }),
+    shared(api, "page[after]", "The cursor in the link to the next page.", STRING),
+    shared(api, "page[before]", "The cursor in the link to the previous page.", STRING),
+    shared(api, "page[total]", "Also counts the whole list.", { type: "boolean" }),
+  ];
+}
+
+export function argumentParameters({ args }: Operation): Parameter[] {
+  return Object.entries(args).map(([name, type]) => ({
+    name,
+    in: "query",
+    required: !type.definition.nullable,
+    ...(kindOfType(type) === "array" && COMMAS),
+    ...(kindOfType(type) === "object" && BRACKETS),
+    schema: presentSchema(type, { isInput: true }),
+  }));
+}
+
+function shared(api: DescribedApi, name: string, description: string, schema: Schema): Reference {
+  return api.components.refer("parameters", { name: joinWords(name) }, () => ({
+    name,
+    in: "query",
+    description,
+    ...(schema.type === "object" && BRACKETS),
+    schema,
+  }));
+}
+
+function byName(value: Schema): Schema {
+  return { type: "object", additionalProperties: value };
+}
+
+function sortParameter(api: DescribedApi, model: Model): Reference[] {
+  const fields = [...model.fields.values()].filter(({ sortable }) => sortable);
+  const keys = fields.flatMap(({ kind, name }) => (kind === "attribute" ? [name, `-${name}`] : []));
+  const options = [
+    ...(keys.length > 0 ? [enumOf(keys)] : []),
+    ...(fields.some(({ kind }) => kind === "association") ? [DOTTED_PATH] : []),
+  ];
+  if (options.length === 0) return [];
+  return [
+    api.refer("parameters", [model.name, "Sort"], ["sort", api.identify(model)], () => ({
+      name: "sort",
+      in: "query",
+      description: "The keys to sort by. A minus descends, and dots lead through to-one associations.",
+      ...COMMAS,
+      schema: arrayOf(anyOf(options)),
+    })),
+  ];
+}
+
+function filterParameter(api: DescribedApi, model: Model): Reference[] {
+  if (![...model.fields.values()].some(({ filterable }) => filterable)) return [];
+  return [
+    api.refer("parameters", [model.name, "Filter"], ["filter", api.identify(model)], () => ({
+      name: "filter",
+      in: "query",
+      description: "Each level is a pair of brackets, as in `filter[or][0][name][eq]=x`.",
+      ...BRACKETS,
+      schema: filterSchema(api, model),
+    })),
+  ];
+}
+
+function filterSchema(api: DescribedApi, model: Model): Schema {
+  const self = api.refer("schemas", [model.name, "Filter"], ["filter", api.identify(model)], () => {
+    const fields = [...model.fields.values()].filter(({ filterable }) => filterable);
+    const logic = [
+      { key: "and", schema: arrayOf(self) },
+      { key: "or", schema: arrayOf(self) },
+      { key: "not", schema: self },
+    ];
+    return objectOf([
+      ...fields.map((field) => ({
+        key: field.name,
+        schema: field.kind === "attribute" ? comparison(api, field) : filterSchema(api, field.targets[0]!),
+      })),
+      ...logic.filter(({ key }) => !model.fields.has(key)),
+    ]);
+  });
+  return self;
+}
+
+/** A value to equal, or operators with their operands. */
+function comparison({ components }: DescribedApi, { type, owner, name }: Attribute): Schema {
+  const value = presentSchema(type, { isInput: true });
+  const kind = kindOfType(type);
+  const words = kind === "enum" ? [owner.name, name] : [kind];
+  const naming = { name: joinWords(...words, "Comparison"), key: JSON.stringify([kind, value]) };
+  return components.refer("schemas", naming, () => {
+    const operators = operatorsFor(type).map((key) => ({
+      key,
+      schema: key === "isNull" ? { type: "boolean" } : takesList(key) ? arrayOf(value) : value,
+    }));
+    return anyOf([value, objectOf(operators)]);
+  });
+}

@@ -1,0 +1,122 @@
+import { embed } from "../../adapters/embed.js";
+import { JSON_API, jsonApi, jsonApiLinkage } from "../../adapters/json-api/json-api.js";
+import type { Layout } from "../../adapters/layout.js";
+import { attributes, json } from "../../adapters/plain.js";
+import { lines } from "../export.js";
+import type { DescribedApi } from "./described-api.js";
+import { jsonApiDocument, linkageDocument } from "./json-api.js";
+import type { Content, Reference } from "./objects.js";
+import { attributesDocument, embedDocument, jsonDocument, primaryRecord } from "./plain.js";
+import { always, ANY_OBJECT, arrayOf, objectOf, type Schema, STRING } from "./schema.js";
+import { type Subject, View } from "./view.js";
+
+/** The body of a successful response under each of the layouts. Those of one media type are alternatives. */
+export function contentOf(api: DescribedApi, subject: Subject, layouts: readonly Layout[]): Content {
+  const mediaTypes = [...new Set(layouts.map(({ mediaType }) => mediaType))];
+  return Object.fromEntries(
+    mediaTypes.map((mediaType) => {
+      const schemas = layouts
+        .filter((layout) => layout.mediaType === mediaType)
+        .map((layout) => ({ ...documentSchema(new View(api, layout, subject)), "x-adapter": layout.name }));
+      return [mediaType, { schema: schemas.length === 1 ? schemas[0]! : { anyOf: schemas } }];
+    }),
+  );
+}
+
+function documentSchema(view: View): Schema {
+  switch (view.layout) {
+    case attributes:
+      return attributesDocument(view);
+    case json:
+      return named(view, "Json", jsonDocument);
+    case embed:
+      return named(view, "Embed", embedDocument);
+    case jsonApi:
+      return named(view, "JsonApi", jsonApiDocument);
+    case jsonApiLinkage:
+      return named(view, "Linkage", linkageDocument);
+    case lines:
+      return { ...primaryRecord(view), description: "Each line is one of these." };
+    default:
+      return { description: "The adapter's own code decides what this holds." };
+  }
+}
+
+function named(view: View, layout: string, describe: (view: View) => Schema): Schema {
+  const { api, options, subject } = view;
+  const { models, many, isNullable } = subject;
+  const count = many ? "List" : isNullable ? "OrNull" : "";
+  const others = models.slice(1).map(({ name }) => `Or ${name} `);
+  const naming = {
+    suffix: `${others.join("")}${count}${layout}Document`,
+    isPrimary: true,
+    key: [api.identify(...models), options.root, options.metaKey],
+  };
+  return view.refer(models[0]!, naming, () => describe(view));
+}
+
+export function pageHeaders({ components }: DescribedApi): Record<string, Reference> {
+  return {
+    Link: components.refer("headers", { name: "Link" }, () => ({
+      description: "The first, previous, next and last pages, where there are several.",
+      schema: STRING,
+    })),
+    "X-Total-Count": components.refer("headers", { name: "TotalCount" }, () => ({
+      description: "The length of the whole list, if `page[total]` asks for it.",
+      schema: { type: "integer" },
+    })),
+  };
+}
+
+const FAILURES = {
+  400: ["BadRequest", "A parameter is wrong, or the request crosses a limit."],
+  404: ["NotFound", "There is no such record, or the caller may not see it."],
+  default: ["Failure", "The request was refused, or the server failed."],
+} as const;
+
+/** The responses for some statuses, and one for every other. */
+export function failures(
+  { components }: DescribedApi,
+  statuses: readonly Exclude<keyof typeof FAILURES, "default">[],
+): Record<string, Reference> {
+  const content = (): Content => ({
+    "application/problem+json": { schema: components.refer("schemas", { name: "ProblemDetails" }, problem) },
+    [JSON_API]: { schema: components.refer("schemas", { name: "JsonApiErrors" }, jsonApiErrors) },
+  });
+  return Object.fromEntries(
+    [...statuses, "default" as const].map((status) => {
+      const [name, description] = FAILURES[status];
+      return [status, components.refer("responses", { name }, () => ({ description, content: content() }))];
+    }),
+  );
+}
+
+const texts = (...keys: string[]): { key: string; schema: Schema }[] =>
+  keys.map((key) => ({ key, schema: STRING }));
+
+/** https://www.rfc-editor.org/rfc/rfc9457 */
+function problem(): Schema {
+  return objectOf(
+    [
+      always("type", STRING),
+      always("status", { type: "integer" }),
+      always("code", STRING),
+      always("detail", STRING),
+      ...texts("title", "id", "parameter", "header", "limit"),
+    ],
+    true,
+  );
+}
+
+/** https://jsonapi.org/format/1.1/#error-objects */
+function jsonApiErrors(): Schema {
+  const error = objectOf([
+    always("status", STRING),
+    always("code", STRING),
+    always("detail", STRING),
+    ...texts("title", "id"),
+    { key: "source", schema: objectOf(texts("parameter", "header"), true) },
+    { key: "meta", schema: ANY_OBJECT },
+  ]);
+  return objectOf([always("errors", arrayOf(error))]);
+}

@@ -1,0 +1,43 @@
+import type { AnyType, Encoding } from "../../types/type.js";
+import { anyOf, arrayOf, objectOf, orNull, type Schema } from "./schema.js";
+
+export interface TypeUse extends Pick<Encoding, "renameKey"> {
+  /** A client sends the value, and may leave out the optional members of an object. */
+  readonly isInput?: boolean;
+}
+
+/** The schema of a type that holds no `t.nested`. */
+export function typeSchema(type: AnyType, use: TypeUse = {}): Schema {
+  const schema = presentSchema(type, use);
+  return type.definition.nullable ? orNull(schema) : schema;
+}
+
+/** The same without the null of an optional type, which a URL cannot spell. */
+export function presentSchema({ definition }: AnyType, use: TypeUse = {}): Schema {
+  const { structure } = definition;
+  switch (structure.kind) {
+    case "array":
+      return arrayOf(typeSchema(structure.element, use));
+    case "any":
+      return anyOf(structure.members.map((member) => typeSchema(member, use)));
+    case "object":
+      return objectOf(
+        Object.entries(structure.members).map(([name, member]) => ({
+          key: use.renameKey?.(name) ?? name,
+          schema: typeSchema(member, use),
+          presence: use.isInput && member.definition.nullable ? undefined : "always",
+        })),
+        structure.open,
+      );
+    case "enum":
+      return enumOf(structure.values.map(([, value]) => value));
+    default:
+      return definition.schema ?? {};
+  }
+}
+
+/** Many client generators want a `type` beside the values. */
+export function enumOf(values: readonly (string | number)[]): Schema {
+  const kinds = new Set(values.map((value) => (Number.isInteger(value) ? "integer" : typeof value)));
+  return { ...(kinds.size === 1 && { type: [...kinds][0] }), enum: [...new Set(values)] };
+}

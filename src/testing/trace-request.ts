@@ -1,0 +1,101 @@
+import { preciseNow } from "../engine/execution.js";
+import type { BatchEvent } from "../engine/hooks.js";
+import type { Plan } from "../engine/plan.js";
+import type { Trace } from "../engine/runtime.js";
+import { quote } from "../errors/describe.js";
+import { SerigraphError } from "../errors/errors.js";
+import type { Gateway } from "../gateway/create-gateway.js";
+import { handleFetch } from "../gateway/fetch-handler.js";
+import { INTERNALS, type Internals } from "../gateway/internals.js";
+import type { GraphQLRequest } from "../graphql/graphql-door.js";
+import type { HttpRequest, HttpResponse } from "../http/message.js";
+import { trimSlashes } from "../model/catalog.js";
+
+interface WithHeaders {
+  readonly headers?: ConstructorParameters<typeof Headers>[0];
+}
+
+/** A path, a URL or a GraphQL operation; one of these with more to it; or a Fetch request. */
+export type TestRequest =
+  string | ({ readonly url: string } & WithHeaders) | (GraphQLRequest & WithHeaders) | Request;
+
+export interface TracedResponse {
+  readonly status: number;
+  /** Parsed if it is JSON, and otherwise text. */
+  readonly body: unknown;
+  /** The source calls, in the order in which they began. */
+  readonly calls: readonly BatchEvent[];
+}
+
+export interface Observation extends TracedResponse {
+  /** Absent where the request was refused before planning, or graphql-js ran it. */
+  readonly plan: Plan | undefined;
+  readonly bytes: number;
+  readonly startedAt: number;
+  readonly milliseconds: number;
+}
+
+export type Traceable = Pick<Gateway, typeof INTERNALS>;
+
+/** Links need one. Nothing is sent there. */
+const ORIGIN = "http://localhost";
+
+/**
+ * Answers a request within this process, as the gateway would over HTTP, and lists its source calls.
+ *
+ * @example const { calls } = await traceRequest(gateway, "/posts?include=author");
+ */
+export async function traceRequest(gateway: Traceable, request: TestRequest): Promise<TracedResponse> {
+  const { status, body, calls } = await observe(gateway, request);
+  return { status, body, calls };
+}
+
+export async function observe(gateway: Traceable, given: TestRequest): Promise<Observation> {
+  const internals = (gateway as Partial<Traceable> | undefined)?.[INTERNALS];
+  if (!internals) throw new SerigraphError("Expected a gateway, as `createGateway` returns it.");
+  const trace: Trace = { batches: [] };
+  let startedAt = 0;
+  let milliseconds = 0;
+  const handle = async (request: HttpRequest): Promise<HttpResponse> => {
+    startedAt = preciseNow();
+    const response = await internals.handle(request, trace);
+    milliseconds = preciseNow() - startedAt;
+    if (!response.stream) return response;
+    throw new SerigraphError("A stream cannot be traced. Ask for one page or one result in its place.");
+  };
+  const response = await handleFetch(handle, toRequest(internals, given));
+  const text = await response.text();
+  const isJson = text !== "" && /[/+]json\b/.test(response.headers.get("content-type") ?? "");
+  return {
+    status: response.status,
+    body: isJson ? (JSON.parse(text) as unknown) : text,
+    calls: trace.batches.toSorted((first, second) => first.startedAt - second.startedAt),
+    plan: trace.plan,
+    bytes: Buffer.byteLength(text),
+    startedAt,
+    milliseconds,
+  };
+}
+
+/** Whether text is a GraphQL operation, as opposed to a path or URL. */
+export function isOperation(text: string): boolean {
+  return /^\s*(?:[{#]|(?:query|mutation|subscription|fragment)[\s({@])/.test(text);
+}
+
+function toRequest({ options }: Internals, given: TestRequest): Request {
+  if (given instanceof Request) return given;
+  const request = typeof given !== "string" ? given : isOperation(given) ? { query: given } : { url: given };
+  const { headers: givenHeaders, ...rest } = request as Exclude<TestRequest, string | Request>;
+  const headers = new Headers(givenHeaders);
+  if ("url" in rest) return new Request(urlOf(rest.url), { headers });
+  headers.set("content-type", "application/json");
+  const path = trimSlashes(`${options.basePath ?? ""}/graphql`);
+  return new Request(`${ORIGIN}/${path}`, { method: "POST", headers, body: JSON.stringify(rest) });
+}
+
+function urlOf(given: string): string {
+  const text = given.trim().replace(/^GET\s+/, "");
+  const url = /^https?:\/\//i.test(text) ? text : `${ORIGIN}/${text.replace(/^\/+/, "")}`;
+  if (URL.canParse(url)) return url;
+  throw new SerigraphError(`${quote(given)} is neither a URL nor a GraphQL operation.`);
+}
