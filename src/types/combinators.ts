@@ -66,9 +66,11 @@ export function any<const T extends readonly [AnyType, ...AnyType[]]>(
 /**
  * A function that returns what it refers to. Its result is typed `any` so that the compiler does not
  * look at it while it infers the declaration, which is what lets serializers refer to each other.
+ * Two signatures that cannot be merged keep it out of the function's body too. With only one, it
+ * follows each reference into the next declaration, and overflows its stack on a long chain.
  */
 // eslint-disable-next-line @typescript-eslint/no-explicit-any -- see above
-export type Reference = () => any;
+export type Reference = { (): any; <_Unused>(): any };
 
 /** Stands, in an output type, for what the referred serializer shows. */
 export interface Nested<Target extends Reference> {

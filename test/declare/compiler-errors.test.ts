@@ -114,23 +114,27 @@ const MISTAKES: [mistake: string, code: string, pointsAt: string, says: string][
   ],
 ];
 
-let errors: { line: number; pointsAt: string; message: string }[];
-
-beforeAll(() => {
+function errorsIn(code: string) {
   const root = join(import.meta.dirname, "../..");
   const { config } = ts.readConfigFile(join(root, "tsconfig.json"), ts.sys.readFile);
   const { options } = ts.parseJsonConfigFileContent(config, ts.sys, root);
   const path = join(import.meta.dirname, "mistakes.ts");
-  const text = HEAD + MISTAKES.map(([, code]) => code).join("\n");
+  const text = HEAD + code;
   const host = ts.createCompilerHost(options);
   host.readFile = (name) => (name === path ? text : ts.sys.readFile(name));
   const program = ts.createProgram([path], options, host);
   const file = program.getSourceFile(path)!;
-  errors = program.getSemanticDiagnostics(file).map(({ start = 0, length = 0, messageText }) => ({
+  return program.getSemanticDiagnostics(file).map(({ start = 0, length = 0, messageText }) => ({
     line: file.getLineAndCharacterOfPosition(start).line - (HEAD.split("\n").length - 1),
     pointsAt: text.slice(start, start + length),
     message: ts.flattenDiagnosticMessageText(messageText, "\n"),
   }));
+}
+
+let errors: ReturnType<typeof errorsIn>;
+
+beforeAll(() => {
+  errors = errorsIn(MISTAKES.map(([, code]) => code).join("\n"));
 });
 
 it("finds no fault with the correct lines", () => expect(errors.filter(({ line }) => line < 0)).toEqual([]));
@@ -144,4 +148,12 @@ it.each(MISTAKES)("%s gives one error, at the mistake", (mistake, _, pointsAt, s
       message: expect.stringContaining(says),
     },
   ]);
+});
+
+it("compiles a long chain of serializers that each refer to a later one", () => {
+  const length = 150;
+  const link = (index: number) =>
+    `const S${index} = serializer("S${index}", { fields: (f) => ({ next: f.hasOne(() => S${(index + 1) % length}) }) });`;
+  const chain = Array.from({ length }, (_, index) => link(index));
+  expect(errorsIn(chain.join("\n"))).toEqual([]);
 });
