@@ -18,7 +18,7 @@ const compilerOptions = {
 
 function node(...args: string[]): string {
   try {
-    return execFileSync(process.execPath, args, { cwd: FOLDER, encoding: "utf8" });
+    return execFileSync(process.execPath, args, { cwd: FOLDER, encoding: "utf8", stdio: "pipe" });
   } catch (error) {
     // tsc reports on its standard output.
     throw new Error(

@@ -28,6 +28,9 @@ const Model${index} = serializer("Model${index}", {
   }),
 });`;
 
+const use = (index: number): string => `
+  show((await gateway.serialize(Model${index}, rows.table${index})).label);`;
+
 /** A program that starts a gateway, answers a request through each door, and prints when it reached each stage. */
 export const LARGE_PROGRAM = `
 import { DummyDriver, Kysely, PostgresAdapter, PostgresIntrospector, PostgresQueryCompiler } from "kysely";
@@ -60,8 +63,6 @@ if (!response.ok) throw new Error(await response.text());
 console.log(JSON.stringify({ imported, created, answered: performance.now() }));
 
 // Never called. It makes the compiler work out each serializer's output.
-export async function labels(): Promise<string[]> {
-  return [${numbers.map((index) => `\n    ...(await gateway.serialize(Model${index}, await db.selectFrom("table${index}").selectAll().execute())).map(({ label }) => label),`).join("")}
-  ];
+export async function labels(rows: Tables, show: (label: string) => void): Promise<void> {${numbers.map(use).join("")}
 }
 `;
