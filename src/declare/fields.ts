@@ -44,7 +44,7 @@ export interface AssociationDeclaration<
 export type FieldDeclaration = AnyType | AttributeDeclaration | AssociationDeclaration | null;
 
 /** Lets the compiler learn which options were written, while it still refuses unknown ones. */
-export type Noting<Options, Given extends keyof Options> = Options & { readonly [Name in Given]: unknown };
+export type Noting<Options, Given extends keyof Options> = Options & { readonly [Name in Given]?: unknown };
 
 type Associate<Row, Kind extends AssociationKind, Column extends string> = <
   Target extends Reference,

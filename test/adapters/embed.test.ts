@@ -81,7 +81,10 @@ describe("embed", () => {
   });
 
   it("writes a key once where an attribute and an association's ids share it", async () => {
-    const Book = serializer("Book", { extends: library().Book, fields: () => ({ writer_id: t.id }) });
+    const Book = serializer("Book", {
+      extends: library().Book,
+      fields: () => ({ writer_id: t.optional(t.id) }),
+    });
     expect(await text(Book, books[1], { only: ["writer", "writer_id"] })).toBe('{"book":{"writer_id":2}}');
   });
 

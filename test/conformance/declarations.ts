@@ -69,7 +69,8 @@ export class Declarations {
     const lineage = this.#lineage(name);
     const spec = lineage.at(-1)!;
     const table = this.#tableOf(name);
-    const options: Record<string, unknown> = { type: spec.type, ...annotations(spec) };
+    // The compiler cannot follow declarations that are made from data.
+    const options: any = { type: spec.type, ...annotations(spec) };
     if (spec.extends !== undefined) options.extends = this.serializer(spec.extends);
     if (table === undefined) return serializer(name, options);
 

@@ -128,7 +128,10 @@ describe("merge", () => {
     const Before = serializer("Before", {
       fields: (f) => ({ pen_name: t.string, writer: f.hasOne(() => Writer, { merge: true }) }),
     });
-    const After = serializer("After", { extends: Signed, fields: () => ({ pen_name: t.string }) });
+    const After = serializer("After", {
+      extends: Signed,
+      fields: (f) => ({ pen_name: f.attribute(t.string, { from: "title" }) }),
+    });
     const mistake =
       'pen_name: It clashes with a field merged from "writer". Rename one of them, or merge a serializer without "pen_name".';
     expect(mistakesOf({ serializers: [Before, After] })).toEqual([`Before.${mistake}`, `After.${mistake}`]);

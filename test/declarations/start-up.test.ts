@@ -115,7 +115,7 @@ describe("start-up", () => {
 
   it("checks a serializer that was not listed when it is first rendered", async () => {
     const [Post] = withField(() => String).resources;
-    await expect(createGateway().render(Post, {})).rejects.toThrow(DeclarationError);
+    await expect(createGateway().render(Post, [])).rejects.toThrow(DeclarationError);
   });
 
   it("checks an adapter as it is made", () => {
