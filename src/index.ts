@@ -14,7 +14,9 @@ export { type MismatchReport, serializer, type Serializer } from "./declare/seri
 
 export type { RowFilter } from "./sources/condition.js";
 export type { Context, Register, Scope } from "./sources/context.js";
+export { federated } from "./sources/federated.js";
 export { source } from "./sources/function-source.js";
+export { upstream } from "./sources/http/upstream.js";
 export { memory } from "./sources/memory/memory.js";
 export type { Batching, Source } from "./sources/source.js";
 

@@ -9,6 +9,7 @@ import { type BatchEvent, notify } from "./hooks.js";
 import type { Limits } from "./limits.js";
 import { RequestContext } from "./request-context.js";
 import type { Caller, Runtime } from "./runtime.js";
+import { inSpan, type Span } from "./tracing.js";
 
 /** The columns that a plan reads of each model. One that is missing is read whole. */
 export type ColumnsByModel = ReadonlyMap<Model, readonly Column[]>;
@@ -111,10 +112,12 @@ export class Execution implements Expiring {
         new LimitError("sourceCalls", `The request needs more than ${this.limits.sourceCalls} source calls`),
       );
     }
-    const isObserved = (this.caller.trace ?? this.runtime.hooks.onBatch) !== undefined;
+    const { hooks, tracer } = this.runtime;
+    const isObserved = (this.caller.trace ?? hooks.onBatch ?? tracer) !== undefined;
     if (!isObserved && this.columns) return work(this.context);
     // Under graphql-js no guard stands around the whole request, so each call has its own.
-    return this.guard(() => (isObserved ? this.#observe(call, work) : work(this.context)));
+    if (!isObserved) return this.guard(() => work(this.context));
+    return this.guard(() => inSpan(tracer, call.target, (span) => this.#observe(call, work, span)));
   }
 
   /** Counts records that will be written, and the bytes that they will take at least. */
@@ -176,7 +179,7 @@ export class Execution implements Expiring {
     this.#stopListening?.();
   }
 
-  async #observe<T>(call: Call, work: (context: SourceContext) => Awaitable<T>): Promise<T> {
+  async #observe<T>(call: Call, work: (context: SourceContext) => Awaitable<T>, span?: Span): Promise<T> {
     const statements: string[] = [];
     const startedAt = preciseNow();
     let failure: { error: unknown } | undefined;
@@ -187,6 +190,11 @@ export class Execution implements Expiring {
       throw error;
     } finally {
       const event = { ...call, statements, startedAt, milliseconds: preciseNow() - startedAt, ...failure };
+      span?.setAttributes({
+        "serigraph.source": call.source,
+        "serigraph.keys": call.keys,
+        "serigraph.statements": statements,
+      });
       this.caller.trace?.batches.push(event);
       notify(this.runtime.hooks.onBatch, event);
     }

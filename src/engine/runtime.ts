@@ -8,6 +8,7 @@ import type { Deadlines } from "./deadlines.js";
 import type { BatchEvent, Hooks } from "./hooks.js";
 import type { Limits } from "./limits.js";
 import type { Plan } from "./plan.js";
+import type { Tracer } from "./tracing.js";
 
 /** What all the requests of one gateway share. */
 export interface Runtime {
@@ -15,6 +16,7 @@ export interface Runtime {
   readonly limits: Limits;
   readonly batching: Batching;
   readonly hooks: Hooks;
+  readonly tracer: Tracer | undefined;
   readonly deadlines: Deadlines;
   readonly writers: WriterPool;
   readonly cache: Cache;

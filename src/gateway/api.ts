@@ -98,7 +98,12 @@ export class ServedApi {
     this.rest = new RestDoor(runtime, this.documents, this.catalog, gateway.parameters ?? []);
     this.documents.check(this.catalog.models, problems);
     if (gateway.graphql === false) return;
-    const options = { ...gateway.graphql, typeDefs: version.typeDefs, resolvers: version.resolvers };
+    const options = {
+      ...gateway.graphql,
+      federation: gateway.federation,
+      typeDefs: version.typeDefs,
+      resolvers: version.resolvers,
+    };
     const door = new GraphQLDoor(
       runtime,
       this.catalog,

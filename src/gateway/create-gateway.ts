@@ -83,6 +83,7 @@ function createRuntime(options: GatewayOptions, problems: Problems): Runtime {
     limits,
     batching,
     hooks,
+    tracer: options.tracer,
     cache: new Cache(options.cacheStore ?? memoryCache(), hooks),
     turns: new Turns(),
     deadlines: new Deadlines(),

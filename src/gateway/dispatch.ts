@@ -2,6 +2,7 @@ import { preciseNow } from "../engine/execution.js";
 import { Faults } from "../engine/faults.js";
 import { notify } from "../engine/hooks.js";
 import type { Caller, Runtime, Trace } from "../engine/runtime.js";
+import { FAILED, inSpan } from "../engine/tracing.js";
 import { quote } from "../errors/describe.js";
 import { RequestError } from "../errors/errors.js";
 import { serveGraphQL } from "../graphql/graphql-http.js";
@@ -44,7 +45,22 @@ export class Dispatcher {
   }
 
   /** It never rejects. */
-  async handle(request: HttpRequest, given?: Trace): Promise<HttpResponse> {
+  handle(request: HttpRequest, trace?: Trace): Promise<HttpResponse> {
+    const { tracer } = this.runtime;
+    if (!tracer) return this.#answer(request, trace);
+    return inSpan(tracer, `serigraph ${request.method}`, async (span) => {
+      const response = await this.#answer(request, trace);
+      span!.setAttributes({
+        "http.request.method": request.method,
+        "url.path": request.url.split("?", 1)[0],
+        "http.response.status_code": response.status,
+      });
+      if (response.status >= 500) span!.setStatus(FAILED);
+      return response;
+    });
+  }
+
+  async #answer(request: HttpRequest, given: Trace | undefined): Promise<HttpResponse> {
     const { onRequest } = this.runtime.hooks;
     const trace = given ?? (onRequest && { batches: [] });
     const startedAt = trace ? preciseNow() : 0;

@@ -4,6 +4,7 @@ import type { MismatchHandler } from "../declare/serializer.js";
 import type { CacheStore } from "../engine/cache/cache-store.js";
 import type { Hooks } from "../engine/hooks.js";
 import { DEFAULT_LIMITS, type Limits } from "../engine/limits.js";
+import type { Tracer } from "../engine/tracing.js";
 import type { Problems } from "../errors/problems.js";
 import type { GraphQLOptions } from "../graphql/persisted.js";
 import type { SchemaAdditions } from "../graphql/schema/build.js";
@@ -41,6 +42,10 @@ export interface GatewayOptions extends VersionOptions, Hooks {
   readonly cacheStore?: CacheStore;
   /** `false` serves REST alone, and lifts GraphQL's rules on names. */
   readonly graphql?: GraphQLOptions | false;
+  /** Makes the schema an Apollo Federation 2 subgraph, in which each resource is an entity. */
+  readonly federation?: boolean;
+  /** An OpenTelemetry tracer, which gets a span for each HTTP request and each source call. */
+  readonly tracer?: Tracer;
   /** Several APIs side by side, in place of `resources` and `queries`. */
   readonly versions?: Readonly<Record<string, VersionOptions>>;
   readonly versioning?: Versioning;
@@ -61,7 +66,17 @@ const FUNCTIONS = ["scope", "onMismatch", "onRequest", "onBatch", "onError"];
 const GATEWAY_OPTIONS = [
   ...VERSION_OPTIONS,
   ...FUNCTIONS,
-  ...["adapters", "associations", "batching", "limits", "graphql", "versions", "versioning"],
+  ...[
+    "adapters",
+    "associations",
+    "batching",
+    "limits",
+    "graphql",
+    "federation",
+    "tracer",
+    "versions",
+    "versioning",
+  ],
   ...["basePath", "publicUrl", "cors", "cacheControl", "cacheStore", "parameters"],
 ];
 

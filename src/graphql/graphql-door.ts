@@ -20,6 +20,7 @@ import type { GraphQLOptions } from "./persisted.js";
 import { Planner } from "./planner.js";
 import { buildSchema, type SchemaAdditions } from "./schema/build.js";
 import type { Definitions } from "./schema/definitions.js";
+import { withFederation } from "./schema/federation.js";
 import { generateDefinitions } from "./schema/generate.js";
 import { Resolution } from "./schema/resolution.js";
 import { type OperationSource, tooNested } from "./select-operation.js";
@@ -46,6 +47,7 @@ const NO_VARIABLES: Variables = Object.freeze({});
 /** Runs GraphQL operations: by a plan where it can, and otherwise with graphql-js. */
 export class GraphQLDoor {
   readonly #definitions: Definitions;
+  readonly #additions: SchemaAdditions;
   readonly #planner: Planner;
   readonly #documents: DocumentReader;
   /** By the object of each execution's variables, which is new every time, even where a server reuses its context. */
@@ -56,22 +58,26 @@ export class GraphQLDoor {
   constructor(
     private readonly runtime: Runtime,
     catalog: Catalog,
-    private readonly options: GraphQLOptions & SchemaAdditions,
+    private readonly options: GraphQLOptions &
+      SchemaAdditions & { readonly federation?: boolean | undefined },
     private readonly callerOf: (context: unknown) => Awaitable<Caller>,
     problems: Problems,
   ) {
     this.#definitions = generateDefinitions(catalog, problems);
+    this.#additions = options.federation
+      ? withFederation(this.#definitions, catalog, options, problems)
+      : options;
     this.#planner = new Planner(this.#definitions, runtime.limits);
     this.#documents = new DocumentReader(runtime.limits, options.introspection !== false);
   }
 
   get hasSchema(): boolean {
-    return this.#definitions.has("Query") || this.options.typeDefs !== undefined;
+    return this.#definitions.has("Query") || this.#additions.typeDefs !== undefined;
   }
 
   get schema(): GraphQLSchema {
     try {
-      return (this.#schema ??= buildSchema(this.#definitions, this.options, (context, info) =>
+      return (this.#schema ??= buildSchema(this.#definitions, this.#additions, (context, info) =>
         this.#resolutionOf(context, info),
       ));
     } catch (error) {

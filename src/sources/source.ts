@@ -109,6 +109,8 @@ export interface Source<Row extends object = object> {
   readonly remote?: boolean | undefined;
   /** Its functions get the context, so its cached records are kept per scope unless the serializer says otherwise. */
   readonly seesScope?: boolean | undefined;
+  /** It stands for an entity that another subgraph owns. */
+  readonly isFederated?: true;
   readonly writer?: SourceWriter | undefined;
 
   read(request: ReadRequest, context: SourceContext): Promise<readonly Rows[]>;

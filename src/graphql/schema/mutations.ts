@@ -16,7 +16,10 @@ export function resourceMutations(definitions: Definitions, resource: Resource):
   return WRITE_ACTIONS.filter((action) => offers(model, action)).map((action) => ({
     name: action + upperFirst(singular),
     type: action === "delete" ? "ID" : typeNameOf(model),
-    args: [...(action === "create" ? [] : ["id: ID!"]), ...(action === "delete" ? [] : inputArgument(definitions, model, action))],
+    args: [
+      ...(action === "create" ? [] : ["id: ID!"]),
+      ...(action === "delete" ? [] : inputArgument(definitions, model, action)),
+    ],
     binding: { field: { kind: "change" }, toArguments: (values) => toChange(model, action, values) },
     place: placeOf(resource),
   }));
@@ -30,15 +33,34 @@ function inputArgument(definitions: Definitions, model: Model, action: InputActi
   const define = (field: Field): FieldDefinition => {
     const mustBeSent = action === "create" && isRequired(field);
     const { description, deprecated } = field.options;
-    const type = field.kind === "attribute" ? nullableReference(definitions, field.type, { ...siteOf(field), isInput: true }) : field.many ? "[ID!]" : "ID";
+    const type =
+      field.kind === "attribute"
+        ? nullableReference(definitions, field.type, { ...siteOf(field), isInput: true })
+        : field.many
+          ? "[ID!]"
+          : "ID";
     // GraphQL forbids deprecating what is required.
-    return { name: field.name, type: mustBeSent ? `${type}!` : type, description, deprecated: mustBeSent ? undefined : deprecated };
+    return {
+      name: field.name,
+      type: mustBeSent ? `${type}!` : type,
+      description,
+      deprecated: mustBeSent ? undefined : deprecated,
+    };
   };
-  return [`input: ${definitions.define(name, model, place, () => definitions.fields("input", name, fields.map(define), place))}!`];
+  return [
+    `input: ${definitions.define(name, model, place, () => definitions.fields("input", name, fields.map(define), place))}!`,
+  ];
 }
 
 function toChange(model: Model, action: WriteAction, { id, input }: Members): Change {
   const path = input === undefined ? [] : ["input"];
-  const submission = new Submission(model, { path, pathOf: ({ name }) => [...path, name] }).addMembers((input ?? {}) as Members);
-  return { action, model, submission, target: action === "create" ? undefined : { id: id as string, path: ["id"] } };
+  const submission = new Submission(model, { path, pathOf: ({ name }) => [...path, name] }).addMembers(
+    (input ?? {}) as Members,
+  );
+  return {
+    action,
+    model,
+    submission,
+    target: action === "create" ? undefined : { id: id as string, path: ["id"] },
+  };
 }

@@ -41,7 +41,7 @@ export class Connection {
   /** A request that was stopped may still be running, and must not reach a connection that another now holds. */
   executeQuery(query: CompiledQuery): Promise<QueryResult<Members>> {
     return this.#isOpen
-      ? this.db.executeQuery<Members>(query as CompiledQuery<Members>)
+      ? this.db.executeQuery<Members>(query)
       : Promise.reject(new SerigraphError("The transaction is over."));
   }
 

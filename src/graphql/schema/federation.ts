@@ -1,0 +1,133 @@
+import { mergeTypeDefs } from "@graphql-tools/merge";
+import { type ConstDirectiveNode, type ObjectTypeDefinitionNode, parse, print, visit } from "graphql";
+import type { ResolverContext } from "../../declare/query.js";
+import { quote } from "../../errors/describe.js";
+import { RequestError } from "../../errors/errors.js";
+import type { Problems } from "../../errors/problems.js";
+import { isObject, toList } from "../../json/json-value.js";
+import { canLookUp, type Catalog } from "../../model/catalog.js";
+import type { Model } from "../../model/model.js";
+import type { SchemaAdditions } from "./build.js";
+import type { Definitions } from "./definitions.js";
+import { typeNameOf } from "./names.js";
+
+// https://www.apollographql.com/docs/graphos/reference/federation/subgraph-spec
+
+const LINK =
+  'extend schema @link(url: "https://specs.apollo.dev/federation/v2.3", import: ["@key", "@shareable"])';
+
+/** The user's additions to the schema, and beside them those that make it a subgraph. */
+export function withFederation(
+  definitions: Definitions,
+  catalog: Catalog,
+  own: SchemaAdditions,
+  problems: Problems,
+): SchemaAdditions {
+  const entities = entitiesOf(definitions, catalog, problems);
+  const ownTypeDefs = toList(own.typeDefs ?? []);
+  const names = [...entities.keys()];
+  const typeDefs = [
+    "type _Service { sdl: String! } type Query { _service: _Service! }",
+    ...(names.length === 0
+      ? []
+      : [
+          `scalar _Any union _Entity = ${names.join(" | ")} extend type Query { _entities(representations: [_Any!]!): [_Entity]! }`,
+        ]),
+  ];
+  const { find, typeOf } = entityResolvers(entities);
+  let sdl: string | undefined;
+  const Query = {
+    ...own.resolvers?.Query,
+    _service: () => ({ sdl: (sdl ??= subgraphSdl(definitions, entities, ownTypeDefs)) }),
+    ...(names.length > 0 && { _entities: find }),
+  };
+  return {
+    typeDefs: [...ownTypeDefs, ...typeDefs],
+    resolvers: { ...own.resolvers, Query, ...(names.length > 0 && { _Entity: { __resolveType: typeOf } }) },
+  };
+}
+
+/** Every resource that can be found by id, and every serializer that stands for another subgraph's entity. */
+function entitiesOf(
+  definitions: Definitions,
+  { resources }: Catalog,
+  problems: Problems,
+): Map<string, Model> {
+  const isServed = (model: Model): boolean =>
+    resources.some((each) => each.model === model && each.options.graphql !== false);
+  const models = [...definitions.models.values()].filter(
+    (model) => canLookUp(model) && (model.source!.isFederated ?? isServed(model)),
+  );
+  for (const { name, fields } of models) {
+    if (fields.get("id")?.isConditional === false) continue;
+    problems.add(
+      { serializer: name, field: "id" },
+      "An entity needs an id that every caller may see.",
+      "Declare `id: t.id`, or give the resource `graphql: false`.",
+    );
+  }
+  return new Map(models.map((model) => [typeNameOf(model), model]));
+}
+
+function entityResolvers(entities: ReadonlyMap<string, Model>): {
+  find: (
+    parent: unknown,
+    args: { representations: readonly unknown[] },
+    context: ResolverContext,
+  ) => Promise<unknown[]>;
+  typeOf: (record: object) => string | undefined;
+} {
+  // Where two serializers show the very same object, the second gets a stand-in for it.
+  const types = new WeakMap<object, string>();
+  const findOne = async (representation: unknown, { find }: ResolverContext): Promise<object | null> => {
+    const { __typename: type, id } = isObject(representation)
+      ? representation
+      : ({} as Record<string, unknown>);
+    const model = entities.get(type as string);
+    if (!model)
+      throw new RequestError(`There is no entity ${quote(String(type))} here.`, {
+        parameter: "representations",
+      });
+    if (typeof id !== "string" && typeof id !== "number")
+      throw new RequestError("A representation must have an id.", { parameter: "representations" });
+    const record = (await find(model.serializer, id)) as object | null;
+    if (!record) return null;
+    const isTaken = (types.get(record) ?? type) !== type;
+    const own = isTaken
+      ? new Proxy(record, { get: (target, key): unknown => Reflect.get(target, key) })
+      : record;
+    types.set(own, type as string);
+    return own;
+  };
+  return {
+    find: (_, { representations }, context) =>
+      Promise.all(representations.map((each) => findOne(each, context))),
+    typeOf: (record) => types.get(record),
+  };
+}
+
+/** Other subgraphs generate `PageInfo` and its like too, so whatever is generated and no entity may be shared. */
+function subgraphSdl(
+  definitions: Definitions,
+  entities: ReadonlyMap<string, Model>,
+  own: readonly NonNullable<Parameters<typeof mergeTypeDefs>[0]>[],
+): string {
+  const directiveFor = (name: string): string | undefined => {
+    if (entities.has(name)) return '@key(fields: "id")';
+    return definitions.has(name) && name !== "Query" && name !== "Mutation" ? "@shareable" : undefined;
+  };
+  const document = visit(mergeTypeDefs([definitions.sdl, ...own], { useSchemaDefinition: false }), {
+    ObjectTypeDefinition: (node) => ({
+      ...node,
+      directives: [...(node.directives ?? []), ...parseDirectives(directiveFor(node.name.value) ?? "")],
+    }),
+  });
+  return `${LINK}\n\n${print(document)}\n`;
+}
+
+function parseDirectives(text: string): readonly ConstDirectiveNode[] {
+  return (
+    (parse(`type T ${text}`, { noLocation: true }).definitions[0] as ObjectTypeDefinitionNode).directives ??
+    []
+  );
+}

@@ -1,0 +1,102 @@
+import { type Members, ownMember } from "../../json/json-value.js";
+import { canonicalKey, keyParts } from "../key.js";
+import type { Settings } from "./options.js";
+
+/** One call to make, and the calls for its further pages. */
+export interface Lookup {
+  readonly url: URL;
+  /** The URL without its values, for traces. */
+  readonly pattern: string;
+  /** Set where the URL names one value: what its records hold, even if they do not say. */
+  readonly implied?: Members;
+  /** It gives one record, and has no pages. */
+  readonly isSingle?: boolean;
+}
+
+/** Turns keys into URLs. */
+export class Lookups {
+  constructor(
+    private readonly settings: Settings,
+    private readonly key: readonly string[],
+  ) {}
+
+  get list(): Lookup {
+    return { url: this.settings.url, pattern: this.settings.name };
+  }
+
+  canFindBy(columns: readonly string[]): boolean {
+    return (this.#parameterFor(columns) ?? this.#templateFor(columns)) !== undefined;
+  }
+
+  /** As few calls as will find the records whose columns hold the keys. */
+  by(columns: readonly string[], keys: readonly unknown[]): Lookup[] {
+    const parameter = this.#parameterFor(columns);
+    const template = this.#templateFor(columns);
+    // The service would take an id with a comma for two.
+    const isBatched = (key: unknown): boolean =>
+      parameter !== undefined &&
+      (template === undefined || parameter.endsWith("[]") || !textOf(key).includes(","));
+    return [
+      ...(parameter === undefined ? [] : this.#batches(parameter, keys.filter(isBatched))),
+      ...keys.filter((key) => !isBatched(key)).flatMap((key) => this.#single(template!, columns, key)),
+    ];
+  }
+
+  #parameterFor(columns: readonly string[]): string | undefined {
+    return columns.length === 1 ? ownMember(this.settings.batchBy ?? {}, columns[0]!) : undefined;
+  }
+
+  #templateFor(columns: readonly string[]): string | undefined {
+    const { url, loadBy = {} } = this.settings;
+    const [, path, format] = /^(.*?)\/?(\.json)?$/s.exec(url.pathname)!;
+    const usual = `${url.origin}${path}/{${columns.join()}}${format ?? ""}${url.search}`;
+    return (
+      ownMember(loadBy, columns.join()) ?? (columns.length === 1 && this.#isKey(columns) ? usual : undefined)
+    );
+  }
+
+  #isKey(columns: readonly string[]): boolean {
+    return columns.join() === this.key.join();
+  }
+
+  #batches(parameter: string, keys: readonly unknown[]): Lookup[] {
+    const { url, name, maxUrlLength } = this.settings;
+    const assignment = `${encodeURIComponent(parameter)}=`;
+    const start = `${url.origin}${url.pathname}${url.search ? `${url.search}&` : "?"}${assignment}`;
+    const separator = parameter.endsWith("[]") ? `&${assignment}` : ",";
+    const urls: string[] = [];
+    for (const value of keys.map((key) => escaped(textOf(key)))) {
+      const longer = urls.length > 0 ? urls.at(-1)! + separator + value : undefined;
+      if (longer !== undefined && longer.length <= maxUrlLength) urls[urls.length - 1] = longer;
+      else urls.push(start + value);
+    }
+    return urls.map((each) => ({ url: new URL(each), pattern: `${name}?${parameter}=…` }));
+  }
+
+  #single(template: string, columns: readonly string[], key: unknown): Lookup[] {
+    const parts = keyParts(key, columns.length);
+    // No escape keeps these from leading to another path.
+    if (parts.some((part) => ["", ".", ".."].includes(textOf(part)))) return [];
+    const implied = Object.fromEntries(columns.map((column, index) => [column, parts[index]]));
+    const filled = template.replace(/\{([^{}]+)\}/g, (whole, column: string) =>
+      Object.hasOwn(implied, column) ? escaped(textOf(implied[column])) : whole,
+    );
+    const isSingle = this.#isKey(columns);
+    return [
+      {
+        url: new URL(filled, this.settings.url),
+        pattern: template.split("?", 1)[0]!,
+        implied: isSingle ? {} : implied,
+        isSingle,
+      },
+    ];
+  }
+}
+
+function textOf(key: unknown): string {
+  return String(canonicalKey(key));
+}
+
+function escaped(text: string): string {
+  return encodeURIComponent(text.toWellFormed()).replaceAll("'", "%27");
+}

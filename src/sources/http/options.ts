@@ -1,0 +1,94 @@
+import { Problems } from "../../errors/problems.js";
+import type { Context } from "../context.js";
+import type { SourceOptions } from "../function-source.js";
+import type { WriteFunctions } from "../function-writer.js";
+
+type Headers = Readonly<Record<string, string>>;
+
+/** How a list goes on, where neither a `Link` header nor JSON:API's `links.next` says. */
+export type Paging =
+  /** The body has the next cursor at a path such as `meta.next`, and it is sent back as `parameter`. */
+  | { readonly parameter: string; readonly cursor: string }
+  /** `parameter` counts up from `firstPage`, 1 unless given, until a page is empty or shorter than `size`. */
+  | { readonly parameter: string; readonly firstPage?: number; readonly size?: number };
+
+export interface UpstreamOptions<Row> extends SourceOptions<Row>, WriteFunctions<Row> {
+  /** With `false`, the URL itself is never asked for every record. */
+  readonly list?: boolean;
+  /** For each column, the query parameter that takes many values: `ids` sends `ids=1,2`, and `ids[]` repeats itself. */
+  readonly batchBy?: Readonly<Record<string, string>>;
+  /** For each column, the URL that takes one value: `/posts/{post_id}/comments`. The key's is the source's URL and the id, unless given. */
+  readonly loadBy?: Readonly<Record<string, string>>;
+  /** The keys that a body has its records under, such as `["users", "user"]`. */
+  readonly root?: string | readonly string[];
+  /** Asks for JSON:API, and reads every body as that. One that says so itself is read as JSON:API anyway. */
+  readonly jsonApi?: boolean;
+  readonly paging?: Paging;
+  /** Headers of your own, such as the service's token. */
+  readonly headers?: Headers | ((context: Context) => Headers);
+  /** The caller's headers that are passed on. No others are. */
+  readonly forwardHeaders?: readonly string[];
+  /** The milliseconds for one call: 10,000 unless given. */
+  readonly timeout?: number;
+  /** How often a call is repeated while the service is unreachable or busy: 2 unless given. */
+  readonly retries?: number;
+  /** The calls of one batch that run at the same time: 8 unless given. */
+  readonly concurrency?: number;
+  /** The calls of one batch, pages counted: 1,000 unless given. */
+  readonly maxCalls?: number;
+  /** The length at which a batch is split: 2,000 unless given. */
+  readonly maxUrlLength?: number;
+  /** The size of one response: 16 MiB unless given. */
+  readonly maxResponseBytes?: number;
+}
+
+const DEFAULTS = {
+  timeout: 10_000,
+  retries: 2,
+  concurrency: 8,
+  maxCalls: 1000,
+  maxUrlLength: 2000,
+  maxResponseBytes: 16 * 1024 * 1024,
+};
+
+const OTHER_OPTIONS = [
+  ...["key", "batching", "create", "update", "delete", "list", "batchBy", "loadBy"],
+  ...["root", "jsonApi", "paging", "headers", "forwardHeaders"],
+];
+
+export type Settings = UpstreamOptions<object> &
+  typeof DEFAULTS & { readonly url: URL; readonly name: string };
+
+export function resolveSettings(address: string, options: UpstreamOptions<object>): Settings {
+  const problems = new Problems();
+  const url = /^\s*https?:\/\//i.test(address) && URL.canParse(address) ? new URL(address) : undefined;
+  // Neither a password nor a token in the query belongs in a log.
+  const name = url ? url.origin + url.pathname : "upstream";
+  const place = { serializer: name };
+  if (!url)
+    problems.add(place, "Its address is not a URL.", "Write it as https://accounts.example.com/users.");
+  if (url && url.username + url.password !== "")
+    problems.add(place, "Its URL holds credentials.", "Send them with `headers`.");
+  problems.checkOptions(place, options, [...OTHER_OPTIONS, ...Object.keys(DEFAULTS)]);
+  problems.checkOptions(place, options.paging ?? {}, ["parameter", "cursor", "firstPage", "size"]);
+  const numbers = Object.entries(DEFAULTS).map(([option, fallback]) => {
+    const [value, least] = [
+      options[option as keyof typeof DEFAULTS] ?? fallback,
+      option === "retries" ? 0 : 1,
+    ];
+    if (!Number.isSafeInteger(value) || value < least)
+      problems.add(
+        place,
+        `\`${option}\` must be a whole number from ${least}.`,
+        "Correct it, or leave it out.",
+      );
+    return [option, value];
+  });
+  for (const template of url ? Object.values(options.loadBy ?? {}) : []) {
+    const origin = URL.canParse(template, address) ? new URL(template, url).origin : undefined;
+    if (origin !== url!.origin)
+      problems.add(place, `${template} is not on the same origin.`, "Give `loadBy` a path.");
+  }
+  problems.throwIfAny();
+  return { ...options, ...(Object.fromEntries(numbers) as typeof DEFAULTS), url: url!, name };
+}

@@ -1,0 +1,137 @@
+import { RequestError } from "../../errors/errors.js";
+import { type Members, toList } from "../../json/json-value.js";
+import type { Context, Untyped } from "../context.js";
+import { readByFetching } from "../fetching-source.js";
+import { functionWriter } from "../function-writer.js";
+import { canonicalKey } from "../key.js";
+import type { Source, SourceContext } from "../source.js";
+import { faultOf, getJson } from "./get-json.js";
+import { type Lookup, Lookups } from "./lookups.js";
+import { resolveSettings, type Settings, type UpstreamOptions } from "./options.js";
+import { firstPage, JSON_API, nextPage, recordsIn } from "./read-answer.js";
+
+/**
+ * The records of a REST service. Every page is fetched, and filters, orders and row rules are applied here.
+ *
+ * @example upstream<UserRow>("https://accounts.example.com/users", { batchBy: { id: "ids" } })
+ */
+export function upstream<Row extends object = Untyped>(
+  url: string,
+  options: UpstreamOptions<Row> = {},
+): Source<Row> {
+  const settings = resolveSettings(url, options as UpstreamOptions<object>);
+  const key = toList<string>(options.key ?? "id");
+  const lookups = new Lookups(settings, key);
+  return {
+    name: settings.name,
+    key,
+    batching: options.batching,
+    remote: true,
+    writer: functionWriter(settings.name, options),
+    variesBy: (context) => [settings.url.search, [...headersFor(settings, context)]],
+    lacks(columns) {
+      if (settings.list !== false || lookups.canFindBy(columns)) return undefined;
+      return columns.length === 0 ? "`list: true`" : `\`batchBy\` or \`loadBy\` for ${columns.join()}`;
+    },
+    ...readByFetching(({ match }, context) => {
+      const columns = match?.join.columns.map(({ name }) => name) ?? [];
+      const calls = match && lookups.canFindBy(columns) ? lookups.by(columns, match.keys) : [lookups.list];
+      return new Fetching(settings, key, [...key, ...columns], context).all(calls);
+    }),
+  };
+}
+
+function headersFor({ headers, forwardHeaders = [], jsonApi }: Settings, context: Context): Headers {
+  const all = new Headers({ accept: jsonApi ? JSON_API : `application/json, ${JSON_API};q=0.9` });
+  const forwarded = forwardHeaders.map((name) => [name, context.header(name.toLowerCase())] as const);
+  const own = Object.entries((typeof headers === "function" ? headers(context) : headers) ?? {});
+  for (const [name, value] of [...forwarded, ...own]) if (value !== undefined) all.set(name, value);
+  return all;
+}
+
+/** The calls for one batch. When one fails, the others stop. */
+class Fetching {
+  readonly #headers: Headers;
+  readonly #stops: AbortController[] = [];
+  #calls = 0;
+
+  /** A record that lacks one of the `needed` columns would match nothing, and pass for one that is not there. */
+  constructor(
+    private readonly settings: Settings,
+    private readonly key: readonly string[],
+    private readonly needed: readonly string[],
+    private readonly context: SourceContext,
+  ) {
+    this.#headers = headersFor(settings, context);
+  }
+
+  async all(lookups: readonly Lookup[]): Promise<Members[]> {
+    const { signal } = this.context;
+    const found: Members[][] = [];
+    const queue = lookups.entries();
+    const stop = (reason: unknown): void => this.#stops.forEach((each) => each.abort(reason));
+    const follow = (): void => stop(signal.reason);
+    const work = async (): Promise<void> => {
+      const own = new AbortController();
+      this.#stops.push(own);
+      for (const [index, lookup] of queue) found[index] = await this.#pages(lookup, own.signal);
+    };
+    signal.throwIfAborted();
+    if (lookups.length > this.settings.maxCalls) throw this.#tooManyCalls();
+    signal.addEventListener("abort", follow);
+    try {
+      await Promise.all(Array.from({ length: Math.min(this.settings.concurrency, lookups.length) }, work));
+      return this.#distinct(found.flat());
+    } catch (error) {
+      stop(error);
+      throw error;
+    } finally {
+      signal.removeEventListener("abort", follow);
+    }
+  }
+
+  async #pages({ url: start, pattern, implied, isSingle }: Lookup, signal: AbortSignal): Promise<Members[]> {
+    const { settings } = this;
+    const pages: Members[][] = [];
+    const visited = new Set<string>();
+    for (let url: URL | undefined = isSingle ? start : firstPage(settings, start); url;) {
+      if (visited.has(url.href)) throw faultOf(settings, "has pages that lead in a circle.");
+      if (++this.#calls > settings.maxCalls) throw this.#tooManyCalls();
+      visited.add(url.href);
+      this.context.report(`GET ${pattern}`);
+      const answer = await getJson(settings, url, {
+        headers: this.#headers,
+        signal,
+        mayBeMissing: implied !== undefined && pages.length === 0,
+      });
+      const records = recordsIn(settings, answer);
+      pages.push(records.map((record) => this.#checked({ ...implied, ...record })));
+      url = isSingle ? undefined : nextPage(settings, answer, records.length);
+    }
+    return pages.flat();
+  }
+
+  #checked(record: Members): Members {
+    const lacking = this.needed.find((column) => !Object.hasOwn(record, column));
+    if (lacking === undefined) return record;
+    throw faultOf(
+      this.settings,
+      `sent a record without "${lacking}". If its records are under a key, name that with \`root\`.`,
+    );
+  }
+
+  /** Pages can overlap, and a service that ignores the parameter sends everything for each part of a batch. */
+  #distinct(records: Members[]): Members[] {
+    if (this.key.length === 0) return records;
+    return [
+      ...new Map(
+        records.map((record) => [canonicalKey(this.needed.map((column) => record[column])), record]),
+      ).values(),
+    ];
+  }
+
+  #tooManyCalls(): RequestError {
+    const message = `A service behind this one would need more than ${this.settings.maxCalls} calls (maxCalls).`;
+    return new RequestError(message, { status: 502, code: "LIMIT_EXCEEDED" });
+  }
+}
