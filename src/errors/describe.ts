@@ -10,6 +10,7 @@ export function kindOf(value: unknown): string {
   if (Array.isArray(value)) return "an array";
   if (value instanceof Date) return Number.isNaN(value.getTime()) ? "an invalid Date" : "a Date";
   if (value instanceof Uint8Array) return "bytes";
+  if (value instanceof Error) return "an error";
   return value instanceof Promise ? "a promise" : "an object";
 }
 

@@ -11,6 +11,11 @@ export function isObject(value: unknown): value is Members {
   return typeof value === "object" && value !== null && !Array.isArray(value);
 }
 
+/** What may stand for a record. An error or a promise in its place is a mistake. */
+export function isRecord(value: unknown): value is object {
+  return isObject(value) && !(value instanceof Error) && !(value instanceof Promise);
+}
+
 /** An object literal, as opposed to a Date, a Map or another instance. */
 export function isPlainObject(value: unknown): value is Members {
   if (!isObject(value)) return false;

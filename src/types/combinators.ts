@@ -1,4 +1,4 @@
-import { isObject, type JsonObject, type JsonValue } from "../json/json-value.js";
+import { isRecord, type JsonObject, type JsonValue } from "../json/json-value.js";
 import { copyJson } from "./json.js";
 import { type AnyType, type Fault, type InputOf, type JsonOf, Mismatch, Type, type ValueOf } from "./type.js";
 
@@ -82,8 +82,7 @@ export function nested<Target extends Reference>(target: Target): Type<object, N
   return new Type({
     name: "record",
     structure: { kind: "nested", target },
-    encode: (value) =>
-      isObject(value) && !(value instanceof Promise) ? value : Mismatch.of("record", value),
+    encode: (value) => (isRecord(value) ? value : Mismatch.of("record", value)),
     parse: (input) => Mismatch.of("no input", input),
   });
 }

@@ -165,6 +165,25 @@ describe.each([
     });
   });
 
+  test("an error in place of a record is a mismatch, and its message stays hidden", async () => {
+    const held = new Error("the password is hunter2");
+    const Box = serializer("Box", {
+      source: memory([{ id: 1, nested: held, owner: held }]),
+      fields: (f) => ({
+        id: t.id,
+        nested: t.optional(t.nested(() => Author)),
+        owner: f.hasOne(() => Author),
+      }),
+    });
+    const { errors } = await openLibrary({ resources: [Box] }).ask(
+      `{ box(id: 1) { nested { id } owner { id } } ${extra} }`,
+    );
+    expect(errors!.map(({ message }) => message)).toEqual([
+      "Box.nested of record 1: expected record, found an error.",
+      "Box.owner of record 1: expected a record, found an error.",
+    ]);
+  });
+
   test("a year beyond 9999 is no error", async () => {
     const far = new Date("+012000-01-02T00:00:00Z");
     const Era = serializer("Era", {

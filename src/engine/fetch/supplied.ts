@@ -1,6 +1,6 @@
 import { kindOf } from "../../errors/describe.js";
 import { TypeMismatchError } from "../../errors/errors.js";
-import { isList, isObject } from "../../json/json-value.js";
+import { isList, isObject, isRecord } from "../../json/json-value.js";
 import type { Association, Computed, Field, Loaded } from "../../model/model.js";
 import { ALWAYS } from "../../sources/condition.js";
 import { andThen, type Awaitable } from "../../sources/context.js";
@@ -52,16 +52,12 @@ export function suppliedValues(
 /** What user code gave as a list of records, or `undefined` if it is no such thing. */
 export function asRecords(value: unknown, many: boolean): Rows | undefined {
   if (value === null || value === undefined) return NO_ROWS;
-  if (!many) return isObject(value) ? [value] : undefined;
+  if (!many) return isRecord(value) ? [value] : undefined;
   const list =
     isList(value) || !isObject(value) || !(Symbol.iterator in value)
       ? value
       : [...(value as Iterable<unknown>)];
   return isList(list) && list.every(isRecord) ? list : undefined;
-}
-
-function isRecord(value: unknown): value is object {
-  return isObject(value) && !(value instanceof Error) && !(value instanceof Promise);
 }
 
 export function describeNonRecords(value: unknown, many: boolean): { expected: string; found: string } {
