@@ -17,5 +17,8 @@ export function authenticate(request: Request): BlogScope {
   if (header === null) return { admin: false };
   const scope = DEMO_TOKENS.get(/^Bearer (.+)$/i.exec(header)?.[1] ?? "");
   if (scope) return scope;
-  throw new RequestError("Send no token, or the bearer token demo-ada or demo-ben.", { status: 401 });
+  throw new RequestError("Send no token, or the bearer token demo-ada or demo-ben.", {
+    status: 401,
+    headers: { "WWW-Authenticate": "Bearer" },
+  });
 }

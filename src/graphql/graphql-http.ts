@@ -5,6 +5,7 @@ import { RequestError } from "../errors/errors.js";
 import { parseJson, readJsonBody } from "../http/body.js";
 import { parseAccept, parseMediaType } from "../http/media-type.js";
 import type { Exchange, HttpResponse } from "../http/message.js";
+import { parseQuery } from "../http/query.js";
 import { checkMethod, jsonResponse, writtenResponse } from "../http/responses.js";
 import { isObject, type Members } from "../json/json-value.js";
 import { Refusal } from "./documents.js";
@@ -84,7 +85,7 @@ function readBody({ request }: Exchange, { limits }: Runtime): Promise<unknown> 
 }
 
 function readQuery(query: string): Members {
-  const parameters = new URLSearchParams(query);
+  const parameters = parseQuery(query);
   const json = (name: string): unknown => {
     const text = parameters.get(name);
     return text ? parseJson(text, `The parameter ${name}`) : undefined;

@@ -4,6 +4,7 @@ import type { Limits } from "../engine/limits.js";
 import { quote } from "../errors/describe.js";
 import { LimitError, RequestError } from "../errors/errors.js";
 import { didYouMean } from "../errors/suggest.js";
+import { parseQuery } from "../http/query.js";
 import { isList, toList } from "../json/json-value.js";
 
 /** A query string with its brackets read: `a[b]=1&c[]=2` is `{ a: { b: "1" }, c: ["2"] }`. No level has a prototype. */
@@ -18,7 +19,7 @@ export const NO_PARAMETERS: Parameters = Object.freeze(Object.create(null) as Pa
 export function parseParameters(query: string, limits: Limits): Parameters {
   if (query === "") return NO_PARAMETERS;
   const root = Object.create(null) as Parameters;
-  for (const [parameter, text] of new URLSearchParams(query)) {
+  for (const [parameter, text] of parseQuery(query)) {
     const [, head, brackets = ""] = /^([^[\]]+)((?:\[[^[\]]+\])*)(?:\[\])?$/.exec(parameter.trim()) ?? [];
     if (head === undefined)
       throw new RequestError(`${quote(parameter)} is not a well-formed parameter name.`, { parameter });

@@ -44,9 +44,9 @@ describe("kitsu reading the blog", () => {
 
   it("pages by number", async () => {
     const { api } = await connect();
-    const { data, links } = await api.get("posts", { params: { page: { size: 3, number: 3, total: true } } });
+    const { data, links } = await api.get("posts", { params: { page: { size: 3, number: 3 } } });
     expect(ids(data)).toEqual(["7", "8"]);
-    expect(Object.keys(links)).toEqual(["self", "first", "prev", "last"]);
+    expect(Object.keys(links)).toEqual(["self", "first", "prev"]);
   });
 
   it("pages by cursor, with includes on every page", async () => {

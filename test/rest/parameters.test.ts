@@ -7,6 +7,7 @@ describe("parameters", () => {
     ["filter[title]=Ink", [1]],
     ["filter%5Btitle%5D=%C3%89clat", [5]],
     ["filter[title]=Bolt,+small", [3]],
+    ["filter[title][ne]=100%", [1, 2, 3, 4, 5]],
     ["filter[first-printed][gte]=2001&filter[first-printed][lt]=2010", [1, 3]],
     ["filter[id][in]=2,4", [2, 4]],
     ["filter[title][in][]=Bolt,+small&filter[title][in][]=Ink", [1, 3]],
@@ -47,6 +48,7 @@ describe("parameters", () => {
     ["filter[firstPrinted][gt]=soon", "filter[firstPrinted][gt]", "soon"],
     ["filter[title]=a&filter[title][eq]=b", "filter[title][eq]", "clashes"],
     ["filter[title=Ink", "filter[title", "well-formed"],
+    ["filter[title]=%C9clat", "filter[title]", "not UTF-8"],
     ["page=2", "page", "page[number]=2"],
     ["page[limit]=2", "page[limit]", "size"],
     ["page[size]=0", "page[size]", "whole number from 1"],
@@ -74,6 +76,12 @@ describe("parameters", () => {
       detail: expect.stringContaining(detail),
     });
     expect(calls).toEqual([]);
+  });
+
+  it("refuses a GraphQL query string that is not UTF-8", async () => {
+    const { client } = await serveShelf();
+    const { status, json } = await client.get("/graphql?query={book(id:%22%C9%22){id}}");
+    expect([status, json.errors[0].message]).toEqual([400, expect.stringContaining("not UTF-8")]);
   });
 
   it("refuses a list's parameters on one record", async () => {
