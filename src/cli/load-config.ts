@@ -1,12 +1,12 @@
-import { existsSync } from "node:fs";
+import { statSync } from "node:fs";
 import { basename, dirname, relative, resolve } from "node:path";
 import { Option } from "commander";
 import type { Gateway } from "../gateway/create-gateway.js";
 import { INTERNALS } from "../gateway/internals.js";
 import { isObject } from "../json/json-value.js";
+import { CONFIG_FILE, FORMAT_MARK, PROJECT_FORMAT, readText } from "./project/layout.js";
 import { codeOf, CommandError, messageOf } from "./terminal.js";
 
-export const CONFIG_FILE = "serigraph.config.ts";
 const CONFIG_FILES = ["ts", "mts", "js", "mjs"].map((extension) => `serigraph.config.${extension}`);
 
 /** The `--config` of every command that loads one. Pass its value to `findConfig`. */
@@ -18,7 +18,7 @@ export function configOption(): Option {
 export function findConfig(cwd: string, given?: string): string {
   const found = (given === undefined ? CONFIG_FILES : [given])
     .map((name) => resolve(cwd, name))
-    .find((path) => existsSync(path));
+    .find((path) => statSync(path, { throwIfNoEntry: false })?.isFile());
   if (found !== undefined) return found;
   throw new CommandError(
     given === undefined
@@ -29,6 +29,7 @@ export function findConfig(cwd: string, given?: string): string {
 
 /** Runs a config, in TypeScript or JavaScript, and gives its default export. */
 export async function loadGateway(configPath: string): Promise<Gateway> {
+  checkFormat(configPath);
   const { createJiti } = await import("jiti");
   const jiti = createJiti(configPath, { virtualModules: await ownEntryPoints() });
   let gateway: unknown;
@@ -42,6 +43,14 @@ export async function loadGateway(configPath: string): Promise<Gateway> {
   if (isObject(gateway) && INTERNALS in gateway) return gateway as unknown as Gateway;
   throw new CommandError(
     `${basename(configPath)} must end in \`export default createGateway({ … })\`, but exports no gateway.`,
+  );
+}
+
+function checkFormat(configPath: string): void {
+  const format = Number(new RegExp(`^// ${FORMAT_MARK} (\\d+)`, "m").exec(readText(configPath))?.[1]);
+  if (!(format > PROJECT_FORMAT)) return;
+  throw new CommandError(
+    `${basename(configPath)} is in project format ${format}, and this Serigraph knows only up to ${PROJECT_FORMAT}. Upgrade it.`,
   );
 }
 

@@ -1,4 +1,4 @@
-import { type Kysely, sql } from "kysely";
+import { type Kysely, type RawBuilder, sql } from "kysely";
 import { SerigraphError } from "../../errors/errors.js";
 import { digest } from "../../json/digest.js";
 import type { Untyped } from "../context.js";
@@ -13,6 +13,13 @@ export interface SqlTable {
   readonly names: TableNames;
   readonly zone: Zone;
   readonly key: readonly string[];
+}
+
+/** `"sales.2024"` or `"shop"."sales.2024"`: a name that Kysely would split at a dot or at " as ". */
+const QUOTED = /^("([^"]|"")*"\.)?"([^"]|"")*"$/;
+
+function quotedTable(name: string): RawBuilder<unknown> {
+  return sql.id(...Array.from(name.matchAll(/"((?:[^"]|"")*)"/g), ([, part]) => part!.replaceAll('""', '"')));
 }
 
 /**
@@ -33,7 +40,7 @@ export class TableNames {
         `A Kysely plugin adds conditions to reads of "${name}". State them as \`rows\` instead.`,
       );
     }
-    this.table = text.slice("select * from ".length);
+    this.table = QUOTED.test(name) ? quotedTable(name).compile(db).sql : text.slice("select * from ".length);
   }
 
   column(name: string): string {

@@ -1,0 +1,90 @@
+import { closeSync, openSync, readSync, statSync } from "node:fs";
+import { resolve } from "node:path";
+import { fileURLToPath } from "node:url";
+import { CommandError } from "../terminal.js";
+import type { Dialect } from "./schema.js";
+
+export interface Location {
+  readonly dialect: Dialect;
+  /** A full path, or a URL as it was given. */
+  readonly address: string;
+  /** The address without any password: the only one that is printed or written. */
+  readonly shown: string;
+  readonly hasPassword: boolean;
+}
+
+const SCHEMES = new Map<string, Dialect>([
+  ["postgres", "postgres"],
+  ["postgresql", "postgres"],
+  ["mysql", "mysql"],
+  ["mariadb", "mysql"],
+]);
+
+const EXPECTED = "Give a SQLite file, or a postgres:// or mysql:// URL.";
+const SQLITE_HEADER = "SQLite format 3\0";
+
+export function parseLocation(given: string, cwd: string): Location {
+  const text = given.trim();
+  const scheme = /^([a-z][a-z\d+.:-]+):\/\//i.exec(text)?.[1]?.toLowerCase();
+  if (scheme === undefined || /^(sqlite3?|file)$/.test(scheme)) return sqliteLocation(text, cwd);
+  const dialect = SCHEMES.get(scheme);
+  if (!dialect) throw new CommandError(`Serigraph cannot read ${scheme}:// databases. ${EXPECTED}`);
+  return serverLocation(dialect, text);
+}
+
+function serverLocation(dialect: Dialect, address: string): Location {
+  // PostgreSQL allows a user without a host, for a socket. The URL standard does not.
+  const hostless = /^([^/]+\/\/[^/]*@)(\/.*)$/.exec(address);
+  const parsable = hostless ? `${hostless[1]}host${hostless[2]}` : address;
+  const url = URL.canParse(parsable) ? new URL(parsable) : undefined;
+  // After an unescaped / or #, the rest of a password would pass for a path, and be written down.
+  if (
+    !url ||
+    url.hash !== "" ||
+    url.pathname.includes("@") ||
+    (url.pathname === "" && url.search.includes("@"))
+  ) {
+    throw new CommandError(
+      "The database URL is malformed. In a password, write / as %2F, # as %23, ? as %3F and @ as %40.",
+    );
+  }
+  if (dialect === "mysql" && url.pathname.length <= 1) {
+    throw new CommandError("The URL names no database. End it in one, as in mysql://user@localhost/shop.");
+  }
+  const secrets = [...url.searchParams].filter((entry) => /pass|pwd|secret|token/i.test(entry.join()));
+  const hasPassword = url.password !== "" || secrets.length > 0;
+  url.password = "";
+  for (const [name] of secrets) url.searchParams.delete(name);
+  const shown = hostless ? url.href.replace(/(?<=@|\/\/)host\//, "/") : url.href;
+  return { dialect, address, shown, hasPassword };
+}
+
+function sqliteLocation(text: string, cwd: string): Location {
+  if (
+    /\b(password|pwd)\s*=|:[^/\\]*@/i.test(text) &&
+    !statSync(resolve(cwd, text), { throwIfNoEntry: false })
+  )
+    throw new CommandError(`That is neither a file nor a URL. ${EXPECTED}`);
+  const written = text.startsWith("file:///")
+    ? fileURLToPath(text)
+    : text.replace(/^(sqlite3?|file):(\/\/)?/, "");
+  const path = resolve(cwd, written);
+  if (!statSync(path, { throwIfNoEntry: false })?.isFile())
+    throw new CommandError(`There is no file ${written}. ${EXPECTED}`);
+  const start = readStart(path);
+  if (start !== "" && start !== SQLITE_HEADER) {
+    const hint = /\.sql$/i.test(path) ? "Load the script into a database first." : EXPECTED;
+    throw new CommandError(`${written} is not a SQLite database. ${hint}`);
+  }
+  return { dialect: "sqlite", address: path, shown: written, hasPassword: false };
+}
+
+function readStart(path: string): string {
+  const file = openSync(path, "r");
+  try {
+    const bytes = Buffer.alloc(SQLITE_HEADER.length);
+    return bytes.toString("latin1", 0, readSync(file, bytes));
+  } finally {
+    closeSync(file);
+  }
+}

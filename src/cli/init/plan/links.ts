@@ -1,0 +1,67 @@
+import { wordsOf } from "../../project/words.js";
+import { columnNamed, haveSameNames, type Table } from "../schema.js";
+
+/** A foreign key whose two ends can both be read. */
+export interface Link {
+  readonly from: Table;
+  readonly to: Table;
+  readonly columns: readonly string[];
+  readonly targetColumns: readonly string[];
+  /** It points at the key of its target, and its columns are in that key's order. */
+  readonly isToKey: boolean;
+}
+
+/** A table whose rows do little but pair those of two others. */
+export interface JoinTable {
+  readonly table: Table;
+  readonly links: readonly [Link, Link];
+  /** It has nothing of its own to show, and so needs no serializer. */
+  readonly isPure: boolean;
+}
+
+const BOOKKEEPING = /(^|_)(created|updated?|modified|inserted)(_|$)/;
+
+/** A table's links, in the order of its columns. */
+export function linksOf(
+  from: Table,
+  tables: ReadonlyMap<string, Table>,
+  keyOf: (table: Table) => readonly string[],
+): Link[] {
+  const links = new Map<string, Link>();
+  for (const { columns, target, targetColumns } of from.foreignKeys) {
+    const to = tables.get(target);
+    if (!to || !columns.every((name) => columnNamed(from, name))) continue;
+    if (!targetColumns.every((name) => columnNamed(to, name))) continue;
+    const isToKey = haveSameNames(keyOf(to), targetColumns);
+    const ordered = isToKey ? keyOf(to).map((name) => columns[targetColumns.indexOf(name)]!) : columns;
+    const link = { from, to, columns: ordered, targetColumns: isToKey ? keyOf(to) : targetColumns, isToKey };
+    links.set(JSON.stringify([ordered, target]), link);
+  }
+  const placeOf = ({ columns }: Link): number =>
+    from.columns.findIndex(({ name }) => name === columns.at(-1));
+  return [...links.values()].sort((left, right) => placeOf(left) - placeOf(right));
+}
+
+/** Besides its two links, a join table may have an id of its own and the times when a row was written. */
+export function asJoinTable(
+  table: Table,
+  key: readonly string[],
+  all: readonly Link[],
+): JoinTable | undefined {
+  const links = all.filter(({ from }) => from === table);
+  if (links.length !== 2 || !links.every(({ isToKey, to }) => isToKey && to !== table)) return undefined;
+  const paired = links.flatMap(({ columns }) => columns);
+  const rest = table.columns.filter(({ name }) => !paired.includes(name));
+  const isPair = table.uniqueKeys.some((unique) => haveSameNames(unique, [...new Set(paired)]));
+  const isOneSided = links.some(({ columns }) =>
+    table.uniqueKeys.some((unique) => haveSameNames(unique, columns)),
+  );
+  const hasOnlyBookkeeping = rest.every(
+    ({ name, type }) =>
+      haveSameNames(key, [name]) ||
+      (type.kind === "timestamp" && BOOKKEEPING.test(wordsOf(name, "x").join("_"))),
+  );
+  if (isOneSided || !hasOnlyBookkeeping || (rest.length > 0 && !isPair)) return undefined;
+  const isPure = rest.length === 0 && !all.some(({ to }) => to === table);
+  return { table, links: [links[0]!, links[1]!], isPure };
+}

@@ -1,0 +1,71 @@
+import { mysql } from "../../../sources/sql/dialects/mysql.js";
+import { literal } from "../../project/code.js";
+import type { Column, Scalar } from "../schema.js";
+import { type Probe, whereAny } from "./probe.js";
+
+export interface ColumnRow {
+  readonly name: string;
+  /** Such as `int`. */
+  readonly type: string;
+  /** Such as `int(10) unsigned`. */
+  readonly fullType: string;
+  readonly nullable: string;
+  readonly fallback: string | null;
+  readonly extra: string;
+  readonly comment: string;
+}
+
+/** The type, and what the driver gives for it. The first match wins, and any other type is text. */
+const SCALARS: readonly (readonly [RegExp, Scalar, held: string])[] = [
+  [/^tinyint\(1\)/, "boolean", "number"],
+  // A buffer of one byte, which the compiler would not take for a boolean.
+  [/^bit\(1\)/, "boolean", "unknown"],
+  [/^bigint/, "bigint", "number"],
+  // It can pass GraphQL's 32-bit Int, but never what a number holds exactly.
+  [/^int\b.*unsigned/, "number", "number"],
+  [/^(tiny|small|medium)?int|^year/, "integer", "number"],
+  [/^(float|double)/, "float", "number"],
+  [/^decimal/, "decimal", "string"],
+  [/^(datetime|timestamp)/, "timestamp", "Date"],
+  [/^date/, "date", "Date"],
+  [/^(bit|(var)?binary|\w*blob)/, "bytes", "Uint8Array"],
+  [/^(json|geom|vector|(multi)?(point|linestring|polygon))/, "json", "unknown"],
+];
+
+const ZERO_DATES = "zero dates";
+const ESCAPES: Readonly<Record<string, string>> = { n: "\n", r: "\r", 0: "\0" };
+
+export function mysqlType({
+  type,
+  fullType,
+  fallback,
+}: ColumnRow): Pick<Column, "type" | "held" | "suitsId" | "strays"> {
+  const values = type === "enum" ? enumValues(fullType) : [];
+  // The catalog shows a character beyond its own three-byte UTF-8 as a question mark.
+  if (values.length > 0 && !values.some((value) => value.includes("?")))
+    return { type: { kind: "enum", values }, held: values.map(literal).join(" | "), suitsId: true };
+  const [, kind = "string", held = "string"] =
+    SCALARS.find(([pattern]) => pattern.test(type === "json" ? type : fullType)) ?? [];
+  const isWhole = /^(decimal\(\d+,0\)|tinyint)/.test(fullType);
+  const suitsId = isWhole || ["integer", "bigint", "number", "string"].includes(kind);
+  // A zero default promises zero dates, even where there is none yet.
+  const strays = held === "Date" && fallback?.includes("0000-00-00") ? ZERO_DATES : undefined;
+  return { type: { kind }, held, suitsId, strays };
+}
+
+function enumValues(fullType: string): string[] {
+  return Array.from(fullType.matchAll(/'((?:[^'\\]|''|\\.)*)'/gs), ([, value]) =>
+    value!.replace(/''|\\(.)/gs, (_, escaped?: string) => (escaped ? (ESCAPES[escaped] ?? escaped) : "'")),
+  );
+}
+
+export function mysqlProbe(row: ColumnRow, { type }: Column): Probe | undefined {
+  const column = mysql.quote(row.name);
+  if (row.type === "tinyint" && type.kind === "boolean")
+    return whereAny(`${column} not in (0, 1)`, { type: { kind: "integer" } });
+  if (type.kind === "enum" && !type.values.includes(""))
+    return whereAny(`concat(${column}) = ''`, { strays: "the empty text of an invalid choice" });
+  if (type.kind !== "date" && type.kind !== "timestamp") return undefined;
+  const isZero = `concat(${column}) like '%-00%' or dayofmonth(${column}) > dayofmonth(last_day(${column}))`;
+  return whereAny(isZero, { strays: ZERO_DATES });
+}

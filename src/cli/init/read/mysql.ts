@@ -1,0 +1,112 @@
+import { mysql } from "../../../sources/sql/dialects/mysql.js";
+import { literal } from "../../project/code.js";
+import { messageOf } from "../../terminal.js";
+import { type Column, referenceTo, type Schema, type Table } from "../schema.js";
+import { type ColumnRow, mysqlProbe, mysqlType } from "./mysql-types.js";
+import { groupBy, PROBE_SECONDS, probeTable, type Query } from "./probe.js";
+
+interface Owned {
+  readonly owner: string;
+}
+
+interface KeyPart extends Owned {
+  readonly name: string;
+  readonly part: string | null;
+}
+
+interface ForeignKeyPart extends KeyPart {
+  readonly target: string;
+  readonly targetPart: string;
+}
+
+const TABLES = `
+  select table_name as name, table_type as kind, table_comment as comment from information_schema.tables
+  where table_schema = database() and table_type not in ('SEQUENCE', 'TEMPORARY')`;
+
+const COLUMNS = `
+  select table_name as owner, column_name as name, data_type as type, column_type as fullType,
+    is_nullable as nullable, column_default as fallback, extra as extra, column_comment as comment
+  from information_schema.columns where table_schema = database() and privileges like '%select%'
+  order by ordinal_position`;
+
+const UNIQUE_KEYS = `
+  select table_name as owner, index_name as name, column_name as part from information_schema.statistics
+  where table_schema = database() and non_unique = 0 order by index_name <> 'PRIMARY', index_name, seq_in_index`;
+
+const FOREIGN_KEYS = `
+  select table_name as owner, constraint_name as name, column_name as part,
+    referenced_table_name as target, referenced_column_name as targetPart
+  from information_schema.key_column_usage
+  where table_schema = database() and referenced_table_schema = database() order by constraint_name, ordinal_position`;
+
+/** MariaDB's JSON is text with this check on it. MySQL's own list of checks has no table names, and no need. */
+const JSON_CHECKS = `
+  select table_name as owner, check_clause as clause from information_schema.check_constraints
+  where constraint_schema = database() and check_clause like 'json_valid(%'`;
+
+export async function readMysql(query: Query): Promise<Schema> {
+  const byOwner = async <Row extends Owned>(sql: string): Promise<Map<string, Row[]>> =>
+    groupBy(await query<Row>(sql), (row) => row.owner);
+  const [server] = await query<{ version: string }>("select version() as version");
+  const isMariaDb = server!.version.includes("MariaDB");
+  const listed = await query<{ name: string; kind: string; comment: string | null }>(TABLES);
+  const columns = await byOwner<ColumnRow & Owned>(COLUMNS);
+  const uniqueKeys = await byOwner<KeyPart>(UNIQUE_KEYS);
+  const foreignKeys = await byOwner<ForeignKeyPart>(FOREIGN_KEYS);
+  const checks = isMariaDb ? await byOwner<Owned & { clause: string }>(JSON_CHECKS) : undefined;
+
+  await query(
+    isMariaDb
+      ? `set max_statement_time = ${PROBE_SECONDS}`
+      : `set max_execution_time = ${PROBE_SECONDS * 1000}`,
+  );
+  const tables: Table[] = [];
+  const notes: string[] = [];
+  for (const { name, kind, comment } of listed) {
+    const rows = columns.get(name) ?? [];
+    try {
+      await query(
+        `select ${rows.map((row) => mysql.quote(row.name)).join(", ") || "*"} from ${mysql.quote(name)} limit 0`,
+      );
+    } catch (error) {
+      notes.push(`${literal(name)} is left out, since it cannot be read: ${messageOf(error)}.`);
+      continue;
+    }
+    const isJson = (row: ColumnRow): boolean =>
+      checks?.get(name)?.some(({ clause }) => clause === `json_valid(${mysql.quote(row.name)})`) === true;
+    const isView = kind === "VIEW";
+    const table: Table = {
+      name,
+      reference: referenceTo(name),
+      isView,
+      comment: isView ? undefined : comment || undefined,
+      columns: rows.map((row) => toColumn(isJson(row) ? { ...row, type: "json" } : row, isView)),
+      uniqueKeys: partsOf(uniqueKeys.get(name))
+        .map((parts) => parts.map(({ part }) => part))
+        .filter((names) => names.every((each) => each !== null)),
+      foreignKeys: partsOf(foreignKeys.get(name)).map((parts) => ({
+        columns: parts.map(({ part }) => part!),
+        target: referenceTo(parts[0]!.target),
+        targetColumns: parts.map(({ targetPart }) => targetPart),
+      })),
+    };
+    const probes = rows.map((row, index) => mysqlProbe(row, table.columns[index]!));
+    tables.push(await probeTable(query, table, mysql.quote(name), mysql.quote, probes));
+  }
+  return { tables, notes };
+}
+
+function partsOf<Part extends KeyPart>(parts: readonly Part[] = []): Part[][] {
+  return [...groupBy(parts, (part) => part.name).values()];
+}
+
+function toColumn(row: ColumnRow, isView: boolean): Column {
+  return {
+    name: row.name,
+    ...mysqlType(row),
+    isNullable: isView || row.nullable === "YES",
+    hasDefault:
+      !isView && ((row.fallback ?? "NULL") !== "NULL" || /auto_increment|generated/i.test(row.extra)),
+    comment: row.comment || undefined,
+  };
+}

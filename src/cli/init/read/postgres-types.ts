@@ -1,0 +1,104 @@
+import { doubleQuote } from "../../../sources/sql/dialects/dialect.js";
+import { literal } from "../../project/code.js";
+import type { Column, Scalar, ValueType } from "../schema.js";
+import { type Probe, whereAny } from "./probe.js";
+
+export interface TypeRow {
+  readonly oid: number;
+  readonly name: string;
+  /** `d` for a domain, `e` for an enum. */
+  readonly kind: string;
+  readonly base: number;
+  readonly modifier: number;
+  /** Only for an array whose text has commas between its elements. */
+  readonly element: number | null;
+  readonly labels: string[];
+  readonly isOrdered: boolean;
+}
+
+export const TYPES = `
+  select oid, typname as name, typtype as kind, typbasetype as base, typtypmod as modifier,
+    case when typinput = 'array_in'::regproc and typdelim = ',' then typelem end as element,
+    array(select enumlabel::text from pg_enum where enumtypid = t.oid order by enumsortorder) as labels,
+    typtype in ('r', 'm') or typname in ('varchar', 'cidr') or oid in (
+      select opcintype from pg_opclass join pg_am on pg_am.oid = opcmethod where amname = 'btree' and opcdefault
+    ) as "isOrdered"
+  from pg_type t`;
+
+/** The type, and what the driver gives for it. It gives any other type as text. */
+const SCALARS = new Map<string, readonly [Scalar, held: string]>([
+  ["bool", ["boolean", "boolean"]],
+  ["int2", ["integer", "number"]],
+  ["int4", ["integer", "number"]],
+  ["int8", ["bigint", "string"]],
+  ["oid", ["number", "number"]],
+  ["float4", ["float", "number"]],
+  ["float8", ["float", "number"]],
+  ["numeric", ["decimal", "string"]],
+  ["date", ["date", "Date"]],
+  ["timestamp", ["timestamp", "Date"]],
+  ["timestamptz", ["timestamp", "Date"]],
+  ["uuid", ["uuid", "string"]],
+  ["bytea", ["bytes", "Uint8Array"]],
+  ...["json", "jsonb", "interval", "point", "circle"].map((name) => [name, ["json", "unknown"]] as const),
+]);
+
+type Typed = Pick<Column, "type" | "held" | "suitsId">;
+
+export function postgresType(oid: number, modifier: number, types: ReadonlyMap<number, TypeRow>): Typed {
+  const row = types.get(oid)!;
+  if (row.kind === "d") return postgresType(row.base, row.modifier, types);
+  if (row.element !== null) return arrayOf(postgresType(row.element, modifier, types));
+  if (row.labels.length > 0)
+    return {
+      type: { kind: "enum", values: row.labels },
+      held: row.labels.map(literal).join(" | "),
+      suitsId: true,
+    };
+  const [kind, held] = SCALARS.get(row.name) ?? [row.isOrdered ? "string" : "opaque", "string"];
+  // A numeric's modifier is 4 more than its precision and scale, which has the lower 16 bits.
+  const isWhole = kind === "decimal" && modifier >= 0 && ((modifier - 4) & 0xffff) === 0;
+  return {
+    type: { kind },
+    held,
+    suitsId: isWhole || ["integer", "bigint", "number", "string", "uuid"].includes(kind),
+  };
+}
+
+/** An array is read from its text, in which bytes are text as well. */
+function arrayOf({ type, held }: Omit<Typed, "suitsId">): Typed {
+  if (type.kind === "bytes") return { ...arrayOf({ type: { kind: "string" }, held }), held: "unknown" };
+  const element: ValueType = type.kind === "opaque" ? { kind: "string" } : type;
+  return {
+    type: { kind: "array", element },
+    held: held === "unknown" ? held : `(${held} | null)[]`,
+    suitsId: false,
+  };
+}
+
+export function postgresProbe({ name, type }: Column): Probe | undefined {
+  const column = doubleQuote(name);
+  switch (type.kind) {
+    case "date":
+    case "timestamp":
+      return whereAny(`${column} < '0001-01-01' or ${column} >= '10000-01-01'`, {
+        strays: "infinite or far-off dates",
+      });
+    case "float":
+    case "decimal":
+      return whereAny(`${column}::text in ('NaN', 'Infinity', '-Infinity')`, { strays: "NaN or infinities" });
+    case "array":
+      // PostgreSQL does not hold an array to its declared dimensions. 0 is for no arrays, -1 for several depths.
+      return {
+        sql: `case when min(array_ndims(${column})) < max(array_ndims(${column})) then -1 else max(array_ndims(${column})) end`,
+        apply: (found, depth = 1) => withDimensions(found, depth),
+      };
+    default:
+      return undefined;
+  }
+}
+
+function withDimensions(column: Column, depth: number): Column {
+  if (depth < 0) return { ...column, type: { kind: "json" }, held: "unknown" };
+  return depth <= 1 ? column : withDimensions({ ...column, ...arrayOf(column) }, depth - 1);
+}

@@ -1,0 +1,82 @@
+import { createRequire } from "node:module";
+import { join } from "node:path";
+import type Sqlite from "better-sqlite3";
+import type * as Mysql from "mysql2/promise";
+import type * as Pg from "pg";
+import { CommandError, messageOf } from "../../terminal.js";
+import type { Location } from "../location.js";
+import type { Dialect, Schema } from "../schema.js";
+import { readMysql } from "./mysql.js";
+import { readPostgres } from "./postgres.js";
+import type { Query } from "./probe.js";
+import { readSqlite } from "./sqlite.js";
+
+export const DRIVERS: Readonly<Record<Dialect, string>> = {
+  sqlite: "better-sqlite3",
+  postgres: "pg",
+  mysql: "mysql2",
+};
+
+const CONNECT_MILLISECONDS = 10_000;
+
+/** The packages, of these, that code in a folder cannot import. */
+export function missingPackages(folder: string, names: readonly string[]): string[] {
+  const { resolve } = createRequire(join(folder, "package.json"));
+  return names.filter((name) => {
+    try {
+      return !resolve(name.startsWith("@types/") ? `${name}/package.json` : name);
+    } catch {
+      return true;
+    }
+  });
+}
+
+/** Reads with the project's own driver, which is the one that will serve the database. */
+export async function readSchema(
+  location: Location,
+  cwd: string,
+  schemas: readonly string[],
+): Promise<Schema> {
+  const missing = missingPackages(cwd, [DRIVERS[location.dialect], "kysely"]);
+  if (missing.length > 0) {
+    const names = `${missing.join(" and ")}, which ${missing.length === 1 ? "is" : "are"}`;
+    throw new CommandError(
+      `This database needs ${names} not installed. Run: npm install ${missing.join(" ")}`,
+    );
+  }
+  try {
+    return await connectAndRead(location, createRequire(join(cwd, "package.json")), schemas);
+  } catch (error) {
+    if (error instanceof CommandError) throw error;
+    throw new CommandError(`Could not read ${location.shown}: ${messageOf(error)}`, { cause: error });
+  }
+}
+
+async function connectAndRead(
+  { dialect, address }: Location,
+  load: (name: string) => unknown,
+  schemas: readonly string[],
+): Promise<Schema> {
+  if (dialect === "sqlite") {
+    const Database = load("better-sqlite3") as typeof Sqlite;
+    const database = new Database(address, { readonly: true, fileMustExist: true });
+    try {
+      return readSqlite(database);
+    } finally {
+      database.close();
+    }
+  }
+  if (dialect === "postgres") {
+    const { Client } = load("pg") as typeof Pg;
+    const client = new Client({ connectionString: address, connectionTimeoutMillis: CONNECT_MILLISECONDS });
+    // A lost connection also fails the statement that is running, which reports it.
+    client.on("error", () => {});
+    await client.connect();
+    const query: Query = async (sql) => (await client.query(sql)).rows as never;
+    return readPostgres(query, schemas).finally(() => client.end());
+  }
+  const { createConnection } = load("mysql2/promise") as typeof Mysql;
+  const connection = await createConnection({ uri: address, connectTimeout: CONNECT_MILLISECONDS });
+  const query: Query = async (sql) => (await connection.query(sql))[0] as never;
+  return readMysql(query).finally(() => connection.end());
+}

@@ -1,0 +1,122 @@
+import { readTime } from "../../../types/time.js";
+import type { Column, Scalar } from "../schema.js";
+
+// Any column of SQLite can hold any value, so its declared type is a wish that the values have to bear out.
+// https://www.sqlite.org/datatype3.html
+
+const INTEGERS = ["flag", "int32", "int53", "int64"] as const;
+const NUMBERS = [...INTEGERS, "real"] as const;
+const TEXTS = ["blank", "day", "time", "zeroDate", "json", "letterFlag", "text"] as const;
+
+export type ValueClass = (typeof NUMBERS)[number] | (typeof TEXTS)[number] | "null" | "infinite" | "blob";
+
+/** The first match wins. */
+const DECLARED: readonly (readonly [RegExp, Scalar])[] = [
+  [/^bool|^bit$/i, "boolean"],
+  [/datetime|timestamp/i, "timestamp"],
+  [/^date\b/i, "date"],
+  [/^json/i, "json"],
+  [/big ?int|int8|int64/i, "bigint"],
+  [/(?<!po)int(?!erval)|^year|serial/i, "integer"],
+  [/char|clob|text|string|uuid|guid|^time\b|^enum/i, "string"],
+  [/blob|binary|bytea|image/i, "bytes"],
+  [/real|floa|doub/i, "float"],
+  [/^(dec|numeric|number).*,\s*0*[1-9]|^decimal$|money/i, "decimal"],
+];
+
+const FITTING: Readonly<Partial<Record<Scalar, readonly ValueClass[]>>> = {
+  boolean: ["flag", "letterFlag"],
+  timestamp: ["day", "time", "flag", "int32", "int53", "real"],
+  date: ["day"],
+  json: ["json", "flag", "int32", "int53", "real"],
+  integer: ["flag", "int32"],
+  bigint: INTEGERS,
+  float: ["flag", "int32", "int53", "real"],
+  decimal: NUMBERS,
+  string: TEXTS,
+  bytes: ["blob"],
+};
+
+const STRAYS: Readonly<Partial<Record<ValueClass, string>>> = {
+  blank: "empty text",
+  zeroDate: "zero dates",
+  infinite: "infinities",
+};
+
+function declaredScalar(declared: string): Scalar | undefined {
+  return DECLARED.find(([pattern]) => pattern.test(declared))?.[1];
+}
+
+export function classifyTime(text: unknown): ValueClass {
+  const time = readTime(String(text));
+  if (time) return time.hasTimeOfDay ? "time" : "day";
+  return String(text).startsWith("0000-00-00") ? "zeroDate" : "text";
+}
+
+/** SQL for the class of a value. Text is looked into only where the declared type gives a reason. */
+export function valueClassSql(column: string, declared: string): string {
+  const texts: Partial<Record<Scalar, string>> = {
+    timestamp: `serigraph_time(${column})`,
+    date: `serigraph_time(${column})`,
+    json: `iif(json_valid(${column}), 'json', 'text')`,
+    boolean: `iif(${column} collate binary in ('t', 'f'), 'letterFlag', 'text')`,
+  };
+  const within = (most: number): string => `${column} + 0 between ${-most} and ${most}`;
+  return `case typeof(${column})
+    when 'integer' then case when ${column} + 0 in (0, 1) then 'flag' when ${within(2 ** 31 - 1)} then 'int32'
+      when ${within(Number.MAX_SAFE_INTEGER)} then 'int53' else 'int64' end
+    when 'real' then iif(${within(Number.MAX_VALUE)}, 'real', 'infinite')
+    when 'text' then iif(${column} = '', 'blank', ${texts[declaredScalar(declared) ?? "string"] ?? "'text'"})
+    else typeof(${column}) end`;
+}
+
+export function sqliteType(
+  declared: string,
+  found: ReadonlySet<ValueClass>,
+): Pick<Column, "type" | "held" | "suitsId" | "strays"> {
+  const wish = declaredScalar(declared);
+  const all = [...found].filter((each) => each !== "null");
+  const proper = all.filter((each) => !STRAYS[each]);
+  const isNumeric = /^(num|dec)/i.test(declared);
+  const isTime = wish === "date" || wish === "timestamp";
+  const candidates: Scalar[] = [
+    ...(wish ? [wish] : []),
+    ...(isTime ? (["timestamp"] as const) : []),
+    // With nothing to go by, a column that may hold any number gets the type that fits any.
+    ...(proper.length === 0
+      ? [isNumeric ? ("decimal" as const) : undefined].filter((each) => each !== undefined)
+      : (["integer", "bigint", isNumeric ? "decimal" : "float", "decimal", "string", "bytes"] as const)),
+  ];
+  const kind =
+    candidates.find((each) => proper.every((value) => FITTING[each]!.includes(value))) ??
+    (all.length > 0 && all.every((value) => value === "blank") ? "string" : undefined);
+  const members = membersFor(all);
+  const strays = all.filter(
+    (each) => STRAYS[each] && !(kind ? FITTING[kind]! : TEXTS).some((fit) => fit === each),
+  );
+  // Without an affinity, the text "1" does not equal the number that `t.id` would look for.
+  const isLooseText = kind === "string" && (declared === "" || /blob|^any$/i.test(declared));
+  const holdsIds = all.every((each) => [...INTEGERS, ...TEXTS].some((fit) => fit === each));
+  const isOwnType = kind !== undefined && !["integer", "bigint", "string"].includes(kind);
+  return {
+    type: kind ? { kind } : { kind: "mixed", members },
+    held: kind ? heldAs(kind, proper) : members.map((member) => heldAs(member, [])).join(" | "),
+    suitsId: holdsIds && !isLooseText && (!isOwnType || (kind === "decimal" && wish === undefined)),
+    strays: strays.map((each) => STRAYS[each]).join(" and ") || undefined,
+  };
+}
+
+function membersFor(classes: readonly ValueClass[]): Scalar[] {
+  const has = (some: readonly ValueClass[]): boolean =>
+    classes.length === 0 || classes.some((each) => some.includes(each));
+  const members = [has(TEXTS) && "string", has(NUMBERS) && "number", has(["blob"]) && "bytes"] as const;
+  return members.filter((member) => member !== false);
+}
+
+function heldAs(kind: Scalar, classes: readonly ValueClass[]): string {
+  if (kind === "bytes") return "Uint8Array";
+  if (kind === "json") return "unknown";
+  if (kind === "string" || kind === "date") return "string";
+  if (kind !== "timestamp") return "number";
+  return classes.every((each) => each === "day" || each === "time") ? "string" : "string | number";
+}

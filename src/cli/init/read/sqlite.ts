@@ -1,0 +1,129 @@
+import type { Database } from "better-sqlite3";
+import { doubleQuote } from "../../../sources/sql/dialects/dialect.js";
+import { literal } from "../../project/code.js";
+import { messageOf } from "../../terminal.js";
+import { type Column, type ForeignKey, referenceTo, type Schema, type Table } from "../schema.js";
+import { groupBy, idCandidate, keyedBy, repeatsIn } from "./probe.js";
+import { classifyTime, sqliteType, type ValueClass, valueClassSql } from "./sqlite-types.js";
+
+/** A table is scanned whole, but a view may have no end. */
+const MOST_VIEW_ROWS = 100_000;
+
+interface ColumnRow {
+  readonly name: string;
+  readonly type: string;
+  readonly notnull: number;
+  readonly dflt_value: string | null;
+  readonly pk: number;
+  /** 1 is a virtual table's hidden column; 2 and 3 are generated ones. */
+  readonly hidden: number;
+}
+
+interface ForeignKeyRow {
+  readonly id: number;
+  readonly table: string;
+  readonly from: string;
+  readonly to: string | null;
+}
+
+export function readSqlite(database: Database): Schema {
+  database.function("serigraph_time", { deterministic: true }, classifyTime);
+  const listed = database
+    .prepare<[], { name: string; type: string }>(
+      `select name, type from pragma_table_list
+       where schema = 'main' and type <> 'shadow' and name not like 'sqlite!_%' escape '!'`,
+    )
+    .all();
+  const notes: string[] = [];
+  const tables = listed.flatMap(({ name, type }) => {
+    try {
+      return readTable(database, name, type === "view");
+    } catch (error) {
+      // A view of a table that is gone, or a virtual table whose extension is not loaded.
+      if (!/no such|circularly|malformed JSON|overflow/.test(messageOf(error))) throw error;
+      notes.push(`${literal(name)} is left out, since it cannot be read: ${messageOf(error)}.`);
+      return [];
+    }
+  });
+  return {
+    tables: tables.map((table) => ({ ...table, foreignKeys: readForeignKeys(database, table, tables) })),
+    notes,
+  };
+}
+
+function columnRows(database: Database, name: string): ColumnRow[] {
+  return database
+    .prepare<[string], ColumnRow>("select * from pragma_table_xinfo(?) where hidden <> 1")
+    .all(name);
+}
+
+function primaryKeyIn(rows: readonly ColumnRow[]): string[] {
+  return rows
+    .filter(({ pk }) => pk > 0)
+    .sort((left, right) => left.pk - right.pk)
+    .map(({ name }) => name);
+}
+
+function readTable(database: Database, name: string, isView: boolean): Table {
+  const rows = columnRows(database, name);
+  const from = isView ? `(select * from ${doubleQuote(name)} limit ${MOST_VIEW_ROWS})` : doubleQuote(name);
+  const scan = (aggregates: readonly string[]): unknown[] =>
+    database
+      .prepare<[], unknown[]>(`select ${aggregates.join(", ")} from ${from}`)
+      .raw()
+      .get()!;
+  const classes = scan(
+    rows.map((row) => `group_concat(distinct ${valueClassSql(doubleQuote(row.name), row.type)})`),
+  );
+  const primaryKey = primaryKeyIn(rows);
+  const columns = rows.map((row, index): Column => {
+    const found = new Set((classes[index] as string | null)?.split(",") as ValueClass[] | undefined);
+    const isRowId = row.pk > 0 && primaryKey.length === 1 && /^integer$/i.test(row.type);
+    return {
+      name: row.name,
+      ...sqliteType(row.type, found),
+      // SQLite lets a primary key be null.
+      isNullable: found.has("null") || (row.notnull === 0 && row.pk === 0),
+      hasDefault: isRowId || row.dflt_value !== null || row.hidden > 1,
+    };
+  });
+  const uniqueKeys = [...(primaryKey.length > 0 ? [primaryKey] : []), ...uniqueIndexes(database, name)];
+  const table = { name, reference: referenceTo(name), isView, columns, uniqueKeys, foreignKeys: [] };
+  const id = idCandidate(table);
+  return id && scan([repeatsIn(doubleQuote(id.name))])[0] === 0 ? keyedBy(table, id) : table;
+}
+
+function uniqueIndexes(database: Database, table: string): string[][] {
+  const rows = database
+    .prepare<[string], { index: string; column: string | null }>(
+      `select list.name as "index", info.name as "column"
+       from pragma_index_list(?) list, pragma_index_info(list.name) info
+       where list."unique" and not list.partial and list.origin <> 'pk' order by list.name, info.seqno`,
+    )
+    .all(table);
+  return [...groupBy(rows, (row) => row.index).values()]
+    .map((parts) => parts.map(({ column }) => column))
+    .filter((names) => names.every((name) => name !== null));
+}
+
+/** SQLite keeps a foreign key as it was typed: in any case, and whether or not its target exists. */
+function readForeignKeys(database: Database, table: Table, tables: readonly Table[]): ForeignKey[] {
+  const named = <Named extends { name: string }>(all: readonly Named[], name: string): Named | undefined =>
+    all.find((each) => each.name === name) ??
+    all.find((each) => each.name.toLowerCase() === name.toLowerCase());
+  const rows = database
+    .prepare<[string], ForeignKeyRow>("select * from pragma_foreign_key_list(?) order by id, seq")
+    .all(table.name);
+  return [...groupBy(rows, (row) => row.id).values()].flatMap((parts) => {
+    const target = named(tables, parts[0]!.table);
+    if (!target) return [];
+    const targetColumns =
+      parts[0]!.to === null
+        ? primaryKeyIn(columnRows(database, target.name))
+        : parts.flatMap(({ to }) => named(target.columns, to!)?.name ?? []);
+    const columns = parts.map(({ from }) => named(table.columns, from)!.name);
+    return targetColumns.length === columns.length
+      ? { columns, target: target.reference, targetColumns }
+      : [];
+  });
+}

@@ -1,0 +1,112 @@
+import { isAbsolute, relative, sep } from "node:path";
+import { fileText, importLine, indent, literal, propertyName } from "../../project/code.js";
+import type { Location } from "../location.js";
+import type { Column, Table } from "../schema.js";
+
+interface Connection {
+  readonly imports: (kysely: (...names: string[]) => string) => string[];
+  readonly lines: readonly string[];
+}
+
+/** The Kysely instance that the serializers read from, and the type of every table. */
+export function databaseFile(tables: readonly Table[], location: Location, cwd: string): string {
+  const connection = { sqlite, postgres, mysql }[location.dialect](location, cwd);
+  const hasDefaults = tables.some(({ columns }) => columns.some(({ hasDefault }) => hasDefault));
+  const kysely = (...names: string[]): string =>
+    importLine(
+      [...names, "Kysely", ...(hasDefaults ? ["type Generated"] : [])].sort((left, right) =>
+        left.replace("type ", "").localeCompare(right.replace("type ", ""), "en"),
+      ),
+      "kysely",
+    );
+  return fileText(connection.imports(kysely), connection.lines, [
+    "/** Each table and view, with its columns as the driver gives them. Keep it in step with the database. */",
+    "export interface Tables {",
+    ...indent(tables.flatMap(tableType)),
+    "}",
+  ]);
+}
+
+function tableType({ reference, columns }: Table): string[] {
+  return [`${propertyName(reference)}: {`, ...indent(columns.map(columnType)), "};"];
+}
+
+function columnType({ name, held, isNullable, hasDefault }: Column): string {
+  const type = isNullable && held !== "unknown" ? `${held} | null` : held;
+  return `${propertyName(name)}: ${hasDefault ? `Generated<${type}>` : type};`;
+}
+
+function sqlite({ address, shown }: Location, cwd: string): Connection {
+  const path = relative(cwd, address);
+  // A file that was named by its full path is not taken to move with the project, unless it is inside.
+  const isFixed = isAbsolute(path) || (isAbsolute(shown) && path.startsWith(`..${sep}`));
+  const fallback = isFixed
+    ? literal(address)
+    : `fileURLToPath(new URL(${literal(
+        `./${path
+          .split(sep)
+          .join("/")
+          .replace(/[%#?\\\t\n\r]| $/g, encodeURIComponent)}`,
+      )}, import.meta.url))`;
+  return {
+    imports: (kysely) => [
+      'import { fileURLToPath } from "node:url";',
+      'import Sqlite from "better-sqlite3";',
+      kysely("SqliteDialect"),
+    ],
+    lines: [
+      "/** DATABASE_URL is a path, or a sqlite: or file: URL. */",
+      "function databaseFile(url = process.env.DATABASE_URL?.trim()): string {",
+      `  if (!url) return ${fallback};`,
+      '  return url.startsWith("file:///") ? fileURLToPath(url) : url.replace(/^(sqlite3?|file):(\\/\\/)?/, "");',
+      "}",
+      "",
+      "export const db = new Kysely<Tables>({",
+      "  dialect: new SqliteDialect({",
+      "    database: new Sqlite(databaseFile(), { readonly: true, fileMustExist: true }),",
+      "  }),",
+      "});",
+    ],
+  };
+}
+
+function urlLines({ shown }: Location): string[] {
+  return [
+    "// A password belongs in DATABASE_URL, and never in this file.",
+    `const url = process.env.DATABASE_URL?.trim() || ${literal(shown)};`,
+    "",
+  ];
+}
+
+function postgres(location: Location): Connection {
+  return {
+    imports: (kysely) => [kysely("PostgresDialect"), 'import pg from "pg";'],
+    lines: [
+      ...urlLines(location),
+      "const pool = new pg.Pool({ connectionString: url, connectionTimeoutMillis: 10_000 });",
+      "// Without a listener, an idle connection that breaks would end the process.",
+      'pool.on("error", (error) => console.error(`A database connection broke: ${error.message}`));',
+      "",
+      "export const db = new Kysely<Tables>({ dialect: new PostgresDialect({ pool }) });",
+    ],
+  };
+}
+
+function mysql(location: Location): Connection {
+  return {
+    imports: (kysely) => [kysely("CompiledQuery", "MysqlDialect"), 'import { createPool } from "mysql2";'],
+    lines: [
+      ...urlLines(location),
+      "export const db = new Kysely<Tables>({",
+      "  dialect: new MysqlDialect({",
+      "    // JSON is parsed where a serializer declares `t.json`, and nowhere else.",
+      "    pool: createPool({ uri: url, jsonStrings: true }),",
+      "    // A TIMESTAMP is given in the session's zone, and Serigraph reads times as UTC.",
+      "    onCreateConnection: async (connection) => {",
+      "      await connection.executeQuery(CompiledQuery.raw(\"set time_zone = '+00:00'\"));",
+      "    },",
+      "  }),",
+      "});",
+    ],
+  };
+}

@@ -1,0 +1,63 @@
+import { bracket, fileText, importLine, indent, literal } from "../../project/code.js";
+import {
+  CONFIG_FILE,
+  findUpwards,
+  FORMAT_MARK,
+  PROJECT_FORMAT,
+  readManifest,
+  serializerPath,
+  SERIALIZERS_FOLDER,
+  specifier,
+} from "../../project/layout.js";
+import type { Files } from "../../project/write-files.js";
+import type { Location } from "../location.js";
+import type { Plan } from "../plan/plan.js";
+import { databaseFile } from "./database-file.js";
+import { serializerFile } from "./serializer-file.js";
+
+export function projectFiles(plan: Plan, location: Location, cwd: string): Files {
+  // Kysely has separate types for CommonJS, which `table` would refuse, so its instance is made in an ES module.
+  const databasePath = readManifest(cwd).type === "module" ? "database.ts" : "database.mts";
+  const files = new Map([
+    [CONFIG_FILE, configFile(plan, databasePath)],
+    [databasePath, databaseFile(plan.tables, location, cwd)],
+    ...plan.serializers.map(
+      (each) => [serializerPath([each.name]), serializerFile(each, databasePath)] as const,
+    ),
+  ]);
+  if (findUpwards(cwd, "tsconfig.json") === undefined) files.set("tsconfig.json", TSCONFIG);
+  return files;
+}
+
+function configFile({ serializers }: Plan, databasePath: string): string {
+  const resources = serializers.map(({ name, restName }) =>
+    restName ? `{ serializer: ${name}, path: ${literal(restName.path)} }` : name,
+  );
+  return fileText(
+    [
+      `// ${FORMAT_MARK} ${PROJECT_FORMAT}. \`serigraph init\` wrote these files, and they are yours to edit.`,
+      `// The data comes from DATABASE_URL, if that is set: see ${databasePath}.`,
+      importLine(["createGateway"], "serigraph"),
+      ...serializers.map(({ name }) => importLine([name], specifier(CONFIG_FILE, serializerPath([name])))),
+    ],
+    [
+      "// Whoever can reach this API can read all of it. Add `scope` here, and `rows` or `allow` to the serializers.",
+      "export default createGateway({",
+      ...indent([bracket("resources: [", resources, "],", 1)]),
+      "});",
+    ],
+  );
+}
+
+const TSCONFIG = `{
+  "compilerOptions": {
+    "target": "ES2023",
+    "module": "NodeNext",
+    "types": ["node"],
+    "strict": true,
+    "skipLibCheck": true,
+    "noEmit": true
+  },
+  "include": ["${CONFIG_FILE}", "${SERIALIZERS_FOLDER}", "test/${SERIALIZERS_FOLDER}"]
+}
+`;

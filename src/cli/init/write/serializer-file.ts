@@ -1,0 +1,110 @@
+import { bracket, fieldLine, fileText, importLine, indent, literal, literals } from "../../project/code.js";
+import { serializerPath, specifier } from "../../project/layout.js";
+import { foreignName } from "../plan/plan-fields.js";
+import type { Association, Attribute, PlannedSerializer } from "../plan/plan.js";
+import { columnNamed, type Table, type ValueType } from "../schema.js";
+import { enumDeclaration, enumValuesIn, typeCode } from "./type-code.js";
+
+const UNORDERED: readonly ValueType["kind"][] = ["json", "array", "mixed", "opaque"];
+
+export function serializerFile(planned: PlannedSerializer, databasePath: string): string {
+  const { name, table, key, restName, attributes, associations } = planned;
+  const path = serializerPath([name]);
+  const targets = [...new Set(associations.map(({ target }) => target.name))]
+    .filter((each) => each !== name)
+    .sort();
+  const description = table.comment ?? foreignName(table.name);
+  const fields = [
+    ...(key.length > 1 ? compositeId(planned) : []),
+    ...attributes.map((attribute) => attributeLine(attribute, planned)),
+    ...planned.secrets.map((secret) => `// ${literal(secret)} is left out, because it looks like a secret.`),
+    ...associations.map(associationLine),
+  ];
+  const options = [
+    ...(key.length === 0 ? ["// It has no key, so it has lists and pages, but no lookup by id."] : []),
+    `source: ${sourceCode(table, key)},`,
+    ...(restName
+      ? [`// The name ${restName.model} is taken in code or GraphQL, but REST can go by it.`]
+      : []),
+    ...(restName ? [`model: ${literal(restName.model)},`] : []),
+    ...(description === undefined ? [] : [`description: ${literal(description)},`]),
+    `fields: (${fields.some((line) => /^\w+: f\./.test(line)) ? "f" : ""}) => ({`,
+    ...indent(fields),
+    "}),",
+    ...strayHandler(attributes),
+  ];
+  return fileText(
+    [
+      importLine(["serializer", ...(attributes.length > 0 || key.length > 1 ? ["t"] : [])], "serigraph"),
+      importLine(["table"], "serigraph/sql"),
+      importLine(["db"], specifier(path, databasePath)),
+      ...targets.map((target) => importLine([target], specifier(path, serializerPath([target])))),
+    ],
+    attributes.flatMap((attribute) => {
+      const values = isPlainId(attribute) ? undefined : enumValuesIn(attribute.column.type);
+      return values ? enumDeclaration(enumConstant(attribute), values, attribute.enumName) : [];
+    }),
+    [`export const ${name} = serializer(${literal(name)}, {`, ...indent(options), "});"],
+  );
+}
+
+const enumConstant = ({ name }: Attribute): string => `${name}Enum`;
+const isPlainId = ({ name, column }: Attribute): boolean => name === "id" && column.suitsId;
+const columnsCode = (names: readonly string[]): string =>
+  names.length === 1 ? literal(names[0]!) : literals(names);
+
+function sourceCode(table: Table, key: readonly string[]): string {
+  return `table(db, ${literal(table.reference)}, { key: ${columnsCode(key)} })`;
+}
+
+function compositeId({ table }: PlannedSerializer): string[] {
+  const namesake = columnNamed(table, "id");
+  if (!namesake || (namesake.suitsId && !namesake.isNullable)) return ["id: t.id,"];
+  return ['// The whole key, and not the column "id".', "id: f.attribute(t.id, { from: undefined }),"];
+}
+
+function attributeLine(attribute: Attribute, { key, table }: PlannedSerializer): string {
+  const { name, column, description } = attribute;
+  // Without a key, pages are ordered by every field whose type has an order, and `t.any` has none.
+  const type: ValueType =
+    column.type.kind === "opaque" && key.length === 0 ? { kind: "mixed", members: ["string"] } : column.type;
+  const isNullable = column.isNullable || column.strays !== undefined;
+  const isImplied = column.name === name || (name === "id" && !columnNamed(table, "id"));
+  return fieldLine(
+    name,
+    "attribute",
+    isPlainId(attribute) ? "t.id" : typeCode(type, isNullable, enumConstant(attribute)),
+    [
+      ...(isImplied ? [] : [`from: ${literal(column.name)}`]),
+      ...(isPlainId(attribute) || !UNORDERED.includes(type.kind) ? ["filter: true", "sort: true"] : []),
+      ...(description === undefined ? [] : [`description: ${literal(description)}`]),
+    ],
+  );
+}
+
+function associationLine({ name, kind, target, foreignKey, primaryKey, through }: Association): string {
+  return fieldLine(name, kind, `() => ${target.name}`, [
+    ...(through ? [`through: ${sourceCode(through.table, through.key)}`] : []),
+    `foreignKey: ${columnsCode(foreignKey)}`,
+    ...(through ? [`otherKey: ${columnsCode(through.otherKey)}`] : []),
+    ...(primaryKey ? [`primaryKey: ${columnsCode(primaryKey)}`] : []),
+    ...(kind === "hasMany" ? ['linkage: "included"', "includeByDefault: false"] : []),
+  ]);
+}
+
+function strayHandler(attributes: readonly Attribute[]): string[] {
+  const affected = attributes.filter((attribute) => attribute.column.strays && !isPlainId(attribute));
+  if (affected.length === 0) return [];
+  const strays = [...new Set(affected.map(({ column }) => column.strays))].join(", ");
+  const names = affected.map(({ name }) => literal(name));
+  const test =
+    names.length === 1
+      ? `if (field === ${names[0]}) return null;`
+      : bracket("if ([", names, "].includes(field)) return null;", 2);
+  return [
+    `// The data has ${strays}, for which clients get null.`,
+    "onMismatch: ({ field, error }) => {",
+    ...indent([test, "throw error;"]),
+    "},",
+  ];
+}

@@ -1,0 +1,74 @@
+import { dirname } from "node:path";
+import { type Command, InvalidArgumentError, Option } from "commander";
+import { INTERNALS } from "../../gateway/internals.js";
+import type { Gateway } from "../../gateway/create-gateway.js";
+import { canList, trimSlashes } from "../../model/catalog.js";
+import { configOption, findConfig, loadGateway } from "../load-config.js";
+import type { Terminal } from "../terminal.js";
+import { HEALTH_PATH, startServer } from "./server.js";
+import { reportPort, stopRequested, supervise } from "./supervise.js";
+
+interface ServeOptions {
+  readonly config?: string;
+  readonly port: number;
+  readonly host: string;
+  readonly watch?: boolean;
+  readonly quiet?: boolean;
+}
+
+export function addServe(program: Command, terminal: Terminal): void {
+  program
+    .command("serve")
+    .description("serve the config's gateway over HTTP")
+    .addOption(configOption())
+    .addOption(
+      new Option("-p, --port <number>", "the port; 0 takes any free one")
+        .env("PORT")
+        .argParser(parsePort)
+        .default(4000),
+    )
+    .option("--host <address>", "the address to listen on; 0.0.0.0 is all of them", parseHost, "127.0.0.1")
+    .option("-w, --watch", "restart when a file under the config's folder changes")
+    .option("-q, --quiet", "do not log requests")
+    .action((options: ServeOptions) => serve(options, terminal));
+}
+
+function parsePort(text: string): number {
+  if (/^\d+$/.test(text.trim()) && Number(text) <= 65_535) return Number(text);
+  throw new InvalidArgumentError("A port is a whole number from 0 to 65535.");
+}
+
+/** To Node, an empty host means every address, which an unset shell variable must not bring about. */
+function parseHost(text: string): string {
+  const host = text.trim().replace(/^\[(.*)\]$/, "$1");
+  if (host === "") throw new InvalidArgumentError("A host is a name or an address, such as 127.0.0.1.");
+  return host;
+}
+
+async function serve({ config, port, host, watch, quiet }: ServeOptions, terminal: Terminal): Promise<void> {
+  const configPath = findConfig(terminal.cwd, config);
+  if (watch) {
+    const args = ["serve", "--config", configPath, "--host", host, ...(quiet ? ["--quiet"] : [])];
+    return supervise(args, port, dirname(configPath), terminal);
+  }
+  const gateway = await loadGateway(configPath);
+  const server = await startServer(gateway, { port, host, log: quiet ? undefined : terminal.print });
+  const stopping = stopRequested();
+  reportPort(server.port);
+  terminal.print(welcome(gateway, server.origin));
+  await stopping;
+  const cutOff = await server.stop();
+  if (cutOff > 0) terminal.warn(`Stopped with ${cutOff} of the requests unanswered.`);
+}
+
+function welcome(gateway: Gateway, origin: string): string {
+  const { options, defaultApi } = gateway[INTERNALS];
+  const base = [origin, trimSlashes(options.basePath ?? "")].filter(Boolean).join("/");
+  const listed = defaultApi.catalog.resources.find(({ model }) => canList(model));
+  return [
+    `Serving at ${origin}`,
+    ...(listed ? [`  REST     ${base}/${listed.path}`] : []),
+    ...(defaultApi.endpoint?.door.hasSchema ? [`  GraphQL  ${base}/graphql`] : []),
+    `  Health   ${origin}${HEALTH_PATH}`,
+  ].join("\n");
+}

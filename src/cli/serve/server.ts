@@ -1,0 +1,99 @@
+import { once } from "node:events";
+import { createServer, type IncomingMessage, type ServerResponse } from "node:http";
+import type { AddressInfo } from "node:net";
+import type { Gateway } from "../../gateway/create-gateway.js";
+import { nodeHandler } from "../../server/node-handler.js";
+import { codeOf, CommandError, messageOf } from "../terminal.js";
+
+export const HEALTH_PATH = "/health";
+
+/** How long requests in progress get to finish once the server is told to stop. */
+export const GRACE_MILLISECONDS = 10_000;
+
+export interface ServerOptions {
+  readonly port: number;
+  readonly host: string;
+  /** Gets one line for each request. */
+  readonly log?: ((line: string) => void) | undefined;
+}
+
+export interface RunningServer {
+  readonly origin: string;
+  readonly port: number;
+  /** Takes no more requests and lets those in progress finish. Gives the number that had to be cut off. */
+  stop(graceMilliseconds?: number): Promise<number>;
+}
+
+export async function startServer(
+  gateway: Gateway,
+  { port, host, log }: ServerOptions,
+): Promise<RunningServer> {
+  const handle = nodeHandler(gateway);
+  const open = new Set<ServerResponse>();
+  const server = createServer((request, response) => {
+    const startedAt = performance.now();
+    open.add(response);
+    response.on("close", () => {
+      open.delete(response);
+      log?.(logLine(request, response, performance.now() - startedAt));
+      if (!server.listening && open.size === 0) server.closeAllConnections();
+    });
+    // A route of the gateway's own at this path goes first.
+    handle(request, response, isHealthCheck(request) ? () => answerHealthy(response) : undefined);
+  });
+  try {
+    await once(server.listen(port, host), "listening");
+  } catch (error) {
+    throw new CommandError(whyNotListening(error, host, port), { cause: error });
+  }
+  const address = server.address() as AddressInfo;
+  return {
+    origin: `http://${address.family === "IPv6" ? `[${address.address}]` : address.address}:${address.port}`,
+    port: address.port,
+    async stop(graceMilliseconds = GRACE_MILLISECONDS) {
+      const closed = once(server.close(), "close");
+      for (const response of open) if (!response.headersSent) response.setHeader("connection", "close");
+      // Browsers open connections ahead of any request, and `close` would wait for those.
+      if (open.size === 0) server.closeAllConnections();
+      let cutOff = 0;
+      const deadline = setTimeout(() => {
+        cutOff = open.size;
+        server.closeAllConnections();
+      }, graceMilliseconds);
+      await closed;
+      clearTimeout(deadline);
+      return cutOff;
+    },
+  };
+}
+
+function isHealthCheck({ method, url = "" }: IncomingMessage): boolean {
+  return (method === "GET" || method === "HEAD") && url.split("?", 1)[0] === HEALTH_PATH;
+}
+
+function answerHealthy(response: ServerResponse): void {
+  response.writeHead(200, { "content-type": "application/json", "cache-control": "no-store" });
+  response.end('{"status":"ok"}');
+}
+
+/** The query is left out, since filters and variables hold users' data. */
+function logLine(
+  { method, url = "" }: IncomingMessage,
+  response: ServerResponse,
+  milliseconds: number,
+): string {
+  const path = url.split("?", 1)[0]!.replace(/[^!-~]/g, encodeURIComponent);
+  const status = response.writableFinished ? response.statusCode : "aborted";
+  return `${new Date().toISOString()} ${method} ${path} ${status} ${milliseconds.toFixed(1)} ms`;
+}
+
+function whyNotListening(error: unknown, host: string, port: number): string {
+  switch (codeOf(error)) {
+    case "EADDRINUSE":
+      return `Port ${port} is in use. Choose another with --port.`;
+    case "EACCES":
+      return `This user may not listen on port ${port}. Choose another with --port.`;
+    default:
+      return `Could not listen on ${host}: ${messageOf(error)}`;
+  }
+}
