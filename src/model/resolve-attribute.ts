@@ -131,10 +131,12 @@ function checkAttribute(
 /** The id as linkage shows it: whatever hides the field `id` does not hide which record this is. */
 export function resolveIdentity(site: FieldSite, declared: AttributeDeclaration | undefined): Attribute {
   const { from, key, load, needs } = declared?.options ?? {};
+  // A view without a key need have no column named id, so none may be asked of it.
+  const isKeyless = !declared && site.owner.source?.key.length === 0;
   const identity = resolveAttribute(site, {
     kind: "attribute",
     type: declared?.type ?? t.id,
-    options: { from, key, load, needs },
+    options: isKeyless ? { from: (record: { id?: unknown }) => record.id } : { from, key, load, needs },
   });
   return { ...identity, isConditional: false };
 }

@@ -23,6 +23,15 @@ export function compareValues(left: unknown, right: unknown, type: AnyType | und
   return canonicalKey(left) === canonicalKey(right) ? 0 : NaN;
 }
 
+/** Values that compare as equal have the same likeness, by which a long list can be searched. */
+export function likenessOf(value: unknown, type: AnyType | undefined): string | number {
+  const kind = type && kindOfType(type);
+  if (kind === "timestamp" || kind === "date") return instantOf(value);
+  const key = canonicalKey(value);
+  if (typeof key === "number") return key;
+  return decimalText(key) === undefined ? key.toLowerCase() : Number(key);
+}
+
 /** An id such as "01" is text, and never the number 1. */
 function numericText(value: unknown, isId: boolean): string | undefined {
   const text = decimalText(typeof value === "boolean" ? Number(value) : value);

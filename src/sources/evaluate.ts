@@ -1,5 +1,5 @@
 import { SerigraphError } from "../errors/errors.js";
-import { compareValues } from "./compare.js";
+import { compareValues, likenessOf } from "./compare.js";
 import { ALWAYS, type Comparison, type Condition, isTextOperator, lowerAscii } from "./condition.js";
 import type { Order, Position, Relation, Rows, Window } from "./source.js";
 
@@ -51,7 +51,8 @@ const HOLDS = {
   lte: (order: number) => order <= 0,
 };
 
-function compare({ column, operator, operand, isRule }: Comparison, record: object): Truth {
+function compare(comparison: Comparison, record: object): Truth {
+  const { column, operator, operand, isRule } = comparison;
   const read = column.read(record);
   if (read === undefined && isRule) {
     throw new SerigraphError(`A row rule names the column "${column.name}", which the record lacks.`);
@@ -61,12 +62,40 @@ function compare({ column, operator, operand, isRule }: Comparison, record: obje
     value === null || other === null ? null : HOLDS[test](compareValues(value, other, column.type));
   if (operator === "isNull") return (value === null) === operand;
   if (operator === "in" || operator === "notIn") {
-    const equalities = (operand as readonly unknown[]).map((other) => holds("eq", other));
-    return operator === "in" ? combine(equalities, true) : opposite(combine(equalities, true));
+    const isAmong = combine(
+      candidates(comparison, value).map((other) => holds("eq", other)),
+      true,
+    );
+    return operator === "in" ? isAmong : opposite(isAmong);
   }
   if (!isTextOperator(operator)) return holds(operator, operand);
   if (typeof value !== "string") return null;
   return lowerAscii(value)[operator === "contains" ? "includes" : operator](lowerAscii(operand as string));
+}
+
+const LONG_LIST = 16;
+const indexes = new WeakMap<Comparison, ReadonlyMap<unknown, readonly unknown[]>>();
+
+/** The members of a list that decide whether it holds a value: those that may equal it, and a null. */
+function candidates(comparison: Comparison, value: unknown): readonly unknown[] {
+  const list = comparison.operand as readonly unknown[];
+  const { type } = comparison.column;
+  if (list.length <= LONG_LIST) return list;
+  if (value === null) return [null];
+  // A Date is compared with text as a time, whatever the declared type.
+  const isLoose = (each: unknown): boolean =>
+    each instanceof Date && typeof likenessOf(each, type) === "string";
+  if (isLoose(value)) return list;
+  let index = indexes.get(comparison);
+  if (!index) {
+    const groups = new Map<unknown, unknown[]>();
+    for (const other of new Set(list)) {
+      const likeness = other === null || isLoose(other) ? null : likenessOf(other, type);
+      if (!groups.get(likeness)?.push(other)) groups.set(likeness, [other]);
+    }
+    indexes.set(comparison, (index = groups));
+  }
+  return [...(index.get(likenessOf(value, type)) ?? []), ...(index.get(null) ?? [])];
 }
 
 /** Puts records in order, and takes the window's part of them. */

@@ -74,7 +74,7 @@ export function openDoors(options: GatewayOptions) {
 
     /** The code of the first error of an operation that must fail, under graphql-js too. */
     async function refusal(query: string, variables?: Record<string, unknown>): Promise<unknown> {
-      const expected = (await reference(query, variables)).errors?.[0]?.extensions.code;
+      const expected = (await reference(query, variables)).errors?.[0]?.extensions?.code;
       const actual = (await planned(query, variables)).errors?.[0]?.extensions.code;
       expect(actual).toBe(expected);
       return actual;

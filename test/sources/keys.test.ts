@@ -1,6 +1,6 @@
 import { serializer, t, type Type } from "serigraph";
 import { describe, expect, it } from "vitest";
-import { DIRECTIONS, ids, openDoors, texts } from "../reading/doors.js";
+import { DIRECTIONS, ids, openDoors, range, texts } from "../reading/doors.js";
 import { type ColumnKind, describeEachStore } from "./stores.js";
 
 const UUIDS = ["0b", "a1", "f0"].map((start) => `${start}000000-0000-4000-8000-00000000000a`);
@@ -137,6 +137,17 @@ describeEachStore("keys", (store) => {
         ]);
       });
 
+      it("are matched by a row rule that lists very many", async () => {
+        const Listed = serializer("Listed", {
+          extends: Owner,
+          rows: () => ({ code: { in: Array(600).fill(held.slice(1)).flat() as any[] } }),
+        });
+        const found = await openDoors({ resources: [{ serializer: Listed, path: "listed" }] }).get(
+          "/listed?include=",
+        );
+        expect(ids(found)).toEqual(texts(...shown.slice(1)));
+      });
+
       it.each(DIRECTIONS)("are walked %s by cursor", async (direction) => {
         expect(ids(await walkRest("/owners?include=&page[size]=1", direction))).toEqual(texts(...shown));
       });
@@ -197,6 +208,12 @@ describeEachStore("keys", (store) => {
         [0],
         [2, "3"],
       ]);
+    });
+
+    it("are found in a long batch that holds unknown ids too", async () => {
+      const asked = [...SEATS, "a,1x", "7,1", ...range(20).map((place) => `c,${place}`)];
+      const found = await data(`{ ${asked.map((id, at) => `r${at}: seat(id: "${id}") { id }`).join(" ")} }`);
+      expect(Object.values(found)).toEqual(asked.map((id) => (SEATS.includes(id) ? { id } : null)));
     });
 
     it("make ids that find their records", async () => {

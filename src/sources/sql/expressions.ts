@@ -38,6 +38,8 @@ export interface OrderKey {
 
 const TRUE = "1 = 1";
 const FALSE = "1 = 0";
+/** Without an index, each row is tried against every alternative in turn. */
+const MOST_ALTERNATIVES = 16;
 const RANGES = { gt: ">", gte: ">=", lt: "<", lte: "<=" };
 
 /** Writes the parts of one statement, and gathers its bound values. */
@@ -98,6 +100,7 @@ export class Expressions {
   /** Whether the columns hold one of the keys. */
   matches(at: Aliased, columns: readonly Column[], keys: readonly unknown[]): string {
     if (columns.length === 1) return this.#isAmong(at, columns[0]!, keys);
+    if (keys.length > MOST_ALTERNATIVES) return this.#isAmongRows(at, columns, keys);
     const each = (key: unknown): string[] =>
       keyParts(key, columns.length).map((part, index) => this.#isAmong(at, columns[index]!, [part]));
     return combine(
@@ -200,6 +203,26 @@ export class Expressions {
       type,
       this.#bindAs(type),
     );
+  }
+
+  #isAmongRows(at: Aliased, columns: readonly Column[], keys: readonly unknown[]): string {
+    const row = (parts: readonly string[]): string => `(${parts.join(", ")})`;
+    const types = columns.map((column, index) => typeFor(column, keyParts(keys[0], columns.length)[index]));
+    const compared = columns.map(({ name }, index) =>
+      this.dialect.comparable(this.column(at, name), types[index]),
+    );
+    const rows = keys.map((key) =>
+      row(
+        keyParts(key, columns.length).map((part, index) => {
+          const type = types[index];
+          return this.dialect.operand(this.#stored(at, part, type), type, this.#bindAs(type));
+        }),
+      ),
+    );
+    const typed = row(
+      compared.map((sql) => `(select ${sql} from ${at.table.names.table} ${at.alias} limit 0)`),
+    );
+    return `${row(compared)} in (${this.dialect.rowList(rows.join(", "), typed)})`;
   }
 
   #bindAs(type: AnyType | undefined): Bind {

@@ -36,6 +36,8 @@ export interface Dialect {
     type: AnyType | undefined,
     bind: Bind,
   ) => string;
+  /** What follows `in` for several columns. `typed` is a row of nulls that have those columns' types. */
+  readonly rowList: (rows: string, typed: string) => string;
   /** `text` has its ASCII letters in lower case. */
   readonly matchText: (
     column: string,

@@ -57,6 +57,7 @@ export const mysql: Dialect = {
       ? `(${column} in (${list}) and ${asText(column)} in (${list}))`
       : `${column} in (${list})`;
   },
+  rowList: (rows) => rows,
   matchText(column, operator, text, bind) {
     // LIKE and LOWER fold accents and other scripts too.
     const literal = text
@@ -71,7 +72,8 @@ export const mysql: Dialect = {
   position: (column, type) =>
     type && ["float", "number"].includes(kindOfType(type)) ? `${column} + 0e0` : asText(column),
   readPosition: (value) => value,
-  isBadOperand: (code) => /^ER_(REGEXP_ERROR|WRONG_VALUE|CANT_AGGREGATE_[23N]COLLATIONS)$/.test(code),
+  isBadOperand: (code) =>
+    /^ER_(REGEXP_ERROR|WRONG_VALUE|INVALID_CHARACTER_STRING|CANT_AGGREGATE_[23N]COLLATIONS)$/.test(code),
   isUnavailable: (code) =>
     ["PROTOCOL_CONNECTION_LOST", "ER_CON_COUNT_ERROR", "ER_SERVER_SHUTDOWN", "ER_CONNECTION_KILLED"].includes(
       code,

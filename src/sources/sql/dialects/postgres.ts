@@ -15,6 +15,10 @@ const COMPANIONS: Readonly<Record<string, Companion>> = {
   id: { kind: "wide", sql: (column) => `pg_typeof(${column}) = 'int8'::regtype` },
 };
 
+function byteaText(bytes: Uint8Array): string {
+  return `\\x${Array.from(bytes, (byte) => byte.toString(16).padStart(2, "0")).join("")}`;
+}
+
 export const postgres: Dialect = {
   name: "postgres",
   mostKeys: 30_000,
@@ -25,13 +29,16 @@ export const postgres: Dialect = {
   comparable: (column, type) => (isTextEnum(type) ? `${column}::text` : column),
   // A column without a zone ignores the offset, and one with a zone applies it.
   time: (clock, offset) => clock + offset,
-  operand: (value, _, bind) => bind(value),
+  // Bytes as they are would be read as the column's binary form, whatever its type.
+  operand: (value, _, bind) => bind(value instanceof Uint8Array ? byteaText(value) : value),
   widen: (placeholder, value, type) =>
     ["integer", "bigint", "decimal", "number"].includes(kindOfType(type))
       ? `${placeholder}::numeric${Array.isArray(value) ? "[]" : ""}`
       : placeholder,
   isAmong: (column, values, _, bind) =>
     values.length === 1 ? `${column} = ${bind(values[0])}` : `${column} = any(${bind(values)})`,
+  // A plain list becomes one `or` after another, and `values` alone would take every parameter for text.
+  rowList: (rows, typed) => `values ${typed}, ${rows}`,
   matchText(column, operator, text, bind) {
     const escaped = text.replace(/[!%_]/g, "!$&");
     const pattern = (operator === "startsWith" ? "" : "%") + escaped + (operator === "endsWith" ? "" : "%");

@@ -3,7 +3,8 @@ import { canonicalKey } from "../../key.js";
 import { type Bind, type Dialect, doubleQuote, longDigits } from "./dialect.js";
 
 const DIGITS = longDigits((column) => `cast(${column} as text)`);
-const MOST_LISTED = 10_000;
+/** A longer list is bound as one value, since a statement takes 32,766 at most and may repeat a row rule. */
+const MOST_LISTED = 500;
 
 /** Numbers in a time column: a fraction below this is a Julian day. */
 export const LAST_JULIAN_DAY = 5_373_484.5;
@@ -33,7 +34,7 @@ function operand(value: unknown, type: AnyType | undefined, bind: Bind): string 
 
 export const sqlite: Dialect = {
   name: "sqlite",
-  mostKeys: MOST_LISTED,
+  mostKeys: 10_000,
   quote: doubleQuote,
   placeholder: () => "?",
   // The driver rounds an integer beyond 2^53.
@@ -49,14 +50,16 @@ export const sqlite: Dialect = {
   time: (clock) => clock,
   operand,
   isAmong(column, values, type, bind) {
-    if (values.length <= MOST_LISTED)
+    if (values.length <= MOST_LISTED || values.some((value) => value instanceof Uint8Array))
       return `${column} in (${values.map((value) => operand(value, type, bind)).join(", ")})`;
-    // A statement takes 32,766 values at most.
-    const json = JSON.stringify(values, (_, value: unknown) =>
-      typeof value === "bigint" ? String(value) : value,
-    );
-    return `${column} in (select +value from json_each(${bind(json)}))`;
+    const members = values.map((value) => {
+      const stored = storable(value, type);
+      return typeof stored === "bigint" ? String(stored) : JSON.stringify(stored);
+    });
+    return `${column} in (select +value from json_each(${bind(`[${members.join()}]`)}))`;
   },
+  // The planner uses an index for a subquery, but not for `values` alone.
+  rowList: (rows) => `select * from (values ${rows})`,
   matchText(column, operator, text, bind) {
     const sought = bind(text);
     if (operator === "endsWith" && text !== "")
