@@ -28,7 +28,7 @@ export interface TracedResponse {
 }
 
 export interface Observation extends TracedResponse {
-  /** Absent where the request was refused before planning, or graphql-js ran it. */
+  /** Absent where the request was answered or refused without one. */
   readonly plan: Plan | undefined;
   readonly bytes: number;
   readonly startedAt: number;

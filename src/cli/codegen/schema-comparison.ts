@@ -92,8 +92,11 @@ function counterpart(
   const isAlone = siblings.filter(({ type }) => type === "object").length === 1;
   if (isAlone && candidates.length === 1) return candidates[0];
   const likeness: ((other: Alternative) => boolean)[] = [
+    (other) =>
+      other.name === one.name &&
+      markOf(other) === markOf(one) &&
+      String(other.required) === String(one.required),
     (other) => markOf(other) !== undefined && markOf(other) === markOf(one),
-    (other) => other.name === one.name && String(other.required) === String(one.required),
     (other) => other.name !== undefined && other.name === one.name,
     (other) => other.type === undefined,
   ];

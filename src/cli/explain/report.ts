@@ -6,9 +6,7 @@ import { planLines } from "./plan-lines.js";
 export function report(observation: Observation): string {
   const { plan, calls, status, bytes, startedAt, milliseconds } = observation;
   const statements = calls.reduce((sum, call) => sum + call.statements.length, 0);
-  const planned = plan
-    ? planLines(plan)
-    : ["None. graphql-js ran this operation field by field, or it was answered without loading."];
+  const planned = plan ? planLines(plan) : ["None."];
   const called = calls.flatMap((call, index) => callLines(call, `${index + 1}.`, startedAt));
   return [
     "Plan",

@@ -1,6 +1,6 @@
 import { attributes } from "../../adapters/plain.js";
 import { optionsIn, type SelectedField, type Selection, type Shape } from "../../engine/selection.js";
-import type { Association } from "../../model/model.js";
+import { type Association, reachableFrom, targetsOf } from "../../model/model.js";
 import type { AnyType } from "../../types/type.js";
 import {
   always,
@@ -26,8 +26,15 @@ export function recordSchema(view: View, survey: Survey, isPrimary = false): Sch
     // Nothing is known of what `rewrite` gives.
     ...(model.options.rewrite
       ? ANY_OBJECT
-      : objectOf(membersOf(view, most(isPrimary), least(isPrimary), "unless sparse"))),
+      : objectOf(membersOf(view, most(isPrimary), least(isPrimary).filter(survivesRepeat), "unless sparse"))),
   }));
+}
+
+/** A record that is its own ancestor is written without the records that it holds, the `t.nested` ones too. */
+function survivesRepeat({ field }: SelectedField): boolean {
+  if (field.kind !== "attribute" || field.nested.size === 0) return true;
+  const { owner } = field;
+  return !reachableFrom([...owner.fields.values()].flatMap(targetsOf)).includes(owner);
 }
 
 /** A member for each of the `most` fields. Those that are among the `least` too, and that no rule hides, have `presence`. */
