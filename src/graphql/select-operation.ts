@@ -217,8 +217,10 @@ function argumentsOf(
   if (binding.field.kind === "query") return read;
   let varies: boolean | undefined;
   let constant: object | undefined;
-  return (variables) =>
-    (varies ??= variablesIn(node).length > 0) ? read(variables) : (constant ??= read(variables));
+  return (variables) => {
+    varies ??= variablesIn(node).length > 0;
+    return varies ? read(variables) : (constant ??= read(variables));
+  };
 }
 
 /** The variables in a field's arguments, once for each use. */
