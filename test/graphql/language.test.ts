@@ -184,6 +184,19 @@ describe.each([
     ]);
   });
 
+  test("a foreign key that is no key fails its own record alone", async () => {
+    const Loan = serializer("Loan", {
+      source: memory([1, new Date(NaN)].map((to, id) => ({ id, to }))),
+      fields: (f) => ({ id: t.id, author: f.belongsTo(() => Author, { foreignKey: "to" }) }),
+    });
+    expect(
+      await openLibrary({ resources: [Loan] }).ask(`{ loans { author { name } } ${extra} }`),
+    ).toMatchObject({
+      data: { loans: [{ author: { name: "Ada" } }, { author: null }] },
+      errors: [{ path: ["loans", 1, "author"] }],
+    });
+  });
+
   test("a year beyond 9999 is no error", async () => {
     const far = new Date("+012000-01-02T00:00:00Z");
     const Era = serializer("Era", {

@@ -58,7 +58,13 @@ export async function loadEach<Value>(
   const loads: Promise<Outcome<Value>>[] = [];
   const slots = keys.map((key) => {
     if (key === null || key instanceof Failure) return -1;
-    const canonical = canonicalKey(key);
+    let canonical: CanonicalKey;
+    try {
+      canonical = canonicalKey(key);
+    } catch (error) {
+      // A value that is no key, such as an invalid Date, fails its own record alone.
+      return loads.push(Promise.resolve(new Failure(error))) - 1;
+    }
     let index = indexes.get(canonical);
     if (index === undefined) indexes.set(canonical, (index = loads.push(loader.load(key)) - 1));
     return index;
