@@ -22,10 +22,12 @@ export function decoderFor(type: AnyType, dialect: Dialect, zone: Zone): Decode 
       return (value) =>
         BOOLEANS.get(value instanceof Uint8Array && value.length === 1 ? value[0] : value) ?? value;
     case "integer":
-    case "float":
     case "number":
-      // BIGINT and NUMERIC arrive as text.
       return dialect.name === "sqlite" ? undefined : decodeNumber;
+    case "float":
+      return decodeNumber;
+    case "enum":
+      return structure.values.every(([, value]) => typeof value === "number") ? decodeNumber : undefined;
     case "id":
       return dialect.name === "postgres"
         ? (value, isWide) => (isWide === true ? safeNumber(value) : value)
@@ -45,7 +47,9 @@ export function decoderFor(type: AnyType, dialect: Dialect, zone: Zone): Decode 
   }
 }
 
+/** BIGINT and NUMERIC arrive as text, and SQLite's integers may be bigints. */
 function decodeNumber(value: unknown): unknown {
+  if (typeof value === "bigint") return Number(value);
   return typeof value === "string" && decimalText(value) !== undefined ? Number(value) : value;
 }
 

@@ -119,8 +119,8 @@ export class Expressions {
   }
 
   orderBy(keys: readonly OrderKey[]): string {
-    const terms = keys.map(({ sql, descending, isNullable }) => {
-      if (isNullable) return this.dialect.orderNullable(sql, descending);
+    const terms = keys.map(({ sql, type, descending, isNullable }) => {
+      if (isNullable) return this.dialect.orderNullable(sql, descending, type);
       return descending ? `${sql} desc` : sql;
     });
     return terms.length === 0 ? "" : ` order by ${terms.join(", ")}`;

@@ -23,7 +23,10 @@ import { TableWriter } from "./write/table-writer.js";
 import { Zone } from "./zone.js";
 
 export interface TableOptions<Row> extends SourceOptions<Row> {
-  /** The zone of the table's times that have none, such as `"Asia/Tokyo"`. UTC unless given. */
+  /**
+   * The zone of the table's times that have none, such as `"Asia/Tokyo"`. UTC unless given.
+   * MySQL shows a TIMESTAMP column in the connection's zone, so for one of those, give that zone.
+   */
   readonly timeZone?: string;
 }
 

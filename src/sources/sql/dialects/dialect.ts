@@ -46,7 +46,7 @@ export interface Dialect {
     bind: Bind,
   ) => string;
   /** An order key that puts nulls last when ascending. */
-  readonly orderNullable: (column: string, descending: boolean) => string;
+  readonly orderNullable: (column: string, descending: boolean, type: AnyType | undefined) => string;
   /** A reading of an order key that, bound again, equals it exactly. */
   readonly position: (column: string, type: AnyType | undefined) => string;
   readonly readPosition: (value: unknown) => unknown;

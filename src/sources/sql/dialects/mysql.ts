@@ -66,11 +66,14 @@ export const mysql: Dialect = {
     const pattern = `(?-i)${operator === "startsWith" ? "\\A" : ""}${literal}${operator === "endsWith" ? "\\z" : ""}`;
     return `convert(${column} using utf8mb4) collate utf8mb4_bin regexp ${bind(pattern)}`;
   },
-  orderNullable: (column, descending) =>
-    descending ? `${column} is null desc, ${column} desc` : `${column} is null, ${column}`,
-  // The text of a FLOAT has only six digits.
+  orderNullable(column, descending, type) {
+    // A string may be an ENUM too. No index serves this order in any case.
+    const key = type && kindOfType(type) === "string" ? asText(column) : column;
+    return descending ? `${column} is null desc, ${key} desc` : `${column} is null, ${key}`;
+  },
+  // The text of a FLOAT has only six digits, and that of a BIT is bytes.
   position: (column, type) =>
-    type && ["float", "number"].includes(kindOfType(type)) ? `${column} + 0e0` : asText(column),
+    type && ["float", "number", "boolean"].includes(kindOfType(type)) ? `${column} + 0e0` : asText(column),
   readPosition: (value) => value,
   isBadOperand: (code) =>
     /^ER_(REGEXP_ERROR|WRONG_VALUE|INVALID_CHARACTER_STRING|CANT_AGGREGATE_[23N]COLLATIONS)$/.test(code),
