@@ -200,7 +200,7 @@ describeEachStore("authorization", (store) => {
       });
       expect(ids(await get("/anywhere"))).toEqual(texts(6, 8));
       expect(ids((await admin.data("{ found { id } }")).found)).toEqual(texts(1, 2));
-      expect(ids(await gateway.serialize(Address, ADDRESSES, { scope: {} }))).toEqual(texts(6, 8));
+      expect(ids((await gateway.serialize(Address, ADDRESSES, { scope: {} })) as any[])).toEqual(texts(6, 8));
     });
 
     it("keeps callers who ask at the same time apart", async () => {

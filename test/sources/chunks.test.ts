@@ -32,7 +32,7 @@ describeEachStore("more keys than a statement can bind", (store) => {
 
   it("load whole when the key has several columns", async () => {
     calls.length = 0;
-    const links: any[] = await gateway.serialize(Link, rows, { include: "twin", scope: {} });
+    const links = (await gateway.serialize(Link, rows, { include: "twin", scope: {} })) as any[];
     expect(links).toHaveLength(COUNT);
     expect(links.filter(({ id, twin }) => twin?.id !== id)).toEqual([]);
     expect(calls).toHaveLength(COMPOSITE_CHUNKS[store.kind]);
