@@ -109,9 +109,9 @@ export interface JsonApiErrors {
     title?: string;
     id?: string;
     source?: {
+      pointer?: string;
       parameter?: string;
       header?: string;
-      [key: string]: unknown;
     };
     meta?: { [key: string]: unknown };
   }[];
@@ -276,6 +276,11 @@ export interface ProblemDetails {
   parameter?: string;
   header?: string;
   limit?: string;
+  errors?: {
+    pointer: string;
+    code: string;
+    detail: string;
+  }[];
   [key: string]: unknown;
 }
 

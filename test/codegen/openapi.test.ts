@@ -111,7 +111,9 @@ describe("real responses", () => {
       const response = await get(
         `/posts?adapter=${adapter}&include=author&fields[posts]=title&fields[users]=`,
       );
-      const { schema } = adaptersOf(document.paths["/posts"].get).find((each) => each.adapter === adapter)!;
+      const { schema } = adaptersOf(document.paths["/posts"].get.responses[200]).find(
+        (each) => each.adapter === adapter,
+      )!;
       const body = await response.json();
       expect(faults(schema, body)).toBe("");
       expect(validatorsFor(document, true)(schema, body)).toContain("must have required property");
@@ -137,7 +139,7 @@ describe("real responses", () => {
     "do not validate under %s once they are tampered with",
     async (adapter) => {
       const text = await (await get(`/posts/1?adapter=${adapter}&include=author`)).text();
-      const { schema } = adaptersOf(document.paths["/posts/{id}"].get).find(
+      const { schema } = adaptersOf(document.paths["/posts/{id}"].get.responses[200]).find(
         (each) => each.adapter === adapter,
       )!;
       expect(faults(schema, JSON.parse(text))).toBe("");
@@ -210,7 +212,9 @@ describe("what the document says", () => {
     );
     expect(servers).toEqual([{ url: "/api" }]);
     expect(Object.keys(paths)).toEqual(["/tags", "/tags/{id}", "/tags/{id}/parent", "/keys/{id}"]);
-    expect(adaptersOf(paths["/tags"].get).map(({ adapter, mediaType }) => [adapter, mediaType])).toEqual([
+    expect(
+      adaptersOf(paths["/tags"].get.responses[200]).map(({ adapter, mediaType }) => [adapter, mediaType]),
+    ).toEqual([
       ["json", "application/json"],
       ["hal", "application/hal+json"],
     ]);

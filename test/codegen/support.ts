@@ -46,9 +46,9 @@ export function resolved(document: any, part: any): any {
   );
 }
 
-/** Each adapter of an operation, with the schema that it alone has to meet. */
-export function adaptersOf(operation: any): { adapter: string; mediaType: string; schema: any }[] {
-  return Object.entries<any>(operation.responses[200].content).flatMap(([mediaType, { schema: all }]) =>
+/** Each adapter of a response or a request body, with the schema that it alone has to meet. */
+export function adaptersOf({ content }: any): { adapter: string; mediaType: string; schema: any }[] {
+  return Object.entries<any>(content).flatMap(([mediaType, { schema: all }]) =>
     (all["x-adapter"] ? [all] : all.anyOf).map((schema: any) => ({
       adapter: schema["x-adapter"],
       mediaType,
@@ -79,7 +79,7 @@ export async function sample(
     if (!get) continue;
     const parameters = get.parameters.map((each: unknown) => resolved(document, each));
     const paths = path.includes("{id}") ? idsFor(path).map((id) => path.replace("{id}", String(id))) : [path];
-    for (const { adapter, mediaType, schema } of adaptersOf(get)) {
+    for (const { adapter, mediaType, schema } of adaptersOf(get.responses[200])) {
       const isLines = adapter === "ndjson";
       for (const url of paths.flatMap((each) =>
         queriesFor(path, parameters).map((query) => `${each}?${query}`),

@@ -1,31 +1,9 @@
-import openapiTS, { astToString } from "openapi-typescript";
 import { createGateway, memory, serializer, t } from "serigraph";
-import ts from "typescript";
 import { describe, expect, it } from "vitest";
 import { createBlog } from "../../examples/blog/blog.js";
+import { compilerErrors } from "./compile.js";
 import { createGallery } from "./gallery.js";
-import { createProject } from "./project.js";
-import { filesOf, includeQueries, openApiOf, sample } from "./support.js";
-
-/** Compiles `use.ts` beside the generated types and those of openapi-typescript. */
-async function compilerErrors(gateway: any, use: string): Promise<string[]> {
-  const project = createProject();
-  const files = [
-    project.write("types.ts", filesOf(gateway).get("types.ts")!),
-    project.write("openapi.ts", astToString(await openapiTS(openApiOf(gateway)))),
-    project.write(
-      "use.ts",
-      `import type * as own from "./types.js";\nimport type { paths } from "./openapi.js";\n${use}`,
-    ),
-  ];
-  const options = { strict: true, noEmit: true, skipLibCheck: true, types: [], lib: ["lib.es5.d.ts"] };
-  return ts
-    .getPreEmitDiagnostics(ts.createProgram(files, options))
-    .map(
-      ({ file, start, messageText }) =>
-        `${ts.flattenDiagnosticMessageText(messageText, "\n")} at ${file?.text.slice(start, start! + 60)}`,
-    );
-}
+import { includeQueries, openApiOf, sample } from "./support.js";
 
 describe("the generated types, and those of openapi-typescript", () => {
   it.each([

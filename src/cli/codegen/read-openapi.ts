@@ -1,4 +1,10 @@
-import type { OpenApiDocument, OperationObject, Reference, Sections } from "../../rest/openapi/objects.js";
+import type {
+  Content,
+  OpenApiDocument,
+  OperationObject,
+  Reference,
+  Sections,
+} from "../../rest/openapi/objects.js";
 import type { Schema } from "../../rest/openapi/schema.js";
 
 /** The component that a reference names, if it points into that section. */
@@ -20,16 +26,30 @@ export function presentKeys(schema: Schema): readonly string[] {
   return [...(schema.required ?? []), ...(schema["x-required-unless-sparse"] ?? [])];
 }
 
-/** The body of a successful response, by adapter. */
-export function bodiesOf({ responses }: OperationObject): Map<string, { mediaType: string; schema: Schema }> {
-  const contents = Object.entries(responses).flatMap(([status, response]) =>
-    status.startsWith("2") && "content" in response ? Object.entries(response.content ?? {}) : [],
-  );
-  return new Map(
-    contents.flatMap(([mediaType, { schema: whole }]) =>
-      ((whole["x-adapter"] === undefined && whole.anyOf) || [whole]).map(
-        (schema) => [schema["x-adapter"] ?? mediaType, { mediaType, schema }] as const,
-      ),
+/** By adapter, or where no adapter shapes it, by media type. */
+export type Bodies = Map<string, { readonly mediaType: string; readonly schema: Schema }>;
+
+export function requestBodies({ requestBody }: OperationObject): Bodies {
+  return bodiesIn([requestBody?.content]);
+}
+
+/** Those of a successful response. */
+export function responseBodies({ responses }: OperationObject): Bodies {
+  return bodiesIn(
+    Object.entries(responses).map(([status, response]) =>
+      status.startsWith("2") && "content" in response ? response.content : undefined,
     ),
+  );
+}
+
+function bodiesIn(contents: readonly (Content | undefined)[]): Bodies {
+  return new Map(
+    contents
+      .flatMap((content) => Object.entries(content ?? {}))
+      .flatMap(([mediaType, { schema: whole }]) =>
+        ((whole["x-adapter"] === undefined && whole.anyOf) || [whole]).map(
+          (schema) => [schema["x-adapter"] ?? mediaType, { mediaType, schema }] as const,
+        ),
+      ),
   );
 }

@@ -1,6 +1,6 @@
 import type { OpenApiDocument, OperationObject, Parameter } from "../../rest/openapi/objects.js";
 import { Changes } from "./changes.js";
-import { bodiesOf, resolve } from "./read-openapi.js";
+import { requestBodies, resolve, responseBodies } from "./read-openapi.js";
 import { SchemaComparison } from "./schema-comparison.js";
 
 export function restChanges(older: OpenApiDocument, newer: OpenApiDocument): Changes {
@@ -26,15 +26,15 @@ export function restChanges(older: OpenApiDocument, newer: OpenApiDocument): Cha
     for (const [name, { required }] of newParameters) {
       if (required && !oldParameters.get(name)?.required) note(`The parameter ${name} is now required`);
     }
-    for (const [mediaType, { schema }] of Object.entries(before.requestBody?.content ?? {})) {
-      const kept = after.requestBody?.content[mediaType];
-      if (kept) requests.compare(schema, kept.schema, `The body of ${route}`);
-      else note(`A body of ${mediaType} is no longer taken`);
+    const taken = requestBodies(after);
+    for (const [adapter, { schema }] of requestBodies(before)) {
+      const kept = taken.get(adapter);
+      if (kept) requests.compare(schema, kept.schema, `The ${adapter} body of ${route}`);
     }
     const [oldDefault, newDefault] = [before["x-default-adapter"], after["x-default-adapter"]];
     if (oldDefault !== newDefault) note(`The default adapter changed from ${oldDefault} to ${newDefault}`);
-    const bodies = bodiesOf(after);
-    for (const [adapter, { schema, mediaType }] of bodiesOf(before)) {
+    const bodies = responseBodies(after);
+    for (const [adapter, { schema, mediaType }] of responseBodies(before)) {
       const kept = bodies.get(adapter);
       if (!kept) note(`The adapter ${adapter} is no longer served`);
       else if (kept.mediaType !== mediaType) note(`The adapter ${adapter} no longer answers as ${mediaType}`);

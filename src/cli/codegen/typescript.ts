@@ -2,9 +2,9 @@ import { isList, isObject } from "../../json/json-value.js";
 import { Names } from "../../rest/openapi/components.js";
 import type { OpenApiDocument, OperationObject } from "../../rest/openapi/objects.js";
 import type { Schema } from "../../rest/openapi/schema.js";
-import { bodiesOf, nameIn, presentKeys } from "./read-openapi.js";
+import { type Bodies, nameIn, presentKeys, requestBodies, responseBodies } from "./read-openapi.js";
 
-/** A type for each named schema, and one that maps each route and adapter to its body. It imports nothing and names no global. */
+/** A type for each named schema, and two that map routes and adapters to their bodies. It imports nothing and names no global. */
 export function typeDeclarations({ components, paths }: OpenApiDocument): string {
   const names = new Names();
   const named = Object.entries(components.schemas).map(([name, schema]) => {
@@ -15,22 +15,34 @@ export function typeDeclarations({ components, paths }: OpenApiDocument): string
       : `type ${names.take(name)} = ${type};`;
     return `${comment(schema, "")}export ${declaration}\n`;
   });
-  const routes = Object.entries(paths).flatMap(([path, methods]) =>
-    Object.entries(methods).map(([method, operation]) =>
-      routeMember(`${method.toUpperCase()} ${path}`, operation),
-    ),
-  );
-  const responses = `export interface ${names.take("Responses")} {\n${routes.join("")}}\n`;
-  return [...named, `/** The body of each route's successful response, by adapter. */\n${responses}`].join(
-    "\n",
-  );
+  const byRoute = (
+    name: string,
+    description: string,
+    bodiesOf: (operation: OperationObject) => Bodies,
+  ): string[] => {
+    const members = Object.entries(paths).flatMap(([path, methods]) =>
+      Object.entries(methods).flatMap(([method, operation]) =>
+        routeMember(`${method.toUpperCase()} ${path}`, operation, bodiesOf(operation)),
+      ),
+    );
+    const declaration = `export interface ${names.take(name)} {\n${members.join("")}}\n`;
+    return members.length === 0 ? [] : [comment({ description }, "") + declaration];
+  };
+  const declarations = [
+    ...named,
+    ...byRoute("Requests", "The body that each route takes, by adapter.", requestBodies),
+    ...byRoute("Responses", "The body of each route's successful response, by adapter.", responseBodies),
+  ];
+  return declarations.join("\n") || "export {};\n";
 }
 
-function routeMember(route: string, operation: OperationObject): string {
-  const adapters = [...bodiesOf(operation)].map(([adapter, { schema }]) => {
-    return `    ${keyOf(adapter)}: ${typeOf(schema, "    ")};\n`;
-  });
-  return `${comment(operation, "  ")}  ${keyOf(route)}: {\n${adapters.join("")}  };\n`;
+function routeMember(route: string, operation: OperationObject, bodies: Bodies): string[] {
+  const adapters = [...bodies].map(
+    ([adapter, { schema }]) => `    ${keyOf(adapter)}: ${typeOf(schema, "    ")};\n`,
+  );
+  return bodies.size === 0
+    ? []
+    : [`${comment(operation, "  ")}  ${keyOf(route)}: {\n${adapters.join("")}  };\n`];
 }
 
 function typeOf(schema: Schema | boolean, indent: string): string {

@@ -58,11 +58,11 @@ function compositeDocument(view: View): Schema {
   return objectOf([always("meta", meta)]);
 }
 
-function identifier(view: View, model: Model): Schema {
+export function identifier(view: View, model: Model): Schema {
   return view.refer(model, { suffix: "Identifier" }, () => objectOf(identification(view, model)));
 }
 
-function identification({ surveyor }: View, model: Model): Member[] {
+export function identification({ surveyor }: View, model: Model): Member[] {
   return [always("id", STRING), always("type", { ...STRING, const: typeOf(model, surveyor) })];
 }
 

@@ -4,6 +4,7 @@ import { Components, joinWords, Names } from "./components.js";
 import { type ApiVersion, DescribedApi } from "./described-api.js";
 import type { Endpoint, OpenApiDocument, OperationObject } from "./objects.js";
 import { readEndpoints } from "./reads.js";
+import { writeEndpoints } from "./writes.js";
 
 export interface OpenApiOptions {
   readonly info: OpenApiDocument["info"];
@@ -16,7 +17,7 @@ export interface OpenApiOptions {
 }
 
 /** Each describes one kind of route. */
-const DESCRIBERS: readonly ((api: DescribedApi) => Endpoint[])[] = [readEndpoints];
+const DESCRIBERS: readonly ((api: DescribedApi) => Endpoint[])[] = [readEndpoints, writeEndpoints];
 
 /** Describes every REST route, under every adapter that is served. The same declarations give the same document. */
 export function describeApi(options: OpenApiOptions): OpenApiDocument {

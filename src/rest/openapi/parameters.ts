@@ -6,7 +6,7 @@ import { kindOfType } from "../../types/type.js";
 import { joinWords } from "./components.js";
 import type { DescribedApi } from "./described-api.js";
 import type { Parameter, Reference } from "./objects.js";
-import { ANY_OBJECT, anyOf, arrayOf, objectOf, type Schema, STRING } from "./schema.js";
+import { ANY_OBJECT, anyOf, arrayOf, ID, objectOf, type Schema, STRING } from "./schema.js";
 import { enumOf, presentSchema } from "./type-schema.js";
 
 const COMMAS = { style: "form", explode: false } as const;
@@ -19,7 +19,7 @@ export function idParameter({ components }: DescribedApi): Reference {
     name: "id",
     in: "path",
     required: true,
-    schema: { type: ["string", "integer"] },
+    schema: ID,
   }));
 }
 
@@ -138,7 +138,7 @@ function filterParameter(api: DescribedApi, model: Model): Reference[] {
 }
 
 function filterSchema(api: DescribedApi, model: Model): Schema {
-  const self = api.refer("schemas", [model.name, "Filter"], ["filter", api.identify(model)], () => {
+  const self: Schema = api.refer("schemas", [model.name, "Filter"], ["filter", api.identify(model)], () => {
     const fields = [...model.fields.values()].filter(({ filterable }) => filterable);
     const logic = [
       { key: "and", schema: arrayOf(self) },

@@ -1,12 +1,12 @@
 import { jsonApi, jsonApiLinkage } from "../../adapters/json-api/json-api.js";
 import type { Layout } from "../../adapters/layout.js";
-import { nearestOptions } from "../../declare/render-options.js";
 import { canList, canLookUp, type Operation, type Resource } from "../../model/catalog.js";
 import { type Association, associationsOf, type Field, type Model } from "../../model/model.js";
 import { lines } from "../export.js";
 import { Router } from "../router.js";
 import { joinWords } from "./components.js";
 import type { DescribedApi } from "./described-api.js";
+import { layoutsOf, pathOf } from "./entries.js";
 import type { Endpoint, OperationObject } from "./objects.js";
 import { argumentParameters, documentParameters, idParameter, listParameters } from "./parameters.js";
 import { contentOf, failures, pageHeaders } from "./responses.js";
@@ -33,16 +33,6 @@ export function readEndpoints(api: DescribedApi): Endpoint[] {
     ),
     ...queries.map((entry) => endpoint(api, entry, queryRead(api, entry))),
   ];
-}
-
-/** The layouts that a request can choose on an entry's routes, the default first. */
-export function layoutsOf({ documents }: DescribedApi, { model, options }: Resource | Operation): Layout[] {
-  const usual = documents.layoutFor(nearestOptions(documents.levels(model, [options]), false));
-  return [...new Set([usual, ...documents.adapters.layouts])];
-}
-
-export function pathOf({ path }: Resource | Operation): string {
-  return `/${encodeURI(path)}`;
 }
 
 function resourceReads(api: DescribedApi, router: Router, resource: Resource): Read[] {

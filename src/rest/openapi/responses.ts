@@ -10,14 +10,19 @@ import { attributesDocument, embedDocument, jsonDocument, primaryRecord } from "
 import { always, ANY_OBJECT, arrayOf, objectOf, type Schema, STRING } from "./schema.js";
 import { type Subject, View } from "./view.js";
 
-/** The body of a successful response under each of the layouts. Those of one media type are alternatives. */
-export function contentOf(api: DescribedApi, subject: Subject, layouts: readonly Layout[]): Content {
+/** A body under each of the layouts: by default, that of a successful response. Those of one media type are alternatives. */
+export function contentOf(
+  api: DescribedApi,
+  subject: Subject,
+  layouts: readonly Layout[],
+  describe = documentSchema,
+): Content {
   const mediaTypes = [...new Set(layouts.map(({ mediaType }) => mediaType))];
   return Object.fromEntries(
     mediaTypes.map((mediaType) => {
       const schemas = layouts
         .filter((layout) => layout.mediaType === mediaType)
-        .map((layout) => ({ ...documentSchema(new View(api, layout, subject)), "x-adapter": layout.name }));
+        .map((layout) => ({ ...describe(new View(api, layout, subject)), "x-adapter": layout.name }));
       return [mediaType, { schema: schemas.length === 1 ? schemas[0]! : { anyOf: schemas } }];
     }),
   );
@@ -71,6 +76,8 @@ export function pageHeaders({ components }: DescribedApi): Record<string, Refere
 const FAILURES = {
   400: ["BadRequest", "A parameter is wrong, or the request crosses a limit."],
   404: ["NotFound", "There is no such record, or the caller may not see it."],
+  412: ["PreconditionFailed", "The record has changed since the ETag in `If-Match`."],
+  422: ["InvalidInput", "The body is refused. Each fault is listed, with a pointer to its place."],
   default: ["Failure", "The request was refused, or the server failed."],
 } as const;
 
@@ -103,6 +110,10 @@ function problem(): Schema {
       always("code", STRING),
       always("detail", STRING),
       ...texts("title", "id", "parameter", "header", "limit"),
+      {
+        key: "errors",
+        schema: arrayOf(objectOf(["pointer", "code", "detail"].map((key) => always(key, STRING)))),
+      },
     ],
     true,
   );
@@ -115,7 +126,7 @@ function jsonApiErrors(): Schema {
     always("code", STRING),
     always("detail", STRING),
     ...texts("title", "id"),
-    { key: "source", schema: objectOf(texts("parameter", "header"), true) },
+    { key: "source", schema: objectOf(texts("pointer", "parameter", "header")) },
     { key: "meta", schema: ANY_OBJECT },
   ]);
   return objectOf([always("errors", arrayOf(error))]);

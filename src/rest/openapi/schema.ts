@@ -34,6 +34,7 @@ export interface Member {
 }
 
 export const STRING: Schema = { type: "string" };
+export const ID: Schema = { type: ["string", "integer"] };
 export const ANY_OBJECT: Schema = { type: "object", additionalProperties: true };
 
 export function objectOf(members: readonly Member[], isOpen = false): Schema {

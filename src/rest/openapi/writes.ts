@@ -1,0 +1,206 @@
+import { JSON_API, jsonApi } from "../../adapters/json-api/json-api.js";
+import type { Operation, Resource } from "../../model/catalog.js";
+import { canLookUp } from "../../model/catalog.js";
+import { type Association, associationsOf } from "../../model/model.js";
+import { type InputAction, offers, takesInput } from "../../model/writable.js";
+import { t } from "../../types/t.js";
+import { ATOMIC_MEDIA_TYPE, servesOperations } from "../write/atomic.js";
+import { recordBody, relationshipBody } from "./bodies.js";
+import { joinWords } from "./components.js";
+import type { DescribedApi } from "./described-api.js";
+import { layoutsOf, pathOf } from "./entries.js";
+import type { Endpoint, Reference } from "./objects.js";
+import { documentParameters, idParameter } from "./parameters.js";
+import { contentOf, failures } from "./responses.js";
+import {
+  always,
+  annotations,
+  ANY_OBJECT,
+  anyOf,
+  arrayOf,
+  objectOf,
+  orNull,
+  type Schema,
+  STRING,
+} from "./schema.js";
+import { enumOf, typeSchema } from "./type-schema.js";
+import { type Subject, View } from "./view.js";
+
+export function writeEndpoints(api: DescribedApi): Endpoint[] {
+  const { catalog, documents } = api;
+  return [
+    ...catalog.resources.flatMap((resource) => resourceWrites(api, resource)),
+    ...catalog.mutations.map((mutation) => mutationWrite(api, mutation)),
+    ...(servesOperations(catalog, documents) ? [atomicWrite(api)] : []),
+  ];
+}
+
+function resourceWrites(api: DescribedApi, resource: Resource): Endpoint[] {
+  const { model } = resource;
+  const canUpdate = canLookUp(model) && offers(model, "update");
+  const canRelink = canUpdate && api.documents.adapters.layouts.includes(jsonApi);
+  const linkable = associationsOf(model).filter((each) => canRelink && takesInput(each, "update"));
+  return [
+    ...(offers(model, "create") ? [recordWrite(api, resource, "create")] : []),
+    ...(canUpdate ? [recordWrite(api, resource, "update")] : []),
+    ...(canLookUp(model) && offers(model, "delete") ? [deletion(api, resource)] : []),
+    ...linkable.flatMap((association) => relinkings(api, resource, association)),
+  ];
+}
+
+function subjectOf({ model, options }: Resource): Subject {
+  return { models: [model], many: false, nearer: [options], isNullable: false };
+}
+
+function recordWrite(api: DescribedApi, resource: Resource, action: InputAction): Endpoint {
+  const { model, singular } = resource;
+  const isNew = action === "create";
+  const [subject, layouts] = [subjectOf(resource), layoutsOf(api, resource)];
+  const location = (): Reference =>
+    api.components.refer("headers", { name: "Location" }, () => ({
+      description: "The URL of the new record.",
+      schema: STRING,
+    }));
+  const headers = isNew ? { Location: location() } : undefined;
+  return {
+    method: isNew ? "post" : "patch",
+    path: pathOf(resource) + (isNew ? "" : "/{id}"),
+    operation: {
+      operationId: action + joinWords(singular),
+      tags: [model.name],
+      summary: `${joinWords(action)} one ${model.name}`,
+      "x-default-adapter": layouts[0]!.name,
+      parameters: [
+        ...(isNew ? [] : targetParameters(api)),
+        ...documentParameters(api, [...model.fields.values()]),
+      ],
+      requestBody: {
+        required: true,
+        content: contentOf(api, subject, layouts, (view) => recordBody(view, action)),
+      },
+      responses: {
+        [isNew ? 201 : 200]: {
+          description: "The record as it now is.",
+          headers,
+          content: contentOf(api, subject, layouts),
+        },
+        204: { description: "It was written, and the caller may not see it.", headers },
+        ...failures(api, isNew ? [400, 422] : [400, 404, 412, 422]),
+      },
+    },
+  };
+}
+
+function deletion(api: DescribedApi, resource: Resource): Endpoint {
+  const { model, singular } = resource;
+  return {
+    method: "delete",
+    path: `${pathOf(resource)}/{id}`,
+    operation: {
+      operationId: `delete${joinWords(singular)}`,
+      tags: [model.name],
+      summary: `Delete one ${model.name}`,
+      parameters: targetParameters(api),
+      responses: { 204: { description: "It was deleted." }, ...failures(api, [404, 412]) },
+    },
+  };
+}
+
+function relinkings(api: DescribedApi, resource: Resource, association: Association): Endpoint[] {
+  const { name, many, owner } = association;
+  const schema = relationshipBody(new View(api, jsonApi, subjectOf(resource)), association);
+  const verbs = { patch: "Replace", ...(many && { post: "Add to", delete: "Remove from" }) };
+  return Object.entries(verbs).map(([method, verb]) => ({
+    method,
+    path: `${pathOf(resource)}/{id}/relationships/${encodeURIComponent(name)}`,
+    operation: {
+      operationId: verb.toLowerCase().replace(/ .*/, "") + joinWords(resource.singular, name),
+      tags: [owner.name],
+      summary: `${verb} the ${name} of one ${owner.name}`,
+      ...annotations(association.options),
+      parameters: targetParameters(api),
+      requestBody: {
+        required: true,
+        content: { [JSON_API]: { schema: { ...schema, "x-adapter": jsonApi.name } } },
+      },
+      responses: { 204: { description: "It was changed." }, ...failures(api, [400, 404, 412, 422]) },
+    },
+  }));
+}
+
+function mutationWrite(api: DescribedApi, mutation: Operation): Endpoint {
+  const { name, model, many, options, args } = mutation;
+  const layouts = layoutsOf(api, mutation);
+  const subject = { models: [model], many, nearer: [options], isNullable: !many };
+  const schema = typeSchema(t.object(args), { isInput: true });
+  return {
+    method: "post",
+    path: pathOf(mutation),
+    operation: {
+      operationId: `run${joinWords(name)}`,
+      tags: [model.name],
+      summary: `Run the mutation ${name}`,
+      ...annotations(options),
+      "x-default-adapter": layouts[0]!.name,
+      parameters: documentParameters(api, [...model.fields.values()]),
+      requestBody: { required: true, content: { "application/json": { schema } } },
+      responses: {
+        200: { description: "What the mutation gave.", content: contentOf(api, subject, layouts) },
+        ...failures(api, [400, 422]),
+      },
+    },
+  };
+}
+
+/** https://jsonapi.org/ext/atomic/ */
+function atomicWrite(api: DescribedApi): Endpoint {
+  const listOf = (key: string, each: Schema): Record<string, { schema: Schema }> => ({
+    [ATOMIC_MEDIA_TYPE]: { schema: { ...objectOf([always(key, arrayOf(each))]), "x-adapter": jsonApi.name } },
+  });
+  const ref = objectOf([
+    always("type", STRING),
+    ...["id", "lid", "relationship"].map((key) => ({ key, schema: STRING })),
+  ]);
+  const operation = objectOf([
+    always("op", enumOf(["add", "update", "remove"])),
+    { key: "ref", schema: ref },
+    { key: "href", schema: STRING },
+    {
+      key: "data",
+      schema: {
+        ...orNull(anyOf([ANY_OBJECT, arrayOf(ANY_OBJECT)])),
+        description:
+          "What the record's or the relationship's own route takes as `data`. A `lid` may stand for an id.",
+      },
+    },
+  ]);
+  return {
+    method: "post",
+    path: "/operations",
+    operation: {
+      operationId: "runOperations",
+      tags: ["Operations"],
+      summary: "Run several writes as one transaction",
+      parameters: [],
+      requestBody: { required: true, content: listOf("atomic:operations", operation) },
+      responses: {
+        200: {
+          description: "A result for each operation.",
+          content: listOf("atomic:results", objectOf([{ key: "data", schema: ANY_OBJECT }])),
+        },
+        204: { description: "No operation has a record to show." },
+        ...failures(api, [400, 422]),
+      },
+    },
+  };
+}
+
+function targetParameters(api: DescribedApi): Reference[] {
+  const ifMatch = api.components.refer("parameters", { name: "IfMatch" }, () => ({
+    name: "If-Match",
+    in: "header",
+    description: "The record's ETag. The write is refused if the record has changed since.",
+    schema: STRING,
+  }));
+  return [idParameter(api), ifMatch];
+}
