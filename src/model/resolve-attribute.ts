@@ -5,6 +5,7 @@ import { andThen, type Context } from "../sources/context.js";
 import { joinKey, readKey } from "../sources/key.js";
 import { t } from "../types/t.js";
 import { type AnyType, isComparable, kindOfType, typesWithin } from "../types/type.js";
+import { contentId } from "./content-id.js";
 import {
   checkBatching,
   checkFunctions,
@@ -136,9 +137,19 @@ export function resolveIdentity(site: FieldSite, declared: AttributeDeclaration 
   const identity = resolveAttribute(site, {
     kind: "attribute",
     type: declared?.type ?? t.id,
-    options: isKeyless ? { from: (record: { id?: unknown }) => record.id } : { from, key, load, needs },
+    options: isKeyless ? keylessId(site) : { from, key, load, needs },
   });
   return { ...identity, isConditional: false };
+}
+
+/** Only what every caller sees goes into it, since a fingerprint gives its content away. */
+function keylessId({ owner }: FieldSite): AttributeDeclaration["options"] {
+  const columns = [...owner.fields.values()].flatMap((field) =>
+    field.kind === "attribute" && field.value.by === "column" && !field.isConditional
+      ? field.value.column
+      : [],
+  );
+  return { from: contentId(columns), needs: columns.map(({ name }) => name) };
 }
 
 /** `links` or `meta`, as an attribute that no client can name. */

@@ -13,7 +13,8 @@ const COMPANIONS: Readonly<Record<string, Companion>> = {
   date: TEXT,
   json: {
     kind: "text",
-    sql: (column) => `case when left(${column}, 1) = '"' then cast(${column} as char) end`,
+    // The driver gives a geometry as JSON too, and MariaDB refuses to cast one before it is text.
+    sql: (column) => `case when left(${column}, 1) = '"' then cast(${asText(column)} as char) end`,
   },
   id: DIGITS,
   bigint: DIGITS,
