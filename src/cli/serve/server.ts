@@ -1,7 +1,9 @@
 import { once } from "node:events";
 import { createServer, type IncomingMessage, type ServerResponse } from "node:http";
 import type { AddressInfo } from "node:net";
+import { posix } from "node:path";
 import type { Gateway } from "../../gateway/create-gateway.js";
+import { INTERNALS } from "../../gateway/internals.js";
 import { nodeHandler } from "../../server/node-handler.js";
 import { codeOf, CommandError, messageOf } from "../terminal.js";
 
@@ -29,6 +31,7 @@ export async function startServer(
   { port, host, log }: ServerOptions,
 ): Promise<RunningServer> {
   const handle = nodeHandler(gateway);
+  const answersHealth = !hasRoute(gateway, HEALTH_PATH);
   const open = new Set<ServerResponse>();
   const server = createServer((request, response) => {
     const startedAt = performance.now();
@@ -38,8 +41,8 @@ export async function startServer(
       log?.(logLine(request, response, performance.now() - startedAt));
       if (!server.listening && open.size === 0) server.closeAllConnections();
     });
-    // A route of the gateway's own at this path goes first.
-    handle(request, response, isHealthCheck(request) ? () => answerHealthy(response) : undefined);
+    if (answersHealth && isHealthCheck(request)) answerHealthy(response);
+    else handle(request, response);
   });
   try {
     await once(server.listen(port, host), "listening");
@@ -65,6 +68,14 @@ export async function startServer(
       return cutOff;
     },
   };
+}
+
+function hasRoute(gateway: Gateway, sought: string): boolean {
+  const { options, defaultApi } = gateway[INTERNALS];
+  const { resources, queries } = defaultApi.catalog;
+  return [...resources, ...queries].some(
+    ({ path }) => posix.join("/", options.basePath ?? "", path) === sought,
+  );
 }
 
 function isHealthCheck({ method, url = "" }: IncomingMessage): boolean {

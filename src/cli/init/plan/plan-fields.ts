@@ -124,9 +124,10 @@ class FieldPlanner {
   }
 
   /** What the target is to the table that points at it: `support_rep_id` gives "support rep". */
-  #roleOf({ columns, to }: Link): readonly string[] {
+  #roleOf({ columns, to, targetColumns }: Link): readonly string[] {
     const target = this.around.resources.get(to)!.words;
-    if (columns.length > 1) return target;
+    // A column that is named like the one it points at, such as `isbn`, says nothing of a role.
+    if (columns.length > 1 || columns[0] === targetColumns[0]) return target;
     const words = wordsOf(columns[0]!, UNSPELLABLE);
     if (KEY_WORDS.includes(words.at(-1)!)) words.pop();
     if (words[0] === "id" || words[0] === "fk") words.shift();

@@ -28,7 +28,7 @@ const SCALARS: readonly (readonly [RegExp, Scalar, held: string])[] = [
   [/^decimal/, "decimal", "string"],
   [/^(datetime|timestamp)/, "timestamp", "Date"],
   [/^date/, "date", "Date"],
-  [/^(bit|(var)?binary|\w*blob)/, "bytes", "Uint8Array"],
+  [/^((var)?binary|\w*blob)/, "bytes", "Uint8Array"],
   [/^(json|geom|vector|(multi)?(point|linestring|polygon))/, "json", "unknown"],
 ];
 
@@ -44,6 +44,9 @@ export function mysqlType({
   // The catalog shows a character beyond its own three-byte UTF-8 as a question mark.
   if (values.length > 0 && !values.some((value) => value.includes("?")))
     return { type: { kind: "enum", values }, held: values.map(literal).join(" | "), suitsId: true };
+  // The driver gives bytes, which the database compares as a number. `t.any` keeps filters off them.
+  if (type === "bit" && fullType !== "bit(1)")
+    return { type: { kind: "mixed", members: ["bytes"] }, held: "Uint8Array", suitsId: false };
   const [, kind = "string", held = "string"] =
     SCALARS.find(([pattern]) => pattern.test(type === "json" ? type : fullType)) ?? [];
   const isWhole = /^(decimal\(\d+,0\)|tinyint)/.test(fullType);

@@ -1,0 +1,271 @@
+import type { Gateway } from "serigraph";
+import { beforeAll, expect, it } from "vitest";
+import { describeEachDatabase } from "../support/databases.js";
+import { crawl, get, graphql, pathsOf } from "./crawl.js";
+import { prepare } from "./databases.js";
+import { type Project, useProjects } from "./project.js";
+import { typeErrors } from "./type-errors.js";
+
+const ODD_NAME = "a'b\\c */ ${x}\u2028?";
+
+const SCHEMA = `
+  create table users (
+    id integer primary key, "type" varchar(20), handle varchar(20) not null unique, password_hash varchar(60),
+    "apiKey" varchar(60), password_changed_at date, token_count integer, "constructor" integer, "not" integer,
+    first_name varchar(20), "firstName" varchar(20), "2fa" integer
+  );
+  create table profiles (user_id integer primary key, bio varchar(20), foreign key (user_id) references users (id));
+  create table messages (
+    id integer primary key, sender_id integer, recipient_id integer, sender varchar(20), parent_id integer,
+    foreign key (sender_id) references users (id), foreign key (recipient_id) references users (id),
+    foreign key (parent_id) references messages (id)
+  );
+  create table follows (
+    follower_id integer not null, followee_id integer not null, primary key (follower_id, followee_id),
+    foreign key (follower_id) references users (id), foreign key (followee_id) references users (id)
+  );
+  create table mentions (
+    id integer primary key, handle varchar(20), foreign key (handle) references users (handle)
+  );
+  create table "order" (region varchar(9) not null, id integer not null, "select" integer, primary key (region, id));
+  create table "Order Lines" (
+    "Line No" integer primary key, order_id integer, region varchar(9), "Unit Price (€)" decimal(8, 2),
+    foreign key (region, order_id) references "order" (region, id)
+  );
+  create table order_filters (id integer primary key);
+  create table subscriptions (code varchar(9) primary key, id integer);
+  create table "user" (id integer primary key);
+  create table tags (id integer primary key);
+  create table taggings (
+    tag_id integer not null, message_id integer not null, created_at timestamp null, primary key (tag_id, message_id),
+    foreign key (tag_id) references tags (id), foreign key (message_id) references messages (id)
+  );
+  create table days (day date primary key);
+  create table shifts (id integer primary key, day date, foreign key (day) references days (day));
+  create table sessions (token varchar(20) primary key, note varchar(20));
+  create table visits (id integer primary key, seen_in varchar(20), foreign key (seen_in) references sessions (token));
+  create table secrets (secret varchar(20));
+  create table logs (line varchar(20), user_id integer, foreign key (user_id) references users (id));
+  create table "顧客" ("番号" integer primary key, "名前" varchar(20), "Größe" integer, "Город" varchar(20));
+  create table "sales.2024 as x" (id integer primary key, "${ODD_NAME}" varchar(20));
+  create view handles as select id, handle from users;
+  create view inbox as select recipient_id as id, sender from messages;
+
+  insert into users values (1, 'admin', 'ann', 'hunter2', 'key-1', '2024-03-10', 3, 4, 5, 'A', 'B', 1);
+  insert into users (id, handle) values (2, 'bo');
+  insert into profiles values (1, 'Hello');
+  insert into messages values (1, 1, 2, 'Ann', null), (2, 1, 2, 'Ann', 1);
+  insert into follows values (2, 1);
+  insert into mentions values (1, 'bo');
+  insert into "order" values ('n,e', 1, 7), ('s', 1, 8);
+  insert into "Order Lines" values (1, 1, 's', 9.25);
+  insert into subscriptions values ('007', null);
+  insert into tags values (1);
+  insert into taggings values (1, 2, null);
+  insert into days values ('2024-03-10');
+  insert into shifts values (1, '2024-03-10');
+  insert into sessions values ('s3cr3t', 'laptop');
+  insert into visits values (1, 's3cr3t');
+  insert into logs values ('same', 1), ('same', 1), ('same', 2);
+  insert into "顧客" values (1, '山田', 170, 'Омск');
+  insert into "sales.2024 as x" values (1, 'odd');
+`;
+
+describeEachDatabase("init on an awkward schema", (database) => {
+  const makeProject = useProjects();
+  let project: Project;
+  let gateway: Gateway;
+  let said: string;
+
+  beforeAll(async () => {
+    project = makeProject();
+    const { out, err } = await project.do(
+      "init",
+      await prepare(database, project, database.kind === "mysql" ? SCHEMA.replaceAll('"', "`") : SCHEMA),
+    );
+    said = out + err;
+    gateway = await project.gateway();
+  });
+
+  it("answers on every route, under every adapter", async () => {
+    expect(await crawl(gateway)).toEqual([]);
+  });
+
+  it("passes the strict compiler", () => {
+    expect(typeErrors(project)).toEqual([]);
+  });
+
+  it("renames the columns that JSON:API, GraphQL or another column has a claim to", async () => {
+    expect(await get(gateway, "/user-records/1?include=")).toEqual({
+      id: 1,
+      userType: "admin",
+      handle: "ann",
+      passwordChangedAt: "2024-03-10",
+      tokenCount: 3,
+      constructor: 4,
+      userNot: 5,
+      firstName: "A",
+      firstName2: "B",
+      column2fa: 1,
+    });
+  });
+
+  it("keeps a table's route where only GraphQL has a use for its name", async () => {
+    expect(await get(gateway, "/subscriptions/007?adapter=json")).toEqual({
+      subscription: { id: "007", subscriptionId: null },
+    });
+    expect(await graphql(gateway, "{ subscriptionRecords { id } }")).toEqual({
+      subscriptionRecords: [{ id: "007" }],
+    });
+    expect(pathsOf(gateway)).toEqual(
+      expect.arrayContaining(["orders", "order-filters", "users", "user-records"]),
+    );
+  });
+
+  it("spells other scripts in ASCII, and keeps the names as descriptions", async () => {
+    const path = pathsOf(gateway).find((each) => /^table\d+s$/.test(each));
+    expect(await get(gateway, `/${path}/1`)).toEqual({ id: 1, column2: "山田", grosse: 170, gorod: "Омск" });
+    const type: any = Object.values(gateway.schema.getTypeMap()).find(
+      ({ description }) => description === "顧客",
+    );
+    expect(type.getFields().column2.description).toBe("名前");
+  });
+
+  it("keeps names as text, whatever they would mean in code or SQL", async () => {
+    expect(await get(gateway, "/sales2024-as-xes")).toEqual([{ id: 1, abCX: "odd" }]);
+    expect(project.read("database.ts")).toContain('"a\'b\\\\c */ ${x}\\u2028?"');
+  });
+
+  it("tells two keys to one table apart, on both sides", async () => {
+    expect(
+      await graphql(
+        gateway,
+        `
+          {
+            message(id: 1) {
+              sender
+              senderUser {
+                handle
+              }
+              recipient {
+                handle
+              }
+              children {
+                id
+                parent {
+                  id
+                }
+              }
+            }
+            userRecord(id: 2) {
+              messagesBySender {
+                id
+              }
+              messagesByRecipient {
+                id
+              }
+            }
+          }
+        `,
+      ),
+    ).toEqual({
+      message: {
+        sender: "Ann",
+        senderUser: { handle: "ann" },
+        recipient: { handle: "bo" },
+        children: [{ id: "2", parent: { id: "1" } }],
+      },
+      userRecord: { messagesBySender: [], messagesByRecipient: [{ id: "1" }, { id: "2" }] },
+    });
+  });
+
+  it("goes through join tables, and serves one only if it has columns of its own", async () => {
+    expect(
+      await graphql(
+        gateway,
+        "{ userRecord(id: 1) { followers { id } followees { id } } tag(id: 1) { messages { id } } }",
+      ),
+    ).toEqual({
+      userRecord: { followers: [{ id: "2" }], followees: [] },
+      tag: { messages: [{ id: "2" }] },
+    });
+    expect(pathsOf(gateway)).toContain("taggings");
+    expect(pathsOf(gateway)).not.toContain("follows");
+  });
+
+  it("follows keys that are shared, composite, dates or not primary", async () => {
+    expect(
+      await graphql(
+        gateway,
+        `
+          {
+            userRecord(id: 1) {
+              profile {
+                bio
+                user {
+                  id
+                }
+              }
+            }
+            mention(id: 1) {
+              handle
+              user {
+                id
+                mentions {
+                  id
+                }
+              }
+            }
+            orderLine(id: 1) {
+              unitPrice
+              order {
+                id
+                select
+                orderLines {
+                  id
+                }
+              }
+            }
+            shift(id: 1) {
+              day {
+                id
+                shifts {
+                  id
+                }
+              }
+            }
+          }
+        `,
+      ),
+    ).toEqual({
+      userRecord: { profile: { bio: "Hello", user: { id: "1" } } },
+      mention: { handle: "bo", user: { id: "2", mentions: [{ id: "1" }] } },
+      orderLine: { unitPrice: "9.25", order: { id: "s,1", select: 8, orderLines: [{ id: "1" }] } },
+      shift: { day: { id: "2024-03-10", shifts: [{ id: "1" }] } },
+    });
+  });
+
+  it("lists every row of a table without a key, equal ones too", async () => {
+    const { data } = await get(gateway, "/logs?adapter=json_api");
+    expect(data.map(({ attributes }: any) => attributes["user-id"])).toEqual([1, 1, 2]);
+    expect(new Set(data.map(({ id }: any) => id)).size).toBe(3);
+  });
+
+  it("takes a view's id for its key only if the values bear that out", async () => {
+    expect(await get(gateway, "/handles/2")).toEqual({ id: 2, handle: "bo" });
+    expect(await get(gateway, "/inboxes")).toEqual(Array(2).fill({ inboxId: 2, sender: "Ann" }));
+  });
+
+  it("leaves secrets out, even as keys, and says so", async () => {
+    const bodies = ["/user-records", "/sessions", "/visits"].flatMap((path) =>
+      ["attributes", "json_api"].map((adapter) => get(gateway, `${path}?adapter=${adapter}`)),
+    );
+    expect(JSON.stringify(await Promise.all(bodies))).not.toMatch(/hunter2|key-1|s3cr3t/);
+    expect(await get(gateway, "/visits/1")).toEqual({ id: 1, seenIn: { note: "laptop" } });
+    expect(project.read("serializers/user-record.ts")).toContain(
+      '// "password_hash" is left out, because it looks like a secret.',
+    );
+    expect(said).toContain('"users.apiKey"');
+    expect(said).toContain('"secrets" is left out, since it has no column to show.');
+  });
+});
