@@ -85,7 +85,7 @@ export function isOperation(text: string): boolean {
 function toRequest({ options }: Internals, given: TestRequest): Request {
   if (given instanceof Request) return given;
   const request = typeof given !== "string" ? given : isOperation(given) ? { query: given } : { url: given };
-  const { headers: givenHeaders, ...rest } = request as Exclude<TestRequest, string | Request>;
+  const { headers: givenHeaders, ...rest } = request;
   const headers = new Headers(givenHeaders);
   if ("url" in rest) return new Request(urlOf(rest.url), { headers });
   headers.set("content-type", "application/json");

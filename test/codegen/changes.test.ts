@@ -184,6 +184,14 @@ describe("changes that break clients", () => {
       ],
       [],
     ],
+    [
+      "an association that a route no longer includes by default",
+      { post: { include: "" } },
+      ["attributes", "json", "embed"].map(
+        (name) => `The adapter ${name} no longer includes author by default (GET /posts and 2 more).`,
+      ),
+      [],
+    ],
     ["another base path", { gateway: { basePath: "/api" } }, ["Every route moved from / to /api."], []],
     ["the end of GraphQL", { gateway: { graphql: false } }, [], ["This schema is no longer served."]],
   ])("include %s", (_, edit, rest, graphql) => {

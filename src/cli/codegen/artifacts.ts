@@ -1,4 +1,3 @@
-import { printSchema } from "graphql";
 import type { ServedApi } from "../../gateway/api.js";
 import type { Gateway } from "../../gateway/create-gateway.js";
 import { INTERNALS } from "../../gateway/internals.js";
@@ -31,5 +30,5 @@ export function artifactsOf(gateway: Gateway, info: OpenApiDocument["info"]): Ma
 }
 
 function sdlOf(file: string, api: ServedApi): [string, string][] {
-  return api.endpoint?.door.hasSchema ? [[file, `# ${NOTICE}\n\n${printSchema(api.schema)}\n`]] : [];
+  return api.endpoint?.door.hasSchema ? [[file, `# ${NOTICE}\n\n${api.endpoint.door.sdl}\n`]] : [];
 }

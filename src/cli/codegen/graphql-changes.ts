@@ -10,7 +10,11 @@ export function graphqlChanges(oldText: string, newText: string | undefined): Ch
     changes.breaking.add("This schema is no longer served.");
     return changes;
   }
-  const [older, newer] = [buildSchema(oldText), buildSchema(newText)];
+  // A subgraph uses directives that it links to, and does not define.
+  const [older, newer] = [
+    buildSchema(oldText, { assumeValidSDL: true }),
+    buildSchema(newText, { assumeValidSDL: true }),
+  ];
   for (const { description } of findBreakingChanges(older, newer)) changes.breaking.add(description);
   for (const { type, description } of findDangerousChanges(older, newer)) {
     if (!HARMLESS.includes(type)) changes.risky.add(description);

@@ -38,7 +38,13 @@ export function restChanges(older: OpenApiDocument, newer: OpenApiDocument): Cha
       const kept = bodies.get(adapter);
       if (!kept) note(`The adapter ${adapter} is no longer served`);
       else if (kept.mediaType !== mediaType) note(`The adapter ${adapter} no longer answers as ${mediaType}`);
-      else responses.compare(schema, kept.schema, `The ${adapter} response of ${route}`);
+      else {
+        responses.compare(schema, kept.schema, `The ${adapter} response of ${route}`);
+        for (const name of schema["x-default-include"] ?? []) {
+          if (!kept.schema["x-default-include"]?.includes(name))
+            note(`The adapter ${adapter} no longer includes ${name} by default`);
+        }
+      }
     }
   };
 

@@ -29,6 +29,11 @@ export class SchemaComparison {
   }
 
   #schemas(before: Schema, after: Schema, place: string, found: Changes): void {
+    // Every JSON:API document refers to one union of what it may include, and that union can be long.
+    if (this.side === "response" && before.$ref !== undefined && before.$ref === after.$ref) {
+      if (this.#seen.has(before.$ref)) return;
+      this.#seen.add(before.$ref);
+    }
     const olds = alternativesIn(this.older, before);
     const news = alternativesIn(this.newer, after);
     const isRequest = this.side === "request";

@@ -15,7 +15,7 @@ export function contentOf(
   api: DescribedApi,
   subject: Subject,
   layouts: readonly Layout[],
-  describe = documentSchema,
+  describe = responseSchema,
 ): Content {
   const mediaTypes = [...new Set(layouts.map(({ mediaType }) => mediaType))];
   return Object.fromEntries(
@@ -26,6 +26,11 @@ export function contentOf(
       return [mediaType, { schema: schemas.length === 1 ? schemas[0]! : { anyOf: schemas } }];
     }),
   );
+}
+
+function responseSchema(view: View): Schema {
+  const included = view.layout === jsonApiLinkage ? [] : view.includedByDefault();
+  return { ...documentSchema(view), ...(included.length > 0 && { "x-default-include": included }) };
 }
 
 function documentSchema(view: View): Schema {

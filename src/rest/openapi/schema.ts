@@ -25,6 +25,8 @@ export interface Schema {
   readonly "x-required-unless-sparse"?: readonly string[] | undefined;
   /** The adapter that gives this alternative of a response. */
   readonly "x-adapter"?: string;
+  /** The associations of the primary records that it includes for a request without `include`. */
+  readonly "x-default-include"?: readonly string[];
 }
 
 export interface Member {

@@ -68,6 +68,14 @@ export class View {
     return api.refer("schemas", words, [suffix, key, spelling, trimming], build);
   }
 
+  includedByDefault(): string[] {
+    const { layout, options, subject, surveyor } = this;
+    const { including } = surveyor.spotFor(subject.models, options.include, layout.include, true);
+    const fields = subject.models.flatMap((model) => surveyor.fieldsAt(model, surveyor.root));
+    const included = fields.filter((field) => field.kind === "association" && including.into(field));
+    return [...new Set(included.map(({ name }) => name))];
+  }
+
   /** The models that `include` can bring into the document. */
   includable(): Model[] {
     const below = (model: Model): Model[] => associationsOf(model).flatMap(({ targets }) => targets);
