@@ -1,5 +1,6 @@
-import { RequestError, SourceError } from "../../errors/errors.js";
-import type { Settings } from "./options.js";
+import { RequestError, SerigraphError, type SourceError } from "../../errors/errors.js";
+import { faultOf, type Settings } from "./options.js";
+import { readBody } from "./read-body.js";
 
 export interface Answer {
   /** Where it came from, after any redirects. */
@@ -11,6 +12,8 @@ export interface Answer {
 
 export interface Asking {
   readonly headers: Headers;
+  /** The credentials in them are the caller's, so it is the caller whom a 401 or 403 refuses. */
+  readonly isAsCaller: boolean;
   readonly signal: AbortSignal;
   /** A 404 then means that there is no such record. */
   readonly mayBeMissing: boolean;
@@ -22,20 +25,16 @@ const MOST_REDIRECTS = 5;
 const FIRST_DELAY = 100;
 
 /** A fault that may pass. `wait` is what the service asked for with `Retry-After`. */
-class PassingFault extends SourceError {
-  wait: number | undefined;
+class PassingFault extends Error {
+  constructor(
+    readonly fault: SourceError,
+    readonly wait?: number,
+  ) {
+    super(fault.message);
+  }
 }
 
-export function faultOf(
-  { name }: Settings,
-  message: string,
-  status: 502 | 504 = 502,
-  cause?: unknown,
-): SourceError {
-  return new SourceError(`The service at ${name} ${message}`, status, { cause });
-}
-
-/** One GET, repeated with growing pauses while the fault may pass. */
+/** One GET, repeated with growing pauses while the fault may pass. No pause is longer than the time-out. */
 export async function getJson(settings: Settings, url: URL, asking: Asking): Promise<Answer> {
   for (let attempt = 0; ; attempt++) {
     try {
@@ -43,9 +42,10 @@ export async function getJson(settings: Settings, url: URL, asking: Asking): Pro
         getOnce(settings, url, { ...asking, signal }),
       );
     } catch (error) {
-      if (!(error instanceof PassingFault) || attempt >= settings.retries) throw error;
-      const wait = error.wait ?? FIRST_DELAY * 2 ** attempt * (0.5 + Math.random());
-      if (wait > settings.timeout) throw error;
+      if (!(error instanceof PassingFault)) throw error;
+      const backOff = Math.min(FIRST_DELAY * 2 ** attempt * (0.5 + Math.random()), settings.timeout);
+      const wait = error.wait ?? backOff;
+      if (attempt >= settings.retries || wait > settings.timeout) throw error.fault;
       await pause(wait, asking.signal);
     }
   }
@@ -68,8 +68,8 @@ async function withinTime<T>(
     return await work(call.signal);
   } catch (error) {
     call.signal.throwIfAborted();
-    if (error instanceof SourceError || error instanceof RequestError) throw error;
-    throw new PassingFault(`The service at ${settings.name} cannot be reached.`, 502, { cause: error });
+    if (error instanceof SerigraphError || error instanceof PassingFault) throw error;
+    throw new PassingFault(faultOf(settings, "cannot be reached, or broke off.", 502, error));
   } finally {
     clearTimeout(timer);
     outer.removeEventListener("abort", follow);
@@ -83,58 +83,30 @@ async function getOnce(settings: Settings, url: URL, asking: Asking, redirects =
   const response = await fetch(url, { headers: asking.headers, signal: asking.signal, redirect: "manual" });
   const { status, headers } = response;
   if (response.ok)
-    return { url, headers, body: status === 204 ? undefined : await readJson(settings, response) };
+    return { url, headers, body: status === 204 ? undefined : await readBody(settings, response) };
   await response.body?.cancel();
   const location = headers.get("location");
-  if (
-    REDIRECTS.includes(status) &&
-    location !== null &&
-    URL.canParse(location, url.href) &&
-    redirects < MOST_REDIRECTS
-  ) {
+  if (REDIRECTS.includes(status) && location !== null && URL.canParse(location, url.href)) {
+    if (redirects === MOST_REDIRECTS)
+      throw faultOf(settings, `redirected more than ${MOST_REDIRECTS} times.`);
     return getOnce(settings, new URL(location, url), asking, redirects + 1);
   }
   if ((status === 404 || status === 410) && asking.mayBeMissing)
     return { url, headers: new Headers(), body: undefined };
-  // It is the caller's own credentials that were refused.
-  if ((status === 401 || status === 403) && settings.forwardHeaders?.length) {
-    throw new RequestError("A service behind this one refused the request.", { status });
+  if ((status === 401 || status === 403) && asking.isAsCaller) {
+    const challenge = headers.get("www-authenticate");
+    throw new RequestError("A service behind this one refused the request.", {
+      status,
+      headers: challenge === null ? undefined : { "www-authenticate": challenge },
+    });
   }
-  const Fault = BUSY.includes(status) ? PassingFault : SourceError;
-  const fault = new Fault(`The service at ${settings.name} answered ${status}.`, status === 504 ? 504 : 502);
-  throw Object.assign(fault, { wait: retryAfter(headers.get("retry-after")) });
-}
-
-async function readJson(settings: Settings, response: Response): Promise<unknown> {
-  const chunks: Uint8Array[] = [];
-  let length = 0;
-  for await (const chunk of (response.body ?? []) as AsyncIterable<Uint8Array>) {
-    length += chunk.length;
-    if (length > settings.maxResponseBytes)
-      throw faultOf(settings, `sent more than maxResponseBytes, ${settings.maxResponseBytes}.`);
-    chunks.push(chunk);
-  }
-  try {
-    const charset = /charset\s*=\s*"?([\w-]+)/i.exec(response.headers.get("content-type") ?? "")?.[1];
-    const decoder = new TextDecoder(charset, { fatal: true });
-    const text = chunks.map((chunk) => decoder.decode(chunk, { stream: true })).join("") + decoder.decode();
-    return JSON.parse(withLongIntegersQuoted(text));
-  } catch (error) {
-    throw faultOf(settings, "did not send JSON.", 502, error);
-  }
-}
-
-/** `JSON.parse` would round an id beyond 2^53 into that of another record. */
-function withLongIntegersQuoted(json: string): string {
-  if (!/[:[,\s-]\d{16}/.test(json)) return json;
-  return json.replace(/"[^"\\]*(?:\\.[^"\\]*)*"|-?\d[\d.eE+-]*/g, (token) =>
-    /^-?\d+$/.test(token) && !Number.isSafeInteger(Number(token)) ? `"${token}"` : token,
-  );
+  const fault = faultOf(settings, `answered ${status}.`, status === 504 ? 504 : 502);
+  throw BUSY.includes(status) ? new PassingFault(fault, retryAfter(headers.get("retry-after"))) : fault;
 }
 
 /** https://www.rfc-editor.org/rfc/rfc9110#name-retry-after */
 function retryAfter(header: string | null): number | undefined {
-  const wait = /^\d+$/.test(header ?? "") ? Number(header) * 1000 : Date.parse(header ?? "") - Date.now();
+  const wait = /^[\d.]+$/.test(header ?? "") ? Number(header) * 1000 : Date.parse(header ?? "") - Date.now();
   return Number.isNaN(wait) ? undefined : Math.max(0, wait);
 }
 

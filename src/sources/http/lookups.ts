@@ -1,6 +1,6 @@
 import { type Members, ownMember } from "../../json/json-value.js";
 import { canonicalKey, keyParts } from "../key.js";
-import type { Settings } from "./options.js";
+import { PLACEHOLDER, type Settings } from "./options.js";
 
 /** One call to make, and the calls for its further pages. */
 export interface Lookup {
@@ -48,8 +48,9 @@ export class Lookups {
 
   #templateFor(columns: readonly string[]): string | undefined {
     const { url, loadBy = {} } = this.settings;
-    const [, path, format] = /^(.*?)\/?(\.json)?$/s.exec(url.pathname)!;
-    const usual = `${url.origin}${path}/{${columns.join()}}${format ?? ""}${url.search}`;
+    // `/users.json` has its records at `/users/1.json`, and `/users/` at `/users/1/`.
+    const [, path, ending = ""] = /^(.*?)(\.json|(?<=.)\/)?\/?$/s.exec(url.pathname)!;
+    const usual = `${url.origin}${path}/{${columns.join()}}${ending}${url.search}`;
     return (
       ownMember(loadBy, columns.join()) ?? (columns.length === 1 && this.#isKey(columns) ? usual : undefined)
     );
@@ -78,14 +79,12 @@ export class Lookups {
     // No escape keeps these from leading to another path.
     if (parts.some((part) => ["", ".", ".."].includes(textOf(part)))) return [];
     const implied = Object.fromEntries(columns.map((column, index) => [column, parts[index]]));
-    const filled = template.replace(/\{([^{}]+)\}/g, (whole, column: string) =>
-      Object.hasOwn(implied, column) ? escaped(textOf(implied[column])) : whole,
-    );
+    const filled = template.replace(PLACEHOLDER, (_, column: string) => escaped(textOf(implied[column])));
     const isSingle = this.#isKey(columns);
     return [
       {
         url: new URL(filled, this.settings.url),
-        pattern: template.split("?", 1)[0]!,
+        pattern: (template.startsWith("/") ? this.settings.url.origin : "") + template.split("?", 1)[0]!,
         implied: isSingle ? {} : implied,
         isSingle,
       },

@@ -1,12 +1,16 @@
-import { Problems } from "../../errors/problems.js";
+import { SourceError } from "../../errors/errors.js";
+import { type Place, Problems } from "../../errors/problems.js";
+import { isList, toList } from "../../json/json-value.js";
 import type { Context } from "../context.js";
 import type { SourceOptions } from "../function-source.js";
 import type { WriteFunctions } from "../function-writer.js";
 
-type Headers = Readonly<Record<string, string>>;
+type Headers = Readonly<Record<string, string | undefined>>;
 
 /** How a list goes on, where neither a `Link` header nor JSON:API's `links.next` says. */
 export type Paging =
+  /** The body has the URL of the next page at a path such as `next`. */
+  | { readonly link: string }
   /** The body has the next cursor at a path such as `meta.next`, and it is sent back as `parameter`. */
   | { readonly parameter: string; readonly cursor: string }
   /** `parameter` counts up from `firstPage`, 1 unless given, until a page is empty or shorter than `size`. */
@@ -59,6 +63,18 @@ const OTHER_OPTIONS = [
 export type Settings = UpstreamOptions<object> &
   typeof DEFAULTS & { readonly url: URL; readonly name: string };
 
+/** A column's place in a URL of `loadBy`. */
+export const PLACEHOLDER = /\{([^{}]+)\}/g;
+
+export function faultOf(
+  { name }: Settings,
+  message: string,
+  status: 502 | 504 = 502,
+  cause?: unknown,
+): SourceError {
+  return new SourceError(`The service at ${name} ${message}`, status, cause === undefined ? {} : { cause });
+}
+
 export function resolveSettings(address: string, options: UpstreamOptions<object>): Settings {
   const problems = new Problems();
   const url = /^\s*https?:\/\//i.test(address) && URL.canParse(address) ? new URL(address) : undefined;
@@ -70,7 +86,9 @@ export function resolveSettings(address: string, options: UpstreamOptions<object
   if (url && url.username + url.password !== "")
     problems.add(place, "Its URL holds credentials.", "Send them with `headers`.");
   problems.checkOptions(place, options, [...OTHER_OPTIONS, ...Object.keys(DEFAULTS)]);
-  problems.checkOptions(place, options.paging ?? {}, ["parameter", "cursor", "firstPage", "size"]);
+  checkPaging(place, options, problems);
+  checkForwarded(place, options, problems);
+  if (url) checkTemplates(place, url, options, problems);
   const numbers = Object.entries(DEFAULTS).map(([option, fallback]) => {
     const [value, least] = [
       options[option as keyof typeof DEFAULTS] ?? fallback,
@@ -84,11 +102,47 @@ export function resolveSettings(address: string, options: UpstreamOptions<object
       );
     return [option, value];
   });
-  for (const template of url ? Object.values(options.loadBy ?? {}) : []) {
-    const origin = URL.canParse(template, address) ? new URL(template, url).origin : undefined;
-    if (origin !== url!.origin)
-      problems.add(place, `${template} is not on the same origin.`, "Give `loadBy` a path.");
-  }
   problems.throwIfAny();
   return { ...options, ...(Object.fromEntries(numbers) as typeof DEFAULTS), url: url!, name };
+}
+
+function checkPaging(place: Place, { paging }: UpstreamOptions<object>, problems: Problems): void {
+  if (!paging) return;
+  if ("link" in paging) return problems.checkOptions(place, paging, ["link"]);
+  problems.checkOptions(
+    place,
+    paging,
+    "cursor" in paging ? ["parameter", "cursor"] : ["parameter", "firstPage", "size"],
+  );
+  if (!paging.parameter)
+    problems.add(place, "`paging` lacks its `parameter`.", "Name the query parameter that chooses a page.");
+}
+
+function checkForwarded(
+  place: Place,
+  { forwardHeaders = [] }: UpstreamOptions<object>,
+  problems: Problems,
+): void {
+  if (isList(forwardHeaders) && forwardHeaders.every((name) => /^[\w!#$%&'*+.^`|~-]+$/.test(name))) return;
+  problems.add(place, "`forwardHeaders` must be a list of header names.", 'Write it as ["authorization"].');
+}
+
+/** A URL with a misspelled column would answer 404, which passes for a parent without records. */
+function checkTemplates(
+  place: Place,
+  url: URL,
+  { loadBy = {}, key = "id" as never }: UpstreamOptions<object>,
+  problems: Problems,
+): void {
+  for (const [columns, template] of Object.entries(loadBy)) {
+    if (!URL.canParse(template, url.href) || new URL(template, url).origin !== url.origin)
+      problems.add(place, `${template} is not on the same origin.`, "Give `loadBy` a path.");
+    const named = Array.from(template.matchAll(PLACEHOLDER), ([, column]) => column!);
+    const wanted = columns.split(",");
+    // A record that is found by its key says itself whether it is the right one, as at `/me`.
+    const isComplete = columns === toList(key).join() || wanted.every((column) => named.includes(column));
+    if (isComplete && named.every((column) => wanted.includes(column))) continue;
+    const fix = `Put ${wanted.map((column) => `{${column}}`).join(" and ")} in it, and nothing else in braces.`;
+    problems.add(place, `${template} does not find records by ${columns}.`, fix);
+  }
 }

@@ -1,7 +1,7 @@
 import { kindOf } from "../../errors/describe.js";
 import { isList, isObject, type Members, ownMember, toList } from "../../json/json-value.js";
-import { type Answer, faultOf } from "./get-json.js";
-import type { Settings } from "./options.js";
+import type { Answer } from "./get-json.js";
+import { faultOf, type Settings } from "./options.js";
 
 export const JSON_API = "application/vnd.api+json";
 
@@ -10,10 +10,14 @@ export function recordsIn(settings: Settings, answer: Answer): Members[] {
   const { body } = answer;
   if (body === undefined) return [];
   const roots = isJsonApi(settings, answer) ? ["data"] : toList(settings.root ?? []);
-  const root = isObject(body) ? roots.find((key) => Object.hasOwn(body, key)) : undefined;
-  if (root === undefined && roots.length > 0)
-    throw faultOf(settings, `sent a body without ${roots.join(" or ")}.`);
-  return toList((root === undefined ? body : (body as Members)[root]) ?? []).map((record) => {
+  const underRoot = (holder: unknown): unknown => {
+    if (roots.length === 0) return holder;
+    const root = isObject(holder) ? roots.find((key) => Object.hasOwn(holder, key)) : undefined;
+    if (root === undefined) throw faultOf(settings, `sent a body without ${roots.join(" or ")}.`);
+    return (holder as Members)[root];
+  };
+  // With `include_root_in_json`, Rails puts each record of a list under a root of its own.
+  return toList((isList(body) ? body.map(underRoot) : underRoot(body)) ?? []).map((record) => {
     if (!isObject(record)) throw faultOf(settings, `sent ${kindOf(record)} in place of a record.`);
     return isJsonApi(settings, answer) ? flattened(record) : record;
   });
@@ -36,7 +40,7 @@ function flattened({ id, type, attributes, relationships }: Members): Members {
 }
 
 export function firstPage({ paging }: Settings, url: URL): URL {
-  return !paging || "cursor" in paging
+  return !paging || "link" in paging || "cursor" in paging
     ? url
     : withParameter(url, paging.parameter, String(paging.firstPage ?? 1));
 }
@@ -45,21 +49,36 @@ export function firstPage({ paging }: Settings, url: URL): URL {
 export function nextPage(settings: Settings, answer: Answer, count: number): URL | undefined {
   const { paging } = settings;
   const { url, headers, body } = answer;
-  const linked = isJsonApi(settings, answer)
-    ? (valueAt(body, "links.next.href") ?? valueAt(body, "links.next"))
-    : undefined;
-  const link = nextLink(headers.get("link") ?? "") ?? (typeof linked === "string" ? linked : undefined);
-  if (link !== undefined && !URL.canParse(link, url.href))
-    throw faultOf(settings, "sent a next link that is no URL.");
-  if (link !== undefined || !paging) return link === undefined ? undefined : new URL(link, url);
+  const paths = [
+    ...(paging && "link" in paging ? [paging.link] : []),
+    ...(isJsonApi(settings, answer) ? ["links.next.href", "links.next"] : []),
+  ];
+  const link = [nextLink(headers.get("link") ?? ""), ...paths.map((path) => valueAt(body, path))].find(
+    isText,
+  );
+  if (link !== undefined) {
+    if (!URL.canParse(link, url.href)) throw faultOf(settings, "sent a next link that is no URL.");
+    return new URL(link, url);
+  }
+  if (!paging || "link" in paging) return undefined;
   if ("cursor" in paging) {
     const cursor = valueAt(body, paging.cursor);
-    return typeof cursor === "number" || (typeof cursor === "string" && cursor !== "")
+    return typeof cursor === "number" || isText(cursor)
       ? withParameter(url, paging.parameter, String(cursor))
       : undefined;
   }
   const number = Number(url.searchParams.get(paging.parameter) ?? paging.firstPage ?? 1);
   return count < (paging.size ?? 1) ? undefined : withParameter(url, paging.parameter, String(number + 1));
+}
+
+/** The length of the whole list, where one of the customary headers gives it. */
+export function totalOf({ headers }: Answer): number | undefined {
+  const total = headers.get("x-total-count") ?? headers.get("total-count") ?? headers.get("total") ?? "";
+  return /^\d+$/.test(total) ? Number(total) : undefined;
+}
+
+function isText(value: unknown): value is string {
+  return typeof value === "string" && value !== "";
 }
 
 /** https://www.rfc-editor.org/rfc/rfc8288#section-3 */

@@ -5,10 +5,11 @@ import { readByFetching } from "../fetching-source.js";
 import { functionWriter } from "../function-writer.js";
 import { canonicalKey } from "../key.js";
 import type { Source, SourceContext } from "../source.js";
-import { faultOf, getJson } from "./get-json.js";
+import { type Asking, getJson } from "./get-json.js";
 import { type Lookup, Lookups } from "./lookups.js";
-import { resolveSettings, type Settings, type UpstreamOptions } from "./options.js";
-import { firstPage, JSON_API, nextPage, recordsIn } from "./read-answer.js";
+import { faultOf, resolveSettings, type Settings, type UpstreamOptions } from "./options.js";
+import { firstPage, JSON_API, nextPage, recordsIn, totalOf } from "./read-answer.js";
+import { jsonReader } from "./read-body.js";
 
 /**
  * The records of a REST service. Every page is fetched, and filters, orders and row rules are applied here.
@@ -22,36 +23,54 @@ export function upstream<Row extends object = Untyped>(
   const settings = resolveSettings(url, options as UpstreamOptions<object>);
   const key = toList<string>(options.key ?? "id");
   const lookups = new Lookups(settings, key);
+  /** By the signal that stands for a request: what it read last, so that the total of a page costs no calls. */
+  const fetched = new WeakMap<AbortSignal, Map<string, Members[]>>();
   return {
     name: settings.name,
     key,
     batching: options.batching,
     remote: true,
     writer: functionWriter(settings.name, options),
-    variesBy: (context) => [settings.url.search, [...headersFor(settings, context)]],
+    reader: jsonReader,
+    variesBy: (context) => [settings.url.search, [...headersFor(settings, context).headers]],
     lacks(columns) {
       if (settings.list !== false || lookups.canFindBy(columns)) return undefined;
       return columns.length === 0 ? "`list: true`" : `\`batchBy\` or \`loadBy\` for ${columns.join()}`;
     },
-    ...readByFetching(({ match }, context) => {
+    ...readByFetching(async (request, context) => {
+      const { match } = request;
       const columns = match?.join.columns.map(({ name }) => name) ?? [];
       const calls = match && lookups.canFindBy(columns) ? lookups.by(columns, match.keys) : [lookups.list];
-      return new Fetching(settings, key, [...key, ...columns], context).all(calls);
+      const urls = calls.map((call) => call.url.href).join(" ");
+      const known = fetched.get(context.signal) ?? new Map<string, Members[]>();
+      fetched.set(context.signal, known);
+      const isCount = !("order" in request);
+      if (isCount && known.has(urls)) return known.get(urls)!;
+      const records = await new Fetching(settings, key, [...key, ...columns], context).all(calls);
+      known.set(urls, records);
+      return records;
     }),
   };
 }
 
-function headersFor({ headers, forwardHeaders = [], jsonApi }: Settings, context: Context): Headers {
-  const all = new Headers({ accept: jsonApi ? JSON_API : `application/json, ${JSON_API};q=0.9` });
-  const forwarded = forwardHeaders.map((name) => [name, context.header(name.toLowerCase())] as const);
-  const own = Object.entries((typeof headers === "function" ? headers(context) : headers) ?? {});
-  for (const [name, value] of [...forwarded, ...own]) if (value !== undefined) all.set(name, value);
-  return all;
+const CREDENTIALS = ["authorization", "cookie"];
+
+function headersFor(settings: Settings, context: Context): Pick<Asking, "headers" | "isAsCaller"> {
+  const { forwardHeaders = [], jsonApi } = settings;
+  const given = typeof settings.headers === "function" ? settings.headers(context) : settings.headers;
+  const own = new Headers(
+    Object.entries(given ?? {}).filter((entry): entry is [string, string] => entry[1] !== undefined),
+  );
+  const forwarded = forwardHeaders.map((name) => name.toLowerCase()).filter((name) => !own.has(name));
+  const headers = new Headers({ accept: jsonApi ? JSON_API : `application/json, ${JSON_API};q=0.9` });
+  for (const [name, value] of [...forwarded.map((name) => [name, context.header(name)] as const), ...own])
+    if (value !== undefined) headers.set(name, value);
+  return { headers, isAsCaller: forwarded.some((name) => CREDENTIALS.includes(name)) };
 }
 
 /** The calls for one batch. When one fails, the others stop. */
 class Fetching {
-  readonly #headers: Headers;
+  readonly #sender: Pick<Asking, "headers" | "isAsCaller">;
   readonly #stops: AbortController[] = [];
   #calls = 0;
 
@@ -62,7 +81,7 @@ class Fetching {
     private readonly needed: readonly string[],
     private readonly context: SourceContext,
   ) {
-    this.#headers = headersFor(settings, context);
+    this.#sender = headersFor(settings, context);
   }
 
   async all(lookups: readonly Lookup[]): Promise<Members[]> {
@@ -100,13 +119,18 @@ class Fetching {
       visited.add(url.href);
       this.context.report(`GET ${pattern}`);
       const answer = await getJson(settings, url, {
-        headers: this.#headers,
+        ...this.#sender,
         signal,
         mayBeMissing: implied !== undefined && pages.length === 0,
       });
       const records = recordsIn(settings, answer);
       pages.push(records.map((record) => this.#checked({ ...implied, ...record })));
       url = isSingle ? undefined : nextPage(settings, answer, records.length);
+      // Later pages are not held to the total, which may have changed since the first.
+      if (!url && !isSingle && pages.length === 1 && (totalOf(answer) ?? 0) > records.length) {
+        const found = `sent ${records.length} of ${totalOf(answer)} records`;
+        throw faultOf(settings, `${found}, and no link to the rest. Say how it pages with \`paging\`.`);
+      }
     }
     return pages.flat();
   }

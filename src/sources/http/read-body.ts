@@ -1,0 +1,78 @@
+import { fromBase64 } from "../../json/base64.js";
+import type { Members } from "../../json/json-value.js";
+import { compareDecimals, decimalText } from "../../types/decimal.js";
+import { type AnyType, kindOfType } from "../../types/type.js";
+import { faultOf, type Settings } from "./options.js";
+
+/** The JSON of a response, in whatever encoding it says it has. */
+export async function readBody(settings: Settings, response: Response): Promise<unknown> {
+  const bytes = await bytesOf(settings, response);
+  const declared = /charset\s*=\s*"?([\w-]+)/i.exec(response.headers.get("content-type") ?? "")?.[1];
+  const encoding = markedEncoding(bytes) ?? declared ?? "utf-8";
+  let text: string;
+  try {
+    text = new TextDecoder(encoding, { fatal: true }).decode(bytes);
+  } catch (cause) {
+    throw faultOf(settings, `sent a body that cannot be read as ${encoding}.`, 502, cause);
+  }
+  try {
+    return JSON.parse(withLongNumbersQuoted(text));
+  } catch {
+    // The parser's own message quotes the body, which does not belong in a log.
+    throw faultOf(settings, `did not send JSON (Content-Type: ${response.headers.get("content-type")}).`);
+  }
+}
+
+async function bytesOf(settings: Settings, response: Response): Promise<Uint8Array> {
+  const chunks: Uint8Array[] = [];
+  let length = 0;
+  for await (const chunk of (response.body ?? []) as AsyncIterable<Uint8Array>) {
+    length += chunk.length;
+    if (length > settings.maxResponseBytes)
+      throw faultOf(settings, `sent more than ${settings.maxResponseBytes} bytes (maxResponseBytes).`);
+    chunks.push(chunk);
+  }
+  const bytes = new Uint8Array(length);
+  let at = 0;
+  for (const chunk of chunks) {
+    bytes.set(chunk, at);
+    at += chunk.length;
+  }
+  return bytes;
+}
+
+/** A byte order mark outranks the header. https://encoding.spec.whatwg.org/#bom-sniff */
+function markedEncoding([first, second, third]: Uint8Array): string | undefined {
+  if (first === 0xef && second === 0xbb && third === 0xbf) return "utf-8";
+  if (first === 0xff && second === 0xfe) return "utf-16le";
+  return first === 0xfe && second === 0xff ? "utf-16be" : undefined;
+}
+
+/** `JSON.parse` would round an id beyond 2^53 into that of another record, and a long decimal into another amount. */
+function withLongNumbersQuoted(json: string): string {
+  if (!/[:[,\s-][\d.]{16}/.test(json)) return json;
+  return json.replace(/"[^"\\]*(?:\\.[^"\\]*)*"|-?\d[\d.eE+-]*/g, (token) =>
+    token.length < 16 || token.startsWith('"') || fitsNumber(token) ? token : `"${token}"`,
+  );
+}
+
+/** A fraction fits if it is how a float is printed: as briefly as can be, or with 17 digits. */
+function fitsNumber(token: string): boolean {
+  const number = Number(token);
+  if (/^-?\d+$/.test(token)) return Number.isSafeInteger(number);
+  const exact = decimalText(token);
+  if (exact === undefined || !Number.isFinite(number)) return true;
+  return [number, number.toPrecision(17)].some((each) => compareDecimals(exact, decimalText(each)!) === 0);
+}
+
+/** Reads a column that JSON holds as text, by its declared type. What does not fit is left for the type to refuse. */
+export function jsonReader(column: string, type: AnyType): ((record: object) => unknown) | undefined {
+  const kind = kindOfType(type);
+  if (kind !== "bytes" && kind !== "float" && kind !== "number") return undefined;
+  return (record) => {
+    const value = (record as Members)[column];
+    if (typeof value !== "string") return value;
+    if (kind === "bytes") return fromBase64(value) ?? value;
+    return decimalText(value) === undefined ? value : Number(value);
+  };
+}
