@@ -5,7 +5,7 @@ export interface CacheOptions<Row> {
   readonly ttl: number;
   /**
    * Whether entries differ from scope to scope, row rules aside. A field must say so, or give `key`.
-   * A serializer's records do only where its source is made of your own functions.
+   * For a serializer it is true by default where the source is made of your own functions.
    */
   readonly perScope?: boolean;
   /** What entries differ by, in place of the whole scope: a tenant's id, a locale. */

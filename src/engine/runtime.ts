@@ -3,6 +3,7 @@ import type { Models } from "../model/models.js";
 import type { CallerOptions, Scope } from "../sources/context.js";
 import type { Batching } from "../sources/source.js";
 import type { Cache } from "./cache/cache.js";
+import type { EntryKeys } from "./cache/entry-keys.js";
 import type { Turns } from "./change/turns.js";
 import type { Deadlines } from "./deadlines.js";
 import type { BatchEvent, Hooks } from "./hooks.js";
@@ -20,6 +21,7 @@ export interface Runtime {
   readonly deadlines: Deadlines;
   readonly writers: WriterPool;
   readonly cache: Cache;
+  readonly entryKeys: EntryKeys;
   readonly turns: Turns;
 }
 

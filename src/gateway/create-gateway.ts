@@ -2,6 +2,7 @@ import { AdapterRegistry, type Adapters } from "../adapters/registry.js";
 import type { Noting } from "../declare/fields.js";
 import type { Serializer } from "../declare/serializer.js";
 import { Cache } from "../engine/cache/cache.js";
+import { EntryKeys } from "../engine/cache/entry-keys.js";
 import { memoryCache } from "../engine/cache/memory-cache.js";
 import { stampsOfId } from "../engine/cache/stamps.js";
 import { Turns } from "../engine/change/turns.js";
@@ -85,6 +86,7 @@ function createRuntime(options: GatewayOptions, problems: Problems): Runtime {
     hooks,
     tracer: options.tracer,
     cache: new Cache(options.cacheStore ?? memoryCache(), hooks),
+    entryKeys: new EntryKeys(),
     turns: new Turns(),
     deadlines: new Deadlines(),
     writers: new WriterPool(limits.responseBytes),

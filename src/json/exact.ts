@@ -8,7 +8,12 @@ import { isList, isObject, isPlainObject, type Members } from "./json-value.js";
 
 /** Throws for what would not come back the same, such as a function or an instance of a class. */
 export function toExactJson(value: unknown): string {
-  return JSON.stringify(tag(value));
+  try {
+    return JSON.stringify(tag(value));
+  } catch (error) {
+    if (!(error instanceof RangeError)) throw error;
+    throw new SerigraphError("It holds itself, or is too large.", undefined, { cause: error });
+  }
 }
 
 export function fromExactJson(text: string): unknown {
@@ -20,6 +25,7 @@ const NodeBuffer = (globalThis as { Buffer?: typeof Buffer }).Buffer;
 
 function tag(value: unknown): unknown {
   if (typeof value === "string" || typeof value === "boolean" || value === null) return value;
+  if (Object.is(value, -0)) return ["f", "-0"];
   if (typeof value === "number") return Number.isFinite(value) ? value : ["f", String(value)];
   if (typeof value === "bigint") return ["n", String(value)];
   if (value === undefined) return ["u"];

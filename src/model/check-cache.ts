@@ -5,7 +5,16 @@ import type { Field, Model } from "./model.js";
 
 export function checkCache(model: Model, problems: Problems): void {
   const place = { serializer: model.name };
-  if (model.options.cache) checkOptions(place, model.options.cache, problems);
+  if (model.options.cache) {
+    checkOptions(place, model.options.cache, problems);
+    // Its `key` and `version` also serve the fields that have a cache.
+    if (!model.source && ![...model.fields.values()].some(({ options }) => options.cache))
+      problems.add(
+        place,
+        "It has no source whose records `cache` could keep.",
+        "Put `cache` on a costly field.",
+      );
+  }
   for (const field of model.fields.values()) {
     const { cache } = field.options;
     if (!cache || field.merged) continue;
@@ -26,6 +35,12 @@ export function checkCache(model: Model, problems: Problems): void {
 function checkOptions(place: Place, cache: CacheOptions<object>, problems: Problems): void {
   problems.checkOptions(place, cache, CACHE_OPTIONS);
   checkFunctions(place, cache, ["key", "version"], problems);
+  if (cache.perScope !== undefined && typeof cache.perScope !== "boolean")
+    problems.add(
+      place,
+      "`cache.perScope` must be true or false.",
+      "To go by a part of the scope, give `key`.",
+    );
   if (!Number.isSafeInteger(cache.ttl) || cache.ttl <= 0) {
     problems.add(
       place,
@@ -39,7 +54,7 @@ function obstacleTo(field: Field): string | undefined {
   if (field.owner.key.length === 0) return `${field.owner.name} has no key`;
   if (field.kind === "attribute") return field.value.by === "column" ? "it comes with its record" : undefined;
   if (field.isUnion) return "it has several targets";
-  return field.relationship === "belongsTo"
+  return field.relationship === "belongsTo" && field.finder.by === "foreignKey" && !field.options.primaryKey
     ? `the \`cache\` of ${field.targets[0]!.name} serves it`
     : undefined;
 }

@@ -10,8 +10,8 @@ import type { Execution } from "../execution.js";
 import { createLoader, type Loader } from "../fetch/loader.js";
 import { Failure, mapOutcomes, type Outcome } from "../outcome.js";
 import type { Wanted } from "./cache.js";
-import { keyPrefix, type Variant } from "./entry-keys.js";
-import { listsStamp, modelStamp, recordStamp } from "./stamps.js";
+import type { Variant } from "./entry-keys.js";
+import { modelStamp, recordStamp, stampsOfLists } from "./stamps.js";
 
 type Resolve<Value> = (records: Rows) => Awaitable<readonly Outcome<Value>[]>;
 
@@ -20,7 +20,7 @@ interface WantedFor extends Wanted {
 }
 
 export function isCached(execution: Execution, field: Field): boolean {
-  return field.options.cache !== undefined && !execution.transaction;
+  return Boolean(field.options.cache) && !execution.transaction;
 }
 
 /** A computed attribute's values, before they are checked. Conditions have been applied already. */
@@ -30,7 +30,7 @@ export function cachedValues(
   records: Rows,
   resolve: Resolve<unknown>,
 ): Promise<Outcome[]> {
-  return throughCache(execution, field, { subject: field, options: field.options.cache! }, records, resolve);
+  return throughCache(execution, field, { subject: field }, records, resolve);
 }
 
 /** An association's lists. One that is filtered or sorted through further associations is not cached. */
@@ -45,7 +45,7 @@ export async function cachedLists(
     return resolve(parents, criteria);
   const signature = `cached${Number(criteria.order.length > 0)}${criteria.signature}`;
   const rule = associationRule(execution, association, association.targets[0]!);
-  const variant = { subject: association, options: association.options.cache!, rule, signature };
+  const variant = { subject: association, rule, signature };
   const stored = await throughCache(execution, association, variant, parents, async (some) =>
     mapOutcomes(await resolve(some, { ...criteria, signature, whole: true }), (rows) => [
       [...rows],
@@ -82,13 +82,13 @@ async function readBatch(
   records: Rows,
   resolve: Resolve<unknown>,
 ): Promise<readonly Outcome[]> {
-  const prefix = await keyPrefix(execution, variant);
+  const prefix = await execution.runtime.entryKeys.prefix(execution, variant);
   const keys = records.map((record) => readKey(field.owner.key, record));
   // A record that has not been saved has no key to go by.
   if (prefix === undefined || keys.includes(null)) return resolve(records);
   const { owner } = field;
-  const version = variant.options.version ?? owner.options.cache?.version;
-  const shared = [modelStamp(owner), ...(field.kind === "association" ? field.targets.map(listsStamp) : [])];
+  const { ttl, version = owner.options.cache?.version } = field.options.cache!;
+  const shared = [modelStamp(owner), ...(field.kind === "association" ? stampsOfLists(field) : [])];
   const wanted = mapOutcomes(records, (record, index): WantedFor => {
     const key = prefix + toExactJson([canonicalKey(keys[index]), version?.(record)]);
     return { record, key, stamps: [...shared, recordStamp(owner, keys[index])] };
@@ -98,11 +98,11 @@ async function readBatch(
   );
   const shelf = {
     name: `${owner.name}.${field.name}`,
-    ttl: variant.options.ttl,
-    load: (missing: readonly WantedFor[]) =>
-      execution.guard(() => resolve(missing.map(({ record }) => record))),
+    ttl,
+    since: execution.began,
+    load: (missing: readonly WantedFor[]) => resolve(missing.map(({ record }) => record)),
   };
-  const outcomes = await execution.runtime.cache.readThrough(shelf, [...distinct.values()]);
+  const outcomes = await execution.runtime.cache.readThrough(execution, shelf, [...distinct.values()]);
   const byKey = new Map([...distinct.keys()].map((key, index) => [key, outcomes[index]]));
   return mapOutcomes(wanted, ({ key }) => byKey.get(key));
 }

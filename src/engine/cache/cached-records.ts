@@ -5,7 +5,6 @@ import { EVERYTHING, EVERYTHING_WHOLE } from "../criteria/criteria.js";
 import type { Execution } from "../execution.js";
 import { readStock, type Stock } from "../fetch/stored.js";
 import type { Outcome } from "../outcome.js";
-import { keyPrefix } from "./entry-keys.js";
 import { listsStamp, modelStamp, recordStamp } from "./stamps.js";
 
 type Match = NonNullable<CountRequest["match"]>;
@@ -41,9 +40,12 @@ async function throughCache(
   match: Match,
 ): Promise<readonly Outcome<Rows>[]> {
   const { model, rule } = stock;
-  const options = model.options.cache!;
   const isByKey = isBy(model.key, match);
-  const prefix = await keyPrefix(execution, { subject: model, options, rule, signature: String(isByKey) });
+  const prefix = await execution.runtime.entryKeys.prefix(execution, {
+    subject: model,
+    rule,
+    signature: isByKey ? undefined : "by id",
+  });
   if (prefix === undefined) return readStock(execution, stock, match);
   const wanted = match.keys.map((value) => ({
     value,
@@ -52,17 +54,15 @@ async function throughCache(
   }));
   const shelf = {
     name: model.name,
-    ttl: options.ttl,
+    ttl: model.options.cache!.ttl,
     load: (missing: readonly { value: unknown }[]) =>
-      execution.guard(() =>
-        readStock(
-          execution,
-          { ...stock, criteria: EVERYTHING_WHOLE },
-          { ...match, keys: missing.map(({ value }) => value) },
-        ),
+      readStock(
+        execution,
+        { ...stock, criteria: EVERYTHING_WHOLE },
+        { ...match, keys: missing.map(({ value }) => value) },
       ),
     // Clients can make up any number of ids that no record has.
     isWorthKeeping: (rows: unknown) => (rows as Rows).length > 0,
   };
-  return (await execution.runtime.cache.readThrough(shelf, wanted)) as Outcome<Rows>[];
+  return (await execution.runtime.cache.readThrough(execution, shelf, wanted)) as Outcome<Rows>[];
 }

@@ -2,54 +2,81 @@ import type { CacheOptions } from "../../declare/cache-options.js";
 import { toExactJson } from "../../json/exact.js";
 import { sha256 } from "../../json/sha256.js";
 import { type Field, type Model, targetsOf } from "../../model/model.js";
-import type { Condition } from "../../sources/condition.js";
-import type { Untyped } from "../../sources/context.js";
+import { ALWAYS, type Condition } from "../../sources/condition.js";
+import type { Context, Untyped } from "../../sources/context.js";
 import type { Execution } from "../execution.js";
 
-/** Everything that entries of one kind depend on, besides the record that each is for. */
+/** Everything that entries of one kind depend on, besides the caller and the record that each is for. */
 export interface Variant {
   readonly subject: Model | Field;
-  readonly options: CacheOptions<Untyped>;
   /** The row rule, with this caller's operands. */
   readonly rule?: Condition;
   /** The client's filter, sort and page. */
-  readonly signature?: string;
+  readonly signature?: string | undefined;
 }
 
-/**
- * What the keys of such entries start with: a hash of the declaration and of all that this caller's
- * answer depends on. It gives nothing for a scope that cannot be told from others.
- */
-export async function keyPrefix(
-  execution: Execution,
-  { subject, options, rule, signature }: Variant,
-): Promise<string | undefined> {
-  const { context, runtime } = execution;
-  const isField = "owner" in subject;
-  const name = isField ? `${subject.owner.name}.${subject.name}` : subject.name;
-  const sources = (isField ? targetsOf(subject) : [subject]).map(({ source }) => source);
-  const perScope = options.perScope ?? sources.some((source) => source?.seesScope);
-  const caller: unknown = options.key ? [options.key(context)] : perScope && [context.scope, context.options];
-  const forwarded = sources.map((source) => source?.variesBy?.(context));
-  try {
-    const declaration = isField
-      ? [describeModel(subject.owner), describeField(subject), targetsOf(subject).map(describeModel)]
-      : describeModel(subject);
-    const text = toExactJson([declaration, rule && describeCondition(rule), signature, caller, forwarded]);
-    return `${name}:${(await sha256(text)).slice(0, 32)}:`;
-  } catch (error) {
-    return void runtime.cache.reportUnstorable(
-      name,
-      new Error(`Its scope needs a \`key\`. ${(error as Error).message}`),
-    );
+export class EntryKeys {
+  readonly #declarations = new WeakMap<Model | Field, Promise<string>>();
+
+  /**
+   * What the keys of such entries start with: a hash of the declaration and of all that this caller's
+   * answer depends on. It gives nothing for a caller who cannot be told from others.
+   */
+  async prefix(
+    execution: Execution,
+    { subject, rule = ALWAYS, signature }: Variant,
+  ): Promise<string | undefined> {
+    const name = "owner" in subject ? `${subject.owner.name}.${subject.name}` : subject.name;
+    const condition = rule === ALWAYS ? undefined : describeCondition(rule);
+    const parts = [condition, signature, ...describeCaller(subject, execution.context)];
+    const declaration = await this.#declarationOf(subject);
+    if (parts.every((part) => part === undefined)) return `${name}:${declaration}:`;
+    try {
+      return `${name}:${await hashOf([declaration, ...parts])}:`;
+    } catch (error) {
+      const message = `Give its \`cache\` a \`key\` that tells callers apart by plain data. ${(error as Error).message}`;
+      return void execution.runtime.cache.reportUnstorable(name, new Error(message));
+    }
   }
+
+  #declarationOf(subject: Model | Field): Promise<string> {
+    let hash = this.#declarations.get(subject);
+    if (!hash) {
+      hash = hashOf([subject.options.cache!.ttl, ...modelsOf(subject).map(describeModel)]);
+      this.#declarations.set(subject, hash);
+    }
+    return hash;
+  }
+}
+
+async function hashOf(value: unknown): Promise<string> {
+  return (await sha256(toExactJson(value))).slice(0, 32);
+}
+
+function modelsOf(subject: Model | Field): readonly Model[] {
+  return "owner" in subject ? [subject.owner, ...targetsOf(subject)] : [subject];
+}
+
+/** Where two callers have different records under one id, a field of that record differs too, whatever it says. */
+function describeCaller(subject: Model | Field, context: Context): unknown[] {
+  const by = (options: CacheOptions<Untyped> | undefined, seesScope?: boolean): unknown => {
+    if (options?.key) return [options.key(context)];
+    return options && (options.perScope ?? seesScope) ? [context.scope, context.options] : undefined;
+  };
+  const records = modelsOf(subject).flatMap(({ options, source }) => [
+    by(options.cache, source?.seesScope),
+    source?.variesBy?.(context),
+  ]);
+  if (!("owner" in subject)) return records;
+  const through = subject.kind === "association" ? subject.options.through : undefined;
+  return [by(subject.options.cache), through?.variesBy?.(context), ...records];
 }
 
 function describeModel({ source, key, columns, fields }: Model): unknown {
   return [
     source?.name,
     [...key, ...columns].map(({ name, type }) => [name, type?.definition.name]),
-    [...fields.keys()],
+    [...fields.values()].map(describeField),
   ];
 }
 
@@ -61,6 +88,7 @@ function describeField(field: Field): unknown {
       ? field.type.definition.name
       : [field.relationship, field.options.through?.name];
   return [
+    field.name,
     type,
     options.map(([name, value]: [string, unknown]) => [
       name,

@@ -1,4 +1,5 @@
 import { LRUCache } from "lru-cache";
+import { Problems } from "../../errors/problems.js";
 import type { CacheStore } from "./cache-store.js";
 
 const BYTES_PER_ENTRY = 150;
@@ -8,9 +9,14 @@ const BYTES_PER_ENTRY = 150;
  *
  * @example createGateway({ resources, cacheStore: memoryCache({ maxBytes: 256 * 1024 * 1024 }) })
  */
-export function memoryCache({
-  maxBytes = 64 * 1024 * 1024,
-}: { readonly maxBytes?: number } = {}): CacheStore {
+export function memoryCache(options: { readonly maxBytes?: number } = {}): CacheStore {
+  const { maxBytes = 64 * 1024 * 1024 } = options;
+  const problems = new Problems();
+  const place = { serializer: "memoryCache" };
+  problems.checkOptions(place, options, ["maxBytes"]);
+  if (!Number.isSafeInteger(maxBytes) || maxBytes <= 0)
+    problems.add(place, "`maxBytes` must be a whole number above 0.", "Correct it, or leave it out.");
+  problems.throwIfAny();
   // Entries say themselves when they expire.
   const held = new LRUCache<string, string>({
     maxSize: maxBytes,

@@ -1,4 +1,6 @@
 import { SerigraphError } from "../../errors/errors.js";
+import { Problems } from "../../errors/problems.js";
+import { isObject } from "../../json/json-value.js";
 import type { CacheStore } from "./cache-store.js";
 
 /** A client of `ioredis`, or a connected one of `redis`. */
@@ -13,14 +15,17 @@ export interface RedisCacheOptions {
   readonly timeout?: number;
 }
 
-/** KEYS are ARGV[1] entries and then the stamps. ARGV[2] is a fresh stamp, and ARGV[3] the time to keep them. */
+/**
+ * KEYS are ARGV[1] entries and then the stamps. ARGV[2] is a fresh stamp. One that has less than ARGV[3]
+ * milliseconds left gets ARGV[4], which is longer, so that most reads write nothing.
+ */
 const READ = `
 local found = {}
 for index, key in ipairs(KEYS) do
   found[index] = redis.call("GET", key)
   if index > tonumber(ARGV[1]) and redis.call("PTTL", key) < tonumber(ARGV[3]) then
     found[index] = found[index] or ARGV[2]
-    redis.call("SET", key, found[index], "PX", ARGV[3])
+    redis.call("SET", key, found[index], "PX", ARGV[4])
   end
 end
 return found`;
@@ -32,10 +37,9 @@ const WRITE = `for index, key in ipairs(KEYS) do redis.call("SET", key, ARGV[ind
  *
  * @example createGateway({ resources, cacheStore: redisCache(new Redis(process.env.REDIS_URL)) })
  */
-export function redisCache(
-  client: RedisClient,
-  { prefix = "serigraph:", timeout = 250 }: RedisCacheOptions = {},
-): CacheStore {
+export function redisCache(client: RedisClient, options: RedisCacheOptions = {}): CacheStore {
+  check(client, options);
+  const { prefix = "serigraph:", timeout = 250 } = options;
   const send = (command: string, args: string[]): Promise<unknown> =>
     withinTime(
       timeout,
@@ -45,8 +49,10 @@ export function redisCache(
   const run = (script: string, keys: readonly string[], args: readonly string[]): Promise<unknown> =>
     send("EVAL", [script, String(keys.length), ...prefixed(keys), ...args]);
   return {
-    read: async ({ keys, stamps, fresh, ttl }) =>
-      (await run(READ, [...keys, ...stamps], [String(keys.length), fresh, String(ttl)])) as (string | null)[],
+    async read({ keys, stamps, fresh, ttl }) {
+      const args = [keys.length, fresh, ttl, 2 * ttl].map(String);
+      return (await run(READ, [...keys, ...stamps], args)) as (string | null)[];
+    },
     async write(entries, ttl) {
       await run(
         WRITE,
@@ -58,6 +64,20 @@ export function redisCache(
       await send("DEL", prefixed(stamps));
     },
   };
+}
+
+function check(client: unknown, options: RedisCacheOptions): void {
+  const problems = new Problems();
+  const place = { serializer: "redisCache" };
+  if (!isObject(client) || !("call" in client || "sendCommand" in client))
+    problems.add(place, "It needs a client.", "Pass one of `ioredis`, or a connected one of `redis`.");
+  // One script reads all the keys of a batch, and a cluster has them on different servers.
+  else if ("masters" in client || ("isCluster" in client && client.isCluster))
+    problems.add(place, "Redis Cluster is not supported.", "Pass the client of one server.");
+  problems.checkOptions(place, options, ["prefix", "timeout"]);
+  if (options.timeout !== undefined && !(options.timeout >= 1 && options.timeout < 2 ** 31))
+    problems.add(place, "`timeout` must be a number of milliseconds from 1.", "Correct it, or leave it out.");
+  problems.throwIfAny();
 }
 
 /** Clients queue commands while they reconnect, and would keep a request waiting for as long. */

@@ -1,30 +1,43 @@
-import { associationsOf, type Model } from "../../model/model.js";
+import { type Association, associationsOf, type Model } from "../../model/model.js";
 import { canonicalKey, readKey } from "../../sources/key.js";
+import type { Source } from "../../sources/source.js";
 import { keyFromId } from "../identity.js";
 
 // Nothing is ever looked for and deleted. An entry notes the stamps that it depends on, as they were
 // before it was loaded, and serves only while they are the same. To invalidate is to drop a stamp.
 // Stamps go by the source's name, so they reach every serializer of a table, on every replica.
 
-const holderOf = ({ source, modelName }: Model): string => source?.name ?? modelName;
+/** A join table is a source that may have no serializer. */
+type Holder = Model | Source;
+
+const nameOf = (holder: Holder): string =>
+  "modelName" in holder ? (holder.source?.name ?? holder.modelName) : holder.name;
 
 export function recordStamp(model: Model, key: unknown): string {
-  return `record:${holderOf(model)}:${canonicalKey(key)}`;
+  return `record:${nameOf(model)}:${canonicalKey(key)}`;
 }
 
 /** Dropped only to invalidate every record of the model. */
-export function modelStamp(model: Model): string {
-  return `model:${holderOf(model)}`;
+export function modelStamp(holder: Holder): string {
+  return `model:${nameOf(holder)}`;
 }
 
 /** Dropped whenever any record of the model changes, since it may then join or leave any list. */
-export function listsStamp(model: Model): string {
-  return `lists:${holderOf(model)}`;
+export function listsStamp(holder: Holder): string {
+  return `lists:${nameOf(holder)}`;
+}
+
+export function stampsOfLists({ targets, options: { through } }: Association): string[] {
+  return [...targets, ...(through ? [through] : [])].map(listsStamp);
+}
+
+export function stampsOfAll(holder: Holder): string[] {
+  return [modelStamp(holder), listsStamp(holder)];
 }
 
 /** Without a key, every record. */
 function stampsOfKey(model: Model, key: unknown): string[] {
-  return [key === undefined ? modelStamp(model) : recordStamp(model, key), listsStamp(model)];
+  return key === undefined ? stampsOfAll(model) : [recordStamp(model, key), listsStamp(model)];
 }
 
 /** An id that is not the key does not say which record's stamp to drop, so it drops them all. */
@@ -43,9 +56,16 @@ export function stampsOfChange(model: Model, record: object): string[] {
   return [...stampsOfKey(model, readKey(model.key, record)), ...parents];
 }
 
-/** The database may pass a deletion on to the records that point at this one. */
+/** The database may pass a deletion on to the records that point at this one, and from those to others. */
 export function stampsOfDeletion(model: Model): string[] {
-  return associationsOf(model)
-    .filter(({ relationship }) => relationship !== "belongsTo")
-    .flatMap(({ targets }) => targets.flatMap((target) => stampsOfKey(target, undefined)));
+  const stamps: string[] = [];
+  const reached = new Set([model]);
+  for (const deleted of reached) {
+    for (const { relationship, targets, options } of associationsOf(deleted)) {
+      if (relationship === "belongsTo") continue;
+      stamps.push(...(options.through ? [options.through] : targets).flatMap(stampsOfAll));
+      if (!options.through) for (const target of targets) reached.add(target);
+    }
+  }
+  return stamps;
 }
