@@ -23,7 +23,7 @@ export interface Writes<Row> {
 
 /** How a field is written. For an association, `Value` is an id or a list of ids. */
 export interface FieldWrite<Value = Untyped> {
-  /** When clients may send it: both unless given. */
+  /** When it is written, by clients or by `set`: both unless given. */
   readonly on?: readonly ("create" | "update")[];
   /** Whether a create must send it. By default it must, for an attribute that has no default and cannot be null. */
   readonly required?: boolean;
@@ -36,7 +36,7 @@ export interface FieldWrite<Value = Untyped> {
   ) => Awaitable<string | null | undefined>;
   /** The value for a create that does not send one. */
   readonly default?: (context: Context) => Value | undefined;
-  /** The value for every create and update. Clients cannot send such a field. */
+  /** The value whenever the field is written. Clients cannot send such a field. */
   readonly set?: (context: Context) => Value | undefined;
 }
 

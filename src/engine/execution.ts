@@ -4,6 +4,7 @@ import type { Model } from "../model/model.js";
 import type { Awaitable } from "../sources/context.js";
 import type { Column, SourceContext } from "../sources/source.js";
 import type { Transaction } from "../sources/writer.js";
+import type { Moment } from "./cache/cache.js";
 import type { Expiring } from "./deadlines.js";
 import { type BatchEvent, notify } from "./hooks.js";
 import type { Limits } from "./limits.js";
@@ -21,10 +22,14 @@ export class Execution implements Expiring {
   readonly context: RequestContext;
   readonly limits: Limits;
   readonly deadline: number;
+  /** Tells the cache which invalidations came after this request may have read a record. */
+  readonly began: Moment;
   /** Set once a limit is crossed or the caller leaves. Nothing more is loaded after that. */
   stopped: { readonly reason: unknown } | undefined;
   /** Open during a write. Reads then go through it, and past the cache. */
   transaction: Transaction | undefined;
+  /** A mutation of the user's is running, which may write between any two reads. */
+  isMutating = false;
   #sourceCalls = 0;
   #shownRecords = 0;
   #fetchedRecords = 0;
@@ -43,6 +48,7 @@ export class Execution implements Expiring {
   ) {
     this.limits = runtime.limits;
     this.deadline = Date.now() + runtime.limits.timeout;
+    this.began = runtime.cache.now;
     this.context = new RequestContext(caller, this);
   }
 
@@ -68,6 +74,18 @@ export class Execution implements Expiring {
   /** Drops everything that was loaded, so that later reads see what was written since. */
   forgetLoaded(): void {
     this.#memory = undefined;
+  }
+
+  /** Runs a mutation of the user's. Even one that fails may have written. */
+  async mutate<T>(work: () => Awaitable<T>): Promise<T> {
+    this.isMutating = true;
+    this.forgetLoaded();
+    try {
+      return await work();
+    } finally {
+      this.isMutating = false;
+      this.forgetLoaded();
+    }
   }
 
   /** Runs a transaction's work. Nothing that was loaded outside it serves inside, nor the other way round. */

@@ -3,14 +3,19 @@ import { RequestError, SerigraphError } from "../errors/errors.js";
 import type { Members } from "../json/json-value.js";
 import type { Operation } from "../model/catalog.js";
 import { canLookUp } from "../model/catalog.js";
+import type { Awaitable } from "../sources/context.js";
 import type { Rows, SourceContext } from "../sources/source.js";
 import { type AnyType, expectation, Mismatch, type Parsing } from "../types/type.js";
+import { stampsOfChange } from "./cache/stamps.js";
 import { EVERYTHING_WHOLE } from "./criteria/criteria.js";
 import { admit, verdict } from "./criteria/rules.js";
 import type { Execution } from "./execution.js";
 import { findRecord } from "./fetch/records.js";
 import { asRecords, describeNonRecords } from "./fetch/supplied.js";
 import { RequestContext } from "./request-context.js";
+
+/** The cache keeps nothing for these criteria. */
+const AS_STORED = { ...EVERYTHING_WHOLE, signature: "stored" };
 
 /** The context of a query or resolver of the user's, which can also look records up. */
 export class FindingContext extends RequestContext implements ResolverContext {
@@ -23,10 +28,19 @@ export class FindingContext extends RequestContext implements ResolverContext {
 
   get find(): ResolverContext["find"] {
     return async (serializer, id) => {
-      const model = this.#execution.runtime.models.of(serializer);
+      const execution = this.#execution;
+      const model = execution.runtime.models.of(serializer);
       if (!canLookUp(model))
         throw new SerigraphError(`${model.name} has no source that finds records by id.`);
-      return (await findRecord(this.#execution, model, String(id), EVERYTHING_WHOLE)) as never;
+      const { isMutating } = execution;
+      const record = await findRecord(
+        execution,
+        model,
+        String(id),
+        isMutating ? AS_STORED : EVERYTHING_WHOLE,
+      );
+      if (isMutating) execution.forgetLoaded();
+      return record as never;
     };
   }
 }
@@ -51,12 +65,16 @@ export function parseArgument(name: string, type: AnyType, input: unknown, parsi
 
 /** The records that a query gives and the caller may see. A query for one record gives at most one. */
 export async function runQuery(execution: Execution, query: Operation, args: Members): Promise<Rows> {
-  const answer: unknown = await execution.call(
-    { target: query.name, source: "query", keys: 0 },
-    ({ report }): unknown => query.options.resolve(args, new FindingContext(execution, report)),
-  );
-  if (query.isMutation) execution.forgetLoaded();
+  const run = (): Awaitable<unknown> =>
+    execution.call({ target: query.name, source: "query", keys: 0 }, ({ report }): unknown =>
+      query.options.resolve(args, new FindingContext(execution, report)),
+    );
+  const answer: unknown = await (query.isMutation ? execution.mutate(run) : run());
   const records = asRecords(answer, query.many);
+  if (records && query.isMutation)
+    await execution.runtime.cache.outdate(
+      new Set(records.flatMap((each) => stampsOfChange(query.model, each))),
+    );
   if (records) return admit(execution, query.model, records);
   const { expected, found } = describeNonRecords(answer, query.many);
   throw new SerigraphError(

@@ -13,7 +13,7 @@ export interface InputFault {
 
 /** Where faults differ, the response takes the first of these that any has. */
 const STATUSES = [400, 403, 409, 404, 422];
-const MOST_FAULTS = 100;
+export const MOST_FAULTS = 100;
 const MOST_IN_MESSAGE = 5;
 
 /** All that is wrong with the input of a write. Nothing was written. */

@@ -21,12 +21,20 @@ export function writeOf({ options, merged }: Field): FieldWrite | undefined {
   return options.write === true ? {} : options.write;
 }
 
-/** Whether clients can send the field. What identifies a record never changes. */
-export function takesInput(field: Field, action: InputAction): boolean {
+/** Whether an action writes the field. What identifies a record never changes. */
+export function isWrittenOn(field: Field, action: InputAction): boolean {
   const write = writeOf(field);
-  if (!write || write.set || write.on?.includes(action) === false) return false;
-  const fixed = [...field.owner.key, ...field.owner.idColumns].map(({ name }) => name);
-  return action === "create" || !ownColumns(field).some(({ name }) => fixed.includes(name));
+  if (!write || write.on?.includes(action) === false) return false;
+  return action === "create" || !identifies(field.owner, ownColumns(field));
+}
+
+/** Whether clients can send the field. */
+export function takesInput(field: Field, action: InputAction): boolean {
+  return isWrittenOn(field, action) && !writeOf(field)!.set;
+}
+
+function identifies({ key, idColumns }: Model, columns: readonly Column[]): boolean {
+  return [...key, ...idColumns].some((fixed) => columns.some(({ name }) => name === fixed.name));
 }
 
 export function inputFields(model: Model, action: InputAction): Field[] {
@@ -51,7 +59,9 @@ export function ownColumns(field: Field): readonly Column[] {
 export function checkWrites(model: Model, problems: Problems): void {
   const { writes } = model.options;
   const place = { serializer: model.name, field: "writes" };
-  problems.checkOptions(place, writes ?? {}, WRITES_OPTIONS);
+  if (writes !== undefined && !isObject(writes))
+    problems.add(place, "`writes` must name its operations.", "Write `writes: { create: true }`.");
+  else problems.checkOptions(place, writes ?? {}, WRITES_OPTIONS);
   for (const action of WRITE_ACTIONS.filter((each) => offers(model, each))) {
     if (writes![action] !== true) checkFunctions(place, writes!, [action], problems);
     const writer = model.source?.writer;
@@ -74,8 +84,18 @@ function checkField(place: Place, field: Field, problems: Problems): void {
     return problems.add(place, "`write` must be true or an object.", "Write `write: true`.");
   problems.checkOptions(place, write, FIELD_WRITE_OPTIONS);
   checkFunctions(place, write, ["allow", "validate", "default", "set"], problems);
-  for (const action of isList(write.on) ? write.on : [write.on])
-    problems.checkChoice(place, "on", action, ["create", "update"]);
+  if (write.on !== undefined && !isList(write.on))
+    return problems.add(place, "`on` must be a list.", 'Write `on: ["create"]` or `on: ["update"]`.');
+  for (const action of write.on ?? []) problems.checkChoice(place, "on", action, ["create", "update"]);
+  if (write.set && write.default)
+    problems.add(place, "`set` leaves nothing for `default` to do.", "Keep one of the two.");
+  if (escapesConditions(field)) {
+    problems.add(
+      place,
+      "`if` and `pick` judge a stored record, and this source cannot undo a create.",
+      'Say who may send it with `write: { allow }`, or use `write: { on: ["update"] }`.',
+    );
+  }
   const obstacle = obstacleTo(field);
   if (obstacle)
     problems.add(
@@ -83,6 +103,12 @@ function checkField(place: Place, field: Field, problems: Problems): void {
       `It cannot be written, because ${obstacle}.`,
       "Remove `write`, and write it in a `mutation`.",
     );
+}
+
+function escapesConditions(field: Field): boolean {
+  const { owner, options } = field;
+  if (!offers(owner, "create") || owner.source?.writer?.isolation !== "none") return false;
+  return Boolean(options.if ?? owner.options.pick) && takesInput(field, "create") && !writeOf(field)!.allow;
 }
 
 /** Without `writes` a serializer's input is only parsed, and it does not matter where it would go. */
@@ -93,6 +119,8 @@ function obstacleTo(field: Field): string | undefined {
     return isStored ? obstacleToLinking(field) : undefined;
   }
   if (field.nested.size > 0) return "it holds other records";
+  if (ownColumns(field).some(({ name }) => name === field.owner.options.writes?.versionColumn))
+    return "it is the `versionColumn`";
   return isStored && field.value.by !== "column" ? "it is computed" : undefined;
 }
 
@@ -101,11 +129,13 @@ function obstacleToLinking({ owner, finder, relationship, targets }: Association
   if (finder.by !== "foreignKey") return "it has no `foreignKey`";
   if (target.idColumns.length === 0) return `${target.name} has no id`;
   if (relationship === "belongsTo") return undefined;
-  const { source, through } = finder.joins[0]!;
+  const { source, columns, through } = finder.joins[0]!;
   const [own, other] = [owner.source?.writer, (through?.source ?? source).writer];
   if (own?.store !== other?.store || other?.isolation === "none")
     return "its rows cannot share a transaction with this record";
-  return through || offers(target, "update")
+  if (through) return other?.lacks?.("create") ? "its join table cannot be changed" : undefined;
+  if (identifies(target, columns)) return `its foreign key is part of the key of ${target.name}`;
+  return offers(target, "update")
     ? undefined
     : `that changes records of ${target.name}, which has no \`writes.update\``;
 }

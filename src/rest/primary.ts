@@ -44,7 +44,7 @@ export async function findPrimary(
     case "one": {
       if (!hasVersions(model)) return { value: await requireRecord(execution, model, route.id) };
       const value = await requireRecord(execution, model, route.id, EVERYTHING_WHOLE);
-      return { value, version: versionOf(execution, model, value) };
+      return { value, version: await versionOf(execution, model, value) };
     }
     default:
       return findRelated(execution, route.association, route.id, list);

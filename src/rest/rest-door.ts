@@ -32,8 +32,8 @@ import { findPrimary } from "./primary.js";
 import { includesBeyond, linkageLayout, linkageLinks } from "./relationship.js";
 import { type Route, Router, UnroutedError } from "./router.js";
 import { AtomicRoute } from "./write/atomic.js";
-import { methodsOf, READS } from "./write/methods.js";
-import { sendsJsonApi, serveWrite } from "./write/serve-write.js";
+import { checkUpdateOffered, methodsOf, READS, sendsJsonApi } from "./write/methods.js";
+import { serveWrite } from "./write/serve-write.js";
 
 const DOCUMENT_PARAMETERS = ["adapter", "include", "fields", "includeLimit", "includeSort", "includeFilter"];
 const LIST_PARAMETERS = ["filter", "sort", "page"];
@@ -92,6 +92,7 @@ export class RestDoor {
     try {
       if (this.#atomic.matches(exchange)) return await this.#atomic.serve(exchange);
       route = this.#router.match(exchange.path);
+      checkUpdateOffered(request, route);
       const answered = checkMethod(request.method, methodsOf(route));
       if (answered) return answered;
       const parameters = parseParameters(exchange.query, this.runtime.limits);

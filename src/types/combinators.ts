@@ -111,9 +111,9 @@ export function custom<Value, Json extends JsonValue = Value & JsonValue>(
       const encoded = check(value) ? copyJson(encode ? encode(value) : value, undefined) : null;
       return encoded ?? Mismatch.of(name, value);
     },
-    parse(input) {
+    parse(input, { isCoerced }) {
       try {
-        const value = parse ? parse(input) : input;
+        const value = parse && !(isCoerced && check(input)) ? parse(input) : input;
         return check(value) ? value : Mismatch.of(name, input);
       } catch {
         return Mismatch.of(name, input);

@@ -158,7 +158,14 @@ export const decimal: Type<string | number | bigint, string> = scalar("decimal",
   schema: { type: "string", pattern: "^-?\\d+(\\.\\d+)?$" },
   expects: 'a decimal such as "12.50"',
   encode: decimalText,
-  parse: (input) => decimalText(digitsFrom(input)),
+  parse(input) {
+    // JSON.parse has rounded a longer number by now, and the digits that were sent are lost.
+    const mayBeRounded =
+      typeof input === "number" && Number.isFinite(input) && Number(input.toPrecision(15)) !== input;
+    return mayBeRounded && !Number.isSafeInteger(input)
+      ? Mismatch.of("a decimal in a string", input, "a number with more than 15 digits")
+      : decimalText(digitsFrom(input));
+  },
 });
 
 export const bigint: Type<bigint | number | string, string, bigint> = scalar("bigint", {

@@ -52,6 +52,8 @@ export interface Parsing {
   readonly text?: boolean | undefined;
   /** The spelling in which the keys of a `t.object` may also arrive. */
   readonly renameKey?: RenameKey | undefined;
+  /** What a `t.custom` holds is a value already, and is only checked. */
+  readonly isCoerced?: boolean | undefined;
 }
 
 export interface Fault {

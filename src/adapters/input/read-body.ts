@@ -4,7 +4,7 @@ import { kindOf, quote } from "../../errors/describe.js";
 import { LimitError } from "../../errors/errors.js";
 import { InputError, type InputPath, invalid, malformed } from "../../errors/input-error.js";
 import { isObject, type Members, nestsDeeperThan } from "../../json/json-value.js";
-import type { Association, Model } from "../../model/model.js";
+import { type Association, associationsOf, type Model } from "../../model/model.js";
 import type { InputAction } from "../../model/writable.js";
 import { spellingsOf } from "../../naming/case.js";
 import type { Prepared } from "../documents.js";
@@ -48,13 +48,22 @@ export function readBody(model: Model, prepared: Prepared, document: Members, ac
   const path = isRooted ? [rootIn(document, model, prepared)] : [];
   const { id, ...others } = (isRooted ? document[path[0]!] : document) as Members;
   const renameKey = selector.rename(model);
+  // What stands under an `embedKey` is not an id, and must not be taken for one.
   const idKeysOf = ({ name, many, options }: Association): string[] =>
-    spellingsOf(options.idsKey ?? (many ? `${selector.inflector.singular(name)}_ids` : `${name}_id`));
+    layout === embed && options.embedKey !== undefined
+      ? []
+      : spellingsOf(options.idsKey ?? (many ? `${selector.inflector.singular(name)}_ids` : `${name}_id`));
   const submission = new Submission(model, {
     path,
     renameKey,
     pathOf: ({ name }) => [...path, renameKey(name)],
   });
+  for (const key of layout === embed ? namespacesOf(model) : []) {
+    const group = others[key];
+    if (!isObject(group)) continue;
+    submission.addMembers(group, idKeysOf, [...path, key]);
+    delete others[key];
+  }
   // Clients that save a whole model send `id: null` for a new one.
   submission.addMembers(action === "create" ? { id: id ?? undefined, ...others } : others, idKeysOf);
   return { submission, target: action === "update" ? referenceIn({ id }, path) : undefined };
@@ -83,6 +92,12 @@ export function readResource(
       isText: true,
     });
   return { submission, target: referenceIn({ lid }, path) };
+}
+
+function namespacesOf(model: Model): string[] {
+  return associationsOf(model).flatMap(({ options }) =>
+    options.embedNamespace === undefined ? [] : spellingsOf(options.embedNamespace),
+  );
 }
 
 function rootIn(document: Members, model: Model, { options, compiled }: Prepared): string {

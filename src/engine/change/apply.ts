@@ -6,7 +6,7 @@ import type { Change } from "./change.js";
 import { type Input, readInput } from "./input.js";
 import { Store } from "./store.js";
 import { UnitOfWork } from "./unit-of-work.js";
-import { explainViolation } from "./violation.js";
+import { explainAtCommit } from "./violation.js";
 
 const NO_INPUT: Input = { entries: [], faults: [] };
 
@@ -42,7 +42,7 @@ export async function applyChanges(
   try {
     return await (takesTurns ? execution.runtime.turns.take(writer.store, transact) : transact());
   } catch (error) {
-    throw error instanceof Violation ? explainViolation(error, changes.at(-1)!) : error;
+    throw error instanceof Violation ? explainAtCommit(error, changes) : error;
   } finally {
     // Also after a failure, since a commit whose answer was lost may have happened.
     await execution.runtime.cache.outdate(store.outdated);

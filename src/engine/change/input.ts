@@ -3,7 +3,7 @@ import { SerigraphError } from "../../errors/errors.js";
 import { type InputFault, invalid } from "../../errors/input-error.js";
 import { type Members, toList } from "../../json/json-value.js";
 import type { Attribute, Field } from "../../model/model.js";
-import { type InputAction, isRequired, takesInput, writeOf } from "../../model/writable.js";
+import { type InputAction, isRequired, isWrittenOn, takesInput, writeOf } from "../../model/writable.js";
 import { canonicalKey } from "../../sources/key.js";
 import { kindOfType, Mismatch, type Parsing } from "../../types/type.js";
 import { isAllowed, isShown, verdict } from "../criteria/rules.js";
@@ -31,10 +31,9 @@ export async function readInput(
   const faults = [...submission.faults];
   const entries: InputEntry[] = submission.entries.flatMap((entry) => {
     const refusal = refusalOf(execution, submission, entry, action);
-    if (!refusal)
-      return entry.field.kind === "attribute" ? decode(submission, entry, entry.field, faults) : entry;
-    faults.push(refusal);
-    return [];
+    if (refusal) faults.push(refusal);
+    if (refusal || submission.hasFaultIn(entry)) return [];
+    return entry.field.kind === "attribute" ? decode(submission, entry, entry.field, faults) : entry;
   });
   const judged = await Promise.all(entries.map((entry) => validate(execution, entry)));
   faults.push(...judged.flat());
@@ -44,8 +43,7 @@ export async function readInput(
     const value = suppliedValue(execution, field, action);
     if (value !== undefined)
       entries.push({ field, path, value: decodeSupplied(field, value, path), isSupplied: true });
-    else if (action === "create" && isRequired(field))
-      faults.push(invalid(path, `${field.name} is required.`, "REQUIRED"));
+    else if (action === "create" && isRequired(field)) faults.push(required({ field, path }));
   }
   return { entries, faults };
 }
@@ -72,10 +70,11 @@ function plainValue({ field, value }: Entry): unknown {
 
 function refusalOf(
   execution: Execution,
-  { spelling }: Submission,
+  submission: Submission,
   entry: Entry,
   action: InputAction,
 ): InputFault | undefined {
+  const { spelling } = submission;
   const { field, path, value } = entry;
   if (!takesInput(field, action)) {
     // https://jsonapi.org/format/1.1/#crud-creating-client-ids and #crud-updating-relationship-responses-403
@@ -87,7 +86,11 @@ function refusalOf(
   if (!(allow ? verdict(allow(execution.context), "write.allow", field) : isAllowed(execution, field)))
     return denied(entry);
   const isEmptied = field.kind === "association" && !field.many && (value as Reference[]).length === 0;
-  return isEmptied && isRequired(field) ? invalid(path, `${field.name} is required.`, "REQUIRED") : undefined;
+  return isEmptied && isRequired(field) && !submission.hasFaultIn(entry) ? required(entry) : undefined;
+}
+
+function required({ field, path }: Pick<Entry, "field" | "path">): InputFault {
+  return invalid(path, `${field.name} is required.`, "REQUIRED");
 }
 
 function denied({ field, path }: Entry): InputFault {
@@ -95,7 +98,8 @@ function denied({ field, path }: Entry): InputFault {
 }
 
 function decode({ spelling }: Submission, entry: Entry, attribute: Attribute, faults: InputFault[]): Entry[] {
-  const value = parseValue(attribute, entry.value, { renameKey: spelling.renameKey, text: entry.isText });
+  const { renameKey, isCoerced } = spelling;
+  const value = parseValue(attribute, entry.value, { renameKey, isCoerced, text: entry.isText });
   if (!(value instanceof Mismatch)) return [{ ...entry, value }];
   for (const { path, expected, found } of value.faults) {
     faults.push(
@@ -133,17 +137,18 @@ async function validate(execution: Execution, entry: Entry): Promise<InputFault[
 }
 
 function suppliedValue({ context }: Execution, field: Field, action: InputAction): unknown {
-  const write = writeOf(field);
-  return (write?.set ?? (action === "create" ? write?.default : undefined))?.(context);
+  const { set, default: fallback } = writeOf(field) ?? {};
+  if (set) return isWrittenOn(field, action) ? set(context) : undefined;
+  return action === "create" ? fallback?.(context) : undefined;
 }
 
 function decodeSupplied(field: Field, supplied: unknown, path: Entry["path"]): unknown {
   if (field.kind === "association")
     return toList(supplied ?? []).map((id): Reference => ({ id: String(canonicalKey(id)), path }));
   const { definition } = field.type;
-  const value = parseValue(field, supplied, {});
+  const value = parseValue(field, supplied, { isCoerced: true });
   if (!(value instanceof Mismatch)) return value;
   throw new SerigraphError(
-    `${field.owner.name}.${field.name}: its default must be ${definition.name}, but was ${kindOf(supplied)}.`,
+    `${field.owner.name}.${field.name}: \`${writeOf(field)!.set ? "set" : "default"}\` must give ${definition.name}, but gave ${kindOf(supplied)}.`,
   );
 }

@@ -1,18 +1,20 @@
 import { quote } from "../../errors/describe.js";
 import { type InputFault, invalid } from "../../errors/input-error.js";
 import { type Association, associationsOf, type Joined } from "../../model/model.js";
+import { ALWAYS } from "../../sources/condition.js";
 import { keepMatching } from "../../sources/evaluate.js";
+import { readKey } from "../../sources/key.js";
 import type { Column, JoinTable, Rows } from "../../sources/source.js";
 import type { Assignment } from "../../sources/writer.js";
 import { EVERYTHING_LOCKED, EVERYTHING_WHOLE } from "../criteria/criteria.js";
-import { associationRule } from "../criteria/rules.js";
+import { associationRule, rowRule } from "../criteria/rules.js";
 import type { Execution } from "../execution.js";
 import { associatedRecords, findRecord } from "../fetch/records.js";
 import { identityOf, recordId } from "../identity.js";
 import { valueOf } from "../outcome.js";
 import type { Store } from "./store.js";
 import type { Entry, Reference, Spelling } from "./submission.js";
-import { checkWriteRule } from "./write-rule.js";
+import { checkWriteRule, hidingRefused } from "./write-rule.js";
 
 /** An association's entry, with the records that it names. */
 export interface Link extends Entry {
@@ -48,7 +50,11 @@ export async function findLinked(
       ),
     );
   }
-  return { ...entry, field, records: [...linkable] };
+  return {
+    ...entry,
+    field,
+    records: [...new Map([...linkable].map((each) => [identityOf(target, each), each])).values()],
+  };
 }
 
 /** The foreign key that a `belongsTo` sets in its own record. */
@@ -135,6 +141,9 @@ async function repoint(
   for (const record of records)
     checkWriteRule(store.execution, target, { action: "update", input, record, path });
   await store.update(target, records, pointing(columns, key, owner));
+  if (rowRule(store.execution, target) === ALWAYS) return;
+  const now = await Promise.all(records.map((record) => store.find(target, readKey(target.key, record))));
+  if (now.includes(null)) throw hidingRefused(target, "update", path);
 }
 
 function sameColumns(left: readonly Column[], right: readonly Column[]): boolean {

@@ -4,13 +4,20 @@ import { readKey } from "../../sources/key.js";
 import type { Rows, Source, SourceContext } from "../../sources/source.js";
 import type { Assignment, SourceWriter } from "../../sources/writer.js";
 import { stampsOfChange, stampsOfDeletion } from "../cache/stamps.js";
+import { EVERYTHING_WHOLE } from "../criteria/criteria.js";
 import type { Execution } from "../execution.js";
+import { findBy } from "../fetch/records.js";
 
 /** Makes the writes of one transaction, and notes which cache entries they outdate. */
 export class Store {
   readonly outdated = new Set<string>();
 
   constructor(readonly execution: Execution) {}
+
+  /** A record as it now is, or null if the caller may not see it. */
+  find(model: Model, key: unknown): Promise<object | null> {
+    return findBy(this.execution, model, model.key, key, EVERYTHING_WHOLE);
+  }
 
   /** Gives the new record's key. */
   async insert(model: Model, values: readonly Assignment[]): Promise<unknown> {

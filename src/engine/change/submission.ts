@@ -1,5 +1,5 @@
 import { kindOf, quote } from "../../errors/describe.js";
-import { type InputFault, type InputPath, invalid } from "../../errors/input-error.js";
+import { type InputFault, type InputPath, invalid, MOST_FAULTS } from "../../errors/input-error.js";
 import { didYouMean } from "../../errors/suggest.js";
 import { isList, isObject, type Members } from "../../json/json-value.js";
 import { type Association, associationsOf, type Field, type Model } from "../../model/model.js";
@@ -31,6 +31,8 @@ export interface Spelling {
   readonly pathOf: (field: Field) => InputPath;
   /** The key transform, which the keys of a `t.object` may follow. */
   readonly renameKey?: RenameKey | undefined;
+  /** GraphQL has run the parsers of custom types already. */
+  readonly isCoerced?: boolean;
   /** JSON:API prescribes statuses of its own for some faults. */
   readonly isJsonApi?: boolean;
 }
@@ -55,7 +57,7 @@ export class Submission {
     const { model } = this;
     const field = model.field(key) ?? (key === "id" ? model.identity : undefined);
     if (field) return field;
-    const hint = didYouMean(key, model.fields.keys());
+    const hint = this.faults.length < MOST_FAULTS ? didYouMean(key, model.fields.keys()) : "";
     this.faults.push(invalid(path, `${model.name} has no field ${quote(key)}.${hint}`, "UNKNOWN_FIELD"));
     return undefined;
   }
@@ -65,13 +67,22 @@ export class Submission {
     else this.faults.push(invalid(entry.path, `${entry.field.name} is given twice, under two spellings.`));
   }
 
+  /** Whether an entry could not be read whole, so that its value says nothing. */
+  hasFaultIn({ path }: Entry): boolean {
+    return this.faults.some((fault) => path.every((key, index) => fault.path[index] === key));
+  }
+
   /** Reads an object of fields. `idKeysOf` gives other keys that an association's ids may come under. */
-  addMembers(members: Members, idKeysOf: (association: Association) => readonly string[] = () => []): this {
+  addMembers(
+    members: Members,
+    idKeysOf: (association: Association) => readonly string[] = () => [],
+    at: InputPath = this.spelling.path,
+  ): this {
     const byIdKey = new Map(
       associationsOf(this.model).flatMap((each) => idKeysOf(each).map((key) => [key, each] as const)),
     );
     for (const [key, value] of Object.entries(members)) {
-      const path = [...this.spelling.path, key];
+      const path = [...at, key];
       const field =
         value === undefined
           ? undefined

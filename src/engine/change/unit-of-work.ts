@@ -5,17 +5,18 @@ import type { Model } from "../../model/model.js";
 import { ownColumns } from "../../model/writable.js";
 import { readKey } from "../../sources/key.js";
 import { type Assignment, Violation } from "../../sources/writer.js";
-import { EVERYTHING_LOCKED, EVERYTHING_WHOLE } from "../criteria/criteria.js";
-import { findBy, findRecord } from "../fetch/records.js";
+import { EVERYTHING_LOCKED } from "../criteria/criteria.js";
+import { findRecord } from "../fetch/records.js";
 import { recordId } from "../identity.js";
 import type { Change } from "./change.js";
+import { pointsAtHidden } from "./hidden-link.js";
 import { deniedIn, type InputEntry, inputValues } from "./input.js";
 import { findLinked, foreignKeyOf, type Link, relink } from "./links.js";
 import type { Store } from "./store.js";
 import type { Entry, Reference } from "./submission.js";
 import { versionOf } from "./version.js";
 import { explainViolation } from "./violation.js";
-import { checkWriteRule } from "./write-rule.js";
+import { checkWriteRule, hidingRefused } from "./write-rule.js";
 
 /** Makes the changes of one open transaction, one after another. */
 export class UnitOfWork {
@@ -35,7 +36,7 @@ export class UnitOfWork {
     const stored = action === "create" ? undefined : await this.#lock(change);
     checkWriteRule(execution, model, { action, input: inputValues(entries), record: stored, path });
     if (stored) throwIfFaulty(deniedIn(execution, entries, stored));
-    if (stored && change.versions?.includes(versionOf(execution, model, stored)) === false) {
+    if (stored && change.versions?.includes(await versionOf(execution, model, stored)) === false) {
       throw new RequestError(`This ${model.name} has changed since it was read.`, {
         status: 412,
         header: "If-Match",
@@ -53,7 +54,7 @@ export class UnitOfWork {
   ): Promise<object | null> {
     const { store } = this;
     const { model, target, submission } = change;
-    const links = await this.#findLinks(change, entries);
+    const links = await this.#findLinks(change, entries, stored);
     const values = ownValues(entries, links);
     const key = stored
       ? await explained(
@@ -62,15 +63,12 @@ export class UnitOfWork {
           store.update(model, [stored], values).then(() => readKey(model.key, stored)),
         )
       : await explained(change, undefined, store.insert(model, values));
-    const record = await findBy(store.execution, model, model.key, key, EVERYTHING_WHOLE);
-    if (!record) {
-      if (!this.canRollBack) return null;
-      const message = `You may not ${change.action} this ${model.name} so that it is hidden from you.`;
-      throw new InputError([invalid(submission.spelling.path, message, "FORBIDDEN", 403)]);
-    }
+    const record = await store.find(model, key);
+    if (!record && this.canRollBack) throw hidingRefused(model, change.action, submission.spelling.path);
+    if (!record) return null;
     store.outdate(model, [record]);
     if (!stored && this.canRollBack) throwIfFaulty(deniedIn(store.execution, entries, record));
-    if (!stored && target) this.#created.set(localName(model, target), recordId(model, record)!);
+    if (!stored && target) this.#noteCreated(model, target, record);
     for (const link of links.filter(({ field }) => field.relationship !== "belongsTo")) {
       await explained(change, link, relink(store, record, link));
     }
@@ -86,14 +84,31 @@ export class UnitOfWork {
     ]);
   }
 
-  async #findLinks({ submission }: Change, entries: readonly Entry[]): Promise<Link[]> {
+  async #findLinks(
+    { submission }: Change,
+    entries: readonly InputEntry[],
+    stored: object | undefined,
+  ): Promise<Link[]> {
+    const { execution } = this.store;
     const faults: InputFault[] = [];
     const links: Link[] = [];
-    for (const entry of entries.filter(({ field }) => field.kind === "association")) {
-      links.push(await findLinked(this.store.execution, entry, submission.spelling, faults));
+    for (const entry of entries) {
+      const { field, value, isSupplied } = entry;
+      if (field.kind !== "association") continue;
+      // A client that saves all it was shown sends null for a record that is hidden from it.
+      const clears = field.relationship === "belongsTo" && !isSupplied && (value as Reference[]).length === 0;
+      if (clears && stored && (await pointsAtHidden(execution, field, stored))) continue;
+      links.push(await findLinked(execution, entry, submission.spelling, faults));
     }
     throwIfFaulty(faults);
     return links;
+  }
+
+  #noteCreated(model: Model, local: Reference, record: object): void {
+    const name = localName(model, local);
+    if (this.#created.has(name))
+      throw new InputError([malformed(local.path, `Another ${model.name} has the lid ${quote(local.id)}.`)]);
+    this.#created.set(name, recordId(model, record)!);
   }
 
   #withIds(entry: InputEntry): InputEntry {
@@ -127,9 +142,8 @@ function localName({ modelName }: Model, { id }: Reference): string {
 function ownValues(entries: readonly InputEntry[], links: readonly Link[]): Assignment[] {
   const values = entries.flatMap(({ field, value }) => {
     if (field.kind === "attribute") return ownColumns(field).map((column) => ({ column, value }));
-    return field.relationship === "belongsTo"
-      ? foreignKeyOf(links.find((link) => link.field === field)!)
-      : [];
+    const link = links.find((each) => each.field === field);
+    return link && field.relationship === "belongsTo" ? foreignKeyOf(link) : [];
   });
   return [...new Map(values.map((assignment) => [assignment.column.name, assignment])).values()];
 }

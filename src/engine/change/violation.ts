@@ -36,6 +36,16 @@ const WORDINGS: Readonly<Record<Exclude<ViolationKind, "contention">, Wording>> 
   },
 };
 
+/** A deferred constraint speaks up at the commit, and does not say which of several changes broke it. */
+export function explainAtCommit(violation: Violation, changes: readonly Change[]): RequestError {
+  const { kind } = violation;
+  if (changes.length === 1 || kind === "contention") return explainViolation(violation, changes[0]!);
+  const { code, status, ofRecord } = WORDINGS[kind];
+  return new InputError([invalid([], `After these operations, a record ${ofRecord}.`, code, status)], {
+    cause: violation,
+  });
+}
+
 /** What a client is told of a write that the store refused. None of the database's own text gets through. */
 export function explainViolation(
   violation: Violation,
@@ -64,7 +74,10 @@ export function explainViolation(
   const blamed = columns.map(underscore);
   const holdsBlamed = (field: Field): boolean =>
     ownColumns(field).some(({ name }) => blamed.includes(underscore(name)));
-  const sent = submission.entries.filter(({ field }) => holdsBlamed(field));
+  const suspects = submission.entries.filter(({ field }) => holdsBlamed(field));
+  // SQLite does not say which foreign key failed, but what an association names was found just now.
+  const unchecked = suspects.filter(({ field }) => field.kind === "attribute");
+  const sent = kind === "foreignKey" && unchecked.length > 0 ? unchecked : suspects;
   const unsent = [...model.fields.values()]
     .filter(holdsBlamed)
     .map((field) => ({ field, path: pathOf(field) }));

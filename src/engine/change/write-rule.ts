@@ -24,3 +24,9 @@ export function checkWriteRule(
   if (typeof rule === "boolean" ? rule : verdict(rule(context as never), `writes.${action}`, model)) return;
   throw new InputError([invalid(path, `You may not ${action} this ${model.name}.`, "FORBIDDEN", 403)]);
 }
+
+/** A caller may not put a record where `rows` hides it from them, such as in another tenant. */
+export function hidingRefused(model: Model, action: WriteAction, path: InputPath): InputError {
+  const message = `You may not ${action} this ${model.name} so that it is hidden from you.`;
+  return new InputError([invalid(path, message, "FORBIDDEN", 403)]);
+}

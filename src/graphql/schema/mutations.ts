@@ -54,9 +54,8 @@ function inputArgument(definitions: Definitions, model: Model, action: InputActi
 
 function toChange(model: Model, action: WriteAction, { id, input }: Members): Change {
   const path = input === undefined ? [] : ["input"];
-  const submission = new Submission(model, { path, pathOf: ({ name }) => [...path, name] }).addMembers(
-    (input ?? {}) as Members,
-  );
+  const submission = new Submission(model, { path, pathOf: ({ name }) => [...path, name], isCoerced: true });
+  submission.addMembers((input ?? {}) as Members);
   return {
     action,
     model,

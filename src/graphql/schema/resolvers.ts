@@ -66,12 +66,9 @@ export function attachResolvers(schema: GraphQLSchema, definitions: Definitions,
     const model = definitions.models.get(getNamedType(field.type).name);
     // It is async because graphql-js itself fails a field whose value does not fit. See `failLater`.
     return guarded(async (resolution, parent, args, context, info) => {
-      try {
-        const value: unknown = await resolve(parent, args, resolution.contextOver(context), info);
-        return model ? admitAll(resolution, model, field.type, value) : screen(resolution, field.type, value);
-      } finally {
-        if (isMutation) resolution.execution.forgetLoaded();
-      }
+      const run = (): unknown => resolve(parent, args, resolution.contextOver(context), info);
+      const value: unknown = await (isMutation ? resolution.execution.mutate(run) : run());
+      return model ? admitAll(resolution, model, field.type, value) : screen(resolution, field.type, value);
     });
   };
 

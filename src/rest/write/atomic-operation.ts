@@ -62,6 +62,8 @@ export function readOperation(operation: unknown, path: InputPath, directory: Di
       : Submission.empty(model, path);
     return { resource, change: { action, model, target, submission }, showsRecord: false };
   }
+  if (action === "create" && target)
+    throw refusal(path, "An operation that adds a resource can aim only at a collection.");
   const body = readResource(model, reader, operation.data, [...path, "data"], action);
   if (
     action === "update" &&

@@ -17,6 +17,7 @@ import type { Catalog, Resource } from "../../model/catalog.js";
 import type { Model } from "../../model/model.js";
 import { checkKnown, parseParameters } from "../parameters.js";
 import type { Router } from "../router.js";
+import { answerCommitted } from "./answer.js";
 import { type AtomicOperation, readOperation } from "./atomic-operation.js";
 
 // https://jsonapi.org/ext/atomic/
@@ -55,17 +56,17 @@ export class AtomicRoute {
     const answered = checkMethod(request.method, ["POST"]);
     if (answered) return answered;
     checkMediaTypes(exchange);
+    if (request.header("if-match") !== undefined)
+      throw new RequestError("If-Match can be checked only at a record's own route.", { header: "If-Match" });
     checkKnown(parseParameters(exchange.query, runtime.limits), this.ownParameters);
     const execution = new Execution(runtime, await exchange.caller());
     const operations = this.#read(
       exchange,
       asDocument(await readJsonBody(request, runtime.limits), runtime.limits),
     );
-    return execution.guard(async () => {
-      const records = await applyChanges(
-        execution,
-        operations.map(({ change }) => change),
-      );
+    const changes = operations.map(({ change }) => change);
+    const records = await execution.guard(() => applyChanges(execution, changes));
+    return answerCommitted(execution, {}, async () => {
       const shown = operations.map(({ showsRecord }, index) => (showsRecord ? records[index] : undefined));
       if (!shown.some(Boolean)) return { status: 204, headers: {} };
       // They are shown side by side, so that their relationships load in batches.

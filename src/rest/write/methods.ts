@@ -1,3 +1,7 @@
+import { JSON_API } from "../../adapters/json-api/json-api.js";
+import { RequestError } from "../../errors/errors.js";
+import { parseMediaType } from "../../http/media-type.js";
+import type { HttpRequest } from "../../http/message.js";
 import { canList } from "../../model/catalog.js";
 import { offers, takesInput } from "../../model/writable.js";
 import type { Route } from "../router.js";
@@ -22,16 +26,27 @@ export function methodsOf(route: Route): readonly string[] {
     case "related":
       return READS;
     case "relationship": {
-      // JSON:API answers a write to a relationship that cannot be written with 403, not 405.
-      const isRefused = !takesInput(route.association, "update");
-      return [
-        ...READS,
-        ...when(
-          offers(model, "update"),
-          "PATCH",
-          ...when(route.association.many || isRefused, "POST", "DELETE"),
-        ),
-      ];
+      const { association } = route;
+      const isWritten = offers(model, "update") && takesInput(association, "update");
+      return [...READS, ...when(isWritten, "PATCH", ...when(association.many, "POST", "DELETE"))];
     }
   }
+}
+
+export function sendsJsonApi(request: HttpRequest): boolean {
+  return parseMediaType(request.header("content-type") ?? "").type === JSON_API;
+}
+
+/**
+ * JSON:API answers an update that is not offered with 403, where HTTP would say 405.
+ * https://jsonapi.org/format/1.1/#crud-updating-responses-403 and #crud-updating-relationship-responses-403
+ */
+export function checkUpdateOffered(request: HttpRequest, route: Route): void {
+  const { method } = request;
+  const updates = route.kind === "relationship" ? ["PATCH", "POST", "DELETE"] : ["PATCH"];
+  if (!updates.includes(method) || !sendsJsonApi(request) || methodsOf(route).includes("PATCH")) return;
+  const { name } = route.entry.model;
+  if (route.kind === "one") throw new RequestError(`There is no way to update a ${name}.`, { status: 403 });
+  if (route.kind === "relationship")
+    throw new RequestError(`${name}.${route.association.name} cannot be changed.`, { status: 403 });
 }

@@ -54,11 +54,11 @@ export async function readChange(
   }
   const action = target ? "update" : "create";
   const { submission, target: named } = readBody(model, prepared, document, action);
-  if (target && named && named.id !== target.id) {
+  if (target && named && (named.isLocal || named.id !== target.id)) {
     submission.faults.push(
       invalid(
         named.path,
-        `The body has the id ${quote(named.id)}, and the URL ${quote(target.id)}.`,
+        `The body has the ${named.path.at(-1)} ${quote(named.id)}, and the URL the id ${quote(target.id)}.`,
         "CONFLICT",
         409,
       ),

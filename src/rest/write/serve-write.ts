@@ -9,7 +9,6 @@ import { recordId } from "../../engine/identity.js";
 import { checkQueryAllowed, runQuery } from "../../engine/run-query.js";
 import type { Caller, Runtime } from "../../engine/runtime.js";
 import { InputError, invalid } from "../../errors/input-error.js";
-import { parseMediaType } from "../../http/media-type.js";
 import type { Exchange, HttpRequest, HttpResponse } from "../../http/message.js";
 import { writtenResponse } from "../../http/responses.js";
 import type { Members } from "../../json/json-value.js";
@@ -19,6 +18,8 @@ import type { RenameKey } from "../../naming/case.js";
 import { t } from "../../types/t.js";
 import { Mismatch } from "../../types/type.js";
 import type { Route } from "../router.js";
+import { answerCommitted } from "./answer.js";
+import { sendsJsonApi } from "./methods.js";
 import { readChange, readDocument } from "./read-change.js";
 
 /** A request to write, and how its answer is to look. */
@@ -38,7 +39,6 @@ interface Written {
   readonly data?: object | null | undefined;
   readonly status?: number;
   readonly location?: string | undefined;
-  readonly version?: string | undefined;
 }
 
 export async function serveWrite(
@@ -57,13 +57,17 @@ export async function serveWrite(
       : await readChange(request, route, bodyLayout, documents, runtime.limits);
   const options: unknown = prepared?.options.options ?? caller.options;
   const execution = new Execution(runtime, { ...caller, options }, prepared?.compiled.plan.columns);
-  return execution.guard(async () => {
-    const loading = prepared && documents.begin(execution, prepared.compiled);
-    const { data, status, location, version } =
-      route.kind === "query"
-        ? await runMutation(execution, route.entry, given as Members, prepared!.compiled.selector.rename())
-        : await runChange(execution, given as Change, urlOf);
-    const common: Record<string, string> = location === undefined ? {} : { location };
+  const loading = prepared && documents.begin(execution, prepared.compiled);
+  const { data, status, location } = await execution.guard(() =>
+    route.kind === "query"
+      ? runMutation(execution, route.entry, given as Members, prepared!.compiled.selector.rename())
+      : runChange(execution, given as Change, urlOf),
+  );
+  const common: Record<string, string> = location === undefined ? {} : { location };
+  return answerCommitted(execution, common, async () => {
+    const { model } = route.entry;
+    const isVersioned = data && route.kind !== "query" && hasVersions(model);
+    const version = isVersioned ? await versionOf(execution, model, data) : undefined;
     if (!loading || data === undefined) return { status: 204, headers: common, version };
     const writer = await documents.render(execution, loading, prepared, {
       data,
@@ -71,10 +75,6 @@ export async function serveWrite(
     });
     return { ...writtenResponse(runtime.writers, writer, { ...headers, ...common }, status), version };
   });
-}
-
-export function sendsJsonApi(request: HttpRequest): boolean {
-  return parseMediaType(request.header("content-type") ?? "").type === JSON_API;
 }
 
 /** A body has the shape of the answer, unless its media type says JSON:API. */
@@ -89,9 +89,8 @@ async function runChange(execution: Execution, change: Change, urlOf: Write["url
   const { model, action } = change;
   const [record] = await applyChanges(execution, [change]);
   if (!record) return {};
-  const version = hasVersions(model) ? versionOf(execution, model, record) : undefined;
-  if (action === "update") return { data: record, version };
-  return { data: record, version, status: 201, location: urlOf(model, recordId(model, record)!) };
+  if (action === "update") return { data: record };
+  return { data: record, status: 201, location: urlOf(model, recordId(model, record)!) };
 }
 
 async function runMutation(

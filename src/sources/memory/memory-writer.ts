@@ -23,6 +23,8 @@ const MEMORY = Object.freeze({});
 export class MemoryWriter implements SourceWriter {
   readonly store = MEMORY;
   readonly isolation = "turns";
+  /** A number is never given out twice, since other records may still point at one that was deleted. */
+  #highestKey = 0n;
 
   constructor(private readonly records: readonly object[]) {}
 
@@ -48,7 +50,7 @@ export class MemoryWriter implements SourceWriter {
       ...Object.fromEntries(columns.map(({ name }) => [name, null])),
       ...valuesByColumn(values),
     };
-    if (key.length === 1) record[key[0]!.name] ??= nextKey(key[0]!, existing);
+    if (key.length === 1) record[key[0]!.name] ??= this.#nextKey(key[0]!, existing);
     const missing = columns.filter(
       (column) => record[column.name] === null && (key.includes(column) || isRequired(column)),
     );
@@ -78,10 +80,28 @@ export class MemoryWriter implements SourceWriter {
 
   delete(match: KeyMatch, context: SourceContext): Promise<void> {
     const matches = matcher(match);
+    this.#noteKeys(match.keys);
     return this.#edit(context, (records) => {
       for (let index = records.length - 1; index >= 0; index--)
         if (matches(records[index]!)) records.splice(index, 1);
     });
+  }
+
+  /** One above the highest where keys are integers, and otherwise a UUID. */
+  #nextKey(column: Column, records: readonly object[]): number | bigint | string {
+    const keys = records.map(column.read);
+    const kind = kindOfType(column.type!);
+    if (kind === "uuid" || kind === "string" || (kind === "id" && !keys.every(isInteger)))
+      return crypto.randomUUID();
+    this.#noteKeys(keys);
+    const next = this.#highestKey + 1n;
+    return kind === "bigint" || next > Number.MAX_SAFE_INTEGER ? next : Number(next);
+  }
+
+  #noteKeys(keys: readonly unknown[]): void {
+    for (const key of keys) {
+      if (isInteger(key) && BigInt(key) > this.#highestKey) this.#highestKey = BigInt(key);
+    }
   }
 
   #edit(context: SourceContext, edit: Edit): Promise<void> {
@@ -99,12 +119,8 @@ function matcher({ columns, keys }: KeyMatch): (record: object) => boolean {
   return (record) => wanted.has(canonicalKey(readKey(columns, record)));
 }
 
-/** One above the highest where keys are numbers, and otherwise a UUID. */
-function nextKey(column: Column, records: readonly object[]): number | string {
-  const keys = records.map(column.read);
-  const isText = ["uuid", "string"].includes(kindOfType(column.type!));
-  if (isText || !keys.every((key) => typeof key === "number")) return crypto.randomUUID();
-  return keys.reduce((highest, key) => Math.max(highest, key), 0) + 1;
+function isInteger(key: unknown): key is number | bigint | string {
+  return typeof key === "bigint" || Number.isInteger(key) || (typeof key === "string" && /^\d+$/.test(key));
 }
 
 /** A foreign key is typed as an id whether or not it may be null. */

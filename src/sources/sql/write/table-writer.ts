@@ -23,7 +23,7 @@ const ROWS_PER_STATEMENT = 1000;
 
 /** Writes one table, always within a transaction. */
 export class TableWriter implements SourceWriter {
-  readonly isolation = "locks";
+  readonly isolation: SourceWriter["isolation"];
   /** What the database has said of itself, by the statement that asked. */
   readonly #facts = new Map<string, string>();
 
@@ -33,7 +33,10 @@ export class TableWriter implements SourceWriter {
     private readonly dialect: Dialect,
     private readonly table: SqlTable,
     private readonly explain: (error: unknown) => unknown,
-  ) {}
+  ) {
+    // Within a transaction of the user's there is one connection, whose savepoints must not interleave.
+    this.isolation = store.isTransaction ? "turns" : "locks";
+  }
 
   async transact<T>(work: (handle: Connection) => Promise<T>): Promise<T> {
     try {
