@@ -17,6 +17,8 @@ export default defineConfig({
     include: ["test/**/*.test.ts"],
     typecheck: { enabled: true, include: ["test/**/*.test-d.ts"], tsconfig: "test/tsconfig.types.json" },
     reporters: process.env.CI ? ["default", refuseSkips] : ["default"],
+    // Without it, @apollo/gateway reports to Apollo and probes for cloud providers.
+    env: { APOLLO_TELEMETRY_DISABLED: "true" },
     testTimeout: 60_000,
     hookTimeout: 120_000,
   },

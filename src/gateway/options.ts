@@ -111,6 +111,10 @@ export function checkGatewayOptions(options: GatewayOptions, problems: Problems)
       "Use `memoryCache()` or `redisCache(client)`.",
     );
   }
+  if (options.tracer !== undefined && typeof options.tracer.startActiveSpan !== "function")
+    problems.add(under("tracer"), "It is not a tracer.", 'Use `trace.getTracer("serigraph")`.');
+  if (options.federation && options.graphql === false)
+    problems.add(under("federation"), "A subgraph is served by GraphQL.", "Leave out `graphql: false`.");
   checkVersions(options, problems);
 }
 

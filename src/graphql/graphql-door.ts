@@ -1,4 +1,10 @@
-import { execute, getVariableValues, type GraphQLResolveInfo, type GraphQLSchema } from "graphql";
+import {
+  execute,
+  getVariableValues,
+  type GraphQLResolveInfo,
+  type GraphQLSchema,
+  printSchema,
+} from "graphql";
 import { Execution } from "../engine/execution.js";
 import { Faults } from "../engine/faults.js";
 import { Item } from "../engine/item.js";
@@ -20,7 +26,7 @@ import type { GraphQLOptions } from "./persisted.js";
 import { Planner } from "./planner.js";
 import { buildSchema, type SchemaAdditions } from "./schema/build.js";
 import type { Definitions } from "./schema/definitions.js";
-import { withFederation } from "./schema/federation.js";
+import { type Subgraph, withFederation } from "./schema/federation.js";
 import { generateDefinitions } from "./schema/generate.js";
 import { Resolution } from "./schema/resolution.js";
 import { type OperationSource, tooNested } from "./select-operation.js";
@@ -47,7 +53,7 @@ const NO_VARIABLES: Variables = Object.freeze({});
 /** Runs GraphQL operations: by a plan where it can, and otherwise with graphql-js. */
 export class GraphQLDoor {
   readonly #definitions: Definitions;
-  readonly #additions: SchemaAdditions;
+  readonly #additions: SchemaAdditions | Subgraph;
   readonly #planner: Planner;
   readonly #documents: DocumentReader;
   /** By the object of each execution's variables, which is new every time, even where a server reuses its context. */
@@ -84,6 +90,12 @@ export class GraphQLDoor {
       const fix = this.hasSchema ? "Correct `typeDefs` or `resolvers`." : "List a resource or a query.";
       throw new DeclarationError([{ serializer: "GraphQL", message: (error as Error).message, fix }]);
     }
+  }
+
+  /** The schema as text. A subgraph's is the one for a composer, with its keys. */
+  get sdl(): string {
+    const { schema } = this;
+    return "sdl" in this.#additions ? this.#additions.sdl() : printSchema(schema);
   }
 
   /** Parses, validates and plans. It throws what `refusalOf` turns into a response. */

@@ -4,17 +4,33 @@ import type { ResolverContext } from "../../declare/query.js";
 import { quote } from "../../errors/describe.js";
 import { RequestError } from "../../errors/errors.js";
 import type { Problems } from "../../errors/problems.js";
-import { isObject, toList } from "../../json/json-value.js";
+import { isObject, type Members, toList } from "../../json/json-value.js";
 import { canLookUp, type Catalog } from "../../model/catalog.js";
 import type { Model } from "../../model/model.js";
 import type { SchemaAdditions } from "./build.js";
 import type { Definitions } from "./definitions.js";
 import { typeNameOf } from "./names.js";
 
-// https://www.apollographql.com/docs/graphos/reference/federation/subgraph-spec
+// https://www.apollographql.com/docs/graphos/schema-design/federated-schemas/reference/subgraph-spec
 
 const LINK =
   'extend schema @link(url: "https://specs.apollo.dev/federation/v2.3", import: ["@key", "@shareable"])';
+
+/** `@shareable` is declared for the user's own `typeDefs`. */
+const SERVICE = `
+  directive @shareable repeatable on OBJECT | FIELD_DEFINITION
+  type _Service { sdl: String! }
+  type Query { _service: _Service! }`;
+
+const entitiesField = (names: readonly string[]): string => `
+  scalar _Any
+  union _Entity = ${names.join(" | ")}
+  extend type Query { _entities(representations: [_Any!]!): [_Entity]! }`;
+
+export interface Subgraph extends SchemaAdditions {
+  /** What a composer reads. It is whole only once the schema is built, which adds the scalars that `typeDefs` use. */
+  readonly sdl: () => string;
+}
 
 /** The user's additions to the schema, and beside them those that make it a subgraph. */
 export function withFederation(
@@ -22,28 +38,18 @@ export function withFederation(
   catalog: Catalog,
   own: SchemaAdditions,
   problems: Problems,
-): SchemaAdditions {
+): Subgraph {
   const entities = entitiesOf(definitions, catalog, problems);
   const ownTypeDefs = toList(own.typeDefs ?? []);
-  const names = [...entities.keys()];
-  const typeDefs = [
-    "type _Service { sdl: String! } type Query { _service: _Service! }",
-    ...(names.length === 0
-      ? []
-      : [
-          `scalar _Any union _Entity = ${names.join(" | ")} extend type Query { _entities(representations: [_Any!]!): [_Entity]! }`,
-        ]),
-  ];
+  const hasEntities = entities.size > 0;
   const { find, typeOf } = entityResolvers(entities);
-  let sdl: string | undefined;
-  const Query = {
-    ...own.resolvers?.Query,
-    _service: () => ({ sdl: (sdl ??= subgraphSdl(definitions, entities, ownTypeDefs)) }),
-    ...(names.length > 0 && { _entities: find }),
-  };
+  let text: string | undefined;
+  const sdl = (): string => (text ??= subgraphSdl(definitions, entities, ownTypeDefs));
+  const Query = { ...own.resolvers?.Query, _service: () => ({ sdl: sdl() }), ...(hasEntities && { _entities: find }) };
   return {
-    typeDefs: [...ownTypeDefs, ...typeDefs],
-    resolvers: { ...own.resolvers, Query, ...(names.length > 0 && { _Entity: { __resolveType: typeOf } }) },
+    sdl,
+    typeDefs: [...ownTypeDefs, SERVICE, ...(hasEntities ? [entitiesField([...entities.keys()])] : [])],
+    resolvers: { ...own.resolvers, Query, ...(hasEntities && { _Entity: { __resolveType: typeOf } }) },
   };
 }
 
@@ -74,36 +80,35 @@ function entityResolvers(entities: ReadonlyMap<string, Model>): {
     parent: unknown,
     args: { representations: readonly unknown[] },
     context: ResolverContext,
-  ) => Promise<unknown[]>;
+  ) => Promise<unknown>[];
   typeOf: (record: object) => string | undefined;
 } {
   // Where two serializers show the very same object, the second gets a stand-in for it.
   const types = new WeakMap<object, string>();
   const findOne = async (representation: unknown, { find }: ResolverContext): Promise<object | null> => {
-    const { __typename: type, id } = isObject(representation)
-      ? representation
-      : ({} as Record<string, unknown>);
-    const model = entities.get(type as string);
-    if (!model)
-      throw new RequestError(`There is no entity ${quote(String(type))} here.`, {
-        parameter: "representations",
-      });
-    if (typeof id !== "string" && typeof id !== "number")
-      throw new RequestError("A representation must have an id.", { parameter: "representations" });
+    const { __typename: type, id }: Members = isObject(representation) ? representation : {};
+    if (typeof type !== "string") throw refusal("A representation must have a __typename.");
+    const model = entities.get(type);
+    if (!model) throw refusal(`There is no entity ${quote(type)} here.`);
+    if (typeof id !== "string" && typeof id !== "number") throw refusal("A representation must have an id.");
     const record = (await find(model.serializer, id)) as object | null;
     if (!record) return null;
     const isTaken = (types.get(record) ?? type) !== type;
     const own = isTaken
       ? new Proxy(record, { get: (target, key): unknown => Reflect.get(target, key) })
       : record;
-    types.set(own, type as string);
+    types.set(own, type);
     return own;
   };
   return {
-    find: (_, { representations }, context) =>
-      Promise.all(representations.map((each) => findOne(each, context))),
+    // A promise for each, so that one which fails leaves the others.
+    find: (_, { representations }, context) => representations.map((each) => findOne(each, context)),
     typeOf: (record) => types.get(record),
   };
+}
+
+function refusal(message: string): RequestError {
+  return new RequestError(message, { parameter: "representations" });
 }
 
 /** Other subgraphs generate `PageInfo` and its like too, so whatever is generated and no entity may be shared. */
@@ -122,7 +127,7 @@ function subgraphSdl(
       directives: [...(node.directives ?? []), ...parseDirectives(directiveFor(node.name.value) ?? "")],
     }),
   });
-  return `${LINK}\n\n${print(document)}\n`;
+  return `${LINK}\n\n${print(document)}`;
 }
 
 function parseDirectives(text: string): readonly ConstDirectiveNode[] {

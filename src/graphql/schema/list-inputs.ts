@@ -27,7 +27,7 @@ export class ListInputs {
   }
 
   #filter(model: Model): string {
-    const name = `${typeNameOf(model)}Filter`;
+    const name = `${inputNameOf(model)}Filter`;
     const joining = Object.entries({ and: `[${name}!]`, or: `[${name}!]`, not: name }).filter(([key]) => !model.fields.has(key));
     return this.#input(name, model, () => [
       ...this.#fields(model, "filterable", (attribute) => this.#operators(attribute), (target) => this.#filter(target)),
@@ -38,7 +38,7 @@ export class ListInputs {
   #sort(model: Model): string {
     const place = { serializer: model.name };
     const direction = this.definitions.define("SortDirection", this, place, () => "enum SortDirection {\n  ASC\n  DESC\n}");
-    return this.#input(`${typeNameOf(model)}Sort`, model, () => this.#fields(model, "sortable", () => direction, (target) => this.#sort(target)));
+    return this.#input(`${inputNameOf(model)}Sort`, model, () => this.#fields(model, "sortable", () => direction, (target) => this.#sort(target)));
   }
 
   #operators(attribute: Attribute): string {
@@ -62,7 +62,16 @@ export class ListInputs {
   }
 }
 
+/**
+ * A composer keeps only those fields of an input that every subgraph gives it. So the inputs of another subgraph's
+ * entity have a name of their own, which leaves the owner's whole, and hold the id alone, as they do everywhere.
+ */
+function inputNameOf(model: Model): string {
+  return typeNameOf(model) + (model.source?.isFederated ? "Reference" : "");
+}
+
 function isUsable(field: Field, use: Use, usable: ReadonlySet<Model>): boolean {
+  if (field.owner.source?.isFederated && field.name !== "id") return false;
   return field[use] && (field.kind === "attribute" || usable.has(field.targets[0]!));
 }
 
