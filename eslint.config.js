@@ -61,6 +61,27 @@ export default defineConfig(
     languageOptions: { globals: { console: "readonly", process: "readonly", URL: "readonly" } },
   },
   {
+    files: ["src/server/explorer/page/*.js"],
+    languageOptions: {
+      parser: tseslint.parser,
+      parserOptions: { projectService: true, tsconfigRootDir: import.meta.dirname },
+    },
+    plugins: { "@typescript-eslint": tseslint.plugin },
+    rules: {
+      // The compiler knows the browser's globals.
+      "no-undef": "off",
+      "@typescript-eslint/no-floating-promises": "error",
+      "@typescript-eslint/no-misused-promises": "error",
+      "no-restricted-properties": [
+        "error",
+        ...["innerHTML", "outerHTML", "insertAdjacentHTML"].map((property) => ({
+          property,
+          message: "Data is shown as text.",
+        })),
+      ],
+    },
+  },
+  {
     files: ["**/*.ts"],
     extends: [tseslint.configs.recommended],
     rules: { "@typescript-eslint/no-unused-vars": unusedVariables },

@@ -7,7 +7,9 @@ import { tour } from "./tour.js";
 const port = Number(process.env.PORT || 4000);
 const host = process.env.HOST || "127.0.0.1";
 
-const server = createServer(nodeHandler(createBlog().gateway));
+const explorer = process.env.NODE_ENV !== "production";
+
+const server = createServer(nodeHandler(createBlog().gateway, { explorer }));
 
 server.on("error", (error) => {
   console.error(`${error.message}\nSet PORT or HOST to serve the blog somewhere else.`);
@@ -17,5 +19,6 @@ server.on("error", (error) => {
 server.listen(port, host, () => {
   const { address, family, port } = server.address() as AddressInfo;
   const origin = `http://${family === "IPv6" ? `[${address}]` : address}:${port}`;
-  console.log(`The blog is at ${origin}\n${tour(origin)}`);
+  const invitation = explorer ? "Open that in a browser for the explorer.\n" : "";
+  console.log(`The blog is at ${origin}\n${invitation}${tour(origin)}`);
 });

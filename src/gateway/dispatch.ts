@@ -10,12 +10,12 @@ import { parseAccept } from "../http/media-type.js";
 import { addVary, type Exchange, type HttpRequest, type HttpResponse } from "../http/message.js";
 import { escapePath } from "../http/path.js";
 import { toList } from "../json/json-value.js";
-import { trimSlashes } from "../model/catalog.js";
 import { errorResponse } from "../rest/error-response.js";
 import { UnroutedError } from "../rest/router.js";
 import type { ServedApi } from "./api.js";
 import { withEtag } from "./conditional.js";
 import { corsHeaders } from "./cors.js";
+import { basePathOf, isGraphQLPath, locate } from "./locate.js";
 import type { GatewayOptions } from "./options.js";
 import { publicUrlOf } from "./public-url.js";
 
@@ -35,8 +35,7 @@ export class Dispatcher {
     private readonly defaultApi: ServedApi,
     private readonly hasScope: boolean,
   ) {
-    const basePath = trimSlashes(options.basePath ?? "");
-    this.#basePath = basePath && escapePath(`/${basePath}`);
+    this.#basePath = basePathOf(options);
     this.#publicUrls = toList(options.publicUrl ?? []).map((url) => new URL(url));
     this.#versionHeader = options.versioning?.header ?? "Api-Version";
     this.#versionParameter = options.versions && (options.versioning?.parameter ?? "version").toLowerCase();
@@ -96,7 +95,7 @@ export class Dispatcher {
         versionParameter: this.#versionParameter,
         caller: () => this.#callerOf(request, api, trace),
       };
-      const isGraphQL = (path === "/graphql" || path === "/graphql/") && api.endpoint?.door.hasSchema;
+      const isGraphQL = isGraphQLPath(path) && api.endpoint?.door.hasSchema;
       return isGraphQL ? serveGraphQL(api.endpoint, exchange) : api.rest.serve(exchange);
     } catch (error) {
       const response = errorResponse(
@@ -109,22 +108,16 @@ export class Dispatcher {
 
   /** Takes the base path and the version off a path. */
   #locate(request: HttpRequest, given: string): { prefix: string; path: string; api: ServedApi } {
-    const mount = request.mountPath ?? "";
-    const whole = mount + given;
-    const prefix = [mount + this.#basePath, this.#basePath].find(
-      (each) => whole === each || whole.startsWith(`${each}/`),
-    );
-    if (prefix === undefined)
-      throw new UnroutedError(`There is no route ${quote(whole)}. All are under ${this.#basePath}.`, {
+    const location = locate(request, given, this.#basePath, this.versions);
+    if (!location) {
+      const whole = quote((request.mountPath ?? "") + given);
+      throw new UnroutedError(`There is no route ${whole}. All are under ${this.#basePath}.`, {
         status: 404,
       });
-    const path = whole.slice(prefix.length);
-    if (this.versions.size === 0) return { prefix, path, api: this.defaultApi };
-    const first = path.split("/", 2)[1] ?? "";
-    const api = this.versions.get(first);
-    return api
-      ? { prefix: `${prefix}/${first}`, path: path.slice(first.length + 1), api }
-      : { prefix, path, api: this.#namedVersion(request) };
+    }
+    const { prefix, path, version } = location;
+    if (version !== undefined) return { prefix, path, api: this.versions.get(version)! };
+    return { prefix, path, api: this.versions.size === 0 ? this.defaultApi : this.#namedVersion(request) };
   }
 
   #namedVersion(request: HttpRequest): ServedApi {

@@ -4,6 +4,7 @@ import type { Gateway } from "../gateway/create-gateway.js";
 import { INTERNALS } from "../gateway/internals.js";
 import { addVary, type HttpResponse } from "../http/message.js";
 import { chooseCoding, createCompressor, LEAST_COMPRESSED_BYTES } from "./compression.js";
+import { withExplorer } from "./explorer/explorer.js";
 import { toHttpRequest } from "./node-request.js";
 
 const MOST_LINGERING_MS = 2000;
@@ -11,6 +12,8 @@ const MOST_LINGERING_MS = 2000;
 export interface NodeHandlerOptions {
   /** With `false`, responses are never compressed, as suits a server behind a proxy that does it. */
   readonly compress?: boolean;
+  /** Serves the explorer and GraphiQL. Whoever reaches the server can then read the SQL behind their requests. */
+  readonly explorer?: boolean;
 }
 
 /** Given `next`, as in Express, a path that the gateway has no route for goes on to it. */
@@ -23,9 +26,9 @@ export type NodeHandler = (request: IncomingMessage, response: ServerResponse, n
  */
 export function nodeHandler(
   gateway: Pick<Gateway, typeof INTERNALS>,
-  { compress = true }: NodeHandlerOptions = {},
+  { compress = true, explorer = false }: NodeHandlerOptions = {},
 ): NodeHandler {
-  const { handle } = gateway[INTERNALS];
+  const handle = explorer === true ? withExplorer(gateway[INTERNALS]) : gateway[INTERNALS].handle;
   return (request, response, next) => {
     handle(toHttpRequest(request, response))
       .then((answer) => (answer.isUnrouted && next ? next() : send(answer, request, response, compress)))

@@ -1,0 +1,72 @@
+import { Faults } from "../../engine/faults.js";
+import { withEtag } from "../../gateway/conditional.js";
+import type { Handle } from "../../gateway/fetch-handler.js";
+import type { Internals } from "../../gateway/internals.js";
+import { basePathOf, isGraphQLPath, locate } from "../../gateway/locate.js";
+import { parseAccept } from "../../http/media-type.js";
+import type { HttpRequest, HttpResponse } from "../../http/message.js";
+import { jsonResponse } from "../../http/responses.js";
+import { errorResponse } from "../../rest/error-response.js";
+import { pageFile } from "./files.js";
+import { graphiqlPage, hasGraphiQL } from "./graphiql.js";
+import { outlineOf } from "./outline.js";
+import type { Outline } from "./protocol.js";
+import { answerTraced, TRACE_HEADER } from "./traced.js";
+
+/**
+ * Puts the explorer and GraphiQL in front of a gateway. They keep to the root and `/graphql`, the two paths
+ * that no resource can have: the page's files are `/?explorer=style.css` and the like.
+ */
+export function withExplorer(internals: Internals): Handle {
+  const { handle, options, runtime, versions, defaultApi } = internals;
+  const basePath = basePathOf(options);
+  let graphiql: Promise<HttpResponse> | undefined;
+
+  async function ownResponse(request: HttpRequest): Promise<HttpResponse | undefined> {
+    const given = request.url.split("?", 1)[0]!;
+    const location = locate(request, given, basePath, versions);
+    if (!location) return undefined;
+    const { path, version } = location;
+    const accepted = parseAccept(request.header("accept") ?? "*/*").map(({ type }) => type);
+    if (isGraphQLPath(path)) {
+      const api = versions.get(version ?? "") ?? defaultApi;
+      if (accepted[0] !== "text/html" || !api.endpoint?.door.hasSchema || !hasGraphiQL()) return undefined;
+      const page = await (graphiql ??= graphiqlPage());
+      return { ...page, headers: { ...page.headers } };
+    }
+    if (path !== "" && path !== "/") return undefined;
+    const name = new URLSearchParams(request.url.slice(given.length)).get("explorer");
+    if (name === "outline") return outlineResponse(internals, request, version);
+    if (name !== null) return pageFile(name);
+    return ["text/html", "text/*", "*/*"].includes(accepted[0] ?? "") ? pageFile("index.html") : undefined;
+  }
+
+  return async (request) => {
+    if (request.header(TRACE_HEADER) !== undefined) return answerTraced(handle, request);
+    if (request.method !== "GET" && request.method !== "HEAD") return handle(request);
+    try {
+      const own = await ownResponse(request);
+      if (own) return withEtag(request, own);
+    } catch (error) {
+      return errorResponse(new Faults(runtime.hooks).publish(error), false);
+    }
+    return handle(request);
+  };
+}
+
+async function outlineResponse(
+  { options, runtime, versions, defaultApi }: Internals,
+  request: HttpRequest,
+  version: string | undefined,
+): Promise<HttpResponse> {
+  // Like introspection, it is not for a caller whom the gateway refuses.
+  await options.scope?.(request.toRequest());
+  const served = versions.size > 0 ? [...versions] : [[undefined, defaultApi] as const];
+  const outline: Outline = {
+    apis: served.map(([name, api]) => outlineOf(api, name, runtime.limits.maxPageSize)),
+    first: served.findIndex(([name, api]) => (version === undefined ? api === defaultApi : name === version)),
+    isVersionInPath: version !== undefined,
+    hasGraphiQL: hasGraphiQL(),
+  };
+  return jsonResponse(200, "application/json", outline, { "cache-control": "no-store" });
+}

@@ -1,0 +1,47 @@
+import { readdir, readFile } from "node:fs/promises";
+import { extname } from "node:path";
+import type { HttpResponse } from "../../http/message.js";
+import { toUtf8 } from "../../json/utf8.js";
+
+const FOLDER = new URL("page/", import.meta.url);
+
+const MEDIA_TYPES: Readonly<Record<string, string>> = {
+  ".html": "text/html",
+  ".css": "text/css",
+  ".js": "text/javascript",
+  ".svg": "image/svg+xml",
+};
+
+const POLICY = [
+  "script-src 'self'",
+  "style-src 'self'",
+  "img-src 'self'",
+  "require-trusted-types-for 'script'",
+];
+
+/** A file of the page, if there is one of that name. */
+export async function pageFile(name: string): Promise<HttpResponse | undefined> {
+  const mediaType = MEDIA_TYPES[extname(name)];
+  if (mediaType === undefined || !(await readdir(FOLDER)).includes(name)) return undefined;
+  const text = await readFile(new URL(name, FOLDER), "utf8");
+  // Modules name each other as files, and are fetched by a parameter: see explorer.ts.
+  return fileResponse(mediaType, text.replace(/(?<= from "\.\/)(?=[\w-]+\.js";)/g, "?explorer="), POLICY);
+}
+
+/** A browser lets it call its own origin, and load nothing beyond what `allowed` lists. */
+export function fileResponse(mediaType: string, text: string, allowed: readonly string[]): HttpResponse {
+  const closed = ["default-src", "base-uri", "form-action", "frame-ancestors"].map(
+    (name) => `${name} 'none'`,
+  );
+  return {
+    status: 200,
+    headers: {
+      "content-type": `${mediaType}; charset=utf-8`,
+      "content-security-policy": [...closed, "connect-src 'self'", ...allowed].join("; "),
+      "x-content-type-options": "nosniff",
+      "cache-control": "no-cache",
+      vary: "Accept",
+    },
+    body: toUtf8(text),
+  };
+}
