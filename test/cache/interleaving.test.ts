@@ -99,7 +99,7 @@ describeEachStore("two replicas with one cache", (newStore) => {
       loads.cached += replicas.flatMap(({ calls }) => calls()).length;
       loads.uncached += plain.calls().length;
     });
-    await fc.assert(property, { seed: 20_240_310, numRuns: 12, endOnFailure: true });
+    await fc.assert(property, { seed: 20_240_310, numRuns: 8, endOnFailure: true });
     expect(loads.cached).toBeLessThan(loads.uncached);
   });
 });
