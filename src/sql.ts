@@ -1,1 +1,2 @@
+export { withPreparedStatements } from "./sources/sql/prepared.js";
 export { table, type TableOptions } from "./sources/sql/table.js";

@@ -1,6 +1,6 @@
 import { Kysely, PostgresDialect } from "kysely";
 import { createGateway, serializer, t } from "serigraph";
-import { table } from "serigraph/sql";
+import { table, withPreparedStatements } from "serigraph/sql";
 import { createPool } from "./database.js";
 
 interface Tables {
@@ -20,7 +20,9 @@ interface Tables {
 }
 
 export function createChinookGateway(schema: string) {
-  const db = new Kysely<Tables>({ dialect: new PostgresDialect({ pool: createPool(schema) }) });
+  const db = new Kysely<Tables>({
+    dialect: new PostgresDialect({ pool: withPreparedStatements(createPool(schema)) }),
+  });
 
   const Artist = serializer("Artist", {
     source: table(db, "artist", { key: "artist_id" }),

@@ -14,7 +14,9 @@ import type { JsonWriter } from "../json/json-writer.js";
 import { type Association, type Model, reachableFrom } from "../model/model.js";
 import { checkRenderOptions } from "../model/models.js";
 import { KEY_TRANSFORMS } from "../naming/case.js";
+import type { Awaitable } from "../sources/context.js";
 import type { Layout, Loaded, Routes } from "./layout.js";
+import { RecentPlans } from "./recent-plans.js";
 import type { AdapterRegistry } from "./registry.js";
 import { Selector } from "./selector.js";
 
@@ -53,6 +55,7 @@ export interface Primary {
 /** Turns render options into cached plans, and plans and records into documents. */
 export class Documents {
   readonly #compiled: PlanCache<Compiled>;
+  readonly #recent = new RecentPlans<Compiled>();
   readonly #numbers = new WeakMap<object, number>();
   #nextNumber = 0;
   #known: readonly Model[] = [];
@@ -78,11 +81,17 @@ export class Documents {
     const levels = this.levels(order.models[0]!, order.nearer);
     const options = nearestOptions(levels, order.many);
     const layout = this.layoutFor(options);
+    const { models, many, nearer } = order;
+    const choice = { layout, many, nearer, seesRecords: seesRecords(options) };
+    const isPlain = models.length === 1 && (order.via ?? order.listArguments) === undefined;
+    const recent = isPlain ? this.#recent.get(models[0]!, choice) : undefined;
+    if (recent) return { options, compiled: recent };
     const key = this.#keyOf(order, layout, options);
+    const cached = this.#compiled.get(key);
+    if (cached && isPlain) this.#recent.set(models[0]!, choice, cached);
     return {
       options,
-      compiled:
-        this.#compiled.get(key) ?? this.#compiled.add(key, this.#compile(order, layout, options, levels)),
+      compiled: cached ?? this.#compiled.add(key, this.#compile(order, layout, options, levels)),
     };
   }
 
@@ -126,15 +135,14 @@ export class Documents {
   }
 
   /** Loads what the primary records need, and gives a writer from the pool that holds the document. */
-  async render(
+  render(
     execution: Execution,
     loading: Loading,
     prepared: Prepared,
     primary: Primary,
-  ): Promise<JsonWriter> {
+  ): Awaitable<JsonWriter> {
     const { plan, write } = prepared.compiled;
     const data = loading.addRoot(rootShape(plan, primary), primary.data) as Loaded["data"];
-    await loading.finish();
     const records = primary.data === null ? [] : Array.isArray(primary.data) ? primary.data : [primary.data];
     const summary = { records, page: primary.page };
     const document = {
@@ -145,7 +153,8 @@ export class Documents {
       summary,
       routes: primary.routes,
     };
-    return this.runtime.writers.fill((out) => write(new ItemWriter(out, execution, plan), document));
+    const fill = (out: JsonWriter): void => write(new ItemWriter(out, execution, plan), document);
+    return loading.finish(() => this.runtime.writers.fill(fill));
   }
 
   #compile(order: Order, layout: Layout, options: RenderOptions, levels: readonly RenderOptions[]): Compiled {

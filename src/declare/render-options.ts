@@ -80,11 +80,30 @@ export const RENDER_OPTIONS = [
 
 /** Lays the nearer options over the farther. For a list, each level's `collection` lies over that level. */
 export function nearestOptions(levels: readonly RenderOptions[], many: boolean): RenderOptions {
-  const merged: Record<string, unknown> = {};
+  let merged: RenderOptions = {};
   for (const level of levels) {
-    for (const options of many && level.collection ? [level, level.collection] : [level]) {
-      for (const name of RENDER_OPTIONS) merged[name] = (options as RenderOptions)[name] ?? merged[name];
-    }
+    merged = layOver(merged, level);
+    if (many && level.collection) merged = layOver(merged, level.collection);
   }
   return merged;
+}
+
+/** Spelled out, since a loop over the names would take a tenth of a small request's time. */
+function layOver(far: RenderOptions, near: RenderOptions): RenderOptions {
+  return {
+    adapter: near.adapter ?? far.adapter,
+    collection: near.collection ?? far.collection,
+    except: near.except ?? far.except,
+    fields: near.fields ?? far.fields,
+    include: near.include ?? far.include,
+    inflections: near.inflections ?? far.inflections,
+    keyTransform: near.keyTransform ?? far.keyTransform,
+    links: near.links ?? far.links,
+    meta: near.meta ?? far.meta,
+    metaKey: near.metaKey ?? far.metaKey,
+    only: near.only ?? far.only,
+    options: (near.options ?? far.options) as unknown,
+    root: near.root ?? far.root,
+    transformJson: near.transformJson ?? far.transformJson,
+  } satisfies Record<keyof RenderOptions, unknown>;
 }

@@ -1,42 +1,39 @@
 export interface Expiring {
   /** Milliseconds since 1970. */
   readonly deadline: number;
+  /** Where `Deadlines` keeps it, or -1. */
+  watchedAt: number;
   expire(): void;
 }
 
-const LONGEST_TIMER = 2 ** 31 - 1;
+/** So a request may overrun its time by this much, and a process that is done may live as much longer. */
+const TICK = 10;
 
 /** Times every request of a gateway with one timer, since a timer of its own would cost a small request dearly. */
 export class Deadlines {
-  readonly #watched = new Set<Expiring>();
-  /** Outside Node, a timer is a number. */
-  #timer: Partial<Pick<NodeJS.Timeout, "ref" | "unref">> | undefined;
-  #ringsAt = Infinity;
+  readonly #watched: Expiring[] = [];
+  #isTicking = false;
 
   watch(request: Expiring): void {
-    this.#watched.add(request);
-    if (request.deadline < this.#ringsAt) this.#setTimer(request.deadline);
-    else if (this.#watched.size === 1) this.#timer?.ref?.();
+    request.watchedAt = this.#watched.push(request) - 1;
+    if (!this.#isTicking) this.#tickLater();
   }
 
+  /** The last one takes its place. */
   forget(request: Expiring): void {
-    this.#watched.delete(request);
-    if (this.#watched.size === 0) this.#timer?.unref?.();
+    if (request.watchedAt < 0) return;
+    const last = this.#watched.pop()!;
+    if (last !== request) this.#watched[(last.watchedAt = request.watchedAt)] = last;
+    request.watchedAt = -1;
   }
 
-  #setTimer(time: number): void {
-    clearTimeout(this.#timer as NodeJS.Timeout | undefined);
-    this.#ringsAt = time;
-    this.#timer = setTimeout(() => this.#ring(), Math.min(time - Date.now(), LONGEST_TIMER));
-  }
-
-  #ring(): void {
-    this.#ringsAt = Infinity;
-    let next = Infinity;
-    for (const request of this.#watched) {
-      if (request.deadline <= Date.now()) request.expire();
-      else next = Math.min(next, request.deadline);
-    }
-    if (next < this.#ringsAt) this.#setTimer(next);
+  #tickLater(): void {
+    this.#isTicking = true;
+    setTimeout(() => {
+      const now = Date.now();
+      for (const request of this.#watched.filter(({ deadline }) => deadline <= now)) request.expire();
+      this.#isTicking = false;
+      if (this.#watched.length > 0) this.#tickLater();
+    }, TICK);
   }
 }

@@ -24,6 +24,7 @@ export class Execution implements Expiring {
   readonly deadline: number;
   /** Tells the cache which invalidations came after this request may have read a record. */
   readonly began: Moment;
+  watchedAt = -1;
   /** Set once a limit is crossed or the caller leaves. Nothing more is loaded after that. */
   stopped: { readonly reason: unknown } | undefined;
   /** Open during a write. Reads then go through it, and past the cache. */

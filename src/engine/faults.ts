@@ -1,6 +1,5 @@
 import { LimitError, RequestError, SourceError, TypeMismatchError } from "../errors/errors.js";
 import { InputError, type InputFault } from "../errors/input-error.js";
-import type { Scope } from "../sources/context.js";
 import { type ErrorEvent, type Hooks, notify } from "./hooks.js";
 
 /** What a client is told of an error, by either door. */
@@ -33,7 +32,7 @@ export class Faults {
 
   constructor(
     private readonly hooks: Hooks,
-    private readonly scope?: Scope,
+    private readonly scope?: unknown,
   ) {}
 
   publish(error: unknown): PublicError {
@@ -57,7 +56,7 @@ export class Faults {
     const id = (this.#id ??= crypto.randomUUID());
     if (this.#logged.size < MOST_LOGGED && !this.#logged.has(error)) {
       this.#logged.add(error);
-      notify(this.hooks.onError ?? logToConsole, { id, error, scope: this.scope as unknown });
+      notify(this.hooks.onError ?? logToConsole, { id, error, scope: this.scope as never });
     }
     return id;
   }

@@ -19,6 +19,12 @@ export class Item {
   ) {
     this.slots = node.loaded.length === 0 ? NO_SLOTS : new Array<unknown>(node.loaded.length);
   }
+
+  writtenAt(start: number, end: number, epoch: number): void {
+    this.start = start;
+    this.end = end;
+    this.epoch = epoch;
+  }
 }
 
 /** The items that one step found for one node. Their fields are resolved together. */

@@ -1,5 +1,5 @@
 import { LimitError } from "../errors/errors.js";
-import { isPromiseLike } from "../sources/context.js";
+import { type Awaitable, isPromiseLike } from "../sources/context.js";
 import type { Execution } from "./execution.js";
 import { identityOf } from "./identity.js";
 import { type Batch, Item } from "./item.js";
@@ -24,6 +24,12 @@ interface Gathering {
   copies: number;
 }
 
+interface Waiting {
+  readonly batch: Batch;
+  readonly step: Step;
+  readonly outcomes: PromiseLike<Outcome[]>;
+}
+
 const NO_VARIABLES: Variables = {};
 
 /** Loads everything that a plan needs, level by level, into a graph of items. */
@@ -32,6 +38,7 @@ export class Loading {
   readonly batches: Batch[] = [];
   readonly #bound: Map<Step, unknown> | undefined;
   readonly #countsRepeats: boolean;
+  #next = 0;
   #gatherings: Gathering[] = [];
   #recursed: Map<Node, Map<unknown, Item>> | undefined;
 
@@ -56,27 +63,26 @@ export class Loading {
     return adopted;
   }
 
-  async finish(): Promise<void> {
-    for (let next = 0; next < this.batches.length;) {
-      const waiting: [Batch, Step][] = [];
-      const promises: PromiseLike<Outcome[]>[] = [];
-      // What resolves at once adds batches as we go, and they join this level.
-      for (; next < this.batches.length; next++) {
-        const batch = this.batches[next]!;
-        for (const step of batch.node.loaded) {
-          const outcomes = resolveField(this.execution, step.selected, batch.records, this.#bound?.get(step));
-          if (!isPromiseLike(outcomes)) this.#fill(batch, step, outcomes);
-          else {
-            waiting.push([batch, step]);
-            promises.push(outcomes);
-          }
-        }
+  /** Loads all that is left, and then calls `done` at once, which spares a small request a turn of waiting. */
+  finish<T>(done: () => T): Awaitable<T> {
+    const waiting: Waiting[] = [];
+    // What resolves at once adds batches as we go, and they join this level.
+    while (this.#next < this.batches.length) {
+      const batch = this.batches[this.#next++]!;
+      for (const step of batch.node.loaded) {
+        const outcomes = resolveField(this.execution, step.selected, batch.records, this.#bound?.get(step));
+        if (isPromiseLike(outcomes)) waiting.push({ batch, step, outcomes });
+        else this.#fill(batch, step, outcomes);
       }
-      if (promises.length === 0) break;
-      const settled = promises.length === 1 ? [await promises[0]!] : await Promise.all(promises);
-      this.execution.checkpoint();
-      for (const [index, [batch, step]] of waiting.entries()) this.#fill(batch, step, settled[index]!);
     }
+    if (waiting.length === 0) return done();
+    const goOn = (settled: readonly Outcome[][]): Awaitable<T> => {
+      this.execution.checkpoint();
+      waiting.forEach(({ batch, step }, index) => this.#fill(batch, step, settled[index]!));
+      return this.finish(done);
+    };
+    if (waiting.length === 1) return waiting[0]!.outcomes.then((outcomes) => goOn([outcomes]));
+    return Promise.all(waiting.map(({ outcomes }) => outcomes)).then(goOn);
   }
 
   #fill({ items, depth }: Batch, { slot, shape }: Step, outcomes: readonly Outcome[]): void {

@@ -21,14 +21,16 @@ export function mapOutcomes<T, U>(
   outcomes: readonly Outcome<T>[],
   convert: (value: T, index: number) => U,
 ): Outcome<U>[] {
-  return outcomes.map((outcome, index) => {
-    if (outcome instanceof Failure) return outcome;
+  const converted = new Array<Outcome<U>>(outcomes.length);
+  for (let index = 0; index < outcomes.length; index++) {
+    const outcome = outcomes[index]!;
     try {
-      return convert(outcome, index);
+      converted[index] = outcome instanceof Failure ? outcome : convert(outcome, index);
     } catch (error) {
-      return new Failure(error);
+      converted[index] = new Failure(error);
     }
-  });
+  }
+  return converted;
 }
 
 /** Waits for those outcomes that are promises, if any are. */

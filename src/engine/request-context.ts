@@ -20,8 +20,8 @@ export class RequestContext implements SourceContext {
     request: Running,
     readonly report: SourceContext["report"] = ignore,
   ) {
-    this.scope = (caller.scope ?? NOTHING) as unknown;
-    this.options = (caller.options ?? NOTHING) as unknown;
+    this.scope = (caller.scope ?? NOTHING) as never;
+    this.options = (caller.options ?? NOTHING) as never;
     this.header = caller.header ?? noHeader;
     this.#request = request;
   }

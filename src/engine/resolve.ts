@@ -11,6 +11,7 @@ import { isAllowed, isPicked, isShown } from "./criteria/rules.js";
 import type { Execution } from "./execution.js";
 import { pageOfModel, pagesOfAssociation } from "./fetch/pages.js";
 import { associatedIds, associatedRecords, findRecord, listRecords } from "./fetch/records.js";
+import { isUnrestricted, suppliedRecord } from "./fetch/supplied.js";
 import { failAll, Failure, HIDDEN, mapOutcomes, type Outcome, settle } from "./outcome.js";
 import { checkQueryAllowed, runQuery } from "./run-query.js";
 import type { FieldUse } from "./selection.js";
@@ -81,9 +82,11 @@ function resolveVisible(
   records: Rows,
   bound: unknown,
 ): Awaitable<Outcome[]> {
-  if (field.kind === "attribute") return attributeValues(execution, field, records, use.encoding ?? {});
   if (use.want === "presence") return records.map(() => true);
+  if (field.kind === "attribute") return attributeValues(execution, field, records, use.encoding ?? {});
   if (use.want === "page") return pagesOfAssociation(execution, field, records, bound as Paging);
+  if (!field.many && field.finder.by !== "foreignKey" && isUnrestricted(field))
+    return suppliedRecord(execution, field, field.finder, records);
   const criteria = (bound as Criteria | undefined) ?? defaultCriteria(field);
   const lists = (use.want === "ids" ? associatedIds : associatedRecords)(execution, field, records, criteria);
   return field.many ? lists : andThen(lists, firstOfEach);

@@ -1,6 +1,5 @@
 import type { WriterPool } from "../json/writer-pool.js";
 import type { Models } from "../model/models.js";
-import type { CallerOptions, Scope } from "../sources/context.js";
 import type { Batching } from "../sources/source.js";
 import type { Cache } from "./cache/cache.js";
 import type { EntryKeys } from "./cache/entry-keys.js";
@@ -33,8 +32,9 @@ export interface Trace {
 
 /** Who is asking, whichever door they came through. */
 export interface Caller {
-  readonly scope?: Scope;
-  readonly options?: CallerOptions;
+  /** Only the application knows what these two are. */
+  readonly scope?: unknown;
+  readonly options?: unknown;
   readonly header?: ((name: string) => string | undefined) | undefined;
   /** Calls the listener if the caller gives up, until the returned function is called. */
   readonly onAbort?: ((listener: (reason: unknown) => void) => () => void) | undefined;

@@ -54,8 +54,7 @@ export class ItemWriter {
     const start = out.position;
     const errorCount = this.errors?.length;
     const isWritten = this.#object(item);
-    if (errorCount === this.errors?.length)
-      [item.start, item.end, item.epoch] = [start, out.position, this.#epoch];
+    if (errorCount === this.errors?.length) item.writtenAt(start, out.position, this.#epoch);
     return isWritten;
   }
 

@@ -47,8 +47,7 @@ export function createGateway<Given extends keyof GatewayOptions = never>(
   const serve = (version: VersionOptions): ServedApi =>
     new ServedApi(runtime, adapters, options, version, problems);
   const versions = new Map(declared.map(([name, version]) => [name, serve(version)]));
-  const defaultApi =
-    versions.get(options.versioning?.default ?? declared.at(-1)?.[0] ?? "") ?? serve(options);
+  const defaultApi = versions.get(options.versioning?.default ?? declared[0]?.[0] ?? "") ?? serve(options);
   problems.throwIfAny();
 
   // These checks run the declarations, so they need sound ones.

@@ -21,7 +21,7 @@ import { checkCors, type CorsOptions } from "./cors.js";
 export interface VersionOptions extends CatalogOptions, SchemaAdditions, RenderOptions {}
 
 export interface Versioning {
-  /** The version for a request that names none: the last one unless given. */
+  /** The version for a request that names none: the first one unless given, so that adding one moves no client. */
   readonly default?: string;
   /** The request header that names a version: `Api-Version` unless given. */
   readonly header?: string;

@@ -122,10 +122,11 @@ export class GraphQLDoor {
     const { plan, variables, isForeign } = ready;
     if (isForeign) return this.#runWithGraphQLJs(ready, caller);
     const execution = new Execution(this.runtime, caller, plan.columns);
-    return this.#settle(execution, async () => {
+    return this.#settle(execution, () => {
       const { root, loading } = begin(execution, plan, variables);
-      await loading?.finish();
-      return this.runtime.writers.fill((out) => writeResult(out, execution, plan, root));
+      const write = (): JsonWriter =>
+        this.runtime.writers.fill((out) => writeResult(out, execution, plan, root));
+      return loading ? loading.finish(write) : write();
     });
   }
 
@@ -151,7 +152,7 @@ export class GraphQLDoor {
   }
 
   /** A request that is stopped has one error and no data. */
-  #settle(execution: Execution, work: () => Promise<JsonWriter>): Promise<JsonWriter> {
+  #settle(execution: Execution, work: () => Awaitable<JsonWriter>): Promise<JsonWriter> {
     return execution.guard(work).catch((error: unknown) => {
       if (execution.stopped && !(error instanceof RequestError)) throw error;
       const errors = [toGraphQLError(error, new Faults(this.runtime.hooks, execution.caller.scope))];

@@ -213,13 +213,18 @@ function argumentsOf(
   if (!takesArguments(binding, node)) return undefined;
   const read = (variables: Variables): object =>
     binding.toArguments!(getArgumentValues(definition, node, variables));
-  // A query's own arguments go to the user's code, which may change them.
-  if (binding.field.kind === "query") return read;
+  const isForUser = binding.field.kind === "query" || binding.field.kind === "change";
   let varies: boolean | undefined;
   let constant: object | undefined;
   return (variables) => {
-    varies ??= variablesIn(node).length > 0;
-    return varies ? read(variables) : (constant ??= read(variables));
+    if ((varies ??= variablesIn(node).length > 0)) return read(variables);
+    if (!isForUser) return (constant ??= read(variables));
+    // The user's code may change what it is given, so it gets a copy, and only plain values are shared.
+    if (constant) return { ...constant };
+    const values = read(variables);
+    if (Object.values(values).every((value) => typeof value !== "object")) constant = { ...values };
+    else varies = true;
+    return values;
   };
 }
 

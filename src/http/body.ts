@@ -14,7 +14,8 @@ export async function readJsonBody(request: HttpRequest, limits: Limits): Promis
     });
   }
   const bytes = await readBytes(request, limits.bodyBytes);
-  const charset = parseMediaType(request.header("content-type") ?? "").parameters.get("charset");
+  const type = request.header("content-type");
+  const charset = type?.includes(";") ? parseMediaType(type).parameters.get("charset") : undefined;
   return parseBody(bytes, charset);
 }
 
@@ -37,17 +38,23 @@ async function readBytes(request: HttpRequest, most: number): Promise<Uint8Array
   const tooLarge = (): LimitError =>
     new LimitError("bodyBytes", `The body is larger than ${most} bytes`, { status: 413 });
   if (Number(request.header("content-length")) > most) throw tooLarge();
-  const chunks: Uint8Array[] = [];
-  let length = 0;
-  for await (const chunk of request.body()) {
-    length += chunk.length;
-    if (length > most) throw tooLarge();
-    chunks.push(chunk);
-  }
+  const body = request.body(most);
+  const chunks = await (Symbol.asyncIterator in body ? gather(body, most) : body);
+  const length = chunks.reduce((sum, chunk) => sum + chunk.length, 0);
+  if (length > most) throw tooLarge();
   if (chunks.length === 1) return chunks[0]!;
   const bytes = new Uint8Array(length);
   chunks.reduce((at, chunk) => (bytes.set(chunk, at), at + chunk.length), 0);
   return bytes;
+}
+
+async function gather(body: AsyncIterable<Uint8Array>, most: number): Promise<Uint8Array[]> {
+  const chunks: Uint8Array[] = [];
+  for await (const chunk of body) {
+    chunks.push(chunk);
+    if ((most -= chunk.length) < 0) break;
+  }
+  return chunks;
 }
 
 /** JSON starts with an ASCII character, so even without a byte-order mark a zero byte gives UTF-16 away. */

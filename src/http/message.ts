@@ -1,5 +1,6 @@
 import type { Caller } from "../engine/runtime.js";
 import { RequestError } from "../errors/errors.js";
+import type { Awaitable } from "../sources/context.js";
 
 /** A request from any server. Making a Fetch `Request` costs more than answering a small one, so it is optional. */
 export interface HttpRequest {
@@ -11,7 +12,8 @@ export interface HttpRequest {
   /** The origin that the request claims. Only one that our own program wrote is trusted. */
   readonly origin: () => { readonly url: string; readonly isTrusted: boolean };
   readonly header: (name: string) => string | undefined;
-  readonly body: () => AsyncIterable<Uint8Array> | Iterable<Uint8Array>;
+  /** Its chunks. They need not go on once there are more than `most` bytes. */
+  readonly body: (most: number) => AsyncIterable<Uint8Array> | Awaitable<readonly Uint8Array[]>;
   readonly toRequest: () => Request;
   readonly onAbort: Caller["onAbort"];
 }

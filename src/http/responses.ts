@@ -33,8 +33,9 @@ export function writtenResponse(
   writer: JsonWriter,
   headers: Record<string, string>,
   status = 200,
+  version?: string,
 ): HttpResponse {
-  return { status, headers, body: writer.written(), release: () => pool.giveBack(writer) };
+  return { status, headers, version, body: writer.written(), release: () => pool.giveBack(writer) };
 }
 
 /** Answers OPTIONS, and refuses a method that is not allowed. */

@@ -2,6 +2,7 @@ import { kindOf } from "../errors/describe.js";
 import { SerigraphError } from "../errors/errors.js";
 import { fromBase64, toBase64 } from "./base64.js";
 import { isList, isObject, isPlainObject, type Members } from "./json-value.js";
+import { NodeBuffer } from "./node-buffer.js";
 
 // JSON that loses nothing. A value that JSON cannot hold becomes an array that starts with a tag, and
 // so that nothing can be mistaken for one of those, every real array starts with the tag "a".
@@ -19,9 +20,6 @@ export function toExactJson(value: unknown): string {
 export function fromExactJson(text: string): unknown {
   return untag(JSON.parse(text));
 }
-
-/** Where Node is not, there is no Buffer. */
-const NodeBuffer = (globalThis as { Buffer?: typeof Buffer }).Buffer;
 
 function tag(value: unknown): unknown {
   if (typeof value === "string" || typeof value === "boolean" || value === null) return value;

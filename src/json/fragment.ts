@@ -6,11 +6,12 @@ import { toUtf8 } from "./utf8.js";
  */
 export class Fragment {
   readonly length: number;
+  /** At least two, which is all that most keys take. */
   readonly words: number[] = [];
 
   constructor(text: string) {
     const bytes = toUtf8(text);
-    const padded = new Uint8Array(Math.ceil(bytes.length / 8) * 8);
+    const padded = new Uint8Array(Math.max(2, Math.ceil(bytes.length / 8)) * 8);
     padded.set(bytes);
     const view = new DataView(padded.buffer);
     for (let at = 0; at < padded.length; at += 8) this.words.push(view.getFloat64(at, true));

@@ -1,9 +1,9 @@
 import { LimitError } from "../errors/errors.js";
 import { Fragment } from "./fragment.js";
 import { NUMBER_BYTES, putNumber } from "./put-number.js";
-import { NATIVE_FROM_LENGTH, putPlainAscii, putUnescaped, putUtf8 } from "./put-string.js";
+import { NATIVE_FROM_LENGTH, putPlainAscii, putUnescaped } from "./put-string.js";
 import { putTimestamp, TIMESTAMP_BYTES } from "./put-timestamp.js";
-import { fromUtf8 } from "./utf8.js";
+import { fromUtf8, utf8Target } from "./utf8.js";
 
 const FIRST_CAPACITY = 16 * 1024;
 /** Whole words are stored past the end of what is written, so the buffer keeps this much spare. */
@@ -19,6 +19,7 @@ export class JsonWriter {
   position = 0;
   private bytes = new Uint8Array(FIRST_CAPACITY);
   private view = new DataView(this.bytes.buffer);
+  private utf8 = utf8Target(this.bytes);
   private room = FIRST_CAPACITY - SLACK;
 
   constructor(readonly mostBytes = Infinity) {}
@@ -36,7 +37,8 @@ export class JsonWriter {
   /** What has been written, in memory of its own. */
   copy(): Uint8Array {
     this.checkSize();
-    return this.bytes.slice(0, this.position);
+    // Unlike `slice`, this does not first fill the new memory with zeros.
+    return new Uint8Array(this.bytes.subarray(0, this.position));
   }
 
   /** Takes back the text from `start` on, and returns it. */
@@ -59,15 +61,16 @@ export class JsonWriter {
   fragment({ words, length }: Fragment): void {
     this.reserve(length);
     const { view, position } = this;
-    for (let index = 0; index < words.length; index++)
-      view.setFloat64(position + index * 8, words[index]!, true);
+    view.setFloat64(position, words[0]!, true);
+    view.setFloat64(position + 8, words[1]!, true);
+    for (let at = 16; at < length; at += 8) view.setFloat64(position + at, words[at >> 3]!, true);
     this.position = position + length;
   }
 
   /** Text that is JSON already. */
   raw(text: string): void {
     this.reserve(text.length * MOST_BYTES_PER_CODE_UNIT);
-    this.position = putUtf8(this.bytes, this.position, text);
+    this.position += this.utf8.write(text, this.position);
   }
 
   /** Writes again what stands between two earlier positions. */
@@ -123,7 +126,7 @@ export class JsonWriter {
   string(text: string): void {
     this.reserve(text.length * MOST_BYTES_PER_CODE_UNIT + 2);
     let end = text.length < NATIVE_FROM_LENGTH ? putPlainAscii(this.bytes, this.position, text) : -1;
-    if (end < 0) end = putUnescaped(this.bytes, this.view, this.position, text);
+    if (end < 0) end = putUnescaped(this.view, this.utf8, this.position, text);
     if (end < 0) this.raw(JSON.stringify(text));
     else this.position = end;
   }
@@ -156,6 +159,7 @@ export class JsonWriter {
     bytes.set(this.bytes.subarray(0, this.position));
     this.bytes = bytes;
     this.view = new DataView(bytes.buffer);
+    this.utf8 = utf8Target(bytes);
     this.room = bytes.length - SLACK;
   }
 

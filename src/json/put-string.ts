@@ -1,8 +1,9 @@
+import type { Utf8Target } from "./utf8.js";
+
 // Each function puts text at `at` and returns where it ends. The caller has made room.
 
 const QUOTE = 0x22;
 const BACKSLASH = 0x5c;
-const encoder = new TextEncoder();
 
 /** Below this length, a loop beats the cost of a native call. */
 export const NATIVE_FROM_LENGTH = 48;
@@ -20,31 +21,28 @@ export function putPlainAscii(bytes: Uint8Array, at: number, text: string): numb
 }
 
 /** Puts a string natively and checks it afterwards, or gives -1 when it needs an escape. */
-export function putUnescaped(bytes: Uint8Array, view: DataView, at: number, text: string): number {
-  bytes[at++] = QUOTE;
-  const end = putUtf8(bytes, at, text);
+export function putUnescaped(view: DataView, utf8: Utf8Target, at: number, text: string): number {
+  view.setUint8(at++, QUOTE);
+  const end = at + utf8.write(text, at);
   // A lone surrogate was replaced on the way, where JSON escapes it.
   if (end - at !== text.length && !text.isWellFormed()) return -1;
-  // Spaces pad the last word of the scan.
+  // Spaces pad the last words of the scan.
   view.setInt32(end, 0x20202020);
+  view.setInt32(end + 4, 0x20202020);
   if (needsEscape(view, at, end)) return -1;
-  bytes[end] = QUOTE;
+  view.setUint8(end, QUOTE);
   return end + 1;
 }
 
-export function putUtf8(bytes: Uint8Array, at: number, text: string): number {
-  return at + encoder.encodeInto(text, bytes.subarray(at)).written;
-}
-
-/** Looks for a control character, a quote or a backslash, four bytes at a time. */
+/** Looks for a control character, a quote or a backslash, eight bytes at a time. */
 function needsEscape(view: DataView, start: number, end: number): boolean {
   let found = 0;
-  for (let at = start; at < end; at += 4) {
-    const word = view.getInt32(at, true);
-    // Subtracting sets a byte's top bit when it was below 0x20, or equal to the byte it was xored with.
-    const borrowed =
-      (word - 0x20202020) | ((word ^ 0x22222222) - 0x01010101) | ((word ^ 0x5c5c5c5c) - 0x01010101);
-    found |= borrowed & ~word;
-  }
+  for (let at = start; at < end; at += 8)
+    found |= escapesIn(view.getInt32(at, true)) | escapesIn(view.getInt32(at + 4, true));
   return (found & 0x80808080) !== 0;
+}
+
+/** Flipping one bit puts the quote just above the control characters. Subtracting then sets the top bit of each byte sought. */
+function escapesIn(word: number): number {
+  return (((word ^ 0x02020202) - 0x21212121) | ((word ^ 0x5c5c5c5c) - 0x01010101)) & ~word;
 }

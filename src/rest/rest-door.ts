@@ -100,8 +100,9 @@ export class RestDoor {
       caller = await exchange.caller();
       const { scope } = route.entry.options;
       const options: unknown = route.entry.options.options;
-      if (scope) caller = { ...caller, scope: (await scope(request.toRequest(), caller.scope)) as unknown };
-      caller = { ...caller, options: (options ?? caller.options) as unknown };
+      const outer = caller.scope as never;
+      if (scope) caller = { ...caller, scope: (await scope(request.toRequest(), outer)) as unknown };
+      if (options !== undefined) caller = { ...caller, options };
       return await (READS.includes(request.method) ? this.#answer(call, caller) : this.#write(call, caller));
     } catch (error) {
       const response = errorResponse(
@@ -211,7 +212,7 @@ export class RestDoor {
         page: list?.summary(total),
         routes,
       });
-      return { ...writtenResponse(runtime.writers, writer, headers), version };
+      return writtenResponse(runtime.writers, writer, headers, 200, version);
     });
   }
 

@@ -33,7 +33,7 @@ export function toHttpRequest(request: FrameworkRequest, response: ServerRespons
       if (isParsed && lower === "content-encoding") return undefined;
       return Array.isArray(value) ? value.join(", ") : value;
     },
-    body: () => (isParsed ? [bytesOf(request.body)] : chunksOf(request)),
+    body: (most) => (isParsed ? [bytesOf(request.body)] : chunksOf(request, most)),
     toRequest() {
       const headers = Object.entries(request.headers).flatMap(([name, value]) =>
         name.startsWith(":") ? [] : [[name, String(value)] as [string, string]],
@@ -58,15 +58,23 @@ function bytesOf(body: unknown): Uint8Array {
 }
 
 /** A body that is refused half-way must leave the socket open for the refusal. */
-async function* chunksOf(request: IncomingMessage): AsyncIterable<Uint8Array> {
+function chunksOf(request: IncomingMessage, most: number): Promise<Uint8Array[]> {
   if (request.readableDidRead && request.readableEnded) {
     throw new SerigraphError(
       "The request's body has been read already. Put the handler before the body parser, or set `request.body` to what was parsed.",
     );
   }
-  try {
-    yield* request.iterator({ destroyOnReturn: false }) as AsyncIterable<Uint8Array>;
-  } catch {
-    throw clientGone();
-  }
+  // Events, since a stream's iterator costs more than a small request does.
+  return new Promise((resolve, reject) => {
+    const chunks: Uint8Array[] = [];
+    const add = (chunk: Uint8Array): void => {
+      chunks.push(chunk);
+      if ((most -= chunk.length) >= 0) return;
+      request.off("data", add).pause();
+      resolve(chunks);
+    };
+    const close = (): void => (request.readableEnded ? resolve(chunks) : reject(clientGone()));
+    if (request.readableEnded || request.destroyed) return close();
+    request.on("data", add).on("end", close).on("close", close).resume();
+  });
 }

@@ -238,6 +238,7 @@ describe("what the document says", () => {
     const Old = serializer("Tag", { extends: Tag, fields: () => ({ name: null, parent: null }) });
     const versioned = createGateway({
       versions: { v1: { resources: [Old], adapter: "json" }, "2.0": { resources: [Tag] } },
+      versioning: { default: "2.0" },
     });
     const { paths, components } = openApiOf(versioned);
     expect(Object.keys(paths).filter((path) => path.endsWith("/tags"))).toEqual([

@@ -24,7 +24,8 @@ const versions = { v1: { resources: [Old] }, v2: { resources: [New], options: { 
 const V1 = { id: 1, name: "Ada" };
 const V2 = { id: 1, last: "Inkwell", edition: "second" };
 
-const serve = (options?: GatewayOptions) => listen(nodeHandler(createGateway({ versions, ...options })));
+const serve = (options?: GatewayOptions) =>
+  listen(nodeHandler(createGateway({ versions, versioning: { default: "v2" }, ...options })));
 
 describe("versions", () => {
   it.each<[string, Record<string, string>, object]>([
@@ -43,6 +44,10 @@ describe("versions", () => {
     expect(await (await serve()).read(path, headers)).toEqual(expected);
   });
 
+  it("serves the first version by default, so that adding one moves no client", async () => {
+    expect(await (await serve({ versioning: {} })).read("/users/1")).toEqual(V1);
+  });
+
   it("takes a default, a header and a parameter of your own", async () => {
     const client = await serve({ versioning: { default: "v1", header: "X-Edition", parameter: "v" } });
     expect(await client.read("/users/1")).toEqual(V1);
@@ -52,7 +57,7 @@ describe("versions", () => {
   });
 
   it("ignores the parameter on a media type that it does not serve, as in a browser's Accept", async () => {
-    const client = await serve({ versioning: { parameter: "v" } });
+    const client = await serve({ versioning: { default: "v2", parameter: "v" } });
     const accept = "text/html,*/*;q=0.8,application/signed-exchange;v=b3;q=0.7";
     expect(await client.read("/users/1", { accept })).toEqual(V2);
   });
@@ -108,7 +113,7 @@ describe("versions", () => {
   });
 
   it("offers each to your own code", async () => {
-    const gateway = createGateway({ versions });
+    const gateway = createGateway({ versions, versioning: { default: "v2" } });
     expect(printSchema(gateway.version("v1").schema)).toContain("name: String!");
     expect(printSchema(gateway.version("v2").schema)).not.toContain("name: String!");
     expect(gateway.schema).toBe(gateway.version("v2").schema);

@@ -41,7 +41,9 @@ export function readSource(execution: Execution, source: Source, reading: Readin
     const budget = reading.isAuxiliary ? execution.limits.records : execution.remainingRecords;
     const most = budget + 1 + (reading.probes ? Math.max(keys, 1) : 0);
     const call = { target: reading.target, source: source.name, keys };
-    const groups = await execution.call(call, (context) => source.read({ ...reading, most }, context));
+    const groups = await execution.call(call, (context) =>
+      source.read(Object.assign(reading, { most }), context),
+    );
     let records = 0;
     for (const { length } of groups)
       records += reading.probes && length === reading.limit ? length - 1 : length;

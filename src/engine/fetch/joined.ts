@@ -110,7 +110,7 @@ export class JoinedAssociation {
     const { source, parentKey } = finder.joins[0]!.through!;
     const join = { source, columns: parentKey };
     const loader = execution.once(finder, () =>
-      createLoader(
+      createLoader<Rows>(
         execution,
         batchingFor(execution, { join, batching: this.association.options.batching }),
         (keys) =>

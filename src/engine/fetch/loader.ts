@@ -1,6 +1,7 @@
 import DataLoader from "dataloader";
 import { kindOf } from "../../errors/describe.js";
 import { SerigraphError } from "../../errors/errors.js";
+import { isList } from "../../json/json-value.js";
 import type { Field, Loaded } from "../../model/model.js";
 import type { Awaitable } from "../../sources/context.js";
 import { type CanonicalKey, canonicalKey } from "../../sources/key.js";
@@ -17,15 +18,17 @@ function afterThisLevel(dispatch: () => void): void {
   void resolved.then(dispatch);
 }
 
-/** A DataLoader whose promises never reject: a key that fails has a `Failure` as its value. */
-export function createLoader<Value>(
+/** A DataLoader whose promises never reject: a key that fails has a `Failure` as its value. `read` makes the answer a list. */
+export function createLoader<Value, Answer = readonly Outcome<Value>[]>(
   execution: Execution,
   batching: Batching,
-  batch: (keys: readonly unknown[]) => Awaitable<readonly Outcome<Value>[]>,
+  batch: (keys: readonly unknown[]) => Awaitable<Answer>,
+  read?: (answer: Answer, keys: readonly unknown[]) => readonly Outcome<Value>[],
 ): Loader<Value> {
   const loadBatch = async (keys: readonly unknown[]): Promise<readonly Outcome<Value>[]> => {
     try {
-      return await batch(keys);
+      const answer = await batch(keys);
+      return read ? read(answer, keys) : (answer as readonly Outcome<Value>[]);
     } catch (error) {
       return failAll(keys.length, error);
     }
@@ -49,15 +52,16 @@ export function nearestBatching(execution: Execution, source?: Batching, field?:
 }
 
 /** The value for each key, from one `load` per distinct key. A null key has the value `none`. */
-export async function loadEach<Value>(
+export function loadEach<Value>(
   loader: Loader<Value>,
   keys: readonly Outcome[],
   none: Value,
 ): Promise<Outcome<Value>[]> {
+  if (keys.length === 1 && typeof keys[0] !== "object") return loader.load(keys[0]).then(alone);
   const indexes = new Map<CanonicalKey, number>();
   const loads: Promise<Outcome<Value>>[] = [];
   const slots = keys.map((key) => {
-    if (key === null || key instanceof Failure) return -1;
+    if (!isKey(key)) return -1;
     let canonical: CanonicalKey;
     try {
       canonical = canonicalKey(key);
@@ -69,8 +73,15 @@ export async function loadEach<Value>(
     if (index === undefined) indexes.set(canonical, (index = loads.push(loader.load(key)) - 1));
     return index;
   });
-  const values = loads.length === 1 ? [await loads[0]!] : await Promise.all(loads);
-  return slots.map((slot, at) => (slot >= 0 ? values[slot]! : ((keys[at] as Failure | null) ?? none)));
+  return Promise.all(loads).then((values) =>
+    slots.map((slot, at) => (slot >= 0 ? values[slot]! : ((keys[at] as Failure | null) ?? none))),
+  );
+}
+
+const alone = <T>(value: T): T[] => [value];
+
+function isKey(key: Outcome): boolean {
+  return typeof key !== "object" || (key !== null && !(key instanceof Failure));
 }
 
 /** The loader around a batch function of the user's. */
@@ -78,16 +89,18 @@ export function userLoader(execution: Execution, field: Field, loaded: Loaded): 
   return execution.once(loaded, () => {
     const target = `${field.owner.name}.${field.name}`;
     const source = field.kind === "association" ? field.targets[0]!.source : undefined;
+    const batching = nearestBatching(execution, source?.batching, loaded.batching);
     return createLoader(
       execution,
-      nearestBatching(execution, source?.batching, loaded.batching),
-      async (keys) => {
-        const call = { target, source: "load", keys: keys.length };
-        const answer = await execution.call(call, (context) => loaded.load(keys, context));
-        return inKeyOrder(answer, keys, target).map((value) =>
+      batching,
+      (keys) =>
+        execution.call({ target, source: "load", keys: keys.length }, (context) =>
+          loaded.load(keys, context),
+        ),
+      (answer, keys) =>
+        inKeyOrder(answer, keys, target).map((value) =>
           value instanceof Error ? new Failure(value) : value,
-        );
-      },
+        ),
     );
   });
 }
@@ -100,7 +113,7 @@ function inKeyOrder(answer: unknown, keys: readonly unknown[], target: string): 
   }
   const length =
     typeof answer === "object" ? (answer as Partial<ArrayLike<unknown>> | null)?.length : undefined;
-  if (length === keys.length) return Array.from(answer as ArrayLike<unknown>);
+  if (length === keys.length) return isList(answer) ? answer : Array.from(answer as ArrayLike<unknown>);
   const gave = length === undefined ? kindOf(answer) : `${length} values`;
   throw new SerigraphError(
     `${target}: \`load\` must give a Map, or an array in key order. It got ${keys.length} keys and gave ${gave}.`,

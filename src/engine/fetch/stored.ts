@@ -40,8 +40,16 @@ export async function readStock(
   const isByKey =
     match?.join.columns.length === model.key.length &&
     match.join.columns.every((column) => model.key.includes(column));
+  // Spelled out, since V8 is slow to add members to a spread object.
+  const { after, before, offset, limit, positions, probes, locks } = criteria;
   return readSource(execution, source, {
-    ...criteria,
+    after,
+    before,
+    offset,
+    limit,
+    positions,
+    probes,
+    locks,
     target,
     match,
     where: allOf([rule, criteria.where]),
@@ -93,7 +101,8 @@ export function stockLoader<Value>(
   read: ReadMatches<Value>,
 ): Loader<Value> {
   const { join, owner = stock.model } = sharing;
-  const variant = JSON.stringify([stock.criteria.signature, ...join.columns.map(({ name }) => name)]);
+  let variant = stock.criteria.signature;
+  for (const { name } of join.columns) variant += `\0${name}`;
   const loaders = execution.once(owner, () => new Map<string, Loader<Value>>());
   let loader = loaders.get(variant);
   if (!loader) {
@@ -108,7 +117,11 @@ export function stockLoader<Value>(
 /** The nearest settings, with batches cut to what the source can take. */
 export function batchingFor(execution: Execution, { join, batching }: Sharing): Batching {
   const { source, columns, through } = join;
-  const nearest = nearestBatching(execution, source.batching, batching);
+  const {
+    cache,
+    batchScheduleFn,
+    maxBatchSize = Infinity,
+  } = nearestBatching(execution, source.batching, batching);
   const mostKeys = Math.floor((source.mostKeys ?? Infinity) / (through?.parentKey ?? columns).length);
-  return { ...nearest, maxBatchSize: Math.min(nearest.maxBatchSize ?? Infinity, mostKeys) };
+  return { cache, batchScheduleFn, maxBatchSize: Math.min(maxBatchSize, mostKeys) };
 }

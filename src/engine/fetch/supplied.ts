@@ -10,7 +10,7 @@ import type { Rows } from "../../sources/source.js";
 import { associationRule } from "../criteria/rules.js";
 import type { Execution } from "../execution.js";
 import { recordId } from "../identity.js";
-import { mapOutcomes, type Outcome, settle } from "../outcome.js";
+import { Failure, mapOutcomes, type Outcome, settle } from "../outcome.js";
 import { loadEach, userLoader } from "./loader.js";
 import { targetIndex } from "./targets.js";
 
@@ -34,6 +34,33 @@ export function suppliedRecords(
       return isOpen ? records : records.filter(passes);
     }),
   );
+}
+
+/** Whether every record that a supplied association gives is shown as it comes. */
+export function isUnrestricted(association: Association): boolean {
+  const { options, isUnion, targets, order } = association;
+  return (
+    !isUnion &&
+    order.length === 0 &&
+    (options.rows ?? options.cache ?? targets[0]!.options.rows) === undefined
+  );
+}
+
+/** As `suppliedRecords` for an unrestricted to-one association, without a list around each record. */
+export function suppliedRecord(
+  execution: Execution,
+  association: Association,
+  finder: Computed | Loaded,
+  parents: readonly object[],
+): Awaitable<Outcome[]> {
+  return andThen(suppliedValues(execution, association, finder, parents), (values) => {
+    for (let index = 0; index < values.length; index++) {
+      const value = (values[index] ??= null);
+      if (value !== null && !isRecord(value))
+        values[index] = new Failure(notRecords(association, parents[index]!, value));
+    }
+    return values;
+  });
 }
 
 export function suppliedValues(

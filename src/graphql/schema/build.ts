@@ -1,5 +1,11 @@
 import { makeExecutableSchema } from "@graphql-tools/schema";
-import { assertValidSchema, type DocumentNode, type GraphQLResolveInfo, type GraphQLSchema, print } from "graphql";
+import {
+  assertValidSchema,
+  type DocumentNode,
+  type GraphQLResolveInfo,
+  type GraphQLSchema,
+  print,
+} from "graphql";
 import type { ResolverContext } from "../../declare/query.js";
 import { toList } from "../../json/json-value.js";
 import type { Untyped } from "../../sources/context.js";
@@ -8,21 +14,36 @@ import { attachResolvers, type Resolve } from "./resolvers.js";
 import { OWN_SCALARS, scalarFor } from "./scalars.js";
 import { useScalar } from "./value-types.js";
 
-type OwnResolver = (parent: Untyped, args: Untyped, context: ResolverContext, info: GraphQLResolveInfo) => unknown;
+type OwnResolver = (
+  parent: Untyped,
+  args: Untyped,
+  context: ResolverContext,
+  info: GraphQLResolveInfo,
+) => unknown;
 
 /** Your own additions to the generated schema. They may return and extend its types. */
 export interface SchemaAdditions {
   readonly typeDefs?: string | DocumentNode | readonly (string | DocumentNode)[];
-  readonly resolvers?: Readonly<Record<string, Readonly<Record<string, OwnResolver | object | string | number>> | object>>;
+  readonly resolvers?: Readonly<
+    Record<string, Readonly<Record<string, OwnResolver | object | string | number>> | object>
+  >;
 }
 
-export function buildSchema(definitions: Definitions, additions: SchemaAdditions, resolutionOf: Resolve): GraphQLSchema {
+export function buildSchema(
+  definitions: Definitions,
+  additions: SchemaAdditions,
+  resolutionOf: Resolve,
+): GraphQLSchema {
   const own = toList(additions.typeDefs ?? []).map((each) => (typeof each === "string" ? each : print(each)));
-  const scalars = [...OWN_SCALARS].filter(([name]) => definitions.has(name) || own.some((text) => text.split(/\W+/).includes(name)));
+  const scalars = [...OWN_SCALARS].filter(
+    ([name]) => definitions.has(name) || own.some((text) => text.split(/\W+/).includes(name)),
+  );
   const usable = scalars.filter(([name]) => !definitions.models.has(name));
   for (const [name] of usable) useScalar(definitions, name, { serializer: "typeDefs" });
   const generated = {
-    ...Object.fromEntries(usable.map(([name, [type, description]]) => [name, scalarFor(name, type, description)])),
+    ...Object.fromEntries(
+      usable.map(([name, [type, description]]) => [name, scalarFor(name, type, description)]),
+    ),
     ...Object.fromEntries(definitions.enums),
   };
   const schema = makeExecutableSchema({

@@ -8,7 +8,9 @@ interface Edge {
   readonly index: number;
 }
 
-const derived = <Holder>(read: (holder: Holder) => unknown): Binding => ({ field: { kind: "derived", read } });
+const derived = <Holder>(read: (holder: Holder) => unknown): Binding => ({
+  field: { kind: "derived", read },
+});
 
 /** https://relay.dev/graphql/connections.htm */
 export function defineConnection(definitions: Definitions, node: string, place: Place): string {

@@ -53,7 +53,11 @@ export class Definitions {
       this.checkName(name, place);
       this.#texts.set(name, "").set(name, text());
     } else if (this.#owners.get(name) !== owner) {
-      this.problems.add(place, `Two things would be the GraphQL type ${name}.`, "Rename one, or give it a `name`.");
+      this.problems.add(
+        place,
+        `Two things would be the GraphQL type ${name}.`,
+        "Rename one, or give it a `name`.",
+      );
     }
     return name;
   }
@@ -64,18 +68,27 @@ export class Definitions {
   }
 
   /** The text of an object or input type. */
-  fields(keyword: "type" | "input", name: string, fields: readonly FieldDefinition[], place: Place, description?: string): string {
+  fields(
+    keyword: "type" | "input",
+    name: string,
+    fields: readonly FieldDefinition[],
+    place: Place,
+    description?: string,
+  ): string {
     const bindings = new Map<string, Binding>();
     const names = new Set<string>();
-    if (fields.length === 0) this.problems.add(place, `The GraphQL type ${name} would have no fields.`, "Declare one.");
+    if (fields.length === 0)
+      this.problems.add(place, `The GraphQL type ${name} would have no fields.`, "Declare one.");
     const lines = fields.map((field) => {
       const blamed = field.place ?? place;
       this.checkName(field.name, blamed);
-      if (names.has(field.name)) this.problems.add(blamed, `${name} would have two fields named ${field.name}.`, "Rename one.");
+      if (names.has(field.name))
+        this.problems.add(blamed, `${name} would have two fields named ${field.name}.`, "Rename one.");
       names.add(field.name);
       if (field.binding) bindings.set(field.name, field.binding);
       const args = field.args?.length ? `(${field.args.join(", ")})` : "";
-      const deprecated = field.deprecated === undefined ? "" : ` @deprecated(reason: ${stringLiteral(field.deprecated)})`;
+      const deprecated =
+        field.deprecated === undefined ? "" : ` @deprecated(reason: ${stringLiteral(field.deprecated)})`;
       return `${described(field.description, "  ")}  ${field.name}${args}: ${field.type}${deprecated}`;
     });
     if (keyword === "type") this.bindings.set(name, bindings);

@@ -45,7 +45,11 @@ export function withFederation(
   const { find, typeOf } = entityResolvers(entities);
   let text: string | undefined;
   const sdl = (): string => (text ??= subgraphSdl(definitions, entities, ownTypeDefs));
-  const Query = { ...own.resolvers?.Query, _service: () => ({ sdl: sdl() }), ...(hasEntities && { _entities: find }) };
+  const Query = {
+    ...own.resolvers?.Query,
+    _service: () => ({ sdl: sdl() }),
+    ...(hasEntities && { _entities: find }),
+  };
   return {
     sdl,
     typeDefs: [...ownTypeDefs, SERVICE, ...(hasEntities ? [entitiesField([...entities.keys()])] : [])],

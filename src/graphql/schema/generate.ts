@@ -1,8 +1,21 @@
 import { parseArgument } from "../../engine/run-query.js";
 import type { Place, Problems } from "../../errors/problems.js";
 import { ownMember } from "../../json/json-value.js";
-import { canList, canLookUp, type Catalog, type Operation, placeOf, type Resource } from "../../model/catalog.js";
-import { type Association, type Attribute, type Model, reachableFrom, storedAssociation } from "../../model/model.js";
+import {
+  canList,
+  canLookUp,
+  type Catalog,
+  type Operation,
+  placeOf,
+  type Resource,
+} from "../../model/catalog.js";
+import {
+  type Association,
+  type Attribute,
+  type Model,
+  reachableFrom,
+  storedAssociation,
+} from "../../model/model.js";
 import { camel } from "../../naming/case.js";
 import { defineConnection } from "./connection.js";
 import { type Binding, Definitions, type FieldDefinition } from "./definitions.js";
@@ -27,7 +40,9 @@ class Generator {
 
   constructor(catalog: Catalog, problems: Problems) {
     this.#definitions = new Definitions(problems);
-    this.#entries = [...catalog.resources, ...catalog.queries, ...catalog.mutations].filter(({ options }) => options.graphql !== false);
+    this.#entries = [...catalog.resources, ...catalog.queries, ...catalog.mutations].filter(
+      ({ options }) => options.graphql !== false,
+    );
     this.#models = reachableFrom([...this.#entries.map(({ model }) => model), ...catalog.further]);
     this.#inputs = new ListInputs(this.#definitions, this.#models);
   }
@@ -38,7 +53,9 @@ class Generator {
     const reading = this.#entries.filter((entry) => entry.kind === "resource" || !entry.isMutation);
     if (reading.length > 0) {
       definitions.define("Query", this, place, () => {
-        const fields = reading.flatMap((entry) => (entry.kind === "query" ? this.#query(entry) : this.#resource(entry)));
+        const fields = reading.flatMap((entry) =>
+          entry.kind === "query" ? this.#query(entry) : this.#resource(entry),
+        );
         return definitions.fields("type", "Query", fields, place);
       });
     }
@@ -59,14 +76,22 @@ class Generator {
       const fields = [...model.fields.values()].flatMap((field) => {
         const { description, deprecated } = field.options;
         const own = field.kind === "attribute" ? [this.#attribute(field)] : this.#association(field);
-        return own.map((definition) => ({ ...definition, description, deprecated, place: { ...place, field: field.name } }));
+        return own.map((definition) => ({
+          ...definition,
+          description,
+          deprecated,
+          place: { ...place, field: field.name },
+        }));
       });
       return this.#definitions.fields("type", name, fields, place, model.options.description);
     });
   }
 
   #attribute(attribute: Attribute): FieldDefinition {
-    const nested = (target: () => unknown): [Model, string] => [attribute.nested.get(target)!, typeNameOf(attribute.nested.get(target)!)];
+    const nested = (target: () => unknown): [Model, string] => [
+      attribute.nested.get(target)!,
+      typeNameOf(attribute.nested.get(target)!),
+    ];
     const reference = attribute.isConditional ? nullableReference : typeReference;
     const type = reference(this.#definitions, attribute.type, { ...siteOf(attribute), nested });
     return { name: attribute.name, type, binding: { field: attribute } };
@@ -89,7 +114,14 @@ class Generator {
   }
 
   /** A list, and beside it the same list as a connection. */
-  #lists(name: string, type: string, inputs: readonly string[], field: Binding["field"], isNullable: boolean, place: Place): FieldDefinition[] {
+  #lists(
+    name: string,
+    type: string,
+    inputs: readonly string[],
+    field: Binding["field"],
+    isNullable: boolean,
+    place: Place,
+  ): FieldDefinition[] {
     const required = isNullable ? "" : "!";
     const binding = { field, toArguments: toListArguments };
     return [
@@ -112,7 +144,16 @@ class Generator {
     const isRemote = model.source?.remote === true;
     return [
       ...(canLookUp(model) ? [{ name: singular, type, args: ["id: ID!"], binding: lookup, place }] : []),
-      ...(canList(model) ? this.#lists(plural, type, this.#inputs.argumentsFor(model), { kind: "list", model }, isRemote, place) : []),
+      ...(canList(model)
+        ? this.#lists(
+            plural,
+            type,
+            this.#inputs.argumentsFor(model),
+            { kind: "list", model },
+            isRemote,
+            place,
+          )
+        : []),
     ];
   }
 
@@ -125,9 +166,19 @@ class Generator {
       return `${field}: ${typeReference(this.#definitions, type, { name: camel(name) + camel(field), place, isInput: true })}`;
     });
     const toArguments: Binding["toArguments"] = (values) =>
-      Object.fromEntries(types.map(([field, type]) => [field, parseArgument(field, type, ownMember(values, field), {})]));
+      Object.fromEntries(
+        types.map(([field, type]) => [field, parseArgument(field, type, ownMember(values, field), {})]),
+      );
     const type = many ? `[${typeNameOf(model)}!]${query.isMutation ? "" : "!"}` : typeNameOf(model);
     const { description, deprecated } = options;
-    return { name, type, args, description, deprecated, binding: { field: query, toArguments }, place: placeOf(query) };
+    return {
+      name,
+      type,
+      args,
+      description,
+      deprecated,
+      binding: { field: query, toArguments },
+      place: placeOf(query),
+    };
   }
 }

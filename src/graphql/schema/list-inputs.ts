@@ -18,7 +18,10 @@ export class ListInputs {
     private readonly definitions: Definitions,
     models: readonly Model[],
   ) {
-    this.#usable = { filterable: usableModels(models, "filterable"), sortable: usableModels(models, "sortable") };
+    this.#usable = {
+      filterable: usableModels(models, "filterable"),
+      sortable: usableModels(models, "sortable"),
+    };
   }
 
   argumentsFor(model: Model): string[] {
@@ -28,36 +31,70 @@ export class ListInputs {
 
   #filter(model: Model): string {
     const name = `${inputNameOf(model)}Filter`;
-    const joining = Object.entries({ and: `[${name}!]`, or: `[${name}!]`, not: name }).filter(([key]) => !model.fields.has(key));
+    const joining = Object.entries({ and: `[${name}!]`, or: `[${name}!]`, not: name }).filter(
+      ([key]) => !model.fields.has(key),
+    );
     return this.#input(name, model, () => [
-      ...this.#fields(model, "filterable", (attribute) => this.#operators(attribute), (target) => this.#filter(target)),
+      ...this.#fields(
+        model,
+        "filterable",
+        (attribute) => this.#operators(attribute),
+        (target) => this.#filter(target),
+      ),
       ...joining,
     ]);
   }
 
   #sort(model: Model): string {
     const place = { serializer: model.name };
-    const direction = this.definitions.define("SortDirection", this, place, () => "enum SortDirection {\n  ASC\n  DESC\n}");
-    return this.#input(`${inputNameOf(model)}Sort`, model, () => this.#fields(model, "sortable", () => direction, (target) => this.#sort(target)));
+    const direction = this.definitions.define(
+      "SortDirection",
+      this,
+      place,
+      () => "enum SortDirection {\n  ASC\n  DESC\n}",
+    );
+    return this.#input(`${inputNameOf(model)}Sort`, model, () =>
+      this.#fields(
+        model,
+        "sortable",
+        () => direction,
+        (target) => this.#sort(target),
+      ),
+    );
   }
 
   #operators(attribute: Attribute): string {
     const type = nullableReference(this.definitions, attribute.type, siteOf(attribute));
     const typeFor = (operator: Parameters<typeof takesList>[0]): string =>
       operator === "isNull" ? "Boolean" : takesList(operator) ? `[${type}!]` : type;
-    return this.#input(`${type}Filter`, attribute.owner, () => operatorsFor(attribute.type).map((operator) => [operator, typeFor(operator)]));
+    return this.#input(`${type}Filter`, attribute.owner, () =>
+      operatorsFor(attribute.type).map((operator) => [operator, typeFor(operator)]),
+    );
   }
 
-  #fields(model: Model, use: Use, ofAttribute: (attribute: Attribute) => string, ofModel: (model: Model) => string): [string, string][] {
+  #fields(
+    model: Model,
+    use: Use,
+    ofAttribute: (attribute: Attribute) => string,
+    ofModel: (model: Model) => string,
+  ): [string, string][] {
     return [...model.fields.values()]
       .filter((field) => isUsable(field, use, this.#usable[use]))
-      .map((field) => [field.name, field.kind === "attribute" ? ofAttribute(field) : ofModel(field.targets[0]!)]);
+      .map((field) => [
+        field.name,
+        field.kind === "attribute" ? ofAttribute(field) : ofModel(field.targets[0]!),
+      ]);
   }
 
   #input(name: string, blamed: Model, fields: () => readonly (readonly [string, string])[]): string {
     const place = { serializer: blamed.name };
     return this.definitions.define(name, this, place, () =>
-      this.definitions.fields("input", name, fields().map(([field, type]) => ({ name: field, type })), place),
+      this.definitions.fields(
+        "input",
+        name,
+        fields().map(([field, type]) => ({ name: field, type })),
+        place,
+      ),
     );
   }
 }
@@ -78,10 +115,11 @@ function isUsable(field: Field, use: Use, usable: ReadonlySet<Model>): boolean {
 /** The models from which some path leads to an attribute that opts in. */
 function usableModels(models: readonly Model[], use: Use): Set<Model> {
   const usable = new Set<Model>();
-  for (let size = -1; size !== usable.size; ) {
+  for (let size = -1; size !== usable.size;) {
     size = usable.size;
     for (const model of models) {
-      if (!usable.has(model) && [...model.fields.values()].some((field) => isUsable(field, use, usable))) usable.add(model);
+      if (!usable.has(model) && [...model.fields.values()].some((field) => isUsable(field, use, usable)))
+        usable.add(model);
     }
   }
   return usable;
@@ -96,8 +134,12 @@ export function toListArguments(values: Members): ListArguments {
 function toSortKey(element: Members, path: readonly string[]): SortKey {
   const entries = Object.entries(element).filter(([, value]) => value !== null);
   if (entries.length !== 1) {
-    throw new RequestError("Each element of sort takes one key, as in [{ name: ASC }, { id: DESC }].", { parameter: "sort" });
+    throw new RequestError("Each element of sort takes one key, as in [{ name: ASC }, { id: DESC }].", {
+      parameter: "sort",
+    });
   }
   const [name, value] = entries[0]!;
-  return isObject(value) ? toSortKey(value, [...path, name]) : { path: [...path, name], descending: value === "DESC" };
+  return isObject(value)
+    ? toSortKey(value, [...path, name])
+    : { path: [...path, name], descending: value === "DESC" };
 }

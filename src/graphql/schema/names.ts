@@ -10,5 +10,8 @@ export function typeNameOf({ name }: Model): string {
 /** The name for a type that belongs to one field, as in `PostStatus`, and whom to blame for it. */
 export function siteOf(field: Field): { readonly name: string; readonly place: Place } {
   if (field.merged) return siteOf(field.merged.field);
-  return { name: typeNameOf(field.owner) + camel(field.name), place: { serializer: field.owner.name, field: field.name } };
+  return {
+    name: typeNameOf(field.owner) + camel(field.name),
+    place: { serializer: field.owner.name, field: field.name },
+  };
 }

@@ -58,7 +58,8 @@ export class Resolution {
       if (shape.kind === "value") continue;
       const node = (selected.note as readonly FieldNode[])[0]!;
       const sizes = optionsIn(shape).map(({ leastBytes }) => leastBytes);
-      if (sizes.length > 0) this.#leastBytes.set(node, Math.min(...sizes, this.#leastBytes.get(node) ?? Infinity));
+      if (sizes.length > 0)
+        this.#leastBytes.set(node, Math.min(...sizes, this.#leastBytes.get(node) ?? Infinity));
     }
   }
 
@@ -67,7 +68,8 @@ export class Resolution {
     if (!takesArguments(binding, node)) return undefined;
     const byNode = this.#bound.get(binding) ?? new Map<FieldNode, unknown>();
     this.#bound.set(binding, byNode);
-    if (!byNode.has(node)) byNode.set(node, bindArguments(this.execution, binding, binding.toArguments!(values)));
+    if (!byNode.has(node))
+      byNode.set(node, bindArguments(this.execution, binding, binding.toArguments!(values)));
     return byNode.get(node);
   }
 

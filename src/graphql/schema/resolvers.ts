@@ -18,6 +18,7 @@ import { admit } from "../../engine/criteria/rules.js";
 import { targetIndex } from "../../engine/fetch/targets.js";
 import { HIDDEN, valueOf } from "../../engine/outcome.js";
 import { resolveField } from "../../engine/resolve.js";
+import { checkQueryAllowed } from "../../engine/run-query.js";
 import { RequestError } from "../../errors/errors.js";
 import { isList, type Members } from "../../json/json-value.js";
 import type { Model } from "../../model/model.js";
@@ -32,7 +33,11 @@ export type Resolve = (context: unknown, info: GraphQLResolveInfo) => Awaitable<
 type Resolver = GraphQLFieldResolver<unknown, unknown, Members>;
 
 /** Gives each generated field its resolver, and holds the user's own fields to the same rules. */
-export function attachResolvers(schema: GraphQLSchema, definitions: Definitions, resolutionOf: Resolve): void {
+export function attachResolvers(
+  schema: GraphQLSchema,
+  definitions: Definitions,
+  resolutionOf: Resolve,
+): void {
   const guarded =
     (work: (resolution: Resolution, ...args: Parameters<Resolver>) => unknown): Resolver =>
     (parent, args, context, info) =>
@@ -61,11 +66,16 @@ export function attachResolvers(schema: GraphQLSchema, definitions: Definitions,
     });
   };
 
-  const own = (field: GraphQLField<unknown, unknown>, isMutation: boolean): Resolver => {
+  const own = (
+    field: GraphQLField<unknown, unknown>,
+    isMutation: boolean,
+    replaced: Binding | undefined,
+  ): Resolver => {
     const { resolve = defaultFieldResolver } = field;
     const model = definitions.models.get(getNamedType(field.type).name);
     // It is async because graphql-js itself fails a field whose value does not fit. See `failLater`.
     return guarded(async (resolution, parent, args, context, info) => {
+      if (replaced && (await isHidden(resolution, replaced, parent as object))) return null;
       const run = (): unknown => resolve(parent, args, resolution.contextOver(context), info);
       const value: unknown = await (isMutation ? resolution.execution.mutate(run) : run());
       return model ? admitAll(resolution, model, field.type, value) : screen(resolution, field.type, value);
@@ -78,7 +88,8 @@ export function attachResolvers(schema: GraphQLSchema, definitions: Definitions,
     const admitted = guarded(async ({ execution }, record, _, context, info) => {
       const name = await given(record, context, info, type);
       const model = definitions.models.get(name ?? "");
-      if (model && admit(execution, model, [record as object]).length === 0) throw new RequestError("Not found.", { status: 404 });
+      if (model && admit(execution, model, [record as object]).length === 0)
+        throw new RequestError("Not found.", { status: 404 });
       if (model) execution.show(1);
       return name;
     });
@@ -96,12 +107,23 @@ export function attachResolvers(schema: GraphQLSchema, definitions: Definitions,
     if (!isObjectType(type) || isIntrospectionType(type)) continue;
     const bindings = definitions.bindings.get(type.name);
     for (const field of Object.values(type.getFields())) {
+      const binding = bindings?.get(field.name);
       // A resolver of the user's replaces the generated one.
       if (field.resolve) bindings?.delete(field.name);
-      const binding = bindings?.get(field.name);
-      field.resolve = binding ? generated(binding, field.type) : own(field, type === schema.getMutationType());
+      field.resolve =
+        binding && !field.resolve
+          ? generated(binding, field.type)
+          : own(field, type === schema.getMutationType(), binding);
     }
   }
+}
+
+/** The conditions of a declared field hold whoever resolves it. */
+async function isHidden({ execution }: Resolution, { field }: Binding, parent: object): Promise<boolean> {
+  if (field.kind === "query") checkQueryAllowed(execution, field);
+  if (field.kind !== "attribute" && field.kind !== "association") return false;
+  const [outcome] = await resolveField(execution, { field, want: "presence" }, [parent]);
+  return valueOf(outcome) !== true;
 }
 
 /**
@@ -121,7 +143,8 @@ function countRecords(value: unknown): number {
 function screen(resolution: Resolution, type: GraphQLOutputType, value: unknown): unknown {
   if (value instanceof Error) throw value;
   const nullable = getNullableType(type);
-  if (!isListType(nullable) || typeof value !== "object" || value === null || !(Symbol.iterator in value)) return value;
+  if (!isListType(nullable) || typeof value !== "object" || value === null || !(Symbol.iterator in value))
+    return value;
   return Array.from(value as Iterable<unknown>, (element) =>
     Promise.resolve(element)
       .then((settled) => screen(resolution, nullable.ofType, settled))
@@ -140,7 +163,9 @@ function admitAll(resolution: Resolution, model: Model, type: GraphQLOutputType,
     return admitted[0] ?? null;
   }
   return Promise.all(value as Iterable<unknown>).then(async (elements) => {
-    const admitted = await Promise.all(elements.map((element) => admitAll(resolution, model, nullable.ofType, element)));
+    const admitted = await Promise.all(
+      elements.map((element) => admitAll(resolution, model, nullable.ofType, element)),
+    );
     return admitted.filter((element, index) => element !== null || (elements[index] ?? null) === null);
   });
 }

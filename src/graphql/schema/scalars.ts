@@ -32,7 +32,10 @@ export const OWN_SCALARS: ReadonlyMap<string, readonly [type: AnyType, descripti
 /** The JSON forms that their type would not take as a record's value: base64, and years that need a sign. */
 function isFinal(scalar: string, value: unknown): boolean {
   if (typeof value !== "string") return false;
-  return scalar === "Bytes" || (scalar.startsWith("Date") && /^[+-]\d{6}-/.test(value) && !Number.isNaN(Date.parse(value)));
+  return (
+    scalar === "Bytes" ||
+    (scalar.startsWith("Date") && /^[+-]\d{6}-/.test(value) && !Number.isNaN(Date.parse(value)))
+  );
 }
 
 export function scalarFor(name: string, { definition }: AnyType, description: string): GraphQLScalarType {

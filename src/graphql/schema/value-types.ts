@@ -17,10 +17,16 @@ export interface TypeSite {
 }
 
 /** The GraphQL type for a `t` type, with its `!`. */
-export function typeReference(definitions: Definitions, type: AnyType, site: TypeSite, isElement = false): string {
+export function typeReference(
+  definitions: Definitions,
+  type: AnyType,
+  site: TypeSite,
+  isElement = false,
+): string {
   const { structure, nullable } = type.definition;
   // A row rule takes a record out of its list, but makes one that stands alone null.
-  const mayBeHidden = structure.kind === "nested" && !isElement && site.nested!(structure.target)[0].options.rows;
+  const mayBeHidden =
+    structure.kind === "nested" && !isElement && site.nested!(structure.target)[0].options.rows;
   return nullableReference(definitions, type, site) + (nullable || mayBeHidden ? "" : "!");
 }
 
@@ -36,9 +42,18 @@ export function nullableReference(definitions: Definitions, type: AnyType, site:
     case "object":
       return defineObject(definitions, structure, site);
     case "custom":
-      return definitions.define(structure.name, "custom scalar", site.place, () => `scalar ${structure.name}`);
+      return definitions.define(
+        structure.name,
+        "custom scalar",
+        site.place,
+        () => `scalar ${structure.name}`,
+      );
     default:
-      return useScalar(definitions, structure.kind === "any" ? "JSON" : SCALAR_NAMES[structure.kind], site.place);
+      return useScalar(
+        definitions,
+        structure.kind === "any" ? "JSON" : SCALAR_NAMES[structure.kind],
+        site.place,
+      );
   }
 }
 
@@ -47,24 +62,39 @@ export function useScalar(definitions: Definitions, name: string, place: Place):
   return own ? definitions.define(name, own, place, () => `${described(own[1])}scalar ${name}`) : name;
 }
 
-function defineEnum(definitions: Definitions, structure: Extract<Structure, { kind: "enum" }>, { name, place }: TypeSite): string {
+function defineEnum(
+  definitions: Definitions,
+  structure: Extract<Structure, { kind: "enum" }>,
+  { name, place }: TypeSite,
+): string {
   const typeName = structure.name ?? name;
   return definitions.define(typeName, JSON.stringify(structure.values), place, () => {
     const names = structure.values.map(([valueName]) => valueName);
     const unnamed = structure.values.filter(([valueName]) => {
-      const isTelling = isLegalName(valueName) && /[A-Za-z\d]/.test(valueName) && !["true", "false", "null"].includes(valueName);
+      const isTelling =
+        isLegalName(valueName) &&
+        /[A-Za-z\d]/.test(valueName) &&
+        !["true", "false", "null"].includes(valueName);
       return !isTelling || names.indexOf(valueName) !== names.lastIndexOf(valueName);
     });
     if (unnamed.length > 0 || names.length === 0) {
       const values = unnamed.map(([, value]) => JSON.stringify(value)).join(", ") || "none";
-      definitions.problems.add(place, `These enum values need GraphQL names of their own: ${values}.`, 'Name them: `t.enum({ PT_BR: "pt-BR" })`.');
+      definitions.problems.add(
+        place,
+        `These enum values need GraphQL names of their own: ${values}.`,
+        'Name them: `t.enum({ PT_BR: "pt-BR" })`.',
+      );
     }
     definitions.enums.set(typeName, Object.fromEntries(structure.values));
     return `enum ${typeName} {\n${names.map((valueName) => `  ${valueName}`).join("\n")}\n}`;
   });
 }
 
-function defineObject(definitions: Definitions, structure: Extract<Structure, { kind: "object" }>, site: TypeSite): string {
+function defineObject(
+  definitions: Definitions,
+  structure: Extract<Structure, { kind: "object" }>,
+  site: TypeSite,
+): string {
   const name = structure.name ?? site.name;
   const typeName = site.isInput ? `${name}Input` : name;
   return definitions.define(typeName, structure, site.place, () => {

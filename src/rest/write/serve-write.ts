@@ -73,7 +73,7 @@ export async function serveWrite(
       data,
       routes: { links: {}, urlOf },
     });
-    return { ...writtenResponse(runtime.writers, writer, { ...headers, ...common }, status), version };
+    return writtenResponse(runtime.writers, writer, { ...headers, ...common }, status, version);
   });
 }
 

@@ -3,7 +3,6 @@ import type { Column, CountRequest, ReadRequest, Source } from "../source.js";
 import { decoderFor } from "./decode.js";
 import type { Companion, Dialect } from "./dialects/dialect.js";
 import { type Aliased, Expressions, type JoinedFrom, type OrderKey, whereClause } from "./expressions.js";
-import { companionName } from "./table-names.js";
 
 /** A companion in a statement's rows, and the property that it stands beside. */
 export interface SelectedCompanion {
@@ -57,7 +56,7 @@ class StatementBuilder {
   addCompanion(at: Aliased, { name, type }: Column, beside = name): void {
     const companion = type && this.dialect.companion(type);
     if (!companion) return;
-    const alias = companionName(beside, companion);
+    const alias = at.table.names.companion(beside, companion);
     if (this.selected.has(alias) || this.needless.has(alias)) return;
     this.add(alias, companion.sql(this.expressions.column(at, name)));
     this.#companions.push({ kind: companion.kind, name: alias, beside });
@@ -74,7 +73,7 @@ class StatementBuilder {
       // Matching goes by value, so it does not matter whether an integer arrives as text.
       if (companion?.kind !== "wide") this.addCompanion(holder, column, name);
       const decode = type && decoderFor(type, this.dialect, holder.table.zone);
-      const beside = companion ? companionName(name, companion) : name;
+      const beside = companion ? holder.table.names.companion(name, companion) : name;
       const read = (row: object): unknown =>
         decode?.((row as Members)[name], (row as Members)[beside]) ?? (row as Members)[name];
       return { name, type, read };
@@ -90,7 +89,8 @@ class StatementBuilder {
   }
 
   finish(text: string, parentKey: readonly Column[]): Statement {
-    return { ...this.expressions.finish(text), companions: this.#companions, parentKey };
+    const { sql, parameters } = this.expressions.finish(text);
+    return { sql, parameters, companions: this.#companions, parentKey };
   }
 }
 

@@ -29,6 +29,7 @@ function quotedTable(name: string): RawBuilder<unknown> {
 export class TableNames {
   readonly table: string;
   readonly #columns = new Map<string, string>();
+  readonly #companions = new Map<string, Partial<Record<Companion["kind"], string>>>();
 
   constructor(
     private readonly db: Kysely<Untyped>,
@@ -48,11 +49,14 @@ export class TableNames {
     if (quoted === undefined) this.#columns.set(name, (quoted = sql.id(name).compile(this.db).sql));
     return quoted;
   }
-}
 
-/** The property of a row that holds a column's companion. It is spelled so that no case plugin changes it. */
-export function companionName(column: string, { kind }: Companion): string {
-  return `${/^[a-z][a-zA-Z\d]{0,50}$/.test(column) ? column : `c${digest(column)}`}:${kind}`;
+  /** The property of a row that holds a column's companion. It is spelled so that no case plugin changes it. */
+  companion(column: string, { kind }: Companion): string {
+    let names = this.#companions.get(column);
+    if (!names) this.#companions.set(column, (names = {}));
+    return (names[kind] ??=
+      `${/^[a-z][a-zA-Z\d]{0,50}$/.test(column) ? column : `c${digest(column)}`}:${kind}`);
+  }
 }
 
 export function dialectOf(db: Kysely<Untyped>): Dialect {

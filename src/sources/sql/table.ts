@@ -17,7 +17,7 @@ import {
   readStatement,
   type Statement,
 } from "./statements.js";
-import { companionName, dialectOf, type SqlTable, TableNames } from "./table-names.js";
+import { dialectOf, type SqlTable, TableNames } from "./table-names.js";
 import type { Connection } from "./write/connection.js";
 import { TableWriter } from "./write/table-writer.js";
 import { Zone } from "./zone.js";
@@ -79,8 +79,14 @@ class Table implements Source<never>, SqlTable {
     const decode = decoderFor(type, this.#dialect, this.zone);
     const companion = this.#dialect.companion(type);
     if (!decode || !companion) return decode && ((record) => decode((record as Members)[column]));
-    const beside = companionName(column, companion);
-    return (record) => decode((record as Members)[column], (record as Members)[beside]);
+    const beside = this.names.companion(column, companion);
+    return (record) => {
+      const value = (record as Members)[column];
+      // Most ids are numbers, which need no companion.
+      return typeof value === "number" && companion.kind === "wide"
+        ? value
+        : decode(value, (record as Members)[beside]);
+    };
   }
 
   async read(request: ReadRequest, context: SourceContext): Promise<Rows[]> {
