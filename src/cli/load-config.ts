@@ -1,6 +1,7 @@
-import { statSync } from "node:fs";
+import { existsSync, statSync } from "node:fs";
 import { basename, dirname, relative, resolve } from "node:path";
 import { Option } from "commander";
+import type { TransformOptions } from "jiti";
 import type { Gateway } from "../gateway/create-gateway.js";
 import { INTERNALS } from "../gateway/internals.js";
 import { isObject } from "../json/json-value.js";
@@ -31,7 +32,13 @@ export function findConfig(cwd: string, given?: string): string {
 export async function loadGateway(configPath: string): Promise<Gateway> {
   checkFormat(configPath);
   const { createJiti } = await import("jiti");
-  const jiti = createJiti(configPath, { virtualModules: await ownEntryPoints() });
+  // The compiler keeps the cache, so that it goes by the source as it is after `withRealExtensions`.
+  const compiler = createJiti(configPath);
+  const jiti = createJiti(configPath, {
+    virtualModules: await ownEntryPoints(),
+    fsCache: false,
+    transform: (file) => ({ code: compiler.transform({ ...file, source: withRealExtensions(file) }) }),
+  });
   let gateway: unknown;
   try {
     gateway = await jiti.import(configPath, { default: true });
@@ -43,6 +50,14 @@ export async function loadGateway(configPath: string): Promise<Gateway> {
   if (isObject(gateway) && INTERNALS in gateway) return gateway as unknown as Gateway;
   throw new CommandError(
     `${basename(configPath)} must end in \`export default createGateway({ … })\`, but exports no gateway.`,
+  );
+}
+
+/** jiti finds `album.ts` for `./album.js` only after some 200 other guesses, which adds up over many tables. */
+function withRealExtensions({ source, filename = "" }: TransformOptions): string {
+  const exists = (path: string): boolean => existsSync(resolve(dirname(filename), path));
+  return source.replace(/^(import \{[\w\s,]*\} from ")(\.\.?\/[\w./-]+\.m?)js"/gm, (whole, start, stem) =>
+    !exists(`${stem}js`) && exists(`${stem}ts`) ? `${start}${stem}ts"` : whole,
   );
 }
 
@@ -60,7 +75,7 @@ async function ownEntryPoints(): Promise<Record<string, unknown>> {
   try {
     return { ...entries, "serigraph/sql": await import("../sql.js") };
   } catch (error) {
-    // Kysely is optional.
+    // Not every package manager installs peers, and a config without tables needs no Kysely.
     if (codeOf(error) !== "ERR_MODULE_NOT_FOUND") throw error;
     return entries;
   }

@@ -68,6 +68,16 @@ describe("a project of format 1", () => {
     expect(await server.stop("SIGTERM")).toBe(0);
   });
 
+  it.each([
+    [undefined, 200],
+    ["production", 404],
+  ])("with NODE_ENV %s, answers %i for the explorer", async (environment, status) => {
+    vi.stubEnv("NODE_ENV", environment);
+    const server = serve(storedProject(1));
+    vi.unstubAllEnvs();
+    expect((await fetch(await server.origin())).status).toBe(status);
+  });
+
   it("answers on every route, under every adapter", async () => {
     expect(await crawl(await storedProject(1).gateway())).toEqual([]);
   });

@@ -104,6 +104,12 @@ describe("serve", () => {
     expect([code, err]).toEqual([1, expect.stringContaining(message)]);
   });
 
+  it("says that a config is in another encoding", async () => {
+    const project = makeProject();
+    project.write("serigraph.config.ts", Buffer.from(`\ufeff${IMPORT}`, "utf16le"));
+    expect((await project.run("serve")).err).toContain("serigraph.config.ts is not in UTF-8.");
+  });
+
   it("says that a port is in use", async () => {
     const { port } = await serve();
     const project = makeProject();

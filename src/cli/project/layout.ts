@@ -1,3 +1,4 @@
+import { isUtf8 } from "node:buffer";
 import { existsSync, readFileSync } from "node:fs";
 import { dirname, join, posix } from "node:path";
 import { isObject, type Members } from "../../json/json-value.js";
@@ -33,8 +34,9 @@ export function findUpwards(folder: string, name: string): string | undefined {
 export function readManifest(folder: string): Members {
   const path = findUpwards(folder, "package.json");
   if (path === undefined) return {};
+  const text = readText(path);
   try {
-    const manifest: unknown = JSON.parse(readText(path));
+    const manifest: unknown = JSON.parse(text);
     return isObject(manifest) ? manifest : {};
   } catch (error) {
     throw new CommandError(`${path} is not valid JSON: ${messageOf(error)}`, { cause: error });
@@ -43,5 +45,7 @@ export function readManifest(folder: string): Members {
 
 /** A file's text without its byte-order mark. */
 export function readText(path: string): string {
-  return new TextDecoder().decode(readFileSync(path));
+  const bytes = readFileSync(path);
+  if (!isUtf8(bytes)) throw new CommandError(`${path} is not in UTF-8. Save it in that encoding.`);
+  return new TextDecoder().decode(bytes);
 }

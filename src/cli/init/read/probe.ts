@@ -58,9 +58,11 @@ export async function probeTable(
   const [row] = await query<Record<string, unknown>>(`select ${questions.join(", ")} from ${from}`).catch(
     () => [],
   );
-  const columns = table.columns.map(
-    (column, index) => probes[index]?.apply(column, row && Number(row[`p${index}`])) ?? column,
-  );
+  const columns = table.columns.map((column, index) => {
+    // To assume the worst of a key would cost a large table its key.
+    if (!row && table.uniqueKeys[0]?.includes(column.name)) return column;
+    return probes[index]?.apply(column, row && Number(row[`p${index}`])) ?? column;
+  });
   return id && row && Number(row.repeats) === 0 ? keyedBy({ ...table, columns }, id) : { ...table, columns };
 }
 

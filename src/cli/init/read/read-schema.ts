@@ -77,6 +77,11 @@ async function connectAndRead(
   }
   const { createConnection } = load("mysql2/promise") as typeof Mysql;
   const connection = await createConnection({ uri: address, connectTimeout: CONNECT_MILLISECONDS });
-  const query: Query = async (sql) => (await connection.query(sql))[0] as never;
+  // MySQL 8 marks some of its catalog's text as binary.
+  const typeCast: Mysql.TypeCast = (_, next) => {
+    const value = next();
+    return Buffer.isBuffer(value) ? value.toString() : value;
+  };
+  const query: Query = async (sql) => (await connection.query({ sql, typeCast }))[0] as never;
   return readMysql(query).finally(() => connection.end());
 }

@@ -4,11 +4,14 @@ import type { Column, Scalar } from "../schema.js";
 // Any column of SQLite can hold any value, so its declared type is a wish that the values have to bear out.
 // https://www.sqlite.org/datatype3.html
 
-const INTEGERS = ["flag", "int32", "int53", "int64"] as const;
-const NUMBERS = [...INTEGERS, "real"] as const;
+const INTEGERS = ["flag", "small", "int32", "int53", "int64"] as const;
+const NUMBERS = [...INTEGERS, "smallReal", "real"] as const;
 const TEXTS = ["blank", "day", "time", "zeroDate", "json", "letterFlag", "text"] as const;
 
 export type ValueClass = (typeof NUMBERS)[number] | (typeof TEXTS)[number] | "null" | "infinite" | "blob";
+
+/** The Julian day on which the year 1 begins. */
+const FIRST_JULIAN_DAY = 1_721_425.5;
 
 /** The first match wins. */
 const DECLARED: readonly (readonly [RegExp, Scalar])[] = [
@@ -26,12 +29,12 @@ const DECLARED: readonly (readonly [RegExp, Scalar])[] = [
 
 const FITTING: Readonly<Partial<Record<Scalar, readonly ValueClass[]>>> = {
   boolean: ["flag", "letterFlag"],
-  timestamp: ["day", "time", "flag", "int32", "int53", "real"],
+  timestamp: ["day", "time", "flag", "small", "int32", "int53", "smallReal", "real"],
   date: ["day"],
-  json: ["json", "flag", "int32", "int53", "real"],
-  integer: ["flag", "int32"],
+  json: ["json", "flag", "small", "int32", "int53", "smallReal", "real"],
+  integer: ["flag", "small", "int32"],
   bigint: INTEGERS,
-  float: ["flag", "int32", "int53", "real"],
+  float: ["flag", "small", "int32", "int53", "smallReal", "real"],
   decimal: NUMBERS,
   string: TEXTS,
   bytes: ["blob"],
@@ -63,9 +66,10 @@ export function valueClassSql(column: string, declared: string): string {
   };
   const within = (most: number): string => `${column} + 0 between ${-most} and ${most}`;
   return `case typeof(${column})
-    when 'integer' then case when ${column} + 0 in (0, 1) then 'flag' when ${within(2 ** 31 - 1)} then 'int32'
-      when ${within(Number.MAX_SAFE_INTEGER)} then 'int53' else 'int64' end
-    when 'real' then iif(${within(Number.MAX_VALUE)}, 'real', 'infinite')
+    when 'integer' then case when ${column} + 0 in (0, 1) then 'flag' when ${within(99_999_999)} then 'small'
+      when ${within(2 ** 31 - 1)} then 'int32' when ${within(Number.MAX_SAFE_INTEGER)} then 'int53' else 'int64' end
+    when 'real' then case when ${within(FIRST_JULIAN_DAY)} then 'smallReal'
+      when ${within(Number.MAX_VALUE)} then 'real' else 'infinite' end
     when 'text' then iif(${column} = '', 'blank', ${texts[declaredScalar(declared) ?? "string"] ?? "'text'"})
     else typeof(${column}) end`;
 }
@@ -74,22 +78,11 @@ export function sqliteType(
   declared: string,
   found: ReadonlySet<ValueClass>,
 ): Pick<Column, "type" | "held" | "suitsId" | "strays"> {
-  const wish = declaredScalar(declared);
   const all = [...found].filter((each) => each !== "null");
   const proper = all.filter((each) => !STRAYS[each]);
-  const isNumeric = /^(num|dec)/i.test(declared);
-  const isTime = wish === "date" || wish === "timestamp";
-  const candidates: Scalar[] = [
-    ...(wish ? [wish] : []),
-    ...(isTime ? (["timestamp"] as const) : []),
-    // With nothing to go by, a column that may hold any number gets the type that fits any.
-    ...(proper.length === 0
-      ? [isNumeric ? ("decimal" as const) : undefined].filter((each) => each !== undefined)
-      : (["integer", "bigint", isNumeric ? "decimal" : "float", "decimal", "string", "bytes"] as const)),
-  ];
-  const kind =
-    candidates.find((each) => proper.every((value) => FITTING[each]!.includes(value))) ??
-    (all.length > 0 && all.every((value) => value === "blank") ? "string" : undefined);
+  const kind = candidatesFor(declared, all, proper).find((each) =>
+    proper.every((value) => FITTING[each]!.includes(value)),
+  );
   const members = membersFor(all);
   const strays = all.filter(
     (each) => STRAYS[each] && !(kind ? FITTING[kind]! : TEXTS).some((fit) => fit === each),
@@ -101,9 +94,36 @@ export function sqliteType(
   return {
     type: kind ? { kind } : { kind: "mixed", members },
     held: kind ? heldAs(kind, proper) : members.map((member) => heldAs(member, [])).join(" | "),
-    suitsId: holdsIds && !isLooseText && (!isOwnType || (kind === "decimal" && wish === undefined)),
+    suitsId: holdsIds && !isLooseText && (!isOwnType || (kind === "decimal" && !declaredScalar(declared))),
     strays: strays.map((each) => STRAYS[each]).join(" and ") || undefined,
   };
+}
+
+/** The types to try, in order. `proper` is the classes that are not strays. */
+function candidatesFor(
+  declared: string,
+  all: readonly ValueClass[],
+  proper: readonly ValueClass[],
+): Scalar[] {
+  const wish = declaredScalar(declared);
+  const isNumeric = /^(num|dec)/i.test(declared);
+  if (proper.length === 0) {
+    if (wish ?? isNumeric) return [wish ?? "decimal"];
+    return all.length === 0 ? [] : [all.includes("infinite") ? "float" : "string"];
+  }
+  const byValue: Scalar[] = [
+    "integer",
+    "bigint",
+    isNumeric ? "decimal" : "float",
+    "decimal",
+    "string",
+    "bytes",
+  ];
+  if (wish !== "date" && wish !== "timestamp") return wish ? [wish, ...byValue] : byValue;
+  // Small numbers alone, such as 20240310 or a spreadsheet's 45361.375, are neither Unix times nor Julian days.
+  return proper.every((each) => ["flag", "small", "smallReal"].includes(each))
+    ? byValue
+    : [wish, "timestamp", ...byValue];
 }
 
 function membersFor(classes: readonly ValueClass[]): Scalar[] {

@@ -102,7 +102,7 @@ function strayHandler(attributes: readonly Attribute[]): string[] {
       ? `if (field === ${names[0]}) return null;`
       : bracket("if ([", names, "].includes(field)) return null;", 2);
   return [
-    `// The data has ${strays}, for which clients get null.`,
+    `// Clients get null in place of ${strays}.`,
     "onMismatch: ({ field, error }) => {",
     ...indent([test, "throw error;"]),
     "},",
