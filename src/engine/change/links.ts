@@ -6,6 +6,7 @@ import { keepMatching } from "../../sources/evaluate.js";
 import { readKey } from "../../sources/key.js";
 import type { Column, JoinTable, Rows } from "../../sources/source.js";
 import type { Assignment } from "../../sources/writer.js";
+import { stampsOfAll } from "../cache/stamps.js";
 import { EVERYTHING_LOCKED, EVERYTHING_WHOLE } from "../criteria/criteria.js";
 import { associationRule, rowRule } from "../criteria/rules.js";
 import type { Execution } from "../execution.js";
@@ -121,6 +122,8 @@ async function rewriteJoinRows(
       writer.insertAll(added.map(rowFor), context),
     );
   store.outdate(association.targets[0]!, [...removed, ...added]);
+  // The join table may have a serializer of its own.
+  for (const stamp of stampsOfAll(source)) store.outdated.add(stamp);
 }
 
 /** Here the other records hold the foreign key, so their own rule for updates must hold. */
