@@ -52,21 +52,28 @@ async function serve({ config, port, host, watch, quiet }: ServeOptions, termina
     return supervise(args, port, dirname(configPath), terminal);
   }
   const gateway = await loadGateway(configPath);
-  const server = await startServer(gateway, { port, host, log: quiet ? undefined : terminal.print });
+  const explorer = process.env.NODE_ENV !== "production";
+  const server = await startServer(gateway, {
+    port,
+    host,
+    explorer,
+    log: quiet ? undefined : terminal.print,
+  });
   const stopping = stopRequested();
   reportPort(server.port);
-  terminal.print(welcome(gateway, server.origin));
+  terminal.print(welcome(gateway, server.origin, explorer));
   await stopping;
   const cutOff = await server.stop();
   if (cutOff > 0) terminal.warn(`Stopped with ${cutOff} of the requests unanswered.`);
 }
 
-function welcome(gateway: Gateway, origin: string): string {
+function welcome(gateway: Gateway, origin: string, explorer: boolean): string {
   const { options, defaultApi } = gateway[INTERNALS];
   const base = [origin, trimSlashes(options.basePath ?? "")].filter(Boolean).join("/");
   const listed = defaultApi.catalog.resources.find(({ model }) => canList(model));
   return [
     `Serving at ${origin}`,
+    ...(explorer ? [`  Explorer ${base}/`] : []),
     ...(listed ? [`  REST     ${base}/${listed.path}`] : []),
     ...(defaultApi.endpoint?.door.hasSchema ? [`  GraphQL  ${base}/graphql`] : []),
     `  Health   ${origin}${HEALTH_PATH}`,

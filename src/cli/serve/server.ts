@@ -15,6 +15,7 @@ export const GRACE_MILLISECONDS = 10_000;
 export interface ServerOptions {
   readonly port: number;
   readonly host: string;
+  readonly explorer?: boolean;
   /** Gets one line for each request. */
   readonly log?: ((line: string) => void) | undefined;
 }
@@ -28,9 +29,9 @@ export interface RunningServer {
 
 export async function startServer(
   gateway: Gateway,
-  { port, host, log }: ServerOptions,
+  { port, host, explorer, log }: ServerOptions,
 ): Promise<RunningServer> {
-  const handle = nodeHandler(gateway);
+  const handle = nodeHandler(gateway, { explorer });
   const answersHealth = !hasRoute(gateway, HEALTH_PATH);
   const open = new Set<ServerResponse>();
   const server = createServer((request, response) => {

@@ -42,7 +42,7 @@ export function onEdit(listener) {
  */
 export function toSending(draft, base, headers, mediaType) {
   const { operation, variables = "", method = "POST", path = "graphql" } = draft;
-  const url = new URL(`${base}/${path.trim().replace(/^\//, "")}`).href;
+  const url = new URL(`${base}/${path.trim().replace(/^\/|\s*\n\s*/g, "")}`).href;
   const body =
     operation === undefined ? (hasBody(draft) ? draft.body : "") : graphqlBody(operation, variables.trim());
   if (!body) return { method, url, headers };

@@ -16,7 +16,8 @@ async function load() {
       null,
     );
     if (!response.ok) throw new Error(await refusalIn(response));
-    showVersions(await response.json());
+    const outline = await response.json();
+    if (!workbench.isOpen) showVersions(outline);
   } catch (error) {
     showProblem(error);
   }
@@ -59,8 +60,12 @@ find("textarea", "headers").addEventListener("change", () =>
 document.addEventListener("keydown", (event) => {
   if (event.key !== "Enter" || !(event.ctrlKey || event.metaKey) || event.repeat) return;
   event.preventDefault();
+  // What is being typed counts only once its control has been left.
+  if (event.target instanceof HTMLElement) {
+    event.target.blur();
+    event.target.focus();
+  }
   if (!workbench.isOpen) return void load();
-  workbench.showCommand();
   void workbench.run();
 });
 await load();

@@ -2,7 +2,7 @@
 /** @import { Choice } from "./choice.js" */
 
 /**
- * The path and query that ask for a choice under an adapter.
+ * The path and query that ask for a choice under an adapter, one parameter to a line.
  *
  * @param {Choice} choice
  * @param {string} adapter
@@ -20,7 +20,7 @@ export function restDraft(choice, adapter) {
   ];
   // An id that ends in ".json" must not read as the format.
   const record = id === "" ? "" : `/${escaped(id).replace(/\.json$/, "%2Ejson")}`;
-  return `/${entry.path.split("/").map(escaped).join("/")}${record}?${parameters.join("&")}`;
+  return `/${entry.path.split("/").map(escaped).join("/")}${record}\n?${parameters.join("\n&")}`;
 }
 
 /** @param {Choice} choice */

@@ -48,8 +48,17 @@ function callItem({ target, source, keys, statements, start, milliseconds, hasFa
       element("span", { className: "timeline", title: `Began at ${time(start)}` }, span),
       element("span", { className: "note" }, time(milliseconds)),
     ),
-    ...statements.map((statement) => element("code", {}, statement)),
+    ...statements.map(statementView),
   );
+}
+
+/**
+ * A statement takes one line until it is opened, so that all the calls are in sight together.
+ *
+ * @param {string} statement
+ */
+function statementView(statement) {
+  return element("details", {}, element("summary", {}, element("code", {}, statement)));
 }
 
 /** @param {number} milliseconds */

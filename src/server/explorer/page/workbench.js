@@ -94,23 +94,24 @@ export class Workbench {
   /** @param {Draft} change */
   edit(change) {
     Object.assign(this.#format, { draft: { ...this.#format.draft, ...change }, isEdited: true });
-    this.showCommand();
+    this.#showCommand();
   }
 
   /** Shows the chosen tab, and runs its request if that is known to be a read. */
   refresh() {
     const { draft, isEdited, obstacle, result } = this.#format;
     showDraft(draft);
-    this.showCommand();
+    this.#showCommand();
     if (!isEdited && !obstacle) return void this.run();
     this.#begin(false);
     if (result) showResult(result);
-    else showNoResult(isEdited || !obstacle ? "Not run yet" : obstacle);
+    else showNoResult(isEdited || !obstacle ? "Press Run" : obstacle);
   }
 
   async run() {
     const format = this.#format;
     const signal = (format.awaited = this.#begin(true));
+    format.result = undefined;
     try {
       // A write must not be broken off just because its tab is left.
       const result = await send(this.#sending(), format.isEdited ? null : signal);
@@ -126,7 +127,7 @@ export class Workbench {
     }
   }
 
-  showCommand() {
+  #showCommand() {
     find("span", "copied").textContent = "";
     try {
       find("pre", "curl").textContent = asCurl(this.#sending());

@@ -1,0 +1,118 @@
+import express from "express";
+import { createGateway, type Gateway, memory, query, serializer, t } from "serigraph";
+import { nodeHandler } from "serigraph/node";
+import { describe, expect, it } from "vitest";
+import { createBlog } from "../../examples/blog/blog.js";
+import { listen, NDJSON } from "../http/sockets.js";
+import { declareStudio } from "./studio.js";
+
+const BROWSER = { accept: "text/html,application/xhtml+xml,*/*;q=0.8" };
+const TRACED = { "serigraph-trace": "1" };
+
+const serve = (gateway: Gateway<any>) => listen(nodeHandler(gateway, { explorer: true }));
+
+describe("without the explorer", () => {
+  it("there is no page, no outline, no GraphiQL and no trace", async () => {
+    const client = await listen(nodeHandler(createBlog().gateway));
+    for (const path of ["/", "/?explorer=outline", "/?explorer=main.js"])
+      expect((await client.get(path, BROWSER)).status).toBe(404);
+    expect((await client.get("/graphql", BROWSER)).headers["content-type"]).toMatch(/json/);
+    expect(await client.read("/tags/1?include=", TRACED)).toEqual({ id: 1, name: "basics" });
+  });
+});
+
+describe("the explorer's routes", () => {
+  it("serve the page under a policy that allows no other host and nothing inline", async () => {
+    const client = await serve(declareStudio().gateway());
+    const { status, headers } = await client.get("/", BROWSER);
+    expect([status, headers["content-type"]]).toEqual([200, "text/html; charset=utf-8"]);
+    expect(headers["content-security-policy"]).toContain("default-src 'none'");
+    expect(new Set(String(headers["content-security-policy"]).match(/(?<=[^;] )[^; ]+/g))).toEqual(
+      new Set(["'none'", "'self'", "'script'"]),
+    );
+    expect((await client.get("/", { ...BROWSER, "if-none-match": headers.etag! })).status).toBe(304);
+  });
+
+  it.each(["../explorer.js", "tsconfig.json", "missing.js", "", "constructor"])(
+    "have no file %j",
+    async (name) => {
+      const client = await serve(declareStudio().gateway());
+      expect((await client.get(`/?explorer=${name}`)).status).toBe(404);
+    },
+  );
+
+  it("take no path from a resource, and none from clients that want JSON", async () => {
+    const { Ink } = declareStudio();
+    const paths = ["explorer", "index.html", "main.js", "graphql/inks"];
+    const resources = paths.map((path, index) => ({ serializer: Ink, path, graphql: index === 0 }));
+    const client = await serve(createGateway({ resources }));
+    for (const path of paths) expect(await client.read(`/${path}`, BROWSER)).toEqual([{ id: 1, title: 485 }]);
+    expect((await client.get("/", { accept: "application/json" })).status).toBe(404);
+    expect(await client.read("/graphql?query={inks{id}}")).toEqual({ data: { inks: [{ id: "1" }] } });
+  });
+
+  it("leave what is outside the base path, or unrouted, to the framework", async () => {
+    const app = express()
+      .use(nodeHandler(declareStudio().gateway({ basePath: "/api" }), { explorer: true }))
+      .use((_, response) => void response.json("own"));
+    const client = await listen(app);
+    for (const path of ["/", "/graphql", "/api/other"]) expect(await client.read(path, BROWSER)).toBe("own");
+    expect(await client.read("/api/other", TRACED)).toBe("own");
+  });
+
+  it("give no GraphiQL where there is no GraphQL", async () => {
+    const client = await serve(declareStudio().gateway({ graphql: false }));
+    expect((await client.get("/graphql", BROWSER)).status).toBe(404);
+  });
+});
+
+describe("a trace", () => {
+  it("holds the very response, and the statements without their values", async () => {
+    const client = await serve(createBlog().gateway);
+    const path = "/users?filter[name][contains]=Inkwell&include=posts&fields[posts]=title";
+    const { status, body, calls } = await client.read(path, TRACED);
+    expect([status, body]).toEqual([200, (await client.get(path)).bytes.toString()]);
+    expect(calls).toMatchObject([
+      { target: "User", source: "users", keys: 0, statements: [expect.not.stringContaining("nkwell")] },
+      { target: "User.posts", source: "posts", keys: 1, statements: [expect.stringMatching(/^select /)] },
+    ]);
+  });
+
+  it("is neither cached nor readable from other origins", async () => {
+    const client = await serve(
+      declareStudio().gateway({ cors: { origins: "*" }, cacheControl: "max-age=60" }),
+    );
+    const { headers } = await client.get("/inks", { ...TRACED, origin: "https://app.example.com" });
+    expect([headers["cache-control"], headers["access-control-allow-origin"]]).toEqual([
+      "no-store",
+      undefined,
+    ]);
+  });
+
+  it("says that a call failed, and keeps the cause for the log", async () => {
+    const { Ink } = declareStudio();
+    const logged: unknown[] = [];
+    const error = new Error("secret");
+    const broken = query({ returns: Ink, resolve: () => Promise.reject(error) });
+    const client = await serve(
+      createGateway({ queries: { broken }, onError: (event) => logged.push(event.error) }),
+    );
+    const reply = await client.get("/broken", TRACED);
+    expect(reply.json).toMatchObject({ status: 500, calls: [{ target: "broken", hasFailed: true }] });
+    expect(reply.bytes.toString()).not.toContain("secret");
+    expect(logged).toEqual([error]);
+  });
+
+  it("stops at the first 2 MiB of a body or an export", async () => {
+    const records = Array.from({ length: 30 }, (_, id) => ({ id, text: "x".repeat(100_000) }));
+    const Note = serializer("Note", {
+      source: memory(records),
+      fields: () => ({ id: t.id, text: t.string }),
+    });
+    const client = await serve(createGateway({ resources: [{ serializer: Note, export: true }] }));
+    for (const headers of [TRACED, { ...TRACED, ...NDJSON }]) {
+      const { body, isCut } = await client.read("/notes", headers);
+      expect([body.length, isCut]).toEqual([2 ** 21, true]);
+    }
+  });
+});
