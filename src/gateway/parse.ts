@@ -16,6 +16,8 @@ export interface ParseOptions<Action extends InputAction = InputAction> extends 
 > {
   /** A create must have its required fields and gets its defaults, and an update has only what was sent. `"create"` unless given. */
   readonly action?: Action;
+  /** The record that an update is for. A body that names another is refused. */
+  readonly id?: string | number | bigint;
 }
 
 /** Checks a body as a write would, short of anything that needs the stored record. */
@@ -33,7 +35,7 @@ export async function parseInput(
     typeof body === "string" || body instanceof Uint8Array ? parseBody(body) : body,
     runtime.limits,
   );
-  const { submission } = readBody(model, prepared, document, action);
+  const submission = readBody(model, prepared, document, action, options.id?.toString());
   const execution = new Execution(runtime, { ...caller, options: prepared.options.options as unknown });
   const { entries, faults } = await execution.guard(() => readInput(execution, submission, action));
   throwIfFaulty(faults);

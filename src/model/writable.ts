@@ -62,6 +62,8 @@ export function checkWrites(model: Model, problems: Problems): void {
   if (writes !== undefined && !isObject(writes))
     problems.add(place, "`writes` must name its operations.", "Write `writes: { create: true }`.");
   else problems.checkOptions(place, writes ?? {}, WRITES_OPTIONS);
+  if (!["string", "undefined"].includes(typeof writes?.versionColumn))
+    problems.add(place, "`versionColumn` must name a column.", 'Write `versionColumn: "lock_version"`.');
   for (const action of WRITE_ACTIONS.filter((each) => offers(model, each))) {
     if (writes![action] !== true) checkFunctions(place, writes!, [action], problems);
     const writer = model.source?.writer;

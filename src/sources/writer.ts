@@ -25,6 +25,8 @@ export interface Insertion {
   readonly key: readonly Column[];
   /** Every column that the serializer declares, given or not. */
   readonly columns: readonly Column[];
+  /** Those of them that an attribute shows, and that cannot be null. */
+  readonly required: readonly Column[];
 }
 
 /** How a source changes its records. The engine has checked and authorized whatever arrives here. */

@@ -28,8 +28,30 @@ export function asDocument(body: unknown, { nesting }: Limits): Members {
   return body;
 }
 
-/** Reads a document in the shape in which `prepared` would show the record. Your own adapters take that of `attributes`. */
-export function readBody(model: Model, prepared: Prepared, document: Members, action: InputAction): Body {
+/**
+ * Reads a document in the shape in which `prepared` would show the record. Your own adapters take that of
+ * `attributes`. An update's body may name no other record than `id`.
+ */
+export function readBody(
+  model: Model,
+  prepared: Prepared,
+  document: Members,
+  action: InputAction,
+  id: string | undefined,
+): Submission {
+  const { submission, target } = readRecord(model, prepared, document, action);
+  if (action === "update" && id !== undefined && target && (target.isLocal || target.id !== id)) {
+    const message = `The body has the ${target.path.at(-1)} ${quote(target.id)}, but is sent for the id ${quote(id)}.`;
+    submission.faults.push(invalid(target.path, message, "CONFLICT", 409));
+  }
+  for (const { field, value } of submission.entries) {
+    const local = field.kind === "association" && (value as Reference[]).find(({ isLocal }) => isLocal);
+    if (local) submission.faults.push(malformed(local.path, "Only an atomic operation can refer to a lid."));
+  }
+  return submission;
+}
+
+function readRecord(model: Model, prepared: Prepared, document: Members, action: InputAction): Body {
   const { layout, selector } = prepared.compiled;
   if (layout.mediaType === JSON_API) {
     if (document.data === undefined) throw new InputError([malformed([], "The document must have data.")]);

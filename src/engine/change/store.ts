@@ -1,4 +1,5 @@
-import type { Model } from "../../model/model.js";
+import { attributesOf, type Model } from "../../model/model.js";
+import { ownColumns } from "../../model/writable.js";
 import type { Awaitable } from "../../sources/context.js";
 import { readKey } from "../../sources/key.js";
 import type { Rows, Source, SourceContext } from "../../sources/source.js";
@@ -25,6 +26,9 @@ export class Store {
       values: [...values, ...raisedVersion(model, undefined)],
       key: model.key,
       columns: model.columns,
+      required: attributesOf(model)
+        .filter(({ type }) => !type.definition.nullable)
+        .flatMap(ownColumns),
     };
     const parts = await this.write(model.source!, `create ${model.name}`, 0, (writer, context) =>
       writer.insert(insertion, context),

@@ -26,7 +26,10 @@ export function resourceMutations(definitions: Definitions, resource: Resource):
 }
 
 function inputArgument(definitions: Definitions, model: Model, action: InputAction): string[] {
-  const fields = inputFields(model, action);
+  // A field that holds records has no input type, and start-up is about to say so.
+  const fields = inputFields(model, action).filter(
+    (field) => field.kind !== "attribute" || field.nested.size === 0,
+  );
   if (fields.length === 0) return [];
   const name = `${upperFirst(action)}${typeNameOf(model)}Input`;
   const place = { serializer: model.name };

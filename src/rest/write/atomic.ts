@@ -6,7 +6,13 @@ import { applyChanges } from "../../engine/change/apply.js";
 import { Execution } from "../../engine/execution.js";
 import type { Runtime } from "../../engine/runtime.js";
 import { RequestError } from "../../errors/errors.js";
-import { InputError, type InputFault, malformed, throwIfFaulty } from "../../errors/input-error.js";
+import {
+  InputError,
+  type InputFault,
+  malformed,
+  MOST_FAULTS,
+  throwIfFaulty,
+} from "../../errors/input-error.js";
 import { readJsonBody } from "../../http/body.js";
 import { type MediaType, parseAccept, parseMediaType } from "../../http/media-type.js";
 import type { Exchange, HttpResponse } from "../../http/message.js";
@@ -99,6 +105,7 @@ export class AtomicRoute {
     };
     const faults: InputFault[] = [];
     const operations = given.flatMap((operation, index) => {
+      if (faults.length >= MOST_FAULTS) return [];
       try {
         return readOperation(operation, [OPERATIONS, index], directory);
       } catch (error) {
@@ -134,6 +141,7 @@ export class AtomicRoute {
       prepared,
       { data: record, routes },
     );
+    execution.show(0, writer.position);
     return { data: (JSON.parse(fromUtf8(this.runtime.writers.keep(writer))) as Members).data };
   }
 }

@@ -6,9 +6,8 @@ import type { Layout } from "../../adapters/layout.js";
 import type { Change } from "../../engine/change/change.js";
 import { type Entry, Submission } from "../../engine/change/submission.js";
 import type { Limits } from "../../engine/limits.js";
-import { quote } from "../../errors/describe.js";
 import { RequestError } from "../../errors/errors.js";
-import { type InputPath, invalid } from "../../errors/input-error.js";
+import type { InputPath } from "../../errors/input-error.js";
 import { readJsonBody } from "../../http/body.js";
 import { parseMediaType } from "../../http/media-type.js";
 import type { HttpRequest } from "../../http/message.js";
@@ -53,17 +52,7 @@ export async function readChange(
     return { action: "update", model, target, versions, submission };
   }
   const action = target ? "update" : "create";
-  const { submission, target: named } = readBody(model, prepared, document, action);
-  if (target && named && (named.isLocal || named.id !== target.id)) {
-    submission.faults.push(
-      invalid(
-        named.path,
-        `The body has the ${named.path.at(-1)} ${quote(named.id)}, and the URL the id ${quote(target.id)}.`,
-        "CONFLICT",
-        409,
-      ),
-    );
-  }
+  const submission = readBody(model, prepared, document, action, target?.id);
   return { action, model, target, versions, submission };
 }
 

@@ -44,16 +44,14 @@ export class MemoryWriter implements SourceWriter {
     return result;
   }
 
-  async insert({ values, key, columns }: Insertion, context: SourceContext): Promise<unknown[]> {
+  async insert({ values, key, columns, required }: Insertion, context: SourceContext): Promise<unknown[]> {
     const existing = this.seenBy(context);
     const record = {
       ...Object.fromEntries(columns.map(({ name }) => [name, null])),
       ...valuesByColumn(values),
     };
     if (key.length === 1) record[key[0]!.name] ??= this.#nextKey(key[0]!, existing);
-    const missing = columns.filter(
-      (column) => record[column.name] === null && (key.includes(column) || isRequired(column)),
-    );
+    const missing = [...key, ...required].filter(({ name }) => record[name] === null);
     if (missing.length > 0) throw new Violation("notNull", namesOf(missing));
     if (existing.some(matcher({ columns: key, keys: [readKey(key, record)] })))
       throw new Violation("unique", namesOf(key));
@@ -121,11 +119,6 @@ function matcher({ columns, keys }: KeyMatch): (record: object) => boolean {
 
 function isInteger(key: unknown): key is number | bigint | string {
   return typeof key === "bigint" || Number.isInteger(key) || (typeof key === "string" && /^\d+$/.test(key));
-}
-
-/** A foreign key is typed as an id whether or not it may be null. */
-function isRequired({ type }: Column): boolean {
-  return type !== undefined && !type.definition.nullable && kindOfType(type) !== "id";
 }
 
 function namesOf(columns: readonly Column[]): string[] {
