@@ -28,7 +28,7 @@ const SCHEMA = `
     last_seen_at text not null
   );
   create table posts (
-    id integer primary key,
+    id integer primary key autoincrement,
     author_id integer not null references users,
     title text not null,
     body text not null,
@@ -36,15 +36,15 @@ const SCHEMA = `
     published_at text
   );
   create table comments (
-    id integer primary key,
-    post_id integer not null references posts,
+    id integer primary key autoincrement,
+    post_id integer not null references posts on delete cascade,
     author_id integer not null references users,
     body text not null,
     created_at text not null
   );
   create table tags (id integer primary key, name text not null unique);
   create table post_tags (
-    post_id integer not null references posts,
+    post_id integer not null references posts on delete cascade,
     tag_id integer not null references tags,
     primary key (post_id, tag_id)
   );

@@ -25,3 +25,13 @@ export function findTrending(db: Database, days: number) {
     .limit(5)
     .execute();
 }
+
+/** A post that is published already keeps its date. */
+export async function publish(db: Database, id: number): Promise<void> {
+  await db
+    .updateTable("posts")
+    .set({ published: 1, published_at: new Date().toISOString() })
+    .where("id", "=", id)
+    .where("published", "=", 0)
+    .execute();
+}

@@ -1,9 +1,20 @@
-import { serializer, t } from "serigraph";
+import { type Context, type Scope, serializer, t } from "serigraph";
 import { table } from "serigraph/sql";
 import type { Database } from "./database.js";
 import { countComments } from "./queries.js";
 
-/** What the blog's records show, and to whom. GraphQL and every REST adapter are served from this. */
+export const isSignedIn = ({ scope }: Context) => scope.userId !== undefined;
+
+export const isAuthorOrAdmin = ({ scope, record }: { scope: Scope; record: { author_id: number } }) =>
+  scope.admin || scope.userId === record.author_id;
+
+const byWhoeverCreates = { on: ["create"], set: ({ scope }: Context) => scope.userId } as const;
+
+const notBlank = (name: string) => ({
+  validate: (text: string) => (text.trim() === "" ? `${name} cannot be blank.` : undefined),
+});
+
+/** What the blog's records show and take, and from whom. GraphQL and every REST adapter are served from this. */
 export function declareSerializers(db: Database) {
   const postTags = table(db, "post_tags", { key: ["post_id", "tag_id"] });
 
@@ -17,17 +28,24 @@ export function declareSerializers(db: Database) {
         ? published
         : { or: [published, { author_id: { eq: scope.userId } }] };
     },
+    writes: { create: isSignedIn, update: isAuthorOrAdmin, delete: isAuthorOrAdmin },
     fields: (f) => ({
       id: t.id,
-      title: f.attribute(t.string, { filter: true, sort: true }),
-      body: t.string,
+      title: f.attribute(t.string, { filter: true, sort: true, write: notBlank("A title") }),
+      body: f.attribute(t.string, { write: true }),
       excerpt: f.attribute(t.string, { from: (post) => post.body.split(/(?<=\.) /)[0]!, needs: ["body"] }),
-      published: f.attribute(t.boolean, { filter: true }),
+      // A post begins as a draft, and the mutation publishPost publishes it.
+      published: f.attribute(t.boolean, { filter: true, write: { on: ["create"], set: () => false } }),
       publishedAt: f.attribute(t.optional(t.timestamp), { from: "published_at", filter: true, sort: true }),
       commentCount: f.attribute(t.integer, { key: "id", load: (ids) => countComments(db, ids), default: 0 }),
-      author: f.belongsTo(() => User, { foreignKey: "author_id" }),
+      author: f.belongsTo(() => User, { foreignKey: "author_id", write: byWhoeverCreates }),
       comments: f.hasMany(() => Comment, { foreignKey: "post_id", order: { created_at: "asc" } }),
-      tags: f.hasMany(() => Tag, { through: postTags, foreignKey: "post_id", otherKey: "tag_id" }),
+      tags: f.hasMany(() => Tag, {
+        through: postTags,
+        foreignKey: "post_id",
+        otherKey: "tag_id",
+        write: true,
+      }),
     }),
   });
 
@@ -49,12 +67,29 @@ export function declareSerializers(db: Database) {
 
   const Comment = serializer("Comment", {
     source: table(db, "comments"),
+    writes: { create: isSignedIn, update: isAuthorOrAdmin, delete: isAuthorOrAdmin },
     fields: (f) => ({
       id: t.id,
-      body: f.attribute(t.string, { filter: true }),
-      createdAt: f.attribute(t.timestamp, { from: "created_at", filter: true, sort: true }),
-      author: f.belongsTo(() => User, { foreignKey: "author_id" }),
-      post: f.belongsTo(() => Post, { foreignKey: "post_id" }),
+      body: f.attribute(t.string, { filter: true, write: notBlank("A comment") }),
+      createdAt: f.attribute(t.timestamp, {
+        from: "created_at",
+        filter: true,
+        sort: true,
+        write: { on: ["create"], set: () => new Date() },
+      }),
+      author: f.belongsTo(() => User, { foreignKey: "author_id", write: byWhoeverCreates }),
+      post: f.belongsTo(() => Post, {
+        foreignKey: "post_id",
+        write: {
+          on: ["create"],
+          required: true,
+          // Everyone sees comments, so one on a draft would give the draft away.
+          validate: async (id, { find }): Promise<string | undefined> => {
+            const post = await find(Post, id);
+            return post && !post.published ? "A draft takes no comments." : undefined;
+          },
+        },
+      }),
     }),
   });
 

@@ -1,6 +1,9 @@
 /** Requests to paste into a shell. `-g` stops curl from reading brackets as ranges. */
 export function tour(origin: string): string {
   const query = "{ posts(limit: 2) { title commentCount author { name } tags { name } } }";
+  const asBen = "-H 'Authorization: Bearer demo-ben' -H 'Content-Type: application/json'";
+  const draft = { title: "Cleaning up", body: "Do it before the ink dries.", tags: [1, 3] };
+  const mutation = "mutation { publishPost(id: 11) { title published } }";
   return `
 GraphQL
   curl '${origin}/graphql' -H 'Content-Type: application/json' -d '${JSON.stringify({ query })}'
@@ -25,5 +28,11 @@ Signed in, Ben sees his draft and his email address
 
 Every post, streamed a line at a time
   curl '${origin}/posts?include=tags' -H 'Accept: application/x-ndjson'
+
+Ben writes a draft
+  curl '${origin}/posts?include=author,tags' ${asBen} -d '${JSON.stringify(draft)}'
+
+And publishes it, with a mutation of your own
+  curl '${origin}/graphql' ${asBen} -d '${JSON.stringify({ query: mutation })}'
 `;
 }

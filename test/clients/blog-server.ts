@@ -9,5 +9,5 @@ export async function serveBlog() {
   const { gateway, db } = createBlog({ log: (event) => void statements.push(event.query.sql) });
   onTestFinished(() => db.destroy());
   const { origin } = await listen(nodeHandler(gateway));
-  return { origin, statements };
+  return { origin, statements, db };
 }

@@ -4,8 +4,8 @@ import { ids } from "../http/sockets.js";
 import { serveBlog } from "./blog-server.js";
 
 async function connect(headers?: object) {
-  const { origin, statements } = await serveBlog();
-  return { api: new Kitsu({ baseURL: origin, headers, axiosOptions: { proxy: false } }), statements };
+  const { origin, statements, db } = await serveBlog();
+  return { api: new Kitsu({ baseURL: origin, headers, axiosOptions: { proxy: false } }), statements, db };
 }
 
 describe("kitsu reading the blog", () => {
@@ -75,6 +75,32 @@ describe("kitsu reading the blog", () => {
     const { api } = await connect();
     await expect(api.get("posts/9")).rejects.toMatchObject({
       errors: [{ status: "404", code: "NOT_FOUND" }],
+    });
+  });
+});
+
+describe("kitsu writing to the blog", () => {
+  const asBen = { Authorization: "Bearer demo-ben" };
+  const tags = (...given: string[]) => ({ data: given.map((id) => ({ type: "tags", id })) });
+
+  it("creates, updates and deletes a post", async () => {
+    const { api, db } = await connect(asBen);
+    const stored = () => db.selectFrom("posts").select(["title", "author_id"]).where("id", "=", 11).execute();
+    const created = await api.create("posts", { title: "Drying racks", body: "Build one.", tags: tags("1") });
+    expect(created.data).toMatchObject({ id: "11", published: false, tags: tags("1") });
+    const updated = await api.update("posts", { id: "11", title: "Drying lines", tags: tags("2", "4") });
+    expect(updated.data).toMatchObject({ body: "Build one.", tags: tags("2", "4") });
+    expect(await stored()).toEqual([{ title: "Drying lines", author_id: 2 }]);
+    await api.remove("posts", "11");
+    expect(await stored()).toEqual([]);
+  });
+
+  it("gets error objects that point at the field", async () => {
+    const { api } = await connect(asBen);
+    await expect(api.create("posts", { title: " ", body: "" })).rejects.toMatchObject({
+      errors: [
+        { status: "422", detail: "A title cannot be blank.", source: { pointer: "/data/attributes/title" } },
+      ],
     });
   });
 });

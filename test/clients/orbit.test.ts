@@ -1,5 +1,5 @@
-import { JSONAPISerializers, JSONAPISource } from "@orbit/jsonapi";
-import { type InitializedRecord, RecordSchema } from "@orbit/records";
+import { JSONAPISerializers, JSONAPISource, type JSONAPISourceSettings } from "@orbit/jsonapi";
+import { type InitializedRecord, RecordKeyMap, RecordSchema } from "@orbit/records";
 import { describe, expect, it } from "vitest";
 import { ids } from "../http/sockets.js";
 import { serveBlog } from "./blog-server.js";
@@ -26,11 +26,12 @@ const INFLECTORS: Record<string, string[]> = {
   [JSONAPISerializers.ResourceField]: ["dasherize"],
 };
 
-async function connect() {
-  const { origin, statements } = await serveBlog();
+async function connect(settings?: Partial<JSONAPISourceSettings>) {
+  const { origin, statements, db } = await serveBlog();
   const remote = new JSONAPISource({
     schema,
     host: origin,
+    ...settings,
     serializerSettingsFor: (type) =>
       INFLECTORS[type] && { serializationOptions: { inflectors: INFLECTORS[type] } },
   });
@@ -40,7 +41,7 @@ async function connect() {
     for (const { op, record } of [operations].flat())
       if (op === "updateRecord") stored.set(`${record.type} ${record.id}`, record);
   });
-  return { remote, stored, statements };
+  return { remote, stored, statements, db };
 }
 
 describe("Orbit reading the blog", () => {
@@ -118,5 +119,53 @@ describe("Orbit reading the blog", () => {
     await expect(remote.query((q) => q.findRecords("post").sort("commentCount"))).rejects.toMatchObject({
       data: { errors: [{ status: "400", source: { parameter: "sort" } }] },
     });
+  });
+});
+
+describe("Orbit writing to the blog", () => {
+  // The blog gives records their ids, which Orbit keeps as keys beside ids of its own.
+  const models = Object.fromEntries(
+    Object.entries(schema.models).map(([name, model]) => [name, { ...model, keys: { remoteId: {} } }]),
+  );
+
+  async function connectAsBen() {
+    const keyMap = new RecordKeyMap();
+    const defaultFetchSettings = { headers: { Authorization: "Bearer demo-ben" } };
+    const known = (type: string, remoteId: string) => {
+      keyMap.pushRecord({ type, id: `${type} ${remoteId}`, keys: { remoteId } });
+      return { type, id: `${type} ${remoteId}` };
+    };
+    return {
+      ...(await connect({ schema: new RecordSchema({ models }), keyMap, defaultFetchSettings })),
+      known,
+    };
+  }
+
+  it("creates, updates and deletes a comment", async () => {
+    const { remote, db, known } = await connectAsBen();
+    const comment = { type: "comment", id: "local" };
+    const stored = () =>
+      db.selectFrom("comments").select(["body", "author_id"]).where("post_id", "=", 4).execute();
+    const relationships = { post: { data: known("post", "4") } };
+    await remote.update((t) => t.addRecord({ ...comment, attributes: { body: "Fine." }, relationships }));
+    expect(await stored()).toEqual([{ body: "Fine.", author_id: 2 }]);
+    await remote.update((t) => t.replaceAttribute(comment, "body", "Very fine."));
+    expect(await stored()).toEqual([{ body: "Very fine.", author_id: 2 }]);
+    await remote.update((t) => t.removeRecord(comment));
+    expect(await stored()).toEqual([]);
+  });
+
+  it("adds, removes and replaces a post's tags", async () => {
+    const { remote, db, known } = await connectAsBen();
+    const post = known("post", "2");
+    const stored = async () =>
+      (await db.selectFrom("post_tags").select("tag_id").where("post_id", "=", 2).execute()).map(
+        (row) => row.tag_id,
+      );
+    await remote.update((t) => t.addToRelatedRecords(post, "tags", known("tag", "4")));
+    await remote.update((t) => t.removeFromRelatedRecords(post, "tags", known("tag", "1")));
+    expect(await stored()).toEqual([3, 4]);
+    await remote.update((t) => t.replaceRelatedRecords(post, "tags", [known("tag", "6")]));
+    expect(await stored()).toEqual([6]);
   });
 });

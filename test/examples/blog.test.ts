@@ -112,6 +112,17 @@ describe("npm start", () => {
     const lines = (await paste("Every post, streamed a line at a time")).trimEnd().split("\n");
     expect(ids(lines.map((line) => JSON.parse(line)))).toEqual([1, 2, 3, 4, 5, 6, 7, 8]);
   });
+
+  it("prints requests that write a post and publish it", async () => {
+    expect(await pasteForJson("Ben writes a draft")).toMatchObject({
+      id: 11,
+      published: false,
+      author: { id: 2 },
+    });
+    expect(await pasteForJson("And publishes it, with a mutation of your own")).toEqual({
+      data: { publishPost: { title: "Cleaning up", published: true } },
+    });
+  });
 });
 
 describe("the blog", () => {
