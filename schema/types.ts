@@ -16,6 +16,23 @@ export interface Comment {
   post?: Post | null;
 }
 
+export interface CommentCreateInput {
+  body: string;
+  post: string | number;
+}
+
+export interface CommentCreateResource {
+  type: "comments";
+  attributes: {
+    body: string;
+  };
+  relationships: {
+    post: {
+      data: PostIdentifier;
+    };
+  };
+}
+
 export interface CommentEmbed {
   id: string | number;
   body: string;
@@ -101,6 +118,18 @@ export interface CommentResource {
   };
 }
 
+export interface CommentUpdateInput {
+  body?: string;
+}
+
+export interface CommentUpdateResource {
+  id: string;
+  type: "comments";
+  attributes?: {
+    body?: string;
+  };
+}
+
 export interface JsonApiErrors {
   errors: {
     status: string;
@@ -130,6 +159,25 @@ export interface Post {
   author?: User | null;
   comments?: Comment[];
   tags?: Tag[];
+}
+
+export interface PostCreateInput {
+  title: string;
+  body: string;
+  tags?: (string | number)[];
+}
+
+export interface PostCreateResource {
+  type: "posts";
+  attributes: {
+    title: string;
+    body: string;
+  };
+  relationships?: {
+    tags?: {
+      data: TagIdentifier[];
+    };
+  };
 }
 
 export interface PostEmbed {
@@ -264,6 +312,26 @@ export interface PostSideLoads {
   comments?: CommentEmbed[];
   tags?: TagEmbed[];
   posts?: PostEmbed[];
+}
+
+export interface PostUpdateInput {
+  title?: string;
+  body?: string;
+  tags?: (string | number)[];
+}
+
+export interface PostUpdateResource {
+  id: string;
+  type: "posts";
+  attributes?: {
+    title?: string;
+    body?: string;
+  };
+  relationships?: {
+    tags?: {
+      data: TagIdentifier[];
+    };
+  };
 }
 
 export interface ProblemDetails {
@@ -499,6 +567,95 @@ export interface UserResource {
   };
 }
 
+/** The body that each route takes, by adapter. */
+export interface Requests {
+  "POST /posts": {
+    attributes: PostCreateInput;
+    json: {
+      post: PostCreateInput;
+    };
+    embed: {
+      post: PostCreateInput;
+    };
+    json_api: {
+      data: PostCreateResource;
+    };
+  };
+  "PATCH /posts/{id}": {
+    attributes: PostUpdateInput;
+    json: {
+      post: PostUpdateInput;
+    };
+    embed: {
+      post: PostUpdateInput;
+    };
+    json_api: {
+      data: PostUpdateResource;
+    };
+  };
+  "PATCH /posts/{id}/relationships/tags": {
+    json_api: {
+      data: TagIdentifier[];
+    };
+  };
+  "POST /posts/{id}/relationships/tags": {
+    json_api: {
+      data: TagIdentifier[];
+    };
+  };
+  "DELETE /posts/{id}/relationships/tags": {
+    json_api: {
+      data: TagIdentifier[];
+    };
+  };
+  "POST /comments": {
+    attributes: CommentCreateInput;
+    json: {
+      comment: CommentCreateInput;
+    };
+    embed: {
+      comment: CommentCreateInput;
+    };
+    json_api: {
+      data: CommentCreateResource;
+    };
+  };
+  "PATCH /comments/{id}": {
+    attributes: CommentUpdateInput;
+    json: {
+      comment: CommentUpdateInput;
+    };
+    embed: {
+      comment: CommentUpdateInput;
+    };
+    json_api: {
+      data: CommentUpdateResource;
+    };
+  };
+  /** Publishes a draft. Only its author and the admin may. */
+  "POST /publish-post": {
+    "application/json": {
+      id: string | number;
+    };
+  };
+  "POST /operations": {
+    json_api: {
+      "atomic:operations": {
+        op: "add" | "update" | "remove";
+        ref?: {
+          type: string;
+          id?: string;
+          lid?: string;
+          relationship?: string;
+        };
+        href?: string;
+        /** What the record's or the relationship's own route takes as `data`. A `lid` may stand for an id. */
+        data?: { [key: string]: unknown } | { [key: string]: unknown }[] | null;
+      }[];
+    };
+  };
+}
+
 /** The body of each route's successful response, by adapter. */
 export interface Responses {
   "GET /posts": {
@@ -508,7 +665,19 @@ export interface Responses {
     json_api: PostListJsonApiDocument;
     ndjson: Post;
   };
+  "POST /posts": {
+    attributes: Post;
+    json: PostJsonDocument;
+    embed: PostEmbedDocument;
+    json_api: PostJsonApiDocument;
+  };
   "GET /posts/{id}": {
+    attributes: Post;
+    json: PostJsonDocument;
+    embed: PostEmbedDocument;
+    json_api: PostJsonApiDocument;
+  };
+  "PATCH /posts/{id}": {
     attributes: Post;
     json: PostJsonDocument;
     embed: PostEmbedDocument;
@@ -568,7 +737,19 @@ export interface Responses {
     embed: CommentListEmbedDocument;
     json_api: CommentListJsonApiDocument;
   };
+  "POST /comments": {
+    attributes: Comment;
+    json: CommentJsonDocument;
+    embed: CommentEmbedDocument;
+    json_api: CommentJsonApiDocument;
+  };
   "GET /comments/{id}": {
+    attributes: Comment;
+    json: CommentJsonDocument;
+    embed: CommentEmbedDocument;
+    json_api: CommentJsonApiDocument;
+  };
+  "PATCH /comments/{id}": {
     attributes: Comment;
     json: CommentJsonDocument;
     embed: CommentEmbedDocument;
@@ -619,5 +800,19 @@ export interface Responses {
     json: PostListJsonDocument;
     embed: PostListEmbedDocument;
     json_api: PostListJsonApiDocument;
+  };
+  /** Publishes a draft. Only its author and the admin may. */
+  "POST /publish-post": {
+    attributes: Post | null;
+    json: PostOrNullJsonDocument;
+    embed: PostOrNullEmbedDocument;
+    json_api: PostOrNullJsonApiDocument;
+  };
+  "POST /operations": {
+    json_api: {
+      "atomic:results": {
+        data?: { [key: string]: unknown };
+      }[];
+    };
   };
 }
