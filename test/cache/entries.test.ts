@@ -144,7 +144,7 @@ describeEachStore("what is cached", (newStore) => {
     });
     const { gateway } = open({ cacheStore: newStore() });
     const html = async (id: number | null, body: string, time: number) =>
-      (await gateway.serialize(Post, { id, body, updatedAt: new Date(time) })).html;
+      ((await gateway.serialize(Post, { id, body, updatedAt: new Date(time) })) as any).html;
     expect([await html(1, "a", 1), await html(1, "a", 1), await html(1, "b", 2)]).toEqual(["A", "A", "B"]);
     expect(from).toHaveBeenCalledTimes(2);
     expect([await html(null, "c", 1), await html(null, "d", 1)]).toEqual(["C", "D"]);

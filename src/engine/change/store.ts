@@ -3,13 +3,16 @@ import { ownColumns } from "../../model/writable.js";
 import type { Awaitable } from "../../sources/context.js";
 import { readKey } from "../../sources/key.js";
 import type { Rows, Source, SourceContext } from "../../sources/source.js";
-import type { Assignment, SourceWriter } from "../../sources/writer.js";
+import { type Assignment, type SourceWriter, valuesByColumn } from "../../sources/writer.js";
 import { stampsOfChange, stampsOfDeletion } from "../cache/stamps.js";
 import { EVERYTHING_WHOLE } from "../criteria/criteria.js";
 import type { Execution } from "../execution.js";
 import { findBy } from "../fetch/records.js";
 
-/** Makes the writes of one transaction, and notes which cache entries they outdate. */
+/**
+ * Makes the writes of one transaction, and notes which cache entries they outdate. It notes that first,
+ * since a function of the user's may fail after it has written.
+ */
 export class Store {
   readonly outdated = new Set<string>();
 
@@ -22,6 +25,7 @@ export class Store {
 
   /** Gives the new record's key. */
   async insert(model: Model, values: readonly Assignment[]): Promise<unknown> {
+    this.outdate(model, [valuesByColumn(values)]);
     const insertion = {
       values: [...values, ...raisedVersion(model, undefined)],
       key: model.key,
@@ -38,6 +42,7 @@ export class Store {
 
   /** With no values, it only marks the records as changed. */
   async update(model: Model, records: Rows, values: readonly Assignment[]): Promise<void> {
+    this.outdate(model, records);
     const isCounted = model.options.writes?.versionColumn !== undefined;
     for (const some of isCounted ? records.map((record) => [record]) : [records]) {
       const all = [...values, ...raisedVersion(model, some[0])];
@@ -47,16 +52,15 @@ export class Store {
         writer.update(match, all, context),
       );
     }
-    this.outdate(model, records);
   }
 
   async delete(model: Model, record: object): Promise<void> {
+    this.outdate(model, [record]);
+    for (const stamp of stampsOfDeletion(model)) this.outdated.add(stamp);
     const match = { columns: model.key, keys: [readKey(model.key, record)] };
     await this.write(model.source!, `delete ${model.name}`, 1, (writer, context) =>
       writer.delete(match, context),
     );
-    this.outdate(model, [record]);
-    for (const stamp of stampsOfDeletion(model)) this.outdated.add(stamp);
   }
 
   outdate(model: Model, records: Rows): void {
