@@ -1,15 +1,17 @@
 // The public API. Whatever is listed here keeps working in every later release.
 
 export { t } from "./types/t.js";
+export type { Nested } from "./types/combinators.js";
 export type { Type } from "./types/type.js";
 
 export { composite } from "./declare/composite.js";
-export type { Fields } from "./declare/fields.js";
+export type { AssociationDeclaration, AttributeDeclaration, Fields } from "./declare/fields.js";
 export type { Input } from "./declare/input.js";
-export { mutation } from "./declare/mutation.js";
+export { mutation, type Mutation } from "./declare/mutation.js";
 export type { Output } from "./declare/output.js";
-export { query, type ResolverContext } from "./declare/query.js";
+export { query, type Query, type ResolverContext } from "./declare/query.js";
 export type { Include, RenderOptions } from "./declare/render-options.js";
+export type { ResourceOptions } from "./declare/route.js";
 export { type MismatchReport, serializer, type Serializer } from "./declare/serializer.js";
 
 export type { RowFilter } from "./sources/condition.js";
@@ -21,6 +23,7 @@ export { memory } from "./sources/memory/memory.js";
 export type { Batching, Source } from "./sources/source.js";
 
 export { adapter, type Adapter, type AdapterDocument, type AdapterRecord } from "./adapters/custom.js";
+export type { Adapters } from "./adapters/registry.js";
 
 export type { CacheStore } from "./engine/cache/cache-store.js";
 export { memoryCache } from "./engine/cache/memory-cache.js";
@@ -28,8 +31,9 @@ export { redisCache } from "./engine/cache/redis-cache.js";
 
 export type { BatchEvent, ErrorEvent, RequestEvent } from "./engine/hooks.js";
 export type { Limits } from "./engine/limits.js";
+export type { Api } from "./gateway/api.js";
 export { createGateway, type Gateway } from "./gateway/create-gateway.js";
-export type { GatewayOptions } from "./gateway/options.js";
+export type { GatewayOptions, VersionOptions } from "./gateway/options.js";
 
 export {
   DeclarationError,
@@ -41,4 +45,4 @@ export {
   UnknownAdapterError,
 } from "./errors/errors.js";
 export { InputError, type InputFault } from "./errors/input-error.js";
-export type { JsonValue } from "./json/json-value.js";
+export type { JsonObject, JsonValue } from "./json/json-value.js";

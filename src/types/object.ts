@@ -25,12 +25,15 @@ type WithOptionals<T> = { [K in keyof T as undefined extends T[K] ? never : K]: 
   [K in keyof T as undefined extends T[K] ? K : never]?: T[K];
 };
 
-export type InputsOf<M extends MemberTypes> = WithOptionals<{ -readonly [K in keyof M]: InputOf<M[K]> }>;
+// A user's declaration file spells out an alias that is private, but would have to import an exported one.
+type Inputs<M extends MemberTypes> = WithOptionals<{ -readonly [K in keyof M]: InputOf<M[K]> }>;
+
+export type InputsOf<M extends MemberTypes> = Inputs<M>;
 
 type ObjectType<M extends MemberTypes> = Type<
   WithOptionals<{ [K in keyof M]: ValueOf<M[K]> }>,
   { [K in keyof M]: JsonOf<M[K]> },
-  InputsOf<M>
+  Inputs<M>
 >;
 
 /** An object with the declared keys. Others are left out, unless it is `open`. */

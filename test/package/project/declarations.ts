@@ -1,0 +1,74 @@
+// Whatever a project may export. To write its declaration, the compiler needs a public name for each part.
+import {
+  adapter,
+  composite,
+  createGateway,
+  federated,
+  type Fields,
+  memory,
+  memoryCache,
+  mutation,
+  query,
+  serializer,
+  source,
+  t,
+  upstream,
+} from "serigraph";
+import { nodeHandler } from "serigraph/node";
+import { traceRequest } from "serigraph/testing";
+import { gateway, Post, User } from "./blog.js";
+
+export const address = t.object({ city: t.string, lines: t.array(t.optional(t.string)), more: t.json });
+export const colour = t.custom({ name: "Colour", check: (value) => typeof value === "string" });
+
+export const sources = {
+  federated: federated(),
+  functions: source({ list: () => [{ id: 1 }] }),
+  upstream: upstream<{ id: number }>("http://127.0.0.1/things"),
+};
+
+const shop = {
+  id: 1,
+  created_at: new Date(0),
+  name: "",
+  owner_id: 7,
+  address: { city: "", lines: [], more: 1 },
+};
+
+export const stamped = (f: Fields<typeof shop>) => ({
+  id: t.id,
+  createdAt: f.attribute(t.timestamp, { from: "created_at" }),
+});
+
+export const Shop = serializer("Shop", {
+  source: memory([shop]),
+  writes: { create: ({ scope }) => scope.admin },
+  fields: (f) => ({
+    ...stamped(f),
+    address,
+    name: f.attribute(t.any(t.string, t.integer), { write: true }),
+    size: f.attribute(t.integer, { key: "id", load: (ids) => ids.map(() => 1) }),
+    owner: f.belongsTo(() => User, { foreignKey: "owner_id", write: true }),
+    latest: f.hasOne(() => Post, { foreignKey: "author_id" }),
+  }),
+});
+
+export const BareShop = serializer("BareShop", { extends: Shop, fields: () => ({ address: null }) });
+export const Home = composite("Home", {
+  me: t.optional(t.nested(() => User)),
+  news: t.array(t.nested(() => Post)),
+});
+
+export const queries = { shops: query({ returns: [Shop], args: { city: t.string }, resolve: () => [] }) };
+export const mutations = { close: mutation({ returns: Shop, resolve: () => null }) };
+export const ids = adapter("ids", { render: ({ data }) => [data].flat().map((record) => record?.id) });
+export const cacheStore = memoryCache();
+
+export const versioned = createGateway({ versions: { v1: { resources: [Shop], queries, mutations } } });
+export const v1 = versioned.version("v1");
+export const { adapters, schema } = gateway;
+export const handler = nodeHandler(gateway);
+
+export const show = () => gateway.serialize(User, { id: 7, name: "Ada", email: "" });
+export const read = (body: string) => gateway.parse(Shop, body);
+export const trace = () => traceRequest(gateway, "/posts");

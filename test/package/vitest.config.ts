@@ -1,0 +1,12 @@
+import { defineConfig } from "vitest/config";
+
+// Apart from `npm test`, because it needs the registry and takes minutes.
+export default defineConfig({
+  test: {
+    root: import.meta.dirname,
+    include: ["*.check.ts"],
+    reporters: ["verbose"],
+    testTimeout: 600_000,
+    hookTimeout: 900_000,
+  },
+});
