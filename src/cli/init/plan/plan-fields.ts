@@ -110,16 +110,16 @@ class FieldPlanner {
   }
 
   #through({ table, links }: JoinTable): Association[] {
-    return [links, links.toReversed()].flatMap(([near, far]) => {
-      const target = this.around.resources.get(far!.to);
-      if (near!.to !== this.resource.table || !target) return [];
-      const role = this.#roleOf(far!);
-      const words = plural(near!.to === far!.to && role.join("").length > 1 ? singular(role) : target.words);
+    return [links, [links[1], links[0]] as const].flatMap(([near, far]) => {
+      const target = this.around.resources.get(far.to);
+      if (near.to !== this.resource.table || !target) return [];
+      const role = this.#roleOf(far);
+      const words = plural(near.to === far.to && role.join("").length > 1 ? singular(role) : target.words);
       const wishes = [words, [...words, "via", ...wordsOf(table.name, "link")]];
       const name = this.#names.claim(wishes.map(camelCase), withConnection);
-      const otherKey = far!.columns;
+      const otherKey = far.columns;
       const key = table.uniqueKeys[0] ?? [...new Set(links.flatMap(({ columns }) => columns))];
-      return { name, kind: "hasMany", target, foreignKey: near!.columns, through: { table, key, otherKey } };
+      return { name, kind: "hasMany", target, foreignKey: near.columns, through: { table, key, otherKey } };
     });
   }
 
