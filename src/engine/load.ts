@@ -31,6 +31,8 @@ interface Waiting {
 }
 
 const NO_VARIABLES: Variables = {};
+/** More values than this would fill the memory before any was counted, so such a level is loaded in parts. */
+const MOST_AWAITED = 500_000;
 
 /** Loads everything that a plan needs, level by level, into a graph of items. */
 export class Loading {
@@ -39,6 +41,7 @@ export class Loading {
   readonly #bound: Map<Step, unknown> | undefined;
   readonly #countsRepeats: boolean;
   #next = 0;
+  #nextStep = 0;
   #gatherings: Gathering[] = [];
   #recursed: Map<Node, Map<unknown, Item>> | undefined;
 
@@ -67,13 +70,19 @@ export class Loading {
   finish<T>(done: () => T): Awaitable<T> {
     const waiting: Waiting[] = [];
     // What resolves at once adds batches as we go, and they join this level.
-    while (this.#next < this.batches.length) {
-      const batch = this.batches[this.#next++]!;
-      for (const step of batch.node.loaded) {
-        const outcomes = resolveField(this.execution, step.selected, batch.records, this.#bound?.get(step));
-        if (isPromiseLike(outcomes)) waiting.push({ batch, step, outcomes });
-        else this.#fill(batch, step, outcomes);
+    for (let awaited = 0; this.#next < this.batches.length && awaited < MOST_AWAITED;) {
+      const batch = this.batches[this.#next]!;
+      const step = batch.node.loaded[this.#nextStep++];
+      if (!step) {
+        this.#next++;
+        this.#nextStep = 0;
+        continue;
       }
+      const outcomes = resolveField(this.execution, step.selected, batch.records, this.#bound?.get(step));
+      if (isPromiseLike(outcomes)) {
+        waiting.push({ batch, step, outcomes });
+        awaited += batch.records.length;
+      } else this.#fill(batch, step, outcomes);
     }
     if (waiting.length === 0) return done();
     const goOn = (settled: readonly Outcome[][]): Awaitable<T> => {

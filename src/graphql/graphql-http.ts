@@ -76,12 +76,12 @@ function chooseMediaType(accept: string | undefined): string | undefined {
 }
 
 /** Only JSON is taken, which a form on another site cannot send. */
-function readBody({ request }: Exchange, { limits }: Runtime): Promise<unknown> {
+function readBody({ request }: Exchange, runtime: Runtime): Promise<unknown> {
   const type = request.header("content-type");
   if (type !== "application/json" && parseMediaType(type ?? "").type !== "application/json") {
     throw new RequestError("Send the request as application/json.", { status: 415, header: "Content-Type" });
   }
-  return readJsonBody(request, limits);
+  return readJsonBody(request, runtime);
 }
 
 function readQuery(query: string): Members {

@@ -1,11 +1,11 @@
-import type { Limits } from "../engine/limits.js";
+import type { Runtime } from "../engine/runtime.js";
 import { quote } from "../errors/describe.js";
 import { LimitError, RequestError } from "../errors/errors.js";
 import { parseMediaType } from "./media-type.js";
 import type { HttpRequest } from "./message.js";
 
 /** A request's JSON body, in whichever encoding it declares or marks. */
-export async function readJsonBody(request: HttpRequest, limits: Limits): Promise<unknown> {
+export async function readJsonBody(request: HttpRequest, runtime: Runtime): Promise<unknown> {
   const coding = request.header("content-encoding")?.trim().toLowerCase() ?? "identity";
   if (coding !== "identity") {
     throw new RequestError(`The body cannot be sent as ${quote(coding)}.`, {
@@ -13,7 +13,7 @@ export async function readJsonBody(request: HttpRequest, limits: Limits): Promis
       header: "Content-Encoding",
     });
   }
-  const bytes = await readBytes(request, limits.bodyBytes);
+  const bytes = await inTime(readBytes(request, runtime.limits.bodyBytes), runtime);
   const type = request.header("content-type");
   const charset = type?.includes(";") ? parseMediaType(type).parameters.get("charset") : undefined;
   return parseBody(bytes, charset);
@@ -32,6 +32,23 @@ export function parseJson(text: string, what: string): unknown {
   } catch (error) {
     throw new RequestError(`${what} is not JSON: ${(error as Error).message}`);
   }
+}
+
+/** A client that never finishes its body would otherwise hold its connection and memory for as long as it likes. */
+function inTime(
+  arriving: Promise<Uint8Array>,
+  { limits: { timeout }, deadlines }: Runtime,
+): Promise<Uint8Array> {
+  return new Promise((resolve, reject) => {
+    const fail = (error: Error): void => (deadlines.forget(watched), reject(error));
+    const watched = {
+      deadline: Date.now() + timeout,
+      expire: () =>
+        fail(new LimitError("timeout", `The body took longer than ${timeout} ms to arrive`, { status: 408 })),
+    };
+    deadlines.watch(watched);
+    arriving.then((bytes) => (deadlines.forget(watched), resolve(bytes)), fail);
+  });
 }
 
 async function readBytes(request: HttpRequest, most: number): Promise<Uint8Array> {

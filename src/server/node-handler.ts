@@ -52,7 +52,8 @@ function send(
   if (coding && headers.etag?.startsWith('"')) headers.etag = `W/${headers.etag}`;
   if (coding) headers["content-encoding"] = coding;
   else if (body) headers["content-length"] = String(body.length);
-  if (status === 413 && body && !coding && !request.complete) return refuseUpload(answer, request, response);
+  if ((status === 408 || status === 413) && body && !coding && !request.complete)
+    return refuseUpload(answer, request, response);
   response.writeHead(status, headers);
 
   if (request.method === "HEAD" || (!coding && !stream)) {

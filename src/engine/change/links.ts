@@ -10,7 +10,7 @@ import { stampsOfAll } from "../cache/stamps.js";
 import { EVERYTHING_LOCKED, EVERYTHING_WHOLE } from "../criteria/criteria.js";
 import { associationRule, rowRule } from "../criteria/rules.js";
 import type { Execution } from "../execution.js";
-import { associatedRecords, findRecord } from "../fetch/records.js";
+import { associatedRecords, findRecords } from "../fetch/records.js";
 import { identityOf, recordId } from "../identity.js";
 import { valueOf } from "../outcome.js";
 import type { Store } from "./store.js";
@@ -34,7 +34,12 @@ export async function findLinked(
   const target = field.targets[0]!;
   const references = entry.value as readonly Reference[];
   const criteria = changesTargets(field) ? EVERYTHING_LOCKED : EVERYTHING_WHOLE;
-  const found = await Promise.all(references.map(({ id }) => findRecord(execution, target, id, criteria)));
+  const found = await findRecords(
+    execution,
+    target,
+    references.map(({ id }) => id),
+    criteria,
+  );
   const present = found.filter((record) => record !== null);
   const linkable = new Set(
     field.options.rows ? keepMatching(present, associationRule(execution, field, target)) : present,

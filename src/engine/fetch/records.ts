@@ -10,6 +10,7 @@ import { keyFromId } from "../identity.js";
 import { mapOutcomes, type Outcome, valueOf } from "../outcome.js";
 import { arrange, type Follow } from "./arrange.js";
 import { JoinedAssociation } from "./joined.js";
+import { type Loader, loadEach } from "./loader.js";
 import { countStock, readStock, type Stock, stockLoader } from "./stored.js";
 import { suppliedRecords } from "./supplied.js";
 
@@ -37,6 +38,18 @@ export async function findRecord(
   return key === undefined ? null : findBy(execution, model, model.idColumns, key, criteria);
 }
 
+/** As `findRecord`, for as many ids as a body can hold: an id that repeats costs nothing. */
+export async function findRecords(
+  execution: Execution,
+  model: Model,
+  ids: readonly string[],
+  criteria: Criteria,
+): Promise<(object | null)[]> {
+  const keys = ids.map((id) => keyFromId(model.idColumns, id) ?? null);
+  const found = await loadEach(loaderBy(execution, model, model.idColumns, criteria), keys, []);
+  return found.map((rows) => valueOf(rows)[0] ?? null);
+}
+
 /** The record whose columns hold a key, or null. */
 export async function findBy(
   execution: Execution,
@@ -45,9 +58,17 @@ export async function findBy(
   key: unknown,
   criteria: Criteria,
 ): Promise<object | null> {
+  return valueOf(await loaderBy(execution, model, columns, criteria).load(key))[0] ?? null;
+}
+
+function loaderBy(
+  execution: Execution,
+  model: Model,
+  columns: readonly Column[],
+  criteria: Criteria,
+): Loader<Rows> {
   const sharing = { join: { source: model.source!, columns } };
-  const loader = stockLoader(execution, stockOf(execution, model, criteria), sharing, readCachedStock);
-  return valueOf(await loader.load(key))[0] ?? null;
+  return stockLoader(execution, stockOf(execution, model, criteria), sharing, readCachedStock);
 }
 
 /** Each parent's records. A to-one association gives a list too. */

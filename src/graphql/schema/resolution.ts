@@ -1,25 +1,36 @@
 import type { FieldNode, GraphQLResolveInfo } from "graphql";
 import { Execution } from "../../engine/execution.js";
 import { Faults } from "../../engine/faults.js";
+import { DEFAULT_LIMITS } from "../../engine/limits.js";
 import { Loading } from "../../engine/load.js";
 import type { Plan } from "../../engine/plan.js";
 import { bindArguments } from "../../engine/resolve.js";
 import type { Caller, Runtime } from "../../engine/runtime.js";
 import { FindingContext } from "../../engine/run-query.js";
 import { optionsIn } from "../../engine/selection.js";
-import type { Members } from "../../json/json-value.js";
+import { LimitError } from "../../errors/errors.js";
+import { type Members, nestsDeeperThan } from "../../json/json-value.js";
 import { toGraphQLError } from "../errors.js";
 import type { Planner } from "../planner.js";
-import { takesArguments } from "../select-operation.js";
+import { takesArguments, tooNested } from "../select-operation.js";
 import type { Binding } from "./definitions.js";
+
+/**
+ * graphql-js holds every value as an object's member, and promises for each that it waits for, so it would
+ * run out of memory well within the limit on bytes. A plain field has an effort of 1, and one that waits, this.
+ */
+const EFFORT_PER_RECORD = 10;
+const MOST_STOPS_TOLD = 100;
 
 /** One operation while graphql-js runs it. */
 export class Resolution {
   readonly execution: Execution;
   readonly faults: Faults;
   readonly #bound = new Map<Binding, Map<FieldNode, unknown>>();
-  /** By the node of a field: the bytes that each of its records takes at least. */
-  readonly #leastBytes = new Map<FieldNode, number>();
+  /** By the node of a field: the bytes that each of its records takes at least, and its effort. */
+  readonly #costs = new Map<FieldNode, { readonly bytes: number; readonly effort: number }>();
+  #effort = 0;
+  #stopsTold = 0;
   #verdict: { readonly refusal?: unknown } | undefined;
   #context: object | undefined;
 
@@ -36,6 +47,8 @@ export class Resolution {
   check(info: GraphQLResolveInfo): void {
     if (!this.#verdict) {
       try {
+        const { limits } = this.execution;
+        if (nestsDeeperThan(info.variableValues, limits.nesting + 1)) throw tooNested(limits);
         const { plan } = this.planner.plan(info.schema, info, info.variableValues);
         new Loading(this.execution, plan, { variables: info.variableValues });
         this.#measure(plan);
@@ -50,16 +63,25 @@ export class Resolution {
 
   /** Counts a field's records before graphql-js resolves their fields, which may be thousands each. */
   show({ fieldNodes }: GraphQLResolveInfo, records: number): void {
-    this.execution.show(records, records * (this.#leastBytes.get(fieldNodes[0]!) ?? 0));
+    const { execution } = this;
+    const { bytes = 0, effort = 0 } = this.#costs.get(fieldNodes[0]!) ?? {};
+    execution.show(records, records * bytes);
+    this.#effort += records * effort;
+    if (this.#effort > EFFORT_PER_RECORD * Math.max(execution.limits.records, DEFAULT_LIMITS.records))
+      execution.refuse(new LimitError("records", "The request's records have too many fields between them"));
   }
 
   #measure({ nodes }: Plan): void {
     for (const { selected, shape } of nodes.flatMap(({ loaded }) => loaded)) {
       if (shape.kind === "value") continue;
       const node = (selected.note as readonly FieldNode[])[0]!;
-      const sizes = optionsIn(shape).map(({ leastBytes }) => leastBytes);
-      if (sizes.length > 0)
-        this.#leastBytes.set(node, Math.min(...sizes, this.#leastBytes.get(node) ?? Infinity));
+      for (const { leastBytes, steps, loaded } of optionsIn(shape)) {
+        const { bytes = Infinity, effort = 0 } = this.#costs.get(node) ?? {};
+        this.#costs.set(node, {
+          bytes: Math.min(bytes, leastBytes),
+          effort: Math.max(effort, steps.length + EFFORT_PER_RECORD * loaded.length),
+        });
+      }
     }
   }
 
@@ -83,10 +105,18 @@ export class Resolution {
     ) as object);
   }
 
+  /** A stop fails every pending field, and the response need not say so 100,000 times. */
+  isWorthTelling(error: unknown): boolean {
+    return !this.#isStop(error) || ++this.#stopsTold <= MOST_STOPS_TOLD;
+  }
+
+  #isStop(error: unknown): boolean {
+    return this.execution.stopped !== undefined && this.execution.stopped.reason === error;
+  }
+
   /** Once the request is stopped every pending field fails, so they share one error that needs no locating. */
   publish(error: unknown): Error {
-    const isStop = this.execution.stopped !== undefined && this.execution.stopped.reason === error;
-    if (!isStop) return toGraphQLError(error, this.faults);
+    if (!this.#isStop(error)) return toGraphQLError(error, this.faults);
     return this.execution.once(Resolution, () => toGraphQLError(error, this.faults, []));
   }
 }

@@ -12,6 +12,7 @@ import {
   isAbstractType,
   isIntrospectionType,
   isListType,
+  isNonNullType,
   isObjectType,
 } from "graphql";
 import { admit } from "../../engine/criteria/rules.js";
@@ -42,11 +43,20 @@ export function attachResolvers(
     (work: (resolution: Resolution, ...args: Parameters<Resolver>) => unknown): Resolver =>
     (parent, args, context, info) =>
       andThen(resolutionOf(context, info), (resolution) => {
-        const fail = (error: unknown): Promise<never> => failLater(resolution.publish(error));
+        const fail = (error: unknown): Promise<never> | null =>
+          isNonNullType(info.returnType) || resolution.isWorthTelling(error)
+            ? failLater(resolution.publish(error))
+            : null;
         try {
           resolution.check(info);
           const value = work(resolution, parent, args, context, info);
-          return isPromiseLike(value) ? value.then(undefined, fail) : value;
+          if (!isPromiseLike(value)) return value;
+          // Where another list of the same batch has crossed a limit, this one's fields need not be tried.
+          const { execution } = resolution;
+          return value.then(
+            (settled) => (execution.stopped ? fail(execution.stopped.reason) : settled),
+            fail,
+          );
         } catch (error) {
           return fail(error);
         }
@@ -61,6 +71,7 @@ export function attachResolvers(
       return andThen(resolveField(resolution.execution, use, [parent as object], bound), ([outcome]) => {
         const value = outcome === HIDDEN ? null : valueOf(outcome);
         if (holdsRecords) resolution.show(info, countRecords(value));
+        else if (typeof value === "string") resolution.execution.show(0, value.length);
         return value;
       });
     });

@@ -66,10 +66,7 @@ export class AtomicRoute {
       throw new RequestError("If-Match can be checked only at a record's own route.", { header: "If-Match" });
     checkKnown(parseParameters(exchange.query, runtime.limits), this.ownParameters);
     const execution = new Execution(runtime, await exchange.caller());
-    const operations = this.#read(
-      exchange,
-      asDocument(await readJsonBody(request, runtime.limits), runtime.limits),
-    );
+    const operations = this.#read(exchange, asDocument(await readJsonBody(request, runtime), runtime.limits));
     const changes = operations.map(({ change }) => change);
     const records = await execution.guard(() => applyChanges(execution, changes));
     return answerCommitted(execution, {}, async () => {

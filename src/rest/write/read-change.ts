@@ -5,7 +5,7 @@ import { JSON_API, jsonApi } from "../../adapters/json-api/json-api.js";
 import type { Layout } from "../../adapters/layout.js";
 import type { Change } from "../../engine/change/change.js";
 import { type Entry, Submission } from "../../engine/change/submission.js";
-import type { Limits } from "../../engine/limits.js";
+import type { Runtime } from "../../engine/runtime.js";
 import { RequestError } from "../../errors/errors.js";
 import type { InputPath } from "../../errors/input-error.js";
 import { readJsonBody } from "../../http/body.js";
@@ -20,10 +20,10 @@ export type RecordRoute = Exclude<Route, { kind: "query" }>;
 const MODES: Readonly<Record<string, Entry["mode"]>> = { POST: "add", DELETE: "remove" };
 
 /** Only JSON is taken, which a form on another site cannot send. */
-export async function readDocument(request: HttpRequest, layout: Layout, limits: Limits): Promise<Members> {
+export async function readDocument(request: HttpRequest, layout: Layout, runtime: Runtime): Promise<Members> {
   const { type } = parseMediaType(request.header("content-type") ?? "");
   if (type === "application/json" || (type === layout.mediaType.toLowerCase() && type.endsWith("+json"))) {
-    return asDocument(await readJsonBody(request, limits), limits);
+    return asDocument(await readJsonBody(request, runtime), runtime.limits);
   }
   const expected = layout.mediaType === JSON_API ? JSON_API : "application/json";
   throw new RequestError(`Send the body as ${expected}.`, { status: 415, header: "Content-Type" });
@@ -35,7 +35,7 @@ export async function readChange(
   route: RecordRoute,
   layout: Layout,
   documents: Documents,
-  limits: Limits,
+  runtime: Runtime,
 ): Promise<Change> {
   const { model, options } = route.entry;
   const versions = versionsIn(request.header("if-match"));
@@ -44,7 +44,7 @@ export async function readChange(
     return { action: "delete", model, target, versions, submission: Submission.empty(model, []) };
 
   const adapter = route.kind === "relationship" ? jsonApi : layout;
-  const document = await readDocument(request, adapter, limits);
+  const document = await readDocument(request, adapter, runtime);
   const prepared = documents.prepare({ models: [model], many: false, nearer: [options, { adapter }] });
   if ("association" in route) {
     const reader = new ResourceReader(prepared.compiled.selector);

@@ -53,8 +53,8 @@ export async function serveWrite(
   const bodyLayout = bodyLayoutOf(request, layout, documents);
   const given =
     route.kind === "query"
-      ? await readDocument(request, bodyLayout, runtime.limits)
-      : await readChange(request, route, bodyLayout, documents, runtime.limits);
+      ? await readDocument(request, bodyLayout, runtime)
+      : await readChange(request, route, bodyLayout, documents, runtime);
   const options: unknown = prepared?.options.options ?? caller.options;
   const execution = new Execution(runtime, { ...caller, options }, prepared?.compiled.plan.columns);
   const loading = prepared && documents.begin(execution, prepared.compiled);

@@ -153,7 +153,7 @@ class Table implements Source<never>, SqlTable {
     const code = codeOf(error);
     const isCutOff =
       error instanceof Error &&
-      /Connection terminated|timeout exceeded when trying to connect/.test(error.message);
+      /Connection terminated|is not queryable|timeout exceeded when trying to connect/.test(error.message);
     if (!isCutOff && !CONNECTION_FAULTS.includes(code) && !this.#dialect.isUnavailable(code)) return error;
     return new SourceError(`The database of "${this.name}" is not available.`, 503, { cause: error });
   }

@@ -86,6 +86,8 @@ function postgres(location: Location): Connection {
       "const pool = new pg.Pool({ connectionString: url, connectionTimeoutMillis: 10_000 });",
       "// Without a listener, an idle connection that breaks would end the process.",
       'pool.on("error", (error) => console.error(`A database connection broke: ${error.message}`));',
+      "// So would one that is in use. Its statement fails too, and is answered with a 503.",
+      'pool.on("connect", (client) => client.on("error", () => {}));',
       "",
       "export const db = new Kysely<Tables>({ dialect: new PostgresDialect({ pool }) });",
     ],
