@@ -32,7 +32,7 @@ export function checkCache(model: Model, problems: Problems): void {
   }
 }
 
-function checkOptions(place: Place, cache: CacheOptions<object>, problems: Problems): void {
+function checkOptions(place: Place, cache: CacheOptions<never>, problems: Problems): void {
   problems.checkOptions(place, cache, CACHE_OPTIONS);
   checkFunctions(place, cache, ["key", "version"], problems);
   if (cache.perScope !== undefined && typeof cache.perScope !== "boolean")
