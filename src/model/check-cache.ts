@@ -1,5 +1,6 @@
 import { CACHE_OPTIONS, type CacheOptions } from "../declare/cache-options.js";
 import type { Place, Problems } from "../errors/problems.js";
+import type { Untyped } from "../sources/context.js";
 import { checkFunctions } from "./field-common.js";
 import type { Field, Model } from "./model.js";
 
@@ -32,7 +33,7 @@ export function checkCache(model: Model, problems: Problems): void {
   }
 }
 
-function checkOptions(place: Place, cache: CacheOptions<never>, problems: Problems): void {
+function checkOptions(place: Place, cache: CacheOptions<Untyped>, problems: Problems): void {
   problems.checkOptions(place, cache, CACHE_OPTIONS);
   checkFunctions(place, cache, ["key", "version"], problems);
   if (cache.perScope !== undefined && typeof cache.perScope !== "boolean")
