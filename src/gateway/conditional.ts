@@ -14,6 +14,9 @@ export function withEtag(request: HttpRequest, response: HttpResponse): HttpResp
   headers.etag = version === undefined ? `W/${tag}` : tag;
   const held = isRead ? request.header("if-none-match") : undefined;
   if (held === undefined || (held.trim() !== "*" && !held.includes(tag))) return response;
+  // A cache refreshes only a copy that has the very tag of the 304, and compression has made some weak.
+  // https://www.rfc-editor.org/rfc/rfc9111#section-4.3.4
+  if (held.includes(`W/${tag}`)) headers.etag = `W/${tag}`;
   response.release?.();
   delete headers["content-type"];
   return { status: 304, headers };

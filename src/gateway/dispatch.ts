@@ -6,6 +6,7 @@ import { FAILED, inSpan } from "../engine/tracing.js";
 import { quote } from "../errors/describe.js";
 import { RequestError } from "../errors/errors.js";
 import { serveGraphQL } from "../graphql/graphql-http.js";
+import { hasErrors } from "../graphql/write-result.js";
 import { parseAccept } from "../http/media-type.js";
 import { addVary, type Exchange, type HttpRequest, type HttpResponse } from "../http/message.js";
 import { escapePath } from "../http/path.js";
@@ -96,7 +97,9 @@ export class Dispatcher {
         caller: () => this.#callerOf(request, api, trace),
       };
       const isGraphQL = isGraphQLPath(path) && api.endpoint?.door.hasSchema;
-      return isGraphQL ? serveGraphQL(api.endpoint, exchange) : api.rest.serve(exchange);
+      if (!isGraphQL) return api.rest.serve(exchange);
+      const answer = serveGraphQL(api.endpoint, exchange);
+      return this.options.cacheControl ? answer.then(withoutStoringErrors) : answer;
     } catch (error) {
       const response = errorResponse(
         new Faults(this.runtime.hooks).publish(error),
@@ -165,4 +168,10 @@ export class Dispatcher {
     this.#addCors?.(request, response);
     return withEtag(request, response);
   }
+}
+
+/** GraphQL reports a failure with the status 200, by which a cache would keep it. */
+function withoutStoringErrors(response: HttpResponse): HttpResponse {
+  if (response.body && hasErrors(response.body)) response.headers["cache-control"] = "no-store";
+  return response;
 }

@@ -24,6 +24,11 @@ export function writeResult(out: JsonWriter, execution: Execution, plan: Plan, r
   out.checkSize();
 }
 
+/** Whether a written result has `errors`, which is its only list and always comes last. */
+export function hasErrors(result: Uint8Array): boolean {
+  return result.at(-2) === 0x5d;
+}
+
 /** One failure often spoils a field of many records, so what their errors share is worked out once. */
 function writeErrors(out: JsonWriter, execution: Execution, errors: readonly FieldError[]): void {
   const faults = new Faults(execution.runtime.hooks, execution.caller.scope);
