@@ -165,9 +165,11 @@ function restoreDigits(row: Members, column: string, digits: unknown): void {
   if (isRounded && typeof digits === "string" && /^-?\d+$/.test(digits)) row[column] = digits;
 }
 
+/** The name of a driver's error, or its number where it has no name. */
 function codeOf(error: unknown): string {
-  const code = (error as { code?: unknown } | null | undefined)?.code;
-  return typeof code === "string" ? code : "";
+  const { code, errno } = (error ?? {}) as { code?: unknown; errno?: unknown };
+  if (typeof code === "string") return code;
+  return typeof errno === "number" ? String(errno) : "";
 }
 
 /** Reads keys of which the database refused some. One that its column cannot hold matches nothing. */

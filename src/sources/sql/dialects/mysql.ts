@@ -21,6 +21,20 @@ const COMPANIONS: Readonly<Record<string, Companion>> = {
   decimal: DIGITS,
 };
 
+const BAD_OPERANDS = [
+  ...["ER_WRONG_VALUE", "ER_INVALID_CHARACTER_STRING", "ER_REGEXP_ERROR"],
+  ...["ER_CANT_AGGREGATE_2COLLATIONS", "ER_CANT_AGGREGATE_3COLLATIONS", "ER_CANT_AGGREGATE_NCOLLATIONS"],
+  // MySQL 8 has codes of its own for patterns and character sets.
+  ...["ER_REGEXP_PATTERN_TOO_BIG", "ER_IMPOSSIBLE_STRING_CONVERSION", "ER_CANNOT_CONVERT_STRING"],
+];
+
+const UNAVAILABLE = [
+  ...["PROTOCOL_CONNECTION_LOST", "POOL_CONNLIMIT", "POOL_ENQUEUELIMIT"],
+  ...["ER_SERVER_SHUTDOWN", "ER_CON_COUNT_ERROR", "ER_TOO_MANY_USER_CONNECTIONS", "ER_USER_LIMIT_REACHED"],
+  // The server closed the connection. The driver has no name for MariaDB's number.
+  ...["ER_SESSION_WAS_KILLED", "ER_CLIENT_INTERACTION_TIMEOUT", "1927"],
+];
+
 /** MySQL compares a number with text as two doubles, so each value goes in the form that avoids that. */
 function operand(value: unknown, type: AnyType | undefined, bind: Bind): string {
   const kind = type && kindOfType(type);
@@ -76,10 +90,6 @@ export const mysql: Dialect = {
   position: (column, type) =>
     type && ["float", "number", "boolean"].includes(kindOfType(type)) ? `${column} + 0e0` : asText(column),
   readPosition: (value) => value,
-  isBadOperand: (code) =>
-    /^ER_(REGEXP_ERROR|WRONG_VALUE|INVALID_CHARACTER_STRING|CANT_AGGREGATE_[23N]COLLATIONS)$/.test(code),
-  isUnavailable: (code) =>
-    ["PROTOCOL_CONNECTION_LOST", "ER_CON_COUNT_ERROR", "ER_SERVER_SHUTDOWN", "ER_CONNECTION_KILLED"].includes(
-      code,
-    ),
+  isBadOperand: (code) => BAD_OPERANDS.includes(code),
+  isUnavailable: (code) => UNAVAILABLE.includes(code),
 };

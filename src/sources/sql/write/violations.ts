@@ -36,7 +36,7 @@ const MYSQL: readonly (readonly [ViolationKind, readonly number[]])[] = [
   ["unique", [1062, 1586]],
   ["foreignKey", [1216, 1217, 1451, 1452]],
   ["notNull", [1048, 1364]],
-  ["unsuitable", [1264, 1265, 1292, 1366, 1406, 3140, 3819, 4025]],
+  ["unsuitable", [1264, 1265, 1292, 1366, 1406, 1906, 3105, 3140, 3819, 3854, 3988, 4025]],
   ["contention", [1020, 1205, 1213]],
 ];
 
