@@ -13,6 +13,8 @@ export { query, type Query, type ResolverContext } from "./declare/query.js";
 export type { Include, RenderOptions } from "./declare/render-options.js";
 export type { ResourceOptions } from "./declare/route.js";
 export { type MismatchReport, serializer, type Serializer } from "./declare/serializer.js";
+export type { WriteContext } from "./declare/write-options.js";
+export type { KeyTransform } from "./naming/case.js";
 
 export type { RowFilter } from "./sources/condition.js";
 export type { Context, Register, Scope } from "./sources/context.js";
@@ -22,10 +24,16 @@ export { upstream } from "./sources/http/upstream.js";
 export { memory } from "./sources/memory/memory.js";
 export type { Batching, Source } from "./sources/source.js";
 
-export { adapter, type Adapter, type AdapterDocument, type AdapterRecord } from "./adapters/custom.js";
+export {
+  adapter,
+  type Adapter,
+  type AdapterData,
+  type AdapterDocument,
+  type AdapterRecord,
+} from "./adapters/custom.js";
 export type { Adapters } from "./adapters/registry.js";
 
-export type { CacheStore } from "./engine/cache/cache-store.js";
+export type { CacheLookup, CacheStore } from "./engine/cache/cache-store.js";
 export { memoryCache } from "./engine/cache/memory-cache.js";
 export { redisCache } from "./engine/cache/redis-cache.js";
 

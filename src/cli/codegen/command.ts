@@ -17,7 +17,7 @@ interface CodegenOptions {
 export function addCodegen(program: Command, terminal: Terminal): void {
   program
     .command("codegen")
-    .description("Write schema.graphql, openapi.json and TypeScript types for the API.")
+    .description("write schema.graphql, openapi.json and TypeScript types for the API")
     .addOption(configOption())
     .option("-o, --out <folder>", "where the files go", "schema")
     .option("--title <text>", "the title of the OpenAPI document", "API")

@@ -19,7 +19,7 @@ interface ExplainOptions {
 export function addExplain(program: Command, terminal: Terminal): void {
   program
     .command("explain")
-    .description("Run one read, and print its plan, source calls, SQL and timings.")
+    .description("run one read, and print its plan, source calls, SQL and timings")
     .argument("<request>", "a GraphQL query, or a path or URL such as '/posts?include=author'")
     .addOption(configOption())
     .option("-H, --header <header>", "a request header, as 'Name: value'; may be repeated", collect)
