@@ -1,3 +1,4 @@
+import type { CanonicalKey } from "../sources/key.js";
 import type { Node } from "./plan.js";
 
 const NO_SLOTS: unknown[] = [];
@@ -12,6 +13,8 @@ export class Item {
   start = 0;
   end = 0;
   epoch = -1;
+  /** Its id, once an adapter has asked for it. */
+  id: CanonicalKey | undefined;
 
   constructor(
     readonly node: Node,

@@ -1,8 +1,8 @@
 import { LimitError } from "../errors/errors.js";
 import { type Awaitable, isPromiseLike } from "../sources/context.js";
 import type { Execution } from "./execution.js";
-import { identityOf } from "./identity.js";
-import { type Batch, Item } from "./item.js";
+import { Gathering } from "./gathering.js";
+import type { Batch, Item } from "./item.js";
 import { Failure, HIDDEN, type Outcome } from "./outcome.js";
 import type { Node, Plan, Step } from "./plan.js";
 import { bindArguments, resolveField } from "./resolve.js";
@@ -14,14 +14,6 @@ export interface LoadOptions {
   readonly isNormalized?: boolean | undefined;
   /** A failure spoils only its own field, as in GraphQL. Otherwise the first one ends the request. */
   readonly isPartial?: boolean | undefined;
-}
-
-/** Gathers the items that one step finds for one node. */
-interface Gathering {
-  readonly batch: Batch;
-  /** Present where records are expected to repeat. */
-  readonly known: Map<unknown, Item> | undefined;
-  copies: number;
 }
 
 interface Waiting {
@@ -95,13 +87,16 @@ export class Loading {
   }
 
   #fill({ items, depth }: Batch, { slot, shape }: Step, outcomes: readonly Outcome[]): void {
+    // Most steps find records of one kind, and for those the gathering is looked up only once.
+    const only = this.#onlyGathering(shape, false, depth + 1);
     for (let index = 0; index < items.length; index++) {
       const item = items[index]!;
       const outcome = outcomes[index];
-      if (outcome instanceof Failure && !this.options.isPartial) throw outcome.error;
       const copies = this.#countsRepeats ? item.copies : 1;
-      item.slots[slot] =
-        shape.kind === "value" ? outcome : this.#adopt(shape, outcome, copies, false, depth + 1);
+      if (typeof outcome !== "object" || outcome === null) item.slots[slot] = outcome;
+      else if (outcome instanceof Failure && !this.options.isPartial) throw outcome.error;
+      else if (only && !(outcome instanceof Failure)) item.slots[slot] = only.add(outcome, copies);
+      else item.slots[slot] = this.#adopt(shape, outcome, copies, false, depth + 1);
     }
     if (shape.kind !== "value") this.#closeGatherings();
   }
@@ -109,40 +104,43 @@ export class Loading {
   #adopt(shape: Shape<Node>, value: unknown, copies: number, isInList: boolean, depth: number): unknown {
     if (shape.kind === "value" || value === null || value === HIDDEN || value instanceof Failure)
       return value;
-    if (shape.kind === "list") {
-      // Many parents can share one long list, so the count is checked before it grows out of hand.
-      const items = (value as unknown[]).map((element) =>
-        this.#adopt(shape.element, element, copies, true, depth),
-      );
-      this.#countGathered();
-      return items;
+    if (shape.kind === "list") return this.#adoptList(shape.element, value as unknown[], copies, depth);
+    const node = shape.options[shape.choose?.(value as object, this.execution) ?? 0]!;
+    return this.#gatheringFor(node, isInList, depth).add(value as object, copies);
+  }
+
+  #adoptList(shape: Shape<Node>, elements: readonly unknown[], copies: number, depth: number): unknown[] {
+    const only = this.#onlyGathering(shape, true, depth);
+    const items = new Array<unknown>(elements.length);
+    for (let index = 0; index < elements.length; index++) {
+      const element = elements[index];
+      items[index] =
+        only && element !== null
+          ? only.add(element as object, copies)
+          : this.#adopt(shape, element, copies, true, depth);
     }
-    const record = value as object;
-    const node = shape.options[shape.choose?.(record, this.execution) ?? 0]!;
-    const gathering = this.#gatheringFor(node, isInList, depth);
-    const identity = node.selection.isRecursive ? identityOf(node.model, record) : record;
-    let item = gathering.known?.get(identity);
-    if (!item) {
-      item = new Item(node, record);
-      gathering.known?.set(identity, item);
-      gathering.batch.items.push(item);
-      gathering.batch.records.push(record);
-    }
-    item.copies += copies;
-    gathering.copies += copies;
-    return item;
+    // Many parents can share one long list, so the count is checked before it grows out of hand.
+    this.#countGathered();
+    return items;
+  }
+
+  #onlyGathering(shape: Shape<Node>, isInList: boolean, depth: number): Gathering | undefined {
+    return shape.kind === "object" && !shape.choose
+      ? this.#gatheringFor(shape.options[0]!, isInList, depth)
+      : undefined;
   }
 
   #gatheringFor(node: Node, isInList: boolean, depth: number): Gathering {
-    for (const gathering of this.#gatherings) if (gathering.batch.node === node) return gathering;
+    for (const gathering of this.#gatherings) if (gathering.node === node) return gathering;
     // In nested lists records seldom repeat, and looking for repeats would cost more than it saves.
-    const expectsRepeats = depth > 0 && (!isInList || !this.#countsRepeats);
+    // Where repeats are not counted, they must be found before they can multiply from level to level.
+    const expectsRepeats = depth > 0 && (!isInList || (!this.#countsRepeats && depth > 1));
     const known = node.selection.isRecursive
       ? this.#recursedAt(node)
       : expectsRepeats
         ? new Map()
         : undefined;
-    const gathering = { batch: { node, items: [], records: [], depth }, known, copies: 0 };
+    const gathering = new Gathering(node, depth, known);
     this.#gatherings.push(gathering);
     return gathering;
   }
@@ -156,7 +154,7 @@ export class Loading {
 
   #countGathered(): void {
     for (const gathering of this.#gatherings) {
-      const { model, leastBytes } = gathering.batch.node;
+      const { model, leastBytes } = gathering.node;
       this.execution.show(
         model ? gathering.copies : 0,
         this.#countsRepeats ? gathering.copies * leastBytes : 0,
@@ -167,7 +165,7 @@ export class Loading {
 
   #closeGatherings(): void {
     this.#countGathered();
-    for (const { batch } of this.#gatherings) {
+    for (const batch of this.#gatherings) {
       if (batch.items.length === 0) continue;
       if (batch.node.selection.isRecursive) checkRecursion(this.execution, batch.depth);
       this.batches.push(batch);

@@ -5,7 +5,7 @@ import type { JsonWriter } from "../json/json-writer.js";
 import { encodeAttribute } from "./attribute-value.js";
 import type { Execution } from "./execution.js";
 import { identityOf } from "./identity.js";
-import type { Item } from "./item.js";
+import { Item } from "./item.js";
 import { checkRecursion } from "./load.js";
 import { Failure, HIDDEN } from "./outcome.js";
 import type { Direct, Node, Plan, Step } from "./plan.js";
@@ -46,11 +46,8 @@ export class ItemWriter {
   item(item: Item): boolean {
     if (this.#ancestors) return this.#itemInCycle(item, this.#ancestors);
     if (item.copies === 1) return this.#object(item);
+    if (this.#repeat(item)) return true;
     const { out } = this;
-    if (item.epoch === this.#epoch) {
-      out.repeat(item.start, item.end);
-      return true;
-    }
     const start = out.position;
     const errorCount = this.errors?.length;
     const isWritten = this.#object(item);
@@ -61,22 +58,21 @@ export class ItemWriter {
   /** Writes `,"key":value` for each step that the item shows. */
   members(item: Item, steps: readonly Step[]): boolean {
     const { out } = this;
+    const { record } = item;
     for (let index = 0; index < steps.length; index++) {
       const step = steps[index]!;
       const { direct } = step;
-      let value: unknown;
-      if (direct) {
-        out.fragment(step.prefix);
-        value = this.#writeDirect(direct, step, item.record);
-        if (value === undefined) continue;
-      } else {
-        value = step.slot < 0 ? undefined : item.slots[step.slot];
-        if ((value === HIDDEN && !this.errors) || (this.#isInRepeat && leadsOn(step))) continue;
-        if (step.selected.isGroup && (value as Item).slots.every((slot) => slot === HIDDEN)) continue;
-        out.fragment(step.prefix);
-        if (step.slot < 0) continue;
+      if (!direct) {
+        if (this.#loadedMember(item, step)) continue;
+        return false;
       }
-      if (!this.#child(step, step.shape, value, step.selected.key)) return false;
+      out.fragment(step.prefix);
+      try {
+        const value = readDirect(direct, record);
+        if (!takeShortCut(out, direct.shortCut, value)) this.#writeChecked(direct, step, record, value);
+      } catch (error) {
+        if (!this.#child(step, step.shape, new Failure(error), step.selected.key)) return false;
+      }
     }
     return true;
   }
@@ -167,20 +163,35 @@ export class ItemWriter {
     return isWritten;
   }
 
-  /** Writes an attribute straight from the record. If that fails, it gives the failure. */
-  #writeDirect(direct: Direct, step: Step, record: object): Failure | undefined {
-    try {
-      const value = readDirect(direct, record);
-      if (takeShortCut(this.out, direct.shortCut, value)) return undefined;
-      if (value === null && direct.acceptsNull) this.out.null();
-      else
-        this.out.value(
-          encodeAttribute(this.execution, direct.attribute, record, value, step.selected.encoding ?? {}),
-        );
-      return undefined;
-    } catch (error) {
-      return new Failure(error);
-    }
+  #loadedMember({ slots }: Item, step: Step): boolean {
+    const { slot, prefix, shape, selected } = step;
+    const value = slot < 0 ? undefined : slots[slot];
+    if ((value === HIDDEN && !this.errors) || (this.#isInRepeat && leadsOn(step))) return true;
+    if (selected.isGroup && (value as Item).slots.every((each) => each === HIDDEN)) return true;
+    this.out.fragment(prefix);
+    return (
+      slot < 0 ||
+      (shape.kind === "object" && this.#repeat(value)) ||
+      this.#child(step, shape, value, selected.key)
+    );
+  }
+
+  /** Copies the text of an item that was written before, if it still stands. */
+  #repeat(value: unknown): boolean {
+    if (!(value instanceof Item) || value.epoch !== this.#epoch) return false;
+    this.out.repeat(value.start, value.end);
+    return true;
+  }
+
+  /** The long way, for a value that no short cut takes. */
+  #writeChecked(
+    { attribute, acceptsNull }: Direct,
+    { selected }: Step,
+    record: object,
+    value: unknown,
+  ): void {
+    if (value === null && acceptsNull) this.out.null();
+    else this.out.value(encodeAttribute(this.execution, attribute, record, value, selected.encoding ?? {}));
   }
 
   /** Writes a member or an element. Paths are put together only on the way back from an error. */

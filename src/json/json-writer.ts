@@ -120,7 +120,7 @@ export class JsonWriter {
   /** Milliseconds since 1970, which must be those of a valid Date. */
   timestamp(time: number): void {
     this.reserve(TIMESTAMP_BYTES);
-    this.position = putTimestamp(this.bytes, this.position, time);
+    this.position = putTimestamp(this.bytes, this.view, this.position, time);
   }
 
   string(text: string): void {

@@ -94,7 +94,7 @@ export class ResourceWriter {
   }
 
   #idOf(item: Item): CanonicalKey {
-    return canonicalKey(this.writer.idOf(item, this.#formOf(item).id));
+    return (item.id ??= canonicalKey(this.writer.idOf(item, this.#formOf(item).id)));
   }
 
   #identify(id: CanonicalKey, form: ResourceForm): void {
