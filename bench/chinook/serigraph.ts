@@ -19,9 +19,10 @@ interface Tables {
   };
 }
 
-export function createChinookGateway(schema: string) {
+export function createChinookGateway(schema: string, prepares: boolean) {
+  const pool = prepares ? withPreparedStatements(createPool(schema)) : createPool(schema);
   const db = new Kysely<Tables>({
-    dialect: new PostgresDialect({ pool: withPreparedStatements(createPool(schema)) }),
+    dialect: new PostgresDialect({ pool }),
   });
 
   const Artist = serializer("Artist", {

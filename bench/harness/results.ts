@@ -42,7 +42,7 @@ export interface Settings {
 export function speedUp(
   unit: "ms" | "req/s",
   figures: Result["figures"],
-  peers = Object.keys(figures).filter((name) => name !== SERIGRAPH),
+  peers = Object.keys(figures).filter((name) => !name.startsWith(SERIGRAPH)),
 ): Pick<Result, "unit" | "figures" | "score" | "peer"> {
   const speed = (name: string): number => (unit === "ms" ? 1 / figures[name]! : figures[name]!);
   const peer = peers.reduce((best, name) => (speed(name) > speed(best) ? name : best));

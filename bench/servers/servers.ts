@@ -25,7 +25,9 @@ export const SERVERS = {
   },
   chinook: {
     Serigraph: async (schema) =>
-      serigraphServer((await import("../chinook/serigraph.js")).createChinookGateway(schema)),
+      serigraphServer((await import("../chinook/serigraph.js")).createChinookGateway(schema, true)),
+    "Serigraph, unprepared": async (schema) =>
+      serigraphServer((await import("../chinook/serigraph.js")).createChinookGateway(schema, false)),
     mercurius: async (schema) => (await import("../chinook/mercurius.js")).createChinookServer(schema, false),
     "mercurius, prepared statements": async (schema) =>
       (await import("../chinook/mercurius.js")).createChinookServer(schema, true),
