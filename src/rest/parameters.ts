@@ -19,7 +19,8 @@ export const NO_PARAMETERS: Parameters = Object.freeze(Object.create(null) as Pa
 export function parseParameters(query: string, limits: Limits): Parameters {
   if (query === "") return NO_PARAMETERS;
   const root = Object.create(null) as Parameters;
-  for (const [parameter, text] of parseQuery(query)) {
+  for (const pair of parseQuery(query)) {
+    const [parameter, text] = [detached(pair[0]), detached(pair[1])];
     const [, head, brackets = ""] = /^([^[\]]+)((?:\[[^[\]]+\])*)(?:\[\])?$/.exec(parameter.trim()) ?? [];
     if (head === undefined)
       throw new RequestError(`${quote(parameter)} is not a well-formed parameter name.`, { parameter });
@@ -41,6 +42,11 @@ export function parseParameters(query: string, limits: Limits): Parameters {
     else holder[last] = earlier !== undefined ? [earlier, text] : parameter.endsWith("[]") ? [text] : text;
   }
   return root;
+}
+
+/** V8 keeps a whole text alive for any part of it, so a cached plan would hold on to its whole URL. */
+function detached(part: string): string {
+  return ` ${part}`.slice(1);
 }
 
 export function isGroup(value: Value): value is Parameters {

@@ -1,4 +1,5 @@
 import { toBase64 } from "../json/base64.js";
+import { isPlainObject } from "../json/json-value.js";
 import type { Column } from "./source.js";
 
 /** Equal keys have the same canonical form, so they meet in a Map: `1`, `"1"` and `1n` are all `1`. */
@@ -13,6 +14,8 @@ export function canonicalKey(key: unknown): CanonicalKey {
   if (key instanceof Date) return key.toISOString();
   if (key instanceof Uint8Array) return toBase64(key);
   if (typeof key === "boolean") return Number(key);
+  // `String` would call a member named toString, which in JSON is data.
+  if (isPlainObject(key) && typeof key.toString !== "function") return JSON.stringify(key);
   const text = String(key);
   // An object with a text of its own, such as an ObjectId, goes by that text.
   return text === "[object Object]" ? JSON.stringify(key) : canonicalKey(text);

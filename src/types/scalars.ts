@@ -137,7 +137,9 @@ export const timestamp: Type<Date | string, string, Date> = scalar("timestamp", 
     if (written?.hasTimeOfDay && written.offset === undefined) {
       return Mismatch.of(TIMESTAMP_EXAMPLE, input, "a time without a zone");
     }
-    return written && new Date(written.clock - (written.offset ?? 0));
+    const instant = written && new Date(written.clock - (written.offset ?? 0));
+    // An offset can carry a time out of the years that four digits spell, and it could then not be read back.
+    return instant && instant.getUTCFullYear() >= 0 && instant.getUTCFullYear() <= 9999 ? instant : undefined;
   },
 });
 

@@ -3,6 +3,7 @@ import { describe, expect, test } from "vitest";
 import { listen } from "../http/sockets.js";
 import { crossingsOf, update } from "./crossings.js";
 import { ask, type Asking, onSchema, operations, planned, read, write } from "./doors.js";
+import { floods } from "./floods.js";
 import { openWorkshop, serveWorkshop } from "./workshop.js";
 
 const SMALL: Limits = {
@@ -82,4 +83,17 @@ test("the results of many operations share one limit on bytes", async () => {
   const { send } = await open();
   expect(await send(operations(Array(2).fill(update("sheets", 3))))).toMatchObject({ status: 200 });
   expect(await send(operations(Array(3).fill(update("sheets", 3))))).toMatchObject({ status: 204 });
+});
+
+describe("under the default limits", () => {
+  const sizes = { ...SMALL, maxPageSize: 1000 };
+  const gateway = openWorkshop(sizes, { timeout: Infinity });
+
+  test.each(floods().map(([name, outcome, asking]) => ({ name, outcome, asking })))(
+    "$name through $asking.door gives $outcome",
+    async ({ outcome, asking }) => {
+      const { origin } = await listen(serveWorkshop(gateway));
+      expect(await ask(origin, asking)).toMatchObject({ outcome });
+    },
+  );
 });
