@@ -43,6 +43,7 @@ function inTime(
     const fail = (error: Error): void => (deadlines.forget(watched), reject(error));
     const watched = {
       deadline: Date.now() + timeout,
+      watchedAt: -1,
       expire: () =>
         fail(new LimitError("timeout", `The body took longer than ${timeout} ms to arrive`, { status: 408 })),
     };
