@@ -10,7 +10,7 @@ const STALE_PLAN = "0A000";
 /** The part of a `pg` client that is used. Kysely's type knows only the form that takes text. */
 interface Client {
   query(statement: unknown, values?: unknown): Promise<unknown>;
-  release(): void;
+  release(destroy?: boolean): void;
 }
 
 /**
@@ -37,7 +37,7 @@ export function withPreparedStatements(pool: PostgresPool): PostgresPool {
   const wrap = (client: Client): Client => {
     let isInTransaction = false;
     return {
-      release: () => client.release(),
+      release: (destroy) => client.release(destroy),
       query(text, values) {
         if (typeof text === "string" && /^\s*(begin|start transaction)\b/i.test(text)) isInTransaction = true;
         else if (text === "commit" || text === "rollback") isInTransaction = false;

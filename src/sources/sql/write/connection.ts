@@ -5,8 +5,7 @@ import type { Untyped } from "../../context.js";
 import type { Dialect } from "../dialects/dialect.js";
 
 /** Every read of a transaction must see the latest commit, and SQLite must take its write lock at once. */
-const BEGIN: Readonly<Record<Dialect["name"], readonly string[]>> = {
-  postgres: ["begin isolation level read committed"],
+const BEGIN: Readonly<Record<"mysql" | "sqlite", readonly string[]>> = {
   mysql: ["set transaction isolation level read committed", "start transaction"],
   sqlite: ["begin immediate"],
 };
@@ -27,15 +26,34 @@ export class Connection {
     dialect: Dialect,
     work: (connection: Connection) => Promise<T>,
   ): Promise<T> {
-    if (!db.isTransaction) {
-      return db
-        .connection()
-        .execute((held) =>
-          new Connection(held, dialect).#around(work, BEGIN[dialect.name], "commit", "rollback"),
-        );
+    if (db.isTransaction) {
+      const name = "savepoint serigraph";
+      return new Connection(db, dialect).#around(work, [name], `release ${name}`, `rollback to ${name}`);
     }
-    const name = "savepoint serigraph";
-    return new Connection(db, dialect).#around(work, [name], `release ${name}`, `rollback to ${name}`);
+    if (dialect.name === "postgres") return Connection.#throughKysely(db, dialect, work);
+    const begin = BEGIN[dialect.name];
+    return db
+      .connection()
+      .execute((held) => new Connection(held, dialect).#around(work, begin, "commit", "rollback"));
+  }
+
+  /** With a `query_timeout`, `pg` may never send the rollback. Only Kysely can then keep the connection out of the pool. */
+  static async #throughKysely<T>(
+    db: Kysely<Untyped>,
+    dialect: Dialect,
+    work: (connection: Connection) => Promise<T>,
+  ): Promise<T> {
+    let working: Promise<T> | undefined;
+    try {
+      return await db
+        .transaction()
+        .setIsolationLevel("read committed")
+        .execute((held) => (working = new Connection(held, dialect).#during(work)));
+    } catch (error) {
+      // If the work failed, its error says more than the rollback's.
+      await working;
+      throw error;
+    }
   }
 
   /** A request that was stopped may still be running, and must not reach a connection that another now holds. */
@@ -63,6 +81,10 @@ export class Connection {
     return released;
   }
 
+  #during<T>(work: (connection: Connection) => Promise<T>): Promise<T> {
+    return work(this).finally(() => (this.#isOpen = false));
+  }
+
   async #around<T>(
     work: (connection: Connection) => Promise<T>,
     begin: readonly string[],
@@ -72,7 +94,7 @@ export class Connection {
     const run = (sql: string): Promise<unknown> => this.db.executeQuery(CompiledQuery.raw(sql));
     for (const sql of begin) await run(sql);
     try {
-      const result = await work(this).finally(() => (this.#isOpen = false));
+      const result = await this.#during(work);
       await run(commit);
       return result;
     } catch (error) {
