@@ -10,7 +10,7 @@ const PLAIN_INTEGER = /^(0|-?[1-9]\d{0,15})$/;
 export function canonicalKey(key: unknown): CanonicalKey {
   if (typeof key === "number") return key;
   if (typeof key === "string") return PLAIN_INTEGER.test(key) && Number.isSafeInteger(+key) ? +key : key;
-  if (Array.isArray(key)) return JSON.stringify(key.map(canonicalKey));
+  if (Array.isArray(key)) return JSON.stringify(key.map(canonicalPart));
   if (key instanceof Date) return key.toISOString();
   if (key instanceof Uint8Array) return toBase64(key);
   if (typeof key === "boolean") return Number(key);
@@ -19,6 +19,11 @@ export function canonicalKey(key: unknown): CanonicalKey {
   const text = String(key);
   // An object with a text of its own, such as an ObjectId, goes by that text.
   return text === "[object Object]" ? JSON.stringify(key) : canonicalKey(text);
+}
+
+/** A list within a list stays one. As text, its escapes would double at each level. */
+function canonicalPart(part: unknown): unknown {
+  return Array.isArray(part) ? part.map(canonicalPart) : canonicalKey(part);
 }
 
 /** A record's key: one value, or an array for several columns. It is null if any part is missing. */

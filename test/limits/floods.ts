@@ -80,6 +80,11 @@ export function floods(): Flood[] {
           .join("&")}`,
       ),
     ],
+    [
+      "a JSON value of 60 lists, one within another",
+      "ok",
+      write("/parts/5", `{"data":${nest(60, "[", '"a"', "]")}}`),
+    ],
     ["a body 500,000 deep", "nesting", write("/parts/2", `{"data":${nest(500_000, "[", "", "]")}}`)],
     ["100,000 unknown fields", "INVALID_INPUT", write("/parts/2", members(100_000))],
     [
