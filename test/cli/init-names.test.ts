@@ -9,7 +9,15 @@ import { literal } from "../../src/cli/project/code.js";
 import { anyString, forAll } from "../support/properties.js";
 
 function column(name: string, type: ValueType = { kind: "string" }): Column {
-  return { name, type, held: "string", suitsId: true, isNullable: false, hasDefault: false };
+  return {
+    name,
+    type,
+    held: "string",
+    suitsId: true,
+    isNullable: false,
+    hasDefault: false,
+    input: "required",
+  };
 }
 
 function table(name: string, columns = [column("id")], foreignKeys: Table["foreignKeys"] = []): Table {

@@ -12,9 +12,14 @@ import { projectFiles } from "./write/project-files.js";
 
 interface InitOptions {
   readonly force?: boolean;
+  readonly writable?: boolean;
   readonly schema?: readonly string[];
   readonly exclude?: readonly string[];
 }
+
+const OPEN_TO_ALL =
+  "warning: Writes are open to every caller: whoever reaches this API can create, change and delete records. " +
+  "Replace each `true` in `writes` with a rule before you expose it.";
 
 const collect = (value: string, earlier: readonly string[] = []): string[] => [...earlier, value];
 
@@ -25,6 +30,7 @@ export function addInit(program: Command, terminal: Terminal): void {
     .argument("[database]", "a SQLite file, or a postgres:// or mysql:// URL (default: $DATABASE_URL)")
     .option("--schema <name>", "read only this PostgreSQL schema; can be repeated", collect)
     .option("--exclude <table>", "leave out this table or view; can be repeated", collect)
+    .option("--writable", "let every caller create, update and delete records")
     .option("-f, --force", "overwrite files that exist")
     .action((database: string | undefined, options: InitOptions) => init(database, options, terminal));
 }
@@ -38,12 +44,15 @@ async function init(database: string | undefined, options: InitOptions, terminal
   if (options.schema && location.dialect !== "postgres")
     throw new CommandError("--schema is for PostgreSQL.");
   const schema = await readSchema(location, terminal.cwd, options.schema ?? []);
-  const plan = planProject(without(schema, options.exclude ?? []));
+  const plan = planProject(without(schema, options.exclude ?? []), options.writable);
   for (const note of plan.notes) terminal.warn(`note: ${note}`);
+  for (const { name, writes } of plan.serializers)
+    if (writes?.note) terminal.warn(`note: ${name}: ${writes.note}`);
   if (plan.serializers.length === 0)
     throw new CommandError(`${location.shown} has no tables or views to serve.`);
   writeFiles(projectFiles(plan, location, terminal.cwd), options.force === true, terminal);
   terminal.print(["", ...summary(plan, location, given, terminal.cwd)].join("\n"));
+  if (plan.isWritable) terminal.warn(OPEN_TO_ALL);
 }
 
 function without(schema: Schema, excluded: readonly string[]): Schema {

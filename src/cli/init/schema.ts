@@ -36,6 +36,12 @@ export interface Column {
   readonly hasDefault: boolean;
   /** Values that it holds and its type has no place for, such as "zero dates". They are served as null. */
   readonly strays?: string | undefined;
+  /** What an insert does about it: it must give a value, it may, or that is the database's business. */
+  readonly input: "required" | "optional" | "generated";
+  /** Its type shows values in a form that the column would not take back as they were. */
+  readonly isConverted?: boolean | undefined;
+  /** SQLite stores text that looks like a number as that number here. */
+  readonly coercesText?: boolean | undefined;
   readonly comment?: string | undefined;
 }
 
@@ -56,6 +62,10 @@ export interface Table {
   readonly columns: readonly Column[];
   /** Each set of columns that no two rows share, the primary key first. */
   readonly uniqueKeys: readonly (readonly string[])[];
+  /** Its key is borne out by today's values alone, and by no constraint. */
+  readonly isKeyGuessed?: boolean | undefined;
+  /** Why the database would refuse writes to it, whatever their values. */
+  readonly refusal?: string | undefined;
   readonly foreignKeys: readonly ForeignKey[];
   readonly comment?: string | undefined;
 }
@@ -71,6 +81,11 @@ export function referenceTo(name: string, schema?: string): string {
   const parts = schema === undefined ? [name] : [schema, name];
   const isPlain = parts.every((part) => !/[."]| as |^\s|\s$|^$/.test(part));
   return parts.map((part) => (isPlain ? part : `"${part.replaceAll('"', '""')}"`)).join(".");
+}
+
+export function inputOf(isGenerated: boolean, mayBeLeftOut: boolean): Column["input"] {
+  if (isGenerated) return "generated";
+  return mayBeLeftOut ? "optional" : "required";
 }
 
 export function columnNamed(table: Table, name: string): Column | undefined {

@@ -2,6 +2,7 @@ import { literal } from "../../project/code.js";
 import { type Column, columnNamed, type Schema, type Table } from "../schema.js";
 import { asJoinTable, type Link, linksOf } from "./links.js";
 import { planFields } from "./plan-fields.js";
+import { planWrites } from "./plan-writes.js";
 import type { Plan, Resource } from "./plan.js";
 import { looksSecret } from "./secrets.js";
 import { TypeNames } from "./type-names.js";
@@ -9,7 +10,7 @@ import { TypeNames } from "./type-names.js";
 const compareText = (left: string, right: string): number => Number(left > right) - Number(left < right);
 
 /** Decides every serializer, field and name. The same schema always gives the same plan. */
-export function planProject(schema: Schema): Plan {
+export function planProject(schema: Schema, isWritable = false): Plan {
   const notes = [...schema.notes];
   const tables = schema.tables
     .map((table) => withReadableColumns(table, notes))
@@ -26,7 +27,7 @@ export function planProject(schema: Schema): Plan {
   const joinTables = shown.flatMap((table) => asJoinTable(table, keys.get(table)!, links) ?? []);
   const served = shown.filter((table) => !joinTables.some((join) => join.table === table && join.isPure));
 
-  const typeNames = new TypeNames();
+  const typeNames = new TypeNames(isWritable);
   const resources = new Map(
     served.toSorted(byClaimToName).map((table): [Table, Resource] => {
       const names = typeNames.forTable(table, served.indexOf(table) + 1);
@@ -37,8 +38,9 @@ export function planProject(schema: Schema): Plan {
   const around = { resources, links: links.filter(isServed), joinTables, typeNames };
   const serializers = [...resources.values()]
     .sort((left, right) => compareText(left.name, right.name))
-    .map((resource) => planFields(resource, around));
-  return { tables, serializers, notes };
+    .map((resource) => planFields(resource, around))
+    .map((planned) => (isWritable ? { ...planned, writes: planWrites(planned) } : planned));
+  return { tables, serializers, notes, isWritable };
 }
 
 /** Tables go before views, the search path before other schemas, and `order` before `order_filter`. */

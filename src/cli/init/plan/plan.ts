@@ -1,4 +1,5 @@
 import type { AssociationKind } from "../../../declare/fields.js";
+import type { WriteAction } from "../../../sources/writer.js";
 import type { Column, Table } from "../schema.js";
 
 // What `init` has decided to declare, before any of it is code.
@@ -38,14 +39,35 @@ export interface Association {
   };
 }
 
+export interface FieldWrite {
+  readonly isCreateOnly: boolean;
+  readonly isRequired: boolean;
+}
+
+export interface PlannedWrites {
+  /** Empty if the serializer is read-only. */
+  readonly actions: readonly WriteAction[];
+  /** Why it lacks an action that one would expect. */
+  readonly note?: string | undefined;
+  /** By field name: how it is written, or else why not, where that is not plain to see. */
+  readonly fields: ReadonlyMap<string, FieldWrite | string>;
+}
+
 export interface PlannedSerializer extends Resource {
   /** Without the one for a composite key, which has no column. */
   readonly attributes: readonly Attribute[];
   readonly associations: readonly Association[];
+  /** Only with `--writable`. */
+  readonly writes?: PlannedWrites;
 }
 
 export interface Plan {
   readonly tables: readonly Table[];
   readonly serializers: readonly PlannedSerializer[];
   readonly notes: readonly string[];
+  readonly isWritable: boolean;
+}
+
+export function isPlainId({ name, column }: Attribute): boolean {
+  return name === "id" && column.suitsId;
 }

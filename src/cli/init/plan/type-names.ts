@@ -39,6 +39,8 @@ export class TypeNames {
   readonly #graphql = new Names(RESERVED);
   readonly #rest = new Names([]);
 
+  constructor(private readonly isWritable: boolean) {}
+
   /** `number` stands in for a name that cannot be spelled. */
   forTable(table: Table, number: number): Pick<Resource, "name" | "words" | "restName"> {
     const spelled = singular(wordsOf(table.name, `table${number}`));
@@ -50,7 +52,10 @@ export class TypeNames {
       name + (table.isView ? "View" : "Record"),
     ];
     const model = this.#rest.claim([plain, ...others(plain)], restUses);
-    const name = this.#graphql.claim([model, ...others(model)], graphqlUses);
+    const name = this.#graphql.claim([model, ...others(model)], (each) => [
+      ...graphqlUses(each),
+      ...(this.isWritable ? [`Create${each}Input`, `Update${each}Input`] : []),
+    ]);
     return { name, words, restName: name === model ? undefined : { model, path: pathOf(model) } };
   }
 

@@ -39,21 +39,26 @@ export function mysqlType({
   type,
   fullType,
   fallback,
-}: ColumnRow): Pick<Column, "type" | "held" | "suitsId" | "strays"> {
+}: ColumnRow): Pick<Column, "type" | "held" | "suitsId" | "strays" | "isConverted"> {
   const values = type === "enum" ? enumValues(fullType) : [];
   // The catalog shows a character beyond its own three-byte UTF-8 as a question mark.
   if (values.length > 0 && !values.some((value) => value.includes("?")))
     return { type: { kind: "enum", values }, held: values.map(literal).join(" | "), suitsId: true };
   // The driver gives bytes, which the database compares as a number. `t.any` keeps filters off them.
   if (type === "bit" && fullType !== "bit(1)")
-    return { type: { kind: "mixed", members: ["bytes"] }, held: "Uint8Array", suitsId: false };
+    return {
+      type: { kind: "mixed", members: ["bytes"] },
+      held: "Uint8Array",
+      suitsId: false,
+      isConverted: true,
+    };
   const [, kind = "string", held = "string"] =
     SCALARS.find(([pattern]) => pattern.test(type === "json" ? type : fullType)) ?? [];
   const isWhole = /^(decimal\(\d+,0\)|tinyint)/.test(fullType);
   const suitsId = isWhole || ["integer", "bigint", "number", "string"].includes(kind);
   // A zero default promises zero dates, even where there is none yet.
   const strays = held === "Date" && fallback?.includes("0000-00-00") ? ZERO_DATES : undefined;
-  return { type: { kind }, held, suitsId, strays };
+  return { type: { kind }, held, suitsId, strays, isConverted: kind === "json" && type !== "json" };
 }
 
 function enumValues(fullType: string): string[] {

@@ -1,7 +1,7 @@
 import { mysql } from "../../../sources/sql/dialects/mysql.js";
 import { literal } from "../../project/code.js";
 import { messageOf } from "../../terminal.js";
-import { type Column, referenceTo, type Schema, type Table } from "../schema.js";
+import { type Column, inputOf, referenceTo, type Schema, type Table } from "../schema.js";
 import { type ColumnRow, mysqlProbe, mysqlType } from "./mysql-types.js";
 import { groupBy, PROBE_SECONDS, probeTable, type Query } from "./probe.js";
 
@@ -101,12 +101,17 @@ function partsOf<Part extends KeyPart>(parts: readonly Part[] = []): Part[][] {
 }
 
 function toColumn(row: ColumnRow, isView: boolean): Column {
+  const isNullable = isView || row.nullable === "YES";
+  const hasDefault =
+    !isView && ((row.fallback ?? "NULL") !== "NULL" || /auto_increment|generated/i.test(row.extra));
+  // MySQL's DEFAULT_GENERATED is only a default that is an expression.
+  const isGenerated = /auto_increment|\bgenerated/i.test(row.extra) || /^nextval\(/i.test(row.fallback ?? "");
   return {
     name: row.name,
     ...mysqlType(row),
-    isNullable: isView || row.nullable === "YES",
-    hasDefault:
-      !isView && ((row.fallback ?? "NULL") !== "NULL" || /auto_increment|generated/i.test(row.extra)),
+    isNullable,
+    hasDefault,
+    input: inputOf(isGenerated, isNullable || hasDefault),
     comment: row.comment || undefined,
   };
 }

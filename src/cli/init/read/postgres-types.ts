@@ -14,10 +14,14 @@ export interface TypeRow {
   readonly element: number | null;
   readonly labels: string[];
   readonly isOrdered: boolean;
+  /** These two are for a domain, and hold for each column of it. */
+  readonly isNotNull: boolean;
+  readonly hasDefault: boolean;
 }
 
 export const TYPES = `
   select oid, typname as name, typtype as kind, typbasetype as base, typtypmod as modifier,
+    typnotnull as "isNotNull", typdefault is not null as "hasDefault",
     case when typinput = 'array_in'::regproc and typdelim = ',' then typelem end as element,
     array(select enumlabel::text from pg_enum where enumtypid = t.oid order by enumsortorder) as labels,
     typtype in ('r', 'm') or typname in ('varchar', 'cidr') or oid in (
@@ -43,7 +47,7 @@ const SCALARS = new Map<string, readonly [Scalar, held: string]>([
   ...["json", "jsonb", "interval", "point", "circle"].map((name) => [name, ["json", "unknown"]] as const),
 ]);
 
-type Typed = Pick<Column, "type" | "held" | "suitsId">;
+type Typed = Pick<Column, "type" | "held" | "suitsId" | "isConverted">;
 
 export function postgresType(oid: number, modifier: number, types: ReadonlyMap<number, TypeRow>): Typed {
   const row = types.get(oid)!;
@@ -62,17 +66,19 @@ export function postgresType(oid: number, modifier: number, types: ReadonlyMap<n
     type: { kind },
     held,
     suitsId: isWhole || ["integer", "bigint", "number", "string", "uuid"].includes(kind),
+    isConverted: kind === "json" && !row.name.startsWith("json"),
   };
 }
 
 /** An array is read from its text, in which bytes are text as well. */
-function arrayOf({ type, held }: Omit<Typed, "suitsId">): Typed {
+function arrayOf({ type, held, isConverted }: Omit<Typed, "suitsId">): Typed {
   if (type.kind === "bytes") return { ...arrayOf({ type: { kind: "string" }, held }), held: "unknown" };
   const element: ValueType = type.kind === "opaque" ? { kind: "string" } : type;
   return {
     type: { kind: "array", element },
     held: held === "unknown" ? held : `(${held} | null)[]`,
     suitsId: false,
+    isConverted,
   };
 }
 
@@ -99,6 +105,6 @@ export function postgresProbe({ name, type }: Column): Probe | undefined {
 }
 
 function withDimensions(column: Column, depth: number): Column {
-  if (depth < 0) return { ...column, type: { kind: "json" }, held: "unknown" };
+  if (depth < 0) return { ...column, type: { kind: "json" }, held: "unknown", isConverted: true };
   return depth <= 1 ? column : withDimensions({ ...column, ...arrayOf(column) }, depth - 1);
 }

@@ -2,7 +2,7 @@ import { didYouMean } from "../../../errors/suggest.js";
 import { doubleQuote } from "../../../sources/sql/dialects/dialect.js";
 import { literal } from "../../project/code.js";
 import { CommandError } from "../../terminal.js";
-import { type Column, referenceTo, type Schema, type Table } from "../schema.js";
+import { type Column, inputOf, referenceTo, type Schema, type Table } from "../schema.js";
 import { postgresProbe, postgresType, TYPES, type TypeRow } from "./postgres-types.js";
 import { groupBy, PROBE_SECONDS, probeTable, type Query } from "./probe.js";
 
@@ -24,6 +24,7 @@ interface ColumnRow {
   readonly modifier: number;
   readonly isNullable: boolean;
   readonly hasDefault: boolean;
+  readonly isGenerated: boolean;
   readonly comment: string | null;
 }
 
@@ -56,6 +57,9 @@ const rootOf = (relation: string): string => `coalesce(pg_partition_root(${relat
 const columnsOf = (oids: string): string => `
   select attrelid as relation, attname as name, atttypid as type, atttypmod as modifier,
     not attnotnull as "isNullable", atthasdef or attidentity <> '' as "hasDefault",
+    attgenerated <> '' or attidentity <> '' or exists (
+      select from pg_attrdef where adrelid = attrelid and adnum = attnum and pg_get_expr(adbin, adrelid) like 'nextval(%'
+    ) as "isGenerated",
     col_description(attrelid, attnum) as comment
   from pg_attribute
   where attrelid in (${oids}) and attnum > 0 and not attisdropped and has_column_privilege(attrelid, attnum, 'select')
@@ -118,10 +122,12 @@ export async function readPostgres(query: Query, schemas: readonly string[]): Pr
 
 function toColumn(row: ColumnRow, types: ReadonlyMap<number, TypeRow>): Column {
   const { name, isNullable, hasDefault, comment } = row;
+  const domain = types.get(row.type)!;
   return {
     name,
     isNullable,
     hasDefault,
+    input: inputOf(row.isGenerated, hasDefault || domain.hasDefault || (isNullable && !domain.isNotNull)),
     comment: comment ?? undefined,
     ...postgresType(row.type, row.modifier, types),
   };

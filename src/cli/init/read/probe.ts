@@ -38,7 +38,7 @@ export function keyedBy(table: Table, id: Column): Table {
   const columns = table.columns.map((each) =>
     each.name === id.name ? { ...each, isNullable: false } : each,
   );
-  return { ...table, columns, uniqueKeys: [[id.name]] };
+  return { ...table, columns, uniqueKeys: [[id.name]], isKeyGuessed: true };
 }
 
 /** Settles, in one scan of a table, what its declared types leave open. */

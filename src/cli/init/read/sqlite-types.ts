@@ -77,7 +77,7 @@ export function valueClassSql(column: string, declared: string): string {
 export function sqliteType(
   declared: string,
   found: ReadonlySet<ValueClass>,
-): Pick<Column, "type" | "held" | "suitsId" | "strays"> {
+): Pick<Column, "type" | "held" | "suitsId" | "strays" | "isConverted" | "coercesText"> {
   const all = [...found].filter((each) => each !== "null");
   const proper = all.filter((each) => !STRAYS[each]);
   const kind = candidatesFor(declared, all, proper).find((each) =>
@@ -96,7 +96,15 @@ export function sqliteType(
     held: kind ? heldAs(kind, proper) : members.map((member) => heldAs(member, [])).join(" | "),
     suitsId: holdsIds && !isLooseText && (!isOwnType || (kind === "decimal" && !declaredScalar(declared))),
     strays: strays.map((each) => STRAYS[each]).join(" and ") || undefined,
+    isConverted: kind === undefined || isStoredOtherwise(kind, declared, proper),
+    coercesText: kind === "string" && /int|^(?!$|any$|.*(char|clob|text|blob))/is.test(declared),
   };
+}
+
+/** Writes give times as text, booleans as 0 and 1, and decimals as text for the column's affinity to convert. */
+function isStoredOtherwise(kind: Scalar, declared: string, classes: readonly ValueClass[]): boolean {
+  if (kind === "timestamp") return heldAs(kind, classes) !== "string";
+  return kind === "decimal" ? /^$|blob|^any$/i.test(declared) : classes.includes("letterFlag");
 }
 
 /** The types to try, in order. `proper` is the classes that are not strays. */

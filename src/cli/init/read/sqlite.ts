@@ -2,7 +2,7 @@ import type { Database } from "better-sqlite3";
 import { doubleQuote } from "../../../sources/sql/dialects/dialect.js";
 import { literal } from "../../project/code.js";
 import { messageOf } from "../../terminal.js";
-import { type Column, type ForeignKey, referenceTo, type Schema, type Table } from "../schema.js";
+import { type Column, type ForeignKey, inputOf, referenceTo, type Schema, type Table } from "../schema.js";
 import { groupBy, idCandidate, keyedBy, repeatsIn } from "./probe.js";
 import { classifyTime, sqliteType, type ValueClass, valueClassSql } from "./sqlite-types.js";
 
@@ -76,21 +76,51 @@ function readTable(database: Database, name: string, isView: boolean): Table {
     rows.map((row) => `group_concat(distinct ${valueClassSql(doubleQuote(row.name), row.type)})`),
   );
   const primaryKey = primaryKeyIn(rows);
+  const numbering = numberingOf(database, name);
   const columns = rows.map((row, index): Column => {
     const found = new Set((classes[index] as string | null)?.split(",") as ValueClass[] | undefined);
     const isRowId = row.pk > 0 && primaryKey.length === 1 && /^integer$/i.test(row.type);
+    // SQLite lets a primary key be null.
+    const isNullable = found.has("null") || (row.notnull === 0 && row.pk === 0);
+    const isNumbered = isRowId && numbering !== "none";
     return {
       name: row.name,
       ...sqliteType(row.type, found),
-      // SQLite lets a primary key be null.
-      isNullable: found.has("null") || (row.notnull === 0 && row.pk === 0),
+      isNullable,
       hasDefault: isRowId || row.dflt_value !== null || row.hidden > 1,
+      input: inputOf(
+        row.hidden > 1 || (isNumbered && numbering === "autoincrement"),
+        isNullable || isNumbered || !/^null$/i.test(row.dflt_value ?? "null"),
+      ),
     };
   });
   const uniqueKeys = [...(primaryKey.length > 0 ? [primaryKey] : []), ...uniqueIndexes(database, name)];
-  const table = { name, reference: referenceTo(name), isView, columns, uniqueKeys, foreignKeys: [] };
+  const refusal = isView ? undefined : refusalOf(database, name);
+  const table = { name, reference: referenceTo(name), isView, columns, uniqueKeys, refusal, foreignKeys: [] };
   const id = idCandidate(table);
   return id && scan([repeatsIn(doubleQuote(id.name))])[0] === 0 ? keyedBy(table, id) : table;
+}
+
+/** How an integer primary key is filled in. One with an index is no row id: https://www.sqlite.org/rowidtable.html */
+function numberingOf(database: Database, table: string): "none" | "rowid" | "autoincrement" {
+  if (database.prepare("select 1 from pragma_index_list(?) where origin = 'pk'").get(table)) return "none";
+  const sql = database
+    .prepare<[string], string>("select sql from sqlite_schema where name = ?")
+    .pluck()
+    .get(table);
+  const keywords = sql?.replace(/'[^']*'|"[^"]*"|`[^`]*`|\[[^\]]*\]|--.*|\/\*[^]*?\*\//g, " ") ?? "";
+  return /\bautoincrement\b/i.test(keywords) ? "autoincrement" : "rowid";
+}
+
+/** A broken foreign key or trigger shows only when a write is compiled. These are never run. */
+function refusalOf(database: Database, table: string): string | undefined {
+  try {
+    database.prepare(`insert into ${doubleQuote(table)} default values`);
+    database.prepare(`delete from ${doubleQuote(table)}`);
+    return undefined;
+  } catch (error) {
+    return messageOf(error);
+  }
 }
 
 function uniqueIndexes(database: Database, table: string): string[][] {

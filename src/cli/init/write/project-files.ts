@@ -18,9 +18,10 @@ import { serializerFile } from "./serializer-file.js";
 export function projectFiles(plan: Plan, location: Location, cwd: string): Files {
   // Kysely has separate types for CommonJS, which `table` would refuse, so its instance is made in an ES module.
   const databasePath = readManifest(cwd).type === "module" ? "database.ts" : "database.mts";
+  const database = databaseFile(plan.tables, location, cwd);
   const files = new Map([
     [CONFIG_FILE, configFile(plan, databasePath)],
-    [databasePath, databaseFile(plan.tables, location, cwd)],
+    [databasePath, plan.isWritable ? openedForWriting(database) : database],
     ...plan.serializers.map(
       (each) => [serializerPath([each.name]), serializerFile(each, databasePath)] as const,
     ),
@@ -29,7 +30,12 @@ export function projectFiles(plan: Plan, location: Location, cwd: string): Files
   return files;
 }
 
-function configFile({ serializers }: Plan, databasePath: string): string {
+/** Only SQLite's connection is read-only to begin with. */
+function openedForWriting(database: string): string {
+  return database.replace("(databaseFile(), { readonly: true, ", "(databaseFile(), { ");
+}
+
+function configFile({ serializers, isWritable }: Plan, databasePath: string): string {
   const resources = serializers.map(({ name, restName }) =>
     restName ? `{ serializer: ${name}, path: ${literal(restName.path)} }` : name,
   );
@@ -41,7 +47,14 @@ function configFile({ serializers }: Plan, databasePath: string): string {
       ...serializers.map(({ name }) => importLine([name], specifier(CONFIG_FILE, serializerPath([name])))),
     ],
     [
-      "// Whoever can reach this API can read all of it. Add `scope` here, and `rows` or `allow` to the serializers.",
+      ...(isWritable
+        ? [
+            "// Whoever can reach this API can read, change and delete its records. Add `scope` here, and `rows`, `allow`",
+            "// and rules in `writes` to the serializers.",
+          ]
+        : [
+            "// Whoever can reach this API can read all of it. Add `scope` here, and `rows` or `allow` to the serializers.",
+          ]),
       "export default createGateway({",
       ...indent([bracket("resources: [", resources, "],", 1)]),
       "});",

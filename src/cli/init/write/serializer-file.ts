@@ -1,9 +1,10 @@
 import { bracket, fieldLine, fileText, importLine, indent, literal, literals } from "../../project/code.js";
 import { serializerPath, specifier } from "../../project/layout.js";
 import { foreignName } from "../plan/plan-fields.js";
-import type { Association, Attribute, PlannedSerializer } from "../plan/plan.js";
+import { type Association, type Attribute, isPlainId, type PlannedSerializer } from "../plan/plan.js";
 import { columnNamed, type Table, type ValueType } from "../schema.js";
 import { enumDeclaration, enumValuesIn, typeCode } from "./type-code.js";
+import { secretComment, validatorLines, writeComment, writeOption, writesLines } from "./write-code.js";
 
 const UNORDERED: readonly ValueType["kind"][] = ["json", "array", "mixed", "opaque"];
 
@@ -16,9 +17,12 @@ export function serializerFile(planned: PlannedSerializer, databasePath: string)
   const description = table.comment ?? foreignName(table.name);
   const fields = [
     ...(key.length > 1 ? compositeId(planned) : []),
-    ...attributes.map((attribute) => attributeLine(attribute, planned)),
-    ...planned.secrets.map((secret) => `// ${literal(secret)} is left out, because it looks like a secret.`),
-    ...associations.map(associationLine),
+    ...attributes.flatMap((each) => [...writeComment(each, planned), attributeLine(each, planned)]),
+    ...planned.secrets.flatMap((secret) => [
+      `// ${literal(secret)} is left out, because it looks like a secret.`,
+      ...secretComment(secret, planned),
+    ]),
+    ...associations.flatMap((each) => [...writeComment(each, planned), associationLine(each, planned)]),
   ];
   const options = [
     ...(key.length === 0 ? ["// It has no key, so it has lists and pages, but no lookup by id."] : []),
@@ -28,6 +32,7 @@ export function serializerFile(planned: PlannedSerializer, databasePath: string)
       : []),
     ...(restName ? [`model: ${literal(restName.model)},`] : []),
     ...(description === undefined ? [] : [`description: ${literal(description)},`]),
+    ...writesLines(planned),
     `fields: (${fields.some((line) => /^\w+: f\./.test(line)) ? "f" : ""}) => ({`,
     ...indent(fields),
     "}),",
@@ -44,12 +49,12 @@ export function serializerFile(planned: PlannedSerializer, databasePath: string)
       const values = isPlainId(attribute) ? undefined : enumValuesIn(attribute.column.type);
       return values ? enumDeclaration(enumConstant(attribute), values, attribute.enumName) : [];
     }),
+    validatorLines(planned),
     [`export const ${name} = serializer(${literal(name)}, {`, ...indent(options), "});"],
   );
 }
 
 const enumConstant = ({ name }: Attribute): string => `${name}Enum`;
-const isPlainId = ({ name, column }: Attribute): boolean => name === "id" && column.suitsId;
 const columnsCode = (names: readonly string[]): string =>
   names.length === 1 ? literal(names[0]!) : literals(names);
 
@@ -63,7 +68,8 @@ function compositeId({ table }: PlannedSerializer): string[] {
   return ['// The whole key, and not the column "id".', "id: f.attribute(t.id, { from: undefined }),"];
 }
 
-function attributeLine(attribute: Attribute, { key, table }: PlannedSerializer): string {
+function attributeLine(attribute: Attribute, planned: PlannedSerializer): string {
+  const { key, table } = planned;
   const { name, column, description } = attribute;
   // Without a key, pages are ordered by every field whose type has an order, and `t.any` has none.
   const type: ValueType =
@@ -77,18 +83,21 @@ function attributeLine(attribute: Attribute, { key, table }: PlannedSerializer):
     [
       ...(isImplied ? [] : [`from: ${literal(column.name)}`]),
       ...(isPlainId(attribute) || !UNORDERED.includes(type.kind) ? ["filter: true", "sort: true"] : []),
+      ...writeOption(attribute, planned),
       ...(description === undefined ? [] : [`description: ${literal(description)}`]),
     ],
   );
 }
 
-function associationLine({ name, kind, target, foreignKey, primaryKey, through }: Association): string {
+function associationLine(association: Association, planned: PlannedSerializer): string {
+  const { name, kind, target, foreignKey, primaryKey, through } = association;
   return fieldLine(name, kind, `() => ${target.name}`, [
     ...(through ? [`through: ${sourceCode(through.table, through.key)}`] : []),
     `foreignKey: ${columnsCode(foreignKey)}`,
     ...(through ? [`otherKey: ${columnsCode(through.otherKey)}`] : []),
     ...(primaryKey ? [`primaryKey: ${columnsCode(primaryKey)}`] : []),
     ...(kind === "hasMany" ? ['linkage: "included"', "includeByDefault: false"] : []),
+    ...writeOption(association, planned),
   ]);
 }
 
