@@ -49,6 +49,13 @@ describeEachDatabase(
       for (let time = 0; time < 2; time++) expect(await send("/inks/2")).toEqual({ id: 2, name: "teal" });
     });
 
+    it("shows what a driver needs to cancel a query", async () => {
+      const wrapped: any = withPreparedStatements(pool);
+      const client = await wrapped.connect();
+      const { rows } = await client.query("values (pg_backend_pid())").finally(() => client.release());
+      expect([wrapped.options, client.processID]).toEqual([pool.options, rows[0].column1]);
+    });
+
     it("prepares only so many", async () => {
       for (let number = 0; number < 250; number++) {
         expect((await sql.raw(`select ${number} as number`).execute(db)).rows).toEqual([{ number }]);

@@ -53,12 +53,17 @@ export function withPreparedStatements(pool: PostgresPool): PostgresPool {
     };
   };
 
-  return {
+  return overlay(pool, {
     end: () => pool.end(),
     async connect() {
       const client = await pool.connect();
-      if (!wrappers.has(client)) wrappers.set(client, wrap(client) as unknown as PostgresPoolClient);
+      if (!wrappers.has(client)) wrappers.set(client, overlay(client, wrap(client) as PostgresPoolClient));
       return wrappers.get(client)!;
     },
-  };
+  });
+}
+
+/** The rest shows through, since Kysely 0.29 reads a pool's options and a client's process id to cancel a query. */
+function overlay<T extends object>(original: T, replaced: T): T {
+  return Object.assign(Object.create(original) as T, replaced);
 }
