@@ -51,8 +51,10 @@ export class TableWriter implements SourceWriter {
   async insert({ values, key }: Insertion, context: SourceContext): Promise<unknown[]> {
     const { dialect } = this;
     const given = key.map(({ name }) => values.find(({ column }) => column.name === name)?.value);
+    // A column may respell text, as it does with an upper-case UUID, and the row is found by what it holds.
+    const isUnsure = (value: unknown): boolean => value === undefined || typeof value === "string";
     const returns =
-      given.includes(undefined) &&
+      given.some(isUnsure) &&
       (dialect.name !== "mysql" || /MariaDB/.test(await this.#fact("version()", context)));
     const returned = key.map(
       ({ name, type }, index) =>
@@ -64,7 +66,10 @@ export class TableWriter implements SourceWriter {
       context,
     );
     return given.map((value, index) => {
-      const part = value ?? (returns ? dialect.readPosition(rows[0]?.[positionName(index)]) : insertId);
+      const part =
+        returns && isUnsure(value)
+          ? (dialect.readPosition(rows[0]?.[positionName(index)]) ?? value)
+          : (value ?? insertId);
       if (part !== undefined && part !== null) return part;
       throw new SerigraphError(
         `The database does not say which ${key[index]!.name} it gave the new row of ${this.table.names.table}. Give that field a \`default\`.`,
