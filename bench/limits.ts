@@ -33,6 +33,7 @@ const failures: string[] = [];
 /** Sends one request, and small ones every 10 ms until it is answered. */
 async function measure(server: ServerProcess, name: string, expected: string, asking: Asking) {
   const title = `${name} (${asking.door})`;
+  // If the server ends, the last line says on what.
   console.error(title);
   const before = await server.usage();
   const startedAt = performance.now();

@@ -125,7 +125,7 @@ export class Execution implements Expiring {
 
   /** Every call to a source or a batch function goes through here. */
   call<T>(call: Call, work: (context: SourceContext) => Awaitable<T>): Awaitable<T> {
-    if (this.stopped) throw this.stopped.reason;
+    this.checkpoint();
     if (++this.#sourceCalls > this.limits.sourceCalls) {
       this.refuse(
         new LimitError("sourceCalls", `The request needs more than ${this.limits.sourceCalls} source calls`),

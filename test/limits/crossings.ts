@@ -47,7 +47,16 @@ export function crossingsOf(limits: Limits): Crossing[] {
   tokens("a long filter", (n) =>
     write(`/parts/2?include=children&includeFilter[children][id][in]=${"1,".repeat(n - 3)}1`, {}),
   );
+  tokens("links", (n) => write("/parts/3", { children: Array(n).fill(4) }));
+  tokens("links", (n) =>
+    operations([update("parts", 3, { relationships: { children: linkage("parts", Array(n).fill(4)) } })]),
+  );
   for (const door of graphQLDoors) {
+    tokens("links", (n) =>
+      door("mutation ($c: [ID!]) { updatePart(id: 3, input: { children: $c }) { id } }", {
+        c: Array(n).fill(4),
+      }),
+    );
     tokens("a long filter", (n) =>
       door("query ($f: PartFilter) { parts(filter: $f) { id } }", { f: { id: { in: upTo(n - 2) } } }),
     );

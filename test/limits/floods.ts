@@ -22,6 +22,7 @@ const paths = (depth: number): string[] =>
     : paths(depth - 1).flatMap((path) => [`${path}.parent`, `${path}.children`]);
 
 export function floods(): Flood[] {
+  const wide = `{ parts(limit: 1000) { ${repeat(4000, (n) => `a${n}: id`)} } }`;
   const deepFilter = `{"f":${nest(100_000, '{"not":', "{}", "}")}}`;
   return [
     ...[planned, onSchema].flatMap((door): Flood[] => [
@@ -56,12 +57,19 @@ export function floods(): Flood[] {
       ],
       [
         "a mutation with 400,000 links to one record",
-        "ok",
+        "tokens",
         door("mutation ($c: [ID!]) { updatePart(id: 3, input: { children: $c }) { id } }", {
           c: Array(400_000).fill(4),
         }),
       ],
     ]),
+    ["4,000 short aliases of 1,000 records", "ok", planned(wide)],
+    ["4,000 short aliases of 1,000 records", "records", onSchema(wide)],
+    [
+      "4,000 short aliases beside introspection",
+      "records",
+      planned(wide.replace("{", "{ __schema { __typename }")),
+    ],
     ["one field 14,000 times", "ok", planned(`{ parts(limit: 1000) { ${"id ".repeat(14_000)} } }`)],
     ["a filter 100,000 deep", "nesting", planned(FILTERED, deepFilter)],
     ["a filter of 300,000 alternatives", "tokens", planned(FILTERED, { f: { or: Array(300_000).fill({}) } })],
@@ -92,10 +100,10 @@ export function floods(): Flood[] {
       "INVALID_INPUT",
       write("/parts/2", `{"children":[${"[],".repeat(340_000)}[]]}`),
     ],
-    ["400,000 links to one record", "ok", write("/parts/3", { children: Array(400_000).fill(4) })],
+    ["400,000 links to one record", "tokens", write("/parts/3", { children: Array(400_000).fill(4) })],
     [
       "140,000 links to nothing",
-      "INVALID_INPUT",
+      "tokens",
       write("/parts/3", { children: upTo(140_000).map((n) => n + 10_000) }),
     ],
     ["a body 500,000 deep", "nesting", operations(nest(500_000, "[", "", "]"))],
@@ -107,7 +115,7 @@ export function floods(): Flood[] {
     ],
     [
       "100,000 unknown fields",
-      "INVALID_INPUT",
+      "UNKNOWN_FIELD",
       operations([update("parts", 2, { attributes: members(100_000) })]),
     ],
     [

@@ -1,4 +1,4 @@
-import type { Limits } from "serigraph";
+import { createGateway, type Limits, query, serializer, t } from "serigraph";
 import { describe, expect, test } from "vitest";
 import { listen } from "../http/sockets.js";
 import { crossingsOf, update } from "./crossings.js";
@@ -7,7 +7,7 @@ import { floods } from "./floods.js";
 import { openWorkshop, serveWorkshop } from "./workshop.js";
 
 const SMALL: Limits = {
-  bodyBytes: 5000,
+  bodyBytes: 20_000,
   tokens: 400,
   nesting: 12,
   depth: 3,
@@ -36,7 +36,7 @@ describe.each(crossingsOf(SMALL))(
       expect(await send(within)).toEqual({ status: expect.toBeOneOf([200, 204]), outcome: "ok" });
     });
 
-    test("is refused by name beyond it, and the next request is served", async () => {
+    test("is refused by name beyond it", async () => {
       const { send } = await open({ [limit]: SMALL[limit] });
       const { status, outcome, message } = await send(beyond);
       expect({ outcome, message }).toEqual({
@@ -83,6 +83,24 @@ test("the results of many operations share one limit on bytes", async () => {
   const { send } = await open();
   expect(await send(operations(Array(2).fill(update("sheets", 3))))).toMatchObject({ status: 200 });
   expect(await send(operations(Array(3).fill(update("sheets", 3))))).toMatchObject({ status: 204 });
+});
+
+test("no call starts after the time is up, even where none has let a timer ring", async () => {
+  let calls = 0;
+  const Stone = serializer("Stone", { fields: () => ({ id: t.id }) });
+  const resolve = () => {
+    Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 60);
+    return { id: ++calls };
+  };
+  const gateway = createGateway({
+    queries: { stone: query({ returns: Stone, args: { n: t.integer }, resolve }) },
+    limits: { timeout: 50 },
+  });
+  const body = await gateway.graphql({
+    query: "{ a: stone(n: 1) { id } b: stone(n: 2) { id } c: stone(n: 3) { id } }",
+  });
+  expect(new TextDecoder().decode(body)).toContain("limits.timeout");
+  expect(calls).toBeLessThan(2);
 });
 
 describe("under the default limits", () => {

@@ -1,5 +1,5 @@
 import { kindOf } from "../../errors/describe.js";
-import { SerigraphError } from "../../errors/errors.js";
+import { LimitError, SerigraphError } from "../../errors/errors.js";
 import { type InputFault, invalid } from "../../errors/input-error.js";
 import { type Members, toList } from "../../json/json-value.js";
 import type { Attribute, Field } from "../../model/model.js";
@@ -28,6 +28,7 @@ export async function readInput(
   submission: Submission,
   action: InputAction,
 ): Promise<Input> {
+  checkLinkCount(execution, submission);
   const faults = [...submission.faults];
   const entries: InputEntry[] = submission.entries.flatMap((entry) => {
     const refusal = refusalOf(execution, submission, entry, action);
@@ -60,6 +61,13 @@ export function deniedIn(execution: Execution, entries: readonly InputEntry[], r
       ({ field, isSupplied }) => !isSupplied && !writeOf(field)!.allow && !isShown(execution, field, record),
     )
     .map(denied);
+}
+
+function checkLinkCount({ limits: { tokens } }: Execution, { entries }: Submission): void {
+  for (const { field, value } of entries) {
+    if (field.kind === "association" && (value as Reference[]).length > tokens)
+      throw new LimitError("tokens", `${field.name} is given more than ${tokens} ids`);
+  }
 }
 
 function plainValue({ field, value }: Entry): unknown {
