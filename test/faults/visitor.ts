@@ -6,6 +6,11 @@ import { markOf, NOTES_EACH } from "./notebook.js";
 
 export const ATOMIC = 'application/vnd.api+json; ext="https://jsonapi.org/ext/atomic"';
 
+interface Note {
+  readonly id: number;
+  readonly text: string;
+}
+
 class Unavailable extends Error {}
 
 /** One owner on one connection, who knows what each of its notes must say and checks every response. */
@@ -50,7 +55,8 @@ export class Visitor {
   readonly #steps: (() => Promise<void>)[] = [
     async () => this.#expectNotes(await this.#json("/notes")),
     () =>
-      this.#write(1, async ([{ id, text }]) => {
+      this.#write(1, async ([note]) => {
+        const { id, text } = note!;
         equal((await this.#json(`/notes/${id}`, "PATCH", { text })).text, text);
       }),
     async () => {
@@ -67,7 +73,8 @@ export class Visitor {
       );
     },
     () =>
-      this.#write(1, async ([{ id, text }]) => {
+      this.#write(1, async ([note]) => {
+        const { id, text } = note!;
         const mutation =
           "mutation ($id: ID!, $text: String) { updateNote(id: $id, input: { text: $text }) { text } }";
         equal((await this.#graphql(mutation, { id, text })).updateNote.text, text);
@@ -110,12 +117,12 @@ export class Visitor {
     );
   }
 
-  async #write(count: number, send: (notes: any) => Promise<void>): Promise<void> {
+  async #write(count: number, send: (notes: Note[]) => Promise<void>): Promise<void> {
     const texts = [...this.#texts];
     const notes = Array.from({ length: count }, (_, offset) => {
       const index = (this.#turn * 7 + Math.floor(this.#turn / 10) + offset) % NOTES_EACH;
       texts[index] = this.#mark.repeat(1 + ((this.#turn * 31) % 400)) + this.#turn;
-      return { id: this.#ids[index], text: texts[index] };
+      return { id: this.#ids[index]!, text: texts[index] };
     });
     this.#perhaps = texts;
     await send(notes);

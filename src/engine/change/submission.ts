@@ -1,7 +1,7 @@
 import { kindOf, quote } from "../../errors/describe.js";
 import { type InputFault, type InputPath, invalid, MOST_FAULTS } from "../../errors/input-error.js";
 import { didYouMean } from "../../errors/suggest.js";
-import { isList, isObject, type Members } from "../../json/json-value.js";
+import { isList, isObject, type Members, toList } from "../../json/json-value.js";
 import { type Association, associationsOf, type Field, type Model } from "../../model/model.js";
 import type { RenameKey } from "../../naming/case.js";
 
@@ -97,15 +97,18 @@ export class Submission {
     return this;
   }
 
-  #references({ name, many }: Association, value: unknown, path: InputPath): Reference[] {
-    if (!many) return value === null ? [] : this.#reference(name, value, path);
-    if (isList(value)) return value.flatMap((each, index) => this.#reference(name, each, [...path, index]));
+  #references({ name, many }: Association, value: unknown, path: InputPath): readonly Reference[] {
+    if (!many) return value === null ? [] : toList(this.#reference(name, value, path) ?? []);
+    if (isList(value))
+      return value
+        .map((each, index) => this.#reference(name, each, path.concat(index)))
+        .filter((reference) => reference !== undefined);
     this.faults.push(invalid(path, `${name}: expected a list of ids, found ${kindOf(value)}.`));
     return [];
   }
 
   /** An id may come alone, or as a record that has nothing else. */
-  #reference(name: string, value: unknown, path: InputPath): Reference[] {
+  #reference(name: string, value: unknown, path: InputPath): Reference | undefined {
     for (const key of isObject(value) ? Object.keys(value).filter((each) => each !== "id") : []) {
       this.faults.push(
         invalid(
@@ -116,8 +119,8 @@ export class Submission {
       );
     }
     const id = isObject(value) ? value.id : value;
-    if (typeof id === "string" || Number.isSafeInteger(id)) return [{ id: String(id), path }];
+    if (typeof id === "string" || Number.isSafeInteger(id)) return { id: String(id), path };
     this.faults.push(invalid(path, `${name}: expected an id, found ${kindOf(id)}.`));
-    return [];
+    return undefined;
   }
 }
