@@ -2,7 +2,7 @@
 export interface Limits {
   /** The size of a request body. */
   readonly bodyBytes: number;
-  /** The tokens of a GraphQL document; also its fields once fragments are spread, and the values of a filter. */
+  /** The tokens of a GraphQL document; also its fields once fragments are spread, the values of a filter, and the ids written to one association. */
   readonly tokens: number;
   /** How deep any request text, variable or filter nests. */
   readonly nesting: number;
