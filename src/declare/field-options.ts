@@ -2,6 +2,7 @@ import type { RowFilter } from "../sources/condition.js";
 import type { Awaitable, Context, Untyped } from "../sources/context.js";
 import type { ColumnName } from "../sources/function-source.js";
 import type { Batching, Source } from "../sources/source.js";
+import type { Unwidened } from "../types/type.js";
 import type { CacheOptions } from "./cache-options.js";
 import type { FieldWrite } from "./write-options.js";
 
@@ -33,7 +34,7 @@ export interface FieldOptions<Row> {
   readonly if?: RecordFunction<Row, unknown>;
   /** Shows the field only to some callers. */
   readonly allow?: (context: Context) => unknown;
-  /** The columns that this field's functions read. Without it, every column is fetched for them. */
+  /** The columns that this field's functions read. Without it, and always for `if`, every column is fetched. */
   readonly needs?: readonly ColumnName<Row>[];
   readonly description?: string;
   /** Why the field should no longer be used. */
@@ -54,7 +55,7 @@ export interface AttributeOptions<
 > extends FieldOptions<Row> {
   readonly write?: Plain | FieldWrite<Input>;
   /** Another column than the one named like the field, or a function, which may be async. */
-  readonly from?: Column | RecordFunction<Row, Awaitable<Value>>;
+  readonly from?: Column | RecordFunction<Row, Awaitable<Unwidened<Value>>>;
   /** The column whose values `load` gets; the record's own key unless given. */
   readonly key?: Key;
   /** Computes the attribute for many records in one call. */

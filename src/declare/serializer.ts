@@ -29,7 +29,10 @@ export interface SerializerOptions<
   Parent = Serializer,
 > extends Omit<RenderOptions, DocumentOption> {
   readonly source?: Source<Row>;
-  /** Inherits every option and field. A field of the same name replaces the inherited one; `null` drops it. */
+  /**
+   * Inherits every field, and every option but `writes`. A field of the same name replaces the inherited one, and
+   * `null` drops it. The parent's `rows` holds as well as the child's.
+   */
   readonly extends?: Parent;
   /** The class of the records, by which their serializer is found in a mixed collection. */
   readonly class?: abstract new (...args: never[]) => Row;

@@ -1,5 +1,6 @@
 import type { Awaitable, Context, Untyped } from "../sources/context.js";
 import type { ColumnName } from "../sources/function-source.js";
+import type { Unwidened } from "../types/type.js";
 import type { ResolverContext } from "./query.js";
 
 export interface WriteContext<Stored> extends Context {
@@ -21,6 +22,8 @@ export interface Writes<Row> {
   readonly versionColumn?: ColumnName<Row>;
 }
 
+type Supplier<Value> = (context: Context) => Unwidened<Value> | undefined;
+
 /** How a field is written. For an association, `Value` is an id or a list of ids. */
 export interface FieldWrite<Value = Untyped> {
   /** When it is written, by clients or by `set`: both unless given. */
@@ -35,9 +38,9 @@ export interface FieldWrite<Value = Untyped> {
     context: ResolverContext,
   ) => Awaitable<string | null | undefined>;
   /** The value for a create that does not send one. */
-  readonly default?: (context: Context) => Value | undefined;
+  readonly default?: Supplier<Value>;
   /** The value whenever the field is written. Clients cannot send such a field. */
-  readonly set?: (context: Context) => Value | undefined;
+  readonly set?: Supplier<Value>;
 }
 
 export const WRITES_OPTIONS = ["create", "update", "delete", "versionColumn"];

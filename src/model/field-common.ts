@@ -27,9 +27,9 @@ export function neededColumns(
   own: readonly Column[] | undefined,
 ): readonly Column[] | undefined {
   const readsVersion = options.cache && (options.cache.version ?? owner.options.cache?.version);
-  if (owner.options.pick ?? readsVersion) return undefined;
-  if (options.needs) return [...(own ?? []), ...options.needs.map((name) => owner.column(name))];
-  return options.if ? undefined : own;
+  // A condition that read a column which `needs` forgot would find nothing there, and might then let anyone in.
+  if (options.if ?? owner.options.pick ?? readsVersion) return undefined;
+  return options.needs ? [...(own ?? []), ...options.needs.map((name) => owner.column(name))] : own;
 }
 
 export function resolveLoaded(

@@ -24,7 +24,9 @@ export function flatten(serializer: Serializer, problems: Problems): Flattened {
     }
   }
   const inherited = parent?.options ?? {};
-  const options = { ...inherited, ...definedIn(declared) };
+  // A child can only narrow who sees what, and is written to only if it says so itself.
+  const { rows, writes } = declared;
+  const options = { ...inherited, ...definedIn(declared), writes, rows: bothRules(inherited.rows, rows) };
   for (const merged of ["links", "associations", "document"] as const) {
     if (isObject(inherited[merged]) && isObject(declared[merged])) {
       Object.assign(options, { [merged]: { ...inherited[merged], ...declared[merged] } });
@@ -33,6 +35,14 @@ export function flatten(serializer: Serializer, problems: Problems): Flattened {
   const modelName =
     parent && sharesModel(declared, inherited) ? parent.modelName : underscore(declared.model ?? name);
   return { options, fields, modelName };
+}
+
+function bothRules(
+  inherited: SerializerOptions["rows"],
+  own: SerializerOptions["rows"],
+): SerializerOptions["rows"] {
+  if (typeof inherited !== "function" || typeof own !== "function") return own ?? inherited;
+  return (context) => ({ and: [inherited(context), own(context)] }) as never;
 }
 
 /** A parent that says nothing about its records is an application base, whose name means nothing to clients. */

@@ -4,7 +4,7 @@ import { isList, isObject } from "../json/json-value.js";
 import type { Column } from "../sources/source.js";
 import type { WriteAction } from "../sources/writer.js";
 import { checkFunctions } from "./field-common.js";
-import type { Association, Field, Model } from "./model.js";
+import { type Association, associationsOf, type Field, type Model } from "./model.js";
 
 /** An action that takes input. */
 export type InputAction = Exclude<WriteAction, "delete">;
@@ -98,6 +98,14 @@ function checkField(place: Place, field: Field, problems: Problems): void {
       'Say who may send it with `write: { allow }`, or use `write: { on: ["update"] }`.',
     );
   }
+  const guarded = linkBehind(field);
+  if (guarded) {
+    problems.add(
+      place,
+      `It would let callers link to a ${guarded.targets[0]!.name} that they may not see.`,
+      `Put \`write\` on "${guarded.name}", which takes the id and checks it.`,
+    );
+  }
   const obstacle = obstacleTo(field);
   if (obstacle)
     problems.add(
@@ -105,6 +113,18 @@ function checkField(place: Place, field: Field, problems: Problems): void {
       `It cannot be written, because ${obstacle}.`,
       "Remove `write`, and write it in a `mutation`.",
     );
+}
+
+/** The association whose foreign key an attribute lets clients set, if row rules guard its target. */
+function linkBehind(field: Field): Association | undefined {
+  if (field.kind !== "attribute" || !(takesInput(field, "create") || takesInput(field, "update")))
+    return undefined;
+  const column = ownColumns(field)[0]?.name;
+  return associationsOf(field.owner).find(
+    (association) =>
+      ownColumns(association).some(({ name }) => name === column) &&
+      [association, ...association.targets].some(({ options }) => options.rows),
+  );
 }
 
 function escapesConditions(field: Field): boolean {

@@ -12,8 +12,8 @@ export interface Comparison {
   readonly column: Column;
   readonly operator: Operator;
   readonly operand: unknown;
-  /** It belongs to a row rule, so a record that lacks the column is an error rather than a null. */
-  readonly isRule?: boolean;
+  /** Whose row rule it belongs to, if to any. A record that lacks the column is then an error rather than a null. */
+  readonly ruleOf?: string;
 }
 
 /**

@@ -52,10 +52,12 @@ const HOLDS = {
 };
 
 function compare(comparison: Comparison, record: object): Truth {
-  const { column, operator, operand, isRule } = comparison;
+  const { column, operator, operand, ruleOf } = comparison;
   const read = column.read(record);
-  if (read === undefined && isRule) {
-    throw new SerigraphError(`A row rule names the column "${column.name}", which the record lacks.`);
+  if (read === undefined && ruleOf !== undefined) {
+    throw new SerigraphError(
+      `The row rule of ${ruleOf} names the column "${column.name}", which the record lacks.`,
+    );
   }
   const value = read ?? null;
   const holds = (test: keyof typeof HOLDS, other: unknown): Truth =>

@@ -131,6 +131,9 @@ export type ValueOf<T extends AnyType> = NonNullable<T["types"]>["value"];
 export type JsonOf<T extends AnyType> = NonNullable<T["types"]>["json"];
 export type InputOf<T extends AnyType> = NonNullable<T["types"]>["input"];
 
+/** The same type. Naming the primitives keeps the compiler from widening the literal in `() => "open"`. */
+export type Unwidened<Value> = Value | Extract<Value, string | number>;
+
 export function kindOfType(type: AnyType): Structure["kind"] {
   return type.definition.structure.kind;
 }

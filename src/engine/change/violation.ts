@@ -64,7 +64,10 @@ export function explainViolation(
     );
   const { code, status, ofField, ofRecord } = WORDINGS[kind];
   if (relinking) {
-    const why = kind === "notNull" ? "a record that it would lose cannot stand alone" : `a link ${ofRecord}`;
+    const why =
+      kind === "notNull"
+        ? "each of its records must belong to one. Move or delete those instead"
+        : `a link ${ofRecord}`;
     return new InputError(
       [invalid(relinking.path, `${relinking.field.name} cannot be changed so: ${why}.`, code, status)],
       options,

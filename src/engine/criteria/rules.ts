@@ -82,9 +82,13 @@ function runRule(execution: Execution, rule: RowRule<Untyped>, model: Model, own
 
   const fromFilter = (filter: unknown): Condition => {
     if (typeof filter === "boolean") return filter ? ALWAYS : NEVER;
+    verdict(filter, "rows", { name: owner });
     if (!isPlainObject(filter)) {
       return refuse(`must give true, false or a filter, but gave ${kindOf(filter)}.`);
     }
+    // `{ ...(scope.tenant && { … }) }` must not come to mean everything.
+    if (Object.keys(filter).length === 0)
+      return refuse("gave an empty filter. To show every record, give true.");
     return allOf(Object.entries(filter).map(([name, value]) => fromEntry(name, value)));
   };
 
@@ -105,12 +109,10 @@ function runRule(execution: Execution, rule: RowRule<Untyped>, model: Model, own
     if (!OPERATORS.includes(operator)) refuse(`has no operator "${name}".${didYouMean(name, OPERATORS)}`);
     if (!suits(operator, operand))
       refuse(`cannot compare "${column.name}" by ${operator} with ${kindOf(operand)}.`);
-    return { kind: "compare", column, operator, operand, isRule: true };
+    return { kind: "compare", column, operator, operand, ruleOf: owner };
   };
 
-  const answer = rule(execution.context);
-  verdict(answer, "rows", { name: owner });
-  return fromFilter(answer);
+  return fromFilter(rule(execution.context));
 }
 
 function suits(operator: Operator, operand: unknown): boolean {

@@ -30,6 +30,11 @@ export interface TableOptions<Row> extends SourceOptions<Row> {
   readonly timeZone?: string;
 }
 
+/** A table without a column `id` must say what its key is. */
+type OptionsFor<Row> = "id" extends keyof Row
+  ? [options?: TableOptions<Row>]
+  : [options: TableOptions<Row> & Required<Pick<TableOptions<Row>, "key">>];
+
 /**
  * A table or view of your Kysely database, on PostgreSQL, MySQL or SQLite.
  *
@@ -38,7 +43,7 @@ export interface TableOptions<Row> extends SourceOptions<Row> {
 export function table<Database, Name extends keyof Database & string>(
   db: Kysely<Database>,
   name: Name,
-  options: TableOptions<Selectable<Database[Name]>> = {},
+  ...[options = {}]: OptionsFor<Selectable<Database[Name]>>
 ): Source<Selectable<Database[Name]>> {
   return new Table(db, name, options as TableOptions<Untyped>);
 }
