@@ -43,7 +43,7 @@ export async function loadGateway(configPath: string): Promise<Gateway> {
   try {
     gateway = await jiti.import(configPath, { default: true });
   } catch (error) {
-    throw new CommandError(`${basename(configPath)} did not load. ${explain(error, configPath)}`, {
+    throw new CommandError(`${basename(configPath)} did not load. ${describeFailure(error, configPath)}`, {
       cause: error,
     });
   }
@@ -81,7 +81,8 @@ async function ownEntryPoints(): Promise<Record<string, unknown>> {
   }
 }
 
-function explain(error: unknown, configPath: string): string {
+/** An error's message and its place in the project's own code, without a stack trace. */
+export function describeFailure(error: unknown, configPath: string): string {
   const message = messageOf(error).trim();
   const missing = /^Cannot find (?:module|package) '((?:@[\w.-]+\/)?\w[\w.-]*)(?:\/[^']*)?'/.exec(message);
   if (missing) return `It needs a package that is not installed. Run: npm install ${missing[1]}`;

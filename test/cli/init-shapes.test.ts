@@ -18,6 +18,7 @@ describeEachDatabase("init on an awkward schema", (database) => {
     const { out, err } = await project.do(
       "init",
       await prepare(database, project, awkwardSchema(database.kind)),
+      "--include=sessions,secrets",
     );
     said = out + err;
     gateway = await project.gateway();

@@ -58,7 +58,7 @@ describeEachDatabase("init --writable on an awkward schema", (database) => {
   beforeAll(async () => {
     project = makeProject();
     const location = await prepare(database, project, awkwardSchema(kind) + more(kind));
-    notes = (await project.do("init", location, "--writable")).err;
+    notes = (await project.do("init", location, "--writable", "--include=sessions")).err;
     gateway = await project.gateway();
   }, 60_000);
 
@@ -193,7 +193,7 @@ describeEachDatabase("init --writable on an awkward schema", (database) => {
     expect(project.read("serializers/item.ts")).toContain(
       '// It is read-only, because a link also needs "created_at".',
     );
-    expect(inputOf(gateway, "CreateStampInput")).toBe("createdAt! item! user!");
+    expect(inputOf(gateway, "CreateStampInput")).toBe("item! user!");
   });
 
   it("writes to names that mean something in code or SQL", async () => {

@@ -1,10 +1,13 @@
 import type { Command } from "commander";
 import { getOperationAST, OperationTypeNode, parse } from "graphql";
 import { quote } from "../../errors/describe.js";
+import type { ErrorEvent } from "../../engine/hooks.js";
+import type { Gateway } from "../../gateway/create-gateway.js";
+import { INTERNALS } from "../../gateway/internals.js";
 import { isObject, type Members } from "../../json/json-value.js";
 import { failuresIn } from "../../testing/failures.js";
 import { isOperation, observe, type TestRequest } from "../../testing/trace-request.js";
-import { configOption, findConfig, loadGateway } from "../load-config.js";
+import { configOption, describeFailure, findConfig, loadGateway } from "../load-config.js";
 import { CommandError, messageOf, type Terminal } from "../terminal.js";
 import { report } from "./report.js";
 
@@ -28,14 +31,28 @@ export function addExplain(program: Command, terminal: Terminal): void {
     .option("--body", "print the response too")
     .action(async (text: string, options: ExplainOptions) => {
       const request = readRequest(text.trim(), options);
-      const gateway = await loadGateway(findConfig(terminal.cwd, options.config));
+      const configPath = findConfig(terminal.cwd, options.config);
+      const gateway = await loadGateway(configPath);
+      const faults = collectFaults(gateway);
       const observation = await observe(gateway, request);
       const failures = failuresIn(observation, request);
       const hasRun = observation.plan !== undefined || observation.calls.length > 0;
       if (hasRun || failures.length === 0) terminal.print(report(observation));
       if (options.body) terminal.print(`\n${JSON.stringify(observation.body, undefined, 2)}`);
-      if (failures.length > 0) throw new CommandError(failures.join("\n"));
+      const causes = [...new Set(faults.map((fault) => describeFailure(fault, configPath)))]
+        .filter((cause) => !failures.includes(cause))
+        .map((cause) => `Cause: ${cause}`);
+      if (failures.length > 0) throw new CommandError([...failures, ...causes].join("\n"));
+      if (causes.length > 0) terminal.warn(["warning: A fault was logged.", ...causes].join("\n"));
     });
+}
+
+/** Without an `onError`, the gateway would log each fault's stack trace ahead of the report. */
+function collectFaults(gateway: Gateway): unknown[] {
+  const faults: unknown[] = [];
+  const { hooks } = gateway[INTERNALS].runtime;
+  if (!hooks.onError) Object.assign(hooks, { onError: ({ error }: ErrorEvent) => faults.push(error) });
+  return faults;
 }
 
 function collect(value: string, earlier: readonly string[] = []): string[] {

@@ -1,25 +1,26 @@
 import type { Command } from "commander";
-import { didYouMean } from "../../errors/suggest.js";
 import { literal } from "../project/code.js";
 import { writeFiles } from "../project/write-files.js";
 import { CommandError, type Terminal } from "../terminal.js";
+import { chooseTables, type TableOptions } from "./choose-tables.js";
 import { type Location, parseLocation } from "./location.js";
+import { unlinkedColumns } from "./plan/links.js";
 import { planProject } from "./plan/plan-project.js";
 import type { Plan } from "./plan/plan.js";
 import { DRIVERS, missingPackages, readSchema } from "./read/read-schema.js";
-import type { Schema } from "./schema.js";
 import { projectFiles } from "./write/project-files.js";
 
-interface InitOptions {
+interface InitOptions extends TableOptions {
   readonly force?: boolean;
   readonly writable?: boolean;
   readonly schema?: readonly string[];
-  readonly exclude?: readonly string[];
 }
 
 const OPEN_TO_ALL =
   "warning: Writes are open to every caller: whoever reaches this API can create, change and delete records. " +
   "Replace each `true` in `writes` with a rule before you expose it.";
+
+const MOST_LISTED = 8;
 
 const collect = (value: string, earlier: readonly string[] = []): string[] => [...earlier, value];
 
@@ -29,7 +30,8 @@ export function addInit(program: Command, terminal: Terminal): void {
     .description("write a config and a serializer for each table and view of a database")
     .argument("[database]", "a SQLite file, or a postgres:// or mysql:// URL (default: $DATABASE_URL)")
     .option("--schema <name>", "read only this PostgreSQL schema; can be repeated", collect)
-    .option("--exclude <table>", "leave out this table or view; can be repeated", collect)
+    .option("--exclude <tables>", "leave out these tables or views, as in 'audits,tmp_*'", collect)
+    .option("--include <tables>", "serve these although they look like credentials or bookkeeping", collect)
     .option("--writable", "let every caller create, update and delete records")
     .option("-f, --force", "overwrite files that exist")
     .action((database: string | undefined, options: InitOptions) => init(database, options, terminal));
@@ -44,29 +46,35 @@ async function init(database: string | undefined, options: InitOptions, terminal
   if (options.schema && location.dialect !== "postgres")
     throw new CommandError("--schema is for PostgreSQL.");
   const schema = await readSchema(location, terminal.cwd, options.schema ?? []);
-  const plan = planProject(without(schema, options.exclude ?? []), options.writable);
-  for (const note of plan.notes) terminal.warn(`note: ${note}`);
+  const { leftOut, lines } = chooseTables(schema.tables, options);
+  const plan = planProject(schema, options.writable, leftOut);
+  for (const note of [...plan.notes, ...unlinkedNote(plan)]) terminal.warn(`note: ${note}`);
   for (const { name, writes } of plan.serializers)
     if (writes?.note) terminal.warn(`note: ${name}: ${writes.note}`);
   if (plan.serializers.length === 0)
-    throw new CommandError(`${location.shown} has no tables or views to serve.`);
+    throw new CommandError([`${location.shown} has no tables or views to serve.`, ...lines].join("\n"));
   writeFiles(projectFiles(plan, location, terminal.cwd), options.force === true, terminal);
-  terminal.print(["", ...summary(plan, location, given, terminal.cwd)].join("\n"));
+  terminal.print(["", ...summary(plan, lines, location, given, terminal.cwd)].join("\n"));
   if (plan.isWritable) terminal.warn(OPEN_TO_ALL);
 }
 
-function without(schema: Schema, excluded: readonly string[]): Schema {
-  const names = schema.tables.flatMap(({ name, reference }) => [name, reference]);
-  for (const name of excluded.filter((each) => !names.includes(each))) {
-    throw new CommandError(`There is no table ${literal(name)} to exclude.${didYouMean(name, names)}`);
-  }
-  const tables = schema.tables.filter(
-    ({ name, reference }) => !excluded.includes(name) && !excluded.includes(reference),
+function unlinkedNote({ serializers }: Plan): string[] {
+  const names = serializers.flatMap((each) =>
+    unlinkedColumns(each).map((name) => literal(`${each.table.name}.${name}`)),
   );
-  return { ...schema, tables };
+  if (names.length === 0) return [];
+  const more = names.length > MOST_LISTED ? ` and ${names.length - MOST_LISTED} more` : "";
+  const list = names.slice(0, MOST_LISTED).join(", ") + more;
+  return [`No foreign key links ${list}. Add a \`belongsTo\` where one points at a table.`];
 }
 
-function summary({ serializers }: Plan, location: Location, given: string, cwd: string): string[] {
+function summary(
+  { serializers }: Plan,
+  leftOut: readonly string[],
+  location: Location,
+  given: string,
+  cwd: string,
+): string[] {
   const secrets = serializers.flatMap(({ table, secrets }) =>
     secrets.map((name) => literal(`${table.name}.${name}`)),
   );
@@ -75,6 +83,7 @@ function summary({ serializers }: Plan, location: Location, given: string, cwd: 
   const missing = missingPackages(cwd, ["typescript", "@types/node", ...driverTypes]);
   return [
     `Wrote ${serializers.length} serializer${serializers.length === 1 ? "" : "s"} for ${location.shown}.`,
+    ...leftOut,
     secrets.length > 0 && `Left out, as they look like secrets: ${secrets.join(", ")}.`,
     location.hasPassword && !variable && "The password was not saved. Set DATABASE_URL to the whole URL.",
     variable &&

@@ -17,6 +17,7 @@ const SCHEMES = new Map<string, Dialect>([
   ["postgres", "postgres"],
   ["postgresql", "postgres"],
   ["mysql", "mysql"],
+  ["mysql2", "mysql"],
   ["mariadb", "mysql"],
 ]);
 

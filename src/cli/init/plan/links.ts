@@ -1,5 +1,6 @@
 import { wordsOf } from "../../project/words.js";
 import { columnNamed, haveSameNames, type Table } from "../schema.js";
+import type { Resource } from "./plan.js";
 
 /** A foreign key whose two ends can both be read. */
 export interface Link {
@@ -40,6 +41,19 @@ export function linksOf(
   const placeOf = ({ columns }: Link): number =>
     from.columns.findIndex(({ name }) => name === columns.at(-1));
   return [...links.values()].sort((left, right) => placeOf(left) - placeOf(right));
+}
+
+/** The columns that are named like foreign keys, and are not declared as such. A view can declare none. */
+export function unlinkedColumns({ table, key, secrets }: Resource): string[] {
+  if (table.isView) return [];
+  const known = [
+    ...secrets,
+    ...(key.length === 1 ? key : []),
+    ...table.foreignKeys.flatMap(({ columns }) => columns),
+  ];
+  return table.columns
+    .map(({ name }) => name)
+    .filter((name) => wordsOf(name, "x").join("_").endsWith("_id") && !known.includes(name));
 }
 
 /** Besides its two links, a join table may have an id of its own and the times when a row was written. */

@@ -102,6 +102,8 @@ class FieldPlanner {
     const isTree = link.from === link.to && role[0] === "parent";
     const wishes = [
       ...(isTree ? [[isOne ? "child" : "children"]] : []),
+      // `invited_by_id` gives "invited users".
+      ...(role.length > 1 && role.at(-1) === "by" ? [[...role.slice(0, -1), ...plain]] : []),
       ...(hasRival && !sameWords(role, this.resource.words) ? [] : [plain]),
       [...plain, "by", ...role],
     ];

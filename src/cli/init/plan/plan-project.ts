@@ -4,18 +4,21 @@ import { asJoinTable, type Link, linksOf } from "./links.js";
 import { planFields } from "./plan-fields.js";
 import { planWrites } from "./plan-writes.js";
 import type { Plan, Resource } from "./plan.js";
+import { credentialsIn } from "./private-tables.js";
 import { looksSecret } from "./secrets.js";
 import { TypeNames } from "./type-names.js";
 
 const compareText = (left: string, right: string): number => Number(left > right) - Number(left < right);
 
 /** Decides every serializer, field and name. The same schema always gives the same plan. */
-export function planProject(schema: Schema, isWritable = false): Plan {
+export function planProject(schema: Schema, isWritable = false, leftOut: readonly Table[] = []): Plan {
   const notes = [...schema.notes];
   const tables = schema.tables
+    .filter((table) => !leftOut.includes(table))
     .map((table) => withReadableColumns(table, notes))
     .sort((left, right) => compareText(left.reference, right.reference));
-  const secrets = findSecrets(tables);
+  // A key that points into a table that is left out still holds that table's values.
+  const secrets = findSecrets([...tables, ...leftOut]);
   const shown = tables.filter((table) => {
     const isEmpty = secrets.get(table)!.length === table.columns.length;
     if (isEmpty) notes.push(`${literal(table.reference)} is left out, since it has no column to show.`);
@@ -71,7 +74,7 @@ function findSecrets(tables: readonly Table[]): Map<Table, string[]> {
         to && columns.includes(column.name) && columnNamed(to, targetColumns[columns.indexOf(column.name)]!);
       return other && !seen.includes(other) ? { to, other } : [];
     });
-    if (pointedAt.length === 0) return looksSecret(column);
+    if (pointedAt.length === 0) return looksSecret(column) || credentialsIn(table).includes(column);
     return pointedAt.some(({ to, other }) => isSecret(to, other, [...seen, other]));
   };
   const secretsOf = (table: Table): string[] =>

@@ -1,4 +1,5 @@
 import { literal } from "../../project/code.js";
+import { wordsOf } from "../../project/words.js";
 import { type Column, columnNamed, type Table } from "../schema.js";
 import {
   type Association,
@@ -8,6 +9,9 @@ import {
   type PlannedSerializer,
   type PlannedWrites,
 } from "./plan.js";
+
+const CREATED = /^(date_)?(created|inserted)(_at|_on)?$/;
+const UPDATED = /^(date_|last_)?(updated|modified)(_at|_on)?$/;
 
 /** Decides what can be written. No column gets two fields to write it, since a client could send both. */
 export function planWrites(planned: PlannedSerializer): PlannedWrites {
@@ -40,7 +44,8 @@ export function planWrites(planned: PlannedSerializer): PlannedWrites {
     fields.set(association.name, joinWrite(association));
 
   const lacking = table.columns.filter(({ name, input }) => input === "required" && !writers.has(name));
-  const isUpdated = (write: FieldWrite | string): boolean => typeof write !== "string" && !write.isCreateOnly;
+  const isUpdated = (write: FieldWrite | string): boolean =>
+    typeof write !== "string" && !write.isCreateOnly && !write.isStamped;
   const others = [...([...fields.values()].some(isUpdated) ? ["update" as const] : []), "delete" as const];
   if (lacking.length === 0) return { actions: ["create", ...others], fields };
   const note = `It has no \`create\`, because no field gives ${listOf(lacking)} a value.`;
@@ -55,10 +60,15 @@ function obstacleTo({ table, key }: PlannedSerializer): string | undefined {
 }
 
 function attributeWrite(attribute: Attribute, key: readonly string[]): FieldWrite | string {
-  const { name, input, isConverted, strays } = attribute.column;
+  const { name, type, input, isConverted, strays } = attribute.column;
   if (input === "generated") return "The database generates it.";
   if (isConverted && !isPlainId(attribute))
     return "It is read-only, because the column would not take it back as it is shown.";
+  if (type.kind === "timestamp" && input === "required" && !key.includes(name)) {
+    const words = wordsOf(name, "x").join("_");
+    if (CREATED.test(words) || UPDATED.test(words))
+      return { isCreateOnly: CREATED.test(words), isRequired: false, isStamped: true };
+  }
   // A client that saves all it was shown would put null in the place of a stray.
   return { isCreateOnly: key.includes(name) || strays !== undefined, isRequired: input === "required" };
 }

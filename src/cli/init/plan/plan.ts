@@ -42,6 +42,8 @@ export interface Association {
 export interface FieldWrite {
   readonly isCreateOnly: boolean;
   readonly isRequired: boolean;
+  /** The server sets it to the time of the write. */
+  readonly isStamped?: boolean;
 }
 
 export interface PlannedWrites {

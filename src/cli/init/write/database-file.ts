@@ -1,6 +1,7 @@
 import { isAbsolute, relative, sep } from "node:path";
 import { fileText, importLine, indent, literal, propertyName } from "../../project/code.js";
 import type { Location } from "../location.js";
+import type { Plan } from "../plan/plan.js";
 import type { Column, Table } from "../schema.js";
 
 interface Connection {
@@ -9,8 +10,8 @@ interface Connection {
 }
 
 /** The Kysely instance that the serializers read from, and the type of every table. */
-export function databaseFile(tables: readonly Table[], location: Location, cwd: string): string {
-  const connection = { sqlite, postgres, mysql }[location.dialect](location, cwd);
+export function databaseFile({ tables, isWritable }: Plan, location: Location, cwd: string): string {
+  const connection = { sqlite, postgres, mysql }[location.dialect](location, cwd, isWritable);
   const hasDefaults = tables.some(({ columns }) => columns.some(({ hasDefault }) => hasDefault));
   const kysely = (...names: string[]): string =>
     importLine(
@@ -36,7 +37,7 @@ function columnType({ name, held, isNullable, hasDefault }: Column): string {
   return `${propertyName(name)}: ${hasDefault ? `Generated<${type}>` : type};`;
 }
 
-function sqlite({ address, shown }: Location, cwd: string): Connection {
+function sqlite({ address, shown }: Location, cwd: string, isWritable: boolean): Connection {
   const path = relative(cwd, address);
   // A file that was named by its full path is not taken to move with the project, unless it is inside.
   const isFixed = isAbsolute(path) || (isAbsolute(shown) && path.startsWith(`..${sep}`));
@@ -58,22 +59,30 @@ function sqlite({ address, shown }: Location, cwd: string): Connection {
       "/** DATABASE_URL is a path, or a sqlite: or file: URL. */",
       "function databaseFile(url = process.env.DATABASE_URL?.trim()): string {",
       `  if (!url) return ${fallback};`,
+      ...indent(kindCheck(String.raw`/^(?!sqlite3?:|file:)[a-z][\w+.:-]+:\/\//i.test(url)`, "a SQLite file")),
       '  return url.startsWith("file:///") ? fileURLToPath(url) : url.replace(/^(sqlite3?|file):(\\/\\/)?/, "");',
       "}",
       "",
       "export const db = new Kysely<Tables>({",
       "  dialect: new SqliteDialect({",
-      "    database: new Sqlite(databaseFile(), { readonly: true, fileMustExist: true }),",
+      `    database: new Sqlite(databaseFile(), { ${isWritable ? "" : "readonly: true, "}fileMustExist: true }),`,
       "  }),",
       "});",
     ],
   };
 }
 
-function urlLines({ shown }: Location): string[] {
+/** The variable may be left over from another project. It can hold a password, so it is not repeated. */
+function kindCheck(isWrong: string, expected: string): string[] {
+  const message = `DATABASE_URL must be ${expected} for this project. Change it or unset it.`;
+  return [`if (${isWrong})`, `  throw new Error(${literal(message)});`];
+}
+
+function urlLines({ shown }: Location, schemes: string, expected: string): string[] {
   return [
     "// A password belongs in DATABASE_URL, and never in this file.",
     `const url = process.env.DATABASE_URL?.trim() || ${literal(shown)};`,
+    ...kindCheck(`!/^${schemes}:/i.test(url)`, expected),
     "",
   ];
 }
@@ -82,7 +91,7 @@ function postgres(location: Location): Connection {
   return {
     imports: (kysely) => [kysely("PostgresDialect"), 'import pg from "pg";'],
     lines: [
-      ...urlLines(location),
+      ...urlLines(location, "postgres(ql)?", "a postgres:// URL"),
       "const pool = new pg.Pool({ connectionString: url, connectionTimeoutMillis: 10_000 });",
       "// Without a listener, an idle connection that breaks would end the process.",
       'pool.on("error", (error) => console.error(`A database connection broke: ${error.message}`));',
@@ -98,7 +107,7 @@ function mysql(location: Location): Connection {
   return {
     imports: (kysely) => [kysely("CompiledQuery", "MysqlDialect"), 'import { createPool } from "mysql2";'],
     lines: [
-      ...urlLines(location),
+      ...urlLines(location, "(mysql2?|mariadb)", "a mysql:// URL"),
       "export const db = new Kysely<Tables>({",
       "  dialect: new MysqlDialect({",
       "    // JSON is parsed where a serializer declares `t.json`, and nowhere else.",

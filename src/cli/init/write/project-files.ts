@@ -18,21 +18,15 @@ import { serializerFile } from "./serializer-file.js";
 export function projectFiles(plan: Plan, location: Location, cwd: string): Files {
   // Kysely has separate types for CommonJS, which `table` would refuse, so its instance is made in an ES module.
   const databasePath = readManifest(cwd).type === "module" ? "database.ts" : "database.mts";
-  const database = databaseFile(plan.tables, location, cwd);
   const files = new Map([
     [CONFIG_FILE, configFile(plan, databasePath)],
-    [databasePath, plan.isWritable ? openedForWriting(database) : database],
+    [databasePath, databaseFile(plan, location, cwd)],
     ...plan.serializers.map(
       (each) => [serializerPath([each.name]), serializerFile(each, databasePath)] as const,
     ),
   ]);
   if (findUpwards(cwd, "tsconfig.json") === undefined) files.set("tsconfig.json", TSCONFIG);
   return files;
-}
-
-/** Only SQLite's connection is read-only to begin with. */
-function openedForWriting(database: string): string {
-  return database.replace("(databaseFile(), { readonly: true, ", "(databaseFile(), { ");
 }
 
 function configFile({ serializers, isWritable }: Plan, databasePath: string): string {

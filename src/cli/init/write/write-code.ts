@@ -39,7 +39,10 @@ export function writeOption(field: Field, { writes }: PlannedSerializer): string
   if (write.isCreateOnly && !creates) return [];
   const options = [
     ...(write.isCreateOnly ? ['on: ["create"]'] : []),
-    ...(write.isRequired === isRequiredUnasked(field) ? [] : [`required: ${write.isRequired}`]),
+    ...(write.isStamped ? ["set: () => new Date()"] : []),
+    ...(write.isStamped || write.isRequired === isRequiredUnasked(field)
+      ? []
+      : [`required: ${write.isRequired}`]),
     ...(needsValidator(field) ? ["validate: notNumeric"] : []),
   ];
   return [options.length === 0 ? "write: true" : bracket("write: {", options, "}", 3)];
