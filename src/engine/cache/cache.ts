@@ -42,7 +42,7 @@ export interface Shelf<W extends Wanted> {
   readonly load: (missing: readonly W[]) => Awaitable<readonly Outcome[]>;
   /** `load` works from records that may be this old. What was invalidated since is neither kept nor shared. */
   readonly since?: Moment;
-  readonly isWorthKeeping?: (value: unknown) => boolean;
+  readonly isWorthKeeping?: (value: unknown, wanted: W) => boolean;
 }
 
 interface Slot<W> {
@@ -157,8 +157,9 @@ export class Cache {
     const patience = Math.min(limits.timeout / 3, LONGEST_WAIT);
     const withdraw = this.#loading.offer(slots.map(nameOf), texts, patience);
     const entries = (await texts).flatMap((text, index) => {
-      const { key, seal, outcome } = slots[index]!;
-      const isKept = text !== undefined && expires !== undefined && (shelf.isWorthKeeping?.(outcome) ?? true);
+      const { key, seal, outcome, wanted } = slots[index]!;
+      const isKept =
+        text !== undefined && expires !== undefined && (shelf.isWorthKeeping?.(outcome, wanted) ?? true);
       return isKept ? [[key, `${expires}\n${seal}\n${text}`] as const] : [];
     });
     // The response does not wait for the store.

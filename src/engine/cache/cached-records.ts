@@ -1,5 +1,5 @@
 import { NEVER } from "../../sources/condition.js";
-import { canonicalKey } from "../../sources/key.js";
+import { canonicalKey, readKey } from "../../sources/key.js";
 import type { CountRequest, Rows } from "../../sources/source.js";
 import { EVERYTHING, EVERYTHING_WHOLE } from "../criteria/criteria.js";
 import type { Execution } from "../execution.js";
@@ -62,7 +62,9 @@ async function throughCache(
         { ...match, keys: missing.map(({ value }) => value) },
       ),
     // Clients can make up any number of ids that no record has.
-    isWorthKeeping: (rows: unknown) => (rows as Rows).length > 0,
+    // One that was found by another spelling of its key has a stamp that no write would drop.
+    isWorthKeeping: (rows: unknown, { value }: { value: unknown }) =>
+      (rows as Rows).some((row) => canonicalKey(readKey(match.join.columns, row)) === canonicalKey(value)),
   };
   return (await execution.runtime.cache.readThrough(execution, shelf, wanted)) as Outcome<Rows>[];
 }

@@ -120,10 +120,12 @@ function decode({ spelling }: Submission, entry: Entry, attribute: Attribute, fa
   return [];
 }
 
-function parseValue({ type }: Attribute, input: unknown, parsing: Parsing): unknown {
+function parseValue({ type, name }: Attribute, input: unknown, parsing: Parsing): unknown {
   if (input === null && !type.definition.nullable) return Mismatch.of(type.definition.name, input);
   const value = type.definition.parse(input, parsing);
   if (typeof value !== "string") return value;
+  // No URL could name the record.
+  if (value === "" && name === "id") return Mismatch.of("an id", value, "empty text");
   // No database stores these as they are.
   if (value.includes("\0")) return Mismatch.of("text", value, "a NUL character");
   if (!value.isWellFormed()) return Mismatch.of("text", value, "half of a surrogate pair");

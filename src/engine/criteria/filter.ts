@@ -2,7 +2,7 @@ import { quote } from "../../errors/describe.js";
 import { LimitError, RequestError } from "../../errors/errors.js";
 import { didYouMean } from "../../errors/suggest.js";
 import { isList, isPlainObject, toList } from "../../json/json-value.js";
-import type { Attribute, Model, Stored } from "../../model/model.js";
+import { type Attribute, attributesOf, type Model, type Stored } from "../../model/model.js";
 import {
   allOf,
   anyOf,
@@ -47,11 +47,22 @@ export class FilterReader {
   }
 
   #filter(model: Model, filter: unknown, spot: Spot): Condition {
-    if (!isPlainObject(filter))
-      throw new RequestError(`${spot.parameter} must name fields of ${model.name}.`, spot);
+    if (!isPlainObject(filter)) {
+      const example = this.#example(model, filter, spot);
+      throw new RequestError(`${spot.parameter} must name fields of ${model.name}${example}.`, spot);
+    }
     return allOf(
       Object.entries(filter).map(([name, value]) => this.#entry(model, name, value, this.#into(spot, name))),
     );
+  }
+
+  #example(model: Model, given: unknown, { parameter, depth }: Spot): string {
+    const usable = attributesOf(model).filter(({ filterable }) => filterable);
+    const name = (usable.find((field) => field.name === "id") ?? usable[0])?.name;
+    if (name === undefined || !this.isText) return "";
+    const isAssociation = depth > 0 && !/\[(not|\d+)\]$/.test(parameter);
+    const path = isAssociation ? `${parameter.slice(0, -1)}.${name}]` : `${parameter}[${name}]`;
+    return `, as in ${path}=${typeof given === "string" && /^[\w-]{1,40}$/.test(given) ? given : "1"}`;
   }
 
   #entry(model: Model, name: string, value: unknown, spot: Spot): Condition {

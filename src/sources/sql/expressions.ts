@@ -1,7 +1,6 @@
 import { t } from "../../types/t.js";
-import { dayOf, instantOf } from "../../types/time.js";
 import { type AnyType, kindOfType } from "../../types/type.js";
-import { type Comparison, type Condition, isTextOperator, lowerAscii } from "../condition.js";
+import { type Comparison, type Condition, isTextOperator, lowerAscii, takesList } from "../condition.js";
 import { keyParts } from "../key.js";
 import {
   type Column,
@@ -13,6 +12,8 @@ import {
   type Source,
 } from "../source.js";
 import type { Bind, Dialect } from "./dialects/dialect.js";
+import { combine, FALSE, whereClause } from "./logic.js";
+import { isShownAmong, isShownBeyond, stored } from "./shown.js";
 import type { SqlTable } from "./table-names.js";
 
 /** A table under its alias in one statement. */
@@ -34,13 +35,12 @@ export interface OrderKey {
   readonly type: AnyType | undefined;
   readonly descending: boolean;
   readonly isNullable: boolean;
+  /** Cuts a value as `sql` is cut, where only the start of it is sorted. */
+  readonly cut?: ((sql: string) => string) | undefined;
 }
 
-const TRUE = "1 = 1";
-const FALSE = "1 = 0";
 /** Without an index, each row is tried against every alternative in turn. */
 const MOST_ALTERNATIVES = 16;
-const RANGES = { gt: ">", gte: ">=", lt: "<", lte: "<=" };
 
 /** Writes the parts of one statement, and gathers its bound values. */
 export class Expressions {
@@ -110,12 +110,14 @@ export class Expressions {
   }
 
   orderKeys(at: Aliased, order: readonly Order[]): OrderKey[] {
-    return order.map(({ path, column, descending }) => ({
-      sql: this.#along(at, path, column),
-      type: column.type,
-      descending,
-      isNullable: path.length > 0 || !at.table.key.includes(column.name),
-    }));
+    return order.map(({ path, column, descending }) => {
+      const { type } = column;
+      const sql = this.#along(at, path, column);
+      const isNullable = path.length > 0 || !at.table.key.includes(column.name);
+      const mayBeLong = isNullable && type && ["string", "bytes"].includes(kindOfType(type));
+      const cut = mayBeLong ? this.dialect.longText?.start : undefined;
+      return { sql: cut?.(sql) ?? sql, type, descending, isNullable, cut };
+    });
   }
 
   orderBy(keys: readonly OrderKey[]): string {
@@ -128,18 +130,33 @@ export class Expressions {
 
   /** Whether a row comes after a position, or with `reversed` before it. */
   beyond(at: Aliased, keys: readonly OrderKey[], position: Position, reversed: boolean): string {
-    return keys.reduceRight((rest, { sql, type, descending, isNullable }, index) => {
+    return keys.reduceRight((rest, { sql, type, descending, isNullable, cut }, index) => {
       const isDown = descending !== reversed;
       // Only a cursor from another kind of source holds a Date.
       const held = position[index];
-      const stored = held instanceof Date ? this.#stored(at, held, typeFor({ type }, held)) : held;
-      const value = held === null ? null : this.dialect.operand(stored, type, this.bind);
+      const exact = held instanceof Date ? this.#stored(at, held, typeFor({ type }, held)) : held;
+      const whole = held === null ? null : this.dialect.operand(exact, type, this.bind);
+      const value = whole !== null && cut ? cut(whole) : whole;
+      const isNull = this.dialect.isNull(sql);
       let past = isDown ? `${sql} is not null` : FALSE;
       if (value !== null)
-        past = isDown ? `${sql} < ${value}` : `${sql} > ${value}${isNullable ? ` or ${sql} is null` : ""}`;
-      const level = value === null ? `${sql} is null` : `${sql} = ${value}`;
+        past = isDown ? `${sql} < ${value}` : `${sql} > ${value}${isNullable ? ` or ${isNull}` : ""}`;
+      const level = value === null ? isNull : `${sql} = ${value}`;
       return rest === FALSE ? `(${past})` : `(${past} or (${level} and ${rest}))`;
     }, FALSE);
+  }
+
+  /** A statement that gives, for each text in turn, the number of the first that the column holds equal to it. */
+  firstEquals(source: Source, { name, type }: Column, texts: readonly string[]): string {
+    const at = this.#alias(source);
+    const bind = this.#bindAs(type);
+    const from = `${at.table.names.table} ${at.alias}`;
+    const numbered = this.dialect.textsLike(
+      this.column(at, name),
+      from,
+      texts.map((text) => bind(text)),
+    );
+    return `select min(n) over (partition by v) as earliest from ${numbered} where n > 0 order by n`;
   }
 
   #alias(source: Source): Aliased {
@@ -177,20 +194,16 @@ export class Expressions {
 
   #comparison(at: Aliased, { column, operator, operand }: Comparison): string {
     const sql = this.column(at, column.name);
-    if (operator === "isNull") return `${sql} is ${operand ? "null" : "not null"}`;
+    if (operator === "isNull") return operand ? this.dialect.isNull(sql) : `${sql} is not null`;
     if (isTextOperator(operator))
       return this.dialect.matchText(sql, operator, lowerAscii(operand as string), this.bind);
-    if (operator === "eq" || operator === "in" || operator === "ne" || operator === "notIn") {
-      const isAmong = this.#isAmong(
-        at,
-        column,
-        operator === "eq" || operator === "ne" ? [operand] : (operand as unknown[]),
-      );
-      return operator === "eq" || operator === "in" ? isAmong : `not (${isAmong})`;
-    }
-    const type = typeFor(column, operand);
-    const bound = this.dialect.operand(this.#stored(at, operand, type), type, this.#bindAs(type));
-    return `${this.dialect.comparable(sql, type)} ${RANGES[operator]} ${bound}`;
+    const values = takesList(operator) ? (operand as unknown[]) : [operand];
+    const type = typeFor(column, values[0]);
+    const bind = this.#bindAs(type);
+    const compared = { dialect: this.dialect, zone: at.table.zone, sql, type, bind };
+    if (operator === "ne" || operator === "notIn") return `not (${isShownAmong(compared, values)})`;
+    if (operator === "eq" || operator === "in") return isShownAmong(compared, values);
+    return isShownBeyond(compared, operator, operand);
   }
 
   #isAmong(at: Aliased, column: Column, values: readonly unknown[]): string {
@@ -230,12 +243,8 @@ export class Expressions {
     return this.widens && widen ? (value) => widen(this.bind(value), value, type ?? t.id) : this.bind;
   }
 
-  /** Drivers would spell a Date in the process's zone, so times are bound as text. */
   #stored({ table }: Aliased, value: unknown, type: AnyType | undefined): unknown {
-    const kind = type && kindOfType(type);
-    const instant = kind === "timestamp" || kind === "date" ? instantOf(value) : NaN;
-    if (Number.isNaN(instant)) return value;
-    return kind === "date" ? dayOf(instant) : this.dialect.time(...table.zone.spell(instant));
+    return stored({ dialect: this.dialect, zone: table.zone, type }, value);
   }
 }
 
@@ -243,19 +252,4 @@ export class Expressions {
 function typeFor({ type }: Pick<Column, "type">, operand: unknown): AnyType | undefined {
   if (operand instanceof Date) return type && kindOfType(type) === "date" ? type : t.timestamp;
   return type ?? (typeof operand === "boolean" ? t.boolean : undefined);
-}
-
-/** Long lists are halved again and again, since SQLite refuses an expression more than 1,000 deep. */
-export function combine(operator: "and" | "or", all: readonly string[]): string {
-  const neutral = operator === "and" ? TRUE : FALSE;
-  const parts = all.filter((part) => part !== neutral);
-  if (parts.length <= 1) return parts[0] ?? neutral;
-  if (parts.length <= 8) return `(${parts.join(` ${operator} `)})`;
-  const half = parts.length >> 1;
-  return combine(operator, [combine(operator, parts.slice(0, half)), combine(operator, parts.slice(half))]);
-}
-
-export function whereClause(parts: readonly string[]): string {
-  const condition = combine("and", parts);
-  return condition === TRUE ? "" : ` where ${condition}`;
 }

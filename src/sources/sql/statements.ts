@@ -1,8 +1,9 @@
 import type { Members } from "../../json/json-value.js";
-import type { Column, CountRequest, ReadRequest, Source } from "../source.js";
+import type { Column, CountRequest, Join, ReadRequest, Source } from "../source.js";
 import { decoderFor } from "./decode.js";
 import type { Companion, Dialect } from "./dialects/dialect.js";
-import { type Aliased, Expressions, type JoinedFrom, type OrderKey, whereClause } from "./expressions.js";
+import { type Aliased, Expressions, type JoinedFrom, type OrderKey } from "./expressions.js";
+import { whereClause } from "./logic.js";
 
 /** A companion in a statement's rows, and the property that it stands beside. */
 export interface SelectedCompanion {
@@ -125,10 +126,13 @@ export function readStatement(
     before && expressions.beyond(from.target, keys, before, true),
   ].filter((bound) => bound !== undefined);
   const order = expressions.orderBy(keys);
+  const long = keys.filter(({ cut }) => cut).length;
+  const finish = (text: string): Statement =>
+    builder.finish(long > 0 ? dialect.longText!.allow(text, long) : text, parentKey);
 
   if (!match || match.keys.length === 1 || (limit === undefined && offset === 0)) {
     const window = ` limit ${bind(Math.min(limit ?? most, most))}${offset > 0 ? ` offset ${bind(offset)}` : ""}`;
-    return builder.finish(builder.select(bounds) + order + window, parentKey);
+    return finish(builder.select(bounds) + order + window);
   }
   builder.add(ROW_NUMBER, `row_number() over (partition by ${builder.partition}${order})`);
   const row = dialect.quote(ROW_NUMBER);
@@ -136,9 +140,8 @@ export function readStatement(
     `${row} > ${bind(offset)}`,
     ...(limit === undefined ? [] : [`${row} <= ${bind(offset + limit)}`]),
   ]);
-  return builder.finish(
+  return finish(
     `select * from (${builder.select(bounds)}) numbered${window} order by ${row} limit ${bind(most)}`,
-    parentKey,
   );
 }
 
@@ -148,6 +151,23 @@ export function countStatement(dialect: Dialect, source: Source, request: Attemp
   const groups = Array.from(builder.selected.keys(), (_, index) => index + 1).join(", ");
   builder.add(COUNT, "count(*)");
   return builder.finish(builder.select() + (request.match ? ` group by ${groups}` : ""), parentKey);
+}
+
+/** Asks which texts are equal in one of the columns that hold a join's key. It reads no rows. */
+export function equalityStatement(
+  dialect: Dialect,
+  { source, columns, through }: Join,
+  index: number,
+  texts: readonly string[],
+  widens: boolean | undefined,
+): Statement {
+  const expressions = new Expressions(dialect, widens);
+  const text = expressions.firstEquals(
+    through?.source ?? source,
+    (through?.parentKey ?? columns)[index]!,
+    texts,
+  );
+  return { ...expressions.finish(text), companions: [], parentKey: [] };
 }
 
 /** Without an order of its own, a list follows its join table's key, and then its own. */

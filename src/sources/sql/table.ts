@@ -7,12 +7,14 @@ import type { SourceOptions } from "../function-source.js";
 import { groupByKey, keyParts, readKey } from "../key.js";
 import type { Batching, CountRequest, ReadRequest, Rows, Source, SourceContext } from "../source.js";
 import { handleIn } from "../writer.js";
+import { groupByCollation, isDoubtful } from "./collation.js";
 import { decoderFor } from "./decode.js";
 import type { Dialect } from "./dialects/dialect.js";
 import {
   type Attempt,
   COUNT,
   countStatement,
+  equalityStatement,
   positionName,
   readStatement,
   type Statement,
@@ -49,6 +51,11 @@ export function table<Database, Name extends keyof Database & string>(
 }
 
 const CONNECTION_FAULTS = ["ECONNREFUSED", "ECONNRESET", "EPIPE", "ETIMEDOUT", "ENOTFOUND", "EHOSTUNREACH"];
+/** Drivers give these no code of their own. */
+const CONNECTION_MESSAGES = [
+  /Connection terminated|is not queryable|timeout exceeded when trying to connect/,
+  /^(SASL: |permission denied for database |Cannot open database |connect ENOENT )/,
+];
 
 class Table implements Source<never>, SqlTable {
   readonly key: readonly string[];
@@ -110,7 +117,7 @@ class Table implements Source<never>, SqlTable {
 
   async count(request: CountRequest, context: SourceContext): Promise<number[]> {
     const groups = await this.#groups(request, context, (each) => countStatement(this.#dialect, this, each));
-    return groups.map(([row]) => Number(row?.[COUNT] ?? 0));
+    return groups.map((rows) => rows.reduce((sum, row) => sum + Number(row[COUNT]), 0));
   }
 
   /** One list of rows for each key. A database that refuses an operand is asked again, to learn whose fault it is. */
@@ -123,7 +130,14 @@ class Table implements Source<never>, SqlTable {
     const statement = build(request);
     try {
       const rows = await this.#run(statement, context);
-      return match ? groupByKey(match.keys, rows, (row) => readKey(statement.parentKey, row)) : [rows];
+      if (!match) return [rows];
+      const { keys, join } = match;
+      const groups = groupByKey(keys, rows, (row) => readKey(statement.parentKey, row));
+      if (!isDoubtful(keys, rows, groups)) return groups;
+      return await groupByCollation(keys, rows, statement.parentKey, this.mostKeys, async (index, texts) => {
+        const asking = equalityStatement(this.#dialect, join, index, texts, request.widens);
+        return (await this.#run(asking, context)).map(({ earliest }) => Number(earliest));
+      });
     } catch (error) {
       if (!this.#dialect.isBadOperand(codeOf(error))) throw this.#explain(error);
       const widened = { ...request, widens: true };
@@ -157,8 +171,7 @@ class Table implements Source<never>, SqlTable {
   #explain(error: unknown): unknown {
     const code = codeOf(error);
     const isCutOff =
-      error instanceof Error &&
-      /Connection terminated|is not queryable|timeout exceeded when trying to connect/.test(error.message);
+      error instanceof Error && CONNECTION_MESSAGES.some((pattern) => pattern.test(error.message));
     if (!isCutOff && !CONNECTION_FAULTS.includes(code) && !this.#dialect.isUnavailable(code)) return error;
     return new SourceError(`The database of "${this.name}" is not available.`, 503, { cause: error });
   }

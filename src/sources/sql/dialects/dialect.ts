@@ -24,6 +24,18 @@ export interface Dialect {
   readonly companion: (type: AnyType) => Companion | undefined;
   /** The expression that is compared and ordered. */
   readonly comparable: (column: string, type: AnyType | undefined) => string;
+  /** The expression that a filter compares, where the value that is shown is a rounding of the comparable one. */
+  readonly shown?: (column: string, type: AnyType) => string | undefined;
+  readonly isNull: (column: string) => string;
+  /** For a database that sorts by only the start of a long text. */
+  readonly longText?: {
+    /** The part that is sorted, to which cursors must keep too. */
+    readonly start: (sql: string) => string;
+    /** Makes a statement sort by all of that part, for so many keys. */
+    readonly allow: (statement: string, keys: number) => string;
+  };
+  /** A table of `n` and `v`: the texts, numbered from 1, with the type and collation of the column in `from`. */
+  readonly textsLike: (column: string, from: string, texts: readonly string[]) => string;
   /** An instant as text, from what a clock in the table's zone shows and that zone's offset. */
   readonly time: (clock: string, offset: string) => string;
   readonly operand: (value: unknown, type: AnyType | undefined, bind: Bind) => string;
@@ -57,6 +69,12 @@ export interface Dialect {
 
 export function doubleQuote(identifier: string): string {
   return `"${identifier.replaceAll('"', '""')}"`;
+}
+
+export const isNull = (column: string): string => `${column} is null`;
+
+export function numberedRows(texts: readonly string[]): string {
+  return texts.map((text, index) => `(${index + 1}, ${text})`).join(", ");
 }
 
 export function isTextEnum(type: AnyType | undefined): boolean {

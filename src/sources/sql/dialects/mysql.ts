@@ -33,7 +33,18 @@ const UNAVAILABLE = [
   ...["ER_SERVER_SHUTDOWN", "ER_CON_COUNT_ERROR", "ER_TOO_MANY_USER_CONNECTIONS", "ER_USER_LIMIT_REACHED"],
   // The server closed the connection. The driver has no name for MariaDB's number.
   ...["ER_SESSION_WAS_KILLED", "ER_CLIENT_INTERACTION_TIMEOUT", "1927"],
+  ...["ER_BAD_DB_ERROR", "ER_DBACCESS_DENIED_ERROR", "ER_HOST_NOT_PRIVILEGED", "ER_HOST_IS_BLOCKED"],
+  ...["ER_ACCESS_DENIED_ERROR", "ER_ACCESS_DENIED_NO_PASSWORD_ERROR", "ER_ACCOUNT_HAS_BEEN_LOCKED"],
 ];
+
+const SORTED_CHARACTERS = 2048;
+
+/** Each server takes the other's settings for a comment. A sort needs room for 15 rows of the longest keys. */
+function allowLongSort(statement: string, keys: number): string {
+  const settings = [`max_sort_length=${SORTED_CHARACTERS * 4}`, `sort_buffer_size=${(keys + 1) * 2 ** 20}`];
+  const hints = settings.map((setting) => `set_var(${setting})`).join(" ");
+  return `/*M! set statement ${settings.join(", ")} for */ select /*+ ${hints} */${statement.slice("select".length)}`;
+}
 
 /** MySQL compares a number with text as two doubles, so each value goes in the form that avoids that. */
 function operand(value: unknown, type: AnyType | undefined, bind: Bind): string {
@@ -55,6 +66,16 @@ export const mysql: Dialect = {
   companion: (type) => COMPANIONS[kindOfType(type)],
   // An ENUM sorts by its index, but compares as text.
   comparable: (column, type) => (isTextEnum(type) ? asText(column) : column),
+  // A FLOAT is shown with six digits, and compared with all that it has as a double.
+  shown: (column, type) =>
+    ["float", "number"].includes(kindOfType(type)) ? `(${asText(column)} + 0e0)` : undefined,
+  // In a condition, `is null` also holds for a zero date.
+  isNull: (column) => `${column} <=> null`,
+  longText: { start: (sql) => `left(${sql}, ${SORTED_CHARACTERS})`, allow: allowLongSort },
+  textsLike(column, from, texts) {
+    const rows = texts.map((text, index) => ` union all select ${index + 1}, ${text}`);
+    return `(select 0 as n, ${column} as v from ${from} where false${rows.join("")}) texts`;
+  },
   time: (clock) => clock,
   operand,
   // A column in latin1 or utf8mb3 cannot be compared with a literal that it could not hold.

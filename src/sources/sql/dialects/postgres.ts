@@ -1,5 +1,5 @@
 import { kindOfType } from "../../../types/type.js";
-import { type Companion, type Dialect, doubleQuote, isTextEnum } from "./dialect.js";
+import { type Companion, type Dialect, doubleQuote, isNull, isTextEnum, numberedRows } from "./dialect.js";
 
 const TEXT: Companion = { kind: "text", sql: (column) => `${column}::text` };
 
@@ -27,6 +27,9 @@ export const postgres: Dialect = {
   companion: (type) => COMPANIONS[kindOfType(type)],
   // An enum would sort in the order of its declaration.
   comparable: (column, type) => (isTextEnum(type) ? `${column}::text` : column),
+  isNull,
+  textsLike: (column, from, texts) =>
+    `(values (0, (select ${column} from ${from} limit 0)), ${numberedRows(texts)}) texts (n, v)`,
   // A column without a zone ignores the offset, and one with a zone applies it.
   time: (clock, offset) => clock + offset,
   // Bytes as they are would be read as the column's binary form, whatever its type.
@@ -49,5 +52,5 @@ export const postgres: Dialect = {
   readPosition: (value) => value,
   // https://www.postgresql.org/docs/current/errcodes-appendix.html
   isBadOperand: (code) => ["22P02", "22003", "22007", "22008", "22009", "22021"].includes(code),
-  isUnavailable: (code) => /^(08|53|57P0)/.test(code),
+  isUnavailable: (code) => /^(08|28|3D|53|57P0)/.test(code),
 };

@@ -1,6 +1,6 @@
 import { type AnyType, kindOfType } from "../../../types/type.js";
 import { canonicalKey } from "../../key.js";
-import { type Bind, type Dialect, doubleQuote, longDigits } from "./dialect.js";
+import { type Bind, type Dialect, doubleQuote, isNull, longDigits, numberedRows } from "./dialect.js";
 
 const DIGITS = longDigits((column) => `cast(${column} as text)`);
 /** A longer list is bound as one value, since a statement takes 32,766 at most and may repeat a row rule. */
@@ -15,6 +15,15 @@ function asDays(column: string): string {
   const isReadable = `typeof(${column}) = 'text' or (typeof(${column}) = 'real' and ${column} < ${LAST_JULIAN_DAY})`;
   const perDay = `iif(abs(${column}) < ${LAST_SECOND}, 86400.0, 86400000.0)`;
   return `iif(${isReadable}, ${column}, 2440587.5 + ${column} / ${perDay})`;
+}
+
+const asClock = (days: string): string => `strftime('%Y-%m-%d %H:%M:%f', ${days})`;
+
+/** SQLite would round the digits after the milliseconds, which are cut off where a time is shown. */
+function asShownClock(column: string): string {
+  const end = `instr(${column}, '.') + 3`;
+  const cut = `substr(${column}, 1, ${end}) || ltrim(substr(${column}, ${end} + 1), '0123456789')`;
+  return asClock(`iif(${column} glob '*:??.[0-9][0-9][0-9][0-9]*', ${cut}, ${asDays(column)})`);
 }
 
 /** The driver binds every number as a real, which equals no text, and refuses booleans. */
@@ -42,11 +51,15 @@ export const sqlite: Dialect = {
   comparable(column, type) {
     const kind = type && kindOfType(type);
     // One column may hold times in several spellings, and exact decimals can only be kept as text.
-    if (kind === "timestamp") return `strftime('%Y-%m-%d %H:%M:%f', ${asDays(column)})`;
+    if (kind === "timestamp") return asClock(asDays(column));
     if (kind === "date") return `date(${asDays(column)})`;
     if (kind === "boolean") return `(case ${column} when 't' then 1 when 'f' then 0 else ${column} end)`;
     return kind === "decimal" ? `cast(${column} as numeric)` : column;
   },
+  shown: (column, type) => (kindOfType(type) === "timestamp" ? asShownClock(column) : undefined),
+  isNull,
+  textsLike: (column, from, texts) =>
+    `(select 0 as n, ${column} as v from ${from} where 0 union all select * from (values ${numberedRows(texts)}))`,
   time: (clock) => clock,
   operand,
   isAmong(column, values, type, bind) {
@@ -75,5 +88,5 @@ export const sqlite: Dialect = {
     return Number.isSafeInteger(Number(value.slice(1))) ? Number(value.slice(1)) : BigInt(value.slice(1));
   },
   isBadOperand: () => false,
-  isUnavailable: (code) => code.startsWith("SQLITE_BUSY"),
+  isUnavailable: (code) => /^SQLITE_(BUSY|CANTOPEN|NOTADB)/.test(code),
 };

@@ -25,8 +25,11 @@ export function storable(value: unknown, type: AnyType | undefined, destination:
     );
   }
   // Drivers would spell a Date in the process's zone.
-  if (value instanceof Date && structure?.kind !== "custom")
-    return dialect.time(...zone.spell(instantOf(value)));
+  if (value instanceof Date && structure?.kind !== "custom") {
+    const time = dialect.time(...zone.spell(instantOf(value)));
+    // SQLite keeps the text as it is, and its own `current_timestamp` has no fraction.
+    return dialect.name === "sqlite" ? time.replace(/\.000$/, "") : time;
+  }
   if (value instanceof Uint8Array) return value;
   if (typeof value === "object" || HELD_AS_JSON.includes(structure?.kind ?? "")) {
     const json = type ? type.definition.encode(value, {}) : value;

@@ -1,0 +1,69 @@
+import { kindOfType } from "../../types/type.js";
+import { groupByKey, keyParts, readKey } from "../key.js";
+import type { Column } from "../source.js";
+
+// A column's collation may hold texts equal that differ, such as "us" and "US". Rows go to their keys by exact
+// value while that is sure to be right, and otherwise the database is asked which texts are equal.
+
+/** For each text, the place (from 1) of the first that equals it in the key's column at `index`. */
+type Classify = (index: number, texts: readonly string[]) => Promise<readonly number[]>;
+
+/** Drivers give some integers as text, and "01" must not come to find 1. */
+const DIGITS = /^-?\d+$/;
+
+/** Whether grouping by exact value may have kept a row from one of its keys. */
+export function isDoubtful(
+  keys: readonly unknown[],
+  rows: readonly object[],
+  groups: readonly object[][],
+): boolean {
+  if (rows.length === 0) return false;
+  let grouped = 0;
+  for (const { length } of groups) grouped += length;
+  if (grouped < rows.length) return true;
+  if (keys.length === 1 || keys.every((key) => typeof key === "number")) return false;
+  if (!Array.isArray(keys[0])) return mayHaveEquals(keys);
+  return keys[0].some((_, index) => mayHaveEquals(keys.map((key) => (key as unknown[])[index])));
+}
+
+/** Beyond ASCII, collations differ too much to rule anything out. */
+function mayHaveEquals(values: readonly unknown[]): boolean {
+  const texts = [...new Set(values)].filter((value) => typeof value === "string");
+  if (texts.length < 2) return false;
+  if (texts.some((text) => /\P{ASCII}/u.test(text))) return true;
+  return new Set(texts.map((text) => text.toLowerCase().replace(/\W/g, ""))).size < texts.length;
+}
+
+/** One group of rows for each key. `most` limits the keys, and the other texts that are classified with them. */
+export async function groupByCollation<Row extends object>(
+  keys: readonly unknown[],
+  rows: readonly Row[],
+  columns: readonly Column[],
+  most: number,
+  classify: Classify,
+): Promise<Row[][]> {
+  const spellings: Map<unknown, string>[] = [];
+  for (const [index, { type, read }] of columns.entries()) {
+    const spelling = new Map<unknown, string>();
+    spellings.push(spelling);
+    if (type && !["id", "string", "uuid"].includes(kindOfType(type))) continue;
+    const asked = new Set(keys.map((key) => keyParts(key, columns.length)[index]).filter(isText));
+    const held = [...new Set(rows.map(read))].filter(isText).filter((text) => !DIGITS.test(text));
+    if (asked.size === 0 || held.length === 0) continue;
+    const others = held.filter((text) => !asked.has(text));
+    do {
+      const texts = [...asked, ...others.splice(0, most)];
+      const firsts = await classify(index, texts);
+      texts.forEach((text, at) => spelling.set(text, texts[firsts[at]! - 1]!));
+    } while (others.length > 0);
+  }
+  const respell = (key: unknown): unknown =>
+    key === null
+      ? null
+      : keyParts(key, columns.length).map((part, index) => spellings[index]!.get(part) ?? part);
+  return groupByKey(keys.map(respell), rows, (row) => respell(readKey(columns, row)));
+}
+
+function isText(value: unknown): value is string {
+  return typeof value === "string";
+}
