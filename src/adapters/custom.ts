@@ -160,9 +160,10 @@ function view(
   };
   // Under `**` the records may form a cycle, and so then do their views.
   seen.set(value, record);
-  for (const { selected, slot } of value.node.loaded) {
-    if (selected.note !== "association" || value.slots[slot] === HIDDEN) continue;
-    setMember(associations, selected.key, view(writer, document, value.slots[slot], seen));
+  for (const step of value.node.loaded) {
+    const { selected } = step;
+    if (selected.note !== "association" || value.at(step) === HIDDEN) continue;
+    setMember(associations, selected.key, view(writer, document, value.at(step), seen));
   }
   return record;
 }

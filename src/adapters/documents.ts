@@ -56,6 +56,7 @@ export interface Primary {
 export class Documents {
   readonly #compiled: PlanCache<Compiled>;
   readonly #recent = new RecentPlans<Compiled>();
+  readonly #standing = new WeakMap<Model, readonly RenderOptions[]>();
   readonly #numbers = new WeakMap<object, number>();
   #nextNumber = 0;
   #known: readonly Model[] = [];
@@ -78,10 +79,9 @@ export class Documents {
   }
 
   prepare(order: Order): Prepared {
-    const levels = this.levels(order.models[0]!, order.nearer);
-    const options = nearestOptions(levels, order.many);
-    const layout = this.layoutFor(options);
     const { models, many, nearer } = order;
+    const options = nearestOptions(nearer, many, this.#standingOptions(models[0]!)[Number(many)]);
+    const layout = this.layoutFor(options);
     const choice = { layout, many, nearer, seesRecords: seesRecords(options) };
     const isPlain = models.length === 1 && (order.via ?? order.listArguments) === undefined;
     const recent = isPlain ? this.#recent.get(models[0]!, choice) : undefined;
@@ -91,7 +91,7 @@ export class Documents {
     if (cached && isPlain) this.#recent.set(models[0]!, choice, cached);
     return {
       options,
-      compiled: cached ?? this.#compiled.add(key, this.#compile(order, layout, options, levels)),
+      compiled: cached ?? this.#compiled.add(key, this.#compile(order, layout, options)),
     };
   }
 
@@ -157,8 +157,20 @@ export class Documents {
     return loading.finish(() => this.runtime.writers.fill(fill));
   }
 
-  #compile(order: Order, layout: Layout, options: RenderOptions, levels: readonly RenderOptions[]): Compiled {
+  /** The gateway's options with the serializer's over them: for one record, and for a list. */
+  #standingOptions(model: Model): readonly RenderOptions[] {
+    let both = this.#standing.get(model);
+    if (!both)
+      this.#standing.set(
+        model,
+        (both = [false, true].map((many) => nearestOptions(this.levels(model, []), many))),
+      );
+    return both;
+  }
+
+  #compile(order: Order, layout: Layout, options: RenderOptions): Compiled {
     const { models, many, via, listArguments } = order;
+    const levels = this.levels(models[0]!, order.nearer);
     const problems = new Problems();
     checkRenderOptions({ serializer: models[0]!.name }, options, problems);
     problems.throwIfAny();

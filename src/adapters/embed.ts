@@ -1,4 +1,4 @@
-import { type Item, itemsIn } from "../engine/item.js";
+import { Item, itemsIn } from "../engine/item.js";
 import { HIDDEN } from "../engine/outcome.js";
 import type { ItemWriter } from "../engine/write.js";
 import { SerigraphError } from "../errors/errors.js";
@@ -65,10 +65,10 @@ function gatherSideLoads(writer: ItemWriter, { batches, data }: Loaded): Map<str
   const keepsEmpty = reachedThroughToOne(data);
   const written = new Map<Item, string>();
   for (const { node, items } of batches) {
-    for (const { selected, slot } of node.loaded.filter((step) => step.selected.isSilent)) {
-      const { key, group } = selected.note as SideLoad;
-      for (const owner of items.filter(({ slots }) => slots[slot] !== HIDDEN)) {
-        const found = itemsIn(owner.slots[slot]);
+    for (const step of node.loaded.filter(({ selected }) => selected.isSilent)) {
+      const { key, group } = step.selected.note as SideLoad;
+      for (const owner of items.filter((item) => item.at(step) !== HIDDEN)) {
+        const found = itemsIn(owner.at(step));
         if (found.length === 0 && group === undefined && !keepsEmpty.has(owner)) continue;
         const lists: SideLoads = groups.get(group) ?? new Map<string, SideLoadList>();
         const list = lists.get(key) ?? { texts: new Set(), fedBy: new Set() };
@@ -86,8 +86,9 @@ function gatherSideLoads(writer: ItemWriter, { batches, data }: Loaded): Map<str
 /** Rails drops empty side-loads wherever it passes through a list. */
 function reachedThroughToOne(data: Loaded["data"]): Set<Item> {
   const reached = new Set(Array.isArray(data) ? [] : itemsIn(data));
-  for (const { slots } of reached) {
-    for (const slot of slots) if (!Array.isArray(slot)) for (const item of itemsIn(slot)) reached.add(item);
+  for (const owner of reached) {
+    for (const value of owner.node.loaded.map((step) => owner.at(step)))
+      if (value instanceof Item) reached.add(value);
   }
   return reached;
 }

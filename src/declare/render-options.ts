@@ -79,8 +79,12 @@ export const RENDER_OPTIONS = [
 ] as const satisfies readonly (keyof RenderOptions)[];
 
 /** Lays the nearer options over the farther. For a list, each level's `collection` lies over that level. */
-export function nearestOptions(levels: readonly RenderOptions[], many: boolean): RenderOptions {
-  let merged: RenderOptions = {};
+export function nearestOptions(
+  levels: readonly RenderOptions[],
+  many: boolean,
+  farthest: RenderOptions = {},
+): RenderOptions {
+  let merged = farthest;
   for (const level of levels) {
     merged = layOver(merged, level);
     if (many && level.collection) merged = layOver(merged, level.collection);

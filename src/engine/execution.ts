@@ -125,7 +125,8 @@ export class Execution implements Expiring {
 
   /** Every call to a source or a batch function goes through here. */
   call<T>(call: Call, work: (context: SourceContext) => Awaitable<T>): Awaitable<T> {
-    this.checkpoint();
+    // Reading the clock is not free, and by the first call the time has only just begun.
+    if (this.stopped ?? this.#sourceCalls > 0) this.checkpoint();
     if (++this.#sourceCalls > this.limits.sourceCalls) {
       this.refuse(
         new LimitError("sourceCalls", `The request needs more than ${this.limits.sourceCalls} source calls`),

@@ -6,6 +6,7 @@ import type { Node } from "./plan.js";
 export class Gathering implements Batch {
   readonly items: Item[] = [];
   readonly records: object[] = [];
+  readonly columns: unknown[][] = [];
   /** How often the response holds them, since they were last counted. */
   copies = 0;
 
@@ -31,7 +32,7 @@ export class Gathering implements Batch {
   }
 
   #newItem(record: object): Item {
-    const item = new Item(this.node, record);
+    const item = new Item(this.node, record, this.columns, this.items.length);
     this.items.push(item);
     this.records.push(record);
     return item;

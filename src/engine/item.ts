@@ -1,12 +1,8 @@
 import type { CanonicalKey } from "../sources/key.js";
-import type { Node } from "./plan.js";
-
-const NO_SLOTS: unknown[] = [];
+import type { Node, Step } from "./plan.js";
 
 /** A record at one node of a plan, with everything that was loaded for it. */
 export class Item {
-  /** For each of `node.loaded`: a JSON value, an item, a list of these, null, `HIDDEN` or a `Failure`. */
-  readonly slots: unknown[];
   /** How many times the response holds it. */
   copies = 0;
   /** Where the writer last put it, valid while the writer's `epoch` is the same. */
@@ -19,8 +15,13 @@ export class Item {
   constructor(
     readonly node: Node,
     readonly record: object,
-  ) {
-    this.slots = node.loaded.length === 0 ? NO_SLOTS : new Array<unknown>(node.loaded.length);
+    private readonly columns: Batch["columns"],
+    private readonly index: number,
+  ) {}
+
+  /** What was loaded for a step: a JSON value, an item, a list of these, null, `HIDDEN` or a `Failure`. */
+  at({ slot }: Step): unknown {
+    return slot < 0 ? undefined : this.columns[slot]![this.index];
   }
 
   writtenAt(start: number, end: number, epoch: number): void {
@@ -35,6 +36,8 @@ export interface Batch {
   readonly node: Node;
   readonly items: Item[];
   readonly records: object[];
+  /** For each of `node.loaded`, the outcome of each item. One array for all spares each item its own. */
+  readonly columns: unknown[][];
   readonly depth: number;
 }
 

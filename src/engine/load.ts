@@ -3,9 +3,9 @@ import { type Awaitable, isPromiseLike } from "../sources/context.js";
 import type { Execution } from "./execution.js";
 import { Gathering } from "./gathering.js";
 import type { Batch, Item } from "./item.js";
-import { Failure, HIDDEN, type Outcome } from "./outcome.js";
+import { failAll, Failure, HIDDEN, type Outcome } from "./outcome.js";
 import type { Node, Plan, Step } from "./plan.js";
-import { bindArguments, resolveField } from "./resolve.js";
+import { bindArguments, startField } from "./resolve.js";
 import type { Shape, Variables } from "./selection.js";
 
 export interface LoadOptions {
@@ -70,33 +70,38 @@ export class Loading {
         this.#nextStep = 0;
         continue;
       }
-      const outcomes = resolveField(this.execution, step.selected, batch.records, this.#bound?.get(step));
+      const outcomes = startField(this.execution, step.selected, batch.records, this.#bound?.get(step));
       if (isPromiseLike(outcomes)) {
         waiting.push({ batch, step, outcomes });
         awaited += batch.records.length;
       } else this.#fill(batch, step, outcomes);
     }
     if (waiting.length === 0) return done();
-    const goOn = (settled: readonly Outcome[][]): Awaitable<T> => {
+    const goOn = (columns: readonly Outcome[][]): Awaitable<T> => {
       this.execution.checkpoint();
-      waiting.forEach(({ batch, step }, index) => this.#fill(batch, step, settled[index]!));
+      waiting.forEach(({ batch, step }, index) => this.#fill(batch, step, columns[index]!));
       return this.finish(done);
     };
-    if (waiting.length === 1) return waiting[0]!.outcomes.then((outcomes) => goOn([outcomes]));
-    return Promise.all(waiting.map(({ outcomes }) => outcomes)).then(goOn);
+    if (waiting.length === 1) return settled(waiting[0]!, (outcomes) => goOn([outcomes]));
+    return Promise.all(waiting.map((each) => settled(each, (outcomes) => outcomes))).then(goOn);
   }
 
-  #fill({ items, depth }: Batch, { slot, shape }: Step, outcomes: readonly Outcome[]): void {
+  /** The outcomes become the step's column, with items in place of records. */
+  #fill({ items, columns, depth }: Batch, { slot, shape }: Step, outcomes: Outcome[]): void {
+    columns[slot] = outcomes;
     // Most steps find records of one kind, and for those the gathering is looked up only once.
     const only = this.#onlyGathering(shape, false, depth + 1);
     for (let index = 0; index < items.length; index++) {
-      const item = items[index]!;
       const outcome = outcomes[index];
-      const copies = this.#countsRepeats ? item.copies : 1;
-      if (typeof outcome !== "object" || outcome === null) item.slots[slot] = outcome;
-      else if (outcome instanceof Failure && !this.options.isPartial) throw outcome.error;
-      else if (only && !(outcome instanceof Failure)) item.slots[slot] = only.add(outcome, copies);
-      else item.slots[slot] = this.#adopt(shape, outcome, copies, false, depth + 1);
+      if (typeof outcome !== "object" || outcome === null) continue;
+      if (outcome instanceof Failure) {
+        if (this.options.isPartial) continue;
+        throw outcome.error;
+      }
+      const copies = this.#countsRepeats ? items[index]!.copies : 1;
+      outcomes[index] = only
+        ? only.add(outcome, copies)
+        : this.#adopt(shape, outcome, copies, false, depth + 1);
     }
     if (shape.kind !== "value") this.#closeGatherings();
   }
@@ -172,6 +177,13 @@ export class Loading {
     }
     this.#gatherings = [];
   }
+}
+
+function settled<T>(
+  { batch, outcomes }: Waiting,
+  next: (outcomes: Outcome[]) => Awaitable<T>,
+): PromiseLike<T> {
+  return outcomes.then(next, (error) => next(failAll(batch.records.length, error)));
 }
 
 /** Under `**` the data decides the depth, and only the limit on nesting bounds it. */

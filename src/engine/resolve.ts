@@ -34,11 +34,21 @@ export function resolveField(
   records: Rows,
   bound?: unknown,
 ): Awaitable<Outcome[]> {
+  const outcomes = startField(execution, use, records, bound);
+  return isPromiseLike(outcomes)
+    ? outcomes.then(undefined, (error) => failAll(records.length, error))
+    : outcomes;
+}
+
+/** The same, a turn sooner, for a caller that takes a rejection as the failure of every record. */
+export function startField(
+  execution: Execution,
+  use: FieldUse,
+  records: Rows,
+  bound?: unknown,
+): Awaitable<Outcome[]> {
   try {
-    const outcomes = resolve(execution, use, records, bound);
-    return isPromiseLike(outcomes)
-      ? outcomes.then(undefined, (error) => failAll(records.length, error))
-      : outcomes;
+    return resolve(execution, use, records, bound);
   } catch (error) {
     return failAll(records.length, error);
   }

@@ -91,8 +91,9 @@ export class ItemWriter {
   }
 
   /** One field's JSON value, or `HIDDEN`, for an adapter that needs it as a value. */
-  valueOf(item: Item, { direct, slot, selected }: Step): unknown {
-    if (!direct) return item.slots[slot];
+  valueOf(item: Item, step: Step): unknown {
+    const { direct, selected } = step;
+    if (!direct) return item.at(step);
     const value = readDirect(direct, item.record);
     return encodeAttribute(this.execution, direct.attribute, item.record, value, selected.encoding ?? {});
   }
@@ -163,11 +164,11 @@ export class ItemWriter {
     return isWritten;
   }
 
-  #loadedMember({ slots }: Item, step: Step): boolean {
+  #loadedMember(item: Item, step: Step): boolean {
     const { slot, prefix, shape, selected } = step;
-    const value = slot < 0 ? undefined : slots[slot];
+    const value = item.at(step);
     if ((value === HIDDEN && !this.errors) || (this.#isInRepeat && leadsOn(step))) return true;
-    if (selected.isGroup && (value as Item).slots.every((each) => each === HIDDEN)) return true;
+    if (selected.isGroup && showsNothing(value as Item)) return true;
     this.out.fragment(prefix);
     return (
       slot < 0 ||
@@ -233,6 +234,10 @@ export class ItemWriter {
     this.execution.checkRecords(this.errors.push({ error, step, path: [] }));
     return false;
   }
+}
+
+function showsNothing(group: Item): boolean {
+  return group.node.loaded.every((step) => group.at(step) === HIDDEN);
 }
 
 function readDirect({ read, property }: Direct, record: object): unknown {

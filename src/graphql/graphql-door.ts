@@ -197,9 +197,15 @@ function begin(execution: Execution, plan: Plan, variables: Variables): { root: 
     const root = loading.addRoot({ kind: "object", nullable: true, options: plan.roots }, NO_VARIABLES);
     return { root: root as Item, loading };
   } catch (refusal) {
-    const root = new Item(plan.roots[0]!, NO_VARIABLES);
-    root.slots.fill(new Failure(refusal));
-    return { root };
+    const node = plan.roots[0]!;
+    return {
+      root: new Item(
+        node,
+        NO_VARIABLES,
+        node.loaded.map(() => [new Failure(refusal)]),
+        0,
+      ),
+    };
   }
 }
 

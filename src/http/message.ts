@@ -48,6 +48,9 @@ export interface Exchange {
 
 /** `names` may be a list with commas. Those that are there already are not repeated. */
 export function addVary(headers: Record<string, string>, names: string): void {
+  // Nearly every response comes this way.
+  if (headers.vary === "Accept" && names === "Accept-Encoding")
+    return void (headers.vary = "Accept, Accept-Encoding");
   for (const name of names.split(",").map((each) => each.trim())) {
     const { vary } = headers;
     if (vary === undefined) headers.vary = name;

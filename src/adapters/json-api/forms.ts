@@ -10,6 +10,8 @@ export interface ResourceForm {
   readonly typeIndex: number;
   /** `,"type":"posts"` */
   readonly type: Fragment;
+  /** The same with the brace that ends an identifier. */
+  readonly closingType: Fragment;
   readonly id: Step;
   /** Its items are only pointed at, and not included. */
   readonly isIdentifier: boolean;
@@ -41,6 +43,7 @@ export function resourceForms(plan: Plan, selector: Selector): (ResourceForm | u
     return {
       typeIndex: types.indexOf(type),
       type: memberFragment("type", JSON.stringify(type)),
+      closingType: memberFragment("type", `${JSON.stringify(type)}}`),
       id,
       isIdentifier: node.selection.isBare === true,
       attributes: stepsThatAre(node, "attribute"),

@@ -1,10 +1,10 @@
-import { itemsIn } from "../../engine/item.js";
+import { type Item, itemsIn } from "../../engine/item.js";
 import type { ItemWriter } from "../../engine/write.js";
 import type { RenameKey } from "../../naming/case.js";
 import { documentMeta, documentPart, writeMember } from "../envelope.js";
 import type { Layout, Loaded } from "../layout.js";
 import { KEYS, resourceForms } from "./forms.js";
-import { type Resource, ResourceWriter } from "./resource-writer.js";
+import { ResourceWriter } from "./resource-writer.js";
 import { checkNames, selectDocument, selectIdentifier } from "./select.js";
 
 export const JSON_API = "application/vnd.api+json";
@@ -28,8 +28,8 @@ export const jsonApi: Layout = {
     return (writer, document) => {
       const { out } = writer;
       const resources = new ResourceWriter(writer, forms, document.routes);
-      const primary: Resource[] = [];
-      const included: Resource[] = [];
+      const primary: Item[] = [];
+      const included: Item[] = [];
       resources.gather(itemsIn(document.data), primary);
       for (const { node, items, depth } of document.batches) {
         if (depth > 0 && forms[node.index]?.isIdentifier === false) resources.gather(items, included);
@@ -69,7 +69,7 @@ function linkageLayout(select: Layout["select"], hasIncluded: boolean): Layout {
         writer.out.fragment(KEYS.data);
         resources.linkage(document.data);
         if (hasIncluded) {
-          const included: Resource[] = [];
+          const included: Item[] = [];
           for (const { node, items } of document.batches)
             if (forms[node.index]?.isIdentifier === false) resources.gather(items, included);
           writer.out.fragment(KEYS.included);

@@ -10,17 +10,13 @@ import { writeMember } from "../envelope.js";
 import type { Routes } from "../layout.js";
 import { KEYS, type RelationshipForm, type ResourceForm } from "./forms.js";
 
-/** One type and id. It has `others` when several include paths or serializers reach it. */
-export interface Resource {
-  readonly id: CanonicalKey;
-  readonly item: Item;
-  others: Item[] | undefined;
-}
-
 /** Gathers a document's resources, each once, and writes them. */
 export class ResourceWriter {
   readonly #out: JsonWriter;
-  readonly #byType: Map<CanonicalKey, Resource>[] = [];
+  /** The first item of each type and id stands for the resource. */
+  readonly #byType: Map<CanonicalKey, Item>[] = [];
+  /** The further items of a resource that several include paths or serializers reach. */
+  #others: Map<Item, Item[]> | undefined;
 
   constructor(
     private readonly writer: ItemWriter,
@@ -31,19 +27,19 @@ export class ResourceWriter {
   }
 
   /** Adds the resources that are new to `found`, and joins the other items to the resources that they repeat. */
-  gather(items: readonly Item[], found: Resource[]): void {
+  gather(items: readonly Item[], found: Item[]): void {
     for (const item of items) {
-      const known = (this.#byType[this.#formOf(item).typeIndex] ??= new Map<CanonicalKey, Resource>());
+      const known = (this.#byType[this.#formOf(item).typeIndex] ??= new Map<CanonicalKey, Item>());
       const id = this.#idOf(item);
-      const resource = known.get(id);
-      if (!resource) known.set(id, found[found.push({ id, item, others: undefined }) - 1]!);
-      else if (resource.item.node !== item.node && !resource.others?.some(({ node }) => node === item.node)) {
-        (resource.others ??= []).push(item);
-      }
+      const first = known.get(id);
+      if (first && first.node !== item.node) this.#join(first, item);
+      if (first) continue;
+      known.set(id, item);
+      found.push(item);
     }
   }
 
-  list(resources: readonly Resource[]): void {
+  list(resources: readonly Item[]): void {
     const start = this.#out.position;
     for (const resource of resources) {
       this.#out.comma();
@@ -52,10 +48,11 @@ export class ResourceWriter {
     this.#out.closeArray(start);
   }
 
-  resource(resource: Resource): void {
-    const { id, item, others } = resource;
+  resource(item: Item): void {
+    const id = this.#idOf(item);
+    const others = this.#others?.get(item);
     const form = this.#formOf(item);
-    this.#identify(id, form);
+    this.#identify(id, form.type);
     let start = this.#open(KEYS.attributes);
     if (others) this.#mergedAttributes([item, ...others]);
     else this.writer.members(item, form.attributes);
@@ -66,7 +63,7 @@ export class ResourceWriter {
       if (others) this.#mergedRelationships(id, [item, ...others]);
       else
         for (const relationship of form.relationships)
-          this.#relationship(id, item, relationship, item.slots[relationship.main.slot]);
+          this.#relationship(id, item, relationship, item.at(relationship.main));
       this.#closeUnlessEmpty(KEYS.relationships, start);
     }
     if (others ?? form.links ?? form.meta) this.#annotations(others ? [item, ...others] : [item]);
@@ -77,16 +74,24 @@ export class ResourceWriter {
   linkage(value: unknown): void {
     const out = this.#out;
     if (value === null) return out.null();
-    if (!Array.isArray(value)) {
-      this.#identify(this.#idOf(value as Item), this.#formOf(value as Item));
-      return out.byte(0x7d);
-    }
+    if (!Array.isArray(value)) return this.#identifier(value as Item);
     const start = out.position;
     for (const item of value) {
       out.comma();
-      this.linkage(item);
+      this.#identifier(item as Item);
     }
     out.closeArray(start);
+  }
+
+  #identifier(item: Item): void {
+    const form = this.#formOf(item);
+    this.#identify(this.#idOf(item), form.closingType);
+  }
+
+  #join(first: Item, item: Item): void {
+    const others = this.#others?.get(first) ?? [];
+    if (!others.some(({ node }) => node === item.node))
+      (this.#others ??= new Map<Item, Item[]>()).set(first, [...others, item]);
   }
 
   #formOf(item: Item): ResourceForm {
@@ -97,11 +102,11 @@ export class ResourceWriter {
     return (item.id ??= canonicalKey(this.writer.idOf(item, this.#formOf(item).id)));
   }
 
-  #identify(id: CanonicalKey, form: ResourceForm): void {
+  #identify(id: CanonicalKey, type: Fragment): void {
     this.#out.fragment(KEYS.id);
     if (typeof id === "number") this.#out.quotedNumber(id);
     else this.#out.string(id);
-    this.#out.fragment(form.type);
+    this.#out.fragment(type);
   }
 
   #open(key: Fragment): number {
@@ -127,6 +132,7 @@ export class ResourceWriter {
     if (form.hasLinkage) {
       out.fragment(KEYS.data);
       this.linkage(linked);
+      if (!form.links && !form.meta) return out.closeObject(start);
     }
     // A client that gets no linkage needs some way to the records.
     const owner =
@@ -160,7 +166,7 @@ export class ResourceWriter {
     const written = new Set<string>();
     for (const item of items) {
       const steps = this.#formOf(item).attributes.filter(
-        ({ selected, slot }) => !written.has(selected.key) && item.slots[slot] !== HIDDEN,
+        (step) => !written.has(step.selected.key) && item.at(step) !== HIDDEN,
       );
       for (const { selected } of steps) written.add(selected.key);
       this.writer.members(item, steps);
@@ -172,7 +178,7 @@ export class ResourceWriter {
     const merged = new Map<string, [Item, RelationshipForm, unknown]>();
     for (const item of items) {
       for (const form of this.#formOf(item).relationships) {
-        const linked = item.slots[form.main.slot];
+        const linked = item.at(form.main);
         const earlier = merged.get(form.key);
         if (linked === HIDDEN) continue;
         if (!earlier || (form.hasLinkage && !earlier[1].hasLinkage))
@@ -191,6 +197,6 @@ export class ResourceWriter {
 }
 
 function annotationOf(item: Item, step: Step | undefined): object | undefined {
-  const value = step && item.slots[step.slot];
+  const value = step && item.at(step);
   return isObject(value) && Object.keys(value).length > 0 ? value : undefined;
 }

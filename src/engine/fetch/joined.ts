@@ -9,7 +9,7 @@ import type { Execution } from "../execution.js";
 import { Failure, mapOutcomes, type Outcome, valueOf } from "../outcome.js";
 import { arrange, type Follow } from "./arrange.js";
 import { readSource } from "./call-source.js";
-import { createLoader, loadEach } from "./loader.js";
+import { createLoader, keysOf, loadEach } from "./loader.js";
 import { canJoin } from "./reach.js";
 import { batchingFor, countStock, type Sharing, type Stock, stockLoader } from "./stored.js";
 import { NO_ROWS } from "./supplied.js";
@@ -141,7 +141,7 @@ export class JoinedAssociation {
   }
 
   #keysOf(parents: Rows): Outcome[] {
-    return mapOutcomes(parents, (parent) => readKey(this.finder.key, parent));
+    return keysOf(this.finder.key, parents);
   }
 
   #stock(index: number, criteria: Criteria): Stock {

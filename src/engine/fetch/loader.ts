@@ -4,8 +4,8 @@ import { SerigraphError } from "../../errors/errors.js";
 import { isList } from "../../json/json-value.js";
 import type { Field, Loaded } from "../../model/model.js";
 import type { Awaitable } from "../../sources/context.js";
-import { type CanonicalKey, canonicalKey } from "../../sources/key.js";
-import type { Batching } from "../../sources/source.js";
+import { type CanonicalKey, canonicalKey, readKey } from "../../sources/key.js";
+import type { Batching, Column } from "../../sources/source.js";
 import type { Execution } from "../execution.js";
 import { failAll, Failure, type Outcome } from "../outcome.js";
 
@@ -51,6 +51,19 @@ export function nearestBatching(execution: Execution, source?: Batching, field?:
   };
 }
 
+/** Each record's key. It has a loop of its own, as it runs for every record of every association. */
+export function keysOf(columns: readonly Column[], records: readonly object[]): Outcome[] {
+  const keys = new Array<Outcome>(records.length);
+  for (let at = 0; at < records.length; at++) {
+    try {
+      keys[at] = readKey(columns, records[at]!);
+    } catch (error) {
+      keys[at] = new Failure(error);
+    }
+  }
+  return keys;
+}
+
 /** The value for each key, from one `load` per distinct key. A null key has the value `none`. */
 export function loadEach<Value>(
   loader: Loader<Value>,
@@ -60,28 +73,36 @@ export function loadEach<Value>(
   if (keys.length === 1 && typeof keys[0] !== "object") return loader.load(keys[0]).then(alone);
   const indexes = new Map<CanonicalKey, number>();
   const loads: Promise<Outcome<Value>>[] = [];
-  const slots = keys.map((key) => {
-    if (!isKey(key)) return -1;
-    let canonical: CanonicalKey;
-    try {
-      canonical = canonicalKey(key);
-    } catch (error) {
-      // A value that is no key, such as an invalid Date, fails its own record alone.
-      return loads.push(Promise.resolve(new Failure(error))) - 1;
+  const slots = new Array<unknown>(keys.length);
+  for (let at = 0; at < keys.length; at++) {
+    const key = keys[at];
+    const canonical = typeof key === "number" ? key : canonicalOrNone(key);
+    // Where there is nothing to load, the slot says what stands in place of a key.
+    if (typeof canonical === "object") slots[at] = canonical;
+    else {
+      let index = indexes.get(canonical);
+      if (index === undefined) indexes.set(canonical, (index = loads.push(loader.load(key)) - 1));
+      slots[at] = index;
     }
-    let index = indexes.get(canonical);
-    if (index === undefined) indexes.set(canonical, (index = loads.push(loader.load(key)) - 1));
-    return index;
+  }
+  return Promise.all(loads).then((values) => {
+    for (let at = 0; at < slots.length; at++) {
+      const slot = slots[at];
+      slots[at] = typeof slot === "number" ? values[slot]! : (slot ?? none);
+    }
+    return slots as Outcome<Value>[];
   });
-  return Promise.all(loads).then((values) =>
-    slots.map((slot, at) => (slot >= 0 ? values[slot]! : ((keys[at] as Failure | null) ?? none))),
-  );
 }
 
 const alone = <T>(value: T): T[] => [value];
 
-function isKey(key: Outcome): boolean {
-  return typeof key !== "object" || (key !== null && !(key instanceof Failure));
+/** A value that is no key, such as an invalid Date, fails its own record alone. */
+function canonicalOrNone(key: Outcome): CanonicalKey | Failure | null {
+  try {
+    return key === null || key instanceof Failure ? key : canonicalKey(key);
+  } catch (error) {
+    return new Failure(error);
+  }
 }
 
 /** The loader around a batch function of the user's. */

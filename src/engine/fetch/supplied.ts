@@ -5,13 +5,12 @@ import type { Association, Computed, Field, Loaded } from "../../model/model.js"
 import { ALWAYS } from "../../sources/condition.js";
 import { andThen, type Awaitable } from "../../sources/context.js";
 import { keepMatching } from "../../sources/evaluate.js";
-import { readKey } from "../../sources/key.js";
 import type { Rows } from "../../sources/source.js";
 import { associationRule } from "../criteria/rules.js";
 import type { Execution } from "../execution.js";
 import { recordId } from "../identity.js";
 import { Failure, mapOutcomes, type Outcome, settle } from "../outcome.js";
-import { loadEach, userLoader } from "./loader.js";
+import { keysOf, loadEach, userLoader } from "./loader.js";
 import { targetIndex } from "./targets.js";
 
 export const NO_ROWS: Rows = [];
@@ -72,8 +71,7 @@ export function suppliedValues(
   if (supplier.by === "function") {
     return settle(mapOutcomes(records, (record) => supplier.compute(record, execution.context)));
   }
-  const keys = mapOutcomes(records, (record) => readKey(supplier.key, record));
-  return loadEach(userLoader(execution, field, supplier), keys, undefined);
+  return loadEach(userLoader(execution, field, supplier), keysOf(supplier.key, records), undefined);
 }
 
 /** What user code gave as a list of records, or `undefined` if it is no such thing. */

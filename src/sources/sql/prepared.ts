@@ -9,7 +9,11 @@ const STALE_PLAN = "0A000";
 
 /** The part of a `pg` client that is used. Kysely's type knows only the form that takes text. */
 interface Client {
-  query(statement: unknown, values?: unknown): Promise<unknown>;
+  query(
+    statement: unknown,
+    values?: unknown,
+    answer?: (error: Error | null, result: unknown) => void,
+  ): Promise<unknown>;
   release(destroy?: boolean): void;
 }
 
@@ -44,7 +48,7 @@ export function withPreparedStatements(pool: PostgresPool): PostgresPool {
         // In a transaction a stale statement could not be tried again.
         const name = isInTransaction ? undefined : nameOf(text);
         if (name === undefined) return client.query(text, values);
-        return client.query({ name, text, values }).catch((error: unknown) => {
+        return ask(client, { name, text }, values).catch((error: unknown) => {
           if ((error as { code?: unknown }).code !== STALE_PLAN) throw error;
           if (names.get(text as string) === name) names.delete(text as string);
           return client.query(text, values);
@@ -61,6 +65,14 @@ export function withPreparedStatements(pool: PostgresPool): PostgresPool {
       return wrappers.get(client)!;
     },
   });
+}
+
+/** The promise that `pg` makes itself is held by a closure that V8 puts in its old space, where it keeps every row alive. */
+function ask(client: Client, statement: object, values: unknown): Promise<unknown> {
+  return new Promise(
+    (resolve, reject) =>
+      void client.query(statement, values, (error, result) => (error ? reject(error) : resolve(result))),
+  );
 }
 
 /** The rest shows through, since Kysely 0.29 reads a pool's options and a client's process id to cancel a query. */
