@@ -1,3 +1,4 @@
+import { availableParallelism } from "node:os";
 import { fileURLToPath } from "node:url";
 import { defineConfig } from "vitest/config";
 import { refuseSkips } from "./test/support/refuse-skips.js";
@@ -19,6 +20,8 @@ export default defineConfig({
     reporters: process.env.CI ? ["default", refuseSkips] : ["default"],
     // Without it, @apollo/gateway reports to Apollo and probes for cloud providers.
     env: { APOLLO_TELEMETRY_DISABLED: "true" },
+    // The tests wait for databases and child processes much of the time.
+    maxWorkers: Math.max(2, availableParallelism() - 1),
     testTimeout: 60_000,
     hookTimeout: 120_000,
   },
