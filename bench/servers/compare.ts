@@ -42,10 +42,10 @@ async function compare(
   const requests = mapValues(urls, (url, name) => ({ url, operation: operationFor(name) }));
   const responses = new Map<string, Uint8Array>();
   for (const [name, { url, operation }] of Object.entries(requests)) {
-    await requestsPerSecond(url, operation, isQuick ? 1 : 2);
+    await requestsPerSecond(url, operation, isQuick ? 1 : 4);
     // After the warm-up, so that it is the compiled operation that is checked.
     responses.set(name, await post(url, operation));
   }
   checkSameDocument(responses);
-  return interleave(requests, isQuick ? 1 : 3, ({ url, operation }) => requestsPerSecond(url, operation, 1));
+  return interleave(requests, isQuick ? 1 : 5, ({ url, operation }) => requestsPerSecond(url, operation, 1));
 }

@@ -14,7 +14,7 @@ export interface Parameters {
 
 type Value = Parameters[string];
 
-export const NO_PARAMETERS: Parameters = Object.freeze(Object.create(null) as Parameters);
+const NO_PARAMETERS: Parameters = Object.freeze(Object.create(null) as Parameters);
 
 export function parseParameters(query: string, limits: Limits): Parameters {
   if (query === "") return NO_PARAMETERS;
@@ -75,7 +75,7 @@ export function groupOf(value: Value, parameter: string, example: string): Param
 }
 
 /** Names with commas between them, in one parameter or in several. */
-export function namesIn(value: Value, parameter: string): string[] {
+function namesIn(value: Value, parameter: string): string[] {
   if (isGroup(value))
     throw new RequestError(`${parameter} takes names with commas between them.`, { parameter });
   return toList(value ?? [])
