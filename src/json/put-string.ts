@@ -4,6 +4,8 @@ import type { Utf8Target } from "./utf8.js";
 
 const QUOTE = 0x22;
 const BACKSLASH = 0x5c;
+/** Eight spaces as one word, to pad the end of a scan. */
+const SPACES = new DataView(new Uint8Array(8).fill(0x20).buffer).getFloat64(0);
 
 /** Below this length, a loop beats the cost of a native call. */
 export const NATIVE_FROM_LENGTH = 48;
@@ -24,25 +26,40 @@ export function putPlainAscii(bytes: Uint8Array, at: number, text: string): numb
 export function putUnescaped(view: DataView, utf8: Utf8Target, at: number, text: string): number {
   view.setUint8(at++, QUOTE);
   const end = at + utf8.write(text, at);
+  const isAscii = end - at === text.length;
   // A lone surrogate was replaced on the way, where JSON escapes it.
-  if (end - at !== text.length && !text.isWellFormed()) return -1;
-  // Spaces pad the last words of the scan.
-  view.setInt32(end, 0x20202020);
-  view.setInt32(end + 4, 0x20202020);
-  if (needsEscape(view, at, end)) return -1;
+  if (!isAscii && !text.isWellFormed()) return -1;
+  view.setFloat64(end, SPACES);
+  view.setFloat64(end + 8, SPACES);
+  if ((isAscii ? scanAscii(view, at, end) : scanUtf8(view, at, end)) & 0x80808080) return -1;
   view.setUint8(end, QUOTE);
   return end + 1;
 }
 
-/** Looks for a control character, a quote or a backslash, eight bytes at a time. */
-function needsEscape(view: DataView, start: number, end: number): boolean {
+/** The top bit of some byte of the result is set if any byte needs an escape. */
+function scanAscii(view: DataView, start: number, end: number): number {
   let found = 0;
-  for (let at = start; at < end; at += 8)
+  for (let at = start; at < end; at += 16) {
     found |= escapesIn(view.getInt32(at, true)) | escapesIn(view.getInt32(at + 4, true));
-  return (found & 0x80808080) !== 0;
+    found |= escapesIn(view.getInt32(at + 8, true)) | escapesIn(view.getInt32(at + 12, true));
+  }
+  return found;
 }
 
-/** Flipping one bit puts the quote just above the control characters. Subtracting then sets the top bit of each byte sought. */
+/** The same where some bytes have their top bit set to begin with. */
+function scanUtf8(view: DataView, start: number, end: number): number {
+  let found = 0;
+  for (let at = start; at < end; at += 4) {
+    const word = view.getInt32(at, true);
+    found |= escapesIn(word) & ~word;
+  }
+  return found;
+}
+
+/**
+ * Looks at four bytes for a control character, a quote or a backslash. Flipping one bit puts the quote
+ * just above the control characters, and subtracting then sets the top bit of each byte that is sought.
+ */
 function escapesIn(word: number): number {
-  return (((word ^ 0x02020202) - 0x21212121) | ((word ^ 0x5c5c5c5c) - 0x01010101)) & ~word;
+  return ((word ^ 0x02020202) - 0x21212121) | ((word ^ 0x5c5c5c5c) - 0x01010101);
 }
