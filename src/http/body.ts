@@ -1,6 +1,7 @@
 import type { Runtime } from "../engine/runtime.js";
 import { quote } from "../errors/describe.js";
 import { LimitError, RequestError } from "../errors/errors.js";
+import { decodeText, joinBytes } from "../json/bytes.js";
 import { parseMediaType } from "./media-type.js";
 import type { HttpRequest } from "./message.js";
 
@@ -60,10 +61,7 @@ async function readBytes(request: HttpRequest, most: number): Promise<Uint8Array
   const chunks = await (Symbol.asyncIterator in body ? gather(body, most) : body);
   const length = chunks.reduce((sum, chunk) => sum + chunk.length, 0);
   if (length > most) throw tooLarge();
-  if (chunks.length === 1) return chunks[0]!;
-  const bytes = new Uint8Array(length);
-  chunks.reduce((at, chunk) => (bytes.set(chunk, at), at + chunk.length), 0);
-  return bytes;
+  return joinBytes(chunks, length);
 }
 
 async function gather(body: AsyncIterable<Uint8Array>, most: number): Promise<Uint8Array[]> {
@@ -82,14 +80,9 @@ function markedEncoding([first, second]: Uint8Array): string | undefined {
   return (first === 0xfe && second === 0xff) || (first === 0 && second !== 0) ? "utf-16be" : undefined;
 }
 
-const utf8 = new TextDecoder("utf-8", { fatal: true });
-
 function decode(bytes: Uint8Array, encoding: string): string {
   try {
-    // Node 20 reads Windows-1252 as Latin-1 unless it is asked to stream.
-    if (encoding === "utf-8") return utf8.decode(bytes);
-    const decoder = new TextDecoder(encoding, { fatal: true });
-    return decoder.decode(bytes, { stream: true }) + decoder.decode();
+    return decodeText(bytes, encoding);
   } catch (error) {
     if (error instanceof RangeError) {
       throw new RequestError(`The charset ${quote(encoding)} is not known.`, {

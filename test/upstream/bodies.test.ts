@@ -30,6 +30,12 @@ describe("an upstream body", () => {
     expect(await (await sending(body, headers)).get("/users")).toEqual(records);
   });
 
+  it("is read in Windows-1252, which has characters that Latin-1 lacks", async () => {
+    const body = Buffer.from('[{"id":1,"name":"\x93\x80 5\x94"}]', "latin1");
+    const { get } = await sending(body, charset("windows-1252"));
+    expect(await get("/users")).toEqual([{ id: 1, name: "“€ 5”" }]);
+  });
+
   it.each<[unknown, Options["root"]]>([
     [{ users: records, meta: {} }, ["users", "user"]],
     [{ user: records[0] }, ["users", "user"]],

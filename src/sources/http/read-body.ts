@@ -1,4 +1,5 @@
 import { fromBase64 } from "../../json/base64.js";
+import { decodeText, joinBytes } from "../../json/bytes.js";
 import type { Members } from "../../json/json-value.js";
 import { compareDecimals, decimalText } from "../../types/decimal.js";
 import { type AnyType, kindOfType } from "../../types/type.js";
@@ -11,7 +12,7 @@ export async function readBody(settings: Settings, response: Response): Promise<
   const encoding = markedEncoding(bytes) ?? declared ?? "utf-8";
   let text: string;
   try {
-    text = new TextDecoder(encoding, { fatal: true }).decode(bytes);
+    text = decodeText(bytes, encoding);
   } catch (cause) {
     throw faultOf(settings, `sent a body that cannot be read as ${encoding}.`, 502, cause);
   }
@@ -32,13 +33,7 @@ async function bytesOf(settings: Settings, response: Response): Promise<Uint8Arr
       throw faultOf(settings, `sent more than ${settings.maxResponseBytes} bytes (maxResponseBytes).`);
     chunks.push(chunk);
   }
-  const bytes = new Uint8Array(length);
-  let at = 0;
-  for (const chunk of chunks) {
-    bytes.set(chunk, at);
-    at += chunk.length;
-  }
-  return bytes;
+  return joinBytes(chunks, length);
 }
 
 /** A byte order mark outranks the header. https://encoding.spec.whatwg.org/#bom-sniff */

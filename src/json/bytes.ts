@@ -1,0 +1,20 @@
+const utf8 = new TextDecoder("utf-8", { fatal: true });
+
+export function joinBytes(chunks: readonly Uint8Array[], length: number): Uint8Array {
+  if (chunks.length === 1) return chunks[0]!;
+  const bytes = new Uint8Array(length);
+  let at = 0;
+  for (const chunk of chunks) {
+    bytes.set(chunk, at);
+    at += chunk.length;
+  }
+  return bytes;
+}
+
+/** Throws a `RangeError` for an unknown encoding, and a `TypeError` for bytes that are not in it. */
+export function decodeText(bytes: Uint8Array, encoding: string): string {
+  if (encoding === "utf-8") return utf8.decode(bytes);
+  // Node 20 reads Windows-1252 as Latin-1 unless it is asked to stream.
+  const decoder = new TextDecoder(encoding, { fatal: true });
+  return decoder.decode(bytes, { stream: true }) + decoder.decode();
+}
