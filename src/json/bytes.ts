@@ -18,3 +18,7 @@ export function decodeText(bytes: Uint8Array, encoding: string): string {
   const decoder = new TextDecoder(encoding, { fatal: true });
   return decoder.decode(bytes, { stream: true }) + decoder.decode();
 }
+
+export function toHex(bytes: Uint8Array): string {
+  return Array.from(bytes, (byte) => byte.toString(16).padStart(2, "0")).join("");
+}

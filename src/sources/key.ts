@@ -60,3 +60,7 @@ export function joinKey(parts: readonly unknown[]): string {
 export function splitKey(id: string): string[] {
   return id.split(",").map((part) => part.replace(/%2[5C]/g, decodeURIComponent));
 }
+
+export function sameColumns(left: readonly Column[], right: readonly Column[]): boolean {
+  return left.length === right.length && left.every(({ name }, index) => name === right[index]!.name);
+}

@@ -8,7 +8,7 @@ import { isObject, type Members } from "../../json/json-value.js";
 import { failuresIn } from "../../testing/failures.js";
 import { isOperation, observe, type TestRequest } from "../../testing/trace-request.js";
 import { configOption, describeFailure, findConfig, loadGateway } from "../load-config.js";
-import { CommandError, messageOf, type Terminal } from "../terminal.js";
+import { collect, CommandError, messageOf, type Terminal } from "../terminal.js";
 import { report } from "./report.js";
 
 interface ExplainOptions {
@@ -53,10 +53,6 @@ function collectFaults(gateway: Gateway): unknown[] {
   const { hooks } = gateway[INTERNALS].runtime;
   if (!hooks.onError) Object.assign(hooks, { onError: ({ error }: ErrorEvent) => faults.push(error) });
   return faults;
-}
-
-function collect(value: string, earlier: readonly string[] = []): string[] {
-  return [...earlier, value];
 }
 
 function readRequest(text: string, { header = [], variables, operationName }: ExplainOptions): TestRequest {

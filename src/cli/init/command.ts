@@ -1,7 +1,7 @@
 import type { Command } from "commander";
 import { literal } from "../project/code.js";
 import { writeFiles } from "../project/write-files.js";
-import { CommandError, type Terminal } from "../terminal.js";
+import { collect, CommandError, type Terminal } from "../terminal.js";
 import { chooseTables, type TableOptions } from "./choose-tables.js";
 import { type Location, parseLocation } from "./location.js";
 import { unlinkedColumns } from "./plan/links.js";
@@ -21,8 +21,6 @@ const OPEN_TO_ALL =
   "Replace each `true` in `writes` with a rule before you expose it.";
 
 const MOST_LISTED = 8;
-
-const collect = (value: string, earlier: readonly string[] = []): string[] => [...earlier, value];
 
 export function addInit(program: Command, terminal: Terminal): void {
   program

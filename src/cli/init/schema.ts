@@ -1,20 +1,10 @@
 // What `init` learns of a database, in terms that are the same for all three.
 
+import type { ScalarKind } from "../../types/type.js";
+
 export type Dialect = "sqlite" | "postgres" | "mysql";
 
-export type Scalar =
-  | "string"
-  | "uuid"
-  | "integer"
-  | "float"
-  | "number"
-  | "boolean"
-  | "timestamp"
-  | "date"
-  | "decimal"
-  | "bigint"
-  | "bytes"
-  | "json";
+export type Scalar = Exclude<ScalarKind, "id">;
 
 export type ValueType =
   | { readonly kind: Scalar }
@@ -94,4 +84,9 @@ export function columnNamed(table: Table, name: string): Column | undefined {
 
 export function haveSameNames(left: readonly string[], right: readonly string[]): boolean {
   return left.length === right.length && left.every((name) => right.includes(name));
+}
+
+export function enumValuesIn(type: ValueType): readonly string[] | undefined {
+  if (type.kind === "array") return enumValuesIn(type.element);
+  return type.kind === "enum" ? type.values : undefined;
 }

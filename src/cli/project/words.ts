@@ -31,6 +31,11 @@ export function wordsOf(name: string, unspellable: string): string[] {
   return words.length > 0 ? words : [unspellable];
 }
 
+/** `userID`, `User Id` and `user_id` are all `user_id`, so one pattern matches each. */
+export function snakeCase(name: string): string {
+  return wordsOf(name, "x").join("_");
+}
+
 export function pascalCase(words: readonly string[]): string {
   return words.map(upperFirst).join("");
 }

@@ -1,5 +1,5 @@
 import { NEVER } from "../../sources/condition.js";
-import { canonicalKey, readKey } from "../../sources/key.js";
+import { canonicalKey, readKey, sameColumns } from "../../sources/key.js";
 import type { CountRequest, Rows } from "../../sources/source.js";
 import { EVERYTHING, EVERYTHING_WHOLE } from "../criteria/criteria.js";
 import type { Execution } from "../execution.js";
@@ -26,11 +26,7 @@ export function readCachedStock(
 }
 
 function isBy(columns: Match["join"]["columns"], { join }: Match): boolean {
-  return (
-    !join.through &&
-    columns.length === join.columns.length &&
-    columns.every(({ name }, index) => name === join.columns[index]!.name)
-  );
+  return !join.through && sameColumns(columns, join.columns);
 }
 
 /** Entries hold whole records, so that one serves whatever fields are asked for. */

@@ -3,7 +3,7 @@ import { type InputFault, invalid } from "../../errors/input-error.js";
 import { type Association, associationsOf, type Joined } from "../../model/model.js";
 import { ALWAYS } from "../../sources/condition.js";
 import { keepMatching } from "../../sources/evaluate.js";
-import { readKey } from "../../sources/key.js";
+import { readKey, sameColumns } from "../../sources/key.js";
 import type { Column, JoinTable, Rows } from "../../sources/source.js";
 import type { Assignment } from "../../sources/writer.js";
 import { stampsOfAll } from "../cache/stamps.js";
@@ -152,8 +152,4 @@ async function repoint(
   if (rowRule(store.execution, target) === ALWAYS) return;
   const now = await Promise.all(records.map((record) => store.find(target, readKey(target.key, record))));
   if (now.includes(null)) throw hidingRefused(target, "update", path);
-}
-
-function sameColumns(left: readonly Column[], right: readonly Column[]): boolean {
-  return left.length === right.length && left.every(({ name }, index) => name === right[index]!.name);
 }

@@ -1,4 +1,4 @@
-import { wordsOf } from "../../project/words.js";
+import { snakeCase } from "../../project/words.js";
 import { columnNamed, haveSameNames, type Table } from "../schema.js";
 import type { Resource } from "./plan.js";
 
@@ -53,7 +53,7 @@ export function unlinkedColumns({ table, key, secrets }: Resource): string[] {
   ];
   return table.columns
     .map(({ name }) => name)
-    .filter((name) => wordsOf(name, "x").join("_").endsWith("_id") && !known.includes(name));
+    .filter((name) => snakeCase(name).endsWith("_id") && !known.includes(name));
 }
 
 /** Besides its two links, a join table may have an id of its own and the times when a row was written. */
@@ -72,8 +72,7 @@ export function asJoinTable(
   );
   const hasOnlyBookkeeping = rest.every(
     ({ name, type }) =>
-      haveSameNames(key, [name]) ||
-      (type.kind === "timestamp" && BOOKKEEPING.test(wordsOf(name, "x").join("_"))),
+      haveSameNames(key, [name]) || (type.kind === "timestamp" && BOOKKEEPING.test(snakeCase(name))),
   );
   if (isOneSided || !hasOnlyBookkeeping || (rest.length > 0 && !isPair)) return undefined;
   const isPure = rest.length === 0 && !all.some(({ to }) => to === table);

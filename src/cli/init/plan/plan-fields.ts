@@ -8,7 +8,7 @@ import {
   singular,
   wordsOf,
 } from "../../project/words.js";
-import { type Column, columnNamed, haveSameNames, type Table, type ValueType } from "../schema.js";
+import { type Column, columnNamed, enumValuesIn, haveSameNames, type Table } from "../schema.js";
 import type { JoinTable, Link } from "./links.js";
 import type { Association, Attribute, PlannedSerializer, Resource } from "./plan.js";
 import type { TypeNames } from "./type-names.js";
@@ -78,7 +78,8 @@ class FieldPlanner {
 
   #attribute(name: string, column: Column): Attribute {
     const usual = this.resource.name + upperFirst(name);
-    const enumName = hasEnum(column.type) && name !== "id" ? this.around.typeNames.forEnum(usual) : undefined;
+    const enumName =
+      enumValuesIn(column.type) && name !== "id" ? this.around.typeNames.forEnum(usual) : undefined;
     return { name, column, enumName, description: column.comment ?? foreignName(column.name) };
   }
 
@@ -149,10 +150,6 @@ function keysOf({ columns, targetColumns, isToKey }: Link): Pick<Association, "f
 
 function sameWords(left: readonly string[], right: readonly string[]): boolean {
   return left.join("") === right.join("");
-}
-
-function hasEnum(type: ValueType): boolean {
-  return type.kind === "array" ? hasEnum(type.element) : type.kind === "enum";
 }
 
 /** A name in another script is kept for clients to read, since its field cannot be spelled that way. */

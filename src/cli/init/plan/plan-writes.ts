@@ -1,5 +1,5 @@
 import { literal } from "../../project/code.js";
-import { wordsOf } from "../../project/words.js";
+import { snakeCase } from "../../project/words.js";
 import { type Column, columnNamed, type Table } from "../schema.js";
 import {
   type Association,
@@ -65,7 +65,7 @@ function attributeWrite(attribute: Attribute, key: readonly string[]): FieldWrit
   if (isConverted && !isPlainId(attribute))
     return "It is read-only, because the column would not take it back as it is shown.";
   if (type.kind === "timestamp" && input === "required" && !key.includes(name)) {
-    const words = wordsOf(name, "x").join("_");
+    const words = snakeCase(name);
     if (CREATED.test(words) || UPDATED.test(words))
       return { isCreateOnly: CREATED.test(words), isRequired: false, isStamped: true };
   }

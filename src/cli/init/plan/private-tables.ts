@@ -1,4 +1,4 @@
-import { singular, wordsOf } from "../../project/words.js";
+import { singular, snakeCase, wordsOf } from "../../project/words.js";
 import { type Column, columnNamed, type Table } from "../schema.js";
 import { looksSecret } from "./secrets.js";
 
@@ -35,7 +35,7 @@ const BEARER =
   /^((session|sess|hashed)_?)?(key|value|code|data|payload|hash|digest)$|^(session_?id|sid|sess|jti)$/;
 const OF_A_LOGIN = /(^|_)(expir[a-z]+|revoked|user_agent|ip|last_activity)(_|$)/;
 
-const spelled = ({ name }: Column | Table): string => wordsOf(name, "x").join("_");
+const spelled = ({ name }: Column | Table): string => snakeCase(name);
 const keyOf = (table: Table): Column[] =>
   (table.uniqueKeys[0] ?? []).flatMap((name) => columnNamed(table, name) ?? []);
 const canHoldText = ({ type }: Column): boolean =>

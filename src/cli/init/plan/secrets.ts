@@ -1,4 +1,4 @@
-import { wordsOf } from "../../project/words.js";
+import { snakeCase } from "../../project/words.js";
 import type { Column } from "../schema.js";
 
 const SECRET = new RegExp(
@@ -17,7 +17,7 @@ const ABOUT_A_SECRET = /_(id|at|on|date|count|type|name|used|limit|length|expire
 
 export function looksSecret({ name, type }: Column): boolean {
   if (["boolean", "timestamp", "date", "enum", "float"].includes(type.kind)) return false;
-  const words = wordsOf(name, "x").join("_");
+  const words = snakeCase(name);
   const isNumber = ["integer", "bigint", "number"].includes(type.kind);
   // Text under such a name may be the secret itself, except where the name plainly says otherwise.
   const isAbout = isNumber

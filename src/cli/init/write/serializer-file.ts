@@ -2,8 +2,8 @@ import { bracket, fieldLine, fileText, importLine, indent, literal, literals } f
 import { serializerPath, specifier } from "../../project/layout.js";
 import { foreignName } from "../plan/plan-fields.js";
 import { type Association, type Attribute, isPlainId, type PlannedSerializer } from "../plan/plan.js";
-import { columnNamed, type Table, type ValueType } from "../schema.js";
-import { enumDeclaration, enumValuesIn, typeCode } from "./type-code.js";
+import { columnNamed, enumValuesIn, type Table, type ValueType } from "../schema.js";
+import { enumDeclaration, typeCode } from "./type-code.js";
 import { secretComment, validatorLines, writeComment, writeOption, writesLines } from "./write-code.js";
 
 const UNORDERED: readonly ValueType["kind"][] = ["json", "array", "mixed", "opaque"];

@@ -24,11 +24,6 @@ function requiredCode(type: ValueType, enumCode: string): string {
   }
 }
 
-export function enumValuesIn(type: ValueType): readonly string[] | undefined {
-  if (type.kind === "array") return enumValuesIn(type.element);
-  return type.kind === "enum" ? type.values : undefined;
-}
-
 /** `const name = t.enum(…)`, with GraphQL names for the values where they cannot go by their own. */
 export function enumDeclaration(
   constant: string,

@@ -1,3 +1,4 @@
+import { toHex } from "../../../json/bytes.js";
 import { kindOfType } from "../../../types/type.js";
 import { type Companion, type Dialect, doubleQuote, isNull, isTextEnum, numberedRows } from "./dialect.js";
 
@@ -16,7 +17,7 @@ const COMPANIONS: Readonly<Record<string, Companion>> = {
 };
 
 function byteaText(bytes: Uint8Array): string {
-  return `\\x${Array.from(bytes, (byte) => byte.toString(16).padStart(2, "0")).join("")}`;
+  return `\\x${toHex(bytes)}`;
 }
 
 export const postgres: Dialect = {
