@@ -50,7 +50,9 @@ describe("the server", () => {
 
   it("lets a request in progress finish when it stops, and waits for no idle connection", async () => {
     const { origin, port, waiting, stop } = await serve();
-    await once(connect(port, "127.0.0.1"), "connect");
+    const idle = connect(port, "127.0.0.1");
+    await once(idle, "connect");
+    const idleClosed = once(idle, "close");
     const answer = fetch(`${origin}/slow`);
     await vi.waitFor(() => expect(waiting).toHaveLength(1), 10_000);
     const stopped = stop(600_000);
@@ -58,6 +60,7 @@ describe("the server", () => {
     const response = await answer;
     expect([response.headers.get("connection"), await response.json()]).toEqual(["close", { id: 2 }]);
     expect(await stopped).toBe(0);
+    await idleClosed;
   });
 
   it("cuts off a request that outlasts the grace", async () => {

@@ -1,5 +1,6 @@
 import { once } from "node:events";
 import { request } from "node:http";
+import { json } from "node:stream/consumers";
 import { gzipSync } from "node:zlib";
 import { describe, expect, it, vi } from "vitest";
 import { serveShelf } from "./shelf.js";
@@ -51,9 +52,14 @@ describe("a request body", () => {
     const { client } = await serveShelf();
     const sending = request(`${client.origin}/graphql`, { method: "POST", headers: JSON_BODY });
     const answered = once(sending, "response");
+    // A reset of the connection would reject this.
+    const closed = once(sending, "close");
     // Many clients read nothing until they have sent everything, and give up if that fails.
     await once(sending.end(Buffer.alloc(20_000_000, " ")), "finish");
-    expect((await answered)[0].statusCode).toBe(413);
+    const [response] = await answered;
+    const [body] = await Promise.all([json(response), closed]);
+    expect(response.statusCode).toBe(413);
+    expect(body).toMatchObject({ errors: [{ message: expect.stringContaining("limits.bodyBytes") }] });
   });
 
   it("is no server fault when the client leaves half-way", async () => {
