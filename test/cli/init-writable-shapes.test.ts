@@ -1,11 +1,16 @@
 import type { Gateway } from "serigraph";
 import { beforeAll, expect, it } from "vitest";
-import { type DatabaseKind, describeEachDatabase } from "../support/databases.js";
+import {
+  type DatabaseKind,
+  describeEachDatabase,
+  eitherSpelling,
+  isMysqlProper,
+} from "../support/databases.js";
 import { awkwardSchema } from "./awkward-schema.js";
 import { crawl, get, graphql } from "./crawl.js";
 import { prepare } from "./databases.js";
 import { type Project, useProjects } from "./project.js";
-import { actionsOf, inputOf, refusal, write } from "./send.js";
+import { actionsOf, inputOf, refusal, send, write } from "./send.js";
 import { typeErrors } from "./type-errors.js";
 
 const NUMBERED: Record<DatabaseKind, string> = {
@@ -23,7 +28,8 @@ const more = (kind: DatabaseKind): string => `
   create table tickets (id ${kind === "postgres" ? "serial primary key" : NUMBERED[kind]});
   create table accounts (id ${NUMBERED[kind]}, name varchar(9), password_hash varchar(60) not null);
   create table members (id integer primary key, password varchar(60) not null default '');
-  create table devices (id uuid primary key);
+  create table devices (id ${kind === "mysql" ? eitherSpelling("uuid", "char(36)") : "uuid"} primary key);
+  create table visitors (id varchar(9) default 'first' not null primary key);
   create table stocks (
     item_id integer not null, day date not null, amount integer not null, primary key (item_id, day),
     foreign key (item_id) references items (id), foreign key (day) references days (day)
@@ -115,10 +121,17 @@ describeEachDatabase("init --writable on an awkward schema", (database) => {
 
   it("answers with a key as the database spells it", async () => {
     const id = "123E4567-E89B-42D3-A456-426614174000";
+    const hasUuidType = kind !== "sqlite" && !(await isMysqlProper(database));
     expect(await write(gateway, "POST /devices", { id })).toEqual({
-      id: kind === "sqlite" ? id : id.toLowerCase(),
+      id: hasUuidType ? id.toLowerCase() : id,
     });
     expect(await write(gateway, "POST /tags", { id: "05" })).toEqual({ id: 5 });
+  });
+
+  it("leaves a key to its default, unless the database cannot say what it made", async () => {
+    const { status, body } = await send(gateway, "POST /visitors", {});
+    if (await isMysqlProper(database)) expect([status, body.errors[0].code]).toEqual([422, "REQUIRED"]);
+    else expect([status, body]).toEqual([201, { id: "first" }]);
   });
 
   it("takes a composite key as its parts, which cannot be updated", async () => {

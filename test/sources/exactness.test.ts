@@ -122,5 +122,13 @@ describeEachDatabase("values with more to them than is shown or sorted", ({ db, 
       expect(await walk("/events?sort=-at&page[size]=2")).toBe("dabc");
       expect(await walk("/events?filter[at][isNull]=true")).toBe("");
     });
+
+    it("walks dates whose month or day is zero", async () => {
+      await run(`set sql_mode = ''; delete from events;
+        insert into events (id, at) values ('a', '2024-01-01'), ('b', '2024-01-00 10:00:02'),
+          ('c', '2024-01-00 10:00:01'), ('d', '2024-00-00'), ('e', '2023-12-31')`);
+      expect(await walk("/events?sort=at&page[size]=1")).toBe("edcba");
+      expect(await walk("/events?sort=-at&page[size]=1")).toBe("abcde");
+    });
   }
 });

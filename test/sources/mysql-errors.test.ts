@@ -34,6 +34,9 @@ describeEachDatabase(
 
     it.each([
       [1203, "too many connections of one user", 503],
+      [1524, "a way to log in that the server lacks", 503],
+      [1862, "an expired password", 503],
+      [3159, "a connection without the required TLS", 503],
       [1927, "MariaDB closed the connection", 503],
       [3169, "MySQL closed the session", 503],
       [4031, "MySQL closed an idle connection", 503],
@@ -43,6 +46,16 @@ describeEachDatabase(
     ])("answers %i, %s, with %i", async (number, _, status) => {
       await run(`delete from faults; insert into faults values (${number})`);
       expect((await serve("failing").request("/notes?filter[id]=1")).status).toBe(status);
+    });
+
+    it("answers 503 for unknown users, whichever way to log in the server offers them", async () => {
+      for (const user of ["nobody", "nobody2", "x", "yy", "zzz"]) {
+        const { hostname: host, port } = new URL(mysqlUrl!);
+        const pool = createPool({ host, port: Number(port) || 3306, user, password: "wrong" });
+        const refused = new Kysely<any>({ dialect: new MysqlDialect({ pool }) });
+        onTestFinished(() => refused.destroy());
+        expect((await serve("notes", refused).request("/notes")).status).toBe(503);
+      }
     });
 
     it.each<PoolOptions>([{ waitForConnections: false }, { queueLimit: 1 }])(

@@ -2,7 +2,12 @@ import { CompiledQuery } from "kysely";
 import { memory, type Source } from "serigraph";
 import { table } from "serigraph/sql";
 import { beforeAll, describe } from "vitest";
-import { type DatabaseKind, describeEachDatabase, type ScratchDatabase } from "../support/databases.js";
+import {
+  type DatabaseKind,
+  describeEachDatabase,
+  eitherSpelling,
+  type ScratchDatabase,
+} from "../support/databases.js";
 
 /** Each kind of column on SQLite, PostgreSQL and MySQL. Text has the order of its code points on all three. */
 const COLUMN_TYPES = {
@@ -11,7 +16,11 @@ const COLUMN_TYPES = {
   bigint: ["integer", "bigint", "bigint"],
   float: ["real", "double precision", "double"],
   decimal: ["text", "numeric(30, 2)", "decimal(30, 2)"],
-  text: ["text", 'text collate "C"', "varchar(190) collate utf8mb4_nopad_bin"],
+  text: [
+    "text",
+    'text collate "C"',
+    `varchar(190) collate ${eitherSpelling("utf8mb4_nopad_bin", "utf8mb4_0900_bin")}`,
+  ],
   uuid: ["text", "uuid", "char(36)"],
   boolean: ["integer", "boolean", "boolean"],
   date: ["text", "date", "date"],

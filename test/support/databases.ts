@@ -1,6 +1,6 @@
 import { randomUUID } from "node:crypto";
 import Sqlite from "better-sqlite3";
-import { type Dialect, Kysely, MysqlDialect, PostgresDialect, SqliteDialect } from "kysely";
+import { type Dialect, Kysely, MysqlDialect, PostgresDialect, sql, SqliteDialect } from "kysely";
 import { createPool } from "mysql2";
 import { createConnection } from "mysql2/promise";
 import pg from "pg";
@@ -68,6 +68,18 @@ function mysqlDriver(name: string): Driver {
 }
 
 const DRIVERS = { sqlite: sqliteDriver, postgres: postgresDriver, mysql: mysqlDriver };
+
+/** SQL that MariaDB and MySQL spell differently. Each takes the other's spelling for a comment. */
+export function eitherSpelling(mariadb: string, mysql: string): string {
+  return `/*M! ${mariadb} */ /*!80000 ${mysql} */`;
+}
+
+/** Whether the server is MySQL itself, as opposed to MariaDB or another kind. */
+export async function isMysqlProper({ kind, db }: Pick<ScratchDatabase, "kind" | "db">): Promise<boolean> {
+  if (kind !== "mysql") return false;
+  const { rows } = await sql<{ version: string }>`select version() as version`.execute(db);
+  return !rows[0]!.version.includes("MariaDB");
+}
 
 export function isAvailable(kind: DatabaseKind): boolean {
   return kind === "sqlite" || Boolean(kind === "postgres" ? postgresUrl : mysqlUrl);

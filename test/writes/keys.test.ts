@@ -1,7 +1,7 @@
 import { memory, serializer, t } from "serigraph";
 import { table } from "serigraph/sql";
 import { beforeAll, expect, it } from "vitest";
-import { describeEachDatabase } from "../support/databases.js";
+import { describeEachDatabase, isMysqlProper } from "../support/databases.js";
 import { connect } from "./client.js";
 import { describeEachStore } from "./tables.js";
 
@@ -99,9 +99,15 @@ describeEachDatabase("A generated UUID key", ({ kind, db, run }) => {
     return connect({ resources: [Ticket] });
   };
 
-  it("comes from the database", async () => {
-    const { post, send } = connectWith(false);
-    const { id } = (await post("/tickets", {})).body;
+  it("comes from the database, unless that cannot say which it made", async () => {
+    const { post, send, logged } = connectWith(false);
+    const { status, body } = await post("/tickets", {});
+    if (await isMysqlProper({ kind, db })) {
+      expect([status, await db.selectFrom("tickets").selectAll().execute()]).toEqual([500, []]);
+      return expect(String(logged)).toContain("does not say which id it gave the new row");
+    }
+    const { id } = body;
+    expect(status).toBe(201);
     expect(id).toMatch(UUID);
     expect((await send("DELETE", "/tickets/not-a-uuid")).status).toBe(404);
     expect((await send("DELETE", `/tickets/${id.toUpperCase()}`)).status).toBe(204);
@@ -116,6 +122,48 @@ describeEachDatabase("A generated UUID key", ({ kind, db, run }) => {
     });
   });
 });
+
+describeEachDatabase(
+  "A key that the server completes",
+  ({ db, run }) => {
+    beforeAll(() =>
+      run(`
+        create table halves (id int auto_increment, tenant varchar(9) not null default 'main', primary key (id, tenant));
+        create table beside (id char(36) default (uuid()) primary key, turn int auto_increment unique);
+        create table huge (id bigint unsigned auto_increment primary key) auto_increment = 9223372036854775809;
+        create table counted (id int auto_increment primary key, size int) auto_increment = 7;
+        create view seen as select id, size from counted;
+        create table padded (id binary(4) primary key);
+      `),
+    );
+    const create = (source: any, fields: any, body = {}) => {
+      const Row = serializer("Row", { source, writes: ALL, fields });
+      return connect({ resources: [Row] }).post("/rows", body);
+    };
+
+    it.each([
+      ["halves", ["id", "tenant"], "1,main"],
+      ["beside", ["id"], expect.stringMatching(UUID)],
+      ["huge", ["id"], "9223372036854775809"],
+    ])("is found in %s", async (name, key, id) => {
+      const { status, body } = await create(table(db, name, { key }), () => ({ id: t.id }));
+      expect([status, body]).toEqual([201, { id }]);
+    });
+
+    it("is found through a view", async () => {
+      const fields = (f: any) => ({ id: t.id, size: f.attribute(t.integer, { write: true }) });
+      expect((await create(table(db, "seen"), fields, { size: 2 })).body).toEqual({ id: 7, size: 2 });
+    });
+
+    it("is refused if its column would pad it, and not as forbidden", async () => {
+      const fields = (f: any) => ({ id: f.attribute(t.bytes, { write: true }) });
+      const { status, faults } = await create(table(db, "padded"), fields, { id: "AAEC" });
+      expect([status, faults]).toEqual([422, ["/id INVALID"]]);
+      expect(await db.selectFrom("padded").selectAll().execute()).toEqual([]);
+    });
+  },
+  ["mysql"],
+);
 
 it.each([
   ["integers", t.id, [{ id: 7 }], /^8$/],

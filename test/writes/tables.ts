@@ -31,10 +31,25 @@ const SPELLINGS = {
   mysql: { SERIAL: "integer auto_increment primary key", TIME: "datetime(3)" },
 };
 
+const REFERENCE = /references .*/;
+
+/** MySQL 8 ignores a reference that stands in a column's own definition. */
+function foreignKeysIn(columns: Record<string, string>): string[] {
+  return Object.entries(columns).flatMap(([name, definition]) =>
+    (REFERENCE.exec(definition) ?? []).map((reference) => `foreign key (${name}) ${reference}`),
+  );
+}
+
 export function creationOf(definitions: Record<string, TableDefinition>, kind: DatabaseKind): string {
   return Object.entries(definitions)
     .map(([name, { columns, constraints = [], key }]) => {
-      const parts = [...Object.entries(columns).map((column) => column.join(" ")), ...constraints];
+      const parts = [
+        ...Object.entries(columns).map((column) =>
+          column.join(" ").replace(kind === "mysql" ? REFERENCE : "", ""),
+        ),
+        ...constraints,
+      ];
+      if (kind === "mysql") parts.push(...foreignKeysIn(columns));
       if (key) parts.push(`primary key (${key.join()})`);
       return `create table ${name} (${parts.join(", ")});`;
     })

@@ -3,9 +3,11 @@ import { RequestError } from "../../errors/errors.js";
 import { InputError, type InputFault, invalid, malformed, throwIfFaulty } from "../../errors/input-error.js";
 import type { Model } from "../../model/model.js";
 import { ownColumns } from "../../model/writable.js";
+import { ALWAYS } from "../../sources/condition.js";
 import { readKey } from "../../sources/key.js";
 import { type Assignment, Violation } from "../../sources/writer.js";
 import { EVERYTHING_LOCKED } from "../criteria/criteria.js";
+import { rowRule } from "../criteria/rules.js";
 import { findRecord } from "../fetch/records.js";
 import { recordId } from "../identity.js";
 import type { Change } from "./change.js";
@@ -53,7 +55,7 @@ export class UnitOfWork {
     stored: object | undefined,
   ): Promise<object | null> {
     const { store } = this;
-    const { model, target, submission } = change;
+    const { model, target } = change;
     const links = await this.#findLinks(change, entries, stored);
     const values = ownValues(entries, links);
     const key = stored
@@ -64,7 +66,7 @@ export class UnitOfWork {
         )
       : await explained(change, undefined, store.insert(model, values));
     const record = await store.find(model, key);
-    if (!record && this.canRollBack) throw hidingRefused(model, change.action, submission.spelling.path);
+    if (!record && this.canRollBack) throw this.#whyUnseen(change);
     if (!record) return null;
     store.outdate(model, [record]);
     if (!stored && this.canRollBack) throwIfFaulty(deniedIn(store.execution, entries, record));
@@ -82,6 +84,15 @@ export class UnitOfWork {
     throw new InputError([
       invalid(path, `There is no ${model.name} with the id ${quote(id)}.`, "NOT_FOUND", 404),
     ]);
+  }
+
+  /** Where no rule can hide a saved record, the store has made something else of its key, as by padding it. */
+  #whyUnseen(change: Change): RequestError {
+    const { model, action, submission } = change;
+    if (rowRule(this.store.execution, model) !== ALWAYS)
+      return hidingRefused(model, action, submission.spelling.path);
+    const columns = action === "create" ? model.key.map(({ name }) => name) : [];
+    return explainViolation(new Violation("unsuitable", columns), change);
   }
 
   async #findLinks(

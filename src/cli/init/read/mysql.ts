@@ -75,12 +75,19 @@ export async function readMysql(query: Query): Promise<Schema> {
     const isJson = (row: ColumnRow): boolean =>
       checks?.get(name)?.some(({ clause }) => clause === `json_valid(${mysql.quote(row.name)})`) === true;
     const isView = kind === "VIEW";
+    // MySQL can find a new row only by its counter or by the key that was sent.
+    const needsKey = !isMariaDb && !rows.some(({ extra }) => /auto_increment/i.test(extra));
+    const mustBeSent = (row: ColumnRow): boolean =>
+      needsKey &&
+      uniqueKeys.get(name)?.some(({ name, part }) => name === "PRIMARY" && part === row.name) === true;
     const table: Table = {
       name,
       reference: referenceTo(name),
       isView,
       comment: isView ? undefined : comment || undefined,
-      columns: rows.map((row) => toColumn(isJson(row) ? { ...row, type: "json" } : row, isView)),
+      columns: rows.map((row) =>
+        toColumn(isJson(row) ? { ...row, type: "json" } : row, isView, mustBeSent(row)),
+      ),
       uniqueKeys: partsOf(uniqueKeys.get(name))
         .map((parts) => parts.map(({ part }) => part))
         .filter((names) => names.every((each) => each !== null)),
@@ -100,7 +107,7 @@ function partsOf<Part extends KeyPart>(parts: readonly Part[] = []): Part[][] {
   return [...groupBy(parts, (part) => part.name).values()];
 }
 
-function toColumn(row: ColumnRow, isView: boolean): Column {
+function toColumn(row: ColumnRow, isView: boolean, mustBeSent: boolean): Column {
   const isNullable = isView || row.nullable === "YES";
   const hasDefault =
     !isView && ((row.fallback ?? "NULL") !== "NULL" || /auto_increment|generated/i.test(row.extra));
@@ -111,7 +118,7 @@ function toColumn(row: ColumnRow, isView: boolean): Column {
     ...mysqlType(row),
     isNullable,
     hasDefault,
-    input: inputOf(isGenerated, isNullable || hasDefault),
+    input: inputOf(isGenerated, !mustBeSent && (isNullable || hasDefault)),
     comment: row.comment || undefined,
   };
 }

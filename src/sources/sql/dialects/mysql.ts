@@ -35,6 +35,11 @@ const UNAVAILABLE = [
   ...["ER_SESSION_WAS_KILLED", "ER_CLIENT_INTERACTION_TIMEOUT", "1927"],
   ...["ER_BAD_DB_ERROR", "ER_DBACCESS_DENIED_ERROR", "ER_HOST_NOT_PRIVILEGED", "ER_HOST_IS_BLOCKED"],
   ...["ER_ACCESS_DENIED_ERROR", "ER_ACCESS_DENIED_NO_PASSWORD_ERROR", "ER_ACCOUNT_HAS_BEEN_LOCKED"],
+  ...["ER_MUST_CHANGE_PASSWORD", "ER_MUST_CHANGE_PASSWORD_LOGIN", "ER_SECURE_TRANSPORT_REQUIRED"],
+  // The two sides found no way to log in. MySQL offers an unknown user any of its ways.
+  ...["ER_PLUGIN_IS_NOT_LOADED", "ER_NOT_SUPPORTED_AUTH_MODE", "AUTH_SWITCH_PLUGIN_ERROR"],
+  ...["PUBLIC_KEY_RETRIEVAL_NOT_ALLOWED", "MYSQL_CLEAR_PASSWORD_NOT_ENABLED"],
+  ...["HANDSHAKE_NO_SSL_SUPPORT", "HANDSHAKE_SSL_ERROR"],
 ];
 
 const SORTED_CHARACTERS = 2048;
@@ -46,10 +51,26 @@ function allowLongSort(statement: string, keys: number): string {
   return `/*M! set statement ${settings.join(", ")} for */ select /*+ ${hints} */${statement.slice("select".length)}`;
 }
 
+/**
+ * MySQL refuses the text of a date whose month or day is zero, though a column may hold one.
+ * It takes the digits, but compares them as a double, which is exact only to the second.
+ */
+function zeroDateDigits(value: unknown): string | undefined {
+  const isZero = typeof value === "string" && /^\d{4}-(00-\d\d|\d\d-00)( [\d:]{8}(\.0+)?)?$/.test(value);
+  return isZero ? value.replace(/[- :]/g, "") : undefined;
+}
+
+const EXACT_DIGITS: Readonly<Record<string, (value: unknown) => string | undefined>> = {
+  decimal: decimalText,
+  bigint: decimalText,
+  timestamp: zeroDateDigits,
+  date: zeroDateDigits,
+};
+
 /** MySQL compares a number with text as two doubles, so each value goes in the form that avoids that. */
 function operand(value: unknown, type: AnyType | undefined, bind: Bind): string {
   const kind = type && kindOfType(type);
-  const digits = kind === "decimal" || kind === "bigint" ? decimalText(value) : undefined;
+  const digits = kind && EXACT_DIGITS[kind]?.(value);
   if (digits !== undefined) return `cast(${bind(digits)} as decimal(65, ${digits.includes(".") ? 30 : 0}))`;
   // The driver would write an infinity as a bare word.
   if (value === Infinity || value === -Infinity) return bind(Math.sign(value) * Number.MAX_VALUE);

@@ -53,23 +53,15 @@ export class TableWriter implements SourceWriter {
     const given = key.map(({ name }) => values.find(({ column }) => column.name === name)?.value);
     // A column may respell text, as it does with an upper-case UUID, and the row is found by what it holds.
     const isUnsure = (value: unknown): boolean => value === undefined || typeof value === "string";
+    const mustAsk = given.some(isUnsure);
     const returns =
-      given.some(isUnsure) &&
-      (dialect.name !== "mysql" || /MariaDB/.test(await this.#fact("version()", context)));
-    const returned = key.map(
-      ({ name, type }, index) =>
-        `${dialect.position(this.#name({ name }), type)} as ${dialect.quote(positionName(index))}`,
-    );
-    const { rows, insertId } = await this.#insert(
-      [values],
-      returns ? ` returning ${returned.join(", ")}` : "",
-      context,
-    );
+      mustAsk && (dialect.name !== "mysql" || /MariaDB/.test(await this.#fact("version()", context)));
+    const ending = returns ? ` returning ${this.#positions(key)}` : "";
+    const { rows, insertId } = await this.#insert([values], ending, context);
+    const held =
+      mustAsk && !returns ? await this.#keyInMysql(key, given, insertId, context) : this.#keyIn(rows[0], key);
     return given.map((value, index) => {
-      const part =
-        returns && isUnsure(value)
-          ? (dialect.readPosition(rows[0]?.[positionName(index)]) ?? value)
-          : (value ?? insertId);
+      const part = isUnsure(value) ? (held[index] ?? value) : value;
       if (part !== undefined && part !== null) return part;
       throw new SerigraphError(
         `The database does not say which ${key[index]!.name} it gave the new row of ${this.table.names.table}. Give that field a \`default\`.`,
@@ -91,6 +83,51 @@ export class TableWriter implements SourceWriter {
 
   delete(match: KeyMatch, context: SourceContext): Promise<void> {
     return this.#onMatching(match, [], context, () => `delete from ${this.table.names.table}`);
+  }
+
+  #positions(key: readonly Column[]): string {
+    const { dialect } = this;
+    const positions = key.map(
+      (column, index) =>
+        `${dialect.position(this.#name(column), column.type)} as ${dialect.quote(positionName(index))}`,
+    );
+    return positions.join(", ");
+  }
+
+  #keyIn(row: Members | undefined, key: readonly Column[]): unknown[] {
+    return key.map((_, index) => this.dialect.readPosition(row?.[positionName(index)]));
+  }
+
+  /** MySQL has no `returning`, so the new row is looked up by its `auto_increment`, or else by the key that was sent. */
+  async #keyInMysql(
+    key: readonly Column[],
+    given: readonly unknown[],
+    insertId: bigint | undefined,
+    context: SourceContext,
+  ): Promise<unknown[]> {
+    const { names } = this.table;
+    const expressions = new Expressions(this.dialect);
+    let where: string;
+    if (given.includes(undefined)) {
+      if (insertId === undefined) return [];
+      // The driver takes an id from 2^63 on for a negative one.
+      const id = BigInt.asUintN(64, insertId);
+      const asking = `show columns from ${names.table} where extra like '%auto_increment%'`;
+      const found = await this.#answer(asking, context);
+      // A view does not say which of its columns counts.
+      const counter = found ? this.dialect.quote(found) : this.#name(key[given.indexOf(undefined)]!);
+      if (key.length === 1 && this.#name(key[0]!) === counter) return [id];
+      where = `${counter} = ${id}`;
+    } else {
+      const assignments = key.map((column, index) => ({ column, value: given[index] }));
+      const stored = await this.#storable(assignments, context);
+      where = key
+        .map((column, index) => `${this.#name(column)} = ${expressions.bind(stored[index])}`)
+        .join(" and ");
+    }
+    const statement = expressions.finish(`select ${this.#positions(key)} from ${names.table} where ${where}`);
+    const [row] = (await this.#run(statement, [], context)).rows;
+    return this.#keyIn(row, key);
   }
 
   async #insert(
@@ -179,12 +216,17 @@ export class TableWriter implements SourceWriter {
     return (await ask('select "from" from pragma_foreign_key_list(?)', [bareName])).flat();
   }
 
-  async #fact(expression: string, context: SourceContext): Promise<string> {
-    if (!this.#facts.has(expression)) {
-      const { rows } = await this.#execute(`select ${expression} as fact`, [], context);
-      this.#facts.set(expression, String(rows[0]!.fact));
+  #fact(expression: string, context: SourceContext): Promise<string> {
+    return this.#answer(`select ${expression} as fact`, context);
+  }
+
+  /** The first value that a statement gives, or no text if it gives none. It is asked only once. */
+  async #answer(sql: string, context: SourceContext): Promise<string> {
+    if (!this.#facts.has(sql)) {
+      const [row] = (await this.#execute(sql, [], context)).rows;
+      this.#facts.set(sql, row ? String(Object.values(row)[0]) : "");
     }
-    return this.#facts.get(expression)!;
+    return this.#facts.get(sql)!;
   }
 
   #execute(sql: string, parameters: unknown[], context: SourceContext): Promise<QueryResult<Members>> {
