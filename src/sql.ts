@@ -1,2 +1,2 @@
-export { withPreparedStatements } from "./sources/sql/prepared.js";
+export { withPreparedStatements } from "./sources/sql/prepared/pool.js";
 export { table, type TableOptions } from "./sources/sql/table.js";

@@ -80,7 +80,7 @@ export function adapter(name: string, options: AdapterOptions): Adapter {
     prepare: (_, selector) => (writer, document) => {
       const rename = selector.rename();
       const { models, many } = selector.request;
-      const type = models[0]!.options.type ?? models[0]!.modelName;
+      const { type } = models[0]!;
       const root = document.options.root ?? (many ? selector.inflector.plural(type) : type);
       const given = {
         data: view(writer, document, document.data, new Map()),
@@ -150,7 +150,7 @@ function view(
   const id = (part("id") as string | number | undefined)?.toString();
   const associations: Members = {};
   const record = {
-    type: model.options.type ?? model.modelName,
+    type: model.type,
     id,
     url: id === undefined ? undefined : document.routes?.urlOf(model, id),
     attributes: JSON.parse(writer.takeBack(start)) as JsonObject,

@@ -14,7 +14,6 @@ import type { JsonWriter } from "../json/json-writer.js";
 import { type Association, type Model, reachableFrom } from "../model/model.js";
 import { checkRenderOptions } from "../model/models.js";
 import { KEY_TRANSFORMS } from "../naming/case.js";
-import type { Awaitable } from "../sources/context.js";
 import type { Layout, Loaded, Routes } from "./layout.js";
 import { RecentPlans } from "./recent-plans.js";
 import type { AdapterRegistry } from "./registry.js";
@@ -134,13 +133,14 @@ export class Documents {
     return new Loading(execution, plan, layout);
   }
 
-  /** Loads what the primary records need, and gives a writer from the pool that holds the document. */
-  render(
+  /** Loads what the primary records need, and gives what `use` makes of a writer from the pool that holds the document. */
+  render<T = JsonWriter>(
     execution: Execution,
     loading: Loading,
     prepared: Prepared,
     primary: Primary,
-  ): Awaitable<JsonWriter> {
+    use = (written: JsonWriter): T => written as T,
+  ): Promise<T> {
     const { plan, write } = prepared.compiled;
     const data = loading.addRoot(rootShape(plan, primary), primary.data) as Loaded["data"];
     const records = primary.data === null ? [] : Array.isArray(primary.data) ? primary.data : [primary.data];
@@ -154,7 +154,7 @@ export class Documents {
       routes: primary.routes,
     };
     const fill = (out: JsonWriter): void => write(new ItemWriter(out, execution, plan), document);
-    return loading.finish(() => this.runtime.writers.fill(fill));
+    return loading.finish(() => use(this.runtime.writers.fill(fill)));
   }
 
   /** The gateway's options with the serializer's over them: for one record, and for a list. */

@@ -22,7 +22,7 @@ export function resolveFieldsets(
     const fields = namedFields(models, names, parameter, isLenient);
     for (const model of models) kept.set(model, new Set([...(kept.get(model) ?? []), ...fields]));
   };
-  const typeOf = (model: Model): string => underscore(model.options.type ?? model.modelName);
+  const typeOf = (model: Model): string => underscore(model.type);
   const entries: readonly unknown[] = isList(fieldsets) ? fieldsets : [fieldsets];
   const bare = entries.filter((entry) => typeof entry === "string");
   if (bare.length > 0 || entries.length === 0) {

@@ -39,6 +39,5 @@ export const json: Layout = {
 /** The root key for each primary model, unless `root` gives one. */
 export function jsonRoots(selector: Selector): string[] {
   const { models, many } = selector.request;
-  const types = models.map(({ options, modelName }) => options.type ?? modelName);
-  return types.map((type) => selector.rename()(many ? selector.inflector.plural(type) : type));
+  return models.map(({ type }) => selector.rename()(many ? selector.inflector.plural(type) : type));
 }

@@ -1,11 +1,12 @@
 import { LimitError } from "../errors/errors.js";
+import { appended } from "../json/json-value.js";
 import { responseTooLarge } from "../json/json-writer.js";
 import type { Model } from "../model/model.js";
 import type { Awaitable } from "../sources/context.js";
 import type { Column, SourceContext } from "../sources/source.js";
 import type { Transaction } from "../sources/writer.js";
 import type { Moment } from "./cache/cache.js";
-import type { Expiring } from "./deadlines.js";
+import type { Watched } from "./deadlines.js";
 import { type BatchEvent, notify } from "./hooks.js";
 import type { Limits } from "./limits.js";
 import { RequestContext } from "./request-context.js";
@@ -17,8 +18,11 @@ export type ColumnsByModel = ReadonlyMap<Model, readonly Column[]>;
 
 export type Call = Pick<BatchEvent, "target" | "source" | "keys">;
 
+/** Gives a value in place of an error, or throws. */
+export type Recover<T> = (error: unknown) => T;
+
 /** One request: its caller, its loaders, and what it has spent of each limit. Nothing in it outlives the request. */
-export class Execution implements Expiring {
+export class Execution implements Watched {
   readonly context: RequestContext;
   readonly limits: Limits;
   readonly deadline: number;
@@ -37,9 +41,9 @@ export class Execution implements Expiring {
   #leastBytes = 0;
   #memory: Map<object, unknown> | undefined;
   #controller: AbortController | undefined;
-  readonly #waiting: ((reason: unknown) => void)[] = [];
+  /** How to fail each guard so far. */
+  #waiting: ((reason: unknown) => void)[] | undefined;
   #guards = 0;
-  #stopListening: (() => void) | undefined;
 
   /** Without `columns`, graphql-js drives the request field by field, and nothing is known of it in advance. */
   constructor(
@@ -101,22 +105,39 @@ export class Execution implements Expiring {
     }
   }
 
-  /** Settles like `work`, or as soon as the request is stopped, even if a source never answers. */
-  guard<T>(work: () => Awaitable<T>): Promise<T> {
-    return new Promise((resolve, reject) => {
-      this.#waiting.push(reject);
-      if (this.#guards++ === 0) this.#watch();
-      const fail = (error: unknown): void => {
-        this.#release();
-        // eslint-disable-next-line @typescript-eslint/prefer-promise-reject-errors -- whatever was thrown
-        reject(error);
+  /**
+   * Settles like `work`, or as soon as the request is stopped, even if a source never answers.
+   * `recover` stands in for a `catch`, which would take a turn even where all goes well.
+   */
+  guard<T>(work: () => Awaitable<T>, recover?: Recover<T>): Promise<T> {
+    return this.guardCallbacks((succeed, fail) => void Promise.resolve(work()).then(succeed, fail), recover);
+  }
+
+  /** The same for work that calls back, which spares it a promise of its own. */
+  guardCallbacks<T>(
+    work: (succeed: (value: T) => void, fail: (error: unknown) => void) => void,
+    recover: Recover<T> = rethrow,
+  ): Promise<T> {
+    return new Promise((resolve) => {
+      let isOver = false;
+      const end = (result: T | Promise<T>): void => {
+        isOver = true;
+        if (--this.#guards === 0) this.runtime.deadlines.forget(this);
+        resolve(result);
       };
+      const fail = (error: unknown): void => {
+        if (!isOver) end(new Promise((recovered) => recovered(recover(error))));
+      };
+      const succeed = (value: T): void => {
+        this.#noticeGivingUp();
+        if (!isOver) end(value);
+      };
+      if (this.#guards++ === 0) this.runtime.deadlines.watch(this);
+      this.#waiting = appended(this.#waiting, fail);
       try {
+        this.#noticeGivingUp();
         if (this.stopped) throw this.stopped.reason;
-        Promise.resolve(work()).then((value) => {
-          this.#release();
-          resolve(value);
-        }, fail);
+        work(succeed, fail);
       } catch (error) {
         fail(error);
       }
@@ -126,7 +147,7 @@ export class Execution implements Expiring {
   /** Every call to a source or a batch function goes through here. */
   call<T>(call: Call, work: (context: SourceContext) => Awaitable<T>): Awaitable<T> {
     // Reading the clock is not free, and by the first call the time has only just begun.
-    if (this.stopped ?? this.#sourceCalls > 0) this.checkpoint();
+    if (this.stopped ?? (this.#sourceCalls > 0 || this.caller.signal?.aborted)) this.checkpoint();
     if (++this.#sourceCalls > this.limits.sourceCalls) {
       this.refuse(
         new LimitError("sourceCalls", `The request needs more than ${this.limits.sourceCalls} source calls`),
@@ -161,11 +182,13 @@ export class Execution implements Expiring {
 
   /** Throws if the request is over. Work that never waits gives the timer no turn, so this reads the clock too. */
   checkpoint(): void {
-    if (Date.now() > this.deadline) this.expire();
+    this.look(Date.now());
     if (this.stopped) throw this.stopped.reason;
   }
 
-  expire(): void {
+  look(now: number): void {
+    this.#noticeGivingUp();
+    if (now <= this.deadline) return;
     this.stop(
       new LimitError("timeout", `The request took longer than ${this.limits.timeout} ms`, { status: 504 }),
     );
@@ -179,24 +202,13 @@ export class Execution implements Expiring {
   stop(reason: unknown): void {
     if (this.stopped) return;
     this.stopped = { reason };
-    this.#unwatch();
-    for (const reject of this.#waiting) reject(reason);
+    for (const fail of this.#waiting ?? []) fail(reason);
     this.#controller?.abort(reason);
   }
 
-  #watch(): void {
-    if (this.stopped) return;
-    this.runtime.deadlines.watch(this);
-    this.#stopListening = this.caller.onAbort?.((reason) => this.stop(reason));
-  }
-
-  #release(): void {
-    if (--this.#guards === 0) this.#unwatch();
-  }
-
-  #unwatch(): void {
-    this.runtime.deadlines.forget(this);
-    this.#stopListening?.();
+  #noticeGivingUp(): void {
+    const { signal } = this.caller;
+    if (signal?.aborted) this.stop(signal.reason);
   }
 
   async #observe<T>(call: Call, work: (context: SourceContext) => Awaitable<T>, span?: Span): Promise<T> {
@@ -215,10 +227,14 @@ export class Execution implements Expiring {
         "serigraph.keys": call.keys,
         "serigraph.statements": statements,
       });
-      this.caller.trace?.batches.push(event);
+      this.caller.trace?.calls.push(event);
       notify(this.runtime.hooks.onBatch, event);
     }
   }
+}
+
+function rethrow(error: unknown): never {
+  throw error;
 }
 
 export function preciseNow(): number {

@@ -1,23 +1,33 @@
+import { appended } from "../json/json-value.js";
 import { identityOf } from "./identity.js";
 import { type Batch, Item } from "./item.js";
 import type { Node } from "./plan.js";
 
+/** `appended` never adds to an empty list, so all can share one. */
+const NONE: never[] = [];
+
 /** Gathers the items that one step finds for one node. */
 export class Gathering implements Batch {
-  readonly items: Item[] = [];
-  readonly records: object[] = [];
-  readonly columns: unknown[][] = [];
+  items: Item[] = NONE;
+  records: object[] = NONE;
+  readonly columns: unknown[][];
   /** How often the response holds them, since they were last counted. */
   copies = 0;
 
-  /** `known` is given where records are expected to repeat, and each then has one item. */
+  /** Where records are expected to repeat, each has one item. Under `**`, `known` has those of earlier levels. */
   constructor(
     readonly node: Node,
     readonly depth: number,
-    private readonly known: Map<unknown, Item> | undefined,
-  ) {}
+    private readonly expectsRepeats: boolean,
+    private known: Map<unknown, Item> | undefined,
+  ) {
+    this.columns = new Array<unknown[]>(node.loaded.length);
+  }
 
   add(record: object, copies: number): Item {
+    // A lone record needs no map.
+    if (this.expectsRepeats && !this.known && this.items.length > 0)
+      this.known = new Map([[this.records[0], this.items[0]!]]);
     const item = this.known ? this.#knownItem(this.known, record) : this.#newItem(record);
     item.copies += copies;
     this.copies += copies;
@@ -33,8 +43,8 @@ export class Gathering implements Batch {
 
   #newItem(record: object): Item {
     const item = new Item(this.node, record, this.columns, this.items.length);
-    this.items.push(item);
-    this.records.push(record);
+    this.items = appended(this.items, item);
+    this.records = appended(this.records, record);
     return item;
   }
 }

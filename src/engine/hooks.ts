@@ -24,7 +24,7 @@ export interface RequestEvent {
   readonly status: number;
   readonly startedAt: number;
   readonly milliseconds: number;
-  readonly batches: readonly BatchEvent[];
+  readonly calls: readonly BatchEvent[];
 }
 
 /** A fault of the server's. The client was given `id`. */

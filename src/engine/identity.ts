@@ -24,16 +24,18 @@ export function recordId(model: Model, record: object): string | undefined {
 
 /** The key that an id stands for, or `undefined` if no record can have that id. */
 export function keyFromId(columns: readonly Column[], id: string): unknown {
-  const texts = columns.length === 1 ? [id] : splitKey(id);
-  if (texts.length !== columns.length || id.includes("\0")) return undefined;
-  const parts = texts.map((text, index) => {
-    const type = columns[index]!.type!;
-    // A bare `t.id` does not say whether records hold 1 or "1". Most hold the number.
-    if (kindOfType(type) === "id") return canonicalKey(text);
-    const part = type.definition.parse(text, { text: true });
-    const wasTrimmed = text !== text.trim() && part !== text;
-    return part instanceof Mismatch || wasTrimmed ? undefined : part;
-  });
-  if (parts.includes(undefined)) return undefined;
-  return columns.length === 1 ? parts[0] : parts;
+  if (id.includes("\0")) return undefined;
+  if (columns.length === 1) return keyPart(columns[0]!, id);
+  const texts = splitKey(id);
+  if (texts.length !== columns.length) return undefined;
+  const parts = texts.map((text, index) => keyPart(columns[index]!, text));
+  return parts.includes(undefined) ? undefined : parts;
+}
+
+function keyPart({ type }: Column, text: string): unknown {
+  // A bare `t.id` does not say whether records hold 1 or "1". Most hold the number.
+  if (kindOfType(type!) === "id") return canonicalKey(text);
+  const part = type!.definition.parse(text, { text: true });
+  const wasTrimmed = text !== text.trim() && part !== text;
+  return part instanceof Mismatch || wasTrimmed ? undefined : part;
 }

@@ -1,6 +1,7 @@
 import { LimitError } from "../errors/errors.js";
-import { type Awaitable, isPromiseLike } from "../sources/context.js";
-import type { Execution } from "./execution.js";
+import { appended } from "../json/json-value.js";
+import { isPromiseLike } from "../sources/context.js";
+import type { Execution, Recover } from "./execution.js";
 import { Gathering } from "./gathering.js";
 import type { Batch, Item } from "./item.js";
 import { failAll, Failure, HIDDEN, type Outcome } from "./outcome.js";
@@ -23,18 +24,23 @@ interface Waiting {
 }
 
 const NO_VARIABLES: Variables = {};
+const NO_COLUMNS: readonly Outcome[][] = [];
 /** More values than this would fill the memory before any was counted, so such a level is loaded in parts. */
 const MOST_AWAITED = 500_000;
 
 /** Loads everything that a plan needs, level by level, into a graph of items. */
 export class Loading {
   /** Every batch so far, level by level. */
-  readonly batches: Batch[] = [];
-  readonly #bound: Map<Step, unknown> | undefined;
+  readonly batches: Gathering[] = [];
+  /** The checked arguments of each step that has any. */
+  readonly #bound: readonly unknown[];
   readonly #countsRepeats: boolean;
   #next = 0;
   #nextStep = 0;
-  #gatherings: Gathering[] = [];
+  /** The batches from here on are still being gathered. */
+  #firstOpen = 0;
+  /** The steps of this level that have yet to answer, if any. */
+  #waiting: Waiting[] | undefined;
   #recursed: Map<Node, Map<unknown, Item>> | undefined;
 
   /** Checks every argument of the plan, so that a refusal comes before any source is called. */
@@ -45,10 +51,9 @@ export class Loading {
   ) {
     if (execution.caller.trace) execution.caller.trace.plan = plan;
     this.#countsRepeats = !options.isNormalized && !plan.isRecursive;
-    for (const step of plan.stepsWithArguments) {
-      const args = step.selected.arguments!(options.variables ?? NO_VARIABLES);
-      (this.#bound ??= new Map()).set(step, bindArguments(execution, step.selected, args));
-    }
+    this.#bound = plan.stepsWithArguments.map(({ selected }) =>
+      bindArguments(execution, selected, selected.arguments!(options.variables ?? NO_VARIABLES)),
+    );
   }
 
   /** Adds the primary data: a value of that shape. It gives the same value with items in place of objects. */
@@ -58,32 +63,52 @@ export class Loading {
     return adopted;
   }
 
-  /** Loads all that is left, and then calls `done` at once, which spares a small request a turn of waiting. */
-  finish<T>(done: () => T): Awaitable<T> {
-    const waiting: Waiting[] = [];
+  /** Loads all that is left, under the request's guard, and gives what `done` then makes. */
+  finish<T>(done: () => T, recover?: Recover<T>): Promise<T> {
+    return this.execution.guardCallbacks((succeed, fail) => {
+      const goOn = (columns: readonly Outcome[][]): void => {
+        try {
+          this.#endLevel(columns);
+          this.#startLevel();
+          if (this.#waiting) whenLoaded(this.#waiting, goOn);
+          else succeed(done());
+        } catch (error) {
+          // A step that was started may fail later, and a rejection that nobody handles ends the process.
+          if (this.#waiting) whenLoaded(this.#waiting, () => undefined);
+          fail(error);
+        }
+      };
+      goOn(NO_COLUMNS);
+    }, recover);
+  }
+
+  #startLevel(): void {
     // What resolves at once adds batches as we go, and they join this level.
     for (let awaited = 0; this.#next < this.batches.length && awaited < MOST_AWAITED;) {
       const batch = this.batches[this.#next]!;
-      const step = batch.node.loaded[this.#nextStep++];
-      if (!step) {
+      const { loaded } = batch.node;
+      if (this.#nextStep === loaded.length) {
         this.#next++;
         this.#nextStep = 0;
         continue;
       }
-      const outcomes = startField(this.execution, step.selected, batch.records, this.#bound?.get(step));
+      const step = loaded[this.#nextStep++]!;
+      const bound = step.boundAt < 0 ? undefined : this.#bound[step.boundAt];
+      const outcomes = startField(this.execution, step.selected, batch.records, bound);
       if (isPromiseLike(outcomes)) {
-        waiting.push({ batch, step, outcomes });
+        this.#waiting = appended(this.#waiting, { batch, step, outcomes });
         awaited += batch.records.length;
       } else this.#fill(batch, step, outcomes);
     }
-    if (waiting.length === 0) return done();
-    const goOn = (columns: readonly Outcome[][]): Awaitable<T> => {
-      this.execution.checkpoint();
-      waiting.forEach(({ batch, step }, index) => this.#fill(batch, step, columns[index]!));
-      return this.finish(done);
-    };
-    if (waiting.length === 1) return settled(waiting[0]!, (outcomes) => goOn([outcomes]));
-    return Promise.all(waiting.map((each) => settled(each, (outcomes) => outcomes))).then(goOn);
+  }
+
+  #endLevel(columns: readonly Outcome[][]): void {
+    const waiting = this.#waiting;
+    if (!waiting) return;
+    this.#waiting = undefined;
+    this.execution.checkpoint();
+    for (let at = 0; at < waiting.length; at++)
+      this.#fill(waiting[at]!.batch, waiting[at]!.step, columns[at]!);
   }
 
   /** The outcomes become the step's column, with items in place of records. */
@@ -136,17 +161,15 @@ export class Loading {
   }
 
   #gatheringFor(node: Node, isInList: boolean, depth: number): Gathering {
-    for (const gathering of this.#gatherings) if (gathering.node === node) return gathering;
+    const { batches } = this;
+    for (let at = this.#firstOpen; at < batches.length; at++)
+      if (batches[at]!.node === node) return batches[at]!;
     // In nested lists records seldom repeat, and looking for repeats would cost more than it saves.
     // Where repeats are not counted, they must be found before they can multiply from level to level.
     const expectsRepeats = depth > 0 && (!isInList || (!this.#countsRepeats && depth > 1));
-    const known = node.selection.isRecursive
-      ? this.#recursedAt(node)
-      : expectsRepeats
-        ? new Map()
-        : undefined;
-    const gathering = new Gathering(node, depth, known);
-    this.#gatherings.push(gathering);
+    const recursed = node.selection.isRecursive ? this.#recursedAt(node) : undefined;
+    const gathering = new Gathering(node, depth, expectsRepeats, recursed);
+    batches.push(gathering);
     return gathering;
   }
 
@@ -158,7 +181,8 @@ export class Loading {
   }
 
   #countGathered(): void {
-    for (const gathering of this.#gatherings) {
+    for (let at = this.#firstOpen; at < this.batches.length; at++) {
+      const gathering = this.batches[at]!;
       const { model, leastBytes } = gathering.node;
       this.execution.show(
         model ? gathering.copies : 0,
@@ -170,19 +194,24 @@ export class Loading {
 
   #closeGatherings(): void {
     this.#countGathered();
-    for (const batch of this.#gatherings) {
-      if (batch.items.length === 0) continue;
-      if (batch.node.selection.isRecursive) checkRecursion(this.execution, batch.depth);
-      this.batches.push(batch);
+    const { batches } = this;
+    // Only the one that was opened in advance can have stayed empty.
+    if (batches.length > this.#firstOpen && batches[this.#firstOpen]!.items.length === 0)
+      batches.splice(this.#firstOpen, 1);
+    for (; this.#firstOpen < batches.length; this.#firstOpen++) {
+      const { node, depth } = batches[this.#firstOpen]!;
+      if (node.selection.isRecursive) checkRecursion(this.execution, depth);
     }
-    this.#gatherings = [];
   }
 }
 
-function settled<T>(
-  { batch, outcomes }: Waiting,
-  next: (outcomes: Outcome[]) => Awaitable<T>,
-): PromiseLike<T> {
+/** Hands over each step's outcomes once all are there. A step that rejects has failed for each of its records. */
+function whenLoaded(waiting: readonly Waiting[], next: (columns: Outcome[][]) => void): void {
+  if (waiting.length === 1) void settled(waiting[0]!, (column) => next([column]));
+  else void Promise.all(waiting.map((each) => settled(each, (column) => column))).then(next);
+}
+
+function settled<T>({ batch, outcomes }: Waiting, next: (column: Outcome[]) => T): PromiseLike<T> {
   return outcomes.then(next, (error) => next(failAll(batch.records.length, error)));
 }
 

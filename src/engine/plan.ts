@@ -2,6 +2,7 @@ import { Fragment, memberFragment } from "../json/fragment.js";
 import type { Attribute, Field, Model } from "../model/model.js";
 import type { Column } from "../sources/source.js";
 import type { ColumnsByModel } from "./execution.js";
+import { placeFor } from "./read-property.js";
 import type { SelectedField, Selection, Shape } from "./selection.js";
 import { type ShortCut, shortCutFor } from "./short-cuts.js";
 
@@ -38,6 +39,8 @@ export interface Step {
   readonly shape: Shape<Node>;
   /** Where an item holds the value, or -1 if the writer reads it from the record itself. */
   readonly slot: number;
+  /** Its place among the plan's `stepsWithArguments`, or -1. */
+  boundAt: number;
   /** For an attribute that the writer reads itself. */
   readonly direct: Direct | undefined;
 }
@@ -45,6 +48,8 @@ export interface Step {
 export interface Direct {
   readonly attribute: Attribute;
   readonly property: string;
+  /** Where `readProperty` reads it. */
+  readonly place: number;
   /** Present where the source decodes the property. */
   readonly read: Column["read"] | undefined;
   readonly shortCut: ShortCut;
@@ -81,10 +86,12 @@ export function compilePlan(
   }
   const all = [...nodes.values()];
   const steps = all.flatMap((node) => node.steps);
+  const stepsWithArguments = steps.filter(({ selected }) => selected.arguments);
+  stepsWithArguments.forEach((step, index) => (step.boundAt = index));
   return {
     roots,
     nodes: all,
-    stepsWithArguments: steps.filter(({ selected }) => selected.arguments),
+    stepsWithArguments,
     columns: columnsRead(all, alsoRead, whole),
     isRecursive: all.some(({ selection }) => selection.isRecursive),
     bytes: steps.reduce((bytes, { prefix }) => bytes + BYTES_PER_STEP + 3 * prefix.length, 0),
@@ -102,7 +109,7 @@ function addStep(node: Node, selected: SelectedField, shape: Shape<Node>): void 
   const direct = directRead(selected);
   const isLoaded = !direct && constant === undefined;
   const prefix = node.selection.isBare ? new Fragment("") : memberFragment(key, constant);
-  const step = { selected, prefix, shape, slot: isLoaded ? node.loaded.length : -1, direct };
+  const step = { selected, prefix, shape, slot: isLoaded ? node.loaded.length : -1, boundAt: -1, direct };
   node.steps.push(step);
   if (isLoaded) node.loaded.push(step);
   if (isSilent) return;
@@ -118,6 +125,7 @@ function directRead({ field, shape, encoding }: SelectedField): Direct | undefin
   return {
     attribute: field,
     property: value.column.name,
+    place: placeFor(value.column.name),
     read: value.isPlain ? undefined : value.column.read,
     shortCut: shortCutFor(type, encoding),
     acceptsNull: type.definition.nullable === true && !type.definition.coerced,

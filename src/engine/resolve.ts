@@ -10,7 +10,7 @@ import { type Paging, readPaging } from "./criteria/paging.js";
 import { isAllowed, isPicked, isShown } from "./criteria/rules.js";
 import type { Execution } from "./execution.js";
 import { pageOfModel, pagesOfAssociation } from "./fetch/pages.js";
-import { associatedIds, associatedRecords, findRecord, listRecords } from "./fetch/records.js";
+import { associatedIds, associatedRecords, firstOfEach, listRecords, lookUp } from "./fetch/records.js";
 import { isUnrestricted, suppliedRecord } from "./fetch/supplied.js";
 import { failAll, Failure, HIDDEN, mapOutcomes, type Outcome, settle } from "./outcome.js";
 import { checkQueryAllowed, runQuery } from "./run-query.js";
@@ -67,11 +67,9 @@ function resolve(execution: Execution, use: FieldUse, records: Rows, bound: unkn
     case "constant":
       return records.map(() => field.value);
     case "lookup":
-      return findRecord(execution, field.model, (bound as { id: string }).id).then((record) => [record]);
+      return lookUp(execution, field.model, (bound as { id: string }).id);
     case "query":
-      return runQuery(execution, field, bound as Members).then((rows) => [
-        field.many ? rows : (rows[0] ?? null),
-      ]);
+      return runQuery(execution, field, bound as Members);
     case "change": {
       const change = bound as Change;
       return applyChanges(execution, [change]).then((changed) =>
@@ -100,10 +98,6 @@ function resolveVisible(
   const criteria = (bound as Criteria | undefined) ?? defaultCriteria(field);
   const lists = (use.want === "ids" ? associatedIds : associatedRecords)(execution, field, records, criteria);
   return field.many ? lists : andThen(lists, firstOfEach);
-}
-
-function firstOfEach(lists: readonly Outcome<Rows>[]): Outcome[] {
-  return lists.map((rows) => (rows instanceof Failure ? rows : (rows[0] ?? null)));
 }
 
 /** Nothing is computed or loaded for the records that do not show the field. */

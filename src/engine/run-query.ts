@@ -3,7 +3,6 @@ import { RequestError, SerigraphError } from "../errors/errors.js";
 import type { Members } from "../json/json-value.js";
 import type { Operation } from "../model/catalog.js";
 import { canLookUp } from "../model/catalog.js";
-import type { Awaitable } from "../sources/context.js";
 import type { Rows, SourceContext } from "../sources/source.js";
 import { type AnyType, expectation, Mismatch, type Parsing } from "../types/type.js";
 import { stampsOfChange } from "./cache/stamps.js";
@@ -63,19 +62,39 @@ export function parseArgument(name: string, type: AnyType, input: unknown, parsi
   });
 }
 
-/** The records that a query gives and the caller may see. A query for one record gives at most one. */
-export async function runQuery(execution: Execution, query: Operation, args: Members): Promise<Rows> {
-  const run = (): Awaitable<unknown> =>
-    execution.call({ target: query.name, source: "query", keys: 0 }, ({ report }): unknown =>
-      query.options.resolve(args, new FindingContext(execution, report)),
-    );
-  const answer: unknown = await (query.isMutation ? execution.mutate(run) : run());
+/** What a query gives and the caller may see: a list, or else a record or null. It comes as a field's only outcome. */
+export function runQuery(
+  execution: Execution,
+  query: Operation,
+  args: Members,
+): Promise<[Rows | object | null]> {
+  if (query.isMutation) return runMutation(execution, query, args).then((rows) => shown(query, rows));
+  // An answer that is there at once waits too, so that what lies below it is batched with its siblings'.
+  return Promise.resolve(ask(execution, query, args)).then((answer) =>
+    shown(query, admit(execution, query.model, recordsIn(answer, query))),
+  );
+}
+
+function shown({ many }: Operation, rows: Rows): [Rows | object | null] {
+  return [many ? rows : (rows[0] ?? null)];
+}
+
+async function runMutation(execution: Execution, mutation: Operation, args: Members): Promise<Rows> {
+  const { model } = mutation;
+  const records = recordsIn(await execution.mutate(() => ask(execution, mutation, args)), mutation);
+  await execution.runtime.cache.outdate(new Set(records.flatMap((each) => stampsOfChange(model, each))));
+  return admit(execution, model, records);
+}
+
+function ask(execution: Execution, { name, options }: Operation, args: Members): unknown {
+  return execution.call({ target: name, source: "query", keys: 0 }, ({ report }): unknown =>
+    options.resolve(args, new FindingContext(execution, report)),
+  );
+}
+
+function recordsIn(answer: unknown, query: Operation): Rows {
   const records = asRecords(answer, query.many);
-  if (records && query.isMutation)
-    await execution.runtime.cache.outdate(
-      new Set(records.flatMap((each) => stampsOfChange(query.model, each))),
-    );
-  if (records) return admit(execution, query.model, records);
+  if (records) return records;
   const { expected, found } = describeNonRecords(answer, query.many);
   throw new SerigraphError(
     `The ${query.isMutation ? "mutation" : "query"} ${query.name} must give ${expected}, but gave ${found}.`,

@@ -26,7 +26,7 @@ export interface Runtime {
 
 /** Collects what one request did. */
 export interface Trace {
-  readonly batches: BatchEvent[];
+  readonly calls: BatchEvent[];
   plan?: Plan;
 }
 
@@ -36,17 +36,14 @@ export interface Caller {
   readonly scope?: unknown;
   readonly options?: unknown;
   readonly header?: ((name: string) => string | undefined) | undefined;
-  /** Calls the listener if the caller gives up, until the returned function is called. */
-  readonly onAbort?: ((listener: (reason: unknown) => void) => () => void) | undefined;
+  readonly signal?: GivingUp | undefined;
   readonly trace?: Trace | undefined;
 }
 
-export function abortsWith(signal: AbortSignal | undefined): Caller["onAbort"] {
-  if (!signal) return undefined;
-  return (listener) => {
-    const abort = (): void => listener(signal.reason);
-    if (signal.aborted) abort();
-    signal.addEventListener("abort", abort);
-    return () => signal.removeEventListener("abort", abort);
-  };
+/** Says whether a caller has given up, and why. It is asked from time to time, which costs less than listening. */
+export type GivingUp = Pick<AbortSignal, "aborted" | "reason">;
+
+/** Waits for what a `scope` function gave. A lookup that stalls must not hold requests for ever. */
+export function scopeInTime({ deadlines }: Runtime, given: unknown): Promise<unknown> {
+  return deadlines.inTime(given, "Finding the caller's scope");
 }

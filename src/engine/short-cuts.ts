@@ -1,4 +1,8 @@
+import { type Fragment, putFragment } from "../json/fragment.js";
 import type { JsonWriter } from "../json/json-writer.js";
+import { NUMBER_BYTES, putNumber, putQuotedNumber } from "../json/put-number.js";
+import { putString, textBytes } from "../json/put-string.js";
+import { putTimestamp, TIMESTAMP_BYTES } from "../json/put-timestamp.js";
 import { type AnyType, type Encoding, kindOfType } from "../types/type.js";
 
 // Most values plainly fit their type. They are checked and written here in one move, and anything
@@ -12,6 +16,8 @@ const BOOLEAN = 4;
 const TIMESTAMP = 5;
 export const ID = 6;
 const QUOTED_ID = 7;
+
+const MOST_FIXED_BYTES = Math.max(NUMBER_BYTES, TIMESTAMP_BYTES);
 
 export type ShortCut = number;
 
@@ -36,24 +42,42 @@ export function shortCutFor(type: AnyType, encoding: Encoding | undefined): Shor
   }
 }
 
-/** Writes the value if the short cut applies to it, and says whether it did. */
-export function takeShortCut(out: JsonWriter, shortCut: ShortCut, value: unknown): boolean {
-  if (typeof value === "string") {
+/** Writes the prefix and the value if the short cut applies to it, and says whether it did. */
+export function takeShortCut(out: JsonWriter, prefix: Fragment, shortCut: ShortCut, value: unknown): boolean {
+  const isText = typeof value === "string";
+  const view = out.reserve(prefix.length + (isText ? textBytes(value) : MOST_FIXED_BYTES));
+  const at = putFragment(view, out.position, prefix);
+  let end = -1;
+  if (isText) {
     if (shortCut !== STRING && shortCut < ID) return false;
-    out.string(value);
+    end = putString(view, out.utf8, at, value);
+    if (end < 0) end = putEscaped(out, at, value);
   } else if (typeof value === "number") {
     const isInt32 = (value | 0) === value;
     if (shortCut === FLOAT ? Number.isFinite(value) : isInt32 && (shortCut === INT32 || shortCut === ID))
-      out.number(value);
-    else if (shortCut === QUOTED_ID && isInt32) out.quotedNumber(value);
-    else return false;
+      end = putNumber(view, at, value);
+    else if (shortCut === QUOTED_ID && isInt32) end = putQuotedNumber(view, at, value);
   } else if (typeof value === "boolean") {
-    if (shortCut !== BOOLEAN) return false;
-    out.boolean(value);
-  } else {
-    const time = shortCut === TIMESTAMP && value instanceof Date ? value.getTime() : NaN;
-    if (Number.isNaN(time)) return false;
-    out.timestamp(time);
+    if (shortCut === BOOLEAN) end = putBoolean(view, at, value);
+  } else if (shortCut === TIMESTAMP && value instanceof Date) {
+    const time = value.getTime();
+    if (!Number.isNaN(time)) end = putTimestamp(view, at, time);
   }
+  if (end < 0) return false;
+  out.position = end;
   return true;
+}
+
+/** Escapes may need more room than was reserved, so the writer takes over. */
+function putEscaped(out: JsonWriter, at: number, text: string): number {
+  out.position = at;
+  out.raw(JSON.stringify(text));
+  return out.position;
+}
+
+/** "true" and "fals" are one word each. */
+function putBoolean(view: DataView, at: number, value: boolean): number {
+  view.setInt32(at, value ? 0x65757274 : 0x736c6166, true);
+  view.setUint8(at + 4, 0x65);
+  return at + (value ? 4 : 5);
 }

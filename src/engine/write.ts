@@ -9,6 +9,7 @@ import { Item } from "./item.js";
 import { checkRecursion } from "./load.js";
 import { Failure, HIDDEN } from "./outcome.js";
 import type { Direct, Node, Plan, Step } from "./plan.js";
+import { readProperty } from "./read-property.js";
 import type { Shape } from "./selection.js";
 import { ID, takeShortCut } from "./short-cuts.js";
 
@@ -66,11 +67,13 @@ export class ItemWriter {
         if (this.#loadedMember(item, step)) continue;
         return false;
       }
-      out.fragment(step.prefix);
+      const start = out.position;
       try {
         const value = readDirect(direct, record);
-        if (!takeShortCut(out, direct.shortCut, value)) this.#writeChecked(direct, step, record, value);
+        if (!takeShortCut(out, step.prefix, direct.shortCut, value)) this.#writeChecked(step, record, value);
       } catch (error) {
+        out.position = start;
+        out.fragment(step.prefix);
         if (!this.#child(step, step.shape, new Failure(error), step.selected.key)) return false;
       }
     }
@@ -167,14 +170,12 @@ export class ItemWriter {
   #loadedMember(item: Item, step: Step): boolean {
     const { slot, prefix, shape, selected } = step;
     const value = item.at(step);
-    if ((value === HIDDEN && !this.errors) || (this.#isInRepeat && leadsOn(step))) return true;
-    if (selected.isGroup && showsNothing(value as Item)) return true;
+    if (this.#isInRepeat && leadsOn(step)) return true;
+    const isAbsent =
+      value instanceof Item ? selected.isGroup && showsNothing(value) : value === HIDDEN && !this.errors;
+    if (isAbsent) return true;
     this.out.fragment(prefix);
-    return (
-      slot < 0 ||
-      (shape.kind === "object" && this.#repeat(value)) ||
-      this.#child(step, shape, value, selected.key)
-    );
+    return slot < 0 || this.#repeat(value) || this.#child(step, shape, value, selected.key);
   }
 
   /** Copies the text of an item that was written before, if it still stands. */
@@ -185,12 +186,9 @@ export class ItemWriter {
   }
 
   /** The long way, for a value that no short cut takes. */
-  #writeChecked(
-    { attribute, acceptsNull }: Direct,
-    { selected }: Step,
-    record: object,
-    value: unknown,
-  ): void {
+  #writeChecked({ direct, prefix, selected }: Step, record: object, value: unknown): void {
+    const { attribute, acceptsNull } = direct!;
+    this.out.fragment(prefix);
     if (value === null && acceptsNull) this.out.null();
     else this.out.value(encodeAttribute(this.execution, attribute, record, value, selected.encoding ?? {}));
   }
@@ -212,10 +210,10 @@ export class ItemWriter {
 
   #value(step: Step, shape: Shape<Node>, value: unknown): boolean {
     const { out } = this;
+    if (value instanceof Item) return this.item(value);
     if (value instanceof Failure) return this.#fail(step, value.error);
     if (value === null || value === HIDDEN) out.null();
-    else if (shape.kind === "object") return this.item(value as Item);
-    else if (shape.kind === "value") out.value(value);
+    else if (shape.kind !== "list") out.value(value);
     else {
       const start = out.position;
       const elements = value as readonly unknown[];
@@ -240,8 +238,8 @@ function showsNothing(group: Item): boolean {
   return group.node.loaded.every((step) => group.at(step) === HIDDEN);
 }
 
-function readDirect({ read, property }: Direct, record: object): unknown {
-  return read ? read(record) : (record as Members)[property];
+function readDirect({ read, property, place }: Direct, record: object): unknown {
+  return read ? read(record) : readProperty(record as Members, property, place);
 }
 
 /** Whether a step shows further records, as opposed to a value or a mere reference. */

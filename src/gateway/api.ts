@@ -10,7 +10,7 @@ import { admit } from "../engine/criteria/rules.js";
 import { Execution } from "../engine/execution.js";
 import { asRecords, describeNonRecords } from "../engine/fetch/supplied.js";
 import { modelFor } from "../engine/fetch/targets.js";
-import { abortsWith, type Caller, type Runtime } from "../engine/runtime.js";
+import { type Caller, type Runtime, scopeInTime } from "../engine/runtime.js";
 import { SerigraphError } from "../errors/errors.js";
 import type { Problems } from "../errors/problems.js";
 import { GraphQLDoor, type GraphQLRequest } from "../graphql/graphql-door.js";
@@ -124,47 +124,46 @@ export class ServedApi {
     return this.#door.schema;
   }
 
-  async graphql(call: GraphQLCall): Promise<Uint8Array> {
-    const door = this.#door;
-    let ready;
-    try {
-      ready = door.prepare(call);
-    } catch (error) {
-      return toUtf8(JSON.stringify(door.refusalOf(error)));
-    }
-    return this.runtime.writers.keep(
-      await door.run(ready, callerOf(call, call.options ?? this.#defaults.options)),
-    );
+  // These two are not `async`, which would cost a small call a promise and a turn more.
+  graphql(call: GraphQLCall): Promise<Uint8Array> {
+    return rejectingIfThrown(() => {
+      const door = this.#door;
+      let ready;
+      try {
+        ready = door.prepare(call);
+      } catch (error) {
+        return Promise.resolve(toUtf8(JSON.stringify(door.refusalOf(error))));
+      }
+      return door.run(
+        ready,
+        callerOf(call, call.options ?? this.#defaults.options),
+        this.runtime.writers.keep,
+      );
+    });
   }
 
-  async render(
+  render(
     serializer: Serializer | readonly Serializer[],
     data: unknown,
     call: RenderCall = NO_OPTIONS,
   ): Promise<Uint8Array> {
-    const { runtime } = this;
-    const documents = this.documents;
-    const models = toList(serializer).map((each) => runtime.models.of(each));
-    const many = isList(data) || data instanceof Set;
-    const records = asRecords(data, many);
-    if (!records || data instanceof Promise) {
-      const { expected, found } = describeNonRecords(data, many);
-      throw new SerigraphError(`${models[0]!.name} renders ${expected}, but was given ${found}.`);
-    }
-    const prepared = documents.prepare({ models, many, nearer: [call] });
-    const execution = new Execution(
-      runtime,
-      callerOf(call, prepared.options.options),
-      prepared.compiled.plan.columns,
-    );
-    const writer = await execution.guard(() => {
-      const loading = documents.begin(execution, prepared.compiled);
+    return rejectingIfThrown(() => {
+      const { runtime, documents } = this;
+      const models = toList(serializer).map((each) => runtime.models.of(each));
+      const many = isList(data) || data instanceof Set;
+      const records = asRecords(data, many);
+      if (!records || data instanceof Promise) {
+        const { expected, found } = describeNonRecords(data, many);
+        throw new SerigraphError(`${models[0]!.name} renders ${expected}, but was given ${found}.`);
+      }
+      const prepared = documents.prepare({ models, many, nearer: [call] });
+      const { compiled, options } = prepared;
+      const execution = new Execution(runtime, callerOf(call, options.options), compiled.plan.columns);
+      const loading = documents.begin(execution, compiled);
       const admitted = admitEach(execution, models, records);
-      return documents.render(execution, loading, prepared, {
-        data: many ? admitted : (admitted[0] ?? null),
-      });
+      const primary = { data: many ? admitted : (admitted[0] ?? null) };
+      return documents.render(execution, loading, prepared, primary, runtime.writers.keep);
     });
-    return runtime.writers.keep(writer);
   }
 
   async serialize(
@@ -206,15 +205,24 @@ export class ServedApi {
     const caller = {
       options: given.options ?? (this.#defaults.options as unknown),
       header: request && ((name: string) => request.headers.get(name) ?? undefined),
-      onAbort: abortsWith(given.signal instanceof AbortSignal ? given.signal : undefined),
+      signal: given.signal instanceof AbortSignal ? given.signal : undefined,
     };
     if ("scope" in given || !request || !gateway.scope) return { ...caller, scope: given.scope };
-    return (async () => ({ ...caller, scope: (await gateway.scope!(request)) as unknown }))();
+    return (async () => ({ ...caller, scope: await scopeInTime(this.runtime, gateway.scope!(request)) }))();
+  }
+}
+
+function rejectingIfThrown<T>(start: () => Promise<T>): Promise<T> {
+  try {
+    return start();
+  } catch (error) {
+    // eslint-disable-next-line @typescript-eslint/prefer-promise-reject-errors -- whatever was thrown
+    return Promise.reject(error);
   }
 }
 
 function callerOf({ scope, signal }: CallOptions, options: unknown): Caller {
-  return { scope: scope as unknown, options, onAbort: abortsWith(signal) };
+  return { scope: scope as unknown, options, signal };
 }
 
 function admitEach(execution: Execution, models: readonly Model[], records: Rows): Rows {

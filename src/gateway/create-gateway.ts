@@ -87,7 +87,7 @@ function createRuntime(options: GatewayOptions, problems: Problems): Runtime {
     cache: new Cache(options.cacheStore ?? memoryCache(), hooks),
     entryKeys: new EntryKeys(),
     turns: new Turns(),
-    deadlines: new Deadlines(),
+    deadlines: new Deadlines(limits.timeout),
     writers: new WriterPool(limits.responseBytes),
   };
 }

@@ -1,7 +1,7 @@
 import { preciseNow } from "../engine/execution.js";
 import { Faults } from "../engine/faults.js";
 import { notify } from "../engine/hooks.js";
-import type { Caller, Runtime, Trace } from "../engine/runtime.js";
+import { type Caller, type Runtime, scopeInTime, type Trace } from "../engine/runtime.js";
 import { FAILED, inSpan } from "../engine/tracing.js";
 import { quote } from "../errors/describe.js";
 import { RequestError } from "../errors/errors.js";
@@ -62,7 +62,7 @@ export class Dispatcher {
 
   async #answer(request: HttpRequest, given: Trace | undefined): Promise<HttpResponse> {
     const { onRequest } = this.runtime.hooks;
-    const trace = given ?? (onRequest && { batches: [] });
+    const trace = given ?? (onRequest && { calls: [] });
     const startedAt = trace ? preciseNow() : 0;
     const response = this.#finish(request, await this.#route(request, trace));
     if (trace) {
@@ -73,7 +73,7 @@ export class Dispatcher {
         status: response.status,
         startedAt,
         milliseconds: preciseNow() - startedAt,
-        batches: trace.batches,
+        calls: trace.calls,
       });
     }
     return response;
@@ -144,14 +144,14 @@ export class Dispatcher {
 
   #callerOf(request: HttpRequest, api: ServedApi, trace: Trace | undefined): Caller | Promise<Caller> {
     const caller = {
-      header: request.header,
-      onAbort: request.onAbort,
+      header: (name: string) => request.header(name.toLowerCase()),
+      signal: request,
       options: api.documents.defaults.options as unknown,
       trace,
     };
     const { scope } = this.options;
     if (!scope) return caller;
-    return Promise.resolve<unknown>(scope(request.toRequest())).then((resolved) => ({
+    return scopeInTime(this.runtime, scope(request.toRequest())).then((resolved) => ({
       ...caller,
       scope: resolved,
     }));

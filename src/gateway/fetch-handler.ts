@@ -1,4 +1,3 @@
-import { abortsWith } from "../engine/runtime.js";
 import { SerigraphError } from "../errors/errors.js";
 import { clientGone, type HttpRequest, type HttpResponse } from "../http/message.js";
 
@@ -6,7 +5,6 @@ export type Handle = (request: HttpRequest) => Promise<HttpResponse>;
 
 export async function handleFetch(handle: Handle, request: Request): Promise<Response> {
   const url = new URL(request.url);
-  const onAbort = abortsWith(request.signal)!;
   const { status, headers, body, release, stream } = await handle({
     method: request.method,
     url: url.pathname + url.search,
@@ -15,7 +13,12 @@ export async function handleFetch(handle: Handle, request: Request): Promise<Res
     header: (name) => request.headers.get(name) ?? undefined,
     body: () => chunksOf(request),
     toRequest: () => request,
-    onAbort: (listener) => onAbort(() => listener(clientGone())),
+    get aborted() {
+      return request.signal.aborted;
+    },
+    get reason() {
+      return clientGone();
+    },
   });
   if (body) headers["content-length"] = String(body.length);
   // The pooled memory serves the next request, so the response gets a copy.

@@ -26,13 +26,17 @@ export function locate(
   versions: ReadonlyMap<string, unknown>,
 ): Location | undefined {
   const whole = mount + given;
-  const prefix = [mount + basePath, basePath].find((each) => whole === each || whole.startsWith(`${each}/`));
-  if (prefix === undefined) return undefined;
+  const prefix = isUnder(whole, mount + basePath) ? mount + basePath : basePath;
+  if (!isUnder(whole, prefix)) return undefined;
   const path = whole.slice(prefix.length);
   const version = versions.size === 0 ? "" : (path.split("/", 2)[1] ?? "");
   return versions.has(version)
     ? { prefix: `${prefix}/${version}`, path: path.slice(version.length + 1), version }
     : { prefix, path };
+}
+
+function isUnder(path: string, prefix: string): boolean {
+  return path.startsWith(prefix) && (path.length === prefix.length || path[prefix.length] === "/");
 }
 
 export function isGraphQLPath(path: string): boolean {

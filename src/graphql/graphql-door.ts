@@ -1,10 +1,4 @@
-import {
-  execute,
-  getVariableValues,
-  type GraphQLResolveInfo,
-  type GraphQLSchema,
-  printSchema,
-} from "graphql";
+import { execute, type GraphQLResolveInfo, type GraphQLSchema, printSchema } from "graphql";
 import { Execution } from "../engine/execution.js";
 import { Faults } from "../engine/faults.js";
 import { Item } from "../engine/item.js";
@@ -15,13 +9,12 @@ import type { Caller, Runtime } from "../engine/runtime.js";
 import type { Variables } from "../engine/selection.js";
 import { DeclarationError, RequestError } from "../errors/errors.js";
 import type { Problems } from "../errors/problems.js";
-import { nestsDeeperThan } from "../json/json-value.js";
 import { JsonWriter } from "../json/json-writer.js";
 import type { Catalog } from "../model/catalog.js";
 import { andThen, type Awaitable } from "../sources/context.js";
 import { checkIntrospection } from "./costs.js";
 import { chooseOperation, DocumentReader, Refusal, type ValidDocument } from "./documents.js";
-import { formatError, toGraphQLError, withCode } from "./errors.js";
+import { formatError, toGraphQLError } from "./errors.js";
 import type { GraphQLOptions } from "./persisted.js";
 import { Planner } from "./planner.js";
 import { buildSchema, type SchemaAdditions } from "./schema/build.js";
@@ -29,7 +22,8 @@ import type { Definitions } from "./schema/definitions.js";
 import { type Subgraph, withFederation } from "./schema/federation.js";
 import { generateDefinitions } from "./schema/generate.js";
 import { Resolution } from "./schema/resolution.js";
-import { type OperationSource, tooNested } from "./select-operation.js";
+import type { OperationSource } from "./select-operation.js";
+import { coerceVariables, NO_VARIABLES } from "./variables.js";
 import { writeResult } from "./write-result.js";
 
 export interface GraphQLRequest {
@@ -47,8 +41,6 @@ export interface ReadyOperation {
   readonly plan: Plan;
   readonly isForeign: boolean;
 }
-
-const NO_VARIABLES: Variables = Object.freeze({});
 
 /** Runs GraphQL operations: by a plan where it can, and otherwise with graphql-js. */
 export class GraphQLDoor {
@@ -103,7 +95,10 @@ export class GraphQLDoor {
     const { schema } = this;
     const valid = this.#documents.read(schema, request.query);
     const source = chooseOperation(valid, request.operationName);
-    const variables = this.#coerce(source, request.variables ?? NO_VARIABLES);
+    const variables = coerceVariables(schema, source.operation, request.variables ?? NO_VARIABLES, {
+      nesting: this.runtime.limits.nesting,
+      hideSuggestions: this.options.introspection === false,
+    });
     const { plan, isForeign } = this.#planner.plan(schema, source, variables);
     if (isForeign) checkIntrospection(schema, plan, variables, this.runtime.limits);
     return { valid, source, request, variables, plan, isForeign };
@@ -117,24 +112,23 @@ export class GraphQLDoor {
     };
   }
 
-  /** Gives a writer from the pool that holds the result. */
-  run(ready: ReadyOperation, caller: Caller): Promise<JsonWriter> {
+  /** Gives what `use` makes of a writer from the pool that holds the result. */
+  run<T>(ready: ReadyOperation, caller: Caller, use: (result: JsonWriter) => T): Promise<T> {
     const { plan, variables, isForeign } = ready;
-    if (isForeign) return this.#runWithGraphQLJs(ready, caller);
+    if (isForeign) return this.#runWithGraphQLJs(ready, caller).then(use);
     const execution = new Execution(this.runtime, caller, plan.columns);
-    return this.#settle(execution, () => {
-      const { root, loading } = begin(execution, plan, variables);
-      const write = (): JsonWriter =>
-        this.runtime.writers.fill((out) => writeResult(out, execution, plan, root));
-      return loading ? loading.finish(write) : write();
-    });
+    const { root, loading } = begin(execution, plan, variables);
+    const write = (): T => use(this.runtime.writers.fill((out) => writeResult(out, execution, plan, root)));
+    const recover = (error: unknown): T => use(stoppedResult(execution, error));
+    return loading ? loading.finish(write, recover) : execution.guard(write, recover);
   }
 
   #runWithGraphQLJs({ valid, request }: ReadyOperation, caller: Caller): Promise<JsonWriter> {
     const resolution = new Resolution(this.runtime, caller, this.#planner);
     const contextValue = {};
     this.#resolutions.set(contextValue, resolution);
-    return this.#settle(resolution.execution, async () => {
+    const { execution } = resolution;
+    const writing = execution.guard(async () => {
       const { operationName, variables: variableValues } = request;
       const { data, errors } = await execute({
         schema: this.schema,
@@ -143,33 +137,13 @@ export class GraphQLDoor {
         variableValues,
         contextValue,
       });
-      resolution.execution.checkpoint();
+      execution.checkpoint();
       return this.runtime.writers.fill((out) => {
         out.value({ data, errors: errors?.map(formatError) });
         out.checkSize();
       });
     });
-  }
-
-  /** A request that is stopped has one error and no data. */
-  #settle(execution: Execution, work: () => Awaitable<JsonWriter>): Promise<JsonWriter> {
-    return execution.guard(work).catch((error: unknown) => {
-      if (execution.stopped && !(error instanceof RequestError)) throw error;
-      const errors = [toGraphQLError(error, new Faults(this.runtime.hooks, execution.caller.scope))];
-      return unlimited({ data: null, errors });
-    });
-  }
-
-  #coerce({ operation }: OperationSource, given: Variables): Variables {
-    if (!operation.variableDefinitions?.length) return NO_VARIABLES;
-    if (nestsDeeperThan(given, this.runtime.limits.nesting + 1)) throw tooNested(this.runtime.limits);
-    const { coerced, errors } = getVariableValues(this.schema, operation.variableDefinitions, given, {
-      // Each message spells out the whole value.
-      maxErrors: 5,
-      hideSuggestions: this.options.introspection === false,
-    });
-    if (errors) throw new Refusal(withCode(errors, "BAD_USER_INPUT"));
-    return coerced;
+    return writing.catch((error: unknown) => stoppedResult(execution, error));
   }
 
   #resolutionOf(context: unknown, { variableValues }: GraphQLResolveInfo): Awaitable<Resolution> {
@@ -209,9 +183,11 @@ function begin(execution: Execution, plan: Plan, variables: Variables): { root: 
   }
 }
 
-/** A refusal is written whatever the limit on a response's size. */
-function unlimited(value: object): JsonWriter {
+/** A request that is stopped has one error and no data. That is written whatever the limit on a response's size. */
+function stoppedResult({ stopped, runtime, caller }: Execution, error: unknown): JsonWriter {
+  const isGivenUp = stopped && (!(error instanceof RequestError) || caller.signal?.aborted);
+  if (isGivenUp) throw error;
   const out = new JsonWriter();
-  out.value(value);
+  out.value({ data: null, errors: [toGraphQLError(error, new Faults(runtime.hooks, caller.scope))] });
   return out;
 }

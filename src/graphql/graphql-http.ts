@@ -39,17 +39,15 @@ export async function serveGraphQL(
       });
     const given = request.method === "POST" ? await readBody(exchange, runtime) : readQuery(exchange.query);
     const { query, operationName, variables, extensions } = checkParameters(given);
-    const caller = await exchange.caller();
-    const ready = door.prepare({
-      query: await persisted.textOf(query, extensions?.persistedQuery),
-      operationName,
-      variables,
-    });
+    const asking = exchange.caller();
+    // Each `await` takes a turn, even where there is nothing to wait for.
+    const caller = asking instanceof Promise ? await asking : asking;
+    const finding = persisted.textOf(query, extensions?.persistedQuery);
+    const text = typeof finding === "string" ? finding : await finding;
+    const ready = door.prepare({ query: text, operationName, variables });
     checkOperationType(ready, request.method);
-    return writtenResponse(runtime.writers, await door.run(ready, caller), {
-      "content-type": mediaType,
-      vary: "Accept",
-    });
+    const headers = { "content-type": mediaType, vary: "Accept" };
+    return await door.run(ready, caller, (result) => writtenResponse(runtime.writers, result, headers));
   } catch (error) {
     const type = mediaType ?? JSON_TYPE;
     // Older clients take any other status for a fault of the network.
@@ -107,17 +105,23 @@ interface Parameters {
 
 function checkParameters(given: unknown): Parameters {
   if (!isObject(given)) throw new RequestError('The body must be one JSON object, such as { "query": "…" }.');
-  const member = <T>(name: string, fits: (value: unknown) => value is T, expected: string): T | undefined => {
-    const value = given[name] ?? undefined;
-    if (value === undefined || fits(value)) return value;
-    throw new RequestError(`${name} must be ${expected}.`, { parameter: name });
-  };
   return {
-    query: member("query", isString, "a string"),
-    operationName: member("operationName", isString, "a string"),
-    variables: member("variables", isObject, "an object"),
-    extensions: member("extensions", isObject, "an object"),
+    query: optional(given.query, "query", isString, "a string"),
+    operationName: optional(given.operationName, "operationName", isString, "a string"),
+    variables: optional(given.variables, "variables", isObject, "an object"),
+    extensions: optional(given.extensions, "extensions", isObject, "an object"),
   };
+}
+
+function optional<T>(
+  value: unknown,
+  name: string,
+  fits: (value: unknown) => value is T,
+  expected: string,
+): T | undefined {
+  if (value === undefined || value === null) return undefined;
+  if (fits(value)) return value;
+  throw new RequestError(`${name} must be ${expected}.`, { parameter: name });
 }
 
 function isString(value: unknown): value is string {

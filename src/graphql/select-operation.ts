@@ -193,7 +193,7 @@ export function fieldOf(
   return META_FIELDS.get(name) ?? ("getFields" in parent ? parent.getFields()[name] : undefined);
 }
 
-export function tooNested({ nesting }: Limits): LimitError {
+export function tooNested({ nesting }: Pick<Limits, "nesting">): LimitError {
   return new LimitError("nesting", `The request nests deeper than ${nesting}`);
 }
 

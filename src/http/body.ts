@@ -1,7 +1,7 @@
 import type { Runtime } from "../engine/runtime.js";
 import { quote } from "../errors/describe.js";
 import { LimitError, RequestError } from "../errors/errors.js";
-import { decodeText, joinBytes } from "../json/bytes.js";
+import { decodeText, joinBytes, markedEncoding } from "../json/bytes.js";
 import { parseMediaType } from "./media-type.js";
 import type { HttpRequest } from "./message.js";
 
@@ -14,7 +14,12 @@ export async function readJsonBody(request: HttpRequest, runtime: Runtime): Prom
       header: "Content-Encoding",
     });
   }
-  const bytes = await inTime(readBytes(request, runtime.limits.bodyBytes), runtime);
+  const most = runtime.limits.bodyBytes;
+  // A client that never finishes its body would otherwise hold its connection and memory for as long as it likes.
+  const bytes =
+    request.arrivedBody?.() ??
+    (await runtime.deadlines.inTime(readBytes(request, most), "Sending the body", 408));
+  if (bytes.length > most) throw tooLarge(most);
   const type = request.header("content-type");
   const charset = type?.includes(";") ? parseMediaType(type).parameters.get("charset") : undefined;
   return parseBody(bytes, charset);
@@ -27,41 +32,24 @@ export function parseBody(body: string | Uint8Array, charset = "utf-8"): unknown
 }
 
 export function parseJson(text: string, what: string): unknown {
-  if (text.trim() === "") throw new RequestError(`${what} is empty, where JSON is expected.`);
   try {
     return JSON.parse(text);
   } catch (error) {
+    if (text.trim() === "") throw new RequestError(`${what} is empty, where JSON is expected.`);
     throw new RequestError(`${what} is not JSON: ${(error as Error).message}`);
   }
 }
 
-/** A client that never finishes its body would otherwise hold its connection and memory for as long as it likes. */
-function inTime(
-  arriving: Promise<Uint8Array>,
-  { limits: { timeout }, deadlines }: Runtime,
-): Promise<Uint8Array> {
-  return new Promise((resolve, reject) => {
-    const fail = (error: Error): void => (deadlines.forget(watched), reject(error));
-    const watched = {
-      deadline: Date.now() + timeout,
-      watchedAt: -1,
-      expire: () =>
-        fail(new LimitError("timeout", `The body took longer than ${timeout} ms to arrive`, { status: 408 })),
-    };
-    deadlines.watch(watched);
-    arriving.then((bytes) => (deadlines.forget(watched), resolve(bytes)), fail);
-  });
-}
-
 async function readBytes(request: HttpRequest, most: number): Promise<Uint8Array> {
-  const tooLarge = (): LimitError =>
-    new LimitError("bodyBytes", `The body is larger than ${most} bytes`, { status: 413 });
-  if (Number(request.header("content-length")) > most) throw tooLarge();
+  if (Number(request.header("content-length")) > most) throw tooLarge(most);
   const body = request.body(most);
   const chunks = await (Symbol.asyncIterator in body ? gather(body, most) : body);
   const length = chunks.reduce((sum, chunk) => sum + chunk.length, 0);
-  if (length > most) throw tooLarge();
   return joinBytes(chunks, length);
+}
+
+function tooLarge(most: number): LimitError {
+  return new LimitError("bodyBytes", `The body is larger than ${most} bytes`, { status: 413 });
 }
 
 async function gather(body: AsyncIterable<Uint8Array>, most: number): Promise<Uint8Array[]> {
@@ -71,13 +59,6 @@ async function gather(body: AsyncIterable<Uint8Array>, most: number): Promise<Ui
     if ((most -= chunk.length) < 0) break;
   }
   return chunks;
-}
-
-/** JSON starts with an ASCII character, so even without a byte-order mark a zero byte gives UTF-16 away. */
-function markedEncoding([first, second]: Uint8Array): string | undefined {
-  if (first === 0xef && second === 0xbb) return "utf-8";
-  if ((first === 0xff && second === 0xfe) || (first !== 0 && second === 0)) return "utf-16le";
-  return (first === 0xfe && second === 0xff) || (first === 0 && second !== 0) ? "utf-16be" : undefined;
 }
 
 function decode(bytes: Uint8Array, encoding: string): string {

@@ -1,21 +1,22 @@
-import type { Caller } from "../engine/runtime.js";
+import type { Caller, GivingUp } from "../engine/runtime.js";
 import { RequestError } from "../errors/errors.js";
-import type { Awaitable } from "../sources/context.js";
 
 /** A request from any server. Making a Fetch `Request` costs more than answering a small one, so it is optional. */
-export interface HttpRequest {
+export interface HttpRequest extends GivingUp {
   readonly method: string;
   /** The path and query. */
   readonly url: string;
   /** The path under which a framework mounted the handler, and which it took off `url`. */
   readonly mountPath?: string | undefined;
   /** The origin that the request claims. Only one that our own program wrote is trusted. */
-  readonly origin: () => { readonly url: string; readonly isTrusted: boolean };
-  readonly header: (name: string) => string | undefined;
-  /** Its chunks. They need not go on once there are more than `most` bytes. */
-  readonly body: (most: number) => AsyncIterable<Uint8Array> | Awaitable<readonly Uint8Array[]>;
-  readonly toRequest: () => Request;
-  readonly onAbort: Caller["onAbort"];
+  origin(): { readonly url: string; readonly isTrusted: boolean };
+  /** The name must be in lower case. */
+  header(name: string): string | undefined;
+  /** The body, if all of it is here already. */
+  arrivedBody?(): Uint8Array | undefined;
+  /** Otherwise its chunks. They need not go on once there are more than `most` bytes. */
+  body(most: number): AsyncIterable<Uint8Array> | Promise<readonly Uint8Array[]>;
+  toRequest(): Request;
 }
 
 export interface HttpResponse {

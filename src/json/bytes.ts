@@ -11,6 +11,13 @@ export function joinBytes(chunks: readonly Uint8Array[], length: number): Uint8A
   return bytes;
 }
 
+/** JSON starts with an ASCII character, so even without a byte-order mark a zero byte gives UTF-16 away. */
+export function markedEncoding({ 0: first, 1: second }: Uint8Array): string | undefined {
+  if (first === 0xef && second === 0xbb) return "utf-8";
+  if ((first === 0xff && second === 0xfe) || (first !== 0 && second === 0)) return "utf-16le";
+  return (first === 0xfe && second === 0xff) || (first === 0 && second !== 0) ? "utf-16be" : undefined;
+}
+
 /** Throws a `RangeError` for an unknown encoding, and a `TypeError` for bytes that are not in it. */
 export function decodeText(bytes: Uint8Array, encoding: string): string {
   if (encoding === "utf-8") return utf8.decode(bytes);

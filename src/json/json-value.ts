@@ -32,6 +32,13 @@ export function toList<T>(value: T | readonly T[]): readonly T[] {
   return isList(value) ? value : [value];
 }
 
+/** Adds to a list, or starts one. A first `push` would make room for 17, and most of these lists hold one. */
+export function appended<T>(list: T[] | undefined, element: T): T[] {
+  if (!list?.length) return [element];
+  list.push(element);
+  return list;
+}
+
 /** Assigns so that `__proto__` is a name like any other. */
 export function setMember(target: Members, key: string, value: unknown): void {
   if (key !== "__proto__") target[key] = value;

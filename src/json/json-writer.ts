@@ -1,14 +1,12 @@
 import { LimitError } from "../errors/errors.js";
-import { Fragment } from "./fragment.js";
+import { Fragment, putFragment } from "./fragment.js";
 import { NUMBER_BYTES, putNumber } from "./put-number.js";
-import { NATIVE_FROM_LENGTH, putPlainAscii, putUnescaped } from "./put-string.js";
-import { putTimestamp, TIMESTAMP_BYTES } from "./put-timestamp.js";
+import { putString, textBytes } from "./put-string.js";
 import { fromUtf8, utf8Target } from "./utf8.js";
 
 const FIRST_CAPACITY = 16 * 1024;
 /** Whole words are stored past the end of what is written, so the buffer keeps this much spare. */
 const SLACK = 16;
-const MOST_BYTES_PER_CODE_UNIT = 3;
 
 const NULL = new Fragment("null");
 const TRUE = new Fragment("true");
@@ -19,7 +17,7 @@ export class JsonWriter {
   position = 0;
   private bytes = new Uint8Array(FIRST_CAPACITY);
   private view = new DataView(this.bytes.buffer);
-  private utf8 = utf8Target(this.bytes);
+  utf8 = utf8Target(this.bytes);
   private room = FIRST_CAPACITY - SLACK;
 
   constructor(readonly mostBytes = Infinity) {}
@@ -34,19 +32,18 @@ export class JsonWriter {
     return this.bytes.subarray(0, this.position);
   }
 
-  /** What has been written, in memory of its own. */
-  copy(): Uint8Array {
-    this.checkSize();
-    // Unlike `slice`, this does not first fill the new memory with zeros.
-    return new Uint8Array(this.bytes.subarray(0, this.position));
-  }
-
   /** Takes back the text from `start` on, and returns it. */
   takeBack(start: number): string {
     this.checkSize();
     const text = fromUtf8(this.bytes.subarray(start, this.position));
     this.position = start;
     return text;
+  }
+
+  /** Makes room, and gives the memory. A caller may put several pieces there, and set `position` once. */
+  reserve(length: number): DataView {
+    if (this.position + length > this.room) this.grow(length);
+    return this.view;
   }
 
   byte(code: number): void {
@@ -58,18 +55,13 @@ export class JsonWriter {
     this.byte(0x2c);
   }
 
-  fragment({ words, length }: Fragment): void {
-    this.reserve(length);
-    const { view, position } = this;
-    view.setFloat64(position, words[0]!, true);
-    view.setFloat64(position + 8, words[1]!, true);
-    for (let at = 16; at < length; at += 8) view.setFloat64(position + at, words[at >> 3]!, true);
-    this.position = position + length;
+  fragment(fragment: Fragment): void {
+    this.position = putFragment(this.reserve(fragment.length), this.position, fragment);
   }
 
   /** Text that is JSON already. */
   raw(text: string): void {
-    this.reserve(text.length * MOST_BYTES_PER_CODE_UNIT);
+    this.reserve(textBytes(text));
     this.position += this.utf8.write(text, this.position);
   }
 
@@ -97,36 +89,13 @@ export class JsonWriter {
     this.fragment(NULL);
   }
 
-  boolean(value: boolean): void {
-    this.fragment(value ? TRUE : FALSE);
-  }
-
   /** The number must be finite. */
   number(value: number): void {
-    this.reserve(NUMBER_BYTES);
-    this.position = putNumber(this.bytes, this.position, value);
-  }
-
-  /** A finite number as a string, as ids are in GraphQL and JSON:API. */
-  quotedNumber(value: number): void {
-    this.reserve(NUMBER_BYTES + 2);
-    const { bytes } = this;
-    bytes[this.position] = 0x22;
-    const end = putNumber(bytes, this.position + 1, value);
-    bytes[end] = 0x22;
-    this.position = end + 1;
-  }
-
-  /** Milliseconds since 1970, which must be those of a valid Date. */
-  timestamp(time: number): void {
-    this.reserve(TIMESTAMP_BYTES);
-    this.position = putTimestamp(this.bytes, this.view, this.position, time);
+    this.position = putNumber(this.reserve(NUMBER_BYTES), this.position, value);
   }
 
   string(text: string): void {
-    this.reserve(text.length * MOST_BYTES_PER_CODE_UNIT + 2);
-    let end = text.length < NATIVE_FROM_LENGTH ? putPlainAscii(this.bytes, this.position, text) : -1;
-    if (end < 0) end = putUnescaped(this.view, this.utf8, this.position, text);
+    const end = putString(this.reserve(textBytes(text)), this.utf8, this.position, text);
     if (end < 0) this.raw(JSON.stringify(text));
     else this.position = end;
   }
@@ -135,7 +104,7 @@ export class JsonWriter {
   value(value: unknown): void {
     if (typeof value === "string") this.string(value);
     else if (typeof value === "number" && Number.isFinite(value)) this.number(value);
-    else if (typeof value === "boolean") this.boolean(value);
+    else if (typeof value === "boolean") this.fragment(value ? TRUE : FALSE);
     else if (value === null || value === undefined) this.null();
     else this.raw(JSON.stringify(value));
   }
@@ -145,10 +114,6 @@ export class JsonWriter {
     if (this.position === start) this.position++;
     this.bytes[start] = opening;
     this.bytes[this.position++] = closing;
-  }
-
-  private reserve(length: number): void {
-    if (this.position + length > this.room) this.grow(length);
   }
 
   private grow(length: number): void {

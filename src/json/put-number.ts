@@ -2,47 +2,82 @@
 
 const ZERO = 0x30;
 
-/** The room that any number takes at most. */
+/** The room that any number takes at most, with quotes around it. */
 export const NUMBER_BYTES = 32;
 
+/** The two digits of each number below 100, as one little-endian word. */
+export const PAIRS = Uint16Array.from(
+  { length: 100 },
+  (_, value) => 0x3030 + Math.floor(value / 10) + ((value % 10) << 8),
+);
+
 /** Puts a finite number exactly as `JSON.stringify` does. */
-export function putNumber(bytes: Uint8Array, at: number, value: number): number {
-  if (value < 0) {
-    bytes[at++] = 0x2d;
-    value = -value;
-  }
-  if ((value | 0) === value) return putDigits(bytes, at, value | 0);
-  // Prices and measures have few decimals, and then their shortest form is those very digits.
-  const thousandths = Math.round(value * 1000);
-  if (thousandths <= 0x7fffffff && thousandths / 1000 === value)
-    return putThousandths(bytes, at, thousandths | 0);
-  return putAscii(bytes, at, String(value));
+export function putNumber(view: DataView, at: number, value: number): number {
+  return (value | 0) === value ? putInt32(view, at, value | 0) : putDouble(view, at, value);
 }
 
-export function putAscii(bytes: Uint8Array, at: number, text: string): number {
-  for (let index = 0; index < text.length; index++) bytes[at++] = text.charCodeAt(index);
+function putDouble(view: DataView, at: number, value: number): number {
+  // Prices and measures have few decimals, and then their shortest form is those very digits.
+  const thousandths = Math.round(value * 1000);
+  return Math.abs(thousandths) <= 0x7fffffff && thousandths / 1000 === value
+    ? putThousandths(view, at, thousandths | 0)
+    : putAscii(view, at, String(value));
+}
+
+/** A finite number as a string, as ids are in GraphQL and JSON:API. */
+export function putQuotedNumber(view: DataView, at: number, value: number): number {
+  view.setUint8(at, 0x22);
+  const end = putNumber(view, at + 1, value);
+  view.setUint8(end, 0x22);
+  return end + 1;
+}
+
+export function putAscii(view: DataView, at: number, text: string): number {
+  for (let index = 0; index < text.length; index++) view.setUint8(at++, text.charCodeAt(index));
   return at;
 }
 
-function putDigits(bytes: Uint8Array, at: number, value: number): number {
-  let end = at + 1;
-  for (let bound = 10; bound <= value; bound *= 10) end++;
-  for (let index = end - 1; index >= at; index--) {
-    const rest = (value / 10) | 0;
-    bytes[index] = ZERO + value - rest * 10;
-    value = rest;
-  }
-  return end;
+function putInt32(view: DataView, at: number, value: number): number {
+  if (value >= 0) return putDigits(view, at, value);
+  view.setUint8(at, 0x2d);
+  return putDigits(view, at + 1, -value);
 }
 
-function putThousandths(bytes: Uint8Array, at: number, thousandths: number): number {
+function putDigits(view: DataView, at: number, value: number): number {
+  return value < 10_000 ? putFewDigits(view, at, value | 0) : putManyDigits(view, at, value);
+}
+
+/** One word, which is shifted to drop its leading zeros. */
+function putFewDigits(view: DataView, at: number, value: number): number {
+  const length = 1 + ((9 - value) >>> 31) + ((99 - value) >>> 31) + ((999 - value) >>> 31);
+  view.setInt32(at, fourDigits(value) >> (32 - 8 * length), true);
+  return at + length;
+}
+
+function putManyDigits(view: DataView, at: number, value: number): number {
+  const upper = (value / 10_000) | 0;
+  const end = putDigits(view, at, upper);
+  view.setInt32(end, fourDigits((value - upper * 10_000) | 0), true);
+  return end + 4;
+}
+
+function fourDigits(value: number): number {
+  const hundreds = (value / 100) | 0;
+  return PAIRS[hundreds]! | (PAIRS[value - hundreds * 100]! << 16);
+}
+
+function putThousandths(view: DataView, at: number, thousandths: number): number {
+  if (thousandths < 0) {
+    view.setUint8(at++, 0x2d);
+    thousandths = -thousandths;
+  }
   const whole = (thousandths / 1000) | 0;
-  at = putDigits(bytes, at, whole);
-  bytes[at++] = 0x2e;
+  at = putDigits(view, at, whole);
+  view.setUint8(at++, 0x2e);
   let rest = thousandths - whole * 1000;
   while (rest > 0) {
     const digit = (rest / 100) | 0;
-    bytes[at++] = ZERO + digit;
+    view.setUint8(at++, ZERO + digit);
     rest = (rest - digit * 100) * 10;
   }
   return at;

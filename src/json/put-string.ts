@@ -8,22 +8,33 @@ const BACKSLASH = 0x5c;
 const SPACES = new DataView(new Uint8Array(8).fill(0x20).buffer).getFloat64(0);
 
 /** Below this length, a loop beats the cost of a native call. */
-export const NATIVE_FROM_LENGTH = 48;
+const NATIVE_FROM_LENGTH = 32;
+
+/** The room that text takes at most if it needs no escape, with quotes around it. */
+export function textBytes(text: string): number {
+  return text.length * 3 + 2;
+}
+
+/** Puts a string as `JSON.stringify` does, or gives -1 when it needs an escape. */
+export function putString(view: DataView, utf8: Utf8Target, at: number, text: string): number {
+  const end = text.length < NATIVE_FROM_LENGTH ? putPlainAscii(view, at, text) : -1;
+  return end < 0 ? putUnescaped(view, utf8, at, text) : end;
+}
 
 /** Puts a short string, or gives -1 when it holds anything but ASCII that needs no escape. */
-export function putPlainAscii(bytes: Uint8Array, at: number, text: string): number {
-  bytes[at++] = QUOTE;
+function putPlainAscii(view: DataView, at: number, text: string): number {
+  view.setUint8(at++, QUOTE);
   for (let index = 0; index < text.length; index++) {
     const code = text.charCodeAt(index);
     if (code < 0x20 || code > 0x7e || code === QUOTE || code === BACKSLASH) return -1;
-    bytes[at++] = code;
+    view.setUint8(at++, code);
   }
-  bytes[at++] = QUOTE;
+  view.setUint8(at++, QUOTE);
   return at;
 }
 
 /** Puts a string natively and checks it afterwards, or gives -1 when it needs an escape. */
-export function putUnescaped(view: DataView, utf8: Utf8Target, at: number, text: string): number {
+function putUnescaped(view: DataView, utf8: Utf8Target, at: number, text: string): number {
   view.setUint8(at++, QUOTE);
   const end = at + utf8.write(text, at);
   const isAscii = end - at === text.length;

@@ -1,4 +1,4 @@
-import { putAscii } from "./put-number.js";
+import { PAIRS, putAscii } from "./put-number.js";
 
 const DAY = 86_400_000;
 const YEAR_1 = -62_135_596_800_000;
@@ -7,15 +7,9 @@ const YEAR_10000 = 253_402_300_800_000;
 /** The room that any timestamp takes at most. */
 export const TIMESTAMP_BYTES = 32;
 
-/** The two digits of each number below 100, as one little-endian word. */
-const PAIRS = Uint16Array.from(
-  { length: 100 },
-  (_, value) => 0x3030 + Math.floor(value / 10) + ((value % 10) << 8),
-);
-
 /** Puts a valid time as `JSON.stringify` puts a Date, by arithmetic, and returns where it ends. */
-export function putTimestamp(bytes: Uint8Array, view: DataView, at: number, time: number): number {
-  if (time < YEAR_1 || time >= YEAR_10000) return putAscii(bytes, at, JSON.stringify(new Date(time)));
+export function putTimestamp(view: DataView, at: number, time: number): number {
+  if (time < YEAR_1 || time >= YEAR_10000) return putAscii(view, at, JSON.stringify(new Date(time)));
   const days = Math.floor(time / DAY) | 0;
   putDate(view, at, days);
   putTimeOfDay(view, at + 12, (time - days * DAY) | 0);

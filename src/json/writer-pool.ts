@@ -1,3 +1,4 @@
+import { Copies } from "./copies.js";
 import { JsonWriter } from "./json-writer.js";
 
 const MOST_KEPT_BYTES = 64 * 1024 * 1024;
@@ -6,6 +7,7 @@ const MOST_KEPT_WRITERS = 64;
 /** Lends out writers again and again, because fresh memory for a large response costs more than filling it. */
 export class WriterPool {
   readonly #idle: JsonWriter[] = [];
+  readonly #copies = new Copies();
   #idleBytes = 0;
 
   constructor(private readonly mostResponseBytes: number) {}
@@ -29,9 +31,9 @@ export class WriterPool {
   }
 
   /** Gives a writer back, and returns a copy of its bytes for the caller to keep. */
-  keep(writer: JsonWriter): Uint8Array {
-    const bytes = writer.copy();
+  readonly keep = (writer: JsonWriter): Uint8Array => {
+    const bytes = this.#copies.of(writer.written());
     this.giveBack(writer);
     return bytes;
-  }
+  };
 }

@@ -15,6 +15,7 @@ import type { Attribute, Field, Model } from "./model.js";
 export class Draft implements Model {
   readonly name: string;
   readonly modelName: string;
+  readonly type: string;
   readonly renderOptions: RenderOptions;
   readonly source: Source | undefined;
   readonly key: readonly Column[];
@@ -35,6 +36,7 @@ export class Draft implements Model {
   ) {
     this.name = serializer.name;
     this.modelName = modelName;
+    this.type = options.type ?? modelName;
     this.source = options.source;
     this.declarations = fields;
     this.renderOptions = {

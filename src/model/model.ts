@@ -17,6 +17,8 @@ export interface Model {
   readonly name: string;
   /** The underscored name of the model behind it, which several serializers may share. */
   readonly modelName: string;
+  /** Its `type`, or else `modelName`. */
+  readonly type: string;
   /** Its options, with the inherited ones and the gateway's defaults. */
   readonly options: SerializerOptions;
   readonly renderOptions: RenderOptions;

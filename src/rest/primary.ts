@@ -92,8 +92,8 @@ async function callQuery(
       throw new RequestError(`Give ${spelling} or ${other}, not both.`, { parameter: other });
     return [name, parseArgument(name, type, asInput(type, parameters[spelling]), { text: true })];
   });
-  const records = await runQuery(execution, query, Object.fromEntries(args) as Members);
-  return query.many ? records : (records[0] ?? null);
+  const [value] = await runQuery(execution, query, Object.fromEntries(args) as Members);
+  return value;
 }
 
 /** In a URL an array is `ids=1,2`, `ids[]=1&ids[]=2` or `ids[0]=1`. */

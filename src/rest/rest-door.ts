@@ -5,7 +5,7 @@ import { nearestOptions, type RenderOptions } from "../declare/render-options.js
 import { Execution } from "../engine/execution.js";
 import { Faults } from "../engine/faults.js";
 import { Page } from "../engine/fetch/pages.js";
-import type { Caller, Runtime } from "../engine/runtime.js";
+import { type Caller, type Runtime, scopeInTime } from "../engine/runtime.js";
 import { RequestError } from "../errors/errors.js";
 import type { Problems } from "../errors/problems.js";
 import type { Exchange, HttpResponse } from "../http/message.js";
@@ -101,7 +101,8 @@ export class RestDoor {
       const { scope } = route.entry.options;
       const options: unknown = route.entry.options.options;
       const outer = caller.scope as never;
-      if (scope) caller = { ...caller, scope: (await scope(request.toRequest(), outer)) as unknown };
+      if (scope)
+        caller = { ...caller, scope: await scopeInTime(this.runtime, scope(request.toRequest(), outer)) };
       if (options !== undefined) caller = { ...caller, options };
       return await (READS.includes(request.method) ? this.#answer(call, caller) : this.#write(call, caller));
     } catch (error) {

@@ -3,11 +3,14 @@ import { finished, pipeline } from "node:stream/promises";
 import type { Gateway } from "../gateway/create-gateway.js";
 import { INTERNALS } from "../gateway/internals.js";
 import { addVary, type HttpResponse } from "../http/message.js";
+import { afterReading } from "../sources/after-reading.js";
 import { chooseCoding, createCompressor, LEAST_COMPRESSED_BYTES } from "./compression.js";
 import { withExplorer } from "./explorer/explorer.js";
-import { toHttpRequest } from "./node-request.js";
+import { NodeRequest } from "./node-request.js";
 
 const MOST_LINGERING_MS = 2000;
+/** Beyond this, copying a body costs more than sending it as a piece of its own. */
+const MOST_JOINED_BYTES = 4096;
 
 export interface NodeHandlerOptions {
   /** With `false`, responses are never compressed, as suits a server behind a proxy that does it. */
@@ -29,12 +32,25 @@ export function nodeHandler(
   { compress = true, explorer = false }: NodeHandlerOptions = {},
 ): NodeHandler {
   const handle = explorer === true ? withExplorer(gateway[INTERNALS]) : gateway[INTERNALS].handle;
-  return (request, response, next) => {
-    handle(toHttpRequest(request, response))
-      .then((answer) => (answer.isUnrouted && next ? next() : send(answer, request, response, compress)))
+  const turn = afterReading();
+  const serve = async (
+    request: IncomingMessage,
+    response: ServerResponse,
+    next?: () => void,
+  ): Promise<void> => {
+    try {
+      // Where other code listens to the body already, it would flow past meanwhile.
+      if (!request.readableFlowing || request.readableEnded) await turn();
+      const answer = await handle(new NodeRequest(request, response));
+      if (answer.isUnrouted && next) return next();
+      const sending = send(answer, request, response, compress);
+      if (sending) await sending;
+    } catch {
       // The client has left, or a stream broke off and its fault is logged. Either way it must not look complete.
-      .catch(() => response.destroy());
+      response.destroy();
+    }
   };
+  return (request, response, next) => void serve(request, response, next);
 }
 
 function send(
@@ -57,8 +73,7 @@ function send(
   response.writeHead(status, headers);
 
   if (request.method === "HEAD" || (!coding && !stream)) {
-    // The callback runs once the kernel has the bytes. If the client leaves first, the memory is simply not reused.
-    response.end(request.method === "HEAD" ? undefined : body, release);
+    end(response, request.method === "HEAD" ? undefined : body, release);
     return undefined;
   }
   const chunks = stream ?? [body!];
@@ -66,6 +81,14 @@ function send(
     ? pipeline(chunks, createCompressor(coding, stream !== undefined), response)
     : pipeline(chunks, response);
   return sending.then(release);
+}
+
+function end(response: ServerResponse, body: Uint8Array | undefined, release: HttpResponse["release"]): void {
+  // The callback runs once the kernel has the bytes. If the client leaves first, the memory is simply not reused.
+  if (!body || body.length > MOST_JOINED_BYTES) return void response.end(body, release);
+  // Node joins a string to the headers and sends them as one piece.
+  response.end(Buffer.from(body.buffer, body.byteOffset, body.length).toString());
+  release?.();
 }
 
 /**

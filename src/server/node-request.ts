@@ -1,4 +1,5 @@
 import type { IncomingMessage, ServerResponse } from "node:http";
+import type { Socket } from "node:net";
 import { SerigraphError } from "../errors/errors.js";
 import { clientGone, type HttpRequest } from "../http/message.js";
 
@@ -10,45 +11,67 @@ export interface FrameworkRequest extends IncomingMessage {
   readonly baseUrl?: string;
 }
 
-export function toHttpRequest(request: FrameworkRequest, response: ServerResponse): HttpRequest {
-  // A request meant for a proxy has the whole URL as its target.
-  const url = request.url?.startsWith("/")
-    ? request.url
-    : (request.url ?? "/").replace(/^\w+:\/\/[^/?]*/, "");
-  const origin = (): string => {
+export class NodeRequest implements HttpRequest {
+  readonly method: string;
+  readonly url: string;
+  readonly mountPath: string | undefined;
+  readonly #incoming: FrameworkRequest;
+  readonly #response: ServerResponse;
+  readonly #isParsed: boolean;
+
+  constructor(incoming: FrameworkRequest, response: ServerResponse) {
+    const { method = "GET", url = "/" } = incoming;
+    this.method = method;
+    // A request meant for a proxy has the whole URL as its target.
+    this.url = url.startsWith("/") ? url : url.replace(/^\w+:\/\/[^/?]*/, "");
+    this.mountPath = incoming.baseUrl;
+    this.#incoming = incoming;
+    this.#response = response;
+    this.#isParsed = incoming.body !== undefined && incoming.readableEnded;
+  }
+
+  get aborted(): boolean {
+    // In HTTP/2 only the socket knows, where it stands for the stream. A body parser may have taken it away.
+    return this.#response.destroyed || (this.#incoming.socket as Socket | null)?.destroyed === true;
+  }
+
+  get reason(): unknown {
+    return clientGone();
+  }
+
+  origin(): { url: string; isTrusted: false } {
     // HTTP/2 has `:authority` in place of `Host`, and HTTP/1.0 may have neither.
-    const host = request.headers.host ?? request.headers[":authority"] ?? "";
-    return `${"encrypted" in request.socket ? "https" : "http"}://${String(host)}`;
-  };
-  const isParsed = request.readableEnded && request.body !== undefined;
-  return {
-    method: request.method ?? "GET",
-    url,
-    mountPath: request.baseUrl,
-    origin: () => ({ url: origin(), isTrusted: false }),
-    header(name) {
-      const lower = name.toLowerCase();
-      const value = Object.hasOwn(request.headers, lower) ? request.headers[lower] : undefined;
-      // A parser has decompressed the body.
-      if (isParsed && lower === "content-encoding") return undefined;
-      return Array.isArray(value) ? value.join(", ") : value;
-    },
-    body: (most) => (isParsed ? [bytesOf(request.body)] : chunksOf(request, most)),
-    toRequest() {
-      const headers = Object.entries(request.headers).flatMap(([name, value]) =>
-        name.startsWith(":") ? [] : [[name, String(value)] as [string, string]],
-      );
-      const whole = (request.baseUrl ?? "") + url;
-      const base = URL.canParse(origin()) ? new URL(origin()).origin : "http://localhost";
-      return new Request(base + whole, { method: request.method, headers });
-    },
-    onAbort(listener) {
-      const abort = (): void => listener(clientGone());
-      if (response.destroyed) abort();
-      response.on("close", abort);
-      return () => response.off("close", abort);
-    },
-  };
+    const host = this.header("host") ?? this.header(":authority") ?? "";
+    return { url: `${"encrypted" in this.#incoming.socket ? "https" : "http"}://${host}`, isTrusted: false };
+  }
+
+  header(name: string): string | undefined {
+    // A parser has decompressed the body.
+    if (this.#isParsed && name === "content-encoding") return undefined;
+    const value = this.#incoming.headers[name];
+    return typeof value === "string" ? value : Array.isArray(value) ? value.join(", ") : undefined;
+  }
+
+  arrivedBody(): Uint8Array | undefined {
+    const incoming = this.#incoming;
+    if (this.#isParsed) return bytesOf(incoming.body);
+    const { complete, readableLength: length, readableEncoding } = incoming;
+    const isWhole = complete && length > 0 && length === Number(incoming.headers["content-length"]);
+    return isWhole && !readableEncoding ? (incoming.read() as Uint8Array) : undefined;
+  }
+
+  body(most: number): Promise<Uint8Array[]> {
+    return chunksOf(this.#incoming, most);
+  }
+
+  toRequest(): Request {
+    const headers = Object.entries(this.#incoming.headers).flatMap(([name, value]) =>
+      name.startsWith(":") ? [] : [[name, String(value)] as [string, string]],
+    );
+    const { url: origin } = this.origin();
+    const base = URL.canParse(origin) ? new URL(origin).origin : "http://localhost";
+    return new Request(base + (this.mountPath ?? "") + this.url, { method: this.method, headers });
+  }
 }
 
 /** A parser has decoded the text, so a byte-order mark overrules the charset that the request declared. */

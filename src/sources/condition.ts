@@ -30,9 +30,14 @@ export const ALWAYS: Condition = { kind: "and", conditions: [] };
 export const NEVER: Condition = { kind: "or", conditions: [] };
 
 export function allOf(conditions: readonly Condition[]): Condition {
+  if (conditions.every(isAlways)) return ALWAYS;
   if (conditions.includes(NEVER)) return NEVER;
   const telling = conditions.filter((condition) => condition !== ALWAYS);
   return telling.length > 1 ? { kind: "and", conditions: telling } : (telling[0] ?? ALWAYS);
+}
+
+function isAlways(condition: Condition): boolean {
+  return condition === ALWAYS;
 }
 
 export function anyOf(conditions: readonly Condition[]): Condition {

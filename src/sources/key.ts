@@ -44,6 +44,11 @@ export function groupByKey<T>(
   items: readonly T[],
   keyOf: (item: T) => unknown,
 ): T[][] {
+  if (keys.length === 1) {
+    const only = canonicalKey(keys[0]);
+    const isOnly = (key: unknown): boolean => key !== null && canonicalKey(key) === only;
+    return [items.filter((item) => isOnly(keyOf(item)))];
+  }
   const groups = new Map<CanonicalKey, T[]>(keys.map((key) => [canonicalKey(key), []]));
   for (const item of items) {
     const key = keyOf(item);

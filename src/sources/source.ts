@@ -81,7 +81,7 @@ export interface ReadRequest extends CountRequest, Window {
   readonly columns: readonly Column[];
   /** Functions of the user's see the records, and may read any column. */
   readonly everyColumn: boolean;
-  /** The most records that are of any use, over all keys. */
+  /** The most records that are of any use, over all keys. An answer that has so many is refused. */
   readonly most: number;
   /** No other transaction may change the records until this one ends. */
   readonly locks?: boolean | undefined;

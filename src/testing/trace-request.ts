@@ -53,7 +53,7 @@ export async function traceRequest(gateway: Traceable, request: TestRequest): Pr
 export async function observe(gateway: Traceable, given: TestRequest): Promise<Observation> {
   const internals = (gateway as Partial<Traceable> | undefined)?.[INTERNALS];
   if (!internals) throw new SerigraphError("Expected a gateway, as `createGateway` returns it.");
-  const trace: Trace = { batches: [] };
+  const trace: Trace = { calls: [] };
   let startedAt = 0;
   let milliseconds = 0;
   const handle = async (request: HttpRequest): Promise<HttpResponse> => {
@@ -69,7 +69,7 @@ export async function observe(gateway: Traceable, given: TestRequest): Promise<O
   return {
     status: response.status,
     body: isJson ? (JSON.parse(text) as unknown) : text,
-    calls: trace.batches.toSorted((first, second) => first.startedAt - second.startedAt),
+    calls: trace.calls.toSorted((first, second) => first.startedAt - second.startedAt),
     plan: trace.plan,
     bytes: Buffer.byteLength(text),
     startedAt,

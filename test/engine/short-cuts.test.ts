@@ -1,10 +1,13 @@
 import fc from "fast-check";
 import { describe, expect, it } from "vitest";
 import { shortCutFor, takeShortCut } from "../../src/engine/short-cuts.js";
+import { memberFragment } from "../../src/json/fragment.js";
 import { JsonWriter } from "../../src/json/json-writer.js";
 import { t } from "../../src/types/t.js";
 import { type AnyType, type Encoding, Mismatch } from "../../src/types/type.js";
 import { anyString, forAll } from "../support/properties.js";
+
+const prefix = memberFragment("a_key_of_more_than_two_words");
 
 const scalars = Object.entries(t).filter((entry): entry is [string, any] => typeof entry[1] !== "function");
 const types: [string, AnyType][] = [
@@ -39,12 +42,12 @@ describe.each<[string, Encoding]>([
     forAll(
       values,
       (value) => {
-        const taken = takeShortCut(out, shortCutFor(type, encoding), value);
+        const taken = takeShortCut(out, prefix, shortCutFor(type, encoding), value);
         const text = out.takeBack(0);
         if (!taken) return expect(text).toBe("");
         const encoded = type.definition.encode(value, encoding);
         expect(encoded).not.toBeInstanceOf(Mismatch);
-        expect(text).toBe(JSON.stringify(encoded));
+        expect(text).toBe(`,"a_key_of_more_than_two_words":${JSON.stringify(encoded)}`);
       },
       400,
     );
@@ -54,12 +57,19 @@ describe.each<[string, Encoding]>([
     ["id", 7],
     ["id", "a7"],
     ["string", "ink"],
+    ["string", '"ink"\n'],
     ["integer", -7],
     ["float", 0.5],
     ["number", 2 ** 40],
     ["boolean", false],
     ["timestamp", new Date(0)],
-  ] as const)("an everyday %s takes the short cut: %s", (name, value) => {
-    expect(takeShortCut(new JsonWriter(), shortCutFor(t[name], encoding), value)).toBe(true);
+  ] as const)("an everyday %s takes the short cut, also across the end of the buffer: %s", (name, value) => {
+    const expected = `,"a_key_of_more_than_two_words":${JSON.stringify(t[name].definition.encode(value, encoding))}`;
+    for (let spare = 0; spare < 100; spare++) {
+      const out = new JsonWriter();
+      const start = (out.position = out.capacity - spare);
+      expect(takeShortCut(out, prefix, shortCutFor(t[name], encoding), value)).toBe(true);
+      expect(out.takeBack(start)).toBe(expected);
+    }
   });
 });

@@ -3,6 +3,8 @@ import { describe, expect, it } from "vitest";
 import { LimitError } from "../../src/errors/errors.js";
 import { Fragment, memberFragment } from "../../src/json/fragment.js";
 import { JsonWriter } from "../../src/json/json-writer.js";
+import { NUMBER_BYTES, putQuotedNumber } from "../../src/json/put-number.js";
+import { putTimestamp, TIMESTAMP_BYTES } from "../../src/json/put-timestamp.js";
 import { WriterPool } from "../../src/json/writer-pool.js";
 import { anyCharacter, anyString, forAll } from "../support/properties.js";
 
@@ -13,6 +15,14 @@ function written(write: (out: JsonWriter) => void): string {
   const out = new JsonWriter();
   write(out);
   return decoder.decode(out.written());
+}
+
+function quotedNumber(out: JsonWriter, value: number) {
+  out.position = putQuotedNumber(out.reserve(NUMBER_BYTES), out.position, value);
+}
+
+function timestamp(out: JsonWriter, time: number) {
+  out.position = putTimestamp(out.reserve(TIMESTAMP_BYTES), out.position, time);
 }
 
 const expectString = (text: string) => expect(written((out) => out.string(text))).toBe(JSON.stringify(text));
@@ -56,6 +66,11 @@ describe("the writer equals JSON.stringify", () => {
     forAll(fc.oneof(fc.integer(), fc.maxSafeInteger()), expectNumber);
   });
 
+  it("on both sides of each power of ten", () => {
+    for (let power = 1; power < 1e17; power *= 10)
+      [power - 1, power, power + 1].flatMap((value) => [value, -value]).forEach(expectNumber);
+  });
+
   it("for any number with few decimals, and its neighbours", () => {
     forAll(
       fc.tuple(fc.oneof(fc.integer(), fc.nat(20_000)), fc.integer({ min: 1, max: 5 })),
@@ -82,7 +97,7 @@ describe("the writer equals JSON.stringify", () => {
 
   it("for a number written as a string", () => {
     forAll(fc.maxSafeInteger(), (value) =>
-      expect(written((out) => out.quotedNumber(value))).toBe(`"${value}"`),
+      expect(written((out) => quotedNumber(out, value))).toBe(`"${value}"`),
     );
   });
 
@@ -94,7 +109,7 @@ describe("the writer equals JSON.stringify", () => {
     );
     forAll(
       dates,
-      (date) => expect(written((out) => out.timestamp(date.getTime()))).toBe(JSON.stringify(date)),
+      (date) => expect(written((out) => timestamp(out, date.getTime()))).toBe(JSON.stringify(date)),
       3000,
     );
   });
@@ -108,7 +123,7 @@ describe("the writer equals JSON.stringify", () => {
     const wrong = midnights
       .flatMap((time) => [time - 1, time])
       .filter((time) => {
-        out.timestamp(time);
+        timestamp(out, time);
         return out.takeBack(0) !== JSON.stringify(new Date(time));
       });
     expect(wrong).toEqual([]);
@@ -168,7 +183,7 @@ describe("the buffer", () => {
     ['"語語語語語語語語語語語語"', (out) => out.string("語".repeat(12))],
     [`"${"\\u0001".repeat(9)}"`, (out) => out.string("\u0001".repeat(9))],
     ["-0.0000012345678901234567", (out) => out.number(-0.0000012345678901234567)],
-    ['"+275760-09-13T00:00:00.000Z"', (out) => out.timestamp(8.64e15)],
+    ['"+275760-09-13T00:00:00.000Z"', (out) => timestamp(out, 8.64e15)],
     [',"published_at":', (out) => out.fragment(memberFragment("published_at"))],
     ["{}", (out) => out.closeObject(out.position)],
   ])("grows when %s falls across its end", (expected, write) => {
@@ -206,7 +221,7 @@ describe("the byte limit", () => {
     expect(out.written()).toHaveLength(6);
     out.comma();
     expect(() => out.written()).toThrow(LimitError);
-    expect(() => out.copy()).toThrow("The response would be larger than 6 bytes (limits.responseBytes).");
+    expect(() => out.written()).toThrow("The response would be larger than 6 bytes (limits.responseBytes).");
   });
 
   it("stops a runaway response before memory grows far beyond it", () => {

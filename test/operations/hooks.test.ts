@@ -39,15 +39,15 @@ describe("onRequest", () => {
     ]);
   });
 
-  it("gets each request's own batches, which lie within its time", async () => {
+  it("gets each request's own source calls, which lie within its time", async () => {
     const { send, post, requests } = await open();
     await Promise.all([send("/orders/1"), post("{ order(id: 2) { total } }")]);
-    expect(Object.fromEntries(requests.map(({ method, batches }) => [method, targetsOf(batches)]))).toEqual({
+    expect(Object.fromEntries(requests.map(({ method, calls }) => [method, targetsOf(calls)]))).toEqual({
       GET: ["Order", "Order.buyer", "Order.items"],
       POST: ["Order"],
     });
-    for (const { startedAt, milliseconds, batches } of requests) {
-      for (const batch of batches) {
+    for (const { startedAt, milliseconds, calls } of requests) {
+      for (const batch of calls) {
         expect(batch.startedAt).toBeGreaterThanOrEqual(startedAt);
         expect(batch.startedAt + batch.milliseconds).toBeLessThanOrEqual(startedAt + milliseconds);
       }

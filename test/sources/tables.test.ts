@@ -47,7 +47,10 @@ describeEachDatabase("a table", (database) => {
     const { get, planned } = openDoors({ resources: [Team, Player] });
     const selected = (statement = "") =>
       ["*", "id", "name", "team_id", "nick_name", "password", "joined_at"].filter((column) =>
-        statement.split(" from ")[0]!.replace(/["`]/g, "").includes(`.${column}`),
+        statement
+          .split(/ from (?!\()/)[0]!
+          .replace(/["`]/g, "")
+          .includes(`.${column}`),
       );
 
     it("for the selected columns and the keys alone", async () => {

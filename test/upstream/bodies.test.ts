@@ -20,6 +20,7 @@ describe("an upstream body", () => {
     ["a byte order mark", Buffer.from(`\uFEFF${text}`), {}],
     ["a mark that contradicts the header", Buffer.from(`\uFEFF${text}`), charset("iso-8859-1")],
     ["UTF-16LE with a mark", Buffer.from(`\uFEFF${text}`, "utf16le"), {}],
+    ["UTF-16LE without a mark", Buffer.from(text, "utf16le"), {}],
     ["UTF-16BE with a mark", Buffer.from(`\uFEFF${text}`, "utf16le").swap16(), charset("utf-16")],
     ["a declared charset", Buffer.from(text, "latin1"), charset('"ISO-8859-1"')],
     ["line ends of Windows, as text/plain", Buffer.from(`\r\n${text}\r\n`), { "content-type": "text/plain" }],

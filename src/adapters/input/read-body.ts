@@ -123,7 +123,7 @@ function namespacesOf(model: Model): string[] {
 }
 
 function rootIn(document: Members, model: Model, { options, compiled }: Prepared): string {
-  const root = options.root || (model.options.type ?? model.modelName);
+  const root = options.root || model.type;
   const spellings = [root, model.name].flatMap(spellingsOf);
   const key = Object.keys(document).find((each) => spellings.includes(each));
   if (key === undefined || !isObject(document[key])) {

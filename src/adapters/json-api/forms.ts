@@ -24,6 +24,8 @@ export interface ResourceForm {
 export interface RelationshipForm {
   readonly key: string;
   readonly prefix: Fragment;
+  /** The same with `,"data":` behind it, where there is linkage. */
+  readonly linkagePrefix: Fragment | undefined;
   readonly association: Association;
   /** Holds the linkage, or without any, says only whether the relationship shows. */
   readonly main: Step;
@@ -69,6 +71,7 @@ function relationshipForms(steps: readonly Step[]): RelationshipForm[] {
     return {
       key,
       prefix: memberFragment(key),
+      linkagePrefix: member === "data" ? memberFragment(key, ',"data":') : undefined,
       association: of,
       main,
       hasLinkage: member === "data",

@@ -2,10 +2,12 @@ import { type Item, itemsIn } from "../../engine/item.js";
 import { HIDDEN } from "../../engine/outcome.js";
 import type { Step } from "../../engine/plan.js";
 import type { ItemWriter } from "../../engine/write.js";
-import type { Fragment } from "../../json/fragment.js";
+import { type Fragment, putFragment } from "../../json/fragment.js";
 import type { JsonWriter } from "../../json/json-writer.js";
 import { isObject } from "../../json/json-value.js";
+import { NUMBER_BYTES, putQuotedNumber } from "../../json/put-number.js";
 import { type CanonicalKey, canonicalKey } from "../../sources/key.js";
+import { KeyMap } from "../../sources/key-map.js";
 import { writeMember } from "../envelope.js";
 import type { Routes } from "../layout.js";
 import { KEYS, type RelationshipForm, type ResourceForm } from "./forms.js";
@@ -14,7 +16,7 @@ import { KEYS, type RelationshipForm, type ResourceForm } from "./forms.js";
 export class ResourceWriter {
   readonly #out: JsonWriter;
   /** The first item of each type and id stands for the resource. */
-  readonly #byType: Map<CanonicalKey, Item>[] = [];
+  readonly #byType: KeyMap<Item>[] = [];
   /** The further items of a resource that several include paths or serializers reach. */
   #others: Map<Item, Item[]> | undefined;
 
@@ -29,12 +31,12 @@ export class ResourceWriter {
   /** Adds the resources that are new to `found`, and joins the other items to the resources that they repeat. */
   gather(items: readonly Item[], found: Item[]): void {
     for (const item of items) {
-      const known = (this.#byType[this.#formOf(item).typeIndex] ??= new Map<CanonicalKey, Item>());
+      const known = (this.#byType[this.#formOf(item).typeIndex] ??= new KeyMap<Item>(items.length));
       const id = this.#idOf(item);
       const first = known.get(id);
       if (first && first.node !== item.node) this.#join(first, item);
       if (first) continue;
-      known.set(id, item);
+      known.add(id, item);
       found.push(item);
     }
   }
@@ -103,10 +105,16 @@ export class ResourceWriter {
   }
 
   #identify(id: CanonicalKey, type: Fragment): void {
-    this.#out.fragment(KEYS.id);
-    if (typeof id === "number") this.#out.quotedNumber(id);
-    else this.#out.string(id);
-    this.#out.fragment(type);
+    const out = this.#out;
+    if (typeof id === "number") {
+      const view = out.reserve(KEYS.id.length + NUMBER_BYTES + type.length);
+      const at = putFragment(view, out.position, KEYS.id);
+      out.position = putFragment(view, putQuotedNumber(view, at, id), type);
+    } else {
+      out.fragment(KEYS.id);
+      out.string(id);
+      out.fragment(type);
+    }
   }
 
   #open(key: Fragment): number {
@@ -128,9 +136,9 @@ export class ResourceWriter {
   #relationship(id: CanonicalKey, item: Item, form: RelationshipForm, linked: unknown): void {
     const out = this.#out;
     if (linked === HIDDEN) return;
-    const start = this.#open(form.prefix);
+    const start = out.position + form.prefix.length;
+    out.fragment(form.linkagePrefix ?? form.prefix);
     if (form.hasLinkage) {
-      out.fragment(KEYS.data);
       this.linkage(linked);
       if (!form.links && !form.meta) return out.closeObject(start);
     }

@@ -1,4 +1,3 @@
-import type { Awaitable } from "../../sources/context.js";
 import type { CountRequest, ReadRequest, Rows, Source } from "../../sources/source.js";
 import type { Execution } from "../execution.js";
 
@@ -10,20 +9,20 @@ class Turnstile {
   #running = 0;
   readonly #queue: (() => void)[] = [];
 
-  async pass<T>(work: () => Awaitable<T>): Promise<T> {
-    if (this.#running < MOST_AT_ONCE) this.#running++;
-    else await new Promise<void>((resolve) => this.#queue.push(resolve));
-    try {
-      return await work();
-    } finally {
-      const next = this.#queue.shift();
-      if (next) next();
-      else this.#running--;
-    }
+  /** Gives a promise only if the caller has to wait. */
+  enter(): Promise<void> | undefined {
+    if (this.#running === MOST_AT_ONCE) return new Promise((resolve) => this.#queue.push(resolve));
+    this.#running++;
+    return undefined;
+  }
+
+  leave(): void {
+    if (this.#queue.length > 0) this.#queue.shift()!();
+    else this.#running--;
   }
 }
 
-const turnstileOf = (execution: Execution): Turnstile => execution.once(Turnstile, () => new Turnstile());
+const newTurnstile = (): Turnstile => new Turnstile();
 
 export interface Reading extends Omit<ReadRequest, "most"> {
   /** Names the call in traces. */
@@ -35,15 +34,21 @@ export interface Reading extends Omit<ReadRequest, "most"> {
 }
 
 /** Reads a source within the record budget. */
-export function readSource(execution: Execution, source: Source, reading: Reading): Promise<readonly Rows[]> {
-  const keys = reading.match?.keys.length ?? 0;
-  return turnstileOf(execution).pass(async () => {
+export async function readSource(
+  execution: Execution,
+  source: Source,
+  reading: Reading,
+): Promise<readonly Rows[]> {
+  const turnstile = execution.once(Turnstile, newTurnstile);
+  const turn = turnstile.enter();
+  if (turn) await turn;
+  try {
+    const keys = reading.match?.keys.length ?? 0;
     const budget = reading.isAuxiliary ? execution.limits.records : execution.remainingRecords;
-    const most = budget + 1 + (reading.probes ? Math.max(keys, 1) : 0);
+    const request = reading as Reading & { most: number };
+    request.most = budget + 1 + (reading.probes ? Math.max(keys, 1) : 0);
     const call = { target: reading.target, source: source.name, keys };
-    const groups = await execution.call(call, (context) =>
-      source.read(Object.assign(reading, { most }), context),
-    );
+    const groups = await execution.call(call, (context) => source.read(request, context));
     let records = 0;
     for (const { length } of groups)
       records += reading.probes && length === reading.limit ? length - 1 : length;
@@ -51,15 +56,24 @@ export function readSource(execution: Execution, source: Source, reading: Readin
     // An answer that used up the budget may have been cut short, and must never pass as whole.
     execution.checkRecords(records > budget ? Infinity : records);
     return groups;
-  });
+  } finally {
+    turnstile.leave();
+  }
 }
 
-export function countSource(
+export async function countSource(
   execution: Execution,
   source: Source,
   target: string,
   request: CountRequest,
 ): Promise<readonly number[]> {
-  const call = { target, source: source.name, keys: request.match?.keys.length ?? 0 };
-  return turnstileOf(execution).pass(() => execution.call(call, (context) => source.count(request, context)));
+  const turnstile = execution.once(Turnstile, newTurnstile);
+  const turn = turnstile.enter();
+  if (turn) await turn;
+  try {
+    const call = { target, source: source.name, keys: request.match?.keys.length ?? 0 };
+    return await execution.call(call, (context) => source.count(request, context));
+  } finally {
+    turnstile.leave();
+  }
 }

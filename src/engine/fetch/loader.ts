@@ -5,6 +5,7 @@ import { isList } from "../../json/json-value.js";
 import type { Field, Loaded } from "../../model/model.js";
 import type { Awaitable } from "../../sources/context.js";
 import { type CanonicalKey, canonicalKey, readKey } from "../../sources/key.js";
+import { KeyMap } from "../../sources/key-map.js";
 import type { Batching, Column } from "../../sources/source.js";
 import type { Execution } from "../execution.js";
 import { failAll, Failure, type Outcome } from "../outcome.js";
@@ -64,14 +65,19 @@ export function keysOf(columns: readonly Column[], records: readonly object[]): 
   return keys;
 }
 
-/** The value for each key, from one `load` per distinct key. A null key has the value `none`. */
-export function loadEach<Value>(
+/**
+ * The value for each key, from one `load` per distinct key. A null key has the value `none`.
+ * `next` goes on with the values, a turn sooner than a `then` would.
+ */
+export function loadEach<Value, Result = Outcome<Value>[]>(
   loader: Loader<Value>,
   keys: readonly Outcome[],
   none: Value,
-): Promise<Outcome<Value>[]> {
-  if (keys.length === 1 && typeof keys[0] !== "object") return loader.load(keys[0]).then(alone);
-  const indexes = new Map<CanonicalKey, number>();
+  next = (values: Outcome<Value>[]): Result => values as Result,
+): Promise<Result> {
+  if (keys.length === 1 && typeof keys[0] !== "object")
+    return loader.load(keys[0]).then((value) => next([value]));
+  const indexes = new KeyMap<number>(keys.length);
   const loads: Promise<Outcome<Value>>[] = [];
   const slots = new Array<unknown>(keys.length);
   for (let at = 0; at < keys.length; at++) {
@@ -81,7 +87,7 @@ export function loadEach<Value>(
     if (typeof canonical === "object") slots[at] = canonical;
     else {
       let index = indexes.get(canonical);
-      if (index === undefined) indexes.set(canonical, (index = loads.push(loader.load(key)) - 1));
+      if (index === undefined) indexes.add(canonical, (index = loads.push(loader.load(key)) - 1));
       slots[at] = index;
     }
   }
@@ -90,11 +96,9 @@ export function loadEach<Value>(
       const slot = slots[at];
       slots[at] = typeof slot === "number" ? values[slot]! : (slot ?? none);
     }
-    return slots as Outcome<Value>[];
+    return next(slots as Outcome<Value>[]);
   });
 }
-
-const alone = <T>(value: T): T[] => [value];
 
 /** A value that is no key, such as an invalid Date, fails its own record alone. */
 function canonicalOrNone(key: Outcome): CanonicalKey | Failure | null {
@@ -110,20 +114,20 @@ export function userLoader(execution: Execution, field: Field, loaded: Loaded): 
   return execution.once(loaded, () => {
     const target = `${field.owner.name}.${field.name}`;
     const source = field.kind === "association" ? field.targets[0]!.source : undefined;
-    const batching = nearestBatching(execution, source?.batching, loaded.batching);
     return createLoader(
       execution,
-      batching,
+      nearestBatching(execution, source?.batching, loaded.batching),
       (keys) =>
         execution.call({ target, source: "load", keys: keys.length }, (context) =>
           loaded.load(keys, context),
         ),
-      (answer, keys) =>
-        inKeyOrder(answer, keys, target).map((value) =>
-          value instanceof Error ? new Failure(value) : value,
-        ),
+      (answer, keys) => inKeyOrder(answer, keys, target).map(errorAsFailure),
     );
   });
+}
+
+function errorAsFailure(value: unknown): Outcome {
+  return value instanceof Error ? new Failure(value) : value;
 }
 
 function inKeyOrder(answer: unknown, keys: readonly unknown[], target: string): readonly unknown[] {

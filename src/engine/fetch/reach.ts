@@ -1,4 +1,4 @@
-import { type Condition, relationsIn } from "../../sources/condition.js";
+import { ALWAYS, type Condition, relationsIn } from "../../sources/condition.js";
 import type { Join, Order, Relation, Source } from "../../sources/source.js";
 
 // Whether one source can run a whole request by itself. What it cannot, the engine does in memory.
@@ -9,8 +9,11 @@ export function canJoin(source: Source, join: Join | undefined): boolean {
 }
 
 export function canFilter(source: Source, where: Condition): boolean {
-  return relationsIn(where).every(
-    ({ relation, condition }) => canJoin(source, relation.join) && canFilter(source, condition),
+  return (
+    where === ALWAYS ||
+    relationsIn(where).every(
+      ({ relation, condition }) => canJoin(source, relation.join) && canFilter(source, condition),
+    )
   );
 }
 

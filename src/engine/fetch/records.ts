@@ -7,12 +7,12 @@ import { type Criteria, defaultCriteria, EVERYTHING, EVERYTHING_WHOLE } from "..
 import { rowRule } from "../criteria/rules.js";
 import type { Execution } from "../execution.js";
 import { keyFromId } from "../identity.js";
-import { mapOutcomes, type Outcome, valueOf } from "../outcome.js";
+import { Failure, mapOutcomes, type Outcome, valueOf } from "../outcome.js";
 import { arrange, type Follow } from "./arrange.js";
 import { JoinedAssociation } from "./joined.js";
 import { type Loader, loadEach } from "./loader.js";
 import { countStock, readStock, type Stock, stockLoader } from "./stored.js";
-import { suppliedRecords } from "./supplied.js";
+import { NO_ROWS, suppliedRecords } from "./supplied.js";
 
 // Every record that a request shows from a source or an association comes from one of these
 // functions, and each of them applies the row rules.
@@ -34,8 +34,23 @@ export async function findRecord(
   id: string,
   criteria = EVERYTHING,
 ): Promise<object | null> {
+  return valueOf((await lookUp(execution, model, id, criteria))[0]!);
+}
+
+/** The same, as a field's only outcome. */
+export function lookUp(
+  execution: Execution,
+  model: Model,
+  id: string,
+  criteria = EVERYTHING,
+): Awaitable<Outcome<object | null>[]> {
   const key = keyFromId(model.idColumns, id);
-  return key === undefined ? null : findBy(execution, model, model.idColumns, key, criteria);
+  if (key === undefined) return [null];
+  return loadEach(loaderBy(execution, model, model.idColumns, criteria), [key], NO_ROWS, firstOfEach);
+}
+
+export function firstOfEach(lists: readonly Outcome<Rows>[]): Outcome<object | null>[] {
+  return lists.map((rows) => (rows instanceof Failure ? rows : (rows[0] ?? null)));
 }
 
 /** As `findRecord`, for as many ids as a body can hold: an id that repeats costs nothing. */

@@ -23,18 +23,20 @@ export interface Stock {
 type Match = CountRequest["match"];
 
 /** One list for each key of `match`, or one in all. The source does as much of the work as it can. */
-export async function readStock(
+export function readStock(
   execution: Execution,
   stock: Stock,
   match?: Match,
 ): Promise<readonly Outcome<Rows>[]> {
   const { model, target, rule, criteria } = stock;
   const source = model.source!;
-  if (rule === NEVER || criteria.where === NEVER) return (match?.keys ?? [null]).map(() => NO_ROWS);
+  if (rule === NEVER || criteria.where === NEVER)
+    return Promise.resolve((match?.keys ?? [null]).map(() => NO_ROWS));
   if (!canFilter(source, criteria.where) || !canOrder(source, criteria.order)) {
     const where = allOf(conjunctsOf(criteria.where).filter((part) => canFilter(source, part)));
-    const lists = await readStock(execution, { ...stock, criteria: { ...EVERYTHING_WHOLE, where } }, match);
-    return arrange([...lists], criteria, stock.follow);
+    return readStock(execution, { ...stock, criteria: { ...EVERYTHING_WHOLE, where } }, match).then((lists) =>
+      arrange([...lists], criteria, stock.follow),
+    );
   }
   const planned = criteria.whole ? undefined : execution.columns?.get(model);
   const isByKey =

@@ -26,7 +26,7 @@ export function suppliedRecords(
   const isOpen = !association.isUnion && rules[0] === ALWAYS;
   const passes = (record: object): boolean =>
     keepMatching([record], rules[targetIndex(execution, association, record)]!).length > 0;
-  return andThen(suppliedValues(execution, association, finder, parents), (values) =>
+  return suppliedValues(execution, association, finder, parents, (values) =>
     mapOutcomes(values, (value, index) => {
       const records = asRecords(value, association.many);
       if (!records) throw notRecords(association, parents[index]!, value);
@@ -52,7 +52,7 @@ export function suppliedRecord(
   finder: Computed | Loaded,
   parents: readonly object[],
 ): Awaitable<Outcome[]> {
-  return andThen(suppliedValues(execution, association, finder, parents), (values) => {
+  return suppliedValues(execution, association, finder, parents, (values) => {
     for (let index = 0; index < values.length; index++) {
       const value = (values[index] ??= null);
       if (value !== null && !isRecord(value))
@@ -62,16 +62,20 @@ export function suppliedRecord(
   });
 }
 
-export function suppliedValues(
+/** What a function of the user's gives for each record, once it has passed through `next`. */
+export function suppliedValues<Value = unknown>(
   execution: Execution,
   field: Field,
   supplier: Computed | Loaded,
   records: readonly object[],
-): Awaitable<Outcome[]> {
-  if (supplier.by === "function") {
-    return settle(mapOutcomes(records, (record) => supplier.compute(record, execution.context)));
-  }
-  return loadEach(userLoader(execution, field, supplier), keysOf(supplier.key, records), undefined);
+  next = (values: Outcome[]): Outcome<Value>[] => values as Outcome<Value>[],
+): Awaitable<Outcome<Value>[]> {
+  if (supplier.by === "function")
+    return andThen(
+      settle(mapOutcomes(records, (record) => supplier.compute(record, execution.context))),
+      next,
+    );
+  return loadEach(userLoader(execution, field, supplier), keysOf(supplier.key, records), undefined, next);
 }
 
 /** What user code gave as a list of records, or `undefined` if it is no such thing. */

@@ -31,7 +31,7 @@ export function recordBody(view: View, action: InputAction): Schema {
     ),
   );
   if ((layout !== json && layout !== embed) || options.root === false) return record;
-  const root = options.root ?? model.options.type ?? model.modelName;
+  const root = options.root ?? model.type;
   return objectOf([always(surveyor.rename()(root), record)]);
 }
 

@@ -108,6 +108,6 @@ async function runMutation(
       ),
     );
   }
-  const records = await runQuery(execution, mutation, args as Members);
-  return { data: mutation.many ? records : (records[0] ?? null) };
+  const [data] = await runQuery(execution, mutation, args as Members);
+  return { data };
 }

@@ -1,4 +1,5 @@
 import { Faults } from "../../engine/faults.js";
+import { scopeInTime } from "../../engine/runtime.js";
 import { withEtag } from "../../gateway/conditional.js";
 import type { Handle } from "../../gateway/fetch-handler.js";
 import type { Internals } from "../../gateway/internals.js";
@@ -60,7 +61,7 @@ async function outlineResponse(
   version: string | undefined,
 ): Promise<HttpResponse> {
   // Like introspection, it is not for a caller whom the gateway refuses.
-  await options.scope?.(request.toRequest());
+  await scopeInTime(runtime, options.scope?.(request.toRequest()));
   const served = versions.size > 0 ? [...versions] : [[undefined, defaultApi] as const];
   const outline: Outline = {
     apis: served.map(([name, api]) => outlineOf(api, name, runtime.limits.maxPageSize)),

@@ -15,7 +15,7 @@ const MOST_BYTES = 2 ** 21;
  * CORS headers, so other sites cannot read it, whatever the gateway's `cors` allows.
  */
 export async function answerTraced(handle: Internals["handle"], request: HttpRequest): Promise<HttpResponse> {
-  const trace: Trace = { batches: [] };
+  const trace: Trace = { calls: [] };
   const startedAt = preciseNow();
   const response = await handle(request, trace);
   const traced: Traced = {
@@ -23,7 +23,7 @@ export async function answerTraced(handle: Internals["handle"], request: HttpReq
     headers: response.headers,
     ...(await readStart(response)),
     milliseconds: preciseNow() - startedAt,
-    calls: trace.batches
+    calls: trace.calls
       .toSorted((first, second) => first.startedAt - second.startedAt)
       .map((call) => ({
         target: call.target,

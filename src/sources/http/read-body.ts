@@ -1,5 +1,5 @@
 import { fromBase64 } from "../../json/base64.js";
-import { decodeText, joinBytes } from "../../json/bytes.js";
+import { decodeText, joinBytes, markedEncoding } from "../../json/bytes.js";
 import type { Members } from "../../json/json-value.js";
 import { compareDecimals, decimalText } from "../../types/decimal.js";
 import { type AnyType, kindOfType } from "../../types/type.js";
@@ -9,6 +9,7 @@ import { faultOf, type Settings } from "./options.js";
 export async function readBody(settings: Settings, response: Response): Promise<unknown> {
   const bytes = await bytesOf(settings, response);
   const declared = /charset\s*=\s*"?([\w-]+)/i.exec(response.headers.get("content-type") ?? "")?.[1];
+  // A byte order mark outranks the header. https://encoding.spec.whatwg.org/#bom-sniff
   const encoding = markedEncoding(bytes) ?? declared ?? "utf-8";
   let text: string;
   try {
@@ -34,13 +35,6 @@ async function bytesOf(settings: Settings, response: Response): Promise<Uint8Arr
     chunks.push(chunk);
   }
   return joinBytes(chunks, length);
-}
-
-/** A byte order mark outranks the header. https://encoding.spec.whatwg.org/#bom-sniff */
-function markedEncoding([first, second, third]: Uint8Array): string | undefined {
-  if (first === 0xef && second === 0xbb && third === 0xbf) return "utf-8";
-  if (first === 0xff && second === 0xfe) return "utf-16le";
-  return first === 0xfe && second === 0xff ? "utf-16be" : undefined;
 }
 
 /** `JSON.parse` would round an id beyond 2^53 into that of another record, and a long decimal into another amount. */

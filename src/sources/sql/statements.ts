@@ -25,6 +25,7 @@ export type Attempt<Request> = Request & { readonly widens?: boolean };
 
 export const COUNT = "sg:count";
 export const positionName = (index: number): string => `sg:position${index}`;
+const orderName = (index: number): string => `sg:order${index}`;
 const ROW_NUMBER = "sg:row";
 
 /** Builds one statement for one request. */
@@ -89,6 +90,25 @@ class StatementBuilder {
     return `select ${[...this.selected.values()].join(", ")} from ${sql}${whereClause(conditions)}`;
   }
 
+  /** For a list that is wanted whole. One that reaches `most` is refused, so it does not matter which rows are cut. */
+  cutThenSorted(
+    bounds: readonly string[],
+    { order, everyColumn, most }: ReadRequest,
+    keys: readonly OrderKey[],
+  ): string {
+    const { expressions, from } = this;
+    const selected = everyColumn
+      ? order.map(({ column }) => expressions.column(from.target, column.name))
+      : [...this.selected.values()];
+    const outer = keys.map((key, index) => {
+      if (selected.includes(key.sql)) return key;
+      this.add(orderName(index), key.sql);
+      return { ...key, sql: this.dialect.quote(orderName(index)) };
+    });
+    const cut = `${this.select(bounds)} limit ${expressions.bind(most)}`;
+    return `select * from (${cut}) ${from.target.alias}${expressions.orderBy(outer)}`;
+  }
+
   finish(text: string, parentKey: readonly Column[]): Statement {
     const { sql, parameters } = this.expressions.finish(text);
     return { sql, parameters, companions: this.#companions, parentKey };
@@ -130,6 +150,8 @@ export function readStatement(
   const finish = (text: string): Statement =>
     builder.finish(long > 0 ? dialect.longText!.allow(text, long) : text, parentKey);
 
+  if (limit === undefined && offset === 0 && keys.length > 0 && dialect.sortsAfterBudget)
+    return finish(builder.cutThenSorted(bounds, request, keys));
   if (!match || match.keys.length === 1 || (limit === undefined && offset === 0)) {
     const window = ` limit ${bind(Math.min(limit ?? most, most))}${offset > 0 ? ` offset ${bind(offset)}` : ""}`;
     return finish(builder.select(bounds) + order + window);

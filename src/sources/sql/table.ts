@@ -10,6 +10,7 @@ import { handleIn } from "../writer.js";
 import { groupByCollation, isDoubtful } from "./collation.js";
 import { decoderFor } from "./decode.js";
 import type { Dialect } from "./dialects/dialect.js";
+import { KnownLookups } from "./known-lookups.js";
 import {
   type Attempt,
   COUNT,
@@ -67,6 +68,7 @@ class Table implements Source<never>, SqlTable {
   readonly #db: Kysely<Untyped>;
   readonly #dialect: Dialect;
   readonly #needless = new Set<string>();
+  readonly #lookups = new KnownLookups((request) => this.#readStatement(request));
 
   constructor(
     db: Kysely<Untyped>,
@@ -101,23 +103,28 @@ class Table implements Source<never>, SqlTable {
     };
   }
 
-  async read(request: ReadRequest, context: SourceContext): Promise<Rows[]> {
-    // A transaction on SQLite holds the whole database already.
-    const lock = request.locks && this.#dialect.name !== "sqlite" ? " for update" : "";
-    const groups = await this.#groups(request, context, (each) => {
-      const statement = readStatement(this.#dialect, this, each, this.#needless);
-      return lock ? { ...statement, sql: statement.sql + lock } : statement;
-    });
-    if (!request.positions) return groups;
-    const names = request.order.map((_, index) => positionName(index));
-    const positionOf = (row: Members): unknown[] =>
-      names.map((name) => this.#dialect.readPosition(row[name]));
-    return groups.map((rows) => Object.assign(rows, { positions: rows.map(positionOf) }));
+  read(request: ReadRequest, context: SourceContext): Promise<Rows[]> {
+    const reading = this.#groups(request, context, (each) => this.#lookups.statementFor(each));
+    return request.positions ? reading.then((groups) => this.#withPositions(groups, request)) : reading;
   }
 
   async count(request: CountRequest, context: SourceContext): Promise<number[]> {
     const groups = await this.#groups(request, context, (each) => countStatement(this.#dialect, this, each));
     return groups.map((rows) => rows.reduce((sum, row) => sum + Number(row[COUNT]), 0));
+  }
+
+  #readStatement(request: Attempt<ReadRequest>): Statement {
+    const statement = readStatement(this.#dialect, this, request, this.#needless);
+    // A transaction on SQLite holds the whole database already.
+    const locks = request.locks && this.#dialect.name !== "sqlite";
+    return locks ? { ...statement, sql: `${statement.sql} for update` } : statement;
+  }
+
+  #withPositions(groups: readonly Members[][], request: ReadRequest): Rows[] {
+    const names = request.order.map((_, index) => positionName(index));
+    const positionOf = (row: Members): unknown[] =>
+      names.map((name) => this.#dialect.readPosition(row[name]));
+    return groups.map((rows) => Object.assign(rows, { positions: rows.map(positionOf) }));
   }
 
   /** One list of rows for each key. A database that refuses an operand is asked again, to learn whose fault it is. */
@@ -161,7 +168,10 @@ class Table implements Source<never>, SqlTable {
     const { rows } = await (handleIn<Connection>(context, this.#db)?.read(query) ??
       this.#db.executeQuery<Members>(query));
     for (const { kind, name, beside } of companions) {
-      if (kind === "wide" && rows[0]?.[name] === false) this.#needless.add(name);
+      if (kind === "wide" && rows[0]?.[name] === false) {
+        this.#needless.add(name);
+        this.#lookups.forget();
+      }
       if (kind === "digits")
         for (const row of rows) if (row[name] !== null) restoreDigits(row, beside, row[name]);
     }

@@ -57,6 +57,8 @@ export interface Dialect {
     text: string,
     bind: Bind,
   ) => string;
+  /** A list that is wanted whole is held to the record budget first, and sorted afterwards. */
+  readonly sortsAfterBudget?: boolean;
   /** An order key that puts nulls last when ascending. */
   readonly orderNullable: (column: string, descending: boolean, type: AnyType | undefined) => string;
   /** A reading of an order key that, bound again, equals it exactly. */

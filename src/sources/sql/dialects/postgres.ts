@@ -48,6 +48,9 @@ export const postgres: Dialect = {
     const pattern = (operator === "startsWith" ? "" : "%") + escaped + (operator === "endsWith" ? "" : "%");
     return `lower(${column}::text collate "C") like ${bind(pattern)} escape '!'`;
   },
+  // A prepared statement takes a bound limit for a tenth of the rows. Given an order as well, it may walk the
+  // whole table in that order, where an index would find the few rows that match.
+  sortsAfterBudget: true,
   orderNullable: (column, descending) => (descending ? `${column} desc` : column),
   position: (column) => `${column}::text`,
   readPosition: (value) => value,

@@ -1,18 +1,27 @@
 import type { PostgresPool, PostgresPoolClient } from "kysely";
+import { afterReading } from "../../after-reading.js";
+import { Described, plainTexts, Rerun, type Result, type TypeParsers } from "./rerun.js";
 
 /** Each takes memory in every connection, and clients can make up any number of different filters. */
 const MOST_PREPARED = 200;
 const LONGEST_PREPARED = 4000;
 
-/** PostgreSQL's answer once a table has other columns than it had when the statement was prepared. */
-const STALE_PLAN = "0A000";
+/**
+ * How a prepared statement fails once a column has changed: it gives other columns than it did, or its
+ * parameters, which keep their first types, no longer suit a value or an operator.
+ */
+const MAY_BE_STALE = ["0A000", "22P02", "22003", "22007", "22008", "42804", "42883"];
 
 /** The part of a `pg` client that is used. Kysely's type knows only the form that takes text. */
-interface Client {
+interface Client extends Partial<TypeParsers> {
+  /** pg-native has none. */
+  readonly connection?: object;
+  readonly binary?: boolean;
+  readonly pipeline?: boolean;
   query(
     statement: unknown,
     values?: unknown,
-    answer?: (error: Error | null, result: unknown) => void,
+    answer?: (error: Error | null, result: Result) => void,
   ): Promise<unknown>;
   release(destroy?: boolean): void;
 }
@@ -28,6 +37,7 @@ export function withPreparedStatements(pool: PostgresPool): PostgresPool {
   // Kysely knows a connection by the identity of its client.
   const wrappers = new WeakMap<object, PostgresPoolClient>();
   const prefix = `serigraph_${crypto.randomUUID().slice(0, 8)}_`;
+  const turn = afterReading();
   let named = 0;
 
   const nameOf = (text: unknown): string | undefined => {
@@ -39,19 +49,25 @@ export function withPreparedStatements(pool: PostgresPool): PostgresPool {
   };
 
   const wrap = (client: Client): Client => {
+    const run = runnerFor(client, turn);
     let isInTransaction = false;
     return {
       release: (destroy) => client.release(destroy),
       query(text, values) {
-        if (typeof text === "string" && /^\s*(begin|start transaction)\b/i.test(text)) isInTransaction = true;
-        else if (text === "commit" || text === "rollback") isInTransaction = false;
         // In a transaction a stale statement could not be tried again.
         const name = isInTransaction ? undefined : nameOf(text);
-        if (name === undefined) return client.query(text, values);
-        return ask(client, { name, text }, values).catch((error: unknown) => {
-          if ((error as { code?: unknown }).code !== STALE_PLAN) throw error;
-          if (names.get(text as string) === name) names.delete(text as string);
+        if (name === undefined) {
+          if (typeof text === "string" && /^\s*(begin|start transaction)\b/i.test(text))
+            isInTransaction = true;
+          else if (text === "commit" || text === "rollback") isInTransaction = false;
           return client.query(text, values);
+        }
+        return run(name, text as string, values).catch(async (error: unknown) => {
+          if (!MAY_BE_STALE.includes((error as { code: string }).code)) throw error;
+          const result = await client.query(text, values);
+          // Only now is it sure that the statement was at fault, and not the values.
+          if (names.get(text as string) === name) names.delete(text as string);
+          return result;
         });
       },
     };
@@ -67,8 +83,27 @@ export function withPreparedStatements(pool: PostgresPool): PostgresPool {
   });
 }
 
+/** Runs named statements on one client: through `pg`'s own query at first, and the short way from then on. */
+function runnerFor(
+  client: Client,
+  turn: () => Promise<void>,
+): (name: string, text: string, values: unknown) => Promise<Result> {
+  const described = new Map<string, Described>();
+  const takesReruns = client.connection && client.getTypeParser && !client.binary && !client.pipeline;
+  return async (name, text, values) => {
+    const statement = described.get(name);
+    const texts = statement && plainTexts(values);
+    const result = await (texts
+      ? ask(client, new Rerun(statement, texts, client as TypeParsers))
+      : ask(client, { name, text }, values));
+    if (takesReruns && !statement) described.set(name, new Described(name, text, result.fields));
+    await turn();
+    return result;
+  };
+}
+
 /** The promise that `pg` makes itself is held by a closure that V8 puts in its old space, where it keeps every row alive. */
-function ask(client: Client, statement: object, values: unknown): Promise<unknown> {
+function ask(client: Client, statement: object, values?: unknown): Promise<Result> {
   return new Promise(
     (resolve, reject) =>
       void client.query(statement, values, (error, result) => (error ? reject(error) : resolve(result))),
