@@ -20,7 +20,24 @@ export async function interleave<Subject>(
       samples[name]!.push(await sample(subjects[name]!));
     }
   }
-  return mapValues(samples, median);
+  return steadyMedians(samples);
+}
+
+/**
+ * A shared machine can halve its speed for seconds on end, and plain medians may then come from different
+ * spells. So each sample is first scaled by how its whole round compares with the typical round.
+ */
+function steadyMedians(samples: Readonly<Record<string, number[]>>): Record<string, number> {
+  const series = Object.values(samples);
+  const paces = series[0]!.map((_, round) => geometricMean(series.map((each) => each[round]!)));
+  const typical = median(paces);
+  return mapValues(samples, (each) =>
+    median(each.map((sample, round) => (sample * typical) / paces[round]!)),
+  );
+}
+
+function geometricMean(values: readonly number[]): number {
+  return Math.exp(values.reduce((sum, value) => sum + Math.log(value), 0) / values.length);
 }
 
 /** The CPU time of all threads, so that collecting garbage counts, in milliseconds. */
@@ -52,5 +69,5 @@ export async function measure(contenders: Contenders, isQuick: boolean): Promise
   for (const [name, run] of Object.entries(contenders)) {
     warm[name] = { run, calls: await warmUp(run, isQuick ? 200 : 300) };
   }
-  return interleave(warm, isQuick ? 3 : 15, ({ run, calls }) => timePerCall(run, calls));
+  return interleave(warm, isQuick ? 3 : 45, ({ run, calls }) => timePerCall(run, calls));
 }

@@ -47,5 +47,5 @@ async function compare(
     responses.set(name, await post(url, operation));
   }
   checkSameDocument(responses);
-  return interleave(requests, isQuick ? 1 : 5, ({ url, operation }) => requestsPerSecond(url, operation, 1));
+  return interleave(requests, isQuick ? 1 : 15, ({ url, operation }) => requestsPerSecond(url, operation, 1));
 }
