@@ -48,7 +48,7 @@ export interface Step {
 export interface Direct {
   readonly attribute: Attribute;
   readonly property: string;
-  /** Where `readProperty` reads it. */
+  /** Where `readProperty` reads it, or -1 if `read` does: the places are few. */
   readonly place: number;
   /** Present where the source decodes the property. */
   readonly read: Column["read"] | undefined;
@@ -125,7 +125,7 @@ function directRead({ field, shape, encoding }: SelectedField): Direct | undefin
   return {
     attribute: field,
     property: value.column.name,
-    place: placeFor(value.column.name),
+    place: value.isPlain ? placeFor(value.column.name) : -1,
     read: value.isPlain ? undefined : value.column.read,
     shortCut: shortCutFor(type, encoding),
     acceptsNull: type.definition.nullable === true && !type.definition.coerced,
