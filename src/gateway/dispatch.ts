@@ -11,8 +11,10 @@ import { parseAccept } from "../http/media-type.js";
 import { addVary, type Exchange, type HttpRequest, type HttpResponse } from "../http/message.js";
 import { escapePath } from "../http/path.js";
 import { toList } from "../json/json-value.js";
+import { associationsOf } from "../model/model.js";
 import { errorResponse } from "../rest/error-response.js";
 import { UnroutedError } from "../rest/router.js";
+import { isHeaderName } from "../sources/http/options.js";
 import type { ServedApi } from "./api.js";
 import { withEtag } from "./conditional.js";
 import { corsHeaders } from "./cors.js";
@@ -27,6 +29,7 @@ export class Dispatcher {
   readonly #versionHeader: string;
   readonly #versionParameter: string | undefined;
   readonly #cacheControl: string | undefined;
+  readonly #forwardedHeaders: readonly string[];
   readonly #addCors: ReturnType<typeof corsHeaders> | undefined;
 
   constructor(
@@ -41,6 +44,7 @@ export class Dispatcher {
     this.#versionHeader = options.versioning?.header ?? "Api-Version";
     this.#versionParameter = options.versions && (options.versioning?.parameter ?? "version").toLowerCase();
     this.#cacheControl = options.cacheControl ?? (hasScope ? "private" : undefined);
+    this.#forwardedHeaders = forwardedHeaders([defaultApi, ...versions.values()]);
     this.#addCors = options.cors && corsHeaders(options.cors);
   }
 
@@ -64,7 +68,8 @@ export class Dispatcher {
     const { onRequest } = this.runtime.hooks;
     const trace = given ?? (onRequest && { calls: [] });
     const startedAt = trace ? preciseNow() : 0;
-    const response = this.#finish(request, await this.#route(request, trace));
+    const headersRead: string[] = [];
+    const response = this.#finish(request, await this.#route(request, trace, headersRead), headersRead);
     if (trace) {
       const { method, url } = request;
       notify(onRequest, {
@@ -79,7 +84,12 @@ export class Dispatcher {
     return response;
   }
 
-  #route(request: HttpRequest, trace: Trace | undefined): Promise<HttpResponse> | HttpResponse {
+  /** `headersRead` is filled with the names that sources and the user's functions ask `context.header` for. */
+  #route(
+    request: HttpRequest,
+    trace: Trace | undefined,
+    headersRead: string[],
+  ): Promise<HttpResponse> | HttpResponse {
     const mark = request.url.indexOf("?");
     const query = mark < 0 ? "" : request.url.slice(mark + 1);
     try {
@@ -94,7 +104,7 @@ export class Dispatcher {
         query,
         base: () => (base ??= publicUrlOf(request, this.#publicUrls) + escapePath(prefix)),
         versionParameter: this.#versionParameter,
-        caller: () => this.#callerOf(request, api, trace),
+        caller: () => this.#callerOf(request, api, trace, headersRead),
       };
       const isGraphQL = isGraphQLPath(path) && api.endpoint?.door.hasSchema;
       if (!isGraphQL) return api.rest.serve(exchange);
@@ -142,9 +152,17 @@ export class Dispatcher {
     );
   }
 
-  #callerOf(request: HttpRequest, api: ServedApi, trace: Trace | undefined): Caller | Promise<Caller> {
+  #callerOf(
+    request: HttpRequest,
+    api: ServedApi,
+    trace: Trace | undefined,
+    headersRead: string[],
+  ): Caller | Promise<Caller> {
     const caller = {
-      header: (name: string) => request.header(name.toLowerCase()),
+      header(name: string): string | undefined {
+        if (!headersRead.includes(name) && isHeaderName(name)) headersRead.push(name);
+        return request.header(name.toLowerCase());
+      },
       signal: request,
       options: api.documents.defaults.options as unknown,
       trace,
@@ -157,17 +175,29 @@ export class Dispatcher {
     }));
   }
 
-  #finish(request: HttpRequest, response: HttpResponse): HttpResponse {
+  #finish(request: HttpRequest, response: HttpResponse, headersRead: readonly string[]): HttpResponse {
     const { headers, status } = response;
     if (this.#cacheControl !== undefined)
       headers["cache-control"] ??=
         status < 400 || !this.options.cacheControl ? this.#cacheControl : "no-store";
     if (this.hasScope && this.options.cacheControl) addVary(headers, "Authorization, Cookie");
+    // Forwarded headers count on every route: whether a request came to call the service may depend on hidden data.
+    for (const name of this.#forwardedHeaders.concat(headersRead)) {
+      headers["cache-control"] ??= "private";
+      addVary(headers, name);
+    }
     if (this.versions.size > 0) addVary(headers, this.#versionHeader);
     if (this.#publicUrls.length > 1) addVary(headers, "X-Forwarded-Host");
     this.#addCors?.(request, response);
     return withEtag(request, response);
   }
+}
+
+function forwardedHeaders(apis: readonly ServedApi[]): string[] {
+  const sources = apis
+    .flatMap(({ catalog }) => catalog.models)
+    .flatMap((model) => [model.source, ...associationsOf(model).map(({ options }) => options.through)]);
+  return [...new Set(sources.flatMap((source) => source?.forwardedHeaders ?? []))];
 }
 
 /** GraphQL reports a failure with the status 200, by which a cache would keep it. */

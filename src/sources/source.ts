@@ -122,6 +122,12 @@ export interface Source<Row extends object = object> {
   joins?(other: Source): boolean;
   /** What its answers differ by from caller to caller, such as the headers that it forwards. Cache keys hold it. */
   variesBy?(context: Context): unknown;
+  /** The request headers that it passes on, and by which responses therefore differ. */
+  readonly forwardedHeaders?: readonly string[] | undefined;
+  /** Whether it tells callers apart by means that the gateway cannot see, as row-level security does. */
+  dependsOnSession?(context: SourceContext): Promise<boolean>;
+  /** Present where `read` leaves out the columns that were not asked for. */
+  hasColumn?(name: string, context: SourceContext): Promise<boolean>;
   /** What to add so that records can be found by these columns (none: listed), if they cannot be. */
   lacks?(columns: readonly string[]): string | undefined;
 }

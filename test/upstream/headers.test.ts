@@ -96,3 +96,38 @@ describe("origins", () => {
     expect(other.urls).toEqual([]);
   });
 });
+
+describe("a response that depends on the caller's headers, in a gateway without a scope", () => {
+  async function cachingOf(options: Options, path: string, cacheControl?: string) {
+    const { origin } = await serve(users(1));
+    const blog = blogOver(`${origin}/users`, options, [1], { scope: undefined, cacheControl });
+    const { headers: sent } = await blog.send(path, { headers });
+    return [sent.get("cache-control"), sent.get("vary")];
+  }
+
+  it.each(["/users", "/users/9", "/posts", "/posts?include=", "/graphql?query={users{name}}"])(
+    "is private, and varies by the forwarded ones: %s",
+    async (path) => {
+      expect(await cachingOf({ forwardHeaders: ["cookie", "X-Team"] }, path)).toEqual([
+        "private",
+        "Accept, cookie, X-Team",
+      ]);
+    },
+  );
+
+  it("is private, and varies by those that a function reads", async () => {
+    const options: Options = { headers: ({ header }) => ({ "x-user": header("authorization") }) };
+    expect(await cachingOf(options, "/users")).toEqual(["private", "Accept, authorization"]);
+  });
+
+  it("keeps a `cacheControl` of your own", async () => {
+    expect(await cachingOf({ forwardHeaders: ["accept-language"] }, "/users", "public, max-age=60")).toEqual([
+      "public, max-age=60",
+      "Accept, accept-language",
+    ]);
+  });
+
+  it("is neither where no header is read", async () => {
+    expect(await cachingOf({}, "/users")).toEqual([null, "Accept"]);
+  });
+});

@@ -5,6 +5,7 @@ import { readBody } from "./read-body.js";
 export interface Answer {
   /** Where it came from, after any redirects. */
   readonly url: URL;
+  readonly status: number;
   readonly headers: Headers;
   /** `undefined` where there was no content. */
   readonly body: unknown;
@@ -83,7 +84,7 @@ async function getOnce(settings: Settings, url: URL, asking: Asking, redirects =
   const response = await fetch(url, { headers: asking.headers, signal: asking.signal, redirect: "manual" });
   const { status, headers } = response;
   if (response.ok)
-    return { url, headers, body: status === 204 ? undefined : await readBody(settings, response) };
+    return { url, status, headers, body: status === 204 ? undefined : await readBody(settings, response) };
   await response.body?.cancel();
   const location = headers.get("location");
   if (REDIRECTS.includes(status) && location !== null && URL.canParse(location, url.href)) {
@@ -92,7 +93,7 @@ async function getOnce(settings: Settings, url: URL, asking: Asking, redirects =
     return getOnce(settings, new URL(location, url), asking, redirects + 1);
   }
   if ((status === 404 || status === 410) && asking.mayBeMissing)
-    return { url, headers: new Headers(), body: undefined };
+    return { url, status, headers: new Headers(), body: undefined };
   if ((status === 401 || status === 403) && asking.isAsCaller) {
     const challenge = headers.get("www-authenticate");
     throw new RequestError("A service behind this one refused the request.", {

@@ -118,12 +118,16 @@ function checkPaging(place: Place, { paging }: UpstreamOptions<object>, problems
     problems.add(place, "`paging` lacks its `parameter`.", "Name the query parameter that chooses a page.");
 }
 
+export function isHeaderName(name: string): boolean {
+  return /^[\w!#$%&'*+.^`|~-]+$/.test(name);
+}
+
 function checkForwarded(
   place: Place,
   { forwardHeaders = [] }: UpstreamOptions<object>,
   problems: Problems,
 ): void {
-  if (isList(forwardHeaders) && forwardHeaders.every((name) => /^[\w!#$%&'*+.^`|~-]+$/.test(name))) return;
+  if (isList(forwardHeaders) && forwardHeaders.every(isHeaderName)) return;
   problems.add(place, "`forwardHeaders` must be a list of header names.", 'Write it as ["authorization"].');
 }
 

@@ -71,10 +71,33 @@ export function nextPage(settings: Settings, answer: Answer, count: number): URL
   return count < (paging.size ?? 1) ? undefined : withParameter(url, paging.parameter, String(number + 1));
 }
 
-/** The length of the whole list, where one of the customary headers gives it. */
-export function totalOf({ headers }: Answer): number | undefined {
-  const total = headers.get("x-total-count") ?? headers.get("total-count") ?? headers.get("total") ?? "";
-  return /^\d+$/.test(total) ? Number(total) : undefined;
+const TOTAL_HEADERS = [
+  "x-total-count",
+  "total-count",
+  "total",
+  "x-total",
+  "x-wp-total",
+  "x-pagination-total-count",
+];
+
+/** `0-19/40`, with or without a unit. Either side may be `*`. */
+const CONTENT_RANGE = /^(?!bytes\b)(?:[\w-]+[ =]\s*)?(?:(\d+)-(\d+)|\*)\s*\/\s*(?:(\d+)|\*)$/i;
+
+/**
+ * What the last page of a list says is missing from it, if anything. It has `count` records. Only a first page
+ * is held to the length of the whole list, which may change while the pages are read.
+ */
+export function shortfallOf(
+  { status, headers }: Answer,
+  count: number,
+  isFirst: boolean,
+): string | undefined {
+  const [, first, last, length] = CONTENT_RANGE.exec(headers.get("content-range") ?? "") ?? [];
+  const stated = [length, ...TOTAL_HEADERS.map((name) => headers.get(name))];
+  const total = Number(stated.find((text) => /^\d+$/.test(text ?? "")));
+  if (isFirst && total > count) return `${count} of ${total} records`;
+  if (Number(last) + 1 < Number(length)) return `records ${first} to ${last} of ${length}`;
+  return isFirst && status === 206 && Number.isNaN(total) ? "a part of a list (206)" : undefined;
 }
 
 function isText(value: unknown): value is string {

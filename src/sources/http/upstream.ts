@@ -8,7 +8,7 @@ import type { Source, SourceContext } from "../source.js";
 import { type Asking, getJson } from "./get-json.js";
 import { type Lookup, Lookups } from "./lookups.js";
 import { faultOf, resolveSettings, type Settings, type UpstreamOptions } from "./options.js";
-import { firstPage, JSON_API, nextPage, recordsIn, totalOf } from "./read-answer.js";
+import { firstPage, JSON_API, nextPage, recordsIn, shortfallOf } from "./read-answer.js";
 import { jsonReader } from "./read-body.js";
 
 /**
@@ -32,6 +32,7 @@ export function upstream<Row extends object = Untyped>(
     remote: true,
     writer: functionWriter(settings.name, options),
     reader: jsonReader,
+    forwardedHeaders: settings.forwardHeaders,
     variesBy: (context) => [settings.url.search, [...headersFor(settings, context).headers]],
     lacks(columns) {
       if (settings.list !== false || lookups.canFindBy(columns)) return undefined;
@@ -126,11 +127,9 @@ class Fetching {
       const records = recordsIn(settings, answer);
       pages.push(records.map((record) => this.#checked({ ...implied, ...record })));
       url = isSingle ? undefined : nextPage(settings, answer, records.length);
-      // Later pages are not held to the total, which may have changed since the first.
-      if (!url && !isSingle && pages.length === 1 && (totalOf(answer) ?? 0) > records.length) {
-        const found = `sent ${records.length} of ${totalOf(answer)} records`;
-        throw faultOf(settings, `${found}, and no link to the rest. Say how it pages with \`paging\`.`);
-      }
+      const part = url || isSingle ? undefined : shortfallOf(answer, records.length, pages.length === 1);
+      if (part !== undefined)
+        throw faultOf(settings, `sent ${part}, and no link to the rest. Say how it pages with \`paging\`.`);
     }
     return pages.flat();
   }
