@@ -152,7 +152,7 @@ function view(
   const record = {
     type: model.type,
     id,
-    url: id === undefined ? undefined : document.routes?.urlOf(model, id),
+    url: id === undefined || !writer.showsId(value) ? undefined : document.routes?.urlOf(model, id),
     attributes: JSON.parse(writer.takeBack(start)) as JsonObject,
     associations: associations as AdapterRecord["associations"],
     links: (part("links") ?? {}) as JsonObject,

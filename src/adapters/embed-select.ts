@@ -83,12 +83,17 @@ function selectAssociation(association: Association, selector: Selector, spot: S
 
 function selectReference({ options }: Association, target: Model, selector: Selector): Selection {
   const id = selector.value(
-    options.embedKey === undefined ? target.identity : embedKeyOf(target, options.embedKey),
+    options.embedKey === undefined ? ownIdOf(target) : embedKeyOf(target, options.embedKey),
     "id",
   );
   return options.polymorphic
     ? { model: target, fields: [id, typeConstant(target.modelName)] }
     : { model: target, fields: [id], isBare: true };
+}
+
+/** Nothing demands an id here, so one that is hidden is null. */
+function ownIdOf({ identity }: Model): Attribute {
+  return identity.opaqueId ? { ...identity, opaqueId: undefined } : identity;
 }
 
 /** As in Rails, it names a column. A field of that name gives it a type and its conditions. */
@@ -97,8 +102,10 @@ function embedKeyOf(target: Model, name: string): Attribute {
   if (field?.kind === "attribute" && (field.value.by !== "column" || field.value.column.name === name))
     return field;
   const column = target.column(name);
+  if (target.identity.isConditional && target.idColumns.includes(column)) return ownIdOf(target);
   return {
-    ...target.identity,
+    ...ownIdOf(target),
+    isConditional: false,
     name,
     type: t.optional(column.type ?? t.json),
     value: { by: "column", column, isPlain: false },

@@ -4,10 +4,10 @@ import type { Attribute } from "../model/model.js";
 import { andThen, type Awaitable } from "../sources/context.js";
 import { type AnyType, type Encoding, expectation, Mismatch } from "../types/type.js";
 import { cachedValues, isCached } from "./cache/cached-fields.js";
+import { idInMessage } from "./criteria/hidden-ids.js";
 import { admit } from "./criteria/rules.js";
 import type { Execution } from "./execution.js";
 import { suppliedValues } from "./fetch/supplied.js";
-import { recordId } from "./identity.js";
 import { mapOutcomes, type Outcome } from "./outcome.js";
 
 /** An attribute of each record, checked and in its JSON form. */
@@ -44,7 +44,7 @@ export function encodeAttribute(
   const { owner, name, type } = attribute;
   let encoded = type.definition.encode(value, encoding);
   if (encoded instanceof Mismatch) {
-    const error = mismatchError(attribute, record, encoded);
+    const error = mismatchError(execution, attribute, record, encoded);
     const report = { serializer: owner.name, field: name, type: type.definition.name, value, error };
     if (!owner.options.onMismatch) throw error;
     encoded = type.definition.encode(owner.options.onMismatch(report, execution.context), encoding);
@@ -53,13 +53,17 @@ export function encodeAttribute(
   return attribute.nested.size === 0 ? encoded : admitNested(execution, attribute, type, encoded);
 }
 
-function mismatchError({ owner, name }: Attribute, record: object, { faults }: Mismatch): TypeMismatchError {
+function mismatchError(
+  execution: Execution,
+  { owner, name }: Attribute,
+  record: object,
+  { faults }: Mismatch,
+): TypeMismatchError {
   const fault = faults[0]!;
-  const id = recordId(owner, record);
   return new TypeMismatchError({
     serializer: owner.name,
     field: name,
-    id,
+    ...idInMessage(execution, owner, record),
     expected: expectation(fault),
     found: fault.found,
   });

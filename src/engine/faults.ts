@@ -1,4 +1,10 @@
-import { LimitError, RequestError, SourceError, TypeMismatchError } from "../errors/errors.js";
+import {
+  describeMismatch,
+  LimitError,
+  RequestError,
+  SourceError,
+  TypeMismatchError,
+} from "../errors/errors.js";
 import { InputError, type InputFault } from "../errors/input-error.js";
 import { type ErrorEvent, type Hooks, notify } from "./hooks.js";
 
@@ -43,9 +49,11 @@ export class Faults {
       return { status, code, message, parameter, header, headers, limit, faults };
     }
     const id = this.log(error);
-    // Its message holds names from the declarations, and no value but the id of a record the caller may see.
-    if (error instanceof TypeMismatchError)
-      return { status: 500, code: error.code, message: error.message, id };
+    // Its message holds names from the declarations, and no value but the record's id.
+    if (error instanceof TypeMismatchError) {
+      const message = error.details.isIdHidden ? describeMismatch(error.details, "a record") : error.message;
+      return { status: 500, code: error.code, message, id };
+    }
     if (error instanceof SourceError) {
       return { status: error.status, code: error.code, message: SOURCE_FAULTS[error.status], id };
     }

@@ -6,7 +6,7 @@ import { attributeValues } from "./attribute-value.js";
 import { applyChanges } from "./change/apply.js";
 import type { Change } from "./change/change.js";
 import { type Criteria, defaultCriteria, readCriteria } from "./criteria/criteria.js";
-import { type Paging, readPaging } from "./criteria/paging.js";
+import { type PageRequest, readPaging } from "./criteria/paging.js";
 import { isAllowed, isPicked, isShown } from "./criteria/rules.js";
 import type { Execution } from "./execution.js";
 import { pageOfModel, pagesOfAssociation } from "./fetch/pages.js";
@@ -59,9 +59,13 @@ function resolve(execution: Execution, use: FieldUse, records: Rows, bound: unkn
   switch (field.kind) {
     case "attribute":
     case "association":
-      return field.isConditional
-        ? resolveConditional(execution, use, field, records, bound)
-        : resolveVisible(execution, use, field, records, bound);
+      if (!field.isConditional) return resolveVisible(execution, use, field, records, bound);
+      return withOpaqueIds(
+        execution,
+        field,
+        records,
+        resolveConditional(execution, use, field, records, bound),
+      );
     case "derived":
       return settle(mapOutcomes(records, (holder) => field.read(holder as never) ?? null));
     case "constant":
@@ -78,7 +82,7 @@ function resolve(execution: Execution, use: FieldUse, records: Rows, bound: unkn
     }
     case "list":
       return use.want === "page"
-        ? pageOfModel(execution, field.model, bound as Paging).then((page) => [page])
+        ? pageOfModel(execution, field.model, bound as PageRequest).then((page) => [page])
         : listRecords(execution, field.model, bound as Criteria).then((rows) => [rows]);
   }
 }
@@ -92,7 +96,7 @@ function resolveVisible(
 ): Awaitable<Outcome[]> {
   if (use.want === "presence") return records.map(() => true);
   if (field.kind === "attribute") return attributeValues(execution, field, records, use.encoding ?? {});
-  if (use.want === "page") return pagesOfAssociation(execution, field, records, bound as Paging);
+  if (use.want === "page") return pagesOfAssociation(execution, field, records, bound as PageRequest);
   if (!field.many && field.finder.by !== "foreignKey" && isUnrestricted(field))
     return suppliedRecord(execution, field, field.finder, records);
   const criteria = (bound as Criteria | undefined) ?? defaultCriteria(field);
@@ -112,6 +116,19 @@ function resolveConditional(
   if (!isAllowed(execution, field)) return records.map(() => HIDDEN);
   const shown = mapOutcomes(records, (record) => (isShown(execution, field, record) ? record : HIDDEN));
   return resolveAmong(shown, (some) => resolveVisible(execution, use, field, some, bound));
+}
+
+function withOpaqueIds(
+  { context }: Execution,
+  field: Field,
+  records: Rows,
+  outcomes: Awaitable<Outcome[]>,
+): Awaitable<Outcome[]> {
+  const opaqueId = field.kind === "attribute" ? field.opaqueId : undefined;
+  if (!opaqueId) return outcomes;
+  return andThen(outcomes, (ids) =>
+    mapOutcomes(ids, (id, index) => (id === HIDDEN ? opaqueId(records[index]!, context) : id)),
+  );
 }
 
 function resolveMerged(

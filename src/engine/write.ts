@@ -3,6 +3,7 @@ import { LimitError, SerigraphError, TypeMismatchError } from "../errors/errors.
 import { isObject, type Members } from "../json/json-value.js";
 import type { JsonWriter } from "../json/json-writer.js";
 import { encodeAttribute } from "./attribute-value.js";
+import { showsId } from "./criteria/hidden-ids.js";
 import type { Execution } from "./execution.js";
 import { identityOf } from "./identity.js";
 import { Item } from "./item.js";
@@ -115,6 +116,11 @@ export class ItemWriter {
       expected: "id",
       found: kindOf(id),
     });
+  }
+
+  /** Whether that id is the record's own, by which a URL can name it. */
+  showsId({ node, record }: Item): boolean {
+    return showsId(this.execution, node.model!, record);
   }
 
   /** Takes back what was written from `start` on, as text. */

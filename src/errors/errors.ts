@@ -117,6 +117,8 @@ export interface MismatchDetails {
   readonly serializer: string;
   readonly field: string;
   readonly id: string | undefined;
+  /** The caller may not see the id, so it is for the log alone. */
+  readonly isIdHidden?: boolean;
   readonly expected: string;
   /** The kind of value, such as "a string". The value itself stays out of messages and logs. */
   readonly found: string;
@@ -127,10 +129,19 @@ export class TypeMismatchError extends SerigraphError {
   override name = "TypeMismatchError";
 
   constructor(readonly details: MismatchDetails) {
-    const { serializer, field, id, expected, found } = details;
-    const record = id === undefined ? "a record without an id" : `record ${id}`;
-    super(`${serializer}.${field} of ${record}: expected ${expected}, found ${found}.`, "TYPE_MISMATCH");
+    const { id } = details;
+    super(
+      describeMismatch(details, id === undefined ? "a record without an id" : `record ${id}`),
+      "TYPE_MISMATCH",
+    );
   }
+}
+
+export function describeMismatch(
+  { serializer, field, expected, found }: MismatchDetails,
+  record: string,
+): string {
+  return `${serializer}.${field} of ${record}: expected ${expected}, found ${found}.`;
 }
 
 const SOURCE_FAULTS = { 502: "BAD_GATEWAY", 503: "SERVICE_UNAVAILABLE", 504: "GATEWAY_TIMEOUT" } as const;

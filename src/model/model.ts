@@ -7,7 +7,7 @@ import type {
 import type { AssociationKind } from "../declare/fields.js";
 import type { RenderOptions } from "../declare/render-options.js";
 import type { Serializer, SerializerOptions } from "../declare/serializer.js";
-import type { Untyped } from "../sources/context.js";
+import type { Context, Untyped } from "../sources/context.js";
 import type { Batching, Column, Join, Order, Source } from "../sources/source.js";
 import type { AnyType } from "../types/type.js";
 
@@ -81,6 +81,8 @@ export interface Attribute extends FieldBase {
   readonly value: Stored | Computed | Loaded;
   /** The value for a key that `load` does not answer. */
   readonly fallback?: unknown;
+  /** On the identity of a model whose `id` has a rule: the id to give where that rule hides the real one. */
+  readonly opaqueId?: (record: object, context: Context) => string;
   /** The serializers that its `t.nested` types refer to. */
   readonly nested: ReadonlyMap<() => unknown, Model>;
 }

@@ -15,7 +15,7 @@ import {
   neededColumns,
   resolveLoaded,
 } from "./field-common.js";
-import type { Attribute, Model } from "./model.js";
+import { type Attribute, attributesOf, type Model } from "./model.js";
 
 export function resolveAttribute(site: FieldSite, declaration: AttributeDeclaration): Attribute {
   const { owner, name } = site;
@@ -129,27 +129,27 @@ function checkAttribute(
   }
 }
 
-/** The id as linkage shows it: whatever hides the field `id` does not hide which record this is. */
+/** The id as JSON:API shows it, which demands one even of a record that has none, or whose own is hidden. */
 export function resolveIdentity(site: FieldSite, declared: AttributeDeclaration | undefined): Attribute {
-  const { from, key, load, needs } = declared?.options ?? {};
+  const { owner } = site;
+  const { from, key, load, needs, allow, if: condition } = declared?.options ?? {};
+  // Only what every caller sees goes into an opaque id, since a fingerprint gives its content away.
+  const content = attributesOf(owner).flatMap(({ value, isConditional }) =>
+    value.by === "column" && !isConditional ? value.column : [],
+  );
   // A view without a key need have no column named id, so none may be asked of it.
-  const isKeyless = !declared && site.owner.source?.key.length === 0;
+  const isKeyless = !declared && owner.source?.key.length === 0;
   const identity = resolveAttribute(site, {
     kind: "attribute",
     type: declared?.type ?? t.id,
-    options: isKeyless ? keylessId(site) : { from, key, load, needs },
+    options: isKeyless ? { from: contentId(content, []) } : { from, key, load, needs, allow, if: condition },
   });
-  return { ...identity, isConditional: false };
-}
-
-/** Only what every caller sees goes into it, since a fingerprint gives its content away. */
-function keylessId({ owner }: FieldSite): AttributeDeclaration["options"] {
-  const columns = [...owner.fields.values()].flatMap((field) =>
-    field.kind === "attribute" && field.value.by === "column" && !field.isConditional
-      ? field.value.column
-      : [],
-  );
-  return { from: contentId(columns), needs: columns.map(({ name }) => name) };
+  // `pick` chooses among the fields, as Rails' `filter` does, and does not hide which record this is.
+  if (!allow && !condition)
+    return { ...identity, isConditional: false, needs: isKeyless ? content : identity.needs };
+  // Two serializers may share a type, and their records must not come to share an id.
+  const opaqueId = contentId(content, owner.key, owner.name);
+  return { ...identity, opaqueId, needs: identity.needs && [...identity.needs, ...content] };
 }
 
 /** `links` or `meta`, as an attribute that no client can name. */

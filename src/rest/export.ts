@@ -52,7 +52,11 @@ export async function exportCollection(
     return execution.guard(async () => {
       const loading = documents.begin(execution, prepared.compiled);
       const args = { filter, sort, parameters, first: runtime.limits.maxPageSize, after };
-      const page = await pageOfModel(execution, model, readPaging(execution, model, args));
+      const page = await pageOfModel(
+        execution,
+        model,
+        readPaging(execution, model, args, { cursorsAreShown: false }),
+      );
       const writer = await documents.render(execution, loading, prepared, { data: page.records });
       return { bytes: runtime.writers.keep(writer), next: page.hasNext ? page.cursorAt(-1)! : undefined };
     });

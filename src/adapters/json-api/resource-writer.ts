@@ -144,7 +144,9 @@ export class ResourceWriter {
     }
     // A client that gets no linkage needs some way to the records.
     const owner =
-      form.hasLinkage || form.links ? undefined : this.routes?.urlOf(item.node.model!, String(id));
+      form.hasLinkage || form.links || !this.writer.showsId(item)
+        ? undefined
+        : this.routes?.urlOf(item.node.model!, String(id));
     writeMember(
       out,
       "links",

@@ -1,8 +1,9 @@
 import { digest } from "../../json/digest.js";
 import { toExactJson } from "../../json/exact.js";
-import type { Field, Model } from "../../model/model.js";
+import type { Association, Field, Model } from "../../model/model.js";
 import { offers, ownColumns } from "../../model/writable.js";
 import { canonicalKey } from "../../sources/key.js";
+import { showsEveryId } from "../criteria/hidden-ids.js";
 import { isAllowed, isShown } from "../criteria/rules.js";
 import type { Execution } from "../execution.js";
 import { pointsAtHidden } from "./hidden-link.js";
@@ -23,9 +24,15 @@ export async function versionOf(execution: Execution, model: Model, record: obje
       ownColumns(field).length > 0 && isAllowed(execution, field) && isShown(execution, field, record),
   );
   const valuesOf = async (field: Field): Promise<unknown[]> => {
-    const isHidden = field.kind === "association" && (await pointsAtHidden(execution, field, record));
+    const isHidden = field.kind === "association" && (await hidesKey(execution, field, record));
     return ownColumns(field).map((column) => (isHidden ? null : (column.read(record) ?? null)));
   };
   const values = (await Promise.all(shown.map(valuesOf))).flat();
   return digest(toExactJson(values.map((value) => value && canonicalKey(value))));
+}
+
+/** A foreign key gives away the id of the record that it points at. */
+async function hidesKey(execution: Execution, association: Association, record: object): Promise<boolean> {
+  if (!association.targets.every((target) => showsEveryId(execution, target))) return true;
+  return pointsAtHidden(execution, association, record);
 }

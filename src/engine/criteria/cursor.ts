@@ -5,11 +5,20 @@ import { isList, isObject } from "../../json/json-value.js";
 import { fromUtf8, toUtf8 } from "../../json/utf8.js";
 import type { Order, Position } from "../../sources/source.js";
 
-// Clients store cursors, so this format is kept for good: base64url of the JSON array
-// [version, fingerprint of the order, ...values]. A value that JSON cannot hold exactly is an object
+// Clients store cursors, so these formats are kept for good. Each is base64url of a JSON array.
+//
+// Version 1 is [1, fingerprint of the order, ...values]. A value that JSON cannot hold exactly is an object
 // with one member: `d` a Date's milliseconds, `n` a bigint's digits, `b` bytes in base64, `f` an infinity.
+//
+// Version 2 is for an order whose values the caller may not see. It is [2, fingerprint, id, previous, next]:
+// the ids of a record and of its neighbours in the list, or null for a neighbour that is not known.
 
-const VERSION = 1;
+/** What a cursor of version 2 holds. */
+export interface CursorIds {
+  readonly id: string;
+  readonly previous: string | null;
+  readonly next: string | null;
+}
 
 /** Tells orders apart, so that a cursor is refused under another sort. */
 export function fingerprintOf(order: readonly Order[], byOffset: boolean): string {
@@ -21,27 +30,50 @@ export function fingerprintOf(order: readonly Order[], byOffset: boolean): strin
   return digest(JSON.stringify([byOffset, keys])).slice(0, 6);
 }
 
-export function encodeCursor(fingerprint: string, position: Position): string {
-  return toBase64Url(toUtf8(JSON.stringify([VERSION, fingerprint, ...position.map(toStored)])));
+export function encodeCursor(fingerprint: string, place: Position | CursorIds): string {
+  const parts = isPosition(place)
+    ? [1, fingerprint, ...place.map(toStored)]
+    : [2, fingerprint, place.id, place.previous, place.next];
+  return toBase64Url(toUtf8(JSON.stringify(parts)));
 }
 
+/** What a cursor holds, and the fingerprint of the order that it was made for. */
 export function decodeCursor(
   cursor: string,
-  fingerprint: string,
-  length: number,
   parameter: string,
-): Position {
+): { madeFor: unknown; place: Position | CursorIds } {
   const [version, madeFor, ...stored] = parseArray(cursor.trim());
   const position = stored.map(fromStored);
-  if (version !== VERSION || position.includes(undefined)) throw invalidCursor(parameter);
-  if (madeFor !== fingerprint) {
-    throw new RequestError(
-      `${parameter} was made for another sort. Keep the sort the same from page to page.`,
-      { parameter },
-    );
-  }
-  if (position.length !== length) throw invalidCursor(parameter);
-  return position;
+  if (version === 1 && !position.includes(undefined)) return { madeFor, place: position };
+  const [id, previous, next] = stored;
+  const isNeighbour = (value: unknown): value is string | null => value === null || typeof value === "string";
+  if (
+    version === 2 &&
+    stored.length === 3 &&
+    typeof id === "string" &&
+    isNeighbour(previous) &&
+    isNeighbour(next)
+  )
+    return { madeFor, place: { id, previous, next } };
+  throw invalidCursor(parameter);
+}
+
+/** The same text for the same position, to tell batches apart by. */
+export function describePosition(position: Position): string {
+  return JSON.stringify(position.map(toStored));
+}
+
+export function isPosition(place: Position | object): place is Position {
+  return isList(place);
+}
+
+export function otherSort(parameter: string): RequestError {
+  return new RequestError(
+    `${parameter} was made for another sort. Keep the sort the same from page to page.`,
+    {
+      parameter,
+    },
+  );
 }
 
 export function invalidCursor(parameter: string): RequestError {

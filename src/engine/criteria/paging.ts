@@ -12,7 +12,8 @@ import {
   parameterOf,
   readCriteria,
 } from "./criteria.js";
-import { decodeCursor, fingerprintOf, invalidCursor } from "./cursor.js";
+import { type Anchor, type CursorStyle, cursorStyle, readCursor } from "./cursor-style.js";
+import { describePosition, isPosition } from "./cursor.js";
 
 /** How one page is to be fetched and cut. */
 export interface Paging {
@@ -23,13 +24,34 @@ export interface Paging {
   readonly size: number;
   /** `"forward"` keeps the first records, `"reversed"` too but turns them round, and `"tail"` keeps the last. */
   readonly cut: "forward" | "reversed" | "tail";
-  readonly fingerprint: string;
+  readonly style: CursorStyle;
   readonly startsAfterFirst: boolean;
   readonly endsBeforeLast: boolean;
 }
 
-/** A page by `limit` and `offset`, or by `first`, `after`, `last` and `before`. */
-export function readPaging(execution: Execution, listed: Listed, args: ListArguments): Paging {
+/** A page whose cursors name records. Where those are in the list must be looked up first. */
+export interface AnchoredPaging extends Pick<Paging, "counting"> {
+  /** The whole list, in its order. */
+  readonly list: Criteria;
+  readonly after: Position | Anchor | undefined;
+  readonly before: Position | Anchor | undefined;
+  /** With this, `between` takes indexes in place of positions. */
+  readonly byOffset: boolean;
+  readonly between: (after: Position | undefined, before: Position | undefined) => Paging;
+}
+
+export type PageRequest = Paging | AnchoredPaging;
+
+/**
+ * A page by `limit` and `offset`, or by `first`, `after`, `last` and `before`.
+ * Cursors that never leave the server may hold what the caller cannot see.
+ */
+export function readPaging(
+  execution: Execution,
+  listed: Listed,
+  args: ListArguments,
+  { cursorsAreShown = true } = {},
+): PageRequest {
   if (args.first !== undefined && args.last !== undefined) {
     throw new RequestError("Give first or last, not both.", { parameter: "last" });
   }
@@ -41,30 +63,46 @@ export function readPaging(execution: Execution, listed: Listed, args: ListArgum
   const model = listedModel(listed);
   // A list that the user's code supplies keeps its own order, which no key describes.
   const keepsOwnOrder = base.order.length === 0 && isAssociation(listed) && listed.finder.by !== "foreignKey";
-  const byOffset = !model || model.key.length === 0 || keepsOwnOrder || args.offset !== undefined;
-  const order = base.order.length > 0 || byOffset ? base.order : naturalOrder(model);
-  const fingerprint = fingerprintOf(order, byOffset);
-  const [after, before] = (["after", "before"] as const).map((name) => {
-    const parameter = parameterOf(args, name);
-    const position = args[name]
-      ? decodeCursor(args[name], fingerprint, byOffset ? 1 : order.length, parameter)
-      : undefined;
-    const isOffset = Number.isSafeInteger(position?.[0]) && (position?.[0] as number) >= 0;
-    if (byOffset && position && !isOffset) throw invalidCursor(parameter);
-    return position;
-  });
+  const keyed = model?.key.length && !keepsOwnOrder && args.offset === undefined ? model : undefined;
+  const order = base.order.length === 0 && keyed ? naturalOrder(keyed) : base.order;
+  const style = cursorStyle(execution, keyed, order, cursorsAreShown);
+  const byOffset = style.holds === "offset";
 
-  const signature = JSON.stringify([base.signature, size, isBackward, args.after, args.before]);
-  const bounds = { after, before, size, isBackward };
-  const { cut, ...window } = byOffset ? offsetWindow(bounds, base.offset ?? 0) : keysetWindow(bounds, order);
+  const [after, before] = (["after", "before"] as const).map((name) =>
+    args[name] ? readCursor(args[name], parameterOf(args, name), style) : undefined,
+  );
+  const counting = { where: base.where, order: [], signature: `count${base.signature}`, whole: true };
+  const cursors = [args.after, args.before];
+  const between = (
+    after: Position | undefined,
+    before: Position | undefined,
+    named: readonly unknown[],
+  ): Paging => {
+    const bounds = { after, before, size, isBackward };
+    const { cut, ...window } = byOffset
+      ? offsetWindow(bounds, base.offset ?? 0)
+      : keysetWindow(bounds, order);
+    const signature = JSON.stringify([base.signature, size, isBackward, ...named]);
+    return {
+      criteria: { ...base, order, signature, probes: cut !== "tail", ...window },
+      counting,
+      size,
+      cut,
+      style,
+      startsAfterFirst: after !== undefined || Boolean(window.offset),
+      endsBeforeLast: before !== undefined,
+    };
+  };
+  if ((!after || isPosition(after)) && (!before || isPosition(before)))
+    return between(after, before, cursors);
   return {
-    criteria: { ...base, order, signature, probes: cut !== "tail", ...window },
-    counting: { where: base.where, order: [], signature: `count${base.signature}`, whole: true },
-    size,
-    cut,
-    fingerprint,
-    startsAfterFirst: after !== undefined || Boolean(window.offset),
-    endsBeforeLast: before !== undefined,
+    list: { where: base.where, order, signature: base.signature },
+    counting,
+    after,
+    before,
+    byOffset,
+    between: (...places) =>
+      between(...places, [...places.map((place) => place && describePosition(place)), byOffset]),
   };
 }
 

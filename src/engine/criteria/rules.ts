@@ -46,6 +46,12 @@ export function isAllowed(execution: Execution, field: Field): boolean {
   return !allow || verdict(allow(execution.context), "allow", field);
 }
 
+/** Whether this caller sees the field of every record. */
+export function isShownForAll(execution: Execution, field: Field): boolean {
+  if (!field.isConditional) return true;
+  return !field.merged && !(field.options.if ?? field.owner.options.pick) && isAllowed(execution, field);
+}
+
 /** Whether `if` and `pick` let one record show a field. */
 export function isShown(execution: Execution, field: Field, record: object): boolean {
   const condition = field.options.if;

@@ -4,6 +4,7 @@ import { readKey } from "../../sources/key.js";
 import { columnOf, type Rows } from "../../sources/source.js";
 import { readCachedStock } from "../cache/cached-records.js";
 import { type Criteria, EVERYTHING, EVERYTHING_WHOLE } from "../criteria/criteria.js";
+import { showsEveryId } from "../criteria/hidden-ids.js";
 import { associationRule } from "../criteria/rules.js";
 import type { Execution } from "../execution.js";
 import { Failure, mapOutcomes, type Outcome, valueOf } from "../outcome.js";
@@ -61,7 +62,11 @@ export class JoinedAssociation {
       const { columns } = finder.joins[index]!;
       const pointsAtId =
         value.by === "column" && columns.length === 1 && columns[0]!.name === value.column.name;
-      return pointsAtId && associationRule(execution, association, target) === ALWAYS;
+      return (
+        pointsAtId &&
+        showsEveryId(execution, target) &&
+        associationRule(execution, association, target) === ALWAYS
+      );
     });
     if (!isKnown || association.relationship !== "belongsTo") return undefined;
     return mapOutcomes(parents, (parent) => {

@@ -1,9 +1,13 @@
 import type { Association, Model } from "../../model/model.js";
 import type { Position, Rows } from "../../sources/source.js";
+import type { Criteria } from "../criteria/criteria.js";
+import type { CursorStyle } from "../criteria/cursor-style.js";
 import { encodeCursor } from "../criteria/cursor.js";
-import type { Paging } from "../criteria/paging.js";
+import type { PageRequest, Paging } from "../criteria/paging.js";
 import type { Execution } from "../execution.js";
-import { mapOutcomes, type Outcome, valueOf } from "../outcome.js";
+import { recordId } from "../identity.js";
+import { mapOutcomes, type Outcome, settle, valueOf } from "../outcome.js";
+import { locatePage } from "./anchors.js";
 import { associatedRecords, countAssociated, countRecords, listRecords } from "./records.js";
 
 /** One page of a list. */
@@ -12,12 +16,14 @@ export class Page {
   readonly hasNext: boolean;
   readonly hasPrevious: boolean;
   readonly #positions: readonly Position[];
-  readonly #fingerprint: string;
+  /** The records that were fetched just before and after the page, if any. */
+  readonly #outside: readonly [object | undefined, object | undefined];
+  readonly #style: CursorStyle;
 
   /** `count` gives the length of the whole list. It costs a source call, so it is made only when asked for. */
   constructor(
     fetched: Rows,
-    { size, cut, criteria, fingerprint, startsAfterFirst, endsBeforeLast }: Paging,
+    { size, cut, criteria, style, startsAfterFirst, endsBeforeLast }: Paging,
     readonly count: () => Promise<number>,
   ) {
     const take = <T>(all: readonly T[]): T[] => {
@@ -29,18 +35,29 @@ export class Page {
     this.hasNext = endsBeforeLast || (hasMore && cut === "forward");
     this.hasPrevious = startsAfterFirst || (hasMore && cut !== "forward");
     this.#positions = take(fetched.positions ?? fetched.map((_, index) => [(criteria.offset ?? 0) + index]));
-    this.#fingerprint = fingerprint;
+    this.#outside = cut === "reversed" ? [fetched[size], undefined] : [undefined, fetched[size]];
+    this.#style = style;
   }
 
   /** The cursor of a record on this page; `-1` is the last. */
   cursorAt(index: number): string | null {
     const position = this.#positions.at(index);
-    return position ? encodeCursor(this.#fingerprint, position) : null;
+    if (!position) return null;
+    const { holds, fingerprint, model } = this.#style;
+    if (holds !== "ids") return encodeCursor(fingerprint, position);
+    const at = index < 0 ? index + this.records.length : index;
+    const [previous, id, next] = [at - 1, at, at + 1].map((each) => {
+      const record = this.records[each] ?? this.#outside[Number(each > at)];
+      return (record && recordId(model!, record)) ?? null;
+    }) as [string | null, string | null, string | null];
+    return encodeCursor(fingerprint, { id: id ?? "", previous, next });
   }
 }
 
-export async function pageOfModel(execution: Execution, model: Model, paging: Paging): Promise<Page> {
-  const fetched = await listRecords(execution, model, paging.criteria);
+export async function pageOfModel(execution: Execution, model: Model, request: PageRequest): Promise<Page> {
+  const read = (criteria: Criteria): Promise<Rows> => listRecords(execution, model, criteria);
+  const paging = "criteria" in request ? request : await locatePage(request, read);
+  const fetched = await read(paging.criteria);
   let count: Promise<number> | undefined;
   return new Page(fetched, paging, () => (count ??= countRecords(execution, model, paging.counting)));
 }
@@ -49,13 +66,24 @@ export async function pagesOfAssociation(
   execution: Execution,
   association: Association,
   parents: Rows,
-  paging: Paging,
+  request: PageRequest,
 ): Promise<Outcome<Page>[]> {
-  const lists = await associatedRecords(execution, association, parents, paging.criteria);
   let counts: Promise<Outcome<number>[]> | undefined;
   const countAt = async (index: number): Promise<number> => {
-    counts ??= countAssociated(execution, association, parents, paging.counting);
+    counts ??= countAssociated(execution, association, parents, request.counting);
     return valueOf((await counts)[index]!);
   };
-  return mapOutcomes(lists, (fetched, index) => new Page(fetched, paging, () => countAt(index)));
+  if ("criteria" in request) {
+    const lists = await associatedRecords(execution, association, parents, request.criteria);
+    return mapOutcomes(lists, (fetched, index) => new Page(fetched, request, () => countAt(index)));
+  }
+  // A record is looked for in each parent's own list, or its place would tell how it compares with another's.
+  // The parents still share their batches.
+  const pageOf = async (parent: object, index: number): Promise<Page> => {
+    const read = async (criteria: Criteria): Promise<Rows> =>
+      valueOf((await associatedRecords(execution, association, [parent], criteria))[0]!);
+    const paging = await locatePage(request, read);
+    return new Page(await read(paging.criteria), paging, () => countAt(index));
+  };
+  return settle(parents.map(pageOf));
 }

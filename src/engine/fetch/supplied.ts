@@ -6,10 +6,11 @@ import { ALWAYS } from "../../sources/condition.js";
 import { andThen, type Awaitable } from "../../sources/context.js";
 import { keepMatching } from "../../sources/evaluate.js";
 import type { Rows } from "../../sources/source.js";
+import { idInMessage } from "../criteria/hidden-ids.js";
 import { associationRule } from "../criteria/rules.js";
 import type { Execution } from "../execution.js";
-import { recordId } from "../identity.js";
-import { Failure, mapOutcomes, type Outcome, settle } from "../outcome.js";
+import { Failure, mapOutcomes, type Outcome } from "../outcome.js";
+import { computeEach } from "./computed.js";
 import { keysOf, loadEach, userLoader } from "./loader.js";
 import { targetIndex } from "./targets.js";
 
@@ -29,7 +30,7 @@ export function suppliedRecords(
   return suppliedValues(execution, association, finder, parents, (values) =>
     mapOutcomes(values, (value, index) => {
       const records = asRecords(value, association.many);
-      if (!records) throw notRecords(association, parents[index]!, value);
+      if (!records) throw notRecords(execution, association, parents[index]!, value);
       return isOpen ? records : records.filter(passes);
     }),
   );
@@ -56,7 +57,7 @@ export function suppliedRecord(
     for (let index = 0; index < values.length; index++) {
       const value = (values[index] ??= null);
       if (value !== null && !isRecord(value))
-        values[index] = new Failure(notRecords(association, parents[index]!, value));
+        values[index] = new Failure(notRecords(execution, association, parents[index]!, value));
     }
     return values;
   });
@@ -70,11 +71,7 @@ export function suppliedValues<Value = unknown>(
   records: readonly object[],
   next = (values: Outcome[]): Outcome<Value>[] => values as Outcome<Value>[],
 ): Awaitable<Outcome<Value>[]> {
-  if (supplier.by === "function")
-    return andThen(
-      settle(mapOutcomes(records, (record) => supplier.compute(record, execution.context))),
-      next,
-    );
+  if (supplier.by === "function") return andThen(computeEach(execution, field, supplier, records), next);
   return loadEach(userLoader(execution, field, supplier), keysOf(supplier.key, records), undefined, next);
 }
 
@@ -97,12 +94,16 @@ export function describeNonRecords(value: unknown, many: boolean): { expected: s
   return { expected: many ? "an array of records" : "a record", found: stray ?? kindOf(value) };
 }
 
-function notRecords({ owner, name, many }: Association, parent: object, value: unknown): TypeMismatchError {
-  const id = recordId(owner, parent);
+function notRecords(
+  execution: Execution,
+  { owner, name, many }: Association,
+  parent: object,
+  value: unknown,
+): TypeMismatchError {
   return new TypeMismatchError({
     serializer: owner.name,
     field: name,
-    id,
+    ...idInMessage(execution, owner, parent),
     ...describeNonRecords(value, many),
   });
 }

@@ -1,0 +1,46 @@
+import { SerigraphError } from "../../errors/errors.js";
+import type { Computed, Field } from "../../model/model.js";
+import { andThen, type Awaitable } from "../../sources/context.js";
+import type { Execution } from "../execution.js";
+import { failAll, mapOutcomes, type Outcome, settle } from "../outcome.js";
+
+/** What a field's function gives for each record. It fails if it reads a column that was not selected for it. */
+export function computeEach(
+  execution: Execution,
+  field: Field,
+  { compute }: Computed,
+  records: readonly object[],
+): Awaitable<Outcome[]> {
+  const { context, columns } = execution;
+  const { owner, options } = field;
+  const mayLackColumns = options.needs && owner.source?.hasColumn && columns?.has(owner);
+  if (!mayLackColumns) return settle(mapOutcomes(records, (record) => compute(record, context)));
+
+  const missed = new Set<string>();
+  const watcher: ProxyHandler<object> = {
+    get(record, name): unknown {
+      const value: unknown = Reflect.get(record, name);
+      if (value === undefined && typeof name === "string" && !options.needs!.includes(name)) missed.add(name);
+      return value;
+    },
+  };
+  const computing = settle(mapOutcomes(records, (record) => compute(new Proxy(record, watcher), context)));
+  return andThen(computing, (outcomes) =>
+    missed.size === 0 ? outcomes : failIfColumn(execution, field, missed, outcomes),
+  );
+}
+
+/** A function may also look for what is no column, and that is missing whatever `needs` says. */
+async function failIfColumn(
+  { context }: Execution,
+  { owner, name }: Field,
+  missed: ReadonlySet<string>,
+  outcomes: Outcome[],
+): Promise<Outcome[]> {
+  for (const column of missed) {
+    if (!(await owner.source!.hasColumn!(column, context))) continue;
+    const message = `${owner.name}.${name} reads the column "${column}", which was not selected. Add it to \`needs\`.`;
+    return failAll(outcomes.length, new SerigraphError(message));
+  }
+  return outcomes;
+}
