@@ -35,6 +35,10 @@ export class Execution implements Watched {
   transaction: Transaction | undefined;
   /** A mutation of the user's is running, which may write between any two reads. */
   isMutating = false;
+  /** A commit cannot be called back, so its outcome is waited for beyond the deadline. */
+  isCommitting = false;
+  /** Goes up with each write that stands. An error after that must not say that nothing was written. */
+  commits = 0;
   #sourceCalls = 0;
   #shownRecords = 0;
   #fetchedRecords = 0;
@@ -86,7 +90,9 @@ export class Execution implements Watched {
     this.isMutating = true;
     this.forgetLoaded();
     try {
-      return await work();
+      const result = await work();
+      this.commits++;
+      return result;
     } finally {
       this.isMutating = false;
       this.forgetLoaded();
@@ -188,10 +194,12 @@ export class Execution implements Watched {
 
   look(now: number): void {
     this.#noticeGivingUp();
-    if (now <= this.deadline) return;
-    this.stop(
-      new LimitError("timeout", `The request took longer than ${this.limits.timeout} ms`, { status: 504 }),
-    );
+    const { timeout } = this.limits;
+    if (now <= this.deadline + (this.isCommitting ? timeout : 0)) return;
+    const message = this.isCommitting
+      ? `The write may have been made, but its commit was not confirmed within ${2 * timeout} ms`
+      : `The request took longer than ${timeout} ms`;
+    this.stop(new LimitError("timeout", message, { status: 504 }));
   }
 
   refuse(error: LimitError): never {

@@ -1,5 +1,5 @@
 import { compareDecimals, decimalText } from "../types/decimal.js";
-import { instantOf } from "../types/time.js";
+import { FIRST_LIKELY_JULIAN_DAY, FIRST_LIKELY_SECOND, instantOf, timeFromNumber } from "../types/time.js";
 import { type AnyType, kindOfType } from "../types/type.js";
 import { canonicalKey } from "./key.js";
 
@@ -23,6 +23,28 @@ export function compareValues(left: unknown, right: unknown, type: AnyType | und
   return canonicalKey(left) === canonicalKey(right) ? 0 : NaN;
 }
 
+/** Orders a record's value against a filter's operand, which in a row rule may be of any type. */
+export function compareWithOperand(value: unknown, operand: unknown, type: AnyType | undefined): number {
+  if (typeof value === "string" && typeof operand !== "string" && !(operand instanceof Date)) {
+    // The code "007" is not the number 7, and "0e1" is not 0.
+    const isNumber = holdsNumbers(type) || decimalText(value) === value;
+    if (!isNumber && !(operand instanceof Uint8Array)) return NaN;
+  }
+  if (operand === Infinity || operand === -Infinity) {
+    if (numericText(value, false) !== undefined) return -operand;
+  }
+  if (operand instanceof Date && (typeof value === "number" || typeof value === "bigint")) {
+    const least = Number.isInteger(Number(value)) ? FIRST_LIKELY_SECOND : FIRST_LIKELY_JULIAN_DAY;
+    return value >= least ? timeFromNumber(Number(value)).getTime() - operand.getTime() : NaN;
+  }
+  return compareValues(value, operand, type);
+}
+
+/** Whether a text in a column of this type stands for a number. */
+export function holdsNumbers(type: AnyType | undefined): boolean {
+  return type !== undefined && ["integer", "float", "number", "decimal", "bigint"].includes(kindOfType(type));
+}
+
 /** Values that compare as equal have the same likeness, by which a long list can be searched. */
 export function likenessOf(value: unknown, type: AnyType | undefined): string | number {
   const kind = type && kindOfType(type);
@@ -33,9 +55,9 @@ export function likenessOf(value: unknown, type: AnyType | undefined): string | 
 }
 
 /** An id such as "01" is text, and never the number 1. */
-function numericText(value: unknown, isId: boolean): string | undefined {
+export function numericText(value: unknown, isId: boolean): string | undefined {
   const text = decimalText(typeof value === "boolean" ? Number(value) : value);
-  return isId && text !== String(value) ? undefined : text;
+  return isId && typeof value === "string" && text !== value ? undefined : text;
 }
 
 /** By code point, which is the order of UTF-8 bytes. JavaScript's own order differs above U+FFFF. */

@@ -1,5 +1,5 @@
 import { SerigraphError } from "../errors/errors.js";
-import { compareValues, likenessOf } from "./compare.js";
+import { compareValues, compareWithOperand, likenessOf } from "./compare.js";
 import { ALWAYS, type Comparison, type Condition, isTextOperator, lowerAscii } from "./condition.js";
 import type { Order, Position, Relation, Rows, Window } from "./source.js";
 
@@ -61,7 +61,7 @@ function compare(comparison: Comparison, record: object): Truth {
   }
   const value = read ?? null;
   const holds = (test: keyof typeof HOLDS, other: unknown): Truth =>
-    value === null || other === null ? null : HOLDS[test](compareValues(value, other, column.type));
+    value === null || other === null ? null : HOLDS[test](compareWithOperand(value, other, column.type));
   if (operator === "isNull") return (value === null) === operand;
   if (operator === "in" || operator === "notIn") {
     const isAmong = combine(

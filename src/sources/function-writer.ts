@@ -22,19 +22,22 @@ export function functionWriter<Row>(name: string, functions: WriteFunctions<Row>
     async insert({ values, key }, context) {
       const created: unknown = await functions.create!(valuesByColumn(values) as Partial<Row>, context);
       const parts = key.map((column) => (isObject(created) ? column.read(created) : undefined) ?? null);
-      if (!parts.includes(null)) return parts;
+      if (!parts.includes(null)) return { key: parts, count: 1 };
       throw new SerigraphError(
         `The source "${name}" must give the new record with its key, but gave ${kindOf(created)}.`,
       );
     },
     async insertAll(rows, context) {
       for (const row of rows) await functions.create!(valuesByColumn(row) as Partial<Row>, context);
+      return rows.length;
     },
     async update({ keys }, values, context) {
       for (const key of keys) await functions.update!(key, valuesByColumn(values) as Partial<Row>, context);
+      return keys.length;
     },
     async delete({ keys }, context) {
       for (const key of keys) await functions.delete!(key, context);
+      return keys.length;
     },
   };
 }

@@ -29,6 +29,13 @@ export interface Insertion {
   readonly required: readonly Column[];
 }
 
+export interface Inserted {
+  /** The value of each key column of the new record. */
+  readonly key: readonly unknown[];
+  /** How many rows the store says that it added. */
+  readonly count: number;
+}
+
 /** How a source changes its records. The engine has checked and authorized whatever arrives here. */
 export interface SourceWriter {
   /** Sources with the same store can share a transaction. */
@@ -39,19 +46,20 @@ export interface SourceWriter {
    */
   readonly isolation: "locks" | "turns" | "none";
 
+  /** A policy, trigger or rule may skip a write or make another of it, so that a count of rows proves nothing. */
+  readonly mayRewrite?: boolean;
   /** Commits if `work` succeeds, and otherwise rolls back. */
   transact<T>(work: (handle: unknown) => Promise<T>): Promise<T>;
-  /** Gives the value of each key column of the new record. */
-  insert(insertion: Insertion, context: SourceContext): Promise<readonly unknown[]>;
-  /** Adds rows to a join table. Each assigns the same columns. */
-  insertAll(rows: readonly (readonly Assignment[])[], context: SourceContext): Promise<void>;
-  update(match: KeyMatch, values: readonly Assignment[], context: SourceContext): Promise<void>;
-  delete(match: KeyMatch, context: SourceContext): Promise<void>;
+  insert(insertion: Insertion, context: SourceContext): Promise<Inserted>;
+  /** Adds rows to a join table. Each assigns the same columns. This and the next two give a count of rows. */
+  insertAll(rows: readonly (readonly Assignment[])[], context: SourceContext): Promise<number>;
+  update(match: KeyMatch, values: readonly Assignment[], context: SourceContext): Promise<number>;
+  delete(match: KeyMatch, context: SourceContext): Promise<number>;
   /** Whether the source has no means for an action. */
   lacks?(action: WriteAction): boolean;
 }
 
-export type ViolationKind = "unique" | "foreignKey" | "notNull" | "unsuitable" | "contention";
+export type ViolationKind = "unique" | "foreignKey" | "notNull" | "unsuitable" | "contention" | "skipped";
 
 /** The store refused a write. `columns` are those at fault, as far as it says. */
 export class Violation extends Error {

@@ -47,6 +47,23 @@ export function instantOf(value: unknown): number {
   return written ? written.clock - (written.offset ?? 0) : NaN;
 }
 
+const DAY = 86_400_000;
+
+/** Numbers in a time column: a fraction below this is a Julian day. */
+export const LAST_JULIAN_DAY = 5_373_484.5;
+/** Any other below this counts seconds since 1970, and the rest milliseconds. */
+export const LAST_SECOND = 1e11;
+/** Where nothing says that a number is a time, a smaller integer or fraction is taken for none. */
+export const FIRST_LIKELY_SECOND = 1e8;
+export const FIRST_LIKELY_JULIAN_DAY = 2e6;
+
+/** The time that a number stands for, as SQLite's users store times. */
+export function timeFromNumber(stored: number): Date {
+  if (!Number.isInteger(stored) && stored < LAST_JULIAN_DAY)
+    return new Date(Math.round((stored - 2_440_587.5) * DAY));
+  return new Date(Math.abs(stored) < LAST_SECOND ? Math.round(stored * 1000) : stored);
+}
+
 /** The day in UTC, as `2024-03-10`. */
 export function dayOf(time: number): string {
   return new Date(time).toISOString().slice(0, -14);

@@ -21,6 +21,8 @@ export interface ScratchDatabase<Tables = AnyTables> {
   readonly db: Kysely<Tables>;
   /** The SQL of each statement in Kysely's log, failed ones too. Emptied before each test. */
   readonly statements: string[];
+  /** Those that ask the catalog about a table, which only its first request makes, are listed here instead. */
+  readonly catalogStatements: string[];
   /** Runs any number of statements, unlogged. */
   readonly run: (script: string) => Promise<void>;
 }
@@ -90,15 +92,18 @@ export function useDatabase<Tables = AnyTables>(kind: DatabaseKind): ScratchData
   const name = `serigraph_${randomUUID().replaceAll("-", "")}`;
   const { dialect, run, create, drop } = DRIVERS[kind](name);
   const statements: string[] = [];
-  const db = new Kysely<Tables>({ dialect, log: (event) => void statements.push(event.query.sql) });
+  const catalogStatements: string[] = [];
+  const log = (text: string) =>
+    (text.startsWith("/* serigraph catalog */") ? catalogStatements : statements).push(text);
+  const db = new Kysely<Tables>({ dialect, log: (event) => void log(event.query.sql) });
 
   beforeAll(async () => create?.());
-  beforeEach(() => void statements.splice(0));
+  beforeEach(() => [statements, catalogStatements].forEach((each) => each.splice(0)));
   afterAll(async () => {
     await db.destroy();
     await drop?.();
   });
-  return { kind, name, db, statements, run };
+  return { kind, name, db, statements, catalogStatements, run };
 }
 
 /** One suite for each database, skipped where there is none. Create tables in a `beforeAll`. */

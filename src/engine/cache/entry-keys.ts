@@ -4,6 +4,7 @@ import { sha256 } from "../../json/sha256.js";
 import { type Field, type Model, targetsOf } from "../../model/model.js";
 import { ALWAYS, type Condition } from "../../sources/condition.js";
 import type { Context, Untyped } from "../../sources/context.js";
+import type { Source, SourceContext } from "../../sources/source.js";
 import type { Execution } from "../execution.js";
 
 /** Everything that entries of one kind depend on, besides the caller and the record that each is for. */
@@ -28,14 +29,25 @@ export class EntryKeys {
   ): Promise<string | undefined> {
     const name = "owner" in subject ? `${subject.owner.name}.${subject.name}` : subject.name;
     const condition = rule === ALWAYS ? undefined : describeCondition(rule);
-    const parts = [condition, signature, ...describeCaller(subject, execution.context)];
+    const { context, runtime } = execution;
+    const parts = [condition, signature, ...describeCaller(subject, context)];
+    const source = await sessionDependent(subject, context);
+    if (source) {
+      const { key, perScope } = subject.options.cache!;
+      if (!key && !perScope) {
+        const message = `The database may show each caller other rows of "${source.name}". If the scope decides which, give its \`cache\` \`perScope: true\`.`;
+        return void runtime.cache.reportUnstorable(name, new Error(message));
+      }
+      // A `key` may be there only to tell releases apart.
+      parts.push([context.scope, context.options]);
+    }
     const declaration = await this.#declarationOf(subject);
     if (parts.every((part) => part === undefined)) return `${name}:${declaration}:`;
     try {
       return `${name}:${await hashOf([declaration, ...parts])}:`;
     } catch (error) {
       const message = `Give its \`cache\` a \`key\` that tells callers apart by plain data. ${(error as Error).message}`;
-      return void execution.runtime.cache.reportUnstorable(name, new Error(message));
+      return void runtime.cache.reportUnstorable(name, new Error(message));
     }
   }
 
@@ -55,6 +67,17 @@ async function hashOf(value: unknown): Promise<string> {
 
 function modelsOf(subject: Model | Field): readonly Model[] {
   return "owner" in subject ? [subject.owner, ...targetsOf(subject)] : [subject];
+}
+
+function sourcesOf(subject: Model | Field): Source[] {
+  const through = "targets" in subject ? subject.options.through : undefined;
+  return [...modelsOf(subject).map(({ source }) => source), through].filter((source) => source !== undefined);
+}
+
+/** A source of the entries that tells callers apart by itself, as under row-level security. */
+async function sessionDependent(subject: Model | Field, context: SourceContext): Promise<Source | undefined> {
+  for (const source of sourcesOf(subject)) if (await source.dependsOnSession?.(context)) return source;
+  return undefined;
 }
 
 /** Where two callers have different records under one id, a field of that record differs too, whatever it says. */

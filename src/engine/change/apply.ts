@@ -35,8 +35,15 @@ export async function applyChanges(
       records.push(await unit.apply(change, inputs[index]!.entries));
     return records;
   };
-  const transact = (): Promise<(object | null)[]> =>
-    writer.transact((handle) => execution.within({ store: writer.store, handle }, work));
+  const transact = async (): Promise<(object | null)[]> => {
+    const records = await writer.transact(async (handle) => {
+      const saved = await execution.within({ store: writer.store, handle }, work);
+      execution.isCommitting = true;
+      return saved;
+    });
+    execution.commits++;
+    return records;
+  };
   const takesTurns =
     writer.isolation === "turns" || (writer.isolation === "none" && changes[0]!.versions !== undefined);
   try {
@@ -46,6 +53,7 @@ export async function applyChanges(
   } finally {
     // Also after a failure, since a commit whose answer was lost may have happened.
     await execution.runtime.cache.outdate(store.outdated);
+    execution.isCommitting = false;
   }
 }
 

@@ -5,7 +5,7 @@ import { ALWAYS } from "../../sources/condition.js";
 import { keepMatching } from "../../sources/evaluate.js";
 import { readKey, sameColumns } from "../../sources/key.js";
 import type { Column, JoinTable, Rows } from "../../sources/source.js";
-import type { Assignment } from "../../sources/writer.js";
+import { type Assignment, Violation } from "../../sources/writer.js";
 import { stampsOfAll } from "../cache/stamps.js";
 import { EVERYTHING_LOCKED, EVERYTHING_WHOLE } from "../criteria/criteria.js";
 import { associationRule, rowRule } from "../criteria/rules.js";
@@ -74,7 +74,9 @@ export async function relink(store: Store, owner: object, link: Link): Promise<v
   const { field, records, mode } = link;
   const target = field.targets[0]!;
   const criteria = changesTargets(field) ? EVERYTHING_LOCKED : EVERYTHING_WHOLE;
-  const current = valueOf((await associatedRecords(store.execution, field, [owner], criteria))[0]!);
+  const readLinked = async (): Promise<Rows> =>
+    valueOf((await associatedRecords(store.execution, field, [owner], criteria))[0]!);
+  const current = await readLinked();
   const isAmong = (others: Rows): ((record: object) => boolean) => {
     const identities = new Set(others.map((record) => identityOf(target, record)));
     return (record) => identities.has(identityOf(target, record));
@@ -83,9 +85,14 @@ export async function relink(store: Store, owner: object, link: Link): Promise<v
   const removed = mode === "add" ? [] : current.filter((record) => isNamed(record) === (mode === "remove"));
   const added = mode === "remove" ? [] : records.filter((record) => !isCurrent(record));
   const { through } = (field.finder as Joined).joins[0]!;
-  if (through) return rewriteJoinRows(store, field, through, owner, { removed, added });
-  await repoint(store, link, removed, undefined);
-  await repoint(store, link, added, owner);
+  if (!through) {
+    await repoint(store, link, removed, undefined);
+    return repoint(store, link, added, owner);
+  }
+  const count = await rewriteJoinRows(store, field, through, owner, { removed, added });
+  if (count === removed.length + added.length || !through.source.writer!.mayRewrite) return;
+  const isLinked = isAmong(await readLinked());
+  if (removed.some(isLinked) || !added.every(isLinked)) throw new Violation("skipped", []);
 }
 
 function changesTargets({ relationship, options }: Association): boolean {
@@ -101,13 +108,14 @@ function pointing(
   return columns.map((column, index) => ({ column, value: record ? pointedAt[index]!.read(record) : null }));
 }
 
+/** Gives the number of rows that the store says it has changed. */
 async function rewriteJoinRows(
   store: Store,
   association: Association,
   { source, parentKey, targetKey }: JoinTable,
   owner: object,
   { removed, added }: { removed: Rows; added: Rows },
-): Promise<void> {
+): Promise<number> {
   const { key, joins } = association.finder as Joined;
   const name = `${association.owner.name}.${association.name}`;
   const rowFor = (record: object): Assignment[] => [
@@ -118,17 +126,19 @@ async function rewriteJoinRows(
     columns: [...parentKey, ...targetKey],
     keys: removed.map((record) => rowFor(record).map(({ value }) => value)),
   };
+  let count = 0;
   if (removed.length > 0)
-    await store.write(source, `unlink ${name}`, removed.length, (writer, context) =>
+    count += await store.write(source, `unlink ${name}`, removed.length, (writer, context) =>
       writer.delete(match, context),
     );
   if (added.length > 0)
-    await store.write(source, `link ${name}`, added.length, (writer, context) =>
+    count += await store.write(source, `link ${name}`, added.length, (writer, context) =>
       writer.insertAll(added.map(rowFor), context),
     );
   store.outdate(association.targets[0]!, [...removed, ...added]);
   // The join table may have a serializer of its own.
   for (const stamp of stampsOfAll(source)) store.outdated.add(stamp);
+  return count;
 }
 
 /** Here the other records hold the foreign key, so their own rule for updates must hold. */
@@ -148,7 +158,7 @@ async function repoint(
   const input = inverse ? { [inverse.name]: owner ? recordId(field.owner, owner) : null } : {};
   for (const record of records)
     checkWriteRule(store.execution, target, { action: "update", input, record, path });
-  await store.update(target, records, pointing(columns, key, owner));
+  await store.update(target, records, pointing(columns, key, owner), true);
   if (rowRule(store.execution, target) === ALWAYS) return;
   const now = await Promise.all(records.map((record) => store.find(target, readKey(target.key, record))));
   if (now.includes(null)) throw hidingRefused(target, "update", path);

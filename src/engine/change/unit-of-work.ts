@@ -14,6 +14,7 @@ import type { Change } from "./change.js";
 import { pointsAtHidden } from "./hidden-link.js";
 import { deniedIn, type InputEntry, inputValues } from "./input.js";
 import { findLinked, foreignKeyOf, type Link, relink } from "./links.js";
+import { isReadable } from "./read-back.js";
 import type { Store } from "./store.js";
 import type { Entry, Reference } from "./submission.js";
 import { versionOf } from "./version.js";
@@ -58,11 +59,12 @@ export class UnitOfWork {
     const { model, target } = change;
     const links = await this.#findLinks(change, entries, stored);
     const values = ownValues(entries, links);
+    const areLinks = values.length > 0 && entries.every(({ field }) => field.kind === "association");
     const key = stored
       ? await explained(
           change,
           undefined,
-          store.update(model, [stored], values).then(() => readKey(model.key, stored)),
+          store.update(model, [stored], values, areLinks).then(() => readKey(model.key, stored)),
         )
       : await explained(change, undefined, store.insert(model, values));
     const record = await store.find(model, key);
@@ -70,6 +72,7 @@ export class UnitOfWork {
     if (!record) return null;
     store.outdate(model, [record]);
     if (!stored && this.canRollBack) throwIfFaulty(deniedIn(store.execution, entries, record));
+    if (this.canRollBack) checkReadable(change, entries, record);
     if (!stored && target) this.#noteCreated(model, target, record);
     for (const link of links.filter(({ field }) => field.relationship !== "belongsTo")) {
       await explained(change, link, relink(store, record, link));
@@ -157,6 +160,14 @@ function ownValues(entries: readonly InputEntry[], links: readonly Link[]): Assi
     return link && field.relationship === "belongsTo" ? foreignKeyOf(link) : [];
   });
   return [...new Map(values.map((assignment) => [assignment.column.name, assignment])).values()];
+}
+
+/** A value that cannot be read back would fail every later list that holds its record. */
+function checkReadable(change: Change, entries: readonly InputEntry[], record: object): void {
+  const unreadable = ownValues(entries, [])
+    .filter((assignment) => !isReadable(record, assignment))
+    .map(({ column }) => column.name);
+  if (unreadable.length > 0) throw explainViolation(new Violation("unsuitable", unreadable), change);
 }
 
 async function explained<T>(change: Change, relinking: Entry | undefined, write: Promise<T>): Promise<T> {

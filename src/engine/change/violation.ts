@@ -14,7 +14,7 @@ interface Wording {
   readonly ofRecord: string;
 }
 
-const WORDINGS: Readonly<Record<Exclude<ViolationKind, "contention">, Wording>> = {
+const WORDINGS: Readonly<Record<Exclude<ViolationKind, "contention" | "skipped">, Wording>> = {
   unique: { code: "TAKEN", status: 409, ofField: "is already taken", ofRecord: "is the same as another" },
   foreignKey: {
     code: "NOT_FOUND",
@@ -39,7 +39,8 @@ const WORDINGS: Readonly<Record<Exclude<ViolationKind, "contention">, Wording>> 
 /** A deferred constraint speaks up at the commit, and does not say which of several changes broke it. */
 export function explainAtCommit(violation: Violation, changes: readonly Change[]): RequestError {
   const { kind } = violation;
-  if (changes.length === 1 || kind === "contention") return explainViolation(violation, changes[0]!);
+  if (changes.length === 1 || kind === "contention" || kind === "skipped")
+    return explainViolation(violation, changes[0]!);
   const { code, status, ofRecord } = WORDINGS[kind];
   return new InputError([invalid([], `After these operations, a record ${ofRecord}.`, code, status)], {
     cause: violation,
@@ -57,6 +58,11 @@ export function explainViolation(
   const options = { cause: violation };
   if (kind === "contention")
     return new RequestError("Another write got in the way. Try again.", { ...options, status: 409 });
+  if (kind === "skipped") {
+    const what = relinking ? `change ${relinking.field.name} of` : action;
+    const message = `The database did not ${what} this ${model.name}.`;
+    return new InputError([invalid(relinking?.path ?? path, message, "FORBIDDEN", 403)], options);
+  }
   if (action === "delete")
     return new InputError(
       [invalid(path, `Other records still refer to this ${model.name}.`, "IN_USE", 409)],

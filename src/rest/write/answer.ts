@@ -14,7 +14,13 @@ export async function answerCommitted(
   try {
     return await execution.guard(answer);
   } catch (error) {
-    new Faults(execution.runtime.hooks, execution.caller.scope).log(error);
+    logIfCommitted(execution, error);
     return { status: 204, headers };
   }
+}
+
+/** Throws an error that came before anything was written, and logs one that came after. */
+export function logIfCommitted({ commits, runtime, caller }: Execution, error: unknown): void {
+  if (commits === 0) throw error;
+  new Faults(runtime.hooks, caller.scope).log(error);
 }

@@ -4,8 +4,8 @@ import type { Layout } from "../../adapters/layout.js";
 import { applyChanges } from "../../engine/change/apply.js";
 import type { Change } from "../../engine/change/change.js";
 import { hasVersions, versionOf } from "../../engine/change/version.js";
+import { shownId } from "../../engine/criteria/hidden-ids.js";
 import { Execution } from "../../engine/execution.js";
-import { recordId } from "../../engine/identity.js";
 import { checkQueryAllowed, runQuery } from "../../engine/run-query.js";
 import type { Caller, Runtime } from "../../engine/runtime.js";
 import { InputError, invalid } from "../../errors/input-error.js";
@@ -18,7 +18,7 @@ import type { RenameKey } from "../../naming/case.js";
 import { t } from "../../types/t.js";
 import { Mismatch } from "../../types/type.js";
 import type { Route } from "../router.js";
-import { answerCommitted } from "./answer.js";
+import { answerCommitted, logIfCommitted } from "./answer.js";
 import { sendsJsonApi } from "./methods.js";
 import { readChange, readDocument } from "./read-change.js";
 
@@ -58,11 +58,14 @@ export async function serveWrite(
   const options: unknown = prepared?.options.options ?? caller.options;
   const execution = new Execution(runtime, { ...caller, options }, prepared?.compiled.plan.columns);
   const loading = prepared && documents.begin(execution, prepared.compiled);
-  const { data, status, location } = await execution.guard(() =>
+  const writing = execution.guard(() =>
     route.kind === "query"
       ? runMutation(execution, route.entry, given as Members, prepared!.compiled.selector.rename())
       : runChange(execution, given as Change, urlOf),
   );
+  const written = await writing.catch((error: unknown) => logIfCommitted(execution, error));
+  if (!written) return { status: 204, headers: {} };
+  const { data, status, location } = written;
   const common: Record<string, string> = location === undefined ? {} : { location };
   return answerCommitted(execution, common, async () => {
     const { model } = route.entry;
@@ -90,7 +93,8 @@ async function runChange(execution: Execution, change: Change, urlOf: Write["url
   const [record] = await applyChanges(execution, [change]);
   if (!record) return {};
   if (action === "update") return { data: record };
-  return { data: record, status: 201, location: urlOf(model, recordId(model, record)!) };
+  const id = shownId(execution, model, record);
+  return { data: record, status: 201, location: id === undefined ? undefined : urlOf(model, id) };
 }
 
 async function runMutation(

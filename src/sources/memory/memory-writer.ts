@@ -4,6 +4,7 @@ import type { Column, SourceContext } from "../source.js";
 import {
   type Assignment,
   handleIn,
+  type Inserted,
   type Insertion,
   type KeyMatch,
   type SourceWriter,
@@ -44,7 +45,7 @@ export class MemoryWriter implements SourceWriter {
     return result;
   }
 
-  async insert({ values, key, columns, required }: Insertion, context: SourceContext): Promise<unknown[]> {
+  async insert({ values, key, columns, required }: Insertion, context: SourceContext): Promise<Inserted> {
     const existing = this.seenBy(context);
     const record = {
       ...Object.fromEntries(columns.map(({ name }) => [name, null])),
@@ -56,33 +57,38 @@ export class MemoryWriter implements SourceWriter {
     if (existing.some(matcher({ columns: key, keys: [readKey(key, record)] })))
       throw new Violation("unique", namesOf(key));
     await this.#edit(context, (records) => records.push(record));
-    return key.map(({ name }) => record[name]);
+    return { key: key.map(({ name }) => record[name]), count: 1 };
   }
 
-  insertAll(rows: readonly (readonly Assignment[])[], context: SourceContext): Promise<void> {
+  async insertAll(rows: readonly (readonly Assignment[])[], context: SourceContext): Promise<number> {
     const added = rows.map(valuesByColumn);
-    return this.#edit(context, (records) => added.forEach((record) => records.push(record)));
+    await this.#edit(context, (records) => added.forEach((record) => records.push(record)));
+    return added.length;
   }
 
   /** A changed record is a new object, since requests under way may still be showing the old one. */
-  update(match: KeyMatch, values: readonly Assignment[], context: SourceContext): Promise<void> {
+  async update(match: KeyMatch, values: readonly Assignment[], context: SourceContext): Promise<number> {
     const matches = matcher(match);
-    return this.#edit(context, (records) => {
+    const { length } = this.seenBy(context).filter(matches);
+    await this.#edit(context, (records) => {
       for (const [index, record] of records.entries()) {
         if (!matches(record)) continue;
         const sameClass = Object.create(Object.getPrototypeOf(record) as object | null) as object;
         records[index] = Object.assign(sameClass, record, valuesByColumn(values));
       }
     });
+    return length;
   }
 
-  delete(match: KeyMatch, context: SourceContext): Promise<void> {
+  async delete(match: KeyMatch, context: SourceContext): Promise<number> {
     const matches = matcher(match);
+    const { length } = this.seenBy(context).filter(matches);
     this.#noteKeys(match.keys);
-    return this.#edit(context, (records) => {
+    await this.#edit(context, (records) => {
       for (let index = records.length - 1; index >= 0; index--)
         if (matches(records[index]!)) records.splice(index, 1);
     });
+    return length;
   }
 
   /** One above the highest where keys are integers, and otherwise a UUID. */

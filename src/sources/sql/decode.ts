@@ -1,9 +1,8 @@
 import { isList } from "../../json/json-value.js";
 import { decimalText } from "../../types/decimal.js";
-import { dayOf, readTime } from "../../types/time.js";
+import { dayOf, readTime, timeFromNumber } from "../../types/time.js";
 import { type AnyType, kindOfType } from "../../types/type.js";
 import type { Dialect } from "./dialects/dialect.js";
-import { LAST_JULIAN_DAY, LAST_SECOND } from "./dialects/sqlite.js";
 import type { Zone } from "./zone.js";
 
 /** Turns what a driver gave into a value of the declared type. What it cannot, it leaves for the type to refuse. */
@@ -58,7 +57,7 @@ function safeNumber(value: unknown): unknown {
 }
 
 function decodeTimestamp(value: unknown, zone: Zone): unknown {
-  if (typeof value === "number" || typeof value === "bigint") return fromNumber(Number(value));
+  if (typeof value === "number" || typeof value === "bigint") return timeFromNumber(Number(value));
   const written = typeof value === "string" ? readTime(value) : undefined;
   if (!written) return value;
   return new Date(
@@ -66,15 +65,9 @@ function decodeTimestamp(value: unknown, zone: Zone): unknown {
   );
 }
 
-function fromNumber(stored: number): Date {
-  if (!Number.isInteger(stored) && stored < LAST_JULIAN_DAY)
-    return new Date(Math.round((stored - 2_440_587.5) * DAY));
-  return new Date(Math.abs(stored) < LAST_SECOND ? Math.round(stored * 1000) : stored);
-}
-
 /** In rows that the user fetched, a DATE is midnight in the process's zone. */
 function decodeDate(value: unknown): unknown {
-  if (typeof value === "number") return fromNumber(value);
+  if (typeof value === "number") return timeFromNumber(value);
   if (!(value instanceof Date) || Number.isNaN(value.getTime())) return value;
   const isUtc = value.getTime() % DAY === 0;
   return dayOf(isUtc ? value.getTime() : Date.UTC(value.getFullYear(), value.getMonth(), value.getDate()));

@@ -1,6 +1,6 @@
 import { t } from "../../types/t.js";
 import { type AnyType, kindOfType } from "../../types/type.js";
-import { type Comparison, type Condition, isTextOperator, lowerAscii, takesList } from "../condition.js";
+import { type Comparison, type Condition, isTextOperator, lowerAscii } from "../condition.js";
 import { keyParts } from "../key.js";
 import {
   type Column,
@@ -13,7 +13,8 @@ import {
 } from "../source.js";
 import type { Bind, Dialect } from "./dialects/dialect.js";
 import { combine, FALSE, whereClause } from "./logic.js";
-import { isShownAmong, isShownBeyond, stored } from "./shown.js";
+import { type CompareAs, ruleComparison } from "./rule-comparison.js";
+import { compareShown, stored } from "./shown.js";
 import type { SqlTable } from "./table-names.js";
 
 /** A table under its alias in one statement. */
@@ -57,9 +58,12 @@ export class Expressions {
 
   finish(text: string): { sql: string; parameters: unknown[] } {
     const parameters: unknown[] = [];
-    const sql = text.replace(/\0(\d+)\0/g, (_, index: string) =>
-      this.dialect.placeholder(parameters.push(this.#values[Number(index)])),
-    );
+    const marked = this.dialect.bindNames?.(text, this.bind) ?? text;
+    const sql = marked.replace(/\0(\d+)\0/g, (_, index: string) => {
+      const [placeholder, value] = this.dialect.parameter(this.#values[Number(index)], parameters.length + 1);
+      parameters.push(value);
+      return placeholder;
+    });
     return { sql, parameters };
   }
 
@@ -192,18 +196,16 @@ export class Expressions {
     return `(select ${this.#along(from.target, rest, column)} from ${from.sql} where ${where}${order} limit 1)`;
   }
 
-  #comparison(at: Aliased, { column, operator, operand }: Comparison): string {
+  #comparison(at: Aliased, comparison: Comparison): string {
+    const { dialect } = this;
+    const { column, operator, operand, ruleOf } = comparison;
     const sql = this.column(at, column.name);
-    if (operator === "isNull") return operand ? this.dialect.isNull(sql) : `${sql} is not null`;
-    if (isTextOperator(operator))
-      return this.dialect.matchText(sql, operator, lowerAscii(operand as string), this.bind);
-    const values = takesList(operator) ? (operand as unknown[]) : [operand];
-    const type = typeFor(column, values[0]);
-    const bind = this.#bindAs(type);
-    const compared = { dialect: this.dialect, zone: at.table.zone, sql, type, bind };
-    if (operator === "ne" || operator === "notIn") return `not (${isShownAmong(compared, values)})`;
-    if (operator === "eq" || operator === "in") return isShownAmong(compared, values);
-    return isShownBeyond(compared, operator, operand);
+    if (operator === "isNull") return operand ? dialect.isNull(sql) : `${sql} is not null`;
+    const as: CompareAs = (type) => ({ dialect, zone: at.table.zone, sql, type, bind: this.#bindAs(type) });
+    if (ruleOf !== undefined) return ruleComparison(comparison, at.table.catalog.kindOf(column.name), as);
+    return isTextOperator(operator)
+      ? dialect.matchText(sql, operator, lowerAscii(operand as string), this.bind)
+      : compareShown(as(column.type), operator, operand);
   }
 
   #isAmong(at: Aliased, column: Column, values: readonly unknown[]): string {
@@ -248,7 +250,7 @@ export class Expressions {
   }
 }
 
-/** A row rule may compare a column that no attribute declares. */
+/** A key or an order may have a column that no attribute declares. */
 function typeFor({ type }: Pick<Column, "type">, operand: unknown): AnyType | undefined {
   if (operand instanceof Date) return type && kindOfType(type) === "date" ? type : t.timestamp;
   return type ?? (typeof operand === "boolean" ? t.boolean : undefined);

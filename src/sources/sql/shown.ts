@@ -1,5 +1,7 @@
+import { toList } from "../../json/json-value.js";
 import { dayOf, instantOf } from "../../types/time.js";
 import { type AnyType, kindOfType } from "../../types/type.js";
+import type { Operator } from "../condition.js";
 import type { Bind, Dialect } from "./dialects/dialect.js";
 import { combine, FALSE } from "./logic.js";
 import type { Zone } from "./zone.js";
@@ -8,7 +10,7 @@ import type { Zone } from "./zone.js";
 // The bare column is kept in the condition, so that an index can serve it.
 
 /** A column, as SQL, and what it takes to compare it. */
-interface Compared {
+export interface Compared {
   readonly dialect: Dialect;
   readonly zone: Zone;
   readonly sql: string;
@@ -34,7 +36,14 @@ export function stored(
   return dialect.time(clock + microseconds, offset);
 }
 
-export function isShownAmong(column: Compared, values: readonly unknown[]): string {
+/** Any comparison but `isNull` and the text operators. The operands suit the column. */
+export function compareShown(column: Compared, operator: Operator, operand: unknown): string {
+  if (operator in RANGES) return isShownBeyond(column, operator as keyof typeof RANGES, operand);
+  const isAmong = isShownAmong(column, toList(operand));
+  return operator === "ne" || operator === "notIn" ? `not (${isAmong})` : isAmong;
+}
+
+function isShownAmong(column: Compared, values: readonly unknown[]): string {
   if (values.length === 0) return FALSE;
   const { dialect, sql, type, bind } = column;
   if (hasMicroseconds(column)) {
@@ -54,7 +63,7 @@ export function isShownAmong(column: Compared, values: readonly unknown[]): stri
   return combine("and", [roughly(column, ">=", least), roughly(column, "<=", most), exact]);
 }
 
-export function isShownBeyond(column: Compared, operator: keyof typeof RANGES, value: unknown): string {
+function isShownBeyond(column: Compared, operator: keyof typeof RANGES, value: unknown): string {
   const { dialect, sql, type } = column;
   const shown = type && dialect.shown?.(sql, type);
   const isFromEnd = hasMicroseconds(column) && (operator === "gt" || operator === "lte");

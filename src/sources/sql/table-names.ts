@@ -2,15 +2,19 @@ import { type Kysely, type RawBuilder, sql } from "kysely";
 import { SerigraphError } from "../../errors/errors.js";
 import { digest } from "../../json/digest.js";
 import type { Untyped } from "../context.js";
+import type { TableCatalog } from "./catalog/table-catalog.js";
 import type { Companion, Dialect } from "./dialects/dialect.js";
 import { mysql } from "./dialects/mysql.js";
 import { postgres } from "./dialects/postgres.js";
 import { sqlite } from "./dialects/sqlite.js";
+import type { PluginCheck } from "./plugin-check.js";
 import type { Zone } from "./zone.js";
 
 /** What a statement needs to know of a table. */
 export interface SqlTable {
   readonly names: TableNames;
+  readonly catalog: TableCatalog;
+  readonly plugins: PluginCheck;
   readonly zone: Zone;
   readonly key: readonly string[];
 }
@@ -35,12 +39,7 @@ export class TableNames {
     private readonly db: Kysely<Untyped>,
     name: string,
   ) {
-    const { sql: text, query } = db.selectFrom(name).selectAll().compile();
-    if (query.kind === "SelectQueryNode" && (query.where ?? query.joins)) {
-      throw new SerigraphError(
-        `A Kysely plugin adds conditions to reads of "${name}". State them as \`rows\` instead.`,
-      );
-    }
+    const { sql: text } = db.selectFrom(name).selectAll().compile();
     this.table = QUOTED.test(name) ? quotedTable(name).compile(db).sql : text.slice("select * from ".length);
   }
 

@@ -1,16 +1,21 @@
 import { CompiledQuery, type Kysely, type Selectable } from "kysely";
-import { RequestError, SourceError } from "../../errors/errors.js";
+import { RequestError, SerigraphError, SourceError } from "../../errors/errors.js";
 import { type Members, toList } from "../../json/json-value.js";
 import type { AnyType } from "../../types/type.js";
+import type { Comparison } from "../condition.js";
 import type { Untyped } from "../context.js";
 import type { SourceOptions } from "../function-source.js";
 import { groupByKey, keyParts, readKey } from "../key.js";
 import type { Batching, CountRequest, ReadRequest, Rows, Source, SourceContext } from "../source.js";
 import { handleIn } from "../writer.js";
+import type { RunQuery } from "./catalog/catalog-queries.js";
+import { TableCatalog } from "./catalog/table-catalog.js";
 import { groupByCollation, isDoubtful } from "./collation.js";
 import { decoderFor } from "./decode.js";
 import type { Dialect } from "./dialects/dialect.js";
 import { KnownLookups } from "./known-lookups.js";
+import { needsCatalog } from "./operands.js";
+import { PluginCheck } from "./plugin-check.js";
 import {
   type Attempt,
   COUNT,
@@ -21,6 +26,7 @@ import {
   type Statement,
 } from "./statements.js";
 import { dialectOf, type SqlTable, TableNames } from "./table-names.js";
+import { tablesUsed } from "./tables-used.js";
 import type { Connection } from "./write/connection.js";
 import { TableWriter } from "./write/table-writer.js";
 import { Zone } from "./zone.js";
@@ -63,6 +69,8 @@ class Table implements Source<never>, SqlTable {
   readonly batching: Batching | undefined;
   readonly mostKeys: number;
   readonly names: TableNames;
+  readonly catalog: TableCatalog;
+  readonly plugins: PluginCheck;
   readonly zone: Zone;
   readonly writer: TableWriter;
   readonly #db: Kysely<Untyped>;
@@ -80,7 +88,9 @@ class Table implements Source<never>, SqlTable {
     this.key = toList(options.key ?? "id");
     this.batching = options.batching;
     this.mostKeys = this.#dialect.mostKeys;
+    this.plugins = new PluginCheck(db, name);
     this.names = new TableNames(db, name);
+    this.catalog = new TableCatalog(this.#dialect, this.names);
     this.zone = new Zone(options.timeZone);
     this.writer = new TableWriter(db, this.#dialect, this, (error) => this.#explain(error));
   }
@@ -103,14 +113,57 @@ class Table implements Source<never>, SqlTable {
     };
   }
 
-  read(request: ReadRequest, context: SourceContext): Promise<Rows[]> {
-    const reading = this.#groups(request, context, (each) => this.#lookups.statementFor(each));
-    return request.positions ? reading.then((groups) => this.#withPositions(groups, request)) : reading;
+  async read(request: ReadRequest, context: SourceContext): Promise<Rows[]> {
+    await this.#prepare(request, context);
+    const build = (each: ReadRequest): Statement => this.#lookups.statementFor(each);
+    let groups = await this.#groups(request, context, build);
+    // With a lock, PostgreSQL leaves out the rows that a policy lets the session read but not update.
+    if (request.locks && this.#dialect.name === "postgres" && (await this.dependsOnSession(context)))
+      groups = await this.#groups<ReadRequest>({ ...request, locks: undefined }, context, build);
+    return request.positions ? this.#withPositions(groups, request) : groups;
   }
 
   async count(request: CountRequest, context: SourceContext): Promise<number[]> {
+    await this.#prepare(request, context);
     const groups = await this.#groups(request, context, (each) => countStatement(this.#dialect, this, each));
     return groups.map((rows) => rows.reduce((sum, row) => sum + Number(row[COUNT]), 0));
+  }
+
+  async dependsOnSession(context: SourceContext): Promise<boolean> {
+    this.plugins.check("read");
+    return this.catalog.dependsOnSession(this.#catalogRunner(context));
+  }
+
+  hasColumn(name: string, context: SourceContext): Promise<boolean> {
+    return this.catalog.hasColumn(name, this.#catalogRunner(context));
+  }
+
+  /** Makes sure that no plugin would be skipped, and that it is known what the columns of row rules hold. */
+  async #prepare(request: CountRequest, context: SourceContext): Promise<void> {
+    // The engine hands over only sources that `joins` accepted.
+    for (const [table, comparisons] of tablesUsed(this, request) as Map<Table, Comparison[]>) {
+      table.plugins.check("read");
+      for (const { column, operator, ruleOf } of comparisons) {
+        if (operator === "isNull" || table.catalog.kindOf(column.name)) continue;
+        if (!needsCatalog({ dialect: this.#dialect, type: column.type })) continue;
+        if (await table.catalog.describe(column.name, table.#catalogRunner(context))) continue;
+        throw new SerigraphError(
+          `The row rule of ${ruleOf} names the column "${column.name}", which "${table.name}" lacks.`,
+        );
+      }
+    }
+  }
+
+  /** The comment tells these statements from a request's own in a log. */
+  #catalogRunner(context: SourceContext): RunQuery {
+    return async (sql, parameters = []) => {
+      try {
+        const rows = await this.#execute(`/* serigraph catalog */ ${sql}`, parameters, context);
+        return rows.map((row) => Object.values(row).map(String));
+      } catch (error) {
+        throw this.#explain(error);
+      }
+    };
   }
 
   #readStatement(request: Attempt<ReadRequest>): Statement {
@@ -164,9 +217,7 @@ class Table implements Source<never>, SqlTable {
 
   async #run({ sql, parameters, companions }: Statement, context: SourceContext): Promise<Members[]> {
     context.report(sql);
-    const query = CompiledQuery.raw(sql, [...parameters]);
-    const { rows } = await (handleIn<Connection>(context, this.#db)?.read(query) ??
-      this.#db.executeQuery<Members>(query));
+    const rows = await this.#execute(sql, parameters, context);
     for (const { kind, name, beside } of companions) {
       if (kind === "wide" && rows[0]?.[name] === false) {
         this.#needless.add(name);
@@ -176,6 +227,12 @@ class Table implements Source<never>, SqlTable {
         for (const row of rows) if (row[name] !== null) restoreDigits(row, beside, row[name]);
     }
     return rows;
+  }
+
+  async #execute(sql: string, parameters: readonly unknown[], context: SourceContext): Promise<Members[]> {
+    const query = CompiledQuery.raw(sql, [...parameters]);
+    const connection = handleIn<Connection>(context, this.#db);
+    return (await (connection?.read(query) ?? this.#db.executeQuery<Members>(query))).rows;
   }
 
   #explain(error: unknown): unknown {

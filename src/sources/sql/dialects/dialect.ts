@@ -1,5 +1,6 @@
 import type { TEXT_OPERATORS } from "../../condition.js";
 import type { AnyType } from "../../../types/type.js";
+import type { CatalogQueries } from "../catalog/catalog-queries.js";
 
 /** Binds a value, and gives the text that stands for it. Values never enter a statement any other way. */
 export type Bind = (value: unknown) => string;
@@ -20,13 +21,23 @@ export interface Dialect {
   /** The most key values in one statement. */
   readonly mostKeys: number;
   readonly quote: (identifier: string) => string;
-  readonly placeholder: (position: number) => string;
+  /** What stands in a statement for the value at a position (from 1), and what the driver is given for it. */
+  readonly parameter: (value: unknown, position: number) => readonly [placeholder: string, value: unknown];
+  /** Has whatever else in a statement the driver would take for a placeholder bound too. */
+  readonly bindNames?: (statement: string, bind: Bind) => string;
+  readonly catalog: CatalogQueries;
   readonly companion: (type: AnyType) => Companion | undefined;
   /** The expression that is compared and ordered. */
   readonly comparable: (column: string, type: AnyType | undefined) => string;
   /** The expression that a filter compares, where the value that is shown is a rounding of the comparable one. */
   readonly shown?: (column: string, type: AnyType) => string | undefined;
   readonly isNull: (column: string) => string;
+  readonly asText: (column: string) => string;
+  /** Whether a text is a number in plain digits, such as -12.50. Only then may it be read with `asDecimal`. */
+  readonly spellsNumber: (text: string) => string;
+  readonly asDecimal: (text: string) => string;
+  /** The texts that a time column can hold although they name no instant. */
+  readonly specialTimes?: RegExp;
   /** For a database that sorts by only the start of a long text. */
   readonly longText?: {
     /** The part that is sorted, to which cursors must keep too. */

@@ -1,6 +1,9 @@
+import { NodeBuffer } from "../../../json/node-buffer.js";
+import { toUtf8 } from "../../../json/utf8.js";
 import { decimalText } from "../../../types/decimal.js";
 import { type AnyType, kindOfType } from "../../../types/type.js";
 import { canonicalKey } from "../../key.js";
+import { mysqlCatalog } from "../catalog/mysql.js";
 import { type Bind, type Companion, type Dialect, isTextEnum, longDigits } from "./dialect.js";
 
 const asText = (column: string): string => `concat(${column})`;
@@ -79,11 +82,33 @@ function operand(value: unknown, type: AnyType | undefined, bind: Bind): string 
   return bind(typeof value === "bigint" || (isNumber && mayBeText) ? String(value) : value);
 }
 
+const NEEDS_ESCAPES = /['"\\\p{Cc}]/u;
+
+/**
+ * mysql2 writes values into the statement itself. Older versions escape with backslashes even where the server
+ * takes those literally (NO_BACKSLASH_ESCAPES), so a text that would need an escape goes as bytes, which need none.
+ */
+function parameter(value: unknown): readonly [string, unknown] {
+  return typeof value === "string" && NEEDS_ESCAPES.test(value)
+    ? ["_utf8mb4 ?", NodeBuffer?.from(value) ?? toUtf8(value)]
+    : ["?", value];
+}
+
+/** Older versions also take a question mark in a quoted name for a placeholder. They insert `toSqlString` as it is. */
+function bindNames(statement: string, bind: Bind): string {
+  if (!statement.includes("?")) return statement;
+  return statement.replace(/`(?:[^`]|``)*`/g, (name) =>
+    name.includes("?") ? bind({ toSqlString: () => name }) : name,
+  );
+}
+
 export const mysql: Dialect = {
   name: "mysql",
   mostKeys: 10_000,
   quote: (identifier) => `\`${identifier.replaceAll("`", "``")}\``,
-  placeholder: () => "?",
+  parameter,
+  bindNames,
+  catalog: mysqlCatalog,
   companion: (type) => COMPANIONS[kindOfType(type)],
   // An ENUM sorts by its index, but compares as text.
   comparable: (column, type) => (isTextEnum(type) ? asText(column) : column),
@@ -92,6 +117,12 @@ export const mysql: Dialect = {
     ["float", "number"].includes(kindOfType(type)) ? `(${asText(column)} + 0e0)` : undefined,
   // In a condition, `is null` also holds for a zero date.
   isNull: (column) => `${column} <=> null`,
+  asText,
+  // The second test is for a line break at the end, which `$` lets through.
+  spellsNumber: (text) =>
+    `(${text} regexp '^-{0,1}(0|[1-9][0-9]*)([.][0-9]+){0,1}$' and ${text} not regexp '[^0-9.-]')`,
+  asDecimal: (text) => `cast(${text} as decimal(65, 30))`,
+  specialTimes: /^0000-00-00( 00:00:00)?$/,
   longText: { start: (sql) => `left(${sql}, ${SORTED_CHARACTERS})`, allow: allowLongSort },
   textsLike(column, from, texts) {
     const rows = texts.map((text, index) => ` union all select ${index + 1}, ${text}`);
@@ -99,9 +130,10 @@ export const mysql: Dialect = {
   },
   time: (clock) => clock,
   operand,
-  // A column in latin1 or utf8mb3 cannot be compared with a literal that it could not hold.
+  // A column in latin1 or utf8mb3 cannot be compared with a literal that it could not hold,
+  // nor the text of a number with a literal that names its character set.
   widen: (placeholder, value) =>
-    typeof value === "string" && /\P{ASCII}/u.test(value)
+    typeof value === "string" && (/\P{ASCII}/u.test(value) || NEEDS_ESCAPES.test(value))
       ? `convert(${placeholder} using utf8mb4)`
       : placeholder,
   isAmong(column, values, type, bind) {

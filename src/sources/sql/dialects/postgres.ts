@@ -1,5 +1,6 @@
 import { toHex } from "../../../json/bytes.js";
 import { kindOfType } from "../../../types/type.js";
+import { postgresCatalog } from "../catalog/postgres.js";
 import { type Companion, type Dialect, doubleQuote, isNull, isTextEnum, numberedRows } from "./dialect.js";
 
 const TEXT: Companion = { kind: "text", sql: (column) => `${column}::text` };
@@ -16,31 +17,38 @@ const COMPANIONS: Readonly<Record<string, Companion>> = {
   id: { kind: "wide", sql: (column) => `pg_typeof(${column}) = 'int8'::regtype` },
 };
 
-function byteaText(bytes: Uint8Array): string {
-  return `\\x${toHex(bytes)}`;
+/** Bytes as they are would be read as the column's binary form, whatever its type. */
+function withBytesAsText(value: unknown): unknown {
+  return value instanceof Uint8Array ? `\\x${toHex(value)}` : value;
 }
 
 export const postgres: Dialect = {
   name: "postgres",
   mostKeys: 30_000,
   quote: doubleQuote,
-  placeholder: (position) => `$${position}`,
+  parameter: (value, position) => [`$${position}`, value],
+  catalog: postgresCatalog,
   companion: (type) => COMPANIONS[kindOfType(type)],
   // An enum would sort in the order of its declaration.
   comparable: (column, type) => (isTextEnum(type) ? `${column}::text` : column),
   isNull,
+  asText: (column) => `${column}::text`,
+  spellsNumber: (text) => `${text}::text collate "C" ~ '^-?(0|[1-9][0-9]*)([.][0-9]+)?$'`,
+  asDecimal: (text) => `${text}::numeric`,
+  specialTimes: /^-?infinity$/,
   textsLike: (column, from, texts) =>
     `(values (0, (select ${column} from ${from} limit 0)), ${numberedRows(texts)}) texts (n, v)`,
   // A column without a zone ignores the offset, and one with a zone applies it.
   time: (clock, offset) => clock + offset,
-  // Bytes as they are would be read as the column's binary form, whatever its type.
-  operand: (value, _, bind) => bind(value instanceof Uint8Array ? byteaText(value) : value),
+  operand: (value, _, bind) => bind(withBytesAsText(value)),
   widen: (placeholder, value, type) =>
     ["integer", "bigint", "decimal", "number"].includes(kindOfType(type))
       ? `${placeholder}::numeric${Array.isArray(value) ? "[]" : ""}`
       : placeholder,
   isAmong: (column, values, _, bind) =>
-    values.length === 1 ? `${column} = ${bind(values[0])}` : `${column} = any(${bind(values)})`,
+    values.length === 1
+      ? `${column} = ${bind(withBytesAsText(values[0]))}`
+      : `${column} = any(${bind(values)})`,
   // A plain list becomes one `or` after another, and `values` alone would take every parameter for text.
   rowList: (rows, typed) => `values ${typed}, ${rows}`,
   matchText(column, operator, text, bind) {

@@ -1,20 +1,31 @@
+import {
+  FIRST_LIKELY_JULIAN_DAY,
+  FIRST_LIKELY_SECOND,
+  LAST_JULIAN_DAY,
+  LAST_SECOND,
+} from "../../../types/time.js";
 import { type AnyType, kindOfType } from "../../../types/type.js";
 import { canonicalKey } from "../../key.js";
+import { sqliteCatalog } from "../catalog/sqlite.js";
 import { type Bind, type Dialect, doubleQuote, isNull, longDigits, numberedRows } from "./dialect.js";
 
 const DIGITS = longDigits((column) => `cast(${column} as text)`);
 /** A longer list is bound as one value, since a statement takes 32,766 at most and may repeat a row rule. */
 const MOST_LISTED = 500;
 
-/** Numbers in a time column: a fraction below this is a Julian day. */
-export const LAST_JULIAN_DAY = 5_373_484.5;
-/** Any other below this counts seconds since 1970, and the rest milliseconds. */
-export const LAST_SECOND = 1e11;
-
 function asDays(column: string): string {
   const isReadable = `typeof(${column}) = 'text' or (typeof(${column}) = 'real' and ${column} < ${LAST_JULIAN_DAY})`;
   const perDay = `iif(abs(${column}) < ${LAST_SECOND}, 86400.0, 86400000.0)`;
   return `iif(${isReadable}, ${column}, 2440587.5 + ${column} / ${perDay})`;
+}
+
+/** For a column that is not declared as a time. SQLite's own functions would take "7" and "now" for times too. */
+export function holdsTime(column: string): string {
+  const looksLikeOne = `case typeof(${column})
+    when 'text' then ${column} glob '[0-9][0-9][0-9][0-9]-*'
+    when 'integer' then ${column} >= ${FIRST_LIKELY_SECOND}
+    when 'real' then ${column} >= ${FIRST_LIKELY_JULIAN_DAY} else 0 end`;
+  return `(${looksLikeOne.replace(/\s+/g, " ")} and date(${asDays(column)}) is not null)`;
 }
 
 const asClock = (days: string): string => `strftime('%Y-%m-%d %H:%M:%f', ${days})`;
@@ -45,7 +56,8 @@ export const sqlite: Dialect = {
   name: "sqlite",
   mostKeys: 10_000,
   quote: doubleQuote,
-  placeholder: () => "?",
+  parameter: (value) => ["?", value],
+  catalog: sqliteCatalog,
   // The driver rounds an integer beyond 2^53.
   companion: (type) => (["id", "bigint", "decimal"].includes(kindOfType(type)) ? DIGITS : undefined),
   comparable(column, type) {
@@ -58,6 +70,10 @@ export const sqlite: Dialect = {
   },
   shown: (column, type) => (kindOfType(type) === "timestamp" ? asShownClock(column) : undefined),
   isNull,
+  asText: (column) => column,
+  spellsNumber: (text) =>
+    `(typeof(${text}) = 'text' and ${text} not glob '*[^0-9.-]*' and json_valid(${text}))`,
+  asDecimal: (text) => `cast(${text} as numeric)`,
   textsLike: (column, from, texts) =>
     `(select 0 as n, ${column} as v from ${from} where 0 union all select * from (values ${numberedRows(texts)}))`,
   time: (clock) => clock,

@@ -6,11 +6,13 @@ import type { Column, SourceContext } from "../../source.js";
 import {
   type Assignment,
   handleIn,
+  type Inserted,
   type Insertion,
   type KeyMatch,
   type SourceWriter,
   Violation,
 } from "../../writer.js";
+import { splitTableName } from "../catalog/catalog-queries.js";
 import type { Dialect } from "../dialects/dialect.js";
 import { Expressions } from "../expressions.js";
 import { positionName } from "../statements.js";
@@ -24,6 +26,7 @@ const ROWS_PER_STATEMENT = 1000;
 /** Writes one table, always within a transaction. */
 export class TableWriter implements SourceWriter {
   readonly isolation: SourceWriter["isolation"];
+  readonly mayRewrite: boolean;
   /** What the database has said of itself, by the statement that asked. */
   readonly #facts = new Map<string, string>();
 
@@ -36,6 +39,8 @@ export class TableWriter implements SourceWriter {
   ) {
     // Within a transaction of the user's there is one connection, whose savepoints must not interleave.
     this.isolation = store.isTransaction ? "turns" : "locks";
+    // MySQL's triggers can stop a statement only with an error.
+    this.mayRewrite = dialect.name !== "mysql";
   }
 
   async transact<T>(work: (handle: Connection) => Promise<T>): Promise<T> {
@@ -48,7 +53,7 @@ export class TableWriter implements SourceWriter {
     }
   }
 
-  async insert({ values, key }: Insertion, context: SourceContext): Promise<unknown[]> {
+  async insert({ values, key }: Insertion, context: SourceContext): Promise<Inserted> {
     const { dialect } = this;
     const given = key.map(({ name }) => values.find(({ column }) => column.name === name)?.value);
     // A column may respell text, as it does with an upper-case UUID, and the row is found by what it holds.
@@ -57,31 +62,38 @@ export class TableWriter implements SourceWriter {
     const returns =
       mustAsk && (dialect.name !== "mysql" || /MariaDB/.test(await this.#fact("version()", context)));
     const ending = returns ? ` returning ${this.#positions(key)}` : "";
-    const { rows, insertId } = await this.#insert([values], ending, context);
+    const result = await this.#insert([values], ending, context);
+    const { rows, insertId } = result;
+    if (returns && rows.length === 0 && given.includes(undefined)) throw new Violation("skipped", []);
     const held =
       mustAsk && !returns ? await this.#keyInMysql(key, given, insertId, context) : this.#keyIn(rows[0], key);
-    return given.map((value, index) => {
+    const parts = given.map((value, index) => {
       const part = isUnsure(value) ? (held[index] ?? value) : value;
       if (part !== undefined && part !== null) return part;
       throw new SerigraphError(
         `The database does not say which ${key[index]!.name} it gave the new row of ${this.table.names.table}. Give that field a \`default\`.`,
       );
     });
+    return { key: parts, count: countIn(result) };
   }
 
-  async insertAll(rows: readonly (readonly Assignment[])[], context: SourceContext): Promise<void> {
-    for (const some of inChunks(rows)) await this.#insert(some, "", context);
+  async insertAll(rows: readonly (readonly Assignment[])[], context: SourceContext): Promise<number> {
+    let count = 0;
+    for (const some of inChunks(rows)) count += countIn(await this.#insert(some, "", context));
+    return count;
   }
 
-  async update(match: KeyMatch, values: readonly Assignment[], context: SourceContext): Promise<void> {
+  async update(match: KeyMatch, values: readonly Assignment[], context: SourceContext): Promise<number> {
+    this.table.plugins.check("update");
     const stored = await this.#storable(values, context);
-    await this.#onMatching(match, values, context, ({ bind }) => {
+    return this.#onMatching(match, values, context, ({ bind }) => {
       const settings = values.map(({ column }, index) => `${this.#name(column)} = ${bind(stored[index])}`);
       return `update ${this.table.names.table} set ${settings.join(", ")}`;
     });
   }
 
-  delete(match: KeyMatch, context: SourceContext): Promise<void> {
+  delete(match: KeyMatch, context: SourceContext): Promise<number> {
+    this.table.plugins.check("delete");
     return this.#onMatching(match, [], context, () => `delete from ${this.table.names.table}`);
   }
 
@@ -135,6 +147,7 @@ export class TableWriter implements SourceWriter {
     ending: string,
     context: SourceContext,
   ): Promise<QueryResult<Members>> {
+    this.table.plugins.check("create");
     const expressions = new Expressions(this.dialect);
     const tuples: string[] = [];
     for (const row of rows)
@@ -156,13 +169,16 @@ export class TableWriter implements SourceWriter {
     values: readonly Assignment[],
     context: SourceContext,
     opening: (expressions: Expressions) => string,
-  ): Promise<void> {
+  ): Promise<number> {
     const { table } = this;
+    let count = 0;
     for (const some of inChunks(keys)) {
       const expressions = new Expressions(this.dialect);
       const where = expressions.matches({ table, alias: table.names.table }, columns, some);
-      await this.#run(expressions.finish(`${opening(expressions)} where ${where}`), values, context);
+      const statement = expressions.finish(`${opening(expressions)} where ${where}`);
+      count += countIn(await this.#run(statement, values, context));
     }
+    return count;
   }
 
   async #storable(values: readonly Assignment[], context: SourceContext): Promise<unknown[]> {
@@ -212,8 +228,7 @@ export class TableWriter implements SourceWriter {
         .map((part) => part[4]!);
     }
     if (kind !== "foreignKey" || this.dialect.name !== "sqlite" || values.length === 0) return columns;
-    const bareName = /"((?:[^"]|"")*)"$/.exec(table)![1]!.replaceAll('""', '"');
-    return (await ask('select "from" from pragma_foreign_key_list(?)', [bareName])).flat();
+    return (await ask('select "from" from pragma_foreign_key_list(?)', [splitTableName(table).name])).flat();
   }
 
   #fact(expression: string, context: SourceContext): Promise<string> {
@@ -236,6 +251,11 @@ export class TableWriter implements SourceWriter {
   #name({ name }: Pick<Column, "name">): string {
     return this.table.names.column(name);
   }
+}
+
+/** After `returning`, SQLite's driver gives the rows and no count. */
+function countIn({ numAffectedRows, rows }: QueryResult<Members>): number {
+  return Number(numAffectedRows ?? rows.length);
 }
 
 function inChunks<T>(all: readonly T[]): T[][] {

@@ -1,0 +1,43 @@
+import type { CatalogQueries, ColumnKind } from "./catalog-queries.js";
+
+/** By the type's output function, which a domain shares with its base type. */
+const KINDS: readonly (readonly [RegExp, ColumnKind])[] = [
+  [/^(int[248]|oid)out$|^numeric_out$/, "number"],
+  [/^float[48]out$/, "float"],
+  [/^boolout$/, "boolean"],
+  [/^(text|varchar|bpchar|name|citext)out$/, "text"],
+  [/^enum_out$/, "enum"],
+  [/^uuid_out$/, "uuid"],
+  [/^timestamp(tz)?_out$/, "timestamp"],
+  [/^date_out$/, "date"],
+  [/^byteaout$/, "bytes"],
+  [/^(jsonb?|array|record|interval|point|circle)_out$/, "structured"],
+];
+
+const COLUMNS = `select attname::text, proname::text from pg_attribute
+join pg_type on pg_type.oid = atttypid join pg_proc on pg_proc.oid = typoutput
+where attrelid = $1::text::regclass and not attisdropped`;
+
+const SESSION_WORDS = String.raw`\m(current_setting|(CURRENT_|SESSION_)?USER|CURRENT_ROLE|(current|session)_user|\w+_has_role|has_\w+_privilege)\M`;
+
+/** The table, or what a view reads at any depth, has row-level security or a definition that can see the session. */
+const DEPENDS_ON_SESSION = `with recursive used (class, id) as (
+  select 'pg_class'::regclass::oid, $1::text::regclass::oid
+  union select refclassid, refobjid from used
+  join pg_rewrite on class = 'pg_class'::regclass and ev_class = id and ev_type = '1'
+  join pg_depend on classid = 'pg_rewrite'::regclass and objid = pg_rewrite.oid
+  join pg_class on pg_class.oid = id and relkind = 'v'
+)
+select 1 from used
+left join pg_class on class = 'pg_class'::regclass and pg_class.oid = id
+left join pg_proc on class = 'pg_proc'::regclass and pg_proc.oid = id
+where relrowsecurity or provolatile <> 'i' or (relkind = 'v' and pg_get_viewdef(id) ~ $2)`;
+
+export const postgresCatalog: CatalogQueries = {
+  columns: async (table, run) =>
+    (await run(COLUMNS, [table])).map(([name, output]) => ({
+      name: name!,
+      kind: KINDS.find(([pattern]) => pattern.test(output!))?.[1] ?? "other",
+    })),
+  dependsOnSession: async (table, run) => (await run(DEPENDS_ON_SESSION, [table, SESSION_WORDS])).length > 0,
+};

@@ -1,0 +1,109 @@
+import { AsyncLocalStorage } from "node:async_hooks";
+import { type KyselyPlugin, type RootOperationNode, sql, WithSchemaPlugin } from "kysely";
+import { serializer, t } from "serigraph";
+import { table } from "serigraph/sql";
+import { beforeAll, expect, it } from "vitest";
+import { describeEachDatabase } from "../support/databases.js";
+import { connect } from "../writes/client.js";
+
+const tenants = new AsyncLocalStorage<number>();
+
+/** A plugin that changes statements only within a tenant's request, and so not at start-up. */
+const perRequest = (change: (node: any, queryId: any) => RootOperationNode): KyselyPlugin => ({
+  transformQuery: ({ node, queryId }) => (tenants.getStore() === undefined ? node : change(node, queryId)),
+  transformResult: async ({ result }) => result,
+});
+
+const ofTenant = (node: any) => ({
+  ...node,
+  where: { kind: "WhereNode", where: sql`tenant = ${tenants.getStore()}`.toOperationNode() },
+});
+
+describeEachDatabase("a Kysely plugin that depends on the request", ({ db, run, statements }) => {
+  beforeAll(() =>
+    run(`
+      create table folders (id integer primary key);
+      create table notes (id integer primary key, folder_id integer, tenant integer, title varchar(20));
+      insert into folders values (1);
+      insert into notes values (1, 1, 2, 'theirs');
+    `),
+  );
+
+  function open(plugin: KyselyPlugin) {
+    const plugged = db.withPlugin(plugin);
+    const Note = serializer("Note", {
+      source: table(plugged, "notes"),
+      cache: { ttl: 60_000 },
+      writes: { create: true, update: true, delete: true },
+      fields: (f) => ({
+        id: f.attribute(t.integer, { write: true }),
+        title: f.attribute(t.string, { filter: true, write: true }),
+      }),
+    });
+    const Folder = serializer("Folder", {
+      source: table(plugged, "folders"),
+      fields: (f) => ({ id: t.id, notes: f.hasMany(() => Note, { foreignKey: "folder_id" }) }),
+    });
+    const { send, logged } = connect({ resources: [Note, Folder] });
+    const asTenant = async (...request: Parameters<typeof send>) => {
+      logged.length = 0;
+      const { status } = await tenants.run(1, () => send(...request));
+      return [status, (logged[0] as Error | undefined)?.message];
+    };
+    return { send, asTenant };
+  }
+
+  const notesOnly = perRequest((node) => (JSON.stringify(node).includes('"notes"') ? ofTenant(node) : node));
+  const REFUSED = [500, 'A Kysely plugin adds conditions to reads of "notes". State them as `rows` instead.'];
+
+  it.each(["/notes", "/notes/1", "/folders/1/notes", "/folders?filter[notes.title]=theirs&include="])(
+    "is not skipped where it adds a condition: %s",
+    async (path) => {
+      expect(await open(notesOnly).asTenant("GET", path)).toEqual(REFUSED);
+      expect(statements.filter((each) => each.includes("notes"))).toEqual([]);
+    },
+  );
+
+  it("is not skipped by the cache either", async () => {
+    const { send, asTenant } = open(notesOnly);
+    expect((await send("GET", "/notes/1")).status).toBe(200);
+    expect(await asTenant("GET", "/notes/1")).toEqual(REFUSED);
+  });
+
+  it.each([
+    ["update", "PATCH", "UpdateQueryNode"],
+    ["delete", "DELETE", "DeleteQueryNode"],
+  ])("is not skipped where it adds a condition only to an %s", async (action, method, kind) => {
+    const { send, asTenant } = open(perRequest((node) => (node.kind === kind ? ofTenant(node) : node)));
+    expect(await asTenant(method, "/notes/1", { title: "mine" })).toEqual([
+      500,
+      expect.stringContaining(action),
+    ]);
+    expect((await send("GET", "/notes")).body).toEqual([{ id: 1, title: "theirs" }]);
+  });
+
+  it("is not skipped where it adds a column to an insert", async () => {
+    const tenant = { kind: "ColumnNode", column: { kind: "IdentifierNode", name: "tenant" } };
+    const { asTenant } = open(
+      perRequest((node) => (node.columns ? { ...node, columns: [...node.columns, tenant] } : node)),
+    );
+    expect(await asTenant("POST", "/notes", { id: 2, title: "new" })).toEqual([
+      500,
+      expect.stringContaining("create"),
+    ]);
+  });
+
+  it("is not skipped where it chooses a schema", async () => {
+    const { asTenant } = open(
+      perRequest((node, queryId) => new WithSchemaPlugin("tenant_1").transformQuery({ node, queryId })),
+    );
+    expect(await asTenant("GET", "/notes")).toEqual([500, expect.stringContaining("chooses another schema")]);
+  });
+
+  it("may add a comment", async () => {
+    const { asTenant } = open(
+      perRequest((node) => ({ ...node, endModifiers: [sql`/* tenant */`.toOperationNode()] })),
+    );
+    expect(await asTenant("PATCH", "/notes/1", { title: "theirs" })).toEqual([200, undefined]);
+  });
+});
