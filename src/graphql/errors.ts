@@ -6,12 +6,13 @@ export function toGraphQLError(
   error: unknown,
   faults: Faults,
   path?: readonly (string | number)[],
+  more?: Readonly<Record<string, unknown>>,
 ): GraphQLError {
   if (error instanceof GraphQLError) {
     return new GraphQLError(error.message, {
       nodes: error.nodes,
       path,
-      extensions: error.extensions,
+      extensions: { ...error.extensions, ...more },
     });
   }
   const { message, code, id, parameter, limit, faults: inInput } = faults.publish(error);
@@ -19,7 +20,7 @@ export function toGraphQLError(
   const details = Object.entries({ code, id, argument: parameter, limit, faults: listed }).filter(
     ([, value]) => value !== undefined,
   );
-  return new GraphQLError(message, { path, extensions: Object.fromEntries(details) });
+  return new GraphQLError(message, { path, extensions: { ...Object.fromEntries(details), ...more } });
 }
 
 /** An error as it stands in a response. */

@@ -1,4 +1,10 @@
-import { execute, type GraphQLResolveInfo, type GraphQLSchema, printSchema } from "graphql";
+import {
+  execute,
+  type ExecutionResult,
+  type GraphQLResolveInfo,
+  type GraphQLSchema,
+  printSchema,
+} from "graphql";
 import { Execution } from "../engine/execution.js";
 import { Faults } from "../engine/faults.js";
 import { Item } from "../engine/item.js";
@@ -9,6 +15,7 @@ import type { Caller, Runtime } from "../engine/runtime.js";
 import type { Variables } from "../engine/selection.js";
 import { DeclarationError, RequestError } from "../errors/errors.js";
 import type { Problems } from "../errors/problems.js";
+import type { Members } from "../json/json-value.js";
 import { JsonWriter } from "../json/json-writer.js";
 import type { Catalog } from "../model/catalog.js";
 import { andThen, type Awaitable } from "../sources/context.js";
@@ -123,27 +130,43 @@ export class GraphQLDoor {
     return loading ? loading.finish(write, recover) : execution.guard(write, recover);
   }
 
-  #runWithGraphQLJs({ valid, request }: ReadyOperation, caller: Caller): Promise<JsonWriter> {
+  async #runWithGraphQLJs({ valid, request }: ReadyOperation, caller: Caller): Promise<JsonWriter> {
     const resolution = new Resolution(this.runtime, caller, this.#planner);
     const contextValue = {};
     this.#resolutions.set(contextValue, resolution);
-    const { execution } = resolution;
-    const writing = execution.guard(async () => {
-      const { operationName, variables: variableValues } = request;
-      const { data, errors } = await execute({
-        schema: this.schema,
-        document: valid.document,
-        operationName: operationName === "" ? null : operationName,
-        variableValues,
-        contextValue,
-      });
-      execution.checkpoint();
-      return this.runtime.writers.fill((out) => {
-        out.value({ data, errors: errors?.map(formatError) });
+    const { execution, committed } = resolution;
+    const { operationName, variables: variableValues } = request;
+    const write = (result: ExecutionResult): JsonWriter =>
+      this.runtime.writers.fill((out) => {
+        out.value({ data: result.data, errors: committed.nameIn(result)?.map(formatError) });
         out.checkSize();
       });
-    });
-    return writing.catch((error: unknown) => stoppedResult(execution, error));
+    let running: Awaitable<ExecutionResult> | undefined;
+    try {
+      return await execution.guard(async () => {
+        running = execute({
+          schema: this.schema,
+          document: valid.document,
+          operationName: operationName === "" ? null : operationName,
+          variableValues,
+          contextValue,
+        });
+        const result = await running;
+        execution.checkpoint();
+        return write(result);
+      });
+    } catch (error) {
+      const { keys } = committed;
+      if (keys.length === 0 || caller.signal?.aborted) return stoppedResult(execution, error);
+      // What was written stands, so its results are given if they can be. After a stop the other fields fail at once.
+      const result = await Promise.race([running, new Promise<void>((resolve) => setTimeout(resolve))]);
+      try {
+        if (result) return write(result);
+      } catch {
+        // They are too large.
+      }
+      return stoppedResult(execution, error, { committed: keys });
+    }
   }
 
   #resolutionOf(context: unknown, { variableValues }: GraphQLResolveInfo): Awaitable<Resolution> {
@@ -184,10 +207,13 @@ function begin(execution: Execution, plan: Plan, variables: Variables): { root: 
 }
 
 /** A request that is stopped has one error and no data. That is written whatever the limit on a response's size. */
-function stoppedResult({ stopped, runtime, caller }: Execution, error: unknown): JsonWriter {
+function stoppedResult({ stopped, runtime, caller }: Execution, error: unknown, more?: Members): JsonWriter {
   const isGivenUp = stopped && (!(error instanceof RequestError) || caller.signal?.aborted);
   if (isGivenUp) throw error;
   const out = new JsonWriter();
-  out.value({ data: null, errors: [toGraphQLError(error, new Faults(runtime.hooks, caller.scope))] });
+  out.value({
+    data: null,
+    errors: [toGraphQLError(error, new Faults(runtime.hooks, caller.scope), undefined, more)],
+  });
   return out;
 }

@@ -28,7 +28,9 @@ import { targetIndex } from "../engine/fetch/targets.js";
 import type { Limits } from "../engine/limits.js";
 import { type SelectedField, type Selection, SELF, type Shape, type Variables } from "../engine/selection.js";
 import { LimitError } from "../errors/errors.js";
+import type { Members } from "../json/json-value.js";
 import type { Encoding } from "../types/type.js";
+import { withoutOmitted } from "./omitted-variables.js";
 import type { Binding, Definitions } from "./schema/definitions.js";
 import { typeNameOf } from "./schema/names.js";
 
@@ -205,6 +207,13 @@ export function takesArguments({ field, want, toArguments }: Binding, node: Fiel
   );
 }
 
+/** A field's coerced arguments, in the form that the engine takes. */
+export function toEngineArguments({ field, toArguments }: Binding, node: FieldNode, values: Members): object {
+  const isList = field.kind === "list" || field.kind === "association";
+  const written = isList ? node.arguments?.find(({ name }) => name.value === "filter") : undefined;
+  return toArguments!(written ? { ...values, filter: withoutOmitted(written.value, values.filter) } : values);
+}
+
 function argumentsOf(
   binding: Binding,
   definition: GraphQLField<unknown, unknown>,
@@ -212,7 +221,7 @@ function argumentsOf(
 ): SelectedField["arguments"] {
   if (!takesArguments(binding, node)) return undefined;
   const read = (variables: Variables): object =>
-    binding.toArguments!(getArgumentValues(definition, node, variables));
+    toEngineArguments(binding, node, getArgumentValues(definition, node, variables));
   const isForUser = binding.field.kind === "query" || binding.field.kind === "change";
   let varies: boolean | undefined;
   let constant: object | undefined;

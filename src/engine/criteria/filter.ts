@@ -5,6 +5,7 @@ import { isList, isPlainObject, toList } from "../../json/json-value.js";
 import { type Attribute, attributesOf, type Model, type Stored } from "../../model/model.js";
 import {
   allOf,
+  ALWAYS,
   anyOf,
   type Condition,
   EQUALITY_OPERATORS,
@@ -32,7 +33,11 @@ interface Spot {
   readonly depth: number;
 }
 
-/** Checks a client's filter, `{ track: { name: { eq: "x" } }, or: […] }`, and turns it into a condition. */
+/**
+ * Checks a client's filter, `{ track: { name: { eq: "x" } }, or: […] }`, and turns it into a condition.
+ * A field without operators, which is what an omitted variable leaves, drops out. So does whatever holds nothing
+ * but such fields, and the private methods give `undefined` for it.
+ */
 export class FilterReader {
   #values = 0;
 
@@ -43,15 +48,16 @@ export class FilterReader {
   ) {}
 
   read(model: Model, filter: unknown, parameter: string): Condition {
-    return this.#filter(model, filter, { parameter, nesting: 0, depth: 0 });
+    return this.#filter(model, filter, { parameter, nesting: 0, depth: 0 }) ?? ALWAYS;
   }
 
-  #filter(model: Model, filter: unknown, spot: Spot): Condition {
+  #filter(model: Model, filter: unknown, spot: Spot): Condition | undefined {
     if (!isPlainObject(filter)) {
       const example = this.#example(model, filter, spot);
       throw new RequestError(`${spot.parameter} must name fields of ${model.name}${example}.`, spot);
     }
-    return allOf(
+    return combineGiven(
+      allOf,
       Object.entries(filter).map(([name, value]) => this.#entry(model, name, value, this.#into(spot, name))),
     );
   }
@@ -65,12 +71,15 @@ export class FilterReader {
     return `, as in ${path}=${typeof given === "string" && /^[\w-]{1,40}$/.test(given) ? given : "1"}`;
   }
 
-  #entry(model: Model, name: string, value: unknown, spot: Spot): Condition {
+  #entry(model: Model, name: string, value: unknown, spot: Spot): Condition | undefined {
     if (value === null) throw nullOperand(spot);
     if (!model.fields.has(name)) {
-      if (name === "not") return { kind: "not", condition: this.#filter(model, value, spot) };
+      if (name === "not") {
+        const condition = this.#filter(model, value, spot);
+        return condition && { kind: "not", condition };
+      }
       if (name === "and" || name === "or")
-        return (name === "and" ? allOf : anyOf)(this.#branches(model, value, spot));
+        return combineGiven(name === "and" ? allOf : anyOf, this.#branches(model, value, spot));
     }
     const names = model.fields.has(name) ? [name] : name.split(".");
     const { relations, field } = walkPath(this.execution, model, names, { ...spot, use: "filter" });
@@ -78,6 +87,7 @@ export class FilterReader {
       field.kind === "attribute"
         ? this.#comparisons(field, value, spot)
         : this.#filter(field.targets[0]!, value, { ...spot, depth: spot.depth + relations.length });
+    if (!innermost) return undefined;
     return relations.reduceRight<Condition>(
       (condition, relation) => ({ kind: "some", relation, condition }),
       innermost,
@@ -85,7 +95,7 @@ export class FilterReader {
   }
 
   /** A URL numbers them: `filter[or][0][name]=x`. */
-  #branches(model: Model, value: unknown, spot: Spot): Condition[] {
+  #branches(model: Model, value: unknown, spot: Spot): (Condition | undefined)[] {
     const isNumbered = isPlainObject(value) && Object.keys(value).every((key) => /^\d+$/.test(key));
     if (!isList(value) && !isNumbered) {
       throw new RequestError(
@@ -98,8 +108,9 @@ export class FilterReader {
     );
   }
 
-  #comparisons(attribute: Attribute, value: unknown, spot: Spot): Condition {
+  #comparisons(attribute: Attribute, value: unknown, spot: Spot): Condition | undefined {
     if (!isPlainObject(value)) return this.#comparison(attribute, "eq", value, spot);
+    if (Object.keys(value).length === 0) return undefined;
     const operators = operatorsFor(attribute.type);
     return allOf(
       Object.entries(value).map(([name, operand]) => {
@@ -153,6 +164,15 @@ export class FilterReader {
     if (++this.#values > tokens)
       throw new LimitError("tokens", `The filter has more than ${tokens} parts`, spot);
   }
+}
+
+/** What was written empty keeps its meaning: `{ comments: {} }` asks for records that have a comment. */
+function combineGiven(
+  combine: (conditions: readonly Condition[]) => Condition,
+  parts: readonly (Condition | undefined)[],
+): Condition | undefined {
+  const given = parts.filter((part) => part !== undefined);
+  return given.length === 0 && parts.length > 0 ? undefined : combine(given);
 }
 
 function nullOperand(spot: Spot): RequestError {

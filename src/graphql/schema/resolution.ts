@@ -10,9 +10,10 @@ import { FindingContext } from "../../engine/run-query.js";
 import { optionsIn } from "../../engine/selection.js";
 import { LimitError } from "../../errors/errors.js";
 import { type Members, nestsDeeperThan } from "../../json/json-value.js";
+import { CommittedMutations, isMutationField } from "../committed-mutations.js";
 import { toGraphQLError } from "../errors.js";
 import type { Planner } from "../planner.js";
-import { takesArguments, tooNested } from "../select-operation.js";
+import { takesArguments, toEngineArguments, tooNested } from "../select-operation.js";
 import type { Binding } from "./definitions.js";
 
 /**
@@ -26,6 +27,7 @@ const MOST_STOPS_TOLD = 100;
 export class Resolution {
   readonly execution: Execution;
   readonly faults: Faults;
+  readonly committed: CommittedMutations;
   readonly #bound = new Map<Binding, Map<FieldNode, unknown>>();
   /** By the node of a field: the bytes that each of its records takes at least, and its effort. */
   readonly #costs = new Map<FieldNode, { readonly bytes: number; readonly effort: number }>();
@@ -40,6 +42,7 @@ export class Resolution {
     private readonly planner: Planner,
   ) {
     this.execution = new Execution(runtime, caller);
+    this.committed = new CommittedMutations(this.execution);
     this.faults = new Faults(runtime.hooks, caller.scope);
   }
 
@@ -91,7 +94,7 @@ export class Resolution {
     const byNode = this.#bound.get(binding) ?? new Map<FieldNode, unknown>();
     this.#bound.set(binding, byNode);
     if (!byNode.has(node))
-      byNode.set(node, bindArguments(this.execution, binding, binding.toArguments!(values)));
+      byNode.set(node, bindArguments(this.execution, binding, toEngineArguments(binding, node, values)));
     return byNode.get(node);
   }
 
@@ -114,9 +117,11 @@ export class Resolution {
     return this.execution.stopped !== undefined && this.execution.stopped.reason === error;
   }
 
-  /** Once the request is stopped every pending field fails, so they share one error that needs no locating. */
-  publish(error: unknown): Error {
-    if (!this.#isStop(error)) return toGraphQLError(error, this.faults);
+  /** Once the request is stopped every pending field fails, so all but mutations share one error that needs no locating. */
+  publish(error: unknown, info?: GraphQLResolveInfo): Error {
+    const committed = info && this.committed.hiddenBy(info);
+    if (committed?.length) return toGraphQLError(error, this.faults, undefined, { committed });
+    if (!this.#isStop(error) || (info && isMutationField(info))) return toGraphQLError(error, this.faults);
     return this.execution.once(Resolution, () => toGraphQLError(error, this.faults, []));
   }
 }

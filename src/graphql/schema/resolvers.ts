@@ -24,6 +24,7 @@ import { RequestError } from "../../errors/errors.js";
 import { isList, type Members } from "../../json/json-value.js";
 import type { Model } from "../../model/model.js";
 import { andThen, type Awaitable, isPromiseLike } from "../../sources/context.js";
+import { isMutationField } from "../committed-mutations.js";
 import type { Binding, Definitions } from "./definitions.js";
 import { typeNameOf } from "./names.js";
 import type { Resolution } from "./resolution.js";
@@ -43,13 +44,15 @@ export function attachResolvers(
     (work: (resolution: Resolution, ...args: Parameters<Resolver>) => unknown): Resolver =>
     (parent, args, context, info) =>
       andThen(resolutionOf(context, info), (resolution) => {
+        const isMutation = isMutationField(info);
         const fail = (error: unknown): Promise<never> | null =>
-          isNonNullType(info.returnType) || resolution.isWorthTelling(error)
-            ? failLater(resolution.publish(error))
+          isNonNullType(info.returnType) || isMutation || resolution.isWorthTelling(error)
+            ? failLater(resolution.publish(error, info))
             : null;
+        const run = (): unknown => work(resolution, parent, args, context, info);
         try {
           resolution.check(info);
-          const value = work(resolution, parent, args, context, info);
+          const value = isMutation ? resolution.committed.run(info, run) : run();
           if (!isPromiseLike(value)) return value;
           // Where another list of the same batch has crossed a limit, this one's fields need not be tried.
           const { execution } = resolution;
