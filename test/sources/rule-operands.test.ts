@@ -299,11 +299,11 @@ describeEachDatabase(
       expect(ids(await open(rule).get("/logs"))).toEqual(texts(...expected));
     });
 
-    it("is still found by its index, in the order of that index", async () => {
-      const { get, calls } = open({ level: { eq: 9 } });
+    it.each([9, 2n ** 60n])("is still found by its index, in the order of that index: %s", async (level) => {
+      const { get, calls } = open({ level: { eq: level } });
       await get("/logs");
       const explaining = `explain query plan ${calls[0]!.statements[0]}`;
-      const { rows } = await db.executeQuery({ sql: explaining, parameters: [9, 101] } as any);
+      const { rows } = await db.executeQuery({ sql: explaining, parameters: [level, 101] } as any);
       expect(rows).toMatchObject([{ detail: expect.stringContaining("INDEX by_level (level=?)") }]);
     });
   },

@@ -88,7 +88,7 @@ export function candidatesFor(
         column,
         operator,
         operand,
-        column.dialect.name === "mysql" ? `concat(${column.sql})` : undefined,
+        column.dialect.name === "mysql" ? column.dialect.asText(column.sql) : undefined,
       );
     case "structured":
       return undefined;
@@ -108,9 +108,10 @@ function asNumber(column: Column, operator: Test, operand: unknown, isFloat = fa
   if (isFloat) return [{ operator, type: t.float, value: Number(digits) }];
   // SQLite keeps a decimal as text, and this type reads it.
   const isDecimal = column.type && kindOfType(column.type) === "decimal";
-  return !isDecimal && /^-?\d{1,15}$/.test(digits)
+  if (isDecimal || digits.includes(".")) return [{ operator, type: t.decimal, value: digits }];
+  return Number.isSafeInteger(Number(digits))
     ? [{ operator, type: t.integer, value: Number(digits) }]
-    : [{ operator, type: t.decimal, value: digits }];
+    : [{ operator, type: t.bigint, value: BigInt(digits) }];
 }
 
 function asText({ type }: Column, operator: Test, text: string, sql?: string): Candidate[] {
@@ -159,26 +160,29 @@ function asTime(
     : [{ operator: operator.startsWith("g") ? "gt" : "lte", type: t.date, value }];
 }
 
-/** Here each value has a type of its own. A unary plus keeps the column from converting the operand. */
+/** Here each value has a type of its own, and the column converts an operand to its affinity if it can. */
 function inSqlite(column: Column, affinity: ColumnKind, operator: Test, operand: unknown): Candidate[] {
   const { sql } = column;
-  const only = (types: string, candidates: Candidates): Candidate[] =>
+  const guarded = (types: string, candidates: Candidates): Candidate[] =>
     (candidates ?? []).map((each) => ({ guard: `typeof(${sql}) in (${types})`, ...each }));
+  // Values of different types are never equal, but they do have an order.
+  const only = (types: string, candidates: Candidates): Candidate[] =>
+    operator === "in" ? (candidates ?? []) : guarded(types, candidates);
   if (operand instanceof Date)
     return [{ operator, type: t.timestamp, value: operand, guard: holdsTime(sql) }];
   if (operand instanceof Uint8Array) return only("'blob'", [{ operator, type: t.bytes, value: operand }]);
+  if (affinity === "textAffinity") return only("'text'", inText(column, operator, operand));
 
+  // As a decimal, the column would be cast, and "7-guest" would become 7.
+  const isFraction = digitsOf(column, operand)?.includes(".");
+  // This type also reads the letters that Rails before version 6 stored.
   const numbers =
-    affinity === "textAffinity" ? [] : only("'integer', 'real'", asNumber(column, operator, operand));
-  const texts = only("'text'", inText(column, operator, operand));
-  if (affinity === "textAffinity") return texts;
-  // Rails before version 6 stored booleans as letters.
-  if (typeof operand === "boolean" && operator === "in" && affinity === "noAffinity")
-    return [...numbers, ...texts, { operator, type: t.boolean, value: operand }];
-  if (affinity === "noAffinity") return [...numbers, ...texts];
-  if (typeof operand === "boolean" && operator === "in")
-    return [{ operator, type: t.boolean, value: operand }];
-  // Whatever text such a column holds spells no number.
+    typeof operand === "boolean" && operator === "in"
+      ? [{ operator, type: t.boolean, value: operand }]
+      : only("'integer', 'real'", asNumber(column, operator, operand, isFraction));
+  if (affinity === "noAffinity") return [...numbers, ...only("'text'", inText(column, operator, operand))];
+  // Whatever text a column of numeric affinity holds spells no number. A unary plus takes the affinity away.
   if (typeof operand !== "string" || (operator === "in" && numbers.length > 0)) return numbers;
+  const texts = guarded("'text'", inText(column, operator, operand));
   return [...numbers, ...texts.map((each) => (operator === "in" ? each : { sql: `+${sql}`, ...each }))];
 }
