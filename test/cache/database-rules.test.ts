@@ -1,3 +1,5 @@
+import Sqlite from "better-sqlite3";
+import { Kysely, SqliteDialect } from "kysely";
 import { serializer, t } from "serigraph";
 import { table } from "serigraph/sql";
 import { beforeAll, expect, it } from "vitest";
@@ -29,6 +31,11 @@ describeEachDatabase(
         create view by_setting as select * from unguarded where ${OWN};
         create function me() returns int stable language sql as $$ select current_setting('app.tenant')::int $$;
         create view by_function as select * from unguarded where tenant = me();
+        create function fixed() returns int immutable language sql as $$ select me() $$;
+        create view by_immutable as select * from unguarded where tenant = fixed();
+        create function is_me(int) returns bool stable language sql as $$ select $1 = me() $$;
+        create operator @@@ (rightarg = int, function = is_me);
+        create view by_operator as select * from unguarded where @@@ tenant;
       `),
     );
 
@@ -58,14 +65,17 @@ describeEachDatabase(
       return { ...doors, ask };
     }
 
-    it.each(["notes", "over_policy", "by_setting", "by_function"])("shares no record of %s", async (name) => {
-      const { ask, faults } = open(name);
-      expect((await ask(1, "/notes/1")).status).toBe(200);
-      expect(faults).toMatchObject([
-        { code: "CACHE_UNUSABLE", message: expect.stringContaining(`"${name}"`) },
-      ]);
-      expect((await ask(2, "/notes/1")).status).toBe(404);
-    });
+    it.each(["notes", "over_policy", "by_setting", "by_function", "by_immutable", "by_operator"])(
+      "shares no record of %s",
+      async (name) => {
+        const { ask, faults } = open(name);
+        expect((await ask(1, "/notes/1")).status).toBe(200);
+        expect(faults).toMatchObject([
+          { code: "CACHE_UNUSABLE", message: expect.stringContaining(`"${name}"`) },
+        ]);
+        expect((await ask(2, "/notes/1")).status).toBe(404);
+      },
+    );
 
     it.each([{}, { perScope: false }, { key: () => "v2" }])(
       "shares no load under way, given %j",
@@ -115,10 +125,30 @@ describeEachDatabase("the cache, over a view", ({ db, kind, run, catalogStatemen
 
   it("is shared where the view cannot see the session, which is asked once", async () => {
     expect(await callsOfSecondRequest("plain")).toBe(0);
-    expect(catalogStatements).toHaveLength({ sqlite: 0, postgres: 1, mysql: 2 }[kind]);
+    expect(catalogStatements).toHaveLength({ sqlite: 1, postgres: 1, mysql: 2 }[kind]);
   });
 
   it.each(kind === "sqlite" ? [] : ["own", "nested"])("is not used where it can: %s", async (name) => {
     expect(await callsOfSecondRequest(name)).toBe(1);
   });
+});
+
+it("the cache is not used for a view of SQLite that calls a function of the application's", async () => {
+  let tenant = 1;
+  const database = new Sqlite(":memory:").function("me", () => tenant).exec(`
+    create table notes (id integer primary key, tenant integer);
+    insert into notes values (1, 1);
+    create view own as select * from notes where tenant = me();
+    create view nested as select * from own;
+  `);
+  const db = new Kysely<any>({ dialect: new SqliteDialect({ database }) });
+  const Note = serializer("Note", {
+    source: table(db, "nested"),
+    cache: { ttl },
+    fields: () => ({ id: t.id }),
+  });
+  const { request } = openDoors({ resources: [Note] });
+  expect((await request("/notes/1")).status).toBe(200);
+  tenant = 2;
+  expect((await request("/notes/1")).status).toBe(404);
 });

@@ -47,6 +47,12 @@ describeEachDatabase("a function that reads a column which `needs` lacks", ({ db
     expect(String(faults[0])).toContain('reads the column "slug"');
   });
 
+  it("may clone its record", async () => {
+    expect(await computed((post) => structuredClone(post).title).get("/posts")).toEqual([
+      { id: 1, path: "T" },
+    ]);
+  });
+
   it("works once it is named, and may read a null or what is no column", async () => {
     const { get } = computed((post) => `${post.slug}/${post.note}/${post.score ?? 0}`, ["slug", "note"]);
     expect(await get("/posts")).toEqual([{ id: 1, path: "ink/null/0" }]);

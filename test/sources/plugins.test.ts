@@ -100,6 +100,18 @@ describeEachDatabase("a Kysely plugin that depends on the request", ({ db, run, 
     expect(await asTenant("GET", "/notes")).toEqual([500, expect.stringContaining("chooses another schema")]);
   });
 
+  it("may insist that an update or delete has a condition", async () => {
+    const { asTenant } = open(
+      perRequest((node) => {
+        if (/^(Update|Delete)/.test(node.kind) && !node.where) throw new Error("No condition.");
+        return node;
+      }),
+    );
+    expect(await asTenant("POST", "/notes", { id: 3, title: "new" })).toEqual([201, undefined]);
+    expect(await asTenant("PATCH", "/notes/3", { title: "newer" })).toEqual([200, undefined]);
+    expect(await asTenant("DELETE", "/notes/3")).toEqual([204, undefined]);
+  });
+
   it("may add a comment", async () => {
     const { asTenant } = open(
       perRequest((node) => ({ ...node, endModifiers: [sql`/* tenant */`.toOperationNode()] })),

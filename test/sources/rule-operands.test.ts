@@ -35,7 +35,6 @@ describeEachStore("a row rule whose operand is of another type than its column",
     { owner: { in: [0, 7] } },
     { team: { eq: "7-guest" } },
     { team: { in: ["7-guest", "", " 7"] } },
-    { label: { eq: false } },
     { label: { eq: 7 } },
     { label: { gte: 0 } },
   ])("shows and deletes nothing: %j", async (rule) => {
@@ -45,6 +44,16 @@ describeEachStore("a row rule whose operand is of another type than its column",
       for (const id of [1, 2]) expect((await send("DELETE", `/notes/${id}`)).status).toBe(404);
     }
     expect(ids(await open({ id: { gt: 0 } }).get("/notes"))).toEqual(texts(1, 2));
+  });
+
+  it("shows and deletes nothing for false on text, which PostgreSQL refuses", async () => {
+    const { send, logged } = open({ label: { eq: false } });
+    const [list, deletion] = [await send("GET", "/notes"), await send("DELETE", "/notes/1")];
+    if (store.kind !== "postgres") return expect([list.body, deletion.status]).toEqual([[], 404]);
+    expect([list.status, deletion.status]).toEqual([500, 500]);
+    expect((logged[0] as Error).message).toBe(
+      'The row rule of Note cannot compare "label" by eq with this operand, a boolean. The column holds text. To match nothing, give false.',
+    );
   });
 
   it("leaves the rest of the rule to decide", async () => {
@@ -240,8 +249,8 @@ describeEachDatabase("the types of a table's columns", ({ db, kind, run, stateme
   });
 
   it("count where a filter or sort passes through the table", async () => {
-    expect(await open({ code: { eq: false } }).get("/players?filter[team.id]=1&include=")).toEqual([]);
-    expect(await open({ code: { eq: false } }).get("/players?sort=team.id")).toEqual([{ id: 1, team: null }]);
+    expect(await open({ code: { eq: 0 } }).get("/players?filter[team.id]=1&include=")).toEqual([]);
+    expect(await open({ code: { eq: 0 } }).get("/players?sort=team.id")).toEqual([{ id: 1, team: null }]);
   });
 
   it("are asked for again when a rule names a column that was not there", async () => {
@@ -252,6 +261,24 @@ describeEachDatabase("the types of a table's columns", ({ db, kind, run, stateme
     );
     await run("alter table teams add region varchar(20) default 'north'");
     expect((await request("/teams")).body).toEqual([{ id: 1 }]);
+  });
+
+  it("decide how text is compared with a time, a date or a time of day", async () => {
+    await run(`
+      create table shifts (id integer primary key, at ${kind === "postgres" ? "timestamp" : "datetime"}, day date, opens time);
+      insert into shifts values (1, '2024-03-11 23:00:00', '2024-03-10', '09:00:00');
+    `);
+    const count = async (rule: object) => {
+      const Shift = serializer("Shift", {
+        source: table(db, "shifts"),
+        rows: () => rule,
+        fields: () => ({ id: t.id }),
+      });
+      return (await openDoors({ resources: [Shift] }).get("/shifts")).length;
+    };
+    expect(await count({ at: { lte: "2024-03-11T12:00:00Z" } })).toBe(0);
+    expect(await count({ day: { gte: "2024-03-10T00:00:00Z" } })).toBe(1);
+    expect(await count({ opens: { eq: kind === "sqlite" ? "09:00:00" : "09:00" } })).toBe(1);
   });
 
   it("are those of a domain's base type, and of a view's columns", async () => {
@@ -308,4 +335,29 @@ describeEachDatabase(
     });
   },
   ["sqlite"],
+);
+
+describeEachDatabase(
+  "a type that only PostgreSQL has",
+  ({ db, run }) => {
+    beforeAll(() =>
+      run(`create table plans (id int primary key, term interval, fee money, flag bit(1), net inet);
+        insert into plans values (1, '2 hours', 5, '1', '10.0.0.1'), (2, '1 minute', 0, '0', '10.0.0.2')`),
+    );
+
+    it.each([
+      { term: { gt: "1 hour" } },
+      { fee: { gt: 0 } },
+      { flag: { eq: 1 } },
+      { net: { eq: "10.0.0.1" } },
+    ])("reads the operand itself: %j", async (rule) => {
+      const Plan = serializer("Plan", {
+        source: table(db, "plans"),
+        rows: () => rule,
+        fields: () => ({ id: t.id }),
+      });
+      expect(await openDoors({ resources: [Plan] }).get("/plans")).toEqual([{ id: 1 }]);
+    });
+  },
+  ["postgres"],
 );

@@ -47,6 +47,14 @@ describeEachStore("a field whose type has `coerce`", (store) => {
     expect([before, await get("/posts")]).toMatchObject([[{ id: 1 }], before]);
   });
 
+  it("is refused where `coerce` cannot take the list that was sent", async () => {
+    const { patch } = open(
+      "text",
+      t.array(t.string).coerce((text: string) => text.split(",")),
+    );
+    expect((await patch("/posts/1", { value: ["a", "b"] })).faults).toEqual(["/value INVALID"]);
+  });
+
   it("names the field", async () => {
     const { patch } = open(
       "text",
@@ -58,6 +66,7 @@ describeEachStore("a field whose type has `coerce`", (store) => {
   it.each([
     ["number", t.integer.coerce(Number), 5, 5],
     ["text", t.string.coerce((text: string) => text.trim()), " ink ", "ink"],
+    ["text", t.string.coerce((name: string) => `/files/${name}`), "a.png", "/files/a.png"],
     ["text", state.coerce((text: string) => text.toLowerCase() as "live"), "live", "live"],
   ])(
     "is written where the value comes back, or a tidier form of it (%#)",

@@ -179,6 +179,14 @@ describeEachDatabase(
       expect(await status("PATCH", "/notes/3", { title: "new" })).toBe(404);
     });
 
+    it("changes no link of a record that a policy does not let the caller update", async () => {
+      await run(`${secured("folders")} create policy reading on folders for select using (true)`);
+      const { status, get } = open(db);
+      for (const body of [{ pinned: [2] }, { notes: [] }, {}])
+        expect(await status("PATCH", "/folders/1", body)).toBe(403);
+      expect(await get("/folders/1")).toEqual({ id: 1, notes: [NOTES[0]], pinned: [NOTES[0]] });
+    });
+
     it("deletes a row that may be deleted but not updated", async () => {
       await allowOnly("delete using (true)");
       const { status, get } = open(db);
@@ -195,6 +203,21 @@ describeEachDatabase(
     });
   },
   ["postgres"],
+);
+
+describeEachDatabase(
+  "a link that a trigger of MySQL puts back",
+  ({ db, run }) => {
+    it("is a 403", async () => {
+      await run(
+        `${TABLES} create trigger keep before update on notes for each row set new.folder_id = old.folder_id`,
+      );
+      const { jsonApi } = open(db);
+      expect((await jsonApi("PATCH", "/notes/1/relationships/folder", null)).status).toBe(403);
+      expect((await jsonApi("PATCH", "/folders/1/relationships/notes", [])).status).toBe(403);
+    });
+  },
+  ["mysql"],
 );
 
 describeEachStore("a write by a key that other tenants' rows have too", (store) => {

@@ -20,7 +20,7 @@ export function holds(record: object, { column, value }: Assignment): boolean {
 
 /**
  * Whether the assigned column can be shown. `coerce` converts only what is read, so what it makes of the stored
- * value must be the value that was sent, or a tidier form of it, such as trimmed text.
+ * value must be the value that was sent, or a tidier form of it, such as a rounded number.
  */
 export function isReadable(record: object, assignment: Assignment): boolean {
   const { column, value } = assignment;
@@ -30,6 +30,8 @@ export function isReadable(record: object, assignment: Assignment): boolean {
   if (shownAs(column.type, stored) instanceof Mismatch) return false;
   if (!types.some(({ definition }) => definition.coerced) || value === null || holds(record, assignment))
     return true;
+  // Text is often shown with more than is stored, as a file name is shown as its URL.
+  if (kindOfType(column.type) === "string") return true;
   if (types.some((type) => ["enum", "boolean"].includes(kindOfType(type)))) return false;
   // A conversion that only tidies changes nothing the second time.
   const once = asInput(column.type, stored);

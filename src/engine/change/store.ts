@@ -54,6 +54,9 @@ export class Store {
    * But the answer to a change of links alone may have no body, so with `areLinks` the values must be stored as given.
    */
   async update(model: Model, records: Rows, values: readonly Assignment[], areLinks: boolean): Promise<void> {
+    // Its links belong to a record too, although no statement on its own table would refuse them.
+    const { readOnlyRecords } = model.source!.writer!;
+    if (records.some((record) => readOnlyRecords?.has(record))) throw new Violation("skipped", []);
     this.outdate(model, records);
     const isCounted = model.options.writes?.versionColumn !== undefined;
     for (const some of isCounted ? records.map((record) => [record]) : [records]) {
@@ -63,7 +66,8 @@ export class Store {
       await this.write(model.source!, `update ${model.name}`, some.length, async (writer, context) => {
         const count = await writer.update(match, all, context);
         this.#checkCount(model, count, some.length);
-        if (!writer.mayRewrite || (count >= some.length && !areLinks)) return;
+        const isInDoubt = areLinks ? writer.isolation !== "none" : writer.mayRewrite && count < some.length;
+        if (!isInDoubt) return;
         // No row is counted either where a trigger made the change, or where there was nothing to change.
         const isSkipped = (now: object | undefined, index: number): boolean => {
           if (!now) return false;

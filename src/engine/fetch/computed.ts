@@ -1,4 +1,5 @@
 import { SerigraphError } from "../../errors/errors.js";
+import { isPlainObject } from "../../json/json-value.js";
 import type { Computed, Field } from "../../model/model.js";
 import { andThen, type Awaitable } from "../../sources/context.js";
 import type { Execution } from "../execution.js";
@@ -17,14 +18,17 @@ export function computeEach(
   if (!mayLackColumns) return settle(mapOutcomes(records, (record) => compute(record, context)));
 
   const missed = new Set<string>();
-  const watcher: ProxyHandler<object> = {
-    get(record, name): unknown {
-      const value: unknown = Reflect.get(record, name);
-      if (value === undefined && typeof name === "string" && !options.needs!.includes(name)) missed.add(name);
-      return value;
+  // As a prototype it is asked only for what the record lacks, and the record stays an object that can be cloned.
+  const watcher = new Proxy(Object.prototype, {
+    get(prototype, name, record): unknown {
+      if (typeof name === "string" && !(name in prototype) && !options.needs!.includes(name))
+        missed.add(name);
+      return Reflect.get(prototype, name, record);
     },
-  };
-  const computing = settle(mapOutcomes(records, (record) => compute(new Proxy(record, watcher), context)));
+  });
+  const watched = (record: object): object =>
+    isPlainObject(record) ? (Object.setPrototypeOf({ ...record }, watcher) as object) : record;
+  const computing = settle(mapOutcomes(records, (record) => compute(watched(record), context)));
   return andThen(computing, (outcomes) =>
     missed.size === 0 ? outcomes : failIfColumn(execution, field, missed, outcomes),
   );

@@ -44,6 +44,7 @@ export function needsCatalog({ dialect, type }: Pick<Column, "dialect" | "type">
 export function comparedKind(type: AnyType | undefined, held: ColumnKind | undefined): ColumnKind {
   const declared = type && DECLARED_IN_SQLITE[kindOfType(type)];
   if (!held || held.endsWith("Affinity")) return declared ?? held!;
+  if (held === "bytes" && type && kindOfType(type) === "string") return "text";
   const isTime = declared === "timestamp" || declared === "date";
   return (isTime && held === "text") || (declared === "date" && held === "timestamp") ? declared : held;
 }
@@ -80,16 +81,11 @@ export function candidatesFor(
       return isText ? undefined : none;
     case "text":
     case "enum":
+      // PostgreSQL would compare with "true" or "false", and memory does so with "1" or "0".
+      if (typeof operand === "boolean" && column.dialect.name === "postgres") return undefined;
       return isPlain ? inText(column, operator, operand, kind === "enum") : undefined;
     case "other":
-      // PostgreSQL refuses text that its type cannot read, and MySQL would read it as zero.
-      if (!isText) return undefined;
-      return asText(
-        column,
-        operator,
-        operand,
-        column.dialect.name === "mysql" ? column.dialect.asText(column.sql) : undefined,
-      );
+      return asOther(column, operator, operand);
     case "structured":
       return undefined;
     default:
@@ -140,6 +136,18 @@ function inText(column: Column, operator: Test, operand: unknown, isEnum = false
   });
 }
 
+/** PostgreSQL refuses text that the type cannot read. MySQL would read it as zero, so there it stays text. */
+function asOther(column: Column, operator: Test, operand: unknown): Candidates {
+  const { dialect, sql } = column;
+  if (dialect.name === "postgres")
+    return typeof operand === "string" || typeof operand === "number"
+      ? asText(column, operator, String(operand))
+      : undefined;
+  if (typeof operand !== "string") return undefined;
+  const isTimeOfDay = /^-?\d{1,3}(:[0-5]\d){1,2}(\.\d+)?$/.test(operand);
+  return asText(column, operator, operand, isTimeOfDay ? undefined : dialect.asText(sql));
+}
+
 function asTime(
   { dialect }: Column,
   kind: "timestamp" | "date",
@@ -168,8 +176,9 @@ function inSqlite(column: Column, affinity: ColumnKind, operator: Test, operand:
   // Values of different types are never equal, but they do have an order.
   const only = (types: string, candidates: Candidates): Candidate[] =>
     operator === "in" ? (candidates ?? []) : guarded(types, candidates);
-  if (operand instanceof Date)
-    return [{ operator, type: t.timestamp, value: operand, guard: holdsTime(sql) }];
+  const instant = operand instanceof Date || affinity === "timeAffinity" ? instantOf(operand) : NaN;
+  if (!Number.isNaN(instant))
+    return [{ operator, type: t.timestamp, value: new Date(instant), guard: holdsTime(sql) }];
   if (operand instanceof Uint8Array) return only("'blob'", [{ operator, type: t.bytes, value: operand }]);
   if (affinity === "textAffinity") return only("'text'", inText(column, operator, operand));
 

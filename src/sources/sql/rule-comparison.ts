@@ -72,8 +72,21 @@ function compareAlike(alike: readonly Candidate[], as: CompareAs): string {
   return combine("and", parts);
 }
 
+const EXPECTED: Partial<Record<ColumnKind, string>> = {
+  number: "numbers",
+  float: "numbers",
+  boolean: "booleans",
+  text: "text",
+  uuid: "uuid values, which are written with hyphens",
+  timestamp: "times, which are compared with a Date or ISO 8601 text",
+  date: "dates, which are compared with a Date or ISO 8601 text",
+  bytes: "bytes, which are compared with a Uint8Array",
+  structured: "values with parts, to which only isNull applies",
+};
+
 function refuse({ ruleOf, column, operator }: Comparison, kind: ColumnKind, operand: unknown): never {
   throw new SerigraphError(
-    `The row rule of ${ruleOf} cannot compare the ${kind} column "${column.name}" by ${operator} with ${kindOf(operand)}.`,
+    `The row rule of ${ruleOf} cannot compare "${column.name}" by ${operator} with this operand, ${kindOf(operand)}. ` +
+      `The column holds ${EXPECTED[kind] ?? "values that are compared with text"}. To match nothing, give false.`,
   );
 }

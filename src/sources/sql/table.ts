@@ -5,7 +5,7 @@ import type { AnyType } from "../../types/type.js";
 import type { Comparison } from "../condition.js";
 import type { Untyped } from "../context.js";
 import type { SourceOptions } from "../function-source.js";
-import { groupByKey, keyParts, readKey } from "../key.js";
+import { canonicalKey, groupByKey, keyParts, readKey } from "../key.js";
 import type { Batching, CountRequest, ReadRequest, Rows, Source, SourceContext } from "../source.js";
 import { handleIn } from "../writer.js";
 import type { RunQuery } from "./catalog/catalog-queries.js";
@@ -118,8 +118,12 @@ class Table implements Source<never>, SqlTable {
     const build = (each: ReadRequest): Statement => this.#lookups.statementFor(each);
     let groups = await this.#groups(request, context, build);
     // With a lock, PostgreSQL leaves out the rows that a policy lets the session read but not update.
-    if (request.locks && this.#dialect.name === "postgres" && (await this.dependsOnSession(context)))
+    if (request.locks && this.#dialect.name === "postgres" && (await this.dependsOnSession(context))) {
+      const keyOf = (row: Members): unknown => canonicalKey(this.key.map((name) => row[name]));
+      const locked = new Set(groups.flat().map(keyOf));
       groups = await this.#groups<ReadRequest>({ ...request, locks: undefined }, context, build);
+      for (const row of groups.flat()) if (!locked.has(keyOf(row))) this.writer.readOnlyRecords.add(row);
+    }
     return request.positions ? this.#withPositions(groups, request) : groups;
   }
 

@@ -16,6 +16,8 @@ export type ColumnKind =
   // In SQLite any column can hold anything, and its affinity says only what it converts values to.
   | "textAffinity"
   | "numericAffinity"
+  /** Numeric affinity, under a type name such as DATETIME. */
+  | "timeAffinity"
   | "noAffinity";
 
 export interface CatalogColumn {

@@ -11,16 +11,19 @@ const KINDS: readonly (readonly [RegExp, ColumnKind])[] = [
   [/^timestamp(tz)?_out$/, "timestamp"],
   [/^date_out$/, "date"],
   [/^byteaout$/, "bytes"],
-  [/^(jsonb?|array|record|interval|point|circle)_out$/, "structured"],
+  [/^(jsonb?|array|record|point|circle)_out$/, "structured"],
 ];
 
 const COLUMNS = `select attname::text, proname::text from pg_attribute
 join pg_type on pg_type.oid = atttypid join pg_proc on pg_proc.oid = typoutput
 where attrelid = $1::text::regclass and not attisdropped`;
 
-const SESSION_WORDS = String.raw`\m(current_setting|(CURRENT_|SESSION_)?USER|CURRENT_ROLE|(current|session)_user|\w+_has_role|has_\w+_privilege)\M`;
+const SESSION_WORDS = String.raw`\m(current_setting|pg_settings|pg_show_all_settings|(CURRENT_|SESSION_)?USER|CURRENT_ROLE|(current|session)_user|\w+_has_role|has_\w+_privilege)\M`;
 
-/** The table, or what a view reads at any depth, has row-level security or a definition that can see the session. */
+/**
+ * The table, or what a view reads at any depth, has row-level security or a definition that can see the session.
+ * Only an extension's function is believed when it says that it is immutable.
+ */
 const DEPENDS_ON_SESSION = `with recursive used (class, id) as (
   select 'pg_class'::regclass::oid, $1::text::regclass::oid
   union select refclassid, refobjid from used
@@ -31,7 +34,9 @@ const DEPENDS_ON_SESSION = `with recursive used (class, id) as (
 select 1 from used
 left join pg_class on class = 'pg_class'::regclass and pg_class.oid = id
 left join pg_proc on class = 'pg_proc'::regclass and pg_proc.oid = id
-where relrowsecurity or provolatile <> 'i' or (relkind = 'v' and pg_get_viewdef(id) ~ $2)`;
+where relrowsecurity or provolatile <> 'i' or (relkind = 'v' and pg_get_viewdef(id) ~ $2)
+or (class in ('pg_proc'::regclass, 'pg_operator'::regclass)
+  and not exists (select from pg_depend where classid = class and objid = id and deptype = 'e'))`;
 
 export const postgresCatalog: CatalogQueries = {
   columns: async (table, run) =>

@@ -4,8 +4,20 @@ import { type CatalogQueries, type ColumnKind, splitTableName } from "./catalog-
 function affinityOf(type: string): ColumnKind {
   if (/int/i.test(type)) return "numericAffinity";
   if (/char|clob|text/i.test(type)) return "textAffinity";
+  if (/^(date|datetime|timestamp)\b/i.test(type)) return "timeAffinity";
   return /blob|^(any)?$/i.test(type) ? "noAffinity" : "numericAffinity";
 }
+
+/** SQLite has no sessions, but a view can call a function of the application's, or read another view that does. */
+const CALLS_APPLICATION = `with views as (
+  select name, sql from sqlite_master where type = 'view'
+  union all select name, sql from sqlite_temp_master where type = 'view'
+), used as (
+  select name, sql from views where name = ? collate nocase
+  union select views.name, views.sql from views join used on instr(lower(used.sql), lower(views.name))
+)
+select 1 from used join pragma_function_list f on not f.builtin
+where instr(lower(replace(used.sql, ' (', '(')), lower(f.name) || '(')`;
 
 export const sqliteCatalog: CatalogQueries = {
   async columns(table, run) {
@@ -16,6 +28,6 @@ export const sqliteCatalog: CatalogQueries = {
       kind: affinityOf(type!),
     }));
   },
-  // It has neither users nor session variables.
-  dependsOnSession: () => Promise.resolve(false),
+  dependsOnSession: async (table, run) =>
+    (await run(CALLS_APPLICATION, [splitTableName(table).name])).length > 0,
 };

@@ -1,6 +1,6 @@
 import { isList } from "../../../json/json-value.js";
 import { instantOf } from "../../../types/time.js";
-import { type AnyType, kindOfType } from "../../../types/type.js";
+import { type AnyType, kindOfType, Mismatch } from "../../../types/type.js";
 import type { Dialect } from "../dialects/dialect.js";
 import type { Zone } from "../zone.js";
 
@@ -32,11 +32,21 @@ export function storable(value: unknown, type: AnyType | undefined, destination:
   }
   if (value instanceof Uint8Array) return value;
   if (typeof value === "object" || HELD_AS_JSON.includes(structure?.kind ?? "")) {
-    const json = type ? type.definition.encode(value, {}) : value;
+    const json = type ? encoded(value, type) : value;
     return structure?.kind === "custom" && typeof json !== "object" ? json : JSON.stringify(json);
   }
   if (dialect.name !== "sqlite") return typeof value === "bigint" ? String(value) : value;
   // SQLite's driver refuses booleans, and binds every number as a real.
   if (typeof value === "boolean" || Number.isSafeInteger(value)) return BigInt(value as number);
   return typeof value === "bigint" && BigInt.asIntN(64, value) !== value ? String(value) : value;
+}
+
+/** `coerce` expects what is stored, so it may fail on input. Reading the record back then decides. */
+function encoded(value: unknown, type: AnyType): unknown {
+  try {
+    const json = type.definition.encode(value, {});
+    return json instanceof Mismatch ? value : json;
+  } catch {
+    return value;
+  }
 }

@@ -27,6 +27,7 @@ const ROWS_PER_STATEMENT = 1000;
 export class TableWriter implements SourceWriter {
   readonly isolation: SourceWriter["isolation"];
   readonly mayRewrite: boolean;
+  readonly readOnlyRecords = new WeakSet<object>();
   /** What the database has said of itself, by the statement that asked. */
   readonly #facts = new Map<string, string>();
 
@@ -39,7 +40,7 @@ export class TableWriter implements SourceWriter {
   ) {
     // Within a transaction of the user's there is one connection, whose savepoints must not interleave.
     this.isolation = store.isTransaction ? "turns" : "locks";
-    // MySQL's triggers can stop a statement only with an error.
+    // MySQL's triggers can skip a row only with an error.
     this.mayRewrite = dialect.name !== "mysql";
   }
 
