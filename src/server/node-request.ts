@@ -2,6 +2,7 @@ import type { IncomingMessage, ServerResponse } from "node:http";
 import type { Socket } from "node:net";
 import { SerigraphError } from "../errors/errors.js";
 import { clientGone, type HttpRequest } from "../http/message.js";
+import { joinBytes } from "../json/bytes.js";
 
 /** What frameworks add to a request. */
 export interface FrameworkRequest extends IncomingMessage {
@@ -57,7 +58,11 @@ export class NodeRequest implements HttpRequest {
     if (this.#isParsed) return bytesOf(incoming.body);
     const { complete, readableLength: length, readableEncoding } = incoming;
     const isWhole = complete && length > 0 && length === Number(incoming.headers["content-length"]);
-    return isWhole && !readableEncoding ? (incoming.read() as Uint8Array) : undefined;
+    if (!isWhole || readableEncoding) return undefined;
+    // From Node 26 on, `read()` gives one chunk at a time. `read(length)` would not end the stream.
+    const chunks: Uint8Array[] = [];
+    while (incoming.readableLength > 0) chunks.push(incoming.read() as Uint8Array);
+    return joinBytes(chunks, length);
   }
 
   body(most: number): Promise<Uint8Array[]> {
@@ -90,7 +95,9 @@ function chunksOf(request: IncomingMessage, most: number): Promise<Uint8Array[]>
   // Events, since a stream's iterator costs more than a small request does.
   return new Promise((resolve, reject) => {
     const chunks: Uint8Array[] = [];
-    const add = (chunk: Uint8Array): void => {
+    const add = (data: Uint8Array | string): void => {
+      // Middleware may have called `setEncoding`.
+      const chunk = typeof data === "string" ? Buffer.from(data, request.readableEncoding ?? "utf8") : data;
       chunks.push(chunk);
       if ((most -= chunk.length) >= 0) return;
       request.off("data", add).pause();

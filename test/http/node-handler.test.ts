@@ -1,13 +1,13 @@
 import { AsyncLocalStorage } from "node:async_hooks";
 import { once } from "node:events";
-import { request } from "node:http";
+import { type IncomingMessage, request } from "node:http";
 import { connect, createServer } from "node:http2";
 import type { AddressInfo } from "node:net";
 import { json } from "node:stream/consumers";
 import { setTimeout } from "node:timers/promises";
 import { createGateway, query, serializer, t } from "serigraph";
 import { nodeHandler } from "serigraph/node";
-import { expect, it, onTestFinished, vi } from "vitest";
+import { describe, expect, it, onTestFinished, vi } from "vitest";
 import { declareSlow, serveShelf, shelfGateway } from "./shelf.js";
 import { JSON_BODY, listen } from "./sockets.js";
 
@@ -106,3 +106,48 @@ it.each(["/jobs", "/graphql?query=%7Bjobs%7Bid%7D%7D"])(
     await vi.waitFor(() => expect(onRequest.mock.calls).toMatchObject([[{ status: 499 }]]));
   },
 );
+
+describe("behind middleware that waits until the body has arrived", () => {
+  async function post(parts: readonly Uint8Array[], prepare?: (incoming: IncomingMessage) => void) {
+    const handler = nodeHandler(shelfGateway().gateway);
+    const ended = vi.fn();
+    const client = await listen(async (incoming, response) => {
+      incoming.on("end", ended);
+      prepare?.(incoming);
+      await setTimeout(100);
+      handler(incoming, response);
+    });
+    const headers = { ...JSON_BODY, "content-length": String(Buffer.concat(parts).length) };
+    const sending = request(`${client.origin}/graphql`, { method: "POST", headers });
+    const answered = once(sending, "response");
+    for (const part of parts) {
+      sending.write(part);
+      await setTimeout(10);
+    }
+    sending.end();
+    const answer = await json((await answered)[0]);
+    await vi.waitFor(() => expect(ended).toHaveBeenCalledOnce());
+    return answer;
+  }
+
+  const body = Buffer.from(JSON.stringify({ query: `${QUERY} # é` }).padStart(2000));
+  // The second part starts in the middle of the é.
+  const parts = [body.subarray(0, -3), body.subarray(-3)];
+
+  it("reads a body that came in two segments", async () => {
+    expect(await post(parts)).toEqual(ANSWER);
+  });
+
+  it.each(["utf8", "latin1"] as const)("reads a body whose stream was set to %s", async (encoding) => {
+    expect(await post(parts, (incoming) => incoming.setEncoding(encoding))).toEqual(ANSWER);
+  });
+});
+
+it.each([16_000, 66_000, 70_000, 130_000, 900_000])("reads a body of %i bytes", async (size) => {
+  const { client } = await serveShelf();
+  const body = JSON.stringify({ query: QUERY }).padStart(size);
+  for (let time = 0; time < 3; time++) {
+    const reply = await client.send("/graphql", { method: "POST", headers: JSON_BODY, body });
+    expect(reply.json).toEqual(ANSWER);
+  }
+});
