@@ -15,14 +15,16 @@ export async function readJsonBody(request: HttpRequest, runtime: Runtime): Prom
     });
   }
   const most = runtime.limits.bodyBytes;
+  const parsed = request.parsedBody?.();
   // A client that never finishes its body would otherwise hold its connection and memory for as long as it likes.
-  const bytes =
+  const body =
+    parsed?.content ??
     request.arrivedBody?.() ??
     (await runtime.deadlines.inTime(readBytes(request, most), "Sending the body", 408));
-  if (bytes.length > most) throw tooLarge(most);
+  if ((parsed?.size ?? body.length) > most) throw tooLarge(most);
   const type = request.header("content-type");
   const charset = type?.includes(";") ? parseMediaType(type).parameters.get("charset") : undefined;
-  return parseBody(bytes, charset);
+  return parseBody(body, charset);
 }
 
 export function parseBody(body: string | Uint8Array, charset = "utf-8"): unknown {

@@ -12,11 +12,20 @@ export interface HttpRequest extends GivingUp {
   origin(): { readonly url: string; readonly isTrusted: boolean };
   /** The name must be in lower case. */
   header(name: string): string | undefined;
+  /** The body, if a framework's parser has read it. */
+  parsedBody?(): ParsedBody | undefined;
   /** The body, if all of it is here already. */
   arrivedBody?(): Uint8Array | undefined;
   /** Otherwise its chunks. They need not go on once there are more than `most` bytes. */
   body(most: number): AsyncIterable<Uint8Array> | Promise<readonly Uint8Array[]>;
   toRequest(): Request;
+}
+
+export interface ParsedBody {
+  /** A string is JSON text that has been decoded already. */
+  readonly content: string | Uint8Array;
+  /** How many bytes the client sent, as far as that is known. */
+  readonly size: number;
 }
 
 export interface HttpResponse {

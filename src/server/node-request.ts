@@ -1,8 +1,9 @@
 import type { IncomingMessage, ServerResponse } from "node:http";
 import type { Socket } from "node:net";
 import { SerigraphError } from "../errors/errors.js";
-import { clientGone, type HttpRequest } from "../http/message.js";
+import { clientGone, type HttpRequest, type ParsedBody } from "../http/message.js";
 import { joinBytes } from "../json/bytes.js";
+import { parsedBodyOf } from "./parsed-body.js";
 
 /** What frameworks add to a request. */
 export interface FrameworkRequest extends IncomingMessage {
@@ -53,9 +54,12 @@ export class NodeRequest implements HttpRequest {
     return typeof value === "string" ? value : Array.isArray(value) ? value.join(", ") : undefined;
   }
 
+  parsedBody(): ParsedBody | undefined {
+    return this.#isParsed ? parsedBodyOf(this.#incoming, this.#incoming.body) : undefined;
+  }
+
   arrivedBody(): Uint8Array | undefined {
     const incoming = this.#incoming;
-    if (this.#isParsed) return bytesOf(incoming.body);
     const { complete, readableLength: length, readableEncoding } = incoming;
     const isWhole = complete && length > 0 && length === Number(incoming.headers["content-length"]);
     if (!isWhole || readableEncoding) return undefined;
@@ -77,12 +81,6 @@ export class NodeRequest implements HttpRequest {
     const base = URL.canParse(origin) ? new URL(origin).origin : "http://localhost";
     return new Request(base + (this.mountPath ?? "") + this.url, { method: this.method, headers });
   }
-}
-
-/** A parser has decoded the text, so a byte-order mark overrules the charset that the request declared. */
-function bytesOf(body: unknown): Uint8Array {
-  if (body instanceof Uint8Array) return body;
-  return Buffer.from(`\ufeff${typeof body === "string" ? body : JSON.stringify(body)}`);
 }
 
 /** A body that is refused half-way must leave the socket open for the refusal. */
