@@ -11,6 +11,7 @@ import { createGateway, redisCache, serializer, type SerigraphError, t } from "s
 import { nodeHandler } from "serigraph/node";
 import { table } from "serigraph/sql";
 import { postgresUrl } from "../support/environment.js";
+import "../support/old-pg.js";
 
 export interface Report {
   /** Since the last report. */

@@ -31,7 +31,7 @@ describeEachDatabase(
     beforeAll(() =>
       run(`
         create table kinds (id integer primary key, small smallint, wide bigint, price numeric, name text,
-          at timestamptz, body jsonb, tags text[], bytes bytea, "__proto__" boolean);
+          at timestamptz, body jsonb, tags text[], bytes bytea, flag boolean);
         insert into kinds values (1, -7, 9007199254740993, 1.50, 'é"\\', '2024-03-10 09:00Z', '{"a":[1]}',
           '{x,"y z"}', '\\x00ff', true), (-2147483648, null, null, null, null, null, null, null, null, null);
         create table songs as select id, id / 10 as album_id from generate_series(1, 3500) id;
@@ -56,6 +56,14 @@ describeEachDatabase(
       const expected = (await pool.query(text, [value])).rows.map(Object.entries);
       for (let time = 0; time < 3; time++)
         expect((await ask(text, [value])).map(Object.entries)).toEqual(expected);
+    });
+
+    // pg is no reference here, since its older versions lose such a column.
+    it("keeps a column named __proto__", async () => {
+      const { ask } = open();
+      const text = 'select $1::boolean as "__proto__"';
+      await ask(text, ["true"]);
+      expect((await ask(text, ["true"])).map(Object.entries)).toEqual([[["__proto__", true]]]);
     });
 
     it("asks for its columns only once", async () => {

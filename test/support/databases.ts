@@ -6,6 +6,7 @@ import { createConnection } from "mysql2/promise";
 import pg from "pg";
 import { afterAll, beforeAll, beforeEach, describe } from "vitest";
 import { mysqlUrl, postgresUrl } from "./environment.js";
+import "./old-pg.js";
 
 export const DATABASE_KINDS = ["sqlite", "postgres", "mysql"] as const;
 export type DatabaseKind = (typeof DATABASE_KINDS)[number];

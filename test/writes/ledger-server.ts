@@ -8,6 +8,7 @@ import pg from "pg";
 import { createGateway } from "serigraph";
 import { nodeHandler } from "serigraph/node";
 import { mysqlUrl, postgresUrl } from "../support/environment.js";
+import "../support/old-pg.js";
 import { ledgerOver } from "./ledger.js";
 
 const [kind, name] = process.argv.slice(2) as ["sqlite" | "postgres" | "mysql", string];

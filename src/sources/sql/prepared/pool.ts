@@ -18,11 +18,8 @@ interface Client extends Partial<TypeParsers> {
   readonly connection?: object;
   readonly binary?: boolean;
   readonly pipeline?: boolean;
-  query(
-    statement: unknown,
-    values?: unknown,
-    answer?: (error: Error | null, result: Result) => void,
-  ): Promise<unknown>;
+  query(statement: object, answer: (error: Error | null, result: Result) => void): unknown;
+  query(statement: unknown, values?: unknown): Promise<unknown>;
   release(destroy?: boolean): void;
 }
 
@@ -95,7 +92,7 @@ function runnerFor(
     const texts = statement && plainTexts(values);
     const result = await (texts
       ? ask(client, new Rerun(statement, texts, client as TypeParsers))
-      : ask(client, { name, text }, values));
+      : ask(client, { name, text, values }));
     if (takesReruns && !statement) described.set(name, new Described(name, text, result.fields));
     await turn();
     return result;
@@ -103,10 +100,11 @@ function runnerFor(
 }
 
 /** The promise that `pg` makes itself is held by a closure that V8 puts in its old space, where it keeps every row alive. */
-function ask(client: Client, statement: object, values?: unknown): Promise<Result> {
+function ask(client: Client, statement: object): Promise<Result> {
+  // Up to 8.18, `pg` gives a custom query its callback only if that is the second argument.
   return new Promise(
     (resolve, reject) =>
-      void client.query(statement, values, (error, result) => (error ? reject(error) : resolve(result))),
+      void client.query(statement, (error, result) => (error ? reject(error) : resolve(result))),
   );
 }
 

@@ -20,8 +20,11 @@ export interface TypeParsers {
 
 interface Connection {
   readonly stream: { cork?(): void; uncork?(): void };
-  bind(message: { statement: string; values: readonly string[] }): void;
-  execute(message: object): void;
+  /** Before 8.2, `pg` writes every message into this one buffer, and keeps it there while `more` is true. */
+  readonly writer?: object;
+  bind(message: { statement: string; values: readonly string[] }, more?: boolean): void;
+  execute(message: object, more?: boolean): void;
+  flush(): void;
   sync(): void;
 }
 
@@ -52,6 +55,7 @@ export class Rerun {
   readonly #parsers: readonly ((text: string) => unknown)[];
   readonly #rows: Members[] = [];
   #failure: { readonly error: unknown } | undefined;
+  #unsynced: Connection | undefined;
 
   constructor(
     statement: Described,
@@ -64,8 +68,17 @@ export class Rerun {
   }
 
   submit(connection: Connection): void {
+    const message = { statement: this.#statement.name, values: this.values };
+    if (connection.writer) {
+      // A sync would overwrite what is not sent yet, so it waits for the answer, as in that version's own query.
+      connection.bind(message, true);
+      connection.execute({}, true);
+      connection.flush();
+      this.#unsynced = connection;
+      return;
+    }
     connection.stream.cork?.();
-    connection.bind({ statement: this.#statement.name, values: this.values });
+    connection.bind(message);
     connection.execute({});
     connection.sync();
     connection.stream.uncork?.();
@@ -86,10 +99,11 @@ export class Rerun {
   }
 
   handleCommandComplete(): void {
-    // The rows say all that a `select` has to say.
+    this.#syncLate();
   }
 
   handleError(error: unknown): void {
+    this.#syncLate();
     this.callback(error);
   }
 
@@ -97,6 +111,11 @@ export class Rerun {
     if (this.#failure) return this.callback(this.#failure.error);
     const rows = this.#rows;
     this.callback(null, { command: "SELECT", rowCount: rows.length, rows, fields: this.#statement.fields });
+  }
+
+  #syncLate(): void {
+    this.#unsynced?.sync();
+    this.#unsynced = undefined;
   }
 }
 
