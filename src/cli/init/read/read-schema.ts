@@ -3,6 +3,7 @@ import { join } from "node:path";
 import type Sqlite from "better-sqlite3";
 import type * as Mysql from "mysql2/promise";
 import type * as Pg from "pg";
+import { isInstalledBelow } from "../../project/installed.js";
 import { CommandError, messageOf } from "../../terminal.js";
 import type { Location } from "../location.js";
 import type { Dialect, Schema } from "../schema.js";
@@ -42,6 +43,11 @@ export async function readSchema(
     const names = `${missing.join(" and ")}, which ${missing.length === 1 ? "is" : "are"}`;
     throw new CommandError(
       `This database needs ${names} not installed. Run: npm install ${missing.join(" ")}`,
+    );
+  }
+  if (location.dialect === "postgres" && isInstalledBelow(cwd, "pg", "8.0.3")) {
+    throw new CommandError(
+      "This version of pg cannot connect on Node 14 or later. Install 8.0.3 or later: npm install pg@8",
     );
   }
   try {

@@ -1,5 +1,6 @@
 import { isAbsolute, relative, sep } from "node:path";
 import { fileText, importLine, indent, literal, propertyName } from "../../project/code.js";
+import { isInstalledBelow } from "../../project/installed.js";
 import type { Location } from "../location.js";
 import type { Plan } from "../plan/plan.js";
 import type { Column, Table } from "../schema.js";
@@ -103,7 +104,19 @@ function postgres(location: Location): Connection {
   };
 }
 
-function mysql(location: Location): Connection {
+/** mysql2 has `jsonStrings` from 3.10 on. */
+function mysqlPool(cwd: string): string[] {
+  if (!isInstalledBelow(cwd, "mysql2", "3.10.0"))
+    return ["pool: createPool({ uri: url, jsonStrings: true }),"];
+  return [
+    "pool: createPool({",
+    "  uri: url,",
+    '  typeCast: (field, next) => (field.type === "JSON" ? (field.buffer()?.toString() ?? null) : next()),',
+    "}),",
+  ];
+}
+
+function mysql(location: Location, cwd: string): Connection {
   return {
     imports: (kysely) => [kysely("CompiledQuery", "MysqlDialect"), 'import { createPool } from "mysql2";'],
     lines: [
@@ -111,7 +124,7 @@ function mysql(location: Location): Connection {
       "export const db = new Kysely<Tables>({",
       "  dialect: new MysqlDialect({",
       "    // JSON is parsed where a serializer declares `t.json`, and nowhere else.",
-      "    pool: createPool({ uri: url, jsonStrings: true }),",
+      ...indent(indent(mysqlPool(cwd))),
       "    // A TIMESTAMP is given in the session's zone, and Serigraph reads times as UTC.",
       "    onCreateConnection: async (connection) => {",
       "      await connection.executeQuery(CompiledQuery.raw(\"set time_zone = '+00:00'\"));",
