@@ -1,3 +1,4 @@
+import { isInstalledBelow } from "../../src/cli/project/installed.js";
 import type { DatabaseKind } from "../support/databases.js";
 
 const ODD_NAME = "a'b\\c */ ${x}\u2028?";
@@ -66,5 +67,11 @@ const SCHEMA = `
 `;
 
 export function awkwardSchema(kind: DatabaseKind): string {
-  return kind === "mysql" ? SCHEMA.replaceAll('"', "`") : SCHEMA;
+  const schema = readsLineSeparators(kind) ? SCHEMA : SCHEMA.replace("\u2028", "");
+  return kind === "mysql" ? schema.replaceAll('"', "`") : schema;
+}
+
+/** With an old mysql2, `init` refuses a name that holds one. See init-old-drivers.test.ts. */
+export function readsLineSeparators(kind: DatabaseKind): boolean {
+  return kind !== "mysql" || !isInstalledBelow(import.meta.dirname, "mysql2", "3.10.0");
 }

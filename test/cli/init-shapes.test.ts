@@ -1,7 +1,7 @@
 import type { Gateway } from "serigraph";
 import { beforeAll, expect, it } from "vitest";
 import { describeEachDatabase } from "../support/databases.js";
-import { awkwardSchema } from "./awkward-schema.js";
+import { awkwardSchema, readsLineSeparators } from "./awkward-schema.js";
 import { crawl, get, graphql, pathsOf } from "./crawl.js";
 import { prepare } from "./databases.js";
 import { type Project, useProjects } from "./project.js";
@@ -70,7 +70,8 @@ describeEachDatabase("init on an awkward schema", (database) => {
 
   it("keeps names as text, whatever they would mean in code or SQL", async () => {
     expect(await get(gateway, "/sales2024-as-xes")).toEqual([{ id: 1, abCX: "odd" }]);
-    expect(project.read("database.ts")).toContain('"a\'b\\\\c */ ${x}\\u2028?"');
+    const separator = readsLineSeparators(database.kind) ? "\\u2028" : "";
+    expect(project.read("database.ts")).toContain("\"a'b\\\\c */ ${x}" + separator + '?"');
   });
 
   it("tells two keys to one table apart, on both sides", async () => {

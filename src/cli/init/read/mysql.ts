@@ -1,6 +1,6 @@
 import { mysql } from "../../../sources/sql/dialects/mysql.js";
 import { literal } from "../../project/code.js";
-import { messageOf } from "../../terminal.js";
+import { CommandError, messageOf } from "../../terminal.js";
 import { type Column, inputOf, referenceTo, type Schema, type Table } from "../schema.js";
 import { type ColumnRow, mysqlProbe, mysqlType } from "./mysql-types.js";
 import { groupBy, PROBE_SECONDS, probeTable, type Query } from "./probe.js";
@@ -44,13 +44,14 @@ const JSON_CHECKS = `
   select table_name as owner, check_clause as clause from information_schema.check_constraints
   where constraint_schema = database() and check_clause like 'json_valid(%'`;
 
-export async function readMysql(query: Query): Promise<Schema> {
+export async function readMysql(query: Query, isOldDriver: boolean): Promise<Schema> {
   const byOwner = async <Row extends Owned>(sql: string): Promise<Map<string, Row[]>> =>
     groupBy(await query<Row>(sql), (row) => row.owner);
   const [server] = await query<{ version: string }>("select version() as version");
   const isMariaDb = server!.version.includes("MariaDB");
   const listed = await query<{ name: string; kind: string; comment: string | null }>(TABLES);
   const columns = await byOwner<ColumnRow & Owned>(COLUMNS);
+  if (isOldDriver) refuseLineSeparators([...columns.values()].flat());
   const uniqueKeys = await byOwner<KeyPart>(UNIQUE_KEYS);
   const foreignKeys = await byOwner<ForeignKeyPart>(FOREIGN_KEYS);
   const checks = isMariaDb ? await byOwner<Owned & { clause: string }>(JSON_CHECKS) : undefined;
@@ -101,6 +102,15 @@ export async function readMysql(query: Query): Promise<Schema> {
     tables.push(await probeTable(query, table, mysql.quote(name), mysql.quote, probes));
   }
   return { tables, notes };
+}
+
+/** An old mysql2 writes column names into comments of the code that it compiles, and these characters end a comment. */
+function refuseLineSeparators(columns: readonly (ColumnRow & Owned)[]): void {
+  const column = columns.find(({ name }) => /[\u2028\u2029]/.test(name));
+  if (!column) return;
+  throw new CommandError(
+    `This version of mysql2 cannot read the column ${literal(column.name)} of ${literal(column.owner)}. Install 3.10 or later: npm install mysql2@3`,
+  );
 }
 
 function partsOf<Part extends KeyPart>(parts: readonly Part[] = []): Part[][] {

@@ -51,7 +51,7 @@ export async function readSchema(
     );
   }
   try {
-    return await connectAndRead(location, createRequire(join(cwd, "package.json")), schemas);
+    return await connectAndRead(location, cwd, schemas);
   } catch (error) {
     if (error instanceof CommandError) throw error;
     throw new CommandError(`Could not read ${location.shown}: ${messageOf(error)}`, { cause: error });
@@ -60,9 +60,10 @@ export async function readSchema(
 
 async function connectAndRead(
   { dialect, address }: Location,
-  load: (name: string) => unknown,
+  cwd: string,
   schemas: readonly string[],
 ): Promise<Schema> {
+  const load: (name: string) => unknown = createRequire(join(cwd, "package.json"));
   if (dialect === "sqlite") {
     const Database = load("better-sqlite3") as typeof Sqlite;
     const database = new Database(address, { readonly: true, fileMustExist: true });
@@ -89,5 +90,5 @@ async function connectAndRead(
     return Buffer.isBuffer(value) ? value.toString() : value;
   };
   const query: Query = async (sql) => (await connection.query({ sql, typeCast }))[0] as never;
-  return readMysql(query).finally(() => connection.end());
+  return readMysql(query, isInstalledBelow(cwd, "mysql2", "3.10.0")).finally(() => connection.end());
 }
