@@ -104,8 +104,11 @@ export function storeOf({ kind, db, run }: ScratchDatabase): Store {
           const list = tuples.map(
             (tuple) => `(${tuple.map(() => (kind === "postgres" ? `$${++count}` : "?")).join()})`,
           );
+          // An old mysql2 would take a question mark in the name for a placeholder.
+          const [into, ...first] =
+            kind === "mysql" ? ["?", { toSqlString: () => quote(name) }] : [quote(name)];
           await db.executeQuery(
-            CompiledQuery.raw(`insert into ${quote(name)} values ${list.join()}`, tuples.flat()),
+            CompiledQuery.raw(`insert into ${into} values ${list.join()}`, [...first, ...tuples.flat()]),
           );
         }
         if (index)
