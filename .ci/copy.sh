@@ -14,12 +14,6 @@ git init --quiet
 # Makes a skipped test a failure.
 export CI=true
 
-# The tests that reach a database, Redis or GraphiQL through a peer.
-peer_tests=(
-  test/sources/ test/writes/ test/reading/ test/cache/ test/chinook/ test/faults/ test/cli/init
-  test/adapters/values test/rest/export test/graphql/http test/graphql/language test/explorer/page
-)
-
 run_tests() {
   npx vitest run --typecheck.enabled=false "$@"
 }
