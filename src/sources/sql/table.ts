@@ -62,6 +62,8 @@ const CONNECTION_FAULTS = ["ECONNREFUSED", "ECONNRESET", "EPIPE", "ETIMEDOUT", "
 const CONNECTION_MESSAGES = [
   /Connection terminated|is not queryable|timeout exceeded when trying to connect/,
   /^(SASL: |permission denied for database |Cannot open database |connect ENOENT )/,
+  // An older mysql2 has no code for a full pool.
+  /^(No connections available|Queue limit reached)\.$/,
 ];
 
 class Table implements Source<never>, SqlTable {

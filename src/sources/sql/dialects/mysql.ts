@@ -29,6 +29,8 @@ const BAD_OPERANDS = [
   ...["ER_CANT_AGGREGATE_2COLLATIONS", "ER_CANT_AGGREGATE_3COLLATIONS", "ER_CANT_AGGREGATE_NCOLLATIONS"],
   // MySQL 8 has codes of its own for patterns and character sets.
   ...["ER_REGEXP_PATTERN_TOO_BIG", "ER_IMPOSSIBLE_STRING_CONVERSION", "ER_CANNOT_CONVERT_STRING"],
+  // An older driver has no names for those three.
+  ...["3700", "3988", "3854"],
 ];
 
 const UNAVAILABLE = [
@@ -39,6 +41,8 @@ const UNAVAILABLE = [
   ...["ER_BAD_DB_ERROR", "ER_DBACCESS_DENIED_ERROR", "ER_HOST_NOT_PRIVILEGED", "ER_HOST_IS_BLOCKED"],
   ...["ER_ACCESS_DENIED_ERROR", "ER_ACCESS_DENIED_NO_PASSWORD_ERROR", "ER_ACCOUNT_HAS_BEEN_LOCKED"],
   ...["ER_MUST_CHANGE_PASSWORD", "ER_MUST_CHANGE_PASSWORD_LOGIN", "ER_SECURE_TRANSPORT_REQUIRED"],
+  // An older driver has no names for a locked account and for the need of TLS.
+  ...["3118", "3159"],
   // The two sides found no way to log in. MySQL offers an unknown user any of its ways.
   ...["ER_PLUGIN_IS_NOT_LOADED", "ER_NOT_SUPPORTED_AUTH_MODE", "AUTH_SWITCH_PLUGIN_ERROR"],
   ...["PUBLIC_KEY_RETRIEVAL_NOT_ALLOWED", "MYSQL_CLEAR_PASSWORD_NOT_ENABLED"],
@@ -89,6 +93,8 @@ const NEEDS_ESCAPES = /['"\\\p{Cc}]/u;
  * takes those literally (NO_BACKSLASH_ESCAPES), so a text that would need an escape goes as bytes, which need none.
  */
 function parameter(value: unknown): readonly [string, unknown] {
+  // Older versions write any other array of bytes as they would an object.
+  if (value instanceof Uint8Array) return ["?", NodeBuffer?.from(value) ?? value];
   return typeof value === "string" && NEEDS_ESCAPES.test(value)
     ? ["_utf8mb4 ?", NodeBuffer?.from(value) ?? toUtf8(value)]
     : ["?", value];

@@ -48,7 +48,7 @@ export const postgres: Dialect = {
   isAmong: (column, values, _, bind) =>
     values.length === 1
       ? `${column} = ${bind(withBytesAsText(values[0]))}`
-      : `${column} = any(${bind(values)})`,
+      : `${column} = any(${bind(values.map(withBytesAsText))})`,
   // A plain list becomes one `or` after another, and `values` alone would take every parameter for text.
   rowList: (rows, typed) => `values ${typed}, ${rows}`,
   matchText(column, operator, text, bind) {
