@@ -47,7 +47,8 @@ export function instantOf(value: unknown): number {
   return written ? written.clock - (written.offset ?? 0) : NaN;
 }
 
-const DAY = 86_400_000;
+/** In milliseconds. */
+export const DAY = 86_400_000;
 
 /** Numbers in a time column: a fraction below this is a Julian day. */
 export const LAST_JULIAN_DAY = 5_373_484.5;

@@ -138,6 +138,15 @@ export function kindOfType(type: AnyType): Structure["kind"] {
   return type.definition.structure.kind;
 }
 
+/** Encodes a value that may not suit the type, on which `coerce` or a custom type may throw. */
+export function tryEncode(type: AnyType, value: unknown): unknown {
+  try {
+    return type.definition.encode(value, {});
+  } catch {
+    return Mismatch.of(type.definition.name, value);
+  }
+}
+
 /** Whether values of the type can be filtered and sorted on. */
 export function isComparable(type: AnyType): boolean {
   return !["json", "array", "object", "any", "nested", "custom"].includes(kindOfType(type));

@@ -1,7 +1,14 @@
 import { isObject, type Members } from "../../json/json-value.js";
 import { compareValues } from "../../sources/compare.js";
 import type { Assignment } from "../../sources/writer.js";
-import { type AnyType, isComparable, kindOfType, Mismatch, typesWithin } from "../../types/type.js";
+import {
+  type AnyType,
+  isComparable,
+  kindOfType,
+  Mismatch,
+  tryEncode,
+  typesWithin,
+} from "../../types/type.js";
 
 // What a record says, when it is read again, of the write that was asked for.
 
@@ -27,7 +34,7 @@ export function isReadable(record: object, assignment: Assignment): boolean {
   if (!column.type) return true;
   const types = typesWithin(column.type);
   const stored = column.read(record) ?? null;
-  if (shownAs(column.type, stored) instanceof Mismatch) return false;
+  if (tryEncode(column.type, stored) instanceof Mismatch) return false;
   if (!types.some(({ definition }) => definition.coerced) || value === null || holds(record, assignment))
     return true;
   // Text is often shown with more than is stored, as a file name is shown as its URL.
@@ -38,17 +45,9 @@ export function isReadable(record: object, assignment: Assignment): boolean {
   return sameValue(asInput(column.type, once), once, column.type);
 }
 
-function shownAs(type: AnyType, stored: unknown): unknown {
-  try {
-    return type.definition.encode(stored, {});
-  } catch {
-    return Mismatch.of(type.definition.name, stored);
-  }
-}
-
 /** What a client would send back, having read the stored value. */
 function asInput(type: AnyType, stored: unknown): unknown {
-  const shown = shownAs(type, stored);
+  const shown = tryEncode(type, stored);
   return shown instanceof Mismatch ? shown : type.definition.parse(shown, {});
 }
 

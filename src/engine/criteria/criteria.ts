@@ -58,6 +58,10 @@ export function listedModel(listed: Listed): Model | undefined {
   return listed.isUnion ? undefined : listed.targets[0];
 }
 
+export function reversedOrder(order: Criteria["order"]): Criteria["order"] {
+  return order.map((key) => ({ ...key, descending: !key.descending }));
+}
+
 export function parameterOf(args: ListArguments, name: ArgumentName): string {
   return args.parameters?.[name] ?? name;
 }

@@ -11,6 +11,7 @@ import {
   pageSize,
   parameterOf,
   readCriteria,
+  reversedOrder,
 } from "./criteria.js";
 import { type Anchor, type CursorStyle, cursorStyle, readCursor } from "./cursor-style.js";
 import { describePosition, isPosition } from "./cursor.js";
@@ -118,8 +119,7 @@ type Cut = Partial<Criteria> & Pick<Paging, "cut">;
 function keysetWindow({ after, before, size, isBackward }: Bounds, order: Criteria["order"]): Cut {
   const window = { limit: size + 1, positions: true };
   if (!isBackward) return { ...window, cut: "forward", after, before };
-  const reversed = order.map((key) => ({ ...key, descending: !key.descending }));
-  return { ...window, cut: "reversed", order: reversed, after: before, before: after };
+  return { ...window, cut: "reversed", order: reversedOrder(order), after: before, before: after };
 }
 
 /** Here a cursor holds its record's index in the list. */

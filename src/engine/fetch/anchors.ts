@@ -2,7 +2,7 @@ import { RequestError } from "../../errors/errors.js";
 import { allOf, anyOf, type Condition } from "../../sources/condition.js";
 import { keepMatching } from "../../sources/evaluate.js";
 import type { Position, Rows } from "../../sources/source.js";
-import type { Criteria } from "../criteria/criteria.js";
+import { type Criteria, reversedOrder } from "../criteria/criteria.js";
 import type { Anchor } from "../criteria/cursor-style.js";
 import { describePosition, isPosition } from "../criteria/cursor.js";
 import type { AnchoredPaging, Paging } from "../criteria/paging.js";
@@ -90,9 +90,7 @@ class Locator {
 
   /** The position of the nearest record on one side, if there is one. */
   async #adjacent(position: Position, side: Side): Promise<Position | undefined> {
-    const order = this.list.order.map((key) =>
-      side === "after" ? key : { ...key, descending: !key.descending },
-    );
+    const order = side === "after" ? this.list.order : reversedOrder(this.list.order);
     const rows = await this.#read(`${side} ${describePosition(position)}`, {
       order,
       after: position,

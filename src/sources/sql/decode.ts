@@ -1,6 +1,6 @@
 import { isList } from "../../json/json-value.js";
 import { decimalText } from "../../types/decimal.js";
-import { dayOf, readTime, timeFromNumber } from "../../types/time.js";
+import { DAY, dayOf, readTime, timeFromNumber } from "../../types/time.js";
 import { type AnyType, kindOfType } from "../../types/type.js";
 import type { Dialect } from "./dialects/dialect.js";
 import type { Zone } from "./zone.js";
@@ -8,7 +8,6 @@ import type { Zone } from "./zone.js";
 /** Turns what a driver gave into a value of the declared type. What it cannot, it leaves for the type to refuse. */
 export type Decode = (value: unknown, companion?: unknown) => unknown;
 
-const DAY = 86_400_000;
 const BOOLEANS = new Map<unknown, boolean>([
   ...[1, 1n, "t"].map((stored) => [stored, true] as const),
   ...[0, 0n, "f"].map((stored) => [stored, false] as const),

@@ -174,13 +174,14 @@ function inSqlite(column: Column, affinity: ColumnKind, operator: Test, operand:
   const guarded = (types: string, candidates: Candidates): Candidate[] =>
     (candidates ?? []).map((each) => ({ guard: `typeof(${sql}) in (${types})`, ...each }));
   // Values of different types are never equal, but they do have an order.
-  const only = (types: string, candidates: Candidates): Candidate[] =>
+  const guardedIfRange = (types: string, candidates: Candidates): Candidate[] =>
     operator === "in" ? (candidates ?? []) : guarded(types, candidates);
   const instant = operand instanceof Date || affinity === "timeAffinity" ? instantOf(operand) : NaN;
   if (!Number.isNaN(instant))
     return [{ operator, type: t.timestamp, value: new Date(instant), guard: holdsTime(sql) }];
-  if (operand instanceof Uint8Array) return only("'blob'", [{ operator, type: t.bytes, value: operand }]);
-  if (affinity === "textAffinity") return only("'text'", inText(column, operator, operand));
+  if (operand instanceof Uint8Array)
+    return guardedIfRange("'blob'", [{ operator, type: t.bytes, value: operand }]);
+  if (affinity === "textAffinity") return guardedIfRange("'text'", inText(column, operator, operand));
 
   // As a decimal, the column would be cast, and "7-guest" would become 7.
   const isFraction = digitsOf(column, operand)?.includes(".");
@@ -188,8 +189,9 @@ function inSqlite(column: Column, affinity: ColumnKind, operator: Test, operand:
   const numbers =
     typeof operand === "boolean" && operator === "in"
       ? [{ operator, type: t.boolean, value: operand }]
-      : only("'integer', 'real'", asNumber(column, operator, operand, isFraction));
-  if (affinity === "noAffinity") return [...numbers, ...only("'text'", inText(column, operator, operand))];
+      : guardedIfRange("'integer', 'real'", asNumber(column, operator, operand, isFraction));
+  if (affinity === "noAffinity")
+    return [...numbers, ...guardedIfRange("'text'", inText(column, operator, operand))];
   // Whatever text a column of numeric affinity holds spells no number. A unary plus takes the affinity away.
   if (typeof operand !== "string" || (operator === "in" && numbers.length > 0)) return numbers;
   const texts = guarded("'text'", inText(column, operator, operand));

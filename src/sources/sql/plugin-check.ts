@@ -29,6 +29,7 @@ const LIST_PARTS = ["selections", "columns", "updates", "joins", "with", "from",
 export class PluginCheck {
   /** Absent where there are no plugins. */
   readonly #plain: Kysely<Untyped> | undefined;
+  readonly #plainOutlines: Partial<Record<Action, string>> = {};
   readonly #table: string;
 
   constructor(
@@ -43,7 +44,8 @@ export class PluginCheck {
   check(action: Action): void {
     if (!this.#plain) return;
     const node = this.#sample(action, this.db);
-    const isExtended = outlineOf(node) !== outlineOf(this.#sample(action, this.#plain));
+    const plain = (this.#plainOutlines[action] ??= outlineOf(this.#sample(action, this.#plain)));
+    const isExtended = outlineOf(node) !== plain;
     if (isExtended && action === "read")
       this.#refuse("adds conditions to reads of", "State them as `rows` instead.");
     if (isExtended) {

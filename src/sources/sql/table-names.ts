@@ -1,4 +1,4 @@
-import { type Kysely, type RawBuilder, sql } from "kysely";
+import { type Kysely, sql } from "kysely";
 import { SerigraphError } from "../../errors/errors.js";
 import { digest } from "../../json/digest.js";
 import type { Untyped } from "../context.js";
@@ -8,6 +8,7 @@ import { mysql } from "./dialects/mysql.js";
 import { postgres } from "./dialects/postgres.js";
 import { sqlite } from "./dialects/sqlite.js";
 import type { PluginCheck } from "./plugin-check.js";
+import { unquotedParts } from "./quoted-name.js";
 import type { Zone } from "./zone.js";
 
 /** What a statement needs to know of a table. */
@@ -21,10 +22,6 @@ export interface SqlTable {
 
 /** `"sales.2024"` or `"shop"."sales.2024"`: a name that Kysely would split at a dot or at " as ". */
 const QUOTED = /^("([^"]|"")*"\.)?"([^"]|"")*"$/;
-
-function quotedTable(name: string): RawBuilder<unknown> {
-  return sql.id(...Array.from(name.matchAll(/"((?:[^"]|"")*)"/g), ([, part]) => part!.replaceAll('""', '"')));
-}
 
 /**
  * A table's names as SQL. Statements are put together as text, which is several times quicker than
@@ -40,7 +37,9 @@ export class TableNames {
     name: string,
   ) {
     const { sql: text } = db.selectFrom(name).selectAll().compile();
-    this.table = QUOTED.test(name) ? quotedTable(name).compile(db).sql : text.slice("select * from ".length);
+    this.table = QUOTED.test(name)
+      ? sql.id(...unquotedParts(name)).compile(db).sql
+      : text.slice("select * from ".length);
   }
 
   column(name: string): string {

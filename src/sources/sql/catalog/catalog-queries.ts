@@ -1,3 +1,5 @@
+import { unquotedParts } from "../quoted-name.js";
+
 /** What a column holds, as far as that decides how it compares. */
 export type ColumnKind =
   | "number"
@@ -37,8 +39,6 @@ export interface CatalogQueries {
 
 /** The parts of `"shop"."orders"`, whichever quotes it has. */
 export function splitTableName(table: string): { schema: string | null; name: string } {
-  const parts = Array.from(table.matchAll(/(["`])((?:(?!\1).|\1\1)*)\1/gs), ([, quote, part]) =>
-    part!.replaceAll(quote! + quote!, quote!),
-  );
+  const parts = unquotedParts(table);
   return { schema: parts.at(-2) ?? null, name: parts.at(-1)! };
 }

@@ -1,6 +1,6 @@
 import { isList } from "../../../json/json-value.js";
 import { instantOf } from "../../../types/time.js";
-import { type AnyType, kindOfType, Mismatch } from "../../../types/type.js";
+import { type AnyType, kindOfType, Mismatch, tryEncode } from "../../../types/type.js";
 import type { Dialect } from "../dialects/dialect.js";
 import type { Zone } from "../zone.js";
 
@@ -43,10 +43,6 @@ export function storable(value: unknown, type: AnyType | undefined, destination:
 
 /** `coerce` expects what is stored, so it may fail on input. Reading the record back then decides. */
 function encoded(value: unknown, type: AnyType): unknown {
-  try {
-    const json = type.definition.encode(value, {});
-    return json instanceof Mismatch ? value : json;
-  } catch {
-    return value;
-  }
+  const json = tryEncode(type, value);
+  return json instanceof Mismatch ? value : json;
 }
