@@ -3,8 +3,8 @@ import type { ListArguments } from "../engine/criteria/criteria.js";
 import type { Execution } from "../engine/execution.js";
 import { modelFor } from "../engine/fetch/targets.js";
 import { Loading } from "../engine/load.js";
-import { PlanCache } from "../engine/plan-cache.js";
 import { compilePlan, type Node, type Plan } from "../engine/plan.js";
+import { PlanCache } from "../engine/plan-cache.js";
 import type { Runtime } from "../engine/runtime.js";
 import type { Shape } from "../engine/selection.js";
 import { ItemWriter } from "../engine/write.js";
@@ -15,7 +15,6 @@ import { type Association, type Model, reachableFrom } from "../model/model.js";
 import { checkRenderOptions } from "../model/models.js";
 import { KEY_TRANSFORMS } from "../naming/case.js";
 import type { Layout, Loaded, Routes } from "./layout.js";
-import { RecentPlans } from "./recent-plans.js";
 import type { AdapterRegistry } from "./registry.js";
 import { Selector } from "./selector.js";
 
@@ -54,7 +53,6 @@ export interface Primary {
 /** Turns render options into cached plans, and plans and records into documents. */
 export class Documents {
   readonly #compiled: PlanCache<Compiled>;
-  readonly #recent = new RecentPlans<Compiled>();
   readonly #standing = new WeakMap<Model, readonly RenderOptions[]>();
   readonly #numbers = new WeakMap<object, number>();
   #nextNumber = 0;
@@ -81,13 +79,8 @@ export class Documents {
     const { models, many, nearer } = order;
     const options = nearestOptions(nearer, many, this.#standingOptions(models[0]!)[Number(many)]);
     const layout = this.layoutFor(options);
-    const choice = { layout, many, nearer, seesRecords: seesRecords(options) };
-    const isPlain = models.length === 1 && (order.via ?? order.listArguments) === undefined;
-    const recent = isPlain ? this.#recent.get(models[0]!, choice) : undefined;
-    if (recent) return { options, compiled: recent };
     const key = this.#keyOf(order, layout, options);
     const cached = this.#compiled.get(key);
-    if (cached && isPlain) this.#recent.set(models[0]!, choice, cached);
     return {
       options,
       compiled: cached ?? this.#compiled.add(key, this.#compile(order, layout, options)),

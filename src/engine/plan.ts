@@ -2,7 +2,6 @@ import { Fragment, memberFragment } from "../json/fragment.js";
 import type { Attribute, Field, Model } from "../model/model.js";
 import type { Column } from "../sources/source.js";
 import type { ColumnsByModel } from "./execution.js";
-import { placeFor } from "./read-property.js";
 import type { SelectedField, Selection, Shape } from "./selection.js";
 import { type ShortCut, shortCutFor } from "./short-cuts.js";
 
@@ -48,8 +47,6 @@ export interface Step {
 export interface Direct {
   readonly attribute: Attribute;
   readonly property: string;
-  /** Where `readProperty` reads it, or -1 if `read` does: the places are few. */
-  readonly place: number;
   /** Present where the source decodes the property. */
   readonly read: Column["read"] | undefined;
   readonly shortCut: ShortCut;
@@ -125,7 +122,6 @@ function directRead({ field, shape, encoding }: SelectedField): Direct | undefin
   return {
     attribute: field,
     property: value.column.name,
-    place: value.isPlain ? placeFor(value.column.name) : -1,
     read: value.isPlain ? undefined : value.column.read,
     shortCut: shortCutFor(type, encoding),
     acceptsNull: type.definition.nullable === true && !type.definition.coerced,

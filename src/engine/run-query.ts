@@ -1,8 +1,7 @@
 import type { ResolverContext } from "../declare/query.js";
 import { RequestError, SerigraphError } from "../errors/errors.js";
 import type { Members } from "../json/json-value.js";
-import type { Operation } from "../model/catalog.js";
-import { canLookUp } from "../model/catalog.js";
+import { canLookUp, type Operation } from "../model/catalog.js";
 import type { Rows, SourceContext } from "../sources/source.js";
 import { type AnyType, expectation, Mismatch, type Parsing } from "../types/type.js";
 import { stampsOfChange } from "./cache/stamps.js";

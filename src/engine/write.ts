@@ -10,7 +10,6 @@ import { Item } from "./item.js";
 import { checkRecursion } from "./load.js";
 import { Failure, HIDDEN } from "./outcome.js";
 import type { Direct, Node, Plan, Step } from "./plan.js";
-import { readProperty } from "./read-property.js";
 import type { Shape } from "./selection.js";
 import { ID, takeShortCut } from "./short-cuts.js";
 
@@ -244,8 +243,8 @@ function showsNothing(group: Item): boolean {
   return group.node.loaded.every((step) => group.at(step) === HIDDEN);
 }
 
-function readDirect({ read, property, place }: Direct, record: object): unknown {
-  return read ? read(record) : readProperty(record as Members, property, place);
+function readDirect({ read, property }: Direct, record: object): unknown {
+  return read ? read(record) : (record as Members)[property];
 }
 
 /** Whether a step shows further records, as opposed to a value or a mere reference. */

@@ -134,10 +134,8 @@ export class ServedApi {
       } catch (error) {
         return Promise.resolve(toUtf8(JSON.stringify(door.refusalOf(error))));
       }
-      return door.run(
-        ready,
-        callerOf(call, call.options ?? this.#defaults.options),
-        this.runtime.writers.keep,
+      return door.run(ready, callerOf(call, call.options ?? this.#defaults.options), (out) =>
+        this.runtime.writers.keep(out),
       );
     });
   }
@@ -162,7 +160,7 @@ export class ServedApi {
       const loading = documents.begin(execution, compiled);
       const admitted = admitEach(execution, models, records);
       const primary = { data: many ? admitted : (admitted[0] ?? null) };
-      return documents.render(execution, loading, prepared, primary, runtime.writers.keep);
+      return documents.render(execution, loading, prepared, primary, (out) => runtime.writers.keep(out));
     });
   }
 

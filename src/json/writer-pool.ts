@@ -1,4 +1,3 @@
-import { Copies } from "./copies.js";
 import { JsonWriter } from "./json-writer.js";
 
 const MOST_KEPT_BYTES = 64 * 1024 * 1024;
@@ -7,7 +6,6 @@ const MOST_KEPT_WRITERS = 64;
 /** Lends out writers again and again, because fresh memory for a large response costs more than filling it. */
 export class WriterPool {
   readonly #idle: JsonWriter[] = [];
-  readonly #copies = new Copies();
   #idleBytes = 0;
 
   constructor(private readonly mostResponseBytes: number) {}
@@ -30,10 +28,14 @@ export class WriterPool {
     this.#idleBytes += writer.capacity;
   }
 
-  /** Gives a writer back, and returns a copy of its bytes for the caller to keep. */
-  readonly keep = (writer: JsonWriter): Uint8Array => {
-    const bytes = this.#copies.of(writer.written());
+  /**
+   * Gives a writer back, and returns a copy of its bytes for the caller to keep. The copy has a buffer of its own,
+   * since Node's shared one would show a caller the bytes of another.
+   */
+  keep(writer: JsonWriter): Uint8Array {
+    // Unlike `slice`, this does not first fill the new memory with zeros.
+    const bytes = new Uint8Array(writer.written());
     this.giveBack(writer);
     return bytes;
-  };
+  }
 }

@@ -1,6 +1,5 @@
 import { JSON_API, jsonApi } from "../../adapters/json-api/json-api.js";
-import type { Operation, Resource } from "../../model/catalog.js";
-import { canLookUp } from "../../model/catalog.js";
+import { canLookUp, type Operation, type Resource } from "../../model/catalog.js";
 import { type Association, associationsOf } from "../../model/model.js";
 import { type InputAction, offers, takesInput } from "../../model/writable.js";
 import { t } from "../../types/t.js";

@@ -1,24 +1,9 @@
-import fc from "fast-check";
 import { createGateway, serializer, t } from "serigraph";
 import { expect, it } from "vitest";
-import { Copies } from "../../src/json/copies.js";
-import { forAll } from "../support/properties.js";
 
 const Note = serializer("Note", { fields: () => ({ text: t.string }) });
 const gateway = createGateway();
 const parse = (bytes: Uint8Array | ArrayBuffer) => JSON.parse(new TextDecoder().decode(bytes));
-
-it("copies a document of any length, and keeps it when the original changes", () => {
-  const copies = new Copies();
-  const lengths = fc.oneof(fc.nat(200), fc.integer({ min: 2040, max: 2056 }), fc.nat(5000));
-  forAll(lengths, (length) => {
-    const document = Buffer.from(Array.from({ length }, (_, index) => index + length));
-    const expected = document.toString("hex");
-    const copy = copies.of(document);
-    document.fill(0);
-    expect(Buffer.from(copy).toString("hex")).toBe(expected);
-  });
-});
 
 it.each([1, 53, 2037, 2038, 70_000])(
   "gives each caller a buffer with its JSON alone (%i)",
