@@ -16,13 +16,13 @@ export { type MismatchReport, serializer, type Serializer } from "./declare/seri
 export type { WriteContext } from "./declare/write-options.js";
 export type { KeyTransform } from "./naming/case.js";
 
-export type { RowFilter } from "./sources/condition.js";
-export type { Context, Register, Scope } from "./sources/context.js";
-export { federated } from "./sources/federated.js";
-export { source } from "./sources/function-source.js";
+export type { RowFilter } from "./sources/contract/condition.js";
+export type { Context, Register, Scope } from "./sources/contract/context.js";
+export { federated } from "./sources/functions/federated.js";
+export { source } from "./sources/functions/function-source.js";
 export { upstream } from "./sources/http/upstream.js";
 export { memory } from "./sources/memory/memory.js";
-export type { Batching, Source } from "./sources/source.js";
+export type { Batching, Source } from "./sources/contract/source.js";
 
 export {
   adapter,
@@ -37,8 +37,8 @@ export type { CacheLookup, CacheStore } from "./engine/cache/cache-store.js";
 export { memoryCache } from "./engine/cache/memory-cache.js";
 export { redisCache } from "./engine/cache/redis-cache.js";
 
-export type { BatchEvent, ErrorEvent, RequestEvent } from "./engine/hooks.js";
-export type { Limits } from "./engine/limits.js";
+export type { BatchEvent, ErrorEvent, RequestEvent } from "./engine/request/hooks.js";
+export type { Limits } from "./engine/request/limits.js";
 export type { Api } from "./gateway/api.js";
 export { createGateway, type Gateway } from "./gateway/create-gateway.js";
 export type { GatewayOptions, VersionOptions } from "./gateway/options.js";

@@ -1,4 +1,4 @@
-import { objectShape, SELF, type SelectedField, type Selection } from "../engine/selection.js";
+import { objectShape, SELF, type SelectedField, type Selection } from "../engine/plan/selection.js";
 import type { Association, Attribute, Model } from "../model/model.js";
 import { t } from "../types/t.js";
 import { selectAttribute, typeConstant, wrapPolymorphic } from "./nested.js";

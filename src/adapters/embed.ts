@@ -1,9 +1,9 @@
-import { Item, itemsIn } from "../engine/item.js";
-import { HIDDEN } from "../engine/outcome.js";
-import type { ItemWriter } from "../engine/write.js";
+import { Item, itemsIn } from "../engine/execute/result-node.js";
+import { HIDDEN } from "../engine/request/outcome.js";
+import type { ItemWriter } from "../engine/serialize/result-serializer.js";
 import { SerigraphError } from "../errors/errors.js";
-import { isObject } from "../json/json-value.js";
 import { underscore } from "../naming/case.js";
+import { isObject } from "../util/objects.js";
 import { selectEmbedded, type SideLoad } from "./embed-select.js";
 import { documentMeta, writeKey, writeMember } from "./envelope.js";
 import type { Layout, Loaded } from "./layout.js";

@@ -1,9 +1,9 @@
 import { SerigraphError } from "../errors/errors.js";
 import type { JsonWriter } from "../json/json-writer.js";
-import { isObject, type Members } from "../json/json-value.js";
 import type { RenameKey } from "../naming/case.js";
 import { copyJson } from "../types/json.js";
 import { Mismatch } from "../types/type.js";
+import { isObject, type Members } from "../util/objects.js";
 import type { Loaded } from "./layout.js";
 
 /** https://jsonapi.org/format/1.1/#document-links */

@@ -2,10 +2,10 @@ import type { Fieldsets, RenderOptions } from "../declare/render-options.js";
 import { quote } from "../errors/describe.js";
 import { RequestError } from "../errors/errors.js";
 import { didYouMean } from "../errors/suggest.js";
-import { isList } from "../json/json-value.js";
 import type { Field, Model } from "../model/model.js";
 import { spellingsOf, underscore } from "../naming/case.js";
 import type { Inflector } from "../naming/inflector.js";
+import { isList } from "../util/objects.js";
 
 // With `isLenient`, a name that matches nothing is passed over rather than refused.
 

@@ -1,10 +1,10 @@
 import type { Include } from "../declare/render-options.js";
+import { tooDeep } from "../engine/arguments/field-path.js";
 import { quote } from "../errors/describe.js";
 import { RequestError } from "../errors/errors.js";
 import { didYouMean } from "../errors/suggest.js";
-import { tooDeep } from "../engine/criteria/field-path.js";
-import { isList } from "../json/json-value.js";
 import { type Field, type Model, targetsOf } from "../model/model.js";
+import { isList } from "../util/objects.js";
 
 /** Include paths, merged. Its keys are names as they were given, `*` and `**`. */
 export type IncludeTree = Map<string, IncludeTree>;

@@ -1,9 +1,9 @@
 import type { DocumentSummary, RenderOptions } from "../declare/render-options.js";
-import type { Execution } from "../engine/execution.js";
-import type { Batch, Item } from "../engine/item.js";
-import type { Plan } from "../engine/plan.js";
-import type { Selection } from "../engine/selection.js";
-import type { ItemWriter } from "../engine/write.js";
+import type { Batch, Item } from "../engine/execute/result-node.js";
+import type { Plan } from "../engine/plan/plan.js";
+import type { Selection } from "../engine/plan/selection.js";
+import type { Execution } from "../engine/request/execution.js";
+import type { ItemWriter } from "../engine/serialize/result-serializer.js";
 import type { Problems } from "../errors/problems.js";
 import type { Model } from "../model/model.js";
 import type { KeyTransform } from "../naming/case.js";

@@ -7,7 +7,7 @@ import {
   type Selection,
   type Shape,
   VALUE,
-} from "../engine/selection.js";
+} from "../engine/plan/selection.js";
 import type { Association, Attribute, Model } from "../model/model.js";
 import type { RenameKey } from "../naming/case.js";
 import { type AnyType, kindOfType, typesWithin } from "../types/type.js";

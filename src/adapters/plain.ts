@@ -1,4 +1,4 @@
-import { itemsIn } from "../engine/item.js";
+import { itemsIn } from "../engine/execute/result-node.js";
 import { documentMeta, writeKey, writeMember } from "./envelope.js";
 import type { Layout } from "./layout.js";
 import { selectNested } from "./nested.js";

@@ -1,7 +1,5 @@
 import type { RenderOptions } from "../declare/render-options.js";
-import type { ListArguments } from "../engine/criteria/criteria.js";
-import { targetIndex } from "../engine/fetch/targets.js";
-import type { Limits } from "../engine/limits.js";
+import type { ListArguments } from "../engine/arguments/criteria.js";
 import {
   listShape,
   objectShape,
@@ -9,7 +7,8 @@ import {
   type Selection,
   type Shape,
   VALUE,
-} from "../engine/selection.js";
+} from "../engine/plan/selection.js";
+import type { Limits } from "../engine/request/limits.js";
 import { quote } from "../errors/describe.js";
 import { LimitError, RequestError } from "../errors/errors.js";
 import {
@@ -20,6 +19,7 @@ import {
   reachableFrom,
   storedAssociation,
 } from "../model/model.js";
+import { targetIndex } from "../model/typed-record.js";
 import { KEY_TRANSFORMS, type KeyTransform, type RenameKey } from "../naming/case.js";
 import { Inflector } from "../naming/inflector.js";
 import { primaryFilter, resolveFieldsets } from "./fieldsets.js";

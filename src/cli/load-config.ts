@@ -4,7 +4,7 @@ import { Option } from "commander";
 import type { TransformOptions } from "jiti";
 import type { Gateway } from "../gateway/create-gateway.js";
 import { INTERNALS } from "../gateway/internals.js";
-import { isObject } from "../json/json-value.js";
+import { isObject } from "../util/objects.js";
 import { CONFIG_FILE, FORMAT_MARK, PROJECT_FORMAT, readText } from "./project/layout.js";
 import { codeOf, CommandError, messageOf } from "./terminal.js";
 

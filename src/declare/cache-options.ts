@@ -1,4 +1,4 @@
-import type { Context } from "../sources/context.js";
+import type { Context } from "../sources/contract/context.js";
 
 export interface CacheOptions<Row> {
   /** For how many milliseconds an entry serves. */

@@ -1,5 +1,5 @@
-import type { t } from "../types/t.js";
 import type { MemberTypes } from "../types/object.js";
+import type { t } from "../types/t.js";
 import type { ValueOf } from "../types/type.js";
 import { Serializer } from "./serializer.js";
 

@@ -1,8 +1,9 @@
-import type { RowFilter } from "../sources/condition.js";
-import type { Awaitable, Context, Untyped } from "../sources/context.js";
-import type { ColumnName } from "../sources/function-source.js";
-import type { Batching, Source } from "../sources/source.js";
+import type { RowFilter } from "../sources/contract/condition.js";
+import type { Context, Untyped } from "../sources/contract/context.js";
+import type { Batching, Source } from "../sources/contract/source.js";
+import type { ColumnName } from "../sources/functions/function-source.js";
 import type { Unwidened } from "../types/type.js";
+import type { Awaitable } from "../util/promises.js";
 import type { CacheOptions } from "./cache-options.js";
 import type { FieldWrite } from "./write-options.js";
 

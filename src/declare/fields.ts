@@ -1,5 +1,5 @@
-import type { Untyped } from "../sources/context.js";
-import type { ColumnName } from "../sources/function-source.js";
+import type { Untyped } from "../sources/contract/context.js";
+import type { ColumnName } from "../sources/functions/function-source.js";
 import type { Reference } from "../types/combinators.js";
 import type { AnyType, InputOf, ValueOf } from "../types/type.js";
 import type { AssociationOptions, AttributeOptions } from "./field-options.js";

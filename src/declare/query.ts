@@ -1,5 +1,6 @@
-import type { Awaitable, Context } from "../sources/context.js";
+import type { Context } from "../sources/contract/context.js";
 import type { InputsOf, MemberTypes } from "../types/object.js";
+import type { Awaitable } from "../util/promises.js";
 import type { RouteOptions } from "./route.js";
 import type { RowOf, Serializer } from "./serializer.js";
 

@@ -1,6 +1,6 @@
 import type { KeyTransform } from "../naming/case.js";
 import type { Inflections } from "../naming/inflector.js";
-import type { CallerOptions, Context, Untyped } from "../sources/context.js";
+import type { CallerOptions, Context, Untyped } from "../sources/contract/context.js";
 
 /** `"author,comments.author"`, `{ comments: "author" }`, or an array of these. `*` and `**` are wildcards. */
 export type Include = string | readonly Include[] | { readonly [association: string]: Include | true };

@@ -1,4 +1,5 @@
-import type { Awaitable, Scope } from "../sources/context.js";
+import type { Scope } from "../sources/contract/context.js";
+import type { Awaitable } from "../util/promises.js";
 import { RENDER_OPTIONS, type RenderOptions } from "./render-options.js";
 import type { Serializer } from "./serializer.js";
 

@@ -1,5 +1,5 @@
-import type { Context, Untyped } from "../sources/context.js";
-import type { Source } from "../sources/source.js";
+import type { Context, Untyped } from "../sources/contract/context.js";
+import type { Source } from "../sources/contract/source.js";
 import type { CacheOptions } from "./cache-options.js";
 import type { CheckedFields } from "./column-checks.js";
 import type { AssociationLayout, Links, Meta, RowRule } from "./field-options.js";

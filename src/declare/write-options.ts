@@ -1,6 +1,7 @@
-import type { Awaitable, Context, Untyped } from "../sources/context.js";
-import type { ColumnName } from "../sources/function-source.js";
+import type { Context, Untyped } from "../sources/contract/context.js";
+import type { ColumnName } from "../sources/functions/function-source.js";
 import type { Unwidened } from "../types/type.js";
+import type { Awaitable } from "../util/promises.js";
 import type { ResolverContext } from "./query.js";
 
 export interface WriteContext<Stored> extends Context {

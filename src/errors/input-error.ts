@@ -13,8 +13,8 @@ export interface InputFault {
 
 /** Where faults differ, the response takes the first of these that any has. */
 const STATUSES = [400, 403, 409, 404, 422];
-export const MOST_FAULTS = 100;
-const MOST_IN_MESSAGE = 5;
+export const MAX_FAULTS = 100;
+const MAX_IN_MESSAGE = 5;
 
 /** All that is wrong with the input of a write. Nothing was written. */
 export class InputError extends RequestError {
@@ -22,13 +22,13 @@ export class InputError extends RequestError {
   readonly faults: readonly InputFault[];
 
   constructor(faults: readonly InputFault[], options?: ErrorOptions) {
-    const messages = faults.slice(0, MOST_IN_MESSAGE).map(({ message }) => message);
-    const more = faults.length > MOST_IN_MESSAGE ? ` And ${faults.length - MOST_IN_MESSAGE} more.` : "";
+    const messages = faults.slice(0, MAX_IN_MESSAGE).map(({ message }) => message);
+    const more = faults.length > MAX_IN_MESSAGE ? ` And ${faults.length - MAX_IN_MESSAGE} more.` : "";
     super(messages.join(" ") + more, {
       ...options,
       status: STATUSES.find((status) => faults.some((fault) => fault.status === status)),
     });
-    this.faults = faults.slice(0, MOST_FAULTS);
+    this.faults = faults.slice(0, MAX_FAULTS);
   }
 }
 

@@ -1,5 +1,5 @@
 import type { HttpRequest, HttpResponse } from "../http/message.js";
-import { digest } from "../json/digest.js";
+import { digest } from "../util/digest.js";
 
 /** Gives a successful read or a written record its ETag, and turns a read into a 304 where the client has it already. */
 export function withEtag(request: HttpRequest, response: HttpResponse): HttpResponse {

@@ -1,7 +1,7 @@
 import { quote } from "../errors/describe.js";
 import type { Place, Problems } from "../errors/problems.js";
 import { addVary, type HttpRequest, type HttpResponse } from "../http/message.js";
-import { isList } from "../json/json-value.js";
+import { isList } from "../util/objects.js";
 
 export interface CorsOptions {
   /** The origins whose pages may read responses, such as `https://app.example.com`. */

@@ -1,4 +1,4 @@
-import type { Runtime, Trace } from "../engine/runtime.js";
+import type { Runtime, Trace } from "../engine/request/runtime.js";
 import type { HttpRequest, HttpResponse } from "../http/message.js";
 import type { ServedApi } from "./api.js";
 import type { GatewayOptions } from "./options.js";

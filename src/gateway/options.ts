@@ -2,19 +2,20 @@ import { type AssociationLayout, LAYOUT_OPTIONS } from "../declare/field-options
 import { type AdapterChoice, RENDER_OPTIONS, type RenderOptions } from "../declare/render-options.js";
 import type { MismatchHandler } from "../declare/serializer.js";
 import type { CacheStore } from "../engine/cache/cache-store.js";
-import type { Hooks } from "../engine/hooks.js";
-import { DEFAULT_LIMITS, type Limits } from "../engine/limits.js";
-import type { Tracer } from "../engine/tracing.js";
+import type { Hooks } from "../engine/request/hooks.js";
+import { DEFAULT_LIMITS, type Limits } from "../engine/request/limits.js";
+import type { Tracer } from "../engine/request/tracing.js";
 import type { Problems } from "../errors/problems.js";
 import type { GraphQLOptions } from "../graphql/persisted.js";
 import type { SchemaAdditions } from "../graphql/schema/build.js";
-import { toList } from "../json/json-value.js";
 import type { CatalogOptions } from "../model/catalog.js";
 import { checkBatching, checkFunctions, checkLayoutChoices } from "../model/field-common.js";
 import { definedIn } from "../model/inheritance.js";
 import { checkRenderOptions } from "../model/models.js";
-import type { Awaitable, Scope } from "../sources/context.js";
-import type { Batching } from "../sources/source.js";
+import type { Scope } from "../sources/contract/context.js";
+import type { Batching } from "../sources/contract/source.js";
+import { toList } from "../util/objects.js";
+import type { Awaitable } from "../util/promises.js";
 import { checkCors, type CorsOptions } from "./cors.js";
 
 /** One version of an API. Its render options lie over the gateway's. */

@@ -1,14 +1,14 @@
-import type { Documents } from "../adapters/documents.js";
+import type { Documents } from "../adapters/document-renderer.js";
 import { asDocument, readBody } from "../adapters/input/read-body.js";
 import type { RenderOptions } from "../declare/render-options.js";
-import { inputValues, readInput } from "../engine/change/input.js";
-import { Execution } from "../engine/execution.js";
-import type { Caller, Runtime } from "../engine/runtime.js";
+import { inputValues, readInput } from "../engine/mutate/input.js";
+import { Execution } from "../engine/request/execution.js";
+import type { Caller, Runtime } from "../engine/request/runtime.js";
 import { throwIfFaulty } from "../errors/input-error.js";
 import { parseBody } from "../http/body.js";
-import type { Members } from "../json/json-value.js";
 import type { Model } from "../model/model.js";
 import type { InputAction } from "../model/writable.js";
+import type { Members } from "../util/objects.js";
 
 export interface ParseOptions<Action extends InputAction = InputAction> extends Pick<
   RenderOptions,

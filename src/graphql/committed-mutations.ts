@@ -5,7 +5,7 @@ import {
   isNonNullType,
   OperationTypeNode,
 } from "graphql";
-import type { Execution } from "../engine/execution.js";
+import type { Execution } from "../engine/request/execution.js";
 
 export function isMutationField({ operation, path }: GraphQLResolveInfo): boolean {
   return operation.operation === OperationTypeNode.MUTATION && !path.prev;

@@ -11,11 +11,11 @@ import {
   SchemaMetaFieldDef,
   TypeMetaFieldDef,
 } from "graphql";
-import type { Limits } from "../engine/limits.js";
-import type { Node, Plan, Step } from "../engine/plan.js";
-import { optionsIn, type Variables } from "../engine/selection.js";
+import type { Node, Plan, Step } from "../engine/plan/plan.js";
+import { optionsIn, type Variables } from "../engine/plan/selection.js";
+import type { Limits } from "../engine/request/limits.js";
 import { LimitError } from "../errors/errors.js";
-import { toList } from "../json/json-value.js";
+import { toList } from "../util/objects.js";
 import { variablesIn } from "./select-operation.js";
 
 // Work that a short document can multiply, and that the engine's limits on records and calls do not see.

@@ -14,8 +14,8 @@ import {
   TokenKind,
   validate,
 } from "graphql";
-import type { Limits } from "../engine/limits.js";
-import { PlanCache } from "../engine/plan-cache.js";
+import { PlanCache } from "../engine/plan/plan-cache.js";
+import type { Limits } from "../engine/request/limits.js";
 import { LimitError } from "../errors/errors.js";
 import { withCode } from "./errors.js";
 import { FieldMerging } from "./field-merging.js";

@@ -1,5 +1,5 @@
 import { type ASTNode, GraphQLError, type GraphQLFormattedError, type SourceLocation } from "graphql";
-import type { Faults } from "../engine/faults.js";
+import type { Faults } from "../engine/request/error-masker.js";
 
 /** An error as a GraphQL client may see it. A `GraphQLError` of the user's is meant for clients, and passes. */
 export function toGraphQLError(

@@ -17,7 +17,7 @@ import {
   type SelectionSetNode,
   type ValueNode,
 } from "graphql";
-import type { Limits } from "../engine/limits.js";
+import type { Limits } from "../engine/request/limits.js";
 import { LimitError } from "../errors/errors.js";
 import { fieldOf, tooNested } from "./select-operation.js";
 

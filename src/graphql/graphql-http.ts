@@ -1,15 +1,15 @@
 import { OperationTypeNode } from "graphql";
-import { Faults } from "../engine/faults.js";
-import type { Runtime } from "../engine/runtime.js";
+import { Faults } from "../engine/request/error-masker.js";
+import type { Runtime } from "../engine/request/runtime.js";
 import { RequestError } from "../errors/errors.js";
 import { parseJson, readJsonBody } from "../http/body.js";
 import { parseAccept, parseMediaType } from "../http/media-type.js";
 import type { Exchange, HttpResponse } from "../http/message.js";
 import { parseQuery } from "../http/query.js";
 import { checkMethod, jsonResponse, writtenResponse } from "../http/responses.js";
-import { isObject, type Members } from "../json/json-value.js";
+import { isObject, type Members } from "../util/objects.js";
 import { Refusal } from "./documents.js";
-import type { GraphQLDoor, ReadyOperation } from "./graphql-door.js";
+import type { GraphQLDoor, ReadyOperation } from "./graphql-executor.js";
 import type { PersistedDocuments } from "./persisted.js";
 
 // https://graphql.github.io/graphql-over-http/draft/

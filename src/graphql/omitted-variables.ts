@@ -1,5 +1,5 @@
 import { Kind, type ValueNode } from "graphql";
-import { isList, type Members } from "../json/json-value.js";
+import { isList, type Members } from "../util/objects.js";
 
 /**
  * Takes out of a coerced filter each object and list that is empty only because variables were omitted.

@@ -1,9 +1,9 @@
 import { stripIgnoredCharacters } from "graphql";
-import type { Limits } from "../engine/limits.js";
-import { PlanCache } from "../engine/plan-cache.js";
+import { PlanCache } from "../engine/plan/plan-cache.js";
+import type { Limits } from "../engine/request/limits.js";
 import { RequestError } from "../errors/errors.js";
-import { isObject } from "../json/json-value.js";
-import { sha256 } from "../json/sha256.js";
+import { isObject } from "../util/objects.js";
+import { sha256 } from "../util/sha256.js";
 import { Refusal } from "./documents.js";
 
 export interface GraphQLOptions {

@@ -1,8 +1,8 @@
 import { type GraphQLSchema, Kind, type OperationDefinitionNode, visit } from "graphql";
-import type { Limits } from "../engine/limits.js";
-import { PlanCache } from "../engine/plan-cache.js";
-import { compilePlan, type Plan } from "../engine/plan.js";
-import type { Variables } from "../engine/selection.js";
+import { compilePlan, type Plan } from "../engine/plan/plan.js";
+import { PlanCache } from "../engine/plan/plan-cache.js";
+import type { Variables } from "../engine/plan/selection.js";
+import type { Limits } from "../engine/request/limits.js";
 import { RepeatedArguments } from "./costs.js";
 import type { Definitions } from "./schema/definitions.js";
 import { OperationSelector, type OperationSource } from "./select-operation.js";

@@ -23,13 +23,19 @@ import {
   TypeNameMetaFieldDef,
   type ValueNode,
 } from "graphql";
-import { tooDeep } from "../engine/criteria/field-path.js";
-import { targetIndex } from "../engine/fetch/targets.js";
-import type { Limits } from "../engine/limits.js";
-import { type SelectedField, type Selection, SELF, type Shape, type Variables } from "../engine/selection.js";
+import { tooDeep } from "../engine/arguments/field-path.js";
+import {
+  type SelectedField,
+  type Selection,
+  SELF,
+  type Shape,
+  type Variables,
+} from "../engine/plan/selection.js";
+import type { Limits } from "../engine/request/limits.js";
 import { LimitError } from "../errors/errors.js";
-import type { Members } from "../json/json-value.js";
+import { targetIndex } from "../model/typed-record.js";
 import type { Encoding } from "../types/type.js";
+import type { Members } from "../util/objects.js";
 import { withoutOmitted } from "./omitted-variables.js";
 import type { Binding, Definitions } from "./schema/definitions.js";
 import { typeNameOf } from "./schema/names.js";

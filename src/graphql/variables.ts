@@ -6,8 +6,8 @@ import {
   type OperationDefinitionNode,
   type VariableDefinitionNode,
 } from "graphql";
-import type { Variables } from "../engine/selection.js";
-import { type Members, nestsDeeperThan, ownMember, setMember } from "../json/json-value.js";
+import type { Variables } from "../engine/plan/selection.js";
+import { type Members, nestsDeeperThan, ownMember, setMember } from "../util/objects.js";
 import { Refusal } from "./documents.js";
 import { withCode } from "./errors.js";
 import { tooNested } from "./select-operation.js";

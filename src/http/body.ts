@@ -1,7 +1,7 @@
-import type { Runtime } from "../engine/runtime.js";
+import type { Runtime } from "../engine/request/runtime.js";
 import { quote } from "../errors/describe.js";
 import { LimitError, RequestError } from "../errors/errors.js";
-import { decodeText, joinBytes, markedEncoding } from "../json/bytes.js";
+import { decodeText, joinBytes, markedEncoding } from "../util/bytes.js";
 import { parseMediaType } from "./media-type.js";
 import type { HttpRequest } from "./message.js";
 

@@ -1,4 +1,4 @@
-import type { Caller, GivingUp } from "../engine/runtime.js";
+import type { Caller, GivingUp } from "../engine/request/runtime.js";
 import { RequestError } from "../errors/errors.js";
 
 /** A request from any server. Making a Fetch `Request` costs more than answering a small one, so it is optional. */

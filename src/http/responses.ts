@@ -1,7 +1,7 @@
 import { RequestError } from "../errors/errors.js";
 import type { JsonWriter } from "../json/json-writer.js";
-import { toUtf8 } from "../json/utf8.js";
 import type { WriterPool } from "../json/writer-pool.js";
+import { toUtf8 } from "../util/utf8.js";
 import type { HttpResponse } from "./message.js";
 
 export function jsonResponse(

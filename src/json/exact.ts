@@ -1,8 +1,8 @@
 import { kindOf } from "../errors/describe.js";
 import { SerigraphError } from "../errors/errors.js";
-import { fromBase64, toBase64 } from "./base64.js";
-import { isList, isObject, isPlainObject, type Members } from "./json-value.js";
-import { NodeBuffer } from "./node-buffer.js";
+import { fromBase64, toBase64 } from "../util/base64.js";
+import { NodeBuffer } from "../util/node-buffer.js";
+import { isList, isObject, isPlainObject, type Members } from "../util/objects.js";
 
 // JSON that loses nothing. A value that JSON cannot hold becomes an array that starts with a tag, and
 // so that nothing can be mistaken for one of those, every real array starts with the tag "a".

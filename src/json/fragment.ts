@@ -1,4 +1,4 @@
-import { toUtf8 } from "./utf8.js";
+import { toUtf8 } from "../util/utf8.js";
 
 /**
  * Fixed text, such as `,"title":`, encoded once so that it can be copied eight bytes at a time.

@@ -1,8 +1,8 @@
 import { LimitError } from "../errors/errors.js";
+import { fromUtf8, utf8Target } from "../util/utf8.js";
 import { Fragment, putFragment } from "./fragment.js";
 import { NUMBER_BYTES, putNumber } from "./put-number.js";
 import { putString, textBytes } from "./put-string.js";
-import { fromUtf8, utf8Target } from "./utf8.js";
 
 const FIRST_CAPACITY = 16 * 1024;
 /** Whole words are stored past the end of what is written, so the buffer keeps this much spare. */

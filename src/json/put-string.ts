@@ -1,4 +1,4 @@
-import type { Utf8Target } from "./utf8.js";
+import type { Utf8Target } from "../util/utf8.js";
 
 // Each function puts text at `at` and returns where it ends. The caller has made room.
 

@@ -1,7 +1,7 @@
 import { JsonWriter } from "./json-writer.js";
 
-const MOST_KEPT_BYTES = 64 * 1024 * 1024;
-const MOST_KEPT_WRITERS = 64;
+const MAX_KEPT_BYTES = 64 * 1024 * 1024;
+const MAX_KEPT_WRITERS = 64;
 
 /** Lends out writers again and again, because fresh memory for a large response costs more than filling it. */
 export class WriterPool {
@@ -21,8 +21,7 @@ export class WriterPool {
 
   giveBack(writer: JsonWriter): void {
     if (writer.mostBytes !== this.mostResponseBytes) return;
-    if (this.#idle.length === MOST_KEPT_WRITERS || this.#idleBytes + writer.capacity > MOST_KEPT_BYTES)
-      return;
+    if (this.#idle.length === MAX_KEPT_WRITERS || this.#idleBytes + writer.capacity > MAX_KEPT_BYTES) return;
     writer.position = 0;
     this.#idle.push(writer);
     this.#idleBytes += writer.capacity;

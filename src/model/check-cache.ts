@@ -1,6 +1,6 @@
 import { CACHE_OPTIONS, type CacheOptions } from "../declare/cache-options.js";
 import type { Place, Problems } from "../errors/problems.js";
-import type { Untyped } from "../sources/context.js";
+import type { Untyped } from "../sources/contract/context.js";
 import { checkFunctions } from "./field-common.js";
 import type { Field, Model } from "./model.js";
 

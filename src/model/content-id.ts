@@ -1,7 +1,7 @@
-import { digest } from "../json/digest.js";
-import type { Context } from "../sources/context.js";
-import { canonicalKey, readKey } from "../sources/key.js";
-import type { Column } from "../sources/source.js";
+import type { Context } from "../sources/contract/context.js";
+import { canonicalKey, readKey } from "../sources/contract/key.js";
+import type { Column } from "../sources/contract/source.js";
+import { digest } from "../util/digest.js";
 
 interface Given {
   readonly ids: Map<unknown, string>;

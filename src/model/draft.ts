@@ -2,7 +2,7 @@ import type { AttributeDeclaration, FieldDeclaration } from "../declare/fields.j
 import type { RenderOptions } from "../declare/render-options.js";
 import type { Serializer, SerializerOptions } from "../declare/serializer.js";
 import { spellingsOf } from "../naming/case.js";
-import { type Column, columnOf, type Source } from "../sources/source.js";
+import { type Column, columnOf, type Source } from "../sources/contract/source.js";
 import { t } from "../types/t.js";
 import { type AnyType, Type } from "../types/type.js";
 import type { Flattened } from "./inheritance.js";

@@ -1,8 +1,8 @@
 import type { AssociationLayout, FieldOptions } from "../declare/field-options.js";
 import type { Serializer } from "../declare/serializer.js";
 import type { Place, Problems } from "../errors/problems.js";
-import type { Untyped } from "../sources/context.js";
-import { type Batching, type Column, columnOf } from "../sources/source.js";
+import type { Untyped } from "../sources/contract/context.js";
+import { type Batching, type Column, columnOf } from "../sources/contract/source.js";
 import type { Draft } from "./draft.js";
 import type { Loaded } from "./model.js";
 

@@ -2,8 +2,8 @@ import { fieldBuilder, type FieldDeclaration } from "../declare/fields.js";
 import { Serializer, type SerializerOptions } from "../declare/serializer.js";
 import type { Problems } from "../errors/problems.js";
 import { didYouMean } from "../errors/suggest.js";
-import { isObject } from "../json/json-value.js";
 import { underscore } from "../naming/case.js";
+import { isObject } from "../util/objects.js";
 
 /** A serializer's declaration with everything that it inherits. */
 export interface Flattened {

@@ -7,8 +7,8 @@ import type {
 import type { AssociationKind } from "../declare/fields.js";
 import type { RenderOptions } from "../declare/render-options.js";
 import type { Serializer, SerializerOptions } from "../declare/serializer.js";
-import type { Context, Untyped } from "../sources/context.js";
-import type { Batching, Column, Join, Order, Source } from "../sources/source.js";
+import type { Context, Untyped } from "../sources/contract/context.js";
+import type { Batching, Column, Join, Order, Source } from "../sources/contract/source.js";
 import type { AnyType } from "../types/type.js";
 
 /** A serializer with its inheritance, columns and targets resolved and checked. */

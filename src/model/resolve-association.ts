@@ -1,9 +1,9 @@
 import { ASSOCIATION_OPTIONS, type AssociationOptions } from "../declare/field-options.js";
 import type { AssociationDeclaration } from "../declare/fields.js";
 import { Serializer } from "../declare/serializer.js";
-import { isList, isObject } from "../json/json-value.js";
-import type { Untyped } from "../sources/context.js";
-import type { Column } from "../sources/source.js";
+import type { Untyped } from "../sources/contract/context.js";
+import type { Column } from "../sources/contract/source.js";
+import { isList, isObject } from "../util/objects.js";
 import type { Draft } from "./draft.js";
 import {
   checkBatching,

@@ -1,10 +1,11 @@
 import { ATTRIBUTE_OPTIONS, type Links, type Meta } from "../declare/field-options.js";
 import type { AttributeDeclaration } from "../declare/fields.js";
 import { Serializer } from "../declare/serializer.js";
-import { andThen, type Context } from "../sources/context.js";
-import { joinKey, readKey } from "../sources/key.js";
+import type { Context } from "../sources/contract/context.js";
+import { joinKey, readKey } from "../sources/contract/key.js";
 import { t } from "../types/t.js";
 import { type AnyType, isComparable, kindOfType, typesWithin } from "../types/type.js";
+import { andThen } from "../util/promises.js";
 import { contentId } from "./content-id.js";
 import {
   checkBatching,

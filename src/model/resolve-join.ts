@@ -1,9 +1,9 @@
 import type { AssociationOptions } from "../declare/field-options.js";
 import type { AssociationKind } from "../declare/fields.js";
-import { toList } from "../json/json-value.js";
-import type { Untyped } from "../sources/context.js";
-import { type Column, columnOf, type Join, type JoinTable, type Source } from "../sources/source.js";
+import type { Untyped } from "../sources/contract/context.js";
+import { type Column, columnOf, type Join, type JoinTable, type Source } from "../sources/contract/source.js";
 import { t } from "../types/t.js";
+import { toList } from "../util/objects.js";
 import type { Draft } from "./draft.js";
 import type { FieldSite } from "./field-common.js";
 import type { Joined } from "./model.js";

@@ -1,8 +1,8 @@
 import { FIELD_WRITE_OPTIONS, type FieldWrite, WRITES_OPTIONS } from "../declare/write-options.js";
 import type { Place, Problems } from "../errors/problems.js";
-import { isList, isObject } from "../json/json-value.js";
-import type { Column } from "../sources/source.js";
-import type { WriteAction } from "../sources/writer.js";
+import type { WriteAction } from "../sources/contract/mutator.js";
+import type { Column } from "../sources/contract/source.js";
+import { isList, isObject } from "../util/objects.js";
 import { checkFunctions } from "./field-common.js";
 import { type Association, associationsOf, type Field, type Model } from "./model.js";
 

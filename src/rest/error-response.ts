@@ -1,5 +1,5 @@
 import { JSON_API } from "../adapters/json-api/json-api.js";
-import type { PublicError } from "../engine/faults.js";
+import type { PublicError } from "../engine/request/error-masker.js";
 import type { InputPath } from "../errors/input-error.js";
 import type { HttpResponse } from "../http/message.js";
 import { jsonResponse } from "../http/responses.js";

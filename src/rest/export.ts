@@ -1,13 +1,13 @@
-import type { Documents, Order } from "../adapters/documents.js";
+import type { Documents, Order } from "../adapters/document-renderer.js";
 import type { Layout } from "../adapters/layout.js";
 import { attributes } from "../adapters/plain.js";
-import type { ListArguments } from "../engine/criteria/criteria.js";
-import { readPaging } from "../engine/criteria/paging.js";
-import { Execution } from "../engine/execution.js";
-import { Faults } from "../engine/faults.js";
+import type { ListArguments } from "../engine/arguments/criteria.js";
+import { readPaging } from "../engine/arguments/paging.js";
+import { itemsIn } from "../engine/execute/result-node.js";
 import { pageOfModel } from "../engine/fetch/pages.js";
-import { itemsIn } from "../engine/item.js";
-import type { Caller, Runtime } from "../engine/runtime.js";
+import { Faults } from "../engine/request/error-masker.js";
+import { Execution } from "../engine/request/execution.js";
+import type { Caller, Runtime } from "../engine/request/runtime.js";
 import { NDJSON } from "./negotiate.js";
 
 /** One record to a line, as `attributes` shows it. */

@@ -2,7 +2,7 @@ import type { Exchange } from "../http/message.js";
 import { escapePath } from "../http/path.js";
 
 /** Proxies commonly keep 4 KiB for all of a response's headers, and Node's clients 16 KiB. */
-const MOST_HEADER_LENGTH = 3000;
+const MAX_HEADER_LENGTH = 3000;
 
 /** The URL of a request, without its query. */
 export function urlOf({ base, path }: Exchange): string {
@@ -23,5 +23,5 @@ export function linkHeader(links: Readonly<Record<string, string>>): string {
       .flatMap((relation) => (links[relation] ? `<${links[relation]}>; rel="${relation}"` : []))
       .join(", ");
   const whole = join(["first", "prev", "next", "last"]);
-  return whole.length > MOST_HEADER_LENGTH ? join(["prev", "next"]) : whole;
+  return whole.length > MAX_HEADER_LENGTH ? join(["prev", "next"]) : whole;
 }

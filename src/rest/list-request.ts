@@ -1,7 +1,7 @@
 import type { PageSummary } from "../declare/render-options.js";
-import type { ListArguments } from "../engine/criteria/criteria.js";
+import type { ListArguments } from "../engine/arguments/criteria.js";
 import type { Page } from "../engine/fetch/pages.js";
-import type { Limits } from "../engine/limits.js";
+import type { Limits } from "../engine/request/limits.js";
 import { RequestError } from "../errors/errors.js";
 import { t } from "../types/t.js";
 import { withQuery } from "./links.js";

@@ -1,11 +1,11 @@
 import type { Fieldsets } from "../declare/render-options.js";
-import type { ListArguments, SortKey } from "../engine/criteria/criteria.js";
-import type { Limits } from "../engine/limits.js";
+import type { ListArguments, SortKey } from "../engine/arguments/criteria.js";
+import type { Limits } from "../engine/request/limits.js";
 import { quote } from "../errors/describe.js";
 import { LimitError, RequestError } from "../errors/errors.js";
 import { didYouMean } from "../errors/suggest.js";
 import { parseQuery } from "../http/query.js";
-import { isList, toList } from "../json/json-value.js";
+import { isList, toList } from "../util/objects.js";
 
 /** A query string with its brackets read: `a[b]=1&c[]=2` is `{ a: { b: "1" }, c: ["2"] }`. No level has a prototype. */
 export interface Parameters {

@@ -1,6 +1,6 @@
 import { jsonApiLinkage, jsonApiLinkageIncluding } from "../adapters/json-api/json-api.js";
 import type { Layout } from "../adapters/layout.js";
-import type { ListArguments } from "../engine/criteria/criteria.js";
+import type { ListArguments } from "../engine/arguments/criteria.js";
 import { quote } from "../errors/describe.js";
 import { RequestError } from "../errors/errors.js";
 import type { Exchange } from "../http/message.js";

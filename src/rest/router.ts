@@ -2,8 +2,8 @@ import { quote } from "../errors/describe.js";
 import { RequestError } from "../errors/errors.js";
 import { didYouMean } from "../errors/suggest.js";
 import type { Exchange } from "../http/message.js";
-import { associationsOf, type Association, type Model } from "../model/model.js";
 import { canList, canLookUp, type Catalog, type Operation, type Resource } from "../model/catalog.js";
+import { type Association, associationsOf, type Model } from "../model/model.js";
 import { offers } from "../model/writable.js";
 
 export type Route =

@@ -3,7 +3,7 @@ import { constants, createBrotliCompress, createGzip } from "node:zlib";
 import { parseAccept } from "../http/media-type.js";
 
 /** Below this size, compression saves less than a packet. */
-export const LEAST_COMPRESSED_BYTES = 1024;
+export const MIN_COMPRESSED_BYTES = 1024;
 
 export type Coding = "br" | "gzip";
 

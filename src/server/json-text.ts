@@ -1,5 +1,5 @@
 import { RequestError, SerigraphError } from "../errors/errors.js";
-import type { Members } from "../json/json-value.js";
+import type { Members } from "../util/objects.js";
 
 /** An array or object whose members are being written. */
 interface Open {

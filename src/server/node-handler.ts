@@ -3,14 +3,14 @@ import { finished, pipeline } from "node:stream/promises";
 import type { Gateway } from "../gateway/create-gateway.js";
 import { INTERNALS } from "../gateway/internals.js";
 import { addVary, type HttpResponse } from "../http/message.js";
-import { afterReading } from "../sources/after-reading.js";
-import { chooseCoding, createCompressor, LEAST_COMPRESSED_BYTES } from "./compression.js";
+import { afterReading } from "../util/after-reading.js";
+import { chooseCoding, createCompressor, MIN_COMPRESSED_BYTES } from "./compression.js";
 import { withExplorer } from "./explorer/explorer.js";
 import { NodeRequest } from "./node-request.js";
 
-const MOST_LINGERING_MS = 2000;
+const MAX_LINGERING_MS = 2000;
 /** Beyond this, copying a body costs more than sending it as a piece of its own. */
-const MOST_JOINED_BYTES = 4096;
+const MAX_JOINED_BYTES = 4096;
 
 export interface NodeHandlerOptions {
   /** With `false`, responses are never compressed, as suits a server behind a proxy that does it. */
@@ -60,7 +60,7 @@ function send(
   compress: boolean,
 ): Promise<void> | undefined {
   const { status, headers, body, stream, release } = answer;
-  const isWorthIt = stream !== undefined || (body?.length ?? 0) >= LEAST_COMPRESSED_BYTES;
+  const isWorthIt = stream !== undefined || (body?.length ?? 0) >= MIN_COMPRESSED_BYTES;
   const coding = compress && isWorthIt ? chooseCoding(request.headers["accept-encoding"]) : undefined;
   if (compress) addVary(headers, "Accept-Encoding");
   if (response.hasHeader("vary")) addVary(headers, String(response.getHeader("vary")));
@@ -85,7 +85,7 @@ function send(
 
 function end(response: ServerResponse, body: Uint8Array | undefined, release: HttpResponse["release"]): void {
   // The callback runs once the kernel has the bytes. If the client leaves first, the memory is simply not reused.
-  if (!body || body.length > MOST_JOINED_BYTES) return void response.end(body, release);
+  if (!body || body.length > MAX_JOINED_BYTES) return void response.end(body, release);
   // Node joins a string to the headers and sends them as one piece.
   response.end(Buffer.from(body.buffer, body.byteOffset, body.length).toString());
   release?.();
@@ -103,6 +103,6 @@ async function refuseUpload(
   response
     .writeHead(status, request.httpVersionMajor === 1 ? { ...headers, connection: "close" } : headers)
     .write(body);
-  await finished(request.resume(), { signal: AbortSignal.timeout(MOST_LINGERING_MS) }).catch(() => undefined);
+  await finished(request.resume(), { signal: AbortSignal.timeout(MAX_LINGERING_MS) }).catch(() => undefined);
   response.end();
 }

@@ -2,7 +2,7 @@ import type { IncomingMessage, ServerResponse } from "node:http";
 import type { Socket } from "node:net";
 import { SerigraphError } from "../errors/errors.js";
 import { clientGone, type HttpRequest, type ParsedBody } from "../http/message.js";
-import { joinBytes } from "../json/bytes.js";
+import { joinBytes } from "../util/bytes.js";
 import { parsedBodyOf } from "./parsed-body.js";
 
 /** What frameworks add to a request. */

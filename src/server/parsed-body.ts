@@ -1,7 +1,7 @@
 import type { IncomingMessage } from "node:http";
 import { parseMediaType } from "../http/media-type.js";
 import type { ParsedBody } from "../http/message.js";
-import { isPlainObject } from "../json/json-value.js";
+import { isPlainObject } from "../util/objects.js";
 import { jsonTextOf } from "./json-text.js";
 
 const BYTE_ORDER_MARK_BYTES = 3;

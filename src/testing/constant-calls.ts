@@ -1,6 +1,6 @@
 import { AssertionError } from "node:assert";
 import { SerigraphError } from "../errors/errors.js";
-import type { Awaitable } from "../sources/context.js";
+import type { Awaitable } from "../util/promises.js";
 import { failuresIn } from "./failures.js";
 import { type TestRequest, type Traceable, traceRequest } from "./trace-request.js";
 
@@ -19,7 +19,7 @@ interface Run {
   readonly logged: readonly string[];
 }
 
-const MOST_CULPRITS = 5;
+const MAX_CULPRITS = 5;
 
 /**
  * Fails if a request makes more source calls for more records. `arrange` is called with each size
@@ -88,7 +88,7 @@ function culprits(before: readonly string[], after: readonly string[]): string[]
   return [...counts]
     .filter(([, [few, many]]) => many > few)
     .sort(([, first], [, second]) => second[1] - first[1])
-    .slice(0, MOST_CULPRITS)
+    .slice(0, MAX_CULPRITS)
     .map(([name, [few, many]]) => `  ${few} → ${many}  ${name}`);
 }
 

@@ -1,4 +1,4 @@
-import { isList, isObject } from "../json/json-value.js";
+import { isList, isObject } from "../util/objects.js";
 import { isOperation, type TestRequest, type TracedResponse } from "./trace-request.js";
 
 /** What a response says went wrong, whichever door gave it. It is empty for a success. */

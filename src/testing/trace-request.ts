@@ -1,13 +1,13 @@
-import { preciseNow } from "../engine/execution.js";
-import type { BatchEvent } from "../engine/hooks.js";
-import type { Plan } from "../engine/plan.js";
-import type { Trace } from "../engine/runtime.js";
+import type { Plan } from "../engine/plan/plan.js";
+import { preciseNow } from "../engine/request/execution.js";
+import type { BatchEvent } from "../engine/request/hooks.js";
+import type { Trace } from "../engine/request/runtime.js";
 import { quote } from "../errors/describe.js";
 import { SerigraphError } from "../errors/errors.js";
 import type { Gateway } from "../gateway/create-gateway.js";
 import { handleFetch } from "../gateway/fetch-handler.js";
 import { INTERNALS, type Internals } from "../gateway/internals.js";
-import type { GraphQLRequest } from "../graphql/graphql-door.js";
+import type { GraphQLRequest } from "../graphql/graphql-executor.js";
 import type { HttpRequest, HttpResponse } from "../http/message.js";
 import { trimSlashes } from "../model/catalog.js";
 

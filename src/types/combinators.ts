@@ -1,4 +1,5 @@
-import { isRecord, type JsonObject, type JsonValue } from "../json/json-value.js";
+import type { JsonObject, JsonValue } from "../json/json-value.js";
+import { isRecord } from "../util/objects.js";
 import { copyJson } from "./json.js";
 import { type AnyType, type Fault, type InputOf, type JsonOf, Mismatch, Type, type ValueOf } from "./type.js";
 
@@ -18,7 +19,7 @@ export function optional<T extends AnyType>(
 }
 
 /** More faults than this in one array tell a client nothing new. */
-const MOST_FAULTS = 100;
+const MAX_FAULTS = 100;
 
 export function array<T extends AnyType>(element: T): Type<readonly ValueOf<T>[], JsonOf<T>[], InputOf<T>[]> {
   const { encode, parse } = element.definition;
@@ -28,7 +29,7 @@ export function array<T extends AnyType>(element: T): Type<readonly ValueOf<T>[]
     const faults: Fault[] = [];
     const converted = Array.from(value, (each, index) => {
       const result = convert(each);
-      if (result instanceof Mismatch && faults.length < MOST_FAULTS) faults.push(...result.under(index));
+      if (result instanceof Mismatch && faults.length < MAX_FAULTS) faults.push(...result.under(index));
       return result;
     });
     return faults.length > 0 ? new Mismatch(faults) : converted;

@@ -1,4 +1,4 @@
-import { isList, isObject } from "../json/json-value.js";
+import { isList, isObject } from "../util/objects.js";
 import { Mismatch, Type } from "./type.js";
 
 type EnumValue = string | number;

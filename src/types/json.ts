@@ -1,5 +1,6 @@
-import { isObject, type JsonValue, type Members, setMember } from "../json/json-value.js";
+import type { JsonValue } from "../json/json-value.js";
 import type { RenameKey } from "../naming/case.js";
+import { isObject, type Members, setMember } from "../util/objects.js";
 import { Mismatch, Type } from "./type.js";
 
 /** Deep enough for any document, and shallow enough to stop at a cycle before the stack ends. */

@@ -1,4 +1,4 @@
-import { isObject, type Members, setMember } from "../json/json-value.js";
+import { isObject, type Members, setMember } from "../util/objects.js";
 import { copyJson } from "./json.js";
 import {
   type AnyType,

@@ -1,5 +1,5 @@
-import { fromBase64, toBase64 } from "../json/base64.js";
 import type { JsonObject } from "../json/json-value.js";
+import { fromBase64, toBase64 } from "../util/base64.js";
 import { decimalText } from "./decimal.js";
 import { dayOf, instantOf, readTime } from "./time.js";
 import { type Encoding, Mismatch, type Parsing, type ScalarKind, Type } from "./type.js";
@@ -27,7 +27,7 @@ function scalar<Value, Json, Input = Json>(kind: ScalarKind, scalar: Scalar): Ty
 const INTEGER = /^[+-]?\d+$/;
 const UUID = /^[\da-f]{8}(-[\da-f]{4}){3}-[\da-f]{12}$/i;
 /** No database holds more digits, and the time to parse a bigint grows with their square. */
-const MOST_INPUT_DIGITS = 1000;
+const MAX_INPUT_DIGITS = 1000;
 const BOOLEAN_TEXTS = new Map(Object.entries({ true: true, false: false, 1: true, 0: false }));
 
 const trimmed = (input: unknown): unknown => (typeof input === "string" ? input.trim() : input);
@@ -50,7 +50,7 @@ function asBigint(value: unknown): bigint | undefined {
 }
 
 function digitsFrom(input: unknown): unknown {
-  return typeof input === "string" && input.length > MOST_INPUT_DIGITS ? undefined : trimmed(input);
+  return typeof input === "string" && input.length > MAX_INPUT_DIGITS ? undefined : trimmed(input);
 }
 
 function asUuid(value: unknown): string | undefined {

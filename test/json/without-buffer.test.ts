@@ -2,10 +2,10 @@ import fc from "fast-check";
 import { afterEach, expect, it, vi } from "vitest";
 import { anyString } from "../support/properties.js";
 
-afterEach(() => vi.doUnmock("../../src/json/node-buffer.js"));
+afterEach(() => vi.doUnmock("../../src/util/node-buffer.js"));
 
 it("writes strings as JSON.stringify does where there is no Buffer", async () => {
-  vi.doMock("../../src/json/node-buffer.js", () => ({ NodeBuffer: undefined }));
+  vi.doMock("../../src/util/node-buffer.js", () => ({ NodeBuffer: undefined }));
   const { JsonWriter } = await import("../../src/json/json-writer.js");
   const property = fc.property(anyString, fc.nat(3), (text, times) => {
     const out = new JsonWriter();

@@ -1,6 +1,6 @@
 import fc from "fast-check";
 import { expect, it } from "vitest";
-import { KeyMap } from "../../src/sources/key-map.js";
+import { KeyMap } from "../../src/sources/contract/key-map.js";
 import { forAll } from "../support/properties.js";
 
 const anyKey = fc.oneof(

@@ -1,13 +1,13 @@
-import { type Reference, Submission } from "../../engine/change/submission.js";
-import type { Limits } from "../../engine/limits.js";
+import { type Reference, Submission } from "../../engine/mutate/raw-input.js";
+import type { Limits } from "../../engine/request/limits.js";
 import { kindOf, quote } from "../../errors/describe.js";
 import { LimitError } from "../../errors/errors.js";
 import { InputError, type InputPath, invalid, malformed } from "../../errors/input-error.js";
-import { isObject, type Members, nestsDeeperThan } from "../../json/json-value.js";
 import { type Association, associationsOf, type Model } from "../../model/model.js";
 import type { InputAction } from "../../model/writable.js";
 import { spellingsOf } from "../../naming/case.js";
-import type { Prepared } from "../documents.js";
+import { isObject, type Members, nestsDeeperThan } from "../../util/objects.js";
+import type { Prepared } from "../document-renderer.js";
 import { embed } from "../embed.js";
 import { JSON_API } from "../json-api/json-api.js";
 import { json } from "../plain.js";

@@ -1,9 +1,9 @@
-import { type Entry, type Reference, Submission } from "../../engine/change/submission.js";
+import { type Entry, type Reference, Submission } from "../../engine/mutate/raw-input.js";
 import { kindOf, quote } from "../../errors/describe.js";
 import { InputError, type InputFault, type InputPath, invalid, malformed } from "../../errors/input-error.js";
-import { isList, isObject, type Members } from "../../json/json-value.js";
 import type { Association, Field, Model } from "../../model/model.js";
 import { spellingsOf } from "../../naming/case.js";
+import { isList, isObject, type Members } from "../../util/objects.js";
 import { typeOf } from "../json-api/select.js";
 import type { Selector } from "../selector.js";
 

@@ -1,4 +1,4 @@
-import type { Node, Plan, Step } from "../../engine/plan.js";
+import type { Node, Plan, Step } from "../../engine/plan/plan.js";
 import { Fragment, memberFragment } from "../../json/fragment.js";
 import type { Association } from "../../model/model.js";
 import type { Selector } from "../selector.js";

@@ -1,10 +1,10 @@
-import { type Item, itemsIn } from "../../engine/item.js";
-import type { ItemWriter } from "../../engine/write.js";
+import { type Item, itemsIn } from "../../engine/execute/result-node.js";
+import type { ItemWriter } from "../../engine/serialize/result-serializer.js";
 import type { RenameKey } from "../../naming/case.js";
 import { documentMeta, documentPart, writeMember } from "../envelope.js";
 import type { Layout, Loaded } from "../layout.js";
 import { KEYS, resourceForms } from "./forms.js";
-import { ResourceWriter } from "./resource-writer.js";
+import { ResourceWriter } from "./resource-serializer.js";
 import { checkNames, selectDocument, selectIdentifier } from "./select.js";
 
 export const JSON_API = "application/vnd.api+json";

@@ -1,4 +1,4 @@
-import type { SelectedField, Selection } from "../../engine/selection.js";
+import type { SelectedField, Selection } from "../../engine/plan/selection.js";
 import type { Problems } from "../../errors/problems.js";
 import type { Association, Attribute, Model } from "../../model/model.js";
 import { underscore } from "../../naming/case.js";

@@ -1,6 +1,7 @@
-import { type JsonValue, ownMember } from "../../json/json-value.js";
+import type { JsonValue } from "../../json/json-value.js";
 import type { OpenApiDocument } from "../../rest/openapi/objects.js";
 import type { Schema } from "../../rest/openapi/schema.js";
+import { ownMember } from "../../util/objects.js";
 import { nameIn, presentKeys } from "./read-openapi.js";
 
 /** One of the things that a schema allows: a constant, a single type, or with no type, anything. */

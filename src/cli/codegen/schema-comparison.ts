@@ -1,6 +1,6 @@
-import { ownMember } from "../../json/json-value.js";
 import type { OpenApiDocument } from "../../rest/openapi/objects.js";
 import type { Schema } from "../../rest/openapi/schema.js";
+import { ownMember } from "../../util/objects.js";
 import { type Alternative, alternativesIn, covers, describe } from "./alternatives.js";
 import type { Changes } from "./changes.js";
 import { presentKeys } from "./read-openapi.js";

@@ -1,7 +1,7 @@
-import { isList, isObject } from "../../json/json-value.js";
 import { Names } from "../../rest/openapi/components.js";
 import type { OpenApiDocument, OperationObject } from "../../rest/openapi/objects.js";
 import type { Schema } from "../../rest/openapi/schema.js";
+import { isList, isObject } from "../../util/objects.js";
 import { type Bodies, nameIn, presentKeys, requestBodies, responseBodies } from "./read-openapi.js";
 
 /** A type for each named schema, and two that map routes and adapters to their bodies. It imports nothing and names no global. */

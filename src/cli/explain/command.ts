@@ -1,12 +1,12 @@
 import type { Command } from "commander";
 import { getOperationAST, OperationTypeNode, parse } from "graphql";
+import type { ErrorEvent } from "../../engine/request/hooks.js";
 import { quote } from "../../errors/describe.js";
-import type { ErrorEvent } from "../../engine/hooks.js";
 import type { Gateway } from "../../gateway/create-gateway.js";
 import { INTERNALS } from "../../gateway/internals.js";
-import { isObject, type Members } from "../../json/json-value.js";
 import { failuresIn } from "../../testing/failures.js";
 import { isOperation, observe, type TestRequest } from "../../testing/trace-request.js";
+import { isObject, type Members } from "../../util/objects.js";
 import { configOption, describeFailure, findConfig, loadGateway } from "../load-config.js";
 import { collect, CommandError, messageOf, type Terminal } from "../terminal.js";
 import { report } from "./report.js";

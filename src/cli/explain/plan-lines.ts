@@ -1,5 +1,5 @@
-import type { Node, Plan, Step } from "../../engine/plan.js";
-import { optionsIn, type SelectedField } from "../../engine/selection.js";
+import type { Node, Plan, Step } from "../../engine/plan/plan.js";
+import { optionsIn, type SelectedField } from "../../engine/plan/selection.js";
 import type { Association, Field } from "../../model/model.js";
 
 /** A plan as a tree: a line for the values that are at hand, and one for each step that does more. */

@@ -1,4 +1,4 @@
-import type { BatchEvent } from "../../engine/hooks.js";
+import type { BatchEvent } from "../../engine/request/hooks.js";
 import type { Observation } from "../../testing/trace-request.js";
 import { messageOf } from "../terminal.js";
 import { planLines } from "./plan-lines.js";

@@ -1,7 +1,7 @@
 import type { AssociationKind } from "../../declare/fields.js";
 import { quote } from "../../errors/describe.js";
 import { didYouMean } from "../../errors/suggest.js";
-import { ownMember } from "../../json/json-value.js";
+import { ownMember } from "../../util/objects.js";
 import { camelCase, pascalCase, RESERVED_FIELDS, singular, wordsOf } from "../project/words.js";
 import { CommandError } from "../terminal.js";
 

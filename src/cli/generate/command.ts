@@ -2,7 +2,7 @@ import { existsSync } from "node:fs";
 import { join } from "node:path";
 import type { Command } from "commander";
 import { didYouMean } from "../../errors/suggest.js";
-import { isObject } from "../../json/json-value.js";
+import { isObject } from "../../util/objects.js";
 import { readManifest, serializerPath, SERIALIZERS_FOLDER } from "../project/layout.js";
 import { writeFiles } from "../project/write-files.js";
 import { CommandError, type Terminal } from "../terminal.js";

@@ -5,8 +5,8 @@ import { collect, CommandError, type Terminal } from "../terminal.js";
 import { chooseTables, type TableOptions } from "./choose-tables.js";
 import { type Location, parseLocation } from "./location.js";
 import { unlinkedColumns } from "./plan/links.js";
-import { planProject } from "./plan/plan-project.js";
 import type { Plan } from "./plan/plan.js";
+import { planProject } from "./plan/plan-project.js";
 import { DRIVERS, missingPackages, readSchema } from "./read/read-schema.js";
 import { projectFiles } from "./write/project-files.js";
 
@@ -20,7 +20,7 @@ const OPEN_TO_ALL =
   "warning: Writes are open to every caller: whoever reaches this API can create, change and delete records. " +
   "Replace each `true` in `writes` with a rule before you expose it.";
 
-const MOST_LISTED = 8;
+const MAX_LISTED = 8;
 
 export function addInit(program: Command, terminal: Terminal): void {
   program
@@ -61,8 +61,8 @@ function unlinkedNote({ serializers }: Plan): string[] {
     unlinkedColumns(each).map((name) => literal(`${each.table.name}.${name}`)),
   );
   if (names.length === 0) return [];
-  const more = names.length > MOST_LISTED ? ` and ${names.length - MOST_LISTED} more` : "";
-  const list = names.slice(0, MOST_LISTED).join(", ") + more;
+  const more = names.length > MAX_LISTED ? ` and ${names.length - MAX_LISTED} more` : "";
+  const list = names.slice(0, MAX_LISTED).join(", ") + more;
   return [`No foreign key links ${list}. Add a \`belongsTo\` where one points at a table.`];
 }
 

@@ -1,8 +1,8 @@
 import { isUtf8 } from "node:buffer";
 import { existsSync, readFileSync } from "node:fs";
 import { dirname, join, posix } from "node:path";
-import { isObject, type Members } from "../../json/json-value.js";
 import { dash } from "../../naming/case.js";
+import { isObject, type Members } from "../../util/objects.js";
 import { CommandError, messageOf } from "../terminal.js";
 
 /** The version of what `init` writes. A project of any earlier version must keep working. */

@@ -1,7 +1,7 @@
 import { dirname } from "node:path";
 import { type Command, InvalidArgumentError, Option } from "commander";
-import { INTERNALS } from "../../gateway/internals.js";
 import type { Gateway } from "../../gateway/create-gateway.js";
+import { INTERNALS } from "../../gateway/internals.js";
 import { canList, trimSlashes } from "../../model/catalog.js";
 import { configOption, findConfig, loadGateway } from "../load-config.js";
 import type { Terminal } from "../terminal.js";

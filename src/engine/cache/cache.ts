@@ -1,10 +1,10 @@
 import { SerigraphError } from "../../errors/errors.js";
 import { fromExactJson, toExactJson } from "../../json/exact.js";
-import type { Awaitable } from "../../sources/context.js";
-import { Faults } from "../faults.js";
-import type { Hooks } from "../hooks.js";
-import type { Limits } from "../limits.js";
-import { Failure, type Outcome } from "../outcome.js";
+import type { Awaitable } from "../../util/promises.js";
+import { Faults } from "../request/error-masker.js";
+import type { Hooks } from "../request/hooks.js";
+import type { Limits } from "../request/limits.js";
+import { Failure, type Outcome } from "../request/outcome.js";
 import type { CacheStore } from "./cache-store.js";
 import { GuardedStore } from "./guarded-store.js";
 import { SharedLoads } from "./shared-loads.js";

@@ -1,10 +1,10 @@
-import { NEVER } from "../../sources/condition.js";
-import { canonicalKey, readKey, sameColumns } from "../../sources/key.js";
-import type { CountRequest, Rows } from "../../sources/source.js";
-import { EVERYTHING, EVERYTHING_WHOLE } from "../criteria/criteria.js";
-import type { Execution } from "../execution.js";
-import { readStock, type Stock } from "../fetch/stored.js";
-import type { Outcome } from "../outcome.js";
+import { NEVER } from "../../sources/contract/condition.js";
+import { canonicalKey, readKey, sameColumns } from "../../sources/contract/key.js";
+import type { CountRequest, Rows } from "../../sources/contract/source.js";
+import { EVERYTHING, EVERYTHING_WHOLE } from "../arguments/criteria.js";
+import { readStock, type Stock } from "../fetch/model-query.js";
+import type { Execution } from "../request/execution.js";
+import type { Outcome } from "../request/outcome.js";
 import { listsStamp, modelStamp, recordStamp } from "./stamps.js";
 
 type Match = NonNullable<CountRequest["match"]>;

@@ -1,11 +1,11 @@
 import type { CacheOptions } from "../../declare/cache-options.js";
 import { toExactJson } from "../../json/exact.js";
-import { sha256 } from "../../json/sha256.js";
 import { type Field, type Model, targetsOf } from "../../model/model.js";
-import { ALWAYS, type Condition } from "../../sources/condition.js";
-import type { Context, Untyped } from "../../sources/context.js";
-import type { Source, SourceContext } from "../../sources/source.js";
-import type { Execution } from "../execution.js";
+import { ALWAYS, type Condition } from "../../sources/contract/condition.js";
+import type { Context, Untyped } from "../../sources/contract/context.js";
+import type { Source, SourceContext } from "../../sources/contract/source.js";
+import { sha256 } from "../../util/sha256.js";
+import type { Execution } from "../request/execution.js";
 
 /** Everything that entries of one kind depend on, besides the caller and the record that each is for. */
 export interface Variant {

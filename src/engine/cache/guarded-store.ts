@@ -3,7 +3,7 @@ import type { CacheLookup, CacheStore } from "./cache-store.js";
 
 /** After a fault the store is left alone for this long, so that not every request waits for it. */
 const REST = 1000;
-const MOST_OWED = 100_000;
+const MAX_OWED = 100_000;
 
 /** A store whose faults are reported, and fail no request. */
 export class GuardedStore {
@@ -34,7 +34,7 @@ export class GuardedStore {
     } catch (error) {
       this.#fail(error);
       // Beyond that many, entries are left to expire.
-      for (const stamp of stamps) if (this.#owed.size < MOST_OWED) this.#owed.add(stamp);
+      for (const stamp of stamps) if (this.#owed.size < MAX_OWED) this.#owed.add(stamp);
       this.#retry ??= setTimeout(() => this.#dropOwed(), REST);
       this.#retry.unref?.();
     }

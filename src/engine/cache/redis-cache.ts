@@ -1,6 +1,6 @@
 import { SerigraphError } from "../../errors/errors.js";
 import { Problems } from "../../errors/problems.js";
-import { isObject } from "../../json/json-value.js";
+import { isObject } from "../../util/objects.js";
 import type { CacheStore } from "./cache-store.js";
 
 /** A client of `ioredis`, or a connected one of `redis`. */

@@ -1,7 +1,7 @@
+import { keyFromId } from "../../model/identity.js";
 import { type Association, associationsOf, type Model } from "../../model/model.js";
-import { canonicalKey, readKey } from "../../sources/key.js";
-import type { Source } from "../../sources/source.js";
-import { keyFromId } from "../identity.js";
+import { canonicalKey, readKey } from "../../sources/contract/key.js";
+import type { Source } from "../../sources/contract/source.js";
 
 // Nothing is ever looked for and deleted. An entry notes the stamps that it depends on, as they were
 // before it was loaded, and serves only while they are the same. To invalidate is to drop a stamp.

@@ -1,11 +1,11 @@
 import { RequestError } from "../../errors/errors.js";
-import { allOf, anyOf, type Condition } from "../../sources/condition.js";
-import { keepMatching } from "../../sources/evaluate.js";
-import type { Position, Rows } from "../../sources/source.js";
-import { type Criteria, reversedOrder } from "../criteria/criteria.js";
-import type { Anchor } from "../criteria/cursor-style.js";
-import { describePosition, isPosition } from "../criteria/cursor.js";
-import type { AnchoredPaging, Paging } from "../criteria/paging.js";
+import { allOf, anyOf, type Condition } from "../../sources/contract/condition.js";
+import type { Position, Rows } from "../../sources/contract/source.js";
+import { keepMatching } from "../../sources/evaluate/evaluate.js";
+import { type Criteria, reversedOrder } from "../arguments/criteria.js";
+import { describePosition, isPosition } from "../arguments/cursor.js";
+import type { Anchor } from "../arguments/cursor-style.js";
+import type { AnchoredPaging, Paging } from "../arguments/paging.js";
 
 /** Reads one list, within the row rules. */
 type ReadList = (criteria: Criteria) => Promise<Rows>;

@@ -1,9 +1,9 @@
 import { SerigraphError } from "../../errors/errors.js";
-import { isPlainObject } from "../../json/json-value.js";
 import type { Computed, Field } from "../../model/model.js";
-import { andThen, type Awaitable } from "../../sources/context.js";
-import type { Execution } from "../execution.js";
-import { failAll, mapOutcomes, type Outcome, settle } from "../outcome.js";
+import { isPlainObject } from "../../util/objects.js";
+import { andThen, type Awaitable } from "../../util/promises.js";
+import type { Execution } from "../request/execution.js";
+import { failAll, mapOutcomes, type Outcome, settle } from "../request/outcome.js";
 
 /** What a field's function gives for each record. It fails if it reads a column that was not selected for it. */
 export function computeEach(

@@ -1,20 +1,20 @@
 import type { Association, Joined } from "../../model/model.js";
-import { ALWAYS } from "../../sources/condition.js";
-import { readKey } from "../../sources/key.js";
-import { columnOf, type Rows } from "../../sources/source.js";
+import { noteTarget, targetNamed } from "../../model/typed-record.js";
+import { ALWAYS } from "../../sources/contract/condition.js";
+import { readKey } from "../../sources/contract/key.js";
+import { columnOf, type Rows } from "../../sources/contract/source.js";
+import { type Criteria, EVERYTHING, EVERYTHING_WHOLE } from "../arguments/criteria.js";
+import { associationRule } from "../authorize/field-rules.js";
+import { showsEveryId } from "../authorize/hidden-ids.js";
 import { readCachedStock } from "../cache/cached-records.js";
-import { type Criteria, EVERYTHING, EVERYTHING_WHOLE } from "../criteria/criteria.js";
-import { showsEveryId } from "../criteria/hidden-ids.js";
-import { associationRule } from "../criteria/rules.js";
-import type { Execution } from "../execution.js";
-import { Failure, mapOutcomes, type Outcome, valueOf } from "../outcome.js";
-import { arrange, type Follow } from "./arrange.js";
-import { readSource } from "./call-source.js";
+import type { Execution } from "../request/execution.js";
+import { Failure, mapOutcomes, type Outcome, valueOf } from "../request/outcome.js";
+import { readSource } from "../request/source-calls.js";
+import { arrange, type Follow } from "./apply-in-memory.js";
 import { createLoader, keysOf, loadEach } from "./loader.js";
-import { canJoin } from "./reach.js";
-import { batchingFor, countStock, type Sharing, type Stock, stockLoader } from "./stored.js";
+import { batchingFor, countStock, type Sharing, type Stock, stockLoader } from "./model-query.js";
+import { canJoin } from "./pushdown.js";
 import { NO_ROWS } from "./supplied.js";
-import { noteTarget, targetNamed } from "./targets.js";
 
 /** Finds the records of an association that has a `foreignKey`, through its targets' sources. */
 export class JoinedAssociation {

@@ -1,14 +1,14 @@
 import DataLoader from "dataloader";
 import { kindOf } from "../../errors/describe.js";
 import { SerigraphError } from "../../errors/errors.js";
-import { isList } from "../../json/json-value.js";
 import type { Field, Loaded } from "../../model/model.js";
-import type { Awaitable } from "../../sources/context.js";
-import { type CanonicalKey, canonicalKey, readKey } from "../../sources/key.js";
-import { KeyMap } from "../../sources/key-map.js";
-import type { Batching, Column } from "../../sources/source.js";
-import type { Execution } from "../execution.js";
-import { failAll, Failure, type Outcome } from "../outcome.js";
+import { type CanonicalKey, canonicalKey, readKey } from "../../sources/contract/key.js";
+import { KeyMap } from "../../sources/contract/key-map.js";
+import type { Batching, Column } from "../../sources/contract/source.js";
+import { isList } from "../../util/objects.js";
+import type { Awaitable } from "../../util/promises.js";
+import type { Execution } from "../request/execution.js";
+import { failAll, Failure, type Outcome } from "../request/outcome.js";
 
 export type Loader<Value> = DataLoader<unknown, Outcome<Value>, CanonicalKey>;
 

@@ -1,12 +1,12 @@
+import { recordId } from "../../model/identity.js";
 import type { Association, Model } from "../../model/model.js";
-import type { Position, Rows } from "../../sources/source.js";
-import type { Criteria } from "../criteria/criteria.js";
-import type { CursorStyle } from "../criteria/cursor-style.js";
-import { encodeCursor } from "../criteria/cursor.js";
-import type { PageRequest, Paging } from "../criteria/paging.js";
-import type { Execution } from "../execution.js";
-import { recordId } from "../identity.js";
-import { mapOutcomes, type Outcome, settle, valueOf } from "../outcome.js";
+import type { Position, Rows } from "../../sources/contract/source.js";
+import type { Criteria } from "../arguments/criteria.js";
+import { encodeCursor } from "../arguments/cursor.js";
+import type { CursorStyle } from "../arguments/cursor-style.js";
+import type { PageRequest, Paging } from "../arguments/paging.js";
+import type { Execution } from "../request/execution.js";
+import { mapOutcomes, type Outcome, settle, valueOf } from "../request/outcome.js";
 import { locatePage } from "./anchors.js";
 import { associatedRecords, countAssociated, countRecords, listRecords } from "./records.js";
 

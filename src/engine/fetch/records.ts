@@ -1,17 +1,17 @@
+import { keyFromId } from "../../model/identity.js";
 import type { Association, Joined, Model } from "../../model/model.js";
-import { andThen, type Awaitable } from "../../sources/context.js";
-import type { Column, Rows } from "../../sources/source.js";
+import type { Column, Rows } from "../../sources/contract/source.js";
+import { andThen, type Awaitable } from "../../util/promises.js";
+import { type Criteria, defaultCriteria, EVERYTHING, EVERYTHING_WHOLE } from "../arguments/criteria.js";
+import { rowRule } from "../authorize/field-rules.js";
 import { cachedLists, isCached } from "../cache/cached-fields.js";
 import { readCachedStock } from "../cache/cached-records.js";
-import { type Criteria, defaultCriteria, EVERYTHING, EVERYTHING_WHOLE } from "../criteria/criteria.js";
-import { rowRule } from "../criteria/rules.js";
-import type { Execution } from "../execution.js";
-import { keyFromId } from "../identity.js";
-import { Failure, mapOutcomes, type Outcome, valueOf } from "../outcome.js";
-import { arrange, type Follow } from "./arrange.js";
+import type { Execution } from "../request/execution.js";
+import { Failure, mapOutcomes, type Outcome, valueOf } from "../request/outcome.js";
+import { arrange, type Follow } from "./apply-in-memory.js";
 import { JoinedAssociation } from "./joined.js";
-import { type Loader, loadEach } from "./loader.js";
-import { countStock, readStock, type Stock, stockLoader } from "./stored.js";
+import { loadEach, type Loader } from "./loader.js";
+import { countStock, readStock, type Stock, stockLoader } from "./model-query.js";
 import { NO_ROWS, suppliedRecords } from "./supplied.js";
 
 // Every record that a request shows from a source or an association comes from one of these

@@ -1,18 +1,18 @@
 import { kindOf } from "../../errors/describe.js";
 import { TypeMismatchError } from "../../errors/errors.js";
-import { isList, isObject, isRecord } from "../../json/json-value.js";
 import type { Association, Computed, Field, Loaded } from "../../model/model.js";
-import { ALWAYS } from "../../sources/condition.js";
-import { andThen, type Awaitable } from "../../sources/context.js";
-import { keepMatching } from "../../sources/evaluate.js";
-import type { Rows } from "../../sources/source.js";
-import { idInMessage } from "../criteria/hidden-ids.js";
-import { associationRule } from "../criteria/rules.js";
-import type { Execution } from "../execution.js";
-import { Failure, mapOutcomes, type Outcome } from "../outcome.js";
+import { targetIndex } from "../../model/typed-record.js";
+import { ALWAYS } from "../../sources/contract/condition.js";
+import type { Rows } from "../../sources/contract/source.js";
+import { keepMatching } from "../../sources/evaluate/evaluate.js";
+import { isList, isObject, isRecord } from "../../util/objects.js";
+import { andThen, type Awaitable } from "../../util/promises.js";
+import { associationRule } from "../authorize/field-rules.js";
+import { idInMessage } from "../authorize/hidden-ids.js";
+import type { Execution } from "../request/execution.js";
+import { Failure, mapOutcomes, type Outcome } from "../request/outcome.js";
 import { computeEach } from "./computed.js";
 import { keysOf, loadEach, userLoader } from "./loader.js";
-import { targetIndex } from "./targets.js";
 
 export const NO_ROWS: Rows = [];
 

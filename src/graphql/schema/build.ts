@@ -7,8 +7,8 @@ import {
   print,
 } from "graphql";
 import type { ResolverContext } from "../../declare/query.js";
-import { toList } from "../../json/json-value.js";
-import type { Untyped } from "../../sources/context.js";
+import type { Untyped } from "../../sources/contract/context.js";
+import { toList } from "../../util/objects.js";
 import type { Definitions } from "./definitions.js";
 import { attachResolvers, type Resolve } from "./resolvers.js";
 import { OWN_SCALARS, scalarFor } from "./scalars.js";

@@ -1,5 +1,5 @@
 import type { Page } from "../../engine/fetch/pages.js";
-import { property, SELF } from "../../engine/selection.js";
+import { property, SELF } from "../../engine/plan/selection.js";
 import type { Place } from "../../errors/problems.js";
 import type { Binding, Definitions } from "./definitions.js";
 

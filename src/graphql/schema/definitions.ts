@@ -1,7 +1,7 @@
-import type { FieldUse } from "../../engine/selection.js";
+import type { FieldUse } from "../../engine/plan/selection.js";
 import type { Place, Problems } from "../../errors/problems.js";
-import type { Members } from "../../json/json-value.js";
 import type { Association, Model } from "../../model/model.js";
+import type { Members } from "../../util/objects.js";
 
 /** What a generated field stands for. The planned path and the resolvers both work from this. */
 export interface Binding extends FieldUse {

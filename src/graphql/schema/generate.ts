@@ -1,6 +1,5 @@
-import { parseArgument } from "../../engine/run-query.js";
+import { parseArgument } from "../../engine/execute/run-query.js";
 import type { Place, Problems } from "../../errors/problems.js";
-import { ownMember } from "../../json/json-value.js";
 import {
   canList,
   canLookUp,
@@ -17,6 +16,7 @@ import {
   storedAssociation,
 } from "../../model/model.js";
 import { camel } from "../../naming/case.js";
+import { ownMember } from "../../util/objects.js";
 import { defineConnection } from "./connection.js";
 import { type Binding, Definitions, type FieldDefinition } from "./definitions.js";
 import { ListInputs, toListArguments } from "./list-inputs.js";

@@ -1,9 +1,9 @@
-import type { ListArguments, SortKey } from "../../engine/criteria/criteria.js";
-import { operatorsFor } from "../../engine/criteria/filter.js";
+import type { ListArguments, SortKey } from "../../engine/arguments/criteria.js";
+import { operatorsFor } from "../../engine/arguments/filter.js";
 import { RequestError } from "../../errors/errors.js";
-import { isObject, type Members } from "../../json/json-value.js";
 import type { Attribute, Field, Model } from "../../model/model.js";
-import { takesList } from "../../sources/condition.js";
+import { takesList } from "../../sources/contract/condition.js";
+import { isObject, type Members } from "../../util/objects.js";
 import type { Definitions } from "./definitions.js";
 import { siteOf, typeNameOf } from "./names.js";
 import { nullableReference } from "./value-types.js";

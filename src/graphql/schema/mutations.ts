@@ -1,11 +1,11 @@
-import type { Change } from "../../engine/change/change.js";
-import { Submission } from "../../engine/change/submission.js";
-import type { Members } from "../../json/json-value.js";
+import type { Change } from "../../engine/mutate/change.js";
+import { Submission } from "../../engine/mutate/raw-input.js";
 import { placeOf, type Resource } from "../../model/catalog.js";
 import type { Field, Model } from "../../model/model.js";
 import { type InputAction, inputFields, isRequired, offers, WRITE_ACTIONS } from "../../model/writable.js";
 import { upperFirst } from "../../naming/case.js";
-import type { WriteAction } from "../../sources/writer.js";
+import type { WriteAction } from "../../sources/contract/mutator.js";
+import type { Members } from "../../util/objects.js";
 import type { Definitions, FieldDefinition } from "./definitions.js";
 import { siteOf, typeNameOf } from "./names.js";
 import { nullableReference } from "./value-types.js";

@@ -1,15 +1,15 @@
 import type { FieldNode, GraphQLResolveInfo } from "graphql";
-import { Execution } from "../../engine/execution.js";
-import { Faults } from "../../engine/faults.js";
-import { DEFAULT_LIMITS } from "../../engine/limits.js";
-import { Loading } from "../../engine/load.js";
-import type { Plan } from "../../engine/plan.js";
-import { bindArguments } from "../../engine/resolve.js";
-import type { Caller, Runtime } from "../../engine/runtime.js";
-import { FindingContext } from "../../engine/run-query.js";
-import { optionsIn } from "../../engine/selection.js";
+import { Loading } from "../../engine/execute/plan-executor.js";
+import { bindArguments } from "../../engine/execute/resolve-field.js";
+import { FindingContext } from "../../engine/execute/run-query.js";
+import type { Plan } from "../../engine/plan/plan.js";
+import { optionsIn } from "../../engine/plan/selection.js";
+import { Faults } from "../../engine/request/error-masker.js";
+import { Execution } from "../../engine/request/execution.js";
+import { DEFAULT_LIMITS } from "../../engine/request/limits.js";
+import type { Caller, Runtime } from "../../engine/request/runtime.js";
 import { LimitError } from "../../errors/errors.js";
-import { type Members, nestsDeeperThan } from "../../json/json-value.js";
+import { type Members, nestsDeeperThan } from "../../util/objects.js";
 import { CommittedMutations, isMutationField } from "../committed-mutations.js";
 import { toGraphQLError } from "../errors.js";
 import type { Planner } from "../planner.js";
@@ -21,7 +21,7 @@ import type { Binding } from "./definitions.js";
  * run out of memory well within the limit on bytes. A plain field has an effort of 1, and one that waits, this.
  */
 const EFFORT_PER_RECORD = 10;
-const MOST_STOPS_TOLD = 100;
+const MAX_STOPS_TOLD = 100;
 
 /** One operation while graphql-js runs it. */
 export class Resolution {
@@ -110,7 +110,7 @@ export class Resolution {
 
   /** A stop fails every pending field, and the response need not say so 100,000 times. */
   isWorthTelling(error: unknown): boolean {
-    return !this.#isStop(error) || ++this.#stopsTold <= MOST_STOPS_TOLD;
+    return !this.#isStop(error) || ++this.#stopsTold <= MAX_STOPS_TOLD;
   }
 
   #isStop(error: unknown): boolean {

@@ -15,15 +15,15 @@ import {
   isNonNullType,
   isObjectType,
 } from "graphql";
-import { admit } from "../../engine/criteria/rules.js";
-import { targetIndex } from "../../engine/fetch/targets.js";
-import { HIDDEN, valueOf } from "../../engine/outcome.js";
-import { resolveField } from "../../engine/resolve.js";
-import { checkQueryAllowed } from "../../engine/run-query.js";
+import { admit } from "../../engine/authorize/field-rules.js";
+import { resolveField } from "../../engine/execute/resolve-field.js";
+import { checkQueryAllowed } from "../../engine/execute/run-query.js";
+import { HIDDEN, valueOf } from "../../engine/request/outcome.js";
 import { RequestError } from "../../errors/errors.js";
-import { isList, type Members } from "../../json/json-value.js";
 import type { Model } from "../../model/model.js";
-import { andThen, type Awaitable, isPromiseLike } from "../../sources/context.js";
+import { targetIndex } from "../../model/typed-record.js";
+import { isList, type Members } from "../../util/objects.js";
+import { andThen, type Awaitable, isPromiseLike } from "../../util/promises.js";
 import { isMutationField } from "../committed-mutations.js";
 import type { Binding, Definitions } from "./definitions.js";
 import { typeNameOf } from "./names.js";

@@ -1,4 +1,4 @@
-import { property } from "../../engine/selection.js";
+import { property } from "../../engine/plan/selection.js";
 import type { Place } from "../../errors/problems.js";
 import type { Model } from "../../model/model.js";
 import { camel } from "../../naming/case.js";

@@ -1,5 +1,5 @@
-import type { Documents } from "../../adapters/documents.js";
-import type { Limits } from "../../engine/limits.js";
+import type { Documents } from "../../adapters/document-renderer.js";
+import type { Limits } from "../../engine/request/limits.js";
 import type { Catalog } from "../../model/catalog.js";
 import type { Model } from "../../model/model.js";
 import { type Components, joinWords } from "./components.js";

@@ -1,5 +1,5 @@
 import { type Part, typeOf } from "../../adapters/json-api/select.js";
-import type { SelectedField } from "../../engine/selection.js";
+import type { SelectedField } from "../../engine/plan/selection.js";
 import type { Association, Model } from "../../model/model.js";
 import { associated, membersOf, recordSchema } from "./records.js";
 import {

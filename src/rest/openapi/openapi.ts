@@ -1,4 +1,4 @@
-import type { Limits } from "../../engine/limits.js";
+import type { Limits } from "../../engine/request/limits.js";
 import { trimSlashes } from "../../model/catalog.js";
 import { Components, joinWords, Names } from "./components.js";
 import { type ApiVersion, DescribedApi } from "./described-api.js";

@@ -1,7 +1,7 @@
-import { operatorsFor } from "../../engine/criteria/filter.js";
+import { operatorsFor } from "../../engine/arguments/filter.js";
 import type { Operation } from "../../model/catalog.js";
 import { type Attribute, type Field, type Model, targetsOf } from "../../model/model.js";
-import { takesList } from "../../sources/condition.js";
+import { takesList } from "../../sources/contract/condition.js";
 import { kindOfType } from "../../types/type.js";
 import { joinWords } from "./components.js";
 import type { DescribedApi } from "./described-api.js";

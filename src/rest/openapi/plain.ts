@@ -1,7 +1,7 @@
-import type { SideLoad } from "../../adapters/embed-select.js";
 import { embedRoots } from "../../adapters/embed.js";
+import type { SideLoad } from "../../adapters/embed-select.js";
 import { jsonRoots } from "../../adapters/plain.js";
-import { optionsIn } from "../../engine/selection.js";
+import { optionsIn } from "../../engine/plan/selection.js";
 import type { Model } from "../../model/model.js";
 import { recordSchema, selectionSchema } from "./records.js";
 import { always, ANY_OBJECT, anyOf, arrayOf, type Member, objectOf, orNull, type Schema } from "./schema.js";

@@ -1,5 +1,5 @@
 import { attributes } from "../../adapters/plain.js";
-import { optionsIn, type SelectedField, type Selection, type Shape } from "../../engine/selection.js";
+import { optionsIn, type SelectedField, type Selection, type Shape } from "../../engine/plan/selection.js";
 import { type Association, reachableFrom, targetsOf } from "../../model/model.js";
 import type { AnyType } from "../../types/type.js";
 import {
@@ -13,7 +13,7 @@ import {
   orNull,
   type Schema,
 } from "./schema.js";
-import { isSurvey, type Survey } from "./surveyor.js";
+import { isSurvey, type Survey } from "./schema-selector.js";
 import { typeSchema } from "./type-schema.js";
 import type { View } from "./view.js";
 

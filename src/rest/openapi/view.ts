@@ -1,10 +1,10 @@
-import type { Order } from "../../adapters/documents.js";
+import type { Order } from "../../adapters/document-renderer.js";
 import type { Layout } from "../../adapters/layout.js";
 import { nearestOptions, type RenderOptions } from "../../declare/render-options.js";
 import { associationsOf, type Model, reachableFrom } from "../../model/model.js";
 import type { DescribedApi } from "./described-api.js";
 import type { Schema } from "./schema.js";
-import { type Survey, Surveyor } from "./surveyor.js";
+import { type Survey, Surveyor } from "./schema-selector.js";
 
 /** The primary data of a route. */
 export interface Subject extends Pick<Order, "models" | "many" | "nearer"> {

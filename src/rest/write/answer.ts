@@ -1,5 +1,5 @@
-import type { Execution } from "../../engine/execution.js";
-import { Faults } from "../../engine/faults.js";
+import { Faults } from "../../engine/request/error-masker.js";
+import type { Execution } from "../../engine/request/execution.js";
 import type { HttpResponse } from "../../http/message.js";
 
 /**

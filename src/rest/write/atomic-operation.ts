@@ -1,15 +1,15 @@
 import { readResource } from "../../adapters/input/read-body.js";
 import { referenceIn, type ResourceReader } from "../../adapters/input/resource-object.js";
-import type { Change } from "../../engine/change/change.js";
-import { type Reference, Submission } from "../../engine/change/submission.js";
+import type { Change } from "../../engine/mutate/change.js";
+import { type Reference, Submission } from "../../engine/mutate/raw-input.js";
 import { quote } from "../../errors/describe.js";
 import { RequestError } from "../../errors/errors.js";
 import { InputError, type InputPath, invalid, malformed } from "../../errors/input-error.js";
-import { isObject, type Members } from "../../json/json-value.js";
 import type { Resource } from "../../model/catalog.js";
 import type { Association } from "../../model/model.js";
 import { offers } from "../../model/writable.js";
-import type { WriteAction } from "../../sources/writer.js";
+import type { WriteAction } from "../../sources/contract/mutator.js";
+import { isObject, type Members } from "../../util/objects.js";
 import type { Route } from "../router.js";
 import { relinking } from "./read-change.js";
 

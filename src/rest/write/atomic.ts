@@ -1,26 +1,26 @@
-import type { Documents, Prepared } from "../../adapters/documents.js";
+import type { Documents, Prepared } from "../../adapters/document-renderer.js";
 import { asDocument } from "../../adapters/input/read-body.js";
 import { ResourceReader } from "../../adapters/input/resource-object.js";
 import { JSON_API, jsonApi } from "../../adapters/json-api/json-api.js";
-import { applyChanges } from "../../engine/change/apply.js";
-import { Execution } from "../../engine/execution.js";
-import type { Runtime } from "../../engine/runtime.js";
+import { applyChanges } from "../../engine/mutate/apply.js";
+import { Execution } from "../../engine/request/execution.js";
+import type { Runtime } from "../../engine/request/runtime.js";
 import { RequestError } from "../../errors/errors.js";
 import {
   InputError,
   type InputFault,
   malformed,
-  MOST_FAULTS,
+  MAX_FAULTS,
   throwIfFaulty,
 } from "../../errors/input-error.js";
 import { readJsonBody } from "../../http/body.js";
 import { type MediaType, parseAccept, parseMediaType } from "../../http/media-type.js";
 import type { Exchange, HttpResponse } from "../../http/message.js";
 import { checkMethod, jsonResponse } from "../../http/responses.js";
-import { isList, type Members } from "../../json/json-value.js";
-import { fromUtf8 } from "../../json/utf8.js";
 import type { Catalog, Resource } from "../../model/catalog.js";
 import type { Model } from "../../model/model.js";
+import { isList, type Members } from "../../util/objects.js";
+import { fromUtf8 } from "../../util/utf8.js";
 import { checkKnown, parseParameters } from "../parameters.js";
 import type { Router } from "../router.js";
 import { answerCommitted } from "./answer.js";
@@ -102,7 +102,7 @@ export class AtomicRoute {
     };
     const faults: InputFault[] = [];
     const operations = given.flatMap((operation, index) => {
-      if (faults.length >= MOST_FAULTS) return [];
+      if (faults.length >= MAX_FAULTS) return [];
       try {
         return readOperation(operation, [OPERATIONS, index], directory);
       } catch (error) {

@@ -1,18 +1,18 @@
-import type { Documents } from "../../adapters/documents.js";
+import type { Documents } from "../../adapters/document-renderer.js";
 import { asDocument, readBody } from "../../adapters/input/read-body.js";
 import { ResourceReader } from "../../adapters/input/resource-object.js";
 import { JSON_API, jsonApi } from "../../adapters/json-api/json-api.js";
 import type { Layout } from "../../adapters/layout.js";
-import type { Change } from "../../engine/change/change.js";
-import { type Entry, Submission } from "../../engine/change/submission.js";
-import type { Runtime } from "../../engine/runtime.js";
+import type { Change } from "../../engine/mutate/change.js";
+import { type Entry, Submission } from "../../engine/mutate/raw-input.js";
+import type { Runtime } from "../../engine/request/runtime.js";
 import { RequestError } from "../../errors/errors.js";
 import type { InputPath } from "../../errors/input-error.js";
 import { readJsonBody } from "../../http/body.js";
 import { parseMediaType } from "../../http/media-type.js";
 import type { HttpRequest } from "../../http/message.js";
-import type { Members } from "../../json/json-value.js";
 import type { Association, Model } from "../../model/model.js";
+import type { Members } from "../../util/objects.js";
 import type { Route } from "../router.js";
 
 export type RecordRoute = Exclude<Route, { kind: "query" }>;

@@ -1,5 +1,5 @@
-import { Faults } from "../../engine/faults.js";
-import { scopeInTime } from "../../engine/runtime.js";
+import { Faults } from "../../engine/request/error-masker.js";
+import { scopeInTime } from "../../engine/request/runtime.js";
 import { withEtag } from "../../gateway/conditional.js";
 import type { Handle } from "../../gateway/fetch-handler.js";
 import type { Internals } from "../../gateway/internals.js";

@@ -1,7 +1,7 @@
 import { readdir, readFile } from "node:fs/promises";
 import { extname } from "node:path";
 import type { HttpResponse } from "../../http/message.js";
-import { toUtf8 } from "../../json/utf8.js";
+import { toUtf8 } from "../../util/utf8.js";
 
 const FOLDER = new URL("page/", import.meta.url);
 

@@ -1,5 +1,5 @@
-import { preciseNow } from "../../engine/execution.js";
-import type { Trace } from "../../engine/runtime.js";
+import { preciseNow } from "../../engine/request/execution.js";
+import type { Trace } from "../../engine/request/runtime.js";
 import type { Internals } from "../../gateway/internals.js";
 import type { HttpRequest, HttpResponse } from "../../http/message.js";
 import { jsonResponse } from "../../http/responses.js";
@@ -8,7 +8,7 @@ import type { Traced, TraceHeader } from "./protocol.js";
 export const TRACE_HEADER: TraceHeader = "serigraph-trace";
 
 /** More than anybody reads on a page, and an export could be any size. */
-const MOST_BYTES = 2 ** 21;
+const MAX_BYTES = 2 ** 21;
 
 /**
  * Answers a request as always, and wraps the response together with its source calls. The wrapper has no
@@ -46,7 +46,7 @@ export async function answerTraced(handle: Internals["handle"], request: HttpReq
 async function readStart({ body, stream, release }: HttpResponse): Promise<Pick<Traced, "body" | "isCut">> {
   const decoder = new TextDecoder();
   let text = "";
-  let room = MOST_BYTES;
+  let room = MAX_BYTES;
   for await (const chunk of stream ?? (body ? [body] : [])) {
     text += decoder.decode(chunk.subarray(0, room), { stream: true });
     room -= chunk.length;

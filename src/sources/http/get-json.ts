@@ -22,7 +22,7 @@ export interface Asking {
 
 const BUSY = [408, 429, 502, 503, 504];
 const REDIRECTS = [301, 302, 303, 307, 308];
-const MOST_REDIRECTS = 5;
+const MAX_REDIRECTS = 5;
 const FIRST_DELAY = 100;
 
 /** A fault that may pass. `wait` is what the service asked for with `Retry-After`. */
@@ -88,8 +88,7 @@ async function getOnce(settings: Settings, url: URL, asking: Asking, redirects =
   await response.body?.cancel();
   const location = headers.get("location");
   if (REDIRECTS.includes(status) && location !== null && URL.canParse(location, url.href)) {
-    if (redirects === MOST_REDIRECTS)
-      throw faultOf(settings, `redirected more than ${MOST_REDIRECTS} times.`);
+    if (redirects === MAX_REDIRECTS) throw faultOf(settings, `redirected more than ${MAX_REDIRECTS} times.`);
     return getOnce(settings, new URL(location, url), asking, redirects + 1);
   }
   if ((status === 404 || status === 410) && asking.mayBeMissing)

@@ -1,5 +1,5 @@
-import { type Members, ownMember } from "../../json/json-value.js";
-import { canonicalKey, keyParts } from "../key.js";
+import { type Members, ownMember } from "../../util/objects.js";
+import { canonicalKey, keyParts } from "../contract/key.js";
 import { PLACEHOLDER, type Settings } from "./options.js";
 
 /** One call to make, and the calls for its further pages. */

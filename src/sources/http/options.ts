@@ -1,9 +1,9 @@
 import { SourceError } from "../../errors/errors.js";
 import { type Place, Problems } from "../../errors/problems.js";
-import { isList, toList } from "../../json/json-value.js";
-import type { Context } from "../context.js";
-import type { SourceOptions } from "../function-source.js";
-import type { WriteFunctions } from "../function-writer.js";
+import { isList, toList } from "../../util/objects.js";
+import type { Context } from "../contract/context.js";
+import type { WriteFunctions } from "../functions/function-mutator.js";
+import type { SourceOptions } from "../functions/function-source.js";
 
 type Headers = Readonly<Record<string, string | undefined>>;
 

@@ -1,5 +1,5 @@
 import { kindOf } from "../../errors/describe.js";
-import { isList, isObject, type Members, ownMember, toList } from "../../json/json-value.js";
+import { isList, isObject, type Members, ownMember, toList } from "../../util/objects.js";
 import type { Answer } from "./get-json.js";
 import { faultOf, type Settings } from "./options.js";
 

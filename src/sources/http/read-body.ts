@@ -1,8 +1,8 @@
-import { fromBase64 } from "../../json/base64.js";
-import { decodeText, joinBytes, markedEncoding } from "../../json/bytes.js";
-import type { Members } from "../../json/json-value.js";
 import { compareDecimals, decimalText } from "../../types/decimal.js";
 import { type AnyType, kindOfType } from "../../types/type.js";
+import { fromBase64 } from "../../util/base64.js";
+import { decodeText, joinBytes, markedEncoding } from "../../util/bytes.js";
+import type { Members } from "../../util/objects.js";
 import { faultOf, type Settings } from "./options.js";
 
 /** The JSON of a response, in whatever encoding it says it has. */

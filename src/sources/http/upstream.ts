@@ -1,10 +1,10 @@
 import { RequestError } from "../../errors/errors.js";
-import { type Members, toList } from "../../json/json-value.js";
-import type { Context, Untyped } from "../context.js";
-import { readByFetching } from "../fetching-source.js";
-import { functionWriter } from "../function-writer.js";
-import { canonicalKey } from "../key.js";
-import type { Source, SourceContext } from "../source.js";
+import { type Members, toList } from "../../util/objects.js";
+import type { Context, Untyped } from "../contract/context.js";
+import { canonicalKey } from "../contract/key.js";
+import type { Source, SourceContext } from "../contract/source.js";
+import { readByFetching } from "../evaluate/fetching-source.js";
+import { functionWriter } from "../functions/function-mutator.js";
 import { type Asking, getJson } from "./get-json.js";
 import { type Lookup, Lookups } from "./lookups.js";
 import { faultOf, resolveSettings, type Settings, type UpstreamOptions } from "./options.js";

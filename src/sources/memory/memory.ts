@@ -1,8 +1,8 @@
-import { toList } from "../../json/json-value.js";
-import { readByFetching } from "../fetching-source.js";
-import type { SourceOptions } from "../function-source.js";
-import type { Source } from "../source.js";
-import { MemoryWriter } from "./memory-writer.js";
+import { toList } from "../../util/objects.js";
+import type { Source } from "../contract/source.js";
+import { readByFetching } from "../evaluate/fetching-source.js";
+import type { SourceOptions } from "../functions/function-source.js";
+import { MemoryWriter } from "./memory-mutator.js";
 
 /**
  * A source over an array. It reads the array on every request, so later changes to it show,

@@ -1,6 +1,6 @@
 import { kindOfType } from "../../types/type.js";
-import { groupByKey, keyParts, readKey } from "../key.js";
-import type { Column } from "../source.js";
+import { groupByKey, keyParts, readKey } from "../contract/key.js";
+import type { Column } from "../contract/source.js";
 
 // A column's collation may hold texts equal that differ, such as "us" and "US". Rows go to their keys by exact
 // value while that is sure to be right, and otherwise the database is asked which texts are equal.

@@ -1,7 +1,7 @@
-import { isList } from "../../json/json-value.js";
 import { decimalText } from "../../types/decimal.js";
 import { DAY, dayOf, readTime, timeFromNumber } from "../../types/time.js";
 import { type AnyType, kindOfType } from "../../types/type.js";
+import { isList } from "../../util/objects.js";
 import type { Dialect } from "./dialects/dialect.js";
 import type { Zone } from "./zone.js";
 

@@ -1,7 +1,7 @@
 import { t } from "../../types/t.js";
 import { type AnyType, kindOfType } from "../../types/type.js";
-import { type Comparison, type Condition, isTextOperator, lowerAscii } from "../condition.js";
-import { keyParts } from "../key.js";
+import { type Comparison, type Condition, isTextOperator, lowerAscii } from "../contract/condition.js";
+import { keyParts } from "../contract/key.js";
 import {
   type Column,
   columnOf,
@@ -10,7 +10,7 @@ import {
   type Position,
   type Relation,
   type Source,
-} from "../source.js";
+} from "../contract/source.js";
 import type { Bind, Dialect } from "./dialects/dialect.js";
 import { combine, FALSE, whereClause } from "./logic.js";
 import { type CompareAs, ruleComparison } from "./rule-comparison.js";
@@ -41,7 +41,7 @@ export interface OrderKey {
 }
 
 /** Without an index, each row is tried against every alternative in turn. */
-const MOST_ALTERNATIVES = 16;
+const MAX_ALTERNATIVES = 16;
 
 /** Writes the parts of one statement, and gathers its bound values. */
 export class Expressions {
@@ -104,7 +104,7 @@ export class Expressions {
   /** Whether the columns hold one of the keys. */
   matches(at: Aliased, columns: readonly Column[], keys: readonly unknown[]): string {
     if (columns.length === 1) return this.#isAmong(at, columns[0]!, keys);
-    if (keys.length > MOST_ALTERNATIVES) return this.#isAmongRows(at, columns, keys);
+    if (keys.length > MAX_ALTERNATIVES) return this.#isAmongRows(at, columns, keys);
     const each = (key: unknown): string[] =>
       keyParts(key, columns.length).map((part, index) => this.#isAmong(at, columns[index]!, [part]));
     return combine(

@@ -1,5 +1,5 @@
-import { ALWAYS } from "../condition.js";
-import type { Column, ReadRequest } from "../source.js";
+import { ALWAYS } from "../contract/condition.js";
+import type { Column, ReadRequest } from "../contract/source.js";
 import type { Attempt, Statement } from "./statements.js";
 
 interface Known {

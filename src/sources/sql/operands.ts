@@ -1,8 +1,8 @@
 import { t } from "../../types/t.js";
 import { dayOf, instantOf } from "../../types/time.js";
 import { type AnyType, kindOfType, Mismatch } from "../../types/type.js";
-import { holdsNumbers, numericText } from "../compare.js";
-import type { RANGE_OPERATORS } from "../condition.js";
+import type { RANGE_OPERATORS } from "../contract/condition.js";
+import { holdsNumbers, numericText } from "../evaluate/compare.js";
 import type { ColumnKind } from "./catalog/catalog-queries.js";
 import { holdsTime } from "./dialects/sqlite.js";
 import type { Compared } from "./shown.js";

@@ -1,8 +1,8 @@
 import type { Kysely, OperationNodeSource } from "kysely";
 import { SerigraphError } from "../../errors/errors.js";
-import type { Members } from "../../json/json-value.js";
-import type { Untyped } from "../context.js";
-import type { WriteAction } from "../writer.js";
+import type { Members } from "../../util/objects.js";
+import type { Untyped } from "../contract/context.js";
+import type { WriteAction } from "../contract/mutator.js";
 
 type Action = WriteAction | "read";
 

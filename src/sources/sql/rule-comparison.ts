@@ -1,6 +1,12 @@
 import { kindOf } from "../../errors/describe.js";
 import { SerigraphError } from "../../errors/errors.js";
-import { type Comparison, isTextOperator, lowerAscii, RANGE_OPERATORS, takesList } from "../condition.js";
+import {
+  type Comparison,
+  isTextOperator,
+  lowerAscii,
+  RANGE_OPERATORS,
+  takesList,
+} from "../contract/condition.js";
 import type { ColumnKind } from "./catalog/catalog-queries.js";
 import { combine } from "./logic.js";
 import { type Candidate, candidatesFor, comparedKind } from "./operands.js";
@@ -14,7 +20,7 @@ import { type Compared, compareShown } from "./shown.js";
 export type CompareAs = (type: Compared["type"]) => Compared;
 
 /** Beyond this, a list is not worth a range for each of its values. */
-const MOST_RANGES = 100;
+const MAX_RANGES = 100;
 
 /** `held` is what the database says of the column. */
 export function ruleComparison(comparison: Comparison, held: ColumnKind | undefined, as: CompareAs): string {
@@ -62,7 +68,7 @@ function compareAlike(alike: readonly Candidate[], as: CompareAs): string {
   const operand = operator === "in" ? alike.map((each) => each.value) : value;
   const parts = [compareShown({ ...column, sql: sql ?? column.sql }, operator, operand)];
   if (guard) parts.unshift(`(${column.dialect.isNull(column.sql)} or ${guard})`);
-  if (alike.length <= MOST_RANGES && alike.every(({ range }) => range))
+  if (alike.length <= MAX_RANGES && alike.every(({ range }) => range))
     parts.unshift(
       combine(
         "or",

@@ -1,7 +1,7 @@
-import { toList } from "../../json/json-value.js";
 import { dayOf, instantOf } from "../../types/time.js";
 import { type AnyType, kindOfType } from "../../types/type.js";
-import type { Operator } from "../condition.js";
+import { toList } from "../../util/objects.js";
+import type { Operator } from "../contract/condition.js";
 import type { Bind, Dialect } from "./dialects/dialect.js";
 import { combine, FALSE } from "./logic.js";
 import type { Zone } from "./zone.js";

@@ -1,5 +1,5 @@
-import type { Members } from "../../json/json-value.js";
-import type { Column, CountRequest, Join, ReadRequest, Source } from "../source.js";
+import type { Members } from "../../util/objects.js";
+import type { Column, CountRequest, Join, ReadRequest, Source } from "../contract/source.js";
 import { decoderFor } from "./decode.js";
 import type { Companion, Dialect } from "./dialects/dialect.js";
 import { type Aliased, Expressions, type JoinedFrom, type OrderKey } from "./expressions.js";

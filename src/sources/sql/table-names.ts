@@ -1,7 +1,7 @@
 import { type Kysely, sql } from "kysely";
 import { SerigraphError } from "../../errors/errors.js";
-import { digest } from "../../json/digest.js";
-import type { Untyped } from "../context.js";
+import { digest } from "../../util/digest.js";
+import type { Untyped } from "../contract/context.js";
 import type { TableCatalog } from "./catalog/table-catalog.js";
 import type { Companion, Dialect } from "./dialects/dialect.js";
 import { mysql } from "./dialects/mysql.js";

@@ -13,7 +13,7 @@ import {
   t,
 } from "serigraph";
 import { table } from "serigraph/sql";
-import type { Untyped } from "../../../src/sources/context.js";
+import type { Untyped } from "../../../src/sources/contract/context.js";
 import type { Random } from "./random.js";
 import type { Row, Tables } from "./records.js";
 

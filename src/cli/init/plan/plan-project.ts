@@ -1,9 +1,9 @@
 import { literal } from "../../project/code.js";
 import { type Column, columnNamed, type Schema, type Table } from "../schema.js";
 import { asJoinTable, type Link, linksOf } from "./links.js";
+import type { Plan, Resource } from "./plan.js";
 import { planFields } from "./plan-fields.js";
 import { planWrites } from "./plan-writes.js";
-import type { Plan, Resource } from "./plan.js";
 import { credentialsIn } from "./private-tables.js";
 import { looksSecret } from "./secrets.js";
 import { TypeNames } from "./type-names.js";

@@ -1,5 +1,5 @@
 import type { AssociationKind } from "../../../declare/fields.js";
-import type { WriteAction } from "../../../sources/writer.js";
+import type { WriteAction } from "../../../sources/contract/mutator.js";
 import type { Column, Table } from "../schema.js";
 
 // What `init` has decided to declare, before any of it is code.

@@ -7,7 +7,7 @@ import { groupBy, idCandidate, keyedBy, repeatsIn } from "./probe.js";
 import { classifyTime, sqliteType, type ValueClass, valueClassSql } from "./sqlite-types.js";
 
 /** A table is scanned whole, but a view may have no end. */
-const MOST_VIEW_ROWS = 100_000;
+const MAX_VIEW_ROWS = 100_000;
 
 interface ColumnRow {
   readonly name: string;
@@ -66,7 +66,7 @@ function primaryKeyIn(rows: readonly ColumnRow[]): string[] {
 
 function readTable(database: Database, name: string, isView: boolean): Table {
   const rows = columnRows(database, name);
-  const from = isView ? `(select * from ${doubleQuote(name)} limit ${MOST_VIEW_ROWS})` : doubleQuote(name);
+  const from = isView ? `(select * from ${doubleQuote(name)} limit ${MAX_VIEW_ROWS})` : doubleQuote(name);
   const scan = (aggregates: readonly string[]): unknown[] =>
     database
       .prepare<[], unknown[]>(`select ${aggregates.join(", ")} from ${from}`)

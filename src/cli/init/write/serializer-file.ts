@@ -1,7 +1,7 @@
 import { bracket, fieldLine, fileText, importLine, indent, literal, literals } from "../../project/code.js";
 import { serializerPath, specifier } from "../../project/layout.js";
-import { foreignName } from "../plan/plan-fields.js";
 import { type Association, type Attribute, isPlainId, type PlannedSerializer } from "../plan/plan.js";
+import { foreignName } from "../plan/plan-fields.js";
 import { columnNamed, enumValuesIn, type Table, type ValueType } from "../schema.js";
 import { enumDeclaration, typeCode } from "./type-code.js";
 import { secretComment, validatorLines, writeComment, writeOption, writesLines } from "./write-code.js";

@@ -1,7 +1,7 @@
 import { element } from "./dom.js";
 
 /** Colouring more than this would stall the page. */
-const MOST_COLOURED = 100_000;
+const MAX_COLOURED = 100_000;
 
 const TOKEN = /"[^"\\]*(?:\\.[^"\\]*)*"?(?:\s*:)?|\{\s*\}|\[\s*\]|[{}[\],]|[^\s"{}[\],]+/g;
 
@@ -27,7 +27,7 @@ export function jsonView(json) {
     } else if (token === ",") plain += token + newLine();
     else {
       const kind = token.endsWith(":") ? "key" : token.startsWith('"') ? "string" : "literal";
-      if (index > MOST_COLOURED || /^[{[]/.test(token)) plain += token;
+      if (index > MAX_COLOURED || /^[{[]/.test(token)) plain += token;
       else {
         view.append(plain, element("span", { className: kind }, token));
         plain = "";

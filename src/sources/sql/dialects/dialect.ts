@@ -1,5 +1,5 @@
-import type { TEXT_OPERATORS } from "../../condition.js";
 import type { AnyType } from "../../../types/type.js";
+import type { TEXT_OPERATORS } from "../../contract/condition.js";
 import type { CatalogQueries } from "../catalog/catalog-queries.js";
 
 /** Binds a value, and gives the text that stands for it. Values never enter a statement any other way. */

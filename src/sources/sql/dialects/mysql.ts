@@ -1,8 +1,8 @@
-import { NodeBuffer } from "../../../json/node-buffer.js";
-import { toUtf8 } from "../../../json/utf8.js";
 import { decimalText } from "../../../types/decimal.js";
 import { type AnyType, kindOfType } from "../../../types/type.js";
-import { canonicalKey } from "../../key.js";
+import { NodeBuffer } from "../../../util/node-buffer.js";
+import { toUtf8 } from "../../../util/utf8.js";
+import { canonicalKey } from "../../contract/key.js";
 import { mysqlCatalog } from "../catalog/mysql.js";
 import { type Bind, type Companion, type Dialect, isTextEnum, longDigits } from "./dialect.js";
 

@@ -1,5 +1,5 @@
-import { toHex } from "../../../json/bytes.js";
 import { kindOfType } from "../../../types/type.js";
+import { toHex } from "../../../util/bytes.js";
 import { postgresCatalog } from "../catalog/postgres.js";
 import { type Companion, type Dialect, doubleQuote, isNull, isTextEnum, numberedRows } from "./dialect.js";
 

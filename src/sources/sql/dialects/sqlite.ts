@@ -5,13 +5,13 @@ import {
   LAST_SECOND,
 } from "../../../types/time.js";
 import { type AnyType, kindOfType } from "../../../types/type.js";
-import { canonicalKey } from "../../key.js";
+import { canonicalKey } from "../../contract/key.js";
 import { sqliteCatalog } from "../catalog/sqlite.js";
 import { type Bind, type Dialect, doubleQuote, isNull, longDigits, numberedRows } from "./dialect.js";
 
 const DIGITS = longDigits((column) => `cast(${column} as text)`);
 /** A longer list is bound as one value, since a statement takes 32,766 at most and may repeat a row rule. */
-const MOST_LISTED = 500;
+const MAX_LISTED = 500;
 
 function asDays(column: string): string {
   const isReadable = `typeof(${column}) = 'text' or (typeof(${column}) = 'real' and ${column} < ${LAST_JULIAN_DAY})`;
@@ -79,7 +79,7 @@ export const sqlite: Dialect = {
   time: (clock) => clock,
   operand,
   isAmong(column, values, type, bind) {
-    if (values.length <= MOST_LISTED || values.some((value) => value instanceof Uint8Array))
+    if (values.length <= MAX_LISTED || values.some((value) => value instanceof Uint8Array))
       return `${column} in (${values.map((value) => operand(value, type, bind)).join(", ")})`;
     const members = values.map((value) => {
       const stored = storable(value, type);

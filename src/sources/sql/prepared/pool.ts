@@ -1,9 +1,9 @@
 import type { PostgresPool, PostgresPoolClient } from "kysely";
-import { afterReading } from "../../after-reading.js";
+import { afterReading } from "../../../util/after-reading.js";
 import { Described, plainTexts, Rerun, type Result, type TypeParsers } from "./rerun.js";
 
 /** Each takes memory in every connection, and clients can make up any number of different filters. */
-const MOST_PREPARED = 200;
+const MAX_PREPARED = 200;
 const LONGEST_PREPARED = 4000;
 
 /**
@@ -41,7 +41,7 @@ export function withPreparedStatements(pool: PostgresPool): PostgresPool {
     if (typeof text !== "string" || text.length > LONGEST_PREPARED || !text.startsWith("select "))
       return undefined;
     let name = names.get(text);
-    if (name === undefined && names.size < MOST_PREPARED) names.set(text, (name = prefix + named++));
+    if (name === undefined && names.size < MAX_PREPARED) names.set(text, (name = prefix + named++));
     return name;
   };
 

@@ -1,6 +1,6 @@
-import { isList } from "../../../json/json-value.js";
 import { instantOf } from "../../../types/time.js";
 import { type AnyType, kindOfType, Mismatch, tryEncode } from "../../../types/type.js";
+import { isList } from "../../../util/objects.js";
 import type { Dialect } from "../dialects/dialect.js";
 import type { Zone } from "../zone.js";
 

@@ -1,8 +1,7 @@
 import { CompiledQuery, type Kysely, type QueryResult } from "kysely";
 import { SerigraphError } from "../../../errors/errors.js";
-import { isList, type Members } from "../../../json/json-value.js";
-import type { Untyped } from "../../context.js";
-import type { Column, SourceContext } from "../../source.js";
+import { isList, type Members } from "../../../util/objects.js";
+import type { Untyped } from "../../contract/context.js";
 import {
   type Assignment,
   handleIn,
@@ -11,7 +10,8 @@ import {
   type KeyMatch,
   type SourceWriter,
   Violation,
-} from "../../writer.js";
+} from "../../contract/mutator.js";
+import type { Column, SourceContext } from "../../contract/source.js";
 import { splitTableName } from "../catalog/catalog-queries.js";
 import type { Dialect } from "../dialects/dialect.js";
 import { Expressions } from "../expressions.js";

@@ -1,4 +1,4 @@
-import type { ViolationKind } from "../../writer.js";
+import type { ViolationKind } from "../../contract/mutator.js";
 import type { Dialect } from "../dialects/dialect.js";
 
 /** What a driver's error says of a refused write. */

@@ -1,0 +1,97 @@
+import { quote } from "../../errors/describe.js";
+import { LimitError, RequestError } from "../../errors/errors.js";
+import { didYouMean } from "../../errors/suggest.js";
+import type { Association, Field, Model } from "../../model/model.js";
+import type { Order, Relation } from "../../sources/contract/source.js";
+import { associationRule, isAllowed } from "../authorize/field-rules.js";
+import type { Execution } from "../request/execution.js";
+
+/** A relation that knows its association, for the engine to follow where no source can. */
+export interface AssociationRelation extends Relation {
+  readonly association: Association;
+}
+
+/** A field that a filter or sort names, and the associations that lead to it. */
+export interface Reached {
+  readonly relations: readonly AssociationRelation[];
+  readonly field: Field;
+}
+
+export interface Walk {
+  readonly use: "filter" | "sort";
+  /** The parameter to blame. */
+  readonly parameter: string;
+  /** How many associations were followed to get here. */
+  readonly depth: number;
+}
+
+/**
+ * Follows names such as `track.album.title` from a model, and refuses each field on the way that does
+ * not opt in or that the caller may not see. A path that ends in an association ends in its relation.
+ */
+export function walkPath(execution: Execution, start: Model, names: readonly string[], walk: Walk): Reached {
+  const relations: AssociationRelation[] = [];
+  let model = start;
+  let field: Field | undefined;
+  for (const name of names) {
+    if (field?.kind === "attribute") {
+      throw new RequestError(`${quote(field.name)} is no association, so it has no ${quote(name)}.`, walk);
+    }
+    field = usableField(model, name, walk);
+    for (; field.merged; field = field.merged.field)
+      relations.push(relationOf(execution, field.merged.via, walk));
+    if (field.kind === "attribute") checkAllowed(execution, field, walk);
+    else {
+      relations.push(relationOf(execution, field, walk));
+      model = field.targets[0]!;
+    }
+    if (walk.depth + relations.length > execution.limits.depth)
+      throw tooDeep(execution.limits.depth, walk.parameter);
+  }
+  return { relations, field: field! };
+}
+
+export function tooDeep(depth: number, parameter?: string): LimitError {
+  return new LimitError("depth", `A path follows more than ${depth} associations`, { parameter });
+}
+
+function usableField(model: Model, name: string, walk: Walk): Field {
+  const isUsable = (field: Field): boolean => (walk.use === "filter" ? field.filterable : field.sortable);
+  const field = model.field(name);
+  if (field && isUsable(field)) return field;
+  const usable = [...model.fields.values()].filter(isUsable).map((each) => each.name);
+  const message = field
+    ? `${model.name} cannot be ${walk.use}ed on ${quote(name)}.`
+    : `${model.name} has no field ${quote(name)} to ${walk.use} on.${didYouMean(name, usable)}`;
+  throw new RequestError(message, walk);
+}
+
+function checkAllowed(execution: Execution, field: Field, { use, parameter }: Walk): void {
+  if (isAllowed(execution, field)) return;
+  throw new RequestError(`You may not ${use} on ${field.owner.name}.${field.name}.`, {
+    status: 403,
+    parameter,
+  });
+}
+
+function relationOf(execution: Execution, association: Association, walk: Walk): AssociationRelation {
+  checkAllowed(execution, association, walk);
+  const { finder, targets } = association;
+  const isJoined = finder.by === "foreignKey";
+  return {
+    association,
+    parentKey: isJoined ? finder.key : [],
+    join: isJoined ? finder.joins[0] : undefined,
+    where: associationRule(execution, association, targets[0]!),
+    order: endingInKey(association.order, targets[0]!),
+    takesFirst: association.relationship === "hasOne",
+  };
+}
+
+/** Every order ends in the primary key, so that ties fall the same way on every page. */
+export function endingInKey(order: readonly Order[], { key }: Model): Order[] {
+  const unused = key.filter(
+    ({ name }) => !order.some(({ path, column }) => path.length === 0 && column.name === name),
+  );
+  return [...order, ...unused.map((column) => ({ path: [], column, descending: false }))];
+}

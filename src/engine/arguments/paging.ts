@@ -1,0 +1,133 @@
+import { RequestError } from "../../errors/errors.js";
+import type { Position } from "../../sources/contract/source.js";
+import type { Execution } from "../request/execution.js";
+import {
+  type Criteria,
+  isAssociation,
+  type ListArguments,
+  type Listed,
+  listedModel,
+  naturalOrder,
+  pageSize,
+  parameterOf,
+  readCriteria,
+  reversedOrder,
+} from "./criteria.js";
+import { describePosition, isPosition } from "./cursor.js";
+import { type Anchor, type CursorStyle, cursorStyle, readCursor } from "./cursor-style.js";
+
+/** How one page is to be fetched and cut. */
+export interface Paging {
+  /** Fetches one record more than the page holds, to learn whether there are more. */
+  readonly criteria: Criteria;
+  /** Counts the whole list. */
+  readonly counting: Criteria;
+  readonly size: number;
+  /** `"forward"` keeps the first records, `"reversed"` too but turns them round, and `"tail"` keeps the last. */
+  readonly cut: "forward" | "reversed" | "tail";
+  readonly style: CursorStyle;
+  readonly startsAfterFirst: boolean;
+  readonly endsBeforeLast: boolean;
+}
+
+/** A page whose cursors name records. Where those are in the list must be looked up first. */
+export interface AnchoredPaging extends Pick<Paging, "counting"> {
+  /** The whole list, in its order. */
+  readonly list: Criteria;
+  readonly after: Position | Anchor | undefined;
+  readonly before: Position | Anchor | undefined;
+  /** With this, `between` takes indexes in place of positions. */
+  readonly byOffset: boolean;
+  readonly between: (after: Position | undefined, before: Position | undefined) => Paging;
+}
+
+export type PageRequest = Paging | AnchoredPaging;
+
+/**
+ * A page by `limit` and `offset`, or by `first`, `after`, `last` and `before`.
+ * Cursors that never leave the server may hold what the caller cannot see.
+ */
+export function readPaging(
+  execution: Execution,
+  listed: Listed,
+  args: ListArguments,
+  { cursorsAreShown = true } = {},
+): PageRequest {
+  if (args.first !== undefined && args.last !== undefined) {
+    throw new RequestError("Give first or last, not both.", { parameter: "last" });
+  }
+  const base = readCriteria(execution, listed, args);
+  const asked = pageSize(execution, args, "first") ?? pageSize(execution, args, "last") ?? base.limit;
+  const size = asked ?? execution.limits.defaultPageSize;
+  const isBackward = args.last !== undefined || (args.first === undefined && !!args.before && !args.after);
+
+  const model = listedModel(listed);
+  // A list that the user's code supplies keeps its own order, which no key describes.
+  const keepsOwnOrder = base.order.length === 0 && isAssociation(listed) && listed.finder.by !== "foreignKey";
+  const keyed = model?.key.length && !keepsOwnOrder && args.offset === undefined ? model : undefined;
+  const order = base.order.length === 0 && keyed ? naturalOrder(keyed) : base.order;
+  const style = cursorStyle(execution, keyed, order, cursorsAreShown);
+  const byOffset = style.holds === "offset";
+
+  const [after, before] = (["after", "before"] as const).map((name) =>
+    args[name] ? readCursor(args[name], parameterOf(args, name), style) : undefined,
+  );
+  const counting = { where: base.where, order: [], signature: `count${base.signature}`, whole: true };
+  const cursors = [args.after, args.before];
+  const between = (
+    after: Position | undefined,
+    before: Position | undefined,
+    named: readonly unknown[],
+  ): Paging => {
+    const bounds = { after, before, size, isBackward };
+    const { cut, ...window } = byOffset
+      ? offsetWindow(bounds, base.offset ?? 0)
+      : keysetWindow(bounds, order);
+    const signature = JSON.stringify([base.signature, size, isBackward, ...named]);
+    return {
+      criteria: { ...base, order, signature, probes: cut !== "tail", ...window },
+      counting,
+      size,
+      cut,
+      style,
+      startsAfterFirst: after !== undefined || Boolean(window.offset),
+      endsBeforeLast: before !== undefined,
+    };
+  };
+  if ((!after || isPosition(after)) && (!before || isPosition(before)))
+    return between(after, before, cursors);
+  return {
+    list: { where: base.where, order, signature: base.signature },
+    counting,
+    after,
+    before,
+    byOffset,
+    between: (...places) =>
+      between(...places, [...places.map((place) => place && describePosition(place)), byOffset]),
+  };
+}
+
+interface Bounds {
+  readonly after: Position | undefined;
+  readonly before: Position | undefined;
+  readonly size: number;
+  readonly isBackward: boolean;
+}
+
+type Cut = Partial<Criteria> & Pick<Paging, "cut">;
+
+function keysetWindow({ after, before, size, isBackward }: Bounds, order: Criteria["order"]): Cut {
+  const window = { limit: size + 1, positions: true };
+  if (!isBackward) return { ...window, cut: "forward", after, before };
+  return { ...window, cut: "reversed", order: reversedOrder(order), after: before, before: after };
+}
+
+/** Here a cursor holds its record's index in the list. */
+function offsetWindow({ after, before, size, isBackward }: Bounds, skipped: number): Cut {
+  const start = after ? (after[0] as number) + 1 : skipped;
+  const end = before ? Math.max(start, before[0] as number) : Infinity;
+  if (!isBackward) return { cut: "forward", offset: start, limit: Math.min(size + 1, end - start) };
+  if (!before) return { cut: "tail", offset: start, limit: undefined, whole: true };
+  const offset = Math.max(start, end - size);
+  return { cut: "tail", offset, limit: end - offset };
+}

@@ -1,0 +1,32 @@
+import { InputError, type InputPath, invalid } from "../../errors/input-error.js";
+import type { Model } from "../../model/model.js";
+import type { WriteAction } from "../../sources/contract/mutator.js";
+import type { Members } from "../../util/objects.js";
+import type { Execution } from "../request/execution.js";
+import { RequestContext } from "../request/request-context.js";
+import { verdict } from "./field-rules.js";
+
+interface Attempt {
+  readonly action: WriteAction;
+  readonly input: Members;
+  readonly record: object | undefined;
+  readonly path: InputPath;
+}
+
+/** Refuses what the serializer's `writes` does not let this caller do. */
+export function checkWriteRule(
+  execution: Execution,
+  model: Model,
+  { action, input, record, path }: Attempt,
+): void {
+  const rule = model.options.writes?.[action] ?? false;
+  const context = Object.assign(new RequestContext(execution.caller, execution), { input, record });
+  if (typeof rule === "boolean" ? rule : verdict(rule(context as never), `writes.${action}`, model)) return;
+  throw new InputError([invalid(path, `You may not ${action} this ${model.name}.`, "FORBIDDEN", 403)]);
+}
+
+/** A caller may not put a record where `rows` hides it from them, such as in another tenant. */
+export function hidingRefused(model: Model, action: WriteAction, path: InputPath): InputError {
+  const message = `You may not ${action} this ${model.name} so that it is hidden from you.`;
+  return new InputError([invalid(path, message, "FORBIDDEN", 403)]);
+}

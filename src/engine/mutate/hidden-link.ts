@@ -1,0 +1,22 @@
+import type { Association } from "../../model/model.js";
+import { ownColumns } from "../../model/writable.js";
+import { ALWAYS } from "../../sources/contract/condition.js";
+import { readKey } from "../../sources/contract/key.js";
+import { EVERYTHING } from "../arguments/criteria.js";
+import { associationRule } from "../authorize/field-rules.js";
+import { associatedRecords } from "../fetch/records.js";
+import type { Execution } from "../request/execution.js";
+import { valueOf } from "../request/outcome.js";
+
+/** Whether a `belongsTo` is set, and yet shows as null to this caller. */
+export async function pointsAtHidden(
+  execution: Execution,
+  association: Association,
+  record: object,
+): Promise<boolean> {
+  if (readKey(ownColumns(association), record) === null) return false;
+  if (association.targets.every((target) => associationRule(execution, association, target) === ALWAYS))
+    return false;
+  const [found] = await associatedRecords(execution, association, [record], EVERYTHING);
+  return valueOf(found!).length === 0;
+}

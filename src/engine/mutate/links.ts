@@ -1,0 +1,165 @@
+import { quote } from "../../errors/describe.js";
+import { type InputFault, invalid } from "../../errors/input-error.js";
+import { identityOf, recordId } from "../../model/identity.js";
+import { type Association, associationsOf, type Joined } from "../../model/model.js";
+import { ALWAYS } from "../../sources/contract/condition.js";
+import { readKey, sameColumns } from "../../sources/contract/key.js";
+import { type Assignment, Violation } from "../../sources/contract/mutator.js";
+import type { Column, JoinTable, Rows } from "../../sources/contract/source.js";
+import { keepMatching } from "../../sources/evaluate/evaluate.js";
+import { EVERYTHING_LOCKED, EVERYTHING_WHOLE } from "../arguments/criteria.js";
+import { associationRule, rowRule } from "../authorize/field-rules.js";
+import { checkWriteRule, hidingRefused } from "../authorize/write-rules.js";
+import { stampsOfAll } from "../cache/stamps.js";
+import { associatedRecords, findRecords } from "../fetch/records.js";
+import type { Execution } from "../request/execution.js";
+import { valueOf } from "../request/outcome.js";
+import type { Entry, Reference, Spelling } from "./raw-input.js";
+import type { Store } from "./record-mutator.js";
+
+/** An association's entry, with the records that it names. */
+export interface Link extends Entry {
+  readonly field: Association;
+  readonly records: Rows;
+}
+
+/** Looks the references up in one batch. A record that the caller may not see counts as one that is not there. */
+export async function findLinked(
+  execution: Execution,
+  entry: Entry,
+  spelling: Spelling,
+  faults: InputFault[],
+): Promise<Link> {
+  const field = entry.field as Association;
+  const target = field.targets[0]!;
+  const references = entry.value as readonly Reference[];
+  const criteria = changesTargets(field) ? EVERYTHING_LOCKED : EVERYTHING_WHOLE;
+  const found = await findRecords(
+    execution,
+    target,
+    references.map(({ id }) => id),
+    criteria,
+  );
+  const present = found.filter((record) => record !== null);
+  const linkable = new Set(
+    field.options.rows ? keepMatching(present, associationRule(execution, field, target)) : present,
+  );
+  // https://jsonapi.org/format/1.1/#crud-updating-to-many-relationships lets a client remove what is gone already.
+  for (const [index, { id, path }] of entry.mode === "remove" ? [] : references.entries()) {
+    if (linkable.has(found[index]!)) continue;
+    faults.push(
+      invalid(
+        path,
+        `There is no ${target.name} with the id ${quote(id)}.`,
+        "NOT_FOUND",
+        spelling.isJsonApi ? 404 : 422,
+      ),
+    );
+  }
+  return {
+    ...entry,
+    field,
+    records: [...new Map([...linkable].map((each) => [identityOf(target, each), each])).values()],
+  };
+}
+
+/** The foreign key that a `belongsTo` sets in its own record. */
+export function foreignKeyOf({ field, records }: Link): Assignment[] {
+  const { key, joins } = field.finder as Joined;
+  return pointing(key, joins[0]!.columns, records[0]);
+}
+
+/** Makes a `hasOne` or `hasMany` what its entry says. Links to records that the caller cannot see are left alone. */
+export async function relink(store: Store, owner: object, link: Link): Promise<void> {
+  const { field, records, mode } = link;
+  const target = field.targets[0]!;
+  const criteria = changesTargets(field) ? EVERYTHING_LOCKED : EVERYTHING_WHOLE;
+  const readLinked = async (): Promise<Rows> =>
+    valueOf((await associatedRecords(store.execution, field, [owner], criteria))[0]!);
+  const current = await readLinked();
+  const isAmong = (others: Rows): ((record: object) => boolean) => {
+    const identities = new Set(others.map((record) => identityOf(target, record)));
+    return (record) => identities.has(identityOf(target, record));
+  };
+  const [isNamed, isCurrent] = [isAmong(records), isAmong(current)];
+  const removed = mode === "add" ? [] : current.filter((record) => isNamed(record) === (mode === "remove"));
+  const added = mode === "remove" ? [] : records.filter((record) => !isCurrent(record));
+  const { through } = (field.finder as Joined).joins[0]!;
+  if (!through) {
+    await repoint(store, link, removed, undefined);
+    return repoint(store, link, added, owner);
+  }
+  const count = await rewriteJoinRows(store, field, through, owner, { removed, added });
+  if (count === removed.length + added.length || !through.source.writer!.mayRewrite) return;
+  const isLinked = isAmong(await readLinked());
+  if (removed.some(isLinked) || !added.every(isLinked)) throw new Violation("skipped", []);
+}
+
+function changesTargets({ relationship, options }: Association): boolean {
+  return relationship !== "belongsTo" && !options.through;
+}
+
+/** Gives `columns` the values that `record` has in `pointedAt`, or null. */
+function pointing(
+  columns: readonly Column[],
+  pointedAt: readonly Column[],
+  record: object | undefined,
+): Assignment[] {
+  return columns.map((column, index) => ({ column, value: record ? pointedAt[index]!.read(record) : null }));
+}
+
+/** Gives the number of rows that the store says it has changed. */
+async function rewriteJoinRows(
+  store: Store,
+  association: Association,
+  { source, parentKey, targetKey }: JoinTable,
+  owner: object,
+  { removed, added }: { removed: Rows; added: Rows },
+): Promise<number> {
+  const { key, joins } = association.finder as Joined;
+  const name = `${association.owner.name}.${association.name}`;
+  const rowFor = (record: object): Assignment[] => [
+    ...pointing(parentKey, key, owner),
+    ...pointing(targetKey, joins[0]!.columns, record),
+  ];
+  const match = {
+    columns: [...parentKey, ...targetKey],
+    keys: removed.map((record) => rowFor(record).map(({ value }) => value)),
+  };
+  let count = 0;
+  if (removed.length > 0)
+    count += await store.write(source, `unlink ${name}`, removed.length, (writer, context) =>
+      writer.delete(match, context),
+    );
+  if (added.length > 0)
+    count += await store.write(source, `link ${name}`, added.length, (writer, context) =>
+      writer.insertAll(added.map(rowFor), context),
+    );
+  store.outdate(association.targets[0]!, [...removed, ...added]);
+  // The join table may have a serializer of its own.
+  for (const stamp of stampsOfAll(source)) store.outdated.add(stamp);
+  return count;
+}
+
+/** Here the other records hold the foreign key, so their own rule for updates must hold. */
+async function repoint(
+  store: Store,
+  { field, path }: Link,
+  records: Rows,
+  owner: object | undefined,
+): Promise<void> {
+  const target = field.targets[0]!;
+  const { key, joins } = field.finder as Joined;
+  const { columns } = joins[0]!;
+  const inverse = associationsOf(target).find(
+    ({ relationship, finder }) =>
+      relationship === "belongsTo" && finder.by === "foreignKey" && sameColumns(finder.key, columns),
+  );
+  const input = inverse ? { [inverse.name]: owner ? recordId(field.owner, owner) : null } : {};
+  for (const record of records)
+    checkWriteRule(store.execution, target, { action: "update", input, record, path });
+  await store.update(target, records, pointing(columns, key, owner), true);
+  if (rowRule(store.execution, target) === ALWAYS) return;
+  const now = await Promise.all(records.map((record) => store.find(target, readKey(target.key, record))));
+  if (now.includes(null)) throw hidingRefused(target, "update", path);
+}

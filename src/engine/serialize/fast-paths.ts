@@ -1,0 +1,83 @@
+import { type Fragment, putFragment } from "../../json/fragment.js";
+import type { JsonWriter } from "../../json/json-writer.js";
+import { NUMBER_BYTES, putNumber, putQuotedNumber } from "../../json/put-number.js";
+import { putString, textBytes } from "../../json/put-string.js";
+import { putTimestamp, TIMESTAMP_BYTES } from "../../json/put-timestamp.js";
+import { type AnyType, type Encoding, kindOfType } from "../../types/type.js";
+
+// Most values plainly fit their type. They are checked and written here in one move, and anything
+// else goes the long way, through the type's own `encode`.
+
+const NONE = 0;
+const STRING = 1;
+const INT32 = 2;
+const FLOAT = 3;
+const BOOLEAN = 4;
+const TIMESTAMP = 5;
+export const ID = 6;
+const QUOTED_ID = 7;
+
+const MAX_FIXED_BYTES = Math.max(NUMBER_BYTES, TIMESTAMP_BYTES);
+
+export type ShortCut = number;
+
+export function shortCutFor(type: AnyType, encoding: Encoding | undefined): ShortCut {
+  if (type.definition.coerced) return NONE;
+  switch (kindOfType(type)) {
+    case "string":
+      return STRING;
+    case "integer":
+      return INT32;
+    case "float":
+    case "number":
+      return FLOAT;
+    case "boolean":
+      return BOOLEAN;
+    case "timestamp":
+      return TIMESTAMP;
+    case "id":
+      return encoding?.graphql ? QUOTED_ID : ID;
+    default:
+      return NONE;
+  }
+}
+
+/** Writes the prefix and the value if the short cut applies to it, and says whether it did. */
+export function takeShortCut(out: JsonWriter, prefix: Fragment, shortCut: ShortCut, value: unknown): boolean {
+  const isText = typeof value === "string";
+  const view = out.reserve(prefix.length + (isText ? textBytes(value) : MAX_FIXED_BYTES));
+  const at = putFragment(view, out.position, prefix);
+  let end = -1;
+  if (isText) {
+    if (shortCut !== STRING && shortCut < ID) return false;
+    end = putString(view, out.utf8, at, value);
+    if (end < 0) end = putEscaped(out, at, value);
+  } else if (typeof value === "number") {
+    const isInt32 = (value | 0) === value;
+    if (shortCut === FLOAT ? Number.isFinite(value) : isInt32 && (shortCut === INT32 || shortCut === ID))
+      end = putNumber(view, at, value);
+    else if (shortCut === QUOTED_ID && isInt32) end = putQuotedNumber(view, at, value);
+  } else if (typeof value === "boolean") {
+    if (shortCut === BOOLEAN) end = putBoolean(view, at, value);
+  } else if (shortCut === TIMESTAMP && value instanceof Date) {
+    const time = value.getTime();
+    if (!Number.isNaN(time)) end = putTimestamp(view, at, time);
+  }
+  if (end < 0) return false;
+  out.position = end;
+  return true;
+}
+
+/** Escapes may need more room than was reserved, so the writer takes over. */
+function putEscaped(out: JsonWriter, at: number, text: string): number {
+  out.position = at;
+  out.raw(JSON.stringify(text));
+  return out.position;
+}
+
+/** "true" and "fals" are one word each. */
+function putBoolean(view: DataView, at: number, value: boolean): number {
+  view.setInt32(at, value ? 0x65757274 : 0x736c6166, true);
+  view.setUint8(at + 4, 0x65);
+  return at + (value ? 4 : 5);
+}

@@ -1,0 +1,253 @@
+import { kindOf } from "../../errors/describe.js";
+import { LimitError, SerigraphError, TypeMismatchError } from "../../errors/errors.js";
+import type { JsonWriter } from "../../json/json-writer.js";
+import { identityOf } from "../../model/identity.js";
+import { isObject, type Members } from "../../util/objects.js";
+import { showsId } from "../authorize/hidden-ids.js";
+import { encodeAttribute } from "../execute/attribute-values.js";
+import { checkRecursion } from "../execute/plan-executor.js";
+import { Item } from "../execute/result-node.js";
+import type { Direct, Node, Plan, Step } from "../plan/plan.js";
+import type { Shape } from "../plan/selection.js";
+import type { Execution } from "../request/execution.js";
+import { Failure, HIDDEN } from "../request/outcome.js";
+import { ID, takeShortCut } from "./fast-paths.js";
+
+/** An error in one field of a partial result. */
+export interface FieldError {
+  readonly error: unknown;
+  readonly step: Step;
+  readonly path: (string | number)[];
+}
+
+/**
+ * Writes loaded items as JSON.
+ *
+ * Given a list for `errors`, it writes a partial result as GraphQL does: a failed field is null, or
+ * if it may not be, the nearest thing above it that may. The methods then return `false` to hand that
+ * null upward. Without the list, the first error is thrown.
+ */
+export class ItemWriter {
+  /** Goes up whenever text is taken back, which makes the noted places of items worthless. */
+  #epoch = 0;
+  /** The items being written, from the outermost in. They are followed only where the plan can cycle. */
+  readonly #ancestors: Item[] | undefined;
+  #isInRepeat = false;
+  #written = 0;
+
+  constructor(
+    readonly out: JsonWriter,
+    private readonly execution: Execution,
+    plan: Plan,
+    private readonly errors?: FieldError[],
+  ) {
+    this.#ancestors = plan.isRecursive ? [] : undefined;
+  }
+
+  item(item: Item): boolean {
+    if (this.#ancestors) return this.#itemInCycle(item, this.#ancestors);
+    if (item.copies === 1) return this.#object(item);
+    if (this.#repeat(item)) return true;
+    const { out } = this;
+    const start = out.position;
+    const errorCount = this.errors?.length;
+    const isWritten = this.#object(item);
+    if (errorCount === this.errors?.length) item.writtenAt(start, out.position, this.#epoch);
+    return isWritten;
+  }
+
+  /** Writes `,"key":value` for each step that the item shows. */
+  members(item: Item, steps: readonly Step[]): boolean {
+    const { out } = this;
+    const { record } = item;
+    for (let index = 0; index < steps.length; index++) {
+      const step = steps[index]!;
+      const { direct } = step;
+      if (!direct) {
+        if (this.#loadedMember(item, step)) continue;
+        return false;
+      }
+      const start = out.position;
+      try {
+        const value = readDirect(direct, record);
+        if (!takeShortCut(out, step.prefix, direct.shortCut, value)) this.#writeChecked(step, record, value);
+      } catch (error) {
+        out.position = start;
+        out.fragment(step.prefix);
+        if (!this.#child(step, step.shape, new Failure(error), step.selected.key)) return false;
+      }
+    }
+    return true;
+  }
+
+  /** Writes an item or a list of them, or null, as the primary data of a document. */
+  data(data: Item | readonly Item[] | null): void {
+    const { out } = this;
+    if (data === null) return out.null();
+    if (!Array.isArray(data)) return void this.item(data as Item);
+    const start = out.position;
+    for (const item of data as readonly Item[]) {
+      out.comma();
+      this.item(item);
+    }
+    out.closeArray(start);
+  }
+
+  /** One field's JSON value, or `HIDDEN`, for an adapter that needs it as a value. */
+  valueOf(item: Item, step: Step): unknown {
+    const { direct, selected } = step;
+    if (!direct) return item.at(step);
+    const value = readDirect(direct, item.record);
+    return encodeAttribute(this.execution, direct.attribute, item.record, value, selected.encoding ?? {});
+  }
+
+  /** A record's id, which must be text or a number. */
+  idOf(item: Item, step: Step): string | number {
+    const plain = step.direct?.shortCut === ID ? readDirect(step.direct, item.record) : undefined;
+    if (typeof plain === "string" || Number.isSafeInteger(plain)) return plain as string | number;
+    const id = this.valueOf(item, step);
+    if (typeof id === "string" || typeof id === "number") return id;
+    const serializer = item.node.model!.name;
+    throw new TypeMismatchError({
+      serializer,
+      field: "id",
+      id: undefined,
+      expected: "id",
+      found: kindOf(id),
+    });
+  }
+
+  /** Whether that id is the record's own, by which a URL can name it. */
+  showsId({ node, record }: Item): boolean {
+    return showsId(this.execution, node.model!, record);
+  }
+
+  /** Takes back what was written from `start` on, as text. */
+  takeBack(start: number): string {
+    this.#epoch++;
+    return this.out.takeBack(start);
+  }
+
+  /** Replaces the object that was written from `start` on with what the serializer's `rewrite` makes of it. */
+  rewrite({ node, record }: Item, start: number): Members {
+    const { name, options } = node.model!;
+    const output: unknown = options.rewrite!(
+      JSON.parse(this.takeBack(start)) as Members,
+      record,
+      this.execution.context,
+    );
+    if (!isObject(output) || output instanceof Promise) {
+      throw new SerigraphError(`${name}: \`rewrite\` must give an object, but gave ${kindOf(output)}.`);
+    }
+    this.out.value(output);
+    return output;
+  }
+
+  #object(item: Item): boolean {
+    const { members, selection } = item.node;
+    const start = this.out.position;
+    if (!this.members(item, members)) return false;
+    if (!selection.isBare) this.out.closeObject(start);
+    else if (this.out.position === start) this.out.null();
+    if (selection.isRewritten) this.rewrite(item, start);
+    return true;
+  }
+
+  /** A record that is its own ancestor is written without its associations. */
+  #itemInCycle(item: Item, ancestors: Item[]): boolean {
+    const { model, selection } = item.node;
+    if (!model) return this.#object(item);
+    // How often a cycle repeats its records shows only now.
+    this.execution.checkRecords(++this.#written);
+    checkRecursion(this.execution, ancestors.length);
+    const identity = identityOf(model, item.record);
+    const wasInRepeat = this.#isInRepeat;
+    this.#isInRepeat =
+      selection.isRecursive === true &&
+      ancestors.some(({ node, record }) => node.model === model && identityOf(model, record) === identity);
+    ancestors.push(item);
+    const isWritten = this.#object(item);
+    ancestors.pop();
+    this.#isInRepeat = wasInRepeat;
+    return isWritten;
+  }
+
+  #loadedMember(item: Item, step: Step): boolean {
+    const { slot, prefix, shape, selected } = step;
+    const value = item.at(step);
+    if (this.#isInRepeat && leadsOn(step)) return true;
+    const isAbsent =
+      value instanceof Item ? selected.isGroup && showsNothing(value) : value === HIDDEN && !this.errors;
+    if (isAbsent) return true;
+    this.out.fragment(prefix);
+    return slot < 0 || this.#repeat(value) || this.#child(step, shape, value, selected.key);
+  }
+
+  /** Copies the text of an item that was written before, if it still stands. */
+  #repeat(value: unknown): boolean {
+    if (!(value instanceof Item) || value.epoch !== this.#epoch) return false;
+    this.out.repeat(value.start, value.end);
+    return true;
+  }
+
+  /** The long way, for a value that no short cut takes. */
+  #writeChecked({ direct, prefix, selected }: Step, record: object, value: unknown): void {
+    const { attribute, acceptsNull } = direct!;
+    this.out.fragment(prefix);
+    if (value === null && acceptsNull) this.out.null();
+    else this.out.value(encodeAttribute(this.execution, attribute, record, value, selected.encoding ?? {}));
+  }
+
+  /** Writes a member or an element. Paths are put together only on the way back from an error. */
+  #child(step: Step, shape: Shape<Node>, value: unknown, key: string | number): boolean {
+    const { out, errors } = this;
+    if (!errors) return this.#value(step, shape, value);
+    const start = out.position;
+    const firstError = errors.length;
+    const isWritten = this.#value(step, shape, value);
+    for (let index = firstError; index < errors.length; index++) errors[index]!.path.unshift(key);
+    if (isWritten || !shape.nullable) return isWritten;
+    if (out.position > start) this.#epoch++;
+    out.position = start;
+    out.null();
+    return true;
+  }
+
+  #value(step: Step, shape: Shape<Node>, value: unknown): boolean {
+    const { out } = this;
+    if (value instanceof Item) return this.item(value);
+    if (value instanceof Failure) return this.#fail(step, value.error);
+    if (value === null || value === HIDDEN) out.null();
+    else if (shape.kind !== "list") out.value(value);
+    else {
+      const start = out.position;
+      const elements = value as readonly unknown[];
+      for (let index = 0; index < elements.length; index++) {
+        out.comma();
+        if (!this.#child(step, shape.element, elements[index], index)) return false;
+      }
+      out.closeArray(start);
+    }
+    return true;
+  }
+
+  #fail(step: Step, error: unknown): false {
+    const isFatal = error instanceof LimitError && error.limit === "responseBytes";
+    if (!this.errors || isFatal) throw error;
+    this.execution.checkRecords(this.errors.push({ error, step, path: [] }));
+    return false;
+  }
+}
+
+function showsNothing(group: Item): boolean {
+  return group.node.loaded.every((step) => group.at(step) === HIDDEN);
+}
+
+function readDirect({ read, property }: Direct, record: object): unknown {
+  return read ? read(record) : (record as Members)[property];
+}
+
+/** Whether a step shows further records, as opposed to a value or a mere reference. */
+function leadsOn({ shape, selected }: Step): boolean {
+  return shape.kind !== "value" && selected.field.kind !== "derived" && selected.want === undefined;
+}

@@ -1,0 +1,269 @@
+import type { Documents, Order } from "../adapters/document-renderer.js";
+import { JSON_API, jsonApi } from "../adapters/json-api/json-api.js";
+import type { Layout } from "../adapters/layout.js";
+import { nearestOptions, type RenderOptions } from "../declare/render-options.js";
+import { Page } from "../engine/fetch/pages.js";
+import { Faults } from "../engine/request/error-masker.js";
+import { Execution } from "../engine/request/execution.js";
+import { type Caller, type Runtime, scopeInTime } from "../engine/request/runtime.js";
+import { RequestError } from "../errors/errors.js";
+import type { Problems } from "../errors/problems.js";
+import type { Exchange, HttpResponse } from "../http/message.js";
+import { checkMethod, writtenResponse } from "../http/responses.js";
+import { type Catalog, placeOf } from "../model/catalog.js";
+import type { Model } from "../model/model.js";
+import { spellingsOf } from "../naming/case.js";
+import { isList } from "../util/objects.js";
+import { errorResponse } from "./error-response.js";
+import { exportCollection, lines } from "./export.js";
+import { linkHeader, urlOf } from "./links.js";
+import { ListRequest } from "./list-request.js";
+import { NDJSON, negotiate } from "./negotiate.js";
+import {
+  checkKnown,
+  oneText,
+  type Parameters,
+  parseParameters,
+  readFields,
+  readInclude,
+  readIncludeArguments,
+} from "./parameters.js";
+import { findPrimary } from "./primary.js";
+import { includesBeyond, linkageLayout, linkageLinks } from "./relationship.js";
+import { type Route, Router, UnroutedError } from "./router.js";
+import { AtomicRoute } from "./write/atomic.js";
+import { checkUpdateOffered, methodsOf, READS, sendsJsonApi } from "./write/methods.js";
+import { serveWrite } from "./write/serve-write.js";
+
+const DOCUMENT_PARAMETERS = ["adapter", "include", "fields", "includeLimit", "includeSort", "includeFilter"];
+const LIST_PARAMETERS = ["filter", "sort", "page"];
+
+/** A request whose route, parameters and layout are known. */
+interface Call {
+  readonly exchange: Exchange;
+  readonly route: Route;
+  readonly parameters: Parameters;
+  readonly layout: Layout;
+}
+
+/** Serves the REST routes of one catalog. */
+export class RestDoor {
+  readonly #router: Router;
+  readonly #atomic: AtomicRoute;
+
+  /** `ownParameters` are those that the application reads itself, in `scope`. */
+  constructor(
+    private readonly runtime: Runtime,
+    private readonly documents: Documents,
+    private readonly catalog: Catalog,
+    private readonly ownParameters: readonly string[],
+  ) {
+    this.#router = new Router(catalog);
+    this.#atomic = new AtomicRoute(runtime, documents, catalog, this.#router, ownParameters);
+  }
+
+  /** Plans each route as it is with no parameters, which finds the mistakes in its default options. */
+  check(problems: Problems): void {
+    for (const entry of [...this.catalog.resources, ...this.catalog.queries, ...this.catalog.mutations]) {
+      for (const name of Object.keys(entry.kind === "query" && !entry.isMutation ? entry.args : {}).filter(
+        (arg) => DOCUMENT_PARAMETERS.includes(arg),
+      )) {
+        problems.add(
+          { ...placeOf(entry), field: name },
+          "REST has a parameter of this name already.",
+          "Rename the argument.",
+        );
+      }
+      try {
+        problems.gather(() =>
+          this.documents.prepare({ models: [entry.model], many: false, nearer: [entry.options] }),
+        );
+      } catch (error) {
+        if (!(error instanceof RequestError)) throw error;
+        problems.add(placeOf(entry), error.message, `Correct \`${error.parameter ?? "include"}\`.`);
+      }
+    }
+  }
+
+  async serve(exchange: Exchange): Promise<HttpResponse> {
+    const { request } = exchange;
+    let route: Route | undefined;
+    let caller: Caller | undefined;
+    try {
+      if (this.#atomic.matches(exchange)) return await this.#atomic.serve(exchange);
+      route = this.#router.match(exchange.path);
+      checkUpdateOffered(request, route);
+      const answered = checkMethod(request.method, methodsOf(route));
+      if (answered) return answered;
+      const parameters = parseParameters(exchange.query, this.runtime.limits);
+      const call = { exchange, route, parameters, layout: this.#layoutFor(exchange, route, parameters) };
+      caller = await exchange.caller();
+      const { scope } = route.entry.options;
+      const options: unknown = route.entry.options.options;
+      const outer = caller.scope as never;
+      if (scope)
+        caller = { ...caller, scope: await scopeInTime(this.runtime, scope(request.toRequest(), outer)) };
+      if (options !== undefined) caller = { ...caller, options };
+      return await (READS.includes(request.method) ? this.#answer(call, caller) : this.#write(call, caller));
+    } catch (error) {
+      const response = errorResponse(
+        new Faults(this.runtime.hooks, caller?.scope).publish(error),
+        this.#atomic.matches(exchange) || this.wantsJsonApi(exchange, route),
+      );
+      return { ...response, isUnrouted: error instanceof UnroutedError };
+    }
+  }
+
+  /** Whether an error should be a JSON:API document. It must answer even where choosing the adapter fails. */
+  wantsJsonApi({ request, query }: Pick<Exchange, "request" | "query">, route?: Route): boolean {
+    const named = new URLSearchParams(query).get("adapter");
+    const hinted = [request.header("accept"), request.header("content-type")].some((header) =>
+      header?.toLowerCase().includes(JSON_API),
+    );
+    try {
+      if (named !== null) return this.documents.adapters.get(named).mediaType === JSON_API;
+    } catch {
+      // An adapter that is not known leaves the choice to the headers and the route.
+    }
+    try {
+      return hinted || route?.kind === "relationship" || this.#defaultLayout(route).mediaType === JSON_API;
+    } catch {
+      return false;
+    }
+  }
+
+  #defaultLayout(route: Route | undefined): Layout {
+    const { documents } = this;
+    return documents.layoutFor(
+      route
+        ? nearestOptions(documents.levels(route.entry.model, [route.entry.options]), false)
+        : documents.defaults,
+    );
+  }
+
+  #layoutFor(exchange: Exchange, route: Route, parameters: Parameters): Layout {
+    const { adapters } = this.documents;
+    const named = oneText(parameters.adapter, "adapter");
+    const isRead = READS.includes(exchange.request.method);
+    const accepted =
+      negotiate(exchange, adapters, isRead && route.kind === "list" && route.entry.options.export === true) ??
+      (!isRead && sendsJsonApi(exchange.request)
+        ? adapters.layouts.find((each) => each === jsonApi)
+        : undefined);
+    if (accepted === NDJSON) {
+      if (named === undefined || adapters.get(named).name === "attributes") return lines;
+      throw new RequestError("An export has the layout of the attributes adapter.", { parameter: "adapter" });
+    }
+    const layout = named === undefined ? (accepted ?? this.#defaultLayout(route)) : adapters.get(named);
+    if (route.kind !== "relationship") return layout;
+    if (adapters.layouts.includes(jsonApi)) return linkageLayout(parameters);
+    throw new RequestError("Relationship routes belong to JSON:API, which is not served here.", {
+      status: 404,
+    });
+  }
+
+  async #answer(call: Call, caller: Caller): Promise<HttpResponse> {
+    const { runtime, documents } = this;
+    const { exchange, route, parameters, layout } = call;
+    const order = this.#orderOf(call);
+    const isListed = order.many && route.kind !== "query";
+    const own =
+      route.kind === "query"
+        ? Object.keys(route.entry.args).flatMap((name) => [...new Set(spellingsOf(name).reverse())])
+        : [];
+    const listing = isListed ? LIST_PARAMETERS.filter((name) => layout !== lines || name !== "page") : [];
+    checkKnown(parameters, [...DOCUMENT_PARAMETERS, ...listing, ...own, ...this.ownParameters]);
+    const list = isListed ? new ListRequest(parameters, runtime.limits, route.kind === "list") : undefined;
+    const headers: Record<string, string> = { "content-type": contentTypeOf(layout), vary: "Accept" };
+    if (layout === lines)
+      return {
+        status: 200,
+        headers,
+        stream: await exportCollection(runtime, documents, order, list!.args, caller),
+      };
+
+    const prepared = documents.prepare(order);
+    const execution = new Execution(
+      runtime,
+      { ...caller, options: (prepared.options.options ?? caller.options) as unknown },
+      prepared.compiled.plan.columns,
+    );
+    return execution.guard(async () => {
+      const loading = documents.begin(execution, prepared.compiled);
+      const { value, choose, version } = await findPrimary(execution, route, parameters, list);
+      const data = value instanceof Page ? value.records : value;
+      const total = !list?.wantsTotal
+        ? undefined
+        : value instanceof Page
+          ? await value.count()
+          : isList(data)
+            ? data.length
+            : 0;
+      const pageLinks =
+        value instanceof Page ? list!.links(urlOf(exchange), exchange.query, value, total) : {};
+      if (pageLinks.first) headers.link = linkHeader(pageLinks);
+      if (total !== undefined) headers["x-total-count"] = String(total);
+      const routes = {
+        links: route.kind === "relationship" ? { ...linkageLinks(exchange), ...pageLinks } : pageLinks,
+        urlOf: (model: Model, id: string) => this.#router.urlOf(exchange, model, id),
+      };
+      const writer = await documents.render(execution, loading, prepared, {
+        data,
+        choose,
+        page: list?.summary(total),
+        routes,
+      });
+      return writtenResponse(runtime.writers, writer, headers, 200, version);
+    });
+  }
+
+  #write(call: Call, caller: Caller): Promise<HttpResponse> {
+    const { exchange, route, parameters, layout } = call;
+    checkKnown(parameters, [...DOCUMENT_PARAMETERS, ...this.ownParameters]);
+    const showsNothing = route.kind === "relationship" || exchange.request.method === "DELETE";
+    return serveWrite(this.runtime, this.documents, {
+      exchange,
+      route,
+      caller,
+      layout,
+      order: showsNothing
+        ? undefined
+        : { ...this.#orderOf(call), many: route.kind === "query" && route.entry.many },
+      headers: { "content-type": contentTypeOf(layout), vary: "Accept" },
+      urlOf: (model, id) => this.#router.urlOf(exchange, model, id),
+    });
+  }
+
+  #orderOf({ route, parameters, layout }: Call): Order {
+    const asked: RenderOptions = {
+      adapter: layout,
+      include: readInclude(parameters.include),
+      fields: readFields(parameters.fields),
+    };
+    const listArguments = readIncludeArguments(parameters);
+    if (!("association" in route)) {
+      const many = route.kind === "list" || (route.kind === "query" && route.entry.many);
+      return { models: [route.entry.model], many, nearer: [route.entry.options, asked], listArguments };
+    }
+    // The related records look as they do on their own route.
+    const { association: via } = route;
+    const own = via.isUnion ? undefined : this.#router.resourceOf(via.targets[0]!)?.options;
+    const { include, ...lists } =
+      route.kind === "related" ? { include: asked.include, listArguments } : includesBeyond(via, parameters);
+    return {
+      models: via.targets,
+      many: via.many,
+      nearer: [
+        { ...own, options: route.entry.options.options as unknown },
+        { ...asked, include },
+      ],
+      ...lists,
+      via,
+    };
+  }
+}
+
+/** JSON:API forbids a charset on its media type. */
+function contentTypeOf({ mediaType }: Layout): string {
+  return mediaType === "application/json" ? "application/json; charset=utf-8" : mediaType;
+}

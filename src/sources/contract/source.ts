@@ -1,0 +1,138 @@
+import type { AnyType } from "../../types/type.js";
+import type { Condition } from "./condition.js";
+import type { Context } from "./context.js";
+import type { SourceWriter, Transaction } from "./mutator.js";
+
+/** DataLoader's settings. They are set on the gateway, a source or an association; the nearest wins. */
+export interface Batching {
+  readonly maxBatchSize?: number;
+  readonly batchScheduleFn?: (dispatch: () => void) => void;
+  readonly cache?: boolean;
+}
+
+export interface Column {
+  readonly name: string;
+  /** The type that a serializer declares for it, if any does. */
+  readonly type: AnyType | undefined;
+  /** Gives the column's value, decoded by that type. */
+  readonly read: (record: object) => unknown;
+}
+
+/** How the records of `source` are found from a parent's key. */
+export interface Join {
+  readonly source: Source;
+  /** The columns of `source` that hold the parent's key, or the join table's other key. */
+  readonly columns: readonly Column[];
+  readonly through?: JoinTable | undefined;
+}
+
+export interface JoinTable {
+  readonly source: Source;
+  readonly parentKey: readonly Column[];
+  readonly targetKey: readonly Column[];
+}
+
+/** An association that a filter or an order passes through. */
+export interface Relation {
+  readonly parentKey: readonly Column[];
+  /** Absent where no source can follow it; the engine then does. */
+  readonly join: Join | undefined;
+  /** The row rules of the records on the other side. */
+  readonly where: Condition;
+  /** Which of them comes first, where only one is wanted. */
+  readonly order: readonly Order[];
+  /** Only the first of them is shown, so only that one can pass a filter. */
+  readonly takesFirst: boolean;
+}
+
+/** One key of an order. Nulls come last when ascending. */
+export interface Order {
+  readonly path: readonly Relation[];
+  readonly column: Column;
+  readonly descending: boolean;
+}
+
+/** A record's exact value for each key of an order. */
+export type Position = readonly unknown[];
+
+/** Records in order, with the position of each if that was asked for. */
+export type Rows = readonly object[] & { readonly positions?: readonly Position[] };
+
+export interface CountRequest {
+  /** Asks for one answer per key, in key order. Without it there is one answer, for the whole source. */
+  readonly match?: { readonly join: Join; readonly keys: readonly unknown[] } | undefined;
+  readonly where: Condition;
+  /** The request holds a client's operands or cursor, so one that a column cannot hold is its mistake. */
+  readonly fromClient?: boolean | undefined;
+}
+
+/** Which of the matching records are wanted. With `match`, this applies to each key on its own. */
+export interface Window {
+  readonly order: readonly Order[];
+  readonly after?: Position | undefined;
+  readonly before?: Position | undefined;
+  readonly offset?: number | undefined;
+  readonly limit?: number | undefined;
+  readonly positions?: boolean | undefined;
+}
+
+export interface ReadRequest extends CountRequest, Window {
+  /** The columns that will be read. */
+  readonly columns: readonly Column[];
+  /** Functions of the user's see the records, and may read any column. */
+  readonly everyColumn: boolean;
+  /** The most records that are of any use, over all keys. An answer that has so many is refused. */
+  readonly most: number;
+  /** No other transaction may change the records until this one ends. */
+  readonly locks?: boolean | undefined;
+}
+
+export interface SourceContext extends Context {
+  /** Tells `explain` and the hooks what was sent: a SQL statement, a URL. */
+  readonly report: (statement: string) => void;
+  /** Present during a write. */
+  readonly transaction: Transaction | undefined;
+}
+
+/** Where records come from. `Row` is the type of a record. */
+export interface Source<Row extends object = object> {
+  /** For the compiler only. */
+  readonly row?: Row;
+  /** Names the source in traces and messages. */
+  readonly name: string;
+  /** The columns of the primary key; none for a view without one. */
+  readonly key: readonly string[];
+  readonly batching?: Batching | undefined;
+  /** The most key values that one `read` can take. */
+  readonly mostKeys?: number | undefined;
+  /** It can fail on its own, so its lists are nullable in GraphQL and a failure stays partial. */
+  readonly remote?: boolean | undefined;
+  /** Its functions get the context, so its cached records are kept per scope unless the serializer says otherwise. */
+  readonly seesScope?: boolean | undefined;
+  /** It stands for an entity that another subgraph owns. */
+  readonly isFederated?: true;
+  readonly writer?: SourceWriter | undefined;
+
+  read(request: ReadRequest, context: SourceContext): Promise<readonly Rows[]>;
+  count(request: CountRequest, context: SourceContext): Promise<readonly number[]>;
+
+  /** How to read a column as a declared type, where that takes more than reading the property. */
+  reader?(column: string, type: AnyType): ((record: object) => unknown) | undefined;
+  /** Whether one request can span both sources. If not, this one never gets a relation or join table. */
+  joins?(other: Source): boolean;
+  /** What its answers differ by from caller to caller, such as the headers that it forwards. Cache keys hold it. */
+  variesBy?(context: Context): unknown;
+  /** The request headers that it passes on, and by which responses therefore differ. */
+  readonly forwardedHeaders?: readonly string[] | undefined;
+  /** Whether it tells callers apart by means that the gateway cannot see, as row-level security does. */
+  dependsOnSession?(context: SourceContext): Promise<boolean>;
+  /** Present where `read` leaves out the columns that were not asked for. */
+  hasColumn?(name: string, context: SourceContext): Promise<boolean>;
+  /** What to add so that records can be found by these columns (none: listed), if they cannot be. */
+  lacks?(columns: readonly string[]): string | undefined;
+}
+
+export function columnOf(source: Source | undefined, name: string, type?: AnyType): Column {
+  const read = type && source?.reader?.(name, type);
+  return { name, type, read: read ?? ((record) => (record as Record<string, unknown>)[name]) };
+}

@@ -1,0 +1,75 @@
+import { compareDecimals, decimalText } from "../../types/decimal.js";
+import { FIRST_LIKELY_JULIAN_DAY, FIRST_LIKELY_SECOND, instantOf, timeFromNumber } from "../../types/time.js";
+import { type AnyType, kindOfType } from "../../types/type.js";
+import { canonicalKey } from "../contract/key.js";
+
+/**
+ * Orders two values that are not null, as a database would order a column of the declared type.
+ * It gives NaN for values that have no order, such as a number and a word.
+ */
+export function compareValues(left: unknown, right: unknown, type: AnyType | undefined): number {
+  if (typeof left === "number" && typeof right === "number") return left - right;
+  const kind = type && kindOfType(type);
+  if (kind === "timestamp" || kind === "date" || left instanceof Date || right instanceof Date) {
+    return instantOf(left) - instantOf(right);
+  }
+  if (typeof left === "string" && typeof right === "string" && kind !== "decimal" && kind !== "bigint") {
+    return kind === "uuid" ? compareText(left.toLowerCase(), right.toLowerCase()) : compareText(left, right);
+  }
+  if (left instanceof Uint8Array && right instanceof Uint8Array) return compareBytes(left, right);
+  const leftNumber = numericText(left, kind === "id");
+  const rightNumber = numericText(right, kind === "id");
+  if (leftNumber !== undefined && rightNumber !== undefined) return compareDecimals(leftNumber, rightNumber);
+  return canonicalKey(left) === canonicalKey(right) ? 0 : NaN;
+}
+
+/** Orders a record's value against a filter's operand, which in a row rule may be of any type. */
+export function compareWithOperand(value: unknown, operand: unknown, type: AnyType | undefined): number {
+  if (typeof value === "string" && typeof operand !== "string" && !(operand instanceof Date)) {
+    // The code "007" is not the number 7, and "0e1" is not 0.
+    const isNumber = holdsNumbers(type) || decimalText(value) === value;
+    if (!isNumber && !(operand instanceof Uint8Array)) return NaN;
+  }
+  if (operand === Infinity || operand === -Infinity) {
+    if (numericText(value, false) !== undefined) return -operand;
+  }
+  if (operand instanceof Date && (typeof value === "number" || typeof value === "bigint")) {
+    const least = Number.isInteger(Number(value)) ? FIRST_LIKELY_SECOND : FIRST_LIKELY_JULIAN_DAY;
+    return value >= least ? timeFromNumber(Number(value)).getTime() - operand.getTime() : NaN;
+  }
+  return compareValues(value, operand, type);
+}
+
+/** Whether a text in a column of this type stands for a number. */
+export function holdsNumbers(type: AnyType | undefined): boolean {
+  return type !== undefined && ["integer", "float", "number", "decimal", "bigint"].includes(kindOfType(type));
+}
+
+/** Values that compare as equal have the same likeness, by which a long list can be searched. */
+export function likenessOf(value: unknown, type: AnyType | undefined): string | number {
+  const kind = type && kindOfType(type);
+  if (kind === "timestamp" || kind === "date") return instantOf(value);
+  const key = canonicalKey(value);
+  if (typeof key === "number") return key;
+  return decimalText(key) === undefined ? key.toLowerCase() : Number(key);
+}
+
+/** An id such as "01" is text, and never the number 1. */
+export function numericText(value: unknown, isId: boolean): string | undefined {
+  const text = decimalText(typeof value === "boolean" ? Number(value) : value);
+  return isId && typeof value === "string" && text !== value ? undefined : text;
+}
+
+/** By code point, which is the order of UTF-8 bytes. JavaScript's own order differs above U+FFFF. */
+function compareText(left: string, right: string): number {
+  const shared = Math.min(left.length, right.length);
+  for (let at = 0; at < shared; at++) {
+    if (left.charCodeAt(at) !== right.charCodeAt(at)) return left.codePointAt(at)! - right.codePointAt(at)!;
+  }
+  return left.length - right.length;
+}
+
+function compareBytes(left: Uint8Array, right: Uint8Array): number {
+  const at = left.findIndex((byte, index) => byte !== right[index]);
+  return at < 0 || at >= right.length ? left.length - right.length : left[at]! - right[at]!;
+}

@@ -1,0 +1,44 @@
+import { kindOf } from "../../errors/describe.js";
+import { SerigraphError } from "../../errors/errors.js";
+import { isObject } from "../../util/objects.js";
+import type { Awaitable } from "../../util/promises.js";
+import type { Context, Untyped } from "../contract/context.js";
+import { type SourceWriter, valuesByColumn } from "../contract/mutator.js";
+
+/** Your own functions for a serializer's `writes`. `values` holds the columns that the request sets. */
+export interface WriteFunctions<Row> {
+  /** Gives the new record, or at least its key. */
+  readonly create?: (values: Partial<NoInfer<Row>>, context: Context) => Awaitable<Partial<NoInfer<Row>>>;
+  readonly update?: (key: Untyped, values: Partial<NoInfer<Row>>, context: Context) => unknown;
+  readonly delete?: (key: Untyped, context: Context) => unknown;
+}
+
+/** Each function is a write of its own, so such a source takes part in no larger transaction. */
+export function functionWriter<Row>(name: string, functions: WriteFunctions<Row>): SourceWriter {
+  return {
+    store: {},
+    isolation: "none",
+    lacks: (action) => functions[action] === undefined,
+    transact: (work) => work(undefined),
+    async insert({ values, key }, context) {
+      const created: unknown = await functions.create!(valuesByColumn(values) as Partial<Row>, context);
+      const parts = key.map((column) => (isObject(created) ? column.read(created) : undefined) ?? null);
+      if (!parts.includes(null)) return { key: parts, count: 1 };
+      throw new SerigraphError(
+        `The source "${name}" must give the new record with its key, but gave ${kindOf(created)}.`,
+      );
+    },
+    async insertAll(rows, context) {
+      for (const row of rows) await functions.create!(valuesByColumn(row) as Partial<Row>, context);
+      return rows.length;
+    },
+    async update({ keys }, values, context) {
+      for (const key of keys) await functions.update!(key, valuesByColumn(values) as Partial<Row>, context);
+      return keys.length;
+    },
+    async delete({ keys }, context) {
+      for (const key of keys) await functions.delete!(key, context);
+      return keys.length;
+    },
+  };
+}

@@ -1,0 +1,73 @@
+import { kindOf } from "../../errors/describe.js";
+import { SerigraphError } from "../../errors/errors.js";
+import { isList, isObject, ownMember, toList } from "../../util/objects.js";
+import type { Awaitable } from "../../util/promises.js";
+import type { Context, Untyped } from "../contract/context.js";
+import type { Batching, Source } from "../contract/source.js";
+import { readByFetching } from "../evaluate/fetching-source.js";
+import { functionWriter, type WriteFunctions } from "./function-mutator.js";
+
+export type ColumnName<Row> = keyof Row & string;
+
+export interface SourceOptions<Row> {
+  /** The primary key: `"id"` unless given, and `[]` for none. */
+  readonly key?: NoInfer<ColumnName<Row> | readonly ColumnName<Row>[]>;
+  readonly batching?: Batching;
+}
+
+/** Gives the records for some keys, in any order. They are matched to the keys by value. */
+type Find<Row> = (
+  keys: readonly Untyped[],
+  context: Context,
+) => Awaitable<readonly (Row | null | undefined)[] | ReadonlyMap<unknown, Row | readonly Row[]>>;
+
+export interface SourceFunctions<Row> extends SourceOptions<Row>, WriteFunctions<Row> {
+  /** Names the source in traces. */
+  readonly name?: string;
+  /** Every record. It also serves whatever lookup has no function of its own. */
+  readonly list?: (context: Context) => Awaitable<readonly Row[]>;
+  /** The records with these primary keys. */
+  readonly load?: Find<Row>;
+  /** The records whose column holds one of these values, for associations that point here. */
+  readonly loadBy?: Readonly<Record<string, Find<Row>>>;
+}
+
+/**
+ * A source made of your own functions. Filters, orders and pages are applied to what they return.
+ *
+ * @example source({ list: () => store.allPosts(), load: (ids) => store.postsById(ids) })
+ */
+export function source<Row extends object>(functions: SourceFunctions<Row>): Source<Row> {
+  const { name = "functions", list, load, loadBy = {}, batching } = functions;
+  const key = toList<string>(functions.key ?? "id");
+  const isKey = (columns: readonly string[]): boolean => columns.length > 0 && columns.join() === key.join();
+  const finderFor = (columns: readonly string[]): Find<Row> | undefined =>
+    (isKey(columns) ? load : undefined) ?? ownMember(loadBy, columns.join());
+  return {
+    name,
+    key,
+    batching,
+    seesScope: true,
+    writer: functionWriter(name, functions),
+    lacks(columns) {
+      if (list ?? finderFor(columns)) return undefined;
+      if (columns.length === 0) return "`list`";
+      return isKey(columns) ? "`load`" : `\`loadBy: { ${columns.join()} }\``;
+    },
+    ...readByFetching(async ({ match }, context) => {
+      const find = match && finderFor(match.join.columns.map((column) => column.name));
+      return recordsIn(await (find ? find(match.keys, context) : list?.(context)), name);
+    }),
+  };
+}
+
+function recordsIn(answer: unknown, name: string): object[] {
+  const found: unknown = answer instanceof Map ? [...answer.values()] : answer;
+  if (!isList(found))
+    throw new SerigraphError(`The source "${name}" must give an array, but gave ${kindOf(found)}.`);
+  return found.flat().filter((record) => {
+    if (record instanceof Error) throw record;
+    if (record === null || record === undefined || isObject(record)) return isObject(record);
+    throw new SerigraphError(`The source "${name}" must give records, but gave ${kindOf(record)}.`);
+  });
+}

@@ -1,0 +1,51 @@
+/** Any object read by property name: a row, a class instance, a parsed body. */
+export type Members = Record<string, unknown>;
+
+export function isObject(value: unknown): value is Members {
+  return typeof value === "object" && value !== null && !Array.isArray(value);
+}
+
+/** What may stand for a record. An error or a promise in its place is a mistake. */
+export function isRecord(value: unknown): value is object {
+  return isObject(value) && !(value instanceof Error) && !(value instanceof Promise);
+}
+
+/** An object literal, as opposed to a Date, a Map or another instance. */
+export function isPlainObject(value: unknown): value is Members {
+  if (!isObject(value)) return false;
+  const prototype: unknown = Object.getPrototypeOf(value);
+  return prototype === null || Object.getPrototypeOf(prototype) === null;
+}
+
+/** `Array.isArray`, for read-only arrays too. */
+export function isList(value: unknown): value is readonly unknown[] {
+  return Array.isArray(value);
+}
+
+export function toList<T>(value: T | readonly T[]): readonly T[] {
+  return isList(value) ? value : [value];
+}
+
+/** Adds to a list, or starts one. A first `push` would make room for 17, and most of these lists hold one. */
+export function appended<T>(list: T[] | undefined, element: T): T[] {
+  if (!list?.length) return [element];
+  list.push(element);
+  return list;
+}
+
+/** Assigns so that `__proto__` is a name like any other. */
+export function setMember(target: Members, key: string, value: unknown): void {
+  if (key !== "__proto__") target[key] = value;
+  else Object.defineProperty(target, key, { value, enumerable: true, writable: true, configurable: true });
+}
+
+/** Reads so that `constructor` and its like are absent unless they were given. */
+export function ownMember<T>(source: Readonly<Record<string, T>>, key: string): T | undefined {
+  return Object.hasOwn(source, key) ? source[key] : undefined;
+}
+
+/** Whether arrays and objects nest more than `most` deep. It never recurses deeper than that. */
+export function nestsDeeperThan(value: unknown, most: number): boolean {
+  if (typeof value !== "object" || value === null || value instanceof Uint8Array) return false;
+  return most === 0 || Object.values(value).some((member) => nestsDeeperThan(member, most - 1));
+}
