@@ -1,7 +1,7 @@
-import { Item } from "../engine/execute/result-node.js";
+import { ResultNode } from "../engine/execute/result-node.js";
 import type { SelectedField, Selection } from "../engine/plan/selection.js";
 import { HIDDEN } from "../engine/request/outcome.js";
-import type { ItemWriter } from "../engine/serialize/result-serializer.js";
+import type { ResultWriter } from "../engine/serialize/result-writer.js";
 import { kindOf } from "../errors/describe.js";
 import { SerigraphError } from "../errors/errors.js";
 import { Problems } from "../errors/problems.js";
@@ -12,9 +12,9 @@ import type { KeyTransform } from "../naming/case.js";
 import type { Context } from "../sources/contract/context.js";
 import { type Members, setMember } from "../util/objects.js";
 import { documentMeta, documentPart, renameWithin } from "./envelope.js";
-import type { Layout, Loaded } from "./layout.js";
+import type { Layout, LoadedDocument } from "./layout.js";
 import { selectAttribute } from "./nested.js";
-import type { Selector, Spot } from "./selector.js";
+import type { Selector, DocumentPosition } from "./selector.js";
 
 /** A record as an adapter gets it: loaded, authorized, checked, and with its keys transformed. */
 export interface AdapterRecord {
@@ -101,15 +101,15 @@ export function adapter(name: string, options: AdapterOptions): Adapter {
   return Object.freeze(layout);
 }
 
-function select(model: Model, selector: Selector, spot: Spot): Selection {
+function select(model: Model, selector: Selector, position: DocumentPosition): Selection {
   const rename = selector.rename(model);
   const silent = (selected: SelectedField, note: string): SelectedField => ({
     ...selected,
-    isSilent: true,
+    isInternal: true,
     note,
   });
   const hasId = model.fields.has("id") || model.key.length > 0;
-  return selector.selection("custom", model, spot, (at) => [
+  return selector.selection("custom", model, position, (at) => [
     ...selector.fieldsAt(model, at).flatMap((field) => {
       if (field.kind === "attribute")
         return selector.isInFieldset(model, field) ? selectAttribute(field, selector, at) : [];
@@ -130,24 +130,24 @@ function select(model: Model, selector: Selector, spot: Spot): Selection {
 }
 
 function view(
-  writer: ItemWriter,
-  document: Loaded,
+  writer: ResultWriter,
+  document: LoadedDocument,
   value: unknown,
-  seen: Map<Item, AdapterRecord>,
+  seen: Map<ResultNode, AdapterRecord>,
 ): AdapterData {
-  if (!(value instanceof Item))
+  if (!(value instanceof ResultNode))
     return Array.isArray(value)
-      ? value.map((item) => view(writer, document, item, seen) as AdapterRecord)
+      ? value.map((node) => view(writer, document, node, seen) as AdapterRecord)
       : null;
   const known = seen.get(value);
   if (known) return known;
-  const model = value.node.model!;
+  const model = value.plan.model!;
   const part = (note: string): unknown => {
-    const step = value.node.steps.find(({ selected }) => selected.note === note);
+    const step = value.plan.fields.find(({ selected }) => selected.note === note);
     return step && writer.valueOf(value, step);
   };
   const start = writer.out.position;
-  writer.item(value);
+  writer.node(value);
   const id = (part("id") as string | number | undefined)?.toString();
   const associations: Members = {};
   const record = {
@@ -161,7 +161,7 @@ function view(
   };
   // Under `**` the records may form a cycle, and so then do their views.
   seen.set(value, record);
-  for (const step of value.node.loaded) {
+  for (const step of value.plan.loaded) {
     const { selected } = step;
     if (selected.note !== "association" || value.at(step) === HIDDEN) continue;
     setMember(associations, selected.key, view(writer, document, value.at(step), seen));

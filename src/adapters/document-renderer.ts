@@ -1,12 +1,12 @@
 import { nearestOptions, type PageSummary, type RenderOptions } from "../declare/render-options.js";
 import type { ListArguments } from "../engine/arguments/criteria.js";
-import { Loading } from "../engine/execute/plan-executor.js";
-import { compilePlan, type Node, type Plan } from "../engine/plan/plan.js";
+import { PlanExecutor } from "../engine/execute/plan-executor.js";
+import { compilePlan, type ObjectPlan, type Plan } from "../engine/plan/plan.js";
 import { PlanCache } from "../engine/plan/plan-cache.js";
 import type { Shape } from "../engine/plan/selection.js";
 import type { Execution } from "../engine/request/execution.js";
 import type { Runtime } from "../engine/request/runtime.js";
-import { ItemWriter } from "../engine/serialize/result-serializer.js";
+import { ResultWriter } from "../engine/serialize/result-writer.js";
 import { RequestError } from "../errors/errors.js";
 import { Problems } from "../errors/problems.js";
 import type { JsonWriter } from "../json/json-writer.js";
@@ -14,16 +14,16 @@ import { type Association, type Model, reachableFrom } from "../model/model.js";
 import { checkRenderOptions } from "../model/models.js";
 import { modelFor } from "../model/typed-record.js";
 import { KEY_TRANSFORMS } from "../naming/case.js";
-import type { Layout, Loaded, Routes } from "./layout.js";
+import type { Layout, LoadedDocument, Routes } from "./layout.js";
 import type { AdapterRegistry } from "./registry.js";
 import { Selector } from "./selector.js";
 
 /** What a door wants rendered, before it has any records. */
-export interface Order {
+export interface RenderRequest {
   readonly models: readonly Model[];
   readonly many: boolean;
   /** The options of the route and of the call, the nearest last. */
-  readonly nearer: readonly RenderOptions[];
+  readonly overrides: readonly RenderOptions[];
   readonly listArguments?: ReadonlyMap<string, ListArguments> | undefined;
   /** The association whose records these are, on a related route. */
   readonly via?: Association | undefined;
@@ -34,7 +34,7 @@ export interface Compiled {
   readonly plan: Plan;
   readonly layout: Layout;
   readonly selector: Selector;
-  readonly write: (writer: ItemWriter, document: Loaded) => void;
+  readonly write: (writer: ResultWriter, document: LoadedDocument) => void;
 }
 
 export interface Prepared {
@@ -51,9 +51,9 @@ export interface Primary {
 }
 
 /** Turns render options into cached plans, and plans and records into documents. */
-export class Documents {
+export class DocumentRenderer {
   readonly #compiled: PlanCache<Compiled>;
-  readonly #standing = new WeakMap<Model, readonly RenderOptions[]>();
+  readonly #baseOptions = new WeakMap<Model, readonly RenderOptions[]>();
   readonly #numbers = new WeakMap<object, number>();
   #nextNumber = 0;
   #known: readonly Model[] = [];
@@ -67,23 +67,23 @@ export class Documents {
   }
 
   /** The options of each level, the farthest first. */
-  levels(model: Model, nearer: readonly RenderOptions[]): RenderOptions[] {
-    return [this.defaults, model.renderOptions, ...nearer];
+  levels(model: Model, overrides: readonly RenderOptions[]): RenderOptions[] {
+    return [this.defaults, model.renderOptions, ...overrides];
   }
 
   layoutFor({ adapter }: RenderOptions): Layout {
     return adapter === undefined ? this.adapters.fallback : this.adapters.get(adapter);
   }
 
-  prepare(order: Order): Prepared {
-    const { models, many, nearer } = order;
-    const options = nearestOptions(nearer, many, this.#standingOptions(models[0]!)[Number(many)]);
+  prepare(request: RenderRequest): Prepared {
+    const { models, many, overrides } = request;
+    const options = nearestOptions(overrides, many, this.#baseOptionsOf(models[0]!)[Number(many)]);
     const layout = this.layoutFor(options);
-    const key = this.#keyOf(order, layout, options);
+    const key = this.#keyOf(request, layout, options);
     const cached = this.#compiled.get(key);
     return {
       options,
-      compiled: cached ?? this.#compiled.add(key, this.#compile(order, layout, options)),
+      compiled: cached ?? this.#compiled.add(key, this.#compile(request, layout, options)),
     };
   }
 
@@ -122,20 +122,20 @@ export class Documents {
   }
 
   /** Checks the plan's arguments. Call it before the primary records are fetched. */
-  begin(execution: Execution, { plan, layout }: Compiled): Loading {
-    return new Loading(execution, plan, layout);
+  begin(execution: Execution, { plan, layout }: Compiled): PlanExecutor {
+    return new PlanExecutor(execution, plan, layout);
   }
 
   /** Loads what the primary records need, and gives what `use` makes of a writer from the pool that holds the document. */
   render<T = JsonWriter>(
     execution: Execution,
-    loading: Loading,
+    loading: PlanExecutor,
     prepared: Prepared,
     primary: Primary,
     use = (written: JsonWriter): T => written as T,
   ): Promise<T> {
     const { plan, write } = prepared.compiled;
-    const data = loading.addRoot(rootShape(plan, primary), primary.data) as Loaded["data"];
+    const data = loading.addRoot(rootShape(plan, primary), primary.data) as LoadedDocument["data"];
     const records = primary.data === null ? [] : Array.isArray(primary.data) ? primary.data : [primary.data];
     const summary = { records, page: primary.page };
     const document = {
@@ -146,24 +146,24 @@ export class Documents {
       summary,
       routes: primary.routes,
     };
-    const fill = (out: JsonWriter): void => write(new ItemWriter(out, execution, plan), document);
+    const fill = (out: JsonWriter): void => write(new ResultWriter(out, execution, plan), document);
     return loading.finish(() => use(this.runtime.writers.fill(fill)));
   }
 
   /** The gateway's options with the serializer's over them: for one record, and for a list. */
-  #standingOptions(model: Model): readonly RenderOptions[] {
-    let both = this.#standing.get(model);
+  #baseOptionsOf(model: Model): readonly RenderOptions[] {
+    let both = this.#baseOptions.get(model);
     if (!both)
-      this.#standing.set(
+      this.#baseOptions.set(
         model,
         (both = [false, true].map((many) => nearestOptions(this.levels(model, []), many))),
       );
     return both;
   }
 
-  #compile(order: Order, layout: Layout, options: RenderOptions): Compiled {
-    const { models, many, via, listArguments } = order;
-    const levels = this.levels(models[0]!, order.nearer);
+  #compile(request: RenderRequest, layout: Layout, options: RenderOptions): Compiled {
+    const { models, many, via, listArguments } = request;
+    const levels = this.levels(models[0]!, request.overrides);
     const problems = new Problems();
     checkRenderOptions({ serializer: models[0]!.name }, options, problems);
     problems.throwIfAny();
@@ -185,13 +185,13 @@ export class Documents {
 
   /** Everything that decides a plan. The gateway's and the serializer's own options never change. */
   #keyOf(
-    { models, many, nearer, via, listArguments }: Order,
+    { models, many, overrides, via, listArguments }: RenderRequest,
     layout: Layout,
     options: RenderOptions,
   ): string {
     let key = `${this.#numberOf(layout)} ${Number(many)}${Number(seesRecords(options))} ${via ? this.#numberOf(via) : ""}`;
     for (const model of models) key += ` ${this.#numberOf(model)}`;
-    for (const { include, fields, only, except, keyTransform, transformJson, inflections } of nearer) {
+    for (const { include, fields, only, except, keyTransform, transformJson, inflections } of overrides) {
       const isSimple =
         (fields ?? only ?? except ?? keyTransform ?? transformJson ?? inflections) === undefined;
       if (isSimple && typeof include !== "object")
@@ -231,12 +231,12 @@ function seesRecords({ meta, links }: RenderOptions): boolean {
   return typeof meta === "function" || typeof links === "function";
 }
 
-function rootShape({ roots }: Plan, { data, choose }: Primary): Shape<Node> {
+function rootShape({ roots }: Plan, { data, choose }: Primary): Shape<ObjectPlan> {
   const byClass = (record: object): number => {
     const models = roots.map(({ model }) => model!);
     return models.indexOf(modelFor(models, record, "This collection"));
   };
-  const one: Shape<Node> = {
+  const one: Shape<ObjectPlan> = {
     kind: "object",
     nullable: true,
     options: roots,

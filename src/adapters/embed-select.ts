@@ -2,7 +2,7 @@ import { objectShape, SELF, type SelectedField, type Selection } from "../engine
 import type { Association, Attribute, Model } from "../model/model.js";
 import { t } from "../types/t.js";
 import { selectAttribute, typeConstant, wrapPolymorphic } from "./nested.js";
-import type { Selector, Spot } from "./selector.js";
+import type { Selector, DocumentPosition } from "./selector.js";
 
 /** Where an association's records are side-loaded. */
 export interface SideLoad {
@@ -13,9 +13,13 @@ export interface SideLoad {
 const unaltered = (key: string): string => key;
 
 /** A record as ActiveModel::Serializers 0.9 shows it: each association as objects, or as ids. */
-export function selectEmbedded(model: Model, selector: Selector, spot: Spot = selector.root): Selection {
+export function selectEmbedded(
+  model: Model,
+  selector: Selector,
+  position: DocumentPosition = selector.root,
+): Selection {
   const rename = selector.rename(model);
-  return selector.selection("embed", model, spot, (at) => {
+  return selector.selection("embed", model, position, (at) => {
     const fields: SelectedField[] = [];
     const namespaces = new Map<string, SelectedField[]>();
     const membersOf = (namespace: string): SelectedField[] => {
@@ -37,7 +41,7 @@ export function selectEmbedded(model: Model, selector: Selector, spot: Spot = se
       }
       const { embedNamespace } = field.options;
       for (const selected of selectAssociation(field, selector, at)) {
-        if (embedNamespace === undefined || selected.isSilent)
+        if (embedNamespace === undefined || selected.isInternal)
           fields.push({ ...selected, key: rename(selected.key) });
         else membersOf(embedNamespace).push(selected);
       }
@@ -48,16 +52,20 @@ export function selectEmbedded(model: Model, selector: Selector, spot: Spot = se
 
 /** A serializer may declare `author_id` beside the ids of `author`. As in Rails, the association is shown. */
 function withoutRepeatedKeys(fields: readonly SelectedField[]): SelectedField[] {
-  const taken = fields.filter(({ field, isSilent }) => field.kind !== "attribute" && !isSilent);
+  const taken = fields.filter(({ field, isInternal }) => field.kind !== "attribute" && !isInternal);
   return fields.filter(
     ({ field, key }) => field.kind !== "attribute" || !taken.some((other) => other.key === key),
   );
 }
 
-function selectAssociation(association: Association, selector: Selector, spot: Spot): SelectedField[] {
+function selectAssociation(
+  association: Association,
+  selector: Selector,
+  position: DocumentPosition,
+): SelectedField[] {
   const { name, many, targets, options } = association;
   const { inflector } = selector;
-  const below = selector.below(spot, association);
+  const below = selector.below(position, association);
   const records = (key: string): SelectedField => {
     const selections = targets.map((target) =>
       wrapPolymorphic(association, selectEmbedded(target, selector, below), unaltered),
@@ -76,9 +84,9 @@ function selectAssociation(association: Association, selector: Selector, spot: S
     want: options.embedKey === undefined ? "ids" : "references",
   };
   // An association that the caller names is side-loaded too, since that is all `include` can mean for ids.
-  if (!below || !(options.include ?? !spot.including.isDefault)) return [ids];
+  if (!below || !(options.include ?? !position.including.isDefault)) return [ids];
   const note: SideLoad = { key: many ? root : inflector.plural(root), group: options.embedInRootKey };
-  return [ids, { ...records(root), isSilent: true, note }];
+  return [ids, { ...records(root), isInternal: true, note }];
 }
 
 function selectReference({ options }: Association, target: Model, selector: Selector): Selection {

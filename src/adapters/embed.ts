@@ -1,12 +1,12 @@
-import { Item, itemsIn } from "../engine/execute/result-node.js";
+import { ResultNode, nodesIn } from "../engine/execute/result-node.js";
 import { HIDDEN } from "../engine/request/outcome.js";
-import type { ItemWriter } from "../engine/serialize/result-serializer.js";
+import type { ResultWriter } from "../engine/serialize/result-writer.js";
 import { SerigraphError } from "../errors/errors.js";
 import { underscore } from "../naming/case.js";
 import { isObject } from "../util/objects.js";
 import { selectEmbedded, type SideLoad } from "./embed-select.js";
 import { documentMeta, writeKey, writeMember } from "./envelope.js";
-import type { Layout, Loaded } from "./layout.js";
+import type { Layout, LoadedDocument } from "./layout.js";
 import type { Selector } from "./selector.js";
 
 /** Side-loaded records as text, since equal entries appear once whichever record they came from. */
@@ -32,7 +32,7 @@ export const embed: Layout = {
       const { root, metaKey = "meta" } = document.options;
       if (root === false) return writer.data(document.data);
       const { out } = writer;
-      const rootKey = rename(root ?? roots[itemsIn(document.data)[0]?.node.index ?? 0]!);
+      const rootKey = rename(root ?? roots[nodesIn(document.data)[0]?.plan.index ?? 0]!);
       const groups = gatherSideLoads(writer, document);
       const topLevel = groups.get(undefined) ?? new Map<string, SideLoadList>();
       const start = out.position;
@@ -60,22 +60,25 @@ export function embedRoots({ request: { models, many }, inflector }: Selector): 
   return models.map(({ name, modelName }) => (many ? inflector.plural(modelName) : underscore(name)));
 }
 
-function gatherSideLoads(writer: ItemWriter, { batches, data }: Loaded): Map<string | undefined, SideLoads> {
+function gatherSideLoads(
+  writer: ResultWriter,
+  { batches, data }: LoadedDocument,
+): Map<string | undefined, SideLoads> {
   const groups = new Map<string | undefined, SideLoads>();
   const keepsEmpty = reachedThroughToOne(data);
-  const written = new Map<Item, string>();
-  for (const { node, items } of batches) {
-    for (const step of node.loaded.filter(({ selected }) => selected.isSilent)) {
+  const written = new Map<ResultNode, string>();
+  for (const { plan, nodes } of batches) {
+    for (const step of plan.loaded.filter(({ selected }) => selected.isInternal)) {
       const { key, group } = step.selected.note as SideLoad;
-      for (const owner of items.filter((item) => item.at(step) !== HIDDEN)) {
-        const found = itemsIn(owner.at(step));
+      for (const owner of nodes.filter((node) => node.at(step) !== HIDDEN)) {
+        const found = nodesIn(owner.at(step));
         if (found.length === 0 && group === undefined && !keepsEmpty.has(owner)) continue;
         const lists: SideLoads = groups.get(group) ?? new Map<string, SideLoadList>();
         const list = lists.get(key) ?? { texts: new Set(), fedBy: new Set() };
         groups.set(group, lists.set(key, list));
-        for (const item of found) {
-          list.texts.add(written.get(item) ?? written.set(item, textOf(writer, item)).get(item)!);
-          list.fedBy.add(item.node);
+        for (const node of found) {
+          list.texts.add(written.get(node) ?? written.set(node, textOf(writer, node)).get(node)!);
+          list.fedBy.add(node.plan);
         }
       }
     }
@@ -84,25 +87,25 @@ function gatherSideLoads(writer: ItemWriter, { batches, data }: Loaded): Map<str
 }
 
 /** Rails drops empty side-loads wherever it passes through a list. */
-function reachedThroughToOne(data: Loaded["data"]): Set<Item> {
-  const reached = new Set(Array.isArray(data) ? [] : itemsIn(data));
+function reachedThroughToOne(data: LoadedDocument["data"]): Set<ResultNode> {
+  const reached = new Set(Array.isArray(data) ? [] : nodesIn(data));
   for (const owner of reached) {
-    for (const value of owner.node.loaded.map((step) => owner.at(step)))
-      if (value instanceof Item) reached.add(value);
+    for (const value of owner.plan.loaded.map((step) => owner.at(step)))
+      if (value instanceof ResultNode) reached.add(value);
   }
   return reached;
 }
 
-function textOf(writer: ItemWriter, item: Item): string {
+function textOf(writer: ResultWriter, node: ResultNode): string {
   const start = writer.out.position;
-  writer.item(item);
+  writer.node(node);
   return writer.takeBack(start);
 }
 
 /** Side-loads under the root's own key join the primary list. */
 function writePrimary(
-  writer: ItemWriter,
-  { data }: Loaded,
+  writer: ResultWriter,
+  { data }: LoadedDocument,
   rootKey: string,
   sideLoaded: Set<string> | undefined,
 ): void {
@@ -112,12 +115,12 @@ function writePrimary(
       `Side-loads under "${rootKey}" would replace the primary record. Give one of them another \`root\`.`,
     );
   }
-  const primary = itemsIn(data).map((item) => textOf(writer, item));
+  const primary = nodesIn(data).map((node) => textOf(writer, node));
   for (const text of primary) sideLoaded.delete(text);
   writer.out.raw(`[${[...primary, ...sideLoaded].join(",")}]`);
 }
 
-function writeLists({ out }: ItemWriter, lists: SideLoads): void {
+function writeLists({ out }: ResultWriter, lists: SideLoads): void {
   for (const [key, { texts, fedBy }] of lists) {
     const distinct = fedBy.size > 1 ? new Map([...texts].map((text) => [sortedText(text), text])) : texts;
     writeKey(out, key);

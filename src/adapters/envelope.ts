@@ -4,7 +4,7 @@ import type { RenameKey } from "../naming/case.js";
 import { copyJson } from "../types/json.js";
 import { Mismatch } from "../types/type.js";
 import { isObject, type Members } from "../util/objects.js";
-import type { Loaded } from "./layout.js";
+import type { LoadedDocument } from "./layout.js";
 
 /** https://jsonapi.org/format/1.1/#document-links */
 const LINK_WORDS = new Set([
@@ -19,7 +19,7 @@ export function renameWithin(part: string, rename: RenameKey): RenameKey {
 
 /** A document's `meta` or `links`, checked and with its keys transformed. An empty one is `undefined`. */
 export function documentPart(
-  document: Loaded,
+  document: LoadedDocument,
   name: "meta" | "links",
   rename?: RenameKey,
   more?: object,
@@ -39,7 +39,7 @@ export function documentPart(
 }
 
 /** The document's meta, with the list's total if the client asked for it. */
-export function documentMeta(document: Loaded, rename?: RenameKey): Members | undefined {
+export function documentMeta(document: LoadedDocument, rename?: RenameKey): Members | undefined {
   const total = document.summary.page?.total;
   return documentPart(
     document,

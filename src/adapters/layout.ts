@@ -1,18 +1,18 @@
 import type { DocumentSummary, RenderOptions } from "../declare/render-options.js";
-import type { Batch, Item } from "../engine/execute/result-node.js";
+import type { Batch, ResultNode } from "../engine/execute/result-node.js";
 import type { Plan } from "../engine/plan/plan.js";
 import type { Selection } from "../engine/plan/selection.js";
 import type { Execution } from "../engine/request/execution.js";
-import type { ItemWriter } from "../engine/serialize/result-serializer.js";
+import type { ResultWriter } from "../engine/serialize/result-writer.js";
 import type { Problems } from "../errors/problems.js";
 import type { Model } from "../model/model.js";
 import type { KeyTransform } from "../naming/case.js";
 import type { Selector } from "./selector.js";
 
 /** A document that is loaded and ready to be written. */
-export interface Loaded {
+export interface LoadedDocument {
   readonly execution: Execution;
-  readonly data: Item | readonly Item[] | null;
+  readonly data: ResultNode | readonly ResultNode[] | null;
   readonly batches: readonly Batch[];
   readonly options: RenderOptions;
   readonly summary: DocumentSummary;
@@ -41,5 +41,5 @@ export interface Layout {
   /** What to load for a primary record. */
   select(model: Model, selector: Selector): Selection;
   /** Does once for a plan what need not be done for each document. */
-  prepare(plan: Plan, selector: Selector): (writer: ItemWriter, document: Loaded) => void;
+  prepare(plan: Plan, selector: Selector): (writer: ResultWriter, document: LoadedDocument) => void;
 }

@@ -11,17 +11,17 @@ import {
 import type { Association, Attribute, Model } from "../model/model.js";
 import type { RenameKey } from "../naming/case.js";
 import { type AnyType, kindOfType, typesWithin } from "../types/type.js";
-import type { Selector, Spot } from "./selector.js";
+import type { Selector, DocumentPosition } from "./selector.js";
 
 /** A record with its included associations inside it, as `attributes` and `json` show it. */
 export function selectNested(
   model: Model,
   selector: Selector,
-  spot: Spot = selector.root,
+  position: DocumentPosition = selector.root,
   isShared = false,
 ): Selection {
   const rename = selector.rename(model);
-  const fill = (at: Spot): SelectedField[] =>
+  const fill = (at: DocumentPosition): SelectedField[] =>
     selector.fieldsAt(model, at).flatMap((field) => {
       if (field.kind === "attribute")
         return selector.isInFieldset(model, field) ? selectAttribute(field, selector, at) : [];
@@ -32,7 +32,7 @@ export function selectNested(
       );
       return selector.association(field, rename(field.name), options, below);
     });
-  return selector.selection(isShared ? "attribute" : "nested", model, spot, fill, isShared);
+  return selector.selection(isShared ? "attribute" : "nested", model, position, fill, isShared);
 }
 
 /** With `polymorphic: true`, Rails writes `{ "type": "image", "image": { … } }`. */
@@ -59,7 +59,7 @@ export function typeConstant(value: string): SelectedField {
 export function selectAttribute(
   attribute: Attribute,
   selector: Selector,
-  spot: Spot,
+  position: DocumentPosition,
   reachesInside = true,
 ): SelectedField {
   const rename = selector.rename(attribute.owner);
@@ -69,11 +69,11 @@ export function selectAttribute(
     return selector.value(attribute, rename(attribute.name), { renameKey, renameJsonKey });
 
   // A nested record is a small document of its own, unless `include` reaches into it.
-  const named = spot.including.into(attribute);
+  const named = position.including.into(attribute);
   const selectRecord = (model: Model): Selection =>
     named && !named.isUniform
       ? selectNested(model, selector, { including: named, path: undefined })
-      : selectNested(model, selector, selector.spotFor([model], model.options.include, "*"), true);
+      : selectNested(model, selector, selector.positionFor([model], model.options.include, "*"), true);
   const shapeOf = (type: AnyType): Shape => {
     const { structure } = type.definition;
     if (structure.kind === "nested")

@@ -1,4 +1,4 @@
-import { itemsIn } from "../engine/execute/result-node.js";
+import { nodesIn } from "../engine/execute/result-node.js";
 import { documentMeta, writeKey, writeMember } from "./envelope.js";
 import type { Layout } from "./layout.js";
 import { selectNested } from "./nested.js";
@@ -26,9 +26,9 @@ export const json: Layout = {
       const { root, metaKey = "meta" } = document.options;
       if (root === false) return writer.data(document.data);
       // As in Rails, a mixed collection is named for its first record.
-      const [first] = itemsIn(document.data);
+      const [first] = nodesIn(document.data);
       const start = out.position;
-      writeKey(out, root === undefined ? roots[first?.node.index ?? 0]! : rename(root));
+      writeKey(out, root === undefined ? roots[first?.plan.index ?? 0]! : rename(root));
       writer.data(document.data);
       writeMember(out, rename(metaKey), documentMeta(document, rename));
       out.closeObject(start);

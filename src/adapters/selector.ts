@@ -41,7 +41,7 @@ export interface DocumentRequest {
 }
 
 /** A place in a document. */
-export interface Spot {
+export interface DocumentPosition {
   readonly including: Including;
   /** The associations that lead here. It is not kept under `**`. */
   readonly path: readonly Association[] | undefined;
@@ -50,7 +50,7 @@ export interface Spot {
 /** What the adapters share in turning render options into a selection: includes, fieldsets, names. */
 export class Selector {
   readonly inflector: Inflector;
-  readonly root: Spot;
+  readonly root: DocumentPosition;
   readonly #fieldsets: ReadonlyMap<Model, ReadonlySet<Field>> | undefined;
   readonly #primaryFilter: ((field: Field) => boolean) | undefined;
   readonly #shared = new Map<string, Map<Model, Selection>>();
@@ -73,7 +73,7 @@ export class Selector {
     // What the gateway or adapter sets for all serializers may name fields that only some of them have.
     const isGeneral = (name: keyof RenderOptions): boolean =>
       levels.findLastIndex((level) => level[name] !== undefined) <= 0;
-    this.root = this.spotFor(models, options.include, defaults.include, isGeneral("include"));
+    this.root = this.positionFor(models, options.include, defaults.include, isGeneral("include"));
     const known = [...new Set([...reachable, ...request.known])];
     this.#fieldsets =
       options.fields && resolveFieldsets(options.fields, models, known, this.inflector, isGeneral("fields"));
@@ -81,12 +81,12 @@ export class Selector {
     this.#unusedArguments = new Set(request.listArguments?.keys());
   }
 
-  spotFor(
+  positionFor(
     models: readonly Model[],
     include: RenderOptions["include"],
     fallback: string,
     isLenient = false,
-  ): Spot {
+  ): DocumentPosition {
     const tree = parseInclude(include ?? fallback, this.limits.depth);
     if (!isLenient) checkInclude(tree, models);
     return { including: Including.at([tree], false, include === undefined), path: [] };
@@ -111,7 +111,7 @@ export class Selector {
   }
 
   /** A model's fields, less those that `only` and `except` drop from the primary records. */
-  fieldsAt(model: Model, spot: Spot): Field[] {
+  fieldsAt(model: Model, position: DocumentPosition): Field[] {
     const fields = [...model.fields.values()];
     this.#size += fields.length;
     if (this.#size > this.limits.tokens) {
@@ -119,7 +119,7 @@ export class Selector {
         parameter: "include",
       });
     }
-    return spot === this.root && this.#primaryFilter ? fields.filter(this.#primaryFilter) : fields;
+    return position === this.root && this.#primaryFilter ? fields.filter(this.#primaryFilter) : fields;
   }
 
   isInFieldset(model: Model, field: Field): boolean {
@@ -127,9 +127,9 @@ export class Selector {
   }
 
   /** The place below an association, if it is included. */
-  below(spot: Spot, association: Association): Spot | undefined {
-    const including = spot.including.into(association);
-    return including && { including, path: spot.path && [...spot.path, association] };
+  below(position: DocumentPosition, association: Association): DocumentPosition | undefined {
+    const including = position.including.into(association);
+    return including && { including, path: position.path && [...position.path, association] };
   }
 
   /**
@@ -139,16 +139,16 @@ export class Selector {
   selection(
     kind: string,
     model: Model,
-    spot: Spot,
-    fill: (spot: Spot) => SelectedField[],
+    position: DocumentPosition,
+    fill: (position: DocumentPosition) => SelectedField[],
     isShared = false,
   ): Selection {
-    const { including } = spot;
+    const { including } = position;
     const hasOwnFields =
-      spot === this.root && (this.#primaryFilter ?? this.request.listArguments) !== undefined;
+      position === this.root && (this.#primaryFilter ?? this.request.listArguments) !== undefined;
     const isRewritten = model.options.rewrite !== undefined;
     if (!isShared && (!including.isEverything || !including.isUniform || hasOwnFields)) {
-      return { model, fields: fill(spot), isRewritten };
+      return { model, fields: fill(position), isRewritten };
     }
     const variant = `${kind} ${including.isDefault}`;
     const shared = this.#shared.get(variant) ?? new Map<Model, Selection>();
@@ -166,7 +166,7 @@ export class Selector {
     association: Association,
     key: string,
     options: readonly Selection[],
-    below?: Spot,
+    below?: DocumentPosition,
   ): SelectedField {
     const stored = storedAssociation(association);
     const one = objectShape(

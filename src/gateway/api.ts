@@ -1,5 +1,5 @@
 import type { GraphQLSchema } from "graphql";
-import { Documents } from "../adapters/document-renderer.js";
+import { DocumentRenderer } from "../adapters/document-renderer.js";
 import type { AdapterRegistry } from "../adapters/registry.js";
 import type { Noting } from "../declare/fields.js";
 import type { Input } from "../declare/input.js";
@@ -12,14 +12,14 @@ import { Execution } from "../engine/request/execution.js";
 import { type Caller, type Runtime, scopeInTime } from "../engine/request/runtime.js";
 import { SerigraphError } from "../errors/errors.js";
 import type { Problems } from "../errors/problems.js";
-import { GraphQLDoor, type GraphQLRequest } from "../graphql/graphql-executor.js";
+import { GraphQLExecutor, type GraphQLRequest } from "../graphql/graphql-executor.js";
 import type { GraphQLEndpoint } from "../graphql/graphql-http.js";
 import { PersistedDocuments } from "../graphql/persisted.js";
 import { type Catalog, resolveCatalog } from "../model/catalog.js";
 import { type Model, modelByClass } from "../model/model.js";
 import { modelFor } from "../model/typed-record.js";
 import type { InputAction } from "../model/writable.js";
-import { RestDoor } from "../rest/rest-handler.js";
+import { RestHandler } from "../rest/rest-handler.js";
 import type { CallerOptions, Scope } from "../sources/contract/context.js";
 import type { Rows } from "../sources/contract/source.js";
 import { isList, isObject, toList } from "../util/objects.js";
@@ -80,10 +80,10 @@ const NO_OPTIONS: RenderCall = {};
 
 /** One catalog, behind both doors and the plain function calls. */
 export class ServedApi {
-  readonly rest: RestDoor;
+  readonly rest: RestHandler;
   readonly endpoint: GraphQLEndpoint | undefined;
   readonly catalog: Catalog;
-  readonly documents: Documents;
+  readonly documents: DocumentRenderer;
   readonly #defaults: RenderOptions;
 
   constructor(
@@ -95,8 +95,8 @@ export class ServedApi {
   ) {
     this.#defaults = nearestOptions([gateway, version], false);
     this.catalog = resolveCatalog(version, this.#defaults.inflections, runtime.models, problems);
-    this.documents = new Documents(runtime, adapters, this.#defaults);
-    this.rest = new RestDoor(runtime, this.documents, this.catalog, gateway.parameters ?? []);
+    this.documents = new DocumentRenderer(runtime, adapters, this.#defaults);
+    this.rest = new RestHandler(runtime, this.documents, this.catalog, gateway.parameters ?? []);
     this.documents.check(this.catalog.models, problems);
     if (gateway.graphql === false) return;
     const options = {
@@ -105,38 +105,39 @@ export class ServedApi {
       typeDefs: version.typeDefs,
       resolvers: version.resolvers,
     };
-    const door = new GraphQLDoor(
+    const executor = new GraphQLExecutor(
       runtime,
       this.catalog,
       options,
       (context) => this.#callerIn(context, gateway),
       problems,
     );
-    this.endpoint = { runtime, door, persisted: new PersistedDocuments(options, runtime.limits) };
+    this.endpoint = { runtime, executor, persisted: new PersistedDocuments(options, runtime.limits) };
   }
 
   /** Finds the mistakes that show only when the declarations are run. */
   check(problems: Problems): void {
     this.rest.check(problems);
-    if (this.version.typeDefs ?? this.version.resolvers) problems.gather(() => this.endpoint?.door.schema);
+    if (this.version.typeDefs ?? this.version.resolvers)
+      problems.gather(() => this.endpoint?.executor.schema);
   }
 
   get schema(): GraphQLSchema {
-    return this.#door.schema;
+    return this.#executor.schema;
   }
 
   // These two are not `async`, which would cost a small call a promise and a turn more.
   graphql(call: GraphQLCall): Promise<Uint8Array> {
     return rejectingIfThrown(() => {
-      const door = this.#door;
+      const executor = this.#executor;
       let ready;
       try {
-        ready = door.prepare(call);
+        ready = executor.prepare(call);
       } catch (error) {
-        return Promise.resolve(toUtf8(JSON.stringify(door.refusalOf(error))));
+        return Promise.resolve(toUtf8(JSON.stringify(executor.refusalOf(error))));
       }
-      return door.run(ready, callerOf(call, call.options ?? this.#defaults.options), (out) =>
-        this.runtime.writers.keep(out),
+      return executor.run(ready, callerOf(call, call.options ?? this.#defaults.options), (out) =>
+        this.runtime.writers.copyAndRelease(out),
       );
     });
   }
@@ -155,13 +156,15 @@ export class ServedApi {
         const { expected, found } = describeNonRecords(data, many);
         throw new SerigraphError(`${models[0]!.name} renders ${expected}, but was given ${found}.`);
       }
-      const prepared = documents.prepare({ models, many, nearer: [call] });
+      const prepared = documents.prepare({ models, many, overrides: [call] });
       const { compiled, options } = prepared;
       const execution = new Execution(runtime, callerOf(call, options.options), compiled.plan.columns);
       const loading = documents.begin(execution, compiled);
       const admitted = admitEach(execution, models, records);
       const primary = { data: many ? admitted : (admitted[0] ?? null) };
-      return documents.render(execution, loading, prepared, primary, (out) => runtime.writers.keep(out));
+      return documents.render(execution, loading, prepared, primary, (out) =>
+        runtime.writers.copyAndRelease(out),
+      );
     });
   }
 
@@ -189,8 +192,8 @@ export class ServedApi {
     return modelByClass(this.catalog.models, record)?.serializer;
   }
 
-  get #door(): GraphQLDoor {
-    if (this.endpoint) return this.endpoint.door;
+  get #executor(): GraphQLExecutor {
+    if (this.endpoint) return this.endpoint.executor;
     throw new SerigraphError("This gateway has `graphql: false`.");
   }
 

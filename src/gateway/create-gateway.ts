@@ -12,7 +12,7 @@ import { SerigraphError, UnknownAdapterError } from "../errors/errors.js";
 import { Problems } from "../errors/problems.js";
 import { WriterPool } from "../json/writer-pool.js";
 import { Models } from "../model/models.js";
-import { Turns } from "../util/keyed-mutex.js";
+import { KeyedMutex } from "../util/keyed-mutex.js";
 import { type Api, ServedApi } from "./api.js";
 import { Dispatcher } from "./dispatch.js";
 import { handleFetch } from "./fetch-handler.js";
@@ -69,7 +69,7 @@ export function createGateway<Given extends keyof GatewayOptions = never>(
       );
     },
     invalidate: async (serializer: Serializer, id?: string | number | bigint) =>
-      runtime.cache.outdate(new Set(stampsOfId(runtime.models.of(serializer), id?.toString()))),
+      runtime.cache.invalidate(new Set(stampsOfId(runtime.models.of(serializer), id?.toString()))),
     [INTERNALS]: { handle, runtime, options, versions, defaultApi },
   });
 }
@@ -86,7 +86,7 @@ function createRuntime(options: GatewayOptions, problems: Problems): Runtime {
     tracer: options.tracer,
     cache: new Cache(options.cacheStore ?? memoryCache(), hooks),
     entryKeys: new EntryKeys(),
-    turns: new Turns(),
+    storeLocks: new KeyedMutex(),
     deadlines: new Deadlines(limits.timeout),
     writers: new WriterPool(limits.responseBytes),
   };

@@ -1,4 +1,4 @@
-import { Faults } from "../engine/request/error-masker.js";
+import { ErrorMasker } from "../engine/request/error-masker.js";
 import { preciseNow } from "../engine/request/execution.js";
 import { notify } from "../engine/request/hooks.js";
 import { type Caller, type Runtime, scopeInTime, type Trace } from "../engine/request/runtime.js";
@@ -106,13 +106,13 @@ export class Dispatcher {
         versionParameter: this.#versionParameter,
         caller: () => this.#callerOf(request, api, trace, headersRead),
       };
-      const isGraphQL = isGraphQLPath(path) && api.endpoint?.door.hasSchema;
+      const isGraphQL = isGraphQLPath(path) && api.endpoint?.executor.hasSchema;
       if (!isGraphQL) return api.rest.serve(exchange);
       const answer = serveGraphQL(api.endpoint, exchange);
       return this.options.cacheControl ? answer.then(withoutStoringErrors) : answer;
     } catch (error) {
       const response = errorResponse(
-        new Faults(this.runtime.hooks).publish(error),
+        new ErrorMasker(this.runtime.hooks).mask(error),
         this.defaultApi.rest.wantsJsonApi({ request, query }),
       );
       return { ...response, isUnrouted: error instanceof UnroutedError };

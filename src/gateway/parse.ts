@@ -1,4 +1,4 @@
-import type { Documents } from "../adapters/document-renderer.js";
+import type { DocumentRenderer } from "../adapters/document-renderer.js";
 import { asDocument, readBody } from "../adapters/input/read-body.js";
 import type { RenderOptions } from "../declare/render-options.js";
 import { inputValues, readInput } from "../engine/mutate/input.js";
@@ -23,21 +23,21 @@ export interface ParseOptions<Action extends InputAction = InputAction> extends 
 /** Checks a body as a write would, short of anything that needs the stored record. */
 export async function parseInput(
   runtime: Runtime,
-  documents: Documents,
+  documents: DocumentRenderer,
   model: Model,
   body: unknown,
   options: ParseOptions,
   caller: Caller,
 ): Promise<Members> {
   const { action = "create" } = options;
-  const prepared = documents.prepare({ models: [model], many: false, nearer: [options] });
+  const prepared = documents.prepare({ models: [model], many: false, overrides: [options] });
   const document = asDocument(
     typeof body === "string" || body instanceof Uint8Array ? parseBody(body) : body,
     runtime.limits,
   );
-  const submission = readBody(model, prepared, document, action, options.id?.toString());
+  const input = readBody(model, prepared, document, action, options.id?.toString());
   const execution = new Execution(runtime, { ...caller, options: prepared.options.options as unknown });
-  const { entries, faults } = await execution.guard(() => readInput(execution, submission, action));
+  const { entries, faults } = await execution.guard(() => readInput(execution, input, action));
   throwIfFaulty(faults);
   return inputValues(entries);
 }

@@ -11,7 +11,7 @@ import {
   SchemaMetaFieldDef,
   TypeMetaFieldDef,
 } from "graphql";
-import type { Node, Plan, Step } from "../engine/plan/plan.js";
+import type { ObjectPlan, Plan, FieldPlan } from "../engine/plan/plan.js";
 import { optionsIn, type Variables } from "../engine/plan/selection.js";
 import type { Limits } from "../engine/request/limits.js";
 import { LimitError } from "../errors/errors.js";
@@ -28,7 +28,7 @@ export class RepeatedArguments {
   constructor(plan: Plan) {
     const seen = new Map<FieldNode, readonly string[]>();
     const uses = new Map<string, number>();
-    for (const step of plan.stepsWithArguments) {
+    for (const step of plan.fieldsWithArguments) {
       const node = nodeOf(step)!;
       const args = node.arguments ?? [];
       if (seen.has(node)) this.#bytes += (args.at(-1)?.loc?.end ?? 0) - (args[0]?.loc?.start ?? 0);
@@ -69,12 +69,12 @@ export function checkIntrospection(
   limits: Limits,
 ): void {
   const info = { schema } as GraphQLResolveInfo;
-  let most: number | undefined;
+  let max: number | undefined;
   let values = 0;
 
   const countField = (
     field: GraphQLField<unknown, unknown>,
-    step: Step,
+    step: FieldPlan,
     holders: readonly unknown[],
   ): void => {
     const [below] = optionsIn(step.shape);
@@ -86,15 +86,14 @@ export function checkIntrospection(
     }
   };
 
-  const countObjects = (type: GraphQLObjectType, node: Node, objects: readonly unknown[]): void => {
-    most ??= VALUES_PER_TOKEN * limits.tokens + VALUES_PER_MEMBER * membersOf(schema);
-    values += objects.length * (1 + node.steps.length);
-    if (values > most)
-      throw new LimitError("tokens", `The introspection would give more than ${most} values`);
+  const countObjects = (type: GraphQLObjectType, node: ObjectPlan, objects: readonly unknown[]): void => {
+    max ??= VALUES_PER_TOKEN * limits.tokens + VALUES_PER_MEMBER * membersOf(schema);
+    values += objects.length * (1 + node.fields.length);
+    if (values > max) throw new LimitError("tokens", `The introspection would give more than ${max} values`);
     for (const step of node.loaded) countField(type.getFields()[nodeOf(step)!.name.value]!, step, objects);
   };
 
-  for (const step of plan.nodes.flatMap(({ loaded }) => loaded)) {
+  for (const step of plan.objects.flatMap(({ loaded }) => loaded)) {
     const field = META_FIELDS.find(({ name }) => name === nodeOf(step)?.name.value);
     if (field) countField(field, step, [undefined]);
   }
@@ -103,7 +102,7 @@ export function checkIntrospection(
 /** A field whose arguments are wrong gives nothing, and graphql-js reports it. */
 function argumentsOf(
   field: GraphQLField<unknown, unknown>,
-  step: Step,
+  step: FieldPlan,
   variables: Variables,
 ): object | undefined {
   try {
@@ -124,6 +123,6 @@ function membersOf(schema: GraphQLSchema): number {
   return Object.values(schema.getTypeMap()).reduce((count, type) => count + 1 + within(type), 0);
 }
 
-function nodeOf({ selected }: Step): FieldNode | undefined {
+function nodeOf({ selected }: FieldPlan): FieldNode | undefined {
   return (selected.note as readonly FieldNode[] | undefined)?.[0];
 }

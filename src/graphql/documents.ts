@@ -29,13 +29,13 @@ export interface ValidDocument {
 }
 
 /** The request cannot start. These errors are the whole of its response. */
-export class Refusal extends Error {
+export class GraphQLRequestError extends Error {
   constructor(readonly errors: readonly object[]) {
     super("The GraphQL request was refused.");
   }
 
-  static of(message: string, code: string): Refusal {
-    return new Refusal(withCode([new GraphQLError(message)], code));
+  static of(message: string, code: string): GraphQLRequestError {
+    return new GraphQLRequestError(withCode([new GraphQLError(message)], code));
   }
 }
 
@@ -45,7 +45,7 @@ const CLOSING = [TokenKind.BRACE_R, TokenKind.BRACKET_R, TokenKind.PAREN_R];
 /** `FieldMerging` stands in for the one that is left out. */
 const RULES = specifiedRules.filter((rule) => rule !== OverlappingFieldsCanBeMergedRule);
 /** How graphql-js says that following the fragments of every operation is too much work. */
-const GAVE_UP = "Validation aborted.";
+const VALIDATION_ABORTED = "Validation aborted.";
 
 /** Parses and validates documents, and remembers the valid ones. */
 export class DocumentReader {
@@ -69,7 +69,7 @@ export class DocumentReader {
       else if (definition.kind === Kind.OPERATION_DEFINITION) operations.push(definition);
     }
     const errors = this.#validate(schema, document, fragments);
-    if (errors.length > 0) throw new Refusal(withCode(errors, "GRAPHQL_VALIDATION_FAILED"));
+    if (errors.length > 0) throw new GraphQLRequestError(withCode(errors, "GRAPHQL_VALIDATION_FAILED"));
     return this.#valid.add(text, {
       text,
       document,
@@ -88,7 +88,7 @@ export class DocumentReader {
       this.allowsIntrospection ? RULES : [...RULES, NoSchemaIntrospectionCustomRule],
       { hideSuggestions: !this.allowsIntrospection },
     );
-    if (errors[0]?.message === GAVE_UP)
+    if (errors[0]?.message === VALIDATION_ABORTED)
       throw new LimitError("tokens", "The document's operations spread too many fragments");
     if (errors.length > 0) return errors;
     const conflict = new FieldMerging(schema, fragments, this.limits).conflictIn(document);
@@ -104,7 +104,9 @@ export class DocumentReader {
       source.body = "";
       return document;
     } catch (error) {
-      throw error instanceof GraphQLError ? new Refusal(withCode([error], "GRAPHQL_PARSE_FAILED")) : error;
+      throw error instanceof GraphQLError
+        ? new GraphQLRequestError(withCode([error], "GRAPHQL_PARSE_FAILED"))
+        : error;
     }
   }
 
@@ -135,5 +137,5 @@ export function chooseOperation(
   const message = isNamed
     ? `Unknown operation named "${name}".`
     : "Must provide operation name if query contains multiple operations.";
-  throw Refusal.of(message, "OPERATION_RESOLUTION_FAILURE");
+  throw GraphQLRequestError.of(message, "OPERATION_RESOLUTION_FAILURE");
 }

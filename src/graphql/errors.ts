@@ -1,10 +1,10 @@
 import { type ASTNode, GraphQLError, type GraphQLFormattedError, type SourceLocation } from "graphql";
-import type { Faults } from "../engine/request/error-masker.js";
+import type { ErrorMasker } from "../engine/request/error-masker.js";
 
 /** An error as a GraphQL client may see it. A `GraphQLError` of the user's is meant for clients, and passes. */
 export function toGraphQLError(
   error: unknown,
-  faults: Faults,
+  masker: ErrorMasker,
   path?: readonly (string | number)[],
   more?: Readonly<Record<string, unknown>>,
 ): GraphQLError {
@@ -15,7 +15,7 @@ export function toGraphQLError(
       extensions: { ...error.extensions, ...more },
     });
   }
-  const { message, code, id, parameter, limit, faults: inInput } = faults.publish(error);
+  const { message, code, id, parameter, limit, faults: inInput } = masker.mask(error);
   const listed = inInput?.map(({ path, code, message }) => ({ path, code, message }));
   const details = Object.entries({ code, id, argument: parameter, limit, faults: listed }).filter(
     ([, value]) => value !== undefined,

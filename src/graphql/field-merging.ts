@@ -60,14 +60,14 @@ export class FieldMerging {
   }
 
   /** Fields under one key have one shape. If they `mayMeet` on one object, they are also one call. */
-  #conflict(sets: readonly Within[], mayMeet: boolean, nesting: number): GraphQLError | undefined {
+  #conflict(sets: readonly Within[], mayOverlap: boolean, nesting: number): GraphQLError | undefined {
     if (sets.length === 0) return undefined;
     if (nesting > this.limits.nesting) throw tooNested(this.limits);
     const groups = new Map<string, Selected[]>();
     const spread = new Set<string>();
     for (const set of sets) this.#collect(set, groups, spread);
     for (const group of groups.values()) {
-      const parts = mayMeet ? this.#meeting(group) : [];
+      const parts = mayOverlap ? this.#splitByParentType(group) : [];
       const conflict =
         firstOf(parts, (part) => firstOf(part, (other) => this.#callConflict(part[0]!, other))) ??
         firstOf(group, (other) => shapeConflict(group[0]!, other)) ??
@@ -98,7 +98,7 @@ export class FieldMerging {
   }
 
   /** Splits a group by object type. A field of an interface or union belongs to every part. */
-  #meeting(group: readonly Selected[]): (readonly Selected[])[] {
+  #splitByParentType(group: readonly Selected[]): (readonly Selected[])[] {
     if (group.length === 1) return [group];
     const types = [...new Set(group.map(({ parent }) => parent))].filter(isObjectType);
     if (types.length <= 1) return [group];

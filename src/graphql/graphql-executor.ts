@@ -5,11 +5,11 @@ import {
   type GraphQLSchema,
   printSchema,
 } from "graphql";
-import { Loading } from "../engine/execute/plan-executor.js";
-import { Item } from "../engine/execute/result-node.js";
+import { PlanExecutor } from "../engine/execute/plan-executor.js";
+import { ResultNode } from "../engine/execute/result-node.js";
 import type { Plan } from "../engine/plan/plan.js";
 import type { Variables } from "../engine/plan/selection.js";
-import { Faults } from "../engine/request/error-masker.js";
+import { ErrorMasker } from "../engine/request/error-masker.js";
 import { Execution } from "../engine/request/execution.js";
 import { Failure } from "../engine/request/outcome.js";
 import type { Caller, Runtime } from "../engine/request/runtime.js";
@@ -20,7 +20,7 @@ import type { Catalog } from "../model/catalog.js";
 import type { Members } from "../util/objects.js";
 import { andThen, type Awaitable } from "../util/promises.js";
 import { checkIntrospection } from "./costs.js";
-import { chooseOperation, DocumentReader, Refusal, type ValidDocument } from "./documents.js";
+import { chooseOperation, DocumentReader, GraphQLRequestError, type ValidDocument } from "./documents.js";
 import { formatError, toGraphQLError } from "./errors.js";
 import type { GraphQLOptions } from "./persisted.js";
 import { Planner } from "./planner.js";
@@ -30,7 +30,7 @@ import { type Subgraph, withFederation } from "./schema/federation.js";
 import { generateDefinitions } from "./schema/generate.js";
 import { Resolution } from "./schema/resolution.js";
 import type { OperationSource } from "./select-operation.js";
-import { writeResult } from "./serialize-result.js";
+import { serializeResult } from "./serialize-result.js";
 import { coerceVariables, NO_VARIABLES } from "./variables.js";
 
 export interface GraphQLRequest {
@@ -40,7 +40,7 @@ export interface GraphQLRequest {
 }
 
 /** A request that is valid, and ready to run for any caller. */
-export interface ReadyOperation {
+export interface PreparedOperation {
   readonly valid: ValidDocument;
   readonly source: OperationSource;
   readonly request: GraphQLRequest;
@@ -50,7 +50,7 @@ export interface ReadyOperation {
 }
 
 /** Runs GraphQL operations: by a plan where it can, and otherwise with graphql-js. */
-export class GraphQLDoor {
+export class GraphQLExecutor {
   readonly #definitions: Definitions;
   readonly #additions: SchemaAdditions | Subgraph;
   readonly #planner: Planner;
@@ -98,7 +98,7 @@ export class GraphQLDoor {
   }
 
   /** Parses, validates and plans. It throws what `refusalOf` turns into a response. */
-  prepare(request: GraphQLRequest): ReadyOperation {
+  prepare(request: GraphQLRequest): PreparedOperation {
     const { schema } = this;
     const valid = this.#documents.read(schema, request.query);
     const source = chooseOperation(valid, request.operationName);
@@ -115,22 +115,25 @@ export class GraphQLDoor {
   refusalOf(error: unknown): object {
     return {
       errors:
-        error instanceof Refusal ? error.errors : [toGraphQLError(error, new Faults(this.runtime.hooks))],
+        error instanceof GraphQLRequestError
+          ? error.errors
+          : [toGraphQLError(error, new ErrorMasker(this.runtime.hooks))],
     };
   }
 
   /** Gives what `use` makes of a writer from the pool that holds the result. */
-  run<T>(ready: ReadyOperation, caller: Caller, use: (result: JsonWriter) => T): Promise<T> {
-    const { plan, variables, isForeign } = ready;
-    if (isForeign) return this.#runWithGraphQLJs(ready, caller).then(use);
+  run<T>(prepared: PreparedOperation, caller: Caller, use: (result: JsonWriter) => T): Promise<T> {
+    const { plan, variables, isForeign } = prepared;
+    if (isForeign) return this.#runWithGraphQLJs(prepared, caller).then(use);
     const execution = new Execution(this.runtime, caller, plan.columns);
     const { root, loading } = begin(execution, plan, variables);
-    const write = (): T => use(this.runtime.writers.fill((out) => writeResult(out, execution, plan, root)));
+    const write = (): T =>
+      use(this.runtime.writers.fill((out) => serializeResult(out, execution, plan, root)));
     const recover = (error: unknown): T => use(stoppedResult(execution, error));
     return loading ? loading.finish(write, recover) : execution.guard(write, recover);
   }
 
-  async #runWithGraphQLJs({ valid, request }: ReadyOperation, caller: Caller): Promise<JsonWriter> {
+  async #runWithGraphQLJs({ valid, request }: PreparedOperation, caller: Caller): Promise<JsonWriter> {
     const resolution = new Resolution(this.runtime, caller, this.#planner);
     const contextValue = {};
     this.#resolutions.set(contextValue, resolution);
@@ -180,7 +183,7 @@ export class GraphQLDoor {
     const starting = andThen(this.callerOf(context), start);
     if (starting instanceof Resolution) return starting;
     const published = starting.then(undefined, (error: unknown) => {
-      throw toGraphQLError(error, new Faults(this.runtime.hooks));
+      throw toGraphQLError(error, new ErrorMasker(this.runtime.hooks));
     });
     this.#resolutions.set(variableValues, published);
     return published;
@@ -188,15 +191,19 @@ export class GraphQLDoor {
 }
 
 /** A refused argument fails every root field, and nothing is loaded. So it is under graphql-js too. */
-function begin(execution: Execution, plan: Plan, variables: Variables): { root: Item; loading?: Loading } {
+function begin(
+  execution: Execution,
+  plan: Plan,
+  variables: Variables,
+): { root: ResultNode; loading?: PlanExecutor } {
   try {
-    const loading = new Loading(execution, plan, { variables, isPartial: true });
+    const loading = new PlanExecutor(execution, plan, { variables, isPartial: true });
     const root = loading.addRoot({ kind: "object", nullable: true, options: plan.roots }, NO_VARIABLES);
-    return { root: root as Item, loading };
+    return { root: root as ResultNode, loading };
   } catch (refusal) {
     const node = plan.roots[0]!;
     return {
-      root: new Item(
+      root: new ResultNode(
         node,
         NO_VARIABLES,
         node.loaded.map(() => [new Failure(refusal)]),
@@ -213,7 +220,7 @@ function stoppedResult({ stopped, runtime, caller }: Execution, error: unknown, 
   const out = new JsonWriter();
   out.value({
     data: null,
-    errors: [toGraphQLError(error, new Faults(runtime.hooks, caller.scope), undefined, more)],
+    errors: [toGraphQLError(error, new ErrorMasker(runtime.hooks, caller.scope), undefined, more)],
   });
   return out;
 }

@@ -1,5 +1,5 @@
 import { OperationTypeNode } from "graphql";
-import { Faults } from "../engine/request/error-masker.js";
+import { ErrorMasker } from "../engine/request/error-masker.js";
 import type { Runtime } from "../engine/request/runtime.js";
 import { RequestError } from "../errors/errors.js";
 import { parseJson, readJsonBody } from "../http/body.js";
@@ -8,8 +8,8 @@ import type { Exchange, HttpResponse } from "../http/message.js";
 import { parseQuery } from "../http/query.js";
 import { checkMethod, jsonResponse, writtenResponse } from "../http/responses.js";
 import { isObject, type Members } from "../util/objects.js";
-import { Refusal } from "./documents.js";
-import type { GraphQLDoor, ReadyOperation } from "./graphql-executor.js";
+import { GraphQLRequestError } from "./documents.js";
+import type { GraphQLExecutor, PreparedOperation } from "./graphql-executor.js";
 import type { PersistedDocuments } from "./persisted.js";
 
 // https://graphql.github.io/graphql-over-http/draft/
@@ -20,12 +20,12 @@ const METHODS = ["GET", "HEAD", "POST"];
 
 export interface GraphQLEndpoint {
   readonly runtime: Runtime;
-  readonly door: GraphQLDoor;
+  readonly executor: GraphQLExecutor;
   readonly persisted: PersistedDocuments;
 }
 
 export async function serveGraphQL(
-  { runtime, door, persisted }: GraphQLEndpoint,
+  { runtime, executor, persisted }: GraphQLEndpoint,
   exchange: Exchange,
 ): Promise<HttpResponse> {
   const { request } = exchange;
@@ -44,16 +44,20 @@ export async function serveGraphQL(
     const caller = asking instanceof Promise ? await asking : asking;
     const finding = persisted.textOf(query, extensions?.persistedQuery);
     const text = typeof finding === "string" ? finding : await finding;
-    const ready = door.prepare({ query: text, operationName, variables });
-    checkOperationType(ready, request.method);
+    const prepared = executor.prepare({ query: text, operationName, variables });
+    checkOperationType(prepared, request.method);
     const headers = { "content-type": mediaType, vary: "Accept" };
-    return await door.run(ready, caller, (result) => writtenResponse(runtime.writers, result, headers));
+    return await executor.run(prepared, caller, (result) =>
+      writtenResponse(runtime.writers, result, headers),
+    );
   } catch (error) {
     const type = mediaType ?? JSON_TYPE;
     // Older clients take any other status for a fault of the network.
-    if (error instanceof Refusal)
-      return jsonResponse(type === JSON_TYPE ? 200 : 400, type, door.refusalOf(error), { vary: "Accept" });
-    const { status, headers, message, code, id, limit } = new Faults(runtime.hooks).publish(error);
+    if (error instanceof GraphQLRequestError)
+      return jsonResponse(type === JSON_TYPE ? 200 : 400, type, executor.refusalOf(error), {
+        vary: "Accept",
+      });
+    const { status, headers, message, code, id, limit } = new ErrorMasker(runtime.hooks).mask(error);
     return jsonResponse(
       status,
       type,
@@ -128,10 +132,10 @@ function isString(value: unknown): value is string {
   return typeof value === "string";
 }
 
-function checkOperationType({ source }: ReadyOperation, method: string): void {
+function checkOperationType({ source }: PreparedOperation, method: string): void {
   const type = source.operation.operation;
   if (type === OperationTypeNode.SUBSCRIPTION)
-    throw Refusal.of("This endpoint does not serve subscriptions.", "BAD_REQUEST");
+    throw GraphQLRequestError.of("This endpoint does not serve subscriptions.", "BAD_REQUEST");
   if (type === OperationTypeNode.MUTATION && method !== "POST") {
     throw new RequestError("A mutation must be sent with POST.", { status: 405, headers: { allow: "POST" } });
   }

@@ -4,7 +4,7 @@ import type { Limits } from "../engine/request/limits.js";
 import { RequestError } from "../errors/errors.js";
 import { isObject } from "../util/objects.js";
 import { sha256 } from "../util/sha256.js";
-import { Refusal } from "./documents.js";
+import { GraphQLRequestError } from "./documents.js";
 
 export interface GraphQLOptions {
   /** With `false`, the gateway's endpoint refuses `__schema` and `__type`, and suggests no names. */
@@ -55,8 +55,9 @@ export class PersistedDocuments {
     const text = this.#registered.get(hash)?.text ?? (await this.#hashAllowed()).get(hash);
     if (text !== undefined) return text;
     // Clients know these two by their messages.
-    if (registers || this.#allowed) throw Refusal.of("PersistedQueryNotFound", "PERSISTED_QUERY_NOT_FOUND");
-    throw Refusal.of("PersistedQueryNotSupported", "PERSISTED_QUERY_NOT_SUPPORTED");
+    if (registers || this.#allowed)
+      throw GraphQLRequestError.of("PersistedQueryNotFound", "PERSISTED_QUERY_NOT_FOUND");
+    throw GraphQLRequestError.of("PersistedQueryNotSupported", "PERSISTED_QUERY_NOT_SUPPORTED");
   }
 
   #checkAllowed(text: string): string {

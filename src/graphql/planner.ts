@@ -13,7 +13,7 @@ export interface OperationPlan {
   readonly isForeign: boolean;
 }
 
-interface Known {
+interface OperationInfo {
   readonly key: string;
   /** The variables of its `@skip` and `@include` directives. */
   readonly conditions: readonly string[];
@@ -30,9 +30,9 @@ const BYTES_PER_SOURCE_CHARACTER = 50;
 
 /** Plans operations, once for each combination of the values that switch their fields on and off. */
 export class Planner {
-  readonly #known = new WeakMap<OperationDefinitionNode, Known>();
+  readonly #operations = new WeakMap<OperationDefinitionNode, OperationInfo>();
   readonly #plans: PlanCache<Cached>;
-  #operations = 0;
+  #nextKey = 0;
 
   constructor(
     private readonly definitions: Definitions,
@@ -42,7 +42,7 @@ export class Planner {
   }
 
   plan(schema: GraphQLSchema, source: OperationSource, variables: Variables): OperationPlan {
-    const known = this.#known.get(source.operation) ?? this.#meet(source);
+    const known = this.#operations.get(source.operation) ?? this.#analyze(source);
     let { key } = known;
     for (const name of known.conditions) key += ` ${String(variables[name])}`;
     const planned =
@@ -51,7 +51,12 @@ export class Planner {
     return planned;
   }
 
-  #compile(schema: GraphQLSchema, source: OperationSource, variables: Variables, { bytes }: Known): Cached {
+  #compile(
+    schema: GraphQLSchema,
+    source: OperationSource,
+    variables: Variables,
+    { bytes }: OperationInfo,
+  ): Cached {
     const selector = new OperationSelector(schema, this.definitions, this.limits, source, variables);
     const plan = compilePlan([selector.select()]);
     return {
@@ -62,7 +67,7 @@ export class Planner {
     };
   }
 
-  #meet({ operation, fragments }: OperationSource): Known {
+  #analyze({ operation, fragments }: OperationSource): OperationInfo {
     const conditions = new Set<string>();
     for (const definition of [operation, ...Object.values(fragments)]) {
       visit(definition, {
@@ -75,11 +80,11 @@ export class Planner {
     let last = operation.loc?.endToken;
     while (last?.next) last = last.next;
     const known = {
-      key: String(this.#operations++),
+      key: String(this.#nextKey++),
       conditions: [...conditions],
       bytes: documentBytes(last?.end ?? 0),
     };
-    this.#known.set(operation, known);
+    this.#operations.set(operation, known);
     return known;
   }
 }

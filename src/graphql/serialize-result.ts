@@ -1,9 +1,9 @@
 import type { FieldNode } from "graphql";
-import type { Item } from "../engine/execute/result-node.js";
-import type { Plan, Step } from "../engine/plan/plan.js";
-import { Faults } from "../engine/request/error-masker.js";
+import type { ResultNode } from "../engine/execute/result-node.js";
+import type { Plan, FieldPlan } from "../engine/plan/plan.js";
+import { ErrorMasker } from "../engine/request/error-masker.js";
 import type { Execution } from "../engine/request/execution.js";
-import { type FieldError, ItemWriter } from "../engine/serialize/result-serializer.js";
+import { type FieldError, ResultWriter } from "../engine/serialize/result-writer.js";
 import { Fragment } from "../json/fragment.js";
 import type { JsonWriter } from "../json/json-writer.js";
 import { formatError, locationsOf, toGraphQLError } from "./errors.js";
@@ -11,15 +11,15 @@ import { formatError, locationsOf, toGraphQLError } from "./errors.js";
 const DATA = new Fragment('{"data":');
 
 /** Writes the response to a planned operation. */
-export function writeResult(out: JsonWriter, execution: Execution, plan: Plan, root: Item): void {
+export function serializeResult(out: JsonWriter, execution: Execution, plan: Plan, root: ResultNode): void {
   const errors: FieldError[] = [];
   out.fragment(DATA);
-  if (!new ItemWriter(out, execution, plan, errors).item(root)) {
+  if (!new ResultWriter(out, execution, plan, errors).node(root)) {
     out.position = DATA.length;
     out.null();
   }
   if (execution.stopped) throw execution.stopped.reason;
-  if (errors.length > 0) writeErrors(out, execution, errors);
+  if (errors.length > 0) serializeErrors(out, execution, errors);
   out.byte(0x7d);
   out.checkSize();
 }
@@ -30,10 +30,10 @@ export function hasErrors(result: Uint8Array): boolean {
 }
 
 /** One failure often spoils a field of many records, so what their errors share is worked out once. */
-function writeErrors(out: JsonWriter, execution: Execution, errors: readonly FieldError[]): void {
-  const faults = new Faults(execution.runtime.hooks, execution.caller.scope);
+function serializeErrors(out: JsonWriter, execution: Execution, errors: readonly FieldError[]): void {
+  const faults = new ErrorMasker(execution.runtime.hooks, execution.caller.scope);
   const published = new Map<unknown, ReturnType<typeof formatError>>();
-  const located = new Map<Step, string>();
+  const located = new Map<FieldPlan, string>();
   out.raw(',"errors":');
   const start = out.position;
   for (const { error, step, path } of errors) {

@@ -8,7 +8,7 @@ import {
 } from "graphql";
 import type { Variables } from "../engine/plan/selection.js";
 import { type Members, nestsDeeperThan, ownMember, setMember } from "../util/objects.js";
-import { Refusal } from "./documents.js";
+import { GraphQLRequestError } from "./documents.js";
 import { withCode } from "./errors.js";
 import { tooNested } from "./select-operation.js";
 
@@ -30,7 +30,7 @@ export function coerceVariables(
     maxErrors: 5,
     hideSuggestions,
   });
-  if (errors) throw new Refusal(withCode(errors, "BAD_USER_INPUT"));
+  if (errors) throw new GraphQLRequestError(withCode(errors, "BAD_USER_INPUT"));
   return coerced;
 }
 

@@ -1,8 +1,8 @@
-import type { Caller, GivingUp } from "../engine/request/runtime.js";
+import type { Caller, AbortState } from "../engine/request/runtime.js";
 import { RequestError } from "../errors/errors.js";
 
 /** A request from any server. Making a Fetch `Request` costs more than answering a small one, so it is optional. */
-export interface HttpRequest extends GivingUp {
+export interface HttpRequest extends AbortState {
   readonly method: string;
   /** The path and query. */
   readonly url: string;

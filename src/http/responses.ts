@@ -35,7 +35,7 @@ export function writtenResponse(
   status = 200,
   version?: string,
 ): HttpResponse {
-  return { status, headers, version, body: writer.written(), release: () => pool.giveBack(writer) };
+  return { status, headers, version, body: writer.written(), release: () => pool.release(writer) };
 }
 
 /** Answers OPTIONS, and refuses a method that is not allowed. */

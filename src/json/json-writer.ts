@@ -20,7 +20,7 @@ export class JsonWriter {
   utf8 = utf8Target(this.bytes);
   private room = FIRST_CAPACITY - SLACK;
 
-  constructor(readonly mostBytes = Infinity) {}
+  constructor(readonly maxBytes = Infinity) {}
 
   get capacity(): number {
     return this.bytes.length;
@@ -119,7 +119,7 @@ export class JsonWriter {
   private grow(length: number): void {
     this.checkSize();
     const needed = this.position + length + SLACK;
-    const doubled = Math.min(this.bytes.length * 2, this.mostBytes + FIRST_CAPACITY);
+    const doubled = Math.min(this.bytes.length * 2, this.maxBytes + FIRST_CAPACITY);
     const bytes = new Uint8Array(Math.max(needed, doubled));
     bytes.set(this.bytes.subarray(0, this.position));
     this.bytes = bytes;
@@ -130,10 +130,10 @@ export class JsonWriter {
 
   /** Throws if more has been written than a response may hold. */
   checkSize(): void {
-    if (this.position > this.mostBytes) throw responseTooLarge(this.mostBytes);
+    if (this.position > this.maxBytes) throw responseTooLarge(this.maxBytes);
   }
 }
 
-export function responseTooLarge(mostBytes: number): LimitError {
-  return new LimitError("responseBytes", `The response would be larger than ${mostBytes} bytes`);
+export function responseTooLarge(maxBytes: number): LimitError {
+  return new LimitError("responseBytes", `The response would be larger than ${maxBytes} bytes`);
 }

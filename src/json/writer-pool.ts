@@ -8,19 +8,19 @@ export class WriterPool {
   readonly #idle: JsonWriter[] = [];
   #idleBytes = 0;
 
-  constructor(private readonly mostResponseBytes: number) {}
+  constructor(private readonly maxResponseBytes: number) {}
 
   /** Lends a writer that `write` has filled. Give it back once nothing reads its bytes any more. */
   fill(write: (out: JsonWriter) => void): JsonWriter {
     const idle = this.#idle.pop();
     this.#idleBytes -= idle?.capacity ?? 0;
-    const writer = idle ?? new JsonWriter(this.mostResponseBytes);
+    const writer = idle ?? new JsonWriter(this.maxResponseBytes);
     write(writer);
     return writer;
   }
 
-  giveBack(writer: JsonWriter): void {
-    if (writer.mostBytes !== this.mostResponseBytes) return;
+  release(writer: JsonWriter): void {
+    if (writer.maxBytes !== this.maxResponseBytes) return;
     if (this.#idle.length === MAX_KEPT_WRITERS || this.#idleBytes + writer.capacity > MAX_KEPT_BYTES) return;
     writer.position = 0;
     this.#idle.push(writer);
@@ -31,10 +31,10 @@ export class WriterPool {
    * Gives a writer back, and returns a copy of its bytes for the caller to keep. The copy has a buffer of its own,
    * since Node's shared one would show a caller the bytes of another.
    */
-  keep(writer: JsonWriter): Uint8Array {
+  copyAndRelease(writer: JsonWriter): Uint8Array {
     // Unlike `slice`, this does not first fill the new memory with zeros.
     const bytes = new Uint8Array(writer.written());
-    this.giveBack(writer);
+    this.release(writer);
     return bytes;
   }
 }

@@ -4,7 +4,7 @@ import type { Place, Problems } from "../errors/problems.js";
 import type { Untyped } from "../sources/contract/context.js";
 import { type Batching, type Column, columnOf } from "../sources/contract/source.js";
 import type { Draft } from "./draft.js";
-import type { Loaded } from "./model.js";
+import type { BatchLoaded } from "./model.js";
 
 /** What resolving one field needs. */
 export interface FieldSite {
@@ -34,8 +34,8 @@ export function neededColumns(
 
 export function resolveLoaded(
   { owner, place, problems }: FieldSite,
-  options: { readonly key?: string; readonly load?: Loaded["load"]; readonly batching?: Batching },
-): Loaded {
+  options: { readonly key?: string; readonly load?: BatchLoaded["load"]; readonly batching?: Batching },
+): BatchLoaded {
   const names = options.key === undefined ? owner.key.map(({ name }) => name) : [options.key];
   if (names.length === 0)
     problems.add(place, "`load` has no key to load by.", 'Add `key: "id"`, or another column.');

@@ -55,7 +55,7 @@ interface FieldBase {
 }
 
 /** Values come from a batch function of the user's. */
-export interface Loaded {
+export interface BatchLoaded {
   readonly by: "load";
   readonly key: readonly Column[];
   readonly load: BatchFunction<unknown, unknown>;
@@ -78,7 +78,7 @@ export interface Stored {
 export interface Attribute extends FieldBase {
   readonly kind: "attribute";
   readonly type: AnyType;
-  readonly value: Stored | Computed | Loaded;
+  readonly value: Stored | Computed | BatchLoaded;
   /** The value for a key that `load` does not answer. */
   readonly fallback?: unknown;
   /** On the identity of a model whose `id` has a rule: the id to give where that rule hides the real one. */
@@ -107,7 +107,7 @@ export interface Association extends FieldBase {
   readonly targetNames: readonly string[];
   /** It was declared with several targets, so it is a union in GraphQL. */
   readonly isUnion: boolean;
-  readonly finder: Joined | Computed | Loaded;
+  readonly finder: Joined | Computed | BatchLoaded;
   /** The declared order. */
   readonly order: readonly Order[];
   readonly links: Attribute | undefined;

@@ -66,7 +66,7 @@ export function checkWrites(model: Model, problems: Problems): void {
     problems.add(place, "`versionColumn` must name a column.", 'Write `versionColumn: "lock_version"`.');
   for (const action of WRITE_ACTIONS.filter((each) => offers(model, each))) {
     if (writes![action] !== true) checkFunctions(place, writes!, [action], problems);
-    const writer = model.source?.writer;
+    const writer = model.source?.mutator;
     if (!writer || writer.lacks?.(action)) {
       problems.add(
         place,
@@ -129,7 +129,7 @@ function linkBehind(field: Field): Association | undefined {
 
 function escapesConditions(field: Field): boolean {
   const { owner, options } = field;
-  if (!offers(owner, "create") || owner.source?.writer?.isolation !== "none") return false;
+  if (!offers(owner, "create") || owner.source?.mutator?.isolation !== "none") return false;
   return Boolean(options.if ?? owner.options.pick) && takesInput(field, "create") && !writeOf(field)!.allow;
 }
 
@@ -152,7 +152,7 @@ function obstacleToLinking({ owner, finder, relationship, targets }: Association
   if (target.idColumns.length === 0) return `${target.name} has no id`;
   if (relationship === "belongsTo") return undefined;
   const { source, columns, through } = finder.joins[0]!;
-  const [own, other] = [owner.source?.writer, (through?.source ?? source).writer];
+  const [own, other] = [owner.source?.mutator, (through?.source ?? source).mutator];
   if (own?.store !== other?.store || other?.isolation === "none")
     return "its rows cannot share a transaction with this record";
   if (through) return other?.lacks?.("create") ? "its join table cannot be changed" : undefined;

@@ -1,11 +1,11 @@
-import type { Documents, Order } from "../adapters/document-renderer.js";
+import type { DocumentRenderer, RenderRequest } from "../adapters/document-renderer.js";
 import type { Layout } from "../adapters/layout.js";
 import { attributes } from "../adapters/plain.js";
 import type { ListArguments } from "../engine/arguments/criteria.js";
 import { readPaging } from "../engine/arguments/paging.js";
-import { itemsIn } from "../engine/execute/result-node.js";
+import { nodesIn } from "../engine/execute/result-node.js";
 import { pageOfModel } from "../engine/fetch/pages.js";
-import { Faults } from "../engine/request/error-masker.js";
+import { ErrorMasker } from "../engine/request/error-masker.js";
 import { Execution } from "../engine/request/execution.js";
 import type { Caller, Runtime } from "../engine/request/runtime.js";
 import { NDJSON } from "./negotiate.js";
@@ -16,8 +16,8 @@ export const lines: Layout = {
   name: "ndjson",
   mediaType: NDJSON,
   prepare: () => (writer, document) => {
-    for (const item of itemsIn(document.data)) {
-      writer.item(item);
+    for (const item of nodesIn(document.data)) {
+      writer.node(item);
       writer.out.byte(0x0a);
     }
   },
@@ -35,13 +35,13 @@ interface Chunk {
  */
 export async function exportCollection(
   runtime: Runtime,
-  documents: Documents,
-  order: Order,
+  documents: DocumentRenderer,
+  request: RenderRequest,
   { filter, sort, parameters }: ListArguments,
   caller: Caller,
 ): Promise<AsyncIterable<Uint8Array>> {
-  const prepared = documents.prepare(order);
-  const model = order.models[0]!;
+  const prepared = documents.prepare(request);
+  const model = request.models[0]!;
   const options: unknown = prepared.options.options ?? caller.options;
   const fetchChunk = (after: string | undefined): Promise<Chunk> => {
     const execution = new Execution(
@@ -58,7 +58,10 @@ export async function exportCollection(
         readPaging(execution, model, args, { cursorsAreShown: false }),
       );
       const writer = await documents.render(execution, loading, prepared, { data: page.records });
-      return { bytes: runtime.writers.keep(writer), next: page.hasNext ? page.cursorAt(-1)! : undefined };
+      return {
+        bytes: runtime.writers.copyAndRelease(writer),
+        next: page.hasNext ? page.cursorAt(-1)! : undefined,
+      };
     });
   };
   async function* stream(chunk: Chunk): AsyncIterable<Uint8Array> {
@@ -69,7 +72,7 @@ export async function exportCollection(
       // The status has gone out, so all that can be done about a fault is to log it and break the stream off.
       chunk = await fetchChunk(chunk.next).catch((error: unknown) => {
         if ((error as { code?: unknown } | undefined)?.code !== "CLIENT_GONE")
-          new Faults(runtime.hooks, caller.scope).log(error);
+          new ErrorMasker(runtime.hooks, caller.scope).log(error);
         throw error;
       });
       yield chunk.bytes;

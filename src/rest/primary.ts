@@ -1,5 +1,5 @@
 import type { Primary } from "../adapters/document-renderer.js";
-import { EVERYTHING, EVERYTHING_WHOLE } from "../engine/arguments/criteria.js";
+import { ALL_RECORDS, WHOLE_RECORDS } from "../engine/arguments/criteria.js";
 import { readPaging } from "../engine/arguments/paging.js";
 import { bindArguments, resolveField } from "../engine/execute/resolve-field.js";
 import { checkQueryAllowed, parseArgument, runQuery } from "../engine/execute/run-query.js";
@@ -43,7 +43,7 @@ export async function findPrimary(
       return { value: await pageOfModel(execution, model, readPaging(execution, model, list!.args)) };
     case "one": {
       if (!hasVersions(model)) return { value: await requireRecord(execution, model, route.id) };
-      const value = await requireRecord(execution, model, route.id, EVERYTHING_WHOLE);
+      const value = await requireRecord(execution, model, route.id, WHOLE_RECORDS);
       return { value, version: await versionOf(execution, model, value) };
     }
     default:
@@ -55,7 +55,7 @@ async function requireRecord(
   execution: Execution,
   model: Model,
   id: string,
-  criteria = EVERYTHING,
+  criteria = ALL_RECORDS,
 ): Promise<object> {
   const record = await findRecord(execution, model, id, criteria);
   if (record) return record;

@@ -1,9 +1,9 @@
-import type { Documents, Order } from "../adapters/document-renderer.js";
+import type { DocumentRenderer, RenderRequest } from "../adapters/document-renderer.js";
 import { JSON_API, jsonApi } from "../adapters/json-api/json-api.js";
 import type { Layout } from "../adapters/layout.js";
 import { nearestOptions, type RenderOptions } from "../declare/render-options.js";
 import { Page } from "../engine/fetch/pages.js";
-import { Faults } from "../engine/request/error-masker.js";
+import { ErrorMasker } from "../engine/request/error-masker.js";
 import { Execution } from "../engine/request/execution.js";
 import { type Caller, type Runtime, scopeInTime } from "../engine/request/runtime.js";
 import { RequestError } from "../errors/errors.js";
@@ -47,14 +47,14 @@ interface Call {
 }
 
 /** Serves the REST routes of one catalog. */
-export class RestDoor {
+export class RestHandler {
   readonly #router: Router;
   readonly #atomic: AtomicRoute;
 
   /** `ownParameters` are those that the application reads itself, in `scope`. */
   constructor(
     private readonly runtime: Runtime,
-    private readonly documents: Documents,
+    private readonly documents: DocumentRenderer,
     private readonly catalog: Catalog,
     private readonly ownParameters: readonly string[],
   ) {
@@ -76,7 +76,7 @@ export class RestDoor {
       }
       try {
         problems.gather(() =>
-          this.documents.prepare({ models: [entry.model], many: false, nearer: [entry.options] }),
+          this.documents.prepare({ models: [entry.model], many: false, overrides: [entry.options] }),
         );
       } catch (error) {
         if (!(error instanceof RequestError)) throw error;
@@ -107,7 +107,7 @@ export class RestDoor {
       return await (READS.includes(request.method) ? this.#answer(call, caller) : this.#write(call, caller));
     } catch (error) {
       const response = errorResponse(
-        new Faults(this.runtime.hooks, caller?.scope).publish(error),
+        new ErrorMasker(this.runtime.hooks, caller?.scope).mask(error),
         this.#atomic.matches(exchange) || this.wantsJsonApi(exchange, route),
       );
       return { ...response, isUnrouted: error instanceof UnroutedError };
@@ -165,8 +165,8 @@ export class RestDoor {
   async #answer(call: Call, caller: Caller): Promise<HttpResponse> {
     const { runtime, documents } = this;
     const { exchange, route, parameters, layout } = call;
-    const order = this.#orderOf(call);
-    const isListed = order.many && route.kind !== "query";
+    const renderRequest = this.#renderRequestOf(call);
+    const isListed = renderRequest.many && route.kind !== "query";
     const own =
       route.kind === "query"
         ? Object.keys(route.entry.args).flatMap((name) => [...new Set(spellingsOf(name).reverse())])
@@ -179,10 +179,10 @@ export class RestDoor {
       return {
         status: 200,
         headers,
-        stream: await exportCollection(runtime, documents, order, list!.args, caller),
+        stream: await exportCollection(runtime, documents, renderRequest, list!.args, caller),
       };
 
-    const prepared = documents.prepare(order);
+    const prepared = documents.prepare(renderRequest);
     const execution = new Execution(
       runtime,
       { ...caller, options: (prepared.options.options ?? caller.options) as unknown },
@@ -226,15 +226,15 @@ export class RestDoor {
       route,
       caller,
       layout,
-      order: showsNothing
+      renderRequest: showsNothing
         ? undefined
-        : { ...this.#orderOf(call), many: route.kind === "query" && route.entry.many },
+        : { ...this.#renderRequestOf(call), many: route.kind === "query" && route.entry.many },
       headers: { "content-type": contentTypeOf(layout), vary: "Accept" },
       urlOf: (model, id) => this.#router.urlOf(exchange, model, id),
     });
   }
 
-  #orderOf({ route, parameters, layout }: Call): Order {
+  #renderRequestOf({ route, parameters, layout }: Call): RenderRequest {
     const asked: RenderOptions = {
       adapter: layout,
       include: readInclude(parameters.include),
@@ -243,7 +243,7 @@ export class RestDoor {
     const listArguments = readIncludeArguments(parameters);
     if (!("association" in route)) {
       const many = route.kind === "list" || (route.kind === "query" && route.entry.many);
-      return { models: [route.entry.model], many, nearer: [route.entry.options, asked], listArguments };
+      return { models: [route.entry.model], many, overrides: [route.entry.options, asked], listArguments };
     }
     // The related records look as they do on their own route.
     const { association: via } = route;
@@ -253,7 +253,7 @@ export class RestDoor {
     return {
       models: via.targets,
       many: via.many,
-      nearer: [
+      overrides: [
         { ...own, options: route.entry.options.options as unknown },
         { ...asked, include },
       ],

@@ -1,8 +1,8 @@
 /** Lets one write at a time into a store that has no locks of its own. */
-export class Turns {
+export class KeyedMutex {
   readonly #last = new WeakMap<object, Promise<unknown>>();
 
-  take<T>(store: object, work: () => Promise<T>): Promise<T> {
+  runExclusive<T>(store: object, work: () => Promise<T>): Promise<T> {
     const turn = (this.#last.get(store) ?? Promise.resolve()).then(work);
     this.#last.set(store, turn.then(ignore, ignore));
     return turn;

@@ -45,7 +45,7 @@ export function ownMember<T>(source: Readonly<Record<string, T>>, key: string): 
 }
 
 /** Whether arrays and objects nest more than `most` deep. It never recurses deeper than that. */
-export function nestsDeeperThan(value: unknown, most: number): boolean {
+export function nestsDeeperThan(value: unknown, maxDepth: number): boolean {
   if (typeof value !== "object" || value === null || value instanceof Uint8Array) return false;
-  return most === 0 || Object.values(value).some((member) => nestsDeeperThan(member, most - 1));
+  return maxDepth === 0 || Object.values(value).some((member) => nestsDeeperThan(member, maxDepth - 1));
 }

@@ -237,7 +237,7 @@ describe("the pool", () => {
   it("lends a writer again, empty, without touching bytes that a caller keeps", () => {
     const pool = new WriterPool(Infinity);
     const first = pool.fill((out) => out.string("the first"));
-    const kept = pool.keep(first);
+    const kept = pool.copyAndRelease(first);
     const second = pool.fill((out) => out.string("next"));
     expect(second).toBe(first);
     expect([kept, second.written()].map((bytes) => decoder.decode(bytes))).toEqual(['"the first"', '"next"']);
@@ -245,7 +245,7 @@ describe("the pool", () => {
 
   it("never lends a writer that is still out", () => {
     const pool = new WriterPool(Infinity);
-    pool.giveBack(pool.fill((out) => out.null()));
+    pool.release(pool.fill((out) => out.null()));
     expect(pool.fill((out) => out.null())).not.toBe(pool.fill((out) => out.null()));
   });
 });

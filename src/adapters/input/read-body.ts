@@ -1,4 +1,4 @@
-import { type Reference, Submission } from "../../engine/mutate/raw-input.js";
+import { type Reference, RawInput } from "../../engine/mutate/raw-input.js";
 import type { Limits } from "../../engine/request/limits.js";
 import { kindOf, quote } from "../../errors/describe.js";
 import { LimitError } from "../../errors/errors.js";
@@ -15,7 +15,7 @@ import { referenceIn, ResourceReader } from "./resource-object.js";
 
 /** One record as a body has it. */
 export interface Body {
-  readonly submission: Submission;
+  readonly input: RawInput;
   /** On update, the id that the body names. On create, its local id. */
   readonly target: Reference | undefined;
 }
@@ -38,17 +38,17 @@ export function readBody(
   document: Members,
   action: InputAction,
   id: string | undefined,
-): Submission {
-  const { submission, target } = readRecord(model, prepared, document, action);
+): RawInput {
+  const { input, target } = readRecord(model, prepared, document, action);
   if (action === "update" && id !== undefined && target && (target.isLocal || target.id !== id)) {
     const message = `The body has the ${target.path.at(-1)} ${quote(target.id)}, but is sent for the id ${quote(id)}.`;
-    submission.faults.push(invalid(target.path, message, "CONFLICT", 409));
+    input.faults.push(invalid(target.path, message, "CONFLICT", 409));
   }
-  for (const { field, value } of submission.entries) {
+  for (const { field, value } of input.entries) {
     const local = field.kind === "association" && (value as Reference[]).find(({ isLocal }) => isLocal);
-    if (local) submission.faults.push(malformed(local.path, "Only an atomic operation can refer to a lid."));
+    if (local) input.faults.push(malformed(local.path, "Only an atomic operation can refer to a lid."));
   }
-  return submission;
+  return input;
 }
 
 function readRecord(model: Model, prepared: Prepared, document: Members, action: InputAction): Body {
@@ -75,7 +75,7 @@ function readRecord(model: Model, prepared: Prepared, document: Members, action:
     layout === embed && options.embedKey !== undefined
       ? []
       : spellingsOf(options.idsKey ?? (many ? `${selector.inflector.singular(name)}_ids` : `${name}_id`));
-  const submission = new Submission(model, {
+  const input = new RawInput(model, {
     path,
     renameKey,
     pathOf: ({ name }) => [...path, renameKey(name)],
@@ -83,12 +83,12 @@ function readRecord(model: Model, prepared: Prepared, document: Members, action:
   for (const key of layout === embed ? namespacesOf(model) : []) {
     const group = others[key];
     if (!isObject(group)) continue;
-    submission.addMembers(group, idKeysOf, [...path, key]);
+    input.addMembers(group, idKeysOf, [...path, key]);
     delete others[key];
   }
   // Clients that save a whole model send `id: null` for a new one.
-  submission.addMembers(action === "create" ? { id: id ?? undefined, ...others } : others, idKeysOf);
-  return { submission, target: action === "update" ? referenceIn({ id }, path) : undefined };
+  input.addMembers(action === "create" ? { id: id ?? undefined, ...others } : others, idKeysOf);
+  return { input, target: action === "update" ? referenceIn({ id }, path) : undefined };
 }
 
 export function readResource(
@@ -98,22 +98,22 @@ export function readResource(
   path: InputPath,
   action: InputAction,
 ): Body {
-  const submission = reader.resource(model, data, path);
+  const input = reader.resource(model, data, path);
   const { id, lid } = data as Members;
   if (action === "update") {
     const target = referenceIn({ id, lid }, path);
     if (!target) throw new InputError([malformed(path, "The resource object must have an id.")]);
-    return { submission, target };
+    return { input, target };
   }
   const given = referenceIn({ id }, path);
   if (given)
-    submission.add({
+    input.add({
       field: model.fields.get("id") ?? model.identity,
       value: given.id,
       path: given.path,
       isText: true,
     });
-  return { submission, target: referenceIn({ lid }, path) };
+  return { input, target: referenceIn({ lid }, path) };
 }
 
 function namespacesOf(model: Model): string[] {

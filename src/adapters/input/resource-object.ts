@@ -1,4 +1,4 @@
-import { type Entry, type Reference, Submission } from "../../engine/mutate/raw-input.js";
+import { type RawField, type Reference, RawInput } from "../../engine/mutate/raw-input.js";
 import { kindOf, quote } from "../../errors/describe.js";
 import { InputError, type InputFault, type InputPath, invalid, malformed } from "../../errors/input-error.js";
 import type { Association, Field, Model } from "../../model/model.js";
@@ -22,20 +22,20 @@ export class ResourceReader {
     return type === own || spellingsOf(own).includes(type as string);
   }
 
-  /** An empty submission, whose faults point into the resource object at `path`. */
-  begin(model: Model, path: InputPath): Submission {
+  /** An empty input, whose faults point into the resource object at `path`. */
+  begin(model: Model, path: InputPath): RawInput {
     const renameKey = this.selector.rename(model);
     const pathOf = ({ kind, name }: Field): InputPath =>
       name === "id"
         ? [...path, "id"]
         : [...path, kind === "attribute" ? "attributes" : "relationships", renameKey(name)];
-    return new Submission(model, { path, pathOf, renameKey, isJsonApi: true });
+    return new RawInput(model, { path, pathOf, renameKey, isJsonApi: true });
   }
 
   /** The fields of a resource object. Its `id` and `lid` are left to the caller. */
-  resource(model: Model, data: unknown, path: InputPath): Submission {
-    const submission = this.begin(model, path);
-    const { faults } = submission;
+  resource(model: Model, data: unknown, path: InputPath): RawInput {
+    const input = this.begin(model, path);
+    const { faults } = input;
     if (!isObject(data))
       throw new InputError([malformed(path, `data must be one resource object, not ${kindOf(data)}.`)]);
     this.#checkHeading(model, data, path, RESOURCE_MEMBERS, faults);
@@ -46,9 +46,9 @@ export class ResourceReader {
     ] as const) {
       for (const [key, value] of membersOf(data[group], [...path, group], faults)) {
         const at = [...path, group, key];
-        const field = this.#fieldFor(submission, key, at);
+        const field = this.#fieldFor(input, key, at);
         if (field?.kind === kind)
-          submission.add(
+          input.add(
             field.kind === "attribute"
               ? { field, value, path: at }
               : this.relationship(field, value, at, faults),
@@ -56,11 +56,11 @@ export class ResourceReader {
         else if (field) faults.push(invalid(at, `${key} does not belong under ${group}.`));
       }
     }
-    return submission;
+    return input;
   }
 
   /** A relationship object, or the document of a relationship route. */
-  relationship(field: Association, holder: unknown, path: InputPath, faults: InputFault[]): Entry {
+  relationship(field: Association, holder: unknown, path: InputPath, faults: InputFault[]): RawField {
     const data = isObject(holder) ? holder.data : undefined;
     const at = [...path, "data"];
     const fits = field.many ? isList(data) : data === null || isObject(data);
@@ -81,13 +81,11 @@ export class ResourceReader {
     };
   }
 
-  #fieldFor(submission: Submission, key: string, path: InputPath): Field | undefined {
+  #fieldFor(input: RawInput, key: string, path: InputPath): Field | undefined {
     const isLegal =
-      key !== "id" && key !== "type" && (submission.model.field(key) !== undefined || MEMBER_NAME.test(key));
-    if (isLegal) return submission.fieldFor(key, path);
-    return void submission.faults.push(
-      malformed(path, `JSON:API does not allow a field named ${quote(key)}.`),
-    );
+      key !== "id" && key !== "type" && (input.model.field(key) !== undefined || MEMBER_NAME.test(key));
+    if (isLegal) return input.fieldFor(key, path);
+    return void input.faults.push(malformed(path, `JSON:API does not allow a field named ${quote(key)}.`));
   }
 
   #identifier(model: Model, identifier: unknown, path: InputPath, faults: InputFault[]): Reference[] {

@@ -1,4 +1,4 @@
-import type { Node, Plan, Step } from "../../engine/plan/plan.js";
+import type { ObjectPlan, Plan, FieldPlan } from "../../engine/plan/plan.js";
 import { Fragment, memberFragment } from "../../json/fragment.js";
 import type { Association } from "../../model/model.js";
 import type { Selector } from "../selector.js";
@@ -12,13 +12,13 @@ export interface ResourceForm {
   readonly type: Fragment;
   /** The same with the brace that ends an identifier. */
   readonly closingType: Fragment;
-  readonly id: Step;
+  readonly id: FieldPlan;
   /** Its items are only pointed at, and not included. */
   readonly isIdentifier: boolean;
-  readonly attributes: readonly Step[];
+  readonly attributes: readonly FieldPlan[];
   readonly relationships: readonly RelationshipForm[];
-  readonly links: Step | undefined;
-  readonly meta: Step | undefined;
+  readonly links: FieldPlan | undefined;
+  readonly meta: FieldPlan | undefined;
 }
 
 export interface RelationshipForm {
@@ -28,16 +28,16 @@ export interface RelationshipForm {
   readonly linkagePrefix: Fragment | undefined;
   readonly association: Association;
   /** Holds the linkage, or without any, says only whether the relationship shows. */
-  readonly main: Step;
+  readonly main: FieldPlan;
   readonly hasLinkage: boolean;
-  readonly links: Step | undefined;
-  readonly meta: Step | undefined;
+  readonly links: FieldPlan | undefined;
+  readonly meta: FieldPlan | undefined;
 }
 
 /** The form of each node of a plan, by its index. The nodes inside attribute values have none. */
 export function resourceForms(plan: Plan, selector: Selector): (ResourceForm | undefined)[] {
   const types: string[] = [];
-  return plan.nodes.map((node) => {
+  return plan.objects.map((node) => {
     const [id] = stepsThatAre(node, "id");
     if (!id) return undefined;
     const type = typeOf(node.model!, selector);
@@ -56,16 +56,16 @@ export function resourceForms(plan: Plan, selector: Selector): (ResourceForm | u
   });
 }
 
-function stepsThatAre(node: Node, is: Part["is"]): Step[] {
-  return node.steps.filter(({ selected }) => (selected.note as Part | undefined)?.is === is);
+function stepsThatAre(node: ObjectPlan, is: Part["is"]): FieldPlan[] {
+  return node.fields.filter(({ selected }) => (selected.note as Part | undefined)?.is === is);
 }
 
-function relationshipForms(steps: readonly Step[]): RelationshipForm[] {
-  const partOf = (step: Step): Extract<Part, { is: "relationship" }> => step.selected.note as never;
+function relationshipForms(steps: readonly FieldPlan[]): RelationshipForm[] {
+  const partOf = (step: FieldPlan): Extract<Part, { is: "relationship" }> => step.selected.note as never;
   return steps.flatMap((main) => {
     const { of, member } = partOf(main);
     if (member === "links" || member === "meta") return [];
-    const beside = (name: string): Step | undefined =>
+    const beside = (name: string): FieldPlan | undefined =>
       steps.find((step) => partOf(step).of === of && partOf(step).member === name);
     const { key } = main.selected;
     return {

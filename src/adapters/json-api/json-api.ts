@@ -1,10 +1,10 @@
-import { type Item, itemsIn } from "../../engine/execute/result-node.js";
-import type { ItemWriter } from "../../engine/serialize/result-serializer.js";
+import { type ResultNode, nodesIn } from "../../engine/execute/result-node.js";
+import type { ResultWriter } from "../../engine/serialize/result-writer.js";
 import type { RenameKey } from "../../naming/case.js";
 import { documentMeta, documentPart, writeMember } from "../envelope.js";
-import type { Layout, Loaded } from "../layout.js";
+import type { Layout, LoadedDocument } from "../layout.js";
 import { KEYS, resourceForms } from "./forms.js";
-import { ResourceWriter } from "./resource-serializer.js";
+import { ResourceWriter } from "./resource-writer.js";
 import { checkNames, selectDocument, selectIdentifier } from "./select.js";
 
 export const JSON_API = "application/vnd.api+json";
@@ -28,11 +28,11 @@ export const jsonApi: Layout = {
     return (writer, document) => {
       const { out } = writer;
       const resources = new ResourceWriter(writer, forms, document.routes);
-      const primary: Item[] = [];
-      const included: Item[] = [];
-      resources.gather(itemsIn(document.data), primary);
-      for (const { node, items, depth } of document.batches) {
-        if (depth > 0 && forms[node.index]?.isIdentifier === false) resources.gather(items, included);
+      const primary: ResultNode[] = [];
+      const included: ResultNode[] = [];
+      resources.collect(nodesIn(document.data), primary);
+      for (const { plan, nodes, depth } of document.batches) {
+        if (depth > 0 && forms[plan.index]?.isIdentifier === false) resources.collect(nodes, included);
       }
       const start = out.position;
       out.fragment(KEYS.data);
@@ -69,9 +69,9 @@ function linkageLayout(select: Layout["select"], hasIncluded: boolean): Layout {
         writer.out.fragment(KEYS.data);
         resources.linkage(document.data);
         if (hasIncluded) {
-          const included: Item[] = [];
-          for (const { node, items } of document.batches)
-            if (forms[node.index]?.isIdentifier === false) resources.gather(items, included);
+          const included: ResultNode[] = [];
+          for (const { plan, nodes } of document.batches)
+            if (forms[plan.index]?.isIdentifier === false) resources.collect(nodes, included);
           writer.out.fragment(KEYS.included);
           resources.list(included);
         }
@@ -81,14 +81,19 @@ function linkageLayout(select: Layout["select"], hasIncluded: boolean): Layout {
   };
 }
 
-function closeDocument({ out }: ItemWriter, document: Loaded, rename: RenameKey, start: number): void {
+function closeDocument(
+  { out }: ResultWriter,
+  document: LoadedDocument,
+  rename: RenameKey,
+  start: number,
+): void {
   writeMember(out, "links", documentPart(document, "links", rename, document.routes?.links));
   writeMember(out, "meta", documentMeta(document, rename));
   out.closeObject(start);
 }
 
 /** A composite is no resource, and a document may consist of meta alone. */
-function writeComposite(writer: ItemWriter, document: Loaded, rename: RenameKey): void {
+function writeComposite(writer: ResultWriter, document: LoadedDocument, rename: RenameKey): void {
   const { out } = writer;
   const start = out.position;
   writer.data(document.data);

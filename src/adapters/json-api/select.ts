@@ -4,7 +4,7 @@ import type { Association, Attribute, Model } from "../../model/model.js";
 import { underscore } from "../../naming/case.js";
 import { renameWithin } from "../envelope.js";
 import { selectAttribute, selectNested } from "../nested.js";
-import type { Selector, Spot } from "../selector.js";
+import type { Selector, DocumentPosition } from "../selector.js";
 
 /** What a selected field is to its resource object. A field without a part is loaded only to be included. */
 export type Part =
@@ -25,8 +25,8 @@ export function selectDocument(model: Model, selector: Selector): Selection {
     : selectResource(model, selector, selector.root);
 }
 
-function selectResource(model: Model, selector: Selector, spot: Spot): Selection {
-  return selector.selection("resource", model, spot, (at) => [
+function selectResource(model: Model, selector: Selector, position: DocumentPosition): Selection {
+  return selector.selection("resource", model, position, (at) => [
     selectId(model, selector),
     ...selector.fieldsAt(model, at).flatMap((field) => {
       if (field.kind === "association") return selectRelationship(field, selector, at);
@@ -54,11 +54,15 @@ function selectAnnotation(
 ): SelectedField[] {
   if (!annotation) return [];
   const encoding = { renameJsonKey: renameWithin(annotation.name, selector.rename(annotation.owner)) };
-  return [{ ...selector.value(annotation, annotation.name, encoding), isSilent: true, note }];
+  return [{ ...selector.value(annotation, annotation.name, encoding), isInternal: true, note }];
 }
 
-function selectRelationship(association: Association, selector: Selector, spot: Spot): SelectedField[] {
-  const below = selector.below(spot, association);
+function selectRelationship(
+  association: Association,
+  selector: Selector,
+  position: DocumentPosition,
+): SelectedField[] {
+  const below = selector.below(position, association);
   const key = selector.rename(association.owner)(association.name);
   const part = (member: "data" | "links" | "meta" | "presence"): Part => ({
     is: "relationship",
@@ -69,7 +73,7 @@ function selectRelationship(association: Association, selector: Selector, spot: 
     below ? selectResource(target, selector, below) : selectIdentifier(target, selector);
   const records = (): SelectedField => ({
     ...selector.association(association, key, association.targets.map(select), below),
-    isSilent: true,
+    isInternal: true,
   });
   if (!selector.isInFieldset(association.owner, association)) return below ? [records()] : [];
 
@@ -81,7 +85,7 @@ function selectRelationship(association: Association, selector: Selector, spot: 
         field: association,
         shape: { kind: "value", nullable: true },
         want: "presence",
-        isSilent: true,
+        isInternal: true,
         note: part("presence"),
       };
   return [

@@ -30,5 +30,5 @@ export function artifactsOf(gateway: Gateway, info: OpenApiDocument["info"]): Ma
 }
 
 function sdlOf(file: string, api: ServedApi): [string, string][] {
-  return api.endpoint?.door.hasSchema ? [[file, `# ${NOTICE}\n\n${api.endpoint.door.sdl}\n`]] : [];
+  return api.endpoint?.executor.hasSchema ? [[file, `# ${NOTICE}\n\n${api.endpoint.executor.sdl}\n`]] : [];
 }

@@ -1,21 +1,21 @@
-import type { Node, Plan, Step } from "../../engine/plan/plan.js";
+import type { ObjectPlan, Plan, FieldPlan } from "../../engine/plan/plan.js";
 import { optionsIn, type SelectedField } from "../../engine/plan/selection.js";
 import type { Association, Field } from "../../model/model.js";
 
 /** A plan as a tree: a line for the values that are at hand, and one for each step that does more. */
 export function planLines({ roots }: Plan): string[] {
-  const seen = new Set<Node>();
-  const linesOf = (node: Node): string[] => {
+  const seen = new Set<ObjectPlan>();
+  const linesOf = (node: ObjectPlan): string[] => {
     if (seen.has(node)) return ["as above"];
     seen.add(node);
-    const atHand = node.steps.filter((step) => methodOf(step.selected) === undefined && !leadsOn(step));
+    const atHand = node.fields.filter((step) => methodOf(step.selected) === undefined && !leadsOn(step));
     const keys = [...new Set(atHand.map(({ selected }) => selected.key))];
     return [
       ...(keys.length > 0 ? [keys.join(", ")] : []),
-      ...node.steps.filter((step) => !atHand.includes(step)).flatMap(stepLines),
+      ...node.fields.filter((step) => !atHand.includes(step)).flatMap(stepLines),
     ];
   };
-  const stepLines = (step: Step): string[] => {
+  const stepLines = (step: FieldPlan): string[] => {
     const { selected, shape } = step;
     const nodes = optionsIn(shape);
     const types = nodes.flatMap(({ model }) => model?.name ?? []).join(" | ");
@@ -26,14 +26,14 @@ export function planLines({ roots }: Plan): string[] {
       ...(leadsOn(step) ? below.map(indent) : []),
     ];
   };
-  const headed = (node: Node): string[] =>
+  const headed = (node: ObjectPlan): string[] =>
     node.model ? [node.model.name, ...linesOf(node).map(indent)] : linesOf(node);
   return roots.flatMap(headed);
 }
 
 const indent = (line: string): string => `  ${line}`;
 
-function leadsOn({ shape, selected }: Step): boolean {
+function leadsOn({ shape, selected }: FieldPlan): boolean {
   return optionsIn(shape).length > 0 && selected.want !== "ids";
 }
 

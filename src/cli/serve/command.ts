@@ -75,7 +75,7 @@ function welcome(gateway: Gateway, origin: string, explorer: boolean): string {
     `Serving at ${origin}`,
     ...(explorer ? [`  Explorer ${base}/`] : []),
     ...(listed ? [`  REST     ${base}/${listed.path}`] : []),
-    ...(defaultApi.endpoint?.door.hasSchema ? [`  GraphQL  ${base}/graphql`] : []),
+    ...(defaultApi.endpoint?.executor.hasSchema ? [`  GraphQL  ${base}/graphql`] : []),
     `  Health   ${origin}${HEALTH_PATH}`,
   ].join("\n");
 }

@@ -5,7 +5,7 @@ import { ALWAYS, type Condition } from "../../sources/contract/condition.js";
 import type { Order, Window } from "../../sources/contract/source.js";
 import { isComparable } from "../../types/type.js";
 import type { Execution } from "../request/execution.js";
-import { endingInKey, walkPath } from "./field-path.js";
+import { endingInKey, resolvePath } from "./field-path.js";
 import { FilterReader } from "./filter.js";
 
 export interface SortKey {
@@ -35,25 +35,25 @@ export interface Criteria extends Window {
   /** Requests with the same signature share a batch. */
   readonly signature: string;
   /** The last record of each answer only shows that there are more. */
-  readonly probes?: boolean;
+  readonly overfetches?: boolean;
   /** The records serve the engine or a function of the user's, not the response, so they come whole. */
   readonly whole?: boolean;
   readonly locks?: boolean;
 }
 
-export const EVERYTHING: Criteria = { where: ALWAYS, order: [], signature: "" };
-export const EVERYTHING_WHOLE: Criteria = { ...EVERYTHING, signature: "whole", whole: true };
-export const EVERYTHING_LOCKED: Criteria = { ...EVERYTHING_WHOLE, signature: "locked", locks: true };
+export const ALL_RECORDS: Criteria = { where: ALWAYS, order: [], signature: "" };
+export const WHOLE_RECORDS: Criteria = { ...ALL_RECORDS, signature: "whole", whole: true };
+export const LOCKED_RECORDS: Criteria = { ...WHOLE_RECORDS, signature: "locked", locks: true };
 
 /** A list is a whole model, or the records of a to-many association. */
-export type Listed = Model | Association;
+export type ListSource = Model | Association;
 
-export function isAssociation(listed: Listed): listed is Association {
+export function isAssociation(listed: ListSource): listed is Association {
   return "targets" in listed;
 }
 
 /** The model that a list is filtered and sorted by. A list of several types has none. */
-export function listedModel(listed: Listed): Model | undefined {
+export function listedModel(listed: ListSource): Model | undefined {
   if (!isAssociation(listed)) return listed;
   return listed.isUnion ? undefined : listed.targets[0];
 }
@@ -66,7 +66,7 @@ export function parameterOf(args: ListArguments, name: ArgumentName): string {
   return args.parameters?.[name] ?? name;
 }
 
-export function readCriteria(execution: Execution, listed: Listed, args: ListArguments): Criteria {
+export function readCriteria(execution: Execution, listed: ListSource, args: ListArguments): Criteria {
   const model = listedModel(listed);
   const { filter, sort = [], offset } = args;
   if (!model && (filter !== undefined || sort.length > 0)) {
@@ -97,9 +97,9 @@ export function readCriteria(execution: Execution, listed: Listed, args: ListArg
 export function defaultCriteria(association: Association): Criteria {
   const { finder, order, targets, relationship } = association;
   const takesFirst = relationship === "hasOne" && finder.by === "foreignKey";
-  if (order.length === 0 && !takesFirst) return EVERYTHING;
+  if (order.length === 0 && !takesFirst) return ALL_RECORDS;
   const full = order.length > 0 ? endingInKey(order, targets[0]!) : [];
-  return { ...EVERYTHING, order: full, ...(takesFirst && { limit: 1, signature: "first" }) };
+  return { ...ALL_RECORDS, order: full, ...(takesFirst && { limit: 1, signature: "first" }) };
 }
 
 export function pageSize(
@@ -118,13 +118,13 @@ export function pageSize(
 }
 
 /** With no order at all, records come as their source or their parent has them. */
-function readOrder(execution: Execution, listed: Listed, model: Model, args: ListArguments): Order[] {
+function readOrder(execution: Execution, listed: ListSource, model: Model, args: ListArguments): Order[] {
   const walk = { use: "sort", parameter: parameterOf(args, "sort"), depth: 0 } as const;
   const { nesting } = execution.limits;
   if ((args.sort?.length ?? 0) > nesting)
     throw new LimitError("nesting", `The sort has more than ${nesting} keys`, walk);
   const asked = args.sort?.map(({ path, descending }): Order => {
-    const { relations, field } = walkPath(execution, model, path, walk);
+    const { relations, field } = resolvePath(execution, model, path, walk);
     if (field.kind === "attribute")
       return { path: relations, column: (field.value as Stored).column, descending };
     throw new RequestError(`${quote(field.name)} is an association. Sort on one of its fields.`, walk);

@@ -12,12 +12,12 @@ export interface AssociationRelation extends Relation {
 }
 
 /** A field that a filter or sort names, and the associations that lead to it. */
-export interface Reached {
+export interface ResolvedPath {
   readonly relations: readonly AssociationRelation[];
   readonly field: Field;
 }
 
-export interface Walk {
+export interface PathContext {
   readonly use: "filter" | "sort";
   /** The parameter to blame. */
   readonly parameter: string;
@@ -29,24 +29,29 @@ export interface Walk {
  * Follows names such as `track.album.title` from a model, and refuses each field on the way that does
  * not opt in or that the caller may not see. A path that ends in an association ends in its relation.
  */
-export function walkPath(execution: Execution, start: Model, names: readonly string[], walk: Walk): Reached {
+export function resolvePath(
+  execution: Execution,
+  start: Model,
+  names: readonly string[],
+  context: PathContext,
+): ResolvedPath {
   const relations: AssociationRelation[] = [];
   let model = start;
   let field: Field | undefined;
   for (const name of names) {
     if (field?.kind === "attribute") {
-      throw new RequestError(`${quote(field.name)} is no association, so it has no ${quote(name)}.`, walk);
+      throw new RequestError(`${quote(field.name)} is no association, so it has no ${quote(name)}.`, context);
     }
-    field = usableField(model, name, walk);
+    field = usableField(model, name, context);
     for (; field.merged; field = field.merged.field)
-      relations.push(relationOf(execution, field.merged.via, walk));
-    if (field.kind === "attribute") checkAllowed(execution, field, walk);
+      relations.push(relationOf(execution, field.merged.via, context));
+    if (field.kind === "attribute") checkAllowed(execution, field, context);
     else {
-      relations.push(relationOf(execution, field, walk));
+      relations.push(relationOf(execution, field, context));
       model = field.targets[0]!;
     }
-    if (walk.depth + relations.length > execution.limits.depth)
-      throw tooDeep(execution.limits.depth, walk.parameter);
+    if (context.depth + relations.length > execution.limits.depth)
+      throw tooDeep(execution.limits.depth, context.parameter);
   }
   return { relations, field: field! };
 }
@@ -55,18 +60,18 @@ export function tooDeep(depth: number, parameter?: string): LimitError {
   return new LimitError("depth", `A path follows more than ${depth} associations`, { parameter });
 }
 
-function usableField(model: Model, name: string, walk: Walk): Field {
-  const isUsable = (field: Field): boolean => (walk.use === "filter" ? field.filterable : field.sortable);
+function usableField(model: Model, name: string, context: PathContext): Field {
+  const isUsable = (field: Field): boolean => (context.use === "filter" ? field.filterable : field.sortable);
   const field = model.field(name);
   if (field && isUsable(field)) return field;
   const usable = [...model.fields.values()].filter(isUsable).map((each) => each.name);
   const message = field
-    ? `${model.name} cannot be ${walk.use}ed on ${quote(name)}.`
-    : `${model.name} has no field ${quote(name)} to ${walk.use} on.${didYouMean(name, usable)}`;
-  throw new RequestError(message, walk);
+    ? `${model.name} cannot be ${context.use}ed on ${quote(name)}.`
+    : `${model.name} has no field ${quote(name)} to ${context.use} on.${didYouMean(name, usable)}`;
+  throw new RequestError(message, context);
 }
 
-function checkAllowed(execution: Execution, field: Field, { use, parameter }: Walk): void {
+function checkAllowed(execution: Execution, field: Field, { use, parameter }: PathContext): void {
   if (isAllowed(execution, field)) return;
   throw new RequestError(`You may not ${use} on ${field.owner.name}.${field.name}.`, {
     status: 403,
@@ -74,8 +79,12 @@ function checkAllowed(execution: Execution, field: Field, { use, parameter }: Wa
   });
 }
 
-function relationOf(execution: Execution, association: Association, walk: Walk): AssociationRelation {
-  checkAllowed(execution, association, walk);
+function relationOf(
+  execution: Execution,
+  association: Association,
+  context: PathContext,
+): AssociationRelation {
+  checkAllowed(execution, association, context);
   const { finder, targets } = association;
   const isJoined = finder.by === "foreignKey";
   return {

@@ -5,7 +5,7 @@ import {
   type Criteria,
   isAssociation,
   type ListArguments,
-  type Listed,
+  type ListSource,
   listedModel,
   naturalOrder,
   pageSize,
@@ -49,7 +49,7 @@ export type PageRequest = Paging | AnchoredPaging;
  */
 export function readPaging(
   execution: Execution,
-  listed: Listed,
+  listed: ListSource,
   args: ListArguments,
   { cursorsAreShown = true } = {},
 ): PageRequest {
@@ -85,7 +85,7 @@ export function readPaging(
       : keysetWindow(bounds, order);
     const signature = JSON.stringify([base.signature, size, isBackward, ...named]);
     return {
-      criteria: { ...base, order, signature, probes: cut !== "tail", ...window },
+      criteria: { ...base, order, signature, overfetches: cut !== "tail", ...window },
       counting,
       size,
       cut,

@@ -16,7 +16,7 @@ import {
 } from "../../sources/contract/condition.js";
 import type { Untyped } from "../../sources/contract/context.js";
 import type { Column, Rows } from "../../sources/contract/source.js";
-import { keepMatching } from "../../sources/evaluate/evaluate.js";
+import { filterRecords } from "../../sources/evaluate/evaluate.js";
 import { isList, isPlainObject } from "../../util/objects.js";
 import { isPromiseLike } from "../../util/promises.js";
 import type { Execution } from "../request/execution.js";
@@ -39,12 +39,12 @@ export function associationRule(execution: Execution, association: Association, 
 
 /** Applies the row rule to records that did not come from the model's source. */
 export function admit(execution: Execution, model: Model, records: Rows): Rows {
-  return keepMatching(records, rowRule(execution, model));
+  return filterRecords(records, rowRule(execution, model));
 }
 
 export function isAllowed(execution: Execution, field: Field): boolean {
   const { allow } = field.options;
-  return !allow || verdict(allow(execution.context), "allow", field);
+  return !allow || ruleResult(allow(execution.context), "allow", field);
 }
 
 /** Whether this caller sees the field of every record. */
@@ -56,7 +56,7 @@ export function isShownForAll(execution: Execution, field: Field): boolean {
 /** Whether `if` and `pick` let one record show a field. */
 export function isShown(execution: Execution, field: Field, record: object): boolean {
   const condition = field.options.if;
-  if (condition && !verdict(condition(record, execution.context), "if", field)) return false;
+  if (condition && !ruleResult(condition(record, execution.context), "if", field)) return false;
   const isMergedAway = field.kind === "association" && field.options.merge === true;
   return isMergedAway || isPicked(execution, field, record);
 }
@@ -75,7 +75,7 @@ export function isPicked(execution: Execution, { owner, name }: Field, record: o
 }
 
 /** A promise is truthy, so an async condition would let everyone in. */
-export function verdict(answer: unknown, option: string, of: { owner?: Model; name: string }): boolean {
+export function ruleResult(answer: unknown, option: string, of: { owner?: Model; name: string }): boolean {
   if (!isPromiseLike(answer)) return Boolean(answer);
   answer.then(undefined, () => undefined);
   const name = of.owner ? `${of.owner.name}.${of.name}` : of.name;
@@ -89,7 +89,7 @@ function runRule(execution: Execution, rule: RowRule<Untyped>, model: Model, own
 
   const fromFilter = (filter: unknown): Condition => {
     if (typeof filter === "boolean") return filter ? ALWAYS : NEVER;
-    verdict(filter, "rows", { name: owner });
+    ruleResult(filter, "rows", { name: owner });
     if (!isPlainObject(filter)) {
       return refuse(`must give true, false or a filter, but gave ${kindOf(filter)}.`);
     }

@@ -4,9 +4,9 @@ import type { WriteAction } from "../../sources/contract/mutator.js";
 import type { Members } from "../../util/objects.js";
 import type { Execution } from "../request/execution.js";
 import { RequestContext } from "../request/request-context.js";
-import { verdict } from "./field-rules.js";
+import { ruleResult } from "./field-rules.js";
 
-interface Attempt {
+interface AttemptedWrite {
   readonly action: WriteAction;
   readonly input: Members;
   readonly record: object | undefined;
@@ -17,16 +17,17 @@ interface Attempt {
 export function checkWriteRule(
   execution: Execution,
   model: Model,
-  { action, input, record, path }: Attempt,
+  { action, input, record, path }: AttemptedWrite,
 ): void {
   const rule = model.options.writes?.[action] ?? false;
   const context = Object.assign(new RequestContext(execution.caller, execution), { input, record });
-  if (typeof rule === "boolean" ? rule : verdict(rule(context as never), `writes.${action}`, model)) return;
+  if (typeof rule === "boolean" ? rule : ruleResult(rule(context as never), `writes.${action}`, model))
+    return;
   throw new InputError([invalid(path, `You may not ${action} this ${model.name}.`, "FORBIDDEN", 403)]);
 }
 
 /** A caller may not put a record where `rows` hides it from them, such as in another tenant. */
-export function hidingRefused(model: Model, action: WriteAction, path: InputPath): InputError {
+export function hiddenByWrite(model: Model, action: WriteAction, path: InputPath): InputError {
   const message = `You may not ${action} this ${model.name} so that it is hidden from you.`;
   return new InputError([invalid(path, message, "FORBIDDEN", 403)]);
 }

@@ -9,13 +9,13 @@ import { associationRule } from "../authorize/field-rules.js";
 import { createLoader, type Loader } from "../fetch/loader.js";
 import type { Execution } from "../request/execution.js";
 import { Failure, mapOutcomes, type Outcome } from "../request/outcome.js";
-import type { Wanted } from "./cache.js";
+import type { CacheRequest } from "./cache.js";
 import type { Variant } from "./entry-keys.js";
 import { modelStamp, recordStamp, stampsOfLists } from "./stamps.js";
 
 type Resolve<Value> = (records: Rows) => Awaitable<readonly Outcome<Value>[]>;
 
-interface WantedFor extends Wanted {
+interface RecordRequest extends CacheRequest {
   readonly record: object;
 }
 
@@ -89,20 +89,20 @@ async function readBatch(
   const { owner } = field;
   const { ttl, version = owner.options.cache?.version } = field.options.cache!;
   const shared = [modelStamp(owner), ...(field.kind === "association" ? stampsOfLists(field) : [])];
-  const wanted = mapOutcomes(records, (record, index): WantedFor => {
+  const wanted = mapOutcomes(records, (record, index): RecordRequest => {
     const key = prefix + toExactJson([canonicalKey(keys[index]), version?.(record)]);
     return { record, key, stamps: [...shared, recordStamp(owner, keys[index])] };
   });
   const distinct = new Map(
     wanted.flatMap((each) => (each instanceof Failure ? [] : [[each.key, each] as const])),
   );
-  const shelf = {
+  const region = {
     name: `${owner.name}.${field.name}`,
     ttl,
-    since: execution.began,
-    load: (missing: readonly WantedFor[]) => resolve(missing.map(({ record }) => record)),
+    since: execution.cacheEpoch,
+    load: (missing: readonly RecordRequest[]) => resolve(missing.map(({ record }) => record)),
   };
-  const outcomes = await execution.runtime.cache.readThrough(execution, shelf, [...distinct.values()]);
+  const outcomes = await execution.runtime.cache.readThrough(execution, region, [...distinct.values()]);
   const byKey = new Map([...distinct.keys()].map((key, index) => [key, outcomes[index]]));
   return mapOutcomes(wanted, ({ key }) => byKey.get(key));
 }

@@ -1,8 +1,8 @@
 import { NEVER } from "../../sources/contract/condition.js";
 import { canonicalKey, readKey, sameColumns } from "../../sources/contract/key.js";
 import type { CountRequest, Rows } from "../../sources/contract/source.js";
-import { EVERYTHING, EVERYTHING_WHOLE } from "../arguments/criteria.js";
-import { readStock, type Stock } from "../fetch/model-query.js";
+import { ALL_RECORDS, WHOLE_RECORDS } from "../arguments/criteria.js";
+import { readModel, type ModelQuery } from "../fetch/model-query.js";
 import type { Execution } from "../request/execution.js";
 import type { Outcome } from "../request/outcome.js";
 import { listsStamp, modelStamp, recordStamp } from "./stamps.js";
@@ -10,19 +10,19 @@ import { listsStamp, modelStamp, recordStamp } from "./stamps.js";
 type Match = NonNullable<CountRequest["match"]>;
 
 /** As `readStock`, but lookups by key or id go through the serializer's cache, if it has one. */
-export function readCachedStock(
+export function readCachedModel(
   execution: Execution,
-  stock: Stock,
+  query: ModelQuery,
   match: CountRequest["match"],
 ): Promise<readonly Outcome<Rows>[]> {
-  const { model, criteria, rule } = stock;
+  const { model, criteria, rule } = query;
   const isCached =
     model.options.cache &&
     !execution.transaction &&
     rule !== NEVER &&
-    (criteria === EVERYTHING || criteria === EVERYTHING_WHOLE) &&
+    (criteria === ALL_RECORDS || criteria === WHOLE_RECORDS) &&
     (isBy(model.key, match!) || isBy(model.idColumns, match!));
-  return isCached ? throughCache(execution, stock, match!) : readStock(execution, stock, match);
+  return isCached ? throughCache(execution, query, match!) : readModel(execution, query, match);
 }
 
 function isBy(columns: Match["join"]["columns"], { join }: Match): boolean {
@@ -32,17 +32,17 @@ function isBy(columns: Match["join"]["columns"], { join }: Match): boolean {
 /** Entries hold whole records, so that one serves whatever fields are asked for. */
 async function throughCache(
   execution: Execution,
-  stock: Stock,
+  query: ModelQuery,
   match: Match,
 ): Promise<readonly Outcome<Rows>[]> {
-  const { model, rule } = stock;
+  const { model, rule } = query;
   const isByKey = isBy(model.key, match);
   const prefix = await execution.runtime.entryKeys.prefix(execution, {
     subject: model,
     rule,
     signature: isByKey ? undefined : "by id",
   });
-  if (prefix === undefined) return readStock(execution, stock, match);
+  if (prefix === undefined) return readModel(execution, query, match);
   const wanted = match.keys.map((value) => ({
     value,
     key: `${prefix}${canonicalKey(value)}`,
@@ -52,9 +52,9 @@ async function throughCache(
     name: model.name,
     ttl: model.options.cache!.ttl,
     load: (missing: readonly { value: unknown }[]) =>
-      readStock(
+      readModel(
         execution,
-        { ...stock, criteria: EVERYTHING_WHOLE },
+        { ...query, criteria: WHOLE_RECORDS },
         { ...match, keys: missing.map(({ value }) => value) },
       ),
     // Clients can make up any number of ids that no record has.

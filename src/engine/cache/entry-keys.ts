@@ -105,7 +105,7 @@ function describeModel({ source, key, columns, fields }: Model): unknown {
 
 /** A function counts by its text, so an entry does not outlive the code that computed it. */
 function describeField(field: Field): unknown {
-  const options = Object.entries(field.options).filter(([name]) => DECIDING.includes(name));
+  const options = Object.entries(field.options).filter(([name]) => VALUE_OPTIONS.includes(name));
   const type =
     field.kind === "attribute"
       ? field.type.definition.name
@@ -120,7 +120,7 @@ function describeField(field: Field): unknown {
   ];
 }
 
-const DECIDING = ["from", "load", "key", "foreignKey", "primaryKey", "otherKey", "order"];
+const VALUE_OPTIONS = ["from", "load", "key", "foreignKey", "primaryKey", "otherKey", "order"];
 
 function describeCondition(condition: Condition): unknown {
   if (condition.kind === "compare") return [condition.column.name, condition.operator, condition.operand];

@@ -2,14 +2,14 @@ import { SerigraphError } from "../../errors/errors.js";
 import type { CacheLookup, CacheStore } from "./cache-store.js";
 
 /** After a fault the store is left alone for this long, so that not every request waits for it. */
-const REST = 1000;
-const MAX_OWED = 100_000;
+const COOLDOWN = 1000;
+const MAX_PENDING_DROPS = 100_000;
 
 /** A store whose faults are reported, and fail no request. */
 export class GuardedStore {
   /** Stamps that could not be dropped. Nothing is read until they have been. */
-  readonly #owed = new Set<string>();
-  #restsUntil = 0;
+  readonly #pendingDrops = new Set<string>();
+  #cooldownEnds = 0;
   #retry: Partial<Pick<NodeJS.Timeout, "unref">> | undefined;
 
   constructor(
@@ -19,7 +19,7 @@ export class GuardedStore {
 
   /** Gives nothing while the store is not to be trusted. */
   async read(lookup: CacheLookup): Promise<readonly (string | null)[] | undefined> {
-    return this.#owed.size > 0 ? undefined : this.#attempt(() => this.store.read(lookup));
+    return this.#pendingDrops.size > 0 ? undefined : this.#attempt(() => this.store.read(lookup));
   }
 
   async write(entries: readonly (readonly [string, string])[], ttl: number): Promise<void> {
@@ -30,32 +30,33 @@ export class GuardedStore {
   async drop(stamps: readonly string[]): Promise<void> {
     try {
       await this.store.drop(stamps);
-      for (const stamp of stamps) this.#owed.delete(stamp);
+      for (const stamp of stamps) this.#pendingDrops.delete(stamp);
     } catch (error) {
       this.#fail(error);
       // Beyond that many, entries are left to expire.
-      for (const stamp of stamps) if (this.#owed.size < MAX_OWED) this.#owed.add(stamp);
-      this.#retry ??= setTimeout(() => this.#dropOwed(), REST);
+      for (const stamp of stamps)
+        if (this.#pendingDrops.size < MAX_PENDING_DROPS) this.#pendingDrops.add(stamp);
+      this.#retry ??= setTimeout(() => this.#retryDrops(), COOLDOWN);
       this.#retry.unref?.();
     }
   }
 
-  #dropOwed(): void {
+  #retryDrops(): void {
     this.#retry = undefined;
-    if (this.#owed.size > 0) void this.drop([...this.#owed]);
+    if (this.#pendingDrops.size > 0) void this.drop([...this.#pendingDrops]);
   }
 
   async #attempt<T>(work: () => Promise<T>): Promise<T | undefined> {
     try {
-      return Date.now() < this.#restsUntil ? undefined : await work();
+      return Date.now() < this.#cooldownEnds ? undefined : await work();
     } catch (error) {
       return void this.#fail(error);
     }
   }
 
   #fail(cause: unknown): void {
-    if (Date.now() < this.#restsUntil) return;
-    this.#restsUntil = Date.now() + REST;
+    if (Date.now() < this.#cooldownEnds) return;
+    this.#cooldownEnds = Date.now() + COOLDOWN;
     this.report(
       new SerigraphError("The cache store failed. Requests go on without it.", "CACHE_UNAVAILABLE", {
         cause,

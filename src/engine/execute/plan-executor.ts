@@ -1,15 +1,15 @@
 import { LimitError } from "../../errors/errors.js";
 import { appended } from "../../util/objects.js";
 import { isPromiseLike } from "../../util/promises.js";
-import type { Node, Plan, Step } from "../plan/plan.js";
+import type { ObjectPlan, Plan, FieldPlan } from "../plan/plan.js";
 import type { Shape, Variables } from "../plan/selection.js";
 import type { Execution, Recover } from "../request/execution.js";
 import { failAll, Failure, HIDDEN, type Outcome } from "../request/outcome.js";
 import { bindArguments, startField } from "./resolve-field.js";
-import { Gathering } from "./result-batch.js";
-import type { Batch, Item } from "./result-node.js";
+import { ResultBatch } from "./result-batch.js";
+import type { Batch, ResultNode } from "./result-node.js";
 
-export interface LoadOptions {
+export interface ExecuteOptions {
   readonly variables?: Variables | undefined;
   /** The layout shows each record once, however often it is referred to. */
   readonly isNormalized?: boolean | undefined;
@@ -19,7 +19,7 @@ export interface LoadOptions {
 
 interface Waiting {
   readonly batch: Batch;
-  readonly step: Step;
+  readonly step: FieldPlan;
   readonly outcomes: PromiseLike<Outcome[]>;
 }
 
@@ -29,9 +29,9 @@ const NO_COLUMNS: readonly Outcome[][] = [];
 const MAX_AWAITED = 500_000;
 
 /** Loads everything that a plan needs, level by level, into a graph of items. */
-export class Loading {
+export class PlanExecutor {
   /** Every batch so far, level by level. */
-  readonly batches: Gathering[] = [];
+  readonly batches: ResultBatch[] = [];
   /** The checked arguments of each step that has any. */
   readonly #bound: readonly unknown[];
   readonly #countsRepeats: boolean;
@@ -41,23 +41,23 @@ export class Loading {
   #firstOpen = 0;
   /** The steps of this level that have yet to answer, if any. */
   #waiting: Waiting[] | undefined;
-  #recursed: Map<Node, Map<unknown, Item>> | undefined;
+  #recursed: Map<ObjectPlan, Map<unknown, ResultNode>> | undefined;
 
   /** Checks every argument of the plan, so that a refusal comes before any source is called. */
   constructor(
     private readonly execution: Execution,
     plan: Plan,
-    private readonly options: LoadOptions,
+    private readonly options: ExecuteOptions,
   ) {
     if (execution.caller.trace) execution.caller.trace.plan = plan;
     this.#countsRepeats = !options.isNormalized && !plan.isRecursive;
-    this.#bound = plan.stepsWithArguments.map(({ selected }) =>
+    this.#bound = plan.fieldsWithArguments.map(({ selected }) =>
       bindArguments(execution, selected, selected.arguments!(options.variables ?? NO_VARIABLES)),
     );
   }
 
   /** Adds the primary data: a value of that shape. It gives the same value with items in place of objects. */
-  addRoot(shape: Shape<Node>, value: unknown): unknown {
+  addRoot(shape: Shape<ObjectPlan>, value: unknown): unknown {
     const adopted = this.#adopt(shape, value, 1, false, 0);
     this.#closeGatherings();
     return adopted;
@@ -86,7 +86,7 @@ export class Loading {
     // What resolves at once adds batches as we go, and they join this level.
     for (let awaited = 0; this.#next < this.batches.length && awaited < MAX_AWAITED;) {
       const batch = this.batches[this.#next]!;
-      const { loaded } = batch.node;
+      const { loaded } = batch.plan;
       if (this.#nextStep === loaded.length) {
         this.#next++;
         this.#nextStep = 0;
@@ -112,18 +112,18 @@ export class Loading {
   }
 
   /** The outcomes become the step's column, with items in place of records. */
-  #fill({ items, columns, depth }: Batch, { slot, shape }: Step, outcomes: Outcome[]): void {
+  #fill({ nodes, columns, depth }: Batch, { slot, shape }: FieldPlan, outcomes: Outcome[]): void {
     columns[slot] = outcomes;
     // Most steps find records of one kind, and for those the gathering is looked up only once.
     const only = this.#onlyGathering(shape, false, depth + 1);
-    for (let index = 0; index < items.length; index++) {
+    for (let index = 0; index < nodes.length; index++) {
       const outcome = outcomes[index];
       if (typeof outcome !== "object" || outcome === null) continue;
       if (outcome instanceof Failure) {
         if (this.options.isPartial) continue;
         throw outcome.error;
       }
-      const copies = this.#countsRepeats ? items[index]!.copies : 1;
+      const copies = this.#countsRepeats ? nodes[index]!.copies : 1;
       outcomes[index] = only
         ? only.add(outcome, copies)
         : this.#adopt(shape, outcome, copies, false, depth + 1);
@@ -131,7 +131,13 @@ export class Loading {
     if (shape.kind !== "value") this.#closeGatherings();
   }
 
-  #adopt(shape: Shape<Node>, value: unknown, copies: number, isInList: boolean, depth: number): unknown {
+  #adopt(
+    shape: Shape<ObjectPlan>,
+    value: unknown,
+    copies: number,
+    isInList: boolean,
+    depth: number,
+  ): unknown {
     if (shape.kind === "value" || value === null || value === HIDDEN || value instanceof Failure)
       return value;
     if (shape.kind === "list") return this.#adoptList(shape.element, value as unknown[], copies, depth);
@@ -139,7 +145,12 @@ export class Loading {
     return this.#gatheringFor(node, isInList, depth).add(value as object, copies);
   }
 
-  #adoptList(shape: Shape<Node>, elements: readonly unknown[], copies: number, depth: number): unknown[] {
+  #adoptList(
+    shape: Shape<ObjectPlan>,
+    elements: readonly unknown[],
+    copies: number,
+    depth: number,
+  ): unknown[] {
     const only = this.#onlyGathering(shape, true, depth);
     const items = new Array<unknown>(elements.length);
     for (let index = 0; index < elements.length; index++) {
@@ -154,28 +165,29 @@ export class Loading {
     return items;
   }
 
-  #onlyGathering(shape: Shape<Node>, isInList: boolean, depth: number): Gathering | undefined {
+  #onlyGathering(shape: Shape<ObjectPlan>, isInList: boolean, depth: number): ResultBatch | undefined {
     return shape.kind === "object" && !shape.choose
       ? this.#gatheringFor(shape.options[0]!, isInList, depth)
       : undefined;
   }
 
-  #gatheringFor(node: Node, isInList: boolean, depth: number): Gathering {
+  #gatheringFor(node: ObjectPlan, isInList: boolean, depth: number): ResultBatch {
     const { batches } = this;
     for (let at = this.#firstOpen; at < batches.length; at++)
-      if (batches[at]!.node === node) return batches[at]!;
+      if (batches[at]!.plan === node) return batches[at]!;
     // In nested lists records seldom repeat, and looking for repeats would cost more than it saves.
     // Where repeats are not counted, they must be found before they can multiply from level to level.
     const expectsRepeats = depth > 0 && (!isInList || (!this.#countsRepeats && depth > 1));
     const recursed = node.selection.isRecursive ? this.#recursedAt(node) : undefined;
-    const gathering = new Gathering(node, depth, expectsRepeats, recursed);
+    const gathering = new ResultBatch(node, depth, expectsRepeats, recursed);
     batches.push(gathering);
     return gathering;
   }
 
-  #recursedAt(node: Node): Map<unknown, Item> {
+  #recursedAt(node: ObjectPlan): Map<unknown, ResultNode> {
     const known =
-      (this.#recursed ??= new Map<Node, Map<unknown, Item>>()).get(node) ?? new Map<unknown, Item>();
+      (this.#recursed ??= new Map<ObjectPlan, Map<unknown, ResultNode>>()).get(node) ??
+      new Map<unknown, ResultNode>();
     this.#recursed.set(node, known);
     return known;
   }
@@ -183,10 +195,10 @@ export class Loading {
   #countGathered(): void {
     for (let at = this.#firstOpen; at < this.batches.length; at++) {
       const gathering = this.batches[at]!;
-      const { model, leastBytes } = gathering.node;
+      const { model, minBytes } = gathering.plan;
       this.execution.show(
         model ? gathering.copies : 0,
-        this.#countsRepeats ? gathering.copies * leastBytes : 0,
+        this.#countsRepeats ? gathering.copies * minBytes : 0,
       );
       gathering.copies = 0;
     }
@@ -196,11 +208,11 @@ export class Loading {
     this.#countGathered();
     const { batches } = this;
     // Only the one that was opened in advance can have stayed empty.
-    if (batches.length > this.#firstOpen && batches[this.#firstOpen]!.items.length === 0)
+    if (batches.length > this.#firstOpen && batches[this.#firstOpen]!.nodes.length === 0)
       batches.splice(this.#firstOpen, 1);
     for (; this.#firstOpen < batches.length; this.#firstOpen++) {
-      const { node, depth } = batches[this.#firstOpen]!;
-      if (node.selection.isRecursive) checkRecursion(this.execution, depth);
+      const { plan, depth } = batches[this.#firstOpen]!;
+      if (plan.selection.isRecursive) checkRecursion(this.execution, depth);
     }
   }
 }

@@ -1,14 +1,14 @@
 import { identityOf } from "../../model/identity.js";
 import { appended } from "../../util/objects.js";
-import type { Node } from "../plan/plan.js";
-import { type Batch, Item } from "./result-node.js";
+import type { ObjectPlan } from "../plan/plan.js";
+import { type Batch, ResultNode } from "./result-node.js";
 
 /** `appended` never adds to an empty list, so all can share one. */
 const NONE: never[] = [];
 
 /** Gathers the items that one step finds for one node. */
-export class Gathering implements Batch {
-  items: Item[] = NONE;
+export class ResultBatch implements Batch {
+  nodes: ResultNode[] = NONE;
   records: object[] = NONE;
   readonly columns: unknown[][];
   /** How often the response holds them, since they were last counted. */
@@ -16,34 +16,34 @@ export class Gathering implements Batch {
 
   /** Where records are expected to repeat, each has one item. Under `**`, `known` has those of earlier levels. */
   constructor(
-    readonly node: Node,
+    readonly plan: ObjectPlan,
     readonly depth: number,
     private readonly expectsRepeats: boolean,
-    private known: Map<unknown, Item> | undefined,
+    private known: Map<unknown, ResultNode> | undefined,
   ) {
-    this.columns = new Array<unknown[]>(node.loaded.length);
+    this.columns = new Array<unknown[]>(plan.loaded.length);
   }
 
-  add(record: object, copies: number): Item {
+  add(record: object, copies: number): ResultNode {
     // A lone record needs no map.
-    if (this.expectsRepeats && !this.known && this.items.length > 0)
-      this.known = new Map([[this.records[0], this.items[0]!]]);
+    if (this.expectsRepeats && !this.known && this.nodes.length > 0)
+      this.known = new Map([[this.records[0], this.nodes[0]!]]);
     const item = this.known ? this.#knownItem(this.known, record) : this.#newItem(record);
     item.copies += copies;
     this.copies += copies;
     return item;
   }
 
-  #knownItem(known: Map<unknown, Item>, record: object): Item {
-    const identity = this.node.selection.isRecursive ? identityOf(this.node.model, record) : record;
+  #knownItem(known: Map<unknown, ResultNode>, record: object): ResultNode {
+    const identity = this.plan.selection.isRecursive ? identityOf(this.plan.model, record) : record;
     let item = known.get(identity);
     if (!item) known.set(identity, (item = this.#newItem(record)));
     return item;
   }
 
-  #newItem(record: object): Item {
-    const item = new Item(this.node, record, this.columns, this.items.length);
-    this.items = appended(this.items, item);
+  #newItem(record: object): ResultNode {
+    const item = new ResultNode(this.plan, record, this.columns, this.nodes.length);
+    this.nodes = appended(this.nodes, item);
     this.records = appended(this.records, record);
     return item;
   }

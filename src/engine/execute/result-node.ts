@@ -1,8 +1,8 @@
 import type { CanonicalKey } from "../../sources/contract/key.js";
-import type { Node, Step } from "../plan/plan.js";
+import type { ObjectPlan, FieldPlan } from "../plan/plan.js";
 
 /** A record at one node of a plan, with everything that was loaded for it. */
-export class Item {
+export class ResultNode {
   /** How many times the response holds it. */
   copies = 0;
   /** Where the writer last put it, valid while the writer's `epoch` is the same. */
@@ -13,14 +13,14 @@ export class Item {
   id: CanonicalKey | undefined;
 
   constructor(
-    readonly node: Node,
+    readonly plan: ObjectPlan,
     readonly record: object,
     private readonly columns: Batch["columns"],
     private readonly index: number,
   ) {}
 
   /** What was loaded for a step: a JSON value, an item, a list of these, null, `HIDDEN` or a `Failure`. */
-  at({ slot }: Step): unknown {
+  at({ slot }: FieldPlan): unknown {
     return slot < 0 ? undefined : this.columns[slot]![this.index];
   }
 
@@ -33,8 +33,8 @@ export class Item {
 
 /** The items that one step found for one node. Their fields are resolved together. */
 export interface Batch {
-  readonly node: Node;
-  readonly items: Item[];
+  readonly plan: ObjectPlan;
+  readonly nodes: ResultNode[];
   readonly records: object[];
   /** For each of `node.loaded`, the outcome of each item. One array for all spares each item its own. */
   readonly columns: unknown[][];
@@ -42,7 +42,7 @@ export interface Batch {
 }
 
 /** The items in a slot or in a document's primary data, be they one, many or none. */
-export function itemsIn(value: unknown): readonly Item[] {
-  if (value instanceof Item) return [value];
-  return Array.isArray(value) ? (value as Item[]) : [];
+export function nodesIn(value: unknown): readonly ResultNode[] {
+  if (value instanceof ResultNode) return [value];
+  return Array.isArray(value) ? (value as ResultNode[]) : [];
 }

@@ -4,8 +4,8 @@ import { canLookUp, type Operation } from "../../model/catalog.js";
 import type { Rows, SourceContext } from "../../sources/contract/source.js";
 import { type AnyType, expectation, Mismatch, type Parsing } from "../../types/type.js";
 import type { Members } from "../../util/objects.js";
-import { EVERYTHING_WHOLE } from "../arguments/criteria.js";
-import { admit, verdict } from "../authorize/field-rules.js";
+import { WHOLE_RECORDS } from "../arguments/criteria.js";
+import { admit, ruleResult } from "../authorize/field-rules.js";
 import { stampsOfChange } from "../cache/stamps.js";
 import { findRecord } from "../fetch/records.js";
 import { asRecords, describeNonRecords } from "../fetch/supplied.js";
@@ -13,10 +13,10 @@ import type { Execution } from "../request/execution.js";
 import { RequestContext } from "../request/request-context.js";
 
 /** The cache keeps nothing for these criteria. */
-const AS_STORED = { ...EVERYTHING_WHOLE, signature: "stored" };
+const AS_STORED = { ...WHOLE_RECORDS, signature: "stored" };
 
 /** The context of a query or resolver of the user's, which can also look records up. */
-export class FindingContext extends RequestContext implements ResolverContext {
+export class UserContext extends RequestContext implements ResolverContext {
   readonly #execution: Execution;
 
   constructor(execution: Execution, report?: SourceContext["report"]) {
@@ -31,12 +31,7 @@ export class FindingContext extends RequestContext implements ResolverContext {
       if (!canLookUp(model))
         throw new SerigraphError(`${model.name} has no source that finds records by id.`);
       const { isMutating } = execution;
-      const record = await findRecord(
-        execution,
-        model,
-        String(id),
-        isMutating ? AS_STORED : EVERYTHING_WHOLE,
-      );
+      const record = await findRecord(execution, model, String(id), isMutating ? AS_STORED : WHOLE_RECORDS);
       if (isMutating) execution.forgetLoaded();
       return record as never;
     };
@@ -45,7 +40,7 @@ export class FindingContext extends RequestContext implements ResolverContext {
 
 export function checkQueryAllowed(execution: Execution, query: Operation): void {
   const { allow } = query.options;
-  if (!allow || verdict(allow(execution.context), "allow", query)) return;
+  if (!allow || ruleResult(allow(execution.context), "allow", query)) return;
   throw new RequestError(`You may not run ${query.name}.`, { status: 403 });
 }
 
@@ -81,13 +76,13 @@ function shown({ many }: Operation, rows: Rows): [Rows | object | null] {
 async function runMutation(execution: Execution, mutation: Operation, args: Members): Promise<Rows> {
   const { model } = mutation;
   const records = recordsIn(await execution.mutate(() => ask(execution, mutation, args)), mutation);
-  await execution.runtime.cache.outdate(new Set(records.flatMap((each) => stampsOfChange(model, each))));
+  await execution.runtime.cache.invalidate(new Set(records.flatMap((each) => stampsOfChange(model, each))));
   return admit(execution, model, records);
 }
 
 function ask(execution: Execution, { name, options }: Operation, args: Members): unknown {
   return execution.call({ target: name, source: "query", keys: 0 }, ({ report }): unknown =>
-    options.resolve(args, new FindingContext(execution, report)),
+    options.resolve(args, new UserContext(execution, report)),
   );
 }
 

@@ -1,7 +1,7 @@
 import { RequestError } from "../../errors/errors.js";
 import { allOf, anyOf, type Condition } from "../../sources/contract/condition.js";
 import type { Position, Rows } from "../../sources/contract/source.js";
-import { keepMatching } from "../../sources/evaluate/evaluate.js";
+import { filterRecords } from "../../sources/evaluate/evaluate.js";
 import { type Criteria, reversedOrder } from "../arguments/criteria.js";
 import { describePosition, isPosition } from "../arguments/cursor.js";
 import type { Anchor } from "../arguments/cursor-style.js";
@@ -82,7 +82,7 @@ class Locator {
     ]);
     const rows = await this.#read(name, { where, limit: keys.length });
     const [previous, own, next] = conditions.map((condition) =>
-      condition ? rows.indexOf(keepMatching(rows, condition)[0]!) : -1,
+      condition ? rows.indexOf(filterRecords(rows, condition)[0]!) : -1,
     ) as [number, number, number];
     // A key of version 1 is spelled as its database spells it, which only that database can match.
     return { rows, previous, next, own: !named.previous && !named.next && rows.length > 0 ? 0 : own };

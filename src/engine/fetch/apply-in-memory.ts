@@ -1,25 +1,28 @@
 import type { Association } from "../../model/model.js";
 import { ALWAYS, type Condition, relationsIn } from "../../sources/contract/condition.js";
 import type { Relation, Rows } from "../../sources/contract/source.js";
-import { keepMatching, type Related, takeWindow } from "../../sources/evaluate/evaluate.js";
+import { filterRecords, type Related, takeWindow } from "../../sources/evaluate/evaluate.js";
 import type { Awaitable } from "../../util/promises.js";
-import { type Criteria, EVERYTHING } from "../arguments/criteria.js";
+import { type Criteria, ALL_RECORDS } from "../arguments/criteria.js";
 import type { AssociationRelation } from "../arguments/field-path.js";
 import { Failure, mapOutcomes, type Outcome, valueOf } from "../request/outcome.js";
 
 /** Loads an association of many parents, whole and in one batch. */
-export type Follow = (association: Association, parents: readonly object[]) => Awaitable<Outcome<Rows>[]>;
+export type LoadRelated = (
+  association: Association,
+  parents: readonly object[],
+) => Awaitable<Outcome<Rows>[]>;
 
 /** Filters, orders and cuts lists in memory, after loading the associations that the criteria pass through. */
-export function arrange(
+export function applyInMemory(
   lists: Outcome<Rows>[],
   criteria: Criteria,
-  follow: Follow,
+  loadRelated: LoadRelated,
 ): Awaitable<Outcome<Rows>[]> {
-  if (criteria === EVERYTHING) return lists;
+  if (criteria === ALL_RECORDS) return lists;
   const { where, order } = criteria;
   const apply = (related?: Related): Outcome<Rows>[] =>
-    mapOutcomes(lists, (rows) => takeWindow(keepMatching(rows, where, related), criteria, related));
+    mapOutcomes(lists, (rows) => takeWindow(filterRecords(rows, where, related), criteria, related));
   if (relationsIn(where).length === 0 && order.every(({ path }) => path.length === 0)) return apply();
 
   const loaded = new Map<Relation, Map<object, Outcome<Rows>>>();
@@ -29,7 +32,7 @@ export function arrange(
     inner: Condition,
   ): Promise<void> => {
     if (!relation) return void (await loadFilter(parents, inner));
-    const found = await follow((relation as AssociationRelation).association, parents);
+    const found = await loadRelated((relation as AssociationRelation).association, parents);
     loaded.set(relation, new Map(parents.map((parent, index) => [parent, found[index]!])));
     await loadPath(distinctRecords(found), rest, inner);
   };

@@ -3,16 +3,16 @@ import { noteTarget, targetNamed } from "../../model/typed-record.js";
 import { ALWAYS } from "../../sources/contract/condition.js";
 import { readKey } from "../../sources/contract/key.js";
 import { columnOf, type Rows } from "../../sources/contract/source.js";
-import { type Criteria, EVERYTHING, EVERYTHING_WHOLE } from "../arguments/criteria.js";
+import { type Criteria, ALL_RECORDS, WHOLE_RECORDS } from "../arguments/criteria.js";
 import { associationRule } from "../authorize/field-rules.js";
 import { showsEveryId } from "../authorize/hidden-ids.js";
-import { readCachedStock } from "../cache/cached-records.js";
+import { readCachedModel } from "../cache/cached-records.js";
 import type { Execution } from "../request/execution.js";
 import { Failure, mapOutcomes, type Outcome, valueOf } from "../request/outcome.js";
 import { readSource } from "../request/source-calls.js";
-import { arrange, type Follow } from "./apply-in-memory.js";
+import { applyInMemory, type LoadRelated } from "./apply-in-memory.js";
 import { createLoader, keysOf, loadEach } from "./loader.js";
-import { batchingFor, countStock, type Sharing, type Stock, stockLoader } from "./model-query.js";
+import { batchingFor, countModel, type LoaderIdentity, type ModelQuery, modelLoader } from "./model-query.js";
 import { canJoin } from "./pushdown.js";
 import { NO_ROWS } from "./supplied.js";
 
@@ -22,7 +22,7 @@ export class JoinedAssociation {
     private readonly execution: Execution,
     private readonly association: Association,
     private readonly finder: Joined,
-    private readonly follow: Follow,
+    private readonly follow: LoadRelated,
   ) {}
 
   /** Whether one read of one source gives each parent's records. */
@@ -33,24 +33,24 @@ export class JoinedAssociation {
 
   async records(parents: Rows, criteria: Criteria): Promise<Outcome<Rows>[]> {
     if (this.isDirect) {
-      const loader = stockLoader(this.execution, this.#stock(0, criteria), this.#sharing(0), readCachedStock);
+      const loader = modelLoader(this.execution, this.#stock(0, criteria), this.#sharing(0), readCachedModel);
       return loadEach(loader, this.#keysOf(parents), NO_ROWS);
     }
     if (!this.finder.joins[0]!.through) return this.#pointedAt(parents, criteria);
     const pointers = await this.#joinRows(parents);
     const isArranged = criteria.whole === true || criteria.where !== ALWAYS || criteria.order.length > 0;
     const all = pointers.flatMap((rows) => (rows instanceof Failure ? [] : rows));
-    const found = await this.#pointedAt(all, isArranged ? EVERYTHING_WHOLE : EVERYTHING);
+    const found = await this.#pointedAt(all, isArranged ? WHOLE_RECORDS : ALL_RECORDS);
     const byPointer = new Map(all.map((pointer, index) => [pointer, found[index]!]));
     const lists = mapOutcomes(pointers, (rows) =>
       rows.flatMap((pointer) => valueOf(byPointer.get(pointer)!)),
     );
-    return arrange(lists, criteria, this.follow);
+    return applyInMemory(lists, criteria, this.follow);
   }
 
   /** Only where `isDirect`. */
   counts(parents: Rows, criteria: Criteria): Promise<Outcome<number>[]> {
-    const loader = stockLoader(this.execution, this.#stock(0, criteria), this.#sharing(0), countStock);
+    const loader = modelLoader(this.execution, this.#stock(0, criteria), this.#sharing(0), countModel);
     return loadEach(loader, this.#keysOf(parents), 0);
   }
 
@@ -88,7 +88,7 @@ export class JoinedAssociation {
         const { join, ...sharing } = this.#sharing(target);
         const byKey = { ...sharing, join: { source: join.source, columns: join.columns } };
         return loadEach(
-          stockLoader(execution, this.#stock(target, criteria), byKey, readCachedStock),
+          modelLoader(execution, this.#stock(target, criteria), byKey, readCachedModel),
           keys,
           NO_ROWS,
         );
@@ -149,13 +149,13 @@ export class JoinedAssociation {
     return keysOf(this.finder.key, parents);
   }
 
-  #stock(index: number, criteria: Criteria): Stock {
+  #stock(index: number, criteria: Criteria): ModelQuery {
     const model = this.association.targets[index]!;
     const rule = associationRule(this.execution, this.association, model);
-    return { model, target: this.#name, rule, criteria, follow: this.follow };
+    return { model, target: this.#name, rule, criteria, loadRelated: this.follow };
   }
 
-  #sharing(index: number): Sharing {
+  #sharing(index: number): LoaderIdentity {
     const { rows, batching, order, through } = this.association.options;
     const join = this.finder.joins[index]!;
     const isOwn = (rows ?? batching ?? order ?? (this.isDirect ? through : undefined)) !== undefined;

@@ -1,7 +1,7 @@
 import DataLoader from "dataloader";
 import { kindOf } from "../../errors/describe.js";
 import { SerigraphError } from "../../errors/errors.js";
-import type { Field, Loaded } from "../../model/model.js";
+import type { Field, BatchLoaded } from "../../model/model.js";
 import { type CanonicalKey, canonicalKey, readKey } from "../../sources/contract/key.js";
 import { KeyMap } from "../../sources/contract/key-map.js";
 import type { Batching, Column } from "../../sources/contract/source.js";
@@ -110,7 +110,7 @@ function canonicalOrNone(key: Outcome): CanonicalKey | Failure | null {
 }
 
 /** The loader around a batch function of the user's. */
-export function userLoader(execution: Execution, field: Field, loaded: Loaded): Loader<unknown> {
+export function userLoader(execution: Execution, field: Field, loaded: BatchLoaded): Loader<unknown> {
   return execution.once(loaded, () => {
     const target = `${field.owner.name}.${field.name}`;
     const source = field.kind === "association" ? field.targets[0]!.source : undefined;

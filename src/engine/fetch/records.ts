@@ -2,28 +2,28 @@ import { keyFromId } from "../../model/identity.js";
 import type { Association, Joined, Model } from "../../model/model.js";
 import type { Column, Rows } from "../../sources/contract/source.js";
 import { andThen, type Awaitable } from "../../util/promises.js";
-import { type Criteria, defaultCriteria, EVERYTHING, EVERYTHING_WHOLE } from "../arguments/criteria.js";
+import { type Criteria, defaultCriteria, ALL_RECORDS, WHOLE_RECORDS } from "../arguments/criteria.js";
 import { rowRule } from "../authorize/field-rules.js";
 import { cachedLists, isCached } from "../cache/cached-fields.js";
-import { readCachedStock } from "../cache/cached-records.js";
+import { readCachedModel } from "../cache/cached-records.js";
 import type { Execution } from "../request/execution.js";
 import { Failure, mapOutcomes, type Outcome, valueOf } from "../request/outcome.js";
-import { arrange, type Follow } from "./apply-in-memory.js";
+import { applyInMemory, type LoadRelated } from "./apply-in-memory.js";
 import { JoinedAssociation } from "./joined.js";
 import { loadEach, type Loader } from "./loader.js";
-import { countStock, readStock, type Stock, stockLoader } from "./model-query.js";
+import { countModel, readModel, type ModelQuery, modelLoader } from "./model-query.js";
 import { NO_ROWS, suppliedRecords } from "./supplied.js";
 
 // Every record that a request shows from a source or an association comes from one of these
 // functions, and each of them applies the row rules.
 
 export async function listRecords(execution: Execution, model: Model, criteria: Criteria): Promise<Rows> {
-  const [rows] = await readStock(execution, stockOf(execution, model, criteria));
+  const [rows] = await readModel(execution, stockOf(execution, model, criteria));
   return valueOf(rows!);
 }
 
 export async function countRecords(execution: Execution, model: Model, criteria: Criteria): Promise<number> {
-  const [count] = await countStock(execution, stockOf(execution, model, criteria));
+  const [count] = await countModel(execution, stockOf(execution, model, criteria));
   return valueOf(count!);
 }
 
@@ -32,7 +32,7 @@ export async function findRecord(
   execution: Execution,
   model: Model,
   id: string,
-  criteria = EVERYTHING,
+  criteria = ALL_RECORDS,
 ): Promise<object | null> {
   return valueOf((await lookUp(execution, model, id, criteria))[0]!);
 }
@@ -42,7 +42,7 @@ export function lookUp(
   execution: Execution,
   model: Model,
   id: string,
-  criteria = EVERYTHING,
+  criteria = ALL_RECORDS,
 ): Awaitable<Outcome<object | null>[]> {
   const key = keyFromId(model.idColumns, id);
   if (key === undefined) return [null];
@@ -83,7 +83,7 @@ function loaderBy(
   criteria: Criteria,
 ): Loader<Rows> {
   const sharing = { join: { source: model.source!, columns } };
-  return stockLoader(execution, stockOf(execution, model, criteria), sharing, readCachedStock);
+  return modelLoader(execution, stockOf(execution, model, criteria), sharing, readCachedModel);
 }
 
 /** Each parent's records. A to-one association gives a list too. */
@@ -108,9 +108,9 @@ function loadAssociated(
   const { finder } = association;
   if (finder.by === "foreignKey") return joined(execution, association, finder).records(parents, criteria);
   const lists = suppliedRecords(execution, association, finder, parents);
-  return criteria === EVERYTHING
+  return criteria === ALL_RECORDS
     ? lists
-    : andThen(lists, (all) => arrange(all, criteria, followWhole(execution)));
+    : andThen(lists, (all) => applyInMemory(all, criteria, followWhole(execution)));
 }
 
 /** As `associatedRecords`, but the records need hold nothing besides their ids. */
@@ -147,20 +147,20 @@ function joined(execution: Execution, association: Association, finder: Joined):
   return new JoinedAssociation(execution, association, finder, followWhole(execution));
 }
 
-function followWhole(execution: Execution): Follow {
+function followWhole(execution: Execution): LoadRelated {
   return (association, parents) =>
     associatedRecords(execution, association, parents, {
-      ...EVERYTHING_WHOLE,
+      ...WHOLE_RECORDS,
       order: defaultCriteria(association).order,
     });
 }
 
-function stockOf(execution: Execution, model: Model, criteria: Criteria): Stock {
+function stockOf(execution: Execution, model: Model, criteria: Criteria): ModelQuery {
   return {
     model,
     target: model.name,
     rule: rowRule(execution, model),
     criteria,
-    follow: followWhole(execution),
+    loadRelated: followWhole(execution),
   };
 }

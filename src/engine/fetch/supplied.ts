@@ -1,10 +1,10 @@
 import { kindOf } from "../../errors/describe.js";
 import { TypeMismatchError } from "../../errors/errors.js";
-import type { Association, Computed, Field, Loaded } from "../../model/model.js";
+import type { Association, Computed, Field, BatchLoaded } from "../../model/model.js";
 import { targetIndex } from "../../model/typed-record.js";
 import { ALWAYS } from "../../sources/contract/condition.js";
 import type { Rows } from "../../sources/contract/source.js";
-import { keepMatching } from "../../sources/evaluate/evaluate.js";
+import { filterRecords } from "../../sources/evaluate/evaluate.js";
 import { isList, isObject, isRecord } from "../../util/objects.js";
 import { andThen, type Awaitable } from "../../util/promises.js";
 import { associationRule } from "../authorize/field-rules.js";
@@ -20,13 +20,13 @@ export const NO_ROWS: Rows = [];
 export function suppliedRecords(
   execution: Execution,
   association: Association,
-  finder: Computed | Loaded,
+  finder: Computed | BatchLoaded,
   parents: readonly object[],
 ): Awaitable<Outcome<Rows>[]> {
   const rules = association.targets.map((target) => associationRule(execution, association, target));
   const isOpen = !association.isUnion && rules[0] === ALWAYS;
   const passes = (record: object): boolean =>
-    keepMatching([record], rules[targetIndex(execution, association, record)]!).length > 0;
+    filterRecords([record], rules[targetIndex(execution, association, record)]!).length > 0;
   return suppliedValues(execution, association, finder, parents, (values) =>
     mapOutcomes(values, (value, index) => {
       const records = asRecords(value, association.many);
@@ -50,7 +50,7 @@ export function isUnrestricted(association: Association): boolean {
 export function suppliedRecord(
   execution: Execution,
   association: Association,
-  finder: Computed | Loaded,
+  finder: Computed | BatchLoaded,
   parents: readonly object[],
 ): Awaitable<Outcome[]> {
   return suppliedValues(execution, association, finder, parents, (values) => {
@@ -67,7 +67,7 @@ export function suppliedRecord(
 export function suppliedValues<Value = unknown>(
   execution: Execution,
   field: Field,
-  supplier: Computed | Loaded,
+  supplier: Computed | BatchLoaded,
   records: readonly object[],
   next = (values: Outcome[]): Outcome<Value>[] => values as Outcome<Value>[],
 ): Awaitable<Outcome<Value>[]> {

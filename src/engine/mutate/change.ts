@@ -1,6 +1,6 @@
 import type { Model } from "../../model/model.js";
 import type { WriteAction } from "../../sources/contract/mutator.js";
-import type { Reference, Submission } from "./raw-input.js";
+import type { Reference, RawInput } from "./raw-input.js";
 
 /** One record to create, update or delete. Each door turns its request into these. */
 export interface Change {
@@ -9,7 +9,7 @@ export interface Change {
   /** The record to update or delete. For a create, the local id by which later changes may refer to it. */
   readonly target: Reference | undefined;
   /** For a delete it is empty, and only says where faults are to point. */
-  readonly submission: Submission;
+  readonly input: RawInput;
   /** The versions that the client takes the record to have, one of which it must. */
   readonly versions?: readonly string[] | undefined;
 }

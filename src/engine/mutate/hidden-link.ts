@@ -2,7 +2,7 @@ import type { Association } from "../../model/model.js";
 import { ownColumns } from "../../model/writable.js";
 import { ALWAYS } from "../../sources/contract/condition.js";
 import { readKey } from "../../sources/contract/key.js";
-import { EVERYTHING } from "../arguments/criteria.js";
+import { ALL_RECORDS } from "../arguments/criteria.js";
 import { associationRule } from "../authorize/field-rules.js";
 import { associatedRecords } from "../fetch/records.js";
 import type { Execution } from "../request/execution.js";
@@ -17,6 +17,6 @@ export async function pointsAtHidden(
   if (readKey(ownColumns(association), record) === null) return false;
   if (association.targets.every((target) => associationRule(execution, association, target) === ALWAYS))
     return false;
-  const [found] = await associatedRecords(execution, association, [record], EVERYTHING);
+  const [found] = await associatedRecords(execution, association, [record], ALL_RECORDS);
   return valueOf(found!).length === 0;
 }

@@ -6,41 +6,41 @@ import { type InputAction, isRequired, isWrittenOn, takesInput, writeOf } from "
 import { canonicalKey } from "../../sources/contract/key.js";
 import { kindOfType, Mismatch, type Parsing } from "../../types/type.js";
 import { type Members, toList } from "../../util/objects.js";
-import { isAllowed, isShown, verdict } from "../authorize/field-rules.js";
-import { FindingContext } from "../execute/run-query.js";
+import { isAllowed, isShown, ruleResult } from "../authorize/field-rules.js";
+import { UserContext } from "../execute/run-query.js";
 import type { Execution } from "../request/execution.js";
-import type { Entry, Reference, Submission } from "./raw-input.js";
+import type { RawField, Reference, RawInput } from "./raw-input.js";
 
 /** An entry whose value is checked and decoded. */
-export interface InputEntry extends Entry {
+export interface InputField extends RawField {
   /** It comes from the field's `default` or `set`, and not from the client. */
   readonly isSupplied?: boolean;
 }
 
-export interface Input {
-  readonly entries: readonly InputEntry[];
+export interface CheckedInput {
+  readonly entries: readonly InputField[];
   readonly faults: readonly InputFault[];
 }
 
 /** Checks all that can be checked without the stored record, and finds every fault rather than the first. */
 export async function readInput(
   execution: Execution,
-  submission: Submission,
+  raw: RawInput,
   action: InputAction,
-): Promise<Input> {
-  checkLinkCount(execution, submission);
-  const faults = [...submission.faults];
-  const entries: InputEntry[] = submission.entries.flatMap((entry) => {
-    const refusal = refusalOf(execution, submission, entry, action);
+): Promise<CheckedInput> {
+  checkLinkCount(execution, raw);
+  const faults = [...raw.faults];
+  const entries: InputField[] = raw.entries.flatMap((entry) => {
+    const refusal = refusalOf(execution, raw, entry, action);
     if (refusal) faults.push(refusal);
-    if (refusal || submission.hasFaultIn(entry)) return [];
-    return entry.field.kind === "attribute" ? decode(submission, entry, entry.field, faults) : entry;
+    if (refusal || raw.hasFaultIn(entry)) return [];
+    return entry.field.kind === "attribute" ? decode(raw, entry, entry.field, faults) : entry;
   });
-  const judged = await Promise.all(entries.map((entry) => validate(execution, entry)));
-  faults.push(...judged.flat());
-  for (const field of submission.model.fields.values()) {
-    if (submission.entries.some((entry) => entry.field === field)) continue;
-    const path = submission.spelling.pathOf(field);
+  const validated = await Promise.all(entries.map((entry) => validate(execution, entry)));
+  faults.push(...validated.flat());
+  for (const field of raw.model.fields.values()) {
+    if (raw.entries.some((entry) => entry.field === field)) continue;
+    const path = raw.format.pathOf(field);
     const value = suppliedValue(execution, field, action);
     if (value !== undefined)
       entries.push({ field, path, value: decodeSupplied(field, value, path), isSupplied: true });
@@ -50,12 +50,12 @@ export async function readInput(
 }
 
 /** The input as rules and `parse` give it: by field name, and with associations as ids. */
-export function inputValues(entries: readonly Entry[]): Members {
+export function inputValues(entries: readonly RawField[]): Members {
   return Object.fromEntries(entries.map((entry) => [entry.field.name, plainValue(entry)]));
 }
 
 /** The fields that `if` hides from the caller in this very record. */
-export function deniedIn(execution: Execution, entries: readonly InputEntry[], record: object): InputFault[] {
+export function deniedIn(execution: Execution, entries: readonly InputField[], record: object): InputFault[] {
   return entries
     .filter(
       ({ field, isSupplied }) => !isSupplied && !writeOf(field)!.allow && !isShown(execution, field, record),
@@ -63,14 +63,14 @@ export function deniedIn(execution: Execution, entries: readonly InputEntry[], r
     .map(denied);
 }
 
-function checkLinkCount({ limits: { tokens } }: Execution, { entries }: Submission): void {
+function checkLinkCount({ limits: { tokens } }: Execution, { entries }: RawInput): void {
   for (const { field, value } of entries) {
     if (field.kind === "association" && (value as Reference[]).length > tokens)
       throw new LimitError("tokens", `${field.name} is given more than ${tokens} ids`);
   }
 }
 
-function plainValue({ field, value }: Entry): unknown {
+function plainValue({ field, value }: RawField): unknown {
   if (field.kind === "attribute") return value;
   const ids = (value as Reference[]).map(({ id }) => id);
   return field.many ? ids : (ids[0] ?? null);
@@ -78,35 +78,40 @@ function plainValue({ field, value }: Entry): unknown {
 
 function refusalOf(
   execution: Execution,
-  submission: Submission,
-  entry: Entry,
+  raw: RawInput,
+  entry: RawField,
   action: InputAction,
 ): InputFault | undefined {
-  const { spelling } = submission;
+  const { format } = raw;
   const { field, path, value } = entry;
   if (!takesInput(field, action)) {
     // https://jsonapi.org/format/1.1/#crud-creating-client-ids and #crud-updating-relationship-responses-403
-    const status = spelling.isJsonApi && (field.kind === "association" || field.name === "id") ? 403 : 422;
+    const status = format.isJsonApi && (field.kind === "association" || field.name === "id") ? 403 : 422;
     const when = takesInput(field, action === "create" ? "update" : "create") ? ` on ${action}` : "";
     return invalid(path, `${field.name} cannot be written${when}.`, "READ_ONLY", status);
   }
   const { allow } = writeOf(field)!;
-  if (!(allow ? verdict(allow(execution.context), "write.allow", field) : isAllowed(execution, field)))
+  if (!(allow ? ruleResult(allow(execution.context), "write.allow", field) : isAllowed(execution, field)))
     return denied(entry);
   const isEmptied = field.kind === "association" && !field.many && (value as Reference[]).length === 0;
-  return isEmptied && isRequired(field) && !submission.hasFaultIn(entry) ? required(entry) : undefined;
+  return isEmptied && isRequired(field) && !raw.hasFaultIn(entry) ? required(entry) : undefined;
 }
 
-function required({ field, path }: Pick<Entry, "field" | "path">): InputFault {
+function required({ field, path }: Pick<RawField, "field" | "path">): InputFault {
   return invalid(path, `${field.name} is required.`, "REQUIRED");
 }
 
-function denied({ field, path }: Entry): InputFault {
+function denied({ field, path }: RawField): InputFault {
   return invalid(path, `You may not write ${field.name}.`, "FORBIDDEN", 403);
 }
 
-function decode({ spelling }: Submission, entry: Entry, attribute: Attribute, faults: InputFault[]): Entry[] {
-  const { renameKey, isCoerced } = spelling;
+function decode(
+  { format }: RawInput,
+  entry: RawField,
+  attribute: Attribute,
+  faults: InputFault[],
+): RawField[] {
+  const { renameKey, isCoerced } = format;
   const value = parseValue(attribute, entry.value, { renameKey, isCoerced, text: entry.isText });
   if (!(value instanceof Mismatch)) return [{ ...entry, value }];
   for (const { path, expected, found } of value.faults) {
@@ -132,12 +137,12 @@ function parseValue({ type, name }: Attribute, input: unknown, parsing: Parsing)
   return kindOfType(type) === "id" ? canonicalKey(value) : value;
 }
 
-async function validate(execution: Execution, entry: Entry): Promise<InputFault[]> {
+async function validate(execution: Execution, entry: RawField): Promise<InputFault[]> {
   const { field, path } = entry;
   const check = writeOf(field)!.validate;
   const value = plainValue(entry);
   const message: unknown =
-    check && value !== null ? await check(value, new FindingContext(execution)) : undefined;
+    check && value !== null ? await check(value, new UserContext(execution)) : undefined;
   if (typeof message === "string") return [invalid(path, message)];
   if (message === undefined || message === null) return [];
   // A boolean could mean either "valid" or "refused", so it is never guessed at.
@@ -152,7 +157,7 @@ function suppliedValue({ context }: Execution, field: Field, action: InputAction
   return action === "create" ? fallback?.(context) : undefined;
 }
 
-function decodeSupplied(field: Field, supplied: unknown, path: Entry["path"]): unknown {
+function decodeSupplied(field: Field, supplied: unknown, path: RawField["path"]): unknown {
   if (field.kind === "association")
     return toList(supplied ?? []).map((id): Reference => ({ id: String(canonicalKey(id)), path }));
   const { definition } = field.type;

@@ -6,19 +6,19 @@ import { ALWAYS } from "../../sources/contract/condition.js";
 import { readKey, sameColumns } from "../../sources/contract/key.js";
 import { type Assignment, Violation } from "../../sources/contract/mutator.js";
 import type { Column, JoinTable, Rows } from "../../sources/contract/source.js";
-import { keepMatching } from "../../sources/evaluate/evaluate.js";
-import { EVERYTHING_LOCKED, EVERYTHING_WHOLE } from "../arguments/criteria.js";
+import { filterRecords } from "../../sources/evaluate/evaluate.js";
+import { LOCKED_RECORDS, WHOLE_RECORDS } from "../arguments/criteria.js";
 import { associationRule, rowRule } from "../authorize/field-rules.js";
-import { checkWriteRule, hidingRefused } from "../authorize/write-rules.js";
+import { checkWriteRule, hiddenByWrite } from "../authorize/write-rules.js";
 import { stampsOfAll } from "../cache/stamps.js";
 import { associatedRecords, findRecords } from "../fetch/records.js";
 import type { Execution } from "../request/execution.js";
 import { valueOf } from "../request/outcome.js";
-import type { Entry, Reference, Spelling } from "./raw-input.js";
-import type { Store } from "./record-mutator.js";
+import type { RawField, Reference, InputFormat } from "./raw-input.js";
+import type { RecordMutator } from "./record-mutator.js";
 
 /** An association's entry, with the records that it names. */
-export interface Link extends Entry {
+export interface Link extends RawField {
   readonly field: Association;
   readonly records: Rows;
 }
@@ -26,14 +26,14 @@ export interface Link extends Entry {
 /** Looks the references up in one batch. A record that the caller may not see counts as one that is not there. */
 export async function findLinked(
   execution: Execution,
-  entry: Entry,
-  spelling: Spelling,
+  entry: RawField,
+  spelling: InputFormat,
   faults: InputFault[],
 ): Promise<Link> {
   const field = entry.field as Association;
   const target = field.targets[0]!;
   const references = entry.value as readonly Reference[];
-  const criteria = changesTargets(field) ? EVERYTHING_LOCKED : EVERYTHING_WHOLE;
+  const criteria = changesTargets(field) ? LOCKED_RECORDS : WHOLE_RECORDS;
   const found = await findRecords(
     execution,
     target,
@@ -42,7 +42,7 @@ export async function findLinked(
   );
   const present = found.filter((record) => record !== null);
   const linkable = new Set(
-    field.options.rows ? keepMatching(present, associationRule(execution, field, target)) : present,
+    field.options.rows ? filterRecords(present, associationRule(execution, field, target)) : present,
   );
   // https://jsonapi.org/format/1.1/#crud-updating-to-many-relationships lets a client remove what is gone already.
   for (const [index, { id, path }] of entry.mode === "remove" ? [] : references.entries()) {
@@ -66,16 +66,16 @@ export async function findLinked(
 /** The foreign key that a `belongsTo` sets in its own record. */
 export function foreignKeyOf({ field, records }: Link): Assignment[] {
   const { key, joins } = field.finder as Joined;
-  return pointing(key, joins[0]!.columns, records[0]);
+  return keyAssignments(key, joins[0]!.columns, records[0]);
 }
 
 /** Makes a `hasOne` or `hasMany` what its entry says. Links to records that the caller cannot see are left alone. */
-export async function relink(store: Store, owner: object, link: Link): Promise<void> {
+export async function relink(mutator: RecordMutator, owner: object, link: Link): Promise<void> {
   const { field, records, mode } = link;
   const target = field.targets[0]!;
-  const criteria = changesTargets(field) ? EVERYTHING_LOCKED : EVERYTHING_WHOLE;
+  const criteria = changesTargets(field) ? LOCKED_RECORDS : WHOLE_RECORDS;
   const readLinked = async (): Promise<Rows> =>
-    valueOf((await associatedRecords(store.execution, field, [owner], criteria))[0]!);
+    valueOf((await associatedRecords(mutator.execution, field, [owner], criteria))[0]!);
   const current = await readLinked();
   const isAmong = (others: Rows): ((record: object) => boolean) => {
     const identities = new Set(others.map((record) => identityOf(target, record)));
@@ -86,11 +86,11 @@ export async function relink(store: Store, owner: object, link: Link): Promise<v
   const added = mode === "remove" ? [] : records.filter((record) => !isCurrent(record));
   const { through } = (field.finder as Joined).joins[0]!;
   if (!through) {
-    await repoint(store, link, removed, undefined);
-    return repoint(store, link, added, owner);
+    await setForeignKeys(mutator, link, removed, undefined);
+    return setForeignKeys(mutator, link, added, owner);
   }
-  const count = await rewriteJoinRows(store, field, through, owner, { removed, added });
-  if (count === removed.length + added.length || !through.source.writer!.mayRewrite) return;
+  const count = await rewriteJoinRows(mutator, field, through, owner, { removed, added });
+  if (count === removed.length + added.length || !through.source.mutator!.mayRewrite) return;
   const isLinked = isAmong(await readLinked());
   if (removed.some(isLinked) || !added.every(isLinked)) throw new Violation("skipped", []);
 }
@@ -100,7 +100,7 @@ function changesTargets({ relationship, options }: Association): boolean {
 }
 
 /** Gives `columns` the values that `record` has in `pointedAt`, or null. */
-function pointing(
+function keyAssignments(
   columns: readonly Column[],
   pointedAt: readonly Column[],
   record: object | undefined,
@@ -110,7 +110,7 @@ function pointing(
 
 /** Gives the number of rows that the store says it has changed. */
 async function rewriteJoinRows(
-  store: Store,
+  mutator: RecordMutator,
   association: Association,
   { source, parentKey, targetKey }: JoinTable,
   owner: object,
@@ -119,8 +119,8 @@ async function rewriteJoinRows(
   const { key, joins } = association.finder as Joined;
   const name = `${association.owner.name}.${association.name}`;
   const rowFor = (record: object): Assignment[] => [
-    ...pointing(parentKey, key, owner),
-    ...pointing(targetKey, joins[0]!.columns, record),
+    ...keyAssignments(parentKey, key, owner),
+    ...keyAssignments(targetKey, joins[0]!.columns, record),
   ];
   const match = {
     columns: [...parentKey, ...targetKey],
@@ -128,22 +128,22 @@ async function rewriteJoinRows(
   };
   let count = 0;
   if (removed.length > 0)
-    count += await store.write(source, `unlink ${name}`, removed.length, (writer, context) =>
-      writer.delete(match, context),
+    count += await mutator.write(source, `unlink ${name}`, removed.length, (source, context) =>
+      source.delete(match, context),
     );
   if (added.length > 0)
-    count += await store.write(source, `link ${name}`, added.length, (writer, context) =>
-      writer.insertAll(added.map(rowFor), context),
+    count += await mutator.write(source, `link ${name}`, added.length, (source, context) =>
+      source.insertAll(added.map(rowFor), context),
     );
-  store.outdate(association.targets[0]!, [...removed, ...added]);
+  mutator.markStale(association.targets[0]!, [...removed, ...added]);
   // The join table may have a serializer of its own.
-  for (const stamp of stampsOfAll(source)) store.outdated.add(stamp);
+  for (const stamp of stampsOfAll(source)) mutator.staleStamps.add(stamp);
   return count;
 }
 
 /** Here the other records hold the foreign key, so their own rule for updates must hold. */
-async function repoint(
-  store: Store,
+async function setForeignKeys(
+  mutator: RecordMutator,
   { field, path }: Link,
   records: Rows,
   owner: object | undefined,
@@ -157,9 +157,9 @@ async function repoint(
   );
   const input = inverse ? { [inverse.name]: owner ? recordId(field.owner, owner) : null } : {};
   for (const record of records)
-    checkWriteRule(store.execution, target, { action: "update", input, record, path });
-  await store.update(target, records, pointing(columns, key, owner), true);
-  if (rowRule(store.execution, target) === ALWAYS) return;
-  const now = await Promise.all(records.map((record) => store.find(target, readKey(target.key, record))));
-  if (now.includes(null)) throw hidingRefused(target, "update", path);
+    checkWriteRule(mutator.execution, target, { action: "update", input, record, path });
+  await mutator.update(target, records, keyAssignments(columns, key, owner), true);
+  if (rowRule(mutator.execution, target) === ALWAYS) return;
+  const now = await Promise.all(records.map((record) => mutator.find(target, readKey(target.key, record))));
+  if (now.includes(null)) throw hiddenByWrite(target, "update", path);
 }

@@ -13,7 +13,7 @@ export interface Reference {
 }
 
 /** One field as a client sent it. For an association, the value is a list of references. */
-export interface Entry {
+export interface RawField {
   readonly field: Field;
   readonly value: unknown;
   readonly path: InputPath;
@@ -24,7 +24,7 @@ export interface Entry {
 }
 
 /** How one door spells input. */
-export interface Spelling {
+export interface InputFormat {
   /** Where the record's members are. */
   readonly path: InputPath;
   /** Where a field would be, had it been sent. */
@@ -38,18 +38,18 @@ export interface Spelling {
 }
 
 /** What a client sent for one record, in the same form from every door. Its values are not checked yet. */
-export class Submission {
-  readonly entries: Entry[] = [];
+export class RawInput {
+  readonly entries: RawField[] = [];
   readonly faults: InputFault[] = [];
 
   constructor(
     readonly model: Model,
-    readonly spelling: Spelling,
+    readonly format: InputFormat,
   ) {}
 
   /** One with no fields, whose faults all point at `path`. */
-  static empty(model: Model, path: InputPath, isJsonApi = false): Submission {
-    return new Submission(model, { path, pathOf: () => path, isJsonApi });
+  static empty(model: Model, path: InputPath, isJsonApi = false): RawInput {
+    return new RawInput(model, { path, pathOf: () => path, isJsonApi });
   }
 
   /** Finds the field that a key names, or notes that there is none. */
@@ -62,13 +62,13 @@ export class Submission {
     return undefined;
   }
 
-  add(entry: Entry): void {
+  add(entry: RawField): void {
     if (!this.entries.some(({ field }) => field === entry.field)) this.entries.push(entry);
     else this.faults.push(invalid(entry.path, `${entry.field.name} is given twice, under two spellings.`));
   }
 
   /** Whether an entry could not be read whole, so that its value says nothing. */
-  hasFaultIn({ path }: Entry): boolean {
+  hasFaultIn({ path }: RawField): boolean {
     return this.faults.some((fault) => path.every((key, index) => fault.path[index] === key));
   }
 
@@ -76,7 +76,7 @@ export class Submission {
   addMembers(
     members: Members,
     idKeysOf: (association: Association) => readonly string[] = () => [],
-    at: InputPath = this.spelling.path,
+    at: InputPath = this.format.path,
   ): this {
     const byIdKey = new Map(
       associationsOf(this.model).flatMap((each) => idKeysOf(each).map((key) => [key, each] as const)),

@@ -3,15 +3,10 @@ import { attributesOf, type Model } from "../../model/model.js";
 import { ownColumns } from "../../model/writable.js";
 import { ALWAYS } from "../../sources/contract/condition.js";
 import { readKey } from "../../sources/contract/key.js";
-import {
-  type Assignment,
-  type SourceWriter,
-  valuesByColumn,
-  Violation,
-} from "../../sources/contract/mutator.js";
+import { type Assignment, type Mutator, valuesByColumn, Violation } from "../../sources/contract/mutator.js";
 import type { Rows, Source, SourceContext } from "../../sources/contract/source.js";
 import type { Awaitable } from "../../util/promises.js";
-import { EVERYTHING_WHOLE } from "../arguments/criteria.js";
+import { WHOLE_RECORDS } from "../arguments/criteria.js";
 import { rowRule } from "../authorize/field-rules.js";
 import { stampsOfChange, stampsOfDeletion } from "../cache/stamps.js";
 import { findBy } from "../fetch/records.js";
@@ -22,19 +17,19 @@ import { holds, isUnchanged } from "./read-back.js";
  * Makes the writes of one transaction, and notes which cache entries they outdate. It notes that first,
  * since a function of the user's may fail after it has written.
  */
-export class Store {
-  readonly outdated = new Set<string>();
+export class RecordMutator {
+  readonly staleStamps = new Set<string>();
 
   constructor(readonly execution: Execution) {}
 
   /** A record as it now is, or null if the caller may not see it. */
   find(model: Model, key: unknown): Promise<object | null> {
-    return findBy(this.execution, model, model.key, key, EVERYTHING_WHOLE);
+    return findBy(this.execution, model, model.key, key, WHOLE_RECORDS);
   }
 
   /** Gives the new record's key. */
   async insert(model: Model, values: readonly Assignment[]): Promise<unknown> {
-    this.outdate(model, [valuesByColumn(values)]);
+    this.markStale(model, [valuesByColumn(values)]);
     const insertion = {
       values: [...values, ...raisedVersion(model, undefined)],
       key: model.key,
@@ -43,10 +38,10 @@ export class Store {
         .filter(({ type }) => !type.definition.nullable)
         .flatMap(ownColumns),
     };
-    return this.write(model.source!, `create ${model.name}`, 0, async (writer, context) => {
-      const { key: parts, count } = await writer.insert(insertion, context);
+    return this.write(model.source!, `create ${model.name}`, 0, async (mutator, context) => {
+      const { key: parts, count } = await mutator.insert(insertion, context);
       const key = parts.length === 1 ? parts[0] : parts;
-      if (count > 0 || !writer.mayRewrite) return key;
+      if (count > 0 || !mutator.mayRewrite) return key;
       // A trigger may have put the row elsewhere, or the key may belong to a row that was there before.
       const [record] = await readAgain(model, [key], context);
       if (record && values.every((value) => holds(record, value))) return key;
@@ -60,18 +55,18 @@ export class Store {
    */
   async update(model: Model, records: Rows, values: readonly Assignment[], areLinks: boolean): Promise<void> {
     // Its links belong to a record too, although no statement on its own table would refuse them.
-    const { readOnlyRecords } = model.source!.writer!;
+    const { readOnlyRecords } = model.source!.mutator!;
     if (records.some((record) => readOnlyRecords?.has(record))) throw new Violation("skipped", []);
-    this.outdate(model, records);
+    this.markStale(model, records);
     const isCounted = model.options.writes?.versionColumn !== undefined;
     for (const some of isCounted ? records.map((record) => [record]) : [records]) {
       const all = [...values, ...raisedVersion(model, some[0])];
       const match = { columns: model.key, keys: some.map((record) => readKey(model.key, record)) };
       if (all.length === 0 || some.length === 0) continue;
-      await this.write(model.source!, `update ${model.name}`, some.length, async (writer, context) => {
-        const count = await writer.update(match, all, context);
+      await this.write(model.source!, `update ${model.name}`, some.length, async (mutator, context) => {
+        const count = await mutator.update(match, all, context);
         this.#checkCount(model, count, some.length);
-        const isInDoubt = areLinks ? writer.isolation !== "none" : writer.mayRewrite && count < some.length;
+        const isInDoubt = areLinks ? mutator.isolation !== "none" : mutator.mayRewrite && count < some.length;
         if (!isInDoubt) return;
         // No row is counted either where a trigger made the change, or where there was nothing to change.
         const isSkipped = (now: object | undefined, index: number): boolean => {
@@ -85,19 +80,20 @@ export class Store {
   }
 
   async delete(model: Model, record: object): Promise<void> {
-    this.outdate(model, [record]);
-    for (const stamp of stampsOfDeletion(model)) this.outdated.add(stamp);
+    this.markStale(model, [record]);
+    for (const stamp of stampsOfDeletion(model)) this.staleStamps.add(stamp);
     const match = { columns: model.key, keys: [readKey(model.key, record)] };
-    await this.write(model.source!, `delete ${model.name}`, 1, async (writer, context) => {
-      this.#checkCount(model, await writer.delete(match, context), 1);
+    await this.write(model.source!, `delete ${model.name}`, 1, async (mutator, context) => {
+      this.#checkCount(model, await mutator.delete(match, context), 1);
       // A row that is still there but has changed was marked as deleted.
-      const [now] = writer.mayRewrite ? await readAgain(model, match.keys, context) : [];
+      const [now] = mutator.mayRewrite ? await readAgain(model, match.keys, context) : [];
       if (now && isUnchanged(record, now)) throw new Violation("skipped", []);
     });
   }
 
-  outdate(model: Model, records: Rows): void {
-    for (const record of records) for (const stamp of stampsOfChange(model, record)) this.outdated.add(stamp);
+  markStale(model: Model, records: Rows): void {
+    for (const record of records)
+      for (const stamp of stampsOfChange(model, record)) this.staleStamps.add(stamp);
   }
 
   /** What was loaded before a write may no longer be true after it. */
@@ -105,12 +101,12 @@ export class Store {
     source: Source,
     target: string,
     keys: number,
-    work: (writer: SourceWriter, context: SourceContext) => Awaitable<T>,
+    work: (mutator: Mutator, context: SourceContext) => Awaitable<T>,
   ): Promise<T> {
     const result = await this.execution.call({ target, source: source.name, keys }, (context) =>
-      work(source.writer!, context),
+      work(source.mutator!, context),
     );
-    if (source.writer!.isolation === "none") this.execution.commits++;
+    if (source.mutator!.isolation === "none") this.execution.commits++;
     this.execution.forgetLoaded();
     return result;
   }
@@ -131,7 +127,7 @@ async function readAgain(
   context: SourceContext,
 ): Promise<(object | undefined)[]> {
   const match = { join: { source: source!, columns: key }, keys };
-  const request = { match, where: ALWAYS, order: [], columns, everyColumn: true, most: keys.length };
+  const request = { match, where: ALWAYS, order: [], columns, everyColumn: true, maxRecords: keys.length };
   return (await source!.read(request, context)).map(([record]) => record);
 }
 

@@ -7,17 +7,17 @@ import { ownColumns } from "../../model/writable.js";
 import { ALWAYS } from "../../sources/contract/condition.js";
 import { readKey } from "../../sources/contract/key.js";
 import { type Assignment, Violation } from "../../sources/contract/mutator.js";
-import { EVERYTHING_LOCKED } from "../arguments/criteria.js";
+import { LOCKED_RECORDS } from "../arguments/criteria.js";
 import { rowRule } from "../authorize/field-rules.js";
-import { checkWriteRule, hidingRefused } from "../authorize/write-rules.js";
+import { checkWriteRule, hiddenByWrite } from "../authorize/write-rules.js";
 import { findRecord } from "../fetch/records.js";
 import type { Change } from "./change.js";
 import { pointsAtHidden } from "./hidden-link.js";
-import { deniedIn, type InputEntry, inputValues } from "./input.js";
+import { deniedIn, type InputField, inputValues } from "./input.js";
 import { findLinked, foreignKeyOf, type Link, relink } from "./links.js";
-import type { Entry, Reference } from "./raw-input.js";
+import type { RawField, Reference } from "./raw-input.js";
 import { isReadable } from "./read-back.js";
-import type { Store } from "./record-mutator.js";
+import type { RecordMutator } from "./record-mutator.js";
 import { versionOf } from "./version.js";
 import { explainViolation } from "./violation.js";
 
@@ -27,14 +27,14 @@ export class UnitOfWork {
   readonly #created = new Map<string, string>();
 
   constructor(
-    private readonly store: Store,
+    private readonly mutator: RecordMutator,
     private readonly canRollBack: boolean,
   ) {}
 
-  async apply(change: Change, given: readonly InputEntry[]): Promise<object | null> {
-    const { execution } = this.store;
-    const { action, model, submission } = change;
-    const { path } = submission.spelling;
+  async apply(change: Change, given: readonly InputField[]): Promise<object | null> {
+    const { execution } = this.mutator;
+    const { action, model, input } = change;
+    const { path } = input.format;
     const entries = given.map((entry) => this.#withIds(entry));
     const stored = action === "create" ? undefined : await this.#lock(change);
     checkWriteRule(execution, model, { action, input: inputValues(entries), record: stored, path });
@@ -46,16 +46,16 @@ export class UnitOfWork {
       });
     }
     if (action !== "delete") return this.#save(change, entries, stored);
-    await explained(change, undefined, this.store.delete(model, stored!));
+    await explained(change, undefined, this.mutator.delete(model, stored!));
     return null;
   }
 
   async #save(
     change: Change,
-    entries: readonly InputEntry[],
+    entries: readonly InputField[],
     stored: object | undefined,
   ): Promise<object | null> {
-    const { store } = this;
+    const { mutator } = this;
     const { model, target } = change;
     const links = await this.#findLinks(change, entries, stored);
     const values = ownValues(entries, links);
@@ -64,25 +64,25 @@ export class UnitOfWork {
       ? await explained(
           change,
           undefined,
-          store.update(model, [stored], values, areLinks).then(() => readKey(model.key, stored)),
+          mutator.update(model, [stored], values, areLinks).then(() => readKey(model.key, stored)),
         )
-      : await explained(change, undefined, store.insert(model, values));
-    const record = await store.find(model, key);
-    if (!record && this.canRollBack) throw this.#whyUnseen(change);
+      : await explained(change, undefined, mutator.insert(model, values));
+    const record = await mutator.find(model, key);
+    if (!record && this.canRollBack) throw this.#notFoundAfterWrite(change);
     if (!record) return null;
-    store.outdate(model, [record]);
-    if (!stored && this.canRollBack) throwIfFaulty(deniedIn(store.execution, entries, record));
+    mutator.markStale(model, [record]);
+    if (!stored && this.canRollBack) throwIfFaulty(deniedIn(mutator.execution, entries, record));
     if (this.canRollBack) checkReadable(change, entries, record);
     if (!stored && target) this.#noteCreated(model, target, record);
     for (const link of links.filter(({ field }) => field.relationship !== "belongsTo")) {
-      await explained(change, link, relink(store, record, link));
+      await explained(change, link, relink(mutator, record, link));
     }
     return record;
   }
 
   async #lock({ model, target }: Change): Promise<object> {
     const { id, path } = this.#resolve(model, target!);
-    const record = await findRecord(this.store.execution, model, id, EVERYTHING_LOCKED);
+    const record = await findRecord(this.mutator.execution, model, id, LOCKED_RECORDS);
     if (record) return record;
     throw new InputError([
       invalid(path, `There is no ${model.name} with the id ${quote(id)}.`, "NOT_FOUND", 404),
@@ -90,20 +90,20 @@ export class UnitOfWork {
   }
 
   /** Where no rule can hide a saved record, the store has made something else of its key, as by padding it. */
-  #whyUnseen(change: Change): RequestError {
-    const { model, action, submission } = change;
-    if (rowRule(this.store.execution, model) !== ALWAYS)
-      return hidingRefused(model, action, submission.spelling.path);
+  #notFoundAfterWrite(change: Change): RequestError {
+    const { model, action, input } = change;
+    if (rowRule(this.mutator.execution, model) !== ALWAYS)
+      return hiddenByWrite(model, action, input.format.path);
     const columns = action === "create" ? model.key.map(({ name }) => name) : [];
     return explainViolation(new Violation("unsuitable", columns), change);
   }
 
   async #findLinks(
-    { submission }: Change,
-    entries: readonly InputEntry[],
+    { input }: Change,
+    entries: readonly InputField[],
     stored: object | undefined,
   ): Promise<Link[]> {
-    const { execution } = this.store;
+    const { execution } = this.mutator;
     const faults: InputFault[] = [];
     const links: Link[] = [];
     for (const entry of entries) {
@@ -112,7 +112,7 @@ export class UnitOfWork {
       // A client that saves all it was shown sends null for a record that is hidden from it.
       const clears = field.relationship === "belongsTo" && !isSupplied && (value as Reference[]).length === 0;
       if (clears && stored && (await pointsAtHidden(execution, field, stored))) continue;
-      links.push(await findLinked(execution, entry, submission.spelling, faults));
+      links.push(await findLinked(execution, entry, input.format, faults));
     }
     throwIfFaulty(faults);
     return links;
@@ -125,7 +125,7 @@ export class UnitOfWork {
     this.#created.set(name, recordId(model, record)!);
   }
 
-  #withIds(entry: InputEntry): InputEntry {
+  #withIds(entry: InputField): InputField {
     const { field, value } = entry;
     if (field.kind === "attribute") return entry;
     return {
@@ -153,7 +153,7 @@ function localName({ modelName }: Model, { id }: Reference): string {
 }
 
 /** One value for each column of the record itself. What the server supplies comes last, and wins. */
-function ownValues(entries: readonly InputEntry[], links: readonly Link[]): Assignment[] {
+function ownValues(entries: readonly InputField[], links: readonly Link[]): Assignment[] {
   const values = entries.flatMap(({ field, value }) => {
     if (field.kind === "attribute") return ownColumns(field).map((column) => ({ column, value }));
     const link = links.find((each) => each.field === field);
@@ -163,14 +163,14 @@ function ownValues(entries: readonly InputEntry[], links: readonly Link[]): Assi
 }
 
 /** A value that cannot be read back would fail every later list that holds its record. */
-function checkReadable(change: Change, entries: readonly InputEntry[], record: object): void {
+function checkReadable(change: Change, entries: readonly InputField[], record: object): void {
   const unreadable = ownValues(entries, [])
     .filter((assignment) => !isReadable(record, assignment))
     .map(({ column }) => column.name);
   if (unreadable.length > 0) throw explainViolation(new Violation("unsuitable", unreadable), change);
 }
 
-async function explained<T>(change: Change, relinking: Entry | undefined, write: Promise<T>): Promise<T> {
+async function explained<T>(change: Change, relinking: RawField | undefined, write: Promise<T>): Promise<T> {
   try {
     return await write;
   } catch (error) {

@@ -5,16 +5,16 @@ import { ownColumns } from "../../model/writable.js";
 import { underscore } from "../../naming/case.js";
 import type { Violation, ViolationKind } from "../../sources/contract/mutator.js";
 import type { Change } from "./change.js";
-import type { Entry } from "./raw-input.js";
+import type { RawField } from "./raw-input.js";
 
-interface Wording {
+interface ViolationMessage {
   readonly code: string;
   readonly status: number;
   readonly ofField: string;
   readonly ofRecord: string;
 }
 
-const WORDINGS: Readonly<Record<Exclude<ViolationKind, "contention" | "skipped">, Wording>> = {
+const MESSAGES: Readonly<Record<Exclude<ViolationKind, "contention" | "skipped">, ViolationMessage>> = {
   unique: { code: "TAKEN", status: 409, ofField: "is already taken", ofRecord: "is the same as another" },
   foreignKey: {
     code: "NOT_FOUND",
@@ -41,7 +41,7 @@ export function explainAtCommit(violation: Violation, changes: readonly Change[]
   const { kind } = violation;
   if (changes.length === 1 || kind === "contention" || kind === "skipped")
     return explainViolation(violation, changes[0]!);
-  const { code, status, ofRecord } = WORDINGS[kind];
+  const { code, status, ofRecord } = MESSAGES[kind];
   return new InputError([invalid([], `After these operations, a record ${ofRecord}.`, code, status)], {
     cause: violation,
   });
@@ -50,11 +50,11 @@ export function explainAtCommit(violation: Violation, changes: readonly Change[]
 /** What a client is told of a write that the store refused. None of the database's own text gets through. */
 export function explainViolation(
   violation: Violation,
-  { action, model, submission }: Change,
-  relinking?: Entry,
+  { action, model, input }: Change,
+  relinking?: RawField,
 ): RequestError {
   const { kind, columns } = violation;
-  const { path, pathOf } = submission.spelling;
+  const { path, pathOf } = input.format;
   const options = { cause: violation };
   if (kind === "contention")
     return new RequestError("Another write got in the way. Try again.", { ...options, status: 409 });
@@ -68,7 +68,7 @@ export function explainViolation(
       [invalid(path, `Other records still refer to this ${model.name}.`, "IN_USE", 409)],
       options,
     );
-  const { code, status, ofField, ofRecord } = WORDINGS[kind];
+  const { code, status, ofField, ofRecord } = MESSAGES[kind];
   if (relinking) {
     const why =
       kind === "notNull"
@@ -83,7 +83,7 @@ export function explainViolation(
   const blamed = columns.map(underscore);
   const holdsBlamed = (field: Field): boolean =>
     ownColumns(field).some(({ name }) => blamed.includes(underscore(name)));
-  const suspects = submission.entries.filter(({ field }) => holdsBlamed(field));
+  const suspects = input.entries.filter(({ field }) => holdsBlamed(field));
   // SQLite does not say which foreign key failed, but what an association names was found just now.
   const unchecked = suspects.filter(({ field }) => field.kind === "attribute");
   const sent = kind === "foreignKey" && unchecked.length > 0 ? unchecked : suspects;

@@ -2,75 +2,75 @@ import { Fragment, memberFragment } from "../../json/fragment.js";
 import type { Attribute, Field, Model } from "../../model/model.js";
 import type { Column } from "../../sources/contract/source.js";
 import type { ColumnsByModel } from "../request/execution.js";
-import { type ShortCut, shortCutFor } from "../serialize/fast-paths.js";
+import { type FastPath, fastPathFor } from "../serialize/fast-paths.js";
 import type { SelectedField, Selection, Shape } from "./selection.js";
 
 /** A selection made ready to run. It holds nothing of any one request, so it is cached. */
 export interface Plan {
-  readonly roots: readonly Node[];
-  readonly nodes: readonly Node[];
+  readonly roots: readonly ObjectPlan[];
+  readonly objects: readonly ObjectPlan[];
   /** The steps whose arguments are checked before anything is loaded. */
-  readonly stepsWithArguments: readonly Step[];
+  readonly fieldsWithArguments: readonly FieldPlan[];
   readonly columns: ColumnsByModel;
   readonly isRecursive: boolean;
   /** A rough measure of the memory that it holds. */
   readonly bytes: number;
 }
 
-export interface Node {
+export interface ObjectPlan {
   readonly index: number;
   readonly selection: Selection;
   readonly model: Model | undefined;
   /** Every step, in the order of the selection. */
-  readonly steps: Step[];
+  readonly fields: FieldPlan[];
   /** The steps that are written. */
-  readonly members: Step[];
+  readonly members: FieldPlan[];
   /** The steps that are resolved while loading. Each has the slot of its index here. */
-  readonly loaded: Step[];
+  readonly loaded: FieldPlan[];
   /** What one object takes at least, in bytes. */
-  leastBytes: number;
+  minBytes: number;
 }
 
-export interface Step {
+export interface FieldPlan {
   readonly selected: SelectedField;
   /** `,"key":`, and for a constant its value too. */
   readonly prefix: Fragment;
-  readonly shape: Shape<Node>;
+  readonly shape: Shape<ObjectPlan>;
   /** Where an item holds the value, or -1 if the writer reads it from the record itself. */
   readonly slot: number;
   /** Its place among the plan's `stepsWithArguments`, or -1. */
   boundAt: number;
   /** For an attribute that the writer reads itself. */
-  readonly direct: Direct | undefined;
+  readonly direct: DirectRead | undefined;
 }
 
-export interface Direct {
+export interface DirectRead {
   readonly attribute: Attribute;
   readonly property: string;
   /** Present where the source decodes the property. */
   readonly read: Column["read"] | undefined;
-  readonly shortCut: ShortCut;
+  readonly fastPath: FastPath;
   readonly acceptsNull: boolean;
 }
 
-const BYTES_PER_STEP = 600;
+const BYTES_PER_FIELD = 600;
 
 /** `alsoRead` names fields that a door resolves by itself, and `whole` models whose records reach user code. */
 export function compilePlan(
   selections: readonly Selection[],
   { alsoRead = [], whole = [] }: { alsoRead?: readonly Field[]; whole?: readonly Model[] } = {},
 ): Plan {
-  const nodes = new Map<Selection, Node>();
-  const nodeOf = (selection: Selection): Node => {
+  const nodes = new Map<Selection, ObjectPlan>();
+  const nodeOf = (selection: Selection): ObjectPlan => {
     const { model } = selection;
     const node = nodes.get(selection) ?? {
       index: nodes.size,
       selection,
       model,
-      steps: [],
+      fields: [],
       members: [],
       loaded: [],
-      leastBytes: 2,
+      minBytes: 2,
     };
     nodes.set(selection, node);
     return node;
@@ -82,40 +82,40 @@ export function compilePlan(
       addStep(node, selected, compileShape(selected.shape, nodeOf));
   }
   const all = [...nodes.values()];
-  const steps = all.flatMap((node) => node.steps);
-  const stepsWithArguments = steps.filter(({ selected }) => selected.arguments);
-  stepsWithArguments.forEach((step, index) => (step.boundAt = index));
+  const steps = all.flatMap((node) => node.fields);
+  const fieldsWithArguments = steps.filter(({ selected }) => selected.arguments);
+  fieldsWithArguments.forEach((step, index) => (step.boundAt = index));
   return {
     roots,
-    nodes: all,
-    stepsWithArguments,
+    objects: all,
+    fieldsWithArguments,
     columns: columnsRead(all, alsoRead, whole),
     isRecursive: all.some(({ selection }) => selection.isRecursive),
-    bytes: steps.reduce((bytes, { prefix }) => bytes + BYTES_PER_STEP + 3 * prefix.length, 0),
+    bytes: steps.reduce((bytes, { prefix }) => bytes + BYTES_PER_FIELD + 3 * prefix.length, 0),
   };
 }
 
-function compileShape(shape: Shape, nodeOf: (selection: Selection) => Node): Shape<Node> {
+function compileShape(shape: Shape, nodeOf: (selection: Selection) => ObjectPlan): Shape<ObjectPlan> {
   if (shape.kind === "list") return { ...shape, element: compileShape(shape.element, nodeOf) };
   return shape.kind === "object" ? { ...shape, options: shape.options.map(nodeOf) } : shape;
 }
 
-function addStep(node: Node, selected: SelectedField, shape: Shape<Node>): void {
-  const { field, key, isSilent } = selected;
+function addStep(node: ObjectPlan, selected: SelectedField, shape: Shape<ObjectPlan>): void {
+  const { field, key, isInternal } = selected;
   const constant = field.kind === "constant" ? JSON.stringify(field.value) : undefined;
   const direct = directRead(selected);
   const isLoaded = !direct && constant === undefined;
   const prefix = node.selection.isBare ? new Fragment("") : memberFragment(key, constant);
   const step = { selected, prefix, shape, slot: isLoaded ? node.loaded.length : -1, boundAt: -1, direct };
-  node.steps.push(step);
+  node.fields.push(step);
   if (isLoaded) node.loaded.push(step);
-  if (isSilent) return;
+  if (isInternal) return;
   node.members.push(step);
   const mayBeAbsent = "isConditional" in field && field.isConditional && !selected.encoding?.graphql;
-  if (!mayBeAbsent && !node.selection.isRewritten) node.leastBytes += prefix.length;
+  if (!mayBeAbsent && !node.selection.isRewritten) node.minBytes += prefix.length;
 }
 
-function directRead({ field, shape, encoding }: SelectedField): Direct | undefined {
+function directRead({ field, shape, encoding }: SelectedField): DirectRead | undefined {
   if (field.kind !== "attribute" || field.isConditional || shape.kind !== "value") return undefined;
   const { value, type } = field;
   if (value.by !== "column") return undefined;
@@ -123,14 +123,14 @@ function directRead({ field, shape, encoding }: SelectedField): Direct | undefin
     attribute: field,
     property: value.column.name,
     read: value.isPlain ? undefined : value.column.read,
-    shortCut: shortCutFor(type, encoding),
+    fastPath: fastPathFor(type, encoding),
     acceptsNull: type.definition.nullable === true && !type.definition.coerced,
   };
 }
 
 /** One set of columns for each model over the whole plan, so that a record loaded once serves every level. */
 function columnsRead(
-  nodes: readonly Node[],
+  nodes: readonly ObjectPlan[],
   alsoRead: readonly Field[],
   whole: readonly Model[],
 ): ColumnsByModel {

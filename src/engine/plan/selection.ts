@@ -36,7 +36,7 @@ export interface SelectedField extends FieldUse {
   /** Its arguments, which may depend on the request's variables while the plan does not. */
   readonly arguments?: ((variables: Variables) => object) | undefined;
   /** It is loaded for the adapter's use, and is no member of its record. */
-  readonly isSilent?: boolean | undefined;
+  readonly isInternal?: boolean | undefined;
   /** It only groups other fields, and is left out where all of them are hidden. */
   readonly isGroup?: boolean | undefined;
   /** Whatever the door or adapter wants to know about it later. */

@@ -1,7 +1,7 @@
 import { LimitError } from "../../errors/errors.js";
 import type { Awaitable } from "../../util/promises.js";
 
-export interface Watched {
+export interface DeadlineEntry {
   /** Where `Deadlines` keeps it, or -1. */
   watchedAt: number;
   /** Ends it if its time is up or its caller has gone. `now` is in milliseconds since 1970. */
@@ -13,7 +13,7 @@ const TICK = 10;
 
 /** Times every request of a gateway with one timer, since a timer of its own would cost a small request dearly. */
 export class Deadlines {
-  readonly #watched: Watched[] = [];
+  readonly #watched: DeadlineEntry[] = [];
   #isTicking = false;
 
   constructor(private readonly timeout: number) {}
@@ -33,13 +33,13 @@ export class Deadlines {
     });
   }
 
-  watch(request: Watched): void {
+  watch(request: DeadlineEntry): void {
     request.watchedAt = this.#watched.push(request) - 1;
     if (!this.#isTicking) this.#tickLater();
   }
 
   /** The last one takes its place. */
-  forget(request: Watched): void {
+  forget(request: DeadlineEntry): void {
     if (request.watchedAt < 0) return;
     const last = this.#watched.pop()!;
     if (last !== request) this.#watched[(last.watchedAt = request.watchedAt)] = last;

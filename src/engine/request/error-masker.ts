@@ -32,7 +32,7 @@ const SOURCE_FAULTS = {
 };
 
 /** Turns one request's errors into what its client may know, and logs the server's own faults. */
-export class Faults {
+export class ErrorMasker {
   #id: string | undefined;
   readonly #logged = new Set<unknown>();
 
@@ -41,7 +41,7 @@ export class Faults {
     private readonly scope?: unknown,
   ) {}
 
-  publish(error: unknown): PublicError {
+  mask(error: unknown): PublicError {
     if (error instanceof RequestError) {
       const { status, code, message, parameter, header, headers } = error;
       const limit = error instanceof LimitError ? error.limit : undefined;

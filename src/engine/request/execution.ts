@@ -5,8 +5,8 @@ import type { Transaction } from "../../sources/contract/mutator.js";
 import type { Column, SourceContext } from "../../sources/contract/source.js";
 import { appended } from "../../util/objects.js";
 import type { Awaitable } from "../../util/promises.js";
-import type { Moment } from "../cache/cache.js";
-import type { Watched } from "./deadlines.js";
+import type { CacheEpoch } from "../cache/cache.js";
+import type { DeadlineEntry } from "./deadlines.js";
 import { type BatchEvent, notify } from "./hooks.js";
 import type { Limits } from "./limits.js";
 import { RequestContext } from "./request-context.js";
@@ -22,12 +22,12 @@ export type Call = Pick<BatchEvent, "target" | "source" | "keys">;
 export type Recover<T> = (error: unknown) => T;
 
 /** One request: its caller, its loaders, and what it has spent of each limit. Nothing in it outlives the request. */
-export class Execution implements Watched {
+export class Execution implements DeadlineEntry {
   readonly context: RequestContext;
   readonly limits: Limits;
   readonly deadline: number;
   /** Tells the cache which invalidations came after this request may have read a record. */
-  readonly began: Moment;
+  readonly cacheEpoch: CacheEpoch;
   watchedAt = -1;
   /** Set once a limit is crossed or the caller leaves. Nothing more is loaded after that. */
   stopped: { readonly reason: unknown } | undefined;
@@ -57,7 +57,7 @@ export class Execution implements Watched {
   ) {
     this.limits = runtime.limits;
     this.deadline = Date.now() + runtime.limits.timeout;
-    this.began = runtime.cache.now;
+    this.cacheEpoch = runtime.cache.epoch;
     this.context = new RequestContext(caller, this);
   }
 

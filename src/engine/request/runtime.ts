@@ -1,7 +1,7 @@
 import type { WriterPool } from "../../json/writer-pool.js";
 import type { Models } from "../../model/models.js";
 import type { Batching } from "../../sources/contract/source.js";
-import type { Turns } from "../../util/keyed-mutex.js";
+import type { KeyedMutex } from "../../util/keyed-mutex.js";
 import type { Cache } from "../cache/cache.js";
 import type { EntryKeys } from "../cache/entry-keys.js";
 import type { Plan } from "../plan/plan.js";
@@ -21,7 +21,7 @@ export interface Runtime {
   readonly writers: WriterPool;
   readonly cache: Cache;
   readonly entryKeys: EntryKeys;
-  readonly turns: Turns;
+  readonly storeLocks: KeyedMutex;
 }
 
 /** Collects what one request did. */
@@ -36,12 +36,12 @@ export interface Caller {
   readonly scope?: unknown;
   readonly options?: unknown;
   readonly header?: ((name: string) => string | undefined) | undefined;
-  readonly signal?: GivingUp | undefined;
+  readonly signal?: AbortState | undefined;
   readonly trace?: Trace | undefined;
 }
 
 /** Says whether a caller has given up, and why. It is asked from time to time, which costs less than listening. */
-export type GivingUp = Pick<AbortSignal, "aborted" | "reason">;
+export type AbortState = Pick<AbortSignal, "aborted" | "reason">;
 
 /** Waits for what a `scope` function gave. A lookup that stalls must not hold requests for ever. */
 export function scopeInTime({ deadlines }: Runtime, given: unknown): Promise<unknown> {

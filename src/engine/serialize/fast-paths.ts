@@ -19,9 +19,9 @@ const QUOTED_ID = 7;
 
 const MAX_FIXED_BYTES = Math.max(NUMBER_BYTES, TIMESTAMP_BYTES);
 
-export type ShortCut = number;
+export type FastPath = number;
 
-export function shortCutFor(type: AnyType, encoding: Encoding | undefined): ShortCut {
+export function fastPathFor(type: AnyType, encoding: Encoding | undefined): FastPath {
   if (type.definition.coerced) return NONE;
   switch (kindOfType(type)) {
     case "string":
@@ -43,23 +43,23 @@ export function shortCutFor(type: AnyType, encoding: Encoding | undefined): Shor
 }
 
 /** Writes the prefix and the value if the short cut applies to it, and says whether it did. */
-export function takeShortCut(out: JsonWriter, prefix: Fragment, shortCut: ShortCut, value: unknown): boolean {
+export function tryFastPath(out: JsonWriter, prefix: Fragment, fastPath: FastPath, value: unknown): boolean {
   const isText = typeof value === "string";
   const view = out.reserve(prefix.length + (isText ? textBytes(value) : MAX_FIXED_BYTES));
   const at = putFragment(view, out.position, prefix);
   let end = -1;
   if (isText) {
-    if (shortCut !== STRING && shortCut < ID) return false;
+    if (fastPath !== STRING && fastPath < ID) return false;
     end = putString(view, out.utf8, at, value);
     if (end < 0) end = putEscaped(out, at, value);
   } else if (typeof value === "number") {
     const isInt32 = (value | 0) === value;
-    if (shortCut === FLOAT ? Number.isFinite(value) : isInt32 && (shortCut === INT32 || shortCut === ID))
+    if (fastPath === FLOAT ? Number.isFinite(value) : isInt32 && (fastPath === INT32 || fastPath === ID))
       end = putNumber(view, at, value);
-    else if (shortCut === QUOTED_ID && isInt32) end = putQuotedNumber(view, at, value);
+    else if (fastPath === QUOTED_ID && isInt32) end = putQuotedNumber(view, at, value);
   } else if (typeof value === "boolean") {
-    if (shortCut === BOOLEAN) end = putBoolean(view, at, value);
-  } else if (shortCut === TIMESTAMP && value instanceof Date) {
+    if (fastPath === BOOLEAN) end = putBoolean(view, at, value);
+  } else if (fastPath === TIMESTAMP && value instanceof Date) {
     const time = value.getTime();
     if (!Number.isNaN(time)) end = putTimestamp(view, at, time);
   }

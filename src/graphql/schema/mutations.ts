@@ -1,5 +1,5 @@
 import type { Change } from "../../engine/mutate/change.js";
-import { Submission } from "../../engine/mutate/raw-input.js";
+import { RawInput } from "../../engine/mutate/raw-input.js";
 import { placeOf, type Resource } from "../../model/catalog.js";
 import type { Field, Model } from "../../model/model.js";
 import { type InputAction, inputFields, isRequired, offers, WRITE_ACTIONS } from "../../model/writable.js";
@@ -55,14 +55,14 @@ function inputArgument(definitions: Definitions, model: Model, action: InputActi
   ];
 }
 
-function toChange(model: Model, action: WriteAction, { id, input }: Members): Change {
-  const path = input === undefined ? [] : ["input"];
-  const submission = new Submission(model, { path, pathOf: ({ name }) => [...path, name], isCoerced: true });
-  submission.addMembers((input ?? {}) as Members);
+function toChange(model: Model, action: WriteAction, { id, input: given }: Members): Change {
+  const path = given === undefined ? [] : ["input"];
+  const input = new RawInput(model, { path, pathOf: ({ name }) => [...path, name], isCoerced: true });
+  input.addMembers((given ?? {}) as Members);
   return {
     action,
     model,
-    submission,
+    input,
     target: action === "create" ? undefined : { id: id as string, path: ["id"] },
   };
 }

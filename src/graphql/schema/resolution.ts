@@ -1,10 +1,10 @@
 import type { FieldNode, GraphQLResolveInfo } from "graphql";
-import { Loading } from "../../engine/execute/plan-executor.js";
+import { PlanExecutor } from "../../engine/execute/plan-executor.js";
 import { bindArguments } from "../../engine/execute/resolve-field.js";
-import { FindingContext } from "../../engine/execute/run-query.js";
+import { UserContext } from "../../engine/execute/run-query.js";
 import type { Plan } from "../../engine/plan/plan.js";
 import { optionsIn } from "../../engine/plan/selection.js";
-import { Faults } from "../../engine/request/error-masker.js";
+import { ErrorMasker } from "../../engine/request/error-masker.js";
 import { Execution } from "../../engine/request/execution.js";
 import { DEFAULT_LIMITS } from "../../engine/request/limits.js";
 import type { Caller, Runtime } from "../../engine/request/runtime.js";
@@ -26,7 +26,7 @@ const MAX_STOPS_TOLD = 100;
 /** One operation while graphql-js runs it. */
 export class Resolution {
   readonly execution: Execution;
-  readonly faults: Faults;
+  readonly faults: ErrorMasker;
   readonly committed: CommittedMutations;
   readonly #bound = new Map<Binding, Map<FieldNode, unknown>>();
   /** By the node of a field: the bytes that each of its records takes at least, and its effort. */
@@ -43,7 +43,7 @@ export class Resolution {
   ) {
     this.execution = new Execution(runtime, caller);
     this.committed = new CommittedMutations(this.execution);
-    this.faults = new Faults(runtime.hooks, caller.scope);
+    this.faults = new ErrorMasker(runtime.hooks, caller.scope);
   }
 
   /** Checks the limits and arguments of the whole operation at its first field, as the planned path does. */
@@ -53,7 +53,7 @@ export class Resolution {
         const { limits } = this.execution;
         if (nestsDeeperThan(info.variableValues, limits.nesting + 1)) throw tooNested(limits);
         const { plan } = this.planner.plan(info.schema, info, info.variableValues);
-        new Loading(this.execution, plan, { variables: info.variableValues });
+        new PlanExecutor(this.execution, plan, { variables: info.variableValues });
         this.#measure(plan);
         this.#verdict = {};
       } catch (refusal) {
@@ -74,15 +74,15 @@ export class Resolution {
       execution.refuse(new LimitError("records", "The request's records have too many fields between them"));
   }
 
-  #measure({ nodes }: Plan): void {
-    for (const { selected, shape } of nodes.flatMap(({ loaded }) => loaded)) {
+  #measure({ objects }: Plan): void {
+    for (const { selected, shape } of objects.flatMap(({ loaded }) => loaded)) {
       if (shape.kind === "value") continue;
       const node = (selected.note as readonly FieldNode[])[0]!;
-      for (const { leastBytes, steps, loaded } of optionsIn(shape)) {
+      for (const { minBytes, fields, loaded } of optionsIn(shape)) {
         const { bytes = Infinity, effort = 0 } = this.#costs.get(node) ?? {};
         this.#costs.set(node, {
-          bytes: Math.min(bytes, leastBytes),
-          effort: Math.max(effort, steps.length + EFFORT_PER_RECORD * loaded.length),
+          bytes: Math.min(bytes, minBytes),
+          effort: Math.max(effort, fields.length + EFFORT_PER_RECORD * loaded.length),
         });
       }
     }
@@ -100,7 +100,7 @@ export class Resolution {
 
   /** For the user's resolvers: the server's own context, with ours laid over it. */
   contextOver(serverContext: unknown): object {
-    const ours = new FindingContext(this.execution);
+    const ours = new UserContext(this.execution);
     const members = ["scope", "options", "signal", "header", "find"] as const;
     return (this.#context ??= Object.create(
       typeof serverContext === "object" ? serverContext : null,

@@ -1,4 +1,4 @@
-import type { Documents } from "../../adapters/document-renderer.js";
+import type { DocumentRenderer } from "../../adapters/document-renderer.js";
 import type { Limits } from "../../engine/request/limits.js";
 import type { Catalog } from "../../model/catalog.js";
 import type { Model } from "../../model/model.js";
@@ -9,13 +9,13 @@ export interface ApiVersion {
   /** Absent for a gateway without `versions`. */
   readonly name: string | undefined;
   readonly catalog: Catalog;
-  readonly documents: Documents;
+  readonly documents: DocumentRenderer;
 }
 
 /** One version of an API while it is being described. */
 export class DescribedApi {
   readonly catalog: Catalog;
-  readonly documents: Documents;
+  readonly documents: DocumentRenderer;
   readonly #name: string;
   readonly #numbers: ReadonlyMap<Model, number>;
   readonly #memory = new Map<string, unknown>();

@@ -65,8 +65,8 @@ export function embedDocument(view: View): Schema {
 /** The lists that these models may put beside the primary data, and the groups of such lists. */
 function sideLoadsOf(view: View, models: readonly Model[]): Member[] {
   const groups = new Map<string | undefined, Map<string, Schema[]>>();
-  for (const { isSilent, note, shape } of models.flatMap((model) => view.survey(model).most())) {
-    if (!isSilent) continue;
+  for (const { isInternal, note, shape } of models.flatMap((model) => view.survey(model).most())) {
+    if (!isInternal) continue;
     const { key, group } = note as SideLoad;
     const lists = groups.get(group) ?? new Map<string, Schema[]>();
     const records = optionsIn(shape).map((option) => selectionSchema(view, option));

@@ -38,7 +38,7 @@ export function readEndpoints(api: DescribedApi): Endpoint[] {
 function resourceReads(api: DescribedApi, router: Router, resource: Resource): Read[] {
   const { model, options, singular, plural } = resource;
   const layouts = layoutsOf(api, resource);
-  const own = { models: [model], nearer: [options], isNullable: false };
+  const own = { models: [model], overrides: [options], isNullable: false };
   const list: Read = {
     rest: "",
     operationId: `list${joinWords(plural)}`,
@@ -56,10 +56,10 @@ function resourceReads(api: DescribedApi, router: Router, resource: Resource): R
   const related = (association: Association): Read[] => {
     const { name, targets, many, isUnion } = association;
     // The related records look as they do on their own route.
-    const nearer = [(isUnion ? undefined : router.resourceOf(targets[0]!)?.options) ?? {}];
+    const overrides = [(isUnion ? undefined : router.resourceOf(targets[0]!)?.options) ?? {}];
     const common = {
       ...annotations(association.options),
-      subject: { models: targets, many, nearer, isNullable: !many },
+      subject: { models: targets, many, overrides, isNullable: !many },
     };
     const operationId = `${many ? "list" : "get"}${joinWords(singular, name)}`;
     const records: Read = {
@@ -92,7 +92,7 @@ function queryRead(api: DescribedApi, query: Operation): Read {
     operationId: `query${joinWords(name)}`,
     summary: `Run the query ${name}`,
     ...annotations(options),
-    subject: { models: [model], many, nearer: [options], isNullable: !many },
+    subject: { models: [model], many, overrides: [options], isNullable: !many },
     layouts: layoutsOf(api, query),
   };
 }

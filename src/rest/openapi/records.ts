@@ -45,10 +45,10 @@ export function membersOf(
   presence: Member["presence"],
 ): Member[] {
   return most
-    .filter(({ isSilent }) => !isSilent)
+    .filter(({ isInternal }) => !isInternal)
     .map((selected) => {
       const { key, field } = selected;
-      const atLeast = least.find((each) => each.key === key && !each.isSilent);
+      const atLeast = least.find((each) => each.key === key && !each.isInternal);
       const isDeclared = field.kind === "attribute" || field.kind === "association";
       return {
         key,

@@ -1,6 +1,6 @@
 import { Including } from "../../adapters/include-tree.js";
 import type { Layout } from "../../adapters/layout.js";
-import { type DocumentRequest, Selector, type Spot } from "../../adapters/selector.js";
+import { type DocumentRequest, Selector, type DocumentPosition } from "../../adapters/selector.js";
 import type { SelectedField, Selection } from "../../engine/plan/selection.js";
 import type { Limits } from "../../engine/request/limits.js";
 import type { Field, Model } from "../../model/model.js";
@@ -30,14 +30,19 @@ class IncludingAll extends Including {
 const ALL = new IncludingAll([], true);
 
 /** Asks an adapter what it could select for any request. That is how schemas follow the adapters' own code. */
-export class Surveyor extends Selector {
+export class SchemaSelector extends Selector {
   constructor(request: DocumentRequest, layout: Layout, limits: Limits) {
     // A request may replace both of these, so they rule nothing out.
     const options = { ...request.options, include: undefined, fields: undefined };
     super({ ...request, options }, layout, { ...limits, tokens: Infinity });
   }
 
-  override selection(kind: string, model: Model, _: Spot, fill: (spot: Spot) => SelectedField[]): Survey {
+  override selection(
+    kind: string,
+    model: Model,
+    _: DocumentPosition,
+    fill: (position: DocumentPosition) => SelectedField[],
+  ): Survey {
     const at = (including: Including, isPrimary = false): SelectedField[] =>
       fill({ including, path: isPrimary ? [] : undefined });
     return {
@@ -49,7 +54,7 @@ export class Surveyor extends Selector {
     };
   }
 
-  override fieldsAt(model: Model, spot: Spot): Field[] {
-    return super.fieldsAt(model, spot.path?.length === 0 ? this.root : spot);
+  override fieldsAt(model: Model, position: DocumentPosition): Field[] {
+    return super.fieldsAt(model, position.path?.length === 0 ? this.root : position);
   }
 }

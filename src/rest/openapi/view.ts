@@ -1,13 +1,13 @@
-import type { Order } from "../../adapters/document-renderer.js";
+import type { RenderRequest } from "../../adapters/document-renderer.js";
 import type { Layout } from "../../adapters/layout.js";
 import { nearestOptions, type RenderOptions } from "../../declare/render-options.js";
 import { associationsOf, type Model, reachableFrom } from "../../model/model.js";
 import type { DescribedApi } from "./described-api.js";
 import type { Schema } from "./schema.js";
-import { type Survey, Surveyor } from "./schema-selector.js";
+import { type Survey, SchemaSelector } from "./schema-selector.js";
 
 /** The primary data of a route. */
-export interface Subject extends Pick<Order, "models" | "many" | "nearer"> {
+export interface Subject extends Pick<RenderRequest, "models" | "many" | "overrides"> {
   readonly isNullable: boolean;
 }
 
@@ -24,7 +24,7 @@ export interface Naming {
 /** How one adapter shows records under one route's options. Views that spell records alike share their schemas. */
 export class View {
   readonly options: RenderOptions;
-  readonly surveyor: Surveyor;
+  readonly surveyor: SchemaSelector;
   /** Everything that decides how a record's keys are spelled. */
   readonly spelling: string;
 
@@ -33,15 +33,15 @@ export class View {
     readonly layout: Layout,
     readonly subject: Subject,
   ) {
-    const { models, many, nearer } = subject;
-    const levels = api.documents.levels(models[0]!, nearer);
+    const { models, many, overrides } = subject;
+    const levels = api.documents.levels(models[0]!, overrides);
     this.options = nearestOptions(levels, many);
-    this.surveyor = new Surveyor(
+    this.surveyor = new SchemaSelector(
       { models, known: [], many, options: this.options, levels },
       layout,
       api.limits,
     );
-    this.spelling = spellingOf(api, layout, models, nearer);
+    this.spelling = spellingOf(api, layout, models, overrides);
   }
 
   /** Whether `only` or `except` makes the primary records differ from the others. */
@@ -70,7 +70,7 @@ export class View {
 
   includedByDefault(): string[] {
     const { layout, options, subject, surveyor } = this;
-    const { including } = surveyor.spotFor(subject.models, options.include, layout.include, true);
+    const { including } = surveyor.positionFor(subject.models, options.include, layout.include, true);
     const fields = subject.models.flatMap((model) => surveyor.fieldsAt(model, surveyor.root));
     const included = fields.filter((field) => field.kind === "association" && including.into(field));
     return [...new Set(included.map(({ name }) => name))];
@@ -92,9 +92,9 @@ function spellingOf(
   api: DescribedApi,
   layout: Layout,
   models: readonly Model[],
-  nearer: readonly RenderOptions[],
+  overrides: readonly RenderOptions[],
 ): string {
-  const levels = api.documents.levels(models[0]!, nearer);
+  const levels = api.documents.levels(models[0]!, overrides);
   const reached = api.once(["inflections", api.identify(...models)], () =>
     [
       ...new Set(
@@ -104,8 +104,8 @@ function spellingOf(
   );
   return JSON.stringify([
     nearestOptions(levels, false).keyTransform ?? layout.keyTransform,
-    nearestOptions(nearer, false).keyTransform,
-    nearer.flatMap(({ inflections }) => inflections ?? []),
+    nearestOptions(overrides, false).keyTransform,
+    overrides.flatMap(({ inflections }) => inflections ?? []),
     reached,
   ]);
 }

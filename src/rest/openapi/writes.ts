@@ -48,7 +48,7 @@ function resourceWrites(api: DescribedApi, resource: Resource): Endpoint[] {
 }
 
 function subjectOf({ model, options }: Resource): Subject {
-  return { models: [model], many: false, nearer: [options], isNullable: false };
+  return { models: [model], many: false, overrides: [options], isNullable: false };
 }
 
 function recordWrite(api: DescribedApi, resource: Resource, action: InputAction): Endpoint {
@@ -130,7 +130,7 @@ function relinkings(api: DescribedApi, resource: Resource, association: Associat
 function mutationWrite(api: DescribedApi, mutation: Operation): Endpoint {
   const { name, model, many, options, args } = mutation;
   const layouts = layoutsOf(api, mutation);
-  const subject = { models: [model], many, nearer: [options], isNullable: !many };
+  const subject = { models: [model], many, overrides: [options], isNullable: !many };
   const schema = typeSchema(t.object(args), { isInput: true });
   return {
     method: "post",

@@ -1,4 +1,4 @@
-import { Faults } from "../../engine/request/error-masker.js";
+import { ErrorMasker } from "../../engine/request/error-masker.js";
 import type { Execution } from "../../engine/request/execution.js";
 import type { HttpResponse } from "../../http/message.js";
 
@@ -22,5 +22,5 @@ export async function answerCommitted(
 /** Throws an error that came before anything was written, and logs one that came after. */
 export function logIfCommitted({ commits, runtime, caller }: Execution, error: unknown): void {
   if (commits === 0) throw error;
-  new Faults(runtime.hooks, caller.scope).log(error);
+  new ErrorMasker(runtime.hooks, caller.scope).log(error);
 }

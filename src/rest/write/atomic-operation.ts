@@ -1,7 +1,7 @@
 import { readResource } from "../../adapters/input/read-body.js";
 import { referenceIn, type ResourceReader } from "../../adapters/input/resource-object.js";
 import type { Change } from "../../engine/mutate/change.js";
-import { type Reference, Submission } from "../../engine/mutate/raw-input.js";
+import { type Reference, RawInput } from "../../engine/mutate/raw-input.js";
 import { quote } from "../../errors/describe.js";
 import { RequestError } from "../../errors/errors.js";
 import { InputError, type InputPath, invalid, malformed } from "../../errors/input-error.js";
@@ -57,10 +57,10 @@ export function readOperation(operation: unknown, path: InputPath, directory: Di
     if (association && !association.many && named !== "update")
       throw refusal([...path, "op"], 'A to-one relationship takes only "update".');
     const mode = named === "update" ? undefined : (operation.op as "add" | "remove");
-    const submission = association
+    const input = association
       ? relinking(reader, model, association, operation, path, mode)
-      : Submission.empty(model, path);
-    return { resource, change: { action, model, target, submission }, showsRecord: false };
+      : RawInput.empty(model, path);
+    return { resource, change: { action, model, target, input }, showsRecord: false };
   }
   if (action === "create" && target)
     throw refusal(path, "An operation that adds a resource can aim only at a collection.");

@@ -1,4 +1,4 @@
-import type { Documents, Prepared } from "../../adapters/document-renderer.js";
+import type { DocumentRenderer, Prepared } from "../../adapters/document-renderer.js";
 import { asDocument } from "../../adapters/input/read-body.js";
 import { ResourceReader } from "../../adapters/input/resource-object.js";
 import { JSON_API, jsonApi } from "../../adapters/json-api/json-api.js";
@@ -34,7 +34,7 @@ export const ATOMIC_MEDIA_TYPE = `${JSON_API}; ext="${EXTENSION}"`;
 
 export function servesOperations(
   { resources, queries, mutations }: Catalog,
-  { adapters }: Documents,
+  { adapters }: DocumentRenderer,
 ): boolean {
   const isTaken = [...resources, ...queries, ...mutations].some(({ path }) => path === "operations");
   return (
@@ -46,7 +46,7 @@ export function servesOperations(
 export class AtomicRoute {
   constructor(
     private readonly runtime: Runtime,
-    private readonly documents: Documents,
+    private readonly documents: DocumentRenderer,
     private readonly catalog: Catalog,
     private readonly router: Router,
     private readonly ownParameters: readonly string[],
@@ -119,7 +119,7 @@ export class AtomicRoute {
     return this.documents.prepare({
       models: [model],
       many: false,
-      nearer: [options, { adapter: jsonApi, include: "" }],
+      overrides: [options, { adapter: jsonApi, include: "" }],
     });
   }
 
@@ -139,7 +139,7 @@ export class AtomicRoute {
       { data: record, routes },
     );
     execution.show(0, writer.position);
-    return { data: (JSON.parse(fromUtf8(this.runtime.writers.keep(writer))) as Members).data };
+    return { data: (JSON.parse(fromUtf8(this.runtime.writers.copyAndRelease(writer))) as Members).data };
   }
 }
 

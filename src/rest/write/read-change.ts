@@ -1,10 +1,10 @@
-import type { Documents } from "../../adapters/document-renderer.js";
+import type { DocumentRenderer } from "../../adapters/document-renderer.js";
 import { asDocument, readBody } from "../../adapters/input/read-body.js";
 import { ResourceReader } from "../../adapters/input/resource-object.js";
 import { JSON_API, jsonApi } from "../../adapters/json-api/json-api.js";
 import type { Layout } from "../../adapters/layout.js";
 import type { Change } from "../../engine/mutate/change.js";
-import { type Entry, Submission } from "../../engine/mutate/raw-input.js";
+import { type RawField, RawInput } from "../../engine/mutate/raw-input.js";
 import type { Runtime } from "../../engine/request/runtime.js";
 import { RequestError } from "../../errors/errors.js";
 import type { InputPath } from "../../errors/input-error.js";
@@ -17,7 +17,7 @@ import type { Route } from "../router.js";
 
 export type RecordRoute = Exclude<Route, { kind: "query" }>;
 
-const MODES: Readonly<Record<string, Entry["mode"]>> = { POST: "add", DELETE: "remove" };
+const MODES: Readonly<Record<string, RawField["mode"]>> = { POST: "add", DELETE: "remove" };
 
 /** Only JSON is taken, which a form on another site cannot send. */
 export async function readDocument(request: HttpRequest, layout: Layout, runtime: Runtime): Promise<Members> {
@@ -34,26 +34,26 @@ export async function readChange(
   request: HttpRequest,
   route: RecordRoute,
   layout: Layout,
-  documents: Documents,
+  documents: DocumentRenderer,
   runtime: Runtime,
 ): Promise<Change> {
   const { model, options } = route.entry;
   const versions = versionsIn(request.header("if-match"));
   const target = route.kind === "list" ? undefined : { id: route.id, path: [] };
   if (route.kind === "one" && request.method === "DELETE")
-    return { action: "delete", model, target, versions, submission: Submission.empty(model, []) };
+    return { action: "delete", model, target, versions, input: RawInput.empty(model, []) };
 
   const adapter = route.kind === "relationship" ? jsonApi : layout;
   const document = await readDocument(request, adapter, runtime);
-  const prepared = documents.prepare({ models: [model], many: false, nearer: [options, { adapter }] });
+  const prepared = documents.prepare({ models: [model], many: false, overrides: [options, { adapter }] });
   if ("association" in route) {
     const reader = new ResourceReader(prepared.compiled.selector);
-    const submission = relinking(reader, model, route.association, document, [], MODES[request.method]);
-    return { action: "update", model, target, versions, submission };
+    const input = relinking(reader, model, route.association, document, [], MODES[request.method]);
+    return { action: "update", model, target, versions, input };
   }
   const action = target ? "update" : "create";
-  const submission = readBody(model, prepared, document, action, target?.id);
-  return { action, model, target, versions, submission };
+  const input = readBody(model, prepared, document, action, target?.id);
+  return { action, model, target, versions, input };
 }
 
 /** A change to one relationship, whose linkage is the `data` of `holder`. */
@@ -63,12 +63,12 @@ export function relinking(
   association: Association,
   holder: Members,
   path: InputPath,
-  mode: Entry["mode"],
-): Submission {
-  const submission = Submission.empty(model, path, true);
-  const entry = reader.relationship(association, holder, path, submission.faults);
-  submission.add({ ...entry, path: [...path, "data"], mode });
-  return submission;
+  mode: RawField["mode"],
+): RawInput {
+  const input = RawInput.empty(model, path, true);
+  const entry = reader.relationship(association, holder, path, input.faults);
+  input.add({ ...entry, path: [...path, "data"], mode });
+  return input;
 }
 
 /** A record's ETag is its version, a dot and a digest of the document. Proxies that compress make it weak. */

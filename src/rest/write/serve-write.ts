@@ -1,4 +1,4 @@
-import type { Documents, Order } from "../../adapters/document-renderer.js";
+import type { DocumentRenderer, RenderRequest } from "../../adapters/document-renderer.js";
 import { JSON_API } from "../../adapters/json-api/json-api.js";
 import type { Layout } from "../../adapters/layout.js";
 import { shownId } from "../../engine/authorize/hidden-ids.js";
@@ -29,7 +29,7 @@ export interface Write {
   readonly caller: Caller;
   readonly layout: Layout;
   /** Absent where the answer has no document. */
-  readonly order: Order | undefined;
+  readonly renderRequest: RenderRequest | undefined;
   readonly headers: Record<string, string>;
   readonly urlOf: (model: Model, id: string) => string | undefined;
 }
@@ -43,13 +43,13 @@ interface Written {
 
 export async function serveWrite(
   runtime: Runtime,
-  documents: Documents,
+  documents: DocumentRenderer,
   write: Write,
 ): Promise<HttpResponse> {
-  const { exchange, route, caller, layout, order, headers, urlOf } = write;
+  const { exchange, route, caller, layout, renderRequest, headers, urlOf } = write;
   const { request } = exchange;
   // A mistake in `include` or `fields` is found before anything is written.
-  const prepared = order && documents.prepare(order);
+  const prepared = renderRequest && documents.prepare(renderRequest);
   const bodyLayout = bodyLayoutOf(request, layout, documents);
   const given =
     route.kind === "query"
@@ -81,7 +81,7 @@ export async function serveWrite(
 }
 
 /** A body has the shape of the answer, unless its media type says JSON:API. */
-function bodyLayoutOf(request: HttpRequest, layout: Layout, { adapters }: Documents): Layout {
+function bodyLayoutOf(request: HttpRequest, layout: Layout, { adapters }: DocumentRenderer): Layout {
   return (
     (sendsJsonApi(request) ? adapters.layouts.find(({ mediaType }) => mediaType === JSON_API) : undefined) ??
     layout

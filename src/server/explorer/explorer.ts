@@ -1,4 +1,4 @@
-import { Faults } from "../../engine/request/error-masker.js";
+import { ErrorMasker } from "../../engine/request/error-masker.js";
 import { scopeInTime } from "../../engine/request/runtime.js";
 import { withEtag } from "../../gateway/conditional.js";
 import type { Handle } from "../../gateway/fetch-handler.js";
@@ -31,7 +31,8 @@ export function withExplorer(internals: Internals): Handle {
     const accepted = parseAccept(request.header("accept") ?? "*/*").map(({ type }) => type);
     if (isGraphQLPath(path)) {
       const api = versions.get(version ?? "") ?? defaultApi;
-      if (accepted[0] !== "text/html" || !api.endpoint?.door.hasSchema || !hasGraphiQL()) return undefined;
+      if (accepted[0] !== "text/html" || !api.endpoint?.executor.hasSchema || !hasGraphiQL())
+        return undefined;
       const page = await (graphiql ??= graphiqlPage());
       return { ...page, headers: { ...page.headers } };
     }
@@ -49,7 +50,7 @@ export function withExplorer(internals: Internals): Handle {
       const own = await ownResponse(request);
       if (own) return withEtag(request, own);
     } catch (error) {
-      return errorResponse(new Faults(runtime.hooks).publish(error), false);
+      return errorResponse(new ErrorMasker(runtime.hooks).mask(error), false);
     }
     return handle(request);
   };

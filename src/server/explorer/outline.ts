@@ -14,7 +14,7 @@ const JSON_KINDS = ["integer", "float", "number", "boolean", "array", "object"];
 export function outlineOf(api: ServedApi, version: string | undefined, maxPageSize: number): ApiOutline {
   const entries = [...api.catalog.resources, ...api.catalog.queries];
   const models = reachableFrom(entries.map(({ model }) => model));
-  const schema = api.endpoint?.door.hasSchema ? api.schema : undefined;
+  const schema = api.endpoint?.executor.hasSchema ? api.schema : undefined;
   // The plural is the customary spelling, but where routes inflect differently only the type itself is safe.
   const isUniform = [...entries, ...models].every(({ options }) => options.inflections === undefined);
   const inflector = new Inflector(api.documents.defaults.inflections);

@@ -32,8 +32,8 @@ export const NEVER: Condition = { kind: "or", conditions: [] };
 export function allOf(conditions: readonly Condition[]): Condition {
   if (conditions.every(isAlways)) return ALWAYS;
   if (conditions.includes(NEVER)) return NEVER;
-  const telling = conditions.filter((condition) => condition !== ALWAYS);
-  return telling.length > 1 ? { kind: "and", conditions: telling } : (telling[0] ?? ALWAYS);
+  const nontrivial = conditions.filter((condition) => condition !== ALWAYS);
+  return nontrivial.length > 1 ? { kind: "and", conditions: nontrivial } : (nontrivial[0] ?? ALWAYS);
 }
 
 function isAlways(condition: Condition): boolean {
@@ -42,8 +42,8 @@ function isAlways(condition: Condition): boolean {
 
 export function anyOf(conditions: readonly Condition[]): Condition {
   if (conditions.includes(ALWAYS)) return ALWAYS;
-  const telling = conditions.filter((condition) => condition !== NEVER);
-  return telling.length > 1 ? { kind: "or", conditions: telling } : (telling[0] ?? NEVER);
+  const nontrivial = conditions.filter((condition) => condition !== NEVER);
+  return nontrivial.length > 1 ? { kind: "or", conditions: nontrivial } : (nontrivial[0] ?? NEVER);
 }
 
 /** The conditions that must each hold for this one to. */

@@ -37,14 +37,14 @@ export interface Inserted {
 }
 
 /** How a source changes its records. The engine has checked and authorized whatever arrives here. */
-export interface SourceWriter {
+export interface Mutator {
   /** Sources with the same store can share a transaction. */
   readonly store: object;
   /**
-   * With `"locks"`, a read can lock its rows. With `"turns"`, the engine runs one transaction at a
+   * With `"locks"`, a read can lock its rows. With `"mutex"`, the engine runs one transaction at a
    * time. With `"none"`, nothing can be rolled back.
    */
-  readonly isolation: "locks" | "turns" | "none";
+  readonly isolation: "locks" | "mutex" | "none";
 
   /** A policy, trigger or rule may skip a write or make another of it, so that a count of rows proves nothing. */
   readonly mayRewrite?: boolean;

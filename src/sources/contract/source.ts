@@ -1,7 +1,7 @@
 import type { AnyType } from "../../types/type.js";
 import type { Condition } from "./condition.js";
 import type { Context } from "./context.js";
-import type { SourceWriter, Transaction } from "./mutator.js";
+import type { Mutator, Transaction } from "./mutator.js";
 
 /** DataLoader's settings. They are set on the gateway, a source or an association; the nearest wins. */
 export interface Batching {
@@ -82,7 +82,7 @@ export interface ReadRequest extends CountRequest, Window {
   /** Functions of the user's see the records, and may read any column. */
   readonly everyColumn: boolean;
   /** The most records that are of any use, over all keys. An answer that has so many is refused. */
-  readonly most: number;
+  readonly maxRecords: number;
   /** No other transaction may change the records until this one ends. */
   readonly locks?: boolean | undefined;
 }
@@ -104,14 +104,14 @@ export interface Source<Row extends object = object> {
   readonly key: readonly string[];
   readonly batching?: Batching | undefined;
   /** The most key values that one `read` can take. */
-  readonly mostKeys?: number | undefined;
+  readonly maxKeys?: number | undefined;
   /** It can fail on its own, so its lists are nullable in GraphQL and a failure stays partial. */
   readonly remote?: boolean | undefined;
   /** Its functions get the context, so its cached records are kept per scope unless the serializer says otherwise. */
   readonly seesScope?: boolean | undefined;
   /** It stands for an entity that another subgraph owns. */
   readonly isFederated?: true;
-  readonly writer?: SourceWriter | undefined;
+  readonly mutator?: Mutator | undefined;
 
   read(request: ReadRequest, context: SourceContext): Promise<readonly Rows[]>;
   count(request: CountRequest, context: SourceContext): Promise<readonly number[]>;

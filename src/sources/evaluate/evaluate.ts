@@ -19,7 +19,7 @@ const NOTHING_RELATED: Related = () => [];
 /** `null` is SQL's unknown. */
 type Truth = boolean | null;
 
-export function keepMatching(records: Rows, where: Condition, related = NOTHING_RELATED): Rows {
+export function filterRecords(records: Rows, where: Condition, related = NOTHING_RELATED): Rows {
   return where === ALWAYS ? records : records.filter((record) => truthOf(where, record, related) === true);
 }
 

@@ -1,6 +1,6 @@
 import { groupByKey, readKey } from "../contract/key.js";
 import type { CountRequest, ReadRequest, Rows, Source, SourceContext } from "../contract/source.js";
-import { keepMatching, takeWindow } from "./evaluate.js";
+import { filterRecords, takeWindow } from "./evaluate.js";
 
 /** Gives at least every record that the request matches, in any order. */
 export type Fetch = (
@@ -16,7 +16,7 @@ export function readByFetching(fetch: Fetch): Pick<Source, "read" | "count"> {
     const groups = match
       ? groupByKey(match.keys, records, (record) => readKey(match.join.columns, record))
       : [records];
-    return groups.map((group) => keepMatching(group, where));
+    return groups.map((group) => filterRecords(group, where));
   };
   return {
     read: async (request, context) =>

@@ -3,7 +3,7 @@ import { SerigraphError } from "../../errors/errors.js";
 import { isObject } from "../../util/objects.js";
 import type { Awaitable } from "../../util/promises.js";
 import type { Context, Untyped } from "../contract/context.js";
-import { type SourceWriter, valuesByColumn } from "../contract/mutator.js";
+import { type Mutator, valuesByColumn } from "../contract/mutator.js";
 
 /** Your own functions for a serializer's `writes`. `values` holds the columns that the request sets. */
 export interface WriteFunctions<Row> {
@@ -14,7 +14,7 @@ export interface WriteFunctions<Row> {
 }
 
 /** Each function is a write of its own, so such a source takes part in no larger transaction. */
-export function functionWriter<Row>(name: string, functions: WriteFunctions<Row>): SourceWriter {
+export function functionMutator<Row>(name: string, functions: WriteFunctions<Row>): Mutator {
   return {
     store: {},
     isolation: "none",

@@ -5,7 +5,7 @@ import type { Awaitable } from "../../util/promises.js";
 import type { Context, Untyped } from "../contract/context.js";
 import type { Batching, Source } from "../contract/source.js";
 import { readByFetching } from "../evaluate/fetching-source.js";
-import { functionWriter, type WriteFunctions } from "./function-mutator.js";
+import { functionMutator, type WriteFunctions } from "./function-mutator.js";
 
 export type ColumnName<Row> = keyof Row & string;
 
@@ -48,7 +48,7 @@ export function source<Row extends object>(functions: SourceFunctions<Row>): Sou
     key,
     batching,
     seesScope: true,
-    writer: functionWriter(name, functions),
+    mutator: functionMutator(name, functions),
     lacks(columns) {
       if (list ?? finderFor(columns)) return undefined;
       if (columns.length === 0) return "`list`";

@@ -4,7 +4,7 @@ import type { Context, Untyped } from "../contract/context.js";
 import { canonicalKey } from "../contract/key.js";
 import type { Source, SourceContext } from "../contract/source.js";
 import { readByFetching } from "../evaluate/fetching-source.js";
-import { functionWriter } from "../functions/function-mutator.js";
+import { functionMutator } from "../functions/function-mutator.js";
 import { type Asking, getJson } from "./get-json.js";
 import { type Lookup, Lookups } from "./lookups.js";
 import { faultOf, resolveSettings, type Settings, type UpstreamOptions } from "./options.js";
@@ -30,7 +30,7 @@ export function upstream<Row extends object = Untyped>(
     key,
     batching: options.batching,
     remote: true,
-    writer: functionWriter(settings.name, options),
+    mutator: functionMutator(settings.name, options),
     reader: jsonReader,
     forwardedHeaders: settings.forwardHeaders,
     variesBy: (context) => [settings.url.search, [...headersFor(settings, context).headers]],

@@ -6,7 +6,7 @@ import {
   type Inserted,
   type Insertion,
   type KeyMatch,
-  type SourceWriter,
+  type Mutator,
   valuesByColumn,
   Violation,
 } from "../contract/mutator.js";
@@ -21,9 +21,9 @@ type Drafts = Map<readonly object[], { readonly copy: object[]; readonly edits: 
 const MEMORY = Object.freeze({});
 
 /** Changes an array in place, and only on commit, so that no other request sees half a write. */
-export class MemoryWriter implements SourceWriter {
+export class MemoryMutator implements Mutator {
   readonly store = MEMORY;
-  readonly isolation = "turns";
+  readonly isolation = "mutex";
   /** A number is never given out twice, since other records may still point at one that was deleted. */
   #highestKey = 0n;
 

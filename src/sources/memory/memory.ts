@@ -2,7 +2,7 @@ import { toList } from "../../util/objects.js";
 import type { Source } from "../contract/source.js";
 import { readByFetching } from "../evaluate/fetching-source.js";
 import type { SourceOptions } from "../functions/function-source.js";
-import { MemoryWriter } from "./memory-mutator.js";
+import { MemoryMutator } from "./memory-mutator.js";
 
 /**
  * A source over an array. It reads the array on every request, so later changes to it show,
@@ -14,12 +14,12 @@ export function memory<Row extends object>(
   records: readonly Row[],
   options: SourceOptions<Row> = {},
 ): Source<Row> {
-  const writer = new MemoryWriter(records);
+  const mutator = new MemoryMutator(records);
   return {
     name: "memory",
     key: toList<string>(options.key ?? "id"),
     batching: options.batching,
-    writer,
-    ...readByFetching((_, context) => Promise.resolve(writer.seenBy(context))),
+    mutator,
+    ...readByFetching((_, context) => Promise.resolve(mutator.seenBy(context))),
   };
 }

@@ -17,18 +17,18 @@ export class KnownLookups {
 
   statementFor(request: Attempt<ReadRequest>): Statement {
     if (!isPlainLookup(request)) return this.build(request);
-    const { columns, everyColumn, match, most } = request;
+    const { columns, everyColumn, match, maxRecords } = request;
     const by = match!.join.columns[0]!;
     const key = match!.keys[0];
     const known = this.#known.get(columns);
     if (known?.by === by && known.everyColumn === everyColumn) {
       const { sql, companions, parentKey } = known.statement;
-      return { sql, parameters: [key, most], companions, parentKey };
+      return { sql, parameters: [key, maxRecords], companions, parentKey };
     }
     const statement = this.build(request);
     // Some dialects bind a key in another form, or more than once.
     const { parameters } = statement;
-    if (parameters.length === 2 && parameters[0] === key && parameters[1] === most)
+    if (parameters.length === 2 && parameters[0] === key && parameters[1] === maxRecords)
       this.#known.set(columns, { by, everyColumn, statement });
     return statement;
   }

@@ -93,7 +93,7 @@ class StatementBuilder {
   /** For a list that is wanted whole. One that reaches `most` is refused, so it does not matter which rows are cut. */
   cutThenSorted(
     bounds: readonly string[],
-    { order, everyColumn, most }: ReadRequest,
+    { order, everyColumn, maxRecords }: ReadRequest,
     keys: readonly OrderKey[],
   ): string {
     const { expressions, from } = this;
@@ -105,7 +105,7 @@ class StatementBuilder {
       this.add(orderName(index), key.sql);
       return { ...key, sql: this.dialect.quote(orderName(index)) };
     });
-    const cut = `${this.select(bounds)} limit ${expressions.bind(most)}`;
+    const cut = `${this.select(bounds)} limit ${expressions.bind(maxRecords)}`;
     return `select * from (${cut}) ${from.target.alias}${expressions.orderBy(outer)}`;
   }
 
@@ -121,7 +121,7 @@ export function readStatement(
   request: Attempt<ReadRequest>,
   needless: ReadonlySet<string>,
 ): Statement {
-  const { match, after, before, offset = 0, limit, most } = request;
+  const { match, after, before, offset = 0, limit, maxRecords } = request;
   const builder = new StatementBuilder(dialect, source, request, needless);
   const { expressions, from } = builder;
   const { bind } = expressions;
@@ -153,7 +153,7 @@ export function readStatement(
   if (limit === undefined && offset === 0 && keys.length > 0 && dialect.sortsAfterBudget)
     return finish(builder.cutThenSorted(bounds, request, keys));
   if (!match || match.keys.length === 1 || (limit === undefined && offset === 0)) {
-    const window = ` limit ${bind(Math.min(limit ?? most, most))}${offset > 0 ? ` offset ${bind(offset)}` : ""}`;
+    const window = ` limit ${bind(Math.min(limit ?? maxRecords, maxRecords))}${offset > 0 ? ` offset ${bind(offset)}` : ""}`;
     return finish(builder.select(bounds) + order + window);
   }
   builder.add(ROW_NUMBER, `row_number() over (partition by ${builder.partition}${order})`);
@@ -163,7 +163,7 @@ export function readStatement(
     ...(limit === undefined ? [] : [`${row} <= ${bind(offset + limit)}`]),
   ]);
   return finish(
-    `select * from (${builder.select(bounds)}) numbered${window} order by ${row} limit ${bind(most)}`,
+    `select * from (${builder.select(bounds)}) numbered${window} order by ${row} limit ${bind(maxRecords)}`,
   );
 }
 

@@ -69,12 +69,12 @@ const CONNECTION_MESSAGES = [
 class Table implements Source<never>, SqlTable {
   readonly key: readonly string[];
   readonly batching: Batching | undefined;
-  readonly mostKeys: number;
+  readonly maxKeys: number;
   readonly names: TableNames;
   readonly catalog: TableCatalog;
   readonly plugins: PluginCheck;
   readonly zone: Zone;
-  readonly writer: TableWriter;
+  readonly mutator: TableWriter;
   readonly #db: Kysely<Untyped>;
   readonly #dialect: Dialect;
   readonly #needless = new Set<string>();
@@ -89,12 +89,12 @@ class Table implements Source<never>, SqlTable {
     this.#dialect = dialectOf(db);
     this.key = toList(options.key ?? "id");
     this.batching = options.batching;
-    this.mostKeys = this.#dialect.mostKeys;
+    this.maxKeys = this.#dialect.mostKeys;
     this.plugins = new PluginCheck(db, name);
     this.names = new TableNames(db, name);
     this.catalog = new TableCatalog(this.#dialect, this.names);
     this.zone = new Zone(options.timeZone);
-    this.writer = new TableWriter(db, this.#dialect, this, (error) => this.#explain(error));
+    this.mutator = new TableWriter(db, this.#dialect, this, (error) => this.#explain(error));
   }
 
   joins(other: Source): boolean {
@@ -124,7 +124,7 @@ class Table implements Source<never>, SqlTable {
       const keyOf = (row: Members): unknown => canonicalKey(this.key.map((name) => row[name]));
       const locked = new Set(groups.flat().map(keyOf));
       groups = await this.#groups<ReadRequest>({ ...request, locks: undefined }, context, build);
-      for (const row of groups.flat()) if (!locked.has(keyOf(row))) this.writer.readOnlyRecords.add(row);
+      for (const row of groups.flat()) if (!locked.has(keyOf(row))) this.mutator.readOnlyRecords.add(row);
     }
     return request.positions ? this.#withPositions(groups, request) : groups;
   }
@@ -200,7 +200,7 @@ class Table implements Source<never>, SqlTable {
       const { keys, join } = match;
       const groups = groupByKey(keys, rows, (row) => readKey(statement.parentKey, row));
       if (!isDoubtful(keys, rows, groups)) return groups;
-      return await groupByCollation(keys, rows, statement.parentKey, this.mostKeys, async (index, texts) => {
+      return await groupByCollation(keys, rows, statement.parentKey, this.maxKeys, async (index, texts) => {
         const asking = equalityStatement(this.#dialect, join, index, texts, request.widens);
         return (await this.#run(asking, context)).map(({ earliest }) => Number(earliest));
       });

@@ -1,6 +1,6 @@
 import fc from "fast-check";
 import { describe, expect, it } from "vitest";
-import { shortCutFor, takeShortCut } from "../../../src/engine/serialize/fast-paths.js";
+import { fastPathFor, tryFastPath } from "../../../src/engine/serialize/fast-paths.js";
 import { memberFragment } from "../../../src/json/fragment.js";
 import { JsonWriter } from "../../../src/json/json-writer.js";
 import { t } from "../../../src/types/t.js";
@@ -42,7 +42,7 @@ describe.each<[string, Encoding]>([
     forAll(
       values,
       (value) => {
-        const taken = takeShortCut(out, prefix, shortCutFor(type, encoding), value);
+        const taken = tryFastPath(out, prefix, fastPathFor(type, encoding), value);
         const text = out.takeBack(0);
         if (!taken) return expect(text).toBe("");
         const encoded = type.definition.encode(value, encoding);
@@ -68,7 +68,7 @@ describe.each<[string, Encoding]>([
     for (let spare = 0; spare < 100; spare++) {
       const out = new JsonWriter();
       const start = (out.position = out.capacity - spare);
-      expect(takeShortCut(out, prefix, shortCutFor(t[name], encoding), value)).toBe(true);
+      expect(tryFastPath(out, prefix, fastPathFor(t[name], encoding), value)).toBe(true);
       expect(out.takeBack(start)).toBe(expected);
     }
   });

@@ -8,7 +8,7 @@ import {
   type Inserted,
   type Insertion,
   type KeyMatch,
-  type SourceWriter,
+  type Mutator,
   Violation,
 } from "../../contract/mutator.js";
 import type { Column, SourceContext } from "../../contract/source.js";
@@ -24,8 +24,8 @@ import { type Refusal, refusalIn } from "./violations.js";
 const ROWS_PER_STATEMENT = 1000;
 
 /** Writes one table, always within a transaction. */
-export class TableWriter implements SourceWriter {
-  readonly isolation: SourceWriter["isolation"];
+export class TableWriter implements Mutator {
+  readonly isolation: Mutator["isolation"];
   readonly mayRewrite: boolean;
   readonly readOnlyRecords = new WeakSet<object>();
   /** What the database has said of itself, by the statement that asked. */
@@ -39,7 +39,7 @@ export class TableWriter implements SourceWriter {
     private readonly explain: (error: unknown) => unknown,
   ) {
     // Within a transaction of the user's there is one connection, whose savepoints must not interleave.
-    this.isolation = store.isTransaction ? "turns" : "locks";
+    this.isolation = store.isTransaction ? "mutex" : "locks";
     // MySQL's triggers can skip a row only with an error.
     this.mayRewrite = dialect.name !== "mysql";
   }

@@ -6,32 +6,32 @@ import { isObject, type Members } from "../../util/objects.js";
 import { showsId } from "../authorize/hidden-ids.js";
 import { encodeAttribute } from "../execute/attribute-values.js";
 import { checkRecursion } from "../execute/plan-executor.js";
-import { Item } from "../execute/result-node.js";
-import type { Direct, Node, Plan, Step } from "../plan/plan.js";
+import { ResultNode } from "../execute/result-node.js";
+import type { DirectRead, ObjectPlan, Plan, FieldPlan } from "../plan/plan.js";
 import type { Shape } from "../plan/selection.js";
 import type { Execution } from "../request/execution.js";
 import { Failure, HIDDEN } from "../request/outcome.js";
-import { ID, takeShortCut } from "./fast-paths.js";
+import { ID, tryFastPath } from "./fast-paths.js";
 
 /** An error in one field of a partial result. */
 export interface FieldError {
   readonly error: unknown;
-  readonly step: Step;
+  readonly step: FieldPlan;
   readonly path: (string | number)[];
 }
 
 /**
- * Writes loaded items as JSON.
+ * Writes loaded nodes as JSON.
  *
  * Given a list for `errors`, it writes a partial result as GraphQL does: a failed field is null, or
  * if it may not be, the nearest thing above it that may. The methods then return `false` to hand that
  * null upward. Without the list, the first error is thrown.
  */
-export class ItemWriter {
-  /** Goes up whenever text is taken back, which makes the noted places of items worthless. */
+export class ResultWriter {
+  /** Goes up whenever text is taken back, which makes the noted places of nodes worthless. */
   #epoch = 0;
-  /** The items being written, from the outermost in. They are followed only where the plan can cycle. */
-  readonly #ancestors: Item[] | undefined;
+  /** The nodes being written, from the outermost in. They are followed only where the plan can cycle. */
+  readonly #ancestors: ResultNode[] | undefined;
   #isInRepeat = false;
   #written = 0;
 
@@ -44,33 +44,33 @@ export class ItemWriter {
     this.#ancestors = plan.isRecursive ? [] : undefined;
   }
 
-  item(item: Item): boolean {
-    if (this.#ancestors) return this.#itemInCycle(item, this.#ancestors);
-    if (item.copies === 1) return this.#object(item);
-    if (this.#repeat(item)) return true;
+  node(node: ResultNode): boolean {
+    if (this.#ancestors) return this.#itemInCycle(node, this.#ancestors);
+    if (node.copies === 1) return this.#object(node);
+    if (this.#repeat(node)) return true;
     const { out } = this;
     const start = out.position;
     const errorCount = this.errors?.length;
-    const isWritten = this.#object(item);
-    if (errorCount === this.errors?.length) item.writtenAt(start, out.position, this.#epoch);
+    const isWritten = this.#object(node);
+    if (errorCount === this.errors?.length) node.writtenAt(start, out.position, this.#epoch);
     return isWritten;
   }
 
-  /** Writes `,"key":value` for each step that the item shows. */
-  members(item: Item, steps: readonly Step[]): boolean {
+  /** Writes `,"key":value` for each step that the node shows. */
+  members(node: ResultNode, steps: readonly FieldPlan[]): boolean {
     const { out } = this;
-    const { record } = item;
+    const { record } = node;
     for (let index = 0; index < steps.length; index++) {
       const step = steps[index]!;
       const { direct } = step;
       if (!direct) {
-        if (this.#loadedMember(item, step)) continue;
+        if (this.#loadedMember(node, step)) continue;
         return false;
       }
       const start = out.position;
       try {
         const value = readDirect(direct, record);
-        if (!takeShortCut(out, step.prefix, direct.shortCut, value)) this.#writeChecked(step, record, value);
+        if (!tryFastPath(out, step.prefix, direct.fastPath, value)) this.#writeChecked(step, record, value);
       } catch (error) {
         out.position = start;
         out.fragment(step.prefix);
@@ -80,34 +80,34 @@ export class ItemWriter {
     return true;
   }
 
-  /** Writes an item or a list of them, or null, as the primary data of a document. */
-  data(data: Item | readonly Item[] | null): void {
+  /** Writes an node or a list of them, or null, as the primary data of a document. */
+  data(data: ResultNode | readonly ResultNode[] | null): void {
     const { out } = this;
     if (data === null) return out.null();
-    if (!Array.isArray(data)) return void this.item(data as Item);
+    if (!Array.isArray(data)) return void this.node(data as ResultNode);
     const start = out.position;
-    for (const item of data as readonly Item[]) {
+    for (const node of data as readonly ResultNode[]) {
       out.comma();
-      this.item(item);
+      this.node(node);
     }
     out.closeArray(start);
   }
 
   /** One field's JSON value, or `HIDDEN`, for an adapter that needs it as a value. */
-  valueOf(item: Item, step: Step): unknown {
+  valueOf(node: ResultNode, step: FieldPlan): unknown {
     const { direct, selected } = step;
-    if (!direct) return item.at(step);
-    const value = readDirect(direct, item.record);
-    return encodeAttribute(this.execution, direct.attribute, item.record, value, selected.encoding ?? {});
+    if (!direct) return node.at(step);
+    const value = readDirect(direct, node.record);
+    return encodeAttribute(this.execution, direct.attribute, node.record, value, selected.encoding ?? {});
   }
 
   /** A record's id, which must be text or a number. */
-  idOf(item: Item, step: Step): string | number {
-    const plain = step.direct?.shortCut === ID ? readDirect(step.direct, item.record) : undefined;
+  idOf(node: ResultNode, step: FieldPlan): string | number {
+    const plain = step.direct?.fastPath === ID ? readDirect(step.direct, node.record) : undefined;
     if (typeof plain === "string" || Number.isSafeInteger(plain)) return plain as string | number;
-    const id = this.valueOf(item, step);
+    const id = this.valueOf(node, step);
     if (typeof id === "string" || typeof id === "number") return id;
-    const serializer = item.node.model!.name;
+    const serializer = node.plan.model!.name;
     throw new TypeMismatchError({
       serializer,
       field: "id",
@@ -118,8 +118,8 @@ export class ItemWriter {
   }
 
   /** Whether that id is the record's own, by which a URL can name it. */
-  showsId({ node, record }: Item): boolean {
-    return showsId(this.execution, node.model!, record);
+  showsId({ plan, record }: ResultNode): boolean {
+    return showsId(this.execution, plan.model!, record);
   }
 
   /** Takes back what was written from `start` on, as text. */
@@ -129,8 +129,8 @@ export class ItemWriter {
   }
 
   /** Replaces the object that was written from `start` on with what the serializer's `rewrite` makes of it. */
-  rewrite({ node, record }: Item, start: number): Members {
-    const { name, options } = node.model!;
+  rewrite({ plan, record }: ResultNode, start: number): Members {
+    const { name, options } = plan.model!;
     const output: unknown = options.rewrite!(
       JSON.parse(this.takeBack(start)) as Members,
       record,
@@ -143,55 +143,57 @@ export class ItemWriter {
     return output;
   }
 
-  #object(item: Item): boolean {
-    const { members, selection } = item.node;
+  #object(node: ResultNode): boolean {
+    const { members, selection } = node.plan;
     const start = this.out.position;
-    if (!this.members(item, members)) return false;
+    if (!this.members(node, members)) return false;
     if (!selection.isBare) this.out.closeObject(start);
     else if (this.out.position === start) this.out.null();
-    if (selection.isRewritten) this.rewrite(item, start);
+    if (selection.isRewritten) this.rewrite(node, start);
     return true;
   }
 
   /** A record that is its own ancestor is written without its associations. */
-  #itemInCycle(item: Item, ancestors: Item[]): boolean {
-    const { model, selection } = item.node;
-    if (!model) return this.#object(item);
+  #itemInCycle(node: ResultNode, ancestors: ResultNode[]): boolean {
+    const { model, selection } = node.plan;
+    if (!model) return this.#object(node);
     // How often a cycle repeats its records shows only now.
     this.execution.checkRecords(++this.#written);
     checkRecursion(this.execution, ancestors.length);
-    const identity = identityOf(model, item.record);
+    const identity = identityOf(model, node.record);
     const wasInRepeat = this.#isInRepeat;
     this.#isInRepeat =
       selection.isRecursive === true &&
-      ancestors.some(({ node, record }) => node.model === model && identityOf(model, record) === identity);
-    ancestors.push(item);
-    const isWritten = this.#object(item);
+      ancestors.some(({ plan, record }) => plan.model === model && identityOf(model, record) === identity);
+    ancestors.push(node);
+    const isWritten = this.#object(node);
     ancestors.pop();
     this.#isInRepeat = wasInRepeat;
     return isWritten;
   }
 
-  #loadedMember(item: Item, step: Step): boolean {
+  #loadedMember(node: ResultNode, step: FieldPlan): boolean {
     const { slot, prefix, shape, selected } = step;
-    const value = item.at(step);
+    const value = node.at(step);
     if (this.#isInRepeat && leadsOn(step)) return true;
     const isAbsent =
-      value instanceof Item ? selected.isGroup && showsNothing(value) : value === HIDDEN && !this.errors;
+      value instanceof ResultNode
+        ? selected.isGroup && showsNothing(value)
+        : value === HIDDEN && !this.errors;
     if (isAbsent) return true;
     this.out.fragment(prefix);
     return slot < 0 || this.#repeat(value) || this.#child(step, shape, value, selected.key);
   }
 
-  /** Copies the text of an item that was written before, if it still stands. */
+  /** Copies the text of an node that was written before, if it still stands. */
   #repeat(value: unknown): boolean {
-    if (!(value instanceof Item) || value.epoch !== this.#epoch) return false;
+    if (!(value instanceof ResultNode) || value.epoch !== this.#epoch) return false;
     this.out.repeat(value.start, value.end);
     return true;
   }
 
   /** The long way, for a value that no short cut takes. */
-  #writeChecked({ direct, prefix, selected }: Step, record: object, value: unknown): void {
+  #writeChecked({ direct, prefix, selected }: FieldPlan, record: object, value: unknown): void {
     const { attribute, acceptsNull } = direct!;
     this.out.fragment(prefix);
     if (value === null && acceptsNull) this.out.null();
@@ -199,7 +201,7 @@ export class ItemWriter {
   }
 
   /** Writes a member or an element. Paths are put together only on the way back from an error. */
-  #child(step: Step, shape: Shape<Node>, value: unknown, key: string | number): boolean {
+  #child(step: FieldPlan, shape: Shape<ObjectPlan>, value: unknown, key: string | number): boolean {
     const { out, errors } = this;
     if (!errors) return this.#value(step, shape, value);
     const start = out.position;
@@ -213,9 +215,9 @@ export class ItemWriter {
     return true;
   }
 
-  #value(step: Step, shape: Shape<Node>, value: unknown): boolean {
+  #value(step: FieldPlan, shape: Shape<ObjectPlan>, value: unknown): boolean {
     const { out } = this;
-    if (value instanceof Item) return this.item(value);
+    if (value instanceof ResultNode) return this.node(value);
     if (value instanceof Failure) return this.#fail(step, value.error);
     if (value === null || value === HIDDEN) out.null();
     else if (shape.kind !== "list") out.value(value);
@@ -231,7 +233,7 @@ export class ItemWriter {
     return true;
   }
 
-  #fail(step: Step, error: unknown): false {
+  #fail(step: FieldPlan, error: unknown): false {
     const isFatal = error instanceof LimitError && error.limit === "responseBytes";
     if (!this.errors || isFatal) throw error;
     this.execution.checkRecords(this.errors.push({ error, step, path: [] }));
@@ -239,15 +241,15 @@ export class ItemWriter {
   }
 }
 
-function showsNothing(group: Item): boolean {
-  return group.node.loaded.every((step) => group.at(step) === HIDDEN);
+function showsNothing(group: ResultNode): boolean {
+  return group.plan.loaded.every((step) => group.at(step) === HIDDEN);
 }
 
-function readDirect({ read, property }: Direct, record: object): unknown {
+function readDirect({ read, property }: DirectRead, record: object): unknown {
   return read ? read(record) : (record as Members)[property];
 }
 
 /** Whether a step shows further records, as opposed to a value or a mere reference. */
-function leadsOn({ shape, selected }: Step): boolean {
+function leadsOn({ shape, selected }: FieldPlan): boolean {
   return shape.kind !== "value" && selected.field.kind !== "derived" && selected.want === undefined;
 }

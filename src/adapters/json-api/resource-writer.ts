@@ -1,0 +1,212 @@
+import { nodesIn, type ResultNode } from "../../engine/execute/result-node.js";
+import type { FieldPlan } from "../../engine/plan/plan.js";
+import { HIDDEN } from "../../engine/request/outcome.js";
+import type { ResultWriter } from "../../engine/serialize/result-writer.js";
+import { type Fragment, putFragment } from "../../json/fragment.js";
+import type { JsonWriter } from "../../json/json-writer.js";
+import { NUMBER_BYTES, putQuotedNumber } from "../../json/put-number.js";
+import { type CanonicalKey, canonicalKey } from "../../sources/contract/key.js";
+import { KeyMap } from "../../sources/contract/key-map.js";
+import { isObject } from "../../util/objects.js";
+import { writeMember } from "../envelope.js";
+import type { Routes } from "../layout.js";
+import { KEYS, type RelationshipForm, type ResourceForm } from "./forms.js";
+
+/** Gathers a document's resources, each once, and writes them. */
+export class ResourceWriter {
+  readonly #out: JsonWriter;
+  /** The first node of each type and id stands for the resource. */
+  readonly #byType: KeyMap<ResultNode>[] = [];
+  /** The further nodes of a resource that several include paths or serializers reach. */
+  #others: Map<ResultNode, ResultNode[]> | undefined;
+
+  constructor(
+    private readonly writer: ResultWriter,
+    private readonly forms: readonly (ResourceForm | undefined)[],
+    private readonly routes: Routes | undefined,
+  ) {
+    this.#out = writer.out;
+  }
+
+  /** Adds the resources that are new to `found`, and joins the other nodes to the resources that they repeat. */
+  collect(nodes: readonly ResultNode[], found: ResultNode[]): void {
+    for (const node of nodes) {
+      const known = (this.#byType[this.#formOf(node).typeIndex] ??= new KeyMap<ResultNode>(nodes.length));
+      const id = this.#idOf(node);
+      const first = known.get(id);
+      if (first && first.plan !== node.plan) this.#join(first, node);
+      if (first) continue;
+      known.add(id, node);
+      found.push(node);
+    }
+  }
+
+  list(resources: readonly ResultNode[]): void {
+    const start = this.#out.position;
+    for (const resource of resources) {
+      this.#out.comma();
+      this.resource(resource);
+    }
+    this.#out.closeArray(start);
+  }
+
+  resource(node: ResultNode): void {
+    const id = this.#idOf(node);
+    const others = this.#others?.get(node);
+    const form = this.#formOf(node);
+    this.#identify(id, form.type);
+    let start = this.#open(KEYS.attributes);
+    if (others) this.#mergedAttributes([node, ...others]);
+    else this.writer.members(node, form.attributes);
+    if (node.plan.selection.isRewritten) this.#rewriteAttributes(node, start);
+    else this.#closeUnlessEmpty(KEYS.attributes, start);
+    if (others ?? form.relationships.length > 0) {
+      start = this.#open(KEYS.relationships);
+      if (others) this.#mergedRelationships(id, [node, ...others]);
+      else
+        for (const relationship of form.relationships)
+          this.#relationship(id, node, relationship, node.at(relationship.main));
+      this.#closeUnlessEmpty(KEYS.relationships, start);
+    }
+    if (others ?? form.links ?? form.meta) this.#annotations(others ? [node, ...others] : [node]);
+    this.#out.byte(0x7d);
+  }
+
+  /** An identifier, a list of them, or null. */
+  linkage(value: unknown): void {
+    const out = this.#out;
+    if (value === null) return out.null();
+    if (!Array.isArray(value)) return this.#identifier(value as ResultNode);
+    const start = out.position;
+    for (const node of value) {
+      out.comma();
+      this.#identifier(node as ResultNode);
+    }
+    out.closeArray(start);
+  }
+
+  #identifier(node: ResultNode): void {
+    const form = this.#formOf(node);
+    this.#identify(this.#idOf(node), form.closingType);
+  }
+
+  #join(first: ResultNode, node: ResultNode): void {
+    const others = this.#others?.get(first) ?? [];
+    if (!others.some(({ plan }) => plan === node.plan))
+      (this.#others ??= new Map<ResultNode, ResultNode[]>()).set(first, [...others, node]);
+  }
+
+  #formOf(node: ResultNode): ResourceForm {
+    return this.forms[node.plan.index]!;
+  }
+
+  #idOf(node: ResultNode): CanonicalKey {
+    return (node.id ??= canonicalKey(this.writer.idOf(node, this.#formOf(node).id)));
+  }
+
+  #identify(id: CanonicalKey, type: Fragment): void {
+    const out = this.#out;
+    if (typeof id === "number") {
+      const view = out.reserve(KEYS.id.length + NUMBER_BYTES + type.length);
+      const at = putFragment(view, out.position, KEYS.id);
+      out.position = putFragment(view, putQuotedNumber(view, at, id), type);
+    } else {
+      out.fragment(KEYS.id);
+      out.string(id);
+      out.fragment(type);
+    }
+  }
+
+  #open(key: Fragment): number {
+    this.#out.fragment(key);
+    return this.#out.position;
+  }
+
+  #closeUnlessEmpty(key: Fragment, start: number): void {
+    if (this.#out.position === start) this.#out.position -= key.length;
+    else this.#out.closeObject(start);
+  }
+
+  #rewriteAttributes(node: ResultNode, start: number): void {
+    this.#out.closeObject(start);
+    if (Object.keys(this.writer.rewrite(node, start)).length === 0)
+      this.#out.position = start - KEYS.attributes.length;
+  }
+
+  #relationship(id: CanonicalKey, node: ResultNode, form: RelationshipForm, linked: unknown): void {
+    const out = this.#out;
+    if (linked === HIDDEN) return;
+    const start = out.position + form.prefix.length;
+    out.fragment(form.linkagePrefix ?? form.prefix);
+    if (form.hasLinkage) {
+      this.linkage(linked);
+      if (!form.links && !form.meta) return out.closeObject(start);
+    }
+    // A client that gets no linkage needs some way to the records.
+    const owner =
+      form.hasLinkage || form.links || !this.writer.showsId(node)
+        ? undefined
+        : this.routes?.urlOf(node.plan.model!, String(id));
+    writeMember(
+      out,
+      "links",
+      owner === undefined
+        ? annotationOf(node, form.links)
+        : { related: `${owner}/${encodeURIComponent(form.key)}` },
+    );
+    writeMember(out, "meta", annotationOf(node, form.meta));
+    // A relationship must have one of its three members.
+    if (out.position === start) writeMember(out, "meta", {});
+    out.closeObject(start);
+  }
+
+  #annotations(nodes: readonly ResultNode[]): void {
+    for (const name of ["links", "meta"] as const) {
+      const parts = nodes.flatMap((node) => annotationOf(node, this.#formOf(node)[name]) ?? []);
+      if (parts.length > 0)
+        writeMember(
+          this.#out,
+          name,
+          parts.reduceRight((merged, part) => ({ ...merged, ...part })),
+        );
+    }
+  }
+
+  #mergedAttributes(nodes: readonly ResultNode[]): void {
+    const written = new Set<string>();
+    for (const node of nodes) {
+      const steps = this.#formOf(node).attributes.filter(
+        (step) => !written.has(step.selected.key) && node.at(step) !== HIDDEN,
+      );
+      for (const { selected } of steps) written.add(selected.key);
+      this.writer.members(node, steps);
+    }
+  }
+
+  /** Every path's linkage counts, or an included resource could be left with nothing that points at it. */
+  #mergedRelationships(id: CanonicalKey, nodes: readonly ResultNode[]): void {
+    const merged = new Map<string, [ResultNode, RelationshipForm, unknown]>();
+    for (const node of nodes) {
+      for (const form of this.#formOf(node).relationships) {
+        const linked = node.at(form.main);
+        const earlier = merged.get(form.key);
+        if (linked === HIDDEN) continue;
+        if (!earlier || (form.hasLinkage && !earlier[1].hasLinkage))
+          merged.set(form.key, [node, form, linked]);
+        else if (Array.isArray(earlier[2])) earlier[2] = this.#union(nodesIn(earlier[2]), nodesIn(linked));
+      }
+    }
+    for (const [node, form, linked] of merged.values()) this.#relationship(id, node, form, linked);
+  }
+
+  #union(first: readonly ResultNode[], second: readonly ResultNode[]): ResultNode[] {
+    const keyOf = (node: ResultNode): string => `${this.#formOf(node).typeIndex} ${this.#idOf(node)}`;
+    const known = new Set(first.map(keyOf));
+    return [...first, ...second.filter((node) => !known.has(keyOf(node)))];
+  }
+}
+
+function annotationOf(node: ResultNode, step: FieldPlan | undefined): object | undefined {
+  const value = step && node.at(step);
+  return isObject(value) && Object.keys(value).length > 0 ? value : undefined;
+}
