@@ -101,12 +101,22 @@ export function adapter(name: string, options: AdapterOptions): Adapter {
   return Object.freeze(layout);
 }
 
+/** A field that an `AdapterRecord` holds outside its attributes. */
+interface CustomField extends SelectedField {
+  /** `association`, `id`, `links` or `meta`. */
+  readonly role?: string;
+}
+
+function roleOf({ role }: CustomField): string | undefined {
+  return role;
+}
+
 function select(model: Model, selector: Selector, position: DocumentPosition): Selection {
   const rename = selector.rename(model);
-  const silent = (selected: SelectedField, note: string): SelectedField => ({
+  const internal = (selected: SelectedField, role: string): CustomField => ({
     ...selected,
     isInternal: true,
-    note,
+    role,
   });
   const hasId = model.fields.has("id") || model.key.length > 0;
   return selector.selection("custom", model, position, (at) => [
@@ -116,11 +126,11 @@ function select(model: Model, selector: Selector, position: DocumentPosition): S
       const below = selector.below(at, field);
       if (!below) return [];
       const options = field.targets.map((target) => select(target, selector, below));
-      return silent(selector.association(field, rename(field.name), options, below), "association");
+      return internal(selector.association(field, rename(field.name), options, below), "association");
     }),
     ...[hasId ? model.identity : undefined, model.links, model.meta].flatMap((part) =>
       part
-        ? silent(
+        ? internal(
             selector.value(part, part.name, { renameJsonKey: renameWithin(part.name, rename) }),
             part.name,
           )
@@ -142,9 +152,9 @@ function view(
   const known = seen.get(value);
   if (known) return known;
   const model = value.plan.model!;
-  const part = (note: string): unknown => {
-    const step = value.plan.fields.find(({ selected }) => selected.note === note);
-    return step && writer.valueOf(value, step);
+  const part = (role: string): unknown => {
+    const field = value.plan.fields.find(({ selected }) => roleOf(selected) === role);
+    return field && writer.valueOf(value, field);
   };
   const start = writer.out.position;
   writer.node(value);
@@ -161,10 +171,10 @@ function view(
   };
   // Under `**` the records may form a cycle, and so then do their views.
   seen.set(value, record);
-  for (const step of value.plan.loaded) {
-    const { selected } = step;
-    if (selected.note !== "association" || value.at(step) === HIDDEN) continue;
-    setMember(associations, selected.key, view(writer, document, value.at(step), seen));
+  for (const field of value.plan.loaded) {
+    const { selected } = field;
+    if (roleOf(selected) !== "association" || value.at(field) === HIDDEN) continue;
+    setMember(associations, selected.key, view(writer, document, value.at(field), seen));
   }
   return record;
 }

@@ -1,24 +1,20 @@
-import { nearestOptions, type PageSummary, type RenderOptions } from "../declare/render-options.js";
+import { nearestOptions, type RenderOptions } from "../declare/render-options.js";
 import type { ListArguments } from "../engine/arguments/criteria.js";
-import { PlanExecutor } from "../engine/execute/plan-executor.js";
-import { compilePlan, type ObjectPlan, type Plan } from "../engine/plan/plan.js";
+import { compilePlan } from "../engine/plan/plan.js";
 import { PlanCache } from "../engine/plan/plan-cache.js";
-import type { Shape } from "../engine/plan/selection.js";
-import type { Execution } from "../engine/request/execution.js";
 import type { Runtime } from "../engine/request/runtime.js";
-import { ResultWriter } from "../engine/serialize/result-writer.js";
 import { RequestError } from "../errors/errors.js";
 import { Problems } from "../errors/problems.js";
-import type { JsonWriter } from "../json/json-writer.js";
 import { type Association, type Model, reachableFrom } from "../model/model.js";
 import { checkRenderOptions } from "../model/models.js";
-import { modelFor } from "../model/typed-record.js";
 import { KEY_TRANSFORMS } from "../naming/case.js";
-import type { Layout, LoadedDocument, Routes } from "./layout.js";
+import { memoize } from "../util/memo.js";
+import type { Layout } from "./layout.js";
+import { type DocumentPlan, PreparedDocument } from "./prepared-document.js";
 import type { AdapterRegistry } from "./registry.js";
 import { Selector } from "./selector.js";
 
-/** What a door wants rendered, before it has any records. */
+/** What is to be rendered, before there are any records. */
 export interface RenderRequest {
   readonly models: readonly Model[];
   readonly many: boolean;
@@ -29,32 +25,15 @@ export interface RenderRequest {
   readonly via?: Association | undefined;
 }
 
-/** A cached plan, with the adapter's own preparations for it. */
-export interface Compiled {
-  readonly plan: Plan;
-  readonly layout: Layout;
-  readonly selector: Selector;
-  readonly write: (writer: ResultWriter, document: LoadedDocument) => void;
-}
-
-export interface Prepared {
-  readonly compiled: Compiled;
-  readonly options: RenderOptions;
-}
-
-export interface Primary {
-  readonly data: object | readonly object[] | null;
-  /** Says which of several models a record belongs to. By default its class does. */
-  readonly choose?: ((record: object) => number) | undefined;
-  readonly page?: PageSummary | undefined;
-  readonly routes?: Routes | undefined;
-}
-
-/** Turns render options into cached plans, and plans and records into documents. */
+/** Turns render options into documents that are ready to render, by way of cached plans. */
 export class DocumentRenderer {
-  readonly #compiled: PlanCache<Compiled>;
-  readonly #baseOptions = new WeakMap<Model, readonly RenderOptions[]>();
-  readonly #numbers = new WeakMap<object, number>();
+  readonly #plans: PlanCache<DocumentPlan>;
+  /** The gateway's options with the serializer's over them: for one record, and for a list. */
+  readonly #baseOptions = memoize((model: Model) =>
+    [false, true].map((many) => nearestOptions(this.levels(model, []), many)),
+  );
+  /** Stands for a layout, model or association in a plan's key. */
+  readonly #numberOf = memoize((_: object) => this.#nextNumber++);
   #nextNumber = 0;
   #known: readonly Model[] = [];
 
@@ -63,7 +42,7 @@ export class DocumentRenderer {
     readonly adapters: AdapterRegistry,
     readonly defaults: RenderOptions,
   ) {
-    this.#compiled = new PlanCache(runtime.limits, ({ plan }) => plan.bytes);
+    this.#plans = new PlanCache(runtime.limits, ({ plan }) => plan.bytes);
   }
 
   /** The options of each level, the farthest first. */
@@ -75,16 +54,13 @@ export class DocumentRenderer {
     return adapter === undefined ? this.adapters.fallback : this.adapters.get(adapter);
   }
 
-  prepare(request: RenderRequest): Prepared {
+  prepare(request: RenderRequest): PreparedDocument {
     const { models, many, overrides } = request;
-    const options = nearestOptions(overrides, many, this.#baseOptionsOf(models[0]!)[Number(many)]);
+    const options = nearestOptions(overrides, many, this.#baseOptions(models[0]!)[Number(many)]);
     const layout = this.layoutFor(options);
     const key = this.#keyOf(request, layout, options);
-    const cached = this.#compiled.get(key);
-    return {
-      options,
-      compiled: cached ?? this.#compiled.add(key, this.#compile(request, layout, options)),
-    };
+    const plan = this.#plans.get(key) ?? this.#plans.add(key, this.#compile(request, layout, options));
+    return new PreparedDocument(this.runtime, plan, options);
   }
 
   /** Reports, at start-up, what the served adapters cannot show and what the default options get wrong. */
@@ -121,47 +97,7 @@ export class DocumentRenderer {
     }
   }
 
-  /** Checks the plan's arguments. Call it before the primary records are fetched. */
-  begin(execution: Execution, { plan, layout }: Compiled): PlanExecutor {
-    return new PlanExecutor(execution, plan, layout);
-  }
-
-  /** Loads what the primary records need, and gives what `use` makes of a writer from the pool that holds the document. */
-  render<T = JsonWriter>(
-    execution: Execution,
-    loading: PlanExecutor,
-    prepared: Prepared,
-    primary: Primary,
-    use = (written: JsonWriter): T => written as T,
-  ): Promise<T> {
-    const { plan, write } = prepared.compiled;
-    const data = loading.addRoot(rootShape(plan, primary), primary.data) as LoadedDocument["data"];
-    const records = primary.data === null ? [] : Array.isArray(primary.data) ? primary.data : [primary.data];
-    const summary = { records, page: primary.page };
-    const document = {
-      execution,
-      data,
-      batches: loading.batches,
-      options: prepared.options,
-      summary,
-      routes: primary.routes,
-    };
-    const fill = (out: JsonWriter): void => write(new ResultWriter(out, execution, plan), document);
-    return loading.finish(() => use(this.runtime.writers.fill(fill)));
-  }
-
-  /** The gateway's options with the serializer's over them: for one record, and for a list. */
-  #baseOptionsOf(model: Model): readonly RenderOptions[] {
-    let both = this.#baseOptions.get(model);
-    if (!both)
-      this.#baseOptions.set(
-        model,
-        (both = [false, true].map((many) => nearestOptions(this.levels(model, []), many))),
-      );
-    return both;
-  }
-
-  #compile(request: RenderRequest, layout: Layout, options: RenderOptions): Compiled {
+  #compile(request: RenderRequest, layout: Layout, options: RenderOptions): DocumentPlan {
     const { models, many, via, listArguments } = request;
     const levels = this.levels(models[0]!, request.overrides);
     const problems = new Problems();
@@ -200,12 +136,6 @@ export class DocumentRenderer {
     }
     return listArguments ? key + JSON.stringify([...listArguments]) : key;
   }
-
-  #numberOf(thing: object): number {
-    let number = this.#numbers.get(thing);
-    if (number === undefined) this.#numbers.set(thing, (number = this.#nextNumber++));
-    return number;
-  }
 }
 
 function checkLayout(layout: Layout, models: readonly Model[], selector: Selector, problems: Problems): void {
@@ -229,18 +159,4 @@ function checkLayout(layout: Layout, models: readonly Model[], selector: Selecto
 
 function seesRecords({ meta, links }: RenderOptions): boolean {
   return typeof meta === "function" || typeof links === "function";
-}
-
-function rootShape({ roots }: Plan, { data, choose }: Primary): Shape<ObjectPlan> {
-  const byClass = (record: object): number => {
-    const models = roots.map(({ model }) => model!);
-    return models.indexOf(modelFor(models, record, "This collection"));
-  };
-  const one: Shape<ObjectPlan> = {
-    kind: "object",
-    nullable: true,
-    options: roots,
-    choose: roots.length > 1 ? (choose ?? byClass) : undefined,
-  };
-  return Array.isArray(data) ? { kind: "list", nullable: true, element: one } : one;
 }

@@ -10,6 +10,10 @@ export interface SideLoad {
   readonly group: string | undefined;
 }
 
+export interface EmbedField extends SelectedField {
+  readonly sideLoad?: SideLoad;
+}
+
 const unaltered = (key: string): string => key;
 
 /** A record as ActiveModel::Serializers 0.9 shows it: each association as objects, or as ids. */
@@ -62,7 +66,7 @@ function selectAssociation(
   association: Association,
   selector: Selector,
   position: DocumentPosition,
-): SelectedField[] {
+): EmbedField[] {
   const { name, many, targets, options } = association;
   const { inflector } = selector;
   const below = selector.below(position, association);
@@ -85,8 +89,8 @@ function selectAssociation(
   };
   // An association that the caller names is side-loaded too, since that is all `include` can mean for ids.
   if (!below || !(options.include ?? !position.including.isDefault)) return [ids];
-  const note: SideLoad = { key: many ? root : inflector.plural(root), group: options.embedInRootKey };
-  return [ids, { ...records(root), isInternal: true, note }];
+  const sideLoad: SideLoad = { key: many ? root : inflector.plural(root), group: options.embedInRootKey };
+  return [ids, { ...records(root), isInternal: true, sideLoad }];
 }
 
 function selectReference({ options }: Association, target: Model, selector: Selector): Selection {

@@ -1,10 +1,10 @@
-import { ResultNode, nodesIn } from "../engine/execute/result-node.js";
+import { nodesIn, ResultNode } from "../engine/execute/result-node.js";
 import { HIDDEN } from "../engine/request/outcome.js";
 import type { ResultWriter } from "../engine/serialize/result-writer.js";
 import { SerigraphError } from "../errors/errors.js";
 import { underscore } from "../naming/case.js";
 import { isObject } from "../util/objects.js";
-import { selectEmbedded, type SideLoad } from "./embed-select.js";
+import { type EmbedField, selectEmbedded } from "./embed-select.js";
 import { documentMeta, writeKey, writeMember } from "./envelope.js";
 import type { Layout, LoadedDocument } from "./layout.js";
 import type { Selector } from "./selector.js";
@@ -13,7 +13,7 @@ import type { Selector } from "./selector.js";
 interface SideLoadList {
   readonly texts: Set<string>;
   /** Two serializers may write the same members in another order. */
-  readonly fedBy: Set<unknown>;
+  readonly plans: Set<unknown>;
 }
 
 type SideLoads = Map<string, SideLoadList>;
@@ -33,7 +33,7 @@ export const embed: Layout = {
       if (root === false) return writer.data(document.data);
       const { out } = writer;
       const rootKey = rename(root ?? roots[nodesIn(document.data)[0]?.plan.index ?? 0]!);
-      const groups = gatherSideLoads(writer, document);
+      const groups = collectSideLoads(writer, document);
       const topLevel = groups.get(undefined) ?? new Map<string, SideLoadList>();
       const start = out.position;
       writeKey(out, rootKey);
@@ -60,7 +60,7 @@ export function embedRoots({ request: { models, many }, inflector }: Selector): 
   return models.map(({ name, modelName }) => (many ? inflector.plural(modelName) : underscore(name)));
 }
 
-function gatherSideLoads(
+function collectSideLoads(
   writer: ResultWriter,
   { batches, data }: LoadedDocument,
 ): Map<string | undefined, SideLoads> {
@@ -68,17 +68,19 @@ function gatherSideLoads(
   const keepsEmpty = reachedThroughToOne(data);
   const written = new Map<ResultNode, string>();
   for (const { plan, nodes } of batches) {
-    for (const step of plan.loaded.filter(({ selected }) => selected.isInternal)) {
-      const { key, group } = step.selected.note as SideLoad;
-      for (const owner of nodes.filter((node) => node.at(step) !== HIDDEN)) {
-        const found = nodesIn(owner.at(step));
+    for (const field of plan.loaded) {
+      const { sideLoad }: EmbedField = field.selected;
+      if (!sideLoad) continue;
+      const { key, group } = sideLoad;
+      for (const owner of nodes.filter((node) => node.at(field) !== HIDDEN)) {
+        const found = nodesIn(owner.at(field));
         if (found.length === 0 && group === undefined && !keepsEmpty.has(owner)) continue;
         const lists: SideLoads = groups.get(group) ?? new Map<string, SideLoadList>();
-        const list = lists.get(key) ?? { texts: new Set(), fedBy: new Set() };
+        const list = lists.get(key) ?? { texts: new Set(), plans: new Set() };
         groups.set(group, lists.set(key, list));
         for (const node of found) {
           list.texts.add(written.get(node) ?? written.set(node, textOf(writer, node)).get(node)!);
-          list.fedBy.add(node.plan);
+          list.plans.add(node.plan);
         }
       }
     }
@@ -90,7 +92,7 @@ function gatherSideLoads(
 function reachedThroughToOne(data: LoadedDocument["data"]): Set<ResultNode> {
   const reached = new Set(Array.isArray(data) ? [] : nodesIn(data));
   for (const owner of reached) {
-    for (const value of owner.plan.loaded.map((step) => owner.at(step)))
+    for (const value of owner.plan.loaded.map((field) => owner.at(field)))
       if (value instanceof ResultNode) reached.add(value);
   }
   return reached;
@@ -121,8 +123,8 @@ function writePrimary(
 }
 
 function writeLists({ out }: ResultWriter, lists: SideLoads): void {
-  for (const [key, { texts, fedBy }] of lists) {
-    const distinct = fedBy.size > 1 ? new Map([...texts].map((text) => [sortedText(text), text])) : texts;
+  for (const [key, { texts, plans }] of lists) {
+    const distinct = plans.size > 1 ? new Map([...texts].map((text) => [sortedText(text), text])) : texts;
     writeKey(out, key);
     out.raw(`[${[...distinct.values()].join(",")}]`);
   }

@@ -1,5 +1,6 @@
 import type { DocumentSummary, RenderOptions } from "../declare/render-options.js";
-import type { Batch, ResultNode } from "../engine/execute/result-node.js";
+import type { ResultBatch } from "../engine/execute/result-batch.js";
+import type { ResultNode } from "../engine/execute/result-node.js";
 import type { Plan } from "../engine/plan/plan.js";
 import type { Selection } from "../engine/plan/selection.js";
 import type { Execution } from "../engine/request/execution.js";
@@ -13,7 +14,7 @@ import type { Selector } from "./selector.js";
 export interface LoadedDocument {
   readonly execution: Execution;
   readonly data: ResultNode | readonly ResultNode[] | null;
-  readonly batches: readonly Batch[];
+  readonly batches: readonly ResultBatch[];
   readonly options: RenderOptions;
   readonly summary: DocumentSummary;
   /** Present over HTTP. */

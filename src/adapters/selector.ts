@@ -11,15 +11,7 @@ import {
 import type { Limits } from "../engine/request/limits.js";
 import { quote } from "../errors/describe.js";
 import { LimitError, RequestError } from "../errors/errors.js";
-import {
-  type Association,
-  type Attribute,
-  type Field,
-  type Model,
-  reachableFrom,
-  storedAssociation,
-} from "../model/model.js";
-import { targetIndex } from "../model/typed-record.js";
+import { type Association, type Attribute, type Field, type Model, reachableFrom } from "../model/model.js";
 import { KEY_TRANSFORMS, type KeyTransform, type RenameKey } from "../naming/case.js";
 import { Inflector } from "../naming/inflector.js";
 import { primaryFilter, resolveFieldsets } from "./fieldsets.js";
@@ -168,11 +160,7 @@ export class Selector {
     options: readonly Selection[],
     below?: DocumentPosition,
   ): SelectedField {
-    const stored = storedAssociation(association);
-    const one = objectShape(
-      options,
-      association.isUnion ? (record, execution) => targetIndex(execution, stored, record) : undefined,
-    );
+    const one = objectShape(options, association.isUnion ? association.targets : undefined);
     const shape: Shape = association.many ? listShape(one) : one;
     const args = association.many && below?.path ? this.#argumentsAt(below.path) : undefined;
     return { key, field: association, shape, arguments: args && (() => args) };

@@ -6,9 +6,9 @@ import type { Input } from "../declare/input.js";
 import type { Serialized } from "../declare/output.js";
 import { nearestOptions, type RenderOptions } from "../declare/render-options.js";
 import type { RowOf, Serializer } from "../declare/serializer.js";
-import { admit } from "../engine/authorize/field-rules.js";
+import { authorizeTyped, filterAuthorized, keepAuthorized } from "../engine/authorize/authorize.js";
 import { asRecords, describeNonRecords } from "../engine/fetch/supplied.js";
-import { Execution } from "../engine/request/execution.js";
+import type { Execution } from "../engine/request/execution.js";
 import { type Caller, type Runtime, scopeInTime } from "../engine/request/runtime.js";
 import { SerigraphError } from "../errors/errors.js";
 import type { Problems } from "../errors/problems.js";
@@ -17,7 +17,7 @@ import type { GraphQLEndpoint } from "../graphql/graphql-http.js";
 import { PersistedDocuments } from "../graphql/persisted.js";
 import { type Catalog, resolveCatalog } from "../model/catalog.js";
 import { type Model, modelByClass } from "../model/model.js";
-import { modelFor } from "../model/typed-record.js";
+import { withModelByClass } from "../model/typed-record.js";
 import type { InputAction } from "../model/writable.js";
 import { RestHandler } from "../rest/rest-handler.js";
 import type { CallerOptions, Scope } from "../sources/contract/context.js";
@@ -78,7 +78,7 @@ export interface Api<Given = never> {
 
 const NO_OPTIONS: RenderCall = {};
 
-/** One catalog, behind both doors and the plain function calls. */
+/** One catalog, served over GraphQL, REST and plain function calls. */
 export class ServedApi {
   readonly rest: RestHandler;
   readonly endpoint: GraphQLEndpoint | undefined;
@@ -126,46 +126,38 @@ export class ServedApi {
     return this.#executor.schema;
   }
 
-  // These two are not `async`, which would cost a small call a promise and a turn more.
-  graphql(call: GraphQLCall): Promise<Uint8Array> {
-    return rejectingIfThrown(() => {
-      const executor = this.#executor;
-      let ready;
-      try {
-        ready = executor.prepare(call);
-      } catch (error) {
-        return Promise.resolve(toUtf8(JSON.stringify(executor.refusalOf(error))));
-      }
-      return executor.run(ready, callerOf(call, call.options ?? this.#defaults.options), (out) =>
-        this.runtime.writers.copyAndRelease(out),
-      );
-    });
+  async graphql(call: GraphQLCall): Promise<Uint8Array> {
+    const executor = this.#executor;
+    let prepared;
+    try {
+      prepared = executor.prepare(call);
+    } catch (error) {
+      return toUtf8(JSON.stringify(executor.requestErrorsOf(error)));
+    }
+    const out = await executor.run(prepared, callerOf(call, call.options ?? this.#defaults.options));
+    return this.runtime.writers.copyAndRelease(out);
   }
 
-  render(
+  async render(
     serializer: Serializer | readonly Serializer[],
     data: unknown,
     call: RenderCall = NO_OPTIONS,
   ): Promise<Uint8Array> {
-    return rejectingIfThrown(() => {
-      const { runtime, documents } = this;
-      const models = toList(serializer).map((each) => runtime.models.of(each));
-      const many = isList(data) || data instanceof Set;
-      const records = asRecords(data, many);
-      if (!records || data instanceof Promise) {
-        const { expected, found } = describeNonRecords(data, many);
-        throw new SerigraphError(`${models[0]!.name} renders ${expected}, but was given ${found}.`);
-      }
-      const prepared = documents.prepare({ models, many, overrides: [call] });
-      const { compiled, options } = prepared;
-      const execution = new Execution(runtime, callerOf(call, options.options), compiled.plan.columns);
-      const loading = documents.begin(execution, compiled);
-      const admitted = admitEach(execution, models, records);
-      const primary = { data: many ? admitted : (admitted[0] ?? null) };
-      return documents.render(execution, loading, prepared, primary, (out) =>
-        runtime.writers.copyAndRelease(out),
-      );
+    const { runtime, documents } = this;
+    const models = toList(serializer).map((each) => runtime.models.of(each));
+    const many = isList(data) || data instanceof Set;
+    const records = asRecords(data, many);
+    if (!records || data instanceof Promise) {
+      const { expected, found } = describeNonRecords(data, many);
+      throw new SerigraphError(`${models[0]!.name} renders ${expected}, but was given ${found}.`);
+    }
+    const document = documents.prepare({ models, many, overrides: [call] });
+    const execution = document.start(callerOf(call, undefined));
+    const out = await document.render(execution, async () => {
+      const visible = await visibleRecords(execution, models, records);
+      return { data: many ? visible : (visible[0] ?? null) };
     });
+    return runtime.writers.copyAndRelease(out);
   }
 
   async serialize(
@@ -214,20 +206,12 @@ export class ServedApi {
   }
 }
 
-function rejectingIfThrown<T>(start: () => Promise<T>): Promise<T> {
-  try {
-    return start();
-  } catch (error) {
-    // eslint-disable-next-line @typescript-eslint/prefer-promise-reject-errors -- whatever was thrown
-    return Promise.reject(error);
-  }
-}
-
 function callerOf({ scope, signal }: CallOptions, options: unknown): Caller {
   return { scope: scope as unknown, options, signal };
 }
 
-function admitEach(execution: Execution, models: readonly Model[], records: Rows): Rows {
-  if (models.length === 1) return admit(execution, models[0]!, records);
-  return records.flatMap((record) => admit(execution, modelFor(models, record, "This collection"), [record]));
+async function visibleRecords(execution: Execution, models: readonly Model[], records: Rows): Promise<Rows> {
+  if (models.length === 1) return filterAuthorized(execution, models[0]!, records);
+  const typed = records.map((record) => withModelByClass(models, record, "This collection"));
+  return keepAuthorized(typed, await authorizeTyped(execution, typed));
 }

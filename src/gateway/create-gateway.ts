@@ -2,7 +2,6 @@ import { AdapterRegistry, type Adapters } from "../adapters/registry.js";
 import type { Noting } from "../declare/fields.js";
 import type { Serializer } from "../declare/serializer.js";
 import { Cache } from "../engine/cache/cache.js";
-import { EntryKeys } from "../engine/cache/entry-keys.js";
 import { memoryCache } from "../engine/cache/memory-cache.js";
 import { stampsOfId } from "../engine/cache/stamps.js";
 import { Deadlines } from "../engine/request/deadlines.js";
@@ -85,7 +84,6 @@ function createRuntime(options: GatewayOptions, problems: Problems): Runtime {
     hooks,
     tracer: options.tracer,
     cache: new Cache(options.cacheStore ?? memoryCache(), hooks),
-    entryKeys: new EntryKeys(),
     storeLocks: new KeyedMutex(),
     deadlines: new Deadlines(limits.timeout),
     writers: new WriterPool(limits.responseBytes),

@@ -1,12 +1,11 @@
 import { ErrorMasker } from "../engine/request/error-masker.js";
-import { preciseNow } from "../engine/request/execution.js";
-import { notify } from "../engine/request/hooks.js";
+import { notify, preciseNow } from "../engine/request/hooks.js";
 import { type Caller, type Runtime, scopeInTime, type Trace } from "../engine/request/runtime.js";
 import { FAILED, inSpan } from "../engine/request/tracing.js";
 import { quote } from "../errors/describe.js";
 import { RequestError } from "../errors/errors.js";
 import { serveGraphQL } from "../graphql/graphql-http.js";
-import { hasErrors } from "../graphql/serialize-result.js";
+import { hasErrors } from "../graphql/response-writer.js";
 import { parseAccept } from "../http/media-type.js";
 import { addVary, type Exchange, type HttpRequest, type HttpResponse } from "../http/message.js";
 import { escapePath } from "../http/path.js";

@@ -37,7 +37,7 @@ export async function parseInput(
   );
   const input = readBody(model, prepared, document, action, options.id?.toString());
   const execution = new Execution(runtime, { ...caller, options: prepared.options.options as unknown });
-  const { entries, faults } = await execution.guard(() => readInput(execution, input, action));
+  const { entries, faults } = await execution.cancellation.guard(() => readInput(execution, input, action));
   throwIfFaulty(faults);
   return inputValues(entries);
 }

@@ -11,12 +11,14 @@ import {
   SchemaMetaFieldDef,
   TypeMetaFieldDef,
 } from "graphql";
-import type { ObjectPlan, Plan, FieldPlan } from "../engine/plan/plan.js";
+import type { FieldPlan, ObjectPlan, Plan } from "../engine/plan/plan.js";
 import { optionsIn, type Variables } from "../engine/plan/selection.js";
 import type { Limits } from "../engine/request/limits.js";
 import { LimitError } from "../errors/errors.js";
+import { memoize } from "../util/memo.js";
 import { toList } from "../util/objects.js";
-import { variablesIn } from "./select-operation.js";
+import { variablesIn } from "./field-arguments.js";
+import { nodesOf } from "./operation.js";
 
 // Work that a short document can multiply, and that the engine's limits on records and calls do not see.
 
@@ -29,7 +31,7 @@ export class RepeatedArguments {
     const seen = new Map<FieldNode, readonly string[]>();
     const uses = new Map<string, number>();
     for (const step of plan.fieldsWithArguments) {
-      const node = nodeOf(step)!;
+      const node = nodeOf(step);
       const args = node.arguments ?? [];
       if (seen.has(node)) this.#bytes += (args.at(-1)?.loc?.end ?? 0) - (args[0]?.loc?.start ?? 0);
       else seen.set(node, variablesIn(node));
@@ -75,13 +77,13 @@ export function checkIntrospection(
   const countField = (
     field: GraphQLField<unknown, unknown>,
     step: FieldPlan,
-    holders: readonly unknown[],
+    parents: readonly unknown[],
   ): void => {
     const [below] = optionsIn(step.shape);
     const args = below && argumentsOf(field, step, variables);
     if (!below || !args) return;
-    for (const holder of holders) {
-      const found = toList<unknown>(field.resolve!(holder, args, undefined, info) ?? []);
+    for (const parent of parents) {
+      const found = toList<unknown>(field.resolve!(parent, args, undefined, info) ?? []);
       if (found.length > 0) countObjects(getNamedType(field.type) as GraphQLObjectType, below, found);
     }
   };
@@ -90,23 +92,29 @@ export function checkIntrospection(
     max ??= VALUES_PER_TOKEN * limits.tokens + VALUES_PER_MEMBER * membersOf(schema);
     values += objects.length * (1 + node.fields.length);
     if (values > max) throw new LimitError("tokens", `The introspection would give more than ${max} values`);
-    for (const step of node.loaded) countField(type.getFields()[nodeOf(step)!.name.value]!, step, objects);
+    for (const step of node.loaded) countField(type.getFields()[nodeOf(step).name.value]!, step, objects);
   };
 
-  for (const step of plan.objects.flatMap(({ loaded }) => loaded)) {
-    const field = META_FIELDS.find(({ name }) => name === nodeOf(step)?.name.value);
+  for (const step of introspectionSteps(plan)) {
+    const field = META_FIELDS.find(({ name }) => name === nodeOf(step).name.value);
     if (field) countField(field, step, [undefined]);
   }
 }
 
-/** A field whose arguments are wrong gives nothing, and graphql-js reports it. */
+const introspectionSteps = memoize(({ objects }: Plan) =>
+  objects
+    .flatMap(({ loaded }) => loaded)
+    .filter(({ selected: { field } }) => field.kind === "resolver" && field.isIntrospection),
+);
+
+/** A field whose arguments are wrong gives nothing, and fails when it runs. */
 function argumentsOf(
   field: GraphQLField<unknown, unknown>,
   step: FieldPlan,
   variables: Variables,
 ): object | undefined {
   try {
-    return getArgumentValues(field, nodeOf(step)!, variables);
+    return getArgumentValues(field, nodeOf(step), variables);
   } catch {
     return undefined;
   }
@@ -123,6 +131,6 @@ function membersOf(schema: GraphQLSchema): number {
   return Object.values(schema.getTypeMap()).reduce((count, type) => count + 1 + within(type), 0);
 }
 
-function nodeOf({ selected }: FieldPlan): FieldNode | undefined {
-  return (selected.note as readonly FieldNode[] | undefined)?.[0];
+function nodeOf(field: FieldPlan): FieldNode {
+  return nodesOf(field)[0]!;
 }

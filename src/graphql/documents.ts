@@ -19,8 +19,8 @@ import type { Limits } from "../engine/request/limits.js";
 import { LimitError } from "../errors/errors.js";
 import { withCode } from "./errors.js";
 import { FieldMerging } from "./field-merging.js";
+import { type OperationSource, tooNested } from "./operation.js";
 import { documentBytes } from "./planner.js";
-import { type OperationSource, tooNested } from "./select-operation.js";
 
 export interface ValidDocument {
   readonly text: string;

@@ -19,7 +19,7 @@ import {
 } from "graphql";
 import type { Limits } from "../engine/request/limits.js";
 import { LimitError } from "../errors/errors.js";
-import { fieldOf, tooNested } from "./select-operation.js";
+import { fieldOf, tooNested } from "./operation.js";
 
 // https://spec.graphql.org/October2021/#sec-Field-Selection-Merging
 //

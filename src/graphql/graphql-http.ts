@@ -39,22 +39,17 @@ export async function serveGraphQL(
       });
     const given = request.method === "POST" ? await readBody(exchange, runtime) : readQuery(exchange.query);
     const { query, operationName, variables, extensions } = checkParameters(given);
-    const asking = exchange.caller();
-    // Each `await` takes a turn, even where there is nothing to wait for.
-    const caller = asking instanceof Promise ? await asking : asking;
-    const finding = persisted.textOf(query, extensions?.persistedQuery);
-    const text = typeof finding === "string" ? finding : await finding;
+    const caller = await exchange.caller();
+    const text = await persisted.textOf(query, extensions?.persistedQuery);
     const prepared = executor.prepare({ query: text, operationName, variables });
     checkOperationType(prepared, request.method);
     const headers = { "content-type": mediaType, vary: "Accept" };
-    return await executor.run(prepared, caller, (result) =>
-      writtenResponse(runtime.writers, result, headers),
-    );
+    return writtenResponse(runtime.writers, await executor.run(prepared, caller), headers);
   } catch (error) {
     const type = mediaType ?? JSON_TYPE;
     // Older clients take any other status for a fault of the network.
     if (error instanceof GraphQLRequestError)
-      return jsonResponse(type === JSON_TYPE ? 200 : 400, type, executor.refusalOf(error), {
+      return jsonResponse(type === JSON_TYPE ? 200 : 400, type, executor.requestErrorsOf(error), {
         vary: "Accept",
       });
     const { status, headers, message, code, id, limit } = new ErrorMasker(runtime.hooks).mask(error);
@@ -132,8 +127,7 @@ function isString(value: unknown): value is string {
   return typeof value === "string";
 }
 
-function checkOperationType({ source }: PreparedOperation, method: string): void {
-  const type = source.operation.operation;
+function checkOperationType({ type }: PreparedOperation, method: string): void {
   if (type === OperationTypeNode.SUBSCRIPTION)
     throw GraphQLRequestError.of("This endpoint does not serve subscriptions.", "BAD_REQUEST");
   if (type === OperationTypeNode.MUTATION && method !== "POST") {

@@ -4,14 +4,9 @@ import { PlanCache } from "../engine/plan/plan-cache.js";
 import type { Variables } from "../engine/plan/selection.js";
 import type { Limits } from "../engine/request/limits.js";
 import { RepeatedArguments } from "./costs.js";
+import type { OperationSource } from "./operation.js";
 import type { Definitions } from "./schema/definitions.js";
-import { OperationSelector, type OperationSource } from "./select-operation.js";
-
-export interface OperationPlan {
-  readonly plan: Plan;
-  /** Only graphql-js can run it. The plan then serves to check its limits and arguments. */
-  readonly isForeign: boolean;
-}
+import { OperationSelector } from "./select-operation.js";
 
 interface OperationInfo {
   readonly key: string;
@@ -21,7 +16,8 @@ interface OperationInfo {
   readonly bytes: number;
 }
 
-interface Cached extends OperationPlan {
+interface CachedPlan {
+  readonly plan: Plan;
   readonly repeated: RepeatedArguments;
   readonly bytes: number;
 }
@@ -31,7 +27,7 @@ const BYTES_PER_SOURCE_CHARACTER = 50;
 /** Plans operations, once for each combination of the values that switch their fields on and off. */
 export class Planner {
   readonly #operations = new WeakMap<OperationDefinitionNode, OperationInfo>();
-  readonly #plans: PlanCache<Cached>;
+  readonly #plans: PlanCache<CachedPlan>;
   #nextKey = 0;
 
   constructor(
@@ -41,14 +37,14 @@ export class Planner {
     this.#plans = new PlanCache(limits, ({ bytes }) => bytes);
   }
 
-  plan(schema: GraphQLSchema, source: OperationSource, variables: Variables): OperationPlan {
+  plan(schema: GraphQLSchema, source: OperationSource, variables: Variables): Plan {
     const known = this.#operations.get(source.operation) ?? this.#analyze(source);
     let { key } = known;
     for (const name of known.conditions) key += ` ${String(variables[name])}`;
     const planned =
       this.#plans.get(key) ?? this.#plans.add(key, this.#compile(schema, source, variables, known));
     planned.repeated.check(variables, this.limits);
-    return planned;
+    return planned.plan;
   }
 
   #compile(
@@ -56,15 +52,13 @@ export class Planner {
     source: OperationSource,
     variables: Variables,
     { bytes }: OperationInfo,
-  ): Cached {
+  ): CachedPlan {
     const selector = new OperationSelector(schema, this.definitions, this.limits, source, variables);
-    const plan = compilePlan([selector.select()]);
-    return {
-      plan,
-      isForeign: selector.isForeign,
-      repeated: new RepeatedArguments(plan),
-      bytes: bytes + plan.bytes,
-    };
+    const selections = selector.select();
+    const plan = compilePlan(selections, {
+      whole: selector.exposesPages ? [...this.definitions.models.values()] : [],
+    });
+    return { plan, repeated: new RepeatedArguments(plan), bytes: bytes + plan.bytes };
   }
 
   #analyze({ operation, fragments }: OperationSource): OperationInfo {

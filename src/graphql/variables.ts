@@ -10,7 +10,7 @@ import type { Variables } from "../engine/plan/selection.js";
 import { type Members, nestsDeeperThan, ownMember, setMember } from "../util/objects.js";
 import { GraphQLRequestError } from "./documents.js";
 import { withCode } from "./errors.js";
-import { tooNested } from "./select-operation.js";
+import { tooNested } from "./operation.js";
 
 export const NO_VARIABLES: Variables = Object.freeze({});
 

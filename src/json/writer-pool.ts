@@ -10,13 +10,11 @@ export class WriterPool {
 
   constructor(private readonly maxResponseBytes: number) {}
 
-  /** Lends a writer that `write` has filled. Give it back once nothing reads its bytes any more. */
-  fill(write: (out: JsonWriter) => void): JsonWriter {
+  /** Release it once nothing reads its bytes any more. */
+  acquire(): JsonWriter {
     const idle = this.#idle.pop();
     this.#idleBytes -= idle?.capacity ?? 0;
-    const writer = idle ?? new JsonWriter(this.maxResponseBytes);
-    write(writer);
-    return writer;
+    return idle ?? new JsonWriter(this.maxResponseBytes);
   }
 
   release(writer: JsonWriter): void {

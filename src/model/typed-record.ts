@@ -1,30 +1,27 @@
-import type { Execution } from "../engine/request/execution.js";
 import { SerigraphError } from "../errors/errors.js";
 import { type Association, type Model, modelByClass } from "./model.js";
 
-// Which of an association's several targets a record belongs to.
-
-const notesOf = (execution: Execution, association: Association): Map<object, number> =>
-  execution.once(association.targetNames, () => new Map<object, number>());
-
-/** A row does not say which table it came from, so that is noted when it is fetched. */
-export function noteTarget(
-  execution: Execution,
-  association: Association,
-  record: object,
-  index: number,
-): void {
-  notesOf(execution, association).set(record, index);
+/** A record with its model, for a place that may hold records of several: a row does not say where it came from. */
+export class TypedRecord<Type = Model> {
+  constructor(
+    readonly model: Type,
+    readonly record: object,
+  ) {}
 }
 
-export function targetIndex(execution: Execution, association: Association, record: object): number {
-  if (!association.isUnion) return 0;
-  const { finder, options, targets } = association;
-  if (finder.by === "foreignKey") return notesOf(execution, association).get(record)!;
-  if (options.typeOf) return targetNamed(association, options.typeOf(record));
-  return targets.indexOf(modelFor(targets, record, `${association.owner.name}.${association.name}`));
+export function untyped(value: object): object {
+  return value instanceof TypedRecord ? value.record : value;
 }
 
+/** Finds the model of a record that a function of the user's gave for an association with several targets. */
+export function withTargetModel(association: Association, record: object): TypedRecord {
+  const { owner, name, options, targets } = association;
+  return options.typeOf
+    ? new TypedRecord(targets[targetNamed(association, options.typeOf(record))]!, record)
+    : withModelByClass(targets, record, `${owner.name}.${name}`);
+}
+
+/** The index of the target that `typeColumn` or `typeOf` names. */
 export function targetNamed({ owner, name, targetNames }: Association, type: unknown): number {
   const index = targetNames.indexOf(String(type));
   if (index >= 0) return index;
@@ -33,11 +30,12 @@ export function targetNamed({ owner, name, targetNames }: Association, type: unk
   );
 }
 
-export function modelFor(models: readonly Model[], record: object, holder: string): Model {
+/** `place` says where the record is, for the error. */
+export function withModelByClass(models: readonly Model[], record: object, place: string): TypedRecord {
   const model = modelByClass(models, record);
-  if (model) return model;
+  if (model) return new TypedRecord(model, record);
   const className = (record.constructor as { name?: string } | undefined)?.name ?? "Object";
   throw new SerigraphError(
-    `${holder} has no serializer for a record of class ${className}. Give one that \`class\`.`,
+    `${place} has no serializer for a record of class ${className}. Give one that \`class\`.`,
   );
 }

@@ -6,7 +6,6 @@ import { readPaging } from "../engine/arguments/paging.js";
 import { nodesIn } from "../engine/execute/result-node.js";
 import { pageOfModel } from "../engine/fetch/pages.js";
 import { ErrorMasker } from "../engine/request/error-masker.js";
-import { Execution } from "../engine/request/execution.js";
 import type { Caller, Runtime } from "../engine/request/runtime.js";
 import { NDJSON } from "./negotiate.js";
 
@@ -16,8 +15,8 @@ export const lines: Layout = {
   name: "ndjson",
   mediaType: NDJSON,
   prepare: () => (writer, document) => {
-    for (const item of nodesIn(document.data)) {
-      writer.node(item);
+    for (const node of nodesIn(document.data)) {
+      writer.node(node);
       writer.out.byte(0x0a);
     }
   },
@@ -40,29 +39,22 @@ export async function exportCollection(
   { filter, sort, parameters }: ListArguments,
   caller: Caller,
 ): Promise<AsyncIterable<Uint8Array>> {
-  const prepared = documents.prepare(request);
+  const document = documents.prepare(request);
   const model = request.models[0]!;
-  const options: unknown = prepared.options.options ?? caller.options;
-  const fetchChunk = (after: string | undefined): Promise<Chunk> => {
-    const execution = new Execution(
-      runtime,
-      { ...caller, options, trace: undefined },
-      prepared.compiled.plan.columns,
-    );
-    return execution.guard(async () => {
-      const loading = documents.begin(execution, prepared.compiled);
+  const fetchChunk = async (after: string | undefined): Promise<Chunk> => {
+    const execution = document.start({ ...caller, trace: undefined });
+    let next: string | undefined;
+    const out = await document.render(execution, async () => {
       const args = { filter, sort, parameters, first: runtime.limits.maxPageSize, after };
       const page = await pageOfModel(
         execution,
         model,
         readPaging(execution, model, args, { cursorsAreShown: false }),
       );
-      const writer = await documents.render(execution, loading, prepared, { data: page.records });
-      return {
-        bytes: runtime.writers.copyAndRelease(writer),
-        next: page.hasNext ? page.cursorAt(-1)! : undefined,
-      };
+      if (page.hasNext) next = page.cursorAt(-1)!;
+      return { data: page.records };
     });
+    return { bytes: runtime.writers.copyAndRelease(out), next };
   };
   async function* stream(chunk: Chunk): AsyncIterable<Uint8Array> {
     yield chunk.bytes;

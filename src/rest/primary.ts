@@ -1,8 +1,10 @@
-import type { Primary } from "../adapters/document-renderer.js";
 import { ALL_RECORDS, WHOLE_RECORDS } from "../engine/arguments/criteria.js";
 import { readPaging } from "../engine/arguments/paging.js";
-import { bindArguments, resolveField } from "../engine/execute/resolve-field.js";
-import { checkQueryAllowed, parseArgument, runQuery } from "../engine/execute/run-query.js";
+import { parseArgument } from "../engine/arguments/query-arguments.js";
+import { checkQueryAllowed } from "../engine/authorize/operation-rules.js";
+import { bindArguments } from "../engine/execute/bind-arguments.js";
+import { resolveField } from "../engine/execute/resolve-field.js";
+import { runQuery } from "../engine/execute/run-query.js";
 import { type Page, pageOfModel } from "../engine/fetch/pages.js";
 import { findRecord } from "../engine/fetch/records.js";
 import { hasVersions, versionOf } from "../engine/mutate/version.js";
@@ -12,8 +14,7 @@ import { HIDDEN, valueOf } from "../engine/request/outcome.js";
 import { quote } from "../errors/describe.js";
 import { RequestError } from "../errors/errors.js";
 import type { Operation } from "../model/catalog.js";
-import { type Association, type Model, storedAssociation } from "../model/model.js";
-import { targetIndex } from "../model/typed-record.js";
+import type { Association, Model } from "../model/model.js";
 import { spellingsOf } from "../naming/case.js";
 import type { AnyType } from "../types/type.js";
 import { isList, type Members } from "../util/objects.js";
@@ -24,7 +25,6 @@ import type { Route } from "./router.js";
 /** A route's primary data: a record, a list, a page or null. */
 export interface Found {
   readonly value: object | readonly object[] | Page | null;
-  readonly choose?: Primary["choose"];
   /** Of one record that can be written. */
   readonly version?: string;
 }
@@ -76,8 +76,7 @@ async function findRelated(
     throw new RequestError(`You may not see ${association.owner.name}.${association.name} here.`, {
       status: 403,
     });
-  const value = (valueOf(outcome) ?? (association.many ? [] : null)) as Found["value"];
-  return { value, choose: (record) => targetIndex(execution, storedAssociation(association), record) };
+  return { value: (valueOf(outcome) ?? (association.many ? [] : null)) as Found["value"] };
 }
 
 async function callQuery(
@@ -92,8 +91,7 @@ async function callQuery(
       throw new RequestError(`Give ${spelling} or ${other}, not both.`, { parameter: other });
     return [name, parseArgument(name, type, asInput(type, parameters[spelling]), { text: true })];
   });
-  const [value] = await runQuery(execution, query, Object.fromEntries(args) as Members);
-  return value;
+  return runQuery(execution, query, Object.fromEntries(args) as Members);
 }
 
 /** In a URL an array is `ids=1,2`, `ids[]=1&ids[]=2` or `ids[0]=1`. */

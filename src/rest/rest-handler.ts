@@ -1,10 +1,10 @@
 import type { DocumentRenderer, RenderRequest } from "../adapters/document-renderer.js";
 import { JSON_API, jsonApi } from "../adapters/json-api/json-api.js";
 import type { Layout } from "../adapters/layout.js";
+import type { Primary } from "../adapters/prepared-document.js";
 import { nearestOptions, type RenderOptions } from "../declare/render-options.js";
 import { Page } from "../engine/fetch/pages.js";
 import { ErrorMasker } from "../engine/request/error-masker.js";
-import { Execution } from "../engine/request/execution.js";
 import { type Caller, type Runtime, scopeInTime } from "../engine/request/runtime.js";
 import { RequestError } from "../errors/errors.js";
 import type { Problems } from "../errors/problems.js";
@@ -28,7 +28,7 @@ import {
   readInclude,
   readIncludeArguments,
 } from "./parameters.js";
-import { findPrimary } from "./primary.js";
+import { findPrimary, type Found } from "./primary.js";
 import { includesBeyond, linkageLayout, linkageLinks } from "./relationship.js";
 import { type Route, Router, UnroutedError } from "./router.js";
 import { AtomicRoute } from "./write/atomic.js";
@@ -104,7 +104,7 @@ export class RestHandler {
       if (scope)
         caller = { ...caller, scope: await scopeInTime(this.runtime, scope(request.toRequest(), outer)) };
       if (options !== undefined) caller = { ...caller, options };
-      return await (READS.includes(request.method) ? this.#answer(call, caller) : this.#write(call, caller));
+      return await (READS.includes(request.method) ? this.#read(call, caller) : this.#write(call, caller));
     } catch (error) {
       const response = errorResponse(
         new ErrorMasker(this.runtime.hooks, caller?.scope).mask(error),
@@ -162,7 +162,7 @@ export class RestHandler {
     });
   }
 
-  async #answer(call: Call, caller: Caller): Promise<HttpResponse> {
+  async #read(call: Call, caller: Caller): Promise<HttpResponse> {
     const { runtime, documents } = this;
     const { exchange, route, parameters, layout } = call;
     const renderRequest = this.#renderRequestOf(call);
@@ -182,39 +182,36 @@ export class RestHandler {
         stream: await exportCollection(runtime, documents, renderRequest, list!.args, caller),
       };
 
-    const prepared = documents.prepare(renderRequest);
-    const execution = new Execution(
-      runtime,
-      { ...caller, options: (prepared.options.options ?? caller.options) as unknown },
-      prepared.compiled.plan.columns,
-    );
-    return execution.guard(async () => {
-      const loading = documents.begin(execution, prepared.compiled);
-      const { value, choose, version } = await findPrimary(execution, route, parameters, list);
-      const data = value instanceof Page ? value.records : value;
-      const total = !list?.wantsTotal
-        ? undefined
-        : value instanceof Page
-          ? await value.count()
-          : isList(data)
-            ? data.length
-            : 0;
-      const pageLinks =
-        value instanceof Page ? list!.links(urlOf(exchange), exchange.query, value, total) : {};
-      if (pageLinks.first) headers.link = linkHeader(pageLinks);
-      if (total !== undefined) headers["x-total-count"] = String(total);
-      const routes = {
-        links: route.kind === "relationship" ? { ...linkageLinks(exchange), ...pageLinks } : pageLinks,
-        urlOf: (model: Model, id: string) => this.#router.urlOf(exchange, model, id),
-      };
-      const writer = await documents.render(execution, loading, prepared, {
-        data,
-        choose,
-        page: list?.summary(total),
-        routes,
-      });
-      return writtenResponse(runtime.writers, writer, headers, 200, version);
+    const document = documents.prepare(renderRequest);
+    const execution = document.start(caller);
+    let version: string | undefined;
+    const out = await document.render(execution, async () => {
+      const found = await findPrimary(execution, route, parameters, list);
+      version = found.version;
+      return this.#describePrimary(call, found, list, headers);
     });
+    return writtenResponse(runtime.writers, out, headers, 200, version);
+  }
+
+  /** Adds a list's total and links, both to the document and to `headers`. */
+  async #describePrimary(
+    { exchange, route }: Call,
+    { value }: Found,
+    list: ListRequest | undefined,
+    headers: Record<string, string>,
+  ): Promise<Primary> {
+    const page = value instanceof Page ? value : undefined;
+    const total = list?.wantsTotal
+      ? ((await page?.count()) ?? (isList(value) ? value.length : 0))
+      : undefined;
+    const pageLinks = page ? list!.links(urlOf(exchange), exchange.query, page, total) : {};
+    if (pageLinks.first) headers.link = linkHeader(pageLinks);
+    if (total !== undefined) headers["x-total-count"] = String(total);
+    const routes = {
+      links: route.kind === "relationship" ? { ...linkageLinks(exchange), ...pageLinks } : pageLinks,
+      urlOf: (model: Model, id: string) => this.#router.urlOf(exchange, model, id),
+    };
+    return { data: page ? page.records : value, page: list?.summary(total), routes };
   }
 
   #write(call: Call, caller: Caller): Promise<HttpResponse> {

@@ -1,6 +1,5 @@
 import type { Plan } from "../engine/plan/plan.js";
-import { preciseNow } from "../engine/request/execution.js";
-import type { BatchEvent } from "../engine/request/hooks.js";
+import { type BatchEvent, preciseNow } from "../engine/request/hooks.js";
 import type { Trace } from "../engine/request/runtime.js";
 import { quote } from "../errors/describe.js";
 import { SerigraphError } from "../errors/errors.js";
@@ -53,7 +52,7 @@ export async function traceRequest(gateway: Traceable, request: TestRequest): Pr
 export async function observe(gateway: Traceable, given: TestRequest): Promise<Observation> {
   const internals = (gateway as Partial<Traceable> | undefined)?.[INTERNALS];
   if (!internals) throw new SerigraphError("Expected a gateway, as `createGateway` returns it.");
-  const trace: Trace = { calls: [] };
+  const trace: Trace<Plan> = { calls: [] };
   let startedAt = 0;
   let milliseconds = 0;
   const handle = async (request: HttpRequest): Promise<HttpResponse> => {

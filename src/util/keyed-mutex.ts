@@ -1,12 +1,12 @@
-/** Lets one write at a time into a store that has no locks of its own. */
+import { ignore } from "./promises.js";
+
+/** Runs one task at a time for each key. */
 export class KeyedMutex {
   readonly #last = new WeakMap<object, Promise<unknown>>();
 
-  runExclusive<T>(store: object, work: () => Promise<T>): Promise<T> {
-    const turn = (this.#last.get(store) ?? Promise.resolve()).then(work);
-    this.#last.set(store, turn.then(ignore, ignore));
-    return turn;
+  runExclusive<T>(key: object, task: () => Promise<T>): Promise<T> {
+    const result = (this.#last.get(key) ?? Promise.resolve()).then(task);
+    this.#last.set(key, result.then(ignore, ignore));
+    return result;
   }
 }
-
-function ignore(): void {}

@@ -26,13 +26,6 @@ export function toList<T>(value: T | readonly T[]): readonly T[] {
   return isList(value) ? value : [value];
 }
 
-/** Adds to a list, or starts one. A first `push` would make room for 17, and most of these lists hold one. */
-export function appended<T>(list: T[] | undefined, element: T): T[] {
-  if (!list?.length) return [element];
-  list.push(element);
-  return list;
-}
-
 /** Assigns so that `__proto__` is a name like any other. */
 export function setMember(target: Members, key: string, value: unknown): void {
   if (key !== "__proto__") target[key] = value;
@@ -44,7 +37,7 @@ export function ownMember<T>(source: Readonly<Record<string, T>>, key: string): 
   return Object.hasOwn(source, key) ? source[key] : undefined;
 }
 
-/** Whether arrays and objects nest more than `most` deep. It never recurses deeper than that. */
+/** Whether arrays and objects nest more than `maxDepth` deep. It never recurses deeper than that. */
 export function nestsDeeperThan(value: unknown, maxDepth: number): boolean {
   if (typeof value !== "object" || value === null || value instanceof Uint8Array) return false;
   return maxDepth === 0 || Object.values(value).some((member) => nestsDeeperThan(member, maxDepth - 1));

@@ -4,7 +4,9 @@ export function isPromiseLike<T>(value: Awaitable<T>): value is PromiseLike<T> {
   return typeof (value as Partial<PromiseLike<T>> | null | undefined)?.then === "function";
 }
 
-/** Goes on at once with a value that is there already, where `await` would cost a turn. */
+/** Like `then`, but synchronous for a value that is no promise. */
 export function andThen<T, U>(value: Awaitable<T>, next: (value: T) => Awaitable<U>): Awaitable<U> {
   return isPromiseLike(value) ? value.then(next) : next(value);
 }
+
+export function ignore(): void {}

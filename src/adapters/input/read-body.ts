@@ -1,4 +1,4 @@
-import { type Reference, RawInput } from "../../engine/mutate/raw-input.js";
+import { RawInput, type Reference } from "../../engine/mutate/raw-input.js";
 import type { Limits } from "../../engine/request/limits.js";
 import { kindOf, quote } from "../../errors/describe.js";
 import { LimitError } from "../../errors/errors.js";
@@ -7,10 +7,10 @@ import { type Association, associationsOf, type Model } from "../../model/model.
 import type { InputAction } from "../../model/writable.js";
 import { spellingsOf } from "../../naming/case.js";
 import { isObject, type Members, nestsDeeperThan } from "../../util/objects.js";
-import type { Prepared } from "../document-renderer.js";
 import { embed } from "../embed.js";
 import { JSON_API } from "../json-api/json-api.js";
 import { json } from "../plain.js";
+import type { PreparedDocument } from "../prepared-document.js";
 import { referenceIn, ResourceReader } from "./resource-object.js";
 
 /** One record as a body has it. */
@@ -34,7 +34,7 @@ export function asDocument(body: unknown, { nesting }: Limits): Members {
  */
 export function readBody(
   model: Model,
-  prepared: Prepared,
+  prepared: PreparedDocument,
   document: Members,
   action: InputAction,
   id: string | undefined,
@@ -51,8 +51,8 @@ export function readBody(
   return input;
 }
 
-function readRecord(model: Model, prepared: Prepared, document: Members, action: InputAction): Body {
-  const { layout, selector } = prepared.compiled;
+function readRecord(model: Model, prepared: PreparedDocument, document: Members, action: InputAction): Body {
+  const { layout, selector } = prepared;
   if (layout.mediaType === JSON_API) {
     if (document.data === undefined) throw new InputError([malformed([], "The document must have data.")]);
     if (document.included !== undefined)
@@ -122,13 +122,13 @@ function namespacesOf(model: Model): string[] {
   );
 }
 
-function rootIn(document: Members, model: Model, { options, compiled }: Prepared): string {
+function rootIn(document: Members, model: Model, { options, selector }: PreparedDocument): string {
   const root = options.root || model.type;
   const spellings = [root, model.name].flatMap(spellingsOf);
   const key = Object.keys(document).find((each) => spellings.includes(each));
   if (key === undefined || !isObject(document[key])) {
     throw new InputError([
-      malformed([], `The record must be an object under the key ${quote(compiled.selector.rename()(root))}.`),
+      malformed([], `The record must be an object under the key ${quote(selector.rename()(root))}.`),
     ]);
   }
   const strays = Object.keys(document).filter((each) => each !== key);

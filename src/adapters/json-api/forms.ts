@@ -1,10 +1,10 @@
-import type { ObjectPlan, Plan, FieldPlan } from "../../engine/plan/plan.js";
+import type { FieldPlan, ObjectPlan, Plan } from "../../engine/plan/plan.js";
 import { Fragment, memberFragment } from "../../json/fragment.js";
 import type { Association } from "../../model/model.js";
 import type { Selector } from "../selector.js";
-import { type Part, typeOf } from "./select.js";
+import { type Part, type ResourceField, typeOf } from "./select.js";
 
-/** How the items of one plan node are written as resource objects. */
+/** How the items of one pla object are written as resource objects. */
 export interface ResourceForm {
   /** Tells the types of one plan apart. */
   readonly typeIndex: number;
@@ -13,7 +13,7 @@ export interface ResourceForm {
   /** The same with the brace that ends an identifier. */
   readonly closingType: Fragment;
   readonly id: FieldPlan;
-  /** Its items are only pointed at, and not included. */
+  /** Its nodes are only pointed at, and not included. */
   readonly isIdentifier: boolean;
   readonly attributes: readonly FieldPlan[];
   readonly relationships: readonly RelationshipForm[];
@@ -34,39 +34,42 @@ export interface RelationshipForm {
   readonly meta: FieldPlan | undefined;
 }
 
-/** The form of each node of a plan, by its index. The nodes inside attribute values have none. */
+/** The form of each object of a plan, by its index. Those inside attribute values have none. */
 export function resourceForms(plan: Plan, selector: Selector): (ResourceForm | undefined)[] {
   const types: string[] = [];
-  return plan.objects.map((node) => {
-    const [id] = stepsThatAre(node, "id");
+  return plan.objects.map((object) => {
+    const [id] = fieldsThatAre(object, "id");
     if (!id) return undefined;
-    const type = typeOf(node.model!, selector);
+    const type = typeOf(object.model!, selector);
     if (!types.includes(type)) types.push(type);
     return {
       typeIndex: types.indexOf(type),
       type: memberFragment("type", JSON.stringify(type)),
       closingType: memberFragment("type", `${JSON.stringify(type)}}`),
       id,
-      isIdentifier: node.selection.isBare === true,
-      attributes: stepsThatAre(node, "attribute"),
-      relationships: relationshipForms(stepsThatAre(node, "relationship")),
-      links: stepsThatAre(node, "links")[0],
-      meta: stepsThatAre(node, "meta")[0],
+      isIdentifier: object.selection.isBare === true,
+      attributes: fieldsThatAre(object, "attribute"),
+      relationships: relationshipForms(fieldsThatAre(object, "relationship")),
+      links: fieldsThatAre(object, "links")[0],
+      meta: fieldsThatAre(object, "meta")[0],
     };
   });
 }
 
-function stepsThatAre(node: ObjectPlan, is: Part["is"]): FieldPlan[] {
-  return node.fields.filter(({ selected }) => (selected.note as Part | undefined)?.is === is);
+function fieldsThatAre(object: ObjectPlan, is: Part["is"]): FieldPlan[] {
+  return object.fields.filter(({ selected }: { selected: ResourceField }) => selected.part?.is === is);
 }
 
-function relationshipForms(steps: readonly FieldPlan[]): RelationshipForm[] {
-  const partOf = (step: FieldPlan): Extract<Part, { is: "relationship" }> => step.selected.note as never;
-  return steps.flatMap((main) => {
+type RelationshipPart = Extract<Part, { is: "relationship" }>;
+
+function relationshipForms(fields: readonly FieldPlan[]): RelationshipForm[] {
+  const partOf = ({ selected }: { selected: ResourceField }): RelationshipPart =>
+    selected.part as RelationshipPart;
+  return fields.flatMap((main) => {
     const { of, member } = partOf(main);
     if (member === "links" || member === "meta") return [];
     const beside = (name: string): FieldPlan | undefined =>
-      steps.find((step) => partOf(step).of === of && partOf(step).member === name);
+      fields.find((field) => partOf(field).of === of && partOf(field).member === name);
     const { key } = main.selected;
     return {
       key,

@@ -6,17 +6,16 @@ import { type Fragment, putFragment } from "../../json/fragment.js";
 import type { JsonWriter } from "../../json/json-writer.js";
 import { NUMBER_BYTES, putQuotedNumber } from "../../json/put-number.js";
 import { type CanonicalKey, canonicalKey } from "../../sources/contract/key.js";
-import { KeyMap } from "../../sources/contract/key-map.js";
 import { isObject } from "../../util/objects.js";
 import { writeMember } from "../envelope.js";
 import type { Routes } from "../layout.js";
 import { KEYS, type RelationshipForm, type ResourceForm } from "./forms.js";
 
-/** Gathers a document's resources, each once, and writes them. */
+/** Collects a document's resources, each once, and writes them. */
 export class ResourceWriter {
   readonly #out: JsonWriter;
   /** The first node of each type and id stands for the resource. */
-  readonly #byType: KeyMap<ResultNode>[] = [];
+  readonly #byType: Map<CanonicalKey, ResultNode>[] = [];
   /** The further nodes of a resource that several include paths or serializers reach. */
   #others: Map<ResultNode, ResultNode[]> | undefined;
 
@@ -31,12 +30,12 @@ export class ResourceWriter {
   /** Adds the resources that are new to `found`, and joins the other nodes to the resources that they repeat. */
   collect(nodes: readonly ResultNode[], found: ResultNode[]): void {
     for (const node of nodes) {
-      const known = (this.#byType[this.#formOf(node).typeIndex] ??= new KeyMap<ResultNode>(nodes.length));
+      const known = (this.#byType[this.#formOf(node).typeIndex] ??= new Map());
       const id = this.#idOf(node);
       const first = known.get(id);
       if (first && first.plan !== node.plan) this.#join(first, node);
       if (first) continue;
-      known.add(id, node);
+      known.set(id, node);
       found.push(node);
     }
   }
@@ -175,11 +174,11 @@ export class ResourceWriter {
   #mergedAttributes(nodes: readonly ResultNode[]): void {
     const written = new Set<string>();
     for (const node of nodes) {
-      const steps = this.#formOf(node).attributes.filter(
-        (step) => !written.has(step.selected.key) && node.at(step) !== HIDDEN,
+      const fields = this.#formOf(node).attributes.filter(
+        (field) => !written.has(field.selected.key) && node.at(field) !== HIDDEN,
       );
-      for (const { selected } of steps) written.add(selected.key);
-      this.writer.members(node, steps);
+      for (const { selected } of fields) written.add(selected.key);
+      this.writer.members(node, fields);
     }
   }
 
@@ -206,7 +205,7 @@ export class ResourceWriter {
   }
 }
 
-function annotationOf(node: ResultNode, step: FieldPlan | undefined): object | undefined {
-  const value = step && node.at(step);
+function annotationOf(node: ResultNode, field: FieldPlan | undefined): object | undefined {
+  const value = field && node.at(field);
   return isObject(value) && Object.keys(value).length > 0 ? value : undefined;
 }

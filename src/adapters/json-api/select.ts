@@ -15,6 +15,10 @@ export type Part =
       readonly member: "data" | "links" | "meta" | "presence";
     };
 
+export interface ResourceField extends SelectedField {
+  readonly part?: Part;
+}
+
 export function typeOf(model: Model, selector: Selector): string {
   return selector.rename(model)(model.options.type ?? selector.inflector.plural(underscore(model.modelName)));
 }
@@ -28,18 +32,18 @@ export function selectDocument(model: Model, selector: Selector): Selection {
 function selectResource(model: Model, selector: Selector, position: DocumentPosition): Selection {
   return selector.selection("resource", model, position, (at) => [
     selectId(model, selector),
-    ...selector.fieldsAt(model, at).flatMap((field) => {
+    ...selector.fieldsAt(model, at).flatMap((field): ResourceField | ResourceField[] => {
       if (field.kind === "association") return selectRelationship(field, selector, at);
       if (field.name === "id" || !selector.isInFieldset(model, field)) return [];
-      return { ...selectAttribute(field, selector, at), note: { is: "attribute" } satisfies Part };
+      return { ...selectAttribute(field, selector, at), part: { is: "attribute" } };
     }),
     ...selectAnnotation(model.links, selector, { is: "links" }),
     ...selectAnnotation(model.meta, selector, { is: "meta" }),
   ]);
 }
 
-function selectId(model: Model, selector: Selector): SelectedField {
-  return { ...selector.value(model.identity, "id"), note: { is: "id" } satisfies Part };
+function selectId(model: Model, selector: Selector): ResourceField {
+  return { ...selector.value(model.identity, "id"), part: { is: "id" } };
 }
 
 /** Only a resource identifier. */
@@ -50,48 +54,48 @@ export function selectIdentifier(model: Model, selector: Selector): Selection {
 function selectAnnotation(
   annotation: Attribute | undefined,
   selector: Selector,
-  note: Part,
-): SelectedField[] {
+  part: Part,
+): ResourceField[] {
   if (!annotation) return [];
   const encoding = { renameJsonKey: renameWithin(annotation.name, selector.rename(annotation.owner)) };
-  return [{ ...selector.value(annotation, annotation.name, encoding), isInternal: true, note }];
+  return [{ ...selector.value(annotation, annotation.name, encoding), isInternal: true, part }];
 }
 
 function selectRelationship(
   association: Association,
   selector: Selector,
   position: DocumentPosition,
-): SelectedField[] {
+): ResourceField[] {
   const below = selector.below(position, association);
   const key = selector.rename(association.owner)(association.name);
-  const part = (member: "data" | "links" | "meta" | "presence"): Part => ({
+  const partFor = (member: "data" | "links" | "meta" | "presence"): Part => ({
     is: "relationship",
     of: association,
     member,
   });
   const select = (target: Model): Selection =>
     below ? selectResource(target, selector, below) : selectIdentifier(target, selector);
-  const records = (): SelectedField => ({
+  const records = (): ResourceField => ({
     ...selector.association(association, key, association.targets.map(select), below),
     isInternal: true,
   });
   if (!selector.isInFieldset(association.owner, association)) return below ? [records()] : [];
 
   const hasLinkage = below !== undefined || (association.options.linkage ?? "always") === "always";
-  const main: SelectedField = hasLinkage
-    ? { ...records(), want: below ? undefined : "ids", note: part("data") }
+  const main: ResourceField = hasLinkage
+    ? { ...records(), want: below ? undefined : "ids", part: partFor("data") }
     : {
         key,
         field: association,
         shape: { kind: "value", nullable: true },
         want: "presence",
         isInternal: true,
-        note: part("presence"),
+        part: partFor("presence"),
       };
   return [
     main,
-    ...selectAnnotation(association.links, selector, part("links")),
-    ...selectAnnotation(association.meta, selector, part("meta")),
+    ...selectAnnotation(association.links, selector, partFor("links")),
+    ...selectAnnotation(association.meta, selector, partFor("meta")),
   ];
 }
 

@@ -1,7 +1,7 @@
 import { quote } from "../../errors/describe.js";
 import { LimitError, RequestError } from "../../errors/errors.js";
 import { type Association, attributesOf, type Model, type Stored } from "../../model/model.js";
-import { ALWAYS, type Condition } from "../../sources/contract/condition.js";
+import { ALWAYS, type Condition, relationsIn } from "../../sources/contract/condition.js";
 import type { Order, Window } from "../../sources/contract/source.js";
 import { isComparable } from "../../types/type.js";
 import type { Execution } from "../request/execution.js";
@@ -15,7 +15,7 @@ export interface SortKey {
 
 export type ArgumentName = "filter" | "sort" | "limit" | "offset" | "first" | "after" | "last" | "before";
 
-/** What a client asks of a list, in the same form from either door. */
+/** What a client asks of a list, in the same form from GraphQL and REST. */
 export interface ListArguments {
   readonly filter?: unknown;
   readonly sort?: readonly SortKey[] | undefined;
@@ -39,11 +39,29 @@ export interface Criteria extends Window {
   /** The records serve the engine or a function of the user's, not the response, so they come whole. */
   readonly whole?: boolean;
   readonly locks?: boolean;
+  /** A lookup by key or id may be served from the serializer's cache. */
+  readonly usesCache?: boolean;
 }
 
-export const ALL_RECORDS: Criteria = { where: ALWAYS, order: [], signature: "" };
-export const WHOLE_RECORDS: Criteria = { ...ALL_RECORDS, signature: "whole", whole: true };
-export const LOCKED_RECORDS: Criteria = { ...WHOLE_RECORDS, signature: "locked", locks: true };
+const UNFILTERED = { where: ALWAYS, order: [] };
+
+/** Every record, with the columns that the plan reads. */
+export const ALL_RECORDS: Criteria = { ...UNFILTERED, signature: "", usesCache: true };
+/** Every record, with all its columns. */
+export const WHOLE_RECORDS: Criteria = { ...UNFILTERED, signature: "whole", whole: true, usesCache: true };
+/** The same, but never from the cache. */
+export const STORED_RECORDS: Criteria = { ...UNFILTERED, signature: "stored", whole: true };
+/** The same, locked until the transaction ends. */
+export const LOCKED_RECORDS: Criteria = { ...STORED_RECORDS, signature: "locked", locks: true };
+
+/** Whether the criteria leave a list as it is. */
+export function selectsAll({ where, order, offset, limit }: Criteria): boolean {
+  return where === ALWAYS && order.length === 0 && !offset && limit === undefined;
+}
+
+export function passesThroughAssociations({ where, order }: Criteria): boolean {
+  return relationsIn(where).length > 0 || order.some(({ path }) => path.length > 0);
+}
 
 /** A list is a whole model, or the records of a to-many association. */
 export type ListSource = Model | Association;
@@ -99,7 +117,7 @@ export function defaultCriteria(association: Association): Criteria {
   const takesFirst = relationship === "hasOne" && finder.by === "foreignKey";
   if (order.length === 0 && !takesFirst) return ALL_RECORDS;
   const full = order.length > 0 ? endingInKey(order, targets[0]!) : [];
-  return { ...ALL_RECORDS, order: full, ...(takesFirst && { limit: 1, signature: "first" }) };
+  return { where: ALWAYS, order: full, signature: "", ...(takesFirst && { limit: 1, signature: "first" }) };
 }
 
 export function pageSize(

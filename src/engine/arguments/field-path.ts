@@ -3,7 +3,8 @@ import { LimitError, RequestError } from "../../errors/errors.js";
 import { didYouMean } from "../../errors/suggest.js";
 import type { Association, Field, Model } from "../../model/model.js";
 import type { Order, Relation } from "../../sources/contract/source.js";
-import { associationRule, isAllowed } from "../authorize/field-rules.js";
+import { isAllowed } from "../authorize/field-rules.js";
+import { rowRule } from "../authorize/row-rules.js";
 import type { Execution } from "../request/execution.js";
 
 /** A relation that knows its association, for the engine to follow where no source can. */
@@ -19,7 +20,7 @@ export interface ResolvedPath {
 
 export interface PathContext {
   readonly use: "filter" | "sort";
-  /** The parameter to blame. */
+  /** The parameter that errors name. */
   readonly parameter: string;
   /** How many associations were followed to get here. */
   readonly depth: number;
@@ -91,7 +92,7 @@ function relationOf(
     association,
     parentKey: isJoined ? finder.key : [],
     join: isJoined ? finder.joins[0] : undefined,
-    where: associationRule(execution, association, targets[0]!),
+    where: rowRule(execution, targets[0]!, association),
     order: endingInKey(association.order, targets[0]!),
     takesFirst: association.relationship === "hasOne",
   };

@@ -4,7 +4,7 @@ import type { WriteAction } from "../../sources/contract/mutator.js";
 import type { Members } from "../../util/objects.js";
 import type { Execution } from "../request/execution.js";
 import { RequestContext } from "../request/request-context.js";
-import { ruleResult } from "./field-rules.js";
+import { ruleResult } from "./rule-result.js";
 
 interface AttemptedWrite {
   readonly action: WriteAction;
@@ -20,7 +20,7 @@ export function checkWriteRule(
   { action, input, record, path }: AttemptedWrite,
 ): void {
   const rule = model.options.writes?.[action] ?? false;
-  const context = Object.assign(new RequestContext(execution.caller, execution), { input, record });
+  const context = Object.assign(new RequestContext(execution), { input, record });
   if (typeof rule === "boolean" ? rule : ruleResult(rule(context as never), `writes.${action}`, model))
     return;
   throw new InputError([invalid(path, `You may not ${action} this ${model.name}.`, "FORBIDDEN", 403)]);

@@ -1,9 +1,14 @@
 import { SerigraphError } from "../../errors/errors.js";
 import { fromExactJson, toExactJson } from "../../json/exact.js";
-import type { Awaitable } from "../../util/promises.js";
+import type {
+  CacheClient,
+  CacheEpoch,
+  CacheRegion,
+  CacheRequest,
+  ReadThroughCache,
+} from "../request/cache-contract.js";
 import { ErrorMasker } from "../request/error-masker.js";
 import type { Hooks } from "../request/hooks.js";
-import type { Limits } from "../request/limits.js";
 import { Failure, type Outcome } from "../request/outcome.js";
 import type { CacheStore } from "./cache-store.js";
 import { GuardedStore } from "./guarded-store.js";
@@ -16,37 +21,8 @@ const FORMAT = 1;
 
 const MAX_WAIT = 10_000;
 
-/** The time from one invalidation in this process to the next. Only running requests keep past ones in memory. */
-export interface CacheEpoch {
-  readonly number: number;
-  readonly dropped: ReadonlySet<string>;
-  next?: CacheEpoch;
-}
-
-interface Requester {
-  readonly limits: Limits;
-  guard<T>(work: () => Awaitable<T>): Promise<T>;
-}
-
-/** One value that a request wants. */
-export interface CacheRequest {
-  readonly key: string;
-  readonly stamps: readonly string[];
-}
-
-/** Entries of one kind, and how to load those that are missing. */
-export interface CacheRegion<W extends CacheRequest> {
-  /** Names them in reports. */
-  readonly name: string;
-  readonly ttl: number;
-  readonly load: (missing: readonly W[]) => Awaitable<readonly Outcome[]>;
-  /** `load` works from records that may be this old. What was invalidated since is neither kept nor shared. */
-  readonly since?: CacheEpoch;
-  readonly shouldStore?: (value: unknown, wanted: W) => boolean;
-}
-
-interface Lookup<W> {
-  readonly wanted: W;
+interface Lookup<Request> {
+  readonly request: Request;
   readonly key: string;
   /** The values of its stamps before anything was loaded. */
   readonly stampValues: string;
@@ -54,7 +30,7 @@ interface Lookup<W> {
 }
 
 /** One gateway's cache. It knows nothing of records or scopes: whatever a value depends on is in its key. */
-export class Cache {
+export class Cache implements ReadThroughCache {
   readonly #store: GuardedStore;
   readonly #loading = new InFlightLoads();
   readonly #unstorable = new Set<string>();
@@ -77,18 +53,19 @@ export class Cache {
     await this.#store.drop([...stamps]);
   }
 
-  /** The value for each: from the store, from another request that is loading it, or else loaded here. */
-  readThrough<W extends CacheRequest>(
-    request: Requester,
-    region: CacheRegion<W>,
-    wanted: readonly W[],
+  readThrough<Request extends CacheRequest>(
+    client: CacheClient,
+    region: CacheRegion<Request>,
+    requests: readonly Request[],
   ): Promise<Outcome[]> {
     // Other requests may wait for this one's load, so it must settle when this one ends.
-    const guarded = { ...region, load: (missing: readonly W[]) => request.guard(() => region.load(missing)) };
-    return request.guard(() => this.#readThrough(request, guarded, wanted));
+    const guarded = {
+      ...region,
+      load: (missing: readonly Request[]) => client.cancellation.guard(() => region.load(missing)),
+    };
+    return client.cancellation.guard(() => this.#readThrough(client, guarded, requests));
   }
 
-  /** Says once that something cannot be cached. */
   reportUnstorable(name: string, cause: unknown): void {
     if (this.#unstorable.has(name)) return;
     this.#unstorable.add(name);
@@ -101,21 +78,21 @@ export class Cache {
     );
   }
 
-  async #readThrough<W extends CacheRequest>(
-    request: Requester,
-    region: CacheRegion<W>,
-    wanted: readonly W[],
+  async #readThrough<Request extends CacheRequest>(
+    client: CacheClient,
+    region: CacheRegion<Request>,
+    requests: readonly Request[],
   ): Promise<Outcome[]> {
     const expires = Date.now() + region.ttl;
-    const { lookups, isStoreUp } = await this.#lookUp(region, wanted);
+    const { lookups, isStoreUp } = await this.#lookUp(region, requests);
     const missing = lookups.filter(isMissing);
     if (missing.length > 0) {
       const others = missing.map((lookup) => this.#loading.textOf(nameOf(lookup)));
       const dropped = droppedSince(region.since);
       const own = missing.filter(
-        ({ wanted: { stamps } }, index) => !others[index] && !stamps.some((stamp) => dropped.has(stamp)),
+        ({ request: { stamps } }, index) => !others[index] && !stamps.some((stamp) => dropped.has(stamp)),
       );
-      await this.#loadShared(request, region, own, isStoreUp ? expires : undefined);
+      await this.#loadShared(client, region, own, isStoreUp ? expires : undefined);
       for (const [index, other] of others.entries()) {
         const text = other && (await other);
         if (text !== undefined) missing[index]!.outcome = fromExactJson(text);
@@ -126,29 +103,29 @@ export class Cache {
     return lookups.map(({ outcome }) => outcome);
   }
 
-  async #lookUp<W extends CacheRequest>(
-    { ttl }: CacheRegion<W>,
-    wanted: readonly W[],
-  ): Promise<{ lookups: Lookup<W>[]; isStoreUp: boolean }> {
-    const keys = wanted.map(({ key }) => `${FORMAT}:${key}`);
-    const stamps = [...new Set(wanted.flatMap((each) => each.stamps))];
+  async #lookUp<Request extends CacheRequest>(
+    { ttl }: CacheRegion<Request>,
+    requests: readonly Request[],
+  ): Promise<{ lookups: Lookup<Request>[]; isStoreUp: boolean }> {
+    const keys = requests.map(({ key }) => `${FORMAT}:${key}`);
+    const stamps = [...new Set(requests.flatMap((each) => each.stamps))];
     const found = await this.#store.read({ keys, stamps, fresh: crypto.randomUUID().slice(-12), ttl });
     // Without the store, requests still share a load, until the next invalidation.
     const values = new Map(
       stamps.map((stamp, index) => [stamp, found?.[keys.length + index] ?? this.#epoch.number]),
     );
-    const lookups = wanted.map((each, index) => {
+    const lookups = requests.map((each, index) => {
       const stampValues = each.stamps.map((stamp) => values.get(stamp)).join();
-      return { wanted: each, key: keys[index]!, stampValues, ...parseEntry(found?.[index], stampValues) };
+      return { request: each, key: keys[index]!, stampValues, ...parseEntry(found?.[index], stampValues) };
     });
     return { lookups, isStoreUp: found !== undefined };
   }
 
   /** Without `expires` the store was not reached, and nothing is written to it. */
-  async #loadShared<W extends CacheRequest>(
-    { limits }: Requester,
-    region: CacheRegion<W>,
-    lookups: readonly Lookup<W>[],
+  async #loadShared<Request extends CacheRequest>(
+    { limits }: CacheClient,
+    region: CacheRegion<Request>,
+    lookups: readonly Lookup<Request>[],
     expires: number | undefined,
   ): Promise<void> {
     if (lookups.length === 0) return;
@@ -157,15 +134,15 @@ export class Cache {
     );
     // Those who wait for a load that hangs keep most of their time to load for themselves.
     const maxWait = Math.min(limits.timeout / 3, MAX_WAIT);
-    const withdraw = this.#loading.register(lookups.map(nameOf), texts, maxWait);
+    const unregister = this.#loading.register(lookups.map(nameOf), texts, maxWait);
     const entries = (await texts).flatMap((text, index) => {
-      const { key, stampValues, outcome, wanted } = lookups[index]!;
-      const isKept =
-        text !== undefined && expires !== undefined && (region.shouldStore?.(outcome, wanted) ?? true);
-      return isKept ? [[key, `${expires}\n${stampValues}\n${text}`] as const] : [];
+      const { key, stampValues, outcome, request } = lookups[index]!;
+      const isStored =
+        text !== undefined && expires !== undefined && (region.shouldStore?.(outcome, request) ?? true);
+      return isStored ? [[key, `${expires}\n${stampValues}\n${text}`] as const] : [];
     });
     // The response does not wait for the store.
-    void this.#store.write(entries, region.ttl).then(withdraw);
+    void this.#store.write(entries, region.ttl).then(unregister);
   }
 
   #textOf({ name }: Pick<CacheRegion<never>, "name">, outcome: Outcome): string | undefined {
@@ -179,7 +156,7 @@ export class Cache {
 
 const isMissing = (lookup: Lookup<unknown>): boolean => !("outcome" in lookup);
 
-/** A load that began before an invalidation has another seal, and so serves no request that comes after. */
+/** A load that began before an invalidation has other stamp values, and so serves no request that comes after. */
 const nameOf = ({ key, stampValues }: Lookup<unknown>): string => `${stampValues} ${key}`;
 
 function droppedSince(epoch: CacheEpoch | undefined): Set<string> {
@@ -189,13 +166,13 @@ function droppedSince(epoch: CacheEpoch | undefined): Set<string> {
   return stamps;
 }
 
-async function fill<W extends CacheRequest>(
-  region: CacheRegion<W>,
-  lookups: readonly Lookup<W>[],
+async function fill<Request extends CacheRequest>(
+  region: CacheRegion<Request>,
+  lookups: readonly Lookup<Request>[],
 ): Promise<void> {
   if (lookups.length === 0) return;
   try {
-    const outcomes = await region.load(lookups.map(({ wanted }) => wanted));
+    const outcomes = await region.load(lookups.map(({ request }) => request));
     for (const [index, slot] of lookups.entries()) slot.outcome = outcomes[index];
   } catch (error) {
     for (const lookup of lookups) lookup.outcome = new Failure(error);
@@ -204,9 +181,9 @@ async function fill<W extends CacheRequest>(
 
 /** An entry that has expired, was invalidated or is damaged is a miss. */
 function parseEntry(text: string | null | undefined, stampValues: string): { outcome: Outcome } | undefined {
-  const [expires, sealedWith, value] = text?.split("\n") ?? [];
+  const [expires, storedStampValues, value] = text?.split("\n") ?? [];
   try {
-    return sealedWith === stampValues && Number(expires) > Date.now()
+    return storedStampValues === stampValues && Number(expires) > Date.now()
       ? { outcome: fromExactJson(value!) }
       : undefined;
   } catch {

@@ -1,66 +1,53 @@
-import { NEVER } from "../../sources/contract/condition.js";
+import type { Model } from "../../model/model.js";
+import type { Condition } from "../../sources/contract/condition.js";
 import { canonicalKey, readKey, sameColumns } from "../../sources/contract/key.js";
-import type { CountRequest, Rows } from "../../sources/contract/source.js";
-import { ALL_RECORDS, WHOLE_RECORDS } from "../arguments/criteria.js";
-import { readModel, type ModelQuery } from "../fetch/model-query.js";
+import type { Join, Match, Rows } from "../../sources/contract/source.js";
+import type { CacheRegion } from "../request/cache-contract.js";
 import type { Execution } from "../request/execution.js";
 import type { Outcome } from "../request/outcome.js";
+import { entryKeyPrefix } from "./entry-keys.js";
 import { listsStamp, modelStamp, recordStamp } from "./stamps.js";
 
-type Match = NonNullable<CountRequest["match"]>;
-
-/** As `readStock`, but lookups by key or id go through the serializer's cache, if it has one. */
-export function readCachedModel(
-  execution: Execution,
-  query: ModelQuery,
-  match: CountRequest["match"],
-): Promise<readonly Outcome<Rows>[]> {
-  const { model, criteria, rule } = query;
-  const isCached =
-    model.options.cache &&
-    !execution.transaction &&
-    rule !== NEVER &&
-    (criteria === ALL_RECORDS || criteria === WHOLE_RECORDS) &&
-    (isBy(model.key, match!) || isBy(model.idColumns, match!));
-  return isCached ? throughCache(execution, query, match!) : readModel(execution, query, match);
+/** Whether the serializer's cache can serve a lookup: it holds records by key and by id. */
+export function hasRecordCache({ mutations }: Execution, model: Model, join: Join): boolean {
+  return (
+    Boolean(model.options.cache) &&
+    !mutations.transaction &&
+    !join.through &&
+    (sameColumns(model.key, join.columns) || sameColumns(model.idColumns, join.columns))
+  );
 }
 
-function isBy(columns: Match["join"]["columns"], { join }: Match): boolean {
-  return !join.through && sameColumns(columns, join.columns);
-}
-
-/** Entries hold whole records, so that one serves whatever fields are asked for. */
-async function throughCache(
+/**
+ * The records with each key, or nothing if this caller's cannot be cached. `readWhole` must give whole records,
+ * so that one entry serves whatever fields are asked for.
+ */
+export async function cachedRecords(
   execution: Execution,
-  query: ModelQuery,
-  match: Match,
-): Promise<readonly Outcome<Rows>[]> {
-  const { model, rule } = query;
-  const isByKey = isBy(model.key, match);
-  const prefix = await execution.runtime.entryKeys.prefix(execution, {
+  { model, rule }: { readonly model: Model; readonly rule: Condition },
+  { join, keys }: Match,
+  readWhole: (keys: readonly unknown[]) => Promise<readonly Outcome<Rows>[]>,
+): Promise<readonly Outcome<Rows>[] | undefined> {
+  const isByKey = sameColumns(model.key, join.columns);
+  const prefix = await entryKeyPrefix(execution, {
     subject: model,
     rule,
     signature: isByKey ? undefined : "by id",
   });
-  if (prefix === undefined) return readModel(execution, query, match);
-  const wanted = match.keys.map((value) => ({
+  if (prefix === undefined) return undefined;
+  const requests = keys.map((value) => ({
     value,
     key: `${prefix}${canonicalKey(value)}`,
     stamps: isByKey ? [modelStamp(model), recordStamp(model, value)] : [listsStamp(model)],
   }));
-  const shelf = {
+  const region: CacheRegion<(typeof requests)[number]> = {
     name: model.name,
     ttl: model.options.cache!.ttl,
-    load: (missing: readonly { value: unknown }[]) =>
-      readModel(
-        execution,
-        { ...query, criteria: WHOLE_RECORDS },
-        { ...match, keys: missing.map(({ value }) => value) },
-      ),
+    load: (missing) => readWhole(missing.map(({ value }) => value)),
     // Clients can make up any number of ids that no record has.
     // One that was found by another spelling of its key has a stamp that no write would drop.
-    isWorthKeeping: (rows: unknown, { value }: { value: unknown }) =>
-      (rows as Rows).some((row) => canonicalKey(readKey(match.join.columns, row)) === canonicalKey(value)),
+    shouldStore: (rows, { value }) =>
+      (rows as Rows).some((row) => canonicalKey(readKey(join.columns, row)) === canonicalKey(value)),
   };
-  return (await execution.runtime.cache.readThrough(execution, shelf, wanted)) as Outcome<Rows>[];
+  return (await execution.runtime.cache.readThrough(execution, region, requests)) as Outcome<Rows>[];
 }

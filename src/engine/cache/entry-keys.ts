@@ -4,62 +4,53 @@ import { type Field, type Model, targetsOf } from "../../model/model.js";
 import { ALWAYS, type Condition } from "../../sources/contract/condition.js";
 import type { Context, Untyped } from "../../sources/contract/context.js";
 import type { Source, SourceContext } from "../../sources/contract/source.js";
+import { memoize } from "../../util/memo.js";
 import { sha256 } from "../../util/sha256.js";
 import type { Execution } from "../request/execution.js";
 
 /** Everything that entries of one kind depend on, besides the caller and the record that each is for. */
-export interface Variant {
-  readonly subject: Model | Field;
+export interface Variant<Subject extends Model | Field = Model | Field> {
+  readonly subject: Subject;
   /** The row rule, with this caller's operands. */
   readonly rule?: Condition;
   /** The client's filter, sort and page. */
   readonly signature?: string | undefined;
 }
 
-export class EntryKeys {
-  readonly #declarations = new WeakMap<Model | Field, Promise<string>>();
-
-  /**
-   * What the keys of such entries start with: a hash of the declaration and of all that this caller's
-   * answer depends on. It gives nothing for a caller who cannot be told from others.
-   */
-  async prefix(
-    execution: Execution,
-    { subject, rule = ALWAYS, signature }: Variant,
-  ): Promise<string | undefined> {
-    const name = "owner" in subject ? `${subject.owner.name}.${subject.name}` : subject.name;
-    const condition = rule === ALWAYS ? undefined : describeCondition(rule);
-    const { context, runtime } = execution;
-    const parts = [condition, signature, ...describeCaller(subject, context)];
-    const source = await sessionDependent(subject, context);
-    if (source) {
-      const { key, perScope } = subject.options.cache!;
-      if (!key && !perScope) {
-        const message = `The database may show each caller other rows of "${source.name}". If the scope decides which, give its \`cache\` \`perScope: true\`.`;
-        return void runtime.cache.reportUnstorable(name, new Error(message));
-      }
-      // A `key` may be there only to tell releases apart.
-      parts.push([context.scope, context.options]);
-    }
-    const declaration = await this.#declarationOf(subject);
-    if (parts.every((part) => part === undefined)) return `${name}:${declaration}:`;
-    try {
-      return `${name}:${await hashOf([declaration, ...parts])}:`;
-    } catch (error) {
-      const message = `Give its \`cache\` a \`key\` that tells callers apart by plain data. ${(error as Error).message}`;
+/**
+ * What the keys of such entries start with: a hash of the declaration and of all that this caller's
+ * answer depends on. It gives nothing for a caller who cannot be told from others.
+ */
+export async function entryKeyPrefix(
+  { context, runtime }: Execution,
+  { subject, rule = ALWAYS, signature }: Variant,
+): Promise<string | undefined> {
+  const name = "owner" in subject ? `${subject.owner.name}.${subject.name}` : subject.name;
+  const condition = rule === ALWAYS ? undefined : describeCondition(rule);
+  const parts = [condition, signature, ...describeCaller(subject, context)];
+  const source = await sessionDependent(subject, context);
+  if (source) {
+    const { key, perScope } = subject.options.cache!;
+    if (!key && !perScope) {
+      const message = `The database may show each caller other rows of "${source.name}". If the scope decides which, give its \`cache\` \`perScope: true\`.`;
       return void runtime.cache.reportUnstorable(name, new Error(message));
     }
+    // A `key` may be there only to tell releases apart.
+    parts.push([context.scope, context.options]);
   }
-
-  #declarationOf(subject: Model | Field): Promise<string> {
-    let hash = this.#declarations.get(subject);
-    if (!hash) {
-      hash = hashOf([subject.options.cache!.ttl, ...modelsOf(subject).map(describeModel)]);
-      this.#declarations.set(subject, hash);
-    }
-    return hash;
+  const declaration = await declarationHash(subject);
+  if (parts.every((part) => part === undefined)) return `${name}:${declaration}:`;
+  try {
+    return `${name}:${await hashOf([declaration, ...parts])}:`;
+  } catch (error) {
+    const message = `Give its \`cache\` a \`key\` that tells callers apart by plain data. ${(error as Error).message}`;
+    return void runtime.cache.reportUnstorable(name, new Error(message));
   }
 }
+
+const declarationHash = memoize((subject: Model | Field) =>
+  hashOf([subject.options.cache!.ttl, ...modelsOf(subject).map(describeModel)]),
+);
 
 async function hashOf(value: unknown): Promise<string> {
   return (await sha256(toExactJson(value))).slice(0, 32);

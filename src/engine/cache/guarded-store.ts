@@ -26,7 +26,7 @@ export class GuardedStore {
     if (entries.length > 0) await this.#attempt(() => this.store.write(entries, ttl));
   }
 
-  /** Other replicas may still reach the store, so this is tried even while it rests, and again until it succeeds. */
+  /** Other replicas may still reach the store, so this is tried even during the cooldown, and again until it succeeds. */
   async drop(stamps: readonly string[]): Promise<void> {
     try {
       await this.store.drop(stamps);

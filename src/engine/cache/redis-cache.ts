@@ -84,7 +84,7 @@ function check(client: unknown, options: RedisCacheOptions): void {
 function withinTime<T>(timeout: number, answer: Promise<T>): Promise<T> {
   return new Promise((resolve, reject) => {
     const giveUp = (): void => reject(new SerigraphError(`Redis did not answer within ${timeout} ms.`));
-    // Where this process was the busy one, the answer is waiting, and gets one more turn to be read.
+    // Where this process was the busy one, the answer is waiting, and gets one more pass of the event loop to be read.
     let timer = setTimeout(() => (timer = setTimeout(giveUp)), timeout);
     answer.finally(() => clearTimeout(timer)).then(resolve, reject);
   });

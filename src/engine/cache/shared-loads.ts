@@ -10,7 +10,7 @@ export class InFlightLoads {
     return register?.texts.then((texts) => texts[register.index]);
   }
 
-  /** Lets others wait for these values until the returned function is called, or for `patience` milliseconds. */
+  /** Lets others wait for these values until the returned function is called, or for `maxWait` milliseconds. */
   register(names: readonly string[], loading: Promise<Texts>, maxWait: number): () => void {
     let settle: (texts: Texts) => void;
     const texts = new Promise<Texts>((resolve) => (settle = resolve));

@@ -8,31 +8,31 @@ import type { Source } from "../../sources/contract/source.js";
 // Stamps go by the source's name, so they reach every serializer of a table, on every replica.
 
 /** A join table is a source that may have no serializer. */
-type Holder = Model | Source;
+type Stamped = Model | Source;
 
-const nameOf = (holder: Holder): string =>
-  "modelName" in holder ? (holder.source?.name ?? holder.modelName) : holder.name;
+const nameOf = (stamped: Stamped): string =>
+  "modelName" in stamped ? (stamped.source?.name ?? stamped.modelName) : stamped.name;
 
 export function recordStamp(model: Model, key: unknown): string {
   return `record:${nameOf(model)}:${canonicalKey(key)}`;
 }
 
 /** Dropped only to invalidate every record of the model. */
-export function modelStamp(holder: Holder): string {
-  return `model:${nameOf(holder)}`;
+export function modelStamp(stamped: Stamped): string {
+  return `model:${nameOf(stamped)}`;
 }
 
 /** Dropped whenever any record of the model changes, since it may then join or leave any list. */
-export function listsStamp(holder: Holder): string {
-  return `lists:${nameOf(holder)}`;
+export function listsStamp(stamped: Stamped): string {
+  return `lists:${nameOf(stamped)}`;
 }
 
 export function stampsOfLists({ targets, options: { through } }: Association): string[] {
   return [...targets, ...(through ? [through] : [])].map(listsStamp);
 }
 
-export function stampsOfAll(holder: Holder): string[] {
-  return [modelStamp(holder), listsStamp(holder)];
+export function stampsOfAll(stamped: Stamped): string[] {
+  return [modelStamp(stamped), listsStamp(stamped)];
 }
 
 /** Without a key, every record. */

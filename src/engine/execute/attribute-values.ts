@@ -1,39 +1,40 @@
 import { TypeMismatchError } from "../../errors/errors.js";
 import type { Attribute } from "../../model/model.js";
-import { type AnyType, type Encoding, expectation, Mismatch } from "../../types/type.js";
-import { isList, type Members } from "../../util/objects.js";
+import type { Rows } from "../../sources/contract/source.js";
+import { type Encoding, expectation, Mismatch } from "../../types/type.js";
 import { andThen, type Awaitable } from "../../util/promises.js";
-import { admit } from "../authorize/field-rules.js";
 import { idInMessage } from "../authorize/hidden-ids.js";
+import { authorizeNested, hasNestedRules } from "../authorize/nested-records.js";
 import { cachedValues, isCached } from "../cache/cached-fields.js";
 import { suppliedValues } from "../fetch/supplied.js";
 import type { Execution } from "../request/execution.js";
 import { mapOutcomes, type Outcome } from "../request/outcome.js";
 
-/** An attribute of each record, checked and in its JSON form. */
+/** An attribute of each record, checked, authorized and in its JSON form. */
 export function attributeValues(
   execution: Execution,
   attribute: Attribute,
-  records: readonly object[],
+  records: Rows,
   encoding: Encoding,
 ): Awaitable<Outcome[]> {
-  const { value, fallback } = attribute;
-  const held =
-    value.by === "column"
-      ? mapOutcomes(records, value.column.read)
-      : isCached(execution, attribute)
-        ? cachedValues(execution, attribute, records, (some) =>
-            suppliedValues(execution, attribute, value, some),
-          )
-        : suppliedValues(execution, attribute, value, records);
-  return andThen(held, (values) =>
-    mapOutcomes(values, (each, index) =>
-      encodeAttribute(execution, attribute, records[index]!, each ?? fallback ?? each, encoding),
-    ),
-  );
+  return andThen(rawValues(execution, attribute, records), (values) => {
+    const encoded = mapOutcomes(values, (value, index) =>
+      encodeAttribute(execution, attribute, records[index]!, value ?? attribute.fallback ?? value, encoding),
+    );
+    return hasNestedRules(attribute) ? authorizeNested(execution, attribute, encoded) : encoded;
+  });
 }
 
-/** The one place where a value meets its type. The writer's short cuts only skip it for values that plainly fit. */
+function rawValues(execution: Execution, attribute: Attribute, records: Rows): Awaitable<Outcome[]> {
+  const { value } = attribute;
+  if (value.by === "column") return mapOutcomes(records, value.column.read);
+  const supply = (some: Rows): Awaitable<Outcome[]> => suppliedValues(execution, attribute, value, some);
+  return isCached(execution, attribute)
+    ? cachedValues(execution, attribute, records, supply)
+    : supply(records);
+}
+
+/** The one place where a value is checked against its type. Fast paths skip it only for values that plainly fit. */
 export function encodeAttribute(
   execution: Execution,
   attribute: Attribute,
@@ -50,7 +51,7 @@ export function encodeAttribute(
     encoded = type.definition.encode(owner.options.onMismatch(report, execution.context), encoding);
     if (encoded instanceof Mismatch) throw error;
   }
-  return attribute.nested.size === 0 ? encoded : admitNested(execution, attribute, type, encoded);
+  return encoded;
 }
 
 function mismatchError(
@@ -67,24 +68,4 @@ function mismatchError(
     expected: expectation(fault),
     found: fault.found,
   });
-}
-
-/** A nested record that its row rule hides leaves its list, or else becomes null. */
-function admitNested(execution: Execution, attribute: Attribute, type: AnyType, value: unknown): unknown {
-  const { structure } = type.definition;
-  if (value === null) return null;
-  if (structure.kind === "nested") {
-    return admit(execution, attribute.nested.get(structure.target)!, [value as object])[0] ?? null;
-  }
-  if (structure.kind === "array" && isList(value)) {
-    return value
-      .map((element) => admitNested(execution, attribute, structure.element, element))
-      .filter((element, index) => element !== null || value[index] === null);
-  }
-  if (structure.kind !== "object") return value;
-  const members = Object.entries(value as Members).map(([key, member]) => {
-    const memberType = Object.hasOwn(structure.members, key) ? structure.members[key] : undefined;
-    return [key, memberType ? admitNested(execution, attribute, memberType, member) : member];
-  });
-  return Object.fromEntries(members);
 }

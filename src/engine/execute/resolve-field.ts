@@ -1,106 +1,66 @@
-import type { Association, Field } from "../../model/model.js";
+import type { Field } from "../../model/model.js";
 import type { Rows } from "../../sources/contract/source.js";
-import type { Members } from "../../util/objects.js";
-import { andThen, type Awaitable, isPromiseLike } from "../../util/promises.js";
-import { type Criteria, defaultCriteria, readCriteria } from "../arguments/criteria.js";
-import { type PageRequest, readPaging } from "../arguments/paging.js";
+import { andThen, type Awaitable } from "../../util/promises.js";
+import { type Criteria, defaultCriteria } from "../arguments/criteria.js";
+import type { PageRequest } from "../arguments/paging.js";
 import { isAllowed, isPicked, isShown } from "../authorize/field-rules.js";
-import { pageOfModel, pagesOfAssociation } from "../fetch/pages.js";
-import { associatedIds, associatedRecords, firstOfEach, listRecords, lookUp } from "../fetch/records.js";
-import { isUnrestricted, suppliedRecord } from "../fetch/supplied.js";
-import { applyChanges } from "../mutate/apply.js";
-import type { Change } from "../mutate/change.js";
-import type { FieldUse } from "../plan/selection.js";
+import { associatedIds, associatedRecords, firstOfEach } from "../fetch/associations.js";
+import { pagesOfAssociation } from "../fetch/pages.js";
+import { showsAsSupplied, suppliedRecord } from "../fetch/supplied.js";
+import type { FieldUse, ResolverInput } from "../plan/selection.js";
 import type { Execution } from "../request/execution.js";
-import { failAll, Failure, HIDDEN, mapOutcomes, type Outcome, settle } from "../request/outcome.js";
+import { Failure, HIDDEN, mapOutcomes, orFailAll, type Outcome, settle } from "../request/outcome.js";
 import { attributeValues } from "./attribute-values.js";
-import { checkQueryAllowed, runQuery } from "./run-query.js";
+import { resolveRootField } from "./root-fields.js";
 
-// The planned path calls these two functions with all the records of a level, and the resolvers of
-// `gateway.schema` with one record at a time. That is why the two give the same answers.
-
-/** Checks and authorizes a field's arguments, and gives them in the form that `resolveField` takes. */
-export function bindArguments(execution: Execution, { field, want }: FieldUse, args: object): unknown {
-  if (field.kind === "query") checkQueryAllowed(execution, field);
-  if (field.kind !== "list" && field.kind !== "association") return args;
-  const listed = field.kind === "list" ? field.model : field;
-  return (want === "page" ? readPaging : readCriteria)(execution, listed, args);
-}
-
-/** The outcome of one field for each record. It never throws, and never rejects. */
+/**
+ * The outcome of one field for each record. `input` is its bound arguments, or a resolver's `ResolverInput`.
+ *
+ * A plan calls this with all the records of a level, and the resolvers of `gateway.schema` with one record at
+ * a time. That is why the two give the same answers.
+ */
 export function resolveField(
   execution: Execution,
   use: FieldUse,
   records: Rows,
-  bound?: unknown,
+  input?: unknown,
 ): Awaitable<Outcome[]> {
-  const outcomes = startField(execution, use, records, bound);
-  return isPromiseLike(outcomes)
-    ? outcomes.then(undefined, (error) => failAll(records.length, error))
-    : outcomes;
-}
-
-/** The same, a turn sooner, for a caller that takes a rejection as the failure of every record. */
-export function startField(
-  execution: Execution,
-  use: FieldUse,
-  records: Rows,
-  bound?: unknown,
-): Awaitable<Outcome[]> {
-  try {
-    return resolve(execution, use, records, bound);
-  } catch (error) {
-    return failAll(records.length, error);
-  }
-}
-
-function resolve(execution: Execution, use: FieldUse, records: Rows, bound: unknown): Awaitable<Outcome[]> {
   const { field } = use;
   switch (field.kind) {
     case "attribute":
     case "association":
-      if (!field.isConditional) return resolveVisible(execution, use, field, records, bound);
-      return withOpaqueIds(
+      return (field.isConditional ? resolveConditional : resolveVisible)(
         execution,
+        use,
         field,
         records,
-        resolveConditional(execution, use, field, records, bound),
+        input,
       );
     case "derived":
-      return settle(mapOutcomes(records, (holder) => field.read(holder as never) ?? null));
+      return settle(mapOutcomes(records, (parent) => field.read(parent as never) ?? null));
     case "constant":
       return records.map(() => field.value);
-    case "lookup":
-      return lookUp(execution, field.model, (bound as { id: string }).id);
-    case "query":
-      return runQuery(execution, field, bound as Members);
-    case "change": {
-      const change = bound as Change;
-      return applyChanges(execution, [change]).then((changed) =>
-        change.action === "delete" ? [change.target!.id] : changed,
-      );
-    }
-    case "list":
-      return use.want === "page"
-        ? pageOfModel(execution, field.model, bound as PageRequest).then((page) => [page])
-        : listRecords(execution, field.model, bound as Criteria).then((rows) => [rows]);
+    case "resolver":
+      return field.resolve(execution, records, input as ResolverInput);
+    default:
+      return settle(records.map(() => resolveRootField(execution, field, use.want, input)));
   }
 }
 
 function resolveVisible(
   execution: Execution,
-  use: FieldUse,
+  { want, encoding = {} }: FieldUse,
   field: Field,
   records: Rows,
-  bound: unknown,
+  input: unknown,
 ): Awaitable<Outcome[]> {
-  if (use.want === "presence") return records.map(() => true);
-  if (field.kind === "attribute") return attributeValues(execution, field, records, use.encoding ?? {});
-  if (use.want === "page") return pagesOfAssociation(execution, field, records, bound as PageRequest);
-  if (!field.many && field.finder.by !== "foreignKey" && isUnrestricted(field))
+  if (want === "presence") return records.map(() => true);
+  if (field.kind === "attribute") return attributeValues(execution, field, records, encoding);
+  if (want === "page") return pagesOfAssociation(execution, field, records, input as PageRequest);
+  if (!field.many && field.finder.by !== "foreignKey" && showsAsSupplied(field))
     return suppliedRecord(execution, field, field.finder, records);
-  const criteria = (bound as Criteria | undefined) ?? defaultCriteria(field);
-  const lists = (use.want === "ids" ? associatedIds : associatedRecords)(execution, field, records, criteria);
+  const criteria = (input as Criteria | undefined) ?? defaultCriteria(field);
+  const lists = (want === "ids" ? associatedIds : associatedRecords)(execution, field, records, criteria);
   return field.many ? lists : andThen(lists, firstOfEach);
 }
 
@@ -110,12 +70,32 @@ function resolveConditional(
   use: FieldUse,
   field: Field,
   records: Rows,
-  bound: unknown,
+  input: unknown,
 ): Awaitable<Outcome[]> {
-  if (field.merged) return resolveMerged(execution, use, field, field.merged.via, records, bound);
-  if (!isAllowed(execution, field)) return records.map(() => HIDDEN);
-  const shown = mapOutcomes(records, (record) => (isShown(execution, field, record) ? record : HIDDEN));
-  return resolveAmong(shown, (some) => resolveVisible(execution, use, field, some, bound));
+  if (field.merged) return resolveMerged(execution, use, field, records, input);
+  const isFieldAllowed = isAllowed(execution, field);
+  const shown = mapOutcomes(records, (record) =>
+    isFieldAllowed && isShown(execution, field, record) ? record : HIDDEN,
+  );
+  const outcomes = resolveRecords(shown, (some) => resolveVisible(execution, use, field, some, input));
+  return withOpaqueIds(execution, field, records, outcomes);
+}
+
+/** A merged field is a field of the record that an association leads to. */
+function resolveMerged(
+  execution: Execution,
+  use: FieldUse,
+  field: Field,
+  records: Rows,
+  input: unknown,
+): Awaitable<Outcome[]> {
+  const { via, field: original } = field.merged!;
+  const picked = mapOutcomes(records, (record) => (isPicked(execution, field, record) ? record : HIDDEN));
+  const associated = resolveRecords(picked, (some) => resolveField(execution, { field: via }, some));
+  const outcomes = andThen(associated, (found) =>
+    resolveRecords(found, (some) => resolveField(execution, { ...use, field: original }, some, input)),
+  );
+  return withOpaqueIds(execution, field, records, outcomes);
 }
 
 function withOpaqueIds(
@@ -131,42 +111,22 @@ function withOpaqueIds(
   );
 }
 
-function resolveMerged(
-  execution: Execution,
-  use: FieldUse,
-  field: Field,
-  via: Association,
-  records: Rows,
-  bound: unknown,
+/** Resolves the outcomes that are records, and leaves the others as they are. */
+function resolveRecords(
+  outcomes: Outcome[],
+  resolve: (records: Rows) => Awaitable<Outcome[]>,
 ): Awaitable<Outcome[]> {
-  const picked = mapOutcomes(records, (record) => (isPicked(execution, field, record) ? record : HIDDEN));
-  const others = resolveAmong(picked, (some) => resolveField(execution, { field: via }, some));
-  const inner = { ...use, field: field.merged!.field };
-  return andThen(others, (found) =>
-    resolveAmong(found, (some) => resolveField(execution, inner, some, bound)),
+  const records = outcomes.filter(holdsRecord);
+  if (records.length === 0) return outcomes;
+  return andThen(
+    orFailAll(records.length, () => resolve(records)),
+    (values) => {
+      let next = 0;
+      return outcomes.map((outcome) => (holdsRecord(outcome) ? values[next++] : outcome));
+    },
   );
 }
 
-/** Resolves the outcomes that are records, and leaves the others as they are. */
-function resolveAmong(
-  outcomes: Outcome[],
-  resolveSome: (records: Rows) => Awaitable<Outcome[]>,
-): Awaitable<Outcome[]> {
-  const records = outcomes.filter(isRecord);
-  if (records.length === 0) return outcomes;
-  const fillIn = (values: readonly Outcome[]): Outcome[] => {
-    let next = 0;
-    return outcomes.map((outcome) => (isRecord(outcome) ? values[next++] : outcome));
-  };
-  const fail = (error: unknown): Outcome[] => fillIn(failAll(records.length, error));
-  try {
-    const values = resolveSome(records);
-    return isPromiseLike(values) ? values.then(fillIn, fail) : fillIn(values);
-  } catch (error) {
-    return fail(error);
-  }
-}
-
-function isRecord(outcome: Outcome): outcome is object {
+function holdsRecord(outcome: Outcome): outcome is object {
   return typeof outcome === "object" && outcome !== null && !(outcome instanceof Failure);
 }

@@ -1,7 +1,8 @@
 import type { CanonicalKey } from "../../sources/contract/key.js";
-import type { ObjectPlan, FieldPlan } from "../plan/plan.js";
+import type { FieldPlan, ObjectPlan } from "../plan/plan.js";
+import { Failure } from "../request/outcome.js";
 
-/** A record at one node of a plan, with everything that was loaded for it. */
+/** A record at one place of a plan, with everything that was loaded for it. */
 export class ResultNode {
   /** How many times the response holds it. */
   copies = 0;
@@ -15,11 +16,21 @@ export class ResultNode {
   constructor(
     readonly plan: ObjectPlan,
     readonly record: object,
-    private readonly columns: Batch["columns"],
+    private readonly columns: readonly (readonly unknown[])[],
     private readonly index: number,
   ) {}
 
-  /** What was loaded for a step: a JSON value, an item, a list of these, null, `HIDDEN` or a `Failure`. */
+  /** One whose every loaded field has failed. */
+  static failed(plan: ObjectPlan, error: unknown): ResultNode {
+    return new ResultNode(
+      plan,
+      {},
+      plan.loaded.map(() => [new Failure(error)]),
+      0,
+    );
+  }
+
+  /** What was loaded for a field: a JSON value, a node, a list of these, null, `HIDDEN` or a `Failure`. */
   at({ slot }: FieldPlan): unknown {
     return slot < 0 ? undefined : this.columns[slot]![this.index];
   }
@@ -31,17 +42,7 @@ export class ResultNode {
   }
 }
 
-/** The items that one step found for one node. Their fields are resolved together. */
-export interface Batch {
-  readonly plan: ObjectPlan;
-  readonly nodes: ResultNode[];
-  readonly records: object[];
-  /** For each of `node.loaded`, the outcome of each item. One array for all spares each item its own. */
-  readonly columns: unknown[][];
-  readonly depth: number;
-}
-
-/** The items in a slot or in a document's primary data, be they one, many or none. */
+/** The nodes in a field's value or in a document's primary data, be they one, many or none. */
 export function nodesIn(value: unknown): readonly ResultNode[] {
   if (value instanceof ResultNode) return [value];
   return Array.isArray(value) ? (value as ResultNode[]) : [];

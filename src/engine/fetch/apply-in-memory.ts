@@ -3,7 +3,7 @@ import { ALWAYS, type Condition, relationsIn } from "../../sources/contract/cond
 import type { Relation, Rows } from "../../sources/contract/source.js";
 import { filterRecords, type Related, takeWindow } from "../../sources/evaluate/evaluate.js";
 import type { Awaitable } from "../../util/promises.js";
-import { type Criteria, ALL_RECORDS } from "../arguments/criteria.js";
+import { type Criteria, passesThroughAssociations, selectsAll } from "../arguments/criteria.js";
 import type { AssociationRelation } from "../arguments/field-path.js";
 import { Failure, mapOutcomes, type Outcome, valueOf } from "../request/outcome.js";
 
@@ -19,11 +19,11 @@ export function applyInMemory(
   criteria: Criteria,
   loadRelated: LoadRelated,
 ): Awaitable<Outcome<Rows>[]> {
-  if (criteria === ALL_RECORDS) return lists;
+  if (selectsAll(criteria)) return lists;
   const { where, order } = criteria;
   const apply = (related?: Related): Outcome<Rows>[] =>
     mapOutcomes(lists, (rows) => takeWindow(filterRecords(rows, where, related), criteria, related));
-  if (relationsIn(where).length === 0 && order.every(({ path }) => path.length === 0)) return apply();
+  if (!passesThroughAssociations(criteria)) return apply();
 
   const loaded = new Map<Relation, Map<object, Outcome<Rows>>>();
   const loadPath = async (

@@ -12,9 +12,9 @@ export function computeEach(
   { compute }: Computed,
   records: readonly object[],
 ): Awaitable<Outcome[]> {
-  const { context, columns } = execution;
+  const { context, reads } = execution;
   const { owner, options } = field;
-  const mayLackColumns = options.needs && owner.source?.hasColumn && columns?.has(owner);
+  const mayLackColumns = options.needs && owner.source?.hasColumn && reads.columns.has(owner);
   if (!mayLackColumns) return settle(mapOutcomes(records, (record) => compute(record, context)));
 
   const missed = new Set<string>();

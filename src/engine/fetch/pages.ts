@@ -8,7 +8,8 @@ import type { PageRequest, Paging } from "../arguments/paging.js";
 import type { Execution } from "../request/execution.js";
 import { mapOutcomes, type Outcome, settle, valueOf } from "../request/outcome.js";
 import { locatePage } from "./anchors.js";
-import { associatedRecords, countAssociated, countRecords, listRecords } from "./records.js";
+import { associatedRecords, countAssociated } from "./associations.js";
+import { countRecords, listRecords } from "./records.js";
 
 /** One page of a list. */
 export class Page {

@@ -1,7 +1,8 @@
 import { ALWAYS, type Condition, relationsIn } from "../../sources/contract/condition.js";
 import type { Join, Order, Relation, Source } from "../../sources/contract/source.js";
 
-// Whether one source can run a whole request by itself. What it cannot, the engine does in memory.
+// Whether a filter or sort can be pushed down: whether one source can run it by itself.
+// What it cannot, the engine does in memory.
 
 export function canJoin(source: Source, join: Join | undefined): boolean {
   if (!join || !source.joins?.(join.source)) return false;

@@ -1,29 +1,23 @@
 import { keyFromId } from "../../model/identity.js";
-import type { Association, Joined, Model } from "../../model/model.js";
+import type { Model } from "../../model/model.js";
 import type { Column, Rows } from "../../sources/contract/source.js";
-import { andThen, type Awaitable } from "../../util/promises.js";
-import { type Criteria, defaultCriteria, ALL_RECORDS, WHOLE_RECORDS } from "../arguments/criteria.js";
-import { rowRule } from "../authorize/field-rules.js";
-import { cachedLists, isCached } from "../cache/cached-fields.js";
-import { readCachedModel } from "../cache/cached-records.js";
+import { ALL_RECORDS, type Criteria } from "../arguments/criteria.js";
+import { rowRule } from "../authorize/row-rules.js";
 import type { Execution } from "../request/execution.js";
-import { Failure, mapOutcomes, type Outcome, valueOf } from "../request/outcome.js";
-import { applyInMemory, type LoadRelated } from "./apply-in-memory.js";
-import { JoinedAssociation } from "./joined.js";
-import { loadEach, type Loader } from "./loader.js";
-import { countModel, readModel, type ModelQuery, modelLoader } from "./model-query.js";
-import { NO_ROWS, suppliedRecords } from "./supplied.js";
+import { valueOf } from "../request/outcome.js";
+import { relatedLoader } from "./associations.js";
+import { type KeyLookup, loadByKey } from "./model-loaders.js";
+import { countModel, type ModelQuery, readModel } from "./model-query.js";
 
-// Every record that a request shows from a source or an association comes from one of these
-// functions, and each of them applies the row rules.
+// A model's own records: listed, counted, or found by id.
 
 export async function listRecords(execution: Execution, model: Model, criteria: Criteria): Promise<Rows> {
-  const [rows] = await readModel(execution, stockOf(execution, model, criteria));
+  const [rows] = await readModel(execution, queryOf(execution, model, criteria));
   return valueOf(rows!);
 }
 
 export async function countRecords(execution: Execution, model: Model, criteria: Criteria): Promise<number> {
-  const [count] = await countModel(execution, stockOf(execution, model, criteria));
+  const [count] = await countModel(execution, queryOf(execution, model, criteria));
   return valueOf(count!);
 }
 
@@ -34,23 +28,8 @@ export async function findRecord(
   id: string,
   criteria = ALL_RECORDS,
 ): Promise<object | null> {
-  return valueOf((await lookUp(execution, model, id, criteria))[0]!);
-}
-
-/** The same, as a field's only outcome. */
-export function lookUp(
-  execution: Execution,
-  model: Model,
-  id: string,
-  criteria = ALL_RECORDS,
-): Awaitable<Outcome<object | null>[]> {
   const key = keyFromId(model.idColumns, id);
-  if (key === undefined) return [null];
-  return loadEach(loaderBy(execution, model, model.idColumns, criteria), [key], NO_ROWS, firstOfEach);
-}
-
-export function firstOfEach(lists: readonly Outcome<Rows>[]): Outcome<object | null>[] {
-  return lists.map((rows) => (rows instanceof Failure ? rows : (rows[0] ?? null)));
+  return key === undefined ? null : findBy(execution, model, model.idColumns, key, criteria);
 }
 
 /** As `findRecord`, for as many ids as a body can hold: an id that repeats costs nothing. */
@@ -61,7 +40,12 @@ export async function findRecords(
   criteria: Criteria,
 ): Promise<(object | null)[]> {
   const keys = ids.map((id) => keyFromId(model.idColumns, id) ?? null);
-  const found = await loadEach(loaderBy(execution, model, model.idColumns, criteria), keys, []);
+  const found = await loadByKey(
+    execution,
+    queryOf(execution, model, criteria),
+    lookupBy(model, model.idColumns),
+    keys,
+  );
   return found.map((rows) => valueOf(rows)[0] ?? null);
 }
 
@@ -73,94 +57,17 @@ export async function findBy(
   key: unknown,
   criteria: Criteria,
 ): Promise<object | null> {
-  return valueOf(await loaderBy(execution, model, columns, criteria).load(key))[0] ?? null;
+  const [rows] = await loadByKey(execution, queryOf(execution, model, criteria), lookupBy(model, columns), [
+    key,
+  ]);
+  return valueOf(rows!)[0] ?? null;
 }
 
-function loaderBy(
-  execution: Execution,
-  model: Model,
-  columns: readonly Column[],
-  criteria: Criteria,
-): Loader<Rows> {
-  const sharing = { join: { source: model.source!, columns } };
-  return modelLoader(execution, stockOf(execution, model, criteria), sharing, readCachedModel);
+function lookupBy({ source }: Model, columns: readonly Column[]): KeyLookup {
+  return { join: { source: source!, columns } };
 }
 
-/** Each parent's records. A to-one association gives a list too. */
-export function associatedRecords(
-  execution: Execution,
-  association: Association,
-  parents: Rows,
-  criteria: Criteria,
-): Awaitable<Outcome<Rows>[]> {
-  if (!isCached(execution, association)) return loadAssociated(execution, association, parents, criteria);
-  return cachedLists(execution, association, parents, criteria, (some, whole) =>
-    loadAssociated(execution, association, some, whole),
-  );
-}
-
-function loadAssociated(
-  execution: Execution,
-  association: Association,
-  parents: Rows,
-  criteria: Criteria,
-): Awaitable<Outcome<Rows>[]> {
-  const { finder } = association;
-  if (finder.by === "foreignKey") return joined(execution, association, finder).records(parents, criteria);
-  const lists = suppliedRecords(execution, association, finder, parents);
-  return criteria === ALL_RECORDS
-    ? lists
-    : andThen(lists, (all) => applyInMemory(all, criteria, followWhole(execution)));
-}
-
-/** As `associatedRecords`, but the records need hold nothing besides their ids. */
-export function associatedIds(
-  execution: Execution,
-  association: Association,
-  parents: Rows,
-  criteria: Criteria,
-): Awaitable<Outcome<Rows>[]> {
-  const { finder } = association;
-  const known =
-    finder.by === "foreignKey"
-      ? joined(execution, association, finder).idsWithoutLoading(parents)
-      : undefined;
-  return known ?? associatedRecords(execution, association, parents, criteria);
-}
-
-export async function countAssociated(
-  execution: Execution,
-  association: Association,
-  parents: Rows,
-  criteria: Criteria,
-): Promise<Outcome<number>[]> {
-  const { finder } = association;
-  const stored = finder.by === "foreignKey" ? joined(execution, association, finder) : undefined;
-  if (stored?.isDirect) return stored.counts(parents, criteria);
-  return mapOutcomes(
-    await associatedRecords(execution, association, parents, criteria),
-    (rows) => rows.length,
-  );
-}
-
-function joined(execution: Execution, association: Association, finder: Joined): JoinedAssociation {
-  return new JoinedAssociation(execution, association, finder, followWhole(execution));
-}
-
-function followWhole(execution: Execution): LoadRelated {
-  return (association, parents) =>
-    associatedRecords(execution, association, parents, {
-      ...WHOLE_RECORDS,
-      order: defaultCriteria(association).order,
-    });
-}
-
-function stockOf(execution: Execution, model: Model, criteria: Criteria): ModelQuery {
-  return {
-    model,
-    target: model.name,
-    rule: rowRule(execution, model),
-    criteria,
-    loadRelated: followWhole(execution),
-  };
+function queryOf(execution: Execution, model: Model, criteria: Criteria): ModelQuery {
+  const rule = rowRule(execution, model);
+  return { model, target: model.name, rule, criteria, loadRelated: relatedLoader(execution) };
 }

@@ -1,20 +1,18 @@
 import { kindOf } from "../../errors/describe.js";
 import { TypeMismatchError } from "../../errors/errors.js";
-import type { Association, Computed, Field, BatchLoaded } from "../../model/model.js";
-import { targetIndex } from "../../model/typed-record.js";
-import { ALWAYS } from "../../sources/contract/condition.js";
-import type { Rows } from "../../sources/contract/source.js";
-import { filterRecords } from "../../sources/evaluate/evaluate.js";
+import type { Association, BatchLoaded, Computed, Field } from "../../model/model.js";
+import { type TypedRecord, withTargetModel } from "../../model/typed-record.js";
+import { NO_ROWS, type Rows } from "../../sources/contract/source.js";
 import { isList, isObject, isRecord } from "../../util/objects.js";
 import { andThen, type Awaitable } from "../../util/promises.js";
-import { associationRule } from "../authorize/field-rules.js";
+import { authorize, authorizeTyped, keepAuthorized } from "../authorize/authorize.js";
 import { idInMessage } from "../authorize/hidden-ids.js";
+import { isRestricted } from "../authorize/row-rules.js";
 import type { Execution } from "../request/execution.js";
-import { Failure, mapOutcomes, type Outcome } from "../request/outcome.js";
+import { keysOf, loadEach } from "../request/loader.js";
+import { Failure, mapFlattened, mapOutcomes, type Outcome } from "../request/outcome.js";
 import { computeEach } from "./computed.js";
-import { keysOf, loadEach, userLoader } from "./loader.js";
-
-export const NO_ROWS: Rows = [];
+import { userLoader } from "./user-loader.js";
 
 /** Each parent's records, where the parent holds them or a batch function loads them, within the row rules. */
 export function suppliedRecords(
@@ -23,21 +21,33 @@ export function suppliedRecords(
   finder: Computed | BatchLoaded,
   parents: readonly object[],
 ): Awaitable<Outcome<Rows>[]> {
-  const rules = association.targets.map((target) => associationRule(execution, association, target));
-  const isOpen = !association.isUnion && rules[0] === ALWAYS;
-  const passes = (record: object): boolean =>
-    filterRecords([record], rules[targetIndex(execution, association, record)]!).length > 0;
-  return suppliedValues(execution, association, finder, parents, (values) =>
-    mapOutcomes(values, (value, index) => {
-      const records = asRecords(value, association.many);
+  const { many, isUnion } = association;
+  const mayHide = isRestricted(execution, association);
+  return andThen(suppliedValues(execution, association, finder, parents), (values) => {
+    const lists = mapOutcomes(values, (value, index) => {
+      const records = asRecords(value, many);
       if (!records) throw notRecords(execution, association, parents[index]!, value);
-      return isOpen ? records : records.filter(passes);
-    }),
+      return isUnion ? records.map((record) => withTargetModel(association, record)) : records;
+    });
+    return mayHide ? withoutHidden(execution, association, lists) : lists;
+  });
+}
+
+async function withoutHidden(
+  execution: Execution,
+  association: Association,
+  lists: readonly Outcome<Rows>[],
+): Promise<Outcome<Rows>[]> {
+  const results = await mapFlattened(lists, (records) =>
+    association.isUnion
+      ? authorizeTyped(execution, records as TypedRecord[], association)
+      : authorize(execution, association.targets[0]!, records, association),
   );
+  return mapOutcomes(results, (allowed, index) => keepAuthorized(lists[index] as Rows, allowed));
 }
 
 /** Whether every record that a supplied association gives is shown as it comes. */
-export function isUnrestricted(association: Association): boolean {
+export function showsAsSupplied(association: Association): boolean {
   const { options, isUnion, targets, order } = association;
   return (
     !isUnion &&
@@ -46,14 +56,14 @@ export function isUnrestricted(association: Association): boolean {
   );
 }
 
-/** As `suppliedRecords` for an unrestricted to-one association, without a list around each record. */
+/** As `suppliedRecords` for a to-one association that `showsAsSupplied`, without a list around each record. */
 export function suppliedRecord(
   execution: Execution,
   association: Association,
   finder: Computed | BatchLoaded,
   parents: readonly object[],
 ): Awaitable<Outcome[]> {
-  return suppliedValues(execution, association, finder, parents, (values) => {
+  return andThen(suppliedValues(execution, association, finder, parents), (values) => {
     for (let index = 0; index < values.length; index++) {
       const value = (values[index] ??= null);
       if (value !== null && !isRecord(value))
@@ -63,16 +73,15 @@ export function suppliedRecord(
   });
 }
 
-/** What a function of the user's gives for each record, once it has passed through `next`. */
-export function suppliedValues<Value = unknown>(
+/** What a function of the user's gives for each record. */
+export function suppliedValues(
   execution: Execution,
   field: Field,
   supplier: Computed | BatchLoaded,
   records: readonly object[],
-  next = (values: Outcome[]): Outcome<Value>[] => values as Outcome<Value>[],
-): Awaitable<Outcome<Value>[]> {
-  if (supplier.by === "function") return andThen(computeEach(execution, field, supplier, records), next);
-  return loadEach(userLoader(execution, field, supplier), keysOf(supplier.key, records), undefined, next);
+): Awaitable<Outcome[]> {
+  if (supplier.by === "function") return computeEach(execution, field, supplier, records);
+  return loadEach(userLoader(execution, field, supplier), keysOf(supplier.key, records), undefined);
 }
 
 /** What user code gave as a list of records, or `undefined` if it is no such thing. */
@@ -87,11 +96,11 @@ export function asRecords(value: unknown, many: boolean): Rows | undefined {
 }
 
 export function describeNonRecords(value: unknown, many: boolean): { expected: string; found: string } {
-  const stray =
+  const withOther =
     many && isList(value)
       ? `an array that holds ${kindOf(value.find((each) => !isRecord(each)))}`
       : undefined;
-  return { expected: many ? "an array of records" : "a record", found: stray ?? kindOf(value) };
+  return { expected: many ? "an array of records" : "a record", found: withOther ?? kindOf(value) };
 }
 
 function notRecords(

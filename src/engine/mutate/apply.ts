@@ -1,6 +1,6 @@
 import { RequestError } from "../../errors/errors.js";
 import { throwIfFaulty } from "../../errors/input-error.js";
-import { type Mutator, Violation } from "../../sources/contract/mutator.js";
+import { type Mutator, type Transaction, Violation } from "../../sources/contract/mutator.js";
 import type { Execution } from "../request/execution.js";
 import type { Change } from "./change.js";
 import { type CheckedInput, readInput } from "./input.js";
@@ -11,7 +11,7 @@ import { explainAtCommit } from "./violation.js";
 const NO_INPUT: CheckedInput = { entries: [], faults: [] };
 
 /**
- * Checks the changes and makes them in one transaction: every door writes through here. For each it
+ * Checks the changes and makes them in one transaction: GraphQL and REST both mutate through here. For each it
  * gives the whole record as it now is, or null after a delete.
  */
 export async function applyChanges(
@@ -37,11 +37,11 @@ export async function applyChanges(
   };
   const transact = async (): Promise<(object | null)[]> => {
     const records = await mutator.transact(async (handle) => {
-      const saved = await execution.within({ store: mutator.store, handle }, work);
-      execution.isCommitting = true;
+      const saved = await inTransaction(execution, { store: mutator.store, handle }, work);
+      execution.cancellation.isCommitting = true;
       return saved;
     });
-    execution.commits++;
+    execution.mutations.commits++;
     return records;
   };
   const needsMutex =
@@ -55,7 +55,23 @@ export async function applyChanges(
   } finally {
     // Also after a failure, since a commit whose answer was lost may have happened.
     await execution.runtime.cache.invalidate(recordMutator.staleStamps);
-    execution.isCommitting = false;
+    execution.cancellation.isCommitting = false;
+  }
+}
+
+/** Nothing that was loaded outside a transaction serves inside it, nor the other way round. */
+async function inTransaction<T>(
+  execution: Execution,
+  transaction: Transaction,
+  work: () => Promise<T>,
+): Promise<T> {
+  execution.mutations.transaction = transaction;
+  execution.clearMemos();
+  try {
+    return await execution.cancellation.guard(work);
+  } finally {
+    execution.mutations.transaction = undefined;
+    execution.clearMemos();
   }
 }
 

@@ -2,7 +2,7 @@ import type { Model } from "../../model/model.js";
 import type { WriteAction } from "../../sources/contract/mutator.js";
 import type { Reference, RawInput } from "./raw-input.js";
 
-/** One record to create, update or delete. Each door turns its request into these. */
+/** One record to create, update or delete. GraphQL and REST turn their requests into these. */
 export interface Change {
   readonly action: WriteAction;
   readonly model: Model;

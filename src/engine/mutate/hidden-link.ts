@@ -1,10 +1,9 @@
 import type { Association } from "../../model/model.js";
 import { ownColumns } from "../../model/writable.js";
-import { ALWAYS } from "../../sources/contract/condition.js";
 import { readKey } from "../../sources/contract/key.js";
 import { ALL_RECORDS } from "../arguments/criteria.js";
-import { associationRule } from "../authorize/field-rules.js";
-import { associatedRecords } from "../fetch/records.js";
+import { isRestricted } from "../authorize/row-rules.js";
+import { associatedRecords } from "../fetch/associations.js";
 import type { Execution } from "../request/execution.js";
 import { valueOf } from "../request/outcome.js";
 
@@ -15,8 +14,7 @@ export async function pointsAtHidden(
   record: object,
 ): Promise<boolean> {
   if (readKey(ownColumns(association), record) === null) return false;
-  if (association.targets.every((target) => associationRule(execution, association, target) === ALWAYS))
-    return false;
+  if (!isRestricted(execution, association)) return false;
   const [found] = await associatedRecords(execution, association, [record], ALL_RECORDS);
   return valueOf(found!).length === 0;
 }

@@ -6,10 +6,11 @@ import { type InputAction, isRequired, isWrittenOn, takesInput, writeOf } from "
 import { canonicalKey } from "../../sources/contract/key.js";
 import { kindOfType, Mismatch, type Parsing } from "../../types/type.js";
 import { type Members, toList } from "../../util/objects.js";
-import { isAllowed, isShown, ruleResult } from "../authorize/field-rules.js";
-import { UserContext } from "../execute/run-query.js";
+import { isAllowed, isShown } from "../authorize/field-rules.js";
+import { ruleResult } from "../authorize/rule-result.js";
+import { UserContext } from "../fetch/user-context.js";
 import type { Execution } from "../request/execution.js";
-import type { RawField, Reference, RawInput } from "./raw-input.js";
+import type { RawField, RawInput, Reference } from "./raw-input.js";
 
 /** An entry whose value is checked and decoded. */
 export interface InputField extends RawField {

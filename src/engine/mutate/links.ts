@@ -6,15 +6,16 @@ import { ALWAYS } from "../../sources/contract/condition.js";
 import { readKey, sameColumns } from "../../sources/contract/key.js";
 import { type Assignment, Violation } from "../../sources/contract/mutator.js";
 import type { Column, JoinTable, Rows } from "../../sources/contract/source.js";
-import { filterRecords } from "../../sources/evaluate/evaluate.js";
 import { LOCKED_RECORDS, WHOLE_RECORDS } from "../arguments/criteria.js";
-import { associationRule, rowRule } from "../authorize/field-rules.js";
+import { filterAuthorized } from "../authorize/authorize.js";
+import { rowRule } from "../authorize/row-rules.js";
 import { checkWriteRule, hiddenByWrite } from "../authorize/write-rules.js";
 import { stampsOfAll } from "../cache/stamps.js";
-import { associatedRecords, findRecords } from "../fetch/records.js";
+import { associatedRecords } from "../fetch/associations.js";
+import { findRecords } from "../fetch/records.js";
 import type { Execution } from "../request/execution.js";
 import { valueOf } from "../request/outcome.js";
-import type { RawField, Reference, InputFormat } from "./raw-input.js";
+import type { InputFormat, RawField, Reference } from "./raw-input.js";
 import type { RecordMutator } from "./record-mutator.js";
 
 /** An association's entry, with the records that it names. */
@@ -41,8 +42,9 @@ export async function findLinked(
     criteria,
   );
   const present = found.filter((record) => record !== null);
+  // The lookup has applied the target's own rule already.
   const linkable = new Set(
-    field.options.rows ? filterRecords(present, associationRule(execution, field, target)) : present,
+    field.options.rows ? await filterAuthorized(execution, target, present, field) : present,
   );
   // https://jsonapi.org/format/1.1/#crud-updating-to-many-relationships lets a client remove what is gone already.
   for (const [index, { id, path }] of entry.mode === "remove" ? [] : references.entries()) {

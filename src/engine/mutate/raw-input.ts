@@ -23,7 +23,7 @@ export interface RawField {
   readonly isText?: boolean;
 }
 
-/** How one door spells input. */
+/** How one protocol lays input out. */
 export interface InputFormat {
   /** Where the record's members are. */
   readonly path: InputPath;
@@ -37,7 +37,7 @@ export interface InputFormat {
   readonly isJsonApi?: boolean;
 }
 
-/** What a client sent for one record, in the same form from every door. Its values are not checked yet. */
+/** What a client sent for one record, in the same form from GraphQL and REST. Its values are not checked yet. */
 export class RawInput {
   readonly entries: RawField[] = [];
   readonly faults: InputFault[] = [];

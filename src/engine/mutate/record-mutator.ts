@@ -7,14 +7,15 @@ import { type Assignment, type Mutator, valuesByColumn, Violation } from "../../
 import type { Rows, Source, SourceContext } from "../../sources/contract/source.js";
 import type { Awaitable } from "../../util/promises.js";
 import { WHOLE_RECORDS } from "../arguments/criteria.js";
-import { rowRule } from "../authorize/field-rules.js";
+import { rowRule } from "../authorize/row-rules.js";
 import { stampsOfChange, stampsOfDeletion } from "../cache/stamps.js";
 import { findBy } from "../fetch/records.js";
 import type { Execution } from "../request/execution.js";
+import { callSource } from "../request/source-calls.js";
 import { holds, isUnchanged } from "./read-back.js";
 
 /**
- * Makes the writes of one transaction, and notes which cache entries they outdate. It notes that first,
+ * Makes the writes of one transaction, and notes which cache entries they make stale. It notes that first,
  * since a function of the user's may fail after it has written.
  */
 export class RecordMutator {
@@ -103,11 +104,11 @@ export class RecordMutator {
     keys: number,
     work: (mutator: Mutator, context: SourceContext) => Awaitable<T>,
   ): Promise<T> {
-    const result = await this.execution.call({ target, source: source.name, keys }, (context) =>
+    const result = await callSource(this.execution, { target, source: source.name, keys }, (context) =>
       work(source.mutator!, context),
     );
-    if (source.mutator!.isolation === "none") this.execution.commits++;
-    this.execution.forgetLoaded();
+    if (source.mutator!.isolation === "none") this.execution.mutations.commits++;
+    this.execution.clearMemos();
     return result;
   }
 

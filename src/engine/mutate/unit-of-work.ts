@@ -8,7 +8,7 @@ import { ALWAYS } from "../../sources/contract/condition.js";
 import { readKey } from "../../sources/contract/key.js";
 import { type Assignment, Violation } from "../../sources/contract/mutator.js";
 import { LOCKED_RECORDS } from "../arguments/criteria.js";
-import { rowRule } from "../authorize/field-rules.js";
+import { rowRule } from "../authorize/row-rules.js";
 import { checkWriteRule, hiddenByWrite } from "../authorize/write-rules.js";
 import { findRecord } from "../fetch/records.js";
 import type { Change } from "./change.js";

@@ -1,19 +1,55 @@
 import type { Operation } from "../../model/catalog.js";
 import type { Field, Model } from "../../model/model.js";
+import type { Rows } from "../../sources/contract/source.js";
 import type { Encoding } from "../../types/type.js";
+import type { Awaitable } from "../../util/promises.js";
 import type { Execution } from "../request/execution.js";
+import type { Failure, Outcome } from "../request/outcome.js";
 
-// What a request asks for, in no particular format. Each door makes one, and the engine does the rest.
+// What a request asks for, in no particular format. GraphQL and each adapter make one, and the engine does the rest.
 
-/** A field of a serializer, or one that a door makes up. */
+/** A field of a serializer, or one that a request's format adds. */
 export type Selectable =
-  | Field
+  Field | RootField | Resolver | Derived | { readonly kind: "constant"; readonly value: string };
+
+/** A field that starts from its arguments, and not from a parent. */
+export type RootField =
   | Operation
   | { readonly kind: "list"; readonly model: Model }
+  /** One record by its id. */
   | { readonly kind: "lookup"; readonly model: Model }
-  | { readonly kind: "change" }
-  | { readonly kind: "derived"; readonly read: (holder: never) => unknown }
-  | { readonly kind: "constant"; readonly value: string };
+  /** Records of several models by their ids, as for `_entities`. */
+  | { readonly kind: "entities" }
+  | { readonly kind: "change" };
+
+/** Read from a parent that the engine made, such as a page. */
+export interface Derived {
+  readonly kind: "derived";
+  readonly read: (parent: never) => unknown;
+}
+
+/** A GraphQL resolver that is not generated. It sees whole records, and is called for each place in the response. */
+export interface Resolver {
+  readonly kind: "resolver";
+  readonly name: string;
+  /** It reads the schema alone, so it is answered even where the operation's arguments are refused. */
+  readonly isIntrospection: boolean;
+  /** The checked and authorized value for each parent. */
+  readonly resolve: (execution: Execution, parents: Rows, input: ResolverInput) => Awaitable<Outcome[]>;
+}
+
+export interface ResolverInput {
+  readonly variables: Variables;
+  /** Where each parent is. The root has no path. */
+  readonly paths: readonly (ResponsePath | undefined)[];
+}
+
+/** A place in a response, linked as in graphql-js. */
+export interface ResponsePath {
+  readonly prev: ResponsePath | undefined;
+  readonly key: string | number;
+  readonly typename: string | undefined;
+}
 
 /** A field, and the form in which its value is wanted. */
 export interface FieldUse {
@@ -29,6 +65,7 @@ export interface FieldUse {
 
 export type Variables = Readonly<Record<string, unknown>>;
 
+/** A format that needs to know more about its fields extends this, and finds its own members in the plan. */
 export interface SelectedField extends FieldUse {
   /** The key in the output. */
   readonly key: string;
@@ -39,11 +76,9 @@ export interface SelectedField extends FieldUse {
   readonly isInternal?: boolean | undefined;
   /** It only groups other fields, and is left out where all of them are hidden. */
   readonly isGroup?: boolean | undefined;
-  /** Whatever the door or adapter wants to know about it later. */
-  readonly note?: unknown;
 }
 
-/** What a field's value is made of. `nullable` matters to GraphQL, where an error spreads up to such a place. */
+/** What a field's value is made of. `nullable` matters to GraphQL, where an error propagates up to such a place. */
 export type Shape<Member = Selection> =
   | { readonly kind: "value"; readonly nullable: boolean }
   | { readonly kind: "list"; readonly nullable: boolean; readonly element: Shape<Member> }
@@ -51,27 +86,28 @@ export type Shape<Member = Selection> =
       readonly kind: "object";
       readonly nullable: boolean;
       readonly options: readonly Member[];
-      /** Says which option an object takes, where there are several. */
-      readonly choose?: ((object: object, execution: Execution) => number) | undefined;
+      /** Present where values are `TypedRecord`s: the `model` that takes each option. */
+      readonly models?: readonly object[] | undefined;
     };
 
 export const VALUE: Shape<never> = { kind: "value", nullable: true };
 
-export function objectShape(
-  options: readonly Selection[],
-  choose?: (object: object, execution: Execution) => number,
-): Shape {
-  return { kind: "object", nullable: true, options, choose };
+export function objectShape<Member>(options: readonly Member[], models?: readonly Model[]): Shape<Member> {
+  return { kind: "object", nullable: true, options, models };
 }
 
-export function listShape(element: Shape): Shape {
+export function listShape<Member>(element: Shape<Member>): Shape<Member> {
   return { kind: "list", nullable: true, element };
 }
 
 export interface Selection {
   /** Absent for an object that is no record: the root of a query, a page, a `t.object`. */
   readonly model?: Model | undefined;
+  /** Its GraphQL type. */
+  readonly typename?: string;
   readonly fields: SelectedField[];
+  /** Its fields could not be told, so every object that it applies to fails with this. */
+  readonly failure?: Failure;
   /** It can be reached from itself, as under `**`. Each record is then loaded once. */
   readonly isRecursive?: boolean | undefined;
   /** It is written as the value of its only field. */
@@ -81,10 +117,10 @@ export interface Selection {
 }
 
 /** The object itself, for a field that groups some of its members. */
-export const SELF: Selectable = { kind: "derived", read: (holder) => holder };
+export const SELF: Derived = { kind: "derived", read: (parent) => parent };
 
-export function property(name: string): Selectable {
-  return { kind: "derived", read: (holder: Readonly<Record<string, unknown>>) => holder[name] };
+export function property(name: string): Derived {
+  return { kind: "derived", read: (parent: Readonly<Record<string, unknown>>) => parent[name] };
 }
 
 export function optionsIn<Member>(shape: Shape<Member>): readonly Member[] {

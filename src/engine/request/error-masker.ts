@@ -8,7 +8,7 @@ import {
 import { InputError, type InputFault } from "../../errors/input-error.js";
 import { type ErrorEvent, type Hooks, notify } from "./hooks.js";
 
-/** What a client is told of an error, by either door. */
+/** What a client is told of an error, in GraphQL or REST. */
 export interface PublicError {
   readonly status: number;
   readonly code: string;
@@ -31,7 +31,7 @@ const SOURCE_FAULTS = {
   504: "A service behind this one took too long.",
 };
 
-/** Turns one request's errors into what its client may know, and logs the server's own faults. */
+/** Turns one request's errors into what its client may know, and logs the server's own errors. */
 export class ErrorMasker {
   #id: string | undefined;
   readonly #logged = new Set<unknown>();

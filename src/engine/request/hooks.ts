@@ -48,3 +48,8 @@ export function notify<Event>(hook: ((event: Event) => unknown) | undefined, eve
     console.error("serigraph: a hook failed:", error);
   });
 }
+
+/** Milliseconds since 1970, with a fraction. */
+export function preciseNow(): number {
+  return performance.timeOrigin + performance.now();
+}

@@ -1,4 +1,4 @@
-/** Each applies to both doors. A request that crosses one is refused with the limit's name. */
+/** Each applies to GraphQL and REST. A request that crosses one is refused with the limit's name. */
 export interface Limits {
   /** The size of a request body. */
   readonly bodyBytes: number;

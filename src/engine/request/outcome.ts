@@ -16,6 +16,16 @@ export function failAll(count: number, error: unknown): Failure[] {
   return new Array<Failure>(count).fill(new Failure(error));
 }
 
+/** What `resolve` gives, or if it throws or rejects, that failure `count` times. */
+export function orFailAll(count: number, resolve: () => Awaitable<Outcome[]>): Awaitable<Outcome[]> {
+  try {
+    const outcomes = resolve();
+    return isPromiseLike(outcomes) ? outcomes.then(undefined, (error) => failAll(count, error)) : outcomes;
+  } catch (error) {
+    return failAll(count, error);
+  }
+}
+
 /** Converts each value, passes failures on, and turns what is thrown into a failure. */
 export function mapOutcomes<T, U>(
   outcomes: readonly Outcome<T>[],
@@ -38,6 +48,16 @@ export function settle<T>(outcomes: Outcome<Awaitable<T>>[]): Awaitable<Outcome<
   if (!outcomes.some(isPromiseLike)) return outcomes as Outcome<T>[];
   const toFailure = (error: unknown): Failure => new Failure(error);
   return Promise.all(outcomes.map((outcome) => Promise.resolve(outcome).catch(toFailure)));
+}
+
+/** Converts the elements of all the lists in one call, and gives each list its own results. */
+export async function mapFlattened<T, U>(
+  lists: readonly Outcome<readonly T[]>[],
+  convert: (elements: T[]) => Awaitable<readonly U[]>,
+): Promise<Outcome<U[]>[]> {
+  const converted = await convert(lists.flatMap((list) => (list instanceof Failure ? [] : list)));
+  let end = 0;
+  return mapOutcomes(lists, ({ length }) => converted.slice(end, (end += length)));
 }
 
 export function valueOf<T>(outcome: Outcome<T>): T {

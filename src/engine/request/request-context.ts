@@ -1,25 +1,30 @@
 import type { CallerOptions, Scope } from "../../sources/contract/context.js";
 import type { SourceContext } from "../../sources/contract/source.js";
+import { ignore } from "../../util/promises.js";
 import type { Caller } from "./runtime.js";
 
-type Running = Pick<SourceContext, "signal" | "transaction">;
+/** The parts of an `Execution` that a context shows. */
+interface RequestState {
+  readonly caller: Caller;
+  readonly cancellation: Pick<SourceContext, "signal">;
+  readonly mutations: Pick<SourceContext, "transaction">;
+}
 
 const NOTHING = Object.freeze({});
 const noHeader = (): undefined => undefined;
-const ignore = (): void => undefined;
 
-/** The `context` that users' functions get. Its signal is made only for those that ask, as that is slow. */
+/** The `context` that users' functions and sources get. */
 export class RequestContext implements SourceContext {
   readonly scope: Scope;
   readonly options: CallerOptions;
   readonly header: SourceContext["header"];
-  readonly #request: Running;
+  readonly #request: RequestState;
 
   constructor(
-    caller: Caller,
-    request: Running,
+    request: RequestState,
     readonly report: SourceContext["report"] = ignore,
   ) {
+    const { caller } = request;
     this.scope = (caller.scope ?? NOTHING) as never;
     this.options = (caller.options ?? NOTHING) as never;
     this.header = caller.header ?? noHeader;
@@ -27,10 +32,10 @@ export class RequestContext implements SourceContext {
   }
 
   get signal(): AbortSignal {
-    return this.#request.signal;
+    return this.#request.cancellation.signal;
   }
 
   get transaction(): SourceContext["transaction"] {
-    return this.#request.transaction;
+    return this.#request.mutations.transaction;
   }
 }

@@ -2,9 +2,7 @@ import type { WriterPool } from "../../json/writer-pool.js";
 import type { Models } from "../../model/models.js";
 import type { Batching } from "../../sources/contract/source.js";
 import type { KeyedMutex } from "../../util/keyed-mutex.js";
-import type { Cache } from "../cache/cache.js";
-import type { EntryKeys } from "../cache/entry-keys.js";
-import type { Plan } from "../plan/plan.js";
+import type { ReadThroughCache } from "./cache-contract.js";
 import type { Deadlines } from "./deadlines.js";
 import type { BatchEvent, Hooks } from "./hooks.js";
 import type { Limits } from "./limits.js";
@@ -19,18 +17,18 @@ export interface Runtime {
   readonly tracer: Tracer | undefined;
   readonly deadlines: Deadlines;
   readonly writers: WriterPool;
-  readonly cache: Cache;
-  readonly entryKeys: EntryKeys;
+  readonly cache: ReadThroughCache;
+  /** Lets one transaction at a time into a store that has no locks of its own. */
   readonly storeLocks: KeyedMutex;
 }
 
 /** Collects what one request did. */
-export interface Trace {
+export interface Trace<Plan = unknown> {
   readonly calls: BatchEvent[];
   plan?: Plan;
 }
 
-/** Who is asking, whichever door they came through. */
+/** Who is asking, over GraphQL, REST or a plain call. */
 export interface Caller {
   /** Only the application knows what these two are. */
   readonly scope?: unknown;
@@ -40,7 +38,7 @@ export interface Caller {
   readonly trace?: Trace | undefined;
 }
 
-/** Says whether a caller has given up, and why. It is asked from time to time, which costs less than listening. */
+/** Whether a caller has aborted, and why. It is polled, which costs less than listening. */
 export type AbortState = Pick<AbortSignal, "aborted" | "reason">;
 
 /** Waits for what a `scope` function gave. A lookup that stalls must not hold requests for ever. */

@@ -1,79 +1,90 @@
-import type { CountRequest, ReadRequest, Rows, Source } from "../../sources/contract/source.js";
+import type {
+  CountRequest,
+  ReadRequest,
+  Rows,
+  Source,
+  SourceContext,
+} from "../../sources/contract/source.js";
+import type { Awaitable } from "../../util/promises.js";
 import type { Execution } from "./execution.js";
+import { type BatchEvent, notify, preciseNow } from "./hooks.js";
+import { RequestContext } from "./request-context.js";
+import { inSpan, type Span } from "./tracing.js";
 
-/** Statements that run together each know only the budget left before them, so their number bounds the memory. */
-const MAX_CONCURRENT_CALLS = 16;
+export type SourceCall = Pick<BatchEvent, "target" | "source" | "keys">;
 
-/** Lets a request's source calls run a few at a time. */
-class Semaphore {
-  #running = 0;
-  readonly #queue: (() => void)[] = [];
+type Work<T> = (context: SourceContext) => Awaitable<T>;
 
-  /** Gives a promise only if the caller has to wait. */
-  enter(): Promise<void> | undefined {
-    if (this.#running === MAX_CONCURRENT_CALLS) return new Promise((resolve) => this.#queue.push(resolve));
-    this.#running++;
-    return undefined;
-  }
-
-  leave(): void {
-    if (this.#queue.length > 0) this.#queue.shift()!();
-    else this.#running--;
-  }
+/** Every call to a source, a batch function or a query of the user's is counted, timed and traced here. */
+export async function callSource<T>(execution: Execution, call: SourceCall, work: Work<T>): Promise<T> {
+  const { cancellation, caller, runtime } = execution;
+  cancellation.checkpoint();
+  execution.budget.countSourceCall();
+  const isObserved = (caller.trace ?? runtime.hooks.onBatch ?? runtime.tracer) !== undefined;
+  return cancellation.guard(() =>
+    isObserved
+      ? inSpan(runtime.tracer, call.target, (span) => observe(execution, call, work, span))
+      : work(execution.context),
+  );
 }
 
-const newTurnstile = (): Semaphore => new Semaphore();
+async function observe<T>(execution: Execution, call: SourceCall, work: Work<T>, span?: Span): Promise<T> {
+  const statements: string[] = [];
+  const startedAt = preciseNow();
+  let failure: { error: unknown } | undefined;
+  try {
+    return await work(new RequestContext(execution, (statement) => statements.push(statement)));
+  } catch (error) {
+    failure = { error };
+    throw error;
+  } finally {
+    const event = { ...call, statements, startedAt, milliseconds: preciseNow() - startedAt, ...failure };
+    span?.setAttributes({
+      "serigraph.source": call.source,
+      "serigraph.keys": call.keys,
+      "serigraph.statements": statements,
+    });
+    execution.caller.trace?.calls.push(event);
+    notify(execution.runtime.hooks.onBatch, event);
+  }
+}
 
 export interface SourceRead extends Omit<ReadRequest, "maxRecords"> {
   /** Names the call in traces. */
   readonly target: string;
-  /** The last record of a full answer will not be shown. */
+  /** The last record of a full answer only shows that there are more. */
   readonly overfetches?: boolean | undefined;
   /** The records will not all be shown, so they do not use up the budget. No more than the limit are read. */
   readonly isAuxiliary?: boolean | undefined;
 }
 
 /** Reads a source within the record budget. */
-export async function readSource(
-  execution: Execution,
-  source: Source,
-  reading: SourceRead,
-): Promise<readonly Rows[]> {
-  const turnstile = execution.once(Semaphore, newTurnstile);
-  const turn = turnstile.enter();
-  if (turn) await turn;
-  try {
-    const keys = reading.match?.keys.length ?? 0;
-    const budget = reading.isAuxiliary ? execution.limits.records : execution.remainingRecords;
-    const request = reading as SourceRead & { maxRecords: number };
-    request.maxRecords = budget + 1 + (reading.overfetches ? Math.max(keys, 1) : 0);
-    const call = { target: reading.target, source: source.name, keys };
-    const groups = await execution.call(call, (context) => source.read(request, context));
+export function readSource(execution: Execution, source: Source, read: SourceRead): Promise<readonly Rows[]> {
+  const { budget, limits } = execution;
+  return execution.readSlots.run(async () => {
+    const keys = read.match?.keys.length ?? 0;
+    const allowed = read.isAuxiliary ? limits.records : budget.remainingRecords;
+    const request = { maxRecords: allowed + 1 + (read.overfetches ? Math.max(keys, 1) : 0), ...read };
+    const call = { target: read.target, source: source.name, keys };
+    const groups = await callSource(execution, call, (context) => source.read(request, context));
     let records = 0;
     for (const { length } of groups)
-      records += reading.overfetches && length === reading.limit ? length - 1 : length;
-    if (!reading.isAuxiliary) execution.fetched(records);
+      records += read.overfetches && length === read.limit ? length - 1 : length;
+    if (!read.isAuxiliary) budget.countFetched(records);
     // An answer that used up the budget may have been cut short, and must never pass as whole.
-    execution.checkRecords(records > budget ? Infinity : records);
+    budget.checkRecords(records > allowed ? Infinity : records);
     return groups;
-  } finally {
-    turnstile.leave();
-  }
+  });
 }
 
-export async function countSource(
+export function countSource(
   execution: Execution,
   source: Source,
   target: string,
   request: CountRequest,
 ): Promise<readonly number[]> {
-  const turnstile = execution.once(Semaphore, newTurnstile);
-  const turn = turnstile.enter();
-  if (turn) await turn;
-  try {
-    const call = { target, source: source.name, keys: request.match?.keys.length ?? 0 };
-    return await execution.call(call, (context) => source.count(request, context));
-  } finally {
-    turnstile.leave();
-  }
+  const call = { target, source: source.name, keys: request.match?.keys.length ?? 0 };
+  return execution.readSlots.run(() =>
+    callSource(execution, call, (context) => source.count(request, context)),
+  );
 }

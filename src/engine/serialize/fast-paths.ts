@@ -3,46 +3,17 @@ import type { JsonWriter } from "../../json/json-writer.js";
 import { NUMBER_BYTES, putNumber, putQuotedNumber } from "../../json/put-number.js";
 import { putString, textBytes } from "../../json/put-string.js";
 import { putTimestamp, TIMESTAMP_BYTES } from "../../json/put-timestamp.js";
-import { type AnyType, type Encoding, kindOfType } from "../../types/type.js";
+import { FAST_PATH, type FastPath } from "../plan/fast-path.js";
 
-// Most values plainly fit their type. They are checked and written here in one move, and anything
-// else goes the long way, through the type's own `encode`.
+// Most values plainly fit their type. They are checked and written here in one step, and anything
+// else takes the slow path, through the type's own `encode`.
 
-const NONE = 0;
-const STRING = 1;
-const INT32 = 2;
-const FLOAT = 3;
-const BOOLEAN = 4;
-const TIMESTAMP = 5;
-export const ID = 6;
-const QUOTED_ID = 7;
+const { string: STRING, int32: INT32, float: FLOAT, boolean: BOOLEAN } = FAST_PATH;
+const { timestamp: TIMESTAMP, id: ID, quotedId: QUOTED_ID } = FAST_PATH;
 
 const MAX_FIXED_BYTES = Math.max(NUMBER_BYTES, TIMESTAMP_BYTES);
 
-export type FastPath = number;
-
-export function fastPathFor(type: AnyType, encoding: Encoding | undefined): FastPath {
-  if (type.definition.coerced) return NONE;
-  switch (kindOfType(type)) {
-    case "string":
-      return STRING;
-    case "integer":
-      return INT32;
-    case "float":
-    case "number":
-      return FLOAT;
-    case "boolean":
-      return BOOLEAN;
-    case "timestamp":
-      return TIMESTAMP;
-    case "id":
-      return encoding?.graphql ? QUOTED_ID : ID;
-    default:
-      return NONE;
-  }
-}
-
-/** Writes the prefix and the value if the short cut applies to it, and says whether it did. */
+/** Writes the prefix and the value if the fast path applies to it, and says whether it did. */
 export function tryFastPath(out: JsonWriter, prefix: Fragment, fastPath: FastPath, value: unknown): boolean {
   const isText = typeof value === "string";
   const view = out.reserve(prefix.length + (isText ? textBytes(value) : MAX_FIXED_BYTES));

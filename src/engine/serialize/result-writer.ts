@@ -5,30 +5,30 @@ import { identityOf } from "../../model/identity.js";
 import { isObject, type Members } from "../../util/objects.js";
 import { showsId } from "../authorize/hidden-ids.js";
 import { encodeAttribute } from "../execute/attribute-values.js";
-import { checkRecursion } from "../execute/plan-executor.js";
 import { ResultNode } from "../execute/result-node.js";
-import type { DirectRead, ObjectPlan, Plan, FieldPlan } from "../plan/plan.js";
+import { FAST_PATH } from "../plan/fast-path.js";
+import type { DirectRead, FieldPlan, ObjectPlan, Plan } from "../plan/plan.js";
 import type { Shape } from "../plan/selection.js";
 import type { Execution } from "../request/execution.js";
 import { Failure, HIDDEN } from "../request/outcome.js";
-import { ID, tryFastPath } from "./fast-paths.js";
+import { tryFastPath } from "./fast-paths.js";
 
 /** An error in one field of a partial result. */
 export interface FieldError {
   readonly error: unknown;
-  readonly step: FieldPlan;
+  readonly field: FieldPlan;
   readonly path: (string | number)[];
 }
 
 /**
- * Writes loaded nodes as JSON.
+ * Serializes result nodes as JSON.
  *
  * Given a list for `errors`, it writes a partial result as GraphQL does: a failed field is null, or
- * if it may not be, the nearest thing above it that may. The methods then return `false` to hand that
- * null upward. Without the list, the first error is thrown.
+ * if it may not be, the nearest thing above it that may. The methods then return `false` to propagate
+ * that null. Without the list, the first error is thrown.
  */
 export class ResultWriter {
-  /** Goes up whenever text is taken back, which makes the noted places of nodes worthless. */
+  /** Goes up whenever text is taken back, which invalidates the positions that nodes have noted. */
   #epoch = 0;
   /** The nodes being written, from the outermost in. They are followed only where the plan can cycle. */
   readonly #ancestors: ResultNode[] | undefined;
@@ -45,7 +45,7 @@ export class ResultWriter {
   }
 
   node(node: ResultNode): boolean {
-    if (this.#ancestors) return this.#itemInCycle(node, this.#ancestors);
+    if (this.#ancestors) return this.#nodeInCycle(node, this.#ancestors);
     if (node.copies === 1) return this.#object(node);
     if (this.#repeat(node)) return true;
     const { out } = this;
@@ -56,31 +56,31 @@ export class ResultWriter {
     return isWritten;
   }
 
-  /** Writes `,"key":value` for each step that the node shows. */
-  members(node: ResultNode, steps: readonly FieldPlan[]): boolean {
+  /** Writes `,"key":value` for each field that the node shows. */
+  members(node: ResultNode, fields: readonly FieldPlan[]): boolean {
     const { out } = this;
     const { record } = node;
-    for (let index = 0; index < steps.length; index++) {
-      const step = steps[index]!;
-      const { direct } = step;
+    for (let index = 0; index < fields.length; index++) {
+      const field = fields[index]!;
+      const { direct } = field;
       if (!direct) {
-        if (this.#loadedMember(node, step)) continue;
+        if (this.#loadedMember(node, field)) continue;
         return false;
       }
       const start = out.position;
       try {
         const value = readDirect(direct, record);
-        if (!tryFastPath(out, step.prefix, direct.fastPath, value)) this.#writeChecked(step, record, value);
+        if (!tryFastPath(out, field.prefix, direct.fastPath, value)) this.#writeChecked(field, record, value);
       } catch (error) {
         out.position = start;
-        out.fragment(step.prefix);
-        if (!this.#child(step, step.shape, new Failure(error), step.selected.key)) return false;
+        out.fragment(field.prefix);
+        if (!this.#child(field, field.shape, new Failure(error), field.selected.key)) return false;
       }
     }
     return true;
   }
 
-  /** Writes an node or a list of them, or null, as the primary data of a document. */
+  /** Writes a node or a list of them, or null, as the primary data of a document. */
   data(data: ResultNode | readonly ResultNode[] | null): void {
     const { out } = this;
     if (data === null) return out.null();
@@ -94,18 +94,18 @@ export class ResultWriter {
   }
 
   /** One field's JSON value, or `HIDDEN`, for an adapter that needs it as a value. */
-  valueOf(node: ResultNode, step: FieldPlan): unknown {
-    const { direct, selected } = step;
-    if (!direct) return node.at(step);
+  valueOf(node: ResultNode, field: FieldPlan): unknown {
+    const { direct, selected } = field;
+    if (!direct) return node.at(field);
     const value = readDirect(direct, node.record);
     return encodeAttribute(this.execution, direct.attribute, node.record, value, selected.encoding ?? {});
   }
 
   /** A record's id, which must be text or a number. */
-  idOf(node: ResultNode, step: FieldPlan): string | number {
-    const plain = step.direct?.fastPath === ID ? readDirect(step.direct, node.record) : undefined;
+  idOf(node: ResultNode, field: FieldPlan): string | number {
+    const plain = field.direct?.fastPath === FAST_PATH.id ? readDirect(field.direct, node.record) : undefined;
     if (typeof plain === "string" || Number.isSafeInteger(plain)) return plain as string | number;
-    const id = this.valueOf(node, step);
+    const id = this.valueOf(node, field);
     if (typeof id === "string" || typeof id === "number") return id;
     const serializer = node.plan.model!.name;
     throw new TypeMismatchError({
@@ -154,12 +154,12 @@ export class ResultWriter {
   }
 
   /** A record that is its own ancestor is written without its associations. */
-  #itemInCycle(node: ResultNode, ancestors: ResultNode[]): boolean {
+  #nodeInCycle(node: ResultNode, ancestors: ResultNode[]): boolean {
     const { model, selection } = node.plan;
     if (!model) return this.#object(node);
     // How often a cycle repeats its records shows only now.
-    this.execution.checkRecords(++this.#written);
-    checkRecursion(this.execution, ancestors.length);
+    this.execution.budget.checkRecords(++this.#written);
+    this.execution.budget.checkNesting(ancestors.length);
     const identity = identityOf(model, node.record);
     const wasInRepeat = this.#isInRepeat;
     this.#isInRepeat =
@@ -172,27 +172,27 @@ export class ResultWriter {
     return isWritten;
   }
 
-  #loadedMember(node: ResultNode, step: FieldPlan): boolean {
-    const { slot, prefix, shape, selected } = step;
-    const value = node.at(step);
-    if (this.#isInRepeat && leadsOn(step)) return true;
+  #loadedMember(node: ResultNode, field: FieldPlan): boolean {
+    const { slot, prefix, shape, selected } = field;
+    const value = node.at(field);
+    if (this.#isInRepeat && showsRecords(field)) return true;
     const isAbsent =
       value instanceof ResultNode
         ? selected.isGroup && showsNothing(value)
         : value === HIDDEN && !this.errors;
     if (isAbsent) return true;
     this.out.fragment(prefix);
-    return slot < 0 || this.#repeat(value) || this.#child(step, shape, value, selected.key);
+    return slot < 0 || this.#repeat(value) || this.#child(field, shape, value, selected.key);
   }
 
-  /** Copies the text of an node that was written before, if it still stands. */
+  /** Copies the text of a node that was written before, if it still stands. */
   #repeat(value: unknown): boolean {
     if (!(value instanceof ResultNode) || value.epoch !== this.#epoch) return false;
     this.out.repeat(value.start, value.end);
     return true;
   }
 
-  /** The long way, for a value that no short cut takes. */
+  /** The slow path, for a value that no fast path takes. */
   #writeChecked({ direct, prefix, selected }: FieldPlan, record: object, value: unknown): void {
     const { attribute, acceptsNull } = direct!;
     this.out.fragment(prefix);
@@ -201,12 +201,12 @@ export class ResultWriter {
   }
 
   /** Writes a member or an element. Paths are put together only on the way back from an error. */
-  #child(step: FieldPlan, shape: Shape<ObjectPlan>, value: unknown, key: string | number): boolean {
+  #child(field: FieldPlan, shape: Shape<ObjectPlan>, value: unknown, key: string | number): boolean {
     const { out, errors } = this;
-    if (!errors) return this.#value(step, shape, value);
+    if (!errors) return this.#value(field, shape, value);
     const start = out.position;
     const firstError = errors.length;
-    const isWritten = this.#value(step, shape, value);
+    const isWritten = this.#value(field, shape, value);
     for (let index = firstError; index < errors.length; index++) errors[index]!.path.unshift(key);
     if (isWritten || !shape.nullable) return isWritten;
     if (out.position > start) this.#epoch++;
@@ -215,10 +215,10 @@ export class ResultWriter {
     return true;
   }
 
-  #value(step: FieldPlan, shape: Shape<ObjectPlan>, value: unknown): boolean {
+  #value(field: FieldPlan, shape: Shape<ObjectPlan>, value: unknown): boolean {
     const { out } = this;
     if (value instanceof ResultNode) return this.node(value);
-    if (value instanceof Failure) return this.#fail(step, value.error);
+    if (value instanceof Failure) return this.#fail(field, value.error);
     if (value === null || value === HIDDEN) out.null();
     else if (shape.kind !== "list") out.value(value);
     else {
@@ -226,30 +226,30 @@ export class ResultWriter {
       const elements = value as readonly unknown[];
       for (let index = 0; index < elements.length; index++) {
         out.comma();
-        if (!this.#child(step, shape.element, elements[index], index)) return false;
+        if (!this.#child(field, shape.element, elements[index], index)) return false;
       }
       out.closeArray(start);
     }
     return true;
   }
 
-  #fail(step: FieldPlan, error: unknown): false {
+  #fail(field: FieldPlan, error: unknown): false {
     const isFatal = error instanceof LimitError && error.limit === "responseBytes";
     if (!this.errors || isFatal) throw error;
-    this.execution.checkRecords(this.errors.push({ error, step, path: [] }));
+    this.execution.budget.checkRecords(this.errors.push({ error, field, path: [] }));
     return false;
   }
 }
 
 function showsNothing(group: ResultNode): boolean {
-  return group.plan.loaded.every((step) => group.at(step) === HIDDEN);
+  return group.plan.loaded.every((field) => group.at(field) === HIDDEN);
 }
 
 function readDirect({ read, property }: DirectRead, record: object): unknown {
   return read ? read(record) : (record as Members)[property];
 }
 
-/** Whether a step shows further records, as opposed to a value or a mere reference. */
-function leadsOn({ shape, selected }: FieldPlan): boolean {
+/** Whether a field shows further records, as opposed to a value or a mere reference. */
+function showsRecords({ shape, selected }: FieldPlan): boolean {
   return shape.kind !== "value" && selected.field.kind !== "derived" && selected.want === undefined;
 }

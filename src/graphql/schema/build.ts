@@ -9,8 +9,9 @@ import {
 import type { ResolverContext } from "../../declare/query.js";
 import type { Untyped } from "../../sources/contract/context.js";
 import { toList } from "../../util/objects.js";
+import type { Resolutions } from "../resolvers/resolution.js";
+import { attachResolvers } from "../resolvers/schema-resolvers.js";
 import type { Definitions } from "./definitions.js";
-import { attachResolvers, type Resolve } from "./resolvers.js";
 import { OWN_SCALARS, scalarFor } from "./scalars.js";
 import { useScalar } from "./value-types.js";
 
@@ -32,7 +33,7 @@ export interface SchemaAdditions {
 export function buildSchema(
   definitions: Definitions,
   additions: SchemaAdditions,
-  resolutionOf: Resolve,
+  resolutions: Resolutions,
 ): GraphQLSchema {
   const own = toList(additions.typeDefs ?? []).map((each) => (typeof each === "string" ? each : print(each)));
   const scalars = [...OWN_SCALARS].filter(
@@ -50,7 +51,7 @@ export function buildSchema(
     typeDefs: [definitions.sdl, ...own].filter((text) => text.trim() !== ""),
     resolvers: [generated, additions.resolvers ?? {}] as never,
   });
-  attachResolvers(schema, definitions, resolutionOf);
+  attachResolvers(schema, definitions, resolutions);
   assertValidSchema(schema);
   return schema;
 }

@@ -8,7 +8,7 @@ interface Edge {
   readonly index: number;
 }
 
-const derived = <Holder>(read: (holder: Holder) => unknown): Binding => ({
+const derived = <Parent>(read: (parent: Parent) => unknown): Binding => ({
   field: { kind: "derived", read },
 });
 

@@ -1,12 +1,24 @@
+import type { GraphQLFieldResolver, GraphQLOutputType, GraphQLTypeResolver } from "graphql";
 import type { FieldUse } from "../../engine/plan/selection.js";
 import type { Place, Problems } from "../../errors/problems.js";
-import type { Association, Model } from "../../model/model.js";
+import type { Model } from "../../model/model.js";
 import type { Members } from "../../util/objects.js";
 
-/** What a generated field stands for. The planned path and the resolvers both work from this. */
+/** What a generated field stands for. Plans and the resolvers of `gateway.schema` both work from this. */
 export interface Binding extends FieldUse {
   /** Turns GraphQL's argument values into the engine's. */
   readonly toArguments?: ((values: Members) => object) | undefined;
+}
+
+/** A field that the user added or took over, as they gave it. */
+export interface UserResolver {
+  readonly resolve: GraphQLFieldResolver<unknown, unknown, Members>;
+  readonly type: GraphQLOutputType;
+  /** The serializer of the records that it gives, if it gives records of one. */
+  readonly model: Model | undefined;
+  readonly isMutation: boolean;
+  /** The generated field whose place it takes. */
+  readonly replaces?: Binding | undefined;
 }
 
 export interface FieldDefinition {
@@ -16,7 +28,7 @@ export interface FieldDefinition {
   readonly description?: string | undefined;
   readonly deprecated?: string | undefined;
   readonly binding?: Binding;
-  /** Whom to blame for a name that GraphQL refuses. */
+  /** Where a name that GraphQL refuses was declared. */
   readonly place?: Place;
 }
 
@@ -27,11 +39,14 @@ export function isLegalName(name: string): boolean {
   return LEGAL_NAME.test(name);
 }
 
-/** The type definitions of one schema, as they are gathered. */
+/** The type definitions of one schema, as they are collected. */
 export class Definitions {
   readonly bindings = new Map<string, Map<string, Binding>>();
   readonly models = new Map<string, Model>();
-  readonly unions = new Map<string, Association>();
+  /** By `Type.field`. This and the next are filled as the schema is built. */
+  readonly userResolvers = new Map<string, UserResolver>();
+  /** The user's `resolveType` for each union and interface, or else the default one. */
+  readonly typeResolvers = new Map<string, GraphQLTypeResolver<unknown, unknown>>();
   readonly enums = new Map<string, Members>();
   readonly #texts = new Map<string, string>();
   readonly #owners = new Map<string, unknown>(RESERVED.map((name) => [name, RESERVED]));
@@ -62,6 +77,11 @@ export class Definitions {
     return name;
   }
 
+  /** Binds a field that is defined outside `sdl`. */
+  bind(type: string, field: string, binding: Binding): void {
+    this.bindings.set(type, (this.bindings.get(type) ?? new Map<string, Binding>()).set(field, binding));
+  }
+
   /** Its name is reserved, so that no serializer becomes the root of mutations by accident. */
   defineMutations(fields: readonly FieldDefinition[], place: Place): void {
     if (fields.length > 0) this.#texts.set("Mutation", this.fields("type", "Mutation", fields, place));
@@ -80,10 +100,10 @@ export class Definitions {
     if (fields.length === 0)
       this.problems.add(place, `The GraphQL type ${name} would have no fields.`, "Declare one.");
     const lines = fields.map((field) => {
-      const blamed = field.place ?? place;
-      this.checkName(field.name, blamed);
+      const location = field.place ?? place;
+      this.checkName(field.name, location);
       if (names.has(field.name))
-        this.problems.add(blamed, `${name} would have two fields named ${field.name}.`, "Rename one.");
+        this.problems.add(location, `${name} would have two fields named ${field.name}.`, "Rename one.");
       names.add(field.name);
       if (field.binding) bindings.set(field.name, field.binding);
       const args = field.args?.length ? `(${field.args.join(", ")})` : "";

@@ -1,6 +1,7 @@
 import { mergeTypeDefs } from "@graphql-tools/merge";
 import { type ConstDirectiveNode, type ObjectTypeDefinitionNode, parse, print, visit } from "graphql";
-import type { ResolverContext } from "../../declare/query.js";
+import type { EntityReferences } from "../../engine/execute/root-fields.js";
+import { mapOutcomes } from "../../engine/request/outcome.js";
 import { quote } from "../../errors/describe.js";
 import { RequestError } from "../../errors/errors.js";
 import type { Problems } from "../../errors/problems.js";
@@ -42,18 +43,21 @@ export function withFederation(
   const entities = entitiesOf(definitions, catalog, problems);
   const ownTypeDefs = toList(own.typeDefs ?? []);
   const hasEntities = entities.size > 0;
-  const { find, typeOf } = entityResolvers(entities);
   let text: string | undefined;
   const sdl = (): string => (text ??= subgraphSdl(definitions, entities, ownTypeDefs));
-  const Query = {
-    ...own.resolvers?.Query,
-    _service: () => ({ sdl: sdl() }),
-    ...(hasEntities && { _entities: find }),
-  };
+  const Query = { ...own.resolvers?.Query, _service: () => ({ sdl: sdl() }) };
+  if (hasEntities) {
+    delete (Query as Members)._entities;
+    definitions.bind("Query", "_entities", {
+      field: { kind: "entities" },
+      toArguments: ({ representations }): EntityReferences =>
+        mapOutcomes(representations as unknown[], (each) => readRepresentation(entities, each)),
+    });
+  }
   return {
     sdl,
     typeDefs: [...ownTypeDefs, SERVICE, ...(hasEntities ? [entitiesField([...entities.keys()])] : [])],
-    resolvers: { ...own.resolvers, Query, ...(hasEntities && { _Entity: { __resolveType: typeOf } }) },
+    resolvers: { ...own.resolvers, Query },
   };
 }
 
@@ -79,39 +83,20 @@ function entitiesOf(
   return new Map(models.map((model) => [typeNameOf(model), model]));
 }
 
-function entityResolvers(entities: ReadonlyMap<string, Model>): {
-  find: (
-    parent: unknown,
-    args: { representations: readonly unknown[] },
-    context: ResolverContext,
-  ) => Promise<unknown>[];
-  typeOf: (record: object) => string | undefined;
-} {
-  // Where two serializers show the very same object, the second gets a stand-in for it.
-  const types = new WeakMap<object, string>();
-  const findOne = async (representation: unknown, { find }: ResolverContext): Promise<object | null> => {
-    const { __typename: type, id }: Members = isObject(representation) ? representation : {};
-    if (typeof type !== "string") throw refusal("A representation must have a __typename.");
-    const model = entities.get(type);
-    if (!model) throw refusal(`There is no entity ${quote(type)} here.`);
-    if (typeof id !== "string" && typeof id !== "number") throw refusal("A representation must have an id.");
-    const record = (await find(model.serializer, id)) as object | null;
-    if (!record) return null;
-    const isTaken = (types.get(record) ?? type) !== type;
-    const own = isTaken
-      ? new Proxy(record, { get: (target, key): unknown => Reflect.get(target, key) })
-      : record;
-    types.set(own, type);
-    return own;
-  };
-  return {
-    // A promise for each, so that one which fails leaves the others.
-    find: (_, { representations }, context) => representations.map((each) => findOne(each, context)),
-    typeOf: (record) => types.get(record),
-  };
+function readRepresentation(
+  entities: ReadonlyMap<string, Model>,
+  representation: unknown,
+): { model: Model; id: string } {
+  const { __typename: type, id }: Members = isObject(representation) ? representation : {};
+  if (typeof type !== "string") throw badRepresentation("A representation must have a __typename.");
+  const model = entities.get(type);
+  if (!model) throw badRepresentation(`There is no entity ${quote(type)} here.`);
+  if (typeof id !== "string" && typeof id !== "number")
+    throw badRepresentation("A representation must have an id.");
+  return { model, id: String(id) };
 }
 
-function refusal(message: string): RequestError {
+function badRepresentation(message: string): RequestError {
   return new RequestError(message, { parameter: "representations" });
 }
 

@@ -1,4 +1,4 @@
-import { parseArgument } from "../../engine/execute/run-query.js";
+import { parseArgument } from "../../engine/arguments/query-arguments.js";
 import type { Place, Problems } from "../../errors/problems.js";
 import {
   canList,
@@ -108,7 +108,6 @@ class Generator {
 
   #union(association: Association): string {
     const { name, place } = siteOf(association);
-    this.#definitions.unions.set(name, association);
     const members = [...new Set(association.targets.map(typeNameOf))].join(" | ");
     return this.#definitions.define(name, association, place, () => `union ${name} = ${members}`);
   }

@@ -1,4 +1,4 @@
-import { type Part, typeOf } from "../../adapters/json-api/select.js";
+import { type Part, type ResourceField, typeOf } from "../../adapters/json-api/select.js";
 import type { SelectedField } from "../../engine/plan/selection.js";
 import type { Association, Model } from "../../model/model.js";
 import { associated, membersOf, recordSchema } from "./records.js";
@@ -128,8 +128,8 @@ function linksAndMeta({ api }: View): Member[] {
   ];
 }
 
-function partOf({ note }: SelectedField): Part | undefined {
-  return note as Part | undefined;
+function partOf({ part }: ResourceField): Part | undefined {
+  return part;
 }
 
 function isLinkage(selected: SelectedField): boolean {

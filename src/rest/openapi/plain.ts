@@ -1,5 +1,5 @@
 import { embedRoots } from "../../adapters/embed.js";
-import type { SideLoad } from "../../adapters/embed-select.js";
+import type { EmbedField } from "../../adapters/embed-select.js";
 import { jsonRoots } from "../../adapters/plain.js";
 import { optionsIn } from "../../engine/plan/selection.js";
 import type { Model } from "../../model/model.js";
@@ -65,9 +65,10 @@ export function embedDocument(view: View): Schema {
 /** The lists that these models may put beside the primary data, and the groups of such lists. */
 function sideLoadsOf(view: View, models: readonly Model[]): Member[] {
   const groups = new Map<string | undefined, Map<string, Schema[]>>();
-  for (const { isInternal, note, shape } of models.flatMap((model) => view.survey(model).most())) {
-    if (!isInternal) continue;
-    const { key, group } = note as SideLoad;
+  const fields: EmbedField[] = models.flatMap((model) => view.survey(model).most());
+  for (const { sideLoad, shape } of fields) {
+    if (!sideLoad) continue;
+    const { key, group } = sideLoad;
     const lists = groups.get(group) ?? new Map<string, Schema[]>();
     const records = optionsIn(shape).map((option) => selectionSchema(view, option));
     groups.set(group, lists.set(key, [...(lists.get(key) ?? []), ...records]));

@@ -1,7 +1,8 @@
-import type { DocumentRenderer, Prepared } from "../../adapters/document-renderer.js";
+import type { DocumentRenderer } from "../../adapters/document-renderer.js";
 import { asDocument } from "../../adapters/input/read-body.js";
 import { ResourceReader } from "../../adapters/input/resource-object.js";
 import { JSON_API, jsonApi } from "../../adapters/json-api/json-api.js";
+import type { PreparedDocument } from "../../adapters/prepared-document.js";
 import { applyChanges } from "../../engine/mutate/apply.js";
 import { Execution } from "../../engine/request/execution.js";
 import type { Runtime } from "../../engine/request/runtime.js";
@@ -23,7 +24,7 @@ import { isList, type Members } from "../../util/objects.js";
 import { fromUtf8 } from "../../util/utf8.js";
 import { checkKnown, parseParameters } from "../parameters.js";
 import type { Router } from "../router.js";
-import { answerCommitted } from "./answer.js";
+import { failUnlessCommitted } from "./answer.js";
 import { type AtomicOperation, readOperation } from "./atomic-operation.js";
 
 // https://jsonapi.org/ext/atomic/
@@ -68,8 +69,8 @@ export class AtomicRoute {
     const execution = new Execution(runtime, await exchange.caller());
     const operations = this.#read(exchange, asDocument(await readJsonBody(request, runtime), runtime.limits));
     const changes = operations.map(({ change }) => change);
-    const records = await execution.guard(() => applyChanges(execution, changes));
-    return answerCommitted(execution, {}, async () => {
+    const records = await execution.cancellation.guard(() => applyChanges(execution, changes));
+    return failUnlessCommitted(execution, { status: 204, headers: {} }, async () => {
       const shown = operations.map(({ showsRecord }, index) => (showsRecord ? records[index] : undefined));
       if (!shown.some(Boolean)) return { status: 204, headers: {} };
       // They are shown side by side, so that their relationships load in batches.
@@ -97,7 +98,7 @@ export class AtomicRoute {
       ),
       readerOf: (resource: Resource) =>
         readers.get(resource) ??
-        readers.set(resource, new ResourceReader(this.#prepare(resource).compiled.selector)).get(resource)!,
+        readers.set(resource, new ResourceReader(this.#prepare(resource).selector)).get(resource)!,
       routeAt: (href: string) => this.router.match(pathWithin(href, exchange.base())),
     };
     const faults: InputFault[] = [];
@@ -115,7 +116,7 @@ export class AtomicRoute {
     return operations;
   }
 
-  #prepare({ model, options }: Resource): Prepared {
+  #prepare({ model, options }: Resource): PreparedDocument {
     return this.documents.prepare({
       models: [model],
       many: false,
@@ -129,16 +130,9 @@ export class AtomicRoute {
     resource: Resource,
     record: object,
   ): Promise<Members> {
-    const { documents, router } = this;
-    const prepared = this.#prepare(resource);
-    const routes = { links: {}, urlOf: (model: Model, id: string) => router.urlOf(exchange, model, id) };
-    const writer = await documents.render(
-      execution,
-      documents.begin(execution, prepared.compiled),
-      prepared,
-      { data: record, routes },
-    );
-    execution.show(0, writer.position);
+    const routes = { links: {}, urlOf: (model: Model, id: string) => this.router.urlOf(exchange, model, id) };
+    const writer = await this.#prepare(resource).render(execution, () => ({ data: record, routes }));
+    execution.budget.countShown(0, writer.position);
     return { data: (JSON.parse(fromUtf8(this.runtime.writers.copyAndRelease(writer))) as Members).data };
   }
 }

@@ -47,7 +47,7 @@ export async function readChange(
   const document = await readDocument(request, adapter, runtime);
   const prepared = documents.prepare({ models: [model], many: false, overrides: [options, { adapter }] });
   if ("association" in route) {
-    const reader = new ResourceReader(prepared.compiled.selector);
+    const reader = new ResourceReader(prepared.selector);
     const input = relinking(reader, model, route.association, document, [], MODES[request.method]);
     return { action: "update", model, target, versions, input };
   }

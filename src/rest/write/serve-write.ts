@@ -1,8 +1,10 @@
 import type { DocumentRenderer, RenderRequest } from "../../adapters/document-renderer.js";
 import { JSON_API } from "../../adapters/json-api/json-api.js";
 import type { Layout } from "../../adapters/layout.js";
+import type { Primary } from "../../adapters/prepared-document.js";
 import { shownId } from "../../engine/authorize/hidden-ids.js";
-import { checkQueryAllowed, runQuery } from "../../engine/execute/run-query.js";
+import { checkQueryAllowed } from "../../engine/authorize/operation-rules.js";
+import { runQuery } from "../../engine/execute/run-query.js";
 import { applyChanges } from "../../engine/mutate/apply.js";
 import type { Change } from "../../engine/mutate/change.js";
 import { hasVersions, versionOf } from "../../engine/mutate/version.js";
@@ -18,7 +20,7 @@ import { t } from "../../types/t.js";
 import { Mismatch } from "../../types/type.js";
 import type { Members } from "../../util/objects.js";
 import type { Route } from "../router.js";
-import { answerCommitted, logIfCommitted } from "./answer.js";
+import { failUnlessCommitted } from "./answer.js";
 import { sendsJsonApi } from "./methods.js";
 import { readChange, readDocument } from "./read-change.js";
 
@@ -49,34 +51,37 @@ export async function serveWrite(
   const { exchange, route, caller, layout, renderRequest, headers, urlOf } = write;
   const { request } = exchange;
   // A mistake in `include` or `fields` is found before anything is written.
-  const prepared = renderRequest && documents.prepare(renderRequest);
+  const document = renderRequest && documents.prepare(renderRequest);
   const bodyLayout = bodyLayoutOf(request, layout, documents);
   const given =
     route.kind === "query"
       ? await readDocument(request, bodyLayout, runtime)
       : await readChange(request, route, bodyLayout, documents, runtime);
-  const options: unknown = prepared?.options.options ?? caller.options;
-  const execution = new Execution(runtime, { ...caller, options }, prepared?.compiled.plan.columns);
-  const loading = prepared && documents.begin(execution, prepared.compiled);
-  const writing = execution.guard(() =>
-    route.kind === "query"
-      ? runMutation(execution, route.entry, given as Members, prepared!.compiled.selector.rename())
-      : runChange(execution, given as Change, urlOf),
-  );
-  const written = await writing.catch((error: unknown) => logIfCommitted(execution, error));
-  if (!written) return { status: 204, headers: {} };
-  const { data, status, location } = written;
-  const common: Record<string, string> = location === undefined ? {} : { location };
-  return answerCommitted(execution, common, async () => {
+  const execution = document?.start(caller) ?? new Execution(runtime, caller);
+
+  // The response so far. It stands if the write is committed and its document cannot be made.
+  const empty: HttpResponse = { status: 204, headers: {} };
+  let status: number | undefined;
+  let version: string | undefined;
+  const mutate = async (): Promise<Primary | undefined> => {
+    const written =
+      route.kind === "query"
+        ? await runMutation(execution, route.entry, given as Members, document!.selector.rename())
+        : await runChange(execution, given as Change, urlOf);
+    const { data, location } = written;
     const { model } = route.entry;
-    const isVersioned = data && route.kind !== "query" && hasVersions(model);
-    const version = isVersioned ? await versionOf(execution, model, data) : undefined;
-    if (!loading || data === undefined) return { status: 204, headers: common, version };
-    const writer = await documents.render(execution, loading, prepared, {
-      data,
-      routes: { links: {}, urlOf },
-    });
-    return writtenResponse(runtime.writers, writer, { ...headers, ...common }, status, version);
+    status = written.status;
+    if (location !== undefined) empty.headers.location = location;
+    if (data && route.kind !== "query" && hasVersions(model))
+      version = await versionOf(execution, model, data);
+    return data === undefined ? undefined : { data, routes: { links: {}, urlOf } };
+  };
+  return failUnlessCommitted(execution, empty, async () => {
+    const out = document
+      ? await document.render(execution, mutate)
+      : void (await execution.cancellation.guard(mutate));
+    if (!out) return { ...empty, version };
+    return writtenResponse(runtime.writers, out, { ...headers, ...empty.headers }, status, version);
   });
 }
 
@@ -112,6 +117,5 @@ async function runMutation(
       ),
     );
   }
-  const [data] = await runQuery(execution, mutation, args as Members);
-  return { data };
+  return { data: await runQuery(execution, mutation, args as Members) };
 }

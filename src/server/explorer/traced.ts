@@ -1,4 +1,4 @@
-import { preciseNow } from "../../engine/request/execution.js";
+import { preciseNow } from "../../engine/request/hooks.js";
 import type { Trace } from "../../engine/request/runtime.js";
 import type { Internals } from "../../gateway/internals.js";
 import type { HttpRequest, HttpResponse } from "../../http/message.js";

@@ -58,9 +58,17 @@ export type Position = readonly unknown[];
 /** Records in order, with the position of each if that was asked for. */
 export type Rows = readonly object[] & { readonly positions?: readonly Position[] };
 
+export const NO_ROWS: Rows = [];
+
+/** Asks for the records that `join` finds from each key. */
+export interface Match {
+  readonly join: Join;
+  readonly keys: readonly unknown[];
+}
+
 export interface CountRequest {
   /** Asks for one answer per key, in key order. Without it there is one answer, for the whole source. */
-  readonly match?: { readonly join: Join; readonly keys: readonly unknown[] } | undefined;
+  readonly match?: Match | undefined;
   readonly where: Condition;
   /** The request holds a client's operands or cursor, so one that a column cannot hold is its mistake. */
   readonly fromClient?: boolean | undefined;

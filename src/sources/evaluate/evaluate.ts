@@ -14,13 +14,20 @@ import { compareValues, compareWithOperand, likenessOf } from "./compare.js";
 /** The records on the other side of a relation, already loaded, in order and within their row rules. */
 export type Related = (relation: Relation, record: object) => readonly object[];
 
-const NOTHING_RELATED: Related = () => [];
+/** To take "nothing is related" for granted would let `not some` pass every record. */
+const NOT_LOADED: Related = () => {
+  throw new SerigraphError("A condition or order passes through an association that was not loaded.");
+};
 
 /** `null` is SQL's unknown. */
 type Truth = boolean | null;
 
-export function filterRecords(records: Rows, where: Condition, related = NOTHING_RELATED): Rows {
-  return where === ALWAYS ? records : records.filter((record) => truthOf(where, record, related) === true);
+export function filterRecords(records: Rows, where: Condition, related = NOT_LOADED): Rows {
+  return where === ALWAYS ? records : records.filter((record) => matches(record, where, related));
+}
+
+export function matches(record: object, where: Condition, related = NOT_LOADED): boolean {
+  return truthOf(where, record, related) === true;
 }
 
 function truthOf(condition: Condition, record: object, related: Related): Truth {
@@ -34,7 +41,7 @@ function truthOf(condition: Condition, record: object, related: Related): Truth 
         .slice(0, condition.relation.takesFirst ? 1 : undefined)
         .some((other) => truthOf(condition.condition, other, related));
     default: {
-      // No short cut: a rule that names a missing column fails whatever the other parts say.
+      // No short-circuiting: a rule that names a missing column fails whatever the other parts say.
       const truths = condition.conditions.map((part) => truthOf(part, record, related));
       return combine(truths, condition.kind === "or");
     }
@@ -107,7 +114,7 @@ function candidates(comparison: Comparison, value: unknown): readonly unknown[] 
 }
 
 /** Puts records in order, and takes the window's part of them. */
-export function takeWindow(records: Rows, window: Window, related = NOTHING_RELATED): Rows {
+export function takeWindow(records: Rows, window: Window, related = NOT_LOADED): Rows {
   const { order, after, before, offset = 0, limit } = window;
   const end = limit === undefined ? undefined : offset + limit;
   if (order.length === 0) return offset === 0 && end === undefined ? records : records.slice(offset, end);

@@ -1,6 +1,7 @@
 import fc from "fast-check";
 import { describe, expect, it } from "vitest";
-import { fastPathFor, tryFastPath } from "../../../src/engine/serialize/fast-paths.js";
+import { fastPathFor } from "../../../src/engine/plan/fast-path.js";
+import { tryFastPath } from "../../../src/engine/serialize/fast-paths.js";
 import { memberFragment } from "../../../src/json/fragment.js";
 import { JsonWriter } from "../../../src/json/json-writer.js";
 import { t } from "../../../src/types/t.js";

@@ -1,0 +1,43 @@
+import { Memo } from "../../util/memo.js";
+import { readCriteria } from "../arguments/criteria.js";
+import { readPaging } from "../arguments/paging.js";
+import { checkQueryAllowed } from "../authorize/operation-rules.js";
+import type { FieldPlan, Plan } from "../plan/plan.js";
+import type { FieldUse, Variables } from "../plan/selection.js";
+import type { Execution } from "../request/execution.js";
+
+/** Checks and authorizes a field's arguments, and gives them in the form that `resolveField` takes. */
+export function bindArguments(execution: Execution, { field, want }: FieldUse, args: object): unknown {
+  if (field.kind === "query") checkQueryAllowed(execution, field);
+  if (field.kind !== "list" && field.kind !== "association") return args;
+  const listed = field.kind === "list" ? field.model : field;
+  return (want === "page" ? readPaging : readCriteria)(execution, listed, args);
+}
+
+/** The arguments of a plan's fields for one request. Each is bound once. */
+export class PlanArguments {
+  #bound = new Memo<FieldPlan, unknown>();
+
+  constructor(
+    private readonly execution: Execution,
+    readonly variables: Variables,
+  ) {}
+
+  /** Throws if any argument is refused. Call it first, so that the refusal comes before any source is called. */
+  checkAll({ fieldsWithArguments }: Plan): void {
+    for (const field of fieldsWithArguments) this.of(field);
+  }
+
+  of(field: FieldPlan): unknown {
+    const { selected } = field;
+    const read = selected.arguments;
+    return (
+      read && this.#bound.get(field, () => bindArguments(this.execution, selected, read(this.variables)))
+    );
+  }
+
+  /** Bound arguments hold what rules said, and a mutation may change that. */
+  clear(): void {
+    this.#bound = new Memo();
+  }
+}

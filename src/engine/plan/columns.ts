@@ -1,0 +1,44 @@
+import type { Field, Model } from "../../model/model.js";
+import type { Column } from "../../sources/contract/source.js";
+import type { ColumnsByModel } from "../request/execution.js";
+import type { Selection } from "./selection.js";
+
+/** What is read of a request's records outside its selection. */
+export interface ExtraReads {
+  /** Fields that a handler resolves by itself. */
+  readonly alsoRead?: readonly Field[];
+  /** Models whose records reach users' code, which may read any column. */
+  readonly whole?: readonly Model[];
+}
+
+/** One set of columns for each model over the whole plan, so that a record loaded once serves every level. */
+export function columnsRead(
+  selections: Iterable<Selection>,
+  { alsoRead = [], whole = [] }: ExtraReads,
+): ColumnsByModel {
+  const read = new Map<Model, Set<Column>>();
+  const readWhole = new Set(whole);
+  const add = (model: Model, columns: readonly Column[] | undefined): void => {
+    if (!columns) readWhole.add(model);
+    const set = read.get(model) ?? new Set([...model.key, ...model.idColumns]);
+    for (const column of columns ?? []) set.add(column);
+    read.set(model, set);
+  };
+  const addField = (field: Field): void => {
+    add(field.owner, field.needs);
+    if (field.merged) return [field.merged.via, field.merged.field].forEach(addField);
+    if (field.kind === "attribute" || field.finder.by !== "foreignKey") return;
+    for (const [index, join] of field.finder.joins.entries()) add(field.targets[index]!, join.columns);
+  };
+  for (const { model, fields, isRewritten } of selections) {
+    const reachesUserCode = isRewritten === true || fields.some(({ field }) => field.kind === "resolver");
+    if (model) add(model, reachesUserCode ? undefined : []);
+    for (const { field } of fields) {
+      if (field.kind === "attribute" || field.kind === "association") addField(field);
+    }
+  }
+  alsoRead.forEach(addField);
+  return new Map(
+    [...read].filter(([model]) => !readWhole.has(model)).map(([model, set]) => [model, [...set]]),
+  );
+}

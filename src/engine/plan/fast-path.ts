@@ -1,0 +1,36 @@
+import { type AnyType, type Encoding, kindOfType } from "../../types/type.js";
+
+/** The types whose usual values `serialize/fast-paths.ts` can check and write in one step. */
+export const FAST_PATH = {
+  none: 0,
+  string: 1,
+  int32: 2,
+  float: 3,
+  boolean: 4,
+  timestamp: 5,
+  id: 6,
+  quotedId: 7,
+} as const;
+
+export type FastPath = (typeof FAST_PATH)[keyof typeof FAST_PATH];
+
+export function fastPathFor(type: AnyType, encoding: Encoding | undefined): FastPath {
+  if (type.definition.coerced) return FAST_PATH.none;
+  switch (kindOfType(type)) {
+    case "string":
+      return FAST_PATH.string;
+    case "integer":
+      return FAST_PATH.int32;
+    case "float":
+    case "number":
+      return FAST_PATH.float;
+    case "boolean":
+      return FAST_PATH.boolean;
+    case "timestamp":
+      return FAST_PATH.timestamp;
+    case "id":
+      return encoding?.graphql ? FAST_PATH.quotedId : FAST_PATH.id;
+    default:
+      return FAST_PATH.none;
+  }
+}

@@ -1,0 +1,56 @@
+import { LimitError } from "../../errors/errors.js";
+import { responseTooLarge } from "../../json/json-writer.js";
+import type { Cancellation } from "./cancellation.js";
+import type { Limits } from "./limits.js";
+
+/** What one request has used of each limit. Crossing one stops the request. */
+export class Budget {
+  #sourceCalls = 0;
+  #shownRecords = 0;
+  #fetchedRecords = 0;
+  #minBytes = 0;
+
+  constructor(
+    private readonly limits: Limits,
+    private readonly cancellation: Cancellation,
+  ) {}
+
+  /** How many more records a statement may usefully fetch. */
+  get remainingRecords(): number {
+    return Math.max(0, this.limits.records - Math.max(this.#shownRecords, this.#fetchedRecords));
+  }
+
+  countSourceCall(): void {
+    const { sourceCalls } = this.limits;
+    if (++this.#sourceCalls <= sourceCalls) return;
+    this.cancellation.refuse(
+      new LimitError("sourceCalls", `The request needs more than ${sourceCalls} source calls`),
+    );
+  }
+
+  /** Counts records that the response will hold, and the bytes that they will take at least. */
+  countShown(records: number, minBytes = 0): void {
+    const { responseBytes } = this.limits;
+    this.checkRecords((this.#shownRecords += records));
+    if ((this.#minBytes += minBytes) > responseBytes)
+      this.cancellation.refuse(responseTooLarge(responseBytes));
+  }
+
+  /** Counts records as they arrive, so that sibling statements cannot each use the whole budget. */
+  countFetched(records: number): void {
+    this.checkRecords((this.#fetchedRecords += records));
+  }
+
+  checkRecords(count: number): void {
+    const { records } = this.limits;
+    if (count > records)
+      this.cancellation.refuse(new LimitError("records", `The request needs more than ${records} records`));
+  }
+
+  /** Under `**` the data decides the depth, and only the limit on nesting bounds it. */
+  checkNesting(depth: number): void {
+    const { nesting } = this.limits;
+    if (depth > nesting)
+      this.cancellation.refuse(new LimitError("nesting", `The records nest deeper than ${nesting}`));
+  }
+}

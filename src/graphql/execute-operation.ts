@@ -1,0 +1,104 @@
+import { PlanExecutor } from "../engine/execute/plan-executor.js";
+import { ResultNode } from "../engine/execute/result-node.js";
+import type { ObjectPlan, Plan } from "../engine/plan/plan.js";
+import { objectShape, type Variables } from "../engine/plan/selection.js";
+import type { Execution } from "../engine/request/execution.js";
+import { RequestError } from "../errors/errors.js";
+import type { JsonWriter } from "../json/json-writer.js";
+import type { Members } from "../util/objects.js";
+import { CommittedMutations } from "./committed-mutations.js";
+import { responseWithoutData, ResponseWriter } from "./response-writer.js";
+
+// https://spec.graphql.org/October2021/#sec-Executing-Operations
+
+const ROOT_VALUE = {};
+
+/** Runs a query's root fields together. A request that is stopped has one error and no data. */
+export async function executeQuery(
+  execution: Execution,
+  plan: Plan,
+  variables: Variables,
+): Promise<JsonWriter> {
+  const { cancellation } = execution;
+  try {
+    const executor = new PlanExecutor(execution, plan, { variables, isPartial: true });
+    const root = await executeRoot(execution, executor, plan.roots[0]!);
+    const response = new ResponseWriter(execution, plan);
+    response.addFields(root);
+    if (cancellation.stopped) throw cancellation.stopped.reason;
+    return response.finish();
+  } catch (error) {
+    return stoppedResponse(execution, error);
+  }
+}
+
+/**
+ * Runs a mutation's root fields one after another. Each is serialized before the next starts, which may change
+ * the same records. What has been committed stands, so a stop after that fails only the fields that are left.
+ */
+export async function executeMutation(
+  execution: Execution,
+  plan: Plan,
+  variables: Variables,
+): Promise<JsonWriter> {
+  const committed = new CommittedMutations(execution.mutations);
+  try {
+    const executor = new PlanExecutor(execution, plan, { variables, isPartial: true });
+    const response = new ResponseWriter(execution, plan);
+    for (const root of plan.roots) {
+      const { selected, shape } = root.fields[0]!;
+      committed.start(selected.key, shape.nullable);
+      const result = await executeRoot(execution, executor, root).catch((error: unknown) => {
+        if (committed.keys.length === 0 || execution.caller.signal?.aborted) throw error;
+        return ResultNode.failed(root, error);
+      });
+      addMutationResult(response, result, committed);
+      if (response.isDataNull) break;
+    }
+    return response.finish();
+  } catch (error) {
+    const { keys } = committed;
+    return stoppedResponse(execution, error, keys.length > 0 ? { committed: keys } : undefined);
+  }
+}
+
+async function executeRoot(
+  { cancellation }: Execution,
+  executor: PlanExecutor,
+  root: ObjectPlan,
+): Promise<ResultNode> {
+  const { data } = await cancellation.guard(() => executor.execute(objectShape([root]), ROOT_VALUE));
+  return data as ResultNode;
+}
+
+/** Adds one root field, and names in its errors the committed results that they hide. */
+function addMutationResult(
+  response: ResponseWriter,
+  result: ResultNode,
+  committed: CommittedMutations,
+): void {
+  const { key } = result.plan.fields[0]!.selected;
+  const earlier = response.errors.length;
+  response.addFields(result);
+  const errors = response.errors.slice(earlier);
+  const isNull = response.isDataNull || response.isLastFieldNull;
+  for (const error of errors) {
+    // The last error is the one whose null has propagated, whichever field or element it came from.
+    const failed =
+      isNull && error === errors.at(-1)
+        ? { rootKey: key, isNullable: !response.isDataNull }
+        : {
+            rootKey: undefined,
+            isNullable: error.field.shape.nullable || typeof error.path.at(-1) === "number",
+          };
+    const hidden = committed.hiddenBy(failed);
+    if (hidden.length > 0) response.extendError(error, { committed: hidden });
+  }
+}
+
+/** A caller who has aborted gets a rejection, and no response. */
+function stoppedResponse(execution: Execution, error: unknown, extensions?: Members): JsonWriter {
+  const { cancellation, caller } = execution;
+  if (cancellation.stopped && (!(error instanceof RequestError) || caller.signal?.aborted)) throw error;
+  return responseWithoutData(execution, error, extensions);
+}
