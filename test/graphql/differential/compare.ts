@@ -1,4 +1,4 @@
-import { deepStrictEqual, ok, strictEqual } from "node:assert/strict";
+import { deepStrictEqual, match, ok, strictEqual } from "node:assert/strict";
 
 export interface ResultError {
   readonly message: string;
@@ -15,14 +15,15 @@ export interface Result {
 /**
  * Holds a planned response to the reference, as far as the specification fixes it: the same data in
  * the same order, and an error for the same nulls. Of several errors under one null an executor may
- * report any, so those that the reference lacks are looked up in `everyError`.
+ * report any, so those that the reference lacks are looked up in `lenientResult`, for which
+ * every field may be null.
  *
  * https://spec.graphql.org/October2021/#sec-Handling-Field-Errors
  */
 export async function assertSameResult(
   text: string,
   reference: Result,
-  everyError: () => Promise<readonly ResultError[]>,
+  lenientResult: () => Promise<Result>,
 ): Promise<void> {
   const planned = JSON.parse(text) as Result;
   const [errors, expected] = [planned.errors ?? [], reference.errors ?? []];
@@ -38,11 +39,28 @@ export async function assertSameResult(
   const nulls = (all: readonly ResultError[]) => new Set(all.map((error) => nullOf(reference.data, error)));
   deepStrictEqual(nulls(errors), nulls(expected));
   strictEqual(new Set(errors.map(pathOf)).size, errors.length, "A field has one error at most.");
-  const isKnown = errors.every((error) => expected.some((other) => pathOf(other) === pathOf(error)));
-  const possible = new Map(
-    [...(isKnown ? [] : await everyError()), ...expected].map((each) => [pathOf(each), each]),
-  );
-  for (const error of errors) deepStrictEqual(withoutId(error), withoutId(possible.get(pathOf(error))));
+  let lenient: Result | undefined;
+  for (const error of errors) {
+    const isAtPath = (other: ResultError) => pathOf(other) === pathOf(error);
+    const known = expected.find(isAtPath) ?? (lenient ??= await lenientResult()).errors?.find(isAtPath);
+    if (known) deepStrictEqual(comparable(error), comparable(known));
+    else assertNullViolation(error, lenient!);
+  }
+  const named = committedIn(errors);
+  for (const key of committedIn(expected)) {
+    const isShown = ((reference.data as Record<string, unknown> | null)?.[key] ?? null) !== null;
+    ok(isShown || named.includes(key), `No error says that ${key} was committed.`);
+  }
+}
+
+/** The lenient schema has a plain null in place of this error. */
+function assertNullViolation(error: ResultError, lenient: Result): void {
+  match(error.message, /^Cannot return null for non-nullable field \w+\.\w+\.$/);
+  strictEqual(nullOf(lenient.data, error), pathOf(error));
+}
+
+function committedIn(errors: readonly ResultError[]): string[] {
+  return errors.flatMap(({ extensions }) => (extensions?.committed as string[] | undefined) ?? []);
 }
 
 function pathOf({ path = [] }: ResultError): string {
@@ -58,7 +76,13 @@ function nullOf(data: unknown, { path = [] }: ResultError): string {
   return path.slice(0, length).join(".");
 }
 
-/** A fault's id is random. */
-function withoutId(error: ResultError | undefined): unknown {
-  return error && { ...error, extensions: { ...error.extensions, id: typeof error.extensions?.id } };
+/**
+ * A fault's id is random. The gateway also adds `committed` to errors that graphql-js raises itself, which
+ * the schema alone cannot do, so that list is checked for the response as a whole.
+ */
+function comparable(error: ResultError): unknown {
+  return {
+    ...error,
+    extensions: { ...error.extensions, id: typeof error.extensions?.id, committed: undefined },
+  };
 }

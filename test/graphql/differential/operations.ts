@@ -4,16 +4,18 @@ import {
   type GraphQLCompositeType,
   type GraphQLField,
   type GraphQLInputType,
-  type GraphQLObjectType,
   type GraphQLSchema,
+  isAbstractType,
   isCompositeType,
   isEnumType,
   isInputObjectType,
   isListType,
   isNonNullType,
-  isObjectType,
   isUnionType,
+  OperationTypeNode,
+  TypeMetaFieldDef,
 } from "graphql";
+import { REPRESENTATIONS } from "./entities.js";
 import type { Random } from "./random.js";
 import { DECIMALS, TEXTS, TIMES } from "./records.js";
 
@@ -31,7 +33,18 @@ interface Variable {
 
 type Field = GraphQLField<unknown, unknown>;
 
+/** What an operation is mostly about. */
+export interface Focus {
+  readonly type?: OperationTypeNode;
+  /** Root fields to pick more often than the others. */
+  readonly favoured?: readonly string[];
+  readonly hasIntrospection?: boolean;
+}
+
 const DEEPEST = 5;
+/** Deeper introspection is large, and soon refused. */
+const DEEPEST_INTROSPECTION = 2;
+const TYPE_NAMES = ["Post", "Shelf", "Titled", "Found", "Mood", "Span", "Nowhere"];
 const ALIASES = ["a", "b", "data", "__proto__", "constructor", "toString", "then", "length", "toJSON"];
 
 const SCALARS: Readonly<Record<string, readonly unknown[]>> = {
@@ -42,7 +55,15 @@ const SCALARS: Readonly<Record<string, readonly unknown[]>> = {
   Boolean: [true, false],
   DateTime: TIMES,
   Decimal: DECIMALS,
+  Money: [0, 250, "12"],
+  _Any: REPRESENTATIONS,
 };
+
+function literalOf(json: unknown): string {
+  if (typeof json !== "object" || json === null) return JSON.stringify(json);
+  const members = Object.entries(json).map(([name, value]) => `${name}: ${literalOf(value)}`);
+  return `{${members.join()}}`;
+}
 
 /** One valid document, made by walking the schema, for which any number of sets of variables can be drawn. */
 export class GeneratedOperation {
@@ -60,15 +81,17 @@ export class GeneratedOperation {
     private readonly schema: GraphQLSchema,
     private readonly random: Random,
     private readonly cursors: ReadonlyMap<string, readonly string[]>,
+    private readonly focus: Focus = {},
   ) {
+    const { type = OperationTypeNode.QUERY } = focus;
     this.#budget = 5 + random.below(40);
-    const body = this.#selectionSet(schema.getQueryType()!, DEEPEST);
+    const body = this.#selectionSet(schema.getRootType(type)!, DEEPEST);
     const definitions = [...this.#variables.values()].map(({ definition }) => definition);
     const hasOther = random.chance(15);
     this.operationName = hasOther || random.chance(20) ? "Main" : undefined;
     this.query = [
       hasOther ? "query Other { __typename }" : "",
-      `query ${this.operationName ?? ""}${definitions.length > 0 ? `(${definitions.join(", ")})` : ""} ${body}`,
+      `${type} ${this.operationName ?? ""}${definitions.length > 0 ? `(${definitions.join(", ")})` : ""} ${body}`,
       ...this.#fragments.map(({ text }) => text),
     ].join("\n");
   }
@@ -87,9 +110,14 @@ export class GeneratedOperation {
     const { random } = this;
     this.#budget--;
     if (random.chance(isUnionType(type) ? 20 : 5))
-      return `${random.pick(["", "kind: "])}__typename${this.#directives()}`;
+      return `${random.pick(["", "is: "])}__typename${this.#directives()}`;
     if (isUnionType(type) || (this.#budget > 0 && random.chance(20))) return this.#fragment(type, height);
-    const fields = Object.values((type as GraphQLObjectType).getFields());
+    const fields = Object.values(type.getFields());
+    const { favoured = [], hasIntrospection } = this.focus;
+    if (height === DEEPEST && favoured.length > 0 && random.chance(60))
+      return this.#field(type.getFields()[random.pick(favoured)]!, height);
+    if (hasIntrospection && type === this.schema.getQueryType() && height > 0 && random.chance(30))
+      return this.#field(TypeMetaFieldDef, Math.min(height, DEEPEST_INTROSPECTION));
     const leaves = fields.filter((field) => !isCompositeType(getNamedType(field.type)));
     if (height > 0 && (this.#budget > 0 || leaves.length === 0))
       return this.#field(random.pick(fields), height);
@@ -97,15 +125,11 @@ export class GeneratedOperation {
   }
 
   #fragment(parent: GraphQLCompositeType, height: number): string {
-    const { random } = this;
-    const unions = Object.values(this.schema.getTypeMap()).filter(isUnionType);
-    const possible = isUnionType(parent)
-      ? parent.getTypes()
-      : [
-          parent,
-          parent,
-          ...unions.filter((union) => isObjectType(parent) && union.getTypes().includes(parent)),
-        ];
+    const { random, schema } = this;
+    const abstract = Object.values(schema.getTypeMap()).filter(isAbstractType);
+    const possible = isAbstractType(parent)
+      ? schema.getPossibleTypes(parent)
+      : [parent, parent, ...abstract.filter((each) => schema.isSubType(each, parent))];
     const type = random.pick<GraphQLCompositeType>(possible);
     if (random.chance(50)) {
       const condition = type === parent && random.chance(50) ? "" : `on ${type.name}`;
@@ -145,7 +169,8 @@ export class GeneratedOperation {
     const texts = given
       .filter(({ name }) => fits(name) || random.chance(3))
       .map(({ name, type }) => {
-        const choices = name === "after" || name === "before" ? [...cursors, ""] : undefined;
+        const isCursor = name === "after" || name === "before";
+        const choices = field === TypeMetaFieldDef ? TYPE_NAMES : isCursor ? [...cursors, ""] : undefined;
         return `${name}: ${this.#input(type, 3, true, choices).text}`;
       });
     return texts.length > 0 ? `(${texts.join(", ")})` : "";
@@ -191,15 +216,19 @@ export class GeneratedOperation {
     if (isListType(nullable)) {
       // One value stands for a list of one.
       if (random.chance(20)) return this.#input(nullable.ofType, Math.min(height, 2), false);
-      const elements = random.several(0, 2, () => this.#input(nullable.ofType, Math.min(height, 2), mayVary));
+      const most = getNamedType(nullable).name === "_Any" ? 6 : 2;
+      const elements = random.several(0, most, () =>
+        this.#input(nullable.ofType, Math.min(height, 2), mayVary),
+      );
       return { text: `[${elements.map(({ text }) => text).join()}]`, json: elements.map(({ json }) => json) };
     }
     if (isInputObjectType(nullable)) {
       const all = Object.values(nullable.getFields());
       const onward = all.filter((field) => getNamedType(field.type) !== nullable);
       const one = random.pick(height > 0 ? all : onward);
+      const isWrite = nullable.name.endsWith("Input");
       const members = all
-        .filter((field) => field === one || isNonNullType(field.type))
+        .filter((field) => field === one || isNonNullType(field.type) || (isWrite && random.chance(25)))
         .map((field) => [field.name, this.#input(field.type, height - 1, mayVary)] as const);
       return {
         text: `{${members.map(([name, { text }]) => `${name}: ${text}`).join()}}`,
@@ -211,6 +240,6 @@ export class GeneratedOperation {
       return { text: name, json: name };
     }
     const json = random.pick(choices ?? SCALARS[nullable.name]!);
-    return { text: JSON.stringify(json), json };
+    return { text: literalOf(json), json };
   }
 }

@@ -1,84 +1,42 @@
-import SQLite from "better-sqlite3";
-import { GraphQLError } from "graphql";
-import { Kysely, SqliteDialect } from "kysely";
 import {
-  type Context,
   createGateway,
+  type GatewayOptions,
   memory,
+  mutation,
   query,
-  RequestError,
+  type Serializer,
   serializer,
   type Source,
-  SourceError,
   t,
 } from "serigraph";
-import { table } from "serigraph/sql";
-import type { Untyped } from "../../../src/sources/contract/context.js";
-import type { Random } from "./random.js";
-import type { Row, Tables } from "./records.js";
+import type { Row } from "./records.js";
+import { errorFor, scopeOf, unlessFailing, type WorldScope } from "./scope.js";
+import type { Store, TableName } from "./store.js";
 
-export interface WorldScope {
-  readonly userId: number;
-  readonly admin: boolean;
-  /** What fails for this caller. It never depends on how calls are batched, which the two paths may do differently. */
-  readonly failing: readonly string[];
-}
+export type Serializers = Readonly<Record<"Post" | "User" | "Comment" | "Tag" | "Profile", Serializer>>;
+export type Additions = Pick<GatewayOptions, "typeDefs" | "resolvers" | "federation">;
 
-const FAILURES = [
-  ...["users", "posts", "comments", "tags", "post_tags", "profiles", "counts"],
-  ...["rule", "allow", "if", "excerpt", "slug", "likes", "friends", "search"],
-];
-
-export function generateScope(random: Random): WorldScope {
-  const failing = random.chance(40) ? random.several(1, 3, () => random.pick(FAILURES)) : [];
-  return { userId: 1 + random.below(4), admin: random.chance(50), failing };
-}
-
-const scopeOf = ({ scope }: Context) => scope as WorldScope;
-
-/** One of each kind of error that a user's function may throw. */
-function errorFor(name: string, id = 0): Error {
-  const kinds = [
-    () => new Error(`${name} broke`),
-    () => new RequestError(`${name} is closed.`, { status: 403 }),
-    () => new SourceError(`${name} is down`, 503),
-    () => new GraphQLError(`${name} says no.`, { extensions: { code: "NO", name } }),
-  ];
-  return kinds[(name.length + id) % kinds.length]!();
-}
-
-/** Gives the value, unless `name` fails for this caller: always, or for records with an odd `id`. */
-function unlessFailing<T>(name: string, context: Context, value: T, id = 1): T {
-  if (id % 2 === 1 && scopeOf(context).failing.includes(name)) throw errorFor(name, id);
-  return value;
-}
-
-function fallible(name: string, source: Source): Source<Untyped> {
+function fallible(name: string, source: Source): Source<any> {
   const [read, count] = [source.read.bind(source), source.count.bind(source)];
   source.read = async (request, context) => read(unlessFailing(name, context, request), context);
   source.count = async (request, context) => count(unlessFailing("counts", context, request), context);
   return source;
 }
 
-function store(tables: Record<string, Row[]>): Kysely<Untyped> {
-  const database = new SQLite(":memory:");
-  for (const [name, rows] of Object.entries(tables)) {
-    const columns = Object.keys(rows[0] ?? { post_id: 0, tag_id: 0 });
-    const typed = columns.map((column) => (/(^|_)id$/.test(column) ? `${column} integer` : column));
-    database.exec(`create table ${name} (${typed.join()})`);
-    const insert = database.prepare(`insert into ${name} values (${columns.map(() => "?").join()})`);
-    for (const row of rows) insert.run(Object.values(row));
-  }
-  return new Kysely({ dialect: new SqliteDialect({ database }) });
+/** Whether the row rule of `Post` hides this record. */
+export function isHiddenPost({ id, author_id }: Row, { admin, userId }: WorldScope): boolean {
+  return !admin && Number(id) >= 3 && author_id !== userId;
 }
 
-/** A gateway that has every kind of type, field and rule. With `isStored`, most of its records are in SQLite. */
-export function createWorld({ profiles, ...tables }: Tables, isStored: boolean) {
-  const db = isStored ? store(tables) : undefined;
-  const sourceOf = (name: keyof typeof tables, key = ["id"]) =>
-    fallible(name, db ? table(db, name, { key }) : memory(tables[name], { key }));
+/** A gateway that has every kind of type, field, rule and write. */
+export function createWorld(store: Store, additions?: (serializers: Serializers) => Additions) {
+  const { profiles, users } = store.initial;
+  const sourceOf = (name: TableName, key = ["id"]) => fallible(name, store.source(name, key));
+  // A memory source never gives out an id twice, so its own ids would depend on earlier cases.
+  const newId = (name: TableName) => ({ on: ["create" as const], default: () => store.nextId(name) });
   const postTags = sourceOf("post_tags", ["post_id", "tag_id"]);
   const open = { filter: true, sort: true };
+  const writable = { ...open, write: true };
   const zone = t.enum({ PT_BR: "pt-BR", DAY: 24 }, { name: "Zone" });
   const colour = t.custom({
     name: "Colour",
@@ -130,10 +88,11 @@ export function createWorld({ profiles, ...tables }: Tables, isStored: boolean) 
 
   const User = serializer("User", {
     source: sourceOf("users"),
+    writes: { update: ({ scope, record }) => scope.admin || scope.userId === record.id },
     fields: (f) => ({
       id: t.id,
-      name: f.attribute(t.string, open),
-      age: f.attribute(t.optional(t.integer), open),
+      name: f.attribute(t.string, writable),
+      age: f.attribute(t.optional(t.integer), writable),
       email: f.attribute(t.string, {
         if: (user, context) =>
           unlessFailing("if", context, scopeOf(context).userId !== user.id, Number(user.id)),
@@ -143,7 +102,7 @@ export function createWorld({ profiles, ...tables }: Tables, isStored: boolean) 
         allow: (context) => unlessFailing("allow", context, scopeOf(context).admin),
         sort: true,
       }),
-      manager: f.belongsTo(() => User, { foreignKey: "manager_id" }),
+      manager: f.belongsTo(() => User, { foreignKey: "manager_id", write: true }),
       profile: f.hasOne(() => Profile, { foreignKey: "user_id" }),
       profiles: f.hasMany(() => Profile, { foreignKey: "user_id" }),
       posts: f.hasMany(() => Post, { foreignKey: "author_id" }),
@@ -158,7 +117,7 @@ export function createWorld({ profiles, ...tables }: Tables, isStored: boolean) 
           ids.map((id) =>
             id % 2 === 0 && scopeOf(context).failing.includes("friends")
               ? errorFor("friends", id)
-              : tables.users.slice(id % 3, 2 + (id % 2)),
+              : users.slice(id % 3, 2 + (id % 2)),
           ),
       }),
       ranking: f.hasOne(() => Ranking, {
@@ -171,16 +130,20 @@ export function createWorld({ profiles, ...tables }: Tables, isStored: boolean) 
 
   const Post = serializer("Post", {
     source: sourceOf("posts"),
+    writes: { create: true, update: true, delete: ({ scope }) => scope.admin },
     rows: (context) => {
       const { admin, userId } = unlessFailing("rule", context, scopeOf(context));
       return admin || { or: [{ id: { lt: 3 } }, { author_id: { eq: userId } }] };
     },
     fields: (f) => ({
-      id: f.attribute(t.id, open),
-      title: f.attribute(t.string, open),
-      status: f.attribute(t.enum("draft", "in review"), open),
-      score: f.attribute(t.float, open),
-      published: f.attribute(t.boolean, open),
+      id: f.attribute(t.id, { ...open, write: newId("posts") }),
+      title: f.attribute(t.string, {
+        ...open,
+        write: { validate: (title) => (title === "" ? "A title cannot be blank." : undefined) },
+      }),
+      status: f.attribute(t.enum("draft", "in review"), writable),
+      score: f.attribute(t.float, writable),
+      published: f.attribute(t.boolean, writable),
       createdAt: f.attribute(t.optional(t.timestamp), { from: "created_at", ...open }),
       excerpt: f.attribute(t.string, {
         from: (post, context) => unlessFailing("excerpt", context, post.body as string, Number(post.id)),
@@ -195,24 +158,30 @@ export function createWorld({ profiles, ...tables }: Tables, isStored: boolean) 
           unlessFailing("likes", context, new Map(ids.filter((id) => id > 1).map((id) => [id, id * 3]))),
         default: 0,
       }),
-      author: f.belongsTo(() => User, { foreignKey: "author_id" }),
+      author: f.belongsTo(() => User, { foreignKey: "author_id", write: true }),
       comments: f.hasMany(() => Comment, { foreignKey: "post_id", order: { id: "desc" } }),
-      tags: f.hasMany(() => Tag, { through: postTags, foreignKey: "post_id", otherKey: "tag_id" }),
+      tags: f.hasMany(() => Tag, {
+        through: postTags,
+        foreignKey: "post_id",
+        otherKey: "tag_id",
+        write: true,
+      }),
     }),
   });
 
   const Comment = serializer("Comment", {
     source: sourceOf("comments"),
+    writes: { create: true, update: true, delete: true },
     onMismatch: ({ field, error }) => {
       if (field === "votes") return 0;
       throw error;
     },
     fields: (f) => ({
-      id: t.id,
-      body: f.attribute(t.string, open),
-      votes: f.attribute(t.integer, open),
-      post: f.belongsTo(() => Post, { foreignKey: "post_id" }),
-      author: f.belongsTo(() => User, { foreignKey: "author_id" }),
+      id: f.attribute(t.id, { write: newId("comments") }),
+      body: f.attribute(t.string, writable),
+      votes: f.attribute(t.integer, writable),
+      post: f.belongsTo(() => Post, { foreignKey: "post_id", write: true }),
+      author: f.belongsTo(() => User, { foreignKey: "author_id", write: true }),
       subject: f.belongsTo(() => ({ Post, User }), { foreignKey: "subject_id", typeColumn: "subject_type" }),
     }),
   });
@@ -227,8 +196,10 @@ export function createWorld({ profiles, ...tables }: Tables, isStored: boolean) 
     }),
   });
 
+  const own = additions?.({ Post, User, Comment, Tag, Profile });
   return createGateway({
-    resources: [Post, User, Comment, Tag, Profile],
+    // A subgraph's resources are entities, which may not have a `pick`.
+    resources: [Post, User, Comment, ...(own?.federation ? [] : [Tag]), Profile],
     queries: {
       me: query({ returns: User, resolve: (_, context) => context.find(User, scopeOf(context).userId) }),
       search: query({
@@ -238,6 +209,18 @@ export function createWorld({ profiles, ...tables }: Tables, isStored: boolean) 
           unlessFailing("search", context, profiles.slice(skip, where?.zone === 24 ? 2 : undefined)),
       }),
     },
+    mutations: {
+      retitle: mutation({
+        returns: Post,
+        args: { id: t.id, title: t.string },
+        allow: ({ scope }) => scope.userId !== 4,
+        resolve: ({ id, title }, context) => {
+          store.update("posts", Number(id), { title });
+          return context.find(Post, id);
+        },
+      }),
+    },
+    ...own,
     limits: { sourceCalls: 100_000 },
     onError: () => undefined,
   });
