@@ -5,7 +5,7 @@ import type { TransformOptions } from "jiti";
 import type { Gateway } from "../gateway/create-gateway.js";
 import { INTERNALS } from "../gateway/internals.js";
 import { isObject } from "../util/objects.js";
-import { CONFIG_FILE, FORMAT_MARK, PROJECT_FORMAT, readText } from "./project/layout.js";
+import { CONFIG_FILE, FORMAT_MARKER, PROJECT_FORMAT, readText } from "./project/layout.js";
 import { codeOf, CommandError, messageOf } from "./terminal.js";
 
 const CONFIG_FILES = ["ts", "mts", "js", "mjs"].map((extension) => `serigraph.config.${extension}`);
@@ -28,11 +28,11 @@ export function findConfig(cwd: string, given?: string): string {
   );
 }
 
-/** Runs a config, in TypeScript or JavaScript, and gives its default export. */
+/** Runs a config, in TypeScript or JavaScript, and returns its default export. */
 export async function loadGateway(configPath: string): Promise<Gateway> {
   checkFormat(configPath);
   const { createJiti } = await import("jiti");
-  // The compiler keeps the cache, so that it goes by the source as it is after `withRealExtensions`.
+  // Only `compiler` caches, so that the cache key is the source after `withRealExtensions`.
   const compiler = createJiti(configPath);
   const jiti = createJiti(configPath, {
     virtualModules: await ownEntryPoints(),
@@ -62,14 +62,14 @@ function withRealExtensions({ source, filename = "" }: TransformOptions): string
 }
 
 function checkFormat(configPath: string): void {
-  const format = Number(new RegExp(`^// ${FORMAT_MARK} (\\d+)`, "m").exec(readText(configPath))?.[1]);
+  const format = Number(new RegExp(`^// ${FORMAT_MARKER} (\\d+)`, "m").exec(readText(configPath))?.[1]);
   if (!(format > PROJECT_FORMAT)) return;
   throw new CommandError(
     `${basename(configPath)} is in project format ${format}, and this Serigraph knows only up to ${PROJECT_FORMAT}. Upgrade it.`,
   );
 }
 
-/** Commands reach inside the gateway, so it has to come from the same copy of Serigraph as they do. */
+/** Commands use the gateway's internals, so the config must import the same copy of Serigraph as the CLI. */
 async function ownEntryPoints(): Promise<Record<string, unknown>> {
   const entries = { serigraph: await import("../index.js"), "serigraph/node": await import("../node.js") };
   try {
@@ -81,7 +81,7 @@ async function ownEntryPoints(): Promise<Record<string, unknown>> {
   }
 }
 
-/** An error's message and its place in the project's own code, without a stack trace. */
+/** An error's message and its location in the project's own code, without a stack trace. */
 export function describeFailure(error: unknown, configPath: string): string {
   const message = messageOf(error).trim();
   const missing = /^Cannot find (?:module|package) '((?:@[\w.-]+\/)?\w[\w.-]*)(?:\/[^']*)?'/.exec(message);
@@ -89,8 +89,8 @@ export function describeFailure(error: unknown, configPath: string): string {
   const folder = dirname(configPath);
   const frames =
     error instanceof Error ? (error.stack ?? "").matchAll(/^ +at (?:.*?\()?(.+:\d+):\d+\)?$/gm) : [];
-  const own = Array.from(frames, ([, place]) => place!).find(
-    (place) => place.startsWith(folder) && !place.includes("node_modules"),
+  const own = Array.from(frames, ([, frame]) => frame!).find(
+    (frame) => frame.startsWith(folder) && !frame.includes("node_modules"),
   );
   return own === undefined ? message : `${message}\n  at ${relative(folder, own)}`;
 }

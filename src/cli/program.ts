@@ -12,7 +12,7 @@ type AddCommand = (program: Command, terminal: Terminal) => void;
 
 const COMMANDS: readonly AddCommand[] = [addInit, addServe, addGenerate, addCodegen, addExplain];
 
-/** Runs one command line, and gives its exit code. */
+/** Runs one command line, and returns its exit code. */
 export async function runCli(args: readonly string[], terminal: Terminal): Promise<number> {
   const { version } = createRequire(import.meta.url)("../../package.json") as { version: string };
   const program = new Command("serigraph")
@@ -28,7 +28,7 @@ export async function runCli(args: readonly string[], terminal: Terminal): Promi
     await program.parseAsync(args, { from: "user" });
     return 0;
   } catch (error) {
-    // Commander has printed its own.
+    // Commander has already printed the message.
     if (error instanceof CommanderError) return error.exitCode;
     terminal.warn(`error: ${messageOf(error)}`);
     return 1;

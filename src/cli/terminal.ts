@@ -1,6 +1,6 @@
 import { SerigraphError } from "../errors/errors.js";
 
-/** Where a command runs, and where its words go. Each call is one or more whole lines. */
+/** A command's working directory and output. Each call prints one or more whole lines. */
 export interface Terminal {
   readonly cwd: string;
   readonly print: (text: string) => void;

@@ -5,7 +5,7 @@ import { failuresIn } from "./failures.js";
 import { type TestRequest, type Traceable, traceRequest } from "./trace-request.js";
 
 export interface ConstantCallsOptions {
-  /** The numbers of records to try, rising: 2 and 10 unless given. */
+  /** The numbers of records to try, rising: 2 and 10 by default. */
   readonly sizes?: readonly number[];
   /** An array to which your database's logger adds each statement. It shows what your own functions send. */
   readonly log?: readonly string[];
@@ -19,11 +19,11 @@ interface Run {
   readonly logged: readonly string[];
 }
 
-const MAX_CULPRITS = 5;
+const MAX_LISTED = 5;
 
 /**
- * Fails if a request makes more source calls for more records. `arrange` is called with each size
- * in turn. It sees to it that there are that many records, and gives the request.
+ * Fails if a request makes more source calls for more records (an N+1). `arrange` is called with each size.
+ * It creates that many records, and returns the request.
  *
  * @example await assertConstantCalls(gateway, (size) => `/posts?include=author&page[size]=${size}`);
  */
@@ -59,7 +59,12 @@ async function measure(
   const calls = response.calls.flatMap(({ target, source, statements }) =>
     Array<string>(Math.max(1, statements.length)).fill(`${target} (${source})`),
   );
-  return { size, values: countValues(response.body), calls, logged: log.slice(start).map(withoutValues) };
+  return {
+    size,
+    values: countValues(response.body),
+    calls,
+    logged: log.slice(start).map(normalizeStatement),
+  };
 }
 
 function compare(small: Run, large: Run): void {
@@ -70,7 +75,7 @@ function compare(small: Run, large: Run): void {
     const [before, after] = [small[kind], large[kind]];
     if (after.length <= before.length) continue;
     const counts = `${before.length} at the size ${small.size}, ${after.length} at ${large.size}`;
-    fail([`${what} grow with the records: ${counts}.`, ...culprits(before, after)].join("\n"));
+    fail([`${what} grow with the records: ${counts}.`, ...describeGrowth(before, after)].join("\n"));
   }
   if (large.values <= small.values) {
     fail(
@@ -80,7 +85,7 @@ function compare(small: Run, large: Run): void {
   }
 }
 
-function culprits(before: readonly string[], after: readonly string[]): string[] {
+function describeGrowth(before: readonly string[], after: readonly string[]): string[] {
   const counts = new Map<string, [number, number]>();
   for (const [index, names] of [before, after].entries()) {
     for (const name of names) (counts.get(name) ?? counts.set(name, [0, 0]).get(name)!)[index]!++;
@@ -88,18 +93,18 @@ function culprits(before: readonly string[], after: readonly string[]): string[]
   return [...counts]
     .filter(([, [few, many]]) => many > few)
     .sort(([, first], [, second]) => second[1] - first[1])
-    .slice(0, MAX_CULPRITS)
+    .slice(0, MAX_LISTED)
     .map(([name, [few, many]]) => `  ${few} → ${many}  ${name}`);
 }
 
-/** Statements that differ only in their numbers, or in how many placeholders they list, are one. */
-function withoutValues(statement: string): string {
+/** Normalizes statements that differ only in their numbers, or in how many placeholders they list. */
+function normalizeStatement(statement: string): string {
   return String(statement)
     .replace(/\$?\b\d+\b/g, "?")
     .replace(/\?(?:\s*,\s*\?)+/g, "?");
 }
 
-/** Counts what lists hold, since links and meta come and go whatever the number of records. */
+/** Counts only array elements, since links and meta vary independently of the number of records. */
 function countValues(value: unknown): number {
   if (typeof value !== "object" || value === null) return 0;
   const within = Object.values(value).reduce<number>((sum, member) => sum + countValues(member), 0);

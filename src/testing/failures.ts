@@ -1,9 +1,9 @@
 import { isList, isObject } from "../util/objects.js";
 import { isOperation, type TestRequest, type TracedResponse } from "./trace-request.js";
 
-/** What a response says went wrong, whichever door gave it. It is empty for a success. */
+/** The error messages in a REST or GraphQL response. It is empty for a success. */
 export function failuresIn({ status, body }: TracedResponse, request: TestRequest): string[] {
-  // A record may have a field named `errors`, so only in GraphQL does it count beside the status 200.
+  // A record may have a field named `errors`, so with status 200 that key means failure only in GraphQL.
   if (status < 400 && !isGraphQL(request)) return [];
   const errors: readonly unknown[] = isObject(body) && isList(body.errors) ? body.errors : [];
   if (status < 400 && errors.length === 0) return [];

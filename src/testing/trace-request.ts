@@ -14,7 +14,9 @@ interface WithHeaders {
   readonly headers?: ConstructorParameters<typeof Headers>[0];
 }
 
-/** A path, a URL or a GraphQL operation; one of these with more to it; or a Fetch request. */
+/**
+ * A path, a URL or a GraphQL operation; an object that adds headers or variables to one; or a Fetch request.
+ */
 export type TestRequest =
   string | ({ readonly url: string } & WithHeaders) | (GraphQLRequest & WithHeaders) | Request;
 
@@ -26,8 +28,8 @@ export interface TracedResponse {
   readonly calls: readonly BatchEvent[];
 }
 
-export interface Observation extends TracedResponse {
-  /** Absent where the request was answered or refused without one. */
+export interface DetailedTrace extends TracedResponse {
+  /** Absent where the request was handled or rejected without one. */
   readonly plan: Plan | undefined;
   readonly bytes: number;
   readonly startedAt: number;
@@ -36,20 +38,20 @@ export interface Observation extends TracedResponse {
 
 export type Traceable = Pick<Gateway, typeof INTERNALS>;
 
-/** Links need one. Nothing is sent there. */
+/** Links need an origin. Nothing is sent there. */
 const ORIGIN = "http://localhost";
 
 /**
- * Answers a request within this process, as the gateway would over HTTP, and lists its source calls.
+ * Handles a request within this process, as the gateway would over HTTP, and lists its source calls.
  *
  * @example const { calls } = await traceRequest(gateway, "/posts?include=author");
  */
 export async function traceRequest(gateway: Traceable, request: TestRequest): Promise<TracedResponse> {
-  const { status, body, calls } = await observe(gateway, request);
+  const { status, body, calls } = await traceInDetail(gateway, request);
   return { status, body, calls };
 }
 
-export async function observe(gateway: Traceable, given: TestRequest): Promise<Observation> {
+export async function traceInDetail(gateway: Traceable, given: TestRequest): Promise<DetailedTrace> {
   const internals = (gateway as Partial<Traceable> | undefined)?.[INTERNALS];
   if (!internals) throw new SerigraphError("Expected a gateway, as `createGateway` returns it.");
   const trace: Trace<Plan> = { calls: [] };

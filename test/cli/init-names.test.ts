@@ -12,8 +12,8 @@ function column(name: string, type: ValueType = { kind: "string" }): Column {
   return {
     name,
     type,
-    held: "string",
-    suitsId: true,
+    tsType: "string",
+    isIdCompatible: true,
     isNullable: false,
     hasDefault: false,
     input: "required",

@@ -140,8 +140,8 @@ describe("init", () => {
     ["postgres://db/shop?user=ann&password=x&sslpassword=y", "postgres://db/shop?user=ann"],
     ["postgres://ann:x@/shop?host=/run/postgresql", "postgres://ann@/shop?host=/run/postgresql"],
     ["MariaDB://ann:x@db/shop", "mariadb://ann@db/shop"],
-  ])("takes the password out of %s", (url, shown) => {
-    expect(parseLocation(url, ".")).toMatchObject({ shown, hasPassword: true });
+  ])("takes the password out of %s", (url, redacted) => {
+    expect(parseLocation(url, ".")).toMatchObject({ redacted, hasPassword: true });
   });
 });
 

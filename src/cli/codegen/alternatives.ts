@@ -4,14 +4,14 @@ import type { Schema } from "../../rest/openapi/schema.js";
 import { ownMember } from "../../util/objects.js";
 import { nameIn, presentKeys } from "./read-openapi.js";
 
-/** One of the things that a schema allows: a constant, a single type, or with no type, anything. */
+/** One alternative that a schema allows: a constant, a single type, or any value if it has no type. */
 export interface Alternative extends Schema {
   readonly type?: string;
   /** The component that it was found in. */
   readonly name?: string | undefined;
 }
 
-/** Takes references, unions and enums apart. */
+/** Flattens references, unions and enums into a list of alternatives. */
 export function alternativesIn(document: OpenApiDocument, schema: Schema, name?: string): Alternative[] {
   if (schema.$ref !== undefined) {
     const component = nameIn(schema.$ref, "schemas") ?? "";
@@ -35,7 +35,7 @@ function typeOfValue(value: JsonValue): string {
   return Array.isArray(value) ? "array" : Number.isInteger(value) ? "integer" : typeof value;
 }
 
-/** Whether every value of `inner` is one of `outer`, leaving aside what objects and arrays hold. */
+/** Whether every value of `inner` is valid for `outer`, ignoring the contents of objects and arrays. */
 export function covers(outer: Alternative, inner: Alternative): boolean {
   if (outer.type === undefined) return true;
   if (outer.type !== inner.type && !(outer.type === "number" && inner.type === "integer")) return false;

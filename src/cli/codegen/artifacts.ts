@@ -3,7 +3,7 @@ import type { Gateway } from "../../gateway/create-gateway.js";
 import { INTERNALS } from "../../gateway/internals.js";
 import type { OpenApiDocument } from "../../rest/openapi/objects.js";
 import { describeApi } from "../../rest/openapi/openapi.js";
-import { typeDeclarations } from "./typescript.js";
+import { emitTypeDeclarations } from "./emit-typescript.js";
 
 export const OPENAPI_FILE = "openapi.json";
 export const SDL_FILE = /^schema(\.[\w.-]+)?\.graphql$/;
@@ -25,7 +25,7 @@ export function artifactsOf(gateway: Gateway, info: OpenApiDocument["info"]): Ma
     ...sdlOf("schema.graphql", defaultApi),
     ...[...versions].flatMap(([name, api]) => sdlOf(`schema.${name}.graphql`, api)),
     [OPENAPI_FILE, `${JSON.stringify(document, undefined, 2)}\n`],
-    ["types.ts", `// ${NOTICE}\n\n${typeDeclarations(document)}`],
+    ["types.ts", `// ${NOTICE}\n\n${emitTypeDeclarations(document)}`],
   ]);
 }
 

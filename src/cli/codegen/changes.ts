@@ -1,7 +1,7 @@
 /** What the differences between two schemas mean for the clients of the older one. */
 export class Changes {
-  /** A request that worked now fails, or an answer is no longer what it was. */
+  /** A request that used to work now fails, or a response has changed. */
   readonly breaking = new Set<string>();
-  /** It breaks only a client that takes a set of values or types to be complete. */
+  /** These break only clients that treat an enum or a union as exhaustive. */
   readonly risky = new Set<string>();
 }

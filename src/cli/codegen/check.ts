@@ -4,20 +4,23 @@ import type { Changes } from "./changes.js";
 import { graphqlChanges } from "./graphql-changes.js";
 import { restChanges } from "./rest-changes.js";
 
-/** A file that is not what it should be. */
+/** A generated file whose contents on disk are out of date. */
 export interface Drift {
   readonly file: string;
   /** Absent if the file is missing. */
-  readonly found: string | undefined;
+  readonly actual: string | undefined;
   /** Absent if the file should no longer be there. */
-  readonly wanted: string | undefined;
+  readonly expected: string | undefined;
 }
 
-/** Says which files drifted, and what regenerating them would mean for clients. `pathOf` names a file for the reader. */
+/**
+ * Reports which files drifted, and how regenerating them would affect clients. `pathOf` formats a path for
+ * display.
+ */
 export function driftReport(drifts: readonly Drift[], pathOf: (file: string) => string): string {
-  const lines = drifts.map(({ file, found, wanted }) => {
+  const lines = drifts.map(({ file, actual, expected }) => {
     const state =
-      found === undefined ? "missing" : wanted === undefined ? "no longer generated" : "out of date";
+      actual === undefined ? "missing" : expected === undefined ? "no longer generated" : "out of date";
     return `${pathOf(file)} is ${state}.`;
   });
   const breaking: string[] = [];
@@ -27,17 +30,17 @@ export function driftReport(drifts: readonly Drift[], pathOf: (file: string) => 
     const changes = changesIn(drift);
     if (!changes) {
       isAllCompared = false;
-      if (drift.found !== undefined)
+      if (drift.actual !== undefined)
         lines.push(`${pathOf(drift.file)} cannot be read, so it was not compared.`);
       continue;
     }
-    const door = drift.file === OPENAPI_FILE ? "REST" : "GraphQL";
-    const listed = (found: ReadonlySet<string>): string[] =>
+    const protocol = drift.file === OPENAPI_FILE ? "REST" : "GraphQL";
+    const section = (found: ReadonlySet<string>): string[] =>
       found.size === 0
         ? []
-        : [`  ${door} (${drift.file})`, ...Array.from(found, (change) => `    - ${change}`)];
-    breaking.push(...listed(changes.breaking));
-    risky.push(...listed(changes.risky));
+        : [`  ${protocol} (${drift.file})`, ...Array.from(found, (change) => `    - ${change}`)];
+    breaking.push(...section(changes.breaking));
+    risky.push(...section(changes.risky));
   }
   if (breaking.length > 0) lines.push("", "These changes would break clients:", ...breaking);
   if (risky.length > 0) lines.push("", "These could break a client that expects no new values:", ...risky);
@@ -45,14 +48,15 @@ export function driftReport(drifts: readonly Drift[], pathOf: (file: string) => 
   return lines.join("\n");
 }
 
-function changesIn({ file, found, wanted }: Drift): Changes | undefined {
-  if (found === undefined) return undefined;
+function changesIn({ file, actual, expected }: Drift): Changes | undefined {
+  if (actual === undefined) return undefined;
   try {
     return file === OPENAPI_FILE
-      ? restChanges(JSON.parse(found) as OpenApiDocument, JSON.parse(wanted!) as OpenApiDocument)
-      : graphqlChanges(found, wanted);
+      ? restChanges(JSON.parse(actual) as OpenApiDocument, JSON.parse(expected!) as OpenApiDocument)
+      : graphqlChanges(actual, expected);
   } catch {
-    // A file with the marks of a merge conflict, or one that another tool wrote, is still plain drift.
+    // A file with merge conflict markers, or one from another tool, cannot be compared but still counts as
+    // drift.
     return undefined;
   }
 }

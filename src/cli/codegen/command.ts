@@ -38,9 +38,9 @@ async function codegen(options: CodegenOptions, { cwd, print }: Terminal): Promi
     throw new CommandError("The generated files are out of date. Run the same command without --check.");
   }
   await mkdir(folder, { recursive: true });
-  for (const { file, wanted } of drifts) {
-    await (wanted === undefined ? rm(join(folder, file)) : writeFile(join(folder, file), wanted));
-    print(`${wanted === undefined ? "Removed" : "Wrote"} ${pathOf(file)}`);
+  for (const { file, expected } of drifts) {
+    await (expected === undefined ? rm(join(folder, file)) : writeFile(join(folder, file), expected));
+    print(`${expected === undefined ? "Removed" : "Wrote"} ${pathOf(file)}`);
   }
 }
 
@@ -60,18 +60,18 @@ async function findDrifts(
     ...artifacts.keys(),
     ...present.filter((each) => SDL_FILE.test(each)).sort(),
   ])) {
-    const wanted = artifacts.get(file);
-    const found = present.includes(file)
-      ? asGenerated(await readFile(join(folder, file), "utf8"))
+    const expected = artifacts.get(file);
+    const actual = present.includes(file)
+      ? normalizeText(await readFile(join(folder, file), "utf8"))
       : undefined;
-    // The schema of a version that is gone is removed, but never a file that someone wrote.
-    const isOurs = wanted !== undefined || found?.startsWith(`# ${NOTICE}`);
-    if (isOurs && found !== wanted) drifts.push({ file, found, wanted });
+    // Delete the schema of a removed version, but never a hand-written file.
+    const isGenerated = expected !== undefined || actual?.startsWith(`# ${NOTICE}`);
+    if (isGenerated && actual !== expected) drifts.push({ file, actual, expected });
   }
   return drifts;
 }
 
 /** A checkout or an editor on Windows may have changed line ends, or added a byte order mark. */
-function asGenerated(text: string): string {
+function normalizeText(text: string): string {
   return text.replace(/^\uFEFF/, "").replaceAll("\r\n", "\n");
 }

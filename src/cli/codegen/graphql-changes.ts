@@ -1,7 +1,7 @@
 import { buildSchema, findBreakingChanges, findDangerousChanges } from "graphql";
 import { Changes } from "./changes.js";
 
-/** A client that leaves these out gets what it got before. */
+/** These do not affect a client that omits the new argument or field. */
 const HARMLESS: readonly string[] = ["OPTIONAL_ARG_ADDED", "OPTIONAL_INPUT_FIELD_ADDED"];
 
 export function graphqlChanges(oldText: string, newText: string | undefined): Changes {

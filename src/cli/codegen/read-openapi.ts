@@ -21,19 +21,19 @@ export function resolve<Section extends "parameters" | "responses">(
   return "$ref" in part ? components[section][nameIn(part.$ref, section)!]! : part;
 }
 
-/** The members that a client can count on, as long as it sends no `fields`. */
+/** The members that are always present, as long as the client sends no `fields`. */
 export function presentKeys(schema: Schema): readonly string[] {
   return [...(schema.required ?? []), ...(schema["x-required-unless-sparse"] ?? [])];
 }
 
-/** By adapter, or where no adapter shapes it, by media type. */
+/** Keyed by adapter, or by media type for a body that no adapter formats. */
 export type Bodies = Map<string, { readonly mediaType: string; readonly schema: Schema }>;
 
 export function requestBodies({ requestBody }: OperationObject): Bodies {
   return bodiesIn([requestBody?.content]);
 }
 
-/** Those of a successful response. */
+/** The bodies of the operation's 2xx responses. */
 export function responseBodies({ responses }: OperationObject): Bodies {
   return bodiesIn(
     Object.entries(responses).map(([status, response]) =>

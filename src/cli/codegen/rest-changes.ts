@@ -7,12 +7,12 @@ export function restChanges(older: OpenApiDocument, newer: OpenApiDocument): Cha
   const changes = new Changes();
   const requests = new SchemaComparison(older, newer, "request", changes);
   const responses = new SchemaComparison(older, newer, "response", changes);
-  /** The routes of each change that tends to come to all of them at once. */
-  const widespread = new Map<string, string[]>();
+  /** These changes usually affect every route at once, so each is reported once with its routes. */
+  const routesByChange = new Map<string, string[]>();
 
   const compare = (route: string, before: OperationObject, after: OperationObject): void => {
     const note = (change: string): unknown =>
-      widespread.set(change, [...(widespread.get(change) ?? []), route]);
+      routesByChange.set(change, [...(routesByChange.get(change) ?? []), route]);
     const [oldParameters, newParameters] = [parametersOf(older, before), parametersOf(newer, after)];
     for (const [name, { schema }] of oldParameters) {
       const kept = newParameters.get(name);
@@ -26,9 +26,9 @@ export function restChanges(older: OpenApiDocument, newer: OpenApiDocument): Cha
     for (const [name, { required }] of newParameters) {
       if (required && !oldParameters.get(name)?.required) note(`The parameter ${name} is now required`);
     }
-    const taken = requestBodies(after);
+    const newRequestBodies = requestBodies(after);
     for (const [adapter, { schema }] of requestBodies(before)) {
-      const kept = taken.get(adapter);
+      const kept = newRequestBodies.get(adapter);
       if (kept) requests.compare(schema, kept.schema, `The ${adapter} body of ${route}`);
     }
     const [oldDefault, newDefault] = [before["x-default-adapter"], after["x-default-adapter"]];
@@ -58,7 +58,7 @@ export function restChanges(older: OpenApiDocument, newer: OpenApiDocument): Cha
       else changes.breaking.add(`${route} was removed.`);
     }
   }
-  for (const [change, [first, ...others]] of widespread) {
+  for (const [change, [first, ...others]] of routesByChange) {
     const more = others.length === 0 ? "" : ` and ${others.length} more`;
     changes.breaking.add(`${change} (${first}${more}).`);
   }

@@ -6,13 +6,15 @@ import type { Changes } from "./changes.js";
 import { presentKeys } from "./read-openapi.js";
 
 /**
- * Compares schemas by their structure, so that a component may be renamed freely. A request must
- * still take all that it took, and a response must give nothing that it did not, new members aside.
+ * Compares schemas structurally, so that renaming a component is not a change. A request must accept
+ * everything it accepted before, and a response must return nothing new except additional members.
  */
 export class SchemaComparison {
   readonly #seen = new Set<string>();
-  /** Named objects wait their turn, since a chain of references can be longer than the stack. */
-  readonly #waiting: [Alternative, Alternative][] = [];
+  /**
+   * Named objects are queued, because recursing through a long chain of references could overflow the stack.
+   */
+  readonly #queue: [Alternative, Alternative][] = [];
 
   constructor(
     private readonly older: OpenApiDocument,
@@ -21,14 +23,17 @@ export class SchemaComparison {
     private readonly changes: Changes,
   ) {}
 
-  /** Changes at `place` itself go to `found`. Those within a named schema are reported once, under its name. */
-  compare(before: Schema, after: Schema, place: string, found = this.changes): void {
-    this.#schemas(before, after, place, found);
-    for (const [old, kept] of this.#waiting) this.#objects(old, kept, old.name!, this.changes);
-    this.#waiting.length = 0;
+  /**
+   * Changes at `location` itself go to `found`. Those within a named schema are reported once, under its
+   * name.
+   */
+  compare(before: Schema, after: Schema, location: string, found = this.changes): void {
+    this.#compareSchemas(before, after, location, found);
+    for (const [old, updated] of this.#queue) this.#compareObjects(old, updated, old.name!, this.changes);
+    this.#queue.length = 0;
   }
 
-  #schemas(before: Schema, after: Schema, place: string, found: Changes): void {
+  #compareSchemas(before: Schema, after: Schema, location: string, found: Changes): void {
     // Every JSON:API document refers to one union of what it may include, and that union can be long.
     if (this.side === "response" && before.$ref !== undefined && before.$ref === after.$ref) {
       if (this.#seen.has(before.$ref)) return;
@@ -40,53 +45,60 @@ export class SchemaComparison {
     const [needed, offered] = isRequest ? [olds, news] : [news, olds];
     for (const one of needed) {
       const other = counterpart(one, needed, offered);
-      if (other) this.#within(isRequest ? one : other, isRequest ? other : one, place, found);
-      else if (isRequest) found.breaking.add(`${place} no longer takes ${describe(one)}.`);
-      else if (isOneMore(one, olds, news))
-        found.risky.add(`${place} can now also be ${(one.type === "object" && one.name) || describe(one)}.`);
-      else found.breaking.add(`${place} can now be ${describe(one)}.`);
+      if (other) this.#compareContents(isRequest ? one : other, isRequest ? other : one, location, found);
+      else if (isRequest) found.breaking.add(`${location} no longer takes ${describe(one)}.`);
+      else if (extendsUnion(one, olds, news))
+        found.risky.add(
+          `${location} can now also be ${(one.type === "object" && one.name) || describe(one)}.`,
+        );
+      else found.breaking.add(`${location} can now be ${describe(one)}.`);
     }
   }
 
-  #within(old: Alternative, kept: Alternative, place: string, found: Changes): void {
-    if (old.type === "array" && kept.type === "array") {
-      // In a URL, a list is spelled as its elements.
-      this.#schemas(old.items ?? {}, kept.items ?? {}, this.side === "request" ? place : `${place}[]`, found);
-    } else if (old.type !== "object" || kept.type !== "object") return;
-    else if (old.name === undefined || kept.name === undefined)
-      this.#objects(old, kept, old.name ?? place, found);
+  #compareContents(old: Alternative, updated: Alternative, location: string, found: Changes): void {
+    if (old.type === "array" && updated.type === "array") {
+      // In a URL, a list is written as its elements, so the location gets no `[]`.
+      this.#compareSchemas(
+        old.items ?? {},
+        updated.items ?? {},
+        this.side === "request" ? location : `${location}[]`,
+        found,
+      );
+    } else if (old.type !== "object" || updated.type !== "object") return;
+    else if (old.name === undefined || updated.name === undefined)
+      this.#compareObjects(old, updated, old.name ?? location, found);
     else {
-      const pair = JSON.stringify([old.name, old.required, kept.name, kept.required]);
-      if (!this.#seen.has(pair)) this.#waiting.push([old, kept]);
+      const pair = JSON.stringify([old.name, old.required, updated.name, updated.required]);
+      if (!this.#seen.has(pair)) this.#queue.push([old, updated]);
       this.#seen.add(pair);
     }
   }
 
-  #objects(old: Alternative, kept: Alternative, place: string, found: Changes): void {
-    const [wasPresent, isPresent] = [presentKeys(old), presentKeys(kept)];
+  #compareObjects(old: Alternative, updated: Alternative, location: string, found: Changes): void {
+    const [wasPresent, isPresent] = [presentKeys(old), presentKeys(updated)];
     for (const [key, before] of Object.entries(old.properties ?? {})) {
-      const after = ownMember(kept.properties ?? {}, key);
+      const after = ownMember(updated.properties ?? {}, key);
       if (after === undefined) {
-        found.breaking.add(`${place}.${key} was removed.`);
+        found.breaking.add(`${location}.${key} was removed.`);
         continue;
       }
       if (this.side === "response" && wasPresent.includes(key) && !isPresent.includes(key))
-        found.breaking.add(`${place}.${key} can now be absent.`);
-      this.#schemas(before, after, `${place}.${key}`, found);
+        found.breaking.add(`${location}.${key} can now be absent.`);
+      this.#compareSchemas(before, after, `${location}.${key}`, found);
     }
     if (this.side === "request") {
       for (const key of isPresent.filter((each) => !wasPresent.includes(each)))
-        found.breaking.add(`${place}.${key} is now required.`);
-      if (old.additionalProperties === true && kept.additionalProperties === false)
-        found.breaking.add(`${place} no longer takes undeclared keys.`);
+        found.breaking.add(`${location}.${key} is now required.`);
+      if (old.additionalProperties === true && updated.additionalProperties === false)
+        found.breaking.add(`${location} no longer takes undeclared keys.`);
     }
-    const [before, after] = [old.additionalProperties, kept.additionalProperties];
+    const [before, after] = [old.additionalProperties, updated.additionalProperties];
     if (typeof before === "object" && typeof after === "object")
-      this.#schemas(before, after, `${place}[…]`, found);
+      this.#compareSchemas(before, after, `${location}[…]`, found);
   }
 }
 
-/** The alternative on the other side that stands for this one. */
+/** The matching alternative in the other schema. */
 function counterpart(
   one: Alternative,
   siblings: readonly Alternative[],
@@ -96,25 +108,25 @@ function counterpart(
   if (one.type !== "object") return candidates[0];
   const isAlone = siblings.filter(({ type }) => type === "object").length === 1;
   if (isAlone && candidates.length === 1) return candidates[0];
-  const likeness: ((other: Alternative) => boolean)[] = [
+  const matchers: ((other: Alternative) => boolean)[] = [
     (other) =>
       other.name === one.name &&
-      markOf(other) === markOf(one) &&
+      discriminatorOf(other) === discriminatorOf(one) &&
       String(other.required) === String(one.required),
-    (other) => markOf(other) !== undefined && markOf(other) === markOf(one),
+    (other) => discriminatorOf(other) !== undefined && discriminatorOf(other) === discriminatorOf(one),
     (other) => other.name !== undefined && other.name === one.name,
     (other) => other.type === undefined,
   ];
-  return likeness.flatMap((isLike) => candidates.find(isLike) ?? [])[0];
+  return matchers.flatMap((matches) => candidates.find(matches) ?? [])[0];
 }
 
-/** The constant by which a client tells the objects of a union apart. */
-function markOf({ properties }: Alternative): unknown {
+/** The constant that distinguishes the objects of a union. */
+function discriminatorOf({ properties }: Alternative): unknown {
   return properties?.type?.const;
 }
 
-/** Whether it joins an enum or a union, as opposed to replacing what was there. */
-function isOneMore(one: Alternative, olds: readonly Alternative[], news: readonly Alternative[]): boolean {
+/** Whether the alternative is added to an enum or a union, instead of replacing the old type. */
+function extendsUnion(one: Alternative, olds: readonly Alternative[], news: readonly Alternative[]): boolean {
   if (one.type !== "object" && one.const === undefined) return false;
   return olds.some((old) => old.type === one.type && counterpart(old, olds, news) !== undefined);
 }

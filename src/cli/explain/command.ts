@@ -5,7 +5,7 @@ import { quote } from "../../errors/describe.js";
 import type { Gateway } from "../../gateway/create-gateway.js";
 import { INTERNALS } from "../../gateway/internals.js";
 import { failuresIn } from "../../testing/failures.js";
-import { isOperation, observe, type TestRequest } from "../../testing/trace-request.js";
+import { isOperation, traceInDetail, type TestRequest } from "../../testing/trace-request.js";
 import { isObject, type Members } from "../../util/objects.js";
 import { configOption, describeFailure, findConfig, loadGateway } from "../load-config.js";
 import { collect, CommandError, messageOf, type Terminal } from "../terminal.js";
@@ -33,13 +33,13 @@ export function addExplain(program: Command, terminal: Terminal): void {
       const request = readRequest(text.trim(), options);
       const configPath = findConfig(terminal.cwd, options.config);
       const gateway = await loadGateway(configPath);
-      const faults = collectFaults(gateway);
-      const observation = await observe(gateway, request);
-      const failures = failuresIn(observation, request);
-      const hasRun = observation.plan !== undefined || observation.calls.length > 0;
-      if (hasRun || failures.length === 0) terminal.print(report(observation));
-      if (options.body) terminal.print(`\n${JSON.stringify(observation.body, undefined, 2)}`);
-      const causes = [...new Set(faults.map((fault) => describeFailure(fault, configPath)))]
+      const errors = collectErrors(gateway);
+      const trace = await traceInDetail(gateway, request);
+      const failures = failuresIn(trace, request);
+      const hasRun = trace.plan !== undefined || trace.calls.length > 0;
+      if (hasRun || failures.length === 0) terminal.print(report(trace));
+      if (options.body) terminal.print(`\n${JSON.stringify(trace.body, undefined, 2)}`);
+      const causes = [...new Set(errors.map((error) => describeFailure(error, configPath)))]
         .filter((cause) => !failures.includes(cause))
         .map((cause) => `Cause: ${cause}`);
       if (failures.length > 0) throw new CommandError([...failures, ...causes].join("\n"));
@@ -47,18 +47,18 @@ export function addExplain(program: Command, terminal: Terminal): void {
     });
 }
 
-/** Without an `onError`, the gateway would log each fault's stack trace ahead of the report. */
-function collectFaults(gateway: Gateway): unknown[] {
-  const faults: unknown[] = [];
+/** Without an `onError`, the gateway would log each error's stack trace ahead of the report. */
+function collectErrors(gateway: Gateway): unknown[] {
+  const errors: unknown[] = [];
   const { hooks } = gateway[INTERNALS].runtime;
-  if (!hooks.onError) Object.assign(hooks, { onError: ({ error }: ErrorEvent) => faults.push(error) });
-  return faults;
+  if (!hooks.onError) Object.assign(hooks, { onError: ({ error }: ErrorEvent) => errors.push(error) });
+  return errors;
 }
 
 function readRequest(text: string, { header = [], variables, operationName }: ExplainOptions): TestRequest {
   const headers = readHeaders(header);
   if (isOperation(text)) {
-    refuseWrites(text, operationName);
+    assertReadOnly(text, operationName);
     return { query: text, variables: readVariables(variables), operationName, headers };
   }
   if (text === "" || /^(?:POST|PUT|PATCH|DELETE)\s/.test(text))
@@ -68,8 +68,8 @@ function readRequest(text: string, { header = [], variables, operationName }: Ex
   return { url: text, headers };
 }
 
-/** The request really runs, and nobody expects an explanation to change data. */
-function refuseWrites(query: string, operationName: string | undefined): void {
+/** `explain` executes the request, and nobody expects it to mutate data. */
+function assertReadOnly(query: string, operationName: string | undefined): void {
   const type = getOperationAST(parse(query), operationName)?.operation ?? OperationTypeNode.QUERY;
   if (type !== OperationTypeNode.QUERY)
     throw new CommandError(`explain runs what it is given, so it takes a query and not a ${type}.`);
@@ -82,7 +82,7 @@ function readHeaders(given: readonly string[]): Headers {
     try {
       headers.append(name.trim(), value);
     } catch {
-      // Its text may hold a token, so it is not repeated.
+      // The header may contain a token, so the message does not quote it.
       throw new CommandError(`Header ${index + 1} is not well formed. Write it as 'Name: value'.`);
     }
   }

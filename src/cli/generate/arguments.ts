@@ -5,13 +5,16 @@ import { ownMember } from "../../util/objects.js";
 import { camelCase, pascalCase, RESERVED_FIELDS, singular, wordsOf } from "../project/words.js";
 import { CommandError } from "../terminal.js";
 
-/** A type that the command line can name, with a value of it for the generated test. All of it is code. */
+/**
+ * A type that the command line accepts, with a sample value for the generated test. Every member is source
+ * code.
+ */
 export interface AttributeType {
   readonly type: string;
-  readonly held: string;
+  readonly tsType: string;
   readonly sample: string;
-  /** How the sample is shown, where that differs. */
-  readonly shown?: string;
+  /** The sample's serialized form, if that differs. */
+  readonly serializedSample?: string;
 }
 
 interface FieldNames {
@@ -31,26 +34,41 @@ export interface AssociationField extends FieldNames {
 
 export type Field = AttributeField | AssociationField;
 
-export const ID: AttributeType = { type: "t.id", held: "string | number", sample: "1" };
-const STRING = { type: "t.string", held: "string", sample: '"Some text"' };
+export const ID: AttributeType = { type: "t.id", tsType: "string | number", sample: "1" };
+const STRING = { type: "t.string", tsType: "string", sample: '"Some text"' };
 const INSTANT = '"2024-03-10T09:00:00.000Z"';
-const TIMESTAMP = { type: "t.timestamp", held: "Date", sample: `new Date(${INSTANT})`, shown: INSTANT };
-const BYTES = { type: "t.bytes", held: "Uint8Array", sample: "Uint8Array.of(1, 2, 3)", shown: '"AQID"' };
-const JSON_VALUE = { type: "t.json", held: "unknown", sample: "{ nested: true }" };
+const TIMESTAMP = {
+  type: "t.timestamp",
+  tsType: "Date",
+  sample: `new Date(${INSTANT})`,
+  serializedSample: INSTANT,
+};
+const BYTES = {
+  type: "t.bytes",
+  tsType: "Uint8Array",
+  sample: "Uint8Array.of(1, 2, 3)",
+  serializedSample: '"AQID"',
+};
+const JSON_VALUE = { type: "t.json", tsType: "unknown", sample: "{ nested: true }" };
 
 /** Serigraph's names, and those of a Rails migration. */
 const TYPES: Readonly<Record<string, AttributeType>> = {
   id: ID,
   string: STRING,
   text: STRING,
-  uuid: { type: "t.uuid", held: "string", sample: '"123e4567-e89b-42d3-a456-426614174000"' },
-  integer: { type: "t.integer", held: "number", sample: "42" },
-  float: { type: "t.float", held: "number", sample: "1.5" },
-  number: { type: "t.number", held: "number", sample: "1.5" },
-  decimal: { type: "t.decimal", held: "string", sample: '"12.50"' },
-  bigint: { type: "t.bigint", held: "bigint", sample: "9007199254740993n", shown: '"9007199254740993"' },
-  boolean: { type: "t.boolean", held: "boolean", sample: "true" },
-  date: { type: "t.date", held: "Date | string", sample: '"2024-03-10"' },
+  uuid: { type: "t.uuid", tsType: "string", sample: '"123e4567-e89b-42d3-a456-426614174000"' },
+  integer: { type: "t.integer", tsType: "number", sample: "42" },
+  float: { type: "t.float", tsType: "number", sample: "1.5" },
+  number: { type: "t.number", tsType: "number", sample: "1.5" },
+  decimal: { type: "t.decimal", tsType: "string", sample: '"12.50"' },
+  bigint: {
+    type: "t.bigint",
+    tsType: "bigint",
+    sample: "9007199254740993n",
+    serializedSample: '"9007199254740993"',
+  },
+  boolean: { type: "t.boolean", tsType: "boolean", sample: "true" },
+  date: { type: "t.date", tsType: "Date | string", sample: '"2024-03-10"' },
   timestamp: TIMESTAMP,
   datetime: TIMESTAMP,
   time: { ...STRING, sample: '"09:00:00"' },
@@ -69,7 +87,7 @@ const ASSOCIATIONS: Readonly<Record<string, AssociationKind>> = {
 
 export const TYPE_NAMES = [...Object.keys(TYPES), ...Object.keys(ASSOCIATIONS)];
 
-/** These say something of a Rails migration, and nothing of a serializer. */
+/** Rails migration modifiers, which mean nothing to a serializer and are ignored. */
 const INDEXES = ["index", "uniq"];
 const NAME = /^[A-Za-z][\w-]*$/;
 

@@ -7,8 +7,14 @@ import { readManifest, serializerPath, SERIALIZERS_FOLDER } from "../project/lay
 import { writeFiles } from "../project/write-files.js";
 import { CommandError, type Terminal } from "../terminal.js";
 import { type AttributeField, ID, parseFields, parseName, TYPE_NAMES } from "./arguments.js";
-import { type NewSerializer, serializerFile, testFile, testPath, type TestRunner } from "./files.js";
-import { type Exported, findSerializers } from "./find-serializers.js";
+import {
+  type NewSerializer,
+  emitSerializerFile,
+  emitTestFile,
+  testPath,
+  type TestRunner,
+} from "./emit-files.js";
+import { type ExportedSerializer, findSerializers } from "./find-serializers.js";
 
 interface GenerateOptions {
   readonly parent?: string;
@@ -17,8 +23,8 @@ interface GenerateOptions {
 
 const ID_FIELD: AttributeField = { name: "id", property: "id", ...ID, isOptional: false };
 
-/** The generated files use these themselves. */
-const TAKEN = ["Fields", "Object", "Promise", "Symbol", "Date", "Uint8Array"];
+/** The generated files use these identifiers, so a serializer must not shadow them. */
+const RESERVED_NAMES = ["Fields", "Object", "Promise", "Symbol", "Date", "Uint8Array"];
 
 export function addGenerate(program: Command, terminal: Terminal): void {
   program
@@ -49,8 +55,8 @@ function generate(
   const fields = parseFields(texts, names);
   const { all, base } = findSerializers(terminal.cwd);
   const own = identify(names);
-  const namesake = all.find(({ constant, path }) => constant === own.constant && path !== own.path);
-  if (namesake) throw new CommandError(`${namesake.path} has a serializer named ${own.constant} already.`);
+  const duplicate = all.find(({ constant, path }) => constant === own.constant && path !== own.path);
+  if (duplicate) throw new CommandError(`${duplicate.path} has a serializer named ${own.constant} already.`);
   const others = all.filter(({ path }) => path !== own.path);
   const parent =
     options.parent === undefined ? others.find((each) => each === base) : findParent(options.parent, others);
@@ -67,7 +73,7 @@ function generate(
       parent: others.find((each) => each === base),
       fields: [ID_FIELD],
     };
-    // --force is for the files that were asked for.
+    // --force applies only to the files that the user named.
     if (existsSync(join(terminal.cwd, serializer.path)))
       throw new CommandError(
         `${serializer.path} exists, but exports no serializer named ${serializer.constant}.`,
@@ -75,17 +81,17 @@ function generate(
     added.set(serializer.path, serializer);
     return { ...field, serializer, isNew: serializer.parent === undefined };
   });
-  // A named parent has an identity of its own, which may be under another property.
+  // An explicit parent declares its own id, which may read a different property.
   const hasId =
     fields.some((field) => field.name === "id") ||
     (parent !== undefined && parent !== base && fields.length > 0);
   const serializer = { ...own, parent, fields: hasId ? linked : [ID_FIELD, ...linked] };
 
   const runner = testRunnerOf(terminal.cwd);
-  const targets = [...added.values()].map((each) => [each.path, serializerFile(each)] as const);
+  const targets = [...added.values()].map((each) => [each.path, emitSerializerFile(each)] as const);
   const files = new Map([
-    [own.path, serializerFile(serializer)],
-    [testPath(own), testFile(serializer, runner)],
+    [own.path, emitSerializerFile(serializer)],
+    [testPath(own), emitTestFile(serializer, runner)],
     ...targets,
   ]);
   writeFiles(files, options.force === true, terminal);
@@ -96,30 +102,33 @@ function generate(
 
 function identify(names: readonly string[]): Pick<NewSerializer, "name" | "constant" | "path"> {
   const constant = names.join("");
-  if (TAKEN.includes(constant))
+  if (RESERVED_NAMES.includes(constant))
     throw new CommandError(
       `A serializer named ${constant} would hide something that its code needs. Choose another name.`,
     );
   return { name: names.join("::"), constant, path: serializerPath(names) };
 }
 
-/** `Account` and `AccountSerializer` find each other, for those who come from Rails. */
-function find(names: readonly string[], among: readonly Exported[]): Exported | undefined {
-  const bare = (constant: string): string => constant.replace(/(?<=.)Serializer$/, "").toLowerCase();
-  const sought = names.join("");
+/** `Account` and `AccountSerializer` match each other, as Rails users expect. */
+function find(
+  names: readonly string[],
+  candidates: readonly ExportedSerializer[],
+): ExportedSerializer | undefined {
+  const normalize = (constant: string): string => constant.replace(/(?<=.)Serializer$/, "").toLowerCase();
+  const joined = names.join("");
   return (
-    among.find(({ constant }) => constant === sought) ??
-    among.find(({ constant }) => bare(constant) === bare(sought))
+    candidates.find(({ constant }) => constant === joined) ??
+    candidates.find(({ constant }) => normalize(constant) === normalize(joined))
   );
 }
 
-function findParent(text: string, among: readonly Exported[]): Exported {
+function findParent(text: string, candidates: readonly ExportedSerializer[]): ExportedSerializer {
   const names = parseName(text);
-  const found = find(names, among);
+  const found = find(names, candidates);
   if (found) return found;
   const hint = didYouMean(
     names.join(""),
-    among.map(({ constant }) => constant),
+    candidates.map(({ constant }) => constant),
   );
   throw new CommandError(
     `No file in ${SERIALIZERS_FOLDER}/ exports a serializer named ${names.join("")}.${hint}`,

@@ -3,7 +3,7 @@ import { join, posix } from "node:path";
 import { BASE_SERIALIZER, readText, SERIALIZERS_FOLDER } from "../project/layout.js";
 
 /** A serializer that a file of the project exports. */
-export interface Exported {
+export interface ExportedSerializer {
   readonly constant: string;
   readonly path: string;
 }
@@ -11,8 +11,8 @@ export interface Exported {
 const EXPORT = /^\s*export\s+const\s+([\w$]+)\s*(?::[^=]+)?=\s*(?:serializer|composite)\b/gm;
 
 export interface ProjectSerializers {
-  readonly all: readonly Exported[];
-  readonly base: Exported | undefined;
+  readonly all: readonly ExportedSerializer[];
+  readonly base: ExportedSerializer | undefined;
 }
 
 /** The files are read as text. Running them would need their database. */
@@ -21,7 +21,8 @@ export function findSerializers(cwd: string): ProjectSerializers {
     const text = readText(join(cwd, path));
     return Array.from(text.matchAll(EXPORT), ([, constant]) => ({ constant: constant!, path, text }));
   });
-  // An `Application` with a source or a class shows records of that name, and is no base.
+  // An `Application` with a source or a class serializes records of that name, so it is not the base
+  // serializer.
   const base =
     found.find(({ constant }) => constant === BASE_SERIALIZER) ??
     found.find(

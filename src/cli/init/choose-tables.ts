@@ -1,7 +1,7 @@
 import { didYouMean } from "../../errors/suggest.js";
 import { literal } from "../project/code.js";
 import { CommandError } from "../terminal.js";
-import { holdsCredentials, isBookkeeping } from "./plan/private-tables.js";
+import { holdsCredentials, isFrameworkTable } from "./plan/private-tables.js";
 import type { Table } from "./schema.js";
 
 export interface TableOptions {
@@ -9,34 +9,37 @@ export interface TableOptions {
   readonly include?: readonly string[];
 }
 
-export interface Choice {
-  readonly leftOut: readonly Table[];
-  /** What was left out unasked, for the summary. */
+export interface TableSelection {
+  readonly omitted: readonly Table[];
+  /** Summary lines for the tables that were omitted automatically. */
   readonly lines: readonly string[];
 }
 
-export function chooseTables(tables: readonly Table[], { exclude = [], include = [] }: TableOptions): Choice {
+export function chooseTables(
+  tables: readonly Table[],
+  { exclude = [], include = [] }: TableOptions,
+): TableSelection {
   const excluded = matching(tables, exclude, "exclude");
   const included = matching(tables, include, "include");
   // A pattern does not undo an exclusion, but a table's own name does.
   const named = patternsIn(include, tables);
   const unwanted = excluded.filter((table) => !namesOf(table).some((name) => named.includes(name)));
   const undecided = tables.filter((table) => !excluded.includes(table) && !included.includes(table));
-  const bookkeeping = undecided.filter(isBookkeeping);
+  const bookkeeping = undecided.filter(isFrameworkTable);
   const credentials = undecided.filter((table) => !bookkeeping.includes(table) && holdsCredentials(table));
   const lines = [
-    ...listed("Left out, as they look like stores of credentials", credentials),
-    ...listed("Left out, as a framework's own bookkeeping", bookkeeping),
+    ...summaryLine("Left out, as they look like stores of credentials", credentials),
+    ...summaryLine("Left out, as a framework's own bookkeeping", bookkeeping),
   ];
   return {
-    leftOut: [...unwanted, ...credentials, ...bookkeeping],
+    omitted: [...unwanted, ...credentials, ...bookkeeping],
     lines: lines.length > 0 ? [...lines, "To serve such a table, name it with --include."] : [],
   };
 }
 
 const namesOf = ({ name, reference }: Table): string[] => [name, reference];
 
-function listed(heading: string, tables: readonly Table[]): string[] {
+function summaryLine(heading: string, tables: readonly Table[]): string[] {
   const names = tables.map(({ reference }) => literal(reference)).sort();
   return names.length > 0 ? [`${heading}: ${names.join(", ")}.`] : [];
 }
@@ -53,8 +56,8 @@ function matching(tables: readonly Table[], given: readonly string[], verb: stri
   const names = tables.flatMap(namesOf);
   return patternsIn(given, tables).flatMap((pattern) => {
     const parts = names.includes(pattern) ? [pattern] : pattern.split(/\*+/);
-    const whole = new RegExp(`^${parts.map((part) => part.replace(/\W/g, "\\$&")).join(".*")}$`, "s");
-    const found = tables.filter((table) => namesOf(table).some((name) => whole.test(name)));
+    const regex = new RegExp(`^${parts.map((part) => part.replace(/\W/g, "\\$&")).join(".*")}$`, "s");
+    const found = tables.filter((table) => namesOf(table).some((name) => regex.test(name)));
     if (found.length > 0) return found;
     throw new CommandError(`There is no table ${literal(pattern)} to ${verb}.${didYouMean(pattern, names)}`);
   });

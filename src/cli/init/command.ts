@@ -3,12 +3,12 @@ import { literal } from "../project/code.js";
 import { writeFiles } from "../project/write-files.js";
 import { collect, CommandError, type Terminal } from "../terminal.js";
 import { chooseTables, type TableOptions } from "./choose-tables.js";
-import { type Location, parseLocation } from "./location.js";
+import { type DatabaseLocation, parseLocation } from "./location.js";
 import { unlinkedColumns } from "./plan/links.js";
 import type { Plan } from "./plan/plan.js";
 import { planProject } from "./plan/plan-project.js";
-import { DRIVERS, missingPackages, readSchema } from "./read/read-schema.js";
-import { projectFiles } from "./write/project-files.js";
+import { DRIVERS, missingPackages, readSchema } from "./introspect/read-schema.js";
+import { emitProjectFiles } from "./emit/project-files.js";
 
 interface InitOptions extends TableOptions {
   readonly force?: boolean;
@@ -16,7 +16,7 @@ interface InitOptions extends TableOptions {
   readonly schema?: readonly string[];
 }
 
-const OPEN_TO_ALL =
+const OPEN_WRITES_WARNING =
   "warning: Writes are open to every caller: whoever reaches this API can create, change and delete records. " +
   "Replace each `true` in `writes` with a rule before you expose it.";
 
@@ -35,7 +35,7 @@ export function addInit(program: Command, terminal: Terminal): void {
     .action((database: string | undefined, options: InitOptions) => init(database, options, terminal));
 }
 
-/** Reads the schema, plans the declarations, and writes them as code. Each step knows nothing of the next. */
+/** Reads the schema, plans the declarations, and emits them as code. No stage depends on a later one. */
 async function init(database: string | undefined, options: InitOptions, terminal: Terminal): Promise<void> {
   const given = (database ?? process.env.DATABASE_URL)?.trim();
   if (!given)
@@ -44,16 +44,16 @@ async function init(database: string | undefined, options: InitOptions, terminal
   if (options.schema && location.dialect !== "postgres")
     throw new CommandError("--schema is for PostgreSQL.");
   const schema = await readSchema(location, terminal.cwd, options.schema ?? []);
-  const { leftOut, lines } = chooseTables(schema.tables, options);
-  const plan = planProject(schema, options.writable, leftOut);
+  const { omitted, lines } = chooseTables(schema.tables, options);
+  const plan = planProject(schema, options.writable, omitted);
   for (const note of [...plan.notes, ...unlinkedNote(plan)]) terminal.warn(`note: ${note}`);
   for (const { name, writes } of plan.serializers)
     if (writes?.note) terminal.warn(`note: ${name}: ${writes.note}`);
   if (plan.serializers.length === 0)
-    throw new CommandError([`${location.shown} has no tables or views to serve.`, ...lines].join("\n"));
-  writeFiles(projectFiles(plan, location, terminal.cwd), options.force === true, terminal);
+    throw new CommandError([`${location.redacted} has no tables or views to serve.`, ...lines].join("\n"));
+  writeFiles(emitProjectFiles(plan, location, terminal.cwd), options.force === true, terminal);
   terminal.print(["", ...summary(plan, lines, location, given, terminal.cwd)].join("\n"));
-  if (plan.isWritable) terminal.warn(OPEN_TO_ALL);
+  if (plan.isWritable) terminal.warn(OPEN_WRITES_WARNING);
 }
 
 function unlinkedNote({ serializers }: Plan): string[] {
@@ -68,8 +68,8 @@ function unlinkedNote({ serializers }: Plan): string[] {
 
 function summary(
   { serializers }: Plan,
-  leftOut: readonly string[],
-  location: Location,
+  omitted: readonly string[],
+  location: DatabaseLocation,
   given: string,
   cwd: string,
 ): string[] {
@@ -80,8 +80,8 @@ function summary(
   const driverTypes = location.dialect === "mysql" ? [] : [`@types/${DRIVERS[location.dialect]}`];
   const missing = missingPackages(cwd, ["typescript", "@types/node", ...driverTypes]);
   return [
-    `Wrote ${serializers.length} serializer${serializers.length === 1 ? "" : "s"} for ${location.shown}.`,
-    ...leftOut,
+    `Wrote ${serializers.length} serializer${serializers.length === 1 ? "" : "s"} for ${location.redacted}.`,
+    ...omitted,
     secrets.length > 0 && `Left out, as they look like secrets: ${secrets.join(", ")}.`,
     location.hasPassword && !variable && "The password was not saved. Set DATABASE_URL to the whole URL.",
     variable &&

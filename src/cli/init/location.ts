@@ -4,12 +4,12 @@ import { fileURLToPath } from "node:url";
 import { CommandError } from "../terminal.js";
 import type { Dialect } from "./schema.js";
 
-export interface Location {
+export interface DatabaseLocation {
   readonly dialect: Dialect;
   /** A full path, or a URL as it was given. */
   readonly address: string;
   /** The address without any password: the only one that is printed or written. */
-  readonly shown: string;
+  readonly redacted: string;
   readonly hasPassword: boolean;
 }
 
@@ -24,7 +24,7 @@ const SCHEMES = new Map<string, Dialect>([
 const EXPECTED = "Give a SQLite file, or a postgres:// or mysql:// URL.";
 const SQLITE_HEADER = "SQLite format 3\0";
 
-export function parseLocation(given: string, cwd: string): Location {
+export function parseLocation(given: string, cwd: string): DatabaseLocation {
   const text = given.trim();
   const scheme = /^([a-z][a-z\d+.:-]+):\/\//i.exec(text)?.[1]?.toLowerCase();
   if (scheme === undefined || /^(sqlite3?|file)$/.test(scheme)) return sqliteLocation(text, cwd);
@@ -33,12 +33,12 @@ export function parseLocation(given: string, cwd: string): Location {
   return serverLocation(dialect, text);
 }
 
-function serverLocation(dialect: Dialect, address: string): Location {
+function serverLocation(dialect: Dialect, address: string): DatabaseLocation {
   // PostgreSQL allows a user without a host, for a socket. The URL standard does not.
   const hostless = /^([^/]+\/\/[^/]*@)(\/.*)$/.exec(address);
   const parsable = hostless ? `${hostless[1]}host${hostless[2]}` : address;
   const url = URL.canParse(parsable) ? new URL(parsable) : undefined;
-  // After an unescaped / or #, the rest of a password would pass for a path, and be written down.
+  // After an unescaped / or #, the rest of a password would be parsed as a path and saved to a file.
   if (
     !url ||
     url.hash !== "" ||
@@ -56,31 +56,31 @@ function serverLocation(dialect: Dialect, address: string): Location {
   const hasPassword = url.password !== "" || secrets.length > 0;
   url.password = "";
   for (const [name] of secrets) url.searchParams.delete(name);
-  const shown = hostless ? url.href.replace(/(?<=@|\/\/)host\//, "/") : url.href;
-  return { dialect, address, shown, hasPassword };
+  const redacted = hostless ? url.href.replace(/(?<=@|\/\/)host\//, "/") : url.href;
+  return { dialect, address, redacted, hasPassword };
 }
 
-function sqliteLocation(text: string, cwd: string): Location {
+function sqliteLocation(text: string, cwd: string): DatabaseLocation {
   if (
     /\b(password|pwd)\s*=|:[^/\\]*@/i.test(text) &&
     !statSync(resolve(cwd, text), { throwIfNoEntry: false })
   )
     throw new CommandError(`That is neither a file nor a URL. ${EXPECTED}`);
-  const written = text.startsWith("file:///")
+  const filename = text.startsWith("file:///")
     ? fileURLToPath(text)
     : text.replace(/^(sqlite3?|file):(\/\/)?/, "");
-  const path = resolve(cwd, written);
+  const path = resolve(cwd, filename);
   if (!statSync(path, { throwIfNoEntry: false })?.isFile())
-    throw new CommandError(`There is no file ${written}. ${EXPECTED}`);
-  const start = readStart(path);
+    throw new CommandError(`There is no file ${filename}. ${EXPECTED}`);
+  const start = readHeader(path);
   if (start !== "" && start !== SQLITE_HEADER) {
     const hint = /\.sql$/i.test(path) ? "Load the script into a database first." : EXPECTED;
-    throw new CommandError(`${written} is not a SQLite database. ${hint}`);
+    throw new CommandError(`${filename} is not a SQLite database. ${hint}`);
   }
-  return { dialect: "sqlite", address: path, shown: written, hasPassword: false };
+  return { dialect: "sqlite", address: path, redacted: filename, hasPassword: false };
 }
 
-function readStart(path: string): string {
+function readHeader(path: string): string {
   const file = openSync(path, "r");
   try {
     const bytes = Buffer.alloc(SQLITE_HEADER.length);

@@ -1,4 +1,4 @@
-// What `init` learns of a database, in terms that are the same for all three.
+// The introspected database schema, in a form that is the same for every dialect.
 
 import type { ScalarKind } from "../../types/type.js";
 
@@ -17,18 +17,18 @@ export type ValueType =
 export interface Column {
   readonly name: string;
   readonly type: ValueType;
-  /** The TypeScript type of what the driver gives. */
-  readonly held: string;
-  /** As a key, `t.id` reads it. */
-  readonly suitsId: boolean;
+  /** The TypeScript type of the values that the driver returns. */
+  readonly tsType: string;
+  /** Whether `t.id` can read it when it is a key. */
+  readonly isIdCompatible: boolean;
   readonly isNullable: boolean;
   /** An insert may leave it out. */
   readonly hasDefault: boolean;
-  /** Values that it holds and its type has no place for, such as "zero dates". They are served as null. */
-  readonly strays?: string | undefined;
-  /** What an insert does about it: it must give a value, it may, or that is the database's business. */
+  /** Describes stored values that its type cannot represent, such as "zero dates". They are served as null. */
+  readonly invalidValues?: string | undefined;
+  /** Whether an insert must supply a value, may supply one, or leaves it to the database. */
   readonly input: "required" | "optional" | "generated";
-  /** Its type shows values in a form that the column would not take back as they were. */
+  /** Values are converted on reading, to a form that cannot be written back unchanged. */
   readonly isConverted?: boolean | undefined;
   /** SQLite stores text that looks like a number as that number here. */
   readonly coercesText?: boolean | undefined;
@@ -52,10 +52,10 @@ export interface Table {
   readonly columns: readonly Column[];
   /** Each set of columns that no two rows share, the primary key first. */
   readonly uniqueKeys: readonly (readonly string[])[];
-  /** Its key is borne out by today's values alone, and by no constraint. */
-  readonly isKeyGuessed?: boolean | undefined;
-  /** Why the database would refuse writes to it, whatever their values. */
-  readonly refusal?: string | undefined;
+  /** The key was inferred from the current data, and no constraint enforces it. */
+  readonly isKeyInferred?: boolean | undefined;
+  /** The error that the database reports for any write to it. */
+  readonly writeError?: string | undefined;
   readonly foreignKeys: readonly ForeignKey[];
   readonly comment?: string | undefined;
 }
@@ -73,9 +73,9 @@ export function referenceTo(name: string, schema?: string): string {
   return parts.map((part) => (isPlain ? part : `"${part.replaceAll('"', '""')}"`)).join(".");
 }
 
-export function inputOf(isGenerated: boolean, mayBeLeftOut: boolean): Column["input"] {
+export function inputOf(isGenerated: boolean, isOptional: boolean): Column["input"] {
   if (isGenerated) return "generated";
-  return mayBeLeftOut ? "optional" : "required";
+  return isOptional ? "optional" : "required";
 }
 
 export function columnNamed(table: Table, name: string): Column | undefined {

@@ -2,7 +2,7 @@
 
 const WIDTH = 110;
 
-/** A string literal that is also safe in a line comment, and that hides nothing from its reader. */
+/** A string literal that is also safe in a line comment. Invisible characters are escaped. */
 export function literal(text: string): string {
   return JSON.stringify(text).replace(/[\p{Cc}\p{Cf}\u2028\u2029]/gu, (character) =>
     character.replace(/[^]/g, (unit) => `\\u${unit.charCodeAt(0).toString(16).padStart(4, "0")}`),

@@ -7,7 +7,7 @@ import { CommandError, messageOf } from "../terminal.js";
 
 /** The version of what `init` writes. A project of any earlier version must keep working. */
 export const PROJECT_FORMAT = 1;
-export const FORMAT_MARK = "Serigraph project, format";
+export const FORMAT_MARKER = "Serigraph project, format";
 
 export const CONFIG_FILE = "serigraph.config.ts";
 export const SERIALIZERS_FOLDER = "serializers";
@@ -30,7 +30,7 @@ export function findUpwards(folder: string, name: string): string | undefined {
   return dirname(folder) === folder ? undefined : findUpwards(dirname(folder), name);
 }
 
-/** The package.json that governs a folder; empty if there is none. */
+/** The nearest package.json, or an empty object if there is none. */
 export function readManifest(folder: string): Members {
   const path = findUpwards(folder, "package.json");
   if (path === undefined) return {};

@@ -3,8 +3,8 @@ import { Inflector } from "../../naming/inflector.js";
 
 const inflector = new Inflector();
 
-/** Letters that are not a Latin one with an accent: other Latin ones, Cyrillic and Greek. */
-const SPELLINGS = new Map(
+/** Letters that stripping accents does not reduce to ASCII: special Latin letters, Cyrillic and Greek. */
+const TRANSLITERATIONS = new Map(
   `ß=ss æ=ae œ=oe ø=o đ=d ð=d þ=th ł=l ı=i
   а=a б=b в=v г=g ґ=g д=d е=e є=ye ж=zh з=z и=i і=i ј=j к=k л=l м=m н=n о=o п=p р=r с=s т=t у=u ф=f х=kh ц=ts
   ч=ch ш=sh щ=shch ъ= ы=y ь= э=e ю=yu я=ya
@@ -16,19 +16,19 @@ const SPELLINGS = new Map(
 const WORD_BREAK = /[^\p{L}\p{N}]+|(?<=[\p{Ll}\p{Lo}\d])(?=\p{Lu})|(?<=\p{Lu})(?=\p{Lu}(?!s\b)\p{Ll})/u;
 
 /**
- * The words of a name, in the lower-case ASCII that GraphQL allows. `unspellable` stands for words in a script
- * that has no spelling here, and for a name with no words.
+ * Splits a name into words, in the lower-case ASCII that GraphQL allows. `placeholder` replaces words that
+ * cannot be transliterated, and a name with no words.
  */
-export function wordsOf(name: string, unspellable: string): string[] {
+export function wordsOf(name: string, placeholder: string): string[] {
   const words = name
     .normalize("NFKD")
     .replace(/\p{M}|['’]/gu, "")
     .split(WORD_BREAK)
-    .map((word) => word.toLowerCase().replace(/[^a-z\d]/gu, (letter) => SPELLINGS.get(letter) ?? "?"))
+    .map((word) => word.toLowerCase().replace(/[^a-z\d]/gu, (letter) => TRANSLITERATIONS.get(letter) ?? "?"))
     .flatMap((word) => word.match(/\?+|[^?]+/g) ?? [])
-    .map((word) => (word.startsWith("?") ? unspellable : word))
-    .filter((word, index, all) => word !== unspellable || all.indexOf(word) === index);
-  return words.length > 0 ? words : [unspellable];
+    .map((word) => (word.startsWith("?") ? placeholder : word))
+    .filter((word, index, all) => word !== placeholder || all.indexOf(word) === index);
+  return words.length > 0 ? words : [placeholder];
 }
 
 /** `userID`, `User Id` and `user_id` are all `user_id`, so one pattern matches each. */
@@ -58,23 +58,33 @@ export function plural(words: readonly string[]): string[] {
   return words.with(-1, inflector.plural(words.at(-1)!));
 }
 
-/** Names that JSON:API or a filter has a use for. */
+/** Names that JSON:API or filters reserve. */
 export const RESERVED_FIELDS = ["id", "type", "links", "relationships", "and", "or", "not"];
 
-/** Hands out names that differ in more than case, so that no key transform or file system can confuse two. */
-export class Names {
+/**
+ * Allocates names that differ in more than case, so that they cannot collide after a key transform or on a
+ * file system.
+ */
+export class NameAllocator {
   readonly #taken: Set<string>;
 
   constructor(reserved: readonly string[]) {
     this.#taken = new Set(reserved.map((name) => name.toLowerCase()));
   }
 
-  /** The first wish that is free, or else the last with a number. `uses` gives all that a name takes up. */
-  claim(wishes: readonly string[], uses = (name: string): readonly string[] => [name]): string {
-    const isFree = (name: string): boolean => uses(name).every((use) => !this.#taken.has(use.toLowerCase()));
-    let name = wishes.find(isFree);
-    for (let number = 2; name === undefined; number++) name = [`${wishes.at(-1)}${number}`].find(isFree);
-    for (const use of uses(name)) this.#taken.add(use.toLowerCase());
+  /**
+   * Returns the first free candidate, or else the last one with a number. `derivedNames` lists every name
+   * that a candidate reserves.
+   */
+  allocate(
+    candidates: readonly string[],
+    derivedNames = (name: string): readonly string[] => [name],
+  ): string {
+    const isFree = (name: string): boolean =>
+      derivedNames(name).every((derived) => !this.#taken.has(derived.toLowerCase()));
+    let name = candidates.find(isFree);
+    for (let number = 2; name === undefined; number++) name = [`${candidates.at(-1)}${number}`].find(isFree);
+    for (const derived of derivedNames(name)) this.#taken.add(derived.toLowerCase());
     return name;
   }
 }

@@ -2,17 +2,17 @@ import { lstatSync, mkdirSync, writeFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { CommandError, type Terminal } from "../terminal.js";
 
-/** Texts by their paths, which have forward slashes and start at the project's folder. */
+/** File contents by path. Paths use forward slashes and are relative to the project. */
 export type Files = ReadonlyMap<string, string>;
 
-const MAX_NAMED = 5;
+const MAX_LISTED = 5;
 
 /** Writes all of the files or, if one exists and `force` is off, none. */
 export function writeFiles(files: Files, force: boolean, { cwd, print }: Terminal): void {
   const existing = [...files.keys()].filter((path) => lstatSync(join(cwd, path), { throwIfNoEntry: false }));
   if (existing.length > 0 && !force) {
-    const more = existing.length > MAX_NAMED ? ` and ${existing.length - MAX_NAMED} more` : "";
-    const named = existing.slice(0, MAX_NAMED).join(", ") + more;
+    const more = existing.length > MAX_LISTED ? ` and ${existing.length - MAX_LISTED} more` : "";
+    const named = existing.slice(0, MAX_LISTED).join(", ") + more;
     throw new CommandError(
       `${named} ${existing.length === 1 ? "exists" : "exist"} already, so nothing was written. Overwrite with --force.`,
     );

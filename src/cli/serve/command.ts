@@ -38,7 +38,7 @@ function parsePort(text: string): number {
   throw new InvalidArgumentError("A port is a whole number from 0 to 65535.");
 }
 
-/** To Node, an empty host means every address, which an unset shell variable must not bring about. */
+/** Node treats an empty host as every address, which must not happen because a shell variable is unset. */
 function parseHost(text: string): string {
   const host = text.trim().replace(/^\[(.*)\]$/, "$1");
   if (host === "") throw new InvalidArgumentError("A host is a name or an address, such as 127.0.0.1.");
@@ -61,13 +61,13 @@ async function serve({ config, port, host, watch, quiet }: ServeOptions, termina
   });
   const stopping = stopRequested();
   reportPort(server.port);
-  terminal.print(welcome(gateway, server.origin, explorer));
+  terminal.print(startupBanner(gateway, server.origin, explorer));
   await stopping;
-  const cutOff = await server.stop();
-  if (cutOff > 0) terminal.warn(`Stopped with ${cutOff} of the requests unanswered.`);
+  const abortedCount = await server.stop();
+  if (abortedCount > 0) terminal.warn(`Stopped with ${abortedCount} of the requests unanswered.`);
 }
 
-function welcome(gateway: Gateway, origin: string, explorer: boolean): string {
+function startupBanner(gateway: Gateway, origin: string, explorer: boolean): string {
   const { options, defaultApi } = gateway[INTERNALS];
   const base = [origin, trimSlashes(options.basePath ?? "")].filter(Boolean).join("/");
   const listed = defaultApi.catalog.resources.find(({ model }) => canList(model));

@@ -9,7 +9,7 @@ import { codeOf, CommandError, messageOf } from "../terminal.js";
 
 export const HEALTH_PATH = "/health";
 
-/** How long requests in progress get to finish once the server is told to stop. */
+/** How long in-flight requests get to finish during shutdown. */
 export const GRACE_MILLISECONDS = 10_000;
 
 export interface ServerOptions {
@@ -23,7 +23,7 @@ export interface ServerOptions {
 export interface RunningServer {
   readonly origin: string;
   readonly port: number;
-  /** Takes no more requests and lets those in progress finish. Gives the number that had to be cut off. */
+  /** Stops accepting requests and waits for those in flight. Returns how many had to be aborted. */
   stop(graceMilliseconds?: number): Promise<number>;
 }
 
@@ -32,23 +32,23 @@ export async function startServer(
   { port, host, explorer, log }: ServerOptions,
 ): Promise<RunningServer> {
   const handle = nodeHandler(gateway, { explorer });
-  const answersHealth = !hasRoute(gateway, HEALTH_PATH);
-  const open = new Set<ServerResponse>();
+  const servesHealthCheck = !hasRoute(gateway, HEALTH_PATH);
+  const inFlight = new Set<ServerResponse>();
   const server = createServer((request, response) => {
     const startedAt = performance.now();
-    open.add(response);
+    inFlight.add(response);
     response.on("close", () => {
-      open.delete(response);
+      inFlight.delete(response);
       log?.(logLine(request, response, performance.now() - startedAt));
-      if (!server.listening && open.size === 0) server.closeAllConnections();
+      if (!server.listening && inFlight.size === 0) server.closeAllConnections();
     });
-    if (answersHealth && isHealthCheck(request)) answerHealthy(response);
+    if (servesHealthCheck && isHealthCheck(request)) respondHealthy(response);
     else handle(request, response);
   });
   try {
     await once(server.listen(port, host), "listening");
   } catch (error) {
-    throw new CommandError(whyNotListening(error, host, port), { cause: error });
+    throw new CommandError(listenErrorMessage(error, host, port), { cause: error });
   }
   const address = server.address() as AddressInfo;
   return {
@@ -56,26 +56,26 @@ export async function startServer(
     port: address.port,
     async stop(graceMilliseconds = GRACE_MILLISECONDS) {
       const closed = once(server.close(), "close");
-      for (const response of open) if (!response.headersSent) response.setHeader("connection", "close");
+      for (const response of inFlight) if (!response.headersSent) response.setHeader("connection", "close");
       // Browsers open connections ahead of any request, and `close` would wait for those.
-      if (open.size === 0) server.closeAllConnections();
-      let cutOff = 0;
+      if (inFlight.size === 0) server.closeAllConnections();
+      let abortedCount = 0;
       const deadline = setTimeout(() => {
-        cutOff = open.size;
+        abortedCount = inFlight.size;
         server.closeAllConnections();
       }, graceMilliseconds);
       await closed;
       clearTimeout(deadline);
-      return cutOff;
+      return abortedCount;
     },
   };
 }
 
-function hasRoute(gateway: Gateway, sought: string): boolean {
+function hasRoute(gateway: Gateway, routePath: string): boolean {
   const { options, defaultApi } = gateway[INTERNALS];
   const { resources, queries } = defaultApi.catalog;
   return [...resources, ...queries].some(
-    ({ path }) => posix.join("/", options.basePath ?? "", path) === sought,
+    ({ path }) => posix.join("/", options.basePath ?? "", path) === routePath,
   );
 }
 
@@ -83,7 +83,7 @@ function isHealthCheck({ method, url = "" }: IncomingMessage): boolean {
   return (method === "GET" || method === "HEAD") && url.split("?", 1)[0] === HEALTH_PATH;
 }
 
-function answerHealthy(response: ServerResponse): void {
+function respondHealthy(response: ServerResponse): void {
   response.writeHead(200, { "content-type": "application/json", "cache-control": "no-store" });
   response.end('{"status":"ok"}');
 }
@@ -99,7 +99,7 @@ function logLine(
   return `${new Date().toISOString()} ${method} ${path} ${status} ${milliseconds.toFixed(1)} ms`;
 }
 
-function whyNotListening(error: unknown, host: string, port: number): string {
+function listenErrorMessage(error: unknown, host: string, port: number): string {
   switch (codeOf(error)) {
     case "EADDRINUSE":
       return `Port ${port} is in use. Choose another with --port.`;

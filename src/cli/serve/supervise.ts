@@ -9,7 +9,10 @@ import { watchFolder } from "./watch-folder.js";
 /** Set for a server that a watcher has started. */
 const SUPERVISED = "SERIGRAPH_SUPERVISED";
 
-/** Later signals change nothing: a terminal and npm may each pass on the same one. */
+/**
+ * Resolves on the first signal. Repeats are ignored, because a terminal and npm may both forward the same
+ * one.
+ */
 export function stopRequested(): Promise<void> {
   return new Promise((resolve) => {
     for (const signal of ["SIGINT", "SIGTERM"]) process.on(signal, () => resolve());
@@ -20,7 +23,7 @@ export function stopRequested(): Promise<void> {
   });
 }
 
-/** Lets a watcher keep, over restarts, the port that the system chose. */
+/** Lets the watcher reuse a port that the system assigned, across restarts. */
 export function reportPort(port: number): void {
   if (process.env[SUPERVISED] && process.connected) process.send?.(port);
 }

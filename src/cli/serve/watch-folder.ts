@@ -6,10 +6,10 @@ const SOURCE_FILE = /\.([cm]?[jt]sx?|json|graphql|gql)$/;
 const IGNORED = /^(\.|node_modules$|dist$|coverage$)/;
 
 /** An editor's save, or a checkout, is a burst of changes. */
-const QUIET_MILLISECONDS = 100;
+const DEBOUNCE_MS = 100;
 
 /**
- * Reports changes to the source files under a folder, and gives the function that stops it. Each folder is
+ * Reports changes to the source files under a folder, and returns the function that stops it. Each folder is
  * watched on its own, since Node's recursive watch would walk node_modules too.
  */
 export function watchFolder(root: string, onChange: (path: string) => void): () => void {
@@ -17,10 +17,10 @@ export function watchFolder(root: string, onChange: (path: string) => void): () 
   let timer: NodeJS.Timeout | undefined;
   const report = (path: string): void => {
     clearTimeout(timer);
-    timer = setTimeout(() => onChange(relative(root, path)), QUIET_MILLISECONDS);
+    timer = setTimeout(() => onChange(relative(root, path)), DEBOUNCE_MS);
   };
   const add = (folder: string, isNew: boolean): void => {
-    const notice = (_: unknown, name: string | null): void => {
+    const onEvent = (_: unknown, name: string | null): void => {
       if (name === null || IGNORED.test(name)) return;
       const path = join(folder, name);
       if (SOURCE_FILE.test(name)) report(path);
@@ -30,7 +30,7 @@ export function watchFolder(root: string, onChange: (path: string) => void): () 
       watchers.get(folder)?.close();
       watchers.set(
         folder,
-        watch(folder, notice).on("error", () => watchers.delete(folder)),
+        watch(folder, onEvent).on("error", () => watchers.delete(folder)),
       );
       for (const entry of readdirSync(folder, { withFileTypes: true })) {
         if (IGNORED.test(entry.name)) continue;

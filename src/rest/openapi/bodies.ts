@@ -3,9 +3,9 @@ import { JSON_API } from "../../adapters/json-api/json-api.js";
 import { attributes, json } from "../../adapters/plain.js";
 import type { Association, Attribute, Field, Model } from "../../model/model.js";
 import { type InputAction, inputFields, isRequired } from "../../model/writable.js";
-import { identification, identifier } from "./json-api.js";
+import { identifierMembers, identifier } from "./json-api.js";
 import {
-  always,
+  requiredMember,
   annotations,
   arrayOf,
   ID,
@@ -16,14 +16,18 @@ import {
   STRING,
 } from "./schema.js";
 import { typeSchema } from "./type-schema.js";
-import type { View } from "./view.js";
+import type { AdapterView } from "./adapter-view.js";
 
-/** The body that writes a record. The server takes other spellings too, but this one is the response's own. */
-export function recordBody(view: View, action: InputAction): Schema {
-  const { layout, options, surveyor } = view;
-  const model = view.subject.models[0]!;
-  if (layout.mediaType === JSON_API) return objectOf([always("data", resourceInput(view, model, action))]);
-  const record = view.refer(model, { suffix: `${action} Input`, home: attributes }, () =>
+/**
+ * The request body that creates or updates a record. The server accepts other key formats too; this is the
+ * one that responses use.
+ */
+export function recordBody(view: AdapterView, action: InputAction): Schema {
+  const { layout, options, selector } = view;
+  const model = view.primary.models[0]!;
+  if (layout.mediaType === JSON_API)
+    return objectOf([requiredMember("data", resourceInput(view, model, action))]);
+  const record = view.ref(model, { suffix: `${action} Input`, defaultLayout: attributes }, () =>
     objectOf(
       inputFields(model, action).map((field) =>
         member(view, field, action, (association) => linkageOf(association, ID)),
@@ -32,17 +36,19 @@ export function recordBody(view: View, action: InputAction): Schema {
   );
   if ((layout !== json && layout !== embed) || options.root === false) return record;
   const root = options.root ?? model.type;
-  return objectOf([always(surveyor.rename()(root), record)]);
+  return objectOf([requiredMember(selector.rename()(root), record)]);
 }
 
 /** A relationship object, which is also the body of a relationship route. */
-export function relationshipBody(view: View, association: Association): Schema {
-  return objectOf([always("data", linkageOf(association, identifier(view, association.targets[0]!)))]);
+export function relationshipBody(view: AdapterView, association: Association): Schema {
+  return objectOf([
+    requiredMember("data", linkageOf(association, identifier(view, association.targets[0]!))),
+  ]);
 }
 
 /** https://jsonapi.org/format/1.1/#crud */
-function resourceInput(view: View, model: Model, action: InputAction): Schema {
-  return view.refer(model, { suffix: `${action} Resource` }, () => {
+function resourceInput(view: AdapterView, model: Model, action: InputAction): Schema {
+  return view.ref(model, { suffix: `${action} Resource` }, () => {
     const fields = inputFields(model, action);
     const group = (key: string, kind: Field["kind"]): Member[] => {
       const members = fields
@@ -53,7 +59,7 @@ function resourceInput(view: View, model: Model, action: InputAction): Schema {
     };
     const ownId = fields.find(({ name }) => name === "id");
     return objectOf([
-      ...identification(view, model).filter(({ key }) => key !== "id" || action === "update"),
+      ...identifierMembers(view, model).filter(({ key }) => key !== "id" || action === "update"),
       ...(ownId && action === "create"
         ? [{ key: "id", schema: STRING, presence: presenceOf(ownId, action) }]
         : []),
@@ -64,12 +70,12 @@ function resourceInput(view: View, model: Model, action: InputAction): Schema {
 }
 
 function member(
-  { surveyor }: View,
+  { selector }: AdapterView,
   field: Field,
   action: InputAction,
   linkage: (association: Association) => Schema,
 ): Member {
-  const renameKey = surveyor.rename(field.owner);
+  const renameKey = selector.rename(field.owner);
   const valueOf = ({ type }: Attribute): Schema => typeSchema(type, { renameKey, isInput: true });
   return {
     key: renameKey(field.name),

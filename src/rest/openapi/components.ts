@@ -1,12 +1,12 @@
 import { upperFirst } from "../../naming/case.js";
 import type { OpenApiDocument, Reference, Sections } from "./objects.js";
 
-/** Gives each thing a name of its own that is legal in OpenAPI and in generated code. */
-export class Names {
+/** Allocates unique names that are valid in OpenAPI and in generated code. */
+export class UniqueNames {
   readonly #taken = new Set<string>();
 
-  take(wanted: string): string {
-    const legal = wanted.replace(/^(?![A-Za-z])/, "Unnamed");
+  allocate(preferred: string): string {
+    const legal = preferred.replace(/^(?![A-Za-z])/, "Unnamed");
     let name = legal;
     for (let number = 2; this.#taken.has(name); number++) name = `${legal}_${number}`;
     this.#taken.add(name);
@@ -36,26 +36,26 @@ interface Entry {
 /** The named parts of a document. Each is built once and after it is named, so they may refer to each other. */
 export class Components {
   readonly #entries = new Map<string, Entry>();
-  readonly #names = new Map<string, Names>();
+  readonly #names = new Map<string, UniqueNames>();
 
-  /** Equal keys stand for equal parts. Without a key, the name is one. */
-  refer<Section extends keyof Sections>(
+  /** Returns a `$ref`. Calls with equal keys share one component, and the key defaults to the name. */
+  ref<Section extends keyof Sections>(
     section: Section,
     { name, key = name }: { readonly name: string; readonly key?: string },
     build: () => Sections[Section],
   ): Reference {
     let entry = this.#entries.get(`${section} ${key}`);
     if (!entry) {
-      const names = this.#names.get(section) ?? new Names();
+      const names = this.#names.get(section) ?? new UniqueNames();
       this.#names.set(section, names);
-      this.#entries.set(`${section} ${key}`, (entry = { section, name: names.take(name), build }));
+      this.#entries.set(`${section} ${key}`, (entry = { section, name: names.allocate(name), build }));
     }
     return { $ref: `#/components/${section}/${entry.name}` };
   }
 
   build(): OpenApiDocument["components"] {
     const built: [Entry, unknown][] = [];
-    // Building a part adds those that it refers to, and the loop goes on to them.
+    // Building a component adds those it refers to, and this loop then visits them too.
     for (const entry of this.#entries.values()) built.push([entry, entry.build()]);
     built.sort(([first], [second]) => (first.name < second.name ? -1 : Number(first.name > second.name)));
     const all = <Section extends keyof Sections>(section: Section): Record<string, Sections[Section]> =>

@@ -1,9 +1,9 @@
 import { type Part, type ResourceField, typeOf } from "../../adapters/json-api/select.js";
 import type { SelectedField } from "../../engine/plan/selection.js";
 import type { Association, Model } from "../../model/model.js";
-import { associated, membersOf, recordSchema } from "./records.js";
+import { associationSchema, membersOf, recordSchema } from "./records.js";
 import {
-  always,
+  requiredMember,
   annotations,
   ANY_OBJECT,
   anyOf,
@@ -14,19 +14,19 @@ import {
   type Schema,
   STRING,
 } from "./schema.js";
-import type { View } from "./view.js";
+import type { AdapterView } from "./adapter-view.js";
 
 /** https://jsonapi.org/format/1.1/#document-top-level */
-export function jsonApiDocument(view: View): Schema {
-  const { models, many, isNullable } = view.subject;
+export function jsonApiDocument(view: AdapterView): Schema {
+  const { models, many, isNullable } = view.primary;
   if (models[0]!.serializer.isComposite) return compositeDocument(view);
   const one = anyOf(models.map((model) => resource(view, model, true)));
   return document(view, many ? arrayOf(one) : isNullable ? orNull(one) : one, view.includable());
 }
 
 /** The document of a relationship route, which includes the related records themselves. */
-export function linkageDocument(view: View): Schema {
-  const { models, many } = view.subject;
+export function linkageDocument(view: AdapterView): Schema {
+  const { models, many } = view.primary;
   const one = anyOf(models.map((model) => identifier(view, model)));
   return document(
     view,
@@ -35,58 +35,59 @@ export function linkageDocument(view: View): Schema {
   );
 }
 
-function document(view: View, data: Schema, includable: readonly Model[]): Schema {
+function document(view: AdapterView, data: Schema, includable: readonly Model[]): Schema {
   const included =
     includable.length === 0
       ? ANY_OBJECT
-      : view.refer(
-          view.subject.models[0]!,
-          { suffix: "Included", key: view.api.identify(...includable) },
-          () => anyOf(includable.map((model) => resource(view, model))),
+      : view.ref(view.primary.models[0]!, { suffix: "Included", key: view.api.keyOf(...includable) }, () =>
+          anyOf(includable.map((model) => resource(view, model))),
         );
   return objectOf([
-    always("data", data),
+    requiredMember("data", data),
     { key: "included", schema: arrayOf(included) },
     ...linksAndMeta(view),
   ]);
 }
 
-function compositeDocument(view: View): Schema {
-  const { models, many } = view.subject;
-  const parts = recordSchema(view, view.survey(models[0]!), true);
-  const meta = many ? objectOf([always("items", arrayOf(parts))]) : anyOf([parts, objectOf([])]);
-  return objectOf([always("meta", meta)]);
+function compositeDocument(view: AdapterView): Schema {
+  const { models, many } = view.primary;
+  const parts = recordSchema(view, view.select(models[0]!), true);
+  const meta = many ? objectOf([requiredMember("items", arrayOf(parts))]) : anyOf([parts, objectOf([])]);
+  return objectOf([requiredMember("meta", meta)]);
 }
 
-export function identifier(view: View, model: Model): Schema {
-  return view.refer(model, { suffix: "Identifier" }, () => objectOf(identification(view, model)));
+export function identifier(view: AdapterView, model: Model): Schema {
+  return view.ref(model, { suffix: "Identifier" }, () => objectOf(identifierMembers(view, model)));
 }
 
-export function identification({ surveyor }: View, model: Model): Member[] {
-  return [always("id", STRING), always("type", { ...STRING, const: typeOf(model, surveyor) })];
+export function identifierMembers({ selector }: AdapterView, model: Model): Member[] {
+  return [
+    requiredMember("id", STRING),
+    requiredMember("type", { ...STRING, const: typeOf(model, selector) }),
+  ];
 }
 
-function resource(view: View, model: Model, isPrimary = false): Schema {
-  return view.refer(model, { suffix: "Resource", isPrimary }, () => {
-    const survey = view.survey(model);
+function resource(view: AdapterView, model: Model, isPrimary = false): Schema {
+  return view.ref(model, { suffix: "Resource", isPrimary }, () => {
+    const selection = view.select(model);
     // A resource shows once, with the fields of every path that reaches it, whatever `only` and `except` say.
-    const [most, least] = [survey.most(), survey.least(isPrimary)];
+    const [maxFields, minFields] = [selection.maxFields(), selection.minFields(isPrimary)];
     const isShared = sharesType(view, model);
     const group = (key: string, members: readonly Member[]): Member[] => {
       const presence = members.find((member) => member.presence)?.presence;
       return members.length > 0 || isShared ? [{ key, schema: objectOf(members, isShared), presence }] : [];
     };
-    const attributes = most.filter((selected) => partOf(selected)?.is === "attribute");
+    const attributes = maxFields.filter((selected) => partOf(selected)?.is === "attribute");
     return {
       ...annotations(model.options),
       ...objectOf([
-        ...identification(view, model),
+        ...identifierMembers(view, model),
         ...(model.options.rewrite
           ? [{ key: "attributes", schema: ANY_OBJECT }]
-          : group("attributes", membersOf(view, attributes, least, "unless sparse"))),
+          : group("attributes", membersOf(view, attributes, minFields, "unless sparse"))),
         ...group(
           "relationships",
-          most.filter(isLinkage).map((selected) => relationship(view, selected, least)),
+          maxFields.filter(isLinkage).map((selected) => relationship(view, selected, minFields)),
         ),
         ...linksAndMeta(view).filter(({ key }) => isShared || model[key as "links" | "meta"]),
       ]),
@@ -94,31 +95,40 @@ function resource(view: View, model: Model, isPrimary = false): Schema {
   });
 }
 
-function relationship(view: View, { key, field }: SelectedField, least: readonly SelectedField[]): Member {
+function relationship(
+  view: AdapterView,
+  { key, field }: SelectedField,
+  minFields: readonly SelectedField[],
+): Member {
   const association = field as Association;
-  const atLeast = least.filter((selected) => selected.field === association);
-  const linkage = associated(association, anyOf(association.targets.map((each) => identifier(view, each))));
+  const guaranteed = minFields.filter((selected) => selected.field === association);
+  const linkage = associationSchema(
+    association,
+    anyOf(association.targets.map((each) => identifier(view, each))),
+  );
   const data: Member = {
     key: "data",
     schema: linkage,
-    presence: atLeast.some(isLinkage) ? "always" : undefined,
+    presence: guaranteed.some(isLinkage) ? "always" : undefined,
   };
   return {
     key,
     schema: { ...objectOf([data, ...linksAndMeta(view)]), ...annotations(association.options) },
-    presence: atLeast.length > 0 && !association.isConditional ? "unless sparse" : undefined,
+    presence: guaranteed.length > 0 && !association.isConditional ? "unless sparse" : undefined,
   };
 }
 
 /** Where two serializers have one type, a resource that both reach has the fields of both. */
-function sharesType({ api, surveyor, spelling }: View, model: Model): boolean {
-  const types = api.once(["types", spelling], () => api.catalog.models.map((each) => typeOf(each, surveyor)));
-  const type = typeOf(model, surveyor);
+function sharesType({ api, selector, keyFormat }: AdapterView, model: Model): boolean {
+  const types = api.memoize(["types", keyFormat], () =>
+    api.catalog.models.map((each) => typeOf(each, selector)),
+  );
+  const type = typeOf(model, selector);
   return types.indexOf(type) !== types.lastIndexOf(type);
 }
 
-function linksAndMeta({ api }: View): Member[] {
-  const links = api.components.refer("schemas", { name: "JsonApiLinks" }, () => ({
+function linksAndMeta({ api }: AdapterView): Member[] {
+  const links = api.components.ref("schemas", { name: "JsonApiLinks" }, () => ({
     type: "object",
     additionalProperties: orNull(anyOf([STRING, ANY_OBJECT])),
   }));

@@ -1,7 +1,7 @@
 import type { Limits } from "../../engine/request/limits.js";
 import { trimSlashes } from "../../model/catalog.js";
-import { Components, joinWords, Names } from "./components.js";
-import { type ApiVersion, DescribedApi } from "./described-api.js";
+import { Components, joinWords, UniqueNames } from "./components.js";
+import { type ApiVersion, ApiContext } from "./api-context.js";
 import type { Endpoint, OpenApiDocument, OperationObject } from "./objects.js";
 import { readEndpoints } from "./reads.js";
 import { writeEndpoints } from "./writes.js";
@@ -12,27 +12,31 @@ export interface OpenApiOptions {
   readonly limits: Limits;
   /** A version with a name is served under it. */
   readonly versions: readonly ApiVersion[];
-  /** One of `versions`, which also answers the paths that name none. */
+  /** One of `versions`, which also serves the unversioned paths. */
   readonly defaultVersion: ApiVersion;
 }
 
 /** Each describes one kind of route. */
-const DESCRIBERS: readonly ((api: DescribedApi) => Endpoint[])[] = [readEndpoints, writeEndpoints];
+const DESCRIBERS: readonly ((api: ApiContext) => Endpoint[])[] = [readEndpoints, writeEndpoints];
 
 /** Describes every REST route, under every adapter that is served. The same declarations give the same document. */
 export function describeApi(options: OpenApiOptions): OpenApiDocument {
   const { info, basePath = "", limits, versions, defaultVersion } = options;
   const components = new Components();
-  const operationIds = new Names();
+  const operationIds = new UniqueNames();
   const paths: Record<string, Record<string, OperationObject>> = {};
   const add = ({ method, path, operation }: Endpoint): void => {
-    (paths[path] ??= {})[method] = { ...operation, operationId: operationIds.take(operation.operationId) };
+    (paths[path] ??= {})[method] = {
+      ...operation,
+      operationId: operationIds.allocate(operation.operationId),
+    };
   };
   for (const version of versions) {
-    const api = new DescribedApi(version, limits, components);
+    const api = new ApiContext(version, limits, components);
     const endpoints = DESCRIBERS.flatMap((describe) => describe(api));
     if (version === defaultVersion) endpoints.forEach(add);
-    if (version.name !== undefined) for (const endpoint of endpoints) add(under(version.name, endpoint));
+    if (version.name !== undefined)
+      for (const endpoint of endpoints) add(withVersion(version.name, endpoint));
   }
   return {
     openapi: "3.1.0",
@@ -44,7 +48,7 @@ export function describeApi(options: OpenApiOptions): OpenApiDocument {
   };
 }
 
-function under(version: string, { method, path, operation }: Endpoint): Endpoint {
+function withVersion(version: string, { method, path, operation }: Endpoint): Endpoint {
   const operationId = operation.operationId + joinWords(version);
   const tags = operation.tags.map((tag) => `${version} ${tag}`);
   return { method, path: `/${version}${path}`, operation: { ...operation, operationId, tags } };

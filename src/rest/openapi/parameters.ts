@@ -4,18 +4,18 @@ import { type Attribute, type Field, type Model, targetsOf } from "../../model/m
 import { takesList } from "../../sources/contract/condition.js";
 import { kindOfType } from "../../types/type.js";
 import { joinWords } from "./components.js";
-import type { DescribedApi } from "./described-api.js";
+import type { ApiContext } from "./api-context.js";
 import type { Parameter, Reference } from "./objects.js";
 import { ANY_OBJECT, anyOf, arrayOf, ID, objectOf, type Schema, STRING } from "./schema.js";
-import { enumOf, presentSchema } from "./type-schema.js";
+import { enumOf, nonNullSchema } from "./type-schema.js";
 
 const COMMAS = { style: "form", explode: false } as const;
 const BRACKETS = { style: "deepObject", explode: true } as const;
 /** Paths through associations are too many to list. */
 const DOTTED_PATH: Schema = { type: "string", pattern: "\\." };
 
-export function idParameter({ components }: DescribedApi): Reference {
-  return components.refer("parameters", { name: "Id" }, () => ({
+export function idParameter({ components }: ApiContext): Reference {
+  return components.ref("parameters", { name: "Id" }, () => ({
     name: "id",
     in: "path",
     required: true,
@@ -24,8 +24,8 @@ export function idParameter({ components }: DescribedApi): Reference {
 }
 
 /** What chooses the adapter, the fields and the included records. `start` has the fields that an include path may begin with. */
-export function documentParameters(api: DescribedApi, start: readonly Field[]): (Parameter | Reference)[] {
-  const followable = start.filter((field) => targetsOf(field).length > 0);
+export function documentParameters(api: ApiContext, start: readonly Field[]): (Parameter | Reference)[] {
+  const includable = start.filter((field) => targetsOf(field).length > 0);
   const common = [
     shared(api, "adapter", "The layout of the response.", enumOf(api.documents.adapters.list())),
     shared(
@@ -35,14 +35,14 @@ export function documentParameters(api: DescribedApi, start: readonly Field[]): 
       byName(STRING),
     ),
   ];
-  if (followable.length === 0) return common;
-  const names = followable.map(({ name }) => name);
-  const owner = followable[0]!.owner;
+  if (includable.length === 0) return common;
+  const names = includable.map(({ name }) => name);
+  const owner = includable[0]!.owner;
   const words = [owner.name, start.length === 1 ? names[0]! : "", "Include"];
   const lists = "each included list, by its path, as in";
   return [
     ...common,
-    api.refer("parameters", words, ["include", api.identify(owner), names], () => ({
+    api.ref("parameters", words, ["include", api.keyOf(owner), names], () => ({
       name: "include",
       in: "query",
       description:
@@ -67,7 +67,7 @@ export function documentParameters(api: DescribedApi, start: readonly Field[]): 
 }
 
 /** A list of several types has no `model`, and can only be paged. */
-export function listParameters(api: DescribedApi, model: Model | undefined): Reference[] {
+export function listParameters(api: ApiContext, model: Model | undefined): Reference[] {
   const { defaultPageSize, maxPageSize } = api.limits;
   const size = `The most records on a page: ${defaultPageSize} unless given. A related list is whole unless it is paged.`;
   return [
@@ -87,12 +87,12 @@ export function argumentParameters({ args }: Operation): Parameter[] {
     required: !type.definition.nullable,
     ...(kindOfType(type) === "array" && COMMAS),
     ...(kindOfType(type) === "object" && BRACKETS),
-    schema: presentSchema(type, { isInput: true }),
+    schema: nonNullSchema(type, { isInput: true }),
   }));
 }
 
-function shared(api: DescribedApi, name: string, description: string, schema: Schema): Reference {
-  return api.components.refer("parameters", { name: joinWords(name) }, () => ({
+function shared(api: ApiContext, name: string, description: string, schema: Schema): Reference {
+  return api.components.ref("parameters", { name: joinWords(name) }, () => ({
     name,
     in: "query",
     description,
@@ -105,7 +105,7 @@ function byName(value: Schema): Schema {
   return { type: "object", additionalProperties: value };
 }
 
-function sortParameter(api: DescribedApi, model: Model): Reference[] {
+function sortParameter(api: ApiContext, model: Model): Reference[] {
   const fields = [...model.fields.values()].filter(({ sortable }) => sortable);
   const keys = fields.flatMap(({ kind, name }) => (kind === "attribute" ? [name, `-${name}`] : []));
   const options = [
@@ -114,7 +114,7 @@ function sortParameter(api: DescribedApi, model: Model): Reference[] {
   ];
   if (options.length === 0) return [];
   return [
-    api.refer("parameters", [model.name, "Sort"], ["sort", api.identify(model)], () => ({
+    api.ref("parameters", [model.name, "Sort"], ["sort", api.keyOf(model)], () => ({
       name: "sort",
       in: "query",
       description: "The keys to sort by. A minus descends, and dots lead through to-one associations.",
@@ -124,10 +124,10 @@ function sortParameter(api: DescribedApi, model: Model): Reference[] {
   ];
 }
 
-function filterParameter(api: DescribedApi, model: Model): Reference[] {
+function filterParameter(api: ApiContext, model: Model): Reference[] {
   if (![...model.fields.values()].some(({ filterable }) => filterable)) return [];
   return [
-    api.refer("parameters", [model.name, "Filter"], ["filter", api.identify(model)], () => ({
+    api.ref("parameters", [model.name, "Filter"], ["filter", api.keyOf(model)], () => ({
       name: "filter",
       in: "query",
       description: "Each level is a pair of brackets, as in `filter[or][0][name][eq]=x`.",
@@ -137,8 +137,8 @@ function filterParameter(api: DescribedApi, model: Model): Reference[] {
   ];
 }
 
-function filterSchema(api: DescribedApi, model: Model): Schema {
-  const self: Schema = api.refer("schemas", [model.name, "Filter"], ["filter", api.identify(model)], () => {
+function filterSchema(api: ApiContext, model: Model): Schema {
+  const self: Schema = api.ref("schemas", [model.name, "Filter"], ["filter", api.keyOf(model)], () => {
     const fields = [...model.fields.values()].filter(({ filterable }) => filterable);
     const logic = [
       { key: "and", schema: arrayOf(self) },
@@ -157,12 +157,12 @@ function filterSchema(api: DescribedApi, model: Model): Schema {
 }
 
 /** A value to equal, or operators with their operands. */
-function comparison({ components }: DescribedApi, { type, owner, name }: Attribute): Schema {
-  const value = presentSchema(type, { isInput: true });
+function comparison({ components }: ApiContext, { type, owner, name }: Attribute): Schema {
+  const value = nonNullSchema(type, { isInput: true });
   const kind = kindOfType(type);
   const words = kind === "enum" ? [owner.name, name] : [kind];
   const naming = { name: joinWords(...words, "Comparison"), key: JSON.stringify([kind, value]) };
-  return components.refer("schemas", naming, () => {
+  return components.ref("schemas", naming, () => {
     const operators = operatorsFor(type).map((key) => ({
       key,
       schema: key === "isNull" ? { type: "boolean" } : takesList(key) ? arrayOf(value) : value,

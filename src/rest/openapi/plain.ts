@@ -4,38 +4,47 @@ import { jsonRoots } from "../../adapters/plain.js";
 import { optionsIn } from "../../engine/plan/selection.js";
 import type { Model } from "../../model/model.js";
 import { recordSchema, selectionSchema } from "./records.js";
-import { always, ANY_OBJECT, anyOf, arrayOf, type Member, objectOf, orNull, type Schema } from "./schema.js";
-import type { View } from "./view.js";
+import {
+  requiredMember,
+  ANY_OBJECT,
+  anyOf,
+  arrayOf,
+  type Member,
+  objectOf,
+  orNull,
+  type Schema,
+} from "./schema.js";
+import type { AdapterView } from "./adapter-view.js";
 
 /** One primary record, which is also one line of an export. */
-export function primaryRecord(view: View): Schema {
-  return anyOf(view.subject.models.map((model) => recordSchema(view, view.survey(model), true)));
+export function primaryRecord(view: AdapterView): Schema {
+  return anyOf(view.primary.models.map((model) => recordSchema(view, view.select(model), true)));
 }
 
-export function attributesDocument(view: View): Schema {
-  const { many, isNullable } = view.subject;
+export function attributesDocument(view: AdapterView): Schema {
+  const { many, isNullable } = view.primary;
   const one = primaryRecord(view);
   return many ? arrayOf(one) : isNullable ? orNull(one) : one;
 }
 
-export function jsonDocument(view: View): Schema {
+export function jsonDocument(view: AdapterView): Schema {
   const { root, metaKey = "meta" } = view.options;
   const data = attributesDocument(view);
   if (root === false) return data;
-  const rename = view.surveyor.rename();
-  const keys = root === undefined ? jsonRoots(view.surveyor) : [rename(root)];
+  const rename = view.selector.rename();
+  const keys = root === undefined ? jsonRoots(view.selector) : [rename(root)];
   return anyOf(
-    keys.map((key) => objectOf([always(key, data), { key: rename(metaKey), schema: ANY_OBJECT }])),
+    keys.map((key) => objectOf([requiredMember(key, data), { key: rename(metaKey), schema: ANY_OBJECT }])),
   );
 }
 
-export function embedDocument(view: View): Schema {
-  const { api, options, subject, surveyor } = view;
+export function embedDocument(view: AdapterView): Schema {
+  const { api, options, primary, selector } = view;
   const { root, metaKey = "meta" } = options;
   const data = attributesDocument(view);
   if (root === false) return data;
-  const models = api.inOrder([...subject.models, ...view.includable()]);
-  const sideLoads = api.once(["side-loads", view.spelling, api.identify(...models)], () =>
+  const models = api.inOrder([...primary.models, ...view.includable()]);
+  const sideLoads = api.memoize(["side-loads", view.keyFormat, api.keyOf(...models)], () =>
     sideLoadsOf(view, models),
   );
   const under = (rootKey: string): Schema => {
@@ -45,27 +54,24 @@ export function embedDocument(view: View): Schema {
     if (others.length === 0 || (joining && JSON.stringify(joining) !== JSON.stringify(data))) {
       // Side-loads under the root's own key join the primary list.
       const joined = joining?.items && data.items ? arrayOf(anyOf([data.items, joining.items])) : data;
-      return objectOf([always(rootKey, joined), ...others, meta]);
+      return objectOf([requiredMember(rootKey, joined), ...others, meta]);
     }
-    // Documents that reach the same models share one list of side-loads, or the whole would grow as their square.
-    const shared = view.refer(
-      subject.models[0]!,
-      { suffix: "SideLoads", key: api.identify(...models) },
-      () => ({
-        ...objectOf(sideLoads),
-        additionalProperties: undefined,
-      }),
-    );
-    const own = { ...objectOf([always(rootKey, data), meta]), additionalProperties: undefined };
+    // Documents that reach the same models share one side-load schema, or the output would grow
+    // quadratically.
+    const shared = view.ref(primary.models[0]!, { suffix: "SideLoads", key: api.keyOf(...models) }, () => ({
+      ...objectOf(sideLoads),
+      additionalProperties: undefined,
+    }));
+    const own = { ...objectOf([requiredMember(rootKey, data), meta]), additionalProperties: undefined };
     return { type: "object", allOf: [own, shared], unevaluatedProperties: false };
   };
-  return anyOf((root === undefined ? embedRoots(surveyor) : [root]).map(surveyor.rename()).map(under));
+  return anyOf((root === undefined ? embedRoots(selector) : [root]).map(selector.rename()).map(under));
 }
 
 /** The lists that these models may put beside the primary data, and the groups of such lists. */
-function sideLoadsOf(view: View, models: readonly Model[]): Member[] {
+function sideLoadsOf(view: AdapterView, models: readonly Model[]): Member[] {
   const groups = new Map<string | undefined, Map<string, Schema[]>>();
-  const fields: EmbedField[] = models.flatMap((model) => view.survey(model).most());
+  const fields: EmbedField[] = models.flatMap((model) => view.select(model).maxFields());
   for (const { sideLoad, shape } of fields) {
     if (!sideLoad) continue;
     const { key, group } = sideLoad;

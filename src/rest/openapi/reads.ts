@@ -5,26 +5,26 @@ import { type Association, associationsOf, type Field, type Model } from "../../
 import { lines } from "../export.js";
 import { Router } from "../router.js";
 import { joinWords } from "./components.js";
-import type { DescribedApi } from "./described-api.js";
+import type { ApiContext } from "./api-context.js";
 import { layoutsOf, pathOf } from "./entries.js";
 import type { Endpoint, OperationObject } from "./objects.js";
 import { argumentParameters, documentParameters, idParameter, listParameters } from "./parameters.js";
-import { contentOf, failures, pageHeaders } from "./responses.js";
+import { contentOf, errorResponses, pageHeaders } from "./responses.js";
 import { annotations } from "./schema.js";
-import type { Subject } from "./view.js";
+import type { PrimaryData } from "./adapter-view.js";
 
 /** One GET route. */
-interface Read extends Pick<OperationObject, "operationId" | "summary" | "description" | "deprecated"> {
+interface ReadRoute extends Pick<OperationObject, "operationId" | "summary" | "description" | "deprecated"> {
   /** What follows the entry's path. */
-  readonly rest: string;
-  readonly subject: Subject;
+  readonly subpath: string;
+  readonly primary: PrimaryData;
   /** The default comes first. */
   readonly layouts: readonly Layout[];
   /** The fields that an include path may begin with, if not those of the primary records. */
   readonly start?: readonly Field[];
 }
 
-export function readEndpoints(api: DescribedApi): Endpoint[] {
+export function readEndpoints(api: ApiContext): Endpoint[] {
   const router = new Router(api.catalog);
   const { resources, queries } = api.catalog;
   return [
@@ -35,43 +35,43 @@ export function readEndpoints(api: DescribedApi): Endpoint[] {
   ];
 }
 
-function resourceReads(api: DescribedApi, router: Router, resource: Resource): Read[] {
+function resourceReads(api: ApiContext, router: Router, resource: Resource): ReadRoute[] {
   const { model, options, singular, plural } = resource;
   const layouts = layoutsOf(api, resource);
   const own = { models: [model], overrides: [options], isNullable: false };
-  const list: Read = {
-    rest: "",
+  const list: ReadRoute = {
+    subpath: "",
     operationId: `list${joinWords(plural)}`,
     summary: `List ${model.name} records`,
-    subject: { ...own, many: true },
+    primary: { ...own, many: true },
     layouts: options.export ? [...layouts, lines] : layouts,
   };
-  const one: Read = {
-    rest: "/{id}",
+  const one: ReadRoute = {
+    subpath: "/{id}",
     operationId: `get${joinWords(singular)}`,
     summary: `Get one ${model.name}`,
-    subject: { ...own, many: false },
+    primary: { ...own, many: false },
     layouts,
   };
-  const related = (association: Association): Read[] => {
+  const related = (association: Association): ReadRoute[] => {
     const { name, targets, many, isUnion } = association;
     // The related records look as they do on their own route.
     const overrides = [(isUnion ? undefined : router.resourceOf(targets[0]!)?.options) ?? {}];
     const common = {
       ...annotations(association.options),
-      subject: { models: targets, many, overrides, isNullable: !many },
+      primary: { models: targets, many, overrides, isNullable: !many },
     };
     const operationId = `${many ? "list" : "get"}${joinWords(singular, name)}`;
-    const records: Read = {
+    const records: ReadRoute = {
       ...common,
-      rest: `/{id}/${encodeURIComponent(name)}`,
+      subpath: `/{id}/${encodeURIComponent(name)}`,
       operationId,
       summary: `Get the ${name} of one ${model.name}`,
       layouts,
     };
-    const linkage: Read = {
+    const linkage: ReadRoute = {
       ...common,
-      rest: `/{id}/relationships/${encodeURIComponent(name)}`,
+      subpath: `/{id}/relationships/${encodeURIComponent(name)}`,
       operationId: `${operationId}Linkage`,
       summary: `Identify the ${name} of one ${model.name}`,
       layouts: [jsonApiLinkage],
@@ -85,28 +85,28 @@ function resourceReads(api: DescribedApi, router: Router, resource: Resource): R
   ];
 }
 
-function queryRead(api: DescribedApi, query: Operation): Read {
+function queryRead(api: ApiContext, query: Operation): ReadRoute {
   const { name, model, many, options } = query;
   return {
-    rest: "",
+    subpath: "",
     operationId: `query${joinWords(name)}`,
     summary: `Run the query ${name}`,
     ...annotations(options),
-    subject: { models: [model], many, overrides: [options], isNullable: !many },
+    primary: { models: [model], many, overrides: [options], isNullable: !many },
     layouts: layoutsOf(api, query),
   };
 }
 
-function endpoint(api: DescribedApi, entry: Resource | Operation, read: Read): Endpoint {
-  const { rest, subject, layouts, start, operationId, ...words } = read;
-  const { models } = subject;
-  const hasId = rest !== "";
-  const isListed = subject.many && entry.kind === "resource";
+function endpoint(api: ApiContext, entry: Resource | Operation, read: ReadRoute): Endpoint {
+  const { subpath, primary, layouts, start, operationId, ...docs } = read;
+  const { models } = primary;
+  const hasId = subpath !== "";
+  const isListed = primary.many && entry.kind === "resource";
   const fieldsOf = (model: Model): Field[] => [...model.fields.values()];
   const operation: OperationObject = {
     operationId,
     tags: [entry.model.name],
-    ...words,
+    ...docs,
     "x-default-adapter": layouts[0]!.name,
     parameters: [
       ...(hasId ? [idParameter(api)] : []),
@@ -118,13 +118,13 @@ function endpoint(api: DescribedApi, entry: Resource | Operation, read: Read): E
       200: {
         description: `The default adapter is \`${layouts[0]!.name}\`.`,
         headers: isListed ? pageHeaders(api) : undefined,
-        content: contentOf(api, subject, layouts),
+        content: contentOf(api, primary, layouts),
       },
-      304: api.components.refer("responses", { name: "NotModified" }, () => ({
+      304: api.components.ref("responses", { name: "NotModified" }, () => ({
         description: "The response has the ETag that `If-None-Match` names.",
       })),
-      ...failures(api, hasId ? [400, 404] : [400]),
+      ...errorResponses(api, hasId ? [400, 404] : [400]),
     },
   };
-  return { method: "get", path: pathOf(entry) + rest, operation };
+  return { method: "get", path: pathOf(entry) + subpath, operation };
 }

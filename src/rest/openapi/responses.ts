@@ -3,17 +3,17 @@ import { JSON_API, jsonApi, jsonApiLinkage } from "../../adapters/json-api/json-
 import type { Layout } from "../../adapters/layout.js";
 import { attributes, json } from "../../adapters/plain.js";
 import { lines } from "../export.js";
-import type { DescribedApi } from "./described-api.js";
+import type { ApiContext } from "./api-context.js";
 import { jsonApiDocument, linkageDocument } from "./json-api.js";
 import type { Content, Reference } from "./objects.js";
 import { attributesDocument, embedDocument, jsonDocument, primaryRecord } from "./plain.js";
-import { always, ANY_OBJECT, arrayOf, objectOf, type Schema, STRING } from "./schema.js";
-import { type Subject, View } from "./view.js";
+import { requiredMember, ANY_OBJECT, arrayOf, objectOf, type Schema, STRING } from "./schema.js";
+import { type PrimaryData, AdapterView } from "./adapter-view.js";
 
 /** A body under each of the layouts: by default, that of a successful response. Those of one media type are alternatives. */
 export function contentOf(
-  api: DescribedApi,
-  subject: Subject,
+  api: ApiContext,
+  primary: PrimaryData,
   layouts: readonly Layout[],
   describe = responseSchema,
 ): Content {
@@ -22,18 +22,18 @@ export function contentOf(
     mediaTypes.map((mediaType) => {
       const schemas = layouts
         .filter((layout) => layout.mediaType === mediaType)
-        .map((layout) => ({ ...describe(new View(api, layout, subject)), "x-adapter": layout.name }));
+        .map((layout) => ({ ...describe(new AdapterView(api, layout, primary)), "x-adapter": layout.name }));
       return [mediaType, { schema: schemas.length === 1 ? schemas[0]! : { anyOf: schemas } }];
     }),
   );
 }
 
-function responseSchema(view: View): Schema {
+function responseSchema(view: AdapterView): Schema {
   const included = view.layout === jsonApiLinkage ? [] : view.includedByDefault();
   return { ...documentSchema(view), ...(included.length > 0 && { "x-default-include": included }) };
 }
 
-function documentSchema(view: View): Schema {
+function documentSchema(view: AdapterView): Schema {
   switch (view.layout) {
     case attributes:
       return attributesDocument(view);
@@ -52,33 +52,33 @@ function documentSchema(view: View): Schema {
   }
 }
 
-function named(view: View, layout: string, describe: (view: View) => Schema): Schema {
-  const { api, options, subject } = view;
-  const { models, many, isNullable } = subject;
+function named(view: AdapterView, layout: string, describe: (view: AdapterView) => Schema): Schema {
+  const { api, options, primary } = view;
+  const { models, many, isNullable } = primary;
   const count = many ? "List" : isNullable ? "OrNull" : "";
   const others = models.slice(1).map(({ name }) => `Or ${name} `);
   const naming = {
     suffix: `${others.join("")}${count}${layout}Document`,
     isPrimary: true,
-    key: [api.identify(...models), options.root, options.metaKey],
+    key: [api.keyOf(...models), options.root, options.metaKey],
   };
-  return view.refer(models[0]!, naming, () => describe(view));
+  return view.ref(models[0]!, naming, () => describe(view));
 }
 
-export function pageHeaders({ components }: DescribedApi): Record<string, Reference> {
+export function pageHeaders({ components }: ApiContext): Record<string, Reference> {
   return {
-    Link: components.refer("headers", { name: "Link" }, () => ({
+    Link: components.ref("headers", { name: "Link" }, () => ({
       description: "The first, previous, next and last pages, where there are several.",
       schema: STRING,
     })),
-    "X-Total-Count": components.refer("headers", { name: "TotalCount" }, () => ({
+    "X-Total-Count": components.ref("headers", { name: "TotalCount" }, () => ({
       description: "The length of the whole list, if `page[total]` asks for it.",
       schema: { type: "integer" },
     })),
   };
 }
 
-const FAILURES = {
+const ERROR_RESPONSES = {
   400: ["BadRequest", "A parameter is wrong, or the request crosses a limit."],
   404: ["NotFound", "There is no such record, or the caller may not see it."],
   412: ["PreconditionFailed", "The record has changed since the ETag in `If-Match`."],
@@ -87,37 +87,37 @@ const FAILURES = {
 } as const;
 
 /** The responses for some statuses, and one for every other. */
-export function failures(
-  { components }: DescribedApi,
-  statuses: readonly Exclude<keyof typeof FAILURES, "default">[],
+export function errorResponses(
+  { components }: ApiContext,
+  statuses: readonly Exclude<keyof typeof ERROR_RESPONSES, "default">[],
 ): Record<string, Reference> {
   const content = (): Content => ({
-    "application/problem+json": { schema: components.refer("schemas", { name: "ProblemDetails" }, problem) },
-    [JSON_API]: { schema: components.refer("schemas", { name: "JsonApiErrors" }, jsonApiErrors) },
+    "application/problem+json": { schema: components.ref("schemas", { name: "ProblemDetails" }, problem) },
+    [JSON_API]: { schema: components.ref("schemas", { name: "JsonApiErrors" }, jsonApiErrors) },
   });
   return Object.fromEntries(
     [...statuses, "default" as const].map((status) => {
-      const [name, description] = FAILURES[status];
-      return [status, components.refer("responses", { name }, () => ({ description, content: content() }))];
+      const [name, description] = ERROR_RESPONSES[status];
+      return [status, components.ref("responses", { name }, () => ({ description, content: content() }))];
     }),
   );
 }
 
-const texts = (...keys: string[]): { key: string; schema: Schema }[] =>
+const stringMembers = (...keys: string[]): { key: string; schema: Schema }[] =>
   keys.map((key) => ({ key, schema: STRING }));
 
 /** https://www.rfc-editor.org/rfc/rfc9457 */
 function problem(): Schema {
   return objectOf(
     [
-      always("type", STRING),
-      always("status", { type: "integer" }),
-      always("code", STRING),
-      always("detail", STRING),
-      ...texts("title", "id", "parameter", "header", "limit"),
+      requiredMember("type", STRING),
+      requiredMember("status", { type: "integer" }),
+      requiredMember("code", STRING),
+      requiredMember("detail", STRING),
+      ...stringMembers("title", "id", "parameter", "header", "limit"),
       {
         key: "errors",
-        schema: arrayOf(objectOf(["pointer", "code", "detail"].map((key) => always(key, STRING)))),
+        schema: arrayOf(objectOf(["pointer", "code", "detail"].map((key) => requiredMember(key, STRING)))),
       },
     ],
     true,
@@ -127,12 +127,12 @@ function problem(): Schema {
 /** https://jsonapi.org/format/1.1/#error-objects */
 function jsonApiErrors(): Schema {
   const error = objectOf([
-    always("status", STRING),
-    always("code", STRING),
-    always("detail", STRING),
-    ...texts("title", "id"),
-    { key: "source", schema: objectOf(texts("pointer", "parameter", "header")) },
+    requiredMember("status", STRING),
+    requiredMember("code", STRING),
+    requiredMember("detail", STRING),
+    ...stringMembers("title", "id"),
+    { key: "source", schema: objectOf(stringMembers("pointer", "parameter", "header")) },
     { key: "meta", schema: ANY_OBJECT },
   ]);
-  return objectOf([always("errors", arrayOf(error))]);
+  return objectOf([requiredMember("errors", arrayOf(error))]);
 }

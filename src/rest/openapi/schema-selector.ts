@@ -5,19 +5,19 @@ import type { SelectedField, Selection } from "../../engine/plan/selection.js";
 import type { Limits } from "../../engine/request/limits.js";
 import type { Field, Model } from "../../model/model.js";
 
-/** A record's selection that is not made until it is asked for, so that cycles cost nothing. */
-export interface Survey extends Selection {
+/** A record's selection, computed on demand so that cycles between models cost nothing. */
+export interface LazySelection extends Selection {
   readonly model: Model;
   /** Which of the adapters' ways to show a record this is: `nested`, `attribute`, `embed` or `resource`. */
   readonly kind: string;
-  /** What the record shows with every association included. `isPrimary` applies `only` and `except`. */
-  readonly most: (isPrimary?: boolean) => SelectedField[];
-  /** What it shows with none included. */
-  readonly least: (isPrimary?: boolean) => SelectedField[];
+  /** The fields with every association included. `isPrimary` applies `only` and `except`. */
+  readonly maxFields: (isPrimary?: boolean) => SelectedField[];
+  /** The fields with no association included. */
+  readonly minFields: (isPrimary?: boolean) => SelectedField[];
 }
 
-export function isSurvey(selection: Selection): selection is Survey {
-  return "most" in selection;
+export function isLazySelection(selection: Selection): selection is LazySelection {
+  return "maxFields" in selection;
 }
 
 /** Unlike `**`, it also enters the associations that a request has to name. */
@@ -29,10 +29,13 @@ class IncludingAll extends Including {
 
 const ALL = new IncludingAll([], true);
 
-/** Asks an adapter what it could select for any request. That is how schemas follow the adapters' own code. */
+/**
+ * Finds what an adapter could select for any request, so that schemas are derived from the adapters' own
+ * code.
+ */
 export class SchemaSelector extends Selector {
   constructor(request: DocumentRequest, layout: Layout, limits: Limits) {
-    // A request may replace both of these, so they rule nothing out.
+    // A request may override both of these, so they must not restrict the schema.
     const options = { ...request.options, include: undefined, fields: undefined };
     super({ ...request, options }, layout, { ...limits, tokens: Infinity });
   }
@@ -42,15 +45,15 @@ export class SchemaSelector extends Selector {
     model: Model,
     _: DocumentPosition,
     fill: (position: DocumentPosition) => SelectedField[],
-  ): Survey {
+  ): LazySelection {
     const at = (including: Including, isPrimary = false): SelectedField[] =>
       fill({ including, path: isPrimary ? [] : undefined });
     return {
       model,
       kind,
       fields: [],
-      most: (isPrimary) => at(ALL, isPrimary),
-      least: (isPrimary) => at(Including.nothing, isPrimary),
+      maxFields: (isPrimary) => at(ALL, isPrimary),
+      minFields: (isPrimary) => at(Including.nothing, isPrimary),
     };
   }
 

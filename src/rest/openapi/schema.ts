@@ -23,7 +23,7 @@ export interface Schema {
   readonly deprecated?: boolean | undefined;
   /** The members that only a sparse fieldset leaves out, which is enough to keep them from being `required`. */
   readonly "x-required-unless-sparse"?: readonly string[] | undefined;
-  /** The adapter that gives this alternative of a response. */
+  /** The adapter that returns this alternative of a response. */
   readonly "x-adapter"?: string;
   /** The associations of the primary records that it includes for a request without `include`. */
   readonly "x-default-include"?: readonly string[];
@@ -55,7 +55,7 @@ export function objectOf(members: readonly Member[], isOpen = false): Schema {
   };
 }
 
-export function always(key: string, schema: Schema): Member {
+export function requiredMember(key: string, schema: Schema): Member {
   return { key, schema, presence: "always" };
 }
 

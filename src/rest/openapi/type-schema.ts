@@ -1,31 +1,31 @@
 import type { AnyType, Encoding } from "../../types/type.js";
 import { anyOf, arrayOf, objectOf, orNull, type Schema } from "./schema.js";
 
-export interface TypeUse extends Pick<Encoding, "renameKey"> {
+export interface TypeSchemaOptions extends Pick<Encoding, "renameKey"> {
   /** A client sends the value, and may leave out the optional members of an object. */
   readonly isInput?: boolean;
 }
 
 /** The schema of a type that holds no `t.nested`. */
-export function typeSchema(type: AnyType, use: TypeUse = {}): Schema {
-  const schema = presentSchema(type, use);
+export function typeSchema(type: AnyType, options: TypeSchemaOptions = {}): Schema {
+  const schema = nonNullSchema(type, options);
   return type.definition.nullable ? orNull(schema) : schema;
 }
 
-/** The same without the null of an optional type, which a URL cannot spell. */
-export function presentSchema({ definition }: AnyType, use: TypeUse = {}): Schema {
+/** Like `typeSchema`, but without the null of an optional type, which a URL cannot express. */
+export function nonNullSchema({ definition }: AnyType, options: TypeSchemaOptions = {}): Schema {
   const { structure } = definition;
   switch (structure.kind) {
     case "array":
-      return arrayOf(typeSchema(structure.element, use));
+      return arrayOf(typeSchema(structure.element, options));
     case "any":
-      return anyOf(structure.members.map((member) => typeSchema(member, use)));
+      return anyOf(structure.members.map((member) => typeSchema(member, options)));
     case "object":
       return objectOf(
         Object.entries(structure.members).map(([name, member]) => ({
-          key: use.renameKey?.(name) ?? name,
-          schema: typeSchema(member, use),
-          presence: use.isInput && member.definition.nullable ? undefined : "always",
+          key: options.renameKey?.(name) ?? name,
+          schema: typeSchema(member, options),
+          presence: options.isInput && member.definition.nullable ? undefined : "always",
         })),
         structure.open,
       );

@@ -6,13 +6,13 @@ import { t } from "../../types/t.js";
 import { ATOMIC_MEDIA_TYPE, servesOperations } from "../write/atomic.js";
 import { recordBody, relationshipBody } from "./bodies.js";
 import { joinWords } from "./components.js";
-import type { DescribedApi } from "./described-api.js";
+import type { ApiContext } from "./api-context.js";
 import { layoutsOf, pathOf } from "./entries.js";
 import type { Endpoint, Reference } from "./objects.js";
 import { documentParameters, idParameter } from "./parameters.js";
-import { contentOf, failures } from "./responses.js";
+import { contentOf, errorResponses } from "./responses.js";
 import {
-  always,
+  requiredMember,
   annotations,
   ANY_OBJECT,
   anyOf,
@@ -23,9 +23,9 @@ import {
   STRING,
 } from "./schema.js";
 import { enumOf, typeSchema } from "./type-schema.js";
-import { type Subject, View } from "./view.js";
+import { type PrimaryData, AdapterView } from "./adapter-view.js";
 
-export function writeEndpoints(api: DescribedApi): Endpoint[] {
+export function writeEndpoints(api: ApiContext): Endpoint[] {
   const { catalog, documents } = api;
   return [
     ...catalog.resources.flatMap((resource) => resourceWrites(api, resource)),
@@ -34,29 +34,31 @@ export function writeEndpoints(api: DescribedApi): Endpoint[] {
   ];
 }
 
-function resourceWrites(api: DescribedApi, resource: Resource): Endpoint[] {
+function resourceWrites(api: ApiContext, resource: Resource): Endpoint[] {
   const { model } = resource;
   const canUpdate = canLookUp(model) && offers(model, "update");
-  const canRelink = canUpdate && api.documents.adapters.layouts.includes(jsonApi);
-  const linkable = associationsOf(model).filter((each) => canRelink && takesInput(each, "update"));
+  const canUpdateRelationships = canUpdate && api.documents.adapters.layouts.includes(jsonApi);
+  const linkable = associationsOf(model).filter(
+    (each) => canUpdateRelationships && takesInput(each, "update"),
+  );
   return [
     ...(offers(model, "create") ? [recordWrite(api, resource, "create")] : []),
     ...(canUpdate ? [recordWrite(api, resource, "update")] : []),
-    ...(canLookUp(model) && offers(model, "delete") ? [deletion(api, resource)] : []),
-    ...linkable.flatMap((association) => relinkings(api, resource, association)),
+    ...(canLookUp(model) && offers(model, "delete") ? [deleteEndpoint(api, resource)] : []),
+    ...linkable.flatMap((association) => relationshipWrites(api, resource, association)),
   ];
 }
 
-function subjectOf({ model, options }: Resource): Subject {
+function primaryDataOf({ model, options }: Resource): PrimaryData {
   return { models: [model], many: false, overrides: [options], isNullable: false };
 }
 
-function recordWrite(api: DescribedApi, resource: Resource, action: InputAction): Endpoint {
+function recordWrite(api: ApiContext, resource: Resource, action: InputAction): Endpoint {
   const { model, singular } = resource;
   const isNew = action === "create";
-  const [subject, layouts] = [subjectOf(resource), layoutsOf(api, resource)];
+  const [primary, layouts] = [primaryDataOf(resource), layoutsOf(api, resource)];
   const location = (): Reference =>
-    api.components.refer("headers", { name: "Location" }, () => ({
+    api.components.ref("headers", { name: "Location" }, () => ({
       description: "The URL of the new record.",
       schema: STRING,
     }));
@@ -75,22 +77,22 @@ function recordWrite(api: DescribedApi, resource: Resource, action: InputAction)
       ],
       requestBody: {
         required: true,
-        content: contentOf(api, subject, layouts, (view) => recordBody(view, action)),
+        content: contentOf(api, primary, layouts, (view) => recordBody(view, action)),
       },
       responses: {
         [isNew ? 201 : 200]: {
           description: "The record as it now is.",
           headers,
-          content: contentOf(api, subject, layouts),
+          content: contentOf(api, primary, layouts),
         },
         204: { description: "It was written, and the caller may not see it.", headers },
-        ...failures(api, isNew ? [400, 422] : [400, 404, 412, 422]),
+        ...errorResponses(api, isNew ? [400, 422] : [400, 404, 412, 422]),
       },
     },
   };
 }
 
-function deletion(api: DescribedApi, resource: Resource): Endpoint {
+function deleteEndpoint(api: ApiContext, resource: Resource): Endpoint {
   const { model, singular } = resource;
   return {
     method: "delete",
@@ -100,14 +102,14 @@ function deletion(api: DescribedApi, resource: Resource): Endpoint {
       tags: [model.name],
       summary: `Delete one ${model.name}`,
       parameters: targetParameters(api),
-      responses: { 204: { description: "It was deleted." }, ...failures(api, [404, 412]) },
+      responses: { 204: { description: "It was deleted." }, ...errorResponses(api, [404, 412]) },
     },
   };
 }
 
-function relinkings(api: DescribedApi, resource: Resource, association: Association): Endpoint[] {
+function relationshipWrites(api: ApiContext, resource: Resource, association: Association): Endpoint[] {
   const { name, many, owner } = association;
-  const schema = relationshipBody(new View(api, jsonApi, subjectOf(resource)), association);
+  const schema = relationshipBody(new AdapterView(api, jsonApi, primaryDataOf(resource)), association);
   const verbs = { patch: "Replace", ...(many && { post: "Add to", delete: "Remove from" }) };
   return Object.entries(verbs).map(([method, verb]) => ({
     method,
@@ -122,15 +124,15 @@ function relinkings(api: DescribedApi, resource: Resource, association: Associat
         required: true,
         content: { [JSON_API]: { schema: { ...schema, "x-adapter": jsonApi.name } } },
       },
-      responses: { 204: { description: "It was changed." }, ...failures(api, [400, 404, 412, 422]) },
+      responses: { 204: { description: "It was changed." }, ...errorResponses(api, [400, 404, 412, 422]) },
     },
   }));
 }
 
-function mutationWrite(api: DescribedApi, mutation: Operation): Endpoint {
+function mutationWrite(api: ApiContext, mutation: Operation): Endpoint {
   const { name, model, many, options, args } = mutation;
   const layouts = layoutsOf(api, mutation);
-  const subject = { models: [model], many, overrides: [options], isNullable: !many };
+  const primary = { models: [model], many, overrides: [options], isNullable: !many };
   const schema = typeSchema(t.object(args), { isInput: true });
   return {
     method: "post",
@@ -144,24 +146,26 @@ function mutationWrite(api: DescribedApi, mutation: Operation): Endpoint {
       parameters: documentParameters(api, [...model.fields.values()]),
       requestBody: { required: true, content: { "application/json": { schema } } },
       responses: {
-        200: { description: "What the mutation gave.", content: contentOf(api, subject, layouts) },
-        ...failures(api, [400, 422]),
+        200: { description: "What the mutation gave.", content: contentOf(api, primary, layouts) },
+        ...errorResponses(api, [400, 422]),
       },
     },
   };
 }
 
 /** https://jsonapi.org/ext/atomic/ */
-function atomicWrite(api: DescribedApi): Endpoint {
+function atomicWrite(api: ApiContext): Endpoint {
   const listOf = (key: string, each: Schema): Record<string, { schema: Schema }> => ({
-    [ATOMIC_MEDIA_TYPE]: { schema: { ...objectOf([always(key, arrayOf(each))]), "x-adapter": jsonApi.name } },
+    [ATOMIC_MEDIA_TYPE]: {
+      schema: { ...objectOf([requiredMember(key, arrayOf(each))]), "x-adapter": jsonApi.name },
+    },
   });
   const ref = objectOf([
-    always("type", STRING),
+    requiredMember("type", STRING),
     ...["id", "lid", "relationship"].map((key) => ({ key, schema: STRING })),
   ]);
   const operation = objectOf([
-    always("op", enumOf(["add", "update", "remove"])),
+    requiredMember("op", enumOf(["add", "update", "remove"])),
     { key: "ref", schema: ref },
     { key: "href", schema: STRING },
     {
@@ -188,14 +192,14 @@ function atomicWrite(api: DescribedApi): Endpoint {
           content: listOf("atomic:results", objectOf([{ key: "data", schema: ANY_OBJECT }])),
         },
         204: { description: "No operation has a record to show." },
-        ...failures(api, [400, 422]),
+        ...errorResponses(api, [400, 422]),
       },
     },
   };
 }
 
-function targetParameters(api: DescribedApi): Reference[] {
-  const ifMatch = api.components.refer("parameters", { name: "IfMatch" }, () => ({
+function targetParameters(api: ApiContext): Reference[] {
+  const ifMatch = api.components.ref("parameters", { name: "IfMatch" }, () => ({
     name: "If-Match",
     in: "header",
     description: "The record's ETag. The write is refused if the record has changed since.",

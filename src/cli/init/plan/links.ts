@@ -12,15 +12,15 @@ export interface Link {
   readonly isToKey: boolean;
 }
 
-/** A table whose rows do little but pair those of two others. */
+/** A table that mainly links the rows of two other tables (many-to-many). */
 export interface JoinTable {
   readonly table: Table;
   readonly links: readonly [Link, Link];
-  /** It has nothing of its own to show, and so needs no serializer. */
+  /** It has no columns beyond its two foreign keys, so it needs no serializer. */
   readonly isPure: boolean;
 }
 
-const BOOKKEEPING = /(^|_)(created|updated?|modified|inserted)(_|$)/;
+const AUDIT_COLUMN = /(^|_)(created|updated?|modified|inserted)(_|$)/;
 
 /** A table's links, in the order of its columns. */
 export function linksOf(
@@ -38,9 +38,9 @@ export function linksOf(
     const link = { from, to, columns: ordered, targetColumns: isToKey ? keyOf(to) : targetColumns, isToKey };
     links.set(JSON.stringify([ordered, target]), link);
   }
-  const placeOf = ({ columns }: Link): number =>
+  const positionOf = ({ columns }: Link): number =>
     from.columns.findIndex(({ name }) => name === columns.at(-1));
-  return [...links.values()].sort((left, right) => placeOf(left) - placeOf(right));
+  return [...links.values()].sort((left, right) => positionOf(left) - positionOf(right));
 }
 
 /** The columns that are named like foreign keys, and are not declared as such. A view can declare none. */
@@ -70,11 +70,11 @@ export function asJoinTable(
   const isOneSided = links.some(({ columns }) =>
     table.uniqueKeys.some((unique) => haveSameNames(unique, columns)),
   );
-  const hasOnlyBookkeeping = rest.every(
+  const hasOnlyAuditColumns = rest.every(
     ({ name, type }) =>
-      haveSameNames(key, [name]) || (type.kind === "timestamp" && BOOKKEEPING.test(snakeCase(name))),
+      haveSameNames(key, [name]) || (type.kind === "timestamp" && AUDIT_COLUMN.test(snakeCase(name))),
   );
-  if (isOneSided || !hasOnlyBookkeeping || (rest.length > 0 && !isPair)) return undefined;
+  if (isOneSided || !hasOnlyAuditColumns || (rest.length > 0 && !isPair)) return undefined;
   const isPure = rest.length === 0 && !all.some(({ to }) => to === table);
   return { table, links: [links[0]!, links[1]!], isPure };
 }

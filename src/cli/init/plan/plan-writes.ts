@@ -16,8 +16,8 @@ const UPDATED = /^(date_|last_)?(updated|modified)(_at|_on)?$/;
 /** Decides what can be written. No column gets two fields to write it, since a client could send both. */
 export function planWrites(planned: PlannedSerializer): PlannedWrites {
   const { table, key, attributes, associations } = planned;
-  const obstacle = obstacleTo(planned);
-  if (obstacle) return { actions: [], note: `It is read-only, because ${obstacle}.`, fields: new Map() };
+  const reason = readOnlyReason(planned);
+  if (reason) return { actions: [], note: `It is read-only, because ${reason}.`, fields: new Map() };
 
   const fields = new Map<string, FieldWrite | string>();
   const writers = new Map<string, string>();
@@ -43,37 +43,43 @@ export function planWrites(planned: PlannedSerializer): PlannedWrites {
   for (const association of associations.filter(({ through }) => through))
     fields.set(association.name, joinWrite(association));
 
-  const lacking = table.columns.filter(({ name, input }) => input === "required" && !writers.has(name));
+  const missing = table.columns.filter(({ name, input }) => input === "required" && !writers.has(name));
   const isUpdated = (write: FieldWrite | string): boolean =>
-    typeof write !== "string" && !write.isCreateOnly && !write.isStamped;
+    typeof write !== "string" && !write.isCreateOnly && !write.isAutoTimestamp;
   const others = [...([...fields.values()].some(isUpdated) ? ["update" as const] : []), "delete" as const];
-  if (lacking.length === 0) return { actions: ["create", ...others], fields };
-  const note = `It has no \`create\`, because no field gives ${listOf(lacking)} a value.`;
+  if (missing.length === 0) return { actions: ["create", ...others], fields };
+  const note = `It has no \`create\`, because no field gives ${listOf(missing)} a value.`;
   return { actions: others, note, fields };
 }
 
-function obstacleTo({ table, key }: PlannedSerializer): string | undefined {
+function readOnlyReason({ table, key }: PlannedSerializer): string | undefined {
   if (table.isView) return "it is a view";
   if (key.length === 0) return "it has no key";
-  if (table.isKeyGuessed) return "no constraint keeps its ids unique";
-  return table.refusal && `the database refuses writes to it: ${literal(table.refusal)}`;
+  if (table.isKeyInferred) return "no constraint keeps its ids unique";
+  return table.writeError && `the database refuses writes to it: ${literal(table.writeError)}`;
 }
 
 function attributeWrite(attribute: Attribute, key: readonly string[]): FieldWrite | string {
-  const { name, type, input, isConverted, strays } = attribute.column;
+  const { name, type, input, isConverted, invalidValues } = attribute.column;
   if (input === "generated") return "The database generates it.";
   if (isConverted && !isPlainId(attribute))
     return "It is read-only, because the column would not take it back as it is shown.";
   if (type.kind === "timestamp" && input === "required" && !key.includes(name)) {
     const words = snakeCase(name);
     if (CREATED.test(words) || UPDATED.test(words))
-      return { isCreateOnly: CREATED.test(words), isRequired: false, isStamped: true };
+      return { isCreateOnly: CREATED.test(words), isRequired: false, isAutoTimestamp: true };
   }
-  // A client that saves all it was shown would put null in the place of a stray.
-  return { isCreateOnly: key.includes(name) || strays !== undefined, isRequired: input === "required" };
+  // Invalid values are served as null, so a client that saved the whole record back would overwrite them.
+  return {
+    isCreateOnly: key.includes(name) || invalidValues !== undefined,
+    isRequired: input === "required",
+  };
 }
 
-/** A composite foreign key is written whole, which takes columns that are its own and alike in what they ask. */
+/**
+ * A composite foreign key is written as a unit, so its columns must not be shared with another link and must
+ * have the same input requirements.
+ */
 function linkWrite(
   link: Association,
   { table, key, associations }: PlannedSerializer,
@@ -81,7 +87,7 @@ function linkWrite(
   const { target, foreignKey, primaryKey } = link;
   const columns = columnsOf(table, foreignKey);
   const isCopied = columnsOf(target.table, primaryKey ?? target.key).every(
-    ({ isConverted, suitsId }) => suitsId || !isConverted,
+    ({ isConverted, isIdCompatible }) => isIdCompatible || !isConverted,
   );
   if (target.key.length === 0 || !isCopied || columns.some(isGenerated)) return undefined;
   const isShared = associations.some(
@@ -93,17 +99,17 @@ function linkWrite(
   const traits = new Set(columns.map(({ name, input }) => `${input} ${key.includes(name)}`));
   if (columns.length > 1 && (isShared || traits.size > 1)) return undefined;
   const isCreateOnly = key.includes(foreignKey[0]!);
-  // SQLite would number a key that is left out, and so point it at any record.
+  // SQLite would auto-assign an omitted key, which would then reference an arbitrary record.
   return { isCreateOnly, isRequired: isCreateOnly || columns[0]!.input === "required" };
 }
 
 function joinWrite({ foreignKey, through }: Association): FieldWrite | string {
   const { table, otherKey } = through!;
   const paired = [...foreignKey, ...otherKey];
-  const lacking = table.columns.filter(({ name, input }) => input === "required" && !paired.includes(name));
-  if (lacking.length > 0) return `It is read-only, because a link also needs ${listOf(lacking)}.`;
+  const missing = table.columns.filter(({ name, input }) => input === "required" && !paired.includes(name));
+  if (missing.length > 0) return `It is read-only, because a link also needs ${listOf(missing)}.`;
   if (new Set(paired).size < paired.length) return "It is read-only, because its two keys share a column.";
-  if (table.refusal !== undefined || columnsOf(table, paired).some(isGenerated))
+  if (table.writeError !== undefined || columnsOf(table, paired).some(isGenerated))
     return "It is read-only, because the database refuses new links.";
   return { isCreateOnly: false, isRequired: false };
 }

@@ -2,17 +2,17 @@ import type { AssociationKind } from "../../../declare/fields.js";
 import type { WriteAction } from "../../../sources/contract/mutator.js";
 import type { Column, Table } from "../schema.js";
 
-// What `init` has decided to declare, before any of it is code.
+// The declarations that `init` plans, before any code is emitted.
 
 export interface Resource {
   readonly table: Table;
   /** The serializer's name. */
   readonly name: string;
-  /** The words of the name that it would have had, if nothing else had that. */
+  /** The words of its preferred name, before name clashes were resolved. */
   readonly words: readonly string[];
-  /** The name that REST goes by, where only GraphQL or JavaScript had a use for it. */
+  /** The name for REST, if the preferred name was taken only in GraphQL or JavaScript. */
   readonly restName: { readonly model: string; readonly path: string } | undefined;
-  /** Empty if no columns that may be shown tell its rows apart. */
+  /** Empty if no exposed columns identify its rows. */
   readonly key: readonly string[];
   /** The columns that look like secrets. */
   readonly secrets: readonly string[];
@@ -21,7 +21,7 @@ export interface Resource {
 export interface Attribute {
   readonly name: string;
   readonly column: Column;
-  /** The GraphQL name of its enum, where the usual one is taken. */
+  /** The GraphQL name of its enum, if the default name is taken. */
   readonly enumName?: string | undefined;
   readonly description?: string | undefined;
 }
@@ -43,7 +43,7 @@ export interface FieldWrite {
   readonly isCreateOnly: boolean;
   readonly isRequired: boolean;
   /** The server sets it to the time of the write. */
-  readonly isStamped?: boolean;
+  readonly isAutoTimestamp?: boolean;
 }
 
 export interface PlannedWrites {
@@ -51,12 +51,12 @@ export interface PlannedWrites {
   readonly actions: readonly WriteAction[];
   /** Why it lacks an action that one would expect. */
   readonly note?: string | undefined;
-  /** By field name: how it is written, or else why not, where that is not plain to see. */
+  /** By field name: how it is written, or the reason it is read-only if that is not obvious. */
   readonly fields: ReadonlyMap<string, FieldWrite | string>;
 }
 
 export interface PlannedSerializer extends Resource {
-  /** Without the one for a composite key, which has no column. */
+  /** Excludes the id of a composite key, which has no column. */
   readonly attributes: readonly Attribute[];
   readonly associations: readonly Association[];
   /** Only with `--writable`. */
@@ -71,5 +71,5 @@ export interface Plan {
 }
 
 export function isPlainId({ name, column }: Attribute): boolean {
-  return name === "id" && column.suitsId;
+  return name === "id" && column.isIdCompatible;
 }

@@ -2,9 +2,9 @@ import { singular, snakeCase, wordsOf } from "../../project/words.js";
 import { type Column, columnNamed, type Table } from "../schema.js";
 import { looksSecret } from "./secrets.js";
 
-// The tables that nobody means to publish, told by their names and columns.
+// Detects tables that should not be published, from their names and columns.
 
-const BOOKKEEPING = new RegExp(
+const FRAMEWORK_TABLE = new RegExp(
   `^(${[
     "((schema|data|django|kysely|knex|prisma|drizzle|sqlx|seaql|typeorm|mikro_orm|gorp|pg)_?)migrations?(_lock)?",
     "ar_internal_metadata|typeorm_metadata|sequelize_(meta|data)|alembic_version|goose_db_version|phinxlog",
@@ -14,11 +14,11 @@ const BOOKKEEPING = new RegExp(
   ].join("|")})$`,
 );
 
-/** A table named just `migrations` may be about birds. */
+/** A table named just `migrations` may hold application data, so its columns are checked too. */
 const MIGRATION_COLUMN =
   /^(id|name|migration|version|batch|timestamp|hash|checksum|(applied|executed|run|created)_(at|on))$/;
 
-const SURE_STORE = new RegExp(
+const CREDENTIAL_TABLE = new RegExp(
   `(^|_)(${[
     "(o?auth|access|api|refresh|reset|session|login|bearer|remember|verification|confirmation)_?token",
     "(api|access|secret|private|signing|encryption)_?key|apikey",
@@ -27,51 +27,57 @@ const SURE_STORE = new RegExp(
   ].join("|")})$`,
 );
 
-/** Conferences have sessions too, games have tokens, and doctors have credentials. */
-const POSSIBLE_STORE =
+/**
+ * These names are ambiguous: conferences have sessions too, games have tokens, and doctors have credentials.
+ */
+const POSSIBLE_CREDENTIAL_TABLE =
   /(^|_)(session(_(store|data|attribute))?|[a-z]*token|key|credential|secret|password|otp)$/;
-const SUBJECT_MATTER = /(^|_)(title|topic|abstract|speaker|room|venue|symbol|ticker|lemma)(_|$)/;
-const BEARER =
+const DOMAIN_COLUMN = /(^|_)(title|topic|abstract|speaker|room|venue|symbol|ticker|lemma)(_|$)/;
+const TOKEN_COLUMN =
   /^((session|sess|hashed)_?)?(key|value|code|data|payload|hash|digest)$|^(session_?id|sid|sess|jti)$/;
-const OF_A_LOGIN = /(^|_)(expir[a-z]+|revoked|user_agent|ip|last_activity)(_|$)/;
+const SESSION_COLUMN = /(^|_)(expir[a-z]+|revoked|user_agent|ip|last_activity)(_|$)/;
 
-const spelled = ({ name }: Column | Table): string => snakeCase(name);
+const snakeName = ({ name }: Column | Table): string => snakeCase(name);
 const keyOf = (table: Table): Column[] =>
   (table.uniqueKeys[0] ?? []).flatMap((name) => columnNamed(table, name) ?? []);
 const canHoldText = ({ type }: Column): boolean =>
   ["string", "uuid", "bytes", "json", "mixed", "opaque"].includes(type.kind);
 
-export function isBookkeeping(table: Table): boolean {
-  if (!/^migrations?$/.test(spelled(table))) return BOOKKEEPING.test(spelled(table));
-  return table.columns.every((column) => MIGRATION_COLUMN.test(spelled(column)));
+export function isFrameworkTable(table: Table): boolean {
+  if (!/^migrations?$/.test(snakeName(table))) return FRAMEWORK_TABLE.test(snakeName(table));
+  return table.columns.every((column) => MIGRATION_COLUMN.test(snakeName(column)));
 }
 
 export function holdsCredentials(table: Table): boolean {
-  return isNamedAsStore(table) || keyOf(table).some(looksSecret);
+  return isNamedForCredentials(table) || keyOf(table).some(looksSecret);
 }
 
-/** The columns that only their table's name gives away, such as the `key` of `authtoken_token`. */
+/** Columns that are secret only because of their table's name, such as the `key` of `authtoken_token`. */
 export function credentialsIn(table: Table): Column[] {
-  return isNamedAsStore(table) ? table.columns.filter((column) => mayBeCredential(column, table)) : [];
+  return isNamedForCredentials(table) ? table.columns.filter((column) => mayBeCredential(column, table)) : [];
 }
 
-function isNamedAsStore(table: Table): boolean {
+function isNamedForCredentials(table: Table): boolean {
   const name = singular(wordsOf(table.name, "x")).join("_");
-  if (SURE_STORE.test(name)) return true;
-  if (!POSSIBLE_STORE.test(name)) return false;
+  if (CREDENTIAL_TABLE.test(name)) return true;
+  if (!POSSIBLE_CREDENTIAL_TABLE.test(name)) return false;
   const { columns } = table;
-  if (columns.some((column) => SUBJECT_MATTER.test(spelled(column)))) return false;
-  if (columns.some((each) => looksSecret(each) || isBearer(each) || OF_A_LOGIN.test(spelled(each))))
+  if (columns.some((column) => DOMAIN_COLUMN.test(snakeName(column)))) return false;
+  if (
+    columns.some((each) => looksSecret(each) || isTokenColumn(each) || SESSION_COLUMN.test(snakeName(each)))
+  )
     return true;
-  // With nothing else to say than whose it is, the id is what a caller presents.
+  // If a row has nothing but an owner and timestamps, its id is probably the token itself.
   const rest = columns.filter((each) => !keyOf(table).includes(each) && each.type.kind !== "timestamp");
-  return keyOf(table).some(canHoldText) && rest.every((each) => /^(user|account)(_id)?$/.test(spelled(each)));
+  return (
+    keyOf(table).some(canHoldText) && rest.every((each) => /^(user|account)(_id)?$/.test(snakeName(each)))
+  );
 }
 
-function isBearer(column: Column): boolean {
-  return canHoldText(column) && BEARER.test(spelled(column));
+function isTokenColumn(column: Column): boolean {
+  return canHoldText(column) && TOKEN_COLUMN.test(snakeName(column));
 }
 
 function mayBeCredential(column: Column, table: Table): boolean {
-  return isBearer(column) || (canHoldText(column) && keyOf(table).includes(column));
+  return isTokenColumn(column) || (canHoldText(column) && keyOf(table).includes(column));
 }

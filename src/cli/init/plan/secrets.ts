@@ -12,16 +12,16 @@ const SECRET = new RegExp(
   ].join("|")})(_|$)`,
 );
 
-/** What is said about a secret, as in `token_type`, is not the secret. */
-const ABOUT_A_SECRET = /_(id|at|on|date|count|type|name|used|limit|length|expires|expiry)$|_tokens$/;
+/** Metadata about a secret, such as `token_type`, is not itself secret. */
+const SECRET_METADATA = /_(id|at|on|date|count|type|name|used|limit|length|expires|expiry)$|_tokens$/;
 
 export function looksSecret({ name, type }: Column): boolean {
   if (["boolean", "timestamp", "date", "enum", "float"].includes(type.kind)) return false;
   const words = snakeCase(name);
   const isNumber = ["integer", "bigint", "number"].includes(type.kind);
-  // Text under such a name may be the secret itself, except where the name plainly says otherwise.
-  const isAbout = isNumber
-    ? ABOUT_A_SECRET.test(words) || words === "tokens"
+  // A text column may hold the secret itself, so fewer suffixes count as metadata.
+  const isMetadata = isNumber
+    ? SECRET_METADATA.test(words) || words === "tokens"
     : /_(id|at|type|name)$/.test(words);
-  return SECRET.test(words) && !isAbout;
+  return SECRET.test(words) && !isMetadata;
 }

@@ -2,46 +2,49 @@ import type { RenderRequest } from "../../adapters/document-renderer.js";
 import type { Layout } from "../../adapters/layout.js";
 import { nearestOptions, type RenderOptions } from "../../declare/render-options.js";
 import { associationsOf, type Model, reachableFrom } from "../../model/model.js";
-import type { DescribedApi } from "./described-api.js";
+import type { ApiContext } from "./api-context.js";
 import type { Schema } from "./schema.js";
-import { type Survey, SchemaSelector } from "./schema-selector.js";
+import { type LazySelection, SchemaSelector } from "./schema-selector.js";
 
 /** The primary data of a route. */
-export interface Subject extends Pick<RenderRequest, "models" | "many" | "overrides"> {
+export interface PrimaryData extends Pick<RenderRequest, "models" | "many" | "overrides"> {
   readonly isNullable: boolean;
 }
 
 export interface Naming {
   /** Follows the model's name. */
   readonly suffix: string;
-  /** The layout under whose defaults the schema needs no further name. */
-  readonly home?: Layout;
+  /** The layout whose default key format needs no suffix in the schema's name. */
+  readonly defaultLayout?: Layout;
   readonly isPrimary?: boolean;
-  /** What the schema is of, where that is not just the model that it is named for. */
+  /** Identifies the schema, if the model alone does not. */
   readonly key?: unknown;
 }
 
-/** How one adapter shows records under one route's options. Views that spell records alike share their schemas. */
-export class View {
+/**
+ * How one adapter formats records under one route's options. Views with the same key format share their
+ * schemas.
+ */
+export class AdapterView {
   readonly options: RenderOptions;
-  readonly surveyor: SchemaSelector;
-  /** Everything that decides how a record's keys are spelled. */
-  readonly spelling: string;
+  readonly selector: SchemaSelector;
+  /** Everything that decides how a record's keys are formatted. */
+  readonly keyFormat: string;
 
   constructor(
-    readonly api: DescribedApi,
+    readonly api: ApiContext,
     readonly layout: Layout,
-    readonly subject: Subject,
+    readonly primary: PrimaryData,
   ) {
-    const { models, many, overrides } = subject;
+    const { models, many, overrides } = primary;
     const levels = api.documents.levels(models[0]!, overrides);
     this.options = nearestOptions(levels, many);
-    this.surveyor = new SchemaSelector(
+    this.selector = new SchemaSelector(
       { models, known: [], many, options: this.options, levels },
       layout,
       api.limits,
     );
-    this.spelling = spellingOf(api, layout, models, overrides);
+    this.keyFormat = keyFormatOf(api, layout, models, overrides);
   }
 
   /** Whether `only` or `except` makes the primary records differ from the others. */
@@ -49,29 +52,32 @@ export class View {
     return (this.options.only ?? this.options.except) !== undefined;
   }
 
-  survey(model: Model): Survey {
-    return this.layout.select(model, this.surveyor) as Survey;
+  select(model: Model): LazySelection {
+    return this.layout.select(model, this.selector) as LazySelection;
   }
 
-  /** A schema that is named for a model: `PostResource`, or where this view spells it otherwise, `PostResourceCamel`. */
-  refer(model: Model, naming: Naming, build: () => Schema): Schema {
-    const { api, layout, options, spelling } = this;
-    const { suffix, home = layout, isPrimary = false, key = api.identify(model) } = naming;
-    const isUsual = spelling === spellingOf(api, home, [model], []);
+  /**
+   * A `$ref` to a schema named for a model: `PostResource`, or `PostResourceCamel` for a non-default key
+   * format.
+   */
+  ref(model: Model, naming: Naming, build: () => Schema): Schema {
+    const { api, layout, options, keyFormat } = this;
+    const { suffix, defaultLayout = layout, isPrimary = false, key = api.keyOf(model) } = naming;
+    const isDefaultFormat = keyFormat === keyFormatOf(api, defaultLayout, [model], []);
     const trimming = isPrimary && this.trimsPrimary ? [options.only, options.except] : undefined;
     const words = [
       model.name,
       trimming ? "Trimmed" : "",
       suffix,
-      isUsual ? "" : (options.keyTransform ?? layout.keyTransform),
+      isDefaultFormat ? "" : (options.keyTransform ?? layout.keyTransform),
     ];
-    return api.refer("schemas", words, [suffix, key, spelling, trimming], build);
+    return api.ref("schemas", words, [suffix, key, keyFormat, trimming], build);
   }
 
   includedByDefault(): string[] {
-    const { layout, options, subject, surveyor } = this;
-    const { including } = surveyor.positionFor(subject.models, options.include, layout.include, true);
-    const fields = subject.models.flatMap((model) => surveyor.fieldsAt(model, surveyor.root));
+    const { layout, options, primary, selector } = this;
+    const { including } = selector.positionFor(primary.models, options.include, layout.include, true);
+    const fields = primary.models.flatMap((model) => selector.fieldsAt(model, selector.root));
     const included = fields.filter((field) => field.kind === "association" && including.into(field));
     return [...new Set(included.map(({ name }) => name))];
   }
@@ -79,23 +85,23 @@ export class View {
   /** The models that `include` can bring into the document. */
   includable(): Model[] {
     const below = (model: Model): Model[] => associationsOf(model).flatMap(({ targets }) => targets);
-    const { api, subject } = this;
-    return api.once(["includable", api.identify(...subject.models)], () => {
-      const reached = new Set(subject.models.flatMap(below));
+    const { api, primary } = this;
+    return api.memoize(["includable", api.keyOf(...primary.models)], () => {
+      const reached = new Set(primary.models.flatMap(below));
       for (const model of reached) for (const target of below(model)) reached.add(target);
       return api.inOrder(reached);
     });
   }
 }
 
-function spellingOf(
-  api: DescribedApi,
+function keyFormatOf(
+  api: ApiContext,
   layout: Layout,
   models: readonly Model[],
   overrides: readonly RenderOptions[],
 ): string {
   const levels = api.documents.levels(models[0]!, overrides);
-  const reached = api.once(["inflections", api.identify(...models)], () =>
+  const reached = api.memoize(["inflections", api.keyOf(...models)], () =>
     [
       ...new Set(
         reachableFrom(models).flatMap(({ renderOptions }) => JSON.stringify(renderOptions.inflections) ?? []),

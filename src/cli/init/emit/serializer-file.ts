@@ -1,20 +1,20 @@
 import { bracket, fieldLine, fileText, importLine, indent, literal, literals } from "../../project/code.js";
 import { serializerPath, specifier } from "../../project/layout.js";
 import { type Association, type Attribute, isPlainId, type PlannedSerializer } from "../plan/plan.js";
-import { foreignName } from "../plan/plan-fields.js";
+import { nonLatinName } from "../plan/plan-fields.js";
 import { columnNamed, enumValuesIn, type Table, type ValueType } from "../schema.js";
-import { enumDeclaration, typeCode } from "./type-code.js";
-import { secretComment, validatorLines, writeComment, writeOption, writesLines } from "./write-code.js";
+import { emitEnum, emitType } from "./type-code.js";
+import { secretComment, validatorLines, writeComment, writeOption, writesLines } from "./writable.js";
 
 const UNORDERED: readonly ValueType["kind"][] = ["json", "array", "mixed", "opaque"];
 
-export function serializerFile(planned: PlannedSerializer, databasePath: string): string {
+export function emitSerializerFile(planned: PlannedSerializer, databasePath: string): string {
   const { name, table, key, restName, attributes, associations } = planned;
   const path = serializerPath([name]);
   const targets = [...new Set(associations.map(({ target }) => target.name))]
     .filter((each) => each !== name)
     .sort();
-  const description = table.comment ?? foreignName(table.name);
+  const description = table.comment ?? nonLatinName(table.name);
   const fields = [
     ...(key.length > 1 ? compositeId(planned) : []),
     ...attributes.flatMap((each) => [...writeComment(each, planned), attributeLine(each, planned)]),
@@ -36,7 +36,7 @@ export function serializerFile(planned: PlannedSerializer, databasePath: string)
     `fields: (${fields.some((line) => /^\w+: f\./.test(line)) ? "f" : ""}) => ({`,
     ...indent(fields),
     "}),",
-    ...strayHandler(attributes),
+    ...mismatchHandler(attributes),
   ];
   return fileText(
     [
@@ -47,7 +47,7 @@ export function serializerFile(planned: PlannedSerializer, databasePath: string)
     ],
     attributes.flatMap((attribute) => {
       const values = isPlainId(attribute) ? undefined : enumValuesIn(attribute.column.type);
-      return values ? enumDeclaration(enumConstant(attribute), values, attribute.enumName) : [];
+      return values ? emitEnum(enumConstant(attribute), values, attribute.enumName) : [];
     }),
     validatorLines(planned),
     [`export const ${name} = serializer(${literal(name)}, {`, ...indent(options), "});"],
@@ -63,8 +63,8 @@ function sourceCode(table: Table, key: readonly string[]): string {
 }
 
 function compositeId({ table }: PlannedSerializer): string[] {
-  const namesake = columnNamed(table, "id");
-  if (!namesake || (namesake.suitsId && !namesake.isNullable)) return ["id: t.id,"];
+  const idColumn = columnNamed(table, "id");
+  if (!idColumn || (idColumn.isIdCompatible && !idColumn.isNullable)) return ["id: t.id,"];
   return ['// The whole key, and not the column "id".', "id: f.attribute(t.id, { from: undefined }),"];
 }
 
@@ -74,12 +74,12 @@ function attributeLine(attribute: Attribute, planned: PlannedSerializer): string
   // Without a key, pages are ordered by every field whose type has an order, and `t.any` has none.
   const type: ValueType =
     column.type.kind === "opaque" && key.length === 0 ? { kind: "mixed", members: ["string"] } : column.type;
-  const isNullable = column.isNullable || column.strays !== undefined;
+  const isNullable = column.isNullable || column.invalidValues !== undefined;
   const isImplied = column.name === name || (name === "id" && !columnNamed(table, "id"));
   return fieldLine(
     name,
     "attribute",
-    isPlainId(attribute) ? "t.id" : typeCode(type, isNullable, enumConstant(attribute)),
+    isPlainId(attribute) ? "t.id" : emitType(type, isNullable, enumConstant(attribute)),
     [
       ...(isImplied ? [] : [`from: ${literal(column.name)}`]),
       ...(isPlainId(attribute) || !UNORDERED.includes(type.kind) ? ["filter: true", "sort: true"] : []),
@@ -101,17 +101,17 @@ function associationLine(association: Association, planned: PlannedSerializer): 
   ]);
 }
 
-function strayHandler(attributes: readonly Attribute[]): string[] {
-  const affected = attributes.filter((attribute) => attribute.column.strays && !isPlainId(attribute));
+function mismatchHandler(attributes: readonly Attribute[]): string[] {
+  const affected = attributes.filter((attribute) => attribute.column.invalidValues && !isPlainId(attribute));
   if (affected.length === 0) return [];
-  const strays = [...new Set(affected.map(({ column }) => column.strays))].join(", ");
+  const invalidValues = [...new Set(affected.map(({ column }) => column.invalidValues))].join(", ");
   const names = affected.map(({ name }) => literal(name));
   const test =
     names.length === 1
       ? `if (field === ${names[0]}) return null;`
       : bracket("if ([", names, "].includes(field)) return null;", 2);
   return [
-    `// Clients get null in place of ${strays}.`,
+    `// Clients get null in place of ${invalidValues}.`,
     "onMismatch: ({ field, error }) => {",
     ...indent([test, "throw error;"]),
     "},",

@@ -1,14 +1,17 @@
 import { bracket, literal } from "../../project/code.js";
-import { Names, wordsOf } from "../../project/words.js";
+import { NameAllocator, wordsOf } from "../../project/words.js";
 import type { ValueType } from "../schema.js";
 
-/** The expression for a type, as in `t.array(t.optional(t.string))`. `enumCode` stands for an enum in it. */
-export function typeCode(type: ValueType, isNullable: boolean, enumCode: string): string {
-  const code = requiredCode(type, enumCode);
+/**
+ * Emits a type expression such as `t.array(t.optional(t.string))`. `enumCode` is the expression for any enum
+ * in it.
+ */
+export function emitType(type: ValueType, isNullable: boolean, enumCode: string): string {
+  const code = emitNonNullType(type, enumCode);
   return isNullable && type.kind !== "json" ? `t.optional(${code})` : code;
 }
 
-function requiredCode(type: ValueType, enumCode: string): string {
+function emitNonNullType(type: ValueType, enumCode: string): string {
   switch (type.kind) {
     case "opaque":
       return "t.string";
@@ -16,7 +19,7 @@ function requiredCode(type: ValueType, enumCode: string): string {
       return enumCode;
     case "array":
       // Nothing in SQL keeps null out of an array.
-      return `t.array(${typeCode(type.element, true, enumCode)})`;
+      return `t.array(${emitType(type.element, true, enumCode)})`;
     case "mixed":
       return `t.any(${type.members.map((member) => `t.${member}`).join(", ")})`;
     default:
@@ -24,12 +27,8 @@ function requiredCode(type: ValueType, enumCode: string): string {
   }
 }
 
-/** `const name = t.enum(…)`, with GraphQL names for the values where they cannot go by their own. */
-export function enumDeclaration(
-  constant: string,
-  values: readonly string[],
-  name: string | undefined,
-): string {
+/** Emits `const name = t.enum(…)`, with explicit GraphQL names if the values are not usable as names. */
+export function emitEnum(constant: string, values: readonly string[], name: string | undefined): string {
   const start = `const ${constant} = t.enum(`;
   const options = name === undefined ? "" : `, { name: ${literal(name)} }`;
   const own = values.map((value) => value.replace(/\W+/g, "_"));
@@ -39,10 +38,10 @@ export function enumDeclaration(
     const list = values.map(literal);
     return name === undefined ? bracket(start, list, ");") : bracket(`${start}[`, list, `]${options});`);
   }
-  const names = new Names([]);
+  const names = new NameAllocator([]);
   const members = values.map((value, index) => {
-    const wish = wordsOf(value, value === "" ? "empty" : `value_${index + 1}`).join("_");
-    return `${names.claim([wish.toUpperCase().replace(/^(?=\d)/, "_")])}: ${literal(value)}`;
+    const candidate = wordsOf(value, value === "" ? "empty" : `value_${index + 1}`).join("_");
+    return `${names.allocate([candidate.toUpperCase().replace(/^(?=\d)/, "_")])}: ${literal(value)}`;
   });
   return bracket(`${start}{`, members, `}${options});`);
 }

@@ -13,12 +13,12 @@ export interface ApiVersion {
 }
 
 /** One version of an API while it is being described. */
-export class DescribedApi {
+export class ApiContext {
   readonly catalog: Catalog;
   readonly documents: DocumentRenderer;
   readonly #name: string;
   readonly #numbers: ReadonlyMap<Model, number>;
-  readonly #memory = new Map<string, unknown>();
+  readonly #memo = new Map<string, unknown>();
 
   constructor(
     { name = "", catalog, documents }: ApiVersion,
@@ -31,19 +31,19 @@ export class DescribedApi {
     this.#numbers = new Map(catalog.models.map((model, index) => [model, index]));
   }
 
-  /** A component of this version's own. */
-  refer<Section extends keyof Sections>(
+  /** Returns a `$ref` to a component that belongs to this version. */
+  ref<Section extends keyof Sections>(
     section: Section,
     words: readonly string[],
     key: readonly unknown[],
     build: () => Sections[Section],
   ): Reference {
     const name = joinWords(this.#name.replace(/^(?=\d)/, "v"), ...words);
-    return this.components.refer(section, { name, key: JSON.stringify([this.#name, key]) }, build);
+    return this.components.ref(section, { name, key: JSON.stringify([this.#name, key]) }, build);
   }
 
-  /** Stands for the models in a key. Their names would not do, since two may share one. */
-  identify(...models: readonly Model[]): string {
+  /** Identifies the models within a key. Names would be ambiguous, since two models may share one. */
+  keyOf(...models: readonly Model[]): string {
     return models.map((model) => this.#numbers.get(model)).join();
   }
 
@@ -54,9 +54,9 @@ export class DescribedApi {
     );
   }
 
-  once<Value>(key: readonly unknown[], make: () => Value): Value {
+  memoize<Value>(key: readonly unknown[], compute: () => Value): Value {
     const text = JSON.stringify(key);
-    if (!this.#memory.has(text)) this.#memory.set(text, make());
-    return this.#memory.get(text) as Value;
+    if (!this.#memo.has(text)) this.#memo.set(text, compute());
+    return this.#memo.get(text) as Value;
   }
 }

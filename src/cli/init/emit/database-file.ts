@@ -1,7 +1,7 @@
 import { isAbsolute, relative, sep } from "node:path";
 import { fileText, importLine, indent, literal, propertyName } from "../../project/code.js";
 import { isInstalledBelow } from "../../project/installed.js";
-import type { Location } from "../location.js";
+import type { DatabaseLocation } from "../location.js";
 import type { Plan } from "../plan/plan.js";
 import type { Column, Table } from "../schema.js";
 
@@ -11,7 +11,11 @@ interface Connection {
 }
 
 /** The Kysely instance that the serializers read from, and the type of every table. */
-export function databaseFile({ tables, isWritable }: Plan, location: Location, cwd: string): string {
+export function emitDatabaseFile(
+  { tables, isWritable }: Plan,
+  location: DatabaseLocation,
+  cwd: string,
+): string {
   const connection = { sqlite, postgres, mysql }[location.dialect](location, cwd, isWritable);
   const hasDefaults = tables.some(({ columns }) => columns.some(({ hasDefault }) => hasDefault));
   const kysely = (...names: string[]): string =>
@@ -33,16 +37,16 @@ function tableType({ reference, columns }: Table): string[] {
   return [`${propertyName(reference)}: {`, ...indent(columns.map(columnType)), "};"];
 }
 
-function columnType({ name, held, isNullable, hasDefault }: Column): string {
-  const type = isNullable && held !== "unknown" ? `${held} | null` : held;
+function columnType({ name, tsType, isNullable, hasDefault }: Column): string {
+  const type = isNullable && tsType !== "unknown" ? `${tsType} | null` : tsType;
   return `${propertyName(name)}: ${hasDefault ? `Generated<${type}>` : type};`;
 }
 
-function sqlite({ address, shown }: Location, cwd: string, isWritable: boolean): Connection {
+function sqlite({ address, redacted }: DatabaseLocation, cwd: string, isWritable: boolean): Connection {
   const path = relative(cwd, address);
-  // A file that was named by its full path is not taken to move with the project, unless it is inside.
-  const isFixed = isAbsolute(path) || (isAbsolute(shown) && path.startsWith(`..${sep}`));
-  const fallback = isFixed
+  // A database outside the project that was given by absolute path is assumed not to move with the project.
+  const keepsAbsolutePath = isAbsolute(path) || (isAbsolute(redacted) && path.startsWith(`..${sep}`));
+  const fallback = keepsAbsolutePath
     ? literal(address)
     : `fileURLToPath(new URL(${literal(
         `./${path
@@ -60,7 +64,9 @@ function sqlite({ address, shown }: Location, cwd: string, isWritable: boolean):
       "/** DATABASE_URL is a path, or a sqlite: or file: URL. */",
       "function databaseFile(url = process.env.DATABASE_URL?.trim()): string {",
       `  if (!url) return ${fallback};`,
-      ...indent(kindCheck(String.raw`/^(?!sqlite3?:|file:)[a-z][\w+.:-]+:\/\//i.test(url)`, "a SQLite file")),
+      ...indent(
+        dialectCheck(String.raw`/^(?!sqlite3?:|file:)[a-z][\w+.:-]+:\/\//i.test(url)`, "a SQLite file"),
+      ),
       '  return url.startsWith("file:///") ? fileURLToPath(url) : url.replace(/^(sqlite3?|file):(\\/\\/)?/, "");',
       "}",
       "",
@@ -73,22 +79,25 @@ function sqlite({ address, shown }: Location, cwd: string, isWritable: boolean):
   };
 }
 
-/** The variable may be left over from another project. It can hold a password, so it is not repeated. */
-function kindCheck(isWrong: string, expected: string): string[] {
+/**
+ * DATABASE_URL may be left over from another project. It can contain a password, so the message does not
+ * quote it.
+ */
+function dialectCheck(isWrong: string, expected: string): string[] {
   const message = `DATABASE_URL must be ${expected} for this project. Change it or unset it.`;
   return [`if (${isWrong})`, `  throw new Error(${literal(message)});`];
 }
 
-function urlLines({ shown }: Location, schemes: string, expected: string): string[] {
+function urlLines({ redacted }: DatabaseLocation, schemes: string, expected: string): string[] {
   return [
     "// A password belongs in DATABASE_URL, and never in this file.",
-    `const url = process.env.DATABASE_URL?.trim() || ${literal(shown)};`,
-    ...kindCheck(`!/^${schemes}:/i.test(url)`, expected),
+    `const url = process.env.DATABASE_URL?.trim() || ${literal(redacted)};`,
+    ...dialectCheck(`!/^${schemes}:/i.test(url)`, expected),
     "",
   ];
 }
 
-function postgres(location: Location): Connection {
+function postgres(location: DatabaseLocation): Connection {
   return {
     imports: (kysely) => [kysely("PostgresDialect"), 'import pg from "pg";'],
     lines: [
@@ -116,7 +125,7 @@ function mysqlPool(cwd: string): string[] {
   ];
 }
 
-function mysql(location: Location, cwd: string): Connection {
+function mysql(location: DatabaseLocation, cwd: string): Connection {
   return {
     imports: (kysely) => [kysely("CompiledQuery", "MysqlDialect"), 'import { createPool } from "mysql2";'],
     lines: [

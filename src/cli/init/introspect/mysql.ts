@@ -39,7 +39,10 @@ const FOREIGN_KEYS = `
   from information_schema.key_column_usage
   where table_schema = database() and referenced_table_schema = database() order by constraint_name, ordinal_position`;
 
-/** MariaDB's JSON is text with this check on it. MySQL's own list of checks has no table names, and no need. */
+/**
+ * MariaDB's JSON is text with this check constraint. MySQL has a real JSON type, and its list of checks lacks
+ * table names.
+ */
 const JSON_CHECKS = `
   select table_name as owner, check_clause as clause from information_schema.check_constraints
   where constraint_schema = database() and check_clause like 'json_valid(%'`;
@@ -51,7 +54,7 @@ export async function readMysql(query: Query, isOldDriver: boolean): Promise<Sch
   const isMariaDb = server!.version.includes("MariaDB");
   const listed = await query<{ name: string; kind: string; comment: string | null }>(TABLES);
   const columns = await byOwner<ColumnRow & Owned>(COLUMNS);
-  if (isOldDriver) refuseLineSeparators([...columns.values()].flat());
+  if (isOldDriver) assertNoLineSeparators([...columns.values()].flat());
   const uniqueKeys = await byOwner<KeyPart>(UNIQUE_KEYS);
   const foreignKeys = await byOwner<ForeignKeyPart>(FOREIGN_KEYS);
   const checks = isMariaDb ? await byOwner<Owned & { clause: string }>(JSON_CHECKS) : undefined;
@@ -76,7 +79,7 @@ export async function readMysql(query: Query, isOldDriver: boolean): Promise<Sch
     const isJson = (row: ColumnRow): boolean =>
       checks?.get(name)?.some(({ clause }) => clause === `json_valid(${mysql.quote(row.name)})`) === true;
     const isView = kind === "VIEW";
-    // MySQL can find a new row only by its counter or by the key that was sent.
+    // MySQL can find an inserted row only by its auto-increment value or by the key that was sent.
     const needsKey = !isMariaDb && !rows.some(({ extra }) => /auto_increment/i.test(extra));
     const mustBeSent = (row: ColumnRow): boolean =>
       needsKey &&
@@ -105,7 +108,7 @@ export async function readMysql(query: Query, isOldDriver: boolean): Promise<Sch
 }
 
 /** An old mysql2 writes column names into comments of the code that it compiles, and these characters end a comment. */
-function refuseLineSeparators(columns: readonly (ColumnRow & Owned)[]): void {
+function assertNoLineSeparators(columns: readonly (ColumnRow & Owned)[]): void {
   const column = columns.find(({ name }) => /[\u2028\u2029]/.test(name));
   if (!column) return;
   throw new CommandError(

@@ -2,24 +2,24 @@ import { posix } from "node:path";
 import { bracket, fieldLine, fileText, importLine, indent, literal, propertyName } from "../project/code.js";
 import { specifier } from "../project/layout.js";
 import type { AssociationField, AttributeField } from "./arguments.js";
-import type { Exported } from "./find-serializers.js";
+import type { ExportedSerializer } from "./find-serializers.js";
 
 export interface LinkedField extends AssociationField {
-  readonly serializer: Exported;
-  /** Its target is written along with it, and so is known to show an id and nothing else. */
+  readonly serializer: ExportedSerializer;
+  /** The target is generated in the same run, so it is known to have only an id. */
   readonly isNew: boolean;
 }
 
-export interface NewSerializer extends Exported {
+export interface NewSerializer extends ExportedSerializer {
   /** Such as `Admin::Account`. */
   readonly name: string;
-  readonly parent: Exported | undefined;
+  readonly parent: ExportedSerializer | undefined;
   readonly fields: readonly (AttributeField | LinkedField)[];
 }
 
 export type TestRunner = "vitest" | "node";
 
-export function serializerFile({ name, constant, path, parent, fields }: NewSerializer): string {
+export function emitSerializerFile({ name, constant, path, parent, fields }: NewSerializer): string {
   const others = [parent, ...fields.map((field) => ("kind" in field ? field.serializer : undefined))];
   const imports = others.flatMap((other) =>
     other && other.path !== path ? importLine([other.constant], specifier(path, other.path)) : [],
@@ -36,7 +36,7 @@ export function serializerFile({ name, constant, path, parent, fields }: NewSeri
     );
   });
   const members = fields.map((field) => {
-    const type = "kind" in field ? (field.kind === "hasMany" ? "object[]" : "object | null") : field.held;
+    const type = "kind" in field ? (field.kind === "hasMany" ? "object[]" : "object | null") : field.tsType;
     return `${propertyName(field.property)}: ${type}${"isOptional" in field && field.isOptional ? " | null" : ""};`;
   });
   const f = lines.some((line) => /^\w+: f\./.test(line)) ? "f" : "_f";
@@ -62,15 +62,15 @@ export function serializerFile({ name, constant, path, parent, fields }: NewSeri
   );
 }
 
-export function testPath({ path }: Exported): string {
+export function testPath({ path }: ExportedSerializer): string {
   return posix.join("test", path.replace(/\.ts$/, ".test.ts"));
 }
 
-export function testFile(serializer: NewSerializer, runner: TestRunner): string {
+export function emitTestFile(serializer: NewSerializer, runner: TestRunner): string {
   const { constant, path, parent, fields } = serializer;
   const samples = fields.map((field) => `${propertyName(field.property)}: ${sampleOf(field)}`);
-  const shown = fields.map(
-    (field) => `${field.name}: ${("shown" in field && field.shown) || sampleOf(field)}`,
+  const expected = fields.map(
+    (field) => `${field.name}: ${("serializedSample" in field && field.serializedSample) || sampleOf(field)}`,
   );
   const serialize = `const shown = await createGateway().serialize(${constant}, record`;
   const only = bracket(
@@ -106,7 +106,7 @@ export function testFile(serializer: NewSerializer, runner: TestRunner): string 
             ]
           : [`${serialize});`]),
         "",
-        bracket(compare, shown, "});", 1),
+        bracket(compare, expected, "});", 1),
       ]),
       "});",
     ],

@@ -14,7 +14,7 @@ export interface TypeRow {
   readonly element: number | null;
   readonly labels: string[];
   readonly isOrdered: boolean;
-  /** These two are for a domain, and hold for each column of it. */
+  /** This and `hasDefault` describe a domain, and apply to every column of that domain. */
   readonly isNotNull: boolean;
   readonly hasDefault: boolean;
 }
@@ -29,8 +29,8 @@ export const TYPES = `
     ) as "isOrdered"
   from pg_type t`;
 
-/** The type, and what the driver gives for it. It gives any other type as text. */
-const SCALARS = new Map<string, readonly [Scalar, held: string]>([
+/** The scalar, and the TypeScript type that the driver returns. It returns any other type as text. */
+const SCALARS = new Map<string, readonly [Scalar, tsType: string]>([
   ["bool", ["boolean", "boolean"]],
   ["int2", ["integer", "number"]],
   ["int4", ["integer", "number"]],
@@ -47,7 +47,7 @@ const SCALARS = new Map<string, readonly [Scalar, held: string]>([
   ...["json", "jsonb", "interval", "point", "circle"].map((name) => [name, ["json", "unknown"]] as const),
 ]);
 
-type Typed = Pick<Column, "type" | "held" | "suitsId" | "isConverted">;
+type Typed = Pick<Column, "type" | "tsType" | "isIdCompatible" | "isConverted">;
 
 export function postgresType(oid: number, modifier: number, types: ReadonlyMap<number, TypeRow>): Typed {
   const row = types.get(oid)!;
@@ -56,28 +56,28 @@ export function postgresType(oid: number, modifier: number, types: ReadonlyMap<n
   if (row.labels.length > 0)
     return {
       type: { kind: "enum", values: row.labels },
-      held: row.labels.map(literal).join(" | "),
-      suitsId: true,
+      tsType: row.labels.map(literal).join(" | "),
+      isIdCompatible: true,
     };
-  const [kind, held] = SCALARS.get(row.name) ?? [row.isOrdered ? "string" : "opaque", "string"];
+  const [kind, tsType] = SCALARS.get(row.name) ?? [row.isOrdered ? "string" : "opaque", "string"];
   // A numeric's modifier is 4 more than its precision and scale, which has the lower 16 bits.
-  const isWhole = kind === "decimal" && modifier >= 0 && ((modifier - 4) & 0xffff) === 0;
+  const isInteger = kind === "decimal" && modifier >= 0 && ((modifier - 4) & 0xffff) === 0;
   return {
     type: { kind },
-    held,
-    suitsId: isWhole || ["integer", "bigint", "number", "string", "uuid"].includes(kind),
+    tsType,
+    isIdCompatible: isInteger || ["integer", "bigint", "number", "string", "uuid"].includes(kind),
     isConverted: kind === "json" && !row.name.startsWith("json"),
   };
 }
 
 /** An array is read from its text, in which bytes are text as well. */
-function arrayOf({ type, held, isConverted }: Omit<Typed, "suitsId">): Typed {
-  if (type.kind === "bytes") return { ...arrayOf({ type: { kind: "string" }, held }), held: "unknown" };
+function arrayOf({ type, tsType, isConverted }: Omit<Typed, "isIdCompatible">): Typed {
+  if (type.kind === "bytes") return { ...arrayOf({ type: { kind: "string" }, tsType }), tsType: "unknown" };
   const element: ValueType = type.kind === "opaque" ? { kind: "string" } : type;
   return {
     type: { kind: "array", element },
-    held: held === "unknown" ? held : `(${held} | null)[]`,
-    suitsId: false,
+    tsType: tsType === "unknown" ? tsType : `(${tsType} | null)[]`,
+    isIdCompatible: false,
     isConverted,
   };
 }
@@ -88,13 +88,16 @@ export function postgresProbe({ name, type }: Column): Probe | undefined {
     case "date":
     case "timestamp":
       return whereAny(`${column} < '0001-01-01' or ${column} >= '10000-01-01'`, {
-        strays: "infinite or far-off dates",
+        invalidValues: "infinite or far-off dates",
       });
     case "float":
     case "decimal":
-      return whereAny(`${column}::text in ('NaN', 'Infinity', '-Infinity')`, { strays: "NaN or infinities" });
+      return whereAny(`${column}::text in ('NaN', 'Infinity', '-Infinity')`, {
+        invalidValues: "NaN or infinities",
+      });
     case "array":
-      // PostgreSQL does not hold an array to its declared dimensions. 0 is for no arrays, -1 for several depths.
+      // PostgreSQL does not enforce an array's declared dimensions. The result is 0 for no arrays, and -1 for
+      // mixed depths.
       return {
         sql: `case when min(array_ndims(${column})) < max(array_ndims(${column})) then -1 else max(array_ndims(${column})) end`,
         apply: (found, depth = 1) => withDimensions(found, depth),
@@ -105,6 +108,6 @@ export function postgresProbe({ name, type }: Column): Probe | undefined {
 }
 
 function withDimensions(column: Column, depth: number): Column {
-  if (depth < 0) return { ...column, type: { kind: "json" }, held: "unknown", isConverted: true };
+  if (depth < 0) return { ...column, type: { kind: "json" }, tsType: "unknown", isConverted: true };
   return depth <= 1 ? column : withDimensions({ ...column, ...arrayOf(column) }, depth - 1);
 }

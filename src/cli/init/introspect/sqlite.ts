@@ -3,10 +3,10 @@ import { doubleQuote } from "../../../sources/sql/dialects/dialect.js";
 import { literal } from "../../project/code.js";
 import { messageOf } from "../../terminal.js";
 import { type Column, type ForeignKey, inputOf, referenceTo, type Schema, type Table } from "../schema.js";
-import { groupBy, idCandidate, keyedBy, repeatsIn } from "./probe.js";
+import { groupBy, idCandidate, keyedBy, countDuplicatesSql } from "./probe.js";
 import { classifyTime, sqliteType, type ValueClass, valueClassSql } from "./sqlite-types.js";
 
-/** A table is scanned whole, but a view may have no end. */
+/** Tables are scanned in full, but a view may be unbounded. */
 const MAX_VIEW_ROWS = 100_000;
 
 interface ColumnRow {
@@ -76,33 +76,44 @@ function readTable(database: Database, name: string, isView: boolean): Table {
     rows.map((row) => `group_concat(distinct ${valueClassSql(doubleQuote(row.name), row.type)})`),
   );
   const primaryKey = primaryKeyIn(rows);
-  const numbering = numberingOf(database, name);
+  const keyGeneration = keyGenerationOf(database, name);
   const columns = rows.map((row, index): Column => {
     const found = new Set((classes[index] as string | null)?.split(",") as ValueClass[] | undefined);
     const isRowId = row.pk > 0 && primaryKey.length === 1 && /^integer$/i.test(row.type);
     // SQLite lets a primary key be null.
     const isNullable = found.has("null") || (row.notnull === 0 && row.pk === 0);
-    const isNumbered = isRowId && numbering !== "none";
+    const isAutoAssigned = isRowId && keyGeneration !== "none";
     return {
       name: row.name,
       ...sqliteType(row.type, found),
       isNullable,
       hasDefault: isRowId || row.dflt_value !== null || row.hidden > 1,
       input: inputOf(
-        row.hidden > 1 || (isNumbered && numbering === "autoincrement"),
-        isNullable || isNumbered || !/^null$/i.test(row.dflt_value ?? "null"),
+        row.hidden > 1 || (isAutoAssigned && keyGeneration === "autoincrement"),
+        isNullable || isAutoAssigned || !/^null$/i.test(row.dflt_value ?? "null"),
       ),
     };
   });
   const uniqueKeys = [...(primaryKey.length > 0 ? [primaryKey] : []), ...uniqueIndexes(database, name)];
-  const refusal = isView ? undefined : refusalOf(database, name);
-  const table = { name, reference: referenceTo(name), isView, columns, uniqueKeys, refusal, foreignKeys: [] };
+  const writeError = isView ? undefined : writeErrorOf(database, name);
+  const table = {
+    name,
+    reference: referenceTo(name),
+    isView,
+    columns,
+    uniqueKeys,
+    writeError,
+    foreignKeys: [],
+  };
   const id = idCandidate(table);
-  return id && scan([repeatsIn(doubleQuote(id.name))])[0] === 0 ? keyedBy(table, id) : table;
+  return id && scan([countDuplicatesSql(doubleQuote(id.name))])[0] === 0 ? keyedBy(table, id) : table;
 }
 
-/** How an integer primary key is filled in. One with an index is no row id: https://www.sqlite.org/rowidtable.html */
-function numberingOf(database: Database, table: string): "none" | "rowid" | "autoincrement" {
+/**
+ * How an integer primary key is generated. One with an index is not a rowid:
+ * https://www.sqlite.org/rowidtable.html
+ */
+function keyGenerationOf(database: Database, table: string): "none" | "rowid" | "autoincrement" {
   if (database.prepare("select 1 from pragma_index_list(?) where origin = 'pk'").get(table)) return "none";
   const sql = database
     .prepare<[string], string>("select sql from sqlite_schema where name = ?")
@@ -112,8 +123,11 @@ function numberingOf(database: Database, table: string): "none" | "rowid" | "aut
   return /\bautoincrement\b/i.test(keywords) ? "autoincrement" : "rowid";
 }
 
-/** A broken foreign key or trigger shows only when a write is compiled. These are never run. */
-function refusalOf(database: Database, table: string): string | undefined {
+/**
+ * A broken foreign key or trigger is reported only when a write is compiled. These statements are never
+ * executed.
+ */
+function writeErrorOf(database: Database, table: string): string | undefined {
   try {
     database.prepare(`insert into ${doubleQuote(table)} default values`);
     database.prepare(`delete from ${doubleQuote(table)}`);

@@ -1,18 +1,21 @@
-import { Names } from "../../rest/openapi/components.js";
+import { UniqueNames } from "../../rest/openapi/components.js";
 import type { OpenApiDocument, OperationObject } from "../../rest/openapi/objects.js";
 import type { Schema } from "../../rest/openapi/schema.js";
 import { isList, isObject } from "../../util/objects.js";
 import { type Bodies, nameIn, presentKeys, requestBodies, responseBodies } from "./read-openapi.js";
 
-/** A type for each named schema, and two that map routes and adapters to their bodies. It imports nothing and names no global. */
-export function typeDeclarations({ components, paths }: OpenApiDocument): string {
-  const names = new Names();
+/**
+ * Emits a type for each named schema, and two that map routes and adapters to their bodies. The output uses
+ * no imports or globals.
+ */
+export function emitTypeDeclarations({ components, paths }: OpenApiDocument): string {
+  const names = new UniqueNames();
   const named = Object.entries(components.schemas).map(([name, schema]) => {
     const type = typeOf(schema, "");
     const isInterface = schema.type === "object" && schema.allOf === undefined;
     const declaration = isInterface
-      ? `interface ${names.take(name)} ${type}`
-      : `type ${names.take(name)} = ${type};`;
+      ? `interface ${names.allocate(name)} ${type}`
+      : `type ${names.allocate(name)} = ${type};`;
     return `${comment(schema, "")}export ${declaration}\n`;
   });
   const byRoute = (
@@ -25,7 +28,7 @@ export function typeDeclarations({ components, paths }: OpenApiDocument): string
         routeMember(`${method.toUpperCase()} ${path}`, operation, bodiesOf(operation)),
       ),
     );
-    const declaration = `export interface ${names.take(name)} {\n${members.join("")}}\n`;
+    const declaration = `export interface ${names.allocate(name)} {\n${members.join("")}}\n`;
     return members.length === 0 ? [] : [comment({ description }, "") + declaration];
   };
   const declarations = [
@@ -71,8 +74,8 @@ function plainType(type: string, schema: Schema, indent: string): string {
 }
 
 function operand(schema: Schema, indent: string): string {
-  const needsBrackets = alternativesOf(schema, "").length > 1 || isList(schema.allOf);
-  return needsBrackets ? `(${typeOf(schema, indent)})` : typeOf(schema, indent);
+  const needsParentheses = alternativesOf(schema, "").length > 1 || isList(schema.allOf);
+  return needsParentheses ? `(${typeOf(schema, indent)})` : typeOf(schema, indent);
 }
 
 function objectType(schema: Schema, indent: string): string {

@@ -2,7 +2,8 @@ import { bracket } from "../../project/code.js";
 import { type Association, type Attribute, isPlainId, type PlannedSerializer } from "../plan/plan.js";
 import { columnNamed } from "../schema.js";
 
-// The lines and options that `--writable` adds to a serializer. Without it, each of these gives none.
+// Emits the lines and options that `--writable` adds to a serializer. Without the flag, these functions emit
+// nothing.
 
 type Field = Attribute | Association;
 
@@ -39,8 +40,8 @@ export function writeOption(field: Field, { writes }: PlannedSerializer): string
   if (write.isCreateOnly && !creates) return [];
   const options = [
     ...(write.isCreateOnly ? ['on: ["create"]'] : []),
-    ...(write.isStamped ? ["set: () => new Date()"] : []),
-    ...(write.isStamped || write.isRequired === isRequiredUnasked(field)
+    ...(write.isAutoTimestamp ? ["set: () => new Date()"] : []),
+    ...(write.isAutoTimestamp || write.isRequired === isRequiredByDefault(field)
       ? []
       : [`required: ${write.isRequired}`]),
     ...(needsValidator(field) ? ["validate: notNumeric"] : []),
@@ -66,8 +67,8 @@ function needsValidator(field: Field): boolean {
 }
 
 /** What the gateway assumes: that an attribute other than `id` is required, unless its type has null. */
-function isRequiredUnasked(field: Field): boolean {
+function isRequiredByDefault(field: Field): boolean {
   if (!("column" in field) || field.name === "id") return false;
-  const { isNullable, strays, type } = field.column;
-  return !isNullable && strays === undefined && type.kind !== "json";
+  const { isNullable, invalidValues, type } = field.column;
+  return !isNullable && invalidValues === undefined && type.kind !== "json";
 }

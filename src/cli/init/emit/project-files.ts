@@ -2,7 +2,7 @@ import { bracket, fileText, importLine, indent, literal } from "../../project/co
 import {
   CONFIG_FILE,
   findUpwards,
-  FORMAT_MARK,
+  FORMAT_MARKER,
   PROJECT_FORMAT,
   readManifest,
   serializerPath,
@@ -10,32 +10,33 @@ import {
   specifier,
 } from "../../project/layout.js";
 import type { Files } from "../../project/write-files.js";
-import type { Location } from "../location.js";
+import type { DatabaseLocation } from "../location.js";
 import type { Plan } from "../plan/plan.js";
-import { databaseFile } from "./database-file.js";
-import { serializerFile } from "./serializer-file.js";
+import { emitDatabaseFile } from "./database-file.js";
+import { emitSerializerFile } from "./serializer-file.js";
 
-export function projectFiles(plan: Plan, location: Location, cwd: string): Files {
-  // Kysely has separate types for CommonJS, which `table` would refuse, so its instance is made in an ES module.
+export function emitProjectFiles(plan: Plan, location: DatabaseLocation, cwd: string): Files {
+  // Kysely has separate types for CommonJS, which `table` does not accept, so the instance is created in an
+  // ES module.
   const databasePath = readManifest(cwd).type === "module" ? "database.ts" : "database.mts";
   const files = new Map([
-    [CONFIG_FILE, configFile(plan, databasePath)],
-    [databasePath, databaseFile(plan, location, cwd)],
+    [CONFIG_FILE, emitConfigFile(plan, databasePath)],
+    [databasePath, emitDatabaseFile(plan, location, cwd)],
     ...plan.serializers.map(
-      (each) => [serializerPath([each.name]), serializerFile(each, databasePath)] as const,
+      (each) => [serializerPath([each.name]), emitSerializerFile(each, databasePath)] as const,
     ),
   ]);
   if (findUpwards(cwd, "tsconfig.json") === undefined) files.set("tsconfig.json", TSCONFIG);
   return files;
 }
 
-function configFile({ serializers, isWritable }: Plan, databasePath: string): string {
+function emitConfigFile({ serializers, isWritable }: Plan, databasePath: string): string {
   const resources = serializers.map(({ name, restName }) =>
     restName ? `{ serializer: ${name}, path: ${literal(restName.path)} }` : name,
   );
   return fileText(
     [
-      `// ${FORMAT_MARK} ${PROJECT_FORMAT}. \`serigraph init\` wrote these files, and they are yours to edit.`,
+      `// ${FORMAT_MARKER} ${PROJECT_FORMAT}. \`serigraph init\` wrote these files, and they are yours to edit.`,
       `// The data comes from DATABASE_URL, if that is set: see ${databasePath}.`,
       importLine(["createGateway"], "serigraph"),
       ...serializers.map(({ name }) => importLine([name], specifier(CONFIG_FILE, serializerPath([name])))),

@@ -1,7 +1,7 @@
 import { readTime } from "../../../types/time.js";
 import type { Column, Scalar } from "../schema.js";
 
-// Any column of SQLite can hold any value, so its declared type is a wish that the values have to bear out.
+// A SQLite column can hold any value, so its declared type is only a hint and is checked against the data.
 // https://www.sqlite.org/datatype3.html
 
 const INTEGERS = ["flag", "small", "int32", "int53", "int64"] as const;
@@ -27,7 +27,7 @@ const DECLARED: readonly (readonly [RegExp, Scalar])[] = [
   [/^(dec|numeric|number).*,\s*0*[1-9]|^decimal$|money/i, "decimal"],
 ];
 
-const FITTING: Readonly<Partial<Record<Scalar, readonly ValueClass[]>>> = {
+const COMPATIBLE_CLASSES: Readonly<Partial<Record<Scalar, readonly ValueClass[]>>> = {
   boolean: ["flag", "letterFlag"],
   timestamp: ["day", "time", "flag", "small", "int32", "int53", "smallReal", "real"],
   date: ["day"],
@@ -40,7 +40,7 @@ const FITTING: Readonly<Partial<Record<Scalar, readonly ValueClass[]>>> = {
   bytes: ["blob"],
 };
 
-const STRAYS: Readonly<Partial<Record<ValueClass, string>>> = {
+const INVALID_VALUES: Readonly<Partial<Record<ValueClass, string>>> = {
   blank: "empty text",
   zeroDate: "zero dates",
   infinite: "infinities",
@@ -56,7 +56,7 @@ export function classifyTime(text: unknown): ValueClass {
   return String(text).startsWith("0000-00-00") ? "zeroDate" : "text";
 }
 
-/** SQL for the class of a value. Text is looked into only where the declared type gives a reason. */
+/** SQL that classifies a value. Text is parsed only if the declared type suggests a format. */
 export function valueClassSql(column: string, declared: string): string {
   const texts: Partial<Record<Scalar, string>> = {
     timestamp: `serigraph_time(${column})`,
@@ -64,7 +64,7 @@ export function valueClassSql(column: string, declared: string): string {
     json: `iif(json_valid(${column}), 'json', 'text')`,
     boolean: `iif(${column} collate binary in ('t', 'f'), 'letterFlag', 'text')`,
   };
-  const within = (most: number): string => `${column} + 0 between ${-most} and ${most}`;
+  const within = (max: number): string => `${column} + 0 between ${-max} and ${max}`;
   return `case typeof(${column})
     when 'integer' then case when ${column} + 0 in (0, 1) then 'flag' when ${within(99_999_999)} then 'small'
       when ${within(2 ** 31 - 1)} then 'int32' when ${within(Number.MAX_SAFE_INTEGER)} then 'int53' else 'int64' end
@@ -77,15 +77,15 @@ export function valueClassSql(column: string, declared: string): string {
 export function sqliteType(
   declared: string,
   found: ReadonlySet<ValueClass>,
-): Pick<Column, "type" | "held" | "suitsId" | "strays" | "isConverted" | "coercesText"> {
+): Pick<Column, "type" | "tsType" | "isIdCompatible" | "invalidValues" | "isConverted" | "coercesText"> {
   const all = [...found].filter((each) => each !== "null");
-  const proper = all.filter((each) => !STRAYS[each]);
-  const kind = candidatesFor(declared, all, proper).find((each) =>
-    proper.every((value) => FITTING[each]!.includes(value)),
+  const valid = all.filter((each) => !INVALID_VALUES[each]);
+  const kind = candidatesFor(declared, all, valid).find((each) =>
+    valid.every((value) => COMPATIBLE_CLASSES[each]!.includes(value)),
   );
   const members = membersFor(all);
-  const strays = all.filter(
-    (each) => STRAYS[each] && !(kind ? FITTING[kind]! : TEXTS).some((fit) => fit === each),
+  const invalidValues = all.filter(
+    (each) => INVALID_VALUES[each] && !(kind ? COMPATIBLE_CLASSES[kind]! : TEXTS).some((fit) => fit === each),
   );
   // Without an affinity, the text "1" does not equal the number that `t.id` would look for.
   const isLooseText = kind === "string" && (declared === "" || /blob|^any$/i.test(declared));
@@ -93,30 +93,30 @@ export function sqliteType(
   const isOwnType = kind !== undefined && !["integer", "bigint", "string"].includes(kind);
   return {
     type: kind ? { kind } : { kind: "mixed", members },
-    held: kind ? heldAs(kind, proper) : members.map((member) => heldAs(member, [])).join(" | "),
-    suitsId: holdsIds && !isLooseText && (!isOwnType || (kind === "decimal" && !declaredScalar(declared))),
-    strays: strays.map((each) => STRAYS[each]).join(" and ") || undefined,
-    isConverted: kind === undefined || isStoredOtherwise(kind, declared, proper),
+    tsType: kind ? tsTypeOf(kind, valid) : members.map((member) => tsTypeOf(member, [])).join(" | "),
+    isIdCompatible:
+      holdsIds && !isLooseText && (!isOwnType || (kind === "decimal" && !declaredScalar(declared))),
+    invalidValues: invalidValues.map((each) => INVALID_VALUES[each]).join(" and ") || undefined,
+    isConverted: kind === undefined || isStoredInOtherFormat(kind, declared, valid),
     coercesText: kind === "string" && /int|^(?!$|any$|.*(char|clob|text|blob))/is.test(declared),
   };
 }
 
-/** Writes give times as text, booleans as 0 and 1, and decimals as text for the column's affinity to convert. */
-function isStoredOtherwise(kind: Scalar, declared: string, classes: readonly ValueClass[]): boolean {
-  if (kind === "timestamp") return heldAs(kind, classes) !== "string";
+/**
+ * Whether stored values differ from what mutations send: times as text, booleans as 0 and 1, and decimals as
+ * text that the column's affinity converts.
+ */
+function isStoredInOtherFormat(kind: Scalar, declared: string, classes: readonly ValueClass[]): boolean {
+  if (kind === "timestamp") return tsTypeOf(kind, classes) !== "string";
   return kind === "decimal" ? /^$|blob|^any$/i.test(declared) : classes.includes("letterFlag");
 }
 
-/** The types to try, in order. `proper` is the classes that are not strays. */
-function candidatesFor(
-  declared: string,
-  all: readonly ValueClass[],
-  proper: readonly ValueClass[],
-): Scalar[] {
-  const wish = declaredScalar(declared);
+/** The types to try, in order. `valid` is `all` without the classes in `INVALID_VALUES`. */
+function candidatesFor(declared: string, all: readonly ValueClass[], valid: readonly ValueClass[]): Scalar[] {
+  const preferred = declaredScalar(declared);
   const isNumeric = /^(num|dec)/i.test(declared);
-  if (proper.length === 0) {
-    if (wish ?? isNumeric) return [wish ?? "decimal"];
+  if (valid.length === 0) {
+    if (preferred ?? isNumeric) return [preferred ?? "decimal"];
     return all.length === 0 ? [] : [all.includes("infinite") ? "float" : "string"];
   }
   const byValue: Scalar[] = [
@@ -127,11 +127,11 @@ function candidatesFor(
     "string",
     "bytes",
   ];
-  if (wish !== "date" && wish !== "timestamp") return wish ? [wish, ...byValue] : byValue;
+  if (preferred !== "date" && preferred !== "timestamp") return preferred ? [preferred, ...byValue] : byValue;
   // Small numbers alone, such as 20240310 or a spreadsheet's 45361.375, are neither Unix times nor Julian days.
-  return proper.every((each) => ["flag", "small", "smallReal"].includes(each))
+  return valid.every((each) => ["flag", "small", "smallReal"].includes(each))
     ? byValue
-    : [wish, "timestamp", ...byValue];
+    : [preferred, "timestamp", ...byValue];
 }
 
 function membersFor(classes: readonly ValueClass[]): Scalar[] {
@@ -141,7 +141,7 @@ function membersFor(classes: readonly ValueClass[]): Scalar[] {
   return members.filter((member) => member !== false);
 }
 
-function heldAs(kind: Scalar, classes: readonly ValueClass[]): string {
+function tsTypeOf(kind: Scalar, classes: readonly ValueClass[]): string {
   if (kind === "bytes") return "Uint8Array";
   if (kind === "json") return "unknown";
   if (kind === "string" || kind === "date") return "string";

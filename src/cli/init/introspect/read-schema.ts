@@ -5,7 +5,7 @@ import type * as Mysql from "mysql2/promise";
 import type * as Pg from "pg";
 import { isInstalledBelow } from "../../project/installed.js";
 import { CommandError, messageOf } from "../../terminal.js";
-import type { Location } from "../location.js";
+import type { DatabaseLocation } from "../location.js";
 import type { Dialect, Schema } from "../schema.js";
 import { readMysql } from "./mysql.js";
 import { readPostgres } from "./postgres.js";
@@ -18,9 +18,9 @@ export const DRIVERS: Readonly<Record<Dialect, string>> = {
   mysql: "mysql2",
 };
 
-const CONNECT_MILLISECONDS = 10_000;
+const CONNECT_TIMEOUT_MS = 10_000;
 
-/** The packages, of these, that code in a folder cannot import. */
+/** Returns the packages among `names` that cannot be resolved from `folder`. */
 export function missingPackages(folder: string, names: readonly string[]): string[] {
   const { resolve } = createRequire(join(folder, "package.json"));
   return names.filter((name) => {
@@ -34,7 +34,7 @@ export function missingPackages(folder: string, names: readonly string[]): strin
 
 /** Reads with the project's own driver, which is the one that will serve the database. */
 export async function readSchema(
-  location: Location,
+  location: DatabaseLocation,
   cwd: string,
   schemas: readonly string[],
 ): Promise<Schema> {
@@ -54,12 +54,12 @@ export async function readSchema(
     return await connectAndRead(location, cwd, schemas);
   } catch (error) {
     if (error instanceof CommandError) throw error;
-    throw new CommandError(`Could not read ${location.shown}: ${messageOf(error)}`, { cause: error });
+    throw new CommandError(`Could not read ${location.redacted}: ${messageOf(error)}`, { cause: error });
   }
 }
 
 async function connectAndRead(
-  { dialect, address }: Location,
+  { dialect, address }: DatabaseLocation,
   cwd: string,
   schemas: readonly string[],
 ): Promise<Schema> {
@@ -75,7 +75,7 @@ async function connectAndRead(
   }
   if (dialect === "postgres") {
     const { Client } = load("pg") as typeof Pg;
-    const client = new Client({ connectionString: address, connectionTimeoutMillis: CONNECT_MILLISECONDS });
+    const client = new Client({ connectionString: address, connectionTimeoutMillis: CONNECT_TIMEOUT_MS });
     // A lost connection also fails the statement that is running, which reports it.
     client.on("error", () => {});
     await client.connect();
@@ -83,7 +83,7 @@ async function connectAndRead(
     return readPostgres(query, schemas).finally(() => client.end());
   }
   const { createConnection } = load("mysql2/promise") as typeof Mysql;
-  const connection = await createConnection({ uri: address, connectTimeout: CONNECT_MILLISECONDS });
+  const connection = await createConnection({ uri: address, connectTimeout: CONNECT_TIMEOUT_MS });
   // MySQL 8 marks some of its catalog's text as binary.
   const typeCast: Mysql.TypeCast = (_, next) => {
     const value = next();

@@ -2,35 +2,35 @@ import type { Column, Table } from "../schema.js";
 
 export type Query = <Row>(sql: string) => Promise<Row[]>;
 
-/** How long a server may take to look at one table's values. After that, `init` assumes the worst of them. */
+/** The timeout for scanning one table. After it, `init` assumes the worst case for each column. */
 export const PROBE_SECONDS = 10;
 
-/** A question about a column's values, as an SQL aggregate that gives a number. */
+/** A check on a column's values, as an SQL aggregate that returns a number. */
 export interface Probe {
   readonly sql: string;
-  /** The answer is undefined if the table could not be scanned in time. */
-  readonly apply: (column: Column, answer: number | undefined) => Column;
+  /** `result` is undefined if the scan timed out. */
+  readonly apply: (column: Column, result: number | undefined) => Column;
 }
 
-/** Asks whether any row meets a condition, and changes the column unless none does. */
+/** A probe that applies `change` if any row meets the condition, or if the scan timed out. */
 export function whereAny(condition: string, change: Partial<Column>): Probe {
   return {
     sql: `max(case when ${condition} then 1 else 0 end)`,
-    apply: (column, answer) => (answer === 0 ? column : { ...column, ...change }),
+    apply: (column, result) => (result === 0 ? column : { ...column, ...change }),
   };
 }
 
-/** A column named `id` in a table or view without a key, which may yet serve as one. */
+/** A column named `id` in a table or view without a key, which may be usable as one. */
 export function idCandidate({
   columns,
   uniqueKeys,
 }: Pick<Table, "columns" | "uniqueKeys">): Column | undefined {
   if (uniqueKeys.length > 0) return undefined;
-  return columns.find((column) => column.name.toLowerCase() === "id" && column.suitsId);
+  return columns.find((column) => column.name.toLowerCase() === "id" && column.isIdCompatible);
 }
 
-/** The SQL that counts the rows for which a column is no key. */
-export function repeatsIn(column: string): string {
+/** SQL that counts the rows in which a column is null or a duplicate. */
+export function countDuplicatesSql(column: string): string {
   return `count(*) - count(distinct ${column})`;
 }
 
@@ -38,10 +38,10 @@ export function keyedBy(table: Table, id: Column): Table {
   const columns = table.columns.map((each) =>
     each.name === id.name ? { ...each, isNullable: false } : each,
   );
-  return { ...table, columns, uniqueKeys: [[id.name]], isKeyGuessed: true };
+  return { ...table, columns, uniqueKeys: [[id.name]], isKeyInferred: true };
 }
 
-/** Settles, in one scan of a table, what its declared types leave open. */
+/** Scans a table once to determine what its declared types do not guarantee. */
 export async function probeTable(
   query: Query,
   table: Table,
@@ -50,16 +50,16 @@ export async function probeTable(
   probes: readonly (Probe | undefined)[],
 ): Promise<Table> {
   const id = idCandidate(table);
-  const questions = [
+  const aggregates = [
     ...probes.flatMap((probe, index) => (probe ? `${probe.sql} as p${index}` : [])),
-    ...(id ? [`${repeatsIn(quote(id.name))} as repeats`] : []),
+    ...(id ? [`${countDuplicatesSql(quote(id.name))} as repeats`] : []),
   ];
-  if (questions.length === 0) return table;
-  const [row] = await query<Record<string, unknown>>(`select ${questions.join(", ")} from ${from}`).catch(
+  if (aggregates.length === 0) return table;
+  const [row] = await query<Record<string, unknown>>(`select ${aggregates.join(", ")} from ${from}`).catch(
     () => [],
   );
   const columns = table.columns.map((column, index) => {
-    // To assume the worst of a key would cost a large table its key.
+    // Skip key columns after a timeout: assuming the worst would leave a large table without a key.
     if (!row && table.uniqueKeys[0]?.includes(column.name)) return column;
     return probes[index]?.apply(column, row && Number(row[`p${index}`])) ?? column;
   });

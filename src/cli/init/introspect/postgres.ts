@@ -133,7 +133,7 @@ function toColumn(row: ColumnRow, types: ReadonlyMap<number, TypeRow>): Column {
   };
 }
 
-/** The schemas that were named; else those of a search path that someone has set; else all. */
+/** Uses the schemas from `--schema`, or else those of a customized search path, or else all of them. */
 async function chooseRelations(
   query: Query,
   schemas: readonly string[],

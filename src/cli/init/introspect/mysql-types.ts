@@ -15,13 +15,16 @@ export interface ColumnRow {
   readonly comment: string;
 }
 
-/** The type, and what the driver gives for it. The first match wins, and any other type is text. */
-const SCALARS: readonly (readonly [RegExp, Scalar, held: string])[] = [
+/**
+ * The scalar, and the TypeScript type that the driver returns. The first match wins, and any other type is
+ * text.
+ */
+const SCALARS: readonly (readonly [RegExp, Scalar, tsType: string])[] = [
   [/^tinyint\(1\)/, "boolean", "number"],
-  // A buffer of one byte, which the compiler would not take for a boolean.
+  // The driver returns a one-byte buffer, which would not type-check as a boolean.
   [/^bit\(1\)/, "boolean", "unknown"],
   [/^bigint/, "bigint", "number"],
-  // It can pass GraphQL's 32-bit Int, but never what a number holds exactly.
+  // It can exceed GraphQL's 32-bit Int, but is always a safe integer.
   [/^int\b.*unsigned/, "number", "number"],
   [/^(tiny|small|medium)?int|^year/, "integer", "number"],
   [/^(float|double)/, "float", "number"],
@@ -39,26 +42,32 @@ export function mysqlType({
   type,
   fullType,
   fallback,
-}: ColumnRow): Pick<Column, "type" | "held" | "suitsId" | "strays" | "isConverted"> {
+}: ColumnRow): Pick<Column, "type" | "tsType" | "isIdCompatible" | "invalidValues" | "isConverted"> {
   const values = type === "enum" ? enumValues(fullType) : [];
   // The catalog shows a character beyond its own three-byte UTF-8 as a question mark.
   if (values.length > 0 && !values.some((value) => value.includes("?")))
-    return { type: { kind: "enum", values }, held: values.map(literal).join(" | "), suitsId: true };
-  // The driver gives bytes, which the database compares as a number. `t.any` keeps filters off them.
+    return { type: { kind: "enum", values }, tsType: values.map(literal).join(" | "), isIdCompatible: true };
+  // The driver returns bytes, which the database compares as a number. `t.any` disables filters on them.
   if (type === "bit" && fullType !== "bit(1)")
     return {
       type: { kind: "mixed", members: ["bytes"] },
-      held: "Uint8Array",
-      suitsId: false,
+      tsType: "Uint8Array",
+      isIdCompatible: false,
       isConverted: true,
     };
-  const [, kind = "string", held = "string"] =
+  const [, kind = "string", tsType = "string"] =
     SCALARS.find(([pattern]) => pattern.test(type === "json" ? type : fullType)) ?? [];
-  const isWhole = /^(decimal\(\d+,0\)|tinyint)/.test(fullType);
-  const suitsId = isWhole || ["integer", "bigint", "number", "string"].includes(kind);
-  // A zero default promises zero dates, even where there is none yet.
-  const strays = held === "Date" && fallback?.includes("0000-00-00") ? ZERO_DATES : undefined;
-  return { type: { kind }, held, suitsId, strays, isConverted: kind === "json" && type !== "json" };
+  const isInteger = /^(decimal\(\d+,0\)|tinyint)/.test(fullType);
+  const isIdCompatible = isInteger || ["integer", "bigint", "number", "string"].includes(kind);
+  // A zero default means that zero dates can appear, even if there are none yet.
+  const invalidValues = tsType === "Date" && fallback?.includes("0000-00-00") ? ZERO_DATES : undefined;
+  return {
+    type: { kind },
+    tsType,
+    isIdCompatible,
+    invalidValues,
+    isConverted: kind === "json" && type !== "json",
+  };
 }
 
 function enumValues(fullType: string): string[] {
@@ -72,8 +81,8 @@ export function mysqlProbe(row: ColumnRow, { type }: Column): Probe | undefined 
   if (row.type === "tinyint" && type.kind === "boolean")
     return whereAny(`${column} not in (0, 1)`, { type: { kind: "integer" } });
   if (type.kind === "enum" && !type.values.includes(""))
-    return whereAny(`concat(${column}) = ''`, { strays: "the empty text of an invalid choice" });
+    return whereAny(`concat(${column}) = ''`, { invalidValues: "the empty text of an invalid choice" });
   if (type.kind !== "date" && type.kind !== "timestamp") return undefined;
   const isZero = `concat(${column}) like '%-00%' or dayofmonth(${column}) > dayofmonth(last_day(${column}))`;
-  return whereAny(isZero, { strays: ZERO_DATES });
+  return whereAny(isZero, { invalidValues: ZERO_DATES });
 }
