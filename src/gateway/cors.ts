@@ -12,7 +12,7 @@ export interface CorsOptions {
   readonly maxAge?: number;
 }
 
-const EXPOSED = "ETag, Link, Location, Retry-After, WWW-Authenticate, X-Total-Count";
+const EXPOSED_HEADERS = "ETag, Link, Location, Retry-After, WWW-Authenticate, X-Total-Count";
 
 export function checkCors(place: Place, cors: CorsOptions | undefined, problems: Problems): void {
   if (!cors) return;
@@ -42,7 +42,7 @@ function originOf(text: string): string | undefined {
 }
 
 /**
- * Gives the function that adds CORS headers to a response.
+ * Returns the function that adds CORS headers to a response.
  * https://fetch.spec.whatwg.org/#http-cors-protocol
  */
 export function corsHeaders({
@@ -58,12 +58,12 @@ export function corsHeaders({
     headers["access-control-allow-origin"] = origin;
     if (credentials) headers["access-control-allow-credentials"] = "true";
     if (request.method !== "OPTIONS" || headers.allow === undefined) {
-      headers["access-control-expose-headers"] = EXPOSED;
+      headers["access-control-expose-headers"] = EXPOSED_HEADERS;
       return;
     }
-    const asked = request.header("access-control-request-headers");
+    const requestedHeaders = request.header("access-control-request-headers");
     headers["access-control-allow-methods"] = headers.allow;
-    if (asked !== undefined) headers["access-control-allow-headers"] = asked;
+    if (requestedHeaders !== undefined) headers["access-control-allow-headers"] = requestedHeaders;
     if (maxAge !== undefined) headers["access-control-max-age"] = String(maxAge);
     addVary(headers, "Access-Control-Request-Headers");
   };

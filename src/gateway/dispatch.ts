@@ -21,7 +21,10 @@ import { basePathOf, isGraphQLPath, locate } from "./locate.js";
 import type { GatewayOptions } from "./options.js";
 import { publicUrlOf } from "./public-url.js";
 
-/** Takes an HTTP request from any server to the right version and door, and adds what all responses share. */
+/**
+ * Routes an HTTP request from any server to its API version and handler, and adds the headers that all
+ * responses share.
+ */
 export class Dispatcher {
   readonly #basePath: string;
   readonly #publicUrls: readonly URL[];
@@ -50,9 +53,9 @@ export class Dispatcher {
   /** It never rejects. */
   handle(request: HttpRequest, trace?: Trace): Promise<HttpResponse> {
     const { tracer } = this.runtime;
-    if (!tracer) return this.#answer(request, trace);
+    if (!tracer) return this.#respond(request, trace);
     return inSpan(tracer, `serigraph ${request.method}`, async (span) => {
-      const response = await this.#answer(request, trace);
+      const response = await this.#respond(request, trace);
       span!.setAttributes({
         "http.request.method": request.method,
         "url.path": request.url.split("?", 1)[0],
@@ -63,7 +66,7 @@ export class Dispatcher {
     });
   }
 
-  async #answer(request: HttpRequest, given: Trace | undefined): Promise<HttpResponse> {
+  async #respond(request: HttpRequest, given: Trace | undefined): Promise<HttpResponse> {
     const { onRequest } = this.runtime.hooks;
     const trace = given ?? (onRequest && { calls: [] });
     const startedAt = trace ? preciseNow() : 0;
@@ -89,12 +92,12 @@ export class Dispatcher {
     trace: Trace | undefined,
     headersRead: string[],
   ): Promise<HttpResponse> | HttpResponse {
-    const mark = request.url.indexOf("?");
-    const query = mark < 0 ? "" : request.url.slice(mark + 1);
+    const queryStart = request.url.indexOf("?");
+    const query = queryStart < 0 ? "" : request.url.slice(queryStart + 1);
     try {
       const { prefix, path, api } = this.#locate(
         request,
-        mark < 0 ? request.url : request.url.slice(0, mark),
+        queryStart < 0 ? request.url : request.url.slice(0, queryStart),
       );
       let base: string | undefined;
       const exchange: Exchange = {
@@ -107,8 +110,8 @@ export class Dispatcher {
       };
       const isGraphQL = isGraphQLPath(path) && api.endpoint?.executor.hasSchema;
       if (!isGraphQL) return api.rest.serve(exchange);
-      const answer = serveGraphQL(api.endpoint, exchange);
-      return this.options.cacheControl ? answer.then(withoutStoringErrors) : answer;
+      const pending = serveGraphQL(api.endpoint, exchange);
+      return this.options.cacheControl ? pending.then(noStoreOnErrors) : pending;
     } catch (error) {
       const response = errorResponse(
         new ErrorMasker(this.runtime.hooks).mask(error),
@@ -118,23 +121,28 @@ export class Dispatcher {
     }
   }
 
-  /** Takes the base path and the version off a path. */
+  /** Strips the base path and the version from a path. */
   #locate(request: HttpRequest, given: string): { prefix: string; path: string; api: ServedApi } {
     const location = locate(request, given, this.#basePath, this.versions);
     if (!location) {
-      const whole = quote((request.mountPath ?? "") + given);
-      throw new UnroutedError(`There is no route ${whole}. All are under ${this.#basePath}.`, {
+      const fullPath = quote((request.mountPath ?? "") + given);
+      throw new UnroutedError(`There is no route ${fullPath}. All are under ${this.#basePath}.`, {
         status: 404,
       });
     }
     const { prefix, path, version } = location;
     if (version !== undefined) return { prefix, path, api: this.versions.get(version)! };
-    return { prefix, path, api: this.versions.size === 0 ? this.defaultApi : this.#namedVersion(request) };
+    return {
+      prefix,
+      path,
+      api: this.versions.size === 0 ? this.defaultApi : this.#requestedVersion(request),
+    };
   }
 
-  #namedVersion(request: HttpRequest): ServedApi {
+  #requestedVersion(request: HttpRequest): ServedApi {
     const inHeader = request.header(this.#versionHeader.toLowerCase())?.trim() || undefined;
-    // Browsers accept types that have a `v` of their own, which is not ours to read.
+    // Browsers accept media types with a `v` parameter of their own, which must not be read as an API
+    // version.
     const { layouts } = this.defaultApi.documents.adapters;
     const inAccept = parseAccept(request.header("accept"))
       .filter(({ type }) => /json$|\*$/.test(type) || layouts.some(({ mediaType }) => mediaType === type))
@@ -143,11 +151,11 @@ export class Dispatcher {
     if (name === undefined) return this.defaultApi;
     const api = this.versions.get(name) ?? this.versions.get(`v${name}`);
     if (api) return api;
-    const blame =
+    const errorSource =
       inHeader === undefined ? { status: 406, header: "Accept" } : { header: this.#versionHeader };
     throw new RequestError(
       `There is no version ${quote(name)}. Known versions: ${[...this.versions.keys()].join(", ")}.`,
-      blame,
+      errorSource,
     );
   }
 
@@ -180,7 +188,8 @@ export class Dispatcher {
       headers["cache-control"] ??=
         status < 400 || !this.options.cacheControl ? this.#cacheControl : "no-store";
     if (this.hasScope && this.options.cacheControl) addVary(headers, "Authorization, Cookie");
-    // Forwarded headers count on every route: whether a request came to call the service may depend on hidden data.
+    // Vary on forwarded headers for every route: whether a request called the upstream service may depend on
+    // hidden data.
     for (const name of this.#forwardedHeaders.concat(headersRead)) {
       headers["cache-control"] ??= "private";
       addVary(headers, name);
@@ -199,8 +208,8 @@ function forwardedHeaders(apis: readonly ServedApi[]): string[] {
   return [...new Set(sources.flatMap((source) => source?.forwardedHeaders ?? []))];
 }
 
-/** GraphQL reports a failure with the status 200, by which a cache would keep it. */
-function withoutStoringErrors(response: HttpResponse): HttpResponse {
+/** GraphQL reports errors with status 200, so an HTTP cache would otherwise store them. */
+function noStoreOnErrors(response: HttpResponse): HttpResponse {
   if (response.body && hasErrors(response.body)) response.headers["cache-control"] = "no-store";
   return response;
 }

@@ -1,9 +1,9 @@
 import { SerigraphError } from "../errors/errors.js";
-import { clientGone, type HttpRequest, type HttpResponse } from "../http/message.js";
+import { clientClosedError, type HttpRequest, type HttpResponse } from "../http/message.js";
 
-export type Handle = (request: HttpRequest) => Promise<HttpResponse>;
+export type HttpHandler = (request: HttpRequest) => Promise<HttpResponse>;
 
-export async function handleFetch(handle: Handle, request: Request): Promise<Response> {
+export async function handleFetch(handle: HttpHandler, request: Request): Promise<Response> {
   const url = new URL(request.url);
   const { status, headers, body, release, stream } = await handle({
     method: request.method,
@@ -17,11 +17,11 @@ export async function handleFetch(handle: Handle, request: Request): Promise<Res
       return request.signal.aborted;
     },
     get reason() {
-      return clientGone();
+      return clientClosedError();
     },
   });
   if (body) headers["content-length"] = String(body.length);
-  // The pooled memory serves the next request, so the response gets a copy.
+  // The pooled buffer is reused by the next request, so the response gets a copy.
   const content =
     request.method === "HEAD" ? null : stream ? toReadableStream(stream) : (body?.slice() ?? null);
   release?.();
@@ -37,7 +37,7 @@ async function* chunksOf(request: Request): AsyncIterable<Uint8Array> {
   try {
     yield* (request.body ?? []) as AsyncIterable<Uint8Array>;
   } catch {
-    throw clientGone();
+    throw clientClosedError();
   }
 }
 

@@ -7,7 +7,9 @@ import type { GatewayOptions } from "./options.js";
 export const INTERNALS: unique symbol = Symbol.for("serigraph.internals");
 
 export interface Internals {
-  /** Answers without the Fetch classes. A `trace` is filled with the request's plan and source calls. */
+  /**
+   * Handles a request without the Fetch classes. `trace` is filled with the request's plan and source calls.
+   */
   readonly handle: (request: HttpRequest, trace?: Trace) => Promise<HttpResponse>;
   readonly runtime: Runtime;
   readonly options: GatewayOptions;

@@ -4,7 +4,7 @@ import { trimSlashes } from "../model/catalog.js";
 import type { GatewayOptions } from "./options.js";
 
 /** A request's path, split where the gateway's routes begin. */
-export interface Location {
+export interface RouteLocation {
   /** The mount path, the base path and any version. */
   readonly prefix: string;
   readonly path: string;
@@ -12,23 +12,26 @@ export interface Location {
   readonly version?: string;
 }
 
-/** The base path as a request spells it: empty, or with a leading slash. */
+/** The base path as it appears in a URL: escaped, and either empty or with a leading slash. */
 export function basePathOf(options: GatewayOptions): string {
   const basePath = trimSlashes(options.basePath ?? "");
   return basePath && escapePath(`/${basePath}`);
 }
 
-/** Takes the base path and the version off `given`, a path without its query. Outside the base path there is no location. */
+/**
+ * Strips the base path and the version from `given`, a path without its query. Returns `undefined` outside
+ * the base path.
+ */
 export function locate(
   { mountPath: mount = "" }: HttpRequest,
   given: string,
   basePath: string,
   versions: ReadonlyMap<string, unknown>,
-): Location | undefined {
-  const whole = mount + given;
-  const prefix = isUnder(whole, mount + basePath) ? mount + basePath : basePath;
-  if (!isUnder(whole, prefix)) return undefined;
-  const path = whole.slice(prefix.length);
+): RouteLocation | undefined {
+  const fullPath = mount + given;
+  const prefix = isUnder(fullPath, mount + basePath) ? mount + basePath : basePath;
+  if (!isUnder(fullPath, prefix)) return undefined;
+  const path = fullPath.slice(prefix.length);
   const version = versions.size === 0 ? "" : (path.split("/", 2)[1] ?? "");
   return versions.has(version)
     ? { prefix: `${prefix}/${version}`, path: path.slice(version.length + 1), version }

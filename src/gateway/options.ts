@@ -10,7 +10,6 @@ import type { GraphQLOptions } from "../graphql/persisted.js";
 import type { SchemaAdditions } from "../graphql/schema/build.js";
 import type { CatalogOptions } from "../model/catalog.js";
 import { checkBatching, checkFunctions, checkLayoutChoices } from "../model/field-common.js";
-import { definedIn } from "../model/inheritance.js";
 import { checkRenderOptions } from "../model/models.js";
 import type { Scope } from "../sources/contract/context.js";
 import type { Batching } from "../sources/contract/source.js";
@@ -18,28 +17,31 @@ import { toList } from "../util/objects.js";
 import type { Awaitable } from "../util/promises.js";
 import { checkCors, type CorsOptions } from "./cors.js";
 
-/** One version of an API. Its render options lie over the gateway's. */
+/** One version of an API. Its render options override the gateway's. */
 export interface VersionOptions extends CatalogOptions, SchemaAdditions, RenderOptions {}
 
 export interface Versioning {
-  /** The version for a request that names none: the first one unless given, so that adding one moves no client. */
+  /**
+   * The version for a request that names none. It defaults to the first, so that adding a version affects no
+   * client.
+   */
   readonly default?: string;
-  /** The request header that names a version: `Api-Version` unless given. */
+  /** The request header that names a version: `Api-Version` by default. */
   readonly header?: string;
-  /** The parameter of `Accept` that names a version: `version` unless given. */
+  /** The parameter of `Accept` that names a version: `version` by default. */
   readonly parameter?: string;
 }
 
 export interface GatewayOptions extends VersionOptions, Hooks {
-  /** Says who is asking. To refuse, throw a `RequestError` with the status 401 or 403. */
+  /** Identifies the caller. To reject a request, throw a `RequestError` with the status 401 or 403. */
   readonly scope?: (request: Request) => Awaitable<Scope>;
-  /** The adapters that are served: the four built-in ones unless given. */
+  /** The adapters that are served: the four built-in ones by default. */
   readonly adapters?: readonly AdapterChoice[];
   readonly associations?: AssociationLayout;
   readonly onMismatch?: MismatchHandler;
   readonly batching?: Batching;
   readonly limits?: Partial<Limits>;
-  /** Where serializers and fields with a `cache` keep their entries: `memoryCache()` unless given. */
+  /** Where serializers and fields with a `cache` keep their entries: `memoryCache()` by default. */
   readonly cacheStore?: CacheStore;
   /** `false` serves REST alone, and lifts GraphQL's rules on names. */
   readonly graphql?: GraphQLOptions | false;
@@ -57,7 +59,7 @@ export interface GatewayOptions extends VersionOptions, Hooks {
   readonly cors?: CorsOptions;
   /** The `Cache-Control` of responses: `private` where there is a `scope`, and otherwise none. */
   readonly cacheControl?: string;
-  /** Query parameters that your own code reads, and that REST should therefore not refuse. */
+  /** Query parameters that your own code reads, and that REST should therefore not reject. */
   readonly parameters?: readonly string[];
 }
 
@@ -148,7 +150,7 @@ function checkVersions({ versions, versioning = {}, ...options }: GatewayOptions
 
 export function resolveLimits(given: Partial<Limits> | undefined, problems: Problems): Limits {
   const place = { serializer: "createGateway", field: "limits" };
-  const valid = Object.entries(definedIn(given)).filter(([name, value]) => {
+  const valid = Object.entries(omitUndefined(given)).filter(([name, value]) => {
     const isValid = (Number.isSafeInteger(value) && value > 0) || (name === "timeout" && value === Infinity);
     if (!isValid)
       problems.add(place, `\`${name}\` must be a whole number above 0.`, "Correct it, or leave it out.");

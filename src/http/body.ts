@@ -1,7 +1,7 @@
 import type { Runtime } from "../engine/request/runtime.js";
 import { quote } from "../errors/describe.js";
 import { LimitError, RequestError } from "../errors/errors.js";
-import { decodeText, joinBytes, markedEncoding } from "../util/bytes.js";
+import { decodeText, joinBytes, detectEncoding } from "../util/bytes.js";
 import { parseMediaType } from "./media-type.js";
 import type { HttpRequest } from "./message.js";
 
@@ -14,14 +14,14 @@ export async function readJsonBody(request: HttpRequest, runtime: Runtime): Prom
       header: "Content-Encoding",
     });
   }
-  const most = runtime.limits.bodyBytes;
+  const maxBytes = runtime.limits.bodyBytes;
   const parsed = request.parsedBody?.();
   // A client that never finishes its body would otherwise hold its connection and memory for as long as it likes.
   const body =
     parsed?.content ??
-    request.arrivedBody?.() ??
-    (await runtime.deadlines.inTime(readBytes(request, most), "Sending the body", 408));
-  if ((parsed?.size ?? body.length) > most) throw tooLarge(most);
+    request.bufferedBody?.() ??
+    (await runtime.deadlines.inTime(readBytes(request, maxBytes), "Sending the body", 408));
+  if ((parsed?.size ?? body.length) > maxBytes) throw tooLarge(maxBytes);
   const type = request.header("content-type");
   const charset = type?.includes(";") ? parseMediaType(type).parameters.get("charset") : undefined;
   return parseBody(body, charset);
@@ -29,7 +29,7 @@ export async function readJsonBody(request: HttpRequest, runtime: Runtime): Prom
 
 export function parseBody(body: string | Uint8Array, charset = "utf-8"): unknown {
   const text =
-    typeof body === "string" ? body.replace(/^\uFEFF/, "") : decode(body, markedEncoding(body) ?? charset);
+    typeof body === "string" ? body.replace(/^\uFEFF/, "") : decode(body, detectEncoding(body) ?? charset);
   return parseJson(text, "The body");
 }
 
@@ -42,23 +42,23 @@ export function parseJson(text: string, what: string): unknown {
   }
 }
 
-async function readBytes(request: HttpRequest, most: number): Promise<Uint8Array> {
-  if (Number(request.header("content-length")) > most) throw tooLarge(most);
-  const body = request.body(most);
-  const chunks = await (Symbol.asyncIterator in body ? gather(body, most) : body);
+async function readBytes(request: HttpRequest, maxBytes: number): Promise<Uint8Array> {
+  if (Number(request.header("content-length")) > maxBytes) throw tooLarge(maxBytes);
+  const body = request.body(maxBytes);
+  const chunks = await (Symbol.asyncIterator in body ? collectChunks(body, maxBytes) : body);
   const length = chunks.reduce((sum, chunk) => sum + chunk.length, 0);
   return joinBytes(chunks, length);
 }
 
-function tooLarge(most: number): LimitError {
-  return new LimitError("bodyBytes", `The body is larger than ${most} bytes`, { status: 413 });
+function tooLarge(maxBytes: number): LimitError {
+  return new LimitError("bodyBytes", `The body is larger than ${maxBytes} bytes`, { status: 413 });
 }
 
-async function gather(body: AsyncIterable<Uint8Array>, most: number): Promise<Uint8Array[]> {
+async function collectChunks(body: AsyncIterable<Uint8Array>, maxBytes: number): Promise<Uint8Array[]> {
   const chunks: Uint8Array[] = [];
   for await (const chunk of body) {
     chunks.push(chunk);
-    if ((most -= chunk.length) < 0) break;
+    if ((maxBytes -= chunk.length) < 0) break;
   }
   return chunks;
 }

@@ -17,7 +17,7 @@ export function parseMediaType(text: string): MediaType {
   return { type: typeIn(text), parameters: parametersIn(text) };
 }
 
-/** What an `Accept` or `Accept-Encoding` header accepts, the most wanted first. */
+/** Parses an `Accept` or `Accept-Encoding` header, highest quality first. */
 export function parseAccept(header: string | undefined): MediaRange[] {
   return (header?.match(ELEMENT) ?? [])
     .map(parseRange)

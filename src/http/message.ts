@@ -1,23 +1,26 @@
 import type { Caller, AbortState } from "../engine/request/runtime.js";
 import { RequestError } from "../errors/errors.js";
 
-/** A request from any server. Making a Fetch `Request` costs more than answering a small one, so it is optional. */
+/**
+ * A request from any server. Creating a Fetch `Request` costs more than handling a small request, so it is
+ * done on demand.
+ */
 export interface HttpRequest extends AbortState {
   readonly method: string;
   /** The path and query. */
   readonly url: string;
   /** The path under which a framework mounted the handler, and which it took off `url`. */
   readonly mountPath?: string | undefined;
-  /** The origin that the request claims. Only one that our own program wrote is trusted. */
+  /** The origin that the request claims. It is trusted only if the request was created in this process. */
   origin(): { readonly url: string; readonly isTrusted: boolean };
   /** The name must be in lower case. */
   header(name: string): string | undefined;
   /** The body, if a framework's parser has read it. */
   parsedBody?(): ParsedBody | undefined;
-  /** The body, if all of it is here already. */
-  arrivedBody?(): Uint8Array | undefined;
-  /** Otherwise its chunks. They need not go on once there are more than `most` bytes. */
-  body(most: number): AsyncIterable<Uint8Array> | Promise<readonly Uint8Array[]>;
+  /** The body, if all of it has already been received. */
+  bufferedBody?(): Uint8Array | undefined;
+  /** The body's chunks. Reading may stop once they exceed `maxBytes`. */
+  body(maxBytes: number): AsyncIterable<Uint8Array> | Promise<readonly Uint8Array[]>;
   toRequest(): Request;
 }
 
@@ -33,7 +36,7 @@ export interface HttpResponse {
   /** Names are in lower case. */
   readonly headers: Record<string, string>;
   readonly body?: Uint8Array | undefined;
-  /** Call it once `body` is no longer read, so that its memory can serve again. */
+  /** Call it once `body` is no longer needed, so that its buffer can be reused. */
   readonly release?: (() => void) | undefined;
   readonly stream?: AsyncIterable<Uint8Array> | undefined;
   /** The version of the one record that it shows, for its ETag. */
@@ -42,7 +45,7 @@ export interface HttpResponse {
   readonly isUnrouted?: boolean | undefined;
 }
 
-/** A request on its way to a door, once the gateway has taken off the base path and version. */
+/** A request as the REST or GraphQL handler gets it, with the base path and version stripped. */
 export interface Exchange {
   readonly request: HttpRequest;
   /** What is left of the path, still escaped. */
@@ -58,7 +61,7 @@ export interface Exchange {
 
 /** `names` may be a list with commas. Those that are there already are not repeated. */
 export function addVary(headers: Record<string, string>, names: string): void {
-  // Nearly every response comes this way.
+  // Fast path for nearly every response.
   if (headers.vary === "Accept" && names === "Accept-Encoding")
     return void (headers.vary = "Accept, Accept-Encoding");
   for (const name of names.split(",").map((each) => each.trim())) {
@@ -68,7 +71,7 @@ export function addVary(headers: Record<string, string>, names: string): void {
   }
 }
 
-/** Stops the work for a client that has left. Nobody reads it but the log, where 499 is the custom. */
-export function clientGone(): RequestError {
+/** The abort reason when a client disconnects. It only appears in logs, where 499 is the convention. */
+export function clientClosedError(): RequestError {
   return new RequestError("The client closed the connection.", { status: 499, code: "CLIENT_GONE" });
 }

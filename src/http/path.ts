@@ -1,4 +1,7 @@
-/** Makes a request's path fit for a link. In a relative one, two slashes would start a host. */
+/**
+ * Escapes a request's path for use in a link. Repeated slashes are collapsed, since `//` would start a host
+ * in a relative link.
+ */
 export function escapePath(path: string): string {
   return path
     .toWellFormed()

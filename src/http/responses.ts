@@ -38,7 +38,7 @@ export function writtenResponse(
   return { status, headers, version, body: writer.written(), release: () => pool.release(writer) };
 }
 
-/** Answers OPTIONS, and refuses a method that is not allowed. */
+/** Responds to OPTIONS, and rejects a method that is not allowed. */
 export function checkMethod(method: string, allowed: readonly string[]): HttpResponse | undefined {
   if (allowed.includes(method)) return undefined;
   const allow = [...allowed, "OPTIONS"].join(", ");

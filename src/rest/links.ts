@@ -14,14 +14,14 @@ export function withQuery(url: string, parameters: [string, string][]): string {
 }
 
 /**
+ * Every link repeats the query, so if the header gets too long, only `prev` and `next` are sent.
  * https://www.rfc-editor.org/rfc/rfc8288
- * Every link repeats the query, so with a long one only those that a walk needs are given.
  */
 export function linkHeader(links: Readonly<Record<string, string>>): string {
   const join = (relations: readonly string[]): string =>
     relations
       .flatMap((relation) => (links[relation] ? `<${links[relation]}>; rel="${relation}"` : []))
       .join(", ");
-  const whole = join(["first", "prev", "next", "last"]);
-  return whole.length > MAX_HEADER_LENGTH ? join(["prev", "next"]) : whole;
+  const allLinks = join(["first", "prev", "next", "last"]);
+  return allLinks.length > MAX_HEADER_LENGTH ? join(["prev", "next"]) : allLinks;
 }

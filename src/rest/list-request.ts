@@ -5,7 +5,7 @@ import type { Limits } from "../engine/request/limits.js";
 import { RequestError } from "../errors/errors.js";
 import { t } from "../types/t.js";
 import { withQuery } from "./links.js";
-import { checkKnown, groupOf, oneText, type Parameters, readSort, wholeNumber } from "./parameters.js";
+import { checkKnown, groupOf, oneText, type Parameters, readSort, readInteger } from "./parameters.js";
 
 const NAMES = {
   filter: "filter",
@@ -18,7 +18,10 @@ const NAMES = {
   before: "page[before]",
 };
 
-/** What a request asks of its primary list. Pages go by number if it gives one, and otherwise by cursor. */
+/**
+ * The filter, sort and page of a request's primary list. Pagination is by page number if one is given, and
+ * otherwise by cursor.
+ */
 export class ListRequest {
   readonly args: ListArguments;
   readonly isPaged: boolean;
@@ -30,10 +33,10 @@ export class ListRequest {
   constructor(parameters: Parameters, limits: Limits, isAlwaysPaged: boolean) {
     const page = groupOf(parameters.page, "page", "[number]=2");
     checkKnown(page, ["size", "number", "after", "before", "total"], "page");
-    const size = wholeNumber(page.size, NAMES.limit, 1);
+    const size = readInteger(page.size, NAMES.limit, 1);
     const after = oneText(page.after, NAMES.after);
     const before = oneText(page.before, NAMES.before);
-    this.#number = wholeNumber(page.number, NAMES.offset, 1);
+    this.#number = readInteger(page.number, NAMES.offset, 1);
     this.#size = size ?? limits.defaultPageSize;
     this.isPaged = isAlwaysPaged || (size ?? this.#number ?? after ?? before) !== undefined;
     this.wantsTotal = readFlag(oneText(page.total, "page[total]"));
@@ -81,7 +84,8 @@ export class ListRequest {
       number === undefined
         ? {
             first: withQuery(url, kept),
-            // Past either end there is no record to count from, and the neighbour is the page at that end.
+            // An empty page has no record to take a cursor from, so the link points to the first or last
+            // page.
             prev: page.hasPrevious ? link("before", page.cursorAt(0) ?? "") : undefined,
             next: page.hasNext ? link("after", page.cursorAt(-1) ?? "") : undefined,
             last: link("before", ""),

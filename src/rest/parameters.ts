@@ -20,32 +20,32 @@ export function parseParameters(query: string, limits: Limits): Parameters {
   if (query === "") return NO_PARAMETERS;
   const root = Object.create(null) as Parameters;
   for (const pair of parseQuery(query)) {
-    const [parameter, text] = [detached(pair[0]), detached(pair[1])];
+    const [parameter, text] = [copyString(pair[0]), copyString(pair[1])];
     const [, head, brackets = ""] = /^([^[\]]+)((?:\[[^[\]]+\])*)(?:\[\])?$/.exec(parameter.trim()) ?? [];
     if (head === undefined)
       throw new RequestError(`${quote(parameter)} is not a well-formed parameter name.`, { parameter });
     const path = [head, ...(brackets.match(/[^[\]]+/g) ?? [])];
     if (path.length > limits.nesting + 1)
       throw new LimitError("nesting", `A parameter nests deeper than ${limits.nesting}`, { parameter: head });
-    const clash = (): RequestError =>
+    const conflictError = (): RequestError =>
       new RequestError(`${quote(parameter)} clashes with another parameter.`, { parameter });
     const last = path.pop()!;
-    let holder = root;
+    let parent = root;
     for (const name of path) {
-      const next = (holder[name] ??= Object.create(null) as Parameters);
-      if (!isGroup(next)) throw clash();
-      holder = next;
+      const next = (parent[name] ??= Object.create(null) as Parameters);
+      if (!isGroup(next)) throw conflictError();
+      parent = next;
     }
-    const earlier = holder[last];
-    if (isGroup(earlier)) throw clash();
-    if (Array.isArray(earlier)) earlier.push(text);
-    else holder[last] = earlier !== undefined ? [earlier, text] : parameter.endsWith("[]") ? [text] : text;
+    const existing = parent[last];
+    if (isGroup(existing)) throw conflictError();
+    if (Array.isArray(existing)) existing.push(text);
+    else parent[last] = existing !== undefined ? [existing, text] : parameter.endsWith("[]") ? [text] : text;
   }
   return root;
 }
 
-/** V8 keeps a whole text alive for any part of it, so a cached plan would hold on to its whole URL. */
-function detached(part: string): string {
+/** In V8 a substring keeps its parent string alive, so a cached plan would otherwise retain its whole URL. */
+function copyString(part: string): string {
   return ` ${part}`.slice(1);
 }
 
@@ -84,11 +84,11 @@ function namesIn(value: Value, parameter: string): string[] {
     .filter((name) => name !== "");
 }
 
-export function wholeNumber(value: Value, parameter: string, least: number): number | undefined {
+export function readInteger(value: Value, parameter: string, min: number): number | undefined {
   const text = oneText(value, parameter)?.trim();
   if (text === undefined) return undefined;
-  if (/^\d+$/.test(text) && Number(text) >= least) return Number(text);
-  throw new RequestError(`${parameter} must be a whole number from ${least}, not ${quote(text)}.`, {
+  if (/^\d+$/.test(text) && Number(text) >= min) return Number(text);
+  throw new RequestError(`${parameter} must be a whole number from ${min}, not ${quote(text)}.`, {
     parameter,
   });
 }
@@ -142,7 +142,7 @@ export function readIncludeArguments({
     }
   };
   read("includeLimit", includeLimit, "[comments]=3", (value, parameter) => ({
-    limit: wholeNumber(value, parameter, 0),
+    limit: readInteger(value, parameter, 0),
   }));
   read("includeSort", includeSort, "[comments]=-id", (value, parameter) => ({
     sort: readSort(value, parameter),

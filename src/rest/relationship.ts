@@ -24,12 +24,15 @@ export function linkageLinks(exchange: Exchange): Record<string, string> {
   };
 }
 
-/** Here a client's paths start at the owner, as in `comments.author`, and the document's at the related records. */
+/**
+ * On a relationship route, the client's paths start at the owner (`comments.author`). Rebases them onto the
+ * related records.
+ */
 export function includesBeyond(
   association: Association,
   parameters: Parameters,
 ): { include: string; listArguments: Map<string, ListArguments> | undefined } {
-  const beyond = (path: string, parameter: string | undefined): string => {
+  const rebase = (path: string, parameter: string | undefined): string => {
     const [first = "", ...rest] = path.split(".");
     if (first === "*" || association.owner.field(first) === association) return rest.join(".");
     throw new RequestError(`Here an include path must start with ${quote(association.name)}.`, { parameter });
@@ -39,14 +42,14 @@ export function includesBeyond(
   const rebased = [...(given ?? [])].map(([path, args]) => {
     const name = (["limit", "sort", "filter"] as const).find((each) => each in args)!;
     const parameter = args.parameters?.[name];
-    const rest = beyond(path, parameter);
+    const rest = rebase(path, parameter);
     if (rest !== "") return [rest, args] as const;
     throw new RequestError(`Here ${quote(path)} is the primary data. Use filter, sort and page.`, {
       parameter,
     });
   });
   return {
-    include: (include ? include.split(",") : []).map((path) => beyond(path, "include")).join(","),
+    include: (include ? include.split(",") : []).map((path) => rebase(path, "include")).join(","),
     listArguments: given && new Map(rebased),
   };
 }

@@ -15,7 +15,7 @@ export function chooseCoding(acceptEncoding: string | undefined): Coding | undef
   return undefined;
 }
 
-/** The quick levels: the default ones take many times longer than the response took to make. */
+/** Uses fast compression levels: the defaults take many times longer than producing the response. */
 export function createCompressor(coding: Coding, isStream: boolean): Transform {
   if (coding === "gzip")
     return createGzip({ level: 3, flush: isStream ? constants.Z_SYNC_FLUSH : constants.Z_NO_FLUSH });

@@ -1,7 +1,7 @@
 import type { IncomingMessage, ServerResponse } from "node:http";
 import type { Socket } from "node:net";
 import { SerigraphError } from "../errors/errors.js";
-import { clientGone, type HttpRequest, type ParsedBody } from "../http/message.js";
+import { clientClosedError, type HttpRequest, type ParsedBody } from "../http/message.js";
 import { joinBytes } from "../util/bytes.js";
 import { parsedBodyOf } from "./parsed-body.js";
 
@@ -33,12 +33,13 @@ export class NodeRequest implements HttpRequest {
   }
 
   get aborted(): boolean {
-    // In HTTP/2 only the socket knows, where it stands for the stream. A body parser may have taken it away.
+    // In HTTP/2 only the socket, which represents the stream, reports an abort. A body parser may have
+    // detached it.
     return this.#response.destroyed || (this.#incoming.socket as Socket | null)?.destroyed === true;
   }
 
   get reason(): unknown {
-    return clientGone();
+    return clientClosedError();
   }
 
   origin(): { url: string; isTrusted: false } {
@@ -58,19 +59,19 @@ export class NodeRequest implements HttpRequest {
     return this.#isParsed ? parsedBodyOf(this.#incoming, this.#incoming.body) : undefined;
   }
 
-  arrivedBody(): Uint8Array | undefined {
+  bufferedBody(): Uint8Array | undefined {
     const incoming = this.#incoming;
     const { complete, readableLength: length, readableEncoding } = incoming;
-    const isWhole = complete && length > 0 && length === Number(incoming.headers["content-length"]);
-    if (!isWhole || readableEncoding) return undefined;
-    // From Node 26 on, `read()` gives one chunk at a time. `read(length)` would not end the stream.
+    const isComplete = complete && length > 0 && length === Number(incoming.headers["content-length"]);
+    if (!isComplete || readableEncoding) return undefined;
+    // From Node 26 on, `read()` returns one chunk at a time. `read(length)` would not end the stream.
     const chunks: Uint8Array[] = [];
     while (incoming.readableLength > 0) chunks.push(incoming.read() as Uint8Array);
     return joinBytes(chunks, length);
   }
 
-  body(most: number): Promise<Uint8Array[]> {
-    return chunksOf(this.#incoming, most);
+  body(maxBytes: number): Promise<Uint8Array[]> {
+    return chunksOf(this.#incoming, maxBytes);
   }
 
   toRequest(): Request {
@@ -83,25 +84,25 @@ export class NodeRequest implements HttpRequest {
   }
 }
 
-/** A body that is refused half-way must leave the socket open for the refusal. */
-function chunksOf(request: IncomingMessage, most: number): Promise<Uint8Array[]> {
+/** If a body is rejected part-way, the socket must stay open for the error response. */
+function chunksOf(request: IncomingMessage, maxBytes: number): Promise<Uint8Array[]> {
   if (request.readableDidRead && request.readableEnded) {
     throw new SerigraphError(
       "The request's body has been read already. Put the handler before the body parser, or set `request.body` to what was parsed.",
     );
   }
-  // Events, since a stream's iterator costs more than a small request does.
+  // Uses events, because a stream's async iterator costs more than handling a small request.
   return new Promise((resolve, reject) => {
     const chunks: Uint8Array[] = [];
     const add = (data: Uint8Array | string): void => {
       // Middleware may have called `setEncoding`.
       const chunk = typeof data === "string" ? Buffer.from(data, request.readableEncoding ?? "utf8") : data;
       chunks.push(chunk);
-      if ((most -= chunk.length) >= 0) return;
+      if ((maxBytes -= chunk.length) >= 0) return;
       request.off("data", add).pause();
       resolve(chunks);
     };
-    const close = (): void => (request.readableEnded ? resolve(chunks) : reject(clientGone()));
+    const close = (): void => (request.readableEnded ? resolve(chunks) : reject(clientClosedError()));
     if (request.readableEnded || request.destroyed) return close();
     request.on("data", add).on("end", close).on("close", close).resume();
   });

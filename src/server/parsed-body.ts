@@ -2,19 +2,19 @@ import type { IncomingMessage } from "node:http";
 import { parseMediaType } from "../http/media-type.js";
 import type { ParsedBody } from "../http/message.js";
 import { isPlainObject } from "../util/objects.js";
-import { jsonTextOf } from "./json-text.js";
+import { stringifyParsedBody } from "./stringify-body.js";
 
 const BYTE_ORDER_MARK_BYTES = 3;
 
-/** Works out what the client sent from what a body parser made of it, so that it gets the usual checks. */
+/** Reconstructs the request body from a body parser's result, so that it gets the usual checks. */
 export function parsedBodyOf(request: IncomingMessage, body: unknown): ParsedBody {
   if (body instanceof Uint8Array) return { content: body, size: body.length };
-  // `express.json()` gives {} for an empty body.
+  // `express.json()` returns {} for an empty body.
   if (request.readableDidRead === false && isPlainObject(body) && Object.keys(body).length === 0)
     return { content: "", size: 0 };
   const size = declaredSize(request);
   const isText = typeof body === "string" && !wasJsonString(request, body, size);
-  const content = isText ? body : jsonTextOf(body);
+  const content = isText ? body : stringifyParsedBody(body);
   return { content, size: size ?? Buffer.byteLength(content) };
 }
 
@@ -24,7 +24,7 @@ function declaredSize({ headers }: IncomingMessage): number | undefined {
   return (coding === "identity" && Number(headers["content-length"])) || undefined;
 }
 
-/** A text parser gives the whole body as a string, and a JSON parser gives a string without its quotes and escapes. */
+/** A text parser returns the whole body as a string, and a JSON parser returns a string without its quotes and escapes. */
 function wasJsonString({ headers }: IncomingMessage, text: string, size: number | undefined): boolean {
   const charset = parseMediaType(headers["content-type"] ?? "").parameters.get("charset") ?? "utf-8";
   if (size === undefined || !/^utf-?8$/i.test(charset)) return false;

@@ -12,7 +12,7 @@ export function toBase64Url(bytes: Uint8Array): string {
   return toBase64(bytes).replaceAll("+", "-").replaceAll("/", "_").replaceAll("=", "");
 }
 
-/** Reads either alphabet, padded or not. Gives `undefined` for anything else. */
+/** Reads either alphabet, padded or not. Returns `undefined` for anything else. */
 export function fromBase64(text: string): Uint8Array | undefined {
   try {
     const binary = atob(text.replaceAll("-", "+").replaceAll("_", "/"));

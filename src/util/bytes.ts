@@ -11,8 +11,8 @@ export function joinBytes(chunks: readonly Uint8Array[], length: number): Uint8A
   return bytes;
 }
 
-/** JSON starts with an ASCII character, so even without a byte-order mark a zero byte gives UTF-16 away. */
-export function markedEncoding({ 0: first, 1: second }: Uint8Array): string | undefined {
+/** JSON starts with an ASCII character, so even without a byte-order mark a zero byte indicates UTF-16. */
+export function detectEncoding({ 0: first, 1: second }: Uint8Array): string | undefined {
   if (first === 0xef && second === 0xbb) return "utf-8";
   if ((first === 0xff && second === 0xfe) || (first !== 0 && second === 0)) return "utf-16le";
   return (first === 0xfe && second === 0xff) || (first === 0 && second !== 0) ? "utf-16be" : undefined;

@@ -1,8 +1,8 @@
 import { toUtf8 } from "./utf8.js";
 
 /**
- * A quick 64-bit fingerprint, as 14 letters and digits. It tells contents apart; it keeps no secrets.
- * Web Crypto's digests are asynchronous, and cost more than writing the response does.
+ * A fast, non-cryptographic 64-bit hash, as 14 letters and digits. Web Crypto's digests are asynchronous, and
+ * cost more than serializing the response.
  */
 export function digest(content: Uint8Array | string): string {
   const bytes = typeof content === "string" ? toUtf8(content) : content;
@@ -11,17 +11,17 @@ export function digest(content: Uint8Array | string): string {
   let high = 0x7f4a7c15;
   let at = 0;
   for (; at + 8 <= bytes.length; at += 8) {
-    low = stir(low ^ view.getInt32(at, true)) + high;
-    high = stir(high ^ view.getInt32(at + 4, true)) ^ low;
+    low = mix(low ^ view.getInt32(at, true)) + high;
+    high = mix(high ^ view.getInt32(at + 4, true)) ^ low;
   }
   for (; at < bytes.length; at++) {
-    low = stir(low ^ bytes[at]!) + high;
-    high = stir(high) ^ low;
+    low = mix(low ^ bytes[at]!) + high;
+    high = mix(high) ^ low;
   }
-  return toBase36(stir(stir(low) ^ high)) + toBase36(stir(stir(high) + low));
+  return toBase36(mix(mix(low) ^ high)) + toBase36(mix(mix(high) + low));
 }
 
-function stir(word: number): number {
+function mix(word: number): number {
   const product = Math.imul(word, 0x85ebca6b);
   return product ^ (product >>> 15);
 }

@@ -1,2 +1,2 @@
-/** Where Node is not, there is no Buffer. */
+/** `Buffer` is undefined outside Node. */
 export const NodeBuffer = (globalThis as { Buffer?: typeof Buffer }).Buffer;

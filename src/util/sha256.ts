@@ -1,7 +1,7 @@
 import { toHex } from "./bytes.js";
 import { toUtf8 } from "./utf8.js";
 
-/** In hexadecimal. It serves where a client could gain by finding two texts with one `digest`. */
+/** A hex SHA-256 hash. Use it instead of `digest` where a client could exploit a collision. */
 export async function sha256(text: string): Promise<string> {
   return toHex(new Uint8Array(await crypto.subtle.digest("SHA-256", toUtf8(text))));
 }

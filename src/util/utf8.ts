@@ -12,11 +12,13 @@ export function fromUtf8(bytes: Uint8Array): string {
 }
 
 export interface Utf8Target {
-  /** Gives the number of bytes that it wrote. */
+  /** Returns the number of bytes that it wrote. */
   write(text: string, at: number): number;
 }
 
-/** A Buffer over the same memory makes no garbage, where `encodeInto` makes two objects for each string. */
+/**
+ * A Buffer over the same memory allocates nothing, whereas `encodeInto` creates two objects for each string.
+ */
 export function utf8Target(bytes: Uint8Array): Utf8Target {
   return (
     NodeBuffer?.from(bytes.buffer) ?? {

@@ -19,7 +19,7 @@ export type RecordRoute = Exclude<Route, { kind: "query" }>;
 
 const MODES: Readonly<Record<string, RawField["mode"]>> = { POST: "add", DELETE: "remove" };
 
-/** Only JSON is taken, which a form on another site cannot send. */
+/** Accepts only JSON, which a cross-site form cannot send (CSRF). */
 export async function readDocument(request: HttpRequest, layout: Layout, runtime: Runtime): Promise<Members> {
   const { type } = parseMediaType(request.header("content-type") ?? "");
   if (type === "application/json" || (type === layout.mediaType.toLowerCase() && type.endsWith("+json"))) {
@@ -48,7 +48,14 @@ export async function readChange(
   const prepared = documents.prepare({ models: [model], many: false, overrides: [options, { adapter }] });
   if ("association" in route) {
     const reader = new ResourceReader(prepared.selector);
-    const input = relinking(reader, model, route.association, document, [], MODES[request.method]);
+    const input = readRelationshipInput(
+      reader,
+      model,
+      route.association,
+      document,
+      [],
+      MODES[request.method],
+    );
     return { action: "update", model, target, versions, input };
   }
   const action = target ? "update" : "create";
@@ -56,17 +63,17 @@ export async function readChange(
   return { action, model, target, versions, input };
 }
 
-/** A change to one relationship, whose linkage is the `data` of `holder`. */
-export function relinking(
+/** Reads a change to one relationship, whose linkage is `container.data`. */
+export function readRelationshipInput(
   reader: ResourceReader,
   model: Model,
   association: Association,
-  holder: Members,
+  container: Members,
   path: InputPath,
   mode: RawField["mode"],
 ): RawInput {
   const input = RawInput.empty(model, path, true);
-  const entry = reader.relationship(association, holder, path, input.faults);
+  const entry = reader.relationship(association, container, path, input.faults);
   input.add({ ...entry, path: [...path, "data"], mode });
   return input;
 }

@@ -1,7 +1,7 @@
 import { ErrorMasker } from "../../engine/request/error-masker.js";
 import { scopeInTime } from "../../engine/request/runtime.js";
 import { withEtag } from "../../gateway/conditional.js";
-import type { Handle } from "../../gateway/fetch-handler.js";
+import type { HttpHandler } from "../../gateway/fetch-handler.js";
 import type { Internals } from "../../gateway/internals.js";
 import { basePathOf, isGraphQLPath, locate } from "../../gateway/locate.js";
 import { parseAccept } from "../../http/media-type.js";
@@ -12,18 +12,18 @@ import { pageFile } from "./files.js";
 import { graphiqlPage, hasGraphiQL } from "./graphiql.js";
 import { outlineOf } from "./outline.js";
 import type { Outline } from "./protocol.js";
-import { answerTraced, TRACE_HEADER } from "./traced.js";
+import { handleTraced, TRACE_HEADER } from "./traced.js";
 
 /**
- * Puts the explorer and GraphiQL in front of a gateway. They keep to the root and `/graphql`, the two paths
- * that no resource can have: the page's files are `/?explorer=style.css` and the like.
+ * Serves the explorer and GraphiQL in front of a gateway. They use only the root and `/graphql`, the two
+ * paths that no resource can have, so assets have URLs such as `/?explorer=style.css`.
  */
-export function withExplorer(internals: Internals): Handle {
+export function withExplorer(internals: Internals): HttpHandler {
   const { handle, options, runtime, versions, defaultApi } = internals;
   const basePath = basePathOf(options);
   let graphiql: Promise<HttpResponse> | undefined;
 
-  async function ownResponse(request: HttpRequest): Promise<HttpResponse | undefined> {
+  async function explorerResponse(request: HttpRequest): Promise<HttpResponse | undefined> {
     const given = request.url.split("?", 1)[0]!;
     const location = locate(request, given, basePath, versions);
     if (!location) return undefined;
@@ -44,10 +44,10 @@ export function withExplorer(internals: Internals): Handle {
   }
 
   return async (request) => {
-    if (request.header(TRACE_HEADER) !== undefined) return answerTraced(handle, request);
+    if (request.header(TRACE_HEADER) !== undefined) return handleTraced(handle, request);
     if (request.method !== "GET" && request.method !== "HEAD") return handle(request);
     try {
-      const own = await ownResponse(request);
+      const own = await explorerResponse(request);
       if (own) return withEtag(request, own);
     } catch (error) {
       return errorResponse(new ErrorMasker(runtime.hooks).mask(error), false);
@@ -61,7 +61,7 @@ async function outlineResponse(
   request: HttpRequest,
   version: string | undefined,
 ): Promise<HttpResponse> {
-  // Like introspection, it is not for a caller whom the gateway refuses.
+  // Like introspection, the outline is denied to callers that `scope` rejects.
   await scopeInTime(runtime, options.scope?.(request.toRequest()));
   const served = versions.size > 0 ? [...versions] : [[undefined, defaultApi] as const];
   const outline: Outline = {

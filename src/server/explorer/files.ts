@@ -24,20 +24,20 @@ export async function pageFile(name: string): Promise<HttpResponse | undefined> 
   const mediaType = MEDIA_TYPES[extname(name)];
   if (mediaType === undefined || !(await readdir(FOLDER)).includes(name)) return undefined;
   const text = await readFile(new URL(name, FOLDER), "utf8");
-  // Modules name each other as files, and are fetched by a parameter: see explorer.ts.
+  // Modules import each other by file name, but are served through a query parameter: see explorer.ts.
   return fileResponse(mediaType, text.replace(/(?<= from "\.\/)(?=[\w-]+\.js";)/g, "?explorer="), POLICY);
 }
 
-/** A browser lets it call its own origin, and load nothing beyond what `allowed` lists. */
+/** The content security policy lets the page call its own origin, and load only what `allowed` lists. */
 export function fileResponse(mediaType: string, text: string, allowed: readonly string[]): HttpResponse {
-  const closed = ["default-src", "base-uri", "form-action", "frame-ancestors"].map(
+  const denied = ["default-src", "base-uri", "form-action", "frame-ancestors"].map(
     (name) => `${name} 'none'`,
   );
   return {
     status: 200,
     headers: {
       "content-type": `${mediaType}; charset=utf-8`,
-      "content-security-policy": [...closed, "connect-src 'self'", ...allowed].join("; "),
+      "content-security-policy": [...denied, "connect-src 'self'", ...allowed].join("; "),
       "x-content-type-options": "nosniff",
       "cache-control": "no-cache",
       vary: "Accept",

@@ -15,7 +15,7 @@ export function outlineOf(api: ServedApi, version: string | undefined, maxPageSi
   const entries = [...api.catalog.resources, ...api.catalog.queries];
   const models = reachableFrom(entries.map(({ model }) => model));
   const schema = api.endpoint?.executor.hasSchema ? api.schema : undefined;
-  // The plural is the customary spelling, but where routes inflect differently only the type itself is safe.
+  // The plural is conventional, but if routes have different inflections, only the model's own name is safe.
   const isUniform = [...entries, ...models].every(({ options }) => options.inflections === undefined);
   const inflector = new Inflector(api.documents.defaults.inflections);
   const fieldsetOf = ({ options, modelName }: Model): string =>
@@ -90,7 +90,10 @@ function fieldOutline(
   };
 }
 
-/** The whole of a value that has parts. A serializer that is nested in itself is followed once. */
+/**
+ * The full GraphQL selection set of a structured value. A serializer that is nested in itself is expanded
+ * once.
+ */
 function selectionOf(
   attribute: Attribute,
   { definition }: AnyType,

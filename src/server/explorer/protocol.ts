@@ -1,12 +1,13 @@
-// What the server tells the page. The page is checked against these types, so they import nothing.
+// The JSON that the server sends to the page. The page is checked against these types, so they import
+// nothing.
 
-/** Asks a route for a `Traced` in place of its response, and marks one that is. */
+/** On a request, asks for a `TraceResult` instead of the normal response. On a response, marks it as one. */
 export type TraceHeader = "serigraph-trace";
 
 export interface Outline {
   /** One for each version. */
   readonly apis: readonly ApiOutline[];
-  /** The place in `apis` of the version to show first. */
+  /** The index in `apis` of the version to show first. */
   readonly first: number;
   /** The page's own path ends in that version. */
   readonly isVersionInPath: boolean;
@@ -26,7 +27,7 @@ export interface ApiOutline {
 export interface EntryOutline {
   readonly kind: "resource" | "query";
   readonly path: string;
-  /** A place in `types`. */
+  /** An index into `types`. */
   readonly type: number;
   readonly canList: boolean;
   readonly canLookUp: boolean;
@@ -62,17 +63,17 @@ export interface FieldOutline {
   readonly graphqlType?: string | undefined;
   /** What GraphQL must select inside an attribute that has parts. */
   readonly selection?: string | undefined;
-  /** Places in `types`. An attribute has none. */
+  /** Indexes into `types`. An attribute has none. */
   readonly targets: readonly number[];
   readonly isUnion: boolean;
 }
 
-/** A response, and what it took. */
-export interface Traced {
+/** A response, with its timing and source calls. */
+export interface TraceResult {
   readonly status: number;
   readonly headers: Readonly<Record<string, string>>;
   readonly body: string;
-  /** The body goes on beyond what is given. */
+  /** The body was truncated. */
   readonly isCut: boolean;
   readonly milliseconds: number;
   readonly calls: readonly TracedCall[];

@@ -3,25 +3,25 @@ import type { Trace } from "../../engine/request/runtime.js";
 import type { Internals } from "../../gateway/internals.js";
 import type { HttpRequest, HttpResponse } from "../../http/message.js";
 import { jsonResponse } from "../../http/responses.js";
-import type { Traced, TraceHeader } from "./protocol.js";
+import type { TraceResult, TraceHeader } from "./protocol.js";
 
 export const TRACE_HEADER: TraceHeader = "serigraph-trace";
 
-/** More than anybody reads on a page, and an export could be any size. */
+/** Bodies are truncated to this size: nobody reads more on a page, and an export can be any size. */
 const MAX_BYTES = 2 ** 21;
 
 /**
- * Answers a request as always, and wraps the response together with its source calls. The wrapper has no
- * CORS headers, so other sites cannot read it, whatever the gateway's `cors` allows.
+ * Handles a request normally, and wraps the response together with its source calls. The wrapper has no CORS
+ * headers, so other sites cannot read it, whatever the gateway's `cors` allows.
  */
-export async function answerTraced(handle: Internals["handle"], request: HttpRequest): Promise<HttpResponse> {
+export async function handleTraced(handle: Internals["handle"], request: HttpRequest): Promise<HttpResponse> {
   const trace: Trace = { calls: [] };
   const startedAt = preciseNow();
   const response = await handle(request, trace);
-  const traced: Traced = {
+  const traced: TraceResult = {
     status: response.status,
     headers: response.headers,
-    ...(await readStart(response)),
+    ...(await readBodyPrefix(response)),
     milliseconds: preciseNow() - startedAt,
     calls: trace.calls
       .toSorted((first, second) => first.startedAt - second.startedAt)
@@ -32,7 +32,7 @@ export async function answerTraced(handle: Internals["handle"], request: HttpReq
         statements: call.statements,
         start: call.startedAt - startedAt,
         milliseconds: call.milliseconds,
-        // The cause of a fault is for the log alone, here as anywhere.
+        // As everywhere, an error's cause is only logged and never sent.
         hasFailed: "error" in call,
       })),
   };
@@ -43,15 +43,19 @@ export async function answerTraced(handle: Internals["handle"], request: HttpReq
   return { ...wrapper, isUnrouted: response.isUnrouted };
 }
 
-async function readStart({ body, stream, release }: HttpResponse): Promise<Pick<Traced, "body" | "isCut">> {
+async function readBodyPrefix({
+  body,
+  stream,
+  release,
+}: HttpResponse): Promise<Pick<TraceResult, "body" | "isCut">> {
   const decoder = new TextDecoder();
   let text = "";
-  let room = MAX_BYTES;
+  let remaining = MAX_BYTES;
   for await (const chunk of stream ?? (body ? [body] : [])) {
-    text += decoder.decode(chunk.subarray(0, room), { stream: true });
-    room -= chunk.length;
-    if (room < 0) break;
+    text += decoder.decode(chunk.subarray(0, remaining), { stream: true });
+    remaining -= chunk.length;
+    if (remaining < 0) break;
   }
   release?.();
-  return { body: text, isCut: room < 0 };
+  return { body: text, isCut: remaining < 0 };
 }

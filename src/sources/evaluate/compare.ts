@@ -5,7 +5,7 @@ import { canonicalKey } from "../contract/key.js";
 
 /**
  * Orders two values that are not null, as a database would order a column of the declared type.
- * It gives NaN for values that have no order, such as a number and a word.
+ * It returns NaN for values that have no order, such as a number and a word.
  */
 export function compareValues(left: unknown, right: unknown, type: AnyType | undefined): number {
   if (typeof left === "number" && typeof right === "number") return left - right;
@@ -34,18 +34,18 @@ export function compareWithOperand(value: unknown, operand: unknown, type: AnyTy
     if (numericText(value, false) !== undefined) return -operand;
   }
   if (operand instanceof Date && (typeof value === "number" || typeof value === "bigint")) {
-    const least = Number.isInteger(Number(value)) ? FIRST_LIKELY_SECOND : FIRST_LIKELY_JULIAN_DAY;
-    return value >= least ? timeFromNumber(Number(value)).getTime() - operand.getTime() : NaN;
+    const min = Number.isInteger(Number(value)) ? FIRST_LIKELY_SECOND : FIRST_LIKELY_JULIAN_DAY;
+    return value >= min ? timeFromNumber(Number(value)).getTime() - operand.getTime() : NaN;
   }
   return compareValues(value, operand, type);
 }
 
-/** Whether a text in a column of this type stands for a number. */
+/** Whether a text in a column of this type represents a number. */
 export function holdsNumbers(type: AnyType | undefined): boolean {
   return type !== undefined && ["integer", "float", "number", "decimal", "bigint"].includes(kindOfType(type));
 }
 
-/** Values that compare as equal have the same likeness, by which a long list can be searched. */
+/** A hash key that is the same for values that compare as equal, for fast lookups in a long list. */
 export function likenessOf(value: unknown, type: AnyType | undefined): string | number {
   const kind = type && kindOfType(type);
   if (kind === "timestamp" || kind === "date") return instantOf(value);

@@ -7,7 +7,7 @@ import { type Mutator, valuesByColumn } from "../contract/mutator.js";
 
 /** Your own functions for a serializer's `writes`. `values` holds the columns that the request sets. */
 export interface WriteFunctions<Row> {
-  /** Gives the new record, or at least its key. */
+  /** Returns the new record, or at least its key. */
   readonly create?: (values: Partial<NoInfer<Row>>, context: Context) => Awaitable<Partial<NoInfer<Row>>>;
   readonly update?: (key: Untyped, values: Partial<NoInfer<Row>>, context: Context) => unknown;
   readonly delete?: (key: Untyped, context: Context) => unknown;

@@ -10,12 +10,12 @@ import { functionMutator, type WriteFunctions } from "./function-mutator.js";
 export type ColumnName<Row> = keyof Row & string;
 
 export interface SourceOptions<Row> {
-  /** The primary key: `"id"` unless given, and `[]` for none. */
+  /** The primary key: `"id"` by default, and `[]` for none. */
   readonly key?: NoInfer<ColumnName<Row> | readonly ColumnName<Row>[]>;
   readonly batching?: Batching;
 }
 
-/** Gives the records for some keys, in any order. They are matched to the keys by value. */
+/** Returns the records for some keys, in any order. They are matched to the keys by value. */
 type Find<Row> = (
   keys: readonly Untyped[],
   context: Context,
@@ -61,8 +61,8 @@ export function source<Row extends object>(functions: SourceFunctions<Row>): Sou
   };
 }
 
-function recordsIn(answer: unknown, name: string): object[] {
-  const found: unknown = answer instanceof Map ? [...answer.values()] : answer;
+function recordsIn(result: unknown, name: string): object[] {
+  const found: unknown = result instanceof Map ? [...result.values()] : result;
   if (!isList(found))
     throw new SerigraphError(`The source "${name}" must give an array, but gave ${kindOf(found)}.`);
   return found.flat().filter((record) => {

@@ -7,9 +7,9 @@ export interface Lookup {
   readonly url: URL;
   /** The URL without its values, for traces. */
   readonly pattern: string;
-  /** Set where the URL names one value: what its records hold, even if they do not say. */
+  /** Set if the URL names one key: the column values that its records have, even if the response omits them. */
   readonly implied?: Members;
-  /** It gives one record, and has no pages. */
+  /** It returns one record, and has no pages. */
   readonly isSingle?: boolean;
 }
 
@@ -32,7 +32,7 @@ export class Lookups {
   by(columns: readonly string[], keys: readonly unknown[]): Lookup[] {
     const parameter = this.#parameterFor(columns);
     const template = this.#templateFor(columns);
-    // The service would take an id with a comma for two.
+    // The service would split an id that contains a comma into two.
     const isBatched = (key: unknown): boolean =>
       parameter !== undefined &&
       (template === undefined || parameter.endsWith("[]") || !textOf(key).includes(","));
@@ -50,9 +50,10 @@ export class Lookups {
     const { url, loadBy = {} } = this.settings;
     // `/users.json` has its records at `/users/1.json`, and `/users/` at `/users/1/`.
     const [, path, ending = ""] = /^(.*?)(\.json|(?<=.)\/)?\/?$/s.exec(url.pathname)!;
-    const usual = `${url.origin}${path}/{${columns.join()}}${ending}${url.search}`;
+    const defaultTemplate = `${url.origin}${path}/{${columns.join()}}${ending}${url.search}`;
     return (
-      ownMember(loadBy, columns.join()) ?? (columns.length === 1 && this.#isKey(columns) ? usual : undefined)
+      ownMember(loadBy, columns.join()) ??
+      (columns.length === 1 && this.#isKey(columns) ? defaultTemplate : undefined)
     );
   }
 
@@ -76,7 +77,7 @@ export class Lookups {
 
   #single(template: string, columns: readonly string[], key: unknown): Lookup[] {
     const parts = keyParts(key, columns.length);
-    // No escape keeps these from leading to another path.
+    // These segments would change the path however they were escaped.
     if (parts.some((part) => ["", ".", ".."].includes(textOf(part)))) return [];
     const implied = Object.fromEntries(columns.map((column, index) => [column, parts[index]]));
     const filled = template.replace(PLACEHOLDER, (_, column: string) => escaped(textOf(implied[column])));

@@ -7,13 +7,13 @@ import type { SourceOptions } from "../functions/function-source.js";
 
 type Headers = Readonly<Record<string, string | undefined>>;
 
-/** How a list goes on, where neither a `Link` header nor JSON:API's `links.next` says. */
+/** How to find the next page, if there is neither a `Link` header nor JSON:API's `links.next`. */
 export type Paging =
   /** The body has the URL of the next page at a path such as `next`. */
   | { readonly link: string }
   /** The body has the next cursor at a path such as `meta.next`, and it is sent back as `parameter`. */
   | { readonly parameter: string; readonly cursor: string }
-  /** `parameter` counts up from `firstPage`, 1 unless given, until a page is empty or shorter than `size`. */
+  /** `parameter` counts up from `firstPage` (1 by default), until a page is empty or shorter than `size`. */
   | { readonly parameter: string; readonly firstPage?: number; readonly size?: number };
 
 export interface UpstreamOptions<Row> extends SourceOptions<Row>, WriteFunctions<Row> {
@@ -21,7 +21,10 @@ export interface UpstreamOptions<Row> extends SourceOptions<Row>, WriteFunctions
   readonly list?: boolean;
   /** For each column, the query parameter that takes many values: `ids` sends `ids=1,2`, and `ids[]` repeats itself. */
   readonly batchBy?: Readonly<Record<string, string>>;
-  /** For each column, the URL that takes one value: `/posts/{post_id}/comments`. The key's is the source's URL and the id, unless given. */
+  /**
+   * For each column, the URL that takes one value: `/posts/{post_id}/comments`. For the key, it defaults to
+   * the source's URL plus the id.
+   */
   readonly loadBy?: Readonly<Record<string, string>>;
   /** The keys that a body has its records under, such as `["users", "user"]`. */
   readonly root?: string | readonly string[];
@@ -32,17 +35,17 @@ export interface UpstreamOptions<Row> extends SourceOptions<Row>, WriteFunctions
   readonly headers?: Headers | ((context: Context) => Headers);
   /** The caller's headers that are passed on. No others are. */
   readonly forwardHeaders?: readonly string[];
-  /** The milliseconds for one call: 10,000 unless given. */
+  /** The timeout of one call, in milliseconds: 10,000 by default. */
   readonly timeout?: number;
-  /** How often a call is repeated while the service is unreachable or busy: 2 unless given. */
+  /** How many times a call is retried while the service is unreachable or busy: 2 by default. */
   readonly retries?: number;
-  /** The calls of one batch that run at the same time: 8 unless given. */
+  /** The maximum concurrent calls of one batch: 8 by default. */
   readonly concurrency?: number;
-  /** The calls of one batch, pages counted: 1,000 unless given. */
+  /** The maximum calls of one batch, including pages: 1,000 by default. */
   readonly maxCalls?: number;
-  /** The length at which a batch is split: 2,000 unless given. */
+  /** The URL length at which a batch is split: 2,000 by default. */
   readonly maxUrlLength?: number;
-  /** The size of one response: 16 MiB unless given. */
+  /** The maximum size of one response: 16 MiB by default. */
   readonly maxResponseBytes?: number;
 }
 
@@ -63,10 +66,10 @@ const OTHER_OPTIONS = [
 export type Settings = UpstreamOptions<object> &
   typeof DEFAULTS & { readonly url: URL; readonly name: string };
 
-/** A column's place in a URL of `loadBy`. */
+/** A column's placeholder in a `loadBy` URL. */
 export const PLACEHOLDER = /\{([^{}]+)\}/g;
 
-export function faultOf(
+export function upstreamError(
   { name }: Settings,
   message: string,
   status: 502 | 504 = 502,
@@ -90,14 +93,11 @@ export function resolveSettings(address: string, options: UpstreamOptions<object
   checkForwarded(place, options, problems);
   if (url) checkTemplates(place, url, options, problems);
   const numbers = Object.entries(DEFAULTS).map(([option, fallback]) => {
-    const [value, least] = [
-      options[option as keyof typeof DEFAULTS] ?? fallback,
-      option === "retries" ? 0 : 1,
-    ];
-    if (!Number.isSafeInteger(value) || value < least)
+    const [value, min] = [options[option as keyof typeof DEFAULTS] ?? fallback, option === "retries" ? 0 : 1];
+    if (!Number.isSafeInteger(value) || value < min)
       problems.add(
         place,
-        `\`${option}\` must be a whole number from ${least}.`,
+        `\`${option}\` must be a whole number from ${min}.`,
         "Correct it, or leave it out.",
       );
     return [option, value];
@@ -131,7 +131,7 @@ function checkForwarded(
   problems.add(place, "`forwardHeaders` must be a list of header names.", 'Write it as ["authorization"].');
 }
 
-/** A URL with a misspelled column would answer 404, which passes for a parent without records. */
+/** A URL with a misspelled column would return 404, which would look like a parent without records. */
 function checkTemplates(
   place: Place,
   url: URL,
@@ -143,7 +143,7 @@ function checkTemplates(
       problems.add(place, `${template} is not on the same origin.`, "Give `loadBy` a path.");
     const named = Array.from(template.matchAll(PLACEHOLDER), ([, column]) => column!);
     const wanted = columns.split(",");
-    // A record that is found by its key says itself whether it is the right one, as at `/me`.
+    // A record loaded by key is matched on its own key, so a URL such as `/me` needs no placeholder.
     const isComplete = columns === toList(key).join() || wanted.every((column) => named.includes(column));
     if (isComplete && named.every((column) => wanted.includes(column))) continue;
     const fix = `Put ${wanted.map((column) => `{${column}}`).join(" and ")} in it, and nothing else in braces.`;

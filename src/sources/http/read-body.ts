@@ -1,27 +1,30 @@
 import { compareDecimals, decimalText } from "../../types/decimal.js";
 import { type AnyType, kindOfType } from "../../types/type.js";
 import { fromBase64 } from "../../util/base64.js";
-import { decodeText, joinBytes, markedEncoding } from "../../util/bytes.js";
+import { decodeText, joinBytes, detectEncoding } from "../../util/bytes.js";
 import type { Members } from "../../util/objects.js";
-import { faultOf, type Settings } from "./options.js";
+import { upstreamError, type Settings } from "./options.js";
 
 /** The JSON of a response, in whatever encoding it says it has. */
 export async function readBody(settings: Settings, response: Response): Promise<unknown> {
   const bytes = await bytesOf(settings, response);
   const declared = /charset\s*=\s*"?([\w-]+)/i.exec(response.headers.get("content-type") ?? "")?.[1];
-  // A byte order mark outranks the header. https://encoding.spec.whatwg.org/#bom-sniff
-  const encoding = markedEncoding(bytes) ?? declared ?? "utf-8";
+  // A byte order mark takes precedence over the header. https://encoding.spec.whatwg.org/#bom-sniff
+  const encoding = detectEncoding(bytes) ?? declared ?? "utf-8";
   let text: string;
   try {
     text = decodeText(bytes, encoding);
   } catch (cause) {
-    throw faultOf(settings, `sent a body that cannot be read as ${encoding}.`, 502, cause);
+    throw upstreamError(settings, `sent a body that cannot be read as ${encoding}.`, 502, cause);
   }
   try {
     return JSON.parse(withLongNumbersQuoted(text));
   } catch {
     // The parser's own message quotes the body, which does not belong in a log.
-    throw faultOf(settings, `did not send JSON (Content-Type: ${response.headers.get("content-type")}).`);
+    throw upstreamError(
+      settings,
+      `did not send JSON (Content-Type: ${response.headers.get("content-type")}).`,
+    );
   }
 }
 
@@ -31,7 +34,7 @@ async function bytesOf(settings: Settings, response: Response): Promise<Uint8Arr
   for await (const chunk of (response.body ?? []) as AsyncIterable<Uint8Array>) {
     length += chunk.length;
     if (length > settings.maxResponseBytes)
-      throw faultOf(settings, `sent more than ${settings.maxResponseBytes} bytes (maxResponseBytes).`);
+      throw upstreamError(settings, `sent more than ${settings.maxResponseBytes} bytes (maxResponseBytes).`);
     chunks.push(chunk);
   }
   return joinBytes(chunks, length);
@@ -54,7 +57,7 @@ function fitsNumber(token: string): boolean {
   return [number, number.toPrecision(17)].some((each) => compareDecimals(exact, decimalText(each)!) === 0);
 }
 
-/** Reads a column that JSON holds as text, by its declared type. What does not fit is left for the type to refuse. */
+/** Reads a column that JSON holds as text, by its declared type. What does not fit is left for the type to reject. */
 export function jsonReader(column: string, type: AnyType): ((record: object) => unknown) | undefined {
   const kind = kindOfType(type);
   if (kind !== "bytes" && kind !== "float" && kind !== "number") return undefined;

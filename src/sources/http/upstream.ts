@@ -5,10 +5,10 @@ import { canonicalKey } from "../contract/key.js";
 import type { Source, SourceContext } from "../contract/source.js";
 import { readByFetching } from "../evaluate/fetching-source.js";
 import { functionMutator } from "../functions/function-mutator.js";
-import { type Asking, getJson } from "./get-json.js";
+import { type FetchOptions, getJson } from "./get-json.js";
 import { type Lookup, Lookups } from "./lookups.js";
-import { faultOf, resolveSettings, type Settings, type UpstreamOptions } from "./options.js";
-import { firstPage, JSON_API, nextPage, recordsIn, shortfallOf } from "./read-answer.js";
+import { upstreamError, resolveSettings, type Settings, type UpstreamOptions } from "./options.js";
+import { firstPage, JSON_API, nextPage, recordsIn, describeMissingRecords } from "./read-response.js";
 import { jsonReader } from "./read-body.js";
 
 /**
@@ -23,7 +23,10 @@ export function upstream<Row extends object = Untyped>(
   const settings = resolveSettings(url, options as UpstreamOptions<object>);
   const key = toList<string>(options.key ?? "id");
   const lookups = new Lookups(settings, key);
-  /** By the signal that stands for a request: what it read last, so that the total of a page costs no calls. */
+  /**
+   * The latest results of each request, keyed by its signal, so that counting a page's total needs no extra
+   * calls.
+   */
   const fetched = new WeakMap<AbortSignal, Map<string, Members[]>>();
   return {
     name: settings.name,
@@ -47,7 +50,7 @@ export function upstream<Row extends object = Untyped>(
       fetched.set(context.signal, known);
       const isCount = !("order" in request);
       if (isCount && known.has(urls)) return known.get(urls)!;
-      const records = await new Fetching(settings, key, [...key, ...columns], context).all(calls);
+      const records = await new BatchFetcher(settings, key, [...key, ...columns], context).fetchAll(calls);
       known.set(urls, records);
       return records;
     }),
@@ -56,7 +59,10 @@ export function upstream<Row extends object = Untyped>(
 
 const CREDENTIALS = ["authorization", "cookie"];
 
-function headersFor(settings: Settings, context: Context): Pick<Asking, "headers" | "isAsCaller"> {
+function headersFor(
+  settings: Settings,
+  context: Context,
+): Pick<FetchOptions, "headers" | "usesCallerCredentials"> {
   const { forwardHeaders = [], jsonApi } = settings;
   const given = typeof settings.headers === "function" ? settings.headers(context) : settings.headers;
   const own = new Headers(
@@ -66,80 +72,90 @@ function headersFor(settings: Settings, context: Context): Pick<Asking, "headers
   const headers = new Headers({ accept: jsonApi ? JSON_API : `application/json, ${JSON_API};q=0.9` });
   for (const [name, value] of [...forwarded.map((name) => [name, context.header(name)] as const), ...own])
     if (value !== undefined) headers.set(name, value);
-  return { headers, isAsCaller: forwarded.some((name) => CREDENTIALS.includes(name)) };
+  return { headers, usesCallerCredentials: forwarded.some((name) => CREDENTIALS.includes(name)) };
 }
 
 /** The calls for one batch. When one fails, the others stop. */
-class Fetching {
-  readonly #sender: Pick<Asking, "headers" | "isAsCaller">;
-  readonly #stops: AbortController[] = [];
+class BatchFetcher {
+  readonly #requestOptions: Pick<FetchOptions, "headers" | "usesCallerCredentials">;
+  readonly #controllers: AbortController[] = [];
   #calls = 0;
 
-  /** A record that lacks one of the `needed` columns would match nothing, and pass for one that is not there. */
+  /**
+   * `needed` columns are checked, because a record without one would match nothing and look like a missing
+   * record.
+   */
   constructor(
     private readonly settings: Settings,
     private readonly key: readonly string[],
     private readonly needed: readonly string[],
     private readonly context: SourceContext,
   ) {
-    this.#sender = headersFor(settings, context);
+    this.#requestOptions = headersFor(settings, context);
   }
 
-  async all(lookups: readonly Lookup[]): Promise<Members[]> {
+  async fetchAll(lookups: readonly Lookup[]): Promise<Members[]> {
     const { signal } = this.context;
     const found: Members[][] = [];
     const queue = lookups.entries();
-    const stop = (reason: unknown): void => this.#stops.forEach((each) => each.abort(reason));
-    const follow = (): void => stop(signal.reason);
-    const work = async (): Promise<void> => {
+    const abortAll = (reason: unknown): void => this.#controllers.forEach((each) => each.abort(reason));
+    const forwardAbort = (): void => abortAll(signal.reason);
+    const worker = async (): Promise<void> => {
       const own = new AbortController();
-      this.#stops.push(own);
-      for (const [index, lookup] of queue) found[index] = await this.#pages(lookup, own.signal);
+      this.#controllers.push(own);
+      for (const [index, lookup] of queue) found[index] = await this.#fetchPages(lookup, own.signal);
     };
     signal.throwIfAborted();
     if (lookups.length > this.settings.maxCalls) throw this.#tooManyCalls();
-    signal.addEventListener("abort", follow);
+    signal.addEventListener("abort", forwardAbort);
     try {
-      await Promise.all(Array.from({ length: Math.min(this.settings.concurrency, lookups.length) }, work));
+      await Promise.all(Array.from({ length: Math.min(this.settings.concurrency, lookups.length) }, worker));
       return this.#distinct(found.flat());
     } catch (error) {
-      stop(error);
+      abortAll(error);
       throw error;
     } finally {
-      signal.removeEventListener("abort", follow);
+      signal.removeEventListener("abort", forwardAbort);
     }
   }
 
-  async #pages({ url: start, pattern, implied, isSingle }: Lookup, signal: AbortSignal): Promise<Members[]> {
+  async #fetchPages(
+    { url: start, pattern, implied, isSingle }: Lookup,
+    signal: AbortSignal,
+  ): Promise<Members[]> {
     const { settings } = this;
     const pages: Members[][] = [];
     const visited = new Set<string>();
     for (let url: URL | undefined = isSingle ? start : firstPage(settings, start); url;) {
-      if (visited.has(url.href)) throw faultOf(settings, "has pages that lead in a circle.");
+      if (visited.has(url.href)) throw upstreamError(settings, "has pages that lead in a circle.");
       if (++this.#calls > settings.maxCalls) throw this.#tooManyCalls();
       visited.add(url.href);
       this.context.report(`GET ${pattern}`);
-      const answer = await getJson(settings, url, {
-        ...this.#sender,
+      const response = await getJson(settings, url, {
+        ...this.#requestOptions,
         signal,
         mayBeMissing: implied !== undefined && pages.length === 0,
       });
-      const records = recordsIn(settings, answer);
-      pages.push(records.map((record) => this.#checked({ ...implied, ...record })));
-      url = isSingle ? undefined : nextPage(settings, answer, records.length);
-      const part = url || isSingle ? undefined : shortfallOf(answer, records.length, pages.length === 1);
+      const records = recordsIn(settings, response);
+      pages.push(records.map((record) => this.#checkColumns({ ...implied, ...record })));
+      url = isSingle ? undefined : nextPage(settings, response, records.length);
+      const part =
+        url || isSingle ? undefined : describeMissingRecords(response, records.length, pages.length === 1);
       if (part !== undefined)
-        throw faultOf(settings, `sent ${part}, and no link to the rest. Say how it pages with \`paging\`.`);
+        throw upstreamError(
+          settings,
+          `sent ${part}, and no link to the rest. Say how it pages with \`paging\`.`,
+        );
     }
     return pages.flat();
   }
 
-  #checked(record: Members): Members {
-    const lacking = this.needed.find((column) => !Object.hasOwn(record, column));
-    if (lacking === undefined) return record;
-    throw faultOf(
+  #checkColumns(record: Members): Members {
+    const missing = this.needed.find((column) => !Object.hasOwn(record, column));
+    if (missing === undefined) return record;
+    throw upstreamError(
       this.settings,
-      `sent a record without "${lacking}". If its records are under a key, name that with \`root\`.`,
+      `sent a record without "${missing}". If its records are under a key, name that with \`root\`.`,
     );
   }
 

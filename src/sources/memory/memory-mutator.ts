@@ -17,20 +17,20 @@ type Edit = (records: object[]) => void;
 /** For each array that a transaction changes: a copy with the edits made, and the edits to repeat on commit. */
 type Drafts = Map<readonly object[], { readonly copy: object[]; readonly edits: Edit[] }>;
 
-/** Any arrays can be changed together. */
+/** All memory sources share one store, so a transaction can span any of them. */
 const MEMORY = Object.freeze({});
 
 /** Changes an array in place, and only on commit, so that no other request sees half a write. */
 export class MemoryMutator implements Mutator {
   readonly store = MEMORY;
   readonly isolation = "mutex";
-  /** A number is never given out twice, since other records may still point at one that was deleted. */
+  /** Keys are never reused, since other records may still reference a deleted one. */
   #highestKey = 0n;
 
   constructor(private readonly records: readonly object[]) {}
 
   /** The records as this call sees them: within a transaction, with its edits. */
-  seenBy(context: SourceContext): readonly object[] {
+  visibleRecords(context: SourceContext): readonly object[] {
     return handleIn<Drafts>(context, MEMORY)?.get(this.records)?.copy ?? this.records;
   }
 
@@ -46,7 +46,7 @@ export class MemoryMutator implements Mutator {
   }
 
   async insert({ values, key, columns, required }: Insertion, context: SourceContext): Promise<Inserted> {
-    const existing = this.seenBy(context);
+    const existing = this.visibleRecords(context);
     const record = {
       ...Object.fromEntries(columns.map(({ name }) => [name, null])),
       ...valuesByColumn(values),
@@ -66,10 +66,10 @@ export class MemoryMutator implements Mutator {
     return added.length;
   }
 
-  /** A changed record is a new object, since requests under way may still be showing the old one. */
+  /** An update creates a new object, since in-flight requests may still be serializing the old one. */
   async update(match: KeyMatch, values: readonly Assignment[], context: SourceContext): Promise<number> {
     const matches = matcher(match);
-    const { length } = this.seenBy(context).filter(matches);
+    const { length } = this.visibleRecords(context).filter(matches);
     await this.#edit(context, (records) => {
       for (const [index, record] of records.entries()) {
         if (!matches(record)) continue;
@@ -82,8 +82,8 @@ export class MemoryMutator implements Mutator {
 
   async delete(match: KeyMatch, context: SourceContext): Promise<number> {
     const matches = matcher(match);
-    const { length } = this.seenBy(context).filter(matches);
-    this.#noteKeys(match.keys);
+    const { length } = this.visibleRecords(context).filter(matches);
+    this.#trackHighestKey(match.keys);
     await this.#edit(context, (records) => {
       for (let index = records.length - 1; index >= 0; index--)
         if (matches(records[index]!)) records.splice(index, 1);
@@ -97,12 +97,12 @@ export class MemoryMutator implements Mutator {
     const kind = kindOfType(column.type!);
     if (kind === "uuid" || kind === "string" || (kind === "id" && !keys.every(isInteger)))
       return crypto.randomUUID();
-    this.#noteKeys(keys);
+    this.#trackHighestKey(keys);
     const next = this.#highestKey + 1n;
     return kind === "bigint" || next > Number.MAX_SAFE_INTEGER ? next : Number(next);
   }
 
-  #noteKeys(keys: readonly unknown[]): void {
+  #trackHighestKey(keys: readonly unknown[]): void {
     for (const key of keys) {
       if (isInteger(key) && BigInt(key) > this.#highestKey) this.#highestKey = BigInt(key);
     }

@@ -20,6 +20,6 @@ export function memory<Row extends object>(
     key: toList<string>(options.key ?? "id"),
     batching: options.batching,
     mutator,
-    ...readByFetching((_, context) => Promise.resolve(mutator.seenBy(context))),
+    ...readByFetching((_, context) => Promise.resolve(mutator.visibleRecords(context))),
   };
 }

@@ -1,9 +1,12 @@
 /** @import { ApiOutline, ArgumentOutline, EntryOutline, FieldOutline, TypeOutline } from "../protocol.js" */
 
-const FIRST_ATTRIBUTES = 8;
-const FIRST_PAGE_SIZE = 3;
+const DEFAULT_ATTRIBUTE_COUNT = 8;
+const DEFAULT_PAGE_SIZE = 3;
 
-/** What has been picked, in no format. As in REST, attributes are chosen by type and associations by path. */
+/**
+ * The user's selection, independent of format. As in REST, attributes are chosen by type and associations by
+ * path.
+ */
 export class Choice {
   id = "";
   /** What was typed for each argument of a query. @type {Map<ArgumentOutline, string>} */
@@ -21,7 +24,7 @@ export class Choice {
     this.api = api;
     this.entry = entry;
     this.root = this.#typeAt(entry.type);
-    this.size = Math.min(FIRST_PAGE_SIZE, api.maxPageSize);
+    this.size = Math.min(DEFAULT_PAGE_SIZE, api.maxPageSize);
   }
 
   /** The label of an input that has to be filled before anything can be asked. */
@@ -31,45 +34,45 @@ export class Choice {
     return args.find((each) => each.isRequired && !this.args.get(each))?.name;
   }
 
-  /** The arguments that were filled in. Text that should be JSON and is not is left for the server to refuse. */
+  /** The arguments that were filled in. Text that should be JSON and is not is left for the server to reject. */
   get values() {
     return this.entry.args.flatMap((argument) => {
       const text = this.args.get(argument);
-      return text ? [{ argument, value: argument.isJson ? parsedOr(text) : text }] : [];
+      return text ? [{ argument, value: argument.isJson ? tryParseJson(text) : text }] : [];
     });
   }
 
   /** @param {FieldOutline} field */
   targetsOf(field) {
-    return field.targets.map((place) => this.#typeAt(place));
+    return field.targets.map((index) => this.#typeAt(index));
   }
 
   /**
    * @param {TypeOutline} type
    * @param {string} path The associations that lead to the type, each followed by a dot.
    */
-  ticked(type, path) {
+  checkedFields(type, path) {
     return type.fields.filter((field, index) =>
       field.targets.length > 0
         ? this.#paths.has(path + field.name)
-        : (this.#attributes.get(field) ?? index < FIRST_ATTRIBUTES),
+        : (this.#attributes.get(field) ?? index < DEFAULT_ATTRIBUTE_COUNT),
     );
   }
 
   /**
    * @param {FieldOutline} field
    * @param {string} path
-   * @param {boolean} isTicked
+   * @param {boolean} isChecked
    */
-  tick(field, path, isTicked) {
-    if (field.targets.length === 0) this.#attributes.set(field, isTicked);
-    else if (isTicked) this.#paths.add(path + field.name);
+  setChecked(field, path, isChecked) {
+    if (field.targets.length === 0) this.#attributes.set(field, isChecked);
+    else if (isChecked) this.#paths.add(path + field.name);
     else this.#paths.delete(path + field.name);
   }
 
-  /** @param {number} place */
-  #typeAt(place) {
-    return /** @type {TypeOutline} */ (this.api.types[place]);
+  /** @param {number} index */
+  #typeAt(index) {
+    return /** @type {TypeOutline} */ (this.api.types[index]);
   }
 }
 
@@ -77,7 +80,7 @@ export class Choice {
  * @param {string} text
  * @returns {unknown}
  */
-function parsedOr(text) {
+function tryParseJson(text) {
   try {
     return JSON.parse(text);
   } catch {

@@ -1,4 +1,4 @@
-/** @import { Sending } from "./request.js" */
+/** @import { RequestSpec } from "./request.js" */
 import { find } from "./dom.js";
 
 /**
@@ -36,11 +36,11 @@ export function onEdit(listener) {
 /**
  * @param {Draft} draft
  * @param {string} base The URL that the API's paths follow.
- * @param {Sending["headers"]} headers
+ * @param {RequestSpec["headers"]} headers
  * @param {string} mediaType That of a body, unless the headers give one.
- * @returns {Sending}
+ * @returns {RequestSpec}
  */
-export function toSending(draft, base, headers, mediaType) {
+export function toRequestSpec(draft, base, headers, mediaType) {
   const { operation, variables = "", method = "POST", path = "graphql" } = draft;
   const url = new URL(`${base}/${path.trim().replace(/^\/|\s*\n\s*/g, "")}`).href;
   const body =

@@ -34,7 +34,7 @@ export function graphqlDraft(choice) {
  * @returns {string[]}
  */
 function selection(choice, type, path, taken) {
-  return choice.ticked(type, path).flatMap((field) => {
+  return choice.checkedFields(type, path).flatMap((field) => {
     if (!taken.has(field.name)) taken.set(field.name, field.graphqlType);
     // https://spec.graphql.org/October2021/#sec-Field-Selection-Merging
     const clashes = taken.get(field.name) !== field.graphqlType;

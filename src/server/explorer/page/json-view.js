@@ -6,7 +6,7 @@ const MAX_COLOURED = 100_000;
 const TOKEN = /"[^"\\]*(?:\\.[^"\\]*)*"?(?:\s*:)?|\{\s*\}|\[\s*\]|[{}[\],]|[^\s"{}[\],]+/g;
 
 /**
- * Indents and colours JSON. It goes by tokens and not by parsing, so that numbers and the order of keys stay
+ * Indents and colours JSON. It tokenizes instead of parsing, so that numbers and the order of keys stay
  * as they were sent, and a body that was cut short still shows.
  *
  * @param {string} json

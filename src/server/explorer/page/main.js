@@ -2,7 +2,7 @@
 import { find } from "./dom.js";
 import { onEdit } from "./editor.js";
 import { showPicker } from "./picker.js";
-import { ask } from "./request.js";
+import { fetchChecked } from "./request.js";
 import { showProblem, typedHeaders, Workbench } from "./workbench.js";
 
 // The page knows where the gateway is from its own address, so base paths, mounts and proxies need no setting.
@@ -11,11 +11,11 @@ const workbench = new Workbench();
 
 async function load() {
   try {
-    const response = await ask(
+    const response = await fetchChecked(
       { method: "GET", url: `${here}/?explorer=outline`, headers: typedHeaders() },
       null,
     );
-    if (!response.ok) throw new Error(await refusalIn(response));
+    if (!response.ok) throw new Error(await errorMessageOf(response));
     const outline = await response.json();
     if (!workbench.isOpen) showVersions(outline);
   } catch (error) {
@@ -24,7 +24,7 @@ async function load() {
 }
 
 /** @param {Response} response */
-async function refusalIn(response) {
+async function errorMessageOf(response) {
   const { detail = "" } = await response.json().catch(() => ({}));
   return `The server answered ${response.status}. ${detail} Fill in any request headers that it needs, and press Ctrl+Enter.`;
 }
@@ -60,7 +60,7 @@ find("textarea", "headers").addEventListener("change", () =>
 document.addEventListener("keydown", (event) => {
   if (event.key !== "Enter" || !(event.ctrlKey || event.metaKey) || event.repeat) return;
   event.preventDefault();
-  // What is being typed counts only once its control has been left.
+  // A control fires `change` only on blur, so blur it to commit what is being typed.
   if (event.target instanceof HTMLElement) {
     event.target.blur();
     event.target.focus();

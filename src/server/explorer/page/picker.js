@@ -3,7 +3,8 @@ import { Choice } from "./choice.js";
 import { element, find } from "./dom.js";
 
 /**
- * Offers the resources and queries of an API, and reports each change of mind, beginning with the first entry.
+ * Lists the resources and queries of an API, and reports each change of selection, starting with the first
+ * entry.
  *
  * @param {ApiOutline} api
  * @param {(choice: Choice | undefined) => void} report
@@ -41,11 +42,11 @@ export function showPicker(api, report) {
  */
 function inputsOf(choice, changed) {
   const { canList, canLookUp, args } = choice.entry;
-  /** @type {(label: string, control: HTMLInputElement | HTMLSelectElement, take: (text: string) => void) => Node} */
-  const labelled = (label, control, take) => {
+  /** @type {(label: string, control: HTMLInputElement | HTMLSelectElement, onValue: (text: string) => void) => Node} */
+  const labelled = (label, control, onValue) => {
     control.addEventListener("change", () => {
       if (!control.reportValidity()) return;
-      take(control.value);
+      onValue(control.value);
       changed();
     });
     return element("label", { className: "control" }, label, control);
@@ -76,13 +77,13 @@ function controlFor({ type, choices }) {
  * @param {() => void} changed
  */
 function showFields(choice, changed) {
-  const holder = find("div", "fields");
+  const container = find("div", "fields");
   /** @type {(type: TypeOutline, path: string) => Node} */
   const group = (type, path) => {
-    const ticked = choice.ticked(type, path);
+    const checkedFields = choice.checkedFields(type, path);
     const rows = type.fields.flatMap((field) => {
       const { name, description = "", isConditional, targets } = field;
-      const checked = ticked.includes(field);
+      const checked = checkedFields.includes(field);
       const box = element("input", {
         type: "checkbox",
         id: `${type.name} ${path}${name}`,
@@ -90,8 +91,8 @@ function showFields(choice, changed) {
         checked,
       });
       box.addEventListener("change", () => {
-        choice.tick(field, path, box.checked);
-        // The type may stand at other places in the tree too.
+        choice.setChecked(field, path, box.checked);
+        // The same type may appear elsewhere in the tree, so redraw all of it.
         draw();
         document.getElementById(box.id)?.focus();
         changed();
@@ -113,6 +114,6 @@ function showFields(choice, changed) {
     });
     return element("fieldset", {}, element("legend", {}, type.name), ...rows);
   };
-  const draw = () => holder.replaceChildren(group(choice.root, ""));
+  const draw = () => container.replaceChildren(group(choice.root, ""));
   draw();
 }

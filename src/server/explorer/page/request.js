@@ -1,7 +1,7 @@
-/** @import { Traced, TraceHeader } from "../protocol.js" */
+/** @import { TraceResult, TraceHeader } from "../protocol.js" */
 
 /**
- * @typedef {object} Sending
+ * @typedef {object} RequestSpec
  * @property {string} method
  * @property {string} url
  * @property {[name: string, value: string][]} headers
@@ -15,7 +15,7 @@ const TRACE_HEADER = "serigraph-trace";
  * Reads lines of `Name: value`.
  *
  * @param {string} text
- * @returns {Sending["headers"]}
+ * @returns {RequestSpec["headers"]}
  */
 export function parseHeaders(text) {
   return text
@@ -33,13 +33,13 @@ export function parseHeaders(text) {
 /**
  * Sends a request to its own route, as any client would, and asks for its source calls too.
  *
- * @param {Sending} sending
+ * @param {RequestSpec} spec
  * @param {AbortSignal | null} signal
- * @returns {Promise<Omit<Traced, "calls"> & Partial<Traced>>}
+ * @returns {Promise<Omit<TraceResult, "calls"> & Partial<TraceResult>>}
  */
-export async function send(sending, signal) {
+export async function send(spec, signal) {
   const startedAt = performance.now();
-  const response = await ask({ ...sending, headers: [...sending.headers, [TRACE_HEADER, "1"]] }, signal);
+  const response = await fetchChecked({ ...spec, headers: [...spec.headers, [TRACE_HEADER, "1"]] }, signal);
   if (response.headers.has(TRACE_HEADER)) return response.json();
   // Something in front of the gateway has answered.
   const { status, headers } = response;
@@ -54,12 +54,12 @@ export async function send(sending, signal) {
 }
 
 /**
- * @param {Sending} sending
+ * @param {RequestSpec} spec
  * @param {AbortSignal | null} signal
  */
-export async function ask({ url, ...rest }, signal) {
+export async function fetchChecked({ url, ...rest }, signal) {
   const request = new Request(url, { ...rest, signal, cache: "no-store" });
-  // A browser would drop it without a word.
+  // A browser silently drops forbidden headers.
   const dropped = rest.headers.find(([name]) => !request.headers.has(name));
   if (dropped)
     throw new Error(
@@ -75,7 +75,7 @@ export async function ask({ url, ...rest }, signal) {
 /**
  * The request as a command for a POSIX shell. `-g` stops curl from reading brackets as ranges.
  *
- * @param {Sending} sending
+ * @param {RequestSpec} spec
  */
 export function asCurl({ method, url, headers, body }) {
   return [

@@ -9,7 +9,7 @@
  */
 export function restDraft(choice, adapter) {
   const { entry, id, size, values } = choice;
-  const { paths, fieldsets } = gather(choice);
+  const { paths, fieldsets } = collectPaths(choice);
   const ends = paths.filter((path) => !paths.some((other) => other.startsWith(`${path}.`)));
   const parameters = [
     `adapter=${escaped(adapter)}`,
@@ -24,14 +24,14 @@ export function restDraft(choice, adapter) {
 }
 
 /** @param {Choice} choice */
-function gather(choice) {
+function collectPaths(choice) {
   /** @type {string[]} */
   const paths = [];
   /** @type {Map<string, string[]>} */
   const fieldsets = new Map();
   /** @type {(type: TypeOutline, path: string) => void} */
   const visit = (type, path) => {
-    const fields = choice.ticked(type, path);
+    const fields = choice.checkedFields(type, path);
     fieldsets.set(type.fieldset, [
       ...(fieldsets.get(type.fieldset) ?? []),
       ...fields.map(({ name }) => name),

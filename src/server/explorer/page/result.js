@@ -17,7 +17,7 @@ export function showResult({ status, headers, body, isCut, milliseconds, calls }
   find("pre", "response-headers").textContent = Object.entries(headers)
     .map(([name, value]) => `${name}: ${value}`)
     .join("\n");
-  find("span", "count").textContent = calls ? counted(calls.length, "call") : "The gateway was not reached";
+  find("span", "count").textContent = calls ? pluralize(calls.length, "call") : "The gateway was not reached";
   find("ol", "calls").replaceChildren(...(calls ?? []).map((call) => callItem(call, milliseconds)));
 }
 
@@ -43,7 +43,7 @@ function callItem({ target, source, keys, statements, start, milliseconds, hasFa
       "div",
       { className: "call" },
       element("strong", {}, target),
-      element("span", { className: "note" }, keys > 0 ? `${source}, ${counted(keys, "key")}` : source),
+      element("span", { className: "note" }, keys > 0 ? `${source}, ${pluralize(keys, "key")}` : source),
       hasFailed ? element("b", { className: "bad" }, "failed") : "",
       element("span", { className: "timeline", title: `Began at ${time(start)}` }, span),
       element("span", { className: "note" }, time(milliseconds)),
@@ -65,4 +65,4 @@ function statementView(statement) {
 const time = (milliseconds) => `${milliseconds.toFixed(1)} ms`;
 
 /** @type {(count: number, noun: string) => string} */
-const counted = (count, noun) => `${count} ${noun}${count === 1 ? "" : "s"}`;
+const pluralize = (count, noun) => `${count} ${noun}${count === 1 ? "" : "s"}`;

@@ -1,31 +1,31 @@
 import { element, find } from "./dom.js";
 
 /**
- * Shows one tab for each name, and reports the place of the one that is chosen.
+ * Shows one tab for each name, and reports the index of the selected one.
  * https://www.w3.org/WAI/ARIA/apg/patterns/tabs/
  *
  * @param {string[]} names
  * @param {number} first
- * @param {(place: number) => void} report
+ * @param {(index: number) => void} report
  */
 export function showTabs(names, first, report) {
   /** @param {number} chosen */
   const mark = (chosen) => {
-    tabs.forEach((tab, place) => {
-      tab.ariaSelected = String(place === chosen);
-      tab.tabIndex = place === chosen ? 0 : -1;
+    tabs.forEach((tab, index) => {
+      tab.ariaSelected = String(index === chosen);
+      tab.tabIndex = index === chosen ? 0 : -1;
     });
     find("div", "panel").setAttribute("aria-labelledby", `tab-${chosen}`);
   };
-  const tabs = names.map((name, place) => {
-    const tab = element("button", { type: "button", role: "tab", id: `tab-${place}` }, name);
+  const tabs = names.map((name, index) => {
+    const tab = element("button", { type: "button", role: "tab", id: `tab-${index}` }, name);
     tab.setAttribute("aria-controls", "panel");
     tab.addEventListener("click", () => {
-      mark(place);
-      report(place);
+      mark(index);
+      report(index);
     });
     tab.addEventListener("keydown", (event) => {
-      const to = { ArrowLeft: place - 1, ArrowRight: place + 1, Home: 0, End: -1 }[event.key];
+      const to = { ArrowLeft: index - 1, ArrowRight: index + 1, Home: 0, End: -1 }[event.key];
       if (to === undefined || event.altKey || event.metaKey) return;
       event.preventDefault();
       const next = tabs.at(to % tabs.length);

@@ -3,7 +3,7 @@
 /** @import { Draft } from "./editor.js" */
 /** @import { Result } from "./result.js" */
 import { find } from "./dom.js";
-import { showDraft, toSending } from "./editor.js";
+import { showDraft, toRequestSpec } from "./editor.js";
 import { graphqlDraft } from "./graphql-draft.js";
 import { asCurl, parseHeaders, send } from "./request.js";
 import { restDraft } from "./rest-draft.js";
@@ -11,15 +11,15 @@ import { showNoResult, showResult } from "./result.js";
 import { showTabs } from "./tabs.js";
 
 /**
- * GraphQL or an adapter. Once its draft is edited it may be a write, and runs only when it is told to.
+ * GraphQL or an adapter. An edited draft may be a mutation, so it runs only on request.
  *
  * @typedef {object} Format
  * @property {string} [adapter]
  * @property {string} mediaType That of the bodies that it sends.
  * @property {Draft} draft
  * @property {boolean} [isEdited]
- * @property {string | undefined} [obstacle] Why the draft is not worth running as it is.
- * @property {AbortSignal} [awaited] Stands for its latest run.
+ * @property {string | undefined} [blockedReason] Why the draft is not worth running as it is.
+ * @property {AbortSignal} [latestRun] Identifies its latest run.
  * @property {Result | undefined} [result]
  */
 
@@ -34,7 +34,7 @@ export const typedHeaders = () => parseHeaders(find("textarea", "headers").value
 export class Workbench {
   /** @type {Format[]} */
   #formats = [];
-  #place = 0;
+  #activeIndex = 0;
   #base = "";
   #running = new AbortController();
 
@@ -47,7 +47,7 @@ export class Workbench {
    * @param {string} base The URL that the API's paths follow.
    */
   open(api, base) {
-    const kept = this.#formats[this.#place]?.adapter;
+    const kept = this.#formats[this.#activeIndex]?.adapter;
     this.#base = base;
     this.#formats = [
       ...(api.hasGraphQL ? [{ mediaType: "application/json", draft: {} }] : []),
@@ -57,15 +57,15 @@ export class Workbench {
         draft: {},
       })),
     ];
-    this.#place = Math.max(
+    this.#activeIndex = Math.max(
       0,
       this.#formats.findIndex(({ adapter }) => adapter === kept),
     );
     showTabs(
       this.#formats.map(({ adapter }) => adapter ?? "GraphQL"),
-      this.#place,
-      (place) => {
-        this.#place = place;
+      this.#activeIndex,
+      (index) => {
+        this.#activeIndex = index;
         this.refresh();
       },
     );
@@ -82,11 +82,11 @@ export class Workbench {
     this.#formats = this.#formats.map(({ adapter, mediaType }) => {
       if (adapter !== undefined) {
         const draft = { method: "GET", path: choice ? restDraft(choice, adapter) : "/" };
-        return { adapter, mediaType, draft, obstacle: missing };
+        return { adapter, mediaType, draft, blockedReason: missing };
       }
       const draft = choice && graphqlDraft(choice);
-      const obstacle = choice && !draft ? `${choice.entry.path} is not in GraphQL` : missing;
-      return { mediaType, draft: draft ?? { operation: "" }, obstacle };
+      const blockedReason = choice && !draft ? `${choice.entry.path} is not in GraphQL` : missing;
+      return { mediaType, draft: draft ?? { operation: "" }, blockedReason };
     });
     this.refresh();
   }
@@ -99,23 +99,23 @@ export class Workbench {
 
   /** Shows the chosen tab, and runs its request if that is known to be a read. */
   refresh() {
-    const { draft, isEdited, obstacle, result } = this.#format;
+    const { draft, isEdited, blockedReason, result } = this.#format;
     showDraft(draft);
     this.#showCommand();
-    if (!isEdited && !obstacle) return void this.run();
+    if (!isEdited && !blockedReason) return void this.run();
     this.#begin(false);
     if (result) showResult(result);
-    else showNoResult(isEdited || !obstacle ? "Press Run" : obstacle);
+    else showNoResult(isEdited || !blockedReason ? "Press Run" : blockedReason);
   }
 
   async run() {
     const format = this.#format;
-    const signal = (format.awaited = this.#begin(true));
+    const signal = (format.latestRun = this.#begin(true));
     format.result = undefined;
     try {
-      // A write must not be broken off just because its tab is left.
-      const result = await send(this.#sending(), format.isEdited ? null : signal);
-      if (format.awaited !== signal) return;
+      // A mutation must not be aborted just because the user switches tabs.
+      const result = await send(this.#requestSpec(), format.isEdited ? null : signal);
+      if (format.latestRun !== signal) return;
       format.result = result;
       if (format === this.#format) showResult(result);
     } catch (error) {
@@ -130,16 +130,16 @@ export class Workbench {
   #showCommand() {
     find("span", "copied").textContent = "";
     try {
-      find("pre", "curl").textContent = asCurl(this.#sending());
+      find("pre", "curl").textContent = asCurl(this.#requestSpec());
     } catch {
-      // Half-typed headers or variables are no mistake until they are used.
+      // Half-typed headers or variables are reported only when the request runs.
       find("pre", "curl").textContent = "";
     }
   }
 
   async copy() {
     try {
-      const command = asCurl(this.#sending());
+      const command = asCurl(this.#requestSpec());
       showProblem();
       find("span", "copied").textContent = await toClipboard(command);
     } catch (error) {
@@ -148,16 +148,16 @@ export class Workbench {
   }
 
   get #format() {
-    return /** @type {Format} */ (this.#formats[this.#place]);
+    return /** @type {Format} */ (this.#formats[this.#activeIndex]);
   }
 
-  #sending() {
+  #requestSpec() {
     const { draft, mediaType } = this.#format;
-    return toSending(draft, this.#base, typedHeaders(), mediaType);
+    return toRequestSpec(draft, this.#base, typedHeaders(), mediaType);
   }
 
   /**
-   * Gives up on the request before.
+   * Aborts the previous request.
    *
    * @param {boolean} isBusy
    */

@@ -2,7 +2,7 @@ import { RequestError, SerigraphError } from "../errors/errors.js";
 import type { Members } from "../util/objects.js";
 
 /** An array or object whose members are being written. */
-interface Open {
+interface StackFrame {
   readonly value: object;
   /** An array has none. */
   readonly keys: readonly string[] | undefined;
@@ -14,26 +14,26 @@ interface Open {
  * JSON that parses to the same value as the text that `body` was parsed from. `JSON.stringify` would turn 1e999
  * into null and -0 into 0, throw on a bigint, and overflow the stack on a deep body.
  */
-export function jsonTextOf(body: unknown): string {
-  const stack: Open[] = [];
+export function stringifyParsedBody(body: unknown): string {
+  const stack: StackFrame[] = [];
   const ancestors = new Set<object>();
 
   const start = (given: unknown): string => {
-    const value = jsonFormOf(given);
+    const value = applyToJson(given);
     if (typeof value !== "object" || value === null) return scalarText(value);
     if (ancestors.has(value)) throw new SerigraphError("`request.body` contains itself, so it is not JSON.");
     ancestors.add(value);
     const keys = Array.isArray(value)
       ? undefined
-      : Object.keys(value).filter((key) => isWritten((value as Members)[key]));
+      : Object.keys(value).filter((key) => isSerializable((value as Members)[key]));
     stack.push({ value, keys, length: (keys ?? (value as unknown[])).length, next: 0 });
     return keys ? "{" : "[";
   };
 
   let text = start(body);
-  for (let open = stack.at(-1); open; open = stack.at(-1)) {
-    const { value, keys, length } = open;
-    const index = open.next++;
+  for (let frame = stack.at(-1); frame; frame = stack.at(-1)) {
+    const { value, keys, length } = frame;
+    const index = frame.next++;
     if (index === length) {
       text += keys ? "}" : "]";
       ancestors.delete(value);
@@ -47,12 +47,12 @@ export function jsonTextOf(body: unknown): string {
   return text;
 }
 
-function isWritten(member: unknown): boolean {
+function isSerializable(member: unknown): boolean {
   return member !== undefined && typeof member !== "function" && typeof member !== "symbol";
 }
 
 /** A reviver may have made dates, or other objects with `toJSON`. What it failed to read must not become null. */
-function jsonFormOf(value: unknown): unknown {
+function applyToJson(value: unknown): unknown {
   if (Number.isNaN(value instanceof Date ? value.getTime() : value))
     throw new RequestError("The body has a value that is not a valid number or date.");
   const form = value as { toJSON?: () => unknown } | null | undefined;

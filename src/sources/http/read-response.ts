@@ -1,34 +1,34 @@
 import { kindOf } from "../../errors/describe.js";
 import { isList, isObject, type Members, ownMember, toList } from "../../util/objects.js";
-import type { Answer } from "./get-json.js";
-import { faultOf, type Settings } from "./options.js";
+import type { UpstreamResponse } from "./get-json.js";
+import { upstreamError, type Settings } from "./options.js";
 
 export const JSON_API = "application/vnd.api+json";
 
 /** The records in a plain, rooted or JSON:API body. */
-export function recordsIn(settings: Settings, answer: Answer): Members[] {
-  const { body } = answer;
+export function recordsIn(settings: Settings, response: UpstreamResponse): Members[] {
+  const { body } = response;
   if (body === undefined) return [];
-  const roots = isJsonApi(settings, answer) ? ["data"] : toList(settings.root ?? []);
-  const underRoot = (holder: unknown): unknown => {
-    if (roots.length === 0) return holder;
-    const root = isObject(holder) ? roots.find((key) => Object.hasOwn(holder, key)) : undefined;
-    if (root === undefined) throw faultOf(settings, `sent a body without ${roots.join(" or ")}.`);
-    return (holder as Members)[root];
+  const roots = isJsonApi(settings, response) ? ["data"] : toList(settings.root ?? []);
+  const underRoot = (container: unknown): unknown => {
+    if (roots.length === 0) return container;
+    const root = isObject(container) ? roots.find((key) => Object.hasOwn(container, key)) : undefined;
+    if (root === undefined) throw upstreamError(settings, `sent a body without ${roots.join(" or ")}.`);
+    return (container as Members)[root];
   };
   // With `include_root_in_json`, Rails puts each record of a list under a root of its own.
   return toList((isList(body) ? body.map(underRoot) : underRoot(body)) ?? []).map((record) => {
-    if (!isObject(record)) throw faultOf(settings, `sent ${kindOf(record)} in place of a record.`);
-    return isJsonApi(settings, answer) ? flattened(record) : record;
+    if (!isObject(record)) throw upstreamError(settings, `sent ${kindOf(record)} in place of a record.`);
+    return isJsonApi(settings, response) ? flattenResource(record) : record;
   });
 }
 
-function isJsonApi({ jsonApi }: Settings, { headers }: Answer): boolean {
+function isJsonApi({ jsonApi }: Settings, { headers }: UpstreamResponse): boolean {
   return jsonApi ?? headers.get("content-type")?.toLowerCase().startsWith(JSON_API) ?? false;
 }
 
 /** Each relationship that has linkage becomes a column with its id or ids. */
-function flattened({ id, type, attributes, relationships }: Members): Members {
+function flattenResource({ id, type, attributes, relationships }: Members): Members {
   const idOf = (identifier: unknown): unknown => (isObject(identifier) ? identifier.id : null);
   const linked = Object.entries(isObject(relationships) ? relationships : {}).flatMap(
     ([name, relationship]) => {
@@ -46,18 +46,18 @@ export function firstPage({ paging }: Settings, url: URL): URL {
 }
 
 /** The URL of the page after this one, which had `count` records. */
-export function nextPage(settings: Settings, answer: Answer, count: number): URL | undefined {
+export function nextPage(settings: Settings, response: UpstreamResponse, count: number): URL | undefined {
   const { paging } = settings;
-  const { url, headers, body } = answer;
+  const { url, headers, body } = response;
   const paths = [
     ...(paging && "link" in paging ? [paging.link] : []),
-    ...(isJsonApi(settings, answer) ? ["links.next.href", "links.next"] : []),
+    ...(isJsonApi(settings, response) ? ["links.next.href", "links.next"] : []),
   ];
   const link = [nextLink(headers.get("link") ?? ""), ...paths.map((path) => valueAt(body, path))].find(
     isText,
   );
   if (link !== undefined) {
-    if (!URL.canParse(link, url.href)) throw faultOf(settings, "sent a next link that is no URL.");
+    if (!URL.canParse(link, url.href)) throw upstreamError(settings, "sent a next link that is no URL.");
     return new URL(link, url);
   }
   if (!paging || "link" in paging) return undefined;
@@ -84,11 +84,11 @@ const TOTAL_HEADERS = [
 const CONTENT_RANGE = /^(?!bytes\b)(?:[\w-]+[ =]\s*)?(?:(\d+)-(\d+)|\*)\s*\/\s*(?:(\d+)|\*)$/i;
 
 /**
- * What the last page of a list says is missing from it, if anything. It has `count` records. Only a first page
- * is held to the length of the whole list, which may change while the pages are read.
+ * Describes the records that the last page's headers say are missing, if any. The page has `count` records.
+ * Only a first page is compared with the total, which may change while the pages are read.
  */
-export function shortfallOf(
-  { status, headers }: Answer,
+export function describeMissingRecords(
+  { status, headers }: UpstreamResponse,
   count: number,
   isFirst: boolean,
 ): string | undefined {
@@ -116,10 +116,10 @@ function nextLink(header: string): string | undefined {
 function valueAt(body: unknown, path: string): unknown {
   return path
     .split(".")
-    .reduce((holder, key) => (isObject(holder) ? ownMember(holder, key) : undefined), body);
+    .reduce((container, key) => (isObject(container) ? ownMember(container, key) : undefined), body);
 }
 
-/** The other parameters stay as they are spelled, which `searchParams.set` would not let them. */
+/** Keeps the other parameters byte for byte, whereas `searchParams.set` would re-encode them. */
 function withParameter(url: URL, name: string, value: string): URL {
   const next = new URL(url);
   const others = url.search
