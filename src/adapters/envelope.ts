@@ -7,14 +7,17 @@ import { isObject, type Members } from "../util/objects.js";
 import type { LoadedDocument } from "./layout.js";
 
 /** https://jsonapi.org/format/1.1/#document-links */
-const LINK_WORDS = new Set([
+const LINK_MEMBERS = new Set([
   ...["self", "related", "describedby", "first", "last", "prev", "next"],
   ...["href", "rel", "title", "type", "hreflang", "meta"],
 ]);
 
-/** The key transform inside `meta` or `links`. Clients know a link by the specification's own words. */
+/**
+ * The key transform inside `meta` or `links`. Link members that JSON:API defines keep their names, since
+ * clients look for them.
+ */
 export function renameWithin(part: string, rename: RenameKey): RenameKey {
-  return part === "links" ? (key) => (LINK_WORDS.has(key) ? key : rename(key)) : rename;
+  return part === "links" ? (key) => (LINK_MEMBERS.has(key) ? key : rename(key)) : rename;
 }
 
 /** A document's `meta` or `links`, checked and with its keys transformed. An empty one is `undefined`. */
@@ -22,11 +25,11 @@ export function documentPart(
   document: LoadedDocument,
   name: "meta" | "links",
   rename?: RenameKey,
-  more?: object,
+  extra?: object,
 ): Members | undefined {
   const { options, summary, execution } = document;
   const declared = options[name];
-  if (declared === undefined && more === undefined) return undefined;
+  if (declared === undefined && extra === undefined) return undefined;
   const given: unknown = typeof declared === "function" ? declared(summary, execution.context) : declared;
   const part = copyJson(given ?? {}, rename && renameWithin(name, rename));
   if (part instanceof Mismatch || !isObject(part)) {
@@ -34,7 +37,7 @@ export function documentPart(
       `The document's \`${name}\` must be a JSON object, or a function that gives one at once.`,
     );
   }
-  const members = { ...more, ...part };
+  const members = { ...extra, ...part };
   return Object.keys(members).length > 0 ? members : undefined;
 }
 

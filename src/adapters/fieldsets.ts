@@ -7,7 +7,7 @@ import { spellingsOf, underscore } from "../naming/case.js";
 import type { Inflector } from "../naming/inflector.js";
 import { isList } from "../util/objects.js";
 
-// With `isLenient`, a name that matches nothing is passed over rather than refused.
+// With `isLenient`, a name that matches nothing is ignored instead of rejected.
 
 /** The fields that `fields` keeps of each model that it names. */
 export function resolveFieldsets(
@@ -24,11 +24,11 @@ export function resolveFieldsets(
   };
   const typeOf = (model: Model): string => underscore(model.type);
   const entries: readonly unknown[] = isList(fieldsets) ? fieldsets : [fieldsets];
-  const bare = entries.filter((entry) => typeof entry === "string");
-  if (bare.length > 0 || entries.length === 0) {
+  const bareNames = entries.filter((entry) => typeof entry === "string");
+  if (bareNames.length > 0 || entries.length === 0) {
     keep(
       known.filter((model) => primary.some((root) => typeOf(root) === typeOf(model))),
-      bare,
+      bareNames,
       "fields",
     );
   }

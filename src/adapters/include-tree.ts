@@ -9,11 +9,11 @@ import { isList } from "../util/objects.js";
 /** Include paths, merged. Its keys are names as they were given, `*` and `**`. */
 export type IncludeTree = Map<string, IncludeTree>;
 
-const blame = { parameter: "include" };
+const errorSource = { parameter: "include" };
 
 export function parseInclude(
   include: Include,
-  mostDepth: number,
+  maxDepth: number,
   tree: IncludeTree = new Map(),
   depth = 0,
 ): IncludeTree {
@@ -23,15 +23,15 @@ export function parseInclude(
       .filter((path) => path.trim() !== "")
       .map((path) => {
         const names = path.split(".");
-        if (depth + names.length > mostDepth) throw tooDeep(mostDepth, "include");
+        if (depth + names.length > maxDepth) throw tooDeep(maxDepth, "include");
         return [names.reduce((branch, name) => branchOf(branch, name.trim()), tree), depth + names.length];
       });
   if (typeof include === "string") addPaths(include);
-  else if (isList(include)) for (const each of include) parseInclude(each, mostDepth, tree, depth);
+  else if (isList(include)) for (const each of include) parseInclude(each, maxDepth, tree, depth);
   else {
     for (const [paths, nested] of Object.entries(include)) {
-      for (const [end, reached] of addPaths(paths))
-        if (nested !== true) parseInclude(nested, mostDepth, end, reached);
+      for (const [end, endDepth] of addPaths(paths))
+        if (nested !== true) parseInclude(nested, maxDepth, end, endDepth);
     }
   }
   return tree;
@@ -43,34 +43,34 @@ function branchOf(tree: IncludeTree, name: string): IncludeTree {
   return branch;
 }
 
-/** Refuses a name that none of the models has at its place in the tree. */
+/** Throws if a name is not an association of any model at its level of the tree. */
 export function checkInclude(tree: IncludeTree, models: readonly Model[], path = ""): void {
-  const followable = [...new Set(models)]
+  const includable = [...new Set(models)]
     .flatMap((model) => [...model.fields.values()])
     .filter((field) => targetsOf(field).length > 0);
   for (const [name, branch] of tree) {
     const isWildcard = name === "*" || name === "**";
-    const fields = followable.filter((field) => isWildcard || field.owner.field(name) === field);
+    const fields = includable.filter((field) => isWildcard || field.owner.field(name) === field);
     if (fields.length === 0 && !isWildcard) {
-      const holders = [...new Set(models.map((model) => model.name))].join(" or ");
+      const modelNames = [...new Set(models.map((model) => model.name))].join(" or ");
       const hint = didYouMean(
         name,
-        followable.map((field) => field.name),
+        includable.map((field) => field.name),
       );
       throw new RequestError(
-        `Cannot include ${quote(path + name)}: ${holders} has no association ${quote(name)}.${hint}`,
-        blame,
+        `Cannot include ${quote(path + name)}: ${modelNames} has no association ${quote(name)}.${hint}`,
+        errorSource,
       );
     }
     if (name !== "**") checkInclude(branch, fields.flatMap(targetsOf), `${path}${name}.`);
   }
 }
 
-/** A place in the include tree. Several branches apply at once where a wildcard stands beside a name. */
+/** A position in the include tree. Several branches apply at once when a wildcard is a sibling of a name. */
 export class Including {
   static readonly nothing = new Including([], false);
 
-  /** `isEverything` holds under `**`, and `isDefault` where the caller gave no `include`. */
+  /** `isEverything` is true under `**`, and `isDefault` when the caller passed no `include`. */
   constructor(
     private readonly branches: readonly IncludeTree[],
     readonly isEverything: boolean,
@@ -82,7 +82,7 @@ export class Including {
     return new Including(named, isEverything || branches.some((branch) => branch.has("**")), isDefault);
   }
 
-  /** Nothing is named from here down, so every record of one model shows the same. */
+  /** No path names anything below this position, so all records of a model have the same fields. */
   get isUniform(): boolean {
     return this.branches.length === 0;
   }
@@ -95,8 +95,10 @@ export class Including {
     const { linkage, includeByDefault } =
       field.kind === "association" ? field.options : { linkage: "never", includeByDefault: false };
     const matchesWildcards = linkage !== "never" && !(this.isDefault && includeByDefault === false);
-    const starred = matchesWildcards ? this.branches.flatMap((branch) => branch.get("*") ?? []) : [];
-    const isIncluded = named.length + starred.length > 0 || (this.isEverything && matchesWildcards);
-    return isIncluded ? Including.at([...named, ...starred], this.isEverything, this.isDefault) : undefined;
+    const wildcardBranches = matchesWildcards ? this.branches.flatMap((branch) => branch.get("*") ?? []) : [];
+    const isIncluded = named.length + wildcardBranches.length > 0 || (this.isEverything && matchesWildcards);
+    return isIncluded
+      ? Including.at([...named, ...wildcardBranches], this.isEverything, this.isDefault)
+      : undefined;
   }
 }

@@ -21,9 +21,9 @@ export interface Adapters {
 
 const BUILT_IN: readonly Layout[] = [attributes, json, jsonApi, embed];
 
-function normalName(name: string): string {
-  const normal = underscore(name.trim());
-  return normal === "flatten_json" ? "attributes" : normal;
+function normalizeName(name: string): string {
+  const normalized = underscore(name.trim());
+  return normalized === "flatten_json" ? "attributes" : normalized;
 }
 
 export class AdapterRegistry implements Adapters {
@@ -32,9 +32,9 @@ export class AdapterRegistry implements Adapters {
   constructor(served: readonly AdapterChoice[] = BUILT_IN) {
     for (const choice of served) {
       const found =
-        typeof choice === "string" ? BUILT_IN.find(({ name }) => name === normalName(choice)) : choice;
+        typeof choice === "string" ? BUILT_IN.find(({ name }) => name === normalizeName(choice)) : choice;
       if (!found)
-        throw unknown(
+        throw unknownAdapterError(
           choice as string,
           BUILT_IN.map(({ name }) => name),
         );
@@ -48,7 +48,7 @@ export class AdapterRegistry implements Adapters {
 
   register(adapter: Adapter): void {
     if (!isLayout(adapter)) throw new SerigraphError("An adapter must be made with `adapter()`.");
-    this.#layouts.set(normalName(adapter.name), adapter);
+    this.#layouts.set(normalizeName(adapter.name), adapter);
   }
 
   list(): string[] {
@@ -57,12 +57,12 @@ export class AdapterRegistry implements Adapters {
 
   get(choice: AdapterChoice): Layout {
     if (typeof choice !== "string") return isLayout(choice) ? choice : this.get(choice.name);
-    const layout = this.#layouts.get(choice) ?? this.#layouts.get(normalName(choice));
-    if (!layout) throw unknown(choice, this.list());
+    const layout = this.#layouts.get(choice) ?? this.#layouts.get(normalizeName(choice));
+    if (!layout) throw unknownAdapterError(choice, this.list());
     return layout;
   }
 
-  /** `attributes`, or if that is not served, the first that is. */
+  /** The `attributes` adapter, or the first registered one if `attributes` is not registered. */
   get fallback(): Layout {
     return this.#layouts.get("attributes") ?? this.layouts[0] ?? attributes;
   }
@@ -72,6 +72,6 @@ function isLayout(value: unknown): value is Layout {
   return isObject(value) && typeof value.prepare === "function";
 }
 
-function unknown(name: string, known: readonly string[]): UnknownAdapterError {
+function unknownAdapterError(name: string, known: readonly string[]): UnknownAdapterError {
   return new UnknownAdapterError(`There is no adapter ${quote(name)}.${didYouMean(name, known)}`, known);
 }

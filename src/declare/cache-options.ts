@@ -1,16 +1,16 @@
 import type { Context } from "../sources/contract/context.js";
 
 export interface CacheOptions<Row> {
-  /** For how many milliseconds an entry serves. */
+  /** How long an entry stays valid, in milliseconds. */
   readonly ttl: number;
   /**
-   * Whether entries differ from scope to scope, row rules aside. A field must say so, or give `key`.
-   * For a serializer it is true by default where the source is made of your own functions.
+   * Whether entries are cached separately for each scope, apart from row rules. A field must set this or
+   * `key`. For a serializer, it defaults to true if the source is made of your own functions.
    */
   readonly perScope?: boolean;
-  /** What entries differ by, in place of the whole scope: a tenant's id, a locale. */
+  /** The part of the context to cache by instead of the whole scope, such as a tenant's id or a locale. */
   readonly key?: (context: Context) => unknown;
-  /** A value such as `updated_at`. When it changes, the record's cached fields are worked out anew. */
+  /** A value such as `updated_at`. When it changes, the record's cached fields are recomputed. */
   readonly version?: (record: Row) => unknown;
 }
 

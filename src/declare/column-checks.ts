@@ -1,7 +1,7 @@
 import type { AnyType, ValueOf } from "../types/type.js";
 
-// What the compiler checks of a declaration. A mistake turns the field's expected type into a
-// sentence, so that the compiler's error says what is wrong.
+// Compile-time checks of a declaration. A mistake turns the field's expected type into a sentence, so that
+// the compiler's error says what is wrong.
 
 /** What a database may hold for a value: 0 and 1 for a boolean, a number for a time, text for JSON. */
 type Stored<Value> = Value extends boolean | Date
@@ -15,9 +15,9 @@ type Stored<Value> = Value extends boolean | Date
 /** A column of plain text or numbers may hold any member of an enum; that is checked at run time. */
 type Widened<Value> = Value extends string ? string : Value extends number ? number : Value;
 
-type Fits<Held, Value> = unknown extends Held
+type Fits<Actual, Value> = unknown extends Actual
   ? true
-  : [Held] extends [Widened<Value> | Stored<Value>]
+  : [Actual] extends [Widened<Value> | Stored<Value>]
     ? true
     : false;
 

@@ -14,7 +14,7 @@ export type RowRule<Row> = (context: Context) => boolean | RowFilter<Row>;
 
 type Link = string | { readonly href: string; readonly meta?: object } | null | undefined;
 
-/** Link names to links or functions that give them, or one function that gives them all. */
+/** Link names to links or functions that return them, or one function that returns them all. */
 export type Links<Row> =
   | Readonly<Record<string, Link | RecordFunction<Row, Link>>>
   | RecordFunction<Row, Awaitable<Readonly<Record<string, Link>>>>;
@@ -22,7 +22,7 @@ export type Links<Row> =
 export type Meta<Row> =
   Readonly<Record<string, unknown>> | RecordFunction<Row, Awaitable<object | null | undefined>>;
 
-/** A DataLoader batch function. It answers with an array in key order, or with a Map. */
+/** A DataLoader batch function. It returns an array in key order, or a Map. */
 export type BatchFunction<Key, Value> = (
   keys: readonly Key[],
   context: Context,
@@ -40,7 +40,7 @@ export interface FieldOptions<Row> {
   readonly description?: string;
   /** Why the field should no longer be used. */
   readonly deprecated?: string;
-  /** Keeps a computed attribute's values, or an association's lists, from one request to the next. */
+  /** Caches a computed attribute's values, or an association's lists, across requests. */
   readonly cache?: CacheOptions<Row>;
   /** Lets clients send the field, in the operations that the serializer's `writes` offers. */
   readonly write?: boolean | FieldWrite;
@@ -57,11 +57,11 @@ export interface AttributeOptions<
   readonly write?: Plain | FieldWrite<Input>;
   /** Another column than the one named like the field, or a function, which may be async. */
   readonly from?: Column | RecordFunction<Row, Awaitable<Unwidened<Value>>>;
-  /** The column whose values `load` gets; the record's own key unless given. */
+  /** The column whose values `load` gets; the record's own key by default. */
   readonly key?: Key;
   /** Computes the attribute for many records in one call. */
   readonly load?: BatchFunction<KeyIn<Row, Key>, Value | undefined>;
-  /** The value for a key that `load` has no answer for. */
+  /** The value for a key that `load` returns nothing for. */
   readonly default?: Value;
   readonly batching?: Batching;
   readonly filter?: boolean;
@@ -70,7 +70,7 @@ export interface AttributeOptions<
 
 /** How associations are laid out. A gateway or serializer sets these for all of its own with `associations`. */
 export interface AssociationLayout {
-  /** When `json_api` gives resource linkage: `"always"` unless given. */
+  /** When `json_api` gives resource linkage: `"always"` by default. */
   readonly linkage?: "always" | "included" | "never";
   /** With `false`, the association shows only when `include` asks for it. */
   readonly includeByDefault?: boolean;
@@ -96,7 +96,7 @@ export interface AssociationOptions<Row, ForeignKey = string, Key = string>
   readonly through?: Source;
   /** The join table's column that points at the target. */
   readonly otherKey?: string | readonly string[];
-  /** The column whose values `load` gets; the record's own key unless given. */
+  /** The column whose values `load` gets; the record's own key by default. */
   readonly key?: Key;
   readonly load?: BatchFunction<KeyIn<Row, Key>, object | null | undefined>;
   /** Where the record holds them, if not under the field's name. */
@@ -124,7 +124,7 @@ export interface AssociationOptions<Row, ForeignKey = string, Key = string>
   readonly root?: string;
   /** Under `embed`, the key of the ids. */
   readonly idsKey?: string;
-  /** Under `embed`, the target's field or column that stands for it, if not `id`. */
+  /** Under `embed`, the target's field or column that identifies it, if not `id`. */
   readonly embedKey?: string;
 }
 

@@ -43,7 +43,7 @@ export interface AssociationDeclaration<
 /** A bare type reads the column named like the field, and `null` drops an inherited field. */
 export type FieldDeclaration = AnyType | AttributeDeclaration | AssociationDeclaration | null;
 
-/** Lets the compiler learn which options were written, while it still refuses unknown ones. */
+/** Lets the compiler infer which options were passed, while it still rejects unknown ones. */
 export type Noting<Options, Given extends keyof Options> = Options & { readonly [Name in Given]?: unknown };
 
 type Associate<Row, Kind extends AssociationKind, Column extends string> = <

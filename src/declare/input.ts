@@ -1,7 +1,7 @@
 import type { AnyType, InputOf } from "../types/type.js";
 import type { FieldsOf, Serializer } from "./serializer.js";
 
-// The type of what `parse` gives.
+// The type of what `parse` returns.
 
 type ValueIn<Field> = Field extends { readonly kind: "attribute"; readonly type: infer T extends AnyType }
   ? InputOf<T>
@@ -9,7 +9,7 @@ type ValueIn<Field> = Field extends { readonly kind: "attribute"; readonly type:
     ? string[]
     : string | null;
 
-/** The compiler does not see inside `write: { … }`, so only `write: true` tells it that a field is required. */
+/** The types do not inspect `write: { … }`, so only `write: true` marks a field as required. */
 type Presence<Field, Name, Action> = Field extends { readonly kind: string; readonly given?: infer Given }
   ? "write" extends Given
     ? [Action, Field] extends ["create", { readonly plainWrite?: { readonly is: true } }]

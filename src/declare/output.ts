@@ -3,8 +3,8 @@ import type { Nested } from "../types/combinators.js";
 import type { AnyType, JsonOf } from "../types/type.js";
 import type { FieldsOf, GivenOf, Serializer } from "./serializer.js";
 
-// The types of what `serialize` gives. Only here is an association's target looked at, which is
-// what lets serializers that refer to each other do without annotations.
+// The return types of `serialize`. An association's target is resolved only here, which lets serializers
+// refer to each other without type annotations.
 
 type Flatten<T> = { [Name in keyof T]: T[Name] } & {};
 type Has<Given, Names> = [Extract<Given, Names>] extends [never] ? false : true;

@@ -18,7 +18,7 @@ export interface PageSummary {
   readonly total: number | undefined;
 }
 
-/** What a document's `meta` and `links` functions are told. */
+/** The argument of a document's `meta` and `links` functions. */
 export interface DocumentSummary {
   /** The primary records. */
   readonly records: readonly Untyped[];
@@ -78,36 +78,39 @@ export const RENDER_OPTIONS = [
   "transformJson",
 ] as const satisfies readonly (keyof RenderOptions)[];
 
-/** Lays the nearer options over the farther. For a list, each level's `collection` lies over that level. */
+/**
+ * Merges option levels, with later ones overriding earlier ones. For a list, each level's `collection`
+ * overrides that level.
+ */
 export function nearestOptions(
   levels: readonly RenderOptions[],
   many: boolean,
-  farthest: RenderOptions = {},
+  defaults: RenderOptions = {},
 ): RenderOptions {
-  let merged = farthest;
+  let merged = defaults;
   for (const level of levels) {
-    merged = layOver(merged, level);
-    if (many && level.collection) merged = layOver(merged, level.collection);
+    merged = mergeOptions(merged, level);
+    if (many && level.collection) merged = mergeOptions(merged, level.collection);
   }
   return merged;
 }
 
-/** Spelled out, since a loop over the names would take a tenth of a small request's time. */
-function layOver(far: RenderOptions, near: RenderOptions): RenderOptions {
+/** Unrolled, because a loop over the names would take a tenth of a small request's time. */
+function mergeOptions(base: RenderOptions, override: RenderOptions): RenderOptions {
   return {
-    adapter: near.adapter ?? far.adapter,
-    collection: near.collection ?? far.collection,
-    except: near.except ?? far.except,
-    fields: near.fields ?? far.fields,
-    include: near.include ?? far.include,
-    inflections: near.inflections ?? far.inflections,
-    keyTransform: near.keyTransform ?? far.keyTransform,
-    links: near.links ?? far.links,
-    meta: near.meta ?? far.meta,
-    metaKey: near.metaKey ?? far.metaKey,
-    only: near.only ?? far.only,
-    options: (near.options ?? far.options) as unknown,
-    root: near.root ?? far.root,
-    transformJson: near.transformJson ?? far.transformJson,
+    adapter: override.adapter ?? base.adapter,
+    collection: override.collection ?? base.collection,
+    except: override.except ?? base.except,
+    fields: override.fields ?? base.fields,
+    include: override.include ?? base.include,
+    inflections: override.inflections ?? base.inflections,
+    keyTransform: override.keyTransform ?? base.keyTransform,
+    links: override.links ?? base.links,
+    meta: override.meta ?? base.meta,
+    metaKey: override.metaKey ?? base.metaKey,
+    only: override.only ?? base.only,
+    options: (override.options ?? base.options) as unknown,
+    root: override.root ?? base.root,
+    transformJson: override.transformJson ?? base.transformJson,
   } satisfies Record<keyof RenderOptions, unknown>;
 }

@@ -7,7 +7,7 @@ import type { Serializer } from "./serializer.js";
 export interface RouteOptions extends RenderOptions {
   /** The path, without its leading slash: by default `invoice-lines` for `InvoiceLine`. */
   readonly path?: string;
-  /** Gives these REST routes a scope of their own. GraphQL keeps the gateway's. */
+  /** Returns these REST routes a scope of their own. GraphQL keeps the gateway's. */
   readonly scope?: (request: Request, scope: Scope) => Awaitable<Scope>;
   /** With `false`, it has no root fields in GraphQL. */
   readonly graphql?: boolean;

@@ -17,7 +17,7 @@ export interface MismatchReport {
   readonly error: Error;
 }
 
-/** Hears of a value of the wrong type. It throws, or returns the value to use, which is checked in turn. */
+/** Called with a value of the wrong type. It throws, or returns a replacement, which is then checked too. */
 export type MismatchHandler = (mismatch: MismatchReport, context: Context) => unknown;
 
 /** On a serializer these three names have a meaning of their own, so the render options go under `document`. */
@@ -56,7 +56,7 @@ export interface SerializerOptions<
   readonly document?: Pick<RenderOptions, DocumentOption>;
   readonly associations?: AssociationLayout;
   readonly onMismatch?: MismatchHandler;
-  /** Keeps the records that are looked up by key, from one request to the next. */
+  /** Caches the records that are looked up by key, across requests. */
   readonly cache?: CacheOptions<NoInfer<Row>>;
   /** Which of create, update and delete it offers, and to whom. Fields opt in with `write`. */
   readonly writes?: Writes<NoInfer<Row>>;
@@ -91,7 +91,10 @@ export type GivenOf<S> = Part<TypesOf<S>, "given">;
 /** The record's type where no source, class or annotation gives one. */
 type InheritedRow<Parent> = [Parent] extends [never] ? Untyped : Extract<RowOf<Parent>, object>;
 
-/** Notes which options were written. With `undefined` ruled out for `fields`, an error points at the very field. */
+/**
+ * Captures which options were passed. Ruling out `undefined` for `fields` makes a type error point at the
+ * exact field.
+ */
 type Written<Given extends PropertyKey> = {
   readonly [Name in Given]: Name extends "fields" ? NonNullable<unknown> : unknown;
 };

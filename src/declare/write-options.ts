@@ -11,7 +11,7 @@ export interface WriteContext<Stored> extends Context {
   readonly record: Stored;
 }
 
-/** `true` lets every caller through. A function runs inside the transaction, and so cannot be async. */
+/** `true` allows every caller. A function runs inside the transaction, and so cannot be async. */
 type WriteRule<Stored> = boolean | ((context: WriteContext<Stored>) => unknown);
 
 /** The operations that a serializer offers, each with the rule for who may. */
@@ -19,7 +19,7 @@ export interface Writes<Row> {
   readonly create?: WriteRule<undefined>;
   readonly update?: WriteRule<Row>;
   readonly delete?: WriteRule<Row>;
-  /** An integer column that each update raises by one, and that is then the version in the ETag. */
+  /** An integer column that each update increments. It is the version in the ETag. */
   readonly versionColumn?: ColumnName<Row>;
 }
 
@@ -27,13 +27,13 @@ type Supplier<Value> = (context: Context) => Unwidened<Value> | undefined;
 
 /** How a field is written. For an association, `Value` is an id or a list of ids. */
 export interface FieldWrite<Value = Untyped> {
-  /** When it is written, by clients or by `set`: both unless given. */
+  /** When it is written, by clients or by `set`: both by default. */
   readonly on?: readonly ("create" | "update")[];
   /** Whether a create must send it. By default it must, for an attribute that has no default and cannot be null. */
   readonly required?: boolean;
-  /** Which callers may send it. By default, those whom `allow` and `if` show the field. */
+  /** Which callers may send it. By default, those who can read it under `allow` and `if`. */
   readonly allow?: (context: Context) => unknown;
-  /** Gives a message to refuse a value, and nothing to accept it. It is not called for null. */
+  /** Returns a message to reject a value, or nothing to accept it. It is not called for null. */
   readonly validate?: (
     value: NonNullable<Value>,
     context: ResolverContext,

@@ -1,4 +1,4 @@
-/** Names the kind of a value for a message, without giving the value away. */
+/** Describes the kind of a value for a message, without revealing the value. */
 export function kindOf(value: unknown): string {
   if (value === null || value === undefined) return String(value);
   if (typeof value === "number") {
@@ -14,9 +14,9 @@ export function kindOf(value: unknown): string {
   return value instanceof Promise ? "a promise" : "an object";
 }
 
-const LONGEST_QUOTE = 80;
+const MAX_QUOTE_LENGTH = 80;
 
-/** Quotes a client's own text back to it, cut short. */
+/** Quotes a client's input for an error message, truncated. */
 export function quote(text: string): string {
-  return JSON.stringify(text.length > LONGEST_QUOTE ? `${text.slice(0, LONGEST_QUOTE)}…` : text);
+  return JSON.stringify(text.length > MAX_QUOTE_LENGTH ? `${text.slice(0, MAX_QUOTE_LENGTH)}…` : text);
 }

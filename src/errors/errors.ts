@@ -38,7 +38,7 @@ function listProblems(problems: readonly DeclarationProblem[]): string {
 }
 
 export interface RequestErrorOptions extends ErrorOptions {
-  /** The HTTP status; 400 unless given. */
+  /** The HTTP status; 400 by default. */
   readonly status?: number;
   /** Defaults to the name of the status, such as `FORBIDDEN`. */
   readonly code?: string;
@@ -64,7 +64,7 @@ const STATUS_CODES: Readonly<Record<number, string>> = {
 };
 
 /**
- * A refusal whose message is meant for the client. Throw one from `scope` or any function of yours.
+ * An error whose message is sent to the client. Throw one from `scope` or any function of yours.
  *
  * @example throw new RequestError("Sign in first.", { status: 401 });
  */
@@ -85,7 +85,7 @@ export class RequestError extends SerigraphError {
   }
 }
 
-/** A request crossed the setting `limits[limit]`. */
+/** A request exceeded `limits[limit]`. */
 export class LimitError extends RequestError {
   override name = "LimitError";
 
@@ -117,7 +117,7 @@ export interface MismatchDetails {
   readonly serializer: string;
   readonly field: string;
   readonly id: string | undefined;
-  /** The caller may not see the id, so it is for the log alone. */
+  /** The caller may not see the id, so it is only logged. */
   readonly isIdHidden?: boolean;
   readonly expected: string;
   /** The kind of value, such as "a string". The value itself stays out of messages and logs. */
@@ -146,7 +146,7 @@ export function describeMismatch(
 
 const SOURCE_FAULTS = { 502: "BAD_GATEWAY", 503: "SERVICE_UNAVAILABLE", 504: "GATEWAY_TIMEOUT" } as const;
 
-/** A database or service behind the gateway failed. Clients see the status, and the log the message. */
+/** A database or service behind the gateway failed. Clients get only the status, and the message is logged. */
 export class SourceError extends SerigraphError {
   override name = "SourceError";
 

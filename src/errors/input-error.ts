@@ -1,6 +1,6 @@
 import { RequestError } from "./errors.js";
 
-/** Where in a body or an argument something is. */
+/** The location of a value within a body or an argument. */
 export type InputPath = readonly (string | number)[];
 
 export interface InputFault {
@@ -11,7 +11,7 @@ export interface InputFault {
   readonly message: string;
 }
 
-/** Where faults differ, the response takes the first of these that any has. */
+/** In order of precedence: the response gets the first of these statuses that any fault has. */
 const STATUSES = [400, 403, 409, 404, 422];
 export const MAX_FAULTS = 100;
 const MAX_IN_MESSAGE = 5;

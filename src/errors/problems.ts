@@ -4,13 +4,13 @@ import { didYouMean } from "./suggest.js";
 /** Where a mistake is: a serializer (or query, or option), and perhaps one of its fields. */
 export type Place = Pick<DeclarationProblem, "serializer" | "field">;
 
-/** Gathers the author's mistakes, so that they are reported together. */
+/** Collects declaration problems, so that they are reported together. */
 export class Problems {
-  readonly #found = new Map<string, DeclarationProblem>();
+  readonly #problems = new Map<string, DeclarationProblem>();
 
   add(place: Place, message: string, fix: string): void {
     const problem = { ...place, message, fix };
-    this.#found.set(JSON.stringify(problem), problem);
+    this.#problems.set(JSON.stringify(problem), problem);
   }
 
   checkOptions(place: Place, options: object, known: readonly string[]): void {
@@ -30,7 +30,7 @@ export class Problems {
     );
   }
 
-  /** Runs a step that may itself refuse declarations, and keeps its problems. */
+  /** Runs a step that may throw a `DeclarationError`, and collects its problems. */
   gather(step: () => void): void {
     try {
       step();
@@ -41,6 +41,6 @@ export class Problems {
   }
 
   throwIfAny(): void {
-    if (this.#found.size > 0) throw new DeclarationError([...this.#found.values()]);
+    if (this.#problems.size > 0) throw new DeclarationError([...this.#problems.values()]);
   }
 }

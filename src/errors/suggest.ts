@@ -1,4 +1,4 @@
-const LONGEST_COMPARED = 64;
+const MAX_COMPARED_LENGTH = 64;
 
 /** ` Did you mean "title"?` when a known name is near `name`, and otherwise nothing. */
 export function didYouMean(name: string, known: Iterable<string>): string {
@@ -7,7 +7,7 @@ export function didYouMean(name: string, known: Iterable<string>): string {
 }
 
 function nearestName(name: string, known: Iterable<string>): string | undefined {
-  if (name.length > LONGEST_COMPARED) return undefined;
+  if (name.length > MAX_COMPARED_LENGTH) return undefined;
   let nearest: string | undefined;
   let nearestDistance = Math.floor(name.length * 0.4) + 1;
   for (const candidate of known) {

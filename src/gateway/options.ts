@@ -10,6 +10,7 @@ import type { GraphQLOptions } from "../graphql/persisted.js";
 import type { SchemaAdditions } from "../graphql/schema/build.js";
 import type { CatalogOptions } from "../model/catalog.js";
 import { checkBatching, checkFunctions, checkLayoutChoices } from "../model/field-common.js";
+import { omitUndefined } from "../model/inheritance.js";
 import { checkRenderOptions } from "../model/models.js";
 import type { Scope } from "../sources/contract/context.js";
 import type { Batching } from "../sources/contract/source.js";

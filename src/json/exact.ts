@@ -4,10 +4,10 @@ import { fromBase64, toBase64 } from "../util/base64.js";
 import { NodeBuffer } from "../util/node-buffer.js";
 import { isList, isObject, isPlainObject, type Members } from "../util/objects.js";
 
-// JSON that loses nothing. A value that JSON cannot hold becomes an array that starts with a tag, and
-// so that nothing can be mistaken for one of those, every real array starts with the tag "a".
+// Lossless JSON. A value that JSON cannot represent becomes an array that starts with a tag. To avoid
+// ambiguity, every real array starts with the tag "a".
 
-/** Throws for what would not come back the same, such as a function or an instance of a class. */
+/** Throws for values that would not round-trip, such as a function or a class instance. */
 export function toExactJson(value: unknown): string {
   try {
     return JSON.stringify(tag(value));

@@ -1,12 +1,12 @@
 import { toUtf8 } from "../util/utf8.js";
 
 /**
- * Fixed text, such as `,"title":`, encoded once so that it can be copied eight bytes at a time.
- * The words travel as doubles, which is safe because no run of UTF-8 spells a little-endian NaN.
+ * Constant text, such as `,"title":`, encoded once so that it can be copied eight bytes at a time. The words
+ * are copied as doubles, which is safe because no UTF-8 sequence is a little-endian NaN.
  */
 export class Fragment {
   readonly length: number;
-  /** Two words are all that most keys take. */
+  /** Most keys fit in two 8-byte words. */
   readonly first: number;
   readonly second: number;
   readonly rest: number[] = [];
@@ -23,7 +23,7 @@ export class Fragment {
   }
 }
 
-/** Puts a fragment at `at` and returns where it ends. Up to 16 bytes behind it are overwritten. */
+/** Writes a fragment at `at` and returns its end offset. Up to 16 bytes after it are overwritten. */
 export function putFragment(view: DataView, at: number, fragment: Fragment): number {
   const { first, second, length } = fragment;
   view.setFloat64(at, first, true);

@@ -4,21 +4,21 @@ import { Fragment, putFragment } from "./fragment.js";
 import { NUMBER_BYTES, putNumber } from "./put-number.js";
 import { putString, textBytes } from "./put-string.js";
 
-const FIRST_CAPACITY = 16 * 1024;
-/** Whole words are stored past the end of what is written, so the buffer keeps this much spare. */
-const SLACK = 16;
+const INITIAL_CAPACITY = 16 * 1024;
+/** Word-sized stores can run past the end of the text, so the buffer keeps this many spare bytes. */
+const PADDING_BYTES = 16;
 
 const NULL = new Fragment("null");
 const TRUE = new Fragment("true");
 const FALSE = new Fragment("false");
 
-/** Writes JSON as UTF-8 into one growing buffer. Setting `position` back takes text away again. */
+/** Writes JSON as UTF-8 into one growing buffer. Moving `position` back discards text. */
 export class JsonWriter {
   position = 0;
-  private bytes = new Uint8Array(FIRST_CAPACITY);
+  private bytes = new Uint8Array(INITIAL_CAPACITY);
   private view = new DataView(this.bytes.buffer);
   utf8 = utf8Target(this.bytes);
-  private room = FIRST_CAPACITY - SLACK;
+  private limit = INITIAL_CAPACITY - PADDING_BYTES;
 
   constructor(readonly maxBytes = Infinity) {}
 
@@ -32,7 +32,7 @@ export class JsonWriter {
     return this.bytes.subarray(0, this.position);
   }
 
-  /** Takes back the text from `start` on, and returns it. */
+  /** Removes the text from `start` on, and returns it. */
   takeBack(start: number): string {
     this.checkSize();
     const text = fromUtf8(this.bytes.subarray(start, this.position));
@@ -40,9 +40,12 @@ export class JsonWriter {
     return text;
   }
 
-  /** Makes room, and gives the memory. A caller may put several pieces there, and set `position` once. */
+  /**
+   * Ensures capacity and returns the buffer. A caller may write several pieces to it, and set `position`
+   * once.
+   */
   reserve(length: number): DataView {
-    if (this.position + length > this.room) this.grow(length);
+    if (this.position + length > this.limit) this.grow(length);
     return this.view;
   }
 
@@ -65,7 +68,7 @@ export class JsonWriter {
     this.position += this.utf8.write(text, this.position);
   }
 
-  /** Writes again what stands between two earlier positions. */
+  /** Appends a copy of the bytes between two earlier positions. */
   repeat(start: number, end: number): void {
     this.reserve(end - start);
     this.bytes.copyWithin(this.position, start, end);
@@ -100,7 +103,7 @@ export class JsonWriter {
     else this.position = end;
   }
 
-  /** Any value, as `JSON.stringify` gives it. */
+  /** Any value, as `JSON.stringify` returns it. */
   value(value: unknown): void {
     if (typeof value === "string") this.string(value);
     else if (typeof value === "number" && Number.isFinite(value)) this.number(value);
@@ -118,14 +121,14 @@ export class JsonWriter {
 
   private grow(length: number): void {
     this.checkSize();
-    const needed = this.position + length + SLACK;
-    const doubled = Math.min(this.bytes.length * 2, this.maxBytes + FIRST_CAPACITY);
+    const needed = this.position + length + PADDING_BYTES;
+    const doubled = Math.min(this.bytes.length * 2, this.maxBytes + INITIAL_CAPACITY);
     const bytes = new Uint8Array(Math.max(needed, doubled));
     bytes.set(this.bytes.subarray(0, this.position));
     this.bytes = bytes;
     this.view = new DataView(bytes.buffer);
     this.utf8 = utf8Target(bytes);
-    this.room = bytes.length - SLACK;
+    this.limit = bytes.length - PADDING_BYTES;
   }
 
   /** Throws if more has been written than a response may hold. */

@@ -1,23 +1,23 @@
-// Each function puts text at `at` and returns where it ends. The caller has made room.
+// Each function writes text at `at` and returns its end offset. The caller must reserve the space.
 
 const ZERO = 0x30;
 
-/** The room that any number takes at most, with quotes around it. */
+/** The maximum size of a number, including quotes. */
 export const NUMBER_BYTES = 32;
 
 /** The two digits of each number below 100, as one little-endian word. */
-export const PAIRS = Uint16Array.from(
+export const DIGIT_PAIRS = Uint16Array.from(
   { length: 100 },
   (_, value) => 0x3030 + Math.floor(value / 10) + ((value % 10) << 8),
 );
 
-/** Puts a finite number exactly as `JSON.stringify` does. */
+/** Writes a finite number exactly as `JSON.stringify` does. */
 export function putNumber(view: DataView, at: number, value: number): number {
   return (value | 0) === value ? putInt32(view, at, value | 0) : putDouble(view, at, value);
 }
 
 function putDouble(view: DataView, at: number, value: number): number {
-  // Prices and measures have few decimals, and then their shortest form is those very digits.
+  // Fast path for prices and measurements: with up to three decimals, these digits are the shortest form.
   const thousandths = Math.round(value * 1000);
   return Math.abs(thousandths) <= 0x7fffffff && thousandths / 1000 === value
     ? putThousandths(view, at, thousandths | 0)
@@ -63,7 +63,7 @@ function putManyDigits(view: DataView, at: number, value: number): number {
 
 function fourDigits(value: number): number {
   const hundreds = (value / 100) | 0;
-  return PAIRS[hundreds]! | (PAIRS[value - hundreds * 100]! << 16);
+  return DIGIT_PAIRS[hundreds]! | (DIGIT_PAIRS[value - hundreds * 100]! << 16);
 }
 
 function putThousandths(view: DataView, at: number, thousandths: number): number {

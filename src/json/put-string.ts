@@ -1,6 +1,6 @@
 import type { Utf8Target } from "../util/utf8.js";
 
-// Each function puts text at `at` and returns where it ends. The caller has made room.
+// Each function writes text at `at` and returns its end offset. The caller must reserve the space.
 
 const QUOTE = 0x22;
 const BACKSLASH = 0x5c;
@@ -8,20 +8,20 @@ const BACKSLASH = 0x5c;
 const SPACES = new DataView(new Uint8Array(8).fill(0x20).buffer).getFloat64(0);
 
 /** Below this length, a loop beats the cost of a native call. */
-const NATIVE_FROM_LENGTH = 32;
+const MIN_NATIVE_LENGTH = 32;
 
-/** The room that text takes at most if it needs no escape, with quotes around it. */
+/** The maximum size of a string that needs no escapes, including quotes. */
 export function textBytes(text: string): number {
   return text.length * 3 + 2;
 }
 
-/** Puts a string as `JSON.stringify` does, or gives -1 when it needs an escape. */
+/** Writes a string as `JSON.stringify` does, or returns -1 when it needs an escape. */
 export function putString(view: DataView, utf8: Utf8Target, at: number, text: string): number {
-  const end = text.length < NATIVE_FROM_LENGTH ? putPlainAscii(view, at, text) : -1;
+  const end = text.length < MIN_NATIVE_LENGTH ? putPlainAscii(view, at, text) : -1;
   return end < 0 ? putUnescaped(view, utf8, at, text) : end;
 }
 
-/** Puts a short string, or gives -1 when it holds anything but ASCII that needs no escape. */
+/** Writes a short string, or returns -1 when it holds anything but ASCII that needs no escape. */
 function putPlainAscii(view: DataView, at: number, text: string): number {
   view.setUint8(at++, QUOTE);
   for (let index = 0; index < text.length; index++) {
@@ -33,12 +33,12 @@ function putPlainAscii(view: DataView, at: number, text: string): number {
   return at;
 }
 
-/** Puts a string natively and checks it afterwards, or gives -1 when it needs an escape. */
+/** Writes a string natively and checks it afterwards, or returns -1 when it needs an escape. */
 function putUnescaped(view: DataView, utf8: Utf8Target, at: number, text: string): number {
   view.setUint8(at++, QUOTE);
   const end = at + utf8.write(text, at);
   const isAscii = end - at === text.length;
-  // A lone surrogate was replaced on the way, where JSON escapes it.
+  // UTF-8 encoding replaces a lone surrogate, but JSON must escape it.
   if (!isAscii && !text.isWellFormed()) return -1;
   view.setFloat64(end, SPACES);
   view.setFloat64(end + 8, SPACES);
@@ -68,8 +68,8 @@ function scanUtf8(view: DataView, start: number, end: number): number {
 }
 
 /**
- * Looks at four bytes for a control character, a quote or a backslash. Flipping one bit puts the quote
- * just above the control characters, and subtracting then sets the top bit of each byte that is sought.
+ * Tests four bytes at once for a control character, a quote or a backslash. Flipping one bit puts the quote
+ * just above the control characters, and subtracting then sets the top bit of each matching byte.
  */
 function escapesIn(word: number): number {
   return ((word ^ 0x02020202) - 0x21212121) | ((word ^ 0x5c5c5c5c) - 0x01010101);

@@ -1,13 +1,13 @@
-import { PAIRS, putAscii } from "./put-number.js";
+import { DIGIT_PAIRS, putAscii } from "./put-number.js";
 
 const DAY = 86_400_000;
 const YEAR_1 = -62_135_596_800_000;
 const YEAR_10000 = 253_402_300_800_000;
 
-/** The room that any timestamp takes at most. */
+/** The maximum size of a timestamp. */
 export const TIMESTAMP_BYTES = 32;
 
-/** Puts a valid time as `JSON.stringify` puts a Date, by arithmetic, and returns where it ends. */
+/** Writes a valid time as `JSON.stringify` writes a Date, using only arithmetic, and returns the end offset. */
 export function putTimestamp(view: DataView, at: number, time: number): number {
   if (time < YEAR_1 || time >= YEAR_10000) return putAscii(view, at, JSON.stringify(new Date(time)));
   const days = Math.floor(time / DAY) | 0;
@@ -25,11 +25,11 @@ function putDate(view: DataView, at: number, daysSince1970: number): void {
   const monthFromMarch = ((5 * dayInYear + 2) / 153) | 0;
   const inNextYear = monthFromMarch >= 10 ? 1 : 0;
   const year = century * 100 + ((quartersInCentury / 1461) | 0) + inNextYear;
-  const yearInCentury = PAIRS[year % 100]!;
-  const month = PAIRS[monthFromMarch + 3 - 12 * inNextYear]!;
-  const day = PAIRS[dayInYear - (((153 * monthFromMarch + 2) / 5) | 0) + 1]!;
+  const yearInCentury = DIGIT_PAIRS[year % 100]!;
+  const month = DIGIT_PAIRS[monthFromMarch + 3 - 12 * inNextYear]!;
+  const day = DIGIT_PAIRS[dayInYear - (((153 * monthFromMarch + 2) / 5) | 0) + 1]!;
   // "202  4-03  -10T
-  view.setInt32(at, 0x22 | (PAIRS[(year / 100) | 0]! << 8) | (yearInCentury << 24), true);
+  view.setInt32(at, 0x22 | (DIGIT_PAIRS[(year / 100) | 0]! << 8) | (yearInCentury << 24), true);
   view.setInt32(at + 4, (yearInCentury >> 8) | 0x2d00 | (month << 16), true);
   view.setInt32(at + 8, 0x5400002d | (day << 8), true);
 }
@@ -40,10 +40,10 @@ function putTimeOfDay(view: DataView, at: number, milliseconds: number): void {
   const hours = (minutes / 60) | 0;
   const fraction = milliseconds - seconds * 1000;
   const tenths = (fraction / 100) | 0;
-  const minute = PAIRS[minutes - hours * 60]!;
+  const minute = DIGIT_PAIRS[minutes - hours * 60]!;
   // 09:0  0:00  .000  Z"
-  view.setInt32(at, PAIRS[hours]! | 0x3a0000 | (minute << 24), true);
-  view.setInt32(at + 4, (minute >> 8) | 0x3a00 | (PAIRS[seconds - minutes * 60]! << 16), true);
-  view.setInt32(at + 8, 0x302e | (tenths << 8) | (PAIRS[fraction - tenths * 100]! << 16), true);
+  view.setInt32(at, DIGIT_PAIRS[hours]! | 0x3a0000 | (minute << 24), true);
+  view.setInt32(at + 4, (minute >> 8) | 0x3a00 | (DIGIT_PAIRS[seconds - minutes * 60]! << 16), true);
+  view.setInt32(at + 8, 0x302e | (tenths << 8) | (DIGIT_PAIRS[fraction - tenths * 100]! << 16), true);
   view.setUint16(at + 12, 0x225a, true);
 }

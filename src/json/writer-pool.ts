@@ -1,9 +1,9 @@
 import { JsonWriter } from "./json-writer.js";
 
-const MAX_KEPT_BYTES = 64 * 1024 * 1024;
-const MAX_KEPT_WRITERS = 64;
+const MAX_IDLE_BYTES = 64 * 1024 * 1024;
+const MAX_IDLE_WRITERS = 64;
 
-/** Lends out writers again and again, because fresh memory for a large response costs more than filling it. */
+/** Reuses writers, because allocating the buffer for a large response costs more than filling it. */
 export class WriterPool {
   readonly #idle: JsonWriter[] = [];
   #idleBytes = 0;
@@ -19,15 +19,15 @@ export class WriterPool {
 
   release(writer: JsonWriter): void {
     if (writer.maxBytes !== this.maxResponseBytes) return;
-    if (this.#idle.length === MAX_KEPT_WRITERS || this.#idleBytes + writer.capacity > MAX_KEPT_BYTES) return;
+    if (this.#idle.length === MAX_IDLE_WRITERS || this.#idleBytes + writer.capacity > MAX_IDLE_BYTES) return;
     writer.position = 0;
     this.#idle.push(writer);
     this.#idleBytes += writer.capacity;
   }
 
   /**
-   * Gives a writer back, and returns a copy of its bytes for the caller to keep. The copy has a buffer of its own,
-   * since Node's shared one would show a caller the bytes of another.
+   * Releases a writer, and returns a copy of its bytes. The copy has its own buffer, because Node's shared
+   * buffer pool would expose one caller's bytes to another.
    */
   copyAndRelease(writer: JsonWriter): Uint8Array {
     // Unlike `slice`, this does not first fill the new memory with zeros.

@@ -18,7 +18,7 @@ export interface CatalogOptions {
   readonly resources?: readonly (Serializer | ResourceOptions)[];
   readonly queries?: Readonly<Record<string, Query>>;
   readonly mutations?: Readonly<Record<string, Mutation>>;
-  /** Further serializers to check at start-up, to find by class, and to give a GraphQL type. */
+  /** Additional serializers to check at start-up, to find by class, and to give a GraphQL type. */
   readonly serializers?: readonly Serializer[];
 }
 
@@ -51,7 +51,7 @@ export interface Catalog {
   readonly queries: readonly Operation[];
   readonly mutations: readonly Operation[];
   readonly further: readonly Model[];
-  /** Every model that a request can reach, and the further ones. */
+  /** Every model that a request can reach, plus those of the `serializers` option. */
   readonly models: readonly Model[];
 }
 
@@ -76,13 +76,17 @@ export function resolveCatalog(
       Object.entries<Partial<Query | Mutation>>(declared[group] ?? {}).map(([name, operation]) => {
         const named = { name, isMutation: group === "mutations" };
         if (operation.kind === (named.isMutation ? "query" : "mutation")) {
-          problems.add(placeOfOperation(named), `It is a ${operation.kind}.`, `Move it out of \`${group}\`.`);
+          problems.add(
+            locationOfOperation(named),
+            `It is a ${operation.kind}.`,
+            `Move it out of \`${group}\`.`,
+          );
         }
         return [named, operation.declared!] as const;
       }),
     )
     .filter(([named, options]) =>
-      isSerializer(returnedBy(options), { ...placeOfOperation(named), field: "returns" }),
+      isSerializer(returnedBy(options), { ...locationOfOperation(named), field: "returns" }),
     );
   const further = (declared.serializers ?? []).filter((each, index) =>
     isSerializer(each, { serializer: `serializers[${index}]` }),
@@ -154,7 +158,7 @@ function resolveOperation(
   model: Model,
   problems: Problems,
 ): Operation {
-  const place = placeOfOperation(named);
+  const place = locationOfOperation(named);
   checkRoute(place, options, ["returns", "args", "resolve", "allow", "description", "deprecated"], problems);
   checkFunctions(place, { resolve: null, ...(options as object) }, ["resolve", "allow"], problems);
   const args = Object.entries(options.args ?? {}).filter(([field, type]) => {
@@ -183,10 +187,10 @@ function checkRoute(place: Place, options: RouteOptions, own: readonly string[],
 }
 
 export function placeOf(entry: Resource | Operation): Place {
-  return entry.kind === "query" ? placeOfOperation(entry) : { serializer: entry.model.name };
+  return entry.kind === "query" ? locationOfOperation(entry) : { serializer: entry.model.name };
 }
 
-function placeOfOperation({ name, isMutation }: OperationName): Place {
+function locationOfOperation({ name, isMutation }: OperationName): Place {
   return { serializer: `${isMutation ? "mutations" : "queries"}.${name}` };
 }
 

@@ -28,8 +28,8 @@ export function checkCache(model: Model, problems: Problems): void {
         "Add `perScope: true` or `perScope: false`.",
       );
     }
-    const obstacle = obstacleTo(field);
-    if (obstacle) problems.add(at, `It cannot be cached, because ${obstacle}.`, "Remove `cache`.");
+    const reason = uncacheableReason(field);
+    if (reason) problems.add(at, `It cannot be cached, because ${reason}.`, "Remove `cache`.");
   }
 }
 
@@ -51,7 +51,7 @@ function checkOptions(place: Place, cache: CacheOptions<Untyped>, problems: Prob
   }
 }
 
-function obstacleTo(field: Field): string | undefined {
+function uncacheableReason(field: Field): string | undefined {
   if (field.owner.key.length === 0) return `${field.owner.name} has no key`;
   if (field.kind === "attribute") return field.value.by === "column" ? "it comes with its record" : undefined;
   if (field.isUnion) return "it has several targets";

@@ -3,43 +3,44 @@ import type { Serializer } from "../declare/serializer.js";
 import type { Place, Problems } from "../errors/problems.js";
 import type { Untyped } from "../sources/contract/context.js";
 import { type Batching, type Column, columnOf } from "../sources/contract/source.js";
-import type { Draft } from "./draft.js";
+import type { DraftModel } from "./draft-model.js";
 import type { BatchLoaded } from "./model.js";
 
 /** What resolving one field needs. */
-export interface FieldSite {
-  readonly owner: Draft;
+export interface FieldContext {
+  readonly owner: DraftModel;
   readonly name: string;
   readonly place: Place;
   readonly problems: Problems;
   /** The draft of another serializer, whose own fields may not be resolved yet. */
-  readonly draftOf: (serializer: Serializer) => Draft;
+  readonly draftOf: (serializer: Serializer) => DraftModel;
 }
 
-export function isConditional({ owner }: FieldSite, options: FieldOptions<Untyped>): boolean {
+export function isConditional({ owner }: FieldContext, options: FieldOptions<Untyped>): boolean {
   return (options.if ?? options.allow ?? owner.options.pick) !== undefined;
 }
 
 /** The columns that a field reads: its `own`, and those that its functions say they need. */
 export function neededColumns(
-  { owner }: FieldSite,
+  { owner }: FieldContext,
   options: FieldOptions<Untyped>,
   own: readonly Column[] | undefined,
 ): readonly Column[] | undefined {
   const readsVersion = options.cache && (options.cache.version ?? owner.options.cache?.version);
-  // A condition that read a column which `needs` forgot would find nothing there, and might then let anyone in.
+  // Fetch every column: a condition that read one missing from `needs` would get `undefined`, and might then
+  // allow everyone.
   if (options.if ?? owner.options.pick ?? readsVersion) return undefined;
   return options.needs ? [...(own ?? []), ...options.needs.map((name) => owner.column(name))] : own;
 }
 
-export function resolveLoaded(
-  { owner, place, problems }: FieldSite,
+export function resolveBatchLoaded(
+  { owner, place, problems }: FieldContext,
   options: { readonly key?: string; readonly load?: BatchLoaded["load"]; readonly batching?: Batching },
 ): BatchLoaded {
   const names = options.key === undefined ? owner.key.map(({ name }) => name) : [options.key];
   if (names.length === 0)
     problems.add(place, "`load` has no key to load by.", 'Add `key: "id"`, or another column.');
-  // The source fetches it exactly, as a key, while `load` gets it as the record holds it.
+  // The source fetches the column losslessly, as a key, but `load` gets the record's raw value.
   const key = names.map((name) => ({ ...owner.keyColumn(name), read: columnOf(undefined, name).read }));
   return { by: "load", key, load: options.load!, batching: options.batching };
 }
@@ -75,8 +76,8 @@ export function checkLayoutChoices(
 }
 
 /** Calls a reference such as `() => User`, which may run before `User` exists. */
-export function follow(
-  { place, problems }: Pick<FieldSite, "place" | "problems">,
+export function resolveReference(
+  { place, problems }: Pick<FieldContext, "place" | "problems">,
   reference: unknown,
 ): unknown {
   if (typeof reference !== "function") {

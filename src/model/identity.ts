@@ -29,7 +29,7 @@ export function recordId(model: Model, record: object): string | undefined {
   return columns.length === 1 ? String(canonicalKey(key)) : joinKey(keyParts(key, columns.length));
 }
 
-/** The key that an id stands for, or `undefined` if no record can have that id. */
+/** Parses an id into a key. Returns `undefined` if no record can have that id. */
 export function keyFromId(columns: readonly Column[], id: string): unknown {
   if (id.includes("\0")) return undefined;
   if (columns.length === 1) return keyPart(columns[0]!, id);

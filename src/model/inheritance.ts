@@ -24,9 +24,14 @@ export function flatten(serializer: Serializer, problems: Problems): Flattened {
     }
   }
   const inherited = parent?.options ?? {};
-  // A child can only narrow who sees what, and is written to only if it says so itself.
+  // A child can only narrow the parent's row rules, and does not inherit `writes`.
   const { rows, writes } = declared;
-  const options = { ...inherited, ...definedIn(declared), writes, rows: bothRules(inherited.rows, rows) };
+  const options = {
+    ...inherited,
+    ...omitUndefined(declared),
+    writes,
+    rows: combineRowRules(inherited.rows, rows),
+  };
   for (const merged of ["links", "associations", "document"] as const) {
     if (isObject(inherited[merged]) && isObject(declared[merged])) {
       Object.assign(options, { [merged]: { ...inherited[merged], ...declared[merged] } });
@@ -37,7 +42,7 @@ export function flatten(serializer: Serializer, problems: Problems): Flattened {
   return { options, fields, modelName };
 }
 
-function bothRules(
+function combineRowRules(
   inherited: SerializerOptions["rows"],
   own: SerializerOptions["rows"],
 ): SerializerOptions["rows"] {
@@ -45,7 +50,7 @@ function bothRules(
   return (context) => ({ and: [inherited(context), own(context)] }) as never;
 }
 
-/** A parent that says nothing about its records is an application base, whose name means nothing to clients. */
+/** A parent with no source, class or model is an application-wide base, whose name means nothing to clients. */
 function sharesModel(own: SerializerOptions, inherited: SerializerOptions): boolean {
   const keeps = (option: "source" | "class"): boolean => [undefined, inherited[option]].includes(own[option]);
   const hasModel = (inherited.source ?? inherited.class ?? inherited.model) !== undefined;
@@ -72,7 +77,7 @@ function ownFields({ name, declared }: Serializer, problems: Problems): [string,
   return [];
 }
 
-export function definedIn<T extends object>(options: T | undefined): Partial<T> {
+export function omitUndefined<T extends object>(options: T | undefined): Partial<T> {
   return Object.fromEntries(
     Object.entries(options ?? {}).filter(([, value]) => value !== undefined),
   ) as Partial<T>;

@@ -1,13 +1,13 @@
 import type { Problems } from "../errors/problems.js";
-import type { Draft } from "./draft.js";
+import type { DraftModel } from "./draft-model.js";
 import type { Association, Field, Model } from "./model.js";
 
 /** Replaces each association that has `merge` with the fields of its target, all but its `id`. */
-export function mergeFields(drafts: readonly Draft[], problems: Problems): void {
+export function mergeFields(drafts: readonly DraftModel[], problems: Problems): void {
   const unmerged = new Set<Model>(drafts);
   const merging = new Set<Model>();
 
-  const fieldsBehind = (via: Association): Field[] => {
+  const fieldsMergedFrom = (via: Association): Field[] => {
     const target = via.targets[0]!;
     if (merging.has(target)) {
       const place = { serializer: via.owner.name, field: via.name };
@@ -26,7 +26,7 @@ export function mergeFields(drafts: readonly Draft[], problems: Problems): void 
     const fields = new Map<string, Field>();
     for (const declared of model.fields.values()) {
       const isMerge = declared.kind === "association" && declared.options.merge;
-      for (const field of isMerge ? fieldsBehind(declared) : [declared]) {
+      for (const field of isMerge ? fieldsMergedFrom(declared) : [declared]) {
         const via = (field.merged ?? fields.get(field.name)?.merged)?.via;
         if (via && fields.has(field.name)) {
           const fix = `Rename one of them, or merge a serializer without "${field.name}".`;
@@ -39,7 +39,7 @@ export function mergeFields(drafts: readonly Draft[], problems: Problems): void 
         fields.set(field.name, field);
       }
     }
-    (model as Draft).fields = fields;
+    (model as DraftModel).fields = fields;
     merging.delete(model);
   };
 

@@ -23,9 +23,9 @@ export interface Model {
   readonly options: SerializerOptions;
   readonly renderOptions: RenderOptions;
   readonly source: Source | undefined;
-  /** The primary key, which ends every order. It is empty for a view without one. */
+  /** The primary key, which is the final tie-breaker of every sort. It is empty for a view without one. */
   readonly key: readonly Column[];
-  /** The field `id`, or else what stands in for it. */
+  /** The field `id`, or a substitute if there is none. */
   readonly identity: Attribute;
   /** The columns by which a record is found from its id. */
   readonly idColumns: readonly Column[];
@@ -36,8 +36,8 @@ export interface Model {
   readonly meta: Attribute | undefined;
   /** The column of that name, with its declared type if it has one. */
   column(name: string): Column;
-  /** The field that a client means by a name, which may be spelled as any key transform shows it. */
-  field(spelling: string): Field | undefined;
+  /** Finds a field by its declared name, or by that name under any key transform. */
+  field(alias: string): Field | undefined;
 }
 
 interface FieldBase {
@@ -46,7 +46,7 @@ interface FieldBase {
   readonly options: FieldOptions<Untyped>;
   /** Whether `if`, `allow` or `pick` can hide it. */
   readonly isConditional: boolean;
-  /** The columns that showing it reads, unless a function of the user's may read any. */
+  /** The columns that the field reads, or `undefined` if a user function may read any. */
   readonly needs: readonly Column[] | undefined;
   readonly filterable: boolean;
   readonly sortable: boolean;
@@ -79,7 +79,7 @@ export interface Attribute extends FieldBase {
   readonly kind: "attribute";
   readonly type: AnyType;
   readonly value: Stored | Computed | BatchLoaded;
-  /** The value for a key that `load` does not answer. */
+  /** The value for a key that `load` returns nothing for. */
   readonly fallback?: unknown;
   /** On the identity of a model whose `id` has a rule: the id to give where that rule hides the real one. */
   readonly opaqueId?: (record: object, context: Context) => string;

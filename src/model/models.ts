@@ -7,8 +7,8 @@ import { SerigraphError } from "../errors/errors.js";
 import { type Place, Problems } from "../errors/problems.js";
 import { KEY_TRANSFORMS } from "../naming/case.js";
 import { checkCache } from "./check-cache.js";
-import { asAttribute, Draft } from "./draft.js";
-import { checkBatching, checkFunctions, checkLayoutChoices, type FieldSite } from "./field-common.js";
+import { asAttribute, DraftModel } from "./draft-model.js";
+import { checkBatching, checkFunctions, checkLayoutChoices, type FieldContext } from "./field-common.js";
 import { flatten } from "./inheritance.js";
 import { mergeFields } from "./merge-fields.js";
 import type { Field, Model } from "./model.js";
@@ -22,9 +22,9 @@ export interface ModelDefaults {
   readonly onMismatch?: MismatchHandler | undefined;
 }
 
-/** One gateway's models. A serializer is resolved once, with all that it refers to, when it is first met. */
+/** One gateway's models. A serializer is resolved once, on first use, with everything it refers to. */
 export class Models {
-  readonly #resolved = new WeakMap<Serializer, Draft>();
+  readonly #resolved = new WeakMap<Serializer, DraftModel>();
 
   constructor(private readonly defaults: ModelDefaults) {}
 
@@ -35,32 +35,34 @@ export class Models {
       throw new SerigraphError(`Expected a serializer, but got ${kindOf(serializer)}.`);
     }
     const problems = new Problems();
-    const drafts = this.#draft([serializer], problems);
+    const drafts = this.#resolveDrafts([serializer], problems);
     problems.throwIfAny();
-    this.#keep(drafts);
+    this.#register(drafts);
     return drafts.get(serializer)!;
   }
 
-  /** For start-up, which goes on to look for more mistakes and gives up at the end if there are any. */
+  /**
+   * For start-up: adds to `problems` instead of throwing, so that the caller can report all of them together.
+   */
   resolveAll(serializers: readonly Serializer[], problems: Problems): void {
-    this.#keep(this.#draft(serializers, problems));
+    this.#register(this.#resolveDrafts(serializers, problems));
   }
 
-  #keep(drafts: ReadonlyMap<Serializer, Draft>): void {
+  #register(drafts: ReadonlyMap<Serializer, DraftModel>): void {
     for (const [serializer, draft] of drafts) this.#resolved.set(serializer, draft);
   }
 
-  #draft(serializers: readonly Serializer[], problems: Problems): Map<Serializer, Draft> {
-    const drafts = new Map<Serializer, Draft>();
-    const draftOf = (serializer: Serializer): Draft => {
+  #resolveDrafts(serializers: readonly Serializer[], problems: Problems): Map<Serializer, DraftModel> {
+    const drafts = new Map<Serializer, DraftModel>();
+    const draftOf = (serializer: Serializer): DraftModel => {
       const known = this.#resolved.get(serializer) ?? drafts.get(serializer);
       if (known) return known;
-      const draft = this.#begin(serializer, problems);
+      const draft = this.#createDraft(serializer, problems);
       drafts.set(serializer, draft);
       return draft;
     };
     serializers.forEach(draftOf);
-    // Resolving fields adds their targets to the map, and the loop goes on to them.
+    // Resolving fields adds their targets to the map, and this loop then visits those too.
     for (const draft of drafts.values()) resolveFields(draft, problems, draftOf);
     mergeFields([...drafts.values()], problems);
     for (const draft of drafts.values()) {
@@ -70,7 +72,7 @@ export class Models {
     return drafts;
   }
 
-  #begin(serializer: Serializer, problems: Problems): Draft {
+  #createDraft(serializer: Serializer, problems: Problems): DraftModel {
     const flattened = flatten(serializer, problems);
     const { associations, onMismatch = this.defaults.onMismatch, source } = flattened.options;
     const place = { serializer: serializer.name };
@@ -89,7 +91,7 @@ export class Models {
     checkFunctions(place, options, ["rows", "pick", "rewrite", "onMismatch", "class"], problems);
     checkRenderOptions(place, options as RenderOptions, problems);
     checkBatching(place, options.source?.batching, problems);
-    return new Draft(serializer, options, flattened);
+    return new DraftModel(serializer, options, flattened);
   }
 }
 
@@ -98,27 +100,34 @@ export function checkRenderOptions(place: Place, options: RenderOptions, problem
   problems.checkOptions(place, options.collection ?? {}, ["root", "meta", "metaKey", "links"]);
 }
 
-function resolveFields(owner: Draft, problems: Problems, draftOf: FieldSite["draftOf"]): void {
-  const siteOf = (name: string): FieldSite => {
+function resolveFields(owner: DraftModel, problems: Problems, draftOf: FieldContext["draftOf"]): void {
+  const contextOf = (name: string): FieldContext => {
     return { owner, name, place: { serializer: owner.name, field: name }, problems, draftOf };
   };
   for (const [name, declaration] of owner.declarations) {
-    const field = resolveField(siteOf(name), declaration);
+    const field = resolveFieldDeclaration(contextOf(name), declaration);
     if (field) owner.fields.set(name, field);
   }
-  owner.identity = resolveIdentity(siteOf("id"), asAttribute(owner.declarations.get("id")));
-  owner.links = resolveAnnotation(siteOf("links"), "links", owner.options.links);
-  owner.meta = resolveAnnotation(siteOf("meta"), "meta", owner.options.meta);
+  owner.identity = resolveIdentity(contextOf("id"), asAttribute(owner.declarations.get("id")));
+  owner.links = resolveAnnotation(contextOf("links"), "links", owner.options.links);
+  owner.meta = resolveAnnotation(contextOf("meta"), "meta", owner.options.meta);
 }
 
-function resolveField(site: FieldSite, declaration: FieldDeclaration | undefined): Field | undefined {
+function resolveFieldDeclaration(
+  fieldContext: FieldContext,
+  declaration: FieldDeclaration | undefined,
+): Field | undefined {
   const attribute = asAttribute(declaration);
-  if (attribute) return resolveAttribute(site, attribute);
+  if (attribute) return resolveAttribute(fieldContext, attribute);
   const { kind } = (declaration ?? {}) as { kind?: string };
   if (kind === "belongsTo" || kind === "hasOne" || kind === "hasMany") {
-    return resolveAssociation(site, declaration as AssociationDeclaration);
+    return resolveAssociation(fieldContext, declaration as AssociationDeclaration);
   }
   const fix = "Use a type such as `t.string`, `f.attribute(t.string, …)`, or an association.";
-  site.problems.add(site.place, "It is neither an attribute with a type nor an association.", fix);
+  fieldContext.problems.add(
+    fieldContext.place,
+    "It is neither an attribute with a type nor an association.",
+    fix,
+  );
   return undefined;
 }

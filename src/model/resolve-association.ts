@@ -4,18 +4,18 @@ import { Serializer } from "../declare/serializer.js";
 import type { Untyped } from "../sources/contract/context.js";
 import type { Column } from "../sources/contract/source.js";
 import { isList, isObject } from "../util/objects.js";
-import type { Draft } from "./draft.js";
+import type { DraftModel } from "./draft-model.js";
 import {
   checkBatching,
   checkFunctions,
   checkLayoutChoices,
-  type FieldSite,
-  follow,
+  type FieldContext,
+  resolveReference,
   isConditional,
   neededColumns,
-  resolveLoaded,
+  resolveBatchLoaded,
 } from "./field-common.js";
-import { definedIn } from "./inheritance.js";
+import { omitUndefined } from "./inheritance.js";
 import type { Association } from "./model.js";
 import { resolveAnnotation } from "./resolve-attribute.js";
 import { resolveJoined } from "./resolve-join.js";
@@ -23,21 +23,21 @@ import { resolveJoined } from "./resolve-join.js";
 type Options = AssociationOptions<Untyped>;
 
 export function resolveAssociation(
-  site: FieldSite,
+  fieldContext: FieldContext,
   declaration: AssociationDeclaration,
 ): Association | undefined {
-  const { owner, name } = site;
-  const options: Options = { ...owner.options.associations, ...definedIn(declaration.options) };
-  checkOptions(site, declaration);
-  const declared = follow(site, declaration.target);
-  const named = declared === undefined ? undefined : namedTargets(site, declared);
+  const { owner, name } = fieldContext;
+  const options: Options = { ...owner.options.associations, ...omitUndefined(declaration.options) };
+  checkOptions(fieldContext, declaration);
+  const declared = resolveReference(fieldContext, declaration.target);
+  const named = declared === undefined ? undefined : namedTargets(fieldContext, declared);
   if (!named) return undefined;
-  const targets = named.map(([, serializer]) => site.draftOf(serializer));
+  const targets = named.map(([, serializer]) => fieldContext.draftOf(serializer));
   const isUnion = !(declared instanceof Serializer);
-  const finder = resolveFinder(site, declaration, targets);
+  const finder = resolveFinder(fieldContext, declaration, targets);
   if (!finder) return undefined;
-  if (isUnion) checkUnion(site, options, targets);
-  const isOpen = !isUnion && (options.if ?? owner.options.pick) === undefined;
+  if (isUnion) checkUnion(fieldContext, options, targets);
+  const isQueryable = !isUnion && (options.if ?? owner.options.pick) === undefined;
   const many = declaration.kind === "hasMany";
   return {
     kind: "association",
@@ -55,16 +55,19 @@ export function resolveAssociation(
       column: targets[0]!.column(column),
       descending: direction === "desc",
     })),
-    isConditional: isConditional(site, options),
-    needs: neededColumns(site, options, columnsOf(finder)),
-    filterable: isOpen && options.filter !== false,
-    sortable: isOpen && !many && options.sort !== false,
-    links: resolveAnnotation(site, "links", options.links, options.needs),
-    meta: resolveAnnotation(site, "meta", options.meta, options.needs),
+    isConditional: isConditional(fieldContext, options),
+    needs: neededColumns(fieldContext, options, columnsOf(finder)),
+    filterable: isQueryable && options.filter !== false,
+    sortable: isQueryable && !many && options.sort !== false,
+    links: resolveAnnotation(fieldContext, "links", options.links, options.needs),
+    meta: resolveAnnotation(fieldContext, "meta", options.meta, options.needs),
   };
 }
 
-function namedTargets({ place, problems }: FieldSite, declared: unknown): [string, Serializer][] | undefined {
+function namedTargets(
+  { place, problems }: FieldContext,
+  declared: unknown,
+): [string, Serializer][] | undefined {
   const list = declared instanceof Serializer ? [declared] : declared;
   const named = isList(list)
     ? list.map((each): [string, unknown] => [(each as Partial<Serializer> | undefined)?.name ?? "", each])
@@ -80,13 +83,13 @@ function namedTargets({ place, problems }: FieldSite, declared: unknown): [strin
 }
 
 function resolveFinder(
-  site: FieldSite,
+  fieldContext: FieldContext,
   { kind, options }: AssociationDeclaration,
-  targets: readonly Draft[],
+  targets: readonly DraftModel[],
 ): Association["finder"] | undefined {
-  if (options.foreignKey !== undefined) return resolveJoined(site, kind, options, targets);
-  if (options.load) return resolveLoaded(site, options);
-  const from = options.from ?? site.name;
+  if (options.foreignKey !== undefined) return resolveJoined(fieldContext, kind, options, targets);
+  if (options.load) return resolveBatchLoaded(fieldContext, options);
+  const from = options.from ?? fieldContext.name;
   return {
     by: "function",
     compute: typeof from === "function" ? from : (record) => Reflect.get(record, from) as unknown,
@@ -99,7 +102,7 @@ function columnsOf(finder: Association["finder"]): readonly Column[] | undefined
   return isOwnColumn ? [...finder.key, finder.typeColumn] : finder.key;
 }
 
-function checkOptions({ place, problems }: FieldSite, { kind, options }: AssociationDeclaration): void {
+function checkOptions({ place, problems }: FieldContext, { kind, options }: AssociationDeclaration): void {
   problems.checkOptions(place, options, ASSOCIATION_OPTIONS);
   checkLayoutChoices(place, options, problems);
   for (const direction of Object.values(options.order ?? {})) {
@@ -107,15 +110,18 @@ function checkOptions({ place, problems }: FieldSite, { kind, options }: Associa
   }
   checkFunctions(place, options, ["if", "allow", "load", "rows", "typeOf"], problems);
   checkBatching(place, options.batching, problems);
-  const ways = (["foreignKey", "load", "from"] as const).filter((way) => options[way] !== undefined);
-  if (ways.length > 1) problems.add(place, `It has both \`${ways[0]}\` and \`${ways[1]}\`.`, "Keep one.");
-  const companions = {
+  const strategies = (["foreignKey", "load", "from"] as const).filter(
+    (strategy) => options[strategy] !== undefined,
+  );
+  if (strategies.length > 1)
+    problems.add(place, `It has both \`${strategies[0]}\` and \`${strategies[1]}\`.`, "Keep one.");
+  const prerequisites = {
     key: "load",
     through: "foreignKey",
     primaryKey: "foreignKey",
     otherKey: "through",
   } as const;
-  for (const [option, needed] of Object.entries(companions) as [keyof Options, keyof Options][]) {
+  for (const [option, needed] of Object.entries(prerequisites) as [keyof Options, keyof Options][]) {
     if (options[option] === undefined || options[needed] !== undefined) continue;
     problems.add(
       place,
@@ -129,12 +135,17 @@ function checkOptions({ place, problems }: FieldSite, { kind, options }: Associa
   if (kind === "hasMany" && options.merge) problems.add(place, "A list cannot be merged.", "Remove `merge`.");
 }
 
-function checkUnion({ place, problems }: FieldSite, options: Options, targets: readonly Draft[]): void {
+function checkUnion(
+  { place, problems }: FieldContext,
+  options: Options,
+  targets: readonly DraftModel[],
+): void {
   for (const option of ["merge", "order"] as const) {
     if (options[option]) problems.add(place, `\`${option}\` needs a single target.`, "Remove it.");
   }
-  const isTold = options.foreignKey === undefined ? options.typeOf : options.typeColumn;
-  if (isTold ?? (options.foreignKey === undefined && targets.every((target) => target.options.class))) return;
+  const discriminator = options.foreignKey === undefined ? options.typeOf : options.typeColumn;
+  if (discriminator ?? (options.foreignKey === undefined && targets.every((target) => target.options.class)))
+    return;
   const fix =
     options.foreignKey === undefined ? "Add `typeOf`, or give each target a `class`." : "Add `typeColumn`.";
   problems.add(place, "Nothing says which of its targets a record is.", fix);

@@ -10,21 +10,21 @@ import { contentId } from "./content-id.js";
 import {
   checkBatching,
   checkFunctions,
-  type FieldSite,
-  follow,
+  type FieldContext,
+  resolveReference,
   isConditional,
   neededColumns,
-  resolveLoaded,
+  resolveBatchLoaded,
 } from "./field-common.js";
 import { type Attribute, attributesOf, type Model } from "./model.js";
 
-export function resolveAttribute(site: FieldSite, declaration: AttributeDeclaration): Attribute {
-  const { owner, name } = site;
+export function resolveAttribute(fieldContext: FieldContext, declaration: AttributeDeclaration): Attribute {
+  const { owner, name } = fieldContext;
   const { type, options } = declaration;
-  const value = resolveValue(site, declaration);
+  const value = resolveValue(fieldContext, declaration);
   const isCompositeId = value.by === "function" && options.from === undefined;
   const own = value.by === "column" ? [value.column] : value.by === "load" ? value.key : undefined;
-  const nested = resolveNested(site, type);
+  const nested = resolveNested(fieldContext, type);
   const isResolved = typesWithin(type).every(
     ({ definition: { structure } }) => structure.kind !== "nested" || nested.has(structure.target),
   );
@@ -32,25 +32,25 @@ export function resolveAttribute(site: FieldSite, declaration: AttributeDeclarat
     kind: "attribute",
     owner,
     name,
-    // A missing target has been reported, and the search for more mistakes goes on without it.
+    // A missing target has already been reported. Substitute a type so that validation can continue.
     type: isResolved ? type : t.json,
     options,
     value,
     fallback: options.default,
     nested,
-    isConditional: isConditional(site, options),
-    needs: neededColumns(site, options, isCompositeId ? owner.key : own),
+    isConditional: isConditional(fieldContext, options),
+    needs: neededColumns(fieldContext, options, isCompositeId ? owner.key : own),
     filterable: options.filter === true,
     sortable: options.sort === true,
   };
-  checkAttribute(site, declaration, attribute);
+  checkAttribute(fieldContext, declaration, attribute);
   return attribute;
 }
 
-function resolveValue(site: FieldSite, declaration: AttributeDeclaration): Attribute["value"] {
-  const { owner, name } = site;
+function resolveValue(fieldContext: FieldContext, declaration: AttributeDeclaration): Attribute["value"] {
+  const { owner, name } = fieldContext;
   const { type, options } = declaration;
-  if (options.load) return resolveLoaded(site, options);
+  if (options.load) return resolveBatchLoaded(fieldContext, options);
   if (typeof options.from === "function") return { by: "function", compute: options.from };
   const stored = owner.storedIn(name, declaration);
   if (stored === undefined) {
@@ -60,7 +60,7 @@ function resolveValue(site: FieldSite, declaration: AttributeDeclaration): Attri
     };
     return { by: "function", compute };
   }
-  // What is coerced reaches the user's function as the driver gave it.
+  // A `coerce` function gets the driver's raw value.
   if (type.definition.coerced) {
     const column = {
       name: stored,
@@ -76,30 +76,31 @@ function resolveValue(site: FieldSite, declaration: AttributeDeclaration): Attri
   };
 }
 
-function resolveNested(site: FieldSite, type: AnyType): Map<() => unknown, Model> {
-  const { place, problems } = site;
+function resolveNested(fieldContext: FieldContext, type: AnyType): Map<() => unknown, Model> {
+  const { place, problems } = fieldContext;
   const nested = new Map<() => unknown, Model>();
   for (const within of typesWithin(type)) {
     const { structure } = within.definition;
-    const isUnshaped = structure.kind === "any" || (structure.kind === "object" && structure.open);
-    if (isUnshaped && typesWithin(within).some((inner) => kindOfType(inner) === "nested")) {
+    const isDynamic = structure.kind === "any" || (structure.kind === "object" && structure.open);
+    if (isDynamic && typesWithin(within).some((inner) => kindOfType(inner) === "nested")) {
       const fix = "Use an association with several targets, or an object that is not open.";
       problems.add(place, "`t.nested` cannot stand inside `t.any` or an open `t.object`.", fix);
     }
-    const target = structure.kind === "nested" ? follow(site, structure.target) : undefined;
+    const target = structure.kind === "nested" ? resolveReference(fieldContext, structure.target) : undefined;
     if (structure.kind !== "nested" || target === undefined) continue;
-    if (target instanceof Serializer) nested.set(structure.target, site.draftOf(target as Serializer));
+    if (target instanceof Serializer)
+      nested.set(structure.target, fieldContext.draftOf(target as Serializer));
     else problems.add(place, "`t.nested` does not refer to a serializer.", "Write `t.nested(() => User)`.");
   }
   return nested;
 }
 
 function checkAttribute(
-  site: FieldSite,
+  fieldContext: FieldContext,
   { type, options }: AttributeDeclaration,
   attribute: Attribute,
 ): void {
-  const { owner, place, problems } = site;
+  const { owner, place, problems } = fieldContext;
   problems.checkOptions(place, options, ATTRIBUTE_OPTIONS);
   checkFunctions(place, options, ["if", "allow", "load"], problems);
   checkBatching(place, options.batching, problems);
@@ -115,32 +116,35 @@ function checkAttribute(
     );
   }
   if (!attribute.filterable && !attribute.sortable) return;
-  const refuse = (reason: string, fix: string): void => {
+  const reject = (reason: string, fix: string): void => {
     problems.add(place, `It cannot be filtered or sorted on, because ${reason}.`, fix);
   };
   if (options.if ?? owner.options.pick) {
-    refuse(
+    reject(
       "`if` or `pick` hides it per record, and the results would give it away",
       "Use `allow`, or drop `filter` and `sort`.",
     );
   } else if (attribute.value.by !== "column" || type.definition.coerced) {
-    refuse("it is computed", "Read it from a column, or drop `filter` and `sort`.");
+    reject("it is computed", "Read it from a column, or drop `filter` and `sort`.");
   } else if (!isComparable(type)) {
-    refuse(`values of ${type.definition.name} have no order`, "Drop `filter` and `sort`.");
+    reject(`values of ${type.definition.name} have no order`, "Drop `filter` and `sort`.");
   }
 }
 
-/** The id as JSON:API shows it, which demands one even of a record that has none, or whose own is hidden. */
-export function resolveIdentity(site: FieldSite, declared: AttributeDeclaration | undefined): Attribute {
-  const { owner } = site;
+/** The id for JSON:API, which requires one even if the record has none or its id is hidden. */
+export function resolveIdentity(
+  fieldContext: FieldContext,
+  declared: AttributeDeclaration | undefined,
+): Attribute {
+  const { owner } = fieldContext;
   const { from, key, load, needs, allow, if: condition } = declared?.options ?? {};
-  // Only what every caller sees goes into an opaque id, since a fingerprint gives its content away.
+  // Only unconditional fields go into an opaque id, because a hash can reveal its input.
   const content = attributesOf(owner).flatMap(({ value, isConditional }) =>
     value.by === "column" && !isConditional ? value.column : [],
   );
-  // A view without a key need have no column named id, so none may be asked of it.
+  // A view without a key may have no `id` column, so none must be selected.
   const isKeyless = !declared && owner.source?.key.length === 0;
-  const identity = resolveAttribute(site, {
+  const identity = resolveAttribute(fieldContext, {
     kind: "attribute",
     type: declared?.type ?? t.id,
     options: isKeyless ? { from: contentId(content, []) } : { from, key, load, needs, allow, if: condition },
@@ -155,7 +159,7 @@ export function resolveIdentity(site: FieldSite, declared: AttributeDeclaration 
 
 /** `links` or `meta`, as an attribute that no client can name. */
 export function resolveAnnotation(
-  site: FieldSite,
+  fieldContext: FieldContext,
   name: "links" | "meta",
   declared: Links<object> | Meta<object> | undefined,
   needs?: readonly string[],
@@ -168,7 +172,7 @@ export function resolveAnnotation(
     );
   };
   const annotation = resolveAttribute(
-    { ...site, name },
+    { ...fieldContext, name },
     { kind: "attribute", type: t.json, options: { from, needs } },
   );
   return { ...annotation, isConditional: false };

@@ -4,20 +4,20 @@ import type { Untyped } from "../sources/contract/context.js";
 import { type Column, columnOf, type Join, type JoinTable, type Source } from "../sources/contract/source.js";
 import { t } from "../types/t.js";
 import { toList } from "../util/objects.js";
-import type { Draft } from "./draft.js";
-import type { FieldSite } from "./field-common.js";
+import type { DraftModel } from "./draft-model.js";
+import type { FieldContext } from "./field-common.js";
 import type { Joined } from "./model.js";
 
 type Options = AssociationOptions<Untyped>;
 
 /** Resolves an association that has a `foreignKey` into the columns that it matches. */
 export function resolveJoined(
-  site: FieldSite,
+  fieldContext: FieldContext,
   kind: AssociationKind,
   options: Options,
-  targets: readonly Draft[],
+  targets: readonly DraftModel[],
 ): Joined | undefined {
-  const { owner, place, problems } = site;
+  const { owner, place, problems } = fieldContext;
   const { through, typeColumn } = options;
   const sourceless = targets.find((target) => !target.source);
   if (sourceless) {
@@ -41,31 +41,31 @@ export function resolveJoined(
     return undefined;
   }
   const foreignKey = toList(options.foreignKey!);
-  const pointedAt = (model: Draft): readonly Column[] =>
+  const referencedKey = (model: DraftModel): readonly Column[] =>
     options.primaryKey === undefined ? model.key : keyColumns(model, toList(options.primaryKey));
-  const onlyKey = kind === "belongsTo" && targets.length === 1 ? pointedAt(targets[0]!) : [];
-  const key = kind === "belongsTo" ? keyColumns(owner, foreignKey, onlyKey) : pointedAt(owner);
+  const onlyKey = kind === "belongsTo" && targets.length === 1 ? referencedKey(targets[0]!) : [];
+  const key = kind === "belongsTo" ? keyColumns(owner, foreignKey, onlyKey) : referencedKey(owner);
   const joins = targets.map((target): Join => {
     const source = target.source!;
     if (through)
       return { source, columns: target.key, through: joinTable(through, options, key, target.key) };
     return {
       source,
-      columns: kind === "belongsTo" ? pointedAt(target) : keyColumns(target, foreignKey, key),
+      columns: kind === "belongsTo" ? referencedKey(target) : keyColumns(target, foreignKey, key),
     };
   });
-  for (const join of joins) checkJoin(site, key, join);
-  const typeHolder = through ? (name: string): Column => columnOf(through, name) : owner.column.bind(owner);
+  for (const join of joins) checkJoin(fieldContext, key, join);
+  const typeColumnOf = through ? (name: string): Column => columnOf(through, name) : owner.column.bind(owner);
   return {
     by: "foreignKey",
     key,
     joins,
-    typeColumn: typeColumn === undefined ? undefined : typeHolder(typeColumn),
+    typeColumn: typeColumn === undefined ? undefined : typeColumnOf(typeColumn),
   };
 }
 
 /** A foreign key that no attribute declares takes the types of the key that it points at. */
-function keyColumns(model: Draft, names: readonly string[], like: readonly Column[] = []): Column[] {
+function keyColumns(model: DraftModel, names: readonly string[], like: readonly Column[] = []): Column[] {
   return names.map((name, index) => model.keyColumn(name, like[index]?.type));
 }
 
@@ -82,14 +82,14 @@ function joinTable(
 }
 
 function checkJoin(
-  { place, problems }: FieldSite,
+  { place, problems }: FieldContext,
   key: readonly Column[],
   { source, columns, through }: Join,
 ): void {
   const hops = through
     ? [[key, through.parentKey, through.source] as const, [through.targetKey, columns, source] as const]
     : [[key, columns, source] as const];
-  for (const [from, to, holder] of hops) {
+  for (const [from, to, hopSource] of hops) {
     if (from.length !== to.length || from.length === 0) {
       const fix =
         "Give `foreignKey` one column for each column of the key, or name that key with `primaryKey`.";
@@ -97,12 +97,12 @@ function checkJoin(
       continue;
     }
     const names = to.map(({ name }) => name);
-    const lacking = holder.lacks?.(names);
-    if (lacking === undefined) continue;
+    const missing = hopSource.lacks?.(names);
+    if (missing === undefined) continue;
     problems.add(
       place,
-      `The source "${holder.name}" cannot find records by ${names.join(", ")}.`,
-      `Give it ${lacking}.`,
+      `The source "${hopSource.name}" cannot find records by ${names.join(", ")}.`,
+      `Give it ${missing}.`,
     );
   }
 }

@@ -66,8 +66,8 @@ export function checkWrites(model: Model, problems: Problems): void {
     problems.add(place, "`versionColumn` must name a column.", 'Write `versionColumn: "lock_version"`.');
   for (const action of WRITE_ACTIONS.filter((each) => offers(model, each))) {
     if (writes![action] !== true) checkFunctions(place, writes!, [action], problems);
-    const writer = model.source?.mutator;
-    if (!writer || writer.lacks?.(action)) {
+    const mutator = model.source?.mutator;
+    if (!mutator || mutator.lacks?.(action)) {
       problems.add(
         place,
         `Its source cannot ${action} records.`,
@@ -91,14 +91,14 @@ function checkField(place: Place, field: Field, problems: Problems): void {
   for (const action of write.on ?? []) problems.checkChoice(place, "on", action, ["create", "update"]);
   if (write.set && write.default)
     problems.add(place, "`set` leaves nothing for `default` to do.", "Keep one of the two.");
-  if (escapesConditions(field)) {
+  if (bypassesConditions(field)) {
     problems.add(
       place,
       "`if` and `pick` judge a stored record, and this source cannot undo a create.",
       'Say who may send it with `write: { allow }`, or use `write: { on: ["update"] }`.',
     );
   }
-  const guarded = linkBehind(field);
+  const guarded = guardedAssociationOf(field);
   if (guarded) {
     problems.add(
       place,
@@ -106,17 +106,17 @@ function checkField(place: Place, field: Field, problems: Problems): void {
       `Put \`write\` on "${guarded.name}", which takes the id and checks it.`,
     );
   }
-  const obstacle = obstacleTo(field);
-  if (obstacle)
+  const reason = unwritableReason(field);
+  if (reason)
     problems.add(
       place,
-      `It cannot be written, because ${obstacle}.`,
+      `It cannot be written, because ${reason}.`,
       "Remove `write`, and write it in a `mutation`.",
     );
 }
 
 /** The association whose foreign key an attribute lets clients set, if row rules guard its target. */
-function linkBehind(field: Field): Association | undefined {
+function guardedAssociationOf(field: Field): Association | undefined {
   if (field.kind !== "attribute" || !(takesInput(field, "create") || takesInput(field, "update")))
     return undefined;
   const column = ownColumns(field)[0]?.name;
@@ -127,18 +127,18 @@ function linkBehind(field: Field): Association | undefined {
   );
 }
 
-function escapesConditions(field: Field): boolean {
+function bypassesConditions(field: Field): boolean {
   const { owner, options } = field;
   if (!offers(owner, "create") || owner.source?.mutator?.isolation !== "none") return false;
   return Boolean(options.if ?? owner.options.pick) && takesInput(field, "create") && !writeOf(field)!.allow;
 }
 
-/** Without `writes` a serializer's input is only parsed, and it does not matter where it would go. */
-function obstacleTo(field: Field): string | undefined {
+/** Without `writes`, input is only parsed and never stored, so the storage checks do not apply. */
+function unwritableReason(field: Field): string | undefined {
   const isStored = offers(field.owner, "create") || offers(field.owner, "update");
   if (field.kind === "association") {
     if (field.isUnion) return "it has several targets";
-    return isStored ? obstacleToLinking(field) : undefined;
+    return isStored ? unlinkableReason(field) : undefined;
   }
   if (field.nested.size > 0) return "it holds other records";
   if (ownColumns(field).some(({ name }) => name === field.owner.options.writes?.versionColumn))
@@ -146,7 +146,7 @@ function obstacleTo(field: Field): string | undefined {
   return isStored && field.value.by !== "column" ? "it is computed" : undefined;
 }
 
-function obstacleToLinking({ owner, finder, relationship, targets }: Association): string | undefined {
+function unlinkableReason({ owner, finder, relationship, targets }: Association): string | undefined {
   const target = targets[0]!;
   if (finder.by !== "foreignKey") return "it has no `foreignKey`";
   if (target.idColumns.length === 0) return `${target.name} has no id`;

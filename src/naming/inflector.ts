@@ -9,8 +9,8 @@ export interface Inflections {
 
 type Rule = readonly [ending: RegExp, replacement: string];
 
-// Clients of a Rails API depend on its very words, the odd ones too ("human" gives "humen").
-// The inflection libraries each differ from it, so the rules stand here. The first match wins.
+// Clients of a Rails API depend on its exact inflections, even the odd ones ("human" becomes "humen"). Every
+// inflection library differs from Rails, so its rules are listed here. The first match wins.
 const IRREGULAR = {
   person: "people",
   man: "men",
@@ -92,7 +92,7 @@ export class Inflector {
       const rule = rules.find(([ending]) => ending.test(name));
       return rule ? name.replace(...rule) : name;
     };
-    // An irregular ending holds in compounds ("woman"), but an uncountable "art" says nothing of "cart".
+    // An irregular ending applies to compounds ("woman"), but an uncountable "art" must not match "cart".
     const endsInWord = (word: string): boolean =>
       name === word || `_${underscore(original)}`.replace(/\W/g, "_").endsWith(`_${underscore(word)}`);
     const added = irregular(
@@ -103,7 +103,7 @@ export class Inflector {
   }
 }
 
-/** Gives the letters that did not change their case back. */
+/** Restores the original case of the unchanged prefix. */
 function keepCase(original: string, inflected: string): string {
   let shared = 0;
   while (shared < original.length && original[shared]!.toLowerCase() === inflected[shared]) shared++;

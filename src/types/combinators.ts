@@ -1,7 +1,15 @@
 import type { JsonObject, JsonValue } from "../json/json-value.js";
 import { isRecord } from "../util/objects.js";
 import { copyJson } from "./json.js";
-import { type AnyType, type Fault, type InputOf, type JsonOf, Mismatch, Type, type ValueOf } from "./type.js";
+import {
+  type AnyType,
+  type TypeIssue,
+  type InputOf,
+  type JsonOf,
+  Mismatch,
+  Type,
+  type ValueOf,
+} from "./type.js";
 
 type Maybe<T> = T | null | undefined;
 
@@ -18,7 +26,7 @@ export function optional<T extends AnyType>(
   });
 }
 
-/** More faults than this in one array tell a client nothing new. */
+/** The cap on issues reported for one array. */
 const MAX_FAULTS = 100;
 
 export function array<T extends AnyType>(element: T): Type<readonly ValueOf<T>[], JsonOf<T>[], InputOf<T>[]> {
@@ -26,7 +34,7 @@ export function array<T extends AnyType>(element: T): Type<readonly ValueOf<T>[]
   const name = `array of ${element.definition.name}`;
   const convertEach = (value: unknown, convert: (element: unknown) => unknown): unknown => {
     if (!Array.isArray(value)) return Mismatch.of(name, value);
-    const faults: Fault[] = [];
+    const faults: TypeIssue[] = [];
     const converted = Array.from(value, (each, index) => {
       const result = convert(each);
       if (result instanceof Mismatch && faults.length < MAX_FAULTS) faults.push(...result.under(index));
@@ -47,7 +55,7 @@ export function any<const T extends readonly [AnyType, ...AnyType[]]>(
   ...members: T
 ): Type<ValueOf<T[number]>, JsonOf<T[number]>, InputOf<T[number]>> {
   const name = members.map((member) => member.definition.name).join(" or ");
-  const firstFit = (value: unknown, convert: (member: AnyType) => unknown): unknown => {
+  const firstMatch = (value: unknown, convert: (member: AnyType) => unknown): unknown => {
     for (const member of members) {
       const result = convert(member);
       if (!(result instanceof Mismatch)) return result;
@@ -59,21 +67,21 @@ export function any<const T extends readonly [AnyType, ...AnyType[]]>(
     structure: { kind: "any", members },
     nullable: members.some((member) => member.definition.nullable),
     encode: (value, encoding) =>
-      firstFit(value, (member) => member.definition.encode(value, { ...encoding, graphql: undefined })),
-    parse: (input, parsing) => firstFit(input, (member) => member.definition.parse(input, parsing)),
+      firstMatch(value, (member) => member.definition.encode(value, { ...encoding, graphql: undefined })),
+    parse: (input, parsing) => firstMatch(input, (member) => member.definition.parse(input, parsing)),
   });
 }
 
 /**
- * A function that returns what it refers to. Its result is typed `any` so that the compiler does not
- * look at it while it infers the declaration, which is what lets serializers refer to each other.
- * Two signatures that cannot be merged keep it out of the function's body too. With only one, it
- * follows each reference into the next declaration, and overflows its stack on a long chain.
+ * A function that returns what it refers to. Its result is typed `any` so that the compiler does not resolve
+ * it while inferring the declaration, which lets serializers refer to each other. Two signatures that cannot
+ * be merged also stop the compiler from checking the function's body. With only one, it follows each
+ * reference into the next declaration, and overflows its stack on a long chain.
  */
 // eslint-disable-next-line @typescript-eslint/no-explicit-any -- see above
 export type Reference = { (): any; <_Unused>(): any };
 
-/** Stands, in an output type, for what the referred serializer shows. */
+/** A placeholder, in an output type, for the output of the referenced serializer. */
 export interface Nested<Target extends Reference> {
   readonly nestedSerializer: Target;
 }
@@ -94,7 +102,7 @@ export interface CustomType<Value, Json> {
   readonly check: (value: unknown) => value is Value;
   /** The JSON form; by default the value itself. */
   readonly encode?: (value: Value) => Json;
-  /** Turns a client's input into a value, which is then checked. It may throw to refuse. */
+  /** Turns a client's input into a value, which is then checked. It may throw to reject. */
   readonly parse?: (input: unknown) => unknown;
   /** The JSON Schema of the JSON form. */
   readonly schema?: JsonObject;

@@ -1,7 +1,7 @@
 const DECIMAL = /^([+-]?)(?=\.?\d)(\d*)(?:\.(\d*))?(?:e([+-]?\d{1,3}))?$/i;
 const PLAIN = /^-?(?:0|[1-9]\d*)(?:\.\d+)?$/;
 
-/** A number or numeric text as plain digits, with its trailing zeros kept. Anything else gives `undefined`. */
+/** A number or numeric text as plain digits, with its trailing zeros kept. Anything else returns `undefined`. */
 export function decimalText(value: unknown): string | undefined {
   if (typeof value === "string" && PLAIN.test(value)) return value;
   if (typeof value !== "string" && typeof value !== "number" && typeof value !== "bigint") return undefined;

@@ -38,14 +38,14 @@ export function enumeration(...args: readonly unknown[]): Type {
     },
     parse(input, { text }) {
       if (names.has(input)) return input;
-      const spelled =
+      const matched =
         text === true ? values.find(([, value]) => String(value) === String(input).trim()) : undefined;
-      return spelled ? spelled[1] : Mismatch.of(name, input);
+      return matched ? matched[1] : Mismatch.of(name, input);
     },
   });
 }
 
-/** The value itself wherever GraphQL allows that, so that both doors show the same word. */
+/** Uses the value itself wherever GraphQL allows it, so that REST and GraphQL return the same text. */
 function graphqlName(value: EnumValue): string {
   return String(value)
     .replace(/\W+/g, "_")

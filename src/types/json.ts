@@ -4,7 +4,7 @@ import { isObject, type Members, setMember } from "../util/objects.js";
 import { Mismatch, Type } from "./type.js";
 
 /** Deep enough for any document, and shallow enough to stop at a cycle before the stack ends. */
-const DEEPEST = 500;
+const MAX_DEPTH = 500;
 
 /** Any JSON value, null too. */
 export const json: Type<unknown, JsonValue> = new Type({
@@ -16,12 +16,13 @@ export const json: Type<unknown, JsonValue> = new Type({
   parse: (input) => copyJson(input, undefined),
 });
 
-/** A checked copy with its keys renamed. It refuses what `JSON.stringify` would change without a word. */
+/** A validated copy with its keys renamed. It rejects values that `JSON.stringify` would silently change. */
 export function copyJson(value: unknown, rename: RenameKey | undefined, depth = 0): unknown {
   if (value === null || typeof value === "string" || typeof value === "boolean" || Number.isFinite(value)) {
     return value;
   }
-  if (depth > DEEPEST) return Mismatch.of("json", value, "a value that contains itself or nests too deeply");
+  if (depth > MAX_DEPTH)
+    return Mismatch.of("json", value, "a value that contains itself or nests too deeply");
   if (Array.isArray(value)) return copyElements(value, rename, depth + 1);
   if (!isObject(value) || hasNoJsonForm(value)) return Mismatch.of("json", value);
   if (typeof value.toJSON === "function")

@@ -3,7 +3,7 @@ import { copyJson } from "./json.js";
 import {
   type AnyType,
   type Encoding,
-  type Fault,
+  type TypeIssue,
   type InputOf,
   type JsonOf,
   Mismatch,
@@ -25,7 +25,7 @@ type WithOptionals<T> = { [K in keyof T as undefined extends T[K] ? never : K]: 
   [K in keyof T as undefined extends T[K] ? K : never]?: T[K];
 };
 
-// A user's declaration file spells out an alias that is private, but would have to import an exported one.
+// A user's declaration file inlines a private alias, but would have to import an exported one.
 type Inputs<M extends MemberTypes> = WithOptionals<{ -readonly [K in keyof M]: InputOf<M[K]> }>;
 
 export type InputsOf<M extends MemberTypes> = Inputs<M>;
@@ -55,30 +55,31 @@ function encodeMembers(members: MemberTypes, open: boolean, value: Members, enco
     open && !encoding.graphql ? Object.keys(value).filter((key) => !Object.hasOwn(members, key)) : [];
   for (const key of [...Object.keys(members), ...others]) {
     const isDeclared = Object.hasOwn(members, key);
-    const shownAs = encoding.renameKey?.(key) ?? key;
-    if (!isDeclared && (value[key] === undefined || Object.hasOwn(encoded, shownAs))) continue;
+    const outputKey = encoding.renameKey?.(key) ?? key;
+    if (!isDeclared && (value[key] === undefined || Object.hasOwn(encoded, outputKey))) continue;
     const member = isDeclared
       ? members[key]!.definition.encode(value[key], encoding)
       : copyJson(value[key], encoding.renameJsonKey);
     if (member instanceof Mismatch) return new Mismatch(member.under(key));
-    setMember(encoded, shownAs, member);
+    setMember(encoded, outputKey, member);
   }
   return encoded;
 }
 
 function parseMembers(members: MemberTypes, open: boolean, input: Members, parsing: Parsing): unknown {
   const parsed: Members = {};
-  const faults: Fault[] = [];
+  const faults: TypeIssue[] = [];
   const unread = new Set(Object.keys(input));
   for (const [key, { definition }] of Object.entries(members)) {
-    const shownAs = parsing.renameKey?.(key) ?? key;
-    const sentAs = [shownAs, key].find((spelling) => unread.delete(spelling));
-    if (sentAs === undefined) {
-      if (!definition.nullable) faults.push({ path: [shownAs], expected: definition.name, found: "nothing" });
+    const outputKey = parsing.renameKey?.(key) ?? key;
+    const inputKey = [outputKey, key].find((candidate) => unread.delete(candidate));
+    if (inputKey === undefined) {
+      if (!definition.nullable)
+        faults.push({ path: [outputKey], expected: definition.name, found: "nothing" });
       continue;
     }
-    const member = definition.parse(input[sentAs], parsing);
-    if (member instanceof Mismatch) faults.push(...member.under(sentAs));
+    const member = definition.parse(input[inputKey], parsing);
+    if (member instanceof Mismatch) faults.push(...member.under(inputKey));
     else setMember(parsed, key, member);
   }
   for (const key of unread) {

@@ -4,10 +4,10 @@ import { decimalText } from "./decimal.js";
 import { dayOf, instantOf, readTime } from "./time.js";
 import { type Encoding, Mismatch, type Parsing, type ScalarKind, Type } from "./type.js";
 
-/** Each function gives `undefined` for what it does not accept, or a `Mismatch` that says more. */
+/** Each function returns `undefined` for what it does not accept, or a `Mismatch` that says more. */
 interface Scalar {
   readonly schema: JsonObject;
-  /** How a client is told what to send, where the name alone does not say. */
+  /** What error messages tell a client to send, if the type's name is not enough. */
   readonly expects?: string;
   readonly encode: (value: unknown, encoding: Encoding) => unknown;
   readonly parse: (input: unknown, parsing: Parsing) => unknown;
@@ -131,14 +131,14 @@ export const timestamp: Type<Date | string, string, Date> = scalar("timestamp", 
     if (input instanceof Date) return Number.isNaN(input.getTime()) ? undefined : input;
     if (typeof input !== "string") return undefined;
     // In a URL, the plus of an offset that was not escaped arrives as a space.
-    const spelled =
+    const normalized =
       text === true ? input.trim().replace(/(?<=:\d\d(?:\.\d+)?) (?=\d\d:?\d\d$)/, "+") : input.trim();
-    const written = readTime(spelled);
-    if (written?.hasTimeOfDay && written.offset === undefined) {
+    const parsed = readTime(normalized);
+    if (parsed?.hasTimeOfDay && parsed.offset === undefined) {
       return Mismatch.of(TIMESTAMP_EXAMPLE, input, "a time without a zone");
     }
-    const instant = written && new Date(written.clock - (written.offset ?? 0));
-    // An offset can carry a time out of the years that four digits spell, and it could then not be read back.
+    const instant = parsed && new Date(parsed.clock - (parsed.offset ?? 0));
+    // An offset can move a time outside the four-digit years, and it could then not be parsed back.
     return instant && instant.getUTCFullYear() >= 0 && instant.getUTCFullYear() <= 9999 ? instant : undefined;
   },
 });
@@ -151,8 +151,8 @@ export const date: Type<Date | string, string> = scalar("date", {
     return Number.isNaN(time) ? undefined : dayOf(time);
   },
   parse(input) {
-    const written = typeof input === "string" ? readTime(input.trim()) : undefined;
-    return written && !written.hasTimeOfDay ? dayOf(written.clock) : undefined;
+    const parsed = typeof input === "string" ? readTime(input.trim()) : undefined;
+    return parsed && !parsed.hasTimeOfDay ? dayOf(parsed.clock) : undefined;
   },
 });
 

@@ -1,20 +1,23 @@
 const ISO =
   /^(\d{4})[-/](\d\d)[-/](\d\d)(?:(?:T|\s+)(\d\d):(\d\d)(?::(\d\d)(?:[.,](\d+))?)?\s*(Z|UTC|GMT|(?:UTC|GMT)?[+-]\d\d(?::?\d\d){0,2})?)?$/i;
 const BASIC_ISO = /^(\d{4})(\d\d)(\d\d)T(\d\d)(\d\d)(\d\d)(?:[.,](\d+))?(Z|[+-]\d\d(?:\d\d)?)?$/i;
-const INTERNET_MESSAGE = /^(?:[a-z]{3},\s*)?(\d\d?) ([a-z]{3}) (\d{4}) (.+)$/i;
+const RFC_5322 = /^(?:[a-z]{3},\s*)?(\d\d?) ([a-z]{3}) (\d{4}) (.+)$/i;
 const MONTHS = ["jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec"];
 
-/** A time as it was written down. */
-export interface WrittenTime {
-  /** What the clock showed, as milliseconds since 1970 on that clock. */
+/** A parsed time, before its offset is applied. */
+export interface ParsedTime {
+  /** The wall-clock time, as milliseconds since 1970. */
   readonly clock: number;
-  /** How far that clock was ahead of UTC, if the text says. */
+  /** The offset from UTC in milliseconds, if the text has one. */
   readonly offset: number | undefined;
   readonly hasTimeOfDay: boolean;
 }
 
-/** Reads the spellings of ISO 8601, SQL, Rails and HTTP. `Date.parse` would guess, and use the process's zone. */
-export function readTime(text: string): WrittenTime | undefined {
+/**
+ * Parses the ISO 8601, SQL, Rails and HTTP formats. `Date.parse` would guess, and use the process's time
+ * zone.
+ */
+export function readTime(text: string): ParsedTime | undefined {
   const parts = ISO.exec(text) ?? BASIC_ISO.exec(text) ?? ISO.exec(withMonthAsNumber(text));
   if (!parts) return undefined;
   const [, year, month, day, hour, minute = "0", second = "0", fraction = "", zone] = parts;
@@ -29,7 +32,7 @@ export function readTime(text: string): WrittenTime | undefined {
 }
 
 function withMonthAsNumber(text: string): string {
-  const [, day = "", month = "", year = "", rest = ""] = INTERNET_MESSAGE.exec(text) ?? [];
+  const [, day = "", month = "", year = "", rest = ""] = RFC_5322.exec(text) ?? [];
   const number = MONTHS.indexOf(month.toLowerCase()) + 1;
   return `${year}-${String(number).padStart(2, "0")}-${day.padStart(2, "0")} ${rest}`;
 }
@@ -40,11 +43,11 @@ function readOffset(zone: string): number {
   return (zone.includes("-") ? -1000 : 1000) * (hours * 3600 + minutes * 60 + seconds);
 }
 
-/** The instant that a Date or a text stands for, or NaN. A text without a zone is in UTC. */
+/** The instant that a Date or a text represents, or NaN. A text without a zone is in UTC. */
 export function instantOf(value: unknown): number {
   if (value instanceof Date) return value.getTime();
-  const written = typeof value === "string" ? readTime(value) : undefined;
-  return written ? written.clock - (written.offset ?? 0) : NaN;
+  const parsed = typeof value === "string" ? readTime(value) : undefined;
+  return parsed ? parsed.clock - (parsed.offset ?? 0) : NaN;
 }
 
 /** In milliseconds. */
@@ -52,13 +55,13 @@ export const DAY = 86_400_000;
 
 /** Numbers in a time column: a fraction below this is a Julian day. */
 export const LAST_JULIAN_DAY = 5_373_484.5;
-/** Any other below this counts seconds since 1970, and the rest milliseconds. */
+/** Any other number below this is Unix seconds, and the rest are milliseconds. */
 export const LAST_SECOND = 1e11;
-/** Where nothing says that a number is a time, a smaller integer or fraction is taken for none. */
+/** If a column is not declared as a time, an integer or fraction below these is not treated as one. */
 export const FIRST_LIKELY_SECOND = 1e8;
 export const FIRST_LIKELY_JULIAN_DAY = 2e6;
 
-/** The time that a number stands for, as SQLite's users store times. */
+/** The time that a number represents, as SQLite's users store times. */
 export function timeFromNumber(stored: number): Date {
   if (!Number.isInteger(stored) && stored < LAST_JULIAN_DAY)
     return new Date(Math.round((stored - 2_440_587.5) * DAY));

@@ -36,7 +36,7 @@ export type Structure =
       readonly open: boolean;
     };
 
-/** How values are to be shown. */
+/** Options for encoding values. */
 export interface Encoding {
   /** Ids are strings and integers have 32 bits. With `"names"`, enums also go by their GraphQL names. */
   readonly graphql?: "values" | "names" | undefined;
@@ -50,14 +50,14 @@ export interface Encoding {
 export interface Parsing {
   /** It comes from a URL, where numbers and booleans are text too. */
   readonly text?: boolean | undefined;
-  /** The spelling in which the keys of a `t.object` may also arrive. */
+  /** The key transform under which the keys of a `t.object` are also accepted. */
   readonly renameKey?: RenameKey | undefined;
   /** What a `t.custom` holds is a value already, and is only checked. */
   readonly isCoerced?: boolean | undefined;
 }
 
-export interface Fault {
-  /** Where the fault is, inside an array or object. */
+export interface TypeIssue {
+  /** Where the issue is, inside an array or object. */
   readonly path: readonly (string | number)[];
   readonly expected: string;
   readonly found: string;
@@ -65,25 +65,25 @@ export interface Fault {
 
 /** What `encode` and `parse` return, in place of throwing, for a value that does not fit. */
 export class Mismatch {
-  constructor(readonly faults: readonly Fault[]) {}
+  constructor(readonly faults: readonly TypeIssue[]) {}
 
   static of(expected: string, value: unknown, found: string = kindOf(value)): Mismatch {
     return new Mismatch([{ path: [], expected, found }]);
   }
 
-  /** The same faults, as seen from the array or object that holds the value under `key`. */
-  under(key: string | number): Fault[] {
+  /** The same issues, as seen from the array or object that holds the value under `key`. */
+  under(key: string | number): TypeIssue[] {
     return this.faults.map((fault) => ({ ...fault, path: [key, ...fault.path] }));
   }
 }
 
 /** `expected integer at tags.2, found a string`, without the two leading words. */
-export function expectation({ expected, path }: Fault): string {
+export function expectation({ expected, path }: TypeIssue): string {
   return path.length === 0 ? expected : `${expected} at ${path.join(".")}`;
 }
 
 export interface TypeDefinition {
-  /** How messages speak of the type. */
+  /** The type's name in messages. */
   readonly name: string;
   readonly structure: Structure;
   readonly nullable?: boolean;
@@ -91,9 +91,9 @@ export interface TypeDefinition {
   readonly coerced?: boolean;
   /** The JSON Schema of a value that has no parts and is not null. */
   readonly schema?: JsonObject;
-  /** Checks a record's value, and gives its JSON form or a `Mismatch`. */
+  /** Checks a record's value, and returns its JSON form or a `Mismatch`. */
   readonly encode: (value: unknown, encoding: Encoding) => unknown;
-  /** Checks a client's input, and gives the value for the program or a `Mismatch`. */
+  /** Checks a client's input, and returns the value for the program or a `Mismatch`. */
   readonly parse: (input: unknown, parsing: Parsing) => unknown;
 }
 

@@ -12,7 +12,7 @@ import type { Attribute, Field, Model } from "./model.js";
  * A model while its fields are being resolved. Its columns are known from the start, so that models
  * which refer to each other can be resolved in any order.
  */
-export class Draft implements Model {
+export class DraftModel implements Model {
   readonly name: string;
   readonly modelName: string;
   readonly type: string;
@@ -27,7 +27,7 @@ export class Draft implements Model {
   meta: Attribute | undefined;
   readonly #columns = new Map<string, Column>();
   readonly #typed: Column[] = [];
-  #spellings: ReadonlyMap<string, Field> | undefined;
+  #fieldsByAlias: ReadonlyMap<string, Field> | undefined;
 
   constructor(
     readonly serializer: Serializer,
@@ -67,14 +67,14 @@ export class Draft implements Model {
     return this.#columns.get(name) ?? columnOf(this.source, name);
   }
 
-  field(spelling: string): Field | undefined {
-    this.#spellings ??= new Map(
+  field(alias: string): Field | undefined {
+    this.#fieldsByAlias ??= new Map(
       [...this.fields].flatMap(([name, field]) => spellingsOf(name).map((other) => [other, field] as const)),
     );
-    return this.fields.get(spelling) ?? this.#spellings.get(spelling);
+    return this.fields.get(alias) ?? this.#fieldsByAlias.get(alias);
   }
 
-  /** A column that holds a key is read as an id, and so exactly, unless it is declared as something else. */
+  /** A key column is read as an id, which loses no precision, unless it is declared with another type. */
   keyColumn(name: string, type: AnyType = t.id): Column {
     return this.#columns.get(name) ?? this.typedColumn(name, type);
   }
