@@ -1,6 +1,14 @@
 import { randomUUID } from "node:crypto";
 import Sqlite from "better-sqlite3";
-import { type Dialect, Kysely, MysqlDialect, PostgresDialect, sql, SqliteDialect } from "kysely";
+import {
+  type CompiledQuery,
+  type Dialect,
+  Kysely,
+  MysqlDialect,
+  PostgresDialect,
+  sql,
+  SqliteDialect,
+} from "kysely";
 import { createPool } from "mysql2";
 import { createConnection } from "mysql2/promise";
 import pg from "pg";
@@ -22,7 +30,9 @@ export interface ScratchDatabase<Tables = AnyTables> {
   readonly db: Kysely<Tables>;
   /** The SQL of each statement in Kysely's log, failed ones too. Emptied before each test. */
   readonly statements: string[];
-  /** Those that ask the catalog about a table, which only its first request makes, are listed here instead. */
+  /** The same statements with their parameters. */
+  readonly queries: CompiledQuery[];
+  /** Statements that ask the catalog about a table, which only its first request makes, are listed here instead. */
   readonly catalogStatements: string[];
   /** Runs any number of statements, unlogged. */
   readonly run: (script: string) => Promise<void>;
@@ -93,18 +103,22 @@ export function useDatabase<Tables = AnyTables>(kind: DatabaseKind): ScratchData
   const name = `serigraph_${randomUUID().replaceAll("-", "")}`;
   const { dialect, run, create, drop } = DRIVERS[kind](name);
   const statements: string[] = [];
+  const queries: CompiledQuery[] = [];
   const catalogStatements: string[] = [];
-  const log = (text: string) =>
-    (text.startsWith("/* serigraph catalog */") ? catalogStatements : statements).push(text);
-  const db = new Kysely<Tables>({ dialect, log: (event) => void log(event.query.sql) });
+  const log = (query: CompiledQuery) => {
+    if (query.sql.startsWith("/* serigraph catalog */")) return void catalogStatements.push(query.sql);
+    statements.push(query.sql);
+    queries.push(query);
+  };
+  const db = new Kysely<Tables>({ dialect, log: (event) => log(event.query) });
 
   beforeAll(async () => create?.());
-  beforeEach(() => [statements, catalogStatements].forEach((each) => each.splice(0)));
+  beforeEach(() => [statements, queries, catalogStatements].forEach((each) => each.splice(0)));
   afterAll(async () => {
     await db.destroy();
     await drop?.();
   });
-  return { kind, name, db, statements, catalogStatements, run };
+  return { kind, name, db, statements, queries, catalogStatements, run };
 }
 
 /** One suite for each database, skipped where there is none. Create tables in a `beforeAll`. */
