@@ -7,7 +7,7 @@ import { ALLOCATORS, PARTS } from "./harness/parts.js";
 import { report } from "./harness/report.js";
 import { meets, type Result, RESULTS_FILE, type Run } from "./harness/results.js";
 
-const USAGE = `Usage: npm run bench -- [part…] [case…] [--quick] [--allocator retaining|default] [--out file]
+const USAGE = `Usage: npm run bench -- [part…] [case…] [--quick] [--allocator retaining|default] [--out file] [--commit ref]
 
 ${Object.entries(PARTS)
   .map(
@@ -24,7 +24,12 @@ function readCommandLine() {
   try {
     return parseArgs({
       allowPositionals: true,
-      options: { quick: { type: "boolean" }, allocator: { type: "string" }, out: { type: "string" } },
+      options: {
+        quick: { type: "boolean" },
+        allocator: { type: "string" },
+        out: { type: "string" },
+        commit: { type: "string" },
+      },
     });
   } catch (error) {
     return refuse((error as Error).message);
@@ -45,7 +50,7 @@ if (allocators.length === 0) refuse(`There is no allocator setting "${options.al
 async function runPart(part: string, allocator: string): Promise<Result[]> {
   const child = fork(
     new URL("harness/run-part.js", import.meta.url),
-    [part, options.quick ? "quick" : "full", ...cases],
+    [part, options.quick ? "quick" : "full", options.commit ?? "", ...cases],
     {
       // graphql and Grafast run development checks otherwise.
       env: { ...process.env, ...ALLOCATORS[allocator], NODE_ENV: "production" },

@@ -1,4 +1,4 @@
-import { createGateway, type Fields, query, serializer, t } from "serigraph";
+import { createGateway, type Fields, type GatewayOptions, query, serializer, t } from "serigraph";
 import type * as Row from "../workloads/data.js";
 import { COMPUTED, CONDITIONS } from "../workloads/rules.js";
 import type { Store } from "../workloads/store.js";
@@ -6,7 +6,11 @@ import type { Format, Scenario } from "../workloads/workloads.js";
 import type { Contender } from "./contender.js";
 
 /** Every check and limit is at its default. */
-export function createBenchGateway(store: Store, { hasRules, isUnseen }: Partial<Scenario> = {}) {
+export function createBenchGateway(
+  store: Store,
+  { hasRules, isUnseen }: Partial<Scenario> = {},
+  extension: Pick<GatewayOptions, "typeDefs" | "resolvers"> = {},
+) {
   const User = serializer("User", {
     type: "user",
     fields: (f: Fields<Row.User>) => ({
@@ -79,6 +83,7 @@ export function createBenchGateway(store: Store, { hasRules, isUnseen }: Partial
     keyTransform: "unaltered",
     // No plan or parsed document fits in one byte, so each request is met as if for the first time.
     limits: isUnseen ? { cachedPlanBytes: 1 } : {},
+    ...extension,
   });
   return { gateway, Post, Product };
 }

@@ -36,7 +36,7 @@ function steadyMedians(samples: Readonly<Record<string, number[]>>): Record<stri
   );
 }
 
-function geometricMean(values: readonly number[]): number {
+export function geometricMean(values: readonly number[]): number {
   return Math.exp(values.reduce((sum, value) => sum + Math.log(value), 0) / values.length);
 }
 
@@ -64,10 +64,14 @@ export async function warmUp(run: Contender, milliseconds: number): Promise<numb
 }
 
 /** The median CPU time of one call to each contender, in milliseconds. */
-export async function measure(contenders: Contenders, isQuick: boolean): Promise<Record<string, number>> {
+export async function measure(
+  contenders: Contenders,
+  isQuick: boolean,
+  rounds = 45,
+): Promise<Record<string, number>> {
   const warm: Record<string, { run: Contender; calls: number }> = {};
   for (const [name, run] of Object.entries(contenders)) {
     warm[name] = { run, calls: await warmUp(run, isQuick ? 200 : 300) };
   }
-  return interleave(warm, isQuick ? 3 : 45, ({ run, calls }) => timePerCall(run, calls));
+  return interleave(warm, isQuick ? 3 : rounds, ({ run, calls }) => timePerCall(run, calls));
 }

@@ -5,7 +5,7 @@ export interface Part {
   readonly scoreHeading: string;
   /** The words that narrow it: one list for each of its dimensions. */
   readonly dimensions: readonly (readonly string[])[];
-  /** The allocator makes no difference to it, so it runs once. */
+  /** The allocator makes no difference to it, or the same to both sides, so it runs once. */
   readonly ignoresAllocator?: boolean;
   readonly nodeFlags?: readonly string[];
   /** The environment variables that it cannot run without. */
@@ -50,6 +50,13 @@ export const PARTS: Record<string, Part> = {
     scoreHeading: "Seconds",
     dimensions: [["types", "start"]],
     ignoresAllocator: true,
+  },
+  release: {
+    title: "The working tree against an earlier commit",
+    scoreHeading: "Times as long",
+    dimensions: [FORMATS, ["W1", "W2", "hello", "page"]],
+    ignoresAllocator: true,
+    needs: ["SERIGRAPH_TEST_POSTGRES", "SERIGRAPH_TEST_SHARED"],
   },
 };
 

@@ -34,6 +34,8 @@ export interface Run {
 
 export interface Settings {
   readonly isQuick: boolean;
+  /** What `release` compares with, if not the last release. */
+  readonly commit?: string;
   /** Whether the command line asks for the result with these keys. */
   readonly wants: (...keys: string[]) => boolean;
 }

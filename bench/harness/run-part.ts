@@ -2,7 +2,7 @@
 import { PARTS } from "./parts.js";
 import type { Result, Settings } from "./results.js";
 
-const [name, pace, ...words] = process.argv.slice(2) as [string, string, ...string[]];
+const [name, pace, commit, ...words] = process.argv.slice(2) as [string, string, string, ...string[]];
 
 /** A key is wanted if it is named, or if no key of its dimension is. */
 function isWanted(key: string): boolean {
@@ -15,6 +15,7 @@ const part = (await import(`../parts/${name}.js`)) as {
 };
 for await (const result of part.results({
   isQuick: pace === "quick",
+  commit: commit || undefined,
   wants: (...keys) => keys.every(isWanted),
 })) {
   await new Promise((resolve) => process.send!(result, resolve));

@@ -1,4 +1,4 @@
-import { fork } from "node:child_process";
+import { type ChildProcess, fork } from "node:child_process";
 import { interleave } from "../harness/measure.js";
 import { mapValues } from "../harness/objects.js";
 import { checkSameDocument } from "../harness/verify.js";
@@ -12,11 +12,16 @@ export interface RunningServers {
 }
 
 /** Starts each of a part's servers in a process of its own. */
-export async function startServers(part: ServedPart, schema = ""): Promise<RunningServers> {
-  const children = Object.keys(SERVERS[part]).map((name) => ({
-    name,
-    child: fork(new URL("serve.js", import.meta.url), [part, name, schema]),
-  }));
+export function startServers(part: ServedPart, schema = ""): Promise<RunningServers> {
+  const serve = new URL("serve.js", import.meta.url);
+  return connectTo(
+    mapValues<unknown, ChildProcess>(SERVERS[part], (_, name) => fork(serve, [part, name, schema])),
+  );
+}
+
+/** Waits until each process of serve.js listens. */
+export async function connectTo(processes: Record<string, ChildProcess>): Promise<RunningServers> {
+  const children = Object.entries(processes).map(([name, child]) => ({ name, child }));
   const stop = (): void => children.forEach(({ child }) => child.kill());
   const starting = children.map(
     ({ name, child }) =>
