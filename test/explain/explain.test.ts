@@ -85,7 +85,7 @@ describe("serigraph explain", () => {
     expect(out).not.toContain("secret");
   });
 
-  it("shows cycles, unions and operations that graphql-js runs", async () => {
+  it("shows cycles, unions and your own resolvers", async () => {
     const project = createProject({ "serigraph.config.ts": CONFIG });
     expect(section((await project.run("explain", "/api/notes?adapter=embed&fields[notes]=id")).out, "Plan"))
       .toBe(`Plan

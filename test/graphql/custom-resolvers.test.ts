@@ -66,6 +66,8 @@ describeEachDatabase("your own resolvers over tables", ({ db, run, statements })
   }
 
   it("leave the statement of a generated field beside them as it is", async () => {
+    // On PostgreSQL a table's first read also asks how wide its ids are.
+    await ask("{ posts { id } }");
     const alone = await ask("{ posts { title } }");
     const beside = await ask("{ hello posts { title } }");
     expect(beside.data).toEqual({ hello: "world", ...alone.data });
@@ -102,7 +104,7 @@ describeEachDatabase("your own resolvers over tables", ({ db, run, statements })
 
     it("select only the columns that are needed", async () => {
       const planned = (await ask(`{ posts ${selection} }`)).sent.slice(1);
-      expect(planned.join()).not.toMatch(/\*|signature|biography/);
+      expect(planned.join()).not.toMatch(/\.\*|signature|biography/);
       expect((await ask(query)).sent.slice(lookups.length)).toEqual(planned);
     });
   });

@@ -67,7 +67,7 @@ export function floods(): Flood[] {
     ["4,000 short aliases of 1,000 records", "records", onSchema(wide)],
     [
       "4,000 short aliases beside introspection",
-      "records",
+      "ok",
       planned(wide.replace("{", "{ __schema { __typename }")),
     ],
     ["one field 14,000 times", "ok", planned(`{ parts(limit: 1000) { ${"id ".repeat(14_000)} } }`)],

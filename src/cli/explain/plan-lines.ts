@@ -44,10 +44,6 @@ function methodOf({ field, want }: SelectedField): string | undefined {
       return `${want === "page" ? "a page" : "listed"} from ${field.model.source?.name}`;
     case "lookup":
       return `by id from ${field.model.source?.name}`;
-    case "entities":
-      return "by id from the source of each";
-    case "resolver":
-      return field.isIntrospection ? undefined : "by your resolver";
     case "query":
       return "by your query";
     case "attribute":

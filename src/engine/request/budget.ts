@@ -1,7 +1,10 @@
 import { LimitError } from "../../errors/errors.js";
 import { responseTooLarge } from "../../json/json-writer.js";
 import type { Cancellation } from "./cancellation.js";
-import type { Limits } from "./limits.js";
+import { DEFAULT_LIMITS, type Limits } from "./limits.js";
+
+/** How many calls of resolvers one record may cost, on average. */
+const RESOLVER_CALLS_PER_RECORD = 10;
 
 /** What one request has used of each limit. Crossing one stops the request. */
 export class Budget {
@@ -9,6 +12,7 @@ export class Budget {
   #shownRecords = 0;
   #fetchedRecords = 0;
   #minBytes = 0;
+  #resolverCalls = 0;
 
   constructor(
     private readonly limits: Limits,
@@ -39,6 +43,15 @@ export class Budget {
   /** Counts records as they arrive, so that sibling statements cannot each use the whole budget. */
   countFetched(records: number): void {
     this.checkRecords((this.#fetchedRecords += records));
+  }
+
+  /** A resolver takes far more time and memory than the bytes that it adds, so the limit on those is not enough. */
+  countResolverCalls(calls: number): void {
+    const max = RESOLVER_CALLS_PER_RECORD * Math.max(this.limits.records, DEFAULT_LIMITS.records);
+    if ((this.#resolverCalls += calls) <= max) return;
+    this.cancellation.refuse(
+      new LimitError("records", "The request's records have too many fields between them"),
+    );
   }
 
   checkRecords(count: number): void {

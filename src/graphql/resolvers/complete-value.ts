@@ -68,7 +68,8 @@ async function completeAbstract(
   const { execution, definitions, context, info } = call;
   const name = await resolveUserType(execution, definitions, type, [value, context, info]);
   const object = typeof name === "string" ? info.schema.getType(name) : undefined;
-  if (!isObjectType(object) || !info.schema.isSubType(type, object)) throw unresolvedType(call, type, name);
+  if (!isObjectType(object) || !info.schema.isSubType(type, object))
+    throw new GraphQLError(unresolvedType(call, type, name, value));
   await completeObject(call, object, value);
   return new TypedRecord(modelOrType(definitions, object), value as object);
 }
@@ -78,13 +79,22 @@ export function modelOrType({ models }: Definitions, type: GraphQLObjectType): o
   return models.get(type.name) ?? type;
 }
 
-function unresolvedType(call: ResolverCall, type: GraphQLAbstractType, name: unknown): GraphQLError {
-  return new GraphQLError(
-    name === undefined || name === null
-      ? `Abstract type "${type.name}" must resolve to an Object type at runtime for field "${fieldName(call)}". ` +
-          `Either the "${type.name}" type should provide a "resolveType" function or each possible type should provide an "isTypeOf" function.`
-      : `Runtime Object type ${inspect(name)} is not a possible type for "${type.name}".`,
-  );
+function unresolvedType(
+  call: ResolverCall,
+  { name: abstract }: GraphQLAbstractType,
+  name: unknown,
+  value: unknown,
+): string {
+  const must = `Abstract type "${abstract}" must resolve to an Object type at runtime for field "${fieldName(call)}"`;
+  if (name === undefined || name === null)
+    return `${must}. Either the "${abstract}" type should provide a "resolveType" function or each possible type should provide an "isTypeOf" function.`;
+  if (typeof name !== "string") return `${must} with value ${inspect(value)}, received "${inspect(name)}".`;
+  const type = call.info.schema.getType(name);
+  if (!type)
+    return `Abstract type "${abstract}" was resolved to a type "${name}" that does not exist inside the schema.`;
+  return isObjectType(type)
+    ? `Runtime Object type "${name}" is not a possible type for "${abstract}".`
+    : `Abstract type "${abstract}" was resolved to a non-object type "${name}".`;
 }
 
 function completeObject({ context, info }: ResolverCall, type: GraphQLObjectType, value: unknown): unknown {

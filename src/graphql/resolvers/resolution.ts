@@ -10,10 +10,8 @@ import type { Plan } from "../../engine/plan/plan.js";
 import { optionsIn } from "../../engine/plan/selection.js";
 import { ErrorMasker } from "../../engine/request/error-masker.js";
 import { Execution } from "../../engine/request/execution.js";
-import { DEFAULT_LIMITS } from "../../engine/request/limits.js";
 import { Failure, type Outcome, valueOf } from "../../engine/request/outcome.js";
 import type { Caller, Runtime } from "../../engine/request/runtime.js";
-import { LimitError } from "../../errors/errors.js";
 import type { Model } from "../../model/model.js";
 import type { TypedRecord } from "../../model/typed-record.js";
 import { PairMemo } from "../../util/memo.js";
@@ -27,11 +25,8 @@ import type { Planner } from "../planner.js";
 import type { Binding } from "../schema/definitions.js";
 import { resolverContext } from "./user-resolver.js";
 
-/**
- * graphql-js holds every value as an object's member, and promises for each that it waits for, so it would
- * run out of memory well within the limit on bytes. A plain field has a weight of 1, and one that waits, this.
- */
-const WEIGHT_PER_RECORD = 10;
+/** graphql-js calls a resolver for every field. One that waits also holds promises, and counts as this many. */
+const ASYNC_FIELD_WEIGHT = 10;
 const MAX_STOP_ERRORS = 100;
 
 export function isMutationField({ operation, path }: GraphQLResolveInfo): boolean {
@@ -48,7 +43,6 @@ export class Resolution {
   readonly #costs = new Map<FieldNode, { readonly bytes: number; readonly weight: number }>();
   /** graphql-js must be given bare records, so their models wait here for `resolveType`, by the field's path. */
   readonly #models = new PairMemo<object, object, Model[]>();
-  #weight = 0;
   #stopErrors = 0;
   #stopError: GraphQLError | undefined;
   #checked: Outcome<true> | undefined;
@@ -72,14 +66,10 @@ export class Resolution {
 
   /** Counts a field's records before graphql-js resolves their fields, which may be thousands each. */
   countShown({ fieldNodes }: GraphQLResolveInfo, records: number): void {
-    const { budget, cancellation, limits } = this.execution;
+    const { budget } = this.execution;
     const { bytes = 0, weight = 0 } = this.#costs.get(fieldNodes[0]!) ?? {};
     budget.countShown(records, records * bytes);
-    this.#weight += records * weight;
-    if (this.#weight > WEIGHT_PER_RECORD * Math.max(limits.records, DEFAULT_LIMITS.records))
-      cancellation.refuse(
-        new LimitError("records", "The request's records have too many fields between them"),
-      );
+    budget.countResolverCalls(records * weight);
   }
 
   /** The arguments of a field, bound once however many records it is resolved for. */
@@ -145,7 +135,7 @@ export class Resolution {
         const { bytes = Infinity, weight = 0 } = this.#costs.get(node) ?? {};
         this.#costs.set(node, {
           bytes: Math.min(bytes, minBytes),
-          weight: Math.max(weight, fields.length + WEIGHT_PER_RECORD * loaded.length),
+          weight: Math.max(weight, fields.length + ASYNC_FIELD_WEIGHT * loaded.length),
         });
       }
     }

@@ -41,11 +41,13 @@ const sharedBy = memoize((execution: Execution): SharedByRequest => ({
 /** Makes a resolver a step of a plan. Without one of the user's, it is the field's own, as in introspection. */
 export function resolverStep(site: ResolverSite, user: UserResolver | undefined): Resolver {
   const { definitions, definition, nodes, shape } = site;
+  const hasRecordParents = definitions.models.has(site.parentType.name);
   return {
     kind: "resolver",
     name: definition.name,
     isIntrospection: !user,
     resolve(execution, parents, { variables, paths }) {
+      if (hasRecordParents) execution.budget.countResolverCalls(parents.length);
       const shared = sharedBy(execution);
       const { context } = shared;
       const variableValues = (shared.variableValues ??= { ...variables });
