@@ -1,2 +1,2 @@
-export { withPreparedStatements } from "./sources/sql/prepared/pool.js";
-export { table, type TableOptions } from "./sources/sql/table.js";
+export { withPreparedStatements } from "./sources/sql/drivers/pg/prepared-statements.js";
+export { table, type TableOptions } from "./sources/sql/drivers/kysely/table.js";

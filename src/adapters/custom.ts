@@ -164,7 +164,7 @@ function view(
     type: model.type,
     id,
     url: id === undefined || !writer.showsId(value) ? undefined : document.routes?.urlOf(model, id),
-    attributes: JSON.parse(writer.takeBack(start)) as JsonObject,
+    attributes: JSON.parse(writer.popText(start)) as JsonObject,
     associations: associations as AdapterRecord["associations"],
     links: (part("links") ?? {}) as JsonObject,
     meta: (part("meta") ?? {}) as JsonObject,

@@ -101,7 +101,7 @@ function reachedThroughToOne(data: LoadedDocument["data"]): Set<ResultNode> {
 function textOf(writer: ResultWriter, node: ResultNode): string {
   const start = writer.out.position;
   writer.node(node);
-  return writer.takeBack(start);
+  return writer.popText(start);
 }
 
 /** Side-loads under the root's own key join the primary list. */

@@ -3,7 +3,7 @@ import { quote } from "../errors/describe.js";
 import { RequestError } from "../errors/errors.js";
 import { didYouMean } from "../errors/suggest.js";
 import type { Field, Model } from "../model/model.js";
-import { spellingsOf, underscore } from "../naming/case.js";
+import { caseVariantsOf, underscore } from "../naming/case.js";
 import type { Inflector } from "../naming/inflector.js";
 import { isList } from "../util/objects.js";
 
@@ -40,7 +40,7 @@ export function resolveFieldsets(
         inflector.singular(typeOf(model)),
       ];
       const models = known.filter(
-        (model) => forms(model).flatMap(spellingsOf).includes(type) || model.options.type === type,
+        (model) => forms(model).flatMap(caseVariantsOf).includes(type) || model.options.type === type,
       );
       const parameter = `fields[${type}]`;
       if (models.length === 0 && !isLenient) {

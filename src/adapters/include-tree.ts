@@ -67,19 +67,19 @@ export function checkInclude(tree: IncludeTree, models: readonly Model[], path =
 }
 
 /** A position in the include tree. Several branches apply at once when a wildcard is a sibling of a name. */
-export class Including {
-  static readonly nothing = new Including([], false);
+export class IncludeScope {
+  static readonly nothing = new IncludeScope([], false);
 
-  /** `isEverything` is true under `**`, and `isDefault` when the caller passed no `include`. */
+  /** `isRecursive` is true under `**`, and `isDefault` when the caller passed no `include`. */
   constructor(
     private readonly branches: readonly IncludeTree[],
-    readonly isEverything: boolean,
+    readonly isRecursive: boolean,
     readonly isDefault = false,
   ) {}
 
-  static at(branches: readonly IncludeTree[], isEverything = false, isDefault = false): Including {
+  static at(branches: readonly IncludeTree[], isRecursive = false, isDefault = false): IncludeScope {
     const named = branches.filter((branch) => branch.size > Number(branch.has("**")));
-    return new Including(named, isEverything || branches.some((branch) => branch.has("**")), isDefault);
+    return new IncludeScope(named, isRecursive || branches.some((branch) => branch.has("**")), isDefault);
   }
 
   /** No path names anything below this position, so all records of a model have the same fields. */
@@ -88,7 +88,7 @@ export class Including {
   }
 
   /** What is included below a field, or `undefined` if the field itself is not. */
-  into(field: Field): Including | undefined {
+  into(field: Field): IncludeScope | undefined {
     const named = this.branches.flatMap((branch) =>
       [...branch].filter(([name]) => field.owner.field(name) === field).map(([, below]) => below),
     );
@@ -96,9 +96,9 @@ export class Including {
       field.kind === "association" ? field.options : { linkage: "never", includeByDefault: false };
     const matchesWildcards = linkage !== "never" && !(this.isDefault && includeByDefault === false);
     const wildcardBranches = matchesWildcards ? this.branches.flatMap((branch) => branch.get("*") ?? []) : [];
-    const isIncluded = named.length + wildcardBranches.length > 0 || (this.isEverything && matchesWildcards);
+    const isIncluded = named.length + wildcardBranches.length > 0 || (this.isRecursive && matchesWildcards);
     return isIncluded
-      ? Including.at([...named, ...wildcardBranches], this.isEverything, this.isDefault)
+      ? IncludeScope.at([...named, ...wildcardBranches], this.isRecursive, this.isDefault)
       : undefined;
   }
 }

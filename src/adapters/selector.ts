@@ -15,7 +15,7 @@ import { type Association, type Attribute, type Field, type Model, reachableFrom
 import { KEY_TRANSFORMS, type KeyTransform, type RenameKey } from "../naming/case.js";
 import { Inflector } from "../naming/inflector.js";
 import { primaryFilter, resolveFieldsets } from "./fieldsets.js";
-import { checkInclude, Including, parseInclude } from "./include-tree.js";
+import { checkInclude, IncludeScope, parseInclude } from "./include-tree.js";
 
 /** What decides the selection of a document. */
 export interface DocumentRequest {
@@ -34,7 +34,7 @@ export interface DocumentRequest {
 
 /** A place in a document. */
 export interface DocumentPosition {
-  readonly including: Including;
+  readonly including: IncludeScope;
   /** The associations that lead here. It is not kept under `**`. */
   readonly path: readonly Association[] | undefined;
 }
@@ -81,7 +81,7 @@ export class Selector {
   ): DocumentPosition {
     const tree = parseInclude(include ?? fallback, this.limits.depth);
     if (!isLenient) checkInclude(tree, models);
-    return { including: Including.at([tree], false, include === undefined), path: [] };
+    return { including: IncludeScope.at([tree], false, include === undefined), path: [] };
   }
 
   /** The key transform for a model's own keys, or without one, for the document's. */
@@ -139,7 +139,7 @@ export class Selector {
     const hasOwnFields =
       position === this.root && (this.#primaryFilter ?? this.request.listArguments) !== undefined;
     const isRewritten = model.options.rewrite !== undefined;
-    if (!isShared && (!including.isEverything || !including.isUniform || hasOwnFields)) {
+    if (!isShared && (!including.isRecursive || !including.isUniform || hasOwnFields)) {
       return { model, fields: fill(position), isRewritten };
     }
     const variant = `${kind} ${including.isDefault}`;

@@ -32,7 +32,7 @@ export class InputError extends RequestError {
   }
 }
 
-export function throwIfFaulty(faults: readonly InputFault[]): void {
+export function throwIfFaults(faults: readonly InputFault[]): void {
   if (faults.length > 0) throw new InputError(faults);
 }
 

@@ -31,7 +31,7 @@ export class Problems {
   }
 
   /** Runs a step that may throw a `DeclarationError`, and collects its problems. */
-  gather(step: () => void): void {
+  collect(step: () => void): void {
     try {
       step();
     } catch (error) {

@@ -119,7 +119,7 @@ export class ServedApi {
   check(problems: Problems): void {
     this.rest.check(problems);
     if (this.version.typeDefs ?? this.version.resolvers)
-      problems.gather(() => this.endpoint?.executor.schema);
+      problems.collect(() => this.endpoint?.executor.schema);
   }
 
   get schema(): GraphQLSchema {

@@ -10,7 +10,7 @@ import { quote } from "../errors/describe.js";
 import { SerigraphError, UnknownAdapterError } from "../errors/errors.js";
 import { Problems } from "../errors/problems.js";
 import { WriterPool } from "../json/writer-pool.js";
-import { Models } from "../model/models.js";
+import { ModelRegistry } from "../model/models.js";
 import { KeyedMutex } from "../util/keyed-mutex.js";
 import { type Api, ServedApi } from "./api.js";
 import { Dispatcher } from "./dispatch.js";
@@ -78,7 +78,7 @@ function createRuntime(options: GatewayOptions, problems: Problems): Runtime {
   const limits = resolveLimits(options.limits, problems);
   const hooks = { onRequest, onBatch, onError };
   return {
-    models: new Models({ associations, onMismatch }),
+    models: new ModelRegistry({ associations, onMismatch }),
     limits,
     batching,
     hooks,

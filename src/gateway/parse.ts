@@ -4,7 +4,7 @@ import type { RenderOptions } from "../declare/render-options.js";
 import { inputValues, readInput } from "../engine/mutate/input.js";
 import { Execution } from "../engine/request/execution.js";
 import type { Caller, Runtime } from "../engine/request/runtime.js";
-import { throwIfFaulty } from "../errors/input-error.js";
+import { throwIfFaults } from "../errors/input-error.js";
 import { parseBody } from "../http/body.js";
 import type { Model } from "../model/model.js";
 import type { InputAction } from "../model/writable.js";
@@ -38,6 +38,6 @@ export async function parseInput(
   const input = readBody(model, prepared, document, action, options.id?.toString());
   const execution = new Execution(runtime, { ...caller, options: prepared.options.options as unknown });
   const { entries, faults } = await execution.cancellation.guard(() => readInput(execution, input, action));
-  throwIfFaulty(faults);
+  throwIfFaults(faults);
   return inputValues(entries);
 }

@@ -6,7 +6,7 @@ import { parseJson, readJsonBody } from "../http/body.js";
 import { parseAccept, parseMediaType } from "../http/media-type.js";
 import type { Exchange, HttpResponse } from "../http/message.js";
 import { parseQuery } from "../http/query.js";
-import { checkMethod, jsonResponse, writtenResponse } from "../http/responses.js";
+import { checkMethod, jsonResponse, pooledResponse } from "../http/responses.js";
 import { isObject, type Members } from "../util/objects.js";
 import { GraphQLRequestError } from "./documents.js";
 import type { GraphQLExecutor, PreparedOperation } from "./graphql-executor.js";
@@ -44,7 +44,7 @@ export async function serveGraphQL(
     const prepared = executor.prepare({ query: text, operationName, variables });
     checkOperationType(prepared, request.method);
     const headers = { "content-type": mediaType, vary: "Accept" };
-    return writtenResponse(runtime.writers, await executor.run(prepared, caller), headers);
+    return pooledResponse(runtime.writers, await executor.run(prepared, caller), headers);
   } catch (error) {
     const type = mediaType ?? JSON_TYPE;
     // Older clients take any other status for a fault of the network.

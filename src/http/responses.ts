@@ -28,7 +28,7 @@ function asHeader(text: string): string {
 }
 
 /** A response whose bytes stay in the writer, which goes back to the pool once they are sent. */
-export function writtenResponse(
+export function pooledResponse(
   pool: WriterPool,
   writer: JsonWriter,
   headers: Record<string, string>,

@@ -1,8 +1,8 @@
 import { LimitError } from "../errors/errors.js";
 import { fromUtf8, utf8Target } from "../util/utf8.js";
 import { Fragment, putFragment } from "./fragment.js";
-import { NUMBER_BYTES, putNumber } from "./put-number.js";
-import { putString, textBytes } from "./put-string.js";
+import { MAX_NUMBER_BYTES, putNumber } from "./put-number.js";
+import { putString, maxTextBytes } from "./put-string.js";
 
 const INITIAL_CAPACITY = 16 * 1024;
 /** Word-sized stores can run past the end of the text, so the buffer keeps this many spare bytes. */
@@ -33,7 +33,7 @@ export class JsonWriter {
   }
 
   /** Removes the text from `start` on, and returns it. */
-  takeBack(start: number): string {
+  popText(start: number): string {
     this.checkSize();
     const text = fromUtf8(this.bytes.subarray(start, this.position));
     this.position = start;
@@ -64,7 +64,7 @@ export class JsonWriter {
 
   /** Text that is JSON already. */
   raw(text: string): void {
-    this.reserve(textBytes(text));
+    this.reserve(maxTextBytes(text));
     this.position += this.utf8.write(text, this.position);
   }
 
@@ -94,11 +94,11 @@ export class JsonWriter {
 
   /** The number must be finite. */
   number(value: number): void {
-    this.position = putNumber(this.reserve(NUMBER_BYTES), this.position, value);
+    this.position = putNumber(this.reserve(MAX_NUMBER_BYTES), this.position, value);
   }
 
   string(text: string): void {
-    const end = putString(this.reserve(textBytes(text)), this.utf8, this.position, text);
+    const end = putString(this.reserve(maxTextBytes(text)), this.utf8, this.position, text);
     if (end < 0) this.raw(JSON.stringify(text));
     else this.position = end;
   }

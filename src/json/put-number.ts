@@ -3,7 +3,7 @@
 const ZERO = 0x30;
 
 /** The maximum size of a number, including quotes. */
-export const NUMBER_BYTES = 32;
+export const MAX_NUMBER_BYTES = 32;
 
 /** The two digits of each number below 100, as one little-endian word. */
 export const DIGIT_PAIRS = Uint16Array.from(

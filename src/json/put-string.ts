@@ -11,7 +11,7 @@ const SPACES = new DataView(new Uint8Array(8).fill(0x20).buffer).getFloat64(0);
 const MIN_NATIVE_LENGTH = 32;
 
 /** The maximum size of a string that needs no escapes, including quotes. */
-export function textBytes(text: string): number {
+export function maxTextBytes(text: string): number {
   return text.length * 3 + 2;
 }
 

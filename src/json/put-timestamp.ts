@@ -5,7 +5,7 @@ const YEAR_1 = -62_135_596_800_000;
 const YEAR_10000 = 253_402_300_800_000;
 
 /** The maximum size of a timestamp. */
-export const TIMESTAMP_BYTES = 32;
+export const MAX_TIMESTAMP_BYTES = 32;
 
 /** Writes a valid time as `JSON.stringify` writes a Date, using only arithmetic, and returns the end offset. */
 export function putTimestamp(view: DataView, at: number, time: number): number {

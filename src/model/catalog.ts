@@ -10,7 +10,7 @@ import { kindOfType, Type, typesWithin } from "../types/type.js";
 import { isList } from "../util/objects.js";
 import { checkFunctions } from "./field-common.js";
 import { type Model, reachableFrom } from "./model.js";
-import { checkRenderOptions, type Models } from "./models.js";
+import { checkRenderOptions, type ModelRegistry } from "./models.js";
 
 /** What one version of an API offers. */
 export interface CatalogOptions {
@@ -50,7 +50,7 @@ export interface Catalog {
   readonly resources: readonly Resource[];
   readonly queries: readonly Operation[];
   readonly mutations: readonly Operation[];
-  readonly further: readonly Model[];
+  readonly additional: readonly Model[];
   /** Every model that a request can reach, plus those of the `serializers` option. */
   readonly models: readonly Model[];
 }
@@ -58,7 +58,7 @@ export interface Catalog {
 export function resolveCatalog(
   declared: CatalogOptions,
   inflections: Inflections | undefined,
-  models: Models,
+  models: ModelRegistry,
   problems: Problems,
 ): Catalog {
   const isSerializer = (value: unknown, place: Place): value is Serializer => {
@@ -88,14 +88,14 @@ export function resolveCatalog(
     .filter(([named, options]) =>
       isSerializer(returnedBy(options), { ...locationOfOperation(named), field: "returns" }),
     );
-  const further = (declared.serializers ?? []).filter((each, index) =>
+  const additional = (declared.serializers ?? []).filter((each, index) =>
     isSerializer(each, { serializer: `serializers[${index}]` }),
   );
 
   const roots = [
     ...resources.map(({ serializer }) => serializer),
     ...operations.map(([, options]) => returnedBy(options)!),
-    ...further,
+    ...additional,
   ];
   models.resolveAll(roots, problems);
   const resolved = operations.map(([named, options]) =>
@@ -107,7 +107,7 @@ export function resolveCatalog(
     ),
     queries: resolved.filter(({ isMutation }) => !isMutation),
     mutations: resolved.filter(({ isMutation }) => isMutation),
-    further: further.map((serializer) => models.of(serializer)),
+    further: additional.map((serializer) => models.of(serializer)),
     models: reachableFrom(roots.map((serializer) => models.of(serializer))),
   };
   checkPaths([...catalog.resources, ...resolved], problems);

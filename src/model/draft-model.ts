@@ -1,7 +1,7 @@
 import type { AttributeDeclaration, FieldDeclaration } from "../declare/fields.js";
 import type { RenderOptions } from "../declare/render-options.js";
 import type { Serializer, SerializerOptions } from "../declare/serializer.js";
-import { spellingsOf } from "../naming/case.js";
+import { caseVariantsOf } from "../naming/case.js";
 import { type Column, columnOf, type Source } from "../sources/contract/source.js";
 import { t } from "../types/t.js";
 import { type AnyType, Type } from "../types/type.js";
@@ -69,7 +69,9 @@ export class DraftModel implements Model {
 
   field(alias: string): Field | undefined {
     this.#fieldsByAlias ??= new Map(
-      [...this.fields].flatMap(([name, field]) => spellingsOf(name).map((other) => [other, field] as const)),
+      [...this.fields].flatMap(([name, field]) =>
+        caseVariantsOf(name).map((other) => [other, field] as const),
+      ),
     );
     return this.fields.get(alias) ?? this.#fieldsByAlias.get(alias);
   }

@@ -23,7 +23,7 @@ export interface ModelDefaults {
 }
 
 /** One gateway's models. A serializer is resolved once, on first use, with everything it refers to. */
-export class Models {
+export class ModelRegistry {
   readonly #resolved = new WeakMap<Serializer, DraftModel>();
 
   constructor(private readonly defaults: ModelDefaults) {}

@@ -11,7 +11,7 @@ export type InputAction = Exclude<WriteAction, "delete">;
 
 export const WRITE_ACTIONS: readonly WriteAction[] = ["create", "update", "delete"];
 
-export function offers(model: Model, action: WriteAction): boolean {
+export function supportsAction(model: Model, action: WriteAction): boolean {
   return Boolean(model.options.writes?.[action]);
 }
 
@@ -64,7 +64,7 @@ export function checkWrites(model: Model, problems: Problems): void {
   else problems.checkOptions(place, writes ?? {}, WRITES_OPTIONS);
   if (!["string", "undefined"].includes(typeof writes?.versionColumn))
     problems.add(place, "`versionColumn` must name a column.", 'Write `versionColumn: "lock_version"`.');
-  for (const action of WRITE_ACTIONS.filter((each) => offers(model, each))) {
+  for (const action of WRITE_ACTIONS.filter((each) => supportsAction(model, each))) {
     if (writes![action] !== true) checkFunctions(place, writes!, [action], problems);
     const mutator = model.source?.mutator;
     if (!mutator || mutator.lacks?.(action)) {
@@ -129,13 +129,13 @@ function guardedAssociationOf(field: Field): Association | undefined {
 
 function bypassesConditions(field: Field): boolean {
   const { owner, options } = field;
-  if (!offers(owner, "create") || owner.source?.mutator?.isolation !== "none") return false;
+  if (!supportsAction(owner, "create") || owner.source?.mutator?.isolation !== "none") return false;
   return Boolean(options.if ?? owner.options.pick) && takesInput(field, "create") && !writeOf(field)!.allow;
 }
 
 /** Without `writes`, input is only parsed and never stored, so the storage checks do not apply. */
 function unwritableReason(field: Field): string | undefined {
-  const isStored = offers(field.owner, "create") || offers(field.owner, "update");
+  const isStored = supportsAction(field.owner, "create") || supportsAction(field.owner, "update");
   if (field.kind === "association") {
     if (field.isUnion) return "it has several targets";
     return isStored ? unlinkableReason(field) : undefined;
@@ -157,7 +157,7 @@ function unlinkableReason({ owner, finder, relationship, targets }: Association)
     return "its rows cannot share a transaction with this record";
   if (through) return other?.lacks?.("create") ? "its join table cannot be changed" : undefined;
   if (identifies(target, columns)) return `its foreign key is part of the key of ${target.name}`;
-  return offers(target, "update")
+  return supportsAction(target, "update")
     ? undefined
     : `that changes records of ${target.name}, which has no \`writes.update\``;
 }

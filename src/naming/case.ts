@@ -35,6 +35,6 @@ export const KEY_TRANSFORMS = {
 export type KeyTransform = keyof typeof KEY_TRANSFORMS;
 
 /** A name as each key transform shows it. */
-export function spellingsOf(name: string): string[] {
+export function caseVariantsOf(name: string): string[] {
   return Object.values(KEY_TRANSFORMS).map((transform) => transform(name));
 }

@@ -5,7 +5,7 @@ import type { Limits } from "../engine/request/limits.js";
 import { RequestError } from "../errors/errors.js";
 import { t } from "../types/t.js";
 import { withQuery } from "./links.js";
-import { checkKnown, groupOf, oneText, type Parameters, readSort, readInteger } from "./parameters.js";
+import { checkKnown, groupOf, singleValue, type Parameters, readSort, readInteger } from "./parameters.js";
 
 const NAMES = {
   filter: "filter",
@@ -34,17 +34,17 @@ export class ListRequest {
     const page = groupOf(parameters.page, "page", "[number]=2");
     checkKnown(page, ["size", "number", "after", "before", "total"], "page");
     const size = readInteger(page.size, NAMES.limit, 1);
-    const after = oneText(page.after, NAMES.after);
-    const before = oneText(page.before, NAMES.before);
+    const after = singleValue(page.after, NAMES.after);
+    const before = singleValue(page.before, NAMES.before);
     this.#number = readInteger(page.number, NAMES.offset, 1);
     this.#size = size ?? limits.defaultPageSize;
     this.isPaged = isAlwaysPaged || (size ?? this.#number ?? after ?? before) !== undefined;
-    this.wantsTotal = readFlag(oneText(page.total, "page[total]"));
+    this.wantsTotal = readFlag(singleValue(page.total, "page[total]"));
     if (this.#number !== undefined && (after ?? before) !== undefined) {
       throw new RequestError("Give page[number] or a cursor, not both.", { parameter: NAMES.offset });
     }
     if (!Number.isSafeInteger(((this.#number ?? 1) - 1) * this.#size)) {
-      throw new RequestError(`No list has as many as ${oneText(page.number, NAMES.offset)} pages.`, {
+      throw new RequestError(`No list has as many as ${singleValue(page.number, NAMES.offset)} pages.`, {
         parameter: NAMES.offset,
       });
     }

@@ -62,7 +62,7 @@ export function checkKnown(given: Parameters, known: readonly string[], within?:
   }
 }
 
-export function oneText(value: Value, parameter: string): string | undefined {
+export function singleValue(value: Value, parameter: string): string | undefined {
   if (value === undefined || typeof value === "string") return value;
   throw new RequestError(`${parameter} takes one value.`, { parameter });
 }
@@ -85,7 +85,7 @@ function namesIn(value: Value, parameter: string): string[] {
 }
 
 export function readInteger(value: Value, parameter: string, min: number): number | undefined {
-  const text = oneText(value, parameter)?.trim();
+  const text = singleValue(value, parameter)?.trim();
   if (text === undefined) return undefined;
   if (/^\d+$/.test(text) && Number(text) >= min) return Number(text);
   throw new RequestError(`${parameter} must be a whole number from ${min}, not ${quote(text)}.`, {

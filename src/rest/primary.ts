@@ -15,7 +15,7 @@ import { quote } from "../errors/describe.js";
 import { RequestError } from "../errors/errors.js";
 import type { Operation } from "../model/catalog.js";
 import type { Association, Model } from "../model/model.js";
-import { spellingsOf } from "../naming/case.js";
+import { caseVariantsOf } from "../naming/case.js";
 import type { AnyType } from "../types/type.js";
 import { isList, type Members } from "../util/objects.js";
 import type { ListRequest } from "./list-request.js";
@@ -86,7 +86,9 @@ async function callQuery(
 ): Promise<Found["value"]> {
   checkQueryAllowed(execution, query);
   const args = Object.entries(query.args).map(([name, type]) => {
-    const [spelling = name, other] = Object.keys(parameters).filter((key) => spellingsOf(name).includes(key));
+    const [spelling = name, other] = Object.keys(parameters).filter((key) =>
+      caseVariantsOf(name).includes(key),
+    );
     if (other !== undefined)
       throw new RequestError(`Give ${spelling} or ${other}, not both.`, { parameter: other });
     return [name, parseArgument(name, type, asInput(type, parameters[spelling]), { text: true })];

@@ -28,7 +28,7 @@ export function linkageLinks(exchange: Exchange): Record<string, string> {
  * On a relationship route, the client's paths start at the owner (`comments.author`). Rebases them onto the
  * related records.
  */
-export function includesBeyond(
+export function rebaseIncludes(
   association: Association,
   parameters: Parameters,
 ): { include: string; listArguments: Map<string, ListArguments> | undefined } {

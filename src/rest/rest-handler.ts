@@ -9,10 +9,10 @@ import { type Caller, type Runtime, scopeInTime } from "../engine/request/runtim
 import { RequestError } from "../errors/errors.js";
 import type { Problems } from "../errors/problems.js";
 import type { Exchange, HttpResponse } from "../http/message.js";
-import { checkMethod, writtenResponse } from "../http/responses.js";
+import { checkMethod, pooledResponse } from "../http/responses.js";
 import { type Catalog, placeOf } from "../model/catalog.js";
 import type { Model } from "../model/model.js";
-import { spellingsOf } from "../naming/case.js";
+import { caseVariantsOf } from "../naming/case.js";
 import { isList } from "../util/objects.js";
 import { errorResponse } from "./error-response.js";
 import { exportCollection, lines } from "./export.js";
@@ -21,7 +21,7 @@ import { ListRequest } from "./list-request.js";
 import { NDJSON, negotiate } from "./negotiate.js";
 import {
   checkKnown,
-  oneText,
+  singleValue,
   type Parameters,
   parseParameters,
   readFields,
@@ -29,10 +29,10 @@ import {
   readIncludeArguments,
 } from "./parameters.js";
 import { findPrimary, type Found } from "./primary.js";
-import { includesBeyond, linkageLayout, linkageLinks } from "./relationship.js";
+import { rebaseIncludes, linkageLayout, linkageLinks } from "./relationship.js";
 import { type Route, Router, UnroutedError } from "./router.js";
 import { AtomicRoute } from "./write/atomic.js";
-import { checkUpdateOffered, methodsOf, READS, sendsJsonApi } from "./write/methods.js";
+import { checkUpdateOffered, methodsOf, READ_METHODS, sendsJsonApi } from "./write/methods.js";
 import { serveWrite } from "./write/serve-write.js";
 
 const DOCUMENT_PARAMETERS = ["adapter", "include", "fields", "includeLimit", "includeSort", "includeFilter"];
@@ -75,7 +75,7 @@ export class RestHandler {
         );
       }
       try {
-        problems.gather(() =>
+        problems.collect(() =>
           this.documents.prepare({ models: [entry.model], many: false, overrides: [entry.options] }),
         );
       } catch (error) {
@@ -104,7 +104,9 @@ export class RestHandler {
       if (scope)
         caller = { ...caller, scope: await scopeInTime(this.runtime, scope(request.toRequest(), outer)) };
       if (options !== undefined) caller = { ...caller, options };
-      return await (READS.includes(request.method) ? this.#read(call, caller) : this.#write(call, caller));
+      return await (READ_METHODS.includes(request.method)
+        ? this.#read(call, caller)
+        : this.#write(call, caller));
     } catch (error) {
       const response = errorResponse(
         new ErrorMasker(this.runtime.hooks, caller?.scope).mask(error),
@@ -143,8 +145,8 @@ export class RestHandler {
 
   #layoutFor(exchange: Exchange, route: Route, parameters: Parameters): Layout {
     const { adapters } = this.documents;
-    const named = oneText(parameters.adapter, "adapter");
-    const isRead = READS.includes(exchange.request.method);
+    const named = singleValue(parameters.adapter, "adapter");
+    const isRead = READ_METHODS.includes(exchange.request.method);
     const accepted =
       negotiate(exchange, adapters, isRead && route.kind === "list" && route.entry.options.export === true) ??
       (!isRead && sendsJsonApi(exchange.request)
@@ -169,7 +171,7 @@ export class RestHandler {
     const isListed = renderRequest.many && route.kind !== "query";
     const own =
       route.kind === "query"
-        ? Object.keys(route.entry.args).flatMap((name) => [...new Set(spellingsOf(name).reverse())])
+        ? Object.keys(route.entry.args).flatMap((name) => [...new Set(caseVariantsOf(name).reverse())])
         : [];
     const listing = isListed ? LIST_PARAMETERS.filter((name) => layout !== lines || name !== "page") : [];
     checkKnown(parameters, [...DOCUMENT_PARAMETERS, ...listing, ...own, ...this.ownParameters]);
@@ -190,7 +192,7 @@ export class RestHandler {
       version = found.version;
       return this.#describePrimary(call, found, list, headers);
     });
-    return writtenResponse(runtime.writers, out, headers, 200, version);
+    return pooledResponse(runtime.writers, out, headers, 200, version);
   }
 
   /** Adds a list's total and links, both to the document and to `headers`. */
@@ -246,7 +248,7 @@ export class RestHandler {
     const { association: via } = route;
     const own = via.isUnion ? undefined : this.#router.resourceOf(via.targets[0]!)?.options;
     const { include, ...lists } =
-      route.kind === "related" ? { include: asked.include, listArguments } : includesBeyond(via, parameters);
+      route.kind === "related" ? { include: asked.include, listArguments } : rebaseIncludes(via, parameters);
     return {
       models: via.targets,
       many: via.many,

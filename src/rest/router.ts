@@ -4,7 +4,7 @@ import { didYouMean } from "../errors/suggest.js";
 import type { Exchange } from "../http/message.js";
 import { canList, canLookUp, type Catalog, type Operation, type Resource } from "../model/catalog.js";
 import { type Association, associationsOf, type Model } from "../model/model.js";
-import { offers } from "../model/writable.js";
+import { supportsAction } from "../model/writable.js";
 
 export type Route =
   | { readonly kind: "query"; readonly entry: Operation }
@@ -64,7 +64,9 @@ export class Router {
 function routeUnder(entry: Resource | Operation, [id, ...rest]: readonly string[]): Route | undefined {
   if (entry.kind === "query") return id === undefined ? { kind: "query", entry } : undefined;
   if (id === undefined)
-    return canList(entry.model) || offers(entry.model, "create") ? { kind: "list", entry } : undefined;
+    return canList(entry.model) || supportsAction(entry.model, "create")
+      ? { kind: "list", entry }
+      : undefined;
   if (!canLookUp(entry.model) || (rest.length === 2 && rest[0] !== "relationships")) return undefined;
   const name = rest.at(-1);
   if (name === undefined) return { kind: "one", entry, id };

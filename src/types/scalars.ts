@@ -1,7 +1,7 @@
 import type { JsonObject } from "../json/json-value.js";
 import { fromBase64, toBase64 } from "../util/base64.js";
 import { decimalText } from "./decimal.js";
-import { dayOf, instantOf, readTime } from "./time.js";
+import { dayOf, instantOf, parseTime } from "./time.js";
 import { type Encoding, Mismatch, type Parsing, type ScalarKind, Type } from "./type.js";
 
 /** Each function returns `undefined` for what it does not accept, or a `Mismatch` that says more. */
@@ -133,7 +133,7 @@ export const timestamp: Type<Date | string, string, Date> = scalar("timestamp", 
     // In a URL, the plus of an offset that was not escaped arrives as a space.
     const normalized =
       text === true ? input.trim().replace(/(?<=:\d\d(?:\.\d+)?) (?=\d\d:?\d\d$)/, "+") : input.trim();
-    const parsed = readTime(normalized);
+    const parsed = parseTime(normalized);
     if (parsed?.hasTimeOfDay && parsed.offset === undefined) {
       return Mismatch.of(TIMESTAMP_EXAMPLE, input, "a time without a zone");
     }
@@ -147,11 +147,11 @@ export const date: Type<Date | string, string> = scalar("date", {
   schema: { type: "string", format: "date" },
   expects: "a date such as 2024-03-10",
   encode(value) {
-    const time = typeof value === "string" ? (readTime(value)?.clock ?? NaN) : instantOf(value);
+    const time = typeof value === "string" ? (parseTime(value)?.clock ?? NaN) : instantOf(value);
     return Number.isNaN(time) ? undefined : dayOf(time);
   },
   parse(input) {
-    const parsed = typeof input === "string" ? readTime(input.trim()) : undefined;
+    const parsed = typeof input === "string" ? parseTime(input.trim()) : undefined;
     return parsed && !parsed.hasTimeOfDay ? dayOf(parsed.clock) : undefined;
   },
 });

@@ -17,7 +17,7 @@ export interface ParsedTime {
  * Parses the ISO 8601, SQL, Rails and HTTP formats. `Date.parse` would guess, and use the process's time
  * zone.
  */
-export function readTime(text: string): ParsedTime | undefined {
+export function parseTime(text: string): ParsedTime | undefined {
   const parts = ISO.exec(text) ?? BASIC_ISO.exec(text) ?? ISO.exec(withMonthAsNumber(text));
   if (!parts) return undefined;
   const [, year, month, day, hour, minute = "0", second = "0", fraction = "", zone] = parts;
@@ -46,7 +46,7 @@ function readOffset(zone: string): number {
 /** The instant that a Date or a text represents, or NaN. A text without a zone is in UTC. */
 export function instantOf(value: unknown): number {
   if (value instanceof Date) return value.getTime();
-  const parsed = typeof value === "string" ? readTime(value) : undefined;
+  const parsed = typeof value === "string" ? parseTime(value) : undefined;
   return parsed ? parsed.clock - (parsed.offset ?? 0) : NaN;
 }
 
@@ -54,18 +54,18 @@ export function instantOf(value: unknown): number {
 export const DAY = 86_400_000;
 
 /** Numbers in a time column: a fraction below this is a Julian day. */
-export const LAST_JULIAN_DAY = 5_373_484.5;
+export const MAX_JULIAN_DAY = 5_373_484.5;
 /** Any other number below this is Unix seconds, and the rest are milliseconds. */
-export const LAST_SECOND = 1e11;
+export const MAX_UNIX_SECONDS = 1e11;
 /** If a column is not declared as a time, an integer or fraction below these is not treated as one. */
-export const FIRST_LIKELY_SECOND = 1e8;
-export const FIRST_LIKELY_JULIAN_DAY = 2e6;
+export const MIN_LIKELY_UNIX_SECONDS = 1e8;
+export const MIN_LIKELY_JULIAN_DAY = 2e6;
 
 /** The time that a number represents, as SQLite's users store times. */
 export function timeFromNumber(stored: number): Date {
-  if (!Number.isInteger(stored) && stored < LAST_JULIAN_DAY)
+  if (!Number.isInteger(stored) && stored < MAX_JULIAN_DAY)
     return new Date(Math.round((stored - 2_440_587.5) * DAY));
-  return new Date(Math.abs(stored) < LAST_SECOND ? Math.round(stored * 1000) : stored);
+  return new Date(Math.abs(stored) < MAX_UNIX_SECONDS ? Math.round(stored * 1000) : stored);
 }
 
 /** The day in UTC, as `2024-03-10`. */

@@ -3,8 +3,8 @@ import { describe, expect, it } from "vitest";
 import { LimitError } from "../../src/errors/errors.js";
 import { Fragment, memberFragment } from "../../src/json/fragment.js";
 import { JsonWriter } from "../../src/json/json-writer.js";
-import { NUMBER_BYTES, putQuotedNumber } from "../../src/json/put-number.js";
-import { putTimestamp, TIMESTAMP_BYTES } from "../../src/json/put-timestamp.js";
+import { MAX_NUMBER_BYTES, putQuotedNumber } from "../../src/json/put-number.js";
+import { putTimestamp, MAX_TIMESTAMP_BYTES } from "../../src/json/put-timestamp.js";
 import { WriterPool } from "../../src/json/writer-pool.js";
 import { anyCharacter, anyString, forAll } from "../support/properties.js";
 
@@ -18,11 +18,11 @@ function written(write: (out: JsonWriter) => void): string {
 }
 
 function quotedNumber(out: JsonWriter, value: number) {
-  out.position = putQuotedNumber(out.reserve(NUMBER_BYTES), out.position, value);
+  out.position = putQuotedNumber(out.reserve(MAX_NUMBER_BYTES), out.position, value);
 }
 
 function timestamp(out: JsonWriter, time: number) {
-  out.position = putTimestamp(out.reserve(TIMESTAMP_BYTES), out.position, time);
+  out.position = putTimestamp(out.reserve(MAX_TIMESTAMP_BYTES), out.position, time);
 }
 
 const expectString = (text: string) => expect(written((out) => out.string(text))).toBe(JSON.stringify(text));
@@ -124,7 +124,7 @@ describe("the writer equals JSON.stringify", () => {
       .flatMap((time) => [time - 1, time])
       .filter((time) => {
         timestamp(out, time);
-        return out.takeBack(0) !== JSON.stringify(new Date(time));
+        return out.popText(0) !== JSON.stringify(new Date(time));
       });
     expect(wrong).toEqual([]);
   });
@@ -208,7 +208,7 @@ describe("the buffer", () => {
     const out = new JsonWriter();
     out.raw("[");
     out.string("é");
-    expect(out.takeBack(1)).toBe('"é"');
+    expect(out.popText(1)).toBe('"é"');
     out.raw("]");
     expect(decoder.decode(out.written())).toBe("[]");
   });

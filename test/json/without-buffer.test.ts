@@ -10,7 +10,7 @@ it("writes strings as JSON.stringify does where there is no Buffer", async () =>
   const property = fc.property(anyString, fc.nat(3), (text, times) => {
     const out = new JsonWriter();
     out.string(text.repeat(1 + times * 20));
-    expect(out.takeBack(0)).toBe(JSON.stringify(text.repeat(1 + times * 20)));
+    expect(out.popText(0)).toBe(JSON.stringify(text.repeat(1 + times * 20)));
   });
   fc.assert(property, { seed: 1, numRuns: 500 });
 });

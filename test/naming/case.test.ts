@@ -1,5 +1,5 @@
 import { expect, it } from "vitest";
-import { KEY_TRANSFORMS, spellingsOf } from "../../src/naming/case.js";
+import { KEY_TRANSFORMS, caseVariantsOf } from "../../src/naming/case.js";
 
 it.each([
   ["address_line_1", "address_line_1", "address-line-1", "addressLine1", "AddressLine1"],
@@ -13,7 +13,7 @@ it.each([
   const spelled = Object.entries(KEY_TRANSFORMS).map(([name, transform]) => [name, transform(declared)]);
   const expected = { underscore, dash, camel_lower, camel, unaltered: declared };
   expect(Object.fromEntries(spelled)).toEqual(expected);
-  expect(new Set(spellingsOf(declared))).toEqual(new Set(Object.values(expected)));
+  expect(new Set(caseVariantsOf(declared))).toEqual(new Set(Object.values(expected)));
 });
 
 it("turns a Ruby namespace into a path", () => {

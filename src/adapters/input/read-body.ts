@@ -5,7 +5,7 @@ import { LimitError } from "../../errors/errors.js";
 import { InputError, type InputPath, invalid, malformed } from "../../errors/input-error.js";
 import { type Association, associationsOf, type Model } from "../../model/model.js";
 import type { InputAction } from "../../model/writable.js";
-import { spellingsOf } from "../../naming/case.js";
+import { caseVariantsOf } from "../../naming/case.js";
 import { isObject, type Members, nestsDeeperThan } from "../../util/objects.js";
 import { embed } from "../embed.js";
 import { JSON_API } from "../json-api/json-api.js";
@@ -74,7 +74,7 @@ function readRecord(model: Model, prepared: PreparedDocument, document: Members,
   const idKeysOf = ({ name, many, options }: Association): string[] =>
     layout === embed && options.embedKey !== undefined
       ? []
-      : spellingsOf(options.idsKey ?? (many ? `${selector.inflector.singular(name)}_ids` : `${name}_id`));
+      : caseVariantsOf(options.idsKey ?? (many ? `${selector.inflector.singular(name)}_ids` : `${name}_id`));
   const input = new RawInput(model, {
     path,
     renameKey,
@@ -118,13 +118,13 @@ export function readResource(
 
 function namespacesOf(model: Model): string[] {
   return associationsOf(model).flatMap(({ options }) =>
-    options.embedNamespace === undefined ? [] : spellingsOf(options.embedNamespace),
+    options.embedNamespace === undefined ? [] : caseVariantsOf(options.embedNamespace),
   );
 }
 
 function rootIn(document: Members, model: Model, { options, selector }: PreparedDocument): string {
   const root = options.root || model.type;
-  const spellings = [root, model.name].flatMap(spellingsOf);
+  const spellings = [root, model.name].flatMap(caseVariantsOf);
   const key = Object.keys(document).find((each) => spellings.includes(each));
   if (key === undefined || !isObject(document[key])) {
     throw new InputError([

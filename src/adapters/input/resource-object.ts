@@ -2,7 +2,7 @@ import { type RawField, type Reference, RawInput } from "../../engine/mutate/raw
 import { kindOf, quote } from "../../errors/describe.js";
 import { InputError, type InputFault, type InputPath, invalid, malformed } from "../../errors/input-error.js";
 import type { Association, Field, Model } from "../../model/model.js";
-import { spellingsOf } from "../../naming/case.js";
+import { caseVariantsOf } from "../../naming/case.js";
 import { isList, isObject, type Members } from "../../util/objects.js";
 import { typeOf } from "../json-api/select.js";
 import type { Selector } from "../selector.js";
@@ -19,7 +19,7 @@ export class ResourceReader {
 
   isTypeOf(model: Model, type: unknown): boolean {
     const own = typeOf(model, this.selector);
-    return type === own || spellingsOf(own).includes(type as string);
+    return type === own || caseVariantsOf(own).includes(type as string);
   }
 
   /** An empty input, whose faults point into the resource object at `path`. */

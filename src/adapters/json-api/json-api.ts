@@ -97,7 +97,7 @@ function writeComposite(writer: ResultWriter, document: LoadedDocument, rename: 
   const { out } = writer;
   const start = out.position;
   writer.data(document.data);
-  const parts = JSON.parse(writer.takeBack(start)) as object | null;
+  const parts = JSON.parse(writer.popText(start)) as object | null;
   writeMember(out, "links", documentPart(document, "links", rename, document.routes?.links));
   writeMember(out, "meta", {
     ...documentMeta(document, rename),

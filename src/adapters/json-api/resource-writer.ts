@@ -4,7 +4,7 @@ import { HIDDEN } from "../../engine/request/outcome.js";
 import type { ResultWriter } from "../../engine/serialize/result-writer.js";
 import { type Fragment, putFragment } from "../../json/fragment.js";
 import type { JsonWriter } from "../../json/json-writer.js";
-import { NUMBER_BYTES, putQuotedNumber } from "../../json/put-number.js";
+import { MAX_NUMBER_BYTES, putQuotedNumber } from "../../json/put-number.js";
 import { type CanonicalKey, canonicalKey } from "../../sources/contract/key.js";
 import { isObject } from "../../util/objects.js";
 import { writeMember } from "../envelope.js";
@@ -106,7 +106,7 @@ export class ResourceWriter {
   #identify(id: CanonicalKey, type: Fragment): void {
     const out = this.#out;
     if (typeof id === "number") {
-      const view = out.reserve(KEYS.id.length + NUMBER_BYTES + type.length);
+      const view = out.reserve(KEYS.id.length + MAX_NUMBER_BYTES + type.length);
       const at = putFragment(view, out.position, KEYS.id);
       out.position = putFragment(view, putQuotedNumber(view, at, id), type);
     } else {

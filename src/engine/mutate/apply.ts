@@ -1,5 +1,5 @@
 import { RequestError } from "../../errors/errors.js";
-import { throwIfFaulty } from "../../errors/input-error.js";
+import { throwIfFaults } from "../../errors/input-error.js";
 import { type Mutator, type Transaction, Violation } from "../../sources/contract/mutator.js";
 import type { Execution } from "../request/execution.js";
 import type { Change } from "./change.js";
@@ -25,7 +25,7 @@ export async function applyChanges(
       action === "delete" ? NO_INPUT : readInput(execution, input, action),
     ),
   );
-  throwIfFaulty(inputs.flatMap(({ faults }) => faults));
+  throwIfFaults(inputs.flatMap(({ faults }) => faults));
 
   const recordMutator = new RecordMutator(execution);
   const work = async (): Promise<(object | null)[]> => {

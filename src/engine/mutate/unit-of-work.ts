@@ -1,6 +1,6 @@
 import { quote } from "../../errors/describe.js";
 import { RequestError } from "../../errors/errors.js";
-import { InputError, type InputFault, invalid, malformed, throwIfFaulty } from "../../errors/input-error.js";
+import { InputError, type InputFault, invalid, malformed, throwIfFaults } from "../../errors/input-error.js";
 import { recordId } from "../../model/identity.js";
 import type { Model } from "../../model/model.js";
 import { ownColumns } from "../../model/writable.js";
@@ -38,7 +38,7 @@ export class UnitOfWork {
     const entries = given.map((entry) => this.#withIds(entry));
     const stored = action === "create" ? undefined : await this.#lock(change);
     checkWriteRule(execution, model, { action, input: inputValues(entries), record: stored, path });
-    if (stored) throwIfFaulty(deniedIn(execution, entries, stored));
+    if (stored) throwIfFaults(deniedIn(execution, entries, stored));
     if (stored && change.versions?.includes(await versionOf(execution, model, stored)) === false) {
       throw new RequestError(`This ${model.name} has changed since it was read.`, {
         status: 412,
@@ -71,7 +71,7 @@ export class UnitOfWork {
     if (!record && this.canRollBack) throw this.#notFoundAfterWrite(change);
     if (!record) return null;
     mutator.markStale(model, [record]);
-    if (!stored && this.canRollBack) throwIfFaulty(deniedIn(mutator.execution, entries, record));
+    if (!stored && this.canRollBack) throwIfFaults(deniedIn(mutator.execution, entries, record));
     if (this.canRollBack) checkReadable(change, entries, record);
     if (!stored && target) this.#noteCreated(model, target, record);
     for (const link of links.filter(({ field }) => field.relationship !== "belongsTo")) {
@@ -114,7 +114,7 @@ export class UnitOfWork {
       if (clears && stored && (await pointsAtHidden(execution, field, stored))) continue;
       links.push(await findLinked(execution, entry, input.format, faults));
     }
-    throwIfFaulty(faults);
+    throwIfFaults(faults);
     return links;
   }
 

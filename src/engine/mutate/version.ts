@@ -1,6 +1,6 @@
 import { toExactJson } from "../../json/exact.js";
 import type { Association, Field, Model } from "../../model/model.js";
-import { offers, ownColumns } from "../../model/writable.js";
+import { supportsAction, ownColumns } from "../../model/writable.js";
 import { canonicalKey } from "../../sources/contract/key.js";
 import { digest } from "../../util/digest.js";
 import { isAllowed, isShown } from "../authorize/field-rules.js";
@@ -9,7 +9,7 @@ import type { Execution } from "../request/execution.js";
 import { pointsAtHidden } from "./hidden-link.js";
 
 export function hasVersions(model: Model): boolean {
-  return offers(model, "update") || offers(model, "delete");
+  return supportsAction(model, "update") || supportsAction(model, "delete");
 }
 
 /**

@@ -1,5 +1,5 @@
 import type { WriterPool } from "../../json/writer-pool.js";
-import type { Models } from "../../model/models.js";
+import type { ModelRegistry } from "../../model/models.js";
 import type { Batching } from "../../sources/contract/source.js";
 import type { KeyedMutex } from "../../util/keyed-mutex.js";
 import type { ReadThroughCache } from "./cache-contract.js";
@@ -10,7 +10,7 @@ import type { Tracer } from "./tracing.js";
 
 /** What all the requests of one gateway share. */
 export interface Runtime {
-  readonly models: Models;
+  readonly models: ModelRegistry;
   readonly limits: Limits;
   readonly batching: Batching;
   readonly hooks: Hooks;

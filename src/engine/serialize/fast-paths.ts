@@ -1,8 +1,8 @@
 import { type Fragment, putFragment } from "../../json/fragment.js";
 import type { JsonWriter } from "../../json/json-writer.js";
-import { NUMBER_BYTES, putNumber, putQuotedNumber } from "../../json/put-number.js";
-import { putString, textBytes } from "../../json/put-string.js";
-import { putTimestamp, TIMESTAMP_BYTES } from "../../json/put-timestamp.js";
+import { MAX_NUMBER_BYTES, putNumber, putQuotedNumber } from "../../json/put-number.js";
+import { putString, maxTextBytes } from "../../json/put-string.js";
+import { putTimestamp, MAX_TIMESTAMP_BYTES } from "../../json/put-timestamp.js";
 import { FAST_PATH, type FastPath } from "../plan/fast-path.js";
 
 // Most values plainly fit their type. They are checked and written here in one step, and anything
@@ -11,12 +11,12 @@ import { FAST_PATH, type FastPath } from "../plan/fast-path.js";
 const { string: STRING, int32: INT32, float: FLOAT, boolean: BOOLEAN } = FAST_PATH;
 const { timestamp: TIMESTAMP, id: ID, quotedId: QUOTED_ID } = FAST_PATH;
 
-const MAX_FIXED_BYTES = Math.max(NUMBER_BYTES, TIMESTAMP_BYTES);
+const MAX_FIXED_BYTES = Math.max(MAX_NUMBER_BYTES, MAX_TIMESTAMP_BYTES);
 
 /** Writes the prefix and the value if the fast path applies to it, and says whether it did. */
 export function tryFastPath(out: JsonWriter, prefix: Fragment, fastPath: FastPath, value: unknown): boolean {
   const isText = typeof value === "string";
-  const view = out.reserve(prefix.length + (isText ? textBytes(value) : MAX_FIXED_BYTES));
+  const view = out.reserve(prefix.length + (isText ? maxTextBytes(value) : MAX_FIXED_BYTES));
   const at = putFragment(view, out.position, prefix);
   let end = -1;
   if (isText) {

@@ -123,16 +123,16 @@ export class ResultWriter {
   }
 
   /** Takes back what was written from `start` on, as text. */
-  takeBack(start: number): string {
+  popText(start: number): string {
     this.#epoch++;
-    return this.out.takeBack(start);
+    return this.out.popText(start);
   }
 
   /** Replaces the object that was written from `start` on with what the serializer's `rewrite` makes of it. */
   rewrite({ plan, record }: ResultNode, start: number): Members {
     const { name, options } = plan.model!;
     const output: unknown = options.rewrite!(
-      JSON.parse(this.takeBack(start)) as Members,
+      JSON.parse(this.popText(start)) as Members,
       record,
       this.execution.context,
     );

@@ -43,7 +43,7 @@ class Generator {
     this.#entries = [...catalog.resources, ...catalog.queries, ...catalog.mutations].filter(
       ({ options }) => options.graphql !== false,
     );
-    this.#models = reachableFrom([...this.#entries.map(({ model }) => model), ...catalog.further]);
+    this.#models = reachableFrom([...this.#entries.map(({ model }) => model), ...catalog.additional]);
     this.#inputs = new ListInputs(this.#definitions, this.#models);
   }
 

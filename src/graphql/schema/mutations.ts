@@ -2,7 +2,13 @@ import type { Change } from "../../engine/mutate/change.js";
 import { RawInput } from "../../engine/mutate/raw-input.js";
 import { placeOf, type Resource } from "../../model/catalog.js";
 import type { Field, Model } from "../../model/model.js";
-import { type InputAction, inputFields, isRequired, offers, WRITE_ACTIONS } from "../../model/writable.js";
+import {
+  type InputAction,
+  inputFields,
+  isRequired,
+  supportsAction,
+  WRITE_ACTIONS,
+} from "../../model/writable.js";
 import { upperFirst } from "../../naming/case.js";
 import type { WriteAction } from "../../sources/contract/mutator.js";
 import type { Members } from "../../util/objects.js";
@@ -13,7 +19,7 @@ import { nullableReference } from "./value-types.js";
 /** `createPost`, `updatePost` and `deletePost`. Each may be null, so that its failure leaves the others' results. */
 export function resourceMutations(definitions: Definitions, resource: Resource): FieldDefinition[] {
   const { model, singular } = resource;
-  return WRITE_ACTIONS.filter((action) => offers(model, action)).map((action) => ({
+  return WRITE_ACTIONS.filter((action) => supportsAction(model, action)).map((action) => ({
     name: action + upperFirst(singular),
     type: action === "delete" ? "ID" : typeNameOf(model),
     args: [

@@ -1,4 +1,4 @@
-import { Including } from "../../adapters/include-tree.js";
+import { IncludeScope } from "../../adapters/include-tree.js";
 import type { Layout } from "../../adapters/layout.js";
 import { type DocumentRequest, Selector, type DocumentPosition } from "../../adapters/selector.js";
 import type { SelectedField, Selection } from "../../engine/plan/selection.js";
@@ -21,8 +21,8 @@ export function isLazySelection(selection: Selection): selection is LazySelectio
 }
 
 /** Unlike `**`, it also enters the associations that a request has to name. */
-class IncludingAll extends Including {
-  override into(): Including {
+class IncludingAll extends IncludeScope {
+  override into(): IncludeScope {
     return this;
   }
 }
@@ -46,14 +46,14 @@ export class SchemaSelector extends Selector {
     _: DocumentPosition,
     fill: (position: DocumentPosition) => SelectedField[],
   ): LazySelection {
-    const at = (including: Including, isPrimary = false): SelectedField[] =>
+    const at = (including: IncludeScope, isPrimary = false): SelectedField[] =>
       fill({ including, path: isPrimary ? [] : undefined });
     return {
       model,
       kind,
       fields: [],
       maxFields: (isPrimary) => at(ALL, isPrimary),
-      minFields: (isPrimary) => at(Including.nothing, isPrimary),
+      minFields: (isPrimary) => at(IncludeScope.nothing, isPrimary),
     };
   }
 

@@ -1,7 +1,7 @@
 import { JSON_API, jsonApi } from "../../adapters/json-api/json-api.js";
 import { canLookUp, type Operation, type Resource } from "../../model/catalog.js";
 import { type Association, associationsOf } from "../../model/model.js";
-import { type InputAction, offers, takesInput } from "../../model/writable.js";
+import { type InputAction, supportsAction, takesInput } from "../../model/writable.js";
 import { t } from "../../types/t.js";
 import { ATOMIC_MEDIA_TYPE, servesOperations } from "../write/atomic.js";
 import { recordBody, relationshipBody } from "./bodies.js";
@@ -36,15 +36,15 @@ export function writeEndpoints(api: ApiContext): Endpoint[] {
 
 function resourceWrites(api: ApiContext, resource: Resource): Endpoint[] {
   const { model } = resource;
-  const canUpdate = canLookUp(model) && offers(model, "update");
+  const canUpdate = canLookUp(model) && supportsAction(model, "update");
   const canUpdateRelationships = canUpdate && api.documents.adapters.layouts.includes(jsonApi);
   const linkable = associationsOf(model).filter(
     (each) => canUpdateRelationships && takesInput(each, "update"),
   );
   return [
-    ...(offers(model, "create") ? [recordWrite(api, resource, "create")] : []),
+    ...(supportsAction(model, "create") ? [recordWrite(api, resource, "create")] : []),
     ...(canUpdate ? [recordWrite(api, resource, "update")] : []),
-    ...(canLookUp(model) && offers(model, "delete") ? [deleteEndpoint(api, resource)] : []),
+    ...(canLookUp(model) && supportsAction(model, "delete") ? [deleteEndpoint(api, resource)] : []),
     ...linkable.flatMap((association) => relationshipWrites(api, resource, association)),
   ];
 }

@@ -7,7 +7,7 @@ import { RequestError } from "../../errors/errors.js";
 import { InputError, type InputPath, invalid, malformed } from "../../errors/input-error.js";
 import type { Resource } from "../../model/catalog.js";
 import type { Association } from "../../model/model.js";
-import { offers } from "../../model/writable.js";
+import { supportsAction } from "../../model/writable.js";
 import type { WriteAction } from "../../sources/contract/mutator.js";
 import { isObject, type Members } from "../../util/objects.js";
 import type { Route } from "../router.js";
@@ -25,7 +25,7 @@ export interface ResourceLookup {
 export interface AtomicOperation {
   readonly resource: Resource;
   readonly change: Change;
-  readonly showsRecord: boolean;
+  readonly returnsRecord: boolean;
 }
 
 interface OperationTarget {
@@ -45,7 +45,7 @@ export function readOperation(operation: unknown, path: InputPath, lookup: Resou
   const { resource, target, association } = targetOf(operation, path, lookup);
   const { model, options } = resource;
   const action = association ? "update" : named;
-  if (!offers(model, action) || options.scope) {
+  if (!supportsAction(model, action) || options.scope) {
     const message = options.scope
       ? `${model.name} has a scope of its own, and is written at its own routes.`
       : `There is no way to ${action} a ${model.name}.`;
@@ -60,7 +60,7 @@ export function readOperation(operation: unknown, path: InputPath, lookup: Resou
     const input = association
       ? readRelationshipInput(reader, model, association, operation, path, mode)
       : RawInput.empty(model, path);
-    return { resource, change: { action, model, target, input }, showsRecord: false };
+    return { resource, change: { action, model, target, input }, returnsRecord: false };
   }
   if (action === "create" && target)
     throw malformedError(path, "An operation that adds a resource can aim only at a collection.");
@@ -79,7 +79,7 @@ export function readOperation(operation: unknown, path: InputPath, lookup: Resou
       ),
     ]);
   }
-  return { resource, change: { action, model, ...body }, showsRecord: true };
+  return { resource, change: { action, model, ...body }, returnsRecord: true };
 }
 
 function targetOf({ ref, href, data }: Members, path: InputPath, lookup: ResourceLookup): OperationTarget {

@@ -12,7 +12,7 @@ import {
   type InputFault,
   malformed,
   MAX_FAULTS,
-  throwIfFaulty,
+  throwIfFaults,
 } from "../../errors/input-error.js";
 import { readJsonBody } from "../../http/body.js";
 import { type MediaType, parseAccept, parseMediaType } from "../../http/media-type.js";
@@ -71,7 +71,9 @@ export class AtomicRoute {
     const changes = operations.map(({ change }) => change);
     const records = await execution.cancellation.guard(() => applyChanges(execution, changes));
     return failUnlessCommitted(execution, { status: 204, headers: {} }, async () => {
-      const shown = operations.map(({ showsRecord }, index) => (showsRecord ? records[index] : undefined));
+      const shown = operations.map(({ returnsRecord }, index) =>
+        returnsRecord ? records[index] : undefined,
+      );
       if (!shown.some(Boolean)) return { status: 204, headers: {} };
       // They are shown side by side, so that their relationships load in batches.
       const results = await Promise.all(
@@ -112,7 +114,7 @@ export class AtomicRoute {
         return [];
       }
     });
-    throwIfFaulty(faults);
+    throwIfFaults(faults);
     return operations;
   }
 

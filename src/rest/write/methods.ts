@@ -3,32 +3,32 @@ import { RequestError } from "../../errors/errors.js";
 import { parseMediaType } from "../../http/media-type.js";
 import type { HttpRequest } from "../../http/message.js";
 import { canList } from "../../model/catalog.js";
-import { offers, takesInput } from "../../model/writable.js";
+import { supportsAction, takesInput } from "../../model/writable.js";
 import type { Route } from "../router.js";
 
-export const READS: readonly string[] = ["GET", "HEAD"];
+export const READ_METHODS: readonly string[] = ["GET", "HEAD"];
 
 export function methodsOf(route: Route): readonly string[] {
   const { model } = route.entry;
-  if (route.kind === "query") return route.entry.isMutation ? ["POST"] : READS;
-  if (!model.options.writes) return READS;
+  if (route.kind === "query") return route.entry.isMutation ? ["POST"] : READ_METHODS;
+  if (!model.options.writes) return READ_METHODS;
   const when = (isOffered: boolean, ...methods: readonly string[]): readonly string[] =>
     isOffered ? methods : [];
   switch (route.kind) {
     case "list":
-      return [...when(canList(model), ...READS), ...when(offers(model, "create"), "POST")];
+      return [...when(canList(model), ...READ_METHODS), ...when(supportsAction(model, "create"), "POST")];
     case "one":
       return [
-        ...READS,
-        ...when(offers(model, "update"), "PATCH"),
-        ...when(offers(model, "delete"), "DELETE"),
+        ...READ_METHODS,
+        ...when(supportsAction(model, "update"), "PATCH"),
+        ...when(supportsAction(model, "delete"), "DELETE"),
       ];
     case "related":
-      return READS;
+      return READ_METHODS;
     case "relationship": {
       const { association } = route;
-      const isWritten = offers(model, "update") && takesInput(association, "update");
-      return [...READS, ...when(isWritten, "PATCH", ...when(association.many, "POST", "DELETE"))];
+      const isWritten = supportsAction(model, "update") && takesInput(association, "update");
+      return [...READ_METHODS, ...when(isWritten, "PATCH", ...when(association.many, "POST", "DELETE"))];
     }
   }
 }

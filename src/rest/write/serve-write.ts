@@ -12,7 +12,7 @@ import { Execution } from "../../engine/request/execution.js";
 import type { Caller, Runtime } from "../../engine/request/runtime.js";
 import { InputError, invalid } from "../../errors/input-error.js";
 import type { Exchange, HttpRequest, HttpResponse } from "../../http/message.js";
-import { writtenResponse } from "../../http/responses.js";
+import { pooledResponse } from "../../http/responses.js";
 import type { Operation } from "../../model/catalog.js";
 import type { Model } from "../../model/model.js";
 import type { RenameKey } from "../../naming/case.js";
@@ -81,7 +81,7 @@ export async function serveWrite(
       ? await document.render(execution, mutate)
       : void (await execution.cancellation.guard(mutate));
     if (!out) return { ...empty, version };
-    return writtenResponse(runtime.writers, out, { ...headers, ...empty.headers }, status, version);
+    return pooledResponse(runtime.writers, out, { ...headers, ...empty.headers }, status, version);
   });
 }
 

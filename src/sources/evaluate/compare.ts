@@ -1,5 +1,10 @@
 import { compareDecimals, decimalText } from "../../types/decimal.js";
-import { FIRST_LIKELY_JULIAN_DAY, FIRST_LIKELY_SECOND, instantOf, timeFromNumber } from "../../types/time.js";
+import {
+  MIN_LIKELY_JULIAN_DAY,
+  MIN_LIKELY_UNIX_SECONDS,
+  instantOf,
+  timeFromNumber,
+} from "../../types/time.js";
 import { type AnyType, kindOfType } from "../../types/type.js";
 import { canonicalKey } from "../contract/key.js";
 
@@ -34,7 +39,7 @@ export function compareWithOperand(value: unknown, operand: unknown, type: AnyTy
     if (numericText(value, false) !== undefined) return -operand;
   }
   if (operand instanceof Date && (typeof value === "number" || typeof value === "bigint")) {
-    const min = Number.isInteger(Number(value)) ? FIRST_LIKELY_SECOND : FIRST_LIKELY_JULIAN_DAY;
+    const min = Number.isInteger(Number(value)) ? MIN_LIKELY_UNIX_SECONDS : MIN_LIKELY_JULIAN_DAY;
     return value >= min ? timeFromNumber(Number(value)).getTime() - operand.getTime() : NaN;
   }
   return compareValues(value, operand, type);
@@ -46,7 +51,7 @@ export function holdsNumbers(type: AnyType | undefined): boolean {
 }
 
 /** A hash key that is the same for values that compare as equal, for fast lookups in a long list. */
-export function likenessOf(value: unknown, type: AnyType | undefined): string | number {
+export function hashKeyOf(value: unknown, type: AnyType | undefined): string | number {
   const kind = type && kindOfType(type);
   if (kind === "timestamp" || kind === "date") return instantOf(value);
   const key = canonicalKey(value);

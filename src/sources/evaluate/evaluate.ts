@@ -7,7 +7,7 @@ import {
   lowerAscii,
 } from "../contract/condition.js";
 import type { Order, Position, Relation, Rows, Window } from "../contract/source.js";
-import { compareValues, compareWithOperand, likenessOf } from "./compare.js";
+import { compareValues, compareWithOperand, hashKeyOf } from "./compare.js";
 
 // Filters, orders and windows over records in memory, with the results that SQL gives.
 
@@ -99,18 +99,18 @@ function candidates(comparison: Comparison, value: unknown): readonly unknown[] 
   if (value === null) return [null];
   // A Date is compared with text as a time, whatever the declared type.
   const isLoose = (each: unknown): boolean =>
-    each instanceof Date && typeof likenessOf(each, type) === "string";
+    each instanceof Date && typeof hashKeyOf(each, type) === "string";
   if (isLoose(value)) return list;
   let index = indexes.get(comparison);
   if (!index) {
     const groups = new Map<unknown, unknown[]>();
     for (const other of new Set(list)) {
-      const likeness = other === null || isLoose(other) ? null : likenessOf(other, type);
-      if (!groups.get(likeness)?.push(other)) groups.set(likeness, [other]);
+      const hashKey = other === null || isLoose(other) ? null : hashKeyOf(other, type);
+      if (!groups.get(hashKey)?.push(other)) groups.set(hashKey, [other]);
     }
     indexes.set(comparison, (index = groups));
   }
-  return [...(index.get(likenessOf(value, type)) ?? []), ...(index.get(null) ?? [])];
+  return [...(index.get(hashKeyOf(value, type)) ?? []), ...(index.get(null) ?? [])];
 }
 
 /** Puts records in order, and takes the window's part of them. */

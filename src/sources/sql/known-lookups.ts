@@ -1,6 +1,6 @@
 import { ALWAYS } from "../contract/condition.js";
 import type { Column, ReadRequest } from "../contract/source.js";
-import type { Attempt, Statement } from "./statements.js";
+import type { Attempt, Statement } from "./query/select-query.js";
 
 interface Known {
   readonly by: Column;

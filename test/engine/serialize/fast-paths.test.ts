@@ -44,7 +44,7 @@ describe.each<[string, Encoding]>([
       values,
       (value) => {
         const taken = tryFastPath(out, prefix, fastPathFor(type, encoding), value);
-        const text = out.takeBack(0);
+        const text = out.popText(0);
         if (!taken) return expect(text).toBe("");
         const encoded = type.definition.encode(value, encoding);
         expect(encoded).not.toBeInstanceOf(Mismatch);
@@ -70,7 +70,7 @@ describe.each<[string, Encoding]>([
       const out = new JsonWriter();
       const start = (out.position = out.capacity - spare);
       expect(tryFastPath(out, prefix, fastPathFor(t[name], encoding), value)).toBe(true);
-      expect(out.takeBack(start)).toBe(expected);
+      expect(out.popText(start)).toBe(expected);
     }
   });
 });

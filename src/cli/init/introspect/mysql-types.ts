@@ -1,4 +1,4 @@
-import { mysql } from "../../../sources/sql/dialects/mysql.js";
+import { mysql } from "../../../sources/sql/dialects/mysql/syntax.js";
 import { literal } from "../../project/code.js";
 import type { Column, Scalar } from "../schema.js";
 import { type Probe, whereAny } from "./probe.js";

@@ -1,4 +1,4 @@
-import { mysql } from "../../../sources/sql/dialects/mysql.js";
+import { mysql } from "../../../sources/sql/dialects/mysql/syntax.js";
 import { literal } from "../../project/code.js";
 import { CommandError, messageOf } from "../../terminal.js";
 import { type Column, inputOf, referenceTo, type Schema, type Table } from "../schema.js";

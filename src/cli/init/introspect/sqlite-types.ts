@@ -1,4 +1,4 @@
-import { readTime } from "../../../types/time.js";
+import { parseTime } from "../../../types/time.js";
 import type { Column, Scalar } from "../schema.js";
 
 // A SQLite column can hold any value, so its declared type is only a hint and is checked against the data.
@@ -51,7 +51,7 @@ function declaredScalar(declared: string): Scalar | undefined {
 }
 
 export function classifyTime(text: unknown): ValueClass {
-  const time = readTime(String(text));
+  const time = parseTime(String(text));
   if (time) return time.hasTimeOfDay ? "time" : "day";
   return String(text).startsWith("0000-00-00") ? "zeroDate" : "text";
 }

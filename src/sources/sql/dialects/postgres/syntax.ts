@@ -1,7 +1,7 @@
-import { kindOfType } from "../../../types/type.js";
-import { toHex } from "../../../util/bytes.js";
-import { postgresCatalog } from "../catalog/postgres.js";
-import { type Companion, type Dialect, doubleQuote, isNull, isTextEnum, numberedRows } from "./dialect.js";
+import { kindOfType } from "../../../../types/type.js";
+import { toHex } from "../../../../util/bytes.js";
+import { postgresCatalog } from "./catalog.js";
+import { type Companion, type Dialect, doubleQuote, isNull, isTextEnum, numberedRows } from "../dialect.js";
 
 const TEXT: Companion = { kind: "text", sql: (column) => `${column}::text` };
 

@@ -1,8 +1,8 @@
 import { CompiledQuery, type Kysely, type QueryResult } from "kysely";
-import { SerigraphError } from "../../../errors/errors.js";
-import type { Members } from "../../../util/objects.js";
-import type { Untyped } from "../../contract/context.js";
-import type { Dialect } from "../dialects/dialect.js";
+import { SerigraphError } from "../../../../errors/errors.js";
+import type { Members } from "../../../../util/objects.js";
+import type { Untyped } from "../../../contract/context.js";
+import type { Dialect } from "../../dialects/dialect.js";
 
 /** Every read of a transaction must see the latest commit, and SQLite must take its write lock at once. */
 const BEGIN: Readonly<Record<"mysql" | "sqlite", readonly string[]>> = {

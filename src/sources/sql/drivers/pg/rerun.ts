@@ -1,4 +1,4 @@
-import type { Members } from "../../../util/objects.js";
+import type { Members } from "../../../../util/objects.js";
 
 // The parts of `pg` that a custom query sees, as pg-cursor does: https://node-postgres.com/apis/client#clientquery-with-a-submittable
 

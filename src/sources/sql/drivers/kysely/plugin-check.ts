@@ -1,8 +1,8 @@
 import type { Kysely, OperationNodeSource } from "kysely";
-import { SerigraphError } from "../../errors/errors.js";
-import type { Members } from "../../util/objects.js";
-import type { Untyped } from "../contract/context.js";
-import type { WriteAction } from "../contract/mutator.js";
+import { SerigraphError } from "../../../../errors/errors.js";
+import type { Members } from "../../../../util/objects.js";
+import type { Untyped } from "../../../contract/context.js";
+import type { WriteAction } from "../../../contract/mutator.js";
 
 type Action = WriteAction | "read";
 

@@ -1,9 +1,9 @@
-import { decimalText } from "../../types/decimal.js";
-import { DAY, dayOf, readTime, timeFromNumber } from "../../types/time.js";
-import { type AnyType, kindOfType } from "../../types/type.js";
-import { isList } from "../../util/objects.js";
-import type { Dialect } from "./dialects/dialect.js";
-import type { Zone } from "./zone.js";
+import { decimalText } from "../../../../types/decimal.js";
+import { DAY, dayOf, parseTime, timeFromNumber } from "../../../../types/time.js";
+import { type AnyType, kindOfType } from "../../../../types/type.js";
+import { isList } from "../../../../util/objects.js";
+import type { Dialect } from "../dialect.js";
+import type { TimeZone } from "../../query/time-zone.js";
 
 /** Turns what a driver gave into a value of the declared type. What it cannot, it leaves for the type to refuse. */
 export type Decode = (value: unknown, companion?: unknown) => unknown;
@@ -13,7 +13,7 @@ const BOOLEANS = new Map<unknown, boolean>([
   ...[0, 0n, "f"].map((stored) => [stored, false] as const),
 ]);
 
-export function decoderFor(type: AnyType, dialect: Dialect, zone: Zone): Decode | undefined {
+export function decoderFor(type: AnyType, dialect: Dialect, zone: TimeZone): Decode | undefined {
   const { structure } = type.definition;
   switch (structure.kind) {
     case "boolean":
@@ -55,9 +55,9 @@ function safeNumber(value: unknown): unknown {
   return typeof value === "string" && Number.isSafeInteger(Number(value)) ? Number(value) : value;
 }
 
-function decodeTimestamp(value: unknown, zone: Zone): unknown {
+function decodeTimestamp(value: unknown, zone: TimeZone): unknown {
   if (typeof value === "number" || typeof value === "bigint") return timeFromNumber(Number(value));
-  const written = typeof value === "string" ? readTime(value) : undefined;
+  const written = typeof value === "string" ? parseTime(value) : undefined;
   if (!written) return value;
   return new Date(
     written.offset === undefined ? zone.instantOf(written.clock) : written.clock - written.offset,
@@ -80,7 +80,7 @@ function parseJson(text: unknown): unknown {
   }
 }
 
-function arrayDecoder(element: AnyType, dialect: Dialect, zone: Zone): Decode {
+function arrayDecoder(element: AnyType, dialect: Dialect, zone: TimeZone): Decode {
   const decodeElement = kindOfType(element) === "id" ? undefined : decoderFor(element, dialect, zone);
   return (value, text) => {
     // PostgreSQL's own spelling is exact where the driver's reading of dates and decimals is not.

@@ -1,4 +1,4 @@
-import { type CatalogQueries, type ColumnKind, splitTableName } from "./catalog-queries.js";
+import { type CatalogQueries, type ColumnKind, splitTableName } from "../../catalog/catalog-queries.js";
 
 const KINDS: readonly (readonly [RegExp, ColumnKind])[] = [
   [/^((tiny|small|medium|big)?int|decimal|year|bit)$/, "number"],

@@ -1,5 +1,5 @@
-import type { Comparison, Condition } from "../contract/condition.js";
-import type { CountRequest, Join, Relation, Source, Window } from "../contract/source.js";
+import type { Comparison, Condition } from "../../contract/condition.js";
+import type { CountRequest, Join, Relation, Source, Window } from "../../contract/source.js";
 
 /** Each source that a request's statement reads, with the comparisons that row rules make of its columns. */
 export function tablesUsed(

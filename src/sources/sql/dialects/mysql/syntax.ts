@@ -1,10 +1,10 @@
-import { decimalText } from "../../../types/decimal.js";
-import { type AnyType, kindOfType } from "../../../types/type.js";
-import { NodeBuffer } from "../../../util/node-buffer.js";
-import { toUtf8 } from "../../../util/utf8.js";
-import { canonicalKey } from "../../contract/key.js";
-import { mysqlCatalog } from "../catalog/mysql.js";
-import { type Bind, type Companion, type Dialect, isTextEnum, longDigits } from "./dialect.js";
+import { decimalText } from "../../../../types/decimal.js";
+import { type AnyType, kindOfType } from "../../../../types/type.js";
+import { NodeBuffer } from "../../../../util/node-buffer.js";
+import { toUtf8 } from "../../../../util/utf8.js";
+import { canonicalKey } from "../../../contract/key.js";
+import { mysqlCatalog } from "./catalog.js";
+import { type Bind, type Companion, type Dialect, isTextEnum, longDigits } from "../dialect.js";
 
 const asText = (column: string): string => `concat(${column})`;
 const TEXT: Companion = { kind: "text", sql: asText };

@@ -1,5 +1,5 @@
 /** The time zone in which a table's columns without a zone were written. */
-export class Zone {
+export class TimeZone {
   readonly #format: Intl.DateTimeFormat | undefined;
 
   constructor(name: string | undefined) {
@@ -13,7 +13,7 @@ export class Zone {
   }
 
   /** What the zone's clocks showed at an instant, as `2024-03-10 18:00:00.000`, and their offset, as `+09:00`. */
-  spell(instant: number): [clock: string, offset: string] {
+  format(instant: number): [clock: string, offset: string] {
     const clock = new Date(instant + this.#offsetAt(instant)).toISOString();
     return [clock.slice(0, -1).replace("T", " "), this.#offsetText(instant)];
   }

@@ -1,20 +1,27 @@
 import { CompiledQuery, type Kysely, type Selectable } from "kysely";
-import { RequestError, SerigraphError, SourceError } from "../../errors/errors.js";
-import type { AnyType } from "../../types/type.js";
-import { type Members, toList } from "../../util/objects.js";
-import type { Comparison } from "../contract/condition.js";
-import type { Untyped } from "../contract/context.js";
-import { canonicalKey, groupByKey, keyParts, readKey } from "../contract/key.js";
-import { handleIn } from "../contract/mutator.js";
-import type { Batching, CountRequest, ReadRequest, Rows, Source, SourceContext } from "../contract/source.js";
-import type { SourceOptions } from "../functions/function-source.js";
-import type { RunQuery } from "./catalog/catalog-queries.js";
-import { TableCatalog } from "./catalog/table-catalog.js";
-import { groupByCollation, isDoubtful } from "./collation.js";
-import { decoderFor } from "./decode.js";
-import type { Dialect } from "./dialects/dialect.js";
-import { KnownLookups } from "./known-lookups.js";
-import { needsCatalog } from "./operands.js";
+import { RequestError, SerigraphError, SourceError } from "../../../../errors/errors.js";
+import type { AnyType } from "../../../../types/type.js";
+import { type Members, toList } from "../../../../util/objects.js";
+import type { Comparison } from "../../../contract/condition.js";
+import type { Untyped } from "../../../contract/context.js";
+import { canonicalKey, groupByKey, keyParts, readKey } from "../../../contract/key.js";
+import { handleIn } from "../../../contract/mutator.js";
+import type {
+  Batching,
+  CountRequest,
+  ReadRequest,
+  Rows,
+  Source,
+  SourceContext,
+} from "../../../contract/source.js";
+import type { SourceOptions } from "../../../functions/function-source.js";
+import type { RunQuery } from "../../catalog/catalog-queries.js";
+import { TableCatalog } from "../../table/table-catalog.js";
+import { groupByCollation, needsCollationCheck } from "../../read/collation.js";
+import { decoderFor } from "../../dialects/standard/decode.js";
+import type { Dialect } from "../../dialects/dialect.js";
+import { KnownLookups } from "../../known-lookups.js";
+import { needsCatalog } from "../../dialects/standard/rule-operands.js";
 import { PluginCheck } from "./plugin-check.js";
 import {
   type Attempt,
@@ -24,12 +31,12 @@ import {
   positionName,
   readStatement,
   type Statement,
-} from "./statements.js";
-import { dialectOf, type SqlTable, TableNames } from "./table-names.js";
-import { tablesUsed } from "./tables-used.js";
-import type { Connection } from "./write/connection.js";
-import { TableWriter } from "./write/table-writer.js";
-import { Zone } from "./zone.js";
+} from "../../query/select-query.js";
+import { dialectOf, type SqlTable, TableNames } from "./names.js";
+import { tablesUsed } from "../../query/tables-used.js";
+import type { Connection } from "./transaction.js";
+import { TableWriter } from "../../mutate/table-mutator.js";
+import { TimeZone } from "../../query/time-zone.js";
 
 export interface TableOptions<Row> extends SourceOptions<Row> {
   /**
@@ -73,7 +80,7 @@ class Table implements Source<never>, SqlTable {
   readonly names: TableNames;
   readonly catalog: TableCatalog;
   readonly plugins: PluginCheck;
-  readonly zone: Zone;
+  readonly zone: TimeZone;
   readonly mutator: TableWriter;
   readonly #db: Kysely<Untyped>;
   readonly #dialect: Dialect;
@@ -93,7 +100,7 @@ class Table implements Source<never>, SqlTable {
     this.plugins = new PluginCheck(db, name);
     this.names = new TableNames(db, name);
     this.catalog = new TableCatalog(this.#dialect, this.names);
-    this.zone = new Zone(options.timeZone);
+    this.zone = new TimeZone(options.timeZone);
     this.mutator = new TableWriter(db, this.#dialect, this, (error) => this.#explain(error));
   }
 
@@ -199,7 +206,7 @@ class Table implements Source<never>, SqlTable {
       if (!match) return [rows];
       const { keys, join } = match;
       const groups = groupByKey(keys, rows, (row) => readKey(statement.parentKey, row));
-      if (!isDoubtful(keys, rows, groups)) return groups;
+      if (!needsCollationCheck(keys, rows, groups)) return groups;
       return await groupByCollation(keys, rows, statement.parentKey, this.maxKeys, async (index, texts) => {
         const asking = equalityStatement(this.#dialect, join, index, texts, request.widens);
         return (await this.#run(asking, context)).map(({ earliest }) => Number(earliest));

@@ -1,21 +1,21 @@
 import {
-  FIRST_LIKELY_JULIAN_DAY,
-  FIRST_LIKELY_SECOND,
-  LAST_JULIAN_DAY,
-  LAST_SECOND,
-} from "../../../types/time.js";
-import { type AnyType, kindOfType } from "../../../types/type.js";
-import { canonicalKey } from "../../contract/key.js";
-import { sqliteCatalog } from "../catalog/sqlite.js";
-import { type Bind, type Dialect, doubleQuote, isNull, longDigits, numberedRows } from "./dialect.js";
+  MIN_LIKELY_JULIAN_DAY,
+  MIN_LIKELY_UNIX_SECONDS,
+  MAX_JULIAN_DAY,
+  MAX_UNIX_SECONDS,
+} from "../../../../types/time.js";
+import { type AnyType, kindOfType } from "../../../../types/type.js";
+import { canonicalKey } from "../../../contract/key.js";
+import { sqliteCatalog } from "./catalog.js";
+import { type Bind, type Dialect, doubleQuote, isNull, longDigits, numberedRows } from "../dialect.js";
 
 const DIGITS = longDigits((column) => `cast(${column} as text)`);
 /** A longer list is bound as one value, since a statement takes 32,766 at most and may repeat a row rule. */
 const MAX_LISTED = 500;
 
 function asDays(column: string): string {
-  const isReadable = `typeof(${column}) = 'text' or (typeof(${column}) = 'real' and ${column} < ${LAST_JULIAN_DAY})`;
-  const perDay = `iif(abs(${column}) < ${LAST_SECOND}, 86400.0, 86400000.0)`;
+  const isReadable = `typeof(${column}) = 'text' or (typeof(${column}) = 'real' and ${column} < ${MAX_JULIAN_DAY})`;
+  const perDay = `iif(abs(${column}) < ${MAX_UNIX_SECONDS}, 86400.0, 86400000.0)`;
   return `iif(${isReadable}, ${column}, 2440587.5 + ${column} / ${perDay})`;
 }
 
@@ -23,8 +23,8 @@ function asDays(column: string): string {
 export function holdsTime(column: string): string {
   const looksLikeOne = `case typeof(${column})
     when 'text' then ${column} glob '[0-9][0-9][0-9][0-9]-*'
-    when 'integer' then ${column} >= ${FIRST_LIKELY_SECOND}
-    when 'real' then ${column} >= ${FIRST_LIKELY_JULIAN_DAY} else 0 end`;
+    when 'integer' then ${column} >= ${MIN_LIKELY_UNIX_SECONDS}
+    when 'real' then ${column} >= ${MIN_LIKELY_JULIAN_DAY} else 0 end`;
   return `(${looksLikeOne.replace(/\s+/g, " ")} and date(${asDays(column)}) is not null)`;
 }
 

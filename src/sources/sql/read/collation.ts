@@ -1,6 +1,6 @@
-import { kindOfType } from "../../types/type.js";
-import { groupByKey, keyParts, readKey } from "../contract/key.js";
-import type { Column } from "../contract/source.js";
+import { kindOfType } from "../../../types/type.js";
+import { groupByKey, keyParts, readKey } from "../../contract/key.js";
+import type { Column } from "../../contract/source.js";
 
 // A column's collation may hold texts equal that differ, such as "us" and "US". Rows go to their keys by exact
 // value while that is sure to be right, and otherwise the database is asked which texts are equal.
@@ -12,7 +12,7 @@ type Classify = (index: number, texts: readonly string[]) => Promise<readonly nu
 const DIGITS = /^-?\d+$/;
 
 /** Whether grouping by exact value may have kept a row from one of its keys. */
-export function isDoubtful(
+export function needsCollationCheck(
   keys: readonly unknown[],
   rows: readonly object[],
   groups: readonly object[][],
@@ -34,34 +34,34 @@ function mayHaveEquals(values: readonly unknown[]): boolean {
   return new Set(texts.map((text) => text.toLowerCase().replace(/\W/g, ""))).size < texts.length;
 }
 
-/** One group of rows for each key. `most` limits the keys, and the other texts that are classified with them. */
+/** One group of rows for each key. `maxKeys` limits the keys, and the other texts that are classified with them. */
 export async function groupByCollation<Row extends object>(
   keys: readonly unknown[],
   rows: readonly Row[],
   columns: readonly Column[],
-  most: number,
+  maxKeys: number,
   classify: Classify,
 ): Promise<Row[][]> {
-  const spellings: Map<unknown, string>[] = [];
+  const representatives: Map<unknown, string>[] = [];
   for (const [index, { type, read }] of columns.entries()) {
-    const spelling = new Map<unknown, string>();
-    spellings.push(spelling);
+    const representative = new Map<unknown, string>();
+    representatives.push(representative);
     if (type && !["id", "string", "uuid"].includes(kindOfType(type))) continue;
     const asked = new Set(keys.map((key) => keyParts(key, columns.length)[index]).filter(isText));
-    const held = [...new Set(rows.map(read))].filter(isText).filter((text) => !DIGITS.test(text));
-    if (asked.size === 0 || held.length === 0) continue;
-    const others = held.filter((text) => !asked.has(text));
+    const stored = [...new Set(rows.map(read))].filter(isText).filter((text) => !DIGITS.test(text));
+    if (asked.size === 0 || stored.length === 0) continue;
+    const others = stored.filter((text) => !asked.has(text));
     do {
-      const texts = [...asked, ...others.splice(0, most)];
+      const texts = [...asked, ...others.splice(0, maxKeys)];
       const firsts = await classify(index, texts);
-      texts.forEach((text, at) => spelling.set(text, texts[firsts[at]! - 1]!));
+      texts.forEach((text, at) => representative.set(text, texts[firsts[at]! - 1]!));
     } while (others.length > 0);
   }
-  const respell = (key: unknown): unknown =>
+  const normalize = (key: unknown): unknown =>
     key === null
       ? null
-      : keyParts(key, columns.length).map((part, index) => spellings[index]!.get(part) ?? part);
-  return groupByKey(keys.map(respell), rows, (row) => respell(readKey(columns, row)));
+      : keyParts(key, columns.length).map((part, index) => representatives[index]!.get(part) ?? part);
+  return groupByKey(keys.map(normalize), rows, (row) => normalize(readKey(columns, row)));
 }
 
 function isText(value: unknown): value is string {

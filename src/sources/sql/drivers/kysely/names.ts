@@ -1,22 +1,22 @@
 import { type Kysely, sql } from "kysely";
-import { SerigraphError } from "../../errors/errors.js";
-import { digest } from "../../util/digest.js";
-import type { Untyped } from "../contract/context.js";
-import type { TableCatalog } from "./catalog/table-catalog.js";
-import type { Companion, Dialect } from "./dialects/dialect.js";
-import { mysql } from "./dialects/mysql.js";
-import { postgres } from "./dialects/postgres.js";
-import { sqlite } from "./dialects/sqlite.js";
+import { SerigraphError } from "../../../../errors/errors.js";
+import { digest } from "../../../../util/digest.js";
+import type { Untyped } from "../../../contract/context.js";
+import type { TableCatalog } from "../../table/table-catalog.js";
+import type { Companion, Dialect } from "../../dialects/dialect.js";
+import { mysql } from "../../dialects/mysql/syntax.js";
+import { postgres } from "../../dialects/postgres/syntax.js";
+import { sqlite } from "../../dialects/sqlite/syntax.js";
 import type { PluginCheck } from "./plugin-check.js";
-import { unquotedParts } from "./quoted-name.js";
-import type { Zone } from "./zone.js";
+import { unquotedParts } from "../../quoted-name.js";
+import type { TimeZone } from "../../query/time-zone.js";
 
 /** What a statement needs to know of a table. */
 export interface SqlTable {
   readonly names: TableNames;
   readonly catalog: TableCatalog;
   readonly plugins: PluginCheck;
-  readonly zone: Zone;
+  readonly zone: TimeZone;
   readonly key: readonly string[];
 }
 

@@ -1,7 +1,7 @@
-import { t } from "../../types/t.js";
-import { type AnyType, kindOfType } from "../../types/type.js";
-import { type Comparison, type Condition, isTextOperator, lowerAscii } from "../contract/condition.js";
-import { keyParts } from "../contract/key.js";
+import { t } from "../../../../types/t.js";
+import { type AnyType, kindOfType } from "../../../../types/type.js";
+import { type Comparison, type Condition, isTextOperator, lowerAscii } from "../../../contract/condition.js";
+import { keyParts } from "../../../contract/key.js";
 import {
   type Column,
   columnOf,
@@ -10,12 +10,12 @@ import {
   type Position,
   type Relation,
   type Source,
-} from "../contract/source.js";
-import type { Bind, Dialect } from "./dialects/dialect.js";
-import { combine, FALSE, whereClause } from "./logic.js";
+} from "../../../contract/source.js";
+import type { Bind, Dialect } from "../dialect.js";
+import { combine, FALSE, whereClause } from "../../logic.js";
 import { type CompareAs, ruleComparison } from "./rule-comparison.js";
-import { compareShown, stored } from "./shown.js";
-import type { SqlTable } from "./table-names.js";
+import { compareShown, stored } from "./filter-comparison.js";
+import type { SqlTable } from "../../drivers/kysely/names.js";
 
 /** A table under its alias in one statement. */
 export interface Aliased {

@@ -1,4 +1,4 @@
-import type { CatalogQueries, ColumnKind } from "./catalog-queries.js";
+import type { CatalogQueries, ColumnKind } from "../../catalog/catalog-queries.js";
 
 /** By the type's output function, which a domain shares with its base type. */
 const KINDS: readonly (readonly [RegExp, ColumnKind])[] = [

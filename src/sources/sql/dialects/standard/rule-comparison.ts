@@ -1,16 +1,16 @@
-import { kindOf } from "../../errors/describe.js";
-import { SerigraphError } from "../../errors/errors.js";
+import { kindOf } from "../../../../errors/describe.js";
+import { SerigraphError } from "../../../../errors/errors.js";
 import {
   type Comparison,
   isTextOperator,
   lowerAscii,
   RANGE_OPERATORS,
   takesList,
-} from "../contract/condition.js";
-import type { ColumnKind } from "./catalog/catalog-queries.js";
-import { combine } from "./logic.js";
-import { type Candidate, candidatesFor, comparedKind } from "./operands.js";
-import { type Compared, compareShown } from "./shown.js";
+} from "../../../contract/condition.js";
+import type { ColumnKind } from "../../catalog/catalog-queries.js";
+import { combine } from "../../logic.js";
+import { type Candidate, candidatesFor, comparedKind } from "./rule-operands.js";
+import { type Compared, compareShown } from "./filter-comparison.js";
 
 // A rule's operands come from the application, with no type. Databases convert what does not suit a column, each
 // in its own way: to MySQL, 0 equals most text. So a rule's comparison is written to give the answer that it has

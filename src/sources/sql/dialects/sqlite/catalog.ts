@@ -1,4 +1,4 @@
-import { type CatalogQueries, type ColumnKind, splitTableName } from "./catalog-queries.js";
+import { type CatalogQueries, type ColumnKind, splitTableName } from "../../catalog/catalog-queries.js";
 
 /** https://www.sqlite.org/datatype3.html#determination_of_column_affinity */
 function affinityOf(type: string): ColumnKind {

@@ -1,13 +1,13 @@
-import { instantOf } from "../../../types/time.js";
-import { type AnyType, kindOfType, Mismatch, tryEncode } from "../../../types/type.js";
-import { isList } from "../../../util/objects.js";
-import type { Dialect } from "../dialects/dialect.js";
-import type { Zone } from "../zone.js";
+import { instantOf } from "../../../../types/time.js";
+import { type AnyType, kindOfType, Mismatch, tryEncode } from "../../../../types/type.js";
+import { isList } from "../../../../util/objects.js";
+import type { Dialect } from "../dialect.js";
+import type { TimeZone } from "../../query/time-zone.js";
 
 /** Where a value is going. `isArray` is for a column of one of PostgreSQL's array types. */
 export interface Destination {
   readonly dialect: Dialect;
-  readonly zone: Zone;
+  readonly zone: TimeZone;
   readonly isArray: boolean;
 }
 
@@ -26,7 +26,7 @@ export function storable(value: unknown, type: AnyType | undefined, destination:
   }
   // Drivers would spell a Date in the process's zone.
   if (value instanceof Date && structure?.kind !== "custom") {
-    const time = dialect.time(...zone.spell(instantOf(value)));
+    const time = dialect.time(...zone.format(instantOf(value)));
     // SQLite keeps the text as it is, and its own `current_timestamp` has no fraction.
     return dialect.name === "sqlite" ? time.replace(/\.000$/, "") : time;
   }

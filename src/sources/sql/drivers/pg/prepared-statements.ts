@@ -1,5 +1,5 @@
 import type { PostgresPool, PostgresPoolClient } from "kysely";
-import { afterReading } from "../../../util/after-reading.js";
+import { afterReading } from "../../../../util/after-reading.js";
 import { Described, plainTexts, Rerun, type Result, type TypeParsers } from "./rerun.js";
 
 /** Each takes memory in every connection, and clients can make up any number of different filters. */

@@ -1,10 +1,10 @@
-import { dayOf, instantOf } from "../../types/time.js";
-import { type AnyType, kindOfType } from "../../types/type.js";
-import { toList } from "../../util/objects.js";
-import type { Operator } from "../contract/condition.js";
-import type { Bind, Dialect } from "./dialects/dialect.js";
-import { combine, FALSE } from "./logic.js";
-import type { Zone } from "./zone.js";
+import { dayOf, instantOf } from "../../../../types/time.js";
+import { type AnyType, kindOfType } from "../../../../types/type.js";
+import { toList } from "../../../../util/objects.js";
+import type { Operator } from "../../../contract/condition.js";
+import type { Bind, Dialect } from "../dialect.js";
+import { combine, FALSE } from "../../logic.js";
+import type { TimeZone } from "../../query/time-zone.js";
 
 // A filter compares the value that is shown, which may have fewer digits than the one that is stored.
 // The bare column is kept in the condition, so that an index can serve it.
@@ -12,7 +12,7 @@ import type { Zone } from "./zone.js";
 /** A column, as SQL, and what it takes to compare it. */
 export interface Compared {
   readonly dialect: Dialect;
-  readonly zone: Zone;
+  readonly zone: TimeZone;
   readonly sql: string;
   readonly type: AnyType | undefined;
   readonly bind: Bind;
@@ -32,7 +32,7 @@ export function stored(
   const instant = kind === "timestamp" || kind === "date" ? instantOf(value) : NaN;
   if (Number.isNaN(instant)) return value;
   if (kind === "date") return dayOf(instant);
-  const [clock, offset] = zone.spell(instant);
+  const [clock, offset] = zone.format(instant);
   return dialect.time(clock + microseconds, offset);
 }
 

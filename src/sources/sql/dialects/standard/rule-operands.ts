@@ -1,11 +1,11 @@
-import { t } from "../../types/t.js";
-import { dayOf, instantOf } from "../../types/time.js";
-import { type AnyType, kindOfType, Mismatch } from "../../types/type.js";
-import type { RANGE_OPERATORS } from "../contract/condition.js";
-import { holdsNumbers, numericText } from "../evaluate/compare.js";
-import type { ColumnKind } from "./catalog/catalog-queries.js";
-import { holdsTime } from "./dialects/sqlite.js";
-import type { Compared } from "./shown.js";
+import { t } from "../../../../types/t.js";
+import { dayOf, instantOf } from "../../../../types/time.js";
+import { type AnyType, kindOfType, Mismatch } from "../../../../types/type.js";
+import type { RANGE_OPERATORS } from "../../../contract/condition.js";
+import { holdsNumbers, numericText } from "../../../evaluate/compare.js";
+import type { ColumnKind } from "../../catalog/catalog-queries.js";
+import { holdsTime } from "../sqlite/syntax.js";
+import type { Compared } from "./filter-comparison.js";
 
 type Test = "in" | (typeof RANGE_OPERATORS)[number];
 

@@ -1,5 +1,5 @@
 import type { Dialect } from "../dialects/dialect.js";
-import type { CatalogColumn, ColumnKind, RunQuery } from "./catalog-queries.js";
+import type { CatalogColumn, ColumnKind, RunQuery } from "../catalog/catalog-queries.js";
 
 /** What the database says of one table. It is asked when an answer is first needed, and then no more. */
 export class TableCatalog {

@@ -1,9 +1,14 @@
-import type { Members } from "../../util/objects.js";
-import type { Column, CountRequest, Join, ReadRequest, Source } from "../contract/source.js";
-import { decoderFor } from "./decode.js";
-import type { Companion, Dialect } from "./dialects/dialect.js";
-import { type Aliased, Expressions, type JoinedFrom, type OrderKey } from "./expressions.js";
-import { whereClause } from "./logic.js";
+import type { Members } from "../../../util/objects.js";
+import type { Column, CountRequest, Join, ReadRequest, Source } from "../../contract/source.js";
+import { decoderFor } from "../dialects/standard/decode.js";
+import type { Companion, Dialect } from "../dialects/dialect.js";
+import {
+  type Aliased,
+  Expressions,
+  type JoinedFrom,
+  type OrderKey,
+} from "../dialects/standard/expression-compiler.js";
+import { whereClause } from "../logic.js";
 
 /** A companion in a statement's rows, and the property that it stands beside. */
 export interface SelectedCompanion {

@@ -14,12 +14,12 @@ import {
 import type { Column, SourceContext } from "../../contract/source.js";
 import { splitTableName } from "../catalog/catalog-queries.js";
 import type { Dialect } from "../dialects/dialect.js";
-import { Expressions } from "../expressions.js";
-import { positionName } from "../statements.js";
-import type { SqlTable } from "../table-names.js";
-import { Connection } from "./connection.js";
-import { storable } from "./storable.js";
-import { type Refusal, refusalIn } from "./violations.js";
+import { Expressions } from "../dialects/standard/expression-compiler.js";
+import { positionName } from "../query/select-query.js";
+import type { SqlTable } from "../drivers/kysely/names.js";
+import { Connection } from "../drivers/kysely/transaction.js";
+import { storable } from "../dialects/standard/encode.js";
+import { type Refusal, refusalIn } from "../write/violations.js";
 
 const ROWS_PER_STATEMENT = 1000;
 
