@@ -5,42 +5,79 @@ import { defineConfig, globalIgnores } from "eslint/config";
 import { builtinModules } from "node:module";
 import tseslint from "typescript-eslint";
 
-/** The folders of src, from the top. Each imports only from rows below its own. */
-const LAYERS = [
-  ["cli"],
-  ["server", "testing"],
-  ["gateway"],
-  ["graphql", "rest"],
-  ["http"],
-  ["adapters"],
-  ["engine"],
-  ["model"],
-  ["declare"],
-  ["sources"],
-  ["types"],
-  ["json", "naming"],
-  ["errors"],
-];
+/** In each of these folders, the subfolders from the top. Each imports only from rows below its own. */
+const LAYERS = {
+  src: [
+    ["cli"],
+    ["server", "testing"],
+    ["gateway"],
+    ["graphql", "rest"],
+    ["http"],
+    ["adapters"],
+    ["engine"],
+    ["model"],
+    ["declare"],
+    ["sources"],
+    ["types"],
+    ["json", "naming"],
+    ["errors"],
+    ["util"],
+  ],
+  "src/engine": [
+    ["serialize"],
+    ["execute"],
+    ["mutate"],
+    ["fetch"],
+    ["arguments"],
+    ["authorize"],
+    ["cache"],
+    ["plan"],
+    ["request"],
+  ],
+  "src/sources": [["sql", "http", "memory"], ["functions"], ["evaluate"], ["contract"]],
+  "src/sources/sql": [["drivers"], ["source"], ["mutate", "read"], ["table"], ["dialects"], ["query"]],
+  "src/sources/sql/dialects": [["postgres", "mysql", "sqlite"], ["standard"]],
+};
 
 /** The folders that may use Node's own modules. The main entry reaches none of them. */
 const NODE_ONLY = ["cli", "server", "testing"];
 
 const inSource = (name) => `./src/${name}`;
 
-const zones = [
-  ...LAYERS.flatMap((row, index) =>
+const layerZones = Object.entries(LAYERS).flatMap(([parent, rows]) =>
+  rows.flatMap((row, index) =>
     row.map((folder) => ({
-      target: inSource(folder),
-      // The CLI hands the entry points to the config that it loads.
-      from: [
-        ...LAYERS.slice(0, index + 1).flat(),
-        ...(folder === "cli" ? [] : ["index.ts", "sql.ts", "node.ts"]),
-      ]
+      target: `./${parent}/${folder}`,
+      from: rows
+        .slice(0, index + 1)
+        .flat()
         .filter((other) => other !== folder)
-        .map(inSource),
+        .map((other) => `./${parent}/${other}`),
       message: "Imports run down the LAYERS of eslint.config.js only.",
     })),
-  ).filter(({ from }) => from.length > 0),
+  ),
+);
+
+const zones = [
+  ...layerZones.filter(({ from }) => from.length > 0),
+  {
+    // The CLI hands the entry points to the config that it loads.
+    target: LAYERS.src
+      .flat()
+      .filter((folder) => folder !== "cli")
+      .map(inSource),
+    from: ["index.ts", "sql.ts", "node.ts"].map(inSource),
+    message: "Import from the module itself, and not from an entry point.",
+  },
+  {
+    target: ["drivers", "source", "mutate", "read", "table"].map((folder) =>
+      inSource(`sources/sql/${folder}`),
+    ),
+    from: LAYERS["src/sources/sql/dialects"]
+      .flat()
+      .map((folder) => inSource(`sources/sql/dialects/${folder}`)),
+    message: "Nothing outside dialects/ asks which database it has. Use the Dialect interface.",
+  },
   {
     target: ["index.ts", "sql.ts"].map(inSource),
     from: [...NODE_ONLY, "node.ts"].map(inSource),

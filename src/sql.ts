@@ -1,2 +1,3 @@
 export { withPreparedStatements } from "./sources/sql/drivers/pg/prepared-statements.js";
-export { table, type TableOptions } from "./sources/sql/drivers/kysely/table.js";
+export { table } from "./sources/sql/drivers/kysely/table.js";
+export type { TableOptions } from "./sources/sql/source/table-source.js";

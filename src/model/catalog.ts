@@ -107,7 +107,7 @@ export function resolveCatalog(
     ),
     queries: resolved.filter(({ isMutation }) => !isMutation),
     mutations: resolved.filter(({ isMutation }) => isMutation),
-    further: additional.map((serializer) => models.of(serializer)),
+    additional: additional.map((serializer) => models.of(serializer)),
     models: reachableFrom(roots.map((serializer) => models.of(serializer))),
   };
   checkPaths([...catalog.resources, ...resolved], problems);

@@ -166,7 +166,7 @@ export class RestHandler {
 
   async #read(call: Call, caller: Caller): Promise<HttpResponse> {
     const { runtime, documents } = this;
-    const { exchange, route, parameters, layout } = call;
+    const { route, parameters, layout } = call;
     const renderRequest = this.#renderRequestOf(call);
     const isListed = renderRequest.many && route.kind !== "query";
     const own =

@@ -64,7 +64,7 @@ export class ResultBuilder {
     if (shape.kind === "value" || !isPresent(value)) return value;
     if (shape.kind === "list") return this.#addList(shape.element, value as unknown[], placement);
     const typed = shape.models && (value as TypedRecord);
-    const plan = shape.options[typed ? shape.models!.indexOf(typed.model) : 0]!;
+    const plan = shape.options[typed ? shape.models.indexOf(typed.model) : 0]!;
     const { depth, isInList, copies, path } = placement;
     return (
       plan.selection.failure ??

@@ -7,6 +7,8 @@ export const OPERATORS = [...EQUALITY_OPERATORS, ...RANGE_OPERATORS, ...TEXT_OPE
 
 export type Operator = (typeof OPERATORS)[number];
 
+export type TextOperator = (typeof TEXT_OPERATORS)[number];
+
 export interface Comparison {
   readonly kind: "compare";
   readonly column: Column;
@@ -60,11 +62,15 @@ export function relationsIn(condition: Condition): Extract<Condition, { kind: "s
     : condition.conditions.flatMap(relationsIn);
 }
 
+export function isNegated(operator: Operator): boolean {
+  return operator === "ne" || operator === "notIn";
+}
+
 export function takesList(operator: Operator): boolean {
   return operator === "in" || operator === "notIn";
 }
 
-export function isTextOperator(operator: Operator): operator is (typeof TEXT_OPERATORS)[number] {
+export function isTextOperator(operator: Operator): operator is TextOperator {
   return (TEXT_OPERATORS as readonly Operator[]).includes(operator);
 }
 

@@ -1,4 +1,4 @@
-import { mysql } from "../../../sources/sql/dialects/mysql/syntax.js";
+import { backtickQuote } from "../../../sources/sql/dialects/mysql/quoting.js";
 import { literal } from "../../project/code.js";
 import type { Column, Scalar } from "../schema.js";
 import { type Probe, whereAny } from "./probe.js";
@@ -77,7 +77,7 @@ function enumValues(fullType: string): string[] {
 }
 
 export function mysqlProbe(row: ColumnRow, { type }: Column): Probe | undefined {
-  const column = mysql.quote(row.name);
+  const column = backtickQuote(row.name);
   if (row.type === "tinyint" && type.kind === "boolean")
     return whereAny(`${column} not in (0, 1)`, { type: { kind: "integer" } });
   if (type.kind === "enum" && !type.values.includes(""))

@@ -1,4 +1,4 @@
-import { mysql } from "../../../sources/sql/dialects/mysql/syntax.js";
+import { backtickQuote } from "../../../sources/sql/dialects/mysql/quoting.js";
 import { literal } from "../../project/code.js";
 import { CommandError, messageOf } from "../../terminal.js";
 import { type Column, inputOf, referenceTo, type Schema, type Table } from "../schema.js";
@@ -70,14 +70,14 @@ export async function readMysql(query: Query, isOldDriver: boolean): Promise<Sch
     const rows = columns.get(name) ?? [];
     try {
       await query(
-        `select ${rows.map((row) => mysql.quote(row.name)).join(", ") || "*"} from ${mysql.quote(name)} limit 0`,
+        `select ${rows.map((row) => backtickQuote(row.name)).join(", ") || "*"} from ${backtickQuote(name)} limit 0`,
       );
     } catch (error) {
       notes.push(`${literal(name)} is left out, since it cannot be read: ${messageOf(error)}.`);
       continue;
     }
     const isJson = (row: ColumnRow): boolean =>
-      checks?.get(name)?.some(({ clause }) => clause === `json_valid(${mysql.quote(row.name)})`) === true;
+      checks?.get(name)?.some(({ clause }) => clause === `json_valid(${backtickQuote(row.name)})`) === true;
     const isView = kind === "VIEW";
     // MySQL can find an inserted row only by its auto-increment value or by the key that was sent.
     const needsKey = !isMariaDb && !rows.some(({ extra }) => /auto_increment/i.test(extra));
@@ -102,7 +102,7 @@ export async function readMysql(query: Query, isOldDriver: boolean): Promise<Sch
       })),
     };
     const probes = rows.map((row, index) => mysqlProbe(row, table.columns[index]!));
-    tables.push(await probeTable(query, table, mysql.quote(name), mysql.quote, probes));
+    tables.push(await probeTable(query, table, backtickQuote(name), backtickQuote, probes));
   }
   return { tables, notes };
 }

@@ -1,4 +1,4 @@
-import { doubleQuote } from "../../../sources/sql/dialects/dialect.js";
+import { doubleQuote } from "../../../sources/sql/dialects/standard/syntax.js";
 import { literal } from "../../project/code.js";
 import type { Column, Scalar, ValueType } from "../schema.js";
 import { type Probe, whereAny } from "./probe.js";

@@ -1,9 +1,9 @@
 import { didYouMean } from "../../../errors/suggest.js";
-import { doubleQuote } from "../../../sources/sql/dialects/dialect.js";
+import { doubleQuote } from "../../../sources/sql/dialects/standard/syntax.js";
 import { literal } from "../../project/code.js";
 import { CommandError } from "../../terminal.js";
 import { type Column, inputOf, referenceTo, type Schema, type Table } from "../schema.js";
-import { postgresProbe, postgresType, TYPES, type TypeRow } from "./postgres-types.js";
+import { postgresProbe, postgresType, type TypeRow, TYPES } from "./postgres-types.js";
 import { groupBy, PROBE_SECONDS, probeTable, type Query } from "./probe.js";
 
 interface RelationRow {

@@ -1,9 +1,9 @@
 import type { Database } from "better-sqlite3";
-import { doubleQuote } from "../../../sources/sql/dialects/dialect.js";
+import { doubleQuote } from "../../../sources/sql/dialects/standard/syntax.js";
 import { literal } from "../../project/code.js";
 import { messageOf } from "../../terminal.js";
 import { type Column, type ForeignKey, inputOf, referenceTo, type Schema, type Table } from "../schema.js";
-import { groupBy, idCandidate, keyedBy, countDuplicatesSql } from "./probe.js";
+import { countDuplicatesSql, groupBy, idCandidate, keyedBy } from "./probe.js";
 import { classifyTime, sqliteType, type ValueClass, valueClassSql } from "./sqlite-types.js";
 
 /** Tables are scanned in full, but a view may be unbounded. */

@@ -1,5 +1,6 @@
-import type { Dialect } from "../dialects/dialect.js";
-import type { CatalogColumn, ColumnKind, RunQuery } from "../catalog/catalog-queries.js";
+import type { CatalogColumn, CatalogReader, RunQuery } from "../dialects/dialect.js";
+import type { ColumnKind } from "../query/sql-table.js";
+import type { TableMapping } from "./driver.js";
 
 /** What the database says of one table. It is asked when an answer is first needed, and then no more. */
 export class TableCatalog {
@@ -8,40 +9,39 @@ export class TableCatalog {
   #dependsOnSession: boolean | undefined;
 
   constructor(
-    private readonly dialect: Dialect,
-    private readonly names: { readonly table: string; column(name: string): string },
+    private readonly reader: CatalogReader,
+    private readonly mapping: TableMapping,
   ) {}
 
   /** Only for a column that `describe` has found. */
-  kindOf(column: string): ColumnKind | undefined {
-    return this.#kinds.get(column);
+  kindOf(property: string): ColumnKind | undefined {
+    return this.#kinds.get(property);
   }
 
   /** Finds out what a column holds, and says whether the table has it. One that is missing may be added later. */
-  async describe(column: string, run: RunQuery): Promise<boolean> {
-    if (!this.#find(column)) this.#columns = await this.dialect.catalog.columns(this.names.table, run);
-    const found = this.#find(column);
-    if (found) this.#kinds.set(column, found.kind);
+  async describe(property: string, run: RunQuery): Promise<boolean> {
+    if (!this.#find(property)) this.#columns = await this.reader.columns(this.mapping.name, run);
+    const found = this.#find(property);
+    if (found) this.#kinds.set(property, found.kind);
     return found !== undefined;
   }
 
-  /** Whether a property of the table's rows has this very name. */
-  async hasColumn(column: string, run: RunQuery): Promise<boolean> {
-    if (this.#columns.length === 0) await this.describe(column, run);
-    return this.#columns.some(({ name }) => this.dialect.quote(name) === this.names.column(column));
+  /** Whether the table's rows have a property of this very name. */
+  async hasColumn(property: string, run: RunQuery): Promise<boolean> {
+    if (this.#columns.length === 0) await this.describe(property, run);
+    return this.#columns.some(({ name }) => name === this.mapping.columnName(property));
   }
 
   async dependsOnSession(run: RunQuery): Promise<boolean> {
-    return (this.#dependsOnSession ??= await this.dialect.catalog.dependsOnSession(this.names.table, run));
+    return (this.#dependsOnSession ??= await this.reader.dependsOnSession(this.mapping.name, run));
   }
 
-  /** MySQL and SQLite find a column in any letter case. */
-  #find(column: string): CatalogColumn | undefined {
-    const { quote } = this.dialect;
-    const wanted = this.names.column(column);
+  /** Some databases find a column in any letter case. */
+  #find(property: string): CatalogColumn | undefined {
+    const wanted = this.mapping.columnName(property);
     return (
-      this.#columns.find(({ name }) => quote(name) === wanted) ??
-      this.#columns.find(({ name }) => quote(name).toLowerCase() === wanted.toLowerCase())
+      this.#columns.find(({ name }) => name === wanted) ??
+      this.#columns.find(({ name }) => name.toLowerCase() === wanted.toLowerCase())
     );
   }
 }

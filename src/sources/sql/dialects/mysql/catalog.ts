@@ -1,4 +1,8 @@
-import { type CatalogQueries, type ColumnKind, splitTableName } from "../../catalog/catalog-queries.js";
+import type { ColumnKind } from "../../query/sql-table.js";
+import type { CatalogReader } from "../dialect.js";
+import { bind, sql } from "../sql.js";
+import { tableName } from "../standard/syntax.js";
+import { mysqlIdentifier } from "./quoting.js";
 
 const KINDS: readonly (readonly [RegExp, ColumnKind])[] = [
   [/^((tiny|small|medium|big)?int|decimal|year|bit)$/, "number"],
@@ -15,22 +19,19 @@ const KINDS: readonly (readonly [RegExp, ColumnKind])[] = [
 /** A built-in function that tells sessions apart, or a stored one, which the server prints in backticks. */
 const SEES_SESSION = /\b(\w*user|current_role|connection_id)\(|`\(/i;
 
-const VIEWS =
-  "select table_schema as owner, table_name as name, view_definition as definition from information_schema.views";
+const VIEWS = sql`select table_schema as owner, table_name as name, view_definition as definition from information_schema.views`;
 
-export const mysqlCatalog: CatalogQueries = {
+export const mysqlCatalog: CatalogReader = {
   columns: async (table, run) =>
-    (await run(`show columns from ${table}`)).map(([name, type]) => ({
+    (await run(sql`show columns from ${tableName(mysqlIdentifier, table)}`)).map(([name, type]) => ({
       name: name!,
       kind: KINDS.find(([pattern]) => pattern.test(/^\w*/.exec(type!)![0]))?.[1] ?? "structured",
     })),
   // MySQL has no row-level security, and views take its place. One that may not be read has an empty definition.
-  async dependsOnSession(table, run) {
-    const { schema, name } = splitTableName(table);
-    const used = await run(`${VIEWS} where table_schema = coalesce(?, database()) and table_name = ?`, [
-      schema,
-      name,
-    ]);
+  async dependsOnSession({ schema = null, name }, run) {
+    const used = await run(
+      sql`${VIEWS} where table_schema = coalesce(${bind(schema)}, database()) and table_name = ${bind(name)}`,
+    );
     // Listing every view is slow on a large server, so a table is spared that.
     const others = new Set(used.length > 0 ? await run(VIEWS) : []);
     for (const [, , definition] of used) {
@@ -39,5 +40,14 @@ export const mysqlCatalog: CatalogQueries = {
         if (definition!.includes(`\`${view[0]}\`.\`${view[1]}\``) && others.delete(view)) used.push(view);
     }
     return false;
+  },
+  insertedKeys: {
+    hasReturning: async (run) => /MariaDB/.test((await run(sql`select version() as fact`))[0]![0]!),
+    autoIncrementColumn: async (table, run) =>
+      (
+        await run(
+          sql`show columns from ${tableName(mysqlIdentifier, table)} where extra like '%auto_increment%'`,
+        )
+      )[0]?.[0],
   },
 };

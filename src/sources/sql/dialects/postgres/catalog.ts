@@ -1,4 +1,7 @@
-import type { CatalogQueries, ColumnKind } from "../../catalog/catalog-queries.js";
+import type { ColumnKind, TableName } from "../../query/sql-table.js";
+import type { CatalogReader } from "../dialect.js";
+import { bind, outlineOf, type Sql, sql } from "../sql.js";
+import { quotedIdentifier, tableName } from "../standard/syntax.js";
 
 /** By the type's output function, which a domain shares with its base type. */
 const KINDS: readonly (readonly [RegExp, ColumnKind])[] = [
@@ -14,9 +17,9 @@ const KINDS: readonly (readonly [RegExp, ColumnKind])[] = [
   [/^(jsonb?|array|record|point|circle)_out$/, "structured"],
 ];
 
-const COLUMNS = `select attname::text, proname::text from pg_attribute
+const columnsOf = (table: Sql): Sql => sql`select attname::text, proname::text from pg_attribute
 join pg_type on pg_type.oid = atttypid join pg_proc on pg_proc.oid = typoutput
-where attrelid = $1::text::regclass and not attisdropped`;
+where attrelid = ${table}::text::regclass and not attisdropped`;
 
 const SESSION_WORDS = String.raw`\m(current_setting|pg_settings|pg_show_all_settings|(CURRENT_|SESSION_)?USER|CURRENT_ROLE|(current|session)_user|\w+_has_role|has_\w+_privilege)\M`;
 
@@ -24,8 +27,8 @@ const SESSION_WORDS = String.raw`\m(current_setting|pg_settings|pg_show_all_sett
  * The table, or what a view reads at any depth, has row-level security or a definition that can see the session.
  * Only an extension's function is believed when it says that it is immutable.
  */
-const DEPENDS_ON_SESSION = `with recursive used (class, id) as (
-  select 'pg_class'::regclass::oid, $1::text::regclass::oid
+const sessionDependencies = (table: Sql): Sql => sql`with recursive used (class, id) as (
+  select 'pg_class'::regclass::oid, ${table}::text::regclass::oid
   union select refclassid, refobjid from used
   join pg_rewrite on class = 'pg_class'::regclass and ev_class = id and ev_type = '1'
   join pg_depend on classid = 'pg_rewrite'::regclass and objid = pg_rewrite.oid
@@ -34,15 +37,25 @@ const DEPENDS_ON_SESSION = `with recursive used (class, id) as (
 select 1 from used
 left join pg_class on class = 'pg_class'::regclass and pg_class.oid = id
 left join pg_proc on class = 'pg_proc'::regclass and pg_proc.oid = id
-where relrowsecurity or provolatile <> 'i' or (relkind = 'v' and pg_get_viewdef(id) ~ $2)
+where relrowsecurity or provolatile <> 'i' or (relkind = 'v' and pg_get_viewdef(id) ~ ${bind(SESSION_WORDS)})
 or (class in ('pg_proc'::regclass, 'pg_operator'::regclass)
   and not exists (select from pg_depend where classid = class and objid = id and deptype = 'e'))`;
 
-export const postgresCatalog: CatalogQueries = {
+/** A table's name as a value that `regclass` reads. */
+function nameAsValue(table: TableName): Sql {
+  return bind(outlineOf(tableName(quotedIdentifier, table)));
+}
+
+export const postgresCatalog: CatalogReader = {
   columns: async (table, run) =>
-    (await run(COLUMNS, [table])).map(([name, output]) => ({
+    (await run(columnsOf(nameAsValue(table)))).map(([name, output]) => ({
       name: name!,
       kind: KINDS.find(([pattern]) => pattern.test(output!))?.[1] ?? "other",
     })),
-  dependsOnSession: async (table, run) => (await run(DEPENDS_ON_SESSION, [table, SESSION_WORDS])).length > 0,
+  dependsOnSession: async (table, run) => (await run(sessionDependencies(nameAsValue(table)))).length > 0,
+  async isArrayColumn(table, column, run) {
+    const sample = sql`select ${quotedIdentifier(column)} from ${tableName(quotedIdentifier, table)} where false`;
+    const [row] = await run(sql`select pg_typeof((${sample}))::text as fact`);
+    return row![0]!.endsWith("[]");
+  },
 };

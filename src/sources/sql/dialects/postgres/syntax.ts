@@ -1,68 +1,70 @@
 import { kindOfType } from "../../../../types/type.js";
 import { toHex } from "../../../../util/bytes.js";
-import { postgresCatalog } from "./catalog.js";
-import { type Companion, type Dialect, doubleQuote, isNull, isTextEnum, numberedRows } from "../dialect.js";
+import type { ColumnKind } from "../../query/sql-table.js";
+import { bind, type Sql, sql } from "../sql.js";
+import { candidatesFor, comparedKind, isUuid, textCandidates } from "../standard/rule-operands.js";
+import {
+  type Candidates,
+  type ComparedColumn,
+  isNull,
+  isTextEnum,
+  numberedRows,
+  quotedIdentifier,
+  type Syntax,
+  type Test,
+} from "../standard/syntax.js";
+import { postgresCodec, timeWithOffset } from "./codec.js";
 
-const TEXT: Companion = { kind: "text", sql: (column) => `${column}::text` };
-
-/** The driver reads dates in the process's zone, gives int8 as a string, and unwraps a JSON string. */
-const COMPANIONS: Readonly<Record<string, Companion>> = {
-  timestamp: TEXT,
-  date: TEXT,
-  array: TEXT,
-  json: {
-    kind: "text",
-    sql: (column) => `case when left(${column}::text, 1) = '"' then ${column}::text end`,
-  },
-  id: { kind: "wide", sql: (column) => `pg_typeof(${column}) = 'int8'::regtype` },
-};
+const asText = (column: Sql): Sql => sql`${column}::text`;
 
 /** Bytes as they are would be read as the column's binary form, whatever its type. */
 function withBytesAsText(value: unknown): unknown {
   return value instanceof Uint8Array ? `\\x${toHex(value)}` : value;
 }
 
-export const postgres: Dialect = {
-  name: "postgres",
-  mostKeys: 30_000,
-  quote: doubleQuote,
-  parameter: (value, position) => [`$${position}`, value],
-  catalog: postgresCatalog,
-  companion: (type) => COMPANIONS[kindOfType(type)],
+function ruleCandidates(column: ComparedColumn, kind: ColumnKind, test: Test, operand: unknown): Candidates {
+  // PostgreSQL would read more forms of a UUID, such as one without hyphens.
+  if (kind === "uuid" && typeof operand === "string" && !isUuid(operand)) return undefined;
+  // It would compare with "true" or "false", and memory does so with "1" or "0".
+  if ((kind === "text" || kind === "enum") && typeof operand === "boolean") return undefined;
+  if (kind !== "other") return candidatesFor(column, kind, test, operand);
+  // It refuses text that the column's type cannot read.
+  return typeof operand === "string" || typeof operand === "number"
+    ? textCandidates(column, test, String(operand))
+    : undefined;
+}
+
+export const postgresSyntax: Syntax = {
+  identifier: quotedIdentifier,
+  shadow: postgresCodec.shadow,
   // An enum would sort in the order of its declaration.
-  comparable: (column, type) => (isTextEnum(type) ? `${column}::text` : column),
+  comparable: (column, type) => (isTextEnum(type) ? asText(column) : column),
+  hasMicroseconds: true,
+  time: timeWithOffset,
+  operand: (value, _, bindValue) => bindValue(withBytesAsText(value)),
+  widen(bound, value, type) {
+    if (!["integer", "bigint", "decimal", "number"].includes(kindOfType(type))) return bound;
+    return Array.isArray(value) ? sql`${bound}::numeric[]` : sql`${bound}::numeric`;
+  },
   isNull,
-  asText: (column) => `${column}::text`,
-  spellsNumber: (text) => `${text}::text collate "C" ~ '^-?(0|[1-9][0-9]*)([.][0-9]+)?$'`,
-  asDecimal: (text) => `${text}::numeric`,
-  specialTimes: /^-?infinity$/,
-  textsLike: (column, from, texts) =>
-    `(values (0, (select ${column} from ${from} limit 0)), ${numberedRows(texts)}) texts (n, v)`,
-  // A column without a zone ignores the offset, and one with a zone applies it.
-  time: (clock, offset) => clock + offset,
-  operand: (value, _, bind) => bind(withBytesAsText(value)),
-  widen: (placeholder, value, type) =>
-    ["integer", "bigint", "decimal", "number"].includes(kindOfType(type))
-      ? `${placeholder}::numeric${Array.isArray(value) ? "[]" : ""}`
-      : placeholder,
-  isAmong: (column, values, _, bind) =>
+  isIn: (column, values, _, bindValue) =>
     values.length === 1
-      ? `${column} = ${bind(withBytesAsText(values[0]))}`
-      : `${column} = any(${bind(values.map(withBytesAsText))})`,
+      ? sql`${column} = ${bindValue(withBytesAsText(values[0]))}`
+      : sql`${column} = any(${bindValue(values.map(withBytesAsText))})`,
   // A plain list becomes one `or` after another, and `values` alone would take every parameter for text.
-  rowList: (rows, typed) => `values ${typed}, ${rows}`,
-  matchText(column, operator, text, bind) {
+  rowList: (rows, typed) => sql`values ${typed}, ${rows}`,
+  matchText(column, operator, text) {
     const escaped = text.replace(/[!%_]/g, "!$&");
     const pattern = (operator === "startsWith" ? "" : "%") + escaped + (operator === "endsWith" ? "" : "%");
-    return `lower(${column}::text collate "C") like ${bind(pattern)} escape '!'`;
+    return sql`lower(${column}::text collate "C") like ${bind(pattern)} escape '!'`;
   },
-  // A prepared statement takes a bound limit for a tenth of the rows. Given an order as well, it may walk the
-  // whole table in that order, where an index would find the few rows that match.
-  sortsAfterBudget: true,
-  orderNullable: (column, descending) => (descending ? `${column} desc` : column),
-  position: (column) => `${column}::text`,
-  readPosition: (value) => value,
-  // https://www.postgresql.org/docs/current/errcodes-appendix.html
-  isBadOperand: (code) => ["22P02", "22003", "22007", "22008", "22009", "22021"].includes(code),
-  isUnavailable: (code) => /^(08|28|3D|53|57P0)/.test(code),
+  asText,
+  isNumeric: (text) => sql`${text}::text collate "C" ~ '^-?(0|[1-9][0-9]*)([.][0-9]+)?$'`,
+  asDecimal: (text) => sql`${text}::numeric`,
+  specialTimes: /^-?infinity$/,
+  orderNullable: (column, descending) => (descending ? sql`${column} desc` : column),
+  position: asText,
+  textsLike: (column, from, texts) =>
+    sql`(values (0, (select ${column} from ${from} limit 0)), ${numberedRows(texts)}) texts (n, v)`,
+  rules: { kindOf: comparedKind, candidates: ruleCandidates },
 };

@@ -1,4 +1,7 @@
-import { type CatalogQueries, type ColumnKind, splitTableName } from "../../catalog/catalog-queries.js";
+import type { ColumnKind } from "../../query/sql-table.js";
+import type { CatalogReader } from "../dialect.js";
+import { bind, type Sql, sql } from "../sql.js";
+import { declaredKind } from "./rule-operands.js";
 
 /** https://www.sqlite.org/datatype3.html#determination_of_column_affinity */
 function affinityOf(type: string): ColumnKind {
@@ -9,25 +12,24 @@ function affinityOf(type: string): ColumnKind {
 }
 
 /** SQLite has no sessions, but a view can call a function of the application's, or read another view that does. */
-const CALLS_APPLICATION = `with views as (
+const applicationCalls = (view: string): Sql => sql`with views as (
   select name, sql from sqlite_master where type = 'view'
   union all select name, sql from sqlite_temp_master where type = 'view'
 ), used as (
-  select name, sql from views where name = ? collate nocase
+  select name, sql from views where name = ${bind(view)} collate nocase
   union select views.name, views.sql from views join used on instr(lower(used.sql), lower(views.name))
 )
 select 1 from used join pragma_function_list f on not f.builtin
 where instr(lower(replace(used.sql, ' (', '(')), lower(f.name) || '(')`;
 
-export const sqliteCatalog: CatalogQueries = {
-  async columns(table, run) {
-    const { schema, name } = splitTableName(table);
-    const columns = await run("select name, type from pragma_table_xinfo(?, ?)", [name, schema]);
+export const sqliteCatalog: CatalogReader = {
+  async columns({ schema = null, name }, run) {
+    const columns = await run(sql`select name, type from pragma_table_xinfo(${bind(name)}, ${bind(schema)})`);
     return [...columns, ["rowid", "integer"]].map(([column, type]) => ({
       name: column!,
       kind: affinityOf(type!),
     }));
   },
-  dependsOnSession: async (table, run) =>
-    (await run(CALLS_APPLICATION, [splitTableName(table).name])).length > 0,
+  trustsDeclaration: (type) => declaredKind(type) !== undefined,
+  dependsOnSession: async ({ name }, run) => (await run(applicationCalls(name))).length > 0,
 };

@@ -2,18 +2,21 @@ import { decimalText } from "../../../../types/decimal.js";
 import { DAY, dayOf, parseTime, timeFromNumber } from "../../../../types/time.js";
 import { type AnyType, kindOfType } from "../../../../types/type.js";
 import { isList } from "../../../../util/objects.js";
-import type { Dialect } from "../dialect.js";
 import type { TimeZone } from "../../query/time-zone.js";
-
-/** Turns what a driver gave into a value of the declared type. What it cannot, it leaves for the type to refuse. */
-export type Decode = (value: unknown, companion?: unknown) => unknown;
+import type { Codec, Decode, Shadow } from "../dialect.js";
+import { type Sql, sql } from "../sql.js";
 
 const BOOLEANS = new Map<unknown, boolean>([
   ...[1, 1n, "t"].map((stored) => [stored, true] as const),
   ...[0, 0n, "f"].map((stored) => [stored, false] as const),
 ]);
 
-export function decoderFor(type: AnyType, dialect: Dialect, zone: TimeZone): Decode | undefined {
+/** The decoder that most drivers need. `decoder` is the dialect's own, for the elements of a list. */
+export function standardDecoder(
+  type: AnyType,
+  zone: TimeZone,
+  decoder: Codec["decoder"],
+): Decode | undefined {
   const { structure } = type.definition;
   switch (structure.kind) {
     case "boolean":
@@ -21,15 +24,10 @@ export function decoderFor(type: AnyType, dialect: Dialect, zone: TimeZone): Dec
         BOOLEANS.get(value instanceof Uint8Array && value.length === 1 ? value[0] : value) ?? value;
     case "integer":
     case "number":
-      return dialect.name === "sqlite" ? undefined : decodeNumber;
     case "float":
       return decodeNumber;
     case "enum":
       return structure.values.every(([, value]) => typeof value === "number") ? decodeNumber : undefined;
-    case "id":
-      return dialect.name === "postgres"
-        ? (value, isWide) => (isWide === true ? safeNumber(value) : value)
-        : undefined;
     case "timestamp":
       return (value, text) => decodeTimestamp(text ?? value, zone);
     case "date":
@@ -39,20 +37,16 @@ export function decoderFor(type: AnyType, dialect: Dialect, zone: TimeZone): Dec
     case "nested":
       return (value, text) => (typeof value === "string" ? parseJson(text ?? value) : value);
     case "array":
-      return arrayDecoder(structure.element, dialect, zone);
+      return arrayDecoder(structure.element, zone, decoder);
     default:
       return undefined;
   }
 }
 
-/** BIGINT and NUMERIC arrive as text, and SQLite's integers may be bigints. */
+/** BIGINT and NUMERIC arrive as text, and integers may arrive as bigints. */
 function decodeNumber(value: unknown): unknown {
   if (typeof value === "bigint") return Number(value);
   return typeof value === "string" && decimalText(value) !== undefined ? Number(value) : value;
-}
-
-function safeNumber(value: unknown): unknown {
-  return typeof value === "string" && Number.isSafeInteger(Number(value)) ? Number(value) : value;
 }
 
 function decodeTimestamp(value: unknown, zone: TimeZone): unknown {
@@ -80,24 +74,21 @@ function parseJson(text: unknown): unknown {
   }
 }
 
-function arrayDecoder(element: AnyType, dialect: Dialect, zone: TimeZone): Decode {
-  const decodeElement = kindOfType(element) === "id" ? undefined : decoderFor(element, dialect, zone);
-  return (value, text) => {
-    // PostgreSQL's own spelling is exact where the driver's reading of dates and decimals is not.
-    const isLiteral = typeof text === "string" && text.startsWith("{") && kindOfType(element) !== "id";
-    const list = isLiteral ? parseArrayLiteral(text) : typeof value === "string" ? parseJson(value) : value;
-    const isParsed = !isLiteral && ["json", "object"].includes(kindOfType(element));
-    return isList(list) && decodeElement && !isParsed ? list.map((each) => decodeElement(each)) : list;
+function arrayDecoder(element: AnyType, zone: TimeZone, decoder: Codec["decoder"]): Decode {
+  // Ids stay as they are, and parsing the list has parsed any JSON within it.
+  const decodeElement = ["id", "json", "object"].includes(kindOfType(element))
+    ? undefined
+    : decoder(element, zone);
+  return (value) => {
+    const list = typeof value === "string" ? parseJson(value) : value;
+    return isList(list) && decodeElement ? list.map((each) => decodeElement(each)) : list;
   };
 }
 
-/** https://www.postgresql.org/docs/current/arrays.html#ARRAYS-IO */
-function parseArrayLiteral(literal: string): unknown {
-  const open: unknown[][] = [[]];
-  for (const [token, quoted] of literal.matchAll(/"((?:[^"\\]|\\.)*)"|[{}]|[^{},"]+/gs)) {
-    if (token === "{") open.push([]);
-    else if (token === "}") open.at(-2)!.push(open.pop());
-    else open.at(-1)!.push(quoted?.replace(/\\(.)/gs, "$1") ?? (token === "NULL" ? null : token));
-  }
-  return open[0]![0];
+/** Numbers of up to 15 digits are exact as they are. */
+export function digitsShadow(asText: (column: Sql) => Sql): Shadow {
+  return {
+    kind: "digits",
+    sql: (column) => sql`case when length(${column}) > 15 then ${asText(column)} end`,
+  };
 }

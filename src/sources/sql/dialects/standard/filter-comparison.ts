@@ -1,92 +1,61 @@
-import { dayOf, instantOf } from "../../../../types/time.js";
-import { type AnyType, kindOfType } from "../../../../types/type.js";
+import { kindOfType } from "../../../../types/type.js";
 import { toList } from "../../../../util/objects.js";
-import type { Operator } from "../../../contract/condition.js";
-import type { Bind, Dialect } from "../dialect.js";
-import { combine, FALSE } from "../../logic.js";
-import type { TimeZone } from "../../query/time-zone.js";
+import { isNegated, type Operator } from "../../../contract/condition.js";
+import { combine, FALSE, sql, type Sql } from "../sql.js";
+import { boundOperand, operandValue } from "./operand.js";
+import type { ComparedColumn } from "./syntax.js";
 
 // A filter compares the value that is shown, which may have fewer digits than the one that is stored.
 // The bare column is kept in the condition, so that an index can serve it.
 
-/** A column, as SQL, and what it takes to compare it. */
-export interface Compared {
-  readonly dialect: Dialect;
-  readonly zone: TimeZone;
-  readonly sql: string;
-  readonly type: AnyType | undefined;
-  readonly bind: Bind;
-}
-
-const RANGES = { gt: ">", gte: ">=", lt: "<", lte: "<=" };
+const RANGES = { gt: sql`>`, gte: sql`>=`, lt: sql`<`, lte: sql`<=` };
 /** A number that is shown with six digits is within this share of the stored one. */
 const ROUNDING = 1e-5;
 
-/** Drivers would spell a Date in the process's zone, so times are bound as text. */
-export function stored(
-  { dialect, zone, type }: Omit<Compared, "sql" | "bind">,
-  value: unknown,
-  microseconds = "",
-): unknown {
-  const kind = type && kindOfType(type);
-  const instant = kind === "timestamp" || kind === "date" ? instantOf(value) : NaN;
-  if (Number.isNaN(instant)) return value;
-  if (kind === "date") return dayOf(instant);
-  const [clock, offset] = zone.format(instant);
-  return dialect.time(clock + microseconds, offset);
-}
-
 /** Any comparison but `isNull` and the text operators. The operands suit the column. */
-export function compareShown(column: Compared, operator: Operator, operand: unknown): string {
-  if (operator in RANGES) return isShownBeyond(column, operator as keyof typeof RANGES, operand);
-  const isAmong = isShownAmong(column, toList(operand));
-  return operator === "ne" || operator === "notIn" ? `not (${isAmong})` : isAmong;
+export function filterComparison(column: ComparedColumn, operator: Operator, operand: unknown): Sql {
+  if (operator in RANGES) return rangeComparison(column, operator as keyof typeof RANGES, operand);
+  const isIn = listComparison(column, toList(operand));
+  return isNegated(operator) ? sql`not (${isIn})` : isIn;
 }
 
-function isShownAmong(column: Compared, values: readonly unknown[]): string {
+function listComparison(column: ComparedColumn, values: readonly unknown[]): Sql {
   if (values.length === 0) return FALSE;
-  const { dialect, sql, type, bind } = column;
+  const { syntax, type } = column;
   if (hasMicroseconds(column)) {
-    return combine(
-      "or",
-      values.map(
-        (value) => `(${sql} between ${operand(column, value)} and ${operand(column, value, "999")})`,
-      ),
-    );
+    const inMillisecond = (value: unknown): Sql =>
+      sql`(${column.sql} between ${boundOperand(column, value)} and ${boundOperand(column, value, "999")})`;
+    return combine("or", values.map(inMillisecond));
   }
-  const shown = type && dialect.shown?.(sql, type);
-  const operands = values.map((value) => stored(column, value));
-  const exact = dialect.isAmong(shown ?? dialect.comparable(sql, type), operands, type, bind);
+  const shown = type && syntax.shown?.(column.sql, type);
+  const operands = values.map((value) => operandValue(column, value));
+  const exact = syntax.isIn(shown ?? syntax.comparable(column.sql, type), operands, type, column.bind);
   if (!shown || !values.every((value) => isRounded(column, value))) return exact;
-  const least = values.reduce((left, right) => Math.min(left, right));
-  const most = values.reduce((left, right) => Math.max(left, right));
-  return combine("and", [roughly(column, ">=", least), roughly(column, "<=", most), exact]);
+  const min = values.reduce((left, right) => Math.min(left, right));
+  const max = values.reduce((left, right) => Math.max(left, right));
+  return combine("and", [indexableBound(column, "gte", min), indexableBound(column, "lte", max), exact]);
 }
 
-function isShownBeyond(column: Compared, operator: keyof typeof RANGES, value: unknown): string {
-  const { dialect, sql, type } = column;
-  const shown = type && dialect.shown?.(sql, type);
+function rangeComparison(column: ComparedColumn, operator: keyof typeof RANGES, value: unknown): Sql {
+  const { syntax, type } = column;
+  const shown = type && syntax.shown?.(column.sql, type);
   const isFromEnd = hasMicroseconds(column) && (operator === "gt" || operator === "lte");
-  const bound = operand(column, value, isFromEnd ? "999" : "");
-  const exact = `${shown ?? dialect.comparable(sql, type)} ${RANGES[operator]} ${bound}`;
+  const bound = boundOperand(column, value, isFromEnd ? "999" : "");
+  const exact = sql`${shown ?? syntax.comparable(column.sql, type)} ${RANGES[operator]} ${bound}`;
   if (!shown || !isRounded(column, value)) return exact;
-  return combine("and", [roughly(column, operator.startsWith("g") ? ">=" : "<=", value), exact]);
+  return combine("and", [indexableBound(column, operator.startsWith("g") ? "gte" : "lte", value), exact]);
 }
 
-function operand(column: Compared, value: unknown, microseconds?: string): string {
-  return column.dialect.operand(stored(column, value, microseconds), column.type, column.bind);
+function hasMicroseconds({ syntax, type }: ComparedColumn): boolean {
+  return syntax.hasMicroseconds && type !== undefined && kindOfType(type) === "timestamp";
 }
 
-/** SQLite's times are compared as milliseconds already. */
-function hasMicroseconds({ dialect, type }: Compared): boolean {
-  return dialect.name !== "sqlite" && type !== undefined && kindOfType(type) === "timestamp";
-}
-
-function isRounded({ type }: Compared, value: unknown): value is number {
+function isRounded({ type }: ComparedColumn, value: unknown): value is number {
   return typeof value === "number" && kindOfType(type!) !== "timestamp";
 }
 
-function roughly(column: Compared, operator: ">=" | "<=", value: number): string {
+/** A bound on the bare column, wide enough for every stored value that is shown as `value`. */
+function indexableBound(column: ComparedColumn, operator: "gte" | "lte", value: number): Sql {
   const ends = [value * (1 - ROUNDING), value * (1 + ROUNDING)];
-  return `${column.sql} ${operator} ${operand(column, operator === ">=" ? Math.min(...ends) : Math.max(...ends))}`;
+  return sql`${column.sql} ${RANGES[operator]} ${boundOperand(column, operator === "gte" ? Math.min(...ends) : Math.max(...ends))}`;
 }

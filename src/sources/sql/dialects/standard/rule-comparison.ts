@@ -1,80 +1,80 @@
 import { kindOf } from "../../../../errors/describe.js";
 import { SerigraphError } from "../../../../errors/errors.js";
+import type { AnyType } from "../../../../types/type.js";
 import {
   type Comparison,
+  isNegated,
   isTextOperator,
   lowerAscii,
   RANGE_OPERATORS,
   takesList,
 } from "../../../contract/condition.js";
-import type { ColumnKind } from "../../catalog/catalog-queries.js";
-import { combine } from "../../logic.js";
-import { type Candidate, candidatesFor, comparedKind } from "./rule-operands.js";
-import { type Compared, compareShown } from "./filter-comparison.js";
+import type { ColumnKind } from "../../query/sql-table.js";
+import { combine, outlineOf, type Sql, sql } from "../sql.js";
+import { filterComparison } from "./filter-comparison.js";
+import type { Candidate, ComparedColumn } from "./syntax.js";
 
 // A rule's operands come from the application, with no type. Databases convert what does not suit a column, each
 // in its own way: to MySQL, 0 equals most text. So a rule's comparison is written to give the answer that it has
 // in memory, or else refused.
 
 /** The column, and the means to compare it as any type. */
-export type CompareAs = (type: Compared["type"]) => Compared;
+export type CompareAs = (type: AnyType | undefined) => ComparedColumn;
 
 /** Beyond this, a list is not worth a range for each of its values. */
 const MAX_RANGES = 100;
 
-/** `held` is what the database says of the column. */
-export function ruleComparison(comparison: Comparison, held: ColumnKind | undefined, as: CompareAs): string {
-  const { column, operator, operand } = comparison;
-  const kind = comparedKind(column.type, held);
-  const { dialect, sql, bind } = as(undefined);
+/** `stored` is what the catalog says of the column. */
+export function ruleComparison(comparison: Comparison, stored: ColumnKind | undefined, as: CompareAs): Sql {
+  const {
+    column: { type },
+    operator,
+    operand,
+  } = comparison;
+  const column = { ...as(undefined), type };
+  const { syntax } = column;
+  const kind = syntax.rules.kindOf(type, stored);
   if (isTextOperator(operator)) {
-    const matches = dialect.matchText(sql, operator, lowerAscii(operand as string), bind);
-    if (kind.endsWith("Affinity")) return `case when typeof(${sql}) = 'text' then ${matches} end`;
-    const isText =
-      ["text", "enum", "uuid", "other"].includes(kind) || column.type?.definition.name === "string";
-    return isText ? matches : refuse(comparison, kind, operand);
+    const matches = syntax.matchText(column.sql, operator, lowerAscii(operand as string));
+    const isText = ["text", "enum", "uuid", "other"].includes(kind) || type?.definition.name === "string";
+    return (
+      syntax.rules.matchIfText?.(column.sql, kind, matches) ??
+      (isText ? matches : refuse(comparison, kind, operand))
+    );
   }
 
-  const isNegated = operator === "ne" || operator === "notIn";
   const test = RANGE_OPERATORS.find((each) => each === operator) ?? "in";
   const operands = takesList(operator) ? (operand as readonly unknown[]) : [operand];
   const candidates = operands
     .filter((each) => each !== null)
-    .flatMap(
-      (each) =>
-        candidatesFor({ dialect, sql, bind, type: column.type }, kind, test, each) ??
-        refuse(comparison, kind, each),
-    );
-  const parts = groupAlike(candidates).map((alike) => compareAlike(alike, as));
+    .flatMap((each) => syntax.rules.candidates(column, kind, test, each) ?? refuse(comparison, kind, each));
+  const parts = groupCandidates(candidates).map((group) => compareGroup(group, as));
   // A comparison that holds for no value is still unknown for null.
-  if (parts.length === 0 && operands.length > 0) parts.push(`(${dialect.isNull(sql)} and null)`);
-  if (operands.includes(null)) parts.push("null");
-  return isNegated ? `not (${combine("or", parts)})` : combine("or", parts);
+  if (parts.length === 0 && operands.length > 0) parts.push(sql`(${syntax.isNull(column.sql)} and null)`);
+  if (operands.includes(null)) parts.push(sql`null`);
+  return isNegated(operator) ? sql`not (${combine("or", parts)})` : combine("or", parts);
 }
 
 /** Those that differ only in their value make one list. */
-function groupAlike(candidates: readonly Candidate[]): Candidate[][] {
+function groupCandidates(candidates: readonly Candidate[]): Candidate[][] {
   const groups = new Map<string, Candidate[]>();
   for (const candidate of candidates) {
-    const key = [candidate.type.definition.name, candidate.sql, candidate.guard].join("\n");
+    const { type, sql: compared, guard } = candidate;
+    const key = [type.definition.name, compared && outlineOf(compared), guard && outlineOf(guard)].join("\n");
     if (!groups.get(key)?.push(candidate)) groups.set(key, [candidate]);
   }
   return [...groups.values()];
 }
 
-function compareAlike(alike: readonly Candidate[], as: CompareAs): string {
-  const { type, sql, guard, operator, value } = alike[0]!;
+function compareGroup(group: readonly Candidate[], as: CompareAs): Sql {
+  const { type, sql: compared, guard, test, value } = group[0]!;
   const column = as(type);
-  const operand = operator === "in" ? alike.map((each) => each.value) : value;
-  const parts = [compareShown({ ...column, sql: sql ?? column.sql }, operator, operand)];
-  if (guard) parts.unshift(`(${column.dialect.isNull(column.sql)} or ${guard})`);
-  if (alike.length <= MAX_RANGES && alike.every(({ range }) => range))
-    parts.unshift(
-      combine(
-        "or",
-        alike.map(({ range }) => range!),
-      ),
-    );
+  const operand = test === "in" ? group.map((each) => each.value) : value;
+  const parts = [filterComparison({ ...column, sql: compared ?? column.sql }, test, operand)];
+  if (guard) parts.unshift(sql`(${column.syntax.isNull(column.sql)} or ${guard})`);
+  const ranges = group.map(({ range }) => range);
+  if (group.length <= MAX_RANGES && ranges.every((range) => range !== undefined))
+    parts.unshift(combine("or", ranges));
   return combine("and", parts);
 }
 

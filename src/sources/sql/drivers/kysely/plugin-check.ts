@@ -23,7 +23,8 @@ const TABLE_PARTS: Readonly<Record<Action, string>> = {
 const LIST_PARTS = ["selections", "columns", "updates", "joins", "with", "from", "using"];
 
 /**
- * Our statements are text, which Kysely's plugins never see. What a plugin does may depend on the request,
+ * Our statements are compiled by our own dialects, so Kysely's plugins never see them.
+ * What a plugin does may depend on the request,
  * so each time they are shown a sample statement, and if they change more than its names, ours is not sent.
  */
 export class PluginCheck {

@@ -1,0 +1,25 @@
+import type { Select } from "../../query/tree.js";
+import { raw, type Sql, sql } from "../sql.js";
+import { Compiler } from "../standard/compiler.js";
+import { SORTED_CHARACTERS } from "./syntax.js";
+
+export class MysqlCompiler extends Compiler {
+  /**
+   * Makes the server sort by all of `sortPrefix`. MariaDB and MySQL each take the other's settings for a comment.
+   * A sort needs room for 15 rows of the longest keys.
+   */
+  protected override selectKeyword(query: Select): Sql {
+    const longKeys = this.orderKeys(query).filter(({ prefix }) => prefix).length;
+    if (longKeys === 0) return super.selectKeyword(query);
+    const settings = [
+      `max_sort_length=${SORTED_CHARACTERS * 4}`,
+      `sort_buffer_size=${(longKeys + 1) * 2 ** 20}`,
+    ];
+    const hints = settings.map((setting) => `set_var(${setting})`);
+    return raw(`/*M! set statement ${settings.join(", ")} for */ select /*+ ${hints.join(" ")} */`);
+  }
+
+  protected override defaultValues(): Sql {
+    return sql`() values ()`;
+  }
+}

@@ -1,0 +1,21 @@
+import type { Dialect } from "../dialect.js";
+import { render } from "../sql.js";
+import { mysqlCatalog } from "./catalog.js";
+import { mysqlCodec } from "./codec.js";
+import { MysqlCompiler } from "./compiler.js";
+import { mysqlErrors } from "./errors.js";
+import { mysqlPlaceholder } from "./quoting.js";
+import { mysqlSyntax } from "./syntax.js";
+
+export const mysql: Dialect = {
+  compile: (query, widens) =>
+    render(new MysqlCompiler(mysqlSyntax, widens).statement(query), mysqlPlaceholder),
+  codec: mysqlCodec,
+  errors: mysqlErrors,
+  catalog: mysqlCatalog,
+  placeholder: mysqlPlaceholder,
+  maxKeys: 10_000,
+  begin: ["set transaction isolation level read committed", "start transaction"],
+  // A trigger can skip a row only with an error.
+  mayRewriteChanges: false,
+};

@@ -1,0 +1,22 @@
+import type { Dialect } from "../dialect.js";
+import { type Placeholder, render } from "../sql.js";
+import { postgresCatalog } from "./catalog.js";
+import { postgresCodec } from "./codec.js";
+import { PostgresCompiler } from "./compiler.js";
+import { postgresErrors } from "./errors.js";
+import { postgresSyntax } from "./syntax.js";
+
+const placeholder: Placeholder = (value, position) => [`$${position}`, value];
+
+export const postgres: Dialect = {
+  compile: (query, widens) =>
+    render(new PostgresCompiler(postgresSyntax, widens).statement(query), placeholder),
+  codec: postgresCodec,
+  errors: postgresErrors,
+  catalog: postgresCatalog,
+  placeholder,
+  maxKeys: 30_000,
+  abortsOnError: true,
+  locksHideRows: true,
+  mayRewriteChanges: true,
+};

@@ -1,0 +1,21 @@
+import type { Dialect } from "../dialect.js";
+import { type Placeholder, render } from "../sql.js";
+import { sqliteCatalog } from "./catalog.js";
+import { sqliteCodec } from "./codec.js";
+import { SqliteCompiler } from "./compiler.js";
+import { sqliteErrors } from "./errors.js";
+import { sqliteSyntax } from "./syntax.js";
+
+const placeholder: Placeholder = (value) => ["?", value];
+
+export const sqlite: Dialect = {
+  compile: (query) => render(new SqliteCompiler(sqliteSyntax).statement(query), placeholder),
+  codec: sqliteCodec,
+  errors: sqliteErrors,
+  catalog: sqliteCatalog,
+  placeholder,
+  maxKeys: 10_000,
+  // It takes the write lock at once.
+  begin: ["begin immediate"],
+  mayRewriteChanges: true,
+};

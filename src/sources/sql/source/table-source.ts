@@ -1,0 +1,74 @@
+import type { AnyType } from "../../../types/type.js";
+import { toList } from "../../../util/objects.js";
+import type { Untyped } from "../../contract/context.js";
+import type {
+  Batching,
+  Column,
+  CountRequest,
+  ReadRequest,
+  Rows,
+  Source,
+  SourceContext,
+} from "../../contract/source.js";
+import type { SourceOptions } from "../../functions/function-source.js";
+import { TableMutator } from "../mutate/table-mutator.js";
+import type { SqlSource } from "../query/sql-table.js";
+import { TimeZone } from "../query/time-zone.js";
+import { TableReader } from "../read/table-reader.js";
+import type { Driver } from "../table/driver.js";
+import { Table } from "../table/table.js";
+
+export interface TableOptions<Row> extends SourceOptions<Row> {
+  /**
+   * The zone of the table's times that have none, such as `"Asia/Tokyo"`. UTC unless given.
+   * MySQL shows a TIMESTAMP column in the connection's zone, so for one of those, give that zone.
+   */
+  readonly timeZone?: string;
+}
+
+/** A table or view as the engine sees it, over any driver. */
+export class TableSource implements SqlSource<Table> {
+  readonly key: readonly string[];
+  readonly batching: Batching | undefined;
+  readonly maxKeys: number;
+  readonly table: Table;
+  readonly mutator: TableMutator;
+  readonly #reader: TableReader;
+
+  constructor(
+    driver: Driver,
+    readonly name: string,
+    options: TableOptions<Untyped>,
+  ) {
+    this.key = toList(options.key ?? "id");
+    this.batching = options.batching;
+    this.maxKeys = driver.dialect.maxKeys;
+    this.table = new Table(driver, name, this.key, new TimeZone(options.timeZone));
+    this.#reader = new TableReader(this, this.table);
+    this.mutator = new TableMutator(this.table, this.#reader.readOnlyRows);
+  }
+
+  read(request: ReadRequest, context: SourceContext): Promise<Rows[]> {
+    return this.#reader.read(request, context);
+  }
+
+  count(request: CountRequest, context: SourceContext): Promise<number[]> {
+    return this.#reader.count(request, context);
+  }
+
+  joins(other: Source): boolean {
+    return other instanceof TableSource && other.table.driver.database === this.table.driver.database;
+  }
+
+  reader(column: string, type: AnyType): Column["read"] | undefined {
+    return this.table.reader(column, type);
+  }
+
+  dependsOnSession(context: SourceContext): Promise<boolean> {
+    return this.table.dependsOnSession(context);
+  }
+
+  hasColumn(name: string, context: SourceContext): Promise<boolean> {
+    return this.table.catalog.hasColumn(name, this.table.catalogRunner(context));
+  }
+}
