@@ -34,7 +34,7 @@ async function measureWorkload(
   isQuick: boolean,
 ): Promise<Figures> {
   // Where records lie in memory changes the time by a fifth, so all copies read the same ones.
-  const store = createStore(workload);
+  const store = createStore();
   const contenders: Contenders = {};
   const responses = new Map<string, Uint8Array>();
   for (const [name, copies] of Object.entries(folders)) {
@@ -51,7 +51,7 @@ async function measureWorkload(
 
 /** What one root field with a resolver of the user's own costs the rest of the operation. */
 async function measureHello(folder: URL, isQuick: boolean): Promise<Figures> {
-  const { gateway } = (await contenderIn(folder)).createBenchGateway(createStore(W1), W1, {
+  const { gateway } = (await contenderIn(folder)).createBenchGateway(createStore(), W1, {
     typeDefs: "extend type Query { hello: String! }",
     resolvers: { Query: { hello: () => "world" } },
   });
