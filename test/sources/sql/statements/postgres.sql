@@ -1369,8 +1369,7 @@ from
       end as "details:text",
       t1."wishlist_id" as "sgKey0",
       t1."wishlist_id" as "sg:order0",
-      t1."book_id" as "sg:order1",
-      t0."id" as "sg:order2"
+      t1."book_id" as "sg:order1"
     from
       "books" t0
       join "wishlist_books" t1 on t1."book_id" = t0."id"
@@ -1382,7 +1381,7 @@ from
 order by
   "sg:order0",
   "sg:order1",
-  "sg:order2";
+  t0."id";
 -- Parameters: [ 1, 250001 ]
 
 release reading;
@@ -1548,8 +1547,7 @@ from
       end as "details:text",
       t1."wishlist_id" as "sgKey0",
       t1."wishlist_id" as "sg:order0",
-      t1."book_id" as "sg:order1",
-      t0."id" as "sg:order2"
+      t1."book_id" as "sg:order1"
     from
       "books" t0
       join "wishlist_books" t1 on t1."book_id" = t0."id"
@@ -1561,7 +1559,7 @@ from
 order by
   "sg:order0",
   "sg:order1",
-  "sg:order2";
+  t0."id";
 -- Parameters: [ 1, 250001 ]
 
 release reading;
@@ -1664,8 +1662,7 @@ from
       end as "details:text",
       t1."wishlist_id" as "sgKey0",
       t1."wishlist_id" as "sg:order0",
-      t1."book_id" as "sg:order1",
-      t0."id" as "sg:order2"
+      t1."book_id" as "sg:order1"
     from
       "books" t0
       join "wishlist_books" t1 on t1."book_id" = t0."id"
@@ -1677,7 +1674,7 @@ from
 order by
   "sg:order0",
   "sg:order1",
-  "sg:order2";
+  t0."id";
 -- Parameters: [ 1, 250001 ]
 
 release reading;
@@ -1788,8 +1785,7 @@ from
       end as "details:text",
       t1."wishlist_id" as "sgKey0",
       t1."wishlist_id" as "sg:order0",
-      t1."book_id" as "sg:order1",
-      t0."id" as "sg:order2"
+      t1."book_id" as "sg:order1"
     from
       "books" t0
       join "wishlist_books" t1 on t1."book_id" = t0."id"
@@ -1801,7 +1797,7 @@ from
 order by
   "sg:order0",
   "sg:order1",
-  "sg:order2";
+  t0."id";
 -- Parameters: [ 1, 250001 ]
 
 release reading;
