@@ -18,10 +18,10 @@ run_tests() {
   npx vitest run --typecheck.enabled=false "$@"
 }
 
-# Takes `first` or `later`, as test/versions/floors.ts does.
+# Takes `first` or `later`, as test/peers/floors.ts does.
 install_floors() {
   local floors
-  floors=$(npx tsx test/versions/print-floors.ts "$1")
+  floors=$(npx tsx test/peers/print-floors.ts "$1")
   echo "Testing on Node $(node --version) with" $floors
   npm install --no-save --ignore-scripts --no-audit --no-fund --loglevel=error $floors
 }

@@ -1,13 +1,18 @@
-// Crosses each limit through each door at its default, on a server whose heap is capped: `npm run bench:limits`.
+// Crosses each limit through each protocol at its default, on a server whose heap is capped: `npm run bench:limits`.
 // An argument keeps only the cases that contain it: `npm run bench:limits -- records`.
 
 import { setTimeout as sleep } from "node:timers/promises";
 import type { Limits } from "serigraph";
 import { crossingsOf } from "../test/limits/crossings.js";
-import { ask, type Asking, read } from "../test/limits/doors.js";
+import { ask, type Asking, read } from "../test/limits/requests.js";
 import { DISTINCT, floods } from "../test/limits/floods.js";
 import { openWorkshop, serveWorkshop } from "../test/limits/workshop.js";
-import { megabytes, serveParent, type ServerProcess, startServer } from "../test/faults/server-process.js";
+import {
+  megabytes,
+  serveParent,
+  type ServerProcess,
+  startServer,
+} from "../test/reliability/server-process.js";
 
 const DEFAULTS: Limits = {
   bodyBytes: 2 ** 20,
@@ -32,7 +37,7 @@ const failures: string[] = [];
 
 /** Sends one request, and small ones every 10 ms until it is answered. */
 async function measure(server: ServerProcess, name: string, expected: string, asking: Asking) {
-  const title = `${name} (${asking.door})`;
+  const title = `${name} (${asking.protocol})`;
   // If the server ends, the last line says on what.
   console.error(title);
   const before = await server.usage();
@@ -66,8 +71,10 @@ async function measureTimeouts({ origin }: ServerProcess) {
       const [under, over] = await Promise.all([ask(origin, within), ask(origin, beyond)]);
       const late = Math.round(performance.now() - startedAt - DEFAULTS.timeout);
       if (under.outcome !== "ok" || over.outcome !== "timeout" || late > MOST_MILLISECONDS)
-        failures.push(`timeout (${beyond.door}): ${under.outcome}, then ${over.outcome}, ${late} ms late.`);
-      return { door: beyond.door, outcome: over.outcome, "ms after the limit": late };
+        failures.push(
+          `timeout (${beyond.protocol}): ${under.outcome}, then ${over.outcome}, ${late} ms late.`,
+        );
+      return { protocol: beyond.protocol, outcome: over.outcome, "ms after the limit": late };
     }),
   );
 }
@@ -95,18 +102,18 @@ async function main(only = ""): Promise<void> {
     const rows = [];
     for (const { limit, by, within, beyond } of crossingsOf(DEFAULTS)) {
       const name = `${limit}: ${by}`;
-      if (limit === "timeout" || !`${name} ${beyond.door}`.includes(only)) continue;
+      if (limit === "timeout" || !`${name} ${beyond.protocol}`.includes(only)) continue;
       const { ms } = await measure(server, `just under ${name}`, "ok", within);
       rows.push({
         name,
-        door: beyond.door,
+        protocol: beyond.protocol,
         ...(await measure(server, name, limit, beyond)),
         "under, ms": ms,
       });
     }
     for (const [name, outcome, asking] of floods()) {
-      if (`flood ${name} ${asking.door}`.includes(only))
-        rows.push({ name, door: asking.door, ...(await measure(server, name, outcome, asking)) });
+      if (`flood ${name} ${asking.protocol}`.includes(only))
+        rows.push({ name, protocol: asking.protocol, ...(await measure(server, name, outcome, asking)) });
     }
     console.table(rows);
     if ("caches".includes(only)) console.table(await measureCaches(server));

@@ -3,10 +3,10 @@
 
 import { setTimeout as sleep } from "node:timers/promises";
 import { fileURLToPath } from "node:url";
-import { notebookSql } from "../test/faults/notebook.js";
-import { type OwnPostgres, startPostgres } from "../test/faults/postgres.js";
-import { megabytes, type ServerProcess, startServer } from "../test/faults/server-process.js";
-import { Visitor } from "../test/faults/visitor.js";
+import { notebookSql } from "../test/reliability/notebook.js";
+import { type OwnPostgres, startPostgres } from "../test/reliability/postgres.js";
+import { megabytes, type ServerProcess, startServer } from "../test/reliability/server-process.js";
+import { Visitor } from "../test/reliability/visitor.js";
 
 const CONNECTIONS = 64;
 const SAMPLES = 12;
@@ -93,7 +93,7 @@ const postgres = await startPostgres();
 let server: ServerProcess | undefined;
 try {
   await postgres.query(notebookSql(CONNECTIONS));
-  const file = fileURLToPath(new URL("../test/faults/notebook-server.js", import.meta.url));
+  const file = fileURLToPath(new URL("../test/reliability/notebook-server.js", import.meta.url));
   server = await startServer(file, [postgres.url]);
   for (const failure of await run(postgres, server, Number(process.argv[2] ?? 120))) {
     console.error(failure);

@@ -31,7 +31,7 @@ const Model${index} = serializer("Model${index}", {
 const use = (index: number): string => `
   show((await gateway.serialize(Model${index}, rows.table${index})).label);`;
 
-/** A program that starts a gateway, answers a request through each door, and prints when it reached each stage. */
+/** A program that starts a gateway, answers a request through each protocol, and prints when it reached each stage. */
 export const LARGE_PROGRAM = `
 import { DummyDriver, Kysely, PostgresAdapter, PostgresIntrospector, PostgresQueryCompiler } from "kysely";
 import { createGateway, serializer, t } from "serigraph";

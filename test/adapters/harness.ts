@@ -2,7 +2,7 @@ import { graphql } from "graphql";
 import { createGateway, DeclarationError, type GatewayOptions, type Serializer } from "serigraph";
 import { expect } from "vitest";
 
-/** A gateway, with short ways through each of its doors and a record of its source calls. */
+/** A gateway, with short ways through each of its protocols and a record of its source calls. */
 export function open(options: GatewayOptions = {}) {
   /** The target of each source call of the latest request, in the order of the alphabet. */
   const calls: string[] = [];

@@ -93,7 +93,7 @@ describe("a value that its type does not accept", () => {
     ["string", undefined, "undefined"],
     ["float", NaN, "NaN"],
     ["integer", "secret", "a string"],
-  ] as const)("is an error through every door: %s given %s", async (type, value, found) => {
+  ] as const)("is an error through every protocol: %s given %s", async (type, value, found) => {
     const record = { id: 7, value };
     const Gauge = serializer("Gauge", { source: memory<any>([record]), fields: () => ({ value: t[type] }) });
     const { show, request, execute, faults } = open({ resources: [Gauge] });

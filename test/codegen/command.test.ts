@@ -107,7 +107,7 @@ describe("serigraph codegen --check", () => {
     expect(project.read("schema/types.ts")).not.toContain("slug");
   });
 
-  it("says what would break the clients of each door", async () => {
+  it("says what would break the clients of each protocol", async () => {
     const project = await generated(
       config('name: t.string, hue: t.enum("red")'),
       config('hue: t.enum("red", "blue")'),

@@ -50,7 +50,7 @@ describe("the blog's typed client", () => {
     expect([post?.title, post?.author?.name]).toEqual(["Halftones without moiré", "Cleo Halftone"]);
   });
 
-  it("throws what either door refuses", async () => {
+  it("throws what either protocol refuses", async () => {
     await expect(createClient(origin).frontPage(5000)).rejects.toThrow("at most 1000");
     await expect(createClient(origin, "nobody").trending(1)).rejects.toThrow("Send no token");
   });

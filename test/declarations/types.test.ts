@@ -10,7 +10,7 @@ function holding(type: any, value: unknown, options: object = {}) {
   });
 }
 
-describe("each type, through both doors", () => {
+describe("each type, through both protocols", () => {
   const Point = serializer("Point", { fields: () => ({ x: t.integer }) });
   const colour = t.custom({
     name: "Colour",

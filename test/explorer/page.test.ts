@@ -5,7 +5,7 @@ import { createGateway, type Gateway, RequestError } from "serigraph";
 import { nodeHandler } from "serigraph/node";
 import { describe, expect, it } from "vitest";
 import { createBlog } from "../../examples/blog/blog.js";
-import { listen } from "../http/sockets.js";
+import { listen } from "../serving/sockets.js";
 import { browserPath } from "../support/environment.js";
 import { useBrowser } from "./browser.js";
 import { declareStudio, MARKUP } from "./studio.js";
@@ -134,7 +134,7 @@ describe.skipIf(!browserPath)("the explorer in a browser", () => {
     ]);
   });
 
-  it("waits for a query's arguments, and gives both doors the same ones", async () => {
+  it("waits for a query's arguments, and gives both protocols the same ones", async () => {
     const { gateway, asked } = declareStudio();
     const explorer = await explore(gateway());
     await explorer.pick("search");

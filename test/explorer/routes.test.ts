@@ -3,7 +3,7 @@ import { createGateway, type Gateway, memory, query, serializer, t } from "serig
 import { nodeHandler } from "serigraph/node";
 import { describe, expect, it } from "vitest";
 import { createBlog } from "../../examples/blog/blog.js";
-import { listen, NDJSON } from "../http/sockets.js";
+import { listen, NDJSON } from "../serving/sockets.js";
 import { declareStudio } from "./studio.js";
 
 const BROWSER = { accept: "text/html,application/xhtml+xml,*/*;q=0.8" };

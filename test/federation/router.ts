@@ -4,8 +4,8 @@ import { ApolloServerPluginUsageReportingDisabled } from "@apollo/server/plugin/
 import type { Gateway } from "serigraph";
 import { nodeHandler } from "serigraph/node";
 import { expect, onTestFinished } from "vitest";
-import { listen } from "../http/sockets.js";
-import type { Result } from "../reading/doors.js";
+import { listen } from "../serving/sockets.js";
+import type { Result } from "../support/protocols.js";
 
 /** Serves each subgraph on loopback, and has Apollo's gateway compose them from their `_service`. */
 export async function route(gateways: Record<string, Gateway>) {

@@ -12,7 +12,7 @@ import {
 } from "serigraph";
 import { describe, expect, it } from "vitest";
 import { createProject } from "../codegen/project.js";
-import { openDoors, range } from "../reading/doors.js";
+import { openProtocols, range } from "../support/protocols.js";
 
 const people = range(100).map((id) => ({ id, name: `Person ${id}`, hidden: id === 2 }));
 const User = serializer("User", {
@@ -27,7 +27,7 @@ const Outage = serializer("Outage", {
   fields: () => ({ id: t.id }),
 });
 
-const subgraph = (options: GatewayOptions) => openDoors({ federation: true, ...options });
+const subgraph = (options: GatewayOptions) => openProtocols({ federation: true, ...options });
 const sdlOf = async (options: GatewayOptions): Promise<string> =>
   (await subgraph(options).data("{ _service { sdl } }"))._service.sdl;
 const faultsIn = (...sdls: string[]) =>

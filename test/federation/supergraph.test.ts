@@ -1,7 +1,7 @@
 import { federated, memory, serializer, t } from "serigraph";
 import { table } from "serigraph/sql";
 import { beforeAll, expect, it } from "vitest";
-import { openDoors, range } from "../reading/doors.js";
+import { openProtocols, range } from "../support/protocols.js";
 import { describeEachDatabase } from "../support/databases.js";
 import { route } from "./router.js";
 
@@ -25,7 +25,7 @@ describeEachDatabase("two subgraphs behind Apollo's gateway", ({ db, run, statem
         email: f.attribute(t.string, { if: (user, { scope }) => scope.userId === user.id }),
       }),
     });
-    return openDoors({ federation: true, resources: [User] }).gateway;
+    return openProtocols({ federation: true, resources: [User] }).gateway;
   }
 
   function reviews() {
@@ -50,7 +50,7 @@ describeEachDatabase("two subgraphs behind Apollo's gateway", ({ db, run, statem
         fans: f.hasMany(() => User, { through: likes, foreignKey: "review_id", otherKey: "user_id" }),
       }),
     });
-    return openDoors({ federation: true, resources: [Review] }).gateway;
+    return openProtocols({ federation: true, resources: [Review] }).gateway;
   }
 
   const open = () => route({ accounts: accounts(), reviews: reviews() });

@@ -28,7 +28,7 @@ const queryWith = (text: string) => `{ parts(filter: { name: { eq: "${text}" } }
 const get = async (gateway: Gateway, path: string) =>
   (await gateway.fetch(new Request(`http://localhost${path}`))).text();
 
-const DOORS: Record<string, (gateway: Gateway, text: string) => Promise<string>> = {
+const PROTOCOLS: Record<string, (gateway: Gateway, text: string) => Promise<string>> = {
   REST: (gateway, text) => get(gateway, `/parts?includeFilter[children][name]=${text}`),
   "REST, beside a short include": (gateway, text) =>
     get(
@@ -43,7 +43,7 @@ const DOORS: Record<string, (gateway: Gateway, text: string) => Promise<string>>
 describe.each<Partial<Limits>>([{ cachedPlans: 10, cachedPlanBytes: 1e12 }, { cachedPlanBytes: 1e6 }])(
   "with %o",
   (limits) => {
-    test.each(Object.entries(DOORS))(
+    test.each(Object.entries(PROTOCOLS))(
       "memory stays bounded under distinct requests to %s",
       async (_, send) => {
         const gateway = createGateway({ resources: [Part], limits });

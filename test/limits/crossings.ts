@@ -1,9 +1,9 @@
 import type { Limits } from "serigraph";
 import { repeat } from "../graphql/costly-documents.js";
-import { type Asking, onSchema, operations, planned, read, write } from "./doors.js";
+import { type Asking, onSchema, operations, planned, read, write } from "./requests.js";
 import { SLACK } from "./workshop.js";
 
-/** One way to reach a limit through one door. */
+/** One way to reach a limit through one protocol. */
 export interface Crossing {
   readonly limit: keyof Limits;
   readonly by: string;
@@ -31,7 +31,7 @@ export function crossingsOf(limits: Limits): Crossing[] {
     (limit: keyof Limits) =>
     (by: string, make: (size: number) => Asking, within = limits[limit], beyond = within + 1) =>
       all.push({ limit, by, within: make(within), beyond: make(beyond) });
-  const graphQLDoors = [planned, onSchema];
+  const graphQLProtocols = [planned, onSchema];
 
   const bodyBytes = reaching("bodyBytes");
   for (const asking of [
@@ -51,19 +51,23 @@ export function crossingsOf(limits: Limits): Crossing[] {
   tokens("links", (n) =>
     operations([update("parts", 3, { relationships: { children: linkage("parts", Array(n).fill(4)) } })]),
   );
-  for (const door of graphQLDoors) {
+  for (const protocol of graphQLProtocols) {
     tokens("links", (n) =>
-      door("mutation ($c: [ID!]) { updatePart(id: 3, input: { children: $c }) { id } }", {
+      protocol("mutation ($c: [ID!]) { updatePart(id: 3, input: { children: $c }) { id } }", {
         c: Array(n).fill(4),
       }),
     );
     tokens("a long filter", (n) =>
-      door("query ($f: PartFilter) { parts(filter: $f) { id } }", { f: { id: { in: upTo(n - 2) } } }),
+      protocol("query ($f: PartFilter) { parts(filter: $f) { id } }", { f: { id: { in: upTo(n - 2) } } }),
     );
     const side = Math.floor(Math.sqrt(limits.tokens));
     const fragment = `fragment F on Part { ${repeat(side - 2, (n) => `a${n}: id`)} }`;
     const spread = (count: number) => `{ ${repeat(count, (n) => `a${n}: part(id: 1) { ...F }`)} }`;
-    tokens("a fragment that is spread", (n) => door(spread(n) + fragment), Math.floor(limits.tokens / side));
+    tokens(
+      "a fragment that is spread",
+      (n) => protocol(spread(n) + fragment),
+      Math.floor(limits.tokens / side),
+    );
   }
 
   const nesting = reaching("nesting");
@@ -76,15 +80,15 @@ export function crossingsOf(limits: Limits): Crossing[] {
     ),
   );
   nesting("a document", (n) => planned(`{ ${nest(n - 1, "... {", "__typename", "}")} }`));
-  for (const door of graphQLDoors) {
+  for (const protocol of graphQLProtocols) {
     nesting("a filter", (n) =>
-      door(
+      protocol(
         "query ($f: PartFilter) { parts(filter: $f) { id } }",
         `{"f":${nest(n - 2, '{"not":', '{"name":{"eq":"a"}}', "}")}}`,
       ),
     );
     nesting("a JSON variable", (n) =>
-      door("mutation ($d: JSON) { updatePart(id: 2, input: { data: $d }) { id } }", `{"d":${lists(n)}}`),
+      protocol("mutation ($d: JSON) { updatePart(id: 2, input: { data: $d }) { id } }", `{"d":${lists(n)}}`),
     );
   }
 
@@ -93,10 +97,10 @@ export function crossingsOf(limits: Limits): Crossing[] {
   depth("a filter", (n) => read(`/parts?filter[${parents(n)}.name]=a`));
   depth("a sort", (n) => read(`/parts?sort=${parents(n)}.name`));
   depth("an include", (n) => write(`/parts/2?include=${parents(n)}`, {}));
-  for (const door of graphQLDoors) {
-    depth("a selection", (n) => door(`{ part(id: 2) { ${nest(n, "parent {", "id", "}")} } }`));
+  for (const protocol of graphQLProtocols) {
+    depth("a selection", (n) => protocol(`{ part(id: 2) { ${nest(n, "parent {", "id", "}")} } }`));
     depth("a filter", (n) =>
-      door(`{ parts(filter: { ${nest(n, "parent: {", "id: { eq: 1 }", "}")} }) { id } }`),
+      protocol(`{ parts(filter: { ${nest(n, "parent: {", "id: { eq: 1 }", "}")} }) { id } }`),
     );
   }
 
@@ -104,9 +108,9 @@ export function crossingsOf(limits: Limits): Crossing[] {
   maxPageSize("a page", (n) => read(`/parts?page[size]=${n}`));
   maxPageSize("a nested list", (n) => read(`/parts/1?include=children&includeLimit[children]=${n}`));
   maxPageSize("a nested list", (n) => write(`/parts/1?include=children&includeLimit[children]=${n}`, {}));
-  for (const door of graphQLDoors) {
-    maxPageSize("a page", (n) => door(`{ partsConnection(last: ${n}) { nodes { id } } }`));
-    maxPageSize("a nested list", (n) => door(`{ part(id: 1) { children(limit: ${n}) { id } } }`));
+  for (const protocol of graphQLProtocols) {
+    maxPageSize("a page", (n) => protocol(`{ partsConnection(last: ${n}) { nodes { id } } }`));
+    maxPageSize("a nested list", (n) => protocol(`{ part(id: 1) { children(limit: ${n}) { id } } }`));
   }
 
   const sourceCalls = reaching("sourceCalls");
@@ -119,8 +123,10 @@ export function crossingsOf(limits: Limits): Crossing[] {
     limits.sourceCalls,
     limits.sourceCalls + 2,
   );
-  for (const door of graphQLDoors)
-    sourceCalls("aliases", (n) => door(`{ ${repeat(n, (index) => `a${index}: labels(limit: 1) { id }`)} }`));
+  for (const protocol of graphQLProtocols)
+    sourceCalls("aliases", (n) =>
+      protocol(`{ ${repeat(n, (index) => `a${index}: labels(limit: 1) { id }`)} }`),
+    );
 
   // The first jar has one bead more than the limit, and the second a few less.
   const records = reaching("records");
@@ -132,14 +138,16 @@ export function crossingsOf(limits: Limits): Crossing[] {
     2,
     1,
   );
-  for (const door of graphQLDoors)
-    records("a nested list", (n) => door(`{ jar(id: 1) { beads(filter: { id: { lt: ${n} } }) { id } } }`));
+  for (const protocol of graphQLProtocols)
+    records("a nested list", (n) =>
+      protocol(`{ jar(id: 1) { beads(filter: { id: { lt: ${n} } }) { id } } }`),
+    );
 
   // The first sheet is as long as the limit, the second a little shorter, and the third under half of it.
   const responseBytes = reaching("responseBytes");
   responseBytes("a long text", (sheet) => read(`/sheets/${sheet}`), 2, 1);
-  for (const door of graphQLDoors)
-    responseBytes("a long text", (sheet) => door(`{ sheet(id: ${sheet}) { text } }`), 2, 1);
+  for (const protocol of graphQLProtocols)
+    responseBytes("a long text", (sheet) => protocol(`{ sheet(id: ${sheet}) { text } }`), 2, 1);
 
   const timeout = reaching("timeout");
   const pauses = [limits.timeout * 0.9, limits.timeout * 1000] as const;
@@ -150,7 +158,7 @@ export function crossingsOf(limits: Limits): Crossing[] {
     (ms) => operations([update("jars", 3, { attributes: { name: `${ms}` } })]),
     ...pauses,
   );
-  for (const door of graphQLDoors)
-    timeout("a slow query", (ms) => door(`{ pause(ms: ${ms}) { id } }`), ...pauses);
+  for (const protocol of graphQLProtocols)
+    timeout("a slow query", (ms) => protocol(`{ pause(ms: ${ms}) { id } }`), ...pauses);
   return all;
 }

@@ -1,6 +1,6 @@
 import { repeat } from "../graphql/costly-documents.js";
 import { nest, update, upTo } from "./crossings.js";
-import { type Asking, onSchema, operations, planned, read, write } from "./doors.js";
+import { type Asking, onSchema, operations, planned, read, write } from "./requests.js";
 
 /** A request that is far larger than any real one, under the default limits, and the outcome that it must have. */
 export type Flood = readonly [name: string, outcome: string, asking: Asking];
@@ -25,40 +25,44 @@ export function floods(): Flood[] {
   const wide = `{ parts(limit: 1000) { ${repeat(4000, (n) => `a${n}: id`)} } }`;
   const deepFilter = `{"f":${nest(100_000, '{"not":', "{}", "}")}}`;
   return [
-    ...[planned, onSchema].flatMap((door): Flood[] => [
+    ...[planned, onSchema].flatMap((protocol): Flood[] => [
       [
         "a cycle that multiplies its output",
         "records",
-        door(`{ part(id: 1) { ${nest(5, "children { parent {", "id", "} }")} } }`),
+        protocol(`{ part(id: 1) { ${nest(5, "children { parent {", "id", "} }")} } }`),
       ],
       [
         "4,000 aliases of 1,000 records",
         "responseBytes",
-        door(`{ parts(limit: 1000) { ${repeat(4000, (n) => `${"a".repeat(40)}${n}: id`)} } }`),
+        protocol(`{ parts(limit: 1000) { ${repeat(4000, (n) => `${"a".repeat(40)}${n}: id`)} } }`),
       ],
       [
         "2,000 aliases of an association of 1,000 records",
         "records",
-        door(`{ parts(limit: 1000) { ${repeat(2000, (n) => `a${n}: parent { id }`)} } }`),
+        protocol(`{ parts(limit: 1000) { ${repeat(2000, (n) => `a${n}: parent { id }`)} } }`),
       ],
       [
         "200 aliases of an association of 50,000 records",
         "records",
-        door(
+        protocol(
           `{ part(id: 1) { children(limit: 50) { parent { children { ${repeat(200, (n) => `a${n}: parent { id }`)} } } } } }`,
         ),
       ],
-      ["2,000 aliases of a list", "sourceCalls", door(`{ ${repeat(2000, (n) => `a${n}: parts { id }`)} }`)],
-      ["fragments that double 9 times", "tokens", door(doubling(9))],
+      [
+        "2,000 aliases of a list",
+        "sourceCalls",
+        protocol(`{ ${repeat(2000, (n) => `a${n}: parts { id }`)} }`),
+      ],
+      ["fragments that double 9 times", "tokens", protocol(doubling(9))],
       [
         "a filter of 3,000 alternatives",
         "ok",
-        door(FILTERED, { f: { or: upTo(3000).map((n) => ({ id: { eq: n } })) } }),
+        protocol(FILTERED, { f: { or: upTo(3000).map((n) => ({ id: { eq: n } })) } }),
       ],
       [
         "a mutation with 400,000 links to one record",
         "tokens",
-        door("mutation ($c: [ID!]) { updatePart(id: 3, input: { children: $c }) { id } }", {
+        protocol("mutation ($c: [ID!]) { updatePart(id: 3, input: { children: $c }) { id } }", {
           c: Array(400_000).fill(4),
         }),
       ],

@@ -1,8 +1,8 @@
 import { createGateway, type Limits, query, serializer, t } from "serigraph";
 import { describe, expect, test } from "vitest";
-import { listen } from "../http/sockets.js";
+import { listen } from "../serving/sockets.js";
 import { crossingsOf, update } from "./crossings.js";
-import { ask, type Asking, onSchema, operations, planned, read, write } from "./doors.js";
+import { ask, type Asking, onSchema, operations, planned, read, write } from "./requests.js";
 import { floods } from "./floods.js";
 import { openWorkshop, serveWorkshop } from "./workshop.js";
 
@@ -29,7 +29,7 @@ async function open(limits: Partial<Limits> = {}) {
 const STATUSES: Partial<Limits> = { bodyBytes: 413, timeout: 504 };
 
 describe.each(crossingsOf(SMALL))(
-  "$limit, reached by $by through $beyond.door",
+  "$limit, reached by $by through $beyond.protocol",
   ({ limit, within, beyond }) => {
     test("is served just under the limit", async () => {
       const { send } = await open();
@@ -43,14 +43,14 @@ describe.each(crossingsOf(SMALL))(
         outcome: limit,
         message: expect.stringContaining(`(limits.${limit})`),
       });
-      const isGraphQL = beyond.door === "GraphQL" || beyond.door === "gateway.schema";
+      const isGraphQL = beyond.protocol === "GraphQL" || beyond.protocol === "gateway.schema";
       expect(status).toBeOneOf([STATUSES[limit] ?? 400, ...(isGraphQL ? [200] : [])]);
       if (limit !== "timeout") expect(await send(read("/parts/1"))).toMatchObject({ outcome: "ok" });
     });
   },
 );
 
-test("a list whose size is left open has the default size at each door", async () => {
+test("a list whose size is left open has the default size at each protocol", async () => {
   const { client } = await open();
   expect(await client.read("/parts")).toHaveLength(5);
   for (const { path } of [planned(""), onSchema("")])
@@ -108,7 +108,7 @@ describe("under the default limits", () => {
   const gateway = openWorkshop(sizes, { timeout: Infinity });
 
   test.each(floods().map(([name, outcome, asking]) => ({ name, outcome, asking })))(
-    "$name through $asking.door gives $outcome",
+    "$name through $asking.protocol gives $outcome",
     async ({ outcome, asking }) => {
       const { origin } = await listen(serveWorkshop(gateway));
       expect(await ask(origin, asking)).toMatchObject({ outcome });

@@ -54,7 +54,7 @@ describe.each(["tarball", "gitUrl"] as const)("installed from the %s", (origin) 
       expect(Object.keys(peerDependencies).filter(isInstalled)).toEqual(["graphql"]);
     });
 
-    it("compiles strictly, with declarations, and serves both doors", async () => {
+    it("compiles strictly, with declarations, and serves both protocols", async () => {
       await project.bin("tsc");
       expect(JSON.parse(await project.run("node", "out/main.js"))).toEqual({
         serialized: post,

@@ -6,8 +6,8 @@ import { createGateway, type GatewayOptions, memory, serializer, t } from "serig
 import { nodeHandler } from "serigraph/node";
 import { table } from "serigraph/sql";
 import { beforeAll, describe, expect, it } from "vitest";
-import { serveShelf } from "../http/shelf.js";
-import { ids, listen, NDJSON } from "../http/sockets.js";
+import { serveShelf } from "../serving/shelf.js";
+import { ids, listen, NDJSON } from "../serving/sockets.js";
 import { describeEachDatabase } from "../support/databases.js";
 
 const linesOf = (bytes: Buffer) =>

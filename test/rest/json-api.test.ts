@@ -1,6 +1,6 @@
 import { describe, expect, it } from "vitest";
-import { serveShelf } from "../http/shelf.js";
-import { ids, JSON_API, linksOf, varyOf } from "../http/sockets.js";
+import { serveShelf } from "../serving/shelf.js";
+import { ids, JSON_API, linksOf, varyOf } from "../serving/sockets.js";
 import { hasJsonApiSchema, jsonApiFaults } from "../support/json-api-schema.js";
 
 // Each group is named for a section's anchor at https://jsonapi.org/format/1.1/

@@ -1,6 +1,6 @@
 import { describe, expect, it } from "vitest";
-import { serveShelf } from "../http/shelf.js";
-import { ids, linksOf } from "../http/sockets.js";
+import { serveShelf } from "../serving/shelf.js";
+import { ids, linksOf } from "../serving/sockets.js";
 
 describe("parameters", () => {
   it.each([

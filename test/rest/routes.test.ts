@@ -1,7 +1,7 @@
 import { memory, query, serializer, t } from "serigraph";
 import { describe, expect, it } from "vitest";
-import { serveShelf } from "../http/shelf.js";
-import { ids, JSON_API } from "../http/sockets.js";
+import { serveShelf } from "../serving/shelf.js";
+import { ids, JSON_API } from "../serving/sockets.js";
 
 const INK = { id: 1, title: "Ink", firstPrinted: 2001 };
 

@@ -1,7 +1,7 @@
 import fc from "fast-check";
 import { type Fields, serializer, t } from "serigraph";
 import { expect, it } from "vitest";
-import { ids, openDoors, range } from "../reading/doors.js";
+import { ids, openProtocols, range } from "../support/protocols.js";
 import { describeEachDatabase } from "../support/databases.js";
 import { memoryOf, type Store, storeOf } from "./stores.js";
 
@@ -111,7 +111,7 @@ function library(defineShelves: Store["define"], defineBooks = defineShelves, su
     rows: () => ({ or: [{ rank: { ne: 2 } }, { not: { open: { eq: true } } }, { rank: { isNull: true } }] }),
     fields: (f) => ({ ...attributes(f), shelf: f.belongsTo(() => Shelf, { foreignKey: "shelf_id" }) }),
   });
-  return openDoors({ resources: [Shelf, Book] });
+  return openProtocols({ resources: [Shelf, Book] });
 }
 
 const single = (name: string, values: fc.Arbitrary<unknown>) => values.map((value) => ({ [name]: value }));

@@ -1,6 +1,6 @@
 import { serializer, t } from "serigraph";
 import { expect, it } from "vitest";
-import { ids, openDoors, range } from "../reading/doors.js";
+import { ids, openProtocols, range } from "../support/protocols.js";
 import { describeEachStore } from "./stores.js";
 
 const COUNT = 70_000;
@@ -19,7 +19,7 @@ describeEachStore("more keys than a statement can bind", (store) => {
       twin: f.belongsTo(() => Link, { foreignKey: ["a", "b"], primaryKey: ["a", "b"] }),
     }),
   });
-  const { gateway, calls, planned } = openDoors({ resources: [Link], limits: { maxPageSize: COUNT } });
+  const { gateway, calls, planned } = openProtocols({ resources: [Link], limits: { maxPageSize: COUNT } });
 
   it("load whole, with one call for each chunk", async () => {
     const { data } = await planned(`{ links(limit: ${COUNT}) { id previous(limit: 2) { id } } }`);

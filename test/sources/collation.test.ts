@@ -1,7 +1,7 @@
 import { serializer, t } from "serigraph";
 import { table } from "serigraph/sql";
 import { beforeAll, describe, expect, it } from "vitest";
-import { openDoors } from "../reading/doors.js";
+import { openProtocols } from "../support/protocols.js";
 import { describeEachDatabase } from "../support/databases.js";
 
 /** Column types on each database, and a second spelling of "US" that they hold equal to it, or not. */
@@ -56,7 +56,7 @@ describeEachDatabase("text keys", ({ db, kind, run, statements }) => {
         rate: f.belongsTo(() => Rate, { foreignKey: ["land_id", "year"] }),
       }),
     });
-    const { planned } = openDoors({ resources: [Land, Sale] });
+    const { planned } = openProtocols({ resources: [Land, Sale] });
     const ifEqual = <T>(value: T) => (isEqual ? value : null);
     const withIds = (...ids: string[]) => ids.map((id) => ({ id }));
 
@@ -100,10 +100,10 @@ describeEachDatabase("text keys", ({ db, kind, run, statements }) => {
         writes: { update: true },
         fields: (f) => ({ id: t.id, stars: f.attribute(t.integer, { write: true }) }),
       });
-      const doors = openDoors({ resources: [Note] });
-      const read = async () => (await doors.planned(`{ note(id: "${other}") { stars } }`)).data.note;
+      const protocols = openProtocols({ resources: [Note] });
+      const read = async () => (await protocols.planned(`{ note(id: "${other}") { stars } }`)).data.note;
       expect(await read()).toEqual(ifEqual({ stars: 1 }));
-      await doors.planned('mutation { updateNote(id: "US", input: { stars: 2 }) { id } }');
+      await protocols.planned('mutation { updateNote(id: "US", input: { stars: 2 }) { id } }');
       expect(await read()).toEqual(ifEqual({ stars: 2 }));
     });
 

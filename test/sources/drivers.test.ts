@@ -7,7 +7,7 @@ import pg from "pg";
 import { serializer, t } from "serigraph";
 import { table } from "serigraph/sql";
 import { afterEach, beforeAll, describe, expect, it, onTestFinished, vi } from "vitest";
-import { DIRECTIONS, ids, openDoors, range, texts } from "../reading/doors.js";
+import { DIRECTIONS, ids, openProtocols, range, texts } from "../support/protocols.js";
 import { describeEachDatabase } from "../support/databases.js";
 import { storeOf } from "./stores.js";
 
@@ -31,7 +31,7 @@ describe.each([false, true])("SQLite, with safe integers: %s", (isSafe) => {
       next: f.belongsTo(() => Log, { foreignKey: "next_id" }),
     }),
   });
-  const { get, walkRest } = openDoors({ resources: [Log] });
+  const { get, walkRest } = openProtocols({ resources: [Log] });
   const BIG = "9007199254740993";
 
   it.each(DIRECTIONS)("reads and orders times in any spelling, walking %s", async (direction) => {
@@ -76,7 +76,7 @@ describeEachDatabase("a driver", (database) => {
       source: table(db, "readings"),
       fields: (f) => ({ id: t.id, level: f.attribute(t.float, OPEN), flag: f.attribute(t.boolean, OPEN) }),
     });
-    const { walkRest } = openDoors({ resources: [Reading] });
+    const { walkRest } = openProtocols({ resources: [Reading] });
     expect(ids(await walkRest("/readings?sort=level&page[size]=1", direction))).toEqual(texts(4, 1, 2, 3));
     const byFlag = await walkRest("/readings?sort=flag&page[size]=1", direction);
     expect(byFlag.map(({ id, flag }) => [id, flag])).toEqual([
@@ -100,7 +100,7 @@ describeEachDatabase("a driver", (database) => {
         source: coats,
         fields: (f) => ({ id: t.id, size: f.attribute(t.string, OPEN), grade: t.enum({ FIRST: 1 }) }),
       });
-      const { get, walkRest } = openDoors({ resources: [Coat] });
+      const { get, walkRest } = openProtocols({ resources: [Coat] });
       const whole = await get("/coats?sort=size");
       expect(whole.map(({ grade }: any) => grade)).toEqual([1, 1, 1, 1]);
       expect(await walkRest("/coats?sort=size&page[size]=1", direction)).toEqual(whole);
@@ -117,7 +117,7 @@ describeEachDatabase("a driver", (database) => {
         fields: (f) => ({ id: t.date, shifts: f.hasMany(() => Shift, { foreignKey: "day" }) }),
       });
       const row = await db.selectFrom("days").selectAll().executeTakeFirstOrThrow();
-      expect(await openDoors({}).gateway.serialize(Day, row)).toEqual({
+      expect(await openProtocols({}).gateway.serialize(Day, row)).toEqual({
         id: "2024-03-10",
         shifts: range(50).map((id) => ({ id })),
       });
@@ -138,7 +138,7 @@ describeEachDatabase("a driver", (database) => {
         day: t.date,
       }),
     });
-    const { request, get } = openDoors({ resources: [Shift], limits: { records: 10 } });
+    const { request, get } = openProtocols({ resources: [Shift], limits: { records: 10 } });
     expect((await request("/shifts/1")).body.limit).toBe("records");
     expect(fetched.splice(0)).toEqual([1, 10]);
     await get("/shifts/1?includeLimit[peers]=2");
@@ -160,7 +160,7 @@ it.each([
     await db.destroy();
     server.close();
   });
-  const { request } = openDoors({
+  const { request } = openProtocols({
     resources: [serializer("Post", { source: table(db, "posts"), fields: () => ({ id: t.id }) })],
   });
   const { status, body } = await request("/posts");

@@ -2,7 +2,7 @@ import { sql } from "kysely";
 import { serializer, t } from "serigraph";
 import { table } from "serigraph/sql";
 import { beforeAll, expect, it } from "vitest";
-import { type Answer, openDoors } from "../reading/doors.js";
+import { type Answer, openProtocols } from "../support/protocols.js";
 import { describeEachDatabase } from "../support/databases.js";
 
 const TIMES = ["122999", "123000", "123456", "123999", "124000"];
@@ -42,7 +42,7 @@ describeEachDatabase("values with more to them than is shown or sorted", ({ db, 
       sample: f.belongsTo(() => Sample, { foreignKey: "sample_id", filter: true }),
     }),
   });
-  const { request, planned } = openDoors({ resources: [Sample, Event] });
+  const { request, planned } = openProtocols({ resources: [Sample, Event] });
 
   /** The ids on every page, up to a number of pages that no list here has. */
   async function walk(path: string): Promise<string> {

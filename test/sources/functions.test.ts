@@ -1,6 +1,6 @@
 import { type Batching, createGateway, serializer, source, t } from "serigraph";
 import { describe, expect, it } from "vitest";
-import { ids, openDoors, range, texts } from "../reading/doors.js";
+import { ids, openProtocols, range, texts } from "../support/protocols.js";
 import { describeEachStore } from "./stores.js";
 
 const USERS = range(5).map((id) => ({ id, name: "edcba"[id - 1]! }));
@@ -35,7 +35,7 @@ describe("a source of functions", () => {
         user: f.belongsTo(() => User, { foreignKey: "user_id" }),
       }),
     });
-    return { log, ...openDoors({ resources: [User, Post] }) };
+    return { log, ...openProtocols({ resources: [User, Post] }) };
   }
 
   it("calls the function that suits each lookup, once, with distinct keys", async () => {
@@ -76,7 +76,7 @@ describe("a source of functions", () => {
       source: source({ name: "crm", list: () => answer as never }),
       fields: () => ({ id: t.id }),
     });
-    const { request, faults } = openDoors({ resources: [User] });
+    const { request, faults } = openProtocols({ resources: [User] });
     expect((await request("/users")).status).toBe(500);
     expect(String(faults[0])).toContain(message);
   });
@@ -98,9 +98,10 @@ describeEachStore("batching settings", (store) => {
       source: posts,
       fields: (f) => ({ id: t.id, user: f.belongsTo(() => User, { foreignKey: "user_id", batching }) }),
     });
-    const doors = openDoors({ resources: [Post], batching: gateway });
-    const batches = () => doors.calls.filter(({ target }) => target === "Post.user").map(({ keys }) => keys);
-    return { ...doors, batches };
+    const protocols = openProtocols({ resources: [Post], batching: gateway });
+    const batches = () =>
+      protocols.calls.filter(({ target }) => target === "Post.user").map(({ keys }) => keys);
+    return { ...protocols, batches };
   }
 
   it.each([

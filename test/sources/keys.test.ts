@@ -1,6 +1,6 @@
 import { serializer, t, type Type } from "serigraph";
 import { describe, expect, it } from "vitest";
-import { DIRECTIONS, ids, openDoors, range, texts } from "../reading/doors.js";
+import { DIRECTIONS, ids, openProtocols, range, texts } from "../support/protocols.js";
 import { type ColumnKind, describeEachStore } from "./stores.js";
 
 const UUIDS = ["0b", "a1", "f0"].map((start) => `${start}000000-0000-4000-8000-00000000000a`);
@@ -91,7 +91,7 @@ describeEachStore("keys", (store) => {
         ),
         fields: (f) => ({ id: t.id, owner: f.belongsTo(() => Owner, { foreignKey: "owner_code" }) }),
       });
-      const { get, request, data, planned, walkRest, calls, faults } = openDoors({
+      const { get, request, data, planned, walkRest, calls, faults } = openProtocols({
         resources: [Owner, Item],
       });
 
@@ -142,7 +142,7 @@ describeEachStore("keys", (store) => {
           extends: Owner,
           rows: () => ({ code: { in: Array(600).fill(held.slice(1)).flat() as any[] } }),
         });
-        const found = await openDoors({ resources: [{ serializer: Listed, path: "listed" }] }).get(
+        const found = await openProtocols({ resources: [{ serializer: Listed, path: "listed" }] }).get(
           "/listed?include=",
         );
         expect(ids(found)).toEqual(texts(...shown.slice(1)));
@@ -183,7 +183,7 @@ describeEachStore("keys", (store) => {
         seat: f.belongsTo(() => Seat, { foreignKey: ["hall", "place"] }),
       }),
     });
-    const { get, request, data, walkRest, calls } = openDoors({ resources: [Seat, Ticket] });
+    const { get, request, data, walkRest, calls } = openProtocols({ resources: [Seat, Ticket] });
     const SEATS = ["a,1", "a,2", "a%2C1,1", "b,1"];
 
     it("match on all of them", async () => {

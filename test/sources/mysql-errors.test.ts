@@ -3,7 +3,7 @@ import { createPool, type PoolOptions } from "mysql2";
 import { serializer, t } from "serigraph";
 import { table } from "serigraph/sql";
 import { beforeAll, expect, it, onTestFinished } from "vitest";
-import { openDoors } from "../reading/doors.js";
+import { openProtocols } from "../support/protocols.js";
 import { describeEachDatabase } from "../support/databases.js";
 import { mysqlUrl } from "../support/environment.js";
 
@@ -29,7 +29,7 @@ describeEachDatabase(
         source: table(database, from),
         fields: (f) => ({ id: f.attribute(t.integer, { filter: true }) }),
       });
-      return openDoors({ resources: [Note] });
+      return openProtocols({ resources: [Note] });
     };
 
     it.each([
@@ -85,7 +85,7 @@ describeEachDatabase(
         writes: { update: true },
         fields: (f) => ({ id: t.id, twice: f.attribute(t.integer, { write: true }) }),
       });
-      const { errors } = await openDoors({ resources: [Note] }).planned(
+      const { errors } = await openProtocols({ resources: [Note] }).planned(
         "mutation { updateNote(id: 1, input: { twice: 5 }) { id } }",
       );
       expect(errors![0]!.extensions.code).toBe("INVALID_INPUT");

@@ -2,7 +2,7 @@ import fc from "fast-check";
 import { serializer, type Source, t } from "serigraph";
 import { table } from "serigraph/sql";
 import { beforeAll, expect, it } from "vitest";
-import { ids, openDoors, texts } from "../reading/doors.js";
+import { ids, openProtocols, texts } from "../support/protocols.js";
 import { describeEachDatabase } from "../support/databases.js";
 import { connect } from "../writes/client.js";
 import { type ColumnKind, describeEachStore, memoryOf, storeOf } from "./stores.js";
@@ -159,7 +159,7 @@ describeEachDatabase("a row rule", (database) => {
   const open = (source: Source<any>, isDeclared: boolean) => {
     const declared = isDeclared ? names.map((name) => [name, t.optional(SAMPLES[name]!.type)]) : [];
     const fields = () => ({ id: t.id, ...Object.fromEntries(declared) });
-    const { request, faults } = openDoors({
+    const { request, faults } = openProtocols({
       resources: [serializer("Sample", { source, rows: () => rule, fields })],
     });
     return async () => {
@@ -237,7 +237,7 @@ describeEachDatabase("the types of a table's columns", ({ db, kind, run, stateme
       source: table(db, "players"),
       fields: (f) => ({ id: t.id, team: f.belongsTo(() => Team, { foreignKey: "team_id" }) }),
     });
-    return openDoors({ resources: [Team, Player] });
+    return openProtocols({ resources: [Team, Player] });
   };
 
   it("are asked for once, and only for a row rule", async () => {
@@ -274,7 +274,7 @@ describeEachDatabase("the types of a table's columns", ({ db, kind, run, stateme
         rows: () => rule,
         fields: () => ({ id: t.id }),
       });
-      return (await openDoors({ resources: [Shift] }).get("/shifts")).length;
+      return (await openProtocols({ resources: [Shift] }).get("/shifts")).length;
     };
     expect(await count({ at: { lte: "2024-03-11T12:00:00Z" } })).toBe(0);
     expect(await count({ day: { gte: "2024-03-10T00:00:00Z" } })).toBe(1);
@@ -294,7 +294,7 @@ describeEachDatabase("the types of a table's columns", ({ db, kind, run, stateme
         rows: () => ({ level }),
         fields: () => ({ id: t.id }),
       });
-      return openDoors({ resources: [Grade] }).get("/grades");
+      return openProtocols({ resources: [Grade] }).get("/grades");
     };
     expect([await shown({ eq: "7x" }), await shown({ lt: 10 })]).toEqual([[], [{ id: 1 }]]);
   });
@@ -311,7 +311,7 @@ describeEachDatabase(
       `),
     );
     const open = (rule: object) =>
-      openDoors({
+      openProtocols({
         resources: [
           serializer("Log", { source: table(db, "logs"), rows: () => rule, fields: () => ({ id: t.id }) }),
         ],
@@ -356,7 +356,7 @@ describeEachDatabase(
         rows: () => rule,
         fields: () => ({ id: t.id }),
       });
-      expect(await openDoors({ resources: [Plan] }).get("/plans")).toEqual([{ id: 1 }]);
+      expect(await openProtocols({ resources: [Plan] }).get("/plans")).toEqual([{ id: 1 }]);
     });
   },
   ["postgres"],

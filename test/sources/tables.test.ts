@@ -2,7 +2,7 @@ import { CamelCasePlugin } from "kysely";
 import { serializer, t } from "serigraph";
 import { table } from "serigraph/sql";
 import { afterAll, beforeAll, describe, expect, it } from "vitest";
-import { DIRECTIONS, ids, openDoors, texts } from "../reading/doors.js";
+import { DIRECTIONS, ids, openProtocols, texts } from "../support/protocols.js";
 import { describeEachDatabase } from "../support/databases.js";
 import { storeOf } from "./stores.js";
 
@@ -44,7 +44,7 @@ describeEachDatabase("a table", (database) => {
         strength: f.attribute(t.integer, { from: (player) => player.password.length }),
       }),
     });
-    const { get, planned } = openDoors({ resources: [Team, Player] });
+    const { get, planned } = openProtocols({ resources: [Team, Player] });
     const selected = (statement = "") =>
       ["*", "id", "name", "team_id", "nick_name", "password", "joined_at"].filter((column) =>
         statement
@@ -102,7 +102,7 @@ describeEachDatabase("a table", (database) => {
         name: f.attribute(t.string, { from: "nick_name", ...OPEN }),
       }),
     });
-    const { gateway, get, request, data, walkRest } = openDoors({
+    const { gateway, get, request, data, walkRest } = openProtocols({
       resources: [Size, Nick],
       adapters: ["attributes"],
     });
@@ -163,7 +163,7 @@ describeEachDatabase("a table", (database) => {
         source: players,
         fields: (f) => ({ id: t.id, team: f.belongsTo(() => Team, { foreignKey: "team_id" }) }),
       });
-      const { get } = openDoors({ resources: [Player] });
+      const { get } = openProtocols({ resources: [Player] });
       expect(await get("/players?filter[team.name]=gold")).toEqual([
         { id: 3, team: { id: 2, name: "gold" } },
       ]);
@@ -194,7 +194,7 @@ describeEachDatabase("a table", (database) => {
       });
 
       it("is read, filtered, sorted and paged", async () => {
-        const { get, walkRest } = openDoors({ resources: [Odd] });
+        const { get, walkRest } = openProtocols({ resources: [Odd] });
         expect(
           ids(await walkRest("/odds?sort=day&filter[day][lt]=2024-03-12&page[size]=1", "forward")),
         ).toEqual(texts(2, 1));
@@ -222,7 +222,7 @@ describeEachDatabase("a table", (database) => {
       source: table(camel, "players"),
       fields: (f) => ({ id: t.id, nickName: f.attribute(t.string, OPEN), joinedAt: t.optional(t.timestamp) }),
     });
-    const { data, walkRest } = openDoors({ resources: [Team, Player] });
+    const { data, walkRest } = openProtocols({ resources: [Team, Player] });
     const page = "(first: 1, sort: [{ nickName: DESC }]) { totalCount nodes { nickName joinedAt } }";
     const { teams: shown } = await data(
       `{ teams { a: playersConnection${page} b: membersConnection${page} } }`,
@@ -237,7 +237,7 @@ describeEachDatabase("a table", (database) => {
       source: table(db, "players", { timeZone: "America/Los_Angeles" }),
       fields: (f) => ({ id: t.id, at: f.attribute(t.optional(t.timestamp), { from: "joined_at", ...OPEN }) }),
     });
-    const { get, walkRest } = openDoors({ resources: [Player] });
+    const { get, walkRest } = openProtocols({ resources: [Player] });
     expect(await get("/players?filter[at][gte]=2024-03-10T16:00:00Z")).toEqual([
       { id: 1, at: "2024-03-10T16:00:00.000Z" },
       { id: 2, at: "2024-07-01T07:30:00.000Z" },
@@ -257,7 +257,7 @@ describeEachDatabase("a table", (database) => {
     });
 
     it.each(DIRECTIONS)("meets each row once on a walk %s", async (direction) => {
-      const { get, walkRest } = openDoors({ resources: [Tick] });
+      const { get, walkRest } = openProtocols({ resources: [Tick] });
       const whole = await get("/ticks?sort=at");
       expect(whole).toHaveLength(3);
       expect(await walkRest("/ticks?sort=at&page[size]=1", direction)).toEqual(whole);
@@ -266,7 +266,7 @@ describeEachDatabase("a table", (database) => {
 
   it("keeps the database's words from the client when a column is missing", async () => {
     const Team = serializer("Team", { source: teams, fields: () => ({ id: t.id, motto: t.string }) });
-    const { request, faults } = openDoors({ resources: [Team] });
+    const { request, faults } = openProtocols({ resources: [Team] });
     const { status, body } = await request("/teams");
     expect([status, body.detail]).toEqual([500, "Something went wrong on the server."]);
     expect(String(faults[0])).toContain("motto");
@@ -288,7 +288,7 @@ describeEachDatabase(
         rows: () => ({ owner: { ne: "nobody" } }),
         fields: () => ({ id: t.id }),
       });
-      const { request, faults } = openDoors({ resources: [Note] });
+      const { request, faults } = openProtocols({ resources: [Note] });
       expect((await request("/notes/1")).status).toBe(500);
       expect(String(faults[0])).toContain("uuid");
     });

@@ -5,7 +5,7 @@ import pg from "pg";
 import { serializer, t } from "serigraph";
 import { table } from "serigraph/sql";
 import { expect, it, onTestFinished } from "vitest";
-import { openDoors } from "../reading/doors.js";
+import { openProtocols } from "../support/protocols.js";
 import { describeEachDatabase } from "../support/databases.js";
 import { mysqlUrl, postgresUrl } from "../support/environment.js";
 
@@ -27,7 +27,7 @@ describeEachDatabase("a database that cannot be opened", ({ kind, name }) => {
       const db = new Kysely<any>({ dialect: dialectWith(part) });
       onTestFinished(() => db.destroy());
       const Note = serializer("Note", { source: table(db, "notes"), fields: () => ({ id: t.id }) });
-      expect((await openDoors({ resources: [Note] }).request("/notes")).status).toBe(503);
+      expect((await openProtocols({ resources: [Note] }).request("/notes")).status).toBe(503);
     },
   );
 });

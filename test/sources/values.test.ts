@@ -1,6 +1,6 @@
 import { serializer, t, type Type } from "serigraph";
 import { afterEach, describe, expect, it, vi } from "vitest";
-import { DIRECTIONS, ids, openDoors, range, texts } from "../reading/doors.js";
+import { DIRECTIONS, ids, openProtocols, range, texts } from "../support/protocols.js";
 import { type ColumnKind, describeEachStore } from "./stores.js";
 
 interface Sample {
@@ -88,7 +88,7 @@ describeEachStore("values", (store) => {
     source: store.define("boxes", { id: "integer" }, [{ id: 1 }, { id: 2 }]),
     fields: (f) => ({ id: t.id, values: f.hasMany(() => Value, { foreignKey: "box_id" }) }),
   });
-  const { get, data, walkRest } = openDoors({ resources: [Value, Box] });
+  const { get, data, walkRest } = openProtocols({ resources: [Value, Box] });
 
   describe.each(["UTC", "Asia/Tokyo", "America/Los_Angeles"])("with the process in %s", (zone) => {
     const enterZone = () => {
@@ -151,7 +151,7 @@ describeEachStore("an operand that is wider than its column", (store) => {
       number: f.attribute(t.number, { from: "count", filter: true }),
     }),
   });
-  const { get } = openDoors({ resources: [Stock] });
+  const { get } = openProtocols({ resources: [Stock] });
 
   it.each([
     ["[integer][lt]=40000", [1, 2]],

@@ -1,7 +1,7 @@
 import { type GatewayOptions, memory, serializer, source, type Source, t } from "serigraph";
 import { table } from "serigraph/sql";
 import { beforeAll, describe, expect, it } from "vitest";
-import { range } from "../reading/doors.js";
+import { range } from "../support/protocols.js";
 import { describeEachStore } from "../sources/stores.js";
 import { describeEachDatabase } from "../support/databases.js";
 import { connect, EXECUTORS } from "./client.js";

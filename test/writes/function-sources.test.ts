@@ -47,7 +47,7 @@ function openNotes(overrides?: object) {
 }
 
 describe("A source made of functions", () => {
-  it("gets the columns that each write sets, from either door", async () => {
+  it("gets the columns that each write sets, from either protocol", async () => {
     const { post, planned, send, written } = openNotes();
     expect(await post("/notes", { text: "New", desk: "7" })).toMatchObject({
       status: 201,

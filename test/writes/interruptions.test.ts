@@ -7,7 +7,7 @@ import Sqlite from "better-sqlite3";
 import { Kysely, sql, SqliteDialect } from "kysely";
 import { nodeHandler } from "serigraph/node";
 import { expect, it, onTestFinished, vi } from "vitest";
-import { Client, listen } from "../http/sockets.js";
+import { Client, listen } from "../serving/sockets.js";
 import { describeEachDatabase } from "../support/databases.js";
 import { ATOMIC, connect } from "./client.js";
 import { LEDGER, ledgerOver, transfer } from "./ledger.js";
