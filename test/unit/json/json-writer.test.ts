@@ -236,16 +236,18 @@ describe("the byte limit", () => {
 describe("the pool", () => {
   it("lends a writer again, empty, without touching bytes that a caller keeps", () => {
     const pool = new WriterPool(Infinity);
-    const first = pool.fill((out) => out.string("the first"));
+    const first = pool.acquire();
+    first.string("the first");
     const kept = pool.copyAndRelease(first);
-    const second = pool.fill((out) => out.string("next"));
+    const second = pool.acquire();
+    second.string("next");
     expect(second).toBe(first);
     expect([kept, second.written()].map((bytes) => decoder.decode(bytes))).toEqual(['"the first"', '"next"']);
   });
 
   it("never lends a writer that is still out", () => {
     const pool = new WriterPool(Infinity);
-    pool.release(pool.fill((out) => out.null()));
-    expect(pool.fill((out) => out.null())).not.toBe(pool.fill((out) => out.null()));
+    pool.release(pool.acquire());
+    expect(pool.acquire()).not.toBe(pool.acquire());
   });
 });
