@@ -3,7 +3,6 @@ import type { Utf8Target } from "../util/utf8.js";
 // Each function writes text at `at` and returns its end offset. The caller must reserve the space.
 
 const QUOTE = 0x22;
-const BACKSLASH = 0x5c;
 /** Eight spaces as one word, to pad the end of a scan. */
 const SPACES = new DataView(new Uint8Array(8).fill(0x20).buffer).getFloat64(0);
 
@@ -24,13 +23,29 @@ export function putString(view: DataView, utf8: Utf8Target, at: number, text: st
 /** Writes a short string, or returns -1 when it holds anything but ASCII that needs no escape. */
 function putPlainAscii(view: DataView, at: number, text: string): number {
   view.setUint8(at++, QUOTE);
-  for (let index = 0; index < text.length; index++) {
-    const code = text.charCodeAt(index);
-    if (code < 0x20 || code > 0x7e || code === QUOTE || code === BACKSLASH) return -1;
-    view.setUint8(at++, code);
+  const { length } = text;
+  let allCodes = 0;
+  let escapes = 0;
+  let index = 0;
+  // Four characters make one word, which is tested and stored at once.
+  for (; index + 4 <= length; index += 4) {
+    const first = text.charCodeAt(index);
+    const second = text.charCodeAt(index + 1);
+    const third = text.charCodeAt(index + 2);
+    const fourth = text.charCodeAt(index + 3);
+    const word = first | (second << 8) | (third << 16) | (fourth << 24);
+    allCodes |= first | second | third | fourth;
+    escapes |= escapesIn(word);
+    view.setInt32(at + index, word, true);
   }
-  view.setUint8(at++, QUOTE);
-  return at;
+  for (; index < length; index++) {
+    const code = text.charCodeAt(index);
+    allCodes |= code;
+    escapes |= escapesIn(code | 0x20202000);
+    view.setUint8(at + index, code);
+  }
+  view.setUint8(at + length, QUOTE);
+  return allCodes > 0x7f || escapes & 0x80808080 ? -1 : at + length + 1;
 }
 
 /** Writes a string natively and checks it afterwards, or returns -1 when it needs an escape. */

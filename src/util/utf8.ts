@@ -16,13 +16,25 @@ export interface Utf8Target {
   write(text: string, at: number): number;
 }
 
-/**
- * A Buffer over the same memory allocates nothing, whereas `encodeInto` creates two objects for each string.
- */
+/** What `Buffer#write` calls once it has checked its arguments, which takes longer than copying a line of text. */
+interface NativeUtf8 {
+  utf8Write?: (text: string, offset: number, length: number) => number;
+}
+
+/** A Buffer over the same memory allocates nothing, whereas `encodeInto` creates two objects for each string. */
 export function utf8Target(bytes: Uint8Array): Utf8Target {
-  return (
-    NodeBuffer?.from(bytes.buffer) ?? {
-      write: (text, at) => encoder.encodeInto(text, bytes.subarray(at)).written,
-    }
-  );
+  const buffer: (Utf8Target & NativeUtf8) | undefined = NodeBuffer?.from(bytes.buffer);
+  if (buffer?.utf8Write) return new NativeTarget(buffer as Required<NativeUtf8>, bytes.length);
+  return buffer ?? { write: (text, at) => encoder.encodeInto(text, bytes.subarray(at)).written };
+}
+
+class NativeTarget implements Utf8Target {
+  constructor(
+    private readonly buffer: Required<NativeUtf8>,
+    private readonly length: number,
+  ) {}
+
+  write(text: string, at: number): number {
+    return this.buffer.utf8Write(text, at, this.length - at);
+  }
 }
