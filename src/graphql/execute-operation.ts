@@ -7,6 +7,7 @@ import { RequestError } from "../errors/errors.js";
 import type { JsonWriter } from "../json/json-writer.js";
 import type { Members } from "../util/objects.js";
 import { CommittedMutations } from "./committed-mutations.js";
+import { resolverContext } from "./resolvers/user-resolver.js";
 import { responseWithoutData, ResponseWriter } from "./response-writer.js";
 
 // https://spec.graphql.org/October2021/#sec-Executing-Operations
@@ -21,7 +22,7 @@ export async function executeQuery(
 ): Promise<JsonWriter> {
   const { cancellation } = execution;
   try {
-    const executor = new PlanExecutor(execution, plan, { variables, isPartial: true });
+    const executor = createExecutor(execution, plan, variables);
     const root = await executeRoot(execution, executor, plan.roots[0]!);
     const response = new ResponseWriter(execution, plan);
     response.addFields(root);
@@ -43,7 +44,7 @@ export async function executeMutation(
 ): Promise<JsonWriter> {
   const committed = new CommittedMutations(execution.mutations);
   try {
-    const executor = new PlanExecutor(execution, plan, { variables, isPartial: true });
+    const executor = createExecutor(execution, plan, variables);
     const response = new ResponseWriter(execution, plan);
     for (const root of plan.roots) {
       const { selected, shape } = root.fields[0]!;
@@ -60,6 +61,14 @@ export async function executeMutation(
     const { keys } = committed;
     return stoppedResponse(execution, error, keys.length > 0 ? { committed: keys } : undefined);
   }
+}
+
+function createExecutor(execution: Execution, plan: Plan, variables: Variables): PlanExecutor {
+  if (!plan.roots.some(({ tracksPaths }) => tracksPaths))
+    return new PlanExecutor(execution, plan, { variables, isPartial: true });
+  // Resolvers may keep a request's state on either object, or by it, so both are new each time.
+  const shared = { variables: { ...variables }, context: resolverContext(execution, {}) };
+  return new PlanExecutor(execution, plan, { ...shared, isPartial: true });
 }
 
 async function executeRoot(

@@ -10,6 +10,8 @@ import { ResultBuilder } from "./result-builder.js";
 
 export interface ExecuteOptions {
   readonly variables?: Variables | undefined;
+  /** What resolvers are given as their context. */
+  readonly context?: unknown;
   /** The layout shows each record once, however often it is referred to. */
   readonly isNormalized?: boolean | undefined;
   /** A failure affects only its own field, as in GraphQL. Otherwise the first one ends the request. */
@@ -91,7 +93,9 @@ export class PlanExecutor {
     const resolver = selected.field.kind === "resolver" ? selected.field : undefined;
     if (this.#refusal && !resolver?.isIntrospection) return failAll(records.length, this.#refusal.error);
     return orFailAll(records.length, () => {
-      const input = resolver ? { variables: this.#arguments.variables, paths } : this.#arguments.of(plan);
+      const input = resolver
+        ? { variables: this.#arguments.variables, context: this.options.context, paths }
+        : this.#arguments.of(plan);
       return resolveField(this.execution, selected, records, input);
     });
   }

@@ -40,6 +40,7 @@ export interface Resolver {
 
 export interface ResolverInput {
   readonly variables: Variables;
+  readonly context: unknown;
   /** Where each parent is. The root has no path. */
   readonly paths: readonly (ResponsePath | undefined)[];
 }

@@ -25,7 +25,7 @@ import { resolveUserType } from "./user-resolver.js";
 export interface ResolverCall {
   readonly execution: Execution;
   readonly definitions: Definitions;
-  readonly context: object;
+  readonly context: unknown;
   readonly info: GraphQLResolveInfo;
 }
 

@@ -7,15 +7,13 @@ import {
   type GraphQLSchema,
 } from "graphql";
 import type { Resolver, ResponsePath, Shape } from "../../engine/plan/selection.js";
-import type { Execution } from "../../engine/request/execution.js";
 import { mapOutcomes, settle } from "../../engine/request/outcome.js";
-import { memoize } from "../../util/memo.js";
 import { isList, isObject, type Members } from "../../util/objects.js";
 import { ignore } from "../../util/promises.js";
 import type { OperationSource } from "../operation.js";
 import type { Definitions, UserResolver } from "../schema/definitions.js";
 import { completeValue } from "./complete-value.js";
-import { callUserResolver, resolverContext } from "./user-resolver.js";
+import { callUserResolver } from "./user-resolver.js";
 
 /** A field of an operation that a resolver gives. */
 export interface ResolverSite extends OperationSource {
@@ -28,16 +26,6 @@ export interface ResolverSite extends OperationSource {
   readonly shape: Shape;
 }
 
-/** What the resolvers of one request share. Both objects are new for each, so resolvers may keep state by them. */
-interface SharedByRequest {
-  readonly context: object;
-  variableValues?: Members;
-}
-
-const sharedBy = memoize((execution: Execution): SharedByRequest => ({
-  context: resolverContext(execution, {}),
-}));
-
 /** Makes a resolver a step of a plan. Without one of the user's, it is the field's own, as in introspection. */
 export function resolverStep(site: ResolverSite, user: UserResolver | undefined): Resolver {
   const { definitions, definition, nodes, shape } = site;
@@ -46,11 +34,8 @@ export function resolverStep(site: ResolverSite, user: UserResolver | undefined)
     kind: "resolver",
     name: definition.name,
     isIntrospection: !user,
-    resolve(execution, parents, { variables, paths }) {
+    resolve(execution, parents, { variables: variableValues, context, paths }) {
       if (hasRecordParents) execution.budget.countResolverCalls(parents.length);
-      const shared = sharedBy(execution);
-      const { context } = shared;
-      const variableValues = (shared.variableValues ??= { ...variables });
       const resolveOne = (record: object, index: number): unknown => {
         const parent = paths[index] && record;
         const args = getArgumentValues(definition, nodes[0]!, variableValues);
