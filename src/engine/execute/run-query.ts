@@ -1,7 +1,8 @@
 import { SerigraphError } from "../../errors/errors.js";
 import type { Operation } from "../../model/catalog.js";
-import type { Rows } from "../../sources/contract/source.js";
+import type { Rows, SourceContext } from "../../sources/contract/source.js";
 import type { Members } from "../../util/objects.js";
+import { ignore } from "../../util/promises.js";
 import { filterAuthorized } from "../authorize/authorize.js";
 import { stampsOfChange } from "../cache/stamps.js";
 import { asRecords, describeNonRecords } from "../fetch/supplied.js";
@@ -10,22 +11,44 @@ import { runUserMutation } from "../mutate/user-mutation.js";
 import type { Execution } from "../request/execution.js";
 import { callSource } from "../request/source-calls.js";
 
+type Resolve = (report: SourceContext["report"]) => unknown;
+
 /** Runs a query or mutation of the user's, and gives what the caller may see: a list, or else a record or null. */
 export async function runQuery(
   execution: Execution,
   query: Operation,
   args: Members,
 ): Promise<Rows | object | null> {
-  const { name, model, options, isMutation } = query;
-  const call = (): Promise<unknown> =>
-    callSource(execution, { target: name, source: "query", keys: 0 }, ({ report }): unknown =>
-      options.resolve(args, new UserContext(execution, report)),
-    );
-  const records = recordsIn(await (isMutation ? runUserMutation(execution, call) : call()), query);
-  if (isMutation)
-    await execution.runtime.cache.invalidate(new Set(records.flatMap((each) => stampsOfChange(model, each))));
-  const visible = await filterAuthorized(execution, model, records);
+  const resolve: Resolve = (report): unknown =>
+    query.options.resolve(args, new UserContext(execution, report));
+  const records = query.isMutation
+    ? await callMutation(execution, query, resolve)
+    : recordsIn(await call(execution, query, resolve), query);
+  const visible = await filterAuthorized(execution, query.model, records);
   return query.many ? visible : (visible[0] ?? null);
+}
+
+function call(execution: Execution, { name }: Operation, resolve: Resolve): Promise<unknown> {
+  return callSource(execution, { target: name, source: "query", keys: 0 }, ({ report }) => resolve(report));
+}
+
+/** The records that it gives are dropped from the cache, even if it ends after its request has been stopped. */
+async function callMutation(execution: Execution, mutation: Operation, resolve: Resolve): Promise<Rows> {
+  const invalidate = async (answer: unknown): Promise<Rows> => {
+    const records = recordsIn(answer, mutation);
+    const stamps = records.flatMap((record) => stampsOfChange(mutation.model, record));
+    await execution.runtime.cache.invalidate(new Set(stamps));
+    return records;
+  };
+  let running: Promise<unknown> | undefined;
+  const start: Resolve = (report) => (running = Promise.resolve(resolve(report)));
+  return runUserMutation(execution, () => call(execution, mutation, start)).then(
+    invalidate,
+    (error: unknown) => {
+      running?.then(invalidate).catch(ignore);
+      throw error;
+    },
+  );
 }
 
 function recordsIn(answer: unknown, query: Operation): Rows {
