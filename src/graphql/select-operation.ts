@@ -15,6 +15,7 @@ import {
 } from "graphql";
 import { tooDeep } from "../engine/arguments/field-path.js";
 import type { Selection, Shape, Variables } from "../engine/plan/selection.js";
+import { ASYNC_RESOLVER_WEIGHT } from "../engine/request/budget.js";
 import type { Limits } from "../engine/request/limits.js";
 import { Failure } from "../engine/request/outcome.js";
 import type { Encoding } from "../types/type.js";
@@ -81,10 +82,11 @@ export class OperationSelector {
       if (!(error instanceof GraphQLError)) throw error;
       return { ...object, fields: [], failure: new Failure(error) };
     }
-    return {
-      ...object,
-      fields: [...groups].flatMap(([key, nodes]) => this.#field(type, key, nodes, level) ?? []),
-    };
+    const fields = [...groups].flatMap(([key, nodes]) => this.#field(type, key, nodes, level) ?? []);
+    // As under graphql-js, this bounds the records that a client can ask for, and not those that a resolver gives.
+    const resolvers =
+      object.model && !level.isFromResolver ? fields.filter(({ field }) => field.kind === "resolver") : [];
+    return { ...object, fields, resolverWeight: resolvers.length * ASYNC_RESOLVER_WEIGHT };
   }
 
   #field(

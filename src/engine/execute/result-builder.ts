@@ -119,6 +119,7 @@ export class ResultBuilder {
     for (const batch of this.#open) {
       const { plan, uncounted } = batch;
       batch.uncounted = 0;
+      if (plan.tracksPaths) this.budget.countResolverCalls(uncounted * (plan.selection.resolverWeight ?? 0));
       this.budget.countShown(plan.model ? uncounted : 0, this.countsRepeats ? uncounted * plan.minBytes : 0);
     }
   }

@@ -107,7 +107,9 @@ export interface Selection {
   /** Its GraphQL type. */
   readonly typename?: string;
   readonly fields: SelectedField[];
-  /** Its fields could not be told, so every object that it applies to fails with this. */
+  /** What each of its objects counts towards the limit on calls of resolvers. */
+  readonly resolverWeight?: number;
+  /** Its fields could not be collected, so every object that it applies to fails with this. */
   readonly failure?: Failure;
   /** It can be reached from itself, as under `**`. Each record is then loaded once. */
   readonly isRecursive?: boolean | undefined;

@@ -6,6 +6,9 @@ import { DEFAULT_LIMITS, type Limits } from "./limits.js";
 /** How many calls of resolvers one record may cost, on average. */
 const RESOLVER_CALLS_PER_RECORD = 10;
 
+/** A resolver that may wait holds promises too, and counts as this many calls. */
+export const ASYNC_RESOLVER_WEIGHT = 10;
+
 /** What one request has used of each limit. Crossing one stops the request. */
 export class Budget {
   #sourceCalls = 0;

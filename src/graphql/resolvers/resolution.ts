@@ -8,6 +8,7 @@ import {
 import { bindArguments, PlanArguments } from "../../engine/execute/bind-arguments.js";
 import type { Plan } from "../../engine/plan/plan.js";
 import { optionsIn } from "../../engine/plan/selection.js";
+import { ASYNC_RESOLVER_WEIGHT } from "../../engine/request/budget.js";
 import { ErrorMasker } from "../../engine/request/error-masker.js";
 import { Execution } from "../../engine/request/execution.js";
 import { Failure, type Outcome, valueOf } from "../../engine/request/outcome.js";
@@ -25,8 +26,6 @@ import type { Planner } from "../planner.js";
 import type { Binding } from "../schema/definitions.js";
 import { resolverContext } from "./user-resolver.js";
 
-/** graphql-js calls a resolver for every field. One that waits also holds promises, and counts as this many. */
-const ASYNC_FIELD_WEIGHT = 10;
 const MAX_STOP_ERRORS = 100;
 
 export function isMutationField({ operation, path }: GraphQLResolveInfo): boolean {
@@ -39,7 +38,7 @@ export class Resolution {
   readonly committed: CommittedMutations;
   readonly #masker: ErrorMasker;
   readonly #bound = new PairMemo<Binding, FieldNode, unknown>();
-  /** By the node of a field: the bytes that each of its records takes at least, and its weight. */
+  /** By the node of a field: the bytes that each of its records takes at least, and its weight. graphql-js calls a resolver for every field. */
   readonly #costs = new Map<FieldNode, { readonly bytes: number; readonly weight: number }>();
   /** graphql-js must be given bare records, so their models wait here for `resolveType`, by the field's path. */
   readonly #models = new PairMemo<object, object, Model[]>();
@@ -135,7 +134,7 @@ export class Resolution {
         const { bytes = Infinity, weight = 0 } = this.#costs.get(node) ?? {};
         this.#costs.set(node, {
           bytes: Math.min(bytes, minBytes),
-          weight: Math.max(weight, fields.length + ASYNC_FIELD_WEIGHT * loaded.length),
+          weight: Math.max(weight, fields.length + ASYNC_RESOLVER_WEIGHT * loaded.length),
         });
       }
     }

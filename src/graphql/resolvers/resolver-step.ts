@@ -9,7 +9,7 @@ import {
 import type { Resolver, ResponsePath, Shape } from "../../engine/plan/selection.js";
 import { mapOutcomes, settle } from "../../engine/request/outcome.js";
 import { isList, isObject, type Members } from "../../util/objects.js";
-import { ignore } from "../../util/promises.js";
+import { andThen, ignore } from "../../util/promises.js";
 import type { OperationSource } from "../operation.js";
 import type { Definitions, UserResolver } from "../schema/definitions.js";
 import { completeValue } from "./complete-value.js";
@@ -29,13 +29,11 @@ export interface ResolverSite extends OperationSource {
 /** Makes a resolver a step of a plan. Without one of the user's, it is the field's own, as in introspection. */
 export function resolverStep(site: ResolverSite, user: UserResolver | undefined): Resolver {
   const { definitions, definition, nodes, shape } = site;
-  const hasRecordParents = definitions.models.has(site.parentType.name);
   return {
     kind: "resolver",
     name: definition.name,
     isIntrospection: !user,
     resolve(execution, parents, { variables: variableValues, context, paths }) {
-      if (hasRecordParents) execution.budget.countResolverCalls(parents.length);
       const resolveOne = (record: object, index: number): unknown => {
         const parent = paths[index] && record;
         const args = getArgumentValues(definition, nodes[0]!, variableValues);
@@ -44,7 +42,7 @@ export function resolverStep(site: ResolverSite, user: UserResolver | undefined)
           completeValue({ execution, definitions, context, info }, definition.type, value);
         if (!user) return complete(definition.resolve!(parent, args, context, info));
         const call = (): unknown => handleRejections(user.resolve(parent, args, context, info), shape);
-        return callUserResolver(execution, user, parent, call).then(complete);
+        return andThen(callUserResolver(execution, user, parent, call), complete);
       };
       return settle(mapOutcomes(parents, resolveOne));
     },

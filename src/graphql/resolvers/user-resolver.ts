@@ -16,23 +16,29 @@ import { kindOf } from "../../errors/describe.js";
 import { RequestError, SerigraphError } from "../../errors/errors.js";
 import type { Model } from "../../model/model.js";
 import { isList } from "../../util/objects.js";
-import { type Awaitable, isPromiseLike } from "../../util/promises.js";
+import { andThen, type Awaitable, isPromiseLike } from "../../util/promises.js";
 import type { Binding, Definitions, UserResolver } from "../schema/definitions.js";
 
 // Holds users' resolvers to the declared rules. Plans and the resolvers of `gateway.schema` both call them through here.
 
 /** Gives the value of `call` without the records that the caller may not see. A list may hold `Failure`s. */
-export async function callUserResolver(
+export function callUserResolver(
   execution: Execution,
   { type, model, isMutation, replaces }: UserResolver,
   parent: unknown,
   call: () => unknown,
-): Promise<unknown> {
+): Awaitable<unknown> {
   execution.cancellation.checkpoint();
-  if (replaces && (await isHidden(execution, replaces, parent as object))) return null;
-  const value = valueOf(await settleValue(type, isMutation ? runUserMutation(execution, call) : call()));
-  const visible = model ? await withoutHidden(execution, model, type, value) : value;
-  return visible === HIDDEN ? null : visible;
+  // Most resolvers are synchronous and run for every record, so those make no promise.
+  return andThen(replaces ? isHidden(execution, replaces, parent as object) : false, (hidden) => {
+    if (hidden) return null;
+    const settling = settleValue(type, isMutation ? runUserMutation(execution, call) : call());
+    if (!model) return andThen(settling, valueOf);
+    return andThen(settling, async (outcome) => {
+      const visible = await withoutHidden(execution, model, type, outcome);
+      return visible === HIDDEN ? null : visible;
+    });
+  });
 }
 
 /** The name of a value's type in a union or interface. A record that the caller may not see is not found. */
