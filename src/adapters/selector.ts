@@ -187,7 +187,7 @@ export class Selector {
       const names = dotted.split(".");
       if (
         names.length !== path.length ||
-        !path.every((step, index) => step.owner.field(names[index]!) === step)
+        !path.every((association, index) => association.owner.field(names[index]!) === association)
       )
         continue;
       this.#unusedArguments.delete(dotted);

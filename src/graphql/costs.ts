@@ -30,8 +30,8 @@ export class RepeatedArguments {
   constructor(plan: Plan) {
     const seen = new Map<FieldNode, readonly string[]>();
     const uses = new Map<string, number>();
-    for (const step of plan.fieldsWithArguments) {
-      const node = nodeOf(step);
+    for (const fieldPlan of plan.fieldsWithArguments) {
+      const node = nodeOf(fieldPlan);
       const args = node.arguments ?? [];
       if (seen.has(node)) this.#bytes += (args.at(-1)?.loc?.end ?? 0) - (args[0]?.loc?.start ?? 0);
       else seen.set(node, variablesIn(node));
@@ -76,11 +76,11 @@ export function checkIntrospection(
 
   const countField = (
     field: GraphQLField<unknown, unknown>,
-    step: FieldPlan,
+    fieldPlan: FieldPlan,
     parents: readonly unknown[],
   ): void => {
-    const [below] = optionsIn(step.shape);
-    const args = below && argumentsOf(field, step, variables);
+    const [below] = optionsIn(fieldPlan.shape);
+    const args = below && argumentsOf(field, fieldPlan, variables);
     if (!below || !args) return;
     for (const parent of parents) {
       const found = toList<unknown>(field.resolve!(parent, args, undefined, info) ?? []);
@@ -92,16 +92,17 @@ export function checkIntrospection(
     max ??= VALUES_PER_TOKEN * limits.tokens + VALUES_PER_MEMBER * membersOf(schema);
     values += objects.length * (1 + node.fields.length);
     if (values > max) throw new LimitError("tokens", `The introspection would give more than ${max} values`);
-    for (const step of node.loaded) countField(type.getFields()[nodeOf(step).name.value]!, step, objects);
+    for (const fieldPlan of node.loaded)
+      countField(type.getFields()[nodeOf(fieldPlan).name.value]!, fieldPlan, objects);
   };
 
-  for (const step of introspectionSteps(plan)) {
-    const field = META_FIELDS.find(({ name }) => name === nodeOf(step).name.value);
-    if (field) countField(field, step, [undefined]);
+  for (const fieldPlan of introspectionFields(plan)) {
+    const field = META_FIELDS.find(({ name }) => name === nodeOf(fieldPlan).name.value);
+    if (field) countField(field, fieldPlan, [undefined]);
   }
 }
 
-const introspectionSteps = memoize(({ objects }: Plan) =>
+const introspectionFields = memoize(({ objects }: Plan) =>
   objects
     .flatMap(({ loaded }) => loaded)
     .filter(({ selected: { field } }) => field.kind === "resolver" && field.isIntrospection),
@@ -110,11 +111,11 @@ const introspectionSteps = memoize(({ objects }: Plan) =>
 /** A field whose arguments are wrong gives nothing, and fails when it runs. */
 function argumentsOf(
   field: GraphQLField<unknown, unknown>,
-  step: FieldPlan,
+  fieldPlan: FieldPlan,
   variables: Variables,
 ): object | undefined {
   try {
-    return getArgumentValues(field, nodeOf(step), variables);
+    return getArgumentValues(field, nodeOf(fieldPlan), variables);
   } catch {
     return undefined;
   }

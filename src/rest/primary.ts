@@ -86,12 +86,10 @@ async function callQuery(
 ): Promise<Found["value"]> {
   checkQueryAllowed(execution, query);
   const args = Object.entries(query.args).map(([name, type]) => {
-    const [spelling = name, other] = Object.keys(parameters).filter((key) =>
-      caseVariantsOf(name).includes(key),
-    );
+    const [given = name, other] = Object.keys(parameters).filter((key) => caseVariantsOf(name).includes(key));
     if (other !== undefined)
-      throw new RequestError(`Give ${spelling} or ${other}, not both.`, { parameter: other });
-    return [name, parseArgument(name, type, asInput(type, parameters[spelling]), { text: true })];
+      throw new RequestError(`Give ${given} or ${other}, not both.`, { parameter: other });
+    return [name, parseArgument(name, type, asInput(type, parameters[given]), { text: true })];
   });
   return runQuery(execution, query, Object.fromEntries(args) as Members);
 }

@@ -3,7 +3,7 @@ import { finished, pipeline } from "node:stream/promises";
 import type { Gateway } from "../gateway/create-gateway.js";
 import { INTERNALS } from "../gateway/internals.js";
 import { addVary, type HttpResponse } from "../http/message.js";
-import { afterReading } from "../util/after-reading.js";
+import { afterPollPhase } from "../util/after-poll-phase.js";
 import { chooseCoding, createCompressor, MIN_COMPRESSED_BYTES } from "./compression.js";
 import { withExplorer } from "./explorer/explorer.js";
 import { NodeRequest } from "./node-request.js";
@@ -32,7 +32,7 @@ export function nodeHandler(
   { compress = true, explorer = false }: NodeHandlerOptions = {},
 ): NodeHandler {
   const handle = explorer === true ? withExplorer(gateway[INTERNALS]) : gateway[INTERNALS].handle;
-  const turn = afterReading();
+  const afterPoll = afterPollPhase();
   const serve = async (
     request: IncomingMessage,
     response: ServerResponse,
@@ -40,7 +40,7 @@ export function nodeHandler(
   ): Promise<void> => {
     try {
       // Where other code listens to the body already, it would flow past meanwhile.
-      if (!request.readableFlowing || request.readableEnded) await turn();
+      if (!request.readableFlowing || request.readableEnded) await afterPoll();
       const answer = await handle(new NodeRequest(request, response));
       if (answer.isUnrouted && next) return next();
       const sending = send(answer, request, response, compress);

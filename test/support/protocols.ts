@@ -13,7 +13,7 @@ export interface Result {
   readonly errors?: { message: string; path?: unknown[]; extensions: Record<string, unknown> }[];
 }
 
-export type Doors = ReturnType<typeof openProtocols>;
+export type Protocols = ReturnType<typeof openProtocols>;
 
 /** A gateway and a client for each way in. `as` gives the same clients for another scope. */
 export function openProtocols(options: GatewayOptions) {

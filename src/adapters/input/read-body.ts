@@ -124,8 +124,8 @@ function namespacesOf(model: Model): string[] {
 
 function rootIn(document: Members, model: Model, { options, selector }: PreparedDocument): string {
   const root = options.root || model.type;
-  const spellings = [root, model.name].flatMap(caseVariantsOf);
-  const key = Object.keys(document).find((each) => spellings.includes(each));
+  const variants = [root, model.name].flatMap(caseVariantsOf);
+  const key = Object.keys(document).find((each) => variants.includes(each));
   if (key === undefined || !isObject(document[key])) {
     throw new InputError([
       malformed([], `The record must be an object under the key ${quote(selector.rename()(root))}.`),

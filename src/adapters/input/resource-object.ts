@@ -60,8 +60,8 @@ export class ResourceReader {
   }
 
   /** A relationship object, or the document of a relationship route. */
-  relationship(field: Association, holder: unknown, path: InputPath, faults: InputFault[]): RawField {
-    const data = isObject(holder) ? holder.data : undefined;
+  relationship(field: Association, relationship: unknown, path: InputPath, faults: InputFault[]): RawField {
+    const data = isObject(relationship) ? relationship.data : undefined;
     const at = [...path, "data"];
     const fits = field.many ? isList(data) : data === null || isObject(data);
     if (!fits) {

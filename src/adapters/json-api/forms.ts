@@ -4,7 +4,7 @@ import type { Association } from "../../model/model.js";
 import type { Selector } from "../selector.js";
 import { type Part, type ResourceField, typeOf } from "./select.js";
 
-/** How the items of one pla object are written as resource objects. */
+/** How the nodes of one object plan are written as resource objects. */
 export interface ResourceForm {
   /** Tells the types of one plan apart. */
   readonly typeIndex: number;

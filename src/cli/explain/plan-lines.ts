@@ -2,38 +2,40 @@ import type { ObjectPlan, Plan, FieldPlan } from "../../engine/plan/plan.js";
 import { optionsIn, type SelectedField } from "../../engine/plan/selection.js";
 import type { Association, Field } from "../../model/model.js";
 
-/** A plan as a tree: a line for the values that are at hand, and one for each step that does more. */
+/** A plan as a tree: a line for the values that are read directly, and one for each field that does more. */
 export function planLines({ roots }: Plan): string[] {
   const seen = new Set<ObjectPlan>();
-  const linesOf = (node: ObjectPlan): string[] => {
-    if (seen.has(node)) return ["as above"];
-    seen.add(node);
-    const atHand = node.fields.filter((step) => methodOf(step.selected) === undefined && !leadsOn(step));
-    const keys = [...new Set(atHand.map(({ selected }) => selected.key))];
+  const linesOf = (object: ObjectPlan): string[] => {
+    if (seen.has(object)) return ["as above"];
+    seen.add(object);
+    const direct = object.fields.filter(
+      (field) => methodOf(field.selected) === undefined && !hasChildren(field),
+    );
+    const keys = [...new Set(direct.map(({ selected }) => selected.key))];
     return [
       ...(keys.length > 0 ? [keys.join(", ")] : []),
-      ...node.fields.filter((step) => !atHand.includes(step)).flatMap(stepLines),
+      ...object.fields.filter((field) => !direct.includes(field)).flatMap(fieldLines),
     ];
   };
-  const stepLines = (step: FieldPlan): string[] => {
-    const { selected, shape } = step;
-    const nodes = optionsIn(shape);
-    const types = nodes.flatMap(({ model }) => model?.name ?? []).join(" | ");
+  const fieldLines = (field: FieldPlan): string[] => {
+    const { selected, shape } = field;
+    const objects = optionsIn(shape);
+    const types = objects.flatMap(({ model }) => model?.name ?? []).join(" | ");
     const notes = [types && shape.kind === "list" ? `[${types}]` : types, methodOf(selected)].filter(Boolean);
-    const below = nodes.length > 1 ? nodes.flatMap(headed) : nodes.flatMap(linesOf);
+    const below = objects.length > 1 ? objects.flatMap(headed) : objects.flatMap(linesOf);
     return [
       notes.length > 0 ? `${selected.key}: ${notes.join(", ")}` : selected.key,
-      ...(leadsOn(step) ? below.map(indent) : []),
+      ...(hasChildren(field) ? below.map(indent) : []),
     ];
   };
-  const headed = (node: ObjectPlan): string[] =>
-    node.model ? [node.model.name, ...linesOf(node).map(indent)] : linesOf(node);
+  const headed = (object: ObjectPlan): string[] =>
+    object.model ? [object.model.name, ...linesOf(object).map(indent)] : linesOf(object);
   return roots.flatMap(headed);
 }
 
 const indent = (line: string): string => `  ${line}`;
 
-function leadsOn({ shape, selected }: FieldPlan): boolean {
+function hasChildren({ shape, selected }: FieldPlan): boolean {
   return optionsIn(shape).length > 0 && selected.want !== "ids";
 }
 

@@ -11,7 +11,7 @@ export class ResultBatch {
   readonly paths: (ResponsePath | undefined)[] = [];
   /** For each of `plan.loaded`, the outcome of each node. One array for all spares each node its own. */
   readonly columns: unknown[][] = [];
-  /** How often the response holds the nodes, since the budget was last told. */
+  /** How often the response holds the nodes, not yet counted against the limits. */
   uncounted = 0;
 
   /** With `known`, a record that repeats has one node. Under `**` it also holds those of earlier levels. */

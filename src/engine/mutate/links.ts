@@ -28,7 +28,7 @@ export interface Link extends RawField {
 export async function findLinked(
   execution: Execution,
   entry: RawField,
-  spelling: InputFormat,
+  format: InputFormat,
   faults: InputFault[],
 ): Promise<Link> {
   const field = entry.field as Association;
@@ -54,7 +54,7 @@ export async function findLinked(
         path,
         `There is no ${target.name} with the id ${quote(id)}.`,
         "NOT_FOUND",
-        spelling.isJsonApi ? 404 : 422,
+        format.isJsonApi ? 404 : 422,
       ),
     );
   }

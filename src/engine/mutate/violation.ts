@@ -36,7 +36,7 @@ const MESSAGES: Readonly<Record<Exclude<ViolationKind, "contention" | "skipped">
   },
 };
 
-/** A deferred constraint speaks up at the commit, and does not say which of several changes broke it. */
+/** A deferred constraint fails at the commit, and does not say which of several changes broke it. */
 export function explainAtCommit(violation: Violation, changes: readonly Change[]): RequestError {
   const { kind } = violation;
   if (changes.length === 1 || kind === "contention" || kind === "skipped")
@@ -80,15 +80,15 @@ export function explainViolation(
     );
   }
   // A case plugin may stand between our column names and the database's.
-  const blamed = columns.map(underscore);
-  const holdsBlamed = (field: Field): boolean =>
-    ownColumns(field).some(({ name }) => blamed.includes(underscore(name)));
-  const suspects = input.entries.filter(({ field }) => holdsBlamed(field));
+  const faulty = columns.map(underscore);
+  const hasFaultyColumn = (field: Field): boolean =>
+    ownColumns(field).some(({ name }) => faulty.includes(underscore(name)));
+  const candidates = input.entries.filter(({ field }) => hasFaultyColumn(field));
   // SQLite does not say which foreign key failed, but what an association names was found just now.
-  const unchecked = suspects.filter(({ field }) => field.kind === "attribute");
-  const sent = kind === "foreignKey" && unchecked.length > 0 ? unchecked : suspects;
+  const unchecked = candidates.filter(({ field }) => field.kind === "attribute");
+  const sent = kind === "foreignKey" && unchecked.length > 0 ? unchecked : candidates;
   const unsent = [...model.fields.values()]
-    .filter(holdsBlamed)
+    .filter(hasFaultyColumn)
     .map((field) => ({ field, path: pathOf(field) }));
   const faults = (sent.length > 0 ? sent : unsent).map((entry) =>
     invalid(entry.path, `${entry.field.name} ${ofField}.`, code, status),

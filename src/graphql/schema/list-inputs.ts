@@ -86,8 +86,8 @@ export class ListInputs {
       ]);
   }
 
-  #input(name: string, blamed: Model, fields: () => readonly (readonly [string, string])[]): string {
-    const place = { serializer: blamed.name };
+  #input(name: string, owner: Model, fields: () => readonly (readonly [string, string])[]): string {
+    const place = { serializer: owner.name };
     return this.definitions.define(name, this, place, () =>
       this.definitions.fields(
         "input",

@@ -7,7 +7,7 @@ export function typeNameOf({ name }: Model): string {
   return name.replace(/::|\//g, "");
 }
 
-/** The name for a type that belongs to one field, as in `PostStatus`, and whom to blame for it. */
+/** The name for a type that belongs to one field, as in `PostStatus`, and where it was declared. */
 export function siteOf(field: Field): { readonly name: string; readonly place: Place } {
   if (field.merged) return siteOf(field.merged.field);
   return {

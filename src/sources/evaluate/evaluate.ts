@@ -129,9 +129,9 @@ export function takeWindow(records: Rows, window: Window, related = NOT_LOADED):
 }
 
 function valueAt({ path, column }: Order, record: object, related: Related): unknown {
-  let holder: object | undefined = record;
-  for (const relation of path) holder &&= related(relation, holder)[0];
-  return (holder && column.read(holder)) ?? null;
+  let current: object | undefined = record;
+  for (const relation of path) current &&= related(relation, current)[0];
+  return (current && column.read(current)) ?? null;
 }
 
 function comparePositions(order: readonly Order[], left: Position, right: Position): number {

@@ -1,10 +1,10 @@
 import type { PostgresPool, PostgresPoolClient } from "kysely";
-import { afterReading } from "../../../../util/after-reading.js";
+import { afterPollPhase } from "../../../../util/after-poll-phase.js";
 import { Described, plainTexts, Rerun, type Result, type TypeParsers } from "./rerun.js";
 
 /** Each takes memory in every connection, and clients can make up any number of different filters. */
 const MAX_PREPARED = 200;
-const LONGEST_PREPARED = 4000;
+const MAX_PREPARED_LENGTH = 4000;
 
 /**
  * How a prepared statement fails once a column has changed: it gives other columns than it did, or its
@@ -34,11 +34,11 @@ export function withPreparedStatements(pool: PostgresPool): PostgresPool {
   // Kysely knows a connection by the identity of its client.
   const wrappers = new WeakMap<object, PostgresPoolClient>();
   const prefix = `serigraph_${crypto.randomUUID().slice(0, 8)}_`;
-  const turn = afterReading();
+  const afterPoll = afterPollPhase();
   let named = 0;
 
   const nameOf = (text: unknown): string | undefined => {
-    if (typeof text !== "string" || text.length > LONGEST_PREPARED || !text.startsWith("select "))
+    if (typeof text !== "string" || text.length > MAX_PREPARED_LENGTH || !text.startsWith("select "))
       return undefined;
     let name = names.get(text);
     if (name === undefined && names.size < MAX_PREPARED) names.set(text, (name = prefix + named++));
@@ -46,7 +46,7 @@ export function withPreparedStatements(pool: PostgresPool): PostgresPool {
   };
 
   const wrap = (client: Client): Client => {
-    const run = runnerFor(client, turn);
+    const run = runnerFor(client, afterPoll);
     let isInTransaction = false;
     return {
       release: (destroy) => client.release(destroy),
@@ -80,10 +80,10 @@ export function withPreparedStatements(pool: PostgresPool): PostgresPool {
   });
 }
 
-/** Runs named statements on one client: through `pg`'s own query at first, and the short way from then on. */
+/** Runs named statements on one client: through `pg`'s own query at first, and by the fast path from then on. */
 function runnerFor(
   client: Client,
-  turn: () => Promise<void>,
+  afterPoll: () => Promise<void>,
 ): (name: string, text: string, values: unknown) => Promise<Result> {
   const described = new Map<string, Described>();
   const takesReruns = client.connection && client.getTypeParser && !client.binary && !client.pipeline;
@@ -91,16 +91,16 @@ function runnerFor(
     const statement = described.get(name);
     const texts = statement && plainTexts(values);
     const result = await (texts
-      ? ask(client, new Rerun(statement, texts, client as TypeParsers))
-      : ask(client, { name, text, values }));
+      ? runQuery(client, new Rerun(statement, texts, client as TypeParsers))
+      : runQuery(client, { name, text, values }));
     if (takesReruns && !statement) described.set(name, new Described(name, text, result.fields));
-    await turn();
+    await afterPoll();
     return result;
   };
 }
 
 /** The promise that `pg` makes itself is held by a closure that V8 puts in its old space, where it keeps every row alive. */
-function ask(client: Client, statement: object): Promise<Result> {
+function runQuery(client: Client, statement: object): Promise<Result> {
   // Up to 8.18, `pg` gives a custom query its callback only if that is the second argument.
   return new Promise(
     (resolve, reject) =>
