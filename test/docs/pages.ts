@@ -39,5 +39,5 @@ export function parsePage(name: string, markdown: string): Page {
 
 export function readPages(): Page[] {
   const docs = readdirSync(join(root, "docs")).filter((file) => file.endsWith(".md"));
-  return ["README.md", ...docs.map((file) => `docs/${file}`)].map(readPage);
+  return ["README.md", "CONTRIBUTING.md", ...docs.map((file) => `docs/${file}`)].map(readPage);
 }
