@@ -35,7 +35,7 @@ export class ResponseWriter {
     return this.#isDataNull;
   }
 
-  /** Whether the field that was added last is null. No other JSON value ends in that letter. */
+  /** Whether the field that was added last is null. Of all JSON values, only `null` ends in "l". */
   get isLastFieldNull(): boolean {
     return this.#out.written().at(-1) === 0x6c;
   }

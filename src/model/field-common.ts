@@ -4,7 +4,7 @@ import type { Place, Problems } from "../errors/problems.js";
 import type { Untyped } from "../sources/contract/context.js";
 import { type Batching, type Column, columnOf } from "../sources/contract/source.js";
 import type { DraftModel } from "./draft-model.js";
-import type { BatchLoaded } from "./model.js";
+import type { BatchLoaded, Model } from "./model.js";
 
 /** What resolving one field needs. */
 export interface FieldContext {
@@ -16,8 +16,14 @@ export interface FieldContext {
   readonly draftOf: (serializer: Serializer) => DraftModel;
 }
 
+/** Whether a rule decides for each record if it shows the field. */
+export function hasRecordRule(owner: Pick<Model, "options">, options: FieldOptions<Untyped>): boolean {
+  return (options.if ?? owner.options.pick) !== undefined;
+}
+
+/** Whether any rule may hide the field. */
 export function isConditional({ owner }: FieldContext, options: FieldOptions<Untyped>): boolean {
-  return (options.if ?? options.allow ?? owner.options.pick) !== undefined;
+  return options.allow !== undefined || hasRecordRule(owner, options);
 }
 
 /** The columns that a field reads: its `own`, and those that its functions say they need. */
@@ -29,7 +35,7 @@ export function neededColumns(
   const readsVersion = options.cache && (options.cache.version ?? owner.options.cache?.version);
   // Fetch every column: a condition that read one missing from `needs` would get `undefined`, and might then
   // allow everyone.
-  if (options.if ?? owner.options.pick ?? readsVersion) return undefined;
+  if (hasRecordRule(owner, options) || readsVersion) return undefined;
   return options.needs ? [...(own ?? []), ...options.needs.map((name) => owner.column(name))] : own;
 }
 

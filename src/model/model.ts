@@ -88,7 +88,7 @@ export interface Attribute extends FieldBase {
 }
 
 /** Records come from the targets' sources. */
-export interface Joined {
+export interface ByForeignKey {
   readonly by: "foreignKey";
   readonly key: readonly Column[];
   /** One for each target. */
@@ -107,7 +107,7 @@ export interface Association extends FieldBase {
   readonly targetNames: readonly string[];
   /** It was declared with several targets, so it is a union in GraphQL. */
   readonly isUnion: boolean;
-  readonly finder: Joined | Computed | BatchLoaded;
+  readonly finder: ByForeignKey | Computed | BatchLoaded;
   /** The declared order. */
   readonly order: readonly Order[];
   readonly links: Attribute | undefined;

@@ -11,6 +11,7 @@ import {
   checkLayoutChoices,
   type FieldContext,
   resolveReference,
+  hasRecordRule,
   isConditional,
   neededColumns,
   resolveBatchLoaded,
@@ -37,7 +38,7 @@ export function resolveAssociation(
   const finder = resolveFinder(fieldContext, declaration, targets);
   if (!finder) return undefined;
   if (isUnion) checkUnion(fieldContext, options, targets);
-  const isQueryable = !isUnion && (options.if ?? owner.options.pick) === undefined;
+  const isQueryable = !isUnion && !hasRecordRule(owner, options);
   const many = declaration.kind === "hasMany";
   return {
     kind: "association",

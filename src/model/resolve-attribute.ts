@@ -12,6 +12,7 @@ import {
   checkFunctions,
   type FieldContext,
   resolveReference,
+  hasRecordRule,
   isConditional,
   neededColumns,
   resolveBatchLoaded,
@@ -119,7 +120,7 @@ function checkAttribute(
   const reject = (reason: string, fix: string): void => {
     problems.add(place, `It cannot be filtered or sorted on, because ${reason}.`, fix);
   };
-  if (options.if ?? owner.options.pick) {
+  if (hasRecordRule(owner, options)) {
     reject(
       "`if` or `pick` hides it per record, and the results would give it away",
       "Use `allow`, or drop `filter` and `sort`.",

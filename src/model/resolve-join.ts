@@ -6,7 +6,7 @@ import { t } from "../types/t.js";
 import { toList } from "../util/objects.js";
 import type { DraftModel } from "./draft-model.js";
 import type { FieldContext } from "./field-common.js";
-import type { Joined } from "./model.js";
+import type { ByForeignKey } from "./model.js";
 
 type Options = AssociationOptions<Untyped>;
 
@@ -16,7 +16,7 @@ export function resolveJoined(
   kind: AssociationKind,
   options: Options,
   targets: readonly DraftModel[],
-): Joined | undefined {
+): ByForeignKey | undefined {
   const { owner, place, problems } = fieldContext;
   const { through, typeColumn } = options;
   const sourceless = targets.find((target) => !target.source);

@@ -3,7 +3,7 @@ import type { Place, Problems } from "../errors/problems.js";
 import type { WriteAction } from "../sources/contract/mutator.js";
 import type { Column } from "../sources/contract/source.js";
 import { isList, isObject } from "../util/objects.js";
-import { checkFunctions } from "./field-common.js";
+import { checkFunctions, hasRecordRule } from "./field-common.js";
 import { type Association, associationsOf, type Field, type Model } from "./model.js";
 
 /** An action that takes input. */
@@ -130,7 +130,7 @@ function guardedAssociationOf(field: Field): Association | undefined {
 function bypassesConditions(field: Field): boolean {
   const { owner, options } = field;
   if (!supportsAction(owner, "create") || owner.source?.mutator?.isolation !== "none") return false;
-  return Boolean(options.if ?? owner.options.pick) && takesInput(field, "create") && !writeOf(field)!.allow;
+  return hasRecordRule(owner, options) && takesInput(field, "create") && !writeOf(field)!.allow;
 }
 
 /** Without `writes`, input is only parsed and never stored, so the storage checks do not apply. */

@@ -30,7 +30,7 @@ export async function authorize(
   return valueOf(await loader.load(records));
 }
 
-/** A rule that needs more than a record's own columns can fetch that here, once for the batch. */
+/** May be asynchronous, so that a rule which needs more than a record's own columns loads that once for a batch. */
 function checkBatch(rule: Condition, records: Rows): Awaitable<Outcome<boolean>[]> {
   return mapOutcomes(records, (record) => matches(record, rule));
 }

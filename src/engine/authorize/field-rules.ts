@@ -1,5 +1,6 @@
 import { kindOf } from "../../errors/describe.js";
 import { SerigraphError } from "../../errors/errors.js";
+import { hasRecordRule } from "../../model/field-common.js";
 import type { Field } from "../../model/model.js";
 import { isList } from "../../util/objects.js";
 import type { Execution } from "../request/execution.js";
@@ -15,7 +16,7 @@ export function isAllowed(execution: Execution, field: Field): boolean {
 /** Whether this caller sees the field of every record. */
 export function isShownForAll(execution: Execution, field: Field): boolean {
   if (!field.isConditional) return true;
-  return !field.merged && !(field.options.if ?? field.owner.options.pick) && isAllowed(execution, field);
+  return !field.merged && !hasRecordRule(field.owner, field.options) && isAllowed(execution, field);
 }
 
 /** Whether `if` and `pick` let one record show a field. */

@@ -1,9 +1,11 @@
 import { InputError, type InputPath, invalid } from "../../errors/input-error.js";
-import type { Model } from "../../model/model.js";
+import type { Field, Model } from "../../model/model.js";
+import { writeOf } from "../../model/writable.js";
 import type { WriteAction } from "../../sources/contract/mutator.js";
 import type { Members } from "../../util/objects.js";
 import type { Execution } from "../request/execution.js";
 import { RequestContext } from "../request/request-context.js";
+import { isAllowed } from "./field-rules.js";
 import { ruleResult } from "./rule-result.js";
 
 interface AttemptedWrite {
@@ -24,6 +26,12 @@ export function checkWriteRule(
   if (typeof rule === "boolean" ? rule : ruleResult(rule(context as never), `writes.${action}`, model))
     return;
   throw new InputError([invalid(path, `You may not ${action} this ${model.name}.`, "FORBIDDEN", 403)]);
+}
+
+/** Whether the caller may send a writable field. Without `write.allow`, those who may see it may. */
+export function isWriteAllowed(execution: Execution, field: Field): boolean {
+  const { allow } = writeOf(field)!;
+  return allow ? ruleResult(allow(execution.context), "write.allow", field) : isAllowed(execution, field);
 }
 
 /** A caller may not put a record where `rows` hides it from them, such as in another tenant. */

@@ -12,7 +12,7 @@ import { cachedLists, isCached } from "../cache/cached-fields.js";
 import type { Execution } from "../request/execution.js";
 import { Failure, mapOutcomes, type Outcome } from "../request/outcome.js";
 import { applyInMemory, type LoadRelated } from "./apply-in-memory.js";
-import { JoinedAssociation } from "./joined.js";
+import { ForeignKeyAssociation } from "./foreign-key-association.js";
 import { suppliedRecords } from "./supplied.js";
 
 // An association's records, for all the parents of a level at once and within the row rules.
@@ -29,7 +29,7 @@ export function associatedRecords(
   const loadRelated = relatedLoader(execution);
   const load = (some: Rows, wanted: Criteria): Awaitable<Outcome<Rows>[]> =>
     finder.by === "foreignKey"
-      ? new JoinedAssociation(execution, association, finder, loadRelated).records(some, wanted)
+      ? new ForeignKeyAssociation(execution, association, finder, loadRelated).records(some, wanted)
       : andThen(suppliedRecords(execution, association, finder, some), (lists) =>
           applyInMemory(lists, wanted, loadRelated),
         );
@@ -80,9 +80,9 @@ export function relatedLoader(execution: Execution): LoadRelated {
   };
 }
 
-function joinOf(execution: Execution, association: Association): JoinedAssociation | undefined {
+function joinOf(execution: Execution, association: Association): ForeignKeyAssociation | undefined {
   const { finder } = association;
   return finder.by === "foreignKey"
-    ? new JoinedAssociation(execution, association, finder, relatedLoader(execution))
+    ? new ForeignKeyAssociation(execution, association, finder, relatedLoader(execution))
     : undefined;
 }

@@ -54,7 +54,7 @@ export async function readModel(
     locks,
     columns: planned ?? model.columns,
     everyColumn: !planned,
-    isAuxiliary: criteria.whole,
+    isExemptFromBudget: criteria.whole,
     fromClient: criteria.where !== ALWAYS || (after ?? before) !== undefined,
   });
 }

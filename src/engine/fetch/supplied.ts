@@ -47,7 +47,7 @@ async function withoutHidden(
 }
 
 /** Whether every record that a supplied association gives is shown as it comes. */
-export function showsAsSupplied(association: Association): boolean {
+export function needsNoFilterOrSort(association: Association): boolean {
   const { options, isUnion, targets, order } = association;
   return (
     !isUnion &&
@@ -56,7 +56,7 @@ export function showsAsSupplied(association: Association): boolean {
   );
 }
 
-/** As `suppliedRecords` for a to-one association that `showsAsSupplied`, without a list around each record. */
+/** As `suppliedRecords` for a to-one association that `needsNoFilterOrSort`, without a list around each record. */
 export function suppliedRecord(
   execution: Execution,
   association: Association,

@@ -6,8 +6,8 @@ import { type InputAction, isRequired, isWrittenOn, takesInput, writeOf } from "
 import { canonicalKey } from "../../sources/contract/key.js";
 import { kindOfType, Mismatch, type Parsing } from "../../types/type.js";
 import { type Members, toList } from "../../util/objects.js";
-import { isAllowed, isShown } from "../authorize/field-rules.js";
-import { ruleResult } from "../authorize/rule-result.js";
+import { isShown } from "../authorize/field-rules.js";
+import { isWriteAllowed } from "../authorize/write-rules.js";
 import { UserContext } from "../fetch/user-context.js";
 import type { Execution } from "../request/execution.js";
 import type { RawField, RawInput, Reference } from "./raw-input.js";
@@ -91,9 +91,7 @@ function refusalOf(
     const when = takesInput(field, action === "create" ? "update" : "create") ? ` on ${action}` : "";
     return invalid(path, `${field.name} cannot be written${when}.`, "READ_ONLY", status);
   }
-  const { allow } = writeOf(field)!;
-  if (!(allow ? ruleResult(allow(execution.context), "write.allow", field) : isAllowed(execution, field)))
-    return denied(entry);
+  if (!isWriteAllowed(execution, field)) return denied(entry);
   const isEmptied = field.kind === "association" && !field.many && (value as Reference[]).length === 0;
   return isEmptied && isRequired(field) && !raw.hasFaultIn(entry) ? required(entry) : undefined;
 }

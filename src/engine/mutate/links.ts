@@ -1,7 +1,7 @@
 import { quote } from "../../errors/describe.js";
 import { type InputFault, invalid } from "../../errors/input-error.js";
 import { identityOf, recordId } from "../../model/identity.js";
-import { type Association, associationsOf, type Joined } from "../../model/model.js";
+import { type Association, associationsOf, type ByForeignKey } from "../../model/model.js";
 import { ALWAYS } from "../../sources/contract/condition.js";
 import { readKey, sameColumns } from "../../sources/contract/key.js";
 import { type Assignment, Violation } from "../../sources/contract/mutator.js";
@@ -67,7 +67,7 @@ export async function findLinked(
 
 /** The foreign key that a `belongsTo` sets in its own record. */
 export function foreignKeyOf({ field, records }: Link): Assignment[] {
-  const { key, joins } = field.finder as Joined;
+  const { key, joins } = field.finder as ByForeignKey;
   return keyAssignments(key, joins[0]!.columns, records[0]);
 }
 
@@ -86,7 +86,7 @@ export async function relink(mutator: RecordMutator, owner: object, link: Link):
   const [isNamed, isCurrent] = [isAmong(records), isAmong(current)];
   const removed = mode === "add" ? [] : current.filter((record) => isNamed(record) === (mode === "remove"));
   const added = mode === "remove" ? [] : records.filter((record) => !isCurrent(record));
-  const { through } = (field.finder as Joined).joins[0]!;
+  const { through } = (field.finder as ByForeignKey).joins[0]!;
   if (!through) {
     await setForeignKeys(mutator, link, removed, undefined);
     return setForeignKeys(mutator, link, added, owner);
@@ -118,7 +118,7 @@ async function rewriteJoinRows(
   owner: object,
   { removed, added }: { removed: Rows; added: Rows },
 ): Promise<number> {
-  const { key, joins } = association.finder as Joined;
+  const { key, joins } = association.finder as ByForeignKey;
   const name = `${association.owner.name}.${association.name}`;
   const rowFor = (record: object): Assignment[] => [
     ...keyAssignments(parentKey, key, owner),
@@ -151,7 +151,7 @@ async function setForeignKeys(
   owner: object | undefined,
 ): Promise<void> {
   const target = field.targets[0]!;
-  const { key, joins } = field.finder as Joined;
+  const { key, joins } = field.finder as ByForeignKey;
   const { columns } = joins[0]!;
   const inverse = associationsOf(target).find(
     ({ relationship, finder }) =>

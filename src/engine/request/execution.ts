@@ -1,4 +1,4 @@
-import type { Association, BatchLoaded, Field, Joined, Model } from "../../model/model.js";
+import type { Association, BatchLoaded, ByForeignKey, Field, Model } from "../../model/model.js";
 import type { Condition } from "../../sources/contract/condition.js";
 import type { Transaction } from "../../sources/contract/mutator.js";
 import type { Column, Join, Rows } from "../../sources/contract/source.js";
@@ -44,7 +44,7 @@ export interface MutationState {
 class RequestMemos {
   readonly recordLoaders = new PairMemo<Model | Join, string, Loader<Rows>>();
   readonly countLoaders = new PairMemo<Model | Join, string, Loader<number>>();
-  readonly joinRowLoaders = new Memo<Joined, Loader<Rows>>();
+  readonly joinRowLoaders = new Memo<ByForeignKey, Loader<Rows>>();
   readonly userLoaders = new Memo<BatchLoaded, Loader<unknown>>();
   readonly cacheLoaders = new PairMemo<Field, string | undefined, Loader<unknown>>();
   readonly authorizers = new PairMemo<Model, Association | undefined, Loader<Outcome<boolean>[]>>();

@@ -55,7 +55,7 @@ export interface SourceRead extends Omit<ReadRequest, "maxRecords"> {
   /** The last record of a full answer only shows that there are more. */
   readonly overfetches?: boolean | undefined;
   /** The records will not all be shown, so they do not use up the budget. No more than the limit are read. */
-  readonly isAuxiliary?: boolean | undefined;
+  readonly isExemptFromBudget?: boolean | undefined;
 }
 
 /** Reads a source within the record budget. */
@@ -63,14 +63,14 @@ export function readSource(execution: Execution, source: Source, read: SourceRea
   const { budget, limits } = execution;
   return execution.readSlots.run(async () => {
     const keys = read.match?.keys.length ?? 0;
-    const allowed = read.isAuxiliary ? limits.records : budget.remainingRecords;
+    const allowed = read.isExemptFromBudget ? limits.records : budget.remainingRecords;
     const request = { maxRecords: allowed + 1 + (read.overfetches ? Math.max(keys, 1) : 0), ...read };
     const call = { target: read.target, source: source.name, keys };
     const groups = await callSource(execution, call, (context) => source.read(request, context));
     let records = 0;
     for (const { length } of groups)
       records += read.overfetches && length === read.limit ? length - 1 : length;
-    if (!read.isAuxiliary) budget.countFetched(records);
+    if (!read.isExemptFromBudget) budget.countFetched(records);
     // An answer that used up the budget may have been cut short, and must never pass as whole.
     budget.checkRecords(records > allowed ? Infinity : records);
     return groups;

@@ -95,7 +95,7 @@ export class Resolution {
     return models.length > 1 ? models.shift() : models[0];
   }
 
-  /** A stop fails every pending field, and the response need not say so 100,000 times. */
+  /** A time-out or a limit fails every pending field, and the response need not say so 100,000 times. */
   shouldReport(error: unknown): boolean {
     return !this.#isStop(error) || ++this.#stopErrors <= MAX_STOP_ERRORS;
   }

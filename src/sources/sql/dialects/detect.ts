@@ -4,7 +4,7 @@ import { postgres } from "./postgres/dialect.js";
 import { sqlite } from "./sqlite/dialect.js";
 
 /** The dialect that writes the identifier `a` and then a first parameter as in `sample`. */
-export function dialectWriting(sample: string): Dialect | undefined {
+export function detectDialect(sample: string): Dialect | undefined {
   if (sample.endsWith("$1")) return postgres;
   if (!sample.endsWith("?")) return undefined;
   return sample.startsWith("`") ? mysql : sqlite;

@@ -7,15 +7,15 @@ import type { Placeholder, Sql, Statement } from "./sql.js";
 
 /** All that differs from one database to the next. Nothing outside `dialects/` asks which one it has. */
 export interface Dialect {
-  /** With `widens`, operands get types that hold them, for when the database has refused one. */
-  readonly compile: (query: SqlQuery, widens?: boolean) => Statement;
+  /** With `castsOperands`, operands get types that hold them, for when the database has refused one. */
+  readonly compile: (query: SqlQuery, castsOperands?: boolean) => Statement;
   readonly codec: Codec;
   readonly errors: ErrorReader;
   readonly catalog: CatalogReader;
   readonly placeholder: Placeholder;
   /** The most key values in one statement. */
   readonly maxKeys: number;
-  /** Begins a transaction whose every read sees the latest commit. Absent where "read committed" says it all. */
+  /** Begins a transaction whose every read sees the latest commit. Absent where READ COMMITTED is enough. */
   readonly begin?: readonly string[];
   /** One failed statement aborts its transaction, unless a savepoint stands before it. */
   readonly abortsOnError?: boolean;

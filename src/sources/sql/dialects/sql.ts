@@ -48,7 +48,7 @@ export function render(statement: Sql, placeholder: Placeholder): Statement {
 }
 
 /** Equal for pieces that differ at most in their values. */
-export function outlineOf(piece: Sql): string {
+export function textWithoutValues(piece: Sql): string {
   return render(piece, (value) => ["?", value]).sql;
 }
 

@@ -10,7 +10,7 @@ import {
 } from "../../contract/mutator.js";
 import type { Column, SourceContext } from "../../contract/source.js";
 import type { ConstraintError, RunQuery } from "../dialects/dialect.js";
-import { outlineOf } from "../dialects/sql.js";
+import { textWithoutValues } from "../dialects/sql.js";
 import {
   deleteQuery,
   type EncodedRow,
@@ -174,7 +174,7 @@ export class TableMutator implements Mutator {
 
   #askOnce(context: SourceContext): RunQuery {
     return async (statement) => {
-      const question = outlineOf(statement);
+      const question = textWithoutValues(statement);
       const answer = this.#answers.get(question) ?? (await this.table.runner(context, "mutate")(statement));
       this.#answers.set(question, answer);
       return answer;

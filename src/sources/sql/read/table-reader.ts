@@ -74,17 +74,17 @@ export class TableReader {
     }
   }
 
-  /** One list of rows for each key. A database that refuses an operand is asked again, to learn whose fault it is. */
+  /** One list of rows for each key. If the database refuses an operand, it retries with casts, then by type of key. */
   async #groups<Request extends CountRequest>(
     request: Request,
     build: (source: Source, request: Request) => ReadQuery,
     context: SourceContext,
-    widens = false,
+    castsOperands = false,
   ): Promise<Members[][]> {
     const { dialect } = this.table;
     const { match } = request;
     const { query, shadows, parentKey } = build(this.source, request);
-    const statement = dialect.compile(query, widens);
+    const statement = dialect.compile(query, castsOperands);
     try {
       const rows = await this.#execute(statement, context);
       this.table.applyShadows(rows, shadows);
@@ -93,7 +93,7 @@ export class TableReader {
       if (!needsCollationCheck(match.keys, rows, groups)) return groups;
       return await groupByCollation(match.keys, rows, parentKey, dialect.maxKeys, async (index, texts) => {
         const answer = await this.#execute(
-          dialect.compile(equalTextsQuery(match.join, index, texts), widens),
+          dialect.compile(equalTextsQuery(match.join, index, texts), castsOperands),
           context,
         );
         return answer.map(({ earliest }) => Number(earliest));
@@ -110,7 +110,7 @@ export class TableReader {
       }
       if (!match?.keys.length) throw error;
       return retryByKeyType(match.keys, parentKey.length, (keys) =>
-        this.#groups({ ...request, match: { ...match, keys } }, build, context, widens),
+        this.#groups({ ...request, match: { ...match, keys } }, build, context, castsOperands),
       );
     }
   }

@@ -8,8 +8,8 @@ import { mysqlPlaceholder } from "./quoting.js";
 import { mysqlSyntax } from "./syntax.js";
 
 export const mysql: Dialect = {
-  compile: (query, widens) =>
-    render(new MysqlCompiler(mysqlSyntax, widens).statement(query), mysqlPlaceholder),
+  compile: (query, castsOperands) =>
+    render(new MysqlCompiler(mysqlSyntax, castsOperands).statement(query), mysqlPlaceholder),
   codec: mysqlCodec,
   errors: mysqlErrors,
   catalog: mysqlCatalog,

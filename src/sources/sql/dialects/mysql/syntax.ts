@@ -62,14 +62,14 @@ export const mysqlSyntax: Syntax = {
   // An ENUM sorts by its index, but compares as text.
   comparable: (column, type) => (isTextEnum(type) ? asText(column) : column),
   // A FLOAT is shown with six digits, and compared with all that it has as a double.
-  shown: (column, type) =>
+  rounded: (column, type) =>
     ["float", "number"].includes(kindOfType(type)) ? sql`(${asText(column)} + 0e0)` : undefined,
   hasMicroseconds: true,
   time: (clock) => clock,
   operand,
   // A column in latin1 or utf8mb3 cannot be compared with a literal that it could not hold,
   // nor the text of a number with a literal that names its character set.
-  widen: (bound, value) =>
+  castOperand: (bound, value) =>
     typeof value === "string" && (/\P{ASCII}/u.test(value) || NEEDS_ESCAPES.test(value))
       ? sql`convert(${bound} using utf8mb4)`
       : bound,
@@ -91,8 +91,8 @@ export const mysqlSyntax: Syntax = {
     const literal = text
       .replace(/[\\^$.|?*+()[\]{}]/g, "\\$&")
       .replace(/[a-z]/g, (letter) => `[${letter}${letter.toUpperCase()}]`);
-    const pattern = `(?-i)${operator === "startsWith" ? "\\A" : ""}${literal}${operator === "endsWith" ? "\\z" : ""}`;
-    return sql`convert(${column} using utf8mb4) collate utf8mb4_bin regexp ${bind(pattern)}`;
+    const pattern = { contains: literal, startsWith: `\\A${literal}`, endsWith: `${literal}\\z` }[operator];
+    return sql`convert(${column} using utf8mb4) collate utf8mb4_bin regexp ${bind(`(?-i)${pattern}`)}`;
   },
   asText,
   // The second test is for a line break at the end, which `$` lets through.
@@ -109,7 +109,7 @@ export const mysqlSyntax: Syntax = {
   // The text of a FLOAT has only six digits, and that of a BIT is bytes.
   position: (column, type) =>
     type && ["float", "number", "boolean"].includes(kindOfType(type)) ? sql`${column} + 0e0` : asText(column),
-  textsLike(column, from, texts) {
+  collatedTexts(column, from, texts) {
     const rows = texts.map((text, index) => sql` union all select ${raw(index + 1)}, ${text}`);
     return sql`(select 0 as n, ${column} as v from ${from} where false${joinSql(rows, "")}) texts`;
   },

@@ -1,6 +1,6 @@
 import type { ColumnKind, TableName } from "../../query/sql-table.js";
 import type { CatalogReader } from "../dialect.js";
-import { bind, outlineOf, type Sql, sql } from "../sql.js";
+import { bind, textWithoutValues, type Sql, sql } from "../sql.js";
 import { quotedIdentifier, tableName } from "../standard/syntax.js";
 
 /** By the type's output function, which a domain shares with its base type. */
@@ -43,7 +43,7 @@ or (class in ('pg_proc'::regclass, 'pg_operator'::regclass)
 
 /** A table's name as a value that `regclass` reads. */
 function nameAsValue(table: TableName): Sql {
-  return bind(outlineOf(tableName(quotedIdentifier, table)));
+  return bind(textWithoutValues(tableName(quotedIdentifier, table)));
 }
 
 export const postgresCatalog: CatalogReader = {

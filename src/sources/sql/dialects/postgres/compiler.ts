@@ -1,5 +1,5 @@
 import type { OrderKey, RowRange, Select } from "../../query/tree.js";
-import { bind, outlineOf, raw, type Sql, sql } from "../sql.js";
+import { bind, textWithoutValues, raw, type Sql, sql } from "../sql.js";
 import { Compiler, isPaged } from "../standard/compiler.js";
 import type { CompiledKey } from "../standard/keyset.js";
 
@@ -36,6 +36,6 @@ export class PostgresCompiler extends Compiler {
         output.kind === "allColumns" ||
         (output.kind === "column" && name === undefined && output.name === column.name),
     );
-    return isSelected && outlineOf(key.sql) === outlineOf(this.expression(column));
+    return isSelected && textWithoutValues(key.sql) === textWithoutValues(this.expression(column));
   }
 }

@@ -9,8 +9,8 @@ import { postgresSyntax } from "./syntax.js";
 const placeholder: Placeholder = (value, position) => [`$${position}`, value];
 
 export const postgres: Dialect = {
-  compile: (query, widens) =>
-    render(new PostgresCompiler(postgresSyntax, widens).statement(query), placeholder),
+  compile: (query, castsOperands) =>
+    render(new PostgresCompiler(postgresSyntax, castsOperands).statement(query), placeholder),
   codec: postgresCodec,
   errors: postgresErrors,
   catalog: postgresCatalog,

@@ -42,7 +42,7 @@ export const postgresSyntax: Syntax = {
   hasMicroseconds: true,
   time: timeWithOffset,
   operand: (value, _, bindValue) => bindValue(withBytesAsText(value)),
-  widen(bound, value, type) {
+  castOperand(bound, value, type) {
     if (!["integer", "bigint", "decimal", "number"].includes(kindOfType(type))) return bound;
     return Array.isArray(value) ? sql`${bound}::numeric[]` : sql`${bound}::numeric`;
   },
@@ -55,7 +55,9 @@ export const postgresSyntax: Syntax = {
   rowList: (rows, typed) => sql`values ${typed}, ${rows}`,
   matchText(column, operator, text) {
     const escaped = text.replace(/[!%_]/g, "!$&");
-    const pattern = (operator === "startsWith" ? "" : "%") + escaped + (operator === "endsWith" ? "" : "%");
+    const pattern = { contains: `%${escaped}%`, startsWith: `${escaped}%`, endsWith: `%${escaped}` }[
+      operator
+    ];
     return sql`lower(${column}::text collate "C") like ${bind(pattern)} escape '!'`;
   },
   asText,
@@ -64,7 +66,7 @@ export const postgresSyntax: Syntax = {
   specialTimes: /^-?infinity$/,
   orderNullable: (column, descending) => (descending ? sql`${column} desc` : column),
   position: asText,
-  textsLike: (column, from, texts) =>
+  collatedTexts: (column, from, texts) =>
     sql`(values (0, (select ${column} from ${from} limit 0)), ${numberedRows(texts)}) texts (n, v)`,
   rules: { kindOf: comparedKind, candidates: ruleCandidates },
 };

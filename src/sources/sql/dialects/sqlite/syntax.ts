@@ -37,7 +37,7 @@ export const sqliteSyntax: Syntax = {
     if (kind === "boolean") return sql`(case ${column} when 't' then 1 when 'f' then 0 else ${column} end)`;
     return kind === "decimal" ? asDecimal(column) : column;
   },
-  shown: (column, type) => (kindOfType(type) === "timestamp" ? asShownClock(column) : undefined),
+  rounded: (column, type) => (kindOfType(type) === "timestamp" ? asShownClock(column) : undefined),
   hasMicroseconds: false,
   time: (clock) => clock,
   operand,
@@ -55,9 +55,10 @@ export const sqliteSyntax: Syntax = {
   rowList: (rows) => sql`select * from (values ${rows})`,
   matchText(column, operator, text) {
     const needle = bind(text);
-    if (operator === "endsWith" && text !== "")
-      return sql`substr(lower(${column}), -length(${needle})) = ${needle}`;
-    return sql`instr(lower(${column}), ${needle}) ${operator === "startsWith" ? sql`= 1` : sql`> 0`}`;
+    const position = sql`instr(lower(${column}), ${needle})`;
+    const contains = sql`${position} > 0`;
+    const endsWith = text === "" ? contains : sql`substr(lower(${column}), -length(${needle})) = ${needle}`;
+    return { contains, startsWith: sql`${position} = 1`, endsWith }[operator];
   },
   asText: (column) => column,
   isNumeric: (text) =>
@@ -67,7 +68,7 @@ export const sqliteSyntax: Syntax = {
     descending ? sql`${column} desc nulls first` : sql`${column} nulls last`,
   position: (column) =>
     sql`case typeof(${column}) when 'integer' then 'i' || ${column} when 'text' then 't' || ${column} else ${column} end`,
-  textsLike: (column, from, texts) =>
+  collatedTexts: (column, from, texts) =>
     sql`(select 0 as n, ${column} as v from ${from} where 0 union all select * from (values ${numberedRows(texts)}))`,
   rules: sqliteRules,
 };

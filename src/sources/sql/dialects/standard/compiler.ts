@@ -75,7 +75,7 @@ export class Compiler extends ExpressionCompiler {
 
   #equalTexts({ column, texts }: EqualTexts): Sql {
     const bound = texts.map((text) => this.bindAs(column.type)(text));
-    const numbered = this.syntax.textsLike(this.expression(column), this.tableRef(column.from), bound);
+    const numbered = this.syntax.collatedTexts(this.expression(column), this.tableRef(column.from), bound);
     return sql`select min(n) over (partition by v) as earliest from ${numbered} where n > 0 order by n`;
   }
 }

@@ -1,6 +1,5 @@
 import { t } from "../../../../types/t.js";
 import { type AnyType, kindOfType } from "../../../../types/type.js";
-import { isTextOperator, lowerAscii } from "../../../contract/condition.js";
 import { keyParts } from "../../../contract/key.js";
 import type { SqlTable } from "../../query/sql-table.js";
 import type {
@@ -27,7 +26,7 @@ const MAX_ALTERNATIVES = 16;
 export class ExpressionCompiler {
   constructor(
     protected readonly syntax: Syntax,
-    private readonly widens = false,
+    private readonly castsOperands = false,
   ) {}
 
   protected expression(expression: Expression): Sql {
@@ -133,8 +132,10 @@ export class ExpressionCompiler {
   }
 
   protected bindAs(type: AnyType | undefined): Bind {
-    const { widen } = this.syntax;
-    return this.widens && widen ? (value) => widen(bind(value), value, type ?? t.id) : bind;
+    const { castOperand } = this.syntax;
+    return this.castsOperands && castOperand
+      ? (value) => castOperand(bind(value), value, type ?? t.id)
+      : bind;
   }
 
   #qualifier({ table, alias, isQualified }: TableRef): Sql {
@@ -145,14 +146,11 @@ export class ExpressionCompiler {
   #comparison(predicate: Extract<Predicate, { kind: "filter" | "rule" }>): Sql {
     const { syntax } = this;
     const { left, comparison } = predicate;
-    const { operator, operand } = comparison;
     const column = this.expression(left.expression);
-    if (operator === "isNull") return operand ? syntax.isNull(column) : sql`${column} is not null`;
     const as: CompareAs = (type) => ({ syntax, zone: left.zone, sql: column, type, bind: this.bindAs(type) });
-    if (predicate.kind === "rule") return ruleComparison(comparison, predicate.columnKind, as);
-    return isTextOperator(operator)
-      ? syntax.matchText(column, operator, lowerAscii(operand as string))
-      : filterComparison(as(left.type), operator, operand);
+    return predicate.kind === "rule"
+      ? ruleComparison(comparison, predicate.columnKind, as)
+      : filterComparison(as(left.type), comparison.operator, comparison.operand);
   }
 
   #keyIn({ columns, keys }: KeyIn): Sql {

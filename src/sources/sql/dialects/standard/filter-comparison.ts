@@ -1,6 +1,6 @@
 import { kindOfType } from "../../../../types/type.js";
 import { toList } from "../../../../util/objects.js";
-import { isNegated, type Operator } from "../../../contract/condition.js";
+import { isTextOperator, lowerAscii, type Operator } from "../../../contract/condition.js";
 import { combine, FALSE, sql, type Sql } from "../sql.js";
 import { boundOperand, operandValue } from "./operand.js";
 import type { ComparedColumn } from "./syntax.js";
@@ -12,11 +12,14 @@ const RANGES = { gt: sql`>`, gte: sql`>=`, lt: sql`<`, lte: sql`<=` };
 /** A number that is shown with six digits is within this share of the stored one. */
 const ROUNDING = 1e-5;
 
-/** Any comparison but `isNull` and the text operators. The operands suit the column. */
+/** The operands suit the column. */
 export function filterComparison(column: ComparedColumn, operator: Operator, operand: unknown): Sql {
-  if (operator in RANGES) return rangeComparison(column, operator as keyof typeof RANGES, operand);
-  const isIn = listComparison(column, toList(operand));
-  return isNegated(operator) ? sql`not (${isIn})` : isIn;
+  const { syntax } = column;
+  if (operator === "isNull") return operand ? syntax.isNull(column.sql) : sql`${column.sql} is not null`;
+  if (isTextOperator(operator)) return syntax.matchText(column.sql, operator, lowerAscii(operand as string));
+  if (operator === "eq" || operator === "in") return listComparison(column, toList(operand));
+  if (operator === "ne" || operator === "notIn") return sql`not (${listComparison(column, toList(operand))})`;
+  return rangeComparison(column, operator, operand);
 }
 
 function listComparison(column: ComparedColumn, values: readonly unknown[]): Sql {
@@ -27,10 +30,10 @@ function listComparison(column: ComparedColumn, values: readonly unknown[]): Sql
       sql`(${column.sql} between ${boundOperand(column, value)} and ${boundOperand(column, value, "999")})`;
     return combine("or", values.map(inMillisecond));
   }
-  const shown = type && syntax.shown?.(column.sql, type);
+  const rounded = type && syntax.rounded?.(column.sql, type);
   const operands = values.map((value) => operandValue(column, value));
-  const exact = syntax.isIn(shown ?? syntax.comparable(column.sql, type), operands, type, column.bind);
-  if (!shown || !values.every((value) => isRounded(column, value))) return exact;
+  const exact = syntax.isIn(rounded ?? syntax.comparable(column.sql, type), operands, type, column.bind);
+  if (!rounded || !values.every((value) => isRounded(column, value))) return exact;
   const min = values.reduce((left, right) => Math.min(left, right));
   const max = values.reduce((left, right) => Math.max(left, right));
   return combine("and", [indexableBound(column, "gte", min), indexableBound(column, "lte", max), exact]);
@@ -38,11 +41,11 @@ function listComparison(column: ComparedColumn, values: readonly unknown[]): Sql
 
 function rangeComparison(column: ComparedColumn, operator: keyof typeof RANGES, value: unknown): Sql {
   const { syntax, type } = column;
-  const shown = type && syntax.shown?.(column.sql, type);
+  const rounded = type && syntax.rounded?.(column.sql, type);
   const isFromEnd = hasMicroseconds(column) && (operator === "gt" || operator === "lte");
   const bound = boundOperand(column, value, isFromEnd ? "999" : "");
-  const exact = sql`${shown ?? syntax.comparable(column.sql, type)} ${RANGES[operator]} ${bound}`;
-  if (!shown || !isRounded(column, value)) return exact;
+  const exact = sql`${rounded ?? syntax.comparable(column.sql, type)} ${RANGES[operator]} ${bound}`;
+  if (!rounded || !isRounded(column, value)) return exact;
   return combine("and", [indexableBound(column, operator.startsWith("g") ? "gte" : "lte", value), exact]);
 }
 

@@ -6,13 +6,14 @@ import {
   isNegated,
   isTextOperator,
   lowerAscii,
-  RANGE_OPERATORS,
+  type Operator,
   takesList,
+  type TextOperator,
 } from "../../../contract/condition.js";
 import type { ColumnKind } from "../../query/sql-table.js";
-import { combine, outlineOf, type Sql, sql } from "../sql.js";
+import { combine, textWithoutValues, type Sql, sql } from "../sql.js";
 import { filterComparison } from "./filter-comparison.js";
-import type { Candidate, ComparedColumn } from "./syntax.js";
+import type { Candidate, ComparedColumn, Test } from "./syntax.js";
 
 // A rule's operands come from the application, with no type. Databases convert what does not suit a column, each
 // in its own way: to MySQL, 0 equals most text. So a rule's comparison is written to give the answer that it has
@@ -24,6 +25,18 @@ export type CompareAs = (type: AnyType | undefined) => ComparedColumn;
 /** Beyond this, a list is not worth a range for each of its values. */
 const MAX_RANGES = 100;
 
+/** What each operator tests, before any negation. */
+const TESTS: Readonly<Record<Exclude<Operator, "isNull" | TextOperator>, Test>> = {
+  eq: "in",
+  ne: "in",
+  in: "in",
+  notIn: "in",
+  gt: "gt",
+  gte: "gte",
+  lt: "lt",
+  lte: "lte",
+};
+
 /** `stored` is what the catalog says of the column. */
 export function ruleComparison(comparison: Comparison, stored: ColumnKind | undefined, as: CompareAs): Sql {
   const {
@@ -33,6 +46,7 @@ export function ruleComparison(comparison: Comparison, stored: ColumnKind | unde
   } = comparison;
   const column = { ...as(undefined), type };
   const { syntax } = column;
+  if (operator === "isNull") return filterComparison(column, operator, operand);
   const kind = syntax.rules.kindOf(type, stored);
   if (isTextOperator(operator)) {
     const matches = syntax.matchText(column.sql, operator, lowerAscii(operand as string));
@@ -43,7 +57,7 @@ export function ruleComparison(comparison: Comparison, stored: ColumnKind | unde
     );
   }
 
-  const test = RANGE_OPERATORS.find((each) => each === operator) ?? "in";
+  const test = TESTS[operator];
   const operands = takesList(operator) ? (operand as readonly unknown[]) : [operand];
   const candidates = operands
     .filter((each) => each !== null)
@@ -60,7 +74,11 @@ function groupCandidates(candidates: readonly Candidate[]): Candidate[][] {
   const groups = new Map<string, Candidate[]>();
   for (const candidate of candidates) {
     const { type, sql: compared, guard } = candidate;
-    const key = [type.definition.name, compared && outlineOf(compared), guard && outlineOf(guard)].join("\n");
+    const key = [
+      type.definition.name,
+      compared && textWithoutValues(compared),
+      guard && textWithoutValues(guard),
+    ].join("\n");
     if (!groups.get(key)?.push(candidate)) groups.set(key, [candidate]);
   }
   return [...groups.values()];

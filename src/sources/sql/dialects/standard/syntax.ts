@@ -5,7 +5,7 @@ import type { TimeZone } from "../../query/time-zone.js";
 import type { Codec } from "../dialect.js";
 import { joinSql, raw, type Sql, sql } from "../sql.js";
 
-/** Binds a value. While a statement is being widened, it also casts it. */
+/** Binds a value. When a statement is retried with casts, it also casts it. */
 export type Bind = (value: unknown) => Sql;
 
 /** How one database writes the expressions that standard SQL leaves open. */
@@ -15,14 +15,14 @@ export interface Syntax {
   /** The expression that is compared and ordered. */
   readonly comparable: (column: Sql, type: AnyType | undefined) => Sql;
   /** The expression that a filter compares, where the value that is shown is a rounding of the comparable one. */
-  readonly shown?: (column: Sql, type: AnyType) => Sql | undefined;
+  readonly rounded?: (column: Sql, type: AnyType) => Sql | undefined;
   /** Times are compared to the microsecond, while only milliseconds are shown. */
   readonly hasMicroseconds: boolean;
   /** An instant as text, from what a clock in the table's zone shows and that zone's offset. */
   readonly time: (clock: string, offset: string) => string;
   readonly operand: (value: unknown, type: AnyType | undefined, bind: Bind) => Sql;
   /** Gives a bound value a type that holds it, for when the database has refused it as one of its column's. */
-  readonly widen?: (bound: Sql, value: unknown, type: AnyType) => Sql;
+  readonly castOperand?: (bound: Sql, value: unknown, type: AnyType) => Sql;
   readonly isNull: (column: Sql) => Sql;
   /** Whether the column is one of at least one value. */
   readonly isIn: (column: Sql, values: readonly unknown[], type: AnyType | undefined, bind: Bind) => Sql;
@@ -43,7 +43,7 @@ export interface Syntax {
   /** A reading of an order key that, bound again, equals it exactly. */
   readonly position: (column: Sql, type: AnyType | undefined) => Sql;
   /** A table of `n` and `v`: the texts, numbered from 1, with the type and collation of the column in `from`. */
-  readonly textsLike: (column: Sql, from: Sql, texts: readonly Sql[]) => Sql;
+  readonly collatedTexts: (column: Sql, from: Sql, texts: readonly Sql[]) => Sql;
   readonly rules: RuleSyntax;
 }
 

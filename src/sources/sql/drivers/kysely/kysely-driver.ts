@@ -4,7 +4,7 @@ import { Memo } from "../../../../util/memo.js";
 import type { Untyped } from "../../../contract/context.js";
 import { handleIn } from "../../../contract/mutator.js";
 import type { SourceContext } from "../../../contract/source.js";
-import { dialectWriting } from "../../dialects/detect.js";
+import { detectDialect } from "../../dialects/detect.js";
 import type { Dialect } from "../../dialects/dialect.js";
 import type { Driver, Intent, Session, TableMapping } from "../../table/driver.js";
 import { databaseOf } from "./database-identity.js";
@@ -48,7 +48,7 @@ export class KyselyDriver implements Driver {
 /** Kysely does not name its dialect, but how it quotes and binds gives that away. */
 function dialectOf(db: Kysely<Untyped>): Dialect {
   const probe = kyselySql`${kyselySql.id("a")} ${0}`.compile(db).sql;
-  const dialect = dialectWriting(probe);
+  const dialect = detectDialect(probe);
   if (dialect) return dialect;
   throw new SerigraphError("`table` works with PostgreSQL, MySQL and SQLite.");
 }

@@ -1,6 +1,12 @@
 import type { PostgresPool, PostgresPoolClient } from "kysely";
 import { afterPollPhase } from "../../../../util/after-poll-phase.js";
-import { Described, plainTexts, Rerun, type Result, type TypeParsers } from "./rerun.js";
+import {
+  Described,
+  plainTexts,
+  QueryWithoutDescribe,
+  type Result,
+  type TypeParsers,
+} from "./query-without-describe.js";
 
 /** Each takes memory in every connection, and clients can make up any number of different filters. */
 const MAX_PREPARED = 200;
@@ -86,14 +92,14 @@ function runnerFor(
   afterPoll: () => Promise<void>,
 ): (name: string, text: string, values: unknown) => Promise<Result> {
   const described = new Map<string, Described>();
-  const takesReruns = client.connection && client.getTypeParser && !client.binary && !client.pipeline;
+  const canSkipDescribe = client.connection && client.getTypeParser && !client.binary && !client.pipeline;
   return async (name, text, values) => {
     const statement = described.get(name);
     const texts = statement && plainTexts(values);
     const result = await (texts
-      ? runQuery(client, new Rerun(statement, texts, client as TypeParsers))
+      ? runQuery(client, new QueryWithoutDescribe(statement, texts, client as TypeParsers))
       : runQuery(client, { name, text, values }));
-    if (takesReruns && !statement) described.set(name, new Described(name, text, result.fields));
+    if (canSkipDescribe && !statement) described.set(name, new Described(name, text, result.fields));
     await afterPoll();
     return result;
   };

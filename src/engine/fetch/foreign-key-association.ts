@@ -1,4 +1,4 @@
-import type { Association, Joined } from "../../model/model.js";
+import type { Association, ByForeignKey } from "../../model/model.js";
 import { targetNamed, TypedRecord } from "../../model/typed-record.js";
 import { ALWAYS } from "../../sources/contract/condition.js";
 import { readKey } from "../../sources/contract/key.js";
@@ -22,11 +22,11 @@ interface Reference {
 }
 
 /** Finds the records of an association that has a `foreignKey`, through its targets' sources. */
-export class JoinedAssociation {
+export class ForeignKeyAssociation {
   constructor(
     private readonly execution: Execution,
     private readonly association: Association,
-    private readonly finder: Joined,
+    private readonly finder: ByForeignKey,
     private readonly loadRelated: LoadRelated,
   ) {}
 
@@ -124,7 +124,7 @@ export class JoinedAssociation {
           finder.typeColumn ?? parentKey[0]!,
         ],
         everyColumn: false,
-        isAuxiliary: true,
+        isExemptFromBudget: true,
       });
     const { batching } = this.association.options;
     const loader = execution.memos.joinRowLoaders.get(finder, () =>

@@ -46,7 +46,7 @@ export class Described {
  * Runs a prepared statement again without asking for its columns, which `pg` would do every time.
  * They cannot have changed: PostgreSQL refuses to run a statement whose columns have.
  */
-export class Rerun {
+export class QueryWithoutDescribe {
   /** `pg` sets it. */
   callback!: (error: unknown, result?: Result) => void;
   /** For tracers, which read it off any query. */

@@ -4,7 +4,7 @@ import pg from "pg";
 import { createGateway, serializer, t } from "serigraph";
 import { table, withPreparedStatements } from "serigraph/sql";
 import { beforeAll, expect, it, onTestFinished, vi } from "vitest";
-import { readInteger } from "../../../../../../src/sources/sql/drivers/pg/rerun.js";
+import { readInteger } from "../../../../../../src/sources/sql/drivers/pg/query-without-describe.js";
 import { describeEachDatabase } from "../../../../../support/databases.js";
 import { postgresUrl } from "../../../../../support/environment.js";
 import { forAll } from "../../../../../support/properties.js";
