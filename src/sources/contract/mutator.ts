@@ -49,7 +49,7 @@ export interface Mutator {
   /** A policy, trigger or rule may skip a write or make another of it, so that a count of rows proves nothing. */
   readonly mayRewrite?: boolean;
   /** Records from a read with `locks` that the store lets this caller see, but not update. */
-  readonly readOnlyRecords?: Pick<WeakSet<object>, "has">;
+  readonly readOnlyRecords?: Pick<WeakSet<object>, "has"> | undefined;
   /** Commits if `work` succeeds, and otherwise rolls back. */
   transact<T>(work: (handle: unknown) => Promise<T>): Promise<T>;
   insert(insertion: Insertion, context: SourceContext): Promise<Inserted>;
