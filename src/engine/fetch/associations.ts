@@ -50,7 +50,7 @@ export function associatedIds(
   parents: Rows,
   criteria: Criteria,
 ): Awaitable<Outcome<Rows>[]> {
-  const known = joinOf(execution, association)?.idsWithoutLoading(parents);
+  const known = byForeignKey(execution, association)?.idsWithoutLoading(parents);
   return known ?? associatedRecords(execution, association, parents, criteria);
 }
 
@@ -60,8 +60,8 @@ export async function countAssociated(
   parents: Rows,
   criteria: Criteria,
 ): Promise<Outcome<number>[]> {
-  const join = joinOf(execution, association);
-  if (join?.isDirect) return join.counts(parents, criteria);
+  const keyed = byForeignKey(execution, association);
+  if (keyed?.isDirect) return keyed.counts(parents, criteria);
   return mapOutcomes(
     await associatedRecords(execution, association, parents, criteria),
     (rows) => rows.length,
@@ -80,7 +80,7 @@ export function relatedLoader(execution: Execution): LoadRelated {
   };
 }
 
-function joinOf(execution: Execution, association: Association): ForeignKeyAssociation | undefined {
+function byForeignKey(execution: Execution, association: Association): ForeignKeyAssociation | undefined {
   const { finder } = association;
   return finder.by === "foreignKey"
     ? new ForeignKeyAssociation(execution, association, finder, relatedLoader(execution))

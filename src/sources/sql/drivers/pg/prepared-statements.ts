@@ -97,8 +97,8 @@ function runnerFor(
     const statement = described.get(name);
     const texts = statement && plainTexts(values);
     const result = await (texts
-      ? runQuery(client, new QueryWithoutDescribe(statement, texts, client as TypeParsers))
-      : runQuery(client, { name, text, values }));
+      ? sendQuery(client, new QueryWithoutDescribe(statement, texts, client as TypeParsers))
+      : sendQuery(client, { name, text, values }));
     if (canSkipDescribe && !statement) described.set(name, new Described(name, text, result.fields));
     await afterPoll();
     return result;
@@ -106,7 +106,7 @@ function runnerFor(
 }
 
 /** The promise that `pg` makes itself is held by a closure that V8 puts in its old space, where it keeps every row alive. */
-function runQuery(client: Client, statement: object): Promise<Result> {
+function sendQuery(client: Client, statement: object): Promise<Result> {
   // Up to 8.18, `pg` gives a custom query its callback only if that is the second argument.
   return new Promise(
     (resolve, reject) =>
