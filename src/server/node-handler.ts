@@ -4,6 +4,7 @@ import type { Gateway } from "../gateway/create-gateway.js";
 import { INTERNALS } from "../gateway/internals.js";
 import { addVary, type HttpResponse } from "../http/message.js";
 import { afterPollPhase } from "../util/after-poll-phase.js";
+import { ignore } from "../util/promises.js";
 import { chooseCoding, createCompressor, MIN_COMPRESSED_BYTES } from "./compression.js";
 import { withExplorer } from "./explorer/explorer.js";
 import { NodeRequest } from "./node-request.js";
@@ -103,6 +104,6 @@ async function refuseUpload(
   response
     .writeHead(status, request.httpVersionMajor === 1 ? { ...headers, connection: "close" } : headers)
     .write(body);
-  await finished(request.resume(), { signal: AbortSignal.timeout(MAX_LINGERING_MS) }).catch(() => undefined);
+  await finished(request.resume(), { signal: AbortSignal.timeout(MAX_LINGERING_MS) }).catch(ignore);
   response.end();
 }

@@ -1,11 +1,13 @@
 import { type AnyType, kindOfType } from "../../../../types/type.js";
 import type { TimeZone } from "../../query/time-zone.js";
 import type { Codec, Decode, Shadow } from "../dialect.js";
-import { sql } from "../sql.js";
+import { type Sql, sql } from "../sql.js";
 import { standardDecoder } from "../standard/decode.js";
 import { createEncoder } from "../standard/encode.js";
 
-const TEXT: Shadow = { kind: "text", sql: (column) => sql`${column}::text` };
+export const asText = (column: Sql): Sql => sql`${column}::text`;
+
+const TEXT: Shadow = { kind: "text", sql: asText };
 
 /** The driver reads dates in the process's zone, gives int8 as a string, and unwraps a JSON string. */
 const SHADOWS: Readonly<Record<string, Shadow>> = {

@@ -1,7 +1,7 @@
 import { kindOfType } from "../../../../types/type.js";
 import { toHex } from "../../../../util/bytes.js";
 import type { ColumnKind } from "../../query/sql-table.js";
-import { bind, type Sql, sql } from "../sql.js";
+import { bind, sql } from "../sql.js";
 import { candidatesFor, comparedKind, isUuid, textCandidates } from "../standard/rule-operands.js";
 import {
   type Candidates,
@@ -13,9 +13,7 @@ import {
   type Syntax,
   type Test,
 } from "../standard/syntax.js";
-import { postgresCodec, timeWithOffset } from "./codec.js";
-
-const asText = (column: Sql): Sql => sql`${column}::text`;
+import { asText, postgresCodec, timeWithOffset } from "./codec.js";
 
 /** Bytes as they are would be read as the column's binary form, whatever its type. */
 function withBytesAsText(value: unknown): unknown {

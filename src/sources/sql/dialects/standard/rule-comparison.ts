@@ -5,7 +5,6 @@ import {
   type Comparison,
   isNegated,
   isTextOperator,
-  lowerAscii,
   type Operator,
   takesList,
   type TextOperator,
@@ -49,7 +48,7 @@ export function ruleComparison(comparison: Comparison, stored: ColumnKind | unde
   if (operator === "isNull") return filterComparison(column, operator, operand);
   const kind = syntax.rules.kindOf(type, stored);
   if (isTextOperator(operator)) {
-    const matches = syntax.matchText(column.sql, operator, lowerAscii(operand as string));
+    const matches = filterComparison(column, operator, operand);
     const isText = ["text", "enum", "uuid", "other"].includes(kind) || type?.definition.name === "string";
     return (
       syntax.rules.matchIfText?.(column.sql, kind, matches) ??
