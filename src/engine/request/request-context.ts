@@ -35,6 +35,10 @@ export class RequestContext implements SourceContext {
     return this.#request.cancellation.signal;
   }
 
+  get countBytes(): SourceContext["countBytes"] {
+    return ignore;
+  }
+
   get transaction(): SourceContext["transaction"] {
     return this.#request.mutations.transaction;
   }

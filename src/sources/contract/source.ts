@@ -98,6 +98,8 @@ export interface ReadRequest extends CountRequest, Window {
 export interface SourceContext extends Context {
   /** Tells `explain` and the hooks what was sent: a SQL statement, a URL. */
   readonly report: (statement: string) => void;
+  /** Counts what a source receives, as it arrives. It throws once the request has to stop. */
+  readonly countBytes: (bytes: number) => void;
   /** Present during a write. */
   readonly transaction: Transaction | undefined;
 }

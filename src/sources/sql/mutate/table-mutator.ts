@@ -9,7 +9,8 @@ import {
   Violation,
 } from "../../contract/mutator.js";
 import type { Column, SourceContext } from "../../contract/source.js";
-import type { ConstraintError, RunQuery } from "../dialects/dialect.js";
+import type { RunQuery } from "../dialects/catalog-reader.js";
+import type { ConstraintError } from "../dialects/error-reader.js";
 import { textWithoutValues } from "../dialects/sql.js";
 import {
   deleteQuery,

@@ -1,4 +1,4 @@
-import type { CatalogColumn, CatalogReader, RunQuery } from "../dialects/dialect.js";
+import type { CatalogColumn, CatalogReader, RunQuery } from "../dialects/catalog-reader.js";
 import type { ColumnKind } from "../query/sql-table.js";
 import type { TableMapping } from "./driver.js";
 

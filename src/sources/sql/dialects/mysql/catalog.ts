@@ -1,5 +1,5 @@
 import type { ColumnKind } from "../../query/sql-table.js";
-import type { CatalogReader } from "../dialect.js";
+import type { CatalogReader } from "../catalog-reader.js";
 import { bind, sql } from "../sql.js";
 import { tableName } from "../standard/syntax.js";
 import { mysqlIdentifier } from "./quoting.js";

@@ -1,5 +1,5 @@
 import type { ColumnKind, TableName } from "../../query/sql-table.js";
-import type { CatalogReader } from "../dialect.js";
+import type { CatalogReader } from "../catalog-reader.js";
 import { bind, textWithoutValues, type Sql, sql } from "../sql.js";
 import { quotedIdentifier, tableName } from "../standard/syntax.js";
 

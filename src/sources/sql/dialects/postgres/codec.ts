@@ -1,6 +1,6 @@
 import { type AnyType, kindOfType } from "../../../../types/type.js";
 import type { TimeZone } from "../../query/time-zone.js";
-import type { Codec, Decode, Shadow } from "../dialect.js";
+import type { Codec, Decode, Shadow } from "../codec.js";
 import { type Sql, sql } from "../sql.js";
 import { standardDecoder } from "../standard/decode.js";
 import { createEncoder } from "../standard/encode.js";

@@ -1,5 +1,5 @@
 import type { ViolationKind } from "../../../contract/mutator.js";
-import type { ConstraintError, DriverError, ErrorReader } from "../dialect.js";
+import type { ConstraintError, DriverError, ErrorReader } from "../error-reader.js";
 import { codeOf, isConnectionError } from "../standard/errors.js";
 
 /** https://www.postgresql.org/docs/current/errcodes-appendix.html */

@@ -1,5 +1,5 @@
 import type { ColumnKind } from "../../query/sql-table.js";
-import type { CatalogReader } from "../dialect.js";
+import type { CatalogReader } from "../catalog-reader.js";
 import { bind, type Sql, sql } from "../sql.js";
 import { declaredKind } from "./rule-operands.js";
 

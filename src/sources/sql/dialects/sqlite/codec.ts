@@ -1,5 +1,5 @@
 import { kindOfType } from "../../../../types/type.js";
-import type { Codec } from "../dialect.js";
+import type { Codec } from "../codec.js";
 import { sql } from "../sql.js";
 import { digitsShadow, standardDecoder } from "../standard/decode.js";
 import { createEncoder } from "../standard/encode.js";

@@ -1,6 +1,7 @@
 import type { ViolationKind } from "../../../contract/mutator.js";
 import type { TableName } from "../../query/sql-table.js";
-import type { ConstraintError, DriverError, ErrorReader, RunQuery } from "../dialect.js";
+import type { RunQuery } from "../catalog-reader.js";
+import type { ConstraintError, DriverError, ErrorReader } from "../error-reader.js";
 import { bind, sql } from "../sql.js";
 import { codeOf, isConnectionError } from "../standard/errors.js";
 

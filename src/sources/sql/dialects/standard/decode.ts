@@ -3,7 +3,7 @@ import { DAY, dayOf, parseTime, timeFromNumber } from "../../../../types/time.js
 import { type AnyType, kindOfType } from "../../../../types/type.js";
 import { isList } from "../../../../util/objects.js";
 import type { TimeZone } from "../../query/time-zone.js";
-import type { Codec, Decode, Shadow } from "../dialect.js";
+import type { Codec, Decode, Shadow } from "../codec.js";
 import { type Sql, sql } from "../sql.js";
 
 const BOOLEANS = new Map<unknown, boolean>([

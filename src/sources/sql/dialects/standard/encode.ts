@@ -1,7 +1,7 @@
 import { instantOf } from "../../../../types/time.js";
 import { type AnyType, kindOfType, Mismatch, tryEncode } from "../../../../types/type.js";
 import { isList } from "../../../../util/objects.js";
-import type { Codec } from "../dialect.js";
+import type { Codec } from "../codec.js";
 
 /** The forms in which one driver binds times and primitives exactly. */
 interface BindForms {

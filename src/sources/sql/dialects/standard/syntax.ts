@@ -2,7 +2,7 @@ import type { AnyType } from "../../../../types/type.js";
 import type { RANGE_OPERATORS, TextOperator } from "../../../contract/condition.js";
 import type { ColumnKind, TableName } from "../../query/sql-table.js";
 import type { TimeZone } from "../../query/time-zone.js";
-import type { Codec } from "../dialect.js";
+import type { Codec } from "../codec.js";
 import { joinSql, raw, type Sql, sql } from "../sql.js";
 
 /** Binds a value. When a statement is retried with casts, it also casts it. */

@@ -1,0 +1,27 @@
+import type { AnyType } from "../../../types/type.js";
+import type { ColumnKind, TableName } from "../query/sql-table.js";
+import type { Sql } from "./sql.js";
+
+/** Runs a statement. A plugin may rename the columns of its answer, so each row is a list of texts. */
+export type RunQuery = (statement: Sql) => Promise<string[][]>;
+
+export interface CatalogColumn {
+  readonly name: string;
+  readonly kind: ColumnKind;
+}
+
+/** Asks the database about itself. Columns are named as in the database. */
+export interface CatalogReader {
+  readonly columns: (table: TableName, run: RunQuery) => Promise<CatalogColumn[]>;
+  /** Whether a declared type says enough for a row rule to compare its column, with no need to ask. */
+  readonly trustsDeclaration?: (type: AnyType) => boolean;
+  /** Whether the database may give different sessions different rows. */
+  readonly dependsOnSession: (table: TableName, run: RunQuery) => Promise<boolean>;
+  /** Absent where there are no array types. */
+  readonly isArrayColumn?: (table: TableName, column: string, run: RunQuery) => Promise<boolean>;
+  /** Present where some servers lack `returning`. */
+  readonly insertedKeys?: {
+    readonly hasReturning: (run: RunQuery) => Promise<boolean>;
+    readonly autoIncrementColumn: (table: TableName, run: RunQuery) => Promise<string | undefined>;
+  };
+}
