@@ -1,1 +1,2 @@
+export { gracefulShutdown, type GracefulShutdownOptions } from "./server/graceful-shutdown.js";
 export { nodeHandler, type NodeHandler, type NodeHandlerOptions } from "./server/node-handler.js";

@@ -83,6 +83,30 @@ describe("a project of format 1", () => {
   });
 });
 
+it("serve answers a running request after a signal, and exits though the config holds the process open", async () => {
+  const project = makeProject();
+  project.write(
+    "serigraph.config.ts",
+    `import { once } from "node:events";
+     import { createGateway, query, serializer, t } from "serigraph";
+     setInterval(() => {}, 1000);
+     const Note = serializer("Note", { fields: () => ({ id: t.id }) });
+     const resolve = () => {
+       const signalled = once(process, "SIGINT");
+       console.log("Waiting.");
+       return signalled.then(() => ({ id: 1 }));
+     };
+     export default createGateway({ queries: { slow: query({ returns: Note, resolve }) } });`,
+  );
+  const server = serve(project);
+  const answer = fetch(`${await server.origin()}/slow`);
+  await server.says(/Waiting\./);
+  const exitCode = server.stop("SIGINT");
+  const response = await answer;
+  expect([response.headers.get("connection"), await response.json()]).toEqual(["close", { id: 1 }]);
+  expect(await exitCode).toBe(0);
+});
+
 it("init writes the stored project of the current format", async () => {
   const project = storedProject(PROJECT_FORMAT);
   const texts = () =>

@@ -9,7 +9,7 @@ const Note = serializer("Note", { source: memory([{ id: 1 }]), fields: () => ({ 
 const makeProject = useProjects();
 const running: RunningServer[] = [];
 
-async function serve(options: object = {}) {
+async function serve(options: object = {}, graceMilliseconds = 0) {
   const lines: string[] = [];
   const waiting: (() => void)[] = [];
   const slow = query({
@@ -17,13 +17,18 @@ async function serve(options: object = {}) {
     resolve: () => new Promise<{ id: number }>((resolve) => waiting.push(() => resolve({ id: 2 }))),
   });
   const gateway = createGateway({ resources: [Note], queries: { slow }, ...options });
-  const server = await startServer(gateway, { port: 0, host: "127.0.0.1", log: (line) => lines.push(line) });
+  const server = await startServer(gateway, {
+    port: 0,
+    host: "127.0.0.1",
+    graceMilliseconds,
+    log: (line) => lines.push(line),
+  });
   running.push(server);
   return { ...server, lines, waiting };
 }
 
 afterEach(async () => {
-  for (const server of running.splice(0)) await server.stop(0);
+  for (const server of running.splice(0)) await server.stop();
 });
 
 describe("the server", () => {
@@ -49,13 +54,13 @@ describe("the server", () => {
   });
 
   it("lets a request in progress finish when it stops, and waits for no idle connection", async () => {
-    const { origin, port, waiting, stop } = await serve();
+    const { origin, port, waiting, stop } = await serve({}, 600_000);
     const idle = connect(port, "127.0.0.1");
     await once(idle, "connect");
     const idleClosed = once(idle, "close");
     const answer = fetch(`${origin}/slow`);
     await vi.waitFor(() => expect(waiting).toHaveLength(1), 10_000);
-    const stopped = stop(600_000);
+    const stopped = stop();
     waiting[0]!();
     const response = await answer;
     expect([response.headers.get("connection"), await response.json()]).toEqual(["close", { id: 2 }]);
@@ -67,7 +72,7 @@ describe("the server", () => {
     const { origin, waiting, lines, stop } = await serve();
     const answer = fetch(`${origin}/slow`).catch(() => "cut off");
     await vi.waitFor(() => expect(waiting).toHaveLength(1), 10_000);
-    expect([await stop(0), await answer]).toEqual([1, "cut off"]);
+    expect([await stop(), await answer]).toEqual([1, "cut off"]);
     await vi.waitFor(() => expect(lines[0]).toContain("GET /slow aborted"));
   });
 });

@@ -1,4 +1,5 @@
 import { dirname } from "node:path";
+import { setTimeout } from "node:timers/promises";
 import { type Command, InvalidArgumentError, Option } from "commander";
 import type { Gateway } from "../../gateway/create-gateway.js";
 import { INTERNALS } from "../../gateway/internals.js";
@@ -7,6 +8,9 @@ import { configOption, findConfig, loadGateway } from "../load-config.js";
 import type { Terminal } from "../terminal.js";
 import { HEALTH_PATH, startServer } from "./server.js";
 import { reportPort, stopRequested, supervise } from "./supervise.js";
+
+/** How long aborted requests get to cancel their statements, which would otherwise outlive the process. */
+const CANCEL_MILLISECONDS = 1000;
 
 interface ServeOptions {
   readonly config?: string;
@@ -64,7 +68,9 @@ async function serve({ config, port, host, watch, quiet }: ServeOptions, termina
   terminal.print(startupBanner(gateway, server.origin, explorer));
   await stopping;
   const abortedCount = await server.stop();
-  if (abortedCount > 0) terminal.warn(`Stopped with ${abortedCount} of the requests unanswered.`);
+  if (abortedCount === 0) return;
+  terminal.warn(`Stopped with ${abortedCount} of the requests unanswered.`);
+  await setTimeout(CANCEL_MILLISECONDS);
 }
 
 function startupBanner(gateway: Gateway, origin: string, explorer: boolean): string {

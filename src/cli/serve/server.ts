@@ -4,6 +4,7 @@ import type { AddressInfo } from "node:net";
 import { posix } from "node:path";
 import type { Gateway } from "../../gateway/create-gateway.js";
 import { INTERNALS } from "../../gateway/internals.js";
+import { gracefulShutdown } from "../../server/graceful-shutdown.js";
 import { nodeHandler } from "../../server/node-handler.js";
 import { codeOf, CommandError, messageOf } from "../terminal.js";
 
@@ -16,6 +17,7 @@ export interface ServerOptions {
   readonly port: number;
   readonly host: string;
   readonly explorer?: boolean;
+  readonly graceMilliseconds?: number;
   /** Gets one line for each request. */
   readonly log?: ((line: string) => void) | undefined;
 }
@@ -24,27 +26,22 @@ export interface RunningServer {
   readonly origin: string;
   readonly port: number;
   /** Stops accepting requests and waits for those in flight. Returns how many had to be aborted. */
-  stop(graceMilliseconds?: number): Promise<number>;
+  stop(): Promise<number>;
 }
 
 export async function startServer(
   gateway: Gateway,
-  { port, host, explorer, log }: ServerOptions,
+  { port, host, explorer, log, graceMilliseconds = GRACE_MILLISECONDS }: ServerOptions,
 ): Promise<RunningServer> {
   const handle = nodeHandler(gateway, { explorer });
   const servesHealthCheck = !hasRoute(gateway, HEALTH_PATH);
-  const inFlight = new Set<ServerResponse>();
   const server = createServer((request, response) => {
     const startedAt = performance.now();
-    inFlight.add(response);
-    response.on("close", () => {
-      inFlight.delete(response);
-      log?.(logLine(request, response, performance.now() - startedAt));
-      if (!server.listening && inFlight.size === 0) server.closeAllConnections();
-    });
+    if (log) response.on("close", () => log(logLine(request, response, performance.now() - startedAt)));
     if (servesHealthCheck && isHealthCheck(request)) respondHealthy(response);
     else handle(request, response);
   });
+  const stop = gracefulShutdown(server, { timeout: graceMilliseconds });
   try {
     await once(server.listen(port, host), "listening");
   } catch (error) {
@@ -54,20 +51,7 @@ export async function startServer(
   return {
     origin: `http://${address.family === "IPv6" ? `[${address.address}]` : address.address}:${address.port}`,
     port: address.port,
-    async stop(graceMilliseconds = GRACE_MILLISECONDS) {
-      const closed = once(server.close(), "close");
-      for (const response of inFlight) if (!response.headersSent) response.setHeader("connection", "close");
-      // Browsers open connections ahead of any request, and `close` would wait for those.
-      if (inFlight.size === 0) server.closeAllConnections();
-      let abortedCount = 0;
-      const deadline = setTimeout(() => {
-        abortedCount = inFlight.size;
-        server.closeAllConnections();
-      }, graceMilliseconds);
-      await closed;
-      clearTimeout(deadline);
-      return abortedCount;
-    },
+    stop,
   };
 }
 
