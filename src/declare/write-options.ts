@@ -1,4 +1,5 @@
 import type { Context, Untyped } from "../sources/contract/context.js";
+import type { TriggerError } from "../sources/contract/mutator.js";
 import type { ColumnName } from "../sources/functions/function-source.js";
 import type { Unwidened } from "../types/type.js";
 import type { Awaitable } from "../util/promises.js";
@@ -21,6 +22,12 @@ export interface Writes<Row> {
   readonly delete?: WriteRule<Row>;
   /** An integer column that each update increments. It is the version in the ETag. */
   readonly versionColumn?: ColumnName<Row>;
+  /**
+   * Returns what the client is told when a trigger refuses a write, or nothing to keep the trigger's text private.
+   *
+   * @example triggerMessage: ({ message, code }) => (code === "P0001" ? message : undefined)
+   */
+  readonly triggerMessage?: (error: TriggerError) => string | undefined;
 }
 
 type Supplier<Value> = (context: Context) => Unwidened<Value> | undefined;
@@ -44,5 +51,5 @@ export interface FieldWrite<Value = Untyped> {
   readonly set?: Supplier<Value>;
 }
 
-export const WRITES_OPTIONS = ["create", "update", "delete", "versionColumn"];
+export const WRITES_OPTIONS = ["create", "update", "delete", "versionColumn", "triggerMessage"];
 export const FIELD_WRITE_OPTIONS = ["on", "required", "allow", "validate", "default", "set"];

@@ -64,6 +64,7 @@ export function checkWrites(model: Model, problems: Problems): void {
   else problems.checkOptions(place, writes ?? {}, WRITES_OPTIONS);
   if (!["string", "undefined"].includes(typeof writes?.versionColumn))
     problems.add(place, "`versionColumn` must name a column.", 'Write `versionColumn: "lock_version"`.');
+  if (isObject(writes)) checkFunctions(place, writes, ["triggerMessage"], problems);
   for (const action of WRITE_ACTIONS.filter((each) => supportsAction(model, each))) {
     if (writes![action] !== true) checkFunctions(place, writes!, [action], problems);
     const mutator = model.source?.mutator;

@@ -48,7 +48,7 @@ describeEachDatabase(
       // The second update waits for this lock, and the rollback waits behind it.
       await other.transaction().execute(async (holder) => {
         await sql`select from inks where id = 2 for update`.execute(holder);
-        expect(await rename("grey", "1", "2")).toBe(500);
+        expect(await rename("grey", "1", "2")).toBe(504);
       });
       expect(await rename("teal", "2")).toBe(200);
       const { rows } = await sql`select name from inks order by id`.execute(other);

@@ -1,6 +1,6 @@
 import { RequestError } from "../../errors/errors.js";
-import { InputError, invalid } from "../../errors/input-error.js";
-import type { Field } from "../../model/model.js";
+import { InputError, type InputFault, invalid } from "../../errors/input-error.js";
+import type { Field, Model } from "../../model/model.js";
 import { ownColumns } from "../../model/writable.js";
 import { underscore } from "../../naming/case.js";
 import type { Violation, ViolationKind } from "../../sources/contract/mutator.js";
@@ -34,50 +34,77 @@ const MESSAGES: Readonly<Record<Exclude<ViolationKind, "contention" | "skipped">
     ofField: "cannot be stored as it is",
     ofRecord: "has a value that cannot be stored",
   },
+  forbidden: {
+    code: "FORBIDDEN",
+    status: 403,
+    ofField: "may not be written so",
+    ofRecord: "may not be written so",
+  },
+  refused: {
+    code: "REFUSED",
+    status: 422,
+    ofField: "was refused by the database",
+    ofRecord: "was refused by the database",
+  },
 };
 
-/** A deferred constraint fails at the commit, and does not say which of several changes broke it. */
+/** A deferred constraint or trigger fails at the commit, and does not say which of several changes broke it. */
 export function explainAtCommit(violation: Violation, changes: readonly Change[]): RequestError {
   const { kind } = violation;
   if (changes.length === 1 || kind === "contention" || kind === "skipped")
     return explainViolation(violation, changes[0]!);
   const { code, status, ofRecord } = MESSAGES[kind];
-  return new InputError([invalid([], `After these operations, a record ${ofRecord}.`, code, status)], {
-    cause: violation,
-  });
+  // The trigger may be that of any of them, so each must let its text through.
+  const told = [...new Set(changes.map(({ model }) => model))].map((model) =>
+    triggerMessage(violation, model),
+  );
+  const message = told.includes(undefined) ? `After these operations, a record ${ofRecord}.` : told[0]!;
+  return new InputError([invalid([], message, code, status)], { cause: violation });
 }
 
-/** What a client is told of a write that the store refused. None of the database's own text gets through. */
-export function explainViolation(
-  violation: Violation,
-  { action, model, input }: Change,
-  relinking?: RawField,
-): RequestError {
-  const { kind, columns } = violation;
-  const { path, pathOf } = input.format;
+/** What a client is told of a write that the store refused. Only `triggerMessage` lets the database's text through. */
+export function explainViolation(violation: Violation, change: Change, relinking?: RawField): RequestError {
+  const { kind } = violation;
   const options = { cause: violation };
   if (kind === "contention")
     return new RequestError("Another write got in the way. Try again.", { ...options, status: 409 });
-  if (kind === "skipped") {
-    const what = relinking ? `change ${relinking.field.name} of` : action;
-    const message = `The database did not ${what} this ${model.name}.`;
-    return new InputError([invalid(relinking?.path ?? path, message, "FORBIDDEN", 403)], options);
-  }
-  if (action === "delete")
-    return new InputError(
-      [invalid(path, `Other records still refer to this ${model.name}.`, "IN_USE", 409)],
-      options,
-    );
+  const faults = faultsOf(kind, violation, change, relinking);
+  const message = triggerMessage(violation, change.model);
+  return new InputError(
+    message === undefined ? faults : faults.map((fault) => ({ ...fault, message })),
+    options,
+  );
+}
+
+function triggerMessage({ raised }: Violation, { options }: Model): string | undefined {
+  const message: unknown = raised && options.writes?.triggerMessage?.(raised);
+  return typeof message === "string" ? message : undefined;
+}
+
+function faultsOf(
+  kind: Exclude<ViolationKind, "contention">,
+  { columns, raised }: Violation,
+  { action, model, input }: Change,
+  relinking: RawField | undefined,
+): InputFault[] {
+  const { path, pathOf } = input.format;
+  const what = `${relinking ? `change ${relinking.field.name} of` : action} this ${model.name}`;
+  const ofWrite = (message: string, { code, status }: ViolationMessage): InputFault[] => [
+    invalid(relinking?.path ?? path, message, code, status),
+  ];
+  if (kind === "skipped") return ofWrite(`The database did not ${what}.`, MESSAGES.forbidden);
+  if (kind === "forbidden") return ofWrite(`The database does not let you ${what}.`, MESSAGES.forbidden);
+  if (action === "delete" && (!raised || kind === "foreignKey"))
+    return [invalid(path, `Other records still refer to this ${model.name}.`, "IN_USE", 409)];
+  if (action === "delete" || (kind === "refused" && (relinking || columns.length === 0)))
+    return ofWrite(`The database refused to ${what}.`, MESSAGES.refused);
   const { code, status, ofField, ofRecord } = MESSAGES[kind];
   if (relinking) {
     const why =
       kind === "notNull"
         ? "each of its records must belong to one. Move or delete those instead"
         : `a link ${ofRecord}`;
-    return new InputError(
-      [invalid(relinking.path, `${relinking.field.name} cannot be changed so: ${why}.`, code, status)],
-      options,
-    );
+    return ofWrite(`${relinking.field.name} cannot be changed so: ${why}.`, MESSAGES[kind]);
   }
   // A case plugin may stand between our column names and the database's.
   const faulty = columns.map(underscore);
@@ -93,8 +120,5 @@ export function explainViolation(
   const faults = (sent.length > 0 ? sent : unsent).map((entry) =>
     invalid(entry.path, `${entry.field.name} ${ofField}.`, code, status),
   );
-  return new InputError(
-    faults.length > 0 ? faults : [invalid(path, `This ${model.name} ${ofRecord}.`, code, status)],
-    options,
-  );
+  return faults.length > 0 ? faults : ofWrite(`This ${model.name} ${ofRecord}.`, MESSAGES[kind]);
 }

@@ -61,18 +61,29 @@ export interface Mutator {
   lacks?(action: WriteAction): boolean;
 }
 
-export type ViolationKind = "unique" | "foreignKey" | "notNull" | "unsuitable" | "contention" | "skipped";
+/** `forbidden` comes from a policy, and `refused` from a trigger. A write that was `skipped` gave no error. */
+export type ViolationKind =
+  "unique" | "foreignKey" | "notNull" | "unsuitable" | "forbidden" | "refused" | "contention" | "skipped";
+
+/** An error that a trigger raised, in its author's words. */
+export interface TriggerError {
+  readonly message: string;
+  /** The SQLSTATE, such as `P0001` or `45000`. SQLite has none. */
+  readonly code: string | undefined;
+}
 
 /** The store refused a write. `columns` are those at fault, as far as it says. */
 export class Violation extends Error {
   override name = "Violation";
+  readonly raised: TriggerError | undefined;
 
   constructor(
     readonly kind: ViolationKind,
     readonly columns: readonly string[],
-    options?: ErrorOptions,
+    options?: ErrorOptions & { readonly raised?: TriggerError | undefined },
   ) {
     super(`The store refused a write: ${kind}.`, options);
+    this.raised = options?.raised;
   }
 }
 

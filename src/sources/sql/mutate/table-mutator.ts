@@ -1,4 +1,4 @@
-import { SerigraphError } from "../../../errors/errors.js";
+import { SerigraphError, SourceError } from "../../../errors/errors.js";
 import { isList } from "../../../util/objects.js";
 import {
   type Assignment,
@@ -11,7 +11,7 @@ import {
 import type { Column, SourceContext } from "../../contract/source.js";
 import type { RunQuery } from "../dialects/catalog-reader.js";
 import type { ConstraintError } from "../dialects/error-reader.js";
-import { textWithoutValues } from "../dialects/sql.js";
+import { render } from "../dialects/sql.js";
 import {
   deleteQuery,
   type EncodedRow,
@@ -32,7 +32,7 @@ export class TableMutator implements Mutator {
   readonly store: object;
   readonly isolation: Mutator["isolation"];
   readonly mayRewrite: boolean;
-  /** What the database has said of itself, by the statement that asked. */
+  /** What the database has said of itself, by the statement that asked and its values. */
   readonly #answers = new Map<string, string[][]>();
 
   constructor(
@@ -45,14 +45,20 @@ export class TableMutator implements Mutator {
   }
 
   async transact<T>(work: (handle: unknown) => Promise<T>): Promise<T> {
+    let isCommitting = false;
     try {
-      return await this.table.driver.transact(work);
+      return await this.table.driver.transact(async (handle) => {
+        const result = await work(handle);
+        isCommitting = true;
+        return result;
+      });
     } catch (error) {
-      // A deferred constraint fails only at the commit, and a deadlock at any statement.
-      const violated = this.#constraintErrorIn(error);
-      throw violated
-        ? new Violation(violated.kind, violated.columns, { cause: error })
-        : this.table.translateError(error);
+      const cause = error instanceof SourceError ? error.cause : error;
+      const violated = this.#constraintErrorIn(cause);
+      // A deferred constraint or trigger fails only at the commit. A read can lose to another write, but breaks no rule.
+      if (!violated || !(isCommitting || violated.kind === "contention"))
+        throw this.table.translateError(error);
+      throw new Violation(violated.kind, violated.columns, { cause, raised: violated.raised });
     }
   }
 
@@ -165,7 +171,7 @@ export class TableMutator implements Mutator {
       // A delete sets no column that could be at fault.
       const lookUp = query.kind === "delete" ? undefined : violated.lookUpColumns;
       const columns = (await lookUp?.(table.name, table.runner(context, "mutate"))) ?? violated.columns;
-      throw new Violation(violated.kind, columns, { cause: error });
+      throw new Violation(violated.kind, columns, { cause: error, raised: violated.raised });
     }
   }
 
@@ -175,8 +181,8 @@ export class TableMutator implements Mutator {
 
   #askOnce(context: SourceContext): RunQuery {
     return async (statement) => {
-      const question = textWithoutValues(statement);
-      const answer = this.#answers.get(question) ?? (await this.table.runner(context, "mutate")(statement));
+      const question = JSON.stringify(render(statement, this.table.dialect.placeholder));
+      const answer = this.#answers.get(question) ?? (await this.table.catalogRunner(context)(statement));
       this.#answers.set(question, answer);
       return answer;
     };

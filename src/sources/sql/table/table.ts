@@ -95,8 +95,10 @@ export class Table implements SqlTable {
     };
   }
 
-  /** Makes an unavailable database a 503, and leaves any other error as it is. */
+  /** Makes a slow database a 504 and an unavailable one a 503, and leaves any other error as it is. */
   translateError(error: unknown): unknown {
+    if (this.dialect.errors.isTimeout(error))
+      return new SourceError(`The database of "${this.sourceName}" took too long.`, 504, { cause: error });
     if (!this.dialect.errors.isUnavailable(error)) return error;
     return new SourceError(`The database of "${this.sourceName}" is not available.`, 503, { cause: error });
   }

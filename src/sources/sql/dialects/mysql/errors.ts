@@ -3,7 +3,7 @@ import type { TableName } from "../../query/sql-table.js";
 import type { RunQuery } from "../catalog-reader.js";
 import type { ConstraintError, DriverError, ErrorReader } from "../error-reader.js";
 import { sql } from "../sql.js";
-import { codeOf, isConnectionError } from "../standard/errors.js";
+import { codeOf, isConnectionError, kindOfRaised } from "../standard/errors.js";
 import { tableName } from "../standard/syntax.js";
 import { mysqlIdentifier } from "./quoting.js";
 
@@ -32,29 +32,57 @@ const UNAVAILABLE = [
   ...["HANDSHAKE_NO_SSL_SUPPORT", "HANDSHAKE_SSL_ERROR"],
 ];
 
+/** These go by number, since the driver gives MariaDB's errors the names that the numbers have in MySQL. */
+const UNAVAILABLE_NUMBERS = [
+  // The server is read-only, offline, or not yet part of its cluster.
+  ...[1290, 1792, 1836, 3032, 1047],
+  // It has no disk space, memory, threads or prepared statements left.
+  ...[1021, 1114, 1037, 1041, 1135, 1461],
+  // The network failed, or a read was a deadlock's victim.
+  ...[1158, 1159, 1160, 1161, 1213],
+];
+
+/** `max_statement_time`, `max_execution_time`, a wait for a lock, and a statement that was killed. */
+const TIMEOUT_NUMBERS = [1969, 3024, 1205, 1317];
+
+/** What `signal` gives unless it sets a number of its own. */
+const SIGNAL_NUMBERS = [1643, 1644];
+
 /** https://mariadb.com/kb/en/mariadb-error-code-reference/ */
 const VIOLATIONS: readonly (readonly [ViolationKind, readonly number[]])[] = [
   ["unique", [1062, 1586]],
   ["foreignKey", [1216, 1217, 1451, 1452]],
-  ["notNull", [1048, 1364]],
-  ["unsuitable", [1264, 1265, 1292, 1366, 1406, 1906, 3105, 3140, 3819, 3854, 3988, 4025]],
+  ["notNull", [1048, 1364, 1423]],
+  ["unsuitable", [1264, 1265, 1292, 1365, 1366, 1406, 1526, 1690, 1906, 3105, 3140, 3819, 3854, 3988, 4025]],
+  // A view's check option.
+  ["forbidden", [1369]],
   ["contention", [1020, 1205, 1213]],
 ];
 
 export const mysqlErrors: ErrorReader = {
   isBadOperand: (error) => BAD_OPERANDS.includes(codeOf(error)),
-  isUnavailable: (error) => isConnectionError(error) || UNAVAILABLE.includes(codeOf(error)),
+  isTimeout: (error) => hasNumber(error, TIMEOUT_NUMBERS) || codeOf(error) === "PROTOCOL_SEQUENCE_TIMEOUT",
+  isUnavailable: (error) =>
+    isConnectionError(error) || UNAVAILABLE.includes(codeOf(error)) || hasNumber(error, UNAVAILABLE_NUMBERS),
   constraintError,
 };
 
-function constraintError({ errno = 0, message = "" }: DriverError): ConstraintError | undefined {
-  const kind = VIOLATIONS.find(([, numbers]) => numbers.includes(errno))?.[0];
+function hasNumber(error: unknown, numbers: readonly number[]): boolean {
+  return error instanceof Error && numbers.includes((error as DriverError).errno ?? 0);
+}
+
+function constraintError(error: DriverError): ConstraintError | undefined {
+  const { message, sqlState: code = "" } = error;
+  const raised = hasNumber(error, SIGNAL_NUMBERS) || code.startsWith("45") ? { message, code } : undefined;
+  const kind =
+    VIOLATIONS.find(([, numbers]) => hasNumber(error, numbers))?.[0] ?? (raised && kindOfRaised(code));
   if (kind === "unique") {
     // The error names the index in place of its columns.
     const index = /'([^']*)'$/.exec(message)?.[1];
     return {
       kind,
       columns: [],
+      raised,
       lookUpColumns: index === undefined ? undefined : (table, run) => indexColumns(table, index, run),
     };
   }
@@ -65,7 +93,7 @@ function constraintError({ errno = 0, message = "" }: DriverError): ConstraintEr
           /['`]([^'`]+)['`] at row \d+$/.exec(message) ??
           /^(?:Column|Field) '(.+)' (?:cannot|doesn't)/.exec(message)
         )?.slice(1);
-  return kind && { kind, columns: named ?? [] };
+  return kind && { kind, columns: named ?? [], raised };
 }
 
 async function indexColumns(table: TableName, index: string, run: RunQuery): Promise<string[]> {

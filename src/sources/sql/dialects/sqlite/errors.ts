@@ -17,16 +17,23 @@ const VIOLATIONS: Readonly<Record<string, ViolationKind>> = {
   SQLITE_MISMATCH: "unsuitable",
 };
 
+const UNAVAILABLE = /^SQLITE_(BUSY|LOCKED|PROTOCOL|CANTOPEN|NOTADB|READONLY|FULL|IOERR|NOMEM)/;
+
 export const sqliteErrors: ErrorReader = {
   isBadOperand: () => false,
-  isUnavailable: (error) => isConnectionError(error) || /^SQLITE_(BUSY|CANTOPEN|NOTADB)/.test(codeOf(error)),
+  isTimeout: (error) => codeOf(error) === "SQLITE_INTERRUPT",
+  isUnavailable: (error) => isConnectionError(error) || UNAVAILABLE.test(codeOf(error)),
   constraintError,
 };
 
 function constraintError({ code, message = "" }: DriverError): ConstraintError | undefined {
+  const isTrigger = code === "SQLITE_CONSTRAINT_TRIGGER";
   // A key with ON DELETE RESTRICT is enforced as a trigger is.
-  const isRestricted = code === "SQLITE_CONSTRAINT_TRIGGER" && message.startsWith("FOREIGN KEY");
-  const kind = isRestricted ? "foreignKey" : VIOLATIONS[String(code)];
+  if (isTrigger && !message.startsWith("FOREIGN KEY"))
+    return { kind: "refused", columns: [], raised: { message, code: undefined } };
+  const generated = /^cannot (?:INSERT into|UPDATE) generated column "(.*)"$/s.exec(message);
+  if (generated) return { kind: "unsuitable", columns: generated.slice(1) };
+  const kind = isTrigger ? "foreignKey" : VIOLATIONS[String(code)];
   if (kind === "foreignKey") return { kind, columns: [], lookUpColumns: foreignKeyColumns };
   const qualified = /^(?:UNIQUE|NOT NULL) constraint failed: (.*)$/s.exec(message)?.[1]?.split(", ") ?? [];
   return kind && { kind, columns: qualified.map((name) => name.slice(name.indexOf(".") + 1)) };
