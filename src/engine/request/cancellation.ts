@@ -1,17 +1,18 @@
 import { LimitError } from "../../errors/errors.js";
+import type { StopListener, StopSignal } from "../../sources/contract/source.js";
 import type { Awaitable } from "../../util/promises.js";
 import type { DeadlineEntry, Deadlines } from "./deadlines.js";
 import type { AbortState } from "./runtime.js";
 
 /** Stops one request when its time is up, its caller leaves, or it crosses a limit. */
-export class Cancellation implements DeadlineEntry {
+export class Cancellation implements DeadlineEntry, StopSignal {
   /** Once this is set, nothing more is loaded. */
   stopped: { readonly reason: unknown } | undefined;
   /** A commit cannot be taken back, so its outcome is waited for beyond the deadline. */
   isCommitting = false;
   readonly #deadline: number;
-  /** Rejects each pending `guard`. */
-  readonly #guards = new Set<(reason: unknown) => void>();
+  /** The request is polled while there are any. */
+  readonly #listeners = new Set<StopListener>();
   #controller: AbortController | undefined;
 
   constructor(
@@ -32,19 +33,27 @@ export class Cancellation implements DeadlineEntry {
   /** Settles like `work`, or rejects as soon as the request is stopped, even if a source never answers. */
   async guard<T>(work: () => Awaitable<T>): Promise<T> {
     this.#throwIfStopped();
-    let fail!: (reason: unknown) => void;
+    let fail!: StopListener;
     try {
       const result = await new Promise<T>((resolve, reject) => {
-        if (this.#guards.size === 0) this.deadlines.add(this);
-        this.#guards.add((fail = reject));
+        this.addListener((fail = reject));
         Promise.resolve(work()).then(resolve, reject);
       });
       this.#throwIfStopped();
       return result;
     } finally {
-      this.#guards.delete(fail);
-      if (this.#guards.size === 0) this.deadlines.remove(this);
+      this.removeListener(fail);
     }
+  }
+
+  addListener(listener: StopListener): void {
+    if (this.#listeners.size === 0) this.deadlines.add(this);
+    this.#listeners.add(listener);
+  }
+
+  removeListener(listener: StopListener): void {
+    this.#listeners.delete(listener);
+    if (this.#listeners.size === 0) this.deadlines.remove(this);
   }
 
   /** Throws if the request is over. Synchronous work keeps the timer from firing, so this reads the clock too. */
@@ -72,7 +81,7 @@ export class Cancellation implements DeadlineEntry {
   #stop(reason: unknown): void {
     if (this.stopped) return;
     this.stopped = { reason };
-    for (const fail of this.#guards) fail(reason);
+    for (const listener of this.#listeners) listener(reason);
     this.#controller?.abort(reason);
   }
 

@@ -6,7 +6,7 @@ import type { Caller } from "./runtime.js";
 /** The parts of an `Execution` that a context shows. */
 interface RequestState {
   readonly caller: Caller;
-  readonly cancellation: Pick<SourceContext, "signal">;
+  readonly cancellation: Pick<SourceContext, "signal"> & SourceContext["stopSignal"];
   readonly mutations: Pick<SourceContext, "transaction">;
 }
 
@@ -33,6 +33,10 @@ export class RequestContext implements SourceContext {
 
   get signal(): AbortSignal {
     return this.#request.cancellation.signal;
+  }
+
+  get stopSignal(): SourceContext["stopSignal"] {
+    return this.#request.cancellation;
   }
 
   get countBytes(): SourceContext["countBytes"] {

@@ -95,7 +95,20 @@ export interface ReadRequest extends CountRequest, Window {
   readonly locks?: boolean | undefined;
 }
 
+export type StopListener = (reason: unknown) => void;
+
+/** Says that a request was stopped, as `signal` does, but costs too little to matter for each statement. */
+export interface StopSignal {
+  /** Present once the request is stopped. A listener that is added after that is not called. */
+  readonly stopped: { readonly reason: unknown } | undefined;
+  /** Throws if the request is over. */
+  checkpoint(): void;
+  addListener(listener: StopListener): void;
+  removeListener(listener: StopListener): void;
+}
+
 export interface SourceContext extends Context {
+  readonly stopSignal: StopSignal;
   /** Tells `explain` and the hooks what was sent: a SQL statement, a URL. */
   readonly report: (statement: string) => void;
   /** Counts what a source receives, as it arrives. It throws once the request has to stop. */
