@@ -16,6 +16,8 @@ export interface Dialect {
   readonly maxKeys: number;
   /** Begins a transaction whose every read sees the latest commit. Absent where READ COMMITTED is enough. */
   readonly begin?: readonly string[];
+  /** It runs in this process, so there is no socket to watch and no server to ask for a cancel. */
+  readonly isEmbedded?: boolean;
   /** One failed statement aborts its transaction, unless a savepoint stands before it. */
   readonly abortsOnError?: boolean;
   /** A read with a lock leaves out the rows that a policy lets the session read but not update. */

@@ -17,5 +17,6 @@ export const sqlite: Dialect = {
   maxKeys: 10_000,
   // It takes the write lock at once.
   begin: ["begin immediate"],
+  isEmbedded: true,
   mayRewriteChanges: true,
 };

@@ -26,6 +26,6 @@ export function databaseOf(db: Kysely<Untyped>): object {
 }
 
 /** The application may have loaded Kysely's other build, whose classes differ from ours. */
-function isSchemaPlugin(plugin: KyselyPlugin): boolean {
+export function isSchemaPlugin(plugin: KyselyPlugin): boolean {
   return plugin.constructor.name === WithSchemaPlugin.name;
 }

@@ -1,4 +1,4 @@
-import { type Kysely, sql as kyselySql } from "kysely";
+import { CompiledQuery, type Kysely, type KyselyPlugin, sql as kyselySql } from "kysely";
 import { SerigraphError } from "../../../../errors/errors.js";
 import { Memo } from "../../../../util/memo.js";
 import type { Untyped } from "../../../contract/context.js";
@@ -7,22 +7,26 @@ import type { SourceContext } from "../../../contract/source.js";
 import { detectDialect } from "../../dialects/detect.js";
 import type { Dialect } from "../../dialects/dialect.js";
 import type { Driver, Intent, Session, TableMapping } from "../../table/driver.js";
+import { Connections } from "./connections.js";
 import { databaseOf } from "./database-identity.js";
 import { identifierIn, tableNameIn } from "./names.js";
 import { PluginCheck } from "./plugin-check.js";
-import { executeOn, KyselyTransaction } from "./transaction.js";
+import { resultPlugins, withPluginNames } from "./plugin-names.js";
+import { KyselyTransaction } from "./transaction.js";
 
 export class KyselyDriver implements Driver {
   readonly dialect: Dialect;
   readonly database: object;
   readonly isTransaction: boolean;
-  readonly #pool: Session;
+  readonly #connections: Connections;
+  readonly #plugins: readonly KyselyPlugin[];
 
   constructor(private readonly db: Kysely<Untyped>) {
     this.dialect = dialectOf(db);
     this.database = databaseOf(db);
     this.isTransaction = db.isTransaction;
-    this.#pool = { execute: (statement) => executeOn(db, statement) };
+    this.#connections = new Connections(db, this.dialect);
+    this.#plugins = resultPlugins(db);
   }
 
   mapTable(name: string): TableMapping {
@@ -37,11 +41,24 @@ export class KyselyDriver implements Driver {
   }
 
   session(context: SourceContext, intent: Intent): Session {
-    return handleIn<KyselyTransaction>(context, this.database)?.session(intent) ?? this.#pool;
+    const transaction = handleIn<KyselyTransaction>(context, this.database);
+    const connections = this.#connections;
+    return {
+      execute: ({ sql, parameters }) => {
+        const query = CompiledQuery.raw(sql, [...parameters]);
+        const running =
+          transaction?.execute(query, context, intent) ??
+          connections.use(context.stopSignal, (connection) =>
+            connections.execute(connection, query, context, intent === "read"),
+          );
+        if (this.#plugins.length === 0 || intent === "catalog") return running;
+        return running.then((outcome) => withPluginNames(this.#plugins, query, outcome));
+      },
+    };
   }
 
   transact<T>(work: (handle: KyselyTransaction) => Promise<T>): Promise<T> {
-    return KyselyTransaction.run(this.db, this.dialect, work);
+    return new KyselyTransaction(this.#connections).run(work);
   }
 }
 

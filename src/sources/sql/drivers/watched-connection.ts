@@ -1,0 +1,169 @@
+import { ignore } from "../../../util/promises.js";
+import type { SourceContext, StopSignal } from "../../contract/source.js";
+import type { Client } from "./client.js";
+
+/** The milliseconds that a connection has to become free after its request was stopped. Then it is closed. */
+const GRACE = 500;
+/** Most statements end by themselves within so many milliseconds, which costs the server less than a cancel. */
+const CANCEL_DELAY = 20;
+/** A cancel that arrives before its statement has started is lost, so it is repeated. */
+const CANCEL_INTERVAL = 100;
+/** A stopped statement keeps its rows until it ends. With more bytes than this, it is not waited for. */
+const MAX_KEPT_BYTES = 1024 * 1024;
+
+/** What the connections of one pool share. */
+export interface PoolHealth {
+  /** How often its connections have gone silent. */
+  outages: number;
+}
+
+export type StatementContext = Pick<SourceContext, "stopSignal" | "countBytes">;
+
+/** Ends the statements of stopped requests on one connection. Each call settles once the connection is free or closed. */
+export class WatchedConnection {
+  /** Absent until it is found, and for a driver that has none. */
+  client: Client | undefined;
+  /** The pool's outages when the server last answered. */
+  #heardAt: number;
+  #received = 0;
+  #isClosed = false;
+
+  constructor(private readonly pool: PoolHealth) {
+    this.#heardAt = pool.outages;
+  }
+
+  /** After a failover every connection is silent, and only the first should cost a request to find that out. */
+  closeIfSuspect(): boolean {
+    if (!this.client || this.#heardAt === this.pool.outages) return false;
+    this.#close();
+    return true;
+  }
+
+  /**
+   * Runs a statement of a request. If `isBorrowed`, the connection is the application's, which may have a transaction
+   * open on it. It is then neither cancelled nor closed.
+   */
+  run<T>(send: () => Promise<T>, context: StatementContext, isBorrowed: boolean): Promise<T> {
+    const client = this.client!;
+    const { stopSignal } = context;
+    return new Promise((resolve, reject) => {
+      const running = send();
+      let isStopped = false;
+      let abandon = ignore;
+      const finish = (): void => {
+        stopSignal.removeListener(stop);
+        client.onData = undefined;
+      };
+      const stop = (reason: unknown, ending: Promise<unknown> = running): void => {
+        if (isStopped) return;
+        isStopped = true;
+        if (isBorrowed) client.discardRows();
+        const abandoned = new Promise<void>((done) => (abandon = done));
+        const freed = isBorrowed ? running.then(ignore, ignore) : this.#cancel(ending, abandoned);
+        // Whatever the statement gives is void: MySQL may answer a cancel with too few rows and no error.
+        void freed.then(finish).then(() => reject(reason as Error));
+      };
+      this.#received = 0;
+      client.onData = (bytes) => {
+        this.#heard(bytes);
+        try {
+          if (!isStopped) context.countBytes(bytes);
+        } catch (error) {
+          stop(error);
+        }
+        if (isStopped && this.#received > MAX_KEPT_BYTES) abandon();
+      };
+      stopSignal.addListener(stop);
+      running.then(
+        (result) => {
+          if (isStopped) return;
+          finish();
+          resolve(result);
+        },
+        (error: Error) => {
+          if (client.hasGivenUp(error) && !isBorrowed) stop(error, new Promise(ignore));
+          if (isStopped) return;
+          finish();
+          reject(error);
+        },
+      );
+    });
+  }
+
+  /** Runs a command that is never cancelled, such as a commit. Once the request is stopped, it has `grace` milliseconds. */
+  async complete<T>(send: () => Promise<T>, stopSignal: StopSignal, grace = GRACE): Promise<T> {
+    let timer: ReturnType<typeof setTimeout> | undefined;
+    let stop!: (reason: unknown) => void;
+    const overdue = new Promise<never>((_, reject) => {
+      stop = (reason) =>
+        (timer = setTimeout(() => {
+          if (!this.client) return;
+          this.#closeSilent();
+          reject(reason as Error);
+        }, grace));
+    });
+    if (stopSignal.stopped) stop(stopSignal.stopped.reason);
+    else stopSignal.addListener(stop);
+    try {
+      const result = await Promise.race([send(), overdue]);
+      this.#heard(0);
+      return result;
+    } catch (error) {
+      if (this.client?.hasGivenUp(error)) this.#closeSilent();
+      throw error;
+    } finally {
+      stopSignal.removeListener(stop);
+      clearTimeout(timer);
+    }
+  }
+
+  /** The connection stays open only if the statement has ended and no cancel is still on its way. */
+  async #cancel(running: Promise<unknown>, abandoned: Promise<void>): Promise<void> {
+    const client = this.client!;
+    const received = this.#received;
+    const ended = running.then(ignore, ignore);
+    let cancels = 0;
+    const cancelUntilEnded = async (): Promise<void> => {
+      while (!(await endsWithin(cancels === 0 ? CANCEL_DELAY : CANCEL_INTERVAL, ended)) && !this.#isClosed) {
+        cancels++;
+        await client.cancel();
+      }
+    };
+    let isFree = false;
+    const cancelling = cancelUntilEnded().then(
+      () => void (isFree = true),
+      () => ended,
+    );
+    await endsWithin(GRACE, Promise.race([cancelling, abandoned]));
+    if (isFree) return;
+    // The server does not notice that its client has gone until it has something to send.
+    if (cancels === 0) client.cancel().catch(ignore);
+    if (this.#received === received && received <= MAX_KEPT_BYTES) this.#closeSilent();
+    else this.#close();
+  }
+
+  #heard(bytes: number): void {
+    this.#received += bytes;
+    this.#heardAt = this.pool.outages;
+  }
+
+  #closeSilent(): void {
+    if (!this.#isClosed && this.#heardAt === this.pool.outages) this.pool.outages++;
+    this.#close();
+  }
+
+  #close(): void {
+    if (!this.#isClosed) this.client!.close();
+    this.#isClosed = true;
+  }
+}
+
+function endsWithin(milliseconds: number, work: Promise<unknown>): Promise<boolean> {
+  return new Promise((resolve) => {
+    const timer = setTimeout(() => resolve(false), milliseconds);
+    void work.then(() => {
+      clearTimeout(timer);
+      resolve(true);
+    });
+  });
+}
