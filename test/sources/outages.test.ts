@@ -11,6 +11,7 @@ import { table } from "serigraph/sql";
 import { beforeAll, describe, expect, it, onTestFinished } from "vitest";
 import { describeEachDatabase, eitherSpelling } from "../support/databases.js";
 import { mysqlUrl, postgresUrl } from "../support/environment.js";
+import { range } from "../support/protocols.js";
 import { connect } from "../writes/client.js";
 
 const NOTES = "create table notes (id integer primary key, title text); insert into notes values (1, 'old');";
@@ -45,7 +46,7 @@ describeEachDatabase(
   ({ db: other, name, run }) => {
     beforeAll(() =>
       run(`${NOTES}
-        create view slow as select * from notes where pg_sleep(2) is not null;
+        create view slow as select * from notes where pg_sleep(0.4) is not null;
         create function conflict() returns boolean language plpgsql as $$ begin raise sqlstate '40001'; end $$;
         create view conflicting as select * from notes where conflict()`),
     );
@@ -95,10 +96,13 @@ describeEachDatabase(
 describeEachDatabase(
   "a database that is slow or away",
   ({ db: other, name, run }) => {
-    // An interrupted `sleep` is no error by itself, so the statement has more rows to go through.
     beforeAll(() =>
-      run(`${NOTES} insert into notes values (2, 'other');
-        create view slow as select id, title from notes where sleep(id) + (select count(*) from notes) > 0`),
+      run(`${NOTES} create table digits (n integer);
+        insert into digits values ${range(100)
+          .map((n) => `(${n})`)
+          .join()};
+        create view slow as select id, title from notes
+          where id < (select sum(a.n * b.n + c.n * d.n) from digits a, digits b, digits c, digits d)`),
     );
     const mysql = (setting: string) =>
       new MysqlDialect({

@@ -6,7 +6,7 @@ import { ALWAYS } from "../../sources/contract/condition.js";
 import { readKey, sameColumns } from "../../sources/contract/key.js";
 import { type Assignment, Violation } from "../../sources/contract/mutator.js";
 import type { Column, JoinTable, Rows } from "../../sources/contract/source.js";
-import { LOCKED_RECORDS, WHOLE_RECORDS } from "../arguments/criteria.js";
+import { type Criteria, WHOLE_RECORDS } from "../arguments/criteria.js";
 import { filterAuthorized } from "../authorize/authorize.js";
 import { rowRule } from "../authorize/row-rules.js";
 import { checkWriteRule, hiddenByWrite } from "../authorize/write-rules.js";
@@ -16,6 +16,7 @@ import { findRecords } from "../fetch/records.js";
 import type { Execution } from "../request/execution.js";
 import { valueOf } from "../request/outcome.js";
 import type { InputFormat, RawField, Reference } from "./raw-input.js";
+import { readLocked } from "./read-locked.js";
 import type { RecordMutator } from "./record-mutator.js";
 
 /** An association's entry, with the records that it names. */
@@ -34,12 +35,9 @@ export async function findLinked(
   const field = entry.field as Association;
   const target = field.targets[0]!;
   const references = entry.value as readonly Reference[];
-  const criteria = changesTargets(field) ? LOCKED_RECORDS : WHOLE_RECORDS;
-  const found = await findRecords(
-    execution,
-    target,
-    references.map(({ id }) => id),
-    criteria,
+  const ids = references.map(({ id }) => id);
+  const found = await readTargets(execution, field, (criteria) =>
+    findRecords(execution, target, ids, criteria),
   );
   const present = found.filter((record) => record !== null);
   // The lookup has applied the target's own rule already.
@@ -75,9 +73,10 @@ export function foreignKeyOf({ field, records }: Link): Assignment[] {
 export async function relink(mutator: RecordMutator, owner: object, link: Link): Promise<void> {
   const { field, records, mode } = link;
   const target = field.targets[0]!;
-  const criteria = changesTargets(field) ? LOCKED_RECORDS : WHOLE_RECORDS;
-  const readLinked = async (): Promise<Rows> =>
-    valueOf((await associatedRecords(mutator.execution, field, [owner], criteria))[0]!);
+  const readLinked = (): Promise<Rows> =>
+    readTargets(mutator.execution, field, async (criteria) =>
+      valueOf((await associatedRecords(mutator.execution, field, [owner], criteria))[0]!),
+    );
   const current = await readLinked();
   const isAmong = (others: Rows): ((record: object) => boolean) => {
     const identities = new Set(others.map((record) => identityOf(target, record)));
@@ -97,8 +96,14 @@ export async function relink(mutator: RecordMutator, owner: object, link: Link):
   if (removed.some(isLinked) || !added.every(isLinked)) throw new Violation("skipped", []);
 }
 
-function changesTargets({ relationship, options }: Association): boolean {
-  return relationship !== "belongsTo" && !options.through;
+/** Targets are locked where a link changes their own column. */
+function readTargets<T>(
+  execution: Execution,
+  { relationship, options, targets }: Association,
+  read: (criteria: Criteria) => Promise<T>,
+): Promise<T> {
+  const changesTargets = relationship !== "belongsTo" && !options.through;
+  return changesTargets ? readLocked(execution, targets[0]!, read) : read(WHOLE_RECORDS);
 }
 
 /** Gives `columns` the values that `record` has in `pointedAt`, or null. */

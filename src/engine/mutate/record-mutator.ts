@@ -40,12 +40,12 @@ export class RecordMutator {
         .flatMap(ownColumns),
     };
     return this.write(model.source!, `create ${model.name}`, 0, async (mutator, context) => {
-      const { key: parts, count } = await mutator.insert(insertion, context);
+      const { key: parts, count, isNew } = await mutator.insert(insertion, context);
       const key = parts.length === 1 ? parts[0] : parts;
       if (count > 0 || !mutator.mayRewrite) return key;
       // A trigger may have put the row elsewhere, or the key may belong to a row that was there before.
-      const [record] = await readAgain(model, [key], context);
-      if (record && values.every((value) => holds(record, value))) return key;
+      const [record] = await readAgain(model, [key], context, values);
+      if (record && (isNew || values.every((value) => holds(record, value)))) return key;
       throw new Violation("skipped", []);
     });
   }
@@ -75,7 +75,8 @@ export class RecordMutator {
           if (!areLinks) return isUnchanged(some[index]!, now) && !all.every((value) => holds(now, value));
           return !values.every((value) => holds(now, value));
         };
-        if ((await readAgain(model, match.keys, context)).some(isSkipped)) throw new Violation("skipped", []);
+        const again = await readAgain(model, match.keys, context, areLinks ? values : undefined);
+        if (again.some(isSkipped)) throw new Violation("skipped", []);
       });
     }
   }
@@ -121,14 +122,19 @@ export class RecordMutator {
   }
 }
 
-/** The row with each key, if there is one. It is part of the write's source call, and is never shown. */
+/**
+ * The row with each key, if there is one. It is part of the write's source call, and is never shown. Given `only`,
+ * it has just those columns. Otherwise it has all, since a trigger may mark a row in one that is not declared.
+ */
 async function readAgain(
-  { source, key, columns }: Model,
+  { source, key, columns: declared }: Model,
   keys: readonly unknown[],
   context: SourceContext,
+  only?: readonly Assignment[],
 ): Promise<(object | undefined)[]> {
   const match = { join: { source: source!, columns: key }, keys };
-  const request = { match, where: ALWAYS, order: [], columns, everyColumn: true, maxRecords: keys.length };
+  const columns = only ? [...new Set([...key, ...only.map(({ column }) => column)])] : declared;
+  const request = { match, where: ALWAYS, order: [], columns, everyColumn: !only, maxRecords: keys.length };
   return (await source!.read(request, context)).map(([record]) => record);
 }
 

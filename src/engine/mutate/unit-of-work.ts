@@ -7,7 +7,6 @@ import { ownColumns } from "../../model/writable.js";
 import { ALWAYS } from "../../sources/contract/condition.js";
 import { readKey } from "../../sources/contract/key.js";
 import { type Assignment, Violation } from "../../sources/contract/mutator.js";
-import { LOCKED_RECORDS } from "../arguments/criteria.js";
 import { rowRule } from "../authorize/row-rules.js";
 import { checkWriteRule, hiddenByWrite } from "../authorize/write-rules.js";
 import { findRecord } from "../fetch/records.js";
@@ -17,6 +16,7 @@ import { deniedIn, type InputField, inputValues } from "./input.js";
 import { findLinked, foreignKeyOf, type Link, relink } from "./links.js";
 import type { RawField, Reference } from "./raw-input.js";
 import { isReadable } from "./read-back.js";
+import { readLocked } from "./read-locked.js";
 import type { RecordMutator } from "./record-mutator.js";
 import { versionOf } from "./version.js";
 import { explainViolation } from "./violation.js";
@@ -82,7 +82,10 @@ export class UnitOfWork {
 
   async #lock({ model, target }: Change): Promise<object> {
     const { id, path } = this.#resolve(model, target!);
-    const record = await findRecord(this.mutator.execution, model, id, LOCKED_RECORDS);
+    const { execution } = this.mutator;
+    const record = await readLocked(execution, model, (criteria) =>
+      findRecord(execution, model, id, criteria),
+    );
     if (record) return record;
     throw new InputError([
       invalid(path, `There is no ${model.name} with the id ${quote(id)}.`, "NOT_FOUND", 404),

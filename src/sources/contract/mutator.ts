@@ -34,6 +34,8 @@ export interface Inserted {
   readonly key: readonly unknown[];
   /** How many rows the store says that it added. */
   readonly count: number;
+  /** No row had the key just before. */
+  readonly isNew?: boolean;
 }
 
 /** How a source changes its records. The engine has checked and authorized whatever arrives here. */
@@ -52,6 +54,8 @@ export interface Mutator {
   readonly readOnlyRecords?: Pick<WeakSet<object>, "has"> | undefined;
   /** Commits if `work` succeeds, and otherwise rolls back. */
   transact<T>(work: (handle: unknown) => Promise<T>): Promise<T>;
+  /** Runs a read that locks its rows. Where they cannot be locked, it takes one lock for all, and runs it without. */
+  readLocked?<T>(read: (locksRows: boolean) => Promise<T>, context: SourceContext): Promise<T>;
   insert(insertion: Insertion, context: SourceContext): Promise<Inserted>;
   /** Adds rows to a join table. Each assigns the same columns. This and the next two give a count of rows. */
   insertAll(rows: readonly (readonly Assignment[])[], context: SourceContext): Promise<number>;

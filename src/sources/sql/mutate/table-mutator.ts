@@ -1,4 +1,4 @@
-import { SerigraphError, SourceError } from "../../../errors/errors.js";
+import { SourceError } from "../../../errors/errors.js";
 import { isList } from "../../../util/objects.js";
 import {
   type Assignment,
@@ -8,22 +8,15 @@ import {
   type Mutator,
   Violation,
 } from "../../contract/mutator.js";
-import type { Column, SourceContext } from "../../contract/source.js";
+import type { SourceContext } from "../../contract/source.js";
 import type { RunQuery } from "../dialects/catalog-reader.js";
 import type { ConstraintError } from "../dialects/error-reader.js";
 import { render } from "../dialects/sql.js";
-import {
-  deleteQuery,
-  type EncodedRow,
-  insertQuery,
-  keyByCounterQuery,
-  keyByValuesQuery,
-  updateQuery,
-} from "../query/mutation-queries.js";
-import { positionName } from "../query/select-query.js";
+import { deleteQuery, type EncodedRow, insertQuery, updateQuery } from "../query/mutation-queries.js";
 import type { SqlQuery } from "../query/tree.js";
 import type { QueryOutcome } from "../table/driver.js";
 import type { Table } from "../table/table.js";
+import { affectedRows, insertRow, type Writing } from "./insert-row.js";
 
 const ROWS_PER_STATEMENT = 1000;
 
@@ -34,6 +27,7 @@ export class TableMutator implements Mutator {
   readonly mayRewrite: boolean;
   /** What the database has said of itself, by the statement that asked and its values. */
   readonly #answers = new Map<string, string[][]>();
+  #locksRows = true;
 
   constructor(
     private readonly table: Table,
@@ -62,30 +56,39 @@ export class TableMutator implements Mutator {
     }
   }
 
-  async insert({ values, key }: Insertion, context: SourceContext): Promise<Inserted> {
+  async readLocked<T>(read: (locksRows: boolean) => Promise<T>, context: SourceContext): Promise<T> {
     const { table } = this;
-    const given = key.map(({ name }) => values.find(({ column }) => column.name === name)?.value);
-    // A column may normalize text, as it does an upper-case UUID, and the row is found by what it holds.
-    const isUnsure = (value: unknown): boolean => value === undefined || typeof value === "string";
-    const mustAsk = given.some(isUnsure);
-    const returns =
-      mustAsk && ((await table.dialect.catalog.insertedKeys?.hasReturning(this.#askOnce(context))) ?? true);
-    const result = await this.#insert([values], returns ? key : [], context);
-    if (returns && result.rows.length === 0 && given.includes(undefined)) throw new Violation("skipped", []);
-    const stored =
-      mustAsk && !returns ? await this.#findKey(key, given, result, context) : this.#keyIn(result, key);
-    const parts = given.map((value, index) => {
-      const part = isUnsure(value) ? (stored[index] ?? value) : value;
-      if (part !== undefined && part !== null) return part;
-      throw new SerigraphError(
-        `The database does not say which ${key[index]!.name} it gave the new row of "${table.sourceName}". Give that field a \`default\`.`,
-      );
-    });
-    return { key: parts, count: affectedRows(result) };
+    const viewLock = table.dialect.errors.fallbacks?.viewLock;
+    try {
+      if (this.#locksRows) return await read(true);
+    } catch (error) {
+      if (!viewLock?.isNeeded(error)) throw error;
+      this.#locksRows = false;
+    }
+    await viewLock!.take(table.name, table.runner(context, "mutate"));
+    return read(false);
+  }
+
+  async insert(insertion: Insertion, context: SourceContext): Promise<Inserted> {
+    const { table } = this;
+    table.mapping.check("create");
+    const writing: Writing = {
+      table,
+      encode: (values) => this.#encode(values, context),
+      execute: (query) => this.#execute(query, context),
+      askOnce: this.#askOnce(context),
+      ask: table.catalogRunner(context),
+    };
+    return insertRow(writing, insertion);
   }
 
   insertAll(rows: readonly (readonly Assignment[])[], context: SourceContext): Promise<number> {
-    return inChunks(rows, (some) => this.#insert(some, [], context));
+    return inChunks(rows, async (some) => {
+      this.table.mapping.check("create");
+      const encoded: EncodedRow[] = [];
+      for (const row of some) encoded.push(await this.#encode(row, context));
+      return this.#execute(insertQuery(this.table, encoded), context);
+    });
   }
 
   async update(match: KeyMatch, values: readonly Assignment[], context: SourceContext): Promise<number> {
@@ -101,48 +104,6 @@ export class TableMutator implements Mutator {
     const { table } = this;
     table.mapping.check("delete");
     return inChunks(match.keys, (keys) => this.#execute(deleteQuery(table, { ...match, keys }), context));
-  }
-
-  async #insert(
-    rows: readonly (readonly Assignment[])[],
-    returning: readonly Column[],
-    context: SourceContext,
-  ): Promise<QueryOutcome> {
-    this.table.mapping.check("create");
-    const encoded: EncodedRow[] = [];
-    for (const row of rows) encoded.push(await this.#encode(row, context));
-    return this.#execute(insertQuery(this.table, encoded, returning), context);
-  }
-
-  /** Without `returning`, the new row is looked up by its auto-increment column, or else by the key that was sent. */
-  async #findKey(
-    key: readonly Column[],
-    given: readonly unknown[],
-    { insertId }: QueryOutcome,
-    context: SourceContext,
-  ): Promise<unknown[]> {
-    const { table } = this;
-    if (!given.includes(undefined)) {
-      const sent = await this.#encode(
-        key.map((column, index) => ({ column, value: given[index] })),
-        context,
-      );
-      return this.#keyIn(await this.#execute(keyByValuesQuery(table, key, sent), context), key);
-    }
-    if (insertId === undefined) return [];
-    // The driver takes an id from 2^63 on for a negative one.
-    const id = BigInt.asUintN(64, insertId);
-    const names = key.map(({ name }) => table.columnName(name));
-    // A view does not say which of its columns counts.
-    const counter =
-      (await table.dialect.catalog.insertedKeys!.autoIncrementColumn(table.name, this.#askOnce(context))) ??
-      names[given.indexOf(undefined)]!;
-    if (key.length === 1 && names[0] === counter) return [id];
-    return this.#keyIn(await this.#execute(keyByCounterQuery(table, key, counter, id), context), key);
-  }
-
-  #keyIn({ rows: [row] }: QueryOutcome, key: readonly Column[]): unknown[] {
-    return key.map((_, index) => this.table.dialect.codec.decodePosition(row?.[positionName(index)]));
   }
 
   async #encode(values: readonly Assignment[], context: SourceContext): Promise<EncodedRow> {
@@ -167,7 +128,11 @@ export class TableMutator implements Mutator {
       return await table.driver.session(context, "mutate").execute(statement);
     } catch (error) {
       const violated = this.#constraintErrorIn(error);
-      if (!violated) throw table.translateError(error);
+      if (!violated) {
+        // The table may have changed since the catalog was asked.
+        this.#answers.clear();
+        throw table.translateError(error);
+      }
       // A delete sets no column that could be at fault.
       const lookUp = query.kind === "delete" ? undefined : violated.lookUpColumns;
       const columns = (await lookUp?.(table.name, table.runner(context, "mutate"))) ?? violated.columns;
@@ -187,10 +152,6 @@ export class TableMutator implements Mutator {
       return answer;
     };
   }
-}
-
-function affectedRows({ numAffectedRows, rows }: QueryOutcome): number {
-  return Number(numAffectedRows ?? rows.length);
 }
 
 /** Runs one statement after another, and gives the rows that they affected in all. */

@@ -1,0 +1,35 @@
+import type { TableName } from "../query/sql-table.js";
+import type { RunQuery } from "./catalog-reader.js";
+
+/** What a table's triggers and rules may do to an insert. */
+export interface InsertRouting {
+  /** The row may be stored by another statement, so that the insert itself reports none. */
+  readonly mayRedirect: boolean;
+  /** Whether `returning` is allowed, and gives what was stored. */
+  readonly hasReturning: boolean;
+}
+
+/** The latest number of a column that counts. */
+export interface Counted {
+  readonly value: string;
+  /** The row that has it is known to be this transaction's. */
+  readonly isNew: boolean;
+}
+
+/** Other ways to write, where triggers, rules or views defeat the usual statements. Columns are named as in the database. */
+export interface WriteFallbacks {
+  readonly insertRouting: (table: TableName, run: RunQuery) => Promise<InsertRouting>;
+  /** Called before an insert. Its function then gives the number that the column was probably given. */
+  readonly watchCounter: (
+    table: TableName,
+    column: string,
+    run: RunQuery,
+  ) => Promise<() => Promise<Counted | undefined>>;
+  /** Present where the rows of some views cannot be locked. */
+  readonly viewLock?: {
+    /** Whether a read failed for that reason. */
+    readonly isNeeded: (error: unknown) => boolean;
+    /** Makes others who take it wait until the transaction ends. */
+    readonly take: (view: TableName, run: RunQuery) => Promise<unknown>;
+  };
+}

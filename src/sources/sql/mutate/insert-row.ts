@@ -1,0 +1,117 @@
+import { SerigraphError } from "../../../errors/errors.js";
+import { type Assignment, type Inserted, type Insertion, Violation } from "../../contract/mutator.js";
+import type { Column } from "../../contract/source.js";
+import type { RunQuery } from "../dialects/catalog-reader.js";
+import type { InsertRouting } from "../dialects/write-fallbacks.js";
+import {
+  type EncodedRow,
+  insertQuery,
+  keyByCounterQuery,
+  keyByValuesQuery,
+} from "../query/mutation-queries.js";
+import { positionName } from "../query/select-query.js";
+import type { SqlQuery } from "../query/tree.js";
+import type { QueryOutcome } from "../table/driver.js";
+import type { Table } from "../table/table.js";
+
+/** The means of one write to one table. */
+export interface Writing {
+  readonly table: Table;
+  readonly encode: (values: readonly Assignment[]) => Promise<EncodedRow>;
+  readonly execute: (query: SqlQuery) => Promise<QueryOutcome>;
+  /** Asks the catalog what does not change from one write to the next. */
+  readonly askOnce: RunQuery;
+  readonly ask: RunQuery;
+}
+
+/** Inserts one row, and finds out which key it has. */
+export async function insertRow(writing: Writing, { values, key }: Insertion): Promise<Inserted> {
+  const { table, encode, execute } = writing;
+  const given = key.map(({ name }) => values.find(({ column }) => column.name === name)?.value);
+  const { mayRedirect, hasReturning } = await routingOf(writing);
+  const missing = key.filter((_, index) => given[index] === undefined);
+  const isNew = mayRedirect && missing.length === 0 && (await keyByValues(writing, key, given)).length === 0;
+  const lastCounted =
+    mayRedirect && missing.length === 1
+      ? await table.dialect.errors.fallbacks!.watchCounter(
+          table.name,
+          table.columnName(missing[0]!.name),
+          writing.ask,
+        )
+      : undefined;
+
+  const returning = hasReturning && given.some(mayChange) ? key : [];
+  const result = await execute(insertQuery(table, [await encode(values)], returning));
+  const stored = hasReturning ? keyIn(table, result, key) : await findKey(writing, key, given, result);
+  const parts = given.map((value, index) => (mayChange(value) ? (stored[index] ?? value) : value));
+  const unknown = parts.findIndex((part) => part === undefined || part === null);
+  if (unknown < 0) return { key: parts, count: affectedRows(result), isNew };
+
+  const counted = await lastCounted?.();
+  // With a count of 0, the engine checks that the record under that key is the one that was sent.
+  if (counted) return { key: parts.with(unknown, counted.value), count: 0, isNew: counted.isNew };
+  if (hasReturning && result.rows.length === 0) throw new Violation("skipped", []);
+  throw new SerigraphError(
+    `The database does not say which ${key[unknown]!.name} it gave the new row of "${table.sourceName}". Give that field a \`default\`.`,
+  );
+}
+
+export function affectedRows({ numAffectedRows, rows }: QueryOutcome): number {
+  return Number(numAffectedRows ?? rows.length);
+}
+
+/** A column may normalize text, as it does an upper-case UUID, and a trigger may number the row itself. */
+function mayChange(value: unknown): boolean {
+  return ["undefined", "string", "number", "bigint"].includes(typeof value);
+}
+
+async function routingOf({ table: { dialect, name }, askOnce }: Writing): Promise<InsertRouting> {
+  if (dialect.errors.fallbacks) return dialect.errors.fallbacks.insertRouting(name, askOnce);
+  return {
+    mayRedirect: false,
+    hasReturning: (await dialect.catalog.insertedKeys?.hasReturning(askOnce)) ?? true,
+  };
+}
+
+/** Without `returning`, the new row is looked up by its auto-increment column, or else by the key that was sent. */
+async function findKey(
+  writing: Writing,
+  key: readonly Column[],
+  given: readonly unknown[],
+  { insertId }: QueryOutcome,
+): Promise<unknown[]> {
+  const { table } = writing;
+  const { insertedKeys } = table.dialect.catalog;
+  const names = key.map(({ name }) => table.columnName(name));
+  const counter = insertId ? await insertedKeys?.autoIncrementColumn(table.name, writing.askOnce) : undefined;
+  const isCounted = key.length === 1 && names[0] === counter;
+  if (!given.includes(undefined)) {
+    if (isCounted && Number(given[0]) >= 0) return [unsigned(insertId!)];
+    return given.some((value) => typeof value === "string") ? keyByValues(writing, key, given) : [];
+  }
+  if (!insertId || !insertedKeys) return [];
+  // A view does not say which of its columns counts.
+  const column = counter ?? names[given.indexOf(undefined)]!;
+  if (key.length === 1 && names[0] === column) return [unsigned(insertId)];
+  return keyIn(table, await writing.execute(keyByCounterQuery(table, key, column, unsigned(insertId))), key);
+}
+
+/** The driver takes an id from 2^63 on for a negative one. */
+function unsigned(insertId: bigint): bigint {
+  return BigInt.asUintN(64, insertId);
+}
+
+/** The key as it is stored, of the row that has these values. */
+async function keyByValues(
+  { table, encode, execute }: Writing,
+  key: readonly Column[],
+  given: readonly unknown[],
+): Promise<unknown[]> {
+  const sent = await encode(key.map((column, index) => ({ column, value: given[index] })));
+  return keyIn(table, await execute(keyByValuesQuery(table, key, sent)), key);
+}
+
+/** Empty where there is no row. */
+function keyIn({ dialect }: Table, { rows: [row] }: QueryOutcome, key: readonly Column[]): unknown[] {
+  return row ? key.map((_, index) => dialect.codec.decodePosition(row[positionName(index)])) : [];
+}
