@@ -1,5 +1,12 @@
 import { AsyncLocalStorage } from "node:async_hooks";
-import { type KyselyPlugin, type RootOperationNode, sql, WithSchemaPlugin } from "kysely";
+import {
+  CamelCasePlugin,
+  type KyselyPlugin,
+  ParseJSONResultsPlugin,
+  type RootOperationNode,
+  sql,
+  WithSchemaPlugin,
+} from "kysely";
 import { serializer, t } from "serigraph";
 import { table } from "serigraph/sql";
 import { beforeAll, expect, it } from "vitest";
@@ -117,5 +124,55 @@ describeEachDatabase("a Kysely plugin that depends on the request", ({ db, run, 
       perRequest((node) => ({ ...node, endModifiers: [sql`/* tenant */`.toOperationNode()] })),
     );
     expect(await asTenant("PATCH", "/notes/1", { title: "theirs" })).toEqual([200, undefined]);
+  });
+});
+
+describeEachDatabase("a Kysely plugin that changes results", ({ db, kind, run }) => {
+  const settings = { font_size: 12, nested_list: [{ raw_json: "[2]" }] };
+  beforeAll(() =>
+    run(`
+      create table user_pages (id integer primary key, page_title text, page_settings ${kind === "sqlite" ? "text" : "json"});
+      insert into user_pages values (1, '[1]', '${JSON.stringify(settings)}');
+    `),
+  );
+
+  function open(...plugins: KyselyPlugin[]) {
+    const Page = serializer("Page", {
+      source: table(
+        plugins.reduce((each, plugin) => each.withPlugin(plugin), db),
+        "userPages",
+      ),
+      writes: { update: true },
+      fields: (f) => ({ id: t.id, pageTitle: f.attribute(t.string, { write: true }), pageSettings: t.json }),
+    });
+    return connect({ resources: [Page] });
+  }
+
+  const onRows = (change: (rows: any[]) => any[]): KyselyPlugin => ({
+    transformQuery: ({ node }) => node,
+    transformResult: async ({ result }) => ({ ...result, rows: change(result.rows) }),
+  });
+  const shouting = onRows((rows) => rows.map((row) => Object.assign(row, { pageTitle: "LOUD" })));
+
+  it.each([
+    ["CamelCasePlugin", [new CamelCasePlugin()]],
+    ["ParseJSONResultsPlugin before it", [new ParseJSONResultsPlugin(), new CamelCasePlugin()]],
+    ["ParseJSONResultsPlugin after it", [new CamelCasePlugin(), new ParseJSONResultsPlugin()]],
+    ["one that changes rows in place", [new CamelCasePlugin(), shouting]],
+  ])("names the columns, and leaves the values as stored: %s", async (_, plugins) => {
+    const { get, patch, planned } = open(...plugins);
+    const page = { pageTitle: "[1]", pageSettings: settings };
+    expect(await get("/pages/1")).toEqual({ id: 1, ...page });
+    expect(await planned("{ page(id: 1) { pageTitle pageSettings } }")).toEqual({ data: { page } });
+    expect((await patch("/pages/1", { pageTitle: "[1]" })).body).toEqual({ id: 1, ...page });
+  });
+
+  it("is not skipped where it removes rows", async () => {
+    const { send, logged } = open(
+      new CamelCasePlugin(),
+      onRows(() => []),
+    );
+    expect((await send("GET", "/pages")).status).toBe(500);
+    expect(String(logged[0])).toContain("adds or removes rows");
   });
 });
