@@ -2,7 +2,7 @@ import { Kysely, PostgresDialect, sql } from "kysely";
 import pg from "pg";
 import { createGateway, serializer, t } from "serigraph";
 import { table, withPreparedStatements } from "serigraph/sql";
-import { afterAll, beforeAll, expect, it } from "vitest";
+import { afterAll, beforeAll, expect, it, onTestFinished, vi } from "vitest";
 import { describeEachDatabase } from "../support/databases.js";
 import { postgresUrl } from "../support/environment.js";
 
@@ -61,6 +61,81 @@ describeEachDatabase(
         expect((await sql.raw(`select ${number} as number`).execute(db)).rows).toEqual([{ number }]);
       }
       expect((await prepared()).length).toBeLessThanOrEqual(201);
+    });
+
+    it("makes room for a statement that is in use, and keeps it while others come and go", async () => {
+      const used = async () => {
+        await sql`select 'used'`.execute(db);
+        return (
+          await pool.query("select name from pg_prepared_statements where statement = $1", ["select 'used'"])
+        ).rows;
+      };
+      vi.useFakeTimers({ toFake: ["Date"] });
+      onTestFinished(() => void vi.useRealTimers());
+      const names = new Set<string>();
+      for (let number = 1; number <= 500; number++) {
+        await sql.raw(`select ${number} as junk`).execute(db);
+        if (number > 200 && number % 50 === 0) names.add((await used())[0].name);
+      }
+      expect(names.size).toBe(1);
+      expect(await prepared()).toHaveLength(200);
+    });
+
+    it.each(["(select 1 as one) union all (select 2)", "with two as (select 2) select * from two"])(
+      "prepares %s",
+      async (statement) => {
+        await sql.raw(statement).execute(db);
+        expect(await prepared()).toContainEqual({ statement });
+      },
+    );
+
+    it("counts the rows of a write that starts with `with`", async () => {
+      for (let time = 0; time < 2; time++) {
+        const write = sql`with one as (select 1) update inks set name = name`;
+        expect((await write.execute(db)).numAffectedRows).toBe(2n);
+      }
+    });
+
+    /** How many rows of a column equal a value, by a statement that does not return the column. */
+    async function changing(type: string, stored: string, first: string) {
+      await run(
+        `drop table if exists pens; create table pens (value ${type}); insert into pens values ('${stored}')`,
+      );
+      const count = async (value: string) =>
+        (await sql`select 1 as ${sql.id(type)} from pens where value = ${value}`.execute(db)).rows.length;
+      for (let time = 0; time < 2; time++) expect(await count(first)).toBe(1);
+      const change = (to: string, value: string) =>
+        run(`alter table pens alter value type ${to} using '${value}'`);
+      return { count, change };
+    }
+
+    it.each([
+      ["date", "2024-03-10", "timestamptz", "2024-03-10T12:00:00Z"],
+      ["timestamp", "2024-03-10T09:00:00", "timestamptz", "2024-03-10T12:00:00+05:30"],
+      ["real", "0.5", "double precision", "0.1"],
+      ["integer", "1", "bigint", "5000000000"],
+      ["smallint", "1", "text", "one"],
+      ["text", "1", "integer", "2"],
+    ])("compares as the new type once %s (%s) has become %s", async (type, first, to, value) => {
+      const { count, change } = await changing(type, first, first);
+      await change(to, value);
+      for (let time = 0; time < 3; time++) expect(await count(value)).toBe(1);
+    });
+
+    it("goes on after a parameter's type has been dropped", async () => {
+      await run("create type mood as enum ('calm')");
+      const { count, change } = await changing("mood", "calm", "calm");
+      await change("text", "wild");
+      await run("drop type mood");
+      for (let time = 0; time < 3; time++) expect(await count("wild")).toBe(1);
+    });
+
+    it("catches up with any other change of type after a while", async () => {
+      const { count, change } = await changing("varchar", "ink", "ink");
+      await change("char(5)", "ink");
+      vi.useFakeTimers({ toFake: ["Date"], now: Date.now() + 11_000 });
+      onTestFinished(() => void vi.useRealTimers());
+      expect(await count("ink  ")).toBe(1);
     });
   },
   ["postgres"],

@@ -1,5 +1,6 @@
 import type { PostgresPool, PostgresPoolClient } from "kysely";
 import { afterPollPhase } from "../../../../util/after-poll-phase.js";
+import { ignore } from "../../../../util/promises.js";
 import {
   Described,
   plainTexts,
@@ -7,21 +8,26 @@ import {
   type Result,
   type TypeParsers,
 } from "./query-without-describe.js";
+import { type Prepared, StatementCache } from "./statement-cache.js";
 
-/** Each takes memory in every connection, and clients can make up any number of different filters. */
-const MAX_PREPARED = 200;
 const MAX_PREPARED_LENGTH = 4000;
+const READ = /^\(*(select|with) /;
 
 /**
- * How a prepared statement fails once a column has changed: it gives other columns than it did, or its
- * parameters, which keep their first types, no longer suit a value or an operator.
+ * The classes of errors that a prepared statement may give once a column has changed: it has other columns than
+ * it had, or its parameters' first types are gone, or no longer suit a value or an operator.
  */
-const MAY_BE_STALE = ["0A000", "22P02", "22003", "22007", "22008", "42804", "42883"];
+const MAY_BE_STALE = /^(0A|22|42|XX)/;
+/** The session lacks the statement, as behind a pooler that gives each statement any of its sessions. */
+const NOT_PREPARED = "26000";
 
 /** The part of a `pg` client that is used. Kysely's type knows only the form that takes text. */
 interface Client extends Partial<TypeParsers> {
   /** pg-native has none. */
-  readonly connection?: object;
+  readonly connection?: {
+    readonly parsedStatements: Record<string, string>;
+    close(message: { type: "S"; name: string }): void;
+  };
   readonly binary?: boolean;
   readonly pipeline?: boolean;
   query(statement: object, answer: (error: Error | null, result: Result) => void): unknown;
@@ -29,80 +35,105 @@ interface Client extends Partial<TypeParsers> {
   release(destroy?: boolean): void;
 }
 
+/** What the clients of one pool share. */
+interface PoolState {
+  keepsStatements: boolean;
+  /** No name is given twice, since behind a pooler clients share sessions. */
+  readonly newName: () => string;
+  readonly afterPoll: () => Promise<void>;
+}
+
 /**
- * Makes a `pg` pool prepare its `select` statements, so that each connection parses and plans them only once.
- * A pooler between the two must support prepared statements.
+ * Makes a `pg` pool prepare its `select` statements, so that a connection does not parse and plan them every time.
+ * Behind a pooler that does not support prepared statements, it stops doing so.
  *
  * @example new PostgresDialect({ pool: withPreparedStatements(new pg.Pool()) })
  */
 export function withPreparedStatements(pool: PostgresPool): PostgresPool {
-  const names = new Map<string, string>();
   // Kysely knows a connection by the identity of its client.
   const wrappers = new WeakMap<object, PostgresPoolClient>();
   const prefix = `serigraph_${crypto.randomUUID().slice(0, 8)}_`;
-  const afterPoll = afterPollPhase();
   let named = 0;
-
-  const nameOf = (text: unknown): string | undefined => {
-    if (typeof text !== "string" || text.length > MAX_PREPARED_LENGTH || !text.startsWith("select "))
-      return undefined;
-    let name = names.get(text);
-    if (name === undefined && names.size < MAX_PREPARED) names.set(text, (name = prefix + named++));
-    return name;
-  };
-
-  const wrap = (client: Client): Client => {
-    const run = runnerFor(client, afterPoll);
-    let isInTransaction = false;
-    return {
-      release: (destroy) => client.release(destroy),
-      query(text, values) {
-        // In a transaction a stale statement could not be tried again.
-        const name = isInTransaction ? undefined : nameOf(text);
-        if (name === undefined) {
-          if (typeof text === "string" && /^\s*(begin|start transaction)\b/i.test(text))
-            isInTransaction = true;
-          else if (text === "commit" || text === "rollback") isInTransaction = false;
-          return client.query(text, values);
-        }
-        return run(name, text as string, values).catch(async (error: unknown) => {
-          if (!MAY_BE_STALE.includes((error as { code: string }).code)) throw error;
-          const result = await client.query(text, values);
-          // Only now is it sure that the statement was at fault, and not the values.
-          if (names.get(text as string) === name) names.delete(text as string);
-          return result;
-        });
-      },
-    };
-  };
-
+  const state = { keepsStatements: true, newName: () => prefix + named++, afterPoll: afterPollPhase() };
   return overlay(pool, {
     end: () => pool.end(),
     async connect() {
       const client = await pool.connect();
-      if (!wrappers.has(client)) wrappers.set(client, overlay(client, wrap(client) as PostgresPoolClient));
+      if (!wrappers.has(client))
+        wrappers.set(client, overlay(client, preparing(client, state) as PostgresPoolClient));
       return wrappers.get(client)!;
     },
   });
 }
 
-/** Runs named statements on one client: through `pg`'s own query at first, and by the fast path from then on. */
-function runnerFor(
-  client: Client,
-  afterPoll: () => Promise<void>,
-): (name: string, text: string, values: unknown) => Promise<Result> {
-  const described = new Map<string, Described>();
+function preparing(client: Client, pool: PoolState): Client {
+  const statements = new StatementCache(pool.newName, (name) => closeStatement(client, name));
   const canSkipDescribe = client.connection && client.getTypeParser && !client.binary && !client.pipeline;
-  return async (name, text, values) => {
-    const statement = described.get(name);
-    const texts = statement && plainTexts(values);
+  let isInTransaction = false;
+
+  /** It goes through `pg`'s own query at first, and by the fast path from then on. */
+  const run = async (statement: Prepared, text: string, values: unknown): Promise<Result> => {
+    const { name, described } = statement;
+    const texts = described && plainTexts(values);
     const result = await (texts
-      ? sendQuery(client, new QueryWithoutDescribe(statement, texts, client as TypeParsers))
+      ? sendQuery(client, new QueryWithoutDescribe(described, texts, client as TypeParsers))
       : sendQuery(client, { name, text, values }));
-    if (canSkipDescribe && !statement) described.set(name, new Described(name, text, result.fields));
-    await afterPoll();
+    // A statement that starts with `with` may be a write.
+    if (canSkipDescribe && !described && result.command === "SELECT")
+      statement.described = new Described(name, text, result.fields);
+    await pool.afterPoll();
     return result;
   };
+
+  const runAgain = (statement: Prepared, text: string, values: unknown): Promise<unknown> =>
+    run(statement, text, values).catch(async (error: unknown) => {
+      const { code = "" } = error as { code?: string };
+      if (code === NOT_PREPARED) pool.keepsStatements = false;
+      else if (!MAY_BE_STALE.test(code)) throw error;
+      const result = await client.query(text, values);
+      // Only now is it sure that the statement was at fault, and not the values.
+      statement.expires = 0;
+      return result;
+    });
+
+  return {
+    release: (destroy) => client.release(destroy),
+    query(text, values) {
+      if (typeof text !== "string") return client.query(text, values);
+      // In a transaction a stale statement could not be tried again.
+      if (pool.keepsStatements && !isInTransaction && isPreparable(text, values)) {
+        const statement = statements.get(text);
+        return statement ? runAgain(statement, text, values) : run(statements.add(text), text, values);
+      }
+      if (/^\s*(begin|start transaction)\b/i.test(text)) isInTransaction = true;
+      else if (text === "commit" || text === "rollback") isInTransaction = false;
+      return client.query(text, values);
+    },
+  };
+}
+
+function isPreparable(text: string, values: unknown): boolean {
+  return (
+    text.length <= MAX_PREPARED_LENGTH && READ.test(text) && !text.includes(";") && !mayBeRounded(values)
+  );
+}
+
+/**
+ * A parameter whose type is out of date would lose part of a time or a fraction, and give wrong rows with no error:
+ * after `date` has become `timestamptz`, it would still compare whole days.
+ */
+function mayBeRounded(value: unknown): boolean {
+  if (typeof value === "string") return /^[+-]?\d+[-:.]\d/.test(value);
+  if (typeof value === "number") return !Number.isInteger(value);
+  return Array.isArray(value) ? value.some(mayBeRounded) : value instanceof Date;
+}
+
+/** Poolers understand the protocol's message, but not `deallocate`. Its answer comes with the next statement's. */
+function closeStatement(client: Client, name: string): void {
+  const { connection } = client;
+  if (!connection) return void client.query(`deallocate ${name}`).catch(ignore);
+  connection.close({ type: "S", name });
+  delete connection.parsedStatements[name];
 }
 
 /** The promise that `pg` makes itself is held by a closure that V8 puts in its old space, where it keeps every row alive. */
