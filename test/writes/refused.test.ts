@@ -1,7 +1,8 @@
 import type { Kysely } from "kysely";
-import { serializer, t, type Writes } from "serigraph";
+import { serializer, t } from "serigraph";
 import { table } from "serigraph/sql";
 import { beforeEach, expect, it } from "vitest";
+import type { Writes } from "../../src/declare/write-options.js";
 import { describeEachDatabase } from "../support/databases.js";
 import { secured, useRowSecurity } from "../support/row-security.js";
 import { connect, EXECUTORS, graphqlFaults } from "./client.js";

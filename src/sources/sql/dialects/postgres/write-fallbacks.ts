@@ -1,9 +1,10 @@
 import type { TableName } from "../../query/sql-table.js";
+import type { RunQuery } from "../catalog-reader.js";
 import type { DriverError } from "../error-reader.js";
 import { bind, type Sql, sql, textWithoutValues } from "../sql.js";
 import { codeOf } from "../standard/errors.js";
 import { quotedIdentifier, tableName } from "../standard/syntax.js";
-import type { WriteFallbacks } from "../write-fallbacks.js";
+import type { Counted, WriteFallbacks } from "../write-fallbacks.js";
 
 const nameOf = (table: TableName): Sql =>
   sql`${bind(textWithoutValues(tableName(quotedIdentifier, table)))}::text`;
@@ -41,15 +42,7 @@ export const postgresFallbacks: WriteFallbacks = {
       hasReturning: hooks.includes("returning") || !hooks.includes("rule"),
     };
   },
-  watchCounter: async (table, column, run) => async () => {
-    const [value = "null"] = (
-      await run(lastValue(nameOf(table), bind(column))).catch(noRowsIfUnknowable)
-    ).flat();
-    if (value === "null") return undefined;
-    const written = sql`select 1 from ${tableName(quotedIdentifier, table)}
-where ${quotedIdentifier(column)} = ${bind(value)} and age(xmin) <= 0`;
-    return { value, isNew: (await run(written).catch(noRowsIfUnknowable)).length > 0 };
-  },
+  watchCounter: (table, column, run) => Promise.resolve(() => lastCounted(table, column, run)),
   viewLock: {
     isNeeded: (error) =>
       codeOf(error) === "0A000" && LOCK_CHECKS.includes((error as DriverError).routine ?? ""),
@@ -58,3 +51,13 @@ where ${quotedIdentifier(column)} = ${bind(value)} and age(xmin) <= 0`;
       run(sql`select pg_advisory_xact_lock('pg_class'::regclass::int, ${nameOf(view)}::regclass::int)`),
   },
 };
+
+async function lastCounted(table: TableName, column: string, run: RunQuery): Promise<Counted | undefined> {
+  const [value = "null"] = (
+    await run(lastValue(nameOf(table), bind(column))).catch(noRowsIfUnknowable)
+  ).flat();
+  if (value === "null") return undefined;
+  const written = sql`select 1 from ${tableName(quotedIdentifier, table)}
+where ${quotedIdentifier(column)} = ${bind(value)} and age(xmin) <= 0`;
+  return { value, isNew: (await run(written).catch(noRowsIfUnknowable)).length > 0 };
+}
