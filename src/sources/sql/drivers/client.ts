@@ -7,8 +7,8 @@ export interface Client {
    * can reach no later statement. If it rejects, it still may.
    */
   cancel(): Promise<void>;
-  /** Throws away the rows that the running statement has yet to receive. */
-  discardRows(): void;
+  /** Throws away the rows that arrive, until the returned function is called. */
+  discardRows(): () => void;
   /** Closes the socket without waiting for the server. The pool opens another in its place. */
   close(): void;
   /** Whether the driver failed a statement for its own timeout, which leaves it running on the server. */

@@ -4,10 +4,11 @@ import type { Client } from "./client.js";
 
 /** The milliseconds that a connection has to become free after its request was stopped. Then it is closed. */
 const GRACE = 500;
-/** Most statements end by themselves within so many milliseconds, which costs the server less than a cancel. */
-const CANCEL_DELAY = 20;
-/** A cancel that arrives before its statement has started is lost, so it is repeated. */
-const CANCEL_INTERVAL = 100;
+/**
+ * The milliseconds before each cancel. Most statements end before the first, which costs the server less. A cancel
+ * is lost on a statement that has not started, as one that waits in a pooler, so the last comes just before closing.
+ */
+const CANCEL_WAITS = [20, 100, 150, 150];
 /** A stopped statement keeps its rows until it ends. With more bytes than this, it is not waited for. */
 const MAX_KEPT_BYTES = 1024 * 1024;
 
@@ -57,9 +58,10 @@ export class WatchedConnection {
       const stop = (reason: unknown, ending: Promise<unknown> = running): void => {
         if (isStopped) return;
         isStopped = true;
-        if (isBorrowed) client.discardRows();
         const abandoned = new Promise<void>((done) => (abandon = done));
-        const freed = isBorrowed ? running.then(ignore, ignore) : this.#cancel(ending, abandoned);
+        const freed = isBorrowed
+          ? running.catch(ignore).then(client.discardRows())
+          : this.#cancel(ending, abandoned);
         // Whatever the statement gives is void: MySQL may answer a cancel with too few rows and no error.
         void freed.then(finish).then(() => reject(reason as Error));
       };
@@ -122,22 +124,20 @@ export class WatchedConnection {
     const client = this.client!;
     const received = this.#received;
     const ended = running.then(ignore, ignore);
-    let cancels = 0;
+    let hasCancelled = false;
+    let isFree = false;
     const cancelUntilEnded = async (): Promise<void> => {
-      while (!(await endsWithin(cancels === 0 ? CANCEL_DELAY : CANCEL_INTERVAL, ended)) && !this.#isClosed) {
-        cancels++;
+      for (const wait of CANCEL_WAITS) {
+        isFree = await endsWithin(wait, ended);
+        if (isFree || this.#isClosed) return;
+        hasCancelled = true;
         await client.cancel();
       }
     };
-    let isFree = false;
-    const cancelling = cancelUntilEnded().then(
-      () => void (isFree = true),
-      () => ended,
-    );
-    await endsWithin(GRACE, Promise.race([cancelling, abandoned]));
+    await endsWithin(GRACE, Promise.race([cancelUntilEnded().catch(() => ended), abandoned]));
     if (isFree) return;
     // The server does not notice that its client has gone until it has something to send.
-    if (cancels === 0) client.cancel().catch(ignore);
+    if (!hasCancelled) client.cancel().catch(ignore);
     if (this.#received === received && received <= MAX_KEPT_BYTES) this.#closeSilent();
     else this.#close();
   }

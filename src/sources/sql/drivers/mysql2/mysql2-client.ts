@@ -35,8 +35,7 @@ export const mysql2Client = memoize((raw: Mysql2Connection): Client => new Mysql
 class Mysql2Client implements Client {
   onData: Client["onData"];
   readonly #identity: Promise<Identity | undefined>;
-  /** Set by `discardRows`. */
-  #discarding: Mysql2Connection["_command"];
+  #isDiscarding = false;
 
   constructor(private readonly raw: Mysql2Connection) {
     raw.on("error", ignore);
@@ -64,8 +63,9 @@ class Mysql2Client implements Client {
     });
   }
 
-  discardRows(): void {
-    this.#discarding = this.raw._command;
+  discardRows(): () => void {
+    this.#isDiscarding = true;
+    return () => (this.#isDiscarding = false);
   }
 
   close(): void {
@@ -80,7 +80,8 @@ class Mysql2Client implements Client {
   }
 
   #received(bytes: number): void {
-    for (const rows of this.#discarding?._rows ?? []) if (Array.isArray(rows)) rows.length = 0;
+    if (this.#isDiscarding)
+      for (const rows of this.raw._command?._rows ?? []) if (Array.isArray(rows)) rows.length = 0;
     this.onData?.(bytes);
   }
 }

@@ -12,7 +12,6 @@ export interface PgConnection {
   cancel(processId: number, secretKey: number): void;
   listeners(event: string): Listener[];
   on(event: string, listener: Listener): this;
-  prependOnceListener(event: string, listener: Listener): this;
   removeAllListeners(event: string): this;
 }
 
@@ -53,35 +52,32 @@ class PgClient implements Client {
    * A CancelRequest needs no login and no free connection, and poolers pass it on. The server hangs up once it has
    * signalled the session: https://www.postgresql.org/docs/current/protocol-flow.html#PROTOCOL-FLOW-CANCELING-REQUESTS
    */
-  cancel(): Promise<void> {
+  async cancel(): Promise<void> {
     const { connection, host, port, ssl, sslNegotiation, processID, secretKey } = this.raw;
-    const isLocal = host.startsWith("/");
-    let timer: ReturnType<typeof setTimeout>;
-    let canceller: PgConnection;
-    return new Promise<void>((resolve, reject) => {
-      timer = setTimeout(() => reject(new Error("The cancel had no answer.")), CANCEL_TIMEOUT);
-      canceller = new (connection.constructor as new (config: object) => PgConnection)({
-        ssl,
-        sslNegotiation,
+    const Connection = connection.constructor as new (config: object) => PgConnection;
+    const canceller = new Connection({ ssl, sslNegotiation });
+    let timer: ReturnType<typeof setTimeout> | undefined;
+    try {
+      await new Promise((resolve, reject) => {
+        timer = setTimeout(() => reject(new Error("The cancel had no answer.")), CANCEL_TIMEOUT);
+        canceller.on("error", reject).on("end", resolve);
+        canceller.on(ssl ? "sslconnect" : "connect", () => canceller.cancel(processID, secretKey));
+        if (ssl && sslNegotiation !== "direct") canceller.on("connect", () => canceller.requestSsl());
+        if (host.startsWith("/")) canceller.connect(`${host}/.s.PGSQL.${port}`);
+        // A certificate is checked against the name.
+        else canceller.connect(port, ssl ? host : (this.#address ?? host));
       });
-      canceller.on("error", reject).on("end", () => resolve());
-      canceller.on(ssl ? "sslconnect" : "connect", () => canceller.cancel(processID, secretKey));
-      if (ssl && sslNegotiation !== "direct") canceller.on("connect", () => canceller.requestSsl());
-      if (isLocal) canceller.connect(`${host}/.s.PGSQL.${port}`);
-      // A certificate is checked against the name.
-      else canceller.connect(port, ssl ? host : (this.#address ?? host));
-    }).finally(() => {
+    } finally {
       clearTimeout(timer);
       canceller.stream.destroy();
-    });
+    }
   }
 
-  discardRows(): void {
+  discardRows(): () => void {
     const { connection } = this.raw;
     const listeners = connection.listeners("dataRow");
-    connection.removeAllListeners("dataRow").prependOnceListener("readyForQuery", () => {
-      for (const listener of listeners) connection.on("dataRow", listener);
-    });
+    connection.removeAllListeners("dataRow");
+    return () => listeners.forEach((listener) => connection.on("dataRow", listener));
   }
 
   close(): void {

@@ -101,9 +101,10 @@ function preparing(client: Client, pool: PoolState): Client {
     query(text, values) {
       if (typeof text !== "string") return client.query(text, values);
       // In a transaction a stale statement could not be tried again.
-      if (pool.keepsStatements && !isInTransaction && isPreparable(text, values)) {
+      if (pool.keepsStatements && !isInTransaction && !mayBeRounded(values)) {
         const statement = statements.get(text);
-        return statement ? runAgain(statement, text, values) : run(statements.add(text), text, values);
+        if (statement) return runAgain(statement, text, values);
+        if (isPreparable(text)) return run(statements.add(text), text, values);
       }
       if (/^\s*(begin|start transaction)\b/i.test(text)) isInTransaction = true;
       else if (text === "commit" || text === "rollback") isInTransaction = false;
@@ -112,10 +113,8 @@ function preparing(client: Client, pool: PoolState): Client {
   };
 }
 
-function isPreparable(text: string, values: unknown): boolean {
-  return (
-    text.length <= MAX_PREPARED_LENGTH && READ.test(text) && !text.includes(";") && !mayBeRounded(values)
-  );
+function isPreparable(text: string): boolean {
+  return text.length <= MAX_PREPARED_LENGTH && READ.test(text) && !text.includes(";");
 }
 
 /**
