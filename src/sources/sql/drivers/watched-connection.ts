@@ -1,6 +1,7 @@
 import { ignore } from "../../../util/promises.js";
 import type { SourceContext, StopSignal } from "../../contract/source.js";
 import type { Client } from "./client.js";
+import { countdown, endsWithin } from "./countdown.js";
 
 /** The milliseconds that a connection has to become free after its request was stopped. Then it is closed. */
 const GRACE = 500;
@@ -63,7 +64,7 @@ export class WatchedConnection {
           ? running.catch(ignore).then(client.discardRows())
           : this.#cancel(ending, abandoned);
         // Whatever the statement gives is void: MySQL may answer a cancel with too few rows and no error.
-        void freed.then(finish).then(() => reject(reason as Error));
+        void freed.then(finish).then(() => reject(reason));
       };
       this.#received = 0;
       client.onData = (bytes) => {
@@ -94,15 +95,15 @@ export class WatchedConnection {
 
   /** Runs a command that is never cancelled, such as a commit. Once the request is stopped, it has `grace` milliseconds. */
   async complete<T>(send: () => Promise<T>, stopSignal: StopSignal, grace = GRACE): Promise<T> {
-    let timer: ReturnType<typeof setTimeout> | undefined;
+    let clearGrace = ignore;
     let stop!: (reason: unknown) => void;
     const overdue = new Promise<never>((_, reject) => {
       stop = (reason) =>
-        (timer = setTimeout(() => {
+        (clearGrace = countdown(grace, () => {
           if (!this.client) return;
           this.#closeSilent();
-          reject(reason as Error);
-        }, grace));
+          reject(reason);
+        }));
     });
     if (stopSignal.stopped) stop(stopSignal.stopped.reason);
     else stopSignal.addListener(stop);
@@ -115,7 +116,7 @@ export class WatchedConnection {
       throw error;
     } finally {
       stopSignal.removeListener(stop);
-      clearTimeout(timer);
+      clearGrace();
     }
   }
 
@@ -156,14 +157,4 @@ export class WatchedConnection {
     if (!this.#isClosed) this.client!.close();
     this.#isClosed = true;
   }
-}
-
-function endsWithin(milliseconds: number, work: Promise<unknown>): Promise<boolean> {
-  return new Promise((resolve) => {
-    const timer = setTimeout(() => resolve(false), milliseconds);
-    void work.then(() => {
-      clearTimeout(timer);
-      resolve(true);
-    });
-  });
 }

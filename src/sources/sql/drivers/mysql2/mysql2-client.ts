@@ -27,7 +27,7 @@ interface Identity {
 
 export function isMysql2Connection(value: unknown): value is Mysql2Connection {
   const { threadId, config, stream } = (value ?? {}) as Partial<Mysql2Connection>;
-  return typeof threadId === "number" && Boolean(config && stream?.on);
+  return typeof threadId === "number" && config !== undefined && typeof stream?.on === "function";
 }
 
 export const mysql2Client = memoize((raw: Mysql2Connection): Client => new Mysql2Client(raw));

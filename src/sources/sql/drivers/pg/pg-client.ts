@@ -30,7 +30,7 @@ export interface RawPgClient {
 /** pg-native has no such connection. */
 export function isPgConnection(value: unknown): value is PgConnection {
   const { requestSsl, cancel, stream } = (value ?? {}) as Partial<PgConnection>;
-  return Boolean(requestSsl && cancel && stream?.on);
+  return Boolean(requestSsl && cancel) && typeof stream?.on === "function";
 }
 
 export const pgClient = memoize((raw: RawPgClient): Client => new PgClient(raw));
