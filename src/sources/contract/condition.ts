@@ -74,11 +74,6 @@ export function isTextOperator(operator: Operator): operator is TextOperator {
   return (TEXT_OPERATORS as readonly Operator[]).includes(operator);
 }
 
-/** Text operators ignore the case of ASCII letters only, which every database can do alike. */
-export function lowerAscii(text: string): string {
-  return text.replace(/[A-Z]+/g, (letters) => letters.toLowerCase());
-}
-
 /** SQLite and MySQL hold booleans as numbers, and times may be held as text. */
 type Operand<Value> = Value extends number | bigint
   ? number | bigint | string | boolean

@@ -1,11 +1,6 @@
 import { SerigraphError } from "../../errors/errors.js";
-import {
-  ALWAYS,
-  type Comparison,
-  type Condition,
-  isTextOperator,
-  lowerAscii,
-} from "../contract/condition.js";
+import { foldCase } from "../../util/letter-case.js";
+import { ALWAYS, type Comparison, type Condition, isTextOperator } from "../contract/condition.js";
 import type { Order, Position, Relation, Rows, Window } from "../contract/source.js";
 import { compareValues, compareWithOperand, hashKeyOf } from "./compare.js";
 
@@ -85,7 +80,7 @@ function compare(comparison: Comparison, record: object): Truth {
   }
   if (!isTextOperator(operator)) return holds(operator, operand);
   if (typeof value !== "string") return null;
-  return lowerAscii(value)[operator === "contains" ? "includes" : operator](lowerAscii(operand as string));
+  return foldCase(value)[operator === "contains" ? "includes" : operator](foldCase(operand as string));
 }
 
 const LONG_LIST = 16;

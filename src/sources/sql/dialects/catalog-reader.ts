@@ -1,18 +1,18 @@
 import type { AnyType } from "../../../types/type.js";
-import type { ColumnKind, TableName } from "../query/sql-table.js";
+import type { TableName } from "../query/sql-table.js";
+import type { TableFacts } from "../query/table-facts.js";
 import type { Sql } from "./sql.js";
 
 /** Runs a statement. A plugin may rename the columns of its answer, so each row is a list of texts. */
 export type RunQuery = (statement: Sql) => Promise<string[][]>;
 
-export interface CatalogColumn {
-  readonly name: string;
-  readonly kind: ColumnKind;
-}
-
 /** Asks the database about itself. Columns are named as in the database. */
 export interface CatalogReader {
-  readonly columns: (table: TableName, run: RunQuery) => Promise<CatalogColumn[]>;
+  readonly describe: (table: TableName, run: RunQuery) => Promise<TableFacts>;
+  /** Whether a statement failed in a way that a change to its tables may explain. */
+  readonly suggestsChange: (error: unknown) => boolean;
+  /** Whether a statement failed for lack of a privilege. Absent where there are none. */
+  readonly isDenied?: (error: unknown) => boolean;
   /** Whether a declared type says enough for a row rule to compare its column, with no need to ask. */
   readonly trustsDeclaration?: (type: AnyType) => boolean;
   /** Whether the database may give different sessions different rows. */

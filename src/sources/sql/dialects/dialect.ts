@@ -1,3 +1,4 @@
+import type { PlannerTraits } from "../query/planner-traits.js";
 import type { SqlQuery } from "../query/tree.js";
 import type { CatalogReader } from "./catalog-reader.js";
 import type { Codec } from "./codec.js";
@@ -11,6 +12,7 @@ export interface Dialect {
   readonly codec: Codec;
   readonly errors: ErrorReader;
   readonly catalog: CatalogReader;
+  readonly planner: PlannerTraits;
   readonly placeholder: Placeholder;
   /** The most key values in one statement. */
   readonly maxKeys: number;

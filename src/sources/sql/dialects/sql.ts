@@ -52,6 +52,10 @@ export function textWithoutValues(piece: Sql): string {
   return render(piece, (value) => ["?", value]).sql;
 }
 
+export function countValues(piece: Sql): number {
+  return "value" in piece ? 1 : piece.parts.reduce((count, part) => count + countValues(part), 0);
+}
+
 const TRUE = raw("1 = 1");
 export const FALSE = raw("1 = 0");
 

@@ -115,7 +115,15 @@ export class TableMutator implements Mutator {
       const isArray =
         isList(value) &&
         (await catalog.isArrayColumn?.(table.name, table.columnName(column.name), this.#askOnce(context)));
-      encoded.push({ column, value: codec.encode(value, column.type, table.zone, isArray === true) });
+      encoded.push({
+        column,
+        value: codec.encode(
+          table.inTimeFormat(value, column.type),
+          column.type,
+          table.zone,
+          isArray === true,
+        ),
+      });
     }
     return encoded;
   }

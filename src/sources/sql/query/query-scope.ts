@@ -1,19 +1,13 @@
-import type { Comparison, Condition } from "../../contract/condition.js";
-import {
-  type Column,
-  columnOf,
-  type Join,
-  type Order,
-  type Relation,
-  type Source,
-} from "../../contract/source.js";
+import type { Condition } from "../../contract/condition.js";
+import { type Column, columnOf, type Join, type Relation, type Source } from "../../contract/source.js";
 import { tableOf } from "./sql-table.js";
+import { sortKey } from "./sort-key.js";
 import {
   and,
   columnRef,
+  type ColumnRef,
   type Expression,
   type From,
-  type OrderKey,
   type Predicate,
   type TableRef,
 } from "./tree.js";
@@ -27,7 +21,7 @@ export interface JoinedTables {
   readonly parentKey: readonly Column[];
 }
 
-/** Turns the conditions and orders of one request into parts of a query, and gives each table in it an alias. */
+/** Gives each table of a statement an alias, and follows relations by subqueries, which is right for any table. */
 export class QueryScope {
   #aliases = 0;
 
@@ -39,9 +33,9 @@ export class QueryScope {
     const target = this.alias(source);
     if (!through) return { from: { table: target }, target, keyTable: target, parentKey: columns };
     const keyTable = this.alias(through.source);
-    const on = equalColumns(keyTable, through.targetKey, target, columns);
+    const on = equal(columnRefs(keyTable, through.targetKey), columnRefs(target, columns));
     return {
-      from: { table: target, join: { table: keyTable, on } },
+      from: { table: target, joins: [{ table: keyTable, on }] },
       target,
       keyTable,
       parentKey: through.parentKey,
@@ -50,8 +44,10 @@ export class QueryScope {
 
   predicate(at: TableRef, condition: Condition): Predicate {
     switch (condition.kind) {
-      case "compare":
-        return comparisonPredicate(at, condition);
+      case "compare": {
+        const kind = condition.ruleOf === undefined ? "filter" : "rule";
+        return { kind, column: columnRef(at, condition.column), comparison: condition };
+      }
       case "not":
         return { kind: "not", predicate: this.predicate(at, condition.condition) };
       case "some":
@@ -64,21 +60,12 @@ export class QueryScope {
     }
   }
 
-  orderKeys(at: TableRef, order: readonly Order[]): OrderKey[] {
-    return order.map(({ path, column, descending }) => ({
-      expression: this.#valueAt(at, path, column),
-      type: column.type,
-      descending,
-      isNullable: path.length > 0 || !at.table.key.includes(column.name),
-    }));
-  }
-
   /** A column of the record, or through correlated subqueries, of the first record along a path. */
-  #valueAt(at: TableRef, [relation, ...rest]: readonly Relation[], column: Column): Expression {
+  valueAt(at: TableRef, [relation, ...rest]: readonly Relation[], column: Column): Expression {
     if (!relation) return { kind: "comparable", of: columnRef(at, column), type: column.type };
     const { from, target, where } = this.#correlate(at, relation);
-    const order = this.orderKeys(target, relation.order);
-    const outputs = [{ expression: this.#valueAt(target, rest, column) }];
+    const order = relation.order.map((key) => sortKey(target, key.column, key.descending));
+    const outputs = [{ expression: this.valueAt(target, rest, column) }];
     return { kind: "first", select: { kind: "select", outputs, from, where, order } };
   }
 
@@ -86,44 +73,30 @@ export class QueryScope {
     const { from, target, where } = this.#correlate(at, relation);
     const isFirst = (relation.takesFirst ? target.table.key : []).map((name): Predicate => {
       const column = columnOf(undefined, name);
-      return {
-        kind: "equal",
-        left: [columnRef(target, column)],
-        right: [this.#valueAt(at, [relation], column)],
-      };
+      return equal([columnRef(target, column)], [this.valueAt(at, [relation], column)]);
     });
-    const all = and(where, this.predicate(target, condition), ...isFirst);
-    return {
-      kind: "exists",
-      select: { kind: "select", outputs: [{ expression: { kind: "one" } }], from, where: all },
-    };
+    return exists(from, and(where, this.predicate(target, condition), ...isFirst));
   }
 
   /** The related records of the row at `parent`, within their row rules. */
   #correlate(parent: TableRef, relation: Relation): JoinedTables & { readonly where: Predicate } {
     const joined = this.join(relation.join!);
-    const link = equalColumns(joined.keyTable, joined.parentKey, parent, relation.parentKey);
+    const link = equal(columnRefs(joined.keyTable, joined.parentKey), columnRefs(parent, relation.parentKey));
     return { ...joined, where: and(link, this.predicate(joined.target, relation.where)) };
   }
 }
 
-function comparisonPredicate(at: TableRef, comparison: Comparison): Predicate {
-  const { column, ruleOf } = comparison;
-  const left = { expression: columnRef(at, column), type: column.type, zone: at.table.zone };
-  return ruleOf === undefined
-    ? { kind: "filter", left, comparison }
-    : { kind: "rule", left, comparison, columnKind: at.table.columnKind(column.name) };
+export function columnRefs(at: TableRef, columns: readonly Column[]): ColumnRef[] {
+  return columns.map((column) => columnRef(at, column));
 }
 
-function equalColumns(
-  left: TableRef,
-  leftKey: readonly Column[],
-  right: TableRef,
-  rightKey: readonly Column[],
-): Predicate {
+export function equal(left: readonly Expression[], right: readonly Expression[]): Predicate {
+  return { kind: "equal", left, right };
+}
+
+export function exists(from: From, where: Predicate): Predicate {
   return {
-    kind: "equal",
-    left: leftKey.map((column) => columnRef(left, column)),
-    right: rightKey.map((column) => columnRef(right, column)),
+    kind: "exists",
+    select: { kind: "select", outputs: [{ expression: { kind: "one" } }], from, where },
   };
 }

@@ -6,7 +6,9 @@ import {
   type ReadRequest,
   type Source,
 } from "../../contract/source.js";
+import { FromClause } from "./from-clause.js";
 import { type JoinedTables, QueryScope } from "./query-scope.js";
+import { sortKey } from "./sort-key.js";
 import type { ShadowColumn } from "./sql-table.js";
 import {
   and,
@@ -14,10 +16,9 @@ import {
   type EqualTexts,
   type Expression,
   keyIn,
-  type Keyset,
+  keyset,
   type OrderKey,
   type Output,
-  type Predicate,
   type Select,
   type TableRef,
 } from "./tree.js";
@@ -35,57 +36,59 @@ export const ROW_NUMBER = "sg:row";
 export const positionName = (index: number): string => `sg:position${index}`;
 
 export function selectQuery(source: Source, request: ReadRequest): ReadQuery {
-  const { match, offset = 0, limit, maxRecords, locks } = request;
-  const scope = new QueryScope();
-  const joined = scope.join(match?.join ?? { source, columns: [] });
-  const { from, target, keyTable } = joined;
+  const { match, after, before, offset = 0, limit, maxRecords, locks } = request;
+  const clause = new FromClause(match?.join ?? { source, columns: [] });
+  const { tables } = clause;
+  const { target, keyTable } = tables;
   const hasJoinTable = keyTable !== target;
 
   const outputs = new Outputs();
-  if (request.everyColumn) outputs.add("*", { expression: { kind: "allColumns", from: target } });
-  for (const column of [...request.columns, ...(hasJoinTable ? [] : joined.parentKey)]) {
-    if (!request.everyColumn) outputs.add(column.name, { expression: columnRef(target, column) });
-    outputs.addShadow(target, column, column.type && target.table.shadowOf(column.name, column.type));
-  }
+  outputs.addColumns(
+    target,
+    [...request.columns, ...(hasJoinTable ? [] : tables.parentKey)],
+    request.everyColumn,
+  );
   if (outputs.all.length === 0) outputs.addNamed(ROW_NUMBER, { kind: "one" });
   const parentKey = hasJoinTable
-    ? addParentKey(outputs, joined, match!.join.through!.source)
-    : joined.parentKey;
+    ? addParentKey(outputs, tables, match!.join.through!.source)
+    : tables.parentKey;
 
+  const matches = clause.where(request.where);
+  const cursors = [after, before].filter((position) => position !== undefined);
   const order =
     request.order.length === 0 && hasJoinTable
-      ? joinTableOrder(joined)
-      : scope.orderKeys(target, request.order);
+      ? joinTableOrder(tables)
+      : clause.orderKeys(request.order, cursors);
   if (request.positions)
     order.forEach((key, index) => outputs.addNamed(positionName(index), { kind: "position", of: key }));
-  const bounds = (["after", "before"] as const).flatMap((side): Keyset[] => {
-    const position = request[side];
-    return position ? [{ kind: "keyset", order, side, position, zone: target.table.zone }] : [];
-  });
 
-  const where = and(...matching(scope, joined, request), ...bounds);
-  const partitionBy =
-    match?.keys.length === 1 ? [] : joined.parentKey.map((column) => columnRef(keyTable, column));
-  const range = { offset, limit, partitionBy, maxRows: maxRecords };
-  return {
-    query: { kind: "select", outputs: outputs.all, from, where, order, range, locks },
-    shadows: outputs.shadows,
-    parentKey,
+  const query: Select = {
+    kind: "select",
+    outputs: outputs.all,
+    from: clause.from,
+    match: match && keyIn(keyTable, tables.parentKey, match.keys),
+    where: before ? and(matches, keyset(target, order, "before", before)) : matches,
+    after,
+    order,
+    range: { offset, limit, maxRows: maxRecords },
+    locks,
   };
+  return { query, shadows: outputs.shadows, parentKey };
 }
 
 /** Gives `COUNT` in one row, or with `match`, in one for each key that has any records. */
 export function countQuery(source: Source, request: CountRequest): ReadQuery {
   const join = request.match?.join ?? { source, columns: [] };
-  const scope = new QueryScope();
-  const joined = scope.join(join);
+  const clause = new FromClause(join);
+  const { tables } = clause;
   const outputs = new Outputs();
-  const parentKey = addParentKey(outputs, joined, (join.through ?? join).source);
+  const parentKey = addParentKey(outputs, tables, (join.through ?? join).source);
   const groupBy = [...outputs.all];
   outputs.addNamed(COUNT, { kind: "count" });
-  const where = and(...matching(scope, joined, request));
+  const match = request.match && keyIn(tables.keyTable, tables.parentKey, request.match.keys);
+  const where = clause.where(request.where);
   return {
-    query: { kind: "select", outputs: outputs.all, from: joined.from, where, groupBy },
+    query: { kind: "select", outputs: outputs.all, from: clause.from, match, where, groupBy },
     shadows: outputs.shadows,
     parentKey,
   };
@@ -101,11 +104,6 @@ export function equalTextsQuery(
   return { kind: "equalTexts", column: columnRef(from, (through?.parentKey ?? columns)[index]!), texts };
 }
 
-function matching(scope: QueryScope, joined: JoinedTables, { match, where }: CountRequest): Predicate[] {
-  const matchesKeys = match ? [keyIn(joined.keyTable, joined.parentKey, match.keys)] : [];
-  return [...matchesKeys, scope.predicate(joined.target, where)];
-}
-
 /** Selects the parent's key under names of our own, and gives the columns that read it back. */
 function addParentKey(outputs: Outputs, { keyTable, parentKey }: JoinedTables, source: Source): Column[] {
   return parentKey.map((column, index) => {
@@ -119,15 +117,11 @@ function addParentKey(outputs: Outputs, { keyTable, parentKey }: JoinedTables, s
 }
 
 /** Without an order of its own, a list follows its join table's key, and then its own. */
-function joinTableOrder({ keyTable, target }: JoinedTables): OrderKey[] {
-  return [keyTable, target].flatMap((at) =>
-    at.table.key.map((name) => ({
-      expression: columnRef(at, { name, type: undefined }),
-      type: undefined,
-      descending: false,
-      isNullable: false,
-    })),
-  );
+function joinTableOrder({ keyTable, parentKey, target }: JoinedTables): OrderKey[] {
+  const varying = keyTable.table.key.filter((name) => !parentKey.some((column) => column.name === name));
+  const keysOf = (at: TableRef, names: readonly string[]): OrderKey[] =>
+    names.map((name) => sortKey(at, columnOf(undefined, name), false));
+  return [...keysOf(keyTable, varying), ...keysOf(target, target.table.key)];
 }
 
 /** A select list that has each property of a row once. */
@@ -139,6 +133,21 @@ class Outputs {
   add(property: string, output: Output): void {
     if (!this.#properties.has(property)) this.all.push(output);
     this.#properties.add(property);
+  }
+
+  /** With `everyColumn`, the table's other columns come too. */
+  addColumns(at: TableRef, columns: readonly Column[], everyColumn: boolean): void {
+    const readable = everyColumn ? at.table.readableColumns : undefined;
+    const selectsAll = everyColumn && !readable;
+    if (selectsAll) this.add("*", { expression: { kind: "allColumns", from: at } });
+    for (const column of columns) {
+      if (!selectsAll) this.add(column.name, { expression: columnRef(at, column) });
+      this.addShadow(at, column, column.type && at.table.shadowOf(column.name, column.type));
+    }
+    for (const name of readable ?? []) {
+      if (!columns.some((column) => at.table.columnFacts(column.name)?.name === name))
+        this.add(name, { expression: { kind: "column", from: at, name, type: undefined } });
+    }
   }
 
   addNamed(name: string, expression: Expression): void {

@@ -1,28 +1,9 @@
 import type { AnyType } from "../../../types/type.js";
 import type { Source } from "../../contract/source.js";
+import type { PlannerTraits } from "./planner-traits.js";
+import type { ColumnFacts, TableFacts } from "./table-facts.js";
+import type { TimeFormat } from "./time-format.js";
 import type { TimeZone } from "./time-zone.js";
-
-/** What a column holds, as far as that decides how it compares. */
-export type ColumnKind =
-  | "number"
-  | "float"
-  | "boolean"
-  | "text"
-  | "enum"
-  | "uuid"
-  | "timestamp"
-  | "date"
-  | "bytes"
-  /** JSON, arrays and other values with parts. */
-  | "structured"
-  /** Whatever else drivers give as text, such as a time of day or a network address. */
-  | "other"
-  // In SQLite any column can hold anything, and its affinity says only what it converts values to.
-  | "textAffinity"
-  | "numericAffinity"
-  /** Numeric affinity, under a type name such as DATETIME. */
-  | "timeAffinity"
-  | "noAffinity";
 
 export interface TableName {
   readonly schema: string | undefined;
@@ -47,11 +28,17 @@ export interface SqlTable {
   readonly name: TableName;
   /** The properties of the primary key. */
   readonly key: readonly string[];
+  readonly planner: PlannerTraits;
   readonly zone: TimeZone;
+  /** The one spelling that the user has promised for its times. */
+  readonly timeFormat: TimeFormat | undefined;
   /** The column's name in the database. */
   columnName(property: string): string;
-  /** Known for the columns that a row rule compares, where the dialect needs it. */
-  columnKind(property: string): ColumnKind | undefined;
+  /** Absent until a statement has needed them. A statement must be right without them, if slower. */
+  readonly facts: TableFacts | undefined;
+  columnFacts(property: string): ColumnFacts | undefined;
+  /** The columns that stand in for `*`, where the database user may not select them all. */
+  readonly readableColumns: readonly string[] | undefined;
   /** The shadow column to select for a property of that type, if any. */
   shadowOf(property: string, type: AnyType): ShadowColumn | undefined;
 }

@@ -1,7 +1,8 @@
 import type { AnyType } from "../../../types/type.js";
 import type { Comparison } from "../../contract/condition.js";
 import type { Column, Position } from "../../contract/source.js";
-import type { ColumnKind, SqlTable } from "./sql-table.js";
+import type { SqlTable } from "./sql-table.js";
+import type { ColumnFacts } from "./table-facts.js";
 import type { TimeZone } from "./time-zone.js";
 
 // What a statement reads or changes, with no SQL in it. Each dialect's compiler chooses the statement's shape.
@@ -22,6 +23,7 @@ export interface ColumnRef {
   /** Its name in the database. */
   readonly name: string;
   readonly type: AnyType | undefined;
+  readonly facts?: ColumnFacts | undefined;
 }
 
 export type Expression =
@@ -34,33 +36,26 @@ export type Expression =
   | { readonly kind: "shadow"; readonly of: Expression; readonly type: AnyType }
   /** An order key as a cursor holds it. */
   | { readonly kind: "position"; readonly of: OrderKey }
-  /** A correlated subquery: the only output of its first row, or null. */
+  /** One value of an enum column, as text that compares as the column's does. */
+  | { readonly kind: "label"; readonly of: ColumnRef; readonly label: string }
+  /** One part of the key for which a subquery runs. */
+  | { readonly kind: "lateralKey"; readonly index: number }
+  /** A subquery: the only output of its first row, or null. */
   | { readonly kind: "first"; readonly select: Select }
   | { readonly kind: "count" | "one" };
-
-/** One column of a comparison, with the zone of its times. */
-export interface Operand {
-  readonly expression: Expression;
-  readonly type: AnyType | undefined;
-  readonly zone: TimeZone;
-}
 
 export type Predicate =
   | { readonly kind: "and" | "or"; readonly predicates: readonly Predicate[] }
   | { readonly kind: "not"; readonly predicate: Predicate }
-  /** A comparison from a client's filter, whose operand suits the column. */
-  | { readonly kind: "filter"; readonly left: Operand; readonly comparison: Comparison }
-  /** One from a row rule, whose operand may be anything. */
-  | {
-      readonly kind: "rule";
-      readonly left: Operand;
-      readonly comparison: Comparison;
-      readonly columnKind: ColumnKind | undefined;
-    }
+  /** A client's filter has an operand that suits the column. That of a row rule may be anything. */
+  | { readonly kind: "filter" | "rule"; readonly column: ColumnRef; readonly comparison: Comparison }
   /** Each on the left equals the one at its index on the right. */
   | { readonly kind: "equal"; readonly left: readonly Expression[]; readonly right: readonly Expression[] }
   | KeyIn
   | Keyset
+  /** An order key has a value that a position holds, which may be null. */
+  | { readonly kind: "atValue"; readonly key: OrderKey; readonly value: unknown; readonly zone: TimeZone }
+  | { readonly kind: "notNull"; readonly of: Expression }
   | { readonly kind: "exists"; readonly select: Select };
 
 /** The columns hold one of the keys. */
@@ -81,6 +76,7 @@ export interface Keyset {
 
 /** Nulls come last when ascending. */
 export interface OrderKey {
+  /** A bare column where an index on it has the same order. */
   readonly expression: Expression;
   readonly type: AnyType | undefined;
   readonly descending: boolean;
@@ -95,14 +91,25 @@ export interface Output {
 
 export interface From {
   readonly table: TableRef;
-  readonly join?: { readonly table: TableRef; readonly on: Predicate };
+  readonly joins?: readonly TableJoin[];
+}
+
+export interface TableJoin {
+  readonly table: TableRef;
+  readonly on: Predicate;
+  /** The table that it is joined to, if that one's rows are kept where they have no match. */
+  readonly outerTo?: TableRef | undefined;
 }
 
 export interface Select {
   readonly kind: "select";
   readonly outputs: readonly Output[];
   readonly from: From;
+  /** The parents' keys. The `offset` and `limit` of `range` apply to each on its own. */
+  readonly match?: KeyIn | undefined;
   readonly where: Predicate;
+  /** Where in `order` the rows start. */
+  readonly after?: Position | undefined;
   readonly groupBy?: readonly Output[];
   readonly order?: readonly OrderKey[];
   readonly range?: RowRange;
@@ -113,10 +120,19 @@ export interface Select {
 export interface RowRange {
   readonly offset: number;
   readonly limit: number | undefined;
-  /** With these, `offset` and `limit` apply to each group of rows that agree in them. */
-  readonly partitionBy: readonly Expression[];
   /** The most rows in all. An answer that has so many is refused, so it does not matter which are cut. */
   readonly maxRows: number;
+  readonly shortcuts?: Shortcuts | undefined;
+}
+
+/** Ways to read less, each of which may give a wrong page. `read/page-reader.ts` takes them and checks the result. */
+export interface Shortcuts {
+  /** Leaves out the rows whose first order key is null. */
+  readonly skipsNulls?: boolean;
+  /** Rows that tie in the first order key may come in any order. */
+  readonly ignoresTies?: boolean;
+  /** Leaves out the values of the first order key beyond this one, for each key of `match` or else for `undefined`. */
+  readonly lastValues?: ReadonlyMap<unknown, unknown>;
 }
 
 export interface Insert {
@@ -149,7 +165,13 @@ export interface EqualTexts {
 }
 
 export function columnRef(from: TableRef, { name, type }: Pick<Column, "name" | "type">): ColumnRef {
-  return { kind: "column", from, name: from.table.columnName(name), type };
+  return {
+    kind: "column",
+    from,
+    name: from.table.columnName(name),
+    type,
+    facts: from.table.columnFacts(name),
+  };
 }
 
 export function keyIn(from: TableRef, columns: readonly Column[], keys: readonly unknown[]): KeyIn {
@@ -158,4 +180,18 @@ export function keyIn(from: TableRef, columns: readonly Column[], keys: readonly
 
 export function and(...predicates: readonly Predicate[]): Predicate {
   return { kind: "and", predicates };
+}
+
+export function keyset(
+  at: TableRef,
+  order: readonly OrderKey[],
+  side: Keyset["side"],
+  position: Position,
+): Keyset {
+  return { kind: "keyset", order, side, position, zone: at.table.zone };
+}
+
+/** The predicates that must each hold for this one to. */
+export function conjuncts(predicate: Predicate): readonly Predicate[] {
+  return predicate.kind === "and" ? predicate.predicates.flatMap(conjuncts) : [predicate];
 }

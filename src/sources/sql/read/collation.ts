@@ -1,6 +1,7 @@
 import { kindOfType } from "../../../types/type.js";
 import { groupByKey, keyParts, readKey } from "../../contract/key.js";
 import type { Column } from "../../contract/source.js";
+import { areDistinct } from "../query/distinct-values.js";
 
 // A column's collation may hold texts equal that differ, such as "us" and "US". Rows go to their keys by exact
 // value while that is sure to be right, and otherwise the database is asked which texts are equal.
@@ -26,12 +27,8 @@ export function needsCollationCheck(
   return keys[0].some((_, index) => mayHaveEquals(keys.map((key) => (key as unknown[])[index])));
 }
 
-/** Beyond ASCII, collations differ too much to rule anything out. */
 function mayHaveEquals(values: readonly unknown[]): boolean {
-  const texts = [...new Set(values)].filter((value) => typeof value === "string");
-  if (texts.length < 2) return false;
-  if (texts.some((text) => /\P{ASCII}/u.test(text))) return true;
-  return new Set(texts.map((text) => text.toLowerCase().replace(/\W/g, ""))).size < texts.length;
+  return !areDistinct([...new Set(values)].filter(isText));
 }
 
 /** One group of rows for each key. `maxKeys` limits the keys, and the other texts that are classified with them. */

@@ -1,8 +1,9 @@
-import { RequestError, SerigraphError } from "../../../errors/errors.js";
+import { RequestError } from "../../../errors/errors.js";
 import type { Members } from "../../../util/objects.js";
 import { canonicalKey, groupByKey, readKey } from "../../contract/key.js";
 import type {
   CountRequest,
+  Join,
   Position,
   ReadRequest,
   Rows,
@@ -18,11 +19,17 @@ import {
   type ReadQuery,
   selectQuery,
 } from "../query/select-query.js";
-import { tableOf } from "../query/sql-table.js";
-import { tablesUsed } from "../query/tables-used.js";
 import type { Table } from "../table/table.js";
 import { groupByCollation, needsCollationCheck } from "./collation.js";
+import { readPages } from "./page-reader.js";
+import { prepareTables, refreshAfter } from "./prepare-tables.js";
 import { retryByKeyType } from "./retry-by-key-type.js";
+
+/** What has been tried since a statement failed. */
+interface Attempt {
+  readonly isRefreshed?: boolean;
+  readonly castsOperands?: boolean;
+}
 
 /** Reads one table: builds the query, has it compiled and run, and sorts the rows to their keys. */
 export class TableReader {
@@ -36,7 +43,7 @@ export class TableReader {
 
   async read(request: ReadRequest, context: SourceContext): Promise<Rows[]> {
     const { table } = this;
-    await this.#prepareTables(request, context);
+    await prepareTables(this.source, request, context);
     let groups = await this.#groups(request, selectQuery, context);
     if (request.locks && table.dialect.locksHideRows && (await table.dependsOnSession(context))) {
       const keyOf = (row: Members): unknown => canonicalKey(table.key.map((name) => row[name]));
@@ -52,56 +59,39 @@ export class TableReader {
   }
 
   async count(request: CountRequest, context: SourceContext): Promise<number[]> {
-    await this.#prepareTables(request, context);
+    await prepareTables(this.source, request, context);
     const groups = await this.#groups(request, countQuery, context);
     return groups.map((rows) => rows.reduce((sum, row) => sum + Number(row[COUNT]), 0));
   }
 
-  /** Makes sure that no plugin would be skipped, and that it is known what the columns of row rules hold. */
-  async #prepareTables(request: CountRequest, context: SourceContext): Promise<void> {
-    for (const [source, comparisons] of tablesUsed(this.source, request)) {
-      const table = tableOf<Table>(source);
-      table.mapping.check("read");
-      for (const { column, operator, ruleOf } of comparisons) {
-        const { name, type } = column;
-        if (operator === "isNull" || table.columnKind(name)) continue;
-        if (type && table.dialect.catalog.trustsDeclaration?.(type)) continue;
-        if (await table.catalog.describe(name, table.catalogRunner(context))) continue;
-        throw new SerigraphError(
-          `The row rule of ${ruleOf} names the column "${name}", which "${source.name}" lacks.`,
-        );
-      }
-    }
-  }
-
-  /** One list of rows for each key. If the database refuses an operand, it retries with casts, then by type of key. */
+  /**
+   * One list of rows for each key. A statement that fails is tried again with fresh facts, and if the database has
+   * refused an operand, with casts and then by type of key.
+   */
   async #groups<Request extends CountRequest>(
     request: Request,
     build: (source: Source, request: Request) => ReadQuery,
     context: SourceContext,
-    castsOperands = false,
+    attempt: Attempt = {},
   ): Promise<Members[][]> {
     const { dialect } = this.table;
     const { match } = request;
-    const { query, shadows, parentKey } = build(this.source, request);
-    const statement = dialect.compile(query, castsOperands);
+    const built = build(this.source, request);
+    const { castsOperands } = attempt;
     try {
-      const rows = await this.#execute(statement, context);
-      this.table.applyShadows(rows, shadows);
-      if (!match) return [rows];
-      const groups = groupByKey(match.keys, rows, (row) => readKey(parentKey, row));
-      if (!needsCollationCheck(match.keys, rows, groups)) return groups;
-      return await groupByCollation(match.keys, rows, parentKey, dialect.maxKeys, async (index, texts) => {
-        const answer = await this.#execute(
-          dialect.compile(equalTextsQuery(match.join, index, texts), castsOperands),
-          context,
-        );
-        return answer.map(({ earliest }) => Number(earliest));
-      });
+      return await readPages(built.query, dialect.codec, (query) =>
+        this.#lists({ ...built, query }, match?.join, context, castsOperands),
+      );
     } catch (error) {
+      const failed = dialect.compile(built.query, castsOperands).sql;
+      if (!attempt.isRefreshed && (await refreshAfter(error, this.source, request, context))) {
+        attempt = { ...attempt, isRefreshed: true };
+        if (dialect.compile(build(this.source, request).query, castsOperands).sql !== failed)
+          return this.#groups(request, build, context, attempt);
+      }
       if (!dialect.errors.isBadOperand(error)) throw this.table.translateError(error);
-      if (dialect.compile(query, true).sql !== statement.sql)
-        return this.#groups(request, build, context, true);
+      if (dialect.compile(built.query, true).sql !== failed)
+        return this.#groups(request, build, context, { ...attempt, castsOperands: true });
       if (request.fromClient) {
         throw new RequestError("A value in the filter or cursor does not suit its field.", {
           parameter: "filter",
@@ -109,10 +99,30 @@ export class TableReader {
         });
       }
       if (!match?.keys.length) throw error;
-      return retryByKeyType(match.keys, parentKey.length, (keys) =>
-        this.#groups({ ...request, match: { ...match, keys } }, build, context, castsOperands),
+      return retryByKeyType(match.keys, built.parentKey.length, (keys) =>
+        this.#groups({ ...request, match: { ...match, keys } }, build, context, attempt),
       );
     }
+  }
+
+  /** Runs one query, and sorts its rows to their keys. */
+  async #lists(
+    { query, shadows, parentKey }: ReadQuery,
+    join: Join | undefined,
+    context: SourceContext,
+    castsOperands?: boolean,
+  ): Promise<Members[][]> {
+    const { dialect } = this.table;
+    const rows = await this.#execute(dialect.compile(query, castsOperands), context);
+    this.table.applyShadows(rows, shadows);
+    if (!join) return [rows];
+    const { keys } = query.match!;
+    const groups = groupByKey(keys, rows, (row) => readKey(parentKey, row));
+    if (!needsCollationCheck(keys, rows, groups)) return groups;
+    return groupByCollation(keys, rows, parentKey, dialect.maxKeys, async (index, texts) => {
+      const statement = dialect.compile(equalTextsQuery(join, index, texts), castsOperands);
+      return (await this.#execute(statement, context)).map(({ earliest }) => Number(earliest));
+    });
   }
 
   async #execute(statement: Statement, context: SourceContext): Promise<Members[]> {

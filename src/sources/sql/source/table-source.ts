@@ -1,3 +1,4 @@
+import { SerigraphError } from "../../../errors/errors.js";
 import type { AnyType } from "../../../types/type.js";
 import { toList } from "../../../util/objects.js";
 import type { Untyped } from "../../contract/context.js";
@@ -13,6 +14,7 @@ import type {
 import type { SourceOptions } from "../../functions/function-source.js";
 import { TableMutator } from "../mutate/table-mutator.js";
 import type { SqlSource } from "../query/sql-table.js";
+import { TIME_FORMATS, type TimeFormat } from "../query/time-format.js";
 import { TimeZone } from "../query/time-zone.js";
 import { TableReader } from "../read/table-reader.js";
 import type { Driver } from "../table/driver.js";
@@ -24,6 +26,11 @@ export interface TableOptions<Row> extends SourceOptions<Row> {
    * MySQL shows a TIMESTAMP column in the connection's zone, so for one of those, give that zone.
    */
   readonly timeZone?: string;
+  /**
+   * On SQLite, a promise that every time in the table is spelled this way, and every date as `YYYY-MM-DD`.
+   * Indexes then serve sorts and filters on them, and writes keep to the spelling.
+   */
+  readonly timeFormat?: TimeFormat;
 }
 
 /** A table or view as the engine sees it, over any driver. */
@@ -43,7 +50,13 @@ export class TableSource implements SqlSource<Table> {
     this.key = toList(options.key ?? "id");
     this.batching = options.batching;
     this.maxKeys = driver.dialect.maxKeys;
-    this.table = new Table(driver, name, this.key, new TimeZone(options.timeZone));
+    const { timeZone, timeFormat } = options;
+    if (timeFormat !== undefined && !TIME_FORMATS.includes(timeFormat)) {
+      const choices = TIME_FORMATS.map((format) => `"${format}"`).join(", ");
+      throw new SerigraphError(`The \`timeFormat\` of "${name}" must be one of ${choices}.`);
+    }
+    const spelling = driver.dialect.planner.lacksTimeTypes ? timeFormat : undefined;
+    this.table = new Table(driver, name, this.key, new TimeZone(timeZone), spelling);
     this.#reader = new TableReader(this, this.table);
     this.mutator = new TableMutator(this.table, this.#reader.readOnlyRows);
   }

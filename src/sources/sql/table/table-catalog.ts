@@ -1,11 +1,16 @@
-import type { CatalogColumn, CatalogReader, RunQuery } from "../dialects/catalog-reader.js";
-import type { ColumnKind } from "../query/sql-table.js";
+import { Memo } from "../../../util/memo.js";
+import type { CatalogReader, RunQuery } from "../dialects/catalog-reader.js";
+import { type ColumnFacts, findColumn, type TableFacts } from "../query/table-facts.js";
 import type { TableMapping } from "./driver.js";
 
-/** What the database says of one table. It is asked when an answer is first needed, and then no more. */
+/** For how many milliseconds facts are used, and so how soon a migration shows. */
+const MAX_AGE = 10_000;
+
+/** What the database says of one table. It is asked when a statement needs to know. */
 export class TableCatalog {
-  #columns: readonly CatalogColumn[] = [];
-  readonly #kinds = new Map<string, ColumnKind>();
+  #facts: TableFacts | undefined;
+  #columns = new Memo<string, ColumnFacts | undefined>();
+  #expiresAt = 0;
   #dependsOnSession: boolean | undefined;
 
   constructor(
@@ -13,35 +18,40 @@ export class TableCatalog {
     private readonly mapping: TableMapping,
   ) {}
 
-  /** Only for a column that `describe` has found. */
-  kindOf(property: string): ColumnKind | undefined {
-    return this.#kinds.get(property);
+  get facts(): TableFacts | undefined {
+    return this.#facts;
   }
 
-  /** Finds out what a column holds, and says whether the table has it. One that is missing may be added later. */
-  async describe(property: string, run: RunQuery): Promise<boolean> {
-    if (!this.#find(property)) this.#columns = await this.reader.columns(this.mapping.name, run);
-    const found = this.#find(property);
-    if (found) this.#kinds.set(property, found.kind);
-    return found !== undefined;
+  get isFresh(): boolean {
+    return Date.now() < this.#expiresAt;
+  }
+
+  column(property: string): ColumnFacts | undefined {
+    const facts = this.#facts;
+    return facts && this.#columns.get(property, () => findColumn(facts, this.mapping.columnName(property)));
+  }
+
+  /** Each request asks for itself, since another's may be stopped, or may wait for the connection that it holds. */
+  async refresh(run: RunQuery): Promise<void> {
+    // Meanwhile, other requests go on with the facts that there are.
+    if (this.#facts) this.#expiresAt = Date.now() + MAX_AGE;
+    try {
+      this.#facts = await this.reader.describe(this.mapping.name, run);
+    } catch (error) {
+      this.#expiresAt = 0;
+      throw error;
+    }
+    this.#columns = new Memo();
+    this.#expiresAt = Date.now() + MAX_AGE;
   }
 
   /** Whether the table's rows have a property of this very name. */
   async hasColumn(property: string, run: RunQuery): Promise<boolean> {
-    if (this.#columns.length === 0) await this.describe(property, run);
-    return this.#columns.some(({ name }) => name === this.mapping.columnName(property));
+    if (!this.isFresh) await this.refresh(run);
+    return this.column(property)?.name === this.mapping.columnName(property);
   }
 
   async dependsOnSession(run: RunQuery): Promise<boolean> {
     return (this.#dependsOnSession ??= await this.reader.dependsOnSession(this.mapping.name, run));
-  }
-
-  /** Some databases find a column in any letter case. */
-  #find(property: string): CatalogColumn | undefined {
-    const wanted = this.mapping.columnName(property);
-    return (
-      this.#columns.find(({ name }) => name === wanted) ??
-      this.#columns.find(({ name }) => name.toLowerCase() === wanted.toLowerCase())
-    );
   }
 }

@@ -1,12 +1,15 @@
 import { SourceError } from "../../../errors/errors.js";
-import type { AnyType } from "../../../types/type.js";
+import { type AnyType, kindOfType } from "../../../types/type.js";
 import { digest } from "../../../util/digest.js";
 import type { Members } from "../../../util/objects.js";
 import type { Column, SourceContext } from "../../contract/source.js";
 import type { RunQuery } from "../dialects/catalog-reader.js";
 import type { Dialect } from "../dialects/dialect.js";
 import { render, sql } from "../dialects/sql.js";
-import type { ColumnKind, ShadowColumn, SqlTable, TableName } from "../query/sql-table.js";
+import type { PlannerTraits } from "../query/planner-traits.js";
+import type { ShadowColumn, SqlTable, TableName } from "../query/sql-table.js";
+import type { ColumnFacts, TableFacts } from "../query/table-facts.js";
+import { spellTime, type TimeFormat } from "../query/time-format.js";
 import type { TimeZone } from "../query/time-zone.js";
 import type { Driver, Intent, TableMapping } from "./driver.js";
 import { TableCatalog } from "./table-catalog.js";
@@ -15,8 +18,11 @@ import { TableCatalog } from "./table-catalog.js";
 export class Table implements SqlTable {
   readonly name: TableName;
   readonly dialect: Dialect;
+  readonly planner: PlannerTraits;
   readonly mapping: TableMapping;
   readonly catalog: TableCatalog;
+  /** The database has refused `select *`, as it does where only some columns are granted. */
+  listsColumns = false;
   /** The names of the shadow columns that have turned out to say nothing. */
   readonly #needlessShadows = new Set<string>();
 
@@ -26,8 +32,10 @@ export class Table implements SqlTable {
     readonly sourceName: string,
     readonly key: readonly string[],
     readonly zone: TimeZone,
+    readonly timeFormat: TimeFormat | undefined,
   ) {
     this.dialect = driver.dialect;
+    this.planner = this.dialect.planner;
     this.mapping = driver.mapTable(sourceName);
     this.name = this.mapping.name;
     this.catalog = new TableCatalog(this.dialect.catalog, this.mapping);
@@ -37,8 +45,17 @@ export class Table implements SqlTable {
     return this.mapping.columnName(property);
   }
 
-  columnKind(property: string): ColumnKind | undefined {
-    return this.catalog.kindOf(property);
+  get facts(): TableFacts | undefined {
+    return this.catalog.facts;
+  }
+
+  columnFacts(property: string): ColumnFacts | undefined {
+    return this.catalog.column(property);
+  }
+
+  get readableColumns(): readonly string[] | undefined {
+    if (!this.listsColumns) return undefined;
+    return this.facts?.columns.filter(({ isReadable }) => isReadable).map(({ name }) => name);
   }
 
   shadowOf(property: string, type: AnyType): ShadowColumn | undefined {
@@ -62,6 +79,13 @@ export class Table implements SqlTable {
     };
   }
 
+  /** A time in the spelling that the table has promised. Any other value stays as it is. */
+  inTimeFormat(value: unknown, type: AnyType | undefined): unknown {
+    const { timeFormat, zone } = this;
+    const isTime = timeFormat && value instanceof Date && (!type || kindOfType(type) === "timestamp");
+    return isTime ? spellTime(timeFormat, value.getTime(), zone) : value;
+  }
+
   /** Uses the shadows that are not left to `reader`, on rows that have just been read. */
   applyShadows(rows: readonly Members[], shadows: readonly ShadowColumn[]): void {
     for (const { kind, name, of } of shadows) {
@@ -69,6 +93,10 @@ export class Table implements SqlTable {
       if (kind === "digits")
         for (const row of rows) if (row[name] !== null) restoreDigits(row, of, row[name]);
     }
+  }
+
+  refreshFacts(context: SourceContext): Promise<void> {
+    return this.catalog.refresh(this.catalogRunner(context));
   }
 
   async dependsOnSession(context: SourceContext): Promise<boolean> {

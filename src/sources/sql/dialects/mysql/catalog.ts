@@ -1,20 +1,11 @@
-import type { ColumnKind } from "../../query/sql-table.js";
 import type { CatalogReader } from "../catalog-reader.js";
 import { bind, sql } from "../sql.js";
+import { codeOf } from "../standard/errors.js";
 import { tableName } from "../standard/syntax.js";
+import { describeTable } from "./describe.js";
 import { mysqlIdentifier } from "./quoting.js";
 
-const KINDS: readonly (readonly [RegExp, ColumnKind])[] = [
-  [/^((tiny|small|medium|big)?int|decimal|year|bit)$/, "number"],
-  [/^(float|double)$/, "float"],
-  [/^((var)?char|(tiny|medium|long)?text)$/, "text"],
-  [/^(enum|set)$/, "enum"],
-  [/^uuid$/, "uuid"],
-  [/^(datetime|timestamp)$/, "timestamp"],
-  [/^date$/, "date"],
-  [/^((var)?binary|(tiny|medium|long)?blob)$/, "bytes"],
-  [/^(time|inet[46])$/, "other"],
-];
+const DENIED = ["ER_TABLEACCESS_DENIED_ERROR", "ER_COLUMNACCESS_DENIED_ERROR"];
 
 /** A built-in function that tells sessions apart, or a stored one, which the server prints in backticks. */
 const SEES_SESSION = /\b(\w*user|current_role|connection_id)\(|`\(/i;
@@ -22,11 +13,9 @@ const SEES_SESSION = /\b(\w*user|current_role|connection_id)\(|`\(/i;
 const VIEWS = sql`select table_schema as owner, table_name as name, view_definition as definition from information_schema.views`;
 
 export const mysqlCatalog: CatalogReader = {
-  columns: async (table, run) =>
-    (await run(sql`show columns from ${tableName(mysqlIdentifier, table)}`)).map(([name, type]) => ({
-      name: name!,
-      kind: KINDS.find(([pattern]) => pattern.test(/^\w*/.exec(type!)![0]))?.[1] ?? "structured",
-    })),
+  describe: describeTable,
+  suggestsChange: (error) => [...DENIED, "ER_BAD_FIELD_ERROR"].includes(codeOf(error)),
+  isDenied: (error) => DENIED.includes(codeOf(error)),
   // MySQL has no row-level security, and views take its place. One that may not be read has an empty definition.
   async dependsOnSession({ schema = null, name }, run) {
     const used = await run(

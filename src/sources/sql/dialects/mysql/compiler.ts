@@ -1,6 +1,7 @@
-import type { Select } from "../../query/tree.js";
+import type { OrderKey, Select } from "../../query/tree.js";
 import { raw, type Sql, sql } from "../sql.js";
 import { Compiler } from "../standard/compiler.js";
+import { mayBeLong } from "../standard/expression-compiler.js";
 import { SORTED_CHARACTERS } from "./syntax.js";
 
 export class MysqlCompiler extends Compiler {
@@ -9,7 +10,7 @@ export class MysqlCompiler extends Compiler {
    * A sort needs room for 15 rows of the longest keys.
    */
   protected override selectKeyword(query: Select): Sql {
-    const longKeys = this.orderKeys(query).filter(({ prefix }) => prefix).length;
+    const longKeys = (query.order ?? []).filter((key) => mayBeLong(key.type) && !isKeyColumn(key)).length;
     if (longKeys === 0) return super.selectKeyword(query);
     const settings = [
       `max_sort_length=${SORTED_CHARACTERS * 4}`,
@@ -22,4 +23,10 @@ export class MysqlCompiler extends Compiler {
   protected override defaultValues(): Sql {
     return sql`() values ()`;
   }
+}
+
+function isKeyColumn({ expression }: OrderKey): boolean {
+  if (expression.kind !== "column") return false;
+  const { table } = expression.from;
+  return table.key.some((property) => table.columnName(property) === expression.name);
 }

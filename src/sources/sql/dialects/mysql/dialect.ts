@@ -4,6 +4,7 @@ import { mysqlCatalog } from "./catalog.js";
 import { mysqlCodec } from "./codec.js";
 import { MysqlCompiler } from "./compiler.js";
 import { mysqlErrors } from "./errors.js";
+import { mysqlPlanner } from "./planner.js";
 import { mysqlPlaceholder } from "./quoting.js";
 import { mysqlSyntax } from "./syntax.js";
 
@@ -13,6 +14,7 @@ export const mysql: Dialect = {
   codec: mysqlCodec,
   errors: mysqlErrors,
   catalog: mysqlCatalog,
+  planner: mysqlPlanner,
   placeholder: mysqlPlaceholder,
   maxKeys: 10_000,
   begin: ["set transaction isolation level read committed", "start transaction"],

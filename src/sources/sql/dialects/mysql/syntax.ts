@@ -1,8 +1,8 @@
 import { decimalText } from "../../../../types/decimal.js";
 import { type AnyType, kindOfType } from "../../../../types/type.js";
 import { canonicalKey } from "../../../contract/key.js";
-import type { ColumnKind } from "../../query/sql-table.js";
-import { bind, joinSql, raw, type Sql, sql } from "../sql.js";
+import type { ColumnKind } from "../../query/table-facts.js";
+import { joinSql, raw, type Sql, sql } from "../sql.js";
 import { candidatesFor, comparedKind, textCandidates } from "../standard/rule-operands.js";
 import {
   type Bind,
@@ -14,6 +14,7 @@ import {
 } from "../standard/syntax.js";
 import { concatenated, mysqlCodec } from "./codec.js";
 import { mysqlIdentifier, NEEDS_ESCAPES } from "./quoting.js";
+import { matchText } from "./text-match.js";
 
 export const SORTED_CHARACTERS = 2048;
 
@@ -86,14 +87,7 @@ export const mysqlSyntax: Syntax = {
       : sql`${column} in (${list})`;
   },
   rowList: (rows) => rows,
-  matchText(column, operator, text) {
-    // LIKE and LOWER fold accents and other scripts too.
-    const literal = text
-      .replace(/[\\^$.|?*+()[\]{}]/g, "\\$&")
-      .replace(/[a-z]/g, (letter) => `[${letter}${letter.toUpperCase()}]`);
-    const pattern = { contains: literal, startsWith: `\\A${literal}`, endsWith: `${literal}\\z` }[operator];
-    return sql`convert(${column} using utf8mb4) collate utf8mb4_bin regexp ${bind(`(?-i)${pattern}`)}`;
-  },
+  matchText,
   asText,
   // The second test is for a line break at the end, which `$` lets through.
   isNumeric: (text) =>
@@ -101,11 +95,10 @@ export const mysqlSyntax: Syntax = {
   asDecimal: (text) => sql`cast(${text} as decimal(65, 30))`,
   specialTimes: /^0000-00-00( 00:00:00)?$/,
   sortPrefix: (text) => sql`left(${text}, ${raw(SORTED_CHARACTERS)})`,
-  orderNullable(column, descending, type) {
-    // A string may be an ENUM too. No index serves this order in any case.
-    const key = type && kindOfType(type) === "string" ? asText(column) : column;
-    return descending ? sql`${column} is null desc, ${key} desc` : sql`${column} is null, ${key}`;
-  },
+  orderNullable: (column, descending) =>
+    descending ? sql`${column} is null desc, ${column} desc` : sql`${column} is null, ${column}`,
+  label: (bound, { collation }) =>
+    sql`convert(${bound} using ${mysqlIdentifier(collation!.split("_")[0]!)}) collate ${mysqlIdentifier(collation!)}`,
   // The text of a FLOAT has only six digits, and that of a BIT is bytes.
   position: (column, type) =>
     type && ["float", "number", "boolean"].includes(kindOfType(type)) ? sql`${column} + 0e0` : asText(column),

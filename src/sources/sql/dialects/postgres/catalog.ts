@@ -1,25 +1,9 @@
-import type { ColumnKind, TableName } from "../../query/sql-table.js";
+import type { TableName } from "../../query/sql-table.js";
 import type { CatalogReader } from "../catalog-reader.js";
 import { bind, textWithoutValues, type Sql, sql } from "../sql.js";
+import { codeOf } from "../standard/errors.js";
 import { quotedIdentifier, tableName } from "../standard/syntax.js";
-
-/** By the type's output function, which a domain shares with its base type. */
-const KINDS: readonly (readonly [RegExp, ColumnKind])[] = [
-  [/^(int[248]|oid)out$|^numeric_out$/, "number"],
-  [/^float[48]out$/, "float"],
-  [/^boolout$/, "boolean"],
-  [/^(text|varchar|bpchar|name|citext)out$/, "text"],
-  [/^enum_out$/, "enum"],
-  [/^uuid_out$/, "uuid"],
-  [/^timestamp(tz)?_out$/, "timestamp"],
-  [/^date_out$/, "date"],
-  [/^byteaout$/, "bytes"],
-  [/^(jsonb?|array|record|point|circle)_out$/, "structured"],
-];
-
-const columnsOf = (table: Sql): Sql => sql`select attname::text, proname::text from pg_attribute
-join pg_type on pg_type.oid = atttypid join pg_proc on pg_proc.oid = typoutput
-where attrelid = ${table}::text::regclass and not attisdropped`;
+import { describeTable } from "./describe.js";
 
 const SESSION_WORDS = String.raw`\m(current_setting|pg_settings|pg_show_all_settings|(CURRENT_|SESSION_)?USER|CURRENT_ROLE|(current|session)_user|\w+_has_role|has_\w+_privilege)\M`;
 
@@ -47,11 +31,10 @@ function nameAsValue(table: TableName): Sql {
 }
 
 export const postgresCatalog: CatalogReader = {
-  columns: async (table, run) =>
-    (await run(columnsOf(nameAsValue(table)))).map(([name, output]) => ({
-      name: name!,
-      kind: KINDS.find(([pattern]) => pattern.test(output!))?.[1] ?? "other",
-    })),
+  describe: (table, run) => describeTable(nameAsValue(table), run),
+  // A missing column, operator or privilege, or an unknown value of an enum.
+  suggestsChange: (error) => /^(42|22P02)/.test(codeOf(error)),
+  isDenied: (error) => codeOf(error) === "42501",
   dependsOnSession: async (table, run) => (await run(sessionDependencies(nameAsValue(table)))).length > 0,
   async isArrayColumn(table, column, run) {
     const sample = sql`select ${quotedIdentifier(column)} from ${tableName(quotedIdentifier, table)} where false`;

@@ -1,7 +1,16 @@
-import type { OrderKey, RowRange, Select } from "../../query/tree.js";
-import { bind, textWithoutValues, raw, type Sql, sql } from "../sql.js";
+import { keyParts } from "../../../contract/key.js";
+import {
+  and,
+  type Expression,
+  type OrderKey,
+  type Predicate,
+  type RowRange,
+  type Select,
+} from "../../query/tree.js";
+import { bind, joinSql, raw, type Sql, sql } from "../sql.js";
 import { Compiler, isPaged } from "../standard/compiler.js";
-import type { CompiledKey } from "../standard/keyset.js";
+import { operandValue } from "../standard/operand.js";
+import { withBytesAsText } from "./syntax.js";
 
 export class PostgresCompiler extends Compiler {
   protected override select(query: Select): Sql {
@@ -11,6 +20,28 @@ export class PostgresCompiler extends Compiler {
       : super.select(query);
   }
 
+  /** One lateral subquery serves any number of keys. */
+  protected override pageOfEachKey(query: Select): Sql {
+    const { columns, keys } = query.match!;
+    const lists = columns.map((column, index) => {
+      const values = keys.map((key) => keyParts(key, columns.length)[index]);
+      const compared = this.keyColumn(column, values);
+      const list = compared.bind(values.map((value) => withBytesAsText(operandValue(compared, value))));
+      // The empty array gives the list the column's type, or for a domain its base type.
+      const typed = sql`array(select coalesce(${compared.sql}, null) from ${this.tableRef(column.from)} limit 0)`;
+      return sql`coalesce(${list}, ${typed})`;
+    });
+    const right = columns.map((_, index): Expression => ({ kind: "lateralKey", index }));
+    const isKey: Predicate = { kind: "equal", left: columns, right };
+    const page = this.page(
+      { ...query, match: undefined, where: and(isKey, query.where) },
+      query.range!.limit!,
+      true,
+    );
+    const names = joinSql(columns.map((_, index) => raw(`k${index}`)));
+    return sql`pages.* from unnest(${joinSql(lists)}) keys (${names}) cross join lateral (select ${page}) pages`;
+  }
+
   /**
    * For a list that is wanted whole. A prepared statement takes a bound limit for a tenth of the rows. Given an
    * order as well, it may walk the whole table in that order, where an index would find the few rows that match.
@@ -18,8 +49,8 @@ export class PostgresCompiler extends Compiler {
   #limitThenSort(query: Select, { maxRows }: RowRange): Sql {
     const keyOutputs: Sql[] = [];
     const outerKeys = this.orderKeys(query).map((key, index) => {
-      if (this.#isOutput(query, query.order![index]!, key)) return key;
-      const name = this.syntax.identifier(`sg:order${index}`);
+      if (this.#isOutput(query, query.order![index]!)) return key;
+      const name = this.orderOutput(index);
       keyOutputs.push(sql`${key.sql} as ${name}`);
       return { ...key, sql: name };
     });
@@ -28,14 +59,12 @@ export class PostgresCompiler extends Compiler {
   }
 
   /** Whether the key is a bare column that the subquery gives under its own name. */
-  #isOutput({ outputs, from }: Select, { expression }: OrderKey, key: CompiledKey): boolean {
-    const column = expression.kind === "comparable" ? expression.of : expression;
+  #isOutput({ outputs, from }: Select, { expression: column }: OrderKey): boolean {
     if (column.kind !== "column" || column.from !== from.table) return false;
-    const isSelected = outputs.some(
+    return outputs.some(
       ({ expression: output, name }) =>
         output.kind === "allColumns" ||
         (output.kind === "column" && name === undefined && output.name === column.name),
     );
-    return isSelected && textWithoutValues(key.sql) === textWithoutValues(this.expression(column));
   }
 }

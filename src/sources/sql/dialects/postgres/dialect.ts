@@ -4,6 +4,7 @@ import { postgresCatalog } from "./catalog.js";
 import { postgresCodec } from "./codec.js";
 import { PostgresCompiler } from "./compiler.js";
 import { postgresErrors } from "./errors.js";
+import { postgresPlanner } from "./planner.js";
 import { postgresSyntax } from "./syntax.js";
 
 const placeholder: Placeholder = (value, position) => [`$${position}`, value];
@@ -14,6 +15,7 @@ export const postgres: Dialect = {
   codec: postgresCodec,
   errors: postgresErrors,
   catalog: postgresCatalog,
+  planner: postgresPlanner,
   placeholder,
   maxKeys: 30_000,
   abortsOnError: true,

@@ -1,7 +1,7 @@
 import { kindOfType } from "../../../../types/type.js";
 import { toHex } from "../../../../util/bytes.js";
-import type { ColumnKind } from "../../query/sql-table.js";
-import { bind, sql } from "../sql.js";
+import type { ColumnKind } from "../../query/table-facts.js";
+import { sql } from "../sql.js";
 import { candidatesFor, comparedKind, isUuid, textCandidates } from "../standard/rule-operands.js";
 import {
   type Candidates,
@@ -14,9 +14,10 @@ import {
   type Test,
 } from "../standard/syntax.js";
 import { asText, postgresCodec, timeWithOffset } from "./codec.js";
+import { matchText } from "./text-match.js";
 
 /** Bytes as they are would be read as the column's binary form, whatever its type. */
-function withBytesAsText(value: unknown): unknown {
+export function withBytesAsText(value: unknown): unknown {
   return value instanceof Uint8Array ? `\\x${toHex(value)}` : value;
 }
 
@@ -51,18 +52,14 @@ export const postgresSyntax: Syntax = {
       : sql`${column} = any(${bindValue(values.map(withBytesAsText))})`,
   // A plain list becomes one `or` after another, and `values` alone would take every parameter for text.
   rowList: (rows, typed) => sql`values ${typed}, ${rows}`,
-  matchText(column, operator, text) {
-    const escaped = text.replace(/[!%_]/g, "!$&");
-    const pattern = { contains: `%${escaped}%`, startsWith: `${escaped}%`, endsWith: `%${escaped}` }[
-      operator
-    ];
-    return sql`lower(${column}::text collate "C") like ${bind(pattern)} escape '!'`;
-  },
+  matchText,
   asText,
   isNumeric: (text) => sql`${text}::text collate "C" ~ '^-?(0|[1-9][0-9]*)([.][0-9]+)?$'`,
   asDecimal: (text) => sql`${text}::numeric`,
   specialTimes: /^-?infinity$/,
   orderNullable: (column, descending) => (descending ? sql`${column} desc` : column),
+  comparesRows: true,
+  label: asText,
   position: asText,
   collatedTexts: (column, from, texts) =>
     sql`(values (0, (select ${column} from ${from} limit 0)), ${numberedRows(texts)}) texts (n, v)`,

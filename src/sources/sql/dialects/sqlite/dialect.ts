@@ -4,6 +4,7 @@ import { sqliteCatalog } from "./catalog.js";
 import { sqliteCodec } from "./codec.js";
 import { SqliteCompiler } from "./compiler.js";
 import { sqliteErrors } from "./errors.js";
+import { sqlitePlanner } from "./planner.js";
 import { sqliteSyntax } from "./syntax.js";
 
 const placeholder: Placeholder = (value) => ["?", value];
@@ -13,6 +14,7 @@ export const sqlite: Dialect = {
   codec: sqliteCodec,
   errors: sqliteErrors,
   catalog: sqliteCatalog,
+  planner: sqlitePlanner,
   placeholder,
   maxKeys: 10_000,
   // It takes the write lock at once.

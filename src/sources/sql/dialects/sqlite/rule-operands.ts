@@ -1,7 +1,7 @@
 import { t } from "../../../../types/t.js";
 import { instantOf } from "../../../../types/time.js";
 import { type AnyType, kindOfType } from "../../../../types/type.js";
-import type { ColumnKind } from "../../query/sql-table.js";
+import type { ColumnKind } from "../../query/table-facts.js";
 import { sql, type Sql } from "../sql.js";
 import {
   candidatesFor,

@@ -1,10 +1,12 @@
 import { type AnyType, kindOfType } from "../../../../types/type.js";
 import { canonicalKey } from "../../../contract/key.js";
+import { isSpelledAs } from "../../query/time-format.js";
 import { bind, joinSql, type Sql, sql } from "../sql.js";
 import { isNull, numberedRows, quotedIdentifier, type Syntax } from "../standard/syntax.js";
 import { sqliteCodec } from "./codec.js";
 import { sqliteRules } from "./rule-operands.js";
 import { asClock, asDays, asShownClock } from "./times.js";
+import { matchText } from "./text-match.js";
 
 /** A longer list is bound as one value, since a statement takes 32,766 at most and may repeat a row rule. */
 const MAX_LISTED = 500;
@@ -53,19 +55,18 @@ export const sqliteSyntax: Syntax = {
   },
   // The planner uses an index for a subquery, but not for `values` alone.
   rowList: (rows) => sql`select * from (values ${rows})`,
-  matchText(column, operator, text) {
-    const needle = bind(text);
-    const position = sql`instr(lower(${column}), ${needle})`;
-    const contains = sql`${position} > 0`;
-    const endsWith = text === "" ? contains : sql`substr(lower(${column}), -length(${needle})) = ${needle}`;
-    return { contains, startsWith: sql`${position} = 1`, endsWith }[operator];
-  },
+  matchText,
   asText: (column) => column,
   isNumeric: (text) =>
     sql`(typeof(${text}) = 'text' and ${text} not glob '*[^0-9.-]*' and json_valid(${text}))`,
   asDecimal,
   orderNullable: (column, descending) =>
     descending ? sql`${column} desc nulls first` : sql`${column} nulls last`,
+  // A cursor holds a time as it is stored while its table has a `timeFormat`.
+  comparablePosition: (bound, value, type) =>
+    type && kindOfType(type) === "timestamp" && !isSpelledAs("YYYY-MM-DD HH:MM:SS.SSS", value)
+      ? asClock(asDays(bound))
+      : undefined,
   position: (column) =>
     sql`case typeof(${column}) when 'integer' then 'i' || ${column} when 'text' then 't' || ${column} else ${column} end`,
   collatedTexts: (column, from, texts) =>

@@ -1,7 +1,13 @@
+import { seeksEachKey } from "../../query/index-match.js";
+import { indexRanges } from "../../query/index-ranges.js";
 import { ROW_NUMBER } from "../../query/select-query.js";
 import type { EqualTexts, Insert, RowRange, Select, SqlQuery, Update } from "../../query/tree.js";
-import { bind, combine, EMPTY, joinSql, type Sql, sql } from "../sql.js";
+import { bind, combine, countValues, EMPTY, joinSql, type Sql, sql } from "../sql.js";
 import { ExpressionCompiler } from "./expression-compiler.js";
+
+/** Beyond these, parsing a subquery for each key takes too long, or SQLite refuses the statement. */
+const MAX_SUBQUERIES = 1000;
+const MAX_VALUES = 30_000;
 
 /** Compiles one statement as standard SQL. A dialect overrides the shapes that its database needs otherwise. */
 export class Compiler extends ExpressionCompiler {
@@ -27,13 +33,47 @@ export class Compiler extends ExpressionCompiler {
 
   /** What follows that keyword. */
   protected select(query: Select): Sql {
-    const { range } = query;
-    const order = this.orderBy(this.orderKeys(query));
-    if (!range) return sql`${this.selectBody(query)}${order}`;
-    if (range.partitionBy.length > 0 && isPaged(range)) return this.#selectPerPartition(query, range, order);
-    const { offset, limit = Infinity, maxRows } = range;
-    const skip = offset > 0 ? sql` offset ${bind(offset)}` : EMPTY;
-    return sql`${this.selectBody(query)}${order} limit ${bind(Math.min(limit, maxRows))}${skip}`;
+    const { range, match } = query;
+    if (!range) return this.#ordered(query);
+    const limit = Math.min(range.limit ?? Infinity, range.maxRows);
+    if (!isPaged(range)) return sql`${this.#ordered(query)} limit ${bind(limit)}`;
+    if (!match || match.keys.length <= 1) return this.page(query, limit);
+    const pages = seeksEachKey(query) ? this.pageOfEachKey(query) : undefined;
+    if (!pages) return this.#numberedPages(query, range);
+    return sql`${pages}${this.#orderByOutputs(query)} limit ${bind(range.maxRows)}`;
+  }
+
+  /** The page of one list. With `showsKeys`, its order keys are among its outputs, to be sorted by again. */
+  protected page(query: Select, limit: number, showsKeys = false): Sql {
+    const { offset } = query.range!;
+    const window = sql` limit ${bind(limit)}${offset > 0 ? sql` offset ${bind(offset)}` : EMPTY}`;
+    const ranges = indexRanges(query);
+    const keys = showsKeys || ranges.length > 1 ? this.#keyOutputs(query) : [];
+    if (ranges.length === 1) return sql`${this.#ordered(ranges[0]!, keys)}${window}`;
+    const parts = ranges.map((range) => sql`${this.#ordered(range, keys)} limit ${bind(offset + limit)}`);
+    return sql`* from (${this.unionAll(parts)}) ranges${this.#orderByOutputs(query)}${window}`;
+  }
+
+  /** The pages of all the keys of `match`, in any order. None if that would make the statement too large. */
+  protected pageOfEachKey(query: Select): Sql | undefined {
+    const match = query.match!;
+    const pageOf = (key: unknown): Sql =>
+      this.page({ ...query, match: { ...match, keys: [key] } }, query.range!.limit!, true);
+    const { length } = match.keys;
+    if (length > MAX_SUBQUERIES || length * countValues(pageOf(match.keys[0])) > MAX_VALUES) return undefined;
+    return sql`* from (${this.unionAll(match.keys.map(pageOf))}) pages`;
+  }
+
+  /** Each part is what follows `select`, and has an order and a limit of its own. */
+  protected unionAll(parts: readonly Sql[]): Sql {
+    return joinSql(
+      parts.map((part) => sql`(select ${part})`),
+      " union all ",
+    );
+  }
+
+  protected orderOutput(index: number): Sql {
+    return this.syntax.identifier(`sg:order${index}`);
   }
 
   protected lockClause(): Sql {
@@ -44,9 +84,25 @@ export class Compiler extends ExpressionCompiler {
     return sql`default values`;
   }
 
-  #selectPerPartition(query: Select, { partitionBy, offset, limit, maxRows }: RowRange, order: Sql): Sql {
+  #ordered(query: Select, more?: readonly Sql[]): Sql {
+    return sql`${this.selectBody(query, more)}${this.orderBy(this.orderKeys(query))}`;
+  }
+
+  #keyOutputs(query: Select): Sql[] {
+    return this.orderKeys(query).map((key, index) => sql`${key.sql} as ${this.orderOutput(index)}`);
+  }
+
+  #orderByOutputs(query: Select): Sql {
+    return this.orderBy(
+      this.orderKeys(query).map((key, index) => ({ ...key, sql: this.orderOutput(index) })),
+    );
+  }
+
+  /** It reads every row of every key, but in one pass, and needs no index. */
+  #numberedPages(query: Select, { offset, limit, maxRows }: RowRange): Sql {
     const row = this.syntax.identifier(ROW_NUMBER);
-    const partition = joinSql(partitionBy.map((each) => this.expression(each)));
+    const partition = joinSql(query.match!.columns.map((each) => this.expression(each)));
+    const order = this.orderBy(this.orderKeys(query));
     const numbered = this.selectBody(query, [
       sql`row_number() over (partition by ${partition}${order}) as ${row}`,
     ]);

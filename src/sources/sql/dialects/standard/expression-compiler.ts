@@ -2,19 +2,22 @@ import { t } from "../../../../types/t.js";
 import { type AnyType, kindOfType } from "../../../../types/type.js";
 import { keyParts } from "../../../contract/key.js";
 import type { SqlTable } from "../../query/sql-table.js";
-import type {
-  ColumnRef,
-  Expression,
-  KeyIn,
-  OrderKey,
-  Output,
-  Predicate,
-  Select,
-  TableRef,
+import {
+  and,
+  type ColumnRef,
+  conjuncts,
+  type Expression,
+  type KeyIn,
+  keyset,
+  type OrderKey,
+  type Output,
+  type Predicate,
+  type Select,
+  type TableRef,
 } from "../../query/tree.js";
 import { bind, combine, EMPTY, FALSE, joinSql, raw, type Sql, sql, whereClause } from "../sql.js";
-import { filterComparison } from "./filter-comparison.js";
-import { type CompiledKey, keysetPredicate } from "./keyset.js";
+import { equatable, filterComparison } from "./filter-comparison.js";
+import { type CompiledKey, isAtValue, keysetPredicate } from "./keyset.js";
 import { boundOperand, operandType, operandValue } from "./operand.js";
 import { type CompareAs, ruleComparison } from "./rule-comparison.js";
 import { type Bind, type ComparedColumn, type Syntax, tableName } from "./syntax.js";
@@ -44,6 +47,10 @@ export class ExpressionCompiler {
         return syntax.shadow(expression.type)!.sql(this.expression(expression.of));
       case "position":
         return syntax.position(this.orderKey(expression.of).sql, expression.of.type);
+      case "label":
+        return syntax.label!(bind(expression.label), expression.of.facts!);
+      case "lateralKey":
+        return raw(`keys.k${expression.index}`);
       case "first": {
         const { select } = expression;
         return sql`(select ${this.selectBody(select)}${this.orderBy(this.orderKeys(select))} limit 1)`;
@@ -83,20 +90,28 @@ export class ExpressionCompiler {
           predicate.order.map((key) => this.orderKey(key)),
           predicate,
         );
+      case "atValue":
+        return isAtValue(this.syntax, this.orderKey(predicate.key), predicate.value, predicate.zone);
+      case "notNull":
+        return sql`${this.expression(predicate.of)} is not null`;
       case "exists":
         return sql`exists (select ${this.selectBody(predicate.select)})`;
     }
   }
 
   /** What follows `select`, up to the order. `more` are further outputs. */
-  protected selectBody({ outputs, from, where, groupBy = [] }: Select, more: readonly Sql[] = []): Sql {
+  protected selectBody(query: Select, more: readonly Sql[] = []): Sql {
+    const { outputs, from, match, where, after, order = [], groupBy = [] } = query;
     const list = joinSql([...outputs.map((output) => this.output(output)), ...more]);
-    const join = from.join
-      ? sql` join ${this.tableRef(from.join.table)} on ${this.predicate(from.join.on)}`
-      : EMPTY;
+    const joins = (from.joins ?? []).map(
+      ({ table, on, outerTo }) =>
+        sql`${raw(outerTo ? " left" : "")} join ${this.tableRef(table)} on ${this.predicate(on)}`,
+    );
+    const conditions = [match, ...conjuncts(where), after && keyset(from.table, order, "after", after)];
+    const condition = this.predicate(and(...conditions.filter((each) => each !== undefined)));
     const ordinals = groupBy.map((output) => raw(outputs.indexOf(output) + 1));
     const grouping = ordinals.length > 0 ? sql` group by ${joinSql(ordinals)}` : EMPTY;
-    return sql`${list} from ${this.tableRef(from.table)}${join}${whereClause(this.predicate(where))}${grouping}`;
+    return sql`${list} from ${this.tableRef(from.table)}${joinSql(joins, "")}${whereClause(condition)}${grouping}`;
   }
 
   protected output({ expression, name }: Output): Sql {
@@ -118,14 +133,14 @@ export class ExpressionCompiler {
 
   protected orderKey({ expression, type, descending, isNullable }: OrderKey): CompiledKey {
     const whole = this.expression(expression);
-    const mayBeLong = isNullable && type && ["string", "bytes"].includes(kindOfType(type));
-    const prefix = mayBeLong ? this.syntax.sortPrefix : undefined;
-    return { sql: prefix?.(whole) ?? whole, type, descending, isNullable, prefix };
+    const isStored = expression.kind === "column";
+    const prefix = !isStored && mayBeLong(type) ? this.syntax.sortPrefix : undefined;
+    return { sql: prefix?.(whole) ?? whole, type, descending, isNullable, isStored, prefix };
   }
 
   protected orderBy(keys: readonly CompiledKey[]): Sql {
-    const terms = keys.map(({ sql: key, type, descending, isNullable }) => {
-      if (isNullable) return this.syntax.orderNullable(key, descending, type);
+    const terms = keys.map(({ sql: key, descending, isNullable }) => {
+      if (isNullable) return this.syntax.orderNullable(key, descending);
       return descending ? sql`${key} desc` : key;
     });
     return terms.length === 0 ? EMPTY : sql` order by ${joinSql(terms)}`;
@@ -143,14 +158,26 @@ export class ExpressionCompiler {
     return isQualified ? sql`${this.table(table)}.` : EMPTY;
   }
 
-  #comparison(predicate: Extract<Predicate, { kind: "filter" | "rule" }>): Sql {
-    const { syntax } = this;
-    const { left, comparison } = predicate;
-    const column = this.expression(left.expression);
-    const as: CompareAs = (type) => ({ syntax, zone: left.zone, sql: column, type, bind: this.bindAs(type) });
-    return predicate.kind === "rule"
-      ? ruleComparison(comparison, predicate.columnKind, as)
-      : filterComparison(as(left.type), comparison.operator, comparison.operand);
+  #comparison({ kind, column, comparison }: Extract<Predicate, { kind: "filter" | "rule" }>): Sql {
+    const as: CompareAs = (type) => this.#compared(column, type);
+    return kind === "rule"
+      ? ruleComparison(comparison, column.facts?.kind, as)
+      : filterComparison(as(column.type), comparison.operator, comparison.operand);
+  }
+
+  #compared(column: ColumnRef, type: AnyType | undefined): ComparedColumn {
+    const { zone, timeFormat } = column.from.table;
+    return {
+      syntax: this.syntax,
+      zone,
+      sql: this.expression(column),
+      type,
+      bind: this.bindAs(type),
+      facts: column.facts,
+      // The promise is about the columns that are declared as times.
+      timeFormat:
+        column.type && type && kindOfType(column.type) === kindOfType(type) ? timeFormat : undefined,
+    };
   }
 
   #keyIn({ columns, keys }: KeyIn): Sql {
@@ -166,7 +193,7 @@ export class ExpressionCompiler {
 
   #isIn(column: ColumnRef, values: readonly unknown[]): Sql {
     if (values.length === 0) return FALSE;
-    const compared = this.#keyColumn(column, values[0]);
+    const compared = this.keyColumn(column, values);
     const operands = values.map((value) => operandValue(compared, value));
     return this.syntax.isIn(compared.sql, operands, compared.type, compared.bind);
   }
@@ -174,7 +201,10 @@ export class ExpressionCompiler {
   #isInRows(columns: readonly ColumnRef[], keys: readonly unknown[]): Sql {
     const row = (parts: readonly Sql[]): Sql => sql`(${joinSql(parts)})`;
     const compared = columns.map((column, index) =>
-      this.#keyColumn(column, keyParts(keys[0], columns.length)[index]),
+      this.keyColumn(
+        column,
+        keys.map((key) => keyParts(key, columns.length)[index]),
+      ),
     );
     const rows = keys.map((key) =>
       row(keyParts(key, columns.length).map((part, index) => boundOperand(compared[index]!, part))),
@@ -185,11 +215,13 @@ export class ExpressionCompiler {
     return sql`${row(compared.map((column) => column.sql))} in (${this.syntax.rowList(joinSql(rows), row(typed))})`;
   }
 
-  /** A column of a key, to be compared with values like `sample`. */
-  #keyColumn(column: ColumnRef, sample: unknown): ComparedColumn {
-    const { syntax } = this;
-    const type = operandType(column.type, sample);
-    const comparable = syntax.comparable(this.expression(column), type);
-    return { syntax, zone: column.from.table.zone, sql: comparable, type, bind: this.bindAs(type) };
+  /** A column of a key, in the form that is compared with these values. */
+  protected keyColumn(column: ColumnRef, values: readonly unknown[]): ComparedColumn {
+    const compared = this.#compared(column, operandType(column.type, values[0]));
+    return { ...compared, sql: equatable(compared, values) };
   }
+}
+
+export function mayBeLong(type: AnyType | undefined): boolean {
+  return type !== undefined && ["string", "bytes"].includes(kindOfType(type));
 }

@@ -1,9 +1,13 @@
+import { instantOf } from "../../../../types/time.js";
 import { kindOfType } from "../../../../types/type.js";
+import { foldCase } from "../../../../util/letter-case.js";
 import { toList } from "../../../../util/objects.js";
-import { isTextOperator, lowerAscii, type Operator } from "../../../contract/condition.js";
+import { isTextOperator, type Operator } from "../../../contract/condition.js";
+import { isPlainText } from "../../query/table-facts.js";
+import { spellTime } from "../../query/time-format.js";
 import { combine, FALSE, sql, type Sql } from "../sql.js";
 import { boundOperand, operandValue } from "./operand.js";
-import type { ComparedColumn } from "./syntax.js";
+import { type ComparedColumn, isTextEnum } from "./syntax.js";
 
 // A filter compares the value that is shown, which may have fewer digits than the one that is stored.
 // The bare column is kept in the condition, so that an index can serve it.
@@ -11,12 +15,15 @@ import type { ComparedColumn } from "./syntax.js";
 const RANGES = { gt: sql`>`, gte: sql`>=`, lt: sql`<`, lte: sql`<=` };
 /** A number that is shown with six digits is within this share of the stored one. */
 const ROUNDING = 1e-5;
+/** Between these, a year has four digits in every zone, so the texts of times are in their order. */
+const FIRST_TIME = Date.parse("0001-01-02");
+const LAST_TIME = Date.parse("9999-12-30");
 
 /** The operands suit the column. */
 export function filterComparison(column: ComparedColumn, operator: Operator, operand: unknown): Sql {
   const { syntax } = column;
   if (operator === "isNull") return operand ? syntax.isNull(column.sql) : sql`${column.sql} is not null`;
-  if (isTextOperator(operator)) return syntax.matchText(column.sql, operator, lowerAscii(operand as string));
+  if (isTextOperator(operator)) return syntax.matchText(column, operator, foldCase(operand as string));
   if (operator === "eq" || operator === "in") return listComparison(column, toList(operand));
   if (operator === "ne" || operator === "notIn") return sql`not (${listComparison(column, toList(operand))})`;
   return rangeComparison(column, operator, operand);
@@ -32,11 +39,8 @@ function listComparison(column: ComparedColumn, values: readonly unknown[]): Sql
   }
   const rounded = type && syntax.rounded?.(column.sql, type);
   const operands = values.map((value) => operandValue(column, value));
-  const exact = syntax.isIn(rounded ?? syntax.comparable(column.sql, type), operands, type, column.bind);
-  if (!rounded || !values.every((value) => isRounded(column, value))) return exact;
-  const min = values.reduce((left, right) => Math.min(left, right));
-  const max = values.reduce((left, right) => Math.max(left, right));
-  return combine("and", [indexableBound(column, "gte", min), indexableBound(column, "lte", max), exact]);
+  const exact = syntax.isIn(rounded ?? equatable(column, values), operands, type, column.bind);
+  return rounded ? withIndexableBounds(column, exact, values, ["gte", "lte"]) : exact;
 }
 
 function rangeComparison(column: ComparedColumn, operator: keyof typeof RANGES, value: unknown): Sql {
@@ -44,21 +48,50 @@ function rangeComparison(column: ComparedColumn, operator: keyof typeof RANGES, 
   const rounded = type && syntax.rounded?.(column.sql, type);
   const isFromEnd = hasMicroseconds(column) && (operator === "gt" || operator === "lte");
   const bound = boundOperand(column, value, isFromEnd ? "999" : "");
-  const exact = sql`${rounded ?? syntax.comparable(column.sql, type)} ${RANGES[operator]} ${bound}`;
-  if (!rounded || !isRounded(column, value)) return exact;
-  return combine("and", [indexableBound(column, operator.startsWith("g") ? "gte" : "lte", value), exact]);
+  const exact = sql`${rounded ?? comparable(column)} ${RANGES[operator]} ${bound}`;
+  return rounded
+    ? withIndexableBounds(column, exact, [value], [operator.startsWith("g") ? "gte" : "lte"])
+    : exact;
+}
+
+/** The form in which a column is tested for these values. An enum needs no cast to text for the values that it has. */
+export function equatable(column: ComparedColumn, values: readonly unknown[]): Sql {
+  const { facts, type } = column;
+  const isKnown = (value: unknown): boolean => facts?.labels?.includes(value as string) === true;
+  return isTextEnum(type) && (isPlainText(facts) || values.every(isKnown)) ? column.sql : comparable(column);
+}
+
+function comparable({ syntax, sql: column, type, timeFormat }: ComparedColumn): Sql {
+  return timeFormat && kindOfType(type!) === "date" ? column : syntax.comparable(column, type);
 }
 
 function hasMicroseconds({ syntax, type }: ComparedColumn): boolean {
   return syntax.hasMicroseconds && type !== undefined && kindOfType(type) === "timestamp";
 }
 
-function isRounded({ type }: ComparedColumn, value: unknown): value is number {
-  return typeof value === "number" && kindOfType(type!) !== "timestamp";
+/** Adds bounds on the bare column, wide enough for every stored value that is shown as one of `values`. */
+function withIndexableBounds(
+  column: ComparedColumn,
+  exact: Sql,
+  values: readonly unknown[],
+  sides: readonly ("gte" | "lte")[],
+): Sql {
+  const isTime = kindOfType(column.type!) === "timestamp";
+  const numbers = values.map((value) => (isTime ? instantOf(value) : value));
+  const isUsable = (value: unknown): value is number =>
+    typeof value === "number" && (!isTime || (value > FIRST_TIME && value < LAST_TIME));
+  if ((isTime && !column.timeFormat) || !numbers.every(isUsable)) return exact;
+  const bounds = sides.map((side) => {
+    const outermost = side === "gte" ? Math.min : Math.max;
+    const value = numbers.reduce((left, right) => outermost(left, right));
+    const bound = isTime
+      ? timeBound(column, side === "gte" ? value : value + 1)
+      : boundOperand(column, outermost(value * (1 - ROUNDING), value * (1 + ROUNDING)));
+    return sql`${column.sql} ${RANGES[side]} ${bound}`;
+  });
+  return combine("and", [...bounds, exact]);
 }
 
-/** A bound on the bare column, wide enough for every stored value that is shown as `value`. */
-function indexableBound(column: ComparedColumn, operator: "gte" | "lte", value: number): Sql {
-  const ends = [value * (1 - ROUNDING), value * (1 + ROUNDING)];
-  return sql`${column.sql} ${RANGES[operator]} ${boundOperand(column, operator === "gte" ? Math.min(...ends) : Math.max(...ends))}`;
+function timeBound({ syntax, timeFormat, zone, bind }: ComparedColumn, instant: number): Sql {
+  return syntax.operand(spellTime(timeFormat!, instant, zone), undefined, bind);
 }

@@ -1,12 +1,14 @@
 import type { TimeZone } from "../../query/time-zone.js";
 import type { Keyset, OrderKey } from "../../query/tree.js";
-import { bind, EMPTY, FALSE, type Sql, sql } from "../sql.js";
+import { bind, EMPTY, FALSE, joinSql, type Sql, sql } from "../sql.js";
 import { operandType, operandValue } from "./operand.js";
 import type { Syntax } from "./syntax.js";
 
 /** An order key as SQL. */
 export interface CompiledKey extends Omit<OrderKey, "expression"> {
   readonly sql: Sql;
+  /** It is a bare column. */
+  readonly isStored: boolean;
   /** Cuts a value as `sql` is cut, where only the start of it is sorted. */
   readonly prefix?: ((text: Sql) => Sql) | undefined;
 }
@@ -17,23 +19,41 @@ export function keysetPredicate(
   keys: readonly CompiledKey[],
   { side, position, zone }: Keyset,
 ): Sql {
-  return keys.reduceRight((rest, key, index) => {
-    const value = positionValue(syntax, zone, key, position[index]);
+  const values = keys.map((key, index) => positionValue(syntax, zone, key, position[index]));
+  const isDescending = (key: CompiledKey): boolean => key.descending !== (side === "before");
+  const past = (key: CompiledKey): Sql => (isDescending(key) ? sql`<` : sql`>`);
+  const first = keys[0]!;
+
+  const isLikeFirst = (key: CompiledKey, index: number): boolean =>
+    !key.isNullable && key.descending === first.descending && values[index] !== undefined;
+  if (syntax.comparesRows && keys.length > 1 && keys.every(isLikeFirst))
+    return sql`(${joinSql(keys.map((key) => key.sql))}) ${past(first)} (${joinSql(values as Sql[])})`;
+
+  const alternatives = keys.reduceRight((rest, key, index) => {
+    const value = values[index];
     const isNullKey = syntax.isNull(key.sql);
-    const isDescending = key.descending !== (side === "before");
-    let past: Sql;
-    if (!value) past = isDescending ? sql`${key.sql} is not null` : FALSE;
-    else if (isDescending) past = sql`${key.sql} < ${value}`;
-    else past = sql`${key.sql} > ${value}${key.isNullable ? sql` or ${isNullKey}` : EMPTY}`;
-    const equal = value ? sql`${key.sql} = ${value}` : isNullKey;
-    return rest === FALSE ? sql`(${past})` : sql`(${past} or (${equal} and ${rest}))`;
+    const orNull = key.isNullable && !isDescending(key) ? sql` or ${isNullKey}` : EMPTY;
+    const isNotNull = isDescending(key) ? sql`${key.sql} is not null` : FALSE;
+    const isPast = value ? sql`${key.sql} ${past(key)} ${value}${orNull}` : isNotNull;
+    const isEqual = value ? sql`${key.sql} = ${value}` : isNullKey;
+    return rest === FALSE ? sql`(${isPast})` : sql`(${isPast} or (${isEqual} and ${rest}))`;
   }, FALSE);
+  // The bound adds nothing, but an index can start or stop at it.
+  const hasBound = keys.length > 1 && first.isStored && (!first.isNullable || isDescending(first));
+  return hasBound && values[0]
+    ? sql`(${first.sql} ${past(first)}= ${values[0]} and ${alternatives})`
+    : alternatives;
+}
+
+export function isAtValue(syntax: Syntax, key: CompiledKey, value: unknown, zone: TimeZone): Sql {
+  const bound = positionValue(syntax, zone, key, value);
+  return bound ? sql`${key.sql} = ${bound}` : syntax.isNull(key.sql);
 }
 
 function positionValue(
   syntax: Syntax,
   zone: TimeZone,
-  { type, prefix }: CompiledKey,
+  { type, isStored, prefix }: CompiledKey,
   value: unknown,
 ): Sql | undefined {
   if (value === null) return undefined;
@@ -41,5 +61,6 @@ function positionValue(
   const exact =
     value instanceof Date ? operandValue({ syntax, zone, type: operandType(type, value) }, value) : value;
   const whole = syntax.operand(exact, type, bind);
-  return prefix?.(whole) ?? whole;
+  if (isStored) return whole;
+  return prefix?.(whole) ?? syntax.comparablePosition?.(whole, exact, type) ?? whole;
 }

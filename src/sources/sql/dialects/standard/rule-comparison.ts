@@ -9,7 +9,7 @@ import {
   takesList,
   type TextOperator,
 } from "../../../contract/condition.js";
-import type { ColumnKind } from "../../query/sql-table.js";
+import type { ColumnKind } from "../../query/table-facts.js";
 import { combine, textWithoutValues, type Sql, sql } from "../sql.js";
 import { filterComparison } from "./filter-comparison.js";
 import type { Candidate, ComparedColumn, Test } from "./syntax.js";
@@ -87,7 +87,8 @@ function compareGroup(group: readonly Candidate[], as: CompareAs): Sql {
   const { type, sql: compared, guard, test, value } = group[0]!;
   const column = as(type);
   const operand = test === "in" ? group.map((each) => each.value) : value;
-  const parts = [filterComparison({ ...column, sql: compared ?? column.sql }, test, operand)];
+  const left = compared ? { ...column, sql: compared, facts: undefined, timeFormat: undefined } : column;
+  const parts = [filterComparison(left, test, operand)];
   if (guard) parts.unshift(sql`(${column.syntax.isNull(column.sql)} or ${guard})`);
   const ranges = group.map(({ range }) => range);
   if (group.length <= MAX_RANGES && ranges.every((range) => range !== undefined))

@@ -2,7 +2,7 @@ import { t } from "../../../../types/t.js";
 import { dayOf, instantOf } from "../../../../types/time.js";
 import { type AnyType, kindOfType, Mismatch } from "../../../../types/type.js";
 import { holdsNumbers, numericText } from "../../../evaluate/compare.js";
-import type { ColumnKind } from "../../query/sql-table.js";
+import type { ColumnKind } from "../../query/table-facts.js";
 import { type Sql, sql } from "../sql.js";
 import type { Candidate, Candidates, ComparedColumn, Test } from "./syntax.js";
 

@@ -1,6 +1,8 @@
 import type { AnyType } from "../../../../types/type.js";
 import type { RANGE_OPERATORS, TextOperator } from "../../../contract/condition.js";
-import type { ColumnKind, TableName } from "../../query/sql-table.js";
+import type { TableName } from "../../query/sql-table.js";
+import type { ColumnFacts, ColumnKind } from "../../query/table-facts.js";
+import type { TimeFormat } from "../../query/time-format.js";
 import type { TimeZone } from "../../query/time-zone.js";
 import type { Codec } from "../codec.js";
 import { joinSql, raw, type Sql, sql } from "../sql.js";
@@ -28,8 +30,8 @@ export interface Syntax {
   readonly isIn: (column: Sql, values: readonly unknown[], type: AnyType | undefined, bind: Bind) => Sql;
   /** What follows `in` for several columns. `typed` is a row of nulls that have those columns' types. */
   readonly rowList: (rows: Sql, typed: Sql) => Sql;
-  /** `text` has its ASCII letters in lower case. */
-  readonly matchText: (column: Sql, operator: TextOperator, text: string) => Sql;
+  /** Ignores case, as `foldCase` does. `text` is folded already. */
+  readonly matchText: (column: ComparedColumn, operator: TextOperator, text: string) => Sql;
   readonly asText: (column: Sql) => Sql;
   /** Whether a text is a number in plain digits, such as -12.50. Only then may it be read with `asDecimal`. */
   readonly isNumeric: (text: Sql) => Sql;
@@ -39,7 +41,13 @@ export interface Syntax {
   /** For a database that sorts by only the start of a long text: that part, to which cursors must keep too. */
   readonly sortPrefix?: (text: Sql) => Sql;
   /** An order key that puts nulls last when ascending. */
-  readonly orderNullable: (column: Sql, descending: boolean, type: AnyType | undefined) => Sql;
+  readonly orderNullable: (column: Sql, descending: boolean) => Sql;
+  /** It seeks a position by `(a, b) > (1, 2)`. */
+  readonly comparesRows?: true;
+  /** A bound value of an enum column as text that compares as the column's does. Absent where there are no enums. */
+  readonly label?: (bound: Sql, column: ColumnFacts) => Sql;
+  /** Makes a cursor's value comparable, where it may be a value as it is stored. */
+  readonly comparablePosition?: (bound: Sql, value: unknown, type: AnyType | undefined) => Sql | undefined;
   /** A reading of an order key that, bound again, equals it exactly. */
   readonly position: (column: Sql, type: AnyType | undefined) => Sql;
   /** A table of `n` and `v`: the texts, numbered from 1, with the type and collation of the column in `from`. */
@@ -63,6 +71,9 @@ export interface ComparedColumn {
   readonly sql: Sql;
   readonly type: AnyType | undefined;
   readonly bind: Bind;
+  /** These two are absent where `sql` is more than the column. */
+  readonly facts?: ColumnFacts | undefined;
+  readonly timeFormat?: TimeFormat | undefined;
 }
 
 export type Test = "in" | (typeof RANGE_OPERATORS)[number];

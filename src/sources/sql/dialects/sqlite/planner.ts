@@ -1,0 +1,14 @@
+import { kindOfType } from "../../../../types/type.js";
+import type { PlannerTraits } from "../../query/planner-traits.js";
+
+export const sqlitePlanner: PlannerTraits = {
+  sortsAsStored({ type, hasTimeFormat }) {
+    const kind = type && kindOfType(type);
+    return kind === "timestamp" || kind === "date" ? hasTimeFormat : kind !== "boolean" && kind !== "decimal";
+  },
+  // It compares rows too, but leaves the rowid out when it seeks by one.
+  seeksBy: "singleRange",
+  sortsIncrementally: true,
+  readsNullsLast: true,
+  lacksTimeTypes: true,
+};

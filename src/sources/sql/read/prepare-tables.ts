@@ -1,0 +1,65 @@
+import { SerigraphError } from "../../../errors/errors.js";
+import { ALWAYS, type Comparison } from "../../contract/condition.js";
+import type { CountRequest, ReadRequest, Source, SourceContext } from "../../contract/source.js";
+import { tableOf } from "../query/sql-table.js";
+import { tablesUsed } from "../query/tables-used.js";
+import type { Table } from "../table/table.js";
+
+export type TableRequest = CountRequest & Partial<ReadRequest>;
+
+/** Makes sure that no plugin would be skipped, and that the catalog has said what the statement depends on. */
+export async function prepareTables(
+  source: Source,
+  request: TableRequest,
+  context: SourceContext,
+): Promise<void> {
+  const needsFacts = dependsOnFacts(source, request);
+  for (const [used, comparisons] of tablesUsed(source, request)) {
+    const table = tableOf<Table>(used);
+    table.mapping.check("read");
+    const isUnknown = (comparison: Comparison): boolean =>
+      needsKind(table, comparison) && !table.columnFacts(comparison.column.name);
+    // A column that was missing may have been added since.
+    if ((needsFacts && !table.catalog.isFresh) || comparisons.some(isUnknown))
+      await table.refreshFacts(context);
+    const missing = comparisons.find(isUnknown);
+    if (missing) {
+      throw new SerigraphError(
+        `The row rule of ${missing.ruleOf} names the column "${missing.column.name}", which "${used.name}" lacks.`,
+      );
+    }
+  }
+}
+
+/** After a statement has failed, asks the catalog again if a change to a table may be the cause, and says if it did. */
+export async function refreshAfter(
+  error: unknown,
+  source: Source,
+  request: TableRequest,
+  context: SourceContext,
+): Promise<boolean> {
+  const table = tableOf<Table>(request.match?.join.source ?? source);
+  const { catalog } = table.dialect;
+  if (request.everyColumn && catalog.isDenied?.(error)) table.listsColumns = true;
+  if (!catalog.suggestsChange(error) || !dependsOnFacts(source, request)) return false;
+  for (const used of tablesUsed(source, request).keys()) await tableOf<Table>(used).refreshFacts(context);
+  return true;
+}
+
+/** A list in the order of its key, and the records of some keys, are read in the same way from any table. */
+function dependsOnFacts(source: Source, request: TableRequest): boolean {
+  const { match, where, order = [], limit, everyColumn } = request;
+  const table = tableOf<Table>(match?.join.source ?? source);
+  return (
+    where !== ALWAYS ||
+    order.some(({ path, column }) => path.length > 0 || !table.key.includes(column.name)) ||
+    (order.length > 1 && request.after !== undefined) ||
+    (match !== undefined && limit !== undefined) ||
+    (everyColumn === true && table.listsColumns)
+  );
+}
+
+/** Whether a row rule can make this comparison only once it is known what the column holds. */
+function needsKind({ dialect }: Table, { column: { type }, operator }: Comparison): boolean {
+  return operator !== "isNull" && !(type && dialect.catalog.trustsDeclaration?.(type));
+}
