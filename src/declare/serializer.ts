@@ -56,16 +56,25 @@ export interface SerializerOptions<
   readonly document?: Pick<RenderOptions, DocumentOption>;
   readonly associations?: AssociationLayout;
   readonly onMismatch?: MismatchHandler;
+  readonly tieBreak?: TieBreak;
   /** Caches the records that are looked up by key, across requests. */
   readonly cache?: CacheOptions<NoInfer<Row>>;
   /** Which of create, update and delete it offers, and to whom. Fields opt in with `write`. */
   readonly writes?: Writes<NoInfer<Row>>;
 }
 
+export const TIE_BREAKS = ["ascending", "followSort"] as const;
+
+/**
+ * Records that tie in a sort are in the order of their keys: `"ascending"` by default, or with `"followSort"` in
+ * the direction of the last sort key, which is the order that an index has them in.
+ */
+export type TieBreak = (typeof TIE_BREAKS)[number];
+
 export const SERIALIZER_OPTIONS = [
   ...RENDER_OPTIONS,
   ...["source", "extends", "class", "model", "type", "description", "rows", "pick", "rewrite"],
-  ...["document", "associations", "onMismatch", "cache", "writes"],
+  ...["document", "associations", "onMismatch", "tieBreak", "cache", "writes"],
 ];
 
 /** What records of one kind show, and to whom. It is plain data; a gateway checks and compiles it. */

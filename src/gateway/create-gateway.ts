@@ -74,11 +74,11 @@ export function createGateway<Given extends keyof GatewayOptions = never>(
 }
 
 function createRuntime(options: GatewayOptions, problems: Problems): Runtime {
-  const { associations, onMismatch, batching = {}, onRequest, onBatch, onError } = options;
+  const { associations, onMismatch, tieBreak, batching = {}, onRequest, onBatch, onError } = options;
   const limits = resolveLimits(options.limits, problems);
   const hooks = { onRequest, onBatch, onError };
   return {
-    models: new ModelRegistry({ associations, onMismatch }),
+    models: new ModelRegistry({ associations, onMismatch, tieBreak }),
     limits,
     batching,
     hooks,

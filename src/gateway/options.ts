@@ -1,6 +1,6 @@
 import { type AssociationLayout, LAYOUT_OPTIONS } from "../declare/field-options.js";
 import { type AdapterChoice, RENDER_OPTIONS, type RenderOptions } from "../declare/render-options.js";
-import type { MismatchHandler } from "../declare/serializer.js";
+import { type MismatchHandler, TIE_BREAKS, type TieBreak } from "../declare/serializer.js";
 import type { CacheStore } from "../engine/cache/cache-store.js";
 import type { Hooks } from "../engine/request/hooks.js";
 import { DEFAULT_LIMITS, type Limits } from "../engine/request/limits.js";
@@ -40,6 +40,7 @@ export interface GatewayOptions extends VersionOptions, Hooks {
   readonly adapters?: readonly AdapterChoice[];
   readonly associations?: AssociationLayout;
   readonly onMismatch?: MismatchHandler;
+  readonly tieBreak?: TieBreak;
   readonly batching?: Batching;
   readonly limits?: Partial<Limits>;
   /** Where serializers and fields with a `cache` keep their entries: `memoryCache()` by default. */
@@ -81,7 +82,7 @@ const GATEWAY_OPTIONS = [
     "versions",
     "versioning",
   ],
-  ...["basePath", "publicUrl", "cors", "cacheControl", "cacheStore", "parameters"],
+  ...["basePath", "publicUrl", "cors", "cacheControl", "cacheStore", "parameters", "tieBreak"],
 ];
 
 export function checkGatewayOptions(options: GatewayOptions, problems: Problems): void {
@@ -89,6 +90,7 @@ export function checkGatewayOptions(options: GatewayOptions, problems: Problems)
   const under = (field: string): typeof place & { field: string } => ({ ...place, field });
   problems.checkOptions(place, options, GATEWAY_OPTIONS);
   checkFunctions(place, options, FUNCTIONS, problems);
+  problems.checkChoice(place, "tieBreak", options.tieBreak, TIE_BREAKS);
   checkRenderOptions(place, options, problems);
   checkBatching(under("batching"), options.batching, problems);
   problems.checkOptions(under("associations"), options.associations ?? {}, LAYOUT_OPTIONS);

@@ -20,6 +20,7 @@ import type { Limits } from "../engine/request/limits.js";
 import { Failure } from "../engine/request/outcome.js";
 import type { Encoding } from "../types/type.js";
 import { FieldCollector } from "./collect-fields.js";
+import { wantOf } from "./count-only.js";
 import { argumentsReader } from "./field-arguments.js";
 import { fieldOf, type OperationField, type OperationSource, tooNested } from "./operation.js";
 import { modelOrType } from "./resolvers/complete-value.js";
@@ -113,11 +114,10 @@ export class OperationSelector {
       isFromResolver: isResolver,
     });
     if (!isResolver) {
-      const { field, want } = binding;
       return {
         key,
-        field,
-        want,
+        field: binding.field,
+        want: wantOf(definitions, binding, definition.type, nodes, this.source.fragments),
         encoding: ENCODING,
         shape,
         arguments: argumentsReader(binding, definition, nodes[0]!),

@@ -1,7 +1,13 @@
 import { type AssociationLayout, LAYOUT_OPTIONS } from "../declare/field-options.js";
 import type { AssociationDeclaration, FieldDeclaration } from "../declare/fields.js";
 import type { RenderOptions } from "../declare/render-options.js";
-import { type MismatchHandler, Serializer, SERIALIZER_OPTIONS } from "../declare/serializer.js";
+import {
+  type MismatchHandler,
+  Serializer,
+  SERIALIZER_OPTIONS,
+  TIE_BREAKS,
+  type TieBreak,
+} from "../declare/serializer.js";
 import { kindOf } from "../errors/describe.js";
 import { SerigraphError } from "../errors/errors.js";
 import { type Place, Problems } from "../errors/problems.js";
@@ -20,6 +26,7 @@ import { checkWrites } from "./writable.js";
 export interface ModelDefaults {
   readonly associations?: AssociationLayout | undefined;
   readonly onMismatch?: MismatchHandler | undefined;
+  readonly tieBreak?: TieBreak | undefined;
 }
 
 /** One gateway's models. A serializer is resolved once, on first use, with everything it refers to. */
@@ -74,7 +81,7 @@ export class ModelRegistry {
 
   #createDraft(serializer: Serializer, problems: Problems): DraftModel {
     const flattened = flatten(serializer, problems);
-    const { associations, onMismatch = this.defaults.onMismatch, source } = flattened.options;
+    const { associations, onMismatch = this.defaults.onMismatch, tieBreak, source } = flattened.options;
     const place = { serializer: serializer.name };
     const isSource = source === undefined || typeof source?.read === "function";
     if (!isSource) problems.add(place, "`source` is not a source.", "Use `table`, `memory` or `source`.");
@@ -83,7 +90,9 @@ export class ModelRegistry {
       source: isSource ? source : undefined,
       associations: { ...this.defaults.associations, ...associations },
       onMismatch,
+      tieBreak: tieBreak ?? this.defaults.tieBreak,
     };
+    problems.checkChoice(place, "tieBreak", tieBreak, TIE_BREAKS);
     problems.checkOptions(place, flattened.options, SERIALIZER_OPTIONS);
     problems.checkOptions(place, associations ?? {}, LAYOUT_OPTIONS);
     checkLayoutChoices(place, associations, problems);

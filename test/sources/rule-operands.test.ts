@@ -240,12 +240,14 @@ describeEachDatabase("the types of a table's columns", ({ db, kind, run, stateme
     return openProtocols({ resources: [Team, Player] });
   };
 
-  it("are asked for once, and only for a row rule", async () => {
+  it("are asked for once for a row rule, and not for a plain list", async () => {
     const { get } = open({ code: { eq: "red" }, id: { gt: 0 } });
     await get("/players?include=");
     expect(catalogStatements).toEqual([]);
+    // One statement for the columns and one for the indexes, and one more for foreign keys or the definition.
+    const asked = kind === "mysql" ? 2 : 3;
     for (const _ of [1, 2]) expect(await get("/teams")).toEqual([{ id: 1 }]);
-    expect([catalogStatements.length, statements.length]).toEqual([1, 3]);
+    expect([catalogStatements.length, statements.length]).toEqual([asked, 3]);
   });
 
   it("count where a filter or sort passes through the table", async () => {

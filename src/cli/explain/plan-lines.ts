@@ -43,7 +43,7 @@ function hasChildren({ shape, selected }: FieldPlan): boolean {
 function methodOf({ field, want }: SelectedField): string | undefined {
   switch (field.kind) {
     case "list":
-      return `${want === "page" ? "a page" : "listed"} from ${field.model.source?.name}`;
+      return `${want === "page" ? "a page" : want === "count" ? "counted" : "listed"} from ${field.model.source?.name}`;
     case "lookup":
       return `by id from ${field.model.source?.name}`;
     case "query":

@@ -1,3 +1,4 @@
+import type { TieBreak } from "../../declare/serializer.js";
 import { quote } from "../../errors/describe.js";
 import { LimitError, RequestError } from "../../errors/errors.js";
 import { type Association, attributesOf, type Model, type Stored } from "../../model/model.js";
@@ -136,7 +137,13 @@ export function pageSize(
 }
 
 /** With no order at all, records come as their source or their parent has them. */
-function readOrder(execution: Execution, listed: ListSource, model: Model, args: ListArguments): Order[] {
+export function readOrder(
+  execution: Execution,
+  listed: ListSource,
+  model: Model,
+  args: ListArguments,
+  tieBreak?: TieBreak,
+): Order[] {
   const walk = { use: "sort", parameter: parameterOf(args, "sort"), depth: 0 } as const;
   const { nesting } = execution.limits;
   if ((args.sort?.length ?? 0) > nesting)
@@ -148,7 +155,7 @@ function readOrder(execution: Execution, listed: ListSource, model: Model, args:
     throw new RequestError(`${quote(field.name)} is an association. Sort on one of its fields.`, walk);
   });
   const order = asked?.length ? asked : isAssociation(listed) ? listed.order : [];
-  return order.length === 0 ? [] : [...endingInKey(order, model), ...tieBreakers(model)];
+  return order.length === 0 ? [] : [...endingInKey(order, model, tieBreak), ...tieBreakers(model)];
 }
 
 /** The order in which a model's source gives records when none is asked for. */

@@ -99,9 +99,14 @@ function relationOf(
 }
 
 /** Every order ends in the primary key, so that ties fall the same way on every page. */
-export function endingInKey(order: readonly Order[], { key }: Model): Order[] {
-  const unused = key.filter(
+export function endingInKey(
+  order: readonly Order[],
+  model: Model,
+  tieBreak = model.options.tieBreak,
+): Order[] {
+  const descending = tieBreak === "followSort" && order.at(-1)?.descending === true;
+  const unused = model.key.filter(
     ({ name }) => !order.some(({ path, column }) => path.length === 0 && column.name === name),
   );
-  return [...order, ...unused.map((column) => ({ path: [], column, descending: false }))];
+  return [...order, ...unused.map((column) => ({ path: [], column, descending }))];
 }

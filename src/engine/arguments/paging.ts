@@ -1,4 +1,6 @@
+import { TIE_BREAKS } from "../../declare/serializer.js";
 import { RequestError } from "../../errors/errors.js";
+import type { Model } from "../../model/model.js";
 import type { Position } from "../../sources/contract/source.js";
 import type { Execution } from "../request/execution.js";
 import {
@@ -11,9 +13,10 @@ import {
   pageSize,
   parameterOf,
   readCriteria,
+  readOrder,
   reversedOrder,
 } from "./criteria.js";
-import { describePosition, isPosition } from "./cursor.js";
+import { decodeCursor, describePosition, fingerprintOf, isPosition } from "./cursor.js";
 import { type Anchor, type CursorStyle, cursorStyle, readCursor } from "./cursor-style.js";
 
 /** How one page is to be fetched and cut. */
@@ -65,7 +68,7 @@ export function readPaging(
   // A list that the user's code supplies keeps its own order, which no key describes.
   const keepsOwnOrder = base.order.length === 0 && isAssociation(listed) && listed.finder.by !== "foreignKey";
   const keyed = model?.key.length && !keepsOwnOrder && args.offset === undefined ? model : undefined;
-  const order = base.order.length === 0 && keyed ? naturalOrder(keyed) : base.order;
+  const order = keyed ? keysetOrder(execution, listed, keyed, args, base.order) : base.order;
   const style = cursorStyle(execution, keyed, order, cursorsAreShown);
   const byOffset = style.holds === "offset";
 
@@ -97,7 +100,7 @@ export function readPaging(
   if ((!after || isPosition(after)) && (!before || isPosition(before)))
     return between(after, before, cursors);
   return {
-    list: { where: base.where, order, signature: base.signature },
+    list: { where: base.where, order, signature: base.signature + style.fingerprint },
     counting,
     after,
     before,
@@ -105,6 +108,25 @@ export function readPaging(
     between: (...places) =>
       between(...places, [...places.map((place) => place && describePosition(place)), byOffset]),
   };
+}
+
+/** A walk that began before `tieBreak` was changed goes on in the order that its cursors were made for. */
+function keysetOrder(
+  execution: Execution,
+  listed: ListSource,
+  model: Model,
+  args: ListArguments,
+  order: Criteria["order"],
+): Criteria["order"] {
+  if (order.length === 0) return naturalOrder(model);
+  const name = args.after ? "after" : "before";
+  const madeFor = args[name] && decodeCursor(args[name], parameterOf(args, name)).madeFor;
+  if (!madeFor || madeFor === fingerprintOf(order, false)) return order;
+  const orders = TIE_BREAKS.map((tieBreak) => readOrder(execution, listed, model, args, tieBreak));
+  return (
+    orders.find((each) => [false, true].some((byOffset) => madeFor === fingerprintOf(each, byOffset))) ??
+    order
+  );
 }
 
 interface Bounds {

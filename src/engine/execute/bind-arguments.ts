@@ -11,7 +11,7 @@ export function bindArguments(execution: Execution, { field, want }: FieldUse, a
   if (field.kind === "query") checkQueryAllowed(execution, field);
   if (field.kind !== "list" && field.kind !== "association") return args;
   const listed = field.kind === "list" ? field.model : field;
-  return (want === "page" ? readPaging : readCriteria)(execution, listed, args);
+  return (want === "page" || want === "count" ? readPaging : readCriteria)(execution, listed, args);
 }
 
 /** The arguments of a plan's fields for one request. Each is bound once. */

@@ -5,7 +5,7 @@ import { type Criteria, defaultCriteria } from "../arguments/criteria.js";
 import type { PageRequest } from "../arguments/paging.js";
 import { isAllowed, isPicked, isShown } from "../authorize/field-rules.js";
 import { associatedIds, associatedRecords, firstOfEach } from "../fetch/associations.js";
-import { pagesOfAssociation } from "../fetch/pages.js";
+import { countsOfAssociation, pagesOfAssociation } from "../fetch/pages.js";
 import { needsNoFilterOrSort, suppliedRecord } from "../fetch/supplied.js";
 import type { FieldUse, ResolverInput } from "../plan/selection.js";
 import type { Execution } from "../request/execution.js";
@@ -57,6 +57,7 @@ function resolveVisible(
   if (want === "presence") return records.map(() => true);
   if (field.kind === "attribute") return attributeValues(execution, field, records, encoding);
   if (want === "page") return pagesOfAssociation(execution, field, records, input as PageRequest);
+  if (want === "count") return countsOfAssociation(execution, field, records, input as PageRequest);
   if (!field.many && field.finder.by !== "foreignKey" && needsNoFilterOrSort(field))
     return suppliedRecord(execution, field, field.finder, records);
   const criteria = (input as Criteria | undefined) ?? defaultCriteria(field);

@@ -4,7 +4,7 @@ import type { Members } from "../../util/objects.js";
 import type { Awaitable } from "../../util/promises.js";
 import type { Criteria } from "../arguments/criteria.js";
 import type { PageRequest } from "../arguments/paging.js";
-import { pageOfModel } from "../fetch/pages.js";
+import { countOfModel, pageOfModel } from "../fetch/pages.js";
 import { findRecord, listRecords } from "../fetch/records.js";
 import { applyChanges } from "../mutate/apply.js";
 import type { Change } from "../mutate/change.js";
@@ -25,6 +25,7 @@ export async function resolveRootField(
 ): Promise<unknown> {
   switch (field.kind) {
     case "list":
+      if (want === "count") return countOfModel(execution, field.model, args as PageRequest);
       return want === "page"
         ? pageOfModel(execution, field.model, args as PageRequest)
         : listRecords(execution, field.model, args as Criteria);

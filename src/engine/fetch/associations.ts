@@ -36,8 +36,10 @@ export function associatedRecords(
   // No stamp covers the further tables that a filter or sort may pass through.
   if (!isCached(execution, association) || passesThroughAssociations(criteria))
     return load(parents, criteria);
-  const signature = `cached${Number(criteria.order.length > 0)}${criteria.signature}`;
-  const rule = rowRule(execution, association.targets[0]!, association);
+  const target = association.targets[0]!;
+  const ties = target.options.tieBreak === "followSort" ? "followSort" : "";
+  const signature = `cached${Number(criteria.order.length > 0)}${ties}${criteria.signature}`;
+  const rule = rowRule(execution, target, association);
   return cachedLists(execution, { subject: association, rule, signature }, parents, (some) =>
     load(some, { ...criteria, signature, whole: true, usesCache: false }),
   );

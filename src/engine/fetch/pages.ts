@@ -55,12 +55,33 @@ export class Page {
   }
 }
 
+/** All that is read of a page where only the length of its list is wanted. */
+type Counted = Pick<Page, "count">;
+
+export function countOfModel(execution: Execution, model: Model, { counting }: PageRequest): Counted {
+  let count: Promise<number> | undefined;
+  return { count: () => (count ??= countRecords(execution, model, counting)) };
+}
+
+export function countsOfAssociation(
+  execution: Execution,
+  association: Association,
+  parents: Rows,
+  { counting }: PageRequest,
+): Counted[] {
+  let counts: Promise<Outcome<number>[]> | undefined;
+  return parents.map((_, index) => ({
+    async count() {
+      counts ??= countAssociated(execution, association, parents, counting);
+      return valueOf((await counts)[index]!);
+    },
+  }));
+}
+
 export async function pageOfModel(execution: Execution, model: Model, request: PageRequest): Promise<Page> {
   const read = (criteria: Criteria): Promise<Rows> => listRecords(execution, model, criteria);
   const paging = "criteria" in request ? request : await locatePage(request, read);
-  const fetched = await read(paging.criteria);
-  let count: Promise<number> | undefined;
-  return new Page(fetched, paging, () => (count ??= countRecords(execution, model, paging.counting)));
+  return new Page(await read(paging.criteria), paging, countOfModel(execution, model, request).count);
 }
 
 export async function pagesOfAssociation(
@@ -69,14 +90,10 @@ export async function pagesOfAssociation(
   parents: Rows,
   request: PageRequest,
 ): Promise<Outcome<Page>[]> {
-  let counts: Promise<Outcome<number>[]> | undefined;
-  const countAt = async (index: number): Promise<number> => {
-    counts ??= countAssociated(execution, association, parents, request.counting);
-    return valueOf((await counts)[index]!);
-  };
+  const counted = countsOfAssociation(execution, association, parents, request);
   if ("criteria" in request) {
     const lists = await associatedRecords(execution, association, parents, request.criteria);
-    return mapOutcomes(lists, (fetched, index) => new Page(fetched, request, () => countAt(index)));
+    return mapOutcomes(lists, (fetched, index) => new Page(fetched, request, counted[index]!.count));
   }
   // A record is looked for in each parent's own list, or its place would tell how it compares with another's.
   // The parents still share their batches.
@@ -84,7 +101,7 @@ export async function pagesOfAssociation(
     const read = async (criteria: Criteria): Promise<Rows> =>
       valueOf((await associatedRecords(execution, association, [parent], criteria))[0]!);
     const paging = await locatePage(request, read);
-    return new Page(await read(paging.criteria), paging, () => countAt(index));
+    return new Page(await read(paging.criteria), paging, counted[index]!.count);
   };
   return settle(parents.map(pageOf));
 }

@@ -35,6 +35,8 @@ export function columnsRead(
     if (model) add(model, reachesUserCode ? undefined : []);
     for (const { field } of fields) {
       if (field.kind === "attribute" || field.kind === "association") addField(field);
+      // A page may be selected without its records.
+      else if (field.kind === "list") add(field.model, []);
     }
   }
   alsoRead.forEach(addField);

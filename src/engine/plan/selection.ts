@@ -56,11 +56,12 @@ export interface ResponsePath {
 export interface FieldUse {
   readonly field: Selectable;
   /**
-   * `"page"` gives a `Page` in place of a list. `"references"` says that the records are pointed at
+   * `"page"` gives a `Page` in place of a list, and `"count"` one of which only the count is read, so that
+   * it needs no records. `"references"` says that the records are pointed at
    * rather than shown, and `"ids"` also that nothing but their ids is read. `"presence"` loads
    * nothing, and tells only whether the caller may see the field.
    */
-  readonly want?: "page" | "references" | "ids" | "presence" | undefined;
+  readonly want?: "page" | "count" | "references" | "ids" | "presence" | undefined;
   readonly encoding?: Encoding | undefined;
 }
 

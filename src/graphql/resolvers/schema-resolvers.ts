@@ -17,6 +17,7 @@ import { Failure, HIDDEN, valueOf } from "../../engine/request/outcome.js";
 import { TypedRecord } from "../../model/typed-record.js";
 import { isList, type Members } from "../../util/objects.js";
 import { andThen, isPromiseLike } from "../../util/promises.js";
+import { wantOf } from "../count-only.js";
 import type { Binding, Definitions, UserResolver } from "../schema/definitions.js";
 import { typeNameOf } from "../schema/names.js";
 import { isMutationField, type Resolution, type Resolutions } from "./resolution.js";
@@ -90,12 +91,15 @@ function guarded(resolutions: Resolutions, work: Work): FieldResolver {
     });
 }
 
-function generatedResolver({ models }: Definitions, binding: Binding, type: GraphQLOutputType): Work {
-  const use = { ...binding, encoding: { graphql: "values" } } as const;
+function generatedResolver(definitions: Definitions, binding: Binding, type: GraphQLOutputType): Work {
+  const { models } = definitions;
+  const usual = { ...binding, encoding: { graphql: "values" } } as const;
   const named = getNamedType(type);
   const isUnion = isAbstractType(named);
   return (resolution, parent, args, _, info) => {
     const bound = resolution.bind(binding, args, info.fieldNodes[0]!);
+    const want = wantOf(definitions, binding, type, info.fieldNodes, info.fragments);
+    const use = want === usual.want ? usual : { ...usual, want };
     return andThen(resolveField(resolution.execution, use, [parent as object], bound), ([outcome]) => {
       const value = outcome === HIDDEN ? null : valueOf(outcome);
       if (isUnion || models.has(named.name)) resolution.countShown(info, countRecords(value));

@@ -120,8 +120,7 @@ from
 where
   t0.`full_name` in (?)
 order by
-  left(t0.`full_name`, 2048) is null,
-  concat(left(t0.`full_name`, 2048)),
+  t0.`full_name`,
   t0.`id`
 limit
   ?;
@@ -221,13 +220,12 @@ select
     when length(t0.`id`) > 15 then concat(t0.`id`)
   end as `id:digits`,
   t0.`title`,
-  concat(left(t0.`title`, 2048)) as `sg:position0`,
+  concat(t0.`title`) as `sg:position0`,
   concat(t0.`id`) as `sg:position1`
 from
   `books` t0
 order by
-  left(t0.`title`, 2048) is null,
-  concat(left(t0.`title`, 2048)),
+  t0.`title`,
   t0.`id`
 limit
   ?;
@@ -245,26 +243,27 @@ select
     when length(t0.`id`) > 15 then concat(t0.`id`)
   end as `id:digits`,
   t0.`title`,
-  concat(left(t0.`title`, 2048)) as `sg:position0`,
+  concat(t0.`title`) as `sg:position0`,
   concat(t0.`id`) as `sg:position1`
 from
   `books` t0
 where
   (
-    left(t0.`title`, 2048) > left(?, 2048)
-    or left(t0.`title`, 2048) <=> null
-    or (
-      left(t0.`title`, 2048) = left(?, 2048)
-      and (t0.`id` > ?)
+    t0.`title` >= ?
+    and (
+      t0.`title` > ?
+      or (
+        t0.`title` = ?
+        and (t0.`id` > ?)
+      )
     )
   )
 order by
-  left(t0.`title`, 2048) is null,
-  concat(left(t0.`title`, 2048)),
+  t0.`title`,
   t0.`id`
 limit
   ?;
--- Parameters: [ 'Mesh', 'Mesh', '1', 3 ]
+-- Parameters: [ 'Mesh', 'Mesh', 'Mesh', '1', 3 ]
 
 
 -- # Keyset on text: backward
@@ -278,25 +277,27 @@ select
     when length(t0.`id`) > 15 then concat(t0.`id`)
   end as `id:digits`,
   t0.`title`,
-  concat(left(t0.`title`, 2048)) as `sg:position0`,
+  concat(t0.`title`) as `sg:position0`,
   concat(t0.`id`) as `sg:position1`
 from
   `books` t0
 where
   (
-    left(t0.`title`, 2048) < left(?, 2048)
-    or (
-      left(t0.`title`, 2048) = left(?, 2048)
-      and (t0.`id` < ?)
+    t0.`title` <= ?
+    and (
+      t0.`title` < ?
+      or (
+        t0.`title` = ?
+        and (t0.`id` < ?)
+      )
     )
   )
 order by
-  left(t0.`title`, 2048) is null desc,
-  concat(left(t0.`title`, 2048)) desc,
+  t0.`title` desc,
   t0.`id` desc
 limit
   ?;
--- Parameters: [ 'Mesh', 'Mesh', '1', 3 ]
+-- Parameters: [ 'Mesh', 'Mesh', 'Mesh', '1', 3 ]
 
 
 -- # Keyset on a nullable column: first page
@@ -336,10 +337,13 @@ from
   `books` t0
 where
   (
-    t0.`pages` < ?
-    or (
-      t0.`pages` = ?
-      and (t0.`id` < ?)
+    t0.`pages` <= ?
+    and (
+      t0.`pages` < ?
+      or (
+        t0.`pages` = ?
+        and (t0.`id` < ?)
+      )
     )
   )
 order by
@@ -348,7 +352,7 @@ order by
   t0.`id` desc
 limit
   ?;
--- Parameters: [ '120', '120', '1', 3 ]
+-- Parameters: [ '120', '120', '120', '1', 3 ]
 
 
 -- # Keyset on a nullable column: forward
@@ -449,10 +453,13 @@ from
   `books` t0
 where
   (
-    t0.`added_at` < ?
-    or (
-      t0.`added_at` = ?
-      and (t0.`id` > ?)
+    t0.`added_at` <= ?
+    and (
+      t0.`added_at` < ?
+      or (
+        t0.`added_at` = ?
+        and (t0.`id` > ?)
+      )
     )
   )
 order by
@@ -461,7 +468,7 @@ order by
   t0.`id`
 limit
   ?;
--- Parameters: [ '2024-03-11 09:00:00.000000', '2024-03-11 09:00:00.000000', '2', 3 ]
+-- Parameters: [ '2024-03-11 09:00:00.000000', '2024-03-11 09:00:00.000000', '2024-03-11 09:00:00.000000', '2', 3 ]
 
 
 -- # Sort on a decimal and a bigint
@@ -488,36 +495,6 @@ limit
 
 -- # Count
 -- { booksConnection(filter: { pages: { gt: 100 } }) { totalCount } }
-
-select
-  t0.*,
-  case
-    when length(t0.`id`) > 15 then concat(t0.`id`)
-  end as `id:digits`,
-  case
-    when length(t0.`price`) > 15 then concat(t0.`price`)
-  end as `price:digits`,
-  case
-    when length(t0.`serial`) > 15 then concat(t0.`serial`)
-  end as `serial:digits`,
-  concat(t0.`added_at`) as `c08htjk41iablyl:text`,
-  concat(t0.`printed_on`) as `c0z1dtwm1v0z5gu:text`,
-  case
-    when left(t0.`details`, 1) = '"' then cast(concat(t0.`details`) as char)
-  end as `details:text`,
-  case
-    when length(t0.`author_id`) > 15 then concat(t0.`author_id`)
-  end as `c1e579po029bqfp:digits`,
-  concat(t0.`id`) as `sg:position0`
-from
-  `books` t0
-where
-  t0.`pages` > ?
-order by
-  t0.`id`
-limit
-  ?;
--- Parameters: [ 100, 101 ]
 
 select
   count(*) as `sg:count`
@@ -610,11 +587,9 @@ from
   `books` t0
 where
   (
-    (
-      not (t0.`pages` in (?))
-      and t0.`pages` in (?, ?)
-      and not (t0.`pages` in (?, ?))
-    )
+    not (t0.`pages` in (?))
+    and t0.`pages` in (?, ?)
+    and not (t0.`pages` in (?, ?))
     and t0.`in_print` in (?)
   )
 order by
@@ -753,18 +728,9 @@ select
   t0.`title`
 from
   `books` t0
+  join `authors` t1 on t1.`id` = t0.`author_id`
 where
-  exists (
-    select
-      1
-    from
-      `authors` t1
-    where
-      (
-        t1.`id` = t0.`author_id`
-        and t1.`full_name` in (?)
-      )
-  )
+  t1.`full_name` in (?)
 order by
   t0.`id`
 limit
@@ -846,39 +812,10 @@ select
   t0.`title`
 from
   `books` t0
+  left join `authors` t1 on t1.`id` = t0.`author_id`
 order by
-  left(
-    (
-      select
-        t1.`full_name`
-      from
-        `authors` t1
-      where
-        t1.`id` = t0.`author_id`
-      order by
-        t1.`id`
-      limit
-        1
-    ),
-    2048
-  ) is null desc,
-  concat(
-    left(
-      (
-        select
-          t1.`full_name`
-        from
-          `authors` t1
-        where
-          t1.`id` = t0.`author_id`
-        order by
-          t1.`id`
-        limit
-          1
-      ),
-      2048
-    )
-  ) desc,
+  t1.`full_name` is null desc,
+  t1.`full_name` desc,
   t0.`id`
 limit
   ?;
@@ -1044,7 +981,6 @@ from
 where
   t1.`book_id` in (?, ?, ?)
 order by
-  t1.`book_id`,
   t1.`tag_id`,
   t0.`id`
 limit
@@ -1088,8 +1024,7 @@ from
         partition by
           t0.`author_id`
         order by
-          left(t0.`title`, 2048) is null,
-          concat(left(t0.`title`, 2048)),
+          t0.`title`,
           t0.`id`
       ) as `sg:row`
     from
@@ -1129,40 +1064,87 @@ select
   *
 from
   (
-    select
-      t0.`id`,
-      case
-        when length(t0.`id`) > 15 then concat(t0.`id`)
-      end as `id:digits`,
-      t0.`name`,
-      t1.`book_id` as `sgKey0`,
-      case
-        when length(t1.`book_id`) > 15 then concat(t1.`book_id`)
-      end as `sgKey0:digits`,
-      row_number() over (
-        partition by
-          t1.`book_id`
-        order by
-          t1.`book_id`,
-          t1.`tag_id`,
-          t0.`id`
-      ) as `sg:row`
-    from
-      `tags` t0
-      join `book_tags` t1 on t1.`tag_id` = t0.`id`
-    where
-      t1.`book_id` in (?, ?, ?)
-  ) numbered
-where
-  (
-    `sg:row` > ?
-    and `sg:row` <= ?
-  )
+    (
+      select
+        t0.`id`,
+        case
+          when length(t0.`id`) > 15 then concat(t0.`id`)
+        end as `id:digits`,
+        t0.`name`,
+        t1.`book_id` as `sgKey0`,
+        case
+          when length(t1.`book_id`) > 15 then concat(t1.`book_id`)
+        end as `sgKey0:digits`,
+        concat(t1.`tag_id`) as `sg:first`,
+        t1.`tag_id` as `sg:order0`,
+        t0.`id` as `sg:order1`
+      from
+        `tags` t0
+        join `book_tags` t1 on t1.`tag_id` = t0.`id`
+      where
+        t1.`book_id` in (?)
+      order by
+        t1.`tag_id`
+      limit
+        ?
+    )
+    union all
+    (
+      select
+        t0.`id`,
+        case
+          when length(t0.`id`) > 15 then concat(t0.`id`)
+        end as `id:digits`,
+        t0.`name`,
+        t1.`book_id` as `sgKey0`,
+        case
+          when length(t1.`book_id`) > 15 then concat(t1.`book_id`)
+        end as `sgKey0:digits`,
+        concat(t1.`tag_id`) as `sg:first`,
+        t1.`tag_id` as `sg:order0`,
+        t0.`id` as `sg:order1`
+      from
+        `tags` t0
+        join `book_tags` t1 on t1.`tag_id` = t0.`id`
+      where
+        t1.`book_id` in (?)
+      order by
+        t1.`tag_id`
+      limit
+        ?
+    )
+    union all
+    (
+      select
+        t0.`id`,
+        case
+          when length(t0.`id`) > 15 then concat(t0.`id`)
+        end as `id:digits`,
+        t0.`name`,
+        t1.`book_id` as `sgKey0`,
+        case
+          when length(t1.`book_id`) > 15 then concat(t1.`book_id`)
+        end as `sgKey0:digits`,
+        concat(t1.`tag_id`) as `sg:first`,
+        t1.`tag_id` as `sg:order0`,
+        t0.`id` as `sg:order1`
+      from
+        `tags` t0
+        join `book_tags` t1 on t1.`tag_id` = t0.`id`
+      where
+        t1.`book_id` in (?)
+      order by
+        t1.`tag_id`
+      limit
+        ?
+    )
+  ) pages
 order by
-  `sg:row`
+  `sg:order0`,
+  `sg:order1`
 limit
   ?;
--- Parameters: [ '1', '2', '3', 0, 1, 249998 ]
+-- Parameters: [ '1', 2, '2', 2, '3', 2, 250004 ]
 
 
 -- # Composite key: find by id
@@ -1222,10 +1204,13 @@ from
   `copies` t0
 where
   (
-    t0.`book_id` > ?
-    or (
-      t0.`book_id` = ?
-      and (t0.`branch` > ?)
+    t0.`book_id` >= ?
+    and (
+      t0.`book_id` > ?
+      or (
+        t0.`book_id` = ?
+        and (t0.`branch` > ?)
+      )
     )
   )
 order by
@@ -1233,7 +1218,7 @@ order by
   t0.`branch`
 limit
   ?;
--- Parameters: [ '1', '1', 'east', 2 ]
+-- Parameters: [ '1', '1', '1', 'east', 2 ]
 
 
 -- # Composite key: batch of belongsTo
@@ -1454,12 +1439,10 @@ where
       `reviews` t1
     where
       (
-        (
-          t1.`book_id` = t0.`id`
-          and (
-            t1.`published` in (?)
-            or t1.`reader_id` in (?)
-          )
+        t1.`book_id` = t0.`id`
+        and (
+          t1.`published` in (?)
+          or t1.`reader_id` in (?)
         )
         and t1.`stars` >= ?
       )
@@ -1483,49 +1466,17 @@ select
   end as `id:digits`
 from
   `loans` t0
+  left join `books` t1 on (
+    t1.`id` = t0.`book_id`
+    and t1.`in_print` in (?)
+  )
 order by
-  left(
-    (
-      select
-        t1.`title`
-      from
-        `books` t1
-      where
-        (
-          t1.`id` = t0.`book_id`
-          and t1.`in_print` in (?)
-        )
-      order by
-        t1.`id`
-      limit
-        1
-    ),
-    2048
-  ) is null,
-  concat(
-    left(
-      (
-        select
-          t1.`title`
-        from
-          `books` t1
-        where
-          (
-            t1.`id` = t0.`book_id`
-            and t1.`in_print` in (?)
-          )
-        order by
-          t1.`id`
-        limit
-          1
-      ),
-      2048
-    )
-  ),
+  t1.`title` is null,
+  t1.`title`,
   t0.`id`
 limit
   ?;
--- Parameters: [ 1, 1, 100 ]
+-- Parameters: [ 1, 100 ]
 
 
 -- # Field under a condition
@@ -1592,9 +1543,6 @@ limit
   ?;
 -- Parameters: [ '1', 250001 ]
 
-select
-  version() as fact;
-
 insert into
   `wishlists` (`name`, `budget`, `due_at`, `settings`, `author_id`, `reader_id`, `lock_version`)
 values
@@ -1656,7 +1604,6 @@ from
 where
   t1.`wishlist_id` in (?)
 order by
-  t1.`wishlist_id`,
   t1.`book_id`,
   t0.`id`
 limit
@@ -1866,7 +1813,6 @@ from
 where
   t1.`wishlist_id` in (?)
 order by
-  t1.`wishlist_id`,
   t1.`book_id`,
   t0.`id`
 limit
@@ -2005,7 +1951,6 @@ from
 where
   t1.`wishlist_id` in (?)
 order by
-  t1.`wishlist_id`,
   t1.`book_id`,
   t0.`id`
 limit
@@ -2152,7 +2097,6 @@ from
 where
   t1.`wishlist_id` in (?)
 order by
-  t1.`wishlist_id`,
   t1.`book_id`,
   t0.`id`
 limit

@@ -203,20 +203,13 @@ select
 from
   "books" t0
 where
-  (
-    t0."title" > $1
-    or t0."title" is null
-    or (
-      t0."title" = $2
-      and (t0."id" > $3)
-    )
-  )
+  (t0."title", t0."id") > ($1, $2)
 order by
   t0."title",
   t0."id"
 limit
-  $4;
--- Parameters: [ 'Mesh', 'Mesh', '1', 3 ]
+  $3;
+-- Parameters: [ 'Mesh', '1', 3 ]
 
 
 -- # Keyset on text: backward
@@ -230,19 +223,13 @@ select
 from
   "books" t0
 where
-  (
-    t0."title" < $1
-    or (
-      t0."title" = $2
-      and (t0."id" < $3)
-    )
-  )
+  (t0."title", t0."id") < ($1, $2)
 order by
   t0."title" desc,
   t0."id" desc
 limit
-  $4;
--- Parameters: [ 'Mesh', 'Mesh', '1', 3 ]
+  $3;
+-- Parameters: [ 'Mesh', '1', 3 ]
 
 
 -- # Keyset on a nullable column: first page
@@ -275,18 +262,21 @@ from
   "books" t0
 where
   (
-    t0."pages" < $1
-    or (
-      t0."pages" = $2
-      and (t0."id" < $3)
+    t0."pages" <= $1
+    and (
+      t0."pages" < $2
+      or (
+        t0."pages" = $3
+        and (t0."id" < $4)
+      )
     )
   )
 order by
   t0."pages" desc,
   t0."id" desc
 limit
-  $4;
--- Parameters: [ '120', '120', '1', 3 ]
+  $5;
+-- Parameters: [ '120', '120', '120', '1', 3 ]
 
 
 -- # Keyset on a nullable column: forward
@@ -372,18 +362,21 @@ from
   "books" t0
 where
   (
-    t0."added_at" < $1
-    or (
-      t0."added_at" = $2
-      and (t0."id" > $3)
+    t0."added_at" <= $1
+    and (
+      t0."added_at" < $2
+      or (
+        t0."added_at" = $3
+        and (t0."id" > $4)
+      )
     )
   )
 order by
   t0."added_at" desc,
   t0."id"
 limit
-  $4;
--- Parameters: [ '2024-03-11 09:00:00+00', '2024-03-11 09:00:00+00', '2', 3 ]
+  $5;
+-- Parameters: [ '2024-03-11 09:00:00+00', '2024-03-11 09:00:00+00', '2024-03-11 09:00:00+00', '2', 3 ]
 
 
 -- # Sort on a decimal and a bigint
@@ -405,25 +398,6 @@ limit
 
 -- # Count
 -- { booksConnection(filter: { pages: { gt: 100 } }) { totalCount } }
-
-select
-  t0.*,
-  t0."added_at"::text as "c08htjk41iablyl:text",
-  t0."printed_on"::text as "c0z1dtwm1v0z5gu:text",
-  case
-    when left(t0."details"::text, 1) = '"' then t0."details"::text
-  end as "details:text",
-  pg_typeof(t0."author_id") = 'int8'::regtype as "c1e579po029bqfp:wide",
-  t0."id"::text as "sg:position0"
-from
-  "books" t0
-where
-  t0."pages" > $1
-order by
-  t0."id"
-limit
-  $2;
--- Parameters: [ 100, 101 ]
 
 select
   count(*) as "sg:count"
@@ -454,6 +428,7 @@ from
     select
       t0."id",
       t0."author_id",
+      pg_typeof(t0."author_id") = 'int8'::regtype as "c1e579po029bqfp:wide",
       t0."title",
       t0."id"::text as "sg:position0",
       row_number() over (
@@ -500,11 +475,9 @@ from
   "books" t0
 where
   (
-    (
-      not (t0."pages" = $1)
-      and t0."pages" = any ($2)
-      and not (t0."pages" = any ($3))
-    )
+    not (t0."pages" = $1)
+    and t0."pages" = any ($2)
+    and not (t0."pages" = any ($3))
     and t0."in_print" = $4
   )
 order by
@@ -625,18 +598,9 @@ select
   t0."title"
 from
   "books" t0
+  join "authors" t1 on t1."id" = t0."author_id"
 where
-  exists (
-    select
-      1
-    from
-      "authors" t1
-    where
-      (
-        t1."id" = t0."author_id"
-        and t1."full_name" = $1
-      )
-  )
+  t1."full_name" = $1
 order by
   t0."id"
 limit
@@ -707,19 +671,9 @@ select
   t0."title"
 from
   "books" t0
+  left join "authors" t1 on t1."id" = t0."author_id"
 order by
-  (
-    select
-      t1."full_name"
-    from
-      "authors" t1
-    where
-      t1."id" = t0."author_id"
-    order by
-      t1."id"
-    limit
-      1
-  ) desc,
+  t1."full_name" desc,
   t0."id"
 limit
   $1;
@@ -852,8 +806,7 @@ from
       pg_typeof(t0."id") = 'int8'::regtype as "id:wide",
       t0."name",
       t1."book_id" as "sgKey0",
-      t1."book_id" as "sg:order0",
-      t1."tag_id" as "sg:order1"
+      t1."tag_id" as "sg:order0"
     from
       "tags" t0
       join "book_tags" t1 on t1."tag_id" = t0."id"
@@ -864,7 +817,6 @@ from
   ) t0
 order by
   "sg:order0",
-  "sg:order1",
   t0."id";
 -- Parameters: [ [ 1, 2, 3 ], 249998 ]
 
@@ -928,37 +880,45 @@ limit
 -- Parameters: [ 100 ]
 
 select
-  *
+  pages.*
 from
-  (
+  unnest(
+    coalesce(
+      $1,
+      array(
+        select
+          coalesce(t1."book_id", null)
+        from
+          "book_tags" t1
+        limit
+          0
+      )
+    )
+  ) keys (k0)
+  cross join lateral (
     select
       t0."id",
       t0."name",
       t1."book_id" as "sgKey0",
-      row_number() over (
-        partition by
-          t1."book_id"
-        order by
-          t1."book_id",
-          t1."tag_id",
-          t0."id"
-      ) as "sg:row"
+      t1."tag_id" as "sg:order0",
+      t0."id" as "sg:order1"
     from
       "tags" t0
       join "book_tags" t1 on t1."tag_id" = t0."id"
     where
-      t1."book_id" = any ($1)
-  ) numbered
-where
-  (
-    "sg:row" > $2
-    and "sg:row" <= $3
-  )
+      t1."book_id" = keys.k0
+    order by
+      t1."tag_id",
+      t0."id"
+    limit
+      $2
+  ) pages
 order by
-  "sg:row"
+  "sg:order0",
+  "sg:order1"
 limit
-  $4;
--- Parameters: [ [ 1, 2, 3 ], 0, 1, 249998 ]
+  $3;
+-- Parameters: [ [ 1, 2, 3 ], 1, 249998 ]
 
 
 -- # Composite key: find by id
@@ -1009,19 +969,13 @@ select
 from
   "copies" t0
 where
-  (
-    t0."book_id" > $1
-    or (
-      t0."book_id" = $2
-      and (t0."branch" > $3)
-    )
-  )
+  (t0."book_id", t0."branch") > ($1, $2)
 order by
   t0."book_id",
   t0."branch"
 limit
-  $4;
--- Parameters: [ '1', '1', 'east', 2 ]
+  $3;
+-- Parameters: [ '1', 'east', 2 ]
 
 
 -- # Composite key: batch of belongsTo
@@ -1220,12 +1174,10 @@ where
       "reviews" t1
     where
       (
-        (
-          t1."book_id" = t0."id"
-          and (
-            t1."published" = $1
-            or t1."reader_id" = $2
-          )
+        t1."book_id" = t0."id"
+        and (
+          t1."published" = $1
+          or t1."reader_id" = $2
         )
         and t1."stars" >= $3
       )
@@ -1245,22 +1197,12 @@ select
   pg_typeof(t0."id") = 'int8'::regtype as "id:wide"
 from
   "loans" t0
+  left join "books" t1 on (
+    t1."id" = t0."book_id"
+    and t1."in_print" = $1
+  )
 order by
-  (
-    select
-      t1."title"
-    from
-      "books" t1
-    where
-      (
-        t1."id" = t0."book_id"
-        and t1."in_print" = $1
-      )
-    order by
-      t1."id"
-    limit
-      1
-  ),
+  t1."title",
   t0."id"
 limit
   $2;
@@ -1319,6 +1261,10 @@ limit
 
 release reading;
 
+savepoint reading;
+
+release reading;
+
 insert into
   "wishlists" ("name", "budget", "due_at", "settings", "author_id", "reader_id", "lock_version")
 values
@@ -1326,6 +1272,14 @@ values
 returning
   "id"::text as "sg:position0";
 -- Parameters: [ 'Gifts', '20.50', '2025-01-01 00:00:00.000+00:00', '{"shared":true}', 1, 7, 0 ]
+
+savepoint reading;
+
+release reading;
+
+savepoint reading;
+
+release reading;
 
 savepoint reading;
 
@@ -1368,8 +1322,7 @@ from
         when left(t0."details"::text, 1) = '"' then t0."details"::text
       end as "details:text",
       t1."wishlist_id" as "sgKey0",
-      t1."wishlist_id" as "sg:order0",
-      t1."book_id" as "sg:order1"
+      t1."book_id" as "sg:order0"
     from
       "books" t0
       join "wishlist_books" t1 on t1."book_id" = t0."id"
@@ -1380,7 +1333,6 @@ from
   ) t0
 order by
   "sg:order0",
-  "sg:order1",
   t0."id";
 -- Parameters: [ 1, 250001 ]
 
@@ -1546,8 +1498,7 @@ from
         when left(t0."details"::text, 1) = '"' then t0."details"::text
       end as "details:text",
       t1."wishlist_id" as "sgKey0",
-      t1."wishlist_id" as "sg:order0",
-      t1."book_id" as "sg:order1"
+      t1."book_id" as "sg:order0"
     from
       "books" t0
       join "wishlist_books" t1 on t1."book_id" = t0."id"
@@ -1558,7 +1509,6 @@ from
   ) t0
 order by
   "sg:order0",
-  "sg:order1",
   t0."id";
 -- Parameters: [ 1, 250001 ]
 
@@ -1661,8 +1611,7 @@ from
         when left(t0."details"::text, 1) = '"' then t0."details"::text
       end as "details:text",
       t1."wishlist_id" as "sgKey0",
-      t1."wishlist_id" as "sg:order0",
-      t1."book_id" as "sg:order1"
+      t1."book_id" as "sg:order0"
     from
       "books" t0
       join "wishlist_books" t1 on t1."book_id" = t0."id"
@@ -1673,7 +1622,6 @@ from
   ) t0
 order by
   "sg:order0",
-  "sg:order1",
   t0."id";
 -- Parameters: [ 1, 250001 ]
 
@@ -1784,8 +1732,7 @@ from
         when left(t0."details"::text, 1) = '"' then t0."details"::text
       end as "details:text",
       t1."wishlist_id" as "sgKey0",
-      t1."wishlist_id" as "sg:order0",
-      t1."book_id" as "sg:order1"
+      t1."book_id" as "sg:order0"
     from
       "books" t0
       join "wishlist_books" t1 on t1."book_id" = t0."id"
@@ -1796,7 +1743,6 @@ from
   ) t0
 order by
   "sg:order0",
-  "sg:order1",
   t0."id";
 -- Parameters: [ 1, 250001 ]
 

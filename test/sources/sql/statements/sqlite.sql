@@ -113,7 +113,7 @@ from
 where
   t0."full_name" in (?)
 order by
-  t0."full_name" nulls last,
+  t0."full_name",
   t0."id"
 limit
   ?;
@@ -228,7 +228,7 @@ select
 from
   "books" t0
 order by
-  t0."title" nulls last,
+  t0."title",
   t0."id"
 limit
   ?;
@@ -258,19 +258,21 @@ from
   "books" t0
 where
   (
-    t0."title" > ?
-    or t0."title" is null
-    or (
-      t0."title" = ?
-      and (t0."id" > ?)
+    t0."title" >= ?
+    and (
+      t0."title" > ?
+      or (
+        t0."title" = ?
+        and (t0."id" > ?)
+      )
     )
   )
 order by
-  t0."title" nulls last,
+  t0."title",
   t0."id"
 limit
   ?;
--- Parameters: [ 'Mesh', 'Mesh', 1n, 3 ]
+-- Parameters: [ 'Mesh', 'Mesh', 'Mesh', 1n, 3 ]
 
 
 -- # Keyset on text: backward
@@ -296,18 +298,21 @@ from
   "books" t0
 where
   (
-    t0."title" < ?
-    or (
-      t0."title" = ?
-      and (t0."id" < ?)
+    t0."title" <= ?
+    and (
+      t0."title" < ?
+      or (
+        t0."title" = ?
+        and (t0."id" < ?)
+      )
     )
   )
 order by
-  t0."title" desc nulls first,
+  t0."title" desc,
   t0."id" desc
 limit
   ?;
--- Parameters: [ 'Mesh', 'Mesh', 1n, 3 ]
+-- Parameters: [ 'Mesh', 'Mesh', 'Mesh', 1n, 3 ]
 
 
 -- # Keyset on a nullable column: first page
@@ -362,10 +367,13 @@ from
   "books" t0
 where
   (
-    t0."pages" < ?
-    or (
-      t0."pages" = ?
-      and (t0."id" < ?)
+    t0."pages" <= ?
+    and (
+      t0."pages" < ?
+      or (
+        t0."pages" = ?
+        and (t0."id" < ?)
+      )
     )
   )
 order by
@@ -373,7 +381,7 @@ order by
   t0."id" desc
 limit
   ?;
--- Parameters: [ 120n, 120n, 1n, 3 ]
+-- Parameters: [ 120n, 120n, 120n, 1n, 3 ]
 
 
 -- # Keyset on a nullable column: forward
@@ -677,35 +685,6 @@ limit
 -- { booksConnection(filter: { pages: { gt: 100 } }) { totalCount } }
 
 select
-  t0.*,
-  case
-    when length(t0."id") > 15 then cast(t0."id" as text)
-  end as "id:digits",
-  case
-    when length(t0."price") > 15 then cast(t0."price" as text)
-  end as "price:digits",
-  case
-    when length(t0."serial") > 15 then cast(t0."serial" as text)
-  end as "serial:digits",
-  case
-    when length(t0."author_id") > 15 then cast(t0."author_id" as text)
-  end as "c1e579po029bqfp:digits",
-  case typeof(t0."id")
-    when 'integer' then 'i' || t0."id"
-    when 'text' then 't' || t0."id"
-    else t0."id"
-  end as "sg:position0"
-from
-  "books" t0
-where
-  t0."pages" > ?
-order by
-  t0."id"
-limit
-  ?;
--- Parameters: [ 100n, 101 ]
-
-select
   count(*) as "sg:count"
 from
   "books" t0
@@ -800,11 +779,9 @@ from
   "books" t0
 where
   (
-    (
-      not (t0."pages" in (?))
-      and t0."pages" in (?, ?)
-      and not (t0."pages" in (?, ?))
-    )
+    not (t0."pages" in (?))
+    and t0."pages" in (?, ?)
+    and not (t0."pages" in (?, ?))
     and (
       case t0."in_print"
         when 't' then 1
@@ -974,18 +951,9 @@ select
   t0."title"
 from
   "books" t0
+  join "authors" t1 on t1."id" = t0."author_id"
 where
-  exists (
-    select
-      1
-    from
-      "authors" t1
-    where
-      (
-        t1."id" = t0."author_id"
-        and t1."full_name" in (?)
-      )
-  )
+  t1."full_name" in (?)
 order by
   t0."id"
 limit
@@ -1065,19 +1033,9 @@ select
   t0."title"
 from
   "books" t0
+  left join "authors" t1 on t1."id" = t0."author_id"
 order by
-  (
-    select
-      t1."full_name"
-    from
-      "authors" t1
-    where
-      t1."id" = t0."author_id"
-    order by
-      t1."id"
-    limit
-      1
-  ) desc nulls first,
+  t1."full_name" desc nulls first,
   t0."id"
 limit
   ?;
@@ -1242,7 +1200,6 @@ from
 where
   t1."book_id" in (?, ?, ?)
 order by
-  t1."book_id",
   t1."tag_id",
   t0."id"
 limit
@@ -1284,7 +1241,7 @@ from
         partition by
           t0."author_id"
         order by
-          t0."title" nulls last,
+          t0."title",
           t0."id"
       ) as "sg:row"
     from
@@ -1325,39 +1282,95 @@ select
 from
   (
     select
-      t0."id",
-      case
-        when length(t0."id") > 15 then cast(t0."id" as text)
-      end as "id:digits",
-      t0."name",
-      t1."book_id" as "sgKey0",
-      case
-        when length(t1."book_id") > 15 then cast(t1."book_id" as text)
-      end as "sgKey0:digits",
-      row_number() over (
-        partition by
-          t1."book_id"
+      *
+    from
+      (
+        select
+          t0."id",
+          case
+            when length(t0."id") > 15 then cast(t0."id" as text)
+          end as "id:digits",
+          t0."name",
+          t1."book_id" as "sgKey0",
+          case
+            when length(t1."book_id") > 15 then cast(t1."book_id" as text)
+          end as "sgKey0:digits",
+          t1."tag_id" as "sg:order0",
+          t0."id" as "sg:order1"
+        from
+          "tags" t0
+          join "book_tags" t1 on t1."tag_id" = t0."id"
+        where
+          t1."book_id" in (?)
         order by
-          t1."book_id",
           t1."tag_id",
           t0."id"
-      ) as "sg:row"
+        limit
+          ?
+      )
+    union all
+    select
+      *
     from
-      "tags" t0
-      join "book_tags" t1 on t1."tag_id" = t0."id"
-    where
-      t1."book_id" in (?, ?, ?)
-  ) numbered
-where
-  (
-    "sg:row" > ?
-    and "sg:row" <= ?
-  )
+      (
+        select
+          t0."id",
+          case
+            when length(t0."id") > 15 then cast(t0."id" as text)
+          end as "id:digits",
+          t0."name",
+          t1."book_id" as "sgKey0",
+          case
+            when length(t1."book_id") > 15 then cast(t1."book_id" as text)
+          end as "sgKey0:digits",
+          t1."tag_id" as "sg:order0",
+          t0."id" as "sg:order1"
+        from
+          "tags" t0
+          join "book_tags" t1 on t1."tag_id" = t0."id"
+        where
+          t1."book_id" in (?)
+        order by
+          t1."tag_id",
+          t0."id"
+        limit
+          ?
+      )
+    union all
+    select
+      *
+    from
+      (
+        select
+          t0."id",
+          case
+            when length(t0."id") > 15 then cast(t0."id" as text)
+          end as "id:digits",
+          t0."name",
+          t1."book_id" as "sgKey0",
+          case
+            when length(t1."book_id") > 15 then cast(t1."book_id" as text)
+          end as "sgKey0:digits",
+          t1."tag_id" as "sg:order0",
+          t0."id" as "sg:order1"
+        from
+          "tags" t0
+          join "book_tags" t1 on t1."tag_id" = t0."id"
+        where
+          t1."book_id" in (?)
+        order by
+          t1."tag_id",
+          t0."id"
+        limit
+          ?
+      )
+  ) pages
 order by
-  "sg:row"
+  "sg:order0",
+  "sg:order1"
 limit
   ?;
--- Parameters: [ 1n, 2n, 3n, 0, 1, 249998 ]
+-- Parameters: [ 1n, 1, 2n, 1, 3n, 1, 249998 ]
 
 
 -- # Composite key: find by id
@@ -1414,37 +1427,83 @@ limit
 -- { copiesConnection(first: 1, after: $cursor) { nodes { branch } } }
 
 select
-  t0."book_id",
-  case
-    when length(t0."book_id") > 15 then cast(t0."book_id" as text)
-  end as "c0b7a7rm0trke5q:digits",
-  t0."branch",
-  case typeof(t0."book_id")
-    when 'integer' then 'i' || t0."book_id"
-    when 'text' then 't' || t0."book_id"
-    else t0."book_id"
-  end as "sg:position0",
-  case typeof(t0."branch")
-    when 'integer' then 'i' || t0."branch"
-    when 'text' then 't' || t0."branch"
-    else t0."branch"
-  end as "sg:position1"
+  *
 from
-  "copies" t0
-where
   (
-    t0."book_id" > ?
-    or (
-      t0."book_id" = ?
-      and (t0."branch" > ?)
-    )
-  )
+    select
+      *
+    from
+      (
+        select
+          t0."book_id",
+          case
+            when length(t0."book_id") > 15 then cast(t0."book_id" as text)
+          end as "c0b7a7rm0trke5q:digits",
+          t0."branch",
+          case typeof(t0."book_id")
+            when 'integer' then 'i' || t0."book_id"
+            when 'text' then 't' || t0."book_id"
+            else t0."book_id"
+          end as "sg:position0",
+          case typeof(t0."branch")
+            when 'integer' then 'i' || t0."branch"
+            when 'text' then 't' || t0."branch"
+            else t0."branch"
+          end as "sg:position1",
+          t0."book_id" as "sg:order0",
+          t0."branch" as "sg:order1"
+        from
+          "copies" t0
+        where
+          (
+            t0."book_id" = ?
+            and (t0."branch" > ?)
+          )
+        order by
+          t0."branch"
+        limit
+          ?
+      )
+    union all
+    select
+      *
+    from
+      (
+        select
+          t0."book_id",
+          case
+            when length(t0."book_id") > 15 then cast(t0."book_id" as text)
+          end as "c0b7a7rm0trke5q:digits",
+          t0."branch",
+          case typeof(t0."book_id")
+            when 'integer' then 'i' || t0."book_id"
+            when 'text' then 't' || t0."book_id"
+            else t0."book_id"
+          end as "sg:position0",
+          case typeof(t0."branch")
+            when 'integer' then 'i' || t0."branch"
+            when 'text' then 't' || t0."branch"
+            else t0."branch"
+          end as "sg:position1",
+          t0."book_id" as "sg:order0",
+          t0."branch" as "sg:order1"
+        from
+          "copies" t0
+        where
+          (t0."book_id" > ?)
+        order by
+          t0."book_id",
+          t0."branch"
+        limit
+          ?
+      )
+  ) ranges
 order by
-  t0."book_id",
-  t0."branch"
+  "sg:order0",
+  "sg:order1"
 limit
   ?;
--- Parameters: [ 1n, 1n, 'east', 2 ]
+-- Parameters: [ 1n, 'east', 2, 1n, 2, 2 ]
 
 
 -- # Composite key: batch of belongsTo
@@ -1693,18 +1752,16 @@ where
       "reviews" t1
     where
       (
-        (
-          t1."book_id" = t0."id"
-          and (
-            (
-              case t1."published"
-                when 't' then 1
-                when 'f' then 0
-                else t1."published"
-              end
-            ) in (?)
-            or t1."reader_id" in (?)
-          )
+        t1."book_id" = t0."id"
+        and (
+          (
+            case t1."published"
+              when 't' then 1
+              when 'f' then 0
+              else t1."published"
+            end
+          ) in (?)
+          or t1."reader_id" in (?)
         )
         and t1."stars" >= ?
       )
@@ -1726,28 +1783,18 @@ select
   end as "id:digits"
 from
   "loans" t0
+  left join "books" t1 on (
+    t1."id" = t0."book_id"
+    and (
+      case t1."in_print"
+        when 't' then 1
+        when 'f' then 0
+        else t1."in_print"
+      end
+    ) in (?)
+  )
 order by
-  (
-    select
-      t1."title"
-    from
-      "books" t1
-    where
-      (
-        t1."id" = t0."book_id"
-        and (
-          case t1."in_print"
-            when 't' then 1
-            when 'f' then 0
-            else t1."in_print"
-          end
-        ) in (?)
-      )
-    order by
-      t1."id"
-    limit
-      1
-  ) nulls last,
+  t1."title" nulls last,
   t0."id"
 limit
   ?;
@@ -1869,7 +1916,6 @@ from
 where
   t1."wishlist_id" in (?)
 order by
-  t1."wishlist_id",
   t1."book_id",
   t0."id"
 limit
@@ -2047,7 +2093,6 @@ from
 where
   t1."wishlist_id" in (?)
 order by
-  t1."wishlist_id",
   t1."book_id",
   t0."id"
 limit
@@ -2165,7 +2210,6 @@ from
 where
   t1."wishlist_id" in (?)
 order by
-  t1."wishlist_id",
   t1."book_id",
   t0."id"
 limit
@@ -2291,7 +2335,6 @@ from
 where
   t1."wishlist_id" in (?)
 order by
-  t1."wishlist_id",
   t1."book_id",
   t0."id"
 limit
