@@ -64,6 +64,7 @@ export class WatchedConnection {
           ? running.catch(ignore).then(client.discardRows())
           : this.#cancel(ending, abandoned);
         // Whatever the statement gives is void: MySQL may answer a cancel with too few rows and no error.
+        // eslint-disable-next-line @typescript-eslint/prefer-promise-reject-errors -- a caller may abort with any reason
         void freed.then(finish).then(() => reject(reason));
       };
       this.#received = 0;
@@ -102,6 +103,7 @@ export class WatchedConnection {
         (clearGrace = countdown(grace, () => {
           if (!this.client) return;
           this.#closeSilent();
+          // eslint-disable-next-line @typescript-eslint/prefer-promise-reject-errors -- as above
           reject(reason);
         }));
     });

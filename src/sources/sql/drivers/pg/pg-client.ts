@@ -24,7 +24,7 @@ export interface RawPgClient {
   readonly processID: number;
   readonly secretKey: number;
   on(event: "error", listener: () => void): unknown;
-  end(callback: () => void): void;
+  end: (callback?: () => void) => void;
 }
 
 /** pg-native has no such connection. */
@@ -82,6 +82,8 @@ class PgClient implements Client {
 
   close(): void {
     this.raw.end(ignore);
+    // The pool ends it again, and serves those who wait only after the callback. An old `pg` would not call that.
+    this.raw.end = (callback) => callback?.();
     this.raw.connection.stream.destroy();
   }
 

@@ -26,7 +26,8 @@ interface Client extends Partial<TypeParsers> {
   /** pg-native has none. */
   readonly connection?: {
     readonly parsedStatements: Record<string, string>;
-    close(message: { type: "S"; name: string }): void;
+    /** Before 8.2, `more` keeps it to be sent with the next message, which would otherwise be held up. */
+    close(message: { type: "S"; name: string }, more: boolean): void;
   };
   readonly binary?: boolean;
   readonly pipeline?: boolean;
@@ -131,7 +132,7 @@ function mayBeRounded(value: unknown): boolean {
 function closeStatement(client: Client, name: string): void {
   const { connection } = client;
   if (!connection) return void client.query(`deallocate ${name}`).catch(ignore);
-  connection.close({ type: "S", name });
+  connection.close({ type: "S", name }, true);
   delete connection.parsedStatements[name];
 }
 
