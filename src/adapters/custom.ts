@@ -1,7 +1,8 @@
-import { ResultNode } from "../engine/execute/result-node.js";
+import { nodesIn, type ResultNode } from "../engine/execute/result-node.js";
 import type { SelectedField, Selection } from "../engine/plan/selection.js";
 import { HIDDEN } from "../engine/request/outcome.js";
 import type { ResultWriter } from "../engine/serialize/result-writer.js";
+import type { StepwiseWriter } from "../engine/serialize/stepwise-writer.js";
 import { kindOf } from "../errors/describe.js";
 import { SerigraphError } from "../errors/errors.js";
 import { Problems } from "../errors/problems.js";
@@ -10,7 +11,8 @@ import type { Model } from "../model/model.js";
 import { checkRenderOptions } from "../model/models.js";
 import type { KeyTransform } from "../naming/case.js";
 import type { Context } from "../sources/contract/context.js";
-import { type Members, setMember } from "../util/objects.js";
+import { setMember } from "../util/objects.js";
+import type { Steps } from "../util/steps.js";
 import { documentMeta, documentPart, renameWithin } from "./envelope.js";
 import type { Layout, LoadedDocument } from "./layout.js";
 import { selectAttribute } from "./nested.js";
@@ -78,28 +80,34 @@ export function adapter(name: string, options: AdapterOptions): Adapter {
     keyTransform,
     include,
     select: (model, selector) => select(model, selector, selector.root),
-    prepare: (_, selector) => (writer, document) => {
-      const rename = selector.rename();
-      const { models, many } = selector.request;
-      const { type } = models[0]!;
-      const root = document.options.root ?? (many ? selector.inflector.plural(type) : type);
-      const given = {
-        data: view(writer, document, document.data, new Map()),
-        root: root && rename(root),
-        meta: (documentMeta(document, rename) ?? {}) as JsonObject,
-        links: (documentPart(document, "links", rename, document.routes?.links) ?? {}) as JsonObject,
-      };
-      const rendered = render(given, document.execution.context);
-      if (rendered === undefined || rendered instanceof Promise) {
-        throw new SerigraphError(
-          `The adapter "${name}" must give its document at once, but gave ${kindOf(rendered)}.`,
-        );
-      }
-      writer.out.value(rendered);
-    },
+    prepare: (_, selector) =>
+      function* (steps, document) {
+        const rename = selector.rename();
+        const { models, many } = selector.request;
+        const { type } = models[0]!;
+        const root = document.options.root ?? (many ? selector.inflector.plural(type) : type);
+        const given = {
+          data: yield* view(steps, document, document.data, new Map()),
+          root: root && rename(root),
+          meta: (documentMeta(document, rename) ?? {}) as JsonObject,
+          links: (documentPart(document, "links", rename, document.routes?.links) ?? {}) as JsonObject,
+        };
+        yield;
+        const rendered = render(given, document.execution.context);
+        if (rendered === undefined || rendered instanceof Promise) {
+          throw new SerigraphError(
+            `The adapter "${name}" must give its document at once, but gave ${kindOf(rendered)}.`,
+          );
+        }
+        yield;
+        steps.writer.out.value(rendered);
+      },
   };
   return Object.freeze(layout);
 }
+
+/** Roughly, the memory of an `AdapterRecord` without its attributes. */
+const RECORD_BYTES = 400;
 
 /** A field that an `AdapterRecord` holds outside its attributes. */
 interface CustomField extends SelectedField {
@@ -139,42 +147,49 @@ function select(model: Model, selector: Selector, position: DocumentPosition): S
   ]);
 }
 
-function view(
-  writer: ResultWriter,
+function* view(
+  steps: StepwiseWriter,
   document: LoadedDocument,
   value: unknown,
   seen: Map<ResultNode, AdapterRecord>,
-): AdapterData {
-  if (!(value instanceof ResultNode))
-    return Array.isArray(value)
-      ? value.map((node) => view(writer, document, node, seen) as AdapterRecord)
-      : null;
-  const known = seen.get(value);
-  if (known) return known;
-  const model = value.plan.model!;
+): Steps<AdapterData> {
+  const records: AdapterRecord[] = [];
+  for (const node of nodesIn(value)) {
+    let record = seen.get(node);
+    if (!record) {
+      // Under `**` the records may form a cycle, and so then do their views.
+      seen.set(node, (record = recordOf(steps.writer, document, node)));
+      for (const field of node.plan.loaded) {
+        const { selected } = field;
+        if (roleOf(selected) !== "association" || node.at(field) === HIDDEN) continue;
+        setMember(record.associations, selected.key, yield* view(steps, document, node.at(field), seen));
+      }
+      if (steps.isLarge) yield;
+    }
+    records.push(record);
+  }
+  return Array.isArray(value) ? records : (records[0] ?? null);
+}
+
+/** A record without its associations. */
+function recordOf(writer: ResultWriter, document: LoadedDocument, node: ResultNode): AdapterRecord {
+  const model = node.plan.model!;
   const part = (role: string): unknown => {
-    const field = value.plan.fields.find(({ selected }) => roleOf(selected) === role);
-    return field && writer.valueOf(value, field);
+    const field = node.plan.fields.find(({ selected }) => roleOf(selected) === role);
+    return field && writer.valueOf(node, field);
   };
   const start = writer.out.position;
-  writer.node(value);
+  writer.node(node);
+  // The attributes are kept as an object, and then once more in the adapter's document.
+  document.execution.memory.count(RECORD_BYTES + 2 * (writer.out.position - start));
   const id = (part("id") as string | number | undefined)?.toString();
-  const associations: Members = {};
-  const record = {
+  return {
     type: model.type,
     id,
-    url: id === undefined || !writer.showsId(value) ? undefined : document.routes?.urlOf(model, id),
+    url: id === undefined || !writer.showsId(node) ? undefined : document.routes?.urlOf(model, id),
     attributes: JSON.parse(writer.popText(start)) as JsonObject,
-    associations: associations as AdapterRecord["associations"],
+    associations: {},
     links: (part("links") ?? {}) as JsonObject,
     meta: (part("meta") ?? {}) as JsonObject,
   };
-  // Under `**` the records may form a cycle, and so then do their views.
-  seen.set(value, record);
-  for (const field of value.plan.loaded) {
-    const { selected } = field;
-    if (roleOf(selected) !== "association" || value.at(field) === HIDDEN) continue;
-    setMember(associations, selected.key, view(writer, document, value.at(field), seen));
-  }
-  return record;
 }

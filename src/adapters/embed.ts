@@ -1,9 +1,10 @@
 import { nodesIn, ResultNode } from "../engine/execute/result-node.js";
 import { HIDDEN } from "../engine/request/outcome.js";
-import type { ResultWriter } from "../engine/serialize/result-writer.js";
+import type { StepwiseWriter } from "../engine/serialize/stepwise-writer.js";
 import { SerigraphError } from "../errors/errors.js";
 import { underscore } from "../naming/case.js";
 import { isObject } from "../util/objects.js";
+import type { Steps } from "../util/steps.js";
 import { type EmbedField, selectEmbedded } from "./embed-select.js";
 import { documentMeta, writeKey, writeMember } from "./envelope.js";
 import type { Layout, LoadedDocument } from "./layout.js";
@@ -18,6 +19,10 @@ interface SideLoadList {
 
 type SideLoads = Map<string, SideLoadList>;
 
+/** Roughly, what a text takes in memory besides its characters, with its places in a set and a map. */
+const ENTRY_BYTES = 100;
+const TEXTS_PER_STEP = 100;
+
 /** The shapes of ActiveModel::Serializers 0.9. */
 export const embed: Layout = {
   name: "embed",
@@ -28,23 +33,23 @@ export const embed: Layout = {
   prepare(_, selector) {
     const roots = embedRoots(selector);
     const rename = selector.rename();
-    return (writer, document) => {
+    return function* (steps, document) {
       const { root, metaKey = "meta" } = document.options;
-      if (root === false) return writer.data(document.data);
-      const { out } = writer;
+      if (root === false) return yield* steps.data(document.data);
+      const { out } = steps.writer;
       const rootKey = rename(root ?? roots[nodesIn(document.data)[0]?.plan.index ?? 0]!);
-      const groups = collectSideLoads(writer, document);
+      const groups = yield* collectSideLoads(steps, document);
       const topLevel = groups.get(undefined) ?? new Map<string, SideLoadList>();
       const start = out.position;
       writeKey(out, rootKey);
-      writePrimary(writer, document, rootKey, topLevel.get(rootKey)?.texts);
+      yield* writePrimary(steps, document, rootKey, topLevel.get(rootKey)?.texts);
       topLevel.delete(rootKey);
-      writeLists(writer, topLevel);
+      yield* writeLists(steps, topLevel);
       for (const [group, lists] of groups) {
         if (group === undefined) continue;
         writeKey(out, group);
         const groupStart = out.position;
-        writeLists(writer, lists);
+        yield* writeLists(steps, lists);
         out.closeObject(groupStart);
       }
       // Unlike 0.10, Rails 0.9 keeps a meta that is empty.
@@ -60,10 +65,10 @@ export function embedRoots({ request: { models, many }, inflector }: Selector): 
   return models.map(({ name, modelName }) => (many ? inflector.plural(modelName) : underscore(name)));
 }
 
-function collectSideLoads(
-  writer: ResultWriter,
-  { batches, data }: LoadedDocument,
-): Map<string | undefined, SideLoads> {
+function* collectSideLoads(
+  steps: StepwiseWriter,
+  { batches, data, execution }: LoadedDocument,
+): Steps<Map<string | undefined, SideLoads>> {
   const groups = new Map<string | undefined, SideLoads>();
   const keepsEmpty = reachedThroughToOne(data);
   const written = new Map<ResultNode, string>();
@@ -79,7 +84,12 @@ function collectSideLoads(
         const list = lists.get(key) ?? { texts: new Set(), plans: new Set() };
         groups.set(group, lists.set(key, list));
         for (const node of found) {
-          list.texts.add(written.get(node) ?? written.set(node, textOf(writer, node)).get(node)!);
+          let text = written.get(node);
+          if (text === undefined) {
+            written.set(node, (text = steps.isLarge ? yield* textInSteps(steps, node) : textOf(steps, node)));
+            execution.memory.count(ENTRY_BYTES + text.length);
+          }
+          list.texts.add(text);
           list.plans.add(node.plan);
         }
       }
@@ -98,36 +108,64 @@ function reachedThroughToOne(data: LoadedDocument["data"]): Set<ResultNode> {
   return reached;
 }
 
-function textOf(writer: ResultWriter, node: ResultNode): string {
+function textOf({ writer }: StepwiseWriter, node: ResultNode): string {
   const start = writer.out.position;
   writer.node(node);
   return writer.popText(start);
 }
 
+function* textInSteps(steps: StepwiseWriter, node: ResultNode): Steps<string> {
+  const start = steps.writer.out.position;
+  yield* steps.node(node);
+  const text = steps.writer.popText(start);
+  yield;
+  return text;
+}
+
 /** Side-loads under the root's own key join the primary list. */
-function writePrimary(
-  writer: ResultWriter,
+function* writePrimary(
+  steps: StepwiseWriter,
   { data }: LoadedDocument,
   rootKey: string,
   sideLoaded: Set<string> | undefined,
-): void {
-  if (!sideLoaded) return writer.data(data);
+): Steps {
+  if (!sideLoaded) return yield* steps.data(data);
   if (!Array.isArray(data)) {
     throw new SerigraphError(
       `Side-loads under "${rootKey}" would replace the primary record. Give one of them another \`root\`.`,
     );
   }
-  const primary = nodesIn(data).map((node) => textOf(writer, node));
+  const primary: string[] = [];
+  for (const node of nodesIn(data)) primary.push(yield* textInSteps(steps, node));
   for (const text of primary) sideLoaded.delete(text);
-  writer.out.raw(`[${[...primary, ...sideLoaded].join(",")}]`);
+  yield* writeTexts(steps, [...primary, ...sideLoaded]);
 }
 
-function writeLists({ out }: ResultWriter, lists: SideLoads): void {
+function* writeLists(steps: StepwiseWriter, lists: SideLoads): Steps {
   for (const [key, { texts, plans }] of lists) {
-    const distinct = plans.size > 1 ? new Map([...texts].map((text) => [sortedText(text), text])) : texts;
-    writeKey(out, key);
-    out.raw(`[${[...distinct.values()].join(",")}]`);
+    const distinct = plans.size > 1 ? yield* distinctTexts(texts) : texts;
+    writeKey(steps.writer.out, key);
+    yield* writeTexts(steps, [...distinct]);
   }
+}
+
+function* writeTexts({ writer: { out } }: StepwiseWriter, texts: readonly string[]): Steps {
+  const start = out.position;
+  for (let from = 0; from < texts.length; from += TEXTS_PER_STEP) {
+    out.comma();
+    out.raw(texts.slice(from, from + TEXTS_PER_STEP).join(","));
+    yield;
+  }
+  out.closeArray(start);
+}
+
+function* distinctTexts(texts: ReadonlySet<string>): Steps<Iterable<string>> {
+  const bySorted = new Map<string, string>();
+  for (const text of texts) {
+    bySorted.set(sortedText(text), text);
+    yield;
+  }
+  return bySorted.values();
 }
 
 function sortedText(text: string): string {

@@ -4,10 +4,11 @@ import type { ResultNode } from "../engine/execute/result-node.js";
 import type { Plan } from "../engine/plan/plan.js";
 import type { Selection } from "../engine/plan/selection.js";
 import type { Execution } from "../engine/request/execution.js";
-import type { ResultWriter } from "../engine/serialize/result-writer.js";
+import type { StepwiseWriter } from "../engine/serialize/stepwise-writer.js";
 import type { Problems } from "../errors/problems.js";
 import type { Model } from "../model/model.js";
 import type { KeyTransform } from "../naming/case.js";
+import type { Steps } from "../util/steps.js";
 import type { Selector } from "./selector.js";
 
 /** A document that is loaded and ready to be written. */
@@ -28,6 +29,8 @@ export interface Routes {
   readonly urlOf: (model: Model, id: string) => string | undefined;
 }
 
+export type WriteDocument = (steps: StepwiseWriter, document: LoadedDocument) => Steps;
+
 /** How documents are laid out. The built-in adapters and those made with `adapter()` are each one of these. */
 export interface Layout {
   readonly name: string;
@@ -42,5 +45,7 @@ export interface Layout {
   /** What to load for a primary record. */
   select(model: Model, selector: Selector): Selection;
   /** Does once for a plan what need not be done for each document. */
-  prepare(plan: Plan, selector: Selector): (writer: ResultWriter, document: LoadedDocument) => void;
+  prepare(plan: Plan, selector: Selector): WriteDocument;
+  /** How to ask for fewer records, if the layout itself has asked for those of a field. `from` is that or its name. */
+  adviseOnRecords?(plan: Plan, from: object | string): string | undefined;
 }

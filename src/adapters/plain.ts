@@ -11,7 +11,7 @@ export const attributes: Layout = {
   keyTransform: "unaltered",
   include: "*",
   select: (model, selector) => selectNested(model, selector),
-  prepare: () => (writer, document) => writer.data(document.data),
+  prepare: () => (steps, document) => steps.data(document.data),
 };
 
 /** The same under a root key, with meta beside it. */
@@ -21,15 +21,15 @@ export const json: Layout = {
   prepare(_, selector) {
     const rename = selector.rename();
     const roots = jsonRoots(selector);
-    return (writer, document) => {
-      const { out } = writer;
+    return function* (steps, document) {
+      const { out } = steps.writer;
       const { root, metaKey = "meta" } = document.options;
-      if (root === false) return writer.data(document.data);
+      if (root === false) return yield* steps.data(document.data);
       // As in Rails, a mixed collection is named for its first record.
       const [first] = nodesIn(document.data);
       const start = out.position;
       writeKey(out, root === undefined ? roots[first?.plan.index ?? 0]! : rename(root));
-      writer.data(document.data);
+      yield* steps.data(document.data);
       writeMember(out, rename(metaKey), documentMeta(document, rename));
       out.closeObject(start);
     };

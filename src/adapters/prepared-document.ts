@@ -5,11 +5,13 @@ import { listShape, objectShape, type Shape } from "../engine/plan/selection.js"
 import { Execution } from "../engine/request/execution.js";
 import type { Caller, Runtime } from "../engine/request/runtime.js";
 import { ResultWriter } from "../engine/serialize/result-writer.js";
+import { StepwiseWriter } from "../engine/serialize/stepwise-writer.js";
+import { LimitError } from "../errors/errors.js";
 import type { JsonWriter } from "../json/json-writer.js";
 import { untyped } from "../model/typed-record.js";
 import { isList, toList } from "../util/objects.js";
-import type { Awaitable } from "../util/promises.js";
-import type { Layout, LoadedDocument, Routes } from "./layout.js";
+import { andThen, type Awaitable } from "../util/promises.js";
+import type { Layout, LoadedDocument, Routes, WriteDocument } from "./layout.js";
 import type { Selector } from "./selector.js";
 
 /** A cached plan, with the adapter's own preparations for it. */
@@ -17,7 +19,7 @@ export interface DocumentPlan {
   readonly plan: Plan;
   readonly layout: Layout;
   readonly selector: Selector;
-  readonly write: (writer: ResultWriter, document: LoadedDocument) => void;
+  readonly write: WriteDocument;
 }
 
 /** What a document is about. Where it has several models, each record is a `TypedRecord`. */
@@ -56,27 +58,44 @@ export class PreparedDocument {
     execution: Execution,
     findPrimary: () => Awaitable<Primary | undefined>,
   ): Promise<JsonWriter | undefined>;
-  render(
+  async render(
+    execution: Execution,
+    findPrimary: () => Awaitable<Primary | undefined>,
+  ): Promise<JsonWriter | undefined> {
+    try {
+      return await execution.run(() => this.#render(execution, findPrimary));
+    } catch (error) {
+      throw this.#withAdvice(execution, error);
+    }
+  }
+
+  async #render(
     execution: Execution,
     findPrimary: () => Awaitable<Primary | undefined>,
   ): Promise<JsonWriter | undefined> {
     const { plan, layout, write } = this.compiled;
-    return execution.cancellation.guard(async () => {
-      const executor = new PlanExecutor(execution, plan, layout);
-      const primary = await findPrimary();
-      if (!primary) return undefined;
-      const { data, batches } = await executor.execute(this.#shapeOf(primary), primary.data);
-      const out = this.runtime.writers.acquire();
-      write(new ResultWriter(out, execution, plan), {
-        execution,
-        data: data as LoadedDocument["data"],
-        batches,
-        options: this.options,
-        summary: { records: this.#recordsOf(primary), page: primary.page },
-        routes: primary.routes,
-      });
-      return out;
-    });
+    const executor = new PlanExecutor(execution, plan, layout);
+    const primary = await findPrimary();
+    if (!primary) return undefined;
+    const { data, batches } = await executor.execute(this.#shapeOf(primary), primary.data);
+    const out = this.runtime.writers.acquire();
+    const steps = new StepwiseWriter(new ResultWriter(out, execution, plan), execution);
+    const document = {
+      execution,
+      data: data as LoadedDocument["data"],
+      batches,
+      options: this.options,
+      summary: { records: this.#recordsOf(primary), page: primary.page },
+      routes: primary.routes,
+    };
+    return andThen(steps.run(write(steps, document)), () => out);
+  }
+
+  #withAdvice({ budget, limits }: Execution, error: unknown): unknown {
+    if (!(error instanceof LimitError) || error.limit !== "records" || !budget.largest) return error;
+    const advice = this.layout.adviseOnRecords?.(this.compiled.plan, budget.largest.from);
+    if (advice === undefined) return error;
+    return new LimitError("records", `The request needs more than ${limits.records} records. ${advice}`);
   }
 
   get #isMixed(): boolean {

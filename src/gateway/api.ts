@@ -134,7 +134,8 @@ export class ServedApi {
     } catch (error) {
       return toUtf8(JSON.stringify(executor.requestErrorsOf(error)));
     }
-    const out = await executor.run(prepared, callerOf(call, call.options ?? this.#defaults.options));
+    const caller = callerOf(call, call.options ?? this.#defaults.options);
+    const out = await executor.run(prepared, executor.start(prepared, caller));
     return this.runtime.writers.copyAndRelease(out);
   }
 

@@ -1,21 +1,38 @@
 import type { HttpRequest, HttpResponse } from "../http/message.js";
-import { digest } from "../util/digest.js";
+import { digest, digestInSteps } from "../util/digest.js";
+import type { Scheduler } from "../util/scheduler.js";
+
+/** Hashing this much takes about a millisecond. */
+const MAX_UNINTERRUPTED_BYTES = 1024 * 1024;
 
 /**
  * Adds an ETag to a successful read or a mutated record, and turns a read into a 304 if the client's copy is
  * current.
  */
-export function withEtag(request: HttpRequest, response: HttpResponse): HttpResponse {
-  const { status, body, headers, version } = response;
-  const isRead = request.method === "GET" || request.method === "HEAD";
-  if (version === undefined && (status !== 200 || !body || !isRead)) return response;
+export function withEtag(
+  request: HttpRequest,
+  response: HttpResponse,
+  scheduler: Scheduler,
+): HttpResponse | Promise<HttpResponse> {
+  const { status, body, version } = response;
+  if (version === undefined && (status !== 200 || !body || !isRead(request))) return response;
+  if (!body || body.length <= MAX_UNINTERRUPTED_BYTES) return tagged(request, response, digest(body ?? ""));
+  return scheduler.run(digestInSteps(body)).then((ofBody) => tagged(request, response, ofBody));
+}
+
+function isRead({ method }: HttpRequest): boolean {
+  return method === "GET" || method === "HEAD";
+}
+
+function tagged(request: HttpRequest, response: HttpResponse, ofBody: string): HttpResponse {
+  const { headers, version } = response;
   // A page can stay the same while its neighbours or its total change.
   const { link = "", "x-total-count": total = "", "content-type": type = "" } = headers;
-  const content = digest(body ?? "") + digest(type + link + total).slice(-6);
+  const content = ofBody + digest(type + link + total).slice(-6);
   const tag = version === undefined ? `"${content}"` : `"${version}.${content}"`;
   // `If-Match` requires a strong tag. The others are weak, so they also cover the compressed representations.
   headers.etag = version === undefined ? `W/${tag}` : tag;
-  const ifNoneMatch = isRead ? request.header("if-none-match") : undefined;
+  const ifNoneMatch = isRead(request) ? request.header("if-none-match") : undefined;
   if (ifNoneMatch === undefined || (ifNoneMatch.trim() !== "*" && !ifNoneMatch.includes(tag)))
     return response;
   // A cache refreshes a copy only if its tag equals the 304's exactly, and compression makes some tags weak.

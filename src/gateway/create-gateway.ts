@@ -5,13 +5,17 @@ import { Cache } from "../engine/cache/cache.js";
 import { memoryCache } from "../engine/cache/memory-cache.js";
 import { stampsOfId } from "../engine/cache/stamps.js";
 import { Deadlines } from "../engine/request/deadlines.js";
+import { MemoryPool } from "../engine/request/memory-pool.js";
+import { ReadQueues } from "../engine/request/read-queues.js";
 import type { Runtime } from "../engine/request/runtime.js";
 import { quote } from "../errors/describe.js";
 import { SerigraphError, UnknownAdapterError } from "../errors/errors.js";
 import { Problems } from "../errors/problems.js";
 import { WriterPool } from "../json/writer-pool.js";
 import { ModelRegistry } from "../model/models.js";
+import { processHeap } from "../util/heap.js";
 import { KeyedMutex } from "../util/keyed-mutex.js";
+import { Scheduler } from "../util/scheduler.js";
 import { type Api, ServedApi } from "./api.js";
 import { Dispatcher } from "./dispatch.js";
 import { handleFetch } from "./fetch-handler.js";
@@ -77,6 +81,7 @@ function createRuntime(options: GatewayOptions, problems: Problems): Runtime {
   const { associations, onMismatch, tieBreak, batching = {}, onRequest, onBatch, onError } = options;
   const limits = resolveLimits(options.limits, problems);
   const hooks = { onRequest, onBatch, onError };
+  const memory = new MemoryPool(limits, processHeap());
   return {
     models: new ModelRegistry({ associations, onMismatch, tieBreak }),
     limits,
@@ -87,6 +92,9 @@ function createRuntime(options: GatewayOptions, problems: Problems): Runtime {
     storeLocks: new KeyedMutex(),
     deadlines: new Deadlines(limits.timeout),
     writers: new WriterPool(limits.responseBytes),
+    memory,
+    readQueues: new ReadQueues(memory.roomForLarge, limits.timeout),
+    scheduler: new Scheduler(),
   };
 }
 

@@ -21,6 +21,9 @@ import { basePathOf, isGraphQLPath, locate } from "./locate.js";
 import type { GatewayOptions } from "./options.js";
 import { publicUrlOf } from "./public-url.js";
 
+/** Nothing tells how long an outage will last, and a refusal costs little. */
+const RETRY_AFTER_SECONDS = "1";
+
 /**
  * Routes an HTTP request from any server to its API version and handler, and adds the headers that all
  * responses share.
@@ -71,7 +74,8 @@ export class Dispatcher {
     const trace = given ?? (onRequest && { calls: [] });
     const startedAt = trace ? preciseNow() : 0;
     const headersRead: string[] = [];
-    const response = this.#finish(request, await this.#route(request, trace, headersRead), headersRead);
+    const finishing = this.#finish(request, await this.#route(request, trace, headersRead), headersRead);
+    const response = finishing instanceof Promise ? await finishing : finishing;
     if (trace) {
       const { method, url } = request;
       notify(onRequest, {
@@ -182,8 +186,13 @@ export class Dispatcher {
     }));
   }
 
-  #finish(request: HttpRequest, response: HttpResponse, headersRead: readonly string[]): HttpResponse {
+  #finish(
+    request: HttpRequest,
+    response: HttpResponse,
+    headersRead: readonly string[],
+  ): HttpResponse | Promise<HttpResponse> {
     const { headers, status } = response;
+    if (status === 503) headers["retry-after"] ??= RETRY_AFTER_SECONDS;
     if (this.#cacheControl !== undefined)
       headers["cache-control"] ??=
         status < 400 || !this.options.cacheControl ? this.#cacheControl : "no-store";
@@ -197,7 +206,7 @@ export class Dispatcher {
     if (this.versions.size > 0) addVary(headers, this.#versionHeader);
     if (this.#publicUrls.length > 1) addVary(headers, "X-Forwarded-Host");
     this.#addCors?.(request, response);
-    return withEtag(request, response);
+    return withEtag(request, response, this.runtime.scheduler);
   }
 }
 

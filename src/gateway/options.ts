@@ -159,7 +159,7 @@ export function resolveLimits(given: Partial<Limits> | undefined, problems: Prob
       problems.add(place, `\`${name}\` must be a whole number above 0.`, "Correct it, or leave it out.");
     return isValid;
   });
-  problems.checkOptions(place, given ?? {}, Object.keys(DEFAULT_LIMITS));
+  problems.checkOptions(place, given ?? {}, [...Object.keys(DEFAULT_LIMITS), "memoryBytes"]);
   const limits = { ...DEFAULT_LIMITS, ...Object.fromEntries(valid) };
   if (given?.defaultPageSize !== undefined && limits.defaultPageSize > limits.maxPageSize) {
     problems.add(place, "`defaultPageSize` is above `maxPageSize`.", "Raise `maxPageSize`.");

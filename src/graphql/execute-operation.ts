@@ -20,16 +20,20 @@ export async function executeQuery(
   plan: Plan,
   variables: Variables,
 ): Promise<JsonWriter> {
-  const { cancellation } = execution;
+  const { cancellation, memory } = execution;
+  memory.retain();
   try {
     const executor = createExecutor(execution, plan, variables);
     const root = await executeRoot(execution, executor, plan.roots[0]!);
     const response = new ResponseWriter(execution, plan);
-    response.addFields(root);
+    const writing = response.addFields(root);
+    if (writing) await writing;
     if (cancellation.stopped) throw cancellation.stopped.reason;
     return response.finish();
   } catch (error) {
     return stoppedResponse(execution, error);
+  } finally {
+    memory.release();
   }
 }
 
@@ -43,6 +47,7 @@ export async function executeMutation(
   variables: Variables,
 ): Promise<JsonWriter> {
   const committed = new CommittedMutations(execution.mutations);
+  execution.memory.retain();
   try {
     const executor = createExecutor(execution, plan, variables);
     const response = new ResponseWriter(execution, plan);
@@ -53,13 +58,15 @@ export async function executeMutation(
         if (committed.keys.length === 0 || execution.caller.signal?.aborted) throw error;
         return ResultNode.failed(root, error);
       });
-      addMutationResult(response, result, committed);
+      await addMutationResult(response, result, committed);
       if (response.isDataNull) break;
     }
     return response.finish();
   } catch (error) {
     const { keys } = committed;
     return stoppedResponse(execution, error, keys.length > 0 ? { committed: keys } : undefined);
+  } finally {
+    execution.memory.release();
   }
 }
 
@@ -81,14 +88,14 @@ async function executeRoot(
 }
 
 /** Adds one root field, and names in its errors the committed results that they hide. */
-function addMutationResult(
+async function addMutationResult(
   response: ResponseWriter,
   result: ResultNode,
   committed: CommittedMutations,
-): void {
+): Promise<void> {
   const { key } = result.plan.fields[0]!.selected;
   const earlier = response.errors.length;
-  response.addFields(result);
+  await response.addFields(result);
   const errors = response.errors.slice(earlier);
   const isNull = response.isDataNull || response.isLastFieldNull;
   for (const error of errors) {

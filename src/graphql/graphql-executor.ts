@@ -106,9 +106,12 @@ export class GraphQLExecutor {
     };
   }
 
+  start({ plan }: PreparedOperation, caller: Caller): Execution {
+    return new Execution(this.runtime, caller, plan);
+  }
+
   /** Gives a writer from the pool that holds the response. */
-  run({ type, plan, variables }: PreparedOperation, caller: Caller): Promise<JsonWriter> {
-    const execution = new Execution(this.runtime, caller, plan);
+  run({ type, plan, variables }: PreparedOperation, execution: Execution): Promise<JsonWriter> {
     const failure = plan.roots[0]?.selection.failure;
     if (failure) return Promise.resolve(responseWithoutData(execution, failure.error));
     return (type === OperationTypeNode.MUTATION ? executeMutation : executeQuery)(execution, plan, variables);

@@ -1,5 +1,6 @@
 import { OperationTypeNode } from "graphql";
 import { ErrorMasker } from "../engine/request/error-masker.js";
+import { OverloadError } from "../engine/request/memory-pool.js";
 import type { Runtime } from "../engine/request/runtime.js";
 import { RequestError } from "../errors/errors.js";
 import { parseJson, readJsonBody } from "../http/body.js";
@@ -44,7 +45,12 @@ export async function serveGraphQL(
     const prepared = executor.prepare({ query: text, operationName, variables });
     checkOperationType(prepared, request.method);
     const headers = { "content-type": mediaType, vary: "Accept" };
-    return pooledResponse(runtime.writers, await executor.run(prepared, caller), headers);
+    const execution = executor.start(prepared, caller);
+    const out = await executor.run(prepared, execution);
+    // Clients and proxies try again by the status, which is safe as long as nothing was written.
+    const reason = execution.cancellation.stopped?.reason;
+    if (reason instanceof OverloadError && execution.mutations.commits === 0) throw reason;
+    return pooledResponse(execution, out, headers);
   } catch (error) {
     const type = mediaType ?? JSON_TYPE;
     // Older clients take any other status for a fault of the network.

@@ -4,10 +4,12 @@ import type { FieldPlan, Plan } from "../engine/plan/plan.js";
 import { ErrorMasker } from "../engine/request/error-masker.js";
 import type { Execution } from "../engine/request/execution.js";
 import { type FieldError, ResultWriter } from "../engine/serialize/result-writer.js";
+import { StepwiseWriter } from "../engine/serialize/stepwise-writer.js";
 import { Fragment } from "../json/fragment.js";
 import { JsonWriter } from "../json/json-writer.js";
 import { Memo } from "../util/memo.js";
 import type { Members } from "../util/objects.js";
+import { andThen, type Awaitable } from "../util/promises.js";
 import { formatError, locationsOf, toGraphQLError } from "./errors.js";
 import { nodesOf } from "./operation.js";
 
@@ -41,8 +43,13 @@ export class ResponseWriter {
   }
 
   /** Adds a root's fields to `data`. */
-  addFields(root: ResultNode): void {
-    this.#isDataNull ||= !this.#results.members(root, root.plan.members);
+  addFields(root: ResultNode): Awaitable<void> {
+    const steps = new StepwiseWriter(this.#results, this.execution);
+    const { members } = root.plan;
+    const writing = steps.isLarge
+      ? steps.run(steps.members(root, members))
+      : this.#results.members(root, members);
+    return andThen(writing, (isWritten) => void (this.#isDataNull ||= !isWritten));
   }
 
   extendError(error: FieldError, extensions: Members): void {

@@ -1,4 +1,5 @@
 import type { Caller, AbortState } from "../engine/request/runtime.js";
+import type { UnsentResponse } from "../engine/request/unsent-response.js";
 import { RequestError } from "../errors/errors.js";
 
 /**
@@ -38,6 +39,8 @@ export interface HttpResponse {
   readonly body?: Uint8Array | undefined;
   /** Call it once `body` is no longer needed, so that its buffer can be reused. */
   readonly release?: (() => void) | undefined;
+  /** Present if the body or stream counts as the gateway's memory. Release it when the client has taken all, or has gone. */
+  readonly unsent?: UnsentResponse | undefined;
   readonly stream?: AsyncIterable<Uint8Array> | undefined;
   /** The version of the one record that it shows, for its ETag. */
   readonly version?: string | undefined;

@@ -1,6 +1,7 @@
+import type { Execution } from "../engine/request/execution.js";
+import { UnsentResponse } from "../engine/request/unsent-response.js";
 import { RequestError } from "../errors/errors.js";
 import type { JsonWriter } from "../json/json-writer.js";
-import type { WriterPool } from "../json/writer-pool.js";
 import { toUtf8 } from "../util/utf8.js";
 import type { HttpResponse } from "./message.js";
 
@@ -27,15 +28,27 @@ function asHeader(text: string): string {
     .replace(/[^\t -~]+/g, encodeURIComponent);
 }
 
-/** A response whose bytes stay in the writer, which goes back to the pool once they are sent. */
+/**
+ * A response whose bytes stay in the writer, which goes back to the pool once they are sent. It throws if the
+ * gateway has no memory to keep them until then, unless they tell of a write that has been made.
+ */
 export function pooledResponse(
-  pool: WriterPool,
+  { runtime, mutations }: Execution,
   writer: JsonWriter,
   headers: Record<string, string>,
   status = 200,
   version?: string,
 ): HttpResponse {
-  return { status, headers, version, body: writer.written(), release: () => pool.release(writer) };
+  const body = writer.written();
+  const unsent = body.length < runtime.memory.unit ? undefined : new UnsentResponse(runtime);
+  if (mutations.commits === 0) unsent?.admit(body.length);
+  // A writer from the pool may have held a longer text before, and still takes that memory.
+  unsent?.hold(Math.max(body.length, writer.longestBefore));
+  const release = (): void => {
+    unsent?.release();
+    runtime.writers.release(writer);
+  };
+  return { status, headers, version, body, release, unsent };
 }
 
 /** Responds to OPTIONS, and rejects a method that is not allowed. */

@@ -15,6 +15,8 @@ const FALSE = new Fragment("false");
 /** Writes JSON as UTF-8 into one growing buffer. Moving `position` back discards text. */
 export class JsonWriter {
   position = 0;
+  /** The longest text of its earlier uses. The part of the buffer that was never written to takes no memory. */
+  longestBefore = 0;
   private bytes = new Uint8Array(INITIAL_CAPACITY);
   private view = new DataView(this.bytes.buffer);
   utf8 = utf8Target(this.bytes);

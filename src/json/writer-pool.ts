@@ -20,6 +20,7 @@ export class WriterPool {
   release(writer: JsonWriter): void {
     if (writer.maxBytes !== this.maxResponseBytes) return;
     if (this.#idle.length === MAX_IDLE_WRITERS || this.#idleBytes + writer.capacity > MAX_IDLE_BYTES) return;
+    writer.longestBefore = Math.max(writer.longestBefore, writer.position);
     writer.position = 0;
     this.#idle.push(writer);
     this.#idleBytes += writer.capacity;

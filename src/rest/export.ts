@@ -6,7 +6,10 @@ import { readPaging } from "../engine/arguments/paging.js";
 import { nodesIn } from "../engine/execute/result-node.js";
 import { pageOfModel } from "../engine/fetch/pages.js";
 import { ErrorMasker } from "../engine/request/error-masker.js";
+import { OverloadError } from "../engine/request/memory-pool.js";
 import type { Caller, Runtime } from "../engine/request/runtime.js";
+import { UnsentResponse } from "../engine/request/unsent-response.js";
+import type { HttpResponse } from "../http/message.js";
 import { NDJSON } from "./negotiate.js";
 
 /** One record to a line, as `attributes` shows it. */
@@ -14,13 +17,19 @@ export const lines: Layout = {
   ...attributes,
   name: "ndjson",
   mediaType: NDJSON,
-  prepare: () => (writer, document) => {
-    for (const node of nodesIn(document.data)) {
-      writer.node(node);
-      writer.out.byte(0x0a);
-    }
-  },
+  prepare: () =>
+    function* (steps, document) {
+      const { writer } = steps;
+      for (const node of nodesIn(document.data)) {
+        if (steps.isLarge) yield* steps.node(node);
+        else writer.node(node);
+        writer.out.byte(0x0a);
+        if (steps.isStepOver()) yield;
+      }
+    },
 };
+
+const RETRY_MILLISECONDS = 250;
 
 interface Chunk {
   readonly bytes: Uint8Array;
@@ -38,9 +47,10 @@ export async function exportCollection(
   request: RenderRequest,
   { filter, sort, parameters }: ListArguments,
   caller: Caller,
-): Promise<AsyncIterable<Uint8Array>> {
+): Promise<Pick<HttpResponse, "stream" | "unsent">> {
   const document = documents.prepare(request);
   const model = request.models[0]!;
+  const unsent = new UnsentResponse(runtime);
   const fetchChunk = async (after: string | undefined): Promise<Chunk> => {
     const execution = document.start({ ...caller, trace: undefined });
     let next: string | undefined;
@@ -54,21 +64,43 @@ export async function exportCollection(
       if (page.hasNext) next = page.cursorAt(-1)!;
       return { data: page.records };
     });
-    return { bytes: runtime.writers.copyAndRelease(out), next };
+    const bytes = runtime.writers.copyAndRelease(out);
+    if (bytes.length >= runtime.memory.unit) {
+      unsent.admit(bytes.length);
+      unsent.hold(bytes.length);
+    }
+    return { bytes, next };
   };
-  async function* stream(chunk: Chunk): AsyncIterable<Uint8Array> {
-    yield chunk.bytes;
-    while (chunk.next !== undefined) {
-      // A source that never waits, such as SQLite, would otherwise keep every other request out until the end.
-      await new Promise((resolve) => setTimeout(resolve));
-      // The status has gone out, so all that can be done about a fault is to log it and break the stream off.
-      chunk = await fetchChunk(chunk.next).catch((error: unknown) => {
+  /** It is too late for a 503, so the stream waits for memory. It holds none meanwhile. */
+  const fetchLaterChunk = async (after: string): Promise<Chunk> => {
+    const deadline = Date.now() + runtime.limits.timeout;
+    // A source that never waits, such as SQLite, would otherwise keep every other request out until the end.
+    for (let delay = 0; ; delay = RETRY_MILLISECONDS) {
+      await new Promise((resolve) => setTimeout(resolve, delay));
+      try {
+        return await fetchChunk(after);
+      } catch (error) {
+        if (error instanceof OverloadError && Date.now() < deadline) continue;
+        // The status has gone out, so all that can be done about a fault is to log it and break the stream off.
         if ((error as { code?: unknown } | undefined)?.code !== "CLIENT_GONE")
           new ErrorMasker(runtime.hooks, caller.scope).log(error);
         throw error;
-      });
-      yield chunk.bytes;
+      }
+    }
+  };
+  let chunk: Chunk | undefined = await fetchChunk(undefined);
+  async function* stream(): AsyncIterable<Uint8Array> {
+    try {
+      while (chunk) {
+        const { next }: Chunk = chunk;
+        yield chunk.bytes;
+        chunk = undefined;
+        unsent.release();
+        if (next !== undefined) chunk = await fetchLaterChunk(next);
+      }
+    } finally {
+      unsent.release();
     }
   }
-  return stream(await fetchChunk(undefined));
+  return { stream: stream(), unsent };
 }

@@ -181,7 +181,7 @@ export class RestHandler {
       return {
         status: 200,
         headers,
-        stream: await exportCollection(runtime, documents, renderRequest, list!.args, caller),
+        ...(await exportCollection(runtime, documents, renderRequest, list!.args, caller)),
       };
 
     const document = documents.prepare(renderRequest);
@@ -192,7 +192,7 @@ export class RestHandler {
       version = found.version;
       return this.#describePrimary(call, found, list, headers);
     });
-    return pooledResponse(runtime.writers, out, headers, 200, version);
+    return pooledResponse(execution, out, headers, 200, version);
   }
 
   /** Adds a list's total and links, both to the document and to `headers`. */

@@ -1,5 +1,7 @@
 import type { IncomingMessage, ServerResponse } from "node:http";
+import type { Socket } from "node:net";
 import { finished, pipeline } from "node:stream/promises";
+import type { UnsentResponse } from "../engine/request/unsent-response.js";
 import type { Gateway } from "../gateway/create-gateway.js";
 import { INTERNALS } from "../gateway/internals.js";
 import { addVary, type HttpResponse } from "../http/message.js";
@@ -44,6 +46,7 @@ export function nodeHandler(
       if (!request.readableFlowing || request.readableEnded) await afterPoll();
       const answer = await handle(new NodeRequest(request, response));
       if (answer.isUnrouted && next) return next();
+      if (answer.unsent) releaseOnClose(answer.unsent, request, response);
       const sending = send(answer, request, response, compress);
       if (sending) await sending;
     } catch {
@@ -52,6 +55,19 @@ export function nodeHandler(
     }
   };
   return (request, response, next) => void serve(request, response, next);
+}
+
+/** A response that waits behind another on its connection gets no event when that closes, so the socket is watched too. */
+function releaseOnClose(unsent: UnsentResponse, request: IncomingMessage, response: ServerResponse): void {
+  const socket = request.socket as Socket | null;
+  if (response.destroyed || socket?.destroyed) return unsent.release();
+  const release = (): void => {
+    socket?.off("close", release);
+    unsent.release();
+  };
+  response.once("close", release);
+  socket?.once("close", release);
+  unsent.onEvict = () => void (socket ?? response).destroy();
 }
 
 function send(

@@ -62,6 +62,7 @@ export async function traceInDetail(gateway: Traceable, given: TestRequest): Pro
     const response = await internals.handle(request, trace);
     milliseconds = preciseNow() - startedAt;
     if (!response.stream) return response;
+    response.unsent?.release();
     throw new SerigraphError("A stream cannot be traced. Ask for one page or one result in its place.");
   };
   const response = await handleFetch(handle, toRequest(internals, given));

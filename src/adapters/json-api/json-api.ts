@@ -1,11 +1,13 @@
 import { type ResultNode, nodesIn } from "../../engine/execute/result-node.js";
 import type { ResultWriter } from "../../engine/serialize/result-writer.js";
+import type { StepwiseWriter } from "../../engine/serialize/stepwise-writer.js";
 import type { RenameKey } from "../../naming/case.js";
+import type { Steps } from "../../util/steps.js";
 import { documentMeta, documentPart, writeMember } from "../envelope.js";
 import type { Layout, LoadedDocument } from "../layout.js";
 import { KEYS, resourceForms } from "./forms.js";
 import { ResourceWriter } from "./resource-writer.js";
-import { checkNames, selectDocument, selectIdentifier } from "./select.js";
+import { adviseOnLinkage, checkNames, selectDocument, selectIdentifier } from "./select.js";
 
 export const JSON_API = "application/vnd.api+json";
 
@@ -18,30 +20,32 @@ export const jsonApi: Layout = {
   isNormalized: true,
   check: checkNames,
   select: selectDocument,
+  adviseOnRecords: adviseOnLinkage,
   prepare(plan, selector) {
     if (plan.roots[0]?.model?.serializer.isComposite)
-      return (writer, document) => writeComposite(writer, document, selector.rename());
+      return (steps, document) => writeComposite(steps, document, selector.rename());
     const forms = resourceForms(plan, selector);
     const rename = selector.rename();
     const { include } = selector.request.options;
     const hasIncluded = include !== undefined;
-    return (writer, document) => {
+    return function* (steps, document) {
+      const { writer } = steps;
       const { out } = writer;
-      const resources = new ResourceWriter(writer, forms, document.routes);
+      const resources = new ResourceWriter(steps, forms, document.routes);
       const primary: ResultNode[] = [];
       const included: ResultNode[] = [];
-      resources.collect(nodesIn(document.data), primary);
+      yield* resources.collect(nodesIn(document.data), primary);
       for (const { plan, nodes, depth } of document.batches) {
-        if (depth > 0 && forms[plan.index]?.isIdentifier === false) resources.collect(nodes, included);
+        if (depth > 0 && forms[plan.index]?.isIdentifier === false) yield* resources.collect(nodes, included);
       }
       const start = out.position;
       out.fragment(KEYS.data);
-      if (Array.isArray(document.data)) resources.list(primary);
+      if (Array.isArray(document.data)) yield* resources.list(primary);
       else if (primary[0]) resources.resource(primary[0]);
       else out.null();
       if (hasIncluded) {
         out.fragment(KEYS.included);
-        resources.list(included);
+        yield* resources.list(included);
       }
       closeDocument(writer, document, rename, start);
     };
@@ -63,17 +67,18 @@ function linkageLayout(select: Layout["select"], hasIncluded: boolean): Layout {
     select,
     prepare(plan, selector) {
       const forms = resourceForms(plan, selector);
-      return (writer, document) => {
-        const resources = new ResourceWriter(writer, forms, document.routes);
+      return function* (steps, document) {
+        const { writer } = steps;
+        const resources = new ResourceWriter(steps, forms, document.routes);
         const start = writer.out.position;
         writer.out.fragment(KEYS.data);
         resources.linkage(document.data);
         if (hasIncluded) {
           const included: ResultNode[] = [];
           for (const { plan, nodes } of document.batches)
-            if (forms[plan.index]?.isIdentifier === false) resources.collect(nodes, included);
+            if (forms[plan.index]?.isIdentifier === false) yield* resources.collect(nodes, included);
           writer.out.fragment(KEYS.included);
-          resources.list(included);
+          yield* resources.list(included);
         }
         closeDocument(writer, document, selector.rename(), start);
       };
@@ -93,10 +98,11 @@ function closeDocument(
 }
 
 /** A composite is no resource, and a document may consist of meta alone. */
-function writeComposite(writer: ResultWriter, document: LoadedDocument, rename: RenameKey): void {
+function* writeComposite(steps: StepwiseWriter, document: LoadedDocument, rename: RenameKey): Steps {
+  const { writer } = steps;
   const { out } = writer;
   const start = out.position;
-  writer.data(document.data);
+  yield* steps.data(document.data);
   const parts = JSON.parse(writer.popText(start)) as object | null;
   writeMember(out, "links", documentPart(document, "links", rename, document.routes?.links));
   writeMember(out, "meta", {

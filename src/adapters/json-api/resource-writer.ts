@@ -2,17 +2,22 @@ import { nodesIn, type ResultNode } from "../../engine/execute/result-node.js";
 import type { FieldPlan } from "../../engine/plan/plan.js";
 import { HIDDEN } from "../../engine/request/outcome.js";
 import type { ResultWriter } from "../../engine/serialize/result-writer.js";
+import type { StepwiseWriter } from "../../engine/serialize/stepwise-writer.js";
 import { type Fragment, putFragment } from "../../json/fragment.js";
 import type { JsonWriter } from "../../json/json-writer.js";
 import { MAX_NUMBER_BYTES, putQuotedNumber } from "../../json/put-number.js";
 import { type CanonicalKey, canonicalKey } from "../../sources/contract/key.js";
 import { isObject } from "../../util/objects.js";
+import type { Steps } from "../../util/steps.js";
 import { writeMember } from "../envelope.js";
 import type { Routes } from "../layout.js";
 import { KEYS, type RelationshipForm, type ResourceForm } from "./forms.js";
 
+const COLLECTED_PER_STEP = 1000;
+
 /** Collects a document's resources, each once, and writes them. */
 export class ResourceWriter {
+  private readonly writer: ResultWriter;
   readonly #out: JsonWriter;
   /** The first node of each type and id stands for the resource. */
   readonly #byType: Map<CanonicalKey, ResultNode>[] = [];
@@ -20,16 +25,25 @@ export class ResourceWriter {
   #others: Map<ResultNode, ResultNode[]> | undefined;
 
   constructor(
-    private readonly writer: ResultWriter,
+    private readonly steps: StepwiseWriter,
     private readonly forms: readonly (ResourceForm | undefined)[],
     private readonly routes: Routes | undefined,
   ) {
-    this.#out = writer.out;
+    this.writer = steps.writer;
+    this.#out = steps.writer.out;
   }
 
   /** Adds the resources that are new to `found`, and joins the other nodes to the resources that they repeat. */
-  collect(nodes: readonly ResultNode[], found: ResultNode[]): void {
-    for (const node of nodes) {
+  *collect(nodes: readonly ResultNode[], found: ResultNode[]): Steps {
+    for (let from = 0; from < nodes.length; from += COLLECTED_PER_STEP) {
+      if (from > 0) yield;
+      this.#collect(nodes, from, Math.min(from + COLLECTED_PER_STEP, nodes.length), found);
+    }
+  }
+
+  #collect(nodes: readonly ResultNode[], from: number, to: number, found: ResultNode[]): void {
+    for (let index = from; index < to; index++) {
+      const node = nodes[index]!;
       const known = (this.#byType[this.#formOf(node).typeIndex] ??= new Map());
       const id = this.#idOf(node);
       const first = known.get(id);
@@ -40,11 +54,12 @@ export class ResourceWriter {
     }
   }
 
-  list(resources: readonly ResultNode[]): void {
+  *list(resources: readonly ResultNode[]): Steps {
     const start = this.#out.position;
-    for (const resource of resources) {
+    for (let index = 0; index < resources.length; index++) {
       this.#out.comma();
-      this.resource(resource);
+      this.resource(resources[index]!);
+      if (this.steps.isStepOver()) yield;
     }
     this.#out.closeArray(start);
   }

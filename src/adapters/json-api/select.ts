@@ -1,3 +1,4 @@
+import type { Plan } from "../../engine/plan/plan.js";
 import type { SelectedField, Selection } from "../../engine/plan/selection.js";
 import type { Problems } from "../../errors/problems.js";
 import type { Association, Attribute, Model } from "../../model/model.js";
@@ -97,6 +98,18 @@ function selectRelationship(
     ...selectAnnotation(association.links, selector, partFor("links")),
     ...selectAnnotation(association.meta, selector, partFor("meta")),
   ];
+}
+
+/** Linkage is loaded without being asked for, so a refusal that it causes says how to turn it off. */
+export function adviseOnLinkage({ objects }: Plan, from: object | string): string | undefined {
+  for (const { selected } of objects.flatMap(({ loaded }) => loaded)) {
+    const { field, want } = selected;
+    if (want !== "ids" || field.kind !== "association" || !field.many) continue;
+    const name = `${field.owner.name}.${field.name}`;
+    if (from === field || from === name)
+      return `JSON:API lists the id of every record of ${name}. Declare it with \`linkage: "included"\`, or leave it out with \`fields\``;
+  }
+  return undefined;
 }
 
 /** https://jsonapi.org/format/1.1/#document-resource-object-fields */

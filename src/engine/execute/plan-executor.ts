@@ -56,27 +56,35 @@ export class PlanExecutor {
     }
   }
 
-  /** Loads all that the plan needs below a root value of that shape. Run it under the request's guard. */
+  /** Loads all that the plan needs below a root value of that shape. Call it inside `execution.run`. */
   async execute(shape: Shape<ObjectPlan>, value: unknown): Promise<ExecutionResult> {
-    const { budget, cancellation } = this.execution;
-    const results = new ResultBuilder(budget, !this.options.isNormalized && !this.plan.isRecursive);
-    const data = results.addRoot(shape, value);
+    const { execution } = this;
+    const { budget, cancellation, memory } = execution;
+    const results = new ResultBuilder(budget, memory, !this.options.isNormalized && !this.plan.isRecursive);
+    const data = memory.isLarge
+      ? await execution.runInSlices(results.addRootInSteps(shape, value))
+      : results.addRoot(shape, value);
     let pending: PendingField[] = [];
     let pendingValues = 0;
     const awaitLevel = async (): Promise<void> => {
       const outcomes = await Promise.all(pending.map((each) => each.outcomes));
       cancellation.checkpoint();
-      for (const [index, { batch, field }] of pending.entries())
-        this.#store(results, batch, field, outcomes[index]!);
+      for (const [index, { batch, field }] of pending.entries()) {
+        const checked = this.#checked(outcomes[index]!);
+        if (memory.isLarge) await execution.runInSlices(results.addFieldInSteps(batch, field, checked));
+        else results.addField(batch, field, checked);
+      }
       pending = [];
       pendingValues = 0;
     };
 
     // The list grows as it is read. What resolves synchronously adds batches that join the current level.
     for (const batch of results.batches) {
+      // Within a batch, a pause would split what its fields load together.
+      if (memory.isLarge && pending.length === 0 && batch.plan.loaded.length > 0) await execution.pause();
       for (const field of batch.plan.loaded) {
         const outcomes = this.#resolve(batch, field);
-        if (!isPromiseLike(outcomes)) this.#store(results, batch, field, outcomes);
+        if (!isPromiseLike(outcomes)) results.addField(batch, field, this.#checked(outcomes));
         else {
           pending.push({ batch, field, outcomes });
           if ((pendingValues += batch.nodes.length) >= MAX_PENDING_VALUES) await awaitLevel();
@@ -100,8 +108,8 @@ export class PlanExecutor {
     });
   }
 
-  #store(results: ResultBuilder, batch: ResultBatch, field: FieldPlan, outcomes: Outcome[]): void {
+  #checked(outcomes: Outcome[]): Outcome[] {
     if (!this.options.isPartial) outcomes.forEach(valueOf);
-    results.addField(batch, field, outcomes);
+    return outcomes;
   }
 }

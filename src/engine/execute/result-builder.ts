@@ -1,8 +1,10 @@
 import type { TypedRecord } from "../../model/typed-record.js";
 import { Memo } from "../../util/memo.js";
+import type { Steps } from "../../util/steps.js";
 import type { FieldPlan, ObjectPlan } from "../plan/plan.js";
 import type { ResponsePath, Shape } from "../plan/selection.js";
 import type { Budget } from "../request/budget.js";
+import type { RequestMemory } from "../request/request-memory.js";
 import { Failure, HIDDEN, type Outcome } from "../request/outcome.js";
 import { ResultBatch } from "./result-batch.js";
 import type { ResultNode } from "./result-node.js";
@@ -17,52 +19,123 @@ interface Placement {
   readonly path: ResponsePath | undefined;
 }
 
+const ROOT: Placement = { depth: 0, copies: 1, isInList: false, path: undefined };
+const VALUES_PER_STEP = 1000;
+
+// Roughly, what stays in memory until the response is written.
+/** A node, and its places in its batch and its list. */
+const NODE_BYTES = 128;
+/** One field's outcome for one node, without its value. */
+const OUTCOME_BYTES = 16;
+
 /** Turns resolved values into result nodes, groups those in batches, and counts them against the limits. */
 export class ResultBuilder {
   /** Every batch so far, level by level. */
   readonly batches: ResultBatch[] = [];
   /** The batches that the current field is adding to. */
   #open: ResultBatch[] = [];
+  /** The current field, and how many records it has added. */
+  #field: object | undefined;
+  #fieldRecords = 0;
   readonly #recursiveNodes = new Memo<ObjectPlan, Map<unknown, ResultNode>>();
 
   /** Without `countsRepeats`, a record counts once, however often it is referred to. */
   constructor(
     private readonly budget: Budget,
+    private readonly memory: RequestMemory,
     private readonly countsRepeats: boolean,
   ) {}
 
   /** Gives the same value with nodes in place of objects. */
   addRoot(shape: Shape<ObjectPlan>, value: unknown): unknown {
-    const root = this.#add(shape, value, { depth: 0, copies: 1, isInList: false, path: undefined });
+    const root = this.#add(shape, value, ROOT);
+    this.#closeBatches();
+    return root;
+  }
+
+  *addRootInSteps(shape: Shape<ObjectPlan>, value: unknown): Steps<unknown> {
+    const root = yield* this.#addInSteps(shape, value, ROOT);
     this.#closeBatches();
     return root;
   }
 
   /** Stores a field's outcome for each node of a batch, with nodes in place of objects. */
-  addField(batch: ResultBatch, { slot, shape, selected }: FieldPlan, outcomes: Outcome[]): void {
-    batch.columns[slot] = outcomes;
-    if (shape.kind === "value") return;
-    const { nodes, paths, plan } = batch;
-    const depth = batch.depth + 1;
-    const uniform = this.#uniformBatch(shape, depth, false);
+  addField(batch: ResultBatch, field: FieldPlan, outcomes: Outcome[]): void {
+    if (!this.#openField(batch, field, outcomes)) return;
+    const { nodes } = batch;
+    const uniform = this.#uniformBatch(field.shape, batch.depth + 1, false);
     for (let index = 0; index < nodes.length; index++) {
       const value = outcomes[index];
       if (!isPresent(value)) continue;
-      const copies = this.countsRepeats ? nodes[index]!.copies : 1;
-      if (uniform) outcomes[index] = uniform.add(value, copies);
-      else {
-        const path = plan.tracksPaths
-          ? { prev: paths[index], key: selected.key, typename: plan.selection.typename }
-          : undefined;
-        outcomes[index] = this.#add(shape, value, { depth, copies, isInList: false, path });
-      }
+      outcomes[index] = uniform
+        ? uniform.add(value, this.countsRepeats ? nodes[index]!.copies : 1)
+        : this.#add(field.shape, value, this.#placeBelow(batch, field, index));
     }
     this.#closeBatches();
   }
 
+  *addFieldInSteps(batch: ResultBatch, field: FieldPlan, outcomes: Outcome[]): Steps {
+    if (!this.#openField(batch, field, outcomes)) return;
+    const { shape } = field;
+    for (let index = 0; index < batch.nodes.length; index++) {
+      const value = outcomes[index];
+      const placement = this.#placeBelow(batch, field, index);
+      outcomes[index] =
+        shape.kind === "list"
+          ? yield* this.#addInSteps(shape, value, placement)
+          : this.#add(shape, value, placement);
+      if (index % VALUES_PER_STEP === 0) yield;
+    }
+    this.#closeBatches();
+  }
+
+  /** Says whether the outcomes hold objects, which are still to be added. */
+  #openField(batch: ResultBatch, { slot, shape, selected }: FieldPlan, outcomes: Outcome[]): boolean {
+    batch.columns[slot] = outcomes;
+    this.#field = selected.field;
+    this.#fieldRecords = 0;
+    if (shape.kind === "value") this.memory.count(sizeOfValues(outcomes));
+    return shape.kind !== "value";
+  }
+
+  #placeBelow({ nodes, paths, plan, depth }: ResultBatch, { selected }: FieldPlan, index: number): Placement {
+    const path = plan.tracksPaths
+      ? { prev: paths[index], key: selected.key, typename: plan.selection.typename }
+      : undefined;
+    return { depth: depth + 1, copies: this.countsRepeats ? nodes[index]!.copies : 1, isInList: false, path };
+  }
+
+  *#addInSteps(shape: Shape<ObjectPlan>, value: unknown, placement: Placement): Steps<unknown> {
+    if (shape.kind !== "list" || !isPresent(value)) return this.#add(shape, value, placement);
+    const elements = value as unknown[];
+    const list = new Array<unknown>(elements.length);
+    for (let from = 0; from < list.length; from += VALUES_PER_STEP) {
+      this.#fillList(
+        list,
+        shape.element,
+        elements,
+        placement,
+        from,
+        Math.min(from + VALUES_PER_STEP, list.length),
+      );
+      yield;
+    }
+    return list;
+  }
+
   #add(shape: Shape<ObjectPlan>, value: unknown, placement: Placement): unknown {
     if (shape.kind === "value" || !isPresent(value)) return value;
-    if (shape.kind === "list") return this.#addList(shape.element, value as unknown[], placement);
+    if (shape.kind === "list") {
+      const { length } = value as unknown[];
+      return this.#fillList(
+        new Array<unknown>(length),
+        shape.element,
+        value as unknown[],
+        placement,
+        0,
+        length,
+      );
+    }
     const typed = shape.models && (value as TypedRecord);
     const plan = shape.options[typed ? shape.models.indexOf(typed.model) : 0]!;
     const { depth, isInList, copies, path } = placement;
@@ -72,14 +145,16 @@ export class ResultBuilder {
     );
   }
 
-  #addList(
+  #fillList(
+    list: unknown[],
     shape: Shape<ObjectPlan>,
     elements: readonly unknown[],
     { depth, copies, path }: Placement,
+    from: number,
+    to: number,
   ): unknown[] {
     const uniform = this.#uniformBatch(shape, depth, true);
-    const list = new Array<unknown>(elements.length);
-    for (let index = 0; index < elements.length; index++) {
+    for (let index = from; index < to; index++) {
       const element = elements[index];
       if (uniform && isPresent(element)) list[index] = uniform.add(element, copies);
       else {
@@ -119,6 +194,7 @@ export class ResultBuilder {
     for (const batch of this.#open) {
       const { plan, uncounted } = batch;
       batch.uncounted = 0;
+      if (this.#field && plan.model) this.budget.noteRecords((this.#fieldRecords += uncounted), this.#field);
       if (plan.tracksPaths) this.budget.countResolverCalls(uncounted * (plan.selection.resolverWeight ?? 0));
       this.budget.countShown(plan.model ? uncounted : 0, this.countsRepeats ? uncounted * plan.minBytes : 0);
     }
@@ -129,10 +205,18 @@ export class ResultBuilder {
     for (const batch of this.#open) {
       if (batch.nodes.length === 0) continue;
       if (batch.plan.selection.isRecursive) this.budget.checkNesting(batch.depth);
+      this.memory.count(batch.nodes.length * (NODE_BYTES + batch.plan.loaded.length * OUTCOME_BYTES));
       this.batches.push(batch);
     }
     this.#open = [];
   }
+}
+
+/** Only texts are measured: they are what can be large, and cost nothing to measure. */
+function sizeOfValues(values: readonly Outcome[]): number {
+  let bytes = 0;
+  for (const value of values) if (typeof value === "string") bytes += value.length;
+  return bytes;
 }
 
 /** A resolver of the user's may give any value as a parent, even a number. */

@@ -8,6 +8,7 @@ import { stampsOfChange } from "../cache/stamps.js";
 import { asRecords, describeNonRecords } from "../fetch/supplied.js";
 import { UserContext } from "../fetch/user-context.js";
 import { runUserMutation } from "../mutate/user-mutation.js";
+import { estimateSize } from "../request/estimate-size.js";
 import type { Execution } from "../request/execution.js";
 import { callSource } from "../request/source-calls.js";
 
@@ -24,6 +25,7 @@ export async function runQuery(
   const records = query.isMutation
     ? await callMutation(execution, query, resolve)
     : recordsIn(await call(execution, query, resolve), query);
+  if (query.isMutation) execution.memory.countRecords(estimateSize(records));
   const visible = await filterAuthorized(execution, query.model, records);
   return query.many ? visible : (visible[0] ?? null);
 }

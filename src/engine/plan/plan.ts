@@ -33,6 +33,8 @@ export interface ObjectPlan {
   minBytes: number;
   /** A resolver here or further down is told its path, so each place in the response needs a result of its own. */
   tracksPaths: boolean;
+  /** It may have a list here or further down, so its text can be of any length. */
+  holdsLists: boolean;
 }
 
 export interface FieldPlan {
@@ -71,7 +73,10 @@ export function compilePlan(selections: readonly Selection[], extraReads: ExtraR
       addField(object, selected, compileShape(selected.shape, planOf));
   }
   const objects = [...bySelection.values()];
-  for (const object of objects.toReversed()) object.tracksPaths = object.fields.some(needsPath);
+  for (const object of objects.toReversed()) {
+    object.tracksPaths = object.fields.some(needsPath);
+    object.holdsLists = object.loaded.some(({ shape }) => leadsToList(shape, object));
+  }
   const fields = objects.flatMap((object) => object.fields);
   return {
     roots,
@@ -86,7 +91,17 @@ export function compilePlan(selections: readonly Selection[], extraReads: ExtraR
 
 function emptyPlan(selection: Selection, index: number): ObjectPlan {
   const { model } = selection;
-  return { index, selection, model, fields: [], members: [], loaded: [], minBytes: 2, tracksPaths: false };
+  return {
+    index,
+    selection,
+    model,
+    fields: [],
+    members: [],
+    loaded: [],
+    minBytes: 2,
+    tracksPaths: false,
+    holdsLists: false,
+  };
 }
 
 function compileShape(shape: Shape, planOf: (selection: Selection) => ObjectPlan): Shape<ObjectPlan> {
@@ -125,6 +140,14 @@ function directRead({ field, encoding, shape }: SelectedField): DirectRead | und
 
 function needsPath({ selected, shape }: FieldPlan): boolean {
   return selected.field.kind === "resolver" || optionsIn(shape).some(({ tracksPaths }) => tracksPaths);
+}
+
+/** An object that comes no later than its owner is shared or recursive, and has not been looked at yet. */
+function leadsToList(shape: Shape<ObjectPlan>, owner: ObjectPlan): boolean {
+  return (
+    shape.kind === "list" ||
+    optionsIn(shape).some(({ index, holdsLists }) => holdsLists || index <= owner.index)
+  );
 }
 
 /** Such code may call `context.find` at any time, one record after another. */

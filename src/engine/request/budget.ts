@@ -2,6 +2,7 @@ import { LimitError } from "../../errors/errors.js";
 import { responseTooLarge } from "../../json/json-writer.js";
 import type { Cancellation } from "./cancellation.js";
 import { DEFAULT_LIMITS, type Limits } from "./limits.js";
+import type { RequestMemory } from "./request-memory.js";
 
 /** How many calls of resolvers one record may cost, on average. */
 const RESOLVER_CALLS_PER_RECORD = 10;
@@ -9,8 +10,13 @@ const RESOLVER_CALLS_PER_RECORD = 10;
 /** A resolver that may wait holds promises too, and counts as this many calls. */
 export const ASYNC_RESOLVER_WEIGHT = 10;
 
+/** Roughly, what a call of a resolver keeps in memory: its path, its arguments and its result. */
+const BYTES_PER_RESOLVER_CALL = 64;
+
 /** What one request has used of each limit. Crossing one stops the request. */
 export class Budget {
+  /** The most records that one read or one field has given, and the field or its name. */
+  largest: { readonly records: number; readonly from: object | string } | undefined;
   #sourceCalls = 0;
   #shownRecords = 0;
   #fetchedRecords = 0;
@@ -20,11 +26,16 @@ export class Budget {
   constructor(
     private readonly limits: Limits,
     private readonly cancellation: Cancellation,
+    private readonly memory: RequestMemory,
   ) {}
 
   /** How many more records a statement may usefully fetch. */
   get remainingRecords(): number {
     return Math.max(0, this.limits.records - Math.max(this.#shownRecords, this.#fetchedRecords));
+  }
+
+  get shownRecords(): number {
+    return this.#shownRecords;
   }
 
   countSourceCall(): void {
@@ -51,10 +62,15 @@ export class Budget {
   /** A resolver takes far more time and memory than the bytes that it adds, so the limit on those is not enough. */
   countResolverCalls(calls: number): void {
     const max = RESOLVER_CALLS_PER_RECORD * Math.max(this.limits.records, DEFAULT_LIMITS.records);
-    if ((this.#resolverCalls += calls) <= max) return;
+    if ((this.#resolverCalls += calls) <= max) return this.memory.count(calls * BYTES_PER_RESOLVER_CALL);
     this.cancellation.refuse(
       new LimitError("records", "The request's records have too many fields between them"),
     );
+  }
+
+  /** Notes where records come from, so that a refusal can name its cause. */
+  noteRecords(records: number, from: object | string): void {
+    if (records > (this.largest?.records ?? 0)) this.largest = { records, from };
   }
 
   checkRecords(count: number): void {

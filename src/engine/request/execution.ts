@@ -3,7 +3,9 @@ import type { Condition } from "../../sources/contract/condition.js";
 import type { Transaction } from "../../sources/contract/mutator.js";
 import type { Column, Join, Rows } from "../../sources/contract/source.js";
 import { Memo, PairMemo } from "../../util/memo.js";
+import type { Awaitable } from "../../util/promises.js";
 import { Semaphore } from "../../util/semaphore.js";
+import type { Steps } from "../../util/steps.js";
 import { Budget } from "./budget.js";
 import type { CacheEpoch } from "./cache-contract.js";
 import { Cancellation } from "./cancellation.js";
@@ -11,6 +13,7 @@ import type { Limits } from "./limits.js";
 import type { Loader } from "./loader.js";
 import type { Outcome } from "./outcome.js";
 import { RequestContext } from "./request-context.js";
+import { RequestMemory } from "./request-memory.js";
 import type { Caller, Runtime } from "./runtime.js";
 
 /** The columns that a plan reads of each model. One that is missing is read whole. */
@@ -59,11 +62,13 @@ export class Execution {
   readonly context: RequestContext;
   readonly cancellation: Cancellation;
   readonly budget: Budget;
+  readonly memory: RequestMemory;
   readonly readSlots = new Semaphore(MAX_CONCURRENT_READS);
   readonly mutations: MutationState = { transaction: undefined, isInUserMutation: false, commits: 0 };
   /** Tells the cache which invalidations came after this request may have read a record. */
   readonly cacheEpoch: CacheEpoch;
   #memos: RequestMemos | undefined;
+  #pause: Promise<void> | undefined;
 
   constructor(
     readonly runtime: Runtime,
@@ -73,12 +78,39 @@ export class Execution {
     this.limits = runtime.limits;
     this.context = new RequestContext(this);
     this.cancellation = new Cancellation(runtime.deadlines, runtime.limits.timeout, caller.signal);
-    this.budget = new Budget(runtime.limits, this.cancellation);
+    this.memory = new RequestMemory(runtime, this);
+    this.budget = new Budget(runtime.limits, this.cancellation, this.memory);
     this.cacheEpoch = runtime.cache.epoch;
   }
 
   get memos(): RequestMemos {
     return (this.#memos ??= new RequestMemos());
+  }
+
+  /** Runs `work` under the cancellation's guard, and counts the request's memory for the gateway meanwhile. */
+  async run<T>(work: () => Awaitable<T>): Promise<T> {
+    this.memory.retain();
+    try {
+      return await this.cancellation.guard(work);
+    } finally {
+      this.memory.release();
+    }
+  }
+
+  /**
+   * Lets other requests run, and rejects if this one has been stopped meanwhile. All that pause together go on
+   * together, so that what they load next is still one batch.
+   */
+  pause(): Promise<void> {
+    return (this.#pause ??= this.runtime.scheduler.turn().then(() => {
+      this.#pause = undefined;
+      this.cancellation.checkpoint();
+    }));
+  }
+
+  /** Runs long work between the work of other requests, until it is done or this one is stopped. */
+  runInSlices<Result>(steps: Steps<Result>): Promise<Result> {
+    return this.runtime.scheduler.run(steps, () => this.cancellation.checkpoint());
   }
 
   /** Call it after data has changed, so that later reads and rules see the change. */

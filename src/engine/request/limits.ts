@@ -14,6 +14,8 @@ export interface Limits {
   /** The records in one response, repeats counted. */
   readonly records: number;
   readonly responseBytes: number;
+  /** Roughly, the memory that all running requests and unsent responses may hold together. By default it follows the heap's size. */
+  readonly memoryBytes?: number;
   /** The time for one request, in milliseconds. */
   readonly timeout: number;
   /** The entries in each cache of plans or parsed documents. */

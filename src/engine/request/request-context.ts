@@ -1,12 +1,14 @@
 import type { CallerOptions, Scope } from "../../sources/contract/context.js";
 import type { SourceContext } from "../../sources/contract/source.js";
 import { ignore } from "../../util/promises.js";
+import type { RequestMemory } from "./request-memory.js";
 import type { Caller } from "./runtime.js";
 
 /** The parts of an `Execution` that a context shows. */
 interface RequestState {
   readonly caller: Caller;
   readonly cancellation: Pick<SourceContext, "signal"> & SourceContext["stopSignal"];
+  readonly memory: Pick<RequestMemory, "countReceived">;
   readonly mutations: Pick<SourceContext, "transaction">;
 }
 
@@ -19,6 +21,7 @@ export class RequestContext implements SourceContext {
   readonly options: CallerOptions;
   readonly header: SourceContext["header"];
   readonly #request: RequestState;
+  #countBytes: SourceContext["countBytes"] | undefined;
 
   constructor(
     request: RequestState,
@@ -40,7 +43,7 @@ export class RequestContext implements SourceContext {
   }
 
   get countBytes(): SourceContext["countBytes"] {
-    return ignore;
+    return (this.#countBytes ??= (bytes) => this.#request.memory.countReceived(bytes));
   }
 
   get transaction(): SourceContext["transaction"] {

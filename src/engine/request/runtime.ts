@@ -2,10 +2,13 @@ import type { WriterPool } from "../../json/writer-pool.js";
 import type { ModelRegistry } from "../../model/models.js";
 import type { Batching } from "../../sources/contract/source.js";
 import type { KeyedMutex } from "../../util/keyed-mutex.js";
+import type { Scheduler } from "../../util/scheduler.js";
 import type { ReadThroughCache } from "./cache-contract.js";
 import type { Deadlines } from "./deadlines.js";
 import type { BatchEvent, Hooks } from "./hooks.js";
 import type { Limits } from "./limits.js";
+import type { MemoryPool } from "./memory-pool.js";
+import type { ReadQueues } from "./read-queues.js";
 import type { Tracer } from "./tracing.js";
 
 /** What all the requests of one gateway share. */
@@ -17,6 +20,9 @@ export interface Runtime {
   readonly tracer: Tracer | undefined;
   readonly deadlines: Deadlines;
   readonly writers: WriterPool;
+  readonly memory: MemoryPool;
+  readonly readQueues: ReadQueues;
+  readonly scheduler: Scheduler;
   readonly cache: ReadThroughCache;
   /** Lets one transaction at a time into a store that has no locks of its own. */
   readonly storeLocks: KeyedMutex;

@@ -20,6 +20,13 @@ export interface FieldError {
   readonly path: (string | number)[];
 }
 
+/** How things stood when a node was begun. */
+interface OpenNode {
+  readonly start: number;
+  readonly errorCount: number;
+  readonly wasInRepeat: boolean;
+}
+
 /**
  * Serializes result nodes as JSON.
  *
@@ -44,15 +51,35 @@ export class ResultWriter {
     this.#ancestors = plan.isRecursive ? [] : undefined;
   }
 
+  get errorCount(): number {
+    return this.errors?.length ?? 0;
+  }
+
   node(node: ResultNode): boolean {
-    if (this.#ancestors) return this.#nodeInCycle(node, this.#ancestors);
-    if (node.copies === 1) return this.#object(node);
-    if (this.#repeat(node)) return true;
-    const { out } = this;
-    const start = out.position;
-    const errorCount = this.errors?.length;
-    const isWritten = this.#object(node);
-    if (errorCount === this.errors?.length) node.writtenAt(start, out.position, this.#epoch);
+    if (node.copies === 1 && !this.#ancestors) {
+      const start = this.out.position;
+      if (!this.members(node, node.plan.members)) return false;
+      this.#closeObject(node, start);
+      return true;
+    }
+    return (
+      this.repeat(node) || this.closeNode(node, this.openNode(node), this.members(node, node.plan.members))
+    );
+  }
+
+  /** Call it before the node's members are written, and `closeNode` after. */
+  openNode(node: ResultNode): OpenNode {
+    const opened = { start: this.out.position, errorCount: this.errorCount, wasInRepeat: this.#isInRepeat };
+    if (this.#ancestors && node.plan.model) this.#enterCycle(node, this.#ancestors);
+    return opened;
+  }
+
+  closeNode(node: ResultNode, { start, errorCount, wasInRepeat }: OpenNode, isWritten: boolean): boolean {
+    if (isWritten) this.#closeObject(node, start);
+    if (this.#ancestors) {
+      if (node.plan.model) this.#ancestors.pop();
+      this.#isInRepeat = wasInRepeat;
+    } else if (errorCount === this.errorCount) node.writtenAt(start, this.out.position, this.#epoch);
     return isWritten;
   }
 
@@ -74,23 +101,10 @@ export class ResultWriter {
       } catch (error) {
         out.position = start;
         out.fragment(field.prefix);
-        if (!this.#child(field, field.shape, new Failure(error), field.selected.key)) return false;
+        if (!this.child(field, field.shape, new Failure(error), field.selected.key)) return false;
       }
     }
     return true;
-  }
-
-  /** Writes a node or a list of them, or null, as the primary data of a document. */
-  data(data: ResultNode | readonly ResultNode[] | null): void {
-    const { out } = this;
-    if (data === null) return out.null();
-    if (!Array.isArray(data)) return void this.node(data as ResultNode);
-    const start = out.position;
-    for (const node of data as readonly ResultNode[]) {
-      out.comma();
-      this.node(node);
-    }
-    out.closeArray(start);
   }
 
   /** One field's JSON value, or `HIDDEN`, for an adapter that needs it as a value. */
@@ -143,53 +157,73 @@ export class ResultWriter {
     return output;
   }
 
-  #object(node: ResultNode): boolean {
-    const { members, selection } = node.plan;
-    const start = this.out.position;
-    if (!this.members(node, members)) return false;
-    if (!selection.isBare) this.out.closeObject(start);
-    else if (this.out.position === start) this.out.null();
-    if (selection.isRewritten) this.rewrite(node, start);
+  /** Writes the key of a loaded field, unless the field is left out. */
+  openMember(field: FieldPlan, value: unknown): boolean {
+    if (this.#isInRepeat && showsRecords(field)) return false;
+    const isAbsent =
+      value instanceof ResultNode
+        ? field.selected.isGroup && showsNothing(value)
+        : value === HIDDEN && !this.errors;
+    if (!isAbsent) this.out.fragment(field.prefix);
+    return !isAbsent;
+  }
+
+  /** Copies the text of a node that was written before, if it still stands. */
+  repeat(value: unknown): boolean {
+    if (!(value instanceof ResultNode) || value.epoch !== this.#epoch) return false;
+    this.out.repeat(value.start, value.end);
     return true;
   }
 
+  /** Writes a member's value or an element. */
+  child(field: FieldPlan, shape: Shape<ObjectPlan>, value: unknown, key: string | number): boolean {
+    const { out, errors } = this;
+    if (!errors) return this.#value(field, shape, value);
+    return this.closeChild(shape, key, out.position, errors.length, this.#value(field, shape, value));
+  }
+
+  /** Puts null in the place of a child that has failed. Paths are put together only on the way back from an error. */
+  closeChild(
+    shape: Shape<ObjectPlan>,
+    key: string | number,
+    start: number,
+    firstError: number,
+    isWritten: boolean,
+  ): boolean {
+    const { out, errors } = this;
+    if (!errors) return isWritten;
+    for (let index = firstError; index < errors.length; index++) errors[index]!.path.unshift(key);
+    if (isWritten || !shape.nullable) return isWritten;
+    if (out.position > start) this.#epoch++;
+    out.position = start;
+    out.null();
+    return true;
+  }
+
+  #closeObject(node: ResultNode, start: number): void {
+    const { selection } = node.plan;
+    if (!selection.isBare) this.out.closeObject(start);
+    else if (this.out.position === start) this.out.null();
+    if (selection.isRewritten) this.rewrite(node, start);
+  }
+
   /** A record that is its own ancestor is written without its associations. */
-  #nodeInCycle(node: ResultNode, ancestors: ResultNode[]): boolean {
-    const { model, selection } = node.plan;
-    if (!model) return this.#object(node);
+  #enterCycle(node: ResultNode, ancestors: ResultNode[]): void {
+    const model = node.plan.model!;
     // How often a cycle repeats its records shows only now.
     this.execution.budget.checkRecords(++this.#written);
     this.execution.budget.checkNesting(ancestors.length);
     const identity = identityOf(model, node.record);
-    const wasInRepeat = this.#isInRepeat;
     this.#isInRepeat =
-      selection.isRecursive === true &&
+      node.plan.selection.isRecursive === true &&
       ancestors.some(({ plan, record }) => plan.model === model && identityOf(model, record) === identity);
     ancestors.push(node);
-    const isWritten = this.#object(node);
-    ancestors.pop();
-    this.#isInRepeat = wasInRepeat;
-    return isWritten;
   }
 
   #loadedMember(node: ResultNode, field: FieldPlan): boolean {
-    const { slot, prefix, shape, selected } = field;
     const value = node.at(field);
-    if (this.#isInRepeat && showsRecords(field)) return true;
-    const isAbsent =
-      value instanceof ResultNode
-        ? selected.isGroup && showsNothing(value)
-        : value === HIDDEN && !this.errors;
-    if (isAbsent) return true;
-    this.out.fragment(prefix);
-    return slot < 0 || this.#repeat(value) || this.#child(field, shape, value, selected.key);
-  }
-
-  /** Copies the text of a node that was written before, if it still stands. */
-  #repeat(value: unknown): boolean {
-    if (!(value instanceof ResultNode) || value.epoch !== this.#epoch) return false;
-    this.out.repeat(value.start, value.end);
-    return true;
+    if (!this.openMember(field, value)) return true;
+    return field.slot < 0 || this.repeat(value) || this.child(field, field.shape, value, field.selected.key);
   }
 
   /** The slow path, for a value that no fast path takes. */
@@ -198,21 +232,6 @@ export class ResultWriter {
     this.out.fragment(prefix);
     if (value === null && acceptsNull) this.out.null();
     else this.out.value(encodeAttribute(this.execution, attribute, record, value, selected.encoding ?? {}));
-  }
-
-  /** Writes a member or an element. Paths are put together only on the way back from an error. */
-  #child(field: FieldPlan, shape: Shape<ObjectPlan>, value: unknown, key: string | number): boolean {
-    const { out, errors } = this;
-    if (!errors) return this.#value(field, shape, value);
-    const start = out.position;
-    const firstError = errors.length;
-    const isWritten = this.#value(field, shape, value);
-    for (let index = firstError; index < errors.length; index++) errors[index]!.path.unshift(key);
-    if (isWritten || !shape.nullable) return isWritten;
-    if (out.position > start) this.#epoch++;
-    out.position = start;
-    out.null();
-    return true;
   }
 
   #value(field: FieldPlan, shape: Shape<ObjectPlan>, value: unknown): boolean {
@@ -226,7 +245,7 @@ export class ResultWriter {
       const elements = value as readonly unknown[];
       for (let index = 0; index < elements.length; index++) {
         out.comma();
-        if (!this.#child(field, shape.element, elements[index], index)) return false;
+        if (!this.child(field, shape.element, elements[index], index)) return false;
       }
       out.closeArray(start);
     }

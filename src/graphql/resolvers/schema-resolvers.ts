@@ -67,7 +67,7 @@ export function attachResolvers(
 function guarded(resolutions: Resolutions, work: Work): FieldResolver {
   return (parent, args, context, info) =>
     andThen(resolutions.of(context, info), (resolution) => {
-      const { cancellation } = resolution.execution;
+      const { cancellation, memory } = resolution.execution;
       const isMutation = isMutationField(info);
       const isNullable = !isNonNullType(info.returnType);
       const fail = (error: unknown): Promise<never> | null =>
@@ -80,10 +80,18 @@ function guarded(resolutions: Resolutions, work: Work): FieldResolver {
         if (isMutation) resolution.committed.start(String(info.path.key), isNullable);
         const value = isMutation ? cancellation.guard(run) : run();
         if (!isPromiseLike(value)) return value;
+        // The other server does not say when it is done, so the request counts while any field is pending.
+        memory.retain();
         // Where another list of the same batch has crossed a limit, this one's fields need not be tried.
         return value.then(
-          (settled) => (cancellation.stopped ? fail(cancellation.stopped.reason) : settled),
-          fail,
+          (settled) => {
+            memory.release();
+            return cancellation.stopped ? fail(cancellation.stopped.reason) : settled;
+          },
+          (error: unknown) => {
+            memory.release();
+            return fail(error);
+          },
         );
       } catch (error) {
         return fail(error);

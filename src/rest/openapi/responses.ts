@@ -5,7 +5,7 @@ import { attributes, json } from "../../adapters/plain.js";
 import { lines } from "../export.js";
 import type { ApiContext } from "./api-context.js";
 import { jsonApiDocument, linkageDocument } from "./json-api.js";
-import type { Content, Reference } from "./objects.js";
+import type { Content, Reference, ResponseObject } from "./objects.js";
 import { attributesDocument, embedDocument, jsonDocument, primaryRecord } from "./plain.js";
 import { requiredMember, ANY_OBJECT, arrayOf, objectOf, type Schema, STRING } from "./schema.js";
 import { type PrimaryData, AdapterView } from "./adapter-view.js";
@@ -83,22 +83,33 @@ const ERROR_RESPONSES = {
   404: ["NotFound", "There is no such record, or the caller may not see it."],
   412: ["PreconditionFailed", "The record has changed since the ETag in `If-Match`."],
   422: ["InvalidInput", "The body is refused. Each fault is listed, with a pointer to its place."],
+  503: ["ServiceUnavailable", "The server is overloaded, or its data cannot be reached. Try again later."],
   default: ["Failure", "The request was refused, or the server failed."],
 } as const;
 
-/** The responses for some statuses, and one for every other. */
+/** The responses for some statuses, for 503, and one for every other. */
 export function errorResponses(
   { components }: ApiContext,
-  statuses: readonly Exclude<keyof typeof ERROR_RESPONSES, "default">[],
+  statuses: readonly Exclude<keyof typeof ERROR_RESPONSES, 503 | "default">[],
 ): Record<string, Reference> {
   const content = (): Content => ({
     "application/problem+json": { schema: components.ref("schemas", { name: "ProblemDetails" }, problem) },
     [JSON_API]: { schema: components.ref("schemas", { name: "JsonApiErrors" }, jsonApiErrors) },
   });
+  const retryAfter = (): Reference =>
+    components.ref("headers", { name: "RetryAfter" }, () => ({
+      description: "How many seconds to wait before trying again.",
+      schema: STRING,
+    }));
   return Object.fromEntries(
-    [...statuses, "default" as const].map((status) => {
+    [...statuses, 503 as const, "default" as const].map((status) => {
       const [name, description] = ERROR_RESPONSES[status];
-      return [status, components.ref("responses", { name }, () => ({ description, content: content() }))];
+      const describe = (): ResponseObject => ({
+        description,
+        ...(status === 503 && { headers: { "Retry-After": retryAfter() } }),
+        content: content(),
+      });
+      return [status, components.ref("responses", { name }, describe)];
     }),
   );
 }

@@ -69,7 +69,7 @@ export class AtomicRoute {
     const execution = new Execution(runtime, await exchange.caller());
     const operations = this.#read(exchange, asDocument(await readJsonBody(request, runtime), runtime.limits));
     const changes = operations.map(({ change }) => change);
-    const records = await execution.cancellation.guard(() => applyChanges(execution, changes));
+    const records = await execution.run(() => applyChanges(execution, changes));
     return failUnlessCommitted(execution, { status: 204, headers: {} }, async () => {
       const shown = operations.map(({ returnsRecord }, index) =>
         returnsRecord ? records[index] : undefined,

@@ -77,11 +77,9 @@ export async function serveWrite(
     return data === undefined ? undefined : { data, routes: { links: {}, urlOf } };
   };
   return failUnlessCommitted(execution, empty, async () => {
-    const out = document
-      ? await document.render(execution, mutate)
-      : void (await execution.cancellation.guard(mutate));
+    const out = document ? await document.render(execution, mutate) : void (await execution.run(mutate));
     if (!out) return { ...empty, version };
-    return pooledResponse(runtime.writers, out, { ...headers, ...empty.headers }, status, version);
+    return pooledResponse(execution, out, { ...headers, ...empty.headers }, status, version);
   });
 }
 

@@ -48,7 +48,7 @@ export function withExplorer(internals: Internals): HttpHandler {
     if (request.method !== "GET" && request.method !== "HEAD") return handle(request);
     try {
       const own = await explorerResponse(request);
-      if (own) return withEtag(request, own);
+      if (own) return await withEtag(request, own, runtime.scheduler);
     } catch (error) {
       return errorResponse(new ErrorMasker(runtime.hooks).mask(error), false);
     }

@@ -47,6 +47,7 @@ async function readBodyPrefix({
   body,
   stream,
   release,
+  unsent,
 }: HttpResponse): Promise<Pick<TraceResult, "body" | "isCut">> {
   const decoder = new TextDecoder();
   let text = "";
@@ -56,6 +57,7 @@ async function readBodyPrefix({
     remaining -= chunk.length;
     if (remaining < 0) break;
   }
+  unsent?.release();
   release?.();
   return { body: text, isCut: remaining < 0 };
 }

@@ -1,4 +1,5 @@
 import { RequestError, SerigraphError, type SourceError } from "../../errors/errors.js";
+import type { SourceContext } from "../contract/source.js";
 import { upstreamError, type Settings } from "./options.js";
 import { readBody } from "./read-body.js";
 
@@ -16,6 +17,7 @@ export interface FetchOptions {
   /** The headers carry the caller's credentials, so a 401 or 403 is passed on to the caller. */
   readonly usesCallerCredentials: boolean;
   readonly signal: AbortSignal;
+  readonly countBytes: SourceContext["countBytes"];
   /** A 404 then means that there is no such record. */
   readonly mayBeMissing: boolean;
 }
@@ -93,7 +95,12 @@ async function getOnce(
   const response = await fetch(url, { headers: options.headers, signal: options.signal, redirect: "manual" });
   const { status, headers } = response;
   if (response.ok)
-    return { url, status, headers, body: status === 204 ? undefined : await readBody(settings, response) };
+    return {
+      url,
+      status,
+      headers,
+      body: status === 204 ? undefined : await readBody(settings, response, options.countBytes),
+    };
   await response.body?.cancel();
   const location = headers.get("location");
   if (REDIRECTS.includes(status) && location !== null && URL.canParse(location, url.href)) {

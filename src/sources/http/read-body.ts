@@ -3,11 +3,18 @@ import { type AnyType, kindOfType } from "../../types/type.js";
 import { fromBase64 } from "../../util/base64.js";
 import { decodeText, joinBytes, detectEncoding } from "../../util/bytes.js";
 import type { Members } from "../../util/objects.js";
+import type { SourceContext } from "../contract/source.js";
 import { upstreamError, type Settings } from "./options.js";
 
+type CountBytes = SourceContext["countBytes"];
+
 /** The JSON of a response, in whatever encoding it says it has. */
-export async function readBody(settings: Settings, response: Response): Promise<unknown> {
-  const bytes = await bytesOf(settings, response);
+export async function readBody(
+  settings: Settings,
+  response: Response,
+  countBytes: CountBytes,
+): Promise<unknown> {
+  const bytes = await bytesOf(settings, response, countBytes);
   const declared = /charset\s*=\s*"?([\w-]+)/i.exec(response.headers.get("content-type") ?? "")?.[1];
   // A byte order mark takes precedence over the header. https://encoding.spec.whatwg.org/#bom-sniff
   const encoding = detectEncoding(bytes) ?? declared ?? "utf-8";
@@ -28,13 +35,14 @@ export async function readBody(settings: Settings, response: Response): Promise<
   }
 }
 
-async function bytesOf(settings: Settings, response: Response): Promise<Uint8Array> {
+async function bytesOf(settings: Settings, response: Response, countBytes: CountBytes): Promise<Uint8Array> {
   const chunks: Uint8Array[] = [];
   let length = 0;
   for await (const chunk of (response.body ?? []) as AsyncIterable<Uint8Array>) {
     length += chunk.length;
     if (length > settings.maxResponseBytes)
       throw upstreamError(settings, `sent more than ${settings.maxResponseBytes} bytes (maxResponseBytes).`);
+    countBytes(chunk.length);
     chunks.push(chunk);
   }
   return joinBytes(chunks, length);

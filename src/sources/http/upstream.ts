@@ -134,6 +134,7 @@ class BatchFetcher {
       const response = await getJson(settings, url, {
         ...this.#requestOptions,
         signal,
+        countBytes: this.context.countBytes,
         mayBeMissing: implied !== undefined && pages.length === 0,
       });
       const records = recordsIn(settings, response);
