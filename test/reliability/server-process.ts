@@ -19,6 +19,7 @@ export interface ServerProcess {
   /** With `collects`, garbage is collected first. It rejects if the process has ended. */
   readonly usage: (collects?: boolean) => Promise<Usage>;
   readonly stop: () => void;
+  readonly ended: Promise<unknown>;
 }
 
 export const megabytes = (bytes: number): number => Math.round(bytes / 1e5) / 10;
@@ -32,11 +33,13 @@ export async function startServer(file: string, args: string[] = []): Promise<Se
   });
   const exited = new AbortController();
   child.on("exit", (code, signal) => exited.abort(new Error(`The server ended with ${code ?? signal}.`)));
+  const ended = once(exited.signal, "abort");
   const message = async () => (await once(child, "message", { signal: exited.signal }))[0];
   return {
     origin: `http://127.0.0.1:${await message()}`,
     usage: (collects = false) => (child.send({ collects }), message()),
     stop: () => void child.kill(),
+    ended,
   };
 }
 
