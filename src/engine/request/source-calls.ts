@@ -61,7 +61,10 @@ function sizeOfGroups(groups: readonly Rows[], isCounted: boolean): number {
   }
   if (records === 0 || (isCounted && records <= MAX_UNMEASURED_RECORDS)) return 0;
   // Of many short lists, the first need not be typical.
-  const sample = longest.length > 2 ? longest : groups.flatMap((rows) => rows[0] ?? []);
+  const sample =
+    longest.length > 2
+      ? longest
+      : [longest[0], groups[groups.length >> 1]![0], groups.at(-1)![0]].filter(Boolean);
   return (estimateSize(sample) / sample.length) * records;
 }
 
