@@ -4,7 +4,7 @@ import { CANCEL_TIMEOUT, type Client, type Socket } from "../client.js";
 
 /** The part of a `mysql2` connection that is used. */
 export interface Mysql2Connection {
-  readonly config: { readonly compress?: boolean; readonly stream?: unknown };
+  readonly config: { readonly stream?: unknown };
   readonly stream: Socket;
   readonly threadId: number;
   /** The statement that is running. */
@@ -26,8 +26,8 @@ interface Identity {
 }
 
 export function isMysql2Connection(value: unknown): value is Mysql2Connection {
-  const { threadId, config, stream } = (value ?? {}) as Partial<Mysql2Connection>;
-  return typeof threadId === "number" && config !== undefined && typeof stream?.on === "function";
+  const { threadId, handlePacket, stream } = (value ?? {}) as Partial<Mysql2Connection>;
+  return typeof threadId === "number" && Boolean(handlePacket && stream);
 }
 
 export const mysql2Client = memoize((raw: Mysql2Connection): Client => new Mysql2Client(raw));
@@ -40,11 +40,7 @@ class Mysql2Client implements Client {
   constructor(private readonly raw: Mysql2Connection) {
     raw.on("error", ignore);
     this.#identity = Promise.resolve(raw).then(identityOf).catch(ignore) as Promise<Identity | undefined>;
-    if (!raw.config.compress) {
-      raw.stream.on("data", ({ length }) => this.#received(length));
-      return;
-    }
-    // The socket's bytes say little about the size of compressed rows.
+    // The socket's bytes may be compressed, and with TLS an old `mysql2` does not show them.
     const handlePacket = raw.handlePacket.bind(raw);
     raw.handlePacket = (packet) => {
       handlePacket(packet);
