@@ -1,7 +1,7 @@
 // A generated forum with ordinary indexes. It has a tenth as many users as posts, and three times as many comments.
 // Three posts hold a fifth of the comments, a tenth of the posts are unpublished, and `tag200` and `flagged` are rare.
 
-type Kind = "sqlite" | "postgres" | "mysql";
+export type Kind = "sqlite" | "postgres" | "mysql";
 
 /** The posts that have the most comments. */
 export const busyPosts = (posts: number): number[] => [7, posts / 2, posts - 5];
@@ -39,6 +39,12 @@ interface ForumDialect {
   readonly status?: (text: string) => string;
 }
 
+/** The lock keeps two suites from creating the extension at once. */
+export const TRIGRAMS = `do $$ begin
+  perform pg_advisory_xact_lock(hashtext('pg_trgm'));
+  create extension if not exists pg_trgm schema public;
+end $$;`;
+
 const md5 = (salt: string): string => `md5(concat('${salt}', i))`;
 
 const counted = (count: number): string =>
@@ -73,10 +79,7 @@ const DIALECTS: Record<Kind, ForumDialect> = {
       create index on comments (post_id, created_at, id);
       create index on comments (author_id);
       create index on post_tags (tag_id, post_id);
-      do $$ begin
-        perform pg_advisory_xact_lock(hashtext('pg_trgm'));
-        create extension if not exists pg_trgm schema public;
-      end $$;
+      ${TRIGRAMS}
       create index on posts using gin (title public.gin_trgm_ops);
       analyze users, tags, posts, comments, post_tags;`,
     numbers: (count) => `generate_series(1::bigint, ${count}) i`,

@@ -28,6 +28,8 @@ export interface ScratchDatabase<Tables = AnyTables> {
   readonly name: string;
   /** A plain Kysely instance, with the driver's default settings. */
   readonly db: Kysely<Tables>;
+  /** For further instances, each with a pool of its own. */
+  readonly dialect: Dialect;
   /** The SQL of each statement in Kysely's log, failed ones too. Emptied before each test. */
   readonly statements: string[];
   /** The same statements with their parameters. */
@@ -118,7 +120,7 @@ export function useDatabase<Tables = AnyTables>(kind: DatabaseKind): ScratchData
     await db.destroy();
     await drop?.();
   });
-  return { kind, name, db, statements, queries, catalogStatements, run };
+  return { kind, name, db, dialect, statements, queries, catalogStatements, run };
 }
 
 /** One suite for each database, skipped where there is none. Create tables in a `beforeAll`. */

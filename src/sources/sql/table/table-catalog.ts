@@ -5,12 +5,15 @@ import type { TableMapping } from "./driver.js";
 
 /** For how many milliseconds facts are used, and so how soon a migration shows. */
 const MAX_AGE = 10_000;
+/** From this age, one request asks again while the others go on. */
+const REFRESH_AGE = 8000;
 
 /** What the database says of one table. It is asked when a statement needs to know. */
 export class TableCatalog {
   #facts: TableFacts | undefined;
   #columns = new Memo<string, ColumnFacts | undefined>();
-  #expiresAt = 0;
+  #askedAt = -Infinity;
+  #refreshes = 0;
   #dependsOnSession: boolean | undefined;
 
   constructor(
@@ -23,7 +26,7 @@ export class TableCatalog {
   }
 
   get isFresh(): boolean {
-    return Date.now() < this.#expiresAt;
+    return Date.now() - this.#askedAt < (this.#refreshes > 0 ? MAX_AGE : REFRESH_AGE);
   }
 
   column(property: string): ColumnFacts | undefined {
@@ -33,16 +36,11 @@ export class TableCatalog {
 
   /** Each request asks for itself, since another's may be stopped, or may wait for the connection that it holds. */
   async refresh(run: RunQuery): Promise<void> {
-    // Meanwhile, other requests go on with the facts that there are.
-    if (this.#facts) this.#expiresAt = Date.now() + MAX_AGE;
-    try {
-      this.#facts = await this.reader.describe(this.mapping.name, run);
-    } catch (error) {
-      this.#expiresAt = 0;
-      throw error;
-    }
+    const askedAt = Date.now();
+    this.#refreshes++;
+    this.#facts = await this.reader.describe(this.mapping.name, run).finally(() => this.#refreshes--);
     this.#columns = new Memo();
-    this.#expiresAt = Date.now() + MAX_AGE;
+    this.#askedAt = askedAt;
   }
 
   /** Whether the table's rows have a property of this very name. */

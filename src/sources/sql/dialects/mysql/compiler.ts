@@ -20,6 +20,11 @@ export class MysqlCompiler extends Compiler {
     return raw(`/*M! set statement ${settings.join(", ")} for */ select /*+ ${hints.join(" ")} */`);
   }
 
+  /** Without an order over all, the server sends each page as it reads it, and needs no temporary table. */
+  protected override joinPages(_: Select, [first, ...others]: readonly Sql[]): Sql {
+    return sql`* from (select ${first!}) first_page union all ${this.unionAll(others)}`;
+  }
+
   protected override defaultValues(): Sql {
     return sql`() values ()`;
   }

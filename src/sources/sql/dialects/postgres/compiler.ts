@@ -39,7 +39,8 @@ export class PostgresCompiler extends Compiler {
       true,
     );
     const names = joinSql(columns.map((_, index) => raw(`k${index}`)));
-    return sql`pages.* from unnest(${joinSql(lists)}) keys (${names}) cross join lateral (select ${page}) pages`;
+    const pages = sql`unnest(${joinSql(lists)}) keys (${names}) cross join lateral (select ${page}) pages`;
+    return sql`pages.* from ${pages}${this.orderByOutputs(query)}`;
   }
 
   /**

@@ -39,8 +39,7 @@ export class Compiler extends ExpressionCompiler {
     if (!isPaged(range)) return sql`${this.#ordered(query)} limit ${bind(limit)}`;
     if (!match || match.keys.length <= 1) return this.page(query, limit);
     const pages = seeksEachKey(query) ? this.pageOfEachKey(query) : undefined;
-    if (!pages) return this.#numberedPages(query, range);
-    return sql`${pages}${this.#orderByOutputs(query)} limit ${bind(range.maxRows)}`;
+    return sql`${pages ?? this.#numberedPages(query, range)} limit ${bind(range.maxRows)}`;
   }
 
   /** The page of one list. With `showsKeys`, its order keys are among its outputs, to be sorted by again. */
@@ -51,17 +50,22 @@ export class Compiler extends ExpressionCompiler {
     const keys = showsKeys || ranges.length > 1 ? this.#keyOutputs(query) : [];
     if (ranges.length === 1) return sql`${this.#ordered(ranges[0]!, keys)}${window}`;
     const parts = ranges.map((range) => sql`${this.#ordered(range, keys)} limit ${bind(offset + limit)}`);
-    return sql`* from (${this.unionAll(parts)}) ranges${this.#orderByOutputs(query)}${window}`;
+    return sql`* from (${this.unionAll(parts)}) ranges${this.orderByOutputs(query)}${window}`;
   }
 
-  /** The pages of all the keys of `match`, in any order. None if that would make the statement too large. */
+  /** The pages of all the keys of `match`. None if that would make the statement too large. */
   protected pageOfEachKey(query: Select): Sql | undefined {
     const match = query.match!;
     const pageOf = (key: unknown): Sql =>
       this.page({ ...query, match: { ...match, keys: [key] } }, query.range!.limit!, true);
     const { length } = match.keys;
     if (length > MAX_SUBQUERIES || length * countValues(pageOf(match.keys[0])) > MAX_VALUES) return undefined;
-    return sql`* from (${this.unionAll(match.keys.map(pageOf))}) pages`;
+    return this.joinPages(query, match.keys.map(pageOf));
+  }
+
+  /** The rows of each page stay in their order. */
+  protected joinPages(query: Select, pages: readonly Sql[]): Sql {
+    return sql`* from (${this.unionAll(pages)}) pages${this.orderByOutputs(query)}`;
   }
 
   /** Each part is what follows `select`, and has an order and a limit of its own. */
@@ -92,14 +96,14 @@ export class Compiler extends ExpressionCompiler {
     return this.orderKeys(query).map((key, index) => sql`${key.sql} as ${this.orderOutput(index)}`);
   }
 
-  #orderByOutputs(query: Select): Sql {
+  protected orderByOutputs(query: Select): Sql {
     return this.orderBy(
       this.orderKeys(query).map((key, index) => ({ ...key, sql: this.orderOutput(index) })),
     );
   }
 
   /** It reads every row of every key, but in one pass, and needs no index. */
-  #numberedPages(query: Select, { offset, limit, maxRows }: RowRange): Sql {
+  #numberedPages(query: Select, { offset, limit }: RowRange): Sql {
     const row = this.syntax.identifier(ROW_NUMBER);
     const partition = joinSql(query.match!.columns.map((each) => this.expression(each)));
     const order = this.orderBy(this.orderKeys(query));
@@ -108,7 +112,7 @@ export class Compiler extends ExpressionCompiler {
     ]);
     const bounds = [sql`${row} > ${bind(offset)}`];
     if (limit !== undefined) bounds.push(sql`${row} <= ${bind(offset + limit)}`);
-    return sql`* from (select ${numbered}) numbered where ${combine("and", bounds)} order by ${row} limit ${bind(maxRows)}`;
+    return sql`* from (select ${numbered}) numbered where ${combine("and", bounds)} order by ${row}`;
   }
 
   #insert({ into, columns, rows, returning }: Insert): Sql {

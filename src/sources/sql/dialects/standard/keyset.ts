@@ -25,7 +25,7 @@ export function keysetPredicate(
   const first = keys[0]!;
 
   const isLikeFirst = (key: CompiledKey, index: number): boolean =>
-    !key.isNullable && key.descending === first.descending && values[index] !== undefined;
+    key.isStored && !key.isNullable && key.descending === first.descending && values[index] !== undefined;
   if (syntax.comparesRows && keys.length > 1 && keys.every(isLikeFirst))
     return sql`(${joinSql(keys.map((key) => key.sql))}) ${past(first)} (${joinSql(values as Sql[])})`;
 
