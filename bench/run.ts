@@ -39,7 +39,8 @@ function readCommandLine() {
 const { values: options, positionals: words } = readCommandLine();
 const named = words.filter((word) => Object.hasOwn(PARTS, word));
 const cases = words.filter((word) => !named.includes(word));
-const parts = (named.length > 0 ? named : Object.keys(PARTS)).filter((part) =>
+const usual = Object.keys(PARTS).filter((part) => !PARTS[part]!.program);
+const parts = (named.length > 0 ? named : usual).filter((part) =>
   cases.every((word) => PARTS[part]!.dimensions.flat().includes(word)),
 );
 if (parts.length === 0) refuse(`No benchmark matches "${words.join(" ")}".`);
@@ -78,12 +79,21 @@ const run: Run = { conditions, sections: [] };
 console.log(`# Benchmarks\n\n${conditions}\n`);
 
 for (const part of parts) {
-  const { title, scoreHeading, ignoresAllocator, needs = [] } = PARTS[part]!;
+  const { title, scoreHeading, ignoresAllocator, needs = [], program } = PARTS[part]!;
   console.log(`## ${title}\n`);
   const unset = needs.filter((variable) => !process.env[variable]);
   if (unset.length > 0) {
     console.log(`Not run: set ${unset.join(" and ")}, as docs/performance.md describes.\n`);
     if (named.includes(part)) process.exitCode = 1;
+    continue;
+  }
+  if (program) {
+    const env = { ...process.env, NODE_ENV: "production" };
+    const [code] = await once(
+      fork(new URL(program, import.meta.url), [options.quick ? "quick" : "full", ...cases], { env }),
+      "close",
+    );
+    if (code !== 0) process.exitCode = 1;
     continue;
   }
   for (const allocator of ignoresAllocator ? ["default"] : allocators) {
@@ -100,4 +110,7 @@ const judged = run.sections
   .flatMap(({ results }) => results)
   .filter(({ required }) => required !== undefined);
 const met = judged.filter((result) => meets(result, result.required!));
-console.log(`${met.length} of ${judged.length} required figures met, in ${Math.round(process.uptime())} s.`);
+if (judged.length > 0)
+  console.log(
+    `${met.length} of ${judged.length} required figures met, in ${Math.round(process.uptime())} s.`,
+  );

@@ -10,6 +10,8 @@ export interface Part {
   readonly nodeFlags?: readonly string[];
   /** The environment variables that it cannot run without. */
   readonly needs?: readonly string[];
+  /** A program that prints its own tables, in place of a module in parts/. It runs only when it is named. */
+  readonly program?: string;
 }
 
 /** Each is the module of the same name in parts/. */
@@ -50,6 +52,12 @@ export const PARTS: Record<string, Part> = {
     scoreHeading: "Seconds",
     dimensions: [["types", "start"]],
     ignoresAllocator: true,
+  },
+  large: {
+    title: "A large database",
+    scoreHeading: "",
+    dimensions: [["postgres", "mysql", "sqlite"]],
+    program: "large/bench/large/run.js",
   },
   release: {
     title: "The working tree against an earlier commit",

@@ -137,7 +137,7 @@ export function forumRequests(kind: Kind, posts: number): ForumRequest[] {
           "where published_at is not null order by published_at desc, id desc",
         ]),
       ],
-      postgraphile: [theirs("first: 20, orderBy: PUBLISHED_AT_DESC")],
+      postgraphile: [theirs("first: 20, orderBy: [PUBLISHED_AT_DESC, ROW_ID_ASC]")],
     },
     {
       title: "The same, with `tieBreak`",
@@ -161,7 +161,7 @@ export function forumRequests(kind: Kind, posts: number): ForumRequest[] {
       byHand: () => [
         kind === "mysql" && posts <= 100_000 ? descending("score") : select("order by score desc, id"),
       ],
-      postgraphile: [theirs("first: 20, orderBy: SCORE_DESC")],
+      postgraphile: [theirs("first: 20, orderBy: [SCORE_DESC, ROW_ID_ASC]")],
     },
     {
       title: "A sort by an enum",
@@ -241,14 +241,14 @@ export function forumRequests(kind: Kind, posts: number): ForumRequest[] {
       grows: true,
       query: page("first: 20, filter: { status: { eq: flagged } }, sort: [{ createdAt: DESC }]"),
       byHand: () => [select("where status = 'flagged' order by created_at desc, id desc")],
-      postgraphile: [theirs("first: 20, condition: { status: FLAGGED }, orderBy: CREATED_AT_DESC")],
+      postgraphile: [theirs("first: 20, condition: { status: flagged }, orderBy: CREATED_AT_DESC")],
     },
     {
       title: "A count by enum",
       grows: true,
       query: "page: postsConnection(filter: { status: { eq: flagged } }) { totalCount }",
       byHand: () => ["select count(*) as id from posts where status = 'flagged'"],
-      postgraphile: ["page: allPosts(condition: { status: FLAGGED }) { totalCount }"],
+      postgraphile: ["page: allPosts(condition: { status: flagged }) { totalCount }"],
     },
     {
       title: "A range of times",

@@ -152,13 +152,11 @@ describeEachDatabase("a Kysely plugin that changes results", ({ db, kind, run })
     transformQuery: ({ node }) => node,
     transformResult: async ({ result }) => ({ ...result, rows: change(result.rows) }),
   });
-  const shouting = onRows((rows) => rows.map((row) => Object.assign(row, { pageTitle: "LOUD" })));
 
   it.each([
     ["CamelCasePlugin", [new CamelCasePlugin()]],
     ["ParseJSONResultsPlugin before it", [new ParseJSONResultsPlugin(), new CamelCasePlugin()]],
     ["ParseJSONResultsPlugin after it", [new CamelCasePlugin(), new ParseJSONResultsPlugin()]],
-    ["one that changes rows in place", [new CamelCasePlugin(), shouting]],
   ])("names the columns, and leaves the values as stored: %s", async (_, plugins) => {
     const { get, patch, planned } = open(...plugins);
     const page = { pageTitle: "[1]", pageSettings: settings };
@@ -167,12 +165,16 @@ describeEachDatabase("a Kysely plugin that changes results", ({ db, kind, run })
     expect((await patch("/pages/1", { pageTitle: "[1]" })).body).toEqual({ id: 1, ...page });
   });
 
-  it("is not skipped where it removes rows", async () => {
-    const { send, logged } = open(
-      new CamelCasePlugin(),
-      onRows(() => []),
-    );
-    expect((await send("GET", "/pages")).status).toBe(500);
-    expect(String(logged[0])).toContain("adds or removes rows");
+  it("applies in full if it is the application's own, which may mask a value or a row", async () => {
+    const masking = onRows((rows) => rows.map((row) => ({ ...row, pageTitle: "***" })));
+    expect(await open(new CamelCasePlugin(), masking).get("/pages")).toEqual([
+      { id: 1, pageTitle: "***", pageSettings: settings },
+    ]);
+    expect(
+      await open(
+        new CamelCasePlugin(),
+        onRows(() => []),
+      ).get("/pages"),
+    ).toEqual([]);
   });
 });

@@ -1,6 +1,7 @@
 import { type Kysely, type KyselyPlugin, WithSchemaPlugin } from "kysely";
 import { memoize } from "../../../../util/memo.js";
 import type { Untyped } from "../../../contract/context.js";
+import { isPlugin } from "./is-plugin.js";
 
 /** The instances that come from one `new Kysely` and have the same plugins, apart from their schemas. */
 class InstanceFamily {
@@ -18,14 +19,9 @@ const familyOf = memoize((_adapter: object) => new InstanceFamily());
 export function databaseOf(db: Kysely<Untyped>): object {
   const executor = db.getExecutor();
   if (db.isTransaction) return executor;
-  const plugins = executor.plugins.filter((plugin) => !isSchemaPlugin(plugin));
+  const plugins = executor.plugins.filter((plugin) => !isPlugin(plugin, WithSchemaPlugin));
   const family = plugins.reduce((parent, plugin) => parent.withPlugin(plugin), familyOf(executor.adapter));
   const hasSchema = plugins.length < executor.plugins.length;
   // A second instance without a schema may come from `db.connection()`.
   return hasSchema || (family.original ??= executor) === executor ? family : executor;
-}
-
-/** The application may have loaded Kysely's other build, whose classes differ from ours. */
-export function isSchemaPlugin(plugin: KyselyPlugin): boolean {
-  return plugin.constructor.name === WithSchemaPlugin.name;
 }

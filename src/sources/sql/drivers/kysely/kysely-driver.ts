@@ -11,7 +11,7 @@ import { Connections } from "./connections.js";
 import { databaseOf } from "./database-identity.js";
 import { identifierIn, tableNameIn } from "./names.js";
 import { PluginCheck } from "./plugin-check.js";
-import { resultPlugins, withPluginNames } from "./plugin-names.js";
+import { applyPlugins, resultPlugins } from "./result-plugins.js";
 import { KyselyTransaction } from "./transaction.js";
 
 export class KyselyDriver implements Driver {
@@ -52,7 +52,7 @@ export class KyselyDriver implements Driver {
             connections.execute(connection, query, context, intent === "read"),
           );
         if (this.#plugins.length === 0 || intent === "catalog") return running;
-        return running.then((outcome) => withPluginNames(this.#plugins, query, outcome));
+        return running.then((outcome) => applyPlugins(this.#plugins, query, outcome));
       },
     };
   }

@@ -30,8 +30,13 @@ export class KyselyTransaction {
 
   /** A read may fail for an id that its column cannot hold, and that must not abort the transaction. */
   execute(query: CompiledQuery, context: StatementContext, intent: Intent): Promise<QueryOutcome> {
-    const needsSavepoint = intent !== "mutate" && this.connections.dialect.abortsOnError;
-    return needsSavepoint ? this.#inSavepoint(query, context) : this.#execute(query, context);
+    if (intent === "mutate" || !this.connections.dialect.abortsOnError) return this.#execute(query, context);
+    // One at a time: savepoints must not interleave, and nothing can run between a failure and its rollback.
+    const result = this.#lastRead.then(() =>
+      intent === "read" ? this.#inSavepoint(query, context) : this.#execute(query, context),
+    );
+    this.#lastRead = result.catch(ignore);
+    return result;
   }
 
   /** A request that was stopped may still be running, and must not reach a connection that another now holds. */
@@ -55,20 +60,15 @@ export class KyselyTransaction {
     });
   }
 
-  /** One at a time, since savepoints must not interleave. */
-  #inSavepoint(query: CompiledQuery, context: StatementContext): Promise<QueryOutcome> {
+  async #inSavepoint(query: CompiledQuery, context: StatementContext): Promise<QueryOutcome> {
     const command = (sql: string): Promise<unknown> => this.#execute(CompiledQuery.raw(sql), context);
-    const result = this.#lastRead.then(async () => {
-      await command("savepoint reading");
-      const outcome = await this.#execute(query, context).catch(async (error: unknown) => {
-        await command("rollback to reading").catch(ignore);
-        throw error;
-      });
-      await command("release reading");
-      return outcome;
+    await command("savepoint reading");
+    const outcome = await this.#execute(query, context).catch(async (error: unknown) => {
+      await command("rollback to reading").catch(ignore);
+      throw error;
     });
-    this.#lastRead = result.catch(ignore);
-    return result;
+    await command("release reading");
+    return outcome;
   }
 
   #throwIfOver(): void {
