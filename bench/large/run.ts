@@ -45,6 +45,7 @@ async function compare(kind: Kind): Promise<void> {
     for (const [name, work] of Object.entries(contenders)) {
       deepStrictEqual(await work(), await byHand(), `${name} gives other records for "${request.title}".`);
       const statements = await (work === postgraphile ? peer! : forum).statementsOf(work);
+      for (const end = performance.now() + 200; performance.now() < end;) await work();
       reads[name] = await readsOf(kind, forum.db, statements);
     }
     const times = await interleave(contenders, isQuick ? 3 : 15, latency);

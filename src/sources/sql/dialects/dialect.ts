@@ -4,6 +4,7 @@ import type { CatalogReader } from "./catalog-reader.js";
 import type { Codec } from "./codec.js";
 import type { ErrorReader } from "./error-reader.js";
 import type { Placeholder, Statement } from "./sql.js";
+import type { WriteFallbacks } from "./write-fallbacks.js";
 
 /** All that differs from one database to the next. Nothing outside `dialects/` asks which one it has. */
 export interface Dialect {
@@ -13,6 +14,8 @@ export interface Dialect {
   readonly errors: ErrorReader;
   readonly catalog: CatalogReader;
   readonly planner: PlannerTraits;
+  /** Present where triggers or rules can take the place of a write. */
+  readonly writeFallbacks?: WriteFallbacks;
   readonly placeholder: Placeholder;
   /** The most key values in one statement. */
   readonly maxKeys: number;

@@ -1,7 +1,6 @@
 import type { TriggerError, ViolationKind } from "../../contract/mutator.js";
 import type { TableName } from "../query/sql-table.js";
 import type { RunQuery } from "./catalog-reader.js";
-import type { WriteFallbacks } from "./write-fallbacks.js";
 
 /** What a driver's error says of a refused change. */
 export interface ConstraintError {
@@ -20,8 +19,6 @@ export interface ErrorReader {
   /** Whether the database cannot be reached, or cannot serve such a statement for now. */
   readonly isUnavailable: (error: unknown) => boolean;
   readonly constraintError: (error: DriverError) => ConstraintError | undefined;
-  /** Present where triggers or rules can take the place of a write. */
-  readonly fallbacks?: WriteFallbacks;
 }
 
 export interface DriverError extends Error {

@@ -33,7 +33,7 @@ export async function insertRow(writing: Writing, { values, key }: Insertion): P
   const isNew = mayRedirect && missing.length === 0 && (await keyByValues(writing, key, given)).length === 0;
   const lastCounted =
     mayRedirect && missing.length === 1
-      ? await table.dialect.errors.fallbacks!.watchCounter(
+      ? await table.dialect.writeFallbacks!.watchCounter(
           table.name,
           table.columnName(missing[0]!.name),
           writing.ask,
@@ -66,7 +66,7 @@ function mayChange(value: unknown): boolean {
 }
 
 async function routingOf({ table: { dialect, name }, askOnce }: Writing): Promise<InsertRouting> {
-  if (dialect.errors.fallbacks) return dialect.errors.fallbacks.insertRouting(name, askOnce);
+  if (dialect.writeFallbacks) return dialect.writeFallbacks.insertRouting(name, askOnce);
   return {
     mayRedirect: false,
     hasReturning: (await dialect.catalog.insertedKeys?.hasReturning(askOnce)) ?? true,

@@ -58,7 +58,7 @@ export class TableMutator implements Mutator {
 
   async readLocked<T>(read: (locksRows: boolean) => Promise<T>, context: SourceContext): Promise<T> {
     const { table } = this;
-    const viewLock = table.dialect.errors.fallbacks?.viewLock;
+    const viewLock = table.dialect.writeFallbacks?.viewLock;
     try {
       if (this.#locksRows) return await read(true);
     } catch (error) {

@@ -83,13 +83,15 @@ export class TableReader {
         this.#lists({ ...built, query }, match?.join, context, castsOperands),
       );
     } catch (error) {
+      const isBadOperand = dialect.errors.isBadOperand(error);
+      if (!isBadOperand && !dialect.catalog.suggestsChange(error)) throw this.table.translateError(error);
       const failed = dialect.compile(built.query, castsOperands).sql;
       if (!attempt.isRefreshed && (await refreshAfter(error, this.source, request, context))) {
         attempt = { ...attempt, isRefreshed: true };
         if (dialect.compile(build(this.source, request).query, castsOperands).sql !== failed)
           return this.#groups(request, build, context, attempt);
       }
-      if (!dialect.errors.isBadOperand(error)) throw this.table.translateError(error);
+      if (!isBadOperand) throw this.table.translateError(error);
       if (dialect.compile(built.query, true).sql !== failed)
         return this.#groups(request, build, context, { ...attempt, castsOperands: true });
       if (request.fromClient) {

@@ -6,6 +6,7 @@ import { PostgresCompiler } from "./compiler.js";
 import { postgresErrors } from "./errors.js";
 import { postgresPlanner } from "./planner.js";
 import { postgresSyntax } from "./syntax.js";
+import { postgresFallbacks } from "./write-fallbacks.js";
 
 const placeholder: Placeholder = (value, position) => [`$${position}`, value];
 
@@ -16,6 +17,7 @@ export const postgres: Dialect = {
   errors: postgresErrors,
   catalog: postgresCatalog,
   planner: postgresPlanner,
+  writeFallbacks: postgresFallbacks,
   placeholder,
   maxKeys: 30_000,
   abortsOnError: true,

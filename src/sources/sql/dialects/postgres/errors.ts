@@ -1,7 +1,6 @@
 import type { ViolationKind } from "../../../contract/mutator.js";
 import type { ConstraintError, DriverError, ErrorReader } from "../error-reader.js";
 import { codeOf, isConnectionError, kindOfRaised } from "../standard/errors.js";
-import { postgresFallbacks } from "./write-fallbacks.js";
 
 /** https://www.postgresql.org/docs/current/errcodes-appendix.html */
 const VIOLATIONS: Readonly<Record<string, ViolationKind>> = {
@@ -36,7 +35,6 @@ export const postgresErrors: ErrorReader = {
     TIMEOUTS.includes(codeOf(error)) || (error instanceof Error && TIMEOUT_MESSAGE.test(error.message)),
   isUnavailable: (error) => isConnectionError(error) || UNAVAILABLE.test(codeOf(error)),
   constraintError,
-  fallbacks: postgresFallbacks,
 };
 
 function constraintError(error: DriverError): ConstraintError | undefined {

@@ -6,6 +6,7 @@ import { SqliteCompiler } from "./compiler.js";
 import { sqliteErrors } from "./errors.js";
 import { sqlitePlanner } from "./planner.js";
 import { sqliteSyntax } from "./syntax.js";
+import { sqliteFallbacks } from "./write-fallbacks.js";
 
 const placeholder: Placeholder = (value) => ["?", value];
 
@@ -15,6 +16,7 @@ export const sqlite: Dialect = {
   errors: sqliteErrors,
   catalog: sqliteCatalog,
   planner: sqlitePlanner,
+  writeFallbacks: sqliteFallbacks,
   placeholder,
   maxKeys: 10_000,
   // It takes the write lock at once.

@@ -4,7 +4,6 @@ import type { RunQuery } from "../catalog-reader.js";
 import type { ConstraintError, DriverError, ErrorReader } from "../error-reader.js";
 import { bind, sql } from "../sql.js";
 import { codeOf, isConnectionError } from "../standard/errors.js";
-import { sqliteFallbacks } from "./write-fallbacks.js";
 
 /** https://www.sqlite.org/rescode.html */
 const VIOLATIONS: Readonly<Record<string, ViolationKind>> = {
@@ -25,7 +24,6 @@ export const sqliteErrors: ErrorReader = {
   isTimeout: (error) => codeOf(error) === "SQLITE_INTERRUPT",
   isUnavailable: (error) => isConnectionError(error) || UNAVAILABLE.test(codeOf(error)),
   constraintError,
-  fallbacks: sqliteFallbacks,
 };
 
 function constraintError({ code, message = "" }: DriverError): ConstraintError | undefined {
