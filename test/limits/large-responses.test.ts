@@ -131,16 +131,38 @@ describe("by default, with a heap of 1,200", () => {
     expect(pool.held).toBe(10);
   });
 
+  test("one that needs memory in order to fail is refused earlier", () => {
+    const { pool, holder } = openPool(1000);
+    expect(pool.request({ ...holder(1), needsHeadroom: true }, 900)).toMatchObject({ status: 400 });
+    expect(pool.request(holder(2), 900)).toBeUndefined();
+  });
+
   test("nothing is refused while the process holds less than was counted", () => {
     const { pool, holder } = openPool(100);
     for (const rank of upTo(3)) expect(pool.request(holder(rank), 700)).toBeUndefined();
   });
 
-  test("requests get less once the application has filled it", () => {
-    const { pool, holder, evicted } = openPool(1150);
+  test("only the oldest large request goes on once it is nearly full", () => {
+    const { heap, pool, holder, evicted } = openPool(900);
     const oldest = holder(1);
-    for (const each of [oldest, holder(2), holder(3, false)]) expect(pool.request(each, 80)).toBeUndefined();
-    expect(pool.request(oldest, 150)).toBeUndefined();
-    expect(evicted).toEqual([2]);
+    for (const each of [oldest, holder(2), holder(3)]) expect(pool.request(each, 80)).toBeUndefined();
+    heap.used = 1150;
+    expect(pool.request(oldest, 90)).toBeUndefined();
+    expect(evicted).toEqual([3, 2]);
+  });
+
+  test("a request that is committing is not ended for another", () => {
+    const { pool, holder, evicted } = openPool(900);
+    expect(pool.request(holder(2, false), 500)).toBeUndefined();
+    expect(pool.request(holder(1), 500)).toBeInstanceOf(OverloadError);
+    expect(evicted).toEqual([]);
+  });
+
+  test("a request that has filled it is refused, however little was counted", () => {
+    const { heap, pool, holder } = openPool(100);
+    const only = holder(1);
+    expect(pool.request(only, 20)).toBeUndefined();
+    heap.used = 1150;
+    expect(pool.request(only, 60)).toMatchObject({ status: 400, limit: "memoryBytes" });
   });
 });

@@ -19,6 +19,8 @@ export interface MemoryHolder {
   readonly isEvictable: boolean;
   /** A response whose client has had all its time. It gives way to any request. */
   readonly isOverdue?: boolean;
+  /** It goes on allocating after it is refused, as graphql-js does while it fails every pending field. */
+  readonly needsHeadroom?: boolean;
   evict(): void;
 }
 
@@ -30,7 +32,8 @@ const FALLBACK_BYTES = KIBIBYTE ** 3;
 // Parts of the heap.
 const DEFAULT_SHARE = 2 / 3;
 const NEARLY_FULL = 15 / 16;
-/** What requests keep while the heap is nearly full, be it of garbage or of the application's own data. */
+const FULL_WITH_HEADROOM = 0.8;
+/** What one large request may have while the heap is nearly full, be it of garbage or of the application's own data. */
 const SHARE_WHEN_FULL = 1 / 4;
 
 // Parts of the limit.
@@ -51,6 +54,7 @@ export class MemoryPool {
   #held = 0;
   #heldByLarge = 0;
   #ranks = 0;
+  #alone = { rank: 0, leastHeap: 0 };
 
   constructor({ memoryBytes }: Pick<Limits, "memoryBytes">, heap: Heap | undefined) {
     const share = (heap?.limit ?? Infinity) * DEFAULT_SHARE;
@@ -95,16 +99,19 @@ export class MemoryPool {
   }
 
   #makeRoom(holder: MemoryHolder, bytes: number): LimitError | undefined {
-    const heap = this.#heap;
-    const usage = heap?.usage();
-    const isHeapFull = usage !== undefined && usage.heap > heap!.limit * NEARLY_FULL;
-    // By default, one request may have all that the heap can give it.
-    if (bytes > this.#limit && (this.#isSet || isHeapFull)) {
+    const { heap = 0, external = Infinity } = this.#heap?.usage() ?? {};
+    const heapLimit = this.#heap?.limit ?? Infinity;
+    const isHeapFull = heap > heapLimit * NEARLY_FULL;
+    const grown = this.#growthAlone(holder, bytes, heap);
+    if (this.#isSet && bytes > this.#limit)
       return new LimitError("memoryBytes", `The request needs more than ${this.#limit} bytes of memory`);
-    }
-    const limit = isHeapFull ? Math.min(this.#limit, heap!.limit * SHARE_WHEN_FULL) : this.#limit;
+    // By default, one request may have all that the heap can give it.
+    const isAtEnd = holder.needsHeadroom ? heap > heapLimit * FULL_WITH_HEADROOM : isHeapFull;
+    if (isAtEnd && (bytes > this.#limit || grown > heapLimit * SHARE_WHEN_FULL))
+      return new LimitError("memoryBytes", "The request needs more memory than the server has");
+    const limit = isHeapFull ? Math.min(this.#limit, heapLimit * SHARE_WHEN_FULL) : this.#limit;
     // The counts are estimates, and too high for records that the application keeps in memory anyway.
-    if (!this.#isSet && usage && usage.heap + usage.external <= limit) return undefined;
+    if (!this.#isSet && heap + external <= limit) return undefined;
     while (!this.#fits(bytes, limit, isHeapFull)) {
       const evicted = this.#nextToEvict(holder, bytes);
       if (!evicted) return new OverloadError();
@@ -114,11 +121,23 @@ export class MemoryPool {
     return undefined;
   }
 
+  /** How much the heap has grown with this as the only large holder. Parsed JSON can take many times its count. */
+  #growthAlone(holder: MemoryHolder, bytes: number, heap: number): number {
+    if (!this.isLarge(bytes)) return 0;
+    const isStillAlone = this.#heldByLarge === bytes && this.#alone.rank === holder.rank && holder.rank > 0;
+    this.#alone = {
+      rank: holder.rank,
+      leastHeap: isStillAlone ? Math.min(this.#alone.leastHeap, heap) : heap,
+    };
+    return heap - this.#alone.leastHeap;
+  }
+
   #fits(bytes: number, limit: number, isHeapFull: boolean): boolean {
     const areSmallFew = this.#held - this.#heldByLarge <= limit * KEPT_FOR_SMALL;
     if (!this.isLarge(bytes)) return areSmallFew || this.#held <= limit;
-    if (this.#held <= limit && this.#heldByLarge <= limit * (1 - KEPT_FOR_SMALL)) return true;
-    return this.#heldByLarge === bytes && areSmallFew && (!isHeapFull || bytes <= limit);
+    const isAlone = this.#heldByLarge === bytes && areSmallFew;
+    if (isHeapFull) return isAlone && bytes <= limit;
+    return isAlone || (this.#held <= limit && this.#heldByLarge <= this.roomForLarge);
   }
 
   #nextToEvict(asking: MemoryHolder, askedBytes: number): MemoryHolder | undefined {

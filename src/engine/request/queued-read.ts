@@ -48,7 +48,11 @@ export class QueuedRead implements StopSignal {
   /** Call it with what the read is known to hold. */
   noteSize(bytes: number): void {
     const { runtime, memory } = this.execution;
-    if (runtime.memory.isLarge(bytes) && memory.isRetained) runtime.readQueues.add(this.#named(), memory);
+    const { readQueues } = runtime;
+    if (bytes < runtime.memory.unit || !memory.isRetained) return;
+    // One that began before the read was known to be large takes its place as soon as it is.
+    if (runtime.memory.isLarge(bytes) || (!readQueues.isEmpty && readQueues.has(this.#named())))
+      readQueues.add(this.#named(), memory);
   }
 
   contextWith(report: SourceContext["report"]): SourceContext {

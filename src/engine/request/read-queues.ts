@@ -41,6 +41,10 @@ export class ReadQueues {
     return this.#queues.size === 0;
   }
 
+  has(name: string): boolean {
+    return this.#queues.has(name);
+  }
+
   /** Notes that a running read has turned out to be large. */
   add(name: string, reader: Reader): void {
     if (this.#places.has(reader)) return;

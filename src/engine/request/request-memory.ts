@@ -17,6 +17,7 @@ interface RequestState {
 /** One request's share of the gateway's memory. It counts there between `retain` and the matching `release`. */
 export class RequestMemory implements MemoryHolder {
   rank = 0;
+  needsHeadroom = false;
   /** Two estimates of the same records: from the bytes that a source received, and from what it gave. */
   #received = 0;
   #records = 0;

@@ -36,6 +36,8 @@ export function isMutationField({ operation, path }: GraphQLResolveInfo): boolea
 export class Resolution {
   readonly execution: Execution;
   readonly committed: CommittedMutations;
+  /** The last field's memory. It is counted before the next starts, when a refusal leaves no promise unhandled. */
+  uncountedBytes = 0;
   readonly #masker: ErrorMasker;
   readonly #bound = new PairMemo<Binding, FieldNode, unknown>();
   /** By the node of a field: the bytes that each of its records takes at least, and its weight. graphql-js calls a resolver for every field. */
@@ -53,6 +55,7 @@ export class Resolution {
     private readonly planner: Planner,
   ) {
     this.execution = new Execution(runtime, caller);
+    this.execution.memory.needsHeadroom = true;
     this.committed = new CommittedMutations(this.execution.mutations);
     this.#masker = new ErrorMasker(runtime.hooks, caller.scope);
   }

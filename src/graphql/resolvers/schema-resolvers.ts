@@ -28,6 +28,9 @@ import { callUserResolver, resolveUserType } from "./user-resolver.js";
 type FieldResolver = GraphQLFieldResolver<unknown, unknown, Members>;
 type Work = (resolution: Resolution, ...args: Parameters<FieldResolver>) => unknown;
 
+/** Roughly, what the promises of one field take, here and in graphql-js. */
+const PENDING_FIELD_BYTES = 3000;
+
 /** Gives each generated field its resolver, and records and wraps the user's own. */
 export function attachResolvers(
   schema: GraphQLSchema,
@@ -77,11 +80,14 @@ function guarded(resolutions: Resolutions, work: Work): FieldResolver {
       const run = (): unknown => work(resolution, parent, args, context, info);
       try {
         resolution.check(info);
+        memory.count(resolution.uncountedBytes);
+        resolution.uncountedBytes = 0;
         if (isMutation) resolution.committed.start(String(info.path.key), isNullable);
         const value = isMutation ? cancellation.guard(run) : run();
         if (!isPromiseLike(value)) return value;
         // The other server does not say when it is done, so the request counts while any field is pending.
         memory.retain();
+        resolution.uncountedBytes = PENDING_FIELD_BYTES;
         // Where another list of the same batch has crossed a limit, this one's fields need not be tried.
         return value.then(
           (settled) => {
