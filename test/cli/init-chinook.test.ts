@@ -5,6 +5,7 @@ import { INTERNALS } from "../../src/gateway/internals.js";
 import { describeEachChinook } from "../support/chinook.js";
 import { crawl, get, graphql, pathsOf } from "./crawl.js";
 import { locateChinook } from "./databases.js";
+import { expectNoMismatch } from "./doctor.js";
 import { type Project, useProjects } from "./project.js";
 import { typeErrors } from "./type-errors.js";
 
@@ -87,6 +88,8 @@ describeEachChinook("init on Chinook", (chinook) => {
   it("answers on every route, under every adapter", async () => {
     expect(await crawl(gateway)).toEqual([]);
   });
+
+  it("leaves doctor no mismatch to find", () => expectNoMismatch(project));
 
   it("passes the strict compiler", () => {
     expect(typeErrors(project)).toEqual([]);

@@ -3,6 +3,7 @@ import { afterEach, beforeAll, describe, expect, it, vi } from "vitest";
 import { type DatabaseKind, describeEachDatabase } from "../support/databases.js";
 import { get, pathsOf } from "./crawl.js";
 import { prepare, writeSqlite } from "./databases.js";
+import { expectNoMismatch } from "./doctor.js";
 import { type Outcome, type Project, useProjects } from "./project.js";
 import { actionsOf, inputOf, refusal, write } from "./send.js";
 import { typeErrors } from "./type-errors.js";
@@ -95,6 +96,8 @@ Left out, as they look like secrets: "calls.made_with".`);
     expect([code, err]).toEqual([1, expect.stringContaining("DATABASE_URL must be a ")]);
     expect(err).not.toContain("hunter2");
   });
+
+  it("leaves doctor no mismatch to find", () => expectNoMismatch(project));
 
   it("passes the strict compiler", { timeout: 120_000 }, () => {
     expect(typeErrors(project)).toEqual([]);

@@ -4,6 +4,7 @@ import { describeEachDatabase } from "../support/databases.js";
 import { awkwardSchema, readsLineSeparators } from "./awkward-schema.js";
 import { crawl, get, graphql, pathsOf } from "./crawl.js";
 import { prepare } from "./databases.js";
+import { expectNoMismatch } from "./doctor.js";
 import { type Project, useProjects } from "./project.js";
 import { typeErrors } from "./type-errors.js";
 
@@ -27,6 +28,8 @@ describeEachDatabase("init on an awkward schema", (database) => {
   it("answers on every route, under every adapter", async () => {
     expect(await crawl(gateway)).toEqual([]);
   });
+
+  it("leaves doctor no mismatch to find", () => expectNoMismatch(project));
 
   it("passes the strict compiler", () => {
     expect(typeErrors(project)).toEqual([]);

@@ -3,6 +3,7 @@ import { beforeAll, expect, it } from "vitest";
 import { describeEachDatabase, type ScratchDatabase } from "../support/databases.js";
 import { crawl, get, graphql, pathsOf } from "./crawl.js";
 import { prepare } from "./databases.js";
+import { expectNoMismatch } from "./doctor.js";
 import { CASES, script } from "./own-types.js";
 import { type Project, useProjects } from "./project.js";
 import { typeErrors } from "./type-errors.js";
@@ -29,6 +30,8 @@ describeEachDatabase("init on a database's own types", (database: ScratchDatabas
   it("answers on every route, under every adapter", async () => {
     expect(await crawl(gateway)).toEqual([]);
   });
+
+  it("leaves doctor no mismatch to find", () => expectNoMismatch(project));
 
   it("passes the strict compiler", () => {
     expect(typeErrors(project)).toEqual([]);

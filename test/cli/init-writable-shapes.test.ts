@@ -9,6 +9,7 @@ import {
 import { awkwardSchema } from "./awkward-schema.js";
 import { crawl, get, graphql } from "./crawl.js";
 import { prepare } from "./databases.js";
+import { expectNoMismatch } from "./doctor.js";
 import { type Project, useProjects } from "./project.js";
 import { actionsOf, inputOf, refusal, send, write } from "./send.js";
 import { typeErrors } from "./type-errors.js";
@@ -69,6 +70,8 @@ describeEachDatabase("init --writable on an awkward schema", (database) => {
   }, 60_000);
 
   const mutate = async (operation: string) => (await graphql(gateway, `mutation { it: ${operation} }`)).it;
+
+  it("leaves doctor no mismatch to find", () => expectNoMismatch(project));
 
   it("passes the strict compiler", () => {
     expect(typeErrors(project)).toEqual([]);

@@ -3,6 +3,7 @@ import { beforeAll, expect, it } from "vitest";
 import { type DatabaseKind, describeEachDatabase } from "../support/databases.js";
 import { get, graphql } from "./crawl.js";
 import { prepare } from "./databases.js";
+import { expectNoMismatch } from "./doctor.js";
 import { CASES, script } from "./own-types.js";
 import { type Project, useProjects } from "./project.js";
 import { actionsOf, inputOf, refusal, write } from "./send.js";
@@ -52,6 +53,8 @@ describeEachDatabase("init --writable on a database's own types", (database) => 
   const fieldsOf = (input: string) => inputOf(gateway, input).replaceAll("!", "").split(" ");
   const only = (record: any, names: string[]) =>
     Object.fromEntries(names.map((name) => [name, record[name]]));
+
+  it("leaves doctor no mismatch to find", () => expectNoMismatch(project));
 
   it("passes the strict compiler", () => {
     expect(typeErrors(project)).toEqual([]);

@@ -127,7 +127,7 @@ describe("serve", () => {
   });
 });
 
-it.each(["init", "serve", "generate", "generate serializer"])("%s has help", async (command) => {
+it.each(["init", "serve", "generate", "generate serializer", "doctor"])("%s has help", async (command) => {
   const { code, out } = await makeProject().run(...command.split(" "), "--help");
   expect([code, out]).toEqual([0, expect.stringContaining(`Usage: serigraph ${command} `)]);
 });

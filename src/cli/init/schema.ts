@@ -1,5 +1,6 @@
 // The introspected database schema, in a form that is the same for every dialect.
 
+import type { TimeFormat } from "../../sources/sql/query/time-format.js";
 import type { ScalarKind } from "../../types/type.js";
 
 export type Dialect = "sqlite" | "postgres" | "mysql";
@@ -57,6 +58,8 @@ export interface Table {
   /** The error that the database reports for any write to it. */
   readonly writeError?: string | undefined;
   readonly foreignKeys: readonly ForeignKey[];
+  /** In SQLite, the one spelling of all its times and their defaults. */
+  readonly timeFormat?: TimeFormat | undefined;
   readonly comment?: string | undefined;
 }
 

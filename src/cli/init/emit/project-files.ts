@@ -51,7 +51,11 @@ function emitConfigFile({ serializers, isWritable }: Plan, databasePath: string)
             "// Whoever can reach this API can read all of it. Add `scope` here, and `rows` or `allow` to the serializers.",
           ]),
       "export default createGateway({",
-      ...indent([bracket("resources: [", resources, "],", 1)]),
+      ...indent([
+        bracket("resources: [", resources, "],", 1),
+        "// Ties follow the direction of the last sort key, so that one index serves both directions.",
+        'tieBreak: "followSort",',
+      ]),
       "});",
     ],
   );

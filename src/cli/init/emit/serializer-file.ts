@@ -59,7 +59,8 @@ const columnsCode = (names: readonly string[]): string =>
   names.length === 1 ? literal(names[0]!) : literals(names);
 
 function sourceCode(table: Table, key: readonly string[]): string {
-  return `table(db, ${literal(table.reference)}, { key: ${columnsCode(key)} })`;
+  const timeFormat = table.timeFormat ? `, timeFormat: ${literal(table.timeFormat)}` : "";
+  return `table(db, ${literal(table.reference)}, { key: ${columnsCode(key)}${timeFormat} })`;
 }
 
 function compositeId({ table }: PlannedSerializer): string[] {

@@ -68,7 +68,7 @@ async function connectAndRead(
     const Database = load("better-sqlite3") as typeof Sqlite;
     const database = new Database(address, { readonly: true, fileMustExist: true });
     try {
-      return readSqlite(database);
+      return await readSqlite(database);
     } finally {
       database.close();
     }

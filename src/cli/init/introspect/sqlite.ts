@@ -1,6 +1,8 @@
 import type { Database } from "better-sqlite3";
 import { doubleQuote } from "../../../sources/sql/dialects/standard/syntax.js";
+import type { TimeFormat } from "../../../sources/sql/query/time-format.js";
 import { literal } from "../../project/code.js";
+import { defaultIn, type Exists, provenFormat } from "../../project/time-formats.js";
 import { messageOf } from "../../terminal.js";
 import { type Column, type ForeignKey, inputOf, referenceTo, type Schema, type Table } from "../schema.js";
 import { countDuplicatesSql, groupBy, idCandidate, keyedBy } from "./probe.js";
@@ -26,7 +28,7 @@ interface ForeignKeyRow {
   readonly to: string | null;
 }
 
-export function readSqlite(database: Database): Schema {
+export async function readSqlite(database: Database): Promise<Schema> {
   database.function("serigraph_time", { deterministic: true }, classifyTime);
   const listed = database
     .prepare<[], { name: string; type: string }>(
@@ -45,10 +47,26 @@ export function readSqlite(database: Database): Schema {
       return [];
     }
   });
-  return {
-    tables: tables.map((table) => ({ ...table, foreignKeys: readForeignKeys(database, table, tables) })),
-    notes,
-  };
+  const completed = tables.map(async (table) => ({
+    ...table,
+    foreignKeys: readForeignKeys(database, table, tables),
+    timeFormat: await timeFormatOf(database, table),
+  }));
+  return { tables: await Promise.all(completed), notes };
+}
+
+/** A view is never read to its end, so nothing is proved of one. */
+async function timeFormatOf(database: Database, table: Table): Promise<TimeFormat | undefined> {
+  const rows = columnRows(database, table.name);
+  const times = table.columns.flatMap(({ name, type: { kind }, invalidValues }, index) =>
+    kind === "timestamp" || kind === "date"
+      ? { name, kind, invalidValues, fallback: defaultIn(rows[index]!.dflt_value) }
+      : [],
+  );
+  if (table.isView || times.some(({ invalidValues }) => invalidValues)) return undefined;
+  const exists: Exists = (query) =>
+    new Promise((resolve) => resolve(database.prepare(query).get() !== undefined));
+  return provenFormat(exists, doubleQuote(table.name), times);
 }
 
 function columnRows(database: Database, name: string): ColumnRow[] {
@@ -90,7 +108,7 @@ function readTable(database: Database, name: string, isView: boolean): Table {
       hasDefault: isRowId || row.dflt_value !== null || row.hidden > 1,
       input: inputOf(
         row.hidden > 1 || (isAutoAssigned && keyGeneration === "autoincrement"),
-        isNullable || isAutoAssigned || !/^null$/i.test(row.dflt_value ?? "null"),
+        isNullable || isAutoAssigned || defaultIn(row.dflt_value) !== undefined,
       ),
     };
   });
