@@ -1,6 +1,7 @@
 import type { Runtime } from "../engine/request/runtime.js";
 import { quote } from "../errors/describe.js";
 import { LimitError, RequestError } from "../errors/errors.js";
+import { parseNotingRounded } from "../types/long-numbers.js";
 import { decodeText, joinBytes, detectEncoding } from "../util/bytes.js";
 import { parseMediaType } from "./media-type.js";
 import type { HttpRequest } from "./message.js";
@@ -35,7 +36,7 @@ export function parseBody(body: string | Uint8Array, charset = "utf-8"): unknown
 
 export function parseJson(text: string, what: string): unknown {
   try {
-    return JSON.parse(text);
+    return parseNotingRounded(text);
   } catch (error) {
     if (text.trim() === "") throw new RequestError(`${what} is empty, where JSON is expected.`);
     throw new RequestError(`${what} is not JSON: ${(error as Error).message}`);

@@ -1,8 +1,10 @@
 import { kindOf } from "../errors/describe.js";
 import { SerigraphError } from "../errors/errors.js";
 import { fromBase64, toBase64 } from "../util/base64.js";
+import { FineTime, timeOf } from "../util/fine-time.js";
 import { NodeBuffer } from "../util/node-buffer.js";
 import { isList, isObject, isPlainObject, type Members } from "../util/objects.js";
+import { LongNumber } from "./long-number.js";
 
 // Lossless JSON. A value that JSON cannot represent becomes an array that starts with a tag. To avoid
 // ambiguity, every real array starts with the tag "a".
@@ -28,7 +30,9 @@ function tag(value: unknown): unknown {
   if (typeof value === "bigint") return ["n", String(value)];
   if (value === undefined) return ["u"];
   if (isList(value)) return ["a", ...Array.from(value, tag)];
+  if (value instanceof FineTime) return ["d", String(value.getTime()), value.finerDigits];
   if (value instanceof Date) return ["d", String(value.getTime())];
+  if (value instanceof LongNumber) return ["l", value.text];
   if (value instanceof Uint8Array) return [NodeBuffer?.isBuffer(value) ? "B" : "b", toBase64(value)];
   if (isPlainObject(value))
     return Object.fromEntries(Object.entries(value).map(([key, member]) => [key, tag(member)]));
@@ -37,11 +41,12 @@ function tag(value: unknown): unknown {
   );
 }
 
-const UNTAG: Readonly<Record<string, (text: string) => unknown>> = {
+const UNTAG: Readonly<Record<string, (text: string, more?: string) => unknown>> = {
   f: Number,
   n: BigInt,
   u: () => undefined,
-  d: (time) => new Date(Number(time)),
+  d: (time, finerDigits) => timeOf(Number(time), finerDigits),
+  l: (text) => new LongNumber(text),
   b: fromBase64,
   B: (text) => NodeBuffer?.from(text, "base64") ?? fromBase64(text),
 };
@@ -49,7 +54,9 @@ const UNTAG: Readonly<Record<string, (text: string) => unknown>> = {
 function untag(stored: unknown): unknown {
   if (typeof stored !== "object" || stored === null) return stored;
   if (isList(stored))
-    return stored[0] === "a" ? stored.slice(1).map(untag) : UNTAG[stored[0] as string]!(stored[1] as string);
+    return stored[0] === "a"
+      ? stored.slice(1).map(untag)
+      : UNTAG[stored[0] as string]!(stored[1] as string, stored[2] as string);
   const members = stored as Members;
   for (const key in members) if (typeof members[key] === "object") members[key] = untag(members[key]);
   return members;

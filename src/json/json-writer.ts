@@ -1,6 +1,7 @@
 import { LimitError } from "../errors/errors.js";
 import { fromUtf8, utf8Target } from "../util/utf8.js";
 import { Fragment, putFragment } from "./fragment.js";
+import { stringifyJson } from "./long-number.js";
 import { MAX_NUMBER_BYTES, putNumber } from "./put-number.js";
 import { putString, maxTextBytes } from "./put-string.js";
 
@@ -111,7 +112,7 @@ export class JsonWriter {
     else if (typeof value === "number" && Number.isFinite(value)) this.number(value);
     else if (typeof value === "boolean") this.fragment(value ? TRUE : FALSE);
     else if (value === null || value === undefined) this.null();
-    else this.raw(JSON.stringify(value));
+    else this.raw(stringifyJson(value));
   }
 
   private close(start: number, opening: number, closing: number): void {

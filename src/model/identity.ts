@@ -7,7 +7,9 @@ import {
   splitKey,
 } from "../sources/contract/key.js";
 import type { Column } from "../sources/contract/source.js";
+import { parseTime } from "../types/time.js";
 import { kindOfType, Mismatch } from "../types/type.js";
+import { timeOf } from "../util/fine-time.js";
 import type { Model } from "./model.js";
 
 function identifyingColumns({ idColumns, identity }: Model): readonly Column[] {
@@ -44,5 +46,7 @@ function keyPart({ type }: Column, text: string): unknown {
   if (kindOfType(type!) === "id") return canonicalKey(text);
   const part = type!.definition.parse(text, { text: true });
   const wasTrimmed = text !== text.trim() && part !== text;
-  return part instanceof Mismatch || wasTrimmed ? undefined : part;
+  if (part instanceof Mismatch || wasTrimmed) return undefined;
+  const isTime = part instanceof Date && kindOfType(type!) === "timestamp";
+  return isTime ? timeOf(part.getTime(), parseTime(text)?.finerDigits) : part;
 }

@@ -4,6 +4,7 @@ import { Serializer } from "../declare/serializer.js";
 import type { Context } from "../sources/contract/context.js";
 import { joinKey, readKey } from "../sources/contract/key.js";
 import { t } from "../types/t.js";
+import { timestampId } from "../types/timestamp-id.js";
 import { type AnyType, isComparable, kindOfType, typesWithin } from "../types/type.js";
 import { andThen } from "../util/promises.js";
 import { contentId } from "./content-id.js";
@@ -34,7 +35,7 @@ export function resolveAttribute(fieldContext: FieldContext, declaration: Attrib
     owner,
     name,
     // A missing target has already been reported. Substitute a type so that validation can continue.
-    type: isResolved ? type : t.json,
+    type: isResolved ? shownType(name, type) : t.json,
     options,
     value,
     fallback: options.default,
@@ -46,6 +47,10 @@ export function resolveAttribute(fieldContext: FieldContext, declaration: Attrib
   };
   checkAttribute(fieldContext, declaration, attribute);
   return attribute;
+}
+
+function shownType(name: string, type: AnyType): AnyType {
+  return name === "id" && type === t.timestamp ? timestampId : type;
 }
 
 function resolveValue(fieldContext: FieldContext, declaration: AttributeDeclaration): Attribute["value"] {

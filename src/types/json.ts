@@ -1,6 +1,8 @@
 import type { JsonValue } from "../json/json-value.js";
+import { LongNumber } from "../json/long-number.js";
 import type { RenameKey } from "../naming/case.js";
 import { isObject, type Members, setMember } from "../util/objects.js";
+import { hasRoundedMember } from "./long-numbers.js";
 import { Mismatch, Type } from "./type.js";
 
 /** Deep enough for any document, and shallow enough to stop at a cycle before the stack ends. */
@@ -13,14 +15,30 @@ export const json: Type<unknown, JsonValue> = new Type({
   nullable: true,
   schema: {},
   encode: (value, { renameJsonKey }) => copyJson(value, renameJsonKey),
-  parse: (input) => copyJson(input, undefined),
+  parse(input) {
+    const copy = copyJson(input, undefined);
+    if (copy instanceof Mismatch || !mayBeRounded(input)) return copy;
+    return Mismatch.of("json with its long numbers in strings", input, "a number that would lose digits");
+  },
 });
+
+/** A body parser or a GraphQL literal leaves only the number to go by. A short one such as 6.02e23 is taken as meant. */
+function mayBeRounded(value: unknown): boolean {
+  if (typeof value === "object" && value !== null)
+    return (
+      hasRoundedMember(value) ||
+      (!("toJSON" in value && typeof value.toJSON === "function") && Object.values(value).some(mayBeRounded))
+    );
+  if (typeof value !== "number" || Math.abs(value) <= Number.MAX_SAFE_INTEGER) return false;
+  return Math.abs(value) < 1e21 || Number(value.toPrecision(15)) !== value;
+}
 
 /** A validated copy with its keys renamed. It rejects values that `JSON.stringify` would silently change. */
 export function copyJson(value: unknown, rename: RenameKey | undefined, depth = 0): unknown {
   if (value === null || typeof value === "string" || typeof value === "boolean" || Number.isFinite(value)) {
     return value;
   }
+  if (value instanceof LongNumber) return value;
   if (depth > MAX_DEPTH)
     return Mismatch.of("json", value, "a value that contains itself or nests too deeply");
   if (Array.isArray(value)) return copyElements(value, rename, depth + 1);

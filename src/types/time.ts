@@ -11,6 +11,8 @@ export interface ParsedTime {
   /** The offset from UTC in milliseconds, if the text has one. */
   readonly offset: number | undefined;
   readonly hasTimeOfDay: boolean;
+  /** The digits after the milliseconds. */
+  readonly finerDigits: string;
 }
 
 /**
@@ -28,7 +30,8 @@ export function parseTime(text: string): ParsedTime | undefined {
   const milliseconds = Number(fraction.slice(0, 3).padEnd(3, "0"));
   const clock = date.setUTCHours(Number(hour ?? 0), Number(minute), Number(second), milliseconds);
   const offset = zone === undefined ? undefined : readOffset(zone);
-  return Number.isNaN(offset) ? undefined : { clock, offset, hasTimeOfDay: hour !== undefined };
+  if (Number.isNaN(offset)) return undefined;
+  return { clock, offset, hasTimeOfDay: hour !== undefined, finerDigits: fraction.slice(3) };
 }
 
 function withMonthAsNumber(text: string): string {

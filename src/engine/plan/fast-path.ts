@@ -1,3 +1,4 @@
+import { timestampId } from "../../types/timestamp-id.js";
 import { type AnyType, type Encoding, kindOfType } from "../../types/type.js";
 
 /** The types whose usual values `serialize/fast-paths.ts` can check and write in one step. */
@@ -15,7 +16,7 @@ export const FAST_PATH = {
 export type FastPath = (typeof FAST_PATH)[keyof typeof FAST_PATH];
 
 export function fastPathFor(type: AnyType, encoding: Encoding | undefined): FastPath {
-  if (type.definition.coerced) return FAST_PATH.none;
+  if (type.definition.coerced || type === timestampId) return FAST_PATH.none;
   switch (kindOfType(type)) {
     case "string":
       return FAST_PATH.string;

@@ -1,4 +1,5 @@
 import { toBase64 } from "../../util/base64.js";
+import { exactIsoString } from "../../util/fine-time.js";
 import { isPlainObject } from "../../util/objects.js";
 import type { Column } from "./source.js";
 
@@ -11,7 +12,7 @@ export function canonicalKey(key: unknown): CanonicalKey {
   if (typeof key === "number") return key;
   if (typeof key === "string") return PLAIN_INTEGER.test(key) && Number.isSafeInteger(+key) ? +key : key;
   if (Array.isArray(key)) return JSON.stringify(key.map(canonicalPart));
-  if (key instanceof Date) return key.toISOString();
+  if (key instanceof Date) return exactIsoString(key);
   if (key instanceof Uint8Array) return toBase64(key);
   if (typeof key === "boolean") return Number(key);
   // `String` would call a member named toString, which in JSON is data.

@@ -17,8 +17,6 @@ export interface CatalogReader {
   readonly trustsDeclaration?: (type: AnyType) => boolean;
   /** Whether the database may give different sessions different rows. */
   readonly dependsOnSession: (table: TableName, run: RunQuery) => Promise<boolean>;
-  /** Absent where there are no array types. */
-  readonly isArrayColumn?: (table: TableName, column: string, run: RunQuery) => Promise<boolean>;
   /** Present where some servers lack `returning`. */
   readonly insertedKeys?: {
     readonly hasReturning: (run: RunQuery) => Promise<boolean>;

@@ -1,5 +1,4 @@
 import { SourceError } from "../../../errors/errors.js";
-import { isList } from "../../../util/objects.js";
 import {
   type Assignment,
   type Inserted,
@@ -108,24 +107,27 @@ export class TableMutator implements Mutator {
 
   async #encode(values: readonly Assignment[], context: SourceContext): Promise<EncodedRow> {
     const { table } = this;
-    const { catalog, codec } = table.dialect;
-    const encoded: Assignment[] = [];
-    for (const { column, value } of values) {
-      // A list goes into an array column in one form, and into a JSON column in another.
-      const isArray =
-        isList(value) &&
-        (await catalog.isArrayColumn?.(table.name, table.columnName(column.name), this.#askOnce(context)));
-      encoded.push({
-        column,
-        value: codec.encode(
-          table.inTimeFormat(value, column.type),
-          column.type,
-          table.zone,
-          isArray === true,
-        ),
-      });
-    }
-    return encoded;
+    const { codec } = table.dialect;
+    const isChanged = ({ column: { name, type }, value }: Assignment): boolean => {
+      const facts = table.columnFacts(name);
+      return (
+        facts !== undefined && value !== null && codec.wouldChange(value, { type, facts, zone: table.zone })
+      );
+    };
+    // A column may have been widened since the catalog was asked.
+    if (!table.catalog.isFresh || values.some(isChanged)) await table.refreshFacts(context);
+    const changed = values.filter(isChanged).map(({ column }) => table.columnName(column.name));
+    if (changed.length > 0) throw new Violation("unsuitable", changed);
+    return values.map(({ column, value }) => {
+      const { name, type } = column;
+      const encoded = codec.encode(
+        table.inTimeFormat(value, type),
+        type,
+        table.zone,
+        table.columnFacts(name),
+      );
+      return { column, value: encoded };
+    });
   }
 
   async #execute(query: SqlQuery, context: SourceContext): Promise<QueryOutcome> {

@@ -9,7 +9,7 @@ import {
 import { FromClause } from "./from-clause.js";
 import { type JoinedTables, QueryScope } from "./query-scope.js";
 import { sortKey } from "./sort-key.js";
-import type { ShadowColumn } from "./sql-table.js";
+import { HAS_UNUSUAL_SETTINGS, type ShadowColumn } from "./sql-table.js";
 import {
   and,
   columnRef,
@@ -49,6 +49,7 @@ export function selectQuery(source: Source, request: ReadRequest): ReadQuery {
     request.everyColumn,
   );
   if (outputs.all.length === 0) outputs.addNamed(ROW_NUMBER, { kind: "one" });
+  if (target.table.checksSettings) outputs.addNamed(HAS_UNUSUAL_SETTINGS, { kind: "hasUnusualSettings" });
   const parentKey = hasJoinTable
     ? addParentKey(outputs, tables, match!.join.through!.source)
     : tables.parentKey;
@@ -109,7 +110,7 @@ function addParentKey(outputs: Outputs, { keyTable, parentKey }: JoinedTables, s
   return parentKey.map((column, index) => {
     const name = `sgKey${index}`;
     outputs.addNamed(name, columnRef(keyTable, column));
-    const shadow = column.type && keyTable.table.shadowOf(name, column.type);
+    const shadow = column.type && keyTable.table.shadowOf(name, column.type, column.name);
     // Matching goes by value, so it does not matter whether an integer arrives as text.
     if (shadow?.kind !== "wide") outputs.addShadow(keyTable, column, shadow);
     return columnOf(source, name, column.type);

@@ -5,6 +5,8 @@ import type { ColumnFacts, TableFacts } from "./table-facts.js";
 import type { TimeFormat } from "./time-format.js";
 import type { TimeZone } from "./time-zone.js";
 
+export const HAS_UNUSUAL_SETTINGS = "sg:settings";
+
 export interface TableName {
   readonly schema: string | undefined;
   readonly name: string;
@@ -13,10 +15,11 @@ export interface TableName {
 /**
  * A second, exact reading of a column, selected beside it where the driver's own loses something.
  * `text` is the value as the database prints it; `digits` are those of an integer that may be too large for a
- * number; `wide` says whether a string is a 64-bit integer.
+ * number; `wide` says whether a string is a 64-bit integer; a `value` takes the place of the driver's.
  */
 export interface ShadowColumn {
-  readonly kind: "text" | "digits" | "wide";
+  readonly kind: "text" | "digits" | "wide" | "value";
+  readonly decode?: ((value: unknown) => unknown) | undefined;
   /** The property of a row that holds it. */
   readonly name: string;
   /** The property that it stands beside. */
@@ -39,8 +42,10 @@ export interface SqlTable {
   columnFacts(property: string): ColumnFacts | undefined;
   /** The columns that stand in for `*`, where the database user may not select them all. */
   readonly readableColumns: readonly string[] | undefined;
-  /** The shadow column to select for a property of that type, if any. */
-  shadowOf(property: string, type: AnyType): ShadowColumn | undefined;
+  /** No statement has shown yet whether the session's settings are the usual ones. */
+  readonly checksSettings: boolean;
+  /** The shadow column to select for a property of that type, if any. `column` is the property that it renames. */
+  shadowOf(property: string, type: AnyType, column?: string): ShadowColumn | undefined;
 }
 
 export interface SqlSource<Table extends SqlTable = SqlTable> extends Source<never> {

@@ -38,6 +38,27 @@ export interface ColumnFacts {
   readonly kind: ColumnKind;
   /** As the database spells it, such as `varchar(40)`. */
   readonly type: string;
+  /** The bare name of that type, or of what its domain or array is made of. SQLite has none. */
+  readonly baseType?: string | undefined;
+  /** The same as a cast names it. */
+  readonly castName?: string | undefined;
+  readonly isArray?: boolean | undefined;
+  /** The kind of `baseType`. */
+  readonly elementKind?: ColumnKind | undefined;
+  /** On PostgreSQL, its type has comparisons of its own, which read their operands as that type. */
+  readonly isOrdered?: boolean | undefined;
+  /** The digits that it keeps after the point. */
+  readonly scale?: number | undefined;
+  /** The significant digits that a float keeps, if fewer than a double does. */
+  readonly digits?: number | undefined;
+  /** The most characters, bytes or bits that it holds. */
+  readonly length?: number | undefined;
+  /** PostgreSQL's `array_nulls` is off. */
+  readonly readsNullAsText?: boolean | undefined;
+  /** It is a TIMESTAMP of MySQL's, and the session's zone is not UTC. */
+  readonly isInSessionZone?: boolean | undefined;
+  /** What MySQL stores outside strict mode if an insert leaves it out, where strict mode would refuse that. */
+  readonly implicitValue?: string | number | undefined;
   readonly isNullable: boolean;
   /** The database user may select it. */
   readonly isReadable: boolean;
@@ -74,6 +95,10 @@ export interface TableFacts {
   /** No two rows agree in all the columns of one of these, unless one of the columns is null. */
   readonly uniqueKeys: readonly (readonly string[])[];
   readonly foreignKeys: readonly ForeignKeyFacts[];
+  /** A setting of the session changes how values are printed. */
+  readonly hasUnusualSettings?: boolean | undefined;
+  /** The members of MySQL's `sql_mode`. */
+  readonly sqlMode?: readonly string[] | undefined;
 }
 
 /** Some databases find a column in any letter case. */
@@ -82,6 +107,10 @@ export function findColumn({ columns }: TableFacts, wanted: string): ColumnFacts
     columns.find(({ name }) => name === wanted) ??
     columns.find(({ name }) => name.toLowerCase() === wanted.toLowerCase())
   );
+}
+
+export function holdsTimes(column: ColumnFacts | undefined): boolean {
+  return column?.kind === "timestamp" || column?.kind === "date";
 }
 
 /** Whether it holds text that needs no cast to compare as text. */

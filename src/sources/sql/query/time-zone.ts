@@ -7,6 +7,10 @@ export class TimeZone {
       this.#format = new Intl.DateTimeFormat("en-US", { timeZone: name, timeZoneName: "longOffset" });
   }
 
+  get isGiven(): boolean {
+    return this.#format !== undefined;
+  }
+
   /** The instant at which the zone's clocks showed `clock`. */
   instantOf(clock: number): number {
     return this.#format ? clock - this.#offsetAt(clock - this.#offsetAt(clock)) : clock;

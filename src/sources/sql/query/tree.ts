@@ -42,7 +42,9 @@ export type Expression =
   | { readonly kind: "lateralKey"; readonly index: number }
   /** A subquery: the only output of its first row, or null. */
   | { readonly kind: "first"; readonly select: Select }
-  | { readonly kind: "count" | "one" };
+  | { readonly kind: "count" | "one" }
+  /** Whether a setting of the session changes how values are printed. */
+  | { readonly kind: "hasUnusualSettings" };
 
 export type Predicate =
   | { readonly kind: "and" | "or"; readonly predicates: readonly Predicate[] }

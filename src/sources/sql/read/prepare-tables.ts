@@ -4,6 +4,7 @@ import type { CountRequest, ReadRequest, Source, SourceContext } from "../../con
 import { tableOf } from "../query/sql-table.js";
 import { tablesUsed } from "../query/tables-used.js";
 import type { Table } from "../table/table.js";
+import { mayHoldTimes } from "./time-keys.js";
 
 export type TableRequest = CountRequest & Partial<ReadRequest>;
 
@@ -42,16 +43,26 @@ export async function refreshAfter(
   const { catalog } = table.dialect;
   if (request.everyColumn && catalog.isDenied?.(error)) table.listsColumns = true;
   if (!catalog.suggestsChange(error) || !dependsOnFacts(source, request)) return false;
-  for (const used of tablesUsed(source, request).keys()) await tableOf<Table>(used).refreshFacts(context);
+  await refreshTables(source, request, context);
   return true;
 }
 
-/** A list in the order of its key, and the records of some keys, are read in the same way from any table. */
+export async function refreshTables(
+  source: Source,
+  request: TableRequest,
+  context: SourceContext,
+): Promise<void> {
+  for (const used of tablesUsed(source, request).keys()) await tableOf<Table>(used).refreshFacts(context);
+}
+
+/** A list in the order of its key, and the records of some keys, are read in the same way from any usual table. */
 function dependsOnFacts(source: Source, request: TableRequest): boolean {
   const { match, where, order = [], limit, everyColumn } = request;
   const table = tableOf<Table>(match?.join.source ?? source);
   return (
     where !== ALWAYS ||
+    table.rows.needsFacts ||
+    (match !== undefined && !table.planner.lacksTimeTypes && mayHoldTimes(match)) ||
     order.some(({ path, column }) => path.length > 0 || !table.key.includes(column.name)) ||
     (order.length > 1 && request.after !== undefined) ||
     (match !== undefined && limit !== undefined) ||

@@ -22,8 +22,9 @@ import {
 import type { Table } from "../table/table.js";
 import { groupByCollation, needsCollationCheck } from "./collation.js";
 import { readPages } from "./page-reader.js";
-import { prepareTables, refreshAfter } from "./prepare-tables.js";
+import { prepareTables, refreshAfter, refreshTables } from "./prepare-tables.js";
 import { retryByKeyType } from "./retry-by-key-type.js";
+import { withTimeKeys } from "./time-keys.js";
 
 /** What has been tried since a statement failed. */
 interface Attempt {
@@ -43,8 +44,15 @@ export class TableReader {
 
   async read(request: ReadRequest, context: SourceContext): Promise<Rows[]> {
     const { table } = this;
+    const { surprises } = table.rows;
     await prepareTables(this.source, request, context);
+    request = withTimeKeys(request);
     let groups = await this.#groups(request, selectQuery, context);
+    table.rows.inspect(groups, request.columns);
+    if (table.rows.surprises !== surprises) {
+      await refreshTables(this.source, request, context);
+      groups = await this.#groups(request, selectQuery, context);
+    }
     if (request.locks && table.dialect.locksHideRows && (await table.dependsOnSession(context))) {
       const keyOf = (row: Members): unknown => canonicalKey(table.key.map((name) => row[name]));
       const locked = new Set(groups.flat().map(keyOf));
@@ -60,7 +68,7 @@ export class TableReader {
 
   async count(request: CountRequest, context: SourceContext): Promise<number[]> {
     await prepareTables(this.source, request, context);
-    const groups = await this.#groups(request, countQuery, context);
+    const groups = await this.#groups(withTimeKeys(request), countQuery, context);
     return groups.map((rows) => rows.reduce((sum, row) => sum + Number(row[COUNT]), 0));
   }
 
@@ -116,7 +124,7 @@ export class TableReader {
   ): Promise<Members[][]> {
     const { dialect } = this.table;
     const rows = await this.#execute(dialect.compile(query, castsOperands), context);
-    this.table.applyShadows(rows, shadows);
+    this.table.rows.applyShadows(rows, shadows);
     if (!join) return [rows];
     const { keys } = query.match!;
     const groups = groupByKey(keys, rows, (row) => readKey(parentKey, row));

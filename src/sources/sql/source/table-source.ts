@@ -74,7 +74,7 @@ export class TableSource implements SqlSource<Table> {
   }
 
   reader(column: string, type: AnyType): Column["read"] | undefined {
-    return this.table.reader(column, type);
+    return this.table.rows.reader(column, type);
   }
 
   dependsOnSession(context: SourceContext): Promise<boolean> {

@@ -53,7 +53,10 @@ const VIOLATIONS: readonly (readonly [ViolationKind, readonly number[]])[] = [
   ["unique", [1062, 1586]],
   ["foreignKey", [1216, 1217, 1451, 1452]],
   ["notNull", [1048, 1364, 1423]],
-  ["unsuitable", [1264, 1265, 1292, 1365, 1366, 1406, 1526, 1690, 1906, 3105, 3140, 3819, 3854, 3988, 4025]],
+  [
+    "unsuitable",
+    [1264, 1265, 1292, 1365, 1366, 1367, 1406, 1416, 1526, 1690, 1906, 3105, 3140, 3819, 3854, 3988, 4025],
+  ],
   // A view's check option.
   ["forbidden", [1369]],
   ["contention", [1020, 1205, 1213]],

@@ -2,7 +2,8 @@ import { NodeBuffer } from "../../../../util/node-buffer.js";
 import { toUtf8 } from "../../../../util/utf8.js";
 import { bind, raw, type Sql } from "../sql.js";
 
-export const NEEDS_ESCAPES = /['"\\\p{Cc}]/u;
+/** Under MariaDB's EMPTY_STRING_IS_NULL, an empty text cannot be written in quotes either. */
+export const NEEDS_ESCAPES = /['"\\\p{Cc}]|^$/u;
 
 /**
  * mysql2 writes values into the statement itself. Older versions escape with backslashes even where the server

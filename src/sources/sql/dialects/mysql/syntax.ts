@@ -12,7 +12,8 @@ import {
   type Syntax,
   type Test,
 } from "../standard/syntax.js";
-import { concatenated, mysqlCodec } from "./codec.js";
+import { mysqlCodec } from "./codec.js";
+import { concatenated, TIME_OF_DAY } from "./conversions.js";
 import { mysqlIdentifier, NEEDS_ESCAPES } from "./quoting.js";
 import { matchText } from "./text-match.js";
 
@@ -53,13 +54,12 @@ function ruleCandidates(column: ComparedColumn, kind: ColumnKind, test: Test, va
   if (kind !== "other") return candidatesFor(column, kind, test, value);
   if (typeof value !== "string") return undefined;
   // MySQL would take text that the column's type cannot read for zero, so the column is compared as text.
-  const isTimeOfDay = /^-?\d{1,3}(:[0-5]\d){1,2}(\.\d+)?$/.test(value);
-  return textCandidates(column, test, value, isTimeOfDay ? undefined : asText(column.sql));
+  return textCandidates(column, test, value, TIME_OF_DAY.test(value) ? undefined : asText(column.sql));
 }
 
 export const mysqlSyntax: Syntax = {
   identifier: mysqlIdentifier,
-  shadow: mysqlCodec.shadow,
+  codec: mysqlCodec,
   // An ENUM sorts by its index, but compares as text.
   comparable: (column, type) => (isTextEnum(type) ? asText(column) : column),
   // A FLOAT is shown with six digits, and compared with all that it has as a double.

@@ -36,9 +36,4 @@ export const postgresCatalog: CatalogReader = {
   suggestsChange: (error) => /^(42|22P02)/.test(codeOf(error)),
   isDenied: (error) => codeOf(error) === "42501",
   dependsOnSession: async (table, run) => (await run(sessionDependencies(nameAsValue(table)))).length > 0,
-  async isArrayColumn(table, column, run) {
-    const sample = sql`select ${quotedIdentifier(column)} from ${tableName(quotedIdentifier, table)} where false`;
-    const [row] = await run(sql`select pg_typeof((${sample}))::text as fact`);
-    return row![0]!.endsWith("[]");
-  },
 };

@@ -6,13 +6,20 @@ import {
   type Predicate,
   type RowRange,
   type Select,
+  type SqlQuery,
 } from "../../query/tree.js";
 import { bind, joinSql, raw, type Sql, sql } from "../sql.js";
 import { Compiler, isPaged } from "../standard/compiler.js";
 import { operandValue } from "../standard/operand.js";
+import { withUsualSettings } from "./settings.js";
 import { withBytesAsText } from "./syntax.js";
 
 export class PostgresCompiler extends Compiler {
+  override statement(query: SqlQuery): Sql {
+    const isUnusual = query.kind === "select" && query.from.table.table.facts?.hasUnusualSettings;
+    return isUnusual ? withUsualSettings(super.statement(query)) : super.statement(query);
+  }
+
   protected override select(query: Select): Sql {
     const { range, order = [] } = query;
     return range && !isPaged(range) && order.length > 0

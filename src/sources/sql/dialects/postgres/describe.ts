@@ -8,6 +8,7 @@ import type {
 import type { RunQuery } from "../catalog-reader.js";
 import { type Sql, sql } from "../sql.js";
 import { indexFacts } from "../standard/index-facts.js";
+import { HAS_UNUSUAL_SETTINGS } from "./settings.js";
 
 // Every value is cast to text, which no setting of the driver changes. A list is JSON without its brackets.
 
@@ -32,6 +33,20 @@ const FOLDING: Readonly<Record<string, ColumnFacts["foldsCase"]>> = {
   i: "ascii",
 };
 
+/** Follows domains and arrays to the type that they are made of. */
+const INNERMOST_TYPE = sql`with recursive chain (id, modifier, is_array, depth) as (
+  select atttypid, atttypmod, false, 0
+  union all select case when typtype = 'd' then typbasetype else typelem end,
+    case when typtype = 'd' then typtypmod else modifier end, is_array or typtype <> 'd', depth + 1
+  from chain join pg_type on pg_type.oid = id where typtype = 'd' or typinput = 'array_in'::regproc
+) select * from chain order by depth desc limit 1`;
+
+/** A domain does not inherit the comparisons of an enum, and those of an extension may be outside the search path. */
+const IS_ORDERED = sql`base.typtype in ('r', 'm') or base.typname in ('varchar', 'cidr') or own.typtype = 'e'
+  or base.oid in (select opcintype from pg_opclass join pg_am on pg_am.oid = opcmethod
+    where amname = 'btree' and opcdefault and pg_opclass_is_visible(pg_opclass.oid))
+  and exists (select from pg_operator where oprname = '>' and oprleft = base.oid)`;
+
 /** A foreign table's NOT NULL is not enforced, and nor is one that was added as NOT VALID. */
 const columnsOf = (
   table: Sql,
@@ -43,9 +58,14 @@ const columnsOf = (
   coalesce((select string_agg(to_json(enumlabel::text)::text, ',') from pg_enum where enumtypid = atttypid), '') as labels,
   case when attcollation = 100 then lower('I' || case when current_setting('server_encoding') = 'UTF8'
     then convert_from(decode('c389', 'hex'), 'UTF8') collate "default" else '' end) else '' end as folded,
-  attrelid::text, relkind::text
+  base.typname::text as base, base.typoutput::text as base_output, is_array::text, modifier::text,
+  (not is_array and (${IS_ORDERED}))::text as ordered,
+  case when base.typname = 'money' then scale(0::money::numeric)::text else '' end as money_scale,
+  format_type(base.oid, -1) as cast_name, current_setting('array_nulls') as array_nulls,
+  (${HAS_UNUSUAL_SETTINGS})::text as unusual, attrelid::text, relkind::text
 from pg_attribute join pg_class on pg_class.oid = attrelid
-join pg_type on pg_type.oid = atttypid join pg_proc on pg_proc.oid = typoutput
+join pg_type own on own.oid = atttypid join pg_proc on pg_proc.oid = own.typoutput
+cross join lateral (${INNERMOST_TYPE}) innermost join pg_type base on base.oid = innermost.id
 where attrelid = ${table}::text::regclass and not attisdropped order by attnum`;
 
 /** A unique index does not reach into the tables that inherit from its own. */
@@ -77,13 +97,15 @@ const listIn = (text: string): string[] => JSON.parse(`[${text}]`) as string[];
 /** `table` is a name that `regclass` reads. */
 export async function describeTable(table: Sql, run: RunQuery): Promise<TableFacts> {
   const columns = await run(columnsOf(table));
-  const [id, relationKind] = columns[0]?.slice(-2) ?? [];
+  const [unusual, id, relationKind] = columns[0]?.slice(-3) ?? [];
+  const hasUnusualSettings = unusual === "true";
   if (relationKind === "v" || relationKind === "f")
     return {
       columns: columns.map((row) => columnIn(row, [])),
       indexes: undefined,
       uniqueKeys: [],
       foreignKeys: [],
+      hasUnusualSettings,
     };
   const parts = await run(indexesOf(table));
   const indexes = indexFacts(
@@ -104,23 +126,60 @@ export async function describeTable(table: Sql, run: RunQuery): Promise<TableFac
     target: target!,
     targetColumns: listIn(other!),
   }));
-  return { id, columns: columns.map((row) => columnIn(row, parts)), ...indexes, foreignKeys };
+  return {
+    id,
+    columns: columns.map((row) => columnIn(row, parts)),
+    ...indexes,
+    foreignKeys,
+    hasUnusualSettings,
+  };
 }
 
 function columnIn(
-  [name, output, type, required, readable, collation, labels, folded]: readonly string[],
+  [name, output, type, required, readable, collation, labels, folded, ...base]: readonly string[],
   indexParts: readonly (readonly string[])[],
 ): ColumnFacts {
   return {
     name: name!,
-    kind: KINDS.find(([pattern]) => pattern.test(output!))?.[1] ?? "other",
+    kind: kindOf(output!),
     type: type!,
+    ...baseTypeIn(base),
     isNullable: required !== "true",
     isReadable: readable === "true",
     collation,
     labels: labels ? listIn(labels) : undefined,
     textIndexes: indexParts.filter((part) => part[1] === name).flatMap(textIndexIn),
     foldsCase: FOLDING[folded!],
+  };
+}
+
+function kindOf(outputFunction: string): ColumnKind {
+  return KINDS.find(([pattern]) => pattern.test(outputFunction))?.[1] ?? "other";
+}
+
+function baseTypeIn([
+  name,
+  output,
+  isArray,
+  modifier,
+  isOrdered,
+  moneyScale,
+  castName,
+  arrayNulls,
+]: readonly string[]): Partial<ColumnFacts> {
+  // A modifier is 4 more than the length, or than the precision and a scale of 11 bits with a sign.
+  const size = Number(modifier) < 0 ? undefined : Number(modifier) - 4;
+  const numericScale = name === "numeric" && size !== undefined ? (size << 21) >> 21 : undefined;
+  return {
+    baseType: name,
+    isArray: isArray === "true",
+    elementKind: kindOf(output!),
+    isOrdered: isOrdered === "true",
+    scale: moneyScale ? Number(moneyScale) : numericScale,
+    digits: name === "float4" ? 6 : undefined,
+    length: name === "varchar" || name === "bpchar" ? size : undefined,
+    castName,
+    readsNullAsText: arrayNulls === "off",
   };
 }
 

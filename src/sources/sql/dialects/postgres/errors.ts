@@ -29,8 +29,10 @@ const TIMEOUT_MESSAGE = /^(Query read timeout|query[ _]timeout)$/;
 /** After the classes come a read-only server, an idle transaction, a standby's conflicts and a failing disk. */
 const UNAVAILABLE = /^(08|28|3D|53|57P0|25006|25P03|40001|40P01|58030)/;
 
+const ENDS_IN_PARAMETER = /(^|\n)[^\n"«»$]*\$\d+[^\n"«»$]*( = '.*')?$/s;
+
 export const postgresErrors: ErrorReader = {
-  isBadOperand: (error) => BAD_OPERANDS.includes(codeOf(error)),
+  isBadOperand: (error) => BAD_OPERANDS.includes(codeOf(error)) || isUnreadableValue(error),
   isTimeout: (error) =>
     TIMEOUTS.includes(codeOf(error)) || (error instanceof Error && TIMEOUT_MESSAGE.test(error.message)),
   isUnavailable: (error) => isConnectionError(error) || UNAVAILABLE.test(codeOf(error)),
@@ -41,7 +43,10 @@ function constraintError(error: DriverError): ConstraintError | undefined {
   const { message, routine, detail = "", column } = error;
   const code = codeOf(error);
   const raised = routine === "exec_stmt_raise" || code === "P0001" ? { message, code } : undefined;
-  const kind = kindOf(code, routine) ?? (raised && kindOfRaised(code));
+  const kind =
+    kindOf(code, routine) ??
+    (raised && kindOfRaised(code)) ??
+    (isUnreadableValue(error) ? "unsuitable" : undefined);
   // In any language the detail has `(a, "b c", lower(d::text))=(…)`.
   const key = /\((.*?)\)=\(/s.exec(detail)?.[1] ?? "";
   const names = Array.from(
@@ -49,6 +54,15 @@ function constraintError(error: DriverError): ConstraintError | undefined {
     ([bare, quoted]) => quoted?.replaceAll('""', '"') ?? bare,
   );
   return kind && { kind, columns: column === undefined ? names : [column], raised };
+}
+
+/**
+ * A type refuses text with whatever code its author chose: a syntax error, a missing object, a limit, or none.
+ * But the context of the error ends in the parameter that was being read, in any language.
+ */
+function isUnreadableValue(error: unknown): boolean {
+  const { where = "" } = (error ?? {}) as { where?: string };
+  return /^(0A|22|3F|42|54|XX000)/.test(codeOf(error)) && ENDS_IN_PARAMETER.test(where.slice(-2000));
 }
 
 function kindOf(code: string, routine: string | undefined): ViolationKind | undefined {

@@ -13,7 +13,8 @@ import {
   type Syntax,
   type Test,
 } from "../standard/syntax.js";
-import { asText, postgresCodec, timeWithOffset } from "./codec.js";
+import { postgresCodec, timeWithOffset } from "./codec.js";
+import { asText } from "./conversions.js";
 import { matchText } from "./text-match.js";
 
 /** Bytes as they are would be read as the column's binary form, whatever its type. */
@@ -35,9 +36,10 @@ function ruleCandidates(column: ComparedColumn, kind: ColumnKind, test: Test, op
 
 export const postgresSyntax: Syntax = {
   identifier: quotedIdentifier,
-  shadow: postgresCodec.shadow,
+  codec: postgresCodec,
   // An enum would sort in the order of its declaration.
   comparable: (column, type) => (isTextEnum(type) ? asText(column) : column),
+  isoTime: (column) => sql`to_json(${column}) #>> '{}'`,
   hasMicroseconds: true,
   time: timeWithOffset,
   operand: (value, _, bindValue) => bindValue(withBytesAsText(value)),

@@ -1,6 +1,8 @@
+import { decimalText } from "../../../../types/decimal.js";
 import { kindOfType } from "../../../../types/type.js";
 import type { Codec } from "../codec.js";
 import { sql } from "../sql.js";
+import { fitsDigits, isExactNumber } from "../standard/changed-values.js";
 import { digitsShadow, standardDecoder } from "../standard/decode.js";
 import { createEncoder } from "../standard/encode.js";
 
@@ -9,6 +11,8 @@ const DIGITS = digitsShadow((column) => sql`cast(${column} as text)`);
 export const sqliteCodec: Codec = {
   // The driver rounds an integer beyond 2^53.
   shadow: (type) => (["id", "bigint", "decimal"].includes(kindOfType(type)) ? DIGITS : undefined),
+  conversion: () => undefined,
+  needsFacts: () => false,
   // Any column may hold text, which must not pass for a number.
   decoder: (type, zone) =>
     ["integer", "number"].includes(kindOfType(type))
@@ -23,6 +27,14 @@ export const sqliteCodec: Codec = {
       return typeof value === "bigint" && BigInt.asIntN(64, value) !== value ? String(value) : value;
     },
   }),
+  wouldChange(value, column) {
+    const { kind, type } = column.facts;
+    if (!isExactNumber(column) || (kind !== "numericAffinity" && kind !== "timeAffinity")) return false;
+    // What is no integer of 64 bits is stored as a double, and in a REAL column so is any other number.
+    const digits = decimalText(value) ?? "";
+    const isInteger = /^-?\d+$/.test(digits) && BigInt.asIntN(64, BigInt(digits)) === BigInt(digits);
+    return (!isInteger || /^(?!.*int).*(real|floa|doub)/i.test(type)) && !fitsDigits(value, 15);
+  },
   // A position has a letter before it for its type.
   decodePosition(value) {
     if (typeof value !== "string") return value;

@@ -5,7 +5,7 @@ import { bind, joinSql, type Sql, sql } from "../sql.js";
 import { isNull, numberedRows, quotedIdentifier, type Syntax } from "../standard/syntax.js";
 import { sqliteCodec } from "./codec.js";
 import { sqliteRules } from "./rule-operands.js";
-import { asClock, asDays, asShownClock } from "./times.js";
+import { asClock, asDays, asExactClock, asShownClock } from "./times.js";
 import { matchText } from "./text-match.js";
 
 /** A longer list is bound as one value, since a statement takes 32,766 at most and may repeat a row rule. */
@@ -30,7 +30,7 @@ function operand(value: unknown, type: AnyType | undefined): Sql {
 
 export const sqliteSyntax: Syntax = {
   identifier: quotedIdentifier,
-  shadow: sqliteCodec.shadow,
+  codec: sqliteCodec,
   comparable(column, type) {
     const kind = type && kindOfType(type);
     // One column may hold times in several formats, and exact decimals can only be kept as text.
@@ -40,6 +40,7 @@ export const sqliteSyntax: Syntax = {
     return kind === "decimal" ? asDecimal(column) : column;
   },
   rounded: (column, type) => (kindOfType(type) === "timestamp" ? asShownClock(column) : undefined),
+  exactTime: asExactClock,
   hasMicroseconds: false,
   time: (clock) => clock,
   operand,

@@ -29,9 +29,21 @@ export function asClock(days: Sql): Sql {
   return sql`strftime('%Y-%m-%d %H:%M:%f', ${days})`;
 }
 
+/** With the digits after the milliseconds too, spelled as a `FineTime` has them. */
+export function asExactClock(column: Sql): Sql {
+  const rest = sql`substr(${column}, instr(${column}, '.') + 4)`;
+  const digits = sql`rtrim(substr(${rest}, 1, length(${rest}) - length(ltrim(${rest}, '0123456789'))), '0')`;
+  const finer = sql`iif(${digits} = '', '', ${digits} || substr('00', length(${digits})))`;
+  return sql`(${asShownClock(column)} || iif(${hasFinerDigits(column)}, ${finer}, ''))`;
+}
+
+function hasFinerDigits(column: Sql): Sql {
+  return sql`${column} glob '*:??.[0-9][0-9][0-9][0-9]*'`;
+}
+
 /** SQLite would round the digits after the milliseconds, which are cut off where a time is shown. */
 export function asShownClock(column: Sql): Sql {
   const end = sql`instr(${column}, '.') + 3`;
   const truncated = sql`substr(${column}, 1, ${end}) || ltrim(substr(${column}, ${end} + 1), '0123456789')`;
-  return asClock(sql`iif(${column} glob '*:??.[0-9][0-9][0-9][0-9]*', ${truncated}, ${asDays(column)})`);
+  return asClock(sql`iif(${hasFinerDigits(column)}, ${truncated}, ${asDays(column)})`);
 }

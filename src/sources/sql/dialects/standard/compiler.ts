@@ -2,7 +2,7 @@ import { seeksEachKey } from "../../query/index-match.js";
 import { indexRanges } from "../../query/index-ranges.js";
 import { ROW_NUMBER } from "../../query/select-query.js";
 import type { EqualTexts, Insert, RowRange, Select, SqlQuery, Update } from "../../query/tree.js";
-import { bind, combine, countValues, EMPTY, joinSql, type Sql, sql } from "../sql.js";
+import { bind, combine, countValues, EMPTY, joinSql, raw, type Sql, sql } from "../sql.js";
 import { ExpressionCompiler } from "./expression-compiler.js";
 
 /** Beyond these, parsing a subquery for each key takes too long, or SQLite refuses the statement. */
@@ -14,7 +14,7 @@ export class Compiler extends ExpressionCompiler {
   statement(query: SqlQuery): Sql {
     switch (query.kind) {
       case "select":
-        return sql`${this.selectKeyword(query)} ${this.select(query)}${query.locks ? this.lockClause() : EMPTY}`;
+        return sql`${this.keyword(query)} ${this.select(query)}${query.locks ? this.lockClause() : EMPTY}`;
       case "insert":
         return this.#insert(query);
       case "update":
@@ -26,9 +26,9 @@ export class Compiler extends ExpressionCompiler {
     }
   }
 
-  /** The start of a whole `select` statement, where hints go. */
-  protected selectKeyword(_query: Select): Sql {
-    return sql`select`;
+  /** The start of a whole statement, where hints go. */
+  protected keyword({ kind }: Select | Insert | Update): Sql {
+    return raw(kind);
   }
 
   /** What follows that keyword. */
@@ -115,7 +115,8 @@ export class Compiler extends ExpressionCompiler {
     return sql`* from (select ${numbered}) numbered where ${combine("and", bounds)} order by ${row}`;
   }
 
-  #insert({ into, columns, rows, returning }: Insert): Sql {
+  #insert(query: Insert): Sql {
+    const { into, columns, rows, returning } = query;
     const tuples = rows.map((row) => sql`(${joinSql(row.map((value) => this.expression(value)))})`);
     const content =
       columns.length === 0
@@ -123,14 +124,15 @@ export class Compiler extends ExpressionCompiler {
         : sql`(${joinSql(columns.map(this.syntax.identifier))}) values ${joinSql(tuples)}`;
     const outputs =
       returning.length > 0 ? sql` returning ${joinSql(returning.map((each) => this.output(each)))}` : EMPTY;
-    return sql`insert into ${this.table(into)} ${content}${outputs}`;
+    return sql`${this.keyword(query)} into ${this.table(into)} ${content}${outputs}`;
   }
 
-  #update({ table, set, where }: Update): Sql {
+  #update(query: Update): Sql {
+    const { table, set, where } = query;
     const assignments = set.map(
       ({ column, value }) => sql`${this.syntax.identifier(column)} = ${this.expression(value)}`,
     );
-    return sql`update ${this.table(table)} set ${joinSql(assignments)} where ${this.predicate(where)}`;
+    return sql`${this.keyword(query)} ${this.table(table)} set ${joinSql(assignments)} where ${this.predicate(where)}`;
   }
 
   #equalTexts({ column, texts }: EqualTexts): Sql {

@@ -1,6 +1,8 @@
 import { decimalText } from "../../../../types/decimal.js";
+import { parseExactly } from "../../../../types/long-numbers.js";
 import { DAY, dayOf, parseTime, timeFromNumber } from "../../../../types/time.js";
 import { type AnyType, kindOfType } from "../../../../types/type.js";
+import { timeOf } from "../../../../util/fine-time.js";
 import { isList } from "../../../../util/objects.js";
 import type { TimeZone } from "../../query/time-zone.js";
 import type { Codec, Decode, Shadow } from "../codec.js";
@@ -35,9 +37,9 @@ export function standardDecoder(
     case "json":
     case "object":
     case "nested":
-      return (value, text) => (typeof value === "string" ? parseJson(text ?? value) : value);
+      return (value, text) => decodeJson(type, value, text);
     case "array":
-      return arrayDecoder(structure.element, zone, decoder);
+      return arrayDecoder(type, structure.element, zone, decoder);
     default:
       return undefined;
   }
@@ -49,13 +51,12 @@ function decodeNumber(value: unknown): unknown {
   return typeof value === "string" && decimalText(value) !== undefined ? Number(value) : value;
 }
 
-function decodeTimestamp(value: unknown, zone: TimeZone): unknown {
+export function decodeTimestamp(value: unknown, zone: TimeZone): unknown {
   if (typeof value === "number" || typeof value === "bigint") return timeFromNumber(Number(value));
   const written = typeof value === "string" ? parseTime(value) : undefined;
   if (!written) return value;
-  return new Date(
-    written.offset === undefined ? zone.instantOf(written.clock) : written.clock - written.offset,
-  );
+  const { clock, offset, finerDigits } = written;
+  return timeOf(offset === undefined ? zone.instantOf(clock) : clock - offset, finerDigits);
 }
 
 /** In rows that the user fetched, a DATE is midnight in the process's zone. */
@@ -66,23 +67,31 @@ function decodeDate(value: unknown): unknown {
   return dayOf(isUtc ? value.getTime() : Date.UTC(value.getFullYear(), value.getMonth(), value.getDate()));
 }
 
-function parseJson(text: unknown): unknown {
+/** `text` is given where the driver may have parsed the value, and lost something. */
+function decodeJson(type: AnyType, value: unknown, text: unknown): unknown {
+  const json = text ?? value;
+  if (typeof json !== "string") return value;
   try {
-    return JSON.parse(text as string);
+    return parseExactly(json, type);
   } catch {
-    return text;
+    return value;
   }
 }
 
-function arrayDecoder(element: AnyType, zone: TimeZone, decoder: Codec["decoder"]): Decode {
+function arrayDecoder(type: AnyType, element: AnyType, zone: TimeZone, decoder: Codec["decoder"]): Decode {
   // Ids stay as they are, and parsing the list has parsed any JSON within it.
   const decodeElement = ["id", "json", "object"].includes(kindOfType(element))
     ? undefined
     : decoder(element, zone);
-  return (value) => {
-    const list = typeof value === "string" ? parseJson(value) : value;
+  return (value, text) => {
+    const list = decodeJson(type, value, text);
     return isList(list) && decodeElement ? list.map((each) => decodeElement(each)) : list;
   };
+}
+
+/** For a time in a key that no field declares. The driver would read it in the process's zone, to the millisecond. */
+export function timeKeyShadow(asText: (column: Sql) => Sql, zone: TimeZone): Shadow {
+  return { kind: "value", sql: asText, decode: (text) => decodeTimestamp(text, zone) };
 }
 
 /** Numbers of up to 15 digits are exact as they are. */

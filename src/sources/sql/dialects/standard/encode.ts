@@ -1,6 +1,9 @@
+import { stringifyJson } from "../../../../json/long-number.js";
 import { instantOf } from "../../../../types/time.js";
 import { type AnyType, kindOfType, Mismatch, tryEncode } from "../../../../types/type.js";
+import { finerDigitsOf } from "../../../../util/fine-time.js";
 import { isList } from "../../../../util/objects.js";
+import type { TimeZone } from "../../query/time-zone.js";
 import type { Codec } from "../codec.js";
 
 /** The forms in which one driver binds times and primitives exactly. */
@@ -13,7 +16,7 @@ interface BindForms {
 const STORED_AS_JSON = ["json", "object", "array"];
 
 export function createEncoder({ time, primitive = bigintAsText }: BindForms): Codec["encode"] {
-  const encode: Codec["encode"] = (value, type, zone, isArray) => {
+  const encode = (value: unknown, type: AnyType | undefined, zone: TimeZone, isArray: boolean): unknown => {
     if (value === null || value === undefined) return null;
     const structure = type?.definition.structure;
     if (isArray && isList(value)) {
@@ -21,13 +24,16 @@ export function createEncoder({ time, primitive = bigintAsText }: BindForms): Co
       return value.map((each) => encode(each, element, zone, !element || kindOfType(element) === "array"));
     }
     // Drivers would print a Date in the process's zone.
-    if (value instanceof Date && structure?.kind !== "custom") return time(...zone.format(instantOf(value)));
+    if (value instanceof Date && structure?.kind !== "custom") {
+      const [clock, offset] = zone.format(instantOf(value));
+      return time(clock + finerDigitsOf(value), offset);
+    }
     if (value instanceof Uint8Array) return value;
     if (typeof value !== "object" && !STORED_AS_JSON.includes(structure?.kind ?? "")) return primitive(value);
     const json = type ? toJson(value, type) : value;
-    return structure?.kind === "custom" && typeof json !== "object" ? json : JSON.stringify(json);
+    return structure?.kind === "custom" && typeof json !== "object" ? json : stringifyJson(json);
   };
-  return encode;
+  return (value, type, zone, facts) => encode(value, type, zone, facts?.isArray === true);
 }
 
 function bigintAsText(value: unknown): unknown {

@@ -1,7 +1,10 @@
 import { t } from "../../../../types/t.js";
 import { type AnyType, kindOfType } from "../../../../types/type.js";
+import { toList } from "../../../../util/objects.js";
+import { isTextOperator } from "../../../contract/condition.js";
 import { keyParts } from "../../../contract/key.js";
 import type { SqlTable } from "../../query/sql-table.js";
+import { holdsTimes } from "../../query/table-facts.js";
 import {
   and,
   type ColumnRef,
@@ -15,6 +18,7 @@ import {
   type Select,
   type TableRef,
 } from "../../query/tree.js";
+import { type Conversion, WrittenAs } from "../codec.js";
 import { bind, combine, EMPTY, FALSE, joinSql, raw, type Sql, sql, whereClause } from "../sql.js";
 import { equatable, filterComparison } from "./filter-comparison.js";
 import { type CompiledKey, isAtValue, keysetPredicate } from "./keyset.js";
@@ -40,13 +44,20 @@ export class ExpressionCompiler {
       case "allColumns":
         return sql`${this.#qualifier(expression.from)}*`;
       case "value":
-        return bind(expression.value);
-      case "comparable":
-        return syntax.comparable(this.expression(expression.of), expression.type);
-      case "shadow":
-        return syntax.shadow(expression.type)!.sql(this.expression(expression.of));
+        return expression.value instanceof WrittenAs ? expression.value.sql : bind(expression.value);
+      case "comparable": {
+        const { compared, position } = this.#conversion(expression.of, expression.type) ?? {};
+        const stored = this.expression(expression.of);
+        return syntax.comparable((compared ?? position?.read)?.(stored) ?? stored, expression.type);
+      }
+      case "shadow": {
+        const { of, type } = expression;
+        return (this.#conversion(of, type)?.shadow ?? syntax.codec.shadow(type)!).sql(this.expression(of));
+      }
       case "position":
-        return syntax.position(this.orderKey(expression.of).sql, expression.of.type);
+        return this.#position(expression.of);
+      case "hasUnusualSettings":
+        return sql`(select ${syntax.codec.hasUnusualSettings!})`;
       case "label":
         return syntax.label!(bind(expression.label), expression.of.facts!);
       case "lateralKey":
@@ -132,10 +143,19 @@ export class ExpressionCompiler {
   }
 
   protected orderKey({ expression, type, descending, isNullable }: OrderKey): CompiledKey {
-    const whole = this.expression(expression);
+    const { compared, position } = this.#conversion(expression, type) ?? {};
+    const whole = compared?.(this.expression(expression)) ?? this.expression(expression);
     const isStored = expression.kind === "column";
     const prefix = !isStored && mayBeLong(type) ? this.syntax.sortPrefix : undefined;
-    return { sql: prefix?.(whole) ?? whole, type, descending, isNullable, isStored, prefix };
+    return {
+      sql: prefix?.(whole) ?? whole,
+      type,
+      descending,
+      isNullable,
+      isStored,
+      prefix,
+      asStored: position?.bind,
+    };
   }
 
   protected orderBy(keys: readonly CompiledKey[]): Sql {
@@ -153,27 +173,51 @@ export class ExpressionCompiler {
       : bind;
   }
 
+  #conversion(
+    of: Expression,
+    type: AnyType | undefined,
+    operands?: readonly unknown[],
+  ): Conversion | undefined {
+    if (of.kind !== "column" || !of.facts) return undefined;
+    return this.syntax.codec.conversion({ type, facts: of.facts, zone: of.from.table.zone }, operands);
+  }
+
+  #position(key: OrderKey): Sql {
+    const { expression: of, type } = key;
+    const { sql: value } = this.orderKey(key);
+    const { position, shadow } = this.#conversion(of, type) ?? {};
+    // Only a table that is written has no alias. A time in its new key is looked up next, so it must be readable.
+    const isNewTime = of.kind === "column" && of.from.alias === undefined && holdsTimes(of.facts);
+    const readable = isNewTime ? (this.syntax.isoTime ?? shadow?.sql) : undefined;
+    return readable?.(value) ?? this.syntax.position(position?.read(value) ?? value, type);
+  }
+
   #qualifier({ table, alias, isQualified }: TableRef): Sql {
     if (alias !== undefined) return raw(`${alias}.`);
     return isQualified ? sql`${this.table(table)}.` : EMPTY;
   }
 
   #comparison({ kind, column, comparison }: Extract<Predicate, { kind: "filter" | "rule" }>): Sql {
-    const as: CompareAs = (type) => this.#compared(column, type);
+    const { operator, operand } = comparison;
+    // A rule's operands are made to suit the column, and a text match reads only its text.
+    const operands =
+      kind === "rule" || operator === "isNull" || isTextOperator(operator) ? [] : toList(operand);
+    const as: CompareAs = (type) => this.#compared(column, type, operands);
     return kind === "rule"
       ? ruleComparison(comparison, column.facts?.kind, as)
-      : filterComparison(as(column.type), comparison.operator, comparison.operand);
+      : filterComparison(as(column.type), operator, operand);
   }
 
-  #compared(column: ColumnRef, type: AnyType | undefined): ComparedColumn {
+  #compared(column: ColumnRef, type: AnyType | undefined, operands?: readonly unknown[]): ComparedColumn {
     const { zone, timeFormat } = column.from.table;
+    const { compared, operand } = this.#conversion(column, type, operands) ?? {};
     return {
       syntax: this.syntax,
       zone,
-      sql: this.expression(column),
+      sql: compared?.(this.expression(column)) ?? this.expression(column),
       type,
-      bind: this.bindAs(type),
-      facts: column.facts,
+      bind: operand ? (value) => operand(bind(value), value) : this.bindAs(type),
+      facts: compared ? undefined : column.facts,
       // The promise is about the columns that are declared as times.
       timeFormat:
         column.type && type && kindOfType(column.type) === kindOfType(type) ? timeFormat : undefined,
@@ -218,7 +262,9 @@ export class ExpressionCompiler {
   /** A column of a key, in the form that is compared with these values. */
   protected keyColumn(column: ColumnRef, values: readonly unknown[]): ComparedColumn {
     const compared = this.#compared(column, operandType(column.type, values[0]));
-    return { ...compared, sql: equatable(compared, values) };
+    const isTime = compared.type !== undefined && kindOfType(compared.type) === "timestamp";
+    const exact = isTime ? this.syntax.exactTime?.(compared.sql) : undefined;
+    return { ...compared, sql: exact ?? equatable(compared, values) };
   }
 }
 

@@ -34,11 +34,11 @@ function listComparison(column: ComparedColumn, values: readonly unknown[]): Sql
   const { syntax, type } = column;
   if (hasMicroseconds(column)) {
     const inMillisecond = (value: unknown): Sql =>
-      sql`(${column.sql} between ${boundOperand(column, value)} and ${boundOperand(column, value, "999")})`;
+      sql`(${column.sql} between ${boundOperand(column, value, "")} and ${boundOperand(column, value, "999")})`;
     return combine("or", values.map(inMillisecond));
   }
   const rounded = type && syntax.rounded?.(column.sql, type);
-  const operands = values.map((value) => operandValue(column, value));
+  const operands = values.map((value) => operandValue(column, value, ""));
   const exact = syntax.isIn(rounded ?? equatable(column, values), operands, type, column.bind);
   return rounded ? withIndexableBounds(column, exact, values, ["gte", "lte"]) : exact;
 }

@@ -9,6 +9,8 @@ export interface CompiledKey extends Omit<OrderKey, "expression"> {
   readonly sql: Sql;
   /** It is a bare column. */
   readonly isStored: boolean;
+  /** Gives a position the column's type. */
+  readonly asStored?: ((bound: Sql) => Sql) | undefined;
   /** Cuts a value as `sql` is cut, where only the start of it is sorted. */
   readonly prefix?: ((text: Sql) => Sql) | undefined;
 }
@@ -53,7 +55,7 @@ export function isAtValue(syntax: Syntax, key: CompiledKey, value: unknown, zone
 function positionValue(
   syntax: Syntax,
   zone: TimeZone,
-  { type, isStored, prefix }: CompiledKey,
+  { type, isStored, prefix, asStored }: CompiledKey,
   value: unknown,
 ): Sql | undefined {
   if (value === null) return undefined;
@@ -61,6 +63,6 @@ function positionValue(
   const exact =
     value instanceof Date ? operandValue({ syntax, zone, type: operandType(type, value) }, value) : value;
   const whole = syntax.operand(exact, type, bind);
-  if (isStored) return whole;
+  if (isStored) return asStored?.(whole) ?? whole;
   return prefix?.(whole) ?? syntax.comparablePosition?.(whole, exact, type) ?? whole;
 }

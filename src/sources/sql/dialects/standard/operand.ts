@@ -1,6 +1,7 @@
 import { t } from "../../../../types/t.js";
 import { dayOf, instantOf } from "../../../../types/time.js";
 import { type AnyType, kindOfType } from "../../../../types/type.js";
+import { finerDigitsOf } from "../../../../util/fine-time.js";
 import type { Sql } from "../sql.js";
 import type { ComparedColumn } from "./syntax.js";
 
@@ -14,7 +15,7 @@ export function operandType(declared: AnyType | undefined, value: unknown): AnyT
 export function operandValue(
   { syntax, zone, type }: Pick<ComparedColumn, "syntax" | "zone" | "type">,
   value: unknown,
-  microseconds = "",
+  microseconds = finerDigitsOf(value),
 ): unknown {
   const kind = type && kindOfType(type);
   const instant = kind === "timestamp" || kind === "date" ? instantOf(value) : NaN;

@@ -13,11 +13,15 @@ export type Bind = (value: unknown) => Sql;
 /** How one database writes the expressions that standard SQL leaves open. */
 export interface Syntax {
   readonly identifier: (name: string) => Sql;
-  readonly shadow: Codec["shadow"];
+  readonly codec: Codec;
   /** The expression that is compared and ordered. */
   readonly comparable: (column: Sql, type: AnyType | undefined) => Sql;
   /** The expression that a filter compares, where the value that is shown is a rounding of the comparable one. */
   readonly rounded?: (column: Sql, type: AnyType) => Sql | undefined;
+  /** The expression that a time in a key is compared as, where `comparable` drops some of its digits. */
+  readonly exactTime?: (column: Sql) => Sql;
+  /** A time as text that no setting changes, where `position` is not that. */
+  readonly isoTime?: (column: Sql) => Sql;
   /** Times are compared to the microsecond, while only milliseconds are shown. */
   readonly hasMicroseconds: boolean;
   /** An instant as text, from what a clock in the table's zone shows and that zone's offset. */
