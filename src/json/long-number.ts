@@ -1,14 +1,10 @@
 import { isList, isObject } from "../util/objects.js";
 
-/** How often `JSON.stringify` has met a `LongNumber`. */
-let conversions = 0;
-
 /** A number inside JSON that a double cannot hold. Code that does not know this class gets its digits as a string. */
 export class LongNumber {
   constructor(readonly text: string) {}
 
   toJSON(): string {
-    conversions++;
     return this.text;
   }
 
@@ -19,15 +15,24 @@ export class LongNumber {
 
 /** As `JSON.stringify`, but a `LongNumber` is written as a number. */
 export function stringifyJson(value: unknown): string {
-  const before = conversions;
   const text = JSON.stringify(value);
-  return conversions === before ? text : withLongNumbers(value)!;
+  return holdsLongNumber(value) ? withLongNumbers(value)! : text;
+}
+
+function holdsLongNumber(value: unknown): boolean {
+  if (typeof value !== "object" || value === null) return false;
+  if (value instanceof LongNumber) return true;
+  return !hasOwnJson(value) && (isList(value) ? value : Object.values(value)).some(holdsLongNumber);
+}
+
+function hasOwnJson(value: object): boolean {
+  return typeof (value as { toJSON?: unknown }).toJSON === "function";
 }
 
 function withLongNumbers(value: unknown): string | undefined {
   if (value instanceof LongNumber) return value.text;
   if (isList(value)) return `[${Array.from(value, (each) => withLongNumbers(each) ?? "null").join()}]`;
-  if (!isObject(value) || typeof value.toJSON === "function") return JSON.stringify(value);
+  if (!isObject(value) || hasOwnJson(value)) return JSON.stringify(value);
   const members = Object.entries(value).flatMap(([key, member]) => {
     const text = withLongNumbers(member);
     return text === undefined ? [] : `${JSON.stringify(key)}:${text}`;

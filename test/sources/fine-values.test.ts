@@ -15,8 +15,12 @@ const TIMES = ["123", "123400", "123456"].map((digits) => `2024-03-10T09:00:00.$
 describeEachDatabase("a time in a key that is finer than a millisecond", (database) => {
   const { db, kind, run } = database;
   const time = { sqlite: "text", postgres: "timestamptz", mysql: "datetime(6)" }[kind];
-  const now = { sqlite: "(strftime('%Y-%m-%d %H:%M:%f') || '789')", postgres: "now()", mysql: "now(6)" }[kind];
-  const stored = FRACTIONS.map((digits) => `'2024-03-10 09:00:00.${digits}${kind === "postgres" ? "Z" : ""}'`);
+  const now = { sqlite: "(strftime('%Y-%m-%d %H:%M:%f') || '789')", postgres: "now()", mysql: "now(6)" }[
+    kind
+  ];
+  const stored = FRACTIONS.map(
+    (digits) => `'2024-03-10 09:00:00.${digits}${kind === "postgres" ? "Z" : ""}'`,
+  );
 
   beforeAll(() =>
     run(`create table events (made_at ${time} not null default ${now}, n integer not null, title text, primary key (made_at, n));
@@ -78,7 +82,9 @@ describeEachDatabase("a time in a key that is finer than a millisecond", (databa
       await get(`/events/${ids[1]}`);
       expect((await patch(`/events/${ids[1]}`, { title: "new" })).status).toBe(200);
       expect((await get(`/events/${ids[1]}`)).title).toBe("new");
-      expect((await jsonApi("PATCH", "/marks/0/relationships/event", { type: "events", id: ids[2] })).faults).toEqual([]);
+      expect(
+        (await jsonApi("PATCH", "/marks/0/relationships/event", { type: "events", id: ids[2] })).faults,
+      ).toEqual([]);
       expect((await get("/marks/0")).event.id).toBe(ids[2]);
       expect((await send("DELETE", `/events/${ids[0]}`)).status).toBe(204);
       expect((await get("/events")).map(({ title }: any) => title)).toEqual(["new", "e2"]);
@@ -117,6 +123,39 @@ describeEachDatabase("a time in a key that is finer than a millisecond", (databa
   }
 });
 
+describeEachDatabase(
+  "an amount that a client computed",
+  ({ db, run }) => {
+    beforeAll(() =>
+      run(
+        "create table prices (id integer primary key, amount decimal(9, 2)); insert into prices values (1, 0)",
+      ),
+    );
+    const Price = serializer("Price", {
+      source: table(db, "prices"),
+      writes: { update: true },
+      fields: (f) => ({ amount: f.attribute(t.decimal, { write: true }) }),
+    });
+    const { patch } = connect({ resources: [Price] });
+
+    it.each([
+      [0.1 + 0.2, "0.30"],
+      [String(1.1 * 3), "3.30"],
+      [4.35 * 100, "435.00"],
+    ])("is stored without the error of its arithmetic: %s", async (amount, stored) => {
+      expect((await patch("/prices/1", { amount })).body).toEqual({ amount: stored });
+    });
+
+    it.each([1 / 3, 1.0000001, 0.001 + 0.008])(
+      "is refused if it has more digits than that: %s",
+      async (amount) => {
+        expect((await patch("/prices/1", { amount })).faults).toEqual(["/amount INVALID"]);
+      },
+    );
+  },
+  ["postgres", "mysql"],
+);
+
 describeEachDatabase("a number in JSON that a double cannot hold", ({ db, kind, run }) => {
   const json = { sqlite: "text", postgres: "jsonb", mysql: "json" }[kind];
   const LONG = "12345678901234567891";
@@ -132,7 +171,8 @@ describeEachDatabase("a number in JSON that a double cannot hold", ({ db, kind, 
     fields: (f) => ({ id: t.id, body: f.attribute(t.json, { write: true }) }),
   });
   const client = connect({ resources: [File] });
-  const textOf = async (path: string) => (await client.gateway.fetch(new Request(`http://localhost${path}`))).text();
+  const textOf = async (path: string) =>
+    (await client.gateway.fetch(new Request(`http://localhost${path}`))).text();
 
   it.each(["json", "json_api", "embed"])("is shown with all its digits by %s", async (adapter) => {
     expect(await textOf(`/files?adapter=${adapter}`)).toContain(`"body":${STORED}`);
@@ -159,13 +199,19 @@ describeEachDatabase("a number in JSON that a double cannot hold", ({ db, kind, 
     async (value) => {
       expect((await client.patch("/files/4", `{"body":${value}}`)).faults).toEqual(["/body INVALID"]);
       const query = "mutation ($body: JSON) { updateFile(id: 4, input: { body: $body }) { id } }";
-      const { body } = await client.send("POST", "/graphql", `{"query":"${query}","variables":{"body":${value}}}`);
+      const { body } = await client.send(
+        "POST",
+        "/graphql",
+        `{"query":"${query}","variables":{"body":${value}}}`,
+      );
       expect(body.errors[0].message).toContain("would lose digits");
     },
   );
 
   it.each(EXECUTORS)("is refused in a literal, %s", async (executor) => {
-    const { errors } = await client[executor](`mutation { updateFile(id: 4, input: { body: [${LONG}] }) { id } }`);
+    const { errors } = await client[executor](
+      `mutation { updateFile(id: 4, input: { body: [${LONG}] }) { id } }`,
+    );
     expect(errors[0].message).toContain("would lose digits");
   });
 

@@ -13,7 +13,9 @@ const modes = (...names: string[]) => names.map((name) => `sql_mode = concat(@@s
 
 const SETTINGS = {
   postgres: [
-    ...["German", "SQL, DMY", "SQL, MDY", "Postgres, DMY", "ISO, YMD"].map((style) => `DateStyle = '${style}'`),
+    ...["German", "SQL, DMY", "SQL, MDY", "Postgres, DMY", "ISO, YMD"].map(
+      (style) => `DateStyle = '${style}'`,
+    ),
     ...["Asia/Kolkata", "America/St_Johns"].map((zone) => `TimeZone = '${zone}'`),
     "TimeZone = 'Asia/Kolkata'; set DateStyle = 'German'",
     ...["iso_8601", "sql_standard", "postgres_verbose"].map((style) => `IntervalStyle = ${style}`),
@@ -23,9 +25,20 @@ const SETTINGS = {
   ],
   mysql: [
     ...["time_zone = '+09:00'", "time_zone = '-03:30'", "sql_mode = ''", "sql_mode = 'ANSI'"],
-    ...modes("PAD_CHAR_TO_FULL_LENGTH", "ANSI_QUOTES", "PIPES_AS_CONCAT", "HIGH_NOT_PRECEDENCE", "TRADITIONAL"),
+    ...modes(
+      "PAD_CHAR_TO_FULL_LENGTH",
+      "ANSI_QUOTES",
+      "PIPES_AS_CONCAT",
+      "HIGH_NOT_PRECEDENCE",
+      "TRADITIONAL",
+    ),
     ...modes("NO_BACKSLASH_ESCAPES", "ONLY_FULL_GROUP_BY", "NO_UNSIGNED_SUBTRACTION", "REAL_AS_FLOAT"),
-    ...["sql_select_limit = 1", "sql_auto_is_null = 1", "div_precision_increment = 0", "sql_safe_updates = 1"],
+    ...[
+      "sql_select_limit = 1",
+      "sql_auto_is_null = 1",
+      "div_precision_increment = 0",
+      "sql_safe_updates = 1",
+    ],
     ...["character_set_results = null", "character_set_results = utf8mb3", "lc_time_names = 'de_DE'"],
   ],
   mariadb: modes("EMPTY_STRING_IS_NULL", "ORACLE", "MSSQL", "TIME_ROUND_FRACTIONAL"),
@@ -35,7 +48,12 @@ const SETTINGS = {
 const COLUMNS: Record<string, [string, string | undefined, any, ...unknown[]]> = {
   day: ["date", "date", t.date, "2024-01-02", "2024-02-01", "2024-12-31"],
   clock: ["timestamp", "datetime(6)", t.timestamp, ...times("2024-01-02", "2024-02-01", "2024-12-31")],
-  instant: ["timestamptz", "timestamp(6) null", t.timestamp, ...times("1971-01-02", "2024-02-01", "2024-07-31")],
+  instant: [
+    "timestamptz",
+    "timestamp(6) null",
+    t.timestamp,
+    ...times("1971-01-02", "2024-02-01", "2024-07-31"),
+  ],
   ratio: ["float8", "double", t.float, 0.3, 0.30000000000000004, 1.2345678901234567e300],
   price: ["money", "decimal(9, 2)", t.decimal, "-1234.50", "0.00", "1000.01"],
   code: ["varchar(5)", "char(5)", t.string, "", "a\\'", "é"],
@@ -67,7 +85,8 @@ function openWith({ kind, name }: ScratchDatabase, setting: string): Kysely<any>
             onCreateConnection: (connection) => change(connection),
           }),
   });
-  const change = async (connection: any) => void (await connection.executeQuery(sql.raw(`set ${setting}`).compile(db)));
+  const change = async (connection: any) =>
+    void (await connection.executeQuery(sql.raw(`set ${setting}`).compile(db)));
   onTestFinished(() => db.destroy());
   return db;
 }
@@ -77,8 +96,11 @@ describeEachDatabase(
   (database) => {
     const { kind, run } = database;
     const columns = Object.entries(COLUMNS).filter(([, [, mysql]]) => kind === "postgres" || mysql);
-    const compared = columns.filter(([, [, , type]]) => !/^(json|array)$/.test(type.definition.structure.kind));
-    const values = (index: number) => Object.fromEntries(columns.map(([name, [, , , ...all]]) => [name, all[index]]));
+    const compared = columns.filter(
+      ([, [, , type]]) => !/^(json|array)$/.test(type.definition.structure.kind),
+    );
+    const values = (index: number) =>
+      Object.fromEntries(columns.map(([name, [, , , ...all]]) => [name, all[index]]));
     const records = [0, 1, 2].map((index) => ({ id: 3 - index, ...values(index) }));
 
     function open(db: Kysely<any>, options: object = {}) {
@@ -108,7 +130,8 @@ describeEachDatabase(
       await run(`create table samples (id integer primary key, ${list.join()});
         create table notes (id integer primary key, sample_id integer);
         insert into notes values (1, 1), (2, 2), (3, 3), (4, 3);`);
-      for (const record of records) expect((await open(database.db).post("/samples", record)).body).toEqual(record);
+      for (const record of records)
+        expect((await open(database.db).post("/samples", record)).body).toEqual(record);
     });
     beforeEach(() => run("delete from samples where id > 3"));
 
@@ -127,14 +150,17 @@ describeEachDatabase(
 
       const usual = open(database.db);
       for (const [name, [, , , ...all]] of compared) {
-        const filter = (operator: string) => `/samples?filter[${name}][${operator}]=${encodeURIComponent(String(all[0]))}`;
+        const filter = (operator: string) =>
+          `/samples?filter[${name}][${operator}]=${encodeURIComponent(String(all[0]))}`;
         expect(await get(filter("eq")), name).toEqual([records[0]]);
         expect(await get(filter("ne")), name).toEqual([records[2], records[1]]);
         const list = `/samples?sort=${name}&page[size]=1`;
         expect(await walkRest(list, "forward"), name).toEqual(records);
         // The cursor of an instant spells it in the session's zone.
         if (name === "instant" && /time_?zone/i.test(setting)) continue;
-        expect((await request(list)).headers.get("link")).toBe((await usual.request(list)).headers.get("link"));
+        expect((await request(list)).headers.get("link")).toBe(
+          (await usual.request(list)).headers.get("link"),
+        );
       }
 
       expect((await post("/samples", { ...records[0], id: 4 })).body).toEqual({ ...records[0], id: 4 });
@@ -147,7 +173,8 @@ describeEachDatabase(
     if (kind === "postgres") {
       it("are left as they were, also within the application's transaction", async () => {
         const db = openWith(database, "DateStyle = 'German'");
-        const shown = async (on: Kysely<any>) => (await sql<any>`show DateStyle`.execute(on)).rows[0].DateStyle;
+        const shown = async (on: Kysely<any>) =>
+          (await sql<any>`show DateStyle`.execute(on)).rows[0].DateStyle;
         await db.transaction().execute(async (transaction) => {
           await sql`set local DateStyle = 'SQL, MDY'`.execute(transaction);
           expect(await open(transaction).get("/samples/3")).toEqual(records[0]);
@@ -179,7 +206,12 @@ describeEachDatabase(
         const Legacy = serializer("Legacy", {
           source: table(db, "legacy"),
           writes: { create: true },
-          fields: (f) => ({ id: t.id, n: f.attribute(t.integer, { write: true }), word: t.string, e: t.string }),
+          fields: (f) => ({
+            id: t.id,
+            n: f.attribute(t.integer, { write: true }),
+            word: t.string,
+            e: t.string,
+          }),
         });
         const { post } = connect({ resources: [Legacy] });
         expect((await post("/legacies", { n: 1 })).body).toEqual({ id: 1, n: 1, word: "", e: "a" });

@@ -24,7 +24,12 @@ export function text(column: string, values: readonly string[], ...refused: stri
   return shownAs(t.string, column, values, ...refused);
 }
 
-export function converted(type: any, column: string, values: Record<string, unknown>, ...refused: unknown[]): Case {
+export function converted(
+  type: any,
+  column: string,
+  values: Record<string, unknown>,
+  ...refused: unknown[]
+): Case {
   return { column, type, values: Object.entries(values), refused };
 }
 

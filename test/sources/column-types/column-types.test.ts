@@ -17,7 +17,9 @@ async function postgresTypes({ db, name, run }: ScratchDatabase): Promise<string
   // Other tests share `pg_trgm`, and it would be dropped with this schema. `tablefunc` has only types for its results.
   const extensions = await sql<any>`select distinct name from pg_available_extension_versions
     where trusted and name not in ('pg_trgm', 'tablefunc') and name not like 'pl%'`.execute(db);
-  await run(OWN_TYPES + extensions.rows.map((row) => `create extension if not exists "${row.name}";`).join(""));
+  await run(
+    OWN_TYPES + extensions.rows.map((row) => `create extension if not exists "${row.name}";`).join(""),
+  );
   const { rows } = await sql<any>`select typname from pg_type left join pg_class on pg_class.oid = typrelid
     where typnamespace::regnamespace::text in ('pg_catalog', ${name}) and typtype <> 'p'
     and typinput <> 'array_in'::regproc and coalesce(relkind, 'c') = 'c'`.execute(db);
@@ -27,7 +29,8 @@ async function postgresTypes({ db, name, run }: ScratchDatabase): Promise<string
 /** The server has no list of its types. They are the keywords and plugins that it takes for one. */
 async function mysqlTypes(database: ScratchDatabase): Promise<string[]> {
   const { db, run } = database;
-  const { rows } = await sql<any>`select word as word from information_schema.keywords where word regexp '^[A-Z0-9]+$' and word <> 'SERIAL'
+  const { rows } =
+    await sql<any>`select word as word from information_schema.keywords where word regexp '^[A-Z0-9]+$' and word <> 'SERIAL'
     union select plugin_name from information_schema.plugins where plugin_type = 'DATA TYPE'`.execute(db);
   const accepted: string[] = [];
   for (const { word } of rows) {
@@ -49,7 +52,13 @@ async function mysqlTypesIn({ db }: ScratchDatabase, pattern: string): Promise<s
 /** On PostgreSQL, each case is also that of a domain, of an array, of an array of the domain and of a domain of the array. */
 function columnsOf(kind: string, { column }: Case, name: string): Record<string, string> {
   if (kind !== "postgres") return { plain: column };
-  return { plain: column, domain: `${name}_one`, list: `${column}[]`, domains: `${name}_one[]`, lists: `${name}_many` };
+  return {
+    plain: column,
+    domain: `${name}_one`,
+    list: `${column}[]`,
+    domains: `${name}_one[]`,
+    lists: `${name}_many`,
+  };
 }
 
 const isList = (name: string): boolean => !["plain", "domain"].includes(name);
@@ -71,7 +80,11 @@ function createTable(kind: string, each: Case, name: string): string {
 
 describeEachDatabase("column types", (database) => {
   const { db, kind, run } = database;
-  const cases = CASES[kind].map((each, index) => ({ ...each, name: `case${index}`, as: each.type.definition.name }));
+  const cases = CASES[kind].map((each, index) => ({
+    ...each,
+    name: `case${index}`,
+    as: each.type.definition.name,
+  }));
   let catalog: string[] = [];
   let lacking: readonly string[] = [];
 
@@ -85,7 +98,9 @@ describeEachDatabase("column types", (database) => {
   if (kind !== "sqlite") {
     it("have a case for each one in the catalog", async () => {
       const covered =
-        kind === "mysql" ? await mysqlTypesIn(database, "case%") : cases.map(({ column }) => /\w+/.exec(column)![0]);
+        kind === "mysql"
+          ? await mysqlTypesIn(database, "case%")
+          : cases.map(({ column }) => /\w+/.exec(column)![0]);
       expect(catalog.length).toBeGreaterThan(30);
       expect(catalog.filter((type) => !covered.includes(type))).toEqual([]);
     });
@@ -95,7 +110,9 @@ describeEachDatabase("column types", (database) => {
     const { name, type, values, refused, isReadOnly } = each;
     if (lacking.includes(each.column)) return expect(catalog).not.toContain(each.column);
     // An array of intervals or points is read as texts.
-    const columns = Object.keys(columnsOf(kind, each, name)).filter((column) => !isReadOnly || !isList(column));
+    const columns = Object.keys(columnsOf(kind, each, name)).filter(
+      (column) => !isReadOnly || !isList(column),
+    );
     const compared = type === t.json ? [] : columns.filter((column) => !isList(column));
     const declare = (f: any, column: string) =>
       f.attribute(t.optional(isList(column) ? t.array(t.optional(type)) : type), {
@@ -114,7 +131,8 @@ describeEachDatabase("column types", (database) => {
     const { get, request, walkRest, walkGraphQL, data, faults } = openProtocols({ resources: [Sample] });
     const { post, patch, logged } = connect({ resources: [Sample] });
     const cell = (column: string, value: unknown) => (isList(column) ? [value, null] : value);
-    const cells = (value: unknown) => Object.fromEntries(columns.map((column) => [column, cell(column, value)]));
+    const cells = (value: unknown) =>
+      Object.fromEntries(columns.map((column) => [column, cell(column, value)]));
     const records = values.map(([, shown], index) => ({ id: 9 - index, ...cells(shown) }));
     const filtered = (column: string, operator: string, value: unknown) =>
       `/samples?filter[${column}][${operator}]=${encodeURIComponent(String(value))}`;
@@ -135,7 +153,8 @@ describeEachDatabase("column types", (database) => {
       for (const value of refused) {
         const { status, body } = await request(filtered(column, "eq", value));
         // Spaces at the end may not count.
-        if (status !== 400 && !String(value).endsWith(" ")) expect([value, body, faults]).toEqual([value, [], []]);
+        if (status !== 400 && !String(value).endsWith(" "))
+          expect([value, body, faults]).toEqual([value, [], []]);
       }
     }
     if (compared.length > 0) {

@@ -73,6 +73,7 @@ export function mysqlWouldChange(value: unknown, column: KnownColumn): boolean {
   if (baseType === "char" && typeof value === "string" && value.endsWith(" ")) return true;
   if (baseType === "time" && typeof value === "string") return !TIME_OF_DAY.test(value);
   // A number stands for the label at that place.
-  if (kind === "enum" && typeof value === "string" && decimalText(value) !== undefined) return !type.includes(`'${value}'`);
+  if (kind === "enum" && typeof value === "string" && decimalText(value) !== undefined)
+    return !type.includes(`'${value}'`);
   return wouldChange(value, column);
 }

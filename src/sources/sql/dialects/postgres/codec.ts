@@ -44,7 +44,8 @@ export const postgresCodec: Codec = {
   encode(value, type, zone, facts) {
     if (!facts) return encode(value, type, zone);
     const plain = encode(value, type, zone, facts);
-    const encoded = facts.elementKind === "boolean" || facts.elementKind === "text" ? plain : booleansAsDigits(plain);
+    const encoded =
+      facts.elementKind === "boolean" || facts.elementKind === "text" ? plain : booleansAsDigits(plain);
     const { compared, operand } = conversion({ type, facts, zone }) ?? {};
     const cast = compared ? undefined : operand;
     if (facts.readsNullAsText && isList(encoded) && encoded.flat(6).includes(null)) {

@@ -28,7 +28,10 @@ export function conversion(column: KnownColumn, operands: readonly unknown[] = [
   if (kind === "id" && holdsTimes(facts)) return { shadow: timeKeyShadow(asText, zone) };
   if (baseType === "money" && !isArray && holdsNumbers(type)) return moneyConversion(column, operands);
   if (kind === "boolean" && facts.kind !== "boolean" && facts.kind !== "text")
-    return { operand: castTo("bool", "int"), compared: baseType === "bit" ? (bit) => sql`${bit}::int` : undefined };
+    return {
+      operand: castTo("bool", "int"),
+      compared: baseType === "bit" ? (bit) => sql`${bit}::int` : undefined,
+    };
   // As a date, an operand would lose its time of day.
   if (kind === "timestamp" && facts.kind === "date") return { operand: castTo("timestamp") };
   // An oid cannot be compared with a number that is not one.
@@ -39,7 +42,8 @@ export function conversion(column: KnownColumn, operands: readonly unknown[] = [
 
 /** Casts a value, or a list of them, to each of these types in turn. */
 function castTo(...types: readonly string[]): NonNullable<Conversion["operand"]> {
-  return (bound, value) => sql`${bound}${raw(types.map((type) => `::${type}${isList(value) ? "[]" : ""}`).join(""))}`;
+  return (bound, value) =>
+    sql`${bound}${raw(types.map((type) => `::${type}${isList(value) ? "[]" : ""}`).join(""))}`;
 }
 
 /** A type without comparisons of its own is compared as the text that it prints. */
@@ -123,5 +127,7 @@ export function postgresWouldChange(value: unknown, column: KnownColumn): boolea
   if (type && ["json", "object"].includes(kindOfType(type)) && value !== null)
     return PARSED_TYPES.includes(facts.baseType!);
   // An oid would wrap around.
-  return isTooLong(value, facts) || (facts.baseType === "oid" && Number(value) < 0) || wouldChange(value, column);
+  return (
+    isTooLong(value, facts) || (facts.baseType === "oid" && Number(value) < 0) || wouldChange(value, column)
+  );
 }

@@ -7,13 +7,19 @@ import type { KnownColumn } from "../codec.js";
 
 export function wouldChange(value: unknown, column: KnownColumn): boolean {
   const { kind, scale, length } = column.facts;
-  if (scale !== undefined) return !fitsScale(value, scale);
+  if (scale !== undefined) return !fitsScale(withoutFloatError(value), scale);
   if (kind === "float") return isExactNumber(column) && !fitsDigits(value, column.facts.digits ?? 15);
   // Spaces at the end are cut off.
   if (kind === "text" && typeof value === "string" && length !== undefined)
     return value.length > length && [...value].length > length;
   if (kind !== "date" || !(value instanceof Date)) return false;
   return Date.parse(`${column.zone.format(value.getTime())[0].replace(" ", "T")}Z`) % DAY !== 0;
+}
+
+/** A client that adds 0.1 and 0.2 means 0.3, whether it sends the sum as a number or as text. */
+function withoutFloatError(value: unknown): unknown {
+  const isComputed = /\.\d*(0{6}|9{6})\d\d?$/.test(String(value)) && String(Number(value)) === String(value);
+  return isComputed ? Number(Number(value).toPrecision(15)) : value;
 }
 
 /** A negative scale rounds to tens, hundreds and so on. What is no number is left for the database to refuse. */
