@@ -22,17 +22,17 @@ export function stringifyJson(value: unknown): string {
 function holdsLongNumber(value: unknown): boolean {
   if (typeof value !== "object" || value === null) return false;
   if (value instanceof LongNumber) return true;
-  return !hasOwnJson(value) && (isList(value) ? value : Object.values(value)).some(holdsLongNumber);
+  return !hasToJson(value) && (isList(value) ? value : Object.values(value)).some(holdsLongNumber);
 }
 
-function hasOwnJson(value: object): boolean {
+export function hasToJson(value: object): boolean {
   return typeof (value as { toJSON?: unknown }).toJSON === "function";
 }
 
 function withLongNumbers(value: unknown): string | undefined {
   if (value instanceof LongNumber) return value.text;
   if (isList(value)) return `[${Array.from(value, (each) => withLongNumbers(each) ?? "null").join()}]`;
-  if (!isObject(value) || hasOwnJson(value)) return JSON.stringify(value);
+  if (!isObject(value) || hasToJson(value)) return JSON.stringify(value);
   const members = Object.entries(value).flatMap(([key, member]) => {
     const text = withLongNumbers(member);
     return text === undefined ? [] : `${JSON.stringify(key)}:${text}`;

@@ -2,7 +2,7 @@ import type { JsonValue } from "../json/json-value.js";
 import { LongNumber } from "../json/long-number.js";
 import type { RenameKey } from "../naming/case.js";
 import { isObject, type Members, setMember } from "../util/objects.js";
-import { hasRoundedMember } from "./long-numbers.js";
+import { mayBeRounded } from "./long-numbers.js";
 import { Mismatch, Type } from "./type.js";
 
 /** Deep enough for any document, and shallow enough to stop at a cycle before the stack ends. */
@@ -21,17 +21,6 @@ export const json: Type<unknown, JsonValue> = new Type({
     return Mismatch.of("json with its long numbers in strings", input, "a number that would lose digits");
   },
 });
-
-/** A body parser or a GraphQL literal leaves only the number to go by. A short one such as 6.02e23 is taken as meant. */
-function mayBeRounded(value: unknown): boolean {
-  if (typeof value === "object" && value !== null)
-    return (
-      hasRoundedMember(value) ||
-      (!("toJSON" in value && typeof value.toJSON === "function") && Object.values(value).some(mayBeRounded))
-    );
-  if (typeof value !== "number" || Math.abs(value) <= Number.MAX_SAFE_INTEGER) return false;
-  return Math.abs(value) < 1e21 || Number(value.toPrecision(15)) !== value;
-}
 
 /** A validated copy with its keys renamed. It rejects values that `JSON.stringify` would silently change. */
 export function copyJson(value: unknown, rename: RenameKey | undefined, depth = 0): unknown {

@@ -1,4 +1,4 @@
-import { LongNumber } from "../json/long-number.js";
+import { hasToJson, LongNumber } from "../json/long-number.js";
 import { isList, isObject, type Members, setMember } from "../util/objects.js";
 import { compareDecimals, decimalText } from "./decimal.js";
 import type { AnyType } from "./type.js";
@@ -11,26 +11,39 @@ export const MAY_HAVE_LONG_NUMBER = "[0-9.]{16}|[0-9][eE][-+]{0,1}[0-9]{3}([^0-9
 const SUSPECT = new RegExp(MAY_HAVE_LONG_NUMBER);
 const STRING_OR_NUMBER = /"[^"\\]*(?:\\.[^"\\]*)*"|-?\d[\d.eE+-]*/g;
 
-/** The arrays and objects of clients' JSON that hold a number which has been rounded. */
-const withRoundedMember = new WeakSet<object>();
+/** For the arrays and objects of clients' JSON that has many digits: whether a number in them has been rounded. */
+const hasRoundedMember = new WeakMap<object, boolean>();
 
 /** As `JSON.parse`, but a number keeps its digits wherever `type` can show them. */
 export function parseExactly(text: string, type: AnyType): unknown {
   let hasAny = false;
   const value = parseAndVisit(text, (holder, key, digits) => {
+    if (digits === undefined) return;
     setMember(holder, key, new LongNumber(digits));
     hasAny = true;
   });
   return hasAny ? longNumbersAs(type, value) : value;
 }
 
-/** As `JSON.parse`, and notes for `hasRoundedMember` where a number has been rounded. */
+/** As `JSON.parse`, and notes for `mayBeRounded` where a number has been rounded. */
 export function parseNotingRounded(text: string): unknown {
-  return parseAndVisit(text, (holder) => withRoundedMember.add(holder));
+  return parseAndVisit(text, (holder, _, digits) => {
+    if (!hasRoundedMember.get(holder)) hasRoundedMember.set(holder, digits !== undefined);
+  });
 }
 
-export function hasRoundedMember(holder: object): boolean {
-  return withRoundedMember.has(holder);
+/** Whether a client's value may hold a number that has lost digits. */
+export function mayBeRounded(value: unknown, isExact = false): boolean {
+  // After another parser, an integer with all the digits of a double is taken to have had more.
+  if (typeof value === "number") {
+    const size = Math.abs(value);
+    return !isExact && size > Number.MAX_SAFE_INTEGER && size < 1e21 && Number(size.toPrecision(15)) !== size;
+  }
+  if (typeof value !== "object" || value === null || hasToJson(value)) return false;
+  const isRounded = hasRoundedMember.get(value);
+  return (
+    isRounded === true || Object.values(value).some((member) => mayBeRounded(member, isRounded === false))
+  );
 }
 
 /** Gives each `LongNumber` in a parsed value the form that its declared type takes. */
@@ -52,20 +65,27 @@ function longNumbersAs(type: AnyType | undefined, value: unknown): unknown {
   return value;
 }
 
-/** A second parse, with the long numbers in quotes, differs from the first just where they are. */
-function parseAndVisit(text: string, visit: (holder: Members, key: string, digits: string) => void): unknown {
+/**
+ * If the text may have long numbers, visits every number, and gives the digits of those. A second parse, with them
+ * in quotes, differs from the first just where they are.
+ */
+function parseAndVisit(
+  text: string,
+  visit: (holder: Members, key: string, digits?: string) => void,
+): unknown {
   const value: unknown = JSON.parse(text);
   if (!SUSPECT.test(text)) return value;
   const quoted = text.replace(STRING_OR_NUMBER, (token) => (isLong(token) ? `"${token}"` : token));
-  if (quoted.length === text.length) return value;
   const root = { value };
-  const pending: [Members, Members][] = [[root, { value: JSON.parse(quoted) as unknown }]];
+  const second: unknown = quoted.length === text.length ? value : JSON.parse(quoted);
+  const pending: [Members, Members][] = [[root, { value: second }]];
   for (let pair = pending.pop(); pair; pair = pending.pop()) {
     const [holder, other] = pair;
     for (const [key, member] of Object.entries(holder)) {
       if (typeof member === "object" && member !== null)
         pending.push([member as Members, other[key] as Members]);
-      else if (typeof member !== typeof other[key]) visit(holder, key, other[key] as string);
+      else if (typeof member === "number")
+        visit(holder, key, typeof other[key] === "string" ? other[key] : undefined);
     }
   }
   return root.value;

@@ -77,10 +77,10 @@ describe("a project of format 1", () => {
     vi.unstubAllEnvs();
     expect((await fetch(await server.origin())).status).toBe(status);
   });
+});
 
-  it("answers on every route, under every adapter", async () => {
-    expect(await crawl(await storedProject(1).gateway())).toEqual([]);
-  });
+it.each([1, 2])("a project of format %i answers on every route, under every adapter", async (format) => {
+  expect(await crawl(await storedProject(format).gateway())).toEqual([]);
 });
 
 it("serve answers a running request after a signal, and exits though the config holds the process open", async () => {

@@ -93,7 +93,7 @@ describe("serve", () => {
       `${IMPORT}export default createGateway({ resources: [serializer("A", {})] });`,
       "- A: A resource needs a source.",
     ],
-    ["// Serigraph project, format 2.", "is in project format 2, and this Serigraph knows only up to 1."],
+    ["// Serigraph project, format 3.", "is in project format 3, and this Serigraph knows only up to 2."],
   ])("refuses the config %j in plain words", async (config, message) => {
     const project = makeProject();
     if (config) project.write("serigraph.config.ts", config);

@@ -28,7 +28,7 @@ export function crossingsOf(limits: Limits): Crossing[] {
   const all: Crossing[] = [];
   /** `make` is given the size that just fits, and then the one that does not. */
   const reaching =
-    (limit: keyof Limits) =>
+    (limit: Exclude<keyof Limits, "memoryBytes">) =>
     (by: string, make: (size: number) => Asking, within = limits[limit], beyond = within + 1) =>
       all.push({ limit, by, within: make(within), beyond: make(beyond) });
   const graphQLProtocols = [planned, onSchema];

@@ -49,7 +49,9 @@ async function serveFiles(options: GatewayOptions = {}) {
       id: t.id,
       text: t.string,
       seal: f.attribute(t.string, { load: async (ids) => (await seal(), ids.map(String)) }),
-      next: f.hasOne(() => File, { load: async (ids) => (await seal(), ids.map((id) => fileOf(+id + 1))) }),
+      next: f.hasOne(() => File, {
+        load: async (ids): Promise<any> => (await seal(), ids.map((id) => fileOf(+id + 1))),
+      }),
     }),
   });
   const touch = mutation({ returns: File, include: "", args: { id: t.id }, resolve: ({ id }) => fileOf(id) });
@@ -352,7 +354,7 @@ describe("a JSON:API document with too many records", () => {
     const Tag = serializer("Tag", {
       source: memory([{ id: 1 }]),
       fields: (f) => ({
-        posts: f.hasMany(() => Post, options as never),
+        posts: f.hasMany(() => Post, options as { foreignKey: "tag_id" }),
         pinned: f.hasMany(() => Post, { from: () => posts.slice(0, 1) }),
       }),
     });

@@ -77,10 +77,11 @@ function open(sourceOf: SourceOf, hasRules: boolean, options: GatewayOptions) {
     Object.fromEntries(
       Object.entries(types).map(([name, type]) => [name, f.attribute(type, { filter: true, sort: true })]),
     );
+  const rule = (filter: object): object => (hasRules ? { rows: () => filter } : {});
   const through = sourceOf("watches", WATCHES, ["team_id", "task_id"]);
   const Team: any = serializer("Team", {
     source: sourceOf("teams", TEAMS),
-    ...(hasRules && { rows: () => ({ id: { ne: 3 } }) }),
+    ...rule({ id: { ne: 3 } }),
     fields: (f) => ({
       ...usable(f, { id: t.id, name: t.string, rank: t.optional(t.integer) }),
       tasks: f.hasMany(() => Task, { foreignKey: "team_id" }),
@@ -91,7 +92,7 @@ function open(sourceOf: SourceOf, hasRules: boolean, options: GatewayOptions) {
   });
   const Task: any = serializer("Task", {
     source: sourceOf("tasks", TASKS),
-    ...(hasRules && { rows: () => ({ serial: { gt: 60 } }) }),
+    ...rule({ serial: { gt: 60 } }),
     fields: (f) => ({
       ...usable(f, {
         id: t.id,

@@ -244,10 +244,9 @@ describeEachDatabase("the types of a table's columns", ({ db, kind, run, stateme
     const { get } = open({ code: { eq: "red" }, id: { gt: 0 } });
     await get("/players?include=");
     expect(catalogStatements).toEqual([]);
-    // One statement for the columns and one for the indexes, and one more for foreign keys or the definition.
-    const asked = kind === "mysql" ? 2 : 3;
+    // One statement for the columns and one for the indexes, and one more for foreign keys, the definition or settings.
     for (const _ of [1, 2]) expect(await get("/teams")).toEqual([{ id: 1 }]);
-    expect([catalogStatements.length, statements.length]).toEqual([asked, 3]);
+    expect([catalogStatements.length, statements.length]).toEqual([3, 3]);
   });
 
   it("count where a filter or sort passes through the table", async () => {

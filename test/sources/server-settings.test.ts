@@ -120,7 +120,7 @@ describeEachDatabase(
       });
       const Owner = serializer("Owner", {
         source: table(db, "samples"),
-        fields: (f) => ({ id: t.id, notes: f.hasMany(() => Note, { foreignKey: "sample_id" }) }),
+        fields: (f: any) => ({ id: t.id, notes: f.hasMany(() => Note, { foreignKey: "sample_id" }) }),
       } as any);
       return { ...connect({ resources: [Sample] }), ...openProtocols({ resources: [Sample, Owner] }) };
     }

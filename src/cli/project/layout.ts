@@ -6,7 +6,7 @@ import { isObject, type Members } from "../../util/objects.js";
 import { CommandError, messageOf } from "../terminal.js";
 
 /** The version of what `init` writes. A project of any earlier version must keep working. */
-export const PROJECT_FORMAT = 1;
+export const PROJECT_FORMAT = 2;
 export const FORMAT_MARKER = "Serigraph project, format";
 
 export const CONFIG_FILE = "serigraph.config.ts";

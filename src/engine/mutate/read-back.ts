@@ -1,3 +1,4 @@
+import { canonicalKey } from "../../sources/contract/key.js";
 import type { Assignment } from "../../sources/contract/mutator.js";
 import { compareValues } from "../../sources/evaluate/compare.js";
 import {
@@ -22,6 +23,9 @@ export function holds(record: object, { column, value }: Assignment): boolean {
   const { type } = column;
   const stored = column.read(record) ?? null;
   if (stored === null || value === null) return stored === value;
+  // A foreign key that no field declares may hold a time.
+  if (stored instanceof Date && type && kindOfType(type) === "id")
+    return canonicalKey(stored) === canonicalKey(value);
   return sameValue(type ? asInput(type, stored) : stored, value, type);
 }
 

@@ -6,7 +6,9 @@ import { listen } from "../../serving/sockets.js";
 /** The blog example on a socket, until the test ends. */
 export async function serveBlog() {
   const statements: string[] = [];
-  const { gateway, db } = createBlog({ log: (event) => void statements.push(event.query.sql) });
+  const { gateway, db } = createBlog({
+    log: ({ query }) => void (query.sql.startsWith("/* serigraph catalog */") || statements.push(query.sql)),
+  });
   onTestFinished(() => db.destroy());
   const { origin } = await listen(nodeHandler(gateway));
   return { origin, statements, db };

@@ -51,9 +51,9 @@ describeEachStore("request input", (store) => {
     ["startsWith", "%", []],
     ["endsWith", "_b", ["a_b"]],
     ["endsWith", "SMALL", ["Bolt, small", "small"]],
-    ["startsWith", "éA", ["éa"]],
+    ["startsWith", "éA", ["Éa", "éa"]],
     ["contains", "", NAMES],
-  ])("takes %s %j literally, but for ASCII case", async (operator, text, expected) => {
+  ])("takes %s %j literally, but for letter case", async (operator, text, expected) => {
     expect(names(await get(`/parts?filter[name][${operator}]=${encodeURIComponent(text)}`))).toEqual(
       expected,
     );

@@ -182,6 +182,6 @@ class Splitter {
 function joinedTo(from: From, table: TableRef): From {
   const parent = from.joins?.find((join) => join.table === table)?.outerTo;
   if (!parent) return from;
-  const joins = from.joins!.map((join) => (join.table === table ? { ...join, outerTo: undefined } : join));
+  const joins = from.joins.map((join) => (join.table === table ? { ...join, outerTo: undefined } : join));
   return joinedTo({ ...from, joins }, parent);
 }

@@ -197,3 +197,9 @@ export function keyset(
 export function conjuncts(predicate: Predicate): readonly Predicate[] {
   return predicate.kind === "and" ? predicate.predicates.flatMap(conjuncts) : [predicate];
 }
+
+export function isKeyColumn(expression: Expression): expression is ColumnRef {
+  if (expression.kind !== "column") return false;
+  const { table } = expression.from;
+  return table.key.some((name) => table.columnName(name) === expression.name);
+}

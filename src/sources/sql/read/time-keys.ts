@@ -1,9 +1,10 @@
+import { t } from "../../../types/t.js";
 import { kindOfType } from "../../../types/type.js";
 import { keyParts } from "../../contract/key.js";
 import type { CountRequest, Match } from "../../contract/source.js";
-import { decodeTimestamp } from "../dialects/standard/decode.js";
 import { tableOf } from "../query/sql-table.js";
 import { holdsTimes } from "../query/table-facts.js";
+import type { Table } from "../table/table.js";
 
 const STARTS_WITH_TIME = /^\d{4}-\d\d-\d\d[T ]\d\d:/;
 
@@ -21,16 +22,15 @@ export function withTimeKeys<Request extends CountRequest>(request: Request): Re
   if (!match) return request;
   const { source } = match.join.through ?? match.join;
   const columns = match.join.through?.parentKey ?? match.join.columns;
-  const table = tableOf(source);
+  const table = tableOf<Table>(source);
   const areTimes = columns.map(({ name, type }) => {
     const kind = type && kindOfType(type);
     return kind === "timestamp" || (kind === "id" && holdsTimes(table.columnFacts(name)));
   });
   if (!areTimes.includes(true)) return request;
+  const decode = table.dialect.codec.decoder(t.timestamp, table.zone)!;
   const keys = match.keys.map((key) => {
-    const parts = keyParts(key, columns.length).map((part, index) =>
-      areTimes[index] ? decodeTimestamp(part, table.zone) : part,
-    );
+    const parts = keyParts(key, columns.length).map((part, index) => (areTimes[index] ? decode(part) : part));
     return columns.length === 1 ? parts[0] : parts;
   });
   return { ...request, match: { ...match, keys } };

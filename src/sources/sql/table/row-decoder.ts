@@ -1,10 +1,11 @@
-import type { AnyType } from "../../../types/type.js";
+import { type AnyType, kindOfType } from "../../../types/type.js";
 import { digest } from "../../../util/digest.js";
 import { Memo } from "../../../util/memo.js";
 import type { Members } from "../../../util/objects.js";
 import type { Column } from "../../contract/source.js";
 import type { Codec } from "../dialects/codec.js";
 import { HAS_UNUSUAL_SETTINGS, type ShadowColumn } from "../query/sql-table.js";
+import { holdsTimes } from "../query/table-facts.js";
 import type { TimeZone } from "../query/time-zone.js";
 import type { TableCatalog } from "./table-catalog.js";
 
@@ -75,13 +76,20 @@ export class RowDecoder {
 
   /** One value of each column shows what the driver makes of its type. */
   inspect(groups: readonly (readonly Members[])[], columns: readonly Column[]): void {
-    if (this.needsFacts) return;
     for (const { name, type } of columns) {
-      if (!type) continue;
+      if (!type || (this.needsFacts && !this.#showsNewSettings(name, type))) continue;
       const shadow = this.#textShadows.get(name, () => shadowName(name, "text"));
       const row = firstRow(groups, name, shadow);
       if (row && this.codec.needsFacts(type, row[name], row[shadow])) return this.#surprise();
     }
+  }
+
+  /** Once the facts are known, only a time can still surprise: by a `DateStyle` that has changed since. */
+  #showsNewSettings(property: string, type: AnyType): boolean {
+    const { catalog } = this;
+    return (
+      !catalog.facts?.hasUnusualSettings && holdsTimes(catalog.column(property)) && kindOfType(type) !== "id"
+    );
   }
 
   #noteSettings(rows: readonly Members[]): void {

@@ -1,4 +1,4 @@
-import type { Insert, OrderKey, Select, SqlQuery, Update } from "../../query/tree.js";
+import { type Insert, isKeyColumn, type Select, type SqlQuery, type Update } from "../../query/tree.js";
 import { raw, type Sql, sql } from "../sql.js";
 import { Compiler } from "../standard/compiler.js";
 import { mayBeLong } from "../standard/expression-compiler.js";
@@ -37,13 +37,7 @@ export class MysqlCompiler extends Compiler {
 
 /** Makes the server sort by all of `sortPrefix`. A sort needs room for 15 rows of the longest keys. */
 function sortSettings({ order = [] }: Select): string[] {
-  const longKeys = order.filter((key) => mayBeLong(key.type) && !isKeyColumn(key)).length;
+  const longKeys = order.filter((key) => mayBeLong(key.type) && !isKeyColumn(key.expression)).length;
   if (longKeys === 0) return [];
   return [`max_sort_length=${SORTED_CHARACTERS * 4}`, `sort_buffer_size=${(longKeys + 1) * 2 ** 20}`];
-}
-
-function isKeyColumn({ expression }: OrderKey): boolean {
-  if (expression.kind !== "column") return false;
-  const { table } = expression.from;
-  return table.key.some((property) => table.columnName(property) === expression.name);
 }

@@ -16,10 +16,10 @@ export function wouldChange(value: unknown, column: KnownColumn): boolean {
   return Date.parse(`${column.zone.format(value.getTime())[0].replace(" ", "T")}Z`) % DAY !== 0;
 }
 
-/** A client that adds 0.1 and 0.2 means 0.3, whether it sends the sum as a number or as text. */
+/** A client that adds 0.1 and 0.2 means 0.3. */
 function withoutFloatError(value: unknown): unknown {
-  const isComputed = /\.\d*(0{6}|9{6})\d\d?$/.test(String(value)) && String(Number(value)) === String(value);
-  return isComputed ? Number(Number(value).toPrecision(15)) : value;
+  const isComputed = typeof value === "number" && !Number.isInteger(value);
+  return isComputed ? Number(value.toPrecision(15)) : value;
 }
 
 /** A negative scale rounds to tens, hundreds and so on. What is no number is left for the database to refuse. */

@@ -51,7 +51,7 @@ function decodeNumber(value: unknown): unknown {
   return typeof value === "string" && decimalText(value) !== undefined ? Number(value) : value;
 }
 
-export function decodeTimestamp(value: unknown, zone: TimeZone): unknown {
+function decodeTimestamp(value: unknown, zone: TimeZone): unknown {
   if (typeof value === "number" || typeof value === "bigint") return timeFromNumber(Number(value));
   const written = typeof value === "string" ? parseTime(value) : undefined;
   if (!written) return value;

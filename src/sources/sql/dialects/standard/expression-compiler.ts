@@ -8,6 +8,7 @@ import { holdsTimes } from "../../query/table-facts.js";
 import {
   and,
   type ColumnRef,
+  isKeyColumn,
   conjuncts,
   type Expression,
   type KeyIn,
@@ -142,20 +143,16 @@ export class ExpressionCompiler {
     return order.map((key) => this.orderKey(key));
   }
 
-  protected orderKey({ expression, type, descending, isNullable }: OrderKey): CompiledKey {
-    const { compared, position } = this.#conversion(expression, type) ?? {};
+  protected orderKey({ expression, ...key }: OrderKey): CompiledKey {
+    const { sortPrefix, exactTime } = this.syntax;
+    const { compared, position } = this.#conversion(expression, key.type) ?? {};
     const whole = compared?.(this.expression(expression)) ?? this.expression(expression);
-    const isStored = expression.kind === "column";
-    const prefix = !isStored && mayBeLong(type) ? this.syntax.sortPrefix : undefined;
-    return {
-      sql: prefix?.(whole) ?? whole,
-      type,
-      descending,
-      isNullable,
-      isStored,
-      prefix,
-      asStored: position?.bind,
-    };
+    if (expression.kind === "column") return { ...key, sql: whole, isStored: true, convert: position?.bind };
+    // No later key breaks a tie between two times of a primary key.
+    if (exactTime && expression.kind === "comparable" && isTimeInKey(expression.of))
+      return { ...key, sql: exactTime(this.expression(expression.of)), isStored: false, convert: exactTime };
+    const convert = mayBeLong(key.type) ? sortPrefix : undefined;
+    return { ...key, sql: convert?.(whole) ?? whole, isStored: false, convert };
   }
 
   protected orderBy(keys: readonly CompiledKey[]): Sql {
@@ -270,4 +267,10 @@ export class ExpressionCompiler {
 
 export function mayBeLong(type: AnyType | undefined): boolean {
   return type !== undefined && ["string", "bytes"].includes(kindOfType(type));
+}
+
+function isTimeInKey(expression: Expression): boolean {
+  return (
+    isKeyColumn(expression) && expression.type !== undefined && kindOfType(expression.type) === "timestamp"
+  );
 }

@@ -9,10 +9,8 @@ export interface CompiledKey extends Omit<OrderKey, "expression"> {
   readonly sql: Sql;
   /** It is a bare column. */
   readonly isStored: boolean;
-  /** Gives a position the column's type. */
-  readonly asStored?: ((bound: Sql) => Sql) | undefined;
-  /** Cuts a value as `sql` is cut, where only the start of it is sorted. */
-  readonly prefix?: ((text: Sql) => Sql) | undefined;
+  /** Gives a position the form of `sql`, where that is not the usual one for its type. */
+  readonly convert?: ((bound: Sql) => Sql) | undefined;
 }
 
 /** A row is past a position if it is in the first key, or equals it there and is past it in the others. */
@@ -55,7 +53,7 @@ export function isAtValue(syntax: Syntax, key: CompiledKey, value: unknown, zone
 function positionValue(
   syntax: Syntax,
   zone: TimeZone,
-  { type, isStored, prefix, asStored }: CompiledKey,
+  { type, isStored, convert }: CompiledKey,
   value: unknown,
 ): Sql | undefined {
   if (value === null) return undefined;
@@ -63,6 +61,6 @@ function positionValue(
   const exact =
     value instanceof Date ? operandValue({ syntax, zone, type: operandType(type, value) }, value) : value;
   const whole = syntax.operand(exact, type, bind);
-  if (isStored) return asStored?.(whole) ?? whole;
-  return prefix?.(whole) ?? syntax.comparablePosition?.(whole, exact, type) ?? whole;
+  if (convert) return convert(whole);
+  return isStored ? whole : (syntax.comparablePosition?.(whole, exact, type) ?? whole);
 }

@@ -29,7 +29,7 @@ export async function applyPlugins(
   let { rows } = outcome;
   for (const plugin of plugins) {
     const transform = async (given: Members[]): Promise<Members[]> =>
-      (await plugin.transformResult({ queryId, result: { ...outcome, rows: given } as never })).rows;
+      (await plugin.transformResult({ queryId, result: { ...outcome, rows: given } })).rows;
     rows = await (isPlugin(plugin, CamelCasePlugin) ? renameColumns(rows, transform) : transform(rows));
   }
   return { ...outcome, rows };
