@@ -50,11 +50,11 @@ async function serveFiles(options: GatewayOptions = {}) {
       text: t.string,
       seal: f.attribute(t.string, { load: async (ids) => (await seal(), ids.map(String)) }),
       next: f.hasOne(() => File, {
-        load: async (ids): Promise<any> => (await seal(), ids.map((id) => fileOf(+id + 1))),
+        load: async (ids) => (await seal(), ids.map((id) => fileOf(+id + 1))),
       }),
     }),
   });
-  const touch = mutation({ returns: File, include: "", args: { id: t.id }, resolve: ({ id }) => fileOf(id) });
+  const touch = mutation({ returns: File, include: "", args: { id: t.id }, resolve: ({ id }): any => fileOf(id) });
   const limits = { memoryBytes: 40 * MB, ...options.limits };
   const gateway = createGateway({
     resources: [{ serializer: File, include: "" }, ...(options.resources ?? [])],

@@ -6,7 +6,12 @@ select
   case
     when length(t0.`id`) > 15 then concat(t0.`id`)
   end as `id:digits`,
-  t0.`title`
+  t0.`title`,
+  (
+    select
+      if(@@time_zone = 'SYSTEM', @@system_time_zone, @@time_zone) not in ('UTC', '+00:00')
+      or @@sql_mode like '%PAD_CHAR%'
+  ) as `sg:settings`
 from
   `books` t0
 where
@@ -93,7 +98,11 @@ select
   concat(t0.`printed_on`) as `c0z1dtwm1v0z5gu:text`,
   t0.`details`,
   case
-    when left(t0.`details`, 1) = '"' then cast(concat(t0.`details`) as char)
+    when left(t0.`details`, 1) = '"'
+    or (
+      left(t0.`details`, 1) > ' '
+      and cast(concat(t0.`details`) as char) regexp '[0-9.]{16}|[0-9][eE][-+]{0,1}[0-9]{3}([^0-9a-zA-Z]|$)'
+    ) then cast(concat(t0.`details`) as char)
   end as `details:text`
 from
   `books` t0
@@ -114,7 +123,12 @@ select
   case
     when length(t0.`id`) > 15 then concat(t0.`id`)
   end as `id:digits`,
-  t0.`full_name`
+  t0.`full_name`,
+  (
+    select
+      if(@@time_zone = 'SYSTEM', @@system_time_zone, @@time_zone) not in ('UTC', '+00:00')
+      or @@sql_mode like '%PAD_CHAR%'
+  ) as `sg:settings`
 from
   `authors` t0
 where
@@ -135,7 +149,12 @@ select
   case
     when length(t0.`id`) > 15 then concat(t0.`id`)
   end as `id:digits`,
-  t0.`name`
+  t0.`name`,
+  (
+    select
+      if(@@time_zone = 'SYSTEM', @@system_time_zone, @@time_zone) not in ('UTC', '+00:00')
+      or @@sql_mode like '%PAD_CHAR%'
+  ) as `sg:settings`
 from
   `library`.`branches` t0
 order by
@@ -570,7 +589,9 @@ where
   t0.`author_id` in (?, ?)
 group by
   1,
-  2;
+  2
+limit
+  18446744073709551615;
 -- Parameters: [ '1', '2' ]
 
 
@@ -971,6 +992,11 @@ select
     when length(t0.`id`) > 15 then concat(t0.`id`)
   end as `id:digits`,
   t0.`name`,
+  (
+    select
+      if(@@time_zone = 'SYSTEM', @@system_time_zone, @@time_zone) not in ('UTC', '+00:00')
+      or @@sql_mode like '%PAD_CHAR%'
+  ) as `sg:settings`,
   t1.`book_id` as `sgKey0`,
   case
     when length(t1.`book_id`) > 15 then concat(t1.`book_id`)
@@ -1064,84 +1090,79 @@ select
   *
 from
   (
-    (
-      select
-        t0.`id`,
-        case
-          when length(t0.`id`) > 15 then concat(t0.`id`)
-        end as `id:digits`,
-        t0.`name`,
-        t1.`book_id` as `sgKey0`,
-        case
-          when length(t1.`book_id`) > 15 then concat(t1.`book_id`)
-        end as `sgKey0:digits`,
-        concat(t1.`tag_id`) as `sg:first`,
-        t1.`tag_id` as `sg:order0`,
-        t0.`id` as `sg:order1`
-      from
-        `tags` t0
-        join `book_tags` t1 on t1.`tag_id` = t0.`id`
-      where
-        t1.`book_id` in (?)
-      order by
-        t1.`tag_id`
-      limit
-        ?
-    )
-    union all
-    (
-      select
-        t0.`id`,
-        case
-          when length(t0.`id`) > 15 then concat(t0.`id`)
-        end as `id:digits`,
-        t0.`name`,
-        t1.`book_id` as `sgKey0`,
-        case
-          when length(t1.`book_id`) > 15 then concat(t1.`book_id`)
-        end as `sgKey0:digits`,
-        concat(t1.`tag_id`) as `sg:first`,
-        t1.`tag_id` as `sg:order0`,
-        t0.`id` as `sg:order1`
-      from
-        `tags` t0
-        join `book_tags` t1 on t1.`tag_id` = t0.`id`
-      where
-        t1.`book_id` in (?)
-      order by
-        t1.`tag_id`
-      limit
-        ?
-    )
-    union all
-    (
-      select
-        t0.`id`,
-        case
-          when length(t0.`id`) > 15 then concat(t0.`id`)
-        end as `id:digits`,
-        t0.`name`,
-        t1.`book_id` as `sgKey0`,
-        case
-          when length(t1.`book_id`) > 15 then concat(t1.`book_id`)
-        end as `sgKey0:digits`,
-        concat(t1.`tag_id`) as `sg:first`,
-        t1.`tag_id` as `sg:order0`,
-        t0.`id` as `sg:order1`
-      from
-        `tags` t0
-        join `book_tags` t1 on t1.`tag_id` = t0.`id`
-      where
-        t1.`book_id` in (?)
-      order by
-        t1.`tag_id`
-      limit
-        ?
-    )
-  ) pages
-order by
-  `sg:order0`,
-  `sg:order1`
+    select
+      t0.`id`,
+      case
+        when length(t0.`id`) > 15 then concat(t0.`id`)
+      end as `id:digits`,
+      t0.`name`,
+      t1.`book_id` as `sgKey0`,
+      case
+        when length(t1.`book_id`) > 15 then concat(t1.`book_id`)
+      end as `sgKey0:digits`,
+      concat(t1.`tag_id`) as `sg:first`,
+      t1.`tag_id` as `sg:order0`,
+      t0.`id` as `sg:order1`
+    from
+      `tags` t0
+      join `book_tags` t1 on t1.`tag_id` = t0.`id`
+    where
+      t1.`book_id` in (?)
+    order by
+      t1.`tag_id`
+    limit
+      ?
+  ) first_page
+union all
+(
+  select
+    t0.`id`,
+    case
+      when length(t0.`id`) > 15 then concat(t0.`id`)
+    end as `id:digits`,
+    t0.`name`,
+    t1.`book_id` as `sgKey0`,
+    case
+      when length(t1.`book_id`) > 15 then concat(t1.`book_id`)
+    end as `sgKey0:digits`,
+    concat(t1.`tag_id`) as `sg:first`,
+    t1.`tag_id` as `sg:order0`,
+    t0.`id` as `sg:order1`
+  from
+    `tags` t0
+    join `book_tags` t1 on t1.`tag_id` = t0.`id`
+  where
+    t1.`book_id` in (?)
+  order by
+    t1.`tag_id`
+  limit
+    ?
+)
+union all
+(
+  select
+    t0.`id`,
+    case
+      when length(t0.`id`) > 15 then concat(t0.`id`)
+    end as `id:digits`,
+    t0.`name`,
+    t1.`book_id` as `sgKey0`,
+    case
+      when length(t1.`book_id`) > 15 then concat(t1.`book_id`)
+    end as `sgKey0:digits`,
+    concat(t1.`tag_id`) as `sg:first`,
+    t1.`tag_id` as `sg:order0`,
+    t0.`id` as `sg:order1`
+  from
+    `tags` t0
+    join `book_tags` t1 on t1.`tag_id` = t0.`id`
+  where
+    t1.`book_id` in (?)
+  order by
+    t1.`tag_id`
+  limit
+    ?
+)
 limit
   ?;
 -- Parameters: [ '1', 2, '2', 2, '3', 2, 250004 ]
@@ -1155,7 +1176,12 @@ select
   case
     when length(t0.`book_id`) > 15 then concat(t0.`book_id`)
   end as `c0b7a7rm0trke5q:digits`,
-  t0.`branch`
+  t0.`branch`,
+  (
+    select
+      if(@@time_zone = 'SYSTEM', @@system_time_zone, @@time_zone) not in ('UTC', '+00:00')
+      or @@sql_mode like '%PAD_CHAR%'
+  ) as `sg:settings`
 from
   `copies` t0
 where
@@ -1233,7 +1259,12 @@ select
   case
     when length(t0.`book_id`) > 15 then concat(t0.`book_id`)
   end as `c0b7a7rm0trke5q:digits`,
-  t0.`branch`
+  t0.`branch`,
+  (
+    select
+      if(@@time_zone = 'SYSTEM', @@system_time_zone, @@time_zone) not in ('UTC', '+00:00')
+      or @@sql_mode like '%PAD_CHAR%'
+  ) as `sg:settings`
 from
   `loans` t0
 order by
@@ -1326,7 +1357,12 @@ select
   case
     when length(t0.`id`) > 15 then concat(t0.`id`)
   end as `id:digits`,
-  t0.`stars`
+  t0.`stars`,
+  (
+    select
+      if(@@time_zone = 'SYSTEM', @@system_time_zone, @@time_zone) not in ('UTC', '+00:00')
+      or @@sql_mode like '%PAD_CHAR%'
+  ) as `sg:settings`
 from
   `reviews` t0
 where
@@ -1463,7 +1499,12 @@ select
   t0.`id`,
   case
     when length(t0.`id`) > 15 then concat(t0.`id`)
-  end as `id:digits`
+  end as `id:digits`,
+  (
+    select
+      if(@@time_zone = 'SYSTEM', @@system_time_zone, @@time_zone) not in ('UTC', '+00:00')
+      or @@sql_mode like '%PAD_CHAR%'
+  ) as `sg:settings`
 from
   `loans` t0
   left join `books` t1 on (
@@ -1530,7 +1571,11 @@ select
   concat(t0.`added_at`) as `c08htjk41iablyl:text`,
   concat(t0.`printed_on`) as `c0z1dtwm1v0z5gu:text`,
   case
-    when left(t0.`details`, 1) = '"' then cast(concat(t0.`details`) as char)
+    when left(t0.`details`, 1) = '"'
+    or (
+      left(t0.`details`, 1) > ' '
+      and cast(concat(t0.`details`) as char) regexp '[0-9.]{16}|[0-9][eE][-+]{0,1}[0-9]{3}([^0-9a-zA-Z]|$)'
+    ) then cast(concat(t0.`details`) as char)
   end as `details:text`,
   case
     when length(t0.`author_id`) > 15 then concat(t0.`author_id`)
@@ -1559,11 +1604,20 @@ select
   end as `budget:digits`,
   concat(t0.`due_at`) as `c12hso9j1acc0eu:text`,
   case
-    when left(t0.`settings`, 1) = '"' then cast(concat(t0.`settings`) as char)
+    when left(t0.`settings`, 1) = '"'
+    or (
+      left(t0.`settings`, 1) > ' '
+      and cast(concat(t0.`settings`) as char) regexp '[0-9.]{16}|[0-9][eE][-+]{0,1}[0-9]{3}([^0-9a-zA-Z]|$)'
+    ) then cast(concat(t0.`settings`) as char)
   end as `settings:text`,
   case
     when length(t0.`author_id`) > 15 then concat(t0.`author_id`)
-  end as `c1e579po029bqfp:digits`
+  end as `c1e579po029bqfp:digits`,
+  (
+    select
+      if(@@time_zone = 'SYSTEM', @@system_time_zone, @@time_zone) not in ('UTC', '+00:00')
+      or @@sql_mode like '%PAD_CHAR%'
+  ) as `sg:settings`
 from
   `wishlists` t0
 where
@@ -1589,7 +1643,11 @@ select
   concat(t0.`added_at`) as `c08htjk41iablyl:text`,
   concat(t0.`printed_on`) as `c0z1dtwm1v0z5gu:text`,
   case
-    when left(t0.`details`, 1) = '"' then cast(concat(t0.`details`) as char)
+    when left(t0.`details`, 1) = '"'
+    or (
+      left(t0.`details`, 1) > ' '
+      and cast(concat(t0.`details`) as char) regexp '[0-9.]{16}|[0-9][eE][-+]{0,1}[0-9]{3}([^0-9a-zA-Z]|$)'
+    ) then cast(concat(t0.`details`) as char)
   end as `details:text`,
   case
     when length(t0.`author_id`) > 15 then concat(t0.`author_id`)
@@ -1636,7 +1694,11 @@ select
   end as `budget:digits`,
   concat(t0.`due_at`) as `c12hso9j1acc0eu:text`,
   case
-    when left(t0.`settings`, 1) = '"' then cast(concat(t0.`settings`) as char)
+    when left(t0.`settings`, 1) = '"'
+    or (
+      left(t0.`settings`, 1) > ' '
+      and cast(concat(t0.`settings`) as char) regexp '[0-9.]{16}|[0-9][eE][-+]{0,1}[0-9]{3}([^0-9a-zA-Z]|$)'
+    ) then cast(concat(t0.`settings`) as char)
   end as `settings:text`,
   case
     when length(t0.`author_id`) > 15 then concat(t0.`author_id`)
@@ -1671,7 +1733,11 @@ select
   end as `budget:digits`,
   concat(t0.`due_at`) as `c12hso9j1acc0eu:text`,
   case
-    when left(t0.`settings`, 1) = '"' then cast(concat(t0.`settings`) as char)
+    when left(t0.`settings`, 1) = '"'
+    or (
+      left(t0.`settings`, 1) > ' '
+      and cast(concat(t0.`settings`) as char) regexp '[0-9.]{16}|[0-9][eE][-+]{0,1}[0-9]{3}([^0-9a-zA-Z]|$)'
+    ) then cast(concat(t0.`settings`) as char)
   end as `settings:text`,
   case
     when length(t0.`author_id`) > 15 then concat(t0.`author_id`)
@@ -1707,7 +1773,11 @@ select
   end as `budget:digits`,
   concat(t0.`due_at`) as `c12hso9j1acc0eu:text`,
   case
-    when left(t0.`settings`, 1) = '"' then cast(concat(t0.`settings`) as char)
+    when left(t0.`settings`, 1) = '"'
+    or (
+      left(t0.`settings`, 1) > ' '
+      and cast(concat(t0.`settings`) as char) regexp '[0-9.]{16}|[0-9][eE][-+]{0,1}[0-9]{3}([^0-9a-zA-Z]|$)'
+    ) then cast(concat(t0.`settings`) as char)
   end as `settings:text`,
   case
     when length(t0.`author_id`) > 15 then concat(t0.`author_id`)
@@ -1738,7 +1808,11 @@ select
   concat(t0.`added_at`) as `c08htjk41iablyl:text`,
   concat(t0.`printed_on`) as `c0z1dtwm1v0z5gu:text`,
   case
-    when left(t0.`details`, 1) = '"' then cast(concat(t0.`details`) as char)
+    when left(t0.`details`, 1) = '"'
+    or (
+      left(t0.`details`, 1) > ' '
+      and cast(concat(t0.`details`) as char) regexp '[0-9.]{16}|[0-9][eE][-+]{0,1}[0-9]{3}([^0-9a-zA-Z]|$)'
+    ) then cast(concat(t0.`details`) as char)
   end as `details:text`,
   case
     when length(t0.`author_id`) > 15 then concat(t0.`author_id`)
@@ -1768,7 +1842,11 @@ select
   end as `budget:digits`,
   concat(t0.`due_at`) as `c12hso9j1acc0eu:text`,
   case
-    when left(t0.`settings`, 1) = '"' then cast(concat(t0.`settings`) as char)
+    when left(t0.`settings`, 1) = '"'
+    or (
+      left(t0.`settings`, 1) > ' '
+      and cast(concat(t0.`settings`) as char) regexp '[0-9.]{16}|[0-9][eE][-+]{0,1}[0-9]{3}([^0-9a-zA-Z]|$)'
+    ) then cast(concat(t0.`settings`) as char)
   end as `settings:text`,
   case
     when length(t0.`author_id`) > 15 then concat(t0.`author_id`)
@@ -1798,7 +1876,11 @@ select
   concat(t0.`added_at`) as `c08htjk41iablyl:text`,
   concat(t0.`printed_on`) as `c0z1dtwm1v0z5gu:text`,
   case
-    when left(t0.`details`, 1) = '"' then cast(concat(t0.`details`) as char)
+    when left(t0.`details`, 1) = '"'
+    or (
+      left(t0.`details`, 1) > ' '
+      and cast(concat(t0.`details`) as char) regexp '[0-9.]{16}|[0-9][eE][-+]{0,1}[0-9]{3}([^0-9a-zA-Z]|$)'
+    ) then cast(concat(t0.`details`) as char)
   end as `details:text`,
   case
     when length(t0.`author_id`) > 15 then concat(t0.`author_id`)
@@ -1845,7 +1927,11 @@ select
   end as `budget:digits`,
   concat(t0.`due_at`) as `c12hso9j1acc0eu:text`,
   case
-    when left(t0.`settings`, 1) = '"' then cast(concat(t0.`settings`) as char)
+    when left(t0.`settings`, 1) = '"'
+    or (
+      left(t0.`settings`, 1) > ' '
+      and cast(concat(t0.`settings`) as char) regexp '[0-9.]{16}|[0-9][eE][-+]{0,1}[0-9]{3}([^0-9a-zA-Z]|$)'
+    ) then cast(concat(t0.`settings`) as char)
   end as `settings:text`,
   case
     when length(t0.`author_id`) > 15 then concat(t0.`author_id`)
@@ -1876,7 +1962,11 @@ select
   concat(t0.`added_at`) as `c08htjk41iablyl:text`,
   concat(t0.`printed_on`) as `c0z1dtwm1v0z5gu:text`,
   case
-    when left(t0.`details`, 1) = '"' then cast(concat(t0.`details`) as char)
+    when left(t0.`details`, 1) = '"'
+    or (
+      left(t0.`details`, 1) > ' '
+      and cast(concat(t0.`details`) as char) regexp '[0-9.]{16}|[0-9][eE][-+]{0,1}[0-9]{3}([^0-9a-zA-Z]|$)'
+    ) then cast(concat(t0.`details`) as char)
   end as `details:text`,
   case
     when length(t0.`author_id`) > 15 then concat(t0.`author_id`)
@@ -1906,7 +1996,11 @@ select
   end as `budget:digits`,
   concat(t0.`due_at`) as `c12hso9j1acc0eu:text`,
   case
-    when left(t0.`settings`, 1) = '"' then cast(concat(t0.`settings`) as char)
+    when left(t0.`settings`, 1) = '"'
+    or (
+      left(t0.`settings`, 1) > ' '
+      and cast(concat(t0.`settings`) as char) regexp '[0-9.]{16}|[0-9][eE][-+]{0,1}[0-9]{3}([^0-9a-zA-Z]|$)'
+    ) then cast(concat(t0.`settings`) as char)
   end as `settings:text`,
   case
     when length(t0.`author_id`) > 15 then concat(t0.`author_id`)
@@ -1936,7 +2030,11 @@ select
   concat(t0.`added_at`) as `c08htjk41iablyl:text`,
   concat(t0.`printed_on`) as `c0z1dtwm1v0z5gu:text`,
   case
-    when left(t0.`details`, 1) = '"' then cast(concat(t0.`details`) as char)
+    when left(t0.`details`, 1) = '"'
+    or (
+      left(t0.`details`, 1) > ' '
+      and cast(concat(t0.`details`) as char) regexp '[0-9.]{16}|[0-9][eE][-+]{0,1}[0-9]{3}([^0-9a-zA-Z]|$)'
+    ) then cast(concat(t0.`details`) as char)
   end as `details:text`,
   case
     when length(t0.`author_id`) > 15 then concat(t0.`author_id`)
@@ -1991,7 +2089,11 @@ select
   end as `budget:digits`,
   concat(t0.`due_at`) as `c12hso9j1acc0eu:text`,
   case
-    when left(t0.`settings`, 1) = '"' then cast(concat(t0.`settings`) as char)
+    when left(t0.`settings`, 1) = '"'
+    or (
+      left(t0.`settings`, 1) > ' '
+      and cast(concat(t0.`settings`) as char) regexp '[0-9.]{16}|[0-9][eE][-+]{0,1}[0-9]{3}([^0-9a-zA-Z]|$)'
+    ) then cast(concat(t0.`settings`) as char)
   end as `settings:text`,
   case
     when length(t0.`author_id`) > 15 then concat(t0.`author_id`)
@@ -2022,7 +2124,11 @@ select
   concat(t0.`added_at`) as `c08htjk41iablyl:text`,
   concat(t0.`printed_on`) as `c0z1dtwm1v0z5gu:text`,
   case
-    when left(t0.`details`, 1) = '"' then cast(concat(t0.`details`) as char)
+    when left(t0.`details`, 1) = '"'
+    or (
+      left(t0.`details`, 1) > ' '
+      and cast(concat(t0.`details`) as char) regexp '[0-9.]{16}|[0-9][eE][-+]{0,1}[0-9]{3}([^0-9a-zA-Z]|$)'
+    ) then cast(concat(t0.`details`) as char)
   end as `details:text`,
   case
     when length(t0.`author_id`) > 15 then concat(t0.`author_id`)
@@ -2052,7 +2158,11 @@ select
   end as `budget:digits`,
   concat(t0.`due_at`) as `c12hso9j1acc0eu:text`,
   case
-    when left(t0.`settings`, 1) = '"' then cast(concat(t0.`settings`) as char)
+    when left(t0.`settings`, 1) = '"'
+    or (
+      left(t0.`settings`, 1) > ' '
+      and cast(concat(t0.`settings`) as char) regexp '[0-9.]{16}|[0-9][eE][-+]{0,1}[0-9]{3}([^0-9a-zA-Z]|$)'
+    ) then cast(concat(t0.`settings`) as char)
   end as `settings:text`,
   case
     when length(t0.`author_id`) > 15 then concat(t0.`author_id`)
@@ -2082,7 +2192,11 @@ select
   concat(t0.`added_at`) as `c08htjk41iablyl:text`,
   concat(t0.`printed_on`) as `c0z1dtwm1v0z5gu:text`,
   case
-    when left(t0.`details`, 1) = '"' then cast(concat(t0.`details`) as char)
+    when left(t0.`details`, 1) = '"'
+    or (
+      left(t0.`details`, 1) > ' '
+      and cast(concat(t0.`details`) as char) regexp '[0-9.]{16}|[0-9][eE][-+]{0,1}[0-9]{3}([^0-9a-zA-Z]|$)'
+    ) then cast(concat(t0.`details`) as char)
   end as `details:text`,
   case
     when length(t0.`author_id`) > 15 then concat(t0.`author_id`)
@@ -2131,7 +2245,11 @@ select
   end as `budget:digits`,
   concat(t0.`due_at`) as `c12hso9j1acc0eu:text`,
   case
-    when left(t0.`settings`, 1) = '"' then cast(concat(t0.`settings`) as char)
+    when left(t0.`settings`, 1) = '"'
+    or (
+      left(t0.`settings`, 1) > ' '
+      and cast(concat(t0.`settings`) as char) regexp '[0-9.]{16}|[0-9][eE][-+]{0,1}[0-9]{3}([^0-9a-zA-Z]|$)'
+    ) then cast(concat(t0.`settings`) as char)
   end as `settings:text`,
   case
     when length(t0.`author_id`) > 15 then concat(t0.`author_id`)

@@ -4,7 +4,18 @@
 select
   t0."id",
   pg_typeof(t0."id") = 'int8'::regtype as "id:wide",
-  t0."title"
+  t0."title",
+  (
+    select
+      concat_ws(
+        ' ',
+        current_setting('DateStyle'),
+        current_setting('IntervalStyle'),
+        current_setting('extra_float_digits'),
+        current_setting('bytea_output'),
+        current_setting('xmlbinary')
+      ) not similar to 'ISO% postgres [123] hex base64'
+  ) as "sg:settings"
 from
   "books" t0
 where
@@ -73,7 +84,7 @@ select
   t0."printed_on"::text as "c0z1dtwm1v0z5gu:text",
   t0."details",
   case
-    when left(t0."details"::text, 1) = '"' then t0."details"::text
+    when t0."details"::text collate "C" ~ '^"|[0-9.]{16}|[0-9][eE][-+]{0,1}[0-9]{3}([^0-9a-zA-Z]|$)' then t0."details"::text
   end as "details:text"
 from
   "books" t0
@@ -90,7 +101,18 @@ limit
 select
   t0."id",
   pg_typeof(t0."id") = 'int8'::regtype as "id:wide",
-  t0."full_name"
+  t0."full_name",
+  (
+    select
+      concat_ws(
+        ' ',
+        current_setting('DateStyle'),
+        current_setting('IntervalStyle'),
+        current_setting('extra_float_digits'),
+        current_setting('bytea_output'),
+        current_setting('xmlbinary')
+      ) not similar to 'ISO% postgres [123] hex base64'
+  ) as "sg:settings"
 from
   "authors" t0
 where
@@ -109,7 +131,18 @@ limit
 select
   t0."id",
   pg_typeof(t0."id") = 'int8'::regtype as "id:wide",
-  t0."name"
+  t0."name",
+  (
+    select
+      concat_ws(
+        ' ',
+        current_setting('DateStyle'),
+        current_setting('IntervalStyle'),
+        current_setting('extra_float_digits'),
+        current_setting('bytea_output'),
+        current_setting('xmlbinary')
+      ) not similar to 'ISO% postgres [123] hex base64'
+  ) as "sg:settings"
 from
   "library"."branches" t0
 order by
@@ -805,6 +838,17 @@ from
       t0."id",
       pg_typeof(t0."id") = 'int8'::regtype as "id:wide",
       t0."name",
+      (
+        select
+          concat_ws(
+            ' ',
+            current_setting('DateStyle'),
+            current_setting('IntervalStyle'),
+            current_setting('extra_float_digits'),
+            current_setting('bytea_output'),
+            current_setting('xmlbinary')
+          ) not similar to 'ISO% postgres [123] hex base64'
+      ) as "sg:settings",
       t1."book_id" as "sgKey0",
       t1."tag_id" as "sg:order0"
     from
@@ -927,7 +971,18 @@ limit
 select
   t0."book_id",
   pg_typeof(t0."book_id") = 'int8'::regtype as "c0b7a7rm0trke5q:wide",
-  t0."branch"
+  t0."branch",
+  (
+    select
+      concat_ws(
+        ' ',
+        current_setting('DateStyle'),
+        current_setting('IntervalStyle'),
+        current_setting('extra_float_digits'),
+        current_setting('bytea_output'),
+        current_setting('xmlbinary')
+      ) not similar to 'ISO% postgres [123] hex base64'
+  ) as "sg:settings"
 from
   "copies" t0
 where
@@ -986,7 +1041,18 @@ select
   pg_typeof(t0."id") = 'int8'::regtype as "id:wide",
   t0."book_id",
   pg_typeof(t0."book_id") = 'int8'::regtype as "c0b7a7rm0trke5q:wide",
-  t0."branch"
+  t0."branch",
+  (
+    select
+      concat_ws(
+        ' ',
+        current_setting('DateStyle'),
+        current_setting('IntervalStyle'),
+        current_setting('extra_float_digits'),
+        current_setting('bytea_output'),
+        current_setting('xmlbinary')
+      ) not similar to 'ISO% postgres [123] hex base64'
+  ) as "sg:settings"
 from
   "loans" t0
 order by
@@ -1070,7 +1136,18 @@ order by
 select
   t0."id",
   pg_typeof(t0."id") = 'int8'::regtype as "id:wide",
-  t0."stars"
+  t0."stars",
+  (
+    select
+      concat_ws(
+        ' ',
+        current_setting('DateStyle'),
+        current_setting('IntervalStyle'),
+        current_setting('extra_float_digits'),
+        current_setting('bytea_output'),
+        current_setting('xmlbinary')
+      ) not similar to 'ISO% postgres [123] hex base64'
+  ) as "sg:settings"
 from
   "reviews" t0
 where
@@ -1194,7 +1271,18 @@ limit
 
 select
   t0."id",
-  pg_typeof(t0."id") = 'int8'::regtype as "id:wide"
+  pg_typeof(t0."id") = 'int8'::regtype as "id:wide",
+  (
+    select
+      concat_ws(
+        ' ',
+        current_setting('DateStyle'),
+        current_setting('IntervalStyle'),
+        current_setting('extra_float_digits'),
+        current_setting('bytea_output'),
+        current_setting('xmlbinary')
+      ) not similar to 'ISO% postgres [123] hex base64'
+  ) as "sg:settings"
 from
   "loans" t0
   left join "books" t1 on (
@@ -1249,7 +1337,7 @@ select
   t0."added_at"::text as "c08htjk41iablyl:text",
   t0."printed_on"::text as "c0z1dtwm1v0z5gu:text",
   case
-    when left(t0."details"::text, 1) = '"' then t0."details"::text
+    when t0."details"::text collate "C" ~ '^"|[0-9.]{16}|[0-9][eE][-+]{0,1}[0-9]{3}([^0-9a-zA-Z]|$)' then t0."details"::text
   end as "details:text"
 from
   "books" t0
@@ -1258,10 +1346,6 @@ where
 limit
   $2;
 -- Parameters: [ 1, 250001 ]
-
-release reading;
-
-savepoint reading;
 
 release reading;
 
@@ -1275,26 +1359,25 @@ returning
 
 savepoint reading;
 
-release reading;
-
-savepoint reading;
-
-release reading;
-
-savepoint reading;
-
-release reading;
-
-savepoint reading;
-
 select
   t0.*,
   pg_typeof(t0."id") = 'int8'::regtype as "id:wide",
   t0."due_at"::text as "c12hso9j1acc0eu:text",
   case
-    when left(t0."settings"::text, 1) = '"' then t0."settings"::text
+    when t0."settings"::text collate "C" ~ '^"|[0-9.]{16}|[0-9][eE][-+]{0,1}[0-9]{3}([^0-9a-zA-Z]|$)' then t0."settings"::text
   end as "settings:text",
-  pg_typeof(t0."author_id") = 'int8'::regtype as "c1e579po029bqfp:wide"
+  pg_typeof(t0."author_id") = 'int8'::regtype as "c1e579po029bqfp:wide",
+  (
+    select
+      concat_ws(
+        ' ',
+        current_setting('DateStyle'),
+        current_setting('IntervalStyle'),
+        current_setting('extra_float_digits'),
+        current_setting('bytea_output'),
+        current_setting('xmlbinary')
+      ) not similar to 'ISO% postgres [123] hex base64'
+  ) as "sg:settings"
 from
   "wishlists" t0
 where
@@ -1319,7 +1402,7 @@ from
       t0."added_at"::text as "c08htjk41iablyl:text",
       t0."printed_on"::text as "c0z1dtwm1v0z5gu:text",
       case
-        when left(t0."details"::text, 1) = '"' then t0."details"::text
+        when t0."details"::text collate "C" ~ '^"|[0-9.]{16}|[0-9][eE][-+]{0,1}[0-9]{3}([^0-9a-zA-Z]|$)' then t0."details"::text
       end as "details:text",
       t1."wishlist_id" as "sgKey0",
       t1."book_id" as "sg:order0"
@@ -1358,7 +1441,7 @@ select
   t0.*,
   t0."due_at"::text as "c12hso9j1acc0eu:text",
   case
-    when left(t0."settings"::text, 1) = '"' then t0."settings"::text
+    when t0."settings"::text collate "C" ~ '^"|[0-9.]{16}|[0-9][eE][-+]{0,1}[0-9]{3}([^0-9a-zA-Z]|$)' then t0."settings"::text
   end as "settings:text"
 from
   "wishlists" t0
@@ -1371,10 +1454,6 @@ limit
   $3
 for update;
 -- Parameters: [ 1, 7, 250001 ]
-
-release reading;
-
-savepoint reading;
 
 release reading;
 
@@ -1392,7 +1471,7 @@ select
   t0.*,
   t0."due_at"::text as "c12hso9j1acc0eu:text",
   case
-    when left(t0."settings"::text, 1) = '"' then t0."settings"::text
+    when t0."settings"::text collate "C" ~ '^"|[0-9.]{16}|[0-9][eE][-+]{0,1}[0-9]{3}([^0-9a-zA-Z]|$)' then t0."settings"::text
   end as "settings:text"
 from
   "wishlists" t0
@@ -1421,7 +1500,7 @@ select
   t0.*,
   t0."due_at"::text as "c12hso9j1acc0eu:text",
   case
-    when left(t0."settings"::text, 1) = '"' then t0."settings"::text
+    when t0."settings"::text collate "C" ~ '^"|[0-9.]{16}|[0-9][eE][-+]{0,1}[0-9]{3}([^0-9a-zA-Z]|$)' then t0."settings"::text
   end as "settings:text"
 from
   "wishlists" t0
@@ -1444,7 +1523,7 @@ select
   t0."added_at"::text as "c08htjk41iablyl:text",
   t0."printed_on"::text as "c0z1dtwm1v0z5gu:text",
   case
-    when left(t0."details"::text, 1) = '"' then t0."details"::text
+    when t0."details"::text collate "C" ~ '^"|[0-9.]{16}|[0-9][eE][-+]{0,1}[0-9]{3}([^0-9a-zA-Z]|$)' then t0."details"::text
   end as "details:text"
 from
   "books" t0
@@ -1469,7 +1548,7 @@ select
   t0.*,
   t0."due_at"::text as "c12hso9j1acc0eu:text",
   case
-    when left(t0."settings"::text, 1) = '"' then t0."settings"::text
+    when t0."settings"::text collate "C" ~ '^"|[0-9.]{16}|[0-9][eE][-+]{0,1}[0-9]{3}([^0-9a-zA-Z]|$)' then t0."settings"::text
   end as "settings:text"
 from
   "wishlists" t0
@@ -1495,7 +1574,7 @@ from
       t0."added_at"::text as "c08htjk41iablyl:text",
       t0."printed_on"::text as "c0z1dtwm1v0z5gu:text",
       case
-        when left(t0."details"::text, 1) = '"' then t0."details"::text
+        when t0."details"::text collate "C" ~ '^"|[0-9.]{16}|[0-9][eE][-+]{0,1}[0-9]{3}([^0-9a-zA-Z]|$)' then t0."details"::text
       end as "details:text",
       t1."wishlist_id" as "sgKey0",
       t1."book_id" as "sg:order0"
@@ -1534,7 +1613,7 @@ select
   t0.*,
   t0."due_at"::text as "c12hso9j1acc0eu:text",
   case
-    when left(t0."settings"::text, 1) = '"' then t0."settings"::text
+    when t0."settings"::text collate "C" ~ '^"|[0-9.]{16}|[0-9][eE][-+]{0,1}[0-9]{3}([^0-9a-zA-Z]|$)' then t0."settings"::text
   end as "settings:text"
 from
   "wishlists" t0
@@ -1557,7 +1636,7 @@ select
   t0."added_at"::text as "c08htjk41iablyl:text",
   t0."printed_on"::text as "c0z1dtwm1v0z5gu:text",
   case
-    when left(t0."details"::text, 1) = '"' then t0."details"::text
+    when t0."details"::text collate "C" ~ '^"|[0-9.]{16}|[0-9][eE][-+]{0,1}[0-9]{3}([^0-9a-zA-Z]|$)' then t0."details"::text
   end as "details:text"
 from
   "books" t0
@@ -1582,7 +1661,7 @@ select
   t0.*,
   t0."due_at"::text as "c12hso9j1acc0eu:text",
   case
-    when left(t0."settings"::text, 1) = '"' then t0."settings"::text
+    when t0."settings"::text collate "C" ~ '^"|[0-9.]{16}|[0-9][eE][-+]{0,1}[0-9]{3}([^0-9a-zA-Z]|$)' then t0."settings"::text
   end as "settings:text"
 from
   "wishlists" t0
@@ -1608,7 +1687,7 @@ from
       t0."added_at"::text as "c08htjk41iablyl:text",
       t0."printed_on"::text as "c0z1dtwm1v0z5gu:text",
       case
-        when left(t0."details"::text, 1) = '"' then t0."details"::text
+        when t0."details"::text collate "C" ~ '^"|[0-9.]{16}|[0-9][eE][-+]{0,1}[0-9]{3}([^0-9a-zA-Z]|$)' then t0."details"::text
       end as "details:text",
       t1."wishlist_id" as "sgKey0",
       t1."book_id" as "sg:order0"
@@ -1655,7 +1734,7 @@ select
   t0.*,
   t0."due_at"::text as "c12hso9j1acc0eu:text",
   case
-    when left(t0."settings"::text, 1) = '"' then t0."settings"::text
+    when t0."settings"::text collate "C" ~ '^"|[0-9.]{16}|[0-9][eE][-+]{0,1}[0-9]{3}([^0-9a-zA-Z]|$)' then t0."settings"::text
   end as "settings:text"
 from
   "wishlists" t0
@@ -1678,7 +1757,7 @@ select
   t0."added_at"::text as "c08htjk41iablyl:text",
   t0."printed_on"::text as "c0z1dtwm1v0z5gu:text",
   case
-    when left(t0."details"::text, 1) = '"' then t0."details"::text
+    when t0."details"::text collate "C" ~ '^"|[0-9.]{16}|[0-9][eE][-+]{0,1}[0-9]{3}([^0-9a-zA-Z]|$)' then t0."details"::text
   end as "details:text"
 from
   "books" t0
@@ -1703,7 +1782,7 @@ select
   t0.*,
   t0."due_at"::text as "c12hso9j1acc0eu:text",
   case
-    when left(t0."settings"::text, 1) = '"' then t0."settings"::text
+    when t0."settings"::text collate "C" ~ '^"|[0-9.]{16}|[0-9][eE][-+]{0,1}[0-9]{3}([^0-9a-zA-Z]|$)' then t0."settings"::text
   end as "settings:text"
 from
   "wishlists" t0
@@ -1729,7 +1808,7 @@ from
       t0."added_at"::text as "c08htjk41iablyl:text",
       t0."printed_on"::text as "c0z1dtwm1v0z5gu:text",
       case
-        when left(t0."details"::text, 1) = '"' then t0."details"::text
+        when t0."details"::text collate "C" ~ '^"|[0-9.]{16}|[0-9][eE][-+]{0,1}[0-9]{3}([^0-9a-zA-Z]|$)' then t0."details"::text
       end as "details:text",
       t1."wishlist_id" as "sgKey0",
       t1."book_id" as "sg:order0"
@@ -1770,7 +1849,7 @@ select
   t0.*,
   t0."due_at"::text as "c12hso9j1acc0eu:text",
   case
-    when left(t0."settings"::text, 1) = '"' then t0."settings"::text
+    when t0."settings"::text collate "C" ~ '^"|[0-9.]{16}|[0-9][eE][-+]{0,1}[0-9]{3}([^0-9a-zA-Z]|$)' then t0."settings"::text
   end as "settings:text"
 from
   "wishlists" t0
@@ -1797,7 +1876,7 @@ select
   t0.*,
   t0."due_at"::text as "c12hso9j1acc0eu:text",
   case
-    when left(t0."settings"::text, 1) = '"' then t0."settings"::text
+    when t0."settings"::text collate "C" ~ '^"|[0-9.]{16}|[0-9][eE][-+]{0,1}[0-9]{3}([^0-9a-zA-Z]|$)' then t0."settings"::text
   end as "settings:text"
 from
   "wishlists" t0
