@@ -20,6 +20,9 @@ export default defineConfig({
     reporters: process.env.CI ? ["default", refuseSkips] : ["default"],
     // Without it, @apollo/gateway reports to Apollo and probes for cloud providers.
     env: { APOLLO_TELEMETRY_DISABLED: "true" },
+    // Loading the source again for each file would take a third of the run.
+    isolate: false,
+    setupFiles: ["test/support/restore-globals.ts"],
     // The tests wait for databases and child processes much of the time.
     maxWorkers: Math.max(2, availableParallelism() - 1),
     testTimeout: 60_000,
