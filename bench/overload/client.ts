@@ -61,7 +61,8 @@ export async function probe(origin: string, load: Promise<unknown>) {
     await sleep(10);
   } while (!isOver);
   waits.sort((a, b) => a - b);
-  return { outcomes, median: waits[waits.length >> 1]!, longest: waits.at(-1)! };
+  const percentile = (share: number): number => waits[Math.ceil(waits.length * share) - 1]!;
+  return { outcomes, median: percentile(0.5), p95: percentile(0.95), longest: percentile(1) };
 }
 
 /** The milliseconds until one row is served again, or `Infinity` after a minute. */

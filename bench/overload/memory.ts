@@ -40,7 +40,8 @@ function burst(count: number, call: Call, { outcomes: allowed, mostWait = Infini
     );
     check(small.longest < mostWait, `one row to wait under ${mostWait} ms`);
     const peak = megabytes((await usage()).peak);
-    return `${tally(outcomes)}. One row waited ${small.median} ms, at most ${small.longest}. Peak ${peak} MB`;
+    const waits = `${small.median} ms (median), ${small.p95} (p95), ${small.longest} (longest)`;
+    return `${tally(outcomes)}. One row waited ${waits}. Peak ${peak} MB`;
   };
 }
 

@@ -4,16 +4,20 @@ import type { Steps } from "./steps.js";
 const defer = (globalThis as { setImmediate?: (run: () => void) => unknown }).setImmediate ?? setTimeout;
 
 /** A small request needs several turns of the event loop, and may wait this long in each. */
-const SLICE_MILLISECONDS = 3;
+export const SLICE_MILLISECONDS = 3;
 
 /** Shares the thread between long tasks. One of them runs in each turn of the event loop, however many there are. */
 export class Scheduler {
-  readonly #waiting: (() => void)[] = [];
+  readonly #waiting: { readonly since: number; readonly resume: () => void }[] = [];
+  #isOldestNext = false;
 
-  /** Resolves in a later turn of the event loop, after the tasks that asked before. */
-  turn(): Promise<void> {
-    return new Promise((resolve) => {
-      if (this.#waiting.push(resolve) === 1) defer(this.#resumeNext);
+  /**
+   * Resolves in a later turn of the event loop, after the tasks that asked before. Of the tasks that say `since`
+   * when they have been running, the oldest gets every other turn, so that it soon gives up what it holds.
+   */
+  turn(since = Infinity): Promise<void> {
+    return new Promise((resume) => {
+      if (this.#waiting.push({ since, resume }) === 1) defer(this.#resumeNext);
     });
   }
 
@@ -31,7 +35,12 @@ export class Scheduler {
   }
 
   readonly #resumeNext = (): void => {
-    this.#waiting.shift()!();
-    if (this.#waiting.length > 0) defer(this.#resumeNext);
+    const waiting = this.#waiting;
+    this.#isOldestNext = !this.#isOldestNext;
+    const next = this.#isOldestNext
+      ? waiting.reduce((oldest, { since }, index) => (since < waiting[oldest]!.since ? index : oldest), 0)
+      : 0;
+    waiting.splice(next, 1)[0]!.resume();
+    if (waiting.length > 0) defer(this.#resumeNext);
   };
 }

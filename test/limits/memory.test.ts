@@ -1,7 +1,8 @@
 import { connect } from "node:net";
 import { buffer } from "node:stream/consumers";
 import { graphql } from "graphql";
-import { Kysely, PostgresDialect } from "kysely";
+import { Kysely, MysqlDialect, PostgresDialect } from "kysely";
+import { createPool } from "mysql2";
 import pg from "pg";
 import {
   createGateway,
@@ -23,7 +24,7 @@ import { INTERNALS } from "../../src/gateway/internals.js";
 import { openApiOf } from "../codegen/support.js";
 import { JSON_API, JSON_BODY, listen, NDJSON } from "../serving/sockets.js";
 import { describeEachDatabase } from "../support/databases.js";
-import { postgresUrl } from "../support/environment.js";
+import { mysqlUrl, postgresUrl } from "../support/environment.js";
 
 const MB = 1_000_000;
 const upTo = (count: number) => Array.from({ length: count }, (_, index) => index + 1);
@@ -265,6 +266,7 @@ describeEachDatabase("rows are counted as they arrive", ({ db, run, kind, name }
     run(`create table pages (id integer primary key, body ${kind === "mysql" ? "longtext" : "text"});
       insert into pages values ${upTo(40).map((id) => `(${id}, ${text(100_000)})`)}`),
   );
+  const postgres = { connectionString: postgresUrl, options: `-c search_path=${name}` };
   const pagesIn = (database: Kysely<any>) =>
     serializer("Page", {
       source: table(database, "pages"),
@@ -285,9 +287,35 @@ describeEachDatabase("rows are counted as they arrive", ({ db, run, kind, name }
     expect(await (await fetchFrom(gateway, "/pages")).json()).toHaveLength(40);
   });
 
+  if (kind === "sqlite") return;
+  test("and other work runs while they do", async () => {
+    const rowsByTurn = [0];
+    const count = (): unknown => (immediate = setImmediate(() => (rowsByTurn.push(0), count())));
+    let immediate = setImmediate(count);
+    onTestFinished(() => clearImmediate(immediate));
+    // Each row uses up a slice, and the socket has filled up before the second.
+    const parse = (text: string | null) => {
+      Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 5);
+      rowsByTurn.push(rowsByTurn.pop()! + 1);
+      return text;
+    };
+    const types = { getTypeParser: (type: number) => (type === 25 ? parse : pg.types.getTypeParser(type)) };
+    const typeCast = (field: any, next: () => unknown) =>
+      field.name === "body" ? parse(field.string()) : next();
+    const dialect =
+      kind === "postgres"
+        ? new PostgresDialect({ pool: new pg.Pool({ ...postgres, types: types as never }) })
+        : new MysqlDialect({ pool: createPool({ uri: new URL(`/${name}`, mysqlUrl).href, typeCast }) });
+    const slow = new Kysely<any>({ dialect });
+    onTestFinished(() => slow.destroy());
+    const gateway = createGateway({ resources: [pagesIn(slow)] });
+    expect(await (await fetchFrom(gateway, "/pages")).json()).toHaveLength(40);
+    expect(Math.max(...rowsByTurn)).toBeLessThan(8);
+  });
+
   if (kind !== "postgres") return;
   test("and a burst of one large read lets other statements go first", async () => {
-    const pool = new pg.Pool({ connectionString: postgresUrl, options: `-c search_path=${name}`, max: 1 });
+    const pool = new pg.Pool({ ...postgres, max: 1 });
     const single = new Kysely<any>({ dialect: new PostgresDialect({ pool }) });
     onTestFinished(() => single.destroy());
     const gateway = createGateway({ resources: [pagesIn(single)], limits: { memoryBytes: 12 * MB } });

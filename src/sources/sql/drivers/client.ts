@@ -1,5 +1,6 @@
 /** One connection of `pg` or `mysql2`: what is needed of it besides running statements. */
 export interface Client {
+  readonly socket: Socket;
   /** Is told the size of each piece of data that arrives. */
   onData: ((bytes: number) => void) | undefined;
   /**
@@ -19,6 +20,8 @@ export interface Client {
 export interface Socket {
   readonly remoteAddress?: string | undefined;
   on(event: "data", listener: (chunk: { readonly length: number }) => void): unknown;
+  pause?(): unknown;
+  resume?(): unknown;
   destroy(error?: Error): unknown;
 }
 

@@ -1,7 +1,9 @@
 import { ignore } from "../../../util/promises.js";
+import type { Scheduler } from "../../../util/scheduler.js";
 import type { SourceContext, StopSignal } from "../../contract/source.js";
 import type { Client } from "./client.js";
 import { countdown, endsWithin } from "./countdown.js";
+import { ReadPacer } from "./read-pacer.js";
 
 /** The milliseconds that a connection has to become free after its request was stopped. Then it is closed. */
 const GRACE = 500;
@@ -12,11 +14,14 @@ const GRACE = 500;
 const CANCEL_WAITS = [20, 100, 150, 150];
 /** A stopped statement keeps its rows until it ends. With more bytes than this, it is not waited for. */
 const MAX_KEPT_BYTES = 1024 * 1024;
+/** The rest of a result that is longer than this takes turns with other work. */
+const MAX_UNPACED_BYTES = 128 * 1024;
 
 /** What the connections of one pool share. */
 export interface PoolHealth {
   /** How often its connections have gone silent. */
   outages: number;
+  readonly scheduler: Scheduler;
 }
 
 export type StatementContext = Pick<SourceContext, "stopSignal" | "countBytes">;
@@ -52,6 +57,7 @@ export class WatchedConnection {
       const running = send();
       let isStopped = false;
       let abandon = ignore;
+      let pacer: ReadPacer | undefined;
       const finish = (): void => {
         stopSignal.removeListener(stop);
         client.onData = undefined;
@@ -76,6 +82,8 @@ export class WatchedConnection {
           stop(error);
         }
         if (isStopped && this.#received > MAX_KEPT_BYTES) abandon();
+        if (this.#received > MAX_UNPACED_BYTES)
+          (pacer ??= new ReadPacer(this.pool.scheduler)).pace(client.socket);
       };
       stopSignal.addListener(stop);
       running.then(

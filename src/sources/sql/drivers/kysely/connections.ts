@@ -2,6 +2,7 @@ import { CompiledQuery, type DatabaseConnection, type Kysely } from "kysely";
 import { memoize } from "../../../../util/memo.js";
 import type { Members } from "../../../../util/objects.js";
 import { ignore } from "../../../../util/promises.js";
+import { Scheduler } from "../../../../util/scheduler.js";
 import type { Untyped } from "../../../contract/context.js";
 import type { StopSignal } from "../../../contract/source.js";
 import type { Dialect } from "../../dialects/dialect.js";
@@ -14,6 +15,7 @@ import { canStream, streamRows } from "./stream-rows.js";
 /** What is known of the connections of one `new Kysely`. */
 class Pool implements PoolHealth {
   outages = 0;
+  readonly scheduler = new Scheduler();
   readonly watched = new WeakMap<DatabaseConnection, WatchedConnection>();
   /** Whether its driver is `pg` or `mysql2`, once a connection has shown that. */
   hasClients: boolean | undefined;

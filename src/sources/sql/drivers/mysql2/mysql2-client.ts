@@ -33,11 +33,13 @@ export function isMysql2Connection(value: unknown): value is Mysql2Connection {
 export const mysql2Client = memoize((raw: Mysql2Connection): Client => new Mysql2Client(raw));
 
 class Mysql2Client implements Client {
+  readonly socket: Socket;
   onData: Client["onData"];
   readonly #identity: Promise<Identity | undefined>;
   #isDiscarding = false;
 
   constructor(private readonly raw: Mysql2Connection) {
+    this.socket = raw.stream;
     raw.on("error", ignore);
     this.#identity = Promise.resolve(raw).then(identityOf).catch(ignore) as Promise<Identity | undefined>;
     // The socket's bytes may be compressed, and with TLS an old `mysql2` does not show them.

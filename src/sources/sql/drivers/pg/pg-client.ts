@@ -36,12 +36,14 @@ export function isPgConnection(value: unknown): value is PgConnection {
 export const pgClient = memoize((raw: RawPgClient): Client => new PgClient(raw));
 
 class PgClient implements Client {
+  readonly socket: Socket;
   onData: Client["onData"];
   /** A host name may stand for several servers, or for another one by now. */
   readonly #address: string | undefined;
 
   constructor(private readonly raw: RawPgClient) {
     const { stream } = raw.connection;
+    this.socket = stream;
     this.#address = stream.remoteAddress;
     stream.on("data", ({ length }) => this.onData?.(length));
     // A connection that breaks while in use fails its statement. Without a listener it would also end the process.
