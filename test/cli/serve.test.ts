@@ -75,6 +75,16 @@ describe("the server", () => {
     expect([await stop(), await answer]).toEqual([1, "cut off"]);
     await vi.waitFor(() => expect(lines[0]).toContain("GET /slow aborted"));
   });
+
+  it("logs as aborted an answer that is ready just after it was cut off", async () => {
+    const { origin, waiting, lines, stop } = await serve();
+    const answer = fetch(`${origin}/slow`).catch(() => "cut off");
+    await vi.waitFor(() => expect(waiting).toHaveLength(1), 10_000);
+    const stopped = stop();
+    setTimeout(waiting[0]!);
+    expect([await stopped, await answer]).toEqual([1, "cut off"]);
+    await vi.waitFor(() => expect(lines[0]).toContain("GET /slow aborted"));
+  });
 });
 
 describe("serve", () => {

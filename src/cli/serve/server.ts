@@ -36,8 +36,7 @@ export async function startServer(
   const handle = nodeHandler(gateway, { explorer });
   const servesHealthCheck = !hasRoute(gateway, HEALTH_PATH);
   const server = createServer((request, response) => {
-    const startedAt = performance.now();
-    if (log) response.on("close", () => log(logLine(request, response, performance.now() - startedAt)));
+    if (log) logOnClose(request, response, log);
     if (servesHealthCheck && isHealthCheck(request)) respondHealthy(response);
     else handle(request, response);
   });
@@ -72,15 +71,18 @@ function respondHealthy(response: ServerResponse): void {
   response.end('{"status":"ok"}');
 }
 
-/** The query is left out, since filters and variables hold users' data. */
-function logLine(
-  { method, url = "" }: IncomingMessage,
-  response: ServerResponse,
-  milliseconds: number,
-): string {
-  const path = url.split("?", 1)[0]!.replace(/[^!-~]/g, encodeURIComponent);
-  const status = response.writableFinished ? response.statusCode : "aborted";
-  return `${new Date().toISOString()} ${method} ${path} ${status} ${milliseconds.toFixed(1)} ms`;
+function logOnClose(request: IncomingMessage, response: ServerResponse, log: (line: string) => void): void {
+  const startedAt = performance.now();
+  // The query is left out, since filters and variables hold users' data.
+  const path = (request.url ?? "").split("?", 1)[0]!.replace(/[^!-~]/g, encodeURIComponent);
+  // `writableFinished` is also true of a response that was ended on a closed socket.
+  let isSent = false;
+  response.on("finish", () => (isSent = true));
+  response.on("close", () => {
+    const status = isSent ? response.statusCode : "aborted";
+    const milliseconds = (performance.now() - startedAt).toFixed(1);
+    log(`${new Date().toISOString()} ${request.method} ${path} ${status} ${milliseconds} ms`);
+  });
 }
 
 function listenErrorMessage(error: unknown, host: string, port: number): string {
