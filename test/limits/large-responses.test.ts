@@ -8,7 +8,7 @@ const upTo = (count: number) => Array.from({ length: count }, (_, index) => inde
 
 /** A column that no field shows makes the same responses large or small, as far as the gateway can tell. */
 function openLibrary(isLarge: boolean) {
-  const padding = "x".repeat(isLarge ? 2_000_000 : 0);
+  const padding = "x".repeat(isLarge ? 5_000_000 : 0);
   const table = (count: number, columns: (id: number) => object) =>
     memory<any>(upTo(count).map((id) => ({ id, padding, ...columns(id) })));
   const Writer: any = serializer("Writer", {

@@ -62,31 +62,38 @@ export class ResultBuilder {
   /** Stores a field's outcome for each node of a batch, with nodes in place of objects. */
   addField(batch: ResultBatch, field: FieldPlan, outcomes: Outcome[]): void {
     if (!this.#openField(batch, field, outcomes)) return;
+    this.#addOutcomes(batch, field, outcomes, 0, batch.nodes.length);
+    this.#closeBatches();
+  }
+
+  *addFieldInSteps(batch: ResultBatch, field: FieldPlan, outcomes: Outcome[]): Steps {
+    if (!this.#openField(batch, field, outcomes)) return;
+    const { length } = batch.nodes;
+    if (field.shape.kind === "list") {
+      for (let index = 0; index < length; index++) {
+        const placement = this.#placeBelow(batch, field, index);
+        outcomes[index] = yield* this.#addInSteps(field.shape, outcomes[index], placement);
+        if (index % VALUES_PER_STEP === 0) yield;
+      }
+    } else {
+      for (let from = 0; from < length; from += VALUES_PER_STEP) {
+        this.#addOutcomes(batch, field, outcomes, from, Math.min(from + VALUES_PER_STEP, length));
+        yield;
+      }
+    }
+    this.#closeBatches();
+  }
+
+  #addOutcomes(batch: ResultBatch, field: FieldPlan, outcomes: Outcome[], from: number, to: number): void {
     const { nodes } = batch;
     const uniform = this.#uniformBatch(field.shape, batch.depth + 1, false);
-    for (let index = 0; index < nodes.length; index++) {
+    for (let index = from; index < to; index++) {
       const value = outcomes[index];
       if (!isPresent(value)) continue;
       outcomes[index] = uniform
         ? uniform.add(value, this.countsRepeats ? nodes[index]!.copies : 1)
         : this.#add(field.shape, value, this.#placeBelow(batch, field, index));
     }
-    this.#closeBatches();
-  }
-
-  *addFieldInSteps(batch: ResultBatch, field: FieldPlan, outcomes: Outcome[]): Steps {
-    if (!this.#openField(batch, field, outcomes)) return;
-    const { shape } = field;
-    for (let index = 0; index < batch.nodes.length; index++) {
-      const value = outcomes[index];
-      const placement = this.#placeBelow(batch, field, index);
-      outcomes[index] =
-        shape.kind === "list"
-          ? yield* this.#addInSteps(shape, value, placement)
-          : this.#add(shape, value, placement);
-      if (index % VALUES_PER_STEP === 0) yield;
-    }
-    this.#closeBatches();
   }
 
   /** Says whether the outcomes hold objects, which are still to be added. */

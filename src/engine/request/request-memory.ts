@@ -5,8 +5,8 @@ import type { Runtime } from "./runtime.js";
 /** Rows take about twice as much as objects as they did on the wire. */
 const HELD_PER_RECEIVED_BYTE = 2;
 
-/** The work on this much takes a few milliseconds. */
-const MAX_UNINTERRUPTED_BYTES = 1024 * 1024;
+/** The work on this much takes some ten milliseconds. Less would be slowed down by interruptions, for little gain. */
+const MAX_UNINTERRUPTED_BYTES = 4 * 1024 * 1024;
 
 /** The parts of an `Execution` that decide whether it can be ended. */
 interface RequestState {
