@@ -73,8 +73,8 @@ export class WatchedConnection {
         // eslint-disable-next-line @typescript-eslint/prefer-promise-reject-errors -- a caller may abort with any reason
         void freed.then(finish).then(() => reject(reason));
       };
-      this.#received = 0;
-      client.onData = (bytes) => {
+      // V8 allocates a function that is written straight into a property as old, and the rows would stay with it.
+      const onData = (bytes: number): void => {
         this.#heard(bytes);
         try {
           if (!isStopped) context.countBytes(bytes);
@@ -85,6 +85,8 @@ export class WatchedConnection {
         if (this.#received > MAX_UNPACED_BYTES)
           (pacer ??= new ReadPacer(this.pool.scheduler)).pace(client.socket);
       };
+      this.#received = 0;
+      client.onData = onData;
       stopSignal.addListener(stop);
       running.then(
         (result) => {
