@@ -6,7 +6,12 @@ select
   case
     when length(t0.`id`) > 15 then concat(t0.`id`)
   end as `id:digits`,
-  t0.`title`
+  t0.`title`,
+  (
+    select
+      if(@@time_zone = 'SYSTEM', @@system_time_zone, @@time_zone) not in ('UTC', '+00:00')
+      or @@sql_mode like '%PAD_CHAR%'
+  ) as `sg:settings`
 from
   `books` t0
 where
@@ -93,7 +98,11 @@ select
   concat(t0.`printed_on`) as `c0z1dtwm1v0z5gu:text`,
   t0.`details`,
   case
-    when left(t0.`details`, 1) = '"' then cast(concat(t0.`details`) as char)
+    when left(t0.`details`, 1) = '"'
+    or (
+      left(t0.`details`, 1) > ' '
+      and cast(concat(t0.`details`) as char) regexp '[0-9.]{16}|[0-9][eE][-+]{0,1}[0-9]{3}([^0-9a-zA-Z]|$)'
+    ) then cast(concat(t0.`details`) as char)
   end as `details:text`
 from
   `books` t0
@@ -114,14 +123,18 @@ select
   case
     when length(t0.`id`) > 15 then concat(t0.`id`)
   end as `id:digits`,
-  t0.`full_name`
+  t0.`full_name`,
+  (
+    select
+      if(@@time_zone = 'SYSTEM', @@system_time_zone, @@time_zone) not in ('UTC', '+00:00')
+      or @@sql_mode like '%PAD_CHAR%'
+  ) as `sg:settings`
 from
   `authors` t0
 where
   t0.`full_name` in (?)
 order by
-  left(t0.`full_name`, 2048) is null,
-  concat(left(t0.`full_name`, 2048)),
+  t0.`full_name`,
   t0.`id`
 limit
   ?;
@@ -136,7 +149,12 @@ select
   case
     when length(t0.`id`) > 15 then concat(t0.`id`)
   end as `id:digits`,
-  t0.`name`
+  t0.`name`,
+  (
+    select
+      if(@@time_zone = 'SYSTEM', @@system_time_zone, @@time_zone) not in ('UTC', '+00:00')
+      or @@sql_mode like '%PAD_CHAR%'
+  ) as `sg:settings`
 from
   `library`.`branches` t0
 order by
@@ -221,13 +239,12 @@ select
     when length(t0.`id`) > 15 then concat(t0.`id`)
   end as `id:digits`,
   t0.`title`,
-  concat(left(t0.`title`, 2048)) as `sg:position0`,
+  concat(t0.`title`) as `sg:position0`,
   concat(t0.`id`) as `sg:position1`
 from
   `books` t0
 order by
-  left(t0.`title`, 2048) is null,
-  concat(left(t0.`title`, 2048)),
+  t0.`title`,
   t0.`id`
 limit
   ?;
@@ -245,26 +262,27 @@ select
     when length(t0.`id`) > 15 then concat(t0.`id`)
   end as `id:digits`,
   t0.`title`,
-  concat(left(t0.`title`, 2048)) as `sg:position0`,
+  concat(t0.`title`) as `sg:position0`,
   concat(t0.`id`) as `sg:position1`
 from
   `books` t0
 where
   (
-    left(t0.`title`, 2048) > left(?, 2048)
-    or left(t0.`title`, 2048) <=> null
-    or (
-      left(t0.`title`, 2048) = left(?, 2048)
-      and (t0.`id` > ?)
+    t0.`title` >= ?
+    and (
+      t0.`title` > ?
+      or (
+        t0.`title` = ?
+        and (t0.`id` > ?)
+      )
     )
   )
 order by
-  left(t0.`title`, 2048) is null,
-  concat(left(t0.`title`, 2048)),
+  t0.`title`,
   t0.`id`
 limit
   ?;
--- Parameters: [ 'Mesh', 'Mesh', '1', 3 ]
+-- Parameters: [ 'Mesh', 'Mesh', 'Mesh', '1', 3 ]
 
 
 -- # Keyset on text: backward
@@ -278,25 +296,27 @@ select
     when length(t0.`id`) > 15 then concat(t0.`id`)
   end as `id:digits`,
   t0.`title`,
-  concat(left(t0.`title`, 2048)) as `sg:position0`,
+  concat(t0.`title`) as `sg:position0`,
   concat(t0.`id`) as `sg:position1`
 from
   `books` t0
 where
   (
-    left(t0.`title`, 2048) < left(?, 2048)
-    or (
-      left(t0.`title`, 2048) = left(?, 2048)
-      and (t0.`id` < ?)
+    t0.`title` <= ?
+    and (
+      t0.`title` < ?
+      or (
+        t0.`title` = ?
+        and (t0.`id` < ?)
+      )
     )
   )
 order by
-  left(t0.`title`, 2048) is null desc,
-  concat(left(t0.`title`, 2048)) desc,
+  t0.`title` desc,
   t0.`id` desc
 limit
   ?;
--- Parameters: [ 'Mesh', 'Mesh', '1', 3 ]
+-- Parameters: [ 'Mesh', 'Mesh', 'Mesh', '1', 3 ]
 
 
 -- # Keyset on a nullable column: first page
@@ -336,10 +356,13 @@ from
   `books` t0
 where
   (
-    t0.`pages` < ?
-    or (
-      t0.`pages` = ?
-      and (t0.`id` < ?)
+    t0.`pages` <= ?
+    and (
+      t0.`pages` < ?
+      or (
+        t0.`pages` = ?
+        and (t0.`id` < ?)
+      )
     )
   )
 order by
@@ -348,7 +371,7 @@ order by
   t0.`id` desc
 limit
   ?;
--- Parameters: [ '120', '120', '1', 3 ]
+-- Parameters: [ '120', '120', '120', '1', 3 ]
 
 
 -- # Keyset on a nullable column: forward
@@ -449,10 +472,13 @@ from
   `books` t0
 where
   (
-    t0.`added_at` < ?
-    or (
-      t0.`added_at` = ?
-      and (t0.`id` > ?)
+    t0.`added_at` <= ?
+    and (
+      t0.`added_at` < ?
+      or (
+        t0.`added_at` = ?
+        and (t0.`id` > ?)
+      )
     )
   )
 order by
@@ -461,7 +487,7 @@ order by
   t0.`id`
 limit
   ?;
--- Parameters: [ '2024-03-11 09:00:00.000000', '2024-03-11 09:00:00.000000', '2', 3 ]
+-- Parameters: [ '2024-03-11 09:00:00.000000', '2024-03-11 09:00:00.000000', '2024-03-11 09:00:00.000000', '2', 3 ]
 
 
 -- # Sort on a decimal and a bigint
@@ -488,36 +514,6 @@ limit
 
 -- # Count
 -- { booksConnection(filter: { pages: { gt: 100 } }) { totalCount } }
-
-select
-  t0.*,
-  case
-    when length(t0.`id`) > 15 then concat(t0.`id`)
-  end as `id:digits`,
-  case
-    when length(t0.`price`) > 15 then concat(t0.`price`)
-  end as `price:digits`,
-  case
-    when length(t0.`serial`) > 15 then concat(t0.`serial`)
-  end as `serial:digits`,
-  concat(t0.`added_at`) as `c08htjk41iablyl:text`,
-  concat(t0.`printed_on`) as `c0z1dtwm1v0z5gu:text`,
-  case
-    when left(t0.`details`, 1) = '"' then cast(concat(t0.`details`) as char)
-  end as `details:text`,
-  case
-    when length(t0.`author_id`) > 15 then concat(t0.`author_id`)
-  end as `c1e579po029bqfp:digits`,
-  concat(t0.`id`) as `sg:position0`
-from
-  `books` t0
-where
-  t0.`pages` > ?
-order by
-  t0.`id`
-limit
-  ?;
--- Parameters: [ 100, 101 ]
 
 select
   count(*) as `sg:count`
@@ -593,7 +589,9 @@ where
   t0.`author_id` in (?, ?)
 group by
   1,
-  2;
+  2
+limit
+  18446744073709551615;
 -- Parameters: [ '1', '2' ]
 
 
@@ -610,11 +608,9 @@ from
   `books` t0
 where
   (
-    (
-      not (t0.`pages` in (?))
-      and t0.`pages` in (?, ?)
-      and not (t0.`pages` in (?, ?))
-    )
+    not (t0.`pages` in (?))
+    and t0.`pages` in (?, ?)
+    and not (t0.`pages` in (?, ?))
     and t0.`in_print` in (?)
   )
 order by
@@ -753,18 +749,9 @@ select
   t0.`title`
 from
   `books` t0
+  join `authors` t1 on t1.`id` = t0.`author_id`
 where
-  exists (
-    select
-      1
-    from
-      `authors` t1
-    where
-      (
-        t1.`id` = t0.`author_id`
-        and t1.`full_name` in (?)
-      )
-  )
+  t1.`full_name` in (?)
 order by
   t0.`id`
 limit
@@ -846,39 +833,10 @@ select
   t0.`title`
 from
   `books` t0
+  left join `authors` t1 on t1.`id` = t0.`author_id`
 order by
-  left(
-    (
-      select
-        t1.`full_name`
-      from
-        `authors` t1
-      where
-        t1.`id` = t0.`author_id`
-      order by
-        t1.`id`
-      limit
-        1
-    ),
-    2048
-  ) is null desc,
-  concat(
-    left(
-      (
-        select
-          t1.`full_name`
-        from
-          `authors` t1
-        where
-          t1.`id` = t0.`author_id`
-        order by
-          t1.`id`
-        limit
-          1
-      ),
-      2048
-    )
-  ) desc,
+  t1.`full_name` is null desc,
+  t1.`full_name` desc,
   t0.`id`
 limit
   ?;
@@ -1034,6 +992,11 @@ select
     when length(t0.`id`) > 15 then concat(t0.`id`)
   end as `id:digits`,
   t0.`name`,
+  (
+    select
+      if(@@time_zone = 'SYSTEM', @@system_time_zone, @@time_zone) not in ('UTC', '+00:00')
+      or @@sql_mode like '%PAD_CHAR%'
+  ) as `sg:settings`,
   t1.`book_id` as `sgKey0`,
   case
     when length(t1.`book_id`) > 15 then concat(t1.`book_id`)
@@ -1044,7 +1007,6 @@ from
 where
   t1.`book_id` in (?, ?, ?)
 order by
-  t1.`book_id`,
   t1.`tag_id`,
   t0.`id`
 limit
@@ -1088,8 +1050,7 @@ from
         partition by
           t0.`author_id`
         order by
-          left(t0.`title`, 2048) is null,
-          concat(left(t0.`title`, 2048)),
+          t0.`title`,
           t0.`id`
       ) as `sg:row`
     from
@@ -1139,30 +1100,72 @@ from
       case
         when length(t1.`book_id`) > 15 then concat(t1.`book_id`)
       end as `sgKey0:digits`,
-      row_number() over (
-        partition by
-          t1.`book_id`
-        order by
-          t1.`book_id`,
-          t1.`tag_id`,
-          t0.`id`
-      ) as `sg:row`
+      concat(t1.`tag_id`) as `sg:first`,
+      t1.`tag_id` as `sg:order0`,
+      t0.`id` as `sg:order1`
     from
       `tags` t0
       join `book_tags` t1 on t1.`tag_id` = t0.`id`
     where
-      t1.`book_id` in (?, ?, ?)
-  ) numbered
-where
-  (
-    `sg:row` > ?
-    and `sg:row` <= ?
-  )
-order by
-  `sg:row`
+      t1.`book_id` in (?)
+    order by
+      t1.`tag_id`
+    limit
+      ?
+  ) first_page
+union all
+(
+  select
+    t0.`id`,
+    case
+      when length(t0.`id`) > 15 then concat(t0.`id`)
+    end as `id:digits`,
+    t0.`name`,
+    t1.`book_id` as `sgKey0`,
+    case
+      when length(t1.`book_id`) > 15 then concat(t1.`book_id`)
+    end as `sgKey0:digits`,
+    concat(t1.`tag_id`) as `sg:first`,
+    t1.`tag_id` as `sg:order0`,
+    t0.`id` as `sg:order1`
+  from
+    `tags` t0
+    join `book_tags` t1 on t1.`tag_id` = t0.`id`
+  where
+    t1.`book_id` in (?)
+  order by
+    t1.`tag_id`
+  limit
+    ?
+)
+union all
+(
+  select
+    t0.`id`,
+    case
+      when length(t0.`id`) > 15 then concat(t0.`id`)
+    end as `id:digits`,
+    t0.`name`,
+    t1.`book_id` as `sgKey0`,
+    case
+      when length(t1.`book_id`) > 15 then concat(t1.`book_id`)
+    end as `sgKey0:digits`,
+    concat(t1.`tag_id`) as `sg:first`,
+    t1.`tag_id` as `sg:order0`,
+    t0.`id` as `sg:order1`
+  from
+    `tags` t0
+    join `book_tags` t1 on t1.`tag_id` = t0.`id`
+  where
+    t1.`book_id` in (?)
+  order by
+    t1.`tag_id`
+  limit
+    ?
+)
 limit
   ?;
--- Parameters: [ '1', '2', '3', 0, 1, 249998 ]
+-- Parameters: [ '1', 2, '2', 2, '3', 2, 250004 ]
 
 
 -- # Composite key: find by id
@@ -1173,7 +1176,12 @@ select
   case
     when length(t0.`book_id`) > 15 then concat(t0.`book_id`)
   end as `c0b7a7rm0trke5q:digits`,
-  t0.`branch`
+  t0.`branch`,
+  (
+    select
+      if(@@time_zone = 'SYSTEM', @@system_time_zone, @@time_zone) not in ('UTC', '+00:00')
+      or @@sql_mode like '%PAD_CHAR%'
+  ) as `sg:settings`
 from
   `copies` t0
 where
@@ -1222,10 +1230,13 @@ from
   `copies` t0
 where
   (
-    t0.`book_id` > ?
-    or (
-      t0.`book_id` = ?
-      and (t0.`branch` > ?)
+    t0.`book_id` >= ?
+    and (
+      t0.`book_id` > ?
+      or (
+        t0.`book_id` = ?
+        and (t0.`branch` > ?)
+      )
     )
   )
 order by
@@ -1233,7 +1244,7 @@ order by
   t0.`branch`
 limit
   ?;
--- Parameters: [ '1', '1', 'east', 2 ]
+-- Parameters: [ '1', '1', '1', 'east', 2 ]
 
 
 -- # Composite key: batch of belongsTo
@@ -1248,7 +1259,12 @@ select
   case
     when length(t0.`book_id`) > 15 then concat(t0.`book_id`)
   end as `c0b7a7rm0trke5q:digits`,
-  t0.`branch`
+  t0.`branch`,
+  (
+    select
+      if(@@time_zone = 'SYSTEM', @@system_time_zone, @@time_zone) not in ('UTC', '+00:00')
+      or @@sql_mode like '%PAD_CHAR%'
+  ) as `sg:settings`
 from
   `loans` t0
 order by
@@ -1341,7 +1357,12 @@ select
   case
     when length(t0.`id`) > 15 then concat(t0.`id`)
   end as `id:digits`,
-  t0.`stars`
+  t0.`stars`,
+  (
+    select
+      if(@@time_zone = 'SYSTEM', @@system_time_zone, @@time_zone) not in ('UTC', '+00:00')
+      or @@sql_mode like '%PAD_CHAR%'
+  ) as `sg:settings`
 from
   `reviews` t0
 where
@@ -1454,12 +1475,10 @@ where
       `reviews` t1
     where
       (
-        (
-          t1.`book_id` = t0.`id`
-          and (
-            t1.`published` in (?)
-            or t1.`reader_id` in (?)
-          )
+        t1.`book_id` = t0.`id`
+        and (
+          t1.`published` in (?)
+          or t1.`reader_id` in (?)
         )
         and t1.`stars` >= ?
       )
@@ -1480,52 +1499,25 @@ select
   t0.`id`,
   case
     when length(t0.`id`) > 15 then concat(t0.`id`)
-  end as `id:digits`
+  end as `id:digits`,
+  (
+    select
+      if(@@time_zone = 'SYSTEM', @@system_time_zone, @@time_zone) not in ('UTC', '+00:00')
+      or @@sql_mode like '%PAD_CHAR%'
+  ) as `sg:settings`
 from
   `loans` t0
+  left join `books` t1 on (
+    t1.`id` = t0.`book_id`
+    and t1.`in_print` in (?)
+  )
 order by
-  left(
-    (
-      select
-        t1.`title`
-      from
-        `books` t1
-      where
-        (
-          t1.`id` = t0.`book_id`
-          and t1.`in_print` in (?)
-        )
-      order by
-        t1.`id`
-      limit
-        1
-    ),
-    2048
-  ) is null,
-  concat(
-    left(
-      (
-        select
-          t1.`title`
-        from
-          `books` t1
-        where
-          (
-            t1.`id` = t0.`book_id`
-            and t1.`in_print` in (?)
-          )
-        order by
-          t1.`id`
-        limit
-          1
-      ),
-      2048
-    )
-  ),
+  t1.`title` is null,
+  t1.`title`,
   t0.`id`
 limit
   ?;
--- Parameters: [ 1, 1, 100 ]
+-- Parameters: [ 1, 100 ]
 
 
 -- # Field under a condition
@@ -1579,7 +1571,11 @@ select
   concat(t0.`added_at`) as `c08htjk41iablyl:text`,
   concat(t0.`printed_on`) as `c0z1dtwm1v0z5gu:text`,
   case
-    when left(t0.`details`, 1) = '"' then cast(concat(t0.`details`) as char)
+    when left(t0.`details`, 1) = '"'
+    or (
+      left(t0.`details`, 1) > ' '
+      and cast(concat(t0.`details`) as char) regexp '[0-9.]{16}|[0-9][eE][-+]{0,1}[0-9]{3}([^0-9a-zA-Z]|$)'
+    ) then cast(concat(t0.`details`) as char)
   end as `details:text`,
   case
     when length(t0.`author_id`) > 15 then concat(t0.`author_id`)
@@ -1592,20 +1588,11 @@ limit
   ?;
 -- Parameters: [ '1', 250001 ]
 
-select
-  version() as fact;
-
 insert into
   `wishlists` (`name`, `budget`, `due_at`, `settings`, `author_id`, `reader_id`, `lock_version`)
 values
   (?, ?, ?, _utf8mb4 ?, ?, ?, ?);
 -- Parameters: [ 'Gifts', '20.50', '2025-01-01 00:00:00.000', <Buffer 7b 22 73 68 61 72 65 64 22 3a 74 72 75 65 7d>, 1, 7, 0 ]
-
-show columns
-from
-  `wishlists`
-where
-  extra like '%auto_increment%';
 
 select
   t0.*,
@@ -1617,11 +1604,20 @@ select
   end as `budget:digits`,
   concat(t0.`due_at`) as `c12hso9j1acc0eu:text`,
   case
-    when left(t0.`settings`, 1) = '"' then cast(concat(t0.`settings`) as char)
+    when left(t0.`settings`, 1) = '"'
+    or (
+      left(t0.`settings`, 1) > ' '
+      and cast(concat(t0.`settings`) as char) regexp '[0-9.]{16}|[0-9][eE][-+]{0,1}[0-9]{3}([^0-9a-zA-Z]|$)'
+    ) then cast(concat(t0.`settings`) as char)
   end as `settings:text`,
   case
     when length(t0.`author_id`) > 15 then concat(t0.`author_id`)
-  end as `c1e579po029bqfp:digits`
+  end as `c1e579po029bqfp:digits`,
+  (
+    select
+      if(@@time_zone = 'SYSTEM', @@system_time_zone, @@time_zone) not in ('UTC', '+00:00')
+      or @@sql_mode like '%PAD_CHAR%'
+  ) as `sg:settings`
 from
   `wishlists` t0
 where
@@ -1647,7 +1643,11 @@ select
   concat(t0.`added_at`) as `c08htjk41iablyl:text`,
   concat(t0.`printed_on`) as `c0z1dtwm1v0z5gu:text`,
   case
-    when left(t0.`details`, 1) = '"' then cast(concat(t0.`details`) as char)
+    when left(t0.`details`, 1) = '"'
+    or (
+      left(t0.`details`, 1) > ' '
+      and cast(concat(t0.`details`) as char) regexp '[0-9.]{16}|[0-9][eE][-+]{0,1}[0-9]{3}([^0-9a-zA-Z]|$)'
+    ) then cast(concat(t0.`details`) as char)
   end as `details:text`,
   case
     when length(t0.`author_id`) > 15 then concat(t0.`author_id`)
@@ -1662,7 +1662,6 @@ from
 where
   t1.`wishlist_id` in (?)
 order by
-  t1.`wishlist_id`,
   t1.`book_id`,
   t0.`id`
 limit
@@ -1695,7 +1694,11 @@ select
   end as `budget:digits`,
   concat(t0.`due_at`) as `c12hso9j1acc0eu:text`,
   case
-    when left(t0.`settings`, 1) = '"' then cast(concat(t0.`settings`) as char)
+    when left(t0.`settings`, 1) = '"'
+    or (
+      left(t0.`settings`, 1) > ' '
+      and cast(concat(t0.`settings`) as char) regexp '[0-9.]{16}|[0-9][eE][-+]{0,1}[0-9]{3}([^0-9a-zA-Z]|$)'
+    ) then cast(concat(t0.`settings`) as char)
   end as `settings:text`,
   case
     when length(t0.`author_id`) > 15 then concat(t0.`author_id`)
@@ -1730,7 +1733,11 @@ select
   end as `budget:digits`,
   concat(t0.`due_at`) as `c12hso9j1acc0eu:text`,
   case
-    when left(t0.`settings`, 1) = '"' then cast(concat(t0.`settings`) as char)
+    when left(t0.`settings`, 1) = '"'
+    or (
+      left(t0.`settings`, 1) > ' '
+      and cast(concat(t0.`settings`) as char) regexp '[0-9.]{16}|[0-9][eE][-+]{0,1}[0-9]{3}([^0-9a-zA-Z]|$)'
+    ) then cast(concat(t0.`settings`) as char)
   end as `settings:text`,
   case
     when length(t0.`author_id`) > 15 then concat(t0.`author_id`)
@@ -1766,7 +1773,11 @@ select
   end as `budget:digits`,
   concat(t0.`due_at`) as `c12hso9j1acc0eu:text`,
   case
-    when left(t0.`settings`, 1) = '"' then cast(concat(t0.`settings`) as char)
+    when left(t0.`settings`, 1) = '"'
+    or (
+      left(t0.`settings`, 1) > ' '
+      and cast(concat(t0.`settings`) as char) regexp '[0-9.]{16}|[0-9][eE][-+]{0,1}[0-9]{3}([^0-9a-zA-Z]|$)'
+    ) then cast(concat(t0.`settings`) as char)
   end as `settings:text`,
   case
     when length(t0.`author_id`) > 15 then concat(t0.`author_id`)
@@ -1797,7 +1808,11 @@ select
   concat(t0.`added_at`) as `c08htjk41iablyl:text`,
   concat(t0.`printed_on`) as `c0z1dtwm1v0z5gu:text`,
   case
-    when left(t0.`details`, 1) = '"' then cast(concat(t0.`details`) as char)
+    when left(t0.`details`, 1) = '"'
+    or (
+      left(t0.`details`, 1) > ' '
+      and cast(concat(t0.`details`) as char) regexp '[0-9.]{16}|[0-9][eE][-+]{0,1}[0-9]{3}([^0-9a-zA-Z]|$)'
+    ) then cast(concat(t0.`details`) as char)
   end as `details:text`,
   case
     when length(t0.`author_id`) > 15 then concat(t0.`author_id`)
@@ -1827,7 +1842,11 @@ select
   end as `budget:digits`,
   concat(t0.`due_at`) as `c12hso9j1acc0eu:text`,
   case
-    when left(t0.`settings`, 1) = '"' then cast(concat(t0.`settings`) as char)
+    when left(t0.`settings`, 1) = '"'
+    or (
+      left(t0.`settings`, 1) > ' '
+      and cast(concat(t0.`settings`) as char) regexp '[0-9.]{16}|[0-9][eE][-+]{0,1}[0-9]{3}([^0-9a-zA-Z]|$)'
+    ) then cast(concat(t0.`settings`) as char)
   end as `settings:text`,
   case
     when length(t0.`author_id`) > 15 then concat(t0.`author_id`)
@@ -1857,7 +1876,11 @@ select
   concat(t0.`added_at`) as `c08htjk41iablyl:text`,
   concat(t0.`printed_on`) as `c0z1dtwm1v0z5gu:text`,
   case
-    when left(t0.`details`, 1) = '"' then cast(concat(t0.`details`) as char)
+    when left(t0.`details`, 1) = '"'
+    or (
+      left(t0.`details`, 1) > ' '
+      and cast(concat(t0.`details`) as char) regexp '[0-9.]{16}|[0-9][eE][-+]{0,1}[0-9]{3}([^0-9a-zA-Z]|$)'
+    ) then cast(concat(t0.`details`) as char)
   end as `details:text`,
   case
     when length(t0.`author_id`) > 15 then concat(t0.`author_id`)
@@ -1872,7 +1895,6 @@ from
 where
   t1.`wishlist_id` in (?)
 order by
-  t1.`wishlist_id`,
   t1.`book_id`,
   t0.`id`
 limit
@@ -1905,7 +1927,11 @@ select
   end as `budget:digits`,
   concat(t0.`due_at`) as `c12hso9j1acc0eu:text`,
   case
-    when left(t0.`settings`, 1) = '"' then cast(concat(t0.`settings`) as char)
+    when left(t0.`settings`, 1) = '"'
+    or (
+      left(t0.`settings`, 1) > ' '
+      and cast(concat(t0.`settings`) as char) regexp '[0-9.]{16}|[0-9][eE][-+]{0,1}[0-9]{3}([^0-9a-zA-Z]|$)'
+    ) then cast(concat(t0.`settings`) as char)
   end as `settings:text`,
   case
     when length(t0.`author_id`) > 15 then concat(t0.`author_id`)
@@ -1936,7 +1962,11 @@ select
   concat(t0.`added_at`) as `c08htjk41iablyl:text`,
   concat(t0.`printed_on`) as `c0z1dtwm1v0z5gu:text`,
   case
-    when left(t0.`details`, 1) = '"' then cast(concat(t0.`details`) as char)
+    when left(t0.`details`, 1) = '"'
+    or (
+      left(t0.`details`, 1) > ' '
+      and cast(concat(t0.`details`) as char) regexp '[0-9.]{16}|[0-9][eE][-+]{0,1}[0-9]{3}([^0-9a-zA-Z]|$)'
+    ) then cast(concat(t0.`details`) as char)
   end as `details:text`,
   case
     when length(t0.`author_id`) > 15 then concat(t0.`author_id`)
@@ -1966,7 +1996,11 @@ select
   end as `budget:digits`,
   concat(t0.`due_at`) as `c12hso9j1acc0eu:text`,
   case
-    when left(t0.`settings`, 1) = '"' then cast(concat(t0.`settings`) as char)
+    when left(t0.`settings`, 1) = '"'
+    or (
+      left(t0.`settings`, 1) > ' '
+      and cast(concat(t0.`settings`) as char) regexp '[0-9.]{16}|[0-9][eE][-+]{0,1}[0-9]{3}([^0-9a-zA-Z]|$)'
+    ) then cast(concat(t0.`settings`) as char)
   end as `settings:text`,
   case
     when length(t0.`author_id`) > 15 then concat(t0.`author_id`)
@@ -1996,7 +2030,11 @@ select
   concat(t0.`added_at`) as `c08htjk41iablyl:text`,
   concat(t0.`printed_on`) as `c0z1dtwm1v0z5gu:text`,
   case
-    when left(t0.`details`, 1) = '"' then cast(concat(t0.`details`) as char)
+    when left(t0.`details`, 1) = '"'
+    or (
+      left(t0.`details`, 1) > ' '
+      and cast(concat(t0.`details`) as char) regexp '[0-9.]{16}|[0-9][eE][-+]{0,1}[0-9]{3}([^0-9a-zA-Z]|$)'
+    ) then cast(concat(t0.`details`) as char)
   end as `details:text`,
   case
     when length(t0.`author_id`) > 15 then concat(t0.`author_id`)
@@ -2011,7 +2049,6 @@ from
 where
   t1.`wishlist_id` in (?)
 order by
-  t1.`wishlist_id`,
   t1.`book_id`,
   t0.`id`
 limit
@@ -2052,7 +2089,11 @@ select
   end as `budget:digits`,
   concat(t0.`due_at`) as `c12hso9j1acc0eu:text`,
   case
-    when left(t0.`settings`, 1) = '"' then cast(concat(t0.`settings`) as char)
+    when left(t0.`settings`, 1) = '"'
+    or (
+      left(t0.`settings`, 1) > ' '
+      and cast(concat(t0.`settings`) as char) regexp '[0-9.]{16}|[0-9][eE][-+]{0,1}[0-9]{3}([^0-9a-zA-Z]|$)'
+    ) then cast(concat(t0.`settings`) as char)
   end as `settings:text`,
   case
     when length(t0.`author_id`) > 15 then concat(t0.`author_id`)
@@ -2083,7 +2124,11 @@ select
   concat(t0.`added_at`) as `c08htjk41iablyl:text`,
   concat(t0.`printed_on`) as `c0z1dtwm1v0z5gu:text`,
   case
-    when left(t0.`details`, 1) = '"' then cast(concat(t0.`details`) as char)
+    when left(t0.`details`, 1) = '"'
+    or (
+      left(t0.`details`, 1) > ' '
+      and cast(concat(t0.`details`) as char) regexp '[0-9.]{16}|[0-9][eE][-+]{0,1}[0-9]{3}([^0-9a-zA-Z]|$)'
+    ) then cast(concat(t0.`details`) as char)
   end as `details:text`,
   case
     when length(t0.`author_id`) > 15 then concat(t0.`author_id`)
@@ -2113,7 +2158,11 @@ select
   end as `budget:digits`,
   concat(t0.`due_at`) as `c12hso9j1acc0eu:text`,
   case
-    when left(t0.`settings`, 1) = '"' then cast(concat(t0.`settings`) as char)
+    when left(t0.`settings`, 1) = '"'
+    or (
+      left(t0.`settings`, 1) > ' '
+      and cast(concat(t0.`settings`) as char) regexp '[0-9.]{16}|[0-9][eE][-+]{0,1}[0-9]{3}([^0-9a-zA-Z]|$)'
+    ) then cast(concat(t0.`settings`) as char)
   end as `settings:text`,
   case
     when length(t0.`author_id`) > 15 then concat(t0.`author_id`)
@@ -2143,7 +2192,11 @@ select
   concat(t0.`added_at`) as `c08htjk41iablyl:text`,
   concat(t0.`printed_on`) as `c0z1dtwm1v0z5gu:text`,
   case
-    when left(t0.`details`, 1) = '"' then cast(concat(t0.`details`) as char)
+    when left(t0.`details`, 1) = '"'
+    or (
+      left(t0.`details`, 1) > ' '
+      and cast(concat(t0.`details`) as char) regexp '[0-9.]{16}|[0-9][eE][-+]{0,1}[0-9]{3}([^0-9a-zA-Z]|$)'
+    ) then cast(concat(t0.`details`) as char)
   end as `details:text`,
   case
     when length(t0.`author_id`) > 15 then concat(t0.`author_id`)
@@ -2158,7 +2211,6 @@ from
 where
   t1.`wishlist_id` in (?)
 order by
-  t1.`wishlist_id`,
   t1.`book_id`,
   t0.`id`
 limit
@@ -2193,7 +2245,11 @@ select
   end as `budget:digits`,
   concat(t0.`due_at`) as `c12hso9j1acc0eu:text`,
   case
-    when left(t0.`settings`, 1) = '"' then cast(concat(t0.`settings`) as char)
+    when left(t0.`settings`, 1) = '"'
+    or (
+      left(t0.`settings`, 1) > ' '
+      and cast(concat(t0.`settings`) as char) regexp '[0-9.]{16}|[0-9][eE][-+]{0,1}[0-9]{3}([^0-9a-zA-Z]|$)'
+    ) then cast(concat(t0.`settings`) as char)
   end as `settings:text`,
   case
     when length(t0.`author_id`) > 15 then concat(t0.`author_id`)
