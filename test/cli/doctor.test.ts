@@ -341,7 +341,10 @@ describeEachDatabase("doctor", (database) => {
     const user = database.name.slice(0, 30);
     const grantee = kind === "mysql" ? `'${user}'@'%'` : "public";
     const pool = async () =>
-      createPool(Object.assign(new URL(urlOf(database)), { username: user, password: user }).href);
+      createPool({
+        uri: Object.assign(new URL(urlOf(database)), { username: user, password: user }).href,
+        allowPublicKeyRetrieval: true,
+      });
     const limited =
       kind === "mysql"
         ? new Kysely<any>({ dialect: new MysqlDialect({ pool }) })
