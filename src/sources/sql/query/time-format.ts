@@ -1,5 +1,12 @@
 import type { TimeZone } from "./time-zone.js";
 
+/** How a SQLite table spells its times. A fraction in brackets is left out when it is zero. */
+export type TimeFormat =
+  | `YYYY-MM-DD HH:MM:SS${"" | ".SSS" | ".SSSSSS" | "[.SSS]" | "[.SSSSSS]"}`
+  | `YYYY-MM-DDTHH:MM:SS${"" | ".SSS"}Z`
+  | "seconds"
+  | "milliseconds";
+
 interface Spelling {
   /** Matches what is stored. */
   readonly pattern: RegExp;
@@ -15,7 +22,7 @@ const withoutZeroFraction = (clock: string): string => clock.replace(/\.0+$/, ""
 const iso = (clock: string): string => `${clock.replace(" ", "T")}Z`;
 
 /** In each of these, the order of the stored values is the order of their times. */
-const SPELLINGS = {
+const SPELLINGS: Record<TimeFormat, Spelling> = {
   "YYYY-MM-DD HH:MM:SS": { pattern: clockWith(" ", ""), spell: (clock) => clock.slice(0, -4) },
   "YYYY-MM-DD HH:MM:SS.SSS": { pattern: clockWith(" ", "\\.\\d{3}"), spell: (clock) => clock },
   "YYYY-MM-DD HH:MM:SS.SSSSSS": { pattern: clockWith(" ", "\\.\\d{6}"), spell: (clock) => `${clock}000` },
@@ -36,21 +43,18 @@ const SPELLINGS = {
     isUtc: true,
   },
   milliseconds: { pattern: /^-?[1-9]\d{11,14}$/, spell: (clock) => Date.parse(iso(clock)), isUtc: true },
-} satisfies Record<string, Spelling>;
-
-/** How a SQLite table spells its times. A fraction in brackets is left out when it is zero. */
-export type TimeFormat = keyof typeof SPELLINGS;
+};
 
 export const TIME_FORMATS = Object.keys(SPELLINGS) as readonly TimeFormat[];
 
 export function spellTime(format: TimeFormat, instant: number, zone: TimeZone): string | number {
-  const { spell, isUtc }: Spelling = SPELLINGS[format];
+  const { spell, isUtc } = SPELLINGS[format];
   return spell(
     isUtc ? new Date(instant).toISOString().slice(0, -1).replace("T", " ") : zone.format(instant)[0],
   );
 }
 
 export function isSpelledAs(format: TimeFormat, stored: unknown): boolean {
-  const { pattern, spell }: Spelling = SPELLINGS[format];
+  const { pattern, spell } = SPELLINGS[format];
   return typeof stored === typeof spell("2000-01-01 00:00:00.000") && pattern.test(String(stored));
 }
