@@ -137,3 +137,42 @@ describeEachDatabase(
   },
   ["postgres", "mysql"],
 );
+
+describeEachDatabase(
+  "a create whose trigger gives no row, where its table's versions cannot be read",
+  (database) => {
+    const { db } = useRowSecurity(database);
+    beforeAll(() =>
+      database.run(`
+        create table notes (id serial primary key, name text, password text);
+        create table old_notes () inherits (notes);
+        create view shown_notes as select id, name from notes;
+        alter view shown_notes alter id set default nextval('notes_id_seq');
+        create function route() returns trigger language plpgsql as $$ begin
+          if new.name = 'old' then insert into old_notes (id, name) values (new.id, new.name); end if;
+          return null;
+        end $$;
+        create trigger route before insert on notes for each row execute function route();
+        create trigger route instead of insert on shown_notes for each row execute function route();
+        revoke all on notes from public, current_user;
+        grant select (id, name), insert (name), update (name) on notes to public;
+        grant usage on notes_id_seq to public`),
+    );
+
+    it.each(["notes", "shown_notes"])("is a 403 if skipped, and made if redirected (%s)", async (name) => {
+      const Note = serializer("Note", {
+        source: table(db, name),
+        writes: { create: true },
+        fields: (f) => ({ id: t.id, name: f.attribute(t.string, { write: true }) }),
+      });
+      const { post, logged } = connect({ resources: [Note] });
+      const [skipped, redirected] = [
+        await post("/notes", { name: "new" }),
+        await post("/notes", { name: "old" }),
+      ];
+      expect([logged, skipped.status, redirected.status]).toEqual([[], 403, 201]);
+      expect(redirected.body).toEqual({ id: expect.any(Number), name: "old" });
+    });
+  },
+  ["postgres"],
+);

@@ -20,6 +20,8 @@ interface Problem extends Pick<Finding, "subject" | "message"> {
   /** These come before the change's own. */
   readonly statements?: readonly string[] | undefined;
   readonly change?: ColumnChange | undefined;
+  /** The statements put a made-up value in place of the nulls. */
+  readonly hasPlaceholder?: boolean;
 }
 
 export function missingTable(
@@ -59,12 +61,13 @@ export async function checkColumns(examined: Examined): Promise<Finding[]> {
   }
   const changes = problems.flatMap(({ change }) => change ?? []);
   const altered = changes.length > 0 ? await dialect.alter(table, changes) : [];
-  return problems.map(({ subject, message, advice, change, statements: first = [] }) => {
+  return problems.map(({ subject, message, advice, change, hasPlaceholder, statements: first = [] }) => {
     const at = change ? changes.indexOf(change) : -1;
     const own = altered[at] ?? [];
     const statements = [...first, ...own];
     const isBelow = change !== undefined && own.length === 0 && altered.some(rebuildsTable);
-    const fix = advice + alternative(statements, isBelow);
+    const note = hasPlaceholder ? "The value for the nulls is a placeholder, so choose your own. " : "";
+    const fix = note + advice + alternative(statements, isBelow);
     return { level: "mismatch", subject, message, fix, statements };
   });
 }
@@ -120,7 +123,7 @@ function missing(
   return {
     subject: subjectsOf(uses),
     message: `There is no column ${literal(name)}.${property ? ` Did you mean ${literal(property)}?` : ""}`,
-    advice: "Correct the declaration",
+    advice: "Correct the declaration if the column has another name",
     change: relation.isTable ? change : undefined,
   };
 }
@@ -174,6 +177,7 @@ async function checkAttributes(
       message: [wrong?.message, nulls && nullable].filter(Boolean).join(" "),
       advice: declaration ? `Declare it as \`${declaration}\`` : "Wrap its type in `t.optional`",
       statements: wrong?.statements ?? fill,
+      hasPlaceholder: !wrong?.statements && fill.length > 0,
       change: isChanged
         ? { kind: "alter", name, isRequired: nulls !== undefined, ...(wrong && { type }) }
         : undefined,

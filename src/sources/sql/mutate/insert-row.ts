@@ -21,6 +21,7 @@ export interface Writing {
   readonly execute: (query: SqlQuery) => Promise<QueryOutcome>;
   /** Asks the catalog what does not change from one write to the next. */
   readonly askOnce: RunQuery;
+  /** Its failure leaves the transaction usable. */
   readonly ask: RunQuery;
 }
 

@@ -76,7 +76,7 @@ export class TableMutator implements Mutator {
       encode: (values) => this.#encode(values, context),
       execute: (query) => this.#execute(query, context),
       askOnce: this.#askOnce(context),
-      ask: table.catalogRunner(context),
+      ask: table.catalogRunner(context, "read"),
     };
     return insertRow(writing, insertion);
   }

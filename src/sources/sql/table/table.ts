@@ -82,8 +82,8 @@ export class Table implements SqlTable {
   }
 
   /** The comment tells these statements from a request's own in a log. */
-  catalogRunner(context: SourceContext): RunQuery {
-    const run = this.runner(context, "catalog");
+  catalogRunner(context: SourceContext, intent: Intent = "catalog"): RunQuery {
+    const run = this.runner(context, intent);
     return (statement) =>
       run(sql`/* serigraph catalog */ ${statement}`).catch((error: unknown) => {
         throw this.translateError(error);
