@@ -55,7 +55,12 @@ async function serveFiles(options: GatewayOptions = {}) {
       }),
     }),
   });
-  const touch = mutation({ returns: File, include: "", args: { id: t.id }, resolve: ({ id }): any => fileOf(id) });
+  const touch = mutation({
+    returns: File,
+    include: "",
+    args: { id: t.id },
+    resolve: ({ id }): any => fileOf(id),
+  });
   const limits = { memoryBytes: 40 * MB, ...options.limits };
   const gateway = createGateway({
     resources: [{ serializer: File, include: "" }, ...(options.resources ?? [])],
