@@ -11,8 +11,11 @@ export const pgbouncerPath = [...(process.env.PATH ?? "").split(delimiter), "/us
   .map((folder) => join(folder, "pgbouncer"))
   .find((path) => existsSync(path));
 
-/** A PgBouncer of one's own in transaction mode, on a free loopback port, with `sessions` to the server. */
-export async function startPgbouncer(databaseUrl: string, sessions: number) {
+/**
+ * A PgBouncer of one's own in transaction mode, on a free loopback port, with `sessions` to the server.
+ * Each session starts with `setUp`, which stands for the settings of a role.
+ */
+export async function startPgbouncer(databaseUrl: string, sessions: number, setUp: string) {
   const { host, port, database, user, password } = new pg.Client(databaseUrl);
   const listenPort = await freePort();
   const folder = mkdtempSync(join(tmpdir(), "serigraph-pgbouncer-"));
@@ -20,7 +23,7 @@ export async function startPgbouncer(databaseUrl: string, sessions: number) {
   const login = `user=${user}${password ? ` password='${password}'` : ""}`;
   const settings = [
     "[databases]",
-    `pooled = host=${host} port=${port} dbname=${database} ${login}`,
+    `pooled = host=${host} port=${port} dbname=${database} ${login} connect_query='${setUp.replaceAll("'", "''")}'`,
     "[pgbouncer]",
     "listen_addr = 127.0.0.1",
     `listen_port = ${listenPort}`,
