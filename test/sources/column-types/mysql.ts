@@ -28,7 +28,7 @@ export const MYSQL_CASES: readonly Case[] = [
   shownAs(t.bigint, "bigint unsigned", ["18446744073709551614", "18446744073709551615"], "-1"),
   shownAs(t.decimal, "decimal(30, 2)", ["-0.10", "1234567890123456789012.10"], "1.005"),
   shownAs(t.float, "float", [-0.1, 1.5e30], 1e39),
-  shownAs(t.float, "double", [0.30000000000000004, 1.5e300]),
+  shownAs(t.float, "double", [0.30000000000000004, 23.675797035245914, 90.94787188034903, 1.5e300]),
   shownAs(t.bigint, "double", ["-3", "4"], "9007199254740993"),
   shownAs(t.float, "double(5, 2)", [-0.1, 9.25], 1.005),
   converted(t.boolean, "bit(1)", { "0": false, "1": true }),

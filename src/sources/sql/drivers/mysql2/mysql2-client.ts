@@ -1,6 +1,7 @@
 import { memoize } from "../../../../util/memo.js";
 import { ignore } from "../../../../util/promises.js";
 import { CANCEL_TIMEOUT, type Client, type Socket } from "../client.js";
+import { type FloatReader, misreadsFloats, readFloatsExactly, SELECT_SAMPLES } from "./exact-floats.js";
 
 /** The part of a `mysql2` connection that is used. */
 export interface Mysql2Connection {
@@ -9,7 +10,7 @@ export interface Mysql2Connection {
   readonly threadId: number;
   /** The statement that is running. */
   readonly _command?: { _rows?: unknown[] } | null;
-  handlePacket(packet?: { length(): number }): void;
+  handlePacket(packet?: FloatReader & { length(): number }): void;
   query(options: object, answer: (error: Error | null, rows: unknown[][]) => void): unknown;
   on(event: "error", listener: (error: Error) => void): unknown;
   end(callback: () => void): void;
@@ -37,14 +38,20 @@ class Mysql2Client implements Client {
   onData: Client["onData"];
   readonly #identity: Promise<Identity | undefined>;
   #isDiscarding = false;
+  #misreadsFloats = false;
 
   constructor(private readonly raw: Mysql2Connection) {
     this.socket = raw.stream;
     raw.on("error", ignore);
     this.#identity = Promise.resolve(raw).then(identityOf).catch(ignore) as Promise<Identity | undefined>;
+    Promise.resolve()
+      .then(() => query(raw, SELECT_SAMPLES))
+      .then(([row]) => (this.#misreadsFloats = misreadsFloats(row!)), ignore);
     // The socket's bytes may be compressed, and with TLS an old `mysql2` does not show them.
     const handlePacket = raw.handlePacket.bind(raw);
     raw.handlePacket = (packet) => {
+      // Only our own statements have a listener.
+      if (packet && this.#misreadsFloats && this.onData) readFloatsExactly(packet);
       handlePacket(packet);
       if (packet) this.#received(packet.length());
     };
