@@ -1,5 +1,6 @@
 import { MAY_HAVE_LONG_NUMBER } from "../../../../types/long-numbers.js";
 import { type AnyType, kindOfType } from "../../../../types/type.js";
+import { toHex } from "../../../../util/bytes.js";
 import { isList } from "../../../../util/objects.js";
 import type { TimeZone } from "../../query/time-zone.js";
 import { type Codec, type Decode, type Shadow, WrittenAs } from "../codec.js";
@@ -52,11 +53,22 @@ export const postgresCodec: Codec = {
       const texts = arrayOf(encoded);
       return new WrittenAs(cast?.(texts, encoded) ?? sql`${texts}::${raw(facts.castName!)}[]`);
     }
-    return cast ? new WrittenAs(cast(bind(encoded), encoded)) : encoded;
+    const bound = isList(encoded) ? listWithBytesAsText(encoded) : encoded;
+    return cast ? new WrittenAs(cast(bind(bound), bound)) : bound;
   },
   wouldChange: postgresWouldChange,
   decodePosition: (value) => value,
 };
+
+/** Bytes as they are would be read as the column's binary form, whatever its type. */
+export function withBytesAsText(value: unknown): unknown {
+  return value instanceof Uint8Array ? `\\x${toHex(value)}` : value;
+}
+
+/** In a list, an old `pg` fails on bytes that are no Buffer. */
+function listWithBytesAsText(value: unknown): unknown {
+  return isList(value) ? value.map(listWithBytesAsText) : withBytesAsText(value);
+}
 
 function booleansAsDigits(value: unknown): unknown {
   return isList(value) ? value.map(booleansAsDigits) : typeof value === "boolean" ? Number(value) : value;

@@ -11,8 +11,8 @@ import {
 import { bind, joinSql, raw, type Sql, sql } from "../sql.js";
 import { Compiler, isPaged } from "../standard/compiler.js";
 import { operandValue } from "../standard/operand.js";
+import { withBytesAsText } from "./codec.js";
 import { withUsualSettings } from "./settings.js";
-import { withBytesAsText } from "./syntax.js";
 
 export class PostgresCompiler extends Compiler {
   override statement(query: SqlQuery): Sql {

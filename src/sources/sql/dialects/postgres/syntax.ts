@@ -1,5 +1,4 @@
 import { kindOfType } from "../../../../types/type.js";
-import { toHex } from "../../../../util/bytes.js";
 import type { ColumnKind } from "../../query/table-facts.js";
 import { sql } from "../sql.js";
 import { candidatesFor, comparedKind, isUuid, textCandidates } from "../standard/rule-operands.js";
@@ -13,14 +12,9 @@ import {
   type Syntax,
   type Test,
 } from "../standard/syntax.js";
-import { postgresCodec, timeWithOffset } from "./codec.js";
+import { postgresCodec, timeWithOffset, withBytesAsText } from "./codec.js";
 import { asText } from "./conversions.js";
 import { matchText } from "./text-match.js";
-
-/** Bytes as they are would be read as the column's binary form, whatever its type. */
-export function withBytesAsText(value: unknown): unknown {
-  return value instanceof Uint8Array ? `\\x${toHex(value)}` : value;
-}
 
 function ruleCandidates(column: ComparedColumn, kind: ColumnKind, test: Test, operand: unknown): Candidates {
   // PostgreSQL would read more forms of a UUID, such as one without hyphens.
