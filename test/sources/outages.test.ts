@@ -133,8 +133,14 @@ describe("a name that is not resolved, or a network that is down", () => {
       process.nextTick(() => socket.destroy(Object.assign(new Error(code), { code })));
       return Object.assign(socket, { connect: () => socket });
     };
+    // An old `pg` takes a socket, but no function that makes one.
+    class Client extends pg.Client {
+      constructor() {
+        super({ stream: stream() as never });
+      }
+    }
     for (const dialect of [
-      new PostgresDialect({ pool: new pg.Pool({ stream }) }),
+      new PostgresDialect({ pool: Object.assign(new pg.Pool(), { Client }) }),
       new MysqlDialect({ pool: createPool({ stream }) }),
     ]) {
       const { read, write } = open(dialect);
