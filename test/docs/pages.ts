@@ -1,5 +1,5 @@
 import { readdirSync, readFileSync } from "node:fs";
-import { join } from "node:path";
+import { join, sep } from "node:path";
 import { fileURLToPath } from "node:url";
 
 export const root = fileURLToPath(new URL("../..", import.meta.url));
@@ -38,6 +38,8 @@ export function parsePage(name: string, markdown: string): Page {
 }
 
 export function readPages(): Page[] {
-  const docs = readdirSync(join(root, "docs")).filter((file) => file.endsWith(".md"));
+  const docs = readdirSync(join(root, "docs"), { recursive: true, encoding: "utf8" })
+    .filter((file) => file.endsWith(".md"))
+    .map((file) => file.replaceAll(sep, "/"));
   return ["README.md", "CONTRIBUTING.md", ...docs.map((file) => `docs/${file}`)].map(readPage);
 }

@@ -12,7 +12,7 @@ import { startProxy } from "../support/tcp-proxy.js";
 import { connect } from "../writes/client.js";
 
 const SESSIONS = 2;
-const MANUAL = readFileSync(new URL("../../docs/deployment.md", import.meta.url), "utf8");
+const MANUAL = readFileSync(new URL("../../docs/guides/deployment.md", import.meta.url), "utf8");
 const ROLE_SETTINGS = MANUAL.match(/(?<=^alter role api )set .*$/gm)!.join(" ");
 const GENERATED = emitDatabaseFile({ tables: [] } as any, { dialect: "postgres", redacted: "" } as any, ".");
 
