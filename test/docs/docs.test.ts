@@ -15,6 +15,10 @@
 //   ```text      The same as text. ```graphql output or ```sql output is text in another language.
 //   ```http      `HTTP/1.1 200 OK`, the headers worth showing, then a blank line and any body.
 //
+// After a request to a gateway, or after its result:
+//
+//   ```sql sent  The statements that the request sent, each with a `;`. Line breaks and comments are free.
+//
 // In a result, … stands for any text. A request whose result is not shown must succeed. Other blocks (sh,
 // ruby, jsonc) are not checked. All pages are compiled together, so `Register` is augmented only once:
 // authorization.md makes `scope` a { userId?: number; admin: boolean } everywhere.

@@ -44,6 +44,22 @@ describe("the check of the manual", () => {
     expect(await differences(serves(200), ["graphql", "{ a }"])).toBe(1);
   });
 
+  it("notices other SQL, but not other line breaks", async () => {
+    const blog: [string, string] = [
+      "ts",
+      `import { createGateway, serializer, t } from "serigraph";
+      import { table } from "serigraph/sql";
+      import { openDatabase } from "../examples/blog/database.js";
+      const Tag = serializer("Tag", { source: table(openDatabase(), "tags"), fields: () => ({ name: t.string }) });
+      const gateway = createGateway({ resources: [Tag] });`,
+    ];
+    const sent = (sql: string) => differences(blog, ["http", "GET /tags"], ["sql sent", sql]);
+    expect(await sent("-- The list\nselect …\nfrom tags …;")).toBe(0);
+    expect(await sent("select … from posts …;")).toBe(1);
+    expect(await sent("select … from tags …; select 1;")).toBe(1);
+    expect(() => programOf(blog, ["sql sent", "select 1;"])).toThrow("this SQL follows no request");
+  });
+
   it("reports a type error at its line on the page", () => {
     const file = save(programOf(["sh", "ls"], ["ts", "const count: number = null;"]));
     expect(typeErrors(new Map([[file, "page.md"]]))).toEqual([

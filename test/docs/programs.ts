@@ -8,6 +8,8 @@ export interface Example {
   readonly block: Block;
   /** The block that shows its result. */
   readonly shown: Block | undefined;
+  /** The block that shows the SQL which its request sent. */
+  readonly sent: Block | undefined;
 }
 
 export interface Program {
@@ -34,8 +36,14 @@ export function programsOf(page: Page): Program[] {
     if (groups.length === 0 || block.mark === "new") groups.push([]);
     const next = page.blocks[index + 1];
     const shown = next && isResult(next) ? next : undefined;
-    groups.at(-1)!.push({ place: `${page.name}:${block.line}`, block, shown });
+    const after = page.blocks[index + (shown ? 2 : 1)];
+    const sent = block.language !== "ts" && after?.mark === "sent" ? after : undefined;
+    groups.at(-1)!.push({ place: `${page.name}:${block.line}`, block, shown, sent });
   });
+  const stray = page.blocks.find(
+    (block) => block.mark === "sent" && !groups.flat().some(({ sent }) => sent === block),
+  );
+  if (stray) throw new Error(`${page.name}:${stray.line}: this SQL follows no request.`);
   return groups.map((examples, index) => ({
     fileName: `${page.name.replace(/\W/g, "-")}-${index}.ts`,
     code: codeOf(page, examples),

@@ -5,6 +5,7 @@ import { format } from "node:util";
 import { vi } from "vitest";
 import type { Block } from "./pages.js";
 import type { Example, Program } from "./programs.js";
+import { parseStatements, recordStatements } from "./statements.js";
 
 type Target = Server | { readonly fetch: (request: Request) => Response | Promise<Response> };
 
@@ -24,9 +25,7 @@ export async function runProgram({ examples }: Program, file: string): Promise<D
   const closeServers = confineServers();
   vi.stubGlobal("reached", async (index: number, target?: Target) => {
     const example = examples[index]!;
-    const pairs = target
-      ? await ofResponse(example, await send(example.block, target))
-      : ofLog(example, logged.splice(0));
+    const pairs = target ? await ofRequest(example, target) : ofLog(example, logged.splice(0));
     for (const pair of pairs) {
       const [real, shown] = pair.map(normal) as [string, string];
       if (!matches(real, shown)) differences.push({ place: example.place, real, shown });
@@ -85,6 +84,17 @@ function ofLog({ shown }: Example, logged: readonly unknown[][]): Pair[] {
   const asJson = (value: unknown) => (typeof value === "string" ? value : JSON.stringify(value));
   const lines = logged.map((values) => format(...(shown.language === "json" ? values.map(asJson) : values)));
   return [[lines.join("\n"), shown.text]];
+}
+
+async function ofRequest(example: Example, target: Target): Promise<Pair[]> {
+  if (!example.sent) return ofResponse(example, await send(example.block, target));
+  const recorder = recordStatements(target);
+  const pairs = await ofResponse(example, await send(example.block, recorder));
+  // One pair for each statement, so that no … can stand for a whole one.
+  const [real, shown] = [recorder.statements(), parseStatements(example.sent.text)];
+  for (let index = 0; index < Math.max(real.length, shown.length); index++)
+    pairs.push([real[index] ?? "", shown[index] ?? ""]);
+  return pairs;
 }
 
 async function ofResponse({ block, shown }: Example, response: Response): Promise<Pair[]> {
