@@ -31,18 +31,30 @@ export type BatchFunction<Key, Value> = (
 type KeyIn<Row, Key> = Key extends keyof Row ? NonNullable<Row[Key]> : Untyped;
 
 export interface FieldOptions<Row> {
-  /** Shows the field only for some records. Such a field cannot be filtered or sorted on. */
+  /**
+   * Shows the field only on the records for which this returns a truthy value. A hidden field is absent in
+   * REST and null in GraphQL. Clients cannot filter or sort on a field that has `if`.
+   */
   readonly if?: RecordFunction<Row, unknown>;
-  /** Shows the field only to some callers. */
+  /**
+   * Shows the field only to the callers for whom this returns a truthy value. By default, everyone sees it.
+   */
   readonly allow?: (context: Context) => unknown;
-  /** The columns that this field's functions read. Without it, and always for `if`, every column is fetched. */
+  /**
+   * The columns that this field's functions read, so that a SQL source can select only those. By default, a
+   * function gets every column. A field that has `if` always does.
+   */
   readonly needs?: readonly ColumnName<Row>[];
+  /** Describes the field in the generated schema. */
   readonly description?: string;
-  /** Why the field should no longer be used. */
+  /** Marks the field as deprecated in the generated schema, with this text as the reason. */
   readonly deprecated?: string;
-  /** Caches a computed attribute's values, or an association's lists, across requests. */
+  /** Caches a computed attribute's values, or an association's lists, across requests. Off by default. */
   readonly cache?: CacheOptions<Row>;
-  /** Lets clients send the field, in the operations that the serializer's `writes` offers. */
+  /**
+   * Lets clients send the field in the operations that the serializer's `writes` offers. Pass `true`, or an
+   * object for more control. By default, the field is read-only.
+   */
   readonly write?: boolean | FieldWrite;
 }
 
@@ -54,77 +66,130 @@ export interface AttributeOptions<
   Input = Untyped,
   Plain extends boolean = boolean,
 > extends FieldOptions<Row> {
+  /**
+   * Lets clients send the attribute in the operations that the serializer's `writes` offers. Pass `true`, or
+   * an object for more control. By default, the attribute is read-only.
+   */
   readonly write?: Plain | FieldWrite<Input>;
-  /** Another column than the one named like the field, or a function, which may be async. */
+  /**
+   * The column to read, or a function that computes the value from the record and may be async. By default,
+   * the attribute reads the column that has its name.
+   */
   readonly from?: Column | RecordFunction<Row, Awaitable<Unwidened<Value>>>;
-  /** The column whose values `load` gets; the record's own key by default. */
+  /** The column whose values `load` receives. Defaults to the primary key. */
   readonly key?: Key;
-  /** Computes the attribute for many records in one call. */
+  /**
+   * Computes the attribute for many records in one call. It receives their keys, and returns an array in the
+   * same order or a `Map` by key.
+   */
   readonly load?: BatchFunction<KeyIn<Row, Key>, Value | undefined>;
-  /** The value for a key that `load` returns nothing for. */
+  /** The value to use when `load` returns nothing for a key. */
   readonly default?: Value;
+  /** DataLoader's settings for `load`. They override those of the source and the gateway. */
   readonly batching?: Batching;
+  /** Lets clients filter on the attribute, which must read a column. Defaults to `false`. */
   readonly filter?: boolean;
+  /** Lets clients sort on the attribute, which must read a column. Defaults to `false`. */
   readonly sort?: boolean;
 }
 
 /** How associations are laid out. A gateway or serializer sets these for all of its own with `associations`. */
 export interface AssociationLayout {
-  /** When `json_api` gives resource linkage: `"always"` by default. */
+  /**
+   * When the `json_api` adapter lists the related ids in the relationship's `data`. Defaults to `"always"`.
+   * `"included"` saves a source call for a `hasMany` that the request does not include.
+   */
   readonly linkage?: "always" | "included" | "never";
-  /** With `false`, the association shows only when `include` asks for it. */
+  /** Set this to `false` to include the association only when `include` asks for it. Defaults to `true`. */
   readonly includeByDefault?: boolean;
-  /** Whether `embed` shows the records themselves (the default) or their ids. */
+  /** Whether the `embed` adapter shows the related records or only their ids. Defaults to `"objects"`. */
   readonly embed?: "objects" | "ids";
-  /** With `embed: "ids"`, side-loads the records. */
+  /** With `embed: "ids"`, also side-loads the records at the top of the document. Defaults to `false`. */
   readonly include?: boolean;
-  /** With `false`, ids go under `comments` rather than `comment_ids`. */
+  /**
+   * With `embed: "ids"`, set this to `false` to put the ids under `comments` instead of `comment_ids`.
+   * Defaults to `true`.
+   */
   readonly idSuffix?: boolean;
-  /** Groups the ids or objects under this key inside the record. */
+  /** Makes the `embed` adapter nest the ids or objects under this key of the record. */
   readonly embedNamespace?: string;
-  /** Groups the side-loads under this key of the document. */
+  /** Makes the `embed` adapter nest the side-loaded records under this key of the document. */
   readonly embedInRootKey?: string;
 }
 
 export interface AssociationOptions<Row, ForeignKey = string, Key = string>
   extends FieldOptions<Row>, AssociationLayout {
-  /** For `belongsTo`, this record's column. Otherwise the target's, or the join table's. */
+  /**
+   * The column that links the records. For `belongsTo`, it is a column of this record. For `hasOne` and
+   * `hasMany`, it is a column of the target or of the join table. Pass an array for a composite key.
+   */
   readonly foreignKey?: ForeignKey | readonly ForeignKey[];
-  /** The columns that `foreignKey` points at, if not the primary key. */
+  /** The column or columns that `foreignKey` points at. Defaults to the primary key. */
   readonly primaryKey?: string | readonly string[];
-  /** A join table. */
+  /** The source of a join table, for a many-to-many association. It needs `foreignKey` and `otherKey`. */
   readonly through?: Source;
   /** The join table's column that points at the target. */
   readonly otherKey?: string | readonly string[];
-  /** The column whose values `load` gets; the record's own key by default. */
+  /**
+   * The column whose values `load` receives. Defaults to the primary key, except that `belongsTo` must name
+   * it.
+   */
   readonly key?: Key;
+  /**
+   * Loads the related records with your own function instead of `foreignKey`. It receives many keys, and
+   * returns an array in the same order or a `Map` by key. For `hasMany`, each result is an array.
+   */
   readonly load?: BatchFunction<KeyIn<Row, Key>, object | null | undefined>;
-  /** Where the record holds them, if not under the field's name. */
+  /**
+   * The property that already holds the related records, or a function that returns them. Without
+   * `foreignKey`, `load` or `from`, they are read from the property that has the field's name.
+   */
   readonly from?: ColumnName<Row> | RecordFunction<Row, Awaitable<object | null | undefined>>;
-  /** For several targets: the column that names the target, beside the key that points at it. */
+  /** With several targets and a `foreignKey`, the column that holds the name of the target. */
   readonly typeColumn?: string;
-  /** For several targets that are held or loaded: names the target of one of their records. */
+  /**
+   * With several targets and no `foreignKey`, returns the name of the target that a related record belongs
+   * to. By default, each target's `class` decides.
+   */
   readonly typeOf?: (target: Untyped) => string;
-  /** Narrows the association, on top of the target's own `rows`. */
+  /** Limits which related records the caller sees. The target's own `rows` rule applies as well. */
   readonly rows?: RowRule<Untyped>;
-  /** The order when the client asks for none, by the target's columns. */
+  /**
+   * The order of the related records when the client asks for none, such as `{ created_at: "desc" }`. It
+   * names the target's columns. `hasOne` shows the first record in this order.
+   */
   readonly order?: Readonly<Record<string, "asc" | "desc">>;
+  /** DataLoader's settings for this association. They override those of the source and the gateway. */
   readonly batching?: Batching;
-  /** With `false`, filters cannot pass through this association. */
+  /** Set this to `false` to stop clients from filtering through this association. Defaults to `true`. */
   readonly filter?: boolean;
-  /** With `false`, sorts cannot pass through this association. */
+  /** Set this to `false` to stop clients from sorting through this to-one association. Defaults to `true`. */
   readonly sort?: boolean;
-  /** Shows the target's fields as this record's own. */
+  /** Shows the fields of a to-one target, except `id`, as this record's own. Defaults to `false`. */
   readonly merge?: boolean;
-  /** Wraps each record with its type, as Rails does: `{ type: "image", image: … }`. */
+  /**
+   * Wraps each related record with its type, as Rails does: `{ type: "image", image: … }`. Defaults to
+   * `false`.
+   */
   readonly polymorphic?: boolean;
+  /**
+   * The relationship's links under the `json_api` adapter. Functions receive the record that has the
+   * association.
+   */
   readonly links?: Links<Row>;
+  /**
+   * The relationship's meta under the `json_api` adapter. A function receives the record that has the
+   * association.
+   */
   readonly meta?: Meta<Row>;
-  /** Under `embed`, the key of the embedded objects or the side-loads. */
+  /**
+   * The key under which the `embed` adapter puts the embedded or side-loaded records. By default, it is made
+   * from the field's name.
+   */
   readonly root?: string;
-  /** Under `embed`, the key of the ids. */
+  /** The key under which the `embed` adapter puts the ids. By default, it is a name like `comment_ids`. */
   readonly idsKey?: string;
-  /** Under `embed`, the target's field or column that identifies it, if not `id`. */
+  /** The target's field or column that the `embed` adapter shows as its id. Defaults to `id`. */
   readonly embedKey?: string;
 }
 
