@@ -1,3 +1,5 @@
+import { writeFileSync } from "node:fs";
+import { join } from "node:path";
 import { describe, expect, it } from "vitest";
 import { createProject, root, run } from "../codegen/project.js";
 
@@ -75,6 +77,51 @@ describe("serigraph explain", () => {
     expect((await explain(...args, "-H", "Authorization: Bearer demo-ben", "-H", "X-Other:1")).out).toContain(
       "Ink that glows",
     );
+  });
+
+  describe("with a file", () => {
+    const query = "# Notes\r\nquery A { hello }\r\nquery B($id: ID!) { note(id: $id) { id } }\r\n";
+    const open = (files: Record<string, string> = {}) =>
+      createProject({ "serigraph.config.ts": CONFIG, ...files });
+
+    it.each(["op.graphql", "my queries/Op.GQL"])(
+      "runs the operation in %j, as Windows saves it",
+      async (name) => {
+        const project = open({ [name]: `\uFEFF${query}` });
+        for (const path of [name, join(project.folder, name)]) {
+          const args = ["--operation-name", "B", "--variables", '{"id":2}', "--body"];
+          const { code, out } = await project.run("explain", path, ...args);
+          expect([code, JSON.parse(out.slice(out.indexOf("\n{")))]).toEqual([
+            0,
+            { data: { note: { id: "2" } } },
+          ]);
+        }
+      },
+    );
+
+    it("names the file that is missing, malformed or not UTF-8, and runs no mutation", async () => {
+      const project = open({ "bad.graphql": "{\n  hello(", "write.graphql": "mutation { a }" });
+      writeFileSync(join(project.folder, "wide.graphql"), "\uFEFF{ hello }", "utf16le");
+      const errorOf = async (...args: string[]) => (await project.run("explain", ...args)).err;
+      const missing = `error: There is no file ${join(project.folder, "op.graphql")}.`;
+      expect(await errorOf("op.graphql")).toBe(missing);
+      expect(await errorOf("op.graphql", "--variables", "{}")).toBe(missing);
+      expect(await errorOf("bad.graphql")).toContain("bad.graphql:2:9: Syntax Error");
+      expect(await errorOf("wide.graphql")).toContain("wide.graphql cannot be read as UTF-8");
+      expect(await errorOf("write.graphql")).toContain("takes a query and not a mutation");
+    });
+
+    it("still looks up a record whose id ends like one", async () => {
+      const config = CONFIG.replace("id: 2,", 'id: "op.graphql",').replace(
+        "basePath:",
+        'only: ["id"], basePath:',
+      );
+      const { code, out } = await open({ "serigraph.config.ts": config }).run(
+        "explain",
+        "api/notes/op.graphql",
+      );
+      expect([code, out]).toEqual([0, expect.stringContaining("Status 200")]);
+    });
   });
 
   it("shortens a long list of placeholders, and prints no bound value", async () => {
