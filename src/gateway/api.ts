@@ -15,6 +15,7 @@ import type { Problems } from "../errors/problems.js";
 import { GraphQLExecutor, type GraphQLRequest } from "../graphql/graphql-executor.js";
 import type { GraphQLEndpoint } from "../graphql/graphql-http.js";
 import { PersistedDocuments } from "../graphql/persisted.js";
+import { readTypeDefs } from "../graphql/schema/build.js";
 import { type Catalog, resolveCatalog } from "../model/catalog.js";
 import { type Model, modelByClass } from "../model/model.js";
 import { withModelByClass } from "../model/typed-record.js";
@@ -118,7 +119,8 @@ export class ServedApi {
   /** Finds the mistakes that show only when the declarations are run. */
   check(problems: Problems): void {
     this.rest.check(problems);
-    if (this.version.typeDefs ?? this.version.resolvers)
+    const { typeDefs, resolvers } = this.version;
+    if (readTypeDefs(typeDefs).length > 0 || Object.keys(resolvers ?? {}).length > 0)
       problems.collect(() => this.endpoint?.executor.schema);
   }
 

@@ -17,7 +17,7 @@ import type { GraphQLOptions } from "./persisted.js";
 import { Planner } from "./planner.js";
 import { Resolutions } from "./resolvers/resolution.js";
 import { responseWithoutData } from "./response-writer.js";
-import { buildSchema, type SchemaAdditions } from "./schema/build.js";
+import { buildSchema, readTypeDefs, type SchemaAdditions } from "./schema/build.js";
 import type { Definitions } from "./schema/definitions.js";
 import { type Subgraph, withFederation } from "./schema/federation.js";
 import { generateDefinitions } from "./schema/generate.js";
@@ -38,6 +38,7 @@ export interface PreparedOperation {
 
 /** Builds the schema, and runs operations by their plans. */
 export class GraphQLExecutor {
+  readonly hasSchema: boolean;
   readonly #definitions: Definitions;
   readonly #additions: SchemaAdditions | Subgraph;
   readonly #planner: Planner;
@@ -58,13 +59,10 @@ export class GraphQLExecutor {
     this.#additions = options.federation
       ? withFederation(this.#definitions, catalog, options, problems)
       : options;
+    this.hasSchema = this.#definitions.has("Query") || readTypeDefs(this.#additions.typeDefs).length > 0;
     this.#planner = new Planner(this.#definitions, runtime.limits);
     this.#resolutions = new Resolutions(runtime, this.#planner, callerOf);
     this.#documents = new DocumentReader(runtime.limits, options.introspection !== false);
-  }
-
-  get hasSchema(): boolean {
-    return this.#definitions.has("Query") || this.#additions.typeDefs !== undefined;
   }
 
   get schema(): GraphQLSchema {

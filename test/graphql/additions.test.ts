@@ -1,5 +1,5 @@
 import { GraphQLError } from "graphql";
-import { DeclarationError, type GatewayOptions, type ResolverContext } from "serigraph";
+import { createGateway, DeclarationError, type GatewayOptions, type ResolverContext } from "serigraph";
 import { describe, expect, test } from "vitest";
 import { Author, Book, BOOKS, openLibrary } from "./library.js";
 
@@ -113,6 +113,22 @@ describe("your own typeDefs and resolvers", () => {
   test("are checked at start-up", () => {
     expect(() => openLibrary({ typeDefs: "extend type Query { lost: Nowhere }" })).toThrow(DeclarationError);
     expect(() => openLibrary({ resolvers: { Book: { titel: () => "" } } })).toThrow(/Book\.titel/);
+  });
+});
+
+describe.each([[""], [" \n"], [[]], [[""]]])("typeDefs of %j", (typeDefs) => {
+  test("do not put off the check of resolvers", () => {
+    const resolvers = { Query: { lost: () => 1 } };
+    expect(() => openLibrary({ typeDefs, resolvers })).toThrow(
+      /Query\.lost.*Correct `typeDefs` or `resolvers`/,
+    );
+  });
+
+  test("count as none, so that a gateway without resources has no endpoint", async () => {
+    const gateway = createGateway({ typeDefs, resolvers: {} });
+    expect((await gateway.fetch(new Request("http://localhost/graphql?query={__typename}"))).status).toBe(
+      404,
+    );
   });
 });
 

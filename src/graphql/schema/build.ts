@@ -30,12 +30,19 @@ export interface SchemaAdditions {
   >;
 }
 
+/** The user's definitions as SDL. Blank ones, as from an empty file, count as none. */
+export function readTypeDefs(typeDefs: SchemaAdditions["typeDefs"]): string[] {
+  return toList(typeDefs ?? [])
+    .map((each) => (typeof each === "string" ? each : print(each)))
+    .filter((text) => text.trim() !== "");
+}
+
 export function buildSchema(
   definitions: Definitions,
   additions: SchemaAdditions,
   resolutions: Resolutions,
 ): GraphQLSchema {
-  const own = toList(additions.typeDefs ?? []).map((each) => (typeof each === "string" ? each : print(each)));
+  const own = readTypeDefs(additions.typeDefs);
   const scalars = [...OWN_SCALARS].filter(
     ([name]) => definitions.has(name) || own.some((text) => text.split(/\W+/).includes(name)),
   );
@@ -48,7 +55,7 @@ export function buildSchema(
     ...Object.fromEntries(definitions.enums),
   };
   const schema = makeExecutableSchema({
-    typeDefs: [definitions.sdl, ...own].filter((text) => text.trim() !== ""),
+    typeDefs: [...readTypeDefs(definitions.sdl), ...own],
     resolvers: [generated, additions.resolvers ?? {}] as never,
   });
   attachResolvers(schema, definitions, resolutions);
