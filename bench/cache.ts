@@ -1,6 +1,6 @@
 // Measures how long a request takes with no cache, with the memory store and with Redis: `npm run bench:cache`.
-// It starts its own Redis and upstream service, and needs SERIGRAPH_TEST_POSTGRES. It prints the table of
-// docs/guides/caching.md.
+// It starts its own Redis and upstream service, and needs SERIGRAPH_TEST_POSTGRES. It prints the caching
+// table of docs/performance.md.
 
 import { randomUUID } from "node:crypto";
 import { once } from "node:events";

@@ -83,7 +83,7 @@ for (const part of parts) {
   console.log(`## ${title}\n`);
   const unset = needs.filter((variable) => !process.env[variable]);
   if (unset.length > 0) {
-    console.log(`Not run: set ${unset.join(" and ")}, as docs/performance.md describes.\n`);
+    console.log(`Not run: set ${unset.join(" and ")}, as bench/README.md describes.\n`);
     if (named.includes(part)) process.exitCode = 1;
     continue;
   }
