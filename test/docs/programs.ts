@@ -26,7 +26,8 @@ function isResult({ language, mark, text }: Block): boolean {
 }
 
 function isExample(block: Block): boolean {
-  return ["ts", "http", "graphql"].includes(block.language) && !isResult(block);
+  // The files of the tutorial are run by test/package/tutorial.check.ts.
+  return ["ts", "http", "graphql"].includes(block.language) && !isResult(block) && block.mark !== "file";
 }
 
 export function programsOf(page: Page): Program[] {

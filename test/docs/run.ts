@@ -3,6 +3,7 @@ import type { Server as HttpServer } from "node:http";
 import { type AddressInfo, Server } from "node:net";
 import { format } from "node:util";
 import { vi } from "vitest";
+import { matches, normalize } from "./compare.js";
 import type { Block } from "./pages.js";
 import type { Example, Program } from "./programs.js";
 import { parseStatements, recordStatements } from "./statements.js";
@@ -27,7 +28,7 @@ export async function runProgram({ examples }: Program, file: string): Promise<D
     const example = examples[index]!;
     const pairs = target ? await ofRequest(example, target) : ofLog(example, logged.splice(0));
     for (const pair of pairs) {
-      const [real, shown] = pair.map(normal) as [string, string];
+      const [real, shown] = pair.map(normalize) as [string, string];
       if (!matches(real, shown)) differences.push({ place: example.place, real, shown });
     }
   });
@@ -113,18 +114,4 @@ async function ofResponse({ block, shown }: Example, response: Response): Promis
     ]),
     [body, message.body ?? "…"],
   ];
-}
-
-/** JSON is laid out anew, which keeps the order of its keys. */
-function normal(text: string): string {
-  try {
-    return JSON.stringify(JSON.parse(text), null, 1);
-  } catch {
-    return text.trim();
-  }
-}
-
-function matches(real: string, shown: string): boolean {
-  const parts = shown.split("…").map((part) => part.replace(/[$()*+.?[\\\]^{|}]/g, "\\$&"));
-  return new RegExp(`^${parts.join("[^]*")}$`).test(real);
 }
