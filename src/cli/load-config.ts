@@ -5,8 +5,9 @@ import type { TransformOptions } from "jiti";
 import type { Gateway } from "../gateway/create-gateway.js";
 import { INTERNALS } from "../gateway/internals.js";
 import { isObject } from "../util/objects.js";
+import { ignoredEnvNote, unopenedFile } from "./project/format-1.js";
 import { CONFIG_FILE, FORMAT_MARKER, PROJECT_FORMAT, readText } from "./project/layout.js";
-import { codeOf, CommandError, messageOf } from "./terminal.js";
+import { codeOf, CommandError, messageOf, type Terminal } from "./terminal.js";
 
 const CONFIG_FILES = ["ts", "mts", "js", "mjs"].map((extension) => `serigraph.config.${extension}`);
 
@@ -29,8 +30,12 @@ export function findConfig(cwd: string, given?: string): string {
 }
 
 /** Runs a config, in TypeScript or JavaScript, and returns its default export. */
-export async function loadGateway(configPath: string): Promise<Gateway> {
-  checkFormat(configPath);
+export async function loadGateway(
+  configPath: string,
+  warn: Terminal["warn"] = console.error,
+): Promise<Gateway> {
+  const isFormat1 = formatOf(configPath) === 1;
+  const folder = dirname(configPath);
   const { createJiti } = await import("jiti");
   // Only `compiler` caches, so that the cache key is the source after `withRealExtensions`.
   const compiler = createJiti(configPath);
@@ -43,9 +48,13 @@ export async function loadGateway(configPath: string): Promise<Gateway> {
   try {
     gateway = await jiti.import(configPath, { default: true });
   } catch (error) {
-    throw new CommandError(`${basename(configPath)} did not load. ${describeFailure(error, configPath)}`, {
-      cause: error,
-    });
+    const file = isFormat1 ? unopenedFile(error, folder) : undefined;
+    const reason =
+      (file ? `Could not open the SQLite database ${file}: ` : "") + describeFailure(error, configPath);
+    throw new CommandError(`${basename(configPath)} did not load. ${reason}`, { cause: error });
+  } finally {
+    const note = isFormat1 && ignoredEnvNote(folder);
+    if (note) warn(note);
   }
   if (isObject(gateway) && INTERNALS in gateway) return gateway as unknown as Gateway;
   throw new CommandError(
@@ -61,9 +70,10 @@ function withRealExtensions({ source, filename = "" }: TransformOptions): string
   );
 }
 
-function checkFormat(configPath: string): void {
+/** The format that `init` wrote a config in, or NaN for one that was written by hand. */
+export function formatOf(configPath: string): number {
   const format = Number(new RegExp(`^// ${FORMAT_MARKER} (\\d+)`, "m").exec(readText(configPath))?.[1]);
-  if (!(format > PROJECT_FORMAT)) return;
+  if (!(format > PROJECT_FORMAT)) return format;
   throw new CommandError(
     `${basename(configPath)} is in project format ${format}, and this Serigraph knows only up to ${PROJECT_FORMAT}. Upgrade it.`,
   );

@@ -29,6 +29,7 @@ export async function runCli(args: readonly string[], terminal: Terminal): Promi
     await program.parseAsync(args, { from: "user" });
     return 0;
   } catch (error) {
+    terminal.progress?.();
     // Commander has already printed the message.
     if (error instanceof CommanderError) return error.exitCode;
     terminal.warn(`error: ${messageOf(error)}`);

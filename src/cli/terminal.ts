@@ -1,10 +1,12 @@
 import { SerigraphError } from "../errors/errors.js";
+import type { Progress } from "./progress.js";
 
 /** A command's working directory and output. Each call prints one or more whole lines. */
 export interface Terminal {
   readonly cwd: string;
   readonly print: (text: string) => void;
   readonly warn: (text: string) => void;
+  readonly progress?: Progress;
 }
 
 /** Ends a command with its message, no stack trace and the exit code 1. */
@@ -24,6 +26,11 @@ export function messageOf(error: unknown): string {
 
 export function codeOf(error: unknown): unknown {
   return (error as { code?: unknown } | null | undefined)?.code;
+}
+
+/** Joins the first `max` items, and counts the rest. */
+export function listUpTo(items: readonly string[], max: number): string {
+  return items.slice(0, max).join(", ") + (items.length > max ? ` and ${items.length - max} more` : "");
 }
 
 /** Gathers the values of an option that may be repeated. */

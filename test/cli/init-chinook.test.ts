@@ -35,17 +35,18 @@ describeEachChinook("init on Chinook", (chinook) => {
       ...gateway[INTERNALS].defaultApi.catalog.models.find((model) => model.name === name)!.fields.keys(),
     ];
     expect(fieldsOf("Track").join(" ")).toBe(
-      "id name composer milliseconds bytes unitPrice album mediaType genre invoiceLines playlists",
+      "id name albumId mediaTypeId genreId composer milliseconds bytes unitPrice album mediaType genre invoiceLines playlists",
     );
     expect(fieldsOf("Employee").slice(-3)).toEqual(["reportsTo", "customers", "employees"]);
     expect(fieldsOf("Customer").slice(-2)).toEqual(["supportRep", "invoices"]);
   });
 
-  it("is served over HTTP, without to-many associations unless they are asked for", async () => {
+  it("is served over HTTP, with ids in place of associations unless they are asked for", async () => {
     const server = await startServer(gateway, { port: 0, host: "127.0.0.1" });
     const album = await fetch(`${server.origin}/albums/4`).then((response) => response.json());
     await server.stop();
-    expect(album).toEqual({ id: 4, title: "Let There Be Rock", artist: { id: 1, name: "AC/DC" } });
+    expect(album).toEqual({ id: 4, title: "Let There Be Rock", artistId: 1 });
+    expect((await get(gateway, "/albums/4?include=artist")).artist).toEqual({ id: 1, name: "AC/DC" });
     const { data } = await get(gateway, "/albums/4?adapter=json_api");
     expect(data.relationships.tracks).toEqual({ links: { related: "http://localhost/albums/4/tracks" } });
   });

@@ -50,7 +50,7 @@ describeEachDatabase("init on a web framework's database", (database) => {
 
   it("leaves out credentials, the keys to them and bookkeeping, and says so", async () => {
     expect(pathsOf(gateway)).toEqual(["calls", "users"]);
-    const bodies = [await get(gateway, "/users/1"), await get(gateway, "/calls/1")];
+    const bodies = [await get(gateway, "/users/1?include=*"), await get(gateway, "/calls/1?include=*")];
     expect(JSON.stringify(bodies)).not.toContain("s3cr3t");
     expect(said.out).toContain(`stores of credentials: "authtoken_token", "sessions".
 Left out, as a framework's own bookkeeping: "schema_migrations".
@@ -63,7 +63,7 @@ Left out, as they look like secrets: "calls.made_with".`);
     await other.do("init", location, "--include", "authtoken_*,schema_migrations");
     const served = await other.gateway();
     expect(pathsOf(served)).toEqual(["authtoken-tokens", "calls", "schema-migrations", "users"]);
-    expect((await get(served, "/users/1")).authtokenToken).toEqual({ label: "laptop", userId: 1 });
+    expect((await get(served, "/users/1?include=*")).authtokenToken).toEqual({ label: "laptop", userId: 1 });
   });
 
   it("names the columns that no foreign key links", () => {

@@ -199,10 +199,10 @@ describeEachDatabase("init on an awkward schema", (database) => {
 
   it("leaves secrets out, even as keys, and says so", async () => {
     const bodies = ["/user-records", "/sessions", "/visits"].flatMap((path) =>
-      ["attributes", "json_api"].map((adapter) => get(gateway, `${path}?adapter=${adapter}`)),
+      ["attributes", "json_api"].map((adapter) => get(gateway, `${path}?adapter=${adapter}&include=*`)),
     );
     expect(JSON.stringify(await Promise.all(bodies))).not.toMatch(/hunter2|key-1|s3cr3t/);
-    expect(await get(gateway, "/visits/1")).toEqual({ id: 1, seenIn: { note: "laptop" } });
+    expect(await get(gateway, "/visits/1?include=seenIn")).toEqual({ id: 1, seenIn: { note: "laptop" } });
     expect(project.read("serializers/user-record.ts")).toContain(
       '// "password_hash" is left out, because it looks like a secret.',
     );

@@ -44,7 +44,12 @@ describeEachDatabase("init on a database's own types", (database: ScratchDatabas
 
   if (kind === "sqlite") {
     it("follows a foreign key however it was typed, and ignores one to nowhere", async () => {
-      expect(await get(gateway, "/kids/1")).toEqual({ id: 1, lost: 9, parent: { id: 1, twice: 2 } });
+      expect(await get(gateway, "/kids/1?include=*")).toEqual({
+        id: 1,
+        parentId: 1,
+        lost: 9,
+        parent: { id: 1, twice: 2 },
+      });
     });
 
     it("serves a virtual table without its shadows, and keys that are loose", async () => {
@@ -59,7 +64,7 @@ describeEachDatabase("init on a database's own types", (database: ScratchDatabas
     it("serves a partitioned table as one, with the foreign keys of its partitions", async () => {
       expect(pathsOf(gateway).join(" ")).toBe("copies parents parent-sizes payments things totals");
       expect(await graphql(gateway, "{ parents { payments { id paymentId paidOn } } }")).toEqual({
-        parents: [{ payments: [{ id: "1,2024-03-10", paymentId: 1, paidOn: "2024-03-10" }] }],
+        parents: [{ payments: [{ id: "1,2024-03-10", paymentId: "1", paidOn: "2024-03-10" }] }],
       });
     });
 
@@ -75,7 +80,7 @@ describeEachDatabase("init on a database's own types", (database: ScratchDatabas
 
   if (kind === "mysql") {
     it("follows binary and unsigned keys", async () => {
-      expect(await get(gateway, "/kids/18446744073709551615")).toEqual({
+      expect(await get(gateway, "/kids/18446744073709551615?include=parent")).toEqual({
         id: "18446744073709551615",
         parentId: "+/8=",
         parent: { id: "+/8=", born: "2024-03-10" },

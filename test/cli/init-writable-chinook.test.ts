@@ -54,13 +54,13 @@ describeEachChinook("init --writable on Chinook", (chinook) => {
     };
     expect(await send(gateway, "POST /invoices", { ...invoice, customer: 2 })).toMatchObject({
       status: 201,
-      body: { ...invoice, customer: { id: 2 } },
+      body: { ...invoice, customerId: 2 },
     });
     const relationships = { customer: { data: { type: "customers", id: "3" } } };
     await write(gateway, "PATCH /invoices/900", {
       data: { type: "invoices", id: "900", attributes: { "billing-city": null }, relationships },
     });
-    expect(await get(gateway, "/invoices/900")).toMatchObject({
+    expect(await get(gateway, "/invoices/900?include=customer")).toMatchObject({
       ...invoice,
       billingCity: null,
       customer: { id: 3 },

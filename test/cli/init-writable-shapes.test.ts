@@ -87,7 +87,7 @@ describeEachDatabase("init --writable on an awkward schema", (database) => {
       state: "new",
       note: "none",
       extra: { a: [1] },
-      tag: { id: 1 },
+      tagId: 1,
     });
     expect(await mutate("updateItem(id: 1, input: { price: 5, note: null }) { twice note }")).toEqual({
       twice: 10,
@@ -116,7 +116,7 @@ describeEachDatabase("init --writable on an awkward schema", (database) => {
     expect(await refusal(gateway, "POST /subscriptions", {})).toBe("422 REQUIRED/id");
     expect(await mutate('deleteSubscriptionRecord(id: "008")')).toBe("008");
     expect(await write(gateway, "POST /days", { id: "2024-03-11" })).toEqual({ id: "2024-03-11" });
-    expect(await write(gateway, "PATCH /shifts/1", { day: "2024-03-11" })).toMatchObject({
+    expect(await write(gateway, "PATCH /shifts/1?include=day", { day: "2024-03-11" })).toMatchObject({
       day: { id: "2024-03-11" },
     });
     expect(actionsOf(gateway, "Day")).toBe("create delete");
@@ -153,7 +153,7 @@ describeEachDatabase("init --writable on an awkward schema", (database) => {
 
   it("takes a foreign key inside a primary key as its association", async () => {
     expect(inputOf(gateway, "CreateProfileInput")).toBe("bio user!");
-    expect(await write(gateway, "POST /profiles", { user: 2, bio: "Hi" })).toMatchObject({
+    expect(await write(gateway, "POST /profiles?include=user", { user: 2, bio: "Hi" })).toMatchObject({
       id: 2,
       user: { id: 2 },
     });
@@ -187,7 +187,7 @@ describeEachDatabase("init --writable on an awkward schema", (database) => {
     // Half of this one is in the primary key, and only the other half can change.
     expect(inputOf(gateway, "CreateReturnInput")).toBe("region! returnId! orderId");
     await write(gateway, "POST /returns", { region: "s", returnId: 1 });
-    expect(await write(gateway, "PATCH /returns/s,1", { orderId: 1 })).toMatchObject({
+    expect(await write(gateway, "PATCH /returns/s,1?include=order", { orderId: 1 })).toMatchObject({
       order: { select: 8 },
     });
     expect(await refusal(gateway, "PATCH /returns/s,1", { orderId: 9 })).toBe("422 NOT_FOUND/orderId");

@@ -139,7 +139,7 @@ describeEachDatabase("init --writable on a database's own types", (database) => 
     it("writes to a partitioned table", async () => {
       const [{ id }] = await get(gateway, "/parents");
       const payment = { paymentId: 2, paidOn: "2024-05-01", parent: id };
-      expect(await write(gateway, "POST /payments", payment)).toMatchObject({ parent: { id } });
+      expect(await write(gateway, "POST /payments", payment)).toMatchObject({ parentId: id });
       expect(await refusal(gateway, "POST /payments", { ...payment, paidOn: "2030-01-01" })).toBe(
         "422 INVALID",
       );
@@ -152,7 +152,7 @@ describeEachDatabase("init --writable on a database's own types", (database) => 
       const parent = { id: "AAE=", born: "2024-03-11" };
       expect(await write(gateway, "POST /parents", parent)).toEqual(parent);
       const id = "18446744073709551614";
-      expect(await write(gateway, "POST /kids", { id, parent: parent.id })).toEqual({
+      expect(await write(gateway, "POST /kids?include=parent", { id, parent: parent.id })).toEqual({
         id,
         parentId: parent.id,
         parent,

@@ -3,7 +3,7 @@ import { camelLower } from "../../naming/case.js";
 import type { ColumnFacts } from "../../sources/sql/query/table-facts.js";
 import { t } from "../../types/t.js";
 import { type AnyType, kindOfType, Mismatch, tryEncode } from "../../types/type.js";
-import { groupBy } from "../init/introspect/probe.js";
+import { groupBy } from "../group-by.js";
 import { literal } from "../project/code.js";
 import { checkType } from "./check-type.js";
 import type { ColumnUse, DeclaredTable } from "./declared-tables.js";

@@ -1,7 +1,7 @@
 import type { ColumnFacts } from "../../sources/sql/query/table-facts.js";
 import type { TableSource } from "../../sources/sql/source/table-source.js";
 import { kindOfType } from "../../types/type.js";
-import { groupBy } from "../init/introspect/probe.js";
+import { groupBy } from "../group-by.js";
 import { literal } from "../project/code.js";
 import { suggestTimeFormat } from "./check-times.js";
 import type { IndexUse } from "./declared-tables.js";

@@ -25,9 +25,10 @@ export function addDoctor(program: Command, terminal: Terminal): void {
     .action((options: DoctorOptions) => doctor(options, terminal));
 }
 
-async function doctor({ config, requireIndexes }: DoctorOptions, { cwd, print }: Terminal): Promise<void> {
+async function doctor({ config, requireIndexes }: DoctorOptions, terminal: Terminal): Promise<void> {
+  const { cwd, print, warn, progress } = terminal;
   const minRows = requireIndexes ?? MIN_ROWS;
-  const tables = await examine(await loadGateway(findConfig(cwd, config)), minRows);
+  const tables = await examine(await loadGateway(findConfig(cwd, config), warn), minRows, progress);
   if (tables.length === 0)
     return print("No serializer has a `table` as its source, so there is nothing to check.");
   const { text, summary, fails } = report(tables, { minRows, requiresIndexes: requireIndexes !== undefined });

@@ -2,6 +2,7 @@ import { setTimeout as delay } from "node:timers/promises";
 import { SourceError } from "../../errors/errors.js";
 import type { Gateway } from "../../gateway/create-gateway.js";
 import type { Dialect } from "../../sources/sql/dialects/dialect.js";
+import { type Progress, withProgress } from "../progress.js";
 import { CommandError, messageOf } from "../terminal.js";
 import { checkColumns, missingTable } from "./check-columns.js";
 import { checkIndexes } from "./check-indexes.js";
@@ -19,12 +20,23 @@ import { LiveTable, refreshFacts } from "./live-table.js";
 const CONNECT_SECONDS = 15;
 
 /** Compares each table with what is declared of it. Rows are counted up to `maxRows`. */
-export async function examine(gateway: Gateway, maxRows: number): Promise<TableReport[]> {
+export async function examine(
+  gateway: Gateway,
+  maxRows: number,
+  progress?: Progress,
+): Promise<TableReport[]> {
   const reports: TableReport[] = [];
-  for (const declared of declaredTables(gateway)) {
+  const tables = declaredTables(gateway).map((declared) => {
     const source = [...declared.sources.keys()][0]!;
     const dialect = dialectFor(source.table.dialect);
-    const table = new LiveTable(source, dialect.quote);
+    return { declared, dialect, table: new LiveTable(source, dialect.quote) };
+  });
+  for (const { declared, dialect, table } of withProgress(
+    tables,
+    progress,
+    "Checking tables",
+    (each) => each.table.label,
+  )) {
     await reach(table);
     const found = await examineTable(declared, table, dialect, maxRows).catch(async (error: unknown) => {
       await reach(table);

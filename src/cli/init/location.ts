@@ -1,7 +1,7 @@
 import { closeSync, openSync, readSync, statSync } from "node:fs";
 import { resolve } from "node:path";
 import { fileURLToPath } from "node:url";
-import { CommandError } from "../terminal.js";
+import { CommandError, messageOf } from "../terminal.js";
 import type { Dialect } from "./schema.js";
 
 export interface DatabaseLocation {
@@ -72,7 +72,7 @@ function sqliteLocation(text: string, cwd: string): DatabaseLocation {
   const path = resolve(cwd, filename);
   if (!statSync(path, { throwIfNoEntry: false })?.isFile())
     throw new CommandError(`There is no file ${filename}. ${EXPECTED}`);
-  const start = readHeader(path);
+  const start = readHeader(path, filename);
   if (start !== "" && start !== SQLITE_HEADER) {
     const hint = /\.sql$/i.test(path) ? "Load the script into a database first." : EXPECTED;
     throw new CommandError(`${filename} is not a SQLite database. ${hint}`);
@@ -80,12 +80,15 @@ function sqliteLocation(text: string, cwd: string): DatabaseLocation {
   return { dialect: "sqlite", address: path, redacted: filename, hasPassword: false };
 }
 
-function readHeader(path: string): string {
-  const file = openSync(path, "r");
+function readHeader(path: string, filename: string): string {
+  let file: number | undefined;
   try {
+    file = openSync(path, "r");
     const bytes = Buffer.alloc(SQLITE_HEADER.length);
     return bytes.toString("latin1", 0, readSync(file, bytes));
+  } catch (error) {
+    throw new CommandError(`Could not read ${filename}: ${messageOf(error)}`, { cause: error });
   } finally {
-    closeSync(file);
+    if (file !== undefined) closeSync(file);
   }
 }

@@ -15,6 +15,21 @@ export type ValueType =
   | { readonly kind: "array"; readonly element: ValueType }
   | { readonly kind: "mixed"; readonly members: readonly Scalar[] };
 
+/** Why no association was inferred for a column that is named like a foreign key. */
+export const UNLINKED_REASONS = {
+  noTable: "No table has such a name.",
+  ownId: "The name is that of its own table, so it seems to be a second id.",
+  leftOut: "The table of that name is left out.",
+  otherType: "The table of that name has no key of the same type.",
+  otherValues: "Too few sampled values are keys of the table that the name suggests.",
+  noValues: "The name only hints at a table, and there are no values to check.",
+  ambiguous: "The sampled values fit more than one table.",
+  noTypes: "The sample of the type column beside it names no table that is served and holds its keys.",
+  someTypes: "Some sampled types name no table that is served and holds their keys.",
+} as const;
+
+export type UnlinkedReason = keyof typeof UNLINKED_REASONS;
+
 export interface Column {
   readonly name: string;
   readonly type: ValueType;
@@ -33,7 +48,18 @@ export interface Column {
   readonly isConverted?: boolean | undefined;
   /** SQLite stores text that looks like a number as that number here. */
   readonly coercesText?: boolean | undefined;
+  /** SQLite stores any text in this column of numbers. */
+  readonly acceptsText?: boolean | undefined;
+  /** A sampled value looks like a password hash or a private key. */
+  readonly holdsSecrets?: boolean;
+  readonly unlinkedReason?: UnlinkedReason;
   readonly comment?: string | undefined;
+}
+
+/** A polymorphic key points at one of its targets in the rows where a column has this value. */
+export interface TypeMatch {
+  readonly column: string;
+  readonly value: string;
 }
 
 export interface ForeignKey {
@@ -41,6 +67,9 @@ export interface ForeignKey {
   /** The `reference` of a table. */
   readonly target: string;
   readonly targetColumns: readonly string[];
+  /** Only where no constraint declares it: whether sampled values bear out its name. */
+  readonly inferredFrom?: "name" | "sample" | undefined;
+  readonly typeMatch?: TypeMatch | undefined;
 }
 
 export interface Table {
@@ -87,6 +116,10 @@ export function columnNamed(table: Table, name: string): Column | undefined {
 
 export function haveSameNames(left: readonly string[], right: readonly string[]): boolean {
   return left.length === right.length && left.every((name) => right.includes(name));
+}
+
+export function isWholeNumber({ type, isIdCompatible }: Column): boolean {
+  return isIdCompatible && ["integer", "bigint", "number", "decimal"].includes(type.kind);
 }
 
 export function enumValuesIn(type: ValueType): readonly string[] | undefined {

@@ -72,6 +72,10 @@ export class NameAllocator {
     this.#taken = new Set(reserved.map((name) => name.toLowerCase()));
   }
 
+  has(name: string): boolean {
+    return this.#taken.has(name.toLowerCase());
+  }
+
   /**
    * Returns the first free candidate, or else the last one with a number. `derivedNames` lists every name
    * that a candidate reserves.
@@ -80,8 +84,7 @@ export class NameAllocator {
     candidates: readonly string[],
     derivedNames = (name: string): readonly string[] => [name],
   ): string {
-    const isFree = (name: string): boolean =>
-      derivedNames(name).every((derived) => !this.#taken.has(derived.toLowerCase()));
+    const isFree = (name: string): boolean => derivedNames(name).every((derived) => !this.has(derived));
     let name = candidates.find(isFree);
     for (let number = 2; name === undefined; number++) name = [`${candidates.at(-1)}${number}`].find(isFree);
     for (const derived of derivedNames(name)) this.#taken.add(derived.toLowerCase());

@@ -4,8 +4,9 @@ import { type Command, InvalidArgumentError, Option } from "commander";
 import type { Gateway } from "../../gateway/create-gateway.js";
 import { INTERNALS } from "../../gateway/internals.js";
 import { canList, trimSlashes } from "../../model/catalog.js";
-import { configOption, findConfig, loadGateway } from "../load-config.js";
-import type { Terminal } from "../terminal.js";
+import { configOption, findConfig, formatOf, loadGateway } from "../load-config.js";
+import { ENV_FILE, readEnvFile } from "../project/env-file.js";
+import { CommandError, messageOf, type Terminal } from "../terminal.js";
 import { HEALTH_PATH, startServer } from "./server.js";
 import { reportPort, stopRequested, supervise } from "./supervise.js";
 
@@ -34,7 +35,9 @@ export function addServe(program: Command, terminal: Terminal): void {
     .option("--host <address>", "the address to listen on; 0.0.0.0 is all of them", parseHost, "127.0.0.1")
     .option("-w, --watch", "restart when a file under the config's folder changes")
     .option("-q, --quiet", "do not log requests")
-    .action((options: ServeOptions) => serve(options, terminal));
+    .action((options: ServeOptions, command: Command) =>
+      serve(options, command.getOptionValueSource("port") === "default", terminal),
+    );
 }
 
 function parsePort(text: string): number {
@@ -49,13 +52,25 @@ function parseHost(text: string): string {
   return host;
 }
 
-async function serve({ config, port, host, watch, quiet }: ServeOptions, terminal: Terminal): Promise<void> {
+/** The port is needed before the config runs and loads the file itself. */
+function portInEnvFile(configPath: string): number | undefined {
+  const text = formatOf(configPath) >= 2 ? readEnvFile(dirname(configPath)).PORT : undefined;
+  try {
+    return text ? parsePort(text) : undefined;
+  } catch (error) {
+    throw new CommandError(`PORT in ${ENV_FILE} is invalid. ${messageOf(error)}`, { cause: error });
+  }
+}
+
+async function serve(options: ServeOptions, hasDefaultPort: boolean, terminal: Terminal): Promise<void> {
+  const { config, host, watch, quiet } = options;
   const configPath = findConfig(terminal.cwd, config);
+  const port = (hasDefaultPort ? portInEnvFile(configPath) : undefined) ?? options.port;
   if (watch) {
     const args = ["serve", "--config", configPath, "--host", host, ...(quiet ? ["--quiet"] : [])];
     return supervise(args, port, dirname(configPath), terminal);
   }
-  const gateway = await loadGateway(configPath);
+  const gateway = await loadGateway(configPath, terminal.warn);
   const explorer = process.env.NODE_ENV !== "production";
   const server = await startServer(gateway, {
     port,

@@ -2,8 +2,8 @@ import { type FSWatcher, readdirSync, statSync, watch } from "node:fs";
 import { join, relative } from "node:path";
 import { codeOf } from "../terminal.js";
 
-const SOURCE_FILE = /\.([cm]?[jt]sx?|json|graphql|gql)$/;
-const IGNORED = /^(\.|node_modules$|dist$|coverage$)/;
+const SOURCE_FILE = /\.([cm]?[jt]sx?|json|graphql|gql)$|^\.env$/;
+const IGNORED = /^(\.(?!env$)|node_modules$|dist$|coverage$)/;
 
 /** An editor's save, or a checkout, is a burst of changes. */
 const DEBOUNCE_MS = 100;
@@ -34,7 +34,8 @@ export function watchFolder(root: string, onChange: (path: string) => void): () 
       );
       for (const entry of readdirSync(folder, { withFileTypes: true })) {
         if (IGNORED.test(entry.name)) continue;
-        if (entry.isDirectory()) add(join(folder, entry.name), isNew);
+        // Python keeps its packages in a folder named .env.
+        if (entry.isDirectory() && entry.name !== ".env") add(join(folder, entry.name), isNew);
         else if (isNew && SOURCE_FILE.test(entry.name)) report(join(folder, entry.name));
       }
     } catch (error) {

@@ -10,6 +10,16 @@ interface Connection {
   readonly lines: readonly string[];
 }
 
+/** `util.parseEnv` is newer than Node 20.0, so it is not imported by name. `trim` drops a byte-order mark. */
+const LOAD_ENV_FILE = [
+  "// The .env beside this file supplies the variables that the environment does not set.",
+  'const envFile = fileURLToPath(new URL("./.env", import.meta.url));',
+  "if (statSync(envFile, { throwIfNoEntry: false })?.isFile())",
+  '  for (const [name, value] of Object.entries(util.parseEnv(readFileSync(envFile, "utf8").trim())))',
+  "    process.env[name] ??= value;",
+  "",
+];
+
 /** The Kysely instance that the serializers read from, and the type of every table. */
 export function emitDatabaseFile(
   { tables, isWritable }: Plan,
@@ -25,7 +35,14 @@ export function emitDatabaseFile(
       ),
       "kysely",
     );
-  return fileText(connection.imports(kysely), connection.lines, [
+  const imports = [
+    'import { readFileSync, statSync } from "node:fs";',
+    ...(location.dialect === "sqlite" ? ['import { resolve } from "node:path";'] : []),
+    'import { fileURLToPath } from "node:url";',
+    'import util from "node:util";',
+    ...connection.imports(kysely),
+  ];
+  return fileText(imports, connection.lines, [
     "/** Each table and view, with its columns as the driver gives them. Keep it in step with the database. */",
     "export interface Tables {",
     ...indent(tables.flatMap(tableType)),
@@ -55,26 +72,34 @@ function sqlite({ address, redacted }: DatabaseLocation, cwd: string, isWritable
           .replace(/[%#?\\\t\n\r]| $/g, encodeURIComponent)}`,
       )}, import.meta.url))`;
   return {
-    imports: (kysely) => [
-      'import { fileURLToPath } from "node:url";',
-      'import Sqlite from "better-sqlite3";',
-      kysely("SqliteDialect"),
-    ],
+    imports: (kysely) => ['import Sqlite from "better-sqlite3";', kysely("SqliteDialect")],
     lines: [
+      "// A relative path starts at this folder if it comes from .env, and otherwise at the current one.",
+      'const base = process.env.DATABASE_URL === undefined ? fileURLToPath(new URL(".", import.meta.url)) : ".";',
+      "",
+      ...LOAD_ENV_FILE,
       "/** DATABASE_URL is a path, or a sqlite: or file: URL. */",
       "function databaseFile(url = process.env.DATABASE_URL?.trim()): string {",
       `  if (!url) return ${fallback};`,
       ...indent(
         dialectCheck(String.raw`/^(?!sqlite3?:|file:)[a-z][\w+.:-]+:\/\//i.test(url)`, "a SQLite file"),
       ),
-      '  return url.startsWith("file:///") ? fileURLToPath(url) : url.replace(/^(sqlite3?|file):(\\/\\/)?/, "");',
+      '  if (url.startsWith("file:///")) return fileURLToPath(url);',
+      '  return resolve(base, url.replace(/^(sqlite3?|file):(\\/\\/)?/, ""));',
       "}",
       "",
-      "export const db = new Kysely<Tables>({",
-      "  dialect: new SqliteDialect({",
-      `    database: new Sqlite(databaseFile(), { ${isWritable ? "" : "readonly: true, "}fileMustExist: true }),`,
-      "  }),",
-      "});",
+      "/** SQLite's errors do not name the file, and one that is not a database fails only when it is read. */",
+      "function open(file: string): Sqlite.Database {",
+      "  try {",
+      `    const database = new Sqlite(file, { ${isWritable ? "" : "readonly: true, "}fileMustExist: true });`,
+      '    database.pragma("schema_version");',
+      "    return database;",
+      "  } catch (cause) {",
+      "    throw new Error(`Could not open the SQLite database ${file}: ${(cause as Error).message}`, { cause });",
+      "  }",
+      "}",
+      "",
+      "export const db = new Kysely<Tables>({ dialect: new SqliteDialect({ database: open(databaseFile()) }) });",
     ],
   };
 }
@@ -90,6 +115,7 @@ function dialectCheck(isWrong: string, expected: string): string[] {
 
 function urlLines({ redacted }: DatabaseLocation, schemes: string, expected: string): string[] {
   return [
+    ...LOAD_ENV_FILE,
     "// A password belongs in DATABASE_URL, and never in this file.",
     `const url = process.env.DATABASE_URL?.trim() || ${literal(redacted)};`,
     ...dialectCheck(`!/^${schemes}:/i.test(url)`, expected),

@@ -37,7 +37,7 @@ function emitConfigFile({ serializers, isWritable }: Plan, databasePath: string)
   return fileText(
     [
       `// ${FORMAT_MARKER} ${PROJECT_FORMAT}. \`serigraph init\` wrote these files, and they are yours to edit.`,
-      `// The data comes from DATABASE_URL, if that is set: see ${databasePath}.`,
+      `// The data comes from DATABASE_URL, if that is set in the environment or in .env: see ${databasePath}.`,
       importLine(["createGateway"], "serigraph"),
       ...serializers.map(({ name }) => importLine([name], specifier(CONFIG_FILE, serializerPath([name])))),
     ],
@@ -53,6 +53,8 @@ function emitConfigFile({ serializers, isWritable }: Plan, databasePath: string)
       "export default createGateway({",
       ...indent([
         bracket("resources: [", resources, "],", 1),
+        "// A record shows the ids that it points at. A client asks for the records themselves with `include`.",
+        "associations: { includeByDefault: false },",
         "// Ties follow the direction of the last sort key, so that one index serves both directions.",
         'tieBreak: "followSort",',
       ]),

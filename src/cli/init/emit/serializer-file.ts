@@ -1,8 +1,10 @@
-import { bracket, fieldLine, fileText, importLine, indent, literal, literals } from "../../project/code.js";
+import { bracket, fieldLine, fileText, importLine, indent, literal } from "../../project/code.js";
 import { serializerPath, specifier } from "../../project/layout.js";
-import { type Association, type Attribute, isPlainId, type PlannedSerializer } from "../plan/plan.js";
+import { type Attribute, isPlainId, type PlannedSerializer } from "../plan/plan.js";
 import { nonLatinName } from "../plan/plan-fields.js";
-import { columnNamed, enumValuesIn, type Table, type ValueType } from "../schema.js";
+import { columnNamed, enumValuesIn, UNLINKED_REASONS, type ValueType } from "../schema.js";
+import { associationLines, targetsOf } from "./association-code.js";
+import { sourceCode } from "./source-code.js";
 import { emitEnum, emitType } from "./type-code.js";
 import { secretComment, validatorLines, writeComment, writeOption, writesLines } from "./writable.js";
 
@@ -11,18 +13,22 @@ const UNORDERED: readonly ValueType["kind"][] = ["json", "array", "mixed", "opaq
 export function emitSerializerFile(planned: PlannedSerializer, databasePath: string): string {
   const { name, table, key, restName, attributes, associations } = planned;
   const path = serializerPath([name]);
-  const targets = [...new Set(associations.map(({ target }) => target.name))]
+  const targets = [...new Set(associations.flatMap(targetsOf).map((target) => target.name))]
     .filter((each) => each !== name)
     .sort();
   const description = table.comment ?? nonLatinName(table.name);
   const fields = [
     ...(key.length > 1 ? compositeId(planned) : []),
-    ...attributes.flatMap((each) => [...writeComment(each, planned), attributeLine(each, planned)]),
+    ...attributes.flatMap((each) => [
+      ...unlinkedComment(each),
+      ...writeComment(each, planned),
+      attributeLine(each, planned),
+    ]),
     ...planned.secrets.flatMap((secret) => [
       `// ${literal(secret)} is left out, because it looks like a secret.`,
       ...secretComment(secret, planned),
     ]),
-    ...associations.flatMap((each) => [...writeComment(each, planned), associationLine(each, planned)]),
+    ...associations.flatMap((each) => associationLines(each, planned)),
   ];
   const options = [
     ...(key.length === 0 ? ["// It has no key, so it has lists and pages, but no lookup by id."] : []),
@@ -55,12 +61,12 @@ export function emitSerializerFile(planned: PlannedSerializer, databasePath: str
 }
 
 const enumConstant = ({ name }: Attribute): string => `${name}Enum`;
-const columnsCode = (names: readonly string[]): string =>
-  names.length === 1 ? literal(names[0]!) : literals(names);
 
-function sourceCode(table: Table, key: readonly string[]): string {
-  const timeFormat = table.timeFormat ? `, timeFormat: ${literal(table.timeFormat)}` : "";
-  return `table(db, ${literal(table.reference)}, { key: ${columnsCode(key)}${timeFormat} })`;
+function unlinkedComment({ name, column: { unlinkedReason } }: Attribute): string[] {
+  if (!unlinkedReason || name === "id") return [];
+  return [
+    `// ${unlinkedReason === "someTypes" ? "Partly" : "Not"} linked. ${UNLINKED_REASONS[unlinkedReason]}`,
+  ];
 }
 
 function compositeId({ table }: PlannedSerializer): string[] {
@@ -80,7 +86,11 @@ function attributeLine(attribute: Attribute, planned: PlannedSerializer): string
   return fieldLine(
     name,
     "attribute",
-    isPlainId(attribute) ? "t.id" : emitType(type, isNullable, enumConstant(attribute)),
+    isPlainId(attribute)
+      ? column.isNullable
+        ? "t.optional(t.id)"
+        : "t.id"
+      : emitType(type, isNullable, enumConstant(attribute)),
     [
       ...(isImplied ? [] : [`from: ${literal(column.name)}`]),
       ...(isPlainId(attribute) || !UNORDERED.includes(type.kind) ? ["filter: true", "sort: true"] : []),
@@ -88,18 +98,6 @@ function attributeLine(attribute: Attribute, planned: PlannedSerializer): string
       ...(description === undefined ? [] : [`description: ${literal(description)}`]),
     ],
   );
-}
-
-function associationLine(association: Association, planned: PlannedSerializer): string {
-  const { name, kind, target, foreignKey, primaryKey, through } = association;
-  return fieldLine(name, kind, `() => ${target.name}`, [
-    ...(through ? [`through: ${sourceCode(through.table, through.key)}`] : []),
-    `foreignKey: ${columnsCode(foreignKey)}`,
-    ...(through ? [`otherKey: ${columnsCode(through.otherKey)}`] : []),
-    ...(primaryKey ? [`primaryKey: ${columnsCode(primaryKey)}`] : []),
-    ...(kind === "hasMany" ? ['linkage: "included"', "includeByDefault: false"] : []),
-    ...writeOption(association, planned),
-  ]);
 }
 
 function mismatchHandler(attributes: readonly Attribute[]): string[] {

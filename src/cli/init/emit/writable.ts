@@ -7,6 +7,19 @@ import { columnNamed } from "../schema.js";
 
 type Field = Attribute | Association;
 
+const VALIDATORS = {
+  notNumeric: [
+    "// Unless a column is declared as text, SQLite stores text that looks like a number as that number.",
+    "const notNumeric = (text: string) =>",
+    String.raw`  /^\s*[-+]?(\d+(\.\d*)?|\.\d+)(e[-+]?\d+)?\s*$/i.test(text) ? "It cannot be a number." : undefined;`,
+  ],
+  wholeNumber: [
+    "// An id may be text, and SQLite would store text in a column of integers.",
+    "const wholeNumber = (id: unknown) =>",
+    String.raw`  /^-?\d{1,19}$/.test(String(id)) ? undefined : "It must be a whole number.";`,
+  ],
+} as const;
+
 export function writesLines({ writes }: PlannedSerializer): string[] {
   if (!writes) return [];
   const note = writes.note === undefined ? [] : [`// ${writes.note}`];
@@ -38,37 +51,36 @@ export function writeOption(field: Field, { writes }: PlannedSerializer): string
   if (write === undefined || typeof write === "string") return [];
   const creates = writes!.actions.includes("create");
   if (write.isCreateOnly && !creates) return [];
+  const validator = validatorOf(field);
   const options = [
     ...(write.isCreateOnly ? ['on: ["create"]'] : []),
     ...(write.isAutoTimestamp ? ["set: () => new Date()"] : []),
     ...(write.isAutoTimestamp || write.isRequired === isRequiredByDefault(field)
       ? []
       : [`required: ${write.isRequired}`]),
-    ...(needsValidator(field) ? ["validate: notNumeric"] : []),
+    ...(validator ? [`validate: ${validator}`] : []),
   ];
   return [options.length === 0 ? "write: true" : bracket("write: {", options, "}", 3)];
 }
 
-/** Without it, a client could store a value that then fails every read of its record. */
+/** Without these, a client could store a value of another type than its column's. */
 export function validatorLines(planned: PlannedSerializer): string[] {
-  const isUsed = planned.attributes.some(
-    (each) => needsValidator(each) && writeOption(each, planned).length > 0,
+  const used = planned.attributes.flatMap(
+    (each) => (writeOption(each, planned).length > 0 && validatorOf(each)) || [],
   );
-  if (!isUsed) return [];
-  return [
-    "// Unless a column is declared as text, SQLite stores text that looks like a number as that number.",
-    "const notNumeric = (text: string) =>",
-    String.raw`  /^\s*[-+]?(\d+(\.\d*)?|\.\d+)(e[-+]?\d+)?\s*$/i.test(text) ? "It cannot be a number." : undefined;`,
-  ];
+  return [...new Set(used)].flatMap((name) => VALIDATORS[name]);
 }
 
-function needsValidator(field: Field): boolean {
-  return "column" in field && field.column.coercesText === true && !isPlainId(field);
+function validatorOf(field: Field): keyof typeof VALIDATORS | undefined {
+  if (!("column" in field)) return undefined;
+  if (field.isReference && field.column.acceptsText) return "wholeNumber";
+  return field.column.coercesText && !isPlainId(field) ? "notNumeric" : undefined;
 }
 
 /** What the gateway assumes: that an attribute other than `id` is required, unless its type has null. */
 function isRequiredByDefault(field: Field): boolean {
   if (!("column" in field) || field.name === "id") return false;
   const { isNullable, invalidValues, type } = field.column;
+  if (field.isReference) return !isNullable;
   return !isNullable && invalidValues === undefined && type.kind !== "json";
 }

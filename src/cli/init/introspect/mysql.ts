@@ -1,9 +1,13 @@
 import { backtickQuote } from "../../../sources/sql/dialects/mysql/quoting.js";
+import { groupBy } from "../../group-by.js";
+import { type Progress, withProgress } from "../../progress.js";
 import { literal } from "../../project/code.js";
 import { CommandError, messageOf } from "../../terminal.js";
 import { type Column, inputOf, referenceTo, type Schema, type Table } from "../schema.js";
 import { type ColumnRow, mysqlProbe, mysqlType } from "./mysql-types.js";
-import { groupBy, PROBE_SECONDS, probeTable, type Query } from "./probe.js";
+import { probeTable } from "./probe.js";
+import { type Query, type Sampler, STATEMENT_SECONDS } from "./sampler.js";
+import { type InsertTrigger, withTriggers } from "./triggers.js";
 
 interface Owned {
   readonly owner: string;
@@ -47,7 +51,18 @@ const JSON_CHECKS = `
   select table_name as owner, check_clause as clause from information_schema.check_constraints
   where constraint_schema = database() and check_clause like 'json_valid(%'`;
 
-export async function readMysql(query: Query, isOldDriver: boolean): Promise<Schema> {
+/** A user without the TRIGGER privilege sees none of these, or not their statements. */
+const INSERT_TRIGGERS = `
+  select event_object_table as owner, action_statement as body from information_schema.triggers
+  where event_object_schema = database() and event_manipulation = 'INSERT' and action_timing = 'BEFORE'
+    and action_statement is not null`;
+
+export async function readMysql(
+  query: Query,
+  sampler: Sampler,
+  isOldDriver: boolean,
+  progress: Progress | undefined,
+): Promise<Schema> {
   const byOwner = async <Row extends Owned>(sql: string): Promise<Map<string, Row[]>> =>
     groupBy(await query<Row>(sql), (row) => row.owner);
   const [server] = await query<{ version: string }>("select version() as version");
@@ -57,16 +72,22 @@ export async function readMysql(query: Query, isOldDriver: boolean): Promise<Sch
   if (isOldDriver) assertNoLineSeparators([...columns.values()].flat());
   const uniqueKeys = await byOwner<KeyPart>(UNIQUE_KEYS);
   const foreignKeys = await byOwner<ForeignKeyPart>(FOREIGN_KEYS);
+  const triggers = await byOwner<InsertTrigger & Owned>(INSERT_TRIGGERS);
   const checks = isMariaDb ? await byOwner<Owned & { clause: string }>(JSON_CHECKS) : undefined;
 
   await query(
     isMariaDb
-      ? `set max_statement_time = ${PROBE_SECONDS}`
-      : `set max_execution_time = ${PROBE_SECONDS * 1000}`,
+      ? `set max_statement_time = ${STATEMENT_SECONDS}`
+      : `set max_execution_time = ${STATEMENT_SECONDS * 1000}`,
   );
   const tables: Table[] = [];
   const notes: string[] = [];
-  for (const { name, kind, comment } of listed) {
+  for (const { name, kind, comment } of withProgress(
+    listed,
+    progress,
+    "Reading tables",
+    (each) => each.name,
+  )) {
     const rows = columns.get(name) ?? [];
     try {
       await query(
@@ -89,9 +110,10 @@ export async function readMysql(query: Query, isOldDriver: boolean): Promise<Sch
       reference: referenceTo(name),
       isView,
       comment: isView ? undefined : comment || undefined,
-      columns: rows.map((row) =>
-        toColumn(isJson(row) ? { ...row, type: "json" } : row, isView, mustBeSent(row)),
-      ),
+      columns: rows.map((row) => {
+        const column = toColumn(isJson(row) ? { ...row, type: "json" } : row, isView, mustBeSent(row));
+        return mustBeSent(row) ? column : withTriggers(column, triggers.get(name));
+      }),
       uniqueKeys: partsOf(uniqueKeys.get(name))
         .map((parts) => parts.map(({ part }) => part))
         .filter((names) => names.every((each) => each !== null)),
@@ -102,7 +124,7 @@ export async function readMysql(query: Query, isOldDriver: boolean): Promise<Sch
       })),
     };
     const probes = rows.map((row, index) => mysqlProbe(row, table.columns[index]!));
-    tables.push(await probeTable(query, table, backtickQuote(name), backtickQuote, probes));
+    tables.push(await probeTable(sampler, table, probes));
   }
   return { tables, notes };
 }

@@ -100,7 +100,7 @@ export function postgresProbe({ name, type }: Column): Probe | undefined {
       // mixed depths.
       return {
         sql: `case when min(array_ndims(${column})) < max(array_ndims(${column})) then -1 else max(array_ndims(${column})) end`,
-        apply: (found, depth = 1) => withDimensions(found, depth),
+        apply: withDimensions,
       };
     default:
       return undefined;

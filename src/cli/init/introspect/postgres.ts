@@ -1,10 +1,13 @@
 import { didYouMean } from "../../../errors/suggest.js";
-import { doubleQuote } from "../../../sources/sql/dialects/standard/syntax.js";
+import { groupBy } from "../../group-by.js";
+import { type Progress, withProgress } from "../../progress.js";
 import { literal } from "../../project/code.js";
 import { CommandError } from "../../terminal.js";
 import { type Column, inputOf, referenceTo, type Schema, type Table } from "../schema.js";
 import { postgresProbe, postgresType, type TypeRow, TYPES } from "./postgres-types.js";
-import { groupBy, PROBE_SECONDS, probeTable, type Query } from "./probe.js";
+import { probeTable } from "./probe.js";
+import { type Query, type Sampler, STATEMENT_SECONDS } from "./sampler.js";
+import { type InsertTrigger, withTriggers } from "./triggers.js";
 
 interface RelationRow {
   readonly oid: number;
@@ -76,7 +79,24 @@ const foreignKeysOf = (oids: string): string => `
     ${rootOf("confrelid")} as target, ${namesOf("confrelid", "confkey")} as "targetColumns"
   from pg_constraint where contype = 'f' and ${rootOf("conrelid")} in (${oids}) order by conname`;
 
-export async function readPostgres(query: Query, schemas: readonly string[]): Promise<Schema> {
+/**
+ * The enabled row triggers that run before inserts. The built-in ones for text search have no source, and fill
+ * the column that their first argument names.
+ */
+const insertTriggersOf = (oids: string): string => `
+  select ${rootOf("tgrelid")} as relation,
+    case when proname like 'tsvector_update_trigger%'
+      then format('new.%I := 0', convert_from(substring(tgargs for position(decode('00', 'hex') in tgargs) - 1), getdatabaseencoding()))
+      else prosrc end as body
+  from pg_trigger join pg_proc on pg_proc.oid = tgfoid
+  where ${rootOf("tgrelid")} in (${oids}) and tgtype & 7 = 7 and tgenabled in ('O', 'A')`;
+
+export async function readPostgres(
+  query: Query,
+  sampler: Sampler,
+  schemas: readonly string[],
+  progress: Progress | undefined,
+): Promise<Schema> {
   const { relations, notes } = await chooseRelations(query, schemas);
   if (relations.length === 0) return { tables: [], notes };
   const oids = relations.map(({ oid }) => oid).join(", ");
@@ -85,14 +105,15 @@ export async function readPostgres(query: Query, schemas: readonly string[]): Pr
   const columns = await byRelation<ColumnRow>(columnsOf(oids));
   const uniqueKeys = await byRelation<KeyRow>(uniqueKeysOf(oids));
   const foreignKeys = await byRelation<ForeignKeyRow>(foreignKeysOf(oids));
+  const triggers = await byRelation<InsertTrigger & { relation: number }>(insertTriggersOf(oids));
   const types = new Map((await query<TypeRow>(TYPES)).map((type) => [type.oid, type]));
   const schemaOf = ({ isVisible, schema }: RelationRow): string | undefined =>
     isVisible ? undefined : schema;
   const references = new Map(relations.map((each) => [each.oid, referenceTo(each.name, schemaOf(each))]));
 
-  await query(`set statement_timeout = '${PROBE_SECONDS}s'`);
+  await query(`set statement_timeout = '${STATEMENT_SECONDS}s'`);
   const tables: Table[] = [];
-  for (const relation of relations) {
+  for (const relation of withProgress(relations, progress, "Reading tables", ({ name }) => name)) {
     const { oid, name, isView } = relation;
     const reference = references.get(oid)!;
     if (!relation.isPopulated || !columns.has(oid)) {
@@ -108,14 +129,13 @@ export async function readPostgres(query: Query, schemas: readonly string[]): Pr
       reference,
       isView,
       comment: relation.comment ?? undefined,
-      columns: columns.get(oid)!.map((row) => toColumn(row, types)),
+      columns: columns.get(oid)!.map((row) => withTriggers(toColumn(row, types), triggers.get(oid))),
       uniqueKeys: (uniqueKeys.get(oid) ?? []).map((key) => key.columns),
       foreignKeys: (foreignKeys.get(oid) ?? [])
         .filter(({ target }) => references.has(target))
         .map((key) => ({ ...key, target: references.get(key.target)! })),
     };
-    const from = `${doubleQuote(relation.schema)}.${doubleQuote(name)}`;
-    tables.push(await probeTable(query, table, from, doubleQuote, table.columns.map(postgresProbe)));
+    tables.push(await probeTable(sampler, table, table.columns.map(postgresProbe)));
   }
   return { tables, notes };
 }

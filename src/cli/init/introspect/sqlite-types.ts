@@ -77,7 +77,10 @@ export function valueClassSql(column: string, declared: string): string {
 export function sqliteType(
   declared: string,
   found: ReadonlySet<ValueClass>,
-): Pick<Column, "type" | "tsType" | "isIdCompatible" | "invalidValues" | "isConverted" | "coercesText"> {
+): Pick<
+  Column,
+  "type" | "tsType" | "isIdCompatible" | "invalidValues" | "isConverted" | "coercesText" | "acceptsText"
+> {
   const all = [...found].filter((each) => each !== "null");
   const valid = all.filter((each) => !INVALID_VALUES[each]);
   const kind = candidatesFor(declared, all, valid).find((each) =>
@@ -98,6 +101,7 @@ export function sqliteType(
       holdsIds && !isLooseText && (!isOwnType || (kind === "decimal" && !declaredScalar(declared))),
     invalidValues: invalidValues.map((each) => INVALID_VALUES[each]).join(" and ") || undefined,
     isConverted: kind === undefined || isStoredInOtherFormat(kind, declared, valid),
+    acceptsText: kind === "integer" || kind === "bigint",
     coercesText: kind === "string" && /int|^(?!$|any$|.*(char|clob|text|blob))/is.test(declared),
   };
 }

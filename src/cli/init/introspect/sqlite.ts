@@ -1,15 +1,15 @@
 import type { Database } from "better-sqlite3";
 import { doubleQuote } from "../../../sources/sql/dialects/standard/syntax.js";
 import type { TimeFormat } from "../../../sources/sql/query/time-format.js";
+import { groupBy } from "../../group-by.js";
+import { type Progress, withProgress } from "../../progress.js";
 import { literal } from "../../project/code.js";
 import { defaultIn, type Exists, provenFormat } from "../../project/time-formats.js";
 import { messageOf } from "../../terminal.js";
 import { type Column, type ForeignKey, inputOf, referenceTo, type Schema, type Table } from "../schema.js";
-import { countDuplicatesSql, groupBy, idCandidate, keyedBy } from "./probe.js";
+import { countDuplicatesSql, idCandidate, keyedBy } from "./probe.js";
+import { SAMPLE_ROWS, type Sampler } from "./sampler.js";
 import { classifyTime, sqliteType, type ValueClass, valueClassSql } from "./sqlite-types.js";
-
-/** Tables are scanned in full, but a view may be unbounded. */
-const MAX_VIEW_ROWS = 100_000;
 
 interface ColumnRow {
   readonly name: string;
@@ -28,7 +28,11 @@ interface ForeignKeyRow {
   readonly to: string | null;
 }
 
-export async function readSqlite(database: Database): Promise<Schema> {
+export async function readSqlite(
+  database: Database,
+  sampler: Sampler,
+  progress: Progress | undefined,
+): Promise<Schema> {
   database.function("serigraph_time", { deterministic: true }, classifyTime);
   const listed = database
     .prepare<[], { name: string; type: string }>(
@@ -37,25 +41,27 @@ export async function readSqlite(database: Database): Promise<Schema> {
     )
     .all();
   const notes: string[] = [];
-  const tables = listed.flatMap(({ name, type }) => {
+  const tables: Table[] = [];
+  for (const { name, type } of withProgress(listed, progress, "Reading tables", (each) => each.name)) {
     try {
-      return readTable(database, name, type === "view");
+      const table = await readTable(database, sampler, name, type === "view");
+      tables.push({ ...table, timeFormat: await timeFormatOf(database, table) });
     } catch (error) {
       // A view of a table that is gone, or a virtual table whose extension is not loaded.
       if (!/no such|circularly|malformed JSON|overflow/.test(messageOf(error))) throw error;
       notes.push(`${literal(name)} is left out, since it cannot be read: ${messageOf(error)}.`);
-      return [];
     }
-  });
-  const completed = tables.map(async (table) => ({
-    ...table,
-    foreignKeys: readForeignKeys(database, table, tables),
-    timeFormat: await timeFormatOf(database, table),
-  }));
-  return { tables: await Promise.all(completed), notes };
+  }
+  return {
+    tables: tables.map((table) => ({ ...table, foreignKeys: readForeignKeys(database, table, tables) })),
+    notes,
+  };
 }
 
-/** A view is never read to its end, so nothing is proved of one. */
+/**
+ * A format is a promise about every row, so a sample is not enough for it. A view is never read to its end, so
+ * nothing is proved of one.
+ */
 async function timeFormatOf(database: Database, table: Table): Promise<TimeFormat | undefined> {
   const rows = columnRows(database, table.name);
   const times = table.columns.flatMap(({ name, type: { kind }, invalidValues }, index) =>
@@ -82,9 +88,21 @@ function primaryKeyIn(rows: readonly ColumnRow[]): string[] {
     .map(({ name }) => name);
 }
 
-function readTable(database: Database, name: string, isView: boolean): Table {
+async function readTable(
+  database: Database,
+  sampler: Sampler,
+  name: string,
+  isView: boolean,
+): Promise<Table> {
   const rows = columnRows(database, name);
-  const from = isView ? `(select * from ${doubleQuote(name)} limit ${MAX_VIEW_ROWS})` : doubleQuote(name);
+  const reference = referenceTo(name);
+  const primaryKey = primaryKeyIn(rows);
+  const uniqueKeys = [...(primaryKey.length > 0 ? [primaryKey] : []), ...uniqueIndexes(database, name)];
+  const from = await sampler.from(
+    { name, reference, uniqueKeys, columns: rows },
+    rows.map((row) => row.name),
+    SAMPLE_ROWS.types,
+  );
   const scan = (aggregates: readonly string[]): unknown[] =>
     database
       .prepare<[], unknown[]>(`select ${aggregates.join(", ")} from ${from}`)
@@ -93,7 +111,6 @@ function readTable(database: Database, name: string, isView: boolean): Table {
   const classes = scan(
     rows.map((row) => `group_concat(distinct ${valueClassSql(doubleQuote(row.name), row.type)})`),
   );
-  const primaryKey = primaryKeyIn(rows);
   const keyGeneration = keyGenerationOf(database, name);
   const columns = rows.map((row, index): Column => {
     const found = new Set((classes[index] as string | null)?.split(",") as ValueClass[] | undefined);
@@ -112,17 +129,8 @@ function readTable(database: Database, name: string, isView: boolean): Table {
       ),
     };
   });
-  const uniqueKeys = [...(primaryKey.length > 0 ? [primaryKey] : []), ...uniqueIndexes(database, name)];
   const writeError = isView ? undefined : writeErrorOf(database, name);
-  const table = {
-    name,
-    reference: referenceTo(name),
-    isView,
-    columns,
-    uniqueKeys,
-    writeError,
-    foreignKeys: [],
-  };
+  const table = { name, reference, isView, columns, uniqueKeys, writeError, foreignKeys: [] };
   const id = idCandidate(table);
   return id && scan([countDuplicatesSql(doubleQuote(id.name))])[0] === 0 ? keyedBy(table, id) : table;
 }

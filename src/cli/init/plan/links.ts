@@ -1,9 +1,9 @@
-import { snakeCase } from "../../project/words.js";
-import { columnNamed, haveSameNames, type Table } from "../schema.js";
+import { singular, snakeCase, wordsOf } from "../../project/words.js";
+import { type Column, columnNamed, type ForeignKey, haveSameNames, type Table } from "../schema.js";
 import type { Resource } from "./plan.js";
 
 /** A foreign key whose two ends can both be read. */
-export interface Link {
+export interface Link extends Pick<ForeignKey, "inferredFrom" | "typeMatch"> {
   readonly from: Table;
   readonly to: Table;
   readonly columns: readonly string[];
@@ -29,31 +29,30 @@ export function linksOf(
   keyOf: (table: Table) => readonly string[],
 ): Link[] {
   const links = new Map<string, Link>();
-  for (const { columns, target, targetColumns } of from.foreignKeys) {
+  for (const { columns, target, targetColumns, inferredFrom, typeMatch } of from.foreignKeys) {
     const to = tables.get(target);
     if (!to || !columns.every((name) => columnNamed(from, name))) continue;
     if (!targetColumns.every((name) => columnNamed(to, name))) continue;
     const isToKey = haveSameNames(keyOf(to), targetColumns);
+    // The targets of a polymorphic key cannot each name a column of their own.
+    if (typeMatch && !isToKey) continue;
     const ordered = isToKey ? keyOf(to).map((name) => columns[targetColumns.indexOf(name)]!) : columns;
     const link = { from, to, columns: ordered, targetColumns: isToKey ? keyOf(to) : targetColumns, isToKey };
-    links.set(JSON.stringify([ordered, target]), link);
+    links.set(JSON.stringify([ordered, target]), { ...link, inferredFrom, typeMatch });
   }
   const positionOf = ({ columns }: Link): number =>
     from.columns.findIndex(({ name }) => name === columns.at(-1));
   return [...links.values()].sort((left, right) => positionOf(left) - positionOf(right));
 }
 
-/** The columns that are named like foreign keys, and are not declared as such. A view can declare none. */
-export function unlinkedColumns({ table, key, secrets }: Resource): string[] {
+/** The columns that are named like foreign keys, and lack an association for some or all rows. Views are passed over. */
+export function unlinkedColumns({ table, key, secrets }: Resource): Column[] {
   if (table.isView) return [];
-  const known = [
-    ...secrets,
-    ...(key.length === 1 ? key : []),
-    ...table.foreignKeys.flatMap(({ columns }) => columns),
-  ];
-  return table.columns
-    .map(({ name }) => name)
-    .filter((name) => snakeCase(name).endsWith("_id") && !known.includes(name));
+  const linked = table.foreignKeys.flatMap(({ columns }) => columns);
+  return table.columns.filter(({ name, unlinkedReason }) => {
+    if (secrets.includes(name) || haveSameNames(key, [name])) return false;
+    return unlinkedReason !== undefined || (snakeCase(name).endsWith("_id") && !linked.includes(name));
+  });
 }
 
 /** Besides its two links, a join table may have an id of its own and the times when a row was written. */
@@ -63,10 +62,13 @@ export function asJoinTable(
   all: readonly Link[],
 ): JoinTable | undefined {
   const links = all.filter(({ from }) => from === table);
-  if (links.length !== 2 || !links.every(({ isToKey, to }) => isToKey && to !== table)) return undefined;
+  if (table.isView || links.length !== 2) return undefined;
+  if (!links.every(({ isToKey, to, typeMatch }) => isToKey && to !== table && !typeMatch)) return undefined;
   const paired = links.flatMap(({ columns }) => columns);
   const rest = table.columns.filter(({ name }) => !paired.includes(name));
-  const isPair = table.uniqueKeys.some((unique) => haveSameNames(unique, [...new Set(paired)]));
+  const isPair =
+    table.uniqueKeys.some((unique) => haveSameNames(unique, [...new Set(paired)])) ||
+    isNamedForBoth(table, links);
   const isOneSided = links.some(({ columns }) =>
     table.uniqueKeys.some((unique) => haveSameNames(unique, columns)),
   );
@@ -77,4 +79,13 @@ export function asJoinTable(
   if (isOneSided || !hasOnlyAuditColumns || (rest.length > 0 && !isPair)) return undefined;
   const isPure = rest.length === 0 && !all.some(({ to }) => to === table);
   return { table, links: [links[0]!, links[1]!], isPure };
+}
+
+/** Such as `entries_writers` or `writer_entries`, which Rails gives no unique index. */
+function isNamedForBoth(table: Table, links: readonly Link[]): boolean {
+  const singulars = ({ name }: Table): string[] => wordsOf(name, "x").flatMap((word) => singular([word]));
+  return haveSameNames(
+    [...new Set(singulars(table))],
+    [...new Set(links.flatMap(({ to }) => singulars(to)))],
+  );
 }

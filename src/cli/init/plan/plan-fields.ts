@@ -1,4 +1,5 @@
 import { upperFirst } from "../../../naming/case.js";
+import { groupBy } from "../../group-by.js";
 import {
   camelCase,
   NameAllocator,
@@ -6,9 +7,17 @@ import {
   plural,
   RESERVED_FIELDS,
   singular,
+  snakeCase,
   wordsOf,
 } from "../../project/words.js";
-import { type Column, columnNamed, enumValuesIn, haveSameNames, type Table } from "../schema.js";
+import {
+  type Column,
+  columnNamed,
+  enumValuesIn,
+  haveSameNames,
+  isWholeNumber,
+  type Table,
+} from "../schema.js";
 import type { JoinTable, Link } from "./links.js";
 import type { Association, Attribute, PlannedSerializer, Resource } from "./plan.js";
 import type { TypeNames } from "./type-names.js";
@@ -46,20 +55,22 @@ class FieldPlanner {
     const linkOf = ({ name }: Column): Link | undefined =>
       outgoing.find(({ columns }) => haveSameNames(columns, [name]));
     const isId = ({ name }: Column): boolean => haveSameNames(key, [name]);
-    // Rows without a key are sorted and distinguished by their attributes, so they keep all of them.
-    const isRedundant = (column: Column): boolean =>
-      key.length > 0 && isPlainForeignKey(column, linkOf(column));
-    const exposed = table.columns.filter(
-      (column) => !secrets.includes(column.name) && !isId(column) && !isRedundant(column),
-    );
+    const exposed = table.columns.filter((column) => !secrets.includes(column.name) && !isId(column));
     const names = new Map(
       exposed.filter((each) => !linkOf(each)).map((each) => [each, this.#attributeName(each)]),
     );
-    const belongsTo = outgoing.map((link) => this.#belongsTo(link));
+    const belongsTo = Array.from(
+      groupBy(outgoing, (link) => (link.typeMatch ? link.columns[0] : link)).values(),
+      (links) => this.#belongsTo(links),
+    );
     const attributes = [
-      ...table.columns.filter(isId).map((column) => this.#attribute("id", column)),
+      ...table.columns.filter(isId).map((column) => this.#attribute("id", column, false)),
       ...exposed.map((each) =>
-        this.#attribute(names.get(each) ?? this.#attributeName(each, linkOf(each)), each),
+        this.#attribute(
+          names.get(each) ?? this.#attributeName(each, linkOf(each)),
+          each,
+          isReference(each, linkOf(each)),
+        ),
       ),
     ];
     const incoming = this.context.links.filter(({ to }) => to === table).map((link) => this.#reverse(link));
@@ -71,20 +82,25 @@ class FieldPlanner {
     const transliterated = wordsOf(column.name, `column${this.resource.table.columns.indexOf(column) + 1}`);
     const words = /^\d/.test(transliterated[0]!) ? ["column", ...transliterated] : transliterated;
     const name = camelCase(words);
-    if (link) return this.#names.allocate([name, name + pascalCase(wordsOf(link.targetColumns[0]!, "key"))]);
+    if (link) {
+      const suffix = link.isToKey ? "Id" : pascalCase(wordsOf(link.targetColumns[0]!, "key"));
+      return this.#names.allocate([name, name + suffix]);
+    }
     return this.#names.allocate([
       RESERVED_FIELDS.includes(name) ? camelCase([...this.resource.words, name]) : name,
     ]);
   }
 
-  #attribute(name: string, column: Column): Attribute {
+  #attribute(name: string, column: Column, isReference: boolean): Attribute {
     const defaultName = this.resource.name + upperFirst(name);
-    const enumName =
-      enumValuesIn(column.type) && name !== "id" ? this.context.typeNames.forEnum(defaultName) : undefined;
-    return { name, column, enumName, description: column.comment ?? nonLatinName(column.name) };
+    const isEnum = enumValuesIn(column.type) && name !== "id" && !isReference;
+    const enumName = isEnum ? this.context.typeNames.forEnum(defaultName) : undefined;
+    return { name, column, isReference, enumName, description: column.comment ?? nonLatinName(column.name) };
   }
 
-  #belongsTo(link: Link): Association {
+  /** A polymorphic key has one link for each type. */
+  #belongsTo(links: readonly Link[]): Association {
+    const link = links[0]!;
     const target = this.context.resources.get(link.to)!;
     const role = this.#roleOf(link);
     const candidates = [
@@ -92,15 +108,28 @@ class FieldPlanner {
       sameWords(role, target.words) ? [...role, "record"] : [...role, ...target.words],
     ];
     const isReserved = RESERVED_FIELDS.includes(camelCase(role));
+    const choices = (isReserved ? [target.words, ...candidates] : candidates).map(camelCase);
+    if (!link.typeMatch)
+      return { name: this.#names.allocate(choices), kind: "belongsTo", target, ...keysOf(link) };
+
+    // GraphQL names the union after the serializer and the field, and a table may have that name.
+    const { typeNames, resources } = this.context;
+    const unionOf = (field: string): string => this.resource.name + upperFirst(field);
     const name = this.#names.allocate(
-      (isReserved ? [target.words, ...candidates] : candidates).map(camelCase),
+      [[], ["record"], ["target"], ["polymorphic"]]
+        .map((suffix) => camelCase([...role, ...suffix]))
+        .filter((field) => typeNames.isFree(unionOf(field))),
     );
-    return { name, kind: "belongsTo", target, ...keysOf(link) };
+    typeNames.reserve(unionOf(name));
+    const targets = new Map(links.map(({ typeMatch, to }) => [typeMatch!.value, resources.get(to)!]));
+    const polymorphic = { typeColumn: link.typeMatch.column, targets };
+    return { name, kind: "belongsTo", target, ...keysOf(link), polymorphic };
   }
 
   #reverse(link: Link): Association {
     const target = this.context.resources.get(link.from)!;
-    const isOne = link.from.uniqueKeys.some((unique) => unique.every((name) => link.columns.includes(name)));
+    const matched = [...link.columns, link.typeMatch?.column];
+    const isOne = link.from.uniqueKeys.some((unique) => unique.every((name) => matched.includes(name)));
     const role = this.#roleOf(link);
     const plain = isOne ? target.words : plural(target.words);
     const isAmbiguous = this.context.links.some(
@@ -115,7 +144,7 @@ class FieldPlanner {
       [...plain, "by", ...role],
     ];
     const name = this.#names.allocate(candidates.map(camelCase), isOne ? undefined : withConnection);
-    return { name, kind: isOne ? "hasOne" : "hasMany", target, ...keysOf(link) };
+    return { name, kind: isOne ? "hasOne" : "hasMany", target, ...keysOf(link), typeMatch: link.typeMatch };
   }
 
   #through({ table, links }: JoinTable): Association[] {
@@ -128,7 +157,9 @@ class FieldPlanner {
       const name = this.#names.allocate(candidates.map(camelCase), withConnection);
       const otherKey = far.columns;
       const key = table.uniqueKeys[0] ?? [...new Set(links.flatMap(({ columns }) => columns))];
-      return { name, kind: "hasMany", target, foreignKey: near.columns, through: { table, key, otherKey } };
+      const inferredFrom = near.inferredFrom ?? far.inferredFrom;
+      const through = { table, key, otherKey };
+      return { name, kind: "hasMany", target, foreignKey: near.columns, through, inferredFrom };
     });
   }
 
@@ -147,20 +178,17 @@ class FieldPlanner {
   }
 }
 
-/**
- * A column that only holds its target's id duplicates the association. Any other must be declared with its
- * type.
- */
-function isPlainForeignKey(column: Column, link: Link | undefined): boolean {
-  return (
-    link?.isToKey === true &&
-    column.isIdCompatible &&
-    columnNamed(link.to, link.targetColumns[0]!)!.isIdCompatible
-  );
+/** A `bigint` key is shown as `1`, so a column that holds one must not be shown as `"1"`, linked or not. */
+function isReference(column: Column, link: Link | undefined): boolean {
+  // An untyped SQLite column with no values may yet hold bytes.
+  if (!column.isIdCompatible || column.tsType.includes("Uint8Array")) return false;
+  if (link?.isToKey) return columnNamed(link.to, link.targetColumns[0]!)!.isIdCompatible;
+  return isWholeNumber(column) && !column.invalidValues && /(^|_)id$/.test(snakeCase(column.name));
 }
 
-function keysOf({ columns, targetColumns, isToKey }: Link): Pick<Association, "foreignKey" | "primaryKey"> {
-  return { foreignKey: columns, primaryKey: isToKey ? undefined : targetColumns };
+function keysOf(link: Link): Pick<Association, "foreignKey" | "primaryKey" | "inferredFrom"> {
+  const { columns, targetColumns, isToKey, inferredFrom } = link;
+  return { foreignKey: columns, primaryKey: isToKey ? undefined : targetColumns, inferredFrom };
 }
 
 function sameWords(left: readonly string[], right: readonly string[]): boolean {

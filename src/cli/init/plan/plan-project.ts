@@ -4,8 +4,7 @@ import { asJoinTable, type Link, linksOf } from "./links.js";
 import type { Plan, Resource } from "./plan.js";
 import { planFields } from "./plan-fields.js";
 import { planWrites } from "./plan-writes.js";
-import { credentialsIn } from "./private-tables.js";
-import { looksSecret } from "./secrets.js";
+import { isSecretIn } from "./private-tables.js";
 import { TypeNames } from "./type-names.js";
 
 const compareText = (left: string, right: string): number => Number(left > right) - Number(left < right);
@@ -74,7 +73,7 @@ function findSecrets(tables: readonly Table[]): Map<Table, string[]> {
         to && columns.includes(column.name) && columnNamed(to, targetColumns[columns.indexOf(column.name)]!);
       return other && !seen.includes(other) ? { to, other } : [];
     });
-    if (referenced.length === 0) return looksSecret(column) || credentialsIn(table).includes(column);
+    if (referenced.length === 0 || column.holdsSecrets) return isSecretIn(table, column);
     return referenced.some(({ to, other }) => isSecret(to, other, [...seen, other]));
   };
   const secretsOf = (table: Table): string[] =>

@@ -21,7 +21,8 @@ export function planWrites(planned: PlannedSerializer): PlannedWrites {
 
   const fields = new Map<string, FieldWrite | string>();
   const writers = new Map<string, string>();
-  const links = associations.filter(({ kind }) => kind === "belongsTo");
+  // A polymorphic association cannot be written, so its two columns are.
+  const links = associations.filter(({ kind, polymorphic }) => kind === "belongsTo" && !polymorphic);
   for (const link of links) {
     const write = link.foreignKey.some((name) => writers.has(name)) ? undefined : linkWrite(link, planned);
     if (!write) continue;

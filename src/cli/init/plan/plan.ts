@@ -1,6 +1,6 @@
 import type { AssociationKind } from "../../../declare/fields.js";
 import type { WriteAction } from "../../../sources/contract/mutator.js";
-import type { Column, Table } from "../schema.js";
+import type { Column, ForeignKey, Table } from "../schema.js";
 
 // The declarations that `init` plans, before any code is emitted.
 
@@ -21,17 +21,21 @@ export interface Resource {
 export interface Attribute {
   readonly name: string;
   readonly column: Column;
+  /** It holds the key of some other record, and so is shown as ids are. */
+  readonly isReference: boolean;
   /** The GraphQL name of its enum, if the default name is taken. */
   readonly enumName?: string | undefined;
   readonly description?: string | undefined;
 }
 
-export interface Association {
+export interface Association extends Pick<ForeignKey, "inferredFrom" | "typeMatch"> {
   readonly name: string;
   readonly kind: AssociationKind;
   readonly target: Resource;
   readonly foreignKey: readonly string[];
   readonly primaryKey?: readonly string[] | undefined;
+  /** For a `belongsTo` with several targets: each one, under its value in the type column. */
+  readonly polymorphic?: { readonly typeColumn: string; readonly targets: ReadonlyMap<string, Resource> };
   readonly through?: {
     readonly table: Table;
     readonly key: readonly string[];
@@ -70,6 +74,7 @@ export interface Plan {
   readonly isWritable: boolean;
 }
 
-export function isPlainId({ name, column }: Attribute): boolean {
-  return name === "id" && column.isIdCompatible;
+/** Whether its type is `t.id`. */
+export function isPlainId({ name, column, isReference }: Attribute): boolean {
+  return isReference || (name === "id" && column.isIdCompatible);
 }

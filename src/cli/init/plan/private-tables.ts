@@ -37,7 +37,14 @@ const TOKEN_COLUMN =
   /^((session|sess|hashed)_?)?(key|value|code|data|payload|hash|digest)$|^(session_?id|sid|sess|jti)$/;
 const SESSION_COLUMN = /(^|_)(expir[a-z]+|revoked|user_agent|ip|last_activity)(_|$)/;
 
+/** Tables that are worth serving, but whose plainly named columns let their holder in. */
+const SECOND_FACTOR_TABLE = /(^|_)((second|two|multi)_factor|2fa|mfa|t?otp|authenticator)(_|$)/;
+const ACCESS_TABLE = /(^|_)(invite|invitation|confirmation|verification|activation|login)$/;
+const ACCESS_COLUMN = /^(key|code|hash|digest)$/;
+const CLIENT_COLUMN = /(^|_)(user_agent|ip)(_|$)/;
+
 const snakeName = ({ name }: Column | Table): string => snakeCase(name);
+const singularName = ({ name }: Table): string => singular(wordsOf(name, "x")).join("_");
 const keyOf = (table: Table): Column[] =>
   (table.uniqueKeys[0] ?? []).flatMap((name) => columnNamed(table, name) ?? []);
 const canHoldText = ({ type }: Column): boolean =>
@@ -49,16 +56,37 @@ export function isFrameworkTable(table: Table): boolean {
 }
 
 export function holdsCredentials(table: Table): boolean {
-  return isNamedForCredentials(table) || keyOf(table).some(looksSecret);
+  return isNamedForCredentials(table) || keyOf(table).some((column) => isSecretIn(table, column));
 }
 
-/** Columns that are secret only because of their table's name, such as the `key` of `authtoken_token`. */
-export function credentialsIn(table: Table): Column[] {
-  return isNamedForCredentials(table) ? table.columns.filter((column) => mayBeCredential(column, table)) : [];
+/** Whether a column is a secret by its name, its values, its table's name or the columns beside it. */
+export function isSecretIn(table: Table, column: Column): boolean {
+  if (column.holdsSecrets || looksSecret(column)) return true;
+  if (!canHoldText(column)) return false;
+  return grantsAccess(column, table) || hasEncryptedTwin(column, table);
+}
+
+/** Such as the `key` of `authtoken_token`, or the `code` of `invites`. */
+function grantsAccess(column: Column, table: Table): boolean {
+  if (isNamedForCredentials(table)) return mayBeCredential(column, table);
+  if (SECOND_FACTOR_TABLE.test(singularName(table)))
+    return isTokenColumn(column) || snakeName(column) === "seed";
+  const isAccessTable = ACCESS_TABLE.test(singularName(table));
+  // Beside a browser's details, a session's id is the value of its cookie.
+  if (snakeName(column) === "session_id")
+    return isAccessTable || table.columns.some((each) => CLIENT_COLUMN.test(snakeName(each)));
+  return isAccessTable && ACCESS_COLUMN.test(snakeName(column));
+}
+
+/** `value` beside `encrypted_value` holds the same secret, in the rows that were never encrypted. */
+function hasEncryptedTwin(column: Column, { columns }: Table): boolean {
+  const name = snakeName(column);
+  const twins = [`encrypted_${name}`, `crypted_${name}`, `${name}_encrypted`, `${name}_ciphertext`];
+  return columns.some((each) => canHoldText(each) && twins.includes(snakeName(each)));
 }
 
 function isNamedForCredentials(table: Table): boolean {
-  const name = singular(wordsOf(table.name, "x")).join("_");
+  const name = singularName(table);
   if (CREDENTIAL_TABLE.test(name)) return true;
   if (!POSSIBLE_CREDENTIAL_TABLE.test(name)) return false;
   const { columns } = table;
@@ -79,5 +107,5 @@ function isTokenColumn(column: Column): boolean {
 }
 
 function mayBeCredential(column: Column, table: Table): boolean {
-  return isTokenColumn(column) || (canHoldText(column) && keyOf(table).includes(column));
+  return isTokenColumn(column) || keyOf(table).includes(column);
 }

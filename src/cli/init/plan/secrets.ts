@@ -4,9 +4,12 @@ import type { Column } from "../schema.js";
 const SECRET = new RegExp(
   `(^|_)(${[
     "[a-z]*pass_?(word|wd|phrase|code|hash)s?(hash|salt|digest)?\\d*",
-    "(user_)?pass$|pwd?|pw_?hash|salt|otp|totp|ssn|cvv|cvc|jwt|pin$|pin_(hash|digest)",
+    "(user_)?pass$|pass_?(crypt|digest|enc)|(hashed|crypted)_pass|pwd?|pw_?hash|salt|otp|totp|ssn|cvv|cvc|jwt|pin$|pin_(hash|digest)",
     "[a-z]*secrets?|(access|auth|api|refresh|reset|session)?tokens?|credentials?",
     "(api|access|private|secret|signing|encryption|session|auth|license|activation)_?keys?",
+    "(invite|invitation|confirm|confirmation|verification|unlock|login|reset|recovery|mfa|2fa|two_factor)_?(key|code|hash|digest)s?",
+    "(master|consumer|hmac|shared|stream|unsubscribe|webhook|priv)_?key|hashed_key|key_(hash|digest)",
+    "(activation|auth|authorization|access)_code|code_verifier|seed_phrase|crypted|ciphertext",
     "(recovery|backup|reset|verification|security)_(codes?|answer|stamp)|(remember|reset|activation)_digest",
     "(credit_?)?card_?(number|no)|social_security|encrypted",
   ].join("|")})(_|$)`,

@@ -59,6 +59,14 @@ export class TypeNames {
     return { name, words, restName: name === model ? undefined : { model, path: pathOf(model) } };
   }
 
+  isFree(name: string): boolean {
+    return !this.#graphql.has(name);
+  }
+
+  reserve(name: string): void {
+    this.#graphql.allocate([name]);
+  }
+
   /** Undefined if the name that the gateway would give it is free. */
   forEnum(defaultName: string): string | undefined {
     const name = this.#graphql.allocate([defaultName, `${defaultName}Enum`], (each) => [

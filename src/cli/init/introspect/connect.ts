@@ -3,13 +3,16 @@ import { join } from "node:path";
 import type Sqlite from "better-sqlite3";
 import type * as Mysql from "mysql2/promise";
 import type * as Pg from "pg";
+import { backtickQuote } from "../../../sources/sql/dialects/mysql/quoting.js";
+import { doubleQuote } from "../../../sources/sql/dialects/standard/syntax.js";
+import type { Progress } from "../../progress.js";
 import { isInstalledBelow } from "../../project/installed.js";
 import { CommandError, messageOf } from "../../terminal.js";
 import type { DatabaseLocation } from "../location.js";
 import type { Dialect, Schema } from "../schema.js";
 import { readMysql } from "./mysql.js";
 import { readPostgres } from "./postgres.js";
-import type { Query } from "./probe.js";
+import { type Query, Sampler } from "./sampler.js";
 import { readSqlite } from "./sqlite.js";
 
 export const DRIVERS: Readonly<Record<Dialect, string>> = {
@@ -19,6 +22,13 @@ export const DRIVERS: Readonly<Record<Dialect, string>> = {
 };
 
 const CONNECT_TIMEOUT_MS = 10_000;
+
+export interface Connection {
+  /** `schemas` is for PostgreSQL. */
+  readonly readSchema: (schemas: readonly string[], progress: Progress | undefined) => Promise<Schema>;
+  readonly sampler: Sampler;
+  readonly close: () => unknown;
+}
 
 /** Returns the packages among `names` that cannot be resolved from `folder`. */
 export function missingPackages(folder: string, names: readonly string[]): string[] {
@@ -32,12 +42,12 @@ export function missingPackages(folder: string, names: readonly string[]): strin
   });
 }
 
-/** Reads with the project's own driver, which is the one that will serve the database. */
-export async function readSchema(
+/** Connects with the project's own driver, which is the one that will serve the database. */
+export async function withDatabase<Result>(
   location: DatabaseLocation,
   cwd: string,
-  schemas: readonly string[],
-): Promise<Schema> {
+  use: (connection: Connection) => Promise<Result>,
+): Promise<Result> {
   const missing = missingPackages(cwd, [DRIVERS[location.dialect], "kysely"]);
   if (missing.length > 0) {
     const names = `${missing.join(" and ")}, which ${missing.length === 1 ? "is" : "are"}`;
@@ -51,27 +61,26 @@ export async function readSchema(
     );
   }
   try {
-    return await connectAndRead(location, cwd, schemas);
+    const connection = await connect(location, cwd);
+    return await use(connection).finally(connection.close);
   } catch (error) {
     if (error instanceof CommandError) throw error;
     throw new CommandError(`Could not read ${location.redacted}: ${messageOf(error)}`, { cause: error });
   }
 }
 
-async function connectAndRead(
-  { dialect, address }: DatabaseLocation,
-  cwd: string,
-  schemas: readonly string[],
-): Promise<Schema> {
+async function connect({ dialect, address }: DatabaseLocation, cwd: string): Promise<Connection> {
   const load: (name: string) => unknown = createRequire(join(cwd, "package.json"));
   if (dialect === "sqlite") {
     const Database = load("better-sqlite3") as typeof Sqlite;
     const database = new Database(address, { readonly: true, fileMustExist: true });
-    try {
-      return await readSqlite(database);
-    } finally {
-      database.close();
-    }
+    const query: Query = (sql) => new Promise((resolve) => resolve(database.prepare(sql).all() as never));
+    const sampler = new Sampler(query, doubleQuote);
+    return {
+      readSchema: (_, progress) => readSqlite(database, sampler, progress),
+      sampler,
+      close: () => database.close(),
+    };
   }
   if (dialect === "postgres") {
     const { Client } = load("pg") as typeof Pg;
@@ -80,7 +89,12 @@ async function connectAndRead(
     client.on("error", () => {});
     await client.connect();
     const query: Query = async (sql) => (await client.query(sql)).rows as never;
-    return readPostgres(query, schemas).finally(() => client.end());
+    const sampler = new Sampler(query, doubleQuote, (value) => `${value}::text`);
+    return {
+      readSchema: (schemas, progress) => readPostgres(query, sampler, schemas, progress),
+      sampler,
+      close: () => client.end(),
+    };
   }
   const { createConnection } = load("mysql2/promise") as typeof Mysql;
   const connection = await createConnection({ uri: address, connectTimeout: CONNECT_TIMEOUT_MS });
@@ -90,5 +104,11 @@ async function connectAndRead(
     return Buffer.isBuffer(value) ? value.toString() : value;
   };
   const query: Query = async (sql) => (await connection.query({ sql, typeCast }))[0] as never;
-  return readMysql(query, isInstalledBelow(cwd, "mysql2", "3.10.0")).finally(() => connection.end());
+  const sampler = new Sampler(query, backtickQuote);
+  const isOldDriver = isInstalledBelow(cwd, "mysql2", "3.10.0");
+  return {
+    readSchema: (_, progress) => readMysql(query, sampler, isOldDriver, progress),
+    sampler,
+    close: () => connection.end(),
+  };
 }
