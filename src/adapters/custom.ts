@@ -18,52 +18,101 @@ import type { Layout, LoadedDocument } from "./layout.js";
 import { selectAttribute } from "./nested.js";
 import type { Selector, DocumentPosition } from "./selector.js";
 
-/** A record as an adapter gets it: loaded, authorized, checked, and with its keys transformed. */
+/**
+ * One record, as your adapter's `render` function receives it. It is already loaded, authorized and checked,
+ * and its keys are transformed.
+ *
+ * @example
+ * const label = ({ type, id }: AdapterRecord) => `${type}/${id}`;
+ * const labels = adapter("labels", { render: ({ data }) => [data ?? []].flat().map(label) });
+ * console.log(await gateway.serialize(Post, post, { adapter: labels }));
+ * // => ["post/1"]
+ */
 export interface AdapterRecord {
-  /** The serializer's `type`, or else its model's name: `blog_post`. */
+  /** The serializer's `type`, or else its model name, such as `blog_post`. */
   readonly type: string;
+  /** The record's id as a string, if it has one. */
   readonly id: string | undefined;
-  /** Its own route, over HTTP and if it has one. */
+  /** The URL of the record's own route, if it has one and the document is served over HTTP. */
   readonly url: string | undefined;
+  /** The attributes that the caller may see, as JSON. */
   readonly attributes: JsonObject;
-  /** The included ones. */
+  /** The included associations, by key. With `include: "**"`, records may form a cycle. */
   readonly associations: Readonly<Record<string, AdapterData>>;
+  /** The links from the serializer's `links` option. */
   readonly links: JsonObject;
+  /** The meta from the serializer's `meta` option. */
   readonly meta: JsonObject;
 }
 
+/**
+ * The primary data of a document, or the value of an association, as your adapter receives it.
+ *
+ * @example
+ * const count = (data: AdapterData) => [data ?? []].flat().length;
+ * adapter("count", { render: ({ data }) => ({ count: count(data) }) });
+ */
 export type AdapterData = AdapterRecord | AdapterRecord[] | null;
 
+/**
+ * The document that your adapter's `render` function receives.
+ *
+ * @example
+ * const render = ({ root, meta }: AdapterDocument) => ({ kind: root, ...meta });
+ * console.log(await gateway.serialize(Post, [post], { adapter: adapter("kind", { render }) }));
+ * // => { "kind": "posts" }
+ */
 export interface AdapterDocument {
+  /** The primary data: one record, a list of records or null. */
   readonly data: AdapterData;
-  /** The key that `json` would put the data under. */
+  /** The key that the `json` adapter would put the data under, or `false` for none. */
   readonly root: string | false;
+  /** The meta from the render option `meta`. */
   readonly meta: JsonObject;
-  /** Over HTTP, also the links to a list's other pages. */
+  /** The links from the render option `links`. Over HTTP, a list also has links to its other pages. */
   readonly links: JsonObject;
 }
 
 export interface AdapterOptions {
-  /** Clients can also choose the adapter by accepting this type. `application/json` unless given. */
+  /**
+   * The `Content-Type` of responses. Clients can choose the adapter by sending it in `Accept`. Defaults to
+   * `application/json`.
+   */
   readonly mediaType?: string;
-  /** The default key transform: `unaltered` unless given. */
+  /** The key transform to use when no render option sets one. Defaults to `"unaltered"`. */
   readonly keyTransform?: KeyTransform;
-  /** What is included by default: `*` unless given. */
+  /** What to include when nothing else sets `include`. Defaults to `"*"`, which is one level. */
   readonly include?: string;
-  /** Gives the document, as a value for `JSON.stringify`. */
+  /** Returns the document, as a value that `JSON.stringify` accepts. It cannot be async. */
   readonly render: (document: AdapterDocument, context: Context) => unknown;
 }
 
-/** A document layout. */
+/**
+ * A format for REST and rendered documents, such as `json_api`. `adapter()` creates one, and
+ * `gateway.adapters` looks one up.
+ *
+ * @example
+ * const jsonApi: Adapter = gateway.adapters.get("json_api");
+ * console.log(jsonApi.mediaType);
+ * // => application/vnd.api+json
+ */
 export interface Adapter {
+  /** The name by which clients and the `adapter` option choose it. */
   readonly name: string;
+  /** The `Content-Type` of its responses. */
   readonly mediaType: string;
 }
 
 /**
- * Makes an adapter of your own. It only lays records out: batching, authorization and checks come before it.
+ * Creates an adapter for a document format of your own. It only lays out the records, which are already
+ * loaded, authorized and checked. To let clients choose it, list it in the gateway's `adapters`.
  *
- * @example adapter("ids", { render: ({ data }) => [data].flat().map((record) => record?.id) })
+ * @example
+ * const items = adapter("items", {
+ *   render: ({ data }) => ({ items: [data ?? []].flat().map((record) => record.attributes) }),
+ * });
+ * console.log(await gateway.serialize(Post, post, { adapter: items }));
+ * // => { "items": [{ "id": 1, "title": "One stencil, many prints" }] }
  */
 export function adapter(name: string, options: AdapterOptions): Adapter {
   const { mediaType = "application/json", keyTransform = "unaltered", include = "*", render } = options;

@@ -10,12 +10,24 @@ import { jsonApi } from "./json-api/json-api.js";
 import type { Layout } from "./layout.js";
 import { attributes, json } from "./plain.js";
 
-/** The adapters of one gateway. */
+/**
+ * The adapters of one gateway, which you reach as `gateway.adapters`.
+ *
+ * @example
+ * const adapters: Adapters = createGateway().adapters;
+ * adapters.register(adapter("meta", { render: ({ meta }) => meta }));
+ * console.log(adapters.list());
+ * // => ["attributes", "embed", "json", "json_api", "meta"]
+ */
 export interface Adapters {
-  /** Adds an adapter, or replaces the one of that name. */
+  /** Adds an adapter that was made with `adapter()`, or replaces the one with the same name. */
   register(adapter: Adapter): void;
+  /** Returns the names of the adapters, in alphabetical order. */
   list(): string[];
-  /** Finds `my_adapter` by that name, as `MyAdapter`, or by value. Throws `UnknownAdapterError`. */
+  /**
+   * Returns the adapter with this name, which you can spell as `my_adapter` or `MyAdapter`. Throws an
+   * `UnknownAdapterError` if there is none.
+   */
   get(adapter: AdapterChoice): Adapter;
 }
 

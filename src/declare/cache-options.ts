@@ -4,13 +4,17 @@ export interface CacheOptions<Row> {
   /** How long an entry stays valid, in milliseconds. */
   readonly ttl: number;
   /**
-   * Whether entries are cached separately for each scope, apart from row rules. A field must set this or
-   * `key`. For a serializer, it defaults to true if the source is made of your own functions.
+   * Whether each scope gets cache entries of its own. A field must set this or `key`. On a serializer, it
+   * defaults to `true` for a custom `source()` and to `false` otherwise. Callers with different `rows`
+   * filters never share entries.
    */
   readonly perScope?: boolean;
-  /** The part of the context to cache by instead of the whole scope, such as a tenant's id or a locale. */
+  /** Returns the value to cache by instead of the whole scope, such as a tenant's id or a locale. */
   readonly key?: (context: Context) => unknown;
-  /** A value such as `updated_at`. When it changes, the record's cached fields are recomputed. */
+  /**
+   * Returns a value such as the record's `updated_at`. When it changes, the record's cached fields are
+   * computed again.
+   */
   readonly version?: (record: Row) => unknown;
 }
 

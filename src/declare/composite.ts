@@ -6,10 +6,15 @@ import { Serializer } from "./serializer.js";
 type PartsOf<Parts extends MemberTypes> = ValueOf<ReturnType<typeof t.object<Parts>>>;
 
 /**
- * Several named records, lists and values in one checked document. It has no root key and no identity,
- * so under `json_api` its parts are the document's `meta`.
+ * Declares a document that is made of several named records, lists and values. It has no root key and no id,
+ * so the `json_api` adapter puts its parts in the document's `meta`.
  *
- * @example composite("Home", { me: t.optional(t.nested(() => User)), posts: t.array(t.nested(() => Post)) })
+ * @param parts The type of each part, by name. Use `t.nested` for a record.
+ *
+ * @example
+ * const Home = composite("Home", { me: t.nested(() => User), unread: t.integer });
+ * console.log(await gateway.serialize(Home, { me: { id: 7, name: "Ada" }, unread: 2 }));
+ * // => { "me": { "id": 7, "name": "Ada" }, "unread": 2 }
  */
 export function composite<Parts extends MemberTypes>(
   name: string,

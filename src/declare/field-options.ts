@@ -104,7 +104,10 @@ export interface AssociationLayout {
   readonly includeByDefault?: boolean;
   /** Whether the `embed` adapter shows the related records or only their ids. Defaults to `"objects"`. */
   readonly embed?: "objects" | "ids";
-  /** With `embed: "ids"`, also side-loads the records at the top of the document. Defaults to `false`. */
+  /**
+   * With `embed: "ids"`, whether the records are also side-loaded at the top of the document. By default,
+   * they are only when the `include` parameter or render option asks for them.
+   */
   readonly include?: boolean;
   /**
    * With `embed: "ids"`, set this to `false` to put the ids under `comments` instead of `comment_ids`.
@@ -173,8 +176,8 @@ export interface AssociationOptions<Row, ForeignKey = string, Key = string>
    */
   readonly polymorphic?: boolean;
   /**
-   * The relationship's links under the `json_api` adapter. Functions receive the record that has the
-   * association.
+   * The relationship's links under the `json_api` adapter, given like a serializer's `links`. Functions
+   * receive the record that has the association.
    */
   readonly links?: Links<Row>;
   /**

@@ -6,6 +6,14 @@ import type { AssociationOptions, AttributeOptions } from "./field-options.js";
 
 // In each declaration, `Given` is the names of the options that were written, which decide the output type.
 
+/**
+ * The type of what `f.attribute()` returns. You rarely need to name it. It is exported so that TypeScript can
+ * write declaration files for your serializers.
+ *
+ * @example
+ * const headline = (f: Fields<{ title: string }>): AttributeDeclaration =>
+ *   f.attribute(t.string, { from: "title" });
+ */
 export interface AttributeDeclaration<
   T extends AnyType = AnyType,
   Given = string,
@@ -25,6 +33,14 @@ export interface AttributeDeclaration<
 
 export type AssociationKind = "belongsTo" | "hasOne" | "hasMany";
 
+/**
+ * The type of what `f.belongsTo()`, `f.hasOne()` and `f.hasMany()` return. You rarely need to name it. It is
+ * exported so that TypeScript can write declaration files for your serializers.
+ *
+ * @example
+ * const author = (f: Fields<{ author_id: number }>): AssociationDeclaration =>
+ *   f.belongsTo(() => User, { foreignKey: "author_id" });
+ */
 export interface AssociationDeclaration<
   Kind extends AssociationKind = AssociationKind,
   Target extends Reference = Reference,
@@ -56,8 +72,31 @@ type Associate<Row, Kind extends AssociationKind, Column extends string> = <
   options?: Noting<AssociationOptions<Row, ForeignKey, Key>, Given>,
 ) => NoInfer<AssociationDeclaration<Kind, Target, Given, ForeignKey>>;
 
-/** The `f` of `fields: (f) => …`. Annotate it, as `f: Fields<Post>`, to type a serializer that has no source. */
+/**
+ * Declares attributes and associations, as the `f` in a serializer's `fields: (f) => …`. If the serializer
+ * has no `source` or `class`, annotate `f` to give its records a type.
+ *
+ * @example
+ * const Tag = serializer("Tag", {
+ *   fields: (f: Fields<{ name: string }>) => ({ label: f.attribute(t.string, { from: "name" }) }),
+ * });
+ * console.log(await gateway.serialize(Tag, { name: "ink" }));
+ * // => { "label": "ink" }
+ */
 export interface Fields<Row> {
+  /**
+   * Declares an attribute that has options. An attribute without options needs only its type, as in
+   * `title: t.string`.
+   *
+   * @example
+   * serializer("Post", {
+   *   source: table(db, "posts"),
+   *   fields: (f) => ({
+   *     title: f.attribute(t.string, { filter: true, sort: true }),
+   *     excerpt: f.attribute(t.string, { from: (post) => post.body.slice(0, 80), needs: ["body"] }),
+   *   }),
+   * });
+   */
   readonly attribute: <
     T extends AnyType,
     Given extends keyof AttributeOptions<Row, unknown> = never,
@@ -71,11 +110,38 @@ export interface Fields<Row> {
       Given
     >,
   ) => NoInfer<AttributeDeclaration<T, Given, Column, Plain>>;
-  /** One record, which this one points at. The target is a serializer, or an object or array of them. */
+  /**
+   * Declares an association to one record, whose key this record holds. `target` is a function that returns
+   * the other serializer, so serializers can refer to each other in any order. For several targets, return an
+   * object or an array of serializers.
+   *
+   * @example
+   * serializer("Comment", {
+   *   source: table(db, "comments"),
+   *   fields: (f) => ({ post: f.belongsTo(() => Post, { foreignKey: "post_id" }) }),
+   * });
+   */
   readonly belongsTo: Associate<Row, "belongsTo", ColumnName<Row>>;
-  /** One record, which points at this one. */
+  /**
+   * Declares an association to one record that holds this record's key. If several do, it shows the first in
+   * `order`.
+   *
+   * @example
+   * serializer("Author", {
+   *   source: table(db, "users"),
+   *   fields: (f) => ({ lastPost: f.hasOne(() => Post, { foreignKey: "author_id", order: { id: "desc" } }) }),
+   * });
+   */
   readonly hasOne: Associate<Row, "hasOne", string>;
-  /** The records that point at this one, directly or through a join table. */
+  /**
+   * Declares an association to the records that hold this record's key, or that a join table links to it.
+   *
+   * @example
+   * serializer("Author", {
+   *   source: table(db, "users"),
+   *   fields: (f) => ({ posts: f.hasMany(() => Post, { foreignKey: "author_id" }) }),
+   * });
+   */
   readonly hasMany: Associate<Row, "hasMany", string>;
 }
 

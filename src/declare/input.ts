@@ -32,7 +32,16 @@ type Members<Declared, Action, Wanted> = {
 
 type Flatten<T> = { [Name in keyof T]: T[Name] } & {};
 
-/** The checked input for one record, by field name. An association is an id, a list of ids or null. */
+/**
+ * The type of the checked input that `gateway.parse()` returns for a serializer. It has the fields that have
+ * `write`. An association is an id, a list of ids or null. With `"update"` as the second type argument, every
+ * field is optional.
+ *
+ * @example
+ * const input: Input<typeof Post> = await gateway.parse(Post, '{ "title": "Drying racks" }');
+ * console.log(input.title);
+ * // => Drying racks
+ */
 export type Input<S extends Serializer, Action extends "create" | "update" = "create"> = Flatten<
   Members<FieldsOf<S>, Action, "always"> & Partial<Members<FieldsOf<S>, Action, "maybe">>
 >;

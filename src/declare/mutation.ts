@@ -1,16 +1,37 @@
 import type { MemberTypes } from "../types/object.js";
 import type { QueryOptions, Returns } from "./query.js";
 
+/**
+ * The type of what `mutation()` returns, which you list in a gateway's `mutations`.
+ *
+ * @example
+ * const removeUser: Mutation = mutation({
+ *   returns: User,
+ *   args: { id: t.integer },
+ *   allow: ({ scope }) => scope.admin,
+ *   resolve: ({ id }) => db.deleteFrom("users").where("id", "=", id).returningAll().executeTakeFirst(),
+ * });
+ */
 export interface Mutation {
   readonly kind: "mutation";
   readonly declared: QueryOptions;
 }
 
 /**
- * A GraphQL mutation and a POST route of your own. `resolve` does the writing, and what it returns
- * passes through the serializer's rules.
+ * Declares a write of your own, which is served as a GraphQL mutation and a POST route. Your `resolve`
+ * function does the writing, in its own transaction if it needs one. The serializer's `writes` rules are not
+ * called, so use `allow` to say who may run it. The records that you return are authorized like any others,
+ * and are removed from the cache.
  *
- * @example mutation({ returns: Post, args: { id: t.id }, resolve: ({ id }) => publish(id) })
+ * @example
+ * const publishPost = mutation({
+ *   returns: Post,
+ *   args: { id: t.integer },
+ *   allow: ({ scope }) => scope.admin,
+ *   resolve: ({ id }) =>
+ *     db.updateTable("posts").set({ published: 1 }).where("id", "=", id).returningAll().executeTakeFirst(),
+ * });
+ * createGateway({ mutations: { publishPost } }); // POST /publish-post
  */
 export function mutation<const R extends Returns, Args extends MemberTypes = Record<never, never>>(
   options: QueryOptions<R, Args>,

@@ -85,7 +85,14 @@ type Shown<S, ByDefault> = S extends Serializer
       : Members<FieldsOf<S>, ByDefault>
   : never;
 
-/** What a serializer shows of one record under the `attributes` adapter. */
+/**
+ * The type of the JSON that a serializer produces for one record under the default `attributes` adapter.
+ *
+ * @example
+ * const json: Output<typeof Post> = await gateway.serialize(Post, post);
+ * console.log(json.author?.name);
+ * // => Ada Inkwell
+ */
 export type Output<S extends Serializer> = Narrowed<S, GivenOf<S>>;
 
 type Narrowed<S, Given> =

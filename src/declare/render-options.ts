@@ -2,7 +2,16 @@ import type { KeyTransform } from "../naming/case.js";
 import type { Inflections } from "../naming/inflector.js";
 import type { CallerOptions, Context, Untyped } from "../sources/contract/context.js";
 
-/** `"author,comments.author"`, `{ comments: "author" }`, or an array of these. `*` and `**` are wildcards. */
+/**
+ * Names the associations that a document includes. Write `"author,comments.author"`,
+ * `{ comments: "author" }`, or an array of these. `"*"` includes one level, `"**"` every level, and `""`
+ * nothing.
+ *
+ * @example
+ * const include: Include = ["author"];
+ * console.log(await gateway.serialize(Post, post, { include, except: ["title"] }));
+ * // => { "id": 1, "author": { "id": 1, "name": "Ada Inkwell" } }
+ */
 export type Include = string | readonly Include[] | { readonly [association: string]: Include | true };
 
 type FieldsByType = Readonly<Record<string, readonly string[]>>;
@@ -11,10 +20,11 @@ type FieldsByType = Readonly<Record<string, readonly string[]>>;
 export type Fieldsets = FieldsByType | readonly (string | FieldsByType)[];
 
 export interface PageSummary {
+  /** The page size. */
   readonly size: number | undefined;
-  /** Absent on a page that was reached by cursor. */
+  /** The page number. It is `undefined` on a page that was reached by cursor. */
   readonly number: number | undefined;
-  /** Present when the client asked with `page[total]=true`. */
+  /** The number of records in all pages, if the client asked for it with `page[total]=true`. */
   readonly total: number | undefined;
 }
 
@@ -22,7 +32,7 @@ export interface PageSummary {
 export interface DocumentSummary {
   /** The primary records. */
   readonly records: readonly Untyped[];
-  /** Present for a list that is served over HTTP. */
+  /** The current page, for a list that is served over HTTP. */
   readonly page: PageSummary | undefined;
 }
 
@@ -31,33 +41,72 @@ export type DocumentPart =
 
 /** What surrounds the primary data. */
 export interface Envelope {
-  /** The root key under `json` and `embed`, or `false` for none. */
+  /**
+   * The root key under the `json` and `embed` adapters, or `false` for none. By default it is made from the
+   * serializer's name, in the plural for a list.
+   */
   readonly root?: string | false | undefined;
+  /**
+   * The document's meta, which the `attributes` adapter does not show. Pass an object, or a function that
+   * receives `{ records, page }` and returns one.
+   */
   readonly meta?: DocumentPart | undefined;
+  /** The key of the meta under the `json` and `embed` adapters. Defaults to `"meta"`. */
   readonly metaKey?: string | undefined;
-  /** Top-level links under `json_api`. */
+  /**
+   * The document's links under the `json_api` adapter. Pass an object, or a function that receives
+   * `{ records, page }` and returns one.
+   */
   readonly links?: DocumentPart | undefined;
 }
 
 /** An adapter's name, or the adapter itself. */
 export type AdapterChoice = string | { readonly name: string };
 
-/** How a document is laid out. Each option is set on a gateway, serializer, route or call; the nearest wins. */
+/**
+ * Options that decide how a REST or rendered document is laid out. You can set them on a gateway, a version,
+ * a serializer, a route or a single call. A later one in that list overrides an earlier one.
+ *
+ * @example
+ * const options: RenderOptions = { adapter: "json", only: ["title"], meta: { cached: false } };
+ * console.log(await gateway.serialize(Post, post, options));
+ * // => { "post": { "title": "One stencil, many prints" }, "meta": { "cached": false } }
+ */
 export interface RenderOptions extends Envelope {
+  /**
+   * The adapter that lays out the document: `"attributes"`, `"json"`, `"json_api"`, `"embed"` or one of your
+   * own. Defaults to `"attributes"`.
+   */
   readonly adapter?: AdapterChoice | undefined;
+  /**
+   * The associations to include. By default, `attributes` and `json` include one level, `json_api` nothing,
+   * and `embed` every level.
+   */
   readonly include?: Include | undefined;
+  /**
+   * The fields to show for each type, such as `{ users: ["name"] }`. In an array, a bare name is a field of
+   * the primary records. Only `json_api` applies it to associations as well as attributes.
+   */
   readonly fields?: Fieldsets | undefined;
-  /** The only fields that the primary records show. */
+  /** The only attributes and associations that the primary records show. */
   readonly only?: readonly string[] | undefined;
-  /** Fields that the primary records do not show. */
+  /** Attributes and associations that the primary records leave out. */
   readonly except?: readonly string[] | undefined;
+  /**
+   * The case of the document's keys. Defaults to `"dash"` under `json_api`, and to `"unaltered"` under the
+   * other built-in adapters.
+   */
   readonly keyTransform?: KeyTransform | undefined;
-  /** Applies the key transform inside `t.json` values too, as Rails does. */
+  /** Applies `keyTransform` inside `t.json` values too, as Rails does. Defaults to `false`. */
   readonly transformJson?: boolean | undefined;
+  /**
+   * Your own plurals, for root keys, types and routes. They override the rules of Rails, which apply by
+   * default.
+   */
   readonly inflections?: Inflections | undefined;
-  /** The envelope of a list, where it differs from that of one record. */
+  /** The `root`, `meta`, `metaKey` and `links` of a list, where they differ from those of one record. */
   readonly collection?: Envelope | undefined;
-  /** Your own options, which every function gets as `context.options`. */
+  /** Any values of your own. Your functions receive them as `context.options`. */
   readonly options?: CallerOptions;
 }
 

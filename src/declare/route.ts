@@ -5,17 +5,32 @@ import type { Serializer } from "./serializer.js";
 
 /** What the REST routes of one resource or query do differently from the rest. */
 export interface RouteOptions extends RenderOptions {
-  /** The path, without its leading slash: by default `invoice-lines` for `InvoiceLine`. */
+  /**
+   * The REST path, without its leading slash. By default it is made from the name: `invoice-lines` for the
+   * resource `InvoiceLine`, and `top-posts` for the query `topPosts`.
+   */
   readonly path?: string;
-  /** Returns these REST routes a scope of their own. GraphQL keeps the gateway's. */
+  /**
+   * Receives the gateway's scope, and returns the one to use on these REST routes. Do not use it to protect
+   * records, because GraphQL and the includes of other routes still use the gateway's scope.
+   */
   readonly scope?: (request: Request, scope: Scope) => Awaitable<Scope>;
-  /** With `false`, it has no root fields in GraphQL. */
+  /** Set this to `false` to leave it out of GraphQL's root fields. Defaults to `true`. */
   readonly graphql?: boolean;
 }
 
+/**
+ * Gives one entry of a gateway's `resources` its own path or other options. A resource without options can be
+ * listed as just its serializer.
+ *
+ * @example
+ * const articles: ResourceOptions = { serializer: Post, path: "articles", adapter: "json_api" };
+ * createGateway({ resources: [articles, User] });
+ */
 export interface ResourceOptions extends RouteOptions {
+  /** The serializer to serve. It must have a `source`. */
   readonly serializer: Serializer;
-  /** Streams the whole collection to a client that accepts `application/x-ndjson`. */
+  /** Streams the whole collection to a client that accepts `application/x-ndjson`. Defaults to `false`. */
   readonly export?: boolean;
 }
 

@@ -7,13 +7,26 @@ import type { Fields } from "./fields.js";
 import { RENDER_OPTIONS, type RenderOptions } from "./render-options.js";
 import type { Writes } from "./write-options.js";
 
+/**
+ * Tells your `onMismatch` function about a value that does not fit its declared type.
+ *
+ * @example
+ * function onMismatch({ type, value, error }: MismatchReport) {
+ *   if (type === "string" && value === null) return "";
+ *   throw error;
+ * }
+ * createGateway({ resources: [Post], onMismatch });
+ */
 export interface MismatchReport {
+  /** The name of the serializer. */
   readonly serializer: string;
+  /** The name of the field. */
   readonly field: string;
-  /** The name of the declared type. */
+  /** The name of the declared type, such as `"decimal"`. */
   readonly type: string;
+  /** The value that does not fit. */
   readonly value: unknown;
-  /** What is thrown when there is no handler. */
+  /** The error that is thrown when there is no `onMismatch`. Throw it to reject the value. */
   readonly error: Error;
 }
 
@@ -28,38 +41,78 @@ export interface SerializerOptions<
   Declared = object,
   Parent = Serializer,
 > extends Omit<RenderOptions, DocumentOption> {
+  /**
+   * Where the records come from, such as `table()` or `memory()`. A serializer needs one to be a resource or
+   * the target of a `foreignKey`. Without one, it shows the records that your own code gives it.
+   */
   readonly source?: Source<Row>;
   /**
-   * Inherits every field, and every option but `writes`. A field of the same name replaces the inherited one, and
-   * `null` drops it. The parent's `rows` holds as well as the child's.
+   * A serializer whose fields and options this one inherits, except for `writes`. A field with the same name
+   * replaces the inherited one, and `null` removes it. If both have a `rows` rule, both rules apply.
    */
   readonly extends?: Parent;
-  /** The class of the records, by which their serializer is found in a mixed collection. */
+  /** The class of the records. In a list of mixed records, it decides which ones this serializer shows. */
   readonly class?: abstract new (...args: never[]) => Row;
-  /** The name of the model, from which root keys and JSON:API types are made. By default the serializer's own. */
+  /**
+   * The name from which root keys and JSON:API types are made. Defaults to the serializer's name. A
+   * serializer that extends `Post` over the same source uses the model name of `Post`.
+   */
   readonly model?: string;
-  /** Replaces the model's name in the `json` root and as the JSON:API type. */
+  /** Replaces the model name as the root key of the `json` adapter and as the JSON:API type. */
   readonly type?: string;
+  /** Describes the type in the generated schema. */
   readonly description?: string;
+  /**
+   * Returns the fields that a record shows, by name. Each is a type from `t`, which reads the column of that
+   * name, or a declaration made with `f`. Nothing else is shown, not even `id`.
+   */
   readonly fields?: (f: Fields<Row>) => Declared;
-  /** Which records the caller may see, on every path. */
+  /**
+   * Decides which records the caller may see, wherever they appear. Return `true` for all, `false` for none,
+   * or a filter. By default, every record is visible.
+   */
   readonly rows?: RowRule<NoInfer<Row>>;
-  /** Chooses, for each record, which of the declared fields it shows. */
+  /**
+   * Receives the names of the declared fields, and returns those that this record shows. Clients cannot
+   * filter or sort on the fields of a serializer that has `pick`.
+   */
   readonly pick?: (names: string[], record: NoInfer<Row>, context: Context) => readonly string[];
-  /** The last resort: rewrites a record's output in REST. GraphQL does not run it. */
+  /**
+   * Returns a replacement for one record's output in REST. GraphQL does not call it, so do not use it to hide
+   * data.
+   */
   readonly rewrite?: (output: Record<string, Untyped>, record: NoInfer<Row>, context: Context) => object;
-  /** Each resource's links under `json_api`. */
+  /**
+   * Each record's links under the `json_api` adapter, by name. A link is a URL, `{ href, meta }`, or a
+   * function of the record that returns one. You can also pass one function that returns all the links.
+   */
   readonly links?: Links<NoInfer<Row>>;
-  /** Each resource's meta under `json_api`. */
+  /** Each record's meta under the `json_api` adapter, as an object or a function of the record. */
   readonly meta?: Meta<NoInfer<Row>>;
-  /** The `fields`, `meta` and `links` of documents whose primary data this serializer shows. */
+  /**
+   * The render options `fields`, `meta` and `links`, for documents whose primary records this serializer
+   * shows. They go here because those names mean something else on a serializer.
+   */
   readonly document?: Pick<RenderOptions, DocumentOption>;
+  /** Defaults for the layout options of this serializer's associations. They override the gateway's. */
   readonly associations?: AssociationLayout;
+  /**
+   * Called when a value does not fit its declared type. Throw, or return a replacement, which is checked too.
+   * Defaults to the gateway's `onMismatch`.
+   */
   readonly onMismatch?: MismatchHandler;
+  /**
+   * How records that tie in a sort are ordered by their primary key. `"followSort"` uses the direction of the
+   * last sort key, so that an index can serve a descending sort. Defaults to the gateway's `tieBreak`, or
+   * else `"ascending"`.
+   */
   readonly tieBreak?: TieBreak;
-  /** Caches the records that are looked up by key, across requests. */
+  /** Caches the records that are looked up by key, across requests. Off by default. */
   readonly cache?: CacheOptions<NoInfer<Row>>;
-  /** Which of create, update and delete it offers, and to whom. Fields opt in with `write`. */
+  /**
+   * Which of create, update and delete clients can use, and who may. By default, the serializer is read-only.
+   * Each field that clients may send also needs `write`.
+   */
   readonly writes?: Writes<NoInfer<Row>>;
 }
 
@@ -77,7 +130,14 @@ export const SERIALIZER_OPTIONS = [
   ...["document", "associations", "onMismatch", "tieBreak", "cache", "writes"],
 ];
 
-/** What records of one kind show, and to whom. It is plain data; a gateway checks and compiles it. */
+/**
+ * The type of what `serializer()` and `composite()` return. It is an immutable declaration that a gateway
+ * checks and compiles, so several gateways can share one.
+ *
+ * @example
+ * const resources: Serializer[] = [Post, User];
+ * createGateway({ resources });
+ */
 export class Serializer<Row = Untyped, Declared = unknown, Given = unknown> {
   /** For the compiler only. */
   declare readonly types?: { readonly row: Row; readonly fields: Declared; readonly given: Given };
@@ -113,13 +173,19 @@ type Inherit<Parent, Declared> = [Parent] extends [never]
   : Omit<FieldsOf<Parent>, keyof Declared> & Declared;
 
 /**
- * Declares what a record looks like from outside.
+ * Declares which fields a record shows, and to whom. The same serializer serves GraphQL, REST and your own
+ * calls to `gateway.serialize()`.
+ *
+ * @param name The name of the GraphQL type, such as `"BlogPost"`. By default, routes and root keys are made
+ *   from it too.
  *
  * @example
  * const Post = serializer("Post", {
- *   source: table(db, "posts", { key: "id" }),
- *   fields: (f) => ({ id: t.id, title: t.string, author: f.belongsTo(() => User, { foreignKey: "author_id" }) }),
+ *   source: table(db, "posts"),
+ *   fields: (f) => ({ id: t.id, author: f.belongsTo(() => User, { foreignKey: "author_id" }) }),
  * });
+ * console.log(await gateway.serialize(Post, post));
+ * // => { "id": 1, "author": { "id": 1, "name": "Ada Inkwell" } }
  */
 export function serializer<
   Parent extends Serializer = never,

@@ -5,10 +5,21 @@ import type { Unwidened } from "../types/type.js";
 import type { Awaitable } from "../util/promises.js";
 import type { ResolverContext } from "./query.js";
 
+/**
+ * The context that a rule in a serializer's `writes` receives. It adds the input and the stored record to
+ * `Context`.
+ *
+ * @example
+ * const isAuthor = ({ scope, record }: WriteContext<{ author_id: number }>) =>
+ *   scope.userId === record.author_id;
+ * serializer("EditablePost", { extends: Post, writes: { update: isAuthor, delete: isAuthor } });
+ */
 export interface WriteContext<Stored> extends Context {
-  /** The checked input by field name, with its defaults. An association is an id, a list of ids or null. */
+  /**
+   * The checked input by field name, with defaults filled in. An association is an id, a list of ids or null.
+   */
   readonly input: Readonly<Record<string, Untyped>>;
-  /** The record as it is stored. */
+  /** The stored record, before the write. It is `undefined` for a create. */
   readonly record: Stored;
 }
 
@@ -17,15 +28,23 @@ type WriteRule<Stored> = boolean | ((context: WriteContext<Stored>) => unknown);
 
 /** The operations that a serializer offers, each with the rule for who may. */
 export interface Writes<Row> {
+  /**
+   * Who may create records: `true` for every caller, or a function that returns whether this caller may. The
+   * function runs inside the transaction and cannot be async.
+   */
   readonly create?: WriteRule<undefined>;
+  /** Who may update a record, given like `create`. The function also receives the stored `record`. */
   readonly update?: WriteRule<Row>;
+  /** Who may delete a record, given like `update`. */
   readonly delete?: WriteRule<Row>;
-  /** An integer column that each update increments. It is the version in the ETag. */
+  /**
+   * An integer column that each update increments. It becomes the version in the record's `ETag`. By default,
+   * the version is a hash of the columns that the caller sees.
+   */
   readonly versionColumn?: ColumnName<Row>;
   /**
-   * Returns what the client is told when a trigger refuses a write, or nothing to keep the trigger's text private.
-   *
-   * @example triggerMessage: ({ message, code }) => (code === "P0001" ? message : undefined)
+   * Returns the message for the client when a database trigger rejects a write. If you return nothing, which
+   * is the default, the client gets a general message and the trigger's text stays private.
    */
   readonly triggerMessage?: (error: TriggerError) => string | undefined;
 }
@@ -34,20 +53,28 @@ type Supplier<Value> = (context: Context) => Unwidened<Value> | undefined;
 
 /** How a field is written. For an association, `Value` is an id or a list of ids. */
 export interface FieldWrite<Value = Untyped> {
-  /** When it is written, by clients or by `set`: both by default. */
+  /** The operations in which the field is written, by clients or by `set`. Defaults to both. */
   readonly on?: readonly ("create" | "update")[];
-  /** Whether a create must send it. By default it must, for an attribute that has no default and cannot be null. */
+  /**
+   * Whether a create must send the field. By default, it must send an attribute that cannot be null, unless
+   * that is `id` or has a `default`.
+   */
   readonly required?: boolean;
-  /** Which callers may send it. By default, those who can read it under `allow` and `if`. */
+  /** Returns whether the caller may send the field. By default, callers who may see it may send it. */
   readonly allow?: (context: Context) => unknown;
-  /** Returns a message to reject a value, or nothing to accept it. It is not called for null. */
+  /**
+   * Returns a message to reject a value, or nothing to accept it. It may be async, runs before the
+   * transaction, and is not called for null.
+   */
   readonly validate?: (
     value: NonNullable<Value>,
     context: ResolverContext,
   ) => Awaitable<string | null | undefined>;
-  /** The value for a create that does not send one. */
+  /** Returns the value for a create that does not send one. */
   readonly default?: Supplier<Value>;
-  /** The value whenever the field is written. Clients cannot send such a field. */
+  /**
+   * Returns the value to store on every write that `on` names. Clients cannot send a field that has `set`.
+   */
   readonly set?: Supplier<Value>;
 }
 

@@ -3,11 +3,28 @@ import { RequestError } from "./errors.js";
 /** The location of a value within a body or an argument. */
 export type InputPath = readonly (string | number)[];
 
+/**
+ * One problem with the input of a write, as listed in the `faults` of an `InputError`.
+ *
+ * @example
+ * const fault: InputFault = { path: ["title"], code: "TAKEN", status: 409, message: "That title is in use." };
+ * console.log(new InputError([fault]).status);
+ * // => 409
+ */
 export interface InputFault {
+  /** The keys and indexes that lead to the value in the request body or the arguments. */
   readonly path: InputPath;
-  /** Such as `REQUIRED`, `INVALID`, `UNKNOWN_FIELD`, `READ_ONLY`, `FORBIDDEN`, `NOT_FOUND` or `TAKEN`. */
+  /**
+   * The kind of problem, such as `REQUIRED`, `INVALID`, `UNKNOWN_FIELD`, `READ_ONLY`, `FORBIDDEN`,
+   * `NOT_FOUND` or `TAKEN`.
+   */
   readonly code: string;
+  /**
+   * The HTTP status for this problem. The response has the first of 400, 403, 409, 404 and 422 that any fault
+   * has.
+   */
   readonly status: number;
+  /** What is wrong, in words for the client. */
   readonly message: string;
 }
 
@@ -16,9 +33,19 @@ const STATUSES = [400, 403, 409, 404, 422];
 export const MAX_FAULTS = 100;
 const MAX_IN_MESSAGE = 5;
 
-/** All that is wrong with the input of a write. Nothing was written. */
+/**
+ * Thrown when the input of a write, or of `gateway.parse()`, is rejected. It lists each problem with its
+ * place in the input. You can throw it from your own mutations too.
+ *
+ * @example
+ * await gateway.parse(Post, { title: 5 }).catch((error) => {
+ *   if (error instanceof InputError) console.log(error.faults[0]?.message);
+ * });
+ * // => title: expected string, found a number.
+ */
 export class InputError extends RequestError {
   override name = "InputError";
+  /** The problems that were found, up to 100. */
   readonly faults: readonly InputFault[];
 
   constructor(faults: readonly InputFault[], options?: ErrorOptions) {

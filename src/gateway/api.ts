@@ -31,49 +31,100 @@ import { parseInput, type ParseOptions } from "./parse.js";
 
 /** Who is asking, in a call from your own code. */
 export interface CallOptions {
+  /**
+   * The scope for this call. The gateway's `scope` function is not called, because there is no request.
+   * Defaults to `{}`.
+   */
   readonly scope?: Scope;
-  /** Stops the work when it aborts. */
+  /** Cancels the call when it aborts. The call then rejects with the signal's reason. */
   readonly signal?: AbortSignal | undefined;
 }
 
 export interface RenderCall extends RenderOptions, CallOptions {}
 
 export interface GraphQLCall extends GraphQLRequest, CallOptions {
+  /** Any values of your own. Your functions receive them as `context.options`. */
   readonly options?: CallerOptions;
 }
 
 type Renderable<S> = RowOf<S> | readonly RowOf<S>[] | null | undefined;
 
-/** One version of an API. `Given` is the names of the gateway's options, for the type of `serialize`. */
+/**
+ * The calls that your own code can make on one version of an API. `gateway.version()` returns one, and a
+ * `Gateway` has the same calls for its default version.
+ *
+ * @example
+ * const versioned = createGateway({ versions: { v1: { resources: [Post], only: ["id"] } } });
+ * const v1: Api = versioned.version("v1");
+ * console.log(await v1.serialize(Post, post));
+ * // => { "id": 1 }
+ */
 export interface Api<Given = never> {
-  /** An ordinary schema, which batches and authorizes in any GraphQL server. Give it `{ scope }` as context. */
+  /**
+   * The schema for graphql-js, which you can serve from another GraphQL server. Batching and authorization
+   * work there too. Pass `{ scope }` as the GraphQL context. Reading it throws if the gateway has
+   * `graphql: false`.
+   */
   readonly schema: GraphQLSchema;
 
-  /** Runs a GraphQL operation, and gives the response as UTF-8 JSON. */
+  /**
+   * Runs a GraphQL operation, and returns the response as JSON in UTF-8 bytes. GraphQL errors are in the
+   * response.
+   *
+   * @example
+   * const bytes = await gateway.graphql({ query: "{ user(id: 1) { name } }" });
+   * console.log(new TextDecoder().decode(bytes));
+   * // => { "data": { "user": { "name": "Ada Inkwell" } } }
+   */
   graphql(call: GraphQLCall): Promise<Uint8Array>;
 
-  /** Renders a record or a list as UTF-8 JSON. Given several serializers, each record's class chooses one. */
+  /**
+   * Renders a record, a list or null, and returns the document as JSON in UTF-8 bytes. The serializer need
+   * not be one of the gateway's resources. If you pass several serializers, each record's class chooses one.
+   *
+   * @example
+   * const body = await gateway.render(Post, [post], { adapter: "json_api", scope: { admin: false } });
+   */
   render<S extends Serializer>(
     serializer: S | readonly S[],
     data: NoInfer<Renderable<S>>,
     options?: RenderCall,
   ): Promise<Uint8Array>;
 
-  /** As `render`, but gives the document as a plain value. */
+  /**
+   * Works like `render`, but returns the document as a plain value, with a type that follows the serializer.
+   *
+   * @example
+   * console.log(await gateway.serialize(Post, post, { include: "" }));
+   * // => { "id": 1, "title": "One stencil, many prints" }
+   */
   serialize<S extends Serializer, Data extends Renderable<S>, CallGiven extends keyof RenderCall = never>(
     serializer: S | readonly S[],
     data: Data,
     options?: Noting<RenderCall, CallGiven>,
   ): Promise<Serialized<S, Data, Given | CallGiven>>;
 
-  /** Checks and decodes a request body (text, bytes or parsed JSON) for a store that you write yourself. Throws an `InputError`. */
+  /**
+   * Checks a request body against the fields that have `write`, and returns the input for you to store.
+   * Throws an `InputError` if the body is invalid. It does not apply the `writes` or `rows` rules, or check
+   * that linked records exist.
+   *
+   * @param body JSON as text, as bytes or already parsed.
+   *
+   * @example
+   * console.log(await gateway.parse(Post, '{ "post": { "title": "Ink" } }', { adapter: "json" }));
+   * // => { "title": "Ink" }
+   */
   parse<S extends Serializer, Action extends InputAction = "create">(
     serializer: S,
     body: unknown,
     options?: ParseOptions<Action> & CallOptions,
   ): Promise<Input<S, Action>>;
 
-  /** The serializer, among those that the gateway knows, whose `class` is nearest to the record's. */
+  /**
+   * Returns the serializer whose `class` is the record's class or its nearest ancestor, among those that the
+   * gateway knows. Returns `undefined` if there is none.
+   */
   serializerFor(record: object): Serializer | undefined;
 }
 

@@ -4,11 +4,11 @@ import { addVary, type HttpRequest, type HttpResponse } from "../http/message.js
 import { isList } from "../util/objects.js";
 
 export interface CorsOptions {
-  /** The origins whose pages may read responses, such as `https://app.example.com`. */
+  /** The origins whose pages may read responses, such as `https://app.example.com`, or `"*"` for all. */
   readonly origins: readonly string[] | "*";
-  /** Lets those pages send cookies. */
+  /** Lets those pages send cookies. You cannot combine it with `"*"`. Defaults to `false`. */
   readonly credentials?: boolean;
-  /** For how many seconds a browser may remember a preflight. */
+  /** How many seconds a browser may cache a preflight response. By default, the browser decides. */
   readonly maxAge?: number;
 }
 

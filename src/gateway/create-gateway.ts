@@ -22,21 +22,46 @@ import { handleFetch } from "./fetch-handler.js";
 import { INTERNALS, type Internals } from "./internals.js";
 import { checkGatewayOptions, type GatewayOptions, resolveLimits, type VersionOptions } from "./options.js";
 
-/** Serializers, checked and compiled, behind GraphQL, REST and plain calls. With `versions`, its own are the default's. */
+/**
+ * Serves your serializers over GraphQL and REST, and renders records for your own code. `createGateway()`
+ * returns one. If it has `versions`, its `schema` and calls such as `render` use the default version.
+ *
+ * @example
+ * const api: Gateway = createGateway({ resources: [User] });
+ * const response = await api.fetch(new Request("http://localhost/users/1"));
+ * console.log(await response.json());
+ * // => { "id": 1, "name": "Ada Inkwell" }
+ */
 export interface Gateway<Given = never> extends Api<Given> {
-  /** Answers a request to `/graphql` or a REST route. It can be passed on without its gateway. */
+  /**
+   * Handles a Fetch API request to `/graphql` or a REST route. It does not use `this`, so you can pass
+   * `gateway.fetch` to a server as it is.
+   */
   readonly fetch: (request: Request) => Promise<Response>;
+  /** The gateway's adapters, which you can list, look up and add to. */
   readonly adapters: Adapters;
+  /** Returns the API of one of the gateway's `versions`. Throws if there is no version with that name. */
   version(name: string): Api<Given>;
-  /** Drops what is cached of one record, or without an id of all, on every replica. Writes through the gateway do this themselves. */
+  /**
+   * Removes a record from the cache, along with its cached fields and the cached lists of its serializer.
+   * Without an `id`, it removes all of the serializer's records. With `redisCache()`, this applies to every
+   * replica. A create, update or delete through the gateway does it for you.
+   *
+   * @example await gateway.invalidate(Post, 1);
+   */
   invalidate(serializer: Serializer, id?: string | number | bigint): Promise<void>;
   readonly [INTERNALS]: Internals;
 }
 
 /**
- * Checks the declarations, and throws a `DeclarationError` that lists every mistake.
+ * Creates a gateway, which serves your serializers over GraphQL and REST. It checks every declaration first,
+ * and throws one `DeclarationError` that lists all the mistakes.
  *
- * @example const gateway = createGateway({ resources: [Post, User] });
+ * @example
+ * const gateway = createGateway({ resources: [Post, User], basePath: "/api" });
+ * const response = await gateway.fetch(new Request("http://localhost/api/users/1"));
+ * console.log(await response.json());
+ * // => { "id": 1, "name": "Ada Inkwell" }
  */
 export function createGateway<Given extends keyof GatewayOptions = never>(
   given?: Noting<GatewayOptions, Given>,

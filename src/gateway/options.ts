@@ -18,50 +18,106 @@ import { toList } from "../util/objects.js";
 import type { Awaitable } from "../util/promises.js";
 import { checkCors, type CorsOptions } from "./cors.js";
 
-/** One version of an API. Its render options override the gateway's. */
+/**
+ * What one version of your API serves, as an entry in a gateway's `versions`. Its render options override the
+ * gateway's.
+ *
+ * @property queries Your own reads by name, each made with `query()`.
+ * @property mutations Your own writes by name, each made with `mutation()`.
+ *
+ * @example
+ * const v1: VersionOptions = { resources: [Post] };
+ * const v2: VersionOptions = { resources: [Post, User], adapter: "json_api" };
+ * createGateway({ versions: { v1, v2 } }); // GET /v2/users
+ */
 export interface VersionOptions extends CatalogOptions, SchemaAdditions, RenderOptions {}
 
 export interface Versioning {
   /**
-   * The version for a request that names none. It defaults to the first, so that adding a version affects no
-   * client.
+   * The version for a request that names none. Defaults to the first one, so that adding a version changes
+   * nothing for existing clients.
    */
   readonly default?: string;
-  /** The request header that names a version: `Api-Version` by default. */
+  /** The request header that names a version. Defaults to `Api-Version`. */
   readonly header?: string;
-  /** The parameter of `Accept` that names a version: `version` by default. */
+  /** The parameter of the `Accept` header that names a version. Defaults to `version`. */
   readonly parameter?: string;
 }
 
+/**
+ * The options of `createGateway()`.
+ *
+ * @example
+ * const options: GatewayOptions = { resources: [Post, User], cors: { origins: ["https://app.example.com"] } };
+ * createGateway(options);
+ */
 export interface GatewayOptions extends VersionOptions, Hooks {
-  /** Identifies the caller. To reject a request, throw a `RequestError` with the status 401 or 403. */
+  /**
+   * Identifies the caller of an HTTP request. Your rules receive the result as `context.scope`. To reject the
+   * request, throw a `RequestError` with the status 401 or 403. By default, the scope is `{}`.
+   */
   readonly scope?: (request: Request) => Awaitable<Scope>;
-  /** The adapters that are served: the four built-in ones by default. */
+  /**
+   * The adapters that clients can choose from. Defaults to the four built-in ones. To keep those beside your
+   * own, list them by name.
+   */
   readonly adapters?: readonly AdapterChoice[];
+  /** Defaults for the layout options of every association. */
   readonly associations?: AssociationLayout;
+  /**
+   * Called when a value does not fit its declared type. Throw, or return a replacement, which is checked too.
+   * By default, a `TypeMismatchError` is thrown.
+   */
   readonly onMismatch?: MismatchHandler;
+  /**
+   * How records that tie in a sort are ordered by their primary key. `"followSort"` uses the direction of the
+   * last sort key, so that an index can serve a descending sort. Defaults to `"ascending"`.
+   */
   readonly tieBreak?: TieBreak;
+  /** DataLoader's settings for every source and `load` function. */
   readonly batching?: Batching;
+  /** Limits on the size, depth and time of requests. Those that you leave out keep their defaults. */
   readonly limits?: Partial<Limits>;
-  /** Where serializers and fields with a `cache` keep their entries: `memoryCache()` by default. */
+  /** Where serializers and fields that have `cache` keep their entries. Defaults to `memoryCache()`. */
   readonly cacheStore?: CacheStore;
-  /** `false` serves REST alone, and lifts GraphQL's rules on names. */
+  /**
+   * Settings for the GraphQL endpoint, which is on by default. Pass `false` to serve only REST. Your names
+   * then need not be valid in GraphQL.
+   */
   readonly graphql?: GraphQLOptions | false;
-  /** Makes the schema an Apollo Federation 2 subgraph, in which each resource is an entity. */
+  /**
+   * Makes the schema an Apollo Federation 2 subgraph, in which each resource is an entity. Defaults to
+   * `false`.
+   */
   readonly federation?: boolean;
   /** An OpenTelemetry tracer, which gets a span for each HTTP request and each source call. */
   readonly tracer?: Tracer;
-  /** Several APIs side by side, in place of `resources` and `queries`. */
+  /**
+   * Several versions of the API by name, such as `v1` and `v2`. Each lists its own `resources`, `queries` and
+   * so on, which you then cannot give to the gateway itself.
+   */
   readonly versions?: Readonly<Record<string, VersionOptions>>;
+  /** How a request chooses among `versions` when its path does not start with a version's name. */
   readonly versioning?: Versioning;
-  /** The path that all routes are under, such as `/api`. */
+  /** The path that all routes are under, such as `/api`. By default, they are at the root. */
   readonly basePath?: string;
-  /** Where clients reach this server, for links. Of several, a request gets the one whose host it names. */
+  /**
+   * The URL at which clients reach this server, which links in responses start with. If you list several, a
+   * request gets the one with its host, or else the first. Without it, links may be relative, because the
+   * `Host` header is not trusted.
+   */
   readonly publicUrl?: string | readonly string[];
+  /** Lets web pages on other origins call the gateway. By default, no CORS headers are sent. */
   readonly cors?: CorsOptions;
-  /** The `Cache-Control` of responses: `private` where there is a `scope`, and otherwise none. */
+  /**
+   * The `Cache-Control` header of successful responses. Defaults to `private` if there is a `scope` function
+   * or the response depends on a request header that you read or forward. Otherwise, none is sent.
+   */
   readonly cacheControl?: string;
-  /** Query parameters that your own code reads, and that REST should therefore not reject. */
+  /**
+   * The names of query parameters that your own code reads. REST rejects any other parameter that it does not
+   * know.
+   */
   readonly parameters?: readonly string[];
 }
 

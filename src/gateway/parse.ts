@@ -14,9 +14,12 @@ export interface ParseOptions<Action extends InputAction = InputAction> extends 
   RenderOptions,
   "adapter" | "keyTransform" | "root" | "options"
 > {
-  /** A create must have its required fields and gets its defaults, and an update has only what was sent. `"create"` unless given. */
+  /**
+   * Whether the body is for a create or an update. A create must send its required fields, and gets their
+   * defaults. An update has only what was sent. Defaults to `"create"`.
+   */
   readonly action?: Action;
-  /** The record that an update is for. A body that names another is refused. */
+  /** The id of the record that an update is for. A body that has another id is rejected. */
   readonly id?: string | number | bigint;
 }
 

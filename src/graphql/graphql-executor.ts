@@ -24,8 +24,11 @@ import { generateDefinitions } from "./schema/generate.js";
 import { coerceVariables, NO_VARIABLES } from "./variables.js";
 
 export interface GraphQLRequest {
+  /** The text of the GraphQL document. */
   readonly query: string;
+  /** The values of its variables. */
   readonly variables?: Variables | null | undefined;
+  /** The operation to run, if the document has several. */
   readonly operationName?: string | null | undefined;
 }
 

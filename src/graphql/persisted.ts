@@ -7,11 +7,17 @@ import { sha256 } from "../util/sha256.js";
 import { GraphQLRequestError } from "./documents.js";
 
 export interface GraphQLOptions {
-  /** With `false`, the gateway's endpoint refuses `__schema` and `__type`, and suggests no names. */
+  /**
+   * Set this to `false` to reject `__schema` and `__type`, and to leave suggested names out of errors.
+   * Defaults to `true`.
+   */
   readonly introspection?: boolean;
-  /** With `false`, clients cannot register documents by their hash. */
+  /** Set this to `false` to stop clients from registering automatic persisted queries. Defaults to `true`. */
   readonly persistedQueries?: boolean;
-  /** The only documents that `/graphql` runs. A client sends one of them, or its SHA-256 hash. */
+  /**
+   * The only documents that `/graphql` runs. A client sends one of them, or its SHA-256 hash. By default, it
+   * runs any document.
+   */
   readonly allowList?: readonly string[];
 }
 

@@ -32,6 +32,15 @@ export const KEY_TRANSFORMS = {
   unaltered: (key: string): string => key,
 } as const;
 
+/**
+ * Names the case of a document's keys. The field `viewCount` becomes `ViewCount` with `"camel"`, `viewCount`
+ * with `"camel_lower"`, `view-count` with `"dash"` and `view_count` with `"underscore"`.
+ *
+ * @example
+ * const keyTransform: KeyTransform = "camel";
+ * console.log(await gateway.serialize(Post, post, { keyTransform, only: ["title"] }));
+ * // => { "Title": "One stencil, many prints" }
+ */
 export type KeyTransform = keyof typeof KEY_TRANSFORMS;
 
 /** A name as each key transform shows it. */

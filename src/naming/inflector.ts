@@ -2,8 +2,9 @@ import { underscore } from "./case.js";
 
 /** Additions to Rails' English inflection. They win over its rules. */
 export interface Inflections {
-  /** Singular to plural, as in `{ cactus: "cacti" }`. */
+  /** The plural of each irregular word, as in `{ cactus: "cacti" }`. */
   readonly irregular?: Readonly<Record<string, string>>;
+  /** Words whose plural is the same as their singular, such as `"staff"`. */
   readonly uncountable?: readonly string[];
 }
 

@@ -6,19 +6,32 @@ import { ignore } from "../util/promises.js";
 /** A connection that looks idle may have a request on its way, which closing it at once would reset. */
 const IDLE_CHECK_MS = 250;
 
+/**
+ * The options of `gracefulShutdown()`.
+ *
+ * @example
+ * import { createServer } from "node:http";
+ * const options: GracefulShutdownOptions = { timeout: 20_000 };
+ * const shutdown = gracefulShutdown(createServer(nodeHandler(gateway)), options);
+ */
 export interface GracefulShutdownOptions {
-  /** How many milliseconds the running requests get to finish: 10,000 by default. */
+  /** How many milliseconds the running requests get to finish. Defaults to 10,000. */
   readonly timeout?: number;
 }
 
 /**
- * Watches a server's connections, so call it right after the server is created. The function that it returns
- * stops listening, lets running requests finish, and after `timeout` closes the connections that are left. It
- * resolves once all are closed, to the number of requests that were aborted.
+ * Returns a function that shuts a server down after its running requests have finished. Call
+ * `gracefulShutdown` right after you create the server, so that it sees every connection.
+ *
+ * The returned function stops listening, waits for the running requests, and closes any connections that are
+ * left after `timeout`. It resolves to the number of requests that it had to abort.
  *
  * @example
- * const shutdown = gracefulShutdown(server, { timeout: 20_000 });
- * process.once("SIGTERM", () => shutdown().then(() => db.destroy()));
+ * import { createServer } from "node:http";
+ * const shutdown = gracefulShutdown(createServer(nodeHandler(gateway)).listen(4000));
+ * // Later, such as on SIGTERM:
+ * console.log(await shutdown());
+ * // => 0
  */
 export function gracefulShutdown(
   server: Server,

@@ -15,20 +15,43 @@ const MAX_LINGERING_MS = 2000;
 /** Beyond this, copying a body costs more than sending it as a piece of its own. */
 const MAX_JOINED_BYTES = 4096;
 
+/**
+ * The options of `nodeHandler()`.
+ *
+ * @example
+ * const options: NodeHandlerOptions = { explorer: process.env.NODE_ENV === "development" };
+ * nodeHandler(gateway, options);
+ */
 export interface NodeHandlerOptions {
-  /** With `false`, responses are never compressed, as suits a server behind a proxy that does it. */
+  /**
+   * Compresses larger responses for clients that accept it. Defaults to `true`. Set it to `false` behind a
+   * proxy that compresses them.
+   */
   readonly compress?: boolean;
-  /** Serves the explorer and GraphiQL. Whoever reaches the server can then read the SQL behind their requests. */
+  /**
+   * Serves the explorer and GraphiQL. Defaults to `false`. **Warning:** anyone who can reach the server can
+   * then read the SQL that their requests run.
+   */
   readonly explorer?: boolean;
 }
 
-/** Given `next`, as in Express, a path that the gateway has no route for goes on to it. */
+/**
+ * The request listener that `nodeHandler()` returns. If it is given `next`, as Express middleware is, it
+ * calls `next` for any path that the gateway has no route for.
+ *
+ * @example
+ * import express from "express";
+ * const handler: NodeHandler = nodeHandler(gateway);
+ * express().use(handler);
+ */
 export type NodeHandler = (request: IncomingMessage, response: ServerResponse, next?: () => void) => void;
 
 /**
- * Serves a gateway from `node:http`, or from a framework built on it.
+ * Returns a request listener that serves a gateway from `node:http`, or from a framework such as Express.
  *
- * @example createServer(nodeHandler(gateway)).listen(4000);
+ * @example
+ * import { createServer } from "node:http";
+ * createServer(nodeHandler(gateway)).listen(4000);
  */
 export function nodeHandler(
   gateway: Pick<Gateway, typeof INTERNALS>,

@@ -4,10 +4,20 @@ import type { Awaitable } from "../util/promises.js";
 import { failuresIn } from "./failures.js";
 import { type TestRequest, type Traceable, traceRequest } from "./trace-request.js";
 
+/**
+ * The options of `assertConstantCalls()`.
+ *
+ * @example
+ * const options: ConstantCallsOptions = { sizes: [1, 4, 8] };
+ * await assertConstantCalls(gateway, (size) => `/posts?page[size]=${size}`, options);
+ */
 export interface ConstantCallsOptions {
-  /** The numbers of records to try, rising: 2 and 10 by default. */
+  /** Two or more numbers of records to try, in rising order. Defaults to `[2, 10]`. */
   readonly sizes?: readonly number[];
-  /** An array to which your database's logger adds each statement. It shows what your own functions send. */
+  /**
+   * An array to which your database's logger adds each statement. Pass it to also catch an N+1 in the queries
+   * that your own functions send.
+   */
   readonly log?: readonly string[];
 }
 
@@ -22,8 +32,10 @@ interface Run {
 const MAX_LISTED = 5;
 
 /**
- * Fails if a request makes more source calls for more records (an N+1). `arrange` is called with each size.
- * It creates that many records, and returns the request.
+ * Throws an `AssertionError` if a request makes more source calls when it returns more records, which is an
+ * N+1. It also throws if the request fails, or if its response does not grow with the size.
+ *
+ * @param arrange Called with each size. It creates that many records if it needs to, and returns the request.
  *
  * @example await assertConstantCalls(gateway, (size) => `/posts?include=author&page[size]=${size}`);
  */

@@ -11,18 +11,36 @@ import type { HttpRequest, HttpResponse } from "../http/message.js";
 import { trimSlashes } from "../model/catalog.js";
 
 interface WithHeaders {
+  /** The request's headers, such as `authorization`. */
   readonly headers?: ConstructorParameters<typeof Headers>[0];
 }
 
 /**
- * A path, a URL or a GraphQL operation; an object that adds headers or variables to one; or a Fetch request.
+ * A request for `traceRequest()` or `assertConstantCalls()`. A string is a path, a URL or a GraphQL
+ * operation. To add headers or variables, pass `{ url, headers }` or
+ * `{ query, variables, operationName, headers }`. For anything else, such as a REST write, pass a Fetch
+ * `Request`.
+ *
+ * @example
+ * const request: TestRequest = { query: "{ user(id: 1) { name } }", headers: { cookie: "session=ben" } };
+ * console.log((await traceRequest(gateway, request)).body);
+ * // => { "data": { "user": { "name": "Ada Inkwell" } } }
  */
 export type TestRequest =
   string | ({ readonly url: string } & WithHeaders) | (GraphQLRequest & WithHeaders) | Request;
 
+/**
+ * What `traceRequest()` returns: the response, and the source calls that were made for it.
+ *
+ * @example
+ * const { status, calls }: TracedResponse = await traceRequest(gateway, "/users/1");
+ * console.log(status, calls.length);
+ * // => 200 1
+ */
 export interface TracedResponse {
+  /** The HTTP status. */
   readonly status: number;
-  /** Parsed if it is JSON, and otherwise text. */
+  /** The response body, parsed if it is JSON, and otherwise as text. */
   readonly body: unknown;
   /** The source calls, in the order in which they began. */
   readonly calls: readonly BatchEvent[];
@@ -42,9 +60,13 @@ export type Traceable = Pick<Gateway, typeof INTERNALS>;
 const ORIGIN = "http://localhost";
 
 /**
- * Handles a request within this process, as the gateway would over HTTP, and lists its source calls.
+ * Sends a request to a gateway without a server, and returns the response with the source calls that it made.
+ * The request goes through your `scope` function, as it would over HTTP.
  *
- * @example const { calls } = await traceRequest(gateway, "/posts?include=author");
+ * @example
+ * const { calls } = await traceRequest(gateway, "/posts?include=author");
+ * console.log(calls.map(({ target }) => target));
+ * // => ["Post", "Post.author"]
  */
 export async function traceRequest(gateway: Traceable, request: TestRequest): Promise<TracedResponse> {
   const { status, body, calls } = await traceInDetail(gateway, request);

@@ -13,7 +13,7 @@ import {
 
 type Maybe<T> = T | null | undefined;
 
-/** The type, or nothing. A record's `undefined` shows as null. */
+/** Lets a type be null. If a record holds `undefined`, it is shown as null. */
 export function optional<T extends AnyType>(
   type: T,
 ): Type<Maybe<ValueOf<T>>, JsonOf<T> | null, Maybe<InputOf<T>>> {
@@ -29,6 +29,7 @@ export function optional<T extends AnyType>(
 /** The cap on issues reported for one array. */
 const MAX_FAULTS = 100;
 
+/** A list whose elements all have one type. */
 export function array<T extends AnyType>(element: T): Type<readonly ValueOf<T>[], JsonOf<T>[], InputOf<T>[]> {
   const { encode, parse } = element.definition;
   const name = `array of ${element.definition.name}`;
@@ -50,7 +51,9 @@ export function array<T extends AnyType>(element: T): Type<readonly ValueOf<T>[]
   });
 }
 
-/** The first of several types that accepts the value. In GraphQL it is the `JSON` scalar. */
+/**
+ * A value of any of several types. The first type that accepts the value is used. In GraphQL it is `JSON`.
+ */
 export function any<const T extends readonly [AnyType, ...AnyType[]]>(
   ...members: T
 ): Type<ValueOf<T[number]>, JsonOf<T[number]>, InputOf<T[number]>> {
@@ -81,12 +84,21 @@ export function any<const T extends readonly [AnyType, ...AnyType[]]>(
 // eslint-disable-next-line @typescript-eslint/no-explicit-any -- see above
 export type Reference = { (): any; <_Unused>(): any };
 
-/** A placeholder, in an output type, for the output of the referenced serializer. */
+/**
+ * Marks the place of a `t.nested` record in a type. You rarely need to name it. It is exported so that
+ * TypeScript can write declaration files for your serializers.
+ *
+ * @example
+ * const author: Type<object, Nested<() => typeof User>, never> = t.nested(() => User);
+ */
 export interface Nested<Target extends Reference> {
   readonly nestedSerializer: Target;
 }
 
-/** A record that another serializer shows. */
+/**
+ * A record that another serializer shows, as in `t.nested(() => User)`. It cannot be an argument or be
+ * written.
+ */
 export function nested<Target extends Reference>(target: Target): Type<object, Nested<Target>, never> {
   return new Type({
     name: "record",
@@ -97,17 +109,32 @@ export function nested<Target extends Reference>(target: Target): Type<object, N
 }
 
 export interface CustomType<Value, Json> {
-  /** Names the type in messages, and the scalar in GraphQL. */
+  /** The type's name in error messages, and the name of its GraphQL scalar. */
   readonly name: string;
+  /** Returns whether a value has this type. */
   readonly check: (value: unknown) => value is Value;
-  /** The JSON form; by default the value itself. */
+  /** Converts a value to JSON. By default, the value is shown as it is. */
   readonly encode?: (value: Value) => Json;
-  /** Turns a client's input into a value, which is then checked. It may throw to reject. */
+  /**
+   * Converts a client's input to a value, which `check` then checks. Throw to reject the input. By default,
+   * the input is checked as it is.
+   */
   readonly parse?: (input: unknown) => unknown;
-  /** The JSON Schema of the JSON form. */
+  /** The JSON Schema of the encoded value, for the OpenAPI document. By default it allows any value. */
   readonly schema?: JsonObject;
 }
 
+/**
+ * A scalar type of your own.
+ *
+ * @example
+ * const url = t.custom({
+ *   name: "Url",
+ *   check: (value) => value instanceof URL,
+ *   encode: (value) => value.href,
+ *   parse: (input) => new URL(String(input)),
+ * });
+ */
 export function custom<Value, Json extends JsonValue = Value & JsonValue>(
   type: CustomType<Value, Json>,
 ): Type<Value, Json, Value> {

@@ -4,19 +4,24 @@ import { Mismatch, Type } from "./type.js";
 type EnumValue = string | number;
 
 export interface EnumOptions {
-  /** The name of the GraphQL enum. By default it is named for its field: `PostStatus`. */
+  /** The name of the GraphQL enum. By default it is named after its field, as in `PostStatus`. */
   readonly name?: string;
 }
 
 /**
- * One of a few values. Pass an object to choose their GraphQL names.
+ * One of a fixed set of strings or numbers. In GraphQL it is an enum.
  *
- * @example t.enum("draft", "published")
- * @example t.enum({ PT_BR: "pt-BR", TOKYO: "東京" }, { name: "Region" })
+ * @example t.enum("draft", "published");
  */
 export function enumeration<const Values extends readonly EnumValue[]>(
   ...values: Values
 ): Type<Values[number], Values[number]>;
+/**
+ * One of the values in an array or an object. The keys of an object become the names of the values in
+ * GraphQL.
+ *
+ * @example t.enum({ PT_BR: "pt-BR", TOKYO: "東京" }, { name: "Region" });
+ */
 export function enumeration<const Value extends EnumValue>(
   values: readonly Value[] | Readonly<Record<string, Value>>,
   options?: EnumOptions,

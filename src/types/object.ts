@@ -15,9 +15,9 @@ import {
 export type MemberTypes = Readonly<Record<string, AnyType>>;
 
 export interface ObjectOptions {
-  /** The name of the GraphQL type. By default it is named for its field: `UserAddress`. */
+  /** The name of the GraphQL type. By default it is named after its field, as in `UserAddress`. */
   readonly name?: string;
-  /** Lets undeclared keys pass in REST. GraphQL shows declared keys only. */
+  /** Lets undeclared keys through in REST. GraphQL shows only the declared keys. Defaults to `false`. */
   readonly open?: boolean;
 }
 
@@ -36,7 +36,12 @@ type ObjectType<M extends MemberTypes> = Type<
   Inputs<M>
 >;
 
-/** An object with the declared keys. Others are left out, unless it is `open`. */
+/**
+ * An object with the keys that you declare. Other keys are left out of responses and rejected in input,
+ * unless the object is `open`.
+ *
+ * @example t.object({ city: t.string, floor: t.optional(t.integer) });
+ */
 export function object<M extends MemberTypes>(members: M, options: ObjectOptions = {}): ObjectType<M> {
   const open = options.open ?? false;
   return new Type({

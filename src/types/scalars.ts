@@ -57,6 +57,10 @@ function asUuid(value: unknown): string | undefined {
   return typeof value === "string" && UUID.test(value) ? value.toLowerCase() : undefined;
 }
 
+/**
+ * An id, held as a string, an integer or a bigint. Integers stay numbers in plain JSON, and become strings in
+ * JSON:API and beyond 2^53. In GraphQL it is `ID`.
+ */
 export const id: Type<string | number | bigint, string | number> = scalar("id", {
   schema: { type: ["string", "integer"] },
   encode(value, { graphql }) {
@@ -68,18 +72,23 @@ export const id: Type<string | number | bigint, string | number> = scalar("id", 
   parse: (input) => asString(input) ?? asSafeInteger(input),
 });
 
+/** A UUID, held as text and shown in lower case. In GraphQL it is `UUID`. */
 export const uuid: Type<string, string> = scalar("uuid", {
   schema: { type: "string", format: "uuid" },
   encode: asUuid,
   parse: asUuid,
 });
 
+/** A string. In GraphQL it is `String`. */
 export const string: Type<string, string> = scalar("string", {
   schema: { type: "string" },
   encode: asString,
   parse: asString,
 });
 
+/**
+ * A whole number within 2^53, held as a number or a bigint. In GraphQL it is `Int`, which has only 32 bits.
+ */
 export const integer: Type<number | bigint, number> = scalar("integer", {
   schema: { type: "integer" },
   encode(value, { graphql }) {
@@ -99,13 +108,16 @@ const finite: Scalar = {
   parse: (input, parsing) => asFinite(numberFrom(input, parsing)),
 };
 
+/** A finite number. In GraphQL it is `Float`. */
 export const float: Type<number, number> = scalar("float", finite);
 
+/** A finite number, or a bigint within 2^53. In GraphQL it is `Float`. */
 export const number: Type<number | bigint, number> = scalar("number", {
   ...finite,
   encode: (value) => asFinite(value) ?? asSafeInteger(value),
 });
 
+/** `true` or `false`. In GraphQL it is `Boolean`. */
 export const boolean: Type<boolean, boolean> = scalar("boolean", {
   schema: { type: "boolean" },
   expects: "true or false",
@@ -120,6 +132,10 @@ export const boolean: Type<boolean, boolean> = scalar("boolean", {
 
 const TIMESTAMP_EXAMPLE = "a timestamp such as 2024-03-10T09:00:00Z";
 
+/**
+ * A point in time, held as a `Date` or as text. It is shown in UTC, as in `"2024-03-10T09:00:00.000Z"`. In
+ * GraphQL it is `DateTime`.
+ */
 export const timestamp: Type<Date | string, string, Date> = scalar("timestamp", {
   schema: { type: "string", format: "date-time" },
   expects: TIMESTAMP_EXAMPLE,
@@ -143,6 +159,10 @@ export const timestamp: Type<Date | string, string, Date> = scalar("timestamp", 
   },
 });
 
+/**
+ * A day, held as text or as a `Date`, whose day in UTC is used. It is shown as `"2024-03-10"`. In GraphQL it
+ * is `Date`.
+ */
 export const date: Type<Date | string, string> = scalar("date", {
   schema: { type: "string", format: "date" },
   expects: "a date such as 2024-03-10",
@@ -156,6 +176,10 @@ export const date: Type<Date | string, string> = scalar("date", {
   },
 });
 
+/**
+ * An exact decimal, held as text, a number or a bigint. It is shown as a string, such as `"12.50"`. In
+ * GraphQL it is `Decimal`.
+ */
 export const decimal: Type<string | number | bigint, string> = scalar("decimal", {
   schema: { type: "string", pattern: "^-?\\d+(\\.\\d+)?$" },
   expects: 'a decimal such as "12.50"',
@@ -170,6 +194,10 @@ export const decimal: Type<string | number | bigint, string> = scalar("decimal",
   },
 });
 
+/**
+ * An integer of any size, held as a bigint, a number or text. It is shown as a string. In GraphQL it is
+ * `BigInt`.
+ */
 export const bigint: Type<bigint | number | string, string, bigint> = scalar("bigint", {
   schema: { type: "string", pattern: "^-?\\d+$" },
   expects: "an integer, as a string if it is beyond 2^53",
@@ -177,6 +205,7 @@ export const bigint: Type<bigint | number | string, string, bigint> = scalar("bi
   parse: (input) => asBigint(digitsFrom(input)),
 });
 
+/** Binary data, held as a `Uint8Array` and shown in base64. In GraphQL it is `Bytes`. */
 export const bytes: Type<Uint8Array, string, Uint8Array> = scalar("bytes", {
   schema: { type: "string", contentEncoding: "base64" },
   expects: "bytes in base64",

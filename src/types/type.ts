@@ -98,8 +98,11 @@ export interface TypeDefinition {
 }
 
 /**
- * What a value must be. `Value` is what a record may hold, `Json` what clients see,
- * and `Input` what your functions get when a client sends one.
+ * The type of `t.string`, `t.array(…)` and the other members of `t`. Its three type arguments are what a
+ * record may hold, what clients see, and what your functions receive when a client sends a value.
+ *
+ * @example
+ * const status: Type<"draft" | "published", string> = t.enum("draft", "published");
  */
 export class Type<Value = unknown, Json = unknown, Input = Json> {
   /** For the compiler only. */
@@ -108,9 +111,13 @@ export class Type<Value = unknown, Json = unknown, Input = Json> {
   constructor(readonly definition: TypeDefinition) {}
 
   /**
-   * Converts a record's value before it is checked.
+   * Returns a type that converts a record's value before it checks it. What clients send is not converted,
+   * and they cannot filter or sort on the attribute.
    *
-   * @example t.integer.coerce((text: string) => Number(text))
+   * @example
+   * const Item = serializer("Item", { fields: () => ({ count: t.integer.coerce(Number) }) });
+   * console.log(await gateway.serialize(Item, { count: "2" }));
+   * // => { "count": 2 }
    */
   coerce<From>(convert: (value: From) => Value): Type<From, Json, Input> {
     const { encode } = this.definition;

@@ -5,9 +5,14 @@ import type { CacheStore } from "./cache-store.js";
 const BYTES_PER_ENTRY = 150;
 
 /**
- * A cache in this process, which drops what was used least recently. It is the default, at 64 MiB.
+ * Creates a cache store in this process's memory, which drops the least recently used entries when it is
+ * full. A gateway uses one by default, so call this only to change its size.
  *
- * @example createGateway({ resources, cacheStore: memoryCache({ maxBytes: 256 * 1024 * 1024 }) })
+ * @param options.maxBytes Roughly how many bytes the entries may take. Defaults to 64 MiB.
+ *
+ * @example
+ * const CachedUser = serializer("CachedUser", { extends: User, cache: { ttl: 60_000 } });
+ * createGateway({ resources: [CachedUser], cacheStore: memoryCache({ maxBytes: 256 * 1024 * 1024 }) });
  */
 export function memoryCache(options: { readonly maxBytes?: number } = {}): CacheStore {
   const { maxBytes = 64 * 1024 * 1024 } = options;

@@ -9,9 +9,12 @@ export type RedisClient =
   | { sendCommand(args: string[]): Promise<unknown> };
 
 export interface RedisCacheOptions {
-  /** Starts every key: `serigraph:` unless given. Gateways over different data need different ones. */
+  /**
+   * The text that every key starts with. Defaults to `serigraph:`. Gateways that serve different data from
+   * one Redis need different prefixes.
+   */
   readonly prefix?: string;
-  /** After how many milliseconds a request goes on without Redis: 250 unless given. */
+  /** How many milliseconds a request waits for Redis before it goes on without the cache. Defaults to 250. */
   readonly timeout?: number;
 }
 
@@ -33,9 +36,15 @@ return found`;
 const WRITE = `for index, key in ipairs(KEYS) do redis.call("SET", key, ARGV[index + 1], "PX", ARGV[1]) end`;
 
 /**
- * A cache that replicas share.
+ * Creates a cache store in Redis, so that all replicas share entries and invalidations. If Redis fails,
+ * requests go on without the cache. Redis Cluster is not supported.
  *
- * @example createGateway({ resources, cacheStore: redisCache(new Redis(process.env.REDIS_URL)) })
+ * @param client A client from `ioredis`, or a connected client from `redis`.
+ *
+ * @example
+ * import { Redis } from "ioredis";
+ * const redis = new Redis("redis://cache.example.com", { lazyConnect: true });
+ * createGateway({ resources: [Post], cacheStore: redisCache(redis, { prefix: "blog:" }) });
  */
 export function redisCache(client: RedisClient, options: RedisCacheOptions = {}): CacheStore {
   check(client, options);

@@ -1,26 +1,56 @@
-/** Each applies to GraphQL and REST. A request that crosses one is refused with the limit's name. */
+/**
+ * Limits on the size, depth and time of a request, which you set in a gateway's `limits`. They apply to
+ * GraphQL, REST and your own calls. A request that exceeds one fails with a `LimitError` that names it. Each
+ * is a whole number above 0.
+ *
+ * @example
+ * const limits: Partial<Limits> = { maxPageSize: 50, timeout: 5000 };
+ * const strict = createGateway({ resources: [Post], limits });
+ * console.log((await traceRequest(strict, "/posts?page[size]=51")).status);
+ * // => 400
+ */
 export interface Limits {
-  /** The size of a request body. */
+  /** The maximum size of a request body, in bytes. Defaults to 1 MiB. */
   readonly bodyBytes: number;
-  /** The tokens of a GraphQL document; also its fields once fragments are spread, the values of a filter, and the ids written to one association. */
+  /**
+   * The most tokens in a GraphQL document. It also limits the fields that a request selects, the parts of a
+   * filter, and the ids that are written to one association. Defaults to 15,000.
+   */
   readonly tokens: number;
-  /** How deep any request text, variable or filter nests. */
+  /**
+   * How deeply a document, variable, body, filter or record may nest. It also limits the keys of a sort.
+   * Defaults to 64.
+   */
   readonly nesting: number;
-  /** How many associations one path follows. */
+  /**
+   * The most associations that one path may follow in a selection, include, filter or sort. Defaults to 10.
+   */
   readonly depth: number;
+  /**
+   * The size of a page when the client asks for none. Defaults to 100, or to `maxPageSize` if that is lower.
+   */
   readonly defaultPageSize: number;
+  /** The largest page that a client may ask for. Defaults to 1,000. */
   readonly maxPageSize: number;
+  /** The most calls to sources and `load` functions for one request. Defaults to 500. */
   readonly sourceCalls: number;
-  /** The records in one response, repeats counted. */
+  /** The most records in one response. A record that appears twice counts twice. Defaults to 250,000. */
   readonly records: number;
+  /** The maximum size of a response before compression, in bytes. Defaults to 128 MiB. */
   readonly responseBytes: number;
-  /** Roughly, the memory that all running requests and unsent responses may hold together. By default it follows the heap's size. */
+  /**
+   * Roughly how many bytes all running requests and unsent responses may hold together. When they run out,
+   * large requests get a 503. Defaults to two thirds of the heap's limit, or 1 GiB if that is unknown.
+   */
   readonly memoryBytes?: number;
-  /** The time for one request, in milliseconds. */
+  /** How long one request may take, in milliseconds. `Infinity` turns the timeout off. Defaults to 30,000. */
   readonly timeout: number;
-  /** The entries in each cache of plans or parsed documents. */
+  /**
+   * The most entries in each cache of query plans or parsed documents. A full cache drops its least recently
+   * used entry, and no request fails. Defaults to 1,000.
+   */
   readonly cachedPlans: number;
-  /** Roughly, the memory that each of those caches may take. */
+  /** Roughly how many bytes each cache of query plans or parsed documents may take. Defaults to 32 MiB. */
   readonly cachedPlanBytes: number;
 }
 

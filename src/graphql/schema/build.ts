@@ -24,7 +24,15 @@ type OwnResolver = (
 
 /** Your own additions to the generated schema. They may return and extend its types. */
 export interface SchemaAdditions {
+  /**
+   * Your own GraphQL type definitions, which are added to the generated schema. They can use and extend its
+   * types.
+   */
   readonly typeDefs?: string | DocumentNode | readonly (string | DocumentNode)[];
+  /**
+   * Your own GraphQL resolvers, by type and field. Each receives the parent, the arguments, a
+   * `ResolverContext` and the resolve info. The serializers' rules apply to the records that they return.
+   */
   readonly resolvers?: Readonly<
     Record<string, Readonly<Record<string, OwnResolver | object | string | number>> | object>
   >;

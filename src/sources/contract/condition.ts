@@ -96,7 +96,15 @@ export interface Operators<Value> {
   readonly endsWith?: string;
 }
 
-/** A filter over the columns of a record: `{ published: { eq: true } }`. */
+/**
+ * A filter on the columns of a record, which a `rows` rule returns. Each column takes the operators `eq`,
+ * `ne`, `gt`, `gte`, `lt`, `lte`, `in`, `notIn`, `isNull`, `contains`, `startsWith` and `endsWith`. Combine
+ * filters with `and`, `or` and `not`. Nulls behave as in SQL, so `ne` does not match a null.
+ *
+ * @example
+ * const published: RowFilter<{ published_at: string | null }> = { published_at: { isNull: false } };
+ * serializer("PublicPost", { extends: Post, rows: ({ scope }) => scope.admin || published });
+ */
 export type RowFilter<Row> = { readonly [Name in keyof Row]?: Operators<Operand<Row[Name]>> } & {
   readonly and?: readonly RowFilter<Row>[];
   readonly or?: readonly RowFilter<Row>[];

@@ -1,9 +1,12 @@
 /**
- * Augment this to give `scope` and `options` their types everywhere.
+ * Gives `scope` and `options` their types in all of your functions. Add a `scope` member, an `options` member
+ * or both to this interface, once in your project. Until you do, both are `any`.
  *
  * @example
  * declare module "serigraph" {
- *   interface Register { scope: { userId?: number }; options: { locale?: string } }
+ *   interface Register {
+ *     scope: { userId?: number; admin: boolean };
+ *   }
  * }
  */
 // eslint-disable-next-line @typescript-eslint/no-empty-object-type -- filled by the user
@@ -13,18 +16,36 @@ export interface Register {}
 // eslint-disable-next-line @typescript-eslint/no-explicit-any -- see above
 export type Untyped = any;
 
-/** Who is asking. */
+/**
+ * The type of what your gateway's `scope` function returns to identify the caller. It is `any` until you
+ * declare it in `Register`.
+ *
+ * @example
+ * const guest: Scope = { admin: false };
+ * await gateway.serialize(Post, post, { scope: guest });
+ */
 export type Scope = Register extends { scope: infer Declared } ? Declared : Untyped;
 
 /** The caller's own options for a render. */
 export type CallerOptions = Register extends { options: infer Declared } ? Declared : Untyped;
 
-/** What every function of yours is told about the request that it serves. */
+/**
+ * Tells your rules, computed attributes and sources about the current request.
+ *
+ * @example
+ * const isSignedIn = ({ scope }: Context) => scope.userId !== undefined;
+ * serializer("MembersPost", { extends: Post, rows: isSignedIn });
+ */
 export interface Context {
+  /**
+   * Who is calling: what the gateway's `scope` function returned, or the `scope` that you passed to the call.
+   * Without either, it is `{}`.
+   */
   readonly scope: Scope;
+  /** Your own values from the render option `options`. */
   readonly options: CallerOptions;
-  /** Aborts when the request runs out of time or its client leaves. */
+  /** Aborts when the request times out or its client disconnects. Pass it on to your own I/O. */
   readonly signal: AbortSignal;
-  /** Reads a header of the HTTP request, if there is one. */
+  /** Returns a header of the HTTP request, or `undefined` if there is no such header or no request. */
   readonly header: (name: string) => string | undefined;
 }

@@ -71,6 +71,7 @@ export type ViolationKind =
 
 /** An error that a trigger raised, in its author's words. */
 export interface TriggerError {
+  /** The text that the trigger raised. */
   readonly message: string;
   /** The SQLSTATE, such as `P0001` or `45000`. SQLite has none. */
   readonly code: string | undefined;

@@ -3,10 +3,29 @@ import type { Condition } from "./condition.js";
 import type { Context } from "./context.js";
 import type { Mutator, Transaction } from "./mutator.js";
 
-/** DataLoader's settings. They are set on the gateway, a source or an association; the nearest wins. */
+/**
+ * The settings of DataLoader, which batches the lookups of a request. You can set them on the gateway, a
+ * source or a field. A field's settings override its source's, and those override the gateway's.
+ *
+ * @example
+ * const batching: Batching = { maxBatchSize: 200 };
+ * createGateway({ resources: [Post], batching });
+ */
 export interface Batching {
+  /**
+   * The most keys in one call. Larger batches are split. By default, the only limit is what the database can
+   * take.
+   */
   readonly maxBatchSize?: number;
+  /**
+   * Decides when a batch is sent, by calling `dispatch`. By default, it is sent as soon as its keys have been
+   * collected, without a timer.
+   */
   readonly batchScheduleFn?: (dispatch: () => void) => void;
+  /**
+   * Whether a key that was loaded once is remembered for the rest of the request. Defaults to `true`. Nothing
+   * is kept between requests.
+   */
   readonly cache?: boolean;
 }
 
@@ -117,7 +136,14 @@ export interface SourceContext extends Context {
   readonly transaction: Transaction | undefined;
 }
 
-/** Where records come from. `Row` is the type of a record. */
+/**
+ * Where a serializer's records come from. Create one with `table()`, `memory()`, `source()`, `upstream()` or
+ * `federated()`. Its members are internal, so do not implement this interface yourself.
+ *
+ * @example
+ * const tags: Source<{ id: number; name: string }> = table(db, "tags");
+ * serializer("Tag", { source: tags, fields: () => ({ id: t.id, name: t.string }) });
+ */
 export interface Source<Row extends object = object> {
   /** For the compiler only. */
   readonly row?: Row;

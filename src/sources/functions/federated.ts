@@ -2,9 +2,10 @@ import type { Source } from "../contract/source.js";
 import { readByFetching } from "../evaluate/fetching-source.js";
 
 /**
- * The source of an entity that another subgraph owns. Its records hold nothing but the id that was asked for.
+ * Creates the source for an entity that another Apollo Federation subgraph owns. Its records hold only their
+ * `id`, and the router fetches the other fields from that subgraph.
  *
- * @example serializer("User", { source: federated(), fields: () => ({ id: t.id }) })
+ * @example serializer("Account", { source: federated(), fields: () => ({ id: t.id }) });
  */
 export function federated(): Source<{ id: string | number }> {
   return {

@@ -7,9 +7,14 @@ import { type Mutator, valuesByColumn } from "../contract/mutator.js";
 
 /** Your own functions for a serializer's `writes`. `values` holds the columns that the request sets. */
 export interface WriteFunctions<Row> {
-  /** Returns the new record, or at least its key. */
+  /**
+   * Creates a record for the serializer's `writes`. `values` holds the columns that the request sets. Return
+   * the new record, or at least its key.
+   */
   readonly create?: (values: Partial<NoInfer<Row>>, context: Context) => Awaitable<Partial<NoInfer<Row>>>;
+  /** Updates the record that has this key. `values` holds the columns that the request sets. */
   readonly update?: (key: Untyped, values: Partial<NoInfer<Row>>, context: Context) => unknown;
+  /** Deletes the record that has this key. */
   readonly delete?: (key: Untyped, context: Context) => unknown;
 }
 

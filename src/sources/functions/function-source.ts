@@ -10,8 +10,9 @@ import { functionMutator, type WriteFunctions } from "./function-mutator.js";
 export type ColumnName<Row> = keyof Row & string;
 
 export interface SourceOptions<Row> {
-  /** The primary key: `"id"` by default, and `[]` for none. */
+  /** The primary key: a column, an array of columns, or `[]` if there is none. Defaults to `"id"`. */
   readonly key?: NoInfer<ColumnName<Row> | readonly ColumnName<Row>[]>;
+  /** DataLoader's settings for this source. They override the gateway's. */
   readonly batching?: Batching;
 }
 
@@ -22,20 +23,34 @@ type Find<Row> = (
 ) => Awaitable<readonly (Row | null | undefined)[] | ReadonlyMap<unknown, Row | readonly Row[]>>;
 
 export interface SourceFunctions<Row> extends SourceOptions<Row>, WriteFunctions<Row> {
-  /** Names the source in traces. */
+  /**
+   * The source's name in traces and errors. Defaults to `"functions"`. If you cache records, give each source
+   * its own name, or they will invalidate each other's entries.
+   */
   readonly name?: string;
-  /** Every record. It also serves whatever lookup has no function of its own. */
+  /** Returns every record. It is also called for any lookup that has no `load` or `loadBy` function. */
   readonly list?: (context: Context) => Awaitable<readonly Row[]>;
-  /** The records with these primary keys. */
+  /** Returns the records that have these primary keys, in any order. */
   readonly load?: Find<Row>;
-  /** The records whose column holds one of these values, for associations that point here. */
+  /**
+   * For each column, a function that returns the records in which it holds one of these values, in any order.
+   * Associations with that `foreignKey` call it.
+   */
   readonly loadBy?: Readonly<Record<string, Find<Row>>>;
 }
 
 /**
- * A source made of your own functions. Filters, orders and pages are applied to what they return.
+ * Creates a source from your own functions, for an ORM or any other store. Serigraph filters, sorts and pages
+ * the records that they return.
  *
- * @example source({ list: () => store.allPosts(), load: (ids) => store.postsById(ids) })
+ * **Warning:** such a source has no transactions, so a write cannot be rolled back.
+ *
+ * @example
+ * const users = source({
+ *   name: "users",
+ *   list: () => db.selectFrom("users").selectAll().execute(),
+ *   load: (ids) => db.selectFrom("users").selectAll().where("id", "in", ids).execute(),
+ * });
  */
 export function source<Row extends object>(functions: SourceFunctions<Row>): Source<Row> {
   const { name = "functions", list, load, loadBy = {}, batching } = functions;

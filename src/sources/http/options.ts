@@ -17,35 +17,50 @@ export type Paging =
   | { readonly parameter: string; readonly firstPage?: number; readonly size?: number };
 
 export interface UpstreamOptions<Row> extends SourceOptions<Row>, WriteFunctions<Row> {
-  /** With `false`, the URL itself is never asked for every record. */
+  /**
+   * Set this to `false` if the URL does not list every record. Records are then only looked up by key, with
+   * `batchBy` or with `loadBy`. Defaults to `true`.
+   */
   readonly list?: boolean;
-  /** For each column, the query parameter that takes many values: `ids` sends `ids=1,2`, and `ids[]` repeats itself. */
+  /**
+   * For each column, the query parameter that looks up many values in one call. `{ id: "ids" }` sends
+   * `ids=1,2`, and `{ id: "ids[]" }` sends `ids[]=1&ids[]=2`.
+   */
   readonly batchBy?: Readonly<Record<string, string>>;
   /**
-   * For each column, the URL that takes one value: `/posts/{post_id}/comments`. For the key, it defaults to
-   * the source's URL plus the id.
+   * For each column, the path that looks up one value, as in `{ post_id: "/posts/{post_id}/comments" }`. For
+   * the primary key, it defaults to the source's URL followed by the id.
    */
   readonly loadBy?: Readonly<Record<string, string>>;
-  /** The keys that a body has its records under, such as `["users", "user"]`. */
+  /** The key or keys under which a response holds its records, such as `["users", "user"]`. */
   readonly root?: string | readonly string[];
-  /** Asks for JSON:API, and reads every body as that. One that says so itself is read as JSON:API anyway. */
+  /**
+   * Asks for JSON:API, and reads every response as JSON:API. By default, only a response that says it is
+   * JSON:API is read that way.
+   */
   readonly jsonApi?: boolean;
+  /**
+   * How to find the next page, if the service sends neither a `Link` header nor JSON:API's `links.next`. With
+   * `link`, the next URL is read from that path in the body, such as `"meta.next"`. With `cursor`, a cursor
+   * is read from that path and sent back as `parameter`. With `parameter` alone, a page number counts up from
+   * `firstPage` (1 by default) until a page is empty or shorter than `size`.
+   */
   readonly paging?: Paging;
-  /** Headers of your own, such as the service's token. */
+  /** Headers to send with every call, such as the service's token, or a function that returns them. */
   readonly headers?: Headers | ((context: Context) => Headers);
-  /** The caller's headers that are passed on. No others are. */
+  /** The names of the caller's headers to pass on to the service. By default, none are passed on. */
   readonly forwardHeaders?: readonly string[];
-  /** The timeout of one call, in milliseconds: 10,000 by default. */
+  /** The timeout of one call, in milliseconds. Defaults to 10,000. */
   readonly timeout?: number;
-  /** How many times a call is retried while the service is unreachable or busy: 2 by default. */
+  /** How many times a call is retried when the service is unreachable or busy. Defaults to 2. */
   readonly retries?: number;
-  /** The maximum concurrent calls of one batch: 8 by default. */
+  /** The most calls that one batch makes at the same time. Defaults to 8. */
   readonly concurrency?: number;
-  /** The maximum calls of one batch, including pages: 1,000 by default. */
+  /** The most calls that one batch makes in all, including further pages. Defaults to 1,000. */
   readonly maxCalls?: number;
-  /** The URL length at which a batch is split: 2,000 by default. */
+  /** The URL length at which a batch is split into several calls. Defaults to 2,000. */
   readonly maxUrlLength?: number;
-  /** The maximum size of one response: 16 MiB by default. */
+  /** The maximum size of one response, in bytes. Defaults to 16 MiB. */
   readonly maxResponseBytes?: number;
 }
 

@@ -12,9 +12,17 @@ import { firstPage, JSON_API, nextPage, recordsIn, describeMissingRecords } from
 import { jsonReader } from "./read-body.js";
 
 /**
- * The records of a REST service. Every page is fetched, and filters, orders and row rules are applied here.
+ * Creates a source from a REST service that returns JSON. Serigraph fetches every page, and then applies
+ * filters, sorts and `rows` rules itself.
  *
- * @example upstream<UserRow>("https://accounts.example.com/users", { batchBy: { id: "ids" } })
+ * @param url The URL that lists the records.
+ *
+ * @example
+ * const accounts = upstream<{ id: number; name: string }>("https://accounts.example.com/users", {
+ *   batchBy: { id: "ids" }, // GET /users?ids=1,2
+ *   forwardHeaders: ["authorization"],
+ * });
+ * serializer("Account", { source: accounts, fields: () => ({ id: t.id, name: t.string }) });
  */
 export function upstream<Row extends object = Untyped>(
   url: string,

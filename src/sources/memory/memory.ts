@@ -5,10 +5,14 @@ import type { SourceOptions } from "../functions/function-source.js";
 import { MemoryMutator } from "./memory-mutator.js";
 
 /**
- * A source over an array. It reads the array on every request, so later changes to it show,
- * and writes change the array itself.
+ * Creates a source from an array, for tests and small fixed lists. It reads the array on every request, so
+ * your later changes show. Writes through the gateway change the array itself.
  *
- * @example memory([{ id: 1, name: "ink" }])
+ * @example
+ * const source = memory([{ id: 1, name: "ink" }]);
+ * const Tag = serializer("Tag", { source, fields: () => ({ id: t.id, name: t.string }) });
+ * console.log((await traceRequest(createGateway({ resources: [Tag] }), "/tags")).body);
+ * // => [{ "id": 1, "name": "ink" }]
  */
 export function memory<Row extends object>(
   records: readonly Row[],

@@ -20,15 +20,23 @@ import { TableReader } from "../read/table-reader.js";
 import type { Driver } from "../table/driver.js";
 import { Table } from "../table/table.js";
 
+/**
+ * The options of `table()`.
+ *
+ * @example
+ * const options: TableOptions<{ id: number }> = { key: "id", timeZone: "Asia/Tokyo" };
+ * table(db, "posts", options);
+ */
 export interface TableOptions<Row> extends SourceOptions<Row> {
   /**
-   * The zone of the table's times that have none, such as `"Asia/Tokyo"`. UTC unless given.
-   * MySQL shows a TIMESTAMP column in the connection's zone, so for one of those, give that zone.
+   * The time zone of times that are stored without one, such as `"Asia/Tokyo"`. Defaults to UTC. MySQL
+   * returns a `TIMESTAMP` column in the connection's time zone, so for such a column, give that zone.
    */
   readonly timeZone?: string;
   /**
-   * On SQLite, a promise that every time in the table is spelled this way, and every date as `YYYY-MM-DD`.
-   * Indexes then serve sorts and filters on them, and writes keep to the spelling.
+   * On SQLite, declares that every time in the table is stored in this format, and every date as
+   * `YYYY-MM-DD`. Sorts and filters on them can then use indexes, and writes use the same format. A fraction
+   * in brackets is left out when it is zero. Other databases ignore this option.
    */
   readonly timeFormat?: TimeFormat;
 }

@@ -10,9 +10,15 @@ type OptionsFor<Row> = "id" extends keyof Row
   : [options: TableOptions<Row> & Required<Pick<TableOptions<Row>, "key">>];
 
 /**
- * A table or view of your Kysely database, on PostgreSQL, MySQL or SQLite.
+ * Creates a source from a table or view in PostgreSQL, MySQL or SQLite. Filters, sorts, pages and `rows`
+ * rules become part of the SQL. A table that has no `id` column needs the `key` option.
  *
- * @example table(db, "posts", { key: "id" })
+ * @param db Your Kysely instance. Its types give the records their type.
+ * @param name The name of the table or view.
+ *
+ * @example
+ * serializer("Tag", { source: table(db, "tags"), fields: () => ({ id: t.id, name: t.string }) });
+ * const postTags = table(db, "post_tags", { key: ["post_id", "tag_id"] });
  */
 export function table<Database, Name extends keyof Database & string>(
   db: Kysely<Database>,

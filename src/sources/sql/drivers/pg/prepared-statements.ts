@@ -45,10 +45,14 @@ interface PoolState {
 }
 
 /**
- * Makes a `pg` pool prepare its `select` statements, so that a connection does not parse and plan them every time.
- * Behind a pooler that does not support prepared statements, it stops doing so.
+ * Wraps a `pg` pool so that PostgreSQL does not parse and plan the same `select` again for every request. It
+ * prepares each statement once on each connection. Behind a pooler that does not support prepared statements,
+ * it goes back to ordinary ones.
  *
- * @example new PostgresDialect({ pool: withPreparedStatements(new pg.Pool()) })
+ * @example
+ * import { Kysely, PostgresDialect } from "kysely";
+ * import pg from "pg";
+ * const db = new Kysely({ dialect: new PostgresDialect({ pool: withPreparedStatements(new pg.Pool()) }) });
  */
 export function withPreparedStatements(pool: PostgresPool): PostgresPool {
   // Kysely knows a connection by the identity of its client.
