@@ -1,0 +1,131 @@
+// What the reference shows, and in which order.
+
+export interface Task {
+  readonly title: string;
+  /** Its pages in docs/guides: "HTTP source" is http-source.md. */
+  readonly guides: readonly string[];
+  readonly exports: readonly string[];
+}
+
+/** The sections of the index. Every export is in one. */
+export const TASKS: readonly Task[] = [
+  {
+    title: "Declare serializers and queries",
+    guides: ["Declarations", "Authorization"],
+    exports: [
+      ...["serializer", "Fields", "query", "composite", "Context", "ResolverContext", "Register", "Scope"],
+      ...["RowFilter", "Output", "Serializer", "Query", "AttributeDeclaration", "AssociationDeclaration"],
+    ],
+  },
+  {
+    title: "Give values a type",
+    guides: ["Types"],
+    exports: ["t", "Type", "MismatchReport", "JsonValue", "JsonObject", "Nested"],
+  },
+  {
+    title: "Read from a source",
+    guides: ["Sources", "HTTP source"],
+    exports: [
+      ...["table", "memory", "source", "upstream", "federated", "withPreparedStatements"],
+      ...["TableOptions", "Batching", "Source"],
+    ],
+  },
+  {
+    title: "Create a gateway",
+    guides: ["Serving", "Limits"],
+    exports: [
+      ...["createGateway", "Gateway", "GatewayOptions", "ResourceOptions", "Limits", "VersionOptions", "Api"],
+      ...["RequestEvent", "BatchEvent", "ErrorEvent"],
+    ],
+  },
+  {
+    title: "Accept writes",
+    guides: ["Writes"],
+    exports: ["mutation", "WriteContext", "Input", "Mutation"],
+  },
+  {
+    title: "Lay out documents with adapters",
+    guides: ["Adapters"],
+    exports: [
+      ...["RenderOptions", "Include", "KeyTransform", "adapter", "AdapterDocument", "AdapterRecord"],
+      ...["AdapterData", "Adapter", "Adapters"],
+    ],
+  },
+  {
+    title: "Cache records",
+    guides: ["Caching"],
+    exports: ["memoryCache", "redisCache", "CacheStore", "CacheLookup"],
+  },
+  {
+    title: "Throw and handle errors",
+    guides: [],
+    exports: [
+      ...["RequestError", "InputError", "InputFault", "DeclarationError", "LimitError", "SourceError"],
+      ...["TypeMismatchError", "UnknownAdapterError", "SerigraphError"],
+    ],
+  },
+  {
+    title: "Serve on Node",
+    guides: ["Serving", "Deployment"],
+    exports: [
+      "nodeHandler",
+      "gracefulShutdown",
+      "NodeHandlerOptions",
+      "GracefulShutdownOptions",
+      "NodeHandler",
+    ],
+  },
+  {
+    title: "Test your API",
+    guides: ["Testing"],
+    exports: ["traceRequest", "assertConstantCalls", "TestRequest", "TracedResponse", "ConstantCallsOptions"],
+  },
+];
+
+/** Users hold these and pass them on. Only the members listed here are for them. */
+export const OPAQUE = new Map<string, readonly string[]>([
+  ["Type", ["coerce"]],
+  ...[
+    "Source",
+    "Serializer",
+    "Query",
+    "Mutation",
+    "Nested",
+    "AttributeDeclaration",
+    "AssociationDeclaration",
+  ].map((name) => [name, []] as const),
+]);
+
+/** The comments of these types explain them better than their definitions do. */
+export const WITHOUT_DEFINITION = ["Input", "Output", "Scope", "RowFilter", "TestRequest"];
+
+/** These options come first in a list, after the required ones. The rest keep the order of the source. */
+export const LEADING = ["resources", "queries", "mutations", "serializers", "source", "foreignKey", "from"];
+
+/** And these come last. */
+export const TRAILING = ["json", "write"];
+
+/** What is shown instead of an unexported type whose definition would not help a reader. */
+export const STAND_INS = new Map<string, readonly string[]>([
+  ["AnyType", ["Type"]],
+  ["CallerOptions", ["any"]],
+  ["CheckedFields", ["Record<string, Type | AttributeDeclaration | AssociationDeclaration | null>"]],
+  ["ColumnName", ["keyof Row"]],
+  ["InputOf", ["Value"]],
+  ["InputsOf", ["object"]],
+  ["KeyIn", ["Key"]],
+  ["Links", ["object", "(record: Row, context: Context) => object | Promise<object>"]],
+  ["OptionsFor", ["TableOptions"]],
+  ["RedisClient", ["Redis", "RedisClientType"]],
+  ["Reference", ["() => Serializer"]],
+  ["Returned", ["Row", "Row[]", "null", "undefined"]],
+  ["RowOf", ["Row"]],
+  ["Serialized", ["Output", "Output[]", "JsonValue"]],
+  ["Traceable", ["Gateway"]],
+  ["Tracer", ["Tracer"]],
+  ["ValueOf", ["Value"]],
+  ["Written", []],
+]);
+
+/** These only guide the compiler, and are shown as their first argument. */
+export const TRANSPARENT = ["NoInfer", "NonNullable", "Noting", "Readonly", "Unwidened"];
