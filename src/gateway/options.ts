@@ -22,9 +22,6 @@ import { checkCors, type CorsOptions } from "./cors.js";
  * What one version of your API serves, as an entry in a gateway's `versions`. Its render options override the
  * gateway's.
  *
- * @property queries Your own reads by name, each made with `query()`.
- * @property mutations Your own writes by name, each made with `mutation()`.
- *
  * @example
  * const v1: VersionOptions = { resources: [Post] };
  * const v2: VersionOptions = { resources: [Post, User], adapter: "json_api" };

@@ -14,9 +14,14 @@ import { checkRenderOptions, type ModelRegistry } from "./models.js";
 
 /** What one version of an API offers. */
 export interface CatalogOptions {
-  /** These get root fields and routes. What they refer to is reachable only through them. */
+  /**
+   * The serializers that get REST routes and GraphQL root fields. Clients can reach other serializers only
+   * through their associations.
+   */
   readonly resources?: readonly (Serializer | ResourceOptions)[];
+  /** Your own reads by name, each made with `query()`. */
   readonly queries?: Readonly<Record<string, Query>>;
+  /** Your own writes by name, each made with `mutation()`. */
   readonly mutations?: Readonly<Record<string, Mutation>>;
   /** Additional serializers to check at start-up, to find by class, and to give a GraphQL type. */
   readonly serializers?: readonly Serializer[];
