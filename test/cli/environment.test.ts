@@ -48,7 +48,7 @@ describe("a new project", () => {
     expect((await get(await project.gateway(), "/notes/1")).body).toBe("first");
   });
 
-  it("takes PORT from .env", async () => {
+  it("names a PORT in .env that is invalid", async () => {
     const project = withDatabases("first");
     await project.do("init", "first.sqlite");
     project.write(".env", "PORT=http");
