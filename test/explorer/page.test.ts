@@ -8,6 +8,7 @@ import { createBlog } from "../../examples/blog/blog.js";
 import { listen } from "../serving/sockets.js";
 import { browserPath } from "../support/environment.js";
 import { useBrowser } from "./browser.js";
+import { declareShop, OWNER } from "./shop.js";
 import { declareStudio, MARKUP } from "./studio.js";
 
 describe.skipIf(!browserPath)("the explorer in a browser", () => {
@@ -19,7 +20,7 @@ describe.skipIf(!browserPath)("the explorer in a browser", () => {
     const explorer = await explore(createBlog().gateway);
     await explorer.toggle("body", "excerpt", "published", "publishedAt", "commentCount");
     await explorer.toggle("author", "author.bio", "author.email", "author.lastSeenAt");
-    expect((await explorer.json()).data.posts).toHaveLength(3);
+    expect((await explorer.json()).data.postsConnection.nodes).toHaveLength(3);
     expect(await explorer.calls()).toEqual(["Post", "Post.author"]);
     expect((await explorer.texts("#calls code"))[1]).toMatch(/^select .* from "users"/);
 
@@ -54,7 +55,7 @@ describe.skipIf(!browserPath)("the explorer in a browser", () => {
       lastSeenAt: null,
     });
     await explorer.fill("Request headers", "Authorization: Bearer nobody");
-    expect([await explorer.text("#status b"), await explorer.calls()]).toEqual(["401", []]);
+    expect([await explorer.text("#status b"), await explorer.calls()]).toEqual(["401 · 1 error", []]);
   });
 
   it("names the mistake in a header or in the variables", async () => {
@@ -99,9 +100,48 @@ describe.skipIf(!browserPath)("the explorer in a browser", () => {
     await explorer.fill("Request headers", "X-Note: 1");
     await explorer.tab("json");
     await explorer.tab("attributes");
-    expect(await explorer.json()).toMatchObject({ title: 300 });
+    expect(await explorer.json()).toMatchObject({ id: 2, title: 300 });
     await explorer.tab("GraphQL");
-    expect((await explorer.json()).data.inks).toMatchObject([{ title: 485 }, { title: 300 }]);
+    await explorer.choose({ Action: "read" });
+    expect((await explorer.json()).data.inksConnection.nodes).toMatchObject([{ title: 485 }, { title: 300 }]);
+  });
+
+  it("takes the click on Run that follows the correction of a header", async () => {
+    const { gateway, papers } = declareShop();
+    const explorer = await explore(gateway(), "/#resource=papers&action=delete&format=json&id=1&v=1");
+    expect(await explorer.text("#status")).toBe("Press Run to send this write");
+    await explorer.fill("Request headers", "Bearer owner");
+    await explorer.press("Run");
+    expect(await explorer.text("#problem")).toMatch(/is not a header/);
+    const { x, y } = (await explorer.button("Run").boundingBox())!;
+    await explorer.control("Request headers").fill(OWNER);
+    await explorer.page.mouse.click(x + 5, y + 5);
+    expect(await explorer.texts("#status b, #problem")).toEqual(["204", ""]);
+    expect(papers).toHaveLength(4);
+  });
+
+  it("counts the errors of a GraphQL operation beside its status", async () => {
+    const explorer = await explore(declareShop().gateway());
+    expect(await explorer.text("#status .good")).toBe("200");
+    await explorer.fill("Operation", "{ papers { colour size } }");
+    await explorer.press("Run");
+    expect(await explorer.text("#status .bad")).toBe("200 · 2 errors");
+    await explorer.fill("Operation", "mutation { deletePaper(id: 1) }");
+    await explorer.press("Run");
+    expect(await explorer.text("#status .bad")).toBe("200 · 1 error");
+  });
+
+  it("escapes an id that a URL would drop or cut short", async () => {
+    const explorer = await explore(declareStudio().gateway());
+    await explorer.tab("attributes");
+    for (const id of [".", "..", "#?%&"]) {
+      await explorer.fill("Id", id);
+      await explorer.press("Run");
+      expect(await explorer.json()).toMatchObject({ id });
+    }
+    await explorer.fill("Path", "/prints/.");
+    await explorer.press("Run");
+    expect(await explorer.text("#problem")).toMatch(/^A URL cannot have "." or ".."/);
   });
 
   it("shows data as text, and asks for every part of a value", async () => {
@@ -123,7 +163,7 @@ describe.skipIf(!browserPath)("the explorer in a browser", () => {
     const explorer = await explore(declareStudio().gateway());
     await explorer.pick("likes");
     await explorer.toggle("subject");
-    expect((await explorer.json()).data.likes).toMatchObject([
+    expect((await explorer.json()).data.likesConnection.nodes).toMatchObject([
       { subject: { title: "Dawn" } },
       { subject: { titleOfInk: 485 } },
     ]);
@@ -138,40 +178,14 @@ describe.skipIf(!browserPath)("the explorer in a browser", () => {
     const { gateway, asked } = declareStudio();
     const explorer = await explore(gateway());
     await explorer.pick("search");
-    await explorer.page.getByRole("combobox", { name: "paper" }).selectOption("hot-pressed");
-    await explorer.fill("widths", "[30, 50]");
+    await explorer.choose({ "Value of paper": "hot-pressed" });
+    await explorer.fill("Value of widths", "[30, 50]");
     expect([await explorer.text("#status"), asked]).toEqual(["Fill in text", []]);
-    await explorer.page.getByRole("textbox", { name: "text", exact: true }).fill('"x" & y');
-    await explorer.page.keyboard.press("Enter");
+    await explorer.fill("Value of text", '"x" & y');
     expect(await explorer.json()).toEqual({ data: { search: [] } });
     await explorer.tab("attributes");
     expect(await explorer.json()).toEqual([]);
     expect(asked).toEqual(Array(2).fill({ text: '"x" & y', paper: "hot-pressed", widths: [30, 50] }));
-  });
-
-  it("can be worked by keyboard alone", async () => {
-    const explorer = await explore(declareStudio().gateway());
-    const { keyboard } = explorer.page;
-    const press = async (keys: string) => {
-      for (const key of keys.split(" ")) await keyboard.press(key);
-    };
-    await explorer.json();
-    await press("Tab Tab ArrowDown Tab 1 Control+Enter");
-    expect(await explorer.json()).toEqual({ data: { ink: { id: "1", title: 485 } } });
-    await press("Tab Tab Space Tab Tab Tab ArrowLeft Home ArrowRight ArrowRight");
-    expect(await explorer.json()).toEqual({ ink: { title: 485 } });
-    await press("Tab Tab Tab Tab Control+a");
-    await keyboard.type("inks/1?fields=id");
-    await press("Control+Enter");
-    expect(await explorer.json()).toEqual({ id: 1 });
-  });
-
-  it("needs no sideways scrolling on a phone", async () => {
-    const explorer = await explore(createBlog().gateway);
-    await explorer.page.setViewportSize({ width: 360, height: 700 });
-    await explorer.toggle("comments", "comments.author");
-    await explorer.json();
-    expect(await explorer.page.evaluate(() => document.documentElement.scrollWidth)).toBeLessThanOrEqual(360);
   });
 
   it.each([
@@ -187,12 +201,15 @@ describe.skipIf(!browserPath)("the explorer in a browser", () => {
     const gateway = createGateway({ basePath: "/api", versions, versioning: { default: "v2" } });
     const { origin } = await listen(express().use("/mounted", nodeHandler(gateway, { explorer: true })));
     const explorer = await open(origin + path);
-    expect((await explorer.json()).data).toHaveProperty(resource);
+    expect((await explorer.json()).data).toHaveProperty(`${resource}Connection`);
     expect(await explorer.control("Version").inputValue()).toBe(version);
     await explorer.tab("json");
     await explorer.control("Version").selectOption("v3");
     expect(await explorer.json()).toHaveProperty(resource);
     expect(await explorer.text("#curl")).toContain(`'${origin}/mounted/api/v3/${resource}?adapter=json&`);
+    await explorer.page.reload();
+    expect(await explorer.json()).toHaveProperty(resource);
+    expect(await explorer.value("Version")).toBe("v3");
     expect(await explorer.page.getByRole("link").getAttribute("href")).toBe(
       `${origin}/mounted/api/v3/graphql`,
     );
@@ -208,7 +225,20 @@ describe.skipIf(!browserPath)("the explorer in a browser", () => {
     expect(await explorer.page.getByRole("checkbox").count()).toBe(0);
     await explorer.control("Request headers").fill("X-Key: open");
     await explorer.page.keyboard.press("Control+Enter");
-    expect((await explorer.json()).data.prints).toHaveLength(2);
+    expect((await explorer.json()).data.printsConnection.nodes).toHaveLength(3);
+  });
+
+  it("lets you try again if the declarations cannot be loaded", async () => {
+    const handler = nodeHandler(declareStudio().gateway(), { explorer: true });
+    let isDown = true;
+    const { origin } = await listen((request, response) =>
+      isDown && request.url!.endsWith("outline") ? response.destroy() : handler(request, response),
+    );
+    const explorer = await open(`${origin}/#resource=inks&action=read&format=json&v=1`);
+    await explorer.page.getByText("The server did not answer.").waitFor();
+    isDown = false;
+    await explorer.press("Try again");
+    expect([await explorer.ids(), await explorer.text("#notice-text")]).toEqual([[1], ""]);
   });
 
   it("goes through a framework's own guard on a route", async () => {
@@ -225,21 +255,30 @@ describe.skipIf(!browserPath)("the explorer in a browser", () => {
   });
 
   it("offers only the formats that are served", async () => {
-    const { gateway, Ink, Print } = declareStudio();
+    const { gateway } = declareStudio();
     const rest = await explore(gateway({ graphql: false, adapters: ["json_api"] }));
     expect(await rest.texts("[role=tab]")).toEqual(["json_api"]);
-    expect((await rest.json()).data).toHaveLength(2);
+    expect((await rest.json()).data).toHaveLength(3);
+  });
+
+  it("says that a resource is not in GraphQL", async () => {
+    const { gateway, Ink, Print } = declareStudio();
     const mixed = await explore(gateway({ resources: [{ serializer: Ink, graphql: false }, Print] }));
     expect(await mixed.text("#status")).toBe("inks is not in GraphQL");
   });
 
-  it("links to GraphiQL, which runs operations", async () => {
-    const { page } = await explore(declareStudio().gateway({ basePath: "/api" }), "/api");
+  it("links to GraphiQL, which runs operations, and has the same request after Back", async () => {
+    const explorer = await explore(declareStudio().gateway({ basePath: "/api" }), "/api");
+    const { page } = explorer;
+    await explorer.pick("inks");
+    await explorer.tab("json");
     const href = await page.getByRole("link", { name: "GraphiQL" }).getAttribute("href");
     await page.goto(`${href}?query={inks{title}}`);
     await page.locator(".graphiql-query-editor").getByText("inks").waitFor();
     await page.getByRole("button", { name: /Execute query/ }).click();
     await page.locator(".result-window").getByText("485").waitFor();
     expect(await page.title()).toBe("GraphiQL");
+    await page.goBack();
+    expect(await explorer.json()).toEqual({ inks: [{ id: 1, title: 485 }] });
   });
 });

@@ -1,9 +1,12 @@
 import express from "express";
+import type { GraphQLInputObjectType } from "graphql";
 import { createGateway, type Gateway, memory, query, serializer, t } from "serigraph";
 import { nodeHandler } from "serigraph/node";
 import { describe, expect, it } from "vitest";
 import { createBlog } from "../../examples/blog/blog.js";
-import { listen, NDJSON } from "../serving/sockets.js";
+import type { Outline } from "../../src/server/explorer/protocol.js";
+import { JSON_BODY, listen, NDJSON } from "../serving/sockets.js";
+import { declareShop } from "./shop.js";
 import { declareStudio } from "./studio.js";
 
 const BROWSER = { accept: "text/html,application/xhtml+xml,*/*;q=0.8" };
@@ -63,6 +66,62 @@ describe("the explorer's routes", () => {
   it("give no GraphiQL where there is no GraphQL", async () => {
     const client = await serve(declareStudio().gateway({ graphql: false }));
     expect((await client.get("/graphql", BROWSER)).status).toBe(404);
+  });
+});
+
+describe("the outline", () => {
+  it("has the very filters, operators and sorts of the GraphQL schema", async () => {
+    const gateway = declareShop().gateway();
+    const { types } = ((await (await serve(gateway)).read("/?explorer=outline")) as Outline).apis[0]!;
+    const inputsOf = (name: string) => (gateway.schema.getType(name) as GraphQLInputObjectType).getFields();
+    expect(types.map(({ name }) => name)).toEqual(["Paper", "Mill"]);
+    for (const { name, fields } of types) {
+      const { and, or, not, ...filters } = inputsOf(`${name}Filter`);
+      const namesOf = (use: "filterable" | "sortable") =>
+        fields.filter((field) => field[use]).map((field) => field.name);
+      expect(namesOf("filterable")).toEqual(Object.keys(filters));
+      expect(namesOf("sortable")).toEqual(Object.keys(inputsOf(`${name}Sort`)));
+      for (const field of fields.filter(({ filterable, targets }) => filterable && targets.length === 0)) {
+        const operators = Object.keys(inputsOf(String(filters[field.name]!.type)));
+        expect(field.operators!.map((operator) => operator.name)).toEqual(operators);
+      }
+    }
+  });
+
+  it("shows no stored value, column name or default", async () => {
+    const Key = serializer("Key", {
+      source: memory([{ id: 1, hidden_column: "hidden value" }]),
+      writes: { create: true },
+      fields: (f) => ({
+        id: t.id,
+        label: f.attribute(t.string, {
+          from: "hidden_column",
+          filter: true,
+          write: { default: () => "hidden default" },
+        }),
+      }),
+    });
+    const { bytes } = await (await serve(createGateway({ resources: [Key] }))).get("/?explorer=outline");
+    expect(bytes.toString()).toContain('"label"');
+    expect(bytes.toString()).not.toContain("hidden");
+  });
+});
+
+describe("a write from the page", () => {
+  it("is served once for each id", async () => {
+    const { gateway, papers } = declareShop();
+    const client = await serve(gateway());
+    const rename = async (id: string, name: string) => {
+      const headers = { ...TRACED, ...JSON_BODY, "serigraph-write-id": id };
+      return (await client.send("/papers/1", { method: "PATCH", headers, body: JSON.stringify({ name }) }))
+        .status;
+    };
+    expect([await rename("a", "First"), await rename("a", "Again"), papers[0]!.name]).toEqual([
+      200,
+      409,
+      "First",
+    ]);
+    expect([await rename("b", "Second"), papers[0]!.name]).toEqual([200, "Second"]);
   });
 });
 

@@ -8,6 +8,7 @@ export function declareStudio() {
   const prints = [
     { id: "a/b.json", title: MARKUP, size: { width: 30, height: 40 }, frames: [{ wood: "ash" }] },
     { id: "dawn", title: "Dawn", size: { width: 50, height: 70 }, frames: [] },
+    ...[".", "..", "#?%&"].map((id) => ({ id, title: "Odd", size: { width: 1, height: 1 }, frames: [] })),
   ];
   const Print = serializer("Print", {
     source: memory(prints),

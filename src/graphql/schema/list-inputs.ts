@@ -107,13 +107,13 @@ function inputNameOf(model: Model): string {
   return typeNameOf(model) + (model.source?.isFederated ? "Reference" : "");
 }
 
-function isUsable(field: Field, use: Use, usable: ReadonlySet<Model>): boolean {
+export function isUsable(field: Field, use: Use, usable: ReadonlySet<Model>): boolean {
   if (field.owner.source?.isFederated && field.name !== "id") return false;
   return field[use] && (field.kind === "attribute" || usable.has(field.targets[0]!));
 }
 
 /** The models from which some path leads to an attribute that opts in. */
-function usableModels(models: readonly Model[], use: Use): Set<Model> {
+export function usableModels(models: readonly Model[], use: Use): Set<Model> {
   const usable = new Set<Model>();
   for (let size = -1; size !== usable.size;) {
     size = usable.size;

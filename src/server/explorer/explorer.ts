@@ -3,15 +3,19 @@ import { scopeInTime } from "../../engine/request/runtime.js";
 import { withEtag } from "../../gateway/conditional.js";
 import type { HttpHandler } from "../../gateway/fetch-handler.js";
 import type { Internals } from "../../gateway/internals.js";
-import { basePathOf, isGraphQLPath, locate } from "../../gateway/locate.js";
+import { basePathOf, isGraphQLPath, locate, type RouteLocation } from "../../gateway/locate.js";
+import { publicUrlOf } from "../../gateway/public-url.js";
 import { parseAccept } from "../../http/media-type.js";
 import type { HttpRequest, HttpResponse } from "../../http/message.js";
+import { escapePath } from "../../http/path.js";
 import { jsonResponse } from "../../http/responses.js";
 import { errorResponse } from "../../rest/error-response.js";
+import { toList } from "../../util/objects.js";
 import { pageFile } from "./files.js";
 import { graphiqlPage, hasGraphiQL } from "./graphiql.js";
 import { outlineOf } from "./outline.js";
 import type { Outline } from "./protocol.js";
+import { RecentWrites } from "./recent-writes.js";
 import { handleTraced, TRACE_HEADER } from "./traced.js";
 
 /**
@@ -21,6 +25,7 @@ import { handleTraced, TRACE_HEADER } from "./traced.js";
 export function withExplorer(internals: Internals): HttpHandler {
   const { handle, options, runtime, versions, defaultApi } = internals;
   const basePath = basePathOf(options);
+  const recentWrites = new RecentWrites();
   let graphiql: Promise<HttpResponse> | undefined;
 
   async function explorerResponse(request: HttpRequest): Promise<HttpResponse | undefined> {
@@ -38,13 +43,14 @@ export function withExplorer(internals: Internals): HttpHandler {
     }
     if (path !== "" && path !== "/") return undefined;
     const name = new URLSearchParams(request.url.slice(given.length)).get("explorer");
-    if (name === "outline") return outlineResponse(internals, request, version);
+    if (name === "outline") return outlineResponse(internals, request, location);
     if (name !== null) return pageFile(name);
     return ["text/html", "text/*", "*/*"].includes(accepted[0] ?? "") ? pageFile("index.html") : undefined;
   }
 
   return async (request) => {
-    if (request.header(TRACE_HEADER) !== undefined) return handleTraced(handle, request);
+    if (request.header(TRACE_HEADER) !== undefined)
+      return recentWrites.refuseRepeat(request) ?? handleTraced(handle, request);
     if (request.method !== "GET" && request.method !== "HEAD") return handle(request);
     try {
       const own = await explorerResponse(request);
@@ -59,15 +65,17 @@ export function withExplorer(internals: Internals): HttpHandler {
 async function outlineResponse(
   { options, runtime, versions, defaultApi }: Internals,
   request: HttpRequest,
-  version: string | undefined,
+  { prefix, version }: RouteLocation,
 ): Promise<HttpResponse> {
   // Like introspection, the outline is denied to callers that `scope` rejects.
   await scopeInTime(runtime, options.scope?.(request.toRequest()));
   const served = versions.size > 0 ? [...versions] : [[undefined, defaultApi] as const];
+  const publicUrls = toList(options.publicUrl ?? []).map((url) => new URL(url));
   const outline: Outline = {
-    apis: served.map(([name, api]) => outlineOf(api, name, runtime.limits.maxPageSize)),
+    apis: served.map(([name, api]) => outlineOf(api, name, runtime.limits)),
     first: served.findIndex(([name, api]) => (version === undefined ? api === defaultApi : name === version)),
     isVersionInPath: version !== undefined,
+    linkBase: publicUrlOf(request, publicUrls) + escapePath(prefix),
     hasGraphiQL: hasGraphiQL(),
   };
   return jsonResponse(200, "application/json", outline, { "cache-control": "no-store" });

@@ -1,20 +1,41 @@
 import { type GraphQLSchema, isObjectType } from "graphql";
+import { JSON_API } from "../../adapters/json-api/json-api.js";
+import { operatorsFor } from "../../engine/arguments/filter.js";
+import type { Limits } from "../../engine/request/limits.js";
 import type { ServedApi } from "../../gateway/api.js";
+import { isUsable, usableModels } from "../../graphql/schema/list-inputs.js";
 import { typeNameOf } from "../../graphql/schema/names.js";
 import { canList, canLookUp, type Operation, type Resource } from "../../model/catalog.js";
 import { type Attribute, attributesOf, type Field, type Model, reachableFrom } from "../../model/model.js";
 import { dash } from "../../naming/case.js";
 import { Inflector } from "../../naming/inflector.js";
+import { takesList } from "../../sources/contract/condition.js";
 import type { AnyType } from "../../types/type.js";
-import type { ApiOutline, ArgumentOutline, EntryOutline, FieldOutline } from "./protocol.js";
+import { actionOutlines, bodyOutlines } from "./action-outline.js";
+import type { ApiOutline, EntryOutline, FieldOutline } from "./protocol.js";
+import { valueOutline } from "./value-outline.js";
 
-const JSON_KINDS = ["integer", "float", "number", "boolean", "array", "object"];
+interface OutlineContext {
+  readonly api: ServedApi;
+  readonly limits: Limits;
+  readonly schema: GraphQLSchema | undefined;
+  readonly models: readonly Model[];
+  readonly filterable: ReadonlySet<Model>;
+  readonly sortable: ReadonlySet<Model>;
+}
 
 /** What the page needs to know of one version in order to build its requests. */
-export function outlineOf(api: ServedApi, version: string | undefined, maxPageSize: number): ApiOutline {
-  const entries = [...api.catalog.resources, ...api.catalog.queries];
+export function outlineOf(api: ServedApi, version: string | undefined, limits: Limits): ApiOutline {
+  const entries = [...api.catalog.resources, ...api.catalog.queries, ...api.catalog.mutations];
   const models = reachableFrom(entries.map(({ model }) => model));
-  const schema = api.endpoint?.executor.hasSchema ? api.schema : undefined;
+  const context: OutlineContext = {
+    api,
+    limits,
+    schema: api.endpoint?.executor.hasSchema ? api.schema : undefined,
+    models,
+    filterable: usableModels(models, "filterable"),
+    sortable: usableModels(models, "sortable"),
+  };
   // The plural is conventional, but if routes have different inflections, only the model's own name is safe.
   const isUniform = [...entries, ...models].every(({ options }) => options.inflections === undefined);
   const inflector = new Inflector(api.documents.defaults.inflections);
@@ -22,71 +43,78 @@ export function outlineOf(api: ServedApi, version: string | undefined, maxPageSi
     options.type ?? dash(isUniform ? inflector.plural(modelName) : modelName);
   return {
     version,
-    hasGraphQL: schema !== undefined,
-    adapters: api.documents.adapters.layouts.map(({ name, mediaType }) => ({ name, mediaType })),
-    maxPageSize,
-    entries: entries.map((entry) => entryOutline(entry, models, schema)),
+    hasGraphQL: context.schema !== undefined,
+    adapters: api.documents.adapters.layouts.map(({ name, mediaType }) => ({
+      name,
+      bodyType: mediaType === JSON_API ? JSON_API : "application/json",
+    })),
+    maxPageSize: limits.maxPageSize,
+    maxDepth: Math.min(limits.depth, Number.MAX_SAFE_INTEGER),
+    entries: entries.map((entry) => entryOutline(entry, context)),
     types: models.map((model) => ({
       name: model.name,
       graphqlName: typeNameOf(model),
       fieldset: fieldsetOf(model),
-      fields: [...model.fields.values()].map((field) => fieldOutline(field, models, schema)),
+      fields: [...model.fields.values()].map((field) => fieldOutline(field, context)),
     })),
   };
 }
 
-function entryOutline(
-  entry: Resource | Operation,
-  models: readonly Model[],
-  schema: GraphQLSchema | undefined,
-): EntryOutline {
-  const { kind, path, model, options } = entry;
-  const isResource = entry.kind === "resource";
-  const roots = isResource
-    ? { one: entry.singular, many: entry.plural }
-    : { one: entry.name, many: entry.name };
-  return {
-    kind,
+function entryOutline(entry: Resource | Operation, context: OutlineContext): EntryOutline {
+  const { path, model, options } = entry;
+  const schema = options.graphql === false ? undefined : context.schema;
+  const actions = actionOutlines(entry, schema);
+  const common = {
     path,
-    type: models.indexOf(model),
-    canList: isResource && canList(model),
-    canLookUp: isResource && canLookUp(model),
-    graphql: schema && options.graphql !== false ? roots : undefined,
-    args: isResource ? [] : argumentOutlines(entry, schema),
+    type: context.models.indexOf(model),
+    actions,
+    bodies: bodyOutlines(entry, actions, context.api.documents, context.limits),
   };
+  if (entry.kind === "resource") {
+    const graphqlList = schema && entry.plural;
+    return { ...common, kind: "resource", canList: canList(model), canLookUp: canLookUp(model), graphqlList };
+  }
+  const kind = entry.isMutation ? "mutation" : "query";
+  return { ...common, kind, description: entry.options.description, canList: false, canLookUp: false };
 }
 
-function argumentOutlines(query: Operation, schema: GraphQLSchema | undefined): ArgumentOutline[] {
-  const defined = schema?.getQueryType()?.getFields()[query.name]?.args;
-  return Object.entries(query.args).map(([name, { definition }]) => ({
-    name,
-    type: definition.name,
-    graphqlType: defined?.find((each) => each.name === name)?.type.toString(),
-    isRequired: definition.nullable !== true,
-    isJson: JSON_KINDS.includes(definition.structure.kind),
-    choices: definition.structure.kind === "enum" ? definition.structure.values : undefined,
-  }));
-}
-
-function fieldOutline(
-  field: Field,
-  models: readonly Model[],
-  schema: GraphQLSchema | undefined,
-): FieldOutline {
-  const owner = schema?.getType(typeNameOf(field.owner));
+function fieldOutline(field: Field, context: OutlineContext): FieldOutline {
+  const owner = context.schema?.getType(typeNameOf(field.owner));
   const type = isObjectType(owner) ? owner.getFields()[field.name]?.type : undefined;
-  const { name, isConditional, options } = field;
-  const common = { name, isConditional, description: options.description, graphqlType: type?.toString() };
+  const common = {
+    name: field.name,
+    isConditional: field.isConditional,
+    description: field.options.description,
+    graphqlType: type?.toString(),
+    filterable: isUsable(field, "filterable", context.filterable),
+    sortable: isUsable(field, "sortable", context.sortable),
+  };
   if (field.kind === "attribute") {
-    const selection = selectionOf(field, field.type, []);
-    return { ...common, type: field.type.definition.name, selection, targets: [], isUnion: false };
+    return {
+      ...common,
+      ...(common.filterable && filterOutline(field.type)),
+      type: field.type.definition.name,
+      selection: selectionOf(field, field.type, []),
+      targets: [],
+      isUnion: false,
+    };
   }
   const names = field.targets.map((target) => target.name).join(" | ");
   return {
     ...common,
     type: field.many ? `[${names}]` : names,
-    targets: [...new Set(field.targets)].map((target) => models.indexOf(target)),
+    targets: [...new Set(field.targets)].map((target) => context.models.indexOf(target)),
     isUnion: field.isUnion,
+  };
+}
+
+function filterOutline(type: AnyType): Pick<FieldOutline, "operators" | "value"> {
+  return {
+    operators: operatorsFor(type).map((name) => ({
+      name,
+      operand: name === "isNull" ? "boolean" : takesList(name) ? "list" : "value",
+    })),
+    value: valueOutline(type),
   };
 }
 

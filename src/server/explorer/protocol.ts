@@ -4,6 +4,9 @@
 /** On a request, asks for a `TraceResult` instead of the normal response. On a response, marks it as one. */
 export type TraceHeader = "serigraph-trace";
 
+/** A random id on each write, by which the server knows a request that the browser has sent twice. */
+export type WriteIdHeader = "serigraph-write-id";
+
 export interface Outline {
   /** One for each version. */
   readonly apis: readonly ApiOutline[];
@@ -11,39 +14,86 @@ export interface Outline {
   readonly first: number;
   /** The page's own path ends in that version. */
   readonly isVersionInPath: boolean;
+  /** What the links in responses start with, for a request to the page's own path. */
+  readonly linkBase: string;
   readonly hasGraphiQL: boolean;
 }
 
 export interface ApiOutline {
   readonly version?: string | undefined;
   readonly hasGraphQL: boolean;
-  readonly adapters: readonly { readonly name: string; readonly mediaType: string }[];
+  /** `bodyType` is the media type of request bodies. */
+  readonly adapters: readonly { readonly name: string; readonly bodyType: string }[];
   readonly maxPageSize: number;
+  /** How many associations a filter or a sort may follow. */
+  readonly maxDepth: number;
   readonly entries: readonly EntryOutline[];
   readonly types: readonly TypeOutline[];
 }
 
-/** A resource, or a query. */
 export interface EntryOutline {
-  readonly kind: "resource" | "query";
+  readonly kind: "resource" | "query" | "mutation";
   readonly path: string;
+  readonly description?: string | undefined;
   /** An index into `types`. */
   readonly type: number;
   readonly canList: boolean;
   readonly canLookUp: boolean;
-  /** Its root fields, if it has any. A query's two are the same. */
-  readonly graphql?: { readonly one: string; readonly many: string } | undefined;
-  readonly args: readonly ArgumentOutline[];
+  /** The root field of a resource's list. */
+  readonly graphqlList?: string | undefined;
+  /** The first is the one to open on. */
+  readonly actions: readonly [ActionOutline, ...ActionOutline[]];
+  /** One for each adapter, if any action takes a body. */
+  readonly bodies: readonly BodyOutline[];
 }
 
-export interface ArgumentOutline {
+export interface ActionOutline {
+  readonly name: "read" | "create" | "update" | "delete" | "mutate";
+  readonly method: "GET" | "POST" | "PATCH" | "DELETE";
+  /** Its root field, unless it is kept out of GraphQL. */
+  readonly graphqlField?: string | undefined;
+  /** The type of `input`, on a create or an update that has that argument. */
+  readonly graphqlInput?: string | undefined;
+  readonly inputs: readonly InputOutline[];
+}
+
+/** An argument of a query or mutation, or a field that can be written. */
+export interface InputOutline {
   readonly name: string;
-  readonly type: string;
-  readonly graphqlType?: string | undefined;
+  readonly type: ValueOutline;
   readonly isRequired: boolean;
-  /** A value is typed in as JSON, and not as bare text. */
-  readonly isJson: boolean;
-  readonly choices?: readonly (readonly [graphqlName: string, value: string | number])[] | undefined;
+  /** Only an argument has one. */
+  readonly graphqlType?: string | undefined;
+}
+
+/** A type, as far as a control needs to know it. */
+export interface ValueOutline {
+  readonly name: string;
+  /** How text is read. `"any"` is JSON where it can be, and otherwise a string. */
+  readonly kind: "id" | "text" | "number" | "boolean" | "enum" | "array" | "object" | "any";
+  readonly isNullable: boolean;
+  /** A made-up value of the type, as it would be typed. */
+  readonly sample: string;
+  readonly choices?: readonly (readonly [graphqlName: string, value: string | number])[];
+  readonly element?: ValueOutline;
+  readonly members?: readonly (readonly [name: string, type: ValueOutline])[];
+}
+
+/** The shape of a request body under one adapter. */
+export interface BodyOutline {
+  readonly adapter: string;
+  /** The route uses this adapter if a request names none. */
+  readonly isDefault: boolean;
+  /** The key that a record goes under. */
+  readonly root?: string | undefined;
+  /** The record's `type`, if the body is a JSON:API document. */
+  readonly resourceType?: string | undefined;
+  /** Each input's key, and under JSON:API the `type` of the records that an association links to. */
+  readonly members: readonly {
+    readonly name: string;
+    readonly key: string;
+    readonly linksTo?: string | undefined;
+  }[];
 }
 
 export interface TypeOutline {
@@ -66,6 +116,12 @@ export interface FieldOutline {
   /** Indexes into `types`. An attribute has none. */
   readonly targets: readonly number[];
   readonly isUnion: boolean;
+  /** An association is filterable or sortable if it leads to an attribute that is. */
+  readonly filterable: boolean;
+  readonly sortable: boolean;
+  /** Those of a filterable attribute, each with the type of its operand. */
+  readonly operators?: readonly { readonly name: string; readonly operand: "value" | "list" | "boolean" }[];
+  readonly value?: ValueOutline;
 }
 
 /** A response, with its timing and source calls. */

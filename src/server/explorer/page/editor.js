@@ -1,69 +1,65 @@
+/** @import { Draft } from "./draft.js" */
 /** @import { RequestSpec } from "./request.js" */
-import { find } from "./dom.js";
+/** @import { Edit, Part } from "./state.js" */
+import { find, setText } from "./dom.js";
+import { asCurl } from "./request.js";
 
-/**
- * A request as it stands in the editor. One with an `operation` is for GraphQL.
- *
- * @typedef {Partial<Record<keyof typeof controls, string>>} Draft
- */
-
-const controls = {
-  operation: find("textarea", "operation"),
-  variables: find("textarea", "variables"),
-  method: find("select", "method"),
-  path: find("textarea", "path"),
-  body: find("textarea", "body"),
-};
-const names = /** @type {(keyof typeof controls)[]} */ (Object.keys(controls));
-
-/** @param {Draft} draft */
-export function showDraft(draft) {
-  for (const name of names) controls[name].value = draft[name] ?? "";
-  find("div", "graphql-editor").hidden = draft.operation === undefined;
-  find("div", "rest-editor").hidden = draft.operation !== undefined;
-  controls.body.hidden = !hasBody(draft);
-}
-
-/** @param {(change: Draft) => void} listener */
-export function onEdit(listener) {
-  for (const name of names)
-    controls[name].addEventListener("input", () => listener({ [name]: controls[name].value }));
-  controls.method.addEventListener("input", () => {
-    controls.body.hidden = !hasBody({ method: controls.method.value });
-  });
-}
+const TEXT_PARTS = /** @type {const} */ (["operation", "variables", "path", "body"]);
 
 /**
  * @param {Draft} draft
- * @param {string} base The URL that the API's paths follow.
- * @param {RequestSpec["headers"]} headers
- * @param {string} mediaType That of a body, unless the headers give one.
- * @returns {RequestSpec}
+ * @param {RequestSpec | undefined} spec
  */
-export function toRequestSpec(draft, base, headers, mediaType) {
-  const { operation, variables = "", method = "POST", path = "graphql" } = draft;
-  const url = new URL(`${base}/${path.trim().replace(/^\/|\s*\n\s*/g, "")}`).href;
-  const body =
-    operation === undefined ? (hasBody(draft) ? draft.body : "") : graphqlBody(operation, variables.trim());
-  if (!body) return { method, url, headers };
-  const isTyped = headers.some(([name]) => name.toLowerCase() === "content-type");
-  return { method, url, body, headers: isTyped ? headers : [["Content-Type", mediaType], ...headers] };
+export function showDraft({ parts, methods }, spec) {
+  for (const part of TEXT_PARTS) {
+    const area = find("textarea", part);
+    // Setting even the same text would move the caret.
+    if (area.value !== (parts[part] ?? "")) area.value = parts[part] ?? "";
+    area.hidden = parts[part] === undefined;
+  }
+  const select = find("select", "method");
+  if ([...select.options].map(({ value }) => value).join() !== methods.join())
+    select.replaceChildren(...methods.map((method) => new Option(method)));
+  select.value = parts.method ?? "";
+  find("div", "route").hidden = parts.path === undefined;
+  setText(find("pre", "curl"), spec ? asCurl(spec) : "");
 }
 
 /**
- * @param {string} operation
- * @param {string} variables They go as they were typed, since parsing would round a large number.
+ * Says which parts no longer follow the controls, and which of them the address lacks.
+ *
+ * @param {Edit} edit
+ * @param {string[]} omitted
  */
-function graphqlBody(operation, variables) {
-  const query = `"query":${JSON.stringify(operation)}`;
-  if (variables === "") return `{${query}}`;
-  try {
-    JSON.parse(variables);
-  } catch (error) {
-    throw new Error(`The variables are not JSON. ${/** @type {Error} */ (error).message}`, { cause: error });
-  }
-  return `{${query},"variables":${variables}}`;
+export function showEdits(edit, omitted) {
+  const typed = TEXT_PARTS.filter((part) => edit[part] !== undefined).join(" and the ");
+  const notes = [
+    typed && `The controls do not change what you typed in the ${typed}.`,
+    omitted.length > 0 && `Left out of the address, as secret or too long: ${omitted.join(", ")}.`,
+  ].filter(Boolean);
+  setText(find("span", "edits-note"), notes.join(" "));
+  find("div", "edits").hidden = notes.length === 0;
+  find("button", "reset").hidden = typed === "";
 }
 
-/** @param {Draft} draft */
-const hasBody = ({ method }) => method !== "GET";
+/** @param {(part: Part, text: string) => void} listener */
+export function onEdit(listener) {
+  for (const part of TEXT_PARTS) {
+    const area = find("textarea", part);
+    area.addEventListener("input", () => listener(part, area.value));
+  }
+}
+
+/** @param {RequestSpec} spec */
+export async function copyAsCurl(spec) {
+  const note = find("span", "copied");
+  try {
+    await navigator.clipboard.writeText(asCurl(spec));
+    note.textContent = "Copied";
+  } catch {
+    // A page that came by plain HTTP from another machine has no clipboard.
+    find("details", "command").open = true;
+    getSelection()?.selectAllChildren(find("pre", "curl"));
+    note.textContent = "Press Ctrl+C";
+  }
+}

@@ -1,4 +1,6 @@
-/** @import { TraceResult, TraceHeader } from "../protocol.js" */
+/** @import { ApiOutline, TraceHeader, TraceResult, WriteIdHeader } from "../protocol.js" */
+/** @import { Routes } from "./path.js" */
+/** @import { Edit } from "./state.js" */
 
 /**
  * @typedef {object} RequestSpec
@@ -8,8 +10,47 @@
  * @property {string} [body]
  */
 
+/** @typedef {Omit<TraceResult, "calls"> & Partial<TraceResult>} Result It has no calls if the gateway was not reached. */
+
 /** @type {TraceHeader} */
 const TRACE_HEADER = "serigraph-trace";
+/** @type {WriteIdHeader} */
+const WRITE_ID_HEADER = "serigraph-write-id";
+
+/**
+ * Throws if the path, the variables or the headers have a mistake.
+ *
+ * @param {Edit} parts
+ * @param {{ api: ApiOutline, format: string }} state
+ * @param {Routes} routes
+ * @param {string} headerText
+ * @returns {RequestSpec}
+ */
+export function toRequestSpec(parts, { api, format }, routes, headerText) {
+  const { operation, variables = "", method = "POST", path = "" } = parts;
+  const headers = parseHeaders(headerText);
+  const url = operation === undefined ? routes.urlOf(api, path) : `${routes.baseOf(api)}/graphql`;
+  const body = operation === undefined ? parts.body : graphqlBody(operation, variables.trim());
+  if (!body) return { method, url, headers };
+  const bodyType = api.adapters.find(({ name }) => name === format)?.bodyType ?? "application/json";
+  const isTyped = headers.some(([name]) => name.toLowerCase() === "content-type");
+  return { method, url, body, headers: isTyped ? headers : [["Content-Type", bodyType], ...headers] };
+}
+
+/**
+ * @param {string} operation
+ * @param {string} variables They go as they were typed, since parsing would round a large number.
+ */
+function graphqlBody(operation, variables) {
+  const query = `"query":${JSON.stringify(operation)}`;
+  if (variables === "") return `{${query}}`;
+  try {
+    JSON.parse(variables);
+  } catch (error) {
+    throw new Error(`The variables are not JSON. ${/** @type {Error} */ (error).message}`, { cause: error });
+  }
+  return `{${query},"variables":${variables}}`;
+}
 
 /**
  * Reads lines of `Name: value`.
@@ -31,45 +72,44 @@ export function parseHeaders(text) {
 }
 
 /**
- * Sends a request to its own route, as any client would, and asks for its source calls too.
+ * Throws if a browser cannot send the request as it stands. Nothing has been sent by then.
  *
  * @param {RequestSpec} spec
- * @param {AbortSignal | null} signal
- * @returns {Promise<Omit<TraceResult, "calls"> & Partial<TraceResult>>}
  */
-export async function send(spec, signal) {
-  const startedAt = performance.now();
-  const response = await fetchChecked({ ...spec, headers: [...spec.headers, [TRACE_HEADER, "1"]] }, signal);
-  if (response.headers.has(TRACE_HEADER)) return response.json();
-  // Something in front of the gateway has answered.
-  const { status, headers } = response;
-  const body = await response.text();
-  return {
-    status,
-    headers: Object.fromEntries(headers),
-    body,
-    isCut: false,
-    milliseconds: performance.now() - startedAt,
-  };
-}
-
-/**
- * @param {RequestSpec} spec
- * @param {AbortSignal | null} signal
- */
-export async function fetchChecked({ url, ...rest }, signal) {
-  const request = new Request(url, { ...rest, signal, cache: "no-store" });
+export function toFetchRequest({ url, ...rest }) {
+  const request = new Request(url, { ...rest, cache: "no-store", mode: "same-origin" });
   // A browser silently drops forbidden headers.
   const dropped = rest.headers.find(([name]) => !request.headers.has(name));
   if (dropped)
     throw new Error(
       `A browser does not let a page set ${dropped[0]}. Copy the request, and run it in a shell.`,
     );
-  try {
-    return await fetch(request);
-  } catch (error) {
-    throw new Error("The server did not answer. Is it still running?", { cause: error });
-  }
+  return request;
+}
+
+/**
+ * Sends a request to its own route, as any client would, and asks for its source calls too. Rejects unless the
+ * whole response arrives.
+ *
+ * @param {Request} request
+ * @param {boolean} isWrite
+ * @param {AbortSignal} signal
+ * @returns {Promise<Result>}
+ */
+export async function send(request, isWrite, signal) {
+  const startedAt = performance.now();
+  request.headers.set(TRACE_HEADER, "1");
+  // Unlike `randomUUID`, this also exists on a page that came by plain HTTP.
+  if (isWrite) request.headers.set(WRITE_ID_HEADER, crypto.getRandomValues(new Uint32Array(4)).join("-"));
+  const response = await fetch(request, { signal });
+  const { status, headers } = response;
+  if (headers.has(WRITE_ID_HEADER))
+    throw new Error("The browser sent the write again after losing its response.");
+  if (headers.has(TRACE_HEADER)) return response.json();
+  // Something in front of the gateway has answered.
+  const body = await response.text();
+  const milliseconds = performance.now() - startedAt;
+  return { status, headers: Object.fromEntries(headers), body, isCut: false, milliseconds };
 }
 
 /**

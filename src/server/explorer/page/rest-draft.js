@@ -1,67 +1,130 @@
 /** @import { TypeOutline } from "../protocol.js" */
-/** @import { Choice } from "./choice.js" */
+/** @import { Query } from "./state.js" */
+import { checkedFields, rootType, targetsOf } from "./fields.js";
+import { filterOf, pageSizeOf, sortOf } from "./list-arguments.js";
+import { escapeId, escapeText } from "./path.js";
+import { isList, takesId } from "./state.js";
+import { inputValues, isGroup, writeValue } from "./values.js";
 
 /**
- * The path and query that ask for a choice under an adapter, one parameter to a line.
+ * The path for what the controls say, with one parameter to a line.
  *
- * @param {Choice} choice
+ * @param {Query} query
  * @param {string} adapter
  */
-export function restDraft(choice, adapter) {
-  const { entry, id, size, values } = choice;
-  const { paths, fieldsets } = collectPaths(choice);
-  const ends = paths.filter((path) => !paths.some((other) => other.startsWith(`${path}.`)));
+export function restPath(query, adapter) {
+  const { entry, action, id } = query;
+  const args = action.method === "GET" ? inputValues(query) : [];
   const parameters = [
-    `adapter=${escaped(adapter)}`,
-    ...values.flatMap(({ argument, value }) => flattened(escaped(argument.name), value)),
-    ...(entry.canList && id === "" ? [`page[size]=${size}`] : []),
-    `include=${listed(ends)}`,
-    ...[...fieldsets].map(([type, names]) => `fields[${escaped(type)}]=${listed(names)}`),
+    `adapter=${escapeText(adapter)}`,
+    ...args.flatMap(({ input, value }) => flatten(escapeText(input.name), value)),
+    ...(isList(query) ? listParameters(query) : []),
+    ...(action.name === "delete" ? [] : selectionParameters(query)),
   ];
-  // An id that ends in ".json" must not read as the format.
-  const record = id === "" ? "" : `/${escaped(id).replace(/\.json$/, "%2Ejson")}`;
-  return `/${entry.path.split("/").map(escaped).join("/")}${record}\n?${parameters.join("\n&")}`;
+  const record = takesId(query) && !isList(query) ? `/${escapeId(id)}` : "";
+  return `/${entry.path.split("/").map(escapeText).join("/")}${record}\n?${parameters.join("\n&")}`;
 }
 
-/** @param {Choice} choice */
-function collectPaths(choice) {
+/**
+ * The body of a create, an update or a mutation, in the adapter's shape. Other actions have none.
+ *
+ * @param {Query} query
+ * @param {string} adapter
+ */
+export function restBody(query, adapter) {
+  const { entry, action } = query;
+  const shape = entry.bodies.find((each) => each.adapter === adapter);
+  if (!shape || action.method === "GET" || action.method === "DELETE") return "";
+  const members = inputValues(query).flatMap(({ input, value }) =>
+    shape.members.filter(({ name }) => name === input.name).map((member) => ({ ...member, value })),
+  );
+  if (shape.resourceType === undefined) {
+    const record = Object.fromEntries(members.map(({ key, value }) => [key, value]));
+    return writeValue(shape.root === undefined ? record : { [shape.root]: record }, "body");
+  }
+  // https://jsonapi.org/format/1.1/#crud
+  const id = action.name === "update" ? query.id : members.find(({ name }) => name === "id")?.value;
+  const attributes = members.filter(({ name, linksTo }) => name !== "id" && linksTo === undefined);
+  const relationships = members.flatMap(({ key, value, linksTo }) =>
+    linksTo === undefined ? [] : [[key, { data: linkage(linksTo, value) }]],
+  );
+  const data = {
+    type: shape.resourceType,
+    ...(id !== undefined && { id: String(id) }),
+    attributes: Object.fromEntries(attributes.map(({ key, value }) => [key, value])),
+    ...(relationships.length > 0 && { relationships: Object.fromEntries(relationships) }),
+  };
+  return writeValue({ data }, "body");
+}
+
+/** @type {(type: string, ids: unknown) => unknown} */
+function linkage(type, ids) {
+  if (Array.isArray(ids)) return ids.map((id) => linkage(type, id));
+  return ids === null ? null : { type, id: String(ids) };
+}
+
+/** @param {Query} query */
+function listParameters(query) {
+  const { by, value } = query.page;
+  const sort = sortOf(query).map(({ path, descending }) => (descending ? "-" : "") + path.join("."));
+  return [
+    ...flatten("filter", filterOf(query) ?? null),
+    ...(sort.length > 0 ? [`sort=${joinNames(sort)}`] : []),
+    `page[size]=${pageSizeOf(query) ?? 1}`,
+    ...(by === "after" && value === "" ? [] : [`page[${by}]=${escapeText(value)}`]),
+  ];
+}
+
+/** @param {Query} query */
+function selectionParameters(query) {
+  const { paths, fieldsets } = collectPaths(query);
+  const ends = paths.filter((path) => !paths.some((other) => other.startsWith(`${path}.`)));
+  return [
+    `include=${joinNames(ends)}`,
+    ...[...fieldsets].map(([type, names]) => `fields[${escapeText(type)}]=${joinNames(names)}`),
+  ];
+}
+
+/** @param {Query} query */
+function collectPaths(query) {
   /** @type {string[]} */
   const paths = [];
   /** @type {Map<string, string[]>} */
   const fieldsets = new Map();
   /** @type {(type: TypeOutline, path: string) => void} */
   const visit = (type, path) => {
-    const fields = choice.checkedFields(type, path);
+    const fields = checkedFields(query, type, path);
     fieldsets.set(type.fieldset, [
       ...(fieldsets.get(type.fieldset) ?? []),
       ...fields.map(({ name }) => name),
     ]);
     for (const field of fields) {
-      for (const target of choice.targetsOf(field)) {
+      for (const target of targetsOf(query, field)) {
         paths.push(path + field.name);
         visit(target, `${path}${field.name}.`);
       }
     }
   };
-  visit(choice.root, "");
+  visit(rootType(query), "");
   return { paths, fieldsets };
 }
 
 /**
- * An argument as parameters: `range[from]=1`.
+ * A value as parameters: `range[from]=1`. Each element of an array gets its own, so it may hold a comma.
  *
  * @param {string} name
  * @param {unknown} value
  * @returns {string[]}
  */
-function flattened(name, value) {
+function flatten(name, value) {
   if (value === null) return [];
-  if (typeof value !== "object") return [`${name}=${escaped(String(value))}`];
+  if (!isGroup(value)) return [`${name}=${escapeText(String(value))}`];
   if (Array.isArray(value) && value.length === 0) return [`${name}=`];
-  return Object.entries(value).flatMap(([key, member]) => flattened(`${name}[${escaped(key)}]`, member));
+  const isFlatArray = Array.isArray(value) && !value.some(isGroup);
+  return Object.entries(value).flatMap(([key, member]) =>
+    flatten(`${name}[${isFlatArray ? "" : escapeText(key)}]`, member),
+  );
 }
 
 /** @param {string[]} names */
-const listed = (names) => [...new Set(names)].map(escaped).join(",");
-
-const escaped = encodeURIComponent;
+const joinNames = (names) => [...new Set(names)].map(escapeText).join(",");

@@ -1,31 +1,25 @@
 /** @import { TracedCall } from "../protocol.js" */
-/** @typedef {Awaited<ReturnType<typeof import("./request.js").send>>} Result */
+/** @import { Result } from "./request.js" */
 import { element, find } from "./dom.js";
 import { jsonView } from "./json-view.js";
 
-/** @param {Result} result */
-export function showResult({ status, headers, body, isCut, milliseconds, calls }) {
-  const bytes = new Blob([body]).size;
-  const size = bytes < 1024 ? `${bytes} B` : `${(bytes / 1024).toFixed(1)} KiB`;
-  find("span", "status").replaceChildren(
-    element("b", { className: status < 400 ? "good" : "bad" }, String(status)),
-    ` ${time(milliseconds)} · ${isCut ? `only the first ${size}` : size}`,
-  );
+/**
+ * Shows a response's body, headers and source calls, or clears them.
+ *
+ * @param {Result | undefined} result
+ */
+export function showResult(result) {
+  const { headers = {}, body = "", calls, milliseconds = 0 } = result ?? {};
   find("pre", "document").replaceChildren(
     /json\b/.test(headers["content-type"] ?? "") ? jsonView(body) : body,
   );
   find("pre", "response-headers").textContent = Object.entries(headers)
     .map(([name, value]) => `${name}: ${value}`)
     .join("\n");
-  find("span", "count").textContent = calls ? pluralize(calls.length, "call") : "The gateway was not reached";
+  find("details", "response-details").hidden = !result;
+  const noCalls = result ? "The gateway was not reached" : "";
+  find("span", "count").textContent = calls ? pluralize(calls.length, "call") : noCalls;
   find("ol", "calls").replaceChildren(...(calls ?? []).map((call) => callItem(call, milliseconds)));
-}
-
-/** @param {string} note Says why there is no result. */
-export function showNoResult(note) {
-  find("span", "status").textContent = note;
-  for (const id of ["document", "response-headers", "count", "calls"])
-    document.getElementById(id)?.replaceChildren();
 }
 
 /**
@@ -62,7 +56,7 @@ function statementView(statement) {
 }
 
 /** @param {number} milliseconds */
-const time = (milliseconds) => `${milliseconds.toFixed(1)} ms`;
+export const time = (milliseconds) => `${milliseconds.toFixed(1)} ms`;
 
 /** @type {(count: number, noun: string) => string} */
-const pluralize = (count, noun) => `${count} ${noun}${count === 1 ? "" : "s"}`;
+export const pluralize = (count, noun) => `${count} ${noun}${count === 1 ? "" : "s"}`;

@@ -1,12 +1,12 @@
-import { element, find } from "./dom.js";
+import { element, find, redraw } from "./dom.js";
 
 /**
- * Shows one tab for each name, and reports the index of the selected one.
+ * Shows one tab for each name, and reports the one that is selected.
  * https://www.w3.org/WAI/ARIA/apg/patterns/tabs/
  *
  * @param {string[]} names
- * @param {number} first
- * @param {(index: number) => void} report
+ * @param {string} first
+ * @param {(name: string) => void} report
  */
 export function showTabs(names, first, report) {
   /** @param {number} chosen */
@@ -22,7 +22,7 @@ export function showTabs(names, first, report) {
     tab.setAttribute("aria-controls", "panel");
     tab.addEventListener("click", () => {
       mark(index);
-      report(index);
+      report(name);
     });
     tab.addEventListener("keydown", (event) => {
       const to = { ArrowLeft: index - 1, ArrowRight: index + 1, Home: 0, End: -1 }[event.key];
@@ -34,6 +34,6 @@ export function showTabs(names, first, report) {
     });
     return tab;
   });
-  find("div", "tabs").replaceChildren(...tabs);
-  mark(first);
+  redraw(find("div", "tabs"), ...tabs);
+  mark(names.indexOf(first));
 }

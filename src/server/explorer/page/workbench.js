@@ -1,184 +1,221 @@
-/** @import { ApiOutline } from "../protocol.js" */
-/** @import { Choice } from "./choice.js" */
-/** @import { Draft } from "./editor.js" */
-/** @import { Result } from "./result.js" */
-import { find } from "./dom.js";
-import { showDraft, toRequestSpec } from "./editor.js";
-import { graphqlDraft } from "./graphql-draft.js";
-import { asCurl, parseHeaders, send } from "./request.js";
-import { restDraft } from "./rest-draft.js";
-import { showNoResult, showResult } from "./result.js";
+/** @import { ApiOutline, EntryOutline, Outline } from "../protocol.js" */
+/** @import { OnChange } from "./controls.js" */
+/** @import { Neighbours } from "./paging.js" */
+/** @import { Run } from "./runs.js" */
+/** @import { Part, Query, State } from "./state.js" */
+import { decodeAddress, encodeAddress } from "./address.js";
+import { showControls } from "./controls.js";
+import { find, setEnabled, setText } from "./dom.js";
+import { routeOf, setMethod } from "./draft.js";
+import { copyAsCurl, showDraft, showEdits } from "./editor.js";
+import { AddressBar } from "./history.js";
+import { pagesBeside, turnPage } from "./paging.js";
+import { Routes } from "./path.js";
+import { prepare } from "./prepare.js";
+import { ResponsePane } from "./response.js";
+import { isSameRequest, Runs } from "./runs.js";
+import { addEdit, editOf, editorKey, formatsOf, isEdited, newQuery, newState } from "./state.js";
 import { showTabs } from "./tabs.js";
 
-/**
- * GraphQL or an adapter. An edited draft may be a mutation, so it runs only on request.
- *
- * @typedef {object} Format
- * @property {string} [adapter]
- * @property {string} mediaType That of the bodies that it sends.
- * @property {Draft} draft
- * @property {boolean} [isEdited]
- * @property {string | undefined} [blockedReason] Why the draft is not worth running as it is.
- * @property {AbortSignal} [latestRun] Identifies its latest run.
- * @property {Result | undefined} [result]
- */
+const TYPING_MILLISECONDS = 250;
 
-/** @param {unknown} [error] */
-export function showProblem(error) {
-  find("p", "problem").textContent = error instanceof Error ? error.message : "";
-}
-
-export const typedHeaders = () => parseHeaders(find("textarea", "headers").value);
-
-/** The tabs, each with its request and its result. */
+/** Holds the state, decides when a request runs, and redraws the page after each change. */
 export class Workbench {
-  /** @type {Format[]} */
-  #formats = [];
-  #activeIndex = 0;
-  #base = "";
-  #running = new AbortController();
-
-  get isOpen() {
-    return this.#formats.length > 0;
-  }
+  #outline;
+  #routes;
+  #state;
+  /** The controls of each resource stay as they were left. @type {Map<EntryOutline, Query>} */
+  #queries = new Map();
+  #addressBar = new AddressBar();
+  #pane = new ResponsePane();
+  #runs = new Runs((run) => (run.change !== undefined && this.#runsByItself ? this.#start() : this.#show()));
+  /** A mistake in the request. It is reported when the request is to run, and not while it is half typed. */
+  #problem = "";
+  /** @type {Neighbours | undefined} */
+  #pages;
 
   /**
-   * @param {ApiOutline} api
-   * @param {string} base The URL that the API's paths follow.
+   * @param {Outline} outline
+   * @param {string} pageUrl
    */
-  open(api, base) {
-    const kept = this.#formats[this.#activeIndex]?.adapter;
-    this.#base = base;
-    this.#formats = [
-      ...(api.hasGraphQL ? [{ mediaType: "application/json", draft: {} }] : []),
-      ...api.adapters.map(({ name, mediaType }) => ({
-        adapter: name,
-        mediaType: name === "json_api" ? mediaType : "application/json",
-        draft: {},
-      })),
-    ];
-    this.#activeIndex = Math.max(
-      0,
-      this.#formats.findIndex(({ adapter }) => adapter === kept),
-    );
-    showTabs(
-      this.#formats.map(({ adapter }) => adapter ?? "GraphQL"),
-      this.#activeIndex,
-      (index) => {
-        this.#activeIndex = index;
-        this.refresh();
-      },
-    );
-    find("div", "panel").hidden = false;
+  constructor(outline, pageUrl) {
+    this.#outline = outline;
+    this.#routes = new Routes(outline, pageUrl);
+    this.#state = newState(/** @type {ApiOutline} */ (outline.apis[outline.first]));
+    this.#state.edits = this.#addressBar.savedEdits();
+  }
+
+  get isWriting() {
+    return this.#runs.isWriting;
+  }
+
+  /** Opens the request in the address, and runs it if it is known to be a read. */
+  restore() {
+    this.#addressBar.stop();
+    const { state, problem = "" } = decodeAddress(location.hash, this.#outline);
+    // The address decides what its own editor holds.
+    const others = [...this.#state.edits].filter(([key]) => key !== editorKey(state));
+    this.#open({ ...state, edits: new Map([...others, ...state.edits]) });
+    setText(find("span", "notice-text"), problem);
+    const { path } = editOf(this.#state);
+    // Under the gateway's path, the application may have routes of its own that are not safe to call.
+    const isDeclared = path === undefined || routeOf(this.#state, this.#routes, path) !== undefined;
+    if (isDeclared && !this.#prepare().draft.isWrite) this.#start();
+    else this.#show();
+  }
+
+  /** @param {ApiOutline} api */
+  chooseVersion(api) {
+    const { query, format, edits } = this.#state;
+    const fresh = newState(api);
+    const entry = api.entries.find(({ path }) => path === query?.entry.path) ?? api.entries[0];
+    const kept = formatsOf(api).includes(format) ? format : fresh.format;
+    this.#open({ api, format: kept, query: entry && this.#queryOf(api, entry), edits });
+    this.#changed({ isNewPlace: true });
   }
 
   /**
-   * Rewrites every draft.
+   * @param {Part} part
+   * @param {string} text
+   */
+  type(part, text) {
+    addEdit(this.#state, { [part]: text });
+    this.#changed({ isTyping: true });
+  }
+
+  /** @param {string} method */
+  chooseMethod(method) {
+    setMethod(this.#state, method);
+    this.#open(this.#state);
+    this.#changed({});
+  }
+
+  discardEdit() {
+    this.#state.edits.delete(editorKey(this.#state));
+    this.#changed({});
+  }
+
+  /** @param {keyof Neighbours} direction */
+  turnPage(direction) {
+    const page = this.#pages?.[direction];
+    if (!page) return;
+    turnPage(this.#state, page);
+    this.#addressBar.save(this.#state, true);
+    this.#start();
+  }
+
+  /** @param {boolean} isTyping Half a token is not worth sending, so nothing runs until the typing is done. */
+  changeHeaders(isTyping) {
+    this.#problem = "";
+    if (!isTyping && this.#runsByItself && !this.#matchingRun()) this.#start();
+    else this.#show();
+  }
+
+  /**
+   * The only way for a write to start.
    *
-   * @param {Choice | undefined} choice
+   * @param {{ mayRepeat: boolean }} options
    */
-  choose(choice) {
-    const missing = choice ? choice.missing && `Fill in ${choice.missing}` : "Write a request";
-    this.#formats = this.#formats.map(({ adapter, mediaType }) => {
-      if (adapter !== undefined) {
-        const draft = { method: "GET", path: choice ? restDraft(choice, adapter) : "/" };
-        return { adapter, mediaType, draft, blockedReason: missing };
-      }
-      const draft = choice && graphqlDraft(choice);
-      const blockedReason = choice && !draft ? `${choice.entry.path} is not in GraphQL` : missing;
-      return { mediaType, draft: draft ?? { operation: "" }, blockedReason };
-    });
-    this.refresh();
+  run({ mayRepeat }) {
+    const { draft, prepared } = this.#prepare();
+    if (draft.isWrite && (this.isWriting || (prepared && !mayRepeat && this.#runs.isRepeat(prepared))))
+      return;
+    this.#start();
   }
 
-  /** @param {Draft} change */
-  edit(change) {
-    Object.assign(this.#format, { draft: { ...this.#format.draft, ...change }, isEdited: true });
-    this.#showCommand();
-  }
-
-  /** Shows the chosen tab, and runs its request if that is known to be a read. */
-  refresh() {
-    const { draft, isEdited, blockedReason, result } = this.#format;
-    showDraft(draft);
-    this.#showCommand();
-    if (!isEdited && !blockedReason) return void this.run();
-    this.#begin(false);
-    if (result) showResult(result);
-    else showNoResult(isEdited || !blockedReason ? "Press Run" : blockedReason);
-  }
-
-  async run() {
-    const format = this.#format;
-    const signal = (format.latestRun = this.#begin(true));
-    format.result = undefined;
-    try {
-      // A mutation must not be aborted just because the user switches tabs.
-      const result = await send(this.#requestSpec(), format.isEdited ? null : signal);
-      if (format.latestRun !== signal) return;
-      format.result = result;
-      if (format === this.#format) showResult(result);
-    } catch (error) {
-      if (signal.aborted) return;
-      showNoResult("No response");
-      showProblem(error);
-    } finally {
-      if (!signal.aborted) find("div", "panel").ariaBusy = "false";
-    }
-  }
-
-  #showCommand() {
-    find("span", "copied").textContent = "";
-    try {
-      find("pre", "curl").textContent = asCurl(this.#requestSpec());
-    } catch {
-      // Half-typed headers or variables are reported only when the request runs.
-      find("pre", "curl").textContent = "";
-    }
+  /** @param {"shown" | "write"} which */
+  cancel(which) {
+    const run = which === "write" ? this.#runs.lastWrite : this.#runs.latest(editorKey(this.#state));
+    if (run) this.#runs.cancel(run);
   }
 
   async copy() {
+    const { prepared, draft, mistake } = this.#prepare();
+    if (prepared) return copyAsCurl(prepared.spec);
+    this.#problem = mistake ?? `${draft.blocker}.`;
+    this.#show();
+  }
+
+  /** Only a read that comes wholly from the controls does. */
+  get #runsByItself() {
+    const { draft } = this.#prepare();
+    return !draft.isWrite && !isEdited(this.#state);
+  }
+
+  #prepare() {
+    return prepare(this.#state, this.#routes, find("textarea", "headers").value);
+  }
+
+  /** @returns {Run | undefined} */
+  #matchingRun(prepared = this.#prepare().prepared) {
+    const run = this.#runs.latest(editorKey(this.#state));
+    return run && isSameRequest(run, prepared) ? run : undefined;
+  }
+
+  /** @type {(api: ApiOutline, entry: EntryOutline) => Query} */
+  #queryOf = (api, entry) => this.#queries.get(entry) ?? newQuery(api, entry);
+
+  /** @param {State} state */
+  #open(state) {
+    const { api, query } = (this.#state = state);
+    if (query) this.#queries.set(query.entry, query);
+    this.#problem = "";
+    find("select", "version").value = api.version ?? "";
+    const hidden = !this.#outline.hasGraphiQL || !api.hasGraphQL;
+    Object.assign(find("a", "graphiql"), { href: `${this.#routes.baseOf(api)}/graphql`, hidden });
+    showTabs(formatsOf(api), state.format, (format) => {
+      state.format = format;
+      this.#changed({});
+    });
+    /** @param {EntryOutline} entry */
+    const chooseEntry = (entry) => {
+      this.#open({ ...state, query: this.#queryOf(api, entry) });
+      this.#changed({ isNewPlace: true });
+    };
+    showControls(state, chooseEntry, this.#changed);
+  }
+
+  /** @type {OnChange} */
+  #changed = ({ isTyping = false, isNewPlace = false }) => {
+    this.#addressBar.save(this.#state, isNewPlace);
+    this.#problem = "";
+    for (const id of ["notice-text", "copied"]) setText(find("span", id), "");
+    if (this.#runsByItself) this.#start(isTyping ? TYPING_MILLISECONDS : 0);
+    else this.#show();
+  };
+
+  #start(delay = 0) {
+    const { prepared, mistake = "" } = this.#prepare();
+    this.#problem = mistake;
     try {
-      const command = asCurl(this.#requestSpec());
-      showProblem();
-      find("span", "copied").textContent = await toClipboard(command);
+      if (prepared) this.#runs.start(prepared, delay);
     } catch (error) {
-      showProblem(error);
+      this.#problem = /** @type {Error} */ (error).message;
     }
+    this.#show();
   }
 
-  get #format() {
-    return /** @type {Format} */ (this.#formats[this.#activeIndex]);
-  }
+  #show() {
+    const state = this.#state;
+    const { draft, prepared } = this.#prepare();
+    this.#runs.dropReads(prepared);
+    const matching = this.#matchingRun(prepared);
+    const run = matching ?? this.#runs.outdated(editorKey(state), prepared, isEdited(state));
+    const { lastWrite } = this.#runs;
+    const isRepeat = prepared !== undefined && !this.isWriting && this.#runs.isRepeat(prepared);
+    this.#pages = draft.isWrite ? undefined : pagesBeside(state, matching?.outcome);
 
-  #requestSpec() {
-    const { draft, mediaType } = this.#format;
-    return toRequestSpec(draft, this.#base, typedHeaders(), mediaType);
-  }
-
-  /**
-   * Aborts the previous request.
-   *
-   * @param {boolean} isBusy
-   */
-  #begin(isBusy) {
-    this.#running.abort();
-    this.#running = new AbortController();
-    showProblem();
-    find("div", "panel").ariaBusy = String(isBusy);
-    return this.#running.signal;
-  }
-}
-
-/** @param {string} command */
-async function toClipboard(command) {
-  try {
-    await navigator.clipboard.writeText(command);
-    return "Copied";
-  } catch {
-    // A page that came by plain HTTP from another machine has no clipboard.
-    find("details", "command").open = true;
-    getSelection()?.selectAllChildren(find("pre", "curl"));
-    return "Press Ctrl+C";
+    showDraft(draft, prepared?.spec);
+    showEdits(editOf(state), encodeAddress(state).omitted);
+    setEnabled(find("button", "run"), !draft.blocker && !isRepeat && !(draft.isWrite && this.isWriting));
+    this.#pane.show({
+      run,
+      isOutdated: run !== matching,
+      idleStatus: draft.blocker ?? (draft.isWrite ? "Press Run to send this write" : "Press Run"),
+      problem: this.#problem || (run && draft.blocker ? `${draft.blocker}.` : ""),
+      isRepeat,
+      otherWrite: lastWrite === run ? undefined : lastWrite,
+      pages: this.#pages,
+    });
   }
 }

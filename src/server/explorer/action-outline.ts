@@ -1,0 +1,112 @@
+import type { GraphQLSchema } from "graphql";
+import type { DocumentRenderer } from "../../adapters/document-renderer.js";
+import { embed } from "../../adapters/embed.js";
+import { JSON_API } from "../../adapters/json-api/json-api.js";
+import { typeOf } from "../../adapters/json-api/select.js";
+import { json } from "../../adapters/plain.js";
+import { nearestOptions } from "../../declare/render-options.js";
+import type { Limits } from "../../engine/request/limits.js";
+import { canLookUp, type Operation, type Resource } from "../../model/catalog.js";
+import type { Field } from "../../model/model.js";
+import { inputFields, isRequired, supportsAction, WRITE_ACTIONS } from "../../model/writable.js";
+import { upperFirst } from "../../naming/case.js";
+import { SchemaSelector } from "../../rest/openapi/schema-selector.js";
+import type { WriteAction } from "../../sources/contract/mutator.js";
+import { t } from "../../types/t.js";
+import type { ActionOutline, BodyOutline, EntryOutline, ValueOutline } from "./protocol.js";
+import { valueOutline } from "./value-outline.js";
+
+const METHODS = { create: "POST", update: "PATCH", delete: "DELETE" } as const;
+
+/** What can be done with an entry. `schema` is absent if the entry is not in GraphQL. */
+export function actionOutlines(
+  entry: Resource | Operation,
+  schema: GraphQLSchema | undefined,
+): EntryOutline["actions"] {
+  if (entry.kind === "query") return [operationOutline(entry, schema)];
+  const { model, singular } = entry;
+  const writes = WRITE_ACTIONS.filter(
+    (action) => supportsAction(model, action) && (action === "create" || canLookUp(model)),
+  );
+  return [
+    { name: "read", method: "GET", graphqlField: schema && singular, inputs: [] },
+    ...writes.map((action) => writeOutline(entry, action, schema)),
+  ];
+}
+
+function operationOutline(operation: Operation, schema: GraphQLSchema | undefined): ActionOutline {
+  const { name, args, isMutation } = operation;
+  const field = (isMutation ? schema?.getMutationType() : schema?.getQueryType())?.getFields()[name];
+  return {
+    name: isMutation ? "mutate" : "read",
+    method: isMutation ? "POST" : "GET",
+    graphqlField: field?.name,
+    inputs: Object.entries(args).map(([argument, type]) => ({
+      name: argument,
+      type: valueOutline(type),
+      isRequired: type.definition.nullable !== true,
+      graphqlType: field?.args.find((each) => each.name === argument)?.type.toString(),
+    })),
+  };
+}
+
+function writeOutline(
+  { model, singular }: Resource,
+  action: WriteAction,
+  schema: GraphQLSchema | undefined,
+): ActionOutline {
+  const root = schema?.getMutationType()?.getFields()[action + upperFirst(singular)];
+  return {
+    name: action,
+    method: METHODS[action],
+    graphqlField: root?.name,
+    graphqlInput: root?.args.find(({ name }) => name === "input")?.type.toString(),
+    inputs: (action === "delete" ? [] : inputFields(model, action)).map((field) => ({
+      name: field.name,
+      type: inputTypeOf(field),
+      isRequired: action === "create" && isRequired(field),
+    })),
+  };
+}
+
+/** An association is written as ids. */
+function inputTypeOf(field: Field): ValueOutline {
+  if (field.kind === "attribute") return valueOutline(field.type);
+  const name = `${field.targets[0]!.name} id`;
+  if (field.many) return { ...valueOutline(t.array(t.id)), name: `${name}s` };
+  return { ...valueOutline(t.id), name, isNullable: !isRequired(field) };
+}
+
+/** The shape that each adapter reads a body in, with the keys spelled as its responses spell them. */
+export function bodyOutlines(
+  entry: Resource | Operation,
+  actions: readonly ActionOutline[],
+  documents: DocumentRenderer,
+  limits: Limits,
+): BodyOutline[] {
+  const writes = actions.filter(({ method }) => method === "POST" || method === "PATCH");
+  if (writes.length === 0) return [];
+  const names = [...new Set(writes.flatMap(({ inputs }) => inputs.map(({ name }) => name)))];
+  const { model } = entry;
+  const levels = documents.levels(model, [entry.options]);
+  const options = nearestOptions(levels, false);
+  const request = { models: [model], known: [], many: false, options, levels };
+  return documents.adapters.layouts.map((layout) => {
+    const selector = new SchemaSelector(request, layout, limits);
+    const rename = selector.rename(entry.kind === "resource" ? model : undefined);
+    const members = names.map((name) => ({ name, key: rename(name) }));
+    const plain = { adapter: layout.name, isDefault: layout === documents.layoutFor(options), members };
+    if (entry.kind === "query") return plain;
+    if (layout.mediaType !== JSON_API) {
+      const isRooted = (layout === json || layout === embed) && options.root !== false;
+      return isRooted ? { ...plain, root: selector.rename()(options.root || model.type) } : plain;
+    }
+    const linked = members.map((member) => {
+      const field = model.fields.get(member.name)!;
+      return field.kind === "attribute"
+        ? member
+        : { ...member, linksTo: typeOf(field.targets[0]!, selector) };
+    });
+    return { ...plain, resourceType: typeOf(model, selector), members: linked };
+  });
+}

@@ -1,0 +1,105 @@
+/** @import { EntryOutline } from "../protocol.js" */
+/** @import { Query, State } from "./state.js" */
+import { element, find, labelled, menu, redraw } from "./dom.js";
+import { setId } from "./draft.js";
+import { fieldTree } from "./field-tree.js";
+import { inputControls } from "./input-controls.js";
+import { listControls } from "./list-controls.js";
+import { isList, takesId } from "./state.js";
+
+/**
+ * Reports that the state has been changed. `isNewPlace` makes it a step that Back can undo.
+ *
+ * @typedef {(change: { isTyping?: boolean, isNewPlace?: boolean }) => void} OnChange
+ */
+
+const GROUPS = { resource: "Resources", query: "Queries", mutation: "Mutations" };
+const ACTIONS = { read: "Read", create: "Create", update: "Update", delete: "Delete", mutate: "Run" };
+
+/**
+ * Draws the controls that choose what to ask for. They write to the state, and then report.
+ *
+ * @param {State} state
+ * @param {(entry: EntryOutline) => void} onEntry
+ * @param {OnChange} onChange
+ */
+export function showControls(state, onEntry, onChange) {
+  const { query } = state;
+  const container = find("div", "controls");
+  if (!query) return container.replaceChildren();
+  const { entry, action } = query;
+  const list = entry.canList && action.name === "read" ? listControls(query, onChange) : undefined;
+  const showList = () => list?.toggleAttribute("hidden", !isList(query));
+  showList();
+  const id = idControl(state, query, (change) => {
+    showList();
+    onChange(change);
+  });
+  const actions = actionControl(query, (change) => {
+    showControls(state, onEntry, onChange);
+    onChange(change);
+  });
+  redraw(
+    container,
+    entryControl(query, onEntry),
+    entry.description ? element("p", { className: "note" }, entry.description) : "",
+    actions || id ? element("div", { className: "pair" }, actions, id) : "",
+    list ?? "",
+    inputControls(query, onChange),
+    action.name === "delete" ? "" : fieldTree(query, onChange),
+  );
+}
+
+/**
+ * @param {Query} query
+ * @param {(entry: EntryOutline) => void} onEntry
+ */
+function entryControl({ api, entry }, onEntry) {
+  const groups = Object.entries(GROUPS).map(([kind, label]) => {
+    const entries = api.entries.filter((each) => each.kind === kind);
+    return element("optgroup", { label }, ...entries.map(({ path }) => new Option(path)));
+  });
+  const select = element("select", { id: "entry" }, ...groups.filter((group) => group.hasChildNodes()));
+  select.value = entry.path;
+  select.addEventListener("change", () =>
+    onEntry(api.entries.find(({ path }) => path === select.value) ?? entry),
+  );
+  return labelled("Resource", select);
+}
+
+/**
+ * @param {Query} query
+ * @param {OnChange} onChange
+ */
+function actionControl(query, onChange) {
+  const { actions } = query.entry;
+  if (actions.length === 1) return "";
+  const options = actions.map(({ name }) => /** @type {const} */ ([name, ACTIONS[name]]));
+  const select = menu({ id: "action" }, options, query.action.name, (value) => {
+    query.action = actions.find(({ name }) => name === value) ?? query.action;
+    onChange({ isNewPlace: true });
+  });
+  return labelled("Action", select);
+}
+
+/**
+ * @param {State} state
+ * @param {Query} query
+ * @param {OnChange} onChange
+ */
+function idControl(state, query, onChange) {
+  if (!takesId(query)) return "";
+  const input = element("input", {
+    id: "id",
+    value: query.id,
+    placeholder: isList({ ...query, id: "" }) ? "all" : "required",
+    autocomplete: "off",
+    autocapitalize: "off",
+    spellcheck: false,
+  });
+  input.addEventListener("input", () => {
+    setId(state, query, input.value);
+    onChange({ isTyping: true });
+  });
+  return labelled("Id", input);
+}

@@ -1,0 +1,167 @@
+/** @import { ActionOutline } from "../protocol.js" */
+/** @import { Routes } from "./path.js" */
+/** @import { Edit, Query, State } from "./state.js" */
+import { graphqlDraft } from "./graphql-draft.js";
+import { pageSizeOf } from "./list-arguments.js";
+import { withoutParameters } from "./path.js";
+import { restBody, restPath } from "./rest-draft.js";
+import { addEdit, editOf, editorKey, GRAPHQL, isList, newQuery, takesId } from "./state.js";
+import { inputValues, isStructured } from "./values.js";
+
+/**
+ * A request as the editor shows it: what the controls give, with the typed parts in their place.
+ *
+ * @typedef {object} Draft
+ * @property {Edit} parts One with an `operation` is for GraphQL.
+ * @property {readonly string[]} methods Those to offer.
+ * @property {boolean} isWrite Unless it is known to be a read.
+ * @property {string | undefined} blocker What has to be done before it can run.
+ */
+
+const METHODS = ["GET", "POST", "PATCH", "DELETE"];
+
+/**
+ * @param {State} state
+ * @param {Routes} routes
+ * @returns {Draft}
+ */
+export function draftOf(state, routes) {
+  return state.format === GRAPHQL ? graphqlEditor(state) : restEditor(state, routes);
+}
+
+/** @type {(state: State) => Draft} */
+function graphqlEditor(state) {
+  const { query } = state;
+  const edit = editOf(state);
+  const generated = query && graphqlDraft(query);
+  const { operation = generated?.operation ?? "", variables = generated?.variables ?? "" } = edit;
+  const draft = { parts: { operation, variables }, methods: [] };
+  if (edit.operation !== undefined || !query) {
+    // No document can hold a mutation without that word.
+    const isWrite = /\bmutation\b/.test(operation);
+    return { ...draft, isWrite, blocker: operation.trim() === "" ? "Write an operation" : undefined };
+  }
+  const blocker = generated
+    ? (targetBlocker(query) ?? (edit.variables === undefined ? inputBlocker(query) : undefined))
+    : `${query.entry.path} is not in GraphQL`;
+  return { ...draft, isWrite: query.action.method !== "GET", blocker };
+}
+
+/** @type {(state: State, routes: Routes) => Draft} */
+function restEditor(state, routes) {
+  const { query, format } = state;
+  const edit = editOf(state);
+  if (query && edit.path === undefined) {
+    const { method } = query.action;
+    const body = method === "POST" || method === "PATCH" ? (edit.body ?? restBody(query, format)) : undefined;
+    return {
+      parts: { method, path: restPath(query, format), body },
+      methods: query.entry.actions.map((action) => action.method),
+      isWrite: method !== "GET",
+      blocker: targetBlocker(query) ?? (edit.body === undefined ? inputBlocker(query) : undefined),
+    };
+  }
+  const { method = query?.action.method ?? "GET", path = "" } = edit;
+  const body = method === "GET" ? undefined : (edit.body ?? sampleBody(state, routes, method, path));
+  return {
+    parts: { method, path, body },
+    methods: METHODS,
+    isWrite: method !== "GET",
+    blocker: path.trim() === "" ? "Write a path" : undefined,
+  };
+}
+
+/**
+ * The body for whichever route a typed path names.
+ *
+ * @param {State} state
+ * @param {Routes} routes
+ * @param {string} method
+ * @param {string} path
+ */
+function sampleBody(state, routes, method, path) {
+  const match = routeOf(state, routes, path);
+  const action = match?.entry.actions.find((each) => each.method === method);
+  if (!match || !action || match.segments.length !== (method === "POST" ? 0 : 1)) return "";
+  const query = state.query?.action === action ? state.query : newQuery(match.api, match.entry);
+  // Only JSON:API has a media type that decides the shape. Otherwise the path does, and not the tab.
+  const named = new URL(routes.urlOf(state.api, path)).searchParams.get("adapter");
+  const { bodies } = match.entry;
+  const shape =
+    bodies.find(({ adapter, resourceType }) => adapter === state.format && resourceType !== undefined) ??
+    bodies.find(({ adapter, isDefault }) => (named === null ? isDefault : adapter === named));
+  return restBody({ ...query, action, id: match.segments[0] ?? "" }, shape?.adapter ?? state.format);
+}
+
+/**
+ * @param {State} state
+ * @param {Routes} routes
+ * @param {string} path
+ */
+export function routeOf({ api }, routes, path) {
+  try {
+    return routes.match(routes.urlOf(api, path));
+  } catch {
+    return undefined;
+  }
+}
+
+/** @param {Query} query */
+function targetBlocker(query) {
+  if (!isList(query)) return takesId(query) && query.id === "" ? "Fill in the id" : undefined;
+  return pageSizeOf(query) ? undefined : `Give a page size from 1 to ${query.api.maxPageSize}`;
+}
+
+/** @param {Query} query */
+function inputBlocker(query) {
+  const missing = query.action.inputs.find((input) => {
+    const text = query.values.get(input);
+    const mayBeEmpty = input.type.kind === "text" || input.type.isNullable;
+    return text === undefined ? input.isRequired : text === "" && input.isRequired && !mayBeEmpty;
+  });
+  if (missing) return `Fill in ${missing.name}`;
+  const broken = inputValues(query).find(
+    ({ input, value }) => isStructured(input.type) && typeof value === "string",
+  );
+  return broken && `Write ${broken.input.name} as JSON`;
+}
+
+/**
+ * Picks the action that has this method. A typed path stays, without the parameters that only a list takes.
+ *
+ * @param {State} state
+ * @param {string} method
+ */
+export function setMethod(state, method) {
+  const { query } = state;
+  const { path, readPath, method: before = query?.action.method ?? "GET" } = editOf(state);
+  /** @type {(text: string) => string} */
+  const forWrite = (text) => withoutParameters(text, /^(page|filter|sort)(\[|$)/);
+  if (query && path === undefined)
+    query.action = /** @type {ActionOutline} */ (query.entry.actions.find((each) => each.method === method));
+  else if (before === "GET") addEdit(state, { method, path: forWrite(path ?? ""), readPath: path ?? "" });
+  else if (method === "GET" && readPath !== undefined && forWrite(readPath) === path)
+    addEdit(state, { method, path: readPath });
+  else addEdit(state, { method });
+}
+
+/**
+ * A JSON:API update repeats the id in its body, so a typed body has to follow the control.
+ *
+ * @param {State} state
+ * @param {Query} query
+ * @param {string} id
+ */
+export function setId(state, query, id) {
+  const action = query.entry.actions.find(({ name }) => name === "update");
+  for (const { adapter, resourceType } of query.entry.bodies) {
+    const edit =
+      action && state.edits.get(editorKey({ ...state, format: adapter, query: { ...query, action } }));
+    if (resourceType === undefined || edit?.body === undefined || edit.path !== undefined) continue;
+    edit.body = edit.body.replace(
+      /(?<=^\s*\{\s*"data":\s*\{\s*"type":\s*"[^"]*",\s*"id":\s*)"(?:[^"\\]|\\.)*"/,
+      (typed) => (typed === JSON.stringify(query.id) ? JSON.stringify(id) : typed),
+    );
+  }
+  query.id = id;
+}
