@@ -1,6 +1,6 @@
 import type { Sampler } from "../introspect/sampler.js";
 import { isSecretIn } from "../plan/private-tables.js";
-import { type Column, type ForeignKey, type Table, type UnlinkedReason } from "../schema.js";
+import type { Column, ForeignKey, Table, UnlinkedReason } from "../schema.js";
 import { type Candidate, candidatesFor, stemOf, typeColumnFor } from "./candidates.js";
 import { isConvincing, isPlausible, type Match, matchesOf, sampledTypes } from "./evidence.js";
 import { type KeyPart, referencedKey } from "./referenced-key.js";
