@@ -20,6 +20,7 @@ export default defineConfig({
     reporters: process.env.CI ? ["default", refuseSkips] : ["default"],
     // Without it, @apollo/gateway reports to Apollo and probes for cloud providers.
     env: { APOLLO_TELEMETRY_DISABLED: "true" },
+    globalSetup: ["tools/setup.ts"],
     // Loading the source again for each file would take a third of the run.
     isolate: false,
     setupFiles: ["test/support/restore-globals.ts"],

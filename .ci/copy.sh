@@ -10,10 +10,13 @@ cp -a node_modules "$folder/copy"
 cd "$folder/copy"
 # The check of the package asks git for the files.
 git init --quiet
+# Now, because a later install would undo install_floors.
+npm run --silent setup:tools
 
 # Makes a skipped test a failure.
 export CI=true
 
+# Vitest's global setup compiles better-sqlite3 again when its version or Node's has changed.
 run_tests() {
   npx vitest run --typecheck.enabled=false "$@"
 }
@@ -24,14 +27,4 @@ install_floors() {
   floors=$(npx tsx test/peers/print-floors.ts "$1")
   echo "Testing on Node $(node --version) with" $floors
   npm install --no-save --ignore-scripts --no-audit --no-fund --loglevel=error $floors
-}
-
-# Compiles for the Node on the PATH, whichever headers npm is set to use. Without optimization it takes a third of the time.
-compile_sqlite() {
-  local prefix
-  prefix=$(node --print 'path.resolve(process.execPath, "../..")')
-  (
-    [ ! -f "$prefix/include/node/node.h" ] || export npm_config_nodedir=$prefix
-    CFLAGS=-O0 CXXFLAGS=-O0 npm run --prefix node_modules/better-sqlite3 build-release
-  ) >"$folder/compile.log" 2>&1 || { cat "$folder/compile.log" >&2; return 1; }
 }

@@ -1,5 +1,5 @@
-import Sqlite from "better-sqlite3";
 import { type Generated, Kysely, type LogConfig, SqliteDialect } from "kysely";
+import { openSqlite } from "../sqlite.js";
 import { seed } from "./seed.js";
 
 export interface Tables {
@@ -55,7 +55,7 @@ const SCHEMA = `
 
 /** A freshly seeded SQLite database in memory. */
 export function openDatabase(log?: LogConfig): Database {
-  const database = new Sqlite(":memory:");
+  const database = openSqlite();
   database.exec(SCHEMA);
   seed(database);
   return new Kysely<Tables>({ dialect: new SqliteDialect({ database }), log });

@@ -38,21 +38,46 @@ export class Folder {
   }
 
   /** Runs `serigraph serve` for as long as `use` takes. */
-  async serve(use: (origin: string) => Promise<void>): Promise<void> {
-    const server = spawn(this.file("node_modules/.bin/serigraph"), ["serve", "--port", "0", "--quiet"], {
+  serve(use: (origin: string) => Promise<void>): Promise<void> {
+    return this.#listen(
+      this.file("node_modules/.bin/serigraph"),
+      ["serve", "--port", "0", "--quiet"],
+      {},
+      use,
+    );
+  }
+
+  /** Runs `npm start` for as long as `use` takes. */
+  start(use: (origin: string) => Promise<void>): Promise<void> {
+    return this.#listen("npm", ["start"], { PORT: "0", HOST: undefined }, use);
+  }
+
+  async #listen(
+    command: string,
+    args: string[],
+    variables: NodeJS.ProcessEnv,
+    use: (origin: string) => Promise<void>,
+  ): Promise<void> {
+    const server = spawn(command, args, {
       cwd: this.path,
-      env,
+      env: { ...env, ...variables },
       stdio: ["ignore", "pipe", "inherit"],
+      // In a group of its own, so that what it starts can be ended with it.
+      detached: true,
     });
     const exited = once(server, "exit");
     try {
       for await (const line of createInterface(server.stdout)) {
-        const origin = /^Serving at (\S+)/.exec(line)?.[1];
+        const origin = /^(?:Serving|The blog is) at (\S+)/.exec(line)?.[1];
         if (origin) return await use(origin);
       }
-      throw new Error("`serigraph serve` ended before it listened.");
+      throw new Error(`\`${command} ${args.join(" ")}\` ended before it listened.`);
     } finally {
-      server.kill();
+      try {
+        process.kill(-server.pid!);
+      } catch {
+        // It has ended already.
+      }
       await exited;
     }
   }

@@ -3,6 +3,7 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import Sqlite from "better-sqlite3";
 import { afterAll, beforeAll, describe, expect, it } from "vitest";
+import { tour } from "../../examples/blog/tour.js";
 import { Folder } from "./folder.js";
 import { checkout, install, installSqlite, type Release, release } from "./release.js";
 
@@ -35,6 +36,38 @@ describe("the tarball", () => {
   });
 });
 
+describe("a fresh clone", () => {
+  const clone = new Folder(join(scratch, "clone"));
+  let printed: string;
+
+  beforeAll(async () => {
+    await checkout.run("git", "clone", released.gitUrl.replace(/^git\+/, ""), clone.path);
+    printed = await clone.run("sh", "-c", "npm install --engine-strict --prefer-offline --no-audit 2>&1");
+  });
+
+  it("installs without a warning, and changes no file", async () => {
+    // These two depend on the day and on the user's settings.
+    expect(printed.match(/^npm warn (?!deprecated|Unknown \w+ config).*/gm)).toBeNull();
+    expect(await clone.run("git", "status", "--short")).toBe("");
+  });
+
+  it("leaves the tools for later", () => expect(existsSync(clone.file("node_modules/eslint"))).toBe(false));
+
+  it("answers each request that `npm start` prints, without a binary of better-sqlite3", async () => {
+    // An npm that does not know `allowScripts` has installed one.
+    rmSync(clone.file("node_modules/better-sqlite3/build"), { recursive: true, force: true });
+    await clone.start(async (origin) => {
+      const answers: string[] = [];
+      for (const command of tour(origin).match(/curl .*/g)!)
+        answers.push(await clone.run("sh", "-c", `${command} --fail --noproxy 127.0.0.1`));
+      expect(answers.filter((answer) => !answer.includes('"title"'))).toEqual([]);
+      expect(JSON.parse(answers.at(-1)!)).toEqual({
+        data: { publishPost: { title: "Cleaning up", published: true } },
+      });
+    });
+  });
+});
+
 describe.each(["tarball", "gitUrl"] as const)("installed from the %s", (origin) => {
   const project = new Folder(join(scratch, origin));
   const post = { id: 1, title: "Mixing ink", state: "live", author: { id: 7, name: "Ada" } };
@@ -42,9 +75,7 @@ describe.each(["tarball", "gitUrl"] as const)("installed from the %s", (origin) 
   beforeAll(async () => {
     cpSync(join(import.meta.dirname, "project"), project.path, { recursive: true });
     writeFileSync(project.file("package.json"), JSON.stringify({ private: true, type: "module" }));
-    // npm hands its flags on to the build of a git dependency, whose development tools ask for a later Node.
-    const strictness = origin === "tarball" ? ["--engine-strict"] : [];
-    await install(project, ["typescript", "@types/node"], released[origin], ...strictness);
+    await install(project, ["typescript", "@types/node"], released[origin], "--engine-strict");
   });
 
   describe("alone", () => {

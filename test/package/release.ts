@@ -1,4 +1,4 @@
-import { appendFileSync, cpSync, existsSync, mkdirSync, readFileSync, symlinkSync } from "node:fs";
+import { cpSync, existsSync, mkdirSync, readFileSync, symlinkSync } from "node:fs";
 import { join, resolve } from "node:path";
 import { pathToFileURL } from "node:url";
 import { Folder } from "./folder.js";
@@ -16,16 +16,13 @@ export async function release(scratch: string): Promise<Release> {
   const listed = await checkout.run("git", "ls-files", "-z", "--cached", "--others", "--exclude-standard");
   for (const name of listed.split("\0").filter((each) => each && existsSync(checkout.file(each))))
     cpSync(checkout.file(name), copy.file(name));
-  // To build a git dependency, npm installs its development tools. The build needs none of their install
-  // scripts, and SQLite's compiles for minutes. The installing project still runs our own `prepare`.
-  appendFileSync(copy.file(".npmrc"), "ignore-scripts=true\n");
   const settings = ["user.name=test", "user.email=test@example.com", "commit.gpgSign=false"];
   await copy.run("git", "init");
   await copy.run("git", "add", "--all");
   await copy.run("git", ...settings.flatMap((setting) => ["-c", setting]), "commit", "--message", "Release");
 
   symlinkSync(checkout.file("node_modules"), copy.file("node_modules"));
-  const packed = await copy.run("npm", "pack", "--silent", "--ignore-scripts=false");
+  const packed = await copy.run("npm", "pack", "--silent");
   return { tarball: copy.file(packed.trim()), gitUrl: `git+${pathToFileURL(copy.path).href}` };
 }
 

@@ -5,6 +5,7 @@ export default defineConfig({
   test: {
     root: import.meta.dirname,
     include: ["*.check.ts"],
+    globalSetup: ["../../tools/setup.ts"],
     reporters: ["verbose"],
     testTimeout: 600_000,
     hookTimeout: 900_000,
