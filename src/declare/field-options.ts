@@ -190,7 +190,10 @@ export interface AssociationOptions<Row, ForeignKey = string, Key = string>
    * from the field's name.
    */
   readonly root?: string;
-  /** The key under which the `embed` adapter puts the ids. By default, it is a name like `comment_ids`. */
+  /**
+   * The key under which the `embed` adapter puts the ids, and under which a plain JSON body may send them. By
+   * default, it is a name like `comment_ids`.
+   */
   readonly idsKey?: string;
   /** The target's field or column that the `embed` adapter shows as its id. Defaults to `id`. */
   readonly embedKey?: string;

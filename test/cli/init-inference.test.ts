@@ -153,8 +153,8 @@ describeEachDatabase("init on a database without constraints", (database) => {
     expect(await write(gateway, "POST /drafts", { entry: 1 })).toMatchObject({ id: 1, entryId: 1 });
     expect(await write(gateway, "PATCH /drafts/1", { entryId: 2 })).toMatchObject({ entryId: 2 });
     expect(await write(gateway, "PATCH /drafts/1", { entry_id: null })).toMatchObject({ entryId: null });
-    expect(await refusal(gateway, "PATCH /drafts/1", { entryId: 99 })).toBe("422 NOT_FOUND/entry");
-    expect(await refusal(gateway, "PATCH /drafts/1", { entryId: 2, entry: 1 })).toBe("422 READ_ONLY/entryId");
+    expect(await refusal(gateway, "PATCH /drafts/1", { entryId: 99 })).toBe("422 NOT_FOUND/entryId");
+    expect(await refusal(gateway, "PATCH /drafts/1", { entryId: 2, entry: 1 })).toBe("422 INVALID/entry");
     expect(await refusal(gateway, "PATCH /drafts/1", { subjectId: "one" })).toMatch(/^422 INVALID/);
     expect(await write(gateway, "PATCH /entries/4?include=writers", { writers: [2] })).toMatchObject({
       writerId: 99,

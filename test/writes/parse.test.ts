@@ -1,4 +1,4 @@
-import { InputError } from "serigraph";
+import { InputError, memory, serializer, t } from "serigraph";
 import { describe, expect, it } from "vitest";
 import { gateway, Order } from "./orders.js";
 
@@ -61,5 +61,28 @@ describe("gateway.parse", () => {
     const options = { action: "update", id: 5 } as const;
     expect(await gateway.parse(Order, { id: "5", note: "a" }, options)).toStrictEqual({ note: "a" });
     expect(await faultsOf(gateway.parse(Order, { id: 6 }, options))).toEqual(["id CONFLICT"]);
+  });
+});
+
+describe("a read-only attribute that has the name of an association's id", () => {
+  const Author = serializer("Author", { source: memory([{ id: 1 }]), fields: () => ({ id: t.id }) });
+  const noteWith = (idsKey?: string) =>
+    serializer("Note", {
+      source: memory([{ id: 1, author_id: 1 }]),
+      fields: (f) => ({
+        authorId: f.attribute(t.id, { from: "author_id" }),
+        author: f.belongsTo(() => Author, { foreignKey: "author_id", write: true, idsKey }),
+      }),
+    });
+
+  it("is refused", async () => {
+    expect(await faultsOf(gateway.parse(noteWith(), { authorId: 1 }))).toEqual(["authorId READ_ONLY"]);
+  });
+
+  it("sets the association if `idsKey` names it", async () => {
+    const Note = noteWith("authorId");
+    expect(await gateway.parse(Note, { authorId: 1 })).toEqual({ author: "1" });
+    expect(await faultsOf(gateway.parse(Note, { authorId: true }))).toEqual(["authorId INVALID"]);
+    expect(await faultsOf(gateway.parse(Note, { authorId: 1, author: 2 }))).toEqual(["author INVALID"]);
   });
 });

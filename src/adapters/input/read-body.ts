@@ -4,7 +4,7 @@ import { kindOf, quote } from "../../errors/describe.js";
 import { LimitError } from "../../errors/errors.js";
 import { InputError, type InputPath, invalid, malformed } from "../../errors/input-error.js";
 import { type Association, associationsOf, type Model } from "../../model/model.js";
-import { type InputAction, takesInput } from "../../model/writable.js";
+import type { InputAction } from "../../model/writable.js";
 import { caseVariantsOf } from "../../naming/case.js";
 import { isObject, type Members, nestsDeeperThan } from "../../util/objects.js";
 import { embed } from "../embed.js";
@@ -87,25 +87,8 @@ function readRecord(model: Model, prepared: PreparedDocument, document: Members,
     delete others[key];
   }
   // Clients that save a whole model send `id: null` for a new one.
-  const members = action === "create" ? { id: id ?? undefined, ...others } : others;
-  input.addMembers(withIdsAsAssociations(members, model, action), idKeysOf);
+  input.addMembers(action === "create" ? { id: id ?? undefined, ...others } : others, idKeysOf);
   return { input, target: action === "update" ? referenceIn({ id }, path) : undefined };
-}
-
-/** Where a `belongsTo`'s `idsKey` names a read-only attribute, a value for that one sets the association. */
-function withIdsAsAssociations(members: Members, model: Model, action: InputAction): Members {
-  let result = members;
-  for (const association of associationsOf(model)) {
-    const { idsKey, embedKey } = association.options;
-    const attribute = idsKey === undefined || embedKey !== undefined ? undefined : model.field(idsKey);
-    if (attribute?.kind !== "attribute" || takesInput(attribute, action)) continue;
-    if (association.relationship !== "belongsTo" || !takesInput(association, action)) continue;
-    // If both are sent, they may disagree.
-    if (Object.keys(members).some((key) => model.field(key) === association)) continue;
-    const sent = Object.keys(members).find((key) => model.field(key) === attribute);
-    if (sent !== undefined) result = { ...result, [sent]: undefined, [association.name]: members[sent] };
-  }
-  return result;
 }
 
 export function readResource(

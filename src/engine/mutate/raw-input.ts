@@ -2,6 +2,7 @@ import { kindOf, quote } from "../../errors/describe.js";
 import { type InputFault, type InputPath, invalid, MAX_FAULTS } from "../../errors/input-error.js";
 import { didYouMean } from "../../errors/suggest.js";
 import { type Association, associationsOf, type Field, type Model } from "../../model/model.js";
+import { writeOf } from "../../model/writable.js";
 import type { RenameKey } from "../../naming/case.js";
 import { isList, isObject, type Members, toList } from "../../util/objects.js";
 
@@ -35,6 +36,13 @@ export interface InputFormat {
   readonly isCoerced?: boolean;
   /** JSON:API prescribes statuses of its own for some faults. */
   readonly isJsonApi?: boolean;
+}
+
+/** A field wins over an id key of its name, unless it is read-only and `idsKey` asks for that name. */
+function hidesIdKey(field: Field | undefined, association: Association): boolean {
+  if (!field) return false;
+  const isReadOnly = field.kind === "attribute" && !writeOf(field);
+  return !isReadOnly || association.options.idsKey === undefined;
 }
 
 /** What a client sent for one record, in the same form from GraphQL and REST. Its values are not checked yet. */
@@ -83,10 +91,12 @@ export class RawInput {
     );
     for (const [key, value] of Object.entries(members)) {
       const path = [...at, key];
+      if (value === undefined) continue;
+      const association = byIdKey.get(key);
       const field =
-        value === undefined
-          ? undefined
-          : (this.model.field(key) ?? byIdKey.get(key) ?? this.fieldFor(key, path));
+        association && !hidesIdKey(this.model.field(key), association)
+          ? association
+          : this.fieldFor(key, path);
       if (field)
         this.add({
           field,
