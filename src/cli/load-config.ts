@@ -30,10 +30,7 @@ export function findConfig(cwd: string, given?: string): string {
 }
 
 /** Runs a config, in TypeScript or JavaScript, and returns its default export. */
-export async function loadGateway(
-  configPath: string,
-  warn: Terminal["warn"] = console.error,
-): Promise<Gateway> {
+export async function loadGateway(configPath: string, warn: Terminal["warn"]): Promise<Gateway> {
   const isFormat1 = formatOf(configPath) === 1;
   const folder = dirname(configPath);
   const { createJiti } = await import("jiti");

@@ -97,7 +97,7 @@ export class Project {
   /** Loads the config as `serve` does. */
   async gateway(databaseUrl?: string): Promise<Gateway> {
     vi.stubEnv("DATABASE_URL", databaseUrl);
-    const gateway = await loadGateway(this.path("serigraph.config.ts")).finally(() =>
+    const gateway = await loadGateway(this.path("serigraph.config.ts"), console.error).finally(() =>
       vi.stubEnv("DATABASE_URL", undefined),
     );
     this.#isLoaded = true;

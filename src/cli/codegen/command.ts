@@ -26,8 +26,8 @@ export function addCodegen(program: Command, terminal: Terminal): void {
     .action((options: CodegenOptions) => codegen(options, terminal));
 }
 
-async function codegen(options: CodegenOptions, { cwd, print }: Terminal): Promise<void> {
-  const gateway = await loadGateway(findConfig(cwd, options.config));
+async function codegen(options: CodegenOptions, { cwd, print, warn }: Terminal): Promise<void> {
+  const gateway = await loadGateway(findConfig(cwd, options.config), warn);
   const artifacts = artifactsOf(gateway, { title: options.title, version: options.apiVersion });
   const folder = resolve(cwd, options.out);
   const pathOf = (file: string): string => relative(cwd, join(folder, file));

@@ -28,7 +28,7 @@ export function addExplain(program: Command, terminal: Terminal): void {
       const text = argument.trim();
       const request = readRequest(terminal.cwd, text, options);
       const configPath = findConfig(terminal.cwd, options.config);
-      const gateway = await loadGateway(configPath);
+      const gateway = await loadGateway(configPath, terminal.warn);
       const errors = collectErrors(gateway);
       const trace = await traceInDetail(gateway, request);
       const failures = failuresIn(trace, request);
