@@ -4,7 +4,7 @@ import { delimiter, join } from "node:path";
 import { createInterface } from "node:readline";
 
 /** A user's shell: nothing in it leads to this checkout's packages, or to a database of the tests. */
-const env = {
+export const env = {
   ...Object.fromEntries(
     Object.entries(process.env).filter(
       ([name]) => !/^(NODE_(ENV|PATH)|DATABASE_URL|npm_config_local_prefix|GIT_(DIR|INDEX_FILE))$/.test(name),
