@@ -1,9 +1,19 @@
 import { availableParallelism } from "node:os";
 import { fileURLToPath } from "node:url";
-import { defineConfig } from "vitest/config";
+import { defaultExclude, defineConfig } from "vitest/config";
 import { refuseSkips } from "./test/support/refuse-skips.js";
 
 const source = (file: string): string => fileURLToPath(new URL(`src/${file}`, import.meta.url));
+
+/** These drive a browser, start and kill servers, or work through much data. `npm run test:slow` runs them. */
+const SLOW = [
+  "test/{explorer,fuzz,reliability,scale}/**/*.test.ts",
+  "test/caching/outages.test.ts",
+  "test/cli/serve-process.test.ts",
+  "test/limits/caches.test.ts",
+  "test/sources/chunks.test.ts",
+  "test/writes/interruptions.test.ts",
+];
 
 export default defineConfig({
   resolve: {
@@ -15,8 +25,22 @@ export default defineConfig({
     ],
   },
   test: {
-    include: ["test/**/*.test.ts"],
-    typecheck: { enabled: true, include: ["test/**/*.test-d.ts"], tsconfig: "test/tsconfig.types.json" },
+    projects: [
+      {
+        extends: true,
+        test: {
+          name: "quick",
+          include: ["test/**/*.test.ts"],
+          exclude: [...defaultExclude, ...SLOW],
+          typecheck: {
+            enabled: true,
+            include: ["test/**/*.test-d.ts"],
+            tsconfig: "test/tsconfig.types.json",
+          },
+        },
+      },
+      { extends: true, test: { name: "slow", include: SLOW } },
+    ],
     reporters: process.env.CI ? ["default", refuseSkips] : ["default"],
     // Without it, @apollo/gateway reports to Apollo and probes for cloud providers.
     env: { APOLLO_TELEMETRY_DISABLED: "true" },
