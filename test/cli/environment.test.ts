@@ -26,6 +26,20 @@ describe("a new project", () => {
     expect((await get(await project.gateway(), "/notes/1")).body).toBe("second");
   });
 
+  it.each([
+    "  # staging\n",
+    " \r\n",
+    "\t\n\n  ",
+    " \nexport ",
+    " \n# DATABASE_URL=first.sqlite\n",
+    "unfinished\n",
+  ])("finds DATABASE_URL after %j", async (before) => {
+    const project = withDatabases("first", "second");
+    project.write(".env", `SERIGRAPH_TEST_UNUSED=1\n${before}DATABASE_URL=second.sqlite\n`);
+    expect((await project.do("init", "first.sqlite")).out).toContain("set to something else in .env");
+    expect((await get(await project.gateway(), "/notes/1")).body).toBe("second");
+  });
+
   it("lets the real environment win", async () => {
     const project = withDatabases("first", "second");
     project.write(".env", "DATABASE_URL=first.sqlite");

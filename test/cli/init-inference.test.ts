@@ -51,6 +51,7 @@ describeEachDatabase("init on a database without constraints", (database) => {
       "Person.lastPerson: Person",
       "Person.mentorPerson: Person",
       "Person.parent: Person",
+      "RelatedCategory.relatedCategory: Category",
       "Remark.remarkableRecord: ChatMessage|Entry",
     ]);
   });
@@ -107,7 +108,7 @@ describeEachDatabase("init on a database without constraints", (database) => {
     expect(code).toMatch(/\/\/ Inferred .*\n +writers: f\.hasMany/);
     expect(code).toMatch(/\}\),\n +editor: f\.belongsTo/);
     expect(project.read("serializers/draft.ts")).toMatch(/\/\/ Inferred from names alone\..*\n +entry: /);
-    expect(said.out).toContain('from names alone, with no values to check: "drafts.entry_id" to Entry.');
+    expect(said.out).toContain('from names alone, with no values to check: "drafts.entry_id" to Entry, ');
     expect(said.out).toContain('Inferred 1 polymorphic key: "remarks.remarkable_id".');
     expect(said.out).toContain('Inferred 2 join tables: "categories_users", "entries_writers".');
   });

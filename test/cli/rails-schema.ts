@@ -24,6 +24,7 @@ export function railsSchema(kind: DatabaseKind): string {
     create table drafts (${id}, entry_id bigint, approved_by_id bigint, subject_type varchar(20), subject_id bigint);
     create table entries_writers (entry_id bigint not null, writer_id bigint not null);
     create table categories_users (${id}, category_id bigint, user_id bigint);
+    create table related_categories (${id}, related_category_id bigint);
     create table chat_channels (${id});
     create table chat_messages (${id}, channel_id bigint);
     create table remarks (${id}, remarkable_type varchar(40), remarkable_id bigint);

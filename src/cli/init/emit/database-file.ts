@@ -1,5 +1,6 @@
 import { isAbsolute, relative, sep } from "node:path";
 import { fileText, importLine, indent, literal, propertyName } from "../../project/code.js";
+import { BEFORE_NAME } from "../../project/env-file.js";
 import { isInstalledBelow } from "../../project/installed.js";
 import type { DatabaseLocation } from "../location.js";
 import type { Plan } from "../plan/plan.js";
@@ -16,7 +17,8 @@ const LOAD_ENV_FILE = [
   'const envFile = fileURLToPath(new URL("./.env", import.meta.url));',
   "if (statSync(envFile, { throwIfNoEntry: false })?.isFile())",
   '  for (const [name, value] of Object.entries(util.parseEnv(readFileSync(envFile, "utf8").trim())))',
-  "    process.env[name] ??= value;",
+  "    // Node 20 puts an indented comment, or a line of spaces, in front of the next name.",
+  `    process.env[name.replace(${String(BEFORE_NAME)}, "")] ??= value;`,
   "",
 ];
 

@@ -60,7 +60,10 @@ export function candidatesFor(column: Column, table: Table, index: TableIndex): 
   // A unique `orders.order_id` is an id of the order itself, and a required one cannot start a tree.
   const isUnique = table.uniqueKeys.some((key) => haveSameNames(key, [column.name]));
   if (isUnique && others.length < direct.length) return [];
-  if (direct.length > 0) return others.length === 0 && column.isNullable ? direct : others;
+  if (others.length > 0) return others;
+  // `related_categories.related_category_id` points at a category, though it also names its own table.
+  const hasRole = stem.length > 1 && PLAIN_ROLE.test(stem[0]!) && index.find(stem.slice(1), table);
+  if (direct.length > 0 && !hasRole) return column.isNullable ? direct : [];
   if (haveSameNames(table.uniqueKeys[0] ?? [], [column.name])) return [];
   if (role === "parent") return table.isView ? [] : as("named", [table]);
 

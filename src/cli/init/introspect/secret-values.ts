@@ -1,3 +1,4 @@
+import { namesSecretText } from "../plan/secrets.js";
 import type { Column, Table } from "../schema.js";
 import { SAMPLE_ROWS, type Sampler } from "./sampler.js";
 
@@ -24,8 +25,17 @@ const HOLDS_SECRET = new RegExp(SECRET);
 /** JSON, YAML, an array or a PEM bundle. Prose that quotes a hash is not a secret. */
 const DOCUMENT = /^\s*([{"]|\[\s*["{[]|---)/;
 
+/** YAML without its `---`, which is hard to tell from prose. So only a hash or a private key in it counts. */
+const BARE_YAML = /^:?[a-z_][\w-]*:\s/;
+
+/** A key with text for its value, in JSON or hstore, and in YAML. The sample may end in the middle of either. */
+const TEXT_MEMBER =
+  /"([\w -]{1,60})"\s*(?::|=>)\s*"[^"]|^[ -]*:?(\w[\w-]{0,60}): +(?!(?:''|""|~|null|true|false|\d+)$)\S/gm;
+
 export function isSecretValue(text: string): boolean {
-  return (DOCUMENT.test(text) ? HOLDS_SECRET : IS_SECRET).test(text);
+  if (!DOCUMENT.test(text)) return (BARE_YAML.test(text) ? HOLDS_SECRET : IS_SECRET).test(text);
+  const keys = Array.from(text.matchAll(TEXT_MEMBER), ([, json, yaml]) => (json ?? yaml)!);
+  return HOLDS_SECRET.test(text) || keys.some(namesSecretText);
 }
 
 export async function markSecretValues(table: Table, sampler: Sampler): Promise<Table> {

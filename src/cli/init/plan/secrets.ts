@@ -20,11 +20,13 @@ const SECRET_METADATA = /_(id|at|on|date|count|type|name|used|limit|length|expir
 
 export function looksSecret({ name, type }: Column): boolean {
   if (["boolean", "timestamp", "date", "enum", "float"].includes(type.kind)) return false;
+  if (!["integer", "bigint", "number"].includes(type.kind)) return namesSecretText(name);
   const words = snakeCase(name);
-  const isNumber = ["integer", "bigint", "number"].includes(type.kind);
-  // A text column may hold the secret itself, so fewer suffixes count as metadata.
-  const isMetadata = isNumber
-    ? SECRET_METADATA.test(words) || words === "tokens"
-    : /_(id|at|type|name)$/.test(words);
-  return SECRET.test(words) && !isMetadata;
+  return SECRET.test(words) && !SECRET_METADATA.test(words) && words !== "tokens";
+}
+
+/** Text may be the secret itself, so fewer suffixes count as metadata. */
+export function namesSecretText(name: string): boolean {
+  const words = snakeCase(name);
+  return SECRET.test(words) && !/_(id|at|type|name|scopes|permissions)$/.test(words);
 }
