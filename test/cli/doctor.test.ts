@@ -317,6 +317,14 @@ describeEachDatabase("doctor", (database) => {
     );
   });
 
+  if (kind === "mysql") {
+    it("warns that shortening a text column for an index limits its values", async () => {
+      await run("create table remarks (id integer primary key, body text not null)");
+      const sorted = serving(table(db, "remarks"), (f) => ({ body: f.attribute(t.string, { sort: true }) }));
+      expect((await doctor(project, sorted)).out).toContain("A varchar(255) takes no longer values.");
+    });
+  }
+
   it("believes a driver that gives times as text", async () => {
     await run("create table stamps (id integer primary key, day date not null)");
     const types = { getTypeParser: () => String } as any;

@@ -63,7 +63,10 @@ export async function checkIndexes(examined: Examined): Promise<Finding[]> {
     findings.push({
       level,
       subject: subjectOf(subjects),
-      message: `${problem}${blocking[0] ? `, and ${blocking[0].reason} for one` : ""}.`,
+      message: [
+        `${problem}${blocking[0] ? `, and ${blocking[0].reason} for one` : ""}.`,
+        ...(blocking[0]?.warning ? [blocking[0].warning] : []),
+      ].join(" "),
       statements: [
         ...blocking.flatMap(({ statements }) => statements),
         await dialect.createIndex(table, need.columns),

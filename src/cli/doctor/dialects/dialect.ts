@@ -39,6 +39,8 @@ export interface IndexColumn {
 export interface Obstacle {
   readonly reason: string;
   readonly statements: readonly string[];
+  /** What the statements would cost. */
+  readonly warning?: string;
 }
 
 export interface TextSearch {

@@ -123,5 +123,6 @@ async function obstacle(table: LiveTable, column: ColumnFacts): Promise<Obstacle
   if (await table.hasRow(`char_length(${backtickQuote(name)}) > ${SHORT_TEXT}`))
     return { reason, statements: [] };
   const shorter = `${kind === "text" ? "varchar" : "varbinary"}(${SHORT_TEXT})`;
-  return { reason, statements: await modify(table, column, { type: shorter }) };
+  const warning = `A ${shorter} takes no longer values. If you need those, remove \`filter\` and \`sort\` instead.`;
+  return { reason, warning, statements: await modify(table, column, { type: shorter }) };
 }
