@@ -20,7 +20,7 @@ describe.skipIf(!browserPath)("running requests in the explorer", () => {
     await explorer.toggle("note");
     await explorer.control("Request headers").fill(OWNER);
     await keyboard.press("Control+Enter");
-    expect(await explorer.text("#run-note")).toContain("You have sent this write already.");
+    expect(await explorer.text("#run-note")).toContain("Sent. Run is off until you change this write.");
     expect([received.length, papers.length]).toEqual([1, 6]);
 
     await explorer.press("Send again");

@@ -33,7 +33,7 @@ export class ResponsePane {
 
     const notes = [
       isOutdated && `Out of date: this is for your earlier ${run?.label}.`,
-      isRepeat && "You have sent this write already.",
+      isRepeat && "Sent. Run is off until you change this write.",
     ].filter(Boolean);
     setText(find("span", "run-note"), notes.join(" "));
     find("div", "run-notes").hidden = notes.length === 0;
