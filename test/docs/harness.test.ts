@@ -68,7 +68,10 @@ describe("the check of the manual", () => {
   });
 
   it("notices a link to a missing file or heading", () => {
-    const page = parsePage("docs/guides/page.md", "[a](rest.md#read-records) [b](rest.md#roots) [c](roots.md)");
+    const page = parsePage(
+      "docs/guides/page.md",
+      "[a](rest.md#read-records) [b](rest.md#roots) [c](roots.md)",
+    );
     expect(brokenLinks(page)).toEqual(["rest.md#roots", "roots.md"]);
   });
 });
