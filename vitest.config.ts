@@ -15,7 +15,8 @@ const SLOW = [
   "test/writes/interruptions.test.ts",
 ];
 
-export default defineConfig({
+// `--mode quick` and `--mode slow` each choose one part of the tests. Without a mode, any file can be named.
+export default defineConfig(({ mode: suite }) => ({
   resolve: {
     alias: [
       // Vite would pick graphql's ES build and Node its CommonJS one, and two copies refuse each other's schemas.
@@ -25,22 +26,13 @@ export default defineConfig({
     ],
   },
   test: {
-    projects: [
-      {
-        extends: true,
-        test: {
-          name: "quick",
-          include: ["test/**/*.test.ts"],
-          exclude: [...defaultExclude, ...SLOW],
-          typecheck: {
-            enabled: true,
-            include: ["test/**/*.test-d.ts"],
-            tsconfig: "test/tsconfig.types.json",
-          },
-        },
-      },
-      { extends: true, test: { name: "slow", include: SLOW } },
-    ],
+    include: suite === "slow" ? SLOW : ["test/**/*.test.ts"],
+    exclude: [...defaultExclude, ...(suite === "quick" ? SLOW : [])],
+    typecheck: {
+      enabled: suite !== "slow",
+      include: ["test/**/*.test-d.ts"],
+      tsconfig: "test/tsconfig.types.json",
+    },
     reporters: process.env.CI ? ["default", refuseSkips] : ["default"],
     // Without it, @apollo/gateway reports to Apollo and probes for cloud providers.
     env: { APOLLO_TELEMETRY_DISABLED: "true" },
@@ -53,4 +45,4 @@ export default defineConfig({
     testTimeout: 60_000,
     hookTimeout: 120_000,
   },
-});
+}));

@@ -1,5 +1,7 @@
 import { defineConfig } from "vitest/config";
-import base from "../../vitest.config.js";
+import configure from "../../vitest.config.js";
+
+const base = configure({ mode: "test", command: "serve" });
 
 // The recorder runs under Vitest, to use the same scratch databases and clock as the tests.
 export default defineConfig({
