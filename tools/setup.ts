@@ -43,24 +43,24 @@ export function installTools(): void {
 const sqliteLoads = (): boolean =>
   spawnSync(process.execPath, ["--eval", 'new (require("better-sqlite3"))()'], { cwd: root }).status === 0;
 
-/**
- * Gives better-sqlite3 a binary for this Node, by its own install script, which downloads one or else compiles.
- * Without optimization the compile takes a third of the time.
- */
+/** The variables that compile an addon for this Node. Without optimization that takes a third of the time. */
+export function compilerSettings({ optimized }: { optimized: boolean }): NodeJS.ProcessEnv {
+  const env: NodeJS.ProcessEnv = optimized ? {} : { CFLAGS: "-O0", CXXFLAGS: "-O0" };
+  // The headers beside this Node are the right ones, whichever npm is set to use, and need no download.
+  const prefix = resolve(process.execPath, "../..");
+  if (existsSync(join(prefix, "include/node/node.h"))) env.npm_config_nodedir = prefix;
+  return env;
+}
+
+/** Gives better-sqlite3 a binary for this Node, by its own install script, which downloads one or else compiles. */
 export function installSqlite({ optimized }: { optimized: boolean }): void {
   if (sqliteLoads() && !(optimized && existsSync(unoptimized))) return;
 
   console.error(
     "Installing the binary of better-sqlite3, once. If it must be compiled, that takes a minute or so.",
   );
-  const env = { ...process.env };
-  if (!optimized) env.CFLAGS = env.CXXFLAGS = "-O0";
-  // The headers beside this Node are the right ones, whichever npm is set to use, and need no download.
-  const prefix = resolve(process.execPath, "../..");
-  if (existsSync(join(prefix, "include/node/node.h"))) env.npm_config_nodedir = prefix;
-
   rmSync(join(sqlite, "build"), { recursive: true, force: true });
-  npmQuietly("run install", sqlite, env);
+  npmQuietly("run install", sqlite, { ...process.env, ...compilerSettings({ optimized }) });
   const wasCompiled = existsSync(join(sqlite, "build/config.gypi"));
   if (wasCompiled && !optimized) writeFileSync(unoptimized, "");
 }

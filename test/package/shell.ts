@@ -1,22 +1,14 @@
 import { type ChildProcess, spawn } from "node:child_process";
 import { once } from "node:events";
-import { existsSync, readdirSync, readFileSync, statSync, utimesSync } from "node:fs";
+import { readdirSync, readFileSync, statSync, utimesSync } from "node:fs";
 import { type AddressInfo, createServer } from "node:net";
-import { join, resolve } from "node:path";
+import { join } from "node:path";
 import { text } from "node:stream/consumers";
 import { vi } from "vitest";
+import { compilerSettings } from "../../tools/setup.js";
 import { env } from "./folder.js";
 
 const PATIENCE = { timeout: 120_000, interval: 50 };
-
-const prefix = resolve(process.execPath, "../..");
-
-/** Where SQLite has to be compiled: for this Node, and without optimization, which takes most of the time. */
-const COMPILER_SETTINGS = {
-  CFLAGS: "-O0",
-  CXXFLAGS: "-O0",
-  ...(existsSync(join(prefix, "include/node/node.h")) && { npm_config_nodedir: prefix }),
-};
 
 /** A user's terminal, with `serigraph serve --watch` running in another. */
 export class Shell {
@@ -78,7 +70,7 @@ export class Shell {
       cwd: this.folder,
       detached: true,
       stdio: ["ignore", "pipe", "pipe"],
-      env: { ...env, ...COMPILER_SETTINGS, PORT: String(this.port) },
+      env: { ...env, ...compilerSettings({ optimized: false }), PORT: String(this.port) },
     });
   }
 
