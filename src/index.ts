@@ -2,6 +2,7 @@
 
 export { t } from "./types/t.js";
 export type { Nested } from "./types/combinators.js";
+export type { EnumType } from "./types/enum.js";
 export type { Type } from "./types/type.js";
 
 export { composite } from "./declare/composite.js";
@@ -16,7 +17,7 @@ export { type MismatchReport, serializer, type Serializer } from "./declare/seri
 export type { WriteContext } from "./declare/write-options.js";
 export type { KeyTransform } from "./naming/case.js";
 
-export type { RowFilter } from "./sources/contract/condition.js";
+export type { RowFilter } from "./sources/contract/row-filter.js";
 export type { Context, Register, Scope } from "./sources/contract/context.js";
 export { federated } from "./sources/functions/federated.js";
 export { source } from "./sources/functions/function-source.js";

@@ -1,5 +1,5 @@
 import { nodesIn, type ResultNode } from "../engine/execute/result-node.js";
-import type { SelectedField, Selection } from "../engine/plan/selection.js";
+import { type SelectedField, type Selection, selectWithSubtypes } from "../engine/plan/selection.js";
 import { HIDDEN } from "../engine/request/outcome.js";
 import type { ResultWriter } from "../engine/serialize/result-writer.js";
 import type { StepwiseWriter } from "../engine/serialize/stepwise-writer.js";
@@ -16,7 +16,7 @@ import type { Steps } from "../util/steps.js";
 import { documentMeta, documentPart, renameWithin } from "./envelope.js";
 import type { Layout, LoadedDocument } from "./layout.js";
 import { selectAttribute } from "./nested.js";
-import type { Selector, DocumentPosition } from "./selector.js";
+import type { DocumentPosition, Selector } from "./selector.js";
 
 /**
  * One record, as your adapter's `render` function receives it. It is already loaded, authorized and checked,
@@ -169,6 +169,10 @@ function roleOf({ role }: CustomField): string | undefined {
 }
 
 function select(model: Model, selector: Selector, position: DocumentPosition): Selection {
+  return selectWithSubtypes(model, (each) => selectRecord(each, selector, position));
+}
+
+function selectRecord(model: Model, selector: Selector, position: DocumentPosition): Selection {
   const rename = selector.rename(model);
   const internal = (selected: SelectedField, role: string): CustomField => ({
     ...selected,
@@ -235,7 +239,8 @@ function recordOf(writer: ResultWriter, document: LoadedDocument, node: ResultNo
   return {
     type: model.type,
     id,
-    url: id === undefined || !writer.showsId(node) ? undefined : document.routes?.urlOf(model, id),
+    url:
+      id === undefined || !writer.showsId(node) ? undefined : document.routes?.urlOf(model, id, node.record),
     attributes: JSON.parse(writer.popText(start)) as JsonObject,
     associations: {},
     links: (part("links") ?? {}) as JsonObject,

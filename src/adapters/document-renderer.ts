@@ -1,14 +1,15 @@
 import { nearestOptions, type RenderOptions } from "../declare/render-options.js";
 import type { ListArguments } from "../engine/arguments/criteria.js";
-import { compilePlan } from "../engine/plan/plan.js";
 import { PlanCache } from "../engine/plan/plan-cache.js";
+import { compilePlan } from "../engine/plan/plan.js";
 import type { Runtime } from "../engine/request/runtime.js";
 import { RequestError } from "../errors/errors.js";
 import { Problems } from "../errors/problems.js";
-import { type Association, type Model, reachableFrom } from "../model/model.js";
+import { type Association, type Attribute, type Model, reachableFrom } from "../model/model.js";
 import { checkRenderOptions } from "../model/models.js";
 import { KEY_TRANSFORMS } from "../naming/case.js";
 import { memoize } from "../util/memo.js";
+import { withBigints } from "../util/objects.js";
 import type { Layout } from "./layout.js";
 import { type DocumentPlan, PreparedDocument } from "./prepared-document.js";
 import type { AdapterRegistry } from "./registry.js";
@@ -41,6 +42,8 @@ export class DocumentRenderer {
     private readonly runtime: Runtime,
     readonly adapters: AdapterRegistry,
     readonly defaults: RenderOptions,
+    /** The attributes that stand in records' URLs in place of their ids. */
+    private readonly params: readonly Attribute[] = [],
   ) {
     this.#plans = new PlanCache(runtime.limits, ({ plan }) => plan.bytes);
   }
@@ -113,7 +116,7 @@ export class DocumentRenderer {
     const selections = models.map((model) => layout.select(model, selector));
     selector.checkArgumentsUsed();
     const plan = compilePlan(selections, {
-      alsoRead: via ? [via] : [],
+      alsoRead: via ? [via, ...this.params] : this.params,
       whole: seesRecords(options) ? models : [],
     });
     return { plan, layout, selector, write: layout.prepare(plan, selector) };
@@ -127,7 +130,17 @@ export class DocumentRenderer {
   ): string {
     let key = `${this.#numberOf(layout)} ${Number(many)}${Number(seesRecords(options))} ${via ? this.#numberOf(via) : ""}`;
     for (const model of models) key += ` ${this.#numberOf(model)}`;
-    for (const { include, fields, only, except, keyTransform, transformJson, inflections } of overrides) {
+    for (const {
+      include,
+      fields,
+      fieldArgs,
+      only,
+      except,
+      keyTransform,
+      transformJson,
+      inflections,
+    } of overrides) {
+      if (fieldArgs) key += JSON.stringify(fieldArgs, withBigints);
       const isSimple =
         (fields ?? only ?? except ?? keyTransform ?? transformJson ?? inflections) === undefined;
       if (isSimple && typeof include !== "object")

@@ -1,8 +1,14 @@
-import { objectShape, SELF, type SelectedField, type Selection } from "../engine/plan/selection.js";
+import {
+  objectShape,
+  type SelectedField,
+  type Selection,
+  selectWithSubtypes,
+  SELF,
+} from "../engine/plan/selection.js";
 import type { Association, Attribute, Model } from "../model/model.js";
 import { t } from "../types/t.js";
 import { selectAttribute, typeConstant, wrapPolymorphic } from "./nested.js";
-import type { Selector, DocumentPosition } from "./selector.js";
+import type { DocumentPosition, Selector } from "./selector.js";
 
 /** Where an association's records are side-loaded. */
 export interface SideLoad {
@@ -22,6 +28,10 @@ export function selectEmbedded(
   selector: Selector,
   position: DocumentPosition = selector.root,
 ): Selection {
+  return selectWithSubtypes(model, (each) => selectRecord(each, selector, position));
+}
+
+function selectRecord(model: Model, selector: Selector, position: DocumentPosition): Selection {
   const rename = selector.rename(model);
   return selector.selection("embed", model, position, (at) => {
     const fields: SelectedField[] = [];

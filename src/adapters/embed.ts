@@ -37,7 +37,7 @@ export const embed: Layout = {
       const { root, metaKey = "meta" } = document.options;
       if (root === false) return yield* steps.data(document.data);
       const { out } = steps.writer;
-      const rootKey = rename(root ?? roots[nodesIn(document.data)[0]?.plan.index ?? 0]!);
+      const rootKey = rename(root ?? roots[nodesIn(document.data)[0]?.plan.index ?? 0] ?? roots[0]!);
       const groups = yield* collectSideLoads(steps, document);
       const topLevel = groups.get(undefined) ?? new Map<string, SideLoadList>();
       const start = out.position;

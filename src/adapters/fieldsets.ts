@@ -2,7 +2,7 @@ import type { Fieldsets, RenderOptions } from "../declare/render-options.js";
 import { quote } from "../errors/describe.js";
 import { RequestError } from "../errors/errors.js";
 import { didYouMean } from "../errors/suggest.js";
-import type { Field, Model } from "../model/model.js";
+import { type Field, type Model, withSubtypes } from "../model/model.js";
 import { caseVariantsOf, underscore } from "../naming/case.js";
 import type { Inflector } from "../naming/inflector.js";
 import { isList } from "../util/objects.js";
@@ -19,10 +19,11 @@ export function resolveFieldsets(
 ): Map<Model, Set<Field>> {
   const kept = new Map<Model, Set<Field>>();
   const keep = (models: readonly Model[], names: readonly string[], parameter: string): void => {
-    const fields = namedFields(models, names, parameter, isLenient);
-    for (const model of models) kept.set(model, new Set([...(kept.get(model) ?? []), ...fields]));
+    const fields = namedFields(withSubtypes(models), names, parameter, isLenient);
+    for (const model of withSubtypes(models))
+      kept.set(model, new Set([...(kept.get(model) ?? []), ...fields]));
   };
-  const typeOf = (model: Model): string => underscore(model.type);
+
   const entries: readonly unknown[] = isList(fieldsets) ? fieldsets : [fieldsets];
   const bareNames = entries.filter((entry) => typeof entry === "string");
   if (bareNames.length > 0 || entries.length === 0) {
@@ -34,14 +35,7 @@ export function resolveFieldsets(
   }
   for (const entry of entries.filter((each) => typeof each !== "string")) {
     for (const [type, names] of Object.entries(entry as Record<string, readonly string[]>)) {
-      const forms = (model: Model): string[] => [
-        typeOf(model),
-        inflector.plural(typeOf(model)),
-        inflector.singular(typeOf(model)),
-      ];
-      const models = known.filter(
-        (model) => forms(model).flatMap(caseVariantsOf).includes(type) || model.options.type === type,
-      );
+      const models = modelsOfType(type, known, inflector);
       const parameter = `fields[${type}]`;
       if (models.length === 0 && !isLenient) {
         const hint = didYouMean(
@@ -54,6 +48,20 @@ export function resolveFieldsets(
     }
   }
   return kept;
+}
+
+/** The models that a request means by a type, in the singular or plural and in any case. */
+export function modelsOfType(type: string, known: readonly Model[], inflector: Inflector): Model[] {
+  const forms = (name: string): string[] => [name, inflector.plural(name), inflector.singular(name)];
+  return withSubtypes(
+    known.filter(
+      (model) => forms(typeOf(model)).flatMap(caseVariantsOf).includes(type) || model.options.type === type,
+    ),
+  );
+}
+
+function typeOf(model: Model): string {
+  return underscore(model.type);
 }
 
 /** Whether `only` and `except` let the primary records show a field. */

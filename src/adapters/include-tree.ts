@@ -3,7 +3,7 @@ import { tooDeep } from "../engine/arguments/field-path.js";
 import { quote } from "../errors/describe.js";
 import { RequestError } from "../errors/errors.js";
 import { didYouMean } from "../errors/suggest.js";
-import { type Field, type Model, targetsOf } from "../model/model.js";
+import { type Field, type Model, targetsOf, withSubtypes } from "../model/model.js";
 import { isList } from "../util/objects.js";
 
 /** Include paths, merged. Its keys are names as they were given, `*` and `**`. */
@@ -45,7 +45,7 @@ function branchOf(tree: IncludeTree, name: string): IncludeTree {
 
 /** Throws if a name is not an association of any model at its level of the tree. */
 export function checkInclude(tree: IncludeTree, models: readonly Model[], path = ""): void {
-  const includable = [...new Set(models)]
+  const includable = withSubtypes(models)
     .flatMap((model) => [...model.fields.values()])
     .filter((field) => targetsOf(field).length > 0);
   for (const [name, branch] of tree) {

@@ -26,7 +26,7 @@ export interface Routes {
   /** Links to this page and its neighbours. */
   readonly links: Readonly<Record<string, string>>;
   /** The URL of a record, if its model is a resource. */
-  readonly urlOf: (model: Model, id: string) => string | undefined;
+  readonly urlOf: (model: Model, id: string, record: object) => string | undefined;
 }
 
 export type WriteDocument = (steps: StepwiseWriter, document: LoadedDocument) => Steps;

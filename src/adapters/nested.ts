@@ -2,16 +2,17 @@ import {
   listShape,
   objectShape,
   property,
-  SELF,
   type SelectedField,
   type Selection,
+  selectWithSubtypes,
+  SELF,
   type Shape,
   VALUE,
 } from "../engine/plan/selection.js";
 import type { Association, Attribute, Model } from "../model/model.js";
 import type { RenameKey } from "../naming/case.js";
 import { type AnyType, kindOfType, typesWithin } from "../types/type.js";
-import type { Selector, DocumentPosition } from "./selector.js";
+import type { DocumentPosition, Selector } from "./selector.js";
 
 /** A record with its included associations inside it, as `attributes` and `json` show it. */
 export function selectNested(
@@ -19,6 +20,15 @@ export function selectNested(
   selector: Selector,
   position: DocumentPosition = selector.root,
   isShared = false,
+): Selection {
+  return selectWithSubtypes(model, (each) => selectRecord(each, selector, position, isShared));
+}
+
+function selectRecord(
+  model: Model,
+  selector: Selector,
+  position: DocumentPosition,
+  isShared: boolean,
 ): Selection {
   const rename = selector.rename(model);
   const fill = (at: DocumentPosition): SelectedField[] =>
@@ -70,14 +80,14 @@ export function selectAttribute(
 
   // A nested record is a small document of its own, unless `include` reaches into it.
   const named = position.including.into(attribute);
-  const selectRecord = (model: Model): Selection =>
+  const selectHeld = (model: Model): Selection =>
     named && !named.isUniform
       ? selectNested(model, selector, { including: named, path: undefined })
       : selectNested(model, selector, selector.positionFor([model], model.options.include, "*"), true);
   const shapeOf = (type: AnyType): Shape => {
     const { structure } = type.definition;
     if (structure.kind === "nested")
-      return objectShape([selectRecord(attribute.nested.get(structure.target)!)]);
+      return objectShape([selectHeld(attribute.nested.get(structure.target)!)]);
     if (structure.kind === "array")
       return holdsStructure(type) ? listShape(shapeOf(structure.element)) : VALUE;
     if (structure.kind !== "object") return VALUE;
@@ -93,10 +103,8 @@ export function selectAttribute(
     ]);
   };
   return {
-    key: rename(attribute.name),
-    field: attribute,
+    ...selector.value(attribute, rename(attribute.name), { renameJsonKey }),
     shape: shapeOf(attribute.type),
-    encoding: { renameJsonKey },
   };
 }
 

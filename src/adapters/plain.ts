@@ -1,4 +1,5 @@
 import { nodesIn } from "../engine/execute/result-node.js";
+import { valueAttributeOf } from "../model/model.js";
 import { documentMeta, writeKey, writeMember } from "./envelope.js";
 import type { Layout } from "./layout.js";
 import { selectNested } from "./nested.js";
@@ -10,7 +11,10 @@ export const attributes: Layout = {
   mediaType: "application/json",
   keyTransform: "unaltered",
   include: "*",
-  select: (model, selector) => selectNested(model, selector),
+  select(model, selector) {
+    const selection = selectNested(model, selector);
+    return valueAttributeOf(model) ? { ...selection, isBare: true } : selection;
+  },
   prepare: () => (steps, document) => steps.data(document.data),
 };
 
@@ -18,6 +22,7 @@ export const attributes: Layout = {
 export const json: Layout = {
   ...attributes,
   name: "json",
+  select: (model, selector) => selectNested(model, selector),
   prepare(_, selector) {
     const rename = selector.rename();
     const roots = jsonRoots(selector);
@@ -25,10 +30,10 @@ export const json: Layout = {
       const { out } = steps.writer;
       const { root, metaKey = "meta" } = document.options;
       if (root === false) return yield* steps.data(document.data);
-      // As in Rails, a mixed collection is named for its first record.
+      // As in Rails, a mixed collection is named for its first record. A subtype has the root of its base.
       const [first] = nodesIn(document.data);
       const start = out.position;
-      writeKey(out, root === undefined ? roots[first?.plan.index ?? 0]! : rename(root));
+      writeKey(out, root === undefined ? (roots[first?.plan.index ?? 0] ?? roots[0]!) : rename(root));
       yield* steps.data(document.data);
       writeMember(out, rename(metaKey), documentMeta(document, rename));
       out.closeObject(start);

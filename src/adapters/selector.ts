@@ -11,9 +11,17 @@ import {
 import type { Limits } from "../engine/request/limits.js";
 import { quote } from "../errors/describe.js";
 import { LimitError, RequestError } from "../errors/errors.js";
-import { type Association, type Attribute, type Field, type Model, reachableFrom } from "../model/model.js";
+import {
+  type Association,
+  type Attribute,
+  type Field,
+  type Model,
+  reachableFrom,
+  withSubtypes,
+} from "../model/model.js";
 import { KEY_TRANSFORMS, type KeyTransform, type RenameKey } from "../naming/case.js";
 import { Inflector } from "../naming/inflector.js";
+import { FieldArguments } from "./field-arguments.js";
 import { primaryFilter, resolveFieldsets } from "./fieldsets.js";
 import { checkInclude, IncludeScope, parseInclude } from "./include-tree.js";
 
@@ -45,6 +53,7 @@ export class Selector {
   readonly root: DocumentPosition;
   readonly #fieldsets: ReadonlyMap<Model, ReadonlySet<Field>> | undefined;
   readonly #primaryFilter: ((field: Field) => boolean) | undefined;
+  readonly #fieldArguments: FieldArguments;
   readonly #shared = new Map<string, Map<Model, Selection>>();
   readonly #unusedArguments: Set<string>;
   #size = 0;
@@ -69,7 +78,13 @@ export class Selector {
     const known = [...new Set([...reachable, ...request.known])];
     this.#fieldsets =
       options.fields && resolveFieldsets(options.fields, models, known, this.inflector, isGeneral("fields"));
-    this.#primaryFilter = primaryFilter(options, models, isGeneral);
+    this.#primaryFilter = primaryFilter(options, withSubtypes(models), isGeneral);
+    this.#fieldArguments = new FieldArguments(
+      options.fieldArgs,
+      known,
+      this.inflector,
+      isGeneral("fieldArgs"),
+    );
     this.#unusedArguments = new Set(request.listArguments?.keys());
   }
 
@@ -104,7 +119,7 @@ export class Selector {
 
   /** A model's fields, less those that `only` and `except` drop from the primary records. */
   fieldsAt(model: Model, position: DocumentPosition): Field[] {
-    const fields = [...model.fields.values()];
+    const fields = [...model.fields.values()].filter((field) => !this.lacksArguments(model, field));
     this.#size += fields.length;
     if (this.#size > this.limits.tokens) {
       throw new LimitError("tokens", `The request selects more than ${this.limits.tokens} fields`, {
@@ -112,6 +127,11 @@ export class Selector {
       });
     }
     return position === this.root && this.#primaryFilter ? fields.filter(this.#primaryFilter) : fields;
+  }
+
+  /** Such a field is left out. One that is asked for by name stays, so that the error says what it needs. */
+  protected lacksArguments(model: Model, field: Field): boolean {
+    return this.#fieldArguments.areMissing(field) && !this.#fieldsets?.get(model)?.has(field);
   }
 
   isInFieldset(model: Model, field: Field): boolean {
@@ -168,7 +188,13 @@ export class Selector {
 
   /** An attribute that is written as it is encoded. */
   value(attribute: Attribute, key: string, encoding: SelectedField["encoding"] = {}): SelectedField {
-    return { key, field: attribute, shape: VALUE, encoding };
+    return {
+      key,
+      field: attribute,
+      shape: VALUE,
+      encoding,
+      arguments: this.#fieldArguments.readerFor(attribute),
+    };
   }
 
   checkArgumentsUsed(): void {

@@ -39,13 +39,15 @@ type CheckField<Row, Name extends string, Field> = Field extends null
         readonly given?: infer Given;
         readonly column?: { readonly name: infer Column };
       }
-    ? [Extract<Given, "from" | "load">] extends [never]
-      ? CheckColumn<Row, Name, T>
-      : [Column] extends [string]
-        ? CheckColumn<Row, Column, T>
-        : unknown
+    ? "through" extends Given
+      ? unknown
+      : [Extract<Given, "from" | "load">] extends [never]
+        ? CheckColumn<Row, Name, T>
+        : [Column] extends [string]
+          ? CheckColumn<Row, Column, T>
+          : unknown
     : Field extends { readonly kind: string; readonly given?: infer Given }
-      ? [Extract<Given, "from" | "load" | "foreignKey"> | Extract<Name, keyof Row>] extends [never]
+      ? [Extract<Given, "from" | "load" | "foreignKey" | "ids"> | Extract<Name, keyof Row>] extends [never]
         ? `the record does not hold '${Name}': give foreignKey, load or from`
         : unknown
       : Field extends AnyType

@@ -1,6 +1,7 @@
+import { camel } from "../naming/case.js";
 import type { MemberTypes } from "../types/object.js";
 import type { t } from "../types/t.js";
-import type { ValueOf } from "../types/type.js";
+import type { AnyType, ValueOf } from "../types/type.js";
 import { Serializer } from "./serializer.js";
 
 type PartsOf<Parts extends MemberTypes> = ValueOf<ReturnType<typeof t.object<Parts>>>;
@@ -21,4 +22,11 @@ export function composite<Parts extends MemberTypes>(
   parts: Parts,
 ): Serializer<PartsOf<Parts>, Parts, never> {
   return new Serializer(name, { root: false, fields: () => parts }, true);
+}
+
+/** Wraps a value that is no record, so that every adapter can render it as a document of one part. */
+export class ValueSerializer extends Serializer {
+  constructor(name: string, type: AnyType) {
+    super(camel(name), { root: false, fields: () => ({ [name]: type }) }, true);
+  }
 }

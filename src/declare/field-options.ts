@@ -1,7 +1,9 @@
-import type { RowFilter } from "../sources/contract/condition.js";
+import { AGGREGATE_FUNCTIONS } from "../sources/contract/aggregate.js";
 import type { Context, Untyped } from "../sources/contract/context.js";
+import type { RowFilter, SqlFilter } from "../sources/contract/row-filter.js";
 import type { Batching, Source } from "../sources/contract/source.js";
 import type { ColumnName } from "../sources/functions/function-source.js";
+import type { InputsOf, MemberTypes } from "../types/object.js";
 import type { Unwidened } from "../types/type.js";
 import type { Awaitable } from "../util/promises.js";
 import type { CacheOptions } from "./cache-options.js";
@@ -9,8 +11,11 @@ import type { FieldWrite } from "./write-options.js";
 
 export type RecordFunction<Row, Result> = (record: Row, context: Context) => Result;
 
-/** Which records the caller may see: all, none, or those that pass a filter. */
-export type RowRule<Row> = (context: Context) => boolean | RowFilter<Row>;
+/** All records, none, or those that pass a filter. */
+export type RowChoice<Row> = boolean | RowFilter<Row> | SqlFilter | Readonly<Record<string, unknown>>;
+
+/** Which records the caller may see. */
+export type RowRule<Row> = (context: Context) => RowChoice<Row>;
 
 type Link = string | { readonly href: string; readonly meta?: object } | null | undefined;
 
@@ -23,10 +28,13 @@ export type Meta<Row> =
   Readonly<Record<string, unknown>> | RecordFunction<Row, Awaitable<object | null | undefined>>;
 
 /** A DataLoader batch function. It returns an array in key order, or a Map. */
-export type BatchFunction<Key, Value> = (
+export type BatchFunction<Key, Value, More extends readonly unknown[] = []> = (
   keys: readonly Key[],
   context: Context,
+  ...more: More
 ) => Awaitable<ArrayLike<Value | Error> | ReadonlyMap<unknown, Value>>;
+
+type ArgumentsOf<Args extends MemberTypes> = [keyof Args] extends [never] ? [] : [args: InputsOf<Args>];
 
 type KeyIn<Row, Key> = Key extends keyof Row ? NonNullable<Row[Key]> : Untyped;
 
@@ -49,6 +57,11 @@ export interface FieldOptions<Row> {
   readonly description?: string;
   /** Marks the field as deprecated in the generated schema, with this text as the reason. */
   readonly deprecated?: string;
+  /**
+   * Keeps the field out of every schema, response and client's filter. Rules, counts and `through` can still
+   * use it. Defaults to `false`.
+   */
+  readonly internal?: boolean;
   /** Caches a computed attribute's values, or an association's lists, across requests. Off by default. */
   readonly cache?: CacheOptions<Row>;
   /**
@@ -65,6 +78,7 @@ export interface AttributeOptions<
   Key = string,
   Input = Untyped,
   Plain extends boolean = boolean,
+  Args extends MemberTypes = MemberTypes,
 > extends FieldOptions<Row> {
   /**
    * Lets clients send the attribute in the operations that the serializer's `writes` offers. Pass `true`, or
@@ -73,16 +87,27 @@ export interface AttributeOptions<
   readonly write?: Plain | FieldWrite<Input>;
   /**
    * The column to read, or a function that computes the value from the record and may be async. By default,
-   * the attribute reads the column that has its name.
+   * the attribute reads the column that has its name. With `through`, it names the target's field or column.
    */
-  readonly from?: Column | RecordFunction<Row, Awaitable<Unwidened<Value>>>;
+  readonly from?:
+    Column | ((record: Row, context: Context, ...args: ArgumentsOf<Args>) => Awaitable<Unwidened<Value>>);
+  /**
+   * Reads the value from the record behind a to-one association, or a path of them such as `"project.owner"`.
+   * It is null if there is no such record, or if the caller may not see it.
+   */
+  readonly through?: string;
+  /**
+   * Arguments that clients pass to the attribute, each with a type from `t`. `from` and `load` receive them as
+   * their third parameter. REST leaves the attribute out unless the request gives those that are not optional.
+   */
+  readonly args?: Args;
   /** The column whose values `load` receives. Defaults to the primary key. */
   readonly key?: Key;
   /**
    * Computes the attribute for many records in one call. It receives their keys, and returns an array in the
    * same order or a `Map` by key.
    */
-  readonly load?: BatchFunction<KeyIn<Row, Key>, Value | undefined>;
+  readonly load?: BatchFunction<KeyIn<Row, Key>, Value | undefined, ArgumentsOf<Args>>;
   /** The value to use when `load` returns nothing for a key. */
   readonly default?: Value;
   /** DataLoader's settings for `load`. They override those of the source and the gateway. */
@@ -91,6 +116,30 @@ export interface AttributeOptions<
   readonly filter?: boolean;
   /** Lets clients sort on the attribute, which must read a column. Defaults to `false`. */
   readonly sort?: boolean;
+}
+
+export interface CountOptions<Row> extends Omit<FieldOptions<Row>, "write"> {
+  /** Limits which of the related records count. Only those that the caller may see ever do. */
+  readonly rows?: RowRule<Untyped>;
+  /** Lets clients filter on the value. Defaults to `false`. */
+  readonly filter?: boolean;
+  /** Lets clients sort on the value. Defaults to `false`. */
+  readonly sort?: boolean;
+}
+
+export interface AggregateOptions<Row, Value> extends CountOptions<Row> {
+  /** The name of one of this serializer's to-many associations. */
+  readonly over: string;
+  /** The target's field or column to add up. Give exactly one of `sum`, `avg`, `min` and `max`. */
+  readonly sum?: string;
+  /** The target's field or column to take the average of. */
+  readonly avg?: string;
+  /** The target's field or column to take the least value of. */
+  readonly min?: string;
+  /** The target's field or column to take the greatest value of. */
+  readonly max?: string;
+  /** The value where no related record has one. Without it, the type must be `t.optional`. */
+  readonly default?: Value;
 }
 
 /** How associations are laid out. A gateway or serializer sets these for all of its own with `associations`. */
@@ -129,6 +178,11 @@ export interface AssociationOptions<Row, ForeignKey = string, Key = string>
   readonly foreignKey?: ForeignKey | readonly ForeignKey[];
   /** The column or columns that `foreignKey` points at. Defaults to the primary key. */
   readonly primaryKey?: string | readonly string[];
+  /**
+   * For `hasMany`, a column of this record that holds an array of the targets' keys. The related records keep
+   * the order of the array.
+   */
+  readonly ids?: ColumnName<Row>;
   /** The source of a join table, for a many-to-many association. It needs `foreignKey` and `otherKey`. */
   readonly through?: Source;
   /** The join table's column that points at the target. */
@@ -199,21 +253,27 @@ export interface AssociationOptions<Row, ForeignKey = string, Key = string>
   readonly embedKey?: string;
 }
 
-const FIELD_OPTIONS = [
-  "if",
-  "allow",
-  "needs",
-  "description",
-  "deprecated",
-  "from",
-  "key",
-  "load",
-  "batching",
-  "cache",
-  "write",
-];
+export interface TreeOptions<Row>
+  extends
+    Omit<FieldOptions<Row>, "write">,
+    AssociationLayout,
+    Pick<AssociationOptions<Row>, "rows" | "order" | "filter" | "links" | "meta"> {
+  /** The column that holds the key of a record's parent. Pass an array for a composite key. */
+  readonly foreignKey: ColumnName<Row> | readonly ColumnName<Row>[];
+  /** The column or columns that `foreignKey` points at. Defaults to the primary key. */
+  readonly primaryKey?: ColumnName<Row> | readonly ColumnName<Row>[];
+  /** Stops after this many levels. By default, a tree that is deeper than the `nesting` limit is an error. */
+  readonly maxDepth?: number;
+}
 
-export const ATTRIBUTE_OPTIONS = [...FIELD_OPTIONS, "default", "filter", "sort"];
+const COMMON_OPTIONS = ["if", "allow", "needs", "description", "deprecated", "internal"];
+
+const FIELD_OPTIONS = [...COMMON_OPTIONS, "from", "key", "load", "batching", "cache", "write"];
+
+export const ATTRIBUTE_OPTIONS = [...FIELD_OPTIONS, "default", "filter", "sort", "through", "args"];
+export const THROUGH_OPTIONS = [...COMMON_OPTIONS, "through", "from", "filter", "sort"];
+export const COUNT_OPTIONS = [...COMMON_OPTIONS, "cache", "rows", "filter", "sort"];
+export const AGGREGATE_OPTIONS = [...COUNT_OPTIONS, "over", ...AGGREGATE_FUNCTIONS, "default"];
 
 export const LAYOUT_OPTIONS = [
   "linkage",
@@ -240,5 +300,10 @@ export const ASSOCIATION_OPTIONS = [
     "filter",
     "sort",
   ],
-  ...["merge", "polymorphic", "links", "meta", "root", "idsKey", "embedKey"],
+  ...["merge", "polymorphic", "links", "meta", "root", "idsKey", "embedKey", "ids"],
+];
+export const TREE_OPTIONS = [
+  ...COMMON_OPTIONS,
+  ...LAYOUT_OPTIONS,
+  ...["foreignKey", "primaryKey", "maxDepth", "rows", "order", "filter", "cache", "links", "meta"],
 ];

@@ -1,8 +1,16 @@
 import type { Untyped } from "../sources/contract/context.js";
 import type { ColumnName } from "../sources/functions/function-source.js";
 import type { Reference } from "../types/combinators.js";
+import type { MemberTypes } from "../types/object.js";
+import { t } from "../types/t.js";
 import type { AnyType, InputOf, ValueOf } from "../types/type.js";
-import type { AssociationOptions, AttributeOptions } from "./field-options.js";
+import type {
+  AggregateOptions,
+  AssociationOptions,
+  AttributeOptions,
+  CountOptions,
+  TreeOptions,
+} from "./field-options.js";
 
 // In each declaration, `Given` is the names of the options that were written, which decide the output type.
 
@@ -23,6 +31,8 @@ export interface AttributeDeclaration<
   readonly kind: "attribute";
   readonly type: T;
   readonly options: AttributeOptions<Untyped, unknown>;
+  /** Set by `f.count`, `f.exists` and `f.aggregate`, whose options it then has. */
+  readonly summary?: { readonly kind: "count" | "exists" | "aggregate"; readonly over: string };
   /** For the compiler only. */
   readonly given?: Given;
   /** For the compiler only: the column that `from` names. For a function, it includes `undefined`. */
@@ -50,6 +60,8 @@ export interface AssociationDeclaration<
   readonly kind: Kind;
   readonly target: Target;
   readonly options: AssociationOptions<Untyped>;
+  /** Set by `f.ancestors` and `f.descendants`, whose options it then has. */
+  readonly tree?: "ancestors" | "descendants";
   /** For the compiler only. */
   readonly given?: Given;
   /** For the compiler only. */
@@ -71,6 +83,16 @@ type Associate<Row, Kind extends AssociationKind, Column extends string> = <
   target: Target,
   options?: Noting<AssociationOptions<Row, ForeignKey, Key>, Given>,
 ) => NoInfer<AssociationDeclaration<Kind, Target, Given, ForeignKey>>;
+
+type Count<Row, T extends AnyType> = <Given extends keyof CountOptions<Row> = never>(
+  association: string,
+  options?: Noting<CountOptions<Row>, Given>,
+) => NoInfer<AttributeDeclaration<T, Given | "load">>;
+
+type Tree<Row> = <Target extends Reference, Given extends keyof TreeOptions<Row> = never>(
+  target: Target,
+  options: Noting<TreeOptions<Row>, Given>,
+) => NoInfer<AssociationDeclaration<"hasMany", Target, Given | "includeByDefault">>;
 
 /**
  * Declares attributes and associations, as the `f` in a serializer's `fields: (f) => …`. If the serializer
@@ -101,12 +123,13 @@ export interface Fields<Row> {
     T extends AnyType,
     Given extends keyof AttributeOptions<Row, unknown> = never,
     Key extends ColumnName<Row> | undefined = undefined,
-    Column extends ColumnName<Row> | undefined = undefined,
+    Column extends ("through" extends Given ? string : ColumnName<Row>) | undefined = undefined,
     Plain extends boolean = boolean,
+    Args extends MemberTypes = Record<never, never>,
   >(
     type: T,
     options?: Noting<
-      AttributeOptions<Row, NoInfer<ValueOf<T>>, Column, Key, NoInfer<InputOf<T>>, Plain>,
+      AttributeOptions<Row, NoInfer<ValueOf<T>>, Column, Key, NoInfer<InputOf<T>>, Plain, Args>,
       Given
     >,
   ) => NoInfer<AttributeDeclaration<T, Given, Column, Plain>>;
@@ -143,11 +166,95 @@ export interface Fields<Row> {
    * });
    */
   readonly hasMany: Associate<Row, "hasMany", string>;
+  /**
+   * Declares the number of records in one of this serializer's to-many associations. Only those that the caller
+   * may see count.
+   *
+   * @example
+   * serializer("Author", {
+   *   source: table(db, "users"),
+   *   fields: (f) => ({
+   *     posts: f.hasMany(() => Post, { foreignKey: "author_id" }),
+   *     postCount: f.count("posts", { sort: true }),
+   *   }),
+   * });
+   */
+  readonly count: Count<Row, typeof t.integer>;
+  /**
+   * Declares whether one of this serializer's associations has a record that the caller may see.
+   *
+   * @example
+   * serializer("Author", {
+   *   source: table(db, "users"),
+   *   fields: (f) => ({
+   *     posts: f.hasMany(() => Post, { foreignKey: "author_id", internal: true }),
+   *     hasDrafts: f.exists("posts", { rows: () => ({ published: { eq: false } }) }),
+   *   }),
+   * });
+   */
+  readonly exists: Count<Row, typeof t.boolean>;
+  /**
+   * Declares the sum, average, least or greatest value of a column, over the records of a to-many association
+   * that the caller may see.
+   *
+   * @example
+   * serializer("Author", {
+   *   source: table(db, "users"),
+   *   fields: (f) => ({
+   *     posts: f.hasMany(() => Post, { foreignKey: "author_id" }),
+   *     lastTitle: f.aggregate(t.optional(t.string), { over: "posts", max: "title" }),
+   *   }),
+   * });
+   */
+  readonly aggregate: <T extends AnyType, Given extends keyof AggregateOptions<Row, unknown> = never>(
+    type: T,
+    options: Noting<AggregateOptions<Row, NoInfer<ValueOf<T>>>, Given>,
+  ) => NoInfer<AttributeDeclaration<T, Given | "load">>;
+  /**
+   * Declares the list of a record's parent, its parent's parent and so on, nearest first. It ends before the
+   * first record that the caller may not see. REST includes it only on request.
+   *
+   * @example
+   * const Folder = serializer("Folder", {
+   *   source: memory([{ id: 1, parent_id: null }, { id: 2, parent_id: 1 }]),
+   *   fields: (f) => ({ id: t.id, ancestors: f.ancestors(() => Folder, { foreignKey: "parent_id" }) }),
+   * });
+   */
+  readonly ancestors: Tree<Row>;
+  /**
+   * Declares the list of a record's children, their children and so on, level by level. It leaves out
+   * everything below a record that the caller may not see. REST includes it only on request.
+   *
+   * @example
+   * const Folder = serializer("Folder", {
+   *   source: memory([{ id: 1, parent_id: null }, { id: 2, parent_id: 1 }]),
+   *   fields: (f) => ({ id: t.id, descendants: f.descendants(() => Folder, { foreignKey: "parent_id" }) }),
+   * });
+   */
+  readonly descendants: Tree<Row>;
 }
 
 const associate =
   (kind: AssociationKind) =>
   (target: Reference, options: object = {}): AssociationDeclaration => ({ kind, target, options });
+
+const count =
+  (kind: "count" | "exists", type: AnyType) =>
+  (over: string, options: object = {}): AttributeDeclaration => ({
+    kind: "attribute",
+    type,
+    options,
+    summary: { kind, over },
+  });
+
+const tree =
+  (direction: AssociationDeclaration["tree"]) =>
+  (target: Reference, options: object = {}): AssociationDeclaration => ({
+    kind: "hasMany",
+    target,
+    options,
+    tree: direction,
+  });
 
 export const fieldBuilder = Object.freeze({
   attribute: (type: AnyType, options: object = {}): AttributeDeclaration => ({
@@ -158,4 +265,14 @@ export const fieldBuilder = Object.freeze({
   belongsTo: associate("belongsTo"),
   hasOne: associate("hasOne"),
   hasMany: associate("hasMany"),
+  count: count("count", t.integer),
+  exists: count("exists", t.boolean),
+  aggregate: (type: AnyType, options: { readonly over?: string } = {}): AttributeDeclaration => ({
+    kind: "attribute",
+    type,
+    options: options as object,
+    summary: { kind: "aggregate", over: options.over! },
+  }),
+  ancestors: tree("ancestors"),
+  descendants: tree("descendants"),
 }) as Fields<Untyped>;

@@ -1,5 +1,5 @@
 import type { MemberTypes } from "../types/object.js";
-import type { QueryOptions, Returns } from "./query.js";
+import type { MutationOptions, QueryOptions, Returns } from "./query.js";
 
 /**
  * The type of what `mutation()` returns, which you list in a gateway's `mutations`.
@@ -34,7 +34,7 @@ export interface Mutation {
  * createGateway({ mutations: { publishPost } }); // POST /publish-post
  */
 export function mutation<const R extends Returns, Args extends MemberTypes = Record<never, never>>(
-  options: QueryOptions<R, Args>,
+  options: MutationOptions<R, Args>,
 ): Mutation {
   return Object.freeze({ kind: "mutation", declared: { ...options } as unknown as QueryOptions });
 }

@@ -1,6 +1,9 @@
 import type { Context } from "../sources/contract/context.js";
+import type { ColumnName } from "../sources/functions/function-source.js";
 import type { InputsOf, MemberTypes } from "../types/object.js";
+import type { AnyType, Unwidened, ValueOf } from "../types/type.js";
 import type { Awaitable } from "../util/promises.js";
+import type { RowChoice } from "./field-options.js";
 import type { RouteOptions } from "./route.js";
 import type { RowOf, Serializer } from "./serializer.js";
 
@@ -23,31 +26,68 @@ export interface ResolverContext extends Context {
   ) => Promise<RowOf<S> | null>;
 }
 
-/** `Post` is one record or null, and `[Post]` a list. */
-export type Returns = Serializer | readonly [Serializer];
+/** `Post` is one record or null, `[Post]` a list, and a type from `t` a plain value. */
+export type Returns = Serializer | readonly [Serializer] | AnyType;
 
 type Returned<R extends Returns> = R extends readonly [infer S]
   ? readonly RowOf<S>[]
-  : RowOf<R> | null | undefined;
+  : R extends AnyType
+    ? Unwidened<ValueOf<R>>
+    : RowOf<R> | null | undefined;
 
-export interface QueryOptions<
+export interface OperationOptions<
   R extends Returns = Returns,
   Args extends MemberTypes = MemberTypes,
 > extends RouteOptions {
   /**
-   * The serializer of the result: `Post` for one record or null, or `[Post]` for a list, which is not paged.
+   * What it returns: `Post` for one record or null, `[Post]` for a list, or a type from `t` for a plain value.
    */
   readonly returns: R;
   /** The arguments, each with a type from `t`. An argument is required unless its type is `t.optional`. */
   readonly args?: Args;
-  /** Receives the checked arguments, and returns the record or records. */
-  readonly resolve: (args: InputsOf<Args>, context: ResolverContext) => Awaitable<NoInfer<Returned<R>>>;
+
   /** Returns whether the caller may run it. By default, everyone may. */
   readonly allow?: (context: Context) => unknown;
   /** Describes it in the generated schema. */
   readonly description?: string;
   /** Marks it as deprecated in the generated schema, with this text as the reason. */
   readonly deprecated?: string;
+}
+
+type Resolve<R extends Returns, Args extends MemberTypes> = (
+  args: InputsOf<Args>,
+  context: ResolverContext,
+) => Awaitable<NoInfer<Returned<R>>>;
+
+export interface MutationOptions<
+  R extends Returns = Returns,
+  Args extends MemberTypes = MemberTypes,
+> extends OperationOptions<R, Args> {
+  /** Receives the checked arguments, makes the change, and returns the result. */
+  readonly resolve: Resolve<R, Args>;
+}
+
+type ReturnedRow<R> = RowOf<R extends readonly [infer S] ? S : R>;
+
+export interface QueryOptions<
+  R extends Returns = Returns,
+  Args extends MemberTypes = MemberTypes,
+> extends OperationOptions<R, Args> {
+  /** Receives the checked arguments, and returns the result. A list is not paged. Give this or `rows`. */
+  readonly resolve?: Resolve<R, Args>;
+  /**
+   * Receives the checked arguments, and returns which records of the serializer's source to show, as a `rows`
+   * rule does. It may be async. Clients can filter, sort and page such a list as they can a resource.
+   */
+  readonly rows?: (
+    args: InputsOf<Args>,
+    context: ResolverContext,
+  ) => Awaitable<RowChoice<NoInfer<ReturnedRow<R>>>>;
+  /**
+   * With `rows`, the order of the records when the client asks for none, such as `{ created_at: "desc" }`. A
+   * query that returns one record shows the first in this order.
+   */
+  readonly order?: Readonly<Partial<Record<ColumnName<NoInfer<ReturnedRow<R>>>, "asc" | "desc">>>;
 }
 
 /**

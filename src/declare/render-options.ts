@@ -88,6 +88,11 @@ export interface RenderOptions extends Envelope {
    * the primary records. Only `json_api` applies it to associations as well as attributes.
    */
   readonly fields?: Fieldsets | undefined;
+  /**
+   * Arguments for the attributes that have `args`, such as `{ avatar: { size: 64 } }`. A name applies to every
+   * type that has such an attribute, and `"users.avatar"` to one type.
+   */
+  readonly fieldArgs?: Readonly<Record<string, Readonly<Record<string, unknown>>>> | undefined;
   /** The only attributes and associations that the primary records show. */
   readonly only?: readonly string[] | undefined;
   /** Attributes and associations that the primary records leave out. */
@@ -114,6 +119,7 @@ export const RENDER_OPTIONS = [
   "adapter",
   "collection",
   "except",
+  "fieldArgs",
   "fields",
   "include",
   "inflections",
@@ -150,6 +156,7 @@ function mergeOptions(base: RenderOptions, override: RenderOptions): RenderOptio
     adapter: override.adapter ?? base.adapter,
     collection: override.collection ?? base.collection,
     except: override.except ?? base.except,
+    fieldArgs: override.fieldArgs ?? base.fieldArgs,
     fields: override.fields ?? base.fields,
     include: override.include ?? base.include,
     inflections: override.inflections ?? base.inflections,

@@ -32,6 +32,18 @@ export interface ResourceOptions extends RouteOptions {
   readonly serializer: Serializer;
   /** Streams the whole collection to a client that accepts `application/x-ndjson`. Defaults to `false`. */
   readonly export?: boolean;
+  /**
+   * Attributes by which GraphQL can find one record, such as `["slug"]` for `projectBySlug(slug:)`. An array
+   * among them names several that identify a record together.
+   */
+  readonly findBy?: readonly (string | readonly string[])[];
+  /** The attribute that REST routes take in place of the id, such as `"slug"` for `/projects/ink`. */
+  readonly param?: string;
+  /**
+   * Lets clients count, sum up and group the records by what they may filter on, with `issuesAggregate` and
+   * `GET /issues/aggregate`. Defaults to `false`.
+   */
+  readonly aggregate?: boolean;
 }
 
 export const ROUTE_OPTIONS = [...RENDER_OPTIONS, "path", "scope", "graphql"];

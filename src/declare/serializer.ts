@@ -1,9 +1,12 @@
 import type { Context, Untyped } from "../sources/contract/context.js";
 import type { Source } from "../sources/contract/source.js";
+import type { ColumnName } from "../sources/functions/function-source.js";
+import type { Reference } from "../types/combinators.js";
 import type { CacheOptions } from "./cache-options.js";
 import type { CheckedFields } from "./column-checks.js";
 import type { AssociationLayout, Links, Meta, RowRule } from "./field-options.js";
 import type { Fields } from "./fields.js";
+import type { NamedFilter } from "./filter-options.js";
 import { RENDER_OPTIONS, type RenderOptions } from "./render-options.js";
 import type { Writes } from "./write-options.js";
 
@@ -73,6 +76,18 @@ export interface SerializerOptions<
    */
   readonly rows?: RowRule<NoInfer<Row>>;
   /**
+   * Filters of your own, by name. Clients use them beside the fields, as in `filter[search]=ink` and
+   * `filter: { search: "ink" }`.
+   */
+  readonly filters?: Readonly<Record<string, NamedFilter<NoInfer<Row>>>>;
+  /**
+   * For single-table inheritance, returns the serializers that extend this one, each under the value that
+   * `typeColumn` holds for its records. A record with any other value is shown by this serializer.
+   */
+  readonly subtypes?: Reference;
+  /** The column whose value chooses one of the `subtypes`. Defaults to `"type"`. */
+  readonly typeColumn?: ColumnName<NoInfer<Row>>;
+  /**
    * Receives the names of the declared fields, and returns those that this record shows. Clients cannot
    * filter or sort on the fields of a serializer that has `pick`.
    */
@@ -127,7 +142,17 @@ export type TieBreak = (typeof TIE_BREAKS)[number];
 export const SERIALIZER_OPTIONS = [
   ...RENDER_OPTIONS,
   ...["source", "extends", "class", "model", "type", "description", "rows", "pick", "rewrite"],
-  ...["document", "associations", "onMismatch", "tieBreak", "cache", "writes"],
+  ...[
+    "document",
+    "associations",
+    "onMismatch",
+    "tieBreak",
+    "cache",
+    "writes",
+    "filters",
+    "subtypes",
+    "typeColumn",
+  ],
 ];
 
 /**

@@ -6,7 +6,8 @@ import type { Input } from "../declare/input.js";
 import type { Serialized } from "../declare/output.js";
 import { nearestOptions, type RenderOptions } from "../declare/render-options.js";
 import type { RowOf, Serializer } from "../declare/serializer.js";
-import { authorizeTyped, filterAuthorized, keepAuthorized } from "../engine/authorize/authorize.js";
+import { keepPassing } from "../engine/fetch/apply-in-memory.js";
+import { authorizeTyped, filterAuthorized } from "../engine/fetch/authorize.js";
 import { asRecords, describeNonRecords } from "../engine/fetch/supplied.js";
 import type { Execution } from "../engine/request/execution.js";
 import { type Caller, type Runtime, scopeInTime } from "../engine/request/runtime.js";
@@ -147,7 +148,8 @@ export class ServedApi {
   ) {
     this.#defaults = nearestOptions([gateway, version], false);
     this.catalog = resolveCatalog(version, this.#defaults.inflections, runtime.models, problems);
-    this.documents = new DocumentRenderer(runtime, adapters, this.#defaults);
+    const params = this.catalog.resources.flatMap(({ param }) => param ?? []);
+    this.documents = new DocumentRenderer(runtime, adapters, this.#defaults, params);
     this.rest = new RestHandler(runtime, this.documents, this.catalog, gateway.parameters ?? []);
     this.documents.check(this.catalog.models, problems);
     if (gateway.graphql === false) return;
@@ -267,5 +269,5 @@ function callerOf({ scope, signal }: CallOptions, options: unknown): Caller {
 async function visibleRecords(execution: Execution, models: readonly Model[], records: Rows): Promise<Rows> {
   if (models.length === 1) return filterAuthorized(execution, models[0]!, records);
   const typed = records.map((record) => withModelByClass(models, record, "This collection"));
-  return keepAuthorized(typed, await authorizeTyped(execution, typed));
+  return keepPassing(typed, await authorizeTyped(execution, typed));
 }

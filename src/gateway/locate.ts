@@ -1,6 +1,6 @@
 import type { HttpRequest } from "../http/message.js";
 import { escapePath } from "../http/path.js";
-import { trimSlashes } from "../model/catalog.js";
+import { trimSlashes } from "../model/routes.js";
 import type { GatewayOptions } from "./options.js";
 
 /** A request's path, split where the gateway's routes begin. */

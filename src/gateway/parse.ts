@@ -38,7 +38,7 @@ export async function parseInput(
     typeof body === "string" || body instanceof Uint8Array ? parseBody(body) : body,
     runtime.limits,
   );
-  const input = readBody(model, prepared, document, action, options.id?.toString());
+  const input = readBody(model, prepared, document, action, options.id?.toString()).input;
   const execution = new Execution(runtime, { ...caller, options: prepared.options.options as unknown });
   const { entries, faults } = await execution.cancellation.guard(() => readInput(execution, input, action));
   throwIfFaults(faults);

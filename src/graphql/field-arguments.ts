@@ -1,8 +1,10 @@
 import { type FieldNode, getArgumentValues, type GraphQLField, Kind, type ValueNode } from "graphql";
 import type { SelectedField, Variables } from "../engine/plan/selection.js";
+import { isListQuery } from "../model/operations.js";
 import type { Members } from "../util/objects.js";
 import { withoutOmitted } from "./omitted-variables.js";
 import type { Binding } from "./schema/definitions.js";
+import { type Fragments, namesBelow } from "./selected-fields.js";
 
 /** A list of an association that is given no arguments takes the engine's fast path. */
 export function takesArguments({ field, want, toArguments }: Binding, node: FieldNode): boolean {
@@ -13,22 +15,33 @@ export function takesArguments({ field, want, toArguments }: Binding, node: Fiel
 }
 
 /** A field's coerced arguments, in the form that the engine takes. */
-export function toEngineArguments({ field, toArguments }: Binding, node: FieldNode, values: Members): object {
-  const isList = field.kind === "list" || field.kind === "association";
-  const written = isList ? node.arguments?.find(({ name }) => name.value === "filter") : undefined;
-  return toArguments!(written ? { ...values, filter: withoutOmitted(written.value, values.filter) } : values);
+export function toEngineArguments(
+  { field, toArguments }: Binding,
+  nodes: readonly FieldNode[],
+  fragments: Fragments,
+  values: Members,
+): object {
+  const hasFilter =
+    field.kind === "query" ? isListQuery(field) : ["list", "association", "aggregation"].includes(field.kind);
+  const written = hasFilter ? nodes[0]!.arguments?.find(({ name }) => name.value === "filter") : undefined;
+  return toArguments!(
+    written ? { ...values, filter: withoutOmitted(written.value, values.filter) } : values,
+    (...path) => namesBelow(nodes, fragments, path),
+  );
 }
 
 /** Reads a generated field's arguments from a request's variables. Those without variables are read once. */
 export function argumentsReader(
   binding: Binding,
   definition: GraphQLField<unknown, unknown>,
-  node: FieldNode,
+  nodes: readonly FieldNode[],
+  fragments: Fragments,
 ): SelectedField["arguments"] {
+  const node = nodes[0]!;
   if (!takesArguments(binding, node)) return undefined;
   const read = (variables: Variables): object =>
-    toEngineArguments(binding, node, getArgumentValues(definition, node, variables));
-  const isForUser = binding.field.kind === "query" || binding.field.kind === "change";
+    toEngineArguments(binding, nodes, fragments, getArgumentValues(definition, node, variables));
+  const isForUser = ["query", "change", "attribute"].includes(binding.field.kind);
   let varies: boolean | undefined;
   let constant: object | undefined;
   return (variables) => {

@@ -14,18 +14,21 @@ import {
   type SelectionSetNode,
 } from "graphql";
 import { tooDeep } from "../engine/arguments/field-path.js";
-import type { Selection, Shape, Variables } from "../engine/plan/selection.js";
+import { type Selection, selectWithSubtypes, type Shape, type Variables } from "../engine/plan/selection.js";
 import { ASYNC_RESOLVER_WEIGHT } from "../engine/request/budget.js";
 import type { Limits } from "../engine/request/limits.js";
 import { Failure } from "../engine/request/outcome.js";
+import type { Model } from "../model/model.js";
 import type { Encoding } from "../types/type.js";
+import { Memo } from "../util/memo.js";
 import { FieldCollector } from "./collect-fields.js";
-import { wantOf } from "./count-only.js";
 import { argumentsReader } from "./field-arguments.js";
 import { fieldOf, type OperationField, type OperationSource, tooNested } from "./operation.js";
 import { modelOrType } from "./resolvers/complete-value.js";
 import { resolverStep } from "./resolvers/resolver-step.js";
 import type { Binding, Definitions, UserResolver } from "./schema/definitions.js";
+import { objectNameOf } from "./schema/names.js";
+import { wantOf } from "./selected-fields.js";
 
 interface Level {
   /** The associations followed so far. */
@@ -120,7 +123,7 @@ export class OperationSelector {
         want: wantOf(definitions, binding, definition.type, nodes, this.source.fragments),
         encoding: ENCODING,
         shape,
-        arguments: argumentsReader(binding, definition, nodes[0]!),
+        arguments: argumentsReader(binding, definition, nodes, this.source.fragments),
         nodes,
       };
     }
@@ -170,8 +173,20 @@ export class OperationSelector {
     if (isLeafType(level.isFromResolver ? type : getNamedType(type))) return { kind: "value", nullable };
     if (isListType(type)) return { kind: "list", nullable, element: this.#shape(type.ofType, nodes, level) };
     const sets = nodes.flatMap(({ selectionSet }) => selectionSet ?? []);
-    const select = (object: GraphQLObjectType): Selection => this.#selection(object, sets, level);
+    const selections = new Memo<GraphQLObjectType, Selection>();
+    const selectExactly = (object: GraphQLObjectType): Selection =>
+      selections.get(object, () => this.#selection(object, sets, level));
+    const objectOf = (model: Model): GraphQLObjectType =>
+      this.schema.getType(objectNameOf(model)) as GraphQLObjectType;
+    const select = (object: GraphQLObjectType): Selection => {
+      const model = this.definitions.models.get(object.name);
+      // What a resolver gives has been told its type already.
+      if (!model || level.isFromResolver) return selectExactly(object);
+      return selectWithSubtypes(model, (each) => selectExactly(objectOf(each)));
+    };
     if (isObjectType(type)) return { kind: "object", nullable, options: [select(type)] };
+    const base = level.isFromResolver ? undefined : this.definitions.models.get(getNamedType(type).name);
+    if (base) return { kind: "object", nullable, options: [select(objectOf(base))] };
     const members = this.schema.getPossibleTypes(type as never);
     const models = members.map((member) => modelOrType(this.definitions, member));
     return { kind: "object", nullable, options: members.map(select), models };

@@ -1,16 +1,13 @@
 import type { Mutation } from "../declare/mutation.js";
-import type { Query, QueryOptions } from "../declare/query.js";
-import { type ResourceOptions, ROUTE_OPTIONS, type RouteOptions } from "../declare/route.js";
+import type { Query } from "../declare/query.js";
+import type { ResourceOptions } from "../declare/route.js";
 import { Serializer } from "../declare/serializer.js";
 import type { Place, Problems } from "../errors/problems.js";
-import { camelLower, dash, underscore } from "../naming/case.js";
-import { type Inflections, Inflector } from "../naming/inflector.js";
-import type { MemberTypes } from "../types/object.js";
-import { kindOfType, Type, typesWithin } from "../types/type.js";
-import { isList } from "../util/objects.js";
-import { checkFunctions } from "./field-common.js";
+import type { Inflections } from "../naming/inflector.js";
 import { type Model, reachableFrom } from "./model.js";
-import { checkRenderOptions, type ModelRegistry } from "./models.js";
+import type { ModelRegistry } from "./models.js";
+import { type Operation, placeOfOperation, resolveOperation, returnedSerializer } from "./operations.js";
+import { resolveResource, type Resource } from "./resources.js";
 
 /** What one version of an API offers. */
 export interface CatalogOptions {
@@ -25,30 +22,6 @@ export interface CatalogOptions {
   readonly mutations?: Readonly<Record<string, Mutation>>;
   /** Additional serializers to check at start-up, to find by class, and to give a GraphQL type. */
   readonly serializers?: readonly Serializer[];
-}
-
-interface Entry {
-  readonly model: Model;
-  /** The REST path, without its leading slash. */
-  readonly path: string;
-}
-
-export interface Resource extends Entry {
-  readonly kind: "resource";
-  readonly options: ResourceOptions;
-  /** The names of its GraphQL root fields. */
-  readonly singular: string;
-  readonly plural: string;
-}
-
-/** A `query` or a `mutation`. */
-export interface Operation extends Entry {
-  readonly kind: "query";
-  readonly isMutation: boolean;
-  readonly name: string;
-  readonly options: QueryOptions;
-  readonly args: MemberTypes;
-  readonly many: boolean;
 }
 
 export interface Catalog {
@@ -81,17 +54,14 @@ export function resolveCatalog(
       Object.entries<Partial<Query | Mutation>>(declared[group] ?? {}).map(([name, operation]) => {
         const named = { name, isMutation: group === "mutations" };
         if (operation.kind === (named.isMutation ? "query" : "mutation")) {
-          problems.add(
-            locationOfOperation(named),
-            `It is a ${operation.kind}.`,
-            `Move it out of \`${group}\`.`,
-          );
+          problems.add(placeOfOperation(named), `It is a ${operation.kind}.`, `Move it out of \`${group}\`.`);
         }
-        return [named, operation.declared!] as const;
+        const options = operation.declared!;
+        return { named, options, returned: returnedSerializer(name, options) as Serializer };
       }),
     )
-    .filter(([named, options]) =>
-      isSerializer(returnedBy(options), { ...locationOfOperation(named), field: "returns" }),
+    .filter(({ named, returned }) =>
+      isSerializer(returned, { ...placeOfOperation(named), field: "returns" }),
     );
   const additional = (declared.serializers ?? []).filter((each, index) =>
     isSerializer(each, { serializer: `serializers[${index}]` }),
@@ -99,128 +69,39 @@ export function resolveCatalog(
 
   const roots = [
     ...resources.map(({ serializer }) => serializer),
-    ...operations.map(([, options]) => returnedBy(options)!),
+    ...operations.map(({ returned }) => returned),
     ...additional,
   ];
   models.resolveAll(roots, problems);
-  const resolved = operations.map(([named, options]) =>
-    resolveOperation(named, options, models.of(returnedBy(options)!), problems),
+  const resolved = operations.map(({ named, options, returned }) =>
+    resolveOperation(named, options, models.of(returned), problems),
   );
-  const catalog = {
-    resources: resources.map((options) =>
-      resolveResource(options, models.of(options.serializer), inflections, problems),
-    ),
+  const served = resources.map((options) => resolveResource(options, models, inflections, problems));
+  checkPaths([...served, ...resolved], problems);
+  return {
+    resources: served,
     queries: resolved.filter(({ isMutation }) => !isMutation),
     mutations: resolved.filter(({ isMutation }) => isMutation),
     additional: additional.map((serializer) => models.of(serializer)),
-    models: reachableFrom(roots.map((serializer) => models.of(serializer))),
+    models: reachableFrom([
+      ...roots.map((serializer) => models.of(serializer)),
+      ...served.flatMap(({ aggregation }) => aggregation?.result.owner ?? []),
+    ]),
   };
-  checkPaths([...catalog.resources, ...resolved], problems);
-  return catalog;
-}
-
-function returnedBy(options: QueryOptions | undefined): Serializer | undefined {
-  return isList(options?.returns) ? (options.returns as readonly Serializer[])[0] : options?.returns;
-}
-
-function resolveResource(
-  options: ResourceOptions,
-  model: Model,
-  inflections: Inflections | undefined,
-  problems: Problems,
-): Resource {
-  const place = { serializer: model.name };
-  checkRoute(place, options, ["serializer", "export"], problems);
-  if (!model.source) {
-    problems.add(place, "A resource needs a source.", "Give it a `source`, or serve it from a `query`.");
-  } else if (!canList(model) && !canLookUp(model)) {
-    problems.add(
-      place,
-      "Its source can neither list records nor find one by id.",
-      `Give it ${model.source.lacks?.([])}.`,
-    );
-  }
-  const inflector = new Inflector(inflections, model.options.inflections, options.inflections);
-  const plural = inflector.plural(underscore(model.name));
-  const names = [model.name, plural].map((name) =>
-    camelLower(name.replaceAll("/", "_").replaceAll("::", "_")),
-  );
-  return {
-    kind: "resource",
-    model,
-    options,
-    path: trimSlashes(options.path ?? dash(plural)),
-    singular: names[0]!,
-    plural: names[1] === names[0] ? `${names[0]}List` : names[1]!,
-  };
-}
-
-type OperationName = Pick<Operation, "name" | "isMutation">;
-
-function resolveOperation(
-  named: OperationName,
-  options: QueryOptions,
-  model: Model,
-  problems: Problems,
-): Operation {
-  const place = locationOfOperation(named);
-  checkRoute(place, options, ["returns", "args", "resolve", "allow", "description", "deprecated"], problems);
-  checkFunctions(place, { resolve: null, ...(options as object) }, ["resolve", "allow"], problems);
-  const args = Object.entries(options.args ?? {}).filter(([field, type]) => {
-    const isInput =
-      type instanceof Type && typesWithin(type).every((within) => kindOfType(within) !== "nested");
-    if (!isInput)
-      problems.add({ ...place, field }, "An argument needs an input type.", "Use one such as `t.integer`.");
-    return isInput;
-  });
-  const path = trimSlashes(options.path ?? dash(named.name));
-  return {
-    kind: "query",
-    ...named,
-    options,
-    model,
-    path,
-    args: Object.fromEntries(args),
-    many: isList(options.returns),
-  };
-}
-
-function checkRoute(place: Place, options: RouteOptions, own: readonly string[], problems: Problems): void {
-  problems.checkOptions(place, options, [...ROUTE_OPTIONS, ...own]);
-  checkFunctions(place, options, ["scope"], problems);
-  checkRenderOptions(place, options, problems);
 }
 
 export function placeOf(entry: Resource | Operation): Place {
-  return entry.kind === "query" ? locationOfOperation(entry) : { serializer: entry.model.name };
-}
-
-function locationOfOperation({ name, isMutation }: OperationName): Place {
-  return { serializer: `${isMutation ? "mutations" : "queries"}.${name}` };
+  return entry.kind === "query" ? placeOfOperation(entry) : { serializer: entry.model.name };
 }
 
 function checkPaths(entries: readonly (Resource | Operation)[], problems: Problems): void {
   const taken = new Set(["", "graphql"]);
   for (const entry of entries) {
-    if (taken.has(entry.path))
-      problems.add(placeOf(entry), `The path /${entry.path} is taken.`, "Give it another `path`.");
-    taken.add(entry.path);
+    const isAggregated = entry.kind === "resource" && entry.aggregation;
+    for (const path of isAggregated ? [entry.path, `${entry.path}/aggregate`] : [entry.path]) {
+      if (taken.has(path))
+        problems.add(placeOf(entry), `The path /${path} is taken.`, "Give it another `path`.");
+      taken.add(path);
+    }
   }
-}
-
-export function trimSlashes(path: string): string {
-  return path.split("/").filter(Boolean).join("/");
-}
-
-/** A resource whose source can only look records up has no list. */
-export function canList({ source }: Model): boolean {
-  return source !== undefined && source.lacks?.([]) === undefined;
-}
-
-export function canLookUp({ source, idColumns }: Model): boolean {
-  return (
-    idColumns.length > 0 &&
-    source !== undefined &&
-    source.lacks?.(idColumns.map(({ name }) => name)) === undefined
-  );
 }

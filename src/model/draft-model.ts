@@ -3,10 +3,11 @@ import type { RenderOptions } from "../declare/render-options.js";
 import type { Serializer, SerializerOptions } from "../declare/serializer.js";
 import { caseVariantsOf } from "../naming/case.js";
 import { type Column, columnOf, type Source } from "../sources/contract/source.js";
+import { columnType } from "../types/enum-storage.js";
 import { t } from "../types/t.js";
 import { type AnyType, Type } from "../types/type.js";
 import type { Flattened } from "./inheritance.js";
-import type { Attribute, Field, Model } from "./model.js";
+import type { Attribute, Field, Hierarchy, Model } from "./model.js";
 
 /**
  * A model while its fields are being resolved. Its columns are known from the start, so that models
@@ -22,6 +23,8 @@ export class DraftModel implements Model {
   readonly idColumns: readonly Column[];
   readonly declarations: Flattened["fields"];
   fields = new Map<string, Field>();
+  readonly declaredFields = new Map<string, Field>();
+  hierarchy: Hierarchy | undefined;
   identity!: Attribute;
   links: Attribute | undefined;
   meta: Attribute | undefined;
@@ -81,7 +84,8 @@ export class DraftModel implements Model {
     return this.#columns.get(name) ?? this.typedColumn(name, type);
   }
 
-  typedColumn(name: string, type: AnyType): Column {
+  typedColumn(name: string, declared: AnyType): Column {
+    const type = columnType(declared);
     const known = this.#typed.find((column) => column.name === name && column.type === type);
     if (known) return known;
     const column = columnOf(this.source, name, type);
@@ -90,13 +94,35 @@ export class DraftModel implements Model {
     return column;
   }
 
+  /** Records that are read whole get these columns too, for a subtype to show. */
+  addColumns(columns: readonly Column[]): void {
+    const isKnown = ({ name, type }: Column): boolean =>
+      this.#typed.some((column) => column.name === name && column.type === type);
+    this.#typed.push(...columns.filter((column) => !isKnown(column)));
+  }
+
+  /** Shows clients the fields that have been resolved so far, in the order of their declaration. */
+  publishFields(): void {
+    const fields = [...this.declarations.keys()].flatMap((name) => this.declaredFields.get(name) ?? []);
+    this.fields = new Map(
+      fields.filter(({ options }) => !options.internal).map((field) => [field.name, field]),
+    );
+  }
+
   /** The one column that an attribute shows, if it shows one. `id` shows the source's key. */
-  storedIn(name: string, { options }: AttributeDeclaration): string | undefined {
-    if (options.load !== undefined || typeof options.from === "function") return undefined;
+  storedIn(name: string, declaration: AttributeDeclaration): string | undefined {
+    const { options } = declaration;
+    if (readsAssociation(declaration) || options.load !== undefined || typeof options.from === "function")
+      return undefined;
     if (options.from !== undefined) return options.from;
     const key = name === "id" ? (this.source?.key ?? []) : [];
     return key.length > 1 ? undefined : (key[0] ?? name);
   }
+}
+
+/** Whether an attribute takes its value from related records. */
+export function readsAssociation({ summary, options }: AttributeDeclaration): boolean {
+  return summary !== undefined || options.through !== undefined;
 }
 
 export function asAttribute(declaration: FieldDeclaration | undefined): AttributeDeclaration | undefined {

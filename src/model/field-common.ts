@@ -1,8 +1,11 @@
 import type { AssociationLayout, FieldOptions } from "../declare/field-options.js";
-import type { Serializer } from "../declare/serializer.js";
+import { Serializer } from "../declare/serializer.js";
 import type { Place, Problems } from "../errors/problems.js";
 import type { Untyped } from "../sources/contract/context.js";
 import { type Batching, type Column, columnOf } from "../sources/contract/source.js";
+import type { MemberTypes } from "../types/object.js";
+import { kindOfType, Type, typesWithin } from "../types/type.js";
+import { isList, isObject } from "../util/objects.js";
 import type { DraftModel } from "./draft-model.js";
 import type { BatchLoaded, Model } from "./model.js";
 
@@ -18,7 +21,7 @@ export interface FieldContext {
 
 /** Whether a rule decides for each record if it shows the field. */
 export function hasRecordRule(owner: Pick<Model, "options">, options: FieldOptions<Untyped>): boolean {
-  return (options.if ?? owner.options.pick) !== undefined;
+  return (options.if ?? (options.internal ? undefined : owner.options.pick)) !== undefined;
 }
 
 /** Whether any rule may hide the field. */
@@ -41,14 +44,14 @@ export function neededColumns(
 
 export function resolveBatchLoaded(
   { owner, place, problems }: FieldContext,
-  options: { readonly key?: string; readonly load?: BatchLoaded["load"]; readonly batching?: Batching },
+  options: { readonly key?: string; readonly load?: unknown; readonly batching?: Batching },
 ): BatchLoaded {
   const names = options.key === undefined ? owner.key.map(({ name }) => name) : [options.key];
   if (names.length === 0)
     problems.add(place, "`load` has no key to load by.", 'Add `key: "id"`, or another column.');
   // The source fetches the column losslessly, as a key, but `load` gets the record's raw value.
   const key = names.map((name) => ({ ...owner.keyColumn(name), read: columnOf(undefined, name).read }));
-  return { by: "load", key, load: options.load!, batching: options.batching };
+  return { by: "load", key, load: options.load as BatchLoaded["load"], batching: options.batching };
 }
 
 export function checkFunctions(
@@ -102,4 +105,44 @@ export function resolveReference(
     "Declare every serializer before the gateway uses it.",
   );
   return undefined;
+}
+
+/** One serializer, or an array or object of them, each with the name by which a record chooses it. */
+export function namedSerializers(
+  { place, problems }: Pick<FieldContext, "place" | "problems">,
+  declared: unknown,
+): [string, Serializer][] | undefined {
+  const list = declared instanceof Serializer ? [declared] : declared;
+  const named = isList(list)
+    ? list.map((each): [string, unknown] => [(each as Partial<Serializer> | undefined)?.name ?? "", each])
+    : Object.entries(isObject(list) ? list : {});
+  if (named.length > 0 && named.every(([, each]) => each instanceof Serializer))
+    return named as [string, Serializer][];
+  problems.add(
+    place,
+    "Its target is not a serializer.",
+    "Return one, or an object or array of them: `() => User`.",
+  );
+  return undefined;
+}
+
+/** Whether clients can send a value of this type. Reports it if they cannot. */
+export function checkInputType(place: Place, what: string, type: unknown, problems: Problems): boolean {
+  const isInput =
+    type instanceof Type && typesWithin(type).every((within) => kindOfType(within) !== "nested");
+  if (!isInput) problems.add(place, `${what} needs an input type.`, "Use one such as `t.integer`.");
+  return isInput;
+}
+
+/** The arguments that have an input type. */
+export function resolveArguments(place: Place, args: MemberTypes, problems: Problems): MemberTypes {
+  const placeOf = (name: string): Place => ({
+    ...place,
+    field: place.field ? `${place.field}(${name})` : name,
+  });
+  return Object.fromEntries(
+    Object.entries(args).filter(([name, type]) =>
+      checkInputType(placeOf(name), "An argument", type, problems),
+    ),
+  );
 }

@@ -3,7 +3,9 @@ import { Serializer, type SerializerOptions } from "../declare/serializer.js";
 import type { Problems } from "../errors/problems.js";
 import { didYouMean } from "../errors/suggest.js";
 import { underscore } from "../naming/case.js";
+import { memoize } from "../util/memo.js";
 import { isObject } from "../util/objects.js";
+import { namedSerializers, resolveReference } from "./field-common.js";
 
 /** A serializer's declaration with everything that it inherits. */
 export interface Flattened {
@@ -24,22 +26,43 @@ export function flatten(serializer: Serializer, problems: Problems): Flattened {
     }
   }
   const inherited = parent?.options ?? {};
-  // A child can only narrow the parent's row rules, and does not inherit `writes`.
-  const { rows, writes } = declared;
+  // A child can only narrow the parent's row rules, and does not inherit `writes` or `subtypes`.
+  const { rows, writes, subtypes, typeColumn } = declared;
   const options = {
     ...inherited,
     ...omitUndefined(declared),
     writes,
+    subtypes,
+    typeColumn,
     rows: combineRowRules(inherited.rows, rows),
   };
-  for (const merged of ["links", "associations", "document"] as const) {
+  for (const merged of ["links", "associations", "document", "filters"] as const) {
     if (isObject(inherited[merged]) && isObject(declared[merged])) {
       Object.assign(options, { [merged]: { ...inherited[merged], ...declared[merged] } });
     }
   }
+  const isSubtype = lineageOf(serializer).some((base) =>
+    declaredSubtypes(base, problems).some(([, subtype]) => subtype === serializer),
+  );
   const modelName =
-    parent && sharesModel(declared, inherited) ? parent.modelName : underscore(declared.model ?? name);
+    parent && sharesModel(declared, inherited) && !isSubtype
+      ? parent.modelName
+      : underscore(declared.model ?? name);
   return { options, fields, modelName };
+}
+
+/** A serializer, its parent, and so on. */
+export function lineageOf(serializer: Serializer): Serializer[] {
+  const parent = serializer.declared.extends;
+  return parent instanceof Serializer ? [serializer, ...lineageOf(parent)] : [serializer];
+}
+
+/** A serializer's own `subtypes`, each with its value of the type column. */
+export function declaredSubtypes({ name, declared }: Serializer, problems: Problems): [string, Serializer][] {
+  if (declared.subtypes === undefined) return [];
+  const place = { serializer: name, field: "subtypes" };
+  const given = resolveReference({ place, problems }, declared.subtypes);
+  return (given !== undefined && namedSerializers({ place, problems }, given)) || [];
 }
 
 function combineRowRules(
@@ -68,9 +91,15 @@ function parentOf({ name, declared }: Serializer, problems: Problems): Flattened
   return undefined;
 }
 
-function ownFields({ name, declared }: Serializer, problems: Problems): [string, FieldDeclaration][] {
+/** A parent and its children share one set of types, which is how GraphQL knows that they are the same. */
+const declareFields = memoize(({ declared }: Serializer): unknown =>
+  typeof declared.fields === "function" ? declared.fields(fieldBuilder) : undefined,
+);
+
+function ownFields(serializer: Serializer, problems: Problems): [string, FieldDeclaration][] {
+  const { name, declared } = serializer;
   if (declared.fields === undefined) return [];
-  const fields: unknown = typeof declared.fields === "function" ? declared.fields(fieldBuilder) : undefined;
+  const fields = declareFields(serializer);
   if (isObject(fields)) return Object.entries(fields) as [string, FieldDeclaration][];
   const fix = "Write `fields: (f) => ({ id: t.id })`.";
   problems.add({ serializer: name }, "`fields` must be a function that returns an object.", fix);

@@ -46,7 +46,8 @@ export function mergeFields(drafts: readonly DraftModel[], problems: Problems): 
   drafts.forEach(merge);
 }
 
-function mergedField(via: Association, field: Field): Field {
+/** A field of the record behind an association, as a field of the association's owner. */
+export function mergedField<Merged extends Field>(via: Association, field: Merged): Merged {
   const common = {
     owner: via.owner,
     merged: { via, field },

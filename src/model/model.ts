@@ -1,15 +1,15 @@
-import type {
-  AssociationOptions,
-  BatchFunction,
-  FieldOptions,
-  RecordFunction,
-} from "../declare/field-options.js";
+import { ValueSerializer } from "../declare/composite.js";
+import type { AssociationOptions, BatchFunction, FieldOptions, RowRule } from "../declare/field-options.js";
 import type { AssociationKind } from "../declare/fields.js";
 import type { RenderOptions } from "../declare/render-options.js";
 import type { Serializer, SerializerOptions } from "../declare/serializer.js";
+import type { Measure } from "../sources/contract/aggregate.js";
 import type { Context, Untyped } from "../sources/contract/context.js";
-import type { Batching, Column, Join, Order, Source } from "../sources/contract/source.js";
+import { canonicalKey } from "../sources/contract/key.js";
+import type { Batching, Column, Join, Order, Source, TreeWalk } from "../sources/contract/source.js";
+import type { MemberTypes } from "../types/object.js";
 import type { AnyType } from "../types/type.js";
+import type { Members } from "../util/objects.js";
 
 /** A serializer with its inheritance, columns and targets resolved and checked. */
 export interface Model {
@@ -29,7 +29,12 @@ export interface Model {
   readonly identity: Attribute;
   /** The columns by which a record is found from its id. */
   readonly idColumns: readonly Column[];
+  /** The fields that clients know. */
   readonly fields: ReadonlyMap<string, Field>;
+  /** The fields as they were declared: with the internal ones, and with a merged association in place of its fields. */
+  readonly declaredFields: ReadonlyMap<string, Field>;
+  /** Present where it has `subtypes`, or extends a serializer that has. */
+  readonly hierarchy: Hierarchy | undefined;
   /** Every column with a declared type. */
   readonly columns: readonly Column[];
   readonly links: Attribute | undefined;
@@ -38,6 +43,18 @@ export interface Model {
   column(name: string): Column;
   /** Finds a field by its declared name, or by that name under any key transform. */
   field(alias: string): Field | undefined;
+}
+
+/** A model's place under single-table inheritance. */
+export interface Hierarchy {
+  readonly base: Model;
+  readonly column: Column;
+  /** By the value of `column`. */
+  readonly subtypes: ReadonlyMap<string, Model>;
+  /** Those that add a row rule to the base's. */
+  readonly restricted: readonly Model[];
+  /** The values that this model's records have. Absent where they may have any. */
+  readonly values: readonly string[] | undefined;
 }
 
 interface FieldBase {
@@ -50,7 +67,7 @@ interface FieldBase {
   readonly needs: readonly Column[] | undefined;
   readonly filterable: boolean;
   readonly sortable: boolean;
-  /** Set on a field that was merged in: it is `field` of the record behind `via`. */
+  /** Set on a field that was merged in, or has `through`: it is `field` of the record behind `via`. */
   readonly merged?: { readonly via: Association; readonly field: Field };
 }
 
@@ -58,14 +75,14 @@ interface FieldBase {
 export interface BatchLoaded {
   readonly by: "load";
   readonly key: readonly Column[];
-  readonly load: BatchFunction<unknown, unknown>;
+  readonly load: BatchFunction<unknown, unknown, [args?: Members]>;
   readonly batching: Batching | undefined;
 }
 
 /** Values come from a function of the record. */
 export interface Computed {
   readonly by: "function";
-  readonly compute: RecordFunction<object, unknown>;
+  readonly compute: (record: object, context: Context, args?: Members) => unknown;
 }
 
 export interface Stored {
@@ -75,11 +92,20 @@ export interface Stored {
   readonly isPlain: boolean;
 }
 
+/** Values sum up the records of an association. */
+export interface Aggregated extends Pick<Measure, "function" | "column"> {
+  readonly by: "aggregate";
+  readonly association: Association;
+  readonly rows: RowRule<Untyped> | undefined;
+}
+
 export interface Attribute extends FieldBase {
   readonly kind: "attribute";
   readonly type: AnyType;
-  readonly value: Stored | Computed | BatchLoaded;
-  /** The value for a key that `load` returns nothing for. */
+  readonly value: Stored | Computed | BatchLoaded | Aggregated;
+  /** What clients pass to its function. */
+  readonly args?: MemberTypes | undefined;
+  /** The value where `load` or an aggregate gives none. */
   readonly fallback?: unknown;
   /** On the identity of a model whose `id` has a rule: the id to give where that rule hides the real one. */
   readonly opaqueId?: (record: object, context: Context) => string;
@@ -97,6 +123,22 @@ export interface ByForeignKey {
   readonly typeColumn: Column | undefined;
 }
 
+/** Records are those whose keys an array column lists. */
+export interface ByIds {
+  readonly by: "ids";
+  /** That one column. */
+  readonly key: readonly Column[];
+  readonly join: Join;
+}
+
+/** Records are reached by following a foreign key within one source, again and again. */
+export interface ByTree extends Pick<TreeWalk, "from" | "to"> {
+  readonly by: "tree";
+  /** The record's own `from`. */
+  readonly key: readonly Column[];
+  readonly maxDepth: number | undefined;
+}
+
 export interface Association extends FieldBase {
   readonly kind: "association";
   readonly relationship: AssociationKind;
@@ -107,7 +149,7 @@ export interface Association extends FieldBase {
   readonly targetNames: readonly string[];
   /** It was declared with several targets, so it is a union in GraphQL. */
   readonly isUnion: boolean;
-  readonly finder: ByForeignKey | Computed | BatchLoaded;
+  readonly finder: ByForeignKey | ByIds | ByTree | Computed | BatchLoaded;
   /** The declared order. */
   readonly order: readonly Order[];
   readonly links: Attribute | undefined;
@@ -124,10 +166,43 @@ export function associationsOf(model: Model): Association[] {
   return [...model.fields.values()].filter((field) => field.kind === "association");
 }
 
+/** Also those that clients do not see. */
+export function declaredAssociationsOf(model: Model): Association[] {
+  return [...model.declaredFields.values()].filter((field) => field.kind === "association");
+}
+
+/** Whether a row rule may hide any of a model's records. */
+export function hasRowRule({ options, hierarchy }: Model): boolean {
+  return Boolean(options.rows ?? hierarchy?.values ?? hierarchy?.restricted.length);
+}
+
+/** The models that show some of this one's records in its place. */
+export function subtypesOf(model: Model): readonly Model[] {
+  return model.hierarchy?.base === model ? [...new Set(model.hierarchy.subtypes.values())] : [];
+}
+
+export function withSubtypes(models: readonly Model[]): Model[] {
+  return [...new Set(models.flatMap((model) => [model, ...subtypesOf(model)]))];
+}
+
+/** The model that shows a record of this one. */
+export function subtypeFor(model: Model, record: object): Model {
+  const { hierarchy } = model;
+  const value = hierarchy?.base === model ? (hierarchy.column.read(record) ?? null) : null;
+  return (value !== null && hierarchy!.subtypes.get(String(canonicalKey(value)))) || model;
+}
+
+/** The model that has this one among its `subtypes`, if any. */
+export function supertypeOf(model: Model): Model | undefined {
+  const base = model.hierarchy?.base;
+  return base && subtypesOf(base).includes(model) ? base : undefined;
+}
+
 /** These models, and every model that can be reached from them. */
 export function reachableFrom(models: Iterable<Model>): Model[] {
   const reached = new Set(models);
   for (const model of reached) {
+    for (const subtype of subtypesOf(model)) reached.add(subtype);
     for (const field of model.fields.values()) {
       for (const target of targetsOf(field)) reached.add(target);
     }
@@ -153,4 +228,19 @@ export function targetsOf(field: Field): readonly Model[] {
 /** The association that really holds the records of one that may have been merged in. */
 export function storedAssociation(association: Association): Association {
   return association.merged ? storedAssociation(association.merged.field as Association) : association;
+}
+
+/** The column of its own record that an attribute shows, if it shows one. */
+export function storedColumnOf({ value, merged }: Attribute): Column | undefined {
+  return value.by === "column" && !merged ? value.column : undefined;
+}
+
+/** The only attribute of a model that wraps a plain value. */
+export function valueAttributeOf(model: Model): Attribute | undefined {
+  return model.serializer instanceof ValueSerializer ? attributesOf(model)[0] : undefined;
+}
+
+/** Whether it is an attribute with `through`, as opposed to one that came with a merged association. */
+export function hasThrough(field: Field): boolean {
+  return field.kind === "attribute" && "through" in field.options;
 }

@@ -1,5 +1,4 @@
 import { type AssociationLayout, LAYOUT_OPTIONS } from "../declare/field-options.js";
-import type { AssociationDeclaration, FieldDeclaration } from "../declare/fields.js";
 import type { RenderOptions } from "../declare/render-options.js";
 import {
   type MismatchHandler,
@@ -13,13 +12,14 @@ import { SerigraphError } from "../errors/errors.js";
 import { type Place, Problems } from "../errors/problems.js";
 import { KEY_TRANSFORMS } from "../naming/case.js";
 import { checkCache } from "./check-cache.js";
-import { asAttribute, DraftModel } from "./draft-model.js";
-import { checkBatching, checkFunctions, checkLayoutChoices, type FieldContext } from "./field-common.js";
+import { checkInternalFields, checkNamedFilters } from "./check-fields.js";
+import { DraftModel } from "./draft-model.js";
+import { checkBatching, checkFunctions, checkLayoutChoices } from "./field-common.js";
 import { flatten } from "./inheritance.js";
 import { mergeFields } from "./merge-fields.js";
-import type { Field, Model } from "./model.js";
-import { resolveAssociation } from "./resolve-association.js";
-import { resolveAnnotation, resolveAttribute, resolveIdentity } from "./resolve-attribute.js";
+import type { Model } from "./model.js";
+import { resolveFields, resolveRelatedAttributes } from "./resolve-fields.js";
+import { checkSubtypes } from "./resolve-subtypes.js";
 import { checkWrites } from "./writable.js";
 
 /** What a gateway sets for all of its serializers. */
@@ -71,8 +71,12 @@ export class ModelRegistry {
     serializers.forEach(draftOf);
     // Resolving fields adds their targets to the map, and this loop then visits those too.
     for (const draft of drafts.values()) resolveFields(draft, problems, draftOf);
+    resolveRelatedAttributes([...drafts.values()], problems, draftOf);
     mergeFields([...drafts.values()], problems);
     for (const draft of drafts.values()) {
+      checkSubtypes(draft, problems);
+      checkInternalFields(draft, problems);
+      checkNamedFilters(draft, problems);
       checkCache(draft, problems);
       checkWrites(draft, problems);
     }
@@ -107,36 +111,4 @@ export class ModelRegistry {
 export function checkRenderOptions(place: Place, options: RenderOptions, problems: Problems): void {
   problems.checkChoice(place, "keyTransform", options.keyTransform, Object.keys(KEY_TRANSFORMS));
   problems.checkOptions(place, options.collection ?? {}, ["root", "meta", "metaKey", "links"]);
-}
-
-function resolveFields(owner: DraftModel, problems: Problems, draftOf: FieldContext["draftOf"]): void {
-  const contextOf = (name: string): FieldContext => {
-    return { owner, name, place: { serializer: owner.name, field: name }, problems, draftOf };
-  };
-  for (const [name, declaration] of owner.declarations) {
-    const field = resolveFieldDeclaration(contextOf(name), declaration);
-    if (field) owner.fields.set(name, field);
-  }
-  owner.identity = resolveIdentity(contextOf("id"), asAttribute(owner.declarations.get("id")));
-  owner.links = resolveAnnotation(contextOf("links"), "links", owner.options.links);
-  owner.meta = resolveAnnotation(contextOf("meta"), "meta", owner.options.meta);
-}
-
-function resolveFieldDeclaration(
-  fieldContext: FieldContext,
-  declaration: FieldDeclaration | undefined,
-): Field | undefined {
-  const attribute = asAttribute(declaration);
-  if (attribute) return resolveAttribute(fieldContext, attribute);
-  const { kind } = (declaration ?? {}) as { kind?: string };
-  if (kind === "belongsTo" || kind === "hasOne" || kind === "hasMany") {
-    return resolveAssociation(fieldContext, declaration as AssociationDeclaration);
-  }
-  const fix = "Use a type such as `t.string`, `f.attribute(t.string, …)`, or an association.";
-  fieldContext.problems.add(
-    fieldContext.place,
-    "It is neither an attribute with a type nor an association.",
-    fix,
-  );
-  return undefined;
 }

@@ -1,43 +1,56 @@
-import { ASSOCIATION_OPTIONS, type AssociationOptions } from "../declare/field-options.js";
+import {
+  ASSOCIATION_OPTIONS,
+  type AssociationOptions,
+  TREE_OPTIONS,
+  type TreeOptions,
+} from "../declare/field-options.js";
 import type { AssociationDeclaration } from "../declare/fields.js";
 import { Serializer } from "../declare/serializer.js";
 import type { Untyped } from "../sources/contract/context.js";
 import type { Column } from "../sources/contract/source.js";
-import { isList, isObject } from "../util/objects.js";
 import type { DraftModel } from "./draft-model.js";
 import {
   checkBatching,
   checkFunctions,
   checkLayoutChoices,
   type FieldContext,
-  resolveReference,
   hasRecordRule,
   isConditional,
+  namedSerializers,
   neededColumns,
   resolveBatchLoaded,
+  resolveReference,
 } from "./field-common.js";
 import { omitUndefined } from "./inheritance.js";
 import type { Association } from "./model.js";
+import { resolveOrder } from "./order.js";
 import { resolveAnnotation } from "./resolve-attribute.js";
-import { resolveJoined } from "./resolve-join.js";
+import { resolveIds, resolveJoined, resolveTree } from "./resolve-join.js";
 
 type Options = AssociationOptions<Untyped>;
+
+/** A whole tree is too much to load unasked. */
+const ON_REQUEST: Options = { includeByDefault: false, linkage: "included" };
 
 export function resolveAssociation(
   fieldContext: FieldContext,
   declaration: AssociationDeclaration,
 ): Association | undefined {
   const { owner, name } = fieldContext;
-  const options: Options = { ...owner.options.associations, ...omitUndefined(declaration.options) };
+  const options: Options = {
+    ...owner.options.associations,
+    ...(declaration.tree && ON_REQUEST),
+    ...omitUndefined(declaration.options),
+  };
   checkOptions(fieldContext, declaration);
   const declared = resolveReference(fieldContext, declaration.target);
-  const named = declared === undefined ? undefined : namedTargets(fieldContext, declared);
+  const named = declared === undefined ? undefined : namedSerializers(fieldContext, declared);
   if (!named) return undefined;
   const targets = named.map(([, serializer]) => fieldContext.draftOf(serializer));
   const isUnion = !(declared instanceof Serializer);
   const finder = resolveFinder(fieldContext, declaration, targets);
   if (!finder) return undefined;
-  if (isUnion) checkUnion(fieldContext, options, targets);
+  if (isUnion) checkUnion(fieldContext, declaration, targets);
   const isQueryable = !isUnion && !hasRecordRule(owner, options);
   const many = declaration.kind === "hasMany";
   return {
@@ -51,11 +64,7 @@ export function resolveAssociation(
     targetNames: named.map(([targetName]) => targetName),
     isUnion,
     finder,
-    order: Object.entries(options.order ?? {}).map(([column, direction]) => ({
-      path: [],
-      column: targets[0]!.column(column),
-      descending: direction === "desc",
-    })),
+    order: resolveOrder(options.order, targets[0]!, fieldContext.place, fieldContext.problems),
     isConditional: isConditional(fieldContext, options),
     needs: neededColumns(fieldContext, options, columnsOf(finder)),
     filterable: isQueryable && options.filter !== false,
@@ -65,29 +74,13 @@ export function resolveAssociation(
   };
 }
 
-function namedTargets(
-  { place, problems }: FieldContext,
-  declared: unknown,
-): [string, Serializer][] | undefined {
-  const list = declared instanceof Serializer ? [declared] : declared;
-  const named = isList(list)
-    ? list.map((each): [string, unknown] => [(each as Partial<Serializer> | undefined)?.name ?? "", each])
-    : Object.entries(isObject(list) ? list : {});
-  if (named.length > 0 && named.every(([, each]) => each instanceof Serializer))
-    return named as [string, Serializer][];
-  problems.add(
-    place,
-    "Its target is not a serializer.",
-    "Return one, or an object or array of them: `() => User`.",
-  );
-  return undefined;
-}
-
 function resolveFinder(
   fieldContext: FieldContext,
-  { kind, options }: AssociationDeclaration,
+  { kind, options, tree }: AssociationDeclaration,
   targets: readonly DraftModel[],
 ): Association["finder"] | undefined {
+  if (tree) return resolveTree(fieldContext, tree, options as TreeOptions<Untyped>, targets[0]!);
+  if (options.ids !== undefined) return resolveIds(fieldContext, options.ids, options, targets[0]!);
   if (options.foreignKey !== undefined) return resolveJoined(fieldContext, kind, options, targets);
   if (options.load) return resolveBatchLoaded(fieldContext, options);
   const from = options.from ?? fieldContext.name;
@@ -103,15 +96,16 @@ function columnsOf(finder: Association["finder"]): readonly Column[] | undefined
   return isOwnColumn ? [...finder.key, finder.typeColumn] : finder.key;
 }
 
-function checkOptions({ place, problems }: FieldContext, { kind, options }: AssociationDeclaration): void {
-  problems.checkOptions(place, options, ASSOCIATION_OPTIONS);
+function checkOptions(
+  { place, problems }: FieldContext,
+  { kind, options, tree }: AssociationDeclaration,
+): void {
+  problems.checkOptions(place, options, tree ? TREE_OPTIONS : ASSOCIATION_OPTIONS);
   checkLayoutChoices(place, options, problems);
-  for (const direction of Object.values(options.order ?? {})) {
-    problems.checkChoice(place, "order", direction, ["asc", "desc"]);
-  }
+
   checkFunctions(place, options, ["if", "allow", "load", "rows", "typeOf"], problems);
   checkBatching(place, options.batching, problems);
-  const strategies = (["foreignKey", "load", "from"] as const).filter(
+  const strategies = (["foreignKey", "ids", "load", "from"] as const).filter(
     (strategy) => options[strategy] !== undefined,
   );
   if (strategies.length > 1)
@@ -124,6 +118,7 @@ function checkOptions({ place, problems }: FieldContext, { kind, options }: Asso
   } as const;
   for (const [option, needed] of Object.entries(prerequisites) as [keyof Options, keyof Options][]) {
     if (options[option] === undefined || options[needed] !== undefined) continue;
+    if (option === "primaryKey" && options.ids !== undefined) continue;
     problems.add(
       place,
       `\`${option}\` has no effect without \`${needed}\`.`,
@@ -133,15 +128,19 @@ function checkOptions({ place, problems }: FieldContext, { kind, options }: Asso
   if (kind === "belongsTo" && options.load && options.key === undefined) {
     problems.add(place, "`load` needs the column that holds the key.", 'Add `key: "authorId"`, or the like.');
   }
+  if (kind !== "hasMany" && options.ids !== undefined)
+    problems.add(place, "`ids` makes a list.", "Use `f.hasMany`, or name a single key with `foreignKey`.");
   if (kind === "hasMany" && options.merge) problems.add(place, "A list cannot be merged.", "Remove `merge`.");
 }
 
 function checkUnion(
   { place, problems }: FieldContext,
-  options: Options,
+  { options, tree }: AssociationDeclaration,
   targets: readonly DraftModel[],
 ): void {
-  for (const option of ["merge", "order"] as const) {
+  if (tree)
+    return problems.add(place, "A tree needs a single target.", "For several types, give that `subtypes`.");
+  for (const option of ["merge", "order", "ids"] as const) {
     if (options[option]) problems.add(place, `\`${option}\` needs a single target.`, "Remove it.");
   }
   const discriminator = options.foreignKey === undefined ? options.typeOf : options.typeColumn;

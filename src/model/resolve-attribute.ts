@@ -3,22 +3,24 @@ import type { AttributeDeclaration } from "../declare/fields.js";
 import { Serializer } from "../declare/serializer.js";
 import type { Context } from "../sources/contract/context.js";
 import { joinKey, readKey } from "../sources/contract/key.js";
+import { columnType } from "../types/enum-storage.js";
 import { t } from "../types/t.js";
 import { timestampId } from "../types/timestamp-id.js";
-import { type AnyType, isComparable, kindOfType, typesWithin } from "../types/type.js";
+import { type AnyType, isComparable, isSearchableArray, kindOfType, typesWithin } from "../types/type.js";
 import { andThen } from "../util/promises.js";
 import { contentId } from "./content-id.js";
 import {
   checkBatching,
   checkFunctions,
   type FieldContext,
-  resolveReference,
   hasRecordRule,
   isConditional,
   neededColumns,
+  resolveArguments,
   resolveBatchLoaded,
+  resolveReference,
 } from "./field-common.js";
-import { type Attribute, attributesOf, type Model } from "./model.js";
+import { type Attribute, attributesOf, type Computed, type Model } from "./model.js";
 
 export function resolveAttribute(fieldContext: FieldContext, declaration: AttributeDeclaration): Attribute {
   const { owner, name } = fieldContext;
@@ -38,6 +40,7 @@ export function resolveAttribute(fieldContext: FieldContext, declaration: Attrib
     type: isResolved ? shownType(name, type) : t.json,
     options,
     value,
+    args: options.args && resolveArguments(fieldContext.place, options.args, fieldContext.problems),
     fallback: options.default,
     nested,
     isConditional: isConditional(fieldContext, options),
@@ -57,7 +60,8 @@ function resolveValue(fieldContext: FieldContext, declaration: AttributeDeclarat
   const { owner, name } = fieldContext;
   const { type, options } = declaration;
   if (options.load) return resolveBatchLoaded(fieldContext, options);
-  if (typeof options.from === "function") return { by: "function", compute: options.from };
+  if (typeof options.from === "function")
+    return { by: "function", compute: options.from as Computed["compute"] };
   const stored = owner.storedIn(name, declaration);
   if (stored === undefined) {
     const compute = (record: object): string | null => {
@@ -78,7 +82,7 @@ function resolveValue(fieldContext: FieldContext, declaration: AttributeDeclarat
   return {
     by: "column",
     column: owner.typedColumn(stored, type),
-    isPlain: !owner.source?.reader?.(stored, type),
+    isPlain: !owner.source?.reader?.(stored, columnType(type)),
   };
 }
 
@@ -103,10 +107,10 @@ function resolveNested(fieldContext: FieldContext, type: AnyType): Map<() => unk
 
 function checkAttribute(
   fieldContext: FieldContext,
-  { type, options }: AttributeDeclaration,
+  { options }: AttributeDeclaration,
   attribute: Attribute,
 ): void {
-  const { owner, place, problems } = fieldContext;
+  const { place, problems } = fieldContext;
   problems.checkOptions(place, options, ATTRIBUTE_OPTIONS);
   checkFunctions(place, options, ["if", "allow", "load"], problems);
   checkBatching(place, options.batching, problems);
@@ -121,19 +125,32 @@ function checkAttribute(
       "To rename a field, declare it under its new name.",
     );
   }
+  if (options.args && !options.load && typeof options.from !== "function")
+    problems.add(place, "Nothing receives its `args`.", "Add a function as `from` or `load`.");
+  checkQueryable(fieldContext, attribute);
+}
+
+/** Reports an attribute that has `filter` or `sort`, and cannot have it. `shown` holds its value. */
+export function checkQueryable(
+  { owner, place, problems }: FieldContext,
+  attribute: Attribute,
+  shown = attribute,
+): void {
+  const { type, value } = shown;
   if (!attribute.filterable && !attribute.sortable) return;
   const reject = (reason: string, fix: string): void => {
     problems.add(place, `It cannot be filtered or sorted on, because ${reason}.`, fix);
   };
-  if (hasRecordRule(owner, options)) {
+  if (hasRecordRule(owner, attribute.options) || hasRecordRule(shown.owner, shown.options)) {
     reject(
       "`if` or `pick` hides it per record, and the results would give it away",
       "Use `allow`, or drop `filter` and `sort`.",
     );
-  } else if (attribute.value.by !== "column" || type.definition.coerced) {
+  } else if ((value.by !== "column" && value.by !== "aggregate") || type.definition.coerced) {
     reject("it is computed", "Read it from a column, or drop `filter` and `sort`.");
-  } else if (!isComparable(type)) {
-    reject(`values of ${type.definition.name} have no order`, "Drop `filter` and `sort`.");
+  } else if (!isComparable(type) && (attribute.sortable || !isSearchableArray(type))) {
+    const fix = isSearchableArray(type) ? "Drop `sort`." : "Drop `filter` and `sort`.";
+    reject(`values of ${type.definition.name} have no order`, fix);
   }
 }
 

@@ -1,12 +1,12 @@
-import type { AssociationOptions } from "../declare/field-options.js";
-import type { AssociationKind } from "../declare/fields.js";
+import type { AssociationOptions, TreeOptions } from "../declare/field-options.js";
+import type { AssociationDeclaration, AssociationKind } from "../declare/fields.js";
 import type { Untyped } from "../sources/contract/context.js";
 import { type Column, columnOf, type Join, type JoinTable, type Source } from "../sources/contract/source.js";
 import { t } from "../types/t.js";
 import { toList } from "../util/objects.js";
 import type { DraftModel } from "./draft-model.js";
 import type { FieldContext } from "./field-common.js";
-import type { ByForeignKey } from "./model.js";
+import type { ByForeignKey, ByIds, ByTree } from "./model.js";
 
 type Options = AssociationOptions<Untyped>;
 
@@ -19,12 +19,7 @@ export function resolveJoined(
 ): ByForeignKey | undefined {
   const { owner, place, problems } = fieldContext;
   const { through, typeColumn } = options;
-  const sourceless = targets.find((target) => !target.source);
-  if (sourceless) {
-    const fix = `Give ${sourceless.name} a \`source\`, or use \`{ key, load }\`.`;
-    problems.add(place, `\`foreignKey\` reads the source of ${sourceless.name}, which has none.`, fix);
-    return undefined;
-  }
+  if (!haveSources(fieldContext, "foreignKey", targets)) return undefined;
   if (
     through &&
     (kind === "belongsTo" || options.otherKey === undefined || typeof through.read !== "function")
@@ -41,8 +36,7 @@ export function resolveJoined(
     return undefined;
   }
   const foreignKey = toList(options.foreignKey!);
-  const referencedKey = (model: DraftModel): readonly Column[] =>
-    options.primaryKey === undefined ? model.key : keyColumns(model, toList(options.primaryKey));
+  const referencedKey = (model: DraftModel): readonly Column[] => primaryKeyOf(model, options);
   const onlyKey = kind === "belongsTo" && targets.length === 1 ? referencedKey(targets[0]!) : [];
   const key = kind === "belongsTo" ? keyColumns(owner, foreignKey, onlyKey) : referencedKey(owner);
   const joins = targets.map((target): Join => {
@@ -62,6 +56,72 @@ export function resolveJoined(
     joins,
     typeColumn: typeColumn === undefined ? undefined : typeColumnOf(typeColumn),
   };
+}
+
+/** Resolves an association whose `ids` names an array of the target's keys. */
+export function resolveIds(
+  fieldContext: FieldContext,
+  name: string,
+  options: Options,
+  target: DraftModel,
+): ByIds | undefined {
+  if (!haveSources(fieldContext, "ids", [target])) return undefined;
+  const join = { source: target.source!, columns: primaryKeyOf(target, options) };
+  const key = [
+    fieldContext.owner.keyColumn(name, t.optional(t.array(t.optional(join.columns[0]?.type ?? t.id)))),
+  ];
+  checkJoin(fieldContext, key, join);
+  return { by: "ids", key, join };
+}
+
+/** Resolves `f.ancestors` and `f.descendants`, which follow one foreign key in opposite directions. */
+export function resolveTree(
+  fieldContext: FieldContext,
+  direction: NonNullable<AssociationDeclaration["tree"]>,
+  options: TreeOptions<Untyped>,
+  target: DraftModel,
+): ByTree | undefined {
+  const { owner, place, problems } = fieldContext;
+  const { foreignKey, maxDepth } = options;
+  if (maxDepth !== undefined && !(Number.isSafeInteger(maxDepth) && maxDepth > 0))
+    problems.add(place, "`maxDepth` must be a whole number above 0.", "Correct it, or leave it out.");
+  if (foreignKey === undefined) {
+    problems.add(
+      place,
+      "Nothing says which column holds a record's parent.",
+      'Add `foreignKey: "parent_id"`.',
+    );
+    return undefined;
+  }
+  if (!target.source || target.source.name !== owner.source?.name || target.key.length === 0) {
+    const fix = `Give ${owner.name} a source with a key, and make the target a serializer of that source.`;
+    problems.add(place, "A tree stays within one source.", fix);
+    return undefined;
+  }
+  const endsOf = (model: DraftModel): Pick<ByTree, "from" | "to"> => {
+    const key = primaryKeyOf(model, options);
+    const parentKey = keyColumns(model, toList(foreignKey), key);
+    return direction === "ancestors" ? { from: parentKey, to: key } : { from: key, to: parentKey };
+  };
+  const { from, to } = endsOf(target);
+  checkJoin(fieldContext, from, { source: target.source, columns: to });
+  return { by: "tree", key: endsOf(owner).from, from, to, maxDepth };
+}
+
+function haveSources(
+  { place, problems }: FieldContext,
+  option: string,
+  targets: readonly DraftModel[],
+): boolean {
+  const sourceless = targets.find((target) => !target.source);
+  if (!sourceless) return true;
+  const fix = `Give ${sourceless.name} a \`source\`, or use \`{ key, load }\`.`;
+  problems.add(place, `\`${option}\` reads the source of ${sourceless.name}, which has none.`, fix);
+  return false;
+}
+
+function primaryKeyOf(model: DraftModel, { primaryKey }: Pick<Options, "primaryKey">): readonly Column[] {
+  return primaryKey === undefined ? model.key : keyColumns(model, toList(primaryKey));
 }
 
 /** A foreign key that no attribute declares takes the types of the key that it points at. */

@@ -2,9 +2,11 @@ import { FIELD_WRITE_OPTIONS, type FieldWrite, WRITES_OPTIONS } from "../declare
 import type { Place, Problems } from "../errors/problems.js";
 import type { WriteAction } from "../sources/contract/mutator.js";
 import type { Column } from "../sources/contract/source.js";
+import { columnType, hasStoredValues } from "../types/enum-storage.js";
+import { kindOfType, typesWithin } from "../types/type.js";
 import { isList, isObject } from "../util/objects.js";
 import { checkFunctions, hasRecordRule } from "./field-common.js";
-import { type Association, associationsOf, type Field, type Model } from "./model.js";
+import { type Association, declaredAssociationsOf, type Field, hasRowRule, type Model } from "./model.js";
 
 /** An action that takes input. */
 export type InputAction = Exclude<WriteAction, "delete">;
@@ -17,7 +19,7 @@ export function supportsAction(model: Model, action: WriteAction): boolean {
 
 /** How a field is written, if it is. One that was merged in belongs to another record. */
 export function writeOf({ options, merged }: Field): FieldWrite | undefined {
-  if (merged || !options.write) return undefined;
+  if (merged || !options.write || (options as Association["options"]).merge) return undefined;
   return options.write === true ? {} : options.write;
 }
 
@@ -52,7 +54,8 @@ export function isRequired(field: Field): boolean {
 export function ownColumns(field: Field): readonly Column[] {
   if (field.merged) return [];
   if (field.kind === "attribute")
-    return field.value.by === "column" ? [{ ...field.value.column, type: field.type }] : [];
+    return field.value.by === "column" ? [{ ...field.value.column, type: columnType(field.type) }] : [];
+  if (field.finder.by === "ids") return field.finder.key;
   return field.relationship === "belongsTo" && field.finder.by === "foreignKey" ? field.finder.key : [];
 }
 
@@ -76,7 +79,7 @@ export function checkWrites(model: Model, problems: Problems): void {
       );
     } else if (model.key.length === 0) problems.add(place, "Its source has no key.", "Name one with `key`.");
   }
-  for (const field of model.fields.values()) {
+  for (const field of model.declaredFields.values()) {
     if (writeOf(field)) checkField({ serializer: model.name, field: field.name }, field, problems);
   }
 }
@@ -121,10 +124,11 @@ function guardedAssociationOf(field: Field): Association | undefined {
   if (field.kind !== "attribute" || !(takesInput(field, "create") || takesInput(field, "update")))
     return undefined;
   const column = ownColumns(field)[0]?.name;
-  return associationsOf(field.owner).find(
+  return declaredAssociationsOf(field.owner).find(
     (association) =>
+      !association.options.merge &&
       ownColumns(association).some(({ name }) => name === column) &&
-      [association, ...association.targets].some(({ options }) => options.rows),
+      (association.options.rows ?? association.targets.some(hasRowRule)),
   );
 }
 
@@ -144,14 +148,18 @@ function unwritableReason(field: Field): string | undefined {
   if (field.nested.size > 0) return "it holds other records";
   if (ownColumns(field).some(({ name }) => name === field.owner.options.writes?.versionColumn))
     return "it is the `versionColumn`";
-  return isStored && field.value.by !== "column" ? "it is computed" : undefined;
+  if (!isStored) return undefined;
+  if (field.value.by !== "column" || field.value.column.isComputed) return "it is computed";
+  const holders = typesWithin(field.type).filter((type) => ["object", "any"].includes(kindOfType(type)));
+  return holders.some(hasStoredValues) ? "it has a `stored` enum inside another type" : undefined;
 }
 
 function unlinkableReason({ owner, finder, relationship, targets }: Association): string | undefined {
   const target = targets[0]!;
-  if (finder.by !== "foreignKey") return "it has no `foreignKey`";
+  if (finder.by !== "foreignKey" && finder.by !== "ids") return "it has no `foreignKey`";
   if (target.idColumns.length === 0) return `${target.name} has no id`;
-  if (relationship === "belongsTo") return undefined;
+  if (relationship === "belongsTo" || finder.by === "ids")
+    return finder.key.some(({ isComputed }) => isComputed) ? "its key is computed" : undefined;
   const { source, columns, through } = finder.joins[0]!;
   const [own, other] = [owner.source?.mutator, (through?.source ?? source).mutator];
   if (own?.store !== other?.store || other?.isolation === "none")

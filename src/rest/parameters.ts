@@ -1,4 +1,4 @@
-import type { Fieldsets } from "../declare/render-options.js";
+import type { Fieldsets, RenderOptions } from "../declare/render-options.js";
 import type { ListArguments, SortKey } from "../engine/arguments/criteria.js";
 import type { Limits } from "../engine/request/limits.js";
 import { quote } from "../errors/describe.js";
@@ -75,7 +75,7 @@ export function groupOf(value: Value, parameter: string, example: string): Param
 }
 
 /** Names with commas between them, in one parameter or in several. */
-function namesIn(value: Value, parameter: string): string[] {
+export function namesIn(value: Value, parameter: string): string[] {
   if (isGroup(value))
     throw new RequestError(`${parameter} takes names with commas between them.`, { parameter });
   return toList(value ?? [])
@@ -109,6 +109,13 @@ export function readFields(value: Value): Fieldsets | undefined {
   return Object.fromEntries(
     Object.entries(value).map(([type, names]) => [type, namesIn(names, `fields[${type}]`)]),
   );
+}
+
+export function readFieldArguments(value: Value): RenderOptions["fieldArgs"] {
+  // The selector checks each member.
+  return value === undefined
+    ? undefined
+    : (groupOf(value, "fieldArgs", "[avatar][size]=64") as Record<string, Parameters>);
 }
 
 export function readSort(value: Value, parameter: string): SortKey[] {

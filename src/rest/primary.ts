@@ -1,25 +1,25 @@
 import { ALL_RECORDS, WHOLE_RECORDS } from "../engine/arguments/criteria.js";
+import { readGrouping } from "../engine/arguments/grouping.js";
 import { readPaging } from "../engine/arguments/paging.js";
-import { parseArgument } from "../engine/arguments/query-arguments.js";
+import { parseParameterArguments } from "../engine/arguments/query-arguments.js";
 import { checkQueryAllowed } from "../engine/authorize/operation-rules.js";
 import { bindArguments } from "../engine/execute/bind-arguments.js";
 import { resolveField } from "../engine/execute/resolve-field.js";
-import { runQuery } from "../engine/execute/run-query.js";
+import { groupsRecord } from "../engine/execute/root-fields.js";
+import { queryRows, runQuery } from "../engine/execute/run-query.js";
 import { type Page, pageOfModel } from "../engine/fetch/pages.js";
-import { findRecord } from "../engine/fetch/records.js";
+import { findTarget, notFoundMessage, type RecordName } from "../engine/fetch/records.js";
 import { hasVersions, versionOf } from "../engine/mutate/version.js";
 import type { FieldUse } from "../engine/plan/selection.js";
 import type { Execution } from "../engine/request/execution.js";
 import { HIDDEN, valueOf } from "../engine/request/outcome.js";
 import { quote } from "../errors/describe.js";
 import { RequestError } from "../errors/errors.js";
-import type { Operation } from "../model/catalog.js";
-import type { Association, Model } from "../model/model.js";
-import { caseVariantsOf } from "../naming/case.js";
-import type { AnyType } from "../types/type.js";
-import { isList, type Members } from "../util/objects.js";
+import { type Association, type Model, subtypeFor } from "../model/model.js";
+import type { Operation } from "../model/operations.js";
+import { readGroupArguments } from "./group-request.js";
 import type { ListRequest } from "./list-request.js";
-import { isGroup, type Parameters } from "./parameters.js";
+import type { Parameters } from "./parameters.js";
 import type { Route } from "./router.js";
 
 /** A route's primary data: a record, a list, a page or null. */
@@ -38,39 +38,48 @@ export async function findPrimary(
   const { model } = route.entry;
   switch (route.kind) {
     case "query":
-      return { value: await callQuery(execution, route.entry, parameters) };
+      return { value: await callQuery(execution, route.entry, parameters, list) };
     case "list":
       return { value: await pageOfModel(execution, model, readPaging(execution, model, list!.args)) };
+    case "aggregate": {
+      const aggregation = route.entry.aggregation!;
+      const grouping = readGrouping(execution, aggregation, readGroupArguments(parameters, execution.limits));
+      return { value: await groupsRecord(execution, aggregation, grouping) };
+    }
     case "one": {
-      if (!hasVersions(model)) return { value: await requireRecord(execution, model, route.id) };
-      const value = await requireRecord(execution, model, route.id, WHOLE_RECORDS);
+      const name = { id: route.id, by: route.entry.param };
+      if (!hasVersions(model)) return { value: await requireRecord(execution, model, name) };
+      const value = await requireRecord(execution, model, name, WHOLE_RECORDS);
       return { value, version: await versionOf(execution, model, value) };
     }
     default:
-      return findRelated(execution, route.association, route.id, list);
+      return findRelated(execution, route, list);
   }
 }
 
 async function requireRecord(
   execution: Execution,
   model: Model,
-  id: string,
+  name: RecordName,
   criteria = ALL_RECORDS,
 ): Promise<object> {
-  const record = await findRecord(execution, model, id, criteria);
+  const record = await findTarget(execution, model, name, criteria);
   if (record) return record;
-  throw new RequestError(`There is no ${model.name} with the id ${quote(id)}.`, { status: 404 });
+  throw new RequestError(notFoundMessage(model, name), { status: 404 });
 }
 
 async function findRelated(
   execution: Execution,
-  association: Association,
-  id: string,
+  { entry, id, association }: Extract<Route, { association: Association }>,
   list: ListRequest | undefined,
 ): Promise<Found> {
   const use: FieldUse = { field: association, want: list?.isPaged ? "page" : undefined };
   const bound = list && bindArguments(execution, use, list.args);
-  const parent = await requireRecord(execution, association.owner, id);
+  const parent = await requireRecord(execution, entry.model, { id, by: entry.param });
+  if (association.owner !== entry.model && association.owner !== subtypeFor(entry.model, parent))
+    throw new RequestError(`This ${entry.model.name} has no association ${quote(association.name)}.`, {
+      status: 404,
+    });
   const [outcome] = await resolveField(execution, use, [parent], bound);
   if (outcome === HIDDEN)
     throw new RequestError(`You may not see ${association.owner.name}.${association.name} here.`, {
@@ -83,31 +92,11 @@ async function callQuery(
   execution: Execution,
   query: Operation,
   parameters: Parameters,
+  list: ListRequest | undefined,
 ): Promise<Found["value"]> {
   checkQueryAllowed(execution, query);
-  const args = Object.entries(query.args).map(([name, type]) => {
-    const [given = name, other] = Object.keys(parameters).filter((key) => caseVariantsOf(name).includes(key));
-    if (other !== undefined)
-      throw new RequestError(`Give ${given} or ${other}, not both.`, { parameter: other });
-    return [name, parseArgument(name, type, asInput(type, parameters[given]), { text: true })];
-  });
-  return runQuery(execution, query, Object.fromEntries(args) as Members);
-}
-
-/** In a URL an array is `ids=1,2`, `ids[]=1&ids[]=2` or `ids[0]=1`. */
-function asInput(type: AnyType, given: Parameters[string]): unknown {
-  const { structure } = type.definition;
-  if (given === undefined) return undefined;
-  if (structure.kind === "array") {
-    if (typeof given === "string") return given === "" ? [] : given.split(",");
-    return isList(given) ? given : Object.values(given).map((element) => asInput(structure.element, element));
-  }
-  if (structure.kind !== "object" || !isGroup(given)) return given;
-  const members = Object.entries(given);
-  return Object.fromEntries(
-    members.map(([key, value]) => [
-      key,
-      Object.hasOwn(structure.members, key) ? asInput(structure.members[key]!, value) : value,
-    ]),
-  );
+  const args = parseParameterArguments(query.args, parameters);
+  if (!list) return runQuery(execution, query, args);
+  const paging = readPaging(execution, query, list.args);
+  return pageOfModel(execution, query.model, paging, await queryRows(execution, query, args));
 }

@@ -11,32 +11,36 @@ import type { Problems } from "../errors/problems.js";
 import type { Exchange, HttpResponse } from "../http/message.js";
 import { checkMethod, pooledResponse } from "../http/responses.js";
 import { type Catalog, placeOf } from "../model/catalog.js";
-import type { Model } from "../model/model.js";
-import { caseVariantsOf } from "../naming/case.js";
+import { isListQuery } from "../model/operations.js";
 import { isList } from "../util/objects.js";
 import { errorResponse } from "./error-response.js";
 import { exportCollection, lines } from "./export.js";
+import { aggregateOptions } from "./group-request.js";
+import {
+  checkArgumentNames,
+  DOCUMENT_PARAMETERS,
+  LIST_PARAMETERS,
+  readParameters,
+} from "./known-parameters.js";
 import { linkHeader, urlOf } from "./links.js";
 import { ListRequest } from "./list-request.js";
 import { NDJSON, negotiate } from "./negotiate.js";
 import {
   checkKnown,
-  singleValue,
   type Parameters,
   parseParameters,
+  readFieldArguments,
   readFields,
   readInclude,
   readIncludeArguments,
+  singleValue,
 } from "./parameters.js";
 import { findPrimary, type Found } from "./primary.js";
-import { rebaseIncludes, linkageLayout, linkageLinks } from "./relationship.js";
+import { linkageLayout, linkageLinks, rebaseIncludes } from "./relationship.js";
 import { type Route, Router, UnroutedError } from "./router.js";
 import { AtomicRoute } from "./write/atomic.js";
 import { checkUpdateOffered, methodsOf, READ_METHODS, sendsJsonApi } from "./write/methods.js";
-import { serveWrite } from "./write/serve-write.js";
-
-const DOCUMENT_PARAMETERS = ["adapter", "include", "fields", "includeLimit", "includeSort", "includeFilter"];
-const LIST_PARAMETERS = ["filter", "sort", "page"];
+import { serveWrite, type Write } from "./write/serve-write.js";
 
 /** A request whose route, parameters and layout are known. */
 interface Call {
@@ -65,15 +69,7 @@ export class RestHandler {
   /** Plans each route as it is with no parameters, which finds the mistakes in its default options. */
   check(problems: Problems): void {
     for (const entry of [...this.catalog.resources, ...this.catalog.queries, ...this.catalog.mutations]) {
-      for (const name of Object.keys(entry.kind === "query" && !entry.isMutation ? entry.args : {}).filter(
-        (arg) => DOCUMENT_PARAMETERS.includes(arg),
-      )) {
-        problems.add(
-          { ...placeOf(entry), field: name },
-          "REST has a parameter of this name already.",
-          "Rename the argument.",
-        );
-      }
+      if (entry.kind === "query") checkArgumentNames(entry, problems);
       try {
         problems.collect(() =>
           this.documents.prepare({ models: [entry.model], many: false, overrides: [entry.options] }),
@@ -168,14 +164,12 @@ export class RestHandler {
     const { runtime, documents } = this;
     const { route, parameters, layout } = call;
     const renderRequest = this.#renderRequestOf(call);
-    const isListed = renderRequest.many && route.kind !== "query";
-    const own =
-      route.kind === "query"
-        ? Object.keys(route.entry.args).flatMap((name) => [...new Set(caseVariantsOf(name).reverse())])
-        : [];
+    const isListed = renderRequest.many && (route.kind !== "query" || isListQuery(route.entry));
     const listing = isListed ? LIST_PARAMETERS.filter((name) => layout !== lines || name !== "page") : [];
-    checkKnown(parameters, [...DOCUMENT_PARAMETERS, ...listing, ...own, ...this.ownParameters]);
-    const list = isListed ? new ListRequest(parameters, runtime.limits, route.kind === "list") : undefined;
+    checkKnown(parameters, [...readParameters(route, listing), ...this.ownParameters]);
+    const list = isListed
+      ? new ListRequest(parameters, runtime.limits, !("association" in route))
+      : undefined;
     const headers: Record<string, string> = { "content-type": contentTypeOf(layout), vary: "Accept" };
     if (layout === lines)
       return {
@@ -211,7 +205,7 @@ export class RestHandler {
     if (total !== undefined) headers["x-total-count"] = String(total);
     const routes = {
       links: route.kind === "relationship" ? { ...linkageLinks(exchange), ...pageLinks } : pageLinks,
-      urlOf: (model: Model, id: string) => this.#router.urlOf(exchange, model, id),
+      urlOf: this.#router.urlsFor(exchange),
     };
     return { data: page ? page.records : value, page: list?.summary(total), routes };
   }
@@ -222,14 +216,14 @@ export class RestHandler {
     const showsNothing = route.kind === "relationship" || exchange.request.method === "DELETE";
     return serveWrite(this.runtime, this.documents, {
       exchange,
-      route,
+      route: route as Write["route"],
       caller,
       layout,
       renderRequest: showsNothing
         ? undefined
         : { ...this.#renderRequestOf(call), many: route.kind === "query" && route.entry.many },
       headers: { "content-type": contentTypeOf(layout), vary: "Accept" },
-      urlOf: (model, id) => this.#router.urlOf(exchange, model, id),
+      urlOf: this.#router.urlsFor(exchange),
     });
   }
 
@@ -238,7 +232,16 @@ export class RestHandler {
       adapter: layout,
       include: readInclude(parameters.include),
       fields: readFields(parameters.fields),
+      fieldArgs: readFieldArguments(parameters.fieldArgs),
     };
+    if (route.kind === "aggregate") {
+      const { aggregation, options } = route.entry;
+      return {
+        models: [aggregation!.result.owner],
+        many: false,
+        overrides: [aggregateOptions(options), asked],
+      };
+    }
     const listArguments = readIncludeArguments(parameters);
     if (!("association" in route)) {
       const many = route.kind === "list" || (route.kind === "query" && route.entry.many);

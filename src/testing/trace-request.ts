@@ -8,7 +8,7 @@ import { handleFetch } from "../gateway/fetch-handler.js";
 import { INTERNALS, type Internals } from "../gateway/internals.js";
 import type { GraphQLRequest } from "../graphql/graphql-executor.js";
 import type { HttpRequest, HttpResponse } from "../http/message.js";
-import { trimSlashes } from "../model/catalog.js";
+import { trimSlashes } from "../model/routes.js";
 
 interface WithHeaders {
   /** The request's headers, such as `authorization`. */

@@ -25,3 +25,37 @@ export function compareDecimals(left: string, right: string): number {
     BigInt(rightWhole + rightFraction.padEnd(scale, "0"));
   return Math.sign(Number(difference));
 }
+
+/** Adds results of `decimalText` exactly. The sum has as many digits after the point as the longest of them. */
+export function addDecimals(texts: readonly string[]): string {
+  const scale = texts.reduce((most, text) => Math.max(most, scaleOf(text)), 0);
+  return fromUnits(
+    texts.reduce((sum, text) => sum + toUnits(text, scale), 0n),
+    scale,
+  );
+}
+
+/** Rounds half away from zero to `scale` digits, and keeps no more zeros at the end than the dividend has digits. */
+export function divideDecimal(text: string, divisor: number, scale: number): string {
+  const own = scaleOf(text);
+  const dividend = toUnits(text, own) * 10n ** BigInt(scale);
+  const by = BigInt(divisor) * 10n ** BigInt(own);
+  let units = (2n * dividend + (dividend < 0n ? -by : by)) / (2n * by);
+  for (; scale > own && units % 10n === 0n; scale--) units /= 10n;
+  return fromUnits(units, scale);
+}
+
+function scaleOf(text: string): number {
+  return text.split(".")[1]?.length ?? 0;
+}
+
+function toUnits(text: string, scale: number): bigint {
+  const [whole = "", fraction = ""] = text.split(".");
+  return BigInt(whole + fraction.padEnd(scale, "0"));
+}
+
+function fromUnits(units: bigint, scale: number): string {
+  return decimalText(
+    `${String(units).replace(/\d+/, (digits) => digits.padStart(scale + 1, "0"))}e-${scale}`,
+  )!;
+}

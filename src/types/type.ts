@@ -17,6 +17,8 @@ export type ScalarKind =
   | "bytes"
   | "json";
 
+export type EnumValue = string | number;
+
 /** What a type is made of, for the schemas and plans that follow its shape. */
 export type Structure =
   | { readonly kind: ScalarKind }
@@ -27,13 +29,18 @@ export type Structure =
   | {
       readonly kind: "enum";
       readonly name: string | undefined;
-      readonly values: readonly (readonly [graphqlName: string, value: string | number])[];
+      readonly values: readonly (readonly [graphqlName: string, value: EnumValue])[];
+      /** After `stored` or `ordered`: what records hold for each value that clients see, in the order of a sort. */
+      readonly storage?: ReadonlyMap<EnumValue, EnumValue> | undefined;
+      readonly isOrdered?: boolean | undefined;
     }
   | {
       readonly kind: "object";
       readonly name: string | undefined;
       readonly members: Readonly<Record<string, AnyType>>;
       readonly open: boolean;
+      /** Only the members that a value has are shown. */
+      readonly isPartial?: boolean;
     };
 
 /** Options for encoding values. */
@@ -165,4 +172,18 @@ export function typesWithin(type: AnyType): AnyType[] {
   if (structure.kind === "array") return [type, ...typesWithin(structure.element)];
   if (structure.kind !== "any" && structure.kind !== "object") return [type];
   return [type, ...Object.values<AnyType>(structure.members).flatMap(typesWithin)];
+}
+
+export function elementTypeOf({ definition: { structure } }: AnyType): AnyType | undefined {
+  return structure.kind === "array" ? structure.element : undefined;
+}
+
+/** Whether it is an array that `has` can search. */
+export function isSearchableArray(type: AnyType): boolean {
+  const element = elementTypeOf(type);
+  return (
+    element !== undefined &&
+    !element.definition.coerced &&
+    ["string", "uuid", "id", "integer", "bigint", "enum"].includes(kindOfType(element))
+  );
 }

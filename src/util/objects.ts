@@ -42,3 +42,8 @@ export function nestsDeeperThan(value: unknown, maxDepth: number): boolean {
   if (typeof value !== "object" || value === null || value instanceof Uint8Array) return false;
   return maxDepth === 0 || Object.values(value).some((member) => nestsDeeperThan(member, maxDepth - 1));
 }
+
+/** A replacer with which `JSON.stringify` takes bigints, for a text that only tells values apart. */
+export function withBigints(_: string, value: unknown): unknown {
+  return typeof value === "bigint" ? String(value) : value;
+}

@@ -38,7 +38,7 @@ export function readBody(
   document: Members,
   action: InputAction,
   id: string | undefined,
-): RawInput {
+): Body {
   const { input, target } = readRecord(model, prepared, document, action);
   if (action === "update" && id !== undefined && target && (target.isLocal || target.id !== id)) {
     const message = `The body has the ${target.path.at(-1)} ${quote(target.id)}, but is sent for the id ${quote(id)}.`;
@@ -48,7 +48,7 @@ export function readBody(
     const local = field.kind === "association" && (value as Reference[]).find(({ isLocal }) => isLocal);
     if (local) input.faults.push(malformed(local.path, "Only an atomic operation can refer to a lid."));
   }
-  return input;
+  return { input, target };
 }
 
 function readRecord(model: Model, prepared: PreparedDocument, document: Members, action: InputAction): Body {
@@ -98,7 +98,7 @@ export function readResource(
   path: InputPath,
   action: InputAction,
 ): Body {
-  const input = reader.resource(model, data, path);
+  const input = reader.resource(model, data, path, action);
   const { id, lid } = data as Members;
   if (action === "update") {
     const target = referenceIn({ id, lid }, path);

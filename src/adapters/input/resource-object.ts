@@ -1,7 +1,8 @@
-import { type RawField, type Reference, RawInput } from "../../engine/mutate/raw-input.js";
+import { type RawField, RawInput, type Reference } from "../../engine/mutate/raw-input.js";
 import { kindOf, quote } from "../../errors/describe.js";
 import { InputError, type InputFault, type InputPath, invalid, malformed } from "../../errors/input-error.js";
-import type { Association, Field, Model } from "../../model/model.js";
+import { type Association, type Field, type Model, withSubtypes } from "../../model/model.js";
+import type { InputAction } from "../../model/writable.js";
 import { caseVariantsOf } from "../../naming/case.js";
 import { isList, isObject, type Members } from "../../util/objects.js";
 import { typeOf } from "../json-api/select.js";
@@ -22,6 +23,11 @@ export class ResourceReader {
     return type === own || caseVariantsOf(own).includes(type as string);
   }
 
+  /** A stored record may be named by the type that it is shown with. A new one is made by its own serializer. */
+  isStoredTypeOf(model: Model, type: unknown): boolean {
+    return withSubtypes([model]).some((each) => this.isTypeOf(each, type));
+  }
+
   /** An empty input, whose faults point into the resource object at `path`. */
   begin(model: Model, path: InputPath): RawInput {
     const renameKey = this.selector.rename(model);
@@ -33,12 +39,12 @@ export class ResourceReader {
   }
 
   /** The fields of a resource object. Its `id` and `lid` are left to the caller. */
-  resource(model: Model, data: unknown, path: InputPath): RawInput {
+  resource(model: Model, data: unknown, path: InputPath, action: InputAction): RawInput {
     const input = this.begin(model, path);
     const { faults } = input;
     if (!isObject(data))
       throw new InputError([malformed(path, `data must be one resource object, not ${kindOf(data)}.`)]);
-    this.#checkHeading(model, data, path, RESOURCE_MEMBERS, faults);
+    this.#checkHeading(model, data, path, RESOURCE_MEMBERS, faults, action === "create");
     if (faults.length > 0) throw new InputError(faults);
     for (const [group, kind] of [
       ["attributes", "attribute"],
@@ -101,10 +107,11 @@ export class ResourceReader {
     path: InputPath,
     known: readonly string[],
     faults: InputFault[],
+    isNew = false,
   ): void {
     const { type } = object;
     if (typeof type !== "string") faults.push(malformed(path, "type is missing, or is not a string."));
-    else if (!this.isTypeOf(model, type)) {
+    else if (!(isNew ? this.isTypeOf(model, type) : this.isStoredTypeOf(model, type))) {
       faults.push(
         invalid(
           [...path, "type"],

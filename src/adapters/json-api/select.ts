@@ -1,11 +1,11 @@
 import type { Plan } from "../../engine/plan/plan.js";
-import type { SelectedField, Selection } from "../../engine/plan/selection.js";
+import { type SelectedField, type Selection, selectWithSubtypes } from "../../engine/plan/selection.js";
 import type { Problems } from "../../errors/problems.js";
 import type { Association, Attribute, Model } from "../../model/model.js";
 import { underscore } from "../../naming/case.js";
 import { renameWithin } from "../envelope.js";
 import { selectAttribute, selectNested } from "../nested.js";
-import type { Selector, DocumentPosition } from "../selector.js";
+import type { DocumentPosition, Selector } from "../selector.js";
 
 /** What a selected field is to its resource object. A field without a part is loaded only to be included. */
 export type Part =
@@ -31,6 +31,10 @@ export function selectDocument(model: Model, selector: Selector): Selection {
 }
 
 function selectResource(model: Model, selector: Selector, position: DocumentPosition): Selection {
+  return selectWithSubtypes(model, (each) => selectRecord(each, selector, position));
+}
+
+function selectRecord(model: Model, selector: Selector, position: DocumentPosition): Selection {
   return selector.selection("resource", model, position, (at) => [
     selectId(model, selector),
     ...selector.fieldsAt(model, at).flatMap((field): ResourceField | ResourceField[] => {
@@ -49,7 +53,11 @@ function selectId(model: Model, selector: Selector): ResourceField {
 
 /** Only a resource identifier. */
 export function selectIdentifier(model: Model, selector: Selector): Selection {
-  return { model, fields: [selectId(model, selector)], isBare: true };
+  return selectWithSubtypes(model, (each) => ({
+    model: each,
+    fields: [selectId(each, selector)],
+    isBare: true,
+  }));
 }
 
 function selectAnnotation(

@@ -2,6 +2,7 @@ import type { Column } from "../../sources/contract/source.js";
 import { enumColumn, storedColumn } from "../../sources/sql/query/index-match.js";
 import { sortKey } from "../../sources/sql/query/sort-key.js";
 import type { ColumnFacts, IndexFacts, TableFacts } from "../../sources/sql/query/table-facts.js";
+import { columnRef } from "../../sources/sql/query/tree.js";
 import { type AnyType, kindOfType } from "../../types/type.js";
 import type { IndexUse } from "./declared-tables.js";
 import type { IndexColumn } from "./dialects/dialect.js";
@@ -68,7 +69,7 @@ export function unindexable({
   // Only SQLite converts a column to filter on it, and it does so just where it does to sort.
   const compared = isFilter && table.planner.lacksTimeTypes ? match : sorted;
   return compared.find((column) => {
-    const key = sortKey({ table }, column, false);
+    const key = sortKey(columnRef({ table }, column), false);
     return !storedColumn(key) && !enumColumn(key);
   });
 }

@@ -3,7 +3,7 @@ import { setTimeout } from "node:timers/promises";
 import { type Command, InvalidArgumentError, Option } from "commander";
 import type { Gateway } from "../../gateway/create-gateway.js";
 import { INTERNALS } from "../../gateway/internals.js";
-import { canList, trimSlashes } from "../../model/catalog.js";
+import { canList, trimSlashes } from "../../model/routes.js";
 import { configOption, findConfig, formatOf, loadGateway } from "../load-config.js";
 import { ENV_FILE, readEnvFile } from "../project/env-file.js";
 import { CommandError, messageOf, type Terminal } from "../terminal.js";

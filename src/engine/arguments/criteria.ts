@@ -1,12 +1,16 @@
 import type { TieBreak } from "../../declare/serializer.js";
 import { quote } from "../../errors/describe.js";
 import { LimitError, RequestError } from "../../errors/errors.js";
-import { type Association, attributesOf, type Model, type Stored } from "../../model/model.js";
-import { ALWAYS, type Condition, relationsIn } from "../../sources/contract/condition.js";
+import { type Association, attributesOf, type Model } from "../../model/model.js";
+import type { Operation } from "../../model/operations.js";
+import { endingInKey } from "../../model/order.js";
+import { ALWAYS, type Condition, leavesOf, relationIn } from "../../sources/contract/condition.js";
 import type { Order, Window } from "../../sources/contract/source.js";
 import { isComparable } from "../../types/type.js";
+import { withBigints } from "../../util/objects.js";
+import { attributeColumn } from "../authorize/attribute-column.js";
 import type { Execution } from "../request/execution.js";
-import { endingInKey, resolvePath } from "./field-path.js";
+import { resolvePath } from "./field-path.js";
 import { FilterReader } from "./filter.js";
 
 export interface SortKey {
@@ -33,6 +37,8 @@ export interface ListArguments {
 /** Checked and authorized arguments. Row rules are added where records are fetched. */
 export interface Criteria extends Window {
   readonly where: Condition;
+  /** A function of the user's has had a part in `where`. */
+  readonly dependsOnCaller?: boolean;
   /** Requests with the same signature share a batch. */
   readonly signature: string;
   /** The last record of each answer only shows that there are more. */
@@ -60,12 +66,17 @@ export function selectsAll({ where, order, offset, limit }: Criteria): boolean {
   return where === ALWAYS && order.length === 0 && !offset && limit === undefined;
 }
 
-export function passesThroughAssociations({ where, order }: Criteria): boolean {
-  return relationsIn(where).length > 0 || order.some(({ path }) => path.length > 0);
+/** Whether the criteria mean the same for every caller, and read nothing but the listed records. */
+export function isSelfContained({ where, order, dependsOnCaller }: Criteria): boolean {
+  return (
+    !dependsOnCaller &&
+    !leavesOf(where).some(relationIn) &&
+    order.every(({ path, column }) => path.length === 0 && !column.aggregate)
+  );
 }
 
-/** A list is a whole model, or the records of a to-many association. */
-export type ListSource = Model | Association;
+/** A list is a whole model, the records of a to-many association, or those that a query's `rows` chooses. */
+export type ListSource = Model | Association | Operation;
 
 export function isAssociation(listed: ListSource): listed is Association {
   return "targets" in listed;
@@ -73,7 +84,7 @@ export function isAssociation(listed: ListSource): listed is Association {
 
 /** The model that a list is filtered and sorted by. A list of several types has none. */
 export function listedModel(listed: ListSource): Model | undefined {
-  if (!isAssociation(listed)) return listed;
+  if (!isAssociation(listed)) return "model" in listed ? listed.model : listed;
   return listed.isUnion ? undefined : listed.targets[0];
 }
 
@@ -103,8 +114,12 @@ export function readCriteria(execution: Execution, listed: ListSource, args: Lis
     pageSize(execution, args, "limit") ??
     (isAssociation(listed) ? undefined : execution.limits.defaultPageSize);
   const isPlain = filter === undefined && sort.length === 0 && limit === undefined && !offset;
+  const where =
+    model && filter !== undefined ? reader.read(model, filter, parameterOf(args, "filter")) : ALWAYS;
+
   return {
-    where: model && filter !== undefined ? reader.read(model, filter, parameterOf(args, "filter")) : ALWAYS,
+    where,
+    dependsOnCaller: reader.hasNamedFilters,
     order: model ? readOrder(execution, listed, model, args) : [],
     offset,
     limit,
@@ -151,10 +166,10 @@ export function readOrder(
   const asked = args.sort?.map(({ path, descending }): Order => {
     const { relations, field } = resolvePath(execution, model, path, walk);
     if (field.kind === "attribute")
-      return { path: relations, column: (field.value as Stored).column, descending };
+      return { path: relations, column: attributeColumn(execution, field), descending };
     throw new RequestError(`${quote(field.name)} is an association. Sort on one of its fields.`, walk);
   });
-  const order = asked?.length ? asked : isAssociation(listed) ? listed.order : [];
+  const order = asked?.length ? asked : "order" in listed ? listed.order : [];
   return order.length === 0 ? [] : [...endingInKey(order, model, tieBreak), ...tieBreakers(model)];
 }
 
@@ -170,8 +185,4 @@ function tieBreakers(model: Model): Order[] {
     const isUsable = value.by === "column" && !isConditional && isComparable(type);
     return isUsable ? [{ path: [], column: value.column, descending: false }] : [];
   });
-}
-
-function withBigints(_: string, value: unknown): unknown {
-  return typeof value === "bigint" ? String(value) : value;
 }

@@ -42,10 +42,15 @@ export function cursorStyle(
   return { holds, fingerprint: fingerprintOf(order, holds === "offset"), model, order };
 }
 
-/** Only a client's sort passes through associations, and that has been authorized. */
+/** Only a client's sort passes through associations or sums them up, and that has been authorized. */
 function isVisible(execution: Execution, model: Model, { path, column }: Order): boolean {
   const isColumn = ({ name }: Column): boolean => name === column.name;
-  if (path.length > 0 || (model.idColumns.some(isColumn) && showsEveryId(execution, model))) return true;
+  if (
+    path.length > 0 ||
+    column.aggregate ||
+    (model.idColumns.some(isColumn) && showsEveryId(execution, model))
+  )
+    return true;
   return attributesOf(model).some((attribute) => {
     const { value, type } = attribute;
     const showsAll = value.by === "column" && isColumn(value.column) && isComparable(type);

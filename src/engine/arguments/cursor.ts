@@ -1,5 +1,6 @@
 import { RequestError } from "../../errors/errors.js";
 import type { Order, Position } from "../../sources/contract/source.js";
+import { sortOrderOf } from "../../types/enum-storage.js";
 import { fromBase64, toBase64, toBase64Url } from "../../util/base64.js";
 import { digest } from "../../util/digest.js";
 import { isList, isObject } from "../../util/objects.js";
@@ -26,6 +27,7 @@ export function fingerprintOf(order: readonly Order[], byOffset: boolean): strin
     path.map(({ parentKey, join }) => [...parentKey, ...(join?.columns ?? [])].map(({ name }) => name)),
     column.name,
     descending,
+    ...(sortOrderOf(column.type) ?? []),
   ]);
   return digest(JSON.stringify([byOffset, keys])).slice(0, 6);
 }

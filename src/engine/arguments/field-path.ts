@@ -2,19 +2,14 @@ import { quote } from "../../errors/describe.js";
 import { LimitError, RequestError } from "../../errors/errors.js";
 import { didYouMean } from "../../errors/suggest.js";
 import type { Association, Field, Model } from "../../model/model.js";
-import type { Order, Relation } from "../../sources/contract/source.js";
 import { isAllowed } from "../authorize/field-rules.js";
-import { rowRule } from "../authorize/row-rules.js";
+import { visibleRelation } from "../authorize/row-rules.js";
 import type { Execution } from "../request/execution.js";
-
-/** A relation that knows its association, for the engine to follow where no source can. */
-export interface AssociationRelation extends Relation {
-  readonly association: Association;
-}
+import type { ModelRelation } from "../request/relation.js";
 
 /** A field that a filter or sort names, and the associations that lead to it. */
 export interface ResolvedPath {
-  readonly relations: readonly AssociationRelation[];
+  readonly relations: readonly ModelRelation[];
   readonly field: Field;
 }
 
@@ -36,7 +31,7 @@ export function resolvePath(
   names: readonly string[],
   context: PathContext,
 ): ResolvedPath {
-  const relations: AssociationRelation[] = [];
+  const relations: ModelRelation[] = [];
   let model = start;
   let field: Field | undefined;
   for (const name of names) {
@@ -66,13 +61,18 @@ function usableField(model: Model, name: string, context: PathContext): Field {
   const field = model.field(name);
   if (field && isUsable(field)) return field;
   const usable = [...model.fields.values()].filter(isUsable).map((each) => each.name);
+  if (context.use === "filter") usable.push(...Object.keys(model.options.filters ?? {}));
   const message = field
     ? `${model.name} cannot be ${context.use}ed on ${quote(name)}.`
     : `${model.name} has no field ${quote(name)} to ${context.use} on.${didYouMean(name, usable)}`;
   throw new RequestError(message, context);
 }
 
-function checkAllowed(execution: Execution, field: Field, { use, parameter }: PathContext): void {
+export function checkAllowed(
+  execution: Execution,
+  field: Field,
+  { use, parameter }: Omit<PathContext, "depth">,
+): void {
   if (isAllowed(execution, field)) return;
   throw new RequestError(`You may not ${use} on ${field.owner.name}.${field.name}.`, {
     status: 403,
@@ -80,33 +80,7 @@ function checkAllowed(execution: Execution, field: Field, { use, parameter }: Pa
   });
 }
 
-function relationOf(
-  execution: Execution,
-  association: Association,
-  context: PathContext,
-): AssociationRelation {
+function relationOf(execution: Execution, association: Association, context: PathContext): ModelRelation {
   checkAllowed(execution, association, context);
-  const { finder, targets } = association;
-  const isJoined = finder.by === "foreignKey";
-  return {
-    association,
-    parentKey: isJoined ? finder.key : [],
-    join: isJoined ? finder.joins[0] : undefined,
-    where: rowRule(execution, targets[0]!, association),
-    order: endingInKey(association.order, targets[0]!),
-    takesFirst: association.relationship === "hasOne",
-  };
-}
-
-/** Every order ends in the primary key, so that ties fall the same way on every page. */
-export function endingInKey(
-  order: readonly Order[],
-  model: Model,
-  tieBreak = model.options.tieBreak,
-): Order[] {
-  const descending = tieBreak === "followSort" && order.at(-1)?.descending === true;
-  const unused = model.key.filter(
-    ({ name }) => !order.some(({ path, column }) => path.length === 0 && column.name === name),
-  );
-  return [...order, ...unused.map((column) => ({ path: [], column, descending }))];
+  return visibleRelation(execution, association);
 }

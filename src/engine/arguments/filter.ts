@@ -1,29 +1,46 @@
+import type { NamedFilter } from "../../declare/filter-options.js";
 import { quote } from "../../errors/describe.js";
 import { LimitError, RequestError } from "../../errors/errors.js";
 import { didYouMean } from "../../errors/suggest.js";
-import { type Attribute, attributesOf, type Model, type Stored } from "../../model/model.js";
+import { namedFiltersOf } from "../../model/check-fields.js";
+import { type Attribute, attributesOf, hasThrough, type Model } from "../../model/model.js";
+import { caseVariantsOf } from "../../naming/case.js";
 import {
   allOf,
   ALWAYS,
   anyOf,
+  type Comparison,
   type Condition,
   EQUALITY_OPERATORS,
   type Operator,
-  OPERATORS,
   RANGE_OPERATORS,
+  SCALAR_OPERATORS,
   takesList,
 } from "../../sources/contract/condition.js";
+import type { Relation } from "../../sources/contract/source.js";
+import { toStoredComparison } from "../../sources/evaluate/stored-comparison.js";
+import { isOrderedEnum } from "../../types/enum-storage.js";
 import { t } from "../../types/t.js";
-import { type AnyType, kindOfType, Mismatch } from "../../types/type.js";
+import { type AnyType, elementTypeOf, kindOfType, Mismatch } from "../../types/type.js";
 import { isList, isPlainObject, toList } from "../../util/objects.js";
+import { attributeColumn } from "../authorize/attribute-column.js";
+import { readRows } from "../authorize/row-rules.js";
+import { ruleResult } from "../authorize/rule-result.js";
 import type { Execution } from "../request/execution.js";
 import { resolvePath } from "./field-path.js";
+import { checkNoNul, fromParameter } from "./query-arguments.js";
 
 export function operatorsFor(type: AnyType): readonly Operator[] {
   const kind = kindOfType(type);
-  if (kind === "string") return OPERATORS;
-  const isUnordered = kind === "boolean" || kind === "enum" || kind === "bytes";
+  if (kind === "string") return SCALAR_OPERATORS;
+  if (kind === "array") return ["has", "isNull"];
+  const isUnordered = kind === "boolean" || kind === "bytes" || (kind === "enum" && !isOrderedEnum(type));
   return isUnordered ? EQUALITY_OPERATORS : [...EQUALITY_OPERATORS, ...RANGE_OPERATORS];
+}
+
+/** The type of one operand of an attribute's filter. */
+export function operandTypeOf({ type }: Attribute): AnyType {
+  return elementTypeOf(type) ?? type;
 }
 
 /** Where in a filter we are. */
@@ -39,6 +56,7 @@ interface FilterLocation {
  * but such fields, and the private methods give `undefined` for it.
  */
 export class FilterReader {
+  hasNamedFilters = false;
   #values = 0;
 
   /** With `isText`, the filter comes from a URL. */
@@ -83,17 +101,42 @@ export class FilterReader {
       if (name === "and" || name === "or")
         return combineGiven(name === "and" ? allOf : anyOf, this.#branches(model, value, location));
     }
+    const named = findNamedFilter(model, name);
+    if (named) return this.#named(model, named, value, location);
     const names = model.fields.has(name) ? [name] : name.split(".");
-    const { relations, field } = resolvePath(this.execution, model, names, { ...location, use: "filter" });
-    const innermost =
-      field.kind === "attribute"
-        ? this.#comparisons(field, value, location)
-        : this.#filter(field.targets[0]!, value, { ...location, depth: location.depth + relations.length });
-    if (!innermost) return undefined;
-    return relations.reduceRight<Condition>(
-      (condition, relation) => ({ kind: "some", relation, condition }),
-      innermost,
-    );
+    const context = { ...location, use: "filter" } as const;
+    // What follows an association is read as its target's entry, since it may be a named filter.
+    const isDotted = names.length > 1 && model.field(names[0]!)?.kind === "association";
+    const { relations, field } = resolvePath(this.execution, model, isDotted ? [names[0]!] : names, context);
+    if (field.kind === "attribute") {
+      const isThrough = relations.length > 0 && hasThrough(model.field(name)!);
+      return this.#comparisons(field, value, location, relations, isThrough);
+    }
+    const below = { ...location, depth: location.depth + relations.length };
+    const innermost = isDotted
+      ? this.#entry(field.targets[0]!, names.slice(1).join("."), value, below)
+      : this.#filter(field.targets[0]!, value, below);
+    return innermost && along(relations, innermost);
+  }
+
+  #named(
+    model: Model,
+    [name, filter]: [string, NamedFilter],
+    input: unknown,
+    location: FilterLocation,
+  ): Condition {
+    const { execution, isText } = this;
+    const owner = `${model.name}.${name}`;
+    if (filter.allow && !ruleResult(filter.allow(execution.context), "allow", { name: owner }))
+      throw new RequestError(`You may not filter on ${owner}.`, {
+        status: 403,
+        parameter: location.parameter,
+      });
+    this.hasNamedFilters = true;
+    const given = isText ? fromParameter(filter.type, input) : input;
+    this.#count(location, isList(given) ? given.length : 0);
+    const value = this.#operand(filter.type, given, location);
+    return readRows(execution, filter.rows(value, execution.context), model, owner);
   }
 
   /** A URL numbers them: `filter[or][0][name]=x`. */
@@ -110,34 +153,51 @@ export class FilterReader {
     );
   }
 
-  #comparisons(attribute: Attribute, value: unknown, location: FilterLocation): Condition | undefined {
-    if (!isPlainObject(value)) return this.#comparison(attribute, "eq", value, location);
-    if (Object.keys(value).length === 0) return undefined;
+  /** With `isThrough`, the attribute is also null where its relations lead to no record. */
+  #comparisons(
+    attribute: Attribute,
+    value: unknown,
+    location: FilterLocation,
+    relations: readonly Relation[],
+    isThrough: boolean,
+  ): Condition | undefined {
     const operators = operatorsFor(attribute.type);
-    return allOf(
-      Object.entries(value).map(([name, operand]) => {
-        const inner = this.#into(location, name);
-        if (operators.includes(name as Operator))
-          return this.#comparison(attribute, name as Operator, operand, inner);
-        const hint = didYouMean(name, operators) || ` Use one of: ${operators.join(", ")}.`;
-        throw new RequestError(`${quote(attribute.name)} has no operator ${quote(name)}.${hint}`, inner);
-      }),
-    );
+    const read = ([name, operand]: [string, unknown]): Comparison => {
+      const inner = this.#into(location, name);
+      if (operators.includes(name as Operator))
+        return this.#comparison(attribute, name as Operator, operand, inner);
+      const hint = didYouMean(name, operators) || ` Use one of: ${operators.join(", ")}.`;
+      throw new RequestError(`${quote(attribute.name)} has no operator ${quote(name)}.${hint}`, inner);
+    };
+    const comparisons = isPlainObject(value)
+      ? Object.entries(value).map(read)
+      : [this.#comparison(attribute, operators[0]!, value, location)];
+    if (comparisons.length === 0) return undefined;
+    const isNull = isThrough && comparisons.find(({ operator, operand }) => operator === "isNull" && operand);
+    if (!isNull || comparisons.length > 1) return along(relations, allOf(comparisons));
+    return { kind: "not", condition: along(relations, { ...isNull, operand: false }) };
   }
 
-  #comparison(attribute: Attribute, operator: Operator, given: unknown, location: FilterLocation): Condition {
-    const type = operator === "isNull" ? t.boolean : attribute.type;
+  #comparison(
+    attribute: Attribute,
+    operator: Operator,
+    given: unknown,
+    location: FilterLocation,
+  ): Comparison {
+    const type = operator === "isNull" ? t.boolean : operandTypeOf(attribute);
     const list = this.isText && typeof given === "string" ? given.split(",") : toList(given);
     if (this.isText && isList(given) && !takesList(operator)) {
+      const several = operator === "has" ? "[or] or [and]" : "[in]";
       throw new RequestError(
-        `${location.parameter} takes one value. To match any of several, use [in].`,
+        `${location.parameter} takes one value. To match any of several, use ${several}.`,
         location,
       );
     }
     const operand = takesList(operator)
       ? list.map((each) => this.#operand(type, each, location))
       : this.#operand(type, given, location);
-    return { kind: "compare", column: (attribute.value as Stored).column, operator, operand };
+    const column = attributeColumn(this.execution, attribute);
+    return toStoredComparison({ kind: "compare", column, operator, operand })!;
   }
 
   #operand(type: AnyType, input: unknown, location: FilterLocation): unknown {
@@ -149,9 +209,7 @@ export class FilterReader {
       const shown = typeof input === "string" && found === "a string" ? quote(input) : found;
       throw new RequestError(`${location.parameter}: expected ${expected}, found ${shown}.`, location);
     }
-    if (typeof operand === "string" && operand.includes("\0")) {
-      throw new RequestError(`${location.parameter} cannot hold a NUL character.`, location);
-    }
+    checkNoNul(operand, location.parameter);
     return operand;
   }
 
@@ -164,11 +222,27 @@ export class FilterReader {
     return { ...location, parameter, nesting: location.nesting + 1 };
   }
 
-  #count(location: FilterLocation): void {
+  #count(location: FilterLocation, values = 1): void {
     const { tokens } = this.execution.limits;
-    if (++this.#values > tokens)
+    if ((this.#values += values) > tokens)
       throw new LimitError("tokens", `The filter has more than ${tokens} parts`, location);
   }
+}
+
+function findNamedFilter(model: Model, alias: string): [string, NamedFilter] | undefined {
+  if (!model.options.filters || model.fields.get(alias)?.filterable) return undefined;
+  const filters = namedFiltersOf(model);
+  return (
+    filters.find(([name]) => name === alias) ?? filters.find(([name]) => caseVariantsOf(name).includes(alias))
+  );
+}
+
+/** A condition on the last record of a path, as a condition on the record that it starts from. */
+function along(relations: readonly Relation[], innermost: Condition): Condition {
+  return relations.reduceRight<Condition>(
+    (condition, relation) => ({ kind: "some", relation, condition }),
+    innermost,
+  );
 }
 
 /** What was written empty keeps its meaning: `{ comments: {} }` asks for records that have a comment. */

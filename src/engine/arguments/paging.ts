@@ -75,7 +75,8 @@ export function readPaging(
   const [after, before] = (["after", "before"] as const).map((name) =>
     args[name] ? readCursor(args[name], parameterOf(args, name), style) : undefined,
   );
-  const counting = { where: base.where, order: [], signature: `count${base.signature}`, whole: true };
+  const { where, dependsOnCaller } = base;
+  const counting = { where, dependsOnCaller, order: [], signature: `count${base.signature}`, whole: true };
   const cursors = [args.after, args.before];
   const between = (
     after: Position | undefined,
@@ -100,7 +101,7 @@ export function readPaging(
   if ((!after || isPosition(after)) && (!before || isPosition(before)))
     return between(after, before, cursors);
   return {
-    list: { where: base.where, order, signature: base.signature + style.fingerprint },
+    list: { where, dependsOnCaller, order, signature: base.signature + style.fingerprint },
     counting,
     after,
     before,

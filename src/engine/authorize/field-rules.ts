@@ -27,9 +27,9 @@ export function isShown(execution: Execution, field: Field, record: object): boo
   return isMergedAway || isPicked(execution, field, record);
 }
 
-export function isPicked(execution: Execution, { owner, name }: Field, record: object): boolean {
+export function isPicked(execution: Execution, { owner, name, options }: Field, record: object): boolean {
   const { pick } = owner.options;
-  if (!pick) return true;
+  if (!pick || options.internal) return true;
   const picked = execution.memos.pickedFields.get(owner, record, () => {
     const names: unknown = pick([...owner.fields.keys()], record, execution.context);
     if (isList(names)) return names as string[];

@@ -1,5 +1,5 @@
 import { RequestError } from "../../errors/errors.js";
-import type { Operation } from "../../model/catalog.js";
+import type { Operation } from "../../model/operations.js";
 import type { Execution } from "../request/execution.js";
 import { ruleResult } from "./rule-result.js";
 

@@ -1,40 +1,38 @@
 import type { RowRule } from "../../declare/field-options.js";
-import { kindOf } from "../../errors/describe.js";
 import { SerigraphError } from "../../errors/errors.js";
-import { didYouMean } from "../../errors/suggest.js";
-import type { Association, Model } from "../../model/model.js";
-import {
-  allOf,
-  ALWAYS,
-  anyOf,
-  type Condition,
-  isTextOperator,
-  NEVER,
-  type Operator,
-  OPERATORS,
-  takesList,
-} from "../../sources/contract/condition.js";
+import { type Association, hasRowRule, type Model } from "../../model/model.js";
+import { allOf, ALWAYS, anyOf, type Condition, type Operator } from "../../sources/contract/condition.js";
 import type { Untyped } from "../../sources/contract/context.js";
-import type { Column } from "../../sources/contract/source.js";
-import { isList, isPlainObject } from "../../util/objects.js";
 import type { Execution } from "../request/execution.js";
-import { ruleResult } from "./rule-result.js";
+import { type ModelRelation, relationTo } from "../request/relation.js";
+import { RowFilterReader } from "./row-filter-reader.js";
 
 // Turns `rows` into a condition. A source applies it to what it reads, and `authorize` to every other record.
-// It fails closed: a rule that gives no clear answer is an error.
+
+/** The names of the rules that are being read, each for the sake of the one before it. */
+type Trail = readonly string[];
 
 /** The records of a model that the caller may see. An association that leads to them may narrow that. */
 export function rowRule(execution: Execution, model: Model, through?: Association): Condition {
-  const narrowing = through?.options.rows;
-  const { rows } = model.options;
-  if (narrowing) {
-    return execution.memos.rowRules.get(model, through, () => {
-      const narrowed = runRule(execution, narrowing, model, `${through.owner.name}.${through.name}`);
-      return allOf([rowRule(execution, model), narrowed]);
-    });
-  }
-  if (!rows) return ALWAYS;
-  return execution.memos.rowRules.get(model, undefined, () => runRule(execution, rows, model, model.name));
+  if (!through?.options.rows) return modelRule(execution, model, []);
+  return execution.memos.rowRules.get(model, through, () => {
+    const narrowed = associationRule(execution, through, model);
+    return allOf([modelRule(execution, model, []), narrowed]);
+  });
+}
+
+/** What an association's own `rows` says of the records of one target. */
+export function associationRule(
+  execution: Execution,
+  association: Association,
+  target: Model,
+  trail: Trail = [],
+): Condition {
+  const { owner, name, options } = association;
+  if (!options.rows) return ALWAYS;
+  return execution.memos.associationRules.get(target, association, () =>
+    runRule(execution, options.rows!, target, `${owner.name}.${name}`, trail),
+  );
 }
 
 /** Whether a row rule may hide any of an association's records from this caller. */
@@ -42,55 +40,75 @@ export function isRestricted(execution: Execution, association: Association): bo
   return association.targets.some((target) => rowRule(execution, target, association) !== ALWAYS);
 }
 
-function runRule(execution: Execution, rule: RowRule<Untyped>, model: Model, owner: string): Condition {
-  const refuse = (reason: string): never => {
-    throw new SerigraphError(`The row rule of ${owner} ${reason}`);
-  };
-
-  const fromFilter = (filter: unknown): Condition => {
-    if (typeof filter === "boolean") return filter ? ALWAYS : NEVER;
-    ruleResult(filter, "rows", { name: owner });
-    if (!isPlainObject(filter)) {
-      return refuse(`must give true, false or a filter, but gave ${kindOf(filter)}.`);
-    }
-    // `{ ...(scope.tenant && { … }) }` must not come to mean everything.
-    if (Object.keys(filter).length === 0)
-      return refuse("gave an empty filter. To show every record, give true.");
-    return allOf(Object.entries(filter).map(([name, value]) => fromEntry(name, value)));
-  };
-
-  const fromEntry = (name: string, value: unknown): Condition => {
-    if (name === "not") return { kind: "not", condition: fromFilter(value) };
-    if ((name === "and" || name === "or") && isList(value))
-      return (name === "and" ? allOf : anyOf)(value.map(fromFilter));
-    if (!isPlainObject(value) || Object.keys(value).length === 0) {
-      return refuse(`must give operators for "${name}", such as { eq: … }, but gave ${kindOf(value)}.`);
-    }
-    return allOf(
-      Object.entries(value).map(([operator, operand]) => compare(model.column(name), operator, operand)),
-    );
-  };
-
-  const compare = (column: Column, name: string, operand: unknown): Condition => {
-    const operator = name as Operator;
-    if (!OPERATORS.includes(operator)) refuse(`has no operator "${name}".${didYouMean(name, OPERATORS)}`);
-    if (!suits(operator, operand))
-      refuse(`cannot compare "${column.name}" by ${operator} with ${kindOf(operand)}.`);
-    return { kind: "compare", column, operator, operand, ruleOf: owner };
-  };
-
-  return fromFilter(rule(execution.context));
-}
-
-function suits(operator: Operator, operand: unknown): boolean {
-  if (takesList(operator)) return isList(operand) && Array.from(operand).every(isOperand);
-  if (operator === "isNull") return typeof operand === "boolean";
-  return isTextOperator(operator) ? typeof operand === "string" : isOperand(operand);
-}
-
-function isOperand(value: unknown): boolean {
-  if (value instanceof Date || typeof value === "number") return !Number.isNaN(Number(value));
-  return (
-    value === null || value instanceof Uint8Array || ["string", "bigint", "boolean"].includes(typeof value)
+/** Leads to the records of an association that the caller may see. */
+export function visibleRelation(execution: Execution, association: Association): ModelRelation {
+  return execution.memos.visibleRelations.get(association, () =>
+    relationTo(association, 0, rowRule(execution, association.targets[0]!, association)),
   );
+}
+
+/** Reads what a `rows` function gave for the records of a model. `owner` says whose function it is. */
+export function readRows(
+  execution: Execution,
+  given: unknown,
+  model: Model,
+  owner: string,
+  trail: Trail = [],
+): Condition {
+  const reader = new RowFilterReader(owner, {
+    ruleOf: (target) => modelRule(execution, target, trail),
+    relationTo: (association, index) =>
+      execution.memos.ruleRelations.get(association, index, () => {
+        const where = associationRule(execution, association, association.targets[index]!, trail);
+        return { ...relationTo(association, index, where), ruleOf: association.owner.name };
+      }),
+  });
+  return reader.read(given, model);
+}
+
+function modelRule(execution: Execution, model: Model, trail: Trail): Condition {
+  if (!hasRowRule(model)) return ALWAYS;
+  return execution.memos.rowRules.get(model, undefined, () => {
+    const { rows } = model.options;
+    const own = rows ? runRule(execution, rows, model, model.name, trail) : ALWAYS;
+    return model.hierarchy ? allOf([own, subtypeRule(execution, model, trail)]) : own;
+  });
+}
+
+/** A subtype has only the records of its type. Those of its base must each pass the rule of their own subtype. */
+function subtypeRule(execution: Execution, { name, hierarchy }: Model, trail: Trail): Condition {
+  const { column, values, restricted } = hierarchy!;
+  const compare = (operator: Operator, operand: unknown): Condition => ({
+    kind: "compare",
+    column,
+    operator,
+    operand,
+    ruleOf: name,
+  });
+  if (values) return compare("in", values);
+  return allOf(
+    restricted.map((subtype) =>
+      anyOf([
+        compare("isNull", true),
+        compare("notIn", subtype.hierarchy!.values),
+        modelRule(execution, subtype, trail),
+      ]),
+    ),
+  );
+}
+
+function runRule(
+  execution: Execution,
+  rule: RowRule<Untyped>,
+  model: Model,
+  owner: string,
+  trail: Trail,
+): Condition {
+  if (trail.includes(owner)) {
+    const cycle = [...trail.slice(trail.indexOf(owner)), owner].join(" → ");
+    throw new SerigraphError(
+      `These row rules depend on each other: ${cycle}. In one of them, write a filter in place of true.`,
+    );
+  }
+  return readRows(execution, rule(execution.context), model, owner, [...trail, owner]);
 }

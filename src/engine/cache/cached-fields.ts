@@ -1,5 +1,6 @@
 import { toExactJson } from "../../json/exact.js";
-import type { Association, Field } from "../../model/model.js";
+import type { Association, Attribute, Field } from "../../model/model.js";
+import { ALWAYS } from "../../sources/contract/condition.js";
 import { canonicalKey, readKey } from "../../sources/contract/key.js";
 import type { Position, Rows } from "../../sources/contract/source.js";
 import type { Awaitable } from "../../util/promises.js";
@@ -8,7 +9,7 @@ import type { Execution } from "../request/execution.js";
 import { createLoader } from "../request/loader.js";
 import { Failure, mapOutcomes, type Outcome } from "../request/outcome.js";
 import { entryKeyPrefix, type Variant } from "./entry-keys.js";
-import { modelStamp, recordStamp, stampsOfLists } from "./stamps.js";
+import { modelStamp, recordStamp, stampsOfCondition, stampsOfLists } from "./stamps.js";
 
 type Resolve<Value> = (records: Rows) => Awaitable<readonly Outcome<Value>[]>;
 
@@ -23,11 +24,11 @@ export function isCached(execution: Execution, field: Field): boolean {
 /** A computed attribute's values, before they are checked. Conditions have been applied already. */
 export function cachedValues(
   execution: Execution,
-  field: Field,
+  variant: Variant<Attribute>,
   records: Rows,
   resolve: Resolve<unknown>,
 ): Promise<Outcome[]> {
-  return throughCache(execution, { subject: field }, records, resolve);
+  return throughCache(execution, variant, records, resolve);
 }
 
 /** An association's lists. `resolve` must give whole records. */
@@ -73,7 +74,11 @@ async function readBatch(
   if (prefix === undefined || keys.includes(null)) return resolve(records);
   const { owner } = field;
   const { ttl, version = owner.options.cache?.version } = field.options.cache!;
-  const shared = [modelStamp(owner), ...(field.kind === "association" ? stampsOfLists(field) : [])];
+  const shared = [
+    modelStamp(owner),
+    ...(field.kind === "association" ? stampsOfLists(field) : []),
+    ...stampsOfCondition(variant.rule ?? ALWAYS),
+  ];
   const requests = mapOutcomes(records, (record, index): RecordRequest => {
     const key = prefix + toExactJson([canonicalKey(keys[index]), version?.(record)]);
     return { record, key, stamps: [...shared, recordStamp(owner, keys[index])] };

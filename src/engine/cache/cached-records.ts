@@ -6,7 +6,7 @@ import type { CacheRegion } from "../request/cache-contract.js";
 import type { Execution } from "../request/execution.js";
 import type { Outcome } from "../request/outcome.js";
 import { entryKeyPrefix } from "./entry-keys.js";
-import { listsStamp, modelStamp, recordStamp } from "./stamps.js";
+import { listsStamp, modelStamp, recordStamp, stampsOfCondition } from "./stamps.js";
 
 /** Whether the serializer's cache can serve a lookup: it holds records by key and by id. */
 export function hasRecordCache({ mutations }: Execution, model: Model, join: Join): boolean {
@@ -35,14 +35,17 @@ export async function cachedRecords(
     signature: isByKey ? undefined : "by id",
   });
   if (prefix === undefined) return undefined;
+  const ofRule = stampsOfCondition(rule);
   const requests = keys.map((value) => ({
     value,
     key: `${prefix}${canonicalKey(value)}`,
-    stamps: isByKey ? [modelStamp(model), recordStamp(model, value)] : [listsStamp(model)],
+    stamps: [...(isByKey ? [modelStamp(model), recordStamp(model, value)] : [listsStamp(model)]), ...ofRule],
   }));
   const region: CacheRegion<(typeof requests)[number]> = {
     name: model.name,
     ttl: model.options.cache!.ttl,
+    // The request may have read the rule's related records before they changed.
+    since: ofRule.length > 0 ? execution.cacheEpoch : undefined,
     load: (missing) => readWhole(missing.map(({ value }) => value)),
     // Clients can make up any number of ids that no record has.
     // One that was found by another spelling of its key has a stamp that no write would drop.

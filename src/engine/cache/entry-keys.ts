@@ -1,19 +1,27 @@
 import type { CacheOptions } from "../../declare/cache-options.js";
 import { toExactJson } from "../../json/exact.js";
 import { type Field, type Model, targetsOf } from "../../model/model.js";
-import { ALWAYS, type Condition } from "../../sources/contract/condition.js";
+import { AGGREGATE_FUNCTIONS } from "../../sources/contract/aggregate.js";
+import {
+  ALWAYS,
+  type Condition,
+  deepLeavesOf,
+  isLocal,
+  type Leaf,
+} from "../../sources/contract/condition.js";
 import type { Context, Untyped } from "../../sources/contract/context.js";
-import type { Source, SourceContext } from "../../sources/contract/source.js";
+import type { Column, Relation, Source, SourceContext } from "../../sources/contract/source.js";
 import { memoize } from "../../util/memo.js";
 import { sha256 } from "../../util/sha256.js";
 import type { Execution } from "../request/execution.js";
+import { sourcesOfCondition } from "./stamps.js";
 
 /** Everything that entries of one kind depend on, besides the caller and the record that each is for. */
 export interface Variant<Subject extends Model | Field = Model | Field> {
   readonly subject: Subject;
   /** The row rule, with this caller's operands. */
   readonly rule?: Condition;
-  /** The client's filter, sort and page. */
+  /** The client's filter, sort and page, or its arguments. */
   readonly signature?: string | undefined;
 }
 
@@ -26,9 +34,14 @@ export async function entryKeyPrefix(
   { subject, rule = ALWAYS, signature }: Variant,
 ): Promise<string | undefined> {
   const name = "owner" in subject ? `${subject.owner.name}.${subject.name}` : subject.name;
-  const condition = rule === ALWAYS ? undefined : describeCondition(rule);
+  if (!isTrackable(rule)) {
+    const message =
+      "Its row rule runs SQL of your own, or passes through a tree or a function, so no write would invalidate it.";
+    return void runtime.cache.reportUnstorable(name, new Error(message));
+  }
+  const condition = rule === ALWAYS ? undefined : describeCondition(rule, context);
   const parts = [condition, signature, ...describeCaller(subject, context)];
-  const source = await sessionDependent(subject, context);
+  const source = await sessionDependent([...sourcesOf(subject), ...sourcesOfCondition(rule)], context);
   if (source) {
     const { key, perScope } = subject.options.cache!;
     if (!key && !perScope) {
@@ -66,8 +79,11 @@ function sourcesOf(subject: Model | Field): Source[] {
 }
 
 /** A source of the entries that tells callers apart by itself, as under row-level security. */
-async function sessionDependent(subject: Model | Field, context: SourceContext): Promise<Source | undefined> {
-  for (const source of sourcesOf(subject)) if (await source.dependsOnSession?.(context)) return source;
+async function sessionDependent(
+  sources: readonly Source[],
+  context: SourceContext,
+): Promise<Source | undefined> {
+  for (const source of sources) if (await source.dependsOnSession?.(context)) return source;
   return undefined;
 }
 
@@ -111,14 +127,50 @@ function describeField(field: Field): unknown {
   ];
 }
 
-const VALUE_OPTIONS = ["from", "load", "key", "foreignKey", "primaryKey", "otherKey", "order"];
+const VALUE_OPTIONS = [
+  "from",
+  "load",
+  "key",
+  "foreignKey",
+  "primaryKey",
+  "otherKey",
+  "order",
+  "ids",
+  "maxDepth",
+  ...AGGREGATE_FUNCTIONS,
+];
 
-function describeCondition(condition: Condition): unknown {
+/** Whether it is known which sources a condition reads, so that their stamps can stand for it. */
+function isTrackable(condition: Condition): boolean {
+  const isKnown = (leaf: Leaf): boolean => {
+    if (leaf.kind !== "some") return leaf.kind === "compare" && !leaf.column.isComputed;
+    const { join, parentKey, order } = leaf.relation;
+    const columns = [...parentKey, ...(join?.columns ?? []), ...order.map(({ column }) => column)];
+    return join !== undefined && !columns.some(({ isComputed }) => isComputed);
+  };
+  return isLocal(condition) || deepLeavesOf(condition).every(isKnown);
+}
+
+function describeCondition(condition: Condition, context: Context): unknown {
+  const describe = (part: Condition): unknown => describeCondition(part, context);
   if (condition.kind === "compare") return [condition.column.name, condition.operator, condition.operand];
+  if ("conditions" in condition) return [condition.kind, condition.conditions.map(describe)];
+  if (condition.kind === "not") return [condition.kind, describe(condition.condition)];
+  const { relation, condition: inner } = condition as Extract<Leaf, { kind: "some" }>;
+  return ["some", describeRelation(relation, context), describe(relation.where), describe(inner)];
+}
+
+function describeRelation({ parentKey, join, order, takesFirst }: Relation, context: Context): unknown {
+  const { source, columns, through } = join!;
+  const names = (key: readonly Column[] = []): string[] => key.map(({ name }) => name);
+  const describeSource = ({ name, seesScope }: Source, variant: unknown): unknown => [
+    name,
+    variant,
+    seesScope && [context.scope, context.options],
+  ];
   return [
-    condition.kind,
-    "conditions" in condition
-      ? condition.conditions.map(describeCondition)
-      : describeCondition(condition.condition),
+    [parentKey, columns, through?.parentKey, through?.targetKey].map(names),
+    [source, through?.source].map((each) => each && describeSource(each, each.variesBy?.(context))),
+    takesFirst && order.map(({ column, descending }) => [column.name, descending]),
   ];
 }

@@ -1,5 +1,12 @@
 import { keyFromId } from "../../model/identity.js";
-import { type Association, associationsOf, type Model } from "../../model/model.js";
+import {
+  type Association,
+  associationsOf,
+  declaredAssociationsOf,
+  type Model,
+  withSubtypes,
+} from "../../model/model.js";
+import { ALWAYS, type Condition, deepLeavesOf, relationIn } from "../../sources/contract/condition.js";
 import { canonicalKey, readKey } from "../../sources/contract/key.js";
 import type { Source } from "../../sources/contract/source.js";
 
@@ -31,6 +38,26 @@ export function stampsOfLists({ targets, options: { through } }: Association): s
   return [...targets, ...(through ? [through] : [])].map(listsStamp);
 }
 
+/**
+ * Dropped by a write that may have changed rows of any table: a deletion, which the database may pass on, or a
+ * mutation of the user's.
+ */
+export const UNTRACKED_WRITE_STAMP = "untracked";
+
+/** A condition that passes through associations may change with any record on its way. */
+export function stampsOfCondition(condition: Condition): string[] {
+  const sources = sourcesOfCondition(condition);
+  return sources.length > 0 ? [...new Set(sources.map(listsStamp)), UNTRACKED_WRITE_STAMP] : [];
+}
+
+export function sourcesOfCondition(condition: Condition): Source[] {
+  const joins =
+    condition === ALWAYS ? [] : deepLeavesOf(condition).map((leaf) => relationIn(leaf)?.relation.join);
+  return joins
+    .flatMap((join) => [join?.source, join?.through?.source])
+    .filter((source) => source !== undefined);
+}
+
 export function stampsOfAll(stamped: Stamped): string[] {
   return [modelStamp(stamped), listsStamp(stamped)];
 }
@@ -48,8 +75,8 @@ export function stampsOfId(model: Model, id: string | undefined): string[] {
 
 /** A record, and those that it belongs to: what is computed for them often counts it. */
 export function stampsOfChange(model: Model, record: object): string[] {
-  const parents = associationsOf(model).flatMap(({ relationship, finder, targets, merged }) => {
-    if (relationship !== "belongsTo" || finder.by !== "foreignKey" || merged) return [];
+  const parents = declaredAssociationsOf(model).flatMap(({ relationship, finder, targets }) => {
+    if (relationship !== "belongsTo" || finder.by !== "foreignKey") return [];
     const key = readKey(finder.key, record);
     return key === null ? [] : targets.map((target) => recordStamp(target, key));
   });
@@ -58,10 +85,13 @@ export function stampsOfChange(model: Model, record: object): string[] {
 
 /** The database may pass a deletion on to the records that point at this one, and from those to others. */
 export function stampsOfDeletion(model: Model): string[] {
-  const stamps: string[] = [];
-  const reached = new Set([model]);
+  const stamps = [UNTRACKED_WRITE_STAMP];
+  const reached = new Set(withSubtypes([model]));
   for (const deleted of reached) {
-    for (const { relationship, targets, options } of associationsOf(deleted)) {
+    for (const { relationship, targets, options } of [
+      ...associationsOf(deleted),
+      ...declaredAssociationsOf(deleted),
+    ]) {
       if (relationship === "belongsTo") continue;
       stamps.push(...(options.through ? [options.through] : targets).flatMap(stampsOfAll));
       if (!options.through) for (const target of targets) reached.add(target);

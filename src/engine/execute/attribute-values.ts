@@ -3,9 +3,13 @@ import type { Attribute } from "../../model/model.js";
 import type { Rows } from "../../sources/contract/source.js";
 import { type Encoding, expectation, Mismatch } from "../../types/type.js";
 import { andThen, type Awaitable } from "../../util/promises.js";
+import type { AttributeArguments } from "../arguments/query-arguments.js";
+import { attributeColumn } from "../authorize/attribute-column.js";
 import { idInMessage } from "../authorize/hidden-ids.js";
-import { authorizeNested, hasNestedRules } from "../authorize/nested-records.js";
 import { cachedValues, isCached } from "../cache/cached-fields.js";
+import { aggregateValues } from "../fetch/load-operands.js";
+import { authorizeNested, hasNestedRules } from "../fetch/nested-records.js";
+import { relatedLoader } from "../fetch/relations.js";
 import { suppliedValues } from "../fetch/supplied.js";
 import type { Execution } from "../request/execution.js";
 import { mapOutcomes, type Outcome } from "../request/outcome.js";
@@ -16,8 +20,9 @@ export function attributeValues(
   attribute: Attribute,
   records: Rows,
   encoding: Encoding,
+  args?: AttributeArguments,
 ): Awaitable<Outcome[]> {
-  return andThen(rawValues(execution, attribute, records), (values) => {
+  return andThen(rawValues(execution, attribute, records, args), (values) => {
     const encoded = mapOutcomes(values, (value, index) =>
       encodeAttribute(execution, attribute, records[index]!, value ?? attribute.fallback ?? value, encoding),
     );
@@ -25,13 +30,25 @@ export function attributeValues(
   });
 }
 
-function rawValues(execution: Execution, attribute: Attribute, records: Rows): Awaitable<Outcome[]> {
+function rawValues(
+  execution: Execution,
+  attribute: Attribute,
+  records: Rows,
+  args: AttributeArguments | undefined,
+): Awaitable<Outcome[]> {
   const { value } = attribute;
   if (value.by === "column") return mapOutcomes(records, value.column.read);
-  const supply = (some: Rows): Awaitable<Outcome[]> => suppliedValues(execution, attribute, value, some);
-  return isCached(execution, attribute)
-    ? cachedValues(execution, attribute, records, supply)
-    : supply(records);
+  const supply = (some: Rows): Awaitable<Outcome[]> =>
+    value.by === "aggregate"
+      ? aggregateValues(relatedLoader(execution), attributeColumn(execution, attribute), some)
+      : suppliedValues(execution, attribute, value, some, args);
+  if (!isCached(execution, attribute) || (args && args.signature === undefined)) return supply(records);
+  const { aggregate } = value.by === "aggregate" ? attributeColumn(execution, attribute) : {};
+  // An aggregate depends on just what a condition through its relation does.
+  const rule =
+    aggregate &&
+    ({ kind: "some", relation: aggregate.relation, condition: aggregate.measure.where } as const);
+  return cachedValues(execution, { subject: attribute, rule, signature: args?.signature }, records, supply);
 }
 
 /** The one place where a value is checked against its type. Fast paths skip it only for values that plainly fit. */

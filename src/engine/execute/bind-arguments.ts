@@ -1,17 +1,37 @@
+import { isListQuery } from "../../model/operations.js";
 import { Memo } from "../../util/memo.js";
-import { readCriteria } from "../arguments/criteria.js";
+import type { Members } from "../../util/objects.js";
+import { type ListArguments, readCriteria } from "../arguments/criteria.js";
+import { readGrouping } from "../arguments/grouping.js";
 import { readPaging } from "../arguments/paging.js";
+import { attributeArguments } from "../arguments/query-arguments.js";
 import { checkQueryAllowed } from "../authorize/operation-rules.js";
 import type { FieldPlan, Plan } from "../plan/plan.js";
 import type { FieldUse, Variables } from "../plan/selection.js";
 import type { Execution } from "../request/execution.js";
+import type { ListQueryArguments } from "./run-query.js";
 
 /** Checks and authorizes a field's arguments, and gives them in the form that `resolveField` takes. */
 export function bindArguments(execution: Execution, { field, want }: FieldUse, args: object): unknown {
-  if (field.kind === "query") checkQueryAllowed(execution, field);
-  if (field.kind !== "list" && field.kind !== "association") return args;
-  const listed = field.kind === "list" ? field.model : field;
-  return (want === "page" || want === "count" ? readPaging : readCriteria)(execution, listed, args);
+  const readList = want === "page" || want === "count" ? readPaging : readCriteria;
+  switch (field.kind) {
+    case "list":
+      return readList(execution, field.model, args);
+    case "association":
+      return readList(execution, field, args);
+    case "attribute":
+      return attributeArguments(args as Members);
+    case "aggregation":
+      return readGrouping(execution, field, args);
+    case "query": {
+      checkQueryAllowed(execution, field);
+      if (!isListQuery(field)) return args;
+      const { values, list } = args as ListQueryArguments<ListArguments>;
+      return { values, list: readList(execution, field, list) };
+    }
+    default:
+      return args;
+  }
 }
 
 /** The arguments of a plan's fields for one request. Each is bound once. */

@@ -3,9 +3,12 @@ import type { Rows } from "../../sources/contract/source.js";
 import { andThen, type Awaitable } from "../../util/promises.js";
 import { type Criteria, defaultCriteria } from "../arguments/criteria.js";
 import type { PageRequest } from "../arguments/paging.js";
+import type { AttributeArguments } from "../arguments/query-arguments.js";
 import { isAllowed, isPicked, isShown } from "../authorize/field-rules.js";
 import { associatedIds, associatedRecords, firstOfEach } from "../fetch/associations.js";
+import { withComputed } from "../fetch/load-operands.js";
 import { countsOfAssociation, pagesOfAssociation } from "../fetch/pages.js";
+import { relatedLoader } from "../fetch/relations.js";
 import { needsNoFilterOrSort, suppliedRecord } from "../fetch/supplied.js";
 import type { FieldUse, ResolverInput } from "../plan/selection.js";
 import type { Execution } from "../request/execution.js";
@@ -29,13 +32,9 @@ export function resolveField(
   switch (field.kind) {
     case "attribute":
     case "association":
-      return (field.isConditional ? resolveConditional : resolveVisible)(
-        execution,
-        use,
-        field,
-        records,
-        input,
-      );
+      return field.owner.source?.computed?.length
+        ? resolveWithComputed(execution, use, field, records, input)
+        : resolveDeclared(execution, use, field, records, input);
     case "derived":
       return settle(mapOutcomes(records, (parent) => field.read(parent as never) ?? null));
     case "constant":
@@ -43,8 +42,33 @@ export function resolveField(
     case "resolver":
       return field.resolve(execution, records, input as ResolverInput);
     default:
-      return settle(records.map(() => resolveRootField(execution, field, use.want, input)));
+      return settle(records.map(() => resolveRootField(execution, field, use, input)));
   }
+}
+
+/** A record that did not come from the table lacks its computed columns, so those are read first. */
+function resolveWithComputed(
+  execution: Execution,
+  use: FieldUse,
+  field: Field,
+  records: Rows,
+  input: unknown,
+): Awaitable<Outcome[]> {
+  const { owner, needs } = field;
+  const columns = needs ?? owner.source!.computed!.map((name) => owner.column(name));
+  return andThen(withComputed(relatedLoader(execution), owner, records, columns), (complete) =>
+    resolveRecords(complete, (some) => resolveDeclared(execution, use, field, some, input)),
+  );
+}
+
+function resolveDeclared(
+  execution: Execution,
+  use: FieldUse,
+  field: Field,
+  records: Rows,
+  input: unknown,
+): Awaitable<Outcome[]> {
+  return (field.isConditional ? resolveConditional : resolveVisible)(execution, use, field, records, input);
 }
 
 function resolveVisible(
@@ -55,11 +79,13 @@ function resolveVisible(
   input: unknown,
 ): Awaitable<Outcome[]> {
   if (want === "presence") return records.map(() => true);
-  if (field.kind === "attribute") return attributeValues(execution, field, records, encoding);
+  if (field.kind === "attribute")
+    return attributeValues(execution, field, records, encoding, input as AttributeArguments | undefined);
   if (want === "page") return pagesOfAssociation(execution, field, records, input as PageRequest);
   if (want === "count") return countsOfAssociation(execution, field, records, input as PageRequest);
-  if (!field.many && field.finder.by !== "foreignKey" && needsNoFilterOrSort(field))
-    return suppliedRecord(execution, field, field.finder, records);
+  const { finder } = field;
+  if (!field.many && (finder.by === "function" || finder.by === "load") && needsNoFilterOrSort(field))
+    return suppliedRecord(execution, field, finder, records);
   const criteria = (input as Criteria | undefined) ?? defaultCriteria(field);
   const lists = (want === "ids" ? associatedIds : associatedRecords)(execution, field, records, criteria);
   return field.many ? lists : andThen(lists, firstOfEach);

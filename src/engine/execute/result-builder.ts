@@ -1,11 +1,12 @@
+import { subtypeFor } from "../../model/model.js";
 import type { TypedRecord } from "../../model/typed-record.js";
 import { Memo } from "../../util/memo.js";
 import type { Steps } from "../../util/steps.js";
 import type { FieldPlan, ObjectPlan } from "../plan/plan.js";
 import type { ResponsePath, Shape } from "../plan/selection.js";
 import type { Budget } from "../request/budget.js";
-import type { RequestMemory } from "../request/request-memory.js";
 import { Failure, HIDDEN, type Outcome } from "../request/outcome.js";
+import type { RequestMemory } from "../request/request-memory.js";
 import { ResultBatch } from "./result-batch.js";
 import type { ResultNode } from "./result-node.js";
 
@@ -144,12 +145,11 @@ export class ResultBuilder {
       );
     }
     const typed = shape.models && (value as TypedRecord);
-    const plan = shape.options[typed ? shape.models.indexOf(typed.model) : 0]!;
+    const record = typed ? typed.record : value;
+    const declared = shape.options[typed ? shape.models.indexOf(typed.model) : 0]!;
+    const plan = declared.subtypes?.get(subtypeFor(declared.model!, record)) ?? declared;
     const { depth, isInList, copies, path } = placement;
-    return (
-      plan.selection.failure ??
-      this.#batchFor(plan, depth, isInList).add(typed ? typed.record : value, copies, path)
-    );
+    return plan.selection.failure ?? this.#batchFor(plan, depth, isInList).add(record, copies, path);
   }
 
   #fillList(
@@ -178,7 +178,9 @@ export class ResultBuilder {
   #uniformBatch(shape: Shape<ObjectPlan>, depth: number, isInList: boolean): ResultBatch | undefined {
     if (shape.kind !== "object" || shape.models) return undefined;
     const plan = shape.options[0]!;
-    return plan.tracksPaths || plan.selection.failure ? undefined : this.#batchFor(plan, depth, isInList);
+    return plan.tracksPaths || plan.selection.failure || plan.subtypes
+      ? undefined
+      : this.#batchFor(plan, depth, isInList);
   }
 
   #batchFor(plan: ObjectPlan, depth: number, isInList: boolean): ResultBatch {

@@ -1,17 +1,24 @@
-import type { Model } from "../../model/model.js";
+import type { Aggregation } from "../../model/aggregation.js";
+import type { Attribute, Model } from "../../model/model.js";
+import { isListQuery } from "../../model/operations.js";
 import { TypedRecord } from "../../model/typed-record.js";
+import { ALWAYS } from "../../sources/contract/condition.js";
+import type { Encoding } from "../../types/type.js";
 import type { Members } from "../../util/objects.js";
 import type { Awaitable } from "../../util/promises.js";
 import type { Criteria } from "../arguments/criteria.js";
+import type { Grouping } from "../arguments/grouping.js";
 import type { PageRequest } from "../arguments/paging.js";
+import { listGroups } from "../fetch/groups.js";
 import { countOfModel, pageOfModel } from "../fetch/pages.js";
-import { findRecord, listRecords } from "../fetch/records.js";
+import { findByAttributes, findRecord, listRecords } from "../fetch/records.js";
 import { applyChanges } from "../mutate/apply.js";
 import type { Change } from "../mutate/change.js";
 import type { FieldUse, RootField } from "../plan/selection.js";
 import type { Execution } from "../request/execution.js";
-import { mapOutcomes, type Outcome, settle } from "../request/outcome.js";
-import { runQuery } from "./run-query.js";
+import { mapOutcomes, type Outcome, settle, valueOf } from "../request/outcome.js";
+import { attributeValues } from "./attribute-values.js";
+import { type ListQueryArguments, queryRows, runQuery } from "./run-query.js";
 
 /** The arguments of an `entities` field. One that is malformed fails alone. */
 export type EntityReferences = readonly Outcome<{ readonly model: Model; readonly id: string }>[];
@@ -20,27 +27,74 @@ export type EntityReferences = readonly Outcome<{ readonly model: Model; readonl
 export async function resolveRootField(
   execution: Execution,
   field: RootField,
-  want: FieldUse["want"],
+  { want, encoding = {} }: FieldUse,
   args: unknown,
 ): Promise<unknown> {
   switch (field.kind) {
     case "list":
-      if (want === "count") return countOfModel(execution, field.model, args as PageRequest);
-      return want === "page"
-        ? pageOfModel(execution, field.model, args as PageRequest)
-        : listRecords(execution, field.model, args as Criteria);
+      return resolveList(execution, field.model, want, args);
     case "lookup":
-      return findRecord(execution, field.model, (args as { id: string }).id);
+      return field.by
+        ? findByAttributes(
+            execution,
+            field.by,
+            field.by.map(({ name }) => (args as Members)[name]),
+          )
+        : findRecord(execution, field.model, (args as { id: string }).id);
     case "entities":
       return findEntities(execution, args as EntityReferences);
-    case "query":
-      return runQuery(execution, field, args as Members);
+    case "query": {
+      if (isListQuery(field)) {
+        const { values, list } = args as ListQueryArguments<unknown>;
+        return resolveList(execution, field.model, want, list, await queryRows(execution, field, values));
+      }
+      const result = await runQuery(execution, field, args as Members);
+      return field.value ? plainValue(execution, field.value, result!, encoding) : result;
+    }
+    case "aggregation":
+      return plainValue(
+        execution,
+        field.result,
+        await groupsRecord(execution, field, args as Grouping),
+        encoding,
+      );
     case "change": {
       const change = args as Change;
       const [record] = await applyChanges(execution, [change]);
       return change.action === "delete" ? change.target!.id : record;
     }
   }
+}
+
+/** The groups, as the record that an aggregation's `result` is read from. */
+export async function groupsRecord(
+  execution: Execution,
+  aggregation: Aggregation,
+  grouping: Grouping,
+): Promise<object> {
+  return { [aggregation.result.name]: await listGroups(execution, aggregation, grouping) };
+}
+
+function resolveList(
+  execution: Execution,
+  model: Model,
+  want: FieldUse["want"],
+  args: unknown,
+  within = ALWAYS,
+): unknown {
+  if (want === "count") return countOfModel(execution, model, args as PageRequest, within);
+  return want === "page"
+    ? pageOfModel(execution, model, args as PageRequest, within)
+    : listRecords(execution, model, args as Criteria, within);
+}
+
+async function plainValue(
+  execution: Execution,
+  attribute: Attribute,
+  record: object,
+  encoding: Encoding,
+): Promise<unknown> {
+  return valueOf((await attributeValues(execution, attribute, [record], encoding))[0]);
 }
 
 function findEntities(

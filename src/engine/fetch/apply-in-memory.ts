@@ -1,51 +1,56 @@
-import type { Association } from "../../model/model.js";
-import { ALWAYS, type Condition, relationsIn } from "../../sources/contract/condition.js";
-import type { Relation, Rows } from "../../sources/contract/source.js";
-import { filterRecords, type Related, takeWindow } from "../../sources/evaluate/evaluate.js";
+import type { Model } from "../../model/model.js";
+import { ALWAYS, type Condition, isLocal } from "../../sources/contract/condition.js";
+import type { Rows } from "../../sources/contract/source.js";
+import {
+  filterRecords,
+  type LoadedTruth,
+  takeWindow,
+  type ValueAt,
+} from "../../sources/evaluate/evaluate.js";
 import type { Awaitable } from "../../util/promises.js";
-import { type Criteria, passesThroughAssociations, selectsAll } from "../arguments/criteria.js";
-import type { AssociationRelation } from "../arguments/field-path.js";
-import { Failure, mapOutcomes, type Outcome, valueOf } from "../request/outcome.js";
+import { type Criteria, selectsAll } from "../arguments/criteria.js";
+import { Failure, mapFlattened, mapOutcomes, type Outcome, valueOf } from "../request/outcome.js";
+import { isOwnValue, loadTruths, loadValues, testRecords } from "./load-operands.js";
+import type { RelatedLoader } from "./related-loader.js";
 
-/** Loads an association of many parents, whole and in one batch. */
-export type LoadRelated = (
-  association: Association,
-  parents: readonly object[],
-) => Awaitable<Outcome<Rows>[]>;
-
-/** Filters, orders and cuts lists in memory, after loading the associations that the criteria pass through. */
+/** Filters, orders and cuts lists in memory, after loading whatever else the criteria need. */
 export function applyInMemory(
+  loader: RelatedLoader,
+  model: Model,
   lists: Outcome<Rows>[],
   criteria: Criteria,
-  loadRelated: LoadRelated,
 ): Awaitable<Outcome<Rows>[]> {
   if (selectsAll(criteria)) return lists;
   const { where, order } = criteria;
-  const apply = (related?: Related): Outcome<Rows>[] =>
-    mapOutcomes(lists, (rows) => takeWindow(filterRecords(rows, where, related), criteria, related));
-  if (!passesThroughAssociations(criteria)) return apply();
-
-  const loaded = new Map<Relation, Map<object, Outcome<Rows>>>();
-  const loadPath = async (
-    parents: Rows,
-    [relation, ...rest]: readonly Relation[],
-    inner: Condition,
-  ): Promise<void> => {
-    if (!relation) return void (await loadFilter(parents, inner));
-    const found = await loadRelated((relation as AssociationRelation).association, parents);
-    loaded.set(relation, new Map(parents.map((parent, index) => [parent, found[index]!])));
-    await loadPath(distinctRecords(found), rest, inner);
-  };
-  const loadFilter = (records: Rows, filter: Condition): Promise<unknown> =>
-    Promise.all(
-      relationsIn(filter).map(({ relation, condition }) => loadPath(records, [relation], condition)),
-    );
-
+  const apply = (truths?: LoadedTruth, valueAt?: ValueAt): Outcome<Rows>[] =>
+    mapOutcomes(lists, (rows) => takeWindow(filterRecords(rows, where, truths), criteria, valueAt));
+  if (isLocal(where) && order.every(isOwnValue)) return apply();
   const records = distinctRecords(lists);
-  const loading = [loadFilter(records, where), ...order.map(({ path }) => loadPath(records, path, ALWAYS))];
-  return Promise.all(loading).then(() =>
-    apply((relation, record) => valueOf(loaded.get(relation)!.get(record)!)),
-  );
+  const loading = [
+    loadTruths(loader, model, records, where),
+    loadValues(loader, model, records, order),
+  ] as const;
+  return Promise.all(loading).then((loaded) => apply(...loaded));
+}
+
+/** Each list's records that pass a condition, with their positions. */
+export async function filterLists(
+  loader: RelatedLoader,
+  model: Model,
+  lists: readonly Outcome<Rows>[],
+  condition: Condition,
+): Promise<Outcome<Rows>[]> {
+  if (condition === ALWAYS) return [...lists];
+  const results = await mapFlattened(lists, (records) => testRecords(loader, model, records, condition));
+  return mapOutcomes(results, (passes, index) => {
+    const rows = lists[index] as Rows;
+    const kept = keepPassing(rows, passes);
+    return rows.positions ? Object.assign(kept, { positions: keepPassing(rows.positions, passes) }) : kept;
+  });
+}
+
+export function keepPassing<T>(records: readonly T[], results: readonly Outcome<boolean>[]): T[] {
+  return records.filter((_, index) => valueOf(results[index]!));
 }
 
 function distinctRecords(lists: readonly Outcome<Rows>[]): Rows {

@@ -2,7 +2,7 @@ import { NEVER } from "../../sources/contract/condition.js";
 import { type Batching, type Join, NO_ROWS, type Rows } from "../../sources/contract/source.js";
 import { type Criteria, STORED_RECORDS } from "../arguments/criteria.js";
 import { cachedRecords, hasRecordCache } from "../cache/cached-records.js";
-import type { Execution } from "../request/execution.js";
+import type { BatchOwner, Execution } from "../request/execution.js";
 import { createLoader, loadEach, nearestBatching } from "../request/loader.js";
 import type { Outcome } from "../request/outcome.js";
 import { countModel, type ModelQuery, readModel } from "./model-query.js";
@@ -10,8 +10,8 @@ import { countModel, type ModelQuery, readModel } from "./model-query.js";
 /** How records are found by key, and which reads may share a batch. */
 export interface KeyLookup {
   readonly join: Join;
-  /** Set for an association with settings of its own. Otherwise all that read a model by the same columns share. */
-  readonly owner?: Join | undefined;
+  /** Set for a relation, or an association with settings of its own. Otherwise all that read a model by the same columns share. */
+  readonly owner?: BatchOwner | undefined;
   readonly batching?: Batching | undefined;
 }
 

@@ -1,9 +1,10 @@
 import { recordId } from "../../model/identity.js";
 import type { Association, Model } from "../../model/model.js";
+import { ALWAYS } from "../../sources/contract/condition.js";
 import type { Position, Rows } from "../../sources/contract/source.js";
 import type { Criteria } from "../arguments/criteria.js";
-import { encodeCursor } from "../arguments/cursor.js";
 import type { CursorStyle } from "../arguments/cursor-style.js";
+import { encodeCursor } from "../arguments/cursor.js";
 import type { PageRequest, Paging } from "../arguments/paging.js";
 import type { Execution } from "../request/execution.js";
 import { mapOutcomes, type Outcome, settle, valueOf } from "../request/outcome.js";
@@ -58,9 +59,14 @@ export class Page {
 /** All that is read of a page where only the length of its list is wanted. */
 type Counted = Pick<Page, "count">;
 
-export function countOfModel(execution: Execution, model: Model, { counting }: PageRequest): Counted {
+export function countOfModel(
+  execution: Execution,
+  model: Model,
+  { counting }: PageRequest,
+  within = ALWAYS,
+): Counted {
   let count: Promise<number> | undefined;
-  return { count: () => (count ??= countRecords(execution, model, counting)) };
+  return { count: () => (count ??= countRecords(execution, model, counting, within)) };
 }
 
 export function countsOfAssociation(
@@ -78,10 +84,15 @@ export function countsOfAssociation(
   }));
 }
 
-export async function pageOfModel(execution: Execution, model: Model, request: PageRequest): Promise<Page> {
-  const read = (criteria: Criteria): Promise<Rows> => listRecords(execution, model, criteria);
+export async function pageOfModel(
+  execution: Execution,
+  model: Model,
+  request: PageRequest,
+  within = ALWAYS,
+): Promise<Page> {
+  const read = (criteria: Criteria): Promise<Rows> => listRecords(execution, model, criteria, within);
   const paging = "criteria" in request ? request : await locatePage(request, read);
-  return new Page(await read(paging.criteria), paging, countOfModel(execution, model, request).count);
+  return new Page(await read(paging.criteria), paging, countOfModel(execution, model, request, within).count);
 }
 
 export async function pagesOfAssociation(

@@ -1,5 +1,12 @@
-import { ALWAYS, type Condition, relationsIn } from "../../sources/contract/condition.js";
-import type { Join, Order, Relation, Source } from "../../sources/contract/source.js";
+import {
+  allOf,
+  ALWAYS,
+  type Condition,
+  conjunctsOf,
+  type Leaf,
+  leavesOf,
+} from "../../sources/contract/condition.js";
+import type { Column, Join, Order, Relation, Source } from "../../sources/contract/source.js";
 
 // Whether a filter or sort can be pushed down: whether one source can run it by itself.
 // What it cannot, the engine does in memory.
@@ -10,14 +17,41 @@ export function canJoin(source: Source, join: Join | undefined): boolean {
 }
 
 export function canFilter(source: Source, where: Condition): boolean {
-  return (
-    where === ALWAYS ||
-    relationsIn(where).every(
-      ({ relation, condition }) => canJoin(source, relation.join) && canFilter(source, condition),
-    )
+  const canRun = (leaf: Leaf): boolean => {
+    if (leaf.kind === "some") return canFollow(source, leaf.relation) && canFilter(source, leaf.condition);
+    return leaf.kind === "sql" || canCompute(source, leaf.column);
+  };
+  return where === ALWAYS || leavesOf(where).every(canRun);
+}
+
+export function canOrder(source: Source, keys: readonly Pick<Order, "path" | "column">[]): boolean {
+  return keys.every(
+    ({ path, column }) => path.every((relation) => canFollow(source, relation)) && canCompute(source, column),
   );
 }
 
-export function canOrder(source: Source, order: readonly Order[]): boolean {
-  return order.every(({ path }) => path.every((relation: Relation) => canJoin(source, relation.join)));
+/** The parts of a condition that a source can run, and the rest. */
+export function splitCondition(source: Source, where: Condition): { pushed: Condition; rest: Condition } {
+  const parts = conjunctsOf(where);
+  return {
+    pushed: allOf(parts.filter((part) => canFilter(source, part))),
+    rest: allOf(parts.filter((part) => !canFilter(source, part))),
+  };
+}
+
+function canFollow(source: Source, { join, where }: Relation): boolean {
+  return canJoin(source, join) && canFilter(source, where);
+}
+
+function canCompute(source: Source, { aggregate }: Column): boolean {
+  if (!aggregate) return true;
+  const { relation, measure } = aggregate;
+  // A key that an array has twice counts twice, and a subquery would find its record once.
+  const missesRepeats = relation.join?.isByElements && measure.function !== "exists";
+  return !missesRepeats && canFollow(source, relation) && canFilter(source, measure.where);
+}
+
+/** Whether one read of the target's source finds the records for a parent's key. */
+export function isOneRead(join: Join | undefined): join is Join {
+  return join !== undefined && !join.isByElements && (!join.through || canJoin(join.source, join));
 }

@@ -1,49 +1,63 @@
 import { kindOf } from "../../errors/describe.js";
 import { TypeMismatchError } from "../../errors/errors.js";
-import type { Association, BatchLoaded, Computed, Field } from "../../model/model.js";
+import {
+  type Association,
+  type BatchLoaded,
+  type Computed,
+  type Field,
+  hasRowRule,
+} from "../../model/model.js";
 import { type TypedRecord, withTargetModel } from "../../model/typed-record.js";
+import { ALWAYS } from "../../sources/contract/condition.js";
 import { NO_ROWS, type Rows } from "../../sources/contract/source.js";
+import { lacksColumn } from "../../sources/evaluate/evaluate.js";
 import { isList, isObject, isRecord } from "../../util/objects.js";
 import { andThen, type Awaitable } from "../../util/promises.js";
-import { authorize, authorizeTyped, keepAuthorized } from "../authorize/authorize.js";
+import type { AttributeArguments } from "../arguments/query-arguments.js";
 import { idInMessage } from "../authorize/hidden-ids.js";
-import { isRestricted } from "../authorize/row-rules.js";
 import type { Execution } from "../request/execution.js";
 import { keysOf, loadEach } from "../request/loader.js";
 import { Failure, mapFlattened, mapOutcomes, type Outcome } from "../request/outcome.js";
+import { keepPassing } from "./apply-in-memory.js";
+import type { AssociationRead } from "./association-read.js";
+import { checkRule, checkTypedRules } from "./check-rule.js";
 import { computeEach } from "./computed.js";
 import { userLoader } from "./user-loader.js";
 
 /** Each parent's records, where the parent holds them or a batch function loads them, within the row rules. */
 export function suppliedRecords(
-  execution: Execution,
-  association: Association,
+  read: AssociationRead,
   finder: Computed | BatchLoaded,
   parents: readonly object[],
 ): Awaitable<Outcome<Rows>[]> {
-  const { many, isUnion } = association;
-  const mayHide = isRestricted(execution, association);
+  const { execution, association, relation } = read;
+  const { name, many, isUnion, targets } = association;
+  const mayHide = targets.some((target) => read.ruleFor(target) !== ALWAYS);
   return andThen(suppliedValues(execution, association, finder, parents), (values) => {
     const lists = mapOutcomes(values, (value, index) => {
+      // To a rule, records that were never loaded are not the same as none.
+      if (value === undefined && relation?.ruleOf && finder.by === "function")
+        throw lacksColumn(relation.ruleOf, name);
       const records = asRecords(value, many);
       if (!records) throw notRecords(execution, association, parents[index]!, value);
       return isUnion ? records.map((record) => withTargetModel(association, record)) : records;
     });
-    return mayHide ? withoutHidden(execution, association, lists) : lists;
+    return mayHide ? withoutHidden(read, lists) : lists;
   });
 }
 
 async function withoutHidden(
-  execution: Execution,
-  association: Association,
+  read: AssociationRead,
   lists: readonly Outcome<Rows>[],
 ): Promise<Outcome<Rows>[]> {
+  const { loader, association } = read;
+  const target = association.targets[0]!;
   const results = await mapFlattened(lists, (records) =>
     association.isUnion
-      ? authorizeTyped(execution, records as TypedRecord[], association)
-      : authorize(execution, association.targets[0]!, records, association),
+      ? checkTypedRules(loader, records as TypedRecord[], (model) => read.ruleFor(model))
+      : checkRule(loader, target, read.ruleFor(target), records),
   );
-  return mapOutcomes(results, (allowed, index) => keepAuthorized(lists[index] as Rows, allowed));
+  return mapOutcomes(results, (allowed, index) => keepPassing(lists[index] as Rows, allowed));
 }
 
 /** Whether every record that a supplied association gives is shown as it comes. */
@@ -52,7 +66,8 @@ export function needsNoFilterOrSort(association: Association): boolean {
   return (
     !isUnion &&
     order.length === 0 &&
-    (options.rows ?? options.cache ?? targets[0]!.options.rows) === undefined
+    (options.rows ?? options.cache) === undefined &&
+    !hasRowRule(targets[0]!)
   );
 }
 
@@ -79,9 +94,13 @@ export function suppliedValues(
   field: Field,
   supplier: Computed | BatchLoaded,
   records: readonly object[],
+  args?: AttributeArguments,
 ): Awaitable<Outcome[]> {
-  if (supplier.by === "function") return computeEach(execution, field, supplier, records);
-  return loadEach(userLoader(execution, field, supplier), keysOf(supplier.key, records), undefined);
+  if (supplier.by === "function") {
+    const compute: Computed["compute"] = (record, context) => supplier.compute(record, context, args!.values);
+    return computeEach(execution, field, args ? { ...supplier, compute } : supplier, records);
+  }
+  return loadEach(userLoader(execution, field, supplier, args), keysOf(supplier.key, records), undefined);
 }
 
 /** What user code gave as a list of records, or `undefined` if it is no such thing. */

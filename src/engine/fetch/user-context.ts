@@ -1,6 +1,6 @@
 import type { ResolverContext } from "../../declare/query.js";
 import { SerigraphError } from "../../errors/errors.js";
-import { canLookUp } from "../../model/catalog.js";
+import { canLookUp } from "../../model/routes.js";
 import type { SourceContext } from "../../sources/contract/source.js";
 import { STORED_RECORDS, WHOLE_RECORDS } from "../arguments/criteria.js";
 import type { Execution } from "../request/execution.js";

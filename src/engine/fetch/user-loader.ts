@@ -3,20 +3,28 @@ import { SerigraphError } from "../../errors/errors.js";
 import type { BatchLoaded, Field } from "../../model/model.js";
 import { type CanonicalKey, canonicalKey } from "../../sources/contract/key.js";
 import { isList } from "../../util/objects.js";
+import type { AttributeArguments } from "../arguments/query-arguments.js";
 import type { Execution } from "../request/execution.js";
 import { createLoader, type Loader, nearestBatching } from "../request/loader.js";
 import { Failure, type Outcome } from "../request/outcome.js";
 import { callSource } from "../request/source-calls.js";
 
 /** The loader around a batch function of the user's. */
-export function userLoader(execution: Execution, field: Field, loaded: BatchLoaded): Loader<unknown> {
-  return execution.memos.userLoaders.get(loaded, () => {
+export function userLoader(
+  execution: Execution,
+  field: Field,
+  loaded: BatchLoaded,
+  args?: AttributeArguments,
+): Loader<unknown> {
+  return execution.memos.userLoaders.get(loaded, args?.signature ?? args, () => {
     const target = `${field.owner.name}.${field.name}`;
     const source = field.kind === "association" ? field.targets[0]!.source : undefined;
     const batching = nearestBatching(execution.runtime.batching, source?.batching, loaded.batching);
     return createLoader(execution.reads, batching, async (keys) => {
       const call = { target, source: "load", keys: keys.length };
-      const answer = await callSource(execution, call, (context) => loaded.load(keys, context));
+      const answer = await callSource(execution, call, (context) =>
+        args ? loaded.load(keys, context, args.values) : loaded.load(keys, context),
+      );
       return inKeyOrder(answer, keys, target).map(errorAsFailure);
     });
   });

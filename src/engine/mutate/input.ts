@@ -39,7 +39,7 @@ export async function readInput(
   });
   const validated = await Promise.all(entries.map((entry) => validate(execution, entry)));
   faults.push(...validated.flat());
-  for (const field of raw.model.fields.values()) {
+  for (const field of raw.model.declaredFields.values()) {
     if (raw.entries.some((entry) => entry.field === field)) continue;
     const path = raw.format.pathOf(field);
     const value = suppliedValue(execution, field, action);

@@ -1,17 +1,18 @@
 import { quote } from "../../errors/describe.js";
 import { type InputFault, invalid } from "../../errors/input-error.js";
 import { identityOf, recordId } from "../../model/identity.js";
-import { type Association, associationsOf, type ByForeignKey } from "../../model/model.js";
+import { type Association, associationsOf, type ByForeignKey, type ByIds } from "../../model/model.js";
 import { ALWAYS } from "../../sources/contract/condition.js";
-import { readKey, sameColumns } from "../../sources/contract/key.js";
+import { canonicalKey, readKey, sameColumns } from "../../sources/contract/key.js";
 import { type Assignment, Violation } from "../../sources/contract/mutator.js";
 import type { Column, JoinTable, Rows } from "../../sources/contract/source.js";
 import { type Criteria, WHOLE_RECORDS } from "../arguments/criteria.js";
-import { filterAuthorized } from "../authorize/authorize.js";
-import { rowRule } from "../authorize/row-rules.js";
+import { isRestricted, rowRule } from "../authorize/row-rules.js";
 import { checkWriteRule, hiddenByWrite } from "../authorize/write-rules.js";
 import { stampsOfAll } from "../cache/stamps.js";
 import { associatedRecords } from "../fetch/associations.js";
+import { filterAuthorized } from "../fetch/authorize.js";
+import { listedKeys } from "../fetch/id-list-association.js";
 import { findRecords } from "../fetch/records.js";
 import type { Execution } from "../request/execution.js";
 import { valueOf } from "../request/outcome.js";
@@ -69,6 +70,31 @@ export function foreignKeyOf({ field, records }: Link): Assignment[] {
   return keyAssignments(key, joins[0]!.columns, records[0]);
 }
 
+/** The array of keys that an association with `ids` sets. Keys of records that the caller cannot see stay in it. */
+export async function listedKeysOf(
+  execution: Execution,
+  link: Link,
+  stored: object | undefined,
+): Promise<Assignment> {
+  const { field, mode } = link;
+  const { key, join } = field.finder as ByIds;
+  const column = key[0]!;
+  const keyOf = (record: object): unknown => readKey(join.columns, record);
+  const among = (keys: readonly unknown[]): ((key: unknown) => boolean) => {
+    const canonical = new Set(keys.map(canonicalKey));
+    return (each) => canonical.has(canonicalKey(each));
+  };
+  const named = link.records.map(keyOf);
+  const current = stored ? listedKeys(field, column, stored) : [];
+  const [isNamed, isCurrent] = [among(named), among(current)];
+  if (mode === "remove") return { column, value: current.filter((each) => !isNamed(each)) };
+  if (mode === "add") return { column, value: [...current, ...named.filter((each) => !isCurrent(each))] };
+  if (!stored || !isRestricted(execution, field)) return { column, value: named };
+  const [visible] = await associatedRecords(execution, field, [stored], WHOLE_RECORDS);
+  const isVisible = among(valueOf(visible!).map(keyOf));
+  return { column, value: [...named, ...current.filter((each) => !isVisible(each))] };
+}
+
 /** Makes a `hasOne` or `hasMany` what its entry says. Links to records that the caller cannot see are left alone. */
 export async function relink(mutator: RecordMutator, owner: object, link: Link): Promise<void> {
   const { field, records, mode } = link;
@@ -99,10 +125,10 @@ export async function relink(mutator: RecordMutator, owner: object, link: Link):
 /** Targets are locked where a link changes their own column. */
 function readTargets<T>(
   execution: Execution,
-  { relationship, options, targets }: Association,
+  { relationship, options, targets, finder }: Association,
   read: (criteria: Criteria) => Promise<T>,
 ): Promise<T> {
-  const changesTargets = relationship !== "belongsTo" && !options.through;
+  const changesTargets = relationship !== "belongsTo" && !options.through && finder.by !== "ids";
   return changesTargets ? readLocked(execution, targets[0]!, read) : read(WHOLE_RECORDS);
 }
 

@@ -1,5 +1,5 @@
 import { SerigraphError } from "../../errors/errors.js";
-import { attributesOf, type Model } from "../../model/model.js";
+import { attributesOf, type Model, storedColumnOf } from "../../model/model.js";
 import { ownColumns } from "../../model/writable.js";
 import { ALWAYS } from "../../sources/contract/condition.js";
 import { readKey } from "../../sources/contract/key.js";
@@ -9,7 +9,7 @@ import type { Awaitable } from "../../util/promises.js";
 import { WHOLE_RECORDS } from "../arguments/criteria.js";
 import { rowRule } from "../authorize/row-rules.js";
 import { stampsOfChange, stampsOfDeletion } from "../cache/stamps.js";
-import { findBy } from "../fetch/records.js";
+import { findBy, findStored } from "../fetch/records.js";
 import type { Execution } from "../request/execution.js";
 import { callSource } from "../request/source-calls.js";
 import { holds, isUnchanged } from "./read-back.js";
@@ -28,6 +28,11 @@ export class RecordMutator {
     return findBy(this.execution, model, model.key, key, WHOLE_RECORDS);
   }
 
+  /** The same for a record whose rule is to be checked later. */
+  findUnchecked(model: Model, key: unknown): Promise<object | null> {
+    return findStored(this.execution, model, key);
+  }
+
   /** Gives the new record's key. */
   async insert(model: Model, values: readonly Assignment[]): Promise<unknown> {
     this.markStale(model, [valuesByColumn(values)]);
@@ -36,6 +41,7 @@ export class RecordMutator {
       key: model.key,
       columns: model.columns,
       required: attributesOf(model)
+        .filter((attribute) => !storedColumnOf(attribute)?.isComputed)
         .filter(({ type }) => !type.definition.nullable)
         .flatMap(ownColumns),
     };

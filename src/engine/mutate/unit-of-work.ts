@@ -4,16 +4,18 @@ import { InputError, type InputFault, invalid, malformed, throwIfFaults } from "
 import { recordId } from "../../model/identity.js";
 import type { Model } from "../../model/model.js";
 import { ownColumns } from "../../model/writable.js";
-import { ALWAYS } from "../../sources/contract/condition.js";
-import { readKey } from "../../sources/contract/key.js";
+import { ALWAYS, isLocal } from "../../sources/contract/condition.js";
+import { canonicalKey, readKey } from "../../sources/contract/key.js";
 import { type Assignment, Violation } from "../../sources/contract/mutator.js";
+import { toStoredValue } from "../../types/enum-storage.js";
+import { shownId } from "../authorize/hidden-ids.js";
 import { rowRule } from "../authorize/row-rules.js";
 import { checkWriteRule, hiddenByWrite } from "../authorize/write-rules.js";
-import { findRecord } from "../fetch/records.js";
+import { findTarget, notFoundMessage } from "../fetch/records.js";
 import type { Change } from "./change.js";
 import { pointsAtHidden } from "./hidden-link.js";
 import { deniedIn, type InputField, inputValues } from "./input.js";
-import { findLinked, foreignKeyOf, type Link, relink } from "./links.js";
+import { findLinked, foreignKeyOf, type Link, listedKeysOf, relink } from "./links.js";
 import type { RawField, Reference } from "./raw-input.js";
 import { isReadable } from "./read-back.js";
 import { readLocked } from "./read-locked.js";
@@ -58,8 +60,13 @@ export class UnitOfWork {
     const { mutator } = this;
     const { model, target } = change;
     const links = await this.#findLinks(change, entries, stored);
-    const values = ownValues(entries, links);
-    const areLinks = values.length > 0 && entries.every(({ field }) => field.kind === "association");
+    const lists = links.filter(({ field }) => field.finder.by === "ids");
+    const values = [
+      ...ownValues(entries, links, stored ? [] : subtypeValues(model)),
+      ...(await Promise.all(lists.map((link) => listedKeysOf(mutator.execution, link, stored)))),
+    ];
+    const areLinks =
+      values.length > 0 && lists.length === 0 && entries.every(({ field }) => field.kind === "association");
     const key = stored
       ? await explained(
           change,
@@ -67,29 +74,41 @@ export class UnitOfWork {
           mutator.update(model, [stored], values, areLinks).then(() => readKey(model.key, stored)),
         )
       : await explained(change, undefined, mutator.insert(model, values));
-    const record = await mutator.find(model, key);
+    const outside = links.filter((link) => link.field.relationship !== "belongsTo" && !lists.includes(link));
+    // A rule may pass through the links, or read them with SQL, so it judges the record once they are in place.
+    const isJudgedLast =
+      outside.length > 0 &&
+      (!isLocal(rowRule(mutator.execution, model)) || Boolean(model.source!.computed?.length));
+    let record = await (isJudgedLast ? mutator.findUnchecked(model, key) : mutator.find(model, key));
+    const linkAll = async (owner: object): Promise<void> => {
+      for (const link of outside) await explained(change, link, relink(mutator, owner, link));
+    };
+    if (record && isJudgedLast) {
+      await linkAll(record);
+      record = await mutator.find(model, key);
+    }
     if (!record && this.canRollBack) throw this.#notFoundAfterWrite(change);
     if (!record) return null;
     mutator.markStale(model, [record]);
     if (!stored && this.canRollBack) throwIfFaults(deniedIn(mutator.execution, entries, record));
     if (this.canRollBack) checkReadable(change, entries, record);
     if (!stored && target) this.#noteCreated(model, target, record);
-    for (const link of links.filter(({ field }) => field.relationship !== "belongsTo")) {
-      await explained(change, link, relink(mutator, record, link));
-    }
+    if (!isJudgedLast) await linkAll(record);
     return record;
   }
 
   async #lock({ model, target }: Change): Promise<object> {
     const { id, path } = this.#resolve(model, target!);
+    const { by, claimed } = target!;
     const { execution } = this.mutator;
     const record = await readLocked(execution, model, (criteria) =>
-      findRecord(execution, model, id, criteria),
+      findTarget(execution, model, { id, by }, criteria),
     );
-    if (record) return record;
-    throw new InputError([
-      invalid(path, `There is no ${model.name} with the id ${quote(id)}.`, "NOT_FOUND", 404),
-    ]);
+    if (!record) throw new InputError([invalid(path, notFoundMessage(model, { id, by }), "NOT_FOUND", 404)]);
+    const shown = claimed && shownId(execution, model, record);
+    if (shown === undefined || (shown === claimed!.id && !claimed!.isLocal)) return record;
+    const message = `The body has the id ${quote(claimed!.id)}, but is sent for the id ${quote(shown)}.`;
+    throw new InputError([invalid(claimed!.path, message, "CONFLICT", 409)]);
   }
 
   /** Where no rule can hide a saved record, the store has made something else of its key, as by padding it. */
@@ -156,13 +175,26 @@ function localName({ modelName }: Model, { id }: Reference): string {
 }
 
 /** One value for each column of the record itself. What the server supplies comes last, and wins. */
-function ownValues(entries: readonly InputField[], links: readonly Link[]): Assignment[] {
+function ownValues(
+  entries: readonly InputField[],
+  links: readonly Link[],
+  defaults: readonly Assignment[] = [],
+): Assignment[] {
   const values = entries.flatMap(({ field, value }) => {
-    if (field.kind === "attribute") return ownColumns(field).map((column) => ({ column, value }));
+    if (field.kind === "attribute")
+      return ownColumns(field).map((column) => ({ column, value: toStoredValue(field.type, value) }));
     const link = links.find((each) => each.field === field);
     return link && field.relationship === "belongsTo" ? foreignKeyOf(link) : [];
   });
-  return [...new Map(values.map((assignment) => [assignment.column.name, assignment])).values()];
+  return [
+    ...new Map([...defaults, ...values].map((assignment) => [assignment.column.name, assignment])).values(),
+  ];
+}
+
+/** What makes a new record one of its model's subtype. */
+function subtypeValues({ hierarchy }: Model): Assignment[] {
+  const value = hierarchy?.values?.[0];
+  return value === undefined ? [] : [{ column: hierarchy!.column, value: canonicalKey(value) }];
 }
 
 /** A value that cannot be read back would fail every later list that holds its record. */

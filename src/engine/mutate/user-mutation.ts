@@ -1,4 +1,5 @@
 import type { Awaitable } from "../../util/promises.js";
+import { UNTRACKED_WRITE_STAMP } from "../cache/stamps.js";
 import type { Execution } from "../request/execution.js";
 
 /** Runs a mutation of the user's. Even one that fails may have changed data. */
@@ -13,5 +14,6 @@ export async function runUserMutation<T>(execution: Execution, work: () => Await
   } finally {
     mutations.isInUserMutation = false;
     execution.clearMemos();
+    await execution.runtime.cache.invalidate(new Set([UNTRACKED_WRITE_STAMP]));
   }
 }

@@ -1,10 +1,11 @@
 import { toExactJson } from "../../json/exact.js";
 import type { Association, Field, Model } from "../../model/model.js";
-import { supportsAction, ownColumns } from "../../model/writable.js";
+import { ownColumns, supportsAction } from "../../model/writable.js";
 import { canonicalKey } from "../../sources/contract/key.js";
 import { digest } from "../../util/digest.js";
 import { isAllowed, isShown } from "../authorize/field-rules.js";
 import { showsEveryId } from "../authorize/hidden-ids.js";
+import { isRestricted } from "../authorize/row-rules.js";
 import type { Execution } from "../request/execution.js";
 import { pointsAtHidden } from "./hidden-link.js";
 
@@ -34,5 +35,7 @@ export async function versionOf(execution: Execution, model: Model, record: obje
 /** A foreign key gives away the id of the record that it points at. */
 async function hidesKey(execution: Execution, association: Association, record: object): Promise<boolean> {
   if (!association.targets.every((target) => showsEveryId(execution, target))) return true;
-  return pointsAtHidden(execution, association, record);
+  return association.many
+    ? isRestricted(execution, association)
+    : pointsAtHidden(execution, association, record);
 }

@@ -1,5 +1,6 @@
-import type { Field, Model } from "../../model/model.js";
+import { type Field, type Model, supertypeOf } from "../../model/model.js";
 import type { Column } from "../../sources/contract/source.js";
+import { toList } from "../../util/objects.js";
 import type { ColumnsByModel } from "../request/execution.js";
 import type { Selection } from "./selection.js";
 
@@ -19,16 +20,23 @@ export function columnsRead(
   const read = new Map<Model, Set<Column>>();
   const readWhole = new Set(whole);
   const add = (model: Model, columns: readonly Column[] | undefined): void => {
+    // A record of a subtype may have been read as one of its base.
+    const base = supertypeOf(model);
+    if (base) add(base, columns);
     if (!columns) readWhole.add(model);
-    const set = read.get(model) ?? new Set([...model.key, ...model.idColumns]);
+    const set =
+      read.get(model) ??
+      new Set([...model.key, ...model.idColumns, ...toList(model.hierarchy?.column ?? [])]);
     for (const column of columns ?? []) set.add(column);
     read.set(model, set);
   };
   const addField = (field: Field): void => {
     add(field.owner, field.needs);
     if (field.merged) return [field.merged.via, field.merged.field].forEach(addField);
-    if (field.kind === "attribute" || field.finder.by !== "foreignKey") return;
-    for (const [index, join] of field.finder.joins.entries()) add(field.targets[index]!, join.columns);
+    if (field.kind === "attribute") return;
+    const { finder, targets } = field;
+    const joins = finder.by === "foreignKey" ? finder.joins : finder.by === "ids" ? [finder.join] : [];
+    for (const [index, join] of joins.entries()) add(targets[index]!, join.columns);
   };
   for (const { model, fields, isRewritten } of selections) {
     const reachesUserCode = isRewritten === true || fields.some(({ field }) => field.kind === "resolver");
@@ -36,7 +44,7 @@ export function columnsRead(
     for (const { field } of fields) {
       if (field.kind === "attribute" || field.kind === "association") addField(field);
       // A page may be selected without its records.
-      else if (field.kind === "list") add(field.model, []);
+      else if (field.kind === "list" || field.kind === "query") add(field.model, []);
     }
   }
   alsoRead.forEach(addField);

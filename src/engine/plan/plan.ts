@@ -23,6 +23,8 @@ export interface ObjectPlan {
   readonly index: number;
   readonly selection: Selection;
   readonly model: Model | undefined;
+  /** The plans that take its place for the records of its model's subtypes. */
+  subtypes: ReadonlyMap<Model | undefined, ObjectPlan> | undefined;
   /** Every field, in the order of the selection. */
   readonly fields: FieldPlan[];
   /** The fields that are written. */
@@ -69,6 +71,8 @@ export function compilePlan(selections: readonly Selection[], extraReads: ExtraR
   const roots = selections.map(planOf);
   // Compiling a field adds the objects below it to the map, and the loop goes on to them.
   for (const object of bySelection.values()) {
+    const { subtypes } = object.selection;
+    object.subtypes = subtypes && new Map(subtypes.map((each) => [each.model, planOf(each)]));
     for (const selected of object.selection.fields)
       addField(object, selected, compileShape(selected.shape, planOf));
   }
@@ -95,6 +99,7 @@ function emptyPlan(selection: Selection, index: number): ObjectPlan {
     index,
     selection,
     model,
+    subtypes: undefined,
     fields: [],
     members: [],
     loaded: [],
@@ -106,7 +111,9 @@ function emptyPlan(selection: Selection, index: number): ObjectPlan {
 
 function compileShape(shape: Shape, planOf: (selection: Selection) => ObjectPlan): Shape<ObjectPlan> {
   if (shape.kind === "list") return { ...shape, element: compileShape(shape.element, planOf) };
-  return shape.kind === "object" ? { ...shape, options: shape.options.map(planOf) } : shape;
+  if (shape.kind === "value") return shape;
+  const subtypes = shape.options.flatMap((option) => option.subtypes ?? []);
+  return { ...shape, options: [...shape.options, ...subtypes].map(planOf) };
 }
 
 function addField(object: ObjectPlan, selected: SelectedField, shape: Shape<ObjectPlan>): void {
@@ -127,8 +134,8 @@ function addField(object: ObjectPlan, selected: SelectedField, shape: Shape<Obje
 function directRead({ field, encoding, shape }: SelectedField): DirectRead | undefined {
   if (field.kind !== "attribute" || field.isConditional || shape.kind !== "value") return undefined;
   const { value, type, nested } = field;
-  // Nested records have to be authorized.
-  if (value.by !== "column" || nested.size > 0) return undefined;
+  // Nested records have to be authorized, and a record that did not come from its table lacks a computed column.
+  if (value.by !== "column" || nested.size > 0 || value.column.isComputed) return undefined;
   return {
     attribute: field,
     property: value.column.name,

@@ -1,5 +1,6 @@
-import type { Operation } from "../../model/catalog.js";
-import type { Field, Model } from "../../model/model.js";
+import type { Aggregation } from "../../model/aggregation.js";
+import { type Attribute, type Field, type Model, subtypesOf } from "../../model/model.js";
+import type { Operation } from "../../model/operations.js";
 import type { Rows } from "../../sources/contract/source.js";
 import type { Encoding } from "../../types/type.js";
 import type { Awaitable } from "../../util/promises.js";
@@ -16,8 +17,9 @@ export type Selectable =
 export type RootField =
   | Operation
   | { readonly kind: "list"; readonly model: Model }
-  /** One record by its id. */
-  | { readonly kind: "lookup"; readonly model: Model }
+  | Aggregation
+  /** One record by its id, or by other attributes. */
+  | { readonly kind: "lookup"; readonly model: Model; readonly by?: readonly Attribute[] }
   /** Records of several models by their ids, as for `_entities`. */
   | { readonly kind: "entities" }
   | { readonly kind: "change" };
@@ -108,6 +110,8 @@ export interface Selection {
   /** Its GraphQL type. */
   readonly typename?: string;
   readonly fields: SelectedField[];
+  /** The selections that take its place for the records of its model's subtypes. */
+  readonly subtypes?: readonly Selection[] | undefined;
   /** What each of its objects counts towards the limit on calls of resolvers. */
   readonly resolverWeight?: number;
   /** Its fields could not be collected, so every object that it applies to fails with this. */
@@ -118,6 +122,12 @@ export interface Selection {
   readonly isBare?: boolean | undefined;
   /** Its output passes through the serializer's `rewrite`. */
   readonly isRewritten?: boolean | undefined;
+}
+
+/** A model's selection, with one for each of its subtypes. `select` gives one for exactly the model that it gets. */
+export function selectWithSubtypes(model: Model, select: (model: Model) => Selection): Selection {
+  const subtypes = subtypesOf(model);
+  return subtypes.length === 0 ? select(model) : { ...select(model), subtypes: subtypes.map(select) };
 }
 
 /** The object itself, for a field that groups some of its members. */

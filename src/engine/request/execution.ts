@@ -1,7 +1,15 @@
-import type { Association, BatchLoaded, ByForeignKey, Field, Model } from "../../model/model.js";
+import type {
+  Association,
+  Attribute,
+  BatchLoaded,
+  ByForeignKey,
+  ByTree,
+  Field,
+  Model,
+} from "../../model/model.js";
 import type { Condition } from "../../sources/contract/condition.js";
 import type { Transaction } from "../../sources/contract/mutator.js";
-import type { Column, Join, Rows } from "../../sources/contract/source.js";
+import type { Column, Join, Relation, Rows } from "../../sources/contract/source.js";
 import { Memo, PairMemo } from "../../util/memo.js";
 import type { Awaitable } from "../../util/promises.js";
 import { Semaphore } from "../../util/semaphore.js";
@@ -12,6 +20,7 @@ import { Cancellation } from "./cancellation.js";
 import type { Limits } from "./limits.js";
 import type { Loader } from "./loader.js";
 import type { Outcome } from "./outcome.js";
+import type { ModelRelation } from "./relation.js";
 import { RequestContext } from "./request-context.js";
 import { RequestMemory } from "./request-memory.js";
 import type { Caller, Runtime } from "./runtime.js";
@@ -43,15 +52,25 @@ export interface MutationState {
   commits: number;
 }
 
+/** Reads with the same owner apply the same row rule, and so can share a batch. */
+export type BatchOwner = Model | Join | Relation;
+
 /** What a request has loaded or worked out so far, and uses again. */
 class RequestMemos {
-  readonly recordLoaders = new PairMemo<Model | Join, string, Loader<Rows>>();
-  readonly countLoaders = new PairMemo<Model | Join, string, Loader<number>>();
+  readonly recordLoaders = new PairMemo<BatchOwner, string, Loader<Rows>>();
+  readonly countLoaders = new PairMemo<BatchOwner, string, Loader<number>>();
+  readonly measureLoaders = new Memo<Relation, Loader<Outcome[]>>();
   readonly joinRowLoaders = new Memo<ByForeignKey, Loader<Rows>>();
-  readonly userLoaders = new Memo<BatchLoaded, Loader<unknown>>();
+  readonly treeLoaders = new PairMemo<ByTree, Condition, Loader<Rows>>();
+  /** By the arguments of the field, if it has any. */
+  readonly userLoaders = new PairMemo<BatchLoaded, unknown, Loader<unknown>>();
   readonly cacheLoaders = new PairMemo<Field, string | undefined, Loader<unknown>>();
-  readonly authorizers = new PairMemo<Model, Association | undefined, Loader<Outcome<boolean>[]>>();
+  readonly authorizers = new PairMemo<Model, Condition, Loader<Outcome<boolean>[]>>();
   readonly rowRules = new PairMemo<Model, Association | undefined, Condition>();
+  readonly associationRules = new PairMemo<Model, Association, Condition>();
+  readonly visibleRelations = new Memo<Association, ModelRelation>();
+  readonly ruleRelations = new PairMemo<Association, number, ModelRelation>();
+  readonly aggregateColumns = new Memo<Attribute, Column>();
   readonly pickedFields = new PairMemo<Model, object, readonly string[]>();
 }
 

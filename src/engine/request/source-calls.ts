@@ -1,3 +1,4 @@
+import type { AggregateRequest, Group } from "../../sources/contract/aggregate.js";
 import {
   type CountRequest,
   NO_ROWS,
@@ -155,5 +156,18 @@ export function countSource(
   const call = { target, source: source.name, keys: request.match?.keys.length ?? 0 };
   return execution.readSlots.run(() =>
     callSource(execution, call, (context) => source.count(request, context)),
+  );
+}
+
+/** Only for a source that has `aggregate`. */
+export function aggregateSource(
+  execution: Execution,
+  source: Source,
+  target: string,
+  request: AggregateRequest,
+): Promise<readonly (readonly Group[])[]> {
+  const call = { target, source: source.name, keys: request.match?.keys.length ?? 0 };
+  return execution.readSlots.run(() =>
+    callSource(execution, call, (context) => source.aggregate!(request, context)),
   );
 }

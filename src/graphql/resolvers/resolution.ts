@@ -75,10 +75,11 @@ export class Resolution {
   }
 
   /** The arguments of a field, bound once however many records it is resolved for. */
-  bind(binding: Binding, values: Members, node: FieldNode): unknown {
+  bind(binding: Binding, values: Members, { fieldNodes, fragments }: GraphQLResolveInfo): unknown {
+    const node = fieldNodes[0]!;
     if (!takesArguments(binding, node)) return undefined;
     return this.#bound.get(binding, node, () =>
-      bindArguments(this.execution, binding, toEngineArguments(binding, node, values)),
+      bindArguments(this.execution, binding, toEngineArguments(binding, fieldNodes, fragments, values)),
     );
   }
 

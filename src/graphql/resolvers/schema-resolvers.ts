@@ -11,15 +11,17 @@ import {
   isIntrospectionType,
   isNonNullType,
   isObjectType,
+  isUnionType,
 } from "graphql";
 import { resolveField } from "../../engine/execute/resolve-field.js";
 import { Failure, HIDDEN, valueOf } from "../../engine/request/outcome.js";
+import { subtypeFor } from "../../model/model.js";
 import { TypedRecord } from "../../model/typed-record.js";
 import { isList, type Members } from "../../util/objects.js";
 import { andThen, isPromiseLike } from "../../util/promises.js";
-import { wantOf } from "../count-only.js";
 import type { Binding, Definitions, UserResolver } from "../schema/definitions.js";
-import { typeNameOf } from "../schema/names.js";
+import { objectNameOf } from "../schema/names.js";
+import { wantOf } from "../selected-fields.js";
 import { isMutationField, type Resolution, type Resolutions } from "./resolution.js";
 import { callUserResolver, resolveUserType } from "./user-resolver.js";
 
@@ -109,9 +111,9 @@ function generatedResolver(definitions: Definitions, binding: Binding, type: Gra
   const { models } = definitions;
   const usual = { ...binding, encoding: { graphql: "values" } } as const;
   const named = getNamedType(type);
-  const isUnion = isAbstractType(named);
+  const isUnion = isUnionType(named);
   return (resolution, parent, args, _, info) => {
-    const bound = resolution.bind(binding, args, info.fieldNodes[0]!);
+    const bound = resolution.bind(binding, args, info);
     const want = wantOf(definitions, binding, type, info.fieldNodes, info.fragments);
     const use = want === usual.want ? usual : { ...usual, want };
     return andThen(resolveField(resolution.execution, use, [parent as object], bound), ([outcome]) => {
@@ -140,8 +142,10 @@ function typeResolver(definitions: Definitions, type: GraphQLAbstractType): Work
     return name;
   };
   return (resolution, value, args, context, info) => {
-    const model = resolution.takeModel(info, value as object);
-    return model ? typeNameOf(model) : resolveUsers(resolution, value, args, context, info);
+    const model = definitions.models.get(type.name) ?? resolution.takeModel(info, value as object);
+    return model
+      ? objectNameOf(subtypeFor(model, value as object))
+      : resolveUsers(resolution, value, args, context, info);
   };
 }
 

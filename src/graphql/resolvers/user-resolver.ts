@@ -5,19 +5,20 @@ import {
   type GraphQLResolveInfo,
   isListType,
 } from "graphql";
-import { filterAuthorized } from "../../engine/authorize/authorize.js";
 import { checkQueryAllowed } from "../../engine/authorize/operation-rules.js";
 import { resolveField } from "../../engine/execute/resolve-field.js";
+import { filterAuthorized } from "../../engine/fetch/authorize.js";
 import { UserContext } from "../../engine/fetch/user-context.js";
 import { runUserMutation } from "../../engine/mutate/user-mutation.js";
 import type { Execution } from "../../engine/request/execution.js";
 import { Failure, HIDDEN, mapOutcomes, type Outcome, settle, valueOf } from "../../engine/request/outcome.js";
 import { kindOf } from "../../errors/describe.js";
 import { RequestError, SerigraphError } from "../../errors/errors.js";
-import type { Model } from "../../model/model.js";
+import { type Model, subtypeFor } from "../../model/model.js";
 import { isList } from "../../util/objects.js";
 import { andThen, type Awaitable, isPromiseLike } from "../../util/promises.js";
 import type { Binding, Definitions, UserResolver } from "../schema/definitions.js";
+import { objectNameOf } from "../schema/names.js";
 
 // Holds users' resolvers to the declared rules. Plans and the resolvers of `gateway.schema` both call them through here.
 
@@ -48,6 +49,9 @@ export async function resolveUserType(
   type: GraphQLAbstractType,
   [value, context, info]: readonly [unknown, unknown, GraphQLResolveInfo],
 ): Promise<string | undefined> {
+  // The records of a serializer's own interface have been authorized, and their type column says what they are.
+  const base = models.get(type.name);
+  if (base) return objectNameOf(subtypeFor(base, value as object));
   const name = await typeResolvers.get(type.name)!(value, context, info, type);
   const model = models.get(name ?? "");
   if (model && !(await isVisible(execution, model, value)))

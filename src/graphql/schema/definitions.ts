@@ -6,8 +6,8 @@ import type { Members } from "../../util/objects.js";
 
 /** What a generated field stands for. Plans and the resolvers of `gateway.schema` both work from this. */
 export interface Binding extends FieldUse {
-  /** Turns GraphQL's argument values into the engine's. */
-  readonly toArguments?: ((values: Members) => object) | undefined;
+  /** Turns GraphQL's argument values into the engine's. `selected` gives the names that are selected at a path below the field. */
+  readonly toArguments?: ((values: Members, selected: (...path: string[]) => string[]) => object) | undefined;
 }
 
 /** A field that the user added or took over, as they gave it. */
@@ -87,13 +87,16 @@ export class Definitions {
     if (fields.length > 0) this.#texts.set("Mutation", this.fields("type", "Mutation", fields, place));
   }
 
-  /** The text of an object or input type. */
+  /** The text of an object, interface or input type. */
   fields(
-    keyword: "type" | "input",
+    keyword: "type" | "interface" | "input",
     name: string,
     fields: readonly FieldDefinition[],
     place: Place,
-    description?: string,
+    {
+      description,
+      implementing,
+    }: { description?: string | undefined; implementing?: string | undefined } = {},
   ): string {
     const bindings = new Map<string, Binding>();
     const names = new Set<string>();
@@ -112,7 +115,8 @@ export class Definitions {
       return `${described(field.description, "  ")}  ${field.name}${args}: ${field.type}${deprecated}`;
     });
     if (keyword === "type") this.bindings.set(name, bindings);
-    return `${described(description)}${keyword} ${name} {\n${lines.join("\n")}\n}`;
+    const heading = implementing === undefined ? name : `${name} implements ${implementing}`;
+    return `${described(description)}${keyword} ${heading} {\n${lines.join("\n")}\n}`;
   }
 
   checkName(name: string, place: Place): void {

@@ -5,8 +5,9 @@ import { mapOutcomes } from "../../engine/request/outcome.js";
 import { quote } from "../../errors/describe.js";
 import { RequestError } from "../../errors/errors.js";
 import type { Problems } from "../../errors/problems.js";
-import { canLookUp, type Catalog } from "../../model/catalog.js";
-import type { Model } from "../../model/model.js";
+import type { Catalog } from "../../model/catalog.js";
+import { type Model, subtypesOf } from "../../model/model.js";
+import { canLookUp } from "../../model/routes.js";
 import { isObject, type Members, toList } from "../../util/objects.js";
 import type { SchemaAdditions } from "./build.js";
 import type { Definitions } from "./definitions.js";
@@ -61,7 +62,7 @@ export function withFederation(
   };
 }
 
-/** Every resource that can be found by id, and every serializer that stands for another subgraph's entity. */
+/** Every resource that can be found by id and is no interface, and every serializer that stands for another subgraph's entity. */
 function entitiesOf(
   definitions: Definitions,
   { resources }: Catalog,
@@ -70,7 +71,8 @@ function entitiesOf(
   const isServed = (model: Model): boolean =>
     resources.some((each) => each.model === model && each.options.graphql !== false);
   const models = [...definitions.models.values()].filter(
-    (model) => canLookUp(model) && (model.source!.isFederated ?? isServed(model)),
+    (model) =>
+      canLookUp(model) && subtypesOf(model).length === 0 && (model.source!.isFederated ?? isServed(model)),
   );
   for (const { name, fields } of models) {
     if (fields.get("id")?.isConditional === false) continue;

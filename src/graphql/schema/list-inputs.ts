@@ -1,14 +1,21 @@
+import type { NamedFilter } from "../../declare/filter-options.js";
 import type { ListArguments, SortKey } from "../../engine/arguments/criteria.js";
-import { operatorsFor } from "../../engine/arguments/filter.js";
+import { operandTypeOf, operatorsFor } from "../../engine/arguments/filter.js";
 import { RequestError } from "../../errors/errors.js";
+import { namedFiltersOf } from "../../model/check-fields.js";
 import type { Attribute, Field, Model } from "../../model/model.js";
+import { camel } from "../../naming/case.js";
 import { takesList } from "../../sources/contract/condition.js";
+import { isOrderedEnum } from "../../types/enum-storage.js";
+import { elementTypeOf } from "../../types/type.js";
 import { isObject, type Members } from "../../util/objects.js";
 import type { Definitions } from "./definitions.js";
 import { siteOf, typeNameOf } from "./names.js";
 import { nullableReference } from "./value-types.js";
 
 type Use = "filterable" | "sortable";
+
+type InputField = readonly [name: string, type: string, description?: string | undefined];
 
 /** Defines the `filter` and `sort` arguments of lists. */
 export class ListInputs {
@@ -25,8 +32,12 @@ export class ListInputs {
   }
 
   argumentsFor(model: Model): string[] {
-    const filter = this.#usable.filterable.has(model) ? [`filter: ${this.#filter(model)}`] : [];
+    const filter = this.filterArgument(model);
     return this.#usable.sortable.has(model) ? [...filter, `sort: [${this.#sort(model)}!]`] : filter;
+  }
+
+  filterArgument(model: Model): string[] {
+    return this.#usable.filterable.has(model) ? [`filter: ${this.#filter(model)}`] : [];
   }
 
   #filter(model: Model): string {
@@ -41,6 +52,7 @@ export class ListInputs {
         (attribute) => this.#operators(attribute),
         (target) => this.#filter(target),
       ),
+      ...namedFiltersOf(model).map(([field, filter]) => this.#namedFilter(model, field, filter)),
       ...joining,
     ]);
   }
@@ -63,11 +75,19 @@ export class ListInputs {
     );
   }
 
+  #namedFilter(model: Model, field: string, { type, description }: NamedFilter): InputField {
+    const place = { serializer: model.name, field: `filters.${field}` };
+    const site = { name: `${typeNameOf(model)}Filter${camel(field)}`, place, isInput: true };
+    return [field, nullableReference(this.definitions, type, site), description];
+  }
+
   #operators(attribute: Attribute): string {
-    const type = nullableReference(this.definitions, attribute.type, siteOf(attribute));
+    const type = nullableReference(this.definitions, operandTypeOf(attribute), siteOf(attribute));
+    // One named enum may be ordered in one place and not in another.
+    const variant = elementTypeOf(attribute.type) ? "List" : isOrderedEnum(attribute.type) ? "Range" : "";
     const typeFor = (operator: Parameters<typeof takesList>[0]): string =>
       operator === "isNull" ? "Boolean" : takesList(operator) ? `[${type}!]` : type;
-    return this.#input(`${type}Filter`, attribute.owner, () =>
+    return this.#input(`${type}${variant}Filter`, attribute.owner, () =>
       operatorsFor(attribute.type).map((operator) => [operator, typeFor(operator)]),
     );
   }
@@ -86,13 +106,13 @@ export class ListInputs {
       ]);
   }
 
-  #input(name: string, owner: Model, fields: () => readonly (readonly [string, string])[]): string {
+  #input(name: string, owner: Model, fields: () => readonly InputField[]): string {
     const place = { serializer: owner.name };
     return this.definitions.define(name, this, place, () =>
       this.definitions.fields(
         "input",
         name,
-        fields().map(([field, type]) => ({ name: field, type })),
+        fields().map(([field, type, description]) => ({ name: field, type, description })),
         place,
       ),
     );
@@ -114,7 +134,7 @@ export function isUsable(field: Field, use: Use, usable: ReadonlySet<Model>): bo
 
 /** The models from which some path leads to an attribute that opts in. */
 export function usableModels(models: readonly Model[], use: Use): Set<Model> {
-  const usable = new Set<Model>();
+  const usable = new Set(models.filter((model) => use === "filterable" && namedFiltersOf(model).length > 0));
   for (let size = -1; size !== usable.size;) {
     size = usable.size;
     for (const model of models) {

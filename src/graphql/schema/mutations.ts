@@ -1,7 +1,8 @@
 import type { Change } from "../../engine/mutate/change.js";
 import { RawInput } from "../../engine/mutate/raw-input.js";
-import { placeOf, type Resource } from "../../model/catalog.js";
+import { placeOf } from "../../model/catalog.js";
 import type { Field, Model } from "../../model/model.js";
+import type { Resource } from "../../model/resources.js";
 import {
   type InputAction,
   inputFields,

@@ -1,8 +1,11 @@
+import { parseArgument } from "../../engine/arguments/query-arguments.js";
 import { property } from "../../engine/plan/selection.js";
 import type { Place } from "../../errors/problems.js";
-import type { Model } from "../../model/model.js";
+import { hasRowRule, type Model } from "../../model/model.js";
 import { camel } from "../../naming/case.js";
+import type { MemberTypes } from "../../types/object.js";
 import type { AnyType, Structure } from "../../types/type.js";
+import { type Members, ownMember } from "../../util/objects.js";
 import { type Definitions, described, isLegalName } from "./definitions.js";
 import { OWN_SCALARS, SCALAR_NAMES } from "./scalars.js";
 
@@ -26,7 +29,7 @@ export function typeReference(
   const { structure, nullable } = type.definition;
   // A row rule takes a record out of its list, but makes one that stands alone null.
   const mayBeHidden =
-    structure.kind === "nested" && !isElement && site.nested!(structure.target)[0].options.rows;
+    structure.kind === "nested" && !isElement && hasRowRule(site.nested!(structure.target)[0]);
   return nullableReference(definitions, type, site) + (nullable || mayBeHidden ? "" : "!");
 }
 
@@ -105,4 +108,24 @@ function defineObject(
     }));
     return definitions.fields(site.isInput ? "input" : "type", typeName, fields, site.place);
   });
+}
+
+/** The arguments of a query or an attribute. `site` names the field that takes them. */
+export function defineArguments(
+  definitions: Definitions,
+  types: MemberTypes,
+  site: Pick<TypeSite, "name" | "place">,
+): { readonly args: string[]; readonly parse: (values: Members) => Members } {
+  const entries = Object.entries(types);
+  return {
+    args: entries.map(([name, type]) => {
+      const place = { field: name, ...site.place };
+      definitions.checkName(name, place);
+      return `${name}: ${typeReference(definitions, type, { name: site.name + camel(name), place, isInput: true })}`;
+    }),
+    parse: (values) =>
+      Object.fromEntries(
+        entries.map(([name, type]) => [name, parseArgument(name, type, ownMember(values, name), {})]),
+      ),
+  };
 }

@@ -1,10 +1,10 @@
 import type { RenderRequest } from "../../adapters/document-renderer.js";
 import type { Layout } from "../../adapters/layout.js";
 import { nearestOptions, type RenderOptions } from "../../declare/render-options.js";
-import { associationsOf, type Model, reachableFrom } from "../../model/model.js";
+import { associationsOf, type Model, reachableFrom, withSubtypes } from "../../model/model.js";
 import type { ApiContext } from "./api-context.js";
-import type { Schema } from "./schema.js";
 import { type LazySelection, SchemaSelector } from "./schema-selector.js";
+import type { Schema } from "./schema.js";
 
 /** The primary data of a route. */
 export interface PrimaryData extends Pick<RenderRequest, "models" | "many" | "overrides"> {
@@ -77,14 +77,17 @@ export class AdapterView {
   includedByDefault(): string[] {
     const { layout, options, primary, selector } = this;
     const { including } = selector.positionFor(primary.models, options.include, layout.include, true);
-    const fields = primary.models.flatMap((model) => selector.fieldsAt(model, selector.root));
+    const fields = withSubtypes(primary.models).flatMap((model) => selector.fieldsAt(model, selector.root));
     const included = fields.filter((field) => field.kind === "association" && including.into(field));
     return [...new Set(included.map(({ name }) => name))];
   }
 
   /** The models that `include` can bring into the document. */
   includable(): Model[] {
-    const below = (model: Model): Model[] => associationsOf(model).flatMap(({ targets }) => targets);
+    const below = (model: Model): Model[] =>
+      withSubtypes([model])
+        .flatMap(associationsOf)
+        .flatMap(({ targets }) => targets);
     const { api, primary } = this;
     return api.memoize(["includable", api.keyOf(...primary.models)], () => {
       const reached = new Set(primary.models.flatMap(below));

@@ -1,6 +1,7 @@
 import type { Layout } from "../../adapters/layout.js";
 import { nearestOptions } from "../../declare/render-options.js";
-import type { Operation, Resource } from "../../model/catalog.js";
+import type { Operation } from "../../model/operations.js";
+import type { Resource } from "../../model/resources.js";
 import type { ApiContext } from "./api-context.js";
 
 /** The layouts that a request can choose on an entry's routes, the default first. */

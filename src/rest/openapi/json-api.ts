@@ -1,9 +1,9 @@
 import { type Part, type ResourceField, typeOf } from "../../adapters/json-api/select.js";
 import type { SelectedField } from "../../engine/plan/selection.js";
-import type { Association, Model } from "../../model/model.js";
+import { type Association, type Model, withSubtypes } from "../../model/model.js";
+import type { AdapterView } from "./adapter-view.js";
 import { associationSchema, membersOf, recordSchema } from "./records.js";
 import {
-  requiredMember,
   annotations,
   ANY_OBJECT,
   anyOf,
@@ -11,16 +11,16 @@ import {
   type Member,
   objectOf,
   orNull,
+  requiredMember,
   type Schema,
   STRING,
 } from "./schema.js";
-import type { AdapterView } from "./adapter-view.js";
 
 /** https://jsonapi.org/format/1.1/#document-top-level */
 export function jsonApiDocument(view: AdapterView): Schema {
   const { models, many, isNullable } = view.primary;
   if (models[0]!.serializer.isComposite) return compositeDocument(view);
-  const one = anyOf(models.map((model) => resource(view, model, true)));
+  const one = anyOf(withSubtypes(models).map((model) => resource(view, model, true)));
   return document(view, many ? arrayOf(one) : isNullable ? orNull(one) : one, view.includable());
 }
 
@@ -40,7 +40,7 @@ function document(view: AdapterView, data: Schema, includable: readonly Model[])
     includable.length === 0
       ? ANY_OBJECT
       : view.ref(view.primary.models[0]!, { suffix: "Included", key: view.api.keyOf(...includable) }, () =>
-          anyOf(includable.map((model) => resource(view, model))),
+          anyOf(withSubtypes(includable).map((model) => resource(view, model))),
         );
   return objectOf([
     requiredMember("data", data),
@@ -57,7 +57,9 @@ function compositeDocument(view: AdapterView): Schema {
 }
 
 export function identifier(view: AdapterView, model: Model): Schema {
-  return view.ref(model, { suffix: "Identifier" }, () => objectOf(identifierMembers(view, model)));
+  const of = (each: Model): Schema =>
+    view.ref(each, { suffix: "Identifier" }, () => objectOf(identifierMembers(view, each)));
+  return anyOf(withSubtypes([model]).map(of));
 }
 
 export function identifierMembers({ selector }: AdapterView, model: Model): Member[] {

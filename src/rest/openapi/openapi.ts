@@ -1,7 +1,7 @@
 import type { Limits } from "../../engine/request/limits.js";
-import { trimSlashes } from "../../model/catalog.js";
+import { trimSlashes } from "../../model/routes.js";
+import { ApiContext, type ApiVersion } from "./api-context.js";
 import { Components, joinWords, UniqueNames } from "./components.js";
-import { type ApiVersion, ApiContext } from "./api-context.js";
 import type { Endpoint, OpenApiDocument, OperationObject } from "./objects.js";
 import { readEndpoints } from "./reads.js";
 import { writeEndpoints } from "./writes.js";

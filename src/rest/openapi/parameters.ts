@@ -1,20 +1,36 @@
-import { operatorsFor } from "../../engine/arguments/filter.js";
-import type { Operation } from "../../model/catalog.js";
-import { type Attribute, type Field, type Model, targetsOf } from "../../model/model.js";
+import { hasArguments } from "../../adapters/field-arguments.js";
+import { operandTypeOf, operatorsFor } from "../../engine/arguments/filter.js";
+import type { Aggregation } from "../../model/aggregation.js";
+import { namedFiltersOf } from "../../model/check-fields.js";
+import { type Attribute, attributesOf, type Field, type Model, targetsOf } from "../../model/model.js";
+import type { Operation } from "../../model/operations.js";
+import type { Resource } from "../../model/resources.js";
+import { AGGREGATE_FUNCTIONS } from "../../sources/contract/aggregate.js";
 import { takesList } from "../../sources/contract/condition.js";
-import { kindOfType } from "../../types/type.js";
-import { joinWords } from "./components.js";
+import { t } from "../../types/t.js";
+import { elementTypeOf, kindOfType } from "../../types/type.js";
 import type { ApiContext } from "./api-context.js";
+import { joinWords } from "./components.js";
 import type { Parameter, Reference } from "./objects.js";
-import { ANY_OBJECT, anyOf, arrayOf, ID, objectOf, type Schema, STRING } from "./schema.js";
-import { enumOf, nonNullSchema } from "./type-schema.js";
+import { annotations, ANY_OBJECT, anyOf, arrayOf, ID, objectOf, type Schema, STRING } from "./schema.js";
+import { enumOf, nonNullSchema, typeSchema } from "./type-schema.js";
 
 const COMMAS = { style: "form", explode: false } as const;
 const BRACKETS = { style: "deepObject", explode: true } as const;
 /** Paths through associations are too many to list. */
 const DOTTED_PATH: Schema = { type: "string", pattern: "\\." };
 
-export function idParameter({ components }: ApiContext): Reference {
+export function idParameter(api: ApiContext, { model, param }: Resource): Reference {
+  const { components } = api;
+  if (param) {
+    return api.ref("parameters", [model.name, param.name], ["param", api.keyOf(model), param.name], () => ({
+      name: "id",
+      in: "path",
+      description: `The record's ${param.name}.`,
+      required: true,
+      schema: nonNullSchema(param.type, { isInput: true }),
+    }));
+  }
   return components.ref("parameters", { name: "Id" }, () => ({
     name: "id",
     in: "path",
@@ -27,13 +43,14 @@ export function idParameter({ components }: ApiContext): Reference {
 export function documentParameters(api: ApiContext, start: readonly Field[]): (Parameter | Reference)[] {
   const includable = start.filter((field) => targetsOf(field).length > 0);
   const common = [
-    shared(api, "adapter", "The layout of the response.", enumOf(api.documents.adapters.list())),
+    adapterParameter(api),
     shared(
       api,
       "fields",
       "The fields to show of each type, as in `fields[posts]=title,author`.",
       byName(STRING),
     ),
+    ...fieldArgumentsParameter(api),
   ];
   if (includable.length === 0) return common;
   const names = includable.map(({ name }) => name);
@@ -77,6 +94,62 @@ export function listParameters(api: ApiContext, model: Model | undefined): Refer
     shared(api, "page[after]", "The cursor in the link to the next page.", STRING),
     shared(api, "page[before]", "The cursor in the link to the previous page.", STRING),
     shared(api, "page[total]", "Also counts the whole list.", { type: "boolean" }),
+  ];
+}
+
+export function groupParameters(
+  api: ApiContext,
+  { model, keys, measures }: Aggregation,
+): (Parameter | Reference)[] {
+  const names = (name: string, description: string, offers: readonly { name: string }[]): Parameter[] => {
+    const schema = arrayOf(enumOf(offers.map((offer) => offer.name)));
+    return offers.length === 0 ? [] : [{ name, in: "query", description, ...COMMAS, schema }];
+  };
+  const page = (name: string, description: string): Parameter => ({
+    name,
+    in: "query",
+    description,
+    schema: { type: "integer", minimum: 1 },
+  });
+  return [
+    ...filterParameter(api, model),
+    ...names("groupBy", "The keys to group by. Without any, all the records are one group.", keys),
+    ...AGGREGATE_FUNCTIONS.flatMap((name) =>
+      names(name, `The fields to take the ${name} of.`, measures[name]),
+    ),
+    page("page[size]", "The most groups on a page. Without a page, too many groups are an error."),
+    page("page[number]", "The number of the page."),
+    adapterParameter(api),
+  ];
+}
+
+function adapterParameter(api: ApiContext): Reference {
+  return shared(api, "adapter", "The layout of the response.", enumOf(api.documents.adapters.list()));
+}
+
+function fieldArgumentsParameter(api: ApiContext): Reference[] {
+  const attributes = api.memoize(["fieldArgs"], () =>
+    api.catalog.models.flatMap(attributesOf).filter(hasArguments),
+  );
+  if (attributes.length === 0) return [];
+  const argumentsOf = (name: string): Schema =>
+    anyOf(
+      attributes
+        .filter((each) => each.name === name)
+        .map(({ args }) => typeSchema(t.object(args!), { isInput: true })),
+    );
+  return [
+    api.ref("parameters", ["FieldArgs"], ["fieldArgs"], () => ({
+      name: "fieldArgs",
+      in: "query",
+      description:
+        "The arguments of attributes, as in `fieldArgs[avatar][size]=64`. `users.avatar` names that of one type.",
+      ...BRACKETS,
+      schema: objectOf(
+        [...new Set(attributes.map(({ name }) => name))].map((key) => ({ key, schema: argumentsOf(key) })),
+        true,
+      ),
+    })),
   ];
 }
 
@@ -125,7 +198,8 @@ function sortParameter(api: ApiContext, model: Model): Reference[] {
 }
 
 function filterParameter(api: ApiContext, model: Model): Reference[] {
-  if (![...model.fields.values()].some(({ filterable }) => filterable)) return [];
+  if (![...model.fields.values()].some(({ filterable }) => filterable) && namedFiltersOf(model).length === 0)
+    return [];
   return [
     api.ref("parameters", [model.name, "Filter"], ["filter", api.keyOf(model)], () => ({
       name: "filter",
@@ -150,6 +224,10 @@ function filterSchema(api: ApiContext, model: Model): Schema {
         key: field.name,
         schema: field.kind === "attribute" ? comparison(api, field) : filterSchema(api, field.targets[0]!),
       })),
+      ...namedFiltersOf(model).map(([key, filter]) => ({
+        key,
+        schema: { ...nonNullSchema(filter.type, { isInput: true }), ...annotations(filter) },
+      })),
       ...logic.filter(({ key }) => !model.fields.has(key)),
     ]);
   });
@@ -157,11 +235,15 @@ function filterSchema(api: ApiContext, model: Model): Schema {
 }
 
 /** A value to equal, or operators with their operands. */
-function comparison({ components }: ApiContext, { type, owner, name }: Attribute): Schema {
-  const value = nonNullSchema(type, { isInput: true });
-  const kind = kindOfType(type);
-  const words = kind === "enum" ? [owner.name, name] : [kind];
-  const naming = { name: joinWords(...words, "Comparison"), key: JSON.stringify([kind, value]) };
+function comparison({ components }: ApiContext, attribute: Attribute): Schema {
+  const { type, owner, name } = attribute;
+  const value = nonNullSchema(operandTypeOf(attribute), { isInput: true });
+  const kind = kindOfType(operandTypeOf(attribute));
+  const words = [...(kind === "enum" ? [owner.name, name] : [kind]), elementTypeOf(type) ? "List" : ""];
+  const naming = {
+    name: joinWords(...words, "Comparison"),
+    key: JSON.stringify([kind, value, operatorsFor(type)]),
+  };
   return components.ref("schemas", naming, () => {
     const operators = operatorsFor(type).map((key) => ({
       key,

@@ -1,20 +1,20 @@
-import { embedRoots } from "../../adapters/embed.js";
 import type { EmbedField } from "../../adapters/embed-select.js";
+import { embedRoots } from "../../adapters/embed.js";
 import { jsonRoots } from "../../adapters/plain.js";
 import { optionsIn } from "../../engine/plan/selection.js";
-import type { Model } from "../../model/model.js";
+import { type Model, withSubtypes } from "../../model/model.js";
+import type { AdapterView } from "./adapter-view.js";
 import { recordSchema, selectionSchema } from "./records.js";
 import {
-  requiredMember,
   ANY_OBJECT,
   anyOf,
   arrayOf,
   type Member,
   objectOf,
   orNull,
+  requiredMember,
   type Schema,
 } from "./schema.js";
-import type { AdapterView } from "./adapter-view.js";
 
 /** One primary record, which is also one line of an export. */
 export function primaryRecord(view: AdapterView): Schema {
@@ -71,7 +71,7 @@ export function embedDocument(view: AdapterView): Schema {
 /** The lists that these models may put beside the primary data, and the groups of such lists. */
 function sideLoadsOf(view: AdapterView, models: readonly Model[]): Member[] {
   const groups = new Map<string | undefined, Map<string, Schema[]>>();
-  const fields: EmbedField[] = models.flatMap((model) => view.select(model).maxFields());
+  const fields: EmbedField[] = withSubtypes(models).flatMap((model) => view.select(model).maxFields());
   for (const { sideLoad, shape } of fields) {
     if (!sideLoad) continue;
     const { key, group } = sideLoad;

@@ -1,17 +1,27 @@
 import { jsonApi, jsonApiLinkage } from "../../adapters/json-api/json-api.js";
 import type { Layout } from "../../adapters/layout.js";
-import { canList, canLookUp, type Operation, type Resource } from "../../model/catalog.js";
-import { type Association, associationsOf, type Field, type Model } from "../../model/model.js";
+import type { Aggregation } from "../../model/aggregation.js";
+import { type Association, associationsOf, type Field, type Model, withSubtypes } from "../../model/model.js";
+import { isListQuery, type Operation } from "../../model/operations.js";
+import type { Resource } from "../../model/resources.js";
+import { canList, canLookUp } from "../../model/routes.js";
 import { lines } from "../export.js";
+import { aggregateOptions } from "../group-request.js";
 import { Router } from "../router.js";
-import { joinWords } from "./components.js";
+import type { PrimaryData } from "./adapter-view.js";
 import type { ApiContext } from "./api-context.js";
+import { joinWords } from "./components.js";
 import { layoutsOf, pathOf } from "./entries.js";
 import type { Endpoint, OperationObject } from "./objects.js";
-import { argumentParameters, documentParameters, idParameter, listParameters } from "./parameters.js";
+import {
+  argumentParameters,
+  documentParameters,
+  groupParameters,
+  idParameter,
+  listParameters,
+} from "./parameters.js";
 import { contentOf, errorResponses, pageHeaders } from "./responses.js";
 import { annotations } from "./schema.js";
-import type { PrimaryData } from "./adapter-view.js";
 
 /** One GET route. */
 interface ReadRoute extends Pick<OperationObject, "operationId" | "summary" | "description" | "deprecated"> {
@@ -22,6 +32,8 @@ interface ReadRoute extends Pick<OperationObject, "operationId" | "summary" | "d
   readonly layouts: readonly Layout[];
   /** The fields that an include path may begin with, if not those of the primary records. */
   readonly start?: readonly Field[];
+  /** Its parameters, if they are not those of a document of records. */
+  readonly parameters?: OperationObject["parameters"];
 }
 
 export function readEndpoints(api: ApiContext): Endpoint[] {
@@ -36,7 +48,7 @@ export function readEndpoints(api: ApiContext): Endpoint[] {
 }
 
 function resourceReads(api: ApiContext, router: Router, resource: Resource): ReadRoute[] {
-  const { model, options, singular, plural } = resource;
+  const { model, options, singular, plural, aggregation } = resource;
   const layouts = layoutsOf(api, resource);
   const own = { models: [model], overrides: [options], isNullable: false };
   const list: ReadRoute = {
@@ -81,8 +93,27 @@ function resourceReads(api: ApiContext, router: Router, resource: Resource): Rea
   };
   return [
     ...(canList(model) ? [list] : []),
-    ...(canLookUp(model) ? [one, ...associationsOf(model).flatMap(related)] : []),
+    ...(aggregation ? [aggregateRead(api, resource, aggregation)] : []),
+    ...(canLookUp(model) ? [one, ...routedAssociations(model).flatMap(related)] : []),
   ];
+}
+
+/** Those of the model, and those that only its subtypes have. */
+function routedAssociations(model: Model): Association[] {
+  const all = withSubtypes([model]).flatMap(associationsOf);
+  return all.filter((association) => all.find(({ name }) => name === association.name) === association);
+}
+
+function aggregateRead(api: ApiContext, resource: Resource, aggregation: Aggregation): ReadRoute {
+  const overrides = [aggregateOptions(resource.options)];
+  return {
+    subpath: "/aggregate",
+    operationId: `aggregate${joinWords(resource.plural)}`,
+    summary: `Count and group ${resource.model.name} records`,
+    primary: { models: [aggregation.result.owner], many: false, overrides, isNullable: false },
+    layouts: layoutsOf(api, resource),
+    parameters: groupParameters(api, aggregation),
+  };
 }
 
 function queryRead(api: ApiContext, query: Operation): ReadRoute {
@@ -92,27 +123,27 @@ function queryRead(api: ApiContext, query: Operation): ReadRoute {
     operationId: `query${joinWords(name)}`,
     summary: `Run the query ${name}`,
     ...annotations(options),
-    primary: { models: [model], many, overrides: [options], isNullable: !many },
+    primary: { models: [model], many, overrides: [options], isNullable: !many && !query.value },
     layouts: layoutsOf(api, query),
   };
 }
 
 function endpoint(api: ApiContext, entry: Resource | Operation, read: ReadRoute): Endpoint {
-  const { subpath, primary, layouts, start, operationId, ...docs } = read;
+  const { subpath, primary, layouts, start, parameters, operationId, ...docs } = read;
   const { models } = primary;
-  const hasId = subpath !== "";
-  const isListed = primary.many && entry.kind === "resource";
+  const hasId = subpath.startsWith("/{id}");
+  const isListed = primary.many && (entry.kind === "resource" || isListQuery(entry));
   const fieldsOf = (model: Model): Field[] => [...model.fields.values()];
   const operation: OperationObject = {
     operationId,
     tags: [entry.model.name],
     ...docs,
     "x-default-adapter": layouts[0]!.name,
-    parameters: [
-      ...(hasId ? [idParameter(api)] : []),
+    parameters: parameters ?? [
+      ...(hasId ? [idParameter(api, entry as Resource)] : []),
       ...(entry.kind === "query" ? argumentParameters(entry) : []),
       ...(isListed ? listParameters(api, models.length === 1 ? models[0] : undefined) : []),
-      ...documentParameters(api, start ?? models.flatMap(fieldsOf)),
+      ...documentParameters(api, start ?? withSubtypes(models).flatMap(fieldsOf)),
     ],
     responses: {
       200: {

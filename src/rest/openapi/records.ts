@@ -1,9 +1,18 @@
+import { needsArguments } from "../../adapters/field-arguments.js";
 import { attributes } from "../../adapters/plain.js";
 import { optionsIn, type SelectedField, type Selection, type Shape } from "../../engine/plan/selection.js";
-import { type Association, reachableFrom, targetsOf } from "../../model/model.js";
-import type { AnyType } from "../../types/type.js";
 import {
-  requiredMember,
+  type Association,
+  type Field,
+  hasRowRule,
+  hasThrough,
+  reachableFrom,
+  targetsOf,
+} from "../../model/model.js";
+import type { AnyType } from "../../types/type.js";
+import type { AdapterView } from "./adapter-view.js";
+import { isLazySelection, type LazySelection } from "./schema-selector.js";
+import {
   annotations,
   ANY_OBJECT,
   anyOf,
@@ -11,15 +20,19 @@ import {
   type Member,
   objectOf,
   orNull,
+  requiredMember,
   type Schema,
 } from "./schema.js";
-import { isLazySelection, type LazySelection } from "./schema-selector.js";
 import { typeSchema } from "./type-schema.js";
-import type { AdapterView } from "./adapter-view.js";
 
 /** A record as `attributes`, `json` or `embed` writes it. */
 export function recordSchema(view: AdapterView, selection: LazySelection, isPrimary = false): Schema {
-  const { model, kind, maxFields, minFields } = selection;
+  const { model, kind, maxFields, minFields, subtypes, isBare } = selection;
+  if (subtypes) {
+    const each = [{ ...selection, subtypes: undefined }, ...subtypes] as LazySelection[];
+    return anyOf(each.map((one) => recordSchema(view, one, isPrimary)));
+  }
+  if (isBare) return membersOf(view, maxFields(), minFields(), "always")[0]!.schema;
   const naming = kind === "embed" ? { suffix: "Embed" } : { suffix: "", defaultLayout: attributes };
   return view.ref(model, { ...naming, isPrimary }, () => ({
     ...annotations(model.options),
@@ -58,9 +71,18 @@ export function membersOf(
       return {
         key,
         schema: { ...fieldSchema(view, selected, guaranteed), ...(isDeclared && annotations(field.options)) },
-        presence: guaranteed && !(isDeclared && field.isConditional) ? presence : undefined,
+        presence: guaranteed && !(isDeclared && mayBeAbsent(field)) ? presence : undefined,
       };
     });
+}
+
+function mayBeAbsent(field: Field): boolean {
+  if (needsArguments(field)) return true;
+  if (!hasThrough(field)) return field.isConditional;
+  // A missing record makes it null, and only a condition on its way hides it.
+  let shown = field;
+  for (; shown.merged; shown = shown.merged.field) if (shown.merged.via.isConditional) return true;
+  return shown.isConditional;
 }
 
 /** The value of an association, given the schema of one of its records. */
@@ -130,6 +152,6 @@ function valueSchema(
     );
   } else schema = selectionSchema(view, selection!);
   // A row rule removes a record from a list, but turns a single record into null.
-  const mayBeHidden = structure.kind === "nested" && !isElement && selection!.model!.options.rows;
+  const mayBeHidden = structure.kind === "nested" && !isElement && hasRowRule(selection!.model!);
   return nullable || mayBeHidden ? orNull(schema) : schema;
 }

@@ -35,8 +35,8 @@ const ALL = new IncludingAll([], true);
  */
 export class SchemaSelector extends Selector {
   constructor(request: DocumentRequest, layout: Layout, limits: Limits) {
-    // A request may override both of these, so they must not restrict the schema.
-    const options = { ...request.options, include: undefined, fields: undefined };
+    // A request may override each of these, so they must not restrict the schema.
+    const options = { ...request.options, include: undefined, fields: undefined, fieldArgs: undefined };
     super({ ...request, options }, layout, { ...limits, tokens: Infinity });
   }
 
@@ -55,6 +55,10 @@ export class SchemaSelector extends Selector {
       maxFields: (isPrimary) => at(ALL, isPrimary),
       minFields: (isPrimary) => at(IncludeScope.nothing, isPrimary),
     };
+  }
+
+  protected override lacksArguments(): boolean {
+    return false;
   }
 
   override fieldsAt(model: Model, position: DocumentPosition): Field[] {

@@ -25,7 +25,8 @@ export function nonNullSchema({ definition }: AnyType, options: TypeSchemaOption
         Object.entries(structure.members).map(([name, member]) => ({
           key: options.renameKey?.(name) ?? name,
           schema: typeSchema(member, options),
-          presence: options.isInput && member.definition.nullable ? undefined : "always",
+          presence:
+            structure.isPartial || (options.isInput && member.definition.nullable) ? undefined : "always",
         })),
         structure.open,
       );

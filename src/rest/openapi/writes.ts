@@ -1,29 +1,31 @@
 import { JSON_API, jsonApi } from "../../adapters/json-api/json-api.js";
-import { canLookUp, type Operation, type Resource } from "../../model/catalog.js";
 import { type Association, associationsOf } from "../../model/model.js";
+import type { Operation } from "../../model/operations.js";
+import type { Resource } from "../../model/resources.js";
+import { canLookUp } from "../../model/routes.js";
 import { type InputAction, supportsAction, takesInput } from "../../model/writable.js";
 import { t } from "../../types/t.js";
 import { ATOMIC_MEDIA_TYPE, servesOperations } from "../write/atomic.js";
+import { AdapterView, type PrimaryData } from "./adapter-view.js";
+import type { ApiContext } from "./api-context.js";
 import { recordBody, relationshipBody } from "./bodies.js";
 import { joinWords } from "./components.js";
-import type { ApiContext } from "./api-context.js";
 import { layoutsOf, pathOf } from "./entries.js";
 import type { Endpoint, Reference } from "./objects.js";
 import { documentParameters, idParameter } from "./parameters.js";
 import { contentOf, errorResponses } from "./responses.js";
 import {
-  requiredMember,
   annotations,
   ANY_OBJECT,
   anyOf,
   arrayOf,
   objectOf,
   orNull,
+  requiredMember,
   type Schema,
   STRING,
 } from "./schema.js";
 import { enumOf, typeSchema } from "./type-schema.js";
-import { type PrimaryData, AdapterView } from "./adapter-view.js";
 
 export function writeEndpoints(api: ApiContext): Endpoint[] {
   const { catalog, documents } = api;
@@ -72,7 +74,7 @@ function recordWrite(api: ApiContext, resource: Resource, action: InputAction): 
       summary: `${joinWords(action)} one ${model.name}`,
       "x-default-adapter": layouts[0]!.name,
       parameters: [
-        ...(isNew ? [] : targetParameters(api)),
+        ...(isNew ? [] : targetParameters(api, resource)),
         ...documentParameters(api, [...model.fields.values()]),
       ],
       requestBody: {
@@ -101,7 +103,7 @@ function deleteEndpoint(api: ApiContext, resource: Resource): Endpoint {
       operationId: `delete${joinWords(singular)}`,
       tags: [model.name],
       summary: `Delete one ${model.name}`,
-      parameters: targetParameters(api),
+      parameters: targetParameters(api, resource),
       responses: { 204: { description: "It was deleted." }, ...errorResponses(api, [404, 412]) },
     },
   };
@@ -119,7 +121,7 @@ function relationshipWrites(api: ApiContext, resource: Resource, association: As
       tags: [owner.name],
       summary: `${verb} the ${name} of one ${owner.name}`,
       ...annotations(association.options),
-      parameters: targetParameters(api),
+      parameters: targetParameters(api, resource),
       requestBody: {
         required: true,
         content: { [JSON_API]: { schema: { ...schema, "x-adapter": jsonApi.name } } },
@@ -198,12 +200,12 @@ function atomicWrite(api: ApiContext): Endpoint {
   };
 }
 
-function targetParameters(api: ApiContext): Reference[] {
+function targetParameters(api: ApiContext, resource: Resource): Reference[] {
   const ifMatch = api.components.ref("parameters", { name: "IfMatch" }, () => ({
     name: "If-Match",
     in: "header",
     description: "The record's ETag. The write is refused if the record has changed since.",
     schema: STRING,
   }));
-  return [idParameter(api), ifMatch];
+  return [idParameter(api, resource), ifMatch];
 }

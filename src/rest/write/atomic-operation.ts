@@ -1,12 +1,12 @@
 import { readResource } from "../../adapters/input/read-body.js";
 import { referenceIn, type ResourceReader } from "../../adapters/input/resource-object.js";
-import type { Change } from "../../engine/mutate/change.js";
-import { type Reference, RawInput } from "../../engine/mutate/raw-input.js";
+import type { Change, Target } from "../../engine/mutate/change.js";
+import { RawInput } from "../../engine/mutate/raw-input.js";
 import { quote } from "../../errors/describe.js";
 import { RequestError } from "../../errors/errors.js";
 import { InputError, type InputPath, invalid, malformed } from "../../errors/input-error.js";
-import type { Resource } from "../../model/catalog.js";
 import type { Association } from "../../model/model.js";
+import type { Resource } from "../../model/resources.js";
 import { supportsAction } from "../../model/writable.js";
 import type { WriteAction } from "../../sources/contract/mutator.js";
 import { isObject, type Members } from "../../util/objects.js";
@@ -30,7 +30,7 @@ export interface AtomicOperation {
 
 interface OperationTarget {
   readonly resource: Resource;
-  readonly target?: Reference | undefined;
+  readonly target?: Target | undefined;
   readonly association?: Association | undefined;
 }
 
@@ -65,6 +65,10 @@ export function readOperation(operation: unknown, path: InputPath, lookup: Resou
   if (action === "create" && target)
     throw malformedError(path, "An operation that adds a resource can aim only at a collection.");
   const body = readResource(model, reader, operation.data, [...path, "data"], action);
+  if (target?.by) {
+    const change = { action, model, input: body.input, target: { ...target, claimed: body.target } };
+    return { resource, change, returnsRecord: true };
+  }
   if (
     action === "update" &&
     target &&
@@ -89,9 +93,9 @@ function targetOf({ ref, href, data }: Members, path: InputPath, lookup: Resourc
   const [identifier, at] = ref === undefined ? [data, [...path, "data"]] : [ref, [...path, "ref"]];
   if (!isObject(identifier) || typeof identifier.type !== "string")
     throw malformedError(at, `${at.at(-1)} must be an object with a type.`);
-  const resource = lookup.resources.find((each) =>
-    lookup.readerOf(each).isTypeOf(each.model, identifier.type),
-  );
+  const resource =
+    lookup.resources.find((each) => lookup.readerOf(each).isTypeOf(each.model, identifier.type)) ??
+    lookup.resources.find((each) => lookup.readerOf(each).isStoredTypeOf(each.model, identifier.type));
   if (!resource)
     throw new InputError([
       invalid([...at, "type"], `There is no type ${quote(identifier.type)}.`, "NOT_FOUND", 404),
@@ -119,9 +123,9 @@ function targetOfHref(href: unknown, path: InputPath, lookup: ResourceLookup): O
     if (!(error instanceof RequestError)) throw error;
     throw new InputError([invalid(path, error.message, error.code, error.status)]);
   }
-  if (!route || route.kind === "query" || route.kind === "related")
+  if (!route || route.kind === "query" || route.kind === "aggregate" || route.kind === "related")
     throw malformedError(path, "href must be the path of a collection, a record or a relationship.");
-  const target = route.kind === "list" ? undefined : { id: route.id, path };
+  const target = route.kind === "list" ? undefined : { id: route.id, by: route.entry.param, path };
   return {
     resource: route.entry,
     target,

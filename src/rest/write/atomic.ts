@@ -18,8 +18,8 @@ import { readJsonBody } from "../../http/body.js";
 import { type MediaType, parseAccept, parseMediaType } from "../../http/media-type.js";
 import type { Exchange, HttpResponse } from "../../http/message.js";
 import { checkMethod, jsonResponse } from "../../http/responses.js";
-import type { Catalog, Resource } from "../../model/catalog.js";
-import type { Model } from "../../model/model.js";
+import type { Catalog } from "../../model/catalog.js";
+import type { Resource } from "../../model/resources.js";
 import { isList, type Members } from "../../util/objects.js";
 import { fromUtf8 } from "../../util/utf8.js";
 import { checkKnown, parseParameters } from "../parameters.js";
@@ -132,7 +132,7 @@ export class AtomicRoute {
     resource: Resource,
     record: object,
   ): Promise<Members> {
-    const routes = { links: {}, urlOf: (model: Model, id: string) => this.router.urlOf(exchange, model, id) };
+    const routes = { links: {}, urlOf: this.router.urlsFor(exchange) };
     const writer = await this.#prepare(resource).render(execution, () => ({ data: record, routes }));
     execution.budget.countShown(0, writer.position);
     return { data: (JSON.parse(fromUtf8(this.runtime.writers.copyAndRelease(writer))) as Members).data };

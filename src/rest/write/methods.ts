@@ -2,7 +2,7 @@ import { JSON_API } from "../../adapters/json-api/json-api.js";
 import { RequestError } from "../../errors/errors.js";
 import { parseMediaType } from "../../http/media-type.js";
 import type { HttpRequest } from "../../http/message.js";
-import { canList } from "../../model/catalog.js";
+import { canList } from "../../model/routes.js";
 import { supportsAction, takesInput } from "../../model/writable.js";
 import type { Route } from "../router.js";
 
@@ -11,7 +11,7 @@ export const READ_METHODS: readonly string[] = ["GET", "HEAD"];
 export function methodsOf(route: Route): readonly string[] {
   const { model } = route.entry;
   if (route.kind === "query") return route.entry.isMutation ? ["POST"] : READ_METHODS;
-  if (!model.options.writes) return READ_METHODS;
+  if (!model.options.writes || route.kind === "aggregate") return READ_METHODS;
   const when = (isOffered: boolean, ...methods: readonly string[]): readonly string[] =>
     isOffered ? methods : [];
   switch (route.kind) {
@@ -27,7 +27,8 @@ export function methodsOf(route: Route): readonly string[] {
       return READ_METHODS;
     case "relationship": {
       const { association } = route;
-      const isWritten = supportsAction(model, "update") && takesInput(association, "update");
+      const isWritten =
+        association.owner === model && supportsAction(model, "update") && takesInput(association, "update");
       return [...READ_METHODS, ...when(isWritten, "PATCH", ...when(association.many, "POST", "DELETE"))];
     }
   }

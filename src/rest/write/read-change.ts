@@ -15,7 +15,7 @@ import type { Association, Model } from "../../model/model.js";
 import type { Members } from "../../util/objects.js";
 import type { Route } from "../router.js";
 
-export type RecordRoute = Exclude<Route, { kind: "query" }>;
+export type RecordRoute = Exclude<Route, { kind: "query" | "aggregate" }>;
 
 const MODES: Readonly<Record<string, RawField["mode"]>> = { POST: "add", DELETE: "remove" };
 
@@ -37,9 +37,9 @@ export async function readChange(
   documents: DocumentRenderer,
   runtime: Runtime,
 ): Promise<Change> {
-  const { model, options } = route.entry;
+  const { model, options, param: by } = route.entry;
   const versions = versionsIn(request.header("if-match"));
-  const target = route.kind === "list" ? undefined : { id: route.id, path: [] };
+  const target = route.kind === "list" ? undefined : { id: route.id, by, path: [] };
   if (route.kind === "one" && request.method === "DELETE")
     return { action: "delete", model, target, versions, input: RawInput.empty(model, []) };
 
@@ -59,8 +59,14 @@ export async function readChange(
     return { action: "update", model, target, versions, input };
   }
   const action = target ? "update" : "create";
-  const input = readBody(model, prepared, document, action, target?.id);
-  return { action, model, target, versions, input };
+  const body = readBody(model, prepared, document, action, by ? undefined : target?.id);
+  return {
+    action,
+    model,
+    target: target && { ...target, claimed: by && body.target },
+    versions,
+    input: body.input,
+  };
 }
 
 /** Reads a change to one relationship, whose linkage is `container.data`. */

@@ -1,6 +1,6 @@
 import type { DocumentRenderer, RenderRequest } from "../../adapters/document-renderer.js";
 import { JSON_API } from "../../adapters/json-api/json-api.js";
-import type { Layout } from "../../adapters/layout.js";
+import type { Layout, Routes } from "../../adapters/layout.js";
 import type { Primary } from "../../adapters/prepared-document.js";
 import { shownId } from "../../engine/authorize/hidden-ids.js";
 import { checkQueryAllowed } from "../../engine/authorize/operation-rules.js";
@@ -13,8 +13,7 @@ import type { Caller, Runtime } from "../../engine/request/runtime.js";
 import { InputError, invalid } from "../../errors/input-error.js";
 import type { Exchange, HttpRequest, HttpResponse } from "../../http/message.js";
 import { pooledResponse } from "../../http/responses.js";
-import type { Operation } from "../../model/catalog.js";
-import type { Model } from "../../model/model.js";
+import type { Operation } from "../../model/operations.js";
 import type { RenameKey } from "../../naming/case.js";
 import { t } from "../../types/t.js";
 import { Mismatch } from "../../types/type.js";
@@ -27,13 +26,13 @@ import { readChange, readDocument } from "./read-change.js";
 /** A request to write, and how its answer is to look. */
 export interface Write {
   readonly exchange: Exchange;
-  readonly route: Route;
+  readonly route: Exclude<Route, { kind: "aggregate" }>;
   readonly caller: Caller;
   readonly layout: Layout;
   /** Absent where the answer has no document. */
   readonly renderRequest: RenderRequest | undefined;
   readonly headers: Record<string, string>;
-  readonly urlOf: (model: Model, id: string) => string | undefined;
+  readonly urlOf: Routes["urlOf"];
 }
 
 /** What a write gives to show. `undefined` is nothing at all. */
@@ -97,7 +96,7 @@ async function runChange(execution: Execution, change: Change, urlOf: Write["url
   if (!record) return {};
   if (action === "update") return { data: record };
   const id = shownId(execution, model, record);
-  return { data: record, status: 201, location: id === undefined ? undefined : urlOf(model, id) };
+  return { data: record, status: 201, location: id === undefined ? undefined : urlOf(model, id, record) };
 }
 
 async function runMutation(

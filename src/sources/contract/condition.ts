@@ -1,9 +1,11 @@
+import type { SqlFilter } from "./row-filter.js";
 import type { Column, Relation } from "./source.js";
 
 export const EQUALITY_OPERATORS = ["eq", "ne", "in", "notIn", "isNull"] as const;
 export const RANGE_OPERATORS = ["gt", "gte", "lt", "lte"] as const;
 export const TEXT_OPERATORS = ["contains", "startsWith", "endsWith"] as const;
-export const OPERATORS = [...EQUALITY_OPERATORS, ...RANGE_OPERATORS, ...TEXT_OPERATORS] as const;
+export const SCALAR_OPERATORS = [...EQUALITY_OPERATORS, ...RANGE_OPERATORS, ...TEXT_OPERATORS] as const;
+export const OPERATORS = [...SCALAR_OPERATORS, "has"] as const;
 
 export type Operator = (typeof OPERATORS)[number];
 
@@ -26,7 +28,11 @@ export type Condition =
   | Comparison
   | { readonly kind: "and" | "or"; readonly conditions: readonly Condition[] }
   | { readonly kind: "not"; readonly condition: Condition }
-  | { readonly kind: "some"; readonly relation: Relation; readonly condition: Condition };
+  | { readonly kind: "some"; readonly relation: Relation; readonly condition: Condition }
+  | { readonly kind: "sql"; readonly filter: SqlFilter };
+
+/** A condition that is not made of others over the same record. */
+export type Leaf = Extract<Condition, { kind: "compare" | "some" | "sql" }>;
 
 export const ALWAYS: Condition = { kind: "and", conditions: [] };
 export const NEVER: Condition = { kind: "or", conditions: [] };
@@ -53,13 +59,34 @@ export function conjunctsOf(condition: Condition): readonly Condition[] {
   return condition.kind === "and" ? condition.conditions.flatMap(conjunctsOf) : [condition];
 }
 
-/** The outermost parts of a condition that pass through an association. */
-export function relationsIn(condition: Condition): Extract<Condition, { kind: "some" }>[] {
-  if (condition.kind === "compare") return [];
-  if (condition.kind === "some") return [condition];
-  return condition.kind === "not"
-    ? relationsIn(condition.condition)
-    : condition.conditions.flatMap(relationsIn);
+export function leavesOf(condition: Condition): Leaf[] {
+  if ("conditions" in condition) return condition.conditions.flatMap(leavesOf);
+  return condition.kind === "not" ? leavesOf(condition.condition) : [condition];
+}
+
+/** The relation that a leaf passes through, and what it asks of the records on the other side. */
+export function relationIn(leaf: Leaf): { relation: Relation; condition: Condition } | undefined {
+  if (leaf.kind !== "compare") return leaf.kind === "some" ? leaf : undefined;
+  const { aggregate } = leaf.column;
+  return aggregate && { relation: aggregate.relation, condition: aggregate.measure.where };
+}
+
+/** The leaves of a condition, and those of every condition that it applies to related records. */
+export function deepLeavesOf(condition: Condition): Leaf[] {
+  return leavesOf(condition).flatMap((leaf) => {
+    const related = relationIn(leaf);
+    return related ? [leaf, ...[related.relation.where, related.condition].flatMap(deepLeavesOf)] : leaf;
+  });
+}
+
+/** Whether a record's own stored columns are enough to decide a condition. */
+export function isLocal(condition: Condition): boolean {
+  return (
+    condition === ALWAYS ||
+    leavesOf(condition).every(
+      (leaf) => leaf.kind === "compare" && !leaf.column.aggregate && !leaf.column.isComputed,
+    )
+  );
 }
 
 export function isNegated(operator: Operator): boolean {
@@ -73,40 +100,3 @@ export function takesList(operator: Operator): boolean {
 export function isTextOperator(operator: Operator): operator is TextOperator {
   return (TEXT_OPERATORS as readonly Operator[]).includes(operator);
 }
-
-/** SQLite and MySQL hold booleans as numbers, and times may be held as text. */
-type Operand<Value> = Value extends number | bigint
-  ? number | bigint | string | boolean
-  : Value extends Date | string
-    ? Date | string | number
-    : Value;
-
-export interface Operators<Value> {
-  readonly eq?: Value;
-  readonly ne?: Value;
-  readonly gt?: Value;
-  readonly gte?: Value;
-  readonly lt?: Value;
-  readonly lte?: Value;
-  readonly in?: readonly Value[];
-  readonly notIn?: readonly Value[];
-  readonly isNull?: boolean;
-  readonly contains?: string;
-  readonly startsWith?: string;
-  readonly endsWith?: string;
-}
-
-/**
- * A filter on the columns of a record, which a `rows` rule returns. Each column takes the operators `eq`,
- * `ne`, `gt`, `gte`, `lt`, `lte`, `in`, `notIn`, `isNull`, `contains`, `startsWith` and `endsWith`. Combine
- * filters with `and`, `or` and `not`. Nulls behave as in SQL, so `ne` does not match a null.
- *
- * @example
- * const published: RowFilter<{ published_at: string | null }> = { published_at: { isNull: false } };
- * serializer("PublicPost", { extends: Post, rows: ({ scope }) => scope.admin || published });
- */
-export type RowFilter<Row> = { readonly [Name in keyof Row]?: Operators<Operand<Row[Name]>> } & {
-  readonly and?: readonly RowFilter<Row>[];
-  readonly or?: readonly RowFilter<Row>[];
-  readonly not?: RowFilter<Row>;
-};

@@ -1,4 +1,5 @@
 import type { AnyType } from "../../types/type.js";
+import type { AggregateRequest, Group, Measure } from "./aggregate.js";
 import type { Condition } from "./condition.js";
 import type { Context } from "./context.js";
 import type { Mutator, Transaction } from "./mutator.js";
@@ -35,6 +36,14 @@ export interface Column {
   readonly type: AnyType | undefined;
   /** Gives the column's value, decoded by that type. */
   readonly read: (record: object) => unknown;
+  /** Its source computes it, so a record that came from elsewhere may lack it. */
+  readonly isComputed?: true;
+  /** No record holds it. It sums up the record's related ones, or is `fallback` where that gives null. */
+  readonly aggregate?: {
+    readonly relation: Relation;
+    readonly measure: Measure;
+    readonly fallback?: unknown;
+  };
 }
 
 /** How the records of `source` are found from a parent's key. */
@@ -43,6 +52,8 @@ export interface Join {
   /** The columns of `source` that hold the parent's key, or the join table's other key. */
   readonly columns: readonly Column[];
   readonly through?: JoinTable | undefined;
+  /** The parent's key is an array, and each of its elements finds a record. */
+  readonly isByElements?: true;
 }
 
 export interface JoinTable {
@@ -56,7 +67,7 @@ export interface Relation {
   readonly parentKey: readonly Column[];
   /** Absent where no source can follow it; the engine then does. */
   readonly join: Join | undefined;
-  /** The row rules of the records on the other side. */
+  /** The row rules of the records on the other side, as far as they apply. */
   readonly where: Condition;
   /** Which of them comes first, where only one is wanted. */
   readonly order: readonly Order[];
@@ -103,7 +114,19 @@ export interface Window {
   readonly positions?: boolean | undefined;
 }
 
+/** Asks for the records that are reached by following a foreign key within one source, again and again. */
+export interface TreeWalk {
+  /** The first records are those whose `to` holds one of these. */
+  readonly keys: readonly unknown[];
+  /** From each record that passes the request's `where`, the walk goes on to those whose `to` holds its `from`. */
+  readonly from: readonly Column[];
+  readonly to: readonly Column[];
+  readonly maxDepth: number;
+}
+
 export interface ReadRequest extends CountRequest, Window {
+  /** Only for a source that `joins` itself. */
+  readonly walk?: TreeWalk | undefined;
   /** The columns that will be read. */
   readonly columns: readonly Column[];
   /** Functions of the user's see the records, and may read any column. */
@@ -161,10 +184,16 @@ export interface Source<Row extends object = object> {
   /** It stands for an entity that another subgraph owns. */
   readonly isFederated?: true;
   readonly mutator?: Mutator | undefined;
+  /** The names of the columns that it computes. Present on the sources that run SQL of the user's. */
+  readonly computed?: readonly string[] | undefined;
 
   read(request: ReadRequest, context: SourceContext): Promise<readonly Rows[]>;
   count(request: CountRequest, context: SourceContext): Promise<readonly number[]>;
 
+  /** The groups for each key. Without it, the engine reads the records and sums them up. */
+  aggregate?(request: AggregateRequest, context: SourceContext): Promise<readonly (readonly Group[])[]>;
+  /** The properties of one of its records that hold the `computed` columns. */
+  computedIn?(record: object): object;
   /** How to read a column as a declared type, where that takes more than reading the property. */
   reader?(column: string, type: AnyType): ((record: object) => unknown) | undefined;
   /** Whether one request can span both sources. If not, this one never gets a relation or join table. */
@@ -183,5 +212,10 @@ export interface Source<Row extends object = object> {
 
 export function columnOf(source: Source | undefined, name: string, type?: AnyType): Column {
   const read = type && source?.reader?.(name, type);
-  return { name, type, read: read ?? ((record) => (record as Record<string, unknown>)[name]) };
+  const column: Column = {
+    name,
+    type,
+    read: read ?? ((record) => (record as Record<string, unknown>)[name]),
+  };
+  return source?.computed?.includes(name) ? { ...column, isComputed: true } : column;
 }

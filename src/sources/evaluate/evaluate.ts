@@ -1,43 +1,53 @@
 import { SerigraphError } from "../../errors/errors.js";
+import { rankIn, sortOrderOf } from "../../types/enum-storage.js";
+import { type AnyType, elementTypeOf } from "../../types/type.js";
 import { foldCase } from "../../util/letter-case.js";
-import { ALWAYS, type Comparison, type Condition, isTextOperator } from "../contract/condition.js";
-import type { Order, Position, Relation, Rows, Window } from "../contract/source.js";
+import { isList } from "../../util/objects.js";
+import { ALWAYS, type Comparison, type Condition, isTextOperator, type Leaf } from "../contract/condition.js";
+import type { Order, Position, Rows, Window } from "../contract/source.js";
 import { compareValues, compareWithOperand, hashKeyOf } from "./compare.js";
 
 // Filters, orders and windows over records in memory, with the results that SQL gives.
 
-/** The records on the other side of a relation, already loaded, in order and within their row rules. */
-export type Related = (relation: Relation, record: object) => readonly object[];
+/** `null` is SQL's unknown. */
+export type Truth = boolean | null;
+
+/** Gives the truth of a leaf that takes more than the record to decide, and `undefined` for any other. */
+export type LoadedTruth = (leaf: Leaf, record: object) => Truth | undefined;
+
+/** Gives a record's value for a key of an order or a grouping. */
+export type ValueAt = (key: Pick<Order, "path" | "column">, record: object) => unknown;
 
 /** To take "nothing is related" for granted would let `not some` pass every record. */
-const NOT_LOADED: Related = () => {
+function notLoaded(): never {
   throw new SerigraphError("A condition or order passes through an association that was not loaded.");
-};
-
-/** `null` is SQL's unknown. */
-type Truth = boolean | null;
-
-export function filterRecords(records: Rows, where: Condition, related = NOT_LOADED): Rows {
-  return where === ALWAYS ? records : records.filter((record) => matches(record, where, related));
 }
 
-export function matches(record: object, where: Condition, related = NOT_LOADED): boolean {
-  return truthOf(where, record, related) === true;
+export const ownValueAt: ValueAt = ({ path, column }, record) =>
+  path.length > 0 || column.aggregate ? notLoaded() : column.read(record);
+
+export function filterRecords(records: Rows, where: Condition, loaded?: LoadedTruth): Rows {
+  return where === ALWAYS ? records : records.filter((record) => matches(record, where, loaded));
 }
 
-function truthOf(condition: Condition, record: object, related: Related): Truth {
+export function matches(record: object, where: Condition, loaded?: LoadedTruth): boolean {
+  return truthOf(where, record, loaded) === true;
+}
+
+export function truthOf(condition: Condition, record: object, loaded?: LoadedTruth): Truth {
   switch (condition.kind) {
     case "compare":
-      return compare(condition, record);
-    case "not":
-      return opposite(truthOf(condition.condition, record, related));
     case "some":
-      return related(condition.relation, record)
-        .slice(0, condition.relation.takesFirst ? 1 : undefined)
-        .some((other) => truthOf(condition.condition, other, related));
+    case "sql": {
+      const truth = loaded?.(condition, record);
+      if (truth !== undefined) return truth;
+      return condition.kind === "compare" ? compare(condition, record) : notLoaded();
+    }
+    case "not":
+      return opposite(truthOf(condition.condition, record, loaded));
     default: {
       // No short-circuiting: a rule that names a missing column fails whatever the other parts say.
-      const truths = condition.conditions.map((part) => truthOf(part, record, related));
+      const truths = condition.conditions.map((part) => truthOf(part, record, loaded));
       return combine(truths, condition.kind === "or");
     }
   }
@@ -62,15 +72,12 @@ const HOLDS = {
 function compare(comparison: Comparison, record: object): Truth {
   const { column, operator, operand, ruleOf } = comparison;
   const read = column.read(record);
-  if (read === undefined && ruleOf !== undefined) {
-    throw new SerigraphError(
-      `The row rule of ${ruleOf} names the column "${column.name}", which the record lacks.`,
-    );
-  }
+  if (read === undefined && ruleOf !== undefined) throw lacksColumn(ruleOf, column.name);
   const value = read ?? null;
   const holds = (test: keyof typeof HOLDS, other: unknown): Truth =>
     value === null || other === null ? null : HOLDS[test](compareWithOperand(value, other, column.type));
   if (operator === "isNull") return (value === null) === operand;
+  if (operator === "has") return value === null ? null : hasElement(value, operand, column.type);
   if (operator === "in" || operator === "notIn") {
     const isAmong = combine(
       candidates(comparison, value).map((other) => holds("eq", other)),
@@ -81,6 +88,19 @@ function compare(comparison: Comparison, record: object): Truth {
   if (!isTextOperator(operator)) return holds(operator, operand);
   if (typeof value !== "string") return null;
   return foldCase(value)[operator === "contains" ? "includes" : operator](foldCase(operand as string));
+}
+
+export function lacksColumn(ruleOf: string, column: string): SerigraphError {
+  return new SerigraphError(
+    `The row rule of ${ruleOf} names the column "${column}", which the record lacks.`,
+  );
+}
+
+function hasElement(list: unknown, operand: unknown, type: AnyType | undefined): boolean {
+  const element = type && elementTypeOf(type);
+  const isOperand = (each: unknown): boolean =>
+    typeof each !== "object" && typeof each !== "boolean" && compareWithOperand(each, operand, element) === 0;
+  return isList(list) && list.some(isOperand);
 }
 
 const LONG_LIST = 16;
@@ -109,12 +129,12 @@ function candidates(comparison: Comparison, value: unknown): readonly unknown[] 
 }
 
 /** Puts records in order, and takes the window's part of them. */
-export function takeWindow(records: Rows, window: Window, related = NOT_LOADED): Rows {
+export function takeWindow(records: Rows, window: Window, valueAt = ownValueAt): Rows {
   const { order, after, before, offset = 0, limit } = window;
   const end = limit === undefined ? undefined : offset + limit;
   if (order.length === 0) return offset === 0 && end === undefined ? records : records.slice(offset, end);
   const taken = records
-    .map((record) => ({ record, position: order.map((key) => valueAt(key, record, related)) }))
+    .map((record) => ({ record, position: order.map((key) => valueAt(key, record) ?? null) }))
     .filter(({ position }) => !after || comparePositions(order, position, after) > 0)
     .filter(({ position }) => !before || comparePositions(order, position, before) < 0)
     .sort((left, right) => comparePositions(order, left.position, right.position))
@@ -123,13 +143,11 @@ export function takeWindow(records: Rows, window: Window, related = NOT_LOADED):
   return window.positions ? Object.assign(rows, { positions: taken.map(({ position }) => position) }) : rows;
 }
 
-function valueAt({ path, column }: Order, record: object, related: Related): unknown {
-  let current: object | undefined = record;
-  for (const relation of path) current &&= related(relation, current)[0];
-  return (current && column.read(current)) ?? null;
-}
-
-function comparePositions(order: readonly Order[], left: Position, right: Position): number {
+export function comparePositions(
+  order: readonly Pick<Order, "column" | "descending">[],
+  left: Position,
+  right: Position,
+): number {
   for (let index = 0; index < order.length; index++) {
     const { column, descending } = order[index]!;
     const difference = compareNullsLast(left[index], right[index], column);
@@ -140,6 +158,8 @@ function comparePositions(order: readonly Order[], left: Position, right: Positi
 
 function compareNullsLast(left: unknown, right: unknown, column: Order["column"]): number {
   if (left === null || right === null) return Number(left === null) - Number(right === null);
+  const sortOrder = sortOrderOf(column.type);
+  if (sortOrder) return rankIn(sortOrder, left) - rankIn(sortOrder, right);
   const difference = compareValues(left, right, column.type);
   // As in SQLite, numbers come before text.
   return Number.isNaN(difference)

@@ -56,4 +56,6 @@ export interface Codec {
   readonly wouldChange: (value: unknown, column: KnownColumn) => boolean;
   /** Reads what a `position` expression gave. */
   readonly decodePosition: (value: unknown) => unknown;
+  /** Reads what the aggregate `list` gave. Present where the planner `lacksDecimals`. */
+  readonly decodeList?: (text: string) => unknown[];
 }

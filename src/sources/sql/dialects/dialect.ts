@@ -1,3 +1,4 @@
+import type { Context } from "../../contract/context.js";
 import type { PlannerTraits } from "../query/planner-traits.js";
 import type { SqlQuery } from "../query/tree.js";
 import type { CatalogReader } from "./catalog-reader.js";
@@ -8,8 +9,11 @@ import type { WriteFallbacks } from "./write-fallbacks.js";
 
 /** All that differs from one database to the next. Nothing outside `dialects/` asks which one it has. */
 export interface Dialect {
-  /** With `castsOperands`, operands get types that hold them, for when the database has refused one. */
-  readonly compile: (query: SqlQuery, castsOperands?: boolean) => Statement;
+  /**
+   * SQL of the user's is written with `context`. With `castsOperands`, operands get types that hold them, for when
+   * the database has refused one.
+   */
+  readonly compile: (query: SqlQuery, context: Context, castsOperands?: boolean) => Statement;
   readonly codec: Codec;
   readonly errors: ErrorReader;
   readonly catalog: CatalogReader;

@@ -132,7 +132,7 @@ export class TableMutator implements Mutator {
 
   async #execute(query: SqlQuery, context: SourceContext): Promise<QueryOutcome> {
     const { table } = this;
-    const statement = table.dialect.compile(query);
+    const statement = table.dialect.compile(query, context);
     context.report(statement.sql);
     try {
       return await table.driver.session(context, "mutate").execute(statement);

@@ -1,9 +1,9 @@
 import { kindOfType } from "../../../types/type.js";
 import { ALWAYS, type Condition, conjunctsOf } from "../../contract/condition.js";
-import type { Join, Order, Position, Relation } from "../../contract/source.js";
+import type { Join, Order, Position, Relation, TreeWalk } from "../../contract/source.js";
 import { alwaysRefersTo, areInterchangeable, compareAlike, isUnique } from "./constraints.js";
 import { columnRefs, equal, exists, type JoinedTables, QueryScope } from "./query-scope.js";
-import { sortKey } from "./sort-key.js";
+import { inSortOrder, sortKey } from "./sort-key.js";
 import { tableOf } from "./sql-table.js";
 import {
   and,
@@ -42,7 +42,11 @@ export class FromClause {
   /** Columns of join tables, by the name of the target's column that each equals. */
   readonly #equivalents = new Map<string, ColumnRef>();
 
-  constructor(join: Join) {
+  /** A statement that `locks` joins no relation, since it would lock those rows too. */
+  constructor(
+    join: Join,
+    private readonly locks = false,
+  ) {
     const { from, keyTable, target } = (this.tables = this.#scope.join(join));
     this.#joins = [...(from.joins ?? [])];
     if (join.through)
@@ -56,10 +60,28 @@ export class FromClause {
 
   where(condition: Condition, at = this.tables.target): Predicate {
     const parts = conjunctsOf(condition).map((part) => {
-      const joined = part.kind === "some" ? this.#joinFilter(at, part.relation, part.condition) : undefined;
+      const joined =
+        part.kind === "some" && !this.locks ? this.#joinFilter(at, part.relation, part.condition) : undefined;
       return joined ?? this.#scope.predicate(at, part);
     });
     return and(...parts);
+  }
+
+  walk(walk: TreeWalk, condition: Condition): Predicate {
+    return this.#scope.walk(this.tables.target, walk, condition);
+  }
+
+  /** Like `where`, for a condition that not every row has to pass. */
+  test(condition: Condition): Predicate {
+    return this.#scope.predicate(this.tables.target, condition);
+  }
+
+  /** A column of the record, or of the first record along a path. */
+  valueAt({ path, column }: Pick<Order, "path" | "column">): ColumnRef {
+    const end = this.#joinPath(path);
+    if (end) return this.#scope.column(end.target, column);
+    const definition = this.#scope.valueAt(this.tables.target, path, column);
+    return { ...columnRef({ table: tableOf(path.at(-1)!.join!.source) }, column), definition };
   }
 
   orderKeys(order: readonly Order[], cursors: readonly Position[]): OrderKey[] {
@@ -67,11 +89,12 @@ export class FromClause {
     return order.map(({ path, column, descending }, index): OrderKey => {
       const { type } = column;
       const end = this.#joinPath(path);
-      if (!end)
-        return { expression: this.#scope.valueAt(target, path, column), type, descending, isNullable: true };
+      if (!end) {
+        const expression = inSortOrder(this.#scope.valueAt(target, path, column), type);
+        return { expression, type, descending, isNullable: true };
+      }
       const key = sortKey(
-        end.target,
-        column,
+        this.#scope.column(end.target, column),
         descending,
         cursors.map((position) => position[index]),
       );
@@ -100,6 +123,7 @@ export class FromClause {
     const namesOne = (part: Condition): boolean =>
       part.kind === "compare" &&
       part.operator === "eq" &&
+      part.ruleOf === undefined &&
       part.column.type !== undefined &&
       EXACT_TYPES.includes(kindOfType(part.column.type)) &&
       isUnique([columnRef({ table: tableOf(source) }, part.column)]);
@@ -154,7 +178,7 @@ export class FromClause {
   }
 
   #canJoin(parent: TableRef, { join, parentKey }: Relation): boolean {
-    if (join!.through || this.#joins.length >= MAX_JOINS) return false;
+    if (join!.through || join!.isByElements || this.#joins.length >= MAX_JOINS) return false;
     const columns = columnRefs({ table: tableOf(join!.source) }, join!.columns);
     return isUnique(columns) && compareAlike(columns, columnRefs(parent, parentKey));
   }

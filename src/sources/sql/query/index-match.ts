@@ -33,7 +33,7 @@ export function matchIndex({ order = [], match, where }: Select): IndexMatch {
   const [first] = order;
   const lead = first && (storedColumn(first) ?? enumColumn(first));
   const facts = lead?.from.table.facts;
-  if (!lead || !facts || (match && match.columns[0]!.from !== lead.from)) return NO_MATCH;
+  if (!lead || !facts || lead.definition || (match && match.columns[0]!.from !== lead.from)) return NO_MATCH;
   // MySQL's ENUM has an order of its own, which it loses in a union.
   if (order.some((key) => storedColumn(key)?.facts?.kind === "enum")) return NO_MATCH;
   if (!facts.indexes) return { keys: 1, keysInOrder: order.length };
@@ -82,9 +82,10 @@ export function storedColumn({ expression }: OrderKey): ColumnRef | undefined {
   return expression.kind === "column" ? expression : undefined;
 }
 
-/** An enum column that is sorted as text. Its index has the rows of each value together, in another order of values. */
+/** An enum column that is sorted as text, or by rank. Its index has the rows of each value together. */
 export function enumColumn({ expression, type }: OrderKey): ColumnRef | undefined {
-  if (expression.kind !== "comparable" || expression.of.kind !== "column") return undefined;
+  if ((expression.kind !== "comparable" && expression.kind !== "rank") || expression.of.kind !== "column")
+    return undefined;
   const labels = expression.of.facts?.labels;
   const structure = type?.definition.structure;
   if (!labels || labels.length > MAX_LABELS || structure?.kind !== "enum") return undefined;

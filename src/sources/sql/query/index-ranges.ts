@@ -1,5 +1,6 @@
 import type { Position } from "../../contract/source.js";
 import { enumColumn, type IndexMatch, matchIndex, storedColumn } from "./index-match.js";
+import { inSortOrder } from "./sort-key.js";
 import {
   and,
   type ColumnRef,
@@ -166,7 +167,7 @@ class Splitter {
     return column.facts!.labels!.map((label) => {
       const constant: OrderKey = {
         ...key,
-        expression: { kind: "label", of: column, label },
+        expression: inSortOrder({ kind: "label", of: column, label }, key.type),
         isNullable: false,
       };
       const isLabel: Predicate = { kind: "atValue", key: { ...key, expression: column }, value: label, zone };

@@ -25,4 +25,6 @@ export interface PlannerTraits {
   readonly readsNullsLast: boolean;
   /** Its times are texts or numbers, in any spelling. */
   readonly lacksTimeTypes?: true;
+  /** It adds and compares decimals as floats, so the values of an exact aggregate are read and summed up in memory. */
+  readonly lacksDecimals?: true;
 }

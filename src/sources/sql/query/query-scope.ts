@@ -1,14 +1,25 @@
+import type { Measure } from "../../contract/aggregate.js";
 import type { Condition } from "../../contract/condition.js";
-import { type Column, columnOf, type Join, type Relation, type Source } from "../../contract/source.js";
-import { tableOf } from "./sql-table.js";
+import {
+  type Column,
+  columnOf,
+  type Join,
+  type Relation,
+  type Source,
+  type TreeWalk,
+} from "../../contract/source.js";
 import { sortKey } from "./sort-key.js";
+import { tableOf } from "./sql-table.js";
+import type { ColumnFacts } from "./table-facts.js";
 import {
   and,
   columnRef,
   type ColumnRef,
   type Expression,
   type From,
+  keyIn,
   type Predicate,
+  type Select,
   type TableRef,
 } from "./tree.js";
 
@@ -46,8 +57,10 @@ export class QueryScope {
     switch (condition.kind) {
       case "compare": {
         const kind = condition.ruleOf === undefined ? "filter" : "rule";
-        return { kind, column: columnRef(at, condition.column), comparison: condition };
+        return { kind, column: this.column(at, condition.column), comparison: condition };
       }
+      case "sql":
+        return { kind: "isTrue", of: { kind: "userSql", from: at, build: condition.filter.build } };
       case "not":
         return { kind: "not", predicate: this.predicate(at, condition.condition) };
       case "some":
@@ -60,13 +73,67 @@ export class QueryScope {
     }
   }
 
+  /** A column of a row. One that sums up related records is a correlated subquery. */
+  column(at: TableRef, column: Column): ColumnRef {
+    const { name, type, aggregate } = column;
+    if (!aggregate) return columnRef(at, column);
+    const { relation, measure, fallback } = aggregate;
+    if (measure.function === "exists") {
+      const definition = { kind: "truth", of: this.#exists(at, relation, measure.where) } as const;
+      return { kind: "column", from: at, name, type, definition };
+    }
+    const { from, target, where } = this.#correlate(at, relation);
+    const of = measure.column && columnRef(target, measure.column);
+    const expression: Expression = of
+      ? { kind: "aggregate", function: measure.function, of, type: measure.type }
+      : { kind: "count" };
+    const counted = and(where, this.predicate(target, measure.where));
+    const result: ColumnRef = {
+      kind: "column",
+      from: target,
+      name,
+      type,
+      facts: of && factsOfResult(measure, of),
+      definition: {
+        kind: "scalar",
+        select: { kind: "select", outputs: [{ expression }], from, where: counted },
+      },
+    };
+    return fallback === undefined
+      ? result
+      : { ...result, definition: { kind: "coalesce", of: result, fallback } };
+  }
+
   /** A column of the record, or through correlated subqueries, of the first record along a path. */
   valueAt(at: TableRef, [relation, ...rest]: readonly Relation[], column: Column): Expression {
-    if (!relation) return { kind: "comparable", of: columnRef(at, column), type: column.type };
+    if (!relation) return { kind: "comparable", of: this.column(at, column), type: column.type };
     const { from, target, where } = this.#correlate(at, relation);
-    const order = relation.order.map((key) => sortKey(target, key.column, key.descending));
+    const order = relation.order.map((key) => sortKey(columnRef(target, key.column), key.descending));
     const outputs = [{ expression: this.valueAt(target, rest, column) }];
     return { kind: "first", select: { kind: "select", outputs, from, where, order } };
+  }
+
+  /** The row at `at` is reached by a walk that passes only through rows for which the condition holds. */
+  walk(at: TableRef, { keys, from, to, maxDepth }: TreeWalk, condition: Condition): Predicate {
+    const key = at.table.key.map((name) => columnOf(undefined, name));
+    const part = (link: (table: TableRef) => Predicate): Select => {
+      const table = { table: at.table, alias: `t${this.#aliases++}` };
+      const outputs = columnRefs(table, [...key, ...from]).map((expression) => ({ expression }));
+      return {
+        kind: "select",
+        outputs,
+        from: { table },
+        where: and(link(table), this.predicate(table, condition)),
+      };
+    };
+    const previous = from.map((_, index): Expression => ({ kind: "previousKey", index }));
+    return {
+      kind: "walk",
+      key: columnRefs(at, key),
+      start: part((table) => keyIn(table, to, keys)),
+      step: part((table) => equal(columnRefs(table, to), previous)),
+      maxDepth,
+    };
   }
 
   #exists(at: TableRef, relation: Relation, condition: Condition): Predicate {
@@ -81,9 +148,20 @@ export class QueryScope {
   /** The related records of the row at `parent`, within their row rules. */
   #correlate(parent: TableRef, relation: Relation): JoinedTables & { readonly where: Predicate } {
     const joined = this.join(relation.join!);
-    const link = equal(columnRefs(joined.keyTable, joined.parentKey), columnRefs(parent, relation.parentKey));
+    const [own, parents] = [
+      columnRefs(joined.keyTable, joined.parentKey),
+      columnRefs(parent, relation.parentKey),
+    ];
+    const link: Predicate = relation.join!.isByElements
+      ? { kind: "element", key: own[0]!, of: parents[0]! }
+      : equal(own, parents);
     return { ...joined, where: and(link, this.predicate(joined.target, relation.where)) };
   }
+}
+
+/** The least or greatest value of a column is of that column's type. */
+export function factsOfResult({ function: name }: Measure, { facts }: ColumnRef): ColumnFacts | undefined {
+  return facts && (name === "min" || name === "max") ? { ...facts, isNullable: true } : undefined;
 }
 
 export function columnRefs(at: TableRef, columns: readonly Column[]): ColumnRef[] {

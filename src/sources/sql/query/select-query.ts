@@ -7,6 +7,7 @@ import {
   type Source,
 } from "../../contract/source.js";
 import { FromClause } from "./from-clause.js";
+import { Outputs } from "./outputs.js";
 import { type JoinedTables, QueryScope } from "./query-scope.js";
 import { sortKey } from "./sort-key.js";
 import { HAS_UNUSUAL_SETTINGS, type ShadowColumn } from "./sql-table.js";
@@ -14,11 +15,9 @@ import {
   and,
   columnRef,
   type EqualTexts,
-  type Expression,
   keyIn,
   keyset,
   type OrderKey,
-  type Output,
   type Select,
   type TableRef,
 } from "./tree.js";
@@ -36,8 +35,8 @@ export const ROW_NUMBER = "sg:row";
 export const positionName = (index: number): string => `sg:position${index}`;
 
 export function selectQuery(source: Source, request: ReadRequest): ReadQuery {
-  const { match, after, before, offset = 0, limit, maxRecords, locks } = request;
-  const clause = new FromClause(match?.join ?? { source, columns: [] });
+  const { match, after, before, offset = 0, limit, maxRecords, locks, walk } = request;
+  const clause = new FromClause(match?.join ?? { source, columns: [] }, locks);
   const { tables } = clause;
   const { target, keyTable } = tables;
   const hasJoinTable = keyTable !== target;
@@ -54,7 +53,7 @@ export function selectQuery(source: Source, request: ReadRequest): ReadQuery {
     ? addParentKey(outputs, tables, match!.join.through!.source)
     : tables.parentKey;
 
-  const matches = clause.where(request.where);
+  const matches = walk ? clause.walk(walk, request.where) : clause.where(request.where);
   const cursors = [after, before].filter((position) => position !== undefined);
   const order =
     request.order.length === 0 && hasJoinTable
@@ -107,57 +106,15 @@ export function equalTextsQuery(
 
 /** Selects the parent's key under names of our own, and gives the columns that read it back. */
 function addParentKey(outputs: Outputs, { keyTable, parentKey }: JoinedTables, source: Source): Column[] {
-  return parentKey.map((column, index) => {
-    const name = `sgKey${index}`;
-    outputs.addNamed(name, columnRef(keyTable, column));
-    const shadow = column.type && keyTable.table.shadowOf(name, column.type, column.name);
-    // Matching goes by value, so it does not matter whether an integer arrives as text.
-    if (shadow?.kind !== "wide") outputs.addShadow(keyTable, column, shadow);
-    return columnOf(source, name, column.type);
-  });
+  return parentKey.map((column, index) =>
+    outputs.addReadable(`sgKey${index}`, columnRef(keyTable, column), source, column.name),
+  );
 }
 
 /** Without an order of its own, a list follows its join table's key, and then its own. */
 function joinTableOrder({ keyTable, parentKey, target }: JoinedTables): OrderKey[] {
   const varying = keyTable.table.key.filter((name) => !parentKey.some((column) => column.name === name));
   const keysOf = (at: TableRef, names: readonly string[]): OrderKey[] =>
-    names.map((name) => sortKey(at, columnOf(undefined, name), false));
+    names.map((name) => sortKey(columnRef(at, columnOf(undefined, name)), false));
   return [...keysOf(keyTable, varying), ...keysOf(target, target.table.key)];
-}
-
-/** A select list that has each property of a row once. */
-class Outputs {
-  readonly all: Output[] = [];
-  readonly shadows: ShadowColumn[] = [];
-  readonly #properties = new Set<string>();
-
-  add(property: string, output: Output): void {
-    if (!this.#properties.has(property)) this.all.push(output);
-    this.#properties.add(property);
-  }
-
-  /** With `everyColumn`, the table's other columns come too. */
-  addColumns(at: TableRef, columns: readonly Column[], everyColumn: boolean): void {
-    const readable = everyColumn ? at.table.readableColumns : undefined;
-    const selectsAll = everyColumn && !readable;
-    if (selectsAll) this.add("*", { expression: { kind: "allColumns", from: at } });
-    for (const column of columns) {
-      if (!selectsAll) this.add(column.name, { expression: columnRef(at, column) });
-      this.addShadow(at, column, column.type && at.table.shadowOf(column.name, column.type));
-    }
-    for (const name of readable ?? []) {
-      if (!columns.some((column) => at.table.columnFacts(column.name)?.name === name))
-        this.add(name, { expression: { kind: "column", from: at, name, type: undefined } });
-    }
-  }
-
-  addNamed(name: string, expression: Expression): void {
-    this.add(name, { name, expression });
-  }
-
-  addShadow(at: TableRef, column: Column, shadow: ShadowColumn | undefined): void {
-    if (!shadow || this.#properties.has(shadow.name)) return;
-    this.addNamed(shadow.name, { kind: "shadow", of: columnRef(at, column), type: column.type! });
-    this.shadows.push(shadow);
-  }
 }

@@ -1,4 +1,6 @@
 import type { AnyType } from "../../../types/type.js";
+import type { Context } from "../../contract/context.js";
+import type { SqlFunction } from "../../contract/row-filter.js";
 import type { Source } from "../../contract/source.js";
 import type { PlannerTraits } from "./planner-traits.js";
 import type { ColumnFacts, TableFacts } from "./table-facts.js";
@@ -26,6 +28,12 @@ export interface ShadowColumn {
   readonly of: string;
 }
 
+/** SQL of the user's: pieces of text, and between them the row's columns and the values to bind. */
+export interface UserSql {
+  readonly text: readonly string[];
+  readonly parts: readonly ({ readonly column: string } | { readonly value: unknown })[];
+}
+
 /** What building and compiling a query need to know of a table. A `property` is a column as records name it. */
 export interface SqlTable {
   readonly name: TableName;
@@ -37,6 +45,9 @@ export interface SqlTable {
   readonly timeFormat: TimeFormat | undefined;
   /** The column's name in the database. */
   columnName(property: string): string;
+  /** The functions that define its computed columns, by property. */
+  readonly computed: ReadonlyMap<string, SqlFunction>;
+  userSql(build: SqlFunction, context: Context): UserSql;
   /** Absent until a statement has needed them. A statement must be right without them, if slower. */
   readonly facts: TableFacts | undefined;
   columnFacts(property: string): ColumnFacts | undefined;

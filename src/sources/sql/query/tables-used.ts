@@ -1,32 +1,35 @@
-import type { Comparison, Condition } from "../../contract/condition.js";
-import type { CountRequest, Join, Relation, Source, Window } from "../../contract/source.js";
+import type { AggregateRequest } from "../../contract/aggregate.js";
+import { ALWAYS, type Comparison, type Condition, leavesOf, relationIn } from "../../contract/condition.js";
+import type { CountRequest, Join, ReadRequest, Relation, Source } from "../../contract/source.js";
 
-/** Each source that a request's statement reads, with the comparisons that row rules make of its columns. */
-export function tablesUsed(
-  source: Source,
-  { match, where, order = [] }: CountRequest & Partial<Window>,
-): Map<Source, Comparison[]> {
+/** Each source that a request's statement reads, with the comparisons that row rules make of its stored columns. */
+export function tablesUsed(source: Source, request: TableRequest): Map<Source, Comparison[]> {
+  const { match, where, order = [], groupBy = [], measures = [] } = request;
   const used = new Map<Source, Comparison[]>();
   const addJoin = (join: Pick<Join, "source" | "through">): void => {
     for (const each of [join.source, join.through?.source]) if (each && !used.has(each)) used.set(each, []);
   };
-  const addRelation = (relation: Relation): void => {
-    addJoin(relation.join!);
-    addCondition(relation.join!.source, relation.where);
+  const addRelation = ({ join, where }: Relation, condition = ALWAYS): void => {
+    addJoin(join!);
+    for (const each of [where, condition]) addCondition(join!.source, each);
   };
   const addCondition = (at: Source, condition: Condition): void => {
-    if (condition.kind === "compare") {
-      if (condition.ruleOf !== undefined) used.get(at)!.push(condition);
-    } else if (condition.kind === "some") {
-      addRelation(condition.relation);
-      addCondition(condition.relation.join!.source, condition.condition);
-    } else if (condition.kind === "not") addCondition(at, condition.condition);
-    else for (const part of condition.conditions) addCondition(at, part);
+    for (const leaf of leavesOf(condition)) {
+      const related = relationIn(leaf);
+      if (related) addRelation(related.relation, related.condition);
+      else if (leaf.kind === "compare" && leaf.ruleOf !== undefined && !leaf.column.isComputed)
+        used.get(at)!.push(leaf);
+    }
   };
-
   const join = match?.join ?? { source };
   addJoin(join);
   addCondition(join.source, where);
-  for (const { path } of order) path.forEach(addRelation);
+  for (const measure of measures) addCondition(join.source, measure.where);
+  for (const { path, column } of [...order, ...groupBy]) {
+    for (const relation of path) addRelation(relation);
+    if (column.aggregate) addRelation(column.aggregate.relation, column.aggregate.measure.where);
+  }
   return used;
 }
+
+export type TableRequest = CountRequest & Partial<ReadRequest & AggregateRequest>;

@@ -2,7 +2,7 @@
 export class TimeZone {
   readonly #format: Intl.DateTimeFormat | undefined;
 
-  constructor(name: string | undefined) {
+  constructor(readonly name: string | undefined) {
     if (name !== undefined)
       this.#format = new Intl.DateTimeFormat("en-US", { timeZone: name, timeZoneName: "longOffset" });
   }

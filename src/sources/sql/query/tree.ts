@@ -1,5 +1,7 @@
-import type { AnyType } from "../../../types/type.js";
+import type { AnyType, EnumValue } from "../../../types/type.js";
+import type { AggregateFunction, GroupKey } from "../../contract/aggregate.js";
 import type { Comparison } from "../../contract/condition.js";
+import type { SqlFunction } from "../../contract/row-filter.js";
 import type { Column, Position } from "../../contract/source.js";
 import type { SqlTable } from "./sql-table.js";
 import type { ColumnFacts } from "./table-facts.js";
@@ -15,6 +17,8 @@ export interface TableRef {
   readonly alias?: string;
   /** Without an alias, whether its columns are written with the table's name. */
   readonly isQualified?: boolean;
+  /** A subquery that stands in for the table. */
+  readonly rows?: Select;
 }
 
 export interface ColumnRef {
@@ -24,6 +28,8 @@ export interface ColumnRef {
   readonly name: string;
   readonly type: AnyType | undefined;
   readonly facts?: ColumnFacts | undefined;
+  /** What stands in its place, if it is not stored. */
+  readonly definition?: Expression;
 }
 
 export type Expression =
@@ -42,9 +48,36 @@ export type Expression =
   | { readonly kind: "lateralKey"; readonly index: number }
   /** A subquery: the only output of its first row, or null. */
   | { readonly kind: "first"; readonly select: Select }
+  /** A subquery that gives one value. */
+  | { readonly kind: "scalar"; readonly select: Select }
+  /** SQL of the user's over one row. `name` is that of the computed column that it defines, if any. */
+  | { readonly kind: "userSql"; readonly from: TableRef; readonly build: SqlFunction; readonly name?: string }
+  | { readonly kind: "truth"; readonly of: Predicate }
+  /** The value where the predicate holds, and otherwise null. */
+  | { readonly kind: "when"; readonly predicate: Predicate; readonly of: Expression }
+  /** The column, or where it is null, a value of its type. */
+  | { readonly kind: "coalesce"; readonly of: ColumnRef; readonly fallback: unknown }
+  /** An enum's place in its sort order. */
+  | { readonly kind: "rank"; readonly of: Expression; readonly order: readonly EnumValue[] }
+  /** The first day of a time's period, as text. */
+  | { readonly kind: "period"; readonly of: ColumnRef; readonly period: NonNullable<GroupKey["period"]> }
+  | Aggregate
+  /** A value in the form in which `decodePosition` reads it exactly. */
+  | { readonly kind: "exact"; readonly of: Expression }
+  /** One part of the key from which a step of a `Walk` starts. */
+  | { readonly kind: "previousKey"; readonly index: number }
   | { readonly kind: "count" | "one" }
   /** Whether a setting of the session changes how values are printed. */
   | { readonly kind: "hasUnusualSettings" };
+
+/** `count` counts the values that are not null, and `list` gives them all as one text for `decodeList`. */
+export interface Aggregate {
+  readonly kind: "aggregate";
+  readonly function: AggregateFunction | "count" | "list";
+  readonly of: ColumnRef;
+  /** The type of the result. */
+  readonly type: AnyType;
+}
 
 export type Predicate =
   | { readonly kind: "and" | "or"; readonly predicates: readonly Predicate[] }
@@ -58,7 +91,20 @@ export type Predicate =
   /** An order key has a value that a position holds, which may be null. */
   | { readonly kind: "atValue"; readonly key: OrderKey; readonly value: unknown; readonly zone: TimeZone }
   | { readonly kind: "notNull"; readonly of: Expression }
+  | { readonly kind: "isTrue"; readonly of: Expression }
+  /** The key is an element of the array. */
+  | { readonly kind: "element"; readonly key: ColumnRef; readonly of: ColumnRef }
+  | Walk
   | { readonly kind: "exists"; readonly select: Select };
+
+/** The row is reached by a recursive query. Both of its parts give a row's key, and then the key that leads on. */
+export interface Walk {
+  readonly kind: "walk";
+  readonly key: readonly ColumnRef[];
+  readonly start: Select;
+  readonly step: Select;
+  readonly maxDepth: number;
+}
 
 /** The columns hold one of the keys. */
 export interface KeyIn {
@@ -167,13 +213,16 @@ export interface EqualTexts {
 }
 
 export function columnRef(from: TableRef, { name, type }: Pick<Column, "name" | "type">): ColumnRef {
-  return {
+  const { table } = from;
+  const build = table.computed.get(name);
+  const column: ColumnRef = {
     kind: "column",
     from,
-    name: from.table.columnName(name),
+    name: table.columnName(name),
     type,
-    facts: from.table.columnFacts(name),
+    facts: table.columnFacts(name),
   };
+  return build ? { ...column, definition: { kind: "userSql", from, build, name } } : column;
 }
 
 export function keyIn(from: TableRef, columns: readonly Column[], keys: readonly unknown[]): KeyIn {
@@ -199,7 +248,7 @@ export function conjuncts(predicate: Predicate): readonly Predicate[] {
 }
 
 export function isKeyColumn(expression: Expression): expression is ColumnRef {
-  if (expression.kind !== "column") return false;
+  if (expression.kind !== "column" || expression.definition) return false;
   const { table } = expression.from;
   return table.key.some((name) => table.columnName(name) === expression.name);
 }

@@ -1,12 +1,10 @@
 import { SerigraphError } from "../../../errors/errors.js";
 import { ALWAYS, type Comparison } from "../../contract/condition.js";
-import type { CountRequest, ReadRequest, Source, SourceContext } from "../../contract/source.js";
+import type { Source, SourceContext } from "../../contract/source.js";
 import { tableOf } from "../query/sql-table.js";
-import { tablesUsed } from "../query/tables-used.js";
+import { type TableRequest, tablesUsed } from "../query/tables-used.js";
 import type { Table } from "../table/table.js";
 import { mayHoldTimes } from "./time-keys.js";
-
-export type TableRequest = CountRequest & Partial<ReadRequest>;
 
 /** Makes sure that no plugin would be skipped, and that the catalog has said what the statement depends on. */
 export async function prepareTables(
@@ -61,6 +59,7 @@ function dependsOnFacts(source: Source, request: TableRequest): boolean {
   const table = tableOf<Table>(match?.join.source ?? source);
   return (
     where !== ALWAYS ||
+    request.measures !== undefined ||
     table.rows.needsFacts ||
     (match !== undefined && !table.planner.lacksTimeTypes && mayHoldTimes(match)) ||
     order.some(({ path, column }) => path.length > 0 || !table.key.includes(column.name)) ||

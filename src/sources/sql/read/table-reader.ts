@@ -1,5 +1,6 @@
 import { RequestError } from "../../../errors/errors.js";
 import type { Members } from "../../../util/objects.js";
+import type { AggregateRequest, Group } from "../../contract/aggregate.js";
 import { canonicalKey, groupByKey, readKey } from "../../contract/key.js";
 import type {
   CountRequest,
@@ -11,6 +12,7 @@ import type {
   SourceContext,
 } from "../../contract/source.js";
 import type { Statement } from "../dialects/sql.js";
+import { type AggregateQuery, aggregateQuery } from "../query/aggregate-query.js";
 import {
   COUNT,
   countQuery,
@@ -21,6 +23,7 @@ import {
 } from "../query/select-query.js";
 import type { Table } from "../table/table.js";
 import { groupByCollation, needsCollationCheck } from "./collation.js";
+import { readGroups } from "./group-reader.js";
 import { readPages } from "./page-reader.js";
 import { prepareTables, refreshAfter, refreshTables } from "./prepare-tables.js";
 import { retryByKeyType } from "./retry-by-key-type.js";
@@ -72,6 +75,14 @@ export class TableReader {
     return groups.map((rows) => rows.reduce((sum, row) => sum + Number(row[COUNT]), 0));
   }
 
+  async aggregate(request: AggregateRequest, context: SourceContext): Promise<Group[][]> {
+    await prepareTables(this.source, request, context);
+    let query!: AggregateQuery;
+    const build: typeof aggregateQuery = (...args) => (query = aggregateQuery(...args));
+    const lists = await this.#groups(withTimeKeys(request), build, context);
+    return lists.map((rows) => readGroups(rows, request, query, this.table.dialect.codec));
+  }
+
   /**
    * One list of rows for each key. A statement that fails is tried again with fresh facts, and if the database has
    * refused an operand, with casts and then by type of key.
@@ -93,14 +104,14 @@ export class TableReader {
     } catch (error) {
       const isBadOperand = dialect.errors.isBadOperand(error);
       if (!isBadOperand && !dialect.catalog.suggestsChange(error)) throw this.table.translateError(error);
-      const failed = dialect.compile(built.query, castsOperands).sql;
+      const failed = dialect.compile(built.query, context, castsOperands).sql;
       if (!attempt.isRefreshed && (await refreshAfter(error, this.source, request, context))) {
         attempt = { ...attempt, isRefreshed: true };
-        if (dialect.compile(build(this.source, request).query, castsOperands).sql !== failed)
+        if (dialect.compile(build(this.source, request).query, context, castsOperands).sql !== failed)
           return this.#groups(request, build, context, attempt);
       }
       if (!isBadOperand) throw this.table.translateError(error);
-      if (dialect.compile(built.query, true).sql !== failed)
+      if (dialect.compile(built.query, context, true).sql !== failed)
         return this.#groups(request, build, context, { ...attempt, castsOperands: true });
       if (request.fromClient) {
         throw new RequestError("A value in the filter or cursor does not suit its field.", {
@@ -123,14 +134,14 @@ export class TableReader {
     castsOperands?: boolean,
   ): Promise<Members[][]> {
     const { dialect } = this.table;
-    const rows = await this.#execute(dialect.compile(query, castsOperands), context);
+    const rows = await this.#execute(dialect.compile(query, context, castsOperands), context);
     this.table.rows.applyShadows(rows, shadows);
     if (!join) return [rows];
-    const { keys } = query.match!;
+    const { keys } = (query.from.table.rows ?? query).match!;
     const groups = groupByKey(keys, rows, (row) => readKey(parentKey, row));
     if (!needsCollationCheck(keys, rows, groups)) return groups;
     return groupByCollation(keys, rows, parentKey, dialect.maxKeys, async (index, texts) => {
-      const statement = dialect.compile(equalTextsQuery(join, index, texts), castsOperands);
+      const statement = dialect.compile(equalTextsQuery(join, index, texts), context, castsOperands);
       return (await this.#execute(statement, context)).map(({ earliest }) => Number(earliest));
     });
   }

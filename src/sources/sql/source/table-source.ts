@@ -1,7 +1,10 @@
 import { SerigraphError } from "../../../errors/errors.js";
+import { Problems } from "../../../errors/problems.js";
 import type { AnyType } from "../../../types/type.js";
 import { toList } from "../../../util/objects.js";
-import type { Untyped } from "../../contract/context.js";
+import type { AggregateRequest, Group } from "../../contract/aggregate.js";
+import type { Context, Untyped } from "../../contract/context.js";
+import type { SqlFunction } from "../../contract/row-filter.js";
 import type {
   Batching,
   Column,
@@ -18,6 +21,7 @@ import { TIME_FORMATS, type TimeFormat } from "../query/time-format.js";
 import { TimeZone } from "../query/time-zone.js";
 import { TableReader } from "../read/table-reader.js";
 import type { Driver } from "../table/driver.js";
+import { propertiesOf } from "../table/row-decoder.js";
 import { Table } from "../table/table.js";
 
 /**
@@ -27,7 +31,12 @@ import { Table } from "../table/table.js";
  * const options: TableOptions<{ id: number }> = { key: "id", timeZone: "Asia/Tokyo" };
  * table(db, "posts", options);
  */
-export interface TableOptions<Row> extends SourceOptions<Row> {
+export interface TableOptions<Row, Computed = object> extends SourceOptions<Row> {
+  /**
+   * Columns that SQL computes, by name. Each is a function of the row's columns and the context, and returns a
+   * Kysely expression. A computed column serves wherever a stored one does, except in writes.
+   */
+  readonly computed?: Computed;
   /**
    * The time zone of times that are stored without one, such as `"Asia/Tokyo"`. Defaults to UTC. MySQL
    * returns a `TIMESTAMP` column in the connection's time zone, so for such a column, give that zone.
@@ -46,6 +55,7 @@ export class TableSource implements SqlSource<Table> {
   readonly key: readonly string[];
   readonly batching: Batching | undefined;
   readonly maxKeys: number;
+  readonly computed: readonly string[];
   readonly table: Table;
   readonly mutator: TableMutator;
   readonly #reader: TableReader;
@@ -64,7 +74,10 @@ export class TableSource implements SqlSource<Table> {
       throw new SerigraphError(`The \`timeFormat\` of "${name}" must be one of ${choices}.`);
     }
     const spelling = driver.dialect.planner.lacksTimeTypes ? timeFormat : undefined;
-    this.table = new Table(driver, name, this.key, new TimeZone(timeZone), spelling);
+    const computed = new Map(Object.entries((options.computed ?? {}) as Record<string, SqlFunction>));
+    checkComputed(name, computed, this.key);
+    this.computed = [...computed.keys()];
+    this.table = new Table(driver, name, this.key, new TimeZone(timeZone), spelling, computed);
     this.#reader = new TableReader(this, this.table);
     this.mutator = new TableMutator(this.table, this.#reader.readOnlyRows);
   }
@@ -75,6 +88,22 @@ export class TableSource implements SqlSource<Table> {
 
   count(request: CountRequest, context: SourceContext): Promise<number[]> {
     return this.#reader.count(request, context);
+  }
+
+  aggregate(request: AggregateRequest, context: SourceContext): Promise<Group[][]> {
+    return this.#reader.aggregate(request, context);
+  }
+
+  computedIn(record: object): object {
+    const properties = this.computed.flatMap(propertiesOf);
+    return Object.fromEntries(Object.entries(record).filter(([name]) => properties.includes(name)));
+  }
+
+  /** A computed column may differ by caller. */
+  variesBy(context: Context): unknown {
+    const { table } = this;
+    const builders = [...table.computed.values()];
+    return builders.length > 0 ? builders.map((build) => table.userSql(build, context)) : undefined;
   }
 
   joins(other: Source): boolean {
@@ -89,7 +118,20 @@ export class TableSource implements SqlSource<Table> {
     return this.table.dependsOnSession(context);
   }
 
-  hasColumn(name: string, context: SourceContext): Promise<boolean> {
-    return this.table.catalog.hasColumn(name, this.table.catalogRunner(context));
+  async hasColumn(name: string, context: SourceContext): Promise<boolean> {
+    return (
+      this.computed.includes(name) || this.table.catalog.hasColumn(name, this.table.catalogRunner(context))
+    );
   }
+}
+
+function checkComputed(table: string, computed: ReadonlyMap<string, unknown>, key: readonly string[]): void {
+  const problems = new Problems();
+  for (const [field, build] of computed) {
+    const place = { serializer: `table "${table}"`, field };
+    if (typeof build !== "function")
+      problems.add(place, "A computed column must be a function.", "Write (row) => sql`…`.");
+    if (key.includes(field)) problems.add(place, "The key cannot be computed.", "Give it another name.");
+  }
+  problems.throwIfAny();
 }

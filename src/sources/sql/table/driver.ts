@@ -1,9 +1,11 @@
 import type { Members } from "../../../util/objects.js";
+import type { Context } from "../../contract/context.js";
 import type { WriteAction } from "../../contract/mutator.js";
+import type { SqlFunction } from "../../contract/row-filter.js";
 import type { SourceContext } from "../../contract/source.js";
 import type { Dialect } from "../dialects/dialect.js";
 import type { Statement } from "../dialects/sql.js";
-import type { TableName } from "../query/sql-table.js";
+import type { TableName, UserSql } from "../query/sql-table.js";
 
 /** What a statement is for. A driver may route or wrap it by that. */
 export type Intent = "read" | "mutate" | "catalog";
@@ -36,6 +38,8 @@ export interface Driver {
   /** It is a transaction of the user's, with one connection whose savepoints must not interleave. */
   readonly isTransaction: boolean;
   mapTable(name: string): TableMapping;
+  /** Runs a function that writes SQL with this layer's own builder. */
+  userSql(build: SqlFunction, context: Context): UserSql;
   session(context: SourceContext, intent: Intent): Session;
   /** Commits if `work` succeeds. The handle comes back in the `transaction` of later contexts. */
   transact<T>(work: (handle: unknown) => Promise<T>): Promise<T>;

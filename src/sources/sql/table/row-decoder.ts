@@ -123,6 +123,11 @@ function firstRow(
   return undefined;
 }
 
+/** The properties of a row that its `reader` may take a column from. */
+export function propertiesOf(column: string): string[] {
+  return [column, shadowName(column, "text"), shadowName(column, "wide")];
+}
+
 /** No case plugin changes such a name. Cached rows hold it, so it is part of the format of cache entries. */
 function shadowName(property: string, kind: ShadowColumn["kind"]): string {
   return `${/^[a-z][a-zA-Z\d]{0,50}$/.test(property) ? property : `c${digest(property)}`}:${kind}`;

@@ -1,11 +1,13 @@
 import { SourceError } from "../../../errors/errors.js";
 import { type AnyType, kindOfType } from "../../../types/type.js";
+import type { Context } from "../../contract/context.js";
+import type { SqlFunction } from "../../contract/row-filter.js";
 import type { SourceContext } from "../../contract/source.js";
 import type { RunQuery } from "../dialects/catalog-reader.js";
 import type { Dialect } from "../dialects/dialect.js";
 import { render, sql } from "../dialects/sql.js";
 import type { PlannerTraits } from "../query/planner-traits.js";
-import type { ShadowColumn, SqlTable, TableName } from "../query/sql-table.js";
+import type { ShadowColumn, SqlTable, TableName, UserSql } from "../query/sql-table.js";
 import type { ColumnFacts, TableFacts } from "../query/table-facts.js";
 import { spellTime, type TimeFormat } from "../query/time-format.js";
 import type { TimeZone } from "../query/time-zone.js";
@@ -31,6 +33,7 @@ export class Table implements SqlTable {
     readonly key: readonly string[],
     readonly zone: TimeZone,
     readonly timeFormat: TimeFormat | undefined,
+    readonly computed: ReadonlyMap<string, SqlFunction>,
   ) {
     this.dialect = driver.dialect;
     this.planner = this.dialect.planner;
@@ -42,6 +45,10 @@ export class Table implements SqlTable {
 
   columnName(property: string): string {
     return this.mapping.columnName(property);
+  }
+
+  userSql(build: SqlFunction, context: Context): UserSql {
+    return this.driver.userSql(build, context);
   }
 
   get facts(): TableFacts | undefined {

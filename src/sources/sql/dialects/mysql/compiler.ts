@@ -9,7 +9,7 @@ export class MysqlCompiler extends Compiler {
   override statement(query: SqlQuery): Sql {
     const statement = super.statement(query.kind === "insert" ? withImplicitValues(query) : query);
     const isUnlimited =
-      query.kind === "select" ? Boolean(query.groupBy?.length) : query.kind === "equalTexts";
+      query.kind === "select" ? Boolean(query.groupBy?.length) && !query.range : query.kind === "equalTexts";
     return isUnlimited ? sql`${statement} ${NO_LIMIT}` : statement;
   }
 

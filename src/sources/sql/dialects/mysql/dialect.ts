@@ -9,8 +9,8 @@ import { mysqlPlaceholder } from "./quoting.js";
 import { mysqlSyntax } from "./syntax.js";
 
 export const mysql: Dialect = {
-  compile: (query, castsOperands) =>
-    render(new MysqlCompiler(mysqlSyntax, castsOperands).statement(query), mysqlPlaceholder),
+  compile: (query, context, castsOperands) =>
+    render(new MysqlCompiler(mysqlSyntax, context, castsOperands).statement(query), mysqlPlaceholder),
   codec: mysqlCodec,
   errors: mysqlErrors,
   catalog: mysqlCatalog,

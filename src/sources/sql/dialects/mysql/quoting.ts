@@ -21,8 +21,11 @@ export function backtickQuote(name: string): string {
   return `\`${name.replaceAll("`", "``")}\``;
 }
 
-/** Older versions take a question mark in a quoted name for a placeholder. They insert `toSqlString` as it is. */
 export function mysqlIdentifier(name: string): Sql {
-  const quoted = backtickQuote(name);
-  return name.includes("?") ? bind({ toSqlString: () => quoted }) : raw(quoted);
+  return verbatim(backtickQuote(name));
+}
+
+/** Older versions take a question mark within quotes for a placeholder. They insert `toSqlString` as it is. */
+export function verbatim(text: string): Sql {
+  return text.includes("?") ? bind({ toSqlString: () => text }) : raw(text);
 }

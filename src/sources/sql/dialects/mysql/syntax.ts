@@ -2,19 +2,21 @@ import { decimalText } from "../../../../types/decimal.js";
 import { type AnyType, kindOfType } from "../../../../types/type.js";
 import { canonicalKey } from "../../../contract/key.js";
 import type { ColumnKind } from "../../query/table-facts.js";
-import { joinSql, raw, type Sql, sql } from "../sql.js";
+import { bind, combine, joinSql, raw, type Sql, sql } from "../sql.js";
 import { candidatesFor, comparedKind, textCandidates } from "../standard/rule-operands.js";
 import {
   type Bind,
   type Candidates,
   type ComparedColumn,
   isTextEnum,
+  jsonArrayOf,
   type Syntax,
   type Test,
 } from "../standard/syntax.js";
+import { mysqlAggregates } from "./aggregates.js";
 import { mysqlCodec } from "./codec.js";
 import { concatenated, TIME_OF_DAY } from "./conversions.js";
-import { mysqlIdentifier, NEEDS_ESCAPES } from "./quoting.js";
+import { mysqlIdentifier, NEEDS_ESCAPES, verbatim } from "./quoting.js";
 import { matchText } from "./text-match.js";
 
 export const SORTED_CHARACTERS = 2048;
@@ -106,5 +108,16 @@ export const mysqlSyntax: Syntax = {
     const rows = texts.map((text, index) => sql` union all select ${raw(index + 1)}, ${text}`);
     return sql`(select 0 as n, ${column} as v from ${from} where false${joinSql(rows, "")}) texts`;
   },
+  verbatim,
   rules: { kindOf: comparedKind, candidates: ruleCandidates },
+  arrays: {
+    has: (array, _, elements) =>
+      combine(
+        "or",
+        elements.map((element) => sql`json_contains(${array}, ${bind(jsonArrayOf(element))})`),
+      ),
+    hasKey: (array, _, key) =>
+      sql`(json_contains(${array}, json_array(${key})) or json_contains(${array}, json_array(${asText(key)})))`,
+  },
+  aggregates: mysqlAggregates,
 };

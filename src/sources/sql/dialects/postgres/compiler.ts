@@ -27,6 +27,13 @@ export class PostgresCompiler extends Compiler {
       : super.select(query);
   }
 
+  /** The planner takes a recursive query for a large one, and would join it to the whole table. */
+  protected override isAmong(columns: readonly Sql[], subquery: Sql): Sql {
+    return columns.length > 1
+      ? super.isAmong(columns, subquery)
+      : sql`${columns[0]!} = any(array(${subquery}))`;
+  }
+
   /** One lateral subquery serves any number of keys. */
   protected override pageOfEachKey(query: Select): Sql {
     const { columns, keys } = query.match!;
@@ -68,7 +75,7 @@ export class PostgresCompiler extends Compiler {
 
   /** Whether the key is a bare column that the subquery gives under its own name. */
   #isOutput({ outputs, from }: Select, { expression: column }: OrderKey): boolean {
-    if (column.kind !== "column" || column.from !== from.table) return false;
+    if (column.kind !== "column" || column.definition || column.from !== from.table) return false;
     return outputs.some(
       ({ expression: output, name }) =>
         output.kind === "allColumns" ||

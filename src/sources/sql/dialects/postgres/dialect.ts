@@ -11,8 +11,8 @@ import { postgresFallbacks } from "./write-fallbacks.js";
 const placeholder: Placeholder = (value, position) => [`$${position}`, value];
 
 export const postgres: Dialect = {
-  compile: (query, castsOperands) =>
-    render(new PostgresCompiler(postgresSyntax, castsOperands).statement(query), placeholder),
+  compile: (query, context, castsOperands) =>
+    render(new PostgresCompiler(postgresSyntax, context, castsOperands).statement(query), placeholder),
   codec: postgresCodec,
   errors: postgresErrors,
   catalog: postgresCatalog,

@@ -12,6 +12,8 @@ import {
   type Syntax,
   type Test,
 } from "../standard/syntax.js";
+import { postgresAggregates } from "./aggregates.js";
+import { postgresArrays } from "./arrays.js";
 import { postgresCodec, timeWithOffset, withBytesAsText } from "./codec.js";
 import { asText } from "./conversions.js";
 import { matchText } from "./text-match.js";
@@ -60,4 +62,6 @@ export const postgresSyntax: Syntax = {
   collatedTexts: (column, from, texts) =>
     sql`(values (0, (select ${column} from ${from} limit 0)), ${numberedRows(texts)}) texts (n, v)`,
   rules: { kindOf: comparedKind, candidates: ruleCandidates },
+  arrays: postgresArrays,
+  aggregates: postgresAggregates,
 };

@@ -35,6 +35,12 @@ export const sqliteCodec: Codec = {
     const isInteger = /^-?\d+$/.test(digits) && BigInt.asIntN(64, BigInt(digits)) === BigInt(digits);
     return (!isInteger || /^(?!.*int).*(real|floa|doub)/i.test(type)) && !fitsDigits(value, 15);
   },
+  // Each value is an SQL literal. Only a real may be rounded, as the driver would.
+  decodeList: (text) =>
+    text
+      .match(/'(?:[^']|'')*'|[^,]+/g)!
+      .filter((literal) => literal !== "NULL")
+      .map((literal) => (/^('|-?\d+$)/.test(literal) ? literal.replace(/^'|'$/g, "") : Number(literal))),
   // A position has a letter before it for its type.
   decodePosition(value) {
     if (typeof value !== "string") return value;

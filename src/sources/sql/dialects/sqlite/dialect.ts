@@ -11,7 +11,8 @@ import { sqliteFallbacks } from "./write-fallbacks.js";
 const placeholder: Placeholder = (value) => ["?", value];
 
 export const sqlite: Dialect = {
-  compile: (query) => render(new SqliteCompiler(sqliteSyntax).statement(query), placeholder),
+  compile: (query, context) =>
+    render(new SqliteCompiler(sqliteSyntax, context).statement(query), placeholder),
   codec: sqliteCodec,
   errors: sqliteErrors,
   catalog: sqliteCatalog,

@@ -11,4 +11,5 @@ export const sqlitePlanner: PlannerTraits = {
   sortsIncrementally: true,
   readsNullsLast: true,
   lacksTimeTypes: true,
+  lacksDecimals: true,
 };

@@ -3,10 +3,11 @@ import { canonicalKey } from "../../../contract/key.js";
 import { isSpelledAs } from "../../query/time-format.js";
 import { bind, joinSql, type Sql, sql } from "../sql.js";
 import { isNull, numberedRows, quotedIdentifier, type Syntax } from "../standard/syntax.js";
+import { sqliteAggregates } from "./aggregates.js";
 import { sqliteCodec } from "./codec.js";
 import { sqliteRules } from "./rule-operands.js";
-import { asClock, asDays, asExactClock, asShownClock } from "./times.js";
 import { matchText } from "./text-match.js";
+import { asClock, asDays, asExactClock, asShownClock } from "./times.js";
 
 /** A longer list is bound as one value, since a statement takes 32,766 at most and may repeat a row rule. */
 const MAX_LISTED = 500;
@@ -73,4 +74,13 @@ export const sqliteSyntax: Syntax = {
   collatedTexts: (column, from, texts) =>
     sql`(select 0 as n, ${column} as v from ${from} where 0 union all select * from (values ${numberedRows(texts)}))`,
   rules: sqliteRules,
+  arrays: {
+    has(array, _, elements) {
+      const values = joinSql(elements.map((element) => operand(element, undefined)));
+      const isAmong = sql`typeof(key) = 'integer' and type in ('integer', 'real', 'text') and value in (${values})`;
+      return sql`case when ${array} is not null then exists (select 1 from json_each(${array}) where ${isAmong}) end`;
+    },
+    hasKey: (array, _, key) => sql`${key} in (select +value from json_each(${array}))`,
+  },
+  aggregates: sqliteAggregates,
 };

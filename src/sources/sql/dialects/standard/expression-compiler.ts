@@ -2,15 +2,16 @@ import { t } from "../../../../types/t.js";
 import { type AnyType, kindOfType } from "../../../../types/type.js";
 import { toList } from "../../../../util/objects.js";
 import { isTextOperator } from "../../../contract/condition.js";
+import type { Context } from "../../../contract/context.js";
 import { keyParts } from "../../../contract/key.js";
 import type { SqlTable } from "../../query/sql-table.js";
 import { holdsTimes } from "../../query/table-facts.js";
 import {
   and,
   type ColumnRef,
-  isKeyColumn,
   conjuncts,
   type Expression,
+  isKeyColumn,
   type KeyIn,
   keyset,
   type OrderKey,
@@ -21,19 +22,25 @@ import {
 } from "../../query/tree.js";
 import { type Conversion, WrittenAs } from "../codec.js";
 import { bind, combine, EMPTY, FALSE, joinSql, raw, type Sql, sql, whereClause } from "../sql.js";
-import { equatable, filterComparison } from "./filter-comparison.js";
+import { aggregateCall, rankOf } from "./aggregate.js";
+import { elementForms, equatable, filterComparison } from "./filter-comparison.js";
 import { type CompiledKey, isAtValue, keysetPredicate } from "./keyset.js";
 import { boundOperand, operandType, operandValue } from "./operand.js";
-import { type CompareAs, ruleComparison } from "./rule-comparison.js";
+import { type CompareAs, impliedKind, ruleComparison } from "./rule-comparison.js";
 import { type Bind, type ComparedColumn, type Syntax, tableName } from "./syntax.js";
+import { UserSqlCompiler } from "./user-sql.js";
+import { previousKey, walkSubquery } from "./walk.js";
 
 /** Without an index, each row is tried against every alternative in turn. */
 const MAX_ALTERNATIVES = 16;
 
 /** Compiles the expressions, predicates and subqueries of one statement. */
 export class ExpressionCompiler {
+  #userSql: UserSqlCompiler | undefined;
+
   constructor(
     protected readonly syntax: Syntax,
+    private readonly context: Context,
     private readonly castsOperands = false,
   ) {}
 
@@ -41,6 +48,7 @@ export class ExpressionCompiler {
     const { syntax } = this;
     switch (expression.kind) {
       case "column":
+        if (expression.definition) return this.expression(expression.definition);
         return sql`${this.#qualifier(expression.from)}${syntax.identifier(expression.name)}`;
       case "allColumns":
         return sql`${this.#qualifier(expression.from)}*`;
@@ -67,6 +75,33 @@ export class ExpressionCompiler {
         const { select } = expression;
         return sql`(select ${this.selectBody(select)}${this.orderBy(this.orderKeys(select))} limit 1)`;
       }
+      case "scalar":
+        return sql`(select ${this.selectBody(expression.select)})`;
+      case "userSql":
+        this.#userSql ??= new UserSqlCompiler(syntax, this.context, (column) => this.expression(column));
+        return this.#userSql.compile(expression);
+      case "truth":
+        return sql`(${this.predicate(expression.of)})`;
+      case "when":
+        return sql`case when ${this.predicate(expression.predicate)} then ${this.expression(expression.of)} end`;
+      case "coalesce": {
+        const column = this.#compared(expression.of, expression.of.type);
+        return sql`coalesce(${column.sql}, ${boundOperand(column, expression.fallback)})`;
+      }
+      case "rank":
+        return rankOf(syntax, this.expression(expression.of), expression.order);
+      case "period": {
+        const { of, period } = expression;
+        const text = (): Sql => this.expression({ kind: "shadow", of, type: of.type! });
+        const day = syntax.aggregates.day(this.expression(of), of.from.table.zone, text);
+        return period === "day" ? day : syntax.aggregates.month(day);
+      }
+      case "aggregate":
+        return aggregateCall(syntax, expression, this.expression(expression.of));
+      case "exact":
+        return syntax.position(this.expression(expression.of), undefined);
+      case "previousKey":
+        return previousKey(expression.index);
       case "count":
         return sql`count(*)`;
       case "one":
@@ -106,9 +141,29 @@ export class ExpressionCompiler {
         return isAtValue(this.syntax, this.orderKey(predicate.key), predicate.value, predicate.zone);
       case "notNull":
         return sql`${this.expression(predicate.of)} is not null`;
+      case "isTrue":
+        return this.expression(predicate.of);
+      case "element": {
+        const { key, of } = predicate;
+        return this.syntax.arrays.hasKey(this.expression(of), of.facts, this.expression(key), key.facts);
+      }
+      case "walk":
+        return this.isAmong(
+          predicate.key.map((column) => this.expression(column)),
+          walkSubquery(predicate, {
+            expression: (each) => this.expression(each),
+            predicate: (each) => this.predicate(each),
+            table: (each) => this.tableRef(each),
+          }),
+        );
       case "exists":
         return sql`exists (select ${this.selectBody(predicate.select)})`;
     }
+  }
+
+  /** Whether the columns hold a row of a subquery. */
+  protected isAmong(columns: readonly Sql[], subquery: Sql): Sql {
+    return sql`(${joinSql(columns)}) in (${subquery})`;
   }
 
   /** What follows `select`, up to the order. `more` are further outputs. */
@@ -135,7 +190,8 @@ export class ExpressionCompiler {
     return tableName(this.syntax.identifier, name);
   }
 
-  protected tableRef({ table, alias }: TableRef): Sql {
+  protected tableRef({ table, alias, rows }: TableRef): Sql {
+    if (rows) return sql`(select ${this.selectBody(rows)}) ${raw(alias!)}`;
     return alias === undefined ? this.table(table) : sql`${this.table(table)} ${raw(alias)}`;
   }
 
@@ -145,6 +201,8 @@ export class ExpressionCompiler {
 
   protected orderKey({ expression, ...key }: OrderKey): CompiledKey {
     const { sortPrefix, exactTime } = this.syntax;
+    if (expression.kind === "rank")
+      return { ...key, sql: this.expression(expression), isStored: false, ranks: expression.order };
     const { compared, position } = this.#conversion(expression, key.type) ?? {};
     const whole = compared?.(this.expression(expression)) ?? this.expression(expression);
     if (expression.kind === "column") return { ...key, sql: whole, isStored: true, convert: position?.bind };
@@ -181,6 +239,8 @@ export class ExpressionCompiler {
 
   #position(key: OrderKey): Sql {
     const { expression: of, type } = key;
+    // A cursor holds the value itself, as one from any other source does.
+    if (of.kind === "rank") return this.syntax.position(this.expression(of.of), type);
     const { sql: value } = this.orderKey(key);
     const { position, shadow } = this.#conversion(of, type) ?? {};
     // Only a table that is written has no alias. A time in its new key is looked up next, so it must be readable.
@@ -196,12 +256,14 @@ export class ExpressionCompiler {
 
   #comparison({ kind, column, comparison }: Extract<Predicate, { kind: "filter" | "rule" }>): Sql {
     const { operator, operand } = comparison;
+    if (operator === "has")
+      return this.syntax.arrays.has(this.expression(column), column.facts, elementForms(comparison));
     // A rule's operands are made to suit the column, and a text match reads only its text.
     const operands =
       kind === "rule" || operator === "isNull" || isTextOperator(operator) ? [] : toList(operand);
     const as: CompareAs = (type) => this.#compared(column, type, operands);
     return kind === "rule"
-      ? ruleComparison(comparison, column.facts?.kind, as)
+      ? ruleComparison(comparison, column.definition ? impliedKind(comparison) : column.facts?.kind, as)
       : filterComparison(as(column.type), operator, operand);
   }
 
@@ -215,9 +277,11 @@ export class ExpressionCompiler {
       type,
       bind: operand ? (value) => operand(bind(value), value) : this.bindAs(type),
       facts: compared ? undefined : column.facts,
-      // The promise is about the columns that are declared as times.
+      // The promise is about the stored columns that are declared as times.
       timeFormat:
-        column.type && type && kindOfType(column.type) === kindOfType(type) ? timeFormat : undefined,
+        !column.definition && column.type && type && kindOfType(column.type) === kindOfType(type)
+          ? timeFormat
+          : undefined,
     };
   }
 

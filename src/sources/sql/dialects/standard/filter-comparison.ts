@@ -1,13 +1,13 @@
 import { instantOf } from "../../../../types/time.js";
-import { kindOfType } from "../../../../types/type.js";
+import { elementTypeOf, kindOfType } from "../../../../types/type.js";
 import { foldCase } from "../../../../util/letter-case.js";
 import { toList } from "../../../../util/objects.js";
-import { isTextOperator, type Operator } from "../../../contract/condition.js";
+import { type Comparison, isTextOperator, type Operator } from "../../../contract/condition.js";
 import { isPlainText } from "../../query/table-facts.js";
 import { spellTime } from "../../query/time-format.js";
 import { combine, FALSE, sql, type Sql } from "../sql.js";
 import { boundOperand, operandValue } from "./operand.js";
-import { type ComparedColumn, isTextEnum } from "./syntax.js";
+import { type ComparedColumn, isTextEnum, type JsonElement } from "./syntax.js";
 
 // A filter compares the value that is shown, which may have fewer digits than the one that is stored.
 // The bare column is kept in the condition, so that an index can serve it.
@@ -20,13 +20,26 @@ const FIRST_TIME = Date.parse("0001-01-02");
 const LAST_TIME = Date.parse("9999-12-30");
 
 /** The operands suit the column. */
-export function filterComparison(column: ComparedColumn, operator: Operator, operand: unknown): Sql {
+export function filterComparison(
+  column: ComparedColumn,
+  operator: Exclude<Operator, "has">,
+  operand: unknown,
+): Sql {
   const { syntax } = column;
   if (operator === "isNull") return operand ? syntax.isNull(column.sql) : sql`${column.sql} is not null`;
   if (isTextOperator(operator)) return syntax.matchText(column, operator, foldCase(operand as string));
   if (operator === "eq" || operator === "in") return listComparison(column, toList(operand));
   if (operator === "ne" || operator === "notIn") return sql`not (${listComparison(column, toList(operand))})`;
   return rangeComparison(column, operator, operand);
+}
+
+/** The forms in which JSON may hold the operand of `has`. An integer may be a number or text. */
+export function elementForms({ column, operand }: Comparison): JsonElement[] {
+  const element = column.type && elementTypeOf(column.type);
+  const text = String(operand);
+  const isText = element && (["string", "uuid"].includes(kindOfType(element)) || isTextEnum(element));
+  if (!isText && /^(0|-?[1-9]\d*)$/.test(text)) return [text, BigInt(text)];
+  return [typeof operand === "number" && !isText ? operand : text];
 }
 
 function listComparison(column: ComparedColumn, values: readonly unknown[]): Sql {

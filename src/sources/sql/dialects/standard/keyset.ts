@@ -1,6 +1,8 @@
+import { rankIn } from "../../../../types/enum-storage.js";
+import type { EnumValue } from "../../../../types/type.js";
 import type { TimeZone } from "../../query/time-zone.js";
 import type { Keyset, OrderKey } from "../../query/tree.js";
-import { bind, EMPTY, FALSE, joinSql, type Sql, sql } from "../sql.js";
+import { bind, EMPTY, FALSE, joinSql, raw, type Sql, sql } from "../sql.js";
 import { operandType, operandValue } from "./operand.js";
 import type { Syntax } from "./syntax.js";
 
@@ -11,6 +13,8 @@ export interface CompiledKey extends Omit<OrderKey, "expression"> {
   readonly isStored: boolean;
   /** Gives a position the form of `sql`, where that is not the usual one for its type. */
   readonly convert?: ((bound: Sql) => Sql) | undefined;
+  /** It is a value's place among these. */
+  readonly ranks?: readonly EnumValue[];
 }
 
 /** A row is past a position if it is in the first key, or equals it there and is past it in the others. */
@@ -53,10 +57,11 @@ export function isAtValue(syntax: Syntax, key: CompiledKey, value: unknown, zone
 function positionValue(
   syntax: Syntax,
   zone: TimeZone,
-  { type, isStored, convert }: CompiledKey,
+  { type, isStored, convert, ranks }: CompiledKey,
   value: unknown,
 ): Sql | undefined {
   if (value === null) return undefined;
+  if (ranks) return raw(rankIn(ranks, value));
   // Only a cursor from another kind of source holds a Date.
   const exact =
     value instanceof Date ? operandValue({ syntax, zone, type: operandType(type, value) }, value) : value;

@@ -1,6 +1,7 @@
 import { kindOf } from "../../../../errors/describe.js";
 import { SerigraphError } from "../../../../errors/errors.js";
-import type { AnyType } from "../../../../types/type.js";
+import { type AnyType, kindOfType } from "../../../../types/type.js";
+import { toList } from "../../../../util/objects.js";
 import {
   type Comparison,
   isNegated,
@@ -9,8 +10,9 @@ import {
   takesList,
   type TextOperator,
 } from "../../../contract/condition.js";
+import { canonicalKey } from "../../../contract/key.js";
 import type { ColumnKind } from "../../query/table-facts.js";
-import { combine, textWithoutValues, type Sql, sql } from "../sql.js";
+import { combine, type Sql, sql, textWithoutValues } from "../sql.js";
 import { filterComparison } from "./filter-comparison.js";
 import type { Candidate, ComparedColumn, Test } from "./syntax.js";
 
@@ -25,7 +27,7 @@ export type CompareAs = (type: AnyType | undefined) => ComparedColumn;
 const MAX_RANGES = 100;
 
 /** What each operator tests, before any negation. */
-const TESTS: Readonly<Record<Exclude<Operator, "isNull" | TextOperator>, Test>> = {
+const TESTS: Readonly<Record<Exclude<Operator, "isNull" | "has" | TextOperator>, Test>> = {
   eq: "in",
   ne: "in",
   in: "in",
@@ -38,11 +40,9 @@ const TESTS: Readonly<Record<Exclude<Operator, "isNull" | TextOperator>, Test>> 
 
 /** `stored` is what the catalog says of the column. */
 export function ruleComparison(comparison: Comparison, stored: ColumnKind | undefined, as: CompareAs): Sql {
-  const {
-    column: { type },
-    operator,
-    operand,
-  } = comparison;
+  const { operand } = comparison;
+  const { type } = comparison.column;
+  const operator = comparison.operator as Exclude<Operator, "has">;
   const column = { ...as(undefined), type };
   const { syntax } = column;
   if (operator === "isNull") return filterComparison(column, operator, operand);
@@ -66,6 +66,30 @@ export function ruleComparison(comparison: Comparison, stored: ColumnKind | unde
   if (parts.length === 0 && operands.length > 0) parts.push(sql`(${syntax.isNull(column.sql)} and null)`);
   if (operands.includes(null)) parts.push(sql`null`);
   return isNegated(operator) ? sql`not (${combine("or", parts)})` : combine("or", parts);
+}
+
+const DECLARED_KINDS: Readonly<Record<string, ColumnKind>> = {
+  ...{ integer: "number", decimal: "number", bigint: "number", float: "float", number: "float" },
+  ...{
+    string: "text",
+    uuid: "uuid",
+    boolean: "boolean",
+    timestamp: "timestamp",
+    date: "date",
+    bytes: "bytes",
+  },
+};
+
+/** What a computed column holds, of which the catalog knows nothing. Its declared type says, or else the operand. */
+export function impliedKind({ column: { type }, operand }: Comparison): ColumnKind {
+  const declared = type && DECLARED_KINDS[kindOfType(type)];
+  if (declared) return declared;
+  const first = toList(operand).find((each) => each !== null);
+  const sample = type && kindOfType(type) === "id" ? canonicalKey(first) : first;
+  if (sample instanceof Date) return "timestamp";
+  if (sample instanceof Uint8Array) return "bytes";
+  if (typeof sample === "boolean") return "boolean";
+  return typeof sample === "string" ? "text" : "number";
 }
 
 /** Those that differ only in their value make one list. */

@@ -4,6 +4,7 @@ import type { TableName } from "../../query/sql-table.js";
 import type { ColumnFacts, ColumnKind } from "../../query/table-facts.js";
 import type { TimeFormat } from "../../query/time-format.js";
 import type { TimeZone } from "../../query/time-zone.js";
+import type { ColumnRef } from "../../query/tree.js";
 import type { Codec } from "../codec.js";
 import { joinSql, raw, type Sql, sql } from "../sql.js";
 
@@ -56,7 +57,43 @@ export interface Syntax {
   readonly position: (column: Sql, type: AnyType | undefined) => Sql;
   /** A table of `n` and `v`: the texts, numbered from 1, with the type and collation of the column in `from`. */
   readonly collatedTexts: (column: Sql, from: Sql, texts: readonly Sql[]) => Sql;
+  /** Passes text of the user's SQL on unchanged, where the driver would read something into it. */
+  readonly verbatim?: (text: string) => Sql;
   readonly rules: RuleSyntax;
+  readonly arrays: ArraySyntax;
+  readonly aggregates: AggregateSyntax;
+}
+
+/** How one database searches an array, which may be native or JSON. */
+export interface ArraySyntax {
+  /** The driver binds a list as a native array. Otherwise one is bound as JSON. */
+  readonly bindsLists?: true;
+  /** Whether it has one of `elements`, which are the forms that JSON may hold one value in. Null for no array. */
+  readonly has: (array: Sql, facts: ColumnFacts | undefined, elements: readonly JsonElement[]) => Sql;
+  /** Whether it has the value of another column. */
+  readonly hasKey: (
+    array: Sql,
+    facts: ColumnFacts | undefined,
+    key: Sql,
+    keyFacts: ColumnFacts | undefined,
+  ) => Sql;
+}
+
+export type JsonElement = string | number | bigint;
+
+export interface AggregateSyntax {
+  /** A number of any column type, in a form that is added as it is shown. */
+  readonly addend: (column: Sql, ref: ColumnRef) => Sql;
+  /** Present where `sum` alone would round a decimal. */
+  readonly decimalSum?: (addend: Sql) => Sql;
+  /** With `isExact`, it is rounded to `AVERAGE_SCALE`. Otherwise it is a double. */
+  readonly average: (sum: Sql, count: Sql, isExact: boolean) => Sql;
+  /** What `Codec.decodeList` reads. */
+  readonly list?: (column: Sql) => Sql;
+  /** The day of a time in its table's zone, as text. `text` is the time as its shadow column prints it. */
+  readonly day: (column: Sql, zone: TimeZone, text: () => Sql) => Sql;
+  /** The first day of that day's month. */
+  readonly month: (day: Sql) => Sql;
 }
 
 /** How one database compares a column with a row rule's untyped operand. */
@@ -97,6 +134,10 @@ export interface Candidate {
 
 /** None where the column cannot hold the operand, and `undefined` where the two cannot be compared. */
 export type Candidates = Candidate[] | undefined;
+
+export function jsonArrayOf(element: JsonElement): string {
+  return `[${typeof element === "string" ? JSON.stringify(element) : element}]`;
+}
 
 export function doubleQuote(name: string): string {
   return `"${name.replaceAll('"', '""')}"`;

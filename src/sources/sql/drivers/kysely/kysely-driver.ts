@@ -1,11 +1,13 @@
 import { CompiledQuery, type Kysely, type KyselyPlugin, sql as kyselySql } from "kysely";
 import { SerigraphError } from "../../../../errors/errors.js";
 import { Memo } from "../../../../util/memo.js";
-import type { Untyped } from "../../../contract/context.js";
+import type { Context, Untyped } from "../../../contract/context.js";
 import { handleIn } from "../../../contract/mutator.js";
+import type { SqlFunction } from "../../../contract/row-filter.js";
 import type { SourceContext } from "../../../contract/source.js";
 import { detectDialect } from "../../dialects/detect.js";
 import type { Dialect } from "../../dialects/dialect.js";
+import type { UserSql } from "../../query/sql-table.js";
 import type { Driver, Intent, Session, TableMapping } from "../../table/driver.js";
 import { Connections } from "./connections.js";
 import { databaseOf } from "./database-identity.js";
@@ -13,6 +15,7 @@ import { identifierIn, tableNameIn } from "./names.js";
 import { PluginCheck } from "./plugin-check.js";
 import { applyPlugins, resultPlugins } from "./result-plugins.js";
 import { KyselyTransaction } from "./transaction.js";
+import { UserSqlWriter } from "./user-sql.js";
 
 export class KyselyDriver implements Driver {
   readonly dialect: Dialect;
@@ -20,6 +23,8 @@ export class KyselyDriver implements Driver {
   readonly isTransaction: boolean;
   readonly #connections: Connections;
   readonly #plugins: readonly KyselyPlugin[];
+
+  #userSql: UserSqlWriter | undefined;
 
   constructor(private readonly db: Kysely<Untyped>) {
     this.dialect = dialectOf(db);
@@ -38,6 +43,10 @@ export class KyselyDriver implements Driver {
       columnName: (property) => columns.get(property, () => identifierIn(db, property)),
       check: (action) => plugins.check(action),
     };
+  }
+
+  userSql(build: SqlFunction, context: Context): UserSql {
+    return (this.#userSql ??= new UserSqlWriter(this.db)).write(build, context);
   }
 
   session(context: SourceContext, intent: Intent): Session {

@@ -3,11 +3,16 @@ import type { Untyped } from "../../../contract/context.js";
 import type { Source } from "../../../contract/source.js";
 import { type TableOptions, TableSource } from "../../source/table-source.js";
 import { KyselyDriver } from "./kysely-driver.js";
+import type { RowSql } from "./user-sql.js";
 
 /** A table without a column `id` must say what its key is. */
-type OptionsFor<Row> = "id" extends keyof Row
-  ? [options?: TableOptions<Row>]
-  : [options: TableOptions<Row> & Required<Pick<TableOptions<Row>, "key">>];
+type OptionsFor<Row, Computed> = "id" extends keyof Row
+  ? [options?: TableOptions<Row, ComputedOptions<Row, Computed>>]
+  : [options: TableOptions<Row, ComputedOptions<Row, Computed>> & Required<Pick<TableOptions<Row>, "key">>];
+
+type ComputedOptions<Row, Computed> = { readonly [Name in keyof Computed]: RowSql<Row, Computed[Name]> };
+
+type WithComputed<Row, Computed> = [keyof Computed] extends [never] ? Row : Row & Computed;
 
 /**
  * Creates a source from a table or view in PostgreSQL, MySQL or SQLite. Filters, sorts, pages and `rows`
@@ -20,10 +25,10 @@ type OptionsFor<Row> = "id" extends keyof Row
  * serializer("Tag", { source: table(db, "tags"), fields: () => ({ id: t.id, name: t.string }) });
  * const postTags = table(db, "post_tags", { key: ["post_id", "tag_id"] });
  */
-export function table<Database, Name extends keyof Database & string>(
+export function table<Database, Name extends keyof Database & string, Computed = Record<never, never>>(
   db: Kysely<Database>,
   name: Name,
-  ...[options = {}]: OptionsFor<Selectable<Database[Name]>>
-): Source<Selectable<Database[Name]>> {
+  ...[options = {}]: OptionsFor<Selectable<Database[Name]>, Computed>
+): Source<WithComputed<Selectable<Database[Name]>, Computed>> {
   return new TableSource(new KyselyDriver(db), name, options as TableOptions<Untyped>);
 }

@@ -1,4 +1,4 @@
-import type { Attribute } from "../../model/model.js";
+import { type Attribute, hasRowRule } from "../../model/model.js";
 import { TypedRecord } from "../../model/typed-record.js";
 import type { AnyType } from "../../types/type.js";
 import { isList, type Members, ownMember } from "../../util/objects.js";
@@ -8,7 +8,7 @@ import { authorizeTyped } from "./authorize.js";
 
 /** Whether a row rule applies to any record that an attribute holds through `t.nested`. */
 export function hasNestedRules({ nested }: Attribute): boolean {
-  return nested.size > 0 && [...nested.values()].some(({ options }) => options.rows);
+  return nested.size > 0 && [...nested.values()].some(hasRowRule);
 }
 
 /** An attribute's values, in which a hidden record has left its list, or else become null. */

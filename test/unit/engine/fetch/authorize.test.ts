@@ -1,6 +1,6 @@
 import { createGateway, serializer, t } from "serigraph";
 import { expect, it } from "vitest";
-import { authorize, filterAuthorized } from "../../../../src/engine/authorize/authorize.js";
+import { authorize, filterAuthorized } from "../../../../src/engine/fetch/authorize.js";
 import { Execution } from "../../../../src/engine/request/execution.js";
 import { Failure } from "../../../../src/engine/request/outcome.js";
 import { INTERNALS } from "../../../../src/gateway/internals.js";
