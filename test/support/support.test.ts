@@ -23,3 +23,12 @@ it.skipIf(!hasJsonApiSchema)("the JSON:API schema tells a valid document from an
   expect(jsonApiFaults({ data: { type: "posts", id: "1" } })).toEqual([]);
   expect(jsonApiFaults({ data: { type: "posts", id: 1 } })).toContain("/data/id must be string");
 });
+
+it.skipIf(!hasJsonApiSchema)("the JSON:API schema notices a repeat, in any order of its members", () => {
+  const post = { type: "posts", id: "1", attributes: { a: 1, b: 2 } };
+  const faultsWith = (other: object) => jsonApiFaults({ data: [], included: [post, other] });
+  expect(faultsWith({ ...post, id: "2" })).toEqual([]);
+  expect(faultsWith({ attributes: { b: 2, a: 1 }, id: "1", type: "posts" })).toEqual([
+    "/included must NOT have duplicate items",
+  ]);
+});

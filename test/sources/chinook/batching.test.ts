@@ -21,15 +21,6 @@ function expectWholeCatalogue(artists: any[]): void {
   ]);
 }
 
-const verdicts = new Map<string, string[]>();
-
-/** The schema's check for repeats is quadratic, so a document that several databases give is validated once. */
-function faultsOf(document: unknown): string[] {
-  const text = JSON.stringify(document);
-  if (!verdicts.has(text)) verdicts.set(text, jsonApiFaults(document));
-  return verdicts.get(text)!;
-}
-
 describeEachChinook("the whole catalogue", (chinook) => {
   const { statements } = chinook;
   const { Artist, Album, Track, Playlist } = declareMusic(chinook);
@@ -79,6 +70,6 @@ describeEachChinook("the whole catalogue", (chinook) => {
     "/tracks/1/album?include=artist",
     "/tracks?filter[name]=nothing",
   ])("answers %s with a valid JSON:API document", async (path) => {
-    expect(faultsOf(await get(`${path}&adapter=json_api`))).toEqual([]);
+    expect(jsonApiFaults(await get(`${path}&adapter=json_api`))).toEqual([]);
   });
 });
