@@ -1,5 +1,6 @@
 import { join } from "node:path";
 import ts from "typescript";
+import { createProgram } from "../support/compiler.js";
 import { type Project, repository } from "./project.js";
 
 const OPTIONS: ts.CompilerOptions = {
@@ -16,25 +17,13 @@ const OPTIONS: ts.CompilerOptions = {
   paths: { serigraph: [join(repository, "src/index.ts")], "serigraph/*": [join(repository, "src/*.ts")] },
 };
 
-const host = ts.createCompilerHost(OPTIONS);
-const parse = host.getSourceFile;
-const parsed = new Map<string, ts.SourceFile | undefined>();
-
-// Each program would parse Node's, Kysely's and Serigraph's types again.
-host.getSourceFile = (name, ...rest) => {
-  if (!name.startsWith(repository)) return parse(name, ...rest);
-  if (!parsed.has(name)) parsed.set(name, parse(name, ...rest));
-  return parsed.get(name);
-};
-
 /** What the strict compiler has against a project's own files. */
 export function typeErrors(project: Project): string[] {
   const names = project.files().filter((name) => /\.m?ts$/.test(name));
   if (names.length === 0) throw new Error("The project has no TypeScript.");
-  const program = ts.createProgram(
+  const program = createProgram(
     names.map((name) => project.path(name)),
     OPTIONS,
-    host,
   );
   return names.flatMap((name) => {
     const file = program.getSourceFile(project.path(name));

@@ -1,5 +1,6 @@
 import openapiTS, { astToString } from "openapi-typescript";
 import ts from "typescript";
+import { createProgram } from "../support/compiler.js";
 import { createProject } from "./project.js";
 import { filesOf, openApiOf } from "./support.js";
 
@@ -16,7 +17,7 @@ export async function compilerErrors(gateway: any, use: string): Promise<string[
   ];
   const options = { strict: true, noEmit: true, skipLibCheck: true, types: [], lib: ["lib.es5.d.ts"] };
   return ts
-    .getPreEmitDiagnostics(ts.createProgram(files, options))
+    .getPreEmitDiagnostics(createProgram(files, options))
     .map(
       ({ file, start, messageText }) =>
         `${ts.flattenDiagnosticMessageText(messageText, "\n")} at ${file?.text.slice(start, start! + 60)}`,
