@@ -1,6 +1,7 @@
 import { availableParallelism } from "node:os";
 import { fileURLToPath } from "node:url";
 import { defaultExclude, defineConfig } from "vitest/config";
+import { LongFirst } from "./test/support/long-first.js";
 import { refuseSkips } from "./test/support/refuse-skips.js";
 
 const source = (file: string): string => fileURLToPath(new URL(`src/${file}`, import.meta.url));
@@ -42,6 +43,7 @@ export default defineConfig(({ mode: suite }) => ({
     setupFiles: ["test/support/restore-globals.ts"],
     // The tests wait for databases and child processes much of the time.
     maxWorkers: Math.max(2, availableParallelism() - 1),
+    sequence: { sequencer: LongFirst },
     testTimeout: 60_000,
     hookTimeout: 120_000,
   },
