@@ -41,8 +41,9 @@ export default defineConfig(({ mode: suite }) => ({
     // Loading the source again for each file would take a third of the run.
     isolate: false,
     setupFiles: ["test/support/restore-globals.ts"],
-    // The tests wait for databases and child processes much of the time.
-    maxWorkers: Math.max(2, availableParallelism() - 1),
+    // The tests wait for databases and timers so much that two workers would not keep two cores busy.
+    // The slow ones bring browsers and servers, which do.
+    maxWorkers: Math.max(suite === "slow" ? 2 : 3, availableParallelism() - 1),
     sequence: { sequencer: LongFirst },
     testTimeout: 60_000,
     hookTimeout: 120_000,
