@@ -3,10 +3,11 @@ import type { Problems } from "../errors/problems.js";
 import { asAttribute, type DraftModel, readsAssociation } from "./draft-model.js";
 import type { FieldContext } from "./field-common.js";
 import type { Field } from "./model.js";
-import { type FieldOf, resolveSummary, resolveThrough } from "./related-attributes.js";
 import { resolveAssociation } from "./resolve-association.js";
 import { resolveAnnotation, resolveAttribute, resolveIdentity } from "./resolve-attribute.js";
 import { resolveHierarchy } from "./resolve-subtypes.js";
+import { resolveSummary } from "./resolve-summary.js";
+import { type FieldOf, resolveThrough } from "./resolve-through.js";
 
 type DraftOf = FieldContext["draftOf"];
 

@@ -3,7 +3,6 @@ import { type AnyType, kindOfType } from "../../../../types/type.js";
 import { toList } from "../../../../util/objects.js";
 import { isTextOperator } from "../../../contract/condition.js";
 import type { Context } from "../../../contract/context.js";
-import { keyParts } from "../../../contract/key.js";
 import type { SqlTable } from "../../query/sql-table.js";
 import { holdsTimes } from "../../query/table-facts.js";
 import {
@@ -12,7 +11,6 @@ import {
   conjuncts,
   type Expression,
   isKeyColumn,
-  type KeyIn,
   keyset,
   type OrderKey,
   type Output,
@@ -21,18 +19,16 @@ import {
   type TableRef,
 } from "../../query/tree.js";
 import { type Conversion, WrittenAs } from "../codec.js";
-import { bind, combine, EMPTY, FALSE, joinSql, raw, type Sql, sql, whereClause } from "../sql.js";
+import { bind, combine, EMPTY, joinSql, raw, type Sql, sql, whereClause } from "../sql.js";
 import { aggregateCall, rankOf } from "./aggregate.js";
 import { elementForms, equatable, filterComparison } from "./filter-comparison.js";
+import { keyMatch } from "./key-match.js";
 import { type CompiledKey, isAtValue, keysetPredicate } from "./keyset.js";
-import { boundOperand, operandType, operandValue } from "./operand.js";
+import { boundOperand, operandType } from "./operand.js";
 import { type CompareAs, impliedKind, ruleComparison } from "./rule-comparison.js";
 import { type Bind, type ComparedColumn, type Syntax, tableName } from "./syntax.js";
 import { UserSqlCompiler } from "./user-sql.js";
 import { previousKey, walkSubquery } from "./walk.js";
-
-/** Without an index, each row is tried against every alternative in turn. */
-const MAX_ALTERNATIVES = 16;
 
 /** Compiles the expressions, predicates and subqueries of one statement. */
 export class ExpressionCompiler {
@@ -130,7 +126,10 @@ export class ExpressionCompiler {
         );
       }
       case "keyIn":
-        return this.#keyIn(predicate);
+        return keyMatch(predicate, {
+          keyColumn: (column, values) => this.keyColumn(column, values),
+          table: (table) => this.tableRef(table),
+        });
       case "keyset":
         return keysetPredicate(
           this.syntax,
@@ -283,41 +282,6 @@ export class ExpressionCompiler {
           ? timeFormat
           : undefined,
     };
-  }
-
-  #keyIn({ columns, keys }: KeyIn): Sql {
-    if (columns.length === 1) return this.#isIn(columns[0]!, keys);
-    if (keys.length > MAX_ALTERNATIVES) return this.#isInRows(columns, keys);
-    const isKey = (key: unknown): Sql =>
-      combine(
-        "and",
-        keyParts(key, columns.length).map((part, index) => this.#isIn(columns[index]!, [part])),
-      );
-    return combine("or", keys.map(isKey));
-  }
-
-  #isIn(column: ColumnRef, values: readonly unknown[]): Sql {
-    if (values.length === 0) return FALSE;
-    const compared = this.keyColumn(column, values);
-    const operands = values.map((value) => operandValue(compared, value));
-    return this.syntax.isIn(compared.sql, operands, compared.type, compared.bind);
-  }
-
-  #isInRows(columns: readonly ColumnRef[], keys: readonly unknown[]): Sql {
-    const row = (parts: readonly Sql[]): Sql => sql`(${joinSql(parts)})`;
-    const compared = columns.map((column, index) =>
-      this.keyColumn(
-        column,
-        keys.map((key) => keyParts(key, columns.length)[index]),
-      ),
-    );
-    const rows = keys.map((key) =>
-      row(keyParts(key, columns.length).map((part, index) => boundOperand(compared[index]!, part))),
-    );
-    const typed = compared.map(
-      (column) => sql`(select ${column.sql} from ${this.tableRef(columns[0]!.from)} limit 0)`,
-    );
-    return sql`${row(compared.map((column) => column.sql))} in (${this.syntax.rowList(joinSql(rows), row(typed))})`;
   }
 
   /** A column of a key, in the form that is compared with these values. */
