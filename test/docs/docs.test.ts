@@ -19,13 +19,19 @@
 //
 //   ```sql sent  The statements that the request sent, each with a `;`. Line breaks and comments are free.
 //
+// Before a ```ts block:
+//
+//   ```sql postgres  Runs in an empty database, and starts another program, which gets that database's Kysely
+//                    instance with `declare const db`. ```sql mysql and ```sql sqlite do the same.
+//
 // In a result, … stands for any text. A request whose result is not shown must succeed. Other blocks (sh,
 // ruby, jsonc) are not checked. All pages are compiled together, so `Register` is augmented only once:
 // authorization.md makes `scope` a { userId?: number; admin: boolean } everywhere.
-import { afterAll, describe, expect, it } from "vitest";
+import { afterAll, describe, expect, it, vi } from "vitest";
+import { describeEachDatabase } from "../support/databases.js";
 import { brokenLinks } from "./links.js";
 import { readPages } from "./pages.js";
-import { programsOf, scratchFolder } from "./programs.js";
+import { type Program, programsOf, scratchFolder } from "./programs.js";
 import { runProgram } from "./run.js";
 import { typeErrors } from "./type-check.js";
 
@@ -39,13 +45,30 @@ it("compiles every example", { timeout: 180_000 }, () => {
   expect(typeErrors(new Map(files))).toEqual([]);
 });
 
+async function check(program: Program): Promise<void> {
+  for (const { place, real, shown } of await runProgram(program, save(program)))
+    expect.soft(real, place).toBe(shown);
+}
+
 describe.each(pages)("$name", ({ page, programs }) => {
   it("shows what its examples give", async () => {
-    for (const program of programs) {
-      for (const { place, real, shown } of await runProgram(program, save(program)))
-        expect.soft(real, place).toBe(shown);
-    }
+    for (const program of programs) if (!program.database) await check(program);
   });
+
+  for (const program of programs) {
+    if (!program.database) continue;
+    const { kind, script } = program.database;
+    describeEachDatabase(
+      program.examples[0]!.place,
+      ({ db, run }) =>
+        it("shows what its examples give", async () => {
+          await run(script);
+          vi.stubGlobal("db", db);
+          await check(program);
+        }),
+      [kind],
+    );
+  }
 
   it("links to files and headings that exist", () => {
     expect(brokenLinks(page)).toEqual([]);

@@ -1,5 +1,6 @@
 import { mkdirSync, mkdtempSync, rmSync, writeFileSync } from "node:fs";
 import { join, posix } from "node:path";
+import { DATABASE_KINDS, type DatabaseKind } from "../support/databases.js";
 import { type Block, type Page, root } from "./pages.js";
 
 export interface Example {
@@ -17,6 +18,8 @@ export interface Program {
   /** Each line stands where it does on the page, so errors point there. `reached` is called after each example. */
   readonly code: string;
   readonly examples: readonly Example[];
+  /** The database that it needs as `db`, and the script that fills it. */
+  readonly database: { readonly kind: DatabaseKind; readonly script: string } | undefined;
 }
 
 const PREAMBLE = "declare function reached(example: number, target?: object): Promise<void>; export {};";
@@ -30,25 +33,33 @@ function isExample(block: Block): boolean {
   return ["ts", "http", "graphql"].includes(block.language) && !isResult(block) && block.mark !== "file";
 }
 
+function databaseOf(block: Block | undefined): Program["database"] {
+  const kind = block?.language === "sql" && DATABASE_KINDS.find((each) => each === block.mark);
+  return kind ? { kind, script: block.text } : undefined;
+}
+
 export function programsOf(page: Page): Program[] {
-  const groups: Example[][] = [];
+  const groups: { examples: Example[]; database: Program["database"] }[] = [];
   page.blocks.forEach((block, index) => {
     if (!isExample(block)) return;
-    if (groups.length === 0 || block.mark === "new") groups.push([]);
+    const database = databaseOf(page.blocks[index - 1]);
+    if (groups.length === 0 || block.mark === "new" || database) groups.push({ examples: [], database });
     const next = page.blocks[index + 1];
     const shown = next && isResult(next) ? next : undefined;
     const after = page.blocks[index + (shown ? 2 : 1)];
     const sent = block.language !== "ts" && after?.mark === "sent" ? after : undefined;
-    groups.at(-1)!.push({ place: `${page.name}:${block.line}`, block, shown, sent });
+    groups.at(-1)!.examples.push({ place: `${page.name}:${block.line}`, block, shown, sent });
   });
   const stray = page.blocks.find(
-    (block) => block.mark === "sent" && !groups.flat().some(({ sent }) => sent === block),
+    (block) =>
+      block.mark === "sent" && !groups.some(({ examples }) => examples.some(({ sent }) => sent === block)),
   );
   if (stray) throw new Error(`${page.name}:${stray.line}: this SQL follows no request.`);
-  return groups.map((examples, index) => ({
+  return groups.map(({ examples, database }, index) => ({
     fileName: `${page.name.replace(/\W/g, "-")}-${index}.ts`,
     code: codeOf(page, examples),
     examples,
+    database,
   }));
 }
 
