@@ -17,7 +17,8 @@ export function search(kind: Kind, text: string) {
   return sqlFilter<{ id: number; title: string; body: string }>(({ id, title, body }) => {
     switch (kind) {
       case "sqlite":
-        return sql`${id} in (select rowid from issue_words(${words.map((word) => `"${word}"`).join(" ")}))`;
+        // The plus keeps SQLite from fetching every match before it sorts them.
+        return sql`+${id} in (select rowid from issue_words(${words.map((word) => `"${word}"`).join(" ")}))`;
       case "postgres":
         return sql`to_tsvector('simple', ${title} || ' ' || ${body}) @@ plainto_tsquery('simple', ${words.join(" ")})`;
       case "mysql":

@@ -7,11 +7,11 @@ import { indexes, type Kind, tables } from "../../examples/tracker/schema.js";
 export const ISSUES = 100_000;
 const USERS = 2000;
 
-/** The users who have the example's tokens. */
+/** `project` is the one that each asks about. */
 export const CALLERS = [
-  { name: "admin of the large organization", token: "demo-ada", id: 1, project: 1, sees: 50_000 },
-  { name: "member of the large organization", token: "demo-ben", id: 2, project: 1, sees: 0 },
-  { name: "member of a small organization", token: "demo-cleo", id: 3, project: 301, sees: 0 },
+  { name: "an admin of the large organization", id: 1, project: 1 },
+  { name: "a member of the large organization", id: 2, project: 1 },
+  { name: "a member of a small organization", id: 3, project: 301 },
 ] as const;
 
 export type Caller = (typeof CALLERS)[number];
@@ -62,13 +62,13 @@ export function trackerScript(kind: Kind): string {
     `insert into project_members select projects.id, user_id
       from projects join memberships on memberships.organization_id = projects.organization_id
       where private and (projects.id + user_id * 5) % 25 = 15`,
-    // "paper" is in a tenth of the issues, and "moire" and the label "urgent" are in one of 499.
+    // "paper" is in one issue of 11, "moire" in one of 199, and the label "urgent" in one of 499.
     `insert into issues select i,
       case when i % 10 = 0 then 1 when i % 2 = 0 then 2 + ${scattered} % 199 else 201 + ${scattered} % 800 end,
       case when i % 100 in (20, 30, 40) then i - 10 end,
       case when i % 3 = 0 then 1 + ${scattered} % ${USERS} end,
       concat('Fix part', i % 1009, case when i % 11 = 0 then ' paper' else '' end),
-      concat('Seen after step', i % 97, case when i % 499 = 0 then ' moire' else '' end),
+      concat('Seen after step', i % 97, case when i % 199 = 0 then ' moire' else '' end),
       case i % 7 when 0 then 0 when 1 then 1 else 2 end, i % 13,
       ${json(`case when i % 499 = 1 then '["bug", "urgent"]' when i % 3 = 0 then '["bug"]' else '[]' end`)},
       ${json(`concat('{"customer": "c', i % 50, '"}')`)}, ${TIMES[kind]} from ${upTo(ISSUES)}`,

@@ -16,7 +16,7 @@ export interface TrackerRequest {
 }
 
 const MATCHES: Record<Kind, (word: string) => string> = {
-  sqlite: (word) => `i.id in (select rowid from issue_words where issue_words match '${word}')`,
+  sqlite: (word) => `+i.id in (select rowid from issue_words where issue_words match '${word}')`,
   postgres: (word) => `to_tsvector('simple', i.title || ' ' || i.body) @@ to_tsquery('simple', '${word}')`,
   mysql: (word) => `match (i.title, i.body) against ('+${word}' in boolean mode)`,
 };
