@@ -1,6 +1,6 @@
 import { AGGREGATE_FUNCTIONS } from "../sources/contract/aggregate.js";
 import type { Context, Untyped } from "../sources/contract/context.js";
-import type { RowFilter, SqlFilter } from "../sources/contract/row-filter.js";
+import type { Operators, RowFilter, SqlFilter } from "../sources/contract/row-filter.js";
 import type { Batching, Source } from "../sources/contract/source.js";
 import type { ColumnName } from "../sources/functions/function-source.js";
 import type { InputsOf, MemberTypes } from "../types/object.js";
@@ -11,8 +11,13 @@ import type { FieldWrite } from "./write-options.js";
 
 export type RecordFunction<Row, Result> = (record: Row, context: Context) => Result;
 
-/** All records, none, or those that pass a filter. */
-export type RowChoice<Row> = boolean | RowFilter<Row> | SqlFilter | Readonly<Record<string, unknown>>;
+/** A filter whose names may be columns or associations. */
+interface OpenFilter {
+  readonly [name: string]: Operators<Untyped> | RowChoice | readonly RowChoice[] | undefined;
+}
+
+/** All records, none, or those that pass a filter. This is only its shape: `CheckedRule` checks its names. */
+export type RowChoice<Row = Untyped> = boolean | RowFilter<Row> | SqlFilter | OpenFilter;
 
 /** Which records the caller may see. */
 export type RowRule<Row> = (context: Context) => RowChoice<Row>;
@@ -79,6 +84,7 @@ export interface AttributeOptions<
   Input = Untyped,
   Plain extends boolean = boolean,
   Args extends MemberTypes = MemberTypes,
+  Path = string,
 > extends FieldOptions<Row> {
   /**
    * Lets clients send the attribute in the operations that the serializer's `writes` offers. Pass `true`, or
@@ -95,7 +101,7 @@ export interface AttributeOptions<
    * Reads the value from the record behind a to-one association, or a path of them such as `"project.owner"`.
    * It is null if there is no such record, or if the caller may not see it.
    */
-  readonly through?: string;
+  readonly through?: Path;
   /**
    * Arguments that clients pass to the attribute, each with a type from `t`. `from` and `load` receive them as
    * their third parameter. REST leaves the attribute out unless the request gives those that are not optional.
@@ -118,26 +124,32 @@ export interface AttributeOptions<
   readonly sort?: boolean;
 }
 
-export interface CountOptions<Row> extends Omit<FieldOptions<Row>, "write"> {
+export interface CountOptions<Row, Rule = RowChoice> extends Omit<FieldOptions<Row>, "write"> {
   /** Limits which of the related records count. Only those that the caller may see ever do. */
-  readonly rows?: RowRule<Untyped>;
+  readonly rows?: (context: Context) => Rule;
   /** Lets clients filter on the value. Defaults to `false`. */
   readonly filter?: boolean;
   /** Lets clients sort on the value. Defaults to `false`. */
   readonly sort?: boolean;
 }
 
-export interface AggregateOptions<Row, Value> extends CountOptions<Row> {
+export interface AggregateOptions<
+  Row,
+  Value,
+  Over = string,
+  Measured = string,
+  Rule = RowChoice,
+> extends CountOptions<Row, Rule> {
   /** The name of one of this serializer's to-many associations. */
-  readonly over: string;
+  readonly over: Over;
   /** The target's field or column to add up. Give exactly one of `sum`, `avg`, `min` and `max`. */
-  readonly sum?: string;
+  readonly sum?: Measured;
   /** The target's field or column to take the average of. */
-  readonly avg?: string;
+  readonly avg?: Measured;
   /** The target's field or column to take the least value of. */
-  readonly min?: string;
+  readonly min?: Measured;
   /** The target's field or column to take the greatest value of. */
-  readonly max?: string;
+  readonly max?: Measured;
   /** The value where no related record has one. Without it, the type must be `t.optional`. */
   readonly default?: Value;
 }
@@ -169,7 +181,16 @@ export interface AssociationLayout {
   readonly embedInRootKey?: string;
 }
 
-export interface AssociationOptions<Row, ForeignKey = string, Key = string>
+export interface AssociationOptions<
+  Row,
+  ForeignKey = string,
+  Key = string,
+  PrimaryKey = string,
+  OtherKey = string,
+  Through = Source,
+  Order extends string = string,
+  Rule = RowChoice,
+>
   extends FieldOptions<Row>, AssociationLayout {
   /**
    * The column that links the records. For `belongsTo`, it is a column of this record. For `hasOne` and
@@ -177,16 +198,16 @@ export interface AssociationOptions<Row, ForeignKey = string, Key = string>
    */
   readonly foreignKey?: ForeignKey | readonly ForeignKey[];
   /** The column or columns that `foreignKey` points at. Defaults to the primary key. */
-  readonly primaryKey?: string | readonly string[];
+  readonly primaryKey?: PrimaryKey | readonly PrimaryKey[];
   /**
    * For `hasMany`, a column of this record that holds an array of the targets' keys. The related records keep
    * the order of the array.
    */
   readonly ids?: ColumnName<Row>;
   /** The source of a join table, for a many-to-many association. It needs `foreignKey` and `otherKey`. */
-  readonly through?: Source;
+  readonly through?: Through;
   /** The join table's column that points at the target. */
-  readonly otherKey?: string | readonly string[];
+  readonly otherKey?: OtherKey | readonly OtherKey[];
   /**
    * The column whose values `load` receives. Defaults to the primary key, except that `belongsTo` must name
    * it.
@@ -210,12 +231,12 @@ export interface AssociationOptions<Row, ForeignKey = string, Key = string>
    */
   readonly typeOf?: (target: Untyped) => string;
   /** Limits which related records the caller sees. The target's own `rows` rule applies as well. */
-  readonly rows?: RowRule<Untyped>;
+  readonly rows?: (context: Context) => Rule;
   /**
    * The order of the related records when the client asks for none, such as `{ created_at: "desc" }`. It
    * names the target's columns. `hasOne` shows the first record in this order.
    */
-  readonly order?: Readonly<Record<string, "asc" | "desc">>;
+  readonly order?: Readonly<Partial<Record<Order, "asc" | "desc">>>;
   /** DataLoader's settings for this association. They override those of the source and the gateway. */
   readonly batching?: Batching;
   /** Set this to `false` to stop clients from filtering through this association. Defaults to `true`. */
@@ -253,11 +274,14 @@ export interface AssociationOptions<Row, ForeignKey = string, Key = string>
   readonly embedKey?: string;
 }
 
-export interface TreeOptions<Row>
+export interface TreeOptions<Row, Order extends string = string, Rule = RowChoice>
   extends
     Omit<FieldOptions<Row>, "write">,
     AssociationLayout,
-    Pick<AssociationOptions<Row>, "rows" | "order" | "filter" | "links" | "meta"> {
+    Pick<
+      AssociationOptions<Row, string, string, string, string, Source, Order, Rule>,
+      "rows" | "order" | "filter" | "links" | "meta"
+    > {
   /** The column that holds the key of a record's parent. Pass an array for a composite key. */
   readonly foreignKey: ColumnName<Row> | readonly ColumnName<Row>[];
   /** The column or columns that `foreignKey` points at. Defaults to the primary key. */

@@ -1,7 +1,8 @@
 import type { Untyped } from "../sources/contract/context.js";
+import type { Source } from "../sources/contract/source.js";
 import type { ColumnName } from "../sources/functions/function-source.js";
 import type { Reference } from "../types/combinators.js";
-import type { MemberTypes } from "../types/object.js";
+import type { InputsOf, MemberTypes } from "../types/object.js";
 import { t } from "../types/t.js";
 import type { AnyType, InputOf, ValueOf } from "../types/type.js";
 import type {
@@ -9,6 +10,7 @@ import type {
   AssociationOptions,
   AttributeOptions,
   CountOptions,
+  RowChoice,
   TreeOptions,
 } from "./field-options.js";
 
@@ -27,6 +29,7 @@ export interface AttributeDeclaration<
   Given = string,
   Column = unknown,
   Plain = boolean,
+  Names = unknown,
 > {
   readonly kind: "attribute";
   readonly type: T;
@@ -39,6 +42,8 @@ export interface AttributeDeclaration<
   readonly column?: { readonly name: Column };
   /** For the compiler only: whether `write` is a plain `true`. */
   readonly plainWrite?: { readonly is: Plain };
+  /** For the compiler only: what it names of an association and its target. */
+  readonly names?: Names;
 }
 
 export type AssociationKind = "belongsTo" | "hasOne" | "hasMany";
@@ -56,6 +61,7 @@ export interface AssociationDeclaration<
   Target extends Reference = Reference,
   Given = string,
   ForeignKey = string,
+  Names = unknown,
 > {
   readonly kind: Kind;
   readonly target: Target;
@@ -66,6 +72,8 @@ export interface AssociationDeclaration<
   readonly given?: Given;
   /** For the compiler only. */
   readonly foreignKey?: ForeignKey;
+  /** For the compiler only: the other columns that it names, and its rule. */
+  readonly names?: Names;
 }
 
 /** A bare type reads the column named like the field, and `null` drops an inherited field. */
@@ -74,25 +82,80 @@ export type FieldDeclaration = AnyType | AttributeDeclaration | AssociationDecla
 /** Lets the compiler infer which options were passed, while it still rejects unknown ones. */
 export type Noting<Options, Given extends keyof Options> = Options & { readonly [Name in Given]?: unknown };
 
+/** Most associations name nothing but a foreign key, and their types stay short. */
+type AssociationNames<Given, PrimaryKey, OtherKey, Through, Order, Rule> = [
+  Extract<Given, "primaryKey" | "through" | "order" | "rows">,
+] extends [never]
+  ? unknown
+  : { primaryKey: PrimaryKey; otherKey: OtherKey; through: Through; order: Order; rule: Rule };
+
 type Associate<Row, Kind extends AssociationKind, Column extends string> = <
   Target extends Reference,
   Given extends keyof AssociationOptions<Row> = never,
   ForeignKey extends Column = never,
   Key extends ColumnName<Row> | undefined = undefined,
+  PrimaryKey extends string = string,
+  OtherKey extends string = string,
+  Through extends Source = Source,
+  Order extends string = string,
+  const Rule extends RowChoice = Untyped,
 >(
   target: Target,
-  options?: Noting<AssociationOptions<Row, ForeignKey, Key>, Given>,
-) => NoInfer<AssociationDeclaration<Kind, Target, Given, ForeignKey>>;
+  options?: Noting<
+    AssociationOptions<Row, ForeignKey, Key, PrimaryKey, OtherKey, Through, Order, Rule>,
+    Given
+  >,
+) => NoInfer<
+  AssociationDeclaration<
+    Kind,
+    Target,
+    Given,
+    ForeignKey,
+    AssociationNames<Given, PrimaryKey, OtherKey, Through, Order, Rule>
+  >
+>;
 
-type Count<Row, T extends AnyType> = <Given extends keyof CountOptions<Row> = never>(
-  association: string,
-  options?: Noting<CountOptions<Row>, Given>,
-) => NoInfer<AttributeDeclaration<T, Given | "load">>;
+/** An attribute that sums up the records of an association. */
+type Summary<T extends AnyType, Given, Over, Measured, Rule> = NoInfer<
+  AttributeDeclaration<
+    T,
+    Given | "load" | "over",
+    unknown,
+    boolean,
+    { path: Over; value: Measured; rule: Rule }
+  >
+>;
 
-type Tree<Row> = <Target extends Reference, Given extends keyof TreeOptions<Row> = never>(
+type Count<Row, T extends AnyType> = <
+  Over extends string,
+  Given extends keyof CountOptions<Row> = never,
+  const Rule extends RowChoice = true,
+>(
+  association: Over,
+  options?: Noting<CountOptions<Row, Rule>, Given>,
+) => Summary<T, Given, Over, string, Rule>;
+
+type Tree<Row> = <
+  Target extends Reference,
+  Given extends keyof TreeOptions<Row> = never,
+  Order extends string = never,
+  const Rule extends RowChoice = true,
+>(
   target: Target,
-  options: Noting<TreeOptions<Row>, Given>,
-) => NoInfer<AssociationDeclaration<"hasMany", Target, Given | "includeByDefault">>;
+  options: Noting<TreeOptions<Row, Order, Rule>, Given>,
+) => NoInfer<
+  AssociationDeclaration<
+    "hasMany",
+    Target,
+    Given | "includeByDefault",
+    never,
+    AssociationNames<Given, never, never, Source, Order, Rule>
+  >
+>;
+
+/** REST leaves out an attribute unless the request gives its required arguments. */
+type RequiredArguments<Args extends MemberTypes> =
+  Record<never, never> extends InputsOf<Args> ? never : "requiredArgs";
 
 /**
  * Declares attributes and associations, as the `f` in a serializer's `fields: (f) => …`. If the serializer
@@ -126,13 +189,22 @@ export interface Fields<Row> {
     Column extends ("through" extends Given ? string : ColumnName<Row>) | undefined = undefined,
     Plain extends boolean = boolean,
     Args extends MemberTypes = Record<never, never>,
+    Path extends string = string,
   >(
     type: T,
     options?: Noting<
-      AttributeOptions<Row, NoInfer<ValueOf<T>>, Column, Key, NoInfer<InputOf<T>>, Plain, Args>,
+      AttributeOptions<Row, NoInfer<ValueOf<T>>, Column, Key, NoInfer<InputOf<T>>, Plain, Args, Path>,
       Given
     >,
-  ) => NoInfer<AttributeDeclaration<T, Given, Column, Plain>>;
+  ) => NoInfer<
+    AttributeDeclaration<
+      T,
+      Given | RequiredArguments<Args>,
+      Column,
+      Plain,
+      "through" extends Given ? { path: Path; value: Column; rule: true } : unknown
+    >
+  >;
   /**
    * Declares an association to one record, whose key this record holds. `target` is a function that returns
    * the other serializer, so serializers can refer to each other in any order. For several targets, return an
@@ -206,10 +278,16 @@ export interface Fields<Row> {
    *   }),
    * });
    */
-  readonly aggregate: <T extends AnyType, Given extends keyof AggregateOptions<Row, unknown> = never>(
+  readonly aggregate: <
+    T extends AnyType,
+    Over extends string,
+    Given extends keyof AggregateOptions<Row, unknown> = never,
+    Measured extends string = string,
+    const Rule extends RowChoice = true,
+  >(
     type: T,
-    options: Noting<AggregateOptions<Row, NoInfer<ValueOf<T>>>, Given>,
-  ) => NoInfer<AttributeDeclaration<T, Given | "load">>;
+    options: Noting<AggregateOptions<Row, NoInfer<ValueOf<T>>, Over, Measured, Rule>, Given>,
+  ) => Summary<T, Given, Over, Measured, Rule>;
   /**
    * Declares the list of a record's parent, its parent's parent and so on, nearest first. It ends before the
    * first record that the caller may not see. REST includes it only on request.

@@ -1,21 +1,15 @@
 import type { JsonValue } from "../json/json-value.js";
 import type { Nested } from "../types/combinators.js";
 import type { AnyType, JsonOf } from "../types/type.js";
-import type { FieldsOf, GivenOf, Serializer } from "./serializer.js";
+import type { NamesOf, OptionsOf } from "./column-checks.js";
+import type { FieldsOf, GivenOf, Serializer, SubtypesOf } from "./serializer.js";
+import type { FieldNamed, SerializersIn, TargetOf } from "./target-checks.js";
 
 // The return types of `serialize`. An association's target is resolved only here, which lets serializers
 // refer to each other without type annotations.
 
 type Flatten<T> = { [Name in keyof T]: T[Name] } & {};
 type Has<Given, Names> = [Extract<Given, Names>] extends [never] ? false : true;
-type OptionsOf<Field> = Field extends { readonly kind: string; readonly given?: infer Given } ? Given : never;
-type TargetOf<Field> = Field extends { readonly target: () => infer Target } ? Target : never;
-
-type SerializersIn<Target> = Target extends Serializer
-  ? Target
-  : Target extends readonly (infer Each)[]
-    ? Each
-    : Target[keyof Target];
 
 type WithNested<Json> = JsonValue extends Json
   ? Json
@@ -31,7 +25,7 @@ type Associated<Field> =
     : Shown<SerializersIn<TargetOf<Field>>, false>;
 
 type FieldOutput<Field> = Field extends { readonly kind: "attribute"; readonly type: infer T extends AnyType }
-  ? WithNested<JsonOf<T>>
+  ? WithNested<JsonOf<T>> | ("through" extends OptionsOf<Field> ? null : never)
   : Field extends { readonly kind: "hasMany" }
     ? Associated<Field>[]
     : Field extends { readonly kind: string }
@@ -40,21 +34,39 @@ type FieldOutput<Field> = Field extends { readonly kind: "attribute"; readonly t
         ? WithNested<JsonOf<Field>>
         : never;
 
-type Presence<Field, ByDefault> = Field extends null
+/** The options of the associations on a path, and of the field at its end. */
+type OptionsAlong<Path, Declared, Last> = Path extends `${infer First}.${infer Rest}`
+  ? OptionsOf<FieldNamed<Declared, First>> | OptionsAlong<Rest, TargetFields<Declared, First>, Last>
+  : OptionsOf<FieldNamed<Declared, Path> | FieldNamed<TargetFields<Declared, Path>, Last>>;
+
+type TargetFields<Declared, Name> = FieldsOf<TargetOf<FieldNamed<Declared, Name>>>;
+
+/** A value from related records is hidden wherever the association or the target's field is. */
+type RelatedPresence<Names, Name, Declared> = Names extends { path: infer Path; value: infer Value }
+  ? Has<OptionsAlong<Path, Declared, [Value] extends [undefined] ? Name : Value>, "if" | "allow"> extends true
+    ? "maybe"
+    : "always"
+  : "always";
+
+type Presence<Field, ByDefault, Name, Declared> = Field extends null
   ? "dropped"
-  : Has<OptionsOf<Field>, "merge"> extends true
-    ? "merged"
-    : Has<OptionsOf<Field>, "if" | "allow" | "linkage" | "includeByDefault"> extends true
-      ? "maybe"
-      : Field extends { readonly target: unknown }
-        ? ByDefault extends true
-          ? "always"
-          : "maybe"
-        : "always";
+  : "internal" extends OptionsOf<Field>
+    ? "dropped"
+    : Has<OptionsOf<Field>, "merge"> extends true
+      ? "merged"
+      : Has<OptionsOf<Field>, "if" | "allow" | "linkage" | "includeByDefault" | "requiredArgs"> extends true
+        ? "maybe"
+        : Field extends { readonly target: unknown }
+          ? ByDefault extends true
+            ? "always"
+            : "maybe"
+          : RelatedPresence<NamesOf<Field>, Name, Declared>;
 
 type Named<Declared, ByDefault, Wanted> = {
   [
-    Name in keyof Declared as Presence<Declared[Name], ByDefault> extends Wanted ? Name : never
+    Name in keyof Declared as Presence<Declared[Name], ByDefault, Name, Declared> extends Wanted
+      ? Name
+      : never
   ]: Declared[Name];
 };
 
@@ -77,7 +89,12 @@ type Members<Declared, ByDefault> = Flatten<
 >;
 
 /** One record. `ByDefault` says that the default `include` applies, so its associations are there. */
-type Shown<S, ByDefault> = S extends Serializer
+type Shown<S, ByDefault> = Own<S | Subtypes<S>, ByDefault>;
+
+type Subtypes<S> =
+  SubtypesOf<S> extends infer Given ? (Given extends () => infer Named ? Named[keyof Named] : never) : never;
+
+type Own<S, ByDefault> = S extends Serializer
   ? Has<GivenOf<S>, "rewrite" | "keyTransform"> extends true
     ? Record<string, JsonValue>
     : Has<GivenOf<S>, "pick"> extends true

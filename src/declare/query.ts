@@ -4,8 +4,11 @@ import type { InputsOf, MemberTypes } from "../types/object.js";
 import type { AnyType, Unwidened, ValueOf } from "../types/type.js";
 import type { Awaitable } from "../util/promises.js";
 import type { RowChoice } from "./field-options.js";
+import type { Noting } from "./fields.js";
 import type { RouteOptions } from "./route.js";
-import type { RowOf, Serializer } from "./serializer.js";
+import type { CheckedRule, RuleFindings } from "./rule-checks.js";
+import type { FieldsOf, RowOf, Serializer, SuppliedRow } from "./serializer.js";
+import type { Followed } from "./target-checks.js";
 
 /**
  * The context that your queries, mutations, resolvers and `validate` functions receive. It adds `find` to
@@ -30,10 +33,10 @@ export interface ResolverContext extends Context {
 export type Returns = Serializer | readonly [Serializer] | AnyType;
 
 type Returned<R extends Returns> = R extends readonly [infer S]
-  ? readonly RowOf<S>[]
+  ? readonly SuppliedRow<S>[]
   : R extends AnyType
     ? Unwidened<ValueOf<R>>
-    : RowOf<R> | null | undefined;
+    : SuppliedRow<R> | null | undefined;
 
 export interface OperationOptions<
   R extends Returns = Returns,
@@ -67,11 +70,33 @@ export interface MutationOptions<
   readonly resolve: Resolve<R, Args>;
 }
 
-type ReturnedRow<R> = RowOf<R extends readonly [infer S] ? S : R>;
+type ReturnedSerializer<R> = R extends readonly [infer S] ? S : R;
+type ReturnedRow<R> = RowOf<ReturnedSerializer<R>>;
+
+/** No serializer refers to a query, so its rule can be followed through associations at once. */
+type QueryRule<Rule, S> = CheckedRule<
+  Rule,
+  RowOf<S>,
+  Followed<RuleFindings<Rule, RowOf<S>, FieldsOf<S>>, FieldsOf<S>>
+>;
+
+/** A mistake in the choice of options turns the expected type of one of them into a sentence. */
+type CheckedChoice<R, Given> = [Given] extends [never]
+  ? unknown
+  : "rows" extends Given
+    ? "resolve" extends Given
+      ? { readonly rows?: "a query takes resolve or rows, but not both" }
+      : [R] extends [AnyType]
+        ? { readonly rows?: "rows needs a serializer in returns" }
+        : unknown
+    : "resolve" extends Given
+      ? unknown
+      : "a query needs resolve or rows";
 
 export interface QueryOptions<
   R extends Returns = Returns,
   Args extends MemberTypes = MemberTypes,
+  Rows = RowChoice,
 > extends OperationOptions<R, Args> {
   /** Receives the checked arguments, and returns the result. A list is not paged. Give this or `rows`. */
   readonly resolve?: Resolve<R, Args>;
@@ -79,10 +104,7 @@ export interface QueryOptions<
    * Receives the checked arguments, and returns which records of the serializer's source to show, as a `rows`
    * rule does. It may be async. Clients can filter, sort and page such a list as they can a resource.
    */
-  readonly rows?: (
-    args: InputsOf<Args>,
-    context: ResolverContext,
-  ) => Awaitable<RowChoice<NoInfer<ReturnedRow<R>>>>;
+  readonly rows?: (args: InputsOf<Args>, context: ResolverContext) => Awaitable<Rows>;
   /**
    * With `rows`, the order of the records when the client asks for none, such as `{ created_at: "desc" }`. A
    * query that returns one record shows the first in this order.
@@ -114,8 +136,14 @@ export interface Query {
  * });
  * createGateway({ queries: { search } }); // GET /search?title=…
  */
-export function query<const R extends Returns, Args extends MemberTypes = Record<never, never>>(
-  options: QueryOptions<R, Args>,
+export function query<
+  const R extends Returns,
+  Args extends MemberTypes = Record<never, never>,
+  Given extends keyof QueryOptions = never,
+  const Rule = boolean,
+>(
+  options: Noting<QueryOptions<R, Args, QueryRule<Rule, ReturnedSerializer<R>>>, Given> &
+    NoInfer<CheckedChoice<R, Given>>,
 ): Query {
   return Object.freeze({ kind: "query", declared: { ...options } as unknown as QueryOptions });
 }

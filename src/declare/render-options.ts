@@ -156,7 +156,7 @@ function mergeOptions(base: RenderOptions, override: RenderOptions): RenderOptio
     adapter: override.adapter ?? base.adapter,
     collection: override.collection ?? base.collection,
     except: override.except ?? base.except,
-    fieldArgs: override.fieldArgs ?? base.fieldArgs,
+    fieldArgs: override.fieldArgs ? { ...base.fieldArgs, ...override.fieldArgs } : base.fieldArgs,
     fields: override.fields ?? base.fields,
     include: override.include ?? base.include,
     inflections: override.inflections ?? base.inflections,

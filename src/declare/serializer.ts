@@ -3,11 +3,13 @@ import type { Source } from "../sources/contract/source.js";
 import type { ColumnName } from "../sources/functions/function-source.js";
 import type { Reference } from "../types/combinators.js";
 import type { CacheOptions } from "./cache-options.js";
-import type { CheckedFields } from "./column-checks.js";
-import type { AssociationLayout, Links, Meta, RowRule } from "./field-options.js";
+import type { CheckedFields, CompleteRow } from "./column-checks.js";
+import type { AssociationLayout, Links, Meta, RowChoice } from "./field-options.js";
 import type { Fields } from "./fields.js";
-import type { NamedFilter } from "./filter-options.js";
+import type { CheckedFilters, NamedFilter } from "./filter-options.js";
 import { RENDER_OPTIONS, type RenderOptions } from "./render-options.js";
+import type { CheckedRule, RuleFindings } from "./rule-checks.js";
+import type { Mistakes } from "./target-checks.js";
 import type { Writes } from "./write-options.js";
 
 /**
@@ -39,16 +41,23 @@ export type MismatchHandler = (mismatch: MismatchReport, context: Context) => un
 /** On a serializer these three names have a meaning of their own, so the render options go under `document`. */
 type DocumentOption = "fields" | "meta" | "links";
 
+/** Always `never`. It only shows the compiler where to find what a `table()` says of its columns. */
+type InferringColumns<Columns> = [Columns] extends [unknown] ? never : { readonly columns?: Columns };
+
 export interface SerializerOptions<
   Row extends object = Untyped,
   Declared = object,
   Parent = Serializer,
+  Rows = RowChoice<Row>,
+  Filters = Readonly<Record<string, NamedFilter>>,
+  Columns = unknown,
+  Subtypes = Reference,
 > extends Omit<RenderOptions, DocumentOption> {
   /**
    * Where the records come from, such as `table()` or `memory()`. A serializer needs one to be a resource or
    * the target of a `foreignKey`. Without one, it shows the records that your own code gives it.
    */
-  readonly source?: Source<Row>;
+  readonly source?: Source<Row> | InferringColumns<Columns>;
   /**
    * A serializer whose fields and options this one inherits, except for `writes`. A field with the same name
    * replaces the inherited one, and `null` removes it. If both have a `rows` rule, both rules apply.
@@ -74,17 +83,17 @@ export interface SerializerOptions<
    * Decides which records the caller may see, wherever they appear. Return `true` for all, `false` for none,
    * or a filter. By default, every record is visible.
    */
-  readonly rows?: RowRule<NoInfer<Row>>;
+  readonly rows?: (context: Context) => Rows;
   /**
    * Filters of your own, by name. Clients use them beside the fields, as in `filter[search]=ink` and
    * `filter: { search: "ink" }`.
    */
-  readonly filters?: Readonly<Record<string, NamedFilter<NoInfer<Row>>>>;
+  readonly filters?: Filters;
   /**
    * For single-table inheritance, returns the serializers that extend this one, each under the value that
    * `typeColumn` holds for its records. A record with any other value is shown by this serializer.
    */
-  readonly subtypes?: Reference;
+  readonly subtypes?: Subtypes;
   /** The column whose value chooses one of the `subtypes`. Defaults to `"type"`. */
   readonly typeColumn?: ColumnName<NoInfer<Row>>;
   /**
@@ -163,9 +172,14 @@ export const SERIALIZER_OPTIONS = [
  * const resources: Serializer[] = [Post, User];
  * createGateway({ resources });
  */
-export class Serializer<Row = Untyped, Declared = unknown, Given = unknown> {
+export class Serializer<Row = Untyped, Declared = unknown, Given = unknown, More = Untyped> {
   /** For the compiler only. */
-  declare readonly types?: { readonly row: Row; readonly fields: Declared; readonly given: Given };
+  declare readonly types?: {
+    readonly row: Row;
+    readonly fields: Declared;
+    readonly given: Given;
+    readonly more: More;
+  };
 
   constructor(
     readonly name: string,
@@ -176,11 +190,34 @@ export class Serializer<Row = Untyped, Declared = unknown, Given = unknown> {
   }
 }
 
-type TypesOf<S> = S extends { readonly types?: infer Types } ? NonNullable<Types> : never;
+/**
+ * Infers `Part` from `Shape`, and then matches anything. To compare two serializers, the compiler would look for
+ * their mistakes, which is circular if it is doing that already.
+ */
+export type Inferring<Part, Shape> = [Part] extends [unknown] ? unknown : Shape;
+
+type TypesOf<S> =
+  S extends Inferring<infer Types, { readonly types?: infer Types }> ? NonNullable<Types> : never;
 type Part<Types, Name> = Types extends unknown ? Types[Name & keyof Types] : never;
-export type RowOf<S> = Part<TypesOf<S>, "row">;
+export type RowOf<S> = unknown extends S ? Untyped : Part<TypesOf<S>, "row">;
 export type FieldsOf<S> = Part<TypesOf<S>, "fields">;
 export type GivenOf<S> = Part<TypesOf<S>, "given">;
+type MoreOf<S, Name> =
+  Part<TypesOf<S>, "more"> extends infer More ? (unknown extends More ? unknown : Part<More, Name>) : never;
+export type TableRowOf<S> = CompleteRow<RowOf<S>, MoreOf<S, "columns">>;
+export type SubtypesOf<S> = MoreOf<S, "subtypes">;
+
+/** A record from your own code. It need not have the computed columns, which its table adds. */
+export type SuppliedRow<S> = RowOf<S> | WithoutComputed<RowOf<S>, MoreOf<S, "columns">>;
+
+type WithoutComputed<Row, Columns> = Columns extends { readonly computed: infer Name extends keyof Row }
+  ? [Name] extends [never]
+    ? never
+    : Omit<Row, Name> & Partial<Pick<Row, Name>>
+  : never;
+
+/** A serializer in which the compiler finds none of the mistakes that it has left for last. */
+export type CheckedSerializer = Serializer<Untyped, unknown, unknown, { readonly mistake: never }>;
 
 /** The record's type where no source, class or annotation gives one. */
 type InheritedRow<Parent> = [Parent] extends [never] ? Untyped : Extract<RowOf<Parent>, object>;
@@ -196,6 +233,21 @@ type Written<Given extends PropertyKey> = {
 type Inherit<Parent, Declared> = [Parent] extends [never]
   ? Declared
   : Omit<FieldsOf<Parent>, keyof Declared> & Declared;
+
+/** The fields, or `any` if they are not known. The compiler checks the other options once before it reads `fields`. */
+type Known<Parent, Declared, Given> = ["fields", keyof Declared] extends [Given, never]
+  ? Untyped
+  : [Parent] extends [never]
+    ? Declared
+    : unknown extends Parent | FieldsOf<Parent>
+      ? Untyped
+      : Inherit<Parent, Declared>;
+
+type ColumnsIn<Parent, Columns, Given> = "source" extends Given
+  ? Columns
+  : [Parent] extends [never]
+    ? unknown
+    : MoreOf<Parent, "columns">;
 
 /**
  * Declares which fields a record shows, and to whom. The same serializer serves GraphQL, REST and your own
@@ -215,11 +267,45 @@ type Inherit<Parent, Declared> = [Parent] extends [never]
 export function serializer<
   Parent extends Serializer = never,
   Row extends object = InheritedRow<Parent>,
-  Declared extends CheckedFields<Row, Declared> = Record<never, never>,
+  Declared extends CheckedFields<
+    Row,
+    Declared,
+    ColumnsIn<Parent, Columns, Given>,
+    Known<Parent, Declared, Given>
+  > = Record<never, never>,
   Given extends keyof SerializerOptions = never,
+  const Rule = RowChoice<Row>,
+  FilterTypes = unknown,
+  const FilterRules = unknown,
+  Columns = unknown,
+  Subtypes extends Reference = never,
 >(
   name: string,
-  options: SerializerOptions<Row, Declared, Parent> & Written<Given>,
-): Serializer<Row, Inherit<Parent, Declared>, Exclude<Given, "fields"> | GivenOf<Parent>> {
+  options: SerializerOptions<
+    Row,
+    Declared,
+    Parent,
+    CheckedRule<Rule, Row, RuleFindings<Rule, Row, Known<Parent, Declared, Given>>>,
+    CheckedFilters<FilterTypes, FilterRules, Row, Known<Parent, Declared, Given>>,
+    Columns,
+    Subtypes
+  > &
+    Written<Given>,
+): Serializer<
+  Row,
+  Inherit<Parent, Declared>,
+  Exclude<Given, "fields"> | GivenOf<Parent>,
+  // The compiler works out the members of this object only when something asks for them.
+  NoInfer<{
+    readonly columns: ColumnsIn<Parent, Columns, Given>;
+    readonly subtypes: Subtypes;
+    readonly mistake: Mistakes<
+      CompleteRow<Row, ColumnsIn<Parent, Columns, Given>>,
+      Known<Parent, Declared, Given>,
+      Given | GivenOf<Parent>,
+      ("rows" extends Given ? Rule : never) | FilterRules[keyof FilterRules]
+    >;
+  }>
+> {
   return new Serializer(name, { ...options } as SerializerOptions);
 }

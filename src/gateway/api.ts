@@ -5,7 +5,7 @@ import type { Noting } from "../declare/fields.js";
 import type { Input } from "../declare/input.js";
 import type { Serialized } from "../declare/output.js";
 import { nearestOptions, type RenderOptions } from "../declare/render-options.js";
-import type { RowOf, Serializer } from "../declare/serializer.js";
+import type { Serializer, SuppliedRow } from "../declare/serializer.js";
 import { keepPassing } from "../engine/fetch/apply-in-memory.js";
 import { authorizeTyped, filterAuthorized } from "../engine/fetch/authorize.js";
 import { asRecords, describeNonRecords } from "../engine/fetch/supplied.js";
@@ -48,7 +48,7 @@ export interface GraphQLCall extends GraphQLRequest, CallOptions {
   readonly options?: CallerOptions;
 }
 
-type Renderable<S> = RowOf<S> | readonly RowOf<S>[] | null | undefined;
+type Renderable<S> = SuppliedRow<S> | readonly SuppliedRow<S>[] | null | undefined;
 
 /**
  * The calls that your own code can make on one version of an API. `gateway.version()` returns one, and a

@@ -1,7 +1,7 @@
-import type { Context } from "./context.js";
+import type { Context, Untyped } from "./context.js";
 
 /** SQLite and MySQL hold booleans as numbers, and times may be held as text. */
-type Operand<Value> = Value extends number | bigint
+export type Operand<Value> = Value extends number | bigint
   ? number | bigint | string | boolean
   : Value extends Date | string
     ? Date | string | number
@@ -33,9 +33,9 @@ export interface Operators<Value> {
  * serializer("PublicPost", { extends: Post, rows: ({ scope }) => scope.admin || published });
  */
 export type RowFilter<Row> = { readonly [Name in keyof Row]?: Operators<Operand<Row[Name]>> } & {
-  readonly and?: readonly RowFilter<Row>[];
-  readonly or?: readonly RowFilter<Row>[];
-  readonly not?: RowFilter<Row>;
+  readonly and?: readonly (RowFilter<Row> | SqlFilter<Row> | boolean)[];
+  readonly or?: readonly (RowFilter<Row> | SqlFilter<Row> | boolean)[];
+  readonly not?: RowFilter<Row> | SqlFilter<Row> | boolean;
 };
 
 /** A function of the user's that writes SQL for one row. Only the table's driver knows what it takes and gives. */
@@ -47,6 +47,9 @@ export type SqlFunction = (row: never, context: Context) => unknown;
  * @example
  * const isShort: SqlFilter = sqlFilter((row) => sql`length(${row.title}) < 40`);
  */
-export class SqlFilter {
+export class SqlFilter<Row = Untyped> {
+  /** For the compiler only. */
+  declare readonly reads?: (row: Row) => void;
+
   constructor(readonly build: SqlFunction) {}
 }

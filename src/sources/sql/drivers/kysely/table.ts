@@ -1,4 +1,4 @@
-import type { Kysely, Selectable } from "kysely";
+import type { Expression, Kysely, Selectable } from "kysely";
 import type { Untyped } from "../../../contract/context.js";
 import type { Source } from "../../../contract/source.js";
 import { type TableOptions, TableSource } from "../../source/table-source.js";
@@ -7,12 +7,20 @@ import type { RowSql } from "./user-sql.js";
 
 /** A table without a column `id` must say what its key is. */
 type OptionsFor<Row, Computed> = "id" extends keyof Row
-  ? [options?: TableOptions<Row, ComputedOptions<Row, Computed>>]
-  : [options: TableOptions<Row, ComputedOptions<Row, Computed>> & Required<Pick<TableOptions<Row>, "key">>];
+  ? [options?: TableOptions<Row, Computed>]
+  : [options: TableOptions<Row, Computed> & Required<Pick<TableOptions<Row>, "key">>];
 
-type ComputedOptions<Row, Computed> = { readonly [Name in keyof Computed]: RowSql<Row, Computed[Name]> };
+type ComputedColumns<Row, Name extends PropertyKey = string> = Readonly<Record<Name, RowSql<Row, unknown>>>;
 
-type WithComputed<Row, Computed> = [keyof Computed] extends [never] ? Row : Row & Computed;
+type ComputedNames<Computed> = string extends keyof Computed ? never : keyof Computed;
+
+type WithComputed<Row, Computed> = [ComputedNames<Computed>] extends [never]
+  ? Row
+  : Row & {
+      [Name in keyof Computed]: Computed[Name] extends (...args: never[]) => Expression<infer Value>
+        ? Value
+        : never;
+    };
 
 /**
  * Creates a source from a table or view in PostgreSQL, MySQL or SQLite. Filters, sorts, pages and `rows`
@@ -25,10 +33,19 @@ type WithComputed<Row, Computed> = [keyof Computed] extends [never] ? Row : Row 
  * serializer("Tag", { source: table(db, "tags"), fields: () => ({ id: t.id, name: t.string }) });
  * const postTags = table(db, "post_tags", { key: ["post_id", "tag_id"] });
  */
-export function table<Database, Name extends keyof Database & string, Computed = Record<never, never>>(
+export function table<
+  Database,
+  Name extends keyof Database & string,
+  Computed extends ComputedColumns<Selectable<Database[Name]>, keyof Computed> = ComputedColumns<
+    Selectable<Database[Name]>
+  >,
+>(
   db: Kysely<Database>,
   name: Name,
   ...[options = {}]: OptionsFor<Selectable<Database[Name]>, Computed>
-): Source<WithComputed<Selectable<Database[Name]>, Computed>> {
+): Source<WithComputed<Selectable<Database[Name]>, NoInfer<Computed>>> & {
+  /** For the compiler only: the record's type lists every column, and these are the computed ones. */
+  readonly columns?: { readonly computed: ComputedNames<NoInfer<Computed>> };
+} {
   return new TableSource(new KyselyDriver(db), name, options as TableOptions<Untyped>);
 }

@@ -32,7 +32,7 @@ export type RowSql<Row, Value> = (row: RowReferences<Row>, context: Context) => 
  * @example
  * serializer("ShortPost", { extends: Post, rows: () => sqlFilter((row) => sql`length(${row.title}) < ${40}`) });
  */
-export function sqlFilter<Row = Untyped>(build: RowSql<Row, unknown>): SqlFilter {
+export function sqlFilter<Row = Untyped>(build: RowSql<Row, unknown>): SqlFilter<Row> {
   if (typeof build !== "function")
     throw new SerigraphError("sqlFilter takes a function, as in sqlFilter((row) => sql`…`).");
   return new SqlFilter(build);

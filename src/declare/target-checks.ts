@@ -1,0 +1,121 @@
+import type { Untyped } from "../sources/contract/context.js";
+import type { AnyType, ValueOf } from "../types/type.js";
+import type { FirstStep, IsFixedSet, MissingColumn, NamesOf, OptionsOf, Text } from "./column-checks.js";
+import type { Postponed, Reading, RuleFindings } from "./rule-checks.js";
+import type { FieldsOf, Inferring, Serializer, TableRowOf } from "./serializer.js";
+
+// Compile-time checks that need an association's target. Looking at it while its owner is being inferred would
+// make serializers that refer to each other circular, so these run when a gateway lists the owner as a resource.
+
+export type TargetOf<Field> = Field extends { readonly target: unknown }
+  ? Field extends Inferring<infer Target, { readonly target: () => infer Target }>
+    ? Target
+    : never
+  : never;
+
+export type SerializersIn<Target> = Target extends Serializer
+  ? Target
+  : Target extends readonly (infer Each)[]
+    ? Each
+    : Target[keyof Target];
+
+export type FieldNamed<Declared, Name> = unknown extends Declared ? Untyped : Declared[Name & keyof Declared];
+
+/** The targets of a field, unless they are not typed. */
+type TargetsOf<Field> =
+  TargetOf<Field> extends infer Target ? (unknown extends Target ? never : SerializersIn<Target>) : never;
+
+/** Follows a rule into the targets of the associations that it names. */
+export type Followed<Found, Declared, Depth extends unknown[] = []> =
+  Found extends Postponed<infer Name, infer Filter>
+    ? Depth["length"] extends 8
+      ? never
+      : InTarget<Filter, TargetsOf<FieldNamed<Declared, Name>>, false, [...Depth, unknown]>
+    : Found;
+
+type InTarget<Filter, Target, Selects = true, Depth extends unknown[] = []> = Target extends unknown
+  ? Followed<RuleFindings<Filter, TableRowOf<Target>, FieldsOf<Target>, Selects>, FieldsOf<Target>, Depth>
+  : never;
+
+type NotInTarget<Column, Target> = Target extends unknown
+  ? MissingColumn<Column, TableRowOf<Target>, "the target">
+  : never;
+
+type InAssociation<Field, Given> =
+  | (Field extends { readonly kind: "hasOne" | "hasMany"; readonly foreignKey?: infer Column }
+      ? "through" extends Given
+        ? never
+        : NotInTarget<Column, TargetsOf<Field>>
+      : never)
+  | (NamesOf<Field> extends { primaryKey: infer Key; order: infer Order; rule: infer Rule }
+      ? | NotInTarget<
+            Order | (Field extends { readonly kind: "belongsTo" } ? Key : "ids" extends Given ? Key : never),
+            TargetsOf<Field>
+          >
+        | InTarget<Rule, TargetsOf<Field>>
+      : never);
+
+/** For an attribute that takes its value from the records at the end of a path. */
+type AlongPath<Path, Declared, Names> = Path extends `${infer First}.${infer Rest}`
+  ? PastStep<Rest, TargetsOf<FieldNamed<Declared, First>>, Names>
+  : AtEnd<TargetsOf<FieldNamed<Declared, Path>>, Names>;
+
+type PastStep<Path extends string, Target, Names> = Target extends unknown
+  ? unknown extends FieldsOf<Target>
+    ? never
+    : [TargetOf<FieldNamed<FieldsOf<Target>, FirstStep<Path>>>] extends [never]
+      ? `the target has no association '${FirstStep<Path>}'`
+      : AlongPath<Path, FieldsOf<Target>, Names>
+  : never;
+
+type AtEnd<Target, Names> = Target extends unknown
+  ? Names extends { value: infer Value; rule: infer Rule }
+    ? | InTarget<Rule, Target>
+      | (unknown extends FieldsOf<Target>
+          ? never
+          : NotInTarget<Exclude<Value, keyof FieldsOf<Target>>, Target>)
+    : never
+  : never;
+
+type InField<Field, Name, Declared> = Field extends { readonly target: unknown }
+  ? InAssociation<Field, OptionsOf<Field>>
+  : NamesOf<Field> extends { path: infer Path; value: infer Value; rule: infer Rule }
+    ? AlongPath<Path, Declared, { value: [Value] extends [undefined] ? Name : Value; rule: Rule }>
+    : never;
+
+type Labelled<Name, Mistake> = Mistake extends string ? `${Name & string}: ${Mistake}` : never;
+
+type FieldMistakes<Declared> = unknown extends Declared
+  ? never
+  : { [Name in keyof Declared]-?: Labelled<Name, InField<Declared[Name], Name, Declared>> }[keyof Declared];
+
+/** Only a resource without a rule is sure to show every value of a column. */
+type NarrowEnums<Row, Declared> = unknown extends Row
+  ? never
+  : {
+      [Column in keyof Row]-?: IsFixedSet<NonNullable<Row[Column]>> extends true
+        ? {
+            [Name in keyof Declared]-?: Lacking<Reading<Declared[Name], Name, Column>, Column, Row[Column]>;
+          }[keyof Declared]
+        : never;
+    }[keyof Row];
+
+type Lacking<Found, Column, Held> = Found extends {
+  readonly type: infer T extends AnyType;
+  readonly given: infer Given;
+}
+  ? [IsFixedSet<NonNullable<ValueOf<T>>>, Extract<Given, "if">] extends [true, never]
+    ? `the column '${Column & string}' can hold '${Exclude<Text<Held>, Text<ValueOf<T>>>}', which its enum lacks`
+    : never
+  : never;
+
+type RuleMistakes<Rules, Declared> = Labelled<
+  "rows",
+  Followed<Extract<RuleFindings<Rules, Untyped, Declared, false>, object>, Declared>
+>;
+
+/** What is wrong with a serializer as a resource, as sentences, or else `never`. */
+export type Mistakes<Row, Declared, Given, Rules> =
+  | FieldMistakes<Declared>
+  | ([Rules] extends [never] ? never : RuleMistakes<Rules, Declared>)
+  | ([Extract<Given, "rows" | "pick" | "onMismatch">] extends [never] ? NarrowEnums<Row, Declared> : never);
