@@ -76,7 +76,8 @@ describeEachStore("A rule through an association", ({ kind, define }) => {
   const isSql = kind !== "memory";
   const layouts = {
     "in one store": sources,
-    ...(isSql && {
+    // The supplied records of each case make the other databases answer in batches too.
+    ...(kind === "sqlite" && {
       "with memberships elsewhere": withInMemory(sources, "memberships", "orgs"),
       "with projects elsewhere": withInMemory(sources, "projects"),
     }),

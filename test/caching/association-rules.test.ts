@@ -253,7 +253,12 @@ describe("A cached record, list or count under a rule through associations", () 
 describe.skipIf(!hasRedis)("Two replicas on one Redis", () => {
   const { clients } = useRedis();
 
-  it.each(REVOCATIONS)("share the end of a membership by %s", async (_, revoke) => {
+  // One for each kind of stamp.
+  const revocations = REVOCATIONS.filter(([title]) =>
+    /^(an update$|new links|a delete that|a mutation)/.test(title),
+  );
+
+  it.each(revocations)("share the end of a membership by %s", async (_, revoke) => {
     const options = { prefix: `${randomUUID()}:`, timeout: PATIENT };
     const reader = start(redisCache(clients.ioredis, options));
     await warm(reader);

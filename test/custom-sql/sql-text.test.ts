@@ -23,9 +23,9 @@ describeEachDatabase("SQL of your own", (database) => {
     })),
   );
 
-  function open(value: any, { rows, on = db, tableName = "blog_posts", type = t.string }: any = {}) {
+  function open(value: any, { rows, on = db, type = t.string }: any = {}) {
     const Post = serializer("Post", {
-      source: table(on, tableName, { computed: value && { value } }),
+      source: table(on as typeof db, "blog_posts", { computed: value && { value } }),
       rows: rows && (() => sqlFilter(rows)),
       fields: (f) => ({ id: t.id, ...(value && { value: f.attribute(type, { filter: true, sort: true }) }) }),
     });
