@@ -12,6 +12,8 @@ const seeded = <T>(values: fc.Arbitrary<T>, count: number, seed: number): T[] =>
 const oneOf = <T>(...values: T[]) => fc.constantFrom(...values);
 
 const STAGES = ["new", "active", "done"] as const;
+/** Declared in another order than the column has, which its index cannot serve. */
+const URGENCIES = ["active", "done", "new"] as const;
 const time = (second: number) => `2024-03-10 09:00:${String(second).padStart(2, "0")}`;
 
 const TEAMS = [..."dbbacfe"].map((name, index) => ({
@@ -33,7 +35,15 @@ const TASKS = seeded(
   }),
   45,
   1,
-).map((task, index) => ({ id: 45 - index, ...task }));
+).map((task, index) => ({
+  id: 45 - index,
+  ...task,
+  phase: task.stage,
+  step: task.stage,
+  urgency: task.stage,
+  level: STAGES[task.serial % 3],
+  code: task.weight,
+}));
 const WATCHES = TASKS.flatMap(({ id }) =>
   range(7).flatMap((team) => ((id * team) % 5 === 1 ? [{ team_id: team, task_id: id }] : [])),
 ).sort((left, right) => left.team_id - right.team_id || left.task_id - right.task_id);
@@ -46,6 +56,7 @@ function script(kind: DatabaseKind): string {
     `varchar(20) collate ${eitherSpelling("utf8mb4_nopad_bin", "utf8mb4_0900_bin")}`,
   );
   const stages = `('${STAGES.join("', '")}')`;
+  const stage = pick("text", "stage", `enum ${stages}`);
   const insert = (name: string, rows: object[]) =>
     `insert into ${name} values ${rows.map((row) => `(${Object.values(row).map((value) => (value === null ? "null" : `'${value}'`))})`)};`;
   const indexes = [
@@ -57,12 +68,14 @@ function script(kind: DatabaseKind): string {
     "due, id",
     "helper_id",
     "size, weight, id",
+    ...["phase, id", "urgency, id", "level, id", "code, id", "team_id, level, id"],
   ];
   return `${kind === "postgres" ? `create type stage as enum ${stages};` : ""}
     create table teams (id integer primary key, name ${text} not null, ${pick("rank", "rank", "`rank`")} integer);
     create table tasks (id integer primary key, team_id integer not null references teams (id), helper_id integer,
       size integer not null, serial integer not null, weight integer, title ${text} not null,
-      stage ${pick("text", "stage", `enum ${stages}`)}, due ${pick("text", "timestamp", "datetime")});
+      stage ${stage}, due ${pick("text", "timestamp", "datetime")},
+      phase ${stage}, step ${stage}, urgency ${stage}, level ${stage} not null, code integer);
     create table watches (team_id integer not null, task_id integer not null, primary key (team_id, task_id));
     ${insert("teams", TEAMS)} ${insert("tasks", TASKS)} ${insert("watches", WATCHES)}
     create index by_name on teams (name);
@@ -77,6 +90,7 @@ function open(sourceOf: SourceOf, hasRules: boolean, options: GatewayOptions) {
     Object.fromEntries(
       Object.entries(types).map(([name, type]) => [name, f.attribute(type, { filter: true, sort: true })]),
     );
+  const ordered = t.enum(STAGES, { name: "Phase" }).ordered();
   const rule = (filter: object): object => (hasRules ? { rows: () => filter } : {});
   const through = sourceOf("watches", WATCHES, ["team_id", "task_id"]);
   const Team: any = serializer("Team", {
@@ -102,6 +116,12 @@ function open(sourceOf: SourceOf, hasRules: boolean, options: GatewayOptions) {
         title: t.string,
       }),
       ...usable(f, { stage: t.optional(t.enum(...STAGES)), due: t.optional(t.timestamp) }),
+      // `step` has no index.
+      ...usable(f, { phase: t.optional(ordered), step: t.optional(ordered), level: ordered }),
+      ...usable(f, {
+        urgency: t.optional(t.enum(...URGENCIES).ordered()),
+        code: t.optional(t.enum("low", "mid", "high").stored({ low: 1, mid: 2, high: 3 }).ordered()),
+      }),
       team: f.belongsTo(() => Team, { foreignKey: "team_id" }),
       helper: f.belongsTo(() => Team, { foreignKey: "helper_id" }),
       watchers: f.hasMany(() => Team, { through, foreignKey: "task_id", otherKey: "team_id" }),
@@ -117,6 +137,7 @@ const PATHS = [
   "weight",
   "title",
   "stage",
+  ...["phase", "step", "urgency", "level", "code"],
   "due",
   "team.name",
   "team.rank",
@@ -133,6 +154,8 @@ const filters = oneOf(
   "{}",
   "{ size: { eq: 2 } }",
   "{ stage: { in: [new, done] } }",
+  "{ phase: { gt: new }, step: { lte: active } }",
+  "{ or: [{ urgency: { lt: new } }, { not: { code: { gte: mid } } }], level: { gte: active } }",
   '{ due: { gt: "2024-03-10T09:00:09.500Z", lte: "2024-03-10T09:00:30Z" } }',
   '{ team: { name: { lt: "d" } }, helper: { rank: { isNull: true } } }',
   '{ watchers: { id: { eq: "3" } } }',
