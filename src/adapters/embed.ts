@@ -8,6 +8,7 @@ import type { Steps } from "../util/steps.js";
 import { type EmbedField, selectEmbedded } from "./embed-select.js";
 import { documentMeta, writeKey, writeMember } from "./envelope.js";
 import type { Layout, LoadedDocument } from "./layout.js";
+import { unwrapValue } from "./nested.js";
 import type { Selector } from "./selector.js";
 
 /** Side-loaded records as text, since equal entries appear once whichever record they came from. */
@@ -29,7 +30,7 @@ export const embed: Layout = {
   mediaType: "application/json",
   keyTransform: "unaltered",
   include: "**",
-  select: (model, selector) => selectEmbedded(model, selector),
+  select: (model, selector) => unwrapValue(selectEmbedded(model, selector)),
   prepare(_, selector) {
     const roots = embedRoots(selector);
     const rename = selector.rename();

@@ -3,7 +3,7 @@ import { parseParameterArguments, spellingsOf } from "../engine/arguments/query-
 import { quote } from "../errors/describe.js";
 import { RequestError } from "../errors/errors.js";
 import { didYouMean } from "../errors/suggest.js";
-import { type Attribute, attributesOf, type Field, type Model } from "../model/model.js";
+import { type Attribute, attributesOf, type Field, type Model, withSubtypes } from "../model/model.js";
 import type { Inflector } from "../naming/inflector.js";
 import type { MemberTypes } from "../types/object.js";
 import { isPlainObject, type Members } from "../util/objects.js";
@@ -30,7 +30,7 @@ export class FieldArguments {
     for (const [key, values] of entries) {
       const parameter = `fieldArgs[${key}]`;
       const dot = key.lastIndexOf(".");
-      const models = dot < 0 ? known : modelsOfType(key.slice(0, dot), known, inflector);
+      const models = dot < 0 ? known : withSubtypes(modelsOfType(key.slice(0, dot), known, inflector));
       const fields = models.flatMap((model) => model.field(key.slice(dot + 1)) ?? []).filter(hasArguments);
       if (fields.length === 0 && !isLenient) {
         const hint = didYouMean(
@@ -60,7 +60,10 @@ export class FieldArguments {
   readerFor(attribute: Attribute): ReadArguments | undefined {
     const { args, name } = attribute;
     const { parameter = `fieldArgs[${name}]`, values = {} } = this.#given.get(attribute) ?? {};
-    return args && (() => readArguments(args, values, parameter));
+    const read = args && ((): Members => readArguments(args, values, parameter));
+    // Reading them now finds a mistake in a route's own option at start-up.
+    if (this.#given.has(attribute)) read?.();
+    return read;
   }
 }
 

@@ -18,10 +18,14 @@ export function resolveFieldsets(
   isLenient: boolean,
 ): Map<Model, Set<Field>> {
   const kept = new Map<Model, Set<Field>>();
+  // A subtype has the fieldset of its base, unless it has one of its own.
+  const inherited = new Map<Model, Set<Field>>();
   const keep = (models: readonly Model[], names: readonly string[], parameter: string): void => {
     const fields = namedFields(withSubtypes(models), names, parameter, isLenient);
-    for (const model of withSubtypes(models))
-      kept.set(model, new Set([...(kept.get(model) ?? []), ...fields]));
+    for (const model of withSubtypes(models)) {
+      const sets = models.includes(model) ? kept : inherited;
+      sets.set(model, new Set([...(sets.get(model) ?? []), ...fields]));
+    }
   };
 
   const entries: readonly unknown[] = isList(fieldsets) ? fieldsets : [fieldsets];
@@ -47,16 +51,14 @@ export function resolveFieldsets(
       keep(models, names, parameter);
     }
   }
-  return kept;
+  return new Map([...inherited, ...kept]);
 }
 
 /** The models that a request means by a type, in the singular or plural and in any case. */
 export function modelsOfType(type: string, known: readonly Model[], inflector: Inflector): Model[] {
   const forms = (name: string): string[] => [name, inflector.plural(name), inflector.singular(name)];
-  return withSubtypes(
-    known.filter(
-      (model) => forms(typeOf(model)).flatMap(caseVariantsOf).includes(type) || model.options.type === type,
-    ),
+  return known.filter(
+    (model) => forms(typeOf(model)).flatMap(caseVariantsOf).includes(type) || model.options.type === type,
   );
 }
 

@@ -9,7 +9,7 @@ import {
   type Shape,
   VALUE,
 } from "../engine/plan/selection.js";
-import type { Association, Attribute, Model } from "../model/model.js";
+import { type Association, type Attribute, type Model, valueAttributeOf } from "../model/model.js";
 import type { RenameKey } from "../naming/case.js";
 import { type AnyType, kindOfType, typesWithin } from "../types/type.js";
 import type { DocumentPosition, Selector } from "./selector.js";
@@ -110,4 +110,9 @@ export function selectAttribute(
 
 function holdsStructure(type: AnyType): boolean {
   return typesWithin(type).some((within) => ["nested", "object"].includes(kindOfType(within)));
+}
+
+/** A plain value is written as it is, without the record that holds it. */
+export function unwrapValue(selection: Selection): Selection {
+  return valueAttributeOf(selection.model!) ? { ...selection, isBare: true } : selection;
 }

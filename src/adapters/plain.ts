@@ -1,8 +1,7 @@
 import { nodesIn } from "../engine/execute/result-node.js";
-import { valueAttributeOf } from "../model/model.js";
 import { documentMeta, writeKey, writeMember } from "./envelope.js";
 import type { Layout } from "./layout.js";
-import { selectNested } from "./nested.js";
+import { selectNested, unwrapValue } from "./nested.js";
 import type { Selector } from "./selector.js";
 
 /** The records alone, with their associations inside them. */
@@ -11,10 +10,7 @@ export const attributes: Layout = {
   mediaType: "application/json",
   keyTransform: "unaltered",
   include: "*",
-  select(model, selector) {
-    const selection = selectNested(model, selector);
-    return valueAttributeOf(model) ? { ...selection, isBare: true } : selection;
-  },
+  select: (model, selector) => unwrapValue(selectNested(model, selector)),
   prepare: () => (steps, document) => steps.data(document.data),
 };
 
@@ -22,7 +18,6 @@ export const attributes: Layout = {
 export const json: Layout = {
   ...attributes,
   name: "json",
-  select: (model, selector) => selectNested(model, selector),
   prepare(_, selector) {
     const rename = selector.rename();
     const roots = jsonRoots(selector);

@@ -14,9 +14,11 @@ import { LimitError, RequestError } from "../errors/errors.js";
 import {
   type Association,
   type Attribute,
+  attributesOf,
   type Field,
   type Model,
   reachableFrom,
+  valueAttributeOf,
   withSubtypes,
 } from "../model/model.js";
 import { KEY_TRANSFORMS, type KeyTransform, type RenameKey } from "../naming/case.js";
@@ -119,6 +121,7 @@ export class Selector {
 
   /** A model's fields, less those that `only` and `except` drop from the primary records. */
   fieldsAt(model: Model, position: DocumentPosition): Field[] {
+    if (valueAttributeOf(model)) return attributesOf(model);
     const fields = [...model.fields.values()].filter((field) => !this.lacksArguments(model, field));
     this.#size += fields.length;
     if (this.#size > this.limits.tokens) {
@@ -135,7 +138,7 @@ export class Selector {
   }
 
   isInFieldset(model: Model, field: Field): boolean {
-    return this.#fieldsets?.get(model)?.has(field) ?? true;
+    return (this.#fieldsets?.get(model)?.has(field) ?? true) || valueAttributeOf(model) === field;
   }
 
   /** The place below an association, if it is included. */

@@ -35,7 +35,7 @@ export class FieldCollector {
       for (const node of selections) {
         this.#count();
         const isSpread = node.kind === Kind.FRAGMENT_SPREAD;
-        if ((isSpread && spread.has(node.name.value)) || !this.#isIncluded(node)) continue;
+        if ((isSpread && spread.has(node.name.value)) || !isIncluded(node, this.variables)) continue;
         if (node.kind === Kind.FIELD) {
           const key = (node.alias ?? node.name).value;
           if (!groups.get(key)?.push(node)) groups.set(key, [node]);
@@ -56,15 +56,15 @@ export class FieldCollector {
     throw new LimitError("tokens", `With its fragments spread, the operation has more than ${tokens} fields`);
   }
 
-  #isIncluded(node: SelectionNode): boolean {
-    return (
-      getDirectiveValues(GraphQLSkipDirective, node, this.variables)?.if !== true &&
-      getDirectiveValues(GraphQLIncludeDirective, node, this.variables)?.if !== false
-    );
-  }
-
   #applies(condition: NamedTypeNode | undefined, type: GraphQLObjectType): boolean {
     const named = condition ? this.schema.getType(condition.name.value) : type;
     return named === type || (isAbstractType(named) && this.schema.isSubType(named, type));
   }
+}
+
+export function isIncluded(node: SelectionNode, variables: Variables): boolean {
+  return (
+    getDirectiveValues(GraphQLSkipDirective, node, variables)?.if !== true &&
+    getDirectiveValues(GraphQLIncludeDirective, node, variables)?.if !== false
+  );
 }

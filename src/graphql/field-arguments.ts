@@ -4,7 +4,7 @@ import { isListQuery } from "../model/operations.js";
 import type { Members } from "../util/objects.js";
 import { withoutOmitted } from "./omitted-variables.js";
 import type { Binding } from "./schema/definitions.js";
-import { type Fragments, namesBelow } from "./selected-fields.js";
+import { type FieldSite, type Fragments, namesBelow } from "./selected-fields.js";
 
 /** A list of an association that is given no arguments takes the engine's fast path. */
 export function takesArguments({ field, want, toArguments }: Binding, node: FieldNode): boolean {
@@ -15,18 +15,15 @@ export function takesArguments({ field, want, toArguments }: Binding, node: Fiel
 }
 
 /** A field's coerced arguments, in the form that the engine takes. */
-export function toEngineArguments(
-  { field, toArguments }: Binding,
-  nodes: readonly FieldNode[],
-  fragments: Fragments,
-  values: Members,
-): object {
+export function toEngineArguments({ field, toArguments }: Binding, site: FieldSite, values: Members): object {
   const hasFilter =
     field.kind === "query" ? isListQuery(field) : ["list", "association", "aggregation"].includes(field.kind);
-  const written = hasFilter ? nodes[0]!.arguments?.find(({ name }) => name.value === "filter") : undefined;
+  const written = hasFilter
+    ? site.nodes[0]!.arguments?.find(({ name }) => name.value === "filter")
+    : undefined;
   return toArguments!(
     written ? { ...values, filter: withoutOmitted(written.value, values.filter) } : values,
-    (...path) => namesBelow(nodes, fragments, path),
+    (...path) => namesBelow(site, path),
   );
 }
 
@@ -40,7 +37,11 @@ export function argumentsReader(
   const node = nodes[0]!;
   if (!takesArguments(binding, node)) return undefined;
   const read = (variables: Variables): object =>
-    toEngineArguments(binding, nodes, fragments, getArgumentValues(definition, node, variables));
+    toEngineArguments(
+      binding,
+      { nodes, fragments, variables },
+      getArgumentValues(definition, node, variables),
+    );
   const isForUser = ["query", "change", "attribute"].includes(binding.field.kind);
   let varies: boolean | undefined;
   let constant: object | undefined;

@@ -63,7 +63,7 @@ export function resolveAggregation(model: Model, name: string, models: ModelRegi
     partialObject(Object.fromEntries(members.map((member) => [member.name, t.optional(member.type)]))),
   ]);
   const { key, ...results } = Object.fromEntries(parts) as MemberTypes;
-  const groups = t.array(partialObject({ key: key!, count: t.integer, ...results }));
+  const groups = t.array(partialObject({ key: key!, count: t.integer, ...results }, Object.keys(results)));
   const result = valueAttributeOf(models.of(new ValueSerializer(name, groups)))!;
   return { kind: "aggregation", name, model, keys, measures, result };
 }

@@ -4,6 +4,8 @@ import type { ResourceOptions } from "../declare/route.js";
 import { Serializer } from "../declare/serializer.js";
 import type { Place, Problems } from "../errors/problems.js";
 import type { Inflections } from "../naming/inflector.js";
+import { Type } from "../types/type.js";
+import { isList } from "../util/objects.js";
 import { type Model, reachableFrom } from "./model.js";
 import type { ModelRegistry } from "./models.js";
 import { type Operation, placeOfOperation, resolveOperation, returnedSerializer } from "./operations.js";
@@ -57,6 +59,14 @@ export function resolveCatalog(
           problems.add(placeOfOperation(named), `It is a ${operation.kind}.`, `Move it out of \`${group}\`.`);
         }
         const options = operation.declared!;
+        if (isList(options?.returns) && (options.returns[0] as unknown) instanceof Type) {
+          const place = { ...placeOfOperation(named), field: "returns" };
+          problems.add(
+            place,
+            "Brackets make a list of records.",
+            "For a list of values, write `t.array(t.integer)`.",
+          );
+        }
         return { named, options, returned: returnedSerializer(name, options) as Serializer };
       }),
     )

@@ -51,9 +51,9 @@ export interface Hierarchy {
   readonly column: Column;
   /** By the value of `column`. */
   readonly subtypes: ReadonlyMap<string, Model>;
-  /** Those that add a row rule to the base's. */
-  readonly restricted: readonly Model[];
-  /** The values that this model's records have. Absent where they may have any. */
+  /** Those below this model that add row rules to its own. */
+  readonly restricted: readonly { readonly subtype: Model; readonly rules: readonly RowRule<Untyped>[] }[];
+  /** The values that this model's records have: its own, then those of subtypes that extend it. Absent where they may have any. */
   readonly values: readonly string[] | undefined;
 }
 

@@ -2,6 +2,7 @@ import type { FieldOptions } from "../declare/field-options.js";
 import { didYouMean } from "../errors/suggest.js";
 import type { Untyped } from "../sources/contract/context.js";
 import { isPromiseLike } from "../util/promises.js";
+import type { DraftModel } from "./draft-model.js";
 import { type FieldContext, isConditional } from "./field-common.js";
 import {
   type Association,
@@ -10,6 +11,8 @@ import {
   declaredAssociationsOf,
   type Model,
   storedColumnOf,
+  subtypesOf,
+  withSubtypes,
 } from "./model.js";
 
 // Shared by the attributes that take their values from related records. They are resolved after all other fields, whose
@@ -39,8 +42,11 @@ export function findAssociation(
 
 /** The attribute whose rules hide a column, unless another shows that to everyone. */
 export function guardOf(model: Model, column: string): Attribute | undefined {
-  const showing = attributesOf(model).filter((attribute) => storedColumnOf(attribute)?.name === column);
-  return showing.every(({ isConditional }) => isConditional) ? showing[0] : undefined;
+  const showing = withSubtypes([model])
+    .flatMap(attributesOf)
+    .filter((attribute) => storedColumnOf(attribute)?.name === column);
+  const isShownToAll = showing.some(({ owner, isConditional }) => owner === model && !isConditional);
+  return isShownToAll ? undefined : showing.find(({ isConditional }) => isConditional);
 }
 
 export function allConditions(parts: readonly Conditions[]): Conditions {
@@ -58,4 +64,23 @@ function allOfRules<Args extends unknown[]>(
     // A promise is passed on, to be refused.
     return answer && !isPromiseLike(answer) ? others(...args) : answer;
   };
+}
+
+/** Whether every subtype shows a field as the target does. Reports it if not. */
+export function isSameInSubtypes(
+  { place, problems }: FieldContext,
+  target: DraftModel,
+  name: string,
+): boolean {
+  const declaration = target.declarations.get(name);
+  const other = (subtypesOf(target) as DraftModel[]).find(
+    (each) => each.declarations.get(name) !== declaration,
+  );
+  if (!declaration || !other) return true;
+  problems.add(
+    place,
+    `${other.name} has its own "${name}", which this would bypass.`,
+    "Name a field that all subtypes share.",
+  );
+  return false;
 }

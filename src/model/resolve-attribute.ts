@@ -6,7 +6,14 @@ import { joinKey, readKey } from "../sources/contract/key.js";
 import { columnType } from "../types/enum-storage.js";
 import { t } from "../types/t.js";
 import { timestampId } from "../types/timestamp-id.js";
-import { type AnyType, isComparable, isSearchableArray, kindOfType, typesWithin } from "../types/type.js";
+import {
+  type AnyType,
+  elementTypeOf,
+  isComparable,
+  isSearchableArray,
+  kindOfType,
+  typesWithin,
+} from "../types/type.js";
 import { andThen } from "../util/promises.js";
 import { contentId } from "./content-id.js";
 import {
@@ -148,6 +155,8 @@ export function checkQueryable(
     );
   } else if ((value.by !== "column" && value.by !== "aggregate") || type.definition.coerced) {
     reject("it is computed", "Read it from a column, or drop `filter` and `sort`.");
+  } else if (!attribute.sortable && elementTypeOf(type) && !isSearchableArray(type)) {
+    reject("`has` finds only texts, ids, integers and enums", "Drop `filter`.");
   } else if (!isComparable(type) && (attribute.sortable || !isSearchableArray(type))) {
     const fix = isSearchableArray(type) ? "Drop `sort`." : "Drop `filter` and `sort`.";
     reject(`values of ${type.definition.name} have no order`, fix);

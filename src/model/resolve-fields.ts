@@ -23,6 +23,8 @@ export function resolveFields(owner: DraftModel, problems: Problems, draftOf: Dr
   const id = asAttribute(owner.declarations.get("id"));
   if (id && readsAssociation(id))
     problems.add(at("id").place, "An id cannot come from related records.", "Give this field another name.");
+  if (id?.options.args)
+    problems.add(at("id").place, "An id cannot take arguments.", "Give this field another name.");
   owner.identity = resolveIdentity(at("id"), id);
   owner.links = resolveAnnotation(at("links"), "links", owner.options.links);
   owner.meta = resolveAnnotation(at("meta"), "meta", owner.options.meta);

@@ -65,6 +65,10 @@ export function resolveIds(
   options: Options,
   target: DraftModel,
 ): ByIds | undefined {
+  if (typeof name !== "string") {
+    fieldContext.problems.add(fieldContext.place, "`ids` must name a column.", 'Write `ids: "tag_ids"`.');
+    return undefined;
+  }
   if (!haveSources(fieldContext, "ids", [target])) return undefined;
   const join = { source: target.source!, columns: primaryKeyOf(target, options) };
   const key = [
@@ -93,7 +97,7 @@ export function resolveTree(
     );
     return undefined;
   }
-  if (!target.source || target.source.name !== owner.source?.name || target.key.length === 0) {
+  if (!target.source || !isSameSource(target.source, owner.source) || target.key.length === 0) {
     const fix = `Give ${owner.name} a source with a key, and make the target a serializer of that source.`;
     problems.add(place, "A tree stays within one source.", fix);
     return undefined;
@@ -106,6 +110,11 @@ export function resolveTree(
   const { from, to } = endsOf(target);
   checkJoin(fieldContext, from, { source: target.source, columns: to });
   return { by: "tree", key: endsOf(owner).from, from, to, maxDepth };
+}
+
+/** Two calls of `table` may name one table. */
+function isSameSource(one: Source, other: Source | undefined): boolean {
+  return one === other || (one.name === other?.name && one.joins?.(other) === true);
 }
 
 function haveSources(

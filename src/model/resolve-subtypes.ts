@@ -1,9 +1,13 @@
+import type { RowRule } from "../declare/field-options.js";
 import type { Serializer } from "../declare/serializer.js";
 import type { Problems } from "../errors/problems.js";
+import type { Untyped } from "../sources/contract/context.js";
+import type { Column } from "../sources/contract/source.js";
+import { storageOf } from "../types/enum-storage.js";
 import type { DraftModel } from "./draft-model.js";
 import type { FieldContext } from "./field-common.js";
 import { declaredSubtypes, lineageOf } from "./inheritance.js";
-import { type Field, type Hierarchy, subtypesOf } from "./model.js";
+import { type Field, type Hierarchy, type Model, subtypesOf } from "./model.js";
 
 /** Finds a model's place under single-table inheritance, if it has one. */
 export function resolveHierarchy(
@@ -21,17 +25,41 @@ export function resolveHierarchy(
     problems.add(place, `${outer.name} has \`subtypes\` already.`, `List every subtype in ${outer.name}.`);
   const base = draftOf(declaring);
   if (base.source !== model.source) return undefined;
-  const named = declaredSubtypes(declaring, problems);
+  const column = base.keyColumn(base.options.typeColumn ?? "type");
+  const named = declaredSubtypes(declaring, problems).map(
+    ([value, subtype]) => [storedTypeName(base, column, value, problems), subtype] as const,
+  );
   const nearest = lineage.find((serializer) => named.some(([, subtype]) => subtype === serializer));
-  const addsRule = (subtype: Serializer): boolean =>
-    lineageOf(subtype).some((each) => each.declared.rows && !lineageOf(declaring).includes(each));
+  const own = lineageOf(nearest ?? declaring);
+  const below = named.filter(([, subtype]) => lineageOf(subtype).includes(own[0]!));
+  const addedRules = (subtype: Serializer): RowRule<Untyped>[] =>
+    lineageOf(subtype).flatMap((each) => (own.includes(each) ? [] : (each.declared.rows ?? [])));
+  const exactFirst = [...below.filter(([, subtype]) => subtype === nearest), ...below];
   return {
     base,
-    column: base.keyColumn(base.options.typeColumn ?? "type"),
+    column,
     subtypes: new Map(named.map(([value, subtype]) => [value, draftOf(subtype)])),
-    restricted: [...new Set(named.map(([, subtype]) => subtype))].filter(addsRule).map(draftOf),
-    values: nearest && named.filter(([, subtype]) => subtype === nearest).map(([value]) => value),
+    restricted: [...new Set(below.map(([, subtype]) => subtype))]
+      .map((subtype) => ({ subtype: draftOf(subtype), rules: addedRules(subtype) }))
+      .filter(({ rules }) => rules.length > 0),
+    values: nearest && [...new Set(exactFirst.map(([value]) => value))],
   };
+}
+
+/** Where the type column is a `stored` enum, `subtypes` names its shown values, as a rule does. */
+function storedTypeName(base: Model, column: Column, name: string, problems: Problems): string {
+  const storage = storageOf(column.type);
+  if (!storage) return name;
+  const entry = [...storage].find(([shown]) => String(shown) === name);
+  if (!entry) {
+    const fix = `Use one of: ${[...storage.keys()].join(", ")}.`;
+    problems.add(
+      { serializer: base.name, field: "subtypes" },
+      `The enum of "${column.name}" has no value "${name}".`,
+      fix,
+    );
+  }
+  return String(entry?.[1] ?? name);
 }
 
 /** Filters, sorts and GraphQL's interface go by the base's fields, so a subtype must keep those as they are. */
@@ -56,7 +84,7 @@ export function checkSubtypes(base: DraftModel, problems: Problems): void {
       problems.add(
         { serializer: subtype.name, field: name },
         `A subtype can change only how a field of ${base.name} is computed, and only if nothing filters or sorts on it.`,
-        `Keep its type, \`if\` and \`allow\`, or move the field from ${base.name} to the subtypes.`,
+        `Keep its type, arguments, \`if\` and \`allow\`, or move the field from ${base.name} to the subtypes.`,
       );
     }
   }
@@ -65,8 +93,11 @@ export function checkSubtypes(base: DraftModel, problems: Problems): void {
 function canReplace(field: Field | undefined, inherited: Field): boolean {
   if (field?.kind !== "attribute" || inherited.kind !== "attribute") return false;
   const [own, other] = [field, inherited].map(({ type: { definition }, options, args }) => [
-    ...[definition.name, definition.nullable, options.allow, options.if, options.internal, args],
+    ...[definition.name, definition.nullable, options.allow, options.if, options.internal],
+    ...Object.entries(args ?? {}).map(([name, type]) =>
+      [name, type.definition.name, type.definition.nullable].join(),
+    ),
   ]);
   const isQueried = inherited.filterable || inherited.sortable || inherited.name === "id";
-  return !isQueried && own!.every((part, index) => part === other![index]);
+  return !isQueried && own!.length === other!.length && own!.every((part, index) => part === other![index]);
 }

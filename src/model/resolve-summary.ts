@@ -12,7 +12,7 @@ import {
   neededColumns,
 } from "./field-common.js";
 import { type Association, type Attribute, type Field, storedColumnOf } from "./model.js";
-import { allConditions, findAssociation, guardOf } from "./related-attributes.js";
+import { allConditions, findAssociation, guardOf, isSameInSubtypes } from "./related-attributes.js";
 import { checkQueryable } from "./resolve-attribute.js";
 
 /** Resolves `f.count`, `f.exists` and `f.aggregate`. */
@@ -26,6 +26,14 @@ export function resolveSummary(
   const declared = declaration.options as AggregateOptions<Untyped, unknown>;
   problems.checkOptions(place, declared, kind === "aggregate" ? AGGREGATE_OPTIONS : COUNT_OPTIONS);
   checkFunctions(place, declared, ["if", "allow", "rows"], problems);
+  if (over === undefined) {
+    const fix =
+      kind === "aggregate"
+        ? 'Add `over: "items"`, or the like.'
+        : `Write \`f.${kind}("items")\`, or the like.`;
+    problems.add(place, "It names no association.", fix);
+    return undefined;
+  }
   const association = findAssociation(fieldContext, owner, over);
   if (!association) return undefined;
   if (!association.many && kind !== "exists") {
@@ -56,11 +64,12 @@ export function resolveSummary(
 }
 
 function resolveMeasure(
-  { place, problems, draftOf }: FieldContext,
+  fieldContext: FieldContext,
   type: AnyType,
   options: AggregateOptions<Untyped, unknown>,
   { targets }: Association,
 ): (Pick<Measure, "function" | "column"> & { readonly guard: Field | undefined }) | undefined {
+  const { place, problems, draftOf } = fieldContext;
   const [name, ...others] = AGGREGATE_FUNCTIONS.filter((each) => options[each] !== undefined);
   if (!name || others.length > 0) {
     problems.add(
@@ -72,6 +81,7 @@ function resolveMeasure(
   }
   const target = draftOf(targets[0]!.serializer);
   const given = options[name]!;
+  if (!isSameInSubtypes(fieldContext, target, given)) return undefined;
   const named = target.declaredFields.get(given);
   const stored = named && (named.kind === "attribute" ? storedColumnOf(named) : undefined);
   if (!stored?.type && target.declarations.has(given)) {
@@ -81,7 +91,7 @@ function resolveMeasure(
   }
   const column = stored ?? target.keyColumn(given, type);
   const guard = named ?? guardOf(target, column.name);
-  if (guard && hasRecordRule(target, guard.options)) {
+  if (guard && hasRecordRule(guard.owner, guard.options)) {
     const message = `\`if\` or \`pick\` hides ${target.name}.${guard.name} per record, and this would give it away.`;
     problems.add(place, message, "Hide it with `allow`.");
   }

@@ -10,7 +10,7 @@ import {
 } from "./field-common.js";
 import { mergedField } from "./merge-fields.js";
 import type { Association, Attribute, Field, Model } from "./model.js";
-import { allConditions, findAssociation, guardOf } from "./related-attributes.js";
+import { allConditions, findAssociation, guardOf, isSameInSubtypes } from "./related-attributes.js";
 import { checkQueryable, resolveAttribute } from "./resolve-attribute.js";
 
 /** Finds a declared field of any model, and resolves it first if need be. */
@@ -81,6 +81,7 @@ function targetAttribute(
     const options = { from: name, allow, if: condition, internal: true };
     return resolveAttribute({ ...fieldContext, owner, name }, { kind: "attribute", type, options });
   }
+  if (!isSameInSubtypes(fieldContext, owner, name)) return undefined;
   const field = fieldOf(target, name);
   if (field?.kind === "attribute" && field.type.definition.name === type.definition.name) return field;
   if (field?.kind === "attribute")

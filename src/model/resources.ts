@@ -88,6 +88,8 @@ function resolveLookup(
   };
   const attributes = names.flatMap((name) => {
     const field = model.fields.get(name);
+    if (model.declaredFields.get(name)?.options.internal)
+      return refuse(name, "it is `internal`", "Use `allow`.");
     if (field?.kind !== "attribute")
       return refuse(
         name,
@@ -103,7 +105,8 @@ function resolveLookup(
     if (LOOKUP_KINDS.includes(kindOfType(field.type))) return field;
     return refuse(name, `it is ${field.type.definition.name}`, "Name an id, a text, an integer or an enum.");
   });
-  if (attributes.length === 0 || attributes.length < names.length) return [];
+  if (names.length === 0) return refuse(option, "it names no attribute", "Remove the empty array.");
+  if (attributes.length < names.length) return [];
   const missing = model.source?.lacks?.(attributes.map((each) => storedColumnOf(each)!.name));
   return missing
     ? refuse(names.join(), "the source cannot find records by it", `Give it ${missing}.`)

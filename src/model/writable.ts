@@ -1,5 +1,6 @@
 import { FIELD_WRITE_OPTIONS, type FieldWrite, WRITES_OPTIONS } from "../declare/write-options.js";
 import type { Place, Problems } from "../errors/problems.js";
+import { sameColumns } from "../sources/contract/key.js";
 import type { WriteAction } from "../sources/contract/mutator.js";
 import type { Column } from "../sources/contract/source.js";
 import { columnType, hasStoredValues } from "../types/enum-storage.js";
@@ -47,6 +48,9 @@ export function inputFields(model: Model, action: InputAction): Field[] {
 export function isRequired(field: Field): boolean {
   const { required, default: fallback } = writeOf(field) ?? {};
   if (!takesInput(field, "create") || fallback) return false;
+  // A subtype sets its own type column.
+  const { values, column } = field.owner.hierarchy ?? {};
+  if (values && sameColumns(ownColumns(field), [column!])) return required ?? false;
   return required ?? (field.kind === "attribute" && field.name !== "id" && !field.type.definition.nullable);
 }
 
@@ -161,6 +165,7 @@ function unlinkableReason({ owner, finder, relationship, targets }: Association)
   if (relationship === "belongsTo" || finder.by === "ids")
     return finder.key.some(({ isComputed }) => isComputed) ? "its key is computed" : undefined;
   const { source, columns, through } = finder.joins[0]!;
+  if (columns.some(({ isComputed }) => isComputed)) return "its key is computed";
   const [own, other] = [owner.source?.mutator, (through?.source ?? source).mutator];
   if (own?.store !== other?.store || other?.isolation === "none")
     return "its rows cannot share a transaction with this record";

@@ -30,5 +30,5 @@ export function readGroupArguments(parameters: Parameters, { defaultPageSize }: 
 /** Of a resource's render options, those that apply to its groups too. The others are about its records. */
 export function aggregateOptions(resource: RenderOptions): RenderOptions {
   const { adapter, keyTransform } = resource;
-  return { adapter, keyTransform, options: resource.options as unknown, root: false };
+  return { adapter, keyTransform, options: resource.options as unknown };
 }

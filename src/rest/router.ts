@@ -54,7 +54,8 @@ export class Router {
     return (model, id, record) => {
       const resource = this.#resources.get(model) ?? this.#resources.get(supertypeOf(model) ?? model);
       const name = resource?.param ? paramOf(resource.param, record) : id;
-      if (!resource || !canLookUp(model) || name === undefined) return undefined;
+      // Clients would resolve "." and ".." to another path, however they are escaped.
+      if (!resource || !canLookUp(model) || name === undefined || /^\.\.?$/.test(name)) return undefined;
       // A name that ends in ".json" must not read as the format, nor "aggregate" as that route.
       const segment = encodeURIComponent(name.toWellFormed()).replace(/\.json$/, "%2Ejson");
       const escaped = resource.aggregation && segment === AGGREGATE ? `%61${segment.slice(1)}` : segment;

@@ -55,7 +55,6 @@ function toUnits(text: string, scale: number): bigint {
 }
 
 function fromUnits(units: bigint, scale: number): string {
-  return decimalText(
-    `${String(units).replace(/\d+/, (digits) => digits.padStart(scale + 1, "0"))}e-${scale}`,
-  )!;
+  const digits = String(units).replace(/\d+/, (all) => all.padStart(scale + 1, "0"));
+  return scale === 0 ? digits : `${digits.slice(0, -scale)}.${digits.slice(-scale)}`;
 }

@@ -55,11 +55,11 @@ export function object<M extends MemberTypes>(members: M, options: ObjectOptions
 }
 
 /** An object that shows only the members that its value has, for a response whose parts the client chooses. */
-export function partialObject(members: MemberTypes): AnyType {
+export function partialObject(members: MemberTypes, omissible = Object.keys(members)): AnyType {
   const { definition } = object(members);
   return new Type({
     ...definition,
-    structure: { kind: "object", name: undefined, members, open: false, isPartial: true },
+    structure: { kind: "object", name: undefined, members, open: false, omissible },
     encode(value, encoding) {
       const present = Object.entries(members).filter(([key]) => Object.hasOwn(value as Members, key));
       return encodeMembers(Object.fromEntries(present), false, value as Members, encoding);

@@ -39,8 +39,8 @@ export type Structure =
       readonly name: string | undefined;
       readonly members: Readonly<Record<string, AnyType>>;
       readonly open: boolean;
-      /** Only the members that a value has are shown. */
-      readonly isPartial?: boolean;
+      /** The members that are shown only if a value has them. */
+      readonly omissible?: readonly string[];
     };
 
 /** Options for encoding values. */

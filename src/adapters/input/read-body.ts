@@ -99,11 +99,11 @@ export function readResource(
   action: InputAction,
 ): Body {
   const input = reader.resource(model, data, path, action);
-  const { id, lid } = data as Members;
+  const { id, lid, type } = data as Members;
   if (action === "update") {
     const target = referenceIn({ id, lid }, path);
     if (!target) throw new InputError([malformed(path, "The resource object must have an id.")]);
-    return { input, target };
+    return { input, target: { ...target, subtype: reader.subtypeNamed(model, type) } };
   }
   const given = referenceIn({ id }, path);
   if (given)

@@ -1,7 +1,7 @@
 import { type RawField, RawInput, type Reference } from "../../engine/mutate/raw-input.js";
 import { kindOf, quote } from "../../errors/describe.js";
 import { InputError, type InputFault, type InputPath, invalid, malformed } from "../../errors/input-error.js";
-import { type Association, type Field, type Model, withSubtypes } from "../../model/model.js";
+import { type Association, type Field, type Model, subtypesOf } from "../../model/model.js";
 import type { InputAction } from "../../model/writable.js";
 import { caseVariantsOf } from "../../naming/case.js";
 import { isList, isObject, type Members } from "../../util/objects.js";
@@ -24,8 +24,10 @@ export class ResourceReader {
   }
 
   /** A stored record may be named by the type that it is shown with. A new one is made by its own serializer. */
-  isStoredTypeOf(model: Model, type: unknown): boolean {
-    return withSubtypes([model]).some((each) => this.isTypeOf(each, type));
+  subtypeNamed(model: Model, type: unknown): Model | undefined {
+    return this.isTypeOf(model, type)
+      ? undefined
+      : subtypesOf(model).find((each) => this.isTypeOf(each, type));
   }
 
   /** An empty input, whose faults point into the resource object at `path`. */
@@ -98,7 +100,9 @@ export class ResourceReader {
     const reference = isObject(identifier) ? referenceIn(identifier, path) : undefined;
     if (reference) this.#checkHeading(model, identifier as Members, path, IDENTIFIER_MEMBERS, faults);
     else faults.push(malformed(path, "A resource identifier must have a type and an id."));
-    return reference ? [reference] : [];
+    return reference
+      ? [{ ...reference, subtype: this.subtypeNamed(model, (identifier as Members).type) }]
+      : [];
   }
 
   #checkHeading(
@@ -111,7 +115,7 @@ export class ResourceReader {
   ): void {
     const { type } = object;
     if (typeof type !== "string") faults.push(malformed(path, "type is missing, or is not a string."));
-    else if (!(isNew ? this.isTypeOf(model, type) : this.isStoredTypeOf(model, type))) {
+    else if (!this.isTypeOf(model, type) && (isNew || !this.subtypeNamed(model, type))) {
       faults.push(
         invalid(
           [...path, "type"],

@@ -9,7 +9,6 @@ import {
   allOf,
   ALWAYS,
   anyOf,
-  type Comparison,
   type Condition,
   EQUALITY_OPERATORS,
   type Operator,
@@ -21,7 +20,7 @@ import type { Relation } from "../../sources/contract/source.js";
 import { toStoredComparison } from "../../sources/evaluate/stored-comparison.js";
 import { isOrderedEnum } from "../../types/enum-storage.js";
 import { t } from "../../types/t.js";
-import { type AnyType, elementTypeOf, kindOfType, Mismatch } from "../../types/type.js";
+import { type AnyType, elementTypeOf, expectation, kindOfType, Mismatch } from "../../types/type.js";
 import { isList, isPlainObject, toList } from "../../util/objects.js";
 import { attributeColumn } from "../authorize/attribute-column.js";
 import { readRows } from "../authorize/row-rules.js";
@@ -136,7 +135,7 @@ export class FilterReader {
     const given = isText ? fromParameter(filter.type, input) : input;
     this.#count(location, isList(given) ? given.length : 0);
     const value = this.#operand(filter.type, given, location);
-    return readRows(execution, filter.rows(value, execution.context), model, owner);
+    return readRows(execution, filter.rows(value, execution.context), model, `the filter ${owner}`);
   }
 
   /** A URL numbers them: `filter[or][0][name]=x`. */
@@ -162,7 +161,7 @@ export class FilterReader {
     isThrough: boolean,
   ): Condition | undefined {
     const operators = operatorsFor(attribute.type);
-    const read = ([name, operand]: [string, unknown]): Comparison => {
+    const read = ([name, operand]: [string, unknown]): Condition => {
       const inner = this.#into(location, name);
       if (operators.includes(name as Operator))
         return this.#comparison(attribute, name as Operator, operand, inner);
@@ -173,17 +172,13 @@ export class FilterReader {
       ? Object.entries(value).map(read)
       : [this.#comparison(attribute, operators[0]!, value, location)];
     if (comparisons.length === 0) return undefined;
-    const isNull = isThrough && comparisons.find(({ operator, operand }) => operator === "isNull" && operand);
-    if (!isNull || comparisons.length > 1) return along(relations, allOf(comparisons));
-    return { kind: "not", condition: along(relations, { ...isNull, operand: false }) };
+    const condition = allOf(comparisons);
+    if (isThrough && condition.kind === "compare" && condition.operator === "isNull" && condition.operand)
+      return { kind: "not", condition: along(relations, { ...condition, operand: false }) };
+    return along(relations, condition);
   }
 
-  #comparison(
-    attribute: Attribute,
-    operator: Operator,
-    given: unknown,
-    location: FilterLocation,
-  ): Comparison {
+  #comparison(attribute: Attribute, operator: Operator, given: unknown, location: FilterLocation): Condition {
     const type = operator === "isNull" ? t.boolean : operandTypeOf(attribute);
     const list = this.isText && typeof given === "string" ? given.split(",") : toList(given);
     if (this.isText && isList(given) && !takesList(operator)) {
@@ -205,7 +200,8 @@ export class FilterReader {
     if (input === null) throw nullOperand(location);
     const operand = type.definition.parse(input, { text: this.isText });
     if (operand instanceof Mismatch) {
-      const { expected, found } = operand.faults[0]!;
+      const fault = operand.faults[0]!;
+      const [expected, found] = [expectation(fault), fault.found];
       const shown = typeof input === "string" && found === "a string" ? quote(input) : found;
       throw new RequestError(`${location.parameter}: expected ${expected}, found ${shown}.`, location);
     }

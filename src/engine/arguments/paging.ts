@@ -67,7 +67,10 @@ export function readPaging(
   const model = listedModel(listed);
   // A list that the user's code supplies keeps its own order, which no key describes.
   const keepsOwnOrder = base.order.length === 0 && isAssociation(listed) && listed.finder.by !== "foreignKey";
-  const keyed = model?.key.length && !keepsOwnOrder && args.offset === undefined ? model : undefined;
+  // An array of ids may have a record twice, and no key tells those places apart.
+  const mayRepeat = isAssociation(listed) && listed.finder.by === "ids";
+  const keyed =
+    model?.key.length && !keepsOwnOrder && !mayRepeat && args.offset === undefined ? model : undefined;
   const order = keyed ? keysetOrder(execution, listed, keyed, args, base.order) : base.order;
   const style = cursorStyle(execution, keyed, order, cursorsAreShown);
   const byOffset = style.holds === "offset";

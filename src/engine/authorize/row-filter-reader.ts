@@ -81,11 +81,15 @@ export class RowFilterReader {
       if (condition === NEVER || relation.where === NEVER) return NEVER;
       const some: Condition = { kind: "some", relation, condition };
       if (!typeColumn) return some;
-      const operand = targetNames[index];
-      return allOf([
-        { kind: "compare", column: typeColumn, operator: "eq", operand, ruleOf: this.owner },
-        some,
-      ]);
+      const hasType = (operator: Operator, operand: unknown): Condition => ({
+        kind: "compare",
+        column: typeColumn,
+        operator,
+        operand,
+        ruleOf: this.owner,
+      });
+      // Without a type there is no related record, which is false and not unknown.
+      return allOf([hasType("isNull", false), hasType("eq", targetNames[index]), some]);
     };
     return anyOf(targets.map(toTarget));
   }

@@ -1,7 +1,14 @@
 import type { RowRule } from "../../declare/field-options.js";
 import { SerigraphError } from "../../errors/errors.js";
-import { type Association, hasRowRule, type Model } from "../../model/model.js";
-import { allOf, ALWAYS, anyOf, type Condition, type Operator } from "../../sources/contract/condition.js";
+import { type Association, hasRowRule, type Hierarchy, type Model } from "../../model/model.js";
+import {
+  allOf,
+  ALWAYS,
+  anyOf,
+  type Condition,
+  type Operator,
+  unless,
+} from "../../sources/contract/condition.js";
 import type { Untyped } from "../../sources/contract/context.js";
 import type { Execution } from "../request/execution.js";
 import { type ModelRelation, relationTo } from "../request/relation.js";
@@ -75,7 +82,7 @@ function modelRule(execution: Execution, model: Model, trail: Trail): Condition 
   });
 }
 
-/** A subtype has only the records of its type. Those of its base must each pass the rule of their own subtype. */
+/** A subtype has only the records of its type. Each record must also pass the rule of the subtype that it is of. */
 function subtypeRule(execution: Execution, { name, hierarchy }: Model, trail: Trail): Condition {
   const { column, values, restricted } = hierarchy!;
   const compare = (operator: Operator, operand: unknown): Condition => ({
@@ -85,16 +92,12 @@ function subtypeRule(execution: Execution, { name, hierarchy }: Model, trail: Tr
     operand,
     ruleOf: name,
   });
-  if (values) return compare("in", values);
-  return allOf(
-    restricted.map((subtype) =>
-      anyOf([
-        compare("isNull", true),
-        compare("notIn", subtype.hierarchy!.values),
-        modelRule(execution, subtype, trail),
-      ]),
-    ),
-  );
+  const ofSubtype = ({ subtype, rules }: Hierarchy["restricted"][number]): Condition =>
+    unless(
+      anyOf([compare("isNull", true), compare("notIn", subtype.hierarchy!.values)]),
+      allOf(rules.map((rule) => runRule(execution, rule, subtype, subtype.name, trail))),
+    );
+  return allOf([values ? compare("in", values) : ALWAYS, ...restricted.map(ofSubtype)]);
 }
 
 function runRule(

@@ -1,5 +1,5 @@
 import { InputError, type InputPath, invalid } from "../../errors/input-error.js";
-import type { Field, Model } from "../../model/model.js";
+import { type Field, type Model, subtypeFor } from "../../model/model.js";
 import { writeOf } from "../../model/writable.js";
 import type { WriteAction } from "../../sources/contract/mutator.js";
 import type { Members } from "../../util/objects.js";
@@ -21,10 +21,14 @@ export function checkWriteRule(
   model: Model,
   { action, input, record, path }: AttemptedWrite,
 ): void {
-  const rule = model.options.writes?.[action] ?? false;
   const context = Object.assign(new RequestContext(execution), { input, record });
-  if (typeof rule === "boolean" ? rule : ruleResult(rule(context as never), `writes.${action}`, model))
-    return;
+  const allows = (owner: Model, byDefault: boolean): boolean => {
+    const rule = owner.options.writes?.[action] ?? byDefault;
+    return typeof rule === "boolean" ? rule : ruleResult(rule(context as never), `writes.${action}`, owner);
+  };
+  // A subtype's rule holds on its base's routes too.
+  const subtype = record ? subtypeFor(model, record) : model;
+  if (allows(model, false) && (subtype === model || allows(subtype, true))) return;
   throw new InputError([invalid(path, `You may not ${action} this ${model.name}.`, "FORBIDDEN", 403)]);
 }
 

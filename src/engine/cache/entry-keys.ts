@@ -14,6 +14,7 @@ import type { Column, Relation, Source, SourceContext } from "../../sources/cont
 import { memoize } from "../../util/memo.js";
 import { sha256 } from "../../util/sha256.js";
 import type { Execution } from "../request/execution.js";
+import type { ModelRelation } from "../request/relation.js";
 import { sourcesOfCondition } from "./stamps.js";
 
 /** Everything that entries of one kind depend on, besides the caller and the record that each is for. */
@@ -160,7 +161,8 @@ function describeCondition(condition: Condition, context: Context): unknown {
   return ["some", describeRelation(relation, context), describe(relation.where), describe(inner)];
 }
 
-function describeRelation({ parentKey, join, order, takesFirst }: Relation, context: Context): unknown {
+function describeRelation(relation: Relation, context: Context): unknown {
+  const { name, target, parentKey, join, order, takesFirst } = relation as ModelRelation;
   const { source, columns, through } = join!;
   const names = (key: readonly Column[] = []): string[] => key.map(({ name }) => name);
   const describeSource = ({ name, seesScope }: Source, variant: unknown): unknown => [
@@ -169,6 +171,8 @@ function describeRelation({ parentKey, join, order, takesFirst }: Relation, cont
     seesScope && [context.scope, context.options],
   ];
   return [
+    // Sources need not have names of their own.
+    [name, target.name],
     [parentKey, columns, through?.parentKey, through?.targetKey].map(names),
     [source, through?.source].map((each) => each && describeSource(each, each.variesBy?.(context))),
     takesFirst && order.map(({ column, descending }) => [column.name, descending]),

@@ -1,7 +1,12 @@
 import { LimitError } from "../../errors/errors.js";
 import type { Aggregation } from "../../model/aggregation.js";
 import type { Model } from "../../model/model.js";
-import type { AggregateRequest, Group, Measure } from "../../sources/contract/aggregate.js";
+import {
+  type AggregateRequest,
+  type Group,
+  type Measure,
+  sourceOfKey,
+} from "../../sources/contract/aggregate.js";
 import { allOf, ALWAYS, type Condition, NEVER } from "../../sources/contract/condition.js";
 import { groupRecords } from "../../sources/evaluate/aggregate.js";
 import { t } from "../../types/t.js";
@@ -58,12 +63,12 @@ async function fetchGroups(
   const source = model.source!;
   const where = allOf([rowRule(execution, model), filter]);
   const request = { ...groups, where, fromClient: filter !== ALWAYS };
-  if (source.aggregate && where !== NEVER && canFilter(source, where) && canOrder(source, groups.groupBy))
+  const canGroup =
+    canOrder(source, groups.groupBy) &&
+    groups.groupBy.every((key) => sourceOfKey(key, source).groupsBy?.(key));
+  if (source.aggregate && where !== NEVER && canFilter(source, where) && canGroup)
     return (await aggregateSource(execution, source, target, request))[0]!;
   const records = await listRecords(execution, model, { ...STORED_RECORDS, where: filter });
-  return groupRecords(
-    records,
-    request,
-    await loadValues(relatedLoader(execution), model, records, groups.groupBy),
-  );
+  const valueAt = await loadValues(relatedLoader(execution), model, records, groups.groupBy);
+  return groupRecords(records, request, valueAt, source);
 }

@@ -36,9 +36,11 @@ export async function loadMeasure(
       answerCalls(loader, relation, calls as readonly MeasureCall[]),
     ),
   );
-  const values = valueOf(await batches.load({ measure, parents }));
+  const owner = relation.association?.owner ?? relation.target;
+  const keyed = (await withComputed(loader, owner, parents, relation.parentKey)).map(valueOf);
+  const values = valueOf(await batches.load({ measure, parents: keyed }));
   return mapOutcomes(values, (value, index) => {
-    checkHasKey(relation, parents[index]!);
+    checkHasKey(relation, keyed[index]!);
     return value;
   });
 }

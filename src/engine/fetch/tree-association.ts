@@ -3,6 +3,7 @@ import type { ByTree, Model } from "../../model/model.js";
 import { ALWAYS, type Condition, NEVER } from "../../sources/contract/condition.js";
 import { type CanonicalKey, canonicalKey, readKey } from "../../sources/contract/key.js";
 import { type Column, type Join, NO_ROWS, type Rows } from "../../sources/contract/source.js";
+import { Memo } from "../../util/memo.js";
 import { naturalOrder, STORED_RECORDS } from "../arguments/criteria.js";
 import { associationRule, rowRule } from "../authorize/row-rules.js";
 import { createLoader, keysOf, loadEach } from "../request/loader.js";
@@ -41,6 +42,9 @@ export async function treeRecords(
   return filterLists(loader, target, others, associationRule(execution, association, target));
 }
 
+/** The records that each key leads to in one step. */
+type Links = ReadonlyMap<CanonicalKey | null, Rows>;
+
 class TreeWalker {
   readonly join: Join;
   readonly #model: Model;
@@ -62,12 +66,8 @@ class TreeWalker {
   /** The records that each key leads to. A source gives them once for all keys, and they are put in order here. */
   async walk(keys: readonly unknown[]): Promise<Outcome<Rows>[]> {
     const { source } = this.join;
-    const records = await (source.joins?.(source) ? this.#readAtOnce(keys) : this.#readByLevel(keys));
-    const byKey = new Map<CanonicalKey | null, object[]>();
-    for (const record of records) {
-      const key = keyIn(this.finder.to, record);
-      if (key !== null && !byKey.get(key)?.push(record)) byKey.set(key, [record]);
-    }
+    const atOnce = source.joins?.(source) ? this.#link(keys, await this.#readAtOnce(keys)) : undefined;
+    const byKey = atOnce ?? (await this.#readByLevel(keys));
     let total = 0;
     return mapOutcomes(keys, (key) => {
       const reached = this.#reachedFrom(canonicalKey(key), byKey);
@@ -76,7 +76,24 @@ class TreeWalker {
     });
   }
 
-  #reachedFrom(start: CanonicalKey, byKey: ReadonlyMap<CanonicalKey | null, Rows>): Rows {
+  /** Gives nothing if two keys are so alike that only the database knows whether they are equal. */
+  #link(keys: readonly unknown[], records: Rows): Links | undefined {
+    const { from, to } = this.finder;
+    const byKey = new Map<CanonicalKey | null, object[]>();
+    for (const record of records) {
+      const key = keyIn(to, record);
+      if (key !== null && !byKey.get(key)?.push(record)) byKey.set(key, [record]);
+    }
+    const all = new Set([
+      ...keys.map(canonicalKey),
+      ...byKey.keys(),
+      ...records.map((record) => keyIn(from, record)),
+    ]);
+    const texts = [...all].filter((key) => typeof key === "string");
+    return new Set(texts.map(withoutCaseAndAccents)).size === texts.length ? byKey : undefined;
+  }
+
+  #reachedFrom(start: CanonicalKey, byKey: Links): Rows {
     const reached = new Set<object>();
     let level = byKey.get(start) ?? NO_ROWS;
     for (let depth = 1; level.length > 0 && depth <= this.#maxDepth; depth++) {
@@ -108,22 +125,33 @@ class TreeWalker {
     return valueOf((await filterLists(loader, model, lists, rest))[0]!);
   }
 
-  async #readByLevel(keys: readonly unknown[]): Promise<Rows> {
+  async #readByLevel(keys: readonly unknown[]): Promise<Links> {
     const { execution, loader, name } = this.read;
     const { rule, join } = this;
     const query = { model: this.#model, target: name, rule, criteria: STORED_RECORDS, loader };
     const lookup = { join, owner: rule === rowRule(execution, this.#model) ? undefined : join };
     const asked = new Set(keys.map(canonicalKey));
     const isNew = (key: unknown): boolean => key !== null && asked.size < asked.add(canonicalKey(key)).size;
-    let records: Rows = [];
-    for (let depth = 1; keys.length > 0 && depth <= this.#maxDepth; depth++) {
-      const level = (await loadByKey(execution, query, lookup, keys)).flatMap(valueOf);
-      records = records.concat(level);
-      execution.budget.checkRecords(records.length);
+    const byKey = new Map<CanonicalKey, Rows>();
+    // Two spellings of a key may each find the same record.
+    const known = new Memo<CanonicalKey | null, object>();
+    const once = (record: object): object => known.get(keyIn(this.#model.key, record), () => record);
+    for (let depth = 1, total = 0; keys.length > 0 && depth <= this.#maxDepth; depth++) {
+      const lists = (await loadByKey(execution, query, lookup, keys)).map((rows) => valueOf(rows).map(once));
+      for (const [index, key] of keys.entries()) byKey.set(canonicalKey(key), lists[index]!);
+      const level = lists.flat();
+      execution.budget.checkRecords((total += level.length));
       keys = level.map((record) => readKey(this.finder.from, record)).filter(isNew);
     }
-    return records;
+    return byKey;
   }
+}
+
+function withoutCaseAndAccents(text: string): string {
+  return text
+    .normalize("NFKD")
+    .replace(/\p{M}| +(?="|$)/gu, "")
+    .toUpperCase();
 }
 
 function keyIn(columns: readonly Column[], record: object): CanonicalKey | null {

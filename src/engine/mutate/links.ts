@@ -5,7 +5,7 @@ import { type Association, associationsOf, type ByForeignKey, type ByIds } from 
 import { ALWAYS } from "../../sources/contract/condition.js";
 import { canonicalKey, readKey, sameColumns } from "../../sources/contract/key.js";
 import { type Assignment, Violation } from "../../sources/contract/mutator.js";
-import type { Column, JoinTable, Rows } from "../../sources/contract/source.js";
+import { type Column, type JoinTable, NO_ROWS, type Rows } from "../../sources/contract/source.js";
 import { type Criteria, WHOLE_RECORDS } from "../arguments/criteria.js";
 import { isRestricted, rowRule } from "../authorize/row-rules.js";
 import { checkWriteRule, hiddenByWrite } from "../authorize/write-rules.js";
@@ -16,7 +16,7 @@ import { listedKeys } from "../fetch/id-list-association.js";
 import { findRecords } from "../fetch/records.js";
 import type { Execution } from "../request/execution.js";
 import { valueOf } from "../request/outcome.js";
-import type { InputFormat, RawField, Reference } from "./raw-input.js";
+import { type InputFormat, isOfNamedType, type RawField, type Reference } from "./raw-input.js";
 import { readLocked } from "./read-locked.js";
 import type { RecordMutator } from "./record-mutator.js";
 
@@ -45,9 +45,11 @@ export async function findLinked(
   const linkable = new Set(
     field.options.rows ? await filterAuthorized(execution, target, present, field) : present,
   );
+  const isLinkable = (record: object | null, index: number): record is object =>
+    linkable.has(record!) && isOfNamedType(references[index]!, target, record!);
   // https://jsonapi.org/format/1.1/#crud-updating-to-many-relationships lets a client remove what is gone already.
   for (const [index, { id, path }] of entry.mode === "remove" ? [] : references.entries()) {
-    if (linkable.has(found[index]!)) continue;
+    if (isLinkable(found[index]!, index)) continue;
     faults.push(
       invalid(
         path,
@@ -57,11 +59,10 @@ export async function findLinked(
       ),
     );
   }
-  return {
-    ...entry,
-    field,
-    records: [...new Map([...linkable].map((each) => [identityOf(target, each), each])).values()],
-  };
+  const named = found.filter(isLinkable);
+  const distinct = new Map(named.map((each) => [identityOf(target, each), each]));
+  // Only an array of keys can hold a record twice.
+  return { ...entry, field, records: field.finder.by === "ids" ? named : [...distinct.values()] };
 }
 
 /** The foreign key that a `belongsTo` sets in its own record. */
@@ -95,8 +96,11 @@ export async function listedKeysOf(
   return { column, value: [...named, ...current.filter((each) => !isVisible(each))] };
 }
 
-/** Makes a `hasOne` or `hasMany` what its entry says. Links to records that the caller cannot see are left alone. */
-export async function relink(mutator: RecordMutator, owner: object, link: Link): Promise<void> {
+/**
+ * Makes a `hasOne` or `hasMany` what its entry says, and gives the records whose own foreign key it has changed.
+ * Links to records that the caller cannot see are left alone.
+ */
+export async function relink(mutator: RecordMutator, owner: object, link: Link): Promise<Rows> {
   const { field, records, mode } = link;
   const target = field.targets[0]!;
   const readLinked = (): Promise<Rows> =>
@@ -114,12 +118,14 @@ export async function relink(mutator: RecordMutator, owner: object, link: Link):
   const { through } = (field.finder as ByForeignKey).joins[0]!;
   if (!through) {
     await setForeignKeys(mutator, link, removed, undefined);
-    return setForeignKeys(mutator, link, added, owner);
+    await setForeignKeys(mutator, link, added, owner);
+    return [...removed, ...added];
   }
   const count = await rewriteJoinRows(mutator, field, through, owner, { removed, added });
-  if (count === removed.length + added.length || !through.source.mutator!.mayRewrite) return;
+  if (count === removed.length + added.length || !through.source.mutator!.mayRewrite) return NO_ROWS;
   const isLinked = isAmong(await readLinked());
   if (removed.some(isLinked) || !added.every(isLinked)) throw new Violation("skipped", []);
+  return NO_ROWS;
 }
 
 /** Targets are locked where a link changes their own column. */
@@ -192,6 +198,14 @@ async function setForeignKeys(
   for (const record of records)
     checkWriteRule(mutator.execution, target, { action: "update", input, record, path });
   await mutator.update(target, records, keyAssignments(columns, key, owner), true);
+}
+
+export async function checkStillVisible(
+  mutator: RecordMutator,
+  { field, path }: Link,
+  records: Rows,
+): Promise<void> {
+  const target = field.targets[0]!;
   if (rowRule(mutator.execution, target) === ALWAYS) return;
   const now = await Promise.all(records.map((record) => mutator.find(target, readKey(target.key, record))));
   if (now.includes(null)) throw hiddenByWrite(target, "update", path);

@@ -1,7 +1,7 @@
 import { kindOf, quote } from "../../errors/describe.js";
 import { type InputFault, type InputPath, invalid, MAX_FAULTS } from "../../errors/input-error.js";
 import { didYouMean } from "../../errors/suggest.js";
-import { type Association, associationsOf, type Field, type Model } from "../../model/model.js";
+import { type Association, associationsOf, type Field, type Model, subtypeFor } from "../../model/model.js";
 import { writeOf } from "../../model/writable.js";
 import type { RenameKey } from "../../naming/case.js";
 import { isList, isObject, type Members, toList } from "../../util/objects.js";
@@ -10,6 +10,8 @@ import { isList, isObject, type Members, toList } from "../../util/objects.js";
 export interface Reference {
   readonly id: string;
   readonly isLocal?: boolean;
+  /** The subtype that JSON:API says the record is of. */
+  readonly subtype?: Model | undefined;
   readonly path: InputPath;
 }
 
@@ -133,4 +135,8 @@ export class RawInput {
     this.faults.push(invalid(path, `${name}: expected an id, found ${kindOf(id)}.`));
     return undefined;
   }
+}
+
+export function isOfNamedType({ subtype }: Reference, model: Model, record: object): boolean {
+  return !subtype || subtypeFor(model, record) === subtype;
 }

@@ -7,6 +7,7 @@ import { ownColumns } from "../../model/writable.js";
 import { ALWAYS, isLocal } from "../../sources/contract/condition.js";
 import { canonicalKey, readKey } from "../../sources/contract/key.js";
 import { type Assignment, Violation } from "../../sources/contract/mutator.js";
+import type { Rows } from "../../sources/contract/source.js";
 import { toStoredValue } from "../../types/enum-storage.js";
 import { shownId } from "../authorize/hidden-ids.js";
 import { rowRule } from "../authorize/row-rules.js";
@@ -15,8 +16,8 @@ import { findTarget, notFoundMessage } from "../fetch/records.js";
 import type { Change } from "./change.js";
 import { pointsAtHidden } from "./hidden-link.js";
 import { deniedIn, type InputField, inputValues } from "./input.js";
-import { findLinked, foreignKeyOf, type Link, listedKeysOf, relink } from "./links.js";
-import type { RawField, Reference } from "./raw-input.js";
+import { checkStillVisible, findLinked, foreignKeyOf, type Link, listedKeysOf, relink } from "./links.js";
+import { isOfNamedType, type RawField, type Reference } from "./raw-input.js";
 import { isReadable } from "./read-back.js";
 import { readLocked } from "./read-locked.js";
 import type { RecordMutator } from "./record-mutator.js";
@@ -80,9 +81,7 @@ export class UnitOfWork {
       outside.length > 0 &&
       (!isLocal(rowRule(mutator.execution, model)) || Boolean(model.source!.computed?.length));
     let record = await (isJudgedLast ? mutator.findUnchecked(model, key) : mutator.find(model, key));
-    const linkAll = async (owner: object): Promise<void> => {
-      for (const link of outside) await explained(change, link, relink(mutator, owner, link));
-    };
+    const linkAll = (owner: object): Promise<void> => this.#link(change, owner, outside);
     if (record && isJudgedLast) {
       await linkAll(record);
       record = await mutator.find(model, key);
@@ -97,6 +96,16 @@ export class UnitOfWork {
     return record;
   }
 
+  /** Rules often pass through a join table, so those rows come first, and linked records are judged last. */
+  async #link(change: Change, owner: object, links: readonly Link[]): Promise<void> {
+    const inOrder = links.toSorted(
+      (one, other) => Number(!one.field.options.through) - Number(!other.field.options.through),
+    );
+    const moved: Rows[] = [];
+    for (const link of inOrder) moved.push(await explained(change, link, relink(this.mutator, owner, link)));
+    for (const [index, link] of inOrder.entries()) await checkStillVisible(this.mutator, link, moved[index]!);
+  }
+
   async #lock({ model, target }: Change): Promise<object> {
     const { id, path } = this.#resolve(model, target!);
     const { by, claimed } = target!;
@@ -105,6 +114,10 @@ export class UnitOfWork {
       findTarget(execution, model, { id, by }, criteria),
     );
     if (!record) throw new InputError([invalid(path, notFoundMessage(model, { id, by }), "NOT_FOUND", 404)]);
+    if (!isOfNamedType(target!, model, record)) {
+      const message = `This ${model.name} is no ${target!.subtype!.name}.`;
+      throw new InputError([invalid(path, message, "CONFLICT", 409)]);
+    }
     const shown = claimed && shownId(execution, model, record);
     if (shown === undefined || (shown === claimed!.id && !claimed!.isLocal)) return record;
     const message = `The body has the id ${quote(claimed!.id)}, but is sent for the id ${quote(shown)}.`;

@@ -14,8 +14,6 @@ export interface ModelRelation extends Relation {
   readonly association: Association | undefined;
   /** The place of `target` among the association's targets. */
   readonly targetIndex: number;
-  /** Set where a rule follows it. The target's own rule does not apply then, and a missing key is an error. */
-  readonly ruleOf?: string | undefined;
 }
 
 export function relationTo(association: Association, targetIndex: number, where: Condition): ModelRelation {

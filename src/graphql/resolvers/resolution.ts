@@ -75,11 +75,16 @@ export class Resolution {
   }
 
   /** The arguments of a field, bound once however many records it is resolved for. */
-  bind(binding: Binding, values: Members, { fieldNodes, fragments }: GraphQLResolveInfo): unknown {
-    const node = fieldNodes[0]!;
+  bind(binding: Binding, values: Members, info: GraphQLResolveInfo): unknown {
+    const { fieldNodes: nodes, fragments, variableValues: variables } = info;
+    const node = nodes[0]!;
     if (!takesArguments(binding, node)) return undefined;
     return this.#bound.get(binding, node, () =>
-      bindArguments(this.execution, binding, toEngineArguments(binding, fieldNodes, fragments, values)),
+      bindArguments(
+        this.execution,
+        binding,
+        toEngineArguments(binding, { nodes, fragments, variables }, values),
+      ),
     );
   }
 

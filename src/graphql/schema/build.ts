@@ -7,11 +7,13 @@ import {
   print,
 } from "graphql";
 import type { ResolverContext } from "../../declare/query.js";
+import { withSubtypes } from "../../model/model.js";
 import type { Untyped } from "../../sources/contract/context.js";
-import { toList } from "../../util/objects.js";
+import { type Members, toList } from "../../util/objects.js";
 import type { Resolutions } from "../resolvers/resolution.js";
 import { attachResolvers } from "../resolvers/schema-resolvers.js";
 import type { Definitions } from "./definitions.js";
+import { objectNameOf } from "./names.js";
 import { OWN_SCALARS, scalarFor } from "./scalars.js";
 import { useScalar } from "./value-types.js";
 
@@ -64,9 +66,21 @@ export function buildSchema(
   };
   const schema = makeExecutableSchema({
     typeDefs: [...readTypeDefs(definitions.sdl), ...own],
-    resolvers: [generated, additions.resolvers ?? {}] as never,
+    resolvers: [generated, inheritedResolvers(definitions, additions), additions.resolvers ?? {}] as never,
   });
   attachResolvers(schema, definitions, resolutions);
   assertValidSchema(schema);
   return schema;
+}
+
+/** graphql-js never calls an interface's resolvers, so those for a serializer with subtypes go to each of its types. */
+function inheritedResolvers({ models }: Definitions, { resolvers = {} }: SchemaAdditions): object {
+  return Object.fromEntries(
+    Object.entries(resolvers).flatMap(([name, fields]) => {
+      const model = models.get(name);
+      if (!model || objectNameOf(model) === name) return [];
+      const { __resolveType, ...inherited } = fields as Members;
+      return withSubtypes([model]).map((each) => [objectNameOf(each), inherited]);
+    }),
+  ) as object;
 }

@@ -35,6 +35,6 @@ export function generateDefinitions(catalog: Catalog, problems: Problems): Defin
     return entry.isMutation ? operationFields(definitions, inputs, entry) : [];
   });
   definitions.defineMutations(mutations, place);
-  for (const model of models) defineModel(definitions, inputs, model);
+  for (const model of models) defineModel(definitions, inputs, model, models);
   return definitions;
 }

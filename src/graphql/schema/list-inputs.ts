@@ -6,8 +6,7 @@ import { namedFiltersOf } from "../../model/check-fields.js";
 import type { Attribute, Field, Model } from "../../model/model.js";
 import { camel } from "../../naming/case.js";
 import { takesList } from "../../sources/contract/condition.js";
-import { isOrderedEnum } from "../../types/enum-storage.js";
-import { elementTypeOf } from "../../types/type.js";
+import { elementTypeOf, isComparable, isSearchableArray } from "../../types/type.js";
 import { isObject, type Members } from "../../util/objects.js";
 import type { Definitions } from "./definitions.js";
 import { siteOf, typeNameOf } from "./names.js";
@@ -83,13 +82,13 @@ export class ListInputs {
 
   #operators(attribute: Attribute): string {
     const type = nullableReference(this.definitions, operandTypeOf(attribute), siteOf(attribute));
-    // One named enum may be ordered in one place and not in another.
-    const variant = elementTypeOf(attribute.type) ? "List" : isOrderedEnum(attribute.type) ? "Range" : "";
+    const name = `${type}${elementTypeOf(attribute.type) ? "List" : ""}Filter`;
+    const operators = operatorsFor(attribute.type);
     const typeFor = (operator: Parameters<typeof takesList>[0]): string =>
       operator === "isNull" ? "Boolean" : takesList(operator) ? `[${type}!]` : type;
-    return this.#input(`${type}${variant}Filter`, attribute.owner, () =>
-      operatorsFor(attribute.type).map((operator) => [operator, typeFor(operator)]),
-    );
+    const fields = (): InputField[] => operators.map((operator) => [operator, typeFor(operator)]);
+    // It is a clash if one named enum is ordered in one place and not in another.
+    return this.#input(name, attribute.owner, fields, operators.join());
   }
 
   #fields(
@@ -106,9 +105,9 @@ export class ListInputs {
       ]);
   }
 
-  #input(name: string, owner: Model, fields: () => readonly InputField[]): string {
+  #input(name: string, owner: Model, fields: () => readonly InputField[], identity: unknown = this): string {
     const place = { serializer: owner.name };
-    return this.definitions.define(name, this, place, () =>
+    return this.definitions.define(name, identity, place, () =>
       this.definitions.fields(
         "input",
         name,
@@ -129,7 +128,11 @@ function inputNameOf(model: Model): string {
 
 export function isUsable(field: Field, use: Use, usable: ReadonlySet<Model>): boolean {
   if (field.owner.source?.isFederated && field.name !== "id") return false;
-  return field[use] && (field.kind === "attribute" || usable.has(field.targets[0]!));
+  if (!field[use]) return false;
+  // Start-up is about to report any other type.
+  return field.kind === "attribute"
+    ? isComparable(field.type) || isSearchableArray(field.type)
+    : usable.has(field.targets[0]!);
 }
 
 /** The models from which some path leads to an attribute that opts in. */

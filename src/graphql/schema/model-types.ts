@@ -15,7 +15,12 @@ import { declaringField, objectNameOf, siteOf, typeNameOf } from "./names.js";
 import { defineArguments, nullableReference, typeReference } from "./value-types.js";
 
 /** A model's object type. One with subtypes is an interface too, which they all implement. */
-export function defineModel(definitions: Definitions, inputs: ListInputs, model: Model): void {
+export function defineModel(
+  definitions: Definitions,
+  inputs: ListInputs,
+  model: Model,
+  served: readonly Model[],
+): void {
   const place = { serializer: model.name };
   const { description } = model.options;
   const define = (keyword: "type" | "interface", name: string, implementing?: Model): void => {
@@ -29,8 +34,9 @@ export function defineModel(definitions: Definitions, inputs: ListInputs, model:
     });
   };
   const isBase = subtypesOf(model).length > 0;
+  const base = supertypeOf(model);
   if (isBase) define("interface", typeNameOf(model));
-  define("type", objectNameOf(model), isBase ? model : supertypeOf(model));
+  define("type", objectNameOf(model), isBase ? model : base && served.includes(base) ? base : undefined);
 }
 
 /** The type of an attribute's value, without its `!` if a rule may hide it. */

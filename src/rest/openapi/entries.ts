@@ -10,6 +10,11 @@ export function layoutsOf({ documents }: ApiContext, { model, options }: Resourc
   return [...new Set([defaultLayout, ...documents.adapters.layouts])];
 }
 
+/** The segment that names one record. */
+export function recordSegment({ param }: Resource): string {
+  return `/{${param?.name ?? "id"}}`;
+}
+
 export function pathOf({ path }: Resource | Operation): string {
   return `/${encodeURI(path)}`;
 }

@@ -24,9 +24,8 @@ export function idParameter(api: ApiContext, { model, param }: Resource): Refere
   const { components } = api;
   if (param) {
     return api.ref("parameters", [model.name, param.name], ["param", api.keyOf(model), param.name], () => ({
-      name: "id",
+      name: param.name,
       in: "path",
-      description: `The record's ${param.name}.`,
       required: true,
       schema: nonNullSchema(param.type, { isInput: true }),
     }));

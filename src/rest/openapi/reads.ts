@@ -11,7 +11,7 @@ import { Router } from "../router.js";
 import type { PrimaryData } from "./adapter-view.js";
 import type { ApiContext } from "./api-context.js";
 import { joinWords } from "./components.js";
-import { layoutsOf, pathOf } from "./entries.js";
+import { layoutsOf, pathOf, recordSegment } from "./entries.js";
 import type { Endpoint, OperationObject } from "./objects.js";
 import {
   argumentParameters,
@@ -59,7 +59,7 @@ function resourceReads(api: ApiContext, router: Router, resource: Resource): Rea
     layouts: options.export ? [...layouts, lines] : layouts,
   };
   const one: ReadRoute = {
-    subpath: "/{id}",
+    subpath: recordSegment(resource),
     operationId: `get${joinWords(singular)}`,
     summary: `Get one ${model.name}`,
     primary: { ...own, many: false },
@@ -76,14 +76,14 @@ function resourceReads(api: ApiContext, router: Router, resource: Resource): Rea
     const operationId = `${many ? "list" : "get"}${joinWords(singular, name)}`;
     const records: ReadRoute = {
       ...common,
-      subpath: `/{id}/${encodeURIComponent(name)}`,
+      subpath: `${recordSegment(resource)}/${encodeURIComponent(name)}`,
       operationId,
       summary: `Get the ${name} of one ${model.name}`,
       layouts,
     };
     const linkage: ReadRoute = {
       ...common,
-      subpath: `/{id}/relationships/${encodeURIComponent(name)}`,
+      subpath: `${recordSegment(resource)}/relationships/${encodeURIComponent(name)}`,
       operationId: `${operationId}Linkage`,
       summary: `Identify the ${name} of one ${model.name}`,
       layouts: [jsonApiLinkage],
@@ -131,7 +131,7 @@ function queryRead(api: ApiContext, query: Operation): ReadRoute {
 function endpoint(api: ApiContext, entry: Resource | Operation, read: ReadRoute): Endpoint {
   const { subpath, primary, layouts, start, parameters, operationId, ...docs } = read;
   const { models } = primary;
-  const hasId = subpath.startsWith("/{id}");
+  const hasId = subpath.startsWith("/{");
   const isListed = primary.many && (entry.kind === "resource" || isListQuery(entry));
   const fieldsOf = (model: Model): Field[] => [...model.fields.values()];
   const operation: OperationObject = {

@@ -26,7 +26,9 @@ export function nonNullSchema({ definition }: AnyType, options: TypeSchemaOption
           key: options.renameKey?.(name) ?? name,
           schema: typeSchema(member, options),
           presence:
-            structure.isPartial || (options.isInput && member.definition.nullable) ? undefined : "always",
+            structure.omissible?.includes(name) || (options.isInput && member.definition.nullable)
+              ? undefined
+              : "always",
         })),
         structure.open,
       );

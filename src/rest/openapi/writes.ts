@@ -10,7 +10,7 @@ import { AdapterView, type PrimaryData } from "./adapter-view.js";
 import type { ApiContext } from "./api-context.js";
 import { recordBody, relationshipBody } from "./bodies.js";
 import { joinWords } from "./components.js";
-import { layoutsOf, pathOf } from "./entries.js";
+import { layoutsOf, pathOf, recordSegment } from "./entries.js";
 import type { Endpoint, Reference } from "./objects.js";
 import { documentParameters, idParameter } from "./parameters.js";
 import { contentOf, errorResponses } from "./responses.js";
@@ -67,7 +67,7 @@ function recordWrite(api: ApiContext, resource: Resource, action: InputAction): 
   const headers = isNew ? { Location: location() } : undefined;
   return {
     method: isNew ? "post" : "patch",
-    path: pathOf(resource) + (isNew ? "" : "/{id}"),
+    path: pathOf(resource) + (isNew ? "" : recordSegment(resource)),
     operation: {
       operationId: action + joinWords(singular),
       tags: [model.name],
@@ -98,7 +98,7 @@ function deleteEndpoint(api: ApiContext, resource: Resource): Endpoint {
   const { model, singular } = resource;
   return {
     method: "delete",
-    path: `${pathOf(resource)}/{id}`,
+    path: `${pathOf(resource)}${recordSegment(resource)}`,
     operation: {
       operationId: `delete${joinWords(singular)}`,
       tags: [model.name],
@@ -115,7 +115,7 @@ function relationshipWrites(api: ApiContext, resource: Resource, association: As
   const verbs = { patch: "Replace", ...(many && { post: "Add to", delete: "Remove from" }) };
   return Object.entries(verbs).map(([method, verb]) => ({
     method,
-    path: `${pathOf(resource)}/{id}/relationships/${encodeURIComponent(name)}`,
+    path: `${pathOf(resource)}${recordSegment(resource)}/relationships/${encodeURIComponent(name)}`,
     operation: {
       operationId: verb.toLowerCase().replace(/ .*/, "") + joinWords(resource.singular, name),
       tags: [owner.name],

@@ -66,7 +66,12 @@ export function readOperation(operation: unknown, path: InputPath, lookup: Resou
     throw malformedError(path, "An operation that adds a resource can aim only at a collection.");
   const body = readResource(model, reader, operation.data, [...path, "data"], action);
   if (target?.by) {
-    const change = { action, model, input: body.input, target: { ...target, claimed: body.target } };
+    const change = {
+      action,
+      model,
+      input: body.input,
+      target: { ...target, claimed: body.target, subtype: body.target?.subtype },
+    };
     return { resource, change, returnsRecord: true };
   }
   if (
@@ -95,7 +100,7 @@ function targetOf({ ref, href, data }: Members, path: InputPath, lookup: Resourc
     throw malformedError(at, `${at.at(-1)} must be an object with a type.`);
   const resource =
     lookup.resources.find((each) => lookup.readerOf(each).isTypeOf(each.model, identifier.type)) ??
-    lookup.resources.find((each) => lookup.readerOf(each).isStoredTypeOf(each.model, identifier.type));
+    lookup.resources.find((each) => lookup.readerOf(each).subtypeNamed(each.model, identifier.type));
   if (!resource)
     throw new InputError([
       invalid([...at, "type"], `There is no type ${quote(identifier.type)}.`, "NOT_FOUND", 404),
@@ -108,9 +113,13 @@ function targetOf({ ref, href, data }: Members, path: InputPath, lookup: Resourc
       invalid([...at, "relationship"], `${resource.model.name} has no such relationship.`, "NOT_FOUND", 404),
     ]);
   }
+  const target = referenceIn(identifier, at);
   return {
     resource,
-    target: referenceIn(identifier, at),
+    target: target && {
+      ...target,
+      subtype: lookup.readerOf(resource).subtypeNamed(resource.model, identifier.type),
+    },
     association: association as Association | undefined,
   };
 }

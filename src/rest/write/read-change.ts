@@ -63,7 +63,7 @@ export async function readChange(
   return {
     action,
     model,
-    target: target && { ...target, claimed: by && body.target },
+    target: target && { ...target, claimed: by && body.target, subtype: body.target?.subtype },
     versions,
     input: body.input,
   };

@@ -1,7 +1,7 @@
 import { t } from "../../types/t.js";
 import { type AnyType, kindOfType } from "../../types/type.js";
 import type { Condition } from "./condition.js";
-import type { Column, CountRequest, Order, Window } from "./source.js";
+import type { Column, CountRequest, Order, Source, Window } from "./source.js";
 
 export const AGGREGATE_FUNCTIONS = ["sum", "avg", "min", "max"] as const;
 
@@ -49,4 +49,9 @@ export function isExact(type: AnyType): boolean {
 
 export function typeOfKey({ period, column }: GroupKey): AnyType | undefined {
   return period ? t.date : column.type;
+}
+
+/** The source whose column a key reads, among records of `source`. */
+export function sourceOfKey({ path, column }: GroupKey, source: Source): Source {
+  return (column.aggregate?.relation ?? path.at(-1))?.join?.source ?? source;
 }

@@ -26,7 +26,7 @@ export interface Comparison {
  */
 export type Condition =
   | Comparison
-  | { readonly kind: "and" | "or"; readonly conditions: readonly Condition[] }
+  | { readonly kind: "and" | "or"; readonly conditions: readonly Condition[]; readonly shortCircuits?: true }
   | { readonly kind: "not"; readonly condition: Condition }
   | { readonly kind: "some"; readonly relation: Relation; readonly condition: Condition }
   | { readonly kind: "sql"; readonly filter: SqlFilter };
@@ -52,6 +52,11 @@ export function anyOf(conditions: readonly Condition[]): Condition {
   if (conditions.includes(ALWAYS)) return ALWAYS;
   const nontrivial = conditions.filter((condition) => condition !== NEVER);
   return nontrivial.length > 1 ? { kind: "or", conditions: nontrivial } : (nontrivial[0] ?? NEVER);
+}
+
+/** Like `anyOf`, but a record that passes `exempt` need not have the columns that `condition` reads. */
+export function unless(exempt: Condition, condition: Condition): Condition {
+  return condition === ALWAYS ? ALWAYS : { kind: "or", conditions: [exempt, condition], shortCircuits: true };
 }
 
 /** The conditions that must each hold for this one to. */

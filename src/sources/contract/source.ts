@@ -1,5 +1,5 @@
 import type { AnyType } from "../../types/type.js";
-import type { AggregateRequest, Group, Measure } from "./aggregate.js";
+import type { AggregateRequest, Group, GroupKey, Measure } from "./aggregate.js";
 import type { Condition } from "./condition.js";
 import type { Context } from "./context.js";
 import type { Mutator, Transaction } from "./mutator.js";
@@ -73,6 +73,8 @@ export interface Relation {
   readonly order: readonly Order[];
   /** Only the first of them is shown, so only that one can pass a filter. */
   readonly takesFirst: boolean;
+  /** Set where a rule follows it. The target's own rule does not apply then, and a missing key is an error. */
+  readonly ruleOf?: string | undefined;
 }
 
 /** One key of an order. Nulls come last when ascending. */
@@ -192,6 +194,10 @@ export interface Source<Row extends object = object> {
 
   /** The groups for each key. Without it, the engine reads the records and sums them up. */
   aggregate?(request: AggregateRequest, context: SourceContext): Promise<readonly (readonly Group[])[]>;
+  /** The day that an instant falls on where its times are kept. Without it, that is the day in UTC. */
+  dayOf?(instant: number): string;
+  /** Whether `aggregate` can tell records apart by a key exactly. */
+  groupsBy?(key: GroupKey): boolean;
   /** The properties of one of its records that hold the `computed` columns. */
   computedIn?(record: object): object;
   /** How to read a column as a declared type, where that takes more than reading the property. */

@@ -9,9 +9,10 @@ import {
   type GroupKey,
   isExact,
   type Measure,
+  sourceOfKey,
   typeOfKey,
 } from "../contract/aggregate.js";
-import type { Column, Position, Rows } from "../contract/source.js";
+import type { Column, Position, Rows, Source } from "../contract/source.js";
 import { compareValues, holdsNumbers } from "./compare.js";
 import { comparePositions, type ValueAt } from "./evaluate.js";
 
@@ -62,14 +63,22 @@ export function measureRecords(measure: Measure, records: Rows): unknown {
 }
 
 /** Groups records that have passed the request's `where`. Its measures have no conditions of their own. */
-export function groupRecords(records: Rows, request: AggregateRequest, valueAt: ValueAt): Group[] {
+export function groupRecords(
+  records: Rows,
+  request: AggregateRequest,
+  valueAt: ValueAt,
+  source: Source,
+): Group[] {
   const { groupBy, measures, offset = 0, limit = Infinity } = request;
   const order = groupBy.map((key) => ({
     column: { ...key.column, type: typeOfKey(key) },
     descending: false,
   }));
   const keyed = records
-    .map((record) => ({ record, key: groupBy.map((key) => keyValue(key, valueAt(key, record) ?? null)) }))
+    .map((record) => ({
+      record,
+      key: groupBy.map((key) => keyValue(key, valueAt(key, record) ?? null, source)),
+    }))
     .sort((left, right) => comparePositions(order, left.key, right.key));
   const groups: { key: Position; members: object[] }[] = groupBy.length > 0 ? [] : [{ key: [], members: [] }];
   for (const { record, key } of keyed) {
@@ -83,9 +92,11 @@ export function groupRecords(records: Rows, request: AggregateRequest, valueAt: 
   }));
 }
 
-function keyValue({ period, column }: GroupKey, value: unknown): unknown {
-  if (!period || value === null) return value;
-  const shown = column.type!.definition.encode(value, {});
+function keyValue(key: GroupKey, value: unknown, source: Source): unknown {
+  const { period, column } = key;
+  const shown = period && value !== null ? column.type!.definition.encode(value, {}) : undefined;
   if (typeof shown !== "string") return value;
-  return period === "day" ? shown.slice(0, 10) : `${shown.slice(0, 7)}-01`;
+  const isTime = kindOfType(column.type!) === "timestamp";
+  const day = (isTime && sourceOfKey(key, source).dayOf?.(Date.parse(shown))) || shown.slice(0, 10);
+  return period === "day" ? day : `${day.slice(0, 8)}01`;
 }

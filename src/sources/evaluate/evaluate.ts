@@ -46,7 +46,8 @@ export function truthOf(condition: Condition, record: object, loaded?: LoadedTru
     case "not":
       return opposite(truthOf(condition.condition, record, loaded));
     default: {
-      // No short-circuiting: a rule that names a missing column fails whatever the other parts say.
+      if (condition.shortCircuits && matches(record, condition.conditions[0]!, loaded)) return true;
+      // Otherwise a rule that names a missing column fails whatever the other parts say.
       const truths = condition.conditions.map((part) => truthOf(part, record, loaded));
       return combine(truths, condition.kind === "or");
     }

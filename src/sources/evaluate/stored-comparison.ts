@@ -1,7 +1,14 @@
 import { storageOf } from "../../types/enum-storage.js";
 import { elementTypeOf, type EnumValue } from "../../types/type.js";
 import { isList, toList } from "../../util/objects.js";
-import { type Comparison, isTextOperator, type Operator, RANGE_OPERATORS } from "../contract/condition.js";
+import {
+  allOf,
+  type Comparison,
+  type Condition,
+  isTextOperator,
+  type Operator,
+  RANGE_OPERATORS,
+} from "../contract/condition.js";
 import { columnOf } from "../contract/source.js";
 import { matches } from "./evaluate.js";
 
@@ -9,7 +16,7 @@ import { matches } from "./evaluate.js";
  * Rewrites a comparison with the shown values of a `stored` or `ordered` enum as one with the stored values.
  * It gives nothing if the operand is no value of the enum, and so has no stored form and no place in its order.
  */
-export function toStoredComparison(comparison: Comparison): Comparison | undefined {
+export function toStoredComparison(comparison: Comparison): Condition | undefined {
   const { column, operator, operand } = comparison;
   const type = column.type && (operator === "has" ? elementTypeOf(column.type) : column.type);
   const storage = storageOf(type);
@@ -18,14 +25,14 @@ export function toStoredComparison(comparison: Comparison): Comparison | undefin
   const among = (
     test: Omit<Comparison, "kind" | "column">,
     valueOf: (value: EnumValue) => unknown,
-  ): Comparison => {
+  ): Condition => {
     const passes = (value: EnumValue): boolean =>
       matches({ value: valueOf(value) }, { kind: "compare", column: columnOf(undefined, "value"), ...test });
-    return {
-      ...comparison,
-      operator: "in",
-      operand: shown.filter(passes).map((value) => storage.get(value)),
-    };
+    const passing = shown.filter(passes).map((value) => storage.get(value));
+    if (passing.length > 0) return { ...comparison, operator: "in", operand: passing };
+    // An empty list would be false for null, where every comparison is unknown.
+    const [any] = storage.values();
+    return allOf((["eq", "ne"] as const).map((each) => ({ ...comparison, operator: each, operand: any })));
   };
   if (isTextOperator(operator)) return among({ operator, operand }, String);
   if (toList(operand).some((each) => each !== null && !storage.has(each as EnumValue))) return undefined;

@@ -1,6 +1,6 @@
 import { kindOfType } from "../../../types/type.js";
 import { ALWAYS, type Condition, conjunctsOf } from "../../contract/condition.js";
-import type { Join, Order, Position, Relation, TreeWalk } from "../../contract/source.js";
+import type { Column, Join, Order, Position, Relation, TreeWalk } from "../../contract/source.js";
 import { alwaysRefersTo, areInterchangeable, compareAlike, isUnique } from "./constraints.js";
 import { columnRefs, equal, exists, type JoinedTables, QueryScope } from "./query-scope.js";
 import { inSortOrder, sortKey } from "./sort-key.js";
@@ -78,7 +78,7 @@ export class FromClause {
 
   /** A column of the record, or of the first record along a path. */
   valueAt({ path, column }: Pick<Order, "path" | "column">): ColumnRef {
-    const end = this.#joinPath(path);
+    const end = this.#joinPath(path, column);
     if (end) return this.#scope.column(end.target, column);
     const definition = this.#scope.valueAt(this.tables.target, path, column);
     return { ...columnRef({ table: tableOf(path.at(-1)!.join!.source) }, column), definition };
@@ -88,7 +88,7 @@ export class FromClause {
     const { target } = this.tables;
     return order.map(({ path, column, descending }, index): OrderKey => {
       const { type } = column;
-      const end = this.#joinPath(path);
+      const end = this.#joinPath(path, column);
       if (!end) {
         const expression = inSortOrder(this.#scope.valueAt(target, path, column), type);
         return { expression, type, descending, isNullable: true };
@@ -150,7 +150,9 @@ export class FromClause {
     return equal(toOther, [found]);
   }
 
-  #joinPath(path: readonly Relation[]): Pick<SortedJoin, "target" | "isOuter"> | undefined {
+  #joinPath(path: readonly Relation[], column: Column): Pick<SortedJoin, "target" | "isOuter"> | undefined {
+    // Where an outer join finds no record, a count would be 0 and not null.
+    if (path.length > 0 && column.aggregate) return undefined;
     const { target } = this.tables;
     const parents = [target, ...path.map(({ join }) => ({ table: tableOf(join!.source) }))];
     if (!path.every((relation, index) => this.#canJoin(parents[index]!, relation))) return undefined;

@@ -21,6 +21,8 @@ export interface PlannerTraits {
   readonly seeksBy: "rowComparison" | "alternatives" | "singleRange";
   /** Where an index gives the first keys of an order, it sorts only the rows that tie in them. */
   readonly sortsIncrementally: boolean;
+  /** The most keys of a parent table for which it plans a list better than it does the join that finds them. */
+  readonly maxParentKeys: number;
   /** It can read an index with the nulls last. */
   readonly readsNullsLast: boolean;
   /** Its times are texts or numbers, in any spelling. */

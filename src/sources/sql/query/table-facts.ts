@@ -95,6 +95,8 @@ export interface TableFacts {
   /** No two rows agree in all the columns of one of these, unless one of the columns is null. */
   readonly uniqueKeys: readonly (readonly string[])[];
   readonly foreignKeys: readonly ForeignKeyFacts[];
+  /** As of the last `analyze`. It is not above 0 where that is not known. */
+  readonly estimatedRows?: number | undefined;
   /** A setting of the session changes how values are printed. */
   readonly hasUnusualSettings?: boolean | undefined;
   /** The members of MySQL's `sql_mode`. */

@@ -28,5 +28,5 @@ export function readGroups(
     ),
   });
   // A parent has no row if nothing matches, and several if the database tells spellings of its key apart.
-  return groupKey.length > 0 ? rows.map((row) => groupOf([row])) : [groupOf(rows)];
+  return request.match ? [groupOf(rows)] : rows.map((row) => groupOf([row]));
 }

@@ -1,6 +1,7 @@
 import { RequestError } from "../../../errors/errors.js";
 import type { Members } from "../../../util/objects.js";
 import type { AggregateRequest, Group } from "../../contract/aggregate.js";
+import { isLocal } from "../../contract/condition.js";
 import { canonicalKey, groupByKey, readKey } from "../../contract/key.js";
 import type {
   CountRequest,
@@ -21,10 +22,12 @@ import {
   type ReadQuery,
   selectQuery,
 } from "../query/select-query.js";
+import type { TableRequest } from "../query/tables-used.js";
 import type { Table } from "../table/table.js";
 import { groupByCollation, needsCollationCheck } from "./collation.js";
 import { readGroups } from "./group-reader.js";
 import { readPages } from "./page-reader.js";
+import { ParentKeys } from "./parent-keys.js";
 import { prepareTables, refreshAfter, refreshTables } from "./prepare-tables.js";
 import { retryByKeyType } from "./retry-by-key-type.js";
 import { withTimeKeys } from "./time-keys.js";
@@ -40,6 +43,8 @@ export class TableReader {
   /** Rows from a read with a lock that the session may see, but not update. */
   readonly readOnlyRows = new WeakSet<object>();
 
+  readonly #parentKeys = new ParentKeys();
+
   constructor(
     private readonly source: Source,
     private readonly table: Table,
@@ -48,8 +53,7 @@ export class TableReader {
   async read(request: ReadRequest, context: SourceContext): Promise<Rows[]> {
     const { table } = this;
     const { surprises } = table.rows;
-    await prepareTables(this.source, request, context);
-    request = withTimeKeys(request);
+    request = await this.#prepare(request, context);
     let groups = await this.#groups(request, selectQuery, context);
     table.rows.inspect(groups, request.columns);
     if (table.rows.surprises !== surprises) {
@@ -70,17 +74,22 @@ export class TableReader {
   }
 
   async count(request: CountRequest, context: SourceContext): Promise<number[]> {
-    await prepareTables(this.source, request, context);
-    const groups = await this.#groups(withTimeKeys(request), countQuery, context);
+    const groups = await this.#groups(await this.#prepare(request, context), countQuery, context);
     return groups.map((rows) => rows.reduce((sum, row) => sum + Number(row[COUNT]), 0));
   }
 
   async aggregate(request: AggregateRequest, context: SourceContext): Promise<Group[][]> {
-    await prepareTables(this.source, request, context);
     let query!: AggregateQuery;
     const build: typeof aggregateQuery = (...args) => (query = aggregateQuery(...args));
-    const lists = await this.#groups(withTimeKeys(request), build, context);
+    const lists = await this.#groups(await this.#prepare(request, context), build, context);
     return lists.map((rows) => readGroups(rows, request, query, this.table.dialect.codec));
+  }
+
+  async #prepare<Request extends TableRequest>(request: Request, context: SourceContext): Promise<Request> {
+    await prepareTables(this.source, request, context);
+    const { match, walk, where, fromClient } = request;
+    if (match || walk || isLocal(where)) return withTimeKeys(request);
+    return { ...request, where: await this.#parentKeys.resolve(this.source, where, { context, fromClient }) };
   }
 
   /**

@@ -1,8 +1,8 @@
 import { SerigraphError } from "../../../errors/errors.js";
 import { Problems } from "../../../errors/problems.js";
-import type { AnyType } from "../../../types/type.js";
+import { type AnyType, kindOfType } from "../../../types/type.js";
 import { toList } from "../../../util/objects.js";
-import type { AggregateRequest, Group } from "../../contract/aggregate.js";
+import type { AggregateRequest, Group, GroupKey } from "../../contract/aggregate.js";
 import type { Context, Untyped } from "../../contract/context.js";
 import type { SqlFunction } from "../../contract/row-filter.js";
 import type {
@@ -92,6 +92,18 @@ export class TableSource implements SqlSource<Table> {
 
   aggregate(request: AggregateRequest, context: SourceContext): Promise<Group[][]> {
     return this.#reader.aggregate(request, context);
+  }
+
+  /** SQLite knows no time zones, and tells decimals apart only as floats. */
+  groupsBy({ column, period }: GroupKey): boolean {
+    const { planner, zone } = this.table;
+    const kind = kindOfType(column.type!);
+    if (period) return !(planner.lacksTimeTypes && zone.isGiven && kind === "timestamp");
+    return !(planner.lacksDecimals && kind === "decimal");
+  }
+
+  dayOf(instant: number): string {
+    return this.table.zone.format(instant)[0].slice(0, 10);
   }
 
   computedIn(record: object): object {

@@ -41,7 +41,7 @@ export async function describeTable(table: TableName, run: RunQuery): Promise<Ta
       : sql`select ${SHOWN} from information_schema.columns where ${isOwn} order by ordinal_position ${NO_LIMIT}`,
   );
   const rows = await run(sql`select index_name as a, column_name as b, index_type as c, collation as d,
-  sub_part as e, non_unique as f from information_schema.statistics
+  sub_part as e, non_unique as f, cardinality as g from information_schema.statistics
 where ${isOwn} order by index_name, seq_in_index ${NO_LIMIT}`);
   const { indexes, uniqueKeys } = indexFacts(
     rows.map(([index, column, method, direction, prefixLength, nonUnique]): IndexPart => ({
@@ -64,6 +64,7 @@ where ${isOwn} order by index_name, seq_in_index ${NO_LIMIT}`);
     indexes: isView ? undefined : indexes!.map((index) => endingIn(primaryKey, index)),
     uniqueKeys,
     foreignKeys: [],
+    estimatedRows: Math.max(0, ...rows.map((row) => Number(row[6]) || 0)),
     sqlMode: sqlMode!.match(/\w+/g) ?? [],
   };
 }

@@ -14,5 +14,6 @@ export const mysqlPlanner: PlannerTraits = {
   },
   seeksBy: "alternatives",
   sortsIncrementally: false,
+  maxParentKeys: 1000,
   readsNullsLast: false,
 };

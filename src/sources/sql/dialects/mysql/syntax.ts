@@ -108,7 +108,8 @@ export const mysqlSyntax: Syntax = {
     const rows = texts.map((text, index) => sql` union all select ${raw(index + 1)}, ${text}`);
     return sql`(select 0 as n, ${column} as v from ${from} where false${joinSql(rows, "")}) texts`;
   },
-  verbatim,
+  // Two placeholders in a row would be the one for a name.
+  verbatim: (text) => (text.includes("?") ? sql` ${verbatim(text)} ` : raw(text)),
   rules: { kindOf: comparedKind, candidates: ruleCandidates },
   arrays: {
     has: (array, _, elements) =>

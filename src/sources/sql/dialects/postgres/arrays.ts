@@ -10,9 +10,8 @@ function asJson(array: Sql, facts: ColumnFacts | undefined): Sql {
 // `@>` is the operator that a GIN index serves.
 export const postgresArrays: ArraySyntax = {
   bindsLists: true,
-  has(array, facts, elements) {
-    const isOfIntegers = facts?.elementKind === "number" && elements.length > 1;
-    if (facts?.isArray && (isOfIntegers || facts.elementKind !== "number"))
+  has(array, facts, elements, wasRefused) {
+    if (facts?.isArray && !wasRefused && (facts.elementKind !== "number" || elements.length > 1))
       return sql`${array} @> ${bind([String(elements[0])])}`;
     const json = asJson(array, facts);
     return combine(

@@ -1,7 +1,7 @@
 import { MAY_HAVE_LONG_NUMBER } from "../../../../types/long-numbers.js";
 import { type AnyType, kindOfType } from "../../../../types/type.js";
 import { toHex } from "../../../../util/bytes.js";
-import { isList } from "../../../../util/objects.js";
+import { isList, isObject } from "../../../../util/objects.js";
 import type { TimeZone } from "../../query/time-zone.js";
 import { type Codec, type Decode, type Shadow, WrittenAs } from "../codec.js";
 import { bind, joinSql, raw, type Sql, sql } from "../sql.js";
@@ -87,7 +87,10 @@ function decoder(type: AnyType, zone: TimeZone): Decode | undefined {
   // A bit is given as text.
   if (structure.kind === "boolean")
     return (value) => standard!(value === "0" || value === "1" ? +value : value);
-  if (structure.kind !== "array" || kindOfType(structure.element) === "id") return standard;
+  if (structure.kind !== "array") return standard;
+  // Only the driver knows whether ids are numbers. The text of an empty array would pass for JSON.
+  if (kindOfType(structure.element) === "id")
+    return (value, text) => (text === "{}" && !isObject(value) ? [] : standard!(value, text));
   const decodeElements = elementDecoder(type, zone);
   // An array's own text is exact where the driver's reading of dates and decimals is not.
   return (value, text) =>

@@ -62,7 +62,7 @@ const columnsOf = (
   (not is_array and (${IS_ORDERED}))::text as ordered,
   case when base.typname = 'money' then scale(0::money::numeric)::text else '' end as money_scale,
   format_type(base.oid, -1) as cast_name, current_setting('array_nulls') as array_nulls,
-  (${HAS_UNUSUAL_SETTINGS})::text as unusual, attrelid::text, relkind::text
+  reltuples::text, (${HAS_UNUSUAL_SETTINGS})::text as unusual, attrelid::text, relkind::text
 from pg_attribute join pg_class on pg_class.oid = attrelid
 join pg_type own on own.oid = atttypid join pg_proc on pg_proc.oid = own.typoutput
 cross join lateral (${INNERMOST_TYPE}) innermost join pg_type base on base.oid = innermost.id
@@ -97,7 +97,7 @@ const listIn = (text: string): string[] => JSON.parse(`[${text}]`) as string[];
 /** `table` is a name that `regclass` reads. */
 export async function describeTable(table: Sql, run: RunQuery): Promise<TableFacts> {
   const columns = await run(columnsOf(table));
-  const [unusual, id, relationKind] = columns[0]?.slice(-3) ?? [];
+  const [estimatedRows, unusual, id, relationKind] = columns[0]?.slice(-4) ?? [];
   const hasUnusualSettings = unusual === "true";
   if (relationKind === "v" || relationKind === "f")
     return {
@@ -130,6 +130,7 @@ export async function describeTable(table: Sql, run: RunQuery): Promise<TableFac
     id,
     columns: columns.map((row) => columnIn(row, parts)),
     ...indexes,
+    estimatedRows: Number(estimatedRows),
     foreignKeys,
     hasUnusualSettings,
   };

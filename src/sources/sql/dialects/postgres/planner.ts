@@ -6,5 +6,6 @@ export const postgresPlanner: PlannerTraits = {
   sortsAsStored: ({ type, facts }) => !isTextEnum(type) || isPlainText(facts),
   seeksBy: "rowComparison",
   sortsIncrementally: true,
+  maxParentKeys: 1000,
   readsNullsLast: true,
 };

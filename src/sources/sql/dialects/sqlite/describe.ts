@@ -25,9 +25,18 @@ export async function describeTable({ schema, name }: TableName, run: RunQuery):
   const columns = await run(
     sql`select name, type, "notnull", pk from pragma_table_xinfo(${table}, ${database})`,
   );
-  const [[kind, definition = "", encoding] = []] = await run(
-    sql`select type, sql, encoding from ${master}, pragma_encoding where name = ${table} collate nocase and type <> 'trigger'`,
+  const [[kind, definition = "", encoding, isAnalyzed] = []] = await run(
+    sql`select type, sql, encoding, exists (select 1 from ${master} where name = 'sqlite_stat1') as analyzed
+from ${master}, pragma_encoding where name = ${table} collate nocase and type <> 'trigger'`,
   );
+  const statistics = tableName(quotedIdentifier, { schema, name: "sqlite_stat1" });
+  // Each line of statistics starts with a number of rows.
+  const [[estimatedRows] = []] =
+    isAnalyzed === "1"
+      ? await run(
+          sql`select max(cast(stat as integer)) from ${statistics} where tbl = ${table} collate nocase`,
+        )
+      : [];
   const rows =
     await run(sql`select list.name as a, part.name as b, cid, coll, "desc", partial, "unique" and key as c, origin
 from pragma_index_list(${table}, ${database}) list join pragma_index_xinfo(list.name, ${database}) part
@@ -67,5 +76,6 @@ order by list.seq, seqno`);
     indexes: kind === "view" ? undefined : indexes,
     uniqueKeys,
     foreignKeys: [],
+    estimatedRows: Number(estimatedRows) || 0,
   };
 }

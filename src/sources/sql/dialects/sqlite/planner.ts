@@ -9,6 +9,8 @@ export const sqlitePlanner: PlannerTraits = {
   // It compares rows too, but leaves the rowid out when it seeks by one.
   seeksBy: "singleRange",
   sortsIncrementally: true,
+  // Given more, it would sort all their rows, where the join lets it walk the index of the order.
+  maxParentKeys: 32,
   readsNullsLast: true,
   lacksTimeTypes: true,
   lacksDecimals: true,

@@ -80,7 +80,8 @@ export const sqliteSyntax: Syntax = {
       const isAmong = sql`typeof(key) = 'integer' and type in ('integer', 'real', 'text') and value in (${values})`;
       return sql`case when ${array} is not null then exists (select 1 from json_each(${array}) where ${isAmong}) end`;
     },
-    hasKey: (array, _, key) => sql`${key} in (select +value from json_each(${array}))`,
+    hasKey: (array, _, key) =>
+      sql`${key} in (select +value from json_each(${array}) where typeof(key) = 'integer')`,
   },
   aggregates: sqliteAggregates,
 };

@@ -256,7 +256,12 @@ export class ExpressionCompiler {
   #comparison({ kind, column, comparison }: Extract<Predicate, { kind: "filter" | "rule" }>): Sql {
     const { operator, operand } = comparison;
     if (operator === "has")
-      return this.syntax.arrays.has(this.expression(column), column.facts, elementForms(comparison));
+      return this.syntax.arrays.has(
+        this.expression(column),
+        column.facts,
+        elementForms(comparison),
+        this.castsOperands,
+      );
     // A rule's operands are made to suit the column, and a text match reads only its text.
     const operands =
       kind === "rule" || operator === "isNull" || isTextOperator(operator) ? [] : toList(operand);

@@ -68,8 +68,16 @@ export interface Syntax {
 export interface ArraySyntax {
   /** The driver binds a list as a native array. Otherwise one is bound as JSON. */
   readonly bindsLists?: true;
-  /** Whether it has one of `elements`, which are the forms that JSON may hold one value in. Null for no array. */
-  readonly has: (array: Sql, facts: ColumnFacts | undefined, elements: readonly JsonElement[]) => Sql;
+  /**
+   * Whether it has one of `elements`, which are the forms that JSON may hold one value in. Null for no array.
+   * `wasRefused` says that the database has refused an operand of this statement.
+   */
+  readonly has: (
+    array: Sql,
+    facts: ColumnFacts | undefined,
+    elements: readonly JsonElement[],
+    wasRefused: boolean,
+  ) => Sql;
   /** Whether it has the value of another column. */
   readonly hasKey: (
     array: Sql,

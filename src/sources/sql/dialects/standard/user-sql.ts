@@ -34,6 +34,11 @@ export class UserSqlCompiler {
       const part = parts[index];
       const verbatim = this.syntax.verbatim?.(piece) ?? raw(piece);
       if (!part) return verbatim;
+      if (endsInQuotes(piece)) {
+        throw new SerigraphError(
+          `SQL for "${table.name.name}" has a value or column inside quotes. Write \${\`%\${text}%\`}, and not '%\${text}%'.`,
+        );
+      }
       if ("value" in part) return [verbatim, this.#bind(part.value, table)];
       const column = columnRef(from, { name: part.column, type: undefined });
       const { definition } = column;
@@ -56,4 +61,15 @@ export class UserSqlCompiler {
     const { codec, arrays } = this.syntax;
     return bind(isList(value) && arrays.bindsLists ? value : codec.encode(value, undefined, zone));
   }
+}
+
+/** Complete texts, names and comments, where a backslash is an escape and where it is not. */
+const CLOSED = [/'(?:[^'\\]|\\.)*'/, /'[^']*'/].map(
+  ({ source }) =>
+    new RegExp(String.raw`${source}|"[^"]*"|\x60[^\x60]*\x60|--[^\n]*\n|/\*.*?\*/|\$(\w*)\$.*?\$\1\$`, "gs"),
+);
+
+/** A driver that writes values into the statement would let such a value end the quotes, or would shift the others. */
+function endsInQuotes(text: string): boolean {
+  return text.includes("'") && CLOSED.every((closed) => text.replace(closed, "").includes("'"));
 }
