@@ -111,6 +111,8 @@ export function storeOf({ kind, db, run }: ScratchDatabase): Store {
             CompiledQuery.raw(`insert into ${into} values ${list.join()}`, [...first, ...tuples.flat()]),
           );
         }
+        // Without statistics, PostgreSQL takes nested subqueries for costly, and spends seconds compiling them.
+        if (kind === "postgres") await run(`analyze ${quote(name)}`);
         if (index)
           await run(`create index ${quote(`${name} index`)} on ${quote(name)} (${index.map(quote).join()})`);
       });
