@@ -11,7 +11,7 @@ export interface Task {
 export const TASKS: readonly Task[] = [
   {
     title: "Declare serializers and queries",
-    guides: ["Declarations", "Authorization"],
+    guides: ["Declarations", "Authorization", "Aggregates", "Inheritance"],
     exports: [
       ...["serializer", "Fields", "query", "composite", "Context", "ResolverContext", "Register", "Scope"],
       ...["RowFilter", "Output", "Serializer", "Query", "AttributeDeclaration", "AssociationDeclaration"],
@@ -20,14 +20,14 @@ export const TASKS: readonly Task[] = [
   {
     title: "Give values a type",
     guides: ["Types"],
-    exports: ["t", "Type", "MismatchReport", "JsonValue", "JsonObject", "Nested"],
+    exports: ["t", "Type", "EnumType", "MismatchReport", "JsonValue", "JsonObject", "Nested"],
   },
   {
     title: "Read from a source",
-    guides: ["Sources", "HTTP source"],
+    guides: ["Sources", "SQL", "HTTP source"],
     exports: [
-      ...["table", "memory", "source", "upstream", "federated", "withPreparedStatements"],
-      ...["TableOptions", "Batching", "Source"],
+      ...["table", "memory", "source", "upstream", "federated", "sqlFilter", "withPreparedStatements"],
+      ...["TableOptions", "Batching", "Source", "SqlFilter"],
     ],
   },
   {
@@ -85,8 +85,10 @@ export const TASKS: readonly Task[] = [
 /** Users hold these and pass them on. Only the members listed here are for them. */
 export const OPAQUE = new Map<string, readonly string[]>([
   ["Type", ["coerce"]],
+  ["EnumType", ["stored", "ordered"]],
   ...[
     "Source",
+    "SqlFilter",
     "Serializer",
     "Query",
     "Mutation",
@@ -105,12 +107,19 @@ export const LEADING = ["resources", "queries", "mutations", "serializers", "sou
 /** And these come last. */
 export const TRAILING = ["json", "write"];
 
-/** What is shown instead of an unexported type whose definition would not help a reader. */
+const RULE = ["boolean", "RowFilter", "SqlFilter"];
+
+/** What is shown instead of an unexported type or a type parameter whose definition would not help a reader. */
 export const STAND_INS = new Map<string, readonly string[]>([
   ["AnyType", ["Type"]],
+  ["ArgumentsOf", ["[args: object]"]],
   ["CallerOptions", ["any"]],
+  ["CheckedChoice", []],
   ["CheckedFields", ["Record<string, Type | AttributeDeclaration | AssociationDeclaration | null>"]],
+  ["CheckedRule", RULE],
   ["ColumnName", ["keyof Row"]],
+  ["Computed", ["Record<string, (row: object, context: Context) => Expression>"]],
+  ["InferringColumns", []],
   ["InputOf", ["Value"]],
   ["InputsOf", ["object"]],
   ["KeyIn", ["Key"]],
@@ -119,8 +128,11 @@ export const STAND_INS = new Map<string, readonly string[]>([
   ["RedisClient", ["Redis", "RedisClientType"]],
   ["Reference", ["() => Serializer"]],
   ["Returned", ["Row", "Row[]", "null", "undefined"]],
+  ["RowChoice", RULE],
   ["RowOf", ["Row"]],
+  ["RowReferences", ["Record<keyof Row, Expression>"]],
   ["Serialized", ["Output", "Output[]", "JsonValue"]],
+  ["SuppliedRow", ["Row"]],
   ["Traceable", ["Gateway"]],
   ["Tracer", ["Tracer"]],
   ["ValueOf", ["Value"]],
@@ -129,3 +141,6 @@ export const STAND_INS = new Map<string, readonly string[]>([
 
 /** These only guide the compiler, and are shown as their first argument. */
 export const TRANSPARENT = ["NoInfer", "NonNullable", "Noting", "Readonly", "Unwidened"];
+
+/** These only check what was written. As a type argument, each is shown as the default of its parameter. */
+export const AS_DEFAULT = ["CheckedFilters"];

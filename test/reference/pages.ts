@@ -20,6 +20,7 @@ export function writePages(api: Api, tasks: readonly Task[] = TASKS): Reference 
   const setup = readFileSync(join(folder, "setup.ts"), "utf8").trim();
   const importable: Importable[] = [
     ...api.exports.values(),
+    { name: "sql", from: "kysely", isValue: true },
     ...Array.from(setup.matchAll(/^export const (\w+)/gm), ([, name]) => ({
       name: name!,
       from: "../setup.js",

@@ -6,7 +6,7 @@ import {
   type SignatureReflection,
   type SomeType,
 } from "typedoc";
-import { STAND_INS, TRANSPARENT } from "./contents.js";
+import { AS_DEFAULT, STAND_INS, TRANSPARENT } from "./contents.js";
 import type { Api } from "./read-api.js";
 
 // Writes types as a reader needs them: without the type arguments that serve inference, and without names that
@@ -57,6 +57,15 @@ const around = (parts: readonly PlainType[], text: string): PlainType => ({
   objects: parts.flatMap(({ objects }) => objects),
 });
 
+/** Whether a part of an intersection only notes which options were written, or carries types that have no value. */
+function guidesCompiler(type: SomeType): boolean {
+  if (type.type === "mapped") return type.templateType.toString() === "unknown";
+  const members = type.type === "reflection" ? type.declaration.children : undefined;
+  return (
+    members?.every(({ comment }) => comment?.summary[0]?.text.startsWith("For the compiler only")) ?? false
+  );
+}
+
 function unionOf(types: readonly PlainType[]): PlainType {
   const choices = [...new Set(types.flatMap((type) => type.choices))];
   const rank = (choice: string): number => ["null", "undefined", "Promise<…>"].indexOf(choice);
@@ -87,7 +96,9 @@ export class PlainTypes {
       case "union":
         return unionOf(each(type.types));
       case "intersection": {
-        const parts = each(type.types).filter(({ choices }) => choices.length > 0);
+        const parts = each(type.types.filter((part) => !guidesCompiler(part))).filter(
+          ({ choices }) => choices.length > 0,
+        );
         return around(parts, [...new Set(parts.map(textOf))].join(" & "));
       }
       case "array": {
@@ -132,9 +143,11 @@ export class PlainTypes {
     outer: Bindings = new Map(),
   ): Bound<Declaration> {
     const bindings = new Map(outer);
-    for (const [index, { name, type }] of (declaration.typeParameters ?? []).entries()) {
+    for (const [index, { name, type, default: fallback }] of (declaration.typeParameters ?? []).entries()) {
       const arg = args[index];
-      if (arg) bindings.set(name, () => this.of(arg, outer));
+      if (arg?.type === "reference" && AS_DEFAULT.includes(arg.name))
+        bindings.set(name, () => this.of(fallback, bindings));
+      else if (arg) bindings.set(name, () => this.of(arg, outer));
       else
         bindings.set(name, () =>
           ROW.includes(name) ? plain("Row") : type ? this.of(type, bindings) : plain(name),
@@ -145,9 +158,9 @@ export class PlainTypes {
 
   #reference(type: ReferenceType, bindings: Bindings): PlainType {
     const { name, typeArguments = [] } = type;
+    if (STAND_INS.has(name)) return plain(...STAND_INS.get(name)!);
     if (type.refersToTypeParameter) return bindings.get(name)?.() ?? plain(name);
     if (TRANSPARENT.includes(name)) return this.of(typeArguments[0], bindings);
-    if (STAND_INS.has(name)) return plain(...STAND_INS.get(name)!);
     if (this.api.exports.get(name)?.reflection === type.reflection && type.reflection) return plain(name);
     if (name === "Awaitable") {
       const value = this.of(typeArguments[0], bindings);
@@ -169,7 +182,8 @@ export class PlainTypes {
     const { reflection, name, typeArguments } = type;
     if (!reflection?.isDeclaration() || this.api.exports.get(name)?.reflection === reflection)
       return undefined;
-    return this.bind(reflection, typeArguments, bindings);
+    const defaults = (reflection.typeParameters ?? []).flatMap((each) => each.default ?? []);
+    return this.bind(reflection, typeArguments ?? defaults, bindings);
   }
 
   #literal(declaration: DeclarationReflection, bindings: Bindings): PlainType {
@@ -197,7 +211,12 @@ export class PlainTypes {
   #function({ declaration, bindings }: Bound<SignatureReflection>): PlainType {
     const { parameters = [], type } = declaration;
     const types = parameters.map((each) => this.of(each.type, bindings));
-    const list = parameters.map((each, index) => `${parameterName(each)}: ${textOf(types[index]!)}`);
+    // A tuple that is spread is shown as its members.
+    const list = parameters
+      .map((each, index) =>
+        `${parameterName(each)}: ${textOf(types[index]!)}`.replace(/^\.{3}\w+: \[(.*)\]$/, "$1"),
+      )
+      .filter(Boolean);
     const prefix = declaration.kindOf(ReflectionKind.ConstructorSignature) ? "abstract new " : "";
     return around(types, `${prefix}(${list.join(", ")}) => ${textOf(this.of(type, bindings))}`);
   }
