@@ -22,7 +22,7 @@ describeEachStore("A tree", ({ define }) => {
   const NESTING = 8;
   // A chain from 1 down to 20, and a ring of as many others as the limit has levels.
   const chain = range(20).map((id) => ({ id, parent_id: id - 1 || null }));
-  const ring = range(NESTING + 1).map((n) => ({ id: 100 + n, parent_id: 101 + (n % (NESTING + 1)) }));
+  const ring = range(NESTING).map((n) => ({ id: 100 + n, parent_id: 101 + (n % NESTING) }));
   const steps = define("steps", { id: "integer", parent_id: "integer" }, [...chain, ...ring]);
   const open = (limits: object, options?: object, tree?: object) =>
     openProtocols({ resources: [treeOf(steps, options, tree)], limits });
@@ -36,8 +36,10 @@ describeEachStore("A tree", ({ define }) => {
     expect(await refusal("{ step(id: 11) { down { id } } }")).toBe("LIMIT_EXCEEDED");
   });
 
-  it("does not count the way back to its origin as a level", async () => {
-    expect(await open({ nesting: NESTING }).get("/steps/101/up")).toHaveLength(NESTING);
+  it("goes round a long cycle once", async () => {
+    expect(ids(await open({ nesting: NESTING }).get("/steps/101/up"))).toEqual(
+      texts(102, 103, 104, 105, 106, 107, 108),
+    );
   });
 
   it("fails only for the origin that is too deep", async () => {

@@ -189,7 +189,7 @@ describeEachStore("A tree", ({ kind, define }) => {
         writes: { update: true },
         fields: (f) => ({ parent_id: f.attribute(t.optional(t.integer), { write: true }) }),
       });
-      const { patch } = connect({ resources: [Movable] }, granted("ann"));
+      const { patch } = connect({ resources: [{ serializer: Movable, path: "folders" }] }, granted("ann"));
       const move = async (parent_id: number | null) => (await patch("/folders/6", { parent_id })).status;
       expect([await move(4), await move(null), await move(2), await move(1)]).toEqual([403, 403, 200, 200]);
     });

@@ -150,6 +150,11 @@ function suite(database?: ScratchDatabase) {
     expect([both.status, both.body]).toMatchObject([200, { issues: [{ id: 2 }] }]);
   });
 
+  it("does not overlook old links while the record is hidden halfway through a write", async () => {
+    // To unlink issue 1 would hide it.
+    expect((await api.patch("/projects/1", { private: true, issues: [], members: [ANN] })).status).toBe(403);
+  });
+
   it("lets an operation see the links that earlier ones set", async () => {
     const project = { type: "projects", id: "4" };
     const { status } = await api.atomic(
