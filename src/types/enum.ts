@@ -99,7 +99,9 @@ export function enumDefinition(structure: EnumStructure): TypeDefinition {
     parse(input, { text }) {
       if (shown.has(input)) return input;
       const matched =
-        text === true ? values.find(([, value]) => String(value) === String(input).trim()) : undefined;
+        text === true && typeof input !== "object"
+          ? values.find(([, value]) => String(value) === String(input).trim())
+          : undefined;
       return matched ? matched[1] : Mismatch.of(name, input);
     },
   };

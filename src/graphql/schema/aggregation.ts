@@ -1,8 +1,9 @@
 import type { GroupArguments } from "../../engine/arguments/grouping.js";
-import { property } from "../../engine/plan/selection.js";
+import { type Derived, property } from "../../engine/plan/selection.js";
 import type { Aggregation, GroupField, MeasureField } from "../../model/aggregation.js";
 import { upperFirst } from "../../naming/case.js";
 import { AGGREGATE_FUNCTIONS } from "../../sources/contract/aggregate.js";
+import type { Members } from "../../util/objects.js";
 import type { Binding, Definitions, FieldDefinition } from "./definitions.js";
 import { type ListInputs, toListArguments } from "./list-inputs.js";
 import { siteOf, typeNameOf } from "./names.js";
@@ -22,7 +23,7 @@ export function aggregationField(
       const bound = fields().map(([field, of]) => ({
         name: field,
         type: of,
-        binding: { field: property(field) },
+        binding: { field: type === group ? partOf(field) : property(field) },
       }));
       return definitions.fields("type", type, bound, place);
     });
@@ -65,4 +66,9 @@ export function aggregationField(
     binding: { field: aggregation, toArguments },
     place,
   };
+}
+
+/** A group lacks a part such as `sum` if none of its fields was selected. */
+function partOf(name: string): Derived {
+  return { kind: "derived", read: (group: Members) => group[name] ?? {} };
 }

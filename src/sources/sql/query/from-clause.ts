@@ -2,6 +2,7 @@ import { kindOfType } from "../../../types/type.js";
 import { ALWAYS, type Condition, conjunctsOf } from "../../contract/condition.js";
 import type { Column, Join, Order, Position, Relation, TreeWalk } from "../../contract/source.js";
 import { alwaysRefersTo, areInterchangeable, compareAlike, isUnique } from "./constraints.js";
+import { eliminateJoin } from "./join-elimination.js";
 import { columnRefs, equal, exists, type JoinedTables, QueryScope } from "./query-scope.js";
 import { inSortOrder, sortKey } from "./sort-key.js";
 import { tableOf } from "./sql-table.js";
@@ -106,6 +107,8 @@ export class FromClause {
   }
 
   #joinFilter(at: TableRef, relation: Relation, condition: Condition): Predicate | undefined {
+    const shorter = eliminateJoin(at.table, relation, condition);
+    if (shorter) return this.where(shorter, at);
     if (relation.join!.through) return this.#linkedToOne(at, relation, condition);
     if (!this.#canJoin(at, relation)) return undefined;
     const { target, on } = this.#link(at, relation);

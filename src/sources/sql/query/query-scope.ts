@@ -8,6 +8,7 @@ import {
   type Source,
   type TreeWalk,
 } from "../../contract/source.js";
+import { eliminateJoin } from "./join-elimination.js";
 import { sortKey } from "./sort-key.js";
 import { tableOf } from "./sql-table.js";
 import type { ColumnFacts } from "./table-facts.js";
@@ -63,8 +64,12 @@ export class QueryScope {
         return { kind: "isTrue", of: { kind: "userSql", from: at, build: condition.filter.build } };
       case "not":
         return { kind: "not", predicate: this.predicate(at, condition.condition) };
-      case "some":
-        return this.#exists(at, condition.relation, condition.condition);
+      case "some": {
+        const shorter = eliminateJoin(at.table, condition.relation, condition.condition);
+        return shorter
+          ? this.predicate(at, shorter)
+          : this.#exists(at, condition.relation, condition.condition);
+      }
       default:
         return {
           kind: condition.kind,
