@@ -1,3 +1,4 @@
+import { toList } from "../../../util/objects.js";
 import { allOf, ALWAYS, type Condition } from "../../contract/condition.js";
 import { sameColumns } from "../../contract/key.js";
 import type { Column, Relation } from "../../contract/source.js";
@@ -32,7 +33,8 @@ export function eliminateJoin(
 function onColumn(condition: Condition, from: Column, to: Column): Condition | undefined {
   switch (condition.kind) {
     case "compare":
-      return sameColumns([condition.column], [from])
+      // A comparison with null is unknown, where the subquery would make it false.
+      return sameColumns([condition.column], [from]) && !toList(condition.operand).includes(null)
         ? { ...condition, column: { ...condition.column, name: to.name } }
         : undefined;
     case "some":

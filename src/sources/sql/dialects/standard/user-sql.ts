@@ -36,7 +36,7 @@ export class UserSqlCompiler {
       if (!part) return verbatim;
       if (endsInQuotes(piece)) {
         throw new SerigraphError(
-          `SQL for "${table.name.name}" has a value or column inside quotes. Write \${\`%\${text}%\`}, and not '%\${text}%'.`,
+          `SQL for "${table.name.name}" has a value or column inside quotes or a comment. Write \${\`%\${text}%\`}, and not '%\${text}%'.`,
         );
       }
       if ("value" in part) return [verbatim, this.#bind(part.value, table)];
@@ -63,6 +63,8 @@ export class UserSqlCompiler {
   }
 }
 
+const OPENING = /['"`]|\/\*|--/;
+
 /** Complete texts, names and comments, where a backslash is an escape and where it is not. */
 const CLOSED = [/'(?:[^'\\]|\\.)*'/, /'[^']*'/].map(
   ({ source }) =>
@@ -71,5 +73,5 @@ const CLOSED = [/'(?:[^'\\]|\\.)*'/, /'[^']*'/].map(
 
 /** A driver that writes values into the statement would let such a value end the quotes, or would shift the others. */
 function endsInQuotes(text: string): boolean {
-  return text.includes("'") && CLOSED.every((closed) => text.replace(closed, "").includes("'"));
+  return OPENING.test(text) && CLOSED.every((closed) => OPENING.test(text.replace(closed, " ")));
 }
