@@ -9,13 +9,14 @@ import { byHand, PAGE_SIZE, type Run, type TrackerRequest } from "./tracker-requ
 export function openTracker(kind: Kind, dialect: Dialect) {
   const log: Statement[] = [];
   const db = new Kysely<any>({ dialect, log: ({ query }) => void log.push(query) });
-  const gateway = createTracker({ kind, db });
+  let fault: unknown;
+  const gateway = createTracker({ kind, db }, { onError: ({ error }) => (fault = error) });
   const run: Run = async (sql) => (await db.executeQuery<any>(CompiledQuery.raw(sql))).rows;
 
   async function ask({ id }: Caller, field: string): Promise<any> {
     const bytes = await gateway.graphql({ query: `{ answer: ${field} }`, scope: { userId: id } as any });
     const { data, errors } = JSON.parse(new TextDecoder().decode(bytes));
-    if (errors) throw new Error(JSON.stringify(errors));
+    if (errors) throw new Error(JSON.stringify(errors), { cause: fault });
     return data.answer;
   }
 

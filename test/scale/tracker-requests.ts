@@ -73,7 +73,22 @@ export function byHand(kind: Kind, caller: Caller, request: TrackerRequest, anch
   };
   return {
     ...Object.fromEntries(Object.entries(statements).map(([name, sql]) => [name, (run: Run) => run(sql)])),
-    "ids first": async (run: Run) =>
-      run(select("issues i", `i.project_id in (${(await run(ids)).map(({ id }) => id).join()})`)),
+    async "ids first"(run: Run) {
+      const found = (await run(ids)).map(({ id }) => id);
+      // For many projects, SQLite has to be told to follow the order's index and not theirs.
+      const plus = kind === "sqlite" && shape === "list" && found.length > 32 ? "+" : "";
+      return run(select("issues i", `${plus}i.project_id in (${found.join()})`));
+    },
   };
+}
+
+/**
+ * An application has one way of writing a request for all its callers. Given what each way reads for each caller,
+ * this chooses the way that is least far behind the others in its worst case.
+ */
+export function bestForAll(readsByCaller: readonly (readonly number[])[]): number {
+  const worstCases = readsByCaller[0]!.map((_, way) =>
+    Math.max(...readsByCaller.map((reads) => reads[way]! / Math.min(...reads))),
+  );
+  return worstCases.indexOf(Math.min(...worstCases));
 }

@@ -8,7 +8,7 @@ import { DATABASE_KINDS, type DatabaseKind, isAvailable, useDatabase } from "../
 import { canCountReads } from "./reads.js";
 import { openTracker } from "./tracker-client.js";
 import { CALLERS, trackerScript, VACUUM } from "./tracker-data.js";
-import { trackerRequests } from "./tracker-requests.js";
+import { bestForAll, trackerRequests } from "./tracker-requests.js";
 
 /** SQLite's pages can be counted only if it has a file. */
 function useSqliteFile() {
@@ -37,14 +37,21 @@ for (const kind of DATABASE_KINDS) {
   describe.skipIf(!isAvailable(kind) || !canCountReads(kind))(`what the tracker reads (${kind})`, () => {
     const { ask, run, measure, compare } = useLargeTracker(kind);
 
-    describe.each(CALLERS)("for $name", (caller) => {
-      it.each(trackerRequests(kind, caller))("$title", async (request) => {
-        const { serigraph, others } = await compare(caller, request);
-        expect(serigraph.answer).not.toEqual([]);
-        for (const { name, answer } of others) expect(serigraph.answer, name).toEqual(answer);
-        expect(serigraph.reads).toBeLessThanOrEqual(2 * Math.min(...others.map(({ reads }) => reads)));
-      });
-    });
+    it.each(trackerRequests(kind, CALLERS[0]).map(({ title }, index) => ({ title, index })))(
+      "$title",
+      async ({ index }) => {
+        const results = [];
+        for (const caller of CALLERS) {
+          const { serigraph, others } = await compare(caller, trackerRequests(kind, caller)[index]!);
+          expect(serigraph.answer).not.toEqual([]);
+          for (const { name, answer } of others) expect(serigraph.answer, name).toEqual(answer);
+          results.push({ caller, ours: serigraph.reads, byHand: others.map(({ reads }) => reads) });
+        }
+        const best = bestForAll(results.map(({ byHand }) => byHand));
+        for (const { caller, ours, byHand } of results)
+          expect(ours, caller.name).toBeLessThanOrEqual(2 * byHand[best]!);
+      },
+    );
 
     describe("without a scan of the issues", () => {
       const [admin] = CALLERS;
@@ -72,8 +79,16 @@ for (const kind of DATABASE_KINDS) {
       });
 
       it("counts the comments of a page", async () => {
-        const issues = await expectNoScan("issues(limit: 20, sort: [{ createdAt: DESC }]) { commentCount }");
-        expect(issues.filter(({ commentCount }: any) => commentCount)).toHaveLength(20);
+        const issues = await expectNoScan(
+          "issues(limit: 20, sort: [{ createdAt: DESC }]) { id commentCount }",
+        );
+        const [{ count }] = await run(
+          `select count(*) as count from comments where issue_id in (${issues.map(({ id }: any) => id)})`,
+        );
+        expect(Number(count)).toBeGreaterThan(0);
+        expect(issues.reduce((sum: number, { commentCount }: any) => sum + commentCount, 0)).toBe(
+          Number(count),
+        );
       });
 
       it("lists the caller's inbox", async () => {
