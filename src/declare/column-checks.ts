@@ -97,7 +97,13 @@ type CheckColumn<Row, Name extends string, T extends AnyType> = Name extends key
     ? unknown
     : `the record has no column '${Name}'`;
 
-type CheckField<Row, Name extends string, Field, Columns, All> = Field extends null
+interface FieldOwner {
+  readonly columns: unknown;
+  /** With the inherited ones. */
+  readonly fields: unknown;
+}
+
+type CheckField<Row, Name extends string, Field, Owner extends FieldOwner> = Field extends null
   ? unknown
   : Field extends {
         readonly kind: "attribute";
@@ -111,18 +117,17 @@ type CheckField<Row, Name extends string, Field, Columns, All> = Field extends n
         : [Column] extends [string]
           ? CheckColumn<Row, Column, T>
           : unknown
-      : CheckPath<All, NamesOf<Field>>
+      : CheckPath<Owner["fields"], NamesOf<Field>>
     : Field extends { readonly kind: string; readonly given?: infer Given }
       ? [Extract<Given, "from" | "load" | "foreignKey" | "ids"> | Extract<Name, keyof Row>] extends [never]
         ? `the record does not hold '${Name}': give foreignKey, load or from`
         : [Extract<Given, "primaryKey" | "through">] extends [never]
           ? unknown
-          : CheckKeys<CompleteRow<Row, Columns>, Field>
+          : CheckKeys<CompleteRow<Row, Owner["columns"]>, Field>
       : Field extends AnyType
         ? CheckColumn<Row, Name, Field>
         : "a field is a type, or comes from f.attribute, f.belongsTo, f.hasOne or f.hasMany";
 
-/** `All` has the inherited fields too. */
-export type CheckedFields<Row, Declared, Columns, All> = {
-  readonly [Name in keyof Declared]: CheckField<Row, Name & string, Declared[Name], Columns, All>;
+export type CheckedFields<Row, Declared, Owner extends FieldOwner> = {
+  readonly [Name in keyof Declared]: CheckField<Row, Name & string, Declared[Name], Owner>;
 };

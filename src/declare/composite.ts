@@ -27,6 +27,6 @@ export function composite<Parts extends MemberTypes>(
 /** Wraps a value that is no record, so that every adapter can render it as a document of one part. */
 export class ValueSerializer extends Serializer {
   constructor(name: string, type: AnyType) {
-    super(camel(name), { root: false, fields: () => ({ [name]: type }) }, true);
+    super(camel(name), { root: name, fields: () => ({ [name]: type }) }, true);
   }
 }

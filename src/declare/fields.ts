@@ -91,7 +91,7 @@ type AssociationNames<Given, PrimaryKey, OtherKey, Through, Order, Rule> = [
 
 type Associate<Row, Kind extends AssociationKind, Column extends string> = <
   Target extends Reference,
-  Given extends keyof AssociationOptions<Row> = never,
+  Given extends keyof AssociationOptions<never> = never,
   ForeignKey extends Column = never,
   Key extends ColumnName<Row> | undefined = undefined,
   PrimaryKey extends string = string,
@@ -133,7 +133,7 @@ type Count<Row, T extends AnyType> = <
 >(
   association: Over,
   options?: Noting<CountOptions<Row, Rule>, Given>,
-) => Summary<T, Given, Over, string, Rule>;
+) => Summary<T, Given, Over, null, Rule>;
 
 type Tree<Row> = <
   Target extends Reference,
@@ -184,7 +184,7 @@ export interface Fields<Row> {
    */
   readonly attribute: <
     T extends AnyType,
-    Given extends keyof AttributeOptions<Row, unknown> = never,
+    Given extends keyof AttributeOptions<never, never> = never,
     Key extends ColumnName<Row> | undefined = undefined,
     Column extends ("through" extends Given ? string : ColumnName<Row>) | undefined = undefined,
     Plain extends boolean = boolean,

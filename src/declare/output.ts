@@ -25,7 +25,7 @@ type Associated<Field> =
     : Shown<SerializersIn<TargetOf<Field>>, false>;
 
 type FieldOutput<Field> = Field extends { readonly kind: "attribute"; readonly type: infer T extends AnyType }
-  ? WithNested<JsonOf<T>> | ("through" extends OptionsOf<Field> ? null : never)
+  ? WithNested<JsonOf<T>> | (Has<OptionsOf<Field>, "through"> extends true ? null : never)
   : Field extends { readonly kind: "hasMany" }
     ? Associated<Field>[]
     : Field extends { readonly kind: string }
@@ -48,9 +48,9 @@ type RelatedPresence<Names, Name, Declared> = Names extends { path: infer Path; 
     : "always"
   : "always";
 
-type Presence<Field, ByDefault, Name, Declared> = Field extends null
+type Presence<Field, ByDefault> = Field extends null
   ? "dropped"
-  : "internal" extends OptionsOf<Field>
+  : Has<OptionsOf<Field>, "internal"> extends true
     ? "dropped"
     : Has<OptionsOf<Field>, "merge"> extends true
       ? "merged"
@@ -60,13 +60,19 @@ type Presence<Field, ByDefault, Name, Declared> = Field extends null
           ? ByDefault extends true
             ? "always"
             : "maybe"
-          : RelatedPresence<NamesOf<Field>, Name, Declared>;
+          : unknown extends NamesOf<Field>
+            ? "always"
+            : "related";
 
 type Named<Declared, ByDefault, Wanted> = {
   [
-    Name in keyof Declared as Presence<Declared[Name], ByDefault, Name, Declared> extends Wanted
+    Name in keyof Declared as Presence<Declared[Name], ByDefault> extends Wanted
       ? Name
-      : never
+      : Presence<Declared[Name], ByDefault> extends "related"
+        ? RelatedPresence<NamesOf<Declared[Name]>, Name, Declared> extends Wanted
+          ? Name
+          : never
+        : never
   ]: Declared[Name];
 };
 

@@ -1,7 +1,7 @@
 import type { Context } from "../sources/contract/context.js";
 import type { ColumnName } from "../sources/functions/function-source.js";
 import type { InputsOf, MemberTypes } from "../types/object.js";
-import type { AnyType, Unwidened, ValueOf } from "../types/type.js";
+import type { AnyType, ValueOf } from "../types/type.js";
 import type { Awaitable } from "../util/promises.js";
 import type { RowChoice } from "./field-options.js";
 import type { Noting } from "./fields.js";
@@ -35,8 +35,11 @@ export type Returns = Serializer | readonly [Serializer] | AnyType;
 type Returned<R extends Returns> = R extends readonly [infer S]
   ? readonly SuppliedRow<S>[]
   : R extends AnyType
-    ? Unwidened<ValueOf<R>>
+    ? ValueOf<R>
     : SuppliedRow<R> | null | undefined;
+
+/** Keeps the compiler from widening the literal in `() => "open"`. */
+type Literal<R> = R extends AnyType ? Extract<ValueOf<R>, string | number> : never;
 
 export interface OperationOptions<
   R extends Returns = Returns,
@@ -60,7 +63,7 @@ export interface OperationOptions<
 type Resolve<R extends Returns, Args extends MemberTypes> = (
   args: InputsOf<Args>,
   context: ResolverContext,
-) => Awaitable<NoInfer<Returned<R>>>;
+) => Awaitable<NoInfer<Returned<R>> | Literal<NoInfer<R>>>;
 
 export interface MutationOptions<
   R extends Returns = Returns,
@@ -77,7 +80,7 @@ type ReturnedRow<R> = RowOf<ReturnedSerializer<R>>;
 type QueryRule<Rule, S> = CheckedRule<
   Rule,
   RowOf<S>,
-  Followed<RuleFindings<Rule, RowOf<S>, FieldsOf<S>>, FieldsOf<S>>
+  Followed<RuleFindings<Awaited<Rule>, RowOf<S>, FieldsOf<S>>, FieldsOf<S>>
 >;
 
 /** A mistake in the choice of options turns the expected type of one of them into a sentence. */

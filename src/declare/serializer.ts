@@ -191,13 +191,10 @@ export class Serializer<Row = Untyped, Declared = unknown, Given = unknown, More
 }
 
 /**
- * Infers `Part` from `Shape`, and then matches anything. To compare two serializers, the compiler would look for
- * their mistakes, which is circular if it is doing that already.
+ * `object` matches first, which spares the compiler a comparison of serializers. For that it would look for their
+ * mistakes, which is circular if it is doing so already.
  */
-export type Inferring<Part, Shape> = [Part] extends [unknown] ? unknown : Shape;
-
-type TypesOf<S> =
-  S extends Inferring<infer Types, { readonly types?: infer Types }> ? NonNullable<Types> : never;
+type TypesOf<S> = S extends object | { readonly types?: infer Types } ? NonNullable<Types> : never;
 type Part<Types, Name> = Types extends unknown ? Types[Name & keyof Types] : never;
 export type RowOf<S> = unknown extends S ? Untyped : Part<TypesOf<S>, "row">;
 export type FieldsOf<S> = Part<TypesOf<S>, "fields">;
@@ -217,7 +214,7 @@ type WithoutComputed<Row, Columns> = Columns extends { readonly computed: infer 
   : never;
 
 /** A serializer in which the compiler finds none of the mistakes that it has left for last. */
-export type CheckedSerializer = Serializer<Untyped, unknown, unknown, { readonly mistake: never }>;
+export type CheckedSerializer = Serializer<Untyped, unknown, unknown, { readonly mistake: null }>;
 
 /** The record's type where no source, class or annotation gives one. */
 type InheritedRow<Parent> = [Parent] extends [never] ? Untyped : Extract<RowOf<Parent>, object>;
@@ -249,6 +246,12 @@ type ColumnsIn<Parent, Columns, Given> = "source" extends Given
     ? unknown
     : MoreOf<Parent, "columns">;
 
+/** What few fields are checked against. As members of an interface, they are worked out only for those. */
+interface Owner<Parent, Declared, Given, Columns> {
+  readonly columns: ColumnsIn<Parent, Columns, Given>;
+  readonly fields: Known<Parent, Declared, Given>;
+}
+
 /**
  * Declares which fields a record shows, and to whom. The same serializer serves GraphQL, REST and your own
  * calls to `gateway.serialize()`.
@@ -267,14 +270,12 @@ type ColumnsIn<Parent, Columns, Given> = "source" extends Given
 export function serializer<
   Parent extends Serializer = never,
   Row extends object = InheritedRow<Parent>,
-  Declared extends CheckedFields<
-    Row,
-    Declared,
-    ColumnsIn<Parent, Columns, Given>,
-    Known<Parent, Declared, Given>
-  > = Record<never, never>,
+  Declared extends CheckedFields<Row, Declared, Owner<Parent, Declared, Given, Columns>> = Record<
+    never,
+    never
+  >,
   Given extends keyof SerializerOptions = never,
-  const Rule = RowChoice<Row>,
+  const Rule = Untyped,
   FilterTypes = unknown,
   const FilterRules = unknown,
   Columns = unknown,

@@ -2,15 +2,14 @@ import type { Untyped } from "../sources/contract/context.js";
 import type { AnyType, ValueOf } from "../types/type.js";
 import type { FirstStep, IsFixedSet, MissingColumn, NamesOf, OptionsOf, Text } from "./column-checks.js";
 import type { Postponed, Reading, RuleFindings } from "./rule-checks.js";
-import type { FieldsOf, Inferring, Serializer, TableRowOf } from "./serializer.js";
+import type { FieldsOf, Serializer, TableRowOf } from "./serializer.js";
 
 // Compile-time checks that need an association's target. Looking at it while its owner is being inferred would
 // make serializers that refer to each other circular, so these run when a gateway lists the owner as a resource.
 
-export type TargetOf<Field> = Field extends { readonly target: unknown }
-  ? Field extends Inferring<infer Target, { readonly target: () => infer Target }>
-    ? Target
-    : never
+/** `object` is there for the same reason as in `TypesOf`. */
+export type TargetOf<Field> = Field extends { readonly target: object | (() => infer Target) }
+  ? Target
   : never;
 
 export type SerializersIn<Target> = Target extends Serializer
@@ -21,9 +20,9 @@ export type SerializersIn<Target> = Target extends Serializer
 
 export type FieldNamed<Declared, Name> = unknown extends Declared ? Untyped : Declared[Name & keyof Declared];
 
-/** The targets of a field, unless they are not typed. */
-type TargetsOf<Field> =
-  TargetOf<Field> extends infer Target ? (unknown extends Target ? never : SerializersIn<Target>) : never;
+type TargetsOf<Field> = SerializersIn<TargetOf<Field>>;
+
+type KnownFields<Target> = unknown extends Target ? Untyped : FieldsOf<Target>;
 
 /** Follows a rule into the targets of the associations that it names. */
 export type Followed<Found, Declared, Depth extends unknown[] = []> =
@@ -34,26 +33,39 @@ export type Followed<Found, Declared, Depth extends unknown[] = []> =
     : Found;
 
 type InTarget<Filter, Target, Selects = true, Depth extends unknown[] = []> = Target extends unknown
-  ? Followed<RuleFindings<Filter, TableRowOf<Target>, FieldsOf<Target>, Selects>, FieldsOf<Target>, Depth>
+  ? Followed<
+      RuleFindings<Filter, TableRowOf<Target>, KnownFields<Target>, Selects>,
+      KnownFields<Target>,
+      Depth
+    > | null
   : never;
 
 type NotInTarget<Column, Target> = Target extends unknown
-  ? MissingColumn<Column, TableRowOf<Target>, "the target">
+  ? MissingColumn<Column, TableRowOf<Target>, "the target"> | null
   : never;
 
 type InAssociation<Field, Given> =
-  | (Field extends { readonly kind: "hasOne" | "hasMany"; readonly foreignKey?: infer Column }
-      ? "through" extends Given
-        ? never
-        : NotInTarget<Column, TargetsOf<Field>>
-      : never)
+  | InForeignKey<Field, Given>
   | (NamesOf<Field> extends { primaryKey: infer Key; order: infer Order; rule: infer Rule }
-      ? | NotInTarget<
-            Order | (Field extends { readonly kind: "belongsTo" } ? Key : "ids" extends Given ? Key : never),
-            TargetsOf<Field>
-          >
+      ? | InPrimaryKey<Field, Given, Key>
+        | NotInTarget<Order, TargetsOf<Field>>
         | InTarget<Rule, TargetsOf<Field>>
       : never);
+
+type InForeignKey<Field, Given> = Field extends {
+  readonly kind: "hasOne" | "hasMany";
+  readonly foreignKey?: infer Key;
+}
+  ? "through" extends Given
+    ? never
+    : NotInTarget<Key, TargetsOf<Field>>
+  : never;
+
+type InPrimaryKey<Field, Given, Key> = Field extends { readonly kind: "belongsTo" }
+  ? NotInTarget<Key, TargetsOf<Field>>
+  : "ids" extends Given
+    ? NotInTarget<Key, TargetsOf<Field>>
+    : never;
 
 /** For an attribute that takes its value from the records at the end of a path. */
 type AlongPath<Path, Declared, Names> = Path extends `${infer First}.${infer Rest}`
@@ -61,19 +73,19 @@ type AlongPath<Path, Declared, Names> = Path extends `${infer First}.${infer Res
   : AtEnd<TargetsOf<FieldNamed<Declared, Path>>, Names>;
 
 type PastStep<Path extends string, Target, Names> = Target extends unknown
-  ? unknown extends FieldsOf<Target>
+  ? unknown extends KnownFields<Target>
     ? never
-    : [TargetOf<FieldNamed<FieldsOf<Target>, FirstStep<Path>>>] extends [never]
+    : [TargetOf<FieldNamed<KnownFields<Target>, FirstStep<Path>>>] extends [never]
       ? `the target has no association '${FirstStep<Path>}'`
-      : AlongPath<Path, FieldsOf<Target>, Names>
+      : AlongPath<Path, KnownFields<Target>, Names>
   : never;
 
 type AtEnd<Target, Names> = Target extends unknown
   ? Names extends { value: infer Value; rule: infer Rule }
     ? | InTarget<Rule, Target>
-      | (unknown extends FieldsOf<Target>
+      | (unknown extends KnownFields<Target>
           ? never
-          : NotInTarget<Exclude<Value, keyof FieldsOf<Target>>, Target>)
+          : NotInTarget<Exclude<Value, keyof KnownFields<Target>>, Target>)
     : never
   : never;
 
@@ -83,11 +95,21 @@ type InField<Field, Name, Declared> = Field extends { readonly target: unknown }
     ? AlongPath<Path, Declared, { value: [Value] extends [undefined] ? Name : Value; rule: Rule }>
     : never;
 
-type Labelled<Name, Mistake> = Mistake extends string ? `${Name & string}: ${Mistake}` : never;
+type Labelled<Name, Mistake> = Mistake extends string ? `${Name & string}: ${Mistake}` : null;
+
+/** It depends on the field alone, so the compiler remembers its answer for the many fields that are alike. */
+type NamesTarget<Field> = Field extends
+  { readonly kind: "hasOne" | "hasMany" } | { readonly kind: string; readonly names?: object }
+  ? true
+  : false;
 
 type FieldMistakes<Declared> = unknown extends Declared
   ? never
-  : { [Name in keyof Declared]-?: Labelled<Name, InField<Declared[Name], Name, Declared>> }[keyof Declared];
+  : {
+      [Name in keyof Declared]-?: NamesTarget<Declared[Name]> extends true
+        ? Labelled<Name, InField<Declared[Name], Name, Declared>>
+        : never;
+    }[keyof Declared];
 
 /** Only a resource without a rule is sure to show every value of a column. */
 type NarrowEnums<Row, Declared> = unknown extends Row
@@ -114,7 +136,7 @@ type RuleMistakes<Rules, Declared> = Labelled<
   Followed<Extract<RuleFindings<Rules, Untyped, Declared, false>, object>, Declared>
 >;
 
-/** What is wrong with a serializer as a resource, as sentences, or else `never`. */
+/** What is wrong with a serializer as a resource, as sentences, or else `null`. Unlike `never`, that passes when a target is a type parameter. */
 export type Mistakes<Row, Declared, Given, Rules> =
   | FieldMistakes<Declared>
   | ([Rules] extends [never] ? never : RuleMistakes<Rules, Declared>)

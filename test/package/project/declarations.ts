@@ -1,4 +1,5 @@
 // Whatever a project may export. To write its declaration, the compiler needs a public name for each part.
+import { type Kysely, sql } from "kysely";
 import {
   adapter,
   composite,
@@ -15,6 +16,7 @@ import {
   upstream,
 } from "serigraph";
 import { nodeHandler } from "serigraph/node";
+import { sqlFilter, table } from "serigraph/sql";
 import { traceRequest } from "serigraph/testing";
 import { gateway, Post, User } from "./blog.js";
 
@@ -58,6 +60,52 @@ export const Home = composite("Home", {
   me: t.optional(t.nested(() => User)),
   news: t.array(t.nested(() => Post)),
 });
+
+declare const db: Kysely<{
+  boards: { id: number; name: string; type: string; parent_id: number | null };
+  cards: { id: number; board_id: number; title: string; state: number };
+  pins: { board_id: number; card_id: number };
+}>;
+
+export const state = t.enum("open", "done").stored({ open: 0, done: 1 }).ordered();
+export const isShort = sqlFilter((row) => sql`length(${row.title}) < 40`);
+export const cards = table(db, "cards", { computed: { size: (row) => sql<number>`length(${row.title})` } });
+
+export const Board = serializer("Board", {
+  source: table(db, "boards"),
+  rows: () => ({ cards: { state: { eq: "open" } } }),
+  subtypes: () => ({ Archive }),
+  fields: (f) => ({
+    name: f.attribute(t.string, {
+      args: { upTo: t.integer },
+      from: ({ name }, _, { upTo }) => name.slice(0, upTo),
+    }),
+    cards: f.hasMany(() => Card, { foreignKey: "board_id", order: { size: "asc" }, internal: true }),
+    pinned: f.hasMany(() => Card, {
+      through: table(db, "pins", { key: [] }),
+      foreignKey: "board_id",
+      otherKey: "card_id",
+    }),
+    above: f.ancestors(() => Board, { foreignKey: "parent_id" }),
+    short: f.count("cards", { rows: () => ({ or: [isShort, { state: { eq: "done" } }] }) }),
+    size: f.aggregate(t.integer, { over: "cards", sum: "size", default: 0 }),
+  }),
+});
+
+export const Archive = serializer("Archive", { extends: Board });
+
+export const Card = serializer("Card", {
+  source: cards,
+  filters: { titled: { type: t.string, rows: (title) => ({ title: { eq: title } }) } },
+  fields: (f) => ({
+    state,
+    size: t.integer,
+    board: f.belongsTo(() => Board, { foreignKey: "board_id" }),
+    boardType: f.attribute(t.string, { through: "board", from: "type" }),
+  }),
+});
+
+export const boards = createGateway({ resources: [Board, Card] });
 
 export const queries = { shops: query({ returns: [Shop], args: { city: t.string }, resolve: () => [] }) };
 export const mutations = { close: mutation({ returns: Shop, resolve: () => null }) };

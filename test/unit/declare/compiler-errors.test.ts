@@ -1,6 +1,7 @@
 import { join } from "node:path";
 import ts from "typescript";
 import { beforeAll, expect, it } from "vitest";
+import { type Mistake, RELATED_HEAD, RELATED_MISTAKES } from "./related-mistakes.js";
 
 // What must not compile, where the error points, and what it says.
 
@@ -9,12 +10,12 @@ import { table } from "serigraph/sql";
 import { db } from "./blog.js";
 const source = table(db, "posts");
 const User = serializer("User", { source: table(db, "users"), fields: () => ({ id: t.id }) });
-`;
+${RELATED_HEAD}`;
 
 const field = (text: string) => `serializer("Post", { source, fields: (f) => ({ id: t.id, ${text} }) });`;
 const option = (text: string) => `serializer("Post", { source, ${text} });`;
 
-const MISTAKES: [mistake: string, code: string, pointsAt: string, says: string][] = [
+const MISTAKES: Mistake[] = [
   ["an unknown column", field("titel: t.string"), "titel", "the record has no column 'titel'"],
   [
     "an unknown column with options",
@@ -112,6 +113,7 @@ const MISTAKES: [mistake: string, code: string, pointsAt: string, says: string][
     "titel",
     "the record has no column 'titel'",
   ],
+  ...RELATED_MISTAKES,
 ];
 
 function errorsIn(code: string) {
@@ -134,7 +136,7 @@ function errorsIn(code: string) {
 let errors: ReturnType<typeof errorsIn>;
 
 beforeAll(() => {
-  errors = errorsIn(MISTAKES.map(([, code]) => code).join("\n"));
+  errors = errorsIn(MISTAKES.map(([, code]) => code).join(";\n"));
 });
 
 it("finds no fault with the correct lines", () => expect(errors.filter(({ line }) => line < 0)).toEqual([]));
