@@ -1,7 +1,11 @@
 import { keyParts } from "../../../contract/key.js";
+import { areInterchangeable } from "../../query/constraints.js";
 import {
   and,
+  type ColumnRef,
+  conjuncts,
   type Expression,
+  type KeyIn,
   type OrderKey,
   type Predicate,
   type RowRange,
@@ -25,6 +29,14 @@ export class PostgresCompiler extends Compiler {
     return range && !isPaged(range) && order.length > 0
       ? this.#limitThenSort(query, range)
       : super.select(query);
+  }
+
+  protected override selectBody(query: Select, more?: readonly Sql[]): Sql {
+    const implied = impliedMatches(query);
+    return super.selectBody(
+      implied.length > 0 ? { ...query, where: and(...implied, query.where) } : query,
+      more,
+    );
   }
 
   /** The planner takes a recursive query for a large one, and would join it to the whole table. */
@@ -82,4 +94,18 @@ export class PostgresCompiler extends Compiler {
         (output.kind === "column" && name === undefined && output.name === column.name),
     );
   }
+}
+
+/** The planner carries one value across a join, but not a list. So the keys are repeated for the joined column. */
+function impliedMatches({ match, from }: Select): KeyIn[] {
+  if (match?.columns.length !== 1 || match.keys.length < 2) return [];
+  const matched = match.columns[0]!;
+  return (from.joins ?? []).flatMap(({ on, outerTo }) => {
+    const [link] = conjuncts(on);
+    if (outerTo || link?.kind !== "equal" || link.left.length > 1) return [];
+    const [joined, own] = [link.left[0], link.right[0]] as [ColumnRef, ColumnRef];
+    const isMatched =
+      own.from === matched.from && own.name === matched.name && areInterchangeable(own, joined);
+    return isMatched ? { ...match, columns: [joined] } : [];
+  });
 }
