@@ -1,8 +1,9 @@
 import { validateSchema } from "graphql";
 import type { Gateway } from "serigraph";
 import { INTERNALS } from "../../src/gateway/internals.js";
-import { canLookUp, type Resource } from "../../src/model/catalog.js";
 import { associationsOf, attributesOf } from "../../src/model/model.js";
+import type { Resource } from "../../src/model/resources.js";
+import { canLookUp } from "../../src/model/routes.js";
 import { hasJsonApiSchema, jsonApiFaults } from "../support/json-api-schema.js";
 
 /** The body of a request that has to succeed. */

@@ -67,6 +67,9 @@ export function inferenceSummary({ serializers }: Plan): string[] {
   const pairs = owned.flatMap(({ table, foreignKey, polymorphic }) =>
     polymorphic ? columnLabel(table, foreignKey[0]!) : [],
   );
+  const idLists = inferred.flatMap(({ table, foreignKey, target, isIdList }) =>
+    isIdList ? `${columnLabel(table, foreignKey[0]!)} to ${target.name}` : [],
+  );
   const joinTables = new Set(
     inferred.flatMap(({ through }) => (through ? literal(through.table.reference) : [])),
   );
@@ -76,6 +79,7 @@ export function inferenceSummary({ serializers }: Plan): string[] {
     ...line(keys("sample"), "foreign key", " from names and sampled values"),
     ...line(keys("name"), "foreign key", " from names alone, with no values to check"),
     ...line(pairs, "polymorphic key"),
+    ...line(idLists, "id array"),
     ...line([...joinTables], "join table"),
     'A comment marks each association as "Inferred". To use only declared foreign keys, pass --no-infer.',
   ];

@@ -12,7 +12,8 @@ export type ValueType =
   /** Text that the database can neither compare nor order, such as XML. */
   | { readonly kind: "opaque" }
   | { readonly kind: "enum"; readonly values: readonly string[] }
-  | { readonly kind: "array"; readonly element: ValueType }
+  /** With `isOpaque`, its elements are read as text, but the database does not compare them so. */
+  | { readonly kind: "array"; readonly element: ValueType; readonly isOpaque?: boolean }
   | { readonly kind: "mixed"; readonly members: readonly Scalar[] };
 
 /** Why no association was inferred for a column that is named like a foreign key. */
@@ -53,6 +54,8 @@ export interface Column {
   /** A sampled value looks like a password hash or a private key. */
   readonly holdsSecrets?: boolean;
   readonly unlinkedReason?: UnlinkedReason;
+  /** For an array of another table's keys: that table's `reference`, and its key. */
+  readonly idsOf?: { readonly target: string; readonly key: string };
   readonly comment?: string | undefined;
 }
 

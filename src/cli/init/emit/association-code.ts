@@ -9,11 +9,11 @@ export function targetsOf({ target, polymorphic }: Association): Resource[] {
 }
 
 export function associationLines(association: Association, planned: PlannedSerializer): string[] {
-  const { name, kind, foreignKey, primaryKey, through } = association;
+  const { name, kind, foreignKey, primaryKey, through, isIdList } = association;
   const write = writeOption(association, planned);
   const line = fieldLine(name, kind, `() => ${targetCode(association)}`, [
     ...(through ? [`through: ${sourceCode(through.table, through.key)}`] : []),
-    `foreignKey: ${columnsCode(foreignKey)}`,
+    `${isIdList ? "ids" : "foreignKey"}: ${columnsCode(foreignKey)}`,
     ...(through ? [`otherKey: ${columnsCode(through.otherKey)}`] : []),
     ...(primaryKey ? [`primaryKey: ${columnsCode(primaryKey)}`] : []),
     ...polymorphicOptions(association),

@@ -9,6 +9,8 @@ import { emitEnum, emitType } from "./type-code.js";
 import { secretComment, validatorLines, writeComment, writeOption, writesLines } from "./writable.js";
 
 const UNORDERED: readonly ValueType["kind"][] = ["json", "array", "mixed", "opaque"];
+/** The elements that `has` can find in an array. */
+const SEARCHABLE: readonly ValueType["kind"][] = ["string", "uuid", "integer", "bigint", "enum"];
 
 export function emitSerializerFile(planned: PlannedSerializer, databasePath: string): string {
   const { name, table, key, restName, attributes, associations } = planned;
@@ -51,10 +53,9 @@ export function emitSerializerFile(planned: PlannedSerializer, databasePath: str
       importLine(["db"], specifier(path, databasePath)),
       ...targets.map((target) => importLine([target], specifier(path, serializerPath([target])))),
     ],
-    attributes.flatMap((attribute) => {
-      const values = isPlainId(attribute) ? undefined : enumValuesIn(attribute.column.type);
-      return values ? emitEnum(enumConstant(attribute), values, attribute.enumName) : [];
-    }),
+    attributes
+      .filter((attribute) => !isPlainId(attribute) && enumValuesIn(attribute.column.type))
+      .map((attribute) => emitEnum(enumConstant(attribute), attribute.column.type, attribute.enumName)),
     validatorLines(planned),
     [`export const ${name} = serializer(${literal(name)}, {`, ...indent(options), "});"],
   );
@@ -94,6 +95,9 @@ function attributeLine(attribute: Attribute, planned: PlannedSerializer): string
     [
       ...(isImplied ? [] : [`from: ${literal(column.name)}`]),
       ...(isPlainId(attribute) || !UNORDERED.includes(type.kind) ? ["filter: true", "sort: true"] : []),
+      ...(type.kind === "array" && !type.isOpaque && SEARCHABLE.includes(type.element.kind)
+        ? ["filter: true"]
+        : []),
       ...writeOption(attribute, planned),
       ...(description === undefined ? [] : [`description: ${literal(description)}`]),
     ],

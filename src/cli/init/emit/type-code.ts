@@ -1,6 +1,6 @@
 import { bracket, literal } from "../../project/code.js";
 import { NameAllocator, wordsOf } from "../../project/words.js";
-import type { ValueType } from "../schema.js";
+import { enumValuesIn, type ValueType } from "../schema.js";
 
 /**
  * Emits a type expression such as `t.array(t.optional(t.string))`. `enumCode` is the expression for any enum
@@ -27,21 +27,27 @@ function emitNonNullType(type: ValueType, enumCode: string): string {
   }
 }
 
-/** Emits `const name = t.enum(…)`, with explicit GraphQL names if the values are not usable as names. */
-export function emitEnum(constant: string, values: readonly string[], name: string | undefined): string {
+/**
+ * Emits `const name = t.enum(…)` for the enum in a type, with explicit GraphQL names if its values are not usable
+ * as names.
+ */
+export function emitEnum(constant: string, type: ValueType, name: string | undefined): string {
+  const values = enumValuesIn(type)!;
   const start = `const ${constant} = t.enum(`;
+  // A database sorts its enums in the order of their definition.
+  const end = type.kind === "enum" ? ").ordered();" : ");";
   const options = name === undefined ? "" : `, { name: ${literal(name)} }`;
   const own = values.map((value) => value.replace(/\W+/g, "_"));
   const needNames =
     new Set(own).size < own.length || values.some((value) => !/^[A-Za-z\d][ -~]*$/.test(value));
   if (!needNames) {
     const list = values.map(literal);
-    return name === undefined ? bracket(start, list, ");") : bracket(`${start}[`, list, `]${options});`);
+    return name === undefined ? bracket(start, list, end) : bracket(`${start}[`, list, `]${options}${end}`);
   }
   const names = new NameAllocator([]);
   const members = values.map((value, index) => {
     const candidate = wordsOf(value, value === "" ? "empty" : `value_${index + 1}`).join("_");
     return `${names.allocate([candidate.toUpperCase().replace(/^(?=\d)/, "_")])}: ${literal(value)}`;
   });
-  return bracket(`${start}{`, members, `}${options});`);
+  return bracket(`${start}{`, members, `}${options}${end}`);
 }

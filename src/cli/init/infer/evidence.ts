@@ -16,6 +16,8 @@ export interface Comparison {
   readonly parts: readonly KeyPart[];
   /** For a polymorphic key, the column that names the target. */
   readonly typeColumn?: Column;
+  /** The column is a PostgreSQL array, and the only part describes its elements. */
+  readonly isArray?: boolean;
 }
 
 interface MatchRow {
@@ -35,13 +37,15 @@ const MAX_TYPES = 200;
  */
 export async function matchesOf(
   sampler: Sampler,
-  { table, target, parts, typeColumn }: Comparison,
+  { table, target, parts, typeColumn, isArray }: Comparison,
 ): Promise<Map<string, Match> | undefined> {
   const { column, key } = parts[0]!;
   const found = `target.${sampler.quote(key.name)}`;
   const values = parts.map((part) => sampler.quote(part.column.name));
   const join = parts.map((part, index) => `target.${sampler.quote(part.key.name)} = seen.part${index}`);
   const type = typeColumn && sampler.quote(typeColumn.name);
+  const keysIn = (from: string): string =>
+    isArray ? `(select unnest(${values[0]}) as ${values[0]} from ${from}) as elements` : from;
   const rows = await sampler.read<MatchRow>(
     table,
     [...parts.map((part) => part.column.name), ...(typeColumn ? [typeColumn.name] : [])],
@@ -52,7 +56,7 @@ export async function matchesOf(
       from (
         select ${values.map((value, index) => `${value} as part${index}`).join(", ")},
           ${type ?? "''"} as kind, count(*) as uses
-        from ${from} where ${isKeySql(values[0]!, column)}
+        from ${keysIn(from)} where ${isKeySql(values[0]!, column)}
         group by ${[...values, "kind"].map((_, index) => index + 1).join(", ")}
       ) as seen left join ${sampler.nameOf(target)} as target on ${join.join(" and ")}
       group by seen.kind`,

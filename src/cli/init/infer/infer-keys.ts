@@ -36,9 +36,31 @@ export class KeyInferrer {
     for (const column of table.columns) {
       const { keys = [], reason } = isUndecided(column, table) ? await this.#decide(column, table) : {};
       foreignKeys.push(...keys);
-      columns.push(reason ? { ...column, unlinkedReason: reason } : column);
+      const idsOf = await this.#idsOf(column, table);
+      columns.push({ ...column, ...(reason && { unlinkedReason: reason }), ...(idsOf && { idsOf }) });
     }
     return { ...table, columns, foreignKeys };
+  }
+
+  /** An array such as `tag_ids` is judged as a `tag_id` would be, but never by its name alone. */
+  async #idsOf(column: Column, table: Table): Promise<Column["idsOf"]> {
+    const { name, type } = column;
+    if (type.kind !== "array" || !/ids$/i.test(name) || isSecretIn(table, column)) return undefined;
+    const element = { ...column, type: type.element, isIdCompatible: type.element.kind !== "decimal" };
+    const singular = { ...element, name: name.slice(0, -1) };
+    if (!stemOf(singular)) return undefined;
+    const checked: CheckedCandidate[] = [];
+    for (const candidate of candidatesFor(singular, table, this.#index)) {
+      const [part, other] = referencedKey(singular, table, candidate.table) ?? [];
+      if (!part || other) continue;
+      const parts = [{ column: element, key: part.key }];
+      const matches = await matchesOf(this.sampler, { table, target: candidate.table, parts, isArray: true });
+      if (matches?.has("")) checked.push({ ...candidate, parts, match: matches.get("") });
+    }
+    const chosen = choose(checked);
+    return typeof chosen === "string"
+      ? undefined
+      : { target: chosen.table.reference, key: chosen.parts[0]!.key.name };
   }
 
   async #decide(column: Column, table: Table): Promise<Verdict> {

@@ -72,10 +72,11 @@ export function postgresType(oid: number, modifier: number, types: ReadonlyMap<n
 
 /** An array is read from its text, in which bytes are text as well. */
 function arrayOf({ type, tsType, isConverted }: Omit<Typed, "isIdCompatible">): Typed {
-  if (type.kind === "bytes") return { ...arrayOf({ type: { kind: "string" }, tsType }), tsType: "unknown" };
-  const element: ValueType = type.kind === "opaque" ? { kind: "string" } : type;
+  if (type.kind === "bytes") return { ...arrayOf({ type: { kind: "opaque" }, tsType }), tsType: "unknown" };
+  const isOpaque = type.kind === "opaque";
+  const element: ValueType = isOpaque ? { kind: "string" } : type;
   return {
-    type: { kind: "array", element },
+    type: { kind: "array", element, isOpaque },
     tsType: tsType === "unknown" ? tsType : `(${tsType} | null)[]`,
     isIdCompatible: false,
     isConverted,

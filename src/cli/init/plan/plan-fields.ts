@@ -75,7 +75,12 @@ class FieldPlanner {
     ];
     const incoming = this.context.links.filter(({ to }) => to === table).map((link) => this.#reverse(link));
     const through = this.context.joinTables.flatMap((join) => this.#through(join));
-    return { ...this.resource, attributes, associations: [...belongsTo, ...incoming, ...through] };
+    const idLists = exposed.flatMap((column) => this.#idList(column));
+    return {
+      ...this.resource,
+      attributes,
+      associations: [...belongsTo, ...incoming, ...through, ...idLists],
+    };
   }
 
   #attributeName(column: Column, link?: Link): string {
@@ -161,6 +166,16 @@ class FieldPlanner {
       const through = { table, key, otherKey };
       return { name, kind: "hasMany", target, foreignKey: near.columns, through, inferredFrom };
     });
+  }
+
+  #idList({ name: column, idsOf }: Column): Association[] {
+    const target =
+      idsOf && [...this.context.resources.values()].find(({ table }) => table.reference === idsOf.target);
+    if (!target || !haveSameNames(target.key, [idsOf.key])) return [];
+    const role = wordsOf(column, NO_TRANSLITERATION).slice(0, -1);
+    const words = plural(/^[a-z]/.test(role[0]!) && !role.includes(NO_TRANSLITERATION) ? role : target.words);
+    const name = this.#names.allocate([words, [...words, "by", "ids"]].map(camelCase), withConnection);
+    return [{ name, kind: "hasMany", target, foreignKey: [column], isIdList: true, inferredFrom: "sample" }];
   }
 
   /** The role that a foreign key's name implies: `support_rep_id` becomes "support rep". */

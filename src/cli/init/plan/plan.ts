@@ -33,6 +33,8 @@ export interface Association extends Pick<ForeignKey, "inferredFrom" | "typeMatc
   readonly kind: AssociationKind;
   readonly target: Resource;
   readonly foreignKey: readonly string[];
+  /** The `foreignKey` is the owner's array of the target's keys. */
+  readonly isIdList?: boolean;
   readonly primaryKey?: readonly string[] | undefined;
   /** For a `belongsTo` with several targets: each one, under its value in the type column. */
   readonly polymorphic?: { readonly typeColumn: string; readonly targets: ReadonlyMap<string, Resource> };

@@ -10,6 +10,7 @@ const SCALARS = ["ID", "String", "Int", "Float", "Boolean", ...OWN_SCALARS.keys(
 
 const RESERVED = [
   ...SCALARS.flatMap((name) => [name, `${name}Filter`]),
+  ...["String", "Int", "ID", "UUID", "BigInt"].map((name) => `${name}ListFilter`),
   ...["Query", "Mutation", "Subscription", "PageInfo", "SortDirection"],
   // Code that is compiled to CommonJS needs these globals.
   ...["Object", "Promise", "Symbol"],
@@ -72,6 +73,7 @@ export class TypeNames {
     const name = this.#graphql.allocate([defaultName, `${defaultName}Enum`], (each) => [
       each,
       `${each}Filter`,
+      `${each}ListFilter`,
     ]);
     return name === defaultName ? undefined : name;
   }
