@@ -6,12 +6,13 @@ import { type AnyType, kindOfType, Mismatch, tryEncode } from "../../types/type.
 import { groupBy } from "../group-by.js";
 import { literal } from "../project/code.js";
 import { checkType } from "./check-type.js";
-import type { ColumnUse, DeclaredTable } from "./declared-tables.js";
+import type { DeclaredTable } from "./declared-tables.js";
 import type { ColumnChange, DoctorDialect, NewColumn } from "./dialects/dialect.js";
-import { columnDefinition } from "./dialects/standard.js";
+import { columnDefinition, rowsOf } from "./dialects/standard.js";
 import type { Examined } from "./examined.js";
 import { type Finding, subjectOf } from "./finding.js";
 import type { LiveTable } from "./live-table.js";
+import type { ColumnUse } from "./uses.js";
 
 /** A mismatch, before the dialect has written the statements for all of a table's changes. */
 interface Problem extends Pick<Finding, "subject" | "message"> {
@@ -50,7 +51,7 @@ export function missingTable(
 
 export async function checkColumns(examined: Examined): Promise<Finding[]> {
   const { declared, table, dialect } = examined;
-  const problems: Problem[] = [];
+  const problems = shadowedColumns(declared);
   for (const [name, uses] of byColumn(declared.columns)) {
     const column = uses[0]!.source.table.columnFacts(uses[0]!.column.name);
     if (column ? !column.isReadable : await table.isDenied(name))
@@ -98,7 +99,7 @@ function newColumn(name: string, uses: readonly ColumnUse[], dialect: DoctorDial
   const { column, source } =
     uses.find(({ shownAs }) => shownAs) ?? uses.find((use) => use.column.type) ?? uses[0]!;
   const type = column.type ?? t.string;
-  const isRequired = uses.some(({ shownAs }) => refusesNull(shownAs));
+  const isRequired = uses.some(({ shownAs, within }) => !within && refusesNull(shownAs));
   return { name, type, isRequired, filler: dialect.filler(type, source.table.timeFormat) };
 }
 
@@ -141,6 +142,32 @@ async function unreadable(
   };
 }
 
+function shadowedColumns({ sources }: DeclaredTable): Problem[] {
+  return [...sources].flatMap(([{ computed, table }, subject]) =>
+    computed
+      .filter((name) => table.columnFacts(name))
+      .map((name) => ({
+        subject,
+        message: `The computed column ${literal(name)} has the name of a stored one.`,
+        advice: "Give it another name",
+      })),
+  );
+}
+
+/** Without the type column, nothing tells which rows are a subtype's. */
+function canCheck({ shownAs, source, within }: ColumnUse): boolean {
+  return (
+    shownAs !== undefined && (!within || source.table.columnFacts(within.column.name)?.isReadable === true)
+  );
+}
+
+/** One use that stands for several, in all of their rows. */
+function widest(uses: readonly ColumnUse[]): ColumnUse {
+  const use = uses.find(({ hasOnMismatch }) => !hasOnMismatch) ?? uses[0]!;
+  const values = uses.flatMap(({ within }) => within?.values ?? []);
+  return { ...use, within: uses.every(({ within }) => within) ? { ...use.within!, values } : undefined };
+}
+
 /** One problem for each type that the column is shown as. Only the first changes it, since they may disagree. */
 async function checkAttributes(
   examined: Examined,
@@ -148,12 +175,8 @@ async function checkAttributes(
   all: readonly ColumnUse[],
 ): Promise<Problem[]> {
   const problems: Problem[] = [];
-  const shown = groupBy(
-    all.filter(({ shownAs }) => shownAs),
-    ({ shownAs }) => shownAs!,
-  );
-  for (const [type, uses] of shown) {
-    const use = uses.find(({ hasOnMismatch }) => !hasOnMismatch) ?? uses[0]!;
+  for (const [type, uses] of groupBy(all.filter(canCheck), ({ shownAs }) => shownAs!)) {
+    const use = widest(uses);
     const wrong = await checkType(examined, use, type, column);
     const nulls = refusesNull(type) ? await nullsIn(examined, column, use) : undefined;
     if (!wrong && !nulls) continue;
@@ -161,7 +184,8 @@ async function checkAttributes(
     const { name } = column;
     const [table, quoted] = [examined.table.sql, examined.dialect.quote(name)];
     const filler = examined.dialect.filler(type, use.source.table.timeFormat);
-    const canRequire = nulls === "possible" || (nulls === "present" && filler !== undefined && !use.isKey);
+    const canFill = filler !== undefined && !use.isKey && !use.within;
+    const canRequire = nulls === "possible" || (nulls === "present" && canFill);
     const isChanged =
       (wrong?.converts ?? true) && (!nulls || canRequire) && !problems.some(({ change }) => change);
     const fill =
@@ -175,7 +199,9 @@ async function checkAttributes(
     problems.push({
       subject: subjectsOf(uses),
       message: [wrong?.message, nulls && nullable].filter(Boolean).join(" "),
-      advice: declaration ? `Declare it as \`${declaration}\`` : "Wrap its type in `t.optional`",
+      advice: declaration
+        ? (use.advice ?? `Declare it as \`${declaration}\``)
+        : "Wrap its type in `t.optional`",
       statements: wrong?.statements ?? fill,
       hasPlaceholder: !wrong?.statements && fill.length > 0,
       change: isChanged
@@ -187,12 +213,12 @@ async function checkAttributes(
 }
 
 async function nullsIn(
-  { table, relation }: Examined,
+  { table, dialect, relation }: Examined,
   { name, isNullable }: ColumnFacts,
-  { isKey }: ColumnUse,
+  use: ColumnUse,
 ): Promise<"possible" | "present" | undefined> {
   if (!isNullable || !relation.isTable || relation.neverNull?.includes(name)) return undefined;
-  if (await table.hasRow(`${table.quote(name)} is null`)) return "present";
-  // SQLite lets most primary keys be null, and nobody stores one.
-  return isKey ? undefined : "possible";
+  if (await table.hasRow(`${table.quote(name)} is null and ${rowsOf(dialect, use)}`)) return "present";
+  // SQLite lets most primary keys be null, and nobody stores one. A subtype's column is null for the others.
+  return use.isKey || use.within ? undefined : "possible";
 }

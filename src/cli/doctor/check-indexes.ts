@@ -4,11 +4,11 @@ import { kindOfType } from "../../types/type.js";
 import { groupBy } from "../group-by.js";
 import { literal } from "../project/code.js";
 import { suggestTimeFormat } from "./check-times.js";
-import type { IndexUse } from "./declared-tables.js";
-import type { Obstacle } from "./dialects/dialect.js";
+import type { DoctorDialect, Obstacle } from "./dialects/dialect.js";
 import type { Examined } from "./examined.js";
 import { type Finding, subjectOf } from "./finding.js";
 import { type IndexNeed, isTime, needOf, serviceBy, serviceOf, unindexable } from "./index-needs.js";
+import type { IndexUse } from "./uses.js";
 
 /** An index to create, and all that it would serve. */
 interface Planned {
@@ -83,7 +83,7 @@ export async function checkIndexes(examined: Examined): Promise<Finding[]> {
       statements: [],
     });
   }
-  return [...findings, ...(await checkTextSearches(examined))];
+  return [...findings, ...(await checkSearches(examined))];
 }
 
 /** The widest come first, since each also serves the uses that need only its first columns. */
@@ -102,18 +102,19 @@ function plan(needs: readonly IndexNeed[], { table }: Examined): Planned[] {
   return planned;
 }
 
-/** Every text filter offers these operators, and few clients use them on every column. */
-async function checkTextSearches({ declared, table, dialect }: Examined): Promise<Finding[]> {
-  const texts = declared.indexes.filter(
-    ({ isFilter, match }) => isFilter && kindOfType(match[0]!.type!) === "string",
-  );
+/** Every text or array filter offers these operators, and few clients use them on every column. */
+async function checkSearches({ declared, table, dialect }: Examined): Promise<Finding[]> {
+  const searchesFor = ({ isFilter, match }: IndexUse): DoctorDialect["arraySearches"] => {
+    const kind = isFilter && kindOfType(match[0]!.type!);
+    return kind === "string" ? dialect.textSearches : kind === "array" ? dialect.arraySearches : undefined;
+  };
   const findings: Finding[] = [];
-  for (const uses of groupBy(texts, ({ source, match }) =>
+  for (const uses of groupBy(declared.indexes.filter(searchesFor), ({ source, match }) =>
     source.table.columnName(match[0]!.name),
   ).values()) {
     const column = uses[0]!.source.table.columnFacts(uses[0]!.match[0]!.name);
     const subject = subjectOf(uses.map((use) => use.subject));
-    for (const { operators, statements } of column ? await dialect.textSearches(table, column) : [])
+    for (const { operators, statements } of column ? await searchesFor(uses[0]!)!(table, column) : [])
       findings.push({
         level: "optional",
         subject,

@@ -1,9 +1,10 @@
 import type { ColumnFacts } from "../../sources/sql/query/table-facts.js";
+import { isOrderedEnum } from "../../types/enum-storage.js";
 import { type AnyType, expectation, kindOfType, Mismatch, tryEncode } from "../../types/type.js";
 import { literal } from "../project/code.js";
-import type { ColumnUse } from "./declared-tables.js";
 import { enumCode, enumValuesOf, storedKind } from "./dialects/standard.js";
 import type { Examined } from "./examined.js";
+import type { ColumnUse } from "./uses.js";
 
 export interface TypeProblem {
   readonly message: string;
@@ -24,7 +25,8 @@ export async function checkType(
   const { table, dialect, relation } = examined;
   // A `coerce` function gets what the driver gives, and may take anything.
   if (type.definition.coerced) return undefined;
-  if (column.labels && kindOfType(type) === "enum") return checkLabels(examined, type, column);
+  // A subtype may use only some of a column's labels.
+  if (column.labels && kindOfType(type) === "enum" && !use.within) return checkLabels(examined, type, column);
   const holds = dialect.holds(column, type);
   if (holds === "all" || (holds === "none" && (await isTimeGivenAsText(examined, type, column))))
     return undefined;
@@ -45,7 +47,8 @@ export async function checkType(
       ? `The column ${name} holds values of another type: expected ${expectation(fault)}, found ${fault.found}.`
       : `It is declared as ${type.definition.name}, but the column ${name} is ${column.type}.`,
     declaration: await dialect.declarationFor(table, column),
-    converts: relation.isTable && !isSameType && misfits.every((value) => converts(value, type)),
+    converts:
+      relation.isTable && !use.within && !isSameType && misfits.every((value) => converts(value, type)),
   };
 }
 
@@ -66,7 +69,7 @@ async function checkLabels(
   const canAdd = relation.isTable && undeclared.length === 0;
   return {
     message: `The column ${literal(column.name)} ${differences.filter(Boolean).join(", and ")}.`,
-    declaration: enumCode(labels),
+    declaration: enumCode(labels) + (isOrderedEnum(type) ? ".ordered()" : ""),
     converts: false,
     statements: canAdd ? await dialect.addLabels!(table, column, unknown) : [],
   };

@@ -1,39 +1,25 @@
 import type { Gateway } from "../../gateway/create-gateway.js";
 import { INTERNALS } from "../../gateway/internals.js";
-import type { Association, ByForeignKey, Field, Model } from "../../model/model.js";
-import type { Column, Order, Source } from "../../sources/contract/source.js";
+import type { Catalog } from "../../model/catalog.js";
+import {
+  type Aggregated,
+  type Association,
+  type Attribute,
+  type ByForeignKey,
+  type Field,
+  hasRowRule,
+  type Model,
+  storedColumnOf,
+  subtypesOf,
+  targetsOf,
+} from "../../model/model.js";
+import type { Column, Source } from "../../sources/contract/source.js";
 import type { TableSource } from "../../sources/sql/source/table-source.js";
-import type { AnyType } from "../../types/type.js";
+import { optional } from "../../types/combinators.js";
+import { columnType, hasStoredValues } from "../../types/enum-storage.js";
+import type { ColumnUse, IndexUse } from "./uses.js";
 
 // What the declarations expect of each table. No I/O.
-
-/** A column that a declaration reads. */
-export interface ColumnUse {
-  /** Such as `Post.title`. */
-  readonly subject: string;
-  readonly source: TableSource;
-  readonly column: Column;
-  /** The type of the attribute that shows it, if one does. */
-  readonly shownAs?: AnyType | undefined;
-  readonly isKey?: boolean;
-  readonly hasOnMismatch?: boolean;
-}
-
-/** A way of finding rows that needs an index. */
-export interface IndexUse {
-  /** Such as `sort on Post.title`. */
-  readonly subject: string;
-  readonly source: TableSource;
-  /** The rows are found by the values of these, */
-  readonly match: readonly Column[];
-  /** are wanted in this order, */
-  readonly order?: readonly Pick<Order, "column" | "descending">[];
-  /** and then in that of these. An index without them still serves, if less well. */
-  readonly ties?: readonly Column[];
-  /** A row rule may give further columns one value, and which ones cannot be known without a caller. */
-  readonly hasRule: boolean;
-  readonly isFilter?: boolean;
-}
 
 export interface DeclaredTable {
   /** Each `table()` that names it, with the first declaration that uses that. */
@@ -45,9 +31,16 @@ export interface DeclaredTable {
 /** The tables of every serializer that any version can reach, and their join tables. */
 export function declaredTables(gateway: Gateway): DeclaredTable[] {
   const { versions, defaultApi } = gateway[INTERNALS];
+  const catalogs = [...new Set([defaultApi, ...versions.values()])].map(({ catalog }) => catalog);
   const collector = new Collector();
-  for (const model of new Set([defaultApi, ...versions.values()].flatMap(({ catalog }) => catalog.models)))
+  const models = new Set(catalogs.flatMap((catalog) => catalog.models));
+  for (const model of models) {
     collector.addModel(model);
+    // An internal or merged association may lead to a model that clients do not know.
+    for (const next of [...subtypesOf(model), ...[...model.declaredFields.values()].flatMap(targetsOf)])
+      models.add(next);
+  }
+  for (const catalog of catalogs) collector.addRoutes(catalog);
   return collector.tables;
 }
 
@@ -68,74 +61,142 @@ class Collector {
   readonly tables: DeclaredTable[] = [];
 
   addModel(model: Model): void {
-    const { name, source, key, idColumns, options } = model;
+    const { name, source, key, idColumns, options, hierarchy } = model;
     if (isTable(source)) this.#tableOf(source, name);
-    for (const field of model.fields.values()) if (!field.merged) this.#addField(field);
+    for (const field of model.declaredFields.values()) this.#addField(`${name}.${field.name}`, field);
     const version = options.writes?.versionColumn;
     this.#reads(`${name}.id`, source, key);
     this.#reads(`${name}.writes`, source, version === undefined ? [] : [model.column(version)]);
+    if (hierarchy) this.#reads(`${hierarchy.base.name}.subtypes`, source, [hierarchy.column]);
     for (const match of [key, idColumns])
-      if (match.length > 0) this.#finds(source, { subject: `${name}.id`, match, hasRule: hasRows(model) });
+      if (match.length > 0) this.#finds(source, { subject: `${name}.id`, match, hasRule: hasRowRule(model) });
   }
 
-  #addField(field: Field): void {
-    const { owner, options } = field;
-    const { source, key } = owner;
-    const subject = `${owner.name}.${field.name}`;
-    const needs = (options.needs ?? []).map((name) => owner.column(name));
-    this.#reads(subject, source, needs);
-    const origin = field.kind === "attribute" ? field.value : field.finder;
-    if (origin.by === "load") this.#reads(subject, source, origin.key);
-    if (origin.by === "foreignKey") this.#addAssociation(subject, field as Association, origin);
-    if (origin.by !== "column" || field.kind !== "attribute" || !isTable(source)) return;
+  addRoutes({ resources, queries }: Catalog): void {
+    for (const { model, lookups, param } of resources) {
+      for (const attributes of param ? [...lookups, [param]] : lookups) {
+        const subject = `lookup by ${model.name}.${attributes.map(({ name }) => name).join(" and ")}`;
+        const match = attributes.map((attribute) => storedColumnOf(attribute)!);
+        this.#finds(model.source, { subject, match, hasRule: hasRowRule(model), isLookup: true });
+      }
+    }
+    for (const { name, model, order } of queries.filter((query) => query.order.length > 0)) {
+      const subject = `order of queries.${name}`;
+      const columns = order.map(({ column }) => column);
+      this.#reads(subject, model.source, columns);
+      this.#finds(model.source, { subject, match: [], order, ties: model.key, hasRule: true });
+    }
+  }
 
-    const { column } = origin;
-    this.#tableOf(source, subject).columns.push({
-      subject,
-      source,
-      column,
-      shownAs: field.type,
-      isKey: source.key.includes(column.name),
-      hasOnMismatch: owner.options.onMismatch !== undefined,
-    });
-    const hasRule = hasRows(owner);
+  #addField(subject: string, field: Field): void {
+    const { owner, options } = field;
+    const needs = (options.needs ?? []).map((name) => owner.column(name));
+    this.#reads(subject, owner.source, needs);
+    if (field.kind === "association") this.#addAssociation(subject, field);
+    else if (field.merged) this.#addThrough(subject, field);
+    else this.#addAttribute(subject, field);
+  }
+
+  #addAttribute(subject: string, { owner, type, value, sortable, filterable }: Attribute): void {
+    const { source, key } = owner;
+    if (value.by === "load") this.#reads(subject, source, value.key);
+    if (value.by === "aggregate") this.#addAggregate(subject, value);
+    if (value.by !== "column") return;
+
+    const { column } = value;
+    const advice = hasStoredValues(type) ? "Correct the values in its `stored`" : undefined;
+    this.#shows(owner, { subject, column, shownAs: columnType(type), advice });
+    const hasRule = hasRowRule(owner);
     const order = [{ column, descending: false }];
-    if (field.sortable)
+    if (sortable)
       this.#finds(source, { subject: `sort on ${subject}`, match: [], order, ties: key, hasRule });
-    if (field.filterable)
+    if (filterable)
       this.#finds(source, { subject: `filter on ${subject}`, match: [column], hasRule, isFilter: true });
   }
 
-  #addAssociation(subject: string, association: Association, finder: ByForeignKey): void {
-    const { owner, relationship, order, filterable } = association;
+  /** It may show a column for which the last serializer on its way has no field. */
+  #addThrough(subject: string, attribute: Attribute): void {
+    let shown = attribute;
+    while (shown.merged) shown = shown.merged.field as Attribute;
+    this.#addAttribute(subject, { ...shown, filterable: attribute.filterable, sortable: false });
+  }
+
+  #addAggregate(subject: string, { association, column }: Aggregated): void {
+    const target = association.targets[0]!;
+    if (!column) return;
+    const isShown = [...target.declaredFields.values()].some(
+      (field) => field.kind === "attribute" && storedColumnOf(field)?.name === column.name,
+    );
+    this.#shows(target, { subject, column, shownAs: isShown ? undefined : optional(column.type!) });
+  }
+
+  #addAssociation(subject: string, association: Association): void {
+    const { owner, finder, targets } = association;
+    if (finder.by === "foreignKey") return this.#addJoins(subject, association, finder);
+    if (finder.by === "function") return;
+    this.#reads(subject, owner.source, finder.key);
+    if (finder.by === "load") return;
+
+    const target = targets[0]!;
+    const match = finder.by === "ids" ? finder.join.columns : finder.to;
+    const ordered = association.order.map(({ column }) => column);
+    this.#reads(subject, target.source, [...match, ...ordered, ...(finder.by === "tree" ? finder.from : [])]);
+    this.#finds(target.source, { subject, match, hasRule: hasRowRule(target) });
+    if (finder.by !== "ids") return;
+    const column = finder.key[0]!;
+    const advice = "Give `ids` a column that holds an array of keys";
+    this.#shows(owner, { subject, column, shownAs: optional(column.type!), advice });
+  }
+
+  #addJoins(subject: string, association: Association, finder: ByForeignKey): void {
+    const { owner, relationship, order, filterable, options } = association;
     const { key, typeColumn } = finder;
-    const filter = `filter on ${subject}`;
+    // A database may start a filter or a rule from either end.
+    const backward = options.internal ? `rules through ${subject}` : filterable && `filter on ${subject}`;
     this.#reads(subject, owner.source, key);
     if (typeColumn) this.#reads(subject, finder.joins[0]!.through?.source ?? owner.source, [typeColumn]);
-    if (filterable) this.#finds(owner.source, { subject: filter, match: key, hasRule: hasRows(owner) });
+    if (backward) this.#finds(owner.source, { subject: backward, match: key, hasRule: hasRowRule(owner) });
 
     for (const [index, { source, columns, through }] of finder.joins.entries()) {
       const target = association.targets[index]!;
-      const hasRule = hasRows(association) || hasRows(target) || typeColumn !== undefined;
+      const hasRule = options.rows !== undefined || hasRowRule(target) || typeColumn !== undefined;
       this.#reads(subject, source, [...columns, ...order.map(({ column }) => column)]);
-      const sorted = relationship === "belongsTo" || through ? {} : { order, ties: target.key };
+      // Nobody lists the records of an internal association, so only a `hasOne` needs them in order.
+      const isSorted = relationship === "hasOne" || (relationship === "hasMany" && !options.internal);
+      const sorted = isSorted && !through ? { order, ties: target.key } : {};
       this.#finds(source, { subject, match: columns, ...sorted, hasRule });
       if (!through) continue;
       const { parentKey, targetKey } = through;
       this.#reads(subject, through.source, [...parentKey, ...targetKey]);
       this.#finds(through.source, { subject, match: parentKey, ties: targetKey, hasRule });
-      if (filterable)
-        this.#finds(through.source, { subject: filter, match: targetKey, ties: parentKey, hasRule });
+      if (backward)
+        this.#finds(through.source, { subject: backward, match: targetKey, ties: parentKey, hasRule });
     }
+  }
+
+  #shows({ source, hierarchy, options }: Model, use: Omit<ColumnUse, "source">): void {
+    if (!isTable(source) || isComputed(source, use.column)) return;
+    this.#tableOf(source, use.subject).columns.push({
+      ...use,
+      source,
+      within: hierarchy?.values && { column: hierarchy.column, values: hierarchy.values },
+      isKey: source.key.includes(use.column.name),
+      hasOnMismatch: options.onMismatch !== undefined,
+    });
   }
 
   #reads(subject: string, source: Source | undefined, columns: readonly Column[]): void {
     if (!isTable(source)) return;
-    this.#tableOf(source, subject).columns.push(...columns.map((column) => ({ subject, source, column })));
+    const stored = columns.filter((column) => !isComputed(source, column));
+    this.#tableOf(source, subject).columns.push(...stored.map((column) => ({ subject, source, column })));
   }
 
+  /** No index has a computed column, but one can still find the rows that are then sorted by it. */
   #finds(source: Source | undefined, use: Omit<IndexUse, "source">): void {
-    if (isTable(source)) this.#tableOf(source, use.subject).indexes.push({ ...use, source });
+    if (!isTable(source) || use.match.some((column) => isComputed(source, column))) return;
+    const unsorted = use.order?.some(({ column }) => isComputed(source, column)) && { order: [], ties: [] };
+    if (unsorted && use.match.length === 0) return;
+    this.#tableOf(source, use.subject).indexes.push({ ...use, ...unsorted, source });
   }
 
   #tableOf(source: TableSource, subject: string): DeclaredTable {
@@ -148,6 +209,6 @@ class Collector {
   }
 }
 
-function hasRows({ options }: Model | Association): boolean {
-  return options.rows !== undefined;
+function isComputed({ computed }: TableSource, { name }: Column): boolean {
+  return computed.includes(name);
 }

@@ -6,6 +6,7 @@ import { type Progress, withProgress } from "../progress.js";
 import { CommandError, messageOf } from "../terminal.js";
 import { checkColumns, missingTable } from "./check-columns.js";
 import { checkIndexes } from "./check-indexes.js";
+import { checkLookups } from "./check-lookups.js";
 import { checkTimeFormats } from "./check-times.js";
 import { type DeclaredTable, declaredTables } from "./declared-tables.js";
 import type { DoctorDialect } from "./dialects/dialect.js";
@@ -97,6 +98,7 @@ async function examineTable(
   if (!isReadable) return { rows: 0, findings };
   findings.push(...(await checkTimeFormats(examined)));
   if (!relation.hasIndexes) return { rows: 0, findings };
+  findings.push(...(await checkLookups(examined)));
   const rows = Math.max(await table.count("1 = 1", maxRows), relation.estimatedRows ?? 0);
   return { rows, findings: [...findings, ...(await checkIndexes(examined))] };
 }

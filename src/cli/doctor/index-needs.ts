@@ -4,8 +4,8 @@ import { sortKey } from "../../sources/sql/query/sort-key.js";
 import type { ColumnFacts, IndexFacts, TableFacts } from "../../sources/sql/query/table-facts.js";
 import { columnRef } from "../../sources/sql/query/tree.js";
 import { type AnyType, kindOfType } from "../../types/type.js";
-import type { IndexUse } from "./declared-tables.js";
 import type { IndexColumn } from "./dialects/dialect.js";
+import type { IndexUse } from "./uses.js";
 
 // Which index a use needs, and how well those of a table serve it. No I/O.
 
@@ -32,9 +32,9 @@ export function isTime({ type }: Column): boolean {
 /** Absent where a column is missing, or no index is worth having. */
 export function needOf(use: IndexUse): IndexNeed | undefined {
   const { source, match, order = [], ties = [] } = use;
-  // Half of a table is read as fast without an index.
+  // Half of a table is read as fast without an index, and an ordinary one cannot search arrays.
   const own = [...match, ...order.map(({ column }) => column)];
-  if (own.every(({ type }) => kindOf(type) === "boolean")) return undefined;
+  if (own.every(({ type }) => kindOf(type) === "boolean" || kindOf(type) === "array")) return undefined;
 
   const columns: IndexColumn[] = [];
   const add = ({ name }: Column, descending = false): boolean => {

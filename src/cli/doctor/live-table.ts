@@ -1,5 +1,5 @@
 import { ALWAYS } from "../../sources/contract/condition.js";
-import type { Column, SourceContext } from "../../sources/contract/source.js";
+import type { Column, Rows, SourceContext } from "../../sources/contract/source.js";
 import type { RunQuery } from "../../sources/sql/dialects/catalog-reader.js";
 import { raw } from "../../sources/sql/dialects/sql.js";
 import type { TableName } from "../../sources/sql/query/sql-table.js";
@@ -80,9 +80,13 @@ export function refreshFacts({ table }: TableSource): Promise<void> {
   return table.refreshFacts(CONTEXT);
 }
 
-/** A column of a table's first rows, as a request would read it. */
-export async function firstValues(source: TableSource, column: Column, limit: number): Promise<unknown[]> {
-  const request = { columns: [column], everyColumn: false, where: ALWAYS, order: [], limit };
+/** A table's first rows, as a request would read them. */
+export async function firstRows(
+  source: TableSource,
+  columns: readonly Column[],
+  limit: number,
+): Promise<Rows> {
+  const request = { columns, everyColumn: false, where: ALWAYS, order: [], limit };
   const [rows] = await source.read({ ...request, maxRecords: limit + 1 }, CONTEXT);
-  return rows!.map((row) => column.read(row));
+  return rows!;
 }

@@ -1,8 +1,8 @@
 import type { ColumnFacts } from "../../../sources/sql/query/table-facts.js";
 import type { TimeFormat } from "../../../sources/sql/query/time-format.js";
 import type { AnyType } from "../../../types/type.js";
-import type { ColumnUse } from "../declared-tables.js";
 import type { LiveTable } from "../live-table.js";
+import type { ColumnUse } from "../uses.js";
 
 /** What the library's own facts leave out, since no statement depends on it. */
 export interface Relation {
@@ -43,7 +43,7 @@ export interface Obstacle {
   readonly warning?: string;
 }
 
-export interface TextSearch {
+export interface Search {
   readonly operators: string;
   readonly statements: readonly string[];
 }
@@ -51,6 +51,7 @@ export interface TextSearch {
 /** All that `doctor` does differently from one database to the next. */
 export interface DoctorDialect {
   readonly quote: (name: string) => string;
+  readonly quoteText: (text: string) => string;
   /** A column that is selected in another letter case comes back in that case. */
   readonly ignoresCase?: true;
   /** Absent if there is no such table or view. */
@@ -85,5 +86,7 @@ export interface DoctorDialect {
   /** Why an index could not have the whole of this column's values. */
   readonly obstacle?: (table: LiveTable, column: ColumnFacts) => Promise<Obstacle | undefined>;
   /** The indexes that text filters lack, where an ordinary one does not serve them. */
-  readonly textSearches: (table: LiveTable, column: ColumnFacts) => Promise<TextSearch[]>;
+  readonly textSearches: (table: LiveTable, column: ColumnFacts) => Promise<Search[]>;
+  /** The index that `has` lacks. Absent where none can serve it. */
+  readonly arraySearches?: (table: LiveTable, column: ColumnFacts) => Promise<Search[]>;
 }

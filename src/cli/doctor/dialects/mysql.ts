@@ -33,6 +33,7 @@ const DEFINITION = /^((?: CHARACTER SET \w+)?(?: COLLATE \w+)?)( NOT NULL| NULL)
 
 export const mysql: DoctorDialect = {
   quote: backtickQuote,
+  quoteText: mysqlText,
   ignoresCase: true,
   async relation(table) {
     const [found] = await table.run(

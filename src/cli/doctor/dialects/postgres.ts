@@ -3,7 +3,7 @@ import { doubleQuote } from "../../../sources/sql/dialects/standard/syntax.js";
 import { type ColumnFacts, findColumn, isPlainText } from "../../../sources/sql/query/table-facts.js";
 import type { AnyType } from "../../../types/type.js";
 import type { LiveTable } from "../live-table.js";
-import type { ColumnChange, DoctorDialect, Relation, TextSearch } from "./dialect.js";
+import type { ColumnChange, DoctorDialect, Relation, Search } from "./dialect.js";
 import {
   columnDefinition,
   indexList,
@@ -29,6 +29,7 @@ const MAX_INDEXED_BYTES = 2600;
 
 export const postgres: DoctorDialect = {
   quote: doubleQuote,
+  quoteText,
   relation,
   async neighbours({ name, run }) {
     const schema =
@@ -64,6 +65,7 @@ export const postgres: DoctorDialect = {
     return isLong ? { reason: "its values are too long", statements: [] } : undefined;
   },
   textSearches,
+  arraySearches,
 };
 
 const oidOf = (table: LiveTable): Sql => sql`to_regclass(${bind(table.sql)}::text)`;
@@ -116,12 +118,12 @@ async function retype(table: LiveTable, { name, kind }: ColumnFacts, type: strin
   return fallback ? ["drop default", change, `set default (${fallback[0]})${cast}`] : [change];
 }
 
-async function textSearches(table: LiveTable, column: ColumnFacts): Promise<TextSearch[]> {
+async function textSearches(table: LiveTable, column: ColumnFacts): Promise<Search[]> {
   const { textIndexes, foldsCase } = column;
   const hasTrigrams = textIndexes.includes("trigram") || textIndexes.includes("lowerTrigram");
   if (!foldsCase || !isPlainText(column) || hasTrigrams) return [];
   const name = doubleQuote(column.name);
-  const searches: TextSearch[] = [];
+  const searches: Search[] = [];
   if (!textIndexes.includes("lowerPrefix") && !(await postgres.obstacle!(table, column))) {
     const statements = [`create index on ${table.sql} (lower(${name}) text_pattern_ops)`];
     searches.push({ operators: "startsWith", statements });
@@ -133,4 +135,14 @@ async function textSearches(table: LiveTable, column: ColumnFacts): Promise<Text
   const create = `create index on ${table.sql} using gin (${name} ${schema}gin_trgm_ops)`;
   const statements = schema ? [create] : ["create extension if not exists pg_trgm", create];
   return [...searches, { operators: "contains and endsWith", statements }];
+}
+
+async function arraySearches(table: LiveTable, { name, type, isArray }: ColumnFacts): Promise<Search[]> {
+  if (!isArray && type !== "jsonb") return [];
+  const indexes = await table.run(sql`select 1 from pg_index
+    join pg_class c on c.oid = indexrelid join pg_am am on am.oid = relam and amname = 'gin'
+    join pg_attribute on attrelid = indrelid and attnum = any(indkey)
+    where indrelid = ${oidOf(table)} and indisvalid and attname = ${bind(name)}`);
+  const statements = [`create index on ${table.sql} using gin (${doubleQuote(name)})`];
+  return indexes.length > 0 ? [] : [{ operators: "has", statements }];
 }

@@ -13,6 +13,7 @@ import {
   indexList,
   quoteText,
   renameColumn,
+  rowsOf,
   SAMPLED_ROWS,
   standardFiller,
   storedKind,
@@ -32,6 +33,7 @@ const MAX_VIEW_ROWS = 100_000;
 
 export const sqlite: DoctorDialect = {
   quote: doubleQuote,
+  quoteText,
   async relation(table) {
     const own = (await schemaEntries(table)).find(({ type }) => type === "table" || type === "view");
     const isTable = own?.type === "table" && !/^create virtual/i.test(own.sql);
@@ -47,9 +49,11 @@ export const sqlite: DoctorDialect = {
   },
   holds,
   // Any column can hold anything, so every row is looked at, and those that may not fit are brought back.
-  async sample(table, { source, column }, { isTable }) {
+  async sample(table, use, { isTable }) {
+    const { source, column } = use;
     const name = doubleQuote(source.table.columnName(column.name));
-    const from = isTable ? table.sql : `(select ${name} from ${table.sql} limit ${MAX_VIEW_ROWS})`;
+    const rows = `select ${name} from ${table.sql} where ${rowsOf(sqlite, use)}`;
+    const from = isTable ? `(${rows})` : `(${rows} limit ${MAX_VIEW_ROWS})`;
     const doubtful = `select distinct ${name} from ${from} where not (${surelyFits(name, column.type!)})`;
     const first = `select ${name} from ${from} where ${name} is not null`;
     const values = await table.values(`${doubtful} limit ${SAMPLED_ROWS}`);

@@ -1,7 +1,8 @@
 import type { ColumnFacts, ColumnKind } from "../../../sources/sql/query/table-facts.js";
 import { type AnyType, kindOfType, type Structure } from "../../../types/type.js";
 import { literal } from "../../project/code.js";
-import { firstValues, type LiveTable } from "../live-table.js";
+import { firstRows, type LiveTable } from "../live-table.js";
+import type { ColumnUse } from "../uses.js";
 import type { DoctorDialect, IndexColumn, NewColumn } from "./dialect.js";
 
 // What several databases share.
@@ -42,6 +43,13 @@ export function columnDefinition(dialect: DoctorDialect, column: NewColumn): str
   const { name, type, isRequired, filler } = column;
   const constraint = isRequired ? ` not null${filler === undefined ? "" : ` default ${filler}`}` : "";
   return `${dialect.quote(name)} ${dialect.columnType(type)}${constraint}`;
+}
+
+/** A condition for the rows in which a column is read. */
+export function rowsOf({ quote, quoteText: text }: DoctorDialect, { source, within }: ColumnUse): string {
+  if (!within) return "1 = 1";
+  const values = within.values.map((value) => text(value));
+  return `${quote(source.table.columnName(within.column.name))} in (${values.join(", ")})`;
 }
 
 export function renameColumn({ sql, quote }: LiveTable, name: string, to: string): string {
@@ -92,8 +100,12 @@ export const serverHolds: DoctorDialect["holds"] = (column, type) => {
   return verdicts ? (verdicts[column.kind] ?? "none") : "some";
 };
 
-export const serverSample: DoctorDialect["sample"] = (_, { source, column }) =>
-  firstValues(source, column, SAMPLED_ROWS);
+export const serverSample: DoctorDialect["sample"] = async (_, { source, column, within }) => {
+  const rows = await firstRows(source, within ? [column, within.column] : [column], SAMPLED_ROWS);
+  return rows
+    .filter((row) => !within || within.values.includes(String(within.column.read(row))))
+    .map((row) => column.read(row));
+};
 
 export function enumCode(values: readonly (string | number)[]): string {
   return `t.enum(${values.map((value) => (typeof value === "string" ? literal(value) : value)).join(", ")})`;
