@@ -78,7 +78,7 @@ export async function sample(
   for (const [path, { get }] of Object.entries<any>(document.paths)) {
     if (!get) continue;
     const parameters = get.parameters.map((each: unknown) => resolved(document, each));
-    const paths = path.includes("{id}") ? idsFor(path).map((id) => path.replace("{id}", String(id))) : [path];
+    const paths = path.includes("{") ? idsFor(path).map((id) => path.replace(/\{\w+\}/, String(id))) : [path];
     for (const { adapter, mediaType, schema } of adaptersOf(get.responses[200])) {
       const isLines = adapter === "ndjson";
       for (const url of paths.flatMap((each) =>

@@ -45,12 +45,10 @@ export class SchemaComparison {
     const [needed, offered] = isRequest ? [olds, news] : [news, olds];
     for (const one of needed) {
       const other = counterpart(one, needed, offered);
+      const named = (one.type === "object" && one.name) || describe(one);
       if (other) this.#compareContents(isRequest ? one : other, isRequest ? other : one, location, found);
-      else if (isRequest) found.breaking.add(`${location} no longer takes ${describe(one)}.`);
-      else if (extendsUnion(one, olds, news))
-        found.risky.add(
-          `${location} can now also be ${(one.type === "object" && one.name) || describe(one)}.`,
-        );
+      else if (isRequest) found.breaking.add(`${location} no longer takes ${named}.`);
+      else if (extendsUnion(one, olds, news)) found.risky.add(`${location} can now also be ${named}.`);
       else found.breaking.add(`${location} can now be ${describe(one)}.`);
     }
   }
@@ -115,7 +113,7 @@ function counterpart(
       String(other.required) === String(one.required),
     (other) => discriminatorOf(other) !== undefined && discriminatorOf(other) === discriminatorOf(one),
     (other) => other.name !== undefined && other.name === one.name,
-    (other) => other.type === undefined,
+    (other) => other.properties === undefined,
   ];
   return matchers.flatMap((matches) => candidates.find(matches) ?? [])[0];
 }
