@@ -6,6 +6,7 @@ import { typeOf } from "../../adapters/json-api/select.js";
 import { json } from "../../adapters/plain.js";
 import { nearestOptions } from "../../declare/render-options.js";
 import type { Limits } from "../../engine/request/limits.js";
+import type { Aggregation } from "../../model/aggregation.js";
 import type { Field } from "../../model/model.js";
 import type { Operation } from "../../model/operations.js";
 import type { Resource } from "../../model/resources.js";
@@ -16,7 +17,7 @@ import { SchemaSelector } from "../../rest/openapi/schema-selector.js";
 import type { WriteAction } from "../../sources/contract/mutator.js";
 import { t } from "../../types/t.js";
 import type { ActionOutline, BodyOutline, EntryOutline, ValueOutline } from "./protocol.js";
-import { valueOutline } from "./value-outline.js";
+import { argumentOutlines, valueOutline } from "./value-outline.js";
 
 const METHODS = { create: "POST", update: "PATCH", delete: "DELETE" } as const;
 
@@ -43,12 +44,28 @@ function operationOutline(operation: Operation, schema: GraphQLSchema | undefine
     name: isMutation ? "mutate" : "read",
     method: isMutation ? "POST" : "GET",
     graphqlField: field?.name,
-    inputs: Object.entries(args).map(([argument, type]) => ({
-      name: argument,
-      type: valueOutline(type),
-      isRequired: type.definition.nullable !== true,
-      graphqlType: field?.args.find((each) => each.name === argument)?.type.toString(),
+    inputs: argumentOutlines(args).map((input) => ({
+      ...input,
+      graphqlType: field?.args.find((each) => each.name === input.name)?.type.toString(),
     })),
+  };
+}
+
+/** Its inputs are lists of names: the keys to group by, and the attributes for each function. */
+export function aggregateAction(
+  { name, keys, measures }: Aggregation,
+  schema: GraphQLSchema | undefined,
+): ActionOutline {
+  const args = Object.entries({ groupBy: keys, ...measures })
+    .filter(([, offers]) => offers.length > 0)
+    .map(
+      ([input, offers]) => [input, t.optional(t.array(t.enum(offers.map((offer) => offer.name))))] as const,
+    );
+  return {
+    name: "read",
+    method: "GET",
+    graphqlField: schema && name,
+    inputs: argumentOutlines(Object.fromEntries(args)),
   };
 }
 

@@ -1,21 +1,30 @@
-import { type GraphQLSchema, isObjectType } from "graphql";
+import { type GraphQLSchema, isInterfaceType, isObjectType } from "graphql";
+import { needsArguments } from "../../adapters/field-arguments.js";
 import { JSON_API } from "../../adapters/json-api/json-api.js";
-import { operatorsFor } from "../../engine/arguments/filter.js";
+import { operandTypeOf, operatorsFor } from "../../engine/arguments/filter.js";
 import type { Limits } from "../../engine/request/limits.js";
 import type { ServedApi } from "../../gateway/api.js";
 import { isUsable, usableModels } from "../../graphql/schema/list-inputs.js";
 import { typeNameOf } from "../../graphql/schema/names.js";
-import { type Attribute, attributesOf, type Field, type Model, reachableFrom } from "../../model/model.js";
-import type { Operation } from "../../model/operations.js";
+import { namedFiltersOf } from "../../model/check-fields.js";
+import {
+  type Attribute,
+  attributesOf,
+  type Field,
+  type Model,
+  reachableFrom,
+  subtypesOf,
+} from "../../model/model.js";
+import { isListQuery, type Operation } from "../../model/operations.js";
 import type { Resource } from "../../model/resources.js";
 import { canList, canLookUp } from "../../model/routes.js";
-import { dash } from "../../naming/case.js";
+import { camel, dash } from "../../naming/case.js";
 import { Inflector } from "../../naming/inflector.js";
 import { takesList } from "../../sources/contract/condition.js";
 import type { AnyType } from "../../types/type.js";
-import { actionOutlines, bodyOutlines } from "./action-outline.js";
+import { actionOutlines, aggregateAction, bodyOutlines } from "./action-outline.js";
 import type { ApiOutline, EntryOutline, FieldOutline } from "./protocol.js";
-import { valueOutline } from "./value-outline.js";
+import { argumentOutlines, valueOutline } from "./value-outline.js";
 
 interface OutlineContext {
   readonly api: ServedApi;
@@ -52,12 +61,14 @@ export function outlineOf(api: ServedApi, version: string | undefined, limits: L
     })),
     maxPageSize: limits.maxPageSize,
     maxDepth: Math.min(limits.depth, Number.MAX_SAFE_INTEGER),
-    entries: entries.map((entry) => entryOutline(entry, context)),
+    entries: entries.flatMap((entry) => [entryOutline(entry, context), ...aggregateOutlines(entry, context)]),
     types: models.map((model) => ({
       name: model.name,
       graphqlName: typeNameOf(model),
       fieldset: fieldsetOf(model),
       fields: [...model.fields.values()].map((field) => fieldOutline(field, context)),
+      filters: namedFilterOutlines(model),
+      subtypes: subtypesOf(model).map((subtype) => models.indexOf(subtype)),
     })),
   };
 }
@@ -73,16 +84,56 @@ function entryOutline(entry: Resource | Operation, context: OutlineContext): Ent
     bodies: bodyOutlines(entry, actions, context.api.documents, context.limits),
   };
   if (entry.kind === "resource") {
-    const graphqlList = schema && entry.plural;
-    return { ...common, kind: "resource", canList: canList(model), canLookUp: canLookUp(model), graphqlList };
+    return {
+      ...common,
+      kind: "resource",
+      canList: canList(model),
+      canLookUp: canLookUp(model),
+      param: paramOutline(entry, schema),
+      graphqlList: schema && entry.plural,
+    };
   }
-  const kind = entry.isMutation ? "mutation" : "query";
-  return { ...common, kind, description: entry.options.description, canList: false, canLookUp: false };
+  const { value } = entry;
+  return {
+    ...common,
+    kind: entry.isMutation ? "mutation" : "query",
+    description: entry.options.description,
+    value: value && { selection: selectionOf(value, value.type, []) },
+    canList: isListQuery(entry),
+    canLookUp: false,
+    graphqlList: schema && entry.name,
+  };
+}
+
+function paramOutline(
+  { param, singular }: Resource,
+  schema: GraphQLSchema | undefined,
+): EntryOutline["param"] {
+  if (!param) return undefined;
+  const lookup = schema?.getQueryType()?.getFields()[`${singular}By${camel(param.name)}`];
+  return { name: param.name, type: valueOutline(param.type), isRequired: true, graphqlField: lookup?.name };
+}
+
+function aggregateOutlines(entry: Resource | Operation, { schema, models }: OutlineContext): EntryOutline[] {
+  if (entry.kind !== "resource" || !entry.aggregation) return [];
+  return [
+    {
+      kind: "aggregate",
+      path: `${entry.path}/aggregate`,
+      type: models.indexOf(entry.model),
+      value: {},
+      canList: false,
+      canLookUp: false,
+      actions: [aggregateAction(entry.aggregation, entry.options.graphql === false ? undefined : schema)],
+      bodies: [],
+    },
+  ];
 }
 
 function fieldOutline(field: Field, context: OutlineContext): FieldOutline {
   const owner = context.schema?.getType(typeNameOf(field.owner));
-  const type = isObjectType(owner) ? owner.getFields()[field.name]?.type : undefined;
+  const type =
+    isObjectType(owner) || isInterfaceType(owner) ? owner.getFields()[field.name]?.type : undefined;
   const common = {
     name: field.name,
     isConditional: field.isConditional,
@@ -94,9 +145,10 @@ function fieldOutline(field: Field, context: OutlineContext): FieldOutline {
   if (field.kind === "attribute") {
     return {
       ...common,
-      ...(common.filterable && filterOutline(field.type)),
+      ...(common.filterable && filterOutline(field)),
       type: field.type.definition.name,
       selection: selectionOf(field, field.type, []),
+      args: argumentOutlines(field.args ?? {}),
       targets: [],
       isUnion: false,
     };
@@ -105,19 +157,36 @@ function fieldOutline(field: Field, context: OutlineContext): FieldOutline {
   return {
     ...common,
     type: field.many ? `[${names}]` : names,
+    args: [],
     targets: [...new Set(field.targets)].map((target) => context.models.indexOf(target)),
     isUnion: field.isUnion,
   };
 }
 
-function filterOutline(type: AnyType): Pick<FieldOutline, "operators" | "value"> {
+function filterOutline(attribute: Attribute): Pick<FieldOutline, "operators" | "value"> {
   return {
-    operators: operatorsFor(type).map((name) => ({
+    operators: operatorsFor(attribute.type).map((name) => ({
       name,
       operand: name === "isNull" ? "boolean" : takesList(name) ? "list" : "value",
     })),
-    value: valueOutline(type),
+    value: valueOutline(operandTypeOf(attribute)),
   };
+}
+
+function namedFilterOutlines(model: Model): FieldOutline[] {
+  return namedFiltersOf(model).map(([name, { type, description, allow }]) => ({
+    name,
+    description,
+    type: type.definition.name,
+    isConditional: allow !== undefined,
+    args: [],
+    targets: [],
+    isUnion: false,
+    filterable: true,
+    sortable: false,
+    operators: [{ name: "", operand: "value" }],
+    value: valueOutline(type),
+  }));
 }
 
 /**
@@ -139,6 +208,6 @@ function selectionOf(
     );
   if (structure.kind !== "nested") return undefined;
   const model = attribute.nested.get(structure.target)!;
-  const attributes = above.includes(model) ? [] : attributesOf(model);
+  const attributes = above.includes(model) ? [] : attributesOf(model).filter((each) => !needsArguments(each));
   return braced(attributes.map((each) => [each.name, selectionOf(each, each.type, [...above, model])]));
 }

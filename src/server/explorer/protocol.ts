@@ -32,14 +32,18 @@ export interface ApiOutline {
 }
 
 export interface EntryOutline {
-  readonly kind: "resource" | "query" | "mutation";
+  readonly kind: "resource" | "aggregate" | "query" | "mutation";
   readonly path: string;
   readonly description?: string | undefined;
   /** An index into `types`. */
   readonly type: number;
+  /** Present where it returns a plain value or groups, and so has no fields to choose. */
+  readonly value?: Pick<FieldOutline, "selection"> | undefined;
   readonly canList: boolean;
   readonly canLookUp: boolean;
-  /** The root field of a resource's list. */
+  /** The attribute that REST routes take in place of the id, and the root field that finds a record by it. */
+  readonly param?: (InputOutline & { readonly graphqlField?: string | undefined }) | undefined;
+  /** The root field of its list. */
   readonly graphqlList?: string | undefined;
   /** The first is the one to open on. */
   readonly actions: readonly [ActionOutline, ...ActionOutline[]];
@@ -57,12 +61,12 @@ export interface ActionOutline {
   readonly inputs: readonly InputOutline[];
 }
 
-/** An argument of a query or mutation, or a field that can be written. */
+/** An argument, or a field that can be written. */
 export interface InputOutline {
   readonly name: string;
   readonly type: ValueOutline;
   readonly isRequired: boolean;
-  /** Only an argument has one. */
+  /** Only an argument of a query or mutation has one. */
   readonly graphqlType?: string | undefined;
 }
 
@@ -102,6 +106,10 @@ export interface TypeOutline {
   /** What `fields[…]` calls it. Several serializers of one model share this. */
   readonly fieldset: string;
   readonly fields: readonly FieldOutline[];
+  /** Its named filters. Each is like an attribute whose only operator is `""`. */
+  readonly filters: readonly FieldOutline[];
+  /** Indexes into `types`. */
+  readonly subtypes: readonly number[];
 }
 
 export interface FieldOutline {
@@ -113,6 +121,7 @@ export interface FieldOutline {
   readonly graphqlType?: string | undefined;
   /** What GraphQL must select inside an attribute that has parts. */
   readonly selection?: string | undefined;
+  readonly args: readonly InputOutline[];
   /** Indexes into `types`. An attribute has none. */
   readonly targets: readonly number[];
   readonly isUnion: boolean;

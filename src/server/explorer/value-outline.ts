@@ -1,5 +1,6 @@
+import type { MemberTypes } from "../../types/object.js";
 import type { AnyType, ScalarKind } from "../../types/type.js";
-import type { ValueOutline } from "./protocol.js";
+import type { InputOutline, ValueOutline } from "./protocol.js";
 
 const SCALARS: Readonly<Record<ScalarKind, readonly [ValueOutline["kind"], sample: unknown]>> = {
   id: ["id", "1"],
@@ -16,6 +17,14 @@ const SCALARS: Readonly<Record<ScalarKind, readonly [ValueOutline["kind"], sampl
   bytes: ["text", "U2FtcGxl"],
   json: ["any", {}],
 };
+
+export function argumentOutlines(args: MemberTypes): InputOutline[] {
+  return Object.entries(args).map(([name, type]) => ({
+    name,
+    type: valueOutline(type),
+    isRequired: type.definition.nullable !== true,
+  }));
+}
 
 /** Describes the type of an argument, an operand or a writable field. */
 export function valueOutline(type: AnyType): ValueOutline {

@@ -1,8 +1,19 @@
 /** @import { ApiOutline, Outline } from "../protocol.js" */
 /** @import { Edit, Query, State } from "./state.js" */
-import { fieldAt, operandType, rootType, targetsOf } from "./fields.js";
+import { checkedTypes, fieldAt, operandType, rootType, subtypesOf, targetsOf } from "./fields.js";
 import { escapeText } from "./path.js";
-import { addEdit, editOf, formatsOf, GRAPHQL, isList, newQuery, newState, PARTS, takesId } from "./state.js";
+import {
+  addEdit,
+  editOf,
+  formatsOf,
+  GRAPHQL,
+  isList,
+  newQuery,
+  newState,
+  PARTS,
+  takesFilters,
+  takesId,
+} from "./state.js";
 
 /** @typedef {[name: string, value: string]} Pair */
 
@@ -60,11 +71,18 @@ const escapeReadably = (text) => escapeText(text).replace(/%(5B|5D|2C|2F|3A)/g, 
 
 /** @param {Query} query */
 function queryPairs(query) {
-  const { id, size, page, filters, sorts, attributes, includes, values, action } = query;
+  const { id, param, size, page, filters, sorts, attributes, includes, values, action } = query;
+  const filtered = filters
+    .filter(({ path }) => path.length > 0)
+    .map(({ path, operator, text }) => pair(`filter[${path.join(".")}][${operator}]`, text));
+  const args = checkedTypes(query).flatMap(({ type, fields }) =>
+    fields.flatMap((field) =>
+      field.args.flatMap((input) =>
+        defined(`fieldArgs[${type.name}.${field.name}][${input.name}]`, values.get(input)),
+      ),
+    ),
+  );
   const list = [
-    ...filters
-      .filter(({ path }) => path.length > 0)
-      .map(({ path, operator, text }) => pair(`filter[${path.join(".")}][${operator}]`, text)),
     ...sorts
       .filter(({ path }) => path.length > 0)
       .map(({ path, descending }) => pair("sort", (descending ? "-" : "") + path.join("."))),
@@ -73,9 +91,12 @@ function queryPairs(query) {
   ];
   return [
     ...(takesId(query) && id !== "" ? [pair("id", id)] : []),
+    ...(takesId(query) && param !== "" ? [pair("param", param)] : []),
+    ...(takesFilters(query) ? filtered : []),
     ...(isList(query) ? list : []),
     ...[...includes].map((path) => pair("include", path)),
     ...[...attributes].map(([type, names]) => pair(`fields[${type}]`, names.join(","))),
+    ...new Map(args),
     ...action.inputs.flatMap((input) => defined(`input[${input.name}]`, values.get(input))),
   ];
 }
@@ -168,6 +189,7 @@ function applyToQuery(query, name, value) {
   const filter = { path: key.split("."), operator, text: value };
   const sort = { path: value.replace(/^-/, "").split("."), descending: value.startsWith("-") };
   if (group === "id" && takesId(query)) query.id = value;
+  else if (group === "param" && takesId(query) && query.entry.param) query.param = value;
   else if (group === "size") query.size = value;
   else if (group === "page" && (key === "after" || key === "before")) query.page = { by: key, value };
   else if (group === "page" && key === "number" && /^[1-9]\d{0,8}$/.test(value))
@@ -177,6 +199,7 @@ function applyToQuery(query, name, value) {
   else if (group === "filter" && isFilterRow(query, filter)) query.filters.push(filter);
   else if (group === "include" && isIncludable(query, value.split("."))) query.includes.add(value);
   else if (group === "fields") return applyFields(query, key, value === "" ? [] : value.split(","));
+  else if (group === "fieldArgs") return applyArgument(query, key, operator, value);
   else return false;
   return true;
 }
@@ -184,7 +207,7 @@ function applyToQuery(query, name, value) {
 /** @type {(query: Query, filter: Query["filters"][number]) => boolean} */
 function isFilterRow(query, filter) {
   // A row that has only got as far as an association has no operator yet.
-  if (filter.operator === "") return Boolean(fieldAt(query, "filterable", filter.path)?.targets.length);
+  if (filter.operator === "" && fieldAt(query, "filterable", filter.path)?.targets.length) return true;
   return operandType(query, filter) !== undefined;
 }
 
@@ -192,7 +215,9 @@ function isFilterRow(query, filter) {
 function isIncludable(query, path) {
   let types = [rootType(query)];
   for (const name of path) {
-    const fields = types.flatMap((type) => type.fields.filter((field) => field.name === name));
+    const fields = types
+      .flatMap((type) => [type, ...subtypesOf(query, type)])
+      .flatMap((type) => type.fields.filter((field) => field.name === name));
     types = [...new Set(fields.flatMap((field) => targetsOf(query, field)))];
   }
   return types.length > 0;
@@ -204,4 +229,13 @@ function applyFields(query, typeName, names) {
   const known = names.filter((name) => fields.some((field) => field.name === name));
   if (fields.length > 0) query.attributes.set(typeName, known);
   return fields.length > 0 && known.length === names.length;
+}
+
+/** @type {(query: Query, field: string, name: string, text: string) => boolean} */
+function applyArgument(query, field, name, text) {
+  const inputs = query.api.types
+    .flatMap((type) => type.fields.filter((each) => `${type.name}.${each.name}` === field))
+    .flatMap(({ args }) => args.filter((input) => input.name === name));
+  if (text !== "") for (const input of inputs) query.values.set(input, text);
+  return inputs.length > 0;
 }

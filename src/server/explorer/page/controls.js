@@ -5,7 +5,7 @@ import { setId } from "./draft.js";
 import { fieldTree } from "./field-tree.js";
 import { inputControls } from "./input-controls.js";
 import { listControls } from "./list-controls.js";
-import { isList, takesId } from "./state.js";
+import { takesFilters, takesId } from "./state.js";
 
 /**
  * Reports that the state has been changed. `isNewPlace` makes it a step that Back can undo.
@@ -13,7 +13,7 @@ import { isList, takesId } from "./state.js";
  * @typedef {(change: { isTyping?: boolean, isNewPlace?: boolean }) => void} OnChange
  */
 
-const GROUPS = { resource: "Resources", query: "Queries", mutation: "Mutations" };
+const GROUPS = { resource: "Resources", aggregate: "Aggregates", query: "Queries", mutation: "Mutations" };
 const ACTIONS = { read: "Read", create: "Create", update: "Update", delete: "Delete", mutate: "Run" };
 
 /**
@@ -28,10 +28,10 @@ export function showControls(state, onEntry, onChange) {
   const container = find("div", "controls");
   if (!query) return container.replaceChildren();
   const { entry, action } = query;
-  const list = entry.canList && action.name === "read" ? listControls(query, onChange) : undefined;
-  const showList = () => list?.toggleAttribute("hidden", !isList(query));
+  const list = takesFilters({ ...query, id: "", param: "" }) ? listControls(query, onChange) : undefined;
+  const showList = () => list?.toggleAttribute("hidden", !takesFilters(query));
   showList();
-  const id = idControl(state, query, (change) => {
+  const ids = idControls(state, query, (change) => {
     showList();
     onChange(change);
   });
@@ -43,10 +43,10 @@ export function showControls(state, onEntry, onChange) {
     container,
     entryControl(query, onEntry),
     entry.description ? element("p", { className: "note" }, entry.description) : "",
-    actions || id ? element("div", { className: "pair" }, actions, id) : "",
+    actions || ids.length > 0 ? element("div", { className: "pair" }, actions, ...ids) : "",
     list ?? "",
     inputControls(query, onChange),
-    action.name === "delete" ? "" : fieldTree(query, onChange),
+    action.name === "delete" || entry.value ? "" : fieldTree(query, onChange),
   );
 }
 
@@ -83,23 +83,34 @@ function actionControl(query, onChange) {
 }
 
 /**
+ * A resource with a `param` needs both: REST paths take that, and GraphQL and JSON:API bodies the id.
+ *
  * @param {State} state
  * @param {Query} query
  * @param {OnChange} onChange
  */
-function idControl(state, query, onChange) {
-  if (!takesId(query)) return "";
-  const input = element("input", {
-    id: "id",
-    value: query.id,
-    placeholder: isList({ ...query, id: "" }) ? "all" : "required",
-    autocomplete: "off",
-    autocapitalize: "off",
-    spellcheck: false,
-  });
-  input.addEventListener("input", () => {
-    setId(state, query, input.value);
-    onChange({ isTyping: true });
-  });
-  return labelled("Id", input);
+function idControls(state, query, onChange) {
+  if (!takesId(query)) return [];
+  const { param } = query.entry;
+  const isOptional = takesFilters({ ...query, id: "", param: "" });
+  /** @type {(label: string, id: "id" | "param", onText: (text: string) => void) => Node} */
+  const control = (label, id, onText) => {
+    const input = element("input", {
+      id,
+      value: query[id],
+      placeholder: isOptional ? "all" : param ? "" : "required",
+      autocomplete: "off",
+      autocapitalize: "off",
+      spellcheck: false,
+    });
+    input.addEventListener("input", () => {
+      onText(input.value);
+      onChange({ isTyping: true });
+    });
+    return labelled(label, input);
+  };
+  return [
+    control("Id", "id", (text) => setId(state, query, text)),
+    ...(param ? [control(`By ${param.name}`, "param", (text) => (query.param = text))] : []),
+  ];
 }

@@ -1,7 +1,8 @@
-/** @import { ActionOutline } from "../protocol.js" */
+/** @import { ActionOutline, InputOutline } from "../protocol.js" */
 /** @import { Routes } from "./path.js" */
 /** @import { Edit, Query, State } from "./state.js" */
-import { graphqlDraft } from "./graphql-draft.js";
+import { checkedTypes } from "./fields.js";
+import { graphqlDraft, paramLookup } from "./graphql-draft.js";
 import { pageSizeOf } from "./list-arguments.js";
 import { withoutParameters } from "./path.js";
 import { restBody, restPath } from "./rest-draft.js";
@@ -42,7 +43,9 @@ function graphqlEditor(state) {
     return { ...draft, isWrite, blocker: operation.trim() === "" ? "Write an operation" : undefined };
   }
   const blocker = generated
-    ? (targetBlocker(query) ?? (edit.variables === undefined ? inputBlocker(query) : undefined))
+    ? (targetBlocker(query, GRAPHQL) ??
+      argumentBlocker(query) ??
+      (edit.variables === undefined ? inputBlocker(query) : undefined))
     : `${query.entry.path} is not in GraphQL`;
   return { ...draft, isWrite: query.action.method !== "GET", blocker };
 }
@@ -58,7 +61,10 @@ function restEditor(state, routes) {
       parts: { method, path: restPath(query, format), body },
       methods: query.entry.actions.map((action) => action.method),
       isWrite: method !== "GET",
-      blocker: targetBlocker(query) ?? (edit.body === undefined ? inputBlocker(query) : undefined),
+      blocker:
+        targetBlocker(query, format) ??
+        argumentBlocker(query) ??
+        (edit.body === undefined ? inputBlocker(query) : undefined),
     };
   }
   const { method = query?.action.method ?? "GET", path = "" } = edit;
@@ -90,7 +96,8 @@ function sampleBody(state, routes, method, path) {
   const shape =
     bodies.find(({ adapter, resourceType }) => adapter === state.format && resourceType !== undefined) ??
     bodies.find(({ adapter, isDefault }) => (named === null ? isDefault : adapter === named));
-  return restBody({ ...query, action, id: match.segments[0] ?? "" }, shape?.adapter ?? state.format);
+  const id = match.entry.param ? query.id : (match.segments[0] ?? "");
+  return restBody({ ...query, action, id }, shape?.adapter ?? state.format);
 }
 
 /**
@@ -106,24 +113,44 @@ export function routeOf({ api }, routes, path) {
   }
 }
 
-/** @param {Query} query */
-function targetBlocker(query) {
-  if (!isList(query)) return takesId(query) && query.id === "" ? "Fill in the id" : undefined;
-  return pageSizeOf(query) ? undefined : `Give a page size from 1 to ${query.api.maxPageSize}`;
+/**
+ * @param {Query} query
+ * @param {string} format
+ */
+function targetBlocker(query, format) {
+  const { entry, action, api } = query;
+  if (isList(query)) return pageSizeOf(query) ? undefined : `Give a page size from 1 to ${api.maxPageSize}`;
+  if (!takesId(query) || (format === GRAPHQL && paramLookup(query))) return undefined;
+  if (entry.param && format !== GRAPHQL) {
+    if (query.param === "") return `Fill in the ${entry.param.name}`;
+    const isJsonApi = entry.bodies.some(({ adapter, resourceType }) => adapter === format && resourceType);
+    if (!isJsonApi || action.name !== "update") return undefined;
+  }
+  return query.id === "" ? "Fill in the id" : undefined;
 }
 
 /** @param {Query} query */
-function inputBlocker(query) {
-  const missing = query.action.inputs.find((input) => {
+function argumentBlocker(query) {
+  return checkedTypes(query)
+    .flatMap(({ fields }) => fields.map(({ name, args }) => inputBlocker(query, args, `${name}.`)))
+    .find(Boolean);
+}
+
+/**
+ * @param {Query} query
+ * @param {readonly InputOutline[]} inputs
+ */
+function inputBlocker(query, inputs = query.action.inputs, prefix = "") {
+  const missing = inputs.find((input) => {
     const text = query.values.get(input);
     const mayBeEmpty = input.type.kind === "text" || input.type.isNullable;
     return text === undefined ? input.isRequired : text === "" && input.isRequired && !mayBeEmpty;
   });
-  if (missing) return `Fill in ${missing.name}`;
-  const broken = inputValues(query).find(
+  if (missing) return `Fill in ${prefix}${missing.name}`;
+  const broken = inputValues(query, inputs).find(
     ({ input, value }) => isStructured(input.type) && typeof value === "string",
   );
-  return broken && `Write ${broken.input.name} as JSON`;
+  return broken && `Write ${prefix}${broken.input.name} as JSON`;
 }
 
 /**

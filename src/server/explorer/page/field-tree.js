@@ -2,10 +2,20 @@
 /** @import { OnChange } from "./controls.js" */
 /** @import { Query } from "./state.js" */
 import { element, redraw } from "./dom.js";
-import { checkedFields, isAttribute, rootType, targetsOf, toggleField } from "./fields.js";
+import {
+  checkedFields,
+  isAttribute,
+  isInherited,
+  rootType,
+  subtypesOf,
+  targetsOf,
+  toggleField,
+} from "./fields.js";
+import { argumentControls } from "./input-controls.js";
 
 /**
- * The checkboxes for the fields to return. A ticked association opens the fields of its type.
+ * The checkboxes for the fields to return. A ticked association opens the fields of its type, and a ticked
+ * attribute its arguments.
  *
  * @param {Query} query
  * @param {OnChange} onChange
@@ -36,18 +46,27 @@ export function fieldTree(query, onChange) {
     );
   };
 
-  /** @type {(type: TypeOutline, prefix: string) => Node} */
-  const group = (type, prefix) => {
+  /** @type {(type: TypeOutline, prefix: string, base?: TypeOutline) => Node} */
+  const group = (type, prefix, base) => {
     const checked = checkedFields(query, type, prefix);
-    const rows = type.fields.flatMap((field) => {
-      const opened = checked.includes(field) ? targetsOf(query, field) : [];
+    const own = type.fields.filter((field) => !isInherited(base, field));
+    const rows = own.flatMap((field) => {
+      if (!checked.includes(field)) return row(type, prefix, field, false);
       return [
-        row(type, prefix, field, checked.includes(field)),
-        ...opened.map((target) => group(target, `${prefix}${field.name}.`)),
+        row(type, prefix, field, true),
+        argumentControls(query, field, prefix + field.name, onChange),
+        ...targetsOf(query, field).map((target) => group(target, `${prefix}${field.name}.`)),
       ];
     });
-    const legend = prefix === "" ? `${type.name} fields to return` : type.name;
-    return element("fieldset", {}, element("legend", {}, legend), ...rows);
+    const subtypes = subtypesOf(query, type)
+      .filter(({ fields }) => fields.some((field) => !isInherited(type, field)))
+      .map((subtype) => group(subtype, prefix, type));
+    const legend = base
+      ? `Only on ${type.name}`
+      : prefix === ""
+        ? `${type.name} fields to return`
+        : type.name;
+    return element("fieldset", {}, element("legend", {}, legend), ...rows, ...subtypes);
   };
 
   const draw = () => redraw(container, group(rootType(query), ""));

@@ -17,6 +17,12 @@ export const rootType = ({ api, entry }) => typeAt(api, entry.type);
 /** @type {(query: Query, field: FieldOutline) => TypeOutline[]} */
 export const targetsOf = ({ api }, field) => field.targets.map((index) => typeAt(api, index));
 
+/** @type {(query: Query, type: TypeOutline) => TypeOutline[]} */
+export const subtypesOf = ({ api }, type) => type.subtypes.map((index) => typeAt(api, index));
+
+/** @type {(base: TypeOutline | undefined, field: FieldOutline) => boolean} */
+export const isInherited = (base, field) => base?.fields.some(({ name }) => name === field.name) ?? false;
+
 /** @type {(field: FieldOutline) => boolean} */
 export const isAttribute = (field) => field.targets.length === 0;
 
@@ -26,14 +32,39 @@ export const isAttribute = (field) => field.targets.length === 0;
  * @param {Query} query
  * @param {TypeOutline} type
  * @param {string} prefix The associations that lead to the type, each followed by a dot.
+ * @param {TypeOutline} [base] Where the type stands as a subtype of this, the fields that it inherits are left out.
  */
-export function checkedFields({ attributes, includes }, type, prefix) {
+export function checkedFields({ attributes, includes }, type, prefix, base) {
   const names = attributes.get(type.name);
-  return type.fields.filter((field, index) =>
-    isAttribute(field)
-      ? (names?.includes(field.name) ?? index < DEFAULT_ATTRIBUTE_COUNT)
-      : includes.has(prefix + field.name),
+  /** @type {(field: FieldOutline, index: number) => boolean} */
+  const isChecked = ({ name, args }, index) =>
+    names?.includes(name) ?? (index < DEFAULT_ATTRIBUTE_COUNT && !args.some(({ isRequired }) => isRequired));
+  return type.fields.filter(
+    (field, index) =>
+      !isInherited(base, field) &&
+      (isAttribute(field) ? isChecked(field, index) : includes.has(prefix + field.name)),
   );
+}
+
+/**
+ * Each type in the response with its ticked fields, once for each place that it has there.
+ *
+ * @param {Query} query
+ * @returns {{ type: TypeOutline, prefix: string, fields: FieldOutline[], inherited: FieldOutline[] }[]}
+ */
+export function checkedTypes(query) {
+  /** @type {(type: TypeOutline, prefix: string, base?: TypeOutline) => ReturnType<typeof checkedTypes>} */
+  const visit = (type, prefix, base) => {
+    const fields = checkedFields(query, type, prefix, base);
+    return [
+      { type, prefix, fields, inherited: base ? checkedFields(query, base, prefix) : [] },
+      ...fields.flatMap((field) =>
+        targetsOf(query, field).flatMap((target) => visit(target, `${prefix}${field.name}.`)),
+      ),
+      ...subtypesOf(query, type).flatMap((subtype) => visit(subtype, prefix, type)),
+    ];
+  };
+  return query.entry.value || query.action.name === "delete" ? [] : visit(rootType(query), "");
 }
 
 /**
@@ -66,7 +97,8 @@ export function fieldsAfter(query, use, path) {
   const last = fieldAt(query, use, path);
   const type = path.length === 0 ? rootType(query) : last && targetsOf(query, last)[0];
   const canGoDeeper = path.length < query.api.maxDepth;
-  return type?.fields.filter((field) => field[use] && (canGoDeeper || isAttribute(field))) ?? [];
+  const fields = type ? [...type.fields, ...type.filters] : [];
+  return fields.filter((field) => field[use] && (canGoDeeper || isAttribute(field)));
 }
 
 /**

@@ -1,4 +1,4 @@
-/** @import { InputOutline } from "../protocol.js" */
+/** @import { FieldOutline, InputOutline } from "../protocol.js" */
 /** @import { OnChange } from "./controls.js" */
 /** @import { Query } from "./state.js" */
 import { element } from "./dom.js";
@@ -19,8 +19,22 @@ export function inputControls(query, onChange) {
     { className: "group" },
     element("legend", {}, entry.kind === "resource" ? "Values" : "Arguments"),
     action.name === "update" ? element("p", { className: "note" }, hint) : "",
-    ...action.inputs.map((input) => inputRow(query, input, onChange)),
+    ...action.inputs.map((input) => inputRow(query, input, input.name, action.method === "GET", onChange)),
   );
+}
+
+/**
+ * The arguments of a ticked attribute.
+ *
+ * @param {Query} query
+ * @param {FieldOutline} field
+ * @param {string} path The field's name, after the associations that lead to it.
+ * @param {OnChange} onChange
+ */
+export function argumentControls(query, { args }, path, onChange) {
+  if (args.length === 0) return "";
+  const rows = args.map((input) => inputRow(query, input, `${path}.${input.name}`, true, onChange));
+  return element("fieldset", { ariaLabel: `Arguments of ${path}` }, ...rows);
 }
 
 /**
@@ -29,12 +43,13 @@ export function inputControls(query, onChange) {
  *
  * @param {Query} query
  * @param {InputOutline} input
+ * @param {string} fullName Tells it from the page's other inputs.
+ * @param {boolean} isRead
  * @param {OnChange} onChange
  */
-function inputRow({ action, values }, input, onChange) {
+function inputRow({ values }, input, fullName, isRead, onChange) {
   const { name, type, isRequired } = input;
-  const isRead = action.method === "GET";
-  const id = `input ${name}`;
+  const id = `input ${fullName}`;
   const box =
     isRead || isRequired
       ? undefined
@@ -48,7 +63,7 @@ function inputRow({ action, values }, input, onChange) {
   const text = values.get(input) ?? "";
   const control = valueControl(
     type,
-    { id, ariaLabel: `Value of ${name}`, text, blank },
+    { id, ariaLabel: `Value of ${fullName}`, text, blank },
     (typed, isTyping) => {
       if (isRead && typed === "") values.delete(input);
       else values.set(input, typed);
@@ -78,7 +93,7 @@ function inputRow({ action, values }, input, onChange) {
     element(
       "span",
       { className: "note" },
-      `${type.kind === "enum" ? "enum" : type.name}${isRequired ? ", required" : ""}`,
+      `${type.kind === "enum" ? "enum" : type.element?.kind === "enum" ? "choose any" : type.name}${isRequired ? ", required" : ""}`,
     ),
   );
   return element("div", { className: "input" }, label, control);

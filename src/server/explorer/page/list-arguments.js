@@ -16,14 +16,17 @@ export function filterOf(query) {
     const type = operandType(query, row);
     const value = type && row.text !== "" ? readValue(type, row.text) : [];
     if (Array.isArray(value) && value.length === 0) continue;
+    // A named filter has no operator.
+    const path = row.operator === "" ? row.path.slice(0, -1) : row.path;
+    const key = row.operator || String(row.path.at(-1));
     let operators = filter;
-    for (const name of row.path) {
+    for (const name of path) {
       const next = operators[name];
       operators = operators[name] = isGroup(next) ? next : Object.create(null);
     }
     // An object has room for each operator once.
-    if (row.operator in operators) repeated.push(nest([...row.path, row.operator], value));
-    else operators[row.operator] = value;
+    if (key in operators) repeated.push(nest([...path, key], value));
+    else operators[key] = value;
   }
   if (repeated.length > 0) filter.and = repeated;
   return Object.keys(filter).length > 0 ? filter : undefined;

@@ -7,7 +7,7 @@ import { firstPage } from "./state.js";
 import { choicesOf, valueControl } from "./value-control.js";
 
 /**
- * The page size, filters and sort of a list.
+ * The page size, filters and sort of a list. An aggregate has only the filters.
  *
  * @param {Query} query
  * @param {OnChange} onChange
@@ -33,7 +33,8 @@ export function listControls(query, onChange) {
       create: (path) => ({ path, descending: false }),
       controls: (row, name) => sortControls(query, row, name, restructure),
     });
-    redraw(container, pageControls(query, changeList), filters, sorts);
+    if (query.entry.canList) redraw(container, pageControls(query, changeList), filters, sorts);
+    else redraw(container, filters);
   };
   draw();
   return container;
@@ -176,6 +177,7 @@ function filterControls(query, filter, name, restructure, changeList) {
     filter.text = text;
     changeList({ isTyping });
   });
+  if (filter.operator === "") return [...fields, value];
   return [
     ...fields,
     menu(naming("operator"), operators, filter.operator, (operator) => update({ operator })),

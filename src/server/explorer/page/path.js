@@ -6,10 +6,12 @@ export const escapeText = (text) => encodeURIComponent(text.toWellFormed());
 /**
  * An id as the last segment of a path. The gateway drops a final `.json`, so an id that ends in it has its dot
  * escaped. A URL loses the segments `.` and `..` however they are escaped, so those ids get the suffix.
+ * `aggregate` is escaped because it may be a route.
  *
  * @param {string} id
  */
 export function escapeId(id) {
+  if (id === "aggregate") return "%61ggregate";
   return id === "." || id === ".." ? `${id}.json` : escapeText(id).replace(/\.json$/, "%2Ejson");
 }
 

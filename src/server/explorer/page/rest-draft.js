@@ -1,9 +1,8 @@
-/** @import { TypeOutline } from "../protocol.js" */
 /** @import { Query } from "./state.js" */
-import { checkedFields, rootType, targetsOf } from "./fields.js";
+import { checkedTypes, isAttribute } from "./fields.js";
 import { filterOf, pageSizeOf, sortOf } from "./list-arguments.js";
 import { escapeId, escapeText } from "./path.js";
-import { isList, takesId } from "./state.js";
+import { isList, pathIdOf, takesFilters, takesId } from "./state.js";
 import { inputValues, isGroup, writeValue } from "./values.js";
 
 /**
@@ -13,15 +12,16 @@ import { inputValues, isGroup, writeValue } from "./values.js";
  * @param {string} adapter
  */
 export function restPath(query, adapter) {
-  const { entry, action, id } = query;
+  const { entry, action } = query;
   const args = action.method === "GET" ? inputValues(query) : [];
   const parameters = [
     `adapter=${escapeText(adapter)}`,
     ...args.flatMap(({ input, value }) => flatten(escapeText(input.name), value)),
+    ...(takesFilters(query) ? flatten("filter", filterOf(query) ?? null) : []),
     ...(isList(query) ? listParameters(query) : []),
-    ...(action.name === "delete" ? [] : selectionParameters(query)),
+    ...selectionParameters(query),
   ];
-  const record = takesId(query) && !isList(query) ? `/${escapeId(id)}` : "";
+  const record = takesId(query) && !isList(query) ? `/${escapeId(pathIdOf(query))}` : "";
   return `/${entry.path.split("/").map(escapeText).join("/")}${record}\n?${parameters.join("\n&")}`;
 }
 
@@ -68,7 +68,6 @@ function listParameters(query) {
   const { by, value } = query.page;
   const sort = sortOf(query).map(({ path, descending }) => (descending ? "-" : "") + path.join("."));
   return [
-    ...flatten("filter", filterOf(query) ?? null),
     ...(sort.length > 0 ? [`sort=${joinNames(sort)}`] : []),
     `page[size]=${pageSizeOf(query) ?? 1}`,
     ...(by === "after" && value === "" ? [] : [`page[${by}]=${escapeText(value)}`]),
@@ -77,36 +76,33 @@ function listParameters(query) {
 
 /** @param {Query} query */
 function selectionParameters(query) {
-  const { paths, fieldsets } = collectPaths(query);
+  const types = checkedTypes(query);
+  if (types.length === 0) return [];
+  const paths = types.flatMap(({ prefix, fields }) =>
+    fields.flatMap((field) => (isAttribute(field) ? [] : prefix + field.name)),
+  );
   const ends = paths.filter((path) => !paths.some((other) => other.startsWith(`${path}.`)));
+  /** @type {Map<string, string[]>} */
+  const fieldsets = new Map();
+  for (const { type, fields, inherited } of types) {
+    const names = [...inherited, ...fields].map(({ name }) => name);
+    fieldsets.set(type.fieldset, [...(fieldsets.get(type.fieldset) ?? []), ...names]);
+  }
+  const args = types.flatMap(({ type, fields }) =>
+    fields.flatMap((field) =>
+      inputValues(query, field.args).flatMap(({ input, value }) =>
+        flatten(
+          `fieldArgs[${escapeText(`${type.fieldset}.${field.name}`)}][${escapeText(input.name)}]`,
+          value,
+        ),
+      ),
+    ),
+  );
   return [
     `include=${joinNames(ends)}`,
     ...[...fieldsets].map(([type, names]) => `fields[${escapeText(type)}]=${joinNames(names)}`),
+    ...new Set(args),
   ];
-}
-
-/** @param {Query} query */
-function collectPaths(query) {
-  /** @type {string[]} */
-  const paths = [];
-  /** @type {Map<string, string[]>} */
-  const fieldsets = new Map();
-  /** @type {(type: TypeOutline, path: string) => void} */
-  const visit = (type, path) => {
-    const fields = checkedFields(query, type, path);
-    fieldsets.set(type.fieldset, [
-      ...(fieldsets.get(type.fieldset) ?? []),
-      ...fields.map(({ name }) => name),
-    ]);
-    for (const field of fields) {
-      for (const target of targetsOf(query, field)) {
-        paths.push(path + field.name);
-        visit(target, `${path}${field.name}.`);
-      }
-    }
-  };
-  visit(rootType(query), "");
-  return { paths, fieldsets };
 }
 
 /**

@@ -19,13 +19,14 @@
  * @property {EntryOutline} entry
  * @property {ActionOutline} action
  * @property {string} id
+ * @property {string} param What REST takes in place of the id, if the resource has a `param`.
  * @property {string} size
  * @property {Page} page
  * @property {Filter[]} filters
  * @property {Sort[]} sorts
  * @property {Map<string, string[]>} attributes The ticked ones, by the name of each type that has been changed.
  * @property {Set<string>} includes The dotted paths of the ticked associations.
- * @property {Map<InputOutline, string>} values The text of each input that is to be sent.
+ * @property {Map<InputOutline, string>} values The text of each input or field argument that is to be sent.
  */
 
 /** @typedef {{ by: "after" | "before" | "number", value: string }} Page */
@@ -84,6 +85,7 @@ export function newQuery(api, entry) {
     entry,
     action: entry.actions[0],
     id: "",
+    param: "",
     size: String(Math.min(DEFAULT_PAGE_SIZE, api.maxPageSize)),
     page: firstPage(false),
     filters: [],
@@ -102,7 +104,14 @@ export const firstPage = (isNumbered) =>
 export const takesId = ({ entry, action }) => entry.canLookUp && action.name !== "create";
 
 /** @type {(query: Query) => boolean} */
-export const isList = ({ entry, action, id }) => entry.canList && action.name === "read" && id === "";
+export const isList = ({ entry, action, id, param }) =>
+  entry.canList && action.name === "read" && id + param === "";
+
+/** @type {(query: Query) => boolean} */
+export const takesFilters = (query) => isList(query) || query.entry.kind === "aggregate";
+
+/** What names the record in a REST path. @type {(query: Query) => string} */
+export const pathIdOf = ({ entry, id, param }) => (entry.param ? param : id);
 
 /**
  * Names the request editor that is showing. Each action of each resource has one in every format.

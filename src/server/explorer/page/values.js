@@ -62,10 +62,11 @@ export const isStructured = ({ kind }) => kind === "array" || kind === "object";
  * The arguments or fields that are to be sent.
  *
  * @param {Query} query
+ * @param {readonly InputOutline[]} inputs
  * @returns {{ input: InputOutline, value: unknown }[]}
  */
-export function inputValues({ action, values }) {
-  return action.inputs.flatMap((input) => {
+export function inputValues({ action, values }, inputs = action.inputs) {
+  return inputs.flatMap((input) => {
     const text = values.get(input);
     return text === undefined ? [] : [{ input, value: readValue(input.type, text) }];
   });
