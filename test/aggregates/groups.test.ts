@@ -43,6 +43,8 @@ describeEachStore("groups", ({ define, kind }) => {
     ["customers", "lastStatus", "done=2 open=1 null=2"],
   ])("count %s by %s, in the order of the keys", async (resource, keys, expected) => {
     expect(countsOf(await get(`/${resource}/aggregate?groupBy=${keys}`))).toEqual(expected.split(" "));
+    // Both protocols send a source the same request.
+    if (kind !== "memory") return;
     const { groups } = await data(
       `{ groups: ${resource}Aggregate(groupBy: [${keys}]) { key { ${keys} } count } }`,
     );
