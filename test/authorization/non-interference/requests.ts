@@ -10,15 +10,15 @@ export interface Call {
 }
 
 const one = fc.constantFrom;
-const id = fc.integer({ min: 1, max: LAST_ID });
-const someIds = fc.uniqueArray(id, { maxLength: 2 });
+export const id = fc.integer({ min: 1, max: LAST_ID });
+export const someIds = fc.uniqueArray(id, { maxLength: 2 });
 /** A create with a hidden record's id is refused as taken, which no rule can prevent. */
-const newId = fc.integer({ min: 100, max: 9999 });
-const title = one(...TITLES);
+export const newId = fc.integer({ min: 100, max: 9999 });
+export const title = one(...TITLES);
 
-const fill = (strings: TemplateStringsArray, ...parts: fc.Arbitrary<unknown>[]) =>
+export const fill = (strings: TemplateStringsArray, ...parts: fc.Arbitrary<unknown>[]) =>
   fc.tuple(...parts).map((values) => String.raw(strings, ...values));
-const maybe = (...options: fc.Arbitrary<string>[]) =>
+export const maybe = (...options: fc.Arbitrary<string>[]) =>
   fc.oneof({ weight: options.length, arbitrary: one("") }, ...options);
 
 const LIST_PARAMETERS = {
@@ -41,11 +41,11 @@ const LIST_PARAMETERS = {
   ],
   reporters: [maybe(fill`filter[issues.id]=${id}`), maybe(fill`sort=${one("name", "-name", "id")}`)],
 };
-const adapter = fill`adapter=${one("attributes", "json", "json_api", "embed")}`;
-const paging = maybe(
+export const adapter = fill`adapter=${one("attributes", "json", "json_api", "embed")}`;
+export const paging = maybe(
   fill`page[size]=${one(1, 2, 4)}&page[total]=true${one("", "&page[number]=2", "&page[before]=")}`,
 );
-const url = (path: fc.Arbitrary<string>, ...parameters: fc.Arbitrary<string>[]) =>
+export const url = (path: fc.Arbitrary<string>, ...parameters: fc.Arbitrary<string>[]) =>
   fc.tuple(path, ...parameters).map(([start, ...rest]) => `${start}?${rest.filter(Boolean).join("&")}`);
 
 const restPath = fc.oneof(
@@ -57,16 +57,17 @@ const restPath = fc.oneof(
   url(fill`/issues/${id}/relationships/watchers`, paging),
 );
 
-const PAGE = "totalCount pageInfo { hasNextPage hasPreviousPage startCursor endCursor } edges { cursor }";
+export const PAGE =
+  "totalCount pageInfo { hasNextPage hasPreviousPage startCursor endCursor } edges { cursor }";
 const ISSUE = "{ id title owner { id email salary } reporter { id name } watchers { id } }";
-const window = fill`${one("first", "last")}: ${one(1, 2, 5)}`;
+export const window = fill`${one("first", "last")}: ${one(1, 2, 5)}`;
 const operation = fc.oneof(
   fill`{ issue(id: ${id}) ${one(ISSUE)} everyone { id email } }`,
   fill`{ users { issuesConnection(${window}) { ${one(PAGE)} nodes ${one(ISSUE)} } } }`,
   fill`{ issues(filter: { not: { owner: { id: { lt: ${id} } } } }) { watchersConnection(${window}) { ${one(PAGE)} } } }`,
   fill`{ reportersConnection(${window}) { ${one(PAGE)} nodes { id issues { id } } } }`,
 );
-const graphql = (query: string): Call => ({ method: "POST", path: "/graphql", body: { query } });
+export const graphql = (query: string): Call => ({ method: "POST", path: "/graphql", body: { query } });
 
 export const reads: fc.Arbitrary<Call> = fc.oneof(
   { weight: 8, arbitrary: restPath.map((path) => ({ method: "GET", path })) },
@@ -87,8 +88,8 @@ const userInput = fc.oneof(
   fc.record({ name: title, issues: someIds }, optional),
   fc.record({ email: title, salary: id }, optional),
 );
-const asGraphQL = (input: object) => JSON.stringify(input).replace(/"(\w+)":/g, "$1:");
-const call = (
+export const asGraphQL = (input: object) => JSON.stringify(input).replace(/"(\w+)":/g, "$1:");
+export const call = (
   method: fc.Arbitrary<string>,
   path: fc.Arbitrary<string>,
   body: fc.Arbitrary<unknown>,

@@ -4,7 +4,7 @@ import { range } from "../../support/protocols.js";
 import type { Store } from "../../sources/stores.js";
 
 // A small issue tracker, filled from two seeds. One decides what the caller sees, and the other all that is hidden.
-// A feature that can hide something gets a place here, and its requests one in requests.ts.
+// A feature that can hide something gets a place here or in projects.ts, and its requests one beside it.
 
 /** User 1, of the tenant 1. */
 export const CALLER = { tenant: 1, userId: 1 };
@@ -12,11 +12,11 @@ export const ADMIN = { admin: true };
 
 /** Records of the caller's tenant have odd ids up to this. An even id is another tenant's, or nobody's. */
 export const LAST_ID = 12;
-const OWN = range(LAST_ID).filter((id) => id % 2 === 1);
-const OTHERS = range(LAST_ID).filter((id) => id % 2 === 0);
+export const OWN = range(LAST_ID).filter((id) => id % 2 === 1);
+export const OTHERS = range(LAST_ID).filter((id) => id % 2 === 0);
 export const TITLES = ["ink", "mesh", "press", "screen"];
 
-function chooser(seed: number) {
+export function chooser(seed: number) {
   const numbers = fc.sample(fc.noBias(fc.nat()), { seed, numRuns: 1000 });
   return <T>(values: readonly T[]): T => values[numbers.pop()! % values.length]!;
 }
