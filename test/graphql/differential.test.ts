@@ -46,7 +46,7 @@ describe("a generated schema", () => {
   testSuite(
     {
       hasAdditions: false,
-      topics: ["generated queries"],
+      topics: ["generated queries", "generated queries", "subtypes, aggregates and queries"],
       operationsPerWorld: 38,
       runsPerOperation: 4,
     },
@@ -66,6 +66,7 @@ describe("a subgraph with your own types and resolvers", () => {
         "own resolvers",
         "mutations",
         "introspection",
+        "subtypes, aggregates and queries",
       ],
       operationsPerWorld: 50,
       runsPerOperation: 3,

@@ -11,10 +11,29 @@ const ARGUMENT_REFUSALS = ["BAD_REQUEST", "FORBIDDEN", "LIMIT_EXCEEDED"];
 
 const WRITES = ["create", "update", "delete", "retitle"];
 
+/** Fields that a plan treats in a way of its own. */
+export const SPECIAL_FIELDS = [
+  ...["postsAggregate", "commentsAggregate", "feed", "feedConnection", "galleryConnection", "nextAsset"],
+  ...["motto", "totals", "userByName", "assets", "assetsConnection"],
+];
+const SPECIAL_BELOW = [
+  "Image.url",
+  "BaseAsset.url",
+  "Clip.seconds",
+  "Post.teaser",
+  "Post.votes",
+  "Post.authorName",
+  "User.postCount",
+  "User.reports",
+];
+
 /** What the cases with additions must include. */
 const REQUIRED_KINDS = [
   ...RESOLVER_KINDS,
   ...REPRESENTATION_KINDS,
+  ...SPECIAL_FIELDS.map((name) => `Query.${name}`),
+  ...SPECIAL_BELOW,
+  "Mutation.ping",
   ...["_service", "__type beside data", "__typename beside data", "non-null violation"],
   ...WRITES.map((action) => `successful ${action}`),
   ...["several mutations", "aliased mutation", "mutation in a fragment", "failed mutation"],
@@ -51,6 +70,7 @@ export class Coverage {
       if (parentType.name === "Mutation") this.#mutations.push(info);
       else if (operation.operation === "mutation" && fieldNodes[0]!.selectionSet)
         this.note("association below a mutation");
+      if (this.counts.has(`${parentType.name}.${fieldName}`)) this.note(`${parentType.name}.${fieldName}`);
       if (fieldName === "_service") this.note("_service");
       for (const each of representations as unknown[])
         this.note(kindOfRepresentation(each, store, scope as WorldScope));

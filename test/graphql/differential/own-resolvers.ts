@@ -17,6 +17,8 @@ const REPLACED = [
   ["attribute", "User", "email", "String"],
   ["attribute", "User", "salary", "Decimal"],
   ["attribute", "Post", "score", "Float!"],
+  ["attribute", "Post", "views", "Int"],
+  ["attribute", "Post", "assetCount", "Int!"],
   ["association", "Comment", "author", "User"],
   ["association", "User", "comments", "[Comment!]"],
   ["root query", "Query", "comment", "Comment"],
@@ -30,7 +32,7 @@ const OWN_OBJECTS = declaredFields(Kind.OBJECT_TYPE_DEFINITION);
 
 export const RESOLVER_KINDS = [
   ...VALUE_KINDS,
-  ...["resolver on Query", "resolver on Post", "resolver on User", "own mutation"],
+  ...["resolver on Query", "resolver on Post", "resolver on User", "resolver on Image", "own mutation"],
   ...["arguments", "default argument", "argument from a variable", "info", "unselected column", "late read"],
   ...["resolveType", "isTypeOf", "serialize throws", "serialize gives an object"],
   ...new Set(REPLACED.map(([kind]) => `replaced ${kind}`)),

@@ -24,7 +24,7 @@ export const TYPE_DEFS = `
   type Square implements Shape { sides: Int, maker: User, inner: Shape }
 
   union Found = Post | User | Shelf
-  union Marked = Post | Tag | Shelf
+  union Marked = Post | Tag | Shelf | Clip
   union Checked = Comment | Circle
   type Payload { ok: Boolean!, changed: Post, editors: [User!], root: Query }
 
@@ -33,6 +33,7 @@ export const TYPE_DEFS = `
     words: [String!], matrix: [[Int]], shelf: Shelf, shelves: [Shelf]!, circle: Circle, shapes: [Shape]
     featured(count: Int): Post, boss: User!, picks: [Post!], rows: [[Post]], medals: [Badge]
     found: [Found], marked: [Marked!], checked: [Checked], titled: [Titled], about: CommentSubject
+    cover: Asset, media: [Asset!], stills: [Image], clip: Clip
     root: Query, ${REPORTS}
   }
   extend type Post {
@@ -41,6 +42,7 @@ export const TYPE_DEFS = `
   }
   extend type User { contact: String, mood: Mood!, drafts: [[Post!]], favourite: Titled, trace(count: Int): String }
   extend type Comment { found: Found, revision: Int }
+  extend type Image { caption(count: Int): String, original: Asset }
   extend type Badge { flag: Boolean }
   extend type Place { shout: String }
   extend type PostConnection { trace(count: Int): String }
@@ -66,7 +68,7 @@ export const MEMBERS: Readonly<Record<string, readonly string[]>> = {
   Titled: ["Post", "Shelf"],
   Shape: ["Circle", "Square"],
   Found: ["Post", "User", "Shelf"],
-  Marked: ["Post", "Tag", "Shelf"],
+  Marked: ["Post", "Tag", "Shelf", "Clip"],
   Checked: ["Comment", "Circle"],
   CommentSubject: ["Post", "User"],
 };

@@ -35,6 +35,9 @@ const TABLES: Readonly<Record<string, TableName>> = {
   User: "users",
   Comment: "comments",
   Tag: "tags",
+  Asset: "assets",
+  Image: "assets",
+  Clip: "assets",
 };
 
 const LEAVES: Readonly<Record<string, readonly [kind: string, values: readonly unknown[]]>> = {

@@ -38,15 +38,22 @@ export function generateTables(random: Random, flawed: number, isStored: boolean
   const rows = (make: () => Row): Row[] => random.several(3, 6, (index) => ({ id: index + 1, ...make() }));
   const badge = () => ({ id: pointer(), secret: random.chance(30), ...held({ label: text() }) });
   const place = () => held({ city: text(), zone: maybe(random.pick(["pt-BR", 24])), badge: badge() });
+  const asset = () => ({
+    post_id: pointer(),
+    type: random.pick(["Image", "Image", "Clip", "Clip", "Unlisted", null]),
+    ...columns({ name: text(), extent: random.below(9) }),
+  });
   const attachment = () =>
-    random.chance(50)
-      ? {
-          id: pointer(),
-          kind: random.chance(flawed) ? "Sound" : "Badge",
-          ...held({ label: text() }),
-          secret: false,
-        }
-      : { id: pointer(), kind: "Tag", ...held({ name: text() }) };
+    random.chance(30)
+      ? { id: pointer(), kind: "Asset", ...asset() }
+      : random.chance(50)
+        ? {
+            id: pointer(),
+            kind: random.chance(flawed) ? "Sound" : "Badge",
+            ...held({ label: text() }),
+            secret: false,
+          }
+        : { id: pointer(), kind: "Tag", ...held({ name: text() }) };
   return {
     users: rows(() => ({
       manager_id: maybe(pointer()),
@@ -67,15 +74,17 @@ export function generateTables(random: Random, flawed: number, isStored: boolean
       post_id: pointer(),
       author_id: pointer(),
       subject_id: pointer(),
-      subject_type: random.chance(flawed) ? "Sound" : maybe(random.pick(["Post", "User"])),
+      subject_type: random.chance(flawed) ? "Sound" : maybe(random.pick(["Post", "User", "Asset"])),
       ...columns({ body: text(), votes: random.below(4) }),
     })),
     tags: rows(() => columns({ name: text() })),
+    assets: rows(asset),
     post_tags: [1, 2, 3, 4].flatMap((post) =>
       [1, 2, 6].filter(() => random.chance(50)).map((tag): Row => ({ post_id: post, tag_id: tag })),
     ),
     profiles: rows(() => ({
       user_id: pointer(),
+      asset_ids: random.several(0, 3, pointer),
       ...held({
         uuid: UUID,
         born: random.pick(["2000-02-29", new Date(0)]),

@@ -1,7 +1,7 @@
 import { deepStrictEqual } from "node:assert/strict";
 import { GraphQLError, OperationTypeNode, parse, Source } from "graphql";
 import { assertSameResult } from "./compare.js";
-import { Coverage, type Outcome, outcomeOf } from "./coverage.js";
+import { Coverage, type Outcome, outcomeOf, SPECIAL_FIELDS } from "./coverage.js";
 import { type Focus, GeneratedOperation } from "./operations.js";
 import { isOwnField, ownAdditions } from "./own-resolvers.js";
 import { Random } from "./random.js";
@@ -23,8 +23,9 @@ const WRITES = ["createPost", "updatePost", "deletePost", "createComment", "upda
 const FOCUSES = {
   "generated queries": {},
   "own resolvers": {},
+  "subtypes, aggregates and queries": { favoured: SPECIAL_FIELDS },
   introspection: { hasIntrospection: true },
-  mutations: { type: OperationTypeNode.MUTATION, favoured: [...WRITES, "publish", "bump"] },
+  mutations: { type: OperationTypeNode.MUTATION, favoured: [...WRITES, "publish", "bump", "ping"] },
   entities: { favoured: ["_entities", "_entities", "_entities", "_entities", "_service"] },
 } satisfies Record<string, Focus>;
 

@@ -10,8 +10,8 @@ export interface WorldScope {
 }
 
 const FAILURES = [
-  ...["users", "posts", "comments", "tags", "post_tags", "profiles", "counts"],
-  ...["rule", "allow", "if", "excerpt", "slug", "likes", "friends", "search"],
+  ...["users", "posts", "comments", "tags", "post_tags", "profiles", "assets", "counts"],
+  ...["rule", "allow", "if", "excerpt", "slug", "likes", "friends", "search", "teaser", "url"],
 ];
 
 export function generateScope(random: Random): WorldScope {

@@ -4,7 +4,7 @@ import { memory, type Source } from "serigraph";
 import { table } from "serigraph/sql";
 import type { Row, Tables } from "./records.js";
 
-const TABLE_NAMES = ["users", "posts", "comments", "tags", "post_tags"] as const;
+const TABLE_NAMES = ["users", "posts", "comments", "tags", "post_tags", "assets"] as const;
 export type TableName = (typeof TABLE_NAMES)[number];
 
 /** One gateway's own copy of the tables, in arrays or, with `isStored`, in SQLite. */

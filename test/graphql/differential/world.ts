@@ -9,17 +9,24 @@ import {
   type Source,
   t,
 } from "serigraph";
+import { defineAssets } from "./assets.js";
+import { derivedMutations, derivedOfPost, derivedOfUser, derivedQueries } from "./derived.js";
 import type { Row } from "./records.js";
 import { errorFor, scopeOf, unlessFailing, type WorldScope } from "./scope.js";
 import type { Store, TableName } from "./store.js";
 
-export type Serializers = Readonly<Record<"Post" | "User" | "Comment" | "Tag" | "Profile", Serializer>>;
+export type Serializers = Readonly<
+  Record<"Post" | "User" | "Comment" | "Tag" | "Profile" | "Asset" | "Image" | "Clip", Serializer>
+>;
 export type Additions = Pick<GatewayOptions, "typeDefs" | "resolvers" | "federation">;
 
 function fallible(name: string, source: Source): Source<any> {
   const [read, count] = [source.read.bind(source), source.count.bind(source)];
   source.read = async (request, context) => read(unlessFailing(name, context, request), context);
   source.count = async (request, context) => count(unlessFailing("counts", context, request), context);
+  const aggregate = source.aggregate?.bind(source);
+  if (aggregate)
+    source.aggregate = async (request, context) => aggregate(unlessFailing(name, context, request), context);
   return source;
 }
 
@@ -49,6 +56,12 @@ export function createWorld(store: Store, additions?: (serializers: Serializers)
   );
   const typeOf = (record: Row) => String(record.kind);
 
+  const { Asset, Image, Clip } = defineAssets(
+    sourceOf("assets"),
+    () => Post,
+    () => User,
+  );
+
   const Badge = serializer("Badge", {
     rows: (context) => scopeOf(context).admin || { secret: { eq: false } },
     fields: (f) => ({ id: t.id, label: t.string, holder: f.belongsTo(() => User, { foreignKey: "id" }) }),
@@ -76,9 +89,10 @@ export function createWorld(store: Store, additions?: (serializers: Serializers)
       badge: t.nested(() => Badge),
       badges: t.array(t.nested(() => Badge)),
       awards: f.hasMany(() => Badge),
-      pinned: f.hasOne(() => ({ Badge, Tag }), { typeOf }),
-      attachments: f.hasMany(() => ({ Badge, Tag }), { typeOf }),
+      pinned: f.hasOne(() => ({ Badge, Tag, Asset }), { typeOf }),
+      attachments: f.hasMany(() => ({ Badge, Tag, Asset }), { typeOf }),
       user: f.belongsTo(() => User, { foreignKey: "user_id" }),
+      album: f.hasMany(() => Asset, { ids: "asset_ids" }),
     }),
   });
 
@@ -125,12 +139,14 @@ export function createWorld(store: Store, additions?: (serializers: Serializers)
         from: (user) => (user.id === 3 ? null : { rank: user.age }),
         needs: ["id", "age"],
       }),
+      ...derivedOfUser(f, () => User),
     }),
   });
 
   const Post = serializer("Post", {
     source: sourceOf("posts"),
     writes: { create: true, update: true, delete: ({ scope }) => scope.admin },
+    filters: { by: { type: t.id, rows: (id) => ({ author: { id: { eq: Number(id) } } }) } },
     rows: (context) => {
       const { admin, userId } = unlessFailing("rule", context, scopeOf(context));
       return admin || { or: [{ id: { lt: 3 } }, { author_id: { eq: userId } }] };
@@ -166,6 +182,8 @@ export function createWorld(store: Store, additions?: (serializers: Serializers)
         otherKey: "tag_id",
         write: true,
       }),
+      assets: f.hasMany(() => Asset, { foreignKey: "post_id" }),
+      ...derivedOfPost(f),
     }),
   });
 
@@ -182,7 +200,10 @@ export function createWorld(store: Store, additions?: (serializers: Serializers)
       votes: f.attribute(t.integer, writable),
       post: f.belongsTo(() => Post, { foreignKey: "post_id", write: true }),
       author: f.belongsTo(() => User, { foreignKey: "author_id", write: true }),
-      subject: f.belongsTo(() => ({ Post, User }), { foreignKey: "subject_id", typeColumn: "subject_type" }),
+      subject: f.belongsTo(() => ({ Post, User, Asset }), {
+        foreignKey: "subject_id",
+        typeColumn: "subject_type",
+      }),
     }),
   });
 
@@ -196,11 +217,19 @@ export function createWorld(store: Store, additions?: (serializers: Serializers)
     }),
   });
 
-  const own = additions?.({ Post, User, Comment, Tag, Profile });
+  const own = additions?.({ Post, User, Comment, Tag, Profile, Asset, Image, Clip });
   return createGateway({
     // A subgraph's resources are entities, which may not have a `pick`.
-    resources: [Post, User, Comment, ...(own?.federation ? [] : [Tag]), Profile],
+    resources: [
+      { serializer: Post, aggregate: true },
+      { serializer: User, findBy: ["name"] },
+      { serializer: Comment, aggregate: true },
+      ...(own?.federation ? [] : [Tag]),
+      Profile,
+      Asset,
+    ],
     queries: {
+      ...derivedQueries(Post, Asset),
       me: query({ returns: User, resolve: (_, context) => context.find(User, scopeOf(context).userId) }),
       search: query({
         returns: [Profile],
@@ -210,6 +239,7 @@ export function createWorld(store: Store, additions?: (serializers: Serializers)
       }),
     },
     mutations: {
+      ...derivedMutations(store.journal),
       retitle: mutation({
         returns: Post,
         args: { id: t.id, title: t.string },
