@@ -2,12 +2,11 @@ import fc from "fast-check";
 import { expect, test } from "vitest";
 import { describeEachDatabase } from "../support/databases.js";
 import { openThings } from "./things.js";
-import { damaged, headerFrom, INHERITED, joined, json, name, scalarText } from "./values.js";
+import { damaged, escape, forgedCursors, headerFrom, INHERITED, joined, name, scalarText } from "./values.js";
 
 const JSON_API = "application/vnd.api+json";
 const ATOMIC = `${JSON_API}; ext="https://jsonapi.org/ext/atomic"`;
 
-const escape = (text: string) => encodeURIComponent(text.toWellFormed());
 const adapter = fc.constantFrom("attributes", "json", "json_api", "embed");
 const route = fc.constantFrom("", "", "/1", "/1/children", "/2/parent", "/1/relationships/children");
 
@@ -104,34 +103,10 @@ describeEachDatabase("odd input is answered without a server fault", (database) 
   });
 
   test("in cursors", async () => {
-    const stored = fc.dictionary(
-      fc.constantFrom("d", "n", "b", "f"),
-      fc.oneof(json, fc.constantFrom(8e15, -8e15, "AP8=")),
-      { maxKeys: 1 },
-    );
-    const value = fc.oneof(json, stored, fc.constant(1));
     const requests = [];
     for (const sort of ["name", "-madeAt", "price", "size", "kind", "parent.name"]) {
       const path = `/things?page[size]=1&sort=${sort}`;
-      const next = /<([^>]*)>; rel="next"/.exec((await send({ path })).headers.get("link")!)![1]!;
-      const cursor = new URL(next, "http://localhost").searchParams.get("page[after]")!;
-      const real: unknown[] = JSON.parse(Buffer.from(cursor, "base64url").toString());
-      const forged = fc.oneof(
-        damaged(real),
-        fc.tuple(value, value).map((values) => [...real.slice(0, 2), ...values]),
-      );
-      const text = fc.oneof(
-        {
-          weight: 5,
-          arbitrary: forged.map((each) => Buffer.from(JSON.stringify(each)).toString("base64url")),
-        },
-        fc.tuple(fc.nat(cursor.length), name).map(([end, tail]) => escape(cursor.slice(0, end) + tail)),
-      );
-      requests.push(
-        fc
-          .tuple(fc.constantFrom("after", "before"), text)
-          .map(([side, each]) => ({ path: `${path}&page[${side}]=${each}` })),
-      );
+      requests.push(forgedCursors(path, (await send({ path })).headers));
     }
     await survives(fc.oneof(...requests));
   });

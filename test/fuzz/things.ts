@@ -1,8 +1,12 @@
 import fc from "fast-check";
-import { createGateway, serializer, t } from "serigraph";
+import { createGateway, type Gateway, serializer, t } from "serigraph";
 import { table } from "serigraph/sql";
 import { beforeAll, expect } from "vitest";
 import type { ScratchDatabase } from "../support/databases.js";
+
+// PROPERTY_SCALE=20 makes a long run, and PROPERTY_SEED=n one with other requests.
+const SCALE = Number(process.env.PROPERTY_SCALE ?? 1);
+const SEED = Number(process.env.PROPERTY_SEED ?? 0);
 
 const COLUMNS = {
   sqlite: { id: "integer", time: "text" },
@@ -54,7 +58,11 @@ export function openThings({ db, kind, run }: ScratchDatabase) {
   });
   const faults: unknown[] = [];
   const gateway = createGateway({ resources: [Thing], onError: ({ error }) => void faults.push(error) });
+  return clientOf(gateway, faults);
+}
 
+/** `faults` is where the gateway's `onError` puts them. */
+export function clientOf(gateway: Gateway<any>, faults: unknown[]) {
   async function send({ path, headers, ...rest }: Sending) {
     const request = new Request(`http://localhost${path}`, {
       ...rest,
@@ -77,7 +85,10 @@ export function openThings({ db, kind, run }: ScratchDatabase) {
         const { status, json } = await send(sending);
         verdicts.add(status < 400 && !json.errors);
       };
-      await fc.assert(fc.asyncProperty(requests, check), { seed: 20_240_310, numRuns });
+      await fc.assert(fc.asyncProperty(requests, check), {
+        seed: 20_240_310 + SEED,
+        numRuns: numRuns * SCALE,
+      });
       expect(builtIns().filter((member, index) => !Object.is(member, before[index]))).toEqual([]);
       expect(verdicts).toEqual(new Set([true, false]));
     },

@@ -45,6 +45,8 @@ const NUMBERS = [
 ];
 const TIMES = ["2021-01-01T00:00:00Z", "0000-00-00", "0000-01-01T00:00:00Z", "9999-12-31T23:59:59-23:59"];
 
+export const escape = (text: string) => encodeURIComponent(text.toWellFormed());
+
 export const noise = fc.string({ unit: anyCharacter, maxLength: 6 });
 
 /** Mostly words that the API knows, since noise alone would never get past the first check. */
@@ -94,3 +96,30 @@ export const headerFrom = (...pieces: string[]) =>
   fc
     .array(fc.constantFrom(...pieces, ...INHERITED.slice(0, 2), ...'",;= \\*/é'), { maxLength: 7 })
     .map((parts) => parts.join(""));
+
+/** Requests for a list with a damaged copy of the cursor that the `headers` of its first page gave. */
+export function forgedCursors(path: string, headers: Headers) {
+  const stored = fc.dictionary(
+    fc.constantFrom("d", "n", "b", "f"),
+    fc.oneof(json, fc.constantFrom(8e15, -8e15, "AP8=")),
+    { maxKeys: 1 },
+  );
+  const value = fc.oneof(json, stored, fc.constant(1));
+  const next = /<([^>]*)>; rel="next"/.exec(headers.get("link")!)![1]!;
+  const cursor = new URL(next, "http://localhost").searchParams.get("page[after]")!;
+  const real: unknown[] = JSON.parse(Buffer.from(cursor, "base64url").toString());
+  const forged = fc.oneof(
+    damaged(real),
+    fc.tuple(value, value).map((values) => [...real.slice(0, 2), ...values]),
+  );
+  const text = fc.oneof(
+    {
+      weight: 5,
+      arbitrary: forged.map((each) => Buffer.from(JSON.stringify(each)).toString("base64url")),
+    },
+    fc.tuple(fc.nat(cursor.length), name).map(([end, tail]) => escape(cursor.slice(0, end) + tail)),
+  );
+  return fc
+    .tuple(fc.constantFrom("after", "before"), text)
+    .map(([side, each]) => ({ path: `${path}&page[${side}]=${each}` }));
+}
