@@ -3,8 +3,8 @@ import { describeEachDatabase } from "../support/databases.js";
 import { DIRECTIONS, ids, type Protocols, range } from "../support/protocols.js";
 import { attributesOf, Cases, listsOf, MODELS } from "./agreement-cases.js";
 import { measure, Oracle, type SortKey } from "./agreement-oracle.js";
-import { analyzedStoreOf } from "./agreement-store.js";
 import { defineTables, type ModelName, openTracker, type Row, TARGETS } from "./agreement-tracker.js";
+import { storeOf } from "./stores.js";
 
 // Random rules and requests over related records. Memory must answer as the oracle does, and a database as memory.
 // PROPERTY_SCALE=50 makes a long run, and PROPERTY_SEED=n one with other records and cases.
@@ -178,7 +178,7 @@ describe("memory agrees with the oracle", () => {
 });
 
 describeEachDatabase("related records in a database agree with memory", (database) => {
-  const { Project, Issue, Tag, taggings } = defineTables(database, analyzedStoreOf(database));
+  const { Project, Issue, Tag, taggings } = defineTables(database, storeOf(database));
 
   describe.each([
     { where: "in one database", tables: { Project, Issue, Tag, taggings }, share: 1, skipped: 0 },

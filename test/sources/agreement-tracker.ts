@@ -85,7 +85,9 @@ export type Tables = Partial<Record<ModelName | "taggings", Source<any>>>;
 export function defineTables({ db }: ScratchDatabase, { define }: Store): Required<Tables> {
   const tableOf = (model: ModelName) => {
     const name = `${model.toLowerCase()}s`;
-    define(name, COLUMNS[model], ROWS[model]);
+    define(name, COLUMNS[model], ROWS[model], {
+      index: model === "Issue" ? ["project_id", "rank"] : ["rank"],
+    });
     return table(db, name, { computed: { twice: (row: any) => sql<number>`${row.rank} * 2` } });
   };
   const taggings = define("taggings", { issue_id: "integer", tag_id: "integer" }, TAGGINGS, {
