@@ -3,7 +3,8 @@ import { parseParameterArguments, spellingsOf } from "../engine/arguments/query-
 import { quote } from "../errors/describe.js";
 import { RequestError } from "../errors/errors.js";
 import { didYouMean } from "../errors/suggest.js";
-import { type Attribute, attributesOf, type Field, type Model, withSubtypes } from "../model/model.js";
+import { type Attribute, attributesOf, type Field, type Model } from "../model/model.js";
+import { withSubtypes } from "../model/subtypes.js";
 import type { Inflector } from "../naming/inflector.js";
 import type { MemberTypes } from "../types/object.js";
 import { isPlainObject, type Members } from "../util/objects.js";

@@ -3,7 +3,8 @@ import { tooDeep } from "../engine/arguments/field-path.js";
 import { quote } from "../errors/describe.js";
 import { RequestError } from "../errors/errors.js";
 import { didYouMean } from "../errors/suggest.js";
-import { type Field, type Model, targetsOf, withSubtypes } from "../model/model.js";
+import { type Field, type Model, targetsOf } from "../model/model.js";
+import { withSubtypes } from "../model/subtypes.js";
 import { isList } from "../util/objects.js";
 
 /** Include paths, merged. Its keys are names as they were given, `*` and `**`. */

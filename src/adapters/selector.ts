@@ -17,10 +17,10 @@ import {
   attributesOf,
   type Field,
   type Model,
-  reachableFrom,
   valueAttributeOf,
-  withSubtypes,
 } from "../model/model.js";
+import { reachableFrom } from "../model/reachable.js";
+import { withSubtypes } from "../model/subtypes.js";
 import { KEY_TRANSFORMS, type KeyTransform, type RenameKey } from "../naming/case.js";
 import { Inflector } from "../naming/inflector.js";
 import { FieldArguments } from "./field-arguments.js";

@@ -9,7 +9,8 @@ import { hasErrors } from "../graphql/response-writer.js";
 import { parseAccept } from "../http/media-type.js";
 import { addVary, type Exchange, type HttpRequest, type HttpResponse } from "../http/message.js";
 import { escapePath } from "../http/path.js";
-import { associationsOf } from "../model/model.js";
+import { declaredAssociationsOf } from "../model/model.js";
+import { readableFrom } from "../model/reachable.js";
 import { errorResponse } from "../rest/error-response.js";
 import { UnroutedError } from "../rest/router.js";
 import { isHeaderName } from "../sources/http/options.js";
@@ -211,9 +212,10 @@ export class Dispatcher {
 }
 
 function forwardedHeaders(apis: readonly ServedApi[]): string[] {
-  const sources = apis
-    .flatMap(({ catalog }) => catalog.models)
-    .flatMap((model) => [model.source, ...associationsOf(model).map(({ options }) => options.through)]);
+  const sources = readableFrom(apis.flatMap(({ catalog }) => catalog.models)).flatMap((model) => [
+    model.source,
+    ...declaredAssociationsOf(model).map(({ options }) => options.through),
+  ]);
   return [...new Set(sources.flatMap((source) => source?.forwardedHeaders ?? []))];
 }
 

@@ -6,9 +6,10 @@ import type { Place, Problems } from "../errors/problems.js";
 import type { Inflections } from "../naming/inflector.js";
 import { Type } from "../types/type.js";
 import { isList } from "../util/objects.js";
-import { type Model, reachableFrom } from "./model.js";
+import type { Model } from "./model.js";
 import type { ModelRegistry } from "./models.js";
 import { type Operation, placeOfOperation, resolveOperation, returnedSerializer } from "./operations.js";
+import { reachableFrom } from "./reachable.js";
 import { resolveResource, type Resource } from "./resources.js";
 
 /** What one version of an API offers. */

@@ -5,7 +5,6 @@ import type { RenderOptions } from "../declare/render-options.js";
 import type { Serializer, SerializerOptions } from "../declare/serializer.js";
 import type { Measure } from "../sources/contract/aggregate.js";
 import type { Context, Untyped } from "../sources/contract/context.js";
-import { canonicalKey } from "../sources/contract/key.js";
 import type { Batching, Column, Join, Order, Source, TreeWalk } from "../sources/contract/source.js";
 import type { MemberTypes } from "../types/object.js";
 import type { AnyType } from "../types/type.js";
@@ -174,40 +173,6 @@ export function declaredAssociationsOf(model: Model): Association[] {
 /** Whether a row rule may hide any of a model's records. */
 export function hasRowRule({ options, hierarchy }: Model): boolean {
   return Boolean(options.rows ?? hierarchy?.values ?? hierarchy?.restricted.length);
-}
-
-/** The models that show some of this one's records in its place. */
-export function subtypesOf(model: Model): readonly Model[] {
-  return model.hierarchy?.base === model ? [...new Set(model.hierarchy.subtypes.values())] : [];
-}
-
-export function withSubtypes(models: readonly Model[]): Model[] {
-  return [...new Set(models.flatMap((model) => [model, ...subtypesOf(model)]))];
-}
-
-/** The model that shows a record of this one. */
-export function subtypeFor(model: Model, record: object): Model {
-  const { hierarchy } = model;
-  const value = hierarchy?.base === model ? (hierarchy.column.read(record) ?? null) : null;
-  return (value !== null && hierarchy!.subtypes.get(String(canonicalKey(value)))) || model;
-}
-
-/** The model that has this one among its `subtypes`, if any. */
-export function supertypeOf(model: Model): Model | undefined {
-  const base = model.hierarchy?.base;
-  return base && subtypesOf(base).includes(model) ? base : undefined;
-}
-
-/** These models, and every model that can be reached from them. */
-export function reachableFrom(models: Iterable<Model>): Model[] {
-  const reached = new Set(models);
-  for (const model of reached) {
-    for (const subtype of subtypesOf(model)) reached.add(subtype);
-    for (const field of model.fields.values()) {
-      for (const target of targetsOf(field)) reached.add(target);
-    }
-  }
-  return [...reached];
 }
 
 /** The model whose `class` is nearest to the record's own. */

@@ -11,9 +11,8 @@ import {
   declaredAssociationsOf,
   type Model,
   storedColumnOf,
-  subtypesOf,
-  withSubtypes,
 } from "./model.js";
+import { subtypesOf, withSubtypes } from "./subtypes.js";
 
 // Shared by the attributes that take their values from related records. They are resolved after all other fields, whose
 // rules they take on: none may show what the association or the target's own field hides.

@@ -7,7 +7,8 @@ import { storageOf } from "../types/enum-storage.js";
 import type { DraftModel } from "./draft-model.js";
 import type { FieldContext } from "./field-common.js";
 import { declaredSubtypes, lineageOf } from "./inheritance.js";
-import { type Field, type Hierarchy, type Model, subtypesOf } from "./model.js";
+import type { Field, Hierarchy, Model } from "./model.js";
+import { subtypesOf } from "./subtypes.js";
 
 /** Finds a model's place under single-table inheritance, if it has one. */
 export function resolveHierarchy(

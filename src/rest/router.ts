@@ -10,12 +10,11 @@ import {
   type Attribute,
   type Model,
   storedColumnOf,
-  supertypeOf,
-  withSubtypes,
 } from "../model/model.js";
 import type { Operation } from "../model/operations.js";
 import type { Resource } from "../model/resources.js";
 import { canList, canLookUp } from "../model/routes.js";
+import { supertypeOf, withSubtypes } from "../model/subtypes.js";
 import { supportsAction } from "../model/writable.js";
 import { tryEncode } from "../types/type.js";
 

@@ -1,3 +1,4 @@
+import { createGateway, memory, serializer, t, upstream } from "serigraph";
 import { describe, expect, it } from "vitest";
 import { answer, blogOver, type Handler, type Options, serve, user, users } from "./service.js";
 
@@ -104,6 +105,20 @@ describe("a response that depends on the caller's headers, in a gateway without 
     const { headers: sent } = await blog.send(path, { headers });
     return [sent.get("cache-control"), sent.get("vary")];
   }
+
+  it("varies by those that only a rule's internal association forwards", async () => {
+    const { origin } = await serve(users(1));
+    const source = upstream<any>(`${origin}/users`, { forwardHeaders: ["X-Team"] });
+    const User = serializer("User", { source, fields: () => ({ id: t.id }) });
+    const Note = serializer("Note", {
+      source: memory([{ id: 1, user_id: 1 }]),
+      rows: () => ({ user: true }),
+      fields: (f) => ({ id: t.id, user: f.belongsTo(() => User, { foreignKey: "user_id", internal: true }) }),
+    });
+    const response = await createGateway({ resources: [Note] }).fetch(new Request("http://localhost/notes"));
+    expect(await response.json()).toEqual([{ id: 1 }]);
+    expect(response.headers.get("vary")).toMatch(/x-team/i);
+  });
 
   it.each(["/users", "/users/9", "/posts", "/posts?include=", "/graphql?query={users{name}}"])(
     "is private, and varies by the forwarded ones: %s",

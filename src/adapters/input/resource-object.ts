@@ -1,7 +1,8 @@
 import { type RawField, RawInput, type Reference } from "../../engine/mutate/raw-input.js";
 import { kindOf, quote } from "../../errors/describe.js";
 import { InputError, type InputFault, type InputPath, invalid, malformed } from "../../errors/input-error.js";
-import { type Association, type Field, type Model, subtypesOf } from "../../model/model.js";
+import type { Association, Field, Model } from "../../model/model.js";
+import { subtypesOf } from "../../model/subtypes.js";
 import type { InputAction } from "../../model/writable.js";
 import { caseVariantsOf } from "../../naming/case.js";
 import { isList, isObject, type Members } from "../../util/objects.js";

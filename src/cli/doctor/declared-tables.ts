@@ -10,9 +10,8 @@ import {
   hasRowRule,
   type Model,
   storedColumnOf,
-  subtypesOf,
-  targetsOf,
 } from "../../model/model.js";
+import { readableFrom } from "../../model/reachable.js";
 import type { Column, Source } from "../../sources/contract/source.js";
 import type { TableSource } from "../../sources/sql/source/table-source.js";
 import { optional } from "../../types/combinators.js";
@@ -34,12 +33,7 @@ export function declaredTables(gateway: Gateway): DeclaredTable[] {
   const catalogs = [...new Set([defaultApi, ...versions.values()])].map(({ catalog }) => catalog);
   const collector = new Collector();
   const models = new Set(catalogs.flatMap((catalog) => catalog.models));
-  for (const model of models) {
-    collector.addModel(model);
-    // An internal or merged association may lead to a model that clients do not know.
-    for (const next of [...subtypesOf(model), ...[...model.declaredFields.values()].flatMap(targetsOf)])
-      models.add(next);
-  }
+  for (const model of readableFrom(models)) collector.addModel(model);
   for (const catalog of catalogs) collector.addRoutes(catalog);
   return collector.tables;
 }

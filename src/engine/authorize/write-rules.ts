@@ -1,5 +1,6 @@
 import { InputError, type InputPath, invalid } from "../../errors/input-error.js";
-import { type Field, type Model, subtypeFor } from "../../model/model.js";
+import type { Field, Model } from "../../model/model.js";
+import { subtypeFor } from "../../model/subtypes.js";
 import { writeOf } from "../../model/writable.js";
 import type { WriteAction } from "../../sources/contract/mutator.js";
 import type { Members } from "../../util/objects.js";

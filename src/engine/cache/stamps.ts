@@ -1,11 +1,6 @@
 import { keyFromId } from "../../model/identity.js";
-import {
-  type Association,
-  associationsOf,
-  declaredAssociationsOf,
-  type Model,
-  withSubtypes,
-} from "../../model/model.js";
+import { type Association, associationsOf, declaredAssociationsOf, type Model } from "../../model/model.js";
+import { withSubtypes } from "../../model/subtypes.js";
 import { ALWAYS, type Condition, deepLeavesOf, relationIn } from "../../sources/contract/condition.js";
 import { canonicalKey, readKey } from "../../sources/contract/key.js";
 import type { Source } from "../../sources/contract/source.js";

@@ -1,4 +1,4 @@
-import { subtypeFor } from "../../model/model.js";
+import { subtypeFor } from "../../model/subtypes.js";
 import type { TypedRecord } from "../../model/typed-record.js";
 import { Memo } from "../../util/memo.js";
 import type { Steps } from "../../util/steps.js";

@@ -1,4 +1,5 @@
-import { type ByForeignKey, subtypesOf } from "../../model/model.js";
+import type { ByForeignKey } from "../../model/model.js";
+import { subtypesOf } from "../../model/subtypes.js";
 import { targetNamed, TypedRecord } from "../../model/typed-record.js";
 import { ALWAYS } from "../../sources/contract/condition.js";
 import { readKey } from "../../sources/contract/key.js";

@@ -1,7 +1,8 @@
 import { kindOf, quote } from "../../errors/describe.js";
 import { type InputFault, type InputPath, invalid, MAX_FAULTS } from "../../errors/input-error.js";
 import { didYouMean } from "../../errors/suggest.js";
-import { type Association, associationsOf, type Field, type Model, subtypeFor } from "../../model/model.js";
+import { type Association, associationsOf, type Field, type Model } from "../../model/model.js";
+import { subtypeFor } from "../../model/subtypes.js";
 import { writeOf } from "../../model/writable.js";
 import type { RenameKey } from "../../naming/case.js";
 import { isList, isObject, type Members, toList } from "../../util/objects.js";

@@ -1,4 +1,5 @@
-import { type Field, type Model, supertypeOf } from "../../model/model.js";
+import type { Field, Model } from "../../model/model.js";
+import { supertypeOf } from "../../model/subtypes.js";
 import type { Column } from "../../sources/contract/source.js";
 import { toList } from "../../util/objects.js";
 import type { ColumnsByModel } from "../request/execution.js";

@@ -1,6 +1,7 @@
 import type { Aggregation } from "../../model/aggregation.js";
-import { type Attribute, type Field, type Model, subtypesOf } from "../../model/model.js";
+import type { Attribute, Field, Model } from "../../model/model.js";
 import type { Operation } from "../../model/operations.js";
+import { subtypesOf } from "../../model/subtypes.js";
 import type { Rows } from "../../sources/contract/source.js";
 import type { Encoding } from "../../types/type.js";
 import type { Awaitable } from "../../util/promises.js";

@@ -15,7 +15,7 @@ import {
 } from "graphql";
 import { resolveField } from "../../engine/execute/resolve-field.js";
 import { Failure, HIDDEN, valueOf } from "../../engine/request/outcome.js";
-import { subtypeFor } from "../../model/model.js";
+import { subtypeFor } from "../../model/subtypes.js";
 import { TypedRecord } from "../../model/typed-record.js";
 import { isList, type Members } from "../../util/objects.js";
 import { andThen, isPromiseLike } from "../../util/promises.js";

@@ -7,7 +7,7 @@ import {
   print,
 } from "graphql";
 import type { ResolverContext } from "../../declare/query.js";
-import { withSubtypes } from "../../model/model.js";
+import { withSubtypes } from "../../model/subtypes.js";
 import type { Untyped } from "../../sources/contract/context.js";
 import { type Members, toList } from "../../util/objects.js";
 import type { Resolutions } from "../resolvers/resolution.js";

@@ -1,6 +1,7 @@
 import type { Problems } from "../../errors/problems.js";
 import type { Catalog } from "../../model/catalog.js";
-import { reachableFrom, valueAttributeOf } from "../../model/model.js";
+import { valueAttributeOf } from "../../model/model.js";
+import { reachableFrom } from "../../model/reachable.js";
 import { Definitions } from "./definitions.js";
 import { ListInputs } from "./list-inputs.js";
 import { defineModel } from "./model-types.js";

@@ -4,10 +4,8 @@ import {
   type Field,
   type Model,
   storedAssociation,
-  subtypesOf,
-  supertypeOf,
-  withSubtypes,
 } from "../../model/model.js";
+import { subtypesOf, supertypeOf, withSubtypes } from "../../model/subtypes.js";
 import type { Definitions, FieldDefinition } from "./definitions.js";
 import { listFields } from "./list-fields.js";
 import type { ListInputs } from "./list-inputs.js";

@@ -1,5 +1,6 @@
 import type { Place } from "../../errors/problems.js";
-import { type Field, hasThrough, type Model, subtypesOf, supertypeOf } from "../../model/model.js";
+import { type Field, hasThrough, type Model } from "../../model/model.js";
+import { subtypesOf, supertypeOf } from "../../model/subtypes.js";
 import { camel } from "../../naming/case.js";
 
 /** `Admin::Account` and `Admin/Account` are `AdminAccount`. */

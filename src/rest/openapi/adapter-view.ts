@@ -1,7 +1,9 @@
 import type { RenderRequest } from "../../adapters/document-renderer.js";
 import type { Layout } from "../../adapters/layout.js";
 import { nearestOptions, type RenderOptions } from "../../declare/render-options.js";
-import { associationsOf, type Model, reachableFrom, withSubtypes } from "../../model/model.js";
+import { associationsOf, type Model } from "../../model/model.js";
+import { reachableFrom } from "../../model/reachable.js";
+import { withSubtypes } from "../../model/subtypes.js";
 import type { ApiContext } from "./api-context.js";
 import { type LazySelection, SchemaSelector } from "./schema-selector.js";
 import type { Schema } from "./schema.js";

@@ -1,6 +1,7 @@
 import { type Part, type ResourceField, typeOf } from "../../adapters/json-api/select.js";
 import type { SelectedField } from "../../engine/plan/selection.js";
-import { type Association, type Model, withSubtypes } from "../../model/model.js";
+import type { Association, Model } from "../../model/model.js";
+import { withSubtypes } from "../../model/subtypes.js";
 import type { AdapterView } from "./adapter-view.js";
 import { associationSchema, membersOf, recordSchema } from "./records.js";
 import {

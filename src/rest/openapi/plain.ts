@@ -2,7 +2,8 @@ import type { EmbedField } from "../../adapters/embed-select.js";
 import { embedRoots } from "../../adapters/embed.js";
 import { jsonRoots } from "../../adapters/plain.js";
 import { optionsIn } from "../../engine/plan/selection.js";
-import { type Model, withSubtypes } from "../../model/model.js";
+import type { Model } from "../../model/model.js";
+import { withSubtypes } from "../../model/subtypes.js";
 import type { AdapterView } from "./adapter-view.js";
 import { recordSchema, selectionSchema } from "./records.js";
 import {

@@ -1,10 +1,11 @@
 import { jsonApi, jsonApiLinkage } from "../../adapters/json-api/json-api.js";
 import type { Layout } from "../../adapters/layout.js";
 import type { Aggregation } from "../../model/aggregation.js";
-import { type Association, associationsOf, type Field, type Model, withSubtypes } from "../../model/model.js";
+import { type Association, associationsOf, type Field, type Model } from "../../model/model.js";
 import { isListQuery, type Operation } from "../../model/operations.js";
 import type { Resource } from "../../model/resources.js";
 import { canList, canLookUp } from "../../model/routes.js";
+import { withSubtypes } from "../../model/subtypes.js";
 import { lines } from "../export.js";
 import { aggregateOptions } from "../group-request.js";
 import { Router } from "../router.js";

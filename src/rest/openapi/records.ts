@@ -1,14 +1,8 @@
 import { needsArguments } from "../../adapters/field-arguments.js";
 import { attributes } from "../../adapters/plain.js";
 import { optionsIn, type SelectedField, type Selection, type Shape } from "../../engine/plan/selection.js";
-import {
-  type Association,
-  type Field,
-  hasRowRule,
-  hasThrough,
-  reachableFrom,
-  targetsOf,
-} from "../../model/model.js";
+import { type Association, type Field, hasRowRule, hasThrough, targetsOf } from "../../model/model.js";
+import { reachableFrom } from "../../model/reachable.js";
 import type { AnyType } from "../../types/type.js";
 import type { AdapterView } from "./adapter-view.js";
 import { isLazySelection, type LazySelection } from "./schema-selector.js";

@@ -7,17 +7,12 @@ import type { ServedApi } from "../../gateway/api.js";
 import { isUsable, usableModels } from "../../graphql/schema/list-inputs.js";
 import { typeNameOf } from "../../graphql/schema/names.js";
 import { namedFiltersOf } from "../../model/check-fields.js";
-import {
-  type Attribute,
-  attributesOf,
-  type Field,
-  type Model,
-  reachableFrom,
-  subtypesOf,
-} from "../../model/model.js";
+import { type Attribute, attributesOf, type Field, type Model } from "../../model/model.js";
 import { isListQuery, type Operation } from "../../model/operations.js";
+import { reachableFrom } from "../../model/reachable.js";
 import type { Resource } from "../../model/resources.js";
 import { canList, canLookUp } from "../../model/routes.js";
+import { subtypesOf } from "../../model/subtypes.js";
 import { camel, dash } from "../../naming/case.js";
 import { Inflector } from "../../naming/inflector.js";
 import { takesList } from "../../sources/contract/condition.js";

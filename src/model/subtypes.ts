@@ -1,0 +1,26 @@
+import { canonicalKey } from "../sources/contract/key.js";
+import type { Model } from "./model.js";
+
+// Single-table inheritance: which model shows a record.
+
+/** The models that show some of this one's records in its place. */
+export function subtypesOf(model: Model): readonly Model[] {
+  return model.hierarchy?.base === model ? [...new Set(model.hierarchy.subtypes.values())] : [];
+}
+
+export function withSubtypes(models: readonly Model[]): Model[] {
+  return [...new Set(models.flatMap((model) => [model, ...subtypesOf(model)]))];
+}
+
+/** The model that shows a record of this one. */
+export function subtypeFor(model: Model, record: object): Model {
+  const { hierarchy } = model;
+  const value = hierarchy?.base === model ? (hierarchy.column.read(record) ?? null) : null;
+  return (value !== null && hierarchy!.subtypes.get(String(canonicalKey(value)))) || model;
+}
+
+/** The model that has this one among its `subtypes`, if any. */
+export function supertypeOf(model: Model): Model | undefined {
+  const base = model.hierarchy?.base;
+  return base && subtypesOf(base).includes(model) ? base : undefined;
+}
