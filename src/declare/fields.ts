@@ -38,7 +38,7 @@ export interface AttributeDeclaration<
   readonly summary?: { readonly kind: "count" | "exists" | "aggregate"; readonly over: string };
   /** For the compiler only. */
   readonly given?: Given;
-  /** For the compiler only: the column that `from` names. For a function, it includes `undefined`. */
+  /** For the compiler only: the column that `from` names. For a function, it is `undefined`. */
   readonly column?: { readonly name: Column };
   /** For the compiler only: whether `write` is a plain `true`. */
   readonly plainWrite?: { readonly is: Plain };
@@ -200,7 +200,7 @@ export interface Fields<Row> {
     AttributeDeclaration<
       T,
       Given | RequiredArguments<Args>,
-      Column,
+      undefined extends Column ? undefined : Column,
       Plain,
       "through" extends Given ? { path: Path; value: Column; rule: true } : unknown
     >

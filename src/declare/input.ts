@@ -11,7 +11,7 @@ type ValueIn<Field> = Field extends { readonly kind: "attribute"; readonly type:
 
 /** The types do not inspect `write: { … }`, so only `write: true` marks a field as required. */
 type Presence<Field, Name, Action> = Field extends { readonly kind: string; readonly given?: infer Given }
-  ? "write" extends ([Extract<Given, "internal">] extends [never] ? Given : never)
+  ? "write" extends Given
     ? [Action, Field] extends ["create", { readonly plainWrite?: { readonly is: true } }]
       ? Field extends { readonly kind: "attribute" }
         ? null extends ValueIn<Field>

@@ -6,7 +6,7 @@ import type { Awaitable } from "../util/promises.js";
 import type { RowChoice } from "./field-options.js";
 import type { Noting } from "./fields.js";
 import type { RouteOptions } from "./route.js";
-import type { CheckedRule, RuleFindings } from "./rule-checks.js";
+import type { AnyRule, CheckedRule, RuleFindings } from "./rule-checks.js";
 import type { FieldsOf, RowOf, Serializer, SuppliedRow } from "./serializer.js";
 import type { Followed } from "./target-checks.js";
 
@@ -89,9 +89,9 @@ type CheckedChoice<R, Given> = [Given] extends [never]
   : "rows" extends Given
     ? "resolve" extends Given
       ? { readonly rows?: "a query takes resolve or rows, but not both" }
-      : [R] extends [AnyType]
-        ? { readonly rows?: "rows needs a serializer in returns" }
-        : unknown
+      : [R] extends [Serializer | readonly [Serializer]]
+        ? unknown
+        : { readonly rows?: "rows needs a serializer in returns" }
     : "resolve" extends Given
       ? unknown
       : "a query needs resolve or rows";
@@ -143,7 +143,7 @@ export function query<
   const R extends Returns,
   Args extends MemberTypes = Record<never, never>,
   Given extends keyof QueryOptions = never,
-  const Rule = boolean,
+  const Rule extends AnyRule = boolean,
 >(
   options: Noting<QueryOptions<R, Args, QueryRule<Rule, ReturnedSerializer<R>>>, Given> &
     NoInfer<CheckedChoice<R, Given>>,

@@ -11,6 +11,9 @@ export interface Postponed<Association, Filter> {
   readonly filter: Filter;
 }
 
+/** Any value. `unknown` would swallow the `RowFilter` beside it, from which editors suggest columns. */
+export type AnyRule = NonNullable<unknown> | null | undefined | void;
+
 /** The return type to expect: the rule as it was written, or the sentence that says what is wrong with it. */
 export type CheckedRule<Rule, Row, Found> =
   // The objects keep the compiler from putting this off when `Row` is a type parameter.

@@ -8,7 +8,7 @@ import type { AssociationLayout, Links, Meta, RowChoice } from "./field-options.
 import type { Fields } from "./fields.js";
 import type { CheckedFilters, NamedFilter } from "./filter-options.js";
 import { RENDER_OPTIONS, type RenderOptions } from "./render-options.js";
-import type { CheckedRule, RuleFindings } from "./rule-checks.js";
+import type { AnyRule, CheckedRule, RuleFindings } from "./rule-checks.js";
 import type { Mistakes } from "./target-checks.js";
 import type { Writes } from "./write-options.js";
 
@@ -81,7 +81,8 @@ export interface SerializerOptions<
   readonly fields?: (f: Fields<Row>) => Declared;
   /**
    * Decides which records the caller may see, wherever they appear. Return `true` for all, `false` for none,
-   * or a filter. By default, every record is visible.
+   * or a filter. In a filter, an association's name takes a filter over its target, or `true` for the target's
+   * own rule. By default, every record is visible.
    */
   readonly rows?: (context: Context) => Rows;
   /**
@@ -275,7 +276,7 @@ export function serializer<
     never
   >,
   Given extends keyof SerializerOptions = never,
-  const Rule = Untyped,
+  const Rule extends AnyRule = Untyped,
   FilterTypes = unknown,
   const FilterRules = unknown,
   Columns = unknown,

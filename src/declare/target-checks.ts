@@ -44,12 +44,15 @@ type NotInTarget<Column, Target> = Target extends unknown
   ? MissingColumn<Column, TableRowOf<Target>, "the target"> | null
   : never;
 
+/** An association's rule may compare a column with whatever the database converts, such as a boolean with 1. */
+type OperandMistake = `${string} cannot compare ${string}`;
+
 type InAssociation<Field, Given> =
   | InForeignKey<Field, Given>
   | (NamesOf<Field> extends { primaryKey: infer Key; order: infer Order; rule: infer Rule }
       ? | InPrimaryKey<Field, Given, Key>
         | NotInTarget<Order, TargetsOf<Field>>
-        | InTarget<Rule, TargetsOf<Field>>
+        | Exclude<InTarget<Rule, TargetsOf<Field>>, OperandMistake>
       : never);
 
 type InForeignKey<Field, Given> = Field extends {
@@ -136,8 +139,12 @@ type RuleMistakes<Rules, Declared> = Labelled<
   Followed<Extract<RuleFindings<Rules, Untyped, Declared, false>, object>, Declared>
 >;
 
-/** What is wrong with a serializer as a resource, as sentences, or else `null`. Unlike `never`, that passes when a target is a type parameter. */
+/**
+ * What is wrong with a serializer as a resource, as sentences. No mistake is `null`, because `never` would not
+ * pass where a target is a type parameter.
+ */
 export type Mistakes<Row, Declared, Given, Rules> =
+  | null
   | FieldMistakes<Declared>
   | ([Rules] extends [never] ? never : RuleMistakes<Rules, Declared>)
   | ([Extract<Given, "rows" | "pick" | "onMismatch">] extends [never] ? NarrowEnums<Row, Declared> : never);

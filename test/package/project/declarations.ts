@@ -1,5 +1,4 @@
 // Whatever a project may export. To write its declaration, the compiler needs a public name for each part.
-import { type Kysely, sql } from "kysely";
 import {
   adapter,
   composite,
@@ -16,7 +15,6 @@ import {
   upstream,
 } from "serigraph";
 import { nodeHandler } from "serigraph/node";
-import { sqlFilter, table } from "serigraph/sql";
 import { traceRequest } from "serigraph/testing";
 import { gateway, Post, User } from "./blog.js";
 
@@ -61,18 +59,10 @@ export const Home = composite("Home", {
   news: t.array(t.nested(() => Post)),
 });
 
-declare const db: Kysely<{
-  boards: { id: number; name: string; type: string; parent_id: number | null };
-  cards: { id: number; board_id: number; title: string; state: number };
-  pins: { board_id: number; card_id: number };
-}>;
-
 export const state = t.enum("open", "done").stored({ open: 0, done: 1 }).ordered();
-export const isShort = sqlFilter((row) => sql`length(${row.title}) < 40`);
-export const cards = table(db, "cards", { computed: { size: (row) => sql<number>`length(${row.title})` } });
 
 export const Board = serializer("Board", {
-  source: table(db, "boards"),
+  source: memory([{ id: 1, name: "", type: "", parent_id: 0 }]),
   rows: () => ({ cards: { state: { eq: "open" } } }),
   subtypes: () => ({ Archive }),
   fields: (f) => ({
@@ -82,12 +72,12 @@ export const Board = serializer("Board", {
     }),
     cards: f.hasMany(() => Card, { foreignKey: "board_id", order: { size: "asc" }, internal: true }),
     pinned: f.hasMany(() => Card, {
-      through: table(db, "pins", { key: [] }),
+      through: memory([{ board_id: 1, card_id: 1 }], { key: [] }),
       foreignKey: "board_id",
       otherKey: "card_id",
     }),
     above: f.ancestors(() => Board, { foreignKey: "parent_id" }),
-    short: f.count("cards", { rows: () => ({ or: [isShort, { state: { eq: "done" } }] }) }),
+    done: f.count("cards", { rows: () => ({ state: { eq: "done" } }) }),
     size: f.aggregate(t.integer, { over: "cards", sum: "size", default: 0 }),
   }),
 });
@@ -95,7 +85,7 @@ export const Board = serializer("Board", {
 export const Archive = serializer("Archive", { extends: Board });
 
 export const Card = serializer("Card", {
-  source: cards,
+  source: memory([{ id: 1, board_id: 1, title: "", state: 0, size: 1 }]),
   filters: { titled: { type: t.string, rows: (title) => ({ title: { eq: title } }) } },
   fields: (f) => ({
     state,

@@ -113,7 +113,7 @@ describe("the output", () => {
   });
 });
 
-it("takes shown values and lists of ids as input, and no internal field", () => {
+it("takes shown values and lists of ids as input, beside what an internal field sets", () => {
   const Draft = serializer("Draft", {
     source: table(db, "issues"),
     fields: (f) => ({
@@ -122,7 +122,11 @@ it("takes shown values and lists of ids as input, and no internal field", () => 
       estimate: f.attribute(t.integer, { internal: true, write: { set: () => 1 } }),
     }),
   });
-  expectTypeOf<Input<typeof Draft>>().toEqualTypeOf<{ status: "open" | "done"; labels?: string[] }>();
+  expectTypeOf<Input<typeof Draft>>().toEqualTypeOf<{
+    status: "open" | "done";
+    labels?: string[];
+    estimate?: number;
+  }>();
 });
 
 describe("a computed column", () => {

@@ -66,6 +66,16 @@ describe("a rule", () => {
     sqlFilter<IssueRow>((row) => sql`${expectTypeOf(row.title).toEqualTypeOf<Title>()}`);
   });
 
+  it("may be async in a query", () => {
+    query({
+      returns: Issue,
+      async rows(_, { find }) {
+        const project = await find(Project, 1);
+        return project !== null && { project_id: { eq: project.id }, status: { eq: "open" } };
+      },
+    });
+  });
+
   it("gets a named filter's value by its type", () => {
     serializer("Found", {
       extends: Issue,
@@ -134,6 +144,7 @@ describe("correct programs that a tighter type would reject", () => {
           primaryKey: "uid",
           order: { at: "asc" },
         }),
+        open: f.hasMany(() => Project, { foreignKey: "parent_id", rows: () => ({ private: { eq: 0 } }) }),
         issues: f.hasMany(() => Issue, { foreignKey: column, order: { [column]: "asc" } }),
         linked: f.hasMany(() => Issue, { through: memory([{ id: 1 }]), foreignKey: "a", otherKey: "b" }),
       }),
