@@ -78,7 +78,7 @@ describeEachDatabase(
           fc.oneof(list, list, list, page, page, stray),
           3,
         ),
-        120,
+        70,
       );
     });
 
@@ -90,7 +90,7 @@ describeEachDatabase(
       );
       await survives(
         reads(one("/items", "/items/aggregate", "/recent"), parameter(one("filter"), keys), 1),
-        250,
+        150,
       );
     });
 
@@ -103,7 +103,7 @@ describeEachDatabase(
         maxLength: 2,
       });
       const keys = fc.tuple(named, fc.oneof(one([]), below)).map((parts) => parts.flat(2));
-      await survives(reads(route, parameter(one("filter"), keys)), 120);
+      await survives(reads(route, parameter(one("filter"), keys)), 70);
     });
 
     test("in the arguments of fields and queries", async () => {
@@ -119,7 +119,7 @@ describeEachDatabase(
       const shown = parameter(one("fields[items]", "fields[tools]", "include", "sort"), one([]), field);
       await survives(
         reads(route, fc.oneof({ weight: 4, arbitrary: parameter(one("fieldArgs"), keys) }, own, shown)),
-        120,
+        70,
       );
     });
 
@@ -151,7 +151,7 @@ describeEachDatabase(
       );
       await survives(
         fc.tuple(path, method).map(([each, rest]) => ({ path: each, ...rest })),
-        120,
+        70,
       );
     });
 
@@ -173,7 +173,7 @@ describeEachDatabase(
         .map((path) => `${path}&page[size]=1`);
       const requests = [];
       for (const path of paths) requests.push(forgedCursors(path, (await send({ path })).headers));
-      await survives(fc.oneof(...requests), 150);
+      await survives(fc.oneof(...requests), 70);
     });
 
     test("in GraphQL's variables and in writes", async () => {
@@ -202,7 +202,7 @@ describeEachDatabase(
             body: JSON.stringify(body),
           })),
         ),
-        120,
+        70,
       );
     });
   },

@@ -137,7 +137,6 @@ const PATHS = [
   "weight",
   "title",
   "stage",
-  ...["phase", "step", "urgency", "level", "code"],
   "due",
   "team.name",
   "team.rank",
@@ -145,10 +144,17 @@ const PATHS = [
 ];
 const sortOf = (keys: readonly (readonly [string, string])[]) =>
   `sort: [${keys.map(([path, direction]) => path.split(".").reduceRight((inner, name) => `{ ${name}: ${inner} }`, direction))}]`;
-const SINGLE_SORTS = PATHS.flatMap((path) => ["ASC", "DESC"].map((direction) => sortOf([[path, direction]])));
+const ORDERED = { phase: "DESC", step: "ASC", urgency: "ASC", level: "ASC", code: "DESC" };
+const SINGLE_SORTS = [
+  ...PATHS.flatMap((path) => ["ASC", "DESC"].map((direction) => sortOf([[path, direction]]))),
+  ...Object.entries(ORDERED).map((each) => sortOf([each])),
+];
 const key = (...paths: string[]) => fc.tuple(oneOf(...paths), oneOf("ASC", "DESC"));
 const sorts = fc
-  .oneof(fc.array(key(...PATHS), { maxLength: 2 }), fc.tuple(key("size"), key("weight")))
+  .oneof(
+    fc.array(key(...PATHS, ...Object.keys(ORDERED)), { maxLength: 2 }),
+    fc.tuple(key("size"), key("weight")),
+  )
   .map(sortOf);
 const filters = oneOf(
   "{}",

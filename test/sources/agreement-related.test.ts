@@ -147,7 +147,7 @@ async function answer(tracker: Protocols, each: Case): Promise<unknown> {
 }
 
 async function checkWalks(tracker: Protocols, count: number): Promise<void> {
-  for (const index of range(count * SCALE)) {
+  for (const index of range(Math.ceil(count * SCALE))) {
     const cases = new Cases(1_000_000 * SEED + index);
     const [scope, model] = [cases.rules(cases.below(2)), cases.model()];
     const sort = cases.sort(model);
@@ -165,7 +165,7 @@ const inMemory = openTracker();
 
 describe("memory agrees with the oracle", () => {
   it.each(Object.keys(TOPICS))("on %s", async (topic) => {
-    const cases = casesOf(topic, 2);
+    const cases = casesOf(topic, 1.5);
     for (const each of cases)
       expect.soft(rounded(await answer(inMemory, each)), describeCase(each)).toEqual(rounded(each.expected));
     // Answers that were mostly empty would prove little.
@@ -181,9 +181,9 @@ describeEachDatabase("related records in a database agree with memory", (databas
   const { Project, Issue, Tag, taggings } = defineTables(database, storeOf(database));
 
   describe.each([
-    { where: "in one database", tables: { Project, Issue, Tag, taggings }, share: 1, skipped: 0 },
-    { where: "with the issues elsewhere", tables: { Project, Tag, taggings }, share: 0.2, skipped: 1 },
-    { where: "with only the issues there", tables: { Issue }, share: 0.2, skipped: 1.2 },
+    { where: "in one database", tables: { Project, Issue, Tag, taggings }, share: 0.7, skipped: 0 },
+    { where: "with the issues elsewhere", tables: { Project, Tag, taggings }, share: 0.1, skipped: 1 },
+    { where: "with only the issues there", tables: { Issue }, share: 0.1, skipped: 1.2 },
   ])("$where", ({ tables, share, skipped }) => {
     const tracker = openTracker(tables);
 

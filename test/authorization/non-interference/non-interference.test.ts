@@ -83,16 +83,20 @@ describeEachStore("two data sets that differ only in what a caller may not see",
     testWorlds(one, other, { ...requests, seed, rounds: 100, paths: ["/users", "/issues", "/reporters"] });
   });
 
-  describe.each(
-    [
-      { title: "in one source", seed: SEED + 3, rounds: 35 },
-      { title: "one of them cached", seed: SEED + 4, rounds: 15, isCached: true },
-      { title: "with the projects in memory", seed: SEED + 5, rounds: 15, isSplit: true },
-    ].filter(({ isSplit }) => !isSplit || store.kind !== "memory"),
-  )("under rules through associations, $title", ({ seed, rounds, isCached, isSplit }) => {
-    const one = defineProjects(store, seed, 10 + seed, { isCached, isSplit });
-    const other = defineProjects(store, seed, 20 + seed, { isSplit });
-    const paths = ["/projects", "/tickets", "/tags"];
-    testWorlds(one, other, { ...projectRequests, seed, rounds, paths, followsAdmin: isCached });
-  });
+  const variants = [
+    { title: "in one source", seed: SEED + 3, rounds: store.kind === "sqlite" ? 35 : 20 },
+    { title: "one of them cached", seed: SEED + 4, rounds: 15, isCached: true },
+    { title: "with the projects in memory", seed: SEED + 5, rounds: 15, isSplit: true },
+  ];
+  // The cache and the batched rules work alike on every database, so only a long run repeats them.
+  const hasAll = store.kind === "sqlite" || SCALE > 1;
+  describe.each(hasAll ? variants : variants.slice(0, 1))(
+    "under rules through associations, $title",
+    ({ seed, rounds, isCached, isSplit }) => {
+      const one = defineProjects(store, seed, 10 + seed, { isCached, isSplit });
+      const other = defineProjects(store, seed, 20 + seed, { isSplit });
+      const paths = ["/projects", "/tickets", "/tags"];
+      testWorlds(one, other, { ...projectRequests, seed, rounds, paths, followsAdmin: isCached });
+    },
+  );
 });

@@ -99,7 +99,7 @@ export function defineProjects(
   };
   const OPEN = { filter: true, sort: true } as const;
   // Only the row rules keep callers apart.
-  const cached = isCached ? { cache: { ttl: 600_000, perScope: false } } : {};
+  const cached: object = isCached ? { cache: { ttl: 600_000, perScope: false } } : {};
   const derived = { ...OPEN, ...cached };
   const admin = ({ scope }: any) => scope.admin;
   const own = (column: string) => (context: any) =>

@@ -100,7 +100,7 @@ export function createWorld(store: Store, additions?: (serializers: Serializers)
     fields: (f) => ({ rank: t.integer, rival: f.belongsTo(() => User, { foreignKey: "rank" }) }),
   });
 
-  const User = serializer("User", {
+  const User: Serializer = serializer("User", {
     source: sourceOf("users"),
     writes: { update: ({ scope, record }) => scope.admin || scope.userId === record.id },
     fields: (f) => ({
