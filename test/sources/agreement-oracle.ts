@@ -223,15 +223,15 @@ export class Oracle {
   }
 
   groups(model: ModelName, filter: unknown, keys: readonly string[]): { key: Row; members: Row[] }[] {
+    // Where no rule hides a project, a foreign key makes a group even if its project is missing.
+    const paths = keys.map((name) =>
+      this.rules.Project === true && TARGETS[model][name] ? `${name}_id` : name,
+    );
     const groups = new Map<string, Row[]>(keys.length > 0 ? [] : [["{}", []]]);
-    for (const record of this.list(
-      model,
-      filter,
-      keys.map((key) => [key, "ASC"]),
-    )) {
-      const key = JSON.stringify(
-        Object.fromEntries(keys.map((name) => [name, this.value(model, record, name)])),
-      );
+    const order = paths.map((path) => [path, "ASC"] as const);
+    for (const record of this.list(model, filter, order)) {
+      const entries = paths.map((path, index) => [keys[index], this.value(model, record, path)]);
+      const key = JSON.stringify(Object.fromEntries(entries));
       groups.set(key, [...(groups.get(key) ?? []), record]);
     }
     return [...groups].map(([key, members]) => ({ key: JSON.parse(key), members }));

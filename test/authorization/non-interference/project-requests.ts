@@ -17,6 +17,7 @@ import {
   url,
   window,
 } from "./requests.js";
+import { OWN } from "./world.js";
 
 const one = fc.constantFrom;
 const slug = fill`p${id}`;
@@ -115,7 +116,7 @@ const get = (path: string): Call => ({ method: "GET", path });
 
 export const reads: fc.Arbitrary<Call> = fc.oneof(
   { weight: 6, arbitrary: lists.map(get) },
-  { weight: 3, arbitrary: pages.map(get) },
+  { weight: 6, arbitrary: pages.map(get) },
   { weight: 4, arbitrary: groups.map(get) },
   { weight: 3, arbitrary: records.map(get) },
   { weight: 4, arbitrary: operation.map(graphql) },
@@ -125,10 +126,12 @@ export const reads: fc.Arbitrary<Call> = fc.oneof(
   })),
 );
 
+/** Mostly a record that the caller sees, so that many writes succeed. */
+const target = fc.oneof({ weight: 3, arbitrary: one(...OWN) }, id);
 const optional = { requiredKeys: [] };
-const link = fc.option(id, { freq: 3 });
+const link = fc.option(target, { freq: 3 });
 const ticketInput = fc.record(
-  { title, points: few, status: one("open", "done"), project: id, origin: link },
+  { title, points: few, status: one("open", "done"), project: target, origin: link },
   optional,
 );
 const projectInput = fc.oneof(
@@ -144,17 +147,17 @@ export const writes: fc.Arbitrary<Call> = fc.oneof(
       one("POST"),
       one("/tickets"),
       fc
-        .tuple(newId, id, ticketInput)
+        .tuple(newId, target, ticketInput)
         .map(([id, project, input]) => ({ id, title: "new", project, ...input })),
     ),
   },
-  { weight: 4, arbitrary: call(one("PATCH"), fill`/tickets/${id}`, ticketInput) },
-  { weight: 4, arbitrary: call(one("PATCH"), fill`/projects/${slug}`, projectInput) },
+  { weight: 4, arbitrary: call(one("PATCH"), fill`/tickets/${target}`, ticketInput) },
+  { weight: 4, arbitrary: call(one("PATCH"), fill`/projects/p${target}`, projectInput) },
   {
     weight: 3,
     arbitrary: call(
       one("POST", "PATCH", "DELETE"),
-      fill`/projects/${slug}/relationships/tags`,
+      fill`/projects/p${target}/relationships/tags`,
       fc.record({ data: tagIdentifiers }),
       JSON_API,
     ),
@@ -162,7 +165,7 @@ export const writes: fc.Arbitrary<Call> = fc.oneof(
   {
     weight: 3,
     arbitrary:
-      fill`mutation { updateProject(id: ${id}, input: ${projectInput.map(asGraphQL)}) ${one(PROJECT)} }`.map(
+      fill`mutation { updateProject(id: ${target}, input: ${projectInput.map(asGraphQL)}) ${one(PROJECT)} }`.map(
         graphql,
       ),
   },
