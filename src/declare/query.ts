@@ -80,7 +80,8 @@ type ReturnedRow<R> = RowOf<ReturnedSerializer<R>>;
 type QueryRule<Rule, S> = CheckedRule<
   Rule,
   RowOf<S>,
-  Followed<RuleFindings<Awaited<Rule>, RowOf<S>, FieldsOf<S>>, FieldsOf<S>>
+  Followed<RuleFindings<Awaited<Rule>, RowOf<S>, FieldsOf<S>>, FieldsOf<S>>,
+  true
 >;
 
 /** A mistake in the choice of options turns the expected type of one of them into a sentence. */
@@ -99,7 +100,7 @@ type CheckedChoice<R, Given> = [Given] extends [never]
 export interface QueryOptions<
   R extends Returns = Returns,
   Args extends MemberTypes = MemberTypes,
-  Rows = RowChoice,
+  Rows = Awaitable<RowChoice>,
 > extends OperationOptions<R, Args> {
   /** Receives the checked arguments, and returns the result. A list is not paged. Give this or `rows`. */
   readonly resolve?: Resolve<R, Args>;
@@ -107,7 +108,7 @@ export interface QueryOptions<
    * Receives the checked arguments, and returns which records of the serializer's source to show, as a `rows`
    * rule does. It may be async. Clients can filter, sort and page such a list as they can a resource.
    */
-  readonly rows?: (args: InputsOf<Args>, context: ResolverContext) => Awaitable<Rows>;
+  readonly rows?: (args: InputsOf<Args>, context: ResolverContext) => Rows;
   /**
    * With `rows`, the order of the records when the client asks for none, such as `{ created_at: "desc" }`. A
    * query that returns one record shows the first in this order.

@@ -14,13 +14,18 @@ export interface Postponed<Association, Filter> {
 /** Any value. `unknown` would swallow the `RowFilter` beside it, from which editors suggest columns. */
 export type AnyRule = NonNullable<unknown> | null | undefined | void;
 
+type Choice<Rule, Row> = Rule | RowFilter<NoInfer<Row>> | SqlFilter<NoInfer<Row>>;
+
+/** `Awaitable` around `CheckedRule` would infer `Rule` from only the first of several `return`s. */
+type Promised<Value, Async> = Async extends true ? boolean | PromiseLike<Value> : never;
+
 /** The return type to expect: the rule as it was written, or the sentence that says what is wrong with it. */
-export type CheckedRule<Rule, Row, Found> =
+export type CheckedRule<Rule, Row, Found, Async = false> =
   // The objects keep the compiler from putting this off when `Row` is a type parameter.
   { is: RowFilter<NoInfer<Row>> } extends { is: Rule }
-    ? boolean | RowFilter<NoInfer<Row>> | SqlFilter<NoInfer<Row>>
+    ? Choice<boolean, Row> | Promised<Choice<boolean, Row>, Async>
     : [Extract<Found, string>] extends [never]
-      ? Rule | RowFilter<NoInfer<Row>> | SqlFilter<NoInfer<Row>>
+      ? Choice<Rule, Row> | Promised<Choice<Rule, Row>, Async>
       : NoInfer<Extract<Found, string>>;
 
 /** What a filter is checked against. `Declared` is `any` where the fields are not known. */

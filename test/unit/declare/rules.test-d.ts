@@ -76,6 +76,15 @@ describe("a rule", () => {
     });
   });
 
+  it("may be a boolean or a filter through an association in a query", () => {
+    const own = { project: { slug: { eq: "a" } } };
+    query({ returns: [Issue], rows: (_, { scope }) => (scope.admin ? true : own) });
+    query({ returns: [Issue], rows: async (_, { scope }) => (scope.admin ? true : own) });
+    query({ returns: [Issue], rows: (_, { scope }) => (scope.admin ? true : Promise.resolve(own)) });
+    // @ts-expect-error -- it is `slug`
+    query({ returns: [Issue], rows: (_, { scope }) => !scope.admin && { project: { slgu: { eq: "a" } } } });
+  });
+
   it("gets a named filter's value by its type", () => {
     serializer("Found", {
       extends: Issue,
