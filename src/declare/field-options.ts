@@ -286,7 +286,7 @@ export interface TreeOptions<Row, Order extends string = string, Rule = RowChoic
   readonly foreignKey: ColumnName<Row> | readonly ColumnName<Row>[];
   /** The column or columns that `foreignKey` points at. Defaults to the primary key. */
   readonly primaryKey?: ColumnName<Row> | readonly ColumnName<Row>[];
-  /** Stops after this many levels. By default, a tree that is deeper than the `nesting` limit is an error. */
+  /** Stops after this many levels. A list that would have more than the `nesting` limit is an error. */
   readonly maxDepth?: number;
 }
 

@@ -1,3 +1,4 @@
+import { SerigraphError } from "../errors/errors.js";
 import { canonicalKey } from "../sources/contract/key.js";
 import type { Model } from "./model.js";
 
@@ -16,7 +17,16 @@ export function withSubtypes(models: readonly Model[]): Model[] {
 export function subtypeFor(model: Model, record: object): Model {
   const { hierarchy } = model;
   const value = hierarchy?.base === model ? (hierarchy.column.read(record) ?? null) : null;
-  return (value !== null && hierarchy!.subtypes.get(String(canonicalKey(value)))) || model;
+  if (value === null) return model;
+  const { subtypes, column } = hierarchy!;
+  const subtype = subtypes.get(String(canonicalKey(value)));
+  // Otherwise no record would be of any subtype, and none of their rules would apply.
+  if (!subtype && typeof value === "number" && ![...subtypes.keys()].some((key) => /^-?\d+$/.test(key))) {
+    throw new SerigraphError(
+      `The \`subtypes\` of ${model.name} have names, but "${column.name}" holds numbers. Declare it as a \`stored\` enum.`,
+    );
+  }
+  return subtype ?? model;
 }
 
 /** The model that has this one among its `subtypes`, if any. */

@@ -145,6 +145,11 @@ describeEachStore("A tree", ({ kind, define }) => {
     expect(ids(await get("/folders?filter[size][gt]=1&sort=-size"))).toEqual(texts(5, 3, 7, 8));
   });
 
+  it("filters its origins in their own statement, where there is one", async () => {
+    expect(ids(await get("/folders?filter[ancestors.name]=d&fields[folders]=id"))).toEqual(texts(1, 2, 6));
+    expect(calls.length === 1).toBe(kind !== "memory");
+  });
+
   describe("in a rule", () => {
     const granted = (user: string) => {
       const own = { grants: { user: { eq: user } } };

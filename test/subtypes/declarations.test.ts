@@ -47,6 +47,14 @@ describe("`subtypes`", () => {
     ]);
   });
 
+  it("shows no record when they have names and the type column holds numbers", async () => {
+    const { Animal } = animals({}, () => ({ typeColumn: "age" }));
+    const { gateway, faults } = openProtocols({ resources: [Animal] });
+    const response = await gateway.fetch(new Request("http://localhost/animals"));
+    expect(response.status).toBe(500);
+    expect(String(faults.splice(0))).toContain('have names, but "age" holds numbers');
+  });
+
   it("may list a subtype of a subtype, which keeps its parent's rule", async () => {
     const { Animal, Dog } = animals({ rows: ({ scope }: any) => !scope.hides }, (dog) => ({
       subtypes: () => [dog(), Puppy],

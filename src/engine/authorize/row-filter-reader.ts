@@ -61,7 +61,7 @@ export class RowFilterReader {
     // A column may have the name of an association.
     if (field?.kind === "association" && !isComparison(value)) return this.#through(field, value);
     if (!isPlainObject(value) || Object.keys(value).length === 0) {
-      const hint = associationHint(name, model);
+      const hint = typeof value === "boolean" ? associationHint(name, model) : "";
       return this.#refuse(
         `must give operators for "${name}", such as { eq: … }, but gave ${kindOf(value)}.${hint}`,
       );

@@ -49,9 +49,13 @@ export function isRestricted(execution: Execution, association: Association): bo
 
 /** Leads to the records of an association that the caller may see. */
 export function visibleRelation(execution: Execution, association: Association): ModelRelation {
-  return execution.memos.visibleRelations.get(association, () =>
-    relationTo(association, 0, rowRule(execution, association.targets[0]!, association)),
-  );
+  return execution.memos.visibleRelations.get(association, () => {
+    const { finder, targets } = association;
+    const target = targets[0]!;
+    const relation = relationTo(association, 0, rowRule(execution, target, association));
+    if (finder.by !== "tree") return relation;
+    return { ...relation, tree: { ...finder, source: target.source!, passing: rowRule(execution, target) } };
+  });
 }
 
 /** Reads what a `rows` function gave for the records of a model. `owner` says whose function it is. */

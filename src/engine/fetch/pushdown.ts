@@ -18,7 +18,11 @@ export function canJoin(source: Source, join: Join | undefined): boolean {
 
 export function canFilter(source: Source, where: Condition): boolean {
   const canRun = (leaf: Leaf): boolean => {
-    if (leaf.kind === "some") return canFollow(source, leaf.relation) && canFilter(source, leaf.condition);
+    if (leaf.kind === "some")
+      return (
+        (canFollow(source, leaf.relation) || canWalk(source, leaf.relation)) &&
+        canFilter(source, leaf.condition)
+      );
     return leaf.kind === "sql" || canCompute(source, leaf.column);
   };
   return where === ALWAYS || leavesOf(where).every(canRun);
@@ -41,6 +45,11 @@ export function splitCondition(source: Source, where: Condition): { pushed: Cond
 
 function canFollow(source: Source, { join, where }: Relation): boolean {
   return canJoin(source, join) && canFilter(source, where);
+}
+
+/** A filter can go through a tree in the statement. A count cannot, since MariaDB has no correlated recursion. */
+function canWalk(source: Source, { tree, where }: Relation): boolean {
+  return tree !== undefined && source.joins?.(tree.source) === true && canFilter(source, where);
 }
 
 function canCompute(source: Source, { aggregate }: Column): boolean {

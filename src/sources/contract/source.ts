@@ -67,6 +67,12 @@ export interface Relation {
   readonly parentKey: readonly Column[];
   /** Absent where no source can follow it; the engine then does. */
   readonly join: Join | undefined;
+  /** Present where it leads to ancestors or descendants, through the records that pass `passing`. */
+  readonly tree?: Pick<TreeWalk, "from" | "to"> & {
+    readonly source: Source;
+    readonly maxDepth: number | undefined;
+    readonly passing: Condition;
+  };
   /** The row rules of the records on the other side, as far as they apply. */
   readonly where: Condition;
   /** Which of them comes first, where only one is wanted. */

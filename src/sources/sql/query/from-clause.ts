@@ -1,15 +1,17 @@
 import { kindOfType } from "../../../types/type.js";
 import { ALWAYS, type Condition, conjunctsOf } from "../../contract/condition.js";
-import type { Column, Join, Order, Position, Relation, TreeWalk } from "../../contract/source.js";
+import type { Column, Join, Order, Position, Relation, Source, TreeWalk } from "../../contract/source.js";
 import { alwaysRefersTo, areInterchangeable, compareAlike, isUnique } from "./constraints.js";
 import { eliminateJoin } from "./join-elimination.js";
-import { columnRefs, equal, exists, type JoinedTables, QueryScope } from "./query-scope.js";
+import { exists, type JoinedTables, QueryScope } from "./query-scope.js";
 import { inSortOrder, sortKey } from "./sort-key.js";
 import { tableOf } from "./sql-table.js";
 import {
   and,
   columnRef,
   type ColumnRef,
+  columnRefs,
+  equal,
   type Expression,
   type From,
   type OrderKey,
@@ -17,6 +19,7 @@ import {
   type TableJoin,
   type TableRef,
 } from "./tree.js";
+import { reachedBy } from "./walk-query.js";
 
 /** Planning takes far longer with each further table. */
 const MAX_JOINS = 6;
@@ -62,14 +65,16 @@ export class FromClause {
   where(condition: Condition, at = this.tables.target): Predicate {
     const parts = conjunctsOf(condition).map((part) => {
       const joined =
-        part.kind === "some" && !this.locks ? this.#joinFilter(at, part.relation, part.condition) : undefined;
+        part.kind === "some" && part.relation.join && !this.locks
+          ? this.#joinFilter(at, part.relation, part.condition)
+          : undefined;
       return joined ?? this.#scope.predicate(at, part);
     });
     return and(...parts);
   }
 
-  walk(walk: TreeWalk, condition: Condition): Predicate {
-    return this.#scope.walk(this.tables.target, walk, condition);
+  walk(source: Source, walk: TreeWalk, condition: Condition): Predicate {
+    return reachedBy(this.#scope, this.tables.target, source, walk, condition);
   }
 
   /** Like `where`, for a condition that not every row has to pass. */

@@ -1,13 +1,6 @@
 import type { Measure } from "../../contract/aggregate.js";
 import type { Condition } from "../../contract/condition.js";
-import {
-  type Column,
-  columnOf,
-  type Join,
-  type Relation,
-  type Source,
-  type TreeWalk,
-} from "../../contract/source.js";
+import { type Column, columnOf, type Join, type Relation, type Source } from "../../contract/source.js";
 import { eliminateJoin } from "./join-elimination.js";
 import { sortKey } from "./sort-key.js";
 import { tableOf } from "./sql-table.js";
@@ -16,13 +9,14 @@ import {
   and,
   columnRef,
   type ColumnRef,
+  columnRefs,
+  equal,
   type Expression,
   type From,
-  keyIn,
   type Predicate,
-  type Select,
   type TableRef,
 } from "./tree.js";
+import { leadsTo } from "./walk-query.js";
 
 /** The `from` clause for the records of a join. */
 export interface JoinedTables {
@@ -65,6 +59,7 @@ export class QueryScope {
       case "not":
         return { kind: "not", predicate: this.predicate(at, condition.condition) };
       case "some": {
+        if (condition.relation.tree) return leadsTo(this, at, condition.relation, condition.condition);
         const shorter = eliminateJoin(at.table, condition.relation, condition.condition);
         return shorter
           ? this.predicate(at, shorter)
@@ -118,29 +113,6 @@ export class QueryScope {
     return { kind: "first", select: { kind: "select", outputs, from, where, order } };
   }
 
-  /** The row at `at` is reached by a walk that passes only through rows for which the condition holds. */
-  walk(at: TableRef, { keys, from, to, maxDepth }: TreeWalk, condition: Condition): Predicate {
-    const key = at.table.key.map((name) => columnOf(undefined, name));
-    const part = (link: (table: TableRef) => Predicate): Select => {
-      const table = { table: at.table, alias: `t${this.#aliases++}` };
-      const outputs = columnRefs(table, [...key, ...from]).map((expression) => ({ expression }));
-      return {
-        kind: "select",
-        outputs,
-        from: { table },
-        where: and(link(table), this.predicate(table, condition)),
-      };
-    };
-    const previous = from.map((_, index): Expression => ({ kind: "previousKey", index }));
-    return {
-      kind: "walk",
-      key: columnRefs(at, key),
-      start: part((table) => keyIn(table, to, keys)),
-      step: part((table) => equal(columnRefs(table, to), previous)),
-      maxDepth,
-    };
-  }
-
   #exists(at: TableRef, relation: Relation, condition: Condition): Predicate {
     const { from, target, where } = this.#correlate(at, relation);
     const isFirst = (relation.takesFirst ? target.table.key : []).map((name): Predicate => {
@@ -167,14 +139,6 @@ export class QueryScope {
 /** The least or greatest value of a column is of that column's type. */
 export function factsOfResult({ function: name }: Measure, { facts }: ColumnRef): ColumnFacts | undefined {
   return facts && (name === "min" || name === "max") ? { ...facts, isNullable: true } : undefined;
-}
-
-export function columnRefs(at: TableRef, columns: readonly Column[]): ColumnRef[] {
-  return columns.map((column) => columnRef(at, column));
-}
-
-export function equal(left: readonly Expression[], right: readonly Expression[]): Predicate {
-  return { kind: "equal", left, right };
 }
 
 export function exists(from: From, where: Predicate): Predicate {

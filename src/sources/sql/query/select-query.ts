@@ -53,7 +53,7 @@ export function selectQuery(source: Source, request: ReadRequest): ReadQuery {
     ? addParentKey(outputs, tables, match!.join.through!.source)
     : tables.parentKey;
 
-  const matches = walk ? clause.walk(walk, request.where) : clause.where(request.where);
+  const matches = walk ? clause.walk(source, walk, request.where) : clause.where(request.where);
   const cursors = [after, before].filter((position) => position !== undefined);
   const order =
     request.order.length === 0 && hasJoinTable

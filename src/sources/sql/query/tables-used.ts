@@ -9,9 +9,10 @@ export function tablesUsed(source: Source, request: TableRequest): Map<Source, C
   const addJoin = (join: Pick<Join, "source" | "through">): void => {
     for (const each of [join.source, join.through?.source]) if (each && !used.has(each)) used.set(each, []);
   };
-  const addRelation = ({ join, where }: Relation, condition = ALWAYS): void => {
-    addJoin(join!);
-    for (const each of [where, condition]) addCondition(join!.source, each);
+  const addRelation = ({ join, tree, where }: Relation, condition = ALWAYS): void => {
+    const target = (join ?? tree)!;
+    addJoin(target);
+    for (const each of [where, condition]) addCondition(target.source, each);
   };
   const addCondition = (at: Source, condition: Condition): void => {
     for (const leaf of leavesOf(condition)) {

@@ -59,13 +59,13 @@ export type Expression =
   | { readonly kind: "coalesce"; readonly of: ColumnRef; readonly fallback: unknown }
   /** An enum's place in its sort order. */
   | { readonly kind: "rank"; readonly of: Expression; readonly order: readonly EnumValue[] }
-  /** The first day of a time's period, as text. */
+  /** The first day of a time's period. */
   | { readonly kind: "period"; readonly of: ColumnRef; readonly period: NonNullable<GroupKey["period"]> }
   | Aggregate
   /** A value in the form in which `decodePosition` reads it exactly. */
   | { readonly kind: "exact"; readonly of: Expression }
-  /** One part of the key from which a step of a `Walk` starts. */
-  | { readonly kind: "previousKey"; readonly index: number }
+  /** One part of either key in the row of a `Walk` from which a step starts. */
+  | { readonly kind: "walked"; readonly part: "key" | "next"; readonly index: number }
   | { readonly kind: "count" | "one" }
   /** Whether a setting of the session changes how values are printed. */
   | { readonly kind: "hasUnusualSettings" };
@@ -97,13 +97,15 @@ export type Predicate =
   | Walk
   | { readonly kind: "exists"; readonly select: Select };
 
-/** The row is reached by a recursive query. Both of its parts give a row's key, and then the key that leads on. */
+/** The row's key is one that a recursive query finds. Its rows each hold a key, and then the key that leads on. */
 export interface Walk {
   readonly kind: "walk";
   readonly key: readonly ColumnRef[];
   readonly start: Select;
+  /** These two are joined to the rows so far. Without `end`, the keys found are those of the rows. */
   readonly step: Select;
-  readonly maxDepth: number;
+  readonly end?: Select;
+  readonly maxDepth: number | undefined;
 }
 
 /** The columns hold one of the keys. */
@@ -251,4 +253,12 @@ export function isKeyColumn(expression: Expression): expression is ColumnRef {
   if (expression.kind !== "column" || expression.definition) return false;
   const { table } = expression.from;
   return table.key.some((name) => table.columnName(name) === expression.name);
+}
+
+export function columnRefs(at: TableRef, columns: readonly Column[]): ColumnRef[] {
+  return columns.map((column) => columnRef(at, column));
+}
+
+export function equal(left: readonly Expression[], right: readonly Expression[]): Predicate {
+  return { kind: "equal", left, right };
 }

@@ -94,12 +94,12 @@ export class TableSource implements SqlSource<Table> {
     return this.#reader.aggregate(request, context);
   }
 
-  /** SQLite knows no time zones, and tells decimals apart only as floats. */
+  /** SQLite knows no time zones, and tells decimals apart only as floats. No database spells an aggregate as we do. */
   groupsBy({ column, period }: GroupKey): boolean {
     const { planner, zone } = this.table;
     const kind = kindOfType(column.type!);
     if (period) return !(planner.lacksTimeTypes && zone.isGiven && kind === "timestamp");
-    return !(planner.lacksDecimals && kind === "decimal");
+    return kind !== "decimal" || !(planner.lacksDecimals ?? column.aggregate);
   }
 
   dayOf(instant: number): string {

@@ -15,6 +15,6 @@ export const mysqlAggregates: AggregateSyntax = {
     isExact
       ? sql`round(${asDecimal(sum)} / ${count}, ${raw(AVERAGE_SCALE)})`
       : sql`((${sum} + 0e0) / ${count})`,
-  day: (_column, _zone, text) => sql`left(${text()}, 10)`,
+  day: (_column, _ref, text) => sql`left(${text()}, 10)`,
   month: (day) => sql`concat(left(${day}, 8), '01')`,
 };

@@ -12,12 +12,17 @@ export const postgresAggregates: AggregateSyntax = {
     isExact
       ? sql`round(round(${sum}::numeric, ${raw(2 * AVERAGE_SCALE)}) / ${count}, ${raw(AVERAGE_SCALE)})`
       : sql`(${sum}::float8 / ${count})`,
-  day(column, { name = "UTC" }) {
-    // As text, an offset would have the sign that POSIX gives it. `coalesce` turns a domain into its base type.
+  day(column, { from, facts }) {
+    const { name = "UTC" } = from.table.zone;
+    // As text, an offset would have the sign that POSIX gives it.
     const zone = /^[+-]/.test(name) ? sql`${bind(name)}::interval` : sql`${bind(name)}::text`;
-    const hasZone = sql`pg_typeof(coalesce(${column}, null)) = 'timestamptz'::regtype`;
-    const clock = sql`case when ${hasZone} then ${column}::timestamptz at time zone ${zone} else ${column}::timestamp end`;
-    return sql`to_char(${clock}, 'YYYY-MM-DD')`;
+    const [inZone, asStored] = [
+      sql`(${column}::timestamptz at time zone ${zone})::date`,
+      sql`${column}::date`,
+    ];
+    if (facts) return facts.baseType === "timestamptz" ? inZone : asStored;
+    // `coalesce` turns a domain into its base type.
+    return sql`case when pg_typeof(coalesce(${column}, null)) = 'timestamptz'::regtype then ${inZone} else ${asStored} end`;
   },
-  month: (day) => sql`(left(${day}, 8) || '01')`,
+  month: (day) => sql`date_trunc('month', (${day})::timestamp)::date`,
 };

@@ -28,7 +28,7 @@ import { boundOperand, operandType } from "./operand.js";
 import { type CompareAs, impliedKind, ruleComparison } from "./rule-comparison.js";
 import { type Bind, type ComparedColumn, type Syntax, tableName } from "./syntax.js";
 import { UserSqlCompiler } from "./user-sql.js";
-import { previousKey, walkSubquery } from "./walk.js";
+import { walkedColumn, walkSubquery } from "./walk.js";
 
 /** Compiles the expressions, predicates and subqueries of one statement. */
 export class ExpressionCompiler {
@@ -89,15 +89,15 @@ export class ExpressionCompiler {
       case "period": {
         const { of, period } = expression;
         const text = (): Sql => this.expression({ kind: "shadow", of, type: of.type! });
-        const day = syntax.aggregates.day(this.expression(of), of.from.table.zone, text);
+        const day = syntax.aggregates.day(this.expression(of), of, text);
         return period === "day" ? day : syntax.aggregates.month(day);
       }
       case "aggregate":
         return aggregateCall(syntax, expression, this.expression(expression.of));
       case "exact":
         return syntax.position(this.expression(expression.of), undefined);
-      case "previousKey":
-        return previousKey(expression.index);
+      case "walked":
+        return walkedColumn(expression.part, expression.index);
       case "count":
         return sql`count(*)`;
       case "one":

@@ -98,8 +98,8 @@ export interface AggregateSyntax {
   readonly average: (sum: Sql, count: Sql, isExact: boolean) => Sql;
   /** What `Codec.decodeList` reads. */
   readonly list?: (column: Sql) => Sql;
-  /** The day of a time in its table's zone, as text. `text` is the time as its shadow column prints it. */
-  readonly day: (column: Sql, zone: TimeZone, text: () => Sql) => Sql;
+  /** The day of a time in its table's zone. `text` is the time as its shadow column prints it. */
+  readonly day: (column: Sql, ref: ColumnRef, text: () => Sql) => Sql;
   /** The first day of that day's month. */
   readonly month: (day: Sql) => Sql;
 }
