@@ -9,9 +9,12 @@ const source = (file: string): string => fileURLToPath(new URL(`src/${file}`, im
 /** These drive a browser, start and kill servers, or work through much data. `npm run test:slow` runs them. */
 const SLOW = [
   "test/{explorer,fuzz,reliability,scale}/**/*.test.ts",
+  "test/authorization/non-interference/*.test.ts",
   "test/caching/outages.test.ts",
+  "test/cli/init-*chinook.test.ts",
   "test/cli/serve-process.test.ts",
-  "test/limits/caches.test.ts",
+  "test/graphql/differential.test.ts",
+  "test/limits/{caches,limits}.test.ts",
   "test/sources/chunks.test.ts",
   "test/writes/interruptions.test.ts",
 ];

@@ -59,8 +59,9 @@ export interface SerializerOptions<
    */
   readonly source?: Source<Row> | InferringColumns<Columns>;
   /**
-   * A serializer whose fields and options this one inherits, except for `writes`. A field with the same name
-   * replaces the inherited one, and `null` removes it. If both have a `rows` rule, both rules apply.
+   * A serializer whose fields and options this one inherits, except for `writes`, `subtypes` and
+   * `typeColumn`. A field with the same name replaces the inherited one, and `null` removes it. If both have a
+   * `rows` rule, both rules apply.
    */
   readonly extends?: Parent;
   /** The class of the records. In a list of mixed records, it decides which ones this serializer shows. */

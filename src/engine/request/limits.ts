@@ -18,8 +18,8 @@ export interface Limits {
    */
   readonly tokens: number;
   /**
-   * How deeply a document, variable, body, filter or record may nest. It also limits the keys of a sort.
-   * Defaults to 64.
+   * How deeply a document, variable, body, filter or record may nest. It also limits the keys of a sort and
+   * the levels of a tree. Defaults to 64.
    */
   readonly nesting: number;
   /**
@@ -30,7 +30,7 @@ export interface Limits {
    * The size of a page when the client asks for none. Defaults to 100, or to `maxPageSize` if that is lower.
    */
   readonly defaultPageSize: number;
-  /** The largest page that a client may ask for. Defaults to 1,000. */
+  /** The largest page that a client may ask for, and the most groups. Defaults to 1,000. */
   readonly maxPageSize: number;
   /** The most calls to sources and `load` functions for one request. Defaults to 500. */
   readonly sourceCalls: number;
