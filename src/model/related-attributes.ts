@@ -3,7 +3,7 @@ import { didYouMean } from "../errors/suggest.js";
 import type { Untyped } from "../sources/contract/context.js";
 import { isPromiseLike } from "../util/promises.js";
 import type { DraftModel } from "./draft-model.js";
-import { type FieldContext, isConditional } from "./field-common.js";
+import type { FieldContext } from "./field-common.js";
 import {
   type Association,
   type Attribute,

@@ -99,7 +99,7 @@ export function enumDefinition(structure: EnumStructure): TypeDefinition {
     parse(input, { text }) {
       if (shown.has(input)) return input;
       const matched =
-        text === true && typeof input !== "object"
+        text === true && ["string", "number", "boolean"].includes(typeof input)
           ? values.find(([, value]) => String(value) === String(input).trim())
           : undefined;
       return matched ? matched[1] : Mismatch.of(name, input);

@@ -117,6 +117,7 @@ export const STAND_INS = new Map<string, readonly string[]>([
   ["CheckedChoice", []],
   ["CheckedFields", ["Record<string, Type | AttributeDeclaration | AssociationDeclaration | null>"]],
   ["CheckedRule", RULE],
+  ["QueryRule", [...RULE, "Promise<…>"]],
   ["ColumnName", ["keyof Row"]],
   ["Computed", ["Record<string, (row: object, context: Context) => Expression>"]],
   ["InferringColumns", []],

@@ -82,5 +82,5 @@ function inheritedResolvers({ models }: Definitions, { resolvers = {} }: SchemaA
       const { __resolveType, ...inherited } = fields as Members;
       return withSubtypes([model]).map((each) => [objectNameOf(each), inherited]);
     }),
-  ) as object;
+  );
 }
