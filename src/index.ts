@@ -13,7 +13,12 @@ export type { Output } from "./declare/output.js";
 export { query, type Query, type ResolverContext } from "./declare/query.js";
 export type { Include, RenderOptions } from "./declare/render-options.js";
 export type { ResourceOptions } from "./declare/route.js";
-export { type MismatchReport, serializer, type Serializer } from "./declare/serializer.js";
+export {
+  type CheckedSerializer,
+  type MismatchReport,
+  serializer,
+  type Serializer,
+} from "./declare/serializer.js";
 export type { WriteContext } from "./declare/write-options.js";
 export type { KeyTransform } from "./naming/case.js";
 

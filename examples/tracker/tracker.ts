@@ -1,10 +1,11 @@
-import { createGateway, type GatewayOptions, query } from "serigraph";
+import { type CheckedSerializer, createGateway, type GatewayOptions, query } from "serigraph";
 import type { Database } from "./schema.js";
 import { authenticate } from "./scope.js";
 import { declareSerializers } from "./serializers.js";
 
 export function createTracker(database: Database, hooks: Pick<GatewayOptions, "onBatch" | "onError"> = {}) {
-  const { User, Organization, Membership, Project, Issue, Comment } = declareSerializers(database);
+  const serializers = declareSerializers(database) satisfies Record<string, CheckedSerializer>;
+  const { User, Organization, Membership, Project, Issue, Comment } = serializers;
 
   return createGateway({
     resources: [

@@ -1,7 +1,7 @@
 import type { Scope } from "../sources/contract/context.js";
 import type { Awaitable } from "../util/promises.js";
 import { RENDER_OPTIONS, type RenderOptions } from "./render-options.js";
-import type { CheckedSerializer } from "./serializer.js";
+import type { Without } from "./serializer.js";
 
 /** What the REST routes of one resource or query do differently from the rest. */
 export interface RouteOptions extends RenderOptions {
@@ -29,7 +29,7 @@ export interface RouteOptions extends RenderOptions {
  */
 export interface ResourceOptions extends RouteOptions {
   /** The serializer to serve. It must have a `source`. */
-  readonly serializer: CheckedSerializer;
+  readonly serializer: Without<"pathMistake">;
   /** Streams the whole collection to a client that accepts `application/x-ndjson`. Defaults to `false`. */
   readonly export?: boolean;
   /**

@@ -9,7 +9,7 @@ import type { Fields } from "./fields.js";
 import type { CheckedFilters, NamedFilter } from "./filter-options.js";
 import { RENDER_OPTIONS, type RenderOptions } from "./render-options.js";
 import type { AnyRule, CheckedRule, RuleFindings } from "./rule-checks.js";
-import type { Mistakes } from "./target-checks.js";
+import type { AssociationMistakes, EnumMistakes, PathMistakes } from "./target-checks.js";
 import type { Writes } from "./write-options.js";
 
 /**
@@ -215,8 +215,23 @@ type WithoutComputed<Row, Columns> = Columns extends { readonly computed: infer 
     : Omit<Row, Name> & Partial<Pick<Row, Name>>
   : never;
 
-/** A serializer in which the compiler finds none of the mistakes that it has left for last. */
-export type CheckedSerializer = Serializer<Untyped, unknown, unknown, { readonly mistake: null }>;
+/** A serializer in which the compiler finds no mistake of these kinds, which it has left for last. */
+export type Without<Mistake extends string> = Serializer<
+  Untyped,
+  unknown,
+  unknown,
+  object & Partial<Record<Mistake, null>>
+>;
+
+/**
+ * A serializer whose associations name only columns that their targets have. Use it with `satisfies` to have the
+ * compiler check options such as the `foreignKey` of a `hasMany`.
+ *
+ * @example
+ * createGateway({ resources: [Post, User] satisfies CheckedSerializer[] });
+ */
+// A gateway does not ask for this itself: it would be circular where a target's function uses that gateway.
+export type CheckedSerializer = Without<"pathMistake" | "associationMistake">;
 
 /** The record's type where no source, class or annotation gives one. */
 type InheritedRow<Parent> = [Parent] extends [never] ? Untyped : Extract<RowOf<Parent>, object>;
@@ -302,11 +317,15 @@ export function serializer<
   NoInfer<{
     readonly columns: ColumnsIn<Parent, Columns, Given>;
     readonly subtypes: Subtypes;
-    readonly mistake: Mistakes<
+    readonly associationMistake: AssociationMistakes<Known<Parent, Declared, Given>>;
+    readonly pathMistake: PathMistakes<
+      Known<Parent, Declared, Given>,
+      ("rows" extends Given ? Rule : never) | FilterRules[keyof FilterRules]
+    >;
+    readonly enumMistake: EnumMistakes<
       CompleteRow<Row, ColumnsIn<Parent, Columns, Given>>,
       Known<Parent, Declared, Given>,
-      Given | GivenOf<Parent>,
-      ("rows" extends Given ? Rule : never) | FilterRules[keyof FilterRules]
+      Given | GivenOf<Parent>
     >;
   }>
 > {

@@ -5,7 +5,7 @@ import type { Postponed, Reading, RuleFindings } from "./rule-checks.js";
 import type { FieldsOf, Serializer, TableRowOf } from "./serializer.js";
 
 // Compile-time checks that need an association's target. Looking at it while its owner is being inferred would
-// make serializers that refer to each other circular, so these run when a gateway lists the owner as a resource.
+// make serializers that refer to each other circular, so these run where a finished serializer is used.
 
 /** `object` is there for the same reason as in `TypesOf`. */
 export type TargetOf<Field> = Field extends { readonly target: object | (() => infer Target) }
@@ -92,25 +92,32 @@ type AtEnd<Target, Names> = Target extends unknown
     : never
   : never;
 
-type InField<Field, Name, Declared> = Field extends { readonly target: unknown }
-  ? InAssociation<Field, OptionsOf<Field>>
-  : NamesOf<Field> extends { path: infer Path; value: infer Value; rule: infer Rule }
+type Labelled<Name, Mistake> = Mistake extends string ? `${Name & string}: ${Mistake}` : null;
+
+/** No mistake is `null`, because `never` would not pass where a target is a type parameter. */
+export type AssociationMistakes<Declared> =
+  | null
+  | (unknown extends Declared
+      ? never
+      : {
+          [Name in keyof Declared]-?: Declared[Name] extends { readonly target: unknown }
+            ? Labelled<Name, InAssociation<Declared[Name], OptionsOf<Declared[Name]>>>
+            : never;
+        }[keyof Declared]);
+
+type InAttribute<Field, Name, Declared> =
+  NamesOf<Field> extends { path: infer Path; value: infer Value; rule: infer Rule }
     ? AlongPath<Path, Declared, { value: [Value] extends [undefined] ? Name : Value; rule: Rule }>
     : never;
 
-type Labelled<Name, Mistake> = Mistake extends string ? `${Name & string}: ${Mistake}` : null;
-
 /** It depends on the field alone, so the compiler remembers its answer for the many fields that are alike. */
-type NamesTarget<Field> = Field extends
-  { readonly kind: "hasOne" | "hasMany" } | { readonly kind: string; readonly names?: object }
-  ? true
-  : false;
+type HasPath<Field> = Field extends { readonly kind: "attribute"; readonly names?: object } ? true : false;
 
-type FieldMistakes<Declared> = unknown extends Declared
+type AttributeMistakes<Declared> = unknown extends Declared
   ? never
   : {
-      [Name in keyof Declared]-?: NamesTarget<Declared[Name]> extends true
-        ? Labelled<Name, InField<Declared[Name], Name, Declared>>
+      [Name in keyof Declared]-?: HasPath<Declared[Name]> extends true
+        ? Labelled<Name, InAttribute<Declared[Name], Name, Declared>>
         : never;
     }[keyof Declared];
 
@@ -139,12 +146,10 @@ type RuleMistakes<Rules, Declared> = Labelled<
   Followed<Extract<RuleFindings<Rules, Untyped, Declared, false>, object>, Declared>
 >;
 
-/**
- * What is wrong with a serializer as a resource, as sentences. No mistake is `null`, because `never` would not
- * pass where a target is a type parameter.
- */
-export type Mistakes<Row, Declared, Given, Rules> =
+/** What is wrong behind the associations that rules, counts and `through` follow. */
+export type PathMistakes<Declared, Rules> =
+  null | AttributeMistakes<Declared> | ([Rules] extends [never] ? never : RuleMistakes<Rules, Declared>);
+
+export type EnumMistakes<Row, Declared, Given> =
   | null
-  | FieldMistakes<Declared>
-  | ([Rules] extends [never] ? never : RuleMistakes<Rules, Declared>)
   | ([Extract<Given, "rows" | "pick" | "onMismatch">] extends [never] ? NarrowEnums<Row, Declared> : never);

@@ -1,6 +1,7 @@
 import { AdapterRegistry, type Adapters } from "../adapters/registry.js";
 import type { Noting } from "../declare/fields.js";
-import type { Serializer } from "../declare/serializer.js";
+import type { ResourceOptions } from "../declare/route.js";
+import type { Serializer, Without } from "../declare/serializer.js";
 import { Cache } from "../engine/cache/cache.js";
 import { memoryCache } from "../engine/cache/memory-cache.js";
 import { stampsOfId } from "../engine/cache/stamps.js";
@@ -53,6 +54,20 @@ export interface Gateway<Given = never> extends Api<Given> {
   readonly [INTERNALS]: Internals;
 }
 
+type Listed = Without<"enumMistake" | "pathMistake">;
+
+/** Either kind of entry in `resources`. With a union, the compiler would explain the wrong one. */
+interface CheckedEntry extends Partial<ResourceOptions>, Pick<Listed, "types"> {
+  readonly serializer?: Listed;
+}
+
+/** An enum may lack a value of its column if `onMismatch` handles it. A `GatewayOptions` notes no `Given`. */
+type CheckedEnums<Given> = [Given] extends [never]
+  ? unknown
+  : "onMismatch" extends Given
+    ? unknown
+    : { readonly resources?: readonly CheckedEntry[] };
+
 /**
  * Creates a gateway, which serves your serializers over GraphQL and REST. It checks every declaration first,
  * and throws one `DeclarationError` that lists all the mistakes.
@@ -64,7 +79,7 @@ export interface Gateway<Given = never> extends Api<Given> {
  * // => { "id": 1, "name": "Ada Inkwell" }
  */
 export function createGateway<Given extends keyof GatewayOptions = never>(
-  given?: Noting<GatewayOptions, Given>,
+  given?: Noting<GatewayOptions, Given> & NoInfer<CheckedEnums<Given>>,
 ): Gateway<Given> {
   const options: GatewayOptions = given ?? {};
   const problems = new Problems();

@@ -1,7 +1,7 @@
 import type { Mutation } from "../declare/mutation.js";
 import type { Query } from "../declare/query.js";
 import type { ResourceOptions } from "../declare/route.js";
-import { type CheckedSerializer, Serializer } from "../declare/serializer.js";
+import { Serializer, type Without } from "../declare/serializer.js";
 import type { Place, Problems } from "../errors/problems.js";
 import type { Inflections } from "../naming/inflector.js";
 import { Type } from "../types/type.js";
@@ -18,7 +18,7 @@ export interface CatalogOptions {
    * The serializers that get REST routes and GraphQL root fields. Clients can reach other serializers only
    * through their associations.
    */
-  readonly resources?: readonly (CheckedSerializer | ResourceOptions)[];
+  readonly resources?: readonly (Without<"pathMistake"> | ResourceOptions)[];
   /** Your own reads by name, each made with `query()`. */
   readonly queries?: Readonly<Record<string, Query>>;
   /** Your own writes by name, each made with `mutation()`. */

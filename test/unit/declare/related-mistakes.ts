@@ -3,7 +3,7 @@
 export type Mistake = [mistake: string, code: string, pointsAt: string, says: string];
 
 export const RELATED_HEAD = `import { sql } from "kysely";
-import { createGateway, query } from "serigraph";
+import { type CheckedSerializer, createGateway, query } from "serigraph";
 import { sqlFilter } from "serigraph/sql";
 import { db as tracker, Issue, Project } from "./tracker.js";
 const issues = table(tracker, "issues");
@@ -30,6 +30,13 @@ const inResource = (mistake: string, code: string, says: string): Mistake => [
   mistake,
   `{ const Listed = ${code}; createGateway({ resources: [{ serializer: Listed }] }); }`,
   "serializer",
+  says,
+];
+
+const whenChecked = (mistake: string, code: string, says: string): Mistake => [
+  mistake,
+  `{ const Listed = ${code}; Listed satisfies CheckedSerializer; }`,
+  "satisfies",
   says,
 ];
 
@@ -159,17 +166,17 @@ export const RELATED_MISTAKES: Mistake[] = [
     "'slgu'",
   ],
   ["an unknown column in a query's order", list('rows: () => true, order: { di: "asc" }'), "di", "'di'"],
-  inResource(
+  whenChecked(
     "an unknown foreign key of the target",
     project('first: f.hasOne(() => Issue, { foreignKey: "projekt_id" })'),
     "first: the target has no column 'projekt_id'",
   ),
-  inResource(
+  whenChecked(
     "an unknown column in order",
     project('more: f.hasMany(() => Listed, { foreignKey: "parent_id", order: { id: "asc", slgu: "asc" } })'),
     "more: the target has no column 'slgu'",
   ),
-  inResource(
+  whenChecked(
     "an unknown primary key of the target",
     issue("", 'home: f.belongsTo(() => Project, { foreignKey: "title", primaryKey: "slgu" })'),
     "home: the target has no column 'slgu'",
@@ -184,7 +191,7 @@ export const RELATED_MISTAKES: Mistake[] = [
     named("(eq) => ({ project: { slgu: { eq } } })"),
     "'slgu'",
   ),
-  inResource(
+  whenChecked(
     "a misspelt key in an association's rule",
     project('more: f.hasMany(() => Issue, { foreignKey: "project_id", rows: () => ({ di: { eq: 1 } }) })'),
     "more: the record has no column or association 'di'",

@@ -1,4 +1,5 @@
 import {
+  type CheckedSerializer,
   type AttributeDeclaration,
   createGateway,
   type Input,
@@ -55,7 +56,7 @@ describe("the output", () => {
         name: f.attribute(t.string, { through: "first" }),
       }),
     });
-    createGateway({ resources: [{ serializer: Labelled }] });
+    createGateway({ resources: [Labelled satisfies CheckedSerializer] });
     expectTypeOf<Output<typeof Labelled>>().toEqualTypeOf<{
       size: number;
       secretSize?: number;
@@ -90,7 +91,7 @@ describe("the output", () => {
         size: f.count("down"),
       }),
     });
-    createGateway({ resources: [{ serializer: Folder }] });
+    createGateway({ resources: [Folder satisfies CheckedSerializer] });
     expectTypeOf<undefined>().toExtend<Output<typeof Folder>["up"]>();
     expectTypeOf<NonNullable<Output<typeof Folder>["down"]>[number]["slug"]>().toEqualTypeOf<string>();
     const Tagged = serializer("Tagged", {

@@ -1,10 +1,13 @@
 import { type RawBuilder, sql } from "kysely";
 import {
+  type CheckedSerializer,
   type Context,
   createGateway,
   type Fields,
+  type GatewayOptions,
   memory,
   query,
+  type ResourceOptions,
   type RowFilter,
   serializer,
   type Serializer,
@@ -118,7 +121,38 @@ describe("correct programs that a tighter type would reject", () => {
         work: f.hasMany(() => Base, { foreignKey: "project_id", rows: () => ({ kind: { ne: "idea" } }) }),
       }),
     });
-    createGateway({ resources: [{ serializer: Shown }, { serializer: Owner }], serializers: [Base] });
+    createGateway({ resources: [Shown, Owner] satisfies CheckedSerializer[], serializers: [Base] });
+  });
+
+  it("leave the values that an enum lacks to the gateway's onMismatch", () => {
+    const Narrow = serializer("Narrow", { source: issues, fields: () => ({ kind: t.enum("bug", "task") }) });
+    const onMismatch = () => "task";
+    const options: GatewayOptions = { resources: [Narrow], onMismatch };
+    createGateway({ resources: [Narrow, { serializer: Narrow, path: "all" }], onMismatch });
+    createGateway(options);
+    createGateway({ ...options, basePath: "/api" });
+    // @ts-expect-error -- nothing handles "idea"
+    createGateway({ resources: [Narrow] });
+  });
+
+  it("keep their resources in variables of the exported types", () => {
+    const entry: ResourceOptions = { serializer: Issue };
+    const options: Pick<GatewayOptions, "resources"> = { resources: [entry, Project] };
+    createGateway({ resources: [entry, Project as Serializer] });
+    createGateway(options);
+  });
+
+  it("use the gateway in a function of an association's target", () => {
+    const Owner = serializer("Owner", {
+      source: table(db, "projects"),
+      fields: (f) => ({ issues: f.hasMany(() => Owned, { foreignKey: "project_id" }) }),
+    });
+    const Owned = serializer("Owned", {
+      source: issues,
+      fields: (f) => ({ api: f.attribute(t.boolean, { from: () => gateway.schema !== undefined }) }),
+    });
+    const gateway = createGateway({ resources: [Owner] });
+    expectTypeOf(gateway).not.toBeAny();
   });
 
   it("compare a column with a wider value, and name the raw values of a coerced enum", () => {
@@ -158,7 +192,7 @@ describe("correct programs that a tighter type would reject", () => {
         linked: f.hasMany(() => Issue, { through: memory([{ id: 1 }]), foreignKey: "a", otherKey: "b" }),
       }),
     });
-    createGateway({ resources: [{ serializer: Owner }] });
+    createGateway({ resources: [Owner satisfies CheckedSerializer] });
   });
 
   it("are generic", () => {
