@@ -1,8 +1,7 @@
 import { NAMED_FILTER_OPTIONS, type NamedFilter } from "../declare/filter-options.js";
 import type { Problems } from "../errors/problems.js";
-import { kindOfType, Type, typesWithin } from "../types/type.js";
 import { isObject } from "../util/objects.js";
-import { checkFunctions, checkInputType } from "./field-common.js";
+import { checkFunctions, checkInputType, isInputType } from "./field-common.js";
 import type { Model } from "./model.js";
 import { writeOf } from "./writable.js";
 
@@ -46,8 +45,5 @@ export function checkNamedFilters(model: Model, problems: Problems): void {
 
 /** The filters that `filters` declares, less those that start-up is about to report. */
 export function namedFiltersOf({ options }: Model): [string, NamedFilter][] {
-  return Object.entries(options.filters ?? {}).filter(
-    ([, filter]) =>
-      filter?.type instanceof Type && typesWithin(filter.type).every((each) => kindOfType(each) !== "nested"),
-  );
+  return Object.entries(options.filters ?? {}).filter(([, filter]) => isInputType(filter?.type));
 }

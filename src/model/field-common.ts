@@ -126,10 +126,14 @@ export function namedSerializers(
   return undefined;
 }
 
-/** Whether clients can send a value of this type. Reports it if they cannot. */
+/** Whether clients can send a value of this type. */
+export function isInputType(type: unknown): boolean {
+  return type instanceof Type && typesWithin(type).every((within) => kindOfType(within) !== "nested");
+}
+
+/** The same, and reports it if they cannot. */
 export function checkInputType(place: Place, what: string, type: unknown, problems: Problems): boolean {
-  const isInput =
-    type instanceof Type && typesWithin(type).every((within) => kindOfType(within) !== "nested");
+  const isInput = isInputType(type);
   if (!isInput) problems.add(place, `${what} needs an input type.`, "Use one such as `t.integer`.");
   return isInput;
 }

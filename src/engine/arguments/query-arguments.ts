@@ -72,7 +72,8 @@ export function parseParameterArguments(
 ): Members {
   return Object.fromEntries(
     Object.entries(args).map(([name, type]) => {
-      const [given, other] = Object.keys(parameters).filter((key) => spellingsOf(name).includes(key));
+      const spellings = spellingsOf(name);
+      const [given, other] = Object.keys(parameters).filter((key) => spellings.includes(key));
       if (other !== undefined)
         throw new RequestError(`Give ${given} or ${other}, not both.`, { parameter: parameterOf(other) });
       const input = given === undefined ? undefined : fromParameter(type, parameters[given]);

@@ -6,6 +6,7 @@ import {
   allOf,
   ALWAYS,
   anyOf,
+  comparisonsOf,
   type Condition,
   isTextOperator,
   NEVER,
@@ -81,13 +82,7 @@ export class RowFilterReader {
       if (condition === NEVER || relation.where === NEVER) return NEVER;
       const some: Condition = { kind: "some", relation, condition };
       if (!typeColumn) return some;
-      const hasType = (operator: Operator, operand: unknown): Condition => ({
-        kind: "compare",
-        column: typeColumn,
-        operator,
-        operand,
-        ruleOf: this.owner,
-      });
+      const hasType = comparisonsOf(typeColumn, this.owner);
       // Without a type there is no related record, which is false and not unknown.
       return allOf([hasType("isNull", false), hasType("eq", targetNames[index]), some]);
     };

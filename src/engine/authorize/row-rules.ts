@@ -5,8 +5,8 @@ import {
   allOf,
   ALWAYS,
   anyOf,
+  comparisonsOf,
   type Condition,
-  type Operator,
   unless,
 } from "../../sources/contract/condition.js";
 import type { Untyped } from "../../sources/contract/context.js";
@@ -89,13 +89,7 @@ function modelRule(execution: Execution, model: Model, trail: Trail): Condition 
 /** A subtype has only the records of its type. Each record must also pass the rule of the subtype that it is of. */
 function subtypeRule(execution: Execution, { name, hierarchy }: Model, trail: Trail): Condition {
   const { column, values, restricted } = hierarchy!;
-  const compare = (operator: Operator, operand: unknown): Condition => ({
-    kind: "compare",
-    column,
-    operator,
-    operand,
-    ruleOf: name,
-  });
+  const compare = comparisonsOf(column, name);
   const ofSubtype = ({ subtype, rules }: Hierarchy["restricted"][number]): Condition =>
     unless(
       anyOf([compare("isNull", true), compare("notIn", subtype.hierarchy!.values)]),

@@ -54,6 +54,14 @@ export function anyOf(conditions: readonly Condition[]): Condition {
   return nontrivial.length > 1 ? { kind: "or", conditions: nontrivial } : (nontrivial[0] ?? NEVER);
 }
 
+/** Makes the comparisons of one column that the engine adds to the row rule of `ruleOf`. */
+export function comparisonsOf(
+  column: Column,
+  ruleOf: string,
+): (operator: Operator, operand: unknown) => Condition {
+  return (operator, operand) => ({ kind: "compare", column, operator, operand, ruleOf });
+}
+
 /** Like `anyOf`, but a record that passes `exempt` need not have the columns that `condition` reads. */
 export function unless(exempt: Condition, condition: Condition): Condition {
   return condition === ALWAYS ? ALWAYS : { kind: "or", conditions: [exempt, condition], shortCircuits: true };

@@ -23,7 +23,7 @@ function notLoaded(): never {
   throw new SerigraphError("A condition or order passes through an association that was not loaded.");
 }
 
-export const ownValueAt: ValueAt = ({ path, column }, record) =>
+const ownValueAt: ValueAt = ({ path, column }, record) =>
   path.length > 0 || column.aggregate ? notLoaded() : column.read(record);
 
 export function filterRecords(records: Rows, where: Condition, loaded?: LoadedTruth): Rows {

@@ -137,7 +137,7 @@ export class QueryScope {
 }
 
 /** The least or greatest value of a column is of that column's type. */
-export function factsOfResult({ function: name }: Measure, { facts }: ColumnRef): ColumnFacts | undefined {
+function factsOfResult({ function: name }: Measure, { facts }: ColumnRef): ColumnFacts | undefined {
   return facts && (name === "min" || name === "max") ? { ...facts, isNullable: true } : undefined;
 }
 
