@@ -19,7 +19,8 @@ export {
   serializer,
   type Serializer,
 } from "./declare/serializer.js";
-export type { WriteContext } from "./declare/write-options.js";
+export type { MutationContext, Transaction } from "./declare/transaction.js";
+export type { HookContext, WriteContext } from "./declare/write-options.js";
 export type { KeyTransform } from "./naming/case.js";
 
 export type { RowFilter } from "./sources/contract/row-filter.js";

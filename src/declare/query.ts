@@ -9,6 +9,7 @@ import type { RouteOptions } from "./route.js";
 import type { AnyRule, CheckedRule, RuleFindings } from "./rule-checks.js";
 import type { FieldsOf, RowOf, Serializer, SuppliedRow } from "./serializer.js";
 import type { Followed } from "./target-checks.js";
+import type { MutationContext } from "./transaction.js";
 
 /**
  * The context that your queries, mutations, resolvers and `validate` functions receive. It adds `find` to
@@ -60,9 +61,9 @@ export interface OperationOptions<
   readonly deprecated?: string;
 }
 
-type Resolve<R extends Returns, Args extends MemberTypes> = (
+type Resolve<R extends Returns, Args extends MemberTypes, Given = ResolverContext> = (
   args: InputsOf<Args>,
-  context: ResolverContext,
+  context: Given,
 ) => Awaitable<NoInfer<Returned<R>> | Literal<NoInfer<R>>>;
 
 export interface MutationOptions<
@@ -70,7 +71,7 @@ export interface MutationOptions<
   Args extends MemberTypes = MemberTypes,
 > extends OperationOptions<R, Args> {
   /** Receives the checked arguments, makes the change, and returns the result. */
-  readonly resolve: Resolve<R, Args>;
+  readonly resolve: Resolve<R, Args, MutationContext>;
 }
 
 type ReturnedSerializer<R> = R extends readonly [infer S] ? S : R;

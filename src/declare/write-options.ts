@@ -4,6 +4,8 @@ import type { ColumnName } from "../sources/functions/function-source.js";
 import type { Unwidened } from "../types/type.js";
 import type { Awaitable } from "../util/promises.js";
 import type { ResolverContext } from "./query.js";
+import type { StandardSchema } from "./standard-schema.js";
+import type { Transaction } from "./transaction.js";
 
 /**
  * The context that a rule in a serializer's `writes` receives. It adds the input and the stored record to
@@ -23,20 +25,57 @@ export interface WriteContext<Stored> extends Context {
   readonly record: Stored;
 }
 
-/** `true` allows every caller. A function runs inside the transaction, and so cannot be async. */
-type WriteRule<Stored> = boolean | ((context: WriteContext<Stored>) => unknown);
+/**
+ * The context that an `after` hook receives.
+ *
+ * @example
+ * const log = ({ action, record }: HookContext<{ id: number }>) => console.log(action, record.id);
+ * serializer("LoggedPost", { extends: Post, writes: { update: true, after: log } });
+ */
+export interface HookContext<Row> extends WriteContext<Row> {
+  /** What is being done to the record. */
+  readonly action: "create" | "update" | "delete";
+  /** The record before the write. It is `undefined` for a create. */
+  readonly previous: Row | undefined;
+  /** The write's transaction. */
+  readonly tx: Transaction;
+}
+
+/** `true` allows every caller. A function runs inside the transaction, and may be async. */
+type WriteRule<Stored> =
+  boolean | ((context: WriteContext<Stored> & { readonly tx: Transaction }) => unknown);
 
 /** The operations that a serializer offers, each with the rule for who may. */
 export interface Writes<Row> {
   /**
    * Who may create records: `true` for every caller, or a function that returns whether this caller may. The
-   * function runs inside the transaction and cannot be async.
+   * function runs inside the transaction and may be async.
    */
   readonly create?: WriteRule<undefined>;
   /** Who may update a record, given like `create`. The function also receives the stored `record`. */
   readonly update?: WriteRule<Row>;
   /** Who may delete a record, given like `update`. */
   readonly delete?: WriteRule<Row>;
+  /** Runs before the statement, and returns more values to store by column name, or nothing. */
+  readonly before?: (
+    context: Omit<HookContext<Row | undefined>, "previous">,
+  ) => Awaitable<Partial<Row> | void>;
+  /** Runs in the transaction once the record is written. If it throws, the write is rolled back. */
+  readonly after?: (context: HookContext<Row>) => unknown;
+  /** Runs after the commit. If it throws, `onError` receives the error. */
+  readonly afterCommit?: (context: Omit<HookContext<Row>, "tx">) => unknown;
+  /**
+   * A nullable timestamp column that a delete sets, in place of removing the row. Every serializer of the
+   * table then hides such rows, except one with `softDelete: false`, which also deletes them for good.
+   */
+  readonly softDelete?: ColumnName<Row> | false;
+  /** Lets clients create, update and delete many records in one request. Defaults to `false`. */
+  readonly bulk?: boolean;
+  /**
+   * Lets clients upsert: a record that has the same values in these columns is updated, and any other is
+   * created. It needs `create`, `update` and a unique index on the columns.
+   */
+  readonly upsertBy?: readonly ColumnName<Row>[];
   /**
    * An integer column that each update increments. It becomes the version in the record's `ETag`. By default,
    * the version is a hash of the columns that the caller sees.
@@ -63,6 +102,16 @@ export interface FieldWrite<Value = Untyped> {
   /** Returns whether the caller may send the field. By default, callers who may see it may send it. */
   readonly allow?: (context: Context) => unknown;
   /**
+   * For an attribute, a Standard Schema, such as one of zod, valibot or arktype. It runs after the type check
+   * and before `validate`, and is not called for null. Its output is stored.
+   */
+  readonly schema?: StandardSchema;
+  /**
+   * For an association, lets clients create, update and delete the related records, in place of sending their
+   * ids. Defaults to `false`.
+   */
+  readonly nested?: boolean;
+  /**
    * Returns a message to reject a value, or nothing to accept it. It may be async, runs before the
    * transaction, and is not called for null.
    */
@@ -78,5 +127,26 @@ export interface FieldWrite<Value = Untyped> {
   readonly set?: Supplier<Value>;
 }
 
-export const WRITES_OPTIONS = ["create", "update", "delete", "versionColumn", "triggerMessage"];
-export const FIELD_WRITE_OPTIONS = ["on", "required", "allow", "validate", "default", "set"];
+export const WRITES_OPTIONS = [
+  "create",
+  "update",
+  "delete",
+  "before",
+  "after",
+  "afterCommit",
+  "softDelete",
+  "bulk",
+  "upsertBy",
+  "versionColumn",
+  "triggerMessage",
+];
+export const FIELD_WRITE_OPTIONS = [
+  "on",
+  "required",
+  "allow",
+  "schema",
+  "nested",
+  "validate",
+  "default",
+  "set",
+];

@@ -49,7 +49,15 @@ export const TASKS: readonly Task[] = [
   {
     title: "Accept writes",
     guides: ["Writes"],
-    exports: ["mutation", "WriteContext", "Input", "Mutation"],
+    exports: [
+      "mutation",
+      "MutationContext",
+      "Transaction",
+      "WriteContext",
+      "HookContext",
+      "Input",
+      "Mutation",
+    ],
   },
   {
     title: "Lay out documents with adapters",

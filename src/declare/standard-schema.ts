@@ -1,0 +1,20 @@
+import type { Awaitable } from "../util/promises.js";
+
+// The part of https://standardschema.dev that Serigraph calls, so that no validator is a dependency.
+
+export interface StandardIssue {
+  readonly message: string;
+  readonly path?: readonly (PropertyKey | { readonly key: PropertyKey })[] | undefined;
+}
+
+export type StandardResult<Output> =
+  { readonly value: Output; readonly issues?: undefined } | { readonly issues: readonly StandardIssue[] };
+
+/** A schema of zod, valibot, arktype or any other library that implements Standard Schema. */
+export interface StandardSchema<Output = unknown> {
+  readonly "~standard": {
+    readonly version: 1;
+    readonly vendor: string;
+    readonly validate: (value: unknown) => Awaitable<StandardResult<Output>>;
+  };
+}
