@@ -20,7 +20,7 @@ export {
   type Serializer,
 } from "./declare/serializer.js";
 export type { MutationContext, Transaction } from "./declare/transaction.js";
-export type { HookContext, WriteContext } from "./declare/write-options.js";
+export type { HookContext, WriteContext, WriteRuleContext } from "./declare/write-options.js";
 export type { KeyTransform } from "./naming/case.js";
 
 export type { RowFilter } from "./sources/contract/row-filter.js";

@@ -7,7 +7,8 @@ import type { InputsOf, MemberTypes } from "../types/object.js";
 import type { Unwidened } from "../types/type.js";
 import type { Awaitable } from "../util/promises.js";
 import type { CacheOptions } from "./cache-options.js";
-import type { FieldWrite } from "./write-options.js";
+import type { Inferring } from "./inferring.js";
+import type { AssociationWrite, AttributeWrite, FieldWrite } from "./write-options.js";
 
 export type RecordFunction<Row, Result> = (record: Row, context: Context) => Result;
 
@@ -43,7 +44,7 @@ type ArgumentsOf<Args extends MemberTypes> = [keyof Args] extends [never] ? [] :
 
 type KeyIn<Row, Key> = Key extends keyof Row ? NonNullable<Row[Key]> : Untyped;
 
-export interface FieldOptions<Row> {
+interface CommonOptions<Row> {
   /**
    * Shows the field only on the records for which this returns a truthy value. A hidden field is absent in
    * REST and null in GraphQL. Clients cannot filter or sort on a field that has `if`.
@@ -69,10 +70,9 @@ export interface FieldOptions<Row> {
   readonly internal?: boolean;
   /** Caches a computed attribute's values, or an association's lists, across requests. Off by default. */
   readonly cache?: CacheOptions<Row>;
-  /**
-   * Lets clients send the field in the operations that the serializer's `writes` offers. Pass `true`, or an
-   * object for more control. By default, the field is read-only.
-   */
+}
+
+export interface FieldOptions<Row> extends CommonOptions<Row> {
   readonly write?: boolean | FieldWrite;
 }
 
@@ -85,12 +85,13 @@ export interface AttributeOptions<
   Plain extends boolean = boolean,
   Args extends MemberTypes = MemberTypes,
   Path = string,
-> extends FieldOptions<Row> {
+  Write = unknown,
+> extends CommonOptions<Row> {
   /**
    * Lets clients send the attribute in the operations that the serializer's `writes` offers. Pass `true`, or
    * an object for more control. By default, the attribute is read-only.
    */
-  readonly write?: Plain | FieldWrite<Input>;
+  readonly write?: Plain | AttributeWrite<Input> | Inferring<Write>;
   /**
    * The column to read, or a function that computes the value from the record and may be async. By default,
    * the attribute reads the column that has its name. With `through`, it names the target's field or column.
@@ -124,7 +125,7 @@ export interface AttributeOptions<
   readonly sort?: boolean;
 }
 
-export interface CountOptions<Row, Rule = RowChoice> extends Omit<FieldOptions<Row>, "write"> {
+export interface CountOptions<Row, Rule = RowChoice> extends CommonOptions<Row> {
   /** Limits which of the related records count. Only those that the caller may see ever do. */
   readonly rows?: (context: Context) => Rule;
   /** Lets clients filter on the value. Defaults to `false`. */
@@ -190,8 +191,14 @@ export interface AssociationOptions<
   Through = Source,
   Order extends string = string,
   Rule = RowChoice,
+  Write = unknown,
 >
-  extends FieldOptions<Row>, AssociationLayout {
+  extends CommonOptions<Row>, AssociationLayout {
+  /**
+   * Lets clients send the association in the operations that the serializer's `writes` offers. Pass `true`, or
+   * an object for more control. By default, the association is read-only.
+   */
+  readonly write?: boolean | AssociationWrite | Inferring<Write>;
   /**
    * The column that links the records. For `belongsTo`, it is a column of this record. For `hasOne` and
    * `hasMany`, it is a column of the target or of the join table. Pass an array for a composite key.
@@ -276,7 +283,7 @@ export interface AssociationOptions<
 
 export interface TreeOptions<Row, Order extends string = string, Rule = RowChoice>
   extends
-    Omit<FieldOptions<Row>, "write">,
+    CommonOptions<Row>,
     AssociationLayout,
     Pick<
       AssociationOptions<Row, string, string, string, string, Source, Order, Rule>,

@@ -13,6 +13,7 @@ import type {
   RowChoice,
   TreeOptions,
 } from "./field-options.js";
+import type { WriteFacts } from "./write-facts.js";
 
 // In each declaration, `Given` is the names of the options that were written, which decide the output type.
 
@@ -99,17 +100,18 @@ type Associate<Row, Kind extends AssociationKind, Column extends string> = <
   Through extends Source = Source,
   Order extends string = string,
   const Rule extends RowChoice = Untyped,
+  Write = never,
 >(
   target: Target,
   options?: Noting<
-    AssociationOptions<Row, ForeignKey, Key, PrimaryKey, OtherKey, Through, Order, Rule>,
+    AssociationOptions<Row, ForeignKey, Key, PrimaryKey, OtherKey, Through, Order, Rule, Write>,
     Given
   >,
 ) => NoInfer<
   AssociationDeclaration<
     Kind,
     Target,
-    Given,
+    Given | WriteFacts<Write>,
     ForeignKey,
     AssociationNames<Given, PrimaryKey, OtherKey, Through, Order, Rule>
   >
@@ -190,16 +192,17 @@ export interface Fields<Row> {
     Plain extends boolean = boolean,
     Args extends MemberTypes = Record<never, never>,
     Path extends string = string,
+    Write = never,
   >(
     type: T,
     options?: Noting<
-      AttributeOptions<Row, NoInfer<ValueOf<T>>, Column, Key, NoInfer<InputOf<T>>, Plain, Args, Path>,
+      AttributeOptions<Row, NoInfer<ValueOf<T>>, Column, Key, NoInfer<InputOf<T>>, Plain, Args, Path, Write>,
       Given
     >,
   ) => NoInfer<
     AttributeDeclaration<
       T,
-      Given | RequiredArguments<Args>,
+      Given | RequiredArguments<Args> | WriteFacts<Write>,
       undefined extends Column ? undefined : Column,
       Plain,
       "through" extends Given ? { path: Path; value: Column; rule: true } : unknown

@@ -19,9 +19,9 @@ export interface Mutation {
 
 /**
  * Declares a write of your own, which is served as a GraphQL mutation and a POST route. Your `resolve`
- * function does the writing, in its own transaction if it needs one. The serializer's `writes` rules are not
- * called, so use `allow` to say who may run it. The records that you return are authorized like any others,
- * and are removed from the cache.
+ * function does the writing. What it writes through its context's `transaction` passes the rules, checks and
+ * hooks of each serializer's `writes`. Your own statements do not, so use `allow` to say who may run it. The
+ * records that you return are authorized like any others, and are removed from the cache.
  *
  * @example
  * const publishPost = mutation({

@@ -7,6 +7,7 @@ import type { CheckedFields, CompleteRow } from "./column-checks.js";
 import type { AssociationLayout, Links, Meta, RowChoice } from "./field-options.js";
 import type { Fields } from "./fields.js";
 import type { CheckedFilters, NamedFilter } from "./filter-options.js";
+import type { Inferring } from "./inferring.js";
 import { RENDER_OPTIONS, type RenderOptions } from "./render-options.js";
 import type { AnyRule, CheckedRule, RuleFindings } from "./rule-checks.js";
 import type { AssociationMistakes, EnumMistakes, PathMistakes } from "./target-checks.js";
@@ -41,9 +42,6 @@ export type MismatchHandler = (mismatch: MismatchReport, context: Context) => un
 /** On a serializer these three names have a meaning of their own, so the render options go under `document`. */
 type DocumentOption = "fields" | "meta" | "links";
 
-/** Always `never`. It only shows the compiler where to find what a `table()` says of its columns. */
-type InferringColumns<Columns> = [Columns] extends [unknown] ? never : { readonly columns?: Columns };
-
 export interface SerializerOptions<
   Row extends object = Untyped,
   Declared = object,
@@ -52,12 +50,15 @@ export interface SerializerOptions<
   Filters = Readonly<Record<string, NamedFilter>>,
   Columns = unknown,
   Subtypes = Reference,
+  ReadSoFar = unknown,
+  InputFields = Untyped,
+  BeforeResult = unknown,
 > extends Omit<RenderOptions, DocumentOption> {
   /**
    * Where the records come from, such as `table()` or `memory()`. A serializer needs one to be a resource or
    * the target of a `foreignKey`. Without one, it shows the records that your own code gives it.
    */
-  readonly source?: Source<Row> | InferringColumns<Columns>;
+  readonly source?: Source<Row> | Inferring<Columns, { readonly columns?: Columns }>;
   /**
    * A serializer whose fields and options this one inherits, except for `writes`, `subtypes` and
    * `typeColumn`. A field with the same name replaces the inherited one, and `null` removes it. If both have a
@@ -79,7 +80,7 @@ export interface SerializerOptions<
    * Returns the fields that a record shows, by name. Each is a type from `t`, which reads the column of that
    * name, or a declaration made with `f`. Nothing else is shown, not even `id`.
    */
-  readonly fields?: (f: Fields<Row>) => Declared;
+  readonly fields?: ((f: Fields<Row>) => Declared) | Inferring<ReadSoFar, (f: never) => ReadSoFar>;
   /**
    * Decides which records the caller may see, wherever they appear. Return `true` for all, `false` for none,
    * or a filter. In a filter, an association's name takes a filter over its target, or `true` for the target's
@@ -137,9 +138,12 @@ export interface SerializerOptions<
   readonly cache?: CacheOptions<NoInfer<Row>>;
   /**
    * Which of create, update and delete clients can use, and who may. By default, the serializer is read-only.
-   * Each field that clients may send also needs `write`.
+   * Each field that clients may send also needs `write`. Put `writes` after `fields`, from which the `input` of
+   * its rules and hooks gets its type.
    */
-  readonly writes?: Writes<NoInfer<Row>>;
+  readonly writes?:
+    | Writes<NoInfer<Row>, NoInfer<InputFields>, NoInfer<BeforeResult>>
+    | Inferring<BeforeResult, { readonly before?: (context: never) => BeforeResult }>;
 }
 
 export const TIE_BREAKS = ["ascending", "followSort"] as const;
@@ -257,6 +261,19 @@ type Known<Parent, Declared, Given> = ["fields", keyof Declared] extends [Given,
       ? Untyped
       : Inherit<Parent, Declared>;
 
+/**
+ * The compiler reads functions in the order in which they are written, and settles a type parameter as soon as
+ * one of them receives it. So rules and hooks get the fields through a parameter of their own: if `writes` comes
+ * first, that one stays unknown, and `Declared` is still inferred.
+ */
+type KnownSoFar<Parent, ReadSoFar, Given> = unknown extends ReadSoFar
+  ? "fields" extends Given
+    ? Untyped
+    : [Parent] extends [never]
+      ? Untyped
+      : FieldsOf<Parent>
+  : Known<Parent, ReadSoFar, Given>;
+
 type ColumnsIn<Parent, Columns, Given> = "source" extends Given
   ? Columns
   : [Parent] extends [never]
@@ -297,6 +314,8 @@ export function serializer<
   const FilterRules = unknown,
   Columns = unknown,
   Subtypes extends Reference = never,
+  ReadSoFar = unknown,
+  BeforeResult = unknown,
 >(
   name: string,
   options: SerializerOptions<
@@ -306,7 +325,10 @@ export function serializer<
     CheckedRule<Rule, Row, RuleFindings<Rule, Row, Known<Parent, Declared, Given>>>,
     CheckedFilters<FilterTypes, FilterRules, Row, Known<Parent, Declared, Given>>,
     Columns,
-    Subtypes
+    Subtypes,
+    ReadSoFar,
+    KnownSoFar<Parent, ReadSoFar, Given>,
+    BeforeResult
   > &
     Written<Given>,
 ): Serializer<

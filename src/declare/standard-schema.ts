@@ -13,6 +13,8 @@ export type StandardResult<Output> =
 /** A schema of zod, valibot, arktype or any other library that implements Standard Schema. */
 export interface StandardSchema<Output = unknown> {
   readonly "~standard": {
+    /** For the compiler only. It comes before `validate` because it gives the shorter error. */
+    readonly types?: { readonly output: Output } | undefined;
     readonly version: 1;
     readonly vendor: string;
     readonly validate: (value: unknown) => Awaitable<StandardResult<Output>>;

@@ -1,15 +1,13 @@
 import type { Register, Untyped } from "../sources/contract/context.js";
+import type { SentId, SentInput } from "./input.js";
 import type { ResolverContext } from "./query.js";
 import type { RowOf, Serializer } from "./serializer.js";
 
-type Id = string | number | bigint;
-type Values = Readonly<Record<string, unknown>>;
-
 /** Kysely's `Transaction` for the database in `Register`. It is found by shape, because Kysely is optional. */
-type Database = Register extends { db: infer Declared }
+type OwnTransaction = Register extends { db: infer Declared }
   ? Declared extends { transaction(): { execute(work: (transaction: infer Own) => never): unknown } }
     ? Own
-    : Declared
+    : "db in Register must be the type of your Kysely instance"
   : Untyped;
 
 /**
@@ -29,54 +27,57 @@ export interface Transaction {
    * Kysely's own transaction, on the same connection. It is `any` until you declare `db` in `Register`. No
    * rule or hook runs for its statements, and reading it throws on a `memory()` source.
    */
-  readonly db: Database;
+  readonly db: OwnTransaction;
   /**
    * Looks up a record by its id. Returns `null` if there is no such record, or if a `rows` rule hides it. With
    * `lock: true`, the record is locked until the transaction ends.
    */
   readonly find: <S extends Serializer>(
     serializer: S,
-    id: Id,
+    id: SentId,
     options?: { readonly lock?: boolean | undefined },
   ) => Promise<RowOf<S> | null>;
   /** Creates a record from input by field name, and returns the stored record. */
-  readonly create: <S extends Serializer>(serializer: S, input: Values) => Promise<RowOf<S>>;
+  readonly create: <S extends Serializer>(
+    serializer: S,
+    input: NoInfer<SentInput<S, "create">>,
+  ) => Promise<RowOf<S>>;
   /**
    * Updates a record, and returns it as it is stored. With `ifVersion`, it throws unless the record has that
    * version.
    */
   readonly update: <S extends Serializer>(
     serializer: S,
-    id: Id,
-    input: Values,
+    id: SentId,
+    input: NoInfer<SentInput<S, "update">>,
     options?: { readonly ifVersion?: number | undefined },
   ) => Promise<RowOf<S>>;
   /** Deletes a record, and returns it as it was. It takes `ifVersion` as `update` does. */
   readonly delete: <S extends Serializer>(
     serializer: S,
-    id: Id,
+    id: SentId,
     options?: { readonly ifVersion?: number | undefined },
   ) => Promise<RowOf<S>>;
   /** Creates a record for each input, or none if one fails. Returns the stored records in the same order. */
   readonly createMany: <S extends Serializer>(
     serializer: S,
-    inputs: readonly Values[],
+    inputs: readonly NoInfer<SentInput<S, "create">>[],
   ) => Promise<RowOf<S>[]>;
   /** Updates each of the records with the same input, or none if one fails. Returns the stored records. */
   readonly updateMany: <S extends Serializer>(
     serializer: S,
-    ids: readonly Id[],
-    input: Values,
+    ids: readonly SentId[],
+    input: NoInfer<SentInput<S, "update">>,
   ) => Promise<RowOf<S>[]>;
   /** Deletes each of the records, or none if one fails. Returns them as they were. */
-  readonly deleteMany: <S extends Serializer>(serializer: S, ids: readonly Id[]) => Promise<RowOf<S>[]>;
+  readonly deleteMany: <S extends Serializer>(serializer: S, ids: readonly SentId[]) => Promise<RowOf<S>[]>;
   /**
    * For each input, updates the record that has the same values in the columns of `upsertBy`, or else creates
    * one. Returns the stored records in the same order.
    */
   readonly upsertMany: <S extends Serializer>(
     serializer: S,
-    inputs: readonly Values[],
+    inputs: readonly NoInfer<SentInput<S, "create" | "update">>[],
   ) => Promise<RowOf<S>[]>;
 }
 

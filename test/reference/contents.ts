@@ -54,6 +54,7 @@ export const TASKS: readonly Task[] = [
       "MutationContext",
       "Transaction",
       "WriteContext",
+      "WriteRuleContext",
       "HookContext",
       "Input",
       "Mutation",
@@ -116,7 +117,7 @@ export const OPAQUE = new Map<string, readonly string[]>([
 ]);
 
 /** The comments of these types explain them better than their definitions do. */
-export const WITHOUT_DEFINITION = ["Input", "Output", "Scope", "RowFilter", "TestRequest"];
+export const WITHOUT_DEFINITION = ["Input", "HookContext", "Output", "Scope", "RowFilter", "TestRequest"];
 
 /** These options come first in a list, after the required ones. The rest keep the order of the source. */
 export const LEADING = ["resources", "queries", "mutations", "serializers", "source", "foreignKey", "from"];
@@ -135,10 +136,16 @@ export const STAND_INS = new Map<string, readonly string[]>([
   ["CheckedEnums", []],
   ["CheckedFields", ["Record<string, Type | AttributeDeclaration | AssociationDeclaration | null>"]],
   ["CheckedRule", RULE],
+  ["CheckedValues", ["Partial<Row>", "undefined", "Promise<…>"]],
+  ["OwnTransaction", ["Kysely.Transaction"]],
+  ["Hooked", ["HookContext"]],
+  ["RuleContext", ["WriteRuleContext"]],
+  ["SentInput", ["object"]],
+  ["StandardSchema", ["StandardSchemaV1"]],
   ["QueryRule", [...RULE, "Promise<…>"]],
   ["ColumnName", ["keyof Row"]],
   ["Computed", ["Record<string, (row: object, context: Context) => Expression>"]],
-  ["InferringColumns", []],
+  ["Inferring", []],
   ["InputOf", ["Value"]],
   ["InputsOf", ["object"]],
   ["KeyIn", ["Key"]],

@@ -1,6 +1,7 @@
 /**
- * Gives `scope` and `options` their types in all of your functions. Add a `scope` member, an `options` member
- * or both to this interface, once in your project. Until you do, both are `any`.
+ * Gives `scope`, `options` and `tx.db` their types in all of your functions. Add any of the members `scope`,
+ * `options` and `db` to this interface, once in your project. Each is `any` until you do. For `db`, give the
+ * type of your Kysely instance, as in `db: Kysely<Tables>`.
  *
  * @example
  * declare module "serigraph" {
