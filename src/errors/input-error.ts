@@ -63,6 +63,25 @@ export function throwIfFaults(faults: readonly InputFault[]): void {
   if (faults.length > 0) throw new InputError(faults);
 }
 
+/** Reads every item, and throws the faults of all of them together. */
+export function readEach<Item, Result>(
+  items: readonly Item[],
+  read: (item: Item, index: number) => Result,
+): Result[] {
+  const results: Result[] = [];
+  const faults: InputFault[] = [];
+  for (let index = 0; index < items.length && faults.length < MAX_FAULTS; index++) {
+    try {
+      results.push(read(items[index]!, index));
+    } catch (error) {
+      if (!(error instanceof InputError)) throw error;
+      faults.push(...error.faults);
+    }
+  }
+  throwIfFaults(faults);
+  return results;
+}
+
 export function invalid(path: InputPath, message: string, code = "INVALID", status = 422): InputFault {
   return { path, code, status, message };
 }

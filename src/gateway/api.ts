@@ -6,10 +6,12 @@ import type { Input } from "../declare/input.js";
 import type { Serialized } from "../declare/output.js";
 import { nearestOptions, type RenderOptions } from "../declare/render-options.js";
 import type { Serializer, SuppliedRow } from "../declare/serializer.js";
+import type { Transaction } from "../declare/transaction.js";
 import { keepPassing } from "../engine/fetch/apply-in-memory.js";
 import { authorizeTyped, filterAuthorized } from "../engine/fetch/authorize.js";
 import { asRecords, describeNonRecords } from "../engine/fetch/supplied.js";
-import type { Execution } from "../engine/request/execution.js";
+import { runUserTransaction } from "../engine/mutate/user-mutation.js";
+import { Execution } from "../engine/request/execution.js";
 import { type Caller, type Runtime, scopeInTime } from "../engine/request/runtime.js";
 import { SerigraphError } from "../errors/errors.js";
 import type { Problems } from "../errors/problems.js";
@@ -44,6 +46,11 @@ export interface CallOptions {
 export interface RenderCall extends RenderOptions, CallOptions {}
 
 export interface GraphQLCall extends GraphQLRequest, CallOptions {
+  /** Any values of your own. Your functions receive them as `context.options`. */
+  readonly options?: CallerOptions;
+}
+
+export interface TransactionCall extends CallOptions {
   /** Any values of your own. Your functions receive them as `context.options`. */
   readonly options?: CallerOptions;
 }
@@ -123,6 +130,15 @@ export interface Api<Given = never> {
   ): Promise<Input<S, Action>>;
 
   /**
+   * Runs your function in a transaction, as from a job or a script. Its `tx` writes as a request with this
+   * `scope` would. The transaction commits when the function returns, and rolls back if it throws.
+   *
+   * @example
+   * const post = await gateway.transaction({ scope: { admin: true } }, (tx) => tx.find(Post, 1));
+   */
+  transaction<Result>(call: TransactionCall, work: (tx: Transaction) => Awaitable<Result>): Promise<Result>;
+
+  /**
    * Returns the serializer whose `class` is the record's class or its nearest ancestor, among those that the
    * gateway knows. Returns `undefined` if there is none.
    */
@@ -150,7 +166,7 @@ export class ServedApi {
     this.catalog = resolveCatalog(version, this.#defaults.inflections, runtime.models, problems);
     const params = this.catalog.resources.flatMap(({ param }) => param ?? []);
     this.documents = new DocumentRenderer(runtime, adapters, this.#defaults, params);
-    this.rest = new RestHandler(runtime, this.documents, this.catalog, gateway.parameters ?? []);
+    this.rest = new RestHandler(runtime, this.documents, this.catalog, gateway);
     this.documents.check(this.catalog.models, problems);
     if (gateway.graphql === false) return;
     const options = {
@@ -234,6 +250,17 @@ export class ServedApi {
       call,
       callerOf(call, undefined),
     )) as never;
+  }
+
+  async transaction<Result>(
+    call: TransactionCall,
+    work: (tx: Transaction) => Awaitable<Result>,
+  ): Promise<Result> {
+    if (typeof work !== "function")
+      throw new SerigraphError("`transaction` takes options and a function, as in `({ scope }, (tx) => …)`.");
+    const execution = new Execution(this.runtime, callerOf(call, call.options ?? this.#defaults.options));
+    execution.memory.retain();
+    return runUserTransaction(execution, work).finally(() => execution.memory.release());
   }
 
   serializerFor(record: object): Serializer | undefined {

@@ -13,6 +13,7 @@ export interface CorsOptions {
 }
 
 const EXPOSED_HEADERS = "ETag, Link, Location, Retry-After, WWW-Authenticate, X-Total-Count";
+const REPLAYED = "idempotent-replayed";
 
 export function checkCors(place: Place, cors: CorsOptions | undefined, problems: Problems): void {
   if (!cors) return;
@@ -58,7 +59,8 @@ export function corsHeaders({
     headers["access-control-allow-origin"] = origin;
     if (credentials) headers["access-control-allow-credentials"] = "true";
     if (request.method !== "OPTIONS" || headers.allow === undefined) {
-      headers["access-control-expose-headers"] = EXPOSED_HEADERS;
+      headers["access-control-expose-headers"] =
+        REPLAYED in headers ? `${EXPOSED_HEADERS}, Idempotent-Replayed` : EXPOSED_HEADERS;
       return;
     }
     const requestedHeaders = request.header("access-control-request-headers");

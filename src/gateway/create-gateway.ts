@@ -168,6 +168,7 @@ function facadeOf<Given>(api: ServedApi): Api<Given> {
     render: (serializer, data, options) => api.render(serializer, data, options),
     serialize: (serializer, data, options) => api.serialize(serializer, data, options),
     parse: (serializer, body, options) => api.parse(serializer, body, options),
+    transaction: (call, work) => api.transaction(call, work),
     serializerFor: (record) => api.serializerFor(record),
   };
 }

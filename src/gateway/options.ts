@@ -12,6 +12,7 @@ import type { CatalogOptions } from "../model/catalog.js";
 import { checkBatching, checkFunctions, checkLayoutChoices } from "../model/field-common.js";
 import { omitUndefined } from "../model/inheritance.js";
 import { checkRenderOptions } from "../model/models.js";
+import { checkIdempotency, type IdempotencyOptions } from "../rest/write/idempotency.js";
 import type { Scope } from "../sources/contract/context.js";
 import type { Batching } from "../sources/contract/source.js";
 import { toList } from "../util/objects.js";
@@ -116,6 +117,11 @@ export interface GatewayOptions extends VersionOptions, Hooks {
    * know.
    */
   readonly parameters?: readonly string[];
+  /**
+   * Lets clients retry a REST write safely, by sending an `Idempotency-Key` header. By default, that header is
+   * ignored.
+   */
+  readonly idempotency?: IdempotencyOptions;
 }
 
 const CATALOG_OPTIONS = ["resources", "queries", "mutations", "serializers", "typeDefs", "resolvers"];
@@ -135,7 +141,7 @@ const GATEWAY_OPTIONS = [
     "versions",
     "versioning",
   ],
-  ...["basePath", "publicUrl", "cors", "cacheControl", "cacheStore", "parameters", "tieBreak"],
+  ...["basePath", "publicUrl", "cors", "cacheControl", "cacheStore", "parameters", "tieBreak", "idempotency"],
 ];
 
 export function checkGatewayOptions(options: GatewayOptions, problems: Problems): void {
@@ -152,7 +158,9 @@ export function checkGatewayOptions(options: GatewayOptions, problems: Problems)
     "introspection",
     "persistedQueries",
     "allowList",
+    "atomicMutations",
   ]);
+  checkIdempotency(under("idempotency"), options.idempotency, problems);
   checkCors(under("cors"), options.cors, problems);
   for (const url of toList(options.publicUrl ?? []).filter(
     (each) => !/^https?:\/\//.test(each) || !URL.canParse(each),

@@ -1,10 +1,9 @@
 import type { DocumentRenderer } from "../adapters/document-renderer.js";
 import { asDocument, readBody } from "../adapters/input/read-body.js";
 import type { RenderOptions } from "../declare/render-options.js";
-import { inputValues, readInput } from "../engine/mutate/input.js";
+import { checkChanges, inputValues } from "../engine/mutate/input.js";
 import { Execution } from "../engine/request/execution.js";
 import type { Caller, Runtime } from "../engine/request/runtime.js";
-import { throwIfFaults } from "../errors/input-error.js";
 import { parseBody } from "../http/body.js";
 import type { Model } from "../model/model.js";
 import type { InputAction } from "../model/writable.js";
@@ -40,7 +39,7 @@ export async function parseInput(
   );
   const input = readBody(model, prepared, document, action, options.id?.toString()).input;
   const execution = new Execution(runtime, { ...caller, options: prepared.options.options as unknown });
-  const { entries, faults } = await execution.cancellation.guard(() => readInput(execution, input, action));
-  throwIfFaults(faults);
-  return inputValues(entries);
+  const changes = [{ action, model, target: undefined, input }];
+  const [checked] = await execution.cancellation.guard(() => checkChanges(execution, { changes }));
+  return inputValues(checked!.entries);
 }

@@ -1,5 +1,6 @@
 import { PlanExecutor } from "../engine/execute/plan-executor.js";
 import { ResultNode } from "../engine/execute/result-node.js";
+import { transact } from "../engine/mutate/apply.js";
 import type { ObjectPlan, Plan } from "../engine/plan/plan.js";
 import { objectShape, type Variables } from "../engine/plan/selection.js";
 import type { Execution } from "../engine/request/execution.js";
@@ -13,6 +14,8 @@ import { responseWithoutData, ResponseWriter } from "./response-writer.js";
 // https://spec.graphql.org/October2021/#sec-Executing-Operations
 
 const ROOT_VALUE = {};
+
+class RolledBack extends Error {}
 
 /** Runs a query's root fields together. A request that is stopped has one error and no data. */
 export async function executeQuery(
@@ -45,28 +48,58 @@ export async function executeMutation(
   execution: Execution,
   plan: Plan,
   variables: Variables,
+  isAtomic: boolean,
 ): Promise<JsonWriter> {
   const committed = new CommittedMutations(execution.mutations);
   execution.memory.retain();
   try {
     const executor = createExecutor(execution, plan, variables);
     const response = new ResponseWriter(execution, plan);
-    for (const root of plan.roots) {
-      const { selected, shape } = root.fields[0]!;
-      committed.start(selected.key, shape.nullable);
-      const result = await executeRoot(execution, executor, root).catch((error: unknown) => {
-        if (committed.keys.length === 0 || execution.caller.signal?.aborted) throw error;
-        return ResultNode.failed(root, error);
-      });
-      await addMutationResult(response, result, committed);
-      if (response.isDataNull) break;
-    }
+    const runRoots = async (): Promise<void> => {
+      for (const root of plan.roots) {
+        const { selected, shape } = root.fields[0]!;
+        committed.start(selected.key, shape.nullable);
+        const result = await executeRoot(execution, executor, root).catch((error: unknown) => {
+          if (committed.keys.length === 0 || execution.caller.signal?.aborted) throw error;
+          return ResultNode.failed(root, error);
+        });
+        await addMutationResult(response, result, committed);
+        if (response.isDataNull || (isAtomic && response.errors.length > 0)) return;
+      }
+    };
+    if (isAtomic) return await inOneTransaction(execution, plan, response, committed, runRoots);
+    await runRoots();
     return response.finish();
   } catch (error) {
     const { keys } = committed;
     return stoppedResponse(execution, error, keys.length > 0 ? { committed: keys } : undefined);
   } finally {
     execution.memory.release();
+  }
+}
+
+/** Commits only if the response has no error, so that a client can tell from that alone. */
+async function inOneTransaction(
+  execution: Execution,
+  { roots }: Plan,
+  response: ResponseWriter,
+  committed: CommittedMutations,
+  runRoots: () => Promise<void>,
+): Promise<JsonWriter> {
+  const work = async (): Promise<JsonWriter> => {
+    await runRoots();
+    if (response.errors.length > 0) throw new RolledBack();
+    return response.finish();
+  };
+  try {
+    return await transact(execution, work, { isSingleWrite: roots.length === 1 });
+  } catch (error) {
+    if (response.errors.length === 0) throw error;
+    // A mutation of the user's may have written outside the transaction.
+    const { keys } = committed;
+    if (keys.length > 0) response.extendError(response.errors.at(-1)!, { committed: keys });
+    response.discardData();
+    return response.finish();
   }
 }
 

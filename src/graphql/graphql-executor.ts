@@ -64,7 +64,7 @@ export class GraphQLExecutor {
       : options;
     this.hasSchema = this.#definitions.has("Query") || readTypeDefs(this.#additions.typeDefs).length > 0;
     this.#planner = new Planner(this.#definitions, runtime.limits);
-    this.#resolutions = new Resolutions(runtime, this.#planner, callerOf);
+    this.#resolutions = new Resolutions(runtime, this.#planner, callerOf, options.atomicMutations === true);
     this.#documents = new DocumentReader(runtime.limits, options.introspection !== false);
   }
 
@@ -115,6 +115,7 @@ export class GraphQLExecutor {
   run({ type, plan, variables }: PreparedOperation, execution: Execution): Promise<JsonWriter> {
     const failure = plan.roots[0]?.selection.failure;
     if (failure) return Promise.resolve(responseWithoutData(execution, failure.error));
-    return (type === OperationTypeNode.MUTATION ? executeMutation : executeQuery)(execution, plan, variables);
+    if (type !== OperationTypeNode.MUTATION) return executeQuery(execution, plan, variables);
+    return executeMutation(execution, plan, variables, this.options.atomicMutations === true);
   }
 }

@@ -19,6 +19,11 @@ export interface GraphQLOptions {
    * runs any document.
    */
   readonly allowList?: readonly string[];
+  /**
+   * Runs all the mutations of one operation in one transaction. Any error then rolls them all back, and `data`
+   * is null. By default, each mutation has its own transaction.
+   */
+  readonly atomicMutations?: boolean;
 }
 
 /** Finds the document of an HTTP request: automatic persisted queries, and the allow-list. */

@@ -52,6 +52,11 @@ export class ResponseWriter {
     return andThen(writing, (isWritten) => void (this.#isDataNull ||= !isWritten));
   }
 
+  /** Makes `data` null, whatever has been added to it. */
+  discardData(): void {
+    this.#isDataNull = true;
+  }
+
   extendError(error: FieldError, extensions: Members): void {
     this.#extensions.set(error, extensions);
   }

@@ -6,6 +6,7 @@ import { type Column, columnOf, type Source } from "../sources/contract/source.j
 import { columnType } from "../types/enum-storage.js";
 import { t } from "../types/t.js";
 import { type AnyType, Type } from "../types/type.js";
+import { isList } from "../util/objects.js";
 import type { Flattened } from "./inheritance.js";
 import type { Attribute, Field, Hierarchy, Model } from "./model.js";
 
@@ -28,6 +29,8 @@ export class DraftModel implements Model {
   identity!: Attribute;
   links: Attribute | undefined;
   meta: Attribute | undefined;
+  version: Attribute | undefined;
+  softDelete: Column | undefined;
   readonly #columns = new Map<string, Column>();
   readonly #typed: Column[] = [];
   #fieldsByAlias: ReadonlyMap<string, Field> | undefined;
@@ -64,6 +67,11 @@ export class DraftModel implements Model {
 
   get columns(): readonly Column[] {
     return this.#typed;
+  }
+
+  get upsertKey(): readonly Column[] {
+    const names: unknown = this.options.writes?.upsertBy;
+    return isList(names) ? names.map((name) => this.column(String(name))) : [];
   }
 
   column(name: string): Column {

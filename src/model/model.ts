@@ -38,6 +38,12 @@ export interface Model {
   readonly columns: readonly Column[];
   readonly links: Attribute | undefined;
   readonly meta: Attribute | undefined;
+  /** Shows the `versionColumn` in GraphQL. */
+  readonly version: Attribute | undefined;
+  /** The column that marks deleted records, which this model then hides. */
+  readonly softDelete: Column | undefined;
+  /** The columns of `upsertBy`, if it has any. */
+  readonly upsertKey: readonly Column[];
   /** The column of that name, with its declared type if it has one. */
   column(name: string): Column;
   /** Finds a field by its declared name, or by that name under any key transform. */
@@ -171,8 +177,8 @@ export function declaredAssociationsOf(model: Model): Association[] {
 }
 
 /** Whether a row rule may hide any of a model's records. */
-export function hasRowRule({ options, hierarchy }: Model): boolean {
-  return Boolean(options.rows ?? hierarchy?.values ?? hierarchy?.restricted.length);
+export function hasRowRule({ options, hierarchy, softDelete }: Model): boolean {
+  return Boolean(options.rows ?? softDelete ?? hierarchy?.values ?? hierarchy?.restricted.length);
 }
 
 /** The model whose `class` is nearest to the record's own. */

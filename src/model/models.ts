@@ -13,6 +13,7 @@ import { type Place, Problems } from "../errors/problems.js";
 import { KEY_TRANSFORMS } from "../naming/case.js";
 import { checkCache } from "./check-cache.js";
 import { checkInternalFields, checkNamedFilters } from "./check-fields.js";
+import { checkWrites } from "./check-writes.js";
 import { DraftModel } from "./draft-model.js";
 import { checkBatching, checkFunctions, checkLayoutChoices } from "./field-common.js";
 import { flatten } from "./inheritance.js";
@@ -20,7 +21,7 @@ import { mergeFields } from "./merge-fields.js";
 import type { Model } from "./model.js";
 import { resolveFields, resolveRelatedAttributes } from "./resolve-fields.js";
 import { checkSubtypes } from "./resolve-subtypes.js";
-import { checkWrites } from "./writable.js";
+import { SoftDeletes } from "./soft-delete.js";
 
 /** What a gateway sets for all of its serializers. */
 export interface ModelDefaults {
@@ -31,7 +32,10 @@ export interface ModelDefaults {
 
 /** One gateway's models. A serializer is resolved once, on first use, with everything it refers to. */
 export class ModelRegistry {
+  /** The models that were known at start-up. */
+  readonly all = new Set<Model>();
   readonly #resolved = new WeakMap<Serializer, DraftModel>();
+  readonly #softDeletes = new SoftDeletes();
 
   constructor(private readonly defaults: ModelDefaults) {}
 
@@ -52,7 +56,9 @@ export class ModelRegistry {
    * For start-up: adds to `problems` instead of throwing, so that the caller can report all of them together.
    */
   resolveAll(serializers: readonly Serializer[], problems: Problems): void {
-    this.#register(this.#resolveDrafts(serializers, problems));
+    const drafts = this.#resolveDrafts(serializers, problems);
+    this.#register(drafts);
+    for (const draft of drafts.values()) this.all.add(draft);
   }
 
   #register(drafts: ReadonlyMap<Serializer, DraftModel>): void {
@@ -71,6 +77,7 @@ export class ModelRegistry {
     serializers.forEach(draftOf);
     // Resolving fields adds their targets to the map, and this loop then visits those too.
     for (const draft of drafts.values()) resolveFields(draft, problems, draftOf);
+    this.#softDeletes.resolve([...drafts.values()], problems);
     resolveRelatedAttributes([...drafts.values()], problems, draftOf);
     mergeFields([...drafts.values()], problems);
     for (const draft of drafts.values()) {

@@ -210,6 +210,20 @@ export function resolveAnnotation(
   return { ...annotation, isConditional: false };
 }
 
+/** A subtype shows its base's version, since GraphQL's interface has it. */
+export function resolveVersion(fieldContext: FieldContext): Attribute | undefined {
+  const { owner, name } = fieldContext;
+  const column = owner.options.writes?.versionColumn ?? owner.hierarchy?.base.options.writes?.versionColumn;
+  if (typeof column !== "string" || owner.declarations.has(name)) return undefined;
+  const options = {
+    from: (record: object) => Number(owner.column(column).read(record) ?? 0),
+    needs: [column],
+    description: "Pass it as `ifVersion` to change the record only if it has not changed since.",
+  };
+  const version = resolveAttribute(fieldContext, { kind: "attribute", type: t.integer, options });
+  return { ...version, isConditional: false };
+}
+
 function presentLinks(links: object, record: object, context: Context): object {
   const entries = Object.entries(links).map(([name, link]: [string, unknown]) => {
     return [

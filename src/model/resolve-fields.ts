@@ -4,7 +4,7 @@ import { asAttribute, type DraftModel, readsAssociation } from "./draft-model.js
 import type { FieldContext } from "./field-common.js";
 import type { Field } from "./model.js";
 import { resolveAssociation } from "./resolve-association.js";
-import { resolveAnnotation, resolveAttribute, resolveIdentity } from "./resolve-attribute.js";
+import { resolveAnnotation, resolveAttribute, resolveIdentity, resolveVersion } from "./resolve-attribute.js";
 import { resolveHierarchy } from "./resolve-subtypes.js";
 import { resolveSummary } from "./resolve-summary.js";
 import { type FieldOf, resolveThrough } from "./resolve-through.js";
@@ -28,6 +28,7 @@ export function resolveFields(owner: DraftModel, problems: Problems, draftOf: Dr
   owner.identity = resolveIdentity(at("id"), id);
   owner.links = resolveAnnotation(at("links"), "links", owner.options.links);
   owner.meta = resolveAnnotation(at("meta"), "meta", owner.options.meta);
+  owner.version = resolveVersion(at("_version"));
 }
 
 /** Resolves the rest, once every model has its associations. */

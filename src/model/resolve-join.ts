@@ -1,7 +1,14 @@
 import type { AssociationOptions, TreeOptions } from "../declare/field-options.js";
 import type { AssociationDeclaration, AssociationKind } from "../declare/fields.js";
 import type { Untyped } from "../sources/contract/context.js";
-import { type Column, columnOf, type Join, type JoinTable, type Source } from "../sources/contract/source.js";
+import {
+  type Column,
+  columnOf,
+  isSameSource,
+  type Join,
+  type JoinTable,
+  type Source,
+} from "../sources/contract/source.js";
 import { t } from "../types/t.js";
 import { toList } from "../util/objects.js";
 import type { DraftModel } from "./draft-model.js";
@@ -110,11 +117,6 @@ export function resolveTree(
   const { from, to } = endsOf(target);
   checkJoin(fieldContext, from, { source: target.source, columns: to });
   return { by: "tree", key: endsOf(owner).from, from, to, maxDepth };
-}
-
-/** Two calls of `table` may name one table. */
-function isSameSource(one: Source, other: Source | undefined): boolean {
-  return one === other || (one.name === other?.name && one.joins?.(other) === true);
 }
 
 function haveSources(

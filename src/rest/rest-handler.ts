@@ -38,6 +38,7 @@ import {
 import { findPrimary, type Found } from "./primary.js";
 import { linkageLayout, linkageLinks, rebaseIncludes } from "./relationship.js";
 import { type Route, Router, UnroutedError } from "./router.js";
+import type { RestSettings } from "./settings.js";
 import { AtomicRoute } from "./write/atomic.js";
 import { checkUpdateOffered, methodsOf, READ_METHODS, sendsJsonApi } from "./write/methods.js";
 import { serveWrite, type Write } from "./write/serve-write.js";
@@ -55,15 +56,14 @@ export class RestHandler {
   readonly #router: Router;
   readonly #atomic: AtomicRoute;
 
-  /** `ownParameters` are those that the application reads itself, in `scope`. */
   constructor(
     private readonly runtime: Runtime,
     private readonly documents: DocumentRenderer,
     private readonly catalog: Catalog,
-    private readonly ownParameters: readonly string[],
+    private readonly settings: RestSettings,
   ) {
     this.#router = new Router(catalog);
-    this.#atomic = new AtomicRoute(runtime, documents, catalog, this.#router, ownParameters);
+    this.#atomic = new AtomicRoute(runtime, documents, catalog, this.#router, settings);
   }
 
   /** Plans each route as it is with no parameters, which finds the mistakes in its default options. */
@@ -166,7 +166,7 @@ export class RestHandler {
     const renderRequest = this.#renderRequestOf(call);
     const isListed = renderRequest.many && (route.kind !== "query" || isListQuery(route.entry));
     const listing = isListed ? LIST_PARAMETERS.filter((name) => layout !== lines || name !== "page") : [];
-    checkKnown(parameters, [...readParameters(route, listing), ...this.ownParameters]);
+    checkKnown(parameters, [...readParameters(route, listing), ...(this.settings.parameters ?? [])]);
     const list = isListed
       ? new ListRequest(parameters, runtime.limits, !("association" in route))
       : undefined;
@@ -212,7 +212,7 @@ export class RestHandler {
 
   #write(call: Call, caller: Caller): Promise<HttpResponse> {
     const { exchange, route, parameters, layout } = call;
-    checkKnown(parameters, [...DOCUMENT_PARAMETERS, ...this.ownParameters]);
+    checkKnown(parameters, [...DOCUMENT_PARAMETERS, ...(this.settings.parameters ?? [])]);
     const showsNothing = route.kind === "relationship" || exchange.request.method === "DELETE";
     return serveWrite(this.runtime, this.documents, {
       exchange,
@@ -224,6 +224,7 @@ export class RestHandler {
         : { ...this.#renderRequestOf(call), many: route.kind === "query" && route.entry.many },
       headers: { "content-type": contentTypeOf(layout), vary: "Accept" },
       urlOf: this.#router.urlsFor(exchange),
+      idempotency: this.settings.idempotency,
     });
   }
 

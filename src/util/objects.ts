@@ -37,6 +37,12 @@ export function ownMember<T>(source: Readonly<Record<string, T>>, key: string): 
   return Object.hasOwn(source, key) ? source[key] : undefined;
 }
 
+/** A replacer with which `JSON.stringify` gives one text for objects that differ only in the order of their members. */
+export function withSortedMembers(key: string, value: unknown): unknown {
+  if (!isObject(value)) return withBigints(key, value);
+  return Object.fromEntries(Object.entries(value).sort(([one], [other]) => (one < other ? -1 : 1)));
+}
+
 /** Whether arrays and objects nest more than `maxDepth` deep. It never recurses deeper than that. */
 export function nestsDeeperThan(value: unknown, maxDepth: number): boolean {
   if (typeof value !== "object" || value === null || value instanceof Uint8Array) return false;

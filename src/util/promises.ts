@@ -9,4 +9,17 @@ export function andThen<T, U>(value: Awaitable<T>, next: (value: T) => Awaitable
   return isPromiseLike(value) ? value.then(next) : next(value);
 }
 
+/** Like `Promise.all` over `items.map`, but synchronous if no result is a promise. */
+export function awaitAll<T, U>(items: readonly T[], start: (item: T) => Awaitable<U>): Awaitable<U[]> {
+  const results: Awaitable<U>[] = [];
+  try {
+    for (const item of items) results.push(start(item));
+  } catch (error) {
+    // Those that have started must not reject unhandled.
+    for (const result of results) if (isPromiseLike(result)) result.then(undefined, ignore);
+    throw error;
+  }
+  return results.some(isPromiseLike) ? Promise.all(results) : (results as U[]);
+}
+
 export function ignore(): void {}

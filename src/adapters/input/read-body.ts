@@ -1,12 +1,15 @@
-import { RawInput, type Reference } from "../../engine/mutate/raw-input.js";
+import type { Change } from "../../engine/mutate/change.js";
+import type { RawInput, Reference } from "../../engine/mutate/raw-input.js";
+import { addMembers, readMembers, type Spelling } from "../../engine/mutate/read-members.js";
 import type { Limits } from "../../engine/request/limits.js";
 import { kindOf, quote } from "../../errors/describe.js";
 import { LimitError } from "../../errors/errors.js";
 import { InputError, type InputPath, invalid, malformed } from "../../errors/input-error.js";
 import { type Association, associationsOf, type Model } from "../../model/model.js";
-import type { InputAction } from "../../model/writable.js";
+import { type InputAction, isNested } from "../../model/writable.js";
 import { caseVariantsOf } from "../../naming/case.js";
-import { isObject, type Members, nestsDeeperThan } from "../../util/objects.js";
+import { memoize } from "../../util/memo.js";
+import { isList, isObject, type Members, nestsDeeperThan } from "../../util/objects.js";
 import { embed } from "../embed.js";
 import { JSON_API } from "../json-api/json-api.js";
 import { json } from "../plain.js";
@@ -20,12 +23,16 @@ export interface Body {
   readonly target: Reference | undefined;
 }
 
-export function asDocument(body: unknown, { nesting }: Limits): Members {
+export function asDocument(body: unknown, limits: Limits): Members {
   if (!isObject(body))
     throw new InputError([malformed([], `The body must be a JSON object, not ${kindOf(body)}.`)]);
+  checkNesting(body, limits);
+  return body;
+}
+
+export function checkNesting(body: unknown, { nesting }: Limits): void {
   if (nestsDeeperThan(body, nesting))
     throw new LimitError("nesting", `The body nests deeper than ${nesting}`);
-  return body;
 }
 
 /**
@@ -44,51 +51,74 @@ export function readBody(
     const message = `The body has the ${target.path.at(-1)} ${quote(target.id)}, but is sent for the id ${quote(id)}.`;
     input.faults.push(invalid(target.path, message, "CONFLICT", 409));
   }
-  for (const { field, value } of input.entries) {
-    const local = field.kind === "association" && (value as Reference[]).find(({ isLocal }) => isLocal);
-    if (local) input.faults.push(malformed(local.path, "Only an atomic operation can refer to a lid."));
-  }
+  refuseLocalIds(input);
   return { input, target };
 }
 
+export function refuseLocalIds({ entries, faults }: RawInput): void {
+  for (const { field, value } of entries) {
+    if (field.kind === "attribute") continue;
+    if (isNested(field)) for (const { input } of value as Change[]) refuseLocalIds(input);
+    const local = (value as Partial<Reference>[]).find(({ isLocal }) => isLocal);
+    if (local) faults.push(malformed(local.path!, "Only an atomic operation can refer to a lid."));
+  }
+}
+
 function readRecord(model: Model, prepared: PreparedDocument, document: Members, action: InputAction): Body {
-  const { layout, selector } = prepared;
-  if (layout.mediaType === JSON_API) {
-    if (document.data === undefined) throw new InputError([malformed([], "The document must have data.")]);
-    if (document.included !== undefined)
-      throw new InputError([
-        invalid(
-          ["included"],
-          "Included resources are not written. Send each by itself, or use /operations.",
-          "READ_ONLY",
-          403,
-        ),
-      ]);
-    return readResource(model, new ResourceReader(selector), document.data, ["data"], action);
-  }
-  const isRooted = (layout === json || layout === embed) && prepared.options.root !== false;
-  const path = isRooted ? [rootIn(document, model, prepared)] : [];
-  const { id, ...others } = (isRooted ? document[path[0]!] : document) as Members;
-  const renameKey = selector.rename(model);
-  // What stands under an `embedKey` is not an id, and must not be taken for one.
-  const idKeysOf = ({ name, many, options }: Association): string[] =>
-    layout === embed && options.embedKey !== undefined
-      ? []
-      : caseVariantsOf(options.idsKey ?? (many ? `${selector.inflector.singular(name)}_ids` : `${name}_id`));
-  const input = new RawInput(model, {
-    path,
-    renameKey,
-    pathOf: ({ name }) => [...path, renameKey(name)],
-  });
-  for (const key of layout === embed ? namespacesOf(model) : []) {
-    const group = others[key];
-    if (!isObject(group)) continue;
-    input.addMembers(group, idKeysOf, [...path, key]);
-    delete others[key];
-  }
-  // Clients that save a whole model send `id: null` for a new one.
-  input.addMembers(action === "create" ? { id: id ?? undefined, ...others } : others, idKeysOf);
-  return { input, target: action === "update" ? referenceIn({ id }, path) : undefined };
+  if (prepared.layout.mediaType === JSON_API)
+    return readResource(model, new ResourceReader(prepared.selector), dataOf(document), ["data"], action);
+  if (!isRooted(prepared)) return plainReader(model, prepared)(document, [], action);
+  const root = rootIn(document, [prepared.options.root || model.type, model.name], prepared, "record");
+  return plainReader(model, prepared)(document[root] as Members, [root], action);
+}
+
+/** The primary data of a JSON:API document. */
+export function dataOf({ data, included }: Members): unknown {
+  if (data === undefined) throw new InputError([malformed([], "The document must have data.")]);
+  if (included === undefined) return data;
+  const message = "Included resources are not written. Send each by itself, or use /operations.";
+  throw new InputError([invalid(["included"], message, "READ_ONLY", 403)]);
+}
+
+export function isRooted({ layout, options }: PreparedDocument): boolean {
+  return (layout === json || layout === embed) && options.root !== false;
+}
+
+/** Gives the function that reads one record of a body that is not JSON:API. */
+export function plainReader(
+  model: Model,
+  { layout, selector }: PreparedDocument,
+): (record: Members, path: InputPath, action: InputAction) => Body {
+  const aliasesOf = (association: Association): string[] => {
+    const { name, many, options } = association;
+    if (isNested(association)) return caseVariantsOf(`${name}_attributes`);
+    // What stands under an `embedKey` is not an id, and must not be taken for one.
+    if (layout === embed && options.embedKey !== undefined) return [];
+    return caseVariantsOf(
+      options.idsKey ?? (many ? `${selector.inflector.singular(name)}_ids` : `${name}_id`),
+    );
+  };
+  const spelling: Spelling = {
+    rename: memoize((each: Model) => selector.rename(each)),
+    aliases: memoize(
+      (each: Model) =>
+        new Map(associationsOf(each).flatMap((field) => aliasesOf(field).map((key) => [key, field]))),
+    ),
+  };
+  const namespaces = layout === embed ? namespacesOf(model) : [];
+  return ({ id, ...others }, path, action) => {
+    const input = readMembers(model, {}, path, spelling);
+    for (const key of namespaces) {
+      const group = others[key];
+      if (!isObject(group)) continue;
+      addMembers(input, group, [...path, key], spelling);
+      delete others[key];
+    }
+    // Clients that save a whole model send `id: null` for a new one.
+    if (action === "create" && id !== undefined && id !== null) addMembers(input, { id }, path, spelling);
+    addMembers(input, others, path, spelling);
+    return { input, target: action === "update" ? referenceIn({ id }, path) : undefined };
+  };
 }
 
 export function readResource(
@@ -122,13 +152,19 @@ function namespacesOf(model: Model): string[] {
   );
 }
 
-function rootIn(document: Members, model: Model, { options, selector }: PreparedDocument): string {
-  const root = options.root || model.type;
-  const variants = [root, model.name].flatMap(caseVariantsOf);
+/** The only key of a document, which is one of `names` in any spelling. */
+export function rootIn(
+  document: Members,
+  names: readonly string[],
+  { selector }: PreparedDocument,
+  holds: "record" | "list",
+): string {
+  const variants = names.flatMap(caseVariantsOf);
   const key = Object.keys(document).find((each) => variants.includes(each));
-  if (key === undefined || !isObject(document[key])) {
+  if (key === undefined || !(holds === "list" ? isList : isObject)(document[key])) {
+    const expected = holds === "list" ? "The records must be a list" : "The record must be an object";
     throw new InputError([
-      malformed([], `The record must be an object under the key ${quote(selector.rename()(root))}.`),
+      malformed([], `${expected} under the key ${quote(selector.rename()(names[0]!))}.`),
     ]);
   }
   const strays = Object.keys(document).filter((each) => each !== key);

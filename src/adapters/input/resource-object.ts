@@ -1,9 +1,18 @@
+import type { Change } from "../../engine/mutate/change.js";
 import { type RawField, RawInput, type Reference } from "../../engine/mutate/raw-input.js";
+import { nestedChange } from "../../engine/mutate/read-members.js";
 import { kindOf, quote } from "../../errors/describe.js";
-import { InputError, type InputFault, type InputPath, invalid, malformed } from "../../errors/input-error.js";
+import {
+  InputError,
+  type InputFault,
+  type InputPath,
+  invalid,
+  malformed,
+  readEach,
+} from "../../errors/input-error.js";
 import type { Association, Field, Model } from "../../model/model.js";
 import { subtypesOf } from "../../model/subtypes.js";
-import type { InputAction } from "../../model/writable.js";
+import { type InputAction, isNested } from "../../model/writable.js";
 import { caseVariantsOf } from "../../naming/case.js";
 import { isList, isObject, type Members } from "../../util/objects.js";
 import { typeOf } from "../json-api/select.js";
@@ -77,17 +86,39 @@ export class ResourceReader {
       const expected = field.many ? "an array of resource identifiers" : "a resource identifier or null";
       faults.push(malformed(data === undefined ? path : at, `${field.name} must have data: ${expected}.`));
     }
-    const identifiers =
+    const identifiers: readonly (readonly [unknown, InputPath])[] =
       !fits || data === null
         ? []
         : isList(data)
           ? data.map((each, index) => [each, [...at, index]] as const)
           : [[data, at] as const];
+    if (!isNested(field))
+      return {
+        field,
+        path,
+        value: identifiers.flatMap(([each, where]) => this.#identifier(field, each, where, faults)),
+      };
+    if (data === null) faults.push(invalid(at, `${field.name}: expected a resource object, found null.`));
     return {
       field,
       path,
-      value: identifiers.flatMap(([each, where]) => this.#identifier(field.targets[0]!, each, where, faults)),
+      value: readEach(identifiers, ([each, where]) => this.#nested(field.targets[0]!, each, where)),
     };
+  }
+
+  /** JSON:API has no nested writes, so this takes the form that its clients use: whole resource objects as linkage. */
+  #nested(model: Model, data: unknown, path: InputPath): Change {
+    const { id, lid, type, meta, attributes, relationships } = isObject(data) ? data : ({} as Members);
+    const target = referenceIn({ id }, path);
+    const input = this.resource(model, data, path, target ? "update" : "create");
+    if (!target && lid !== undefined && (attributes ?? relationships) === undefined)
+      input.faults.push(malformed([...path, "lid"], "A nested record cannot be named by a lid."));
+    const named = target && { ...target, subtype: this.subtypeNamed(model, type) };
+    return nestedChange(input, named, isObject(meta) ? meta._destroy : undefined, [
+      ...path,
+      "meta",
+      "_destroy",
+    ]);
   }
 
   #fieldFor(input: RawInput, key: string, path: InputPath): Field | undefined {
@@ -97,13 +128,33 @@ export class ResourceReader {
     return void input.faults.push(malformed(path, `JSON:API does not allow a field named ${quote(key)}.`));
   }
 
-  #identifier(model: Model, identifier: unknown, path: InputPath, faults: InputFault[]): Reference[] {
+  #identifier(
+    { targets }: Association,
+    identifier: unknown,
+    path: InputPath,
+    faults: InputFault[],
+  ): Reference[] {
     const reference = isObject(identifier) ? referenceIn(identifier, path) : undefined;
-    if (reference) this.#checkHeading(model, identifier as Members, path, IDENTIFIER_MEMBERS, faults);
-    else faults.push(malformed(path, "A resource identifier must have a type and an id."));
-    return reference
-      ? [{ ...reference, subtype: this.subtypeNamed(model, (identifier as Members).type) }]
-      : [];
+    if (!reference) {
+      faults.push(malformed(path, "A resource identifier must have a type and an id."));
+      return [];
+    }
+    const { type } = identifier as Members;
+    const targetIndex = targets.findIndex(
+      (each) => this.isTypeOf(each, type) || this.subtypeNamed(each, type),
+    );
+    if (targetIndex < 0 && targets.length > 1 && typeof type === "string") {
+      faults.push(this.#wrongType(targets, type, path));
+      return [];
+    }
+    const model = targets[targetIndex] ?? targets[0]!;
+    this.#checkHeading(model, identifier as Members, path, IDENTIFIER_MEMBERS, faults);
+    return [{ ...reference, targetIndex: Math.max(targetIndex, 0), subtype: this.subtypeNamed(model, type) }];
+  }
+
+  #wrongType(models: readonly Model[], type: string, path: InputPath): InputFault {
+    const expected = models.map((model) => quote(typeOf(model, this.selector))).join(" or ");
+    return invalid([...path, "type"], `The type must be ${expected}, not ${quote(type)}.`, "CONFLICT", 409);
   }
 
   #checkHeading(
@@ -116,16 +167,8 @@ export class ResourceReader {
   ): void {
     const { type } = object;
     if (typeof type !== "string") faults.push(malformed(path, "type is missing, or is not a string."));
-    else if (!this.isTypeOf(model, type) && (isNew || !this.subtypeNamed(model, type))) {
-      faults.push(
-        invalid(
-          [...path, "type"],
-          `The type must be ${quote(typeOf(model, this.selector))}, not ${quote(type)}.`,
-          "CONFLICT",
-          409,
-        ),
-      );
-    }
+    else if (!this.isTypeOf(model, type) && (isNew || !this.subtypeNamed(model, type)))
+      faults.push(this.#wrongType([model], type, path));
     // Whatever else stands here was meant to be written, and must not be dropped in silence.
     for (const [key] of membersOf(object, path, faults).filter(([name]) => !known.includes(name))) {
       faults.push(

@@ -7,6 +7,7 @@ import {
   anyOf,
   comparisonsOf,
   type Condition,
+  notDeleted,
   unless,
 } from "../../sources/contract/condition.js";
 import type { Untyped } from "../../sources/contract/context.js";
@@ -70,7 +71,8 @@ export function readRows(
     ruleOf: (target) => modelRule(execution, target, trail),
     relationTo: (association, index) =>
       execution.memos.ruleRelations.get(association, index, () => {
-        const where = associationRule(execution, association, association.targets[index]!, trail);
+        const target = association.targets[index]!;
+        const where = allOf([existing(target), associationRule(execution, association, target, trail)]);
         return { ...relationTo(association, index, where), ruleOf: association.owner.name };
       }),
   });
@@ -82,8 +84,13 @@ function modelRule(execution: Execution, model: Model, trail: Trail): Condition 
   return execution.memos.rowRules.get(model, undefined, () => {
     const { rows } = model.options;
     const own = rows ? runRule(execution, rows, model, model.name, trail) : ALWAYS;
-    return model.hierarchy ? allOf([own, subtypeRule(execution, model, trail)]) : own;
+    return allOf([existing(model), own, model.hierarchy ? subtypeRule(execution, model, trail) : ALWAYS]);
   });
+}
+
+/** A table's row has every column, so one that lacks this one must not pass. Other records may leave it out. */
+function existing({ softDelete, source, name }: Model): Condition {
+  return notDeleted(softDelete, source?.joins && name);
 }
 
 /** A subtype has only the records of its type. Each record must also pass the rule of the subtype that it is of. */

@@ -1,36 +1,36 @@
-import { InputError, type InputPath, invalid } from "../../errors/input-error.js";
+import { InputError, type InputFault, type InputPath, invalid } from "../../errors/input-error.js";
 import type { Field, Model } from "../../model/model.js";
 import { subtypeFor } from "../../model/subtypes.js";
 import { writeOf } from "../../model/writable.js";
 import type { WriteAction } from "../../sources/contract/mutator.js";
-import type { Members } from "../../util/objects.js";
+import { andThen, type Awaitable } from "../../util/promises.js";
 import type { Execution } from "../request/execution.js";
-import { RequestContext } from "../request/request-context.js";
 import { isAllowed } from "./field-rules.js";
 import { ruleResult } from "./rule-result.js";
 
-interface AttemptedWrite {
-  readonly action: WriteAction;
-  readonly input: Members;
-  readonly record: object | undefined;
-  readonly path: InputPath;
+/** The models whose `writes` apply to a record. A subtype's hold on its base's routes too. */
+export function writingModels(model: Model, record: object | undefined): Model[] {
+  const subtype = record ? subtypeFor(model, record) : model;
+  return subtype === model ? [model] : [model, subtype];
 }
 
-/** Refuses what the serializer's `writes` does not let this caller do. */
-export function checkWriteRule(
-  execution: Execution,
+/** Whether the rules in `writes` let this caller do it. `contextOf` is called only if a rule is a function. */
+export function isWriteRuleMet(
   model: Model,
-  { action, input, record, path }: AttemptedWrite,
-): void {
-  const context = Object.assign(new RequestContext(execution), { input, record });
-  const allows = (owner: Model, byDefault: boolean): boolean => {
-    const rule = owner.options.writes?.[action] ?? byDefault;
-    return typeof rule === "boolean" ? rule : ruleResult(rule(context as never), `writes.${action}`, owner);
+  action: WriteAction,
+  record: object | undefined,
+  contextOf: () => object,
+): Awaitable<boolean> {
+  const allows = ({ options }: Model, byDefault: boolean): Awaitable<boolean> => {
+    const rule = options.writes?.[action] ?? byDefault;
+    return typeof rule === "boolean" ? rule : andThen(rule(contextOf() as never), Boolean);
   };
-  // A subtype's rule holds on its base's routes too.
-  const subtype = record ? subtypeFor(model, record) : model;
-  if (allows(model, false) && (subtype === model || allows(subtype, true))) return;
-  throw new InputError([invalid(path, `You may not ${action} this ${model.name}.`, "FORBIDDEN", 403)]);
+  const [, subtype] = writingModels(model, record);
+  return andThen(allows(model, false), (isMet) => isMet && (!subtype || allows(subtype, true)));
+}
+
+export function forbiddenWrite(model: Model, action: WriteAction, path: InputPath): InputFault {
+  return invalid(path, `You may not ${action} this ${model.name}.`, "FORBIDDEN", 403);
 }
 
 /** Whether the caller may send a writable field. Without `write.allow`, those who may see it may. */

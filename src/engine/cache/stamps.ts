@@ -10,7 +10,7 @@ import type { Source } from "../../sources/contract/source.js";
 // Stamps go by the source's name, so they reach every serializer of a table, on every replica.
 
 /** A join table is a source that may have no serializer. */
-type Stamped = Model | Source;
+type Stamped = Model | Pick<Source, "name">;
 
 const nameOf = (stamped: Stamped): string =>
   "modelName" in stamped ? (stamped.source?.name ?? stamped.modelName) : stamped.name;
@@ -55,6 +55,11 @@ export function sourcesOfCondition(condition: Condition): Source[] {
 
 export function stampsOfAll(stamped: Stamped): string[] {
   return [modelStamp(stamped), listsStamp(stamped)];
+}
+
+/** The same for a source of which only the name is known. */
+export function stampsOfName(name: string): string[] {
+  return stampsOfAll({ name });
 }
 
 /** Without a key, every record. */

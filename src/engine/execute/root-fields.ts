@@ -13,7 +13,7 @@ import { listGroups } from "../fetch/groups.js";
 import { countOfModel, pageOfModel } from "../fetch/pages.js";
 import { findByAttributes, findRecord, listRecords } from "../fetch/records.js";
 import { applyChanges } from "../mutate/apply.js";
-import type { Change } from "../mutate/change.js";
+import type { ChangeSet } from "../mutate/change.js";
 import type { FieldUse, RootField } from "../plan/selection.js";
 import type { Execution } from "../request/execution.js";
 import { mapOutcomes, type Outcome, settle, valueOf } from "../request/outcome.js";
@@ -59,9 +59,12 @@ export async function resolveRootField(
         encoding,
       );
     case "change": {
-      const change = args as Change;
-      const [record] = await applyChanges(execution, [change]);
-      return change.action === "delete" ? change.target!.id : record;
+      const set = args as ChangeSet;
+      const records = await applyChanges(execution, set);
+      const results = set.changes.map(({ action, target }, index) =>
+        action === "delete" ? target!.id : records[index],
+      );
+      return set.isBulk ? results : results[0];
     }
   }
 }

@@ -12,7 +12,7 @@ import { filterAuthorized } from "../fetch/authorize.js";
 import { listRecords } from "../fetch/records.js";
 import { asRecords, describeNonRecords } from "../fetch/supplied.js";
 import { UserContext } from "../fetch/user-context.js";
-import { runUserMutation } from "../mutate/user-mutation.js";
+import { invalidate, runUserMutation, UserMutationContext } from "../mutate/user-mutation.js";
 import { estimateSize } from "../request/estimate-size.js";
 import type { Execution } from "../request/execution.js";
 import { callSource } from "../request/source-calls.js";
@@ -45,7 +45,10 @@ export async function runQuery(
     return (await listRecords(execution, model, first, await queryRows(execution, query, args)))[0] ?? null;
   }
   const resolve: Resolve = (report): unknown =>
-    query.options.resolve!(args, new UserContext(execution, report));
+    query.options.resolve!(
+      args,
+      new (query.isMutation ? UserMutationContext : UserContext)(execution, report),
+    );
   const records = query.isMutation
     ? await callMutation(execution, query, resolve)
     : recordsIn(await call(execution, query, resolve), query);
@@ -71,18 +74,18 @@ function call(execution: Execution, { name }: Operation, resolve: Resolve): Prom
 
 /** The records that it gives are dropped from the cache, even if it ends after its request has been stopped. */
 async function callMutation(execution: Execution, mutation: Operation, resolve: Resolve): Promise<Rows> {
-  const invalidate = async (answer: unknown): Promise<Rows> => {
+  const dropRecords = async (answer: unknown): Promise<Rows> => {
     const records = recordsIn(answer, mutation);
     const stamps = mutation.value ? [] : records.flatMap((record) => stampsOfChange(mutation.model, record));
-    await execution.runtime.cache.invalidate(new Set(stamps));
+    await invalidate(execution, stamps);
     return records;
   };
   let running: Promise<unknown> | undefined;
   const start: Resolve = (report) => (running = Promise.resolve(resolve(report)));
   return runUserMutation(execution, () => call(execution, mutation, start)).then(
-    invalidate,
+    dropRecords,
     (error: unknown) => {
-      running?.then(invalidate).catch(ignore);
+      running?.then(dropRecords).catch(ignore);
       throw error;
     },
   );

@@ -1,7 +1,7 @@
 import type { ByForeignKey } from "../../model/model.js";
 import { subtypesOf } from "../../model/subtypes.js";
 import { targetNamed, TypedRecord } from "../../model/typed-record.js";
-import { ALWAYS } from "../../sources/contract/condition.js";
+import { ALWAYS, notDeleted } from "../../sources/contract/condition.js";
 import { readKey } from "../../sources/contract/key.js";
 import { columnOf, NO_ROWS, type Rows } from "../../sources/contract/source.js";
 import type { Criteria } from "../arguments/criteria.js";
@@ -120,13 +120,13 @@ export class ForeignKeyAssociation {
   #joinRows(parents: Rows): Promise<Outcome<Rows>[]> {
     const { finder } = this;
     const { execution, association, name } = this.read;
-    const { source, parentKey } = finder.joins[0]!.through!;
+    const { source, parentKey, softDelete } = finder.joins[0]!.through!;
     const join = { source, columns: parentKey };
     const read = (keys: readonly unknown[]): Promise<readonly Rows[]> =>
       readSource(execution, source, {
         target: name,
         match: { join, keys },
-        where: ALWAYS,
+        where: notDeleted(softDelete),
         order: source.key.map((name) => ({ path: [], column: columnOf(source, name), descending: false })),
         columns: [
           ...parentKey,

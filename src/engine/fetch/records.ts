@@ -17,6 +17,9 @@ import { relatedLoader } from "./relations.js";
 
 // A model's own records: listed, counted, or found by id.
 
+/** With a signature of their own, they share no batch with reads under the row rule. */
+const UNCHECKED_RECORDS: Criteria = { ...STORED_RECORDS, signature: "unchecked" };
+
 /** `within` narrows the list beyond the row rule, as a query's `rows` does. */
 export async function listRecords(
   execution: Execution,
@@ -50,17 +53,28 @@ export async function findRecord(
 }
 
 /** As `findRecord`, for as many ids as a body can hold: an id that repeats costs nothing. */
-export async function findRecords(
+export function findRecords(
   execution: Execution,
   model: Model,
   ids: readonly string[],
   criteria: Criteria,
 ): Promise<(object | null)[]> {
   const keys = ids.map((id) => keyFromId(model.idColumns, id) ?? null);
+  return findEachBy(execution, model, model.idColumns, keys, criteria);
+}
+
+/** For each key, the record whose columns hold it, or null. */
+export async function findEachBy(
+  execution: Execution,
+  model: Model,
+  columns: readonly Column[],
+  keys: readonly unknown[],
+  criteria: Criteria,
+): Promise<(object | null)[]> {
   const found = await loadByKey(
     execution,
     queryOf(execution, model, criteria),
-    lookupBy(model, model.idColumns),
+    lookupBy(model, columns),
     keys,
   );
   return found.map((rows) => valueOf(rows)[0] ?? null);
@@ -104,15 +118,19 @@ export async function findByAttributes(
   return findBy(execution, attributes[0]!.owner, columns, parts.length === 1 ? parts[0] : parts, criteria);
 }
 
-/** The whole record with a key, whether or not the caller may see it. It must not reach a response. */
-export async function findStored(execution: Execution, model: Model, key: unknown): Promise<object | null> {
-  const query = { ...queryOf(execution, model, STORED_RECORDS), rule: ALWAYS };
-  const [rows] = await readModel(execution, query, { join: lookupBy(model, model.key).join, keys: [key] });
-  return valueOf(rows!)[0] ?? null;
+/** The whole record with each key, whether or not the caller may see it. It must not reach a response. */
+export async function findStored(
+  execution: Execution,
+  model: Model,
+  keys: readonly unknown[],
+): Promise<(object | null)[]> {
+  const query = { ...queryOf(execution, model, UNCHECKED_RECORDS), rule: ALWAYS };
+  const found = await loadByKey(execution, query, lookupBy(model, model.key), keys);
+  return found.map((rows) => valueOf(rows)[0] ?? null);
 }
 
 /** The record whose columns hold a key, or null. */
-export async function findBy(
+async function findBy(
   execution: Execution,
   model: Model,
   columns: readonly Column[],

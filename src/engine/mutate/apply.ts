@@ -1,89 +1,72 @@
-import { RequestError } from "../../errors/errors.js";
-import { throwIfFaults } from "../../errors/input-error.js";
-import { type Mutator, type Transaction, Violation } from "../../sources/contract/mutator.js";
+import { Violation } from "../../sources/contract/mutator.js";
+import type { Awaitable } from "../../util/promises.js";
 import type { Execution } from "../request/execution.js";
-import type { Change } from "./change.js";
-import { type CheckedInput, readInput } from "./input.js";
-import { RecordMutator } from "./record-mutator.js";
+import type { Change, ChangeSet } from "./change.js";
+import { checkChanges } from "./input.js";
 import { UnitOfWork } from "./unit-of-work.js";
-import { explainAtCommit } from "./violation.js";
+import { explainForAll, isCausedBy } from "./violation.js";
+import { cannotShareTransaction, WriteTransaction } from "./write-transaction.js";
 
-const NO_INPUT: CheckedInput = { entries: [], faults: [] };
+/** Upserts that race for new rows deadlock by their nature, and each round has a winner. */
+const MAX_UPSERT_ATTEMPTS = 10;
 
 /**
- * Checks the changes and makes them in one transaction: GraphQL and REST both mutate through here. For each it
- * gives the whole record as it now is, or null after a delete.
+ * Checks the changes and makes them in one transaction: GraphQL and REST both mutate through here. For each it gives
+ * the whole record as it now is, or after a delete, as it was.
  */
-export async function applyChanges(
-  execution: Execution,
-  changes: readonly Change[],
-): Promise<(object | null)[]> {
-  const mutator = commonMutator(changes);
-  // This runs users' validations, which may wait for anything, so no transaction is open yet.
-  const inputs = await Promise.all(
-    changes.map(async ({ input, action }) =>
-      action === "delete" ? NO_INPUT : readInput(execution, input, action),
-    ),
-  );
-  throwIfFaults(inputs.flatMap(({ faults }) => faults));
-
-  const recordMutator = new RecordMutator(execution);
-  const work = async (): Promise<(object | null)[]> => {
-    const unit = new UnitOfWork(recordMutator, mutator.isolation !== "none");
-    const records: (object | null)[] = [];
-    for (const [index, change] of changes.entries())
-      records.push(await unit.apply(change, inputs[index]!.entries));
-    return records;
-  };
-  const transact = async (): Promise<(object | null)[]> => {
-    const records = await mutator.transact(async (handle) => {
-      const saved = await inTransaction(execution, { store: mutator.store, handle }, work);
-      execution.cancellation.isCommitting = true;
-      return saved;
-    });
-    execution.mutations.commits++;
-    return records;
-  };
-  const needsMutex =
-    mutator.isolation === "mutex" || (mutator.isolation === "none" && changes[0]!.versions !== undefined);
-  try {
-    return await (needsMutex
-      ? execution.runtime.storeLocks.runExclusive(mutator.store, transact)
-      : transact());
-  } catch (error) {
-    throw error instanceof Violation ? explainAtCommit(error, changes) : error;
-  } finally {
-    // Also after a failure, since a commit whose answer was lost may have happened.
-    await execution.runtime.cache.invalidate(recordMutator.staleStamps);
-    execution.cancellation.isCommitting = false;
-  }
-}
-
-/** Nothing that was loaded outside a transaction serves inside it, nor the other way round. */
-async function inTransaction<T>(
-  execution: Execution,
-  transaction: Transaction,
-  work: () => Promise<T>,
-): Promise<T> {
-  execution.mutations.transaction = transaction;
-  execution.clearMemos();
-  try {
-    return await execution.cancellation.guard(work);
-  } finally {
-    execution.mutations.transaction = undefined;
-    execution.clearMemos();
-  }
-}
-
-function commonMutator(changes: readonly Change[]): Mutator {
+export async function applyChanges(execution: Execution, set: ChangeSet): Promise<(object | null)[]> {
+  const { changes, isBulk } = set;
   const mutators = changes.map(({ model }) => model.source!.mutator!);
-  const first = mutators[0]!;
   if (
-    mutators.length === 1 ||
-    mutators.every(({ store, isolation }) => store === first.store && isolation !== "none")
+    changes.length > 1 &&
+    mutators.some(({ store, isolation }) => store !== mutators[0]!.store || isolation === "none")
   )
-    return first;
-  throw new RequestError("These operations cannot share a transaction. Send them one by one.", {
-    status: 403,
-  });
+    throw cannotShareTransaction();
+  // This runs users' validations, which may wait for anything, so it comes before the transaction.
+  const checked = await checkChanges(execution, set);
+  const work = (transaction: WriteTransaction): Promise<(object | null)[]> =>
+    new UnitOfWork(transaction).apply(checked, isBulk);
+  const open = WriteTransaction.of(execution);
+  if (open) return work(open).catch((error: unknown) => Promise.reject(explain(error, open, changes)));
+  for (let attempt = 1; ; attempt++) {
+    try {
+      return await transact(execution, work, { changes, isSingleWrite: true });
+    } catch (error) {
+      if (
+        changes[0]?.action !== "upsert" ||
+        attempt === MAX_UPSERT_ATTEMPTS ||
+        !isCausedBy(error, "contention")
+      )
+        throw error;
+    }
+  }
+}
+
+/** Runs `work` in a new transaction. What the database refuses in it becomes an error for the client. */
+export async function transact<T>(
+  execution: Execution,
+  work: (transaction: WriteTransaction) => Awaitable<T>,
+  { changes, isSingleWrite }: { readonly changes?: readonly Change[]; readonly isSingleWrite?: boolean } = {},
+): Promise<T> {
+  let opened: WriteTransaction | undefined;
+  try {
+    return await WriteTransaction.run(
+      execution,
+      (transaction) => work((opened = transaction)),
+      isSingleWrite,
+    );
+  } catch (error) {
+    throw explain(error, opened, changes);
+  }
+}
+
+/** An error from `tx.db` stays the driver's own within users' code, and is explained when it leaves that. */
+export function explain(
+  error: unknown,
+  transaction: WriteTransaction | undefined,
+  changes?: readonly Change[],
+): unknown {
+  if (error instanceof Violation) return explainForAll(error, changes);
+  const violation = transaction?.clientErrors.has(error) && transaction.mutator!.violationIn!(error);
+  return violation ? explainForAll(violation) : error;
 }

@@ -9,14 +9,24 @@ export interface Target extends Reference {
   readonly claimed?: Reference | undefined;
 }
 
-/** One record to create, update or delete. GraphQL and REST turn their requests into these. */
+/** An upsert turns into a create or an update once it is known whether its record exists. */
+export type ChangeAction = WriteAction | "upsert";
+
+/** One record to write. GraphQL, REST and users' own code turn what they ask for into these. */
 export interface Change {
-  readonly action: WriteAction;
+  readonly action: ChangeAction;
   readonly model: Model;
   /** The record to update or delete. For a create, the local id by which later changes may refer to it. */
   readonly target: Target | undefined;
-  /** For a delete it is empty, and only says where faults are to point. */
+  /** For a delete it is empty, and only says where faults are to point. Several updates may share one. */
   readonly input: RawInput;
   /** The versions that the client takes the record to have, one of which it must. */
   readonly versions?: readonly string[] | undefined;
+}
+
+/** What one transaction is asked to write. */
+export interface ChangeSet {
+  readonly changes: readonly Change[];
+  /** They are one list of like changes, judged together. Otherwise each must see what the earlier ones have done. */
+  readonly isBulk?: boolean;
 }

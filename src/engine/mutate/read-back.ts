@@ -9,7 +9,7 @@ import {
   tryEncode,
   typesWithin,
 } from "../../types/type.js";
-import { isObject, type Members } from "../../util/objects.js";
+import { type Members, withSortedMembers } from "../../util/objects.js";
 
 // What a record says, when it is read again, of the write that was asked for.
 
@@ -62,9 +62,7 @@ function sameValue(left: unknown, right: unknown, type: AnyType | undefined): bo
 
 /** A database may keep the members of a JSON object in an order of its own. */
 function sameData(left: unknown, right: unknown): boolean {
-  const normalize = (_: string, value: unknown): unknown => {
-    if (typeof value === "bigint") return String(value);
-    return isObject(value) ? Object.entries(value).sort(([one], [other]) => (one < other ? -1 : 1)) : value;
-  };
-  return left === right || JSON.stringify(left, normalize) === JSON.stringify(right, normalize);
+  return (
+    left === right || JSON.stringify(left, withSortedMembers) === JSON.stringify(right, withSortedMembers)
+  );
 }

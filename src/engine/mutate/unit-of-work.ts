@@ -1,227 +1,131 @@
 import { quote } from "../../errors/describe.js";
-import { RequestError } from "../../errors/errors.js";
-import { InputError, type InputFault, invalid, malformed, throwIfFaults } from "../../errors/input-error.js";
-import { recordId } from "../../model/identity.js";
+import { SerigraphError } from "../../errors/errors.js";
+import { type InputFault, invalid, throwIfFaults } from "../../errors/input-error.js";
+import { identityOf } from "../../model/identity.js";
 import type { Model } from "../../model/model.js";
-import { ownColumns } from "../../model/writable.js";
-import { ALWAYS, isLocal } from "../../sources/contract/condition.js";
-import { canonicalKey, readKey } from "../../sources/contract/key.js";
-import { type Assignment, Violation } from "../../sources/contract/mutator.js";
-import type { Rows } from "../../sources/contract/source.js";
-import { toStoredValue } from "../../types/enum-storage.js";
+import type { WriteAction } from "../../sources/contract/mutator.js";
 import { shownId } from "../authorize/hidden-ids.js";
-import { rowRule } from "../authorize/row-rules.js";
-import { checkWriteRule, hiddenByWrite } from "../authorize/write-rules.js";
 import { findTarget, notFoundMessage } from "../fetch/records.js";
-import type { Change } from "./change.js";
-import { pointsAtHidden } from "./hidden-link.js";
-import { deniedIn, type InputField, inputValues } from "./input.js";
-import { checkStillVisible, findLinked, foreignKeyOf, type Link, listedKeysOf, relink } from "./links.js";
-import { isOfNamedType, type RawField, type Reference } from "./raw-input.js";
-import { isReadable } from "./read-back.js";
+import type { Execution } from "../request/execution.js";
+import { BatchWriter } from "./batch-writer.js";
+import { independentRuns } from "./batches.js";
+import type { Apply } from "./call-queue.js";
+import type { Target } from "./change.js";
+import { Hooks } from "./hooks.js";
+import { checkChanges, type CheckedChange } from "./input.js";
+import { LocalIds } from "./local-ids.js";
+import { isOfNamedType } from "./raw-input.js";
 import { readLocked } from "./read-locked.js";
-import type { RecordMutator } from "./record-mutator.js";
-import { versionOf } from "./version.js";
-import { explainViolation } from "./violation.js";
+import { RecordMutator } from "./record-mutator.js";
+import { upsert } from "./upsert.js";
+import { type Batch, Write } from "./write.js";
+import type { WriteTransaction } from "./write-transaction.js";
 
-/** Makes the changes of one open transaction, one after another. */
+/** How users' code writes. `callers` are the rules and hooks that it runs within, outermost first. */
+export function applyForUser(transaction: WriteTransaction, callers: readonly string[] = []): Apply {
+  const { execution } = transaction;
+  return async (set) => {
+    if (callers.length > execution.limits.depth) {
+      throw new SerigraphError(
+        `Writes from hooks nest deeper than ${execution.limits.depth}: ${callers.join(" → ")}. Make one of them return early.`,
+      );
+    }
+    const changes = await checkChanges(execution, set);
+    const unit = new UnitOfWork(transaction, callers);
+    return transaction
+      .atomically(() => unit.apply(changes, set.isBulk))
+      .finally(() => transaction.userWrites++);
+  };
+}
+
+/** Makes a list of changes in an open transaction, in as few batches as their order allows. */
 export class UnitOfWork {
-  /** The id of each record that was created under a local id. */
-  readonly #created = new Map<string, string>();
+  readonly #execution: Execution;
+  readonly #hooks: Hooks;
+  readonly #localIds = new LocalIds();
 
   constructor(
-    private readonly mutator: RecordMutator,
-    private readonly canRollBack: boolean,
-  ) {}
-
-  async apply(change: Change, given: readonly InputField[]): Promise<object | null> {
-    const { execution } = this.mutator;
-    const { action, model, input } = change;
-    const { path } = input.format;
-    const entries = given.map((entry) => this.#withIds(entry));
-    const stored = action === "create" ? undefined : await this.#lock(change);
-    checkWriteRule(execution, model, { action, input: inputValues(entries), record: stored, path });
-    if (stored) throwIfFaults(deniedIn(execution, entries, stored));
-    if (stored && change.versions?.includes(await versionOf(execution, model, stored)) === false) {
-      throw new RequestError(`This ${model.name} has changed since it was read.`, {
-        status: 412,
-        header: "If-Match",
-      });
-    }
-    if (action !== "delete") return this.#save(change, entries, stored);
-    await explained(change, undefined, this.mutator.delete(model, stored!));
-    return null;
+    private readonly transaction: WriteTransaction,
+    callers: readonly string[] = [],
+  ) {
+    this.#execution = transaction.execution;
+    this.#hooks = new Hooks(transaction, (caller) => applyForUser(transaction, [...callers, caller]));
   }
 
-  async #save(
-    change: Change,
-    entries: readonly InputField[],
-    stored: object | undefined,
-  ): Promise<object | null> {
-    const { mutator } = this;
-    const { model, target } = change;
-    const links = await this.#findLinks(change, entries, stored);
-    const lists = links.filter(({ field }) => field.finder.by === "ids");
-    const values = [
-      ...ownValues(entries, links, stored ? [] : subtypeValues(model)),
-      ...(await Promise.all(lists.map((link) => listedKeysOf(mutator.execution, link, stored)))),
-    ];
-    const areLinks =
-      values.length > 0 && lists.length === 0 && entries.every(({ field }) => field.kind === "association");
-    const key = stored
-      ? await explained(
-          change,
-          undefined,
-          mutator.update(model, [stored], values, areLinks).then(() => readKey(model.key, stored)),
-        )
-      : await explained(change, undefined, mutator.insert(model, values));
-    const outside = links.filter((link) => link.field.relationship !== "belongsTo" && !lists.includes(link));
-    // A rule may pass through the links, or read them with SQL, so it judges the record once they are in place.
-    const isJudgedLast =
-      outside.length > 0 &&
-      (!isLocal(rowRule(mutator.execution, model)) || Boolean(model.source!.computed?.length));
-    let record = await (isJudgedLast ? mutator.findUnchecked(model, key) : mutator.find(model, key));
-    const linkAll = (owner: object): Promise<void> => this.#link(change, owner, outside);
-    if (record && isJudgedLast) {
-      await linkAll(record);
-      record = await mutator.find(model, key);
+  /** Gives each change's record as it then is, or after a delete, as it was. It is null if the caller may not see it. */
+  async apply(changes: readonly CheckedChange[], isBulk = false): Promise<(object | null)[]> {
+    const records: (object | null)[] = [];
+    for (const run of independentRuns(this.#execution, changes, isBulk)) {
+      const { model, versions } = run[0]!;
+      await this.transaction.enter(model.source!.mutator!, versions !== undefined);
+      let left = run.map((change) => this.#localIds.resolve(change));
+      while (left.length > 0) {
+        const writes = await this.#applySome(left, isBulk);
+        for (const { record } of writes) records.push(record);
+        left = left.slice(writes.length);
+      }
     }
-    if (!record && this.canRollBack) throw this.#notFoundAfterWrite(change);
-    if (!record) return null;
-    mutator.markStale(model, [record]);
-    if (!stored && this.canRollBack) throwIfFaults(deniedIn(mutator.execution, entries, record));
-    if (this.canRollBack) checkReadable(change, entries, record);
-    if (!stored && target) this.#noteCreated(model, target, record);
-    if (!isJudgedLast) await linkAll(record);
-    return record;
+    return records;
   }
 
-  /** Rules often pass through a join table, so those rows come first, and linked records are judged last. */
-  async #link(change: Change, owner: object, links: readonly Link[]): Promise<void> {
-    const inOrder = links.toSorted(
-      (one, other) => Number(!one.field.options.through) - Number(!other.field.options.through),
+  /** Writes the changes up to the first that is for a record which an earlier one has changed. */
+  async #applySome(changes: readonly CheckedChange[], isBulk: boolean): Promise<Write[]> {
+    const { model, action } = changes[0]!;
+    if (action === "upsert") return upsert(this.transaction, changes, (batch) => this.#run(batch));
+    const writes =
+      action === "create"
+        ? changes.map((change) => new Write(change, undefined))
+        : await this.#lock(model, action, changes, isBulk);
+    await this.#run({ model, action, writes: [...new Set(writes)] });
+    for (const { change, record } of action === "create" ? writes : [])
+      if (change.target && record) this.#localIds.add(model, change.target, record);
+    return writes;
+  }
+
+  async #run(batch: Batch): Promise<void> {
+    if (batch.writes.length > 0)
+      await new BatchWriter(new RecordMutator(this.transaction), this.#hooks).run(batch);
+  }
+
+  /** A list of ids may name a record twice, which asks for one write. */
+  async #lock(
+    model: Model,
+    action: WriteAction,
+    changes: readonly CheckedChange[],
+    isBulk: boolean,
+  ): Promise<Write[]> {
+    const execution = this.#execution;
+    const found = await readLocked(execution, model, (criteria) =>
+      Promise.all(changes.map(({ target }) => findTarget(execution, model, target!, criteria))),
     );
-    const moved: Rows[] = [];
-    for (const link of inOrder) moved.push(await explained(change, link, relink(this.mutator, owner, link)));
-    for (const [index, link] of inOrder.entries()) await checkStillVisible(this.mutator, link, moved[index]!);
-  }
-
-  async #lock({ model, target }: Change): Promise<object> {
-    const { id, path } = this.#resolve(model, target!);
-    const { by, claimed } = target!;
-    const { execution } = this.mutator;
-    const record = await readLocked(execution, model, (criteria) =>
-      findTarget(execution, model, { id, by }, criteria),
-    );
-    if (!record) throw new InputError([invalid(path, notFoundMessage(model, { id, by }), "NOT_FOUND", 404)]);
-    if (!isOfNamedType(target!, model, record)) {
-      const message = `This ${model.name} is no ${target!.subtype!.name}.`;
-      throw new InputError([invalid(path, message, "CONFLICT", 409)]);
-    }
-    const shown = claimed && shownId(execution, model, record);
-    if (shown === undefined || (shown === claimed!.id && !claimed!.isLocal)) return record;
-    const message = `The body has the id ${quote(claimed!.id)}, but is sent for the id ${quote(shown)}.`;
-    throw new InputError([invalid(claimed!.path, message, "CONFLICT", 409)]);
-  }
-
-  /** Where no rule can hide a saved record, the store has made something else of its key, as by padding it. */
-  #notFoundAfterWrite(change: Change): RequestError {
-    const { model, action, input } = change;
-    if (rowRule(this.mutator.execution, model) !== ALWAYS)
-      return hiddenByWrite(model, action, input.format.path);
-    const columns = action === "create" ? model.key.map(({ name }) => name) : [];
-    return explainViolation(new Violation("unsuitable", columns), change);
-  }
-
-  async #findLinks(
-    { input }: Change,
-    entries: readonly InputField[],
-    stored: object | undefined,
-  ): Promise<Link[]> {
-    const { execution } = this.mutator;
+    const byRecord = new Map<unknown, Write>();
+    const writes: Write[] = [];
     const faults: InputFault[] = [];
-    const links: Link[] = [];
-    for (const entry of entries) {
-      const { field, value, isSupplied } = entry;
-      if (field.kind !== "association") continue;
-      // A client that saves all it was shown sends null for a record that is hidden from it.
-      const clears = field.relationship === "belongsTo" && !isSupplied && (value as Reference[]).length === 0;
-      if (clears && stored && (await pointsAtHidden(execution, field, stored))) continue;
-      links.push(await findLinked(execution, entry, input.format, faults));
+    for (const [index, change] of changes.entries()) {
+      const record = found[index]!;
+      const earlier = record && byRecord.get(identityOf(model, record));
+      if (earlier && !(isBulk && (action === "delete" || earlier.change.input === change.input))) break;
+      const fault = targetFault(execution, model, change.target!, record);
+      if (fault) faults.push(fault);
+      else byRecord.set(identityOf(model, record), (writes[index] = earlier ?? new Write(change, record)));
     }
     throwIfFaults(faults);
-    return links;
-  }
-
-  #noteCreated(model: Model, local: Reference, record: object): void {
-    const name = localName(model, local);
-    if (this.#created.has(name))
-      throw new InputError([malformed(local.path, `Another ${model.name} has the lid ${quote(local.id)}.`)]);
-    this.#created.set(name, recordId(model, record)!);
-  }
-
-  #withIds(entry: InputField): InputField {
-    const { field, value } = entry;
-    if (field.kind === "attribute") return entry;
-    return {
-      ...entry,
-      value: (value as Reference[]).map((reference) => this.#resolve(field.targets[0]!, reference)),
-    };
-  }
-
-  #resolve(model: Model, reference: Reference): Reference {
-    if (!reference.isLocal) return reference;
-    const id = this.#created.get(localName(model, reference));
-    if (id !== undefined) return { id, path: reference.path };
-    throw new InputError([
-      malformed(
-        reference.path,
-        `No earlier operation created a ${model.name} with the lid ${quote(reference.id)}.`,
-      ),
-    ]);
+    return writes;
   }
 }
 
-/** Several serializers may show one model, and a local id holds for all of them. */
-function localName({ modelName }: Model, { id }: Reference): string {
-  return JSON.stringify([modelName, id]);
-}
-
-/** One value for each column of the record itself. What the server supplies comes last, and wins. */
-function ownValues(
-  entries: readonly InputField[],
-  links: readonly Link[],
-  defaults: readonly Assignment[] = [],
-): Assignment[] {
-  const values = entries.flatMap(({ field, value }) => {
-    if (field.kind === "attribute")
-      return ownColumns(field).map((column) => ({ column, value: toStoredValue(field.type, value) }));
-    const link = links.find((each) => each.field === field);
-    return link && field.relationship === "belongsTo" ? foreignKeyOf(link) : [];
-  });
-  return [
-    ...new Map([...defaults, ...values].map((assignment) => [assignment.column.name, assignment])).values(),
-  ];
-}
-
-/** What makes a new record one of its model's subtype. */
-function subtypeValues({ hierarchy }: Model): Assignment[] {
-  const value = hierarchy?.values?.[0];
-  return value === undefined ? [] : [{ column: hierarchy!.column, value: canonicalKey(value) }];
-}
-
-/** A value that cannot be read back would fail every later list that holds its record. */
-function checkReadable(change: Change, entries: readonly InputField[], record: object): void {
-  const unreadable = ownValues(entries, [])
-    .filter((assignment) => !isReadable(record, assignment))
-    .map(({ column }) => column.name);
-  if (unreadable.length > 0) throw explainViolation(new Violation("unsuitable", unreadable), change);
-}
-
-async function explained<T>(change: Change, relinking: RawField | undefined, write: Promise<T>): Promise<T> {
-  try {
-    return await write;
-  } catch (error) {
-    throw error instanceof Violation ? explainViolation(error, change, relinking) : error;
-  }
+function targetFault(
+  execution: Execution,
+  model: Model,
+  target: Target,
+  record: object | null,
+): InputFault | undefined {
+  const { path, subtype, claimed } = target;
+  if (!record) return invalid(path, notFoundMessage(model, target), "NOT_FOUND", 404);
+  if (!isOfNamedType(target, model, record))
+    return invalid(path, `This ${model.name} is no ${subtype!.name}.`, "CONFLICT", 409);
+  const shown = claimed && shownId(execution, model, record);
+  if (shown === undefined || (shown === claimed!.id && !claimed!.isLocal)) return undefined;
+  const message = `The body has the id ${quote(claimed!.id)}, but is sent for the id ${quote(shown)}.`;
+  return invalid(claimed!.path, message, "CONFLICT", 409);
 }

@@ -1,19 +1,123 @@
+import type { MutationContext, Transaction } from "../../declare/transaction.js";
+import { SerigraphError } from "../../errors/errors.js";
+import type { SourceContext } from "../../sources/contract/source.js";
+import { memoize } from "../../util/memo.js";
 import type { Awaitable } from "../../util/promises.js";
 import { UNTRACKED_WRITE_STAMP } from "../cache/stamps.js";
+import { UserContext } from "../fetch/user-context.js";
 import type { Execution } from "../request/execution.js";
+import { explain, transact } from "./apply.js";
+import { CallQueue } from "./call-queue.js";
+import { applyForUser } from "./unit-of-work.js";
+import { UserTransaction } from "./user-transaction.js";
+import { WriteTransaction } from "./write-transaction.js";
+
+/** The callbacks of the user's that are running in one transaction. */
+interface Callbacks {
+  readonly queue: CallQueue;
+  readonly running: Set<Promise<unknown>>;
+  /** How many there have been. */
+  count: number;
+}
+
+const callbacksIn = memoize((transaction: WriteTransaction): Callbacks => ({
+  queue: new CallQueue(applyForUser(transaction)),
+  running: new Set(),
+  count: 0,
+}));
+
+/** The context of a mutation of the user's. */
+export class UserMutationContext extends UserContext implements MutationContext {
+  readonly #execution: Execution;
+
+  constructor(execution: Execution, report?: SourceContext["report"]) {
+    super(execution, report);
+    this.#execution = execution;
+  }
+
+  get transaction(): MutationContext["transaction"] {
+    const execution = this.#execution;
+    // The fields of a query run side by side, and would all find themselves in the transaction.
+    return (work) =>
+      execution.mutations.isInUserMutation
+        ? runUserTransaction(execution, work)
+        : Promise.reject(new SerigraphError("`transaction` works only while a mutation's resolver runs."));
+  }
+}
 
 /** Runs a mutation of the user's. Even one that fails may have changed data. */
 export async function runUserMutation<T>(execution: Execution, work: () => Awaitable<T>): Promise<T> {
   const { mutations } = execution;
+  const open = WriteTransaction.of(execution);
+  const earlier = open && callbacksIn(open).count;
   mutations.isInUserMutation = true;
   execution.clearMemos();
   try {
     const result = await work();
-    mutations.commits++;
+    // What it has written in the request's transaction is not permanent yet.
+    if (!open || callbacksIn(open).count === earlier) mutations.commits++;
     return result;
+  } catch (error) {
+    mutations.hasFailed = true;
+    throw error;
   } finally {
     mutations.isInUserMutation = false;
     execution.clearMemos();
-    await execution.runtime.cache.invalidate(new Set([UNTRACKED_WRITE_STAMP]));
+    await invalidate(execution, [UNTRACKED_WRITE_STAMP]);
   }
+}
+
+/** Drops cache entries now, and if the request's transaction is still open, again when that ends. */
+export function invalidate(execution: Execution, stamps: readonly string[]): Promise<void> {
+  for (const stamp of stamps) WriteTransaction.of(execution)?.staleStamps.add(stamp);
+  return execution.runtime.cache.invalidate(new Set(stamps));
+}
+
+/** Runs a callback of the user's in a transaction of its own, or in the one that its request has open. */
+export function runUserTransaction<T>(
+  execution: Execution,
+  work: (tx: Transaction) => Awaitable<T>,
+): Promise<T> {
+  const open = WriteTransaction.of(execution);
+  if (!open) return transact(execution, (transaction) => runOutermost(transaction, work));
+  const { running } = callbacksIn(open);
+  const result = running.size === 0 ? open.atomically(() => runOutermost(open, work)) : join(open, work);
+  return result.catch((error: unknown) => Promise.reject(explain(error, open)));
+}
+
+async function runOutermost<T>(
+  transaction: WriteTransaction,
+  work: (tx: Transaction) => Awaitable<T>,
+): Promise<T> {
+  const { running } = callbacksIn(transaction);
+  try {
+    return await runCallback(transaction, work);
+  } finally {
+    while (running.size > 0) await Promise.allSettled(running);
+  }
+}
+
+/** It may run beside the callback that it joins, so their writes cannot be undone apart. */
+function join<T>(transaction: WriteTransaction, work: (tx: Transaction) => Awaitable<T>): Promise<T> {
+  return runCallback(transaction, async (tx) => {
+    try {
+      return await work(tx);
+    } catch (error) {
+      transaction.fail(error, true);
+      throw error;
+    }
+  });
+}
+
+function runCallback<T>(transaction: WriteTransaction, work: (tx: Transaction) => Awaitable<T>): Promise<T> {
+  const callbacks = callbacksIn(transaction);
+  const tx = new UserTransaction({ transaction, queue: callbacks.queue });
+  // It starts in a later microtask, by when it counts as running.
+  const result: Promise<T> = Promise.resolve(tx.facade)
+    .then(work)
+    .finally(() => tx.close())
+    .finally(() => callbacks.running.delete(result));
+  callbacks.running.add(result);
+  callbacks.count++;
+  return result;
 }

@@ -19,7 +19,7 @@ export function hasVersions(model: Model): boolean {
  */
 export async function versionOf(execution: Execution, model: Model, record: object): Promise<string> {
   const counter = model.options.writes?.versionColumn;
-  if (counter !== undefined) return `v${Number(model.column(counter).read(record) ?? 0)}`;
+  if (counter !== undefined) return countedVersion(Number(model.column(counter).read(record) ?? 0));
   const shown = [...model.fields.values()].filter(
     (field) =>
       ownColumns(field).length > 0 && isAllowed(execution, field) && isShown(execution, field, record),
@@ -30,6 +30,11 @@ export async function versionOf(execution: Execution, model: Model, record: obje
   };
   const values = (await Promise.all(shown.map(valuesOf))).flat();
   return digest(toExactJson(values.map((value) => value && canonicalKey(value))));
+}
+
+/** The version of a record whose `versionColumn` has this value. */
+export function countedVersion(count: number): string {
+  return `v${count}`;
 }
 
 /** A foreign key gives away the id of the record that it points at. */

@@ -3,7 +3,7 @@ import { InputError, type InputFault, invalid } from "../../errors/input-error.j
 import type { Field, Model } from "../../model/model.js";
 import { ownColumns } from "../../model/writable.js";
 import { underscore } from "../../naming/case.js";
-import type { Violation, ViolationKind } from "../../sources/contract/mutator.js";
+import { Violation, type ViolationKind } from "../../sources/contract/mutator.js";
 import type { Change } from "./change.js";
 import type { RawField } from "./raw-input.js";
 
@@ -48,17 +48,16 @@ const MESSAGES: Readonly<Record<Exclude<ViolationKind, "contention" | "skipped">
   },
 };
 
-/** A deferred constraint or trigger fails at the commit, and does not say which of several changes broke it. */
-export function explainAtCommit(violation: Violation, changes: readonly Change[]): RequestError {
+/** A constraint that fails at the commit, or in a statement of the user's, does not say which of several changes broke it. */
+export function explainForAll(violation: Violation, changes: readonly Change[] = []): RequestError {
   const { kind } = violation;
-  if (changes.length === 1 || kind === "contention" || kind === "skipped")
-    return explainViolation(violation, changes[0]!);
-  const { code, status, ofRecord } = MESSAGES[kind];
+  if (changes.length === 1 || kind === "contention") return explainViolation(violation, changes[0]!);
+  const { code, status, ofRecord } = MESSAGES[kind === "skipped" ? "forbidden" : kind];
   // The trigger may be that of any of them, so each must let its text through.
   const told = [...new Set(changes.map(({ model }) => model))].map((model) =>
     triggerMessage(violation, model),
   );
-  const message = told.includes(undefined) ? `After these operations, a record ${ofRecord}.` : told[0]!;
+  const message = (!told.includes(undefined) && told[0]) || `After these operations, a record ${ofRecord}.`;
   return new InputError([invalid([], message, code, status)], { cause: violation });
 }
 
@@ -74,6 +73,23 @@ export function explainViolation(violation: Violation, change: Change, relinking
     message === undefined ? faults : faults.map((fault) => ({ ...fault, message })),
     options,
   );
+}
+
+/** Puts what a client may be told in place of a refusal. `changeAt` gives the change for the record at its index. */
+export async function explained<T>(
+  write: Promise<T>,
+  changeAt: (index: number) => readonly [change: Change, relinking?: RawField],
+): Promise<T> {
+  try {
+    return await write;
+  } catch (error) {
+    throw error instanceof Violation ? explainViolation(error, ...changeAt(error.index)) : error;
+  }
+}
+
+/** Whether an error is what `explainViolation` made of this kind. */
+export function isCausedBy(error: unknown, kind: ViolationKind): boolean {
+  return error instanceof RequestError && error.cause instanceof Violation && error.cause.kind === kind;
 }
 
 function triggerMessage({ raised }: Violation, { options }: Model): string | undefined {

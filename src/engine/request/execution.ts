@@ -50,6 +50,10 @@ export interface MutationState {
   isInUserMutation: boolean;
   /** How many changes are permanent. An error after the first must not say that nothing was changed. */
   commits: number;
+  /** A mutation of the user's has thrown, so whatever it has committed, it did not get to its end. */
+  hasFailed: boolean;
+  /** How many calls of the user's on a `tx` are running. */
+  userCalls: number;
 }
 
 /** Reads with the same owner apply the same row rule, and so can share a batch. */
@@ -83,7 +87,13 @@ export class Execution {
   readonly budget: Budget;
   readonly memory: RequestMemory;
   readonly readSlots = new Semaphore(MAX_CONCURRENT_READS);
-  readonly mutations: MutationState = { transaction: undefined, isInUserMutation: false, commits: 0 };
+  readonly mutations: MutationState = {
+    transaction: undefined,
+    isInUserMutation: false,
+    commits: 0,
+    hasFailed: false,
+    userCalls: 0,
+  };
   /** Tells the cache which invalidations came after this request may have read a record. */
   readonly cacheEpoch: CacheEpoch;
   #memos: RequestMemos | undefined;

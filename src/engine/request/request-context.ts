@@ -9,7 +9,7 @@ interface RequestState {
   readonly caller: Caller;
   readonly cancellation: Pick<SourceContext, "signal"> & SourceContext["stopSignal"];
   readonly memory: Pick<RequestMemory, "countReceived">;
-  readonly mutations: Pick<SourceContext, "transaction">;
+  readonly mutations: { readonly transaction: SourceContext["openTransaction"] };
 }
 
 const NOTHING = Object.freeze({});
@@ -46,7 +46,7 @@ export class RequestContext implements SourceContext {
     return (this.#countBytes ??= (bytes) => this.#request.memory.countReceived(bytes));
   }
 
-  get transaction(): SourceContext["transaction"] {
+  get openTransaction(): SourceContext["openTransaction"] {
     return this.#request.mutations.transaction;
   }
 }

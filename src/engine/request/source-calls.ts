@@ -34,7 +34,7 @@ export async function callSource<T>(
 ): Promise<T> {
   const { cancellation, caller, runtime, memory } = execution;
   cancellation.checkpoint();
-  execution.budget.countSourceCall();
+  if (execution.mutations.userCalls === 0) execution.budget.countSourceCall();
   const isObserved = (caller.trace ?? runtime.hooks.onBatch ?? runtime.tracer) !== undefined;
   memory.retain();
   try {

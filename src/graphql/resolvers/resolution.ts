@@ -13,6 +13,7 @@ import { ErrorMasker } from "../../engine/request/error-masker.js";
 import { Execution } from "../../engine/request/execution.js";
 import { Failure, type Outcome, valueOf } from "../../engine/request/outcome.js";
 import type { Caller, Runtime } from "../../engine/request/runtime.js";
+import { RequestError } from "../../errors/errors.js";
 import type { Model } from "../../model/model.js";
 import type { TypedRecord } from "../../model/typed-record.js";
 import { PairMemo } from "../../util/memo.js";
@@ -53,6 +54,7 @@ export class Resolution {
     runtime: Runtime,
     caller: Caller,
     private readonly planner: Planner,
+    private readonly hasAtomicMutations: boolean,
   ) {
     this.execution = new Execution(runtime, caller);
     this.execution.memory.needsHeadroom = true;
@@ -128,6 +130,12 @@ export class Resolution {
     try {
       if (nestsDeeperThan(variableValues, execution.limits.nesting + 1)) throw tooNested(execution.limits);
       const plan = this.planner.plan(schema, info, variableValues);
+      const mutations = plan.roots.filter(({ fields }) => fields[0]?.selected.field.kind !== "constant");
+      // The other server sends each result before the next mutation runs, so none could be taken back.
+      if (this.hasAtomicMutations && mutations.length > 1)
+        throw new RequestError(
+          "This endpoint cannot run several mutations in one transaction. Send them one by one.",
+        );
       new PlanArguments(execution, variableValues).checkAll(plan);
       this.#measure(plan);
       return true;
@@ -165,13 +173,14 @@ export class Resolutions {
     private readonly runtime: Runtime,
     private readonly planner: Planner,
     private readonly callerOf: (context: unknown) => Awaitable<Caller>,
+    private readonly hasAtomicMutations: boolean,
   ) {}
 
   of(context: unknown, { variableValues }: GraphQLResolveInfo): Awaitable<Resolution> {
     const known = this.#byVariables.get(variableValues);
     if (known) return known;
     const starting = andThen(this.callerOf(context), (caller) => {
-      const resolution = new Resolution(this.runtime, caller, this.planner);
+      const resolution = new Resolution(this.runtime, caller, this.planner, this.hasAtomicMutations);
       this.#byVariables.set(variableValues, resolution);
       return resolution;
     });

@@ -8,15 +8,14 @@ import {
 import { checkQueryAllowed } from "../../engine/authorize/operation-rules.js";
 import { resolveField } from "../../engine/execute/resolve-field.js";
 import { filterAuthorized } from "../../engine/fetch/authorize.js";
-import { UserContext } from "../../engine/fetch/user-context.js";
-import { runUserMutation } from "../../engine/mutate/user-mutation.js";
+import { runUserMutation, UserMutationContext } from "../../engine/mutate/user-mutation.js";
 import type { Execution } from "../../engine/request/execution.js";
 import { Failure, HIDDEN, mapOutcomes, type Outcome, settle, valueOf } from "../../engine/request/outcome.js";
 import { kindOf } from "../../errors/describe.js";
 import { RequestError, SerigraphError } from "../../errors/errors.js";
 import type { Model } from "../../model/model.js";
 import { subtypeFor } from "../../model/subtypes.js";
-import { isList } from "../../util/objects.js";
+import { isList, type Members } from "../../util/objects.js";
 import { andThen, type Awaitable, isPromiseLike } from "../../util/promises.js";
 import type { Binding, Definitions, UserResolver } from "../schema/definitions.js";
 import { objectNameOf } from "../schema/names.js";
@@ -62,12 +61,16 @@ export async function resolveUserType(
 
 /** The context of users' resolvers: the server's own, with ours laid over it. */
 export function resolverContext(execution: Execution, serverContext: unknown): object {
-  const ours = new UserContext(execution);
+  const ours = new UserMutationContext(execution);
   const members = ["scope", "options", "signal", "header", "find"] as const;
-  return Object.create(
-    typeof serverContext === "object" ? serverContext : null,
+  const server = typeof serverContext === "object" ? serverContext : null;
+  const context = Object.create(
+    server,
     Object.fromEntries(members.map((name) => [name, { get: (): unknown => ours[name], enumerable: true }])),
-  ) as object;
+  ) as Members;
+  // Applications had contexts with a `transaction` of their own before there was ours, and theirs stays.
+  if (!("transaction" in context)) context.transaction = ours.transaction;
+  return context;
 }
 
 /** The conditions of a declared field hold whoever resolves it. */

@@ -6,6 +6,7 @@ import {
   storedAssociation,
 } from "../../model/model.js";
 import { subtypesOf, supertypeOf, withSubtypes } from "../../model/subtypes.js";
+import { toList } from "../../util/objects.js";
 import type { Definitions, FieldDefinition } from "./definitions.js";
 import { listFields } from "./list-fields.js";
 import type { ListInputs } from "./list-inputs.js";
@@ -24,7 +25,9 @@ export function defineModel(
   const define = (keyword: "type" | "interface", name: string, implementing?: Model): void => {
     definitions.models.set(name, model);
     definitions.define(name, model, place, () => {
-      const fields = [...model.fields.values()].flatMap((field) => definitionsOf(definitions, inputs, field));
+      const fields = [...model.fields.values(), ...toList(model.version ?? [])].flatMap((field) =>
+        definitionsOf(definitions, inputs, field),
+      );
       return definitions.fields(keyword, name, fields, place, {
         description,
         implementing: implementing && typeNameOf(implementing),

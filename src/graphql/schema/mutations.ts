@@ -1,75 +1,95 @@
-import type { Change } from "../../engine/mutate/change.js";
+import type { Change, ChangeAction, ChangeSet } from "../../engine/mutate/change.js";
 import { RawInput } from "../../engine/mutate/raw-input.js";
+import { BY_NAME, readMembers } from "../../engine/mutate/read-members.js";
+import { countedVersion } from "../../engine/mutate/version.js";
 import { placeOf } from "../../model/catalog.js";
-import type { Field, Model } from "../../model/model.js";
+import type { Model } from "../../model/model.js";
 import type { Resource } from "../../model/resources.js";
-import {
-  type InputAction,
-  inputFields,
-  isRequired,
-  supportsAction,
-  WRITE_ACTIONS,
-} from "../../model/writable.js";
+import { supportsAction, supportsBulk, supportsUpsert, WRITE_ACTIONS } from "../../model/writable.js";
 import { upperFirst } from "../../naming/case.js";
 import type { WriteAction } from "../../sources/contract/mutator.js";
 import type { Members } from "../../util/objects.js";
 import type { Definitions, FieldDefinition } from "./definitions.js";
-import { siteOf, typeNameOf } from "./names.js";
-import { nullableReference } from "./value-types.js";
+import { typeNameOf } from "./names.js";
+import { defineInput } from "./write-inputs.js";
 
-/** `createPost`, `updatePost` and `deletePost`. Each may be null, so that its failure leaves the others' results. */
+/** `createPost`, `createPosts` and their like. Each may be null, so that its failure leaves the others' results. */
 export function resourceMutations(definitions: Definitions, resource: Resource): FieldDefinition[] {
-  const { model, singular } = resource;
-  return WRITE_ACTIONS.filter((action) => supportsAction(model, action)).map((action) => ({
-    name: action + upperFirst(singular),
-    type: action === "delete" ? "ID" : typeNameOf(model),
-    args: [
-      ...(action === "create" ? [] : ["id: ID!"]),
-      ...(action === "delete" ? [] : inputArgument(definitions, model, action)),
-    ],
-    binding: { field: { kind: "change" }, toArguments: (values) => toChange(model, action, values) },
-    place: placeOf(resource),
-  }));
-}
-
-function inputArgument(definitions: Definitions, model: Model, action: InputAction): string[] {
-  // A field that holds records has no input type, and start-up is about to say so.
-  const fields = inputFields(model, action).filter(
-    (field) => field.kind !== "attribute" || field.nested.size === 0,
-  );
-  if (fields.length === 0) return [];
-  const name = `${upperFirst(action)}${typeNameOf(model)}Input`;
-  const place = { serializer: model.name };
-  const define = (field: Field): FieldDefinition => {
-    const mustBeSent = action === "create" && isRequired(field);
-    const { description, deprecated } = field.options;
-    const type =
-      field.kind === "attribute"
-        ? nullableReference(definitions, field.type, { ...siteOf(field), isInput: true })
-        : field.many
-          ? "[ID!]"
-          : "ID";
-    // GraphQL forbids deprecating what is required.
-    return {
-      name: field.name,
-      type: mustBeSent ? `${type}!` : type,
-      description,
-      deprecated: mustBeSent ? undefined : deprecated,
-    };
-  };
+  const { model } = resource;
+  const single = WRITE_ACTIONS.filter((action) => supportsAction(model, action));
+  const bulk: ChangeAction[] = WRITE_ACTIONS.filter((action) => supportsBulk(model, action));
+  if (supportsUpsert(model)) bulk.push("upsert");
   return [
-    `input: ${definitions.define(name, model, place, () => definitions.fields("input", name, fields.map(define), place))}!`,
+    ...single.map((action) => singleMutation(definitions, resource, action)),
+    ...bulk.flatMap((action) => bulkMutation(definitions, resource, action) ?? []),
   ];
 }
 
-function toChange(model: Model, action: WriteAction, { id, input: given }: Members): Change {
-  const path = given === undefined ? [] : ["input"];
-  const input = new RawInput(model, { path, pathOf: ({ name }) => [...path, name], isCoerced: true });
-  input.addMembers((given ?? {}) as Members);
-  return {
-    action,
-    model,
-    input,
-    target: action === "create" ? undefined : { id: id as string, path: ["id"] },
+function singleMutation(definitions: Definitions, resource: Resource, action: WriteAction): FieldDefinition {
+  const { model, singular } = resource;
+  const input = action === "delete" ? undefined : defineInput(definitions, model, action);
+  const isVersioned = action !== "create" && model.options.writes!.versionColumn !== undefined;
+  const toArguments = ({ id, input: given, ifVersion }: Members): ChangeSet => {
+    const target = action === "create" ? undefined : { id: id as string, path: ["id"] };
+    const versions = typeof ifVersion === "number" ? [countedVersion(ifVersion)] : undefined;
+    return { changes: [{ action, model, target, versions, input: soleInput(model, given) }] };
   };
+  return {
+    name: action + upperFirst(singular),
+    type: action === "delete" ? "ID" : typeNameOf(model),
+    args: [
+      action !== "create" && "id: ID!",
+      input && `input: ${input}!`,
+      isVersioned && "ifVersion: Int",
+    ].filter(isGiven),
+    binding: { field: { kind: "change" }, toArguments },
+    place: placeOf(resource),
+  };
+}
+
+/** There is none that takes a list of inputs where an input would have no fields. */
+function bulkMutation(
+  definitions: Definitions,
+  resource: Resource,
+  action: ChangeAction,
+): FieldDefinition | undefined {
+  const { model, plural } = resource;
+  const input = action === "delete" ? undefined : defineInput(definitions, model, action);
+  const takesIds = action === "update" || action === "delete";
+  if (!takesIds && !input) return undefined;
+  const changesOf = ({ ids, inputs, input: given }: Members): Change[] => {
+    if (!takesIds) {
+      return (inputs as Members[]).map((each, index) => {
+        return {
+          action,
+          model,
+          target: undefined,
+          input: readMembers(model, each, ["inputs", index], BY_NAME),
+        };
+      });
+    }
+    const shared = given === undefined ? undefined : soleInput(model, given);
+    return (ids as string[]).map((id, index) => {
+      const path = ["ids", index];
+      return { action, model, target: { id, path }, input: shared ?? RawInput.empty(model, path) };
+    });
+  };
+  return {
+    name: action + upperFirst(plural),
+    type: `[${action === "delete" ? "ID" : typeNameOf(model)}!]`,
+    args: takesIds ? ["ids: [ID!]!", input && `input: ${input}!`].filter(isGiven) : [`inputs: [${input}!]!`],
+    binding: {
+      field: { kind: "change" },
+      toArguments: (values): ChangeSet => ({ changes: changesOf(values), isBulk: true }),
+    },
+    place: placeOf(resource),
+  };
+}
+
+function soleInput(model: Model, given: unknown): RawInput {
+  return readMembers(model, (given ?? {}) as Members, given === undefined ? [] : ["input"], BY_NAME);
+}
+
+function isGiven(argument: string | false | undefined): argument is string {
+  return typeof argument === "string";
 }

@@ -14,7 +14,7 @@ export async function failUnlessCommitted(
   try {
     return await respond();
   } catch (error) {
-    if (mutations.commits === 0) throw error;
+    if (mutations.commits === 0 || mutations.hasFailed) throw error;
     new ErrorMasker(runtime.hooks, caller.scope).log(error);
     return fallback;
   }

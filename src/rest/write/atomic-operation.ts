@@ -7,7 +7,7 @@ import { RequestError } from "../../errors/errors.js";
 import { InputError, type InputPath, invalid, malformed } from "../../errors/input-error.js";
 import type { Association } from "../../model/model.js";
 import type { Resource } from "../../model/resources.js";
-import { supportsAction } from "../../model/writable.js";
+import { isNested, supportsAction } from "../../model/writable.js";
 import type { WriteAction } from "../../sources/contract/mutator.js";
 import { isObject, type Members } from "../../util/objects.js";
 import type { Route } from "../router.js";
@@ -54,6 +54,10 @@ export function readOperation(operation: unknown, path: InputPath, lookup: Resou
   const reader = lookup.readerOf(resource);
   if (association || action === "delete") {
     if (!target) throw malformedError(path, "This operation needs a ref or an href that names one record.");
+    if (association && isNested(association))
+      throw new InputError([
+        invalid(path, `${model.name}.${association.name} cannot be changed by its ids.`, "FORBIDDEN", 403),
+      ]);
     if (association && !association.many && named !== "update")
       throw malformedError([...path, "op"], 'A to-one relationship takes only "update".');
     const mode = named === "update" ? undefined : (operation.op as "add" | "remove");

@@ -7,13 +7,7 @@ import { applyChanges } from "../../engine/mutate/apply.js";
 import { Execution } from "../../engine/request/execution.js";
 import type { Runtime } from "../../engine/request/runtime.js";
 import { RequestError } from "../../errors/errors.js";
-import {
-  InputError,
-  type InputFault,
-  malformed,
-  MAX_FAULTS,
-  throwIfFaults,
-} from "../../errors/input-error.js";
+import { InputError, malformed, readEach } from "../../errors/input-error.js";
 import { readJsonBody } from "../../http/body.js";
 import { type MediaType, parseAccept, parseMediaType } from "../../http/media-type.js";
 import type { Exchange, HttpResponse } from "../../http/message.js";
@@ -24,8 +18,11 @@ import { isList, type Members } from "../../util/objects.js";
 import { fromUtf8 } from "../../util/utf8.js";
 import { checkKnown, parseParameters } from "../parameters.js";
 import type { Router } from "../router.js";
+import type { RestSettings } from "../settings.js";
 import { failUnlessCommitted } from "./answer.js";
 import { type AtomicOperation, readOperation } from "./atomic-operation.js";
+import { respondOnce } from "./idempotency.js";
+import { refuseIfMatch } from "./read-change.js";
 
 // https://jsonapi.org/ext/atomic/
 
@@ -50,7 +47,7 @@ export class AtomicRoute {
     private readonly documents: DocumentRenderer,
     private readonly catalog: Catalog,
     private readonly router: Router,
-    private readonly ownParameters: readonly string[],
+    private readonly settings: RestSettings,
   ) {}
 
   matches({ path }: Pick<Exchange, "path">): boolean {
@@ -63,26 +60,34 @@ export class AtomicRoute {
     const answered = checkMethod(request.method, ["POST"]);
     if (answered) return answered;
     checkMediaTypes(exchange);
-    if (request.header("if-match") !== undefined)
-      throw new RequestError("If-Match can be checked only at a record's own route.", { header: "If-Match" });
-    checkKnown(parseParameters(exchange.query, runtime.limits), this.ownParameters);
+    refuseIfMatch(request);
+    checkKnown(parseParameters(exchange.query, runtime.limits), this.settings.parameters ?? []);
     const execution = new Execution(runtime, await exchange.caller());
-    const operations = this.#read(exchange, asDocument(await readJsonBody(request, runtime), runtime.limits));
+    const body = asDocument(await readJsonBody(request, runtime), runtime.limits);
+    const operations = this.#read(exchange, body);
+    return failUnlessCommitted(execution, { status: 204, headers: {} }, () =>
+      respondOnce(this.settings.idempotency, execution, request, body, () =>
+        this.#run(execution, exchange, operations),
+      ),
+    );
+  }
+
+  async #run(
+    execution: Execution,
+    exchange: Exchange,
+    operations: readonly AtomicOperation[],
+  ): Promise<HttpResponse> {
     const changes = operations.map(({ change }) => change);
-    const records = await execution.run(() => applyChanges(execution, changes));
-    return failUnlessCommitted(execution, { status: 204, headers: {} }, async () => {
-      const shown = operations.map(({ returnsRecord }, index) =>
-        returnsRecord ? records[index] : undefined,
-      );
-      if (!shown.some(Boolean)) return { status: 204, headers: {} };
-      // They are shown side by side, so that their relationships load in batches.
-      const results = await Promise.all(
-        shown.map(async (record, index) =>
-          record ? this.#result(execution, exchange, operations[index]!.resource, record) : {},
-        ),
-      );
-      return jsonResponse(200, ATOMIC_MEDIA_TYPE, { "atomic:results": results }, { vary: "Accept" });
-    });
+    const records = await execution.run(() => applyChanges(execution, { changes }));
+    const shown = operations.map(({ returnsRecord }, index) => (returnsRecord ? records[index] : undefined));
+    if (!shown.some(Boolean)) return { status: 204, headers: {} };
+    // They are shown side by side, so that their relationships load in batches.
+    const results = await Promise.all(
+      shown.map(async (record, index) =>
+        record ? this.#result(execution, exchange, operations[index]!.resource, record) : {},
+      ),
+    );
+    return jsonResponse(200, ATOMIC_MEDIA_TYPE, { "atomic:results": results }, { vary: "Accept" });
   }
 
   #read(exchange: Exchange, document: Members): AtomicOperation[] {
@@ -103,19 +108,7 @@ export class AtomicRoute {
         readers.set(resource, new ResourceReader(this.#prepare(resource).selector)).get(resource)!,
       routeAt: (href: string) => this.router.match(pathWithin(href, exchange.base())),
     };
-    const faults: InputFault[] = [];
-    const operations = given.flatMap((operation, index) => {
-      if (faults.length >= MAX_FAULTS) return [];
-      try {
-        return readOperation(operation, [OPERATIONS, index], directory);
-      } catch (error) {
-        if (!(error instanceof InputError)) throw error;
-        faults.push(...error.faults);
-        return [];
-      }
-    });
-    throwIfFaults(faults);
-    return operations;
+    return readEach(given, (operation, index) => readOperation(operation, [OPERATIONS, index], directory));
   }
 
   #prepare({ model, options }: Resource): PreparedDocument {

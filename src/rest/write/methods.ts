@@ -3,7 +3,7 @@ import { RequestError } from "../../errors/errors.js";
 import { parseMediaType } from "../../http/media-type.js";
 import type { HttpRequest } from "../../http/message.js";
 import { canList } from "../../model/routes.js";
-import { supportsAction, takesInput } from "../../model/writable.js";
+import { isNested, supportsAction, supportsBulk, supportsUpsert, takesInput } from "../../model/writable.js";
 import type { Route } from "../router.js";
 
 export const READ_METHODS: readonly string[] = ["GET", "HEAD"];
@@ -16,7 +16,13 @@ export function methodsOf(route: Route): readonly string[] {
     isOffered ? methods : [];
   switch (route.kind) {
     case "list":
-      return [...when(canList(model), ...READ_METHODS), ...when(supportsAction(model, "create"), "POST")];
+      return [
+        ...when(canList(model), ...READ_METHODS),
+        ...when(supportsAction(model, "create"), "POST"),
+        ...when(supportsUpsert(model), "PUT"),
+        ...when(supportsBulk(model, "update"), "PATCH"),
+        ...when(supportsBulk(model, "delete"), "DELETE"),
+      ];
     case "one":
       return [
         ...READ_METHODS,
@@ -28,7 +34,10 @@ export function methodsOf(route: Route): readonly string[] {
     case "relationship": {
       const { association } = route;
       const isWritten =
-        association.owner === model && supportsAction(model, "update") && takesInput(association, "update");
+        association.owner === model &&
+        supportsAction(model, "update") &&
+        takesInput(association, "update") &&
+        !isNested(association);
       return [...READ_METHODS, ...when(isWritten, "PATCH", ...when(association.many, "POST", "DELETE"))];
     }
   }

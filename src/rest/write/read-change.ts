@@ -1,10 +1,13 @@
 import type { DocumentRenderer } from "../../adapters/document-renderer.js";
-import { asDocument, readBody } from "../../adapters/input/read-body.js";
+import { asDocument, checkNesting, readBody } from "../../adapters/input/read-body.js";
+import { holdsList, readList } from "../../adapters/input/read-list.js";
 import { ResourceReader } from "../../adapters/input/resource-object.js";
-import { JSON_API, jsonApi } from "../../adapters/json-api/json-api.js";
+import { JSON_API } from "../../adapters/json-api/json-api.js";
 import type { Layout } from "../../adapters/layout.js";
-import type { Change } from "../../engine/mutate/change.js";
+import type { PreparedDocument } from "../../adapters/prepared-document.js";
+import type { Change, ChangeAction, ChangeSet } from "../../engine/mutate/change.js";
 import { type RawField, RawInput } from "../../engine/mutate/raw-input.js";
+import type { Limits } from "../../engine/request/limits.js";
 import type { Runtime } from "../../engine/request/runtime.js";
 import { RequestError } from "../../errors/errors.js";
 import type { InputPath } from "../../errors/input-error.js";
@@ -12,6 +15,7 @@ import { readJsonBody } from "../../http/body.js";
 import { parseMediaType } from "../../http/media-type.js";
 import type { HttpRequest } from "../../http/message.js";
 import type { Association, Model } from "../../model/model.js";
+import { supportsBulk } from "../../model/writable.js";
 import type { Members } from "../../util/objects.js";
 import type { Route } from "../router.js";
 
@@ -19,33 +23,69 @@ export type RecordRoute = Exclude<Route, { kind: "query" | "aggregate" }>;
 
 const MODES: Readonly<Record<string, RawField["mode"]>> = { POST: "add", DELETE: "remove" };
 
-/** Accepts only JSON, which a cross-site form cannot send (CSRF). */
-export async function readDocument(request: HttpRequest, layout: Layout, runtime: Runtime): Promise<Members> {
+const BULK_ACTIONS: Readonly<Record<string, ChangeAction>> = {
+  POST: "create",
+  PUT: "upsert",
+  PATCH: "update",
+  DELETE: "delete",
+};
+
+/** The parsed body, if the request is one that has any. Only JSON is accepted, which a cross-site form cannot send (CSRF). */
+export async function readWriteBody(
+  request: HttpRequest,
+  route: Route,
+  layout: Layout,
+  runtime: Runtime,
+): Promise<unknown> {
+  if (route.kind === "one" && request.method === "DELETE") return undefined;
   const { type } = parseMediaType(request.header("content-type") ?? "");
-  if (type === "application/json" || (type === layout.mediaType.toLowerCase() && type.endsWith("+json"))) {
-    return asDocument(await readJsonBody(request, runtime), runtime.limits);
-  }
+  if (type === "application/json" || (type === layout.mediaType.toLowerCase() && type.endsWith("+json")))
+    return readJsonBody(request, runtime);
   const expected = layout.mediaType === JSON_API ? JSON_API : "application/json";
   throw new RequestError(`Send the body as ${expected}.`, { status: 415, header: "Content-Type" });
 }
 
-/** The change that a request asks for. Its body has the shape of `layout`. */
-export async function readChange(
+/** The changes that a request asks for. Its body has the shape of `adapter`. */
+export function readChanges(
   request: HttpRequest,
   route: RecordRoute,
-  layout: Layout,
+  body: unknown,
+  adapter: Layout,
   documents: DocumentRenderer,
-  runtime: Runtime,
-): Promise<Change> {
-  const { model, options, param: by } = route.entry;
+  limits: Limits,
+): ChangeSet {
+  const { model, options } = route.entry;
+  const prepare = (many: boolean): PreparedDocument =>
+    documents.prepare({ models: [model], many, overrides: [options, { adapter }] });
+  const isBulk =
+    route.kind === "list" &&
+    (request.method !== "POST" || (supportsBulk(model, "create") && holdsList(prepare(true), body)));
+  if (!isBulk) return { changes: [readChange(request, route, body, prepare, limits)] };
+  refuseIfMatch(request);
+  checkNesting(body, limits);
+  return { changes: readList(model, prepare(true), body, BULK_ACTIONS[request.method]!), isBulk };
+}
+
+export function refuseIfMatch(request: HttpRequest): void {
+  if (request.header("if-match") !== undefined)
+    throw new RequestError("If-Match can be checked only at a record's own route.", { header: "If-Match" });
+}
+
+function readChange(
+  request: HttpRequest,
+  route: RecordRoute,
+  given: unknown,
+  prepare: (many: boolean) => PreparedDocument,
+  limits: Limits,
+): Change {
+  const { model, param: by } = route.entry;
   const versions = versionsIn(request.header("if-match"));
   const target = route.kind === "list" ? undefined : { id: route.id, by, path: [] };
   if (route.kind === "one" && request.method === "DELETE")
     return { action: "delete", model, target, versions, input: RawInput.empty(model, []) };
 
-  const adapter = route.kind === "relationship" ? jsonApi : layout;
-  const document = await readDocument(request, adapter, runtime);
-  const prepared = documents.prepare({ models: [model], many: false, overrides: [options, { adapter }] });
+  const document = asDocument(given, limits);
+  const prepared = prepare(false);
   if ("association" in route) {
     const reader = new ResourceReader(prepared.selector);
     const input = readRelationshipInput(

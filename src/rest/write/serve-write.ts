@@ -1,12 +1,13 @@
 import type { DocumentRenderer, RenderRequest } from "../../adapters/document-renderer.js";
-import { JSON_API } from "../../adapters/json-api/json-api.js";
+import { asDocument } from "../../adapters/input/read-body.js";
+import { JSON_API, jsonApi } from "../../adapters/json-api/json-api.js";
 import type { Layout, Routes } from "../../adapters/layout.js";
 import type { Primary } from "../../adapters/prepared-document.js";
 import { shownId } from "../../engine/authorize/hidden-ids.js";
 import { checkQueryAllowed } from "../../engine/authorize/operation-rules.js";
 import { runQuery } from "../../engine/execute/run-query.js";
 import { applyChanges } from "../../engine/mutate/apply.js";
-import type { Change } from "../../engine/mutate/change.js";
+import type { ChangeSet } from "../../engine/mutate/change.js";
 import { hasVersions, versionOf } from "../../engine/mutate/version.js";
 import { Execution } from "../../engine/request/execution.js";
 import type { Caller, Runtime } from "../../engine/request/runtime.js";
@@ -20,8 +21,9 @@ import { Mismatch } from "../../types/type.js";
 import type { Members } from "../../util/objects.js";
 import type { Route } from "../router.js";
 import { failUnlessCommitted } from "./answer.js";
+import { type IdempotencyOptions, respondOnce } from "./idempotency.js";
 import { sendsJsonApi } from "./methods.js";
-import { readChange, readDocument } from "./read-change.js";
+import { readChanges, readWriteBody } from "./read-change.js";
 
 /** A request to write, and how its answer is to look. */
 export interface Write {
@@ -33,6 +35,7 @@ export interface Write {
   readonly renderRequest: RenderRequest | undefined;
   readonly headers: Record<string, string>;
   readonly urlOf: Routes["urlOf"];
+  readonly idempotency: IdempotencyOptions | undefined;
 }
 
 /** What a write gives to show. `undefined` is nothing at all. */
@@ -50,12 +53,15 @@ export async function serveWrite(
   const { exchange, route, caller, layout, renderRequest, headers, urlOf } = write;
   const { request } = exchange;
   // A mistake in `include` or `fields` is found before anything is written.
-  const document = renderRequest && documents.prepare(renderRequest);
-  const bodyLayout = bodyLayoutOf(request, layout, documents);
-  const given =
+  const single = renderRequest && documents.prepare(renderRequest);
+  const bodyLayout = route.kind === "relationship" ? jsonApi : bodyLayoutOf(request, layout, documents);
+  const body = await readWriteBody(request, route, bodyLayout, runtime);
+  const set =
     route.kind === "query"
-      ? await readDocument(request, bodyLayout, runtime)
-      : await readChange(request, route, bodyLayout, documents, runtime);
+      ? undefined
+      : readChanges(request, route, body, bodyLayout, documents, runtime.limits);
+  const document =
+    renderRequest && set?.isBulk ? documents.prepare({ ...renderRequest, many: true }) : single;
   const execution = document?.start(caller) ?? new Execution(runtime, caller);
 
   // The response so far. It stands if the write is committed and its document cannot be made.
@@ -65,21 +71,28 @@ export async function serveWrite(
   const mutate = async (): Promise<Primary | undefined> => {
     const written =
       route.kind === "query"
-        ? await runMutation(execution, route.entry, given as Members, document!.selector.rename())
-        : await runChange(execution, given as Change, urlOf);
+        ? await runMutation(
+            execution,
+            route.entry,
+            asDocument(body, runtime.limits),
+            document!.selector.rename(),
+          )
+        : await runChanges(execution, set!, request.method, urlOf);
     const { data, location } = written;
     const { model } = route.entry;
     status = written.status;
     if (location !== undefined) empty.headers.location = location;
-    if (data && route.kind !== "query" && hasVersions(model))
-      version = await versionOf(execution, model, data);
+    if (data && set && !set.isBulk && hasVersions(model)) version = await versionOf(execution, model, data);
     return data === undefined ? undefined : { data, routes: { links: {}, urlOf } };
   };
-  return failUnlessCommitted(execution, empty, async () => {
+  const respond = async (): Promise<HttpResponse> => {
     const out = document ? await document.render(execution, mutate) : void (await execution.run(mutate));
     if (!out) return { ...empty, version };
     return pooledResponse(execution, out, { ...headers, ...empty.headers }, status, version);
-  });
+  };
+  return failUnlessCommitted(execution, empty, () =>
+    respondOnce(write.idempotency, execution, request, body, respond),
+  );
 }
 
 /** A body has the shape of the answer, unless its media type says JSON:API. */
@@ -90,10 +103,16 @@ function bodyLayoutOf(request: HttpRequest, layout: Layout, { adapters }: Docume
   );
 }
 
-async function runChange(execution: Execution, change: Change, urlOf: Write["urlOf"]): Promise<Written> {
-  const { model, action } = change;
-  const [record] = await applyChanges(execution, [change]);
-  if (!record) return {};
+async function runChanges(
+  execution: Execution,
+  set: ChangeSet,
+  method: string,
+  urlOf: Write["urlOf"],
+): Promise<Written> {
+  const records = await applyChanges(execution, set);
+  if (set.isBulk) return method === "DELETE" ? {} : { data: records, status: method === "POST" ? 201 : 200 };
+  const [{ model, action }, record] = [set.changes[0]!, records[0]];
+  if (!record || action === "delete") return {};
   if (action === "update") return { data: record };
   const id = shownId(execution, model, record);
   return { data: record, status: 201, location: id === undefined ? undefined : urlOf(model, id, record) };

@@ -62,6 +62,11 @@ export function comparisonsOf(
   return (operator, operand) => ({ kind: "compare", column, operator, operand, ruleOf });
 }
 
+/** The rows that have not been soft-deleted, where there is such a column. */
+export function notDeleted(column: Column | undefined, ruleOf?: string): Condition {
+  return column ? { kind: "compare", column, operator: "isNull", operand: true, ruleOf } : ALWAYS;
+}
+
 /** Like `anyOf`, but a record that passes `exempt` need not have the columns that `condition` reads. */
 export function unless(exempt: Condition, condition: Condition): Condition {
   return condition === ALWAYS ? ALWAYS : { kind: "or", conditions: [exempt, condition], shortCircuits: true };

@@ -11,6 +11,8 @@ export interface Assignment {
 export interface KeyMatch {
   readonly columns: readonly Column[];
   readonly keys: readonly unknown[];
+  /** For an update, leaves out the records that have a value in this column. */
+  readonly unlessSet?: Column | undefined;
 }
 
 /** An open transaction. Only the sources of its `store` know what the handle is. */
@@ -19,14 +21,30 @@ export interface Transaction {
   readonly handle: unknown;
 }
 
-/** What a new record is made of. */
+/** A point in a transaction that it can return to. */
+export interface Savepoint {
+  release(): Promise<void>;
+  rollback(): Promise<void>;
+}
+
+/** How the statements that users send themselves enter a transaction. */
+export interface ClientHooks {
+  /** Runs one statement, when its turn has come. */
+  readonly run: <T>(statement: (context: SourceContext) => Promise<T>) => Promise<T>;
+  /** Told of each table that a statement changes, by the name that its source would have. */
+  readonly onWrite: (name: string) => void;
+}
+
+/** New records. */
 export interface Insertion {
-  readonly values: readonly Assignment[];
+  readonly rows: readonly (readonly Assignment[])[];
   readonly key: readonly Column[];
   /** Every column that the serializer declares, given or not. */
   readonly columns: readonly Column[];
   /** Those of them that an attribute shows, and that cannot be null. */
   readonly required: readonly Column[];
+  /** Columns in which no two records may agree. A database is left to see to that itself. */
+  readonly unique: readonly Column[];
 }
 
 export interface Inserted {
@@ -54,12 +72,19 @@ export interface Mutator {
   readonly readOnlyRecords?: Pick<WeakSet<object>, "has"> | undefined;
   /** Commits if `work` succeeds, and otherwise rolls back. */
   transact<T>(work: (handle: unknown) => Promise<T>): Promise<T>;
+  /** Absent where `isolation` is `"none"`. */
+  savepoint?(context: SourceContext): Promise<Savepoint>;
+  /** The database layer's own object for the open transaction. */
+  client?(hooks: ClientHooks): unknown;
+  /** The refusal that an error from the `client` stands for, if any. */
+  violationIn?(error: unknown): Violation | undefined;
   /** Runs a read that locks its rows. Where they cannot be locked, it takes one lock for all, and runs it without. */
   readLocked?<T>(read: (locksRows: boolean) => Promise<T>, context: SourceContext): Promise<T>;
-  insert(insertion: Insertion, context: SourceContext): Promise<Inserted>;
+  insert(insertion: Insertion, context: SourceContext): Promise<Inserted[]>;
   /** Adds rows to a join table. Each assigns the same columns. This and the next two give a count of rows. */
   insertAll(rows: readonly (readonly Assignment[])[], context: SourceContext): Promise<number>;
-  update(match: KeyMatch, values: readonly Assignment[], context: SourceContext): Promise<number>;
+  /** `rows` has the values for each key of `match`. */
+  update(match: KeyMatch, rows: readonly (readonly Assignment[])[], context: SourceContext): Promise<number>;
   delete(match: KeyMatch, context: SourceContext): Promise<number>;
   /** Whether the source has no means for an action. */
   lacks?(action: WriteAction): boolean;
@@ -81,20 +106,37 @@ export interface TriggerError {
 export class Violation extends Error {
   override name = "Violation";
   readonly raised: TriggerError | undefined;
+  /** The place of the refused record among those of the call. */
+  readonly index: number;
 
   constructor(
     readonly kind: ViolationKind,
     readonly columns: readonly string[],
-    options?: ErrorOptions & { readonly raised?: TriggerError | undefined },
+    options?: ErrorOptions & { readonly raised?: TriggerError | undefined; readonly index?: number },
   ) {
     super(`The store refused a write: ${kind}.`, options);
     this.raised = options?.raised;
+    this.index = options?.index ?? 0;
+  }
+
+  /** The same refusal, of the record at another place. */
+  at(index: number): Violation {
+    return new Violation(this.kind, this.columns, { cause: this.cause, raised: this.raised, index });
   }
 }
 
 /** The handle of the transaction that a call belongs to, if it is this store's. */
-export function handleIn<Handle>({ transaction }: SourceContext, store: object): Handle | undefined {
+export function handleIn<Handle>(
+  { openTransaction: transaction }: SourceContext,
+  store: object,
+): Handle | undefined {
   return transaction?.store === store ? (transaction.handle as Handle) : undefined;
+}
+
+export function assignSameColumns(one: readonly Assignment[], other: readonly Assignment[]): boolean {
+  return (
+    one.length === other.length && one.every(({ column }, index) => column.name === other[index]!.column.name)
+  );
 }
 
 export function valuesByColumn(values: readonly Assignment[]): Record<string, unknown> {

@@ -60,6 +60,8 @@ export interface JoinTable {
   readonly source: Source;
   readonly parentKey: readonly Column[];
   readonly targetKey: readonly Column[];
+  /** Rows that have a value here link nothing. It is set at start-up, once all serializers are known. */
+  softDelete?: Column;
 }
 
 /** An association that a filter or an order passes through. */
@@ -164,7 +166,7 @@ export interface SourceContext extends Context {
   /** Counts what a source receives, as it arrives. It throws once the request has to stop. */
   readonly countBytes: (bytes: number) => void;
   /** Present during a write. */
-  readonly transaction: Transaction | undefined;
+  readonly openTransaction: Transaction | undefined;
 }
 
 /**
@@ -210,6 +212,8 @@ export interface Source<Row extends object = object> {
   reader?(column: string, type: AnyType): ((record: object) => unknown) | undefined;
   /** Whether one request can span both sources. If not, this one never gets a relation or join table. */
   joins?(other: Source): boolean;
+  /** Whether another source is over the same table or array. */
+  hasRowsOf?(other: Source): boolean;
   /** What its answers differ by from caller to caller, such as the headers that it forwards. Cache keys hold it. */
   variesBy?(context: Context): unknown;
   /** The request headers that it passes on, and by which responses therefore differ. */
@@ -220,6 +224,10 @@ export interface Source<Row extends object = object> {
   hasColumn?(name: string, context: SourceContext): Promise<boolean>;
   /** What to add so that records can be found by these columns (none: listed), if they cannot be. */
   lacks?(columns: readonly string[]): string | undefined;
+}
+
+export function isSameSource(one: Source, other: Source | undefined): boolean {
+  return one === other || (other !== undefined && one.hasRowsOf?.(other) === true);
 }
 
 export function columnOf(source: Source | undefined, name: string, type?: AnyType): Column {

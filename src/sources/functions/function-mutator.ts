@@ -3,7 +3,7 @@ import { SerigraphError } from "../../errors/errors.js";
 import { isObject } from "../../util/objects.js";
 import type { Awaitable } from "../../util/promises.js";
 import type { Context, Untyped } from "../contract/context.js";
-import { type Mutator, valuesByColumn } from "../contract/mutator.js";
+import { type Inserted, type Mutator, valuesByColumn } from "../contract/mutator.js";
 
 /** Your own functions for a serializer's `writes`. `values` holds the columns that the request sets. */
 export interface WriteFunctions<Row> {
@@ -25,20 +25,27 @@ export function functionMutator<Row>(name: string, functions: WriteFunctions<Row
     isolation: "none",
     lacks: (action) => functions[action] === undefined,
     transact: (work) => work(undefined),
-    async insert({ values, key }, context) {
-      const created: unknown = await functions.create!(valuesByColumn(values) as Partial<Row>, context);
-      const parts = key.map((column) => (isObject(created) ? column.read(created) : undefined) ?? null);
-      if (!parts.includes(null)) return { key: parts, count: 1 };
-      throw new SerigraphError(
-        `The source "${name}" must give the new record with its key, but gave ${kindOf(created)}.`,
-      );
+    async insert({ rows, key }, context) {
+      const inserted: Inserted[] = [];
+      for (const row of rows) {
+        const created: unknown = await functions.create!(valuesByColumn(row) as Partial<Row>, context);
+        const parts = key.map((column) => (isObject(created) ? column.read(created) : undefined) ?? null);
+        if (parts.includes(null)) {
+          throw new SerigraphError(
+            `The source "${name}" must give the new record with its key, but gave ${kindOf(created)}.`,
+          );
+        }
+        inserted.push({ key: parts, count: 1 });
+      }
+      return inserted;
     },
     async insertAll(rows, context) {
       for (const row of rows) await functions.create!(valuesByColumn(row) as Partial<Row>, context);
       return rows.length;
     },
-    async update({ keys }, values, context) {
-      for (const key of keys) await functions.update!(key, valuesByColumn(values) as Partial<Row>, context);
+    async update({ keys }, rows, context) {
+      for (const [index, key] of keys.entries())
+        await functions.update!(key, valuesByColumn(rows[index]!) as Partial<Row>, context);
       return keys.length;
     },
     async delete({ keys }, context) {

@@ -1,4 +1,5 @@
 import { kindOfType } from "../../types/type.js";
+import type { Members } from "../../util/objects.js";
 import { canonicalKey, readKey } from "../contract/key.js";
 import {
   type Assignment,
@@ -7,6 +8,7 @@ import {
   type Insertion,
   type KeyMatch,
   type Mutator,
+  type Savepoint,
   valuesByColumn,
   Violation,
 } from "../contract/mutator.js";
@@ -27,7 +29,7 @@ export class MemoryMutator implements Mutator {
   /** Keys are never reused, since other records may still reference a deleted one. */
   #highestKey = 0n;
 
-  constructor(private readonly records: readonly object[]) {}
+  constructor(readonly records: readonly object[]) {}
 
   /** The records as this call sees them: within a transaction, with its edits. */
   visibleRecords(context: SourceContext): readonly object[] {
@@ -45,19 +47,38 @@ export class MemoryMutator implements Mutator {
     return result;
   }
 
-  async insert({ values, key, columns, required }: Insertion, context: SourceContext): Promise<Inserted> {
-    const existing = this.visibleRecords(context);
-    const record = {
-      ...Object.fromEntries(columns.map(({ name }) => [name, null])),
-      ...valuesByColumn(values),
+  savepoint(context: SourceContext): Promise<Savepoint> {
+    const drafts = handleIn<Drafts>(context, MEMORY)!;
+    const counts = new Map([...drafts].map(([records, { edits }]) => [records, edits.length]));
+    const rollback = (): Promise<void> => {
+      for (const [records, draft] of drafts) {
+        const edits = draft.edits.slice(0, counts.get(records) ?? 0);
+        if (edits.length === draft.edits.length) continue;
+        const copy = [...records];
+        for (const edit of edits) edit(copy);
+        drafts.set(records, { copy, edits });
+      }
+      return Promise.resolve();
     };
-    if (key.length === 1) record[key[0]!.name] ??= this.#nextKey(key[0]!, existing);
-    const missing = [...key, ...required].filter(({ name }) => record[name] === null);
-    if (missing.length > 0) throw new Violation("notNull", namesOf(missing));
-    if (existing.some(matcher({ columns: key, keys: [readKey(key, record)] })))
-      throw new Violation("unique", namesOf(key));
-    await this.#edit(context, (records) => records.push(record));
-    return { key: key.map(({ name }) => record[name]), count: 1 };
+    return Promise.resolve({ release: () => Promise.resolve(), rollback });
+  }
+
+  async insert(insertion: Insertion, context: SourceContext): Promise<Inserted[]> {
+    const { rows, key, columns, required, unique } = insertion;
+    const existing = this.visibleRecords(context);
+    const blank = Object.fromEntries(columns.map(({ name }) => [name, null]));
+    const added = rows.map((values) => ({ ...blank, ...valuesByColumn(values) }));
+    if (key.length === 1) this.#fillKeys(key[0]!, existing, added);
+    const constraints = [key, unique]
+      .filter(({ length }) => length > 0)
+      .map((each) => uniqueIn(each, existing));
+    for (const [index, record] of added.entries()) {
+      const missing = [...key, ...required].filter(({ name }) => record[name] === null);
+      if (missing.length > 0) throw new Violation("notNull", namesOf(missing), { index });
+      for (const check of constraints) check(record, index);
+    }
+    await this.#edit(context, (records) => added.forEach((record) => records.push(record)));
+    return added.map((record) => ({ key: key.map(({ name }) => record[name]), count: 1 }));
   }
 
   async insertAll(rows: readonly (readonly Assignment[])[], context: SourceContext): Promise<number> {
@@ -67,14 +88,23 @@ export class MemoryMutator implements Mutator {
   }
 
   /** An update creates a new object, since in-flight requests may still be serializing the old one. */
-  async update(match: KeyMatch, values: readonly Assignment[], context: SourceContext): Promise<number> {
+  async update(
+    match: KeyMatch,
+    rows: readonly (readonly Assignment[])[],
+    context: SourceContext,
+  ): Promise<number> {
     const matches = matcher(match);
+    const byKey = new Map(match.keys.map((key, index) => [canonicalKey(key), valuesByColumn(rows[index]!)]));
     const { length } = this.visibleRecords(context).filter(matches);
     await this.#edit(context, (records) => {
       for (const [index, record] of records.entries()) {
         if (!matches(record)) continue;
         const sameClass = Object.create(Object.getPrototypeOf(record) as object | null) as object;
-        records[index] = Object.assign(sameClass, record, valuesByColumn(values));
+        records[index] = Object.assign(
+          sameClass,
+          record,
+          byKey.get(canonicalKey(readKey(match.columns, record))),
+        );
       }
     });
     return length;
@@ -91,15 +121,20 @@ export class MemoryMutator implements Mutator {
     return length;
   }
 
-  /** One above the highest where keys are integers, and otherwise a UUID. */
-  #nextKey(column: Column, records: readonly object[]): number | bigint | string {
-    const keys = records.map(column.read);
-    const kind = kindOfType(column.type!);
-    if (kind === "uuid" || kind === "string" || (kind === "id" && !keys.every(isInteger)))
-      return crypto.randomUUID();
+  /** A record without a key gets one above the highest where keys are integers, and otherwise a UUID. */
+  #fillKeys({ name, type, read }: Column, existing: readonly object[], added: readonly Members[]): void {
+    const keys = existing.map(read);
+    const kind = kindOfType(type!);
+    let areTexts = kind === "uuid" || kind === "string" || (kind === "id" && !keys.every(isInteger));
     this.#trackHighestKey(keys);
-    const next = this.#highestKey + 1n;
-    return kind === "bigint" || next > Number.MAX_SAFE_INTEGER ? next : Number(next);
+    let highest = this.#highestKey;
+    for (const record of added) {
+      const next = highest + 1n;
+      const asNumber = kind === "bigint" || next > Number.MAX_SAFE_INTEGER ? next : Number(next);
+      const key = (record[name] ??= areTexts ? crypto.randomUUID() : asNumber);
+      if (!isInteger(key)) areTexts ||= kind === "id";
+      else if (BigInt(key) > highest) highest = BigInt(key);
+    }
   }
 
   #trackHighestKey(keys: readonly unknown[]): void {
@@ -118,9 +153,25 @@ export class MemoryMutator implements Mutator {
   }
 }
 
-function matcher({ columns, keys }: KeyMatch): (record: object) => boolean {
+function matcher({ columns, keys, unlessSet }: KeyMatch): (record: object) => boolean {
   const wanted = new Set(keys.map(canonicalKey));
-  return (record) => wanted.has(canonicalKey(readKey(columns, record)));
+  return (record) =>
+    wanted.has(canonicalKey(readKey(columns, record))) && (unlessSet?.read(record) ?? null) === null;
+}
+
+/** Gives a check that refuses a record whose values in these columns another has. As in SQL, nulls all differ. */
+function uniqueIn(
+  columns: readonly Column[],
+  existing: readonly object[],
+): (record: object, index: number) => void {
+  const keys = existing.map((record) => readKey(columns, record));
+  const taken = new Set(keys.filter((key) => key !== null).map(canonicalKey));
+  return (record, index) => {
+    const key = readKey(columns, record);
+    if (key === null) return;
+    if (taken.has(canonicalKey(key))) throw new Violation("unique", namesOf(columns), { index });
+    taken.add(canonicalKey(key));
+  };
 }
 
 function isInteger(key: unknown): key is number | bigint | string {

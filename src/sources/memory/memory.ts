@@ -24,6 +24,7 @@ export function memory<Row extends object>(
     key: toList<string>(options.key ?? "id"),
     batching: options.batching,
     mutator,
+    hasRowsOf: (other) => other.mutator instanceof MemoryMutator && other.mutator.records === records,
     ...readByFetching((_, context) => Promise.resolve(mutator.visibleRecords(context))),
   };
 }

@@ -31,6 +31,8 @@ export interface Dialect {
   readonly abortsOnError?: boolean;
   /** A read with a lock leaves out the rows that a policy lets the session read but not update. */
   readonly locksHideRows?: boolean;
+  /** Every row of one insert must assign the same columns, as `default` cannot stand for a value. */
+  readonly lacksDefaultValue?: boolean;
   /** A policy, trigger or rule may skip or rewrite a change without an error. */
   readonly mayRewriteChanges: boolean;
 }

@@ -1,5 +1,5 @@
 import { kindOfType } from "../../../types/type.js";
-import { ALWAYS, type Condition, conjunctsOf } from "../../contract/condition.js";
+import { ALWAYS, type Condition, conjunctsOf, notDeleted } from "../../contract/condition.js";
 import type { Column, Join, Order, Position, Relation, Source, TreeWalk } from "../../contract/source.js";
 import { alwaysRefersTo, areInterchangeable, compareAlike, isUnique } from "./constraints.js";
 import { eliminateJoin } from "./join-elimination.js";
@@ -11,6 +11,7 @@ import {
   columnRef,
   type ColumnRef,
   columnRefs,
+  conjuncts,
   equal,
   type Expression,
   type From,
@@ -151,11 +152,15 @@ export class FromClause {
     };
     const isOnce =
       isUnique([...toOwn, ...toOther]) && compareAlike([...toOwn, ...toOther], [...own, ...other]);
+    const isLinked = and(
+      equal(toOther, [found]),
+      this.#scope.predicate(links, notDeleted(through!.softDelete)),
+    );
     if (!isOnce || this.#joins.length >= MAX_JOINS)
-      return exists({ table: links }, and(equal(toOwn, own), equal(toOther, [found])));
+      return exists({ table: links }, and(equal(toOwn, own), ...conjuncts(isLinked)));
     this.#joins.push({ table: links, on: equal(toOwn, own) });
     if (at === this.tables.target) this.#noteEqual(toOwn, own);
-    return equal(toOther, [found]);
+    return isLinked;
   }
 
   #joinPath(path: readonly Relation[], column: Column): Pick<SortedJoin, "target" | "isOuter"> | undefined {

@@ -1,5 +1,5 @@
 import { toList } from "../../../util/objects.js";
-import { allOf, ALWAYS, type Condition } from "../../contract/condition.js";
+import { allOf, type Condition, notDeleted } from "../../contract/condition.js";
 import { sameColumns } from "../../contract/key.js";
 import type { Column, Relation } from "../../contract/source.js";
 import { alwaysRefersTo, areInterchangeable } from "./constraints.js";
@@ -26,7 +26,11 @@ export function eliminateJoin(
   const moved = onColumn(allOf([relation.where, condition]), columns[0]!, foreignKey);
   if (!moved || !through) return moved;
   const join = { source: through.source, columns: through.parentKey };
-  return { kind: "some", relation: { ...relation, join, where: ALWAYS, order: [] }, condition: moved };
+  return {
+    kind: "some",
+    relation: { ...relation, join, where: notDeleted(through.softDelete), order: [] },
+    condition: moved,
+  };
 }
 
 /** The same condition on the column `to`, if it reads no other than `from`. */

@@ -4,6 +4,7 @@ import type { Column } from "../../contract/source.js";
 import { positionName } from "./select-query.js";
 import type { SqlTable } from "./sql-table.js";
 import {
+  and,
   columnRef,
   type ColumnRef,
   type Delete,
@@ -20,27 +21,54 @@ import {
 /** A column and its value, encoded for the driver. */
 export type EncodedRow = readonly Assignment[];
 
-/** Every row assigns the same columns. `returning` are the key columns to give back, as positions. */
+const DEFAULT: Expression = { kind: "default" };
+
+/** `returning` are the key columns to give back, as positions. */
 export function insertQuery(
   table: SqlTable,
   rows: readonly EncodedRow[],
   returning: readonly Column[] = [],
 ): Insert {
+  const places = new Map<string, number>();
+  for (const row of rows)
+    for (const { column } of row) if (!places.has(column.name)) places.set(column.name, places.size);
+  const valuesOf = (row: EncodedRow): Expression[] => {
+    const values = new Array<Expression>(places.size).fill(DEFAULT);
+    for (const assignment of row) values[places.get(assignment.column.name)!] = valueOfAssignment(assignment);
+    return values;
+  };
   return {
     kind: "insert",
     into: table,
-    columns: rows[0]!.map(({ column }) => table.columnName(column.name)),
-    rows: rows.map((row) => row.map(valueOfAssignment)),
+    columns: [...places.keys()].map((name) => table.columnName(name)),
+    rows: rows.map(valuesOf),
     returning: keyPositions({ table }, returning),
   };
 }
 
-export function updateQuery(table: SqlTable, { columns, keys }: KeyMatch, row: EncodedRow): Update {
-  const set = row.map((each) => ({
+/** There is a row for each key, and every row assigns the same columns. */
+export function updateQuery(
+  table: SqlTable,
+  { columns, keys, unlessSet }: KeyMatch,
+  rows: readonly EncodedRow[],
+): Update {
+  const from = { table, isQualified: true };
+  const valueAt = ({ column, value }: Assignment, at: number): Expression => {
+    if (rows.every((row) => row[at]!.value === value)) return { kind: "value", value };
+    const cases = rows.map(
+      (row, index) => [keyIn(from, columns, [keys[index]]), valueOfAssignment(row[at]!)] as const,
+    );
+    return { kind: "choice", of: columnRef(from, column), cases };
+  };
+  const set = rows[0]!.map((each, at) => ({
     column: table.columnName(each.column.name),
-    value: valueOfAssignment(each),
+    value: valueAt(each, at),
   }));
-  return { kind: "update", table, set, where: keyIn({ table, isQualified: true }, columns, keys) };
+  const isKeyed = keyIn(from, columns, keys);
+  const where = unlessSet
+    ? and(isKeyed, { kind: "not", predicate: { kind: "notNull", of: columnRef(from, unlessSet) } })
+    : isKeyed;
+  return { kind: "update", table, set, where };
 }
 
 export function deleteQuery(table: SqlTable, { columns, keys }: KeyMatch): Delete {

@@ -1,5 +1,5 @@
 import type { Measure } from "../../contract/aggregate.js";
-import type { Condition } from "../../contract/condition.js";
+import { type Condition, notDeleted } from "../../contract/condition.js";
 import { type Column, columnOf, type Join, type Relation, type Source } from "../../contract/source.js";
 import { eliminateJoin } from "./join-elimination.js";
 import { sortKey } from "./sort-key.js";
@@ -39,7 +39,10 @@ export class QueryScope {
     const target = this.alias(source);
     if (!through) return { from: { table: target }, target, keyTable: target, parentKey: columns };
     const keyTable = this.alias(through.source);
-    const on = equal(columnRefs(keyTable, through.targetKey), columnRefs(target, columns));
+    const link = equal(columnRefs(keyTable, through.targetKey), columnRefs(target, columns));
+    const on = through.softDelete
+      ? and(link, this.predicate(keyTable, notDeleted(through.softDelete)))
+      : link;
     return {
       from: { table: target, joins: [{ table: keyTable, on }] },
       target,

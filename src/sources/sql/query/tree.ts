@@ -66,7 +66,14 @@ export type Expression =
   | { readonly kind: "exact"; readonly of: Expression }
   /** One part of either key in the row of a `Walk` from which a step starts. */
   | { readonly kind: "walked"; readonly part: "key" | "next"; readonly index: number }
-  | { readonly kind: "count" | "one" }
+  /** The value that goes with the first predicate that holds, in place of the column's own. One always holds. */
+  | {
+      readonly kind: "choice";
+      readonly of: ColumnRef;
+      readonly cases: readonly (readonly [Predicate, Expression])[];
+    }
+  /** `default` stands for a column that one row of an insert leaves out. */
+  | { readonly kind: "count" | "one" | "default" }
   /** Whether a setting of the session changes how values are printed. */
   | { readonly kind: "hasUnusualSettings" };
 

@@ -23,6 +23,7 @@ import {
   selectQuery,
 } from "../query/select-query.js";
 import type { TableRequest } from "../query/tables-used.js";
+import type { Intent } from "../table/driver.js";
 import type { Table } from "../table/table.js";
 import { groupByCollation, needsCollationCheck } from "./collation.js";
 import { readGroups } from "./group-reader.js";
@@ -143,20 +144,21 @@ export class TableReader {
     castsOperands?: boolean,
   ): Promise<Members[][]> {
     const { dialect } = this.table;
-    const rows = await this.#execute(dialect.compile(query, context, castsOperands), context);
+    const statement = dialect.compile(query, context, castsOperands);
+    const rows = await this.#execute(statement, context, query.locks ? "lock" : "read");
     this.table.rows.applyShadows(rows, shadows);
     if (!join) return [rows];
     const { keys } = (query.from.table.rows ?? query).match!;
     const groups = groupByKey(keys, rows, (row) => readKey(parentKey, row));
     if (!needsCollationCheck(keys, rows, groups)) return groups;
     return groupByCollation(keys, rows, parentKey, dialect.maxKeys, async (index, texts) => {
-      const statement = dialect.compile(equalTextsQuery(join, index, texts), context, castsOperands);
-      return (await this.#execute(statement, context)).map(({ earliest }) => Number(earliest));
+      const question = dialect.compile(equalTextsQuery(join, index, texts), context, castsOperands);
+      return (await this.#execute(question, context, "read")).map(({ earliest }) => Number(earliest));
     });
   }
 
-  async #execute(statement: Statement, context: SourceContext): Promise<Members[]> {
+  async #execute(statement: Statement, context: SourceContext, intent: Intent): Promise<Members[]> {
     context.report(statement.sql);
-    return (await this.table.driver.session(context, "read").execute(statement)).rows;
+    return (await this.table.driver.session(context, intent).execute(statement)).rows;
   }
 }

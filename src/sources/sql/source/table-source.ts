@@ -122,6 +122,12 @@ export class TableSource implements SqlSource<Table> {
     return other instanceof TableSource && other.table.driver.database === this.table.driver.database;
   }
 
+  hasRowsOf(other: Source): boolean {
+    if (!this.joins(other)) return false;
+    const [own, others] = [this.table.name, (other as TableSource).table.name];
+    return own.name === others.name && own.schema === others.schema;
+  }
+
   reader(column: string, type: AnyType): Column["read"] | undefined {
     return this.table.rows.reader(column, type);
   }

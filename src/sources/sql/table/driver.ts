@@ -1,14 +1,17 @@
 import type { Members } from "../../../util/objects.js";
 import type { Context } from "../../contract/context.js";
-import type { WriteAction } from "../../contract/mutator.js";
+import type { ClientHooks, Savepoint, WriteAction } from "../../contract/mutator.js";
 import type { SqlFunction } from "../../contract/row-filter.js";
 import type { SourceContext } from "../../contract/source.js";
 import type { Dialect } from "../dialects/dialect.js";
 import type { Statement } from "../dialects/sql.js";
 import type { TableName, UserSql } from "../query/sql-table.js";
 
-/** What a statement is for. A driver may route or wrap it by that. */
-export type Intent = "read" | "mutate" | "catalog";
+/**
+ * What a statement is for. A driver may route or wrap it by that. Within a transaction, one that reads, locks or
+ * attempts a change can fail without harm to the transaction.
+ */
+export type Intent = "read" | "lock" | "attempt" | "mutate" | "catalog";
 
 export interface QueryOutcome {
   readonly rows: Members[];
@@ -41,6 +44,9 @@ export interface Driver {
   /** Runs a function that writes SQL with this layer's own builder. */
   userSql(build: SqlFunction, context: Context): UserSql;
   session(context: SourceContext, intent: Intent): Session;
-  /** Commits if `work` succeeds. The handle comes back in the `transaction` of later contexts. */
+  /** Commits if `work` succeeds. The handle comes back in the `openTransaction` of later contexts. */
   transact<T>(work: (handle: unknown) => Promise<T>): Promise<T>;
+  savepoint(context: SourceContext): Promise<Savepoint>;
+  /** This layer's own object for the transaction of the contexts that `hooks` gives. */
+  client(hooks: ClientHooks): unknown;
 }

@@ -57,6 +57,7 @@ export const postgresSyntax: Syntax = {
   specialTimes: /^-?infinity$/,
   orderNullable: (column, descending) => (descending ? sql`${column} desc` : column),
   comparesRows: true,
+  infersParameterTypes: true,
   label: asText,
   position: asText,
   collatedTexts: (column, from, texts) =>

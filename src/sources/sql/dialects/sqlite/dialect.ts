@@ -23,5 +23,6 @@ export const sqlite: Dialect = {
   // It takes the write lock at once.
   begin: ["begin immediate"],
   isEmbedded: true,
+  lacksDefaultValue: true,
   mayRewriteChanges: true,
 };

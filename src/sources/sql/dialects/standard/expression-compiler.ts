@@ -98,6 +98,15 @@ export class ExpressionCompiler {
         return syntax.position(this.expression(expression.of), undefined);
       case "walked":
         return walkedColumn(expression.part, expression.index);
+      case "choice": {
+        const cases = expression.cases.map(
+          ([predicate, value]) => sql`when ${this.predicate(predicate)} then ${this.expression(value)}`,
+        );
+        const typing = syntax.infersParameterTypes ? sql` else ${this.expression(expression.of)}` : EMPTY;
+        return sql`case ${joinSql(cases, " ")}${typing} end`;
+      }
+      case "default":
+        return sql`default`;
       case "count":
         return sql`count(*)`;
       case "one":

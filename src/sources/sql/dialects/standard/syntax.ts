@@ -61,6 +61,8 @@ export interface Syntax {
   readonly verbatim?: (text: string) => Sql;
   readonly rules: RuleSyntax;
   readonly arrays: ArraySyntax;
+  /** A parameter takes its type from what stands beside it, and is otherwise text. */
+  readonly infersParameterTypes?: boolean;
   readonly aggregates: AggregateSyntax;
 }
 

@@ -2,13 +2,14 @@ import { CompiledQuery, type Kysely, type KyselyPlugin, sql as kyselySql } from 
 import { SerigraphError } from "../../../../errors/errors.js";
 import { Memo } from "../../../../util/memo.js";
 import type { Context, Untyped } from "../../../contract/context.js";
-import { handleIn } from "../../../contract/mutator.js";
+import { type ClientHooks, handleIn, type Savepoint } from "../../../contract/mutator.js";
 import type { SqlFunction } from "../../../contract/row-filter.js";
 import type { SourceContext } from "../../../contract/source.js";
 import { detectDialect } from "../../dialects/detect.js";
 import type { Dialect } from "../../dialects/dialect.js";
 import type { UserSql } from "../../query/sql-table.js";
-import type { Driver, Intent, Session, TableMapping } from "../../table/driver.js";
+import type { Driver, Intent, QueryOutcome, Session, TableMapping } from "../../table/driver.js";
+import { transactionOver } from "./client.js";
 import { Connections } from "./connections.js";
 import { databaseOf } from "./database-identity.js";
 import { identifierIn, tableNameIn } from "./names.js";
@@ -68,6 +69,19 @@ export class KyselyDriver implements Driver {
 
   transact<T>(work: (handle: KyselyTransaction) => Promise<T>): Promise<T> {
     return new KyselyTransaction(this.#connections).run(work);
+  }
+
+  savepoint(context: SourceContext): Promise<Savepoint> {
+    return handleIn<KyselyTransaction>(context, this.database)!.savepoint(context);
+  }
+
+  client({ run, onWrite }: ClientHooks): unknown {
+    const execute = (query: CompiledQuery): Promise<QueryOutcome> =>
+      run((context) => {
+        context.report(query.sql);
+        return handleIn<KyselyTransaction>(context, this.database)!.execute(query, context, "mutate");
+      });
+    return transactionOver(this.db, execute, onWrite);
   }
 }
 

@@ -1,16 +1,25 @@
 import { CompiledQuery } from "kysely";
 import { SerigraphError } from "../../../../errors/errors.js";
 import { ignore } from "../../../../util/promises.js";
+import type { Savepoint } from "../../../contract/mutator.js";
 import type { StopSignal } from "../../../contract/source.js";
 import type { Intent, QueryOutcome } from "../../table/driver.js";
 import type { StatementContext } from "../watched-connection.js";
 import { inTransaction, type Lend } from "./begin.js";
 import type { Connections } from "./connections.js";
 
+/** The savepoint that stands before each statement that may fail without harm. */
+const GUARD = "serigraph_guard";
+
 /** One transaction. It begins with its first statement, so a request that is stopped before that takes no connection. */
 export class KyselyTransaction {
   #isOpen = true;
-  #lastRead: Promise<unknown> = Promise.resolve();
+  #last: Promise<unknown> = Promise.resolve();
+  /** The guard is current, and serves again, for as long as nothing has been changed or locked since it was set. */
+  #guard: "none" | "current" | "outdated" = "none";
+  #savepoints = 0;
+  /** A failure that could not be undone. The database may have ended the transaction, so nothing more is sent. */
+  #broken: { readonly error: unknown } | undefined;
   #working: Promise<unknown> | undefined;
   #begun: Promise<Lend> | undefined;
   /** Settles after the commit or the rollback. */
@@ -19,7 +28,12 @@ export class KyselyTransaction {
   constructor(private readonly connections: Connections) {}
 
   async run<T>(work: (transaction: KyselyTransaction) => Promise<T>): Promise<T> {
-    const working = (this.#working = work(this).finally(() => (this.#isOpen = false)));
+    const working = (this.#working = work(this)
+      .then((result) => {
+        this.#throwIfOver();
+        return result;
+      })
+      .finally(() => (this.#isOpen = false)));
     const result = await working.catch(async (error: unknown) => {
       await this.#ended?.catch(ignore);
       throw error;
@@ -30,17 +44,70 @@ export class KyselyTransaction {
 
   /** A read may fail for an id that its column cannot hold, and that must not abort the transaction. */
   execute(query: CompiledQuery, context: StatementContext, intent: Intent): Promise<QueryOutcome> {
-    if (intent === "mutate" || !this.connections.dialect.abortsOnError) return this.#execute(query, context);
-    // One at a time: savepoints must not interleave, and nothing can run between a failure and its rollback.
-    const result = this.#lastRead.then(() =>
-      intent === "read" ? this.#inSavepoint(query, context) : this.#execute(query, context),
-    );
-    this.#lastRead = result.catch(ignore);
+    const isRead = intent === "read" || intent === "lock";
+    const isGuarded = intent === "attempt" || (isRead && this.connections.dialect.abortsOnError === true);
+    return this.#inTurn(async () => {
+      if (isGuarded) await this.#setGuard(context);
+      try {
+        const outcome = await this.#send(query, context);
+        if (this.#guard === "current" && intent !== "read" && intent !== "catalog") this.#guard = "outdated";
+        return outcome;
+      } catch (error) {
+        if (isGuarded) await this.#rollBackTo(GUARD, context).catch(() => (this.#broken = { error }));
+        throw error;
+      }
+    });
+  }
+
+  async savepoint(context: StatementContext): Promise<Savepoint> {
+    // On MySQL, a savepoint would replace an earlier one of its name.
+    const name = `serigraph_${++this.#savepoints}`;
+    await this.#inTurn(async () => {
+      await this.#releaseGuard(context);
+      await this.#command(`savepoint ${name}`, context);
+    });
+    const end = (rollsBack: boolean): Promise<void> =>
+      this.#inTurn(async () => {
+        this.#guard = "none";
+        this.#savepoints--;
+        if (rollsBack) await this.#rollBackTo(name, context);
+        await this.#command(`release savepoint ${name}`, context);
+      }).catch((error: unknown) => {
+        this.#broken ??= { error };
+        throw error;
+      });
+    return { release: () => end(false), rollback: () => end(true) };
+  }
+
+  /** Savepoints must not interleave, and nothing can run between a failure and its rollback. */
+  #inTurn<T>(work: () => Promise<T>): Promise<T> {
+    const result = this.#last.then(work);
+    this.#last = result.catch(ignore);
     return result;
   }
 
+  async #setGuard(context: StatementContext): Promise<void> {
+    if (this.#guard === "current") return;
+    await this.#releaseGuard(context);
+    await this.#command(`savepoint ${GUARD}`, context);
+    this.#guard = "current";
+  }
+
+  async #releaseGuard(context: StatementContext): Promise<void> {
+    if (this.#guard !== "none") await this.#command(`release savepoint ${GUARD}`, context);
+    this.#guard = "none";
+  }
+
+  #rollBackTo(savepoint: string, context: StatementContext): Promise<unknown> {
+    return this.#command(`rollback to savepoint ${savepoint}`, context);
+  }
+
+  #command(sql: string, context: StatementContext): Promise<unknown> {
+    return this.#send(CompiledQuery.raw(sql), context);
+  }
+
   /** A request that was stopped may still be running, and must not reach a connection that another now holds. */
-  async #execute(query: CompiledQuery, context: StatementContext): Promise<QueryOutcome> {
+  async #send(query: CompiledQuery, context: StatementContext): Promise<QueryOutcome> {
     this.#throwIfOver();
     const lend = await (this.#begun ??= this.#begin(context.stopSignal));
     this.#throwIfOver();
@@ -60,18 +127,8 @@ export class KyselyTransaction {
     });
   }
 
-  async #inSavepoint(query: CompiledQuery, context: StatementContext): Promise<QueryOutcome> {
-    const command = (sql: string): Promise<unknown> => this.#execute(CompiledQuery.raw(sql), context);
-    await command("savepoint reading");
-    const outcome = await this.#execute(query, context).catch(async (error: unknown) => {
-      await command("rollback to reading").catch(ignore);
-      throw error;
-    });
-    await command("release reading");
-    return outcome;
-  }
-
   #throwIfOver(): void {
+    if (this.#broken) throw this.#broken.error;
     if (!this.#isOpen) throw new SerigraphError("The transaction is over.");
   }
 }

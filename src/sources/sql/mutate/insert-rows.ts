@@ -1,5 +1,15 @@
 import { SerigraphError } from "../../../errors/errors.js";
-import { type Assignment, type Inserted, type Insertion, Violation } from "../../contract/mutator.js";
+import { runsOf } from "../../../util/lists.js";
+import type { Members } from "../../../util/objects.js";
+import { ignore } from "../../../util/promises.js";
+import {
+  type Assignment,
+  assignSameColumns,
+  type Inserted,
+  type Insertion,
+  type Savepoint,
+  Violation,
+} from "../../contract/mutator.js";
 import type { Column } from "../../contract/source.js";
 import type { RunQuery } from "../dialects/catalog-reader.js";
 import type { InsertRouting } from "../dialects/write-fallbacks.js";
@@ -11,25 +21,85 @@ import {
 } from "../query/mutation-queries.js";
 import { positionName } from "../query/select-query.js";
 import type { SqlQuery } from "../query/tree.js";
-import type { QueryOutcome } from "../table/driver.js";
+import type { Intent, QueryOutcome } from "../table/driver.js";
 import type { Table } from "../table/table.js";
+import { inChunks } from "./in-chunks.js";
 
 /** The means of one write to one table. */
 export interface Writing {
   readonly table: Table;
-  readonly encode: (values: readonly Assignment[]) => Promise<EncodedRow>;
-  readonly execute: (query: SqlQuery) => Promise<QueryOutcome>;
+  readonly encode: (rows: readonly (readonly Assignment[])[]) => Promise<EncodedRow[]>;
+  readonly execute: (query: SqlQuery, intent?: Intent) => Promise<QueryOutcome>;
+  readonly savepoint: () => Promise<Savepoint>;
   /** Asks the catalog what does not change from one write to the next. */
   readonly askOnce: RunQuery;
   /** Its failure leaves the transaction usable. */
   readonly ask: RunQuery;
 }
 
-/** Inserts one row, and finds out which key it has. */
-export async function insertRow(writing: Writing, { values, key }: Insertion): Promise<Inserted> {
-  const { table, encode, execute } = writing;
-  const given = key.map(({ name }) => values.find(({ column }) => column.name === name)?.value);
-  const { mayRedirect, hasReturning } = await routingOf(writing);
+interface NewRow {
+  readonly encoded: EncodedRow;
+  /** The value that it has for each key column, if it has one. */
+  readonly given: readonly unknown[];
+}
+
+/** Inserts rows with as few statements as their table allows, and finds out which keys they have. */
+export async function insertRows(writing: Writing, { rows, key }: Insertion): Promise<Inserted[]> {
+  const { dialect } = writing.table;
+  const routing = await routingOf(writing);
+  const encoded = await writing.encode(rows);
+  const all = rows.map((values, index) => ({
+    encoded: encoded[index]!,
+    given: key.map(({ name }) => values.find(({ column }) => column.name === name)?.value),
+  }));
+  const width = encoded.reduce((widest, { length }) => Math.max(widest, length), 1);
+  const joins = ({ encoded: row }: NewRow, chunk: readonly NewRow[]): boolean =>
+    routing.hasReturning &&
+    Math.min(row.length, chunk[0]!.encoded.length) > 0 &&
+    (chunk.length + 1) * width <= dialect.maxKeys &&
+    (!dialect.lacksDefaultValue || assignSameColumns(row, chunk[0]!.encoded));
+  const inserted = await inChunks(runsOf(all, joins), async (chunk) =>
+    chunk.length === 1
+      ? [await insertOne(writing, routing, key, chunk[0]!)]
+      : insertSeveral(writing, routing, key, chunk),
+  );
+  return inserted.flat();
+}
+
+/** The keys come back in the order of the rows, which says whose they are only if none is missing. */
+async function insertSeveral(
+  { table, execute, savepoint }: Writing,
+  { mayRedirect }: InsertRouting,
+  key: readonly Column[],
+  rows: readonly NewRow[],
+): Promise<Inserted[]> {
+  const query = insertQuery(
+    table,
+    rows.map(({ encoded }) => encoded),
+    key,
+  );
+  const before = mayRedirect ? await savepoint() : undefined;
+  try {
+    const returned = (await execute(query, before ? "mutate" : "attempt")).rows.map((row) =>
+      keyIn(table, row, key),
+    );
+    if (returned.length !== rows.length || (mayRedirect && returned.flat().includes(null)))
+      throw new Violation("skipped", []);
+    await before?.release();
+    return rows.map(({ given }, index) => ({ key: storedKey(given, returned[index]!), count: 1 }));
+  } catch (error) {
+    await before?.rollback().catch(ignore);
+    throw error;
+  }
+}
+
+async function insertOne(
+  writing: Writing,
+  { mayRedirect, hasReturning }: InsertRouting,
+  key: readonly Column[],
+  { encoded, given }: NewRow,
+): Promise<Inserted> {
+  const { table, execute } = writing;
   const missing = key.filter((_, index) => given[index] === undefined);
   const isNew = mayRedirect && missing.length === 0 && (await keyByValues(writing, key, given)).length === 0;
   const lastCounted =
@@ -42,9 +112,11 @@ export async function insertRow(writing: Writing, { values, key }: Insertion): P
       : undefined;
 
   const returning = hasReturning && given.some(mayChange) ? key : [];
-  const result = await execute(insertQuery(table, [await encode(values)], returning));
-  const stored = hasReturning ? keyIn(table, result, key) : await findKey(writing, key, given, result);
-  const parts = given.map((value, index) => (mayChange(value) ? (stored[index] ?? value) : value));
+  const result = await execute(insertQuery(table, [encoded], returning));
+  const stored = hasReturning
+    ? keyIn(table, result.rows[0], key)
+    : await findKey(writing, key, given, result);
+  const parts = storedKey(given, stored);
   const unknown = parts.findIndex((part) => part === undefined || part === null);
   if (unknown < 0) return { key: parts, count: affectedRows(result), isNew };
 
@@ -59,6 +131,10 @@ export async function insertRow(writing: Writing, { values, key }: Insertion): P
 
 export function affectedRows({ numAffectedRows, rows }: QueryOutcome): number {
   return Number(numAffectedRows ?? rows.length);
+}
+
+function storedKey(given: readonly unknown[], returned: readonly unknown[]): unknown[] {
+  return given.map((value, index) => (mayChange(value) ? (returned[index] ?? value) : value));
 }
 
 /** A column may normalize text, as it does an upper-case UUID, and a trigger may number the row itself. */
@@ -94,7 +170,8 @@ async function findKey(
   // A view does not say which of its columns counts.
   const column = counter ?? names[given.indexOf(undefined)]!;
   if (key.length === 1 && names[0] === column) return [unsigned(insertId)];
-  return keyIn(table, await writing.execute(keyByCounterQuery(table, key, column, unsigned(insertId))), key);
+  const { rows } = await writing.execute(keyByCounterQuery(table, key, column, unsigned(insertId)));
+  return keyIn(table, rows[0], key);
 }
 
 /** The driver takes an id from 2^63 on for a negative one. */
@@ -108,11 +185,12 @@ async function keyByValues(
   key: readonly Column[],
   given: readonly unknown[],
 ): Promise<unknown[]> {
-  const sent = await encode(key.map((column, index) => ({ column, value: given[index] })));
-  return keyIn(table, await execute(keyByValuesQuery(table, key, sent)), key);
+  const [sent] = await encode([key.map((column, index) => ({ column, value: given[index] }))]);
+  const { rows } = await execute(keyByValuesQuery(table, key, sent!));
+  return keyIn(table, rows[0], key);
 }
 
 /** Empty where there is no row. */
-function keyIn({ dialect }: Table, { rows: [row] }: QueryOutcome, key: readonly Column[]): unknown[] {
+function keyIn({ dialect }: Table, row: Members | undefined, key: readonly Column[]): unknown[] {
   return row ? key.map((_, index) => dialect.codec.decodePosition(row[positionName(index)])) : [];
 }

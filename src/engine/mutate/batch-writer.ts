@@ -1,0 +1,277 @@
+import { RequestError } from "../../errors/errors.js";
+import { invalid, throwIfFaults } from "../../errors/input-error.js";
+import type { Association } from "../../model/model.js";
+import { ownColumns } from "../../model/writable.js";
+import { ALWAYS, isLocal } from "../../sources/contract/condition.js";
+import { canonicalKey, readKey } from "../../sources/contract/key.js";
+import type { Assignment } from "../../sources/contract/mutator.js";
+import { groupBy } from "../../util/lists.js";
+import { WHOLE_RECORDS } from "../arguments/criteria.js";
+import { rowRule } from "../authorize/row-rules.js";
+import { findEachBy, findStored } from "../fetch/records.js";
+import type { Execution } from "../request/execution.js";
+import { checkWritten } from "./check-written.js";
+import { hasHook, type Hooks } from "./hooks.js";
+import { deniedIn } from "./input.js";
+import { findLinks, foreignKeyOf, isOwnLink, listedKeysOf } from "./links.js";
+import { type NestedBatch, nestedBatches, type NestedItem, nestedItemsOf } from "./nested.js";
+import type { RecordMutator } from "./record-mutator.js";
+import { type Move, relink, rewriteJoinRows } from "./relink.js";
+import { versionOf } from "./version.js";
+import { explained } from "./violation.js";
+import { attributeValues, type Batch, lastOfEachColumn, subtypeValues, type Write } from "./write.js";
+
+/**
+ * Writes one batch with all that hangs from it: its links, its nested records and theirs. A row rule may pass through
+ * any of those, so records are judged, and `after` hooks run, only once everything is in place.
+ */
+export class BatchWriter {
+  readonly #execution: Execution;
+  /** In the order in which they were begun, so parents come first. */
+  readonly #batches: Batch[] = [];
+  /** Those that are read back already, with how much users' code had written by then. */
+  readonly #judged = new Map<Batch, number>();
+
+  constructor(
+    private readonly mutator: RecordMutator,
+    private readonly hooks: Hooks,
+  ) {
+    this.#execution = mutator.execution;
+  }
+
+  /** Leaves each write's result in its `record`. */
+  async run(root: Batch): Promise<void> {
+    const { hooks } = this;
+    await this.#write(root);
+    for (const batch of this.#batches) if (!this.#judged.has(batch)) await this.#judge(batch);
+    for (const batch of this.#batches)
+      if (hasHook(batch.model, "afterCommit")) hooks.scheduleAfterCommit(batch);
+    for (const batch of this.#batches) if (hasHook(batch.model, "after")) await hooks.runAfter(batch);
+    if (root.action === "delete" || this.#judged.get(root) === this.mutator.transaction.userWrites) return;
+    // A hook may have changed the records again.
+    const records = await this.#read(root);
+    for (const [index, write] of root.writes.entries()) write.record = records[index] ?? write.record;
+  }
+
+  async #write(batch: Batch): Promise<void> {
+    const { writes } = batch;
+    if (writes.length === 0) return;
+    this.mutator.transaction.countWritten(writes.length);
+    this.#batches.push(batch);
+    await this.#authorize(batch);
+    await findLinks(this.#execution, writes);
+    const nested = [...nestedItemsOf(writes)];
+    const orphaned: Batch[] = [];
+    for (const [field, items] of nested)
+      if (field.relationship === "belongsTo") orphaned.push(await this.#writeParents(field, items));
+    await this.#assignValues(batch);
+    await this.#store(batch);
+    for (const parents of orphaned) await this.#write(parents);
+    await this.#writeDependents(
+      batch,
+      nested.filter(([field]) => field.relationship !== "belongsTo"),
+    );
+  }
+
+  async #authorize(batch: Batch): Promise<void> {
+    const execution = this.#execution;
+    const { model, writes } = batch;
+    await this.hooks.checkRules(batch);
+    for (const { change, stored } of writes) {
+      if (stored) throwIfFaults(deniedIn(execution, change.entries, stored));
+      if (stored && change.versions?.includes(await versionOf(execution, model, stored)) === false)
+        throw new RequestError(`This ${model.name} has changed since it was read.`, {
+          status: 412,
+          header: "If-Match",
+        });
+    }
+  }
+
+  /** The records of a nested `belongsTo` come before their owners. Gives those to delete, which must come after. */
+  async #writeParents(field: Association, items: readonly NestedItem[]): Promise<Batch> {
+    const batches = await nestedBatches(this.#execution, field, items, ({ stored }) => stored);
+    await this.#write(batches.update);
+    await this.#write(batches.create);
+    for (const { owner, link } of await this.#movesOf(batches.create)) owner.links.push(link);
+    for (const { owner, link } of await this.#movesOf(batches.delete))
+      owner.links.push({ ...link, linked: [] });
+    return batches.delete;
+  }
+
+  async #assignValues({ model, action, writes }: Batch): Promise<void> {
+    const lists = writes.flatMap((write) =>
+      write.links.filter(({ field }) => field.finder.by === "ids").map((link) => ({ write, link })),
+    );
+    const listed = await Promise.all(
+      lists.map(({ write, link }) => listedKeysOf(this.#execution, link, write.stored)),
+    );
+    const listedFor = groupBy(listed.keys(), (index) => lists[index]!.write);
+    const defaults = action === "create" ? subtypeValues(model) : [];
+    for (const write of writes) {
+      const values = [...defaults];
+      // What the server supplies comes last, and wins.
+      for (const entry of write.change.entries) {
+        const link = write.links.find(({ field }) => field === entry.field);
+        values.push(
+          ...(link?.field.relationship === "belongsTo" ? foreignKeyOf(link) : attributeValues([entry])),
+        );
+      }
+      for (const index of listedFor.get(write) ?? []) values.push(listed[index]!);
+      if (write.attachment) checkAttachment(write, values);
+      write.values = lastOfEachColumn([...values, ...(write.attachment?.values ?? [])]);
+    }
+  }
+
+  /** Runs the `before` hooks and the statement. It is one statement unless a hook looks at the table. */
+  async #store(batch: Batch): Promise<void> {
+    const { model, writes } = batch;
+    const hasBefore = hasHook(model, "before");
+    let stored = 0;
+    const storeUpTo = async (end: number): Promise<void> => {
+      const start = stored;
+      stored = Math.max(start, end);
+      if (end > start) await this.#send(batch, start, end, !hasBefore);
+    };
+    // The hook whose call has set this off may catch the error.
+    const orFail = (error: unknown): never => {
+      this.mutator.transaction.fail(error);
+      throw error;
+    };
+    if (hasBefore) await this.hooks.runBefore(batch, (end) => storeUpTo(end).catch(orFail));
+    await storeUpTo(writes.length);
+  }
+
+  async #send(
+    { model, action, writes: all, relinkedBy }: Batch,
+    start: number,
+    end: number,
+    isAsSent: boolean,
+  ): Promise<void> {
+    const { mutator } = this;
+    const writes = all.slice(start, end);
+    const rows = writes.map(({ values }) => values);
+    const explain = <T>(sending: Promise<T>): Promise<T> =>
+      explained(sending, (index) => relinkedBy?.[start + index] ?? [writes[index]!.change]);
+    if (action === "create") {
+      const keys = await explain(mutator.insert(model, rows));
+      return writes.forEach((write, index) => (write.key = keys[index]));
+    }
+    const records = writes.map(({ stored }) => stored!);
+    for (const write of writes) write.key = readKey(model.key, write.stored!);
+    if (action === "delete") return explain(mutator.delete(model, records, rows));
+    await explain(mutator.update(model, records, rows, isAsSent && writes.every(setsOnlyForeignKeys)));
+  }
+
+  /** Rules often pass through a join table, so those rows come before the records that their own rule must let change. */
+  async #writeDependents(
+    batch: Batch,
+    nested: readonly (readonly [Association, NestedItem[]])[],
+  ): Promise<void> {
+    const { mutator } = this;
+    const { model, writes } = batch;
+    const outside = writes.flatMap((owner) =>
+      owner.links.filter((link) => !isOwnLink(link)).map((link) => ({ owner, link })),
+    );
+    if (outside.length === 0 && nested.length === 0) return;
+    const isSelfContained = isLocal(rowRule(this.#execution, model)) && !model.source!.computed?.length;
+    if (isSelfContained && nested.length === 0) await this.#judge(batch);
+    else await this.#readUnchecked(batch);
+    const byField = [...groupBy(outside, ({ link }) => link.field)];
+    for (const [field, links] of byField.filter(([{ options }]) => options.through))
+      await relink(mutator, field, links, (targets) => this.#write(targets));
+    for (const [field, items] of nested) await this.#writeChildren(field, items);
+    for (const [field, links] of byField.filter(([{ options }]) => !options.through))
+      await relink(mutator, field, links, (targets) => this.#write(targets));
+  }
+
+  /** Deletes come first, since they may free a unique value. */
+  async #writeChildren(field: Association, items: readonly NestedItem[]): Promise<void> {
+    const { mutator } = this;
+    const { through } = field.options;
+    const batches = await nestedBatches(this.#execution, field, items, ({ record }) => record!);
+    if (through)
+      await rewriteJoinRows(mutator, field, { removed: await this.#movesOf(batches.delete), added: [] });
+    for (const action of ["delete", "update", "create"] as const) await this.#write(batches[action]);
+    if (through)
+      await rewriteJoinRows(mutator, field, { removed: [], added: await this.#movesOf(batches.create) });
+  }
+
+  /** The records of a nested batch, each as a link of its owner's. */
+  async #movesOf(batch: NestedBatch): Promise<Move[]> {
+    if (batch.action === "create") await this.#readUnchecked(batch);
+    return batch.items.map(({ owner, entry }, index) => {
+      const { record, stored } = batch.writes[index]!;
+      const linked = { record: stored ?? record!, targetIndex: 0 };
+      return { owner, linked, link: { ...entry, field: batch.nestedIn!, linked: [linked] } };
+    });
+  }
+
+  /** For the keys that other rows are to hold. */
+  async #readUnchecked(batch: Batch): Promise<void> {
+    const { model, writes } = batch;
+    if (writes.every(({ record }) => record)) return;
+    const records = await findStored(
+      this.#execution,
+      model,
+      writes.map(({ key }) => key),
+    );
+    for (const [index, write] of writes.entries()) write.record = records[index]!;
+    if (records.includes(null)) await checkWritten(this.#execution, batch);
+  }
+
+  /** Reads the records back as their caller sees them, and refuses what that shows to be wrong. */
+  async #judge(batch: Batch): Promise<void> {
+    const { model, action, writes, relinkedBy } = batch;
+    this.#judged.set(batch, this.mutator.transaction.userWrites);
+    if (action === "delete") return writes.forEach((write) => (write.record = write.stored!));
+    const isNeeded =
+      !relinkedBy ||
+      rowRule(this.#execution, model) !== ALWAYS ||
+      hasHook(model, "after") ||
+      hasHook(model, "afterCommit");
+    if (!isNeeded) return;
+    const records = await this.#read(batch);
+    for (const [index, write] of writes.entries()) write.record = records[index]!;
+    this.mutator.markStale(
+      model,
+      records.filter((record) => record !== null),
+    );
+    if (model.source!.mutator!.isolation !== "none") await checkWritten(this.#execution, batch);
+  }
+
+  #read({ model, writes }: Batch): Promise<(object | null)[]> {
+    return findEachBy(
+      this.#execution,
+      model,
+      model.key,
+      writes.map(({ key }) => key),
+      WHOLE_RECORDS,
+    );
+  }
+}
+
+function setsOnlyForeignKeys({ values, change }: Write): boolean {
+  return (
+    values.length > 0 &&
+    change.entries.every(({ field }) => field.kind === "association" && field.finder.by !== "ids")
+  );
+}
+
+/** A field may set a column that also attaches the record to its parent, but only to the same value. */
+function checkAttachment({ change, attachment }: Write, values: readonly Assignment[]): void {
+  const differs = ({ column, value }: Assignment): boolean =>
+    attachment!.values.some(
+      (fixed) => fixed.column.name === column.name && canonicalKey(fixed.value) !== canonicalKey(value),
+    );
+  const names = lastOfEachColumn(values)
+    .filter(differs)
+    .map(({ column }) => column.name);
+  const entries = change.entries.filter(({ field }) =>
+    ownColumns(field).some(({ name }) => names.includes(name)),
+  );
+  throwIfFaults(
+    entries.map(({ field, path }) =>
+      invalid(path, `${field.name} does not agree with the record that it is sent in.`),
+    ),
+  );
+}

@@ -1,0 +1,191 @@
+import { kindOf } from "../../errors/describe.js";
+import { SerigraphError } from "../../errors/errors.js";
+import { throwIfFaults } from "../../errors/input-error.js";
+import type { Model } from "../../model/model.js";
+import { subtypesOf } from "../../model/subtypes.js";
+import type { Assignment } from "../../sources/contract/mutator.js";
+import { type Column, isSameSource, type Source } from "../../sources/contract/source.js";
+import { storageOf, toStoredValue } from "../../types/enum-storage.js";
+import { type EnumValue, kindOfType } from "../../types/type.js";
+import { isList, isObject, isPlainObject } from "../../util/objects.js";
+import { type Awaitable, ignore, isPromiseLike } from "../../util/promises.js";
+import { forbiddenWrite, isWriteRuleMet, writingModels } from "../authorize/write-rules.js";
+import { Failure, type Outcome, valueOf } from "../request/outcome.js";
+import { RequestContext } from "../request/request-context.js";
+import { type Apply, CallQueue } from "./call-queue.js";
+import { type TransactionAccess, UserTransaction } from "./user-transaction.js";
+import { type Batch, lastOfEachColumn, type Write } from "./write.js";
+import type { WriteTransaction } from "./write-transaction.js";
+
+type HookName = "before" | "after" | "afterCommit";
+type Hook = (context: object) => unknown;
+
+/** Gives a function's context, with these members and a `tx` of its own. */
+type ContextOf = (members: object) => object;
+
+export function hasHook(model: Model, name: HookName): boolean {
+  return [model, ...subtypesOf(model)].some(({ options }) => options.writes?.[name]);
+}
+
+/** Calls the functions in `writes` for the records of a batch. */
+export class Hooks {
+  /** `applyFor` gives the means of writing for the function that it names. */
+  constructor(
+    private readonly transaction: WriteTransaction,
+    private readonly applyFor: (caller: string) => Apply,
+  ) {}
+
+  /** The rules run side by side, so that their lookups share batches. */
+  async checkRules(batch: Batch): Promise<void> {
+    const { model, action, writes } = batch;
+    if (model.options.writes?.[action] === true && subtypesOf(model).length === 0) return;
+    const results = await this.#callEach(batch, action, undefined, (write, contextOf) =>
+      isWriteRuleMet(model, action, write.stored, () =>
+        contextOf({ input: write.input, record: write.stored }),
+      ),
+    );
+    const refused = writes
+      .filter((_, index) => !results[index])
+      .map(({ change }) => change.input.format.path);
+    throwIfFaults([...new Set(refused)].map((path) => forbiddenWrite(model, action, path)));
+  }
+
+  /**
+   * Adds each hook's values to its write. A hook that looks at the table must find the records before its own, so
+   * `storeUpTo` is then called with its index.
+   */
+  async runBefore(batch: Batch, storeUpTo: (index: number) => Promise<void>): Promise<void> {
+    const { model, action } = batch;
+    await this.#callEach(batch, "before", storeUpTo, async (write, contextOf) => {
+      for (const hook of hooksOf(model, write.stored, "before")) {
+        const given = await hook(contextOf({ action, input: write.input, record: write.stored }));
+        write.values = lastOfEachColumn([...write.values, ...columnValues(batch, given)]);
+      }
+    });
+  }
+
+  async runAfter(batch: Batch): Promise<void> {
+    const { model, action } = batch;
+    await this.#callEach(
+      batch,
+      "after",
+      () => Promise.resolve(),
+      async ({ input, record, stored }, contextOf) => {
+        for (const hook of record ? hooksOf(model, record, "after") : [])
+          await hook(contextOf({ action, input, record, previous: stored }));
+      },
+    );
+  }
+
+  scheduleAfterCommit({ model, action, writes }: Batch): void {
+    const { transaction } = this;
+    for (const write of writes) {
+      for (const hook of write.record ? hooksOf(model, write.record, "afterCommit") : []) {
+        transaction.afterCommit(() => {
+          const members = { action, input: write.input, record: write.record, previous: write.stored };
+          return hook(Object.assign(new RequestContext(transaction.execution), members));
+        });
+      }
+    }
+  }
+
+  /**
+   * Starts a function for each write, and waits for all, so that none goes on after a failure. With `beforeTableUse`,
+   * they take turns: one that reads or changes rows waits for the earlier ones, and cannot lose their updates.
+   */
+  async #callEach<T>(
+    { model, writes }: Batch,
+    name: string,
+    beforeTableUse: ((index: number) => Promise<void>) | undefined,
+    call: (write: Write, contextOf: ContextOf) => Awaitable<T>,
+  ): Promise<T[]> {
+    const { transaction } = this;
+    const queue = new CallQueue(this.applyFor(`${model.name}.${name}`));
+    let earlier: Promise<unknown> = Promise.resolve();
+    const outcomes = writes.map((write, index) => {
+      const turn = earlier;
+      const waitForTurn = async (source: Source | undefined): Promise<void> => {
+        await turn;
+        if (!source || isSameSource(source, model.source)) await queue.run(() => beforeTableUse!(index));
+      };
+      const access = { transaction, queue, model, waitForTurn: beforeTableUse && waitForTurn };
+      const outcome = this.#callOne(access, (contextOf) => call(write, contextOf));
+      if (beforeTableUse) (earlier = turn.then(() => outcome).then(valueOf)).catch(ignore);
+      return outcome;
+    });
+    const results = (
+      outcomes.some(isPromiseLike) ? await Promise.all(outcomes) : (outcomes as Outcome<T>[])
+    ).map(valueOf);
+    transaction.throwIfFailed();
+    return results;
+  }
+
+  #callOne<T>(
+    access: TransactionAccess,
+    call: (contextOf: ContextOf) => Awaitable<T>,
+  ): Awaitable<Outcome<T>> {
+    let tx: UserTransaction | undefined;
+    let facade: object | undefined;
+    let isOver = false;
+    const getTx = (): object => {
+      tx ??= new UserTransaction(access);
+      if (isOver) void tx.close();
+      return (facade ??= tx.facade);
+    };
+    const contextOf: ContextOf = (members) =>
+      Object.defineProperty(Object.assign(new RequestContext(this.transaction.execution), members), "tx", {
+        get: getTx,
+        enumerable: true,
+      });
+    const end = (outcome: Outcome<T>): Awaitable<Outcome<T>> => {
+      if (tx) return tx.close().then(() => outcome);
+      isOver = true;
+      return outcome;
+    };
+    const fail = (error: unknown): Awaitable<Outcome<T>> => end(new Failure(error));
+    try {
+      const result = call(contextOf);
+      return isPromiseLike(result) ? result.then(end, fail) : end(result);
+    } catch (error) {
+      return fail(error);
+    }
+  }
+}
+
+/** A subtype often spreads its base's `writes` into its own, and that hook runs once. */
+function hooksOf(model: Model, record: object | undefined, name: HookName): Iterable<Hook> {
+  return new Set(
+    writingModels(model, record).flatMap(({ options }) => (options.writes?.[name] as Hook | undefined) ?? []),
+  );
+}
+
+/** What a `before` hook gave. */
+function columnValues({ model, action }: Batch, given: unknown): Assignment[] {
+  const mistake = (what: string): SerigraphError => new SerigraphError(`${model.name}: \`before\` ${what}.`);
+  if (given === undefined || given === null) return [];
+  if (!isPlainObject(given))
+    throw mistake(`must give an object of column values or nothing, but gave ${kindOf(given)}`);
+  return Object.entries(given).flatMap(([name, value]) => {
+    const column = model.column(name);
+    if (value === undefined) return [];
+    if (column.isComputed) throw mistake(`cannot set "${name}", which is computed`);
+    if (action !== "create" && [...model.key, ...model.idColumns].some((part) => part.name === name))
+      throw mistake(`cannot change "${name}", which identifies the record`);
+    if (!isStorable(column, value))
+      throw mistake(`must give a value for "${name}", and not an expression or a promise`);
+    return { column, value: asStored(column, value) };
+  });
+}
+
+function isStorable({ type }: Column, value: unknown): boolean {
+  if (!isObject(value)) return typeof value !== "function";
+  const isCustom = type !== undefined && kindOfType(type) === "custom" && !isPromiseLike(value);
+  return isCustom || value instanceof Date || value instanceof Uint8Array || isPlainObject(value);
+}
+
+/** A `stored` enum may be given by its shown value too, as in a rule. */
+function asStored({ type }: Column, value: unknown): unknown {
+  if (!type) return value;
+  const isStored = !isList(value) && [...(storageOf(type)?.values() ?? [])].includes(value as EnumValue);
+  return isStored ? value : toStoredValue(type, value);
+}

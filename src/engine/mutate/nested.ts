@@ -1,0 +1,180 @@
+import { quote } from "../../errors/describe.js";
+import { type InputFault, invalid, throwIfFaults } from "../../errors/input-error.js";
+import { identityOf } from "../../model/identity.js";
+import type { Association } from "../../model/model.js";
+import { inverseOf, isNested, parentKeyColumns, writeOf } from "../../model/writable.js";
+import { conjunctsOf } from "../../sources/contract/condition.js";
+import { canonicalKey, readKey } from "../../sources/contract/key.js";
+import type { Assignment, WriteAction } from "../../sources/contract/mutator.js";
+import type { Rows } from "../../sources/contract/source.js";
+import { kindOfType } from "../../types/type.js";
+import { groupBy } from "../../util/lists.js";
+import { type Criteria, STORED_RECORDS } from "../arguments/criteria.js";
+import { associationRule } from "../authorize/row-rules.js";
+import { isWriteAllowed } from "../authorize/write-rules.js";
+import { associatedRecords } from "../fetch/associations.js";
+import { findRecords } from "../fetch/records.js";
+import type { Execution } from "../request/execution.js";
+import { valueOf } from "../request/outcome.js";
+import { type CheckedChange, denied, type InputField } from "./input.js";
+import { noSuchRecord } from "./links.js";
+import { isOfNamedType } from "./raw-input.js";
+import { readLocked } from "./read-locked.js";
+import { attachmentTo } from "./relink.js";
+import { type Batch, Write } from "./write.js";
+
+// Turns the items of nested input into batches of writes, one level and association at a time.
+
+/** One item, with the write in whose input it stands. */
+export interface NestedItem {
+  readonly owner: Write;
+  readonly entry: InputField;
+  readonly change: CheckedChange;
+}
+
+export interface NestedBatch extends Batch {
+  /** One for each write. */
+  readonly items: readonly NestedItem[];
+}
+
+/** The types of key that a filter finds exactly. */
+const PLAIN_KEYS = ["id", "integer", "bigint", "string", "uuid"];
+
+export function nestedItemsOf(writes: readonly Write[]): Map<Association, NestedItem[]> {
+  const items: NestedItem[] = [];
+  for (const owner of writes) {
+    for (const entry of owner.change.entries)
+      if (isNested(entry.field))
+        for (const change of entry.value as CheckedChange[]) items.push({ owner, entry, change });
+  }
+  return groupBy(items, ({ entry }) => entry.field as Association);
+}
+
+/** Finds and locks the records that the items name. `parentOf` gives an owner's record, if it exists yet. */
+export async function nestedBatches(
+  execution: Execution,
+  field: Association,
+  items: readonly NestedItem[],
+  parentOf: (owner: Write) => object | undefined,
+): Promise<Record<WriteAction, NestedBatch>> {
+  const model = field.targets[0]!;
+  const stored = await findOwn(
+    execution,
+    field,
+    items.filter(({ change }) => change.target),
+    parentOf,
+  );
+  const batchOf = (action: WriteAction, attach?: (owner: Write) => Write["attachment"]): NestedBatch => {
+    // An item that has nothing but its id changes nothing.
+    const some = items.filter(
+      ({ change }) => change.action === action && (action !== "update" || change.input.entries.length > 0),
+    );
+    const writes = some.map((item) => new Write(item.change, stored.get(item), attach?.(item.owner)));
+    return { model, action, writes, items: some, nestedIn: field };
+  };
+  const created = items.filter(({ change }) => change.action === "create");
+  await checkRoomFor(execution, field, created, parentOf);
+  const scope = created.length > 0 ? scopeValues(execution, field) : [];
+  const attach = (owner: Write): Write["attachment"] => {
+    if (parentKeyColumns(field).length === 0) return { values: scope, input: {} };
+    const { values, input } = attachmentTo(field, parentOf(owner));
+    return { values: [...scope, ...values], input };
+  };
+  return { delete: batchOf("delete"), update: batchOf("update"), create: batchOf("create", attach) };
+}
+
+/** A record of another parent is refused in the same words as one that is hidden, or that does not exist. */
+async function findOwn(
+  execution: Execution,
+  field: Association,
+  items: readonly NestedItem[],
+  parentOf: (owner: Write) => object | undefined,
+): Promise<Map<NestedItem, object>> {
+  const own = new Map<NestedItem, object>();
+  if (items.length === 0) return own;
+  const model = field.targets[0]!;
+  const ids = items.map(({ change }) => change.target!.id);
+  const found = await readLocked(execution, model, (criteria) =>
+    findRecords(execution, model, ids, criteria),
+  );
+  const parents = [...new Set(items.flatMap(({ owner }) => parentOf(owner) ?? []))];
+  const lists = await associatedRecords(
+    execution,
+    field,
+    parents,
+    among(
+      field,
+      found.filter((each) => each !== null),
+    ),
+  );
+  const children = new Map(
+    parents.map((parent, index) => [
+      parent,
+      new Set(valueOf(lists[index]!).map((each) => identityOf(model, each))),
+    ]),
+  );
+  const named = new Set<unknown>();
+  const faults: InputFault[] = [];
+  for (const [index, item] of items.entries()) {
+    const { target, input } = item.change;
+    const record = found[index];
+    const identity = record && identityOf(model, record);
+    if (
+      !record ||
+      !children.get(parentOf(item.owner)!)?.has(identity!) ||
+      !isOfNamedType(target!, model, record)
+    )
+      faults.push(noSuchRecord(model, target!.id, target!.path, input.format, ` in ${field.name}`));
+    else if (named.has(identity))
+      faults.push(invalid(target!.path, `The ${model.name} ${quote(target!.id)} is given twice.`));
+    else own.set(item, record);
+    named.add(identity);
+  }
+  throwIfFaults(faults);
+  return own;
+}
+
+/** Reads no more of a long list than these records, where their key allows that. */
+function among({ targets: [target] }: Association, records: Rows): Criteria {
+  const { key } = target!;
+  if (key.length !== 1 || !PLAIN_KEYS.includes(kindOfType(key[0]!.type!))) return STORED_RECORDS;
+  const operand = records.map((record) => readKey(key, record));
+  const where = { kind: "compare", column: key[0]!, operator: "in", operand } as const;
+  return { ...STORED_RECORDS, where, signature: `among ${canonicalKey(operand)}` };
+}
+
+/** A new record is attached as if its own link to the parent had been sent, and never displaces another. */
+async function checkRoomFor(
+  execution: Execution,
+  field: Association,
+  items: readonly NestedItem[],
+  parentOf: (owner: Write) => object | undefined,
+): Promise<void> {
+  if (items.length === 0 || field.relationship === "belongsTo") return;
+  const inverse = inverseOf(field);
+  if (inverse && writeOf(inverse)?.allow && !isWriteAllowed(execution, inverse))
+    throwIfFaults([denied({ field: inverse, path: items[0]!.change.input.format.path })]);
+  const existing = field.many ? [] : items.filter(({ owner }) => owner.stored);
+  if (existing.length === 0) return;
+  const lists = await associatedRecords(
+    execution,
+    field,
+    existing.map(({ owner }) => parentOf(owner)!),
+    STORED_RECORDS,
+  );
+  const message = `This ${field.owner.name} has its ${field.name} already. Send that record's id to change it.`;
+  throwIfFaults(
+    existing
+      .filter((_, index) => valueOf(lists[index]!).length > 0)
+      .map(({ entry }) => invalid(entry.path, message, "CONFLICT", 409)),
+  );
+}
+
+/** The values that an association's `rows` demands of every record, such as the type of a polymorphic owner. */
+function scopeValues(execution: Execution, field: Association): Assignment[] {
+  return conjunctsOf(associationRule(execution, field, field.targets[0]!)).flatMap((part) =>
+    part.kind === "compare" && part.operator === "eq" && !part.column.isComputed && !part.column.aggregate
+      ? { column: part.column, value: part.operand }
+      : [],
+  );
+}

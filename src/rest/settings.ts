@@ -1,0 +1,8 @@
+import type { IdempotencyOptions } from "./write/idempotency.js";
+
+/** The gateway's options that concern REST alone. */
+export interface RestSettings {
+  /** The query parameters that the application reads itself, in `scope`. */
+  readonly parameters?: readonly string[] | undefined;
+  readonly idempotency?: IdempotencyOptions | undefined;
+}

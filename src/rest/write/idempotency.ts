@@ -1,0 +1,103 @@
+import { transact } from "../../engine/mutate/apply.js";
+import type { Execution } from "../../engine/request/execution.js";
+import { kindOf } from "../../errors/describe.js";
+import { RequestError, SerigraphError } from "../../errors/errors.js";
+import type { Place, Problems } from "../../errors/problems.js";
+import type { HttpRequest, HttpResponse } from "../../http/message.js";
+import { checkFunctions } from "../../model/field-common.js";
+import type { Context } from "../../sources/contract/context.js";
+import type { Source } from "../../sources/contract/source.js";
+import { isObject, withSortedMembers } from "../../util/objects.js";
+import { sha256 } from "../../util/sha256.js";
+import { ResponseStore } from "./response-store.js";
+
+// https://datatracker.ietf.org/doc/draft-ietf-httpapi-idempotency-key-header/
+
+export interface IdempotencyOptions {
+  /**
+   * A table in the database that you write to, with the text columns `id` (its key), `request` and `response`,
+   * and the time `created_at`.
+   */
+  readonly source: Source;
+  /** Returns who is calling, such as a user's id. Each caller has keys of their own. */
+  readonly caller: (context: Context) => string | number | bigint | null | undefined;
+}
+
+const HEADER = "Idempotency-Key";
+const MAX_KEY_LENGTH = 255;
+
+export function checkIdempotency(
+  place: Place,
+  options: IdempotencyOptions | undefined,
+  problems: Problems,
+): void {
+  if (options === undefined) return;
+  const fix = 'Write `{ source: table(db, "idempotency_keys"), caller: ({ scope }) => scope.userId }`.';
+  if (!isObject(options)) return problems.add(place, "It must be an object.", fix);
+  const { source, caller } = options as Partial<IdempotencyOptions>;
+  problems.checkOptions(place, options, ["source", "caller"]);
+  checkFunctions(place, { caller: caller ?? null }, ["caller"], problems);
+  if (!source?.mutator?.savepoint || source.mutator.lacks?.("create"))
+    problems.add(place, "`source` must be a `table`, or a `memory` source that can change.", fix);
+}
+
+/**
+ * Responds to a write, unless its caller has sent it before under the same key. The key is stored last, so two
+ * requests may run at once. Its primary key then lets one commit, and the other is undone and gets the same response.
+ */
+export async function respondOnce(
+  options: IdempotencyOptions | undefined,
+  execution: Execution,
+  request: HttpRequest,
+  body: unknown,
+  respond: () => Promise<HttpResponse>,
+): Promise<HttpResponse> {
+  const header = options && request.header(HEADER.toLowerCase());
+  if (!options || header === undefined) return respond();
+  const store = new ResponseStore(execution, options.source);
+  const id = await sha256(JSON.stringify([callerOf(options, execution), keyIn(header)]));
+  const fingerprint = await sha256(JSON.stringify([request.method, request.url, body], withSortedMembers));
+  const replay = async (): Promise<HttpResponse | undefined> => {
+    const stored = await execution.run(() => store.find(id));
+    if (!stored) return undefined;
+    if (stored.request !== fingerprint) {
+      const message = `This ${HEADER} was used for another request. Send a new key.`;
+      throw new RequestError(message, { status: 422, code: "IDEMPOTENCY_KEY_REUSED", header: HEADER });
+    }
+    return { ...stored.response, headers: { ...stored.response.headers, "idempotent-replayed": "true" } };
+  };
+
+  const earlier = await replay();
+  if (earlier) return earlier;
+  let response: HttpResponse | undefined;
+  try {
+    return await transact(execution, async (transaction) => {
+      await transaction.enter(options.source.mutator!);
+      response = await respond();
+      await store.add(transaction, id, { request: fingerprint, response });
+      return response;
+    });
+  } catch (error) {
+    response?.release?.();
+    // The write itself may have failed because of its twin, as when that has deleted the record.
+    const twin = execution.cancellation.stopped ? undefined : await replay();
+    if (twin) return twin;
+    throw error;
+  }
+}
+
+/** The draft has the key in quotes, and most clients send it without. */
+function keyIn(header: string): string {
+  const key = header.trim().replace(/^"(.*)"$/, "$1");
+  if (key.length > 0 && key.length <= MAX_KEY_LENGTH) return key;
+  throw new RequestError(`${HEADER} must have 1 to ${MAX_KEY_LENGTH} characters.`, { header: HEADER });
+}
+
+function callerOf({ caller }: IdempotencyOptions, { context }: Execution): string {
+  const name = caller(context);
+  if (name === undefined || name === null)
+    throw new RequestError(`Only a caller who is signed in can send an ${HEADER}.`, { header: HEADER });
+  // All objects and promises would have one text, and so be one caller.
+  if (["string", "number", "bigint"].includes(typeof name)) return String(name);
+  throw new SerigraphError(`\`idempotency.caller\` must give a text or a number, but gave ${kindOf(name)}.`);
+}
