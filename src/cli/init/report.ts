@@ -1,4 +1,4 @@
-import { groupBy } from "../group-by.js";
+import { groupBy } from "../../util/lists.js";
 import { literal } from "../project/code.js";
 import { listUpTo } from "../terminal.js";
 import { type Sampler, STATEMENT_SECONDS } from "./introspect/sampler.js";

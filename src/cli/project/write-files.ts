@@ -1,6 +1,6 @@
 import { lstatSync, mkdirSync, writeFileSync } from "node:fs";
 import { dirname, join } from "node:path";
-import { groupBy } from "../group-by.js";
+import { groupBy } from "../../util/lists.js";
 import { CommandError, listUpTo, type Terminal } from "../terminal.js";
 
 /** File contents by path. Paths use forward slashes and are relative to the project. */

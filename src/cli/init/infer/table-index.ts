@@ -1,5 +1,5 @@
 import { Inflector } from "../../../naming/inflector.js";
-import { groupBy } from "../../group-by.js";
+import { groupBy } from "../../../util/lists.js";
 import { plural, singular, wordsOf } from "../../project/words.js";
 import type { Table } from "../schema.js";
 

@@ -1,5 +1,5 @@
 import { backtickQuote } from "../../../sources/sql/dialects/mysql/quoting.js";
-import { groupBy } from "../../group-by.js";
+import { groupBy } from "../../../util/lists.js";
 import { type Progress, withProgress } from "../../progress.js";
 import { literal } from "../../project/code.js";
 import { CommandError, messageOf } from "../../terminal.js";

@@ -1,5 +1,5 @@
 import { didYouMean } from "../../../errors/suggest.js";
-import { groupBy } from "../../group-by.js";
+import { groupBy } from "../../../util/lists.js";
 import { type Progress, withProgress } from "../../progress.js";
 import { literal } from "../../project/code.js";
 import { CommandError } from "../../terminal.js";

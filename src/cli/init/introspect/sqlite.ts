@@ -1,7 +1,7 @@
 import type { Database } from "better-sqlite3";
 import { doubleQuote } from "../../../sources/sql/dialects/standard/syntax.js";
 import type { TimeFormat } from "../../../sources/sql/query/time-format.js";
-import { groupBy } from "../../group-by.js";
+import { groupBy } from "../../../util/lists.js";
 import { type Progress, withProgress } from "../../progress.js";
 import { literal } from "../../project/code.js";
 import { defaultIn, type Exists, provenFormat } from "../../project/time-formats.js";

@@ -1,5 +1,5 @@
 import { upperFirst } from "../../../naming/case.js";
-import { groupBy } from "../../group-by.js";
+import { groupBy } from "../../../util/lists.js";
 import {
   camelCase,
   NameAllocator,
