@@ -1,5 +1,5 @@
 import type { Context, Untyped } from "../sources/contract/context.js";
-import type { TriggerError, WriteAction } from "../sources/contract/mutator.js";
+import type { TriggerError } from "../sources/contract/mutator.js";
 import type { ColumnName } from "../sources/functions/function-source.js";
 import type { Unwidened } from "../types/type.js";
 import type { Awaitable } from "../util/promises.js";
@@ -42,61 +42,79 @@ export interface WriteRuleContext<Stored> extends WriteContext<Stored> {
   readonly tx: Transaction;
 }
 
-// In the interfaces below, `in out` lets the compiler compare `Declared` itself, and not the inputs made from it.
-// So a function that was typed before the fields were read, when `Declared` was `any`, still fits afterwards.
+// In the interfaces below, `Row` and `Declared` give `input` its type. With `in out`, the compiler compares those
+// two, and not the inputs made from them. So a function that was typed while either was `any` fits afterwards.
 
-interface Writing<Row, in out Declared, in out Action> extends Context {
-  /**
-   * The checked input by field name, with defaults filled in. An association is an id as a string, a list of
-   * ids or null. It is empty for a delete.
-   */
+interface Writing<Action, Stored, in out Row, in out Declared> extends Context {
   readonly input: ReceivedInput<Row, Declared, Action extends "create" ? "create" : "update">;
+  readonly record: Stored;
 }
 
-interface RuleContext<Row, in out Declared, in out Action> extends Writing<Row, Declared, Action> {
-  /** The stored record, before the write. It is `undefined` for a create. */
-  readonly record: Action extends "create" ? undefined : Row;
-  /** The write's transaction. */
-  readonly tx: Transaction;
-}
-
-interface BeforeContext<Row, in out Declared, in out Action> extends RuleContext<Row, Declared, Action> {
-  /** `"create"`, `"update"` or `"delete"`. */
-  readonly action: Action;
-}
-
-interface AfterCommitContext<Row, in out Declared, in out Action> extends Writing<Row, Declared, Action> {
-  /** `"create"`, `"update"` or `"delete"`. */
-  readonly action: Action;
-  /** The record as it is stored. For a delete, it is the record as it was. */
-  readonly record: Row;
-  /** The record before the write. It is `undefined` for a create. */
-  readonly previous: Action extends "create" ? undefined : Row;
-}
-
-interface AfterContext<Row, in out Declared, in out Action> extends AfterCommitContext<
+interface RuleContext<Action, Stored, in out Row, in out Declared> extends Writing<
+  Action,
+  Stored,
   Row,
-  Declared,
-  Action
+  Declared
 > {
-  /** The write's transaction. */
   readonly tx: Transaction;
 }
 
-type Hooked<Row, Declared, Hook, Action = WriteAction> = Action extends unknown
-  ? Hook extends "before"
-    ? BeforeContext<Row, Declared, Action>
-    : Hook extends "after"
-      ? AfterContext<Row, Declared, Action>
-      : AfterCommitContext<Row, Declared, Action>
-  : never;
+interface Before<Action, Stored, in out Row, in out Declared> extends RuleContext<
+  Action,
+  Stored,
+  Row,
+  Declared
+> {
+  readonly action: Action;
+}
+
+interface AfterCommit<Action, Stored, in out Row, in out Declared> extends Writing<
+  Action,
+  Stored,
+  Row,
+  Declared
+> {
+  readonly action: Action;
+  readonly previous: Action extends "create" ? undefined : Stored;
+}
+
+interface After<Action, Stored, in out Row, in out Declared> extends AfterCommit<
+  Action,
+  Stored,
+  Row,
+  Declared
+> {
+  readonly tx: Transaction;
+}
+
+type BeforeContext<Stored, Declared, Row = Stored> =
+  | Before<"create", undefined, Row, Declared>
+  | Before<"update", Stored, Row, Declared>
+  | Before<"delete", Stored, Row, Declared>;
+
+type AfterContext<Stored, Declared, Row = Stored> =
+  | After<"create", Stored, Row, Declared>
+  | After<"update", Stored, Row, Declared>
+  | After<"delete", Stored, Row, Declared>;
+
+type AfterCommitContext<Stored, Declared, Row = Stored> =
+  | AfterCommit<"create", Stored, Row, Declared>
+  | AfterCommit<"update", Stored, Row, Declared>
+  | AfterCommit<"delete", Stored, Row, Declared>;
 
 /**
  * The context that a hook in a serializer's `writes` receives. It adds `action`, `input`, `record`, `previous`
- * and `tx` to `Context`. Check `action` to narrow `previous`, which is `undefined` for a create.
+ * and `tx` to `Context`. The first type argument is the record. The second names the hook, and defaults to
+ * `"after"`.
  *
- * The second type argument names the hook, and defaults to `"after"`. `"afterCommit"` has no `tx`. `"before"`
- * has no `previous`, and its `record` is `undefined` for a create.
+ * `action` is `"create"`, `"update"` or `"delete"`. Check it to narrow the types of the other members. `input`
+ * is the checked input, as a rule receives it.
+ *
+ * In `after` and `afterCommit`, `record` is the stored record, and for a delete the record as it was. `previous`
+ * is the record before the write, which is `undefined` for a create. `afterCommit` has no `tx`.
+ *
+ * In `before`, `record` is the record before the write, which is `undefined` for a create. There is no
+ * `previous`.
  *
  * @example
  * function logRename({ action, record, previous }: HookContext<{ title: string }>) {
@@ -104,11 +122,11 @@ type Hooked<Row, Declared, Hook, Action = WriteAction> = Action extends unknown
  * }
  * serializer("LoggedPost", { extends: Post, writes: { update: true, after: logRename } });
  */
-export type HookContext<Row, Hook extends "before" | "after" | "afterCommit" = "after"> = Hooked<
-  Row,
-  Untyped,
-  Hook
->;
+export type HookContext<Row, Hook extends "before" | "after" | "afterCommit" = "after"> = {
+  before: BeforeContext<Row, Untyped, Untyped>;
+  after: AfterContext<Row, Untyped, Untyped>;
+  afterCommit: AfterCommitContext<Row, Untyped, Untyped>;
+}[Hook];
 
 /**
  * The compiler compares no result with `any`, as it would with `unknown`. That comparison is circular where a
@@ -122,26 +140,26 @@ export interface Writes<Row, Declared = Untyped, Result = unknown> {
    * Who may create records: `true` for every caller, or a function that returns whether this caller may. The
    * function runs inside the transaction and may be async.
    */
-  readonly create?: WriteRule<RuleContext<Row, Declared, "create">>;
+  readonly create?: WriteRule<RuleContext<"create", undefined, Row, Declared>>;
   /** Who may update a record, given like `create`. The function also receives the stored `record`. */
-  readonly update?: WriteRule<RuleContext<Row, Declared, "update">>;
+  readonly update?: WriteRule<RuleContext<"update", Row, Row, Declared>>;
   /** Who may delete a record, given like `update`. */
-  readonly delete?: WriteRule<RuleContext<Row, Declared, "delete">>;
+  readonly delete?: WriteRule<RuleContext<"delete", Row, Row, Declared>>;
   /**
    * Runs inside the transaction, after the rule and before the record is written. Returns more values to store,
    * by column name, or nothing. They replace those from the input. It may be async.
    */
-  readonly before?: (context: Hooked<Row, Declared, "before">) => CheckedValues<Row, Result>;
+  readonly before?: (context: BeforeContext<Row, Declared>) => CheckedValues<Row, Result>;
   /**
    * Runs inside the transaction, once the record, its links and its nested records are written. It may be async.
    * If it throws, the transaction is rolled back.
    */
-  readonly after?: (context: Hooked<Row, Declared, "after">) => Untyped;
+  readonly after?: (context: AfterContext<Row, Declared>) => Untyped;
   /**
    * Runs after the commit and before the response, and never for a write that was rolled back. It may be async.
    * If it throws, the write is kept and `onError` receives the error.
    */
-  readonly afterCommit?: (context: Hooked<Row, Declared, "afterCommit">) => Untyped;
+  readonly afterCommit?: (context: AfterCommitContext<Row, Declared>) => Untyped;
   /**
    * A nullable timestamp column that a delete sets, in place of removing the row. Every serializer of the
    * table then hides such rows, except one with `softDelete: false`, which also deletes them for good.

@@ -138,7 +138,7 @@ export const STAND_INS = new Map<string, readonly string[]>([
   ["CheckedRule", RULE],
   ["CheckedValues", ["Partial<Row>", "undefined", "Promise<…>"]],
   ["OwnTransaction", ["Kysely.Transaction"]],
-  ["Hooked", ["HookContext"]],
+  ...["BeforeContext", "AfterContext", "AfterCommitContext"].map((name) => [name, ["HookContext"]] as const),
   ["RuleContext", ["WriteRuleContext"]],
   ["SentInput", ["object"]],
   ["StandardSchema", ["StandardSchemaV1"]],

@@ -263,6 +263,18 @@ describe("a function that is declared apart", () => {
     });
   });
 
+  it("fits whatever the associations of its columns take", () => {
+    const after = ({ input }: HookContext<{ project_id: number; reviewer_id: number | null }>) =>
+      expectTypeOf(input.project).toBeAny();
+    serializer("A", {
+      source,
+      fields: (f) => ({
+        reviewer: f.belongsTo(() => User, { foreignKey: "reviewer_id", write: { nested: true } }),
+      }),
+      writes: { after },
+    });
+  });
+
   it("must suit the record and the hook", () => {
     // @ts-expect-error -- a user has no owner
     serializer("A", { extends: User, writes: { update: isOwner } });
