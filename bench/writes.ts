@@ -32,7 +32,8 @@ async function time(write: Writer): Promise<number> {
 async function verify(name: string, write: Writer): Promise<string[]> {
   await empty();
   const result = await write();
-  const sent = statements.splice(0);
+  // A table's catalog is read once in several seconds, by whichever request comes first.
+  const sent = statements.filter((sql) => !sql.startsWith("/* serigraph catalog */"));
   const text = typeof result === "string" ? result : JSON.stringify(result);
   assert.deepEqual(
     text.match(/(?<="title":")[^"]+/g) ?? text,
@@ -57,8 +58,6 @@ try {
   const writers = { ...byHand(db), ...Object.fromEntries(ours) };
   const counts: Record<string, number> = {};
   for (const [name, write] of Object.entries(writers)) {
-    // A table's first request also asks the catalog about it.
-    await verify(name, write);
     const sent = await verify(name, write);
     counts[name] = sent.length;
     if (values.sql) console.log([name, ...sent.map((sql) => `  ${sql.slice(0, 200)}`)].join("\n"));
