@@ -187,18 +187,17 @@ export type SentInput<S, Action extends InputAction> =
   unknown extends FieldsOf<S> ? Readonly<Record<string, unknown>> : Members<FieldsOf<S>, Action, "sent">;
 
 type Camel<Name> = Name extends `${infer First}_${infer Rest}` ? `${First}${Capitalize<Camel<Rest>>}` : Name;
-type Stem<Column> = Column extends `${infer Name}_id` | `${infer Name}Id` ? Name : never;
 
 /** The names that an association by this column usually has. With a type column beside it, it is polymorphic. */
-type LinkName<Row, Column> = [
-  Extract<keyof Row, Stem<Column> | Camel<Stem<Column>> | `${Stem<Column>}${"_type" | "Type"}`>,
-] extends [never]
-  ? Stem<Column> | Camel<Stem<Column>>
+type LinkName<Columns, Column> = Column extends `${infer Name}_id` | `${infer Name}Id`
+  ? [Columns & (Name | Camel<Name> | `${Name}_type` | `${Name}Type`)] extends [never]
+    ? Name | Camel<Name>
+    : never
   : never;
 
 /** What a record's columns say of its input: for `author_id`, that `author` is an id. */
 type GuessedInput<Row, Action> = Readonly<Record<string, Untyped>> & {
-  readonly [Column in keyof Row as LinkName<Row, Column>]-?:
+  readonly [Column in keyof Row as LinkName<keyof Row, Column>]-?:
     string | (null extends Row[Column] ? null | undefined : Action extends "create" ? never : undefined);
 };
 
