@@ -170,7 +170,7 @@ function unlinkableReason(association: Association): string | undefined {
   if (finder.by !== "foreignKey" && finder.by !== "ids") return "it has no `foreignKey`";
   const unnamed = targets.find(({ idColumns }) => idColumns.length === 0);
   if (unnamed) return `${unnamed.name} has no id`;
-  if (isNested(association)) {
+  if (isNested(association) && !association.isUnion) {
     if (!WRITE_ACTIONS.some((action) => supportsAction(target, action)))
       return `it is \`nested\`, and ${target.name} has no \`writes\``;
     if (!sharesTransaction(target.source!)) return unshared;

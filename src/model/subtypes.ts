@@ -4,6 +4,9 @@ import type { Model } from "./model.js";
 
 // Single-table inheritance: which model shows a record.
 
+/** Drivers give some integers as text. */
+const INTEGER = /^-?\d+$/;
+
 /** The models that show some of this one's records in its place. */
 export function subtypesOf(model: Model): readonly Model[] {
   return model.hierarchy?.base === model ? [...new Set(model.hierarchy.subtypes.values())] : [];
@@ -19,9 +22,10 @@ export function subtypeFor(model: Model, record: object): Model {
   const value = hierarchy?.base === model ? (hierarchy.column.read(record) ?? null) : null;
   if (value === null) return model;
   const { subtypes, column } = hierarchy!;
-  const subtype = subtypes.get(String(canonicalKey(value)));
+  const name = String(canonicalKey(value));
+  const subtype = subtypes.get(name);
   // Otherwise no record would be of any subtype, and none of their rules would apply.
-  if (!subtype && typeof value === "number" && ![...subtypes.keys()].some((key) => /^-?\d+$/.test(key))) {
+  if (!subtype && INTEGER.test(name) && ![...subtypes.keys()].some((key) => INTEGER.test(key))) {
     throw new SerigraphError(
       `The \`subtypes\` of ${model.name} have names, but "${column.name}" holds numbers. Declare it as a \`stored\` enum.`,
     );

@@ -47,8 +47,11 @@ describe("`subtypes`", () => {
     ]);
   });
 
-  it("shows no record when they have names and the type column holds numbers", async () => {
-    const { Animal } = animals({}, () => ({ typeColumn: "age" }));
+  it.each([1, 1n, "1"])("shows no record when they have names and the type column holds %o", async (age) => {
+    const { Animal } = animals({}, () => ({
+      source: memory([{ id: 1, name: "n", age }]),
+      typeColumn: "age",
+    }));
     const { gateway, faults } = openProtocols({ resources: [Animal] });
     const response = await gateway.fetch(new Request("http://localhost/animals"));
     expect(response.status).toBe(500);

@@ -86,9 +86,13 @@ describeJournal("Atomic operations", ({ atomic, send, rows, column, tagsOf, inVa
   });
 
   it("leave everything as it was when they cross a limit", async () => {
-    const many = Array.from({ length: 260 }, () => ({
+    // Operations of different types share no batch.
+    const many = Array.from({ length: 260 }, (_, index) => ({
       op: "add",
-      data: { type: "users", attributes: { name: "x" } },
+      data:
+        index % 2
+          ? { type: "users", attributes: { name: "x" } }
+          : { type: "posts", attributes: { title: `${index}` } },
     }));
     expect((await inVain(() => atomic(...many))).body.errors[0].meta).toEqual({ limit: "sourceCalls" });
   });

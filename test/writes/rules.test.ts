@@ -130,8 +130,23 @@ describeJournal("Rules on writes", (journal) => {
     ]);
   });
 
+  it("wait for an async rule", async () => {
+    const Tag = serializer("Tag", {
+      source: sources.tags,
+      writes: { update: async () => false },
+      fields: (f) => ({ id: t.id, name: f.attribute(t.string, { write: true }) }),
+    });
+    const client = connect({ resources: [Tag] });
+    expect((await inVain(() => client.patch("/tags/1", { name: "x" }))).status).toBe(403);
+  });
+
   it.each([
-    ["an async rule", { writes: { update: async () => false } }, {}, "`writes.update` cannot be async"],
+    [
+      "a rule that rejects",
+      { writes: { update: () => Promise.reject(new Error("No answer")) } },
+      {},
+      "No answer",
+    ],
     ["an async `allow`", {}, { allow: async () => false }, "`write.allow` cannot be async"],
     ["a `validate` that gives a boolean", {}, { validate: () => false }, "must give a message or nothing"],
     ["a row rule that gives nothing", { rows: () => undefined }, {}, "must give true, false or a filter"],

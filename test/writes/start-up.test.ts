@@ -62,8 +62,9 @@ describe("Start-up", () => {
     ],
     ["it has no `foreignKey`", (f: any) => f.hasMany(() => Plain, { write: true }), {}],
     [
-      "it has several targets",
-      (f: any) => f.belongsTo(() => [Plain, Second], { foreignKey: "a", typeColumn: "b", write: true }),
+      "`nested` needs a single target",
+      (f: any) =>
+        f.belongsTo(() => [Plain, Second], { foreignKey: "a", typeColumn: "b", write: { nested: true } }),
       {},
     ],
     ["which has no `writes.update`", many(Plain), {}],

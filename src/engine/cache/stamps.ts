@@ -75,12 +75,18 @@ export function stampsOfId(model: Model, id: string | undefined): string[] {
 
 /** A record, and those that it belongs to: what is computed for them often counts it. */
 export function stampsOfChange(model: Model, record: object): string[] {
-  const parents = declaredAssociationsOf(model).flatMap(({ relationship, finder, targets }) => {
-    if (relationship !== "belongsTo" || finder.by !== "foreignKey") return [];
-    const key = readKey(finder.key, record);
-    return key === null ? [] : targets.map((target) => recordStamp(target, key));
-  });
-  return [...stampsOfKey(model, readKey(model.key, record)), ...parents];
+  const stamps = stampsOfKey(model, readKey(model.key, record));
+  for (const field of model.declaredFields.values()) {
+    if (
+      field.kind !== "association" ||
+      field.relationship !== "belongsTo" ||
+      field.finder.by !== "foreignKey"
+    )
+      continue;
+    const key = readKey(field.finder.key, record);
+    if (key !== null) for (const target of field.targets) stamps.push(recordStamp(target, key));
+  }
+  return stamps;
 }
 
 /** The database may pass a deletion on to the records that point at this one, and from those to others. */

@@ -14,7 +14,7 @@ import { Failure, type Outcome, valueOf } from "../request/outcome.js";
 import { RequestContext } from "../request/request-context.js";
 import { type Apply, CallQueue } from "./call-queue.js";
 import { type TransactionAccess, UserTransaction } from "./user-transaction.js";
-import { type Batch, lastOfEachColumn, type Write } from "./write.js";
+import { type Batch, forUser, lastOfEachColumn, type Write } from "./write.js";
 import type { WriteTransaction } from "./write-transaction.js";
 
 type HookName = "before" | "after" | "afterCommit";
@@ -41,7 +41,7 @@ export class Hooks {
     if (model.options.writes?.[action] === true && subtypesOf(model).length === 0) return;
     const results = await this.#callEach(batch, action, undefined, (write, contextOf) =>
       isWriteRuleMet(model, action, write.stored, () =>
-        contextOf({ input: write.input, record: write.stored }),
+        contextOf({ input: write.input, record: forUser(model, write.stored) }),
       ),
     );
     const refused = writes
@@ -58,7 +58,9 @@ export class Hooks {
     const { model, action } = batch;
     await this.#callEach(batch, "before", storeUpTo, async (write, contextOf) => {
       for (const hook of hooksOf(model, write.stored, "before")) {
-        const given = await hook(contextOf({ action, input: write.input, record: write.stored }));
+        const given = await hook(
+          contextOf({ action, input: write.input, record: forUser(model, write.stored) }),
+        );
         write.values = lastOfEachColumn([...write.values, ...columnValues(batch, given)]);
       }
     });
@@ -72,7 +74,9 @@ export class Hooks {
       () => Promise.resolve(),
       async ({ input, record, stored }, contextOf) => {
         for (const hook of record ? hooksOf(model, record, "after") : [])
-          await hook(contextOf({ action, input, record, previous: stored }));
+          await hook(
+            contextOf({ action, input, record: forUser(model, record), previous: forUser(model, stored) }),
+          );
       },
     );
   }
@@ -82,7 +86,12 @@ export class Hooks {
     for (const write of writes) {
       for (const hook of write.record ? hooksOf(model, write.record, "afterCommit") : []) {
         transaction.afterCommit(() => {
-          const members = { action, input: write.input, record: write.record, previous: write.stored };
+          const members = {
+            action,
+            input: write.input,
+            record: forUser(model, write.record),
+            previous: forUser(model, write.stored),
+          };
           return hook(Object.assign(new RequestContext(transaction.execution), members));
         });
       }

@@ -9,6 +9,7 @@ import {
   tryEncode,
   typesWithin,
 } from "../../types/type.js";
+import { memoize } from "../../util/memo.js";
 import { type Members, withSortedMembers } from "../../util/objects.js";
 
 // What a record says, when it is read again, of the write that was asked for.
@@ -36,18 +37,18 @@ export function holds(record: object, { column, value }: Assignment): boolean {
 export function isReadable(record: object, assignment: Assignment): boolean {
   const { column, value } = assignment;
   if (!column.type) return true;
-  const types = typesWithin(column.type);
   const stored = column.read(record) ?? null;
   if (tryEncode(column.type, stored) instanceof Mismatch) return false;
-  if (!types.some(({ definition }) => definition.coerced) || value === null || holds(record, assignment))
-    return true;
+  if (!isCoerced(column.type) || value === null || holds(record, assignment)) return true;
   // Text is often shown with more than is stored, as a file name is shown as its URL.
   if (kindOfType(column.type) === "string") return true;
-  if (types.some((type) => ["enum", "boolean"].includes(kindOfType(type)))) return false;
+  if (typesWithin(column.type).some((type) => ["enum", "boolean"].includes(kindOfType(type)))) return false;
   // A conversion that only tidies changes nothing the second time.
   const once = asInput(column.type, stored);
   return sameValue(asInput(column.type, once), once, column.type);
 }
+
+const isCoerced = memoize((type: AnyType) => typesWithin(type).some(({ definition }) => definition.coerced));
 
 /** What a client would send back, having read the stored value. */
 function asInput(type: AnyType, stored: unknown): unknown {

@@ -16,7 +16,7 @@ import type { Mutator } from "../../sources/contract/mutator.js";
 import type { Source, SourceContext } from "../../sources/contract/source.js";
 import { isList, isObject } from "../../util/objects.js";
 import { ignore } from "../../util/promises.js";
-import { STORED_RECORDS } from "../arguments/criteria.js";
+import { type Criteria, STORED_RECORDS } from "../arguments/criteria.js";
 import { stampsOfName, UNTRACKED_WRITE_STAMP } from "../cache/stamps.js";
 import { findRecord } from "../fetch/records.js";
 import { callSource } from "../request/source-calls.js";
@@ -26,6 +26,7 @@ import { RawInput } from "./raw-input.js";
 import { readLocked } from "./read-locked.js";
 import { BY_NAME, readId, readMembers } from "./read-members.js";
 import { countedVersion } from "./version.js";
+import { forUser } from "./write.js";
 import type { WriteTransaction } from "./write-transaction.js";
 
 export interface TransactionAccess {
@@ -132,9 +133,10 @@ export class UserTransaction {
     await this.#waitForTurn(model.source);
     await (locks && mutator ? queue.run(() => transaction.enter(mutator)) : queue.idle);
     transaction.throwIfFailed();
-    if (!locks || !mutator) return findRecord(execution, model, id, STORED_RECORDS);
-    return this.#orFail(
-      readLocked(execution, model, (criteria) => findRecord(execution, model, id, criteria)),
+    const read = (criteria: Criteria): Promise<object | null> => findRecord(execution, model, id, criteria);
+    return forUser(
+      model,
+      await (locks && mutator ? this.#orFail(readLocked(execution, model, read)) : read(STORED_RECORDS)),
     );
   }
 
@@ -158,12 +160,12 @@ export class UserTransaction {
       const given = read(model);
       const isBulk = isList(given);
       const changes = [given].flat().map((each): Change => ({ action, model, target: undefined, ...each }));
-      // A create has read nothing that the hooks before it might still change.
-      if (action === "create" && !isBulk && !this.#hasWaited) return queue.create(changes[0]!);
-      await this.#waitForTurn(model.source);
-      if (action === "create" && !isBulk) return queue.create(changes[0]!);
+      const isOneCreate = action === "create" && !isBulk;
+      // So far it has read nothing that the hooks before it might still change.
+      if (!isOneCreate || this.#hasWaited) await this.#waitForTurn(model.source);
+      if (isOneCreate) return forUser(model, await queue.create(changes[0]!));
       const records = await queue.run(() => queue.apply({ changes, isBulk }));
-      return isBulk ? records : records[0];
+      return isBulk ? records.map((record) => forUser(model, record)) : forUser(model, records[0]);
     });
   }
 

@@ -23,6 +23,8 @@ export class WriteTransaction {
   userWrites = 0;
   /** The errors of users' own statements. */
   readonly clientErrors = new Set<unknown>();
+  /** What a client is told of a write that cannot be part of it, if not the usual. */
+  sharingAdvice: string | undefined;
   #writtenRecords = 0;
   #afterCommit: (() => unknown)[] = [];
   /** Each is set only when there is something to undo. */
@@ -77,7 +79,7 @@ export class WriteTransaction {
       store !== mutator.store ||
       (mutator.isolation === "none" && (!this.isSingleWrite || this.#savepoints.length > 0))
     )
-      throw cannotShareTransaction();
+      throw cannotShareTransaction(this.sharingAdvice);
     await (this.#store ??= { mutator, begun: this.#begin(mutator, isExclusive) }).begun;
     for (const savepoint of this.#savepoints)
       savepoint.set ??= await mutator.savepoint!(this.execution.context);
@@ -180,8 +182,8 @@ export class WriteTransaction {
   }
 }
 
-export function cannotShareTransaction(): RequestError {
-  return new RequestError("These operations cannot share a transaction. Send them one by one.", {
-    status: 403,
-  });
+export function cannotShareTransaction(
+  message = "These operations cannot share a transaction. Send them one by one.",
+): RequestError {
+  return new RequestError(message, { status: 403 });
 }

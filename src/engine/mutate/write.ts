@@ -56,6 +56,11 @@ export interface Batch {
   readonly relinkedBy?: readonly (readonly [Change, Link])[];
 }
 
+/** A record as rules, hooks and `tx` give it. */
+export function forUser<Given extends object | null | undefined>({ source }: Model, record: Given): Given {
+  return record && source!.forUser ? (source!.forUser(record) as Given) : record;
+}
+
 export function attributeValues(entries: readonly InputField[]): Assignment[] {
   const values: Assignment[] = [];
   for (const { field, value } of entries) {

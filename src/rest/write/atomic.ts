@@ -13,7 +13,10 @@ import { type MediaType, parseAccept, parseMediaType } from "../../http/media-ty
 import type { Exchange, HttpResponse } from "../../http/message.js";
 import { checkMethod, jsonResponse } from "../../http/responses.js";
 import type { Catalog } from "../../model/catalog.js";
+import { identityOf } from "../../model/identity.js";
 import type { Resource } from "../../model/resources.js";
+import type { Rows } from "../../sources/contract/source.js";
+import { groupBy } from "../../util/lists.js";
 import { isList, type Members } from "../../util/objects.js";
 import { fromUtf8 } from "../../util/utf8.js";
 import { checkKnown, parseParameters } from "../parameters.js";
@@ -79,12 +82,26 @@ export class AtomicRoute {
   ): Promise<HttpResponse> {
     const changes = operations.map(({ change }) => change);
     const records = await execution.run(() => applyChanges(execution, { changes }));
-    const shown = operations.map(({ returnsRecord }, index) => (returnsRecord ? records[index] : undefined));
-    if (!shown.some(Boolean)) return { status: 204, headers: {} };
+    const results: Members[] = operations.map(() => ({}));
+    const shown = [...operations.keys()].filter(
+      (index) => operations[index]!.returnsRecord && records[index],
+    );
+    if (shown.length === 0) return { status: 204, headers: {} };
+    const show = async (resource: Resource, indexes: readonly number[]): Promise<void> => {
+      const data = await this.#render(
+        execution,
+        exchange,
+        resource,
+        indexes.map((index) => records[index]!),
+      );
+      for (const [at, index] of indexes.entries()) results[index] = { data: data[at] };
+    };
     // They are shown side by side, so that their relationships load in batches.
-    const results = await Promise.all(
-      shown.map(async (record, index) =>
-        record ? this.#result(execution, exchange, operations[index]!.resource, record) : {},
+    await Promise.all(
+      [...groupBy(shown, (index) => operations[index]!.resource)].flatMap(([resource, indexes]) =>
+        withoutRepeats(indexes, (index) => identityOf(resource.model, records[index]!)).map((some) =>
+          show(resource, some),
+        ),
       ),
     );
     return jsonResponse(200, ATOMIC_MEDIA_TYPE, { "atomic:results": results }, { vary: "Accept" });
@@ -114,22 +131,30 @@ export class AtomicRoute {
   #prepare({ model, options }: Resource): PreparedDocument {
     return this.documents.prepare({
       models: [model],
-      many: false,
+      many: true,
       overrides: [options, { adapter: jsonApi, include: "" }],
     });
   }
 
-  async #result(
+  async #render(
     execution: Execution,
     exchange: Exchange,
     resource: Resource,
-    record: object,
-  ): Promise<Members> {
+    records: Rows,
+  ): Promise<unknown[]> {
     const routes = { links: {}, urlOf: this.router.urlsFor(exchange) };
-    const writer = await this.#prepare(resource).render(execution, () => ({ data: record, routes }));
+    const writer = await this.#prepare(resource).render(execution, () => ({ data: records, routes }));
     execution.budget.countShown(0, writer.position);
-    return { data: (JSON.parse(fromUtf8(this.runtime.writers.copyAndRelease(writer))) as Members).data };
+    return (JSON.parse(fromUtf8(this.runtime.writers.copyAndRelease(writer))) as { data: unknown[] }).data;
   }
+}
+
+/** A document has each record once, but one that several operations change has a result for each. */
+function withoutRepeats<T>(items: readonly T[], keyOf: (item: T) => unknown): T[][] {
+  const lists: T[][] = [];
+  for (const same of groupBy(items, keyOf).values())
+    for (const [at, item] of same.entries()) (lists[at] ??= []).push(item);
+  return lists;
 }
 
 /** An href may be a whole URL, or start with the base path, or be relative to it. */

@@ -72,6 +72,7 @@ export async function respondOnce(
   let response: HttpResponse | undefined;
   try {
     return await transact(execution, async (transaction) => {
+      transaction.sharingAdvice = `This write cannot take an ${HEADER}. Send it without one.`;
       await transaction.enter(options.source.mutator!);
       response = await respond();
       await store.add(transaction, id, { request: fingerprint, response });

@@ -208,6 +208,8 @@ export interface Source<Row extends object = object> {
   groupsBy?(key: GroupKey): boolean;
   /** The properties of one of its records that hold the `computed` columns. */
   computedIn?(record: object): object;
+  /** One of its records as users' code is to see it, where that differs. */
+  forUser?(record: object): object;
   /** How to read a column as a declared type, where that takes more than reading the property. */
   reader?(column: string, type: AnyType): ((record: object) => unknown) | undefined;
   /** Whether one request can span both sources. If not, this one never gets a relation or join table. */

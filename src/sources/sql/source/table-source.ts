@@ -1,7 +1,7 @@
 import { SerigraphError } from "../../../errors/errors.js";
 import { Problems } from "../../../errors/problems.js";
 import { type AnyType, kindOfType } from "../../../types/type.js";
-import { toList } from "../../../util/objects.js";
+import { type Members, toList } from "../../../util/objects.js";
 import type { AggregateRequest, Group, GroupKey } from "../../contract/aggregate.js";
 import type { Context, Untyped } from "../../contract/context.js";
 import type { SqlFunction } from "../../contract/row-filter.js";
@@ -21,7 +21,7 @@ import { TIME_FORMATS, type TimeFormat } from "../query/time-format.js";
 import { TimeZone } from "../query/time-zone.js";
 import { TableReader } from "../read/table-reader.js";
 import type { Driver } from "../table/driver.js";
-import { propertiesOf } from "../table/row-decoder.js";
+import { propertiesOf, withHiddenShadows } from "../table/row-decoder.js";
 import { Table } from "../table/table.js";
 
 /**
@@ -109,6 +109,10 @@ export class TableSource implements SqlSource<Table> {
   computedIn(record: object): object {
     const properties = this.computed.flatMap(propertiesOf);
     return Object.fromEntries(Object.entries(record).filter(([name]) => properties.includes(name)));
+  }
+
+  forUser(record: object): object {
+    return withHiddenShadows(record as Members);
   }
 
   /** A computed column may differ by caller. */

@@ -1,7 +1,7 @@
 import { type AnyType, kindOfType } from "../../../types/type.js";
 import { digest } from "../../../util/digest.js";
 import { Memo } from "../../../util/memo.js";
-import type { Members } from "../../../util/objects.js";
+import { type Members, setMember } from "../../../util/objects.js";
 import type { Column } from "../../contract/source.js";
 import type { Codec } from "../dialects/codec.js";
 import { HAS_UNUSUAL_SETTINGS, type ShadowColumn } from "../query/sql-table.js";
@@ -127,6 +127,18 @@ function firstRow(
 export function propertiesOf(column: string): string[] {
   return [column, shadowName(column, "text"), shadowName(column, "wide")];
 }
+
+/** A copy whose shadows still serve a `reader`, but do not show when the row is logged, spread or stringified. */
+export function withHiddenShadows(row: Members): Members {
+  const copy: Members = {};
+  for (const name of Object.keys(row)) {
+    if (SHADOW_NAME.test(name)) Object.defineProperty(copy, name, { value: row[name] });
+    else setMember(copy, name, row[name]);
+  }
+  return copy;
+}
+
+const SHADOW_NAME = /:(text|wide|digits|value)$/;
 
 /** No case plugin changes such a name. Cached rows hold it, so it is part of the format of cache entries. */
 function shadowName(property: string, kind: ShadowColumn["kind"]): string {

@@ -10,6 +10,8 @@ import type { Connections } from "./connections.js";
 
 /** The savepoint that stands before each statement that may fail without harm. */
 const GUARD = "serigraph_guard";
+/** The commit releases them too. But each holds a lock on PostgreSQL until then, so a long transaction must not wait. */
+const MAX_UNRELEASED = 4;
 
 /** One transaction. It begins with its first statement, so a request that is stopped before that takes no connection. */
 export class KyselyTransaction {
@@ -17,6 +19,7 @@ export class KyselyTransaction {
   #last: Promise<unknown> = Promise.resolve();
   /** The guard is current, and serves again, for as long as nothing has been changed or locked since it was set. */
   #guard: "none" | "current" | "outdated" = "none";
+  #outdatedGuards = 0;
   #savepoints = 0;
   /** A failure that could not be undone. The database may have ended the transaction, so nothing more is sent. */
   #broken: { readonly error: unknown } | undefined;
@@ -94,7 +97,8 @@ export class KyselyTransaction {
   }
 
   async #releaseGuard(context: StatementContext): Promise<void> {
-    if (this.#guard !== "none") await this.#command(`release savepoint ${GUARD}`, context);
+    if (this.#guard !== "none" && ++this.#outdatedGuards > MAX_UNRELEASED)
+      await this.#command(`release savepoint ${GUARD}`, context);
     this.#guard = "none";
   }
 
