@@ -18,7 +18,7 @@ export function validatorsFor(document: any, isWhole = false) {
     allowUnionTypes: true,
     inlineRefs: false,
     code: { optimize: false },
-    keywords: ["x-adapter", "x-default-include", "x-required-unless-sparse"],
+    keywords: ["x-adapter", "x-default-include", "x-list", "x-required-unless-sparse"],
   });
   addFormats.default(ajv);
   const prepare = (schema: unknown) =>

@@ -18,6 +18,7 @@ export function artifactsOf(gateway: Gateway, info: OpenApiDocument["info"]): Ma
     info,
     basePath: options.basePath,
     limits: runtime.limits,
+    takesIdempotencyKeys: options.idempotency !== undefined,
     versions: described,
     defaultVersion: described.find(({ catalog }) => catalog === defaultApi.catalog)!,
   });

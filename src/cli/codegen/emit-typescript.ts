@@ -2,15 +2,16 @@ import { UniqueNames } from "../../rest/openapi/components.js";
 import type { OpenApiDocument, OperationObject } from "../../rest/openapi/objects.js";
 import type { Schema } from "../../rest/openapi/schema.js";
 import { isList, isObject } from "../../util/objects.js";
-import { type Bodies, nameIn, presentKeys, requestBodies, responseBodies } from "./read-openapi.js";
+import { type Bodies, nameIn, presentKeys, routesOf } from "./read-openapi.js";
 
 /**
  * Emits a type for each named schema, and two that map routes and adapters to their bodies. The output uses
  * no imports or globals.
  */
-export function emitTypeDeclarations({ components, paths }: OpenApiDocument): string {
+export function emitTypeDeclarations(document: OpenApiDocument): string {
+  const routes = [...routesOf(document)];
   const names = new UniqueNames();
-  const named = Object.entries(components.schemas).map(([name, schema]) => {
+  const named = Object.entries(document.components.schemas).map(([name, schema]) => {
     const type = typeOf(schema, "");
     const isInterface = schema.type === "object" && schema.allOf === undefined;
     const declaration = isInterface
@@ -18,23 +19,15 @@ export function emitTypeDeclarations({ components, paths }: OpenApiDocument): st
       : `type ${names.allocate(name)} = ${type};`;
     return `${comment(schema, "")}export ${declaration}\n`;
   });
-  const byRoute = (
-    name: string,
-    description: string,
-    bodiesOf: (operation: OperationObject) => Bodies,
-  ): string[] => {
-    const members = Object.entries(paths).flatMap(([path, methods]) =>
-      Object.entries(methods).flatMap(([method, operation]) =>
-        routeMember(`${method.toUpperCase()} ${path}`, operation, bodiesOf(operation)),
-      ),
-    );
+  const byRoute = (name: string, description: string, side: "requests" | "responses"): string[] => {
+    const members = routes.flatMap(([key, route]) => routeMember(key, route.operation, route[side]));
     const declaration = `export interface ${names.allocate(name)} {\n${members.join("")}}\n`;
     return members.length === 0 ? [] : [comment({ description }, "") + declaration];
   };
   const declarations = [
     ...named,
-    ...byRoute("Requests", "The body that each route takes, by adapter.", requestBodies),
-    ...byRoute("Responses", "The body of each route's successful response, by adapter.", responseBodies),
+    ...byRoute("Requests", "The body that each route takes, by adapter.", "requests"),
+    ...byRoute("Responses", "The body of each route's successful response, by adapter.", "responses"),
   ];
   return declarations.join("\n") || "export {};\n";
 }

@@ -1,6 +1,6 @@
 import type { OpenApiDocument, OperationObject, Parameter } from "../../rest/openapi/objects.js";
 import { Changes } from "./changes.js";
-import { requestBodies, resolve, responseBodies } from "./read-openapi.js";
+import { resolve, type Route, routesOf } from "./read-openapi.js";
 import { SchemaComparison } from "./schema-comparison.js";
 
 export function restChanges(older: OpenApiDocument, newer: OpenApiDocument): Changes {
@@ -10,7 +10,8 @@ export function restChanges(older: OpenApiDocument, newer: OpenApiDocument): Cha
   /** These changes usually affect every route at once, so each is reported once with its routes. */
   const routesByChange = new Map<string, string[]>();
 
-  const compare = (route: string, before: OperationObject, after: OperationObject): void => {
+  const compare = (route: string, old: Route, updated: Route): void => {
+    const [before, after] = [old.operation, updated.operation];
     const note = (change: string): unknown =>
       routesByChange.set(change, [...(routesByChange.get(change) ?? []), route]);
     const [oldParameters, newParameters] = [parametersOf(older, before), parametersOf(newer, after)];
@@ -26,16 +27,14 @@ export function restChanges(older: OpenApiDocument, newer: OpenApiDocument): Cha
     for (const [name, { required }] of newParameters) {
       if (required && !oldParameters.get(name)?.required) note(`The parameter ${name} is now required`);
     }
-    const newRequestBodies = requestBodies(after);
-    for (const [adapter, { schema }] of requestBodies(before)) {
-      const kept = newRequestBodies.get(adapter);
+    for (const [adapter, { schema }] of old.requests) {
+      const kept = updated.requests.get(adapter);
       if (kept) requests.compare(schema, kept.schema, `The ${adapter} body of ${route}`);
     }
     const [oldDefault, newDefault] = [before["x-default-adapter"], after["x-default-adapter"]];
     if (oldDefault !== newDefault) note(`The default adapter changed from ${oldDefault} to ${newDefault}`);
-    const bodies = responseBodies(after);
-    for (const [adapter, { schema, mediaType }] of responseBodies(before)) {
-      const kept = bodies.get(adapter);
+    for (const [adapter, { schema, mediaType }] of old.responses) {
+      const kept = updated.responses.get(adapter);
       if (!kept) note(`The adapter ${adapter} is no longer served`);
       else if (kept.mediaType !== mediaType) note(`The adapter ${adapter} no longer answers as ${mediaType}`);
       else {
@@ -50,13 +49,11 @@ export function restChanges(older: OpenApiDocument, newer: OpenApiDocument): Cha
 
   const [oldBase, newBase] = [older.servers[0]?.url, newer.servers[0]?.url];
   if (oldBase !== newBase) changes.breaking.add(`Every route moved from ${oldBase} to ${newBase}.`);
-  for (const [path, methods] of Object.entries(older.paths)) {
-    for (const [method, before] of Object.entries(methods)) {
-      const route = `${method.toUpperCase()} ${path}`;
-      const after = newer.paths[path]?.[method];
-      if (after) compare(route, before, after);
-      else changes.breaking.add(`${route} was removed.`);
-    }
+  const newRoutes = routesOf(newer);
+  for (const [route, old] of routesOf(older)) {
+    const updated = newRoutes.get(route);
+    if (updated) compare(route, old, updated);
+    else changes.breaking.add(`${route} was removed.`);
   }
   for (const [change, [first, ...others]] of routesByChange) {
     const more = others.length === 0 ? "" : ` and ${others.length} more`;

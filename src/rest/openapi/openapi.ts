@@ -2,6 +2,7 @@ import type { Limits } from "../../engine/request/limits.js";
 import { trimSlashes } from "../../model/routes.js";
 import { ApiContext, type ApiVersion } from "./api-context.js";
 import { Components, joinWords, UniqueNames } from "./components.js";
+import { withIdempotencyKey } from "./idempotency.js";
 import type { Endpoint, OpenApiDocument, OperationObject } from "./objects.js";
 import { readEndpoints } from "./reads.js";
 import { writeEndpoints } from "./writes.js";
@@ -10,18 +11,16 @@ export interface OpenApiOptions {
   readonly info: OpenApiDocument["info"];
   readonly basePath: string | undefined;
   readonly limits: Limits;
+  readonly takesIdempotencyKeys: boolean;
   /** A version with a name is served under it. */
   readonly versions: readonly ApiVersion[];
   /** One of `versions`, which also serves the unversioned paths. */
   readonly defaultVersion: ApiVersion;
 }
 
-/** Each describes one kind of route. */
-const DESCRIBERS: readonly ((api: ApiContext) => Endpoint[])[] = [readEndpoints, writeEndpoints];
-
 /** Describes every REST route, under every adapter that is served. The same declarations give the same document. */
 export function describeApi(options: OpenApiOptions): OpenApiDocument {
-  const { info, basePath = "", limits, versions, defaultVersion } = options;
+  const { info, basePath = "", limits, takesIdempotencyKeys, versions, defaultVersion } = options;
   const components = new Components();
   const operationIds = new UniqueNames();
   const paths: Record<string, Record<string, OperationObject>> = {};
@@ -33,7 +32,10 @@ export function describeApi(options: OpenApiOptions): OpenApiDocument {
   };
   for (const version of versions) {
     const api = new ApiContext(version, limits, components);
-    const endpoints = DESCRIBERS.flatMap((describe) => describe(api));
+    const endpoints = [
+      ...readEndpoints(api),
+      ...writeEndpoints(api).map((write) => (takesIdempotencyKeys ? withIdempotencyKey(api, write) : write)),
+    ];
     if (version === defaultVersion) endpoints.forEach(add);
     if (version.name !== undefined)
       for (const endpoint of endpoints) add(withVersion(version.name, endpoint));

@@ -122,7 +122,7 @@ export function groupParameters(
   ];
 }
 
-function adapterParameter(api: ApiContext): Reference {
+export function adapterParameter(api: ApiContext): Reference {
   return shared(api, "adapter", "The layout of the response.", enumOf(api.documents.adapters.list()));
 }
 

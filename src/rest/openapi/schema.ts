@@ -25,6 +25,8 @@ export interface Schema {
   readonly "x-required-unless-sparse"?: readonly string[] | undefined;
   /** The adapter that returns this alternative of a response. */
   readonly "x-adapter"?: string;
+  /** On a route that takes one record or a list, this alternative is for the list. */
+  readonly "x-list"?: boolean;
   /** The associations of the primary records that it includes for a request without `include`. */
   readonly "x-default-include"?: readonly string[];
 }
@@ -67,6 +69,11 @@ export function anyOf(schemas: readonly Schema[]): Schema {
   const flat = schemas.flatMap((schema) => (Object.keys(schema).length === 1 && schema.anyOf) || schema);
   const distinct = [...new Map(flat.map((schema) => [JSON.stringify(schema), schema])).values()];
   return distinct.length === 1 ? distinct[0]! : { anyOf: distinct };
+}
+
+/** The schema of each adapter, out of that of their media type. */
+export function adapterSchemas(whole: Schema): readonly Schema[] {
+  return (whole["x-adapter"] === undefined && whole.anyOf) || [whole];
 }
 
 export function orNull(schema: Schema): Schema {

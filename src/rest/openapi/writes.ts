@@ -3,7 +3,13 @@ import { type Association, associationsOf } from "../../model/model.js";
 import type { Operation } from "../../model/operations.js";
 import type { Resource } from "../../model/resources.js";
 import { canLookUp } from "../../model/routes.js";
-import { type InputAction, supportsAction, takesInput } from "../../model/writable.js";
+import {
+  type InputAction,
+  isNested,
+  supportsAction,
+  supportsBulk,
+  takesInput,
+} from "../../model/writable.js";
 import { t } from "../../types/t.js";
 import { ATOMIC_MEDIA_TYPE, servesOperations } from "../write/atomic.js";
 import { AdapterView, type PrimaryData } from "./adapter-view.js";
@@ -11,6 +17,7 @@ import type { ApiContext } from "./api-context.js";
 import { recordBody, relationshipBody } from "./bodies.js";
 import { joinWords } from "./components.js";
 import { layoutsOf, pathOf, recordSegment } from "./entries.js";
+import { listContent, listWrites, oneOrList } from "./list-writes.js";
 import type { Endpoint, Reference } from "./objects.js";
 import { documentParameters, idParameter } from "./parameters.js";
 import { contentOf, errorResponses } from "./responses.js";
@@ -41,10 +48,11 @@ function resourceWrites(api: ApiContext, resource: Resource): Endpoint[] {
   const canUpdate = canLookUp(model) && supportsAction(model, "update");
   const canUpdateRelationships = canUpdate && api.documents.adapters.layouts.includes(jsonApi);
   const linkable = associationsOf(model).filter(
-    (each) => canUpdateRelationships && takesInput(each, "update"),
+    (each) => canUpdateRelationships && takesInput(each, "update") && !isNested(each),
   );
   return [
     ...(supportsAction(model, "create") ? [recordWrite(api, resource, "create")] : []),
+    ...listWrites(api, resource),
     ...(canUpdate ? [recordWrite(api, resource, "update")] : []),
     ...(canLookUp(model) && supportsAction(model, "delete") ? [deleteEndpoint(api, resource)] : []),
     ...linkable.flatMap((association) => relationshipWrites(api, resource, association)),
@@ -65,13 +73,16 @@ function recordWrite(api: ApiContext, resource: Resource, action: InputAction): 
       schema: STRING,
     }));
   const headers = isNew ? { Location: location() } : undefined;
+  const takesList = isNew && supportsBulk(model, action);
+  const body = contentOf(api, primary, layouts, (view) => recordBody(view, action));
+  const record = contentOf(api, primary, layouts);
   return {
     method: isNew ? "post" : "patch",
     path: pathOf(resource) + (isNew ? "" : recordSegment(resource)),
     operation: {
       operationId: action + joinWords(singular),
       tags: [model.name],
-      summary: `${joinWords(action)} one ${model.name}`,
+      summary: `${joinWords(action)} one ${model.name}${takesList ? ", or several" : ""}`,
       "x-default-adapter": layouts[0]!.name,
       parameters: [
         ...(isNew ? [] : targetParameters(api, resource)),
@@ -79,13 +90,13 @@ function recordWrite(api: ApiContext, resource: Resource, action: InputAction): 
       ],
       requestBody: {
         required: true,
-        content: contentOf(api, primary, layouts, (view) => recordBody(view, action)),
+        content: takesList ? oneOrList(body, listContent(api, resource, action)) : body,
       },
       responses: {
         [isNew ? 201 : 200]: {
-          description: "The record as it now is.",
+          description: `The record as it now is${takesList ? ", or for a list the records in its order" : ""}.`,
           headers,
-          content: contentOf(api, primary, layouts),
+          content: takesList ? oneOrList(record, listContent(api, resource)) : record,
         },
         204: { description: "It was written, and the caller may not see it.", headers },
         ...errorResponses(api, isNew ? [400, 422] : [400, 404, 412, 422]),
