@@ -3,7 +3,7 @@ import { camelLower } from "../../naming/case.js";
 import type { ColumnFacts } from "../../sources/sql/query/table-facts.js";
 import { t } from "../../types/t.js";
 import { type AnyType, kindOfType, Mismatch, tryEncode } from "../../types/type.js";
-import { groupBy } from "../group-by.js";
+import { groupBy } from "../../util/lists.js";
 import { literal } from "../project/code.js";
 import { checkType } from "./check-type.js";
 import type { DeclaredTable } from "./declared-tables.js";
@@ -58,7 +58,10 @@ export async function checkColumns(examined: Examined): Promise<Finding[]> {
       problems.push(await unreadable(examined, name, uses));
     else if (!column || (column.name !== name && !dialect.ignoresCase))
       problems.push(missing(examined, name, uses, column));
-    else problems.push(...(await checkAttributes(examined, column, uses)));
+    else {
+      problems.push(...(await checkAttributes(examined, column, uses)));
+      problems.push(...checkDeletionMark(examined, column, uses, problems));
+    }
   }
   const changes = problems.flatMap(({ change }) => change ?? []);
   const altered = changes.length > 0 ? await dialect.alter(table, changes) : [];
@@ -210,6 +213,27 @@ async function checkAttributes(
     });
   }
   return problems;
+}
+
+function checkDeletionMark(
+  { relation }: Examined,
+  { name, isNullable }: ColumnFacts,
+  uses: readonly ColumnUse[],
+  earlier: readonly Problem[],
+): Problem[] {
+  const marking = uses.filter(({ marksDeleted }) => marksDeleted);
+  if (marking.length === 0 || !relation.isTable) return [];
+  if (isNullable && !relation.neverNull?.includes(name)) return [];
+  // A domain or a check is not the column's to drop, and a second change would undo the first.
+  const canChange = !isNullable && !earlier.some(({ change }) => change?.name === name);
+  return [
+    {
+      subject: subjectsOf(marking),
+      message: `The column ${literal(name)} cannot be null, so every row counts as deleted.`,
+      advice: "Give `softDelete` a column that is null until its row is deleted",
+      change: canChange ? { kind: "alter", name, isRequired: false, allowsNull: true } : undefined,
+    },
+  ];
 }
 
 async function nullsIn(

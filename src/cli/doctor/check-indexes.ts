@@ -1,7 +1,7 @@
 import type { ColumnFacts } from "../../sources/sql/query/table-facts.js";
 import type { TableSource } from "../../sources/sql/source/table-source.js";
 import { kindOfType } from "../../types/type.js";
-import { groupBy } from "../group-by.js";
+import { groupBy } from "../../util/lists.js";
 import { literal } from "../project/code.js";
 import { suggestTimeFormat } from "./check-times.js";
 import type { DoctorDialect, Obstacle } from "./dialects/dialect.js";

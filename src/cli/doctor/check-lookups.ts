@@ -9,15 +9,7 @@ export async function checkLookups({ declared, table }: Examined): Promise<Findi
     if (!isLookup || hasRule) continue;
     const names = match.flatMap(({ name }) => source.table.columnFacts(name)?.name ?? []);
     const isUnique = table.facts.uniqueKeys.some((key) => key.every((name) => names.includes(name)));
-    if (isUnique || names.length < match.length) continue;
-    const columns = names.map(table.quote);
-    const rows = `${table.sql} where ${columns.map((column) => `${column} is not null`).join(" and ")}`;
-    if (
-      !(await table.exists(
-        `select 1 from ${rows} group by ${columns.join(", ")} having count(*) > 1 limit 1`,
-      ))
-    )
-      continue;
+    if (isUnique || names.length < match.length || !(await table.hasDuplicates(names))) continue;
     findings.set(subject, {
       level: "mismatch",
       subject,

@@ -12,11 +12,12 @@ import {
   storedColumnOf,
 } from "../../model/model.js";
 import { readableFrom } from "../../model/reachable.js";
-import type { Column, Source } from "../../sources/contract/source.js";
+import { type Column, columnOf, type Source } from "../../sources/contract/source.js";
 import type { TableSource } from "../../sources/sql/source/table-source.js";
 import { optional } from "../../types/combinators.js";
 import { columnType, hasStoredValues } from "../../types/enum-storage.js";
-import type { ColumnUse, IndexUse } from "./uses.js";
+import { t } from "../../types/t.js";
+import type { ColumnUse, IndexUse, UpsertUse } from "./uses.js";
 
 // What the declarations expect of each table. No I/O.
 
@@ -25,7 +26,10 @@ export interface DeclaredTable {
   readonly sources: Map<TableSource, string>;
   readonly columns: ColumnUse[];
   readonly indexes: IndexUse[];
+  readonly upserts: UpsertUse[];
 }
+
+const DELETION_TIME = optional(t.timestamp);
 
 /** The tables of every serializer that any version can reach, and their join tables. */
 export function declaredTables(gateway: Gateway): DeclaredTable[] {
@@ -55,12 +59,11 @@ class Collector {
   readonly tables: DeclaredTable[] = [];
 
   addModel(model: Model): void {
-    const { name, source, key, idColumns, options, hierarchy } = model;
+    const { name, source, key, idColumns, hierarchy } = model;
     if (isTable(source)) this.#tableOf(source, name);
     for (const field of model.declaredFields.values()) this.#addField(`${name}.${field.name}`, field);
-    const version = options.writes?.versionColumn;
     this.#reads(`${name}.id`, source, key);
-    this.#reads(`${name}.writes`, source, version === undefined ? [] : [model.column(version)]);
+    this.#addWrites(model);
     if (hierarchy) this.#reads(`${hierarchy.base.name}.subtypes`, source, [hierarchy.column]);
     for (const match of [key, idColumns])
       if (match.length > 0) this.#finds(source, { subject: `${name}.id`, match, hasRule: hasRowRule(model) });
@@ -79,6 +82,28 @@ class Collector {
       const columns = order.map(({ column }) => column);
       this.#reads(subject, model.source, columns);
       this.#finds(model.source, { subject, match: [], order, ties: model.key, hasRule: true });
+    }
+  }
+
+  #addWrites(model: Model): void {
+    const { name, source, options, softDelete, upsertKey } = model;
+    if (!isTable(source) || !options.writes) return;
+    const version = options.writes.versionColumn;
+    this.#reads(`${name}.writes`, source, version === undefined ? [] : [model.column(version)]);
+    // The other serializers of the table have the column too, but do not name it.
+    if (softDelete && options.writes.softDelete) {
+      this.#shows(model, {
+        subject: `${name}.softDelete`,
+        column: columnOf(source, softDelete.name, DELETION_TIME),
+        shownAs: DELETION_TIME,
+        advice: "Give `softDelete` a column that holds times",
+        marksDeleted: true,
+      });
+    }
+    if (upsertKey.length > 0) {
+      const subject = `${name}.upsertBy`;
+      this.#reads(subject, source, upsertKey);
+      this.#tableOf(source, subject).upserts.push({ subject, source, columns: upsertKey });
     }
   }
 
@@ -197,7 +222,7 @@ class Collector {
     let table = this.tables.find(({ sources }) =>
       [...sources.keys()].some((each) => isSameTable(each, source)),
     );
-    if (!table) this.tables.push((table = { sources: new Map(), columns: [], indexes: [] }));
+    if (!table) this.tables.push((table = { sources: new Map(), columns: [], indexes: [], upserts: [] }));
     if (!table.sources.has(source)) table.sources.set(source, subject);
     return table;
   }

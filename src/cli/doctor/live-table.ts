@@ -17,7 +17,7 @@ const CONTEXT: SourceContext = {
   stopSignal: { stopped: undefined, checkpoint: ignore, addListener: ignore, removeListener: ignore },
   report: ignore,
   countBytes: ignore,
-  transaction: undefined,
+  openTransaction: undefined,
 };
 
 /** Reads one table, through the application's own connections. */
@@ -54,6 +54,13 @@ export class LiveTable {
 
   hasRow(condition = "1 = 1"): Promise<boolean> {
     return this.exists(`select 1 from ${this.sql} where ${condition} limit 1`);
+  }
+
+  /** Whether several rows have the same values in these columns, none of them null. */
+  hasDuplicates(names: readonly string[]): Promise<boolean> {
+    const columns = names.map(this.quote);
+    const rows = `${this.sql} where ${columns.map((column) => `${column} is not null`).join(" and ")}`;
+    return this.exists(`select 1 from ${rows} group by ${columns.join(", ")} having count(*) > 1 limit 1`);
   }
 
   /** MySQL's catalog leaves out a column on which the user has no privilege. */

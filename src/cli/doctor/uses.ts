@@ -21,7 +21,16 @@ export interface ColumnUse {
   /** It is read in these rows only. */
   readonly within?: SubtypeRows | undefined;
   readonly isKey?: boolean;
+  /** A row is deleted unless it has null there. */
+  readonly marksDeleted?: boolean;
   readonly hasOnMismatch?: boolean;
+}
+
+/** The columns by which an upsert tells whether a record exists. */
+export interface UpsertUse {
+  readonly subject: string;
+  readonly source: TableSource;
+  readonly columns: readonly Column[];
 }
 
 /** A way of finding rows that needs an index. */

@@ -27,8 +27,14 @@ export interface NewColumn {
 export type ColumnChange =
   | ({ readonly kind: "add" } & NewColumn)
   | { readonly kind: "rename"; readonly name: string; readonly to: string }
-  /** It gets another type, or becomes NOT NULL, or both. */
-  | { readonly kind: "alter"; readonly name: string; readonly type?: AnyType; readonly isRequired: boolean };
+  /** It gets another type, or becomes NOT NULL, or both. With `allowsNull`, it loses its NOT NULL. */
+  | {
+      readonly kind: "alter";
+      readonly name: string;
+      readonly type?: AnyType;
+      readonly isRequired: boolean;
+      readonly allowsNull?: boolean;
+    };
 
 export interface IndexColumn {
   readonly facts: ColumnFacts;
@@ -82,7 +88,11 @@ export interface DoctorDialect {
     labels: readonly string[],
   ) => Promise<string[]>;
 
-  readonly createIndex: (table: LiveTable, columns: readonly IndexColumn[]) => Promise<string> | string;
+  readonly createIndex: (
+    table: LiveTable,
+    columns: readonly IndexColumn[],
+    kind?: "index" | "unique index",
+  ) => Promise<string> | string;
   /** Why an index could not have the whole of this column's values. */
   readonly obstacle?: (table: LiveTable, column: ColumnFacts) => Promise<Obstacle | undefined>;
   /** The indexes that text filters lack, where an ordinary one does not serve them. */

@@ -65,7 +65,8 @@ export const mysql: DoctorDialect = {
   },
   addLabels: (table, column, labels) =>
     modify(table, column, { type: `${column.type.slice(0, -1)},${labels.map(mysqlText).join()})` }),
-  createIndex: (table, columns) => `alter table ${table.sql} add index (${indexList(table, columns)})`,
+  createIndex: (table, columns, kind = "index") =>
+    `alter table ${table.sql} add ${kind} (${indexList(table, columns)})`,
   obstacle,
   // An ordinary index serves `startsWith`, and none serves the others.
   textSearches: () => Promise.resolve([]),
@@ -88,29 +89,25 @@ async function alter(table: LiveTable, change: ColumnChange): Promise<string[]> 
   if (change.kind === "rename") return [renameColumn(table, change.name, change.to)];
   if (change.kind === "add")
     return [`alter table ${table.sql} add column ${columnDefinition(mysql, change)}`];
-  const { name, type, isRequired } = change;
-  return modify(table, findColumn(table.facts, name)!, { type: type && columnType(type), isRequired });
+  const { name, type, isRequired, allowsNull } = change;
+  const nulls = isRequired ? " NOT NULL" : allowsNull ? " NULL" : undefined;
+  return modify(table, findColumn(table.facts, name)!, { type: type && columnType(type), nulls });
 }
 
 /** `modify` replaces the whole definition, so it repeats the collation, default and comment. */
 async function modify(
   table: LiveTable,
   column: ColumnFacts,
-  { type = column.type, isRequired = false }: { type?: string | undefined; isRequired?: boolean },
+  { type = column.type, nulls }: { type?: string | undefined; nulls?: string | undefined },
 ): Promise<string[]> {
   // A user with grants on single columns may not ask this.
   const [[, created = ""] = []] = await table.run(raw(`show create table ${table.sql}`)).catch(() => []);
   const line = [backtickQuote, doubleQuote]
     .map((quote) => created.split(`\n  ${quote(column.name)} ${column.type}`)[1]?.split("\n")[0])
     .find((each) => each !== undefined);
-  const [, collation, nulls = "", , rest] = DEFINITION.exec(line ?? "")!;
+  const [, collation, oldNulls = "", , rest] = DEFINITION.exec(line ?? "")!;
   if (line === undefined || rest!.startsWith(" GENERATED")) return [];
-  const definition = [
-    type,
-    /^(var)?char|^enum|text/.test(type) ? collation : "",
-    isRequired ? " NOT NULL" : nulls,
-    rest,
-  ];
+  const definition = [type, /^(var)?char|^enum|text/.test(type) ? collation : "", nulls ?? oldNulls, rest];
   return [`alter table ${table.sql} modify ${backtickQuote(column.name)} ${definition.join("")}`];
 }
 

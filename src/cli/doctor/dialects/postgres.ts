@@ -55,7 +55,8 @@ export const postgres: DoctorDialect = {
   },
   addLabels: (_, { type }, labels) =>
     Promise.resolve(labels.map((label) => `alter type ${type} add value if not exists ${quoteText(label)}`)),
-  createIndex: (table, columns) => `create index on ${table.sql} (${indexList(table, columns)})`,
+  createIndex: (table, columns, kind = "index") =>
+    `create ${kind} on ${table.sql} (${indexList(table, columns)})`,
   async obstacle(table, { name, kind }) {
     if (kind !== "text" && kind !== "bytes") return undefined;
     const rows = `select ${doubleQuote(name)} as v from ${table.sql} limit ${SAMPLED_ROWS}`;
@@ -103,6 +104,7 @@ async function alter(table: LiveTable, change: ColumnChange): Promise<string> {
       ? await retype(table, findColumn(table.facts, change.name)!, columnType(change.type))
       : []),
     ...(change.isRequired ? ["set not null"] : []),
+    ...(change.allowsNull ? ["drop not null"] : []),
   ];
   return `alter table ${table.sql} ${actions.map((action) => `alter column ${doubleQuote(change.name)} ${action}`).join(", ")}`;
 }

@@ -51,6 +51,7 @@ export async function rebuildTable(
   const definitions = items.map((tokens, index) => {
     const change = changes.find(({ kind, name }) => kind === "alter" && name === columns[index]?.[0]);
     if (change?.kind !== "alter") return tokens.join("");
+    if (change.allowsNull) return withoutNotNull(tokens);
     const typed = change.type ? withType(tokens, dialect.columnType(change.type)) : tokens.join("");
     return change.isRequired ? `${typed} not null` : typed;
   });
@@ -104,6 +105,18 @@ function splitDefinition(text: string): { items: string[][]; options: string } {
     if (token === "(") depth++;
   }
   return { items: items.map((item) => (item.at(-1) === " " ? item.slice(0, -1) : item)), options: options! };
+}
+
+/** A `not null` in brackets is part of a check or a default, and stays. */
+function withoutNotNull(tokens: readonly string[]): string {
+  let depth = 0;
+  const outline = tokens.map((token) => {
+    depth += Number(token === "(") - Number(token === ")");
+    return depth > 0 || /^['"`[]/.test(token) ? "_".repeat(token.length) : token;
+  });
+  const found = / (constraint \S+ )?not null( on conflict \w+)?/i.exec(outline.join(""));
+  const text = tokens.join("");
+  return found ? text.slice(0, found.index) + text.slice(found.index + found[0].length) : text;
 }
 
 function withType([name, ...rest]: readonly string[], type: string): string {

@@ -81,11 +81,12 @@ export const sqlite: DoctorDialect = {
     return typeof time === "string" ? quoteText(time) : String(time);
   },
   alter,
-  createIndex: (table, columns) =>
+  createIndex: (table, columns, kind) =>
     createIndex(
       table,
       columns.map(({ facts, descending }) => facts.name + (descending ? "_desc" : "")),
       indexList(table, columns),
+      kind,
     ),
   async textSearches(table, { name, kind, textIndexes }) {
     const isUtf8 = await table.exists("select 1 from pragma_encoding where encoding = 'UTF-8'");
@@ -135,7 +136,8 @@ async function alter(table: LiveTable, changes: readonly ColumnChange[]): Promis
     if (change.kind === "rename") return renameColumn(table, change.name, change.to);
     if (change.kind === "add")
       return `alter table ${table.sql} add column ${columnDefinition(sqlite, change)}`;
-    return `alter table ${table.sql} alter column ${doubleQuote(change.name)} set not null`;
+    const verb = change.allowsNull ? "drop" : "set";
+    return `alter table ${table.sql} alter column ${doubleQuote(change.name)} ${verb} not null`;
   };
   if (last < 0) return changes.map((change) => [statementOf(change)]);
   // One new table takes all the changes up to the last that needs one, or it would undo those before it.
@@ -145,7 +147,16 @@ async function alter(table: LiveTable, changes: readonly ColumnChange[]): Promis
   );
 }
 
-async function createIndex(table: LiveTable, words: readonly string[], list: string): Promise<string> {
-  const name = await freeName(table, [table.name.name, ...words].join("_"));
-  return `create index ${besideTable(table, name)} on ${doubleQuote(table.name.name)} (${list})`;
+async function createIndex(
+  table: LiveTable,
+  words: readonly string[],
+  list: string,
+  kind = "index",
+): Promise<string> {
+  // The report may also advise an ordinary index on the same columns.
+  const name = await freeName(
+    table,
+    [table.name.name, ...words, ...(kind === "index" ? [] : ["key"])].join("_"),
+  );
+  return `create ${kind} ${besideTable(table, name)} on ${doubleQuote(table.name.name)} (${list})`;
 }
