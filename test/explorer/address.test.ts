@@ -117,8 +117,8 @@ describe.skipIf(!browserPath)("the explorer's address", () => {
       ["resource=mills&action=delete&format=json&v=1", /the action "delete" of mills/],
       ["resource=mills&action=read&format=xml&v=1", /the format "xml"/],
       [
-        `${REST}&filter[finish][gt]=1&sort=__proto__&include=mill.owner&method=PUT&v=1`,
-        /ignored: filter\[finish\]\[gt\]=1, sort=__proto__, include=mill.owner, method=PUT\.$/,
+        `${REST}&filter[finish][gt]=1&sort=__proto__&include=mill.owner&method=TRACE&v=1`,
+        /ignored: filter\[finish\]\[gt\]=1, sort=__proto__, include=mill.owner, method=TRACE\.$/,
       ],
     ] as const) {
       await explorer.goTo(fragment);

@@ -7,17 +7,25 @@ import { json } from "../../adapters/plain.js";
 import { nearestOptions } from "../../declare/render-options.js";
 import type { Limits } from "../../engine/request/limits.js";
 import type { Aggregation } from "../../model/aggregation.js";
-import type { Field } from "../../model/model.js";
+import type { Association, Field } from "../../model/model.js";
 import type { Operation } from "../../model/operations.js";
 import type { Resource } from "../../model/resources.js";
 import { canLookUp } from "../../model/routes.js";
-import { inputFields, isRequired, supportsAction, WRITE_ACTIONS } from "../../model/writable.js";
+import {
+  inputFields,
+  isNested,
+  isRequired,
+  nestedFields,
+  supportsAction,
+  WRITE_ACTIONS,
+} from "../../model/writable.js";
 import { upperFirst } from "../../naming/case.js";
 import { SchemaSelector } from "../../rest/openapi/schema-selector.js";
 import type { WriteAction } from "../../sources/contract/mutator.js";
 import { t } from "../../types/t.js";
-import type { ActionOutline, BodyOutline, EntryOutline, ValueOutline } from "./protocol.js";
-import { argumentOutlines, valueOutline } from "./value-outline.js";
+import { inputOutline } from "./input-outline.js";
+import type { ActionOutline, BodyOutline, EntryOutline, MemberOutline } from "./protocol.js";
+import { argumentOutlines } from "./value-outline.js";
 
 const METHODS = { create: "POST", update: "PATCH", delete: "DELETE" } as const;
 
@@ -82,18 +90,10 @@ function writeOutline(
     graphqlInput: root?.args.find(({ name }) => name === "input")?.type.toString(),
     inputs: (action === "delete" ? [] : inputFields(model, action)).map((field) => ({
       name: field.name,
-      type: inputTypeOf(field),
+      type: inputOutline(field),
       isRequired: action === "create" && isRequired(field),
     })),
   };
-}
-
-/** An association is written as ids. */
-function inputTypeOf(field: Field): ValueOutline {
-  if (field.kind === "attribute") return valueOutline(field.type);
-  const name = `${field.targets[0]!.name} id`;
-  if (field.many) return { ...valueOutline(t.array(t.id)), name: `${name}s` };
-  return { ...valueOutline(t.id), name, isNullable: !isRequired(field) };
 }
 
 /** The shape that each adapter reads a body in, with the keys spelled as its responses spell them. */
@@ -120,12 +120,31 @@ export function bodyOutlines(
       const isRooted = (layout === json || layout === embed) && options.root !== false;
       return isRooted ? { ...plain, root: selector.rename()(options.root || model.type) } : plain;
     }
-    const linked = members.map((member) => {
-      const field = model.fields.get(member.name)!;
-      return field.kind === "attribute"
-        ? member
-        : { ...member, linksTo: typeOf(field.targets[0]!, selector) };
-    });
-    return { ...plain, resourceType: typeOf(model, selector), members: linked };
+    const fields = names.map((name) => model.fields.get(name)!);
+    return { ...plain, resourceType: typeOf(model, selector), ...resourceMembers(fields, selector) };
   });
+}
+
+function resourceMembers(
+  fields: readonly Field[],
+  selector: SchemaSelector,
+): Pick<BodyOutline, "members" | "nested"> {
+  const associations: Association[] = [];
+  const memberOf = (field: Field): MemberOutline => {
+    const member = { name: field.name, key: selector.rename(field.owner)(field.name) };
+    if (field.kind === "attribute") return member;
+    const types = field.targets.map((target) => typeOf(target, selector));
+    if (isNested(field) && !associations.includes(field)) associations.push(field);
+    return {
+      ...member,
+      linksTo: types[0],
+      types: field.isUnion ? field.targetNames.map((name, index) => [name, types[index]!]) : undefined,
+      nested: isNested(field) ? associations.indexOf(field) : undefined,
+    };
+  };
+  const members = fields.map(memberOf);
+  const nested: MemberOutline[][] = [];
+  // Describing an association adds those that it leads to, and this loop then visits them too.
+  for (const association of associations) nested.push(nestedFields(association).map(memberOf));
+  return { members, nested };
 }

@@ -92,12 +92,21 @@ export interface BodyOutline {
   readonly root?: string | undefined;
   /** The record's `type`, if the body is a JSON:API document. */
   readonly resourceType?: string | undefined;
-  /** Each input's key, and under JSON:API the `type` of the records that an association links to. */
-  readonly members: readonly {
-    readonly name: string;
-    readonly key: string;
-    readonly linksTo?: string | undefined;
-  }[];
+  readonly members: readonly MemberOutline[];
+  /** Under JSON:API, the members of the records that each nested association takes. They may lead back to it. */
+  readonly nested?: readonly (readonly MemberOutline[])[];
+}
+
+/** An input's key in a body. The rest is only for JSON:API. */
+export interface MemberOutline {
+  readonly name: string;
+  readonly key: string;
+  /** The `type` of the records that an association links to. */
+  readonly linksTo?: string | undefined;
+  /** For a polymorphic association, the `type` for each name that a reference may give. */
+  readonly types?: readonly (readonly [name: string, type: string])[] | undefined;
+  /** An index into `nested`. */
+  readonly nested?: number | undefined;
 }
 
 export interface TypeOutline {

@@ -52,7 +52,7 @@ export function valueOutline(type: AnyType): ValueOutline {
 }
 
 /** Samples come from the type alone, so that they show nothing of stored records or of `default`. */
-function sampleOf({ definition: { structure, schema = {} } }: AnyType): unknown {
+export function sampleOf({ definition: { structure, schema = {} } }: AnyType): unknown {
   switch (structure.kind) {
     case "enum":
       return structure.values[0]?.[1] ?? null;

@@ -173,7 +173,7 @@ function applyPair(state, [name, value]) {
   if (["version", "resource", "action", "format"].includes(name)) return true;
   const parts = state.format === GRAPHQL ? ["operation", "variables"] : ["method", "path", "body"];
   if (!parts.includes(name)) return state.query !== undefined && applyToQuery(state.query, name, value);
-  if (name === "method" && !/^(GET|POST|PATCH|DELETE)$/.test(value)) return false;
+  if (name === "method" && !/^(GET|POST|PUT|PATCH|DELETE)$/.test(value)) return false;
   addEdit(state, /** @type {Edit} */ ({ [name]: value }));
   return true;
 }

@@ -19,7 +19,7 @@ import { inputValues, isStructured } from "./values.js";
  * @property {string | undefined} blocker What has to be done before it can run.
  */
 
-const METHODS = ["GET", "POST", "PATCH", "DELETE"];
+const METHODS = ["GET", "POST", "PUT", "PATCH", "DELETE"];
 
 /**
  * @param {State} state

@@ -1,3 +1,4 @@
+/** @import { BodyOutline, MemberOutline } from "../protocol.js" */
 /** @import { Query } from "./state.js" */
 import { checkedTypes, isAttribute } from "./fields.js";
 import { filterOf, pageSizeOf, sortOf } from "./list-arguments.js";
@@ -35,32 +36,61 @@ export function restBody(query, adapter) {
   const { entry, action } = query;
   const shape = entry.bodies.find((each) => each.adapter === adapter);
   if (!shape || action.method === "GET" || action.method === "DELETE") return "";
-  const members = inputValues(query).flatMap(({ input, value }) =>
-    shape.members.filter(({ name }) => name === input.name).map((member) => ({ ...member, value })),
-  );
+  const values = Object.fromEntries(inputValues(query).map(({ input, value }) => [input.name, value]));
   if (shape.resourceType === undefined) {
-    const record = Object.fromEntries(members.map(({ key, value }) => [key, value]));
+    const record = Object.fromEntries(sent(shape.members, values).map(({ key, value }) => [key, value]));
     return writeValue(shape.root === undefined ? record : { [shape.root]: record }, "body");
   }
-  // https://jsonapi.org/format/1.1/#crud
-  const id = action.name === "update" ? query.id : members.find(({ name }) => name === "id")?.value;
-  const attributes = members.filter(({ name, linksTo }) => name !== "id" && linksTo === undefined);
-  const relationships = members.flatMap(({ key, value, linksTo }) =>
-    linksTo === undefined ? [] : [[key, { data: linkage(linksTo, value) }]],
-  );
-  const data = {
-    type: shape.resourceType,
-    ...(id !== undefined && { id: String(id) }),
-    attributes: Object.fromEntries(attributes.map(({ key, value }) => [key, value])),
-    ...(relationships.length > 0 && { relationships: Object.fromEntries(relationships) }),
-  };
+  const id = action.name === "update" ? query.id : values.id;
+  const data = resourceObject(shape, shape.resourceType, shape.members, { ...values, id });
   return writeValue({ data }, "body");
 }
 
-/** @type {(type: string, ids: unknown) => unknown} */
-function linkage(type, ids) {
-  if (Array.isArray(ids)) return ids.map((id) => linkage(type, id));
-  return ids === null ? null : { type, id: String(ids) };
+/**
+ * A name that is no member's stays as it was typed, for the server to judge.
+ *
+ * @param {readonly MemberOutline[]} members
+ * @param {Record<string, unknown>} values By field name.
+ * @returns {(MemberOutline & { value: unknown })[]}
+ */
+function sent(members, values) {
+  return Object.entries(values).map(([name, value]) => ({
+    ...(members.find((member) => member.name === name) ?? { name, key: name }),
+    value,
+  }));
+}
+
+/**
+ * https://jsonapi.org/format/1.1/#crud
+ *
+ * @param {BodyOutline} shape
+ * @param {string} type
+ * @param {readonly MemberOutline[]} members
+ * @param {Record<string, unknown>} record
+ */
+function resourceObject(shape, type, members, { id, _destroy, ...values }) {
+  const fields = sent(members, values);
+  const attributes = fields.filter(({ linksTo }) => linksTo === undefined);
+  const relationships = fields.flatMap((field) =>
+    field.linksTo === undefined ? [] : [[field.key, { data: linkage(shape, field, field.value) }]],
+  );
+  return {
+    type,
+    ...(id !== undefined && { id: String(id) }),
+    attributes: Object.fromEntries(attributes.map(({ key, value }) => [key, value])),
+    ...(relationships.length > 0 && { relationships: Object.fromEntries(relationships) }),
+    ...(_destroy !== undefined && { meta: { _destroy } }),
+  };
+}
+
+/** @type {(shape: BodyOutline, member: MemberOutline, value: unknown) => unknown} */
+function linkage(shape, member, value) {
+  const { linksTo: type = "", types, nested } = member;
+  if (Array.isArray(value)) return value.map((each) => linkage(shape, member, each));
+  if (!isGroup(value)) return value === null ? null : { type, id: String(value) };
+  if (nested !== undefined) return resourceObject(shape, type, shape.nested?.[nested] ?? [], value);
+  const named = types ? (new Map(types).get(String(value.type)) ?? value.type) : type;
+  return { ...value, type: named, ...(value.id !== undefined && { id: String(value.id) }) };
 }
 
 /** @param {Query} query */
