@@ -14,7 +14,9 @@ export interface RequestOptions {
 
 /** Turns the command's argument and options into a request. */
 export function readRequest(cwd: string, text: string, options: RequestOptions): TestRequest {
-  const { header = [], variables, operationName } = options;
+  const { header = [], variables } = options;
+  // The endpoint takes an empty name for none, and the check has to judge the operation that would run.
+  const operationName = options.operationName === "" ? undefined : options.operationName;
   const headers = readHeaders(header);
   const file = readOperationFile(cwd, text);
   if (file !== undefined || isOperation(text)) {
