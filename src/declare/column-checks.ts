@@ -1,6 +1,5 @@
 import type { Untyped } from "../sources/contract/context.js";
-import type { AnyType, Unwidened, ValueOf } from "../types/type.js";
-import type { Awaitable } from "../util/promises.js";
+import type { AnyType, ValueOf } from "../types/type.js";
 
 // Compile-time checks of a declaration. A mistake turns the field's expected type into a sentence, so that
 // the compiler's error says what is wrong.
@@ -132,21 +131,3 @@ type CheckField<Row, Name extends string, Field, Owner extends FieldOwner> = Fie
 export type CheckedFields<Row, Declared, Owner extends FieldOwner> = {
   readonly [Name in keyof Declared]: CheckField<Row, Name & string, Declared[Name], Owner>;
 };
-
-type WrongValues<Row, Values> = Values extends object
-  ? {
-      [Name in keyof Values]-?: Name extends keyof Row
-        ? [Values[Name]] extends [Row[Name] | undefined]
-          ? never
-          : `the column '${Name & string}' holds another type`
-        : MissingColumn<Name, Row, "the record">;
-    }[keyof Values]
-  : never;
-
-/**
- * The return type to expect of a `before` hook. By itself, the compiler lets a result have unknown keys.
- * Without `& string`, it would widen the literal in `{ state: "open" }`.
- */
-export type CheckedValues<Row, Result> = [WrongValues<Row, Awaited<Result>>] extends [never]
-  ? Awaitable<{ readonly [Name in keyof Row]?: Unwidened<Row[Name]> | undefined } | void>
-  : WrongValues<Row, Awaited<Result>> & string;

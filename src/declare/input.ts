@@ -2,7 +2,7 @@ import type { Untyped } from "../sources/contract/context.js";
 import type { AnyType, InputOf, JsonOf } from "../types/type.js";
 import type { OptionsOf } from "./column-checks.js";
 import type { FieldsOf, Serializer } from "./serializer.js";
-import type { TargetOf } from "./target-checks.js";
+import type { KnownFields, TargetOf } from "./target-checks.js";
 import type { HasFact } from "./write-facts.js";
 
 // The types of input. `Side` is "sent" for what `tx` takes, "received" for what rules and hooks get, and "parsed" for
@@ -53,7 +53,11 @@ type LinksBy<Field, Key> = [Key] extends [never]
 type ItemMembers<Declared, Key, Side> = {
   -readonly [
     Name in keyof Declared as [
-      Name extends "id" ? false : IsSent<Declared[Name], InputAction>,
+      Name extends "id"
+        ? false
+        : Side extends "sent"
+          ? IsSent<Declared[Name], InputAction>
+          : HasWrite<Declared[Name]>,
       LinksBy<Declared[Name], Key>,
     ] extends [true, false]
       ? Name
@@ -62,7 +66,7 @@ type ItemMembers<Declared, Key, Side> = {
 };
 
 type Item<Field, Side> =
-  unknown extends FieldsOf<TargetOf<Field>>
+  unknown extends KnownFields<TargetOf<Field>>
     ? Record<string, Untyped>
     : Flatten<
         { id?: Id<Side>; _destroy?: boolean } & ItemMembers<FieldsOf<TargetOf<Field>>, ParentKey<Field>, Side>
@@ -184,7 +188,7 @@ export type Input<S extends Serializer, Action extends "create" | "update" = "cr
 
 /** What `tx` takes. For an upsert, `Action` is both. */
 export type SentInput<S, Action extends InputAction> =
-  unknown extends FieldsOf<S> ? Readonly<Record<string, unknown>> : Members<FieldsOf<S>, Action, "sent">;
+  unknown extends KnownFields<S> ? Readonly<Record<string, unknown>> : Members<FieldsOf<S>, Action, "sent">;
 
 type Camel<Name> = Name extends `${infer First}_${infer Rest}` ? `${First}${Capitalize<Camel<Rest>>}` : Name;
 

@@ -10,7 +10,7 @@ import type { CheckedFilters, NamedFilter } from "./filter-options.js";
 import type { Inferring } from "./inferring.js";
 import { RENDER_OPTIONS, type RenderOptions } from "./render-options.js";
 import type { AnyRule, CheckedRule, RuleFindings } from "./rule-checks.js";
-import type { AssociationMistakes, EnumMistakes, PathMistakes } from "./target-checks.js";
+import type { AssociationMistakes, EnumMistakes, KnownFields, PathMistakes } from "./target-checks.js";
 import type { Writes } from "./write-options.js";
 
 /**
@@ -53,6 +53,7 @@ export interface SerializerOptions<
   ReadSoFar = unknown,
   InputFields = Untyped,
   BeforeResult = unknown,
+  AllFields = Untyped,
 > extends Omit<RenderOptions, DocumentOption> {
   /**
    * Where the records come from, such as `table()` or `memory()`. A serializer needs one to be a resource or
@@ -142,7 +143,7 @@ export interface SerializerOptions<
    * its rules and hooks gets its type.
    */
   readonly writes?:
-    | Writes<NoInfer<Row>, NoInfer<InputFields>, NoInfer<BeforeResult>>
+    | Writes<NoInfer<Row>, NoInfer<InputFields>, NoInfer<BeforeResult>, NoInfer<AllFields>>
     | Inferring<BeforeResult, { readonly before?: (context: never) => BeforeResult }>;
 }
 
@@ -271,7 +272,7 @@ type KnownSoFar<Parent, ReadSoFar, Given> = unknown extends ReadSoFar
     ? Untyped
     : [Parent] extends [never]
       ? Untyped
-      : FieldsOf<Parent>
+      : KnownFields<Parent>
   : Known<Parent, ReadSoFar, Given>;
 
 type ColumnsIn<Parent, Columns, Given> = "source" extends Given
@@ -328,7 +329,8 @@ export function serializer<
     Subtypes,
     ReadSoFar,
     KnownSoFar<Parent, ReadSoFar, Given>,
-    BeforeResult
+    BeforeResult,
+    Known<Parent, Declared, Given>
   > &
     Written<Given>,
 ): Serializer<

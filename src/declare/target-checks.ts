@@ -22,7 +22,7 @@ export type FieldNamed<Declared, Name> = unknown extends Declared ? Untyped : De
 
 type TargetsOf<Field> = SerializersIn<TargetOf<Field>>;
 
-type KnownFields<Target> = unknown extends Target ? Untyped : FieldsOf<Target>;
+export type KnownFields<Target> = unknown extends Target ? Untyped : FieldsOf<Target>;
 
 /** Follows a rule into the targets of the associations that it names. */
 export type Followed<Found, Declared, Depth extends unknown[] = []> =

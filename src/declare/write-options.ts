@@ -3,11 +3,11 @@ import type { TriggerError } from "../sources/contract/mutator.js";
 import type { ColumnName } from "../sources/functions/function-source.js";
 import type { Unwidened } from "../types/type.js";
 import type { Awaitable } from "../util/promises.js";
-import type { CheckedValues } from "./column-checks.js";
 import type { ReceivedInput } from "./input.js";
 import type { ResolverContext } from "./query.js";
 import type { StandardSchema } from "./standard-schema.js";
 import type { Transaction } from "./transaction.js";
+import type { CheckedValues } from "./value-checks.js";
 
 /**
  * The context that a rule in a serializer's `writes` receives. It adds the input and the stored record to
@@ -134,8 +134,11 @@ export type HookContext<Row, Hook extends "before" | "after" | "afterCommit" = "
  */
 type WriteRule<Given> = boolean | ((context: Given) => Untyped);
 
-/** The operations that a serializer offers, each with the rule for who may. */
-export interface Writes<Row, Declared = Untyped, Result = unknown> {
+/**
+ * The operations that a serializer offers, each with the rule for who may. `Declared` is the fields as far as they
+ * are known when a function is read, and `AllFields` as they are known when the `Result` of `before` is checked.
+ */
+export interface Writes<Row, Declared = Untyped, Result = unknown, AllFields = Untyped> {
   /**
    * Who may create records: `true` for every caller, or a function that returns whether this caller may. The
    * function runs inside the transaction and may be async.
@@ -149,7 +152,7 @@ export interface Writes<Row, Declared = Untyped, Result = unknown> {
    * Runs inside the transaction, after the rule and before the record is written. Returns more values to store,
    * by column name, or nothing. They replace those from the input. It may be async.
    */
-  readonly before?: (context: BeforeContext<Row, Declared>) => CheckedValues<Row, Result>;
+  readonly before?: (context: BeforeContext<Row, Declared>) => CheckedValues<Row, AllFields, Result>;
   /**
    * Runs inside the transaction, once the record, its links and its nested records are written. It may be async.
    * If it throws, the transaction is rolled back.

@@ -5,7 +5,13 @@ import ts from "typescript";
 const OPAQUE = ["Source", "Type", "AnyType", "Serializer", "Query", "Mutation"];
 
 /** These files work out types from declarations. The type-level tests pin their results. */
-const INFERENCE = ["output.d.ts", "input.d.ts", "column-checks.d.ts", "write-facts.d.ts"];
+const INFERENCE = [
+  "output.d.ts",
+  "input.d.ts",
+  "column-checks.d.ts",
+  "value-checks.d.ts",
+  "write-facts.d.ts",
+];
 
 export interface Declarations {
   /** By entry point. */

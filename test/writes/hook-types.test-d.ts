@@ -187,6 +187,11 @@ it("input is open where the fields are not known", () => {
     fields: (f) => ({ title: title(f) }),
     writes: { create: ({ input }) => expectTypeOf(input.title).toBeAny() },
   });
+  const Unknown = JSON.parse("null");
+  serializer("Child", {
+    extends: Unknown,
+    writes: { create: ({ input }) => expectTypeOf(input.title).toBeAny() },
+  });
   void (<Parent extends Serializer>(parent: Parent) =>
     serializer("Child", { extends: parent, writes: { create: ({ input }) => input.title } }));
   void (<Row extends { id: number }>(source: Source<Row>) =>
@@ -213,6 +218,24 @@ describe("before", () => {
     });
     serializer("F", { source, writes: { before: ({ options }) => options.values } });
     serializer("G", { source, writes: { before: (): Partial<IssueRow> => ({}) } });
+  });
+
+  it("may return a value as its attribute takes it, and a Date for text", () => {
+    const source = memory([{ id: 1, status: 0, flag: 0, seen_at: "" }]);
+    const Status = t.enum("open", "done").stored({ open: 0, done: 1 });
+    serializer("A", {
+      source,
+      writes: {
+        before: ({ record }) => (record ? { status: "done", flag: true, seen_at: new Date() } : null),
+      },
+      fields: (f) => ({ state: f.attribute(Status, { from: "status" }), flag: t.boolean }),
+    });
+    serializer("B", {
+      source,
+      fields: (f) => ({ status: f.attribute(Status) }),
+      // @ts-expect-error -- the enum has no such value
+      writes: { before: () => ({ status: "shut" }) },
+    });
   });
 
   it("returns nothing else", () => {

@@ -151,6 +151,13 @@ describe("tx", () => {
 
   it("takes any input for a serializer whose fields are not known", () => {
     void ((unknown: Serializer) => tx.create(unknown, { any: 1 }));
+    const Untyped = JSON.parse("null");
+    const Owner = serializer("Owner", {
+      source,
+      fields: (f) => ({ parts: f.hasMany(() => Untyped, { foreignKey: "id", write: { nested: true } }) }),
+    });
+    void tx.create(Untyped, { any: 1 });
+    void tx.create(Owner, { parts: [{ any: 1 }] });
   });
 
   it("leaves a field open whose options are not known", () => {
