@@ -1,8 +1,11 @@
+import type { Kysely } from "kysely";
+import type { Tables } from "./schema.js";
 import type { TrackerScope } from "./scope.js";
 
-// Gives `scope` its type in every rule, throughout the program that tsconfig.json describes.
+// Gives `scope` its type in every rule, and `tx.db` its tables, throughout the program that tsconfig.json describes.
 declare module "serigraph" {
   interface Register {
     scope: TrackerScope;
+    db: Kysely<Tables>;
   }
 }

@@ -11,6 +11,8 @@ export interface Tables {
   issues: {
     id: Generated<number>;
     project_id: number;
+    number: number;
+    external_id: string | null;
     parent_id: number | null;
     assignee_id: number | null;
     title: string;
@@ -20,8 +22,21 @@ export interface Tables {
     labels: string[];
     custom: unknown;
     created_at: Date;
+    deleted_at: Date | null;
+    version: Generated<number>;
   };
+  issue_counters: { project_id: number; last_number: number };
   comments: { id: Generated<number>; issue_id: number; author_id: number; body: string };
+  events: {
+    id: Generated<number>;
+    project_id: number;
+    issue_id: number;
+    user_id: number;
+    action: "create" | "update" | "delete";
+    changed: string[];
+    created_at: Date;
+  };
+  idempotency_keys: { id: string; request: string; response: string; created_at: Date };
 }
 
 export interface Database {
@@ -30,13 +45,18 @@ export interface Database {
 }
 
 const TYPES = {
-  sqlite: { id: "integer primary key autoincrement", json: "text", time: "text" },
-  postgres: { id: "serial primary key", json: "jsonb", time: "timestamptz" },
-  mysql: { id: "integer primary key auto_increment", json: "json", time: "datetime(3)" },
+  sqlite: { id: "integer primary key autoincrement", json: "text", time: "text", longText: "text" },
+  postgres: { id: "serial primary key", json: "jsonb", time: "timestamptz", longText: "text" },
+  mysql: {
+    id: "integer primary key auto_increment",
+    json: "json",
+    time: "datetime(3)",
+    longText: "longtext",
+  },
 };
 
 export function tables(kind: Kind): string[] {
-  const { id, json, time } = TYPES[kind];
+  const { id, json, time, longText } = TYPES[kind];
   return [
     `create table users (id ${id}, name text not null)`,
     `create table organizations (id ${id}, name text not null)`,
@@ -67,6 +87,8 @@ export function tables(kind: Kind): string[] {
     `create table issues (
       id ${id},
       project_id integer not null,
+      number integer not null,
+      external_id varchar(100),
       parent_id integer,
       assignee_id integer,
       title text not null,
@@ -76,17 +98,44 @@ export function tables(kind: Kind): string[] {
       labels ${json} not null,
       custom ${json},
       created_at ${time} not null,
+      deleted_at ${time},
+      version integer not null default 0,
+      unique (project_id, number),
+      unique (external_id, project_id),
       foreign key (project_id) references projects (id),
-      foreign key (parent_id) references issues (id) on delete set null,
+      foreign key (parent_id) references issues (id),
       foreign key (assignee_id) references users (id)
+    )`,
+    `create table issue_counters (
+      project_id integer primary key,
+      last_number integer not null,
+      foreign key (project_id) references projects (id)
     )`,
     `create table comments (
       id ${id},
       issue_id integer not null,
       author_id integer not null,
       body text not null,
-      foreign key (issue_id) references issues (id) on delete cascade,
+      foreign key (issue_id) references issues (id),
       foreign key (author_id) references users (id)
+    )`,
+    `create table events (
+      id ${id},
+      project_id integer not null,
+      issue_id integer not null,
+      user_id integer not null,
+      action varchar(10) not null,
+      changed ${json} not null,
+      created_at ${time} not null,
+      foreign key (project_id) references projects (id),
+      foreign key (issue_id) references issues (id),
+      foreign key (user_id) references users (id)
+    )`,
+    `create table idempotency_keys (
+      id varchar(64) primary key,
+      request varchar(64) not null,
+      response ${longText} not null,
+      created_at ${time} not null
     )`,
   ];
 }
@@ -115,10 +164,13 @@ export function indexes(kind: Kind): string[] {
     "create index project_members_by_user on project_members (user_id, project_id)",
     "create index issues_by_time on issues (created_at, id)",
     "create index issues_by_project on issues (project_id, created_at, id)",
-    "create index issues_by_status on issues (project_id, status, estimate)",
+    // With `deleted_at`, the index alone can answer a board.
+    "create index issues_by_status on issues (project_id, status, estimate, deleted_at)",
     "create index issues_by_parent on issues (parent_id)",
     "create index issues_by_assignee on issues (assignee_id)",
     "create index comments_by_issue on comments (issue_id)",
+    "create index events_by_project on events (project_id, id)",
+    "create index events_by_issue on events (issue_id)",
     ...SEARCH_INDEXES[kind],
   ];
 }

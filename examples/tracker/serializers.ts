@@ -1,6 +1,7 @@
 import { type Context, serializer, t } from "serigraph";
 import { table } from "serigraph/sql";
 import { customerIn, search } from "./fragments.js";
+import { changedColumns, nextNumber, startNumbering } from "./hooks.js";
 import type { Database } from "./schema.js";
 
 const Role = t.enum("member", "admin").stored({ member: 0, admin: 1 });
@@ -11,6 +12,8 @@ const administered = ({ scope }: Context) =>
   ({ memberships: { user_id: { eq: scope.userId }, role: { eq: "admin" } } }) as const;
 
 const givenOnce = { on: ["create"], required: true } as const;
+const byTheCaller = { set: ({ scope }: Context) => scope.userId };
+const whenCreated = { on: ["create"], set: () => new Date() } as const;
 
 export function declareSerializers({ kind, db }: Database) {
   const memberships = table(db, "memberships");
@@ -59,7 +62,13 @@ export function declareSerializers({ kind, db }: Database) {
       ],
     }),
     cache: { ttl: 60_000 },
-    writes: { create: true, update: true },
+    writes: {
+      create: true,
+      update: true,
+      async after({ action, record, tx }) {
+        if (action === "create") await startNumbering(tx.db, record.id);
+      },
+    },
     fields: (f) => ({
       id: t.id,
       slug: f.attribute(t.string, { filter: true, write: { on: ["create"] } }),
@@ -90,9 +99,14 @@ export function declareSerializers({ kind, db }: Database) {
     }),
     rows: () => ({ project: true }),
     filters: { search: { type: t.string, rows: (text) => search(kind, text) } },
-    writes: { create: true, update: true, delete: true },
     fields: (f) => ({
       id: t.id,
+      number: f.attribute(t.integer, { filter: true }),
+      externalId: f.attribute(t.optional(t.string), {
+        from: "external_id",
+        filter: true,
+        write: { on: ["create"] },
+      }),
       title: f.attribute(t.string, { write: true }),
       body: f.attribute(t.string, { write: { default: () => "" } }),
       status: f.attribute(Status, { filter: true, sort: true, write: { default: () => "open" } }),
@@ -104,7 +118,7 @@ export function declareSerializers({ kind, db }: Database) {
         from: "created_at",
         filter: true,
         sort: true,
-        write: { on: ["create"], set: () => new Date() },
+        write: whenCreated,
       }),
       project: f.belongsTo(() => Project, { foreignKey: "project_id", write: givenOnce }),
       projectSlug: f.attribute(t.string, { through: "project", from: "slug", filter: true }),
@@ -112,9 +126,28 @@ export function declareSerializers({ kind, db }: Database) {
       parent: f.belongsTo(() => Issue, { foreignKey: "parent_id", write: { on: ["create"] } }),
       ancestors: f.ancestors(() => Issue, { foreignKey: "parent_id" }),
       subIssues: f.descendants(() => Issue, { foreignKey: "parent_id" }),
-      comments: f.hasMany(() => Comment, { foreignKey: "issue_id" }),
+      comments: f.hasMany(() => Comment, { foreignKey: "issue_id", write: { nested: true } }),
       commentCount: f.count("comments"),
+      history: f.hasMany(() => Event, { foreignKey: "issue_id" }),
     }),
+    // This comes after `fields`, from which `input` gets its type.
+    writes: {
+      create: true,
+      update: true,
+      delete: true,
+      bulk: true,
+      upsertBy: ["project_id", "external_id"],
+      softDelete: "deleted_at",
+      versionColumn: "version",
+      async before({ action, input, tx }) {
+        if (action === "create") return { number: await nextNumber(tx.db, Number(input.project)) };
+      },
+      async after({ action, record, previous, tx }) {
+        const changed = action === "update" ? changedColumns(previous!, record) : [];
+        if (action === "update" && changed.length === 0) return;
+        await tx.create(Event, { action, changed, issueId: record.id, project: record.project_id });
+      },
+    },
   });
 
   const Comment = serializer("Comment", {
@@ -125,12 +158,26 @@ export function declareSerializers({ kind, db }: Database) {
       id: t.id,
       body: f.attribute(t.string, { write: true }),
       issue: f.belongsTo(() => Issue, { foreignKey: "issue_id", write: givenOnce }),
-      author: f.belongsTo(() => User, {
-        foreignKey: "author_id",
-        write: { set: ({ scope }) => scope.userId },
-      }),
+      author: f.belongsTo(() => User, { foreignKey: "author_id", write: byTheCaller }),
     }),
   });
 
-  return { User, Organization, Membership, Project, Issue, Comment };
+  // The audit log. It is not one of the gateway's resources, so it has no routes or mutations, and only `tx` can write it.
+  const Event = serializer("Event", {
+    source: table(db, "events"),
+    // It follows the project and not the issue, so that the entries of a deleted issue can still be read.
+    rows: () => ({ project: true }),
+    writes: { create: true },
+    fields: (f) => ({
+      id: t.id,
+      action: f.attribute(t.enum("create", "update", "delete"), { filter: true, write: true }),
+      changed: f.attribute(t.array(t.string), { write: true }),
+      issueId: f.attribute(t.integer, { from: "issue_id", filter: true, write: true }),
+      createdAt: f.attribute(t.timestamp, { from: "created_at", write: whenCreated }),
+      project: f.belongsTo(() => Project, { foreignKey: "project_id", write: givenOnce }),
+      user: f.belongsTo(() => User, { foreignKey: "user_id", write: byTheCaller }),
+    }),
+  });
+
+  return { User, Organization, Membership, Project, Issue, Comment, Event };
 }

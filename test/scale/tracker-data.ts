@@ -3,6 +3,7 @@ import { indexes, type Kind, tables } from "../../examples/tracker/schema.js";
 // The example's tables and indexes, with 100,000 issues in 1,000 projects, of which every fifth is private.
 // Organization 1 has 200 projects and half of the issues. The other 160 have five projects each.
 // The projects' issues are mixed evenly through time, and those of project 1 are a tenth of all.
+// One issue in 47 is deleted.
 
 export const ISSUES = 100_000;
 const USERS = 2000;
@@ -63,7 +64,8 @@ export function trackerScript(kind: Kind): string {
       from projects join memberships on memberships.organization_id = projects.organization_id
       where private and (projects.id + user_id * 5) % 25 = 15`,
     // "paper" is in one issue of 11, "moire" in one of 199, and the label "urgent" in one of 499.
-    `insert into issues select i,
+    `insert into issues (id, number, project_id, parent_id, assignee_id, title, body, status, estimate, labels, custom,
+      created_at, deleted_at) select i, i,
       case when i % 10 = 0 then 1 when i % 2 = 0 then 2 + ${scattered} % 199 else 201 + ${scattered} % 800 end,
       case when i % 100 in (20, 30, 40) then i - 10 end,
       case when i % 3 = 0 then 1 + ${scattered} % ${USERS} end,
@@ -71,7 +73,8 @@ export function trackerScript(kind: Kind): string {
       concat('Seen after step', i % 97, case when i % 199 = 0 then ' moire' else '' end),
       case i % 7 when 0 then 0 when 1 then 1 else 2 end, i % 13,
       ${json(`case when i % 499 = 1 then '["bug", "urgent"]' when i % 3 = 0 then '["bug"]' else '[]' end`)},
-      ${json(`concat('{"customer": "c', i % 50, '"}')`)}, ${TIMES[kind]} from ${upTo(ISSUES)}`,
+      ${json(`concat('{"customer": "c', i % 50, '"}')`)}, ${TIMES[kind]},
+      case when i % 47 = 0 then ${TIMES[kind]} end from ${upTo(ISSUES)}`,
     `insert into comments select i, ${ISSUES} - ${scattered} % 20011, 1 + i % ${USERS}, 'Seen here too.' from ${upTo(30_000)}`,
     ...indexes(kind),
     ...AFTER[kind],

@@ -57,10 +57,11 @@ export function byHand(kind: Kind, caller: Caller, request: TrackerRequest, anch
       ? `(i.created_at < '${anchor.time}' or i.created_at = '${anchor.time}' and i.id < ${anchor.id})`
       : `(i.created_at, i.id) < ('${anchor.time}', ${anchor.id})`;
   const page = (from: string, condition: string) =>
-    `select i.id, i.title from ${from} where ${condition} and ${where} and ${isDeep ? before : "true"}
+    `select i.id, i.title from ${from} where ${condition} and i.deleted_at is null and ${where} and ${isDeep ? before : "true"}
       order by i.created_at desc, i.id desc limit ${PAGE_SIZE + 1}`;
   const board = (from: string, condition: string) =>
-    `select i.status, count(*) as count, sum(i.estimate) as estimate from ${from} where ${condition} group by 1 order by 1`;
+    `select i.status, count(*) as count, sum(i.estimate) as estimate from ${from}
+      where ${condition} and i.deleted_at is null group by 1 order by 1`;
   const select = shape === "board" ? board : page;
   const inOrder = kind === "mysql" ? "straight_join" : "cross join";
   const statements = {

@@ -99,7 +99,7 @@ for (const kind of DATABASE_KINDS) {
       if (kind === "postgres")
         it("finds a label", async () => {
           const field = `issuesConnection(filter: { labels: { has: "urgent" } }) { totalCount }`;
-          expect(await expectNoScan(field)).toEqual({ totalCount: 100 });
+          expect(await expectNoScan(field)).toEqual({ totalCount: 98 });
         });
     });
   });
