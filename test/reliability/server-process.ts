@@ -20,6 +20,8 @@ export interface ServerProcess {
   readonly usage: (collects?: boolean) => Promise<Usage>;
   readonly stop: () => void;
   readonly ended: Promise<unknown>;
+  /** The signal that ended the process, if one has. */
+  readonly signal: () => NodeJS.Signals | null;
 }
 
 export const megabytes = (bytes: number): number => Math.round(bytes / 1e5) / 10;
@@ -40,6 +42,7 @@ export async function startServer(file: string, args: string[] = []): Promise<Se
     usage: (collects = false) => (child.send({ collects }), message()),
     stop: () => void child.kill(),
     ended,
+    signal: () => child.signalCode,
   };
 }
 
