@@ -160,6 +160,13 @@ export function checkGatewayOptions(options: GatewayOptions, problems: Problems)
     "allowList",
     "atomicMutations",
   ]);
+  const atomicMutations: unknown = options.graphql ? options.graphql.atomicMutations : undefined;
+  if (!["boolean", "undefined"].includes(typeof atomicMutations))
+    problems.add(
+      under("graphql"),
+      "`atomicMutations` must be true or false.",
+      "Write `atomicMutations: true`.",
+    );
   checkIdempotency(under("idempotency"), options.idempotency, problems);
   checkCors(under("cors"), options.cors, problems);
   for (const url of toList(options.publicUrl ?? []).filter(

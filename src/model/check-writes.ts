@@ -77,8 +77,10 @@ function checkField(place: Place, field: Field, problems: Problems): void {
   if (write.on !== undefined && !isList(write.on))
     return problems.add(place, "`on` must be a list.", 'Write `on: ["create"]` or `on: ["update"]`.');
   for (const action of write.on ?? []) problems.checkChoice(place, "on", action, ["create", "update"]);
-  if (write.set && write.default)
-    problems.add(place, "`set` leaves nothing for `default` to do.", "Keep one of the two.");
+  for (const option of ["default", "schema"] as const) {
+    if (write.set && write[option])
+      problems.add(place, `\`set\` leaves nothing for \`${option}\` to do.`, "Keep one of the two.");
+  }
   if (write.schema !== undefined) checkSchema(place, field, problems);
   if (write.nested !== undefined) checkNested(place, field, problems);
   if (bypassesConditions(field)) {

@@ -1,9 +1,10 @@
 import type { FieldWrite } from "../declare/write-options.js";
 import { sameColumns } from "../sources/contract/key.js";
 import type { WriteAction } from "../sources/contract/mutator.js";
-import type { Column } from "../sources/contract/source.js";
+import { type Column, isSameSource } from "../sources/contract/source.js";
 import { columnType } from "../types/enum-storage.js";
 import { memoize } from "../util/memo.js";
+import { lineageOf } from "./inheritance.js";
 import { type Association, declaredAssociationsOf, type Field, type Model } from "./model.js";
 
 /** An action that takes input. */
@@ -74,8 +75,10 @@ export const ownColumns = memoize((field: Field): readonly Column[] => {
   if (field.merged) return [];
   if (field.kind === "attribute")
     return field.value.by === "column" ? [{ ...field.value.column, type: columnType(field.type) }] : [];
-  if (field.finder.by === "ids") return field.finder.key;
-  return field.relationship === "belongsTo" && field.finder.by === "foreignKey" ? field.finder.key : [];
+  const { finder, relationship } = field;
+  if (finder.by === "ids") return finder.key;
+  if (relationship !== "belongsTo" || finder.by !== "foreignKey") return [];
+  return finder.typeColumn && writeOf(field) ? [...finder.key, finder.typeColumn] : finder.key;
 });
 
 /** Whether clients send an association's records themselves, and not their ids. */
@@ -99,7 +102,10 @@ export function parentKeyColumns({ relationship, finder }: Association): readonl
 
 /** Whether a field of an association's target shows nothing but the link to the parent. */
 export function holdsParentKey(association: Association, field: Field): boolean {
-  const [own, parentKey] = [ownColumns(field), parentKeyColumns(association)];
+  const parentKey = parentKeyColumns(association);
+  const typeColumn =
+    field.kind === "association" && field.finder.by === "foreignKey" && field.finder.typeColumn;
+  const own = ownColumns(field).filter((column) => column !== typeColumn);
   return own.length > 0 && own.every(({ name }) => parentKey.some((column) => column.name === name));
 }
 
@@ -107,7 +113,22 @@ export function holdsParentKey(association: Association, field: Field): boolean 
 export function inverseOf(association: Association): Association | undefined {
   const columns = parentKeyColumns(association);
   return declaredAssociationsOf(association.targets[0]!).find(
-    ({ relationship, finder }) =>
-      relationship === "belongsTo" && finder.by === "foreignKey" && sameColumns(finder.key, columns),
+    (each) =>
+      each.relationship === "belongsTo" &&
+      each.finder.by === "foreignKey" &&
+      sameColumns(each.finder.key, columns) &&
+      targetIndexFor(each, association.owner) >= 0,
   );
+}
+
+/** Which of an association's targets shows the records of a model: itself, what it extends, or any of its source. */
+export function targetIndexFor({ targets }: Association, model: Model): number {
+  const hasItsRows = ({ source }: Model): boolean =>
+    source !== undefined && isSameSource(source, model.source);
+  const related = lineageOf(model.serializer)
+    .map((serializer) =>
+      targets.findIndex((target) => target.serializer === serializer && hasItsRows(target)),
+    )
+    .find((index) => index >= 0);
+  return related ?? targets.findIndex(hasItsRows);
 }

@@ -169,6 +169,7 @@ describe("serigraph explain", () => {
     [[""], "Give a GraphQL query"],
     [["DELETE /posts/1"], "GET request"],
     [["mutation { deletePost(id: 1) }"], "takes a query and not a mutation"],
+    [["mutation { deletePost(id: 1) }", "--operation-name", ""], "takes a query and not a mutation"],
     [["/posts", "-H", "Bearer demo-ada"], "Header 1 is not well formed"],
     [["/posts", "-H", "Accept: application/x-ndjson"], "A stream cannot be traced"],
     [["/posts", "--variables", "{}"], "belong to a GraphQL query"],

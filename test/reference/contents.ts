@@ -48,7 +48,7 @@ export const TASKS: readonly Task[] = [
   },
   {
     title: "Accept writes",
-    guides: ["Writes"],
+    guides: ["Writes", "Hooks", "Transactions"],
     exports: [
       "mutation",
       "MutationContext",

@@ -11,6 +11,7 @@ import {
   unless,
 } from "../../sources/contract/condition.js";
 import type { Untyped } from "../../sources/contract/context.js";
+import { memoize } from "../../util/memo.js";
 import type { Execution } from "../request/execution.js";
 import { type ModelRelation, relationTo } from "../request/relation.js";
 import { RowFilterReader } from "./row-filter-reader.js";
@@ -88,10 +89,13 @@ function modelRule(execution: Execution, model: Model, trail: Trail): Condition 
   });
 }
 
-/** A table's row has every column, so one that lacks this one must not pass. Other records may leave it out. */
-function existing({ softDelete, source, name }: Model): Condition {
-  return notDeleted(softDelete, source?.joins && name);
-}
+/**
+ * The records that are not soft-deleted, which are all that even a rule sees. A table's row has every column, so one
+ * that lacks this one must not pass. Other records may leave it out.
+ */
+export const existing = memoize(({ softDelete, source, name }: Model): Condition =>
+  notDeleted(softDelete, source?.joins && name),
+);
 
 /** A subtype has only the records of its type. Each record must also pass the rule of the subtype that it is of. */
 function subtypeRule(execution: Execution, { name, hierarchy }: Model, trail: Trail): Condition {

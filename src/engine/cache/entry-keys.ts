@@ -142,7 +142,7 @@ const VALUE_OPTIONS = [
 ];
 
 /** Whether it is known which sources a condition reads, so that their stamps can stand for it. */
-function isTrackable(condition: Condition): boolean {
+export function isTrackable(condition: Condition): boolean {
   const isKnown = (leaf: Leaf): boolean => {
     if (leaf.kind !== "some") return leaf.kind === "compare" && !leaf.column.isComputed;
     const { join, parentKey, order } = leaf.relation;

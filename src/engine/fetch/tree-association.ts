@@ -1,11 +1,11 @@
 import { LimitError } from "../../errors/errors.js";
 import type { ByTree, Model } from "../../model/model.js";
-import { ALWAYS, type Condition, NEVER } from "../../sources/contract/condition.js";
+import { type Condition, NEVER } from "../../sources/contract/condition.js";
 import { type CanonicalKey, canonicalKey, readKey } from "../../sources/contract/key.js";
 import { type Column, type Join, NO_ROWS, type Rows } from "../../sources/contract/source.js";
 import { Memo } from "../../util/memo.js";
 import { naturalOrder, STORED_RECORDS } from "../arguments/criteria.js";
-import { associationRule, rowRule } from "../authorize/row-rules.js";
+import { associationRule, existing, rowRule } from "../authorize/row-rules.js";
 import { createLoader, keysOf, loadEach } from "../request/loader.js";
 import { mapOutcomes, type Outcome, valueOf } from "../request/outcome.js";
 import { readSource } from "../request/source-calls.js";
@@ -28,7 +28,7 @@ export async function treeRecords(
 ): Promise<Outcome<Rows>[]> {
   const { execution, association, loader, relation } = read;
   const target = association.targets[0]!;
-  const rule = relation?.ruleOf ? ALWAYS : rowRule(execution, target);
+  const rule = relation?.ruleOf ? existing(target) : rowRule(execution, target);
   const walker = new TreeWalker(read, finder, rule);
   const batches = execution.memos.treeLoaders.get(finder, rule, () =>
     createLoader(execution.reads, batchingFor(execution, { join: walker.join }), (keys) => walker.walk(keys)),

@@ -1,13 +1,12 @@
-import { Violation } from "../../sources/contract/mutator.js";
 import type { Awaitable } from "../../util/promises.js";
 import type { Execution } from "../request/execution.js";
 import type { Change, ChangeSet } from "./change.js";
 import { checkChanges } from "./input.js";
 import { UnitOfWork } from "./unit-of-work.js";
-import { explainForAll, isCausedBy } from "./violation.js";
+import { explainRefusal, isCausedBy } from "./violation.js";
 import { cannotShareTransaction, WriteTransaction } from "./write-transaction.js";
 
-/** Upserts that race for new rows deadlock by their nature, and each round has a winner. */
+/** On MySQL, upserts that race for new rows may deadlock. Each round has a winner. */
 const MAX_UPSERT_ATTEMPTS = 10;
 
 /**
@@ -27,7 +26,7 @@ export async function applyChanges(execution: Execution, set: ChangeSet): Promis
   const work = (transaction: WriteTransaction): Promise<(object | null)[]> =>
     new UnitOfWork(transaction).apply(checked, isBulk);
   const open = WriteTransaction.of(execution);
-  if (open) return work(open).catch((error: unknown) => Promise.reject(explain(error, open, changes)));
+  if (open) return work(open).catch((error: unknown) => explainRefusal(error, open, changes));
   for (let attempt = 1; ; attempt++) {
     try {
       return await transact(execution, work, { changes, isSingleWrite: true });
@@ -56,17 +55,6 @@ export async function transact<T>(
       isSingleWrite,
     );
   } catch (error) {
-    throw explain(error, opened, changes);
+    return explainRefusal(error, opened!, changes);
   }
-}
-
-/** An error from `tx.db` stays the driver's own within users' code, and is explained when it leaves that. */
-export function explain(
-  error: unknown,
-  transaction: WriteTransaction | undefined,
-  changes?: readonly Change[],
-): unknown {
-  if (error instanceof Violation) return explainForAll(error, changes);
-  const violation = transaction?.clientErrors.has(error) && transaction.mutator!.violationIn!(error);
-  return violation ? explainForAll(violation) : error;
 }

@@ -1,10 +1,11 @@
 import { RequestError } from "../../errors/errors.js";
 import { invalid, throwIfFaults } from "../../errors/input-error.js";
-import type { Association } from "../../model/model.js";
+import type { Association, Model } from "../../model/model.js";
 import { ownColumns } from "../../model/writable.js";
 import { ALWAYS, isLocal } from "../../sources/contract/condition.js";
 import { canonicalKey, readKey } from "../../sources/contract/key.js";
 import type { Assignment } from "../../sources/contract/mutator.js";
+import { isSameSource } from "../../sources/contract/source.js";
 import { groupBy } from "../../util/lists.js";
 import { WHOLE_RECORDS } from "../arguments/criteria.js";
 import { rowRule } from "../authorize/row-rules.js";
@@ -13,13 +14,21 @@ import type { Execution } from "../request/execution.js";
 import { checkWritten } from "./check-written.js";
 import { hasHook, type Hooks } from "./hooks.js";
 import { deniedIn } from "./input.js";
+import { rewriteJoinRows } from "./join-rows.js";
 import { findLinks, foreignKeyOf, isOwnLink, listedKeysOf } from "./links.js";
 import { type NestedBatch, nestedBatches, type NestedItem, nestedItemsOf } from "./nested.js";
 import type { RecordMutator } from "./record-mutator.js";
-import { type Move, relink, rewriteJoinRows } from "./relink.js";
+import { relink } from "./relink.js";
 import { versionOf } from "./version.js";
 import { explained } from "./violation.js";
-import { attributeValues, type Batch, lastOfEachColumn, subtypeValues, type Write } from "./write.js";
+import {
+  attributeValues,
+  type Batch,
+  lastOfEachColumn,
+  type Move,
+  subtypeValues,
+  type Write,
+} from "./write.js";
 
 /**
  * Writes one batch with all that hangs from it: its links, its nested records and theirs. A row rule may pass through
@@ -58,6 +67,7 @@ export class BatchWriter {
     if (writes.length === 0) return;
     this.mutator.transaction.countWritten(writes.length);
     this.#batches.push(batch);
+    const { userWrites } = this.mutator.transaction;
     await this.#authorize(batch);
     await findLinks(this.#execution, writes);
     const nested = [...nestedItemsOf(writes)];
@@ -65,7 +75,7 @@ export class BatchWriter {
     for (const [field, items] of nested)
       if (field.relationship === "belongsTo") orphaned.push(await this.#writeParents(field, items));
     await this.#assignValues(batch);
-    await this.#store(batch);
+    await this.#store(batch, userWrites);
     for (const parents of orphaned) await this.#write(parents);
     await this.#writeDependents(
       batch,
@@ -79,10 +89,10 @@ export class BatchWriter {
     await this.hooks.checkRules(batch);
     for (const { change, stored } of writes) {
       if (stored) throwIfFaults(deniedIn(execution, change.entries, stored));
-      if (stored && change.versions?.includes(await versionOf(execution, model, stored)) === false)
+      if (stored && change.versions?.oneOf.includes(await versionOf(execution, model, stored)) === false)
         throw new RequestError(`This ${model.name} has changed since it was read.`, {
           status: 412,
-          header: "If-Match",
+          header: change.versions.header,
         });
     }
   }
@@ -123,14 +133,18 @@ export class BatchWriter {
   }
 
   /** Runs the `before` hooks and the statement. It is one statement unless a hook looks at the table. */
-  async #store(batch: Batch): Promise<void> {
-    const { model, writes } = batch;
+  async #store(batch: Batch, earlierUserWrites: number): Promise<void> {
+    const { model, action, writes } = batch;
+    const isVersioned = action !== "create" && model.options.writes?.versionColumn !== undefined;
     const hasBefore = hasHook(model, "before");
     let stored = 0;
     const storeUpTo = async (end: number): Promise<void> => {
       const start = stored;
       stored = Math.max(start, end);
-      if (end > start) await this.#send(batch, start, end, !hasBefore);
+      if (end <= start) return;
+      if (isVersioned && this.mutator.transaction.userWrites > earlierUserWrites)
+        await this.#reload(model, writes.slice(start, end));
+      await this.#send(batch, start, end, !hasBefore);
     };
     // The hook whose call has set this off may catch the error.
     const orFail = (error: unknown): never => {
@@ -139,6 +153,16 @@ export class BatchWriter {
     };
     if (hasBefore) await this.hooks.runBefore(batch, (end) => storeUpTo(end).catch(orFail));
     await storeUpTo(writes.length);
+  }
+
+  /** A rule or hook may have raised the versions of records since they were locked. */
+  async #reload(model: Model, writes: readonly Write[]): Promise<void> {
+    const records = await findStored(
+      this.#execution,
+      model,
+      writes.map(({ stored }) => readKey(model.key, stored!)),
+    );
+    for (const [index, write] of writes.entries()) write.stored = records[index] ?? write.stored;
   }
 
   async #send(
@@ -173,8 +197,16 @@ export class BatchWriter {
       owner.links.filter((link) => !isOwnLink(link)).map((link) => ({ owner, link })),
     );
     if (outside.length === 0 && nested.length === 0) return;
-    const isSelfContained = isLocal(rowRule(this.#execution, model)) && !model.source!.computed?.length;
-    if (isSelfContained && nested.length === 0) await this.#judge(batch);
+    // Unless its links can change what it shows or who sees it, one reading serves for both.
+    const isUnaffected =
+      nested.length === 0 &&
+      isLocal(rowRule(this.#execution, model)) &&
+      !model.source!.computed?.length &&
+      !outside.some(
+        ({ link }) =>
+          !link.field.options.through && isSameSource(link.field.targets[0]!.source!, model.source),
+      );
+    if (isUnaffected) await this.#judge(batch);
     else await this.#readUnchecked(batch);
     const byField = [...groupBy(outside, ({ link }) => link.field)];
     for (const [field, links] of byField.filter(([{ options }]) => options.through))
@@ -260,7 +292,7 @@ function setsOnlyForeignKeys({ values, change }: Write): boolean {
 /** A field may set a column that also attaches the record to its parent, but only to the same value. */
 function checkAttachment({ change, attachment }: Write, values: readonly Assignment[]): void {
   const differs = ({ column, value }: Assignment): boolean =>
-    attachment!.values.some(
+    lastOfEachColumn(attachment!.values).some(
       (fixed) => fixed.column.name === column.name && canonicalKey(fixed.value) !== canonicalKey(value),
     );
   const names = lastOfEachColumn(values)

@@ -14,14 +14,18 @@ interface WaitingCreate {
 
 /** Runs users' calls one at a time, since each has a savepoint. Creates that wait together are one batch. */
 export class CallQueue {
-  #last: Promise<void> = Promise.resolve();
+  #last: Promise<unknown> = Promise.resolve();
+  #lastWrite = this.#last;
   readonly #creates = new Map<Model, WaitingCreate[]>();
 
   constructor(readonly apply: Apply) {}
 
-  /** Settles when the calls so far have. */
-  get idle(): Promise<void> {
-    return this.#last;
+  /** Reads that follow each other run side by side, so that they share a batch. */
+  read<T>(call: () => Promise<T>): Promise<T> {
+    this.#creates.clear();
+    const result = this.#lastWrite.then(call);
+    this.#last = Promise.allSettled([this.#last, result]);
+    return result;
   }
 
   run<T>(call: () => Promise<T>): Promise<T> {
@@ -33,6 +37,9 @@ export class CallQueue {
   create(change: Change): Promise<object | null> {
     return new Promise((resolve, reject) => {
       const { model } = change;
+      // A later create can refer only to a record whose id is known already, so only that one must not be overtaken.
+      if (change.input.entries.some(({ field }) => field.name === "id"))
+        for (const other of this.#creates.keys()) if (other !== model) this.#creates.delete(other);
       if (this.#creates.get(model)?.push({ change, resolve, reject })) return;
       const batch = [{ change, resolve, reject }];
       this.#creates.set(model, batch);
@@ -58,7 +65,7 @@ export class CallQueue {
 
   #enqueue<T>(call: () => Promise<T>): Promise<T> {
     const result = this.#last.then(call);
-    this.#last = result.then(ignore, ignore);
+    this.#last = this.#lastWrite = result.then(ignore, ignore);
     return result;
   }
 }

@@ -9,6 +9,13 @@ export interface Target extends Reference {
   readonly claimed?: Reference | undefined;
 }
 
+/** The versions that a client takes a record to have, one of which it must. */
+export interface ExpectedVersions {
+  readonly oneOf: readonly string[];
+  /** The header that named them, if one did. */
+  readonly header?: string;
+}
+
 /** An upsert turns into a create or an update once it is known whether its record exists. */
 export type ChangeAction = WriteAction | "upsert";
 
@@ -20,8 +27,7 @@ export interface Change {
   readonly target: Target | undefined;
   /** For a delete it is empty, and only says where faults are to point. Several updates may share one. */
   readonly input: RawInput;
-  /** The versions that the client takes the record to have, one of which it must. */
-  readonly versions?: readonly string[] | undefined;
+  readonly versions?: ExpectedVersions | undefined;
 }
 
 /** What one transaction is asked to write. */

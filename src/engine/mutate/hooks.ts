@@ -10,7 +10,7 @@ import { type EnumValue, kindOfType } from "../../types/type.js";
 import { isList, isObject, isPlainObject } from "../../util/objects.js";
 import { type Awaitable, ignore, isPromiseLike } from "../../util/promises.js";
 import { forbiddenWrite, isWriteRuleMet, writingModels } from "../authorize/write-rules.js";
-import { Failure, type Outcome, valueOf } from "../request/outcome.js";
+import { Failure, type Outcome, settle, valueOf } from "../request/outcome.js";
 import { RequestContext } from "../request/request-context.js";
 import { type Apply, CallQueue } from "./call-queue.js";
 import { type TransactionAccess, UserTransaction } from "./user-transaction.js";
@@ -115,16 +115,16 @@ export class Hooks {
       const turn = earlier;
       const waitForTurn = async (source: Source | undefined): Promise<void> => {
         await turn;
-        if (!source || isSameSource(source, model.source)) await queue.run(() => beforeTableUse!(index));
+        // The call that follows it in the queue learns of a failure from the transaction.
+        if (!source || isSameSource(source, model.source))
+          queue.run(() => beforeTableUse!(index)).catch(ignore);
       };
       const access = { transaction, queue, model, waitForTurn: beforeTableUse && waitForTurn };
       const outcome = this.#callOne(access, (contextOf) => call(write, contextOf));
       if (beforeTableUse) (earlier = turn.then(() => outcome).then(valueOf)).catch(ignore);
       return outcome;
     });
-    const results = (
-      outcomes.some(isPromiseLike) ? await Promise.all(outcomes) : (outcomes as Outcome<T>[])
-    ).map(valueOf);
+    const results = (await settle(outcomes as Outcome<Awaitable<T>>[])).map(valueOf);
     transaction.throwIfFailed();
     return results;
   }

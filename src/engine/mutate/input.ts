@@ -97,27 +97,29 @@ function checkInput(
 }
 
 function hasFurtherChecks({ field }: RawField): boolean {
-  const { schema, validate } = writeOf(field)!;
-  return (schema ?? validate) !== undefined || isNested(field);
+  const write = writeOf(field)!;
+  return (write.schema ?? write.validate) !== undefined || isNested(field);
 }
 
 /** Runs users' checks, which may wait for anything. */
 async function checkFurther(execution: Execution, given: RawField): Promise<CheckedInput> {
-  const { field } = given;
-  const { schema, validate } = writeOf(field)!;
+  const { field, value } = given;
   const faults: InputFault[] = [];
   let entry: RawField | undefined = given;
   if (isNested(field))
-    entry = {
-      ...given,
-      value: await checkEach(execution, given.value as Change[], field as Association, faults),
-    };
-  else if (schema && given.value !== null) entry = await applySchema(given, faults);
+    entry = { ...given, value: await checkEach(execution, value as Change[], field as Association, faults) };
+  else if (writeOf(field)!.schema && value !== null) entry = await applySchema(given, faults);
   if (!entry || faults.length > 0) return { entries: [], faults };
-  const value = validate ? plainValue(entry) : null;
-  const message: unknown = value === null ? undefined : await validate!(value, new UserContext(execution));
-  if (typeof message === "string") return { entries: [], faults: [invalid(entry.path, message)] };
-  if (message === undefined || message === null) return { entries: [entry], faults };
+  return { entries: [entry], faults: await validate(execution, entry) };
+}
+
+export async function validate(execution: Execution, entry: RawField): Promise<InputFault[]> {
+  const { field, path } = entry;
+  const check = writeOf(field)!.validate;
+  const value = check ? plainValue(entry) : null;
+  const message: unknown = value === null ? undefined : await check!(value, new UserContext(execution));
+  if (typeof message === "string") return [invalid(path, message)];
+  if (message === undefined || message === null) return [];
   // A boolean could mean either "valid" or "refused", so it is never guessed at.
   throw new SerigraphError(
     `${field.owner.name}.${field.name}: \`validate\` must give a message or nothing, but gave ${kindOf(message)}.`,

@@ -57,18 +57,18 @@ export function referenceName(
 }
 
 /** Every id that a change links to, also from its nested records. */
-export function referencesIn({ entries }: CheckedChange): (readonly [Model, Reference])[] {
-  const references: (readonly [Model, Reference])[] = [];
+export function referencesIn({ entries }: CheckedChange): (readonly [Association, Reference])[] {
+  const references: (readonly [Association, Reference])[] = [];
   for (const { field, value } of entries) {
     if (field.kind === "attribute") continue;
     if (isNested(field))
       for (const nested of value as CheckedChange[])
         for (const each of referencesIn(nested)) references.push(each);
-    else for (const each of value as Reference[]) references.push([targetOf(field, each), each]);
+    else for (const each of value as Reference[]) references.push([field, each]);
   }
   return references;
 }
 
-function targetOf({ targets }: Association, { targetIndex = 0 }: Reference): Model {
+export function targetOf({ targets }: Association, { targetIndex = 0 }: Reference): Model {
   return targets[targetIndex]!;
 }

@@ -2,11 +2,12 @@ import { quote } from "../../errors/describe.js";
 import { type InputFault, invalid, throwIfFaults } from "../../errors/input-error.js";
 import { identityOf } from "../../model/identity.js";
 import type { Association } from "../../model/model.js";
+import { endingInKey } from "../../model/order.js";
 import { inverseOf, isNested, parentKeyColumns, writeOf } from "../../model/writable.js";
 import { conjunctsOf } from "../../sources/contract/condition.js";
 import { canonicalKey, readKey } from "../../sources/contract/key.js";
 import type { Assignment, WriteAction } from "../../sources/contract/mutator.js";
-import type { Rows } from "../../sources/contract/source.js";
+import type { Column } from "../../sources/contract/source.js";
 import { kindOfType } from "../../types/type.js";
 import { groupBy } from "../../util/lists.js";
 import { type Criteria, STORED_RECORDS } from "../arguments/criteria.js";
@@ -16,11 +17,11 @@ import { associatedRecords } from "../fetch/associations.js";
 import { findRecords } from "../fetch/records.js";
 import type { Execution } from "../request/execution.js";
 import { valueOf } from "../request/outcome.js";
-import { type CheckedChange, denied, type InputField } from "./input.js";
+import { type CheckedChange, denied, type InputField, validate } from "./input.js";
 import { noSuchRecord } from "./links.js";
 import { isOfNamedType } from "./raw-input.js";
 import { readLocked } from "./read-locked.js";
-import { attachmentTo } from "./relink.js";
+import { attachmentTo, referenceToParent } from "./relink.js";
 import { type Batch, Write } from "./write.js";
 
 // Turns the items of nested input into batches of writes, one level and association at a time.
@@ -58,29 +59,30 @@ export async function nestedBatches(
   parentOf: (owner: Write) => object | undefined,
 ): Promise<Record<WriteAction, NestedBatch>> {
   const model = field.targets[0]!;
-  const stored = await findOwn(
-    execution,
-    field,
-    items.filter(({ change }) => change.target),
-    parentOf,
-  );
+  const existing = items.filter(({ change }) => change.target);
+  const stored = await findOwn(execution, field, existing, parentOf);
   const batchOf = (action: WriteAction, attach?: (owner: Write) => Write["attachment"]): NestedBatch => {
-    // An item that has nothing but its id changes nothing.
-    const some = items.filter(
-      ({ change }) => change.action === action && (action !== "update" || change.input.entries.length > 0),
-    );
+    const some = items.filter((item) => item.change.action === action && isWritten(item));
     const writes = some.map((item) => new Write(item.change, stored.get(item), attach?.(item.owner)));
     return { model, action, writes, items: some, nestedIn: field };
   };
   const created = items.filter(({ change }) => change.action === "create");
-  await checkRoomFor(execution, field, created, parentOf);
+  if (created.length > 0 && field.relationship !== "belongsTo") {
+    await checkInverse(execution, field, created, parentOf);
+    if (!field.many) await checkVacant(execution, field, created, parentOf);
+  }
   const scope = created.length > 0 ? scopeValues(execution, field) : [];
   const attach = (owner: Write): Write["attachment"] => {
     if (parentKeyColumns(field).length === 0) return { values: scope, input: {} };
     const { values, input } = attachmentTo(field, parentOf(owner));
-    return { values: [...scope, ...values], input };
+    return { values: [...values, ...scope], input };
   };
   return { delete: batchOf("delete"), update: batchOf("update"), create: batchOf("create", attach) };
+}
+
+/** An item that has nothing but its id changes nothing. */
+function isWritten({ change }: NestedItem): boolean {
+  return change.action !== "update" || change.input.entries.length > 0;
 }
 
 /** A record of another parent is refused in the same words as one that is hidden, or that does not exist. */
@@ -102,16 +104,11 @@ async function findOwn(
     execution,
     field,
     parents,
-    among(
-      field,
-      found.filter((each) => each !== null),
-    ),
+    field.many ? among(field, found) : inOwnOrder(field),
   );
+  const shown = lists.map((list) => valueOf(list).slice(0, field.many ? Infinity : 1));
   const children = new Map(
-    parents.map((parent, index) => [
-      parent,
-      new Set(valueOf(lists[index]!).map((each) => identityOf(model, each))),
-    ]),
+    parents.map((parent, index) => [parent, new Set(shown[index]!.map((each) => identityOf(model, each)))]),
   );
   const named = new Set<unknown>();
   const faults: InputFault[] = [];
@@ -125,36 +122,56 @@ async function findOwn(
       !isOfNamedType(target!, model, record)
     )
       faults.push(noSuchRecord(model, target!.id, target!.path, input.format, ` in ${field.name}`));
-    else if (named.has(identity))
+    else if (isWritten(item) && named.has(identity))
       faults.push(invalid(target!.path, `The ${model.name} ${quote(target!.id)} is given twice.`));
     else own.set(item, record);
-    named.add(identity);
+    if (isWritten(item)) named.add(identity);
   }
   throwIfFaults(faults);
   return own;
 }
 
+/** A `hasOne` shows the first of its records. */
+function inOwnOrder({ order, targets }: Association): Criteria {
+  return { ...STORED_RECORDS, order: endingInKey(order, targets[0]!), signature: "in own order" };
+}
+
 /** Reads no more of a long list than these records, where their key allows that. */
-function among({ targets: [target] }: Association, records: Rows): Criteria {
+function among({ targets: [target] }: Association, records: readonly (object | null)[]): Criteria {
   const { key } = target!;
   if (key.length !== 1 || !PLAIN_KEYS.includes(kindOfType(key[0]!.type!))) return STORED_RECORDS;
-  const operand = records.map((record) => readKey(key, record));
+  const operand = records.flatMap((record) => (record ? [readKey(key, record)] : []));
   const where = { kind: "compare", column: key[0]!, operator: "in", operand } as const;
   return { ...STORED_RECORDS, where, signature: `among ${canonicalKey(operand)}` };
 }
 
-/** A new record is attached as if its own link to the parent had been sent, and never displaces another. */
-async function checkRoomFor(
+/** A new record is attached as if its own link to the parent had been sent. */
+async function checkInverse(
   execution: Execution,
   field: Association,
   items: readonly NestedItem[],
   parentOf: (owner: Write) => object | undefined,
 ): Promise<void> {
-  if (items.length === 0 || field.relationship === "belongsTo") return;
   const inverse = inverseOf(field);
-  if (inverse && writeOf(inverse)?.allow && !isWriteAllowed(execution, inverse))
-    throwIfFaults([denied({ field: inverse, path: items[0]!.change.input.format.path })]);
-  const existing = field.many ? [] : items.filter(({ owner }) => owner.stored);
+  const write = inverse && writeOf(inverse);
+  if (write?.allow && !isWriteAllowed(execution, inverse!))
+    throwIfFaults([denied({ field: inverse!, path: items[0]!.change.input.format.path })]);
+  if (!write?.validate) return;
+  const checks = [...groupBy(items, ({ owner }) => owner)].map(([owner, [first]]) => {
+    const value = [referenceToParent(field, parentOf(owner)!)];
+    return validate(execution, { field: inverse!, value, path: first!.change.input.format.path });
+  });
+  throwIfFaults((await Promise.all(checks)).flat());
+}
+
+/** A new record never displaces the one that a `hasOne` has. */
+async function checkVacant(
+  execution: Execution,
+  field: Association,
+  items: readonly NestedItem[],
+  parentOf: (owner: Write) => object | undefined,
+): Promise<void> {
+  const existing = items.filter(({ owner }) => owner.stored);
   if (existing.length === 0) return;
   const lists = await associatedRecords(
     execution,
@@ -172,8 +189,10 @@ async function checkRoomFor(
 
 /** The values that an association's `rows` demands of every record, such as the type of a polymorphic owner. */
 function scopeValues(execution: Execution, field: Association): Assignment[] {
+  const isFree = ({ name, isComputed, aggregate }: Column): boolean =>
+    !isComputed && !aggregate && !parentKeyColumns(field).some((column) => column.name === name);
   return conjunctsOf(associationRule(execution, field, field.targets[0]!)).flatMap((part) =>
-    part.kind === "compare" && part.operator === "eq" && !part.column.isComputed && !part.column.aggregate
+    part.kind === "compare" && part.operator === "eq" && isFree(part.column)
       ? { column: part.column, value: part.operand }
       : [],
   );

@@ -1,37 +1,21 @@
 import { recordId } from "../../model/identity.js";
 import type { Association, ByForeignKey } from "../../model/model.js";
 import { TypedRecord } from "../../model/typed-record.js";
-import { inverseOf, parentKeyColumns, writeOf } from "../../model/writable.js";
-import { type Assignment, Violation } from "../../sources/contract/mutator.js";
-import { isSameSource, type Rows } from "../../sources/contract/source.js";
-import { stampsOfAll } from "../cache/stamps.js";
+import { inverseOf, parentKeyColumns, targetIndexFor, writeOf } from "../../model/writable.js";
+import { Violation } from "../../sources/contract/mutator.js";
+import type { Rows } from "../../sources/contract/source.js";
 import { associatedRecords } from "../fetch/associations.js";
 import type { Execution } from "../request/execution.js";
 import { valueOf } from "../request/outcome.js";
 import { plainReference } from "./input.js";
+import { rewriteJoinRows } from "./join-rows.js";
 import { identityIn, keyAssignments, readTargets, typeAssignment } from "./links.js";
-import { RawInput } from "./raw-input.js";
+import { RawInput, type Reference } from "./raw-input.js";
 import type { RecordMutator } from "./record-mutator.js";
-import { explained } from "./violation.js";
-import { type Batch, type Link, type Linked, Write } from "./write.js";
+import { explainViolation } from "./violation.js";
+import { type Batch, type Linked, type Move, type Moves, type OwnedLink, Write } from "./write.js";
 
 // Changes the links that are stored outside their owner: in the targets' own column, or in a join table.
-
-/** One entry of a record that has been written. */
-export interface OwnedLink {
-  readonly owner: Write;
-  readonly link: Link;
-}
-
-/** One record that an owner gains or loses. */
-export interface Move extends OwnedLink {
-  readonly linked: Linked;
-}
-
-interface Moves {
-  readonly removed: readonly Move[];
-  readonly added: readonly Move[];
-}
 
 /**
  * Makes one `hasOne` or `hasMany` of each owner what its entry says. Links to records that the caller cannot see are
@@ -72,8 +56,7 @@ export async function relink(
   if (count === removed.length + added.length || !field.options.through.mutator!.mayRewrite) return;
   const left = compare(field, links, await readLinked(execution, field, links));
   const [skipped] = [...left.removed, ...left.added];
-  if (skipped)
-    await explained(Promise.reject(new Violation("skipped", [])), () => [skipped.owner.change, skipped.link]);
+  if (skipped) throw explainViolation(new Violation("skipped", []), skipped.owner.change, skipped.link);
 }
 
 async function readLinked(
@@ -132,55 +115,19 @@ export function attachmentTo(
   const values = keyAssignments(parentKeyColumns(field), (field.finder as ByForeignKey).key, parent);
   const inverse = inverseOf(field);
   if (!inverse) return { values, input: {} };
-  const targetIndex = inverse.targets.findIndex(({ source }) => isSameSource(source!, field.owner.source));
-  const id = parent ? recordId(field.owner, parent)! : null;
-  if (id === null || targetIndex < 0) return { values, input: { [inverse.name]: id } };
-  const shown = writeOf(inverse) ? plainReference(inverse, { id, targetIndex, path: [] }) : id;
-  return { values: [...values, ...typeAssignment(inverse, targetIndex)], input: { [inverse.name]: shown } };
+  if (!parent) return { values, input: { [inverse.name]: null } };
+  const reference = referenceToParent(field, parent);
+  return {
+    values: [...values, ...typeAssignment(inverse, reference.targetIndex)],
+    input: { [inverse.name]: writeOf(inverse) ? plainReference(inverse, reference) : reference.id },
+  };
 }
 
-/** Gives the number of rows that the store says it has changed. */
-export async function rewriteJoinRows(
-  mutator: RecordMutator,
-  field: Association,
-  { removed, added }: Moves,
-): Promise<number> {
-  const { key, joins } = field.finder as ByForeignKey;
-  const { source, parentKey, softDelete } = joins[0]!.through!;
-  const rowFor = ({ owner, linked: { record, targetIndex } }: Move): Assignment[] => [
-    ...keyAssignments(parentKey, key, owner.record!),
-    ...keyAssignments(joins[targetIndex]!.through!.targetKey, joins[targetIndex]!.columns, record),
-    ...typeAssignment(field, targetIndex),
-  ];
-  const send = async (
-    verb: string,
-    moves: readonly Move[],
-    work: Parameters<typeof mutator.write<number>>[3],
-  ): Promise<number> => {
-    if (moves.length === 0) return 0;
-    const writing = mutator.write(source, `${verb} ${field.owner.name}.${field.name}`, moves.length, work);
-    return explained(writing, (index) => [moves[index]!.owner.change, moves[index]!.link]);
+/** The parent as its children's `belongsTo` would name it. */
+export function referenceToParent(field: Association, parent: object): Reference {
+  return {
+    id: recordId(field.owner, parent)!,
+    targetIndex: targetIndexFor(inverseOf(field)!, field.owner),
+    path: [],
   };
-  const unlinked = await send("unlink", removed, (table, context) => {
-    const rows = removed.map(rowFor);
-    const match = {
-      columns: rows[0]!.map(({ column }) => column),
-      keys: rows.map((row) => row.map(({ value }) => value)),
-    };
-    if (!softDelete) return table.delete(match, context);
-    const mark = [{ column: softDelete, value: new Date() }];
-    return table.update(
-      { ...match, unlessSet: softDelete },
-      rows.map(() => mark),
-      context,
-    );
-  });
-  const linked = await send("link", added, (table, context) => table.insertAll(added.map(rowFor), context));
-  for (const {
-    linked: { record, targetIndex },
-  } of [...removed, ...added])
-    mutator.markStale(field.targets[targetIndex]!, [record]);
-  // The join table may have a serializer of its own.
-  for (const stamp of stampsOfAll(source)) mutator.transaction.staleStamps.add(stamp);
-  return unlinked + linked;
 }

@@ -18,6 +18,7 @@ import { isOfNamedType } from "./raw-input.js";
 import { readLocked } from "./read-locked.js";
 import { RecordMutator } from "./record-mutator.js";
 import { upsert } from "./upsert.js";
+import { explainRefusal } from "./violation.js";
 import { type Batch, Write } from "./write.js";
 import type { WriteTransaction } from "./write-transaction.js";
 
@@ -34,6 +35,7 @@ export function applyForUser(transaction: WriteTransaction, callers: readonly st
     const unit = new UnitOfWork(transaction, callers);
     return transaction
       .atomically(() => unit.apply(changes, set.isBulk))
+      .catch((error: unknown) => explainRefusal(error, transaction))
       .finally(() => transaction.userWrites++);
   };
 }

@@ -28,6 +28,8 @@ export async function upsert(
   const { model } = changes[0]!;
   const lookups = await resolveLookups(execution, changes);
   const keys = keysOf(model, lookups);
+  // Two lists with the same new keys in different orders would deadlock.
+  if (changes.length > 1) await model.source!.mutator!.takeAdvisoryLock?.(execution.context);
   let taken: { readonly error: unknown; readonly missing: number } | undefined;
   for (;;) {
     const found = await readLocked(execution, model, (criteria) =>

@@ -2,29 +2,28 @@ import type { MutationContext, Transaction } from "../../declare/transaction.js"
 import { SerigraphError } from "../../errors/errors.js";
 import type { SourceContext } from "../../sources/contract/source.js";
 import { memoize } from "../../util/memo.js";
-import type { Awaitable } from "../../util/promises.js";
+import { type Awaitable, ignore } from "../../util/promises.js";
 import { UNTRACKED_WRITE_STAMP } from "../cache/stamps.js";
 import { UserContext } from "../fetch/user-context.js";
 import type { Execution } from "../request/execution.js";
-import { explain, transact } from "./apply.js";
+import { transact } from "./apply.js";
 import { CallQueue } from "./call-queue.js";
 import { applyForUser } from "./unit-of-work.js";
 import { UserTransaction } from "./user-transaction.js";
+import { explainRefusal } from "./violation.js";
 import { WriteTransaction } from "./write-transaction.js";
 
-/** The callbacks of the user's that are running in one transaction. */
-interface Callbacks {
-  readonly queue: CallQueue;
-  readonly running: Set<Promise<unknown>>;
+/** The calls of `transaction` in one request. */
+class Callbacks {
   /** How many there have been. */
-  count: number;
+  count = 0;
+  readonly running = new Set<Promise<unknown>>();
+  /** Settles once the outermost one's work has been kept or undone. */
+  ending: Promise<void> | undefined;
 }
 
-const callbacksIn = memoize((transaction: WriteTransaction): Callbacks => ({
-  queue: new CallQueue(applyForUser(transaction)),
-  running: new Set(),
-  count: 0,
-}));
+const callbacksOf = memoize((_: Execution) => new Callbacks());
+const queueOf = memoize((transaction: WriteTransaction) => new CallQueue(applyForUser(transaction)));
 
 /** The context of a mutation of the user's. */
 export class UserMutationContext extends UserContext implements MutationContext {
@@ -48,19 +47,21 @@ export class UserMutationContext extends UserContext implements MutationContext 
 /** Runs a mutation of the user's. Even one that fails may have changed data. */
 export async function runUserMutation<T>(execution: Execution, work: () => Awaitable<T>): Promise<T> {
   const { mutations } = execution;
-  const open = WriteTransaction.of(execution);
-  const earlier = open && callbacksIn(open).count;
+  const callbacks = callbacksOf(execution);
+  const [isInTransaction, earlier] = [WriteTransaction.of(execution) !== undefined, callbacks.count];
   mutations.isInUserMutation = true;
   execution.clearMemos();
   try {
     const result = await work();
     // What it has written in the request's transaction is not permanent yet.
-    if (!open || callbacksIn(open).count === earlier) mutations.commits++;
+    if (!isInTransaction || callbacks.count === earlier) mutations.commits++;
     return result;
   } catch (error) {
     mutations.hasFailed = true;
     throw error;
   } finally {
+    // The next mutation would otherwise join a transaction that this one has not awaited.
+    while (callbacks.ending) await callbacks.ending;
     mutations.isInUserMutation = false;
     execution.clearMemos();
     await invalidate(execution, [UNTRACKED_WRITE_STAMP]);
@@ -79,17 +80,23 @@ export function runUserTransaction<T>(
   work: (tx: Transaction) => Awaitable<T>,
 ): Promise<T> {
   const open = WriteTransaction.of(execution);
-  if (!open) return transact(execution, (transaction) => runOutermost(transaction, work));
-  const { running } = callbacksIn(open);
-  const result = running.size === 0 ? open.atomically(() => runOutermost(open, work)) : join(open, work);
-  return result.catch((error: unknown) => Promise.reject(explain(error, open)));
+  const callbacks = callbacksOf(execution);
+  if (open && callbacks.running.size > 0)
+    return join(open, work).catch((error: unknown) => explainRefusal(error, open));
+  if (callbacks.ending) return callbacks.ending.then(() => runUserTransaction(execution, work));
+  const result = open
+    ? open.atomically(() => runOutermost(open, work)).catch((error: unknown) => explainRefusal(error, open))
+    : transact(execution, (transaction) => runOutermost(transaction, work));
+  callbacks.ending = result.then(ignore, ignore).then(() => (callbacks.ending = undefined));
+  // A promise of its own, so that a failure that nobody awaits is still reported as unhandled.
+  return callbacks.ending.then(() => result);
 }
 
 async function runOutermost<T>(
   transaction: WriteTransaction,
   work: (tx: Transaction) => Awaitable<T>,
 ): Promise<T> {
-  const { running } = callbacksIn(transaction);
+  const { running } = callbacksOf(transaction.execution);
   try {
     return await runCallback(transaction, work);
   } finally {
@@ -110,8 +117,8 @@ function join<T>(transaction: WriteTransaction, work: (tx: Transaction) => Await
 }
 
 function runCallback<T>(transaction: WriteTransaction, work: (tx: Transaction) => Awaitable<T>): Promise<T> {
-  const callbacks = callbacksIn(transaction);
-  const tx = new UserTransaction({ transaction, queue: callbacks.queue });
+  const callbacks = callbacksOf(transaction.execution);
+  const tx = new UserTransaction({ transaction, queue: queueOf(transaction) });
   // It starts in a later microtask, by when it counts as running.
   const result: Promise<T> = Promise.resolve(tx.facade)
     .then(work)

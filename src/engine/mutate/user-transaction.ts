@@ -16,7 +16,7 @@ import type { Mutator } from "../../sources/contract/mutator.js";
 import type { Source, SourceContext } from "../../sources/contract/source.js";
 import { isList, isObject } from "../../util/objects.js";
 import { ignore } from "../../util/promises.js";
-import { type Criteria, STORED_RECORDS } from "../arguments/criteria.js";
+import { STORED_RECORDS } from "../arguments/criteria.js";
 import { stampsOfName, UNTRACKED_WRITE_STAMP } from "../cache/stamps.js";
 import { findRecord } from "../fetch/records.js";
 import { callSource } from "../request/source-calls.js";
@@ -25,7 +25,7 @@ import type { Change, ChangeAction, Target } from "./change.js";
 import { RawInput } from "./raw-input.js";
 import { readLocked } from "./read-locked.js";
 import { BY_NAME, readId, readMembers } from "./read-members.js";
-import { countedVersion } from "./version.js";
+import { expectingVersion } from "./version.js";
 import { forUser } from "./write.js";
 import type { WriteTransaction } from "./write-transaction.js";
 
@@ -38,6 +38,7 @@ export interface TransactionAccess {
   readonly waitForTurn?: ((source: Source | undefined) => Promise<void>) | undefined;
 }
 
+type Id = string | number | bigint;
 type Versioned = { readonly ifVersion?: number | undefined };
 
 /** The `tx` of one rule, hook or callback. */
@@ -59,8 +60,8 @@ export class UserTransaction {
       Exclude<keyof Transaction, "db">,
       (serializer: Serializer, ...args: never[]) => Promise<unknown>
     > = {
-      find: (serializer, id: unknown, options?: { lock?: boolean }) =>
-        this.#call(serializer, (model) => this.#find(model, String(id), options?.lock === true)),
+      find: (serializer, id: Id | undefined, options?: { lock?: boolean }) =>
+        this.#call(serializer, (model) => this.#find(model, id, options?.lock === true)),
       create: (serializer, input: unknown) =>
         this.#write(serializer, "create", (model) => ({ input: inputOf(model, input, []) })),
       update: (serializer, id: unknown, input: unknown, options?: Versioned) =>
@@ -124,20 +125,22 @@ export class UserTransaction {
     await this.#access.waitForTurn?.(source);
   }
 
-  /** Lookups run side by side, so that they share a batch. */
-  async #find(model: Model, id: string, locks: boolean): Promise<object | null> {
+  async #find(model: Model, id: Id | null | undefined, locks: boolean): Promise<object | null> {
     const { transaction, queue } = this.#access;
     const { execution } = transaction;
     if (!canLookUp(model)) throw new SerigraphError(`${model.name} has no source that finds records by id.`);
-    const mutator = model.source!.mutator;
+    if (id === undefined || id === null) return null;
+    const { mutator } = model.source!;
+    const read = (criteria = STORED_RECORDS): Promise<object | null> => {
+      transaction.throwIfFailed();
+      return findRecord(execution, model, String(id), criteria);
+    };
+    const lock = async (): Promise<object | null> => {
+      await transaction.enter(mutator!);
+      return this.#orFail(readLocked(execution, model, read));
+    };
     await this.#waitForTurn(model.source);
-    await (locks && mutator ? queue.run(() => transaction.enter(mutator)) : queue.idle);
-    transaction.throwIfFailed();
-    const read = (criteria: Criteria): Promise<object | null> => findRecord(execution, model, id, criteria);
-    return forUser(
-      model,
-      await (locks && mutator ? this.#orFail(readLocked(execution, model, read)) : read(STORED_RECORDS)),
-    );
+    return forUser(model, await (locks && mutator ? queue.run(lock) : queue.read(() => read())));
   }
 
   #writeInputs(serializer: Serializer, action: ChangeAction, inputs: unknown): Promise<unknown> {
@@ -177,7 +180,6 @@ export class UserTransaction {
     if (!mutator.client) throw new SerigraphError("`tx.db` needs a source that is a `table`.");
     const send = async <T>(statement: (context: SourceContext) => Promise<T>): Promise<T> => {
       await transaction.enter(mutator);
-      staleStamps.add(UNTRACKED_WRITE_STAMP);
       transaction.userWrites++;
       const sending = callSource(execution, { target: "tx.db", source: "transaction", keys: 0 }, statement);
       return this.#orFail(sending).finally(() => execution.clearMemos());
@@ -188,7 +190,10 @@ export class UserTransaction {
           await this.#waitForTurn(undefined);
           return queue.run(() => send(statement));
         }),
-      onWrite: (name) => stampsOfName(name).forEach((stamp) => staleStamps.add(stamp)),
+      onWrite(name) {
+        for (const stamp of name === undefined ? [UNTRACKED_WRITE_STAMP] : stampsOfName(name))
+          staleStamps.add(stamp);
+      },
     });
   }
 
@@ -231,8 +236,8 @@ function targetOf(id: unknown, path: InputPath): Target {
   return target!;
 }
 
-function versionsOf({ name, options }: Model, { ifVersion }: Versioned = {}): string[] | undefined {
+function versionsOf({ name, options }: Model, { ifVersion }: Versioned = {}): Change["versions"] {
   if (ifVersion === undefined) return undefined;
-  if (options.writes!.versionColumn !== undefined) return [countedVersion(ifVersion)];
+  if (options.writes!.versionColumn !== undefined) return expectingVersion(ifVersion);
   throw new SerigraphError(`\`ifVersion\` needs a \`versionColumn\` in the \`writes\` of ${name}.`);
 }

@@ -7,6 +7,7 @@ import { isAllowed, isShown } from "../authorize/field-rules.js";
 import { showsEveryId } from "../authorize/hidden-ids.js";
 import { isRestricted } from "../authorize/row-rules.js";
 import type { Execution } from "../request/execution.js";
+import type { ExpectedVersions } from "./change.js";
 import { pointsAtHidden } from "./hidden-link.js";
 
 export function hasVersions(model: Model): boolean {
@@ -32,8 +33,13 @@ export async function versionOf(execution: Execution, model: Model, record: obje
   return digest(toExactJson(values.map((value) => value && canonicalKey(value))));
 }
 
+/** What `ifVersion` asks for. */
+export function expectingVersion(count: number): ExpectedVersions {
+  return { oneOf: [countedVersion(count)] };
+}
+
 /** The version of a record whose `versionColumn` has this value. */
-export function countedVersion(count: number): string {
+function countedVersion(count: number): string {
   return `v${count}`;
 }
 

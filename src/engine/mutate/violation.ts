@@ -6,6 +6,7 @@ import { underscore } from "../../naming/case.js";
 import { Violation, type ViolationKind } from "../../sources/contract/mutator.js";
 import type { Change } from "./change.js";
 import type { RawField } from "./raw-input.js";
+import type { WriteTransaction } from "./write-transaction.js";
 
 interface ViolationMessage {
   readonly code: string;
@@ -49,7 +50,7 @@ const MESSAGES: Readonly<Record<Exclude<ViolationKind, "contention" | "skipped">
 };
 
 /** A constraint that fails at the commit, or in a statement of the user's, does not say which of several changes broke it. */
-export function explainForAll(violation: Violation, changes: readonly Change[] = []): RequestError {
+function explainForAll(violation: Violation, changes: readonly Change[] = []): RequestError {
   const { kind } = violation;
   if (changes.length === 1 || kind === "contention") return explainViolation(violation, changes[0]!);
   const { code, status, ofRecord } = MESSAGES[kind === "skipped" ? "forbidden" : kind];
@@ -85,6 +86,20 @@ export async function explained<T>(
   } catch (error) {
     throw error instanceof Violation ? explainViolation(error, ...changeAt(error.index)) : error;
   }
+}
+
+/**
+ * Throws an error that ends a piece of work, as a client may be told it. One from `tx.db` stays the driver's own
+ * within the user's function, and is explained here.
+ */
+export function explainRefusal(
+  error: unknown,
+  transaction: WriteTransaction,
+  changes?: readonly Change[],
+): never {
+  if (error instanceof Violation) throw explainForAll(error, changes);
+  const violation = transaction.clientErrors.has(error) && transaction.mutator?.violationIn?.(error);
+  throw violation ? explainForAll(violation) : error;
 }
 
 /** Whether an error is what `explainViolation` made of this kind. */

@@ -23,8 +23,7 @@ export class WriteTransaction {
   userWrites = 0;
   /** The errors of users' own statements. */
   readonly clientErrors = new Set<unknown>();
-  /** What a client is told of a write that cannot be part of it, if not the usual. */
-  sharingAdvice: string | undefined;
+  #required: { readonly store: object; readonly refusal: string } | undefined;
   #writtenRecords = 0;
   #afterCommit: (() => unknown)[] = [];
   /** Each is set only when there is something to undo. */
@@ -71,15 +70,18 @@ export class WriteTransaction {
     return this.#store?.mutator;
   }
 
+  /** Refuses writes to any other store, without beginning in this one yet. */
+  require({ store }: Mutator, refusal: string): void {
+    this.#required = { store, refusal };
+  }
+
   /** Call it before writing to a store. With `isExclusive`, others wait even where the store has no transactions. */
   async enter(mutator: Mutator, isExclusive = false): Promise<void> {
     this.throwIfFailed();
-    const { store } = this.mutator ?? mutator;
-    if (
-      store !== mutator.store ||
-      (mutator.isolation === "none" && (!this.isSingleWrite || this.#savepoints.length > 0))
-    )
-      throw cannotShareTransaction(this.sharingAdvice);
+    const { store } = this.mutator ?? this.#required ?? mutator;
+    const needsRollback = !this.isSingleWrite || this.#savepoints.length > 0;
+    if (store !== mutator.store || (mutator.isolation === "none" && needsRollback))
+      throw cannotShareTransaction(this.#required?.refusal);
     await (this.#store ??= { mutator, begun: this.#begin(mutator, isExclusive) }).begun;
     for (const savepoint of this.#savepoints)
       savepoint.set ??= await mutator.savepoint!(this.execution.context);
@@ -141,9 +143,13 @@ export class WriteTransaction {
         return result;
       }),
     );
-    await working.catch(ignore);
+    const hasFailed = await working.then(
+      () => false,
+      () => true,
+    );
     this.#failure ??= { error: new SerigraphError("The transaction is over."), savepoints: 0 };
-    await this.#ended;
+    // A request that is stopped does not wait for its rollback, which may still be waiting for the store.
+    if (!hasFailed || !this.execution.cancellation.stopped) await this.#ended;
     return working;
   }
 

@@ -34,7 +34,7 @@ export class Write {
   constructor(
     readonly change: CheckedChange,
     /** The locked record, unless it is a new one. */
-    readonly stored: object | undefined,
+    public stored: object | undefined,
     /** Where it is written through its parent: the values that attach it, and how its rule sees those. */
     readonly attachment?: { readonly values: readonly Assignment[]; readonly input: Members },
   ) {}
@@ -43,6 +43,22 @@ export class Write {
   get input(): Members {
     return (this.#input ??= Object.assign(inputValues(this.change.entries), this.attachment?.input));
   }
+}
+
+/** One entry of a record that has been written. */
+export interface OwnedLink {
+  readonly owner: Write;
+  readonly link: Link;
+}
+
+/** One record that an owner gains or loses. */
+export interface Move extends OwnedLink {
+  readonly linked: Linked;
+}
+
+export interface Moves {
+  readonly removed: readonly Move[];
+  readonly added: readonly Move[];
 }
 
 /** Writes of one kind, which share their statements. */

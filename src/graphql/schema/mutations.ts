@@ -1,7 +1,7 @@
 import type { Change, ChangeAction, ChangeSet } from "../../engine/mutate/change.js";
 import { RawInput } from "../../engine/mutate/raw-input.js";
 import { BY_NAME, readMembers } from "../../engine/mutate/read-members.js";
-import { countedVersion } from "../../engine/mutate/version.js";
+import { expectingVersion } from "../../engine/mutate/version.js";
 import { placeOf } from "../../model/catalog.js";
 import type { Model } from "../../model/model.js";
 import type { Resource } from "../../model/resources.js";
@@ -31,7 +31,7 @@ function singleMutation(definitions: Definitions, resource: Resource, action: Wr
   const isVersioned = action !== "create" && model.options.writes!.versionColumn !== undefined;
   const toArguments = ({ id, input: given, ifVersion }: Members): ChangeSet => {
     const target = action === "create" ? undefined : { id: id as string, path: ["id"] };
-    const versions = typeof ifVersion === "number" ? [countedVersion(ifVersion)] : undefined;
+    const versions = typeof ifVersion === "number" ? expectingVersion(ifVersion) : undefined;
     return { changes: [{ action, model, target, versions, input: soleInput(model, given) }] };
   };
   return {

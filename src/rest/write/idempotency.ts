@@ -72,8 +72,10 @@ export async function respondOnce(
   let response: HttpResponse | undefined;
   try {
     return await transact(execution, async (transaction) => {
-      transaction.sharingAdvice = `This write cannot take an ${HEADER}. Send it without one.`;
-      await transaction.enter(options.source.mutator!);
+      transaction.require(
+        options.source.mutator!,
+        `This write cannot take an ${HEADER}. Send it without one.`,
+      );
       response = await respond();
       await store.add(transaction, id, { request: fingerprint, response });
       return response;

@@ -125,7 +125,8 @@ export function readRelationshipInput(
 }
 
 /** A record's ETag is its version, a dot and a digest of the document. Proxies that compress make it weak. */
-function versionsIn(ifMatch: string | undefined): string[] | undefined {
+function versionsIn(ifMatch: string | undefined): Change["versions"] {
   if (ifMatch === undefined || ifMatch.trim() === "*") return undefined;
-  return ifMatch.split(",").map((tag) => /^\s*(?:W\/)?"?([^."]*)/.exec(tag)![1]!.trim());
+  const oneOf = ifMatch.split(",").map((tag) => /^\s*(?:W\/)?"?([^."]*)/.exec(tag)![1]!.trim());
+  return { oneOf, header: "If-Match" };
 }

@@ -84,6 +84,7 @@ export class ResponseStore {
       { column: columnOf(source, "created_at", t.timestamp), value: new Date() },
     ];
     const insertion = { rows: [row], key: [this.#columns[0]], columns: [], required: [], unique: [] };
+    await transaction.enter(source.mutator!);
     try {
       await new RecordMutator(transaction).write(source, "store idempotency key", 0, (mutator, context) =>
         mutator.insert(insertion, context),

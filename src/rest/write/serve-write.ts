@@ -60,6 +60,7 @@ export async function serveWrite(
     route.kind === "query"
       ? undefined
       : readChanges(request, route, body, bodyLayout, documents, runtime.limits);
+  const args = set ? undefined : asDocument(body, runtime.limits);
   const document =
     renderRequest && set?.isBulk ? documents.prepare({ ...renderRequest, many: true }) : single;
   const execution = document?.start(caller) ?? new Execution(runtime, caller);
@@ -71,12 +72,7 @@ export async function serveWrite(
   const mutate = async (): Promise<Primary | undefined> => {
     const written =
       route.kind === "query"
-        ? await runMutation(
-            execution,
-            route.entry,
-            asDocument(body, runtime.limits),
-            document!.selector.rename(),
-          )
+        ? await runMutation(execution, route.entry, args!, document!.selector.rename())
         : await runChanges(execution, set!, request.method, urlOf);
     const { data, location } = written;
     const { model } = route.entry;

@@ -31,8 +31,8 @@ export interface Savepoint {
 export interface ClientHooks {
   /** Runs one statement, when its turn has come. */
   readonly run: <T>(statement: (context: SourceContext) => Promise<T>) => Promise<T>;
-  /** Told of each table that a statement changes, by the name that its source would have. */
-  readonly onWrite: (name: string) => void;
+  /** Told of each table that a statement changes, by the name that its source would have. Without one, it may change any. */
+  readonly onWrite: (name?: string) => void;
 }
 
 /** New records. */
@@ -78,6 +78,8 @@ export interface Mutator {
   client?(hooks: ClientHooks): unknown;
   /** The refusal that an error from the `client` stands for, if any. */
   violationIn?(error: unknown): Violation | undefined;
+  /** Makes others who take it for this source wait until the transaction ends, where the store has such locks. */
+  takeAdvisoryLock?(context: SourceContext): Promise<void>;
   /** Runs a read that locks its rows. Where they cannot be locked, it takes one lock for all, and runs it without. */
   readLocked?<T>(read: (locksRows: boolean) => Promise<T>, context: SourceContext): Promise<T>;
   insert(insertion: Insertion, context: SourceContext): Promise<Inserted[]>;

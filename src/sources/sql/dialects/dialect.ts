@@ -1,10 +1,11 @@
 import type { Context } from "../../contract/context.js";
 import type { PlannerTraits } from "../query/planner-traits.js";
+import type { TableName } from "../query/sql-table.js";
 import type { SqlQuery } from "../query/tree.js";
 import type { CatalogReader } from "./catalog-reader.js";
 import type { Codec } from "./codec.js";
 import type { ErrorReader } from "./error-reader.js";
-import type { Placeholder, Statement } from "./sql.js";
+import type { Placeholder, Sql, Statement } from "./sql.js";
 import type { WriteFallbacks } from "./write-fallbacks.js";
 
 /** All that differs from one database to the next. Nothing outside `dialects/` asks which one it has. */
@@ -20,6 +21,8 @@ export interface Dialect {
   readonly planner: PlannerTraits;
   /** Present where triggers or rules can take the place of a write. */
   readonly writeFallbacks?: WriteFallbacks;
+  /** Makes others who send it for the same table wait until the transaction ends. */
+  readonly advisoryLock?: (table: TableName) => Sql;
   readonly placeholder: Placeholder;
   /** The most key values in one statement. */
   readonly maxKeys: number;

@@ -25,11 +25,6 @@ export interface WriteFallbacks {
     column: string,
     run: RunQuery,
   ) => Promise<() => Promise<Counted | undefined>>;
-  /** Present where the rows of some views cannot be locked. */
-  readonly viewLock?: {
-    /** Whether a read failed for that reason. */
-    readonly isNeeded: (error: unknown) => boolean;
-    /** Makes others who take it wait until the transaction ends. */
-    readonly take: (view: TableName, run: RunQuery) => Promise<unknown>;
-  };
+  /** Whether a read failed because the rows of its view cannot be locked. `advisoryLock` then stands in. */
+  readonly isUnlockable?: (error: unknown) => boolean;
 }

@@ -62,16 +62,20 @@ export class TableMutator implements Mutator {
   }
 
   async readLocked<T>(read: (locksRows: boolean) => Promise<T>, context: SourceContext): Promise<T> {
-    const { table } = this;
-    const viewLock = table.dialect.writeFallbacks?.viewLock;
     try {
       if (this.#locksRows) return await read(true);
     } catch (error) {
-      if (!viewLock?.isNeeded(error)) throw error;
+      if (!this.table.dialect.writeFallbacks?.isUnlockable?.(error)) throw error;
       this.#locksRows = false;
     }
-    await viewLock!.take(table.name, table.runner(context, "mutate"));
+    await this.takeAdvisoryLock(context);
     return read(false);
+  }
+
+  async takeAdvisoryLock(context: SourceContext): Promise<void> {
+    const { table } = this;
+    const statement = table.dialect.advisoryLock?.(table.name);
+    if (statement) await table.runner(context, "mutate")(statement);
   }
 
   savepoint(context: SourceContext): Promise<Savepoint> {

@@ -6,7 +6,7 @@ import { PostgresCompiler } from "./compiler.js";
 import { postgresErrors } from "./errors.js";
 import { postgresPlanner } from "./planner.js";
 import { postgresSyntax } from "./syntax.js";
-import { postgresFallbacks } from "./write-fallbacks.js";
+import { advisoryLock, postgresFallbacks } from "./write-fallbacks.js";
 
 const placeholder: Placeholder = (value, position) => [`$${position}`, value];
 
@@ -18,6 +18,7 @@ export const postgres: Dialect = {
   catalog: postgresCatalog,
   planner: postgresPlanner,
   writeFallbacks: postgresFallbacks,
+  advisoryLock,
   placeholder,
   maxKeys: 30_000,
   abortsOnError: true,

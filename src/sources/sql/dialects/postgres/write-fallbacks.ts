@@ -43,14 +43,14 @@ export const postgresFallbacks: WriteFallbacks = {
     };
   },
   watchCounter: (table, column, run) => Promise.resolve(() => lastCounted(table, column, run)),
-  viewLock: {
-    isNeeded: (error) =>
-      codeOf(error) === "0A000" && LOCK_CHECKS.includes((error as DriverError).routine ?? ""),
-    // `lock table` would lock the tables behind the view against every other writer.
-    take: (view, run) =>
-      run(sql`select pg_advisory_xact_lock('pg_class'::regclass::int, ${nameOf(view)}::regclass::int)`),
-  },
+  isUnlockable: (error) =>
+    codeOf(error) === "0A000" && LOCK_CHECKS.includes((error as DriverError).routine ?? ""),
 };
+
+/** `lock table` would also hold up every writer who does not ask for this lock. */
+export function advisoryLock(table: TableName): Sql {
+  return sql`select pg_advisory_xact_lock('pg_class'::regclass::int, ${nameOf(table)}::regclass::int)`;
+}
 
 async function lastCounted(table: TableName, column: string, run: RunQuery): Promise<Counted | undefined> {
   const [value = "null"] = (

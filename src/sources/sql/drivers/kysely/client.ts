@@ -23,11 +23,16 @@ export function transactionOver(
   execute: Execute,
   onWrite: ClientHooks["onWrite"],
 ): Transaction<Untyped> {
+  const executeQuery: Execute = (query) => {
+    // Raw SQL says nothing of its tables, and the database may pass a deletion on.
+    if (["RawNode", "DeleteQueryNode"].includes(query.query.kind)) onWrite();
+    return execute(query);
+  };
   const connection = {
-    executeQuery: execute,
+    executeQuery,
     // The transaction's other statements could not run while a cursor is open.
     async *streamQuery(query: CompiledQuery) {
-      yield await execute(query);
+      yield await executeQuery(query);
     },
   } as DatabaseConnection;
   const executor = db
