@@ -54,6 +54,17 @@ export const HELP_DESK = {
   audits: { columns: { id: "SERIAL", entry: "varchar(80) not null" } },
 };
 
+export const KEYS = {
+  idempotency_keys: {
+    columns: {
+      id: "varchar(64) primary key",
+      request: "varchar(64) not null",
+      response: "text not null",
+      created_at: "TIME not null",
+    },
+  },
+};
+
 export const ANN = { userId: 1, team: 1 };
 export const BOB = { userId: 2, team: 1 };
 export const TITLES = ["First", "Second", "Theirs"];

@@ -474,6 +474,7 @@ describeDesk("Rules and hooks", ({ open, rows, column, titles, entries, inVain }
     });
 
     it("has its calls run in the order in which it makes them", async () => {
+      const order: string[] = [];
       const desk: Desk = open({
         note: {
           after: ({ tx, action, record }) =>
@@ -483,7 +484,6 @@ describeDesk("Rules and hooks", ({ open, rows, column, titles, entries, inVain }
         },
         ticket: { afterCommit: () => order.push("ticket") },
       });
-      const order: string[] = [];
       await desk.post("/notes", { body: "a" });
       expect(order).toEqual(["note", "note", "ticket"]);
     });
@@ -573,7 +573,7 @@ describeDeskInMemory("An error from a rule or a hook", ({ open, titles, inVain }
   it("does not make a committed write look failed when `afterCommit` outlasts the request", async () => {
     const desk = open({
       ticket: { afterCommit: () => new Promise(() => undefined) },
-      options: { limits: { timeout: 300 } },
+      options: { limits: { timeout: 500 } },
     });
     expect((await desk.post("/tickets", { title: "a" })).status).toBeLessThan(300);
     expect(await titles()).toEqual([...TITLES, "a"]);

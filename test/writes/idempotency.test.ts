@@ -17,23 +17,13 @@ import {
   describeDesk,
   describeDeskInDatabases,
   describeDeskInMemory,
+  KEYS,
   openDesk,
   tablesIn,
   titled,
   TITLES,
   withOneConnection,
 } from "./help-desk.js";
-
-const KEYS = {
-  idempotency_keys: {
-    columns: {
-      id: "varchar(64) primary key",
-      request: "varchar(64) not null",
-      response: "text not null",
-      created_at: "TIME not null",
-    },
-  },
-};
 
 const KEY = { "idempotency-key": "k1" };
 const TICKET = { title: "Café ☕ 🎫" };
@@ -378,13 +368,14 @@ describeDeskInDatabases(
     it("lets upserts with different keys race for the same rows", async () => {
       const { send } = open(keeping(sources.idempotency_keys));
       const tickets = [..."VWXYZ"].map((code) => ({ code, title: code }));
-      const answers = await Promise.all(
-        [0, 1, 2, 3].map((index) =>
-          send("PUT", "/tickets", index % 2 ? tickets : tickets.toReversed(), {
-            "idempotency-key": `k${index}`,
-          }),
-        ),
-      );
+      const put = (index: number) =>
+        send("PUT", "/tickets", index % 2 ? tickets : tickets.toReversed(), {
+          "idempotency-key": `k${index}`,
+        });
+      const answers = await Promise.all([0, 1, 2, 3].map(put));
+      // On MySQL they may deadlock, and the client then sends the same key again.
+      for (const [index, { status }] of answers.entries())
+        if (status === 409 && database.kind === "mysql") answers[index] = await put(index);
       expect([answers.map(({ status }) => status), (await titles()).length]).toEqual([Array(4).fill(200), 8]);
     });
 

@@ -24,6 +24,7 @@ import {
   failureOf,
   faultsOf,
   gate,
+  KEYS,
   manyTitles,
   nextTurn,
   openDesk,
@@ -792,6 +793,37 @@ describeDeskInDatabases("A transaction's `db`", ({ open, column, titles, entries
     expect([await listed(), (await get("/tickets/1")).title]).toEqual([expected, expected[0]]);
   });
 
+  it("drops from the cache what a rule has let through by way of the table that it changes", async () => {
+    const sources = tablesIn(database.db);
+    const Ticket = serializer("Ticket", {
+      source: sources.tickets,
+      fields: () => ({ id: t.id, team: t.integer }),
+    });
+    const Note = serializer("Note", {
+      source: sources.notes,
+      ...CACHED,
+      rows: () => ({ ticket: { team: { eq: 1 } } }),
+      fields: (f) => ({ id: t.id, ticket: f.belongsTo(() => Ticket, { foreignKey: "ticket_id" }) }),
+    });
+    const { gateway, send } = connect({ resources: [Note] });
+    const status = async () => (await send("GET", "/notes/1?include=")).status;
+    expect(await status()).toBe(200);
+    await gateway.transaction({}, (tx) => tx.db.updateTable("tickets").set({ team: 2 }).execute());
+    expect(await status()).toBe(404);
+  });
+
+  it("streams rows, and keeps to the transaction with a further plugin", async () => {
+    const work = async (tx: Transaction) => {
+      await retitle(tx.db.withPlugin(new CamelCasePlugin()), "lost");
+      for await (const { title } of tx.db.selectFrom("tickets").select("title").orderBy("id").stream())
+        await tx.create(Audit, { entry: title });
+      throw await tx.db.selectFrom("audits").select("entry").orderBy("id").execute();
+    };
+    expect(await inVain(() => failureOf(transaction(work)))).toEqual(
+      ["lost", "Second", "Theirs"].map((entry) => ({ entry })),
+    );
+  });
+
   it("shares a pool of one connection among many transactions, whether they commit or fail", async () => {
     const { transaction, Queue } = openDesk(tablesIn(withOneConnection(database)));
     const work = (index: number) => async (tx: Transaction) => {
@@ -847,6 +879,79 @@ describeDeskInDatabases("A transaction's `db`", ({ open, column, titles, entries
     expect(await entries()).toEqual(["a"]);
   });
 });
+
+describeDeskInDatabases(
+  "A transaction that the database refuses at its commit",
+  ({ open, inVain }, { db }) => {
+    it("runs no `afterCommit`, and is a client's error however it was opened", async () => {
+      const committed: unknown[] = [];
+      const ticket = {
+        after: ({ tx }: any) => tx.db.insertInto("pins").values({ note_id: 99 }).execute(),
+        afterCommit: () => committed.push(1),
+      };
+      const idempotency = { source: table(db, "idempotency_keys"), caller: () => 1 };
+      const desk = open({ ticket, options: { graphql: { atomicMutations: true }, idempotency } });
+      const [plain, keyed, result, error] = await inVain(async () => [
+        await desk.post("/tickets", { title: "a" }),
+        await desk.send("POST", "/tickets", { title: "a" }, { "idempotency-key": "k" }),
+        await desk.planned('mutation { createTicket(input: { title: "a" }) { id } deleteNote(id: 1) }'),
+        await failureOf(desk.transaction((tx) => tx.create(desk.Ticket, { title: "a" }))),
+      ]);
+      expect([plain.status, keyed.status, error.status]).toEqual([422, 422, 422]);
+      expect([result.data ?? null, result.errors[0].extensions.committed]).toEqual([null, undefined]);
+      expect([committed, desk.logged]).toEqual([[], []]);
+    });
+  },
+  ["sqlite", "postgres"],
+  {
+    ...KEYS,
+    pins: {
+      columns: { id: "SERIAL", note_id: "integer references notes (id) deferrable initially deferred" },
+    },
+  },
+);
+
+describeDeskInDatabases(
+  "A transaction that a trigger rolls back",
+  ({ open, inVain }, { run }) => {
+    it("writes nothing more when its callback catches the error", async () => {
+      await run("create trigger stop before delete on notes begin select raise(rollback, 'No.'); end");
+      onTestFinished(() => run("drop trigger stop"));
+      const { transaction, Audit, Note } = open();
+      const work = async (tx: Transaction) => {
+        await tx.create(Audit, { entry: "before" });
+        await failureOf(tx.delete(Note, 1));
+        await tx.create(Audit, { entry: "after" }).catch(() => undefined);
+      };
+      expect(faultsOf(await inVain(() => failureOf(transaction(work))))).toEqual(["REFUSED"]);
+    });
+  },
+  ["sqlite"],
+);
+
+describeDeskInDatabases(
+  "A transaction that loses a deadlock",
+  ({ open, entries }) => {
+    it("writes nothing more when its callback catches the error", async () => {
+      const { transaction, Audit, Ticket } = open();
+      const locked = [gate(), gate()];
+      const work = (own: number) => async (tx: Transaction) => {
+        await tx.create(Audit, { entry: `${own} before` });
+        await tx.update(Ticket, own + 1, {}).then(locked[own]!.open);
+        await locked[1 - own]!.opened;
+        await tx.update(Ticket, 2 - own, {}).catch(() => undefined);
+        await tx.create(Audit, { entry: `${own} after` }).catch(() => undefined);
+        return 200;
+      };
+      const statuses = await Promise.all(
+        [0, 1].map((own) => transaction(work(own)).catch(({ status }) => status)),
+      );
+      const winner = statuses.indexOf(200);
+      expect([statuses[1 - winner], await entries()]).toEqual([409, [`${winner} before`, `${winner} after`]]);
+    });
+  },
+  ["mysql"],
+);
 
 const READINGS = { readings: { columns: { id: "SERIAL", taken_at: "TIME", total: "bigint" } } };
 
