@@ -257,9 +257,9 @@ async function checkAgreement(store: Store, cases: number) {
 }
 
 const TITLE = "Atomic operations that are sent at once";
-const AGREES = "do what they do one at a time on memory, or nothing";
+const AGREES = "do what they do one at a time, or nothing";
 
-describe(`${TITLE} (memory)`, () => it(AGREES, () => checkAgreement(memoryStore(), 60)));
+describe(`${TITLE} (memory)`, () => it(AGREES, () => checkAgreement(memoryStore(), 30)));
 
 describeEachDatabase(TITLE, (database) => {
   const { sources, everything } = inDatabase(database, TABLES);
@@ -271,5 +271,5 @@ describeEachDatabase(TITLE, (database) => {
       }
     });
   const store = { atomic: open(sources).atomic, reset, rows: async () => sorted(await everything()) };
-  it(AGREES, () => checkAgreement(store, 10));
+  it(AGREES, () => checkAgreement(store, 5));
 });

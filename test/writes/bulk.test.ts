@@ -8,7 +8,7 @@ import { describeEachDatabase } from "../support/databases.js";
 import { postgresUrl } from "../support/environment.js";
 import { connect, EXECUTORS, graphqlFaults } from "./client.js";
 import { describeEachStore, inDatabase, inMemory, type Tables } from "./tables.js";
-import { ALL, openWriters, refusal, times, WAYS } from "./writers.js";
+import { ALL, openWriters, refusal, times, WAYS, waysFor } from "./writers.js";
 
 const BULK = { ...ALL, bulk: true } as const;
 
@@ -98,7 +98,7 @@ describeEachStore("A bulk write", TABLES, (tables) => {
   const refused = async (method: string, body: unknown) =>
     refusal(await inVain(() => send(method, "/issues", body)));
 
-  describe.each(WAYS)("by %s", (way) => {
+  describe.each(waysFor(tables))("by %s", (way) => {
     it("creates, updates and deletes, and answers in the order of the input", async () => {
       const { ids } = await by(way).createMany("Issue", [
         { title: "z", code: "z", labels: [2, 1] },

@@ -2,7 +2,7 @@ import { createGateway, memory, serializer, source, t } from "serigraph";
 import { beforeEach, describe, expect, it } from "vitest";
 import { EXECUTORS, graphqlFaults } from "./client.js";
 import { describeEachStore, inMemory, type Tables } from "./tables.js";
-import { ALL, openWriters, refusal, times, WAYS } from "./writers.js";
+import { ALL, openWriters, refusal, times, waysFor } from "./writers.js";
 
 const text = "varchar(40) not null";
 const NESTED = { nested: true } as const;
@@ -175,7 +175,7 @@ describeEachStore("A nested write", TABLES, (tables) => {
   const refused = async (id: number, body: object) =>
     refusal(await inVain(() => patch(`/issues/${id}`, body)));
 
-  describe.each(WAYS)("by %s", (way) => {
+  describe.each(waysFor(tables))("by %s", (way) => {
     it("creates, updates and deletes through every kind of association", async () => {
       const input = {
         title: "New",

@@ -1,7 +1,7 @@
 import { createGateway, memory, serializer, t } from "serigraph";
 import { beforeEach, describe, expect, it } from "vitest";
 import { describeEachStore, inMemory, type Tables } from "./tables.js";
-import { ALL, openWriters, refusal, times, WAYS } from "./writers.js";
+import { ALL, openWriters, refusal, times, waysFor } from "./writers.js";
 
 const named = (...names: string[]) => ({
   columns: { id: "SERIAL", name: "varchar(40)" },
@@ -82,7 +82,7 @@ const photo = (id: number) => ({ type: "Photo", id });
 describeEachStore("A polymorphic association", TABLES, (tables) => {
   const { by, patch, jsonApi, atomic, inVain, likes, pinsOf, targets, ...client } = open(tables);
 
-  it.each(WAYS)("is written by %s", async (way) => {
+  it.each(waysFor(tables))("is written by %s", async (way) => {
     const writer = by(way);
     await writer.create("Like", { subject: photo(2) });
     await writer.update("Like", 1, { subject: photo(1) });

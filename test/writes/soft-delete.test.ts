@@ -2,7 +2,7 @@ import { createGateway, memory, query, serializer, source, t } from "serigraph";
 import { beforeEach, describe, expect, it } from "vitest";
 import { identifiers } from "./client.js";
 import { describeEachStore, type Tables } from "./tables.js";
-import { ALL, openWriters, refusal, WAYS } from "./writers.js";
+import { ALL, openWriters, refusal, waysFor } from "./writers.js";
 
 const SOFT = { ...ALL, softDelete: "deleted_at" } as const;
 const EARLIER = "2024-03-10 12:00:00";
@@ -251,7 +251,7 @@ describeEachStore("A soft delete", TABLES, (tables) => {
   describe("in a write", () => {
     const { by, as, get, send, patch, jsonApi, stored, deleted, inVain, hooks } = open(tables);
 
-    it.each(WAYS)("marks the rows by %s", async (way) => {
+    it.each(waysFor(tables))("marks the rows by %s", async (way) => {
       expect((await by(way).deleteMany("Issue", [3])).faults).toEqual([]);
       expect((await by(way).update("Project", 1, { issues: [{ id: 1, _destroy: true }] })).faults).toEqual(
         [],
@@ -305,9 +305,14 @@ const MEMBERS = {
   teams: { columns: { id: "SERIAL" }, rows: withIds({}) },
   users: { columns: { id: "SERIAL" }, rows: withIds({}, {}) },
   members: {
-    columns: { team_id: "integer not null", user_id: "integer not null", deleted_at: "TIME" },
+    columns: {
+      team_id: "integer not null",
+      user_id: "integer not null",
+      role: "varchar(9)",
+      deleted_at: "TIME",
+    },
     key: ["team_id", "user_id"],
-    rows: [1, 2].map((user_id) => ({ team_id: 1, user_id })),
+    rows: [1, 2].map((user_id) => ({ team_id: 1, user_id, role: "owner" })),
   },
 };
 
@@ -337,12 +342,15 @@ describeEachStore("A soft delete in a join table whose key is the pair", MEMBERS
   const settings = { serializers: [Member], caller: { userId: 1 } };
   const { as, patch, stored } = openWriters(tables, { Team }, settings);
 
-  it("takes access away, and a new link gives it back", async () => {
+  it("takes access away, and a new link gives it back without the old values", async () => {
     const statusForBob = async () => (await as({ userId: 2 }).send("GET", "/teams/1")).status;
     await patch("/teams/1", { users: [1] });
     expect([await statusForBob(), await stored("members", "user_id")]).toEqual([404, ["1", "2"]]);
     expect(refusal(await patch("/teams/1", { users: [1, 2] }))).toEqual([200]);
-    expect([await statusForBob(), await stored("members", "deleted_at")]).toEqual([200, ["null", "null"]]);
+    expect([await statusForBob(), await stored("members", "role", "deleted_at")]).toEqual([
+      200,
+      ["owner null", "null null"],
+    ]);
   });
 });
 

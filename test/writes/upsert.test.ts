@@ -1,7 +1,7 @@
 import { createGateway, memory, serializer, source, t } from "serigraph";
 import { beforeEach, describe, expect, it } from "vitest";
 import { describeEachStore, inMemory, type Tables } from "./tables.js";
-import { ALL, openWriters, refusal, times, WAYS } from "./writers.js";
+import { ALL, openWriters, type Outcome, refusal, times, waysFor } from "./writers.js";
 
 const text = "varchar(40) not null";
 
@@ -101,7 +101,7 @@ const issue = (code: string, more?: object) => ({ code, title: `Now ${code}`, ..
 describeEachStore("An upsert", TABLES, (tables) => {
   const { by, as, put, post, refused, stored, inVain, seen, targets, logged } = open(tables);
 
-  it.each(WAYS.filter((way) => way !== "atomic"))(
+  it.each(waysFor(tables).filter((way) => way !== "atomic"))(
     "creates and updates in the order of the input by %s",
     async (way) => {
       const { ids, faults } = await by(way).upsertMany("Issue", [issue("z"), issue("a"), issue("b")]);
@@ -233,9 +233,13 @@ describeEachStore("An upsert", TABLES, (tables) => {
     });
     const writer = openWriters(tables, { Tag }).by("tx");
     const tags = times(8, (index) => ({ slug: `k${index}` }));
-    const outcomes = await Promise.allSettled(
-      [tags, tags.toReversed()].map((list) => writer.upsertMany("Tag", list)),
-    );
+    // MySQL ends one of the two with a deadlock, and the caller of a transaction has to try again.
+    const upsert = (list: object[]): Promise<Outcome> =>
+      writer.upsertMany("Tag", list).catch((error) => {
+        if (tables.kind !== "mysql" || error.status !== 409) throw error;
+        return upsert(list);
+      });
+    const outcomes = await Promise.allSettled([tags, tags.toReversed()].map(upsert));
     const [first, second] = outcomes.map((each) =>
       each.status === "fulfilled" ? each.value.ids : [each.reason],
     );

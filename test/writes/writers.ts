@@ -25,7 +25,12 @@ export interface Writer {
 
 const ADAPTERS = ["attributes", "json", "embed"] as const;
 export const WAYS = [...ADAPTERS, "json_api", "atomic", ...EXECUTORS, "tx"] as const;
-export type Way = (typeof WAYS)[number];
+type Way = (typeof WAYS)[number];
+
+/** The others differ from these only in how they read input, which is the same for every store. */
+const DATABASE_WAYS = ["attributes", "atomic", "planned", "tx"] as const;
+export const waysFor = ({ kind }: Pick<Tables, "kind">): readonly Way[] =>
+  kind === "memory" ? WAYS : DATABASE_WAYS;
 
 /** The JSON:API type of each association, by its name. A polymorphic one has null. */
 type Relationships = Record<string, string | null>;
@@ -217,7 +222,7 @@ export function openWriters<Name extends string>(
     },
     /** Each stored row as these columns, joined by spaces. */
     stored: async (name: Name, ...columns: string[]) =>
-      (await tables.rows(name)).map((row) => columns.map((column) => String(row[column])).join(" ")),
+      (await tables.rows(name)).map((row) => columns.map((column) => String(row[column] ?? null)).join(" ")),
     /** The outcome of a request that must leave every table as it was. */
     async inVain<T>(request: () => Promise<T>): Promise<T> {
       const before = JSON.stringify(await tables.everything());
