@@ -279,7 +279,7 @@ const inGraphql =
   };
 
 /** Every way to write one ticket, by name. */
-export const WAYS = Object.entries<Way>({
+const WAYS = Object.entries<Way>({
   attributes: plainly("attributes"),
   json: plainly("json", "ticket"),
   embed: plainly("embed", "ticket"),
@@ -306,6 +306,10 @@ export const WAYS = Object.entries<Way>({
       return {};
     }).catch((error) => ({ code: error.faults?.[0].code ?? error.code ?? "INTERNAL_SERVER_ERROR" })),
 });
+
+/** The ways differ before they reach a store, so a database gets only a few. */
+export const waysFor = (kind: Tables["kind"]) =>
+  WAYS.filter(([name]) => kind === "memory" || /attributes|atomic|planned/.test(name));
 
 /** What a promise is rejected with. */
 export function failureOf(promise: PromiseLike<unknown>): Promise<any> {

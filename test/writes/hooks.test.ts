@@ -16,7 +16,7 @@ import {
   tablesIn,
   titled,
   TITLES,
-  WAYS,
+  waysFor,
   withOneConnection,
 } from "./help-desk.js";
 import { describeEachStore } from "./tables.js";
@@ -31,8 +31,8 @@ function recording(events: string[], describeCall: (context: any) => string) {
   return { before: hook("before"), after: hook("after"), afterCommit: hook("afterCommit") };
 }
 
-describeDesk("Rules and hooks", ({ open, rows, column, titles, entries, inVain }) => {
-  describe.each(WAYS)("through %s", (_, write) => {
+describeDesk("Rules and hooks", ({ kind, open, rows, column, titles, entries, inVain }) => {
+  describe.each(waysFor(kind))("through %s", (_, write) => {
     it("run in order, with the input, the records and the scope", async () => {
       const events: string[] = [];
       const line = ({ input, record, previous, scope }: any) =>

@@ -8,10 +8,10 @@ const update = (id: number, version: unknown, title = "New") =>
   `updateTicket(id: ${id}, input: { title: "${title}" }, ifVersion: ${version}) { _version }`;
 const codesOf = ({ errors = [] }: any) => errors.map(({ extensions }: any) => extensions.code);
 
-describeDesk("`ifVersion`", ({ open, column, titles, inVain }) => {
+describeDesk("`ifVersion`", ({ kind, open, column, titles, inVain }) => {
   const desk = open();
 
-  describe.each(EXECUTORS)("%s", (executor) => {
+  describe.each(kind === "memory" ? EXECUTORS : EXECUTORS.slice(0, 1))("%s", (executor) => {
     const run = desk[executor];
 
     it("takes the `_version` that a record, a list or an association shows", async () => {

@@ -50,64 +50,67 @@ function open(source: Source<any>, name: object, settings?: object) {
   return { ...connect({ resources: [Screen] }), Screen };
 }
 
-describeEachStore("A Standard Schema", TABLES, ({ sources, rows }) => {
+describeEachStore("A Standard Schema", TABLES, ({ kind, sources, rows }) => {
   const names = async () => (await rows("screens")).map(({ name }) => name);
 
-  describe.each(LIBRARIES)("of $library", ({ name, settings }) => {
-    const client = open(sources.screens, { schema: name }, { schema: settings });
-    const { post, patch, get, jsonApi, atomic, gateway, Screen } = client;
-    const resource = (name: string) => ({ type: "screens", attributes: { name } });
-    const create = (name: string) => `mutation { createScreen(input: { name: "${name}" }) { name } }`;
+  describe.each(kind === "memory" ? LIBRARIES : LIBRARIES.slice(0, 1))(
+    "of $library",
+    ({ name, settings }) => {
+      const client = open(sources.screens, { schema: name }, { schema: settings });
+      const { post, patch, get, jsonApi, atomic, gateway, Screen } = client;
+      const resource = (name: string) => ({ type: "screens", attributes: { name } });
+      const create = (name: string) => `mutation { createScreen(input: { name: "${name}" }) { name } }`;
 
-    it("has its output stored, however the input arrives", async () => {
-      expect((await patch("/screens/1", { name: " a " })).body.name).toBe("a");
-      await post("/screens?adapter=json", { screen: { name: " b " } });
-      await jsonApi("POST", "/screens", resource(" c "));
-      await atomic({ op: "add", data: resource(" d ") });
-      for (const executor of EXECUTORS) await client[executor](create(" e "));
-      await post("/screens", [{ name: " f ", parts: [{ name: " g " }] }]);
-      await gateway.transaction({}, (tx: any) => tx.create(Screen, { name: " h " }));
-      expect(await names()).toEqual([..."abcdeefgh"]);
-    });
+      it("has its output stored, however the input arrives", async () => {
+        expect((await patch("/screens/1", { name: " a " })).body.name).toBe("a");
+        await post("/screens?adapter=json", { screen: { name: " b " } });
+        await jsonApi("POST", "/screens", resource(" c "));
+        await atomic({ op: "add", data: resource(" d ") });
+        for (const executor of EXECUTORS) await client[executor](create(" e "));
+        await post("/screens", [{ name: " f ", parts: [{ name: " g " }] }]);
+        await gateway.transaction({}, (tx: any) => tx.create(Screen, { name: " h " }));
+        expect(await names()).toEqual([..."abcdeefgh"]);
+      });
 
-    it("has its issues reported at the field, in its own words", async () => {
-      const { status, body } = await post("/screens", { name: " " });
-      expect([status, body.errors]).toEqual([
-        422,
-        [{ pointer: "/name", code: "INVALID", detail: "Give a name." }],
-      ]);
-      expect([
-        ...(await jsonApi("POST", "/screens", resource(" "))).faults,
-        ...(await atomic({ op: "add", data: resource(" ") })).faults,
-        ...(await post("/screens", [{ name: "" }, { parts: [{ name: "" }] }])).faults,
-        ...graphqlFaults(await client.planned(create(" "))),
-        ...graphqlFaults(await client.reference(create(" "))),
-        ...faultsOf(
-          await failureOf(gateway.transaction({}, (tx: any) => tx.update(Screen, 1, { name: "" }))),
-        ),
-      ]).toEqual(
-        [
-          "/data/attributes/name",
-          "/atomic:operations/0/data/attributes/name",
-          "/0/name",
-          "/1/parts/0/name",
-          "input.name",
-          "input.name",
-          "name",
-        ].map((path) => `${path} INVALID`),
-      );
-      expect(await names()).toEqual(["Old"]);
-    });
+      it("has its issues reported at the field, in its own words", async () => {
+        const { status, body } = await post("/screens", { name: " " });
+        expect([status, body.errors]).toEqual([
+          422,
+          [{ pointer: "/name", code: "INVALID", detail: "Give a name." }],
+        ]);
+        expect([
+          ...(await jsonApi("POST", "/screens", resource(" "))).faults,
+          ...(await atomic({ op: "add", data: resource(" ") })).faults,
+          ...(await post("/screens", [{ name: "" }, { parts: [{ name: "" }] }])).faults,
+          ...graphqlFaults(await client.planned(create(" "))),
+          ...graphqlFaults(await client.reference(create(" "))),
+          ...faultsOf(
+            await failureOf(gateway.transaction({}, (tx: any) => tx.update(Screen, 1, { name: "" }))),
+          ),
+        ]).toEqual(
+          [
+            "/data/attributes/name",
+            "/atomic:operations/0/data/attributes/name",
+            "/0/name",
+            "/1/parts/0/name",
+            "input.name",
+            "input.name",
+            "name",
+          ].map((path) => `${path} INVALID`),
+        );
+        expect(await names()).toEqual(["Old"]);
+      });
 
-    it("points into a JSON value, and fills in its defaults", async () => {
-      expect((await patch("/screens/1", { settings: { sizes: [0, 1, -1] } })).faults).toEqual([
-        "/settings/sizes/0 INVALID",
-        "/settings/sizes/2 INVALID",
-      ]);
-      await patch("/screens/1", { settings: { sizes: [1] } });
-      expect((await get("/screens/1")).settings).toEqual({ sizes: [1], unit: "mm" });
-    });
-  });
+      it("points into a JSON value, and fills in its defaults", async () => {
+        expect((await patch("/screens/1", { settings: { sizes: [0, 1, -1] } })).faults).toEqual([
+          "/settings/sizes/0 INVALID",
+          "/settings/sizes/2 INVALID",
+        ]);
+        await patch("/screens/1", { settings: { sizes: [1] } });
+        expect((await get("/screens/1")).settings).toEqual({ sizes: [1], unit: "mm" });
+      });
+    },
+  );
 });
 
 describe("A Standard Schema", () => {

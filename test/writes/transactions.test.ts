@@ -51,7 +51,7 @@ function acting(resolve: (context: any, serializers: any) => Promise<any>): Addi
   });
 }
 
-describeDesk("A transaction", ({ open, rows, column, titles, entries, inVain }) => {
+describeDesk("A transaction", ({ kind, open, rows, column, titles, entries, inVain }) => {
   const desk = open();
   const { transaction, Queue, Ticket, Note, Label, Audit } = desk;
 
@@ -413,7 +413,7 @@ describeDesk("A transaction", ({ open, rows, column, titles, entries, inVain }) 
     },
   ];
 
-  describe.each(CALLERS)("in the mutation $name", ({ call }) => {
+  describe.each(kind === "memory" ? CALLERS : CALLERS.slice(-2))("in the mutation $name", ({ call }) => {
     const openWith = (label: string, more?: Additions) =>
       open({
         ...more,
