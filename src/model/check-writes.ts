@@ -129,7 +129,15 @@ function checkNested(place: Place, field: Field, problems: Problems): void {
   if (field.isUnion || field.finder.by === "ids") {
     const needed = field.isUnion ? "a single target" : "a `foreignKey`";
     problems.add(place, `\`nested\` needs ${needed}.`, "Remove it, and let clients send ids.");
+    return;
   }
+  const { name, options } = field.targets[0]!;
+  if (field.owner.options.writes && !options.writes)
+    problems.add(
+      place,
+      `It is \`nested\`, and ${name} has no \`writes\`.`,
+      `Give ${name} \`writes: { create: true }\`, or the like.`,
+    );
 }
 
 /** The association whose foreign key an attribute lets clients set, if row rules guard its target. */
@@ -172,11 +180,7 @@ function unlinkableReason(association: Association): string | undefined {
   if (finder.by !== "foreignKey" && finder.by !== "ids") return "it has no `foreignKey`";
   const unnamed = targets.find(({ idColumns }) => idColumns.length === 0);
   if (unnamed) return `${unnamed.name} has no id`;
-  if (isNested(association) && !association.isUnion) {
-    if (!WRITE_ACTIONS.some((action) => supportsAction(target, action)))
-      return `it is \`nested\`, and ${target.name} has no \`writes\``;
-    if (!sharesTransaction(target.source!)) return unshared;
-  }
+  if (isNested(association) && !sharesTransaction(target.source!)) return unshared;
   if (relationship === "belongsTo" || finder.by === "ids")
     return finder.key.some(({ isComputed }) => isComputed) ? "its key is computed" : undefined;
   const { source, columns, through } = finder.joins[0]!;

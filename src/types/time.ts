@@ -23,15 +23,24 @@ export function parseTime(text: string): ParsedTime | undefined {
   const parts = ISO.exec(text) ?? BASIC_ISO.exec(text) ?? ISO.exec(withMonthAsNumber(text));
   if (!parts) return undefined;
   const [, year, month, day, hour, minute = "0", second = "0", fraction = "", zone] = parts;
-  const date = new Date(0);
-  date.setUTCFullYear(Number(year), Number(month) - 1, Number(day));
-  const isRealDay = date.getUTCMonth() === Number(month) - 1;
-  if (!isRealDay || Number(hour) > 23 || Number(minute) > 59 || Number(second) > 59) return undefined;
+  const midnight = midnightOf(Number(year), Number(month), Number(day));
+  const [hours, minutes, seconds] = [Number(hour ?? 0), Number(minute), Number(second)];
+  if (midnight === undefined || hours > 23 || minutes > 59 || seconds > 59) return undefined;
   const milliseconds = Number(fraction.slice(0, 3).padEnd(3, "0"));
-  const clock = date.setUTCHours(Number(hour ?? 0), Number(minute), Number(second), milliseconds);
+  const clock = midnight + ((hours * 60 + minutes) * 60 + seconds) * 1000 + milliseconds;
   const offset = zone === undefined ? undefined : readOffset(zone);
   if (Number.isNaN(offset)) return undefined;
   return { clock, offset, hasTimeOfDay: hour !== undefined, finerDigits: fraction.slice(3) };
+}
+
+/** The calendar repeats after this long. */
+const FOUR_CENTURIES = 146_097 * 24 * 3600 * 1000;
+
+/** Nothing for a day that does not exist. `Date.UTC` would take a year below 100 for one of the 1900s. */
+function midnightOf(year: number, month: number, day: number): number | undefined {
+  if (month < 1 || month > 12 || day < 1) return undefined;
+  const time = Date.UTC(year + 400, month - 1, day);
+  return day <= 28 || time < Date.UTC(year + 400, month) ? time - FOUR_CENTURIES : undefined;
 }
 
 function withMonthAsNumber(text: string): string {
@@ -41,6 +50,7 @@ function withMonthAsNumber(text: string): string {
 }
 
 function readOffset(zone: string): number {
+  if (zone === "Z" || zone === "+00") return 0;
   const [hours = 0, minutes = 0, seconds = 0] = (zone.match(/\d\d/g) ?? []).map(Number);
   if (hours > 23 || minutes > 59) return NaN;
   return (zone.includes("-") ? -1000 : 1000) * (hours * 3600 + minutes * 60 + seconds);

@@ -156,9 +156,10 @@ describeEachDatabase(
     it("stops waiting for a locked row, and rolls back what it had written", async () => {
       const { db, logged, session } = open(1);
       const client = new AbortController();
-      const operations = ["1", "2"].map((id) => ({
+      // Operations of one type would be one batch, which locks both rows before it writes either.
+      const operations = ["memos", "notes"].map((type, index) => ({
         op: "update",
-        data: { type: "notes", id, attributes: { name: "new" } },
+        data: { type, id: String(index + 1), attributes: { name: "new" } },
       }));
       const request = new Request("http://localhost/operations", {
         method: "POST",

@@ -14,6 +14,7 @@ import type { Association, Field, Model } from "../../model/model.js";
 import { subtypesOf } from "../../model/subtypes.js";
 import { type InputAction, isNested } from "../../model/writable.js";
 import { caseVariantsOf } from "../../naming/case.js";
+import { Memo } from "../../util/memo.js";
 import { isList, isObject, type Members } from "../../util/objects.js";
 import { typeOf } from "../json-api/select.js";
 import type { Selector } from "../selector.js";
@@ -26,11 +27,12 @@ const MEMBER_NAME = /^[a-z\d\u0080-\u{10ffff}]([\w \u0080-\u{10ffff}-]*[a-z\d\u0
 
 /** Reads the resource objects and linkage of JSON:API requests. */
 export class ResourceReader {
+  readonly #typeNames = new Memo<Model, readonly unknown[]>();
+
   constructor(private readonly selector: Selector) {}
 
   isTypeOf(model: Model, type: unknown): boolean {
-    const own = typeOf(model, this.selector);
-    return type === own || caseVariantsOf(own).includes(type as string);
+    return this.#typeNames.get(model, () => caseVariantsOf(typeOf(model, this.selector))).includes(type);
   }
 
   /** A stored record may be named by the type that it is shown with. A new one is made by its own serializer. */

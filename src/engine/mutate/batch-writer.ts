@@ -1,34 +1,32 @@
 import { RequestError } from "../../errors/errors.js";
-import { invalid, throwIfFaults } from "../../errors/input-error.js";
+import { throwIfFaults } from "../../errors/input-error.js";
 import type { Association, Model } from "../../model/model.js";
-import { ownColumns } from "../../model/writable.js";
 import { ALWAYS, isLocal } from "../../sources/contract/condition.js";
-import { canonicalKey, readKey } from "../../sources/contract/key.js";
-import type { Assignment } from "../../sources/contract/mutator.js";
+import { readKey } from "../../sources/contract/key.js";
 import { isSameSource } from "../../sources/contract/source.js";
 import { groupBy } from "../../util/lists.js";
 import { WHOLE_RECORDS } from "../arguments/criteria.js";
 import { rowRule } from "../authorize/row-rules.js";
 import { findEachBy, findStored } from "../fetch/records.js";
 import type { Execution } from "../request/execution.js";
+import { assignValues } from "./assign-values.js";
 import { checkWritten } from "./check-written.js";
 import { hasHook, type Hooks } from "./hooks.js";
 import { deniedIn } from "./input.js";
 import { rewriteJoinRows } from "./join-rows.js";
-import { findLinks, foreignKeyOf, isOwnLink, listedKeysOf } from "./links.js";
-import { type NestedBatch, nestedBatches, type NestedItem, nestedItemsOf } from "./nested.js";
+import { findLinks, isOwnLink } from "./links.js";
+import {
+  type NestedBatch,
+  nestedBatches,
+  type NestedItem,
+  nestedItemsOf,
+  refuseReplacements,
+} from "./nested.js";
 import type { RecordMutator } from "./record-mutator.js";
 import { relink } from "./relink.js";
 import { versionOf } from "./version.js";
 import { explained } from "./violation.js";
-import {
-  attributeValues,
-  type Batch,
-  lastOfEachColumn,
-  type Move,
-  subtypeValues,
-  type Write,
-} from "./write.js";
+import type { Batch, Move, Write } from "./write.js";
 
 /**
  * Writes one batch with all that hangs from it: its links, its nested records and theirs. A row rule may pass through
@@ -36,8 +34,9 @@ import {
  */
 export class BatchWriter {
   readonly #execution: Execution;
-  /** In the order in which they were begun, so parents come first. */
-  readonly #batches: Batch[] = [];
+  /** A batch is begun before what hangs from it, and is complete only after that. */
+  readonly #begun: Batch[] = [];
+  readonly #complete: Batch[] = [];
   /** Those that are read back already, with how much users' code had written by then. */
   readonly #judged = new Map<Batch, number>();
 
@@ -52,35 +51,46 @@ export class BatchWriter {
   async run(root: Batch): Promise<void> {
     const { hooks } = this;
     await this.#write(root);
-    for (const batch of this.#batches) if (!this.#judged.has(batch)) await this.#judge(batch);
-    for (const batch of this.#batches)
+    for (const batch of this.#begun) if (!this.#judged.has(batch)) await this.#judge(batch);
+    for (const batch of this.#complete)
       if (hasHook(batch.model, "afterCommit")) hooks.scheduleAfterCommit(batch);
-    for (const batch of this.#batches) if (hasHook(batch.model, "after")) await hooks.runAfter(batch);
-    if (root.action === "delete" || this.#judged.get(root) === this.mutator.transaction.userWrites) return;
-    // A hook may have changed the records again.
-    const records = await this.#read(root);
-    for (const [index, write] of root.writes.entries()) write.record = records[index] ?? write.record;
+    for (const batch of this.#complete.filter(({ model }) => hasHook(model, "after"))) {
+      await this.#refresh(batch);
+      await hooks.runAfter(batch);
+    }
+    await this.#refresh(root);
+  }
+
+  /** A hook may have changed the records again since they were read back. */
+  async #refresh(batch: Batch): Promise<void> {
+    const { userWrites } = this.mutator.transaction;
+    if (batch.action === "delete" || this.#judged.get(batch) === userWrites) return;
+    this.#judged.set(batch, userWrites);
+    const records = await this.#read(batch);
+    for (const [index, write] of batch.writes.entries()) write.record = records[index] ?? write.record;
   }
 
   async #write(batch: Batch): Promise<void> {
     const { writes } = batch;
     if (writes.length === 0) return;
     this.mutator.transaction.countWritten(writes.length);
-    this.#batches.push(batch);
+    this.#begun.push(batch);
     const { userWrites } = this.mutator.transaction;
     await this.#authorize(batch);
     await findLinks(this.#execution, writes);
+    await refuseReplacements(this.#execution, writes);
     const nested = [...nestedItemsOf(writes)];
     const orphaned: Batch[] = [];
     for (const [field, items] of nested)
       if (field.relationship === "belongsTo") orphaned.push(await this.#writeParents(field, items));
-    await this.#assignValues(batch);
+    await assignValues(this.#execution, batch);
     await this.#store(batch, userWrites);
     for (const parents of orphaned) await this.#write(parents);
     await this.#writeDependents(
       batch,
       nested.filter(([field]) => field.relationship !== "belongsTo"),
     );
+    this.#complete.push(batch);
   }
 
   async #authorize(batch: Batch): Promise<void> {
@@ -106,30 +116,6 @@ export class BatchWriter {
     for (const { owner, link } of await this.#movesOf(batches.delete))
       owner.links.push({ ...link, linked: [] });
     return batches.delete;
-  }
-
-  async #assignValues({ model, action, writes }: Batch): Promise<void> {
-    const lists = writes.flatMap((write) =>
-      write.links.filter(({ field }) => field.finder.by === "ids").map((link) => ({ write, link })),
-    );
-    const listed = await Promise.all(
-      lists.map(({ write, link }) => listedKeysOf(this.#execution, link, write.stored)),
-    );
-    const listedFor = groupBy(listed.keys(), (index) => lists[index]!.write);
-    const defaults = action === "create" ? subtypeValues(model) : [];
-    for (const write of writes) {
-      const values = [...defaults];
-      // What the server supplies comes last, and wins.
-      for (const entry of write.change.entries) {
-        const link = write.links.find(({ field }) => field === entry.field);
-        values.push(
-          ...(link?.field.relationship === "belongsTo" ? foreignKeyOf(link) : attributeValues([entry])),
-        );
-      }
-      for (const index of listedFor.get(write) ?? []) values.push(listed[index]!);
-      if (write.attachment) checkAttachment(write, values);
-      write.values = lastOfEachColumn([...values, ...(write.attachment?.values ?? [])]);
-    }
   }
 
   /** Runs the `before` hooks and the statement. It is one statement unless a hook looks at the table. */
@@ -286,24 +272,5 @@ function setsOnlyForeignKeys({ values, change }: Write): boolean {
   return (
     values.length > 0 &&
     change.entries.every(({ field }) => field.kind === "association" && field.finder.by !== "ids")
-  );
-}
-
-/** A field may set a column that also attaches the record to its parent, but only to the same value. */
-function checkAttachment({ change, attachment }: Write, values: readonly Assignment[]): void {
-  const differs = ({ column, value }: Assignment): boolean =>
-    lastOfEachColumn(attachment!.values).some(
-      (fixed) => fixed.column.name === column.name && canonicalKey(fixed.value) !== canonicalKey(value),
-    );
-  const names = lastOfEachColumn(values)
-    .filter(differs)
-    .map(({ column }) => column.name);
-  const entries = change.entries.filter(({ field }) =>
-    ownColumns(field).some(({ name }) => names.includes(name)),
-  );
-  throwIfFaults(
-    entries.map(({ field, path }) =>
-      invalid(path, `${field.name} does not agree with the record that it is sent in.`),
-    ),
   );
 }

@@ -1,18 +1,14 @@
-import { kindOf } from "../../errors/describe.js";
-import { SerigraphError } from "../../errors/errors.js";
-import { throwIfFaults } from "../../errors/input-error.js";
+import { InputError, throwIfFaults } from "../../errors/input-error.js";
 import type { Model } from "../../model/model.js";
 import { subtypesOf } from "../../model/subtypes.js";
-import type { Assignment } from "../../sources/contract/mutator.js";
-import { type Column, isSameSource, type Source } from "../../sources/contract/source.js";
-import { storageOf, toStoredValue } from "../../types/enum-storage.js";
-import { type EnumValue, kindOfType } from "../../types/type.js";
-import { isList, isObject, isPlainObject } from "../../util/objects.js";
+import { isSameSource, type Source } from "../../sources/contract/source.js";
 import { type Awaitable, ignore, isPromiseLike } from "../../util/promises.js";
 import { forbiddenWrite, isWriteRuleMet, writingModels } from "../authorize/write-rules.js";
 import { Failure, type Outcome, settle, valueOf } from "../request/outcome.js";
 import { RequestContext } from "../request/request-context.js";
 import { type Apply, CallQueue } from "./call-queue.js";
+import { beforeValues } from "./before-values.js";
+import type { Change } from "./change.js";
 import { type TransactionAccess, UserTransaction } from "./user-transaction.js";
 import { type Batch, forUser, lastOfEachColumn, type Write } from "./write.js";
 import type { WriteTransaction } from "./write-transaction.js";
@@ -61,7 +57,7 @@ export class Hooks {
         const given = await hook(
           contextOf({ action, input: write.input, record: forUser(model, write.stored) }),
         );
-        write.values = lastOfEachColumn([...write.values, ...columnValues(batch, given)]);
+        write.values = lastOfEachColumn([...write.values, ...beforeValues(batch, given)]);
       }
     });
   }
@@ -109,7 +105,14 @@ export class Hooks {
     call: (write: Write, contextOf: ContextOf) => Awaitable<T>,
   ): Promise<T[]> {
     const { transaction } = this;
-    const queue = new CallQueue(this.applyFor(`${model.name}.${name}`));
+    const apply = this.applyFor(`${model.name}.${name}`);
+    const errorsOfCalls = new Set<unknown>();
+    const queue = new CallQueue((set) =>
+      apply(set).catch((error: unknown) => {
+        errorsOfCalls.add(error);
+        throw error;
+      }),
+    );
     let earlier: Promise<unknown> = Promise.resolve();
     const outcomes = writes.map((write, index) => {
       const turn = earlier;
@@ -124,7 +127,12 @@ export class Hooks {
       if (beforeTableUse) (earlier = turn.then(() => outcome).then(valueOf)).catch(ignore);
       return outcome;
     });
-    const results = (await settle(outcomes as Outcome<Awaitable<T>>[])).map(valueOf);
+    const results = (await settle(outcomes as Outcome<Awaitable<T>>[])).map((outcome, index) => {
+      if (!(outcome instanceof Failure)) return outcome;
+      const { error } = outcome;
+      if (!(error instanceof InputError) || transaction.hasFailedWith(error)) throw error;
+      throw pointingAt(writes[index]!.change, error, errorsOfCalls.has(error));
+    });
     transaction.throwIfFailed();
     return results;
   }
@@ -168,33 +176,20 @@ function hooksOf(model: Model, record: object | undefined, name: HookName): Iter
   );
 }
 
-/** What a `before` hook gave. */
-function columnValues({ model, action }: Batch, given: unknown): Assignment[] {
-  const mistake = (what: string): SerigraphError => new SerigraphError(`${model.name}: \`before\` ${what}.`);
-  if (given === undefined || given === null) return [];
-  if (!isPlainObject(given))
-    throw mistake(`must give an object of column values or nothing, but gave ${kindOf(given)}`);
-  return Object.entries(given).flatMap(([name, value]) => {
-    const column = model.column(name);
-    if (value === undefined) return [];
-    if (column.isComputed) throw mistake(`cannot set "${name}", which is computed`);
-    if (action !== "create" && [...model.key, ...model.idColumns].some((part) => part.name === name))
-      throw mistake(`cannot change "${name}", which identifies the record`);
-    if (!isStorable(column, value))
-      throw mistake(`must give a value for "${name}", and not an expression or a promise`);
-    return { column, value: asStored(column, value) };
+/**
+ * A function names a field of its record, and does not know where the client has put that. A fault in another record,
+ * which it has tried to write, points at its own as a whole.
+ */
+function pointingAt(
+  { model, input: { format } }: Change,
+  error: InputError,
+  isOfOtherRecord: boolean,
+): InputError {
+  const faults = error.faults.map((fault) => {
+    const [first, ...rest] = isOfOtherRecord ? [] : fault.path;
+    if (first === undefined) return { ...fault, path: format.path };
+    const field = model.field(String(first));
+    return { ...fault, path: [...(field ? format.pathOf(field) : [...format.path, first]), ...rest] };
   });
-}
-
-function isStorable({ type }: Column, value: unknown): boolean {
-  if (!isObject(value)) return typeof value !== "function";
-  const isCustom = type !== undefined && kindOfType(type) === "custom" && !isPromiseLike(value);
-  return isCustom || value instanceof Date || value instanceof Uint8Array || isPlainObject(value);
-}
-
-/** A `stored` enum may be given by its shown value too, as in a rule. */
-function asStored({ type }: Column, value: unknown): unknown {
-  if (!type) return value;
-  const isStored = !isList(value) && [...(storageOf(type)?.values() ?? [])].includes(value as EnumValue);
-  return isStored ? value : toStoredValue(type, value);
+  return new InputError(faults, { cause: error.cause });
 }

@@ -51,6 +51,29 @@ export function nestedItemsOf(writes: readonly Write[]): Map<Association, Nested
   return groupBy(items, ({ entry }) => entry.field as Association);
 }
 
+/**
+ * In JSON:API, a list of bare identifiers replaces a relationship. A nested one keeps the records that are not listed,
+ * so it must refuse that: https://jsonapi.org/format/1.1/#crud-updating-resource-relationships
+ */
+export async function refuseReplacements(execution: Execution, writes: readonly Write[]): Promise<void> {
+  const check = async (stored: object, { field, path, value }: InputField): Promise<InputFault[]> => {
+    const items = value as readonly CheckedChange[];
+    if (items.some((change) => isWritten({ change }))) return [];
+    const [current] = await associatedRecords(execution, field as Association, [stored], STORED_RECORDS);
+    if (valueOf(current!).length <= items.length) return [];
+    const message = `${field.name} cannot be replaced. To delete a record, send it with "meta": { "_destroy": true }.`;
+    return [invalid(path, message, "FORBIDDEN", 403)];
+  };
+  const checks = writes.flatMap(({ change: { entries, input }, stored }) =>
+    stored && input.format.isJsonApi
+      ? entries
+          .filter(({ field }) => isNested(field) && (field as Association).many)
+          .map((entry) => check(stored, entry))
+      : [],
+  );
+  throwIfFaults((await Promise.all(checks)).flat());
+}
+
 /** Finds and locks the records that the items name. `parentOf` gives an owner's record, if it exists yet. */
 export async function nestedBatches(
   execution: Execution,
@@ -81,7 +104,7 @@ export async function nestedBatches(
 }
 
 /** An item that has nothing but its id changes nothing. */
-function isWritten({ change }: NestedItem): boolean {
+function isWritten({ change }: Pick<NestedItem, "change">): boolean {
   return change.action !== "update" || change.input.entries.length > 0;
 }
 

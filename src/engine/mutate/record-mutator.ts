@@ -185,5 +185,9 @@ function raisedVersion(model: Model, record: object | undefined): Assignment[] {
   const name = model.options.writes?.versionColumn;
   if (name === undefined) return [];
   const column = model.column(name);
-  return [{ column, value: record ? Number(column.read(record) ?? 0) + 1 : 0 }];
+  const value = record ? Number(column.read(record) ?? 0) + 1 : 0;
+  if (Number.isInteger(value)) return [{ column, value }];
+  throw new SerigraphError(
+    `The \`versionColumn\` of ${model.name} must hold integers, and "${name}" does not.`,
+  );
 }

@@ -2,16 +2,16 @@ import { type InputFault, invalid, throwIfFaults } from "../../errors/input-erro
 import type { Field, Model } from "../../model/model.js";
 import { isNested, ownColumns, takesInput } from "../../model/writable.js";
 import { canonicalKey } from "../../sources/contract/key.js";
-import type { Assignment } from "../../sources/contract/mutator.js";
 import { isAllowed, isShown } from "../authorize/field-rules.js";
 import { findEachBy } from "../fetch/records.js";
 import type { Execution } from "../request/execution.js";
+import { valuesOf } from "./assign-values.js";
 import { type CheckedChange, type InputField, readOnly, required, unsentEntries } from "./input.js";
-import { findLinks, foreignKeyOf } from "./links.js";
+import { findLinks } from "./links.js";
 import { holds } from "./read-back.js";
 import { readLocked } from "./read-locked.js";
 import { isCausedBy } from "./violation.js";
-import { attributeValues, type Batch, Write } from "./write.js";
+import { type Batch, Write } from "./write.js";
 import type { WriteTransaction } from "./write-transaction.js";
 
 /**
@@ -79,11 +79,6 @@ async function resolveLookups(execution: Execution, changes: readonly CheckedCha
 
 function isComparable({ field }: InputField): boolean {
   return field.kind === "attribute" || (field.relationship === "belongsTo" && !isNested(field));
-}
-
-function valuesOf({ links }: Write, entry: InputField): Assignment[] {
-  const link = links.find(({ field }) => field === entry.field);
-  return link ? foreignKeyOf(link) : attributeValues([entry]);
 }
 
 function keysOf(model: Model, lookups: readonly Write[]): unknown[] {

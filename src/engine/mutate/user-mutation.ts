@@ -98,7 +98,9 @@ async function runOutermost<T>(
 ): Promise<T> {
   const { running } = callbacksOf(transaction.execution);
   try {
-    return await runCallback(transaction, work);
+    const result = await runCallback(transaction, work);
+    transaction.hasKeptWork = true;
+    return result;
   } finally {
     while (running.size > 0) await Promise.allSettled(running);
   }

@@ -21,6 +21,8 @@ export class WriteTransaction {
   readonly staleStamps = new Set<string>();
   /** Goes up whenever users' code may have changed data. */
   userWrites = 0;
+  /** A `transaction` of the user's has succeeded within it, and would by itself have committed. */
+  hasKeptWork = false;
   /** The errors of users' own statements. */
   readonly clientErrors = new Set<unknown>();
   #required: { readonly store: object; readonly refusal: string } | undefined;
@@ -117,6 +119,10 @@ export class WriteTransaction {
   fail(error: unknown, isFinal = false): void {
     if (isFinal || !this.#failure)
       this.#failure = { error, savepoints: isFinal ? 0 : this.#savepoints.length };
+  }
+
+  hasFailedWith(error: unknown): boolean {
+    return this.#failure !== undefined && this.#failure.error === error;
   }
 
   throwIfFailed(): void {

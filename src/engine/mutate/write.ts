@@ -1,6 +1,5 @@
 import type { Association, Model } from "../../model/model.js";
 import { ownColumns } from "../../model/writable.js";
-import { canonicalKey } from "../../sources/contract/key.js";
 import type { Assignment, WriteAction } from "../../sources/contract/mutator.js";
 import { toStoredValue } from "../../types/enum-storage.js";
 import type { Members } from "../../util/objects.js";
@@ -84,12 +83,6 @@ export function attributeValues(entries: readonly InputField[]): Assignment[] {
     if (column) values.push({ column, value: toStoredValue(field.type, value) });
   }
   return values;
-}
-
-/** What makes a new record one of its model's subtype. */
-export function subtypeValues({ hierarchy }: Model): Assignment[] {
-  const value = hierarchy?.values?.[0];
-  return value === undefined ? [] : [{ column: hierarchy!.column, value: canonicalKey(value) }];
 }
 
 /** One value for each column. A later one wins. */

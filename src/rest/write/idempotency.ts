@@ -1,4 +1,5 @@
 import { transact } from "../../engine/mutate/apply.js";
+import { ErrorMasker } from "../../engine/request/error-masker.js";
 import type { Execution } from "../../engine/request/execution.js";
 import { kindOf } from "../../errors/describe.js";
 import { RequestError, SerigraphError } from "../../errors/errors.js";
@@ -9,6 +10,8 @@ import type { Context } from "../../sources/contract/context.js";
 import type { Source } from "../../sources/contract/source.js";
 import { isObject, withSortedMembers } from "../../util/objects.js";
 import { sha256 } from "../../util/sha256.js";
+import { errorResponse } from "../error-response.js";
+import { sendsJsonApi } from "./methods.js";
 import { ResponseStore } from "./response-store.js";
 
 // https://datatracker.ietf.org/doc/draft-ietf-httpapi-idempotency-key-header/
@@ -76,7 +79,12 @@ export async function respondOnce(
         options.source.mutator!,
         `This write cannot take an ${HEADER}. Send it without one.`,
       );
-      response = await respond();
+      response = await respond().catch((error: unknown) => {
+        // A mutation may count a failed attempt and then refuse, and sending a key must not undo that.
+        if (!transaction.hasKeptWork || !execution.mutations.hasFailed || !(error instanceof RequestError))
+          throw error;
+        return errorResponse(new ErrorMasker(execution.runtime.hooks).mask(error), sendsJsonApi(request));
+      });
       await store.add(transaction, id, { request: fingerprint, response });
       return response;
     });

@@ -18,8 +18,9 @@ export class TimeZone {
 
   /** What the zone's clocks showed at an instant, as `2024-03-10 18:00:00.000`, and their offset, as `+09:00`. */
   format(instant: number): [clock: string, offset: string] {
-    const clock = new Date(instant + this.#offsetAt(instant)).toISOString();
-    return [clock.slice(0, -1).replace("T", " "), this.#offsetText(instant)];
+    const offset = this.#format ? this.#offsetText(instant) : "+00:00";
+    const clock = new Date(this.#format ? instant + millisecondsOf(offset) : instant).toISOString();
+    return [clock.slice(0, -1).replace("T", " "), offset];
   }
 
   #offsetText(instant: number): string {
@@ -27,8 +28,11 @@ export class TimeZone {
   }
 
   #offsetAt(instant: number): number {
-    const text = this.#offsetText(instant);
-    const [hours = 0, minutes = 0, seconds = 0] = text.slice(1).split(":").map(Number);
-    return (text.startsWith("-") ? -1000 : 1000) * (hours * 3600 + minutes * 60 + seconds);
+    return millisecondsOf(this.#offsetText(instant));
   }
+}
+
+function millisecondsOf(offset: string): number {
+  const [hours = 0, minutes = 0, seconds = 0] = offset.slice(1).split(":").map(Number);
+  return (offset.startsWith("-") ? -1000 : 1000) * (hours * 3600 + minutes * 60 + seconds);
 }

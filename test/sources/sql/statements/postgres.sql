@@ -1316,7 +1316,7 @@ limit
 
 start transaction isolation level read committed;
 
-savepoint reading;
+savepoint serigraph_guard;
 
 select
   t0.*
@@ -1327,10 +1327,6 @@ where
 limit
   $2;
 -- Parameters: [ 1, 250001 ]
-
-release reading;
-
-savepoint reading;
 
 select
   t0.*,
@@ -1347,8 +1343,6 @@ limit
   $2;
 -- Parameters: [ 1, 250001 ]
 
-release reading;
-
 insert into
   "wishlists" ("name", "budget", "due_at", "settings", "author_id", "reader_id", "lock_version")
 values
@@ -1357,7 +1351,7 @@ returning
   "id"::text as "sg:position0";
 -- Parameters: [ 'Gifts', '20.50', '2025-01-01 00:00:00.000+00:00', '{"shared":true}', 1, 7, 0 ]
 
-savepoint reading;
+savepoint serigraph_guard;
 
 select
   t0.*,
@@ -1389,10 +1383,6 @@ limit
   $3;
 -- Parameters: [ '1', 7, 250001 ]
 
-release reading;
-
-savepoint reading;
-
 select
   *
 from
@@ -1419,8 +1409,6 @@ order by
   t0."id";
 -- Parameters: [ 1, 250001 ]
 
-release reading;
-
 insert into
   "wishlist_books" ("wishlist_id", "book_id")
 values
@@ -1435,7 +1423,7 @@ commit;
 
 start transaction isolation level read committed;
 
-savepoint reading;
+savepoint serigraph_guard;
 
 select
   t0.*,
@@ -1452,10 +1440,8 @@ where
   )
 limit
   $3
-for update;
+for no key update;
 -- Parameters: [ 1, 7, 250001 ]
-
-release reading;
 
 update "wishlists"
 set
@@ -1465,7 +1451,7 @@ where
   "wishlists"."id" = $3;
 -- Parameters: [ 'Presents', 1, 1 ]
 
-savepoint reading;
+savepoint serigraph_guard;
 
 select
   t0.*,
@@ -1484,8 +1470,6 @@ limit
   $3;
 -- Parameters: [ 1, 7, 250001 ]
 
-release reading;
-
 commit;
 
 
@@ -1494,7 +1478,7 @@ commit;
 
 start transaction isolation level read committed;
 
-savepoint reading;
+savepoint serigraph_guard;
 
 select
   t0.*,
@@ -1511,12 +1495,10 @@ where
   )
 limit
   $3
-for update;
+for no key update;
 -- Parameters: [ 1, 7, 250001 ]
 
-release reading;
-
-savepoint reading;
+savepoint serigraph_guard;
 
 select
   t0.*,
@@ -1533,8 +1515,6 @@ limit
   $2;
 -- Parameters: [ 2, 250001 ]
 
-release reading;
-
 update "wishlists"
 set
   "lock_version" = $1
@@ -1542,7 +1522,7 @@ where
   "wishlists"."id" = $2;
 -- Parameters: [ 2, 1 ]
 
-savepoint reading;
+savepoint serigraph_guard;
 
 select
   t0.*,
@@ -1560,10 +1540,6 @@ where
 limit
   $3;
 -- Parameters: [ 1, 7, 250001 ]
-
-release reading;
-
-savepoint reading;
 
 select
   *
@@ -1591,8 +1567,6 @@ order by
   t0."id";
 -- Parameters: [ 1, 250001 ]
 
-release reading;
-
 insert into
   "wishlist_books" ("wishlist_id", "book_id")
 values
@@ -1607,7 +1581,7 @@ commit;
 
 start transaction isolation level read committed;
 
-savepoint reading;
+savepoint serigraph_guard;
 
 select
   t0.*,
@@ -1624,12 +1598,10 @@ where
   )
 limit
   $3
-for update;
+for no key update;
 -- Parameters: [ 1, 7, 250001 ]
 
-release reading;
-
-savepoint reading;
+savepoint serigraph_guard;
 
 select
   t0.*,
@@ -1646,8 +1618,6 @@ limit
   $2;
 -- Parameters: [ [ 2, 3 ], 250001 ]
 
-release reading;
-
 update "wishlists"
 set
   "lock_version" = $1
@@ -1655,7 +1625,7 @@ where
   "wishlists"."id" = $2;
 -- Parameters: [ 3, 1 ]
 
-savepoint reading;
+savepoint serigraph_guard;
 
 select
   t0.*,
@@ -1673,10 +1643,6 @@ where
 limit
   $3;
 -- Parameters: [ 1, 7, 250001 ]
-
-release reading;
-
-savepoint reading;
 
 select
   *
@@ -1703,8 +1669,6 @@ order by
   "sg:order0",
   t0."id";
 -- Parameters: [ 1, 250001 ]
-
-release reading;
 
 delete from "wishlist_books"
 where
@@ -1728,7 +1692,7 @@ commit;
 
 start transaction isolation level read committed;
 
-savepoint reading;
+savepoint serigraph_guard;
 
 select
   t0.*,
@@ -1745,12 +1709,10 @@ where
   )
 limit
   $3
-for update;
+for no key update;
 -- Parameters: [ 1, 7, 250001 ]
 
-release reading;
-
-savepoint reading;
+savepoint serigraph_guard;
 
 select
   t0.*,
@@ -1767,8 +1729,6 @@ limit
   $2;
 -- Parameters: [ 2, 250001 ]
 
-release reading;
-
 update "wishlists"
 set
   "lock_version" = $1
@@ -1776,7 +1736,7 @@ where
   "wishlists"."id" = $2;
 -- Parameters: [ 4, 1 ]
 
-savepoint reading;
+savepoint serigraph_guard;
 
 select
   t0.*,
@@ -1794,10 +1754,6 @@ where
 limit
   $3;
 -- Parameters: [ 1, 7, 250001 ]
-
-release reading;
-
-savepoint reading;
 
 select
   *
@@ -1825,8 +1781,6 @@ order by
   t0."id";
 -- Parameters: [ 1, 250001 ]
 
-release reading;
-
 delete from "wishlist_books"
 where
   (
@@ -1843,7 +1797,7 @@ commit;
 
 start transaction isolation level read committed;
 
-savepoint reading;
+savepoint serigraph_guard;
 
 select
   t0.*,
@@ -1860,17 +1814,15 @@ where
   )
 limit
   $3
-for update;
+for no key update;
 -- Parameters: [ 1, 7, 250001 ]
-
-release reading;
 
 delete from "wishlists"
 where
   "wishlists"."id" = $1;
 -- Parameters: [ 1 ]
 
-savepoint reading;
+savepoint serigraph_guard;
 
 select
   t0.*,
@@ -1885,7 +1837,5 @@ where
 limit
   $2;
 -- Parameters: [ 1, 1 ]
-
-release reading;
 
 commit;

@@ -5,6 +5,7 @@ import {
   type ColumnRef,
   conjuncts,
   type Expression,
+  type Insert,
   type KeyIn,
   type OrderKey,
   type Predicate,
@@ -16,12 +17,22 @@ import { bind, joinSql, raw, type Sql, sql } from "../sql.js";
 import { Compiler, isPaged } from "../standard/compiler.js";
 import { operandValue } from "../standard/operand.js";
 import { withBytesAsText } from "./codec.js";
+import { asColumnArrays } from "./column-arrays.js";
 import { withUsualSettings } from "./settings.js";
 
 export class PostgresCompiler extends Compiler {
   override statement(query: SqlQuery): Sql {
     const isUnusual = query.kind === "select" && query.from.table.table.facts?.hasUnusualSettings;
     return isUnusual ? withUsualSettings(super.statement(query)) : super.statement(query);
+  }
+
+  /** `for update` would wait for every transaction that has added a child row, and two of those would deadlock. */
+  protected override lockClause(): Sql {
+    return sql` for no key update`;
+  }
+
+  protected override insertedRows(query: Insert): Sql {
+    return asColumnArrays(query) ?? super.insertedRows(query);
   }
 
   protected override select(query: Select): Sql {

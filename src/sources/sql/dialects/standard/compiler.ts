@@ -84,6 +84,10 @@ export class Compiler extends ExpressionCompiler {
     return sql` for update`;
   }
 
+  protected insertedRows({ rows }: Insert): Sql {
+    return sql`values ${joinSql(rows.map((row) => sql`(${joinSql(row.map((value) => this.expression(value)))})`))}`;
+  }
+
   protected defaultValues(): Sql {
     return sql`default values`;
   }
@@ -116,12 +120,11 @@ export class Compiler extends ExpressionCompiler {
   }
 
   #insert(query: Insert): Sql {
-    const { into, columns, rows, returning } = query;
-    const tuples = rows.map((row) => sql`(${joinSql(row.map((value) => this.expression(value)))})`);
+    const { into, columns, returning } = query;
     const content =
       columns.length === 0
         ? this.defaultValues()
-        : sql`(${joinSql(columns.map(this.syntax.identifier))}) values ${joinSql(tuples)}`;
+        : sql`(${joinSql(columns.map(this.syntax.identifier))}) ${this.insertedRows(query)}`;
     const outputs =
       returning.length > 0 ? sql` returning ${joinSql(returning.map((each) => this.output(each)))}` : EMPTY;
     return sql`${this.keyword(query)} into ${this.table(into)} ${content}${outputs}`;
