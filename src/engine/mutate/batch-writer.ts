@@ -30,15 +30,15 @@ import type { Batch, Move, Write } from "./write.js";
 
 /**
  * Writes one batch with all that hangs from it: its links, its nested records and theirs. A row rule may pass through
- * any of those, so records are judged, and `after` hooks run, only once everything is in place.
+ * any of those, so records are checked, and `after` hooks run, only once everything is in place.
  */
 export class BatchWriter {
   readonly #execution: Execution;
   /** A batch is begun before what hangs from it, and is complete only after that. */
   readonly #begun: Batch[] = [];
   readonly #complete: Batch[] = [];
-  /** Those that are read back already, with how much users' code had written by then. */
-  readonly #judged = new Map<Batch, number>();
+  /** For those that are read back already, how much users' code had written by then. */
+  readonly #readBackAt = new Map<Batch, number>();
 
   constructor(
     private readonly mutator: RecordMutator,
@@ -51,7 +51,7 @@ export class BatchWriter {
   async run(root: Batch): Promise<void> {
     const { hooks } = this;
     await this.#write(root);
-    for (const batch of this.#begun) if (!this.#judged.has(batch)) await this.#judge(batch);
+    for (const batch of this.#begun) if (!this.#readBackAt.has(batch)) await this.#readBack(batch);
     for (const batch of this.#complete)
       if (hasHook(batch.model, "afterCommit")) hooks.scheduleAfterCommit(batch);
     for (const batch of this.#complete.filter(({ model }) => hasHook(model, "after"))) {
@@ -64,8 +64,8 @@ export class BatchWriter {
   /** A hook may have changed the records again since they were read back. */
   async #refresh(batch: Batch): Promise<void> {
     const { userWrites } = this.mutator.transaction;
-    if (batch.action === "delete" || this.#judged.get(batch) === userWrites) return;
-    this.#judged.set(batch, userWrites);
+    if (batch.action === "delete" || this.#readBackAt.get(batch) === userWrites) return;
+    this.#readBackAt.set(batch, userWrites);
     const records = await this.#read(batch);
     for (const [index, write] of batch.writes.entries()) write.record = records[index] ?? write.record;
   }
@@ -192,7 +192,7 @@ export class BatchWriter {
         ({ link }) =>
           !link.field.options.through && isSameSource(link.field.targets[0]!.source!, model.source),
       );
-    if (isUnaffected) await this.#judge(batch);
+    if (isUnaffected) await this.#readBack(batch);
     else await this.#readUnchecked(batch);
     const byField = [...groupBy(outside, ({ link }) => link.field)];
     for (const [field, links] of byField.filter(([{ options }]) => options.through))
@@ -238,9 +238,9 @@ export class BatchWriter {
   }
 
   /** Reads the records back as their caller sees them, and refuses what that shows to be wrong. */
-  async #judge(batch: Batch): Promise<void> {
+  async #readBack(batch: Batch): Promise<void> {
     const { model, action, writes, relinkedBy } = batch;
-    this.#judged.set(batch, this.mutator.transaction.userWrites);
+    this.#readBackAt.set(batch, this.mutator.transaction.userWrites);
     if (action === "delete") return writes.forEach((write) => (write.record = write.stored!));
     const isNeeded =
       !relinkedBy ||

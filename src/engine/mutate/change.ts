@@ -33,6 +33,6 @@ export interface Change {
 /** What one transaction is asked to write. */
 export interface ChangeSet {
   readonly changes: readonly Change[];
-  /** They are one list of like changes, judged together. Otherwise each must see what the earlier ones have done. */
+  /** They are one list of like changes, checked together. Otherwise each must see what the earlier ones have done. */
   readonly isBulk?: boolean;
 }

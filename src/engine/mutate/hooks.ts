@@ -131,7 +131,9 @@ export class Hooks {
       if (!(outcome instanceof Failure)) return outcome;
       const { error } = outcome;
       if (!(error instanceof InputError) || transaction.hasFailedWith(error)) throw error;
-      throw pointingAt(writes[index]!.change, error, errorsOfCalls.has(error));
+      const isOfCall = errorsOfCalls.has(error);
+      // A rule's own paths start at the body, and not at its record.
+      throw isOfCall || beforeTableUse ? pointingAt(writes[index]!.change, error, isOfCall) : error;
     });
     transaction.throwIfFailed();
     return results;
@@ -177,7 +179,7 @@ function hooksOf(model: Model, record: object | undefined, name: HookName): Iter
 }
 
 /**
- * A function names a field of its record, and does not know where the client has put that. A fault in another record,
+ * A hook names a field of its record, and does not know where the client has put that. A fault in another record,
  * which it has tried to write, points at its own as a whole.
  */
 function pointingAt(
