@@ -25,6 +25,14 @@ const ACTIONS = ["create", "update", "delete"] as const;
 
 const fail = (error: unknown) => () => Promise.reject(error);
 
+/** A hook that finds fault with the field, if it is "rude". */
+const refusing =
+  (name: string) =>
+  ({ input }: any) => {
+    if (input[name] === "rude")
+      throw new InputError([{ path: [name], code: "RUDE", status: 422, message: "Be kind." }]);
+  };
+
 /** Hooks that add a line to `events` for each call. */
 function recording(events: string[], describeCall: (context: any) => string) {
   const hook = (name: string) => (context: any) => void events.push(`${name} ${describeCall(context)}`);
@@ -255,7 +263,7 @@ describeDesk("Rules and hooks", ({ kind, open, rows, column, titles, entries, in
   });
 
   describe("`after`", () => {
-    it("runs once the nested records are written, for parents before children", async () => {
+    it("runs once the nested records are written, for children before parents", async () => {
       const events: string[] = [];
       const desk: Desk = open({
         ticket: {
@@ -269,11 +277,54 @@ describeDesk("Rules and hooks", ({ kind, open, rows, column, titles, entries, in
       });
       await desk.patch("/tickets/1", { notes: [{ id: 1, body: "Changed" }] });
       expect(events).toEqual([
-        "ticket sees Changed",
         "update Changed in 1",
-        "ticket committed",
+        "ticket sees Changed",
         "note committed",
+        "ticket committed",
       ]);
+    });
+
+    it("gets the parent's record as the hooks of its children left it", async () => {
+      const codes: string[] = [];
+      const see = ({ action, record }: any) => action === "create" && codes.push(record.code);
+      const desk: Desk = open({
+        ticket: { after: see, afterCommit: see },
+        note: { after: ({ tx, record }) => tx.update(desk.Ticket, record.ticket_id, { code: record.body }) },
+      });
+      const { body } = await desk.post("/tickets", { title: "a", notes: [{ body: "Y" }, { body: "Z" }] });
+      expect([body.code, codes]).toEqual(["Z", ["Z", "Z"]]);
+    });
+
+    it("runs for relinked records before their parent", async () => {
+      const events: string[] = [];
+      const desk = open({
+        queue: recording(events, () => "queue"),
+        ticket: recording(events, () => "ticket"),
+      });
+      await desk.patch("/queues/1", { tickets: [1, 2] });
+      expect(events).toEqual([
+        "before queue",
+        "before ticket",
+        "after ticket",
+        "after queue",
+        "afterCommit ticket",
+        "afterCommit queue",
+      ]);
+    });
+
+    it("keeps a total in the parent right under concurrent creates, if `before` locks the parent", async () => {
+      const desk: Desk = open({
+        ticket: {
+          before: async ({ tx }) => void (await tx.find(desk.Queue, 1, { lock: true })),
+          after: async ({ tx }) =>
+            tx.update(desk.Queue, 1, { size: (await tx.find(desk.Queue, 1)).size + 1 }),
+        },
+      });
+      const answers = await Promise.all(
+        manyTitles(10).map((ticket) => desk.post("/tickets", { ...ticket, queue: 1 })),
+      );
+      expect(answers.map(({ status }) => status)).toEqual(Array(10).fill(201));
+      expect(await column("queues", "size")).toEqual([10, 0]);
     });
 
     it("undoes the parent and its links when a child's throws", async () => {
@@ -358,6 +409,27 @@ describeDesk("Rules and hooks", ({ kind, open, rows, column, titles, entries, in
       });
       expect((await desk.patch("/tickets/2", { title: "a" })).status).toBeLessThan(300);
       expect([await titles(), desk.logged]).toEqual([["First", "Theirs"], []]);
+    });
+  });
+
+  describe("an InputError", () => {
+    it("from a nested record's hook points into that record", async () => {
+      const { post } = open({ note: { after: refusing("body") } });
+      const ticket = { title: "a", notes: [{ body: "fine" }, { body: "rude" }] };
+      expect((await inVain(() => post("/tickets", ticket))).faults).toEqual(["/notes/1/body RUDE"]);
+    });
+
+    it("from a hook's own call points at the hook's record as a whole", async () => {
+      const desk: Desk = open({
+        ticket: { after: ({ tx, record }) => tx.create(desk.Label, { id: record.title }) },
+        note: { after: ({ tx, record }) => tx.update(desk.Ticket, 2, { title: record.body.trim() }) },
+      });
+      await inVain(async () => {
+        expect((await desk.post("/tickets", titled("a", "bug"))).faults).toEqual(["/1 TAKEN"]);
+        expect((await desk.patch("/tickets/1", { notes: [{ body: " " }] })).faults).toEqual([
+          "/notes/0 INVALID",
+        ]);
+      });
     });
   });
 
@@ -548,14 +620,62 @@ describeDesk("Rules and hooks", ({ kind, open, rows, column, titles, entries, in
 describeDeskInMemory("An error from a rule or a hook", ({ open, titles, inVain }) => {
   const fault = { path: ["title"], code: "RUDE", status: 422, message: "Be kind." };
 
-  it.each(["create", "before", "after"])("reaches the client from `%s`, with its own path", async (name) => {
+  it.each(["before", "after"])("reaches the client from `%s`, at the field that it names", async (name) => {
     const { post, planned, logged } = open({ ticket: { [name]: fail(new InputError([fault])) } });
     expect(await inVain(() => post("/tickets", { title: "a" }))).toMatchObject({
       status: 422,
       faults: ["/title RUDE"],
     });
     const result = await planned('mutation { createTicket(input: { title: "a" }) { id } }');
+    expect([graphqlFaults(result), logged]).toEqual([["input.title RUDE"], []]);
+  });
+
+  it.each(["before", "after"])("is moved from `%s` to where the client sent it", async (name) => {
+    const desk = open({ ticket: { [name]: refusing("title") }, note: { [name]: refusing("body") } });
+    const data = { type: "tickets", attributes: { title: "rude" } };
+    const nested = { title: "a", notes_attributes: { 7: { body: "rude" } } };
+    await inVain(async () => {
+      const answers = [
+        await desk.post("/tickets", titled("a", "rude")),
+        await desk.post("/tickets?adapter=json", { ticket: nested }),
+        await desk.jsonApi("POST", "/tickets", data),
+        await desk.atomic({ op: "add", data }),
+      ];
+      expect(answers.flatMap(({ faults }) => faults)).toEqual([
+        "/1/title RUDE",
+        "/ticket/notes_attributes/7/body RUDE",
+        "/data/attributes/title RUDE",
+        "/atomic:operations/0/data/attributes/title RUDE",
+      ]);
+      const query = 'mutation { createTickets(inputs: [{ title: "a" }, { title: "rude" }]) { id } }';
+      expect(graphqlFaults(await desk.planned(query))).toEqual(["inputs.1.title RUDE"]);
+      const creating = desk.transaction((tx) => tx.createMany(desk.Ticket, titled("a", "rude")));
+      expect(faultsOf(await failureOf(creating))).toEqual(["1.title RUDE"]);
+    });
+  });
+
+  it("keeps its own path from a rule", async () => {
+    const { post, planned, logged } = open({ ticket: { create: fail(new InputError([fault])) } });
+    expect((await inVain(() => post("/tickets", titled("a")))).faults).toEqual(["/title RUDE"]);
+    const result = await planned('mutation { createTicket(input: { title: "a" }) { id } }');
     expect([graphqlFaults(result), logged]).toEqual([["title RUDE"], []]);
+  });
+
+  it("points at the record as a whole if it comes from a rule's call", async () => {
+    const desk: Desk = open({ note: { create: ({ tx }) => tx.update(desk.Ticket, 2, { title: "" }) } });
+    const { faults } = await inVain(() => desk.patch("/tickets/1", { notes: [{ body: "a" }] }));
+    expect(faults).toEqual(["/notes/0 INVALID"]);
+  });
+
+  it.each([
+    [[], "/data"],
+    [["queue"], "/data/relationships/queue"],
+    [["code", 2], "/data/attributes/code/2"],
+    [["unknown"], "/data/unknown"],
+  ])("has the path %j at %s", async (path, pointer) => {
+    const { jsonApi } = open({ ticket: { before: fail(new InputError([{ ...fault, path }])) } });
+    const { faults } = await jsonApi("POST", "/tickets", { type: "tickets", attributes: { title: "a" } });
+    expect(faults).toEqual([`${pointer} RUDE`]);
   });
 
   it.each(["before", "after"])("is kept from the client if `%s` throws any other", async (name) => {
@@ -727,6 +847,31 @@ describeDeskInDatabases("Hooks", ({ open, rows, column, titles, entries, inVain 
     expect([await titles(), await entries()]).toEqual([TITLES, []]);
   });
 });
+
+describeDeskInDatabases(
+  "A hook that updates its parent",
+  ({ open, rows, column }) => {
+    it("does not deadlock with the inserts of other children", async () => {
+      const allInserted = gate();
+      let inserted = 0;
+      const desk: Desk = open({
+        note: {
+          async after({ tx, record }) {
+            if (++inserted === 10) allInserted.open();
+            await allInserted.opened;
+            await tx.update(desk.Ticket, record.ticket_id, {});
+          },
+        },
+      });
+      const answers = await Promise.all(
+        Array.from({ length: 10 }, () => desk.post("/notes", { body: "a", ticket: 2 })),
+      );
+      expect(answers.map(({ status }) => status)).toEqual(Array(10).fill(201));
+      expect([(await rows("notes")).length, await column("tickets", "revision")]).toEqual([11, [4, 10, 0]]);
+    });
+  },
+  ["postgres"],
+);
 
 const VEHICLES = {
   vehicles: {

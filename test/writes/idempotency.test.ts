@@ -27,6 +27,7 @@ import {
 
 const KEY = { "idempotency-key": "k1" };
 const TICKET = { title: "Café ☕ 🎫" };
+const CODED = { title: "Coded", code: "Z" };
 
 /** Additions that keep each user's keys in `source`, and have a mutation of the application's own. */
 function keeping(source: any, additions: Additions & { options?: GatewayOptions } = {}): Additions {
@@ -42,6 +43,8 @@ function keeping(source: any, additions: Additions & { options?: GatewayOptions 
           async resolve({ title }, { transaction }) {
             const ticket = await transaction((tx) => tx.create(Ticket, { title }));
             if (title === "bad") throw new RequestError("Bad.");
+            if (title === "broken") throw new Error("Broken.");
+            if (title === "twice") await transaction((tx) => tx.createMany(Ticket, [CODED, CODED]));
             return ticket;
           },
         }),
@@ -157,11 +160,33 @@ describeDesk(
         (await send("POST", "/tickets", { title: "a", team: 2 }, KEY)).status,
         (await send("POST", "/labels", { id: "bug" }, KEY)).status,
         (await send("POST", "/tickets", { title: "crash" }, KEY)).status,
-        (await send("POST", "/open-ticket", { title: "bad" }, KEY)).status,
+        (await send("POST", "/open-ticket", { title: "" }, KEY)).status,
+        (await send("POST", "/open-ticket", { title: "broken" }, KEY)).status,
       ]);
-      expect(statuses).toEqual([422, 403, 409, 500, 400]);
+      expect(statuses).toEqual([422, 403, 409, 500, 422, 500]);
       const answer = await send("POST", "/tickets", TICKET, KEY);
       expect([answer.status, isReplay(answer)]).toEqual([201, false]);
+    });
+
+    it.each([
+      ["bad", 400],
+      ["twice", 409],
+    ])("keeps what a mutation wrote before it refused %j, and replays the error", async (title, status) => {
+      const committed: string[] = [];
+      const { send, logged } = open({
+        ticket: { afterCommit: ({ record }) => committed.push(record.title) },
+      });
+      const first = await send("POST", "/open-ticket", { title }, KEY);
+      expect([first.status, isReplay(first), await titles()]).toEqual([status, false, [...TITLES, title]]);
+      const second = await inVain(() => send("POST", "/open-ticket", { title }, KEY));
+      expect([essentials(second), isReplay(second)]).toEqual([essentials(first), true]);
+      expect([committed, logged]).toEqual([[title], []]);
+
+      const withoutKey = await send("POST", "/open-ticket", { title });
+      expect([essentials(withoutKey), await titles()]).toEqual([
+        essentials(first),
+        [...TITLES, title, title],
+      ]);
     });
 
     it("undoes a write whose response cannot be made", async () => {

@@ -1,6 +1,6 @@
 import { createGateway, memory, serializer, source, t } from "serigraph";
 import { beforeEach, describe, expect, it } from "vitest";
-import { EXECUTORS, graphqlFaults } from "./client.js";
+import { EXECUTORS, graphqlFaults, identifiers } from "./client.js";
 import { describeEachStore, inMemory, type Tables } from "./tables.js";
 import { ALL, openWriters, refusal, times, waysFor } from "./writers.js";
 
@@ -170,7 +170,8 @@ const WHOLE = `{ title milestone { name } estimate { hours } labels { name } not
   comments { body author reactions { name } } }`;
 
 describeEachStore("A nested write", TABLES, (tables) => {
-  const { by, as, post, patch, planned, atomic, stored, inVain, seen, targets, logged } = open(tables);
+  const { by, as, post, patch, planned, jsonApi, atomic, stored, inVain, seen, targets, logged } =
+    open(tables);
   const read = async (id: unknown) => (await planned(`{ issue(id: ${String(id)}) ${WHOLE} }`)).data.issue;
   const refused = async (id: number, body: object) =>
     refusal(await inVain(() => patch(`/issues/${id}`, body)));
@@ -333,6 +334,37 @@ describeEachStore("A nested write", TABLES, (tables) => {
     expect(seen.hooks).toEqual(["update First"]);
   });
 
+  describe("in JSON:API, with nothing but identifiers", () => {
+    const issue = (name: string, ...ids: number[]) => ({
+      type: "issues",
+      id: "1",
+      relationships: { [name]: { data: identifiers(name, ...ids) } },
+    });
+    const send = async (data: object) => refusal(await inVain(() => jsonApi("PATCH", "/issues/1", data)));
+
+    it.each([
+      ["comments", []],
+      ["comments", [1, 4]],
+      ["comments", [1, 4, 4]],
+      ["labels", []],
+    ])("refuses to replace the %s with %j", async (name, ids) => {
+      const data = issue(name, ...ids);
+      expect(await send(data)).toEqual([403, `/data/relationships/${name} FORBIDDEN`]);
+      expect((await inVain(() => atomic({ op: "update", data }))).status).toBe(403);
+    });
+
+    it("does not find another parent's record", async () => {
+      expect(await send(issue("comments", 1, 4, 5, 2))).toEqual([404, expect.stringContaining("/data/3")]);
+    });
+
+    it("changes nothing if all the visible records are listed, and takes none on a create", async () => {
+      expect(await send(issue("comments", 5, 1, 4))).toEqual([200]);
+      expect(await send(issue("labels", 1))).toEqual([200]);
+      const created = { ...issue("comments"), id: undefined, attributes: { title: "New" } };
+      expect((await jsonApi("POST", "/issues", created)).status).toBe(201);
+    });
+  });
+
   it.each([[1], ["1"], ["true"]])("takes %j for `_destroy`", async (_destroy) => {
     expect((await patch("/issues/1", { comments: [{ id: 5, _destroy }] })).status).toBe(200);
     expect(await stored("comments", "id")).toEqual(["1", "2", "3", "4"]);
@@ -348,10 +380,10 @@ describeEachStore("A nested write", TABLES, (tables) => {
     expect(child).toEqual({ body: "x", author: 1, issue: 1 });
   });
 
-  it("runs the hooks of parents before those of their children", async () => {
+  it("runs the hooks of children before those of their parents", async () => {
     const comments = ["a", "b"].map((body) => ({ body, reactions: [{ name: body.toUpperCase() }] }));
     await post("/issues", { title: "New", comments });
-    expect(seen.hooks).toEqual(["New", "a", "b", "A", "B"].map((each) => `create ${each}`));
+    expect(seen.hooks).toEqual(["A", "B", "a", "b", "New"].map((each) => `create ${each}`));
   });
 
   it("sets the conditions of the association on a new child", async () => {
@@ -504,7 +536,10 @@ describe("Nested input", () => {
       );
     const at = "/data/relationships/comments/data/0";
     expect(await send({ type: "comments" })).toEqual([422, `${at}/attributes/body REQUIRED`]);
-    expect(await send({ type: "comments", id: "2" })).toEqual([404, expect.stringContaining(at)]);
+    expect(await send({ type: "comments", id: "2", attributes: { body: "x" } })).toEqual([
+      404,
+      expect.stringContaining(at),
+    ]);
     expect(await send({ type: "labels", id: "1" })).toEqual([409, `${at}/type CONFLICT`]);
   });
 
@@ -706,6 +741,7 @@ describeEachStore("A nested association that shares its columns", SITE, (tables)
     fields: (f) => ({
       id: t.id,
       topic: f.belongsTo(() => Topic, { foreignKey: "topic_id", write: NESTED }),
+      oldTopic: f.belongsTo(() => Topic, { foreignKey: "topic_id", write: true }),
       remarks: remarksOf(f, () => Remark, "Post", { state: { eq: "live" } }),
       replies: remarksOf(f, () => Reply, "Post"),
       latest: f.hasOne(() => Remark, { foreignKey: "owner_id", order: { id: "desc" }, write: NESTED }),
@@ -745,6 +781,23 @@ describeEachStore("A nested association that shares its columns", SITE, (tables)
     ]);
     await patch("/posts/1", { latest: { id: 2, body: "x" } });
     expect(await stored("remarks", "body")).toEqual(["Old", "x"]);
+  });
+
+  it.each([
+    [{ oldTopic: 1, topic: {} }],
+    [{ topic: {}, oldTopic: null }],
+    [{ oldTopic: 1, topic: { id: 1, _destroy: true } }],
+  ])("refuses %j, which gives one foreign key two values", async (input) => {
+    const answer = await inVain(() => patch("/posts/1", input));
+    expect([...refusal(answer), answer.body.detail]).toEqual([
+      422,
+      "/oldTopic INVALID",
+      "Send either oldTopic or topic.",
+    ]);
+  });
+
+  it("takes an id and a nested record that agree", async () => {
+    expect(refusal(await inVain(() => patch("/posts/1", { oldTopic: 1, topic: { id: 1 } })))).toEqual([200]);
   });
 
   it("lets several parents send back the id of the record that they share", async () => {
@@ -788,7 +841,7 @@ describe("Start-up with a nested association", () => {
     [
       "a target without `writes`",
       (f) => f.hasMany(() => ReadOnly, { foreignKey: "a", write: NESTED }),
-      /`writes/,
+      /ReadOnly has no `writes`\.\s+Give ReadOnly `writes: \{ create: true \}`/,
     ],
     [
       "a target in another store",

@@ -72,6 +72,7 @@ describeJournal("If-Match", ({ as, send, post, patch, column, inVain }) => {
 const TABLES = {
   sheets: { columns: { id: "SERIAL", revision: "integer not null" }, rows: [{ id: 1, revision: 4 }] },
   marks: { columns: { id: "SERIAL", sheet_id: "integer", revision: "integer" }, rows: [{ id: 1 }] },
+  drafts: { columns: { id: "SERIAL", name: "varchar(9)" }, rows: [{ id: 1, name: "First" }] },
 };
 
 describeEachStore("A version column", TABLES, ({ sources, rows }) => {
@@ -96,6 +97,18 @@ describeEachStore("A version column", TABLES, ({ sources, rows }) => {
   it("counts each of 20 concurrent updates without If-Match", async () => {
     expect(statusesOf(await twenty(() => patch("/sheets/1", {})))).toEqual(Array(20).fill(200));
     expect(await rows("sheets")).toEqual([{ id: 1, revision: 24 }]);
+  });
+
+  it("is a 500 that names it, and writes nothing, if it holds text", async () => {
+    const Draft = serializer("Draft", {
+      source: sources.drafts,
+      writes: { update: true, versionColumn: "name" },
+      fields: () => ({ id: t.id }),
+    });
+    const { patch, logged } = connect({ resources: [Draft] });
+    expect((await patch("/drafts/1", {})).status).toBe(500);
+    expect(String(logged)).toContain('The `versionColumn` of Draft must hold integers, and "name" does not.');
+    expect(await rows("drafts")).toEqual([{ id: 1, name: "First" }]);
   });
 
   it("starts at 0, and rises on both sides of a hasMany", async () => {
