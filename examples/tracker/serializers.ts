@@ -143,7 +143,7 @@ export function declareSerializers({ kind, db }: Database) {
         if (action === "create") return { number: await nextNumber(tx.db, Number(input.project)) };
       },
       async after({ action, record, previous, tx }) {
-        const changed = action === "update" ? changedColumns(previous!, record) : [];
+        const changed = action === "update" ? changedColumns(previous, record) : [];
         if (action === "update" && changed.length === 0) return;
         await tx.create(Event, { action, changed, issueId: record.id, project: record.project_id });
       },
