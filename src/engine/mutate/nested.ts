@@ -60,7 +60,7 @@ export async function refuseReplacements(execution: Execution, writes: readonly 
     const items = value as readonly CheckedChange[];
     if (items.some((change) => isWritten({ change }))) return [];
     const [current] = await associatedRecords(execution, field as Association, [stored], STORED_RECORDS);
-    if (valueOf(current!).length <= items.length) return [];
+    if (valueOf(current!).length <= new Set(items.map(({ target }) => target!.id)).size) return [];
     const message = `${field.name} cannot be replaced. To delete a record, send it with "meta": { "_destroy": true }.`;
     return [invalid(path, message, "FORBIDDEN", 403)];
   };
