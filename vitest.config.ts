@@ -16,7 +16,7 @@ const SLOW = [
   "test/graphql/differential.test.ts",
   "test/limits/{caches,limits}.test.ts",
   "test/sources/chunks.test.ts",
-  "test/writes/interruptions.test.ts",
+  "test/writes/{batch-agreement,bulk,hooks,interruptions}.test.ts",
 ];
 
 // `--mode quick` and `--mode slow` each choose one part of the tests. Without a mode, any file can be named.

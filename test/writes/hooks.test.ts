@@ -1,5 +1,6 @@
 import { createGateway, InputError, memory, RequestError, serializer, source, t } from "serigraph";
 import { describe, expect, it } from "vitest";
+import { isMysqlProper } from "../support/databases.js";
 import { connect, graphqlFaults, identifiers } from "./client.js";
 import {
   ANN,
@@ -768,8 +769,9 @@ describeDeskInDatabases("Hooks", ({ open, rows, column, titles, entries, inVain 
       },
     });
     await desk.transaction((tx) => tx.createMany(desk.Ticket, manyTitles(1000)));
-    // The tickets have more values than one statement takes.
-    expect([insertsInto("tickets").length, insertsInto("audits").length]).toEqual([2, 1]);
+    // The tickets have more values than one statement takes. Without `returning`, only single rows tell their keys.
+    const expected = (await isMysqlProper(database)) ? [1000, 1000] : [2, 1];
+    expect([insertsInto("tickets").length, insertsInto("audits").length]).toEqual(expected);
     expect(await entries()).toEqual(manyTitles(1000).map(({ title }) => title));
   });
 
