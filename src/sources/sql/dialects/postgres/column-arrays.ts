@@ -20,7 +20,7 @@ export function asColumnArrays({ into: { facts }, columns, rows }: Insert): Sql 
   const arrays: Sql[] = [];
   for (const [index, name] of columns.entries()) {
     const column = findColumn(facts, name);
-    const values = rows.map((row) => (row[index]!.kind === "value" ? row[index]!.value : undefined));
+    const values = rows.map((row) => (row[index]!.kind === "value" ? row[index].value : undefined));
     if (!column || !isPlain(column) || !values.every(isPrimitive)) return undefined;
     arrays.push(sql`${bind(values)}::${raw(column.castName!)}[]`);
   }
