@@ -55,7 +55,7 @@ export class InputError extends RequestError {
       ...options,
       status: STATUSES.find((status) => faults.some((fault) => fault.status === status)),
     });
-    this.faults = faults.slice(0, MAX_FAULTS);
+    this.faults = faults.slice(0, MAX_FAULTS).map((fault) => ({ ...fault }));
   }
 }
 

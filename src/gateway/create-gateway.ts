@@ -13,6 +13,7 @@ import { quote } from "../errors/describe.js";
 import { SerigraphError, UnknownAdapterError } from "../errors/errors.js";
 import { Problems } from "../errors/problems.js";
 import { WriterPool } from "../json/writer-pool.js";
+import { serializersIn } from "../model/catalog.js";
 import { ModelRegistry } from "../model/models.js";
 import { processHeap } from "../util/heap.js";
 import { KeyedMutex } from "../util/keyed-mutex.js";
@@ -87,6 +88,11 @@ export function createGateway<Given extends keyof GatewayOptions = never>(
   const runtime = createRuntime(options, problems);
   const adapters = createAdapters(options, problems);
   const declared = Object.entries<VersionOptions>(options.versions ?? {});
+  // What one version says of a table, such as its `softDelete`, holds in all.
+  runtime.models.resolveAll(
+    declared.flatMap(([, version]) => serializersIn(version)),
+    problems,
+  );
   const serve = (version: VersionOptions): ServedApi =>
     new ServedApi(runtime, adapters, options, version, problems);
   const versions = new Map(declared.map(([name, version]) => [name, serve(version)]));

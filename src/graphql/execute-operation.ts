@@ -26,7 +26,7 @@ export async function executeQuery(
   const { cancellation, memory } = execution;
   memory.retain();
   try {
-    const executor = createExecutor(execution, plan, variables);
+    const executor = createExecutor(execution, plan, variables, false);
     const root = await executeRoot(execution, executor, plan.roots[0]!);
     const response = new ResponseWriter(execution, plan);
     const writing = response.addFields(root);
@@ -53,7 +53,7 @@ export async function executeMutation(
   const committed = new CommittedMutations(execution.mutations);
   execution.memory.retain();
   try {
-    const executor = createExecutor(execution, plan, variables);
+    const executor = createExecutor(execution, plan, variables, true);
     const response = new ResponseWriter(execution, plan);
     const runRoots = async (): Promise<void> => {
       for (const root of plan.roots) {
@@ -103,11 +103,16 @@ async function inOneTransaction(
   }
 }
 
-function createExecutor(execution: Execution, plan: Plan, variables: Variables): PlanExecutor {
+function createExecutor(
+  execution: Execution,
+  plan: Plan,
+  variables: Variables,
+  isMutation: boolean,
+): PlanExecutor {
   if (!plan.roots.some(({ tracksPaths }) => tracksPaths))
     return new PlanExecutor(execution, plan, { variables, isPartial: true });
   // Resolvers may keep a request's state on either object, or by it, so both are new each time.
-  const shared = { variables: { ...variables }, context: resolverContext(execution, {}) };
+  const shared = { variables: { ...variables }, context: resolverContext(execution, {}, isMutation) };
   return new PlanExecutor(execution, plan, { ...shared, isPartial: true });
 }
 

@@ -36,6 +36,26 @@ export interface Catalog {
   readonly models: readonly Model[];
 }
 
+/** The serializers that it names. Whatever else stands in their place is reported by `resolveCatalog`. */
+export function serializersIn({
+  resources = [],
+  queries,
+  mutations,
+  serializers = [],
+}: CatalogOptions): Serializer[] {
+  const operations = Object.values<Partial<Query | Mutation>>({ ...queries }).concat(
+    Object.values({ ...mutations }),
+  );
+  const named: unknown[] = [
+    ...resources.map((entry) =>
+      entry instanceof Serializer ? entry : (entry as ResourceOptions | undefined)?.serializer,
+    ),
+    ...operations.flatMap(({ declared }): unknown => declared?.returns),
+    ...serializers,
+  ];
+  return named.filter((each) => each instanceof Serializer);
+}
+
 export function resolveCatalog(
   declared: CatalogOptions,
   inflections: Inflections | undefined,

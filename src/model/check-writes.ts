@@ -186,6 +186,7 @@ function unlinkableReason(association: Association): string | undefined {
   const { source, columns, through } = finder.joins[0]!;
   if (columns.some(({ isComputed }) => isComputed)) return "its key is computed";
   if (!sharesTransaction(through?.source ?? source)) return unshared;
+  if (through && new Set(targets).size < targets.length) return "one of its targets has two names";
   if (through)
     return through.source.mutator?.lacks?.("create") ? "its join table cannot be changed" : undefined;
   if (isNested(association)) return undefined;

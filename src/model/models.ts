@@ -46,7 +46,7 @@ export class ModelRegistry {
       throw new SerigraphError(`Expected a serializer, but got ${kindOf(serializer)}.`);
     }
     const problems = new Problems();
-    const drafts = this.#resolveDrafts([serializer], problems);
+    const drafts = this.#resolveDrafts([serializer], problems, false);
     problems.throwIfAny();
     this.#register(drafts);
     return drafts.get(serializer)!;
@@ -56,7 +56,7 @@ export class ModelRegistry {
    * For start-up: adds to `problems` instead of throwing, so that the caller can report all of them together.
    */
   resolveAll(serializers: readonly Serializer[], problems: Problems): void {
-    const drafts = this.#resolveDrafts(serializers, problems);
+    const drafts = this.#resolveDrafts(serializers, problems, true);
     this.#register(drafts);
     for (const draft of drafts.values()) this.all.add(draft);
   }
@@ -65,7 +65,11 @@ export class ModelRegistry {
     for (const [serializer, draft] of drafts) this.#resolved.set(serializer, draft);
   }
 
-  #resolveDrafts(serializers: readonly Serializer[], problems: Problems): Map<Serializer, DraftModel> {
+  #resolveDrafts(
+    serializers: readonly Serializer[],
+    problems: Problems,
+    atStartUp: boolean,
+  ): Map<Serializer, DraftModel> {
     const drafts = new Map<Serializer, DraftModel>();
     const draftOf = (serializer: Serializer): DraftModel => {
       const known = this.#resolved.get(serializer) ?? drafts.get(serializer);
@@ -77,7 +81,7 @@ export class ModelRegistry {
     serializers.forEach(draftOf);
     // Resolving fields adds their targets to the map, and this loop then visits those too.
     for (const draft of drafts.values()) resolveFields(draft, problems, draftOf);
-    this.#softDeletes.resolve([...drafts.values()], problems);
+    this.#softDeletes.resolve([...drafts.values()], problems, atStartUp);
     resolveRelatedAttributes([...drafts.values()], problems, draftOf);
     mergeFields([...drafts.values()], problems);
     for (const draft of drafts.values()) {

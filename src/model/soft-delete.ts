@@ -10,17 +10,22 @@ import { declaredAssociationsOf, type Model } from "./model.js";
  */
 export class SoftDeletes {
   readonly #declaring: Model[] = [];
+  /** The sources that resolved models read without hiding any row. It is too late for those to change. */
+  readonly #settled = new Set<Source>();
 
   /** Call it once the drafts have their associations. */
-  resolve(drafts: readonly DraftModel[], problems: Problems): void {
+  resolve(drafts: readonly DraftModel[], problems: Problems, atStartUp: boolean): void {
     for (const draft of drafts) this.#declare(draft, problems);
     for (const draft of drafts) {
       const name = draft.options.writes?.softDelete === false ? undefined : this.#columnIn(draft.source);
       if (name !== undefined) draft.softDelete = draft.column(name);
+      else if (draft.source?.mutator && draft.options.writes?.softDelete !== false && atStartUp)
+        this.#settled.add(draft.source);
       for (const { finder } of declaredAssociationsOf(draft)) {
         for (const { through } of finder.by === "foreignKey" ? finder.joins : []) {
           const inJoinTable = this.#columnIn(through?.source);
           if (inJoinTable !== undefined) through!.softDelete = columnOf(through!.source, inJoinTable);
+          else if (through && atStartUp) this.#settled.add(through.source);
         }
       }
     }
@@ -37,6 +42,12 @@ export class SoftDeletes {
     }
     if (model.source?.mutator?.lacks?.("update"))
       problems.add(place, "A soft delete is an update.", "Give `source` a function `update`.");
+    if ([...this.#settled].some((source) => isSameSource(source, model.source)))
+      problems.add(
+        place,
+        "The gateway has started, and shows the rows that this would hide.",
+        "List it in `serializers`.",
+      );
     const other = this.#columnIn(model.source) ?? name;
     if (other !== name)
       problems.add(

@@ -1,10 +1,11 @@
 import { SerigraphError } from "../errors/errors.js";
 import { canonicalKey } from "../sources/contract/key.js";
+import { kindOfType } from "../types/type.js";
 import type { Model } from "./model.js";
 
 // Single-table inheritance: which model shows a record.
 
-/** Drivers give some integers as text. */
+const NUMBER_KINDS = ["integer", "bigint", "decimal", "number"];
 const INTEGER = /^-?\d+$/;
 
 /** The models that show some of this one's records in its place. */
@@ -22,10 +23,14 @@ export function subtypeFor(model: Model, record: object): Model {
   const value = hierarchy?.base === model ? (hierarchy.column.read(record) ?? null) : null;
   if (value === null) return model;
   const { subtypes, column } = hierarchy!;
-  const name = String(canonicalKey(value));
-  const subtype = subtypes.get(name);
+  const subtype = subtypes.get(String(canonicalKey(value)));
+  // Drivers give some integers as text.
+  const isNumber =
+    typeof value === "string"
+      ? NUMBER_KINDS.includes(kindOfType(column.type!))
+      : typeof value === "number" || typeof value === "bigint";
   // Otherwise no record would be of any subtype, and none of their rules would apply.
-  if (!subtype && INTEGER.test(name) && ![...subtypes.keys()].some((key) => INTEGER.test(key))) {
+  if (!subtype && isNumber && ![...subtypes.keys()].some((key) => INTEGER.test(key))) {
     throw new SerigraphError(
       `The \`subtypes\` of ${model.name} have names, but "${column.name}" holds numbers. Declare it as a \`stored\` enum.`,
     );

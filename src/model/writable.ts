@@ -112,12 +112,15 @@ export function holdsParentKey(association: Association, field: Field): boolean 
 /** The `belongsTo` that leads from the targets of a `hasOne` or `hasMany` back to their parent. */
 export function inverseOf(association: Association): Association | undefined {
   const columns = parentKeyColumns(association);
-  return declaredAssociationsOf(association.targets[0]!).find(
-    (each) =>
-      each.relationship === "belongsTo" &&
-      each.finder.by === "foreignKey" &&
-      sameColumns(each.finder.key, columns) &&
-      targetIndexFor(each, association.owner) >= 0,
+  const candidates = declaredAssociationsOf(association.targets[0]!).filter(
+    ({ relationship, finder }) =>
+      relationship === "belongsTo" && finder.by === "foreignKey" && sameColumns(finder.key, columns),
+  );
+  // One that leads to another source may show the parent through a view, unless `rows` says that the column is shared.
+  const isShared = isNested(association) && association.options.rows !== undefined;
+  return (
+    candidates.find((each) => targetIndexFor(each, association.owner) >= 0) ??
+    (isShared ? undefined : candidates[0])
   );
 }
 

@@ -84,7 +84,7 @@ export class BatchWriter {
     for (const [field, items] of nested)
       if (field.relationship === "belongsTo") orphaned.push(await this.#writeParents(field, items));
     await assignValues(this.#execution, batch);
-    await this.#store(batch, userWrites);
+    await this.#store(batch, () => orphaned.length > 0 || this.mutator.transaction.userWrites > userWrites);
     for (const parents of orphaned) await this.#write(parents);
     await this.#writeDependents(
       batch,
@@ -119,7 +119,7 @@ export class BatchWriter {
   }
 
   /** Runs the `before` hooks and the statement. It is one statement unless a hook looks at the table. */
-  async #store(batch: Batch, earlierUserWrites: number): Promise<void> {
+  async #store(batch: Batch, hasOtherWrites: () => boolean): Promise<void> {
     const { model, action, writes } = batch;
     const isVersioned = action !== "create" && model.options.writes?.versionColumn !== undefined;
     const hasBefore = hasHook(model, "before");
@@ -128,8 +128,7 @@ export class BatchWriter {
       const start = stored;
       stored = Math.max(start, end);
       if (end <= start) return;
-      if (isVersioned && this.mutator.transaction.userWrites > earlierUserWrites)
-        await this.#reload(model, writes.slice(start, end));
+      if (isVersioned && hasOtherWrites()) await this.#reload(model, writes.slice(start, end));
       await this.#send(batch, start, end, !hasBefore);
     };
     // The hook whose call has set this off may catch the error.
@@ -141,7 +140,7 @@ export class BatchWriter {
     await storeUpTo(writes.length);
   }
 
-  /** A rule or hook may have raised the versions of records since they were locked. */
+  /** A rule, a hook or a nested parent may have raised the versions of records since they were locked. */
   async #reload(model: Model, writes: readonly Write[]): Promise<void> {
     const records = await findStored(
       this.#execution,

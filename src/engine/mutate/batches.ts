@@ -57,6 +57,8 @@ class Run {
   /** Whether the run may alter which records a change finds, or what they hold. */
   affects(change: CheckedChange): boolean {
     const { model, action, target } = change;
+    // Triggers and computed columns can carry a change to other rows. `bulk` says that the model's rules allow for that.
+    if (!model.options.writes!.bulk && (action !== "create" || model.source!.computed?.length)) return true;
     if (this.#changesOthers || changesOthers(change) || target?.by || this.#affectsRule(model)) return true;
     return referencesIn(change).some(([field, each]) => {
       const linked = targetOf(field, each);

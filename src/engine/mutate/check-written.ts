@@ -1,8 +1,8 @@
 import type { RequestError } from "../../errors/errors.js";
 import { InputError, invalid, throwIfFaults } from "../../errors/input-error.js";
-import { inverseOf } from "../../model/writable.js";
+import { inverseOf, ownColumns } from "../../model/writable.js";
 import { ALWAYS } from "../../sources/contract/condition.js";
-import { Violation } from "../../sources/contract/mutator.js";
+import { type Assignment, Violation } from "../../sources/contract/mutator.js";
 import { STORED_RECORDS } from "../arguments/criteria.js";
 import { rowRule } from "../authorize/row-rules.js";
 import { hiddenByWrite } from "../authorize/write-rules.js";
@@ -13,7 +13,7 @@ import { valueOf } from "../request/outcome.js";
 import { deniedIn } from "./input.js";
 import { isReadable } from "./read-back.js";
 import { explainViolation } from "./violation.js";
-import { attributeValues, type Batch, type Write } from "./write.js";
+import type { Batch, Write } from "./write.js";
 
 /** Refuses a batch for what its records show now that they have been read back. */
 export async function checkWritten(execution: Execution, batch: Batch): Promise<void> {
@@ -34,8 +34,12 @@ function notFoundAfterWrite(execution: Execution, { model, action }: Batch, { ch
 }
 
 /** A value that cannot be read back would fail every later list that holds its record. */
-function checkReadable({ change, record }: Write): void {
-  const unreadable = attributeValues(change.entries).filter((assignment) => !isReadable(record!, assignment));
+function checkReadable({ change, values, record }: Write): void {
+  const isOfAttribute = ({ column }: Assignment): boolean =>
+    change.entries.some(({ field }) => field.kind === "attribute" && ownColumns(field)[0] === column);
+  const unreadable = values.filter(
+    (assignment) => isOfAttribute(assignment) && !isReadable(record!, assignment),
+  );
   if (unreadable.length > 0)
     throw explainViolation(
       new Violation(

@@ -1,7 +1,7 @@
 import type { StandardIssue } from "../../declare/standard-schema.js";
 import { kindOf } from "../../errors/describe.js";
 import { SerigraphError } from "../../errors/errors.js";
-import { type InputFault, type InputPath, invalid } from "../../errors/input-error.js";
+import { type InputFault, type InputPath, invalid, MAX_FAULTS } from "../../errors/input-error.js";
 import type { Association, Attribute, Field } from "../../model/model.js";
 import { writeOf } from "../../model/writable.js";
 import { canonicalKey } from "../../sources/contract/key.js";
@@ -32,7 +32,10 @@ export async function applySchema(entry: RawField, faults: InputFault[]): Promis
   const { field, path, value } = entry;
   const result = await writeOf(field)!.schema!["~standard"].validate(value);
   if (!result.issues) return { ...entry, value: decodeGiven(field as Attribute, result.value, "schema") };
-  const issues = result.issues.length > 0 ? [...result.issues] : [{ message: `${field.name} is not valid.` }];
+  const issues =
+    result.issues.length > 0
+      ? [...result.issues].slice(0, MAX_FAULTS)
+      : [{ message: `${field.name} is not valid.` }];
   faults.push(...issues.map((issue) => invalid([...path, ...pathOf(issue)], issue.message)));
   return undefined;
 }

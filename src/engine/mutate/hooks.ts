@@ -19,6 +19,9 @@ type Hook = (context: object) => unknown;
 /** Gives a function's context, with these members and a `tx` of its own. */
 type ContextOf = (members: object) => object;
 
+/** A rule has asked for `tx`, and may count on finding what earlier changes wrote. Nothing of the batch is written yet. */
+export class RuleNeedsEarlierWrites extends Error {}
+
 export function hasHook(model: Model, name: HookName): boolean {
   return [model, ...subtypesOf(model)].some(({ options }) => options.writes?.[name]);
 }
@@ -35,11 +38,19 @@ export class Hooks {
   async checkRules(batch: Batch): Promise<void> {
     const { model, action, writes } = batch;
     if (model.options.writes?.[action] === true && subtypesOf(model).length === 0) return;
+    let needsEarlier = false;
+    const refuseTx = (): never => {
+      needsEarlier = true;
+      throw new RuleNeedsEarlierWrites();
+    };
     const results = await this.#callEach(batch, action, undefined, (write, contextOf) =>
-      isWriteRuleMet(model, action, write.stored, () =>
-        contextOf({ input: write.input, record: forUser(model, write.stored) }),
-      ),
-    );
+      isWriteRuleMet(model, action, write.stored, () => {
+        const context = contextOf({ input: write.input, record: forUser(model, write.stored) });
+        return batch.isUnasked && writes.length > 1
+          ? Object.defineProperty(context, "tx", { get: refuseTx })
+          : context;
+      }),
+    ).finally(() => needsEarlier && refuseTx());
     const refused = writes
       .filter((_, index) => !results[index])
       .map(({ change }) => change.input.format.path);
@@ -155,6 +166,7 @@ export class Hooks {
       Object.defineProperty(Object.assign(new RequestContext(this.transaction.execution), members), "tx", {
         get: getTx,
         enumerable: true,
+        configurable: true,
       });
     const end = (outcome: Outcome<T>): Awaitable<Outcome<T>> => {
       if (tx) return tx.close().then(() => outcome);

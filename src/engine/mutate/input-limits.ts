@@ -2,9 +2,15 @@ import { LimitError } from "../../errors/errors.js";
 import { isNested } from "../../model/writable.js";
 import type { Limits } from "../request/limits.js";
 import type { Change, ChangeSet } from "./change.js";
+import type { RawInput } from "./raw-input.js";
+
+const MAX_REPEATED_BODIES = 16;
 
 /** Refuses input that is too large or too deep, before any of it is looked at. */
-export function checkInputLimits({ tokens, depth, records }: Limits, { changes, isBulk }: ChangeSet): void {
+export function checkInputLimits(
+  { tokens, depth, records, bodyBytes }: Limits,
+  { changes, isBulk }: ChangeSet,
+): void {
   let written = isBulk ? changes.length : 0;
   let linked = 0;
   const visit = ({ input }: Change, level: number): void => {
@@ -22,7 +28,28 @@ export function checkInputLimits({ tokens, depth, records }: Limits, { changes, 
   };
   for (const change of changes) visit(change, 0);
   if (written > tokens) throw new LimitError("tokens", `The input has more than ${tokens} records`);
-  // One input for many records multiplies its ids.
+  // One input for many records multiplies its values and its ids.
+  const shared =
+    changes.length > 1 && changes[0]!.input === changes[1]!.input ? changes[0]!.input : undefined;
+  const maxBytes = MAX_REPEATED_BODIES * bodyBytes;
+  if (shared && changes.length * sizeOfInput(shared) > maxBytes)
+    throw new LimitError("bodyBytes", `The input, once for each id, is larger than ${maxBytes} bytes`);
   if (isBulk && linked > records)
     throw new LimitError("records", `The input links more than ${records} records`);
+}
+
+/** Roughly, the length of its attributes as JSON. */
+function sizeOfInput({ entries }: RawInput): number {
+  let size = 0;
+  for (const { field, value } of entries) {
+    if (field.kind === "attribute") size += sizeOf(value);
+    else if (isNested(field)) for (const { input } of value as readonly Change[]) size += sizeOfInput(input);
+  }
+  return size;
+}
+
+function sizeOf(value: unknown): number {
+  if (typeof value === "string" || value instanceof Uint8Array) return value.length + 2;
+  if (typeof value !== "object" || value === null) return 2;
+  return Object.entries(value).reduce((size, [key, member]) => size + key.length + sizeOf(member), 2);
 }

@@ -62,10 +62,36 @@ function checkEach(
   return andThen(inputs, (checked) => {
     for (const input of checked) for (const fault of input.faults) faults.push(fault);
     return changes.map(({ action, model, target, input, versions }, index) => {
-      const { entries } = checked[isShared ? 0 : index]!;
-      return { action, model, target, input, versions, entries };
+      const change = {
+        action,
+        model,
+        target,
+        input,
+        versions,
+        entries: checked[isShared ? 0 : index]!.entries,
+      };
+      return isShared && index > 0 && faults.length === 0 ? suppliedAnew(execution, change) : change;
     });
   });
+}
+
+/** Records that share an input still get their own values from `set` and `default`, such as a random token. */
+function suppliedAnew(execution: Execution, change: CheckedChange, parent?: Association): CheckedChange {
+  if (change.action === "delete") return change;
+  const sent = change.entries
+    .filter(({ isSupplied }) => !isSupplied)
+    .map((entry) => {
+      const { field, value } = entry;
+      if (!isNested(field)) return entry;
+      return {
+        ...entry,
+        value: (value as CheckedChange[]).map((each) => suppliedAnew(execution, each, field as Association)),
+      };
+    });
+  return {
+    ...change,
+    entries: [...sent, ...unsentEntries(execution, change.input, change.action as InputAction, [], parent)],
+  };
 }
 
 function checkInput(

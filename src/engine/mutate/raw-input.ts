@@ -1,5 +1,5 @@
 import { quote } from "../../errors/describe.js";
-import { type InputFault, type InputPath, invalid, MAX_FAULTS } from "../../errors/input-error.js";
+import { type InputFault, type InputPath, invalid } from "../../errors/input-error.js";
 import { didYouMean } from "../../errors/suggest.js";
 import type { Field, Model } from "../../model/model.js";
 import { subtypeFor } from "../../model/subtypes.js";
@@ -61,8 +61,13 @@ export class RawInput {
     const { model } = this;
     const field = model.field(key) ?? (key === "id" ? model.identity : undefined);
     if (field) return field;
-    const hint = this.faults.length < MAX_FAULTS ? didYouMean(key, model.fields.keys()) : "";
-    this.faults.push(invalid(path, `${model.name} has no field ${quote(key)}.${hint}`, "UNKNOWN_FIELD"));
+    this.faults.push({
+      ...invalid(path, "", "UNKNOWN_FIELD"),
+      // A hint takes long to find, and of a list's many faults only the first are shown.
+      get message() {
+        return `${model.name} has no field ${quote(key)}.${didYouMean(key, model.fields.keys())}`;
+      },
+    });
     return undefined;
   }
 

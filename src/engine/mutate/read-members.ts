@@ -47,7 +47,7 @@ export function addMembers(input: RawInput, members: Members, at: InputPath, spe
     const path = [...at, key];
     const [named, aliased] = [model.field(key), aliases?.get(key)];
     // It is read together with the id beside it.
-    const typed = typeKeys?.get(key);
+    const typed = named && writeOf(named) ? undefined : typeKeys?.get(key);
     if (typed && Object.keys(members).some((other) => aliases!.get(other) === typed)) continue;
     const field = aliased && !hidesAlias(named, aliased) ? aliased : input.fieldFor(key, path);
     if (!field) continue;

@@ -117,6 +117,7 @@ export function attachmentTo(
   if (!inverse) return { values, input: {} };
   if (!parent) return { values, input: { [inverse.name]: null } };
   const reference = referenceToParent(field, parent);
+  if (reference.targetIndex! < 0) return { values, input: { [inverse.name]: reference.id } };
   return {
     values: [...values, ...typeAssignment(inverse, reference.targetIndex)],
     input: { [inverse.name]: writeOf(inverse) ? plainReference(inverse, reference) : reference.id },

@@ -3,6 +3,7 @@ import { SerigraphError } from "../../errors/errors.js";
 import { type InputFault, invalid, throwIfFaults } from "../../errors/input-error.js";
 import { identityOf } from "../../model/identity.js";
 import type { Model } from "../../model/model.js";
+import { supportsBulk } from "../../model/writable.js";
 import type { WriteAction } from "../../sources/contract/mutator.js";
 import { shownId } from "../authorize/hidden-ids.js";
 import { findTarget, notFoundMessage } from "../fetch/records.js";
@@ -11,7 +12,7 @@ import { BatchWriter } from "./batch-writer.js";
 import { independentRuns } from "./batches.js";
 import type { Apply } from "./call-queue.js";
 import type { Target } from "./change.js";
-import { Hooks } from "./hooks.js";
+import { Hooks, RuleNeedsEarlierWrites } from "./hooks.js";
 import { checkChanges, type CheckedChange } from "./input.js";
 import { LocalIds } from "./local-ids.js";
 import { isOfNamedType } from "./raw-input.js";
@@ -60,14 +61,31 @@ export class UnitOfWork {
     for (const run of independentRuns(this.#execution, changes, isBulk)) {
       const { model, versions } = run[0]!;
       await this.transaction.enter(model.source!.mutator!, versions !== undefined);
-      let left = run.map((change) => this.#localIds.resolve(change));
-      while (left.length > 0) {
-        const writes = await this.#applySome(left, isBulk);
-        for (const { record } of writes) records.push(record);
-        left = left.slice(writes.length);
-      }
+      const resolved = run.map((change) => this.#localIds.resolve(change));
+      for (const { record } of await this.#applyRun(resolved, isBulk)) records.push(record);
     }
     return records;
+  }
+
+  /** A run may turn out to need several batches. Each tries twice as many as the last has taken, which bounds the waste. */
+  async #applyRun(run: readonly CheckedChange[], isBulk: boolean): Promise<Write[]> {
+    const done: Write[] = [];
+    let [size, maxSize] = [run.length, Infinity];
+    while (done.length < run.length) {
+      this.transaction.throwIfFailed();
+      try {
+        const writes = await this.#applySome(
+          run.slice(done.length, done.length + Math.min(size, maxSize)),
+          isBulk,
+        );
+        for (const write of writes) done.push(write);
+        size = 2 * writes.length;
+      } catch (error) {
+        if (!(error instanceof RuleNeedsEarlierWrites)) throw error;
+        maxSize = 1;
+      }
+    }
+    return done;
   }
 
   /** Writes the changes up to the first that is for a record which an earlier one has changed. */
@@ -78,7 +96,12 @@ export class UnitOfWork {
       action === "create"
         ? changes.map((change) => new Write(change, undefined))
         : await this.#lock(model, action, changes, isBulk);
-    await this.#run({ model, action, writes: [...new Set(writes)] });
+    await this.#run({
+      model,
+      action,
+      writes: [...new Set(writes)],
+      isUnasked: !isBulk && !supportsBulk(model, action),
+    });
     for (const { change, record } of action === "create" ? writes : [])
       if (change.target && record) this.#localIds.add(model, change.target, record);
     return writes;

@@ -6,7 +6,7 @@ import { isAllowed, isShown } from "../authorize/field-rules.js";
 import { findEachBy } from "../fetch/records.js";
 import type { Execution } from "../request/execution.js";
 import { valuesOf } from "./assign-values.js";
-import { type CheckedChange, type InputField, readOnly, required, unsentEntries } from "./input.js";
+import { type CheckedChange, deniedIn, type InputField, readOnly, required, unsentEntries } from "./input.js";
 import { findLinks } from "./links.js";
 import { holds } from "./read-back.js";
 import { readLocked } from "./read-locked.js";
@@ -142,6 +142,14 @@ function asUpdate(
     if (!isInKey(entry.field) && !isUnchanged(entry)) faults.push(readOnly(change.input, entry, "update"));
     return false;
   });
+  // Finding a record by a field is as good as reading that field.
+  faults.push(
+    ...deniedIn(
+      execution,
+      change.entries.filter(({ field }) => isInKey(field)),
+      stored,
+    ),
+  );
   const all = [...entries, ...unsentEntries(execution, change.input, "update", faults)];
   return new Write({ ...change, action: "update", entries: all }, stored);
 }

@@ -98,8 +98,9 @@ async function runOutermost<T>(
 ): Promise<T> {
   const { running } = callbacksOf(transaction.execution);
   try {
+    const { userWrites } = transaction;
     const result = await runCallback(transaction, work);
-    transaction.hasKeptWork = true;
+    transaction.hasKeptWork ||= transaction.userWrites > userWrites;
     return result;
   } finally {
     while (running.size > 0) await Promise.allSettled(running);

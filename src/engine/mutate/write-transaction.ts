@@ -21,7 +21,7 @@ export class WriteTransaction {
   readonly staleStamps = new Set<string>();
   /** Goes up whenever users' code may have changed data. */
   userWrites = 0;
-  /** A `transaction` of the user's has succeeded within it, and would by itself have committed. */
+  /** A `transaction` of the user's has written within it, and would by itself have committed. */
   hasKeptWork = false;
   /** The errors of users' own statements. */
   readonly clientErrors = new Set<unknown>();

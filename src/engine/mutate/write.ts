@@ -65,6 +65,8 @@ export interface Batch {
   readonly model: Model;
   readonly action: WriteAction;
   readonly writes: readonly Write[];
+  /** They were sent as separate writes, for a model without `bulk`, so nothing may show that they are a batch. */
+  readonly isUnasked?: boolean;
   /** The association in which they are nested, whose `rows` they must pass too. */
   readonly nestedIn?: Association;
   /** For records that another's list of ids has gained or lost: that change, and the list. */

@@ -90,8 +90,9 @@ export class Resolution {
     );
   }
 
-  contextOver(serverContext: unknown): object {
-    return (this.#context ??= resolverContext(this.execution, serverContext));
+  contextOver(serverContext: unknown, { operation }: GraphQLResolveInfo): object {
+    const isMutation = operation.operation === OperationTypeNode.MUTATION;
+    return (this.#context ??= resolverContext(this.execution, serverContext, isMutation));
   }
 
   /** Gives the bare record, and keeps its model for `takeModel`. */

@@ -128,7 +128,7 @@ function generatedResolver(definitions: Definitions, binding: Binding, type: Gra
 function wrapUserResolver(resolver: UserResolver): Work {
   return async (resolution, parent, args, context, info) => {
     const { execution } = resolution;
-    const call = (): unknown => resolver.resolve(parent, args, resolution.contextOver(context), info);
+    const call = (): unknown => resolver.resolve(parent, args, resolution.contextOver(context, info), info);
     const value = await callUserResolver(execution, resolver, parent, call);
     if (resolver.model) execution.budget.countShown(countRecords(value));
     return toResolverValue(resolution, info, resolver.type, value);

@@ -60,7 +60,7 @@ export async function resolveUserType(
 }
 
 /** The context of users' resolvers: the server's own, with ours laid over it. */
-export function resolverContext(execution: Execution, serverContext: unknown): object {
+export function resolverContext(execution: Execution, serverContext: unknown, isMutation: boolean): object {
   const ours = new UserMutationContext(execution);
   const members = ["scope", "options", "signal", "header", "find"] as const;
   const server = typeof serverContext === "object" ? serverContext : null;
@@ -69,7 +69,7 @@ export function resolverContext(execution: Execution, serverContext: unknown): o
     Object.fromEntries(members.map((name) => [name, { get: (): unknown => ours[name], enumerable: true }])),
   ) as Members;
   // Applications had contexts with a `transaction` of their own before there was ours, and theirs stays.
-  if (!("transaction" in context)) context.transaction = ours.transaction;
+  if (isMutation && !("transaction" in context)) context.transaction = ours.transaction;
   return context;
 }
 

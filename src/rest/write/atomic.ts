@@ -24,7 +24,7 @@ import type { Router } from "../router.js";
 import type { RestSettings } from "../settings.js";
 import { failUnlessCommitted } from "./answer.js";
 import { type AtomicOperation, readOperation } from "./atomic-operation.js";
-import { respondOnce } from "./idempotency.js";
+import { respondOnce, type WriteOnce } from "./idempotency.js";
 import { refuseIfMatch } from "./read-change.js";
 
 // https://jsonapi.org/ext/atomic/
@@ -69,8 +69,8 @@ export class AtomicRoute {
     const body = asDocument(await readJsonBody(request, runtime), runtime.limits);
     const operations = this.#read(exchange, body);
     return failUnlessCommitted(execution, { status: 204, headers: {} }, () =>
-      respondOnce(this.settings.idempotency, execution, request, body, () =>
-        this.#run(execution, exchange, operations),
+      respondOnce(this.settings.idempotency, execution, request, body, (once) =>
+        this.#run(execution, exchange, operations, once),
       ),
     );
   }
@@ -79,13 +79,16 @@ export class AtomicRoute {
     execution: Execution,
     exchange: Exchange,
     operations: readonly AtomicOperation[],
+    once: WriteOnce,
   ): Promise<HttpResponse> {
     const changes = operations.map(({ change }) => change);
-    const records = await execution.run(() => applyChanges(execution, { changes }));
+    const write = async (): Promise<(object | null)[]> =>
+      (await applyChanges(execution, { changes })).map((record, index) =>
+        operations[index]!.returnsRecord ? record : null,
+      );
+    const records = await execution.run(() => once(write));
     const results: Members[] = operations.map(() => ({}));
-    const shown = [...operations.keys()].filter(
-      (index) => operations[index]!.returnsRecord && records[index],
-    );
+    const shown = [...operations.keys()].filter((index) => records[index]);
     if (shown.length === 0) return { status: 204, headers: {} };
     const show = async (resource: Resource, indexes: readonly number[]): Promise<void> => {
       const data = await this.#render(

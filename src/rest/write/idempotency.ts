@@ -12,7 +12,7 @@ import { isObject, withSortedMembers } from "../../util/objects.js";
 import { sha256 } from "../../util/sha256.js";
 import { errorResponse } from "../error-response.js";
 import { sendsJsonApi } from "./methods.js";
-import { ResponseStore } from "./response-store.js";
+import { type Outcome, ResponseStore } from "./response-store.js";
 
 // https://datatracker.ietf.org/doc/draft-ietf-httpapi-idempotency-key-header/
 
@@ -44,57 +44,96 @@ export function checkIdempotency(
     problems.add(place, "`source` must be a `table`, or a `memory` source that can change.", fix);
 }
 
+/** Runs the part of a request that writes, or gives what that gave when it ran before. */
+export type WriteOnce = <Result>(write: () => Promise<Result>) => Promise<Result>;
+
+/** Ends a request whose response is settled before it is rendered. */
+class Settled extends Error {
+  constructor(readonly response: HttpResponse) {
+    super();
+  }
+}
+
 /**
- * Responds to a write, unless its caller has sent it before under the same key. The key is stored last, so two
- * requests may run at once. Its primary key then lets one commit, and the other is undone and gets the same response.
+ * Responds to a write, unless its caller has sent it before under the same key. The write's result is stored in its
+ * transaction. Rendering may use any connection, so that comes after the commit, and the response then takes the
+ * result's place.
  */
 export async function respondOnce(
   options: IdempotencyOptions | undefined,
   execution: Execution,
   request: HttpRequest,
   body: unknown,
-  respond: () => Promise<HttpResponse>,
+  respond: (once: WriteOnce) => Promise<HttpResponse>,
 ): Promise<HttpResponse> {
   const header = options && request.header(HEADER.toLowerCase());
-  if (!options || header === undefined) return respond();
-  const store = new ResponseStore(execution, options.source);
+  if (!options || header === undefined) return respond((write) => write());
   const id = await sha256(JSON.stringify([callerOf(options, execution), keyIn(header)]));
   const fingerprint = await sha256(JSON.stringify([request.method, request.url, body], withSortedMembers));
-  const replay = async (): Promise<HttpResponse | undefined> => {
-    const stored = await execution.run(() => store.find(id));
-    if (!stored) return undefined;
-    if (stored.request !== fingerprint) {
-      const message = `This ${HEADER} was used for another request. Send a new key.`;
-      throw new RequestError(message, { status: 422, code: "IDEMPOTENCY_KEY_REUSED", header: HEADER });
-    }
-    return { ...stored.response, headers: { ...stored.response.headers, "idempotent-replayed": "true" } };
+  const store = new ResponseStore(execution, options.source, id, fingerprint);
+  let earlier: Outcome | undefined;
+  const once = async <Result>(write: () => Promise<Result>): Promise<Result> => {
+    earlier = await findEarlier(store);
+    const outcome =
+      earlier ??
+      (await writeAndStore(execution, store, request, write).catch(async (error: unknown) => {
+        // The write itself may have failed because of a twin, as when that has deleted the record.
+        earlier = execution.cancellation.stopped ? undefined : await findEarlier(store);
+        if (earlier) return earlier;
+        throw error;
+      }));
+    if ("response" in outcome) throw new Settled(outcome.response);
+    return outcome.result as Result;
   };
-
-  const earlier = await replay();
-  if (earlier) return earlier;
-  let response: HttpResponse | undefined;
+  let response: HttpResponse;
   try {
-    return await transact(execution, async (transaction) => {
-      transaction.require(
-        options.source.mutator!,
-        `This write cannot take an ${HEADER}. Send it without one.`,
-      );
-      response = await respond().catch((error: unknown) => {
+    response = await respond(once);
+    // Without it, a retry renders the result again.
+    const report = (error: unknown): unknown =>
+      new ErrorMasker(execution.runtime.hooks, execution.caller.scope).log(error);
+    if (!earlier) await store.complete(response).catch(report);
+  } catch (error) {
+    if (!(error instanceof Settled)) throw error;
+    response = error.response;
+  }
+  return earlier
+    ? { ...response, headers: { ...response.headers, "idempotent-replayed": "true" } }
+    : response;
+}
+
+async function findEarlier(store: ResponseStore): Promise<Outcome | undefined> {
+  const stored = await store.find();
+  if (!stored || stored.isSameRequest) return stored?.outcome;
+  const message = `This ${HEADER} was used for another request. Send a new key.`;
+  throw new RequestError(message, { status: 422, code: "IDEMPOTENCY_KEY_REUSED", header: HEADER });
+}
+
+/** The key is stored last, so two requests may run at once. Its primary key then lets only one commit. */
+function writeAndStore(
+  execution: Execution,
+  store: ResponseStore,
+  request: HttpRequest,
+  write: () => Promise<unknown>,
+): Promise<Outcome> {
+  return transact(execution, async (transaction) => {
+    transaction.require(store.source.mutator!, `This write cannot take an ${HEADER}. Send it without one.`);
+    const outcome = await write().then(
+      (result): Outcome => ({ result }),
+      (error: unknown): Outcome => {
         // A mutation may count a failed attempt and then refuse, and sending a key must not undo that.
         if (!transaction.hasKeptWork || !execution.mutations.hasFailed || !(error instanceof RequestError))
           throw error;
-        return errorResponse(new ErrorMasker(execution.runtime.hooks).mask(error), sendsJsonApi(request));
-      });
-      await store.add(transaction, id, { request: fingerprint, response });
-      return response;
-    });
-  } catch (error) {
-    response?.release?.();
-    // The write itself may have failed because of its twin, as when that has deleted the record.
-    const twin = execution.cancellation.stopped ? undefined : await replay();
-    if (twin) return twin;
-    throw error;
-  }
+        return {
+          response: errorResponse(
+            new ErrorMasker(execution.runtime.hooks).mask(error),
+            sendsJsonApi(request),
+          ),
+        };
+      },
+    );
+    await store.add(transaction, outcome);
+    return outcome;
+  });
 }
 
 /** The draft has the key in quotes, and most clients send it without. */

@@ -21,7 +21,7 @@ import { Mismatch } from "../../types/type.js";
 import type { Members } from "../../util/objects.js";
 import type { Route } from "../router.js";
 import { failUnlessCommitted } from "./answer.js";
-import { type IdempotencyOptions, respondOnce } from "./idempotency.js";
+import { type IdempotencyOptions, respondOnce, type WriteOnce } from "./idempotency.js";
 import { sendsJsonApi } from "./methods.js";
 import { readChanges, readWriteBody } from "./read-change.js";
 
@@ -69,11 +69,12 @@ export async function serveWrite(
   const empty: HttpResponse = { status: 204, headers: {} };
   let status: number | undefined;
   let version: string | undefined;
-  const mutate = async (): Promise<Primary | undefined> => {
-    const written =
+  const mutate = async (once: WriteOnce): Promise<Primary | undefined> => {
+    const written = await once(() =>
       route.kind === "query"
-        ? await runMutation(execution, route.entry, args!, document!.selector.rename())
-        : await runChanges(execution, set!, request.method, urlOf);
+        ? runMutation(execution, route.entry, args!, document!.selector.rename())
+        : runChanges(execution, set!, request.method, urlOf),
+    );
     const { data, location } = written;
     const { model } = route.entry;
     status = written.status;
@@ -81,8 +82,9 @@ export async function serveWrite(
     if (data && set && !set.isBulk && hasVersions(model)) version = await versionOf(execution, model, data);
     return data === undefined ? undefined : { data, routes: { links: {}, urlOf } };
   };
-  const respond = async (): Promise<HttpResponse> => {
-    const out = document ? await document.render(execution, mutate) : void (await execution.run(mutate));
+  const respond = async (once: WriteOnce): Promise<HttpResponse> => {
+    const run = (): Promise<Primary | undefined> => mutate(once);
+    const out = document ? await document.render(execution, run) : void (await execution.run(run));
     if (!out) return { ...empty, version };
     return pooledResponse(execution, out, { ...headers, ...empty.headers }, status, version);
   };

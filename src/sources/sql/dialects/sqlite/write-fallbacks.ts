@@ -6,7 +6,8 @@ export const sqliteFallbacks: WriteFallbacks = {
   async insertRouting({ schema, name }, run) {
     const catalog = tableName(quotedIdentifier, { schema, name: "sqlite_master" });
     const found = await run(sql`select type from ${catalog} where tbl_name = ${bind(name)} collate nocase
-and (type = 'view' or type = 'trigger' and sql like '%insert%raise%ignore%')`);
+and (type = 'view' or type = 'trigger' and sql like '%insert%raise%ignore%'
+or type = 'table' and sql like '%conflict%ignore%')`);
     // A view's `returning` only repeats the values that were sent.
     return { mayRedirect: found.length > 0, hasReturning: !found.flat().includes("view") };
   },

@@ -23,9 +23,12 @@ export function transactionOver(
   execute: Execute,
   onWrite: ClientHooks["onWrite"],
 ): Transaction<Untyped> {
+  const finder = new WrittenTableFinder(onWrite);
   const executeQuery: Execute = (query) => {
     // Raw SQL says nothing of its tables, and the database may pass a deletion on.
     if (["RawNode", "DeleteQueryNode"].includes(query.query.kind)) onWrite();
+    // Another instance may have compiled it.
+    finder.transformNode(query.query);
     return execute(query);
   };
   const connection = {
@@ -38,7 +41,7 @@ export function transactionOver(
   const executor = db
     .getExecutor()
     .withConnectionProvider({ provideConnection: (consumer) => consumer(connection) })
-    .withPluginAtFront(reportingWrites(onWrite));
+    .withPluginAtFront(reportingWrites(finder));
   const createIntrospector = (): never => {
     throw new SerigraphError("`tx.db` has no `introspection`. Use that of your own Kysely instance.");
   };
@@ -48,8 +51,7 @@ export function transactionOver(
 }
 
 /** It comes first, so that it sees the names of tables as users write them. */
-function reportingWrites(onWrite: ClientHooks["onWrite"]): KyselyPlugin {
-  const finder = new WrittenTableFinder(onWrite);
+function reportingWrites(finder: WrittenTableFinder): KyselyPlugin {
   return {
     transformQuery({ node, queryId }) {
       finder.transformNode(node, queryId);
@@ -76,8 +78,9 @@ class WrittenTableFinder extends OperationNodeTransformer {
     const isWritten = (outer: OperationNode, index: number): boolean =>
       (outer as unknown as Members)[WRITTEN_PARTS[outer.kind] ?? ""] === this.nodeStack[index + 1];
     const { schema, identifier } = node.table;
-    if (this.nodeStack.slice(0, -1).some(isWritten))
-      this.found(schema ? `${schema.name}.${identifier.name}` : identifier.name);
+    if (!this.nodeStack.slice(0, -1).some(isWritten)) return node;
+    this.found(identifier.name);
+    if (schema) this.found(`${schema.name}.${identifier.name}`);
     return node;
   }
 }
