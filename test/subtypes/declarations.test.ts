@@ -47,16 +47,26 @@ describe("`subtypes`", () => {
     ]);
   });
 
-  it.each([1, 1n, "1"])("shows no record when they have names and the type column holds %o", async (age) => {
+  it("takes digits in a column of text for a type like any other", async () => {
     const { Animal } = animals({}, () => ({
-      source: memory([{ id: 1, name: "n", age }]),
-      typeColumn: "age",
+      source: memory(["Dog", "911"].map((type, id) => ({ id, type, name: "n", age: 1 }))),
     }));
-    const { gateway, faults } = openProtocols({ resources: [Animal] });
-    const response = await gateway.fetch(new Request("http://localhost/animals"));
-    expect(response.status).toBe(500);
-    expect(String(faults.splice(0))).toContain('have names, but "age" holds numbers');
+    expect(await typesOf([Animal])).toBe("Dog BaseAnimal");
   });
+
+  it.each([1, 1n, "1"])(
+    "shows no record when they have names and a column of integers holds %o",
+    async (age) => {
+      const { Animal } = animals({}, () => ({
+        source: memory([{ id: 1, name: "n", age }]),
+        typeColumn: "age",
+      }));
+      const { gateway, faults } = openProtocols({ resources: [Animal] });
+      const response = await gateway.fetch(new Request("http://localhost/animals"));
+      expect(response.status).toBe(500);
+      expect(String(faults.splice(0))).toContain('have names, but "age" holds numbers');
+    },
+  );
 
   it("may list a subtype of a subtype, which keeps its parent's rule", async () => {
     const { Animal, Dog } = animals({ rows: ({ scope }: any) => !scope.hides }, (dog) => ({

@@ -472,6 +472,37 @@ describeEachStore("A batch of records that refer to each other", TREE, (tables) 
   });
 });
 
+describeEachStore(
+  "A record of a batch that is also another's nested parent",
+  {
+    nodes: {
+      columns: { id: "SERIAL", name: "varchar(20)", parent_id: "integer", version: "integer not null" },
+      rows: [
+        { id: 1, parent_id: 2, version: 0 },
+        { id: 2, version: 0 },
+      ],
+    },
+  },
+  ({ sources, rows }) => {
+    it("gets a version for each of its writes", async () => {
+      const Node: any = serializer("Node", {
+        source: sources.nodes,
+        writes: { update: true, bulk: true, versionColumn: "version" },
+        fields: (f) => ({
+          id: t.id,
+          name: f.attribute(t.optional(t.string), { write: true }),
+          parent: f.belongsTo(() => Node, { foreignKey: "parent_id", write: { nested: true } }),
+        }),
+      });
+      await connect({ resources: [Node] }).patch("/nodes", [
+        { id: 1, parent: { id: 2, name: "a" } },
+        { id: 2, name: "b" },
+      ]);
+      expect((await rows("nodes"))[1]).toMatchObject({ name: "b", version: 2 });
+    });
+  },
+);
+
 const KEYED = {
   bins: { columns: { code: "varchar(40) not null", label: "varchar(40)" }, key: ["code"] },
   slots: {
@@ -740,6 +771,31 @@ describeEachDatabase(
   },
   ["postgres"],
 );
+
+describe("A list with many unknown fields", () => {
+  it("is searched for hints only as far as its faults are shown", async () => {
+    const Post = serializer("Post", {
+      source: memory<any>([]),
+      writes: { create: true, bulk: true },
+      fields: () => ({ id: t.id, title: t.string }),
+    });
+    const { post } = connect({ resources: [Post] });
+    // A search compares the names in lower case.
+    const comparisonsFor = async (count: number) => {
+      const lower = vi.spyOn(String.prototype, "toLowerCase");
+      const { body } = await post(
+        "/posts",
+        times(count, () => ({ titel: "a" })),
+      );
+      const { length } = lower.mock.contexts.filter((name) => name === "titel");
+      lower.mockRestore();
+      expect(body.errors[0].detail).toBe('Post has no field "titel". Did you mean "title"?');
+      return length;
+    };
+    const few = await comparisonsFor(100);
+    expect([few > 0, await comparisonsFor(400)]).toEqual([true, few]);
+  });
+});
 
 describe("Start-up with `bulk`", () => {
   const start = (options: object) => () =>

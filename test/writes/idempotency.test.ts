@@ -10,13 +10,14 @@ import {
 } from "serigraph";
 import { table } from "serigraph/sql";
 import { describe, expect, it } from "vitest";
-import { type Answer, ATOMIC, identifiers, JSON_API } from "./client.js";
+import { type Answer, ATOMIC, connect, identifiers, JSON_API } from "./client.js";
 import {
   type Additions,
   BOB,
   describeDesk,
   describeDeskInDatabases,
   describeDeskInMemory,
+  gate,
   KEYS,
   openDesk,
   tablesIn,
@@ -189,14 +190,58 @@ describeDesk(
       ]);
     });
 
-    it("undoes a write whose response cannot be made", async () => {
-      const committed: unknown[] = [];
-      const { send } = open({
-        ticket: { afterCommit: () => committed.push(1) },
-        options: { limits: { responseBytes: 10 } },
+    it.each([
+      ["only read", (tx: any, Ticket: any) => tx.find(Ticket, 1, { lock: true })],
+      [
+        "has had its write refused",
+        (tx: any, Ticket: any) => tx.create(Ticket, { title: "a", code: "A" }).catch(() => null),
+      ],
+    ])("does not store the error of a mutation whose transaction %s", async (_, work) => {
+      let isBusy = true;
+      const { send } = openPlain({
+        options: ({ Ticket }) => ({
+          idempotency: { source: sources.idempotency_keys, caller: () => 1 },
+          mutations: {
+            pay: mutation({
+              returns: t.boolean,
+              async resolve(_, { transaction }) {
+                await transaction((tx) => work(tx, Ticket));
+                if (isBusy) throw new RequestError("Try again later.", { status: 503 });
+                return true;
+              },
+            }),
+          },
+        }),
       });
-      expect((await inVain(() => send("POST", "/tickets", TICKET, KEY))).status).toBeGreaterThanOrEqual(400);
-      expect(committed).toEqual([]);
+      expect((await inVain(() => send("POST", "/pay", {}, KEY))).status).toBe(503);
+      isBusy = false;
+      const retry = await send("POST", "/pay", {}, KEY);
+      expect([retry.status, isReplay(retry)]).toEqual([200, false]);
+    });
+
+    it("keeps a write whose response cannot be made, and lets a retry make it from the result", async () => {
+      const committed: unknown[] = [];
+      const ticket = { afterCommit: () => committed.push(1) };
+      const small = open({ ticket, options: { limits: { responseBytes: 10 } } });
+      const first = await small.send("POST", "/tickets", TICKET, KEY);
+      expect([first.status, small.logged.length, await titles()]).toEqual([
+        204,
+        1,
+        [...TITLES, TICKET.title],
+      ]);
+      const [row] = await rows("idempotency_keys");
+      expect(JSON.parse(row!.response)).toEqual({ version: 1, result: expect.any(String) });
+
+      const retry = await inVain(() => open({ ticket }).send("POST", "/tickets", TICKET, KEY));
+      expect([retry.status, retry.body, isReplay(retry), committed]).toMatchObject([201, TICKET, true, [1]]);
+      expect(retry.headers.get("location")).toBe(first.headers.get("location"));
+    });
+
+    it("does not report a failure to a retry whose response cannot be made either", async () => {
+      const { send } = open({ options: { limits: { responseBytes: 10 } } });
+      await send("POST", "/tickets", TICKET, KEY);
+      const retry = await inVain(() => send("POST", "/tickets", TICKET, KEY));
+      expect(retry.status).toBe(204);
     });
 
     it.each<[string, string, string, unknown, number]>([
@@ -313,6 +358,50 @@ describeDeskInMemory(
       expect(headers.get("access-control-expose-headers")).toMatch(/idempotent-replayed/i);
     });
 
+    it.each(ROUTES)("renders %s %s (%i) again from its result", async (method, path, status, body, type) => {
+      // The table keeps what was inserted, as if the process had ended just after the commit.
+      const keys: any[] = [];
+      const headers = { ...KEY, "content-type": type ?? "application/json" };
+      let inserted: string | undefined;
+      const ticket = { afterCommit: () => (inserted = keys[0].response) };
+      const { send, logged } = openPlain(keeping(memory(keys), { ticket }));
+      const first = await send(method, path, body, headers);
+      keys[0].response = inserted;
+      expect(Object.keys(JSON.parse(inserted!))).toEqual(["version", "result"]);
+      const retry = await inVain(() => send(method, path, body, headers));
+      expect([essentials(retry), isReplay(retry), logged]).toEqual([
+        { ...essentials(first), status },
+        true,
+        [],
+      ]);
+    });
+
+    it("answers 204 until there is a response, if the result holds an instance of a class", async () => {
+      class Receipt {
+        id = 1;
+      }
+      const [rendering, resumed] = [gate(), gate()];
+      const Shown = serializer("Receipt", {
+        fields: (f) => ({
+          id: t.id,
+          text: f.attribute(t.string, { from: () => (rendering.open(), resumed.opened.then(() => "Paid")) }),
+        }),
+      });
+      const { send } = open({
+        options: { mutations: { pay: mutation({ returns: Shown, resolve: () => new Receipt() }) } },
+      });
+      const pay = () => send("POST", "/pay", {}, KEY);
+      const first = pay();
+      await rendering.opened;
+      const early = await pay();
+      resumed.open();
+      expect([early.status, isReplay(early), (await first).body, (await pay()).body]).toEqual([
+        204,
+        true,
+        ...Array(2).fill({ id: 1, text: "Paid" }),
+      ]);
+    });
+
     it("is refused for a source of your own, which cannot be written with the key", async () => {
       const created: unknown[] = [];
       const Memo = serializer("Memo", {
@@ -332,16 +421,18 @@ describeDeskInDatabases(
   ({ open, sources, titles, inVain }, database) => {
     const { db, statements } = database;
 
-    it("is inserted in the write's transaction, and a replay is one statement", async () => {
+    it("is inserted in the write's transaction, gets its response afterwards, and is replayed in one statement", async () => {
       const { send } = open(keeping(sources.idempotency_keys));
       statements.length = 0;
       await send("POST", "/tickets", TICKET, KEY);
       const steps = statements
         .splice(0)
-        .flatMap((statement) => /^commit|^insert into .\w+/.exec(statement) ?? []);
-      expect(steps.map((step) => step.replace(/insert into ./, ""))).toEqual([
-        "tickets",
-        "idempotency_keys",
+        .flatMap((statement) => /^commit|^(?:insert into|update) .\w+/.exec(statement) ?? []);
+      expect(steps.map((step) => step.replace(/["`]/, ""))).toEqual([
+        "insert into tickets",
+        "insert into idempotency_keys",
+        "commit",
+        "update idempotency_keys",
         "commit",
       ]);
       await send("POST", "/tickets", TICKET, KEY);
@@ -366,6 +457,63 @@ describeDeskInDatabases(
         "http://localhost/tickets/7",
         expect.stringMatching(/^"v0/),
       ]);
+    });
+
+    it("renders a result that was stored in version 1", async () => {
+      // Rows like this one are in users' databases. Never change it.
+      await db
+        .insertInto("idempotency_keys")
+        .values({
+          id: "53cfbdc2fc2590caccd9004274dc916e862afc85dc3446eccd17a603ab536b96",
+          request: "49c0d72315c74de8166e81314c8d5cba11af09050ede0cd1fb91450241dbec74",
+          response: String.raw`{"version":1,"result":"{\"data\":{\"id\":7,\"title\":\"a\",\"code\":\"Z\",\"number\":[\"n\",\"12\"],\"team\":1,\"revision\":3,\"queue_id\":1},\"status\":201,\"location\":\"http://localhost/tickets/7\"}"}`,
+          created_at: "2026-01-01 00:00:00",
+        })
+        .execute();
+      const { send } = open(keeping(sources.idempotency_keys));
+      const answer = await inVain(() => send("POST", "/tickets", { title: "a", code: "Z" }, KEY));
+      expect([answer.status, answer.body, isReplay(answer)]).toEqual([
+        201,
+        {
+          id: 7,
+          title: "a",
+          code: "Z",
+          number: 12,
+          team: 1,
+          queue: { id: 1, size: 0 },
+          notes: [],
+          labels: [],
+        },
+        true,
+      ]);
+      expect([answer.headers.get("location"), answer.headers.get("etag")]).toEqual([
+        "http://localhost/tickets/7",
+        expect.stringMatching(/^"v3/),
+      ]);
+    });
+
+    it("lets a field read the write through the only connection", async () => {
+      const single = withOneConnection(database);
+      const Audit = serializer("Audit", {
+        source: table(single, "audits"),
+        writes: { create: true },
+        fields: (f) => ({
+          id: t.id,
+          entry: f.attribute(t.string, { write: true }),
+          total: f.attribute(t.integer, {
+            from: async () => (await single.selectFrom("audits").selectAll().execute()).length,
+          }),
+        }),
+      });
+      const { send } = connect({
+        resources: [Audit],
+        idempotency: { source: table(single, "idempotency_keys"), caller: () => 1 },
+        limits: { timeout: 5000 },
+      });
+      const create = () => send("POST", "/audits", { entry: "a" }, KEY);
+      expect([await create(), await create()]).toMatchObject(
+        Array(2).fill({ status: 201, body: { total: 1 } }),
+      );
     });
 
     it("does not hold the only connection from a mutation that uses no transaction", async () => {

@@ -312,6 +312,34 @@ describe("A polymorphic association to writable targets", () => {
     ]);
   });
 
+  it("leaves the key of its type to a writable attribute of that name too", async () => {
+    const Like = likeWith((f) => ({
+      subjectType: f.attribute(t.string, { from: "subject_type", write: true }),
+      subject: subject(f, true),
+    }));
+    expect(
+      await createGateway({ resources: [Like] }).parse(Like, { subjectType: "Post", subject_id: 1 }),
+    ).toEqual({
+      subjectType: "Post",
+      subject: { type: "Post", id: "1" },
+    });
+  });
+
+  it("is refused at start-up if a join table has two names for one target", () => {
+    const Like = likeWith((f) => ({
+      items: f.hasMany(() => ({ ...targets, Article: targets.Post }), {
+        through: memory<any>([]),
+        foreignKey: "like_id",
+        otherKey: "item_id",
+        typeColumn: "item_type",
+        write: true,
+      }),
+    }));
+    expect(() => createGateway({ resources: [Like] })).toThrow(
+      "Like.items: It cannot be written, because one of its targets has two names.",
+    );
+  });
+
   it("is refused at start-up without a column for the type", () => {
     const Like = likeWith((f) => ({
       subject: f.belongsTo(() => targets, {

@@ -1,4 +1,4 @@
-import { serializer, source, t } from "serigraph";
+import { memory, serializer, source, t } from "serigraph";
 import { table } from "serigraph/sql";
 import { beforeAll, expect, it } from "vitest";
 import { describeEachStore } from "../sources/stores.js";
@@ -114,4 +114,15 @@ it("a source of your own gets the value as it was sent, and can convert it", asy
   expect((await connect({ resources: [Post] }).patch("/posts/1", { state: "live" })).body).toEqual({
     state: "live",
   });
+});
+
+it("reads back the value of `before` in place of the one that was sent for a field with `coerce`", async () => {
+  const posts: any[] = [];
+  const Post = serializer("Post", {
+    source: memory<any>(posts),
+    writes: { create: true, before: () => ({ live: false }) },
+    fields: (f) => ({ id: t.id, live: f.attribute(t.boolean.coerce(Boolean), { write: true }) }),
+  });
+  const { body } = await connect({ resources: [Post] }).post("/posts", { live: true });
+  expect([body, posts]).toEqual([{ id: 1, live: false }, [{ id: 1, live: false }]]);
 });

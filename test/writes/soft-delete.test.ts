@@ -1,6 +1,6 @@
 import { createGateway, memory, query, serializer, source, t } from "serigraph";
 import { beforeEach, describe, expect, it } from "vitest";
-import { identifiers } from "./client.js";
+import { connect, identifiers } from "./client.js";
 import { describeEachStore, type Tables } from "./tables.js";
 import { ALL, openWriters, refusal, waysFor } from "./writers.js";
 
@@ -370,6 +370,44 @@ describe("Start-up with `softDelete`", () => {
     ["a source that cannot update", [declare("Note", "deleted_at", functions)], /update/],
   ])("refuses %s", (_, resources, message) => {
     expect(() => createGateway({ resources })).toThrow(message);
+  });
+
+  describe("on a source that another serializer shows", () => {
+    const declareBoth = () => {
+      const rows = [{ id: 1, deleted_at: null }];
+      const records = memory<any>(rows);
+      const Plain = serializer("Note", { source: records, fields: () => ({ id: t.id }) });
+      return { rows, records, Plain };
+    };
+
+    it.each([
+      ["v1", "v2"],
+      ["v2", "v1"],
+    ])("holds in every version, declared as %s and %s", async (...names) => {
+      const { records, Plain } = declareBoth();
+      const Soft = declare("Note", "deleted_at", records);
+      const versions = Object.fromEntries(
+        names.map((name) => [name, { resources: [name === "v1" ? Plain : Soft] }]),
+      );
+      const { send, get } = connect({ versions });
+      expect(await get("/v1/notes")).toEqual([{ id: 1 }]);
+      expect([(await send("DELETE", "/v2/notes/1")).status, await get("/v1/notes")]).toEqual([204, []]);
+    });
+
+    it("must be known at start-up", async () => {
+      const { rows, records, Plain } = declareBoth();
+      const Private = declare("Private", "deleted_at", records);
+      const deleteIn = ({ gateway }: ReturnType<typeof connect>) =>
+        gateway.transaction({}, (tx) => tx.delete(Private, 1));
+      await expect(deleteIn(connect({ resources: [Plain] }))).rejects.toThrow(
+        "Private.writes: The gateway has started, and shows the rows that this would hide. List it in `serializers`.",
+      );
+      expect(rows).toEqual([{ id: 1, deleted_at: null }]);
+
+      const listing = connect({ resources: [Plain], serializers: [Private] });
+      await deleteIn(listing);
+      expect([await listing.get("/notes"), rows]).toEqual([[], [{ id: 1, deleted_at: expect.any(Date) }]]);
+    });
   });
 
   it("does not reach another gateway of the same source", async () => {

@@ -170,6 +170,14 @@ describe("A Standard Schema", () => {
     ]);
   });
 
+  it("reports the first 100 of more issues than a call can take as arguments", async () => {
+    const issues = Array(200_000).fill({ message: "Bad." });
+    const { status, faults } = await openWith({ schema: standard(() => ({ issues })) }).post("/screens", {
+      name: "a",
+    });
+    expect([status, faults.length]).toEqual([422, 100]);
+  });
+
   it("refuses a value for which it fails without naming an issue", async () => {
     const { post, screens } = openWith({ schema: standard(() => ({ issues: [] })) });
     expect([(await post("/screens", { name: "a" })).faults, screens]).toEqual([["/name INVALID"], []]);

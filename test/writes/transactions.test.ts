@@ -641,19 +641,33 @@ describeDeskInMemory("A transaction", ({ open, titles, inVain }) => {
     expect(await titles()).toEqual(TITLES);
   });
 
-  it("is not offered to the resolvers of queries", async () => {
+  it.each(EXECUTORS)("is not in the context of a query's resolvers (%s)", async (executor) => {
+    const has = (_: unknown, __: unknown, context: object) => "transaction" in context;
+    const desk = open({
+      options: {
+        typeDefs: "extend type Query { has: Boolean } extend type Mutation { has: Boolean }",
+        resolvers: { Query: { has }, Mutation: { has } },
+      },
+    });
+    expect([(await desk[executor]("{ has }")).data, (await desk[executor]("mutation { has }")).data]).toEqual(
+      [{ has: false }, { has: true }],
+    );
+  });
+
+  it("is refused to a resolver below a mutation", async () => {
     const { planned, Ticket } = open({
       options: {
-        typeDefs: "extend type Query { sneak: Boolean }",
+        typeDefs: "extend type Ticket { sneak: Boolean }",
         resolvers: {
-          Query: {
+          Ticket: {
             sneak: (_: unknown, __: unknown, context: any): unknown =>
               context.transaction((tx: any) => tx.delete(Ticket, 2)).then(Boolean),
           },
         },
       },
     });
-    expect((await inVain(() => planned("{ sneak }"))).data).toEqual({ sneak: null });
+    const { data } = await planned("mutation { updateTicket(id: 1, input: {}) { sneak } }");
+    expect([data, await titles()]).toEqual([{ updateTicket: { sneak: null } }, TITLES]);
   });
 
   it.each(EXECUTORS)("is named as committed when its mutation fails afterwards (%s)", async (executor) => {
@@ -772,6 +786,8 @@ describeDeskInDatabases("A transaction's `db`", ({ open, column, titles, entries
     await inVain(() => expect(async () => retitle(kept.db, "late")).rejects.toThrow(ENDED));
   });
 
+  const schema = database.kind === "sqlite" ? "main" : database.name;
+
   it.each<[string, (db: any) => Promise<unknown>, string[]]>([
     ["an update", (db) => retitle(db, "a"), ["a", "Second"]],
     ["a delete", (db) => db.deleteFrom("tickets").where("id", "=", 2).execute(), ["First"]],
@@ -783,6 +799,18 @@ describeDeskInDatabases("A transaction's `db`", ({ open, column, titles, entries
     [
       "an update under an alias",
       (db) => db.updateTable("tickets as t").set({ title: "a" }).where("t.id", "=", 1).execute(),
+      ["a", "Second"],
+    ],
+    ["an update with a schema", (db) => retitle(db.withSchema(schema), "a"), ["a", "Second"]],
+    [
+      "an update by its qualified name",
+      (db) => db.updateTable(`${schema}.tickets`).set({ title: "a" }).where("id", "=", 1).execute(),
+      ["a", "Second"],
+    ],
+    [
+      "an update that was compiled elsewhere",
+      (db) =>
+        db.executeQuery(database.db.updateTable("tickets").set({ title: "a" }).where("id", "=", 1).compile()),
       ["a", "Second"],
     ],
   ])("drops the table of %s from the cache", async (_, write, expected) => {

@@ -1,5 +1,6 @@
 import { createGateway, memory, serializer, source, t } from "serigraph";
 import { beforeEach, describe, expect, it } from "vitest";
+import { connect } from "./client.js";
 import { describeEachStore, inMemory, type Tables } from "./tables.js";
 import { ALL, openWriters, type Outcome, refusal, times, waysFor } from "./writers.js";
 
@@ -311,6 +312,29 @@ describe("The input of an upsert", () => {
       "state: String",
       "comments: [IssueCommentsInput!]",
     ]);
+  });
+});
+
+describe("An upsert by a field that `if` hides", () => {
+  it("finds a record only for a caller who sees that field", async () => {
+    const users = [{ id: 7, email: "ada@example.com", name: "Ada" }];
+    const User = serializer("User", {
+      source: memory<any>(users),
+      writes: { ...ALL, upsertBy: ["email"] },
+      fields: (f) => ({
+        id: t.id,
+        name: f.attribute(t.string, { write: true }),
+        email: f.attribute(t.string, {
+          if: (_, { scope }) => scope.admin === true,
+          write: { on: ["create"] },
+        }),
+      }),
+    });
+    const { as } = connect({ resources: [User] });
+    const put = (admin: boolean) =>
+      as({ admin }).send("PUT", "/users", [{ email: "ada@example.com", name: "Eve" }]);
+    expect([(await put(false)).faults, users[0]!.name]).toEqual([["/0/email FORBIDDEN"], "Ada"]);
+    expect([(await put(true)).status, users[0]!.name]).toEqual([200, "Eve"]);
   });
 });
 
