@@ -194,7 +194,7 @@ describeDesk(
       ["only read", (tx: any, Ticket: any) => tx.find(Ticket, 1, { lock: true })],
       [
         "has had its write refused",
-        (tx: any, Ticket: any) => tx.create(Ticket, { title: "a", code: "A" }).catch(() => null),
+        (tx: any, Ticket: any) => tx.create(Ticket, { title: "a", labels: ["none"] }).catch(() => null),
       ],
     ])("does not store the error of a mutation whose transaction %s", async (_, work) => {
       let isBusy = true;

@@ -34,10 +34,16 @@ export function applyForUser(transaction: WriteTransaction, callers: readonly st
     }
     const changes = await checkChanges(execution, set);
     const unit = new UnitOfWork(transaction, callers);
-    return transaction
-      .atomically(() => unit.apply(changes, set.isBulk))
-      .catch((error: unknown) => explainRefusal(error, transaction))
-      .finally(() => transaction.userWrites++);
+    const { userWrites } = transaction;
+    try {
+      const records = await transaction.atomically(() => unit.apply(changes, set.isBulk));
+      transaction.userWrites++;
+      return records;
+    } catch (error) {
+      // What its hooks wrote is undone with it.
+      transaction.userWrites = userWrites;
+      return explainRefusal(error, transaction);
+    }
   };
 }
 

@@ -82,6 +82,11 @@ export async function respondOnce(
         if (earlier) return earlier;
         throw error;
       }));
+    // The write stands, so a failure to render it must not read as its own.
+    if (earlier) {
+      execution.mutations.commits++;
+      execution.mutations.hasFailed = false;
+    }
     if ("response" in outcome) throw new Settled(outcome.response);
     return outcome.result as Result;
   };
