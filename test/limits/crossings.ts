@@ -119,9 +119,10 @@ export function crossingsOf(limits: Limits): Crossing[] {
   sourceCalls("links", (n) => write("/jars/3", { labels: upTo(n) }), ...calls);
   sourceCalls(
     "many operations",
-    (n) => operations(upTo(n / 2).map(() => ({ op: "add", data: { type: "parts" } }))),
+    // Each locks its record, writes it and reads it back.
+    (n) => operations(upTo(Math.floor(n / 3)).map(() => update("parts", 2, { attributes: { name: "a" } }))),
     limits.sourceCalls,
-    limits.sourceCalls + 2,
+    limits.sourceCalls + 3,
   );
   for (const protocol of graphQLProtocols)
     sourceCalls("aliases", (n) =>

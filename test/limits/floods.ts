@@ -112,11 +112,7 @@ export function floods(): Flood[] {
     ],
     ["a body 500,000 deep", "nesting", operations(nest(500_000, "[", "", "]"))],
     ["500,000 operations that are not objects", "BAD_REQUEST", operations(Array(500_000).fill(0))],
-    [
-      "20,000 operations",
-      "sourceCalls",
-      operations(Array(20_000).fill({ op: "add", data: { type: "parts" } })),
-    ],
+    ["20,000 operations", "tokens", operations(Array(20_000).fill({ op: "add", data: { type: "parts" } }))],
     [
       "100,000 unknown fields",
       "UNKNOWN_FIELD",

@@ -768,9 +768,10 @@ describeDeskInDatabases("Hooks", ({ open, rows, column, titles, entries, inVain 
         after: ({ tx, record }) => tx.create(desk.Audit, { entry: record.title }),
       },
     });
+    statements.length = 0;
     await desk.transaction((tx) => tx.createMany(desk.Ticket, manyTitles(1000)));
-    // The tickets have more values than one statement takes. Without `returning`, only single rows tell their keys.
-    const expected = (await isMysqlProper(database)) ? [1000, 1000] : [2, 1];
+    // Without `returning`, only single rows tell their keys.
+    const expected = (await isMysqlProper(database)) ? [1000, 1000] : [1, 1];
     expect([insertsInto("tickets").length, insertsInto("audits").length]).toEqual(expected);
     expect(await entries()).toEqual(manyTitles(1000).map(({ title }) => title));
   });

@@ -8,9 +8,11 @@ const MAX_REPEATED_BODIES = 16;
 
 /** Refuses input that is too large or too deep, before any of it is looked at. */
 export function checkInputLimits(
-  { tokens, depth, records, bodyBytes }: Limits,
+  { tokens, depth, records, bodyBytes, sourceCalls }: Limits,
   { changes, isBulk }: ChangeSet,
 ): void {
+  // Operations that share no batch are bounded by their source calls, and the others by this.
+  if (changes.length > Math.max(tokens, sourceCalls)) throw tooManyRecords(tokens);
   let written = isBulk ? changes.length : 0;
   let linked = 0;
   const visit = ({ input }: Change, level: number): void => {
@@ -27,7 +29,7 @@ export function checkInputLimits(
     }
   };
   for (const change of changes) visit(change, 0);
-  if (written > tokens) throw new LimitError("tokens", `The input has more than ${tokens} records`);
+  if (written > tokens) throw tooManyRecords(tokens);
   // One input for many records multiplies its values and its ids.
   const shared =
     changes.length > 1 && changes[0]!.input === changes[1]!.input ? changes[0]!.input : undefined;
@@ -36,6 +38,10 @@ export function checkInputLimits(
     throw new LimitError("bodyBytes", `The input, once for each id, is larger than ${maxBytes} bytes`);
   if (isBulk && linked > records)
     throw new LimitError("records", `The input links more than ${records} records`);
+}
+
+function tooManyRecords(tokens: number): LimitError {
+  return new LimitError("tokens", `The input has more than ${tokens} records`);
 }
 
 /** Roughly, the length of its attributes as JSON. */
