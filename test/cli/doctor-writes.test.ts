@@ -112,6 +112,80 @@ describeEachDatabase("doctor on upserts and soft deletes", (database) => {
   });
 });
 
+describeEachDatabase("doctor on the table of idempotency keys", (database) => {
+  const { db, kind } = database;
+  const time = { sqlite: "datetime", postgres: "timestamptz", mysql: "datetime(3)" }[kind];
+  const hash = kind === "sqlite" ? "text" : "char(64)";
+  const long = kind === "mysql" ? "longtext" : "text";
+
+  /** Cures the table's mismatches, and expects a retry with a long response to be replayed from it. */
+  async function cure(name: string): Promise<string> {
+    await database.run(
+      `create table ${name}_notes (id varchar(9) not null primary key, body ${long} not null)`,
+    );
+    const gateway = () =>
+      createGateway({
+        resources: [declare(table(db, `${name}_notes`), {}, ["id", "body"], "Note")],
+        idempotency: { source: table(db, name), caller: () => "ada" },
+      });
+    const examine = async () => mismatchesIn((await doctor(makeProject(), gateway())).out);
+    const out = await examine();
+    if (out) await runAll(database, statementsIn(out));
+    expect(await examine()).toBe("");
+
+    const note = { id: "a", body: "é".repeat(70_000) };
+    const headers = { "content-type": "application/json", "idempotency-key": "once" };
+    const send = () =>
+      gateway().fetch(
+        new Request("http://localhost/notes", { method: "POST", headers, body: JSON.stringify(note) }),
+      );
+    expect((await send()).status).toBe(201);
+    const retry = await send();
+    expect([retry.status, retry.headers.get("idempotent-replayed")]).toEqual([201, "true"]);
+    expect(await retry.json()).toEqual(note);
+    return out;
+  }
+
+  it("accepts the manual's table", async () => {
+    await database.run(
+      `create table sound (id ${hash} primary key, request ${hash}, response ${long}, created_at ${time})`,
+    );
+    expect(await cure("sound")).toBe("");
+  });
+
+  it("creates a missing table", async () => {
+    expect(await cure("absent")).toContain('idempotency.source: There is no table "absent"');
+  });
+
+  it("asks for a unique index on the id", async () => {
+    await database.run(
+      `create table keyless (id ${hash}, request ${hash}, response ${long}, created_at ${time})`,
+    );
+    expect(await cure("keyless")).toContain(
+      'idempotency.source: There is no unique index on exactly "id", which a safe retry needs.',
+    );
+  });
+
+  it("adds missing columns", async () => {
+    await database.run(`create table bare (id ${hash} primary key, request ${hash})`);
+    const out = await cure("bare");
+    expect(out).toContain(
+      'There is no column "response".\n  Rename the column if it has another name, or run:',
+    );
+    expect(out).toContain('There is no column "created_at".');
+  });
+
+  it.each([
+    ["narrow", "varchar(255)"],
+    ["other", { sqlite: "clob", postgres: "jsonb", mysql: "text" }[kind]],
+  ])("makes the %s column for responses take any text, where it does not", async (name, type) => {
+    await database.run(
+      `create table ${name} (id ${hash} primary key, request ${hash}, response ${type}, created_at ${time})`,
+    );
+    expect((await cure(name)).includes("but must take text of any length")).toBe(kind !== "sqlite");
+  });
+});
+
 describe("doctor on a soft delete in SQLite", () => {
   const database = useDatabase("sqlite");
 

@@ -127,7 +127,9 @@ function missing(
   return {
     subject: subjectsOf(uses),
     message: `There is no column ${literal(name)}.${property ? ` Did you mean ${literal(property)}?` : ""}`,
-    advice: "Correct the declaration if the column has another name",
+    advice: uses.some(({ hasFixedName }) => hasFixedName)
+      ? "Rename the column if it has another name"
+      : "Correct the declaration if the column has another name",
     change: relation.isTable ? change : undefined,
   };
 }

@@ -4,7 +4,7 @@ import { type AnyType, expectation, kindOfType, Mismatch, tryEncode } from "../.
 import { literal } from "../project/code.js";
 import { enumCode, enumValuesOf, storedKind } from "./dialects/standard.js";
 import type { Examined } from "./examined.js";
-import type { ColumnUse } from "./uses.js";
+import { type ColumnUse, LONG_TEXT } from "./uses.js";
 
 export interface TypeProblem {
   readonly message: string;
@@ -27,6 +27,13 @@ export async function checkType(
   if (type.definition.coerced) return undefined;
   // A subtype may use only some of a column's labels.
   if (column.labels && kindOfType(type) === "enum" && !use.within) return checkLabels(examined, type, column);
+  if (type === LONG_TEXT && dialect.altersLongText?.(column)) {
+    return {
+      message: `The column ${literal(column.name)} is ${column.type}, but must take text of any length.`,
+      declaration: "t.string",
+      converts: relation.isTable,
+    };
+  }
   const holds = dialect.holds(column, type);
   if (holds === "all" || (holds === "none" && (await isTimeGivenAsText(examined, type, column))))
     return undefined;

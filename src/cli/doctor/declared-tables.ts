@@ -17,7 +17,7 @@ import type { TableSource } from "../../sources/sql/source/table-source.js";
 import { optional } from "../../types/combinators.js";
 import { columnType, hasStoredValues } from "../../types/enum-storage.js";
 import { t } from "../../types/t.js";
-import type { ColumnUse, IndexUse, UpsertUse } from "./uses.js";
+import { type ColumnUse, type IndexUse, LONG_TEXT, type UniqueUse } from "./uses.js";
 
 // What the declarations expect of each table. No I/O.
 
@@ -26,19 +26,26 @@ export interface DeclaredTable {
   readonly sources: Map<TableSource, string>;
   readonly columns: ColumnUse[];
   readonly indexes: IndexUse[];
-  readonly upserts: UpsertUse[];
+  readonly uniqueKeys: UniqueUse[];
 }
 
 const DELETION_TIME = optional(t.timestamp);
+const IDEMPOTENCY_COLUMNS = {
+  id: optional(t.string),
+  request: optional(t.string),
+  response: LONG_TEXT,
+  created_at: optional(t.timestamp),
+};
 
-/** The tables of every serializer that any version can reach, and their join tables. */
+/** The tables of every serializer that any version can reach, their join tables, and that of idempotency keys. */
 export function declaredTables(gateway: Gateway): DeclaredTable[] {
-  const { versions, defaultApi } = gateway[INTERNALS];
+  const { versions, defaultApi, options } = gateway[INTERNALS];
   const catalogs = [...new Set([defaultApi, ...versions.values()])].map(({ catalog }) => catalog);
   const collector = new Collector();
   const models = new Set(catalogs.flatMap((catalog) => catalog.models));
   for (const model of readableFrom(models)) collector.addModel(model);
   for (const catalog of catalogs) collector.addRoutes(catalog);
+  collector.addIdempotency(options.idempotency?.source);
   return collector.tables;
 }
 
@@ -85,6 +92,19 @@ class Collector {
     }
   }
 
+  addIdempotency(source: Source | undefined): void {
+    if (!isTable(source)) return;
+    const subject = "idempotency.source";
+    const advice = "Give `idempotency` a table of its own";
+    const { columns, uniqueKeys } = this.#tableOf(source, subject);
+    for (const [name, shownAs] of Object.entries(IDEMPOTENCY_COLUMNS)) {
+      const column = columnOf(source, name, shownAs);
+      columns.push({ subject, source, column, shownAs, advice, hasFixedName: true });
+      if (name === "id")
+        uniqueKeys.push({ subject, source, columns: [column], neededBy: "a safe retry", advice });
+    }
+  }
+
   #addWrites(model: Model): void {
     const { name, source, options, softDelete, upsertKey } = model;
     if (!isTable(source) || !options.writes) return;
@@ -103,7 +123,13 @@ class Collector {
     if (upsertKey.length > 0) {
       const subject = `${name}.upsertBy`;
       this.#reads(subject, source, upsertKey);
-      this.#tableOf(source, subject).upserts.push({ subject, source, columns: upsertKey });
+      this.#tableOf(source, subject).uniqueKeys.push({
+        subject,
+        source,
+        columns: upsertKey,
+        neededBy: "an upsert",
+        advice: "Give `upsertBy` the columns of a unique index",
+      });
     }
   }
 
@@ -222,7 +248,7 @@ class Collector {
     let table = this.tables.find(({ sources }) =>
       [...sources.keys()].some((each) => isSameTable(each, source)),
     );
-    if (!table) this.tables.push((table = { sources: new Map(), columns: [], indexes: [], upserts: [] }));
+    if (!table) this.tables.push((table = { sources: new Map(), columns: [], indexes: [], uniqueKeys: [] }));
     if (!table.sources.has(source)) table.sources.set(source, subject);
     return table;
   }

@@ -8,7 +8,7 @@ import { checkColumns, missingTable } from "./check-columns.js";
 import { checkIndexes } from "./check-indexes.js";
 import { checkLookups } from "./check-lookups.js";
 import { checkTimeFormats } from "./check-times.js";
-import { checkUpserts } from "./check-upserts.js";
+import { checkUniqueKeys } from "./check-unique-keys.js";
 import { type DeclaredTable, declaredTables } from "./declared-tables.js";
 import type { DoctorDialect } from "./dialects/dialect.js";
 import { mysql } from "./dialects/mysql.js";
@@ -99,7 +99,7 @@ async function examineTable(
   if (!isReadable) return { rows: 0, findings };
   findings.push(...(await checkTimeFormats(examined)));
   if (!relation.hasIndexes) return { rows: 0, findings };
-  findings.push(...(await checkLookups(examined)), ...(await checkUpserts(examined)));
+  findings.push(...(await checkLookups(examined)), ...(await checkUniqueKeys(examined)));
   const rows = Math.max(await table.count("1 = 1", maxRows), relation.estimatedRows ?? 0);
   return { rows, findings: [...findings, ...(await checkIndexes(examined))] };
 }

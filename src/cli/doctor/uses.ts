@@ -1,6 +1,11 @@
 import type { Column, Order } from "../../sources/contract/source.js";
 import type { TableSource } from "../../sources/sql/source/table-source.js";
+import { optional } from "../../types/combinators.js";
+import { t } from "../../types/t.js";
 import type { AnyType } from "../../types/type.js";
+
+/** The type of a column that must take text of any length. It is told from other strings by identity. */
+export const LONG_TEXT = optional(t.string);
 
 /** The rows of a subtype. */
 export interface SubtypeRows {
@@ -24,13 +29,19 @@ export interface ColumnUse {
   /** A row is deleted unless it has null there. */
   readonly marksDeleted?: boolean;
   readonly hasOnMismatch?: boolean;
+  /** Serigraph has chosen its name, so there is no declaration to correct. */
+  readonly hasFixedName?: boolean;
 }
 
-/** The columns by which an upsert tells whether a record exists. */
-export interface UpsertUse {
+/** Columns whose unique index decides between two requests that run at once. */
+export interface UniqueUse {
   readonly subject: string;
   readonly source: TableSource;
   readonly columns: readonly Column[];
+  /** Such as "an upsert". */
+  readonly neededBy: string;
+  /** How to change the declaration. It has no full stop. */
+  readonly advice: string;
 }
 
 /** A way of finding rows that needs an index. */

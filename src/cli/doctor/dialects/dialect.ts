@@ -70,6 +70,8 @@ export interface DoctorDialect {
    * its values decide, and these two differ in what is taken of a column that has none.
    */
   readonly holds: (column: ColumnFacts, type: AnyType) => "all" | "some" | "unlikely" | "none";
+  /** Whether a column may refuse a long text, cut it off or rewrite it. Absent where none does. */
+  readonly altersLongText?: (column: ColumnFacts) => boolean;
   /** Stored values to try the declared type on, decoded. At least one, if it has any. */
   readonly sample: (table: LiveTable, use: ColumnUse, relation: Relation) => Promise<unknown[]>;
   /** The code of a type that reads the column. */

@@ -4,6 +4,7 @@ import { doubleQuote } from "../../../sources/sql/dialects/standard/syntax.js";
 import { type ColumnFacts, findColumn } from "../../../sources/sql/query/table-facts.js";
 import type { AnyType } from "../../../types/type.js";
 import type { LiveTable } from "../live-table.js";
+import { LONG_TEXT } from "../uses.js";
 import type { ColumnChange, DoctorDialect, Obstacle } from "./dialect.js";
 import {
   columnDefinition,
@@ -45,6 +46,7 @@ export const mysql: DoctorDialect = {
   neighbours: async (table) =>
     (await table.run(sql`select table_name as a from ${tablesBeside(table)}`)).flat(),
   holds: serverHolds,
+  altersLongText: ({ type }) => !type.startsWith("longtext"),
   sample: serverSample,
   declarationFor: serverDeclaration,
   columnType,
@@ -82,6 +84,7 @@ function mysqlText(text: string): string {
 }
 
 function columnType(type: AnyType): string {
+  if (type === LONG_TEXT) return "longtext";
   return TYPES[storedKind(type)] ?? `varchar(${SHORT_TEXT})`;
 }
 

@@ -40,6 +40,7 @@ export const postgres: DoctorDialect = {
     return rows.flat();
   },
   holds: serverHolds,
+  altersLongText: ({ kind, type }) => kind !== "text" || /\(\d+\)/.test(type),
   sample: serverSample,
   declarationFor: serverDeclaration,
   columnType,

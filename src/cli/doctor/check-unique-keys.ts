@@ -4,31 +4,34 @@ import { haveSameNames } from "../init/schema.js";
 import { literal } from "../project/code.js";
 import type { Examined } from "./examined.js";
 import { type Finding, subjectOf } from "./finding.js";
+import type { UniqueUse } from "./uses.js";
 
-/** Only a unique index keeps two upserts that run at once from both creating the record. */
-export async function checkUpserts(examined: Examined): Promise<Finding[]> {
+/** Only a unique index keeps two requests that run at once from both creating the row. */
+export async function checkUniqueKeys(examined: Examined): Promise<Finding[]> {
   const { declared, table } = examined;
-  const unenforced = declared.upserts.flatMap(({ subject, source, columns: wanted }) => {
+  const unenforced = declared.uniqueKeys.flatMap((use) => {
+    const { source, columns: wanted } = use;
     const columns = wanted.flatMap(({ name }) => source.table.columnFacts(name) ?? []);
     const names = columns.map(({ name }) => name);
     const isUnique = table.facts.uniqueKeys.some((key) => haveSameNames(key, names));
-    return isUnique || columns.length < wanted.length ? [] : { subject, columns, names };
+    return isUnique || columns.length < wanted.length ? [] : { use, columns, names };
   });
   const findings: Finding[] = [];
   for (const uses of groupBy(unenforced, ({ names }) => JSON.stringify(names.toSorted())).values()) {
-    const subject = subjectOf(uses.map((use) => use.subject));
-    findings.push({ level: "mismatch", subject, ...(await missingIndex(examined, uses[0]!.columns)) });
+    const subject = subjectOf(uses.map(({ use }) => use.subject));
+    const { use, columns } = uses[0]!;
+    findings.push({ level: "mismatch", subject, ...(await missingIndex(examined, use, columns)) });
   }
   return findings;
 }
 
 async function missingIndex(
   { table, dialect }: Examined,
+  { neededBy, advice }: UniqueUse,
   columns: readonly ColumnFacts[],
 ): Promise<Pick<Finding, "message" | "fix" | "statements">> {
   const names = columns.map(({ name }) => name);
-  const message = `There is no unique index on exactly ${names.map(literal).join(" and ")}, which an upsert needs.`;
-  const advice = "Give `upsertBy` the columns of a unique index";
+  const message = `There is no unique index on exactly ${names.map(literal).join(" and ")}, which ${neededBy} needs.`;
   const statements: string[] = [];
   for (const column of columns) {
     const obstacle = await dialect.obstacle?.(table, column);
