@@ -36,3 +36,8 @@ export interface ChangeSet {
   /** They are one list of like changes, checked together. Otherwise each must see what the earlier ones have done. */
   readonly isBulk?: boolean;
 }
+
+/** The one input of all the changes, as in an update of a list of ids. Either all share it or none do. */
+export function sharedInput(changes: readonly Change[]): RawInput | undefined {
+  return changes.length > 1 && changes[0]!.input === changes[1]!.input ? changes[0]!.input : undefined;
+}

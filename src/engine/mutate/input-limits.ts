@@ -1,7 +1,7 @@
 import { LimitError } from "../../errors/errors.js";
 import { isNested } from "../../model/writable.js";
 import type { Limits } from "../request/limits.js";
-import type { Change, ChangeSet } from "./change.js";
+import { type Change, type ChangeSet, sharedInput } from "./change.js";
 import type { RawInput } from "./raw-input.js";
 
 const MAX_REPEATED_BODIES = 16;
@@ -31,8 +31,7 @@ export function checkInputLimits(
   for (const change of changes) visit(change, 0);
   if (written > tokens) throw tooManyRecords(tokens);
   // One input for many records multiplies its values and its ids.
-  const shared =
-    changes.length > 1 && changes[0]!.input === changes[1]!.input ? changes[0]!.input : undefined;
+  const shared = sharedInput(changes);
   const maxBytes = MAX_REPEATED_BODIES * bodyBytes;
   if (shared && changes.length * sizeOfInput(shared) > maxBytes)
     throw new LimitError("bodyBytes", `The input, once for each id, is larger than ${maxBytes} bytes`);

@@ -19,7 +19,7 @@ import { isShown } from "../authorize/field-rules.js";
 import { isWriteAllowed } from "../authorize/write-rules.js";
 import { UserContext } from "../fetch/user-context.js";
 import type { Execution } from "../request/execution.js";
-import type { Change, ChangeSet } from "./change.js";
+import { type Change, type ChangeSet, sharedInput } from "./change.js";
 import { applySchema, decode, decodeSupplied } from "./field-value.js";
 import { checkInputLimits } from "./input-limits.js";
 import type { RawField, RawInput, Reference } from "./raw-input.js";
@@ -55,7 +55,7 @@ function checkEach(
   parent: Association | undefined,
   faults: InputFault[],
 ): Awaitable<CheckedChange[]> {
-  const isShared = changes.length > 1 && changes[0]!.input === changes[1]!.input;
+  const isShared = sharedInput(changes) !== undefined;
   const inputs = awaitAll(isShared ? changes.slice(0, 1) : changes, (change) =>
     checkInput(execution, change, parent),
   );

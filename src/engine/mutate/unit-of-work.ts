@@ -11,7 +11,7 @@ import type { Execution } from "../request/execution.js";
 import { BatchWriter } from "./batch-writer.js";
 import { independentRuns } from "./batches.js";
 import type { Apply } from "./call-queue.js";
-import type { Target } from "./change.js";
+import { sharedInput, type Target } from "./change.js";
 import { Hooks, RuleNeedsEarlierWrites } from "./hooks.js";
 import { checkChanges, type CheckedChange } from "./input.js";
 import { LocalIds } from "./local-ids.js";
@@ -135,7 +135,7 @@ export class UnitOfWork {
     for (const [index, change] of changes.entries()) {
       const record = found[index]!;
       const earlier = record && byRecord.get(identityOf(model, record));
-      if (earlier && !(isBulk && (action === "delete" || earlier.change.input === change.input))) break;
+      if (earlier && !(isBulk && (action === "delete" || sharedInput(changes)))) break;
       const fault = targetFault(execution, model, change.target!, record);
       if (fault) faults.push(fault);
       else byRecord.set(identityOf(model, record), (writes[index] = earlier ?? new Write(change, record)));
