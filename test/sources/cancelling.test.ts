@@ -303,6 +303,22 @@ describeEachDatabase(
       },
     );
 
+    it.each([
+      ["read", "from", "GET", undefined],
+      ["write", "transaction", "PATCH", { name: "lost" }],
+    ])("lets the pool end while a silent %s is still being stopped", async (_, word, method, body) => {
+      const proxy = await startProxy(url!);
+      const { db } = open(1, { at: proxy.url });
+      const { start, status } = serve(db);
+      await status("/notes/1");
+      const silenced = proxy.silenceAt(word);
+      const request = start("/notes/1", method, body);
+      await silenced;
+      request.hangUp();
+      await expect(db.destroy()).resolves.toBeUndefined();
+      expect(await request.status).toBe(499);
+    });
+
     it("leaves EventEmitter as it was", async () => {
       const methods = () => [Reflect.get(EventEmitter, "init"), Reflect.get(EventEmitter.prototype, "emit")];
       const before = methods();

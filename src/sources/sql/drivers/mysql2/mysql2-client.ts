@@ -14,6 +14,8 @@ export interface Mysql2Connection {
   query(options: object, answer: (error: Error | null, rows: unknown[][]) => void): unknown;
   on(event: "error", listener: (error: Error) => void): unknown;
   end(callback: () => void): void;
+  /** How a pool that is ending ends each of its connections. */
+  _realEnd?(callback: (error?: Error) => void): void;
   destroy(): void;
 }
 
@@ -37,6 +39,7 @@ class Mysql2Client implements Client {
   readonly socket: Socket;
   onData: Client["onData"];
   readonly #identity: Promise<Identity | undefined>;
+  #isClosed = false;
   #isDiscarding = false;
   #misreadsFloats = false;
 
@@ -55,6 +58,9 @@ class Mysql2Client implements Client {
       handlePacket(packet);
       if (packet) this.#received(packet.length());
     };
+    // A pool that is ending waits for the running statement, and would report our `close` as its own failure.
+    const end = raw._realEnd?.bind(raw);
+    if (end) raw._realEnd = (callback) => end((error) => callback(this.#isClosed ? undefined : error));
   }
 
   /** `kill` takes only a number, which after a failover or behind a proxy may be that of another session. */
@@ -74,6 +80,7 @@ class Mysql2Client implements Client {
   }
 
   close(): void {
+    this.#isClosed = true;
     this.raw.destroy();
     // Only an error makes `mysql2` fail the statement that is running.
     this.raw.stream.destroy(new Error("Connection terminated"));
