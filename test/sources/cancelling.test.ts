@@ -47,14 +47,16 @@ describeEachDatabase(
   ({ db: other, kind, name, run }) => {
     const isPostgres = kind === "postgres";
     const url = isPostgres ? postgresUrl! : mysqlUrl && new URL(`/${name}`, mysqlUrl).href;
+    // MariaDB can stall every `sleep()` for seconds when two are killed at once, so `naps` waits for a lock there.
+    const nap = isPostgres ? "pg_sleep(50) is not null" : `get_lock('${name}', 49 + id) = 0`;
+    if (!isPostgres) beforeAll(() => sql`select get_lock(${name}, 0)`.execute(other));
     beforeAll(() =>
       run(`
         create table tags (id integer primary key, name text);
         create table notes (id integer primary key, name text);
         insert into tags values (1, 'ink');
         insert into notes values (1, 'old'), (2, 'old');
-        create view naps as select id, name from tags
-          where ${isPostgres ? "pg_sleep(50) is not null" : "sleep(49 + id) = 0"}`),
+        create view naps as select id, name from tags where ${nap}`),
     );
     beforeEach(() => run("update notes set name = 'old'"));
 
