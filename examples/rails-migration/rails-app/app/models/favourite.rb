@@ -1,0 +1,4 @@
+class Favourite < ApplicationRecord
+  belongs_to :listing
+  belongs_to :user
+end

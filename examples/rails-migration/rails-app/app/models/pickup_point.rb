@@ -1,0 +1,3 @@
+class PickupPoint < ApplicationRecord
+  has_many :listings
+end

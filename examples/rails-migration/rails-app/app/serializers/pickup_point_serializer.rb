@@ -1,0 +1,3 @@
+class PickupPointSerializer < ActiveModel::Serializer
+  attributes :id, :name, :suburb, :opening_hours
+end

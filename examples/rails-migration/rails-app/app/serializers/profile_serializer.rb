@@ -1,0 +1,3 @@
+class ProfileSerializer < UserSerializer
+  attributes :display_name, :email, :admin
+end

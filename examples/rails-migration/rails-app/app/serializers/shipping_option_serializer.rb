@@ -1,0 +1,3 @@
+class ShippingOptionSerializer < ActiveModel::Serializer
+  attributes :id, :region, :cost
+end
