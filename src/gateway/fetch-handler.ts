@@ -1,6 +1,7 @@
 import type { UnsentResponse } from "../engine/request/unsent-response.js";
 import { SerigraphError } from "../errors/errors.js";
 import { clientClosedError, type HttpRequest, type HttpResponse } from "../http/message.js";
+import { toHeaders } from "./fallback-headers.js";
 
 export type HttpHandler = (request: HttpRequest) => Promise<HttpResponse>;
 
@@ -31,7 +32,12 @@ export async function handleFetch(handle: HttpHandler, request: Request): Promis
       return clientClosedError();
     },
   });
-  const { status, headers, body, release, stream, unsent } = response;
+  const { status, headers, body, release, stream, unsent, rawHeaders } = response;
+  if (rawHeaders)
+    return new Response(stream ? toReadableStream(response) : null, {
+      status,
+      headers: toHeaders(rawHeaders),
+    });
   if (body) headers["content-length"] = String(body.length);
   if (request.method !== "HEAD" && (stream || (unsent && body!.length > MAX_COPIED_BYTES)))
     return new Response(toReadableStream(response), { status, headers });
@@ -42,12 +48,15 @@ export async function handleFetch(handle: HttpHandler, request: Request): Promis
   return new Response(content, { status, headers });
 }
 
-async function* chunksOf(request: Request): AsyncIterable<Uint8Array> {
-  if (request.bodyUsed) {
-    throw new SerigraphError(
-      "The request's body has been read already. Give the gateway a clone: `request.clone()` before reading it, or Hono's `cloneRawRequest`.",
-    );
-  }
+export function assertUnread(request: Request): void {
+  if (!request.bodyUsed) return;
+  throw new SerigraphError(
+    "The request's body has been read already. Give the gateway a clone: `request.clone()` before reading it, or Hono's `cloneRawRequest`.",
+  );
+}
+
+export async function* chunksOf(request: Request): AsyncIterable<Uint8Array> {
+  assertUnread(request);
   try {
     yield* (request.body ?? []) as AsyncIterable<Uint8Array>;
   } catch {

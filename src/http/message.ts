@@ -23,6 +23,51 @@ export interface HttpRequest extends AbortState {
   /** The body's chunks. Reading may stop once they exceed `maxBytes`. */
   body(maxBytes: number): AsyncIterable<Uint8Array> | Promise<readonly Uint8Array[]>;
   toRequest(): Request;
+  /** The request as it arrived, for `fallback`. Without this, `toRequest()` is forwarded with `fetch`. */
+  toRaw?(): RawRequest;
+}
+
+/** Headers in their order and spelling. A name may be repeated. */
+export type HeaderList = readonly (readonly [name: string, value: string])[];
+
+export interface RawRequest {
+  /** The path and query as the client spelled them, with any mount path. */
+  readonly target: string;
+  readonly headers: HeaderList;
+  /** The IP address of the client, or of the last proxy. */
+  readonly address: string | undefined;
+  /** Aborts when the client leaves. */
+  readonly signal: AbortSignal;
+  /** Starts to read the body, if there is one. Throws if other code has taken it. */
+  body(): RawBody | undefined;
+  readonly transport: Transport;
+}
+
+export interface RawBody {
+  readonly content: Uint8Array | AsyncIterable<Uint8Array>;
+  /** A parser has undone its `Content-Encoding`. */
+  readonly isDecoded?: boolean;
+}
+
+/** Sends a request to `origin`, and resolves when the headers of the response have arrived. */
+export type Transport = (origin: URL, request: UpstreamRequest) => Promise<UpstreamResponse>;
+
+export interface UpstreamRequest {
+  readonly method: string;
+  readonly target: string;
+  readonly headers: HeaderList;
+  readonly body: RawBody["content"] | undefined;
+  /** It is safe to send twice. */
+  readonly isRepeatable: boolean;
+  /** Ends the request, and the body of its response. */
+  readonly signal: AbortSignal;
+}
+
+export interface UpstreamResponse {
+  readonly status: number;
+  readonly headers: HeaderList;
+  /** Throws if it breaks off. */
+  readonly body: AsyncIterable<Uint8Array> | undefined;
 }
 
 export interface ParsedBody {
@@ -30,6 +75,8 @@ export interface ParsedBody {
   readonly content: string | Uint8Array;
   /** How many bytes the client sent, as far as that is known. */
   readonly size: number;
+  /** What the parser made of the body, if that is neither bytes nor text. */
+  readonly value?: unknown;
 }
 
 export interface HttpResponse {
@@ -46,6 +93,8 @@ export interface HttpResponse {
   readonly version?: string | undefined;
   /** No route has this path, so a framework may try its next handler. */
   readonly isUnrouted?: boolean | undefined;
+  /** Present if `fallback` answered. These are sent in place of `headers`, and `stream` is sent as it is. */
+  readonly rawHeaders?: HeaderList | undefined;
 }
 
 /** A request as the REST or GraphQL handler gets it, with the base path and version stripped. */

@@ -11,15 +11,15 @@ export function parsedBodyOf(request: IncomingMessage, body: unknown): ParsedBod
   if (body instanceof Uint8Array) return { content: body, size: body.length };
   // `express.json()` returns {} for an empty body.
   if (request.readableDidRead === false && isPlainObject(body) && Object.keys(body).length === 0)
-    return { content: "", size: 0 };
+    return { content: "", size: 0, value: body };
   const size = declaredSize(request);
   const isText = typeof body === "string" && !wasJsonString(request, body, size);
   const content = isText ? body : stringifyParsedBody(body);
-  return { content, size: size ?? Buffer.byteLength(content) };
+  return { content, size: size ?? Buffer.byteLength(content), value: isText ? undefined : body };
 }
 
 /** A body that came in chunks has no `Content-Length`, and a compressed one has that of other bytes. */
-function declaredSize({ headers }: IncomingMessage): number | undefined {
+export function declaredSize({ headers }: IncomingMessage): number | undefined {
   const coding = headers["content-encoding"]?.trim().toLowerCase() ?? "identity";
   return (coding === "identity" && Number(headers["content-length"])) || undefined;
 }
