@@ -10,6 +10,8 @@ import { ignore } from "../util/promises.js";
 import { chooseCoding, createCompressor, MIN_COMPRESSED_BYTES } from "./compression.js";
 import { withExplorer } from "./explorer/explorer.js";
 import { NodeRequest } from "./node-request.js";
+import { nodeTransport } from "./node-transport.js";
+import { sendForwarded } from "./send-forwarded.js";
 
 const MAX_LINGERING_MS = 2000;
 /** Beyond this, copying a body costs more than sending it as a piece of its own. */
@@ -37,7 +39,7 @@ export interface NodeHandlerOptions {
 
 /**
  * The request listener that `nodeHandler()` returns. If it is given `next`, as Express middleware is, it
- * calls `next` for any path that the gateway has no route for.
+ * calls `next` for any path that the gateway has no route for, unless the gateway has a `fallback`.
  *
  * @example
  * import express from "express";
@@ -59,6 +61,8 @@ export function nodeHandler(
 ): NodeHandler {
   const handle = explorer === true ? withExplorer(gateway[INTERNALS]) : gateway[INTERNALS].handle;
   const afterPoll = afterPollPhase();
+  const transport = nodeTransport();
+  const hasFallback = gateway[INTERNALS].options.fallback !== undefined;
   const serve = async (
     request: IncomingMessage,
     response: ServerResponse,
@@ -67,8 +71,9 @@ export function nodeHandler(
     try {
       // Where other code listens to the body already, it would flow past meanwhile.
       if (!request.readableFlowing || request.readableEnded) await afterPoll();
-      const answer = await handle(new NodeRequest(request, response));
-      if (answer.isUnrouted && next) return next();
+      const answer = await handle(new NodeRequest(request, response, transport));
+      if (answer.rawHeaders) return await sendForwarded(answer, answer.rawHeaders, request, response);
+      if (answer.isUnrouted && next && !hasFallback) return next();
       if (answer.unsent) releaseOnClose(answer.unsent, request, response);
       const sending = send(answer, request, response, compress);
       if (sending) await sending;

@@ -1,17 +1,16 @@
 import type { IncomingMessage, ServerResponse } from "node:http";
 import type { Socket } from "node:net";
 import { SerigraphError } from "../errors/errors.js";
-import { clientClosedError, type HttpRequest, type ParsedBody } from "../http/message.js";
+import {
+  clientClosedError,
+  type HttpRequest,
+  type ParsedBody,
+  type RawRequest,
+  type Transport,
+} from "../http/message.js";
 import { joinBytes } from "../util/bytes.js";
-import { parsedBodyOf } from "./parsed-body.js";
-
-/** What frameworks add to a request. */
-export interface FrameworkRequest extends IncomingMessage {
-  /** What a body parser made of the body. */
-  readonly body?: unknown;
-  /** Where Express mounted the handler. */
-  readonly baseUrl?: string;
-}
+import { type FrameworkRequest, parsedBodyOf } from "./parsed-body.js";
+import { rawRequestOf } from "./raw-request.js";
 
 export class NodeRequest implements HttpRequest {
   readonly method: string;
@@ -19,9 +18,10 @@ export class NodeRequest implements HttpRequest {
   readonly mountPath: string | undefined;
   readonly #incoming: FrameworkRequest;
   readonly #response: ServerResponse;
+  readonly #transport: Transport;
   readonly #isParsed: boolean;
 
-  constructor(incoming: FrameworkRequest, response: ServerResponse) {
+  constructor(incoming: FrameworkRequest, response: ServerResponse, transport: Transport) {
     const { method = "GET", url = "/" } = incoming;
     this.method = method;
     // A request meant for a proxy has the whole URL as its target.
@@ -29,6 +29,7 @@ export class NodeRequest implements HttpRequest {
     this.mountPath = incoming.baseUrl;
     this.#incoming = incoming;
     this.#response = response;
+    this.#transport = transport;
     this.#isParsed = incoming.body !== undefined && incoming.readableEnded;
   }
 
@@ -81,6 +82,10 @@ export class NodeRequest implements HttpRequest {
     const { url: origin } = this.origin();
     const base = URL.canParse(origin) ? new URL(origin).origin : "http://localhost";
     return new Request(base + (this.mountPath ?? "") + this.url, { method: this.method, headers });
+  }
+
+  toRaw(): RawRequest {
+    return rawRequestOf(this.#incoming, this.#response, this.url, this.#transport);
   }
 }
 
