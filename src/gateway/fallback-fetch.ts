@@ -4,8 +4,10 @@ import { type Awaitable, ignore } from "../util/promises.js";
 import { toHeaders, tokensOf, without } from "./fallback-headers.js";
 import { assertUnread, chunksOf } from "./fetch-handler.js";
 
-/** `fetch` decodes these, but leaves the headers that describe the encoded body. */
-const DECODED = ["gzip", "x-gzip", "deflate", "br"];
+/** `fetch` decodes these, but leaves the headers that describe the encoded body. Before Node 24, it knows no zstd. */
+const DECODED = ["gzip", "x-gzip", "deflate", "br"].concat(
+  /^[56]\./.test((globalThis as Partial<typeof globalThis>).process?.versions?.undici ?? "") ? [] : "zstd",
+);
 const CLOSED = ["UND_ERR_SOCKET", "ECONNRESET", "EPIPE"];
 const BODILESS_STATUSES = [204, 205, 304];
 
