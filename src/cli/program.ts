@@ -1,6 +1,7 @@
 import { createRequire } from "node:module";
 import { Command, CommanderError } from "commander";
 import { addCodegen } from "./codegen/command.js";
+import { addDiff } from "./diff/command.js";
 import { addDoctor } from "./doctor/command.js";
 import { addExplain } from "./explain/command.js";
 import { addGenerate } from "./generate/command.js";
@@ -11,7 +12,15 @@ import { messageOf, type Terminal } from "./terminal.js";
 /** Adds one command with `program.command(…)`. Its action fails by throwing a `CommandError`. */
 type AddCommand = (program: Command, terminal: Terminal) => void;
 
-const COMMANDS: readonly AddCommand[] = [addInit, addServe, addGenerate, addCodegen, addExplain, addDoctor];
+const COMMANDS: readonly AddCommand[] = [
+  addInit,
+  addServe,
+  addGenerate,
+  addCodegen,
+  addExplain,
+  addDoctor,
+  addDiff,
+];
 
 /** Runs one command line, and returns its exit code. */
 export async function runCli(args: readonly string[], terminal: Terminal): Promise<number> {
