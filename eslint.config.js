@@ -9,7 +9,7 @@ import tseslint from "typescript-eslint";
 const LAYERS = {
   src: [
     ["cli"],
-    ["server", "testing"],
+    ["server", "testing", "rails"],
     ["gateway"],
     ["graphql", "rest"],
     ["http"],
@@ -66,7 +66,7 @@ const zones = [
       .flat()
       .filter((folder) => folder !== "cli")
       .map(inSource),
-    from: ["index.ts", "sql.ts", "node.ts"].map(inSource),
+    from: ["index.ts", "sql.ts", "node.ts", "rails.ts"].map(inSource),
     message: "Import from the module itself, and not from an entry point.",
   },
   {
@@ -79,7 +79,7 @@ const zones = [
     message: "Nothing outside dialects/ asks which database it has. Use the Dialect interface.",
   },
   {
-    target: ["index.ts", "sql.ts"].map(inSource),
+    target: ["index.ts", "sql.ts", "rails.ts"].map(inSource),
     from: [...NODE_ONLY, "node.ts"].map(inSource),
     message: "This entry point must run without Node.",
   },

@@ -12,6 +12,7 @@ export { mutation, type Mutation } from "./declare/mutation.js";
 export type { Output } from "./declare/output.js";
 export { query, type Query, type ResolverContext } from "./declare/query.js";
 export type { Include, RenderOptions } from "./declare/render-options.js";
+export type { ErrorDetails, RestOptions } from "./declare/rest-options.js";
 export type { ResourceOptions } from "./declare/route.js";
 export {
   type CheckedSerializer,

@@ -25,6 +25,8 @@ export interface RenderRequest {
   readonly listArguments?: ReadonlyMap<string, ListArguments> | undefined;
   /** The association whose records these are, on a related route. */
   readonly via?: Association | undefined;
+  /** A function of the user's is given the primary records, so they are read with all their columns. */
+  readonly needsWholeRecords?: boolean | undefined;
 }
 
 /** Turns render options into documents that are ready to render, by way of cached plans. */
@@ -82,8 +84,9 @@ export class DocumentRenderer {
         layout,
         runtime.limits,
       );
+    const { keyTransform, typeAttribute } = defaults;
     for (const layout of this.adapters.layouts)
-      checkLayout(layout, models, selectorFor(layout, [], { keyTransform: defaults.keyTransform }), problems);
+      checkLayout(layout, models, selectorFor(layout, [], { keyTransform, typeAttribute }), problems);
     const checkNames = (serializer: string, primary: readonly Model[], options: RenderOptions): void => {
       if ((options.include ?? options.fields ?? options.only ?? options.except) === undefined) return;
       try {
@@ -118,18 +121,15 @@ export class DocumentRenderer {
     selector.checkArgumentsUsed();
     const plan = compilePlan(selections, {
       alsoRead: via ? [via, ...this.params] : this.params,
-      whole: seesRecords(options) ? models : [],
+      whole: seesRecords(request, options) ? models : [],
     });
     return { plan, layout, selector, write: layout.prepare(plan, selector) };
   }
 
   /** Everything that decides a plan. The gateway's and the serializer's own options never change. */
-  #keyOf(
-    { models, many, overrides, via, listArguments }: RenderRequest,
-    layout: Layout,
-    options: RenderOptions,
-  ): string {
-    let key = `${this.#numberOf(layout)} ${Number(many)}${Number(seesRecords(options))} ${via ? this.#numberOf(via) : ""}`;
+  #keyOf(request: RenderRequest, layout: Layout, options: RenderOptions): string {
+    const { models, many, overrides, via, listArguments } = request;
+    let key = `${this.#numberOf(layout)} ${Number(many)}${Number(seesRecords(request, options))} ${via ? this.#numberOf(via) : ""}`;
     for (const model of models) key += ` ${this.#numberOf(model)}`;
     for (const {
       include,
@@ -140,7 +140,12 @@ export class DocumentRenderer {
       keyTransform,
       transformJson,
       inflections,
+      timeZone,
+      decimals,
+      typeAttribute,
     } of overrides) {
+      if ((timeZone ?? decimals ?? typeAttribute) !== undefined)
+        key += JSON.stringify({ timeZone, decimals, typeAttribute });
       if (fieldArgs) key += JSON.stringify(fieldArgs, withBigints);
       const isSimple =
         (fields ?? only ?? except ?? keyTransform ?? transformJson ?? inflections) === undefined;
@@ -171,6 +176,6 @@ function checkLayout(layout: Layout, models: readonly Model[], selector: Selecto
   }
 }
 
-function seesRecords({ meta, links }: RenderOptions): boolean {
-  return typeof meta === "function" || typeof links === "function";
+function seesRecords({ needsWholeRecords }: RenderRequest, { meta, links }: RenderOptions): boolean {
+  return needsWholeRecords === true || typeof meta === "function" || typeof links === "function";
 }

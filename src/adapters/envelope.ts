@@ -41,15 +41,10 @@ export function documentPart(
   return Object.keys(members).length > 0 ? members : undefined;
 }
 
-/** The document's meta, with the list's total if the client asked for it. */
+/** The document's meta, with what the route tells of its page. */
 export function documentMeta(document: LoadedDocument, rename?: RenameKey): Members | undefined {
-  const total = document.summary.page?.total;
-  return documentPart(
-    document,
-    "meta",
-    rename,
-    total === undefined ? undefined : { [rename?.("total") ?? "total"]: total },
-  );
+  const ofPage = document.routes?.meta;
+  return documentPart(document, "meta", rename, ofPage && (copyJson(ofPage, rename) as object));
 }
 
 /** Starts a member of an object whose keys are not known in advance. */

@@ -24,9 +24,16 @@ export interface LoadedDocument {
 
 export interface Routes {
   /** Links to this page and its neighbours. */
-  readonly links: Readonly<Record<string, string>>;
-  /** The URL of a record, if its model is a resource. */
-  readonly urlOf: (model: Model, id: string, record: object) => string | undefined;
+  readonly links: Readonly<Record<string, string | null>>;
+  /** What the document's meta tells of this page. */
+  readonly meta?: object | undefined;
+  /** The URL of a record, if a resource serves `action` there, which by default is `"show"`. */
+  readonly urlOf: (
+    model: Model,
+    id: string,
+    record: object,
+    action?: "show" | "related",
+  ) => string | undefined;
 }
 
 export type WriteDocument = (steps: StepwiseWriter, document: LoadedDocument) => Steps;

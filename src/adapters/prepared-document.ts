@@ -1,4 +1,4 @@
-import type { PageSummary, RenderOptions } from "../declare/render-options.js";
+import type { DocumentSummary, PageSummary, RenderOptions } from "../declare/render-options.js";
 import { PlanExecutor } from "../engine/execute/plan-executor.js";
 import type { ObjectPlan, Plan } from "../engine/plan/plan.js";
 import { listShape, objectShape, type Shape } from "../engine/plan/selection.js";
@@ -69,6 +69,12 @@ export class PreparedDocument {
     }
   }
 
+  /** The primary data as users' functions get it. */
+  summaryOf({ data, page }: Primary): DocumentSummary {
+    const records = toList<object>(data ?? []);
+    return { records: this.#isMixed ? records.map(untyped) : records, page };
+  }
+
   async #render(
     execution: Execution,
     findPrimary: () => Awaitable<Primary | undefined>,
@@ -85,7 +91,7 @@ export class PreparedDocument {
       data: data as LoadedDocument["data"],
       batches,
       options: this.options,
-      summary: { records: this.#recordsOf(primary), page: primary.page },
+      summary: this.summaryOf(primary),
       routes: primary.routes,
     };
     return andThen(steps.run(write(steps, document)), () => out);
@@ -108,10 +114,5 @@ export class PreparedDocument {
       this.#isMixed ? this.selector.request.models : undefined,
     );
     return isList(data) ? listShape(one) : one;
-  }
-
-  #recordsOf({ data }: Primary): readonly object[] {
-    const records = toList<object>(data ?? []);
-    return this.#isMixed ? records.map(untyped) : records;
   }
 }

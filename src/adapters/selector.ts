@@ -23,6 +23,8 @@ import { reachableFrom } from "../model/reachable.js";
 import { withSubtypes } from "../model/subtypes.js";
 import { KEY_TRANSFORMS, type KeyTransform, type RenameKey } from "../naming/case.js";
 import { Inflector } from "../naming/inflector.js";
+import { isZoneName, zoneNamed } from "../types/time-zone.js";
+import type { Encoding } from "../types/type.js";
 import { FieldArguments } from "./field-arguments.js";
 import { primaryFilter, resolveFieldsets } from "./fieldsets.js";
 import { checkInclude, IncludeScope, parseInclude } from "./include-tree.js";
@@ -107,7 +109,7 @@ export class Selector {
   }
 
   /** A nested serializer's own setting is nearer than the primary one's, and farther than a route's or call's. */
-  option<Name extends "keyTransform" | "transformJson">(
+  option<Name extends "keyTransform" | "transformJson" | "timeZone" | "decimals" | "typeAttribute">(
     name: Name,
     model: Model | undefined,
   ): RenderOptions[Name] {
@@ -117,6 +119,16 @@ export class Selector {
       model?.renderOptions[name] ??
       options[name]
     );
+  }
+
+  /** How a model's times and decimals are spelled. */
+  valueFormat(model: Model): Pick<Encoding, "timeZone" | "trimsDecimals"> {
+    const name = this.option("timeZone", model);
+    return {
+      // A zone that does not exist has been reported.
+      timeZone: isZoneName(name) ? zoneNamed(name) : undefined,
+      trimsDecimals: this.option("decimals", model) === "trimmed",
+    };
   }
 
   /** A model's fields, less those that `only` and `except` drop from the primary records. */
@@ -190,12 +202,14 @@ export class Selector {
   }
 
   /** An attribute that is written as it is encoded. */
-  value(attribute: Attribute, key: string, encoding: SelectedField["encoding"] = {}): SelectedField {
+  value(attribute: Attribute, key: string, encoding: Encoding = {}): SelectedField {
+    const { owner } = attribute;
     return {
       key,
       field: attribute,
       shape: VALUE,
-      encoding,
+      // An id names its record in URLs, so it has one spelling.
+      encoding: attribute === owner.identity ? encoding : { ...this.valueFormat(owner), ...encoding },
       arguments: this.#fieldArguments.readerFor(attribute),
     };
   }

@@ -52,7 +52,14 @@ export interface OperationOptions<
   readonly returns: R;
   /** The arguments, each with a type from `t`. An argument is required unless its type is `t.optional`. */
   readonly args?: Args;
-
+  /**
+   * The REST method and path, such as `"GET accounts/:id/statuses"`, or a list of them. Each `:name` gives the
+   * argument of that name. A query takes GET, and a mutation POST, PUT, PATCH or DELETE. It replaces a
+   * resource's route that has the same method and path.
+   */
+  readonly route?: string | readonly string[];
+  /** The HTTP status of a successful response. With 204, a mutation's response has no body. Defaults to 200. */
+  readonly status?: number;
   /** Returns whether the caller may run it. By default, everyone may. */
   readonly allow?: (context: Context) => unknown;
   /** Describes it in the generated schema. */

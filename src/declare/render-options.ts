@@ -24,7 +24,7 @@ export interface PageSummary {
   readonly size: number | undefined;
   /** The page number. It is `undefined` on a page that was reached by cursor. */
   readonly number: number | undefined;
-  /** The number of records in all pages, if the client asked for it with `page[total]=true`. */
+  /** The number of records in all pages, if `page[total]=true` or the route's `paging` asks for it. */
   readonly total: number | undefined;
 }
 
@@ -105,6 +105,21 @@ export interface RenderOptions extends Envelope {
   /** Applies `keyTransform` inside `t.json` values too, as Rails does. Defaults to `false`. */
   readonly transformJson?: boolean | undefined;
   /**
+   * The IANA time zone in which timestamps are shown, such as `"Australia/Sydney"` for
+   * `"2024-03-10T20:00:00.000+11:00"`. Defaults to UTC.
+   */
+  readonly timeZone?: string | undefined;
+  /**
+   * How decimals are spelled. `"trimmed"` shows `"12.50"` as `"12.5"` and `"12"` as `"12.0"`, as Rails does.
+   * Defaults to `"stored"`, which keeps the digits that the record has.
+   */
+  readonly decimals?: "stored" | "trimmed" | undefined;
+  /**
+   * Lets `json_api` show and accept an attribute named `type`, which JSON:API forbids. Set it on the gateway, a
+   * version or a serializer. Defaults to `false`.
+   */
+  readonly typeAttribute?: boolean | undefined;
+  /**
    * Your own plurals, for root keys, types and routes. They override the rules of Rails, which apply by
    * default.
    */
@@ -118,6 +133,7 @@ export interface RenderOptions extends Envelope {
 export const RENDER_OPTIONS = [
   "adapter",
   "collection",
+  "decimals",
   "except",
   "fieldArgs",
   "fields",
@@ -130,7 +146,9 @@ export const RENDER_OPTIONS = [
   "only",
   "options",
   "root",
+  "timeZone",
   "transformJson",
+  "typeAttribute",
 ] as const satisfies readonly (keyof RenderOptions)[];
 
 /**
@@ -155,6 +173,7 @@ function mergeOptions(base: RenderOptions, override: RenderOptions): RenderOptio
   return {
     adapter: override.adapter ?? base.adapter,
     collection: override.collection ?? base.collection,
+    decimals: override.decimals ?? base.decimals,
     except: override.except ?? base.except,
     fieldArgs: override.fieldArgs ? { ...base.fieldArgs, ...override.fieldArgs } : base.fieldArgs,
     fields: override.fields ?? base.fields,
@@ -167,6 +186,8 @@ function mergeOptions(base: RenderOptions, override: RenderOptions): RenderOptio
     only: override.only ?? base.only,
     options: (override.options ?? base.options) as unknown,
     root: override.root ?? base.root,
+    timeZone: override.timeZone ?? base.timeZone,
     transformJson: override.transformJson ?? base.transformJson,
+    typeAttribute: override.typeAttribute ?? base.typeAttribute,
   } satisfies Record<keyof RenderOptions, unknown>;
 }

@@ -1,10 +1,11 @@
 import type { Scope } from "../sources/contract/context.js";
 import type { Awaitable } from "../util/promises.js";
 import { RENDER_OPTIONS, type RenderOptions } from "./render-options.js";
+import { REST_OPTIONS, type RestOptions } from "./rest-options.js";
 import type { Without } from "./serializer.js";
 
 /** What the REST routes of one resource or query do differently from the rest. */
-export interface RouteOptions extends RenderOptions {
+export interface RouteOptions extends RenderOptions, RestOptions {
   /**
    * The REST path, without its leading slash. By default it is made from the name: `invoice-lines` for the
    * resource `InvoiceLine`, and `top-posts` for the query `topPosts`.
@@ -19,6 +20,10 @@ export interface RouteOptions extends RenderOptions {
   readonly graphql?: boolean;
 }
 
+export const ACTIONS = ["index", "show", "create", "update", "destroy", "related"] as const;
+
+export type Action = (typeof ACTIONS)[number];
+
 /**
  * Gives one entry of a gateway's `resources` its own path or other options. A resource without options can be
  * listed as just its serializer.
@@ -30,6 +35,16 @@ export interface RouteOptions extends RenderOptions {
 export interface ResourceOptions extends RouteOptions {
   /** The serializer to serve. It must have a `source`. */
   readonly serializer: Without<"pathMistake">;
+  /**
+   * The only actions to serve, in REST and in GraphQL. `"related"` stands for the routes of associations, such as
+   * `/posts/1/comments`. By default, it serves all that the serializer can do.
+   */
+  readonly actions?: readonly Action[];
+  /**
+   * The HTTP statuses of successful writes. With 204, the response has no body. Defaults to
+   * `{ create: 201, update: 200, destroy: 204 }`.
+   */
+  readonly status?: { readonly create?: number; readonly update?: number; readonly destroy?: number };
   /** Streams the whole collection to a client that accepts `application/x-ndjson`. Defaults to `false`. */
   readonly export?: boolean;
   /**
@@ -46,4 +61,4 @@ export interface ResourceOptions extends RouteOptions {
   readonly aggregate?: boolean;
 }
 
-export const ROUTE_OPTIONS = [...RENDER_OPTIONS, "path", "scope", "graphql"];
+export const ROUTE_OPTIONS = [...RENDER_OPTIONS, ...REST_OPTIONS, "path", "scope", "graphql"];

@@ -21,8 +21,11 @@ import { PersistedDocuments } from "../graphql/persisted.js";
 import { readTypeDefs } from "../graphql/schema/build.js";
 import { type Catalog, resolveCatalog } from "../model/catalog.js";
 import { type Model, modelByClass } from "../model/model.js";
+import { DEFAULT_SETTINGS, settingsOf } from "../model/route-settings.js";
 import { withModelByClass } from "../model/typed-record.js";
 import type { InputAction } from "../model/writable.js";
+import { dash, underscore } from "../naming/case.js";
+import { checkRoutes } from "../rest/check-routes.js";
 import { RestHandler } from "../rest/rest-handler.js";
 import type { CallerOptions, Scope } from "../sources/contract/context.js";
 import type { Rows } from "../sources/contract/source.js";
@@ -163,10 +166,15 @@ export class ServedApi {
     problems: Problems,
   ) {
     this.#defaults = nearestOptions([gateway, version], false);
-    this.catalog = resolveCatalog(version, this.#defaults.inflections, runtime.models, problems);
+    const routeDefaults = {
+      inflections: this.#defaults.inflections,
+      pathOf: (version.pathTransform ?? gateway.pathTransform) === "underscore" ? underscore : dash,
+      rest: settingsOf(version, settingsOf(gateway, DEFAULT_SETTINGS)),
+    };
+    this.catalog = resolveCatalog(version, routeDefaults, runtime.models, problems);
     const params = this.catalog.resources.flatMap(({ param }) => param ?? []);
     this.documents = new DocumentRenderer(runtime, adapters, this.#defaults, params);
-    this.rest = new RestHandler(runtime, this.documents, this.catalog, gateway);
+    this.rest = new RestHandler(runtime, this.documents, this.catalog, gateway, problems);
     this.documents.check(this.catalog.models, problems);
     if (gateway.graphql === false) return;
     const options = {
@@ -187,7 +195,7 @@ export class ServedApi {
 
   /** Finds the mistakes that show only when the declarations are run. */
   check(problems: Problems): void {
-    this.rest.check(problems);
+    checkRoutes(this.catalog, this.documents, this.runtime.limits, problems);
     const { typeDefs, resolvers } = this.version;
     if (readTypeDefs(typeDefs).length > 0 || Object.keys(resolvers ?? {}).length > 0)
       problems.collect(() => this.endpoint?.executor.schema);
@@ -247,7 +255,7 @@ export class ServedApi {
       documents,
       runtime.models.of(serializer),
       body,
-      call,
+      { ...call, lenientInput: call.lenientInput ?? this.catalog.rest.lenientInput },
       callerOf(call, undefined),
     )) as never;
   }

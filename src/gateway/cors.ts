@@ -12,7 +12,7 @@ export interface CorsOptions {
   readonly maxAge?: number;
 }
 
-const EXPOSED_HEADERS = "ETag, Link, Location, Retry-After, WWW-Authenticate, X-Total-Count";
+const EXPOSED_HEADERS = ["ETag", "Link", "Location", "Retry-After", "WWW-Authenticate", "X-Total-Count"];
 const REPLAYED = "idempotent-replayed";
 
 export function checkCors(place: Place, cors: CorsOptions | undefined, problems: Problems): void {
@@ -42,15 +42,19 @@ function originOf(text: string): string | undefined {
   return host !== "" && !host.includes("*") && href.replace(/\/$/, "") === origin ? origin : undefined;
 }
 
+export function allowsOrigin({ origins }: CorsOptions, origin: string | undefined): boolean {
+  return origins === "*" || origins.some((listed) => originOf(listed) === origin);
+}
+
 /**
- * Returns the function that adds CORS headers to a response.
+ * Returns the function that adds CORS headers to a response. Pages may also read the `declared` headers.
  * https://fetch.spec.whatwg.org/#http-cors-protocol
  */
-export function corsHeaders({
-  origins,
-  credentials,
-  maxAge,
-}: CorsOptions): (request: HttpRequest, response: HttpResponse) => void {
+export function corsHeaders(
+  { origins, credentials, maxAge }: CorsOptions,
+  declared: readonly string[],
+): (request: HttpRequest, response: HttpResponse) => void {
+  const exposed = [...new Set([...EXPOSED_HEADERS, ...declared])].join(", ");
   const listed = origins === "*" ? undefined : new Set(origins.map(originOf));
   return (request, { headers }) => {
     const origin = listed ? request.header("origin") : "*";
@@ -60,7 +64,7 @@ export function corsHeaders({
     if (credentials) headers["access-control-allow-credentials"] = "true";
     if (request.method !== "OPTIONS" || headers.allow === undefined) {
       headers["access-control-expose-headers"] =
-        REPLAYED in headers ? `${EXPOSED_HEADERS}, Idempotent-Replayed` : EXPOSED_HEADERS;
+        REPLAYED in headers ? `${exposed}, Idempotent-Replayed` : exposed;
       return;
     }
     const requestedHeaders = request.header("access-control-request-headers");

@@ -1,4 +1,3 @@
-import { ErrorMasker } from "../engine/request/error-masker.js";
 import { notify, preciseNow } from "../engine/request/hooks.js";
 import { type Caller, type Runtime, scopeInTime, type Trace } from "../engine/request/runtime.js";
 import { FAILED, inSpan } from "../engine/request/tracing.js";
@@ -11,14 +10,18 @@ import { addVary, type Exchange, type HttpRequest, type HttpResponse } from "../
 import { escapePath } from "../http/path.js";
 import { declaredAssociationsOf } from "../model/model.js";
 import { readableFrom } from "../model/reachable.js";
-import { errorResponse } from "../rest/error-response.js";
+import { WRITE_METHODS } from "../model/route-pattern.js";
+import { declaredHeaders } from "../rest/response-headers.js";
 import { UnroutedError } from "../rest/router.js";
 import { isHeaderName } from "../sources/http/options.js";
 import { toList } from "../util/objects.js";
 import type { ServedApi } from "./api.js";
 import { withEtag } from "./conditional.js";
 import { corsHeaders } from "./cors.js";
-import { basePathOf, isGraphQLPath, locate } from "./locate.js";
+import { checkOrigin } from "./csrf.js";
+import { createFallback } from "./fallback.js";
+import { basePathOf, isGraphQLPath, locate, type RouteLocation } from "./locate.js";
+import { mayOverrideMethod, overrideMethod } from "./method-override.js";
 import type { GatewayOptions } from "./options.js";
 import { publicUrlOf } from "./public-url.js";
 
@@ -37,6 +40,7 @@ export class Dispatcher {
   readonly #cacheControl: string | undefined;
   readonly #forwardedHeaders: readonly string[];
   readonly #addCors: ReturnType<typeof corsHeaders> | undefined;
+  readonly #fallback: ReturnType<typeof createFallback> | undefined;
 
   constructor(
     private readonly runtime: Runtime,
@@ -50,8 +54,15 @@ export class Dispatcher {
     this.#versionHeader = options.versioning?.header ?? "Api-Version";
     this.#versionParameter = options.versions && (options.versioning?.parameter ?? "version").toLowerCase();
     this.#cacheControl = options.cacheControl ?? (hasScope ? "private" : undefined);
-    this.#forwardedHeaders = forwardedHeaders([defaultApi, ...versions.values()]);
-    this.#addCors = options.cors && corsHeaders(options.cors);
+    const apis = [defaultApi, ...versions.values()];
+    this.#forwardedHeaders = forwardedHeaders(apis);
+    this.#addCors =
+      options.cors &&
+      corsHeaders(
+        options.cors,
+        apis.flatMap(({ catalog }) => declaredHeaders(catalog)),
+      );
+    this.#fallback = options.fallback === undefined ? undefined : createFallback(options.fallback, runtime);
   }
 
   /** It never rejects. */
@@ -74,9 +85,7 @@ export class Dispatcher {
     const { onRequest } = this.runtime.hooks;
     const trace = given ?? (onRequest && { calls: [] });
     const startedAt = trace ? preciseNow() : 0;
-    const headersRead: string[] = [];
-    const finishing = this.#finish(request, await this.#route(request, trace, headersRead), headersRead);
-    const response = finishing instanceof Promise ? await finishing : finishing;
+    const response = await this.#dispatch(request, trace);
     if (trace) {
       const { method, url } = request;
       notify(onRequest, {
@@ -91,60 +100,71 @@ export class Dispatcher {
     return response;
   }
 
-  /** `headersRead` is filled with the names that sources and the user's functions ask `context.header` for. */
-  #route(
-    request: HttpRequest,
-    trace: Trace | undefined,
-    headersRead: string[],
-  ): Promise<HttpResponse> | HttpResponse {
-    const queryStart = request.url.indexOf("?");
-    const query = queryStart < 0 ? "" : request.url.slice(queryStart + 1);
+  /** Leaves a request to the fallback, or serves it. */
+  async #dispatch(sent: HttpRequest, trace: Trace | undefined): Promise<HttpResponse> {
+    const headersRead: string[] = [];
+    const [target, query] = splitUrl(sent.url);
+    let api = this.defaultApi;
+    let response: HttpResponse;
     try {
-      const { prefix, path, api } = this.#locate(
-        request,
-        queryStart < 0 ? request.url : request.url.slice(0, queryStart),
-      );
+      const location = locate(sent, target, this.#basePath, this.versions);
+      if (!location && this.#fallback && isPlainPath(target)) return await this.#fallback(sent);
+      if (!location) throw this.#outsideBasePath(sent, target);
+      const { prefix, path } = location;
+      const named = this.#versionOf(sent, location);
+      if (!(named instanceof RequestError)) api = named;
+      const { request, body } = this.#takesOverride(sent, api, path)
+        ? await overrideMethod(sent, this.runtime, this.#readsForm(sent, api, path))
+        : { request: sent, body: undefined };
+      if (this.#fallback && isPlainPath(target) && !declares(api, request, path))
+        return await this.#fallback(sent, body);
+      if (named instanceof RequestError) throw named;
       let base: string | undefined;
       const exchange: Exchange = {
         request,
         path,
         query,
-        base: () => (base ??= publicUrlOf(request, this.#publicUrls) + escapePath(prefix)),
+        base: () => (base ??= publicUrlOf(sent, this.#publicUrls) + escapePath(prefix)),
         versionParameter: this.#versionParameter,
+        checkOrigin: () => checkOrigin(sent, this.options.cors, this.#publicUrls),
         caller: () => this.#callerOf(request, api, trace, headersRead),
       };
-      const isGraphQL = isGraphQLPath(path) && api.endpoint?.executor.hasSchema;
-      if (!isGraphQL) return api.rest.serve(exchange);
-      const pending = serveGraphQL(api.endpoint, exchange);
-      return this.options.cacheControl ? pending.then(noStoreOnErrors) : pending;
+      response = await this.#serve(api, exchange);
     } catch (error) {
-      const response = errorResponse(
-        new ErrorMasker(this.runtime.hooks).mask(error),
-        this.defaultApi.rest.wantsJsonApi({ request, query }),
-      );
-      return { ...response, isUnrouted: error instanceof UnroutedError };
+      response = api.rest.respondToError(error, { request: sent, query });
     }
+    return this.#finish(sent, response, headersRead);
   }
 
-  /** Strips the base path and the version from a path. */
-  #locate(request: HttpRequest, given: string): { prefix: string; path: string; api: ServedApi } {
-    const location = locate(request, given, this.#basePath, this.versions);
-    if (!location) {
-      const fullPath = quote((request.mountPath ?? "") + given);
-      throw new UnroutedError(`There is no route ${fullPath}. All are under ${this.#basePath}.`, {
-        status: 404,
-      });
-    }
-    const { prefix, path, version } = location;
-    if (version !== undefined) return { prefix, path, api: this.versions.get(version)! };
-    return {
-      prefix,
-      path,
-      api: this.versions.size === 0 ? this.defaultApi : this.#requestedVersion(request),
-    };
+  #serve(api: ServedApi, exchange: Exchange): Promise<HttpResponse> {
+    if (!servesGraphQL(api, exchange.path)) return api.rest.serve(exchange);
+    const pending = serveGraphQL(api.endpoint!, exchange);
+    return this.options.cacheControl ? pending.then(noStoreOnErrors) : pending;
   }
 
-  #requestedVersion(request: HttpRequest): ServedApi {
+  #takesOverride(request: HttpRequest, { rest }: ServedApi, path: string): boolean {
+    return (
+      mayOverrideMethod(request) &&
+      WRITE_METHODS.some((method) => rest.settingsAt(method, path)?.lenientInput)
+    );
+  }
+
+  /** A form that may be too large for the gateway is streamed to the fallback, if POST is not declared. */
+  #readsForm(request: HttpRequest, { rest }: ServedApi, path: string): boolean {
+    if (!this.#fallback || rest.settingsAt("POST", path)) return true;
+    const isPlain = request.header("content-encoding") === undefined;
+    return isPlain && Number(request.header("content-length") ?? NaN) <= this.runtime.limits.bodyBytes;
+  }
+
+  #outsideBasePath({ mountPath = "" }: HttpRequest, target: string): UnroutedError {
+    const message = `There is no route ${quote(mountPath + target)}. All are under ${this.#basePath}.`;
+    return new UnroutedError(message, { status: 404 });
+  }
+
+  /** The version that a request names. One that does not exist is an error only if the fallback does not get it. */
+  #versionOf(request: HttpRequest, { version }: RouteLocation): ServedApi | RequestError {
+    if (version !== undefined) return this.versions.get(version)!;
+    if (this.versions.size === 0) return this.defaultApi;
     const inHeader = request.header(this.#versionHeader.toLowerCase())?.trim() || undefined;
     // Browsers accept media types with a `v` parameter of their own, which must not be read as an API
     // version.
@@ -158,12 +178,13 @@ export class Dispatcher {
     if (api) return api;
     const errorSource =
       inHeader === undefined ? { status: 406, header: "Accept" } : { header: this.#versionHeader };
-    throw new RequestError(
+    return new RequestError(
       `There is no version ${quote(name)}. Known versions: ${[...this.versions.keys()].join(", ")}.`,
       errorSource,
     );
   }
 
+  /** `headersRead` is filled with the names that sources and the user's functions ask `context.header` for. */
   #callerOf(
     request: HttpRequest,
     api: ServedApi,
@@ -209,6 +230,27 @@ export class Dispatcher {
     this.#addCors?.(request, response);
     return withEtag(request, response, this.runtime.scheduler);
   }
+}
+
+function splitUrl(url: string): [path: string, query: string] {
+  const at = url.indexOf("?");
+  return at < 0 ? [url, ""] : [url.slice(0, at), url.slice(at + 1)];
+}
+
+function servesGraphQL({ endpoint }: ServedApi, path: string): boolean {
+  return isGraphQLPath(path) && endpoint?.executor.hasSchema === true;
+}
+
+/** Whether the gateway has a route for a request. A preflight goes where the request that it asks about will. */
+function declares(api: ServedApi, request: HttpRequest, path: string): boolean {
+  const method =
+    request.method === "OPTIONS" ? request.header("access-control-request-method") : request.method;
+  return servesGraphQL(api, path) || api.rest.settingsAt(method, path) !== undefined;
+}
+
+/** Another server would resolve `/a/../posts/1` to a path that is the gateway's to answer. */
+function isPlainPath(path: string): boolean {
+  return !/(^|\/|\\|%2f|%5c)(\.|%2e){1,2}($|\/|\\|%2f|%5c)/i.test(path);
 }
 
 function forwardedHeaders(apis: readonly ServedApi[]): string[] {

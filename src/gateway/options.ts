@@ -1,23 +1,26 @@
 import { type AssociationLayout, LAYOUT_OPTIONS } from "../declare/field-options.js";
 import { type AdapterChoice, RENDER_OPTIONS, type RenderOptions } from "../declare/render-options.js";
+import { REST_OPTIONS, type RestOptions } from "../declare/rest-options.js";
 import { type MismatchHandler, TIE_BREAKS, type TieBreak } from "../declare/serializer.js";
 import type { CacheStore } from "../engine/cache/cache-store.js";
 import type { Hooks } from "../engine/request/hooks.js";
 import { DEFAULT_LIMITS, type Limits } from "../engine/request/limits.js";
 import type { Tracer } from "../engine/request/tracing.js";
-import type { Problems } from "../errors/problems.js";
+import type { Place, Problems } from "../errors/problems.js";
 import type { GraphQLOptions } from "../graphql/persisted.js";
 import type { SchemaAdditions } from "../graphql/schema/build.js";
 import type { CatalogOptions } from "../model/catalog.js";
 import { checkBatching, checkFunctions, checkLayoutChoices } from "../model/field-common.js";
 import { omitUndefined } from "../model/inheritance.js";
 import { checkRenderOptions } from "../model/models.js";
+import { checkRestOptions } from "../model/route-settings.js";
 import { checkIdempotency, type IdempotencyOptions } from "../rest/write/idempotency.js";
 import type { Scope } from "../sources/contract/context.js";
 import type { Batching } from "../sources/contract/source.js";
 import { toList } from "../util/objects.js";
 import type { Awaitable } from "../util/promises.js";
 import { checkCors, type CorsOptions } from "./cors.js";
+import { checkFallback, type Fallback } from "./fallback.js";
 
 /**
  * What one version of your API serves, as an entry in a gateway's `versions`. Its render options override the
@@ -28,7 +31,13 @@ import { checkCors, type CorsOptions } from "./cors.js";
  * const v2: VersionOptions = { resources: [Post, User], adapter: "json_api" };
  * createGateway({ versions: { v1, v2 } }); // GET /v2/users
  */
-export interface VersionOptions extends CatalogOptions, SchemaAdditions, RenderOptions {}
+export interface VersionOptions extends CatalogOptions, SchemaAdditions, RenderOptions, RestOptions {
+  /**
+   * How default REST paths join words: `"dash"` for `/blog-posts`, or `"underscore"` for `/blog_posts`. Defaults to
+   * `"dash"`.
+   */
+  readonly pathTransform?: "dash" | "underscore" | undefined;
+}
 
 export interface Versioning {
   /**
@@ -122,10 +131,20 @@ export interface GatewayOptions extends VersionOptions, Hooks {
    * ignored.
    */
   readonly idempotency?: IdempotencyOptions;
+  /**
+   * Where every request goes whose method and path are not declared: the origin of another server, such as
+   * `"http://127.0.0.1:3000"`, or a function that takes the `Request` and returns a `Response`.
+   */
+  readonly fallback?: Fallback | undefined;
+  /**
+   * Routes that go to the `fallback` although a declared one matches them, such as `"GET posts/trending"`, which
+   * would otherwise be read as a post's id.
+   */
+  readonly fallbackRoutes?: readonly string[] | undefined;
 }
 
 const CATALOG_OPTIONS = ["resources", "queries", "mutations", "serializers", "typeDefs", "resolvers"];
-const VERSION_OPTIONS = [...CATALOG_OPTIONS, ...RENDER_OPTIONS];
+const VERSION_OPTIONS = [...CATALOG_OPTIONS, ...RENDER_OPTIONS, ...REST_OPTIONS, "pathTransform"];
 const FUNCTIONS = ["scope", "onMismatch", "onRequest", "onBatch", "onError"];
 const GATEWAY_OPTIONS = [
   ...VERSION_OPTIONS,
@@ -142,6 +161,7 @@ const GATEWAY_OPTIONS = [
     "versioning",
   ],
   ...["basePath", "publicUrl", "cors", "cacheControl", "cacheStore", "parameters", "tieBreak", "idempotency"],
+  ...["fallback", "fallbackRoutes"],
 ];
 
 export function checkGatewayOptions(options: GatewayOptions, problems: Problems): void {
@@ -150,7 +170,7 @@ export function checkGatewayOptions(options: GatewayOptions, problems: Problems)
   problems.checkOptions(place, options, GATEWAY_OPTIONS);
   checkFunctions(place, options, FUNCTIONS, problems);
   problems.checkChoice(place, "tieBreak", options.tieBreak, TIE_BREAKS);
-  checkRenderOptions(place, options, problems);
+  checkVersionOptions(place, options, problems);
   checkBatching(under("batching"), options.batching, problems);
   problems.checkOptions(under("associations"), options.associations ?? {}, LAYOUT_OPTIONS);
   checkLayoutChoices(under("associations"), options.associations, problems);
@@ -168,6 +188,13 @@ export function checkGatewayOptions(options: GatewayOptions, problems: Problems)
       "Write `atomicMutations: true`.",
     );
   checkIdempotency(under("idempotency"), options.idempotency, problems);
+  if (options.fallback !== undefined) checkFallback(under("fallback"), options.fallback, problems);
+  else if (options.fallbackRoutes?.length)
+    problems.add(
+      under("fallbackRoutes"),
+      "There is no `fallback` to serve them.",
+      "Add one, or leave them out.",
+    );
   checkCors(under("cors"), options.cors, problems);
   for (const url of toList(options.publicUrl ?? []).filter(
     (each) => !/^https?:\/\//.test(each) || !URL.canParse(each),
@@ -190,6 +217,12 @@ export function checkGatewayOptions(options: GatewayOptions, problems: Problems)
   if (options.federation && options.graphql === false)
     problems.add(under("federation"), "A subgraph is served by GraphQL.", "Leave out `graphql: false`.");
   checkVersions(options, problems);
+}
+
+function checkVersionOptions(place: Place, options: VersionOptions, problems: Problems): void {
+  checkRenderOptions(place, options, problems);
+  checkRestOptions(place, options, problems);
+  problems.checkChoice(place, "pathTransform", options.pathTransform, ["dash", "underscore"]);
 }
 
 function checkVersions({ versions, versioning = {}, ...options }: GatewayOptions, problems: Problems): void {
@@ -215,7 +248,7 @@ function checkVersions({ versions, versioning = {}, ...options }: GatewayOptions
     if (!/^[\w.-]+$/.test(name))
       problems.add(place, `${JSON.stringify(name)} cannot stand in a URL.`, "Use a name such as v2.");
     problems.checkOptions({ serializer: `versions.${name}` }, version, VERSION_OPTIONS);
-    checkRenderOptions({ serializer: `versions.${name}` }, version, problems);
+    checkVersionOptions({ serializer: `versions.${name}` }, version, problems);
   }
 }
 

@@ -11,13 +11,15 @@ import type { Members } from "../util/objects.js";
 
 export interface ParseOptions<Action extends InputAction = InputAction> extends Pick<
   RenderOptions,
-  "adapter" | "keyTransform" | "root" | "options"
+  "adapter" | "keyTransform" | "root" | "timeZone" | "options"
 > {
   /**
    * Whether the body is for a create or an update. A create must send its required fields, and gets their
    * defaults. An update has only what was sent. Defaults to `"create"`.
    */
   readonly action?: Action;
+  /** Reads the body as routes with `lenientInput` do. Defaults to the gateway's option of that name. */
+  readonly lenientInput?: boolean | undefined;
   /** The id of the record that an update is for. A body that has another id is rejected. */
   readonly id?: string | number | bigint;
 }
@@ -31,13 +33,13 @@ export async function parseInput(
   options: ParseOptions,
   caller: Caller,
 ): Promise<Members> {
-  const { action = "create" } = options;
+  const { action = "create", lenientInput = false } = options;
   const prepared = documents.prepare({ models: [model], many: false, overrides: [options] });
   const document = asDocument(
     typeof body === "string" || body instanceof Uint8Array ? parseBody(body) : body,
     runtime.limits,
   );
-  const input = readBody(model, prepared, document, action, options.id?.toString()).input;
+  const input = readBody(model, prepared, document, action, options.id?.toString(), lenientInput).input;
   const execution = new Execution(runtime, { ...caller, options: prepared.options.options as unknown });
   const changes = [{ action, model, target: undefined, input }];
   const [checked] = await execution.cancellation.guard(() => checkChanges(execution, { changes }));

@@ -8,6 +8,16 @@ import type { HttpRequest } from "./message.js";
 
 /** A request's JSON body, in whichever encoding it declares or marks. */
 export async function readJsonBody(request: HttpRequest, runtime: Runtime): Promise<unknown> {
+  return parseBody(await readRawBody(request, runtime), charsetOf(request));
+}
+
+export function charsetOf(request: HttpRequest): string | undefined {
+  const type = request.header("content-type");
+  return type?.includes(";") ? parseMediaType(type).parameters.get("charset") : undefined;
+}
+
+/** A request's whole body. It is text if a framework's parser has decoded it. */
+export async function readRawBody(request: HttpRequest, runtime: Runtime): Promise<string | Uint8Array> {
   const coding = request.header("content-encoding")?.trim().toLowerCase() ?? "identity";
   if (coding !== "identity") {
     throw new RequestError(`The body cannot be sent as ${quote(coding)}.`, {
@@ -23,15 +33,17 @@ export async function readJsonBody(request: HttpRequest, runtime: Runtime): Prom
     request.bufferedBody?.() ??
     (await runtime.deadlines.inTime(readBytes(request, maxBytes), "Sending the body", 408));
   if ((parsed?.size ?? body.length) > maxBytes) throw tooLarge(maxBytes);
-  const type = request.header("content-type");
-  const charset = type?.includes(";") ? parseMediaType(type).parameters.get("charset") : undefined;
-  return parseBody(body, charset);
+  return body;
 }
 
-export function parseBody(body: string | Uint8Array, charset = "utf-8"): unknown {
-  const text =
-    typeof body === "string" ? body.replace(/^\uFEFF/, "") : decode(body, detectEncoding(body) ?? charset);
-  return parseJson(text, "The body");
+export function parseBody(body: string | Uint8Array, charset?: string): unknown {
+  return parseJson(bodyText(body, charset), "The body");
+}
+
+export function bodyText(body: string | Uint8Array, charset = "utf-8"): string {
+  return typeof body === "string"
+    ? body.replace(/^\uFEFF/, "")
+    : decode(body, detectEncoding(body) ?? charset);
 }
 
 export function parseJson(text: string, what: string): unknown {

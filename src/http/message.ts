@@ -107,6 +107,8 @@ export interface Exchange {
   readonly base: () => string;
   /** The media type parameter that chooses a version, if one does. */
   readonly versionParameter: string | undefined;
+  /** Throws if a page of another site may have sent the request with its visitor's cookies. */
+  readonly checkOrigin: () => void;
   /** Runs the gateway's `scope`. */
   readonly caller: () => Caller | Promise<Caller>;
 }

@@ -11,18 +11,21 @@ export function jsonResponse(
   value: unknown,
   headers?: Readonly<Record<string, string>>,
 ): HttpResponse {
-  const named = Object.entries(headers ?? {}).map(
-    ([name, text]) => [name.toLowerCase(), asHeader(text)] as const,
-  );
   return {
     status,
-    headers: { ...Object.fromEntries(named), "content-type": mediaType },
+    headers: { ...asHeaders(headers), "content-type": mediaType },
     body: toUtf8(JSON.stringify(value)),
   };
 }
 
+export function asHeaders(headers: Readonly<Record<string, string>> = {}): Record<string, string> {
+  return Object.fromEntries(
+    Object.entries(headers).map(([name, text]) => [name.toLowerCase(), asHeader(text)]),
+  );
+}
+
 /** A server refuses to send a line break or most of Unicode in a header, and would drop the whole response. */
-function asHeader(text: string): string {
+export function asHeader(text: string): string {
   return String(text)
     .toWellFormed()
     .replace(/[^\t -~]+/g, encodeURIComponent);

@@ -3,14 +3,22 @@ import type { Query } from "../declare/query.js";
 import type { ResourceOptions } from "../declare/route.js";
 import { Serializer, type Without } from "../declare/serializer.js";
 import type { Place, Problems } from "../errors/problems.js";
-import type { Inflections } from "../naming/inflector.js";
 import { Type } from "../types/type.js";
 import { isList } from "../util/objects.js";
 import type { Model } from "./model.js";
 import type { ModelRegistry } from "./models.js";
-import { type Operation, placeOfOperation, resolveOperation, returnedSerializer } from "./operations.js";
+import {
+  hasOwnRoute,
+  type Operation,
+  placeOfOperation,
+  resolveOperation,
+  returnedSerializer,
+} from "./operations.js";
 import { reachableFrom } from "./reachable.js";
 import { resolveResource, type Resource } from "./resources.js";
+import { shapeOf } from "./route-pattern.js";
+import type { RouteSettings } from "./route-settings.js";
+import type { RouteDefaults } from "./routes.js";
 
 /** What one version of an API offers. */
 export interface CatalogOptions {
@@ -32,6 +40,8 @@ export interface Catalog {
   readonly queries: readonly Operation[];
   readonly mutations: readonly Operation[];
   readonly additional: readonly Model[];
+  /** What holds for a request that belongs to no entry. */
+  readonly rest: RouteSettings;
   /** Every model that a request can reach, plus those of the `serializers` option. */
   readonly models: readonly Model[];
 }
@@ -58,7 +68,7 @@ export function serializersIn({
 
 export function resolveCatalog(
   declared: CatalogOptions,
-  inflections: Inflections | undefined,
+  defaults: RouteDefaults,
   models: ModelRegistry,
   problems: Problems,
 ): Catalog {
@@ -105,15 +115,17 @@ export function resolveCatalog(
   ];
   models.resolveAll(roots, problems);
   const resolved = operations.map(({ named, options, returned }) =>
-    resolveOperation(named, options, models.of(returned), problems),
+    resolveOperation(named, options, models.of(returned), defaults, problems),
   );
-  const served = resources.map((options) => resolveResource(options, models, inflections, problems));
-  checkPaths([...served, ...resolved], problems);
+  const served = resources.map((options) => resolveResource(options, models, defaults, problems));
+  checkPaths([...served, ...resolved.filter((each) => !hasOwnRoute(each))], problems);
+  checkOwnRoutes(resolved, problems);
   return {
     resources: served,
     queries: resolved.filter(({ isMutation }) => !isMutation),
     mutations: resolved.filter(({ isMutation }) => isMutation),
     additional: additional.map((serializer) => models.of(serializer)),
+    rest: defaults.rest,
     models: reachableFrom([
       ...roots.map((serializer) => models.of(serializer)),
       ...served.flatMap(({ aggregation }) => aggregation?.result.owner ?? []),
@@ -123,6 +135,27 @@ export function resolveCatalog(
 
 export function placeOf(entry: Resource | Operation): Place {
   return entry.kind === "query" ? placeOfOperation(entry) : { serializer: entry.model.name };
+}
+
+export function entriesOf({ resources, queries, mutations }: Catalog): (Resource | Operation)[] {
+  return [...resources, ...queries, ...mutations];
+}
+
+/** A `route` may replace a resource's route, but not that of another query or mutation. */
+function checkOwnRoutes(operations: readonly Operation[], problems: Problems): void {
+  const shapesOf = ({ routes }: Operation): string[] => routes.map(shapeOf);
+  const taken = new Set(operations.filter((each) => !hasOwnRoute(each)).flatMap(shapesOf));
+  for (const operation of operations.filter(hasOwnRoute)) {
+    for (const route of operation.routes) {
+      if (taken.has(shapeOf(route)) || route.path === "graphql")
+        problems.add(
+          placeOf(operation),
+          `${route.method} /${route.path} is taken.`,
+          "Give it another `route`.",
+        );
+      taken.add(shapeOf(route));
+    }
+  }
 }
 
 function checkPaths(entries: readonly (Resource | Operation)[], problems: Problems): void {

@@ -11,6 +11,7 @@ import { kindOf } from "../errors/describe.js";
 import { SerigraphError } from "../errors/errors.js";
 import { type Place, Problems } from "../errors/problems.js";
 import { KEY_TRANSFORMS } from "../naming/case.js";
+import { isZoneName } from "../types/time-zone.js";
 import { checkCache } from "./check-cache.js";
 import { checkInternalFields, checkNamedFilters } from "./check-fields.js";
 import { checkWrites } from "./check-writes.js";
@@ -121,5 +122,10 @@ export class ModelRegistry {
 
 export function checkRenderOptions(place: Place, options: RenderOptions, problems: Problems): void {
   problems.checkChoice(place, "keyTransform", options.keyTransform, Object.keys(KEY_TRANSFORMS));
+  problems.checkChoice(place, "decimals", options.decimals, ["stored", "trimmed"]);
+  if (options.timeZone !== undefined && !isZoneName(options.timeZone)) {
+    const message = `${JSON.stringify(options.timeZone)} is not a time zone.`;
+    problems.add(place, message, 'Give `timeZone` an IANA name, such as "Australia/Sydney".');
+  }
   problems.checkOptions(place, options.collection ?? {}, ["root", "meta", "metaKey", "links"]);
 }

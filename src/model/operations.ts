@@ -1,23 +1,27 @@
 import { ValueSerializer } from "../declare/composite.js";
 import type { QueryOptions } from "../declare/query.js";
 import type { Place, Problems } from "../errors/problems.js";
-import { dash } from "../naming/case.js";
 import type { Order } from "../sources/contract/source.js";
 import type { MemberTypes } from "../types/object.js";
 import { Type } from "../types/type.js";
-import { isList } from "../util/objects.js";
+import { isList, toList } from "../util/objects.js";
 import { checkFunctions, resolveArguments } from "./field-common.js";
 import { type Attribute, type Model, valueAttributeOf } from "./model.js";
 import { resolveOrder } from "./order.js";
-import { canList, checkRoute, trimSlashes } from "./routes.js";
+import { fixedRoute, parametersOf, parseRoute, type RoutePattern, WRITE_METHODS } from "./route-pattern.js";
+import { type RouteSettings, settingsOf } from "./route-settings.js";
+import { canList, checkRoute, checkStatus, type RouteDefaults, trimSlashes } from "./routes.js";
 
 /** A `query` or a `mutation`. */
 export interface Operation {
   readonly kind: "query";
   readonly isMutation: boolean;
   readonly name: string;
-  /** The REST path, without its leading slash. */
+  /** The path of its first route, without the leading slash. */
   readonly path: string;
+  /** Those of its `route`, or else the one that its `path` or name gives. */
+  readonly routes: readonly RoutePattern[];
+  readonly rest: RouteSettings;
   /** For a plain value, the model of a record that has only that. */
   readonly model: Model;
   /** The attribute that holds a plain value. */
@@ -31,7 +35,16 @@ export interface Operation {
 
 export type OperationName = Pick<Operation, "name" | "isMutation">;
 
-const OPERATION_OPTIONS = ["returns", "args", "resolve", "allow", "description", "deprecated"];
+const OPERATION_OPTIONS = [
+  "returns",
+  "args",
+  "resolve",
+  "allow",
+  "description",
+  "deprecated",
+  "route",
+  "status",
+];
 
 /** The serializer of what an operation returns, unless the declaration is wrong. */
 export function returnedSerializer(name: string, options: QueryOptions | undefined): unknown {
@@ -44,6 +57,7 @@ export function resolveOperation(
   named: OperationName,
   options: QueryOptions,
   model: Model,
+  defaults: RouteDefaults,
   problems: Problems,
 ): Operation {
   const place = placeOfOperation(named);
@@ -67,17 +81,44 @@ export function resolveOperation(
     const fix = "Return a serializer whose source can list its records, or use `resolve`.";
     problems.add(place, `\`rows\` chooses among the records of ${model.name}, which cannot be listed.`, fix);
   }
+  checkStatus(place, options.status, problems);
+  if (options.status === 204 && !named.isMutation)
+    problems.add(place, "A query's response has a body, so its `status` cannot be 204.", "Leave it out.");
+  const path = trimSlashes(options.path ?? defaults.pathOf(named.name));
+  const routes =
+    options.route === undefined
+      ? [fixedRoute(named.isMutation ? "POST" : "GET", path)]
+      : resolveRoutes(named, options, problems);
   return {
     kind: "query",
     ...named,
     options,
     model,
     value: valueAttributeOf(model),
-    path: trimSlashes(options.path ?? dash(named.name)),
+    path: routes[0]?.path ?? path,
+    routes,
+    rest: settingsOf(options, defaults.rest),
     args: resolveArguments(place, options.args ?? {}, problems),
     many: isList(options.returns),
     order: resolveOrder(options.order, model, place, problems),
   };
+}
+
+function resolveRoutes(named: OperationName, options: QueryOptions, problems: Problems): RoutePattern[] {
+  const place = placeOfOperation(named);
+  const texts = toList(options.route!);
+  if (options.path !== undefined) problems.add(place, "It has both `route` and `path`.", "Keep one.");
+  if (texts.length === 0) problems.add(place, "`route` is empty.", "Add a route, or leave it out.");
+  const methods = named.isMutation ? WRITE_METHODS : ["GET"];
+  const routes = texts.flatMap((text) => parseRoute(text, methods, place, problems) ?? []);
+  for (const name of routes.flatMap(parametersOf).filter((each) => !Object.hasOwn(options.args ?? {}, each)))
+    problems.add(place, `The route's :${name} is not an argument.`, `Add \`${name}\` to \`args\`.`);
+  return routes;
+}
+
+/** Whether it has a `route`, as opposed to a plain path. */
+export function hasOwnRoute(entry: { readonly options: object }): boolean {
+  return (entry.options as QueryOptions).route !== undefined;
 }
 
 /** Whether clients can filter, sort and page what it returns. */

@@ -1,15 +1,17 @@
-import type { ResourceOptions } from "../declare/route.js";
-import type { Problems } from "../errors/problems.js";
+import type { Action, ResourceOptions } from "../declare/route.js";
+import type { Place, Problems } from "../errors/problems.js";
 import { didYouMean } from "../errors/suggest.js";
-import { camelLower, dash, underscore } from "../naming/case.js";
-import { type Inflections, Inflector } from "../naming/inflector.js";
+import { camelLower, underscore } from "../naming/case.js";
+import { Inflector } from "../naming/inflector.js";
 import { kindOfType } from "../types/type.js";
-import { toList } from "../util/objects.js";
+import { isObject, toList } from "../util/objects.js";
+import { resolveActions } from "./actions.js";
 import { type Aggregation, resolveAggregation } from "./aggregation.js";
 import { hasRecordRule } from "./field-common.js";
 import { type Attribute, type Model, storedColumnOf } from "./model.js";
 import type { ModelRegistry } from "./models.js";
-import { canList, canLookUp, checkRoute, trimSlashes } from "./routes.js";
+import { type RouteSettings, settingsOf } from "./route-settings.js";
+import { canList, canLookUp, checkRoute, checkStatus, type RouteDefaults, trimSlashes } from "./routes.js";
 
 export interface Resource {
   readonly kind: "resource";
@@ -17,6 +19,8 @@ export interface Resource {
   /** The REST path, without its leading slash. */
   readonly path: string;
   readonly options: ResourceOptions;
+  readonly rest: RouteSettings;
+  readonly actions: ReadonlySet<Action>;
   /** The names of its GraphQL root fields. */
   readonly singular: string;
   readonly plural: string;
@@ -27,18 +31,21 @@ export interface Resource {
   readonly aggregation: Aggregation | undefined;
 }
 
+const RESOURCE_OPTIONS = ["serializer", "actions", "status", "export", "findBy", "param", "aggregate"];
+
 /** The types whose values are equal only if their texts are. */
 const LOOKUP_KINDS = ["id", "uuid", "string", "integer", "bigint", "enum"];
 
 export function resolveResource(
   options: ResourceOptions,
   models: ModelRegistry,
-  inflections: Inflections | undefined,
+  { inflections, pathOf, rest }: RouteDefaults,
   problems: Problems,
 ): Resource {
   const model = models.of(options.serializer);
   const place = { serializer: model.name };
-  checkRoute(place, options, ["serializer", "export", "findBy", "param", "aggregate"], problems);
+  checkRoute(place, options, RESOURCE_OPTIONS, problems);
+  checkStatuses(place, options.status ?? {}, problems);
   if (!model.source) {
     problems.add(place, "A resource needs a source.", "Give it a `source`, or serve it from a `query`.");
   } else if (!canList(model) && !canLookUp(model)) {
@@ -66,13 +73,26 @@ export function resolveResource(
     kind: "resource",
     model,
     options,
-    path: trimSlashes(options.path ?? dash(pluralName)),
+    path: trimSlashes(options.path ?? pathOf(pluralName)),
+    rest: settingsOf(options, rest),
+    actions: resolveActions(model, options.actions, place, problems),
     singular,
     plural,
     lookups: toList(options.findBy ?? []).flatMap((names) => lookupBy("findBy", names)),
     param: options.param === undefined ? undefined : lookupBy("param", [options.param])[0]?.[0],
     aggregation: options.aggregate ? resolveAggregation(model, `${plural}Aggregate`, models) : undefined,
   };
+}
+
+function checkStatuses(place: Place, statuses: unknown, problems: Problems): void {
+  if (!isObject(statuses))
+    return problems.add(
+      place,
+      "A resource has a `status` for each action.",
+      "Write `status: { create: 200 }`.",
+    );
+  problems.checkOptions({ ...place, field: "status" }, statuses, ["create", "update", "destroy"]);
+  for (const status of Object.values(statuses)) checkStatus(place, status, problems);
 }
 
 /** The attributes as the only element, or none if any cannot identify a record. */

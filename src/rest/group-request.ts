@@ -29,6 +29,6 @@ export function readGroupArguments(parameters: Parameters, { defaultPageSize }: 
 
 /** Of a resource's render options, those that apply to its groups too. The others are about its records. */
 export function aggregateOptions(resource: RenderOptions): RenderOptions {
-  const { adapter, keyTransform } = resource;
-  return { adapter, keyTransform, options: resource.options as unknown };
+  const { adapter, keyTransform, timeZone, decimals } = resource;
+  return { adapter, keyTransform, timeZone, decimals, options: resource.options as unknown };
 }

@@ -9,19 +9,29 @@ export function urlOf({ base, path }: Exchange): string {
   return base() + escapePath(path);
 }
 
-export function withQuery(url: string, parameters: [string, string][]): string {
-  return parameters.length === 0 ? url : `${url}?${new URLSearchParams(parameters).toString()}`;
+/** The URL of a request, with other values for some of its parameters. `undefined` removes one. */
+export function urlWith(
+  exchange: Exchange,
+  changes: Readonly<Record<string, string | number | undefined>>,
+): string {
+  const parameters = new URLSearchParams(exchange.query);
+  for (const [name, value] of Object.entries(changes)) {
+    parameters.delete(name);
+    if (value !== undefined) parameters.append(name, String(value));
+  }
+  const query = parameters.toString();
+  return query === "" ? urlOf(exchange) : `${urlOf(exchange)}?${query}`;
 }
 
 /**
  * Every link repeats the query, so if the header gets too long, only `prev` and `next` are sent.
  * https://www.rfc-editor.org/rfc/rfc8288
  */
-export function linkHeader(links: Readonly<Record<string, string>>): string {
+export function linkHeader(links: Readonly<Record<string, string | null>>): string {
   const join = (relations: readonly string[]): string =>
     relations
       .flatMap((relation) => (links[relation] ? `<${links[relation]}>; rel="${relation}"` : []))
       .join(", ");
-  const allLinks = join(["first", "prev", "next", "last"]);
+  const allLinks = join(Object.keys(links).filter((relation) => relation !== "self"));
   return allLinks.length > MAX_HEADER_LENGTH ? join(["prev", "next"]) : allLinks;
 }

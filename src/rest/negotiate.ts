@@ -14,6 +14,7 @@ export function negotiate(
   { request, versionParameter }: Exchange,
   adapters: AdapterRegistry,
   canExport: boolean,
+  isLenient: boolean,
 ): Layout | typeof NDJSON | undefined {
   checkContentType(request.header("content-type"));
   const header = request.header("accept");
@@ -21,7 +22,11 @@ export function negotiate(
   const all = parseAccept(header);
   const accepted = all.filter((range) => range.type !== JSON_API || isPlainJsonApi(range, versionParameter));
   // https://jsonapi.org/format/1.1/#content-negotiation-servers
-  if (all.some(({ type }) => type === JSON_API) && !accepted.some(({ type }) => type === JSON_API)) {
+  if (
+    !isLenient &&
+    all.some(({ type }) => type === JSON_API) &&
+    !accepted.some(({ type }) => type === JSON_API)
+  ) {
     throw notAcceptable(
       `${JSON_API} can be accepted only with a profile, and with no extension or other parameter.`,
     );
@@ -35,7 +40,7 @@ export function negotiate(
       : adapters.layouts.find(({ mediaType }) => mediaType.toLowerCase() === type);
     if (layout) return layout;
   }
-  if (anyJson || all.length === 0) return undefined;
+  if (anyJson || isLenient || all.length === 0) return undefined;
   const served = new Set([
     "application/json",
     ...adapters.layouts.map(({ mediaType }) => mediaType),

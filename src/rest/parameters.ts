@@ -16,10 +16,12 @@ type Value = Parameters[string];
 
 const NO_PARAMETERS: Parameters = Object.freeze(Object.create(null) as Parameters);
 
-export function parseParameters(query: string, limits: Limits): Parameters {
+/** With `only`, the parameters of other names are skipped, however they are written. */
+export function parseParameters(query: string, limits: Limits, only?: readonly string[]): Parameters {
   if (query === "") return NO_PARAMETERS;
   const root = Object.create(null) as Parameters;
   for (const pair of parseQuery(query)) {
+    if (only && !only.includes(headOf(pair[0]))) continue;
     const [parameter, text] = [copyString(pair[0]), copyString(pair[1])];
     const [, head, brackets = ""] = /^([^[\]]+)((?:\[[^[\]]+\])*)(?:\[\])?$/.exec(parameter.trim()) ?? [];
     if (head === undefined)
@@ -42,6 +44,11 @@ export function parseParameters(query: string, limits: Limits): Parameters {
     else parent[last] = existing !== undefined ? [existing, text] : parameter.endsWith("[]") ? [text] : text;
   }
   return root;
+}
+
+/** A parameter's name up to its first bracket. */
+export function headOf(parameter: string): string {
+  return parameter.split("[", 1)[0]!.trim();
 }
 
 /** In V8 a substring keeps its parent string alive, so a cached plan would otherwise retain its whole URL. */

@@ -1,14 +1,20 @@
-import { ALL_RECORDS, WHOLE_RECORDS } from "../engine/arguments/criteria.js";
+import type { PreparedDocument } from "../adapters/prepared-document.js";
+import {
+  ALL_RECORDS,
+  listedModel,
+  naturalOrder,
+  readCriteria,
+  WHOLE_RECORDS,
+} from "../engine/arguments/criteria.js";
 import { readGrouping } from "../engine/arguments/grouping.js";
 import { readPaging } from "../engine/arguments/paging.js";
-import { parseParameterArguments } from "../engine/arguments/query-arguments.js";
 import { checkQueryAllowed } from "../engine/authorize/operation-rules.js";
 import { bindArguments } from "../engine/execute/bind-arguments.js";
 import { resolveField } from "../engine/execute/resolve-field.js";
 import { groupsRecord } from "../engine/execute/root-fields.js";
 import { queryRows, runQuery } from "../engine/execute/run-query.js";
 import { type Page, pageOfModel } from "../engine/fetch/pages.js";
-import { findTarget, notFoundMessage, type RecordName } from "../engine/fetch/records.js";
+import { findTarget, listRecords, notFoundMessage, type RecordName } from "../engine/fetch/records.js";
 import { hasVersions, versionOf } from "../engine/mutate/version.js";
 import type { FieldUse } from "../engine/plan/selection.js";
 import type { Execution } from "../engine/request/execution.js";
@@ -18,10 +24,14 @@ import { RequestError } from "../errors/errors.js";
 import type { Association, Model } from "../model/model.js";
 import type { Operation } from "../model/operations.js";
 import { subtypeFor } from "../model/subtypes.js";
+import { ALWAYS, type Condition } from "../sources/contract/condition.js";
+import type { Rows } from "../sources/contract/source.js";
+import type { Members } from "../util/objects.js";
+import type { Call } from "./call.js";
 import { readGroupArguments } from "./group-request.js";
-import type { ListRequest } from "./list-request.js";
-import type { Parameters } from "./parameters.js";
-import type { Route } from "./router.js";
+import { queryArguments } from "./operation-arguments.js";
+import type { ListRequest } from "./paging/list-request.js";
+import type { Route } from "./route.js";
 
 /** A route's primary data: a record, a list, a page or null. */
 export interface Found {
@@ -32,16 +42,17 @@ export interface Found {
 
 export async function findPrimary(
   execution: Execution,
-  route: Route,
-  parameters: Parameters,
+  { route, parameters, own }: Call,
   list: ListRequest | undefined,
+  document: PreparedDocument,
 ): Promise<Found> {
   const { model } = route.entry;
   switch (route.kind) {
     case "query":
-      return { value: await callQuery(execution, route.entry, parameters, list) };
+      checkQueryAllowed(execution, route.entry);
+      return { value: await callQuery(execution, route, queryArguments(route, own, document), list) };
     case "list":
-      return { value: await pageOfModel(execution, model, readPaging(execution, model, list!.args)) };
+      return { value: await readerOf(execution, model, list!)(ALWAYS) };
     case "aggregate": {
       const aggregation = route.entry.aggregation!;
       const grouping = readGrouping(execution, aggregation, readGroupArguments(parameters, execution.limits));
@@ -91,13 +102,34 @@ async function findRelated(
 
 async function callQuery(
   execution: Execution,
-  query: Operation,
-  parameters: Parameters,
+  { entry: query, values }: Extract<Route, { kind: "query" }>,
+  args: Members,
   list: ListRequest | undefined,
 ): Promise<Found["value"]> {
-  checkQueryAllowed(execution, query);
-  const args = parseParameterArguments(query.args, parameters);
-  if (!list) return runQuery(execution, query, args);
-  const paging = readPaging(execution, query, list.args);
-  return pageOfModel(execution, query.model, paging, await queryRows(execution, query, args));
+  if (list) return readerOf(execution, query, list)(await queryRows(execution, query, args));
+  const found = await runQuery(execution, query, args);
+  // A path with parameters names a record, as that of a resource does.
+  if (found !== null || Object.keys(values).length === 0) return found;
+  throw new RequestError(`There is no such ${query.model.name}.`, { status: 404 });
+}
+
+/** Checks a list's arguments, and gives the function that reads its page, or all of it, within a condition. */
+function readerOf(
+  execution: Execution,
+  listed: Model | Operation,
+  { args, isPaged }: ListRequest,
+): (within: Condition) => Promise<Page | Rows> {
+  const model = listedModel(listed)!;
+  if (isPaged) {
+    const paging = readPaging(execution, listed, args);
+    return (within) => pageOfModel(execution, model, paging, within);
+  }
+  const { order, signature, ...criteria } = readCriteria(execution, listed, args);
+  const whole = {
+    ...criteria,
+    order: order.length > 0 ? order : naturalOrder(model),
+    limit: undefined,
+    signature: `all${signature}`,
+  };
+  return (within) => listRecords(execution, model, whole, within);
 }

@@ -5,7 +5,7 @@ import { quote } from "../errors/describe.js";
 import { RequestError } from "../errors/errors.js";
 import type { Exchange } from "../http/message.js";
 import type { Association } from "../model/model.js";
-import { urlOf, withQuery } from "./links.js";
+import { urlOf, urlWith } from "./links.js";
 import { type Parameters, readInclude, readIncludeArguments } from "./parameters.js";
 
 // https://jsonapi.org/format/1.1/#fetching-relationships
@@ -19,7 +19,7 @@ export function linkageLayout(parameters: Parameters): Layout {
 export function linkageLinks(exchange: Exchange): Record<string, string> {
   const url = urlOf(exchange);
   return {
-    self: withQuery(url, [...new URLSearchParams(exchange.query)]),
+    self: urlWith(exchange, {}),
     related: url.replace(/\/relationships(\/[^/]+\/?)$/, "$1"),
   };
 }

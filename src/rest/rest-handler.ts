@@ -1,54 +1,45 @@
-import type { DocumentRenderer, RenderRequest } from "../adapters/document-renderer.js";
+import type { DocumentRenderer } from "../adapters/document-renderer.js";
 import { JSON_API, jsonApi } from "../adapters/json-api/json-api.js";
 import type { Layout } from "../adapters/layout.js";
 import type { Primary } from "../adapters/prepared-document.js";
-import { nearestOptions, type RenderOptions } from "../declare/render-options.js";
+import { nearestOptions } from "../declare/render-options.js";
 import { Page } from "../engine/fetch/pages.js";
 import { ErrorMasker } from "../engine/request/error-masker.js";
+import { Execution } from "../engine/request/execution.js";
 import { type Caller, type Runtime, scopeInTime } from "../engine/request/runtime.js";
 import { RequestError } from "../errors/errors.js";
 import type { Problems } from "../errors/problems.js";
 import type { Exchange, HttpResponse } from "../http/message.js";
 import { checkMethod, pooledResponse } from "../http/responses.js";
-import { type Catalog, placeOf } from "../model/catalog.js";
-import { isListQuery } from "../model/operations.js";
-import { isList } from "../util/objects.js";
+import type { Catalog } from "../model/catalog.js";
+import type { RouteSettings } from "../model/route-settings.js";
+import type { Rows } from "../sources/contract/source.js";
+import type { Call } from "./call.js";
+import { resolveFallbackRoutes } from "./check-routes.js";
 import { errorResponse } from "./error-response.js";
 import { exportCollection, lines } from "./export.js";
-import { aggregateOptions } from "./group-request.js";
-import {
-  checkArgumentNames,
-  DOCUMENT_PARAMETERS,
-  LIST_PARAMETERS,
-  readParameters,
-} from "./known-parameters.js";
-import { linkHeader, urlOf } from "./links.js";
-import { ListRequest } from "./list-request.js";
+import { formattedResponse } from "./format-error.js";
+import { urlOf } from "./links.js";
 import { NDJSON, negotiate } from "./negotiate.js";
-import {
-  checkKnown,
-  type Parameters,
-  parseParameters,
-  readFieldArguments,
-  readFields,
-  readInclude,
-  readIncludeArguments,
-  singleValue,
-} from "./parameters.js";
+import { type ListFacts, listParametersOf, ListRequest } from "./paging/list-request.js";
+import { checkKnown, type Parameters, singleValue } from "./parameters.js";
 import { findPrimary, type Found } from "./primary.js";
-import { linkageLayout, linkageLinks, rebaseIncludes } from "./relationship.js";
-import { type Route, Router, UnroutedError } from "./router.js";
+import { linkageLayout, linkageLinks } from "./relationship.js";
+import { renderRequestOf } from "./render-request.js";
+import { addRouteHeaders, NO_DOCUMENT } from "./response-headers.js";
+import { checkParameters, DOCUMENT_PARAMETERS, isListed, readRouteParameters } from "./route-parameters.js";
+import { READ_METHODS, type Route } from "./route.js";
+import { Router, UnroutedError } from "./router.js";
 import type { RestSettings } from "./settings.js";
 import { AtomicRoute } from "./write/atomic.js";
-import { checkUpdateOffered, methodsOf, READ_METHODS, sendsJsonApi } from "./write/methods.js";
+import { checkUpdateOffered, sendsJsonApi } from "./write/methods.js";
 import { serveWrite, type Write } from "./write/serve-write.js";
 
-/** A request whose route, parameters and layout are known. */
-interface Call {
-  readonly exchange: Exchange;
-  readonly route: Route;
-  readonly parameters: Parameters;
-  readonly layout: Layout;
+/** As much of a request as is known when it fails. */
+export interface FailedRequest extends Pick<Exchange, "request" | "query"> {
+  readonly route?: Route | undefined;
+  readonly caller?: Caller | undefined;
+  readonly isAtomic?: boolean;
 }
 
 /** Serves the REST routes of one catalog. */
@@ -61,38 +52,38 @@ export class RestHandler {
     private readonly documents: DocumentRenderer,
     private readonly catalog: Catalog,
     private readonly settings: RestSettings,
+    problems: Problems,
   ) {
-    this.#router = new Router(catalog);
+    this.#router = new Router(
+      catalog,
+      resolveFallbackRoutes(settings.fallbackRoutes ?? [], catalog, problems),
+    );
     this.#atomic = new AtomicRoute(runtime, documents, catalog, this.#router, settings);
   }
 
-  /** Plans each route as it is with no parameters, which finds the mistakes in its default options. */
-  check(problems: Problems): void {
-    for (const entry of [...this.catalog.resources, ...this.catalog.queries, ...this.catalog.mutations]) {
-      if (entry.kind === "query") checkArgumentNames(entry, problems);
-      try {
-        problems.collect(() =>
-          this.documents.prepare({ models: [entry.model], many: false, overrides: [entry.options] }),
-        );
-      } catch (error) {
-        if (!(error instanceof RequestError)) throw error;
-        problems.add(placeOf(entry), error.message, `Correct \`${error.parameter ?? "include"}\`.`);
-      }
-    }
+  /** The settings of the route that serves a method at a path, if one does. Without a method, any will do. */
+  settingsAt(method: string | undefined, path: string): RouteSettings | undefined {
+    if ((method ?? "POST") === "POST" && this.#atomic.matches({ path })) return this.catalog.rest;
+    return this.#router.find(method, path)?.entry.rest;
   }
 
   async serve(exchange: Exchange): Promise<HttpResponse> {
-    const { request } = exchange;
+    const { request, query } = exchange;
+    const isAtomic = this.#atomic.matches(exchange);
     let route: Route | undefined;
     let caller: Caller | undefined;
+    const respondTo = (error: unknown): HttpResponse =>
+      this.respondToError(error, { request, query, route, caller, isAtomic });
     try {
-      if (this.#atomic.matches(exchange)) return await this.#atomic.serve(exchange);
-      route = this.#router.match(exchange.path);
-      checkUpdateOffered(request, route);
-      const answered = checkMethod(request.method, methodsOf(route));
+      if (isAtomic) return await this.#atomic.serve(exchange, respondTo);
+      const match = this.#router.match(request.method, exchange.path);
+      route = match.route;
+      checkUpdateOffered(request, match);
+      const answered = checkMethod(request.method, match.methods);
       if (answered) return answered;
-      const parameters = parseParameters(exchange.query, this.runtime.limits);
-      const call = { exchange, route, parameters, layout: this.#layoutFor(exchange, route, parameters) };
+      const isRead = READ_METHODS.includes(request.method);
+      const { parameters, own } = readRouteParameters(route, query, isRead, this.runtime.limits);
+      const call = { exchange, route, parameters, own, layout: this.#layoutFor(exchange, route, parameters) };
       caller = await exchange.caller();
       const { scope } = route.entry.options;
       const options: unknown = route.entry.options.options;
@@ -100,20 +91,43 @@ export class RestHandler {
       if (scope)
         caller = { ...caller, scope: await scopeInTime(this.runtime, scope(request.toRequest(), outer)) };
       if (options !== undefined) caller = { ...caller, options };
-      return await (READ_METHODS.includes(request.method)
-        ? this.#read(call, caller)
-        : this.#write(call, caller));
+      checkParameters(route, parameters, isRead, this.settings.parameters ?? []);
+      return await (isRead ? this.#read(call, caller) : this.#write(call, caller, respondTo));
     } catch (error) {
-      const response = errorResponse(
-        new ErrorMasker(this.runtime.hooks, caller?.scope).mask(error),
-        this.#atomic.matches(exchange) || this.wantsJsonApi(exchange, route),
-      );
-      return { ...response, isUnrouted: error instanceof UnroutedError };
+      return respondTo(error);
     }
   }
 
+  /** It never throws. If `formatError` does, that is logged, and the client gets the usual response. */
+  respondToError(error: unknown, failed: FailedRequest): HttpResponse {
+    const { runtime, documents } = this;
+    const { request, route, isAtomic } = failed;
+    const masker = new ErrorMasker(runtime.hooks, failed.caller?.scope);
+    const masked = masker.mask(error);
+    const { formatError } = route?.entry.rest ?? this.catalog.rest;
+    let response: HttpResponse | undefined;
+    try {
+      if (formatError) {
+        const header = (name: string): string | undefined => request.header(name.toLowerCase());
+        const caller = failed.caller ?? { header, options: documents.defaults.options as unknown };
+        const { context } = new Execution(runtime, caller);
+        response = formattedResponse(
+          formatError,
+          masked,
+          route?.entry.model,
+          route?.entry.options ?? {},
+          context,
+        );
+      }
+    } catch (fault) {
+      masker.log(fault);
+    }
+    response ??= errorResponse(masked, isAtomic || this.#wantsJsonApi(failed));
+    return { ...response, isUnrouted: error instanceof UnroutedError };
+  }
+
   /** Whether an error should be a JSON:API document. It must answer even where choosing the adapter fails. */
-  wantsJsonApi({ request, query }: Pick<Exchange, "request" | "query">, route?: Route): boolean {
+  #wantsJsonApi({ request, query, route }: FailedRequest): boolean {
     const named = new URLSearchParams(query).get("adapter");
     const hinted = [request.header("accept"), request.header("content-type")].some((header) =>
       header?.toLowerCase().includes(JSON_API),
@@ -143,8 +157,9 @@ export class RestHandler {
     const { adapters } = this.documents;
     const named = singleValue(parameters.adapter, "adapter");
     const isRead = READ_METHODS.includes(exchange.request.method);
+    const canExport = isRead && route.kind === "list" && route.entry.options.export === true;
     const accepted =
-      negotiate(exchange, adapters, isRead && route.kind === "list" && route.entry.options.export === true) ??
+      negotiate(exchange, adapters, canExport, route.entry.rest.lenientInput) ??
       (!isRead && sendsJsonApi(exchange.request)
         ? adapters.layouts.find((each) => each === jsonApi)
         : undefined);
@@ -162,107 +177,78 @@ export class RestHandler {
 
   async #read(call: Call, caller: Caller): Promise<HttpResponse> {
     const { runtime, documents } = this;
-    const { route, parameters, layout } = call;
-    const renderRequest = this.#renderRequestOf(call);
-    const isListed = renderRequest.many && (route.kind !== "query" || isListQuery(route.entry));
-    const listing = isListed ? LIST_PARAMETERS.filter((name) => layout !== lines || name !== "page") : [];
-    checkKnown(parameters, [...readParameters(route, listing), ...(this.settings.parameters ?? [])]);
-    const list = isListed
-      ? new ListRequest(parameters, runtime.limits, !("association" in route))
-      : undefined;
+    const { route, layout } = call;
+    const { rest } = route.entry;
+    const renderRequest = renderRequestOf(call, this.#router);
+    const list = isListed(route) ? this.#listRequestOf(call) : undefined;
     const headers: Record<string, string> = { "content-type": contentTypeOf(layout), vary: "Accept" };
-    if (layout === lines)
-      return {
-        status: 200,
-        headers,
-        ...(await exportCollection(runtime, documents, renderRequest, list!.args, caller)),
-      };
+    if (layout === lines) {
+      addRouteHeaders(headers, rest, NO_DOCUMENT, new Execution(runtime, caller).context);
+      const body = await exportCollection(runtime, documents, renderRequest, list!.args, caller);
+      return { status: 200, headers, ...body };
+    }
 
     const document = documents.prepare(renderRequest);
     const execution = document.start(caller);
     let version: string | undefined;
     const out = await document.render(execution, async () => {
-      const found = await findPrimary(execution, route, parameters, list);
+      const found = await findPrimary(execution, call, list, document);
       version = found.version;
-      return this.#describePrimary(call, found, list, headers);
+      const facts = await list?.describe(found.value as Page | Rows, renderRequest.models[0], call.exchange);
+      const primary = this.#primaryOf(call, found, facts);
+      Object.assign(headers, facts?.headers);
+      if (rest.headers.length > 0)
+        addRouteHeaders(headers, rest, document.summaryOf(primary), execution.context);
+      return primary;
     });
-    return pooledResponse(execution, out, headers, 200, version);
+    const status = route.kind === "query" ? route.entry.options.status : undefined;
+    return pooledResponse(execution, out, headers, status, version);
   }
 
-  /** Adds a list's total and links, both to the document and to `headers`. */
-  async #describePrimary(
-    { exchange, route }: Call,
-    { value }: Found,
-    list: ListRequest | undefined,
-    headers: Record<string, string>,
-  ): Promise<Primary> {
-    const page = value instanceof Page ? value : undefined;
-    const total = list?.wantsTotal
-      ? ((await page?.count()) ?? (isList(value) ? value.length : 0))
-      : undefined;
-    const pageLinks = page ? list!.links(urlOf(exchange), exchange.query, page, total) : {};
-    if (pageLinks.first) headers.link = linkHeader(pageLinks);
-    if (total !== undefined) headers["x-total-count"] = String(total);
+  #listRequestOf({ route, parameters, layout }: Call): ListRequest {
+    const { paging, lenientInput: isLenient } = route.entry.rest;
+    // An export has no pages.
+    const settings = layout === lines ? { ...paging, style: "none" as const } : paging;
+    if (layout === lines && !isLenient)
+      checkKnown(parameters, [
+        ...DOCUMENT_PARAMETERS,
+        ...listParametersOf(settings),
+        ...(this.settings.parameters ?? []),
+      ]);
+    const isJsonApi = layout.mediaType === JSON_API;
+    const request = { parameters, settings, limits: this.runtime.limits, isLenient, isJsonApi };
+    return new ListRequest(request, "association" in route);
+  }
+
+  #primaryOf({ exchange, route }: Call, { value }: Found, facts: ListFacts | undefined): Primary {
+    const links = facts?.links ?? {};
     const routes = {
-      links: route.kind === "relationship" ? { ...linkageLinks(exchange), ...pageLinks } : pageLinks,
+      links: route.kind === "relationship" ? { ...linkageLinks(exchange), ...links } : links,
+      meta: facts?.meta,
       urlOf: this.#router.urlsFor(exchange),
     };
-    return { data: page ? page.records : value, page: list?.summary(total), routes };
+    return { data: value instanceof Page ? value.records : value, page: facts?.page, routes };
   }
 
-  #write(call: Call, caller: Caller): Promise<HttpResponse> {
-    const { exchange, route, parameters, layout } = call;
-    checkKnown(parameters, [...DOCUMENT_PARAMETERS, ...(this.settings.parameters ?? [])]);
-    const showsNothing = route.kind === "relationship" || exchange.request.method === "DELETE";
+  #write(call: Call, caller: Caller, respondToError: Write["respondToError"]): Promise<HttpResponse> {
+    const { exchange, route, layout, own } = call;
+    const isMutation = route.kind === "query";
+    const showsNothing =
+      route.kind === "relationship" || (!isMutation && exchange.request.method === "DELETE");
     return serveWrite(this.runtime, this.documents, {
       exchange,
       route: route as Write["route"],
+      own,
       caller,
       layout,
       renderRequest: showsNothing
         ? undefined
-        : { ...this.#renderRequestOf(call), many: route.kind === "query" && route.entry.many },
+        : { ...renderRequestOf(call, this.#router), many: isMutation && route.entry.many },
       headers: { "content-type": contentTypeOf(layout), vary: "Accept" },
       urlOf: this.#router.urlsFor(exchange),
       idempotency: this.settings.idempotency,
+      respondToError,
     });
-  }
-
-  #renderRequestOf({ route, parameters, layout }: Call): RenderRequest {
-    const asked: RenderOptions = {
-      adapter: layout,
-      include: readInclude(parameters.include),
-      fields: readFields(parameters.fields),
-      fieldArgs: readFieldArguments(parameters.fieldArgs),
-    };
-    if (route.kind === "aggregate") {
-      const { aggregation, options } = route.entry;
-      return {
-        models: [aggregation!.result.owner],
-        many: false,
-        overrides: [aggregateOptions(options), asked],
-      };
-    }
-    const listArguments = readIncludeArguments(parameters);
-    if (!("association" in route)) {
-      const many = route.kind === "list" || (route.kind === "query" && route.entry.many);
-      return { models: [route.entry.model], many, overrides: [route.entry.options, asked], listArguments };
-    }
-    // The related records look as they do on their own route.
-    const { association: via } = route;
-    const own = via.isUnion ? undefined : this.#router.resourceOf(via.targets[0]!)?.options;
-    const { include, ...lists } =
-      route.kind === "related" ? { include: asked.include, listArguments } : rebaseIncludes(via, parameters);
-    return {
-      models: via.targets,
-      many: via.many,
-      overrides: [
-        { ...own, options: route.entry.options.options as unknown },
-        { ...asked, include },
-      ],
-      ...lists,
-      via,
-    };
   }
 }
 

@@ -3,45 +3,58 @@ import { quote } from "../errors/describe.js";
 import { RequestError } from "../errors/errors.js";
 import { didYouMean } from "../errors/suggest.js";
 import type { Exchange } from "../http/message.js";
-import type { Catalog } from "../model/catalog.js";
-import {
-  type Association,
-  associationsOf,
-  type Attribute,
-  type Model,
-  storedColumnOf,
-} from "../model/model.js";
-import type { Operation } from "../model/operations.js";
+import { offers } from "../model/actions.js";
+import { type Catalog, entriesOf } from "../model/catalog.js";
+import { associationsOf, type Attribute, type Model, storedColumnOf } from "../model/model.js";
+import { hasOwnRoute, type Operation } from "../model/operations.js";
 import type { Resource } from "../model/resources.js";
-import { canList, canLookUp } from "../model/routes.js";
+import { matchPath, type RoutePattern } from "../model/route-pattern.js";
+import { canLookUp } from "../model/routes.js";
 import { supertypeOf, withSubtypes } from "../model/subtypes.js";
-import { supportsAction } from "../model/writable.js";
 import { tryEncode } from "../types/type.js";
-
-export type Route =
-  | { readonly kind: "query"; readonly entry: Operation }
-  | { readonly kind: "list"; readonly entry: Resource }
-  | { readonly kind: "aggregate"; readonly entry: Resource }
-  | { readonly kind: "one"; readonly entry: Resource; readonly id: string }
-  | {
-      readonly kind: "related" | "relationship";
-      readonly entry: Resource;
-      readonly id: string;
-      readonly association: Association;
-    };
+import { methodsOf, READ_METHODS, type Route } from "./route.js";
 
 /** No entry has the path, as opposed to a known one that lacks a record or an association. */
 export class UnroutedError extends RequestError {}
+
+/** The route of a request, and all the methods of its path. If the request's is not among them, it is any route. */
+export interface Match {
+  readonly route: Route;
+  readonly methods: readonly string[];
+}
+
+interface Candidate {
+  /** There is none for a route that is left to the fallback. */
+  readonly route: Route | undefined;
+  readonly methods: readonly string[];
+  /** A digit for each segment, which is the higher the more of it is fixed. Of two, the later in order wins. */
+  readonly rank: string;
+}
+
+interface Pattern {
+  readonly pattern: RoutePattern;
+  readonly entry: Operation | undefined;
+  readonly rank: string;
+}
 
 const AGGREGATE = "aggregate";
 
 export class Router {
   readonly #entries: ReadonlyMap<string, Resource | Operation>;
+  readonly #patterns: readonly Pattern[];
   readonly #resources = new Map<Model, Resource>();
 
-  constructor({ resources, queries, mutations }: Catalog) {
-    this.#entries = new Map([...resources, ...queries, ...mutations].map((entry) => [entry.path, entry]));
-    for (const resource of resources.toReversed()) this.#resources.set(resource.model, resource);
+  constructor(catalog: Catalog, fallbackRoutes: readonly RoutePattern[] = []) {
+    const entries = entriesOf(catalog);
+    const routed = [...catalog.queries, ...catalog.mutations].filter(hasOwnRoute);
+    this.#entries = new Map(
+      entries.filter((entry) => !hasOwnRoute(entry)).map((entry) => [entry.path, entry]),
+    );
+    this.#patterns = [
+      ...routed.flatMap((entry) => entry.routes.map((pattern) => ({ pattern, entry }))),
+      ...fallbackRoutes.map((pattern) => ({ pattern, entry: undefined })),
+    ].map((each) => ({ ...each, rank: rankOf(each.pattern) }));
+    for (const resource of catalog.resources.toReversed()) this.#resources.set(resource.model, resource);
   }
 
   resourceOf(model: Model): Resource | undefined {
@@ -50,11 +63,12 @@ export class Router {
 
   /** Gives the URL of a record, if its model or that one's base is a resource. */
   urlsFor({ base }: Exchange): Routes["urlOf"] {
-    return (model, id, record) => {
+    return (model, id, record, action = "show") => {
       const resource = this.#resources.get(model) ?? this.#resources.get(supertypeOf(model) ?? model);
       const name = resource?.param ? paramOf(resource.param, record) : id;
       // Clients would resolve "." and ".." to another path, however they are escaped.
-      if (!resource || !canLookUp(model) || name === undefined || /^\.\.?$/.test(name)) return undefined;
+      if (!resource || !offers(resource, action) || name === undefined || /^\.\.?$/.test(name))
+        return undefined;
       // A name that ends in ".json" must not read as the format, nor "aggregate" as that route.
       const segment = encodeURIComponent(name.toWellFormed()).replace(/\.json$/, "%2Ejson");
       const escaped = resource.aggregation && segment === AGGREGATE ? `%61${segment.slice(1)}` : segment;
@@ -62,46 +76,111 @@ export class Router {
     };
   }
 
-  match(path: string): Route {
-    const escaped = path
-      .replace(/\.json\/?$/, "")
-      .split("/")
-      .filter(Boolean);
+  match(method: string, path: string): Match {
+    const escaped = segmentsOf(path);
     const segments = escaped.map(decodeSegment);
-    for (let length = segments.length; length > 0; length--) {
-      const entry =
-        segments.length - length > 3 ? undefined : this.#entries.get(segments.slice(0, length).join("/"));
-      const route = entry && routeUnder(entry, segments.slice(length));
-      const isAggregate = route?.kind === "one" && route.entry.aggregation && escaped.at(-1) === AGGREGATE;
-      if (route) return isAggregate ? { kind: "aggregate", entry: route.entry } : route;
+    const candidates = this.#candidates(escaped, segments).filter(({ route }) => route);
+    const [first] = candidates;
+    if (!first) throw this.#notFound(path, segments);
+    if (candidates.length === 1) return first as Match;
+    const { route } = candidates.find(({ methods }) => methods.includes(method)) ?? first;
+    return { route: route!, methods: [...new Set(candidates.flatMap(({ methods }) => methods))] };
+  }
+
+  /** The route that serves a method at a path, or without a method, any. It never throws. */
+  find(method: string | undefined, path: string): Route | undefined {
+    const escaped = segmentsOf(path);
+    const segments = escaped.map((segment) => tryDecode(segment) ?? segment);
+    const candidates = this.#candidates(escaped, segments);
+    return candidates.find((each) => (method === undefined ? each.route : each.methods.includes(method)))
+      ?.route;
+  }
+
+  /** The routes that have this path, the most specific first. */
+  #candidates(escaped: readonly string[], segments: readonly string[]): Candidate[] {
+    const candidates: Candidate[] = [];
+    for (const { pattern, entry, rank } of this.#patterns) {
+      const values = matchPath(pattern, segments);
+      const methods = pattern.method === "GET" ? READ_METHODS : [pattern.method];
+      if (values) candidates.push({ route: entry && { kind: "query", entry, values }, methods, rank });
+    }
+    for (const [entry, length] of this.#entriesAt(segments)) {
+      const route = routeUnder(entry, segments.slice(length), escaped.at(-1) === AGGREGATE);
+      const methods = route ? methodsOf(route) : [];
+      if (methods.length === 0) continue;
+      const rank =
+        candidates.length === 0
+          ? ""
+          : segments.map((_, index) => (index === length && "id" in route! ? 0 : 2)).join("");
+      candidates.push({ route, methods, rank });
+      break;
+    }
+    // The sort is stable, so a `route` comes before the resource's route that it replaces.
+    return candidates.sort((left, right) => Number(left.rank < right.rank) - Number(left.rank > right.rank));
+  }
+
+  /** The entries whose paths begin this one, the longest first, each with its number of segments. */
+  #entriesAt(segments: readonly string[]): [Resource | Operation, number][] {
+    const found: [Resource | Operation, number][] = [];
+    for (let length = segments.length; length > 0 && segments.length - length <= 3; length--) {
+      const entry = this.#entries.get(segments.slice(0, length).join("/"));
+      if (entry) found.push([entry, length]);
+    }
+    return found;
+  }
+
+  #notFound(path: string, segments: readonly string[]): RequestError {
+    for (const [entry, length] of this.#entriesAt(segments)) {
+      const name = associationNameIn(segments.slice(length));
+      if (entry.kind !== "resource" || !offers(entry, "related") || name === undefined) continue;
+      const known = associationsOf(entry.model).map((each) => each.name);
+      const message = `${entry.model.name} has no association ${quote(name)}.${didYouMean(name, known)}`;
+      return new RequestError(message, { status: 404 });
     }
     const hint = didYouMean(
       segments[0] ?? "",
       [...this.#entries.keys()].filter((known) => known !== segments[0]),
     );
-    throw new UnroutedError(`There is no route ${quote(path || "/")}.${hint}`, { status: 404 });
+    return new UnroutedError(`There is no route ${quote(path || "/")}.${hint}`, { status: 404 });
   }
 }
 
-function routeUnder(entry: Resource | Operation, [id, ...rest]: readonly string[]): Route | undefined {
-  if (entry.kind === "query") return id === undefined ? { kind: "query", entry } : undefined;
-  if (id === undefined)
-    return canList(entry.model) || supportsAction(entry.model, "create")
-      ? { kind: "list", entry }
-      : undefined;
-  if (!canLookUp(entry.model) || (rest.length === 2 && rest[0] !== "relationships")) return undefined;
-  const name = rest.at(-1);
-  if (name === undefined) return { kind: "one", entry, id };
+function rankOf({ segments }: RoutePattern): string {
+  return segments
+    .map(({ prefix, parameter, suffix }) => (parameter === undefined ? 2 : prefix || suffix ? 1 : 0))
+    .join("");
+}
+
+function segmentsOf(path: string): string[] {
+  return path
+    .replace(/\.json\/?$/, "")
+    .split("/")
+    .filter(Boolean);
+}
+
+/** `rest` is what follows the entry's own path. */
+function routeUnder(
+  entry: Resource | Operation,
+  rest: readonly string[],
+  endsInAggregate: boolean,
+): Route | undefined {
+  const [id] = rest;
+  if (entry.kind === "query") return id === undefined ? { kind: "query", entry, values: {} } : undefined;
+  if (id === undefined) return { kind: "list", entry };
+  if (rest.length === 1 && endsInAggregate && entry.aggregation) return { kind: "aggregate", entry };
+  if (!canLookUp(entry.model)) return undefined;
+  if (rest.length === 1) return { kind: "one", entry, id };
+  const name = associationNameIn(rest);
   const association = withSubtypes([entry.model])
-    .map((model) => model.field(name))
+    .map((model) => (name === undefined ? undefined : model.field(name)))
     .find(Boolean);
-  if (association?.kind === "association")
-    return { kind: rest.length === 1 ? "related" : "relationship", entry, id, association };
-  const hint = didYouMean(
-    name,
-    associationsOf(entry.model).map((each) => each.name),
-  );
-  throw new RequestError(`${entry.model.name} has no association ${quote(name)}.${hint}`, { status: 404 });
+  if (association?.kind !== "association") return undefined;
+  return { kind: rest.length === 2 ? "related" : "relationship", entry, id, association };
+}
+
+/** The name in `1/comments` or `1/relationships/comments`. */
+function associationNameIn(rest: readonly string[]): string | undefined {
+  return rest.length === 2 || (rest.length === 3 && rest[1] === "relationships") ? rest.at(-1) : undefined;
 }
 
 function paramOf(param: Attribute, record: object): string | undefined {
@@ -110,9 +189,15 @@ function paramOf(param: Attribute, record: object): string | undefined {
 }
 
 function decodeSegment(segment: string): string {
+  const decoded = tryDecode(segment);
+  if (decoded !== undefined) return decoded;
+  throw new RequestError(`The path has a broken escape in ${quote(segment)}.`);
+}
+
+function tryDecode(segment: string): string | undefined {
   try {
     return segment.includes("%") ? decodeURIComponent(segment) : segment;
   } catch {
-    throw new RequestError(`The path has a broken escape in ${quote(segment)}.`);
+    return undefined;
   }
 }

@@ -15,6 +15,15 @@ export function decimalText(value: unknown): string | undefined {
   return (sign === "-" ? "-" : "") + (after === "" ? before : `${before}.${after}`);
 }
 
+/** A result of `decimalText` as Ruby writes it: `12.5` for `12.50`, and `12.0` for `12`. */
+export function trimDecimal(text: string): string {
+  const point = text.indexOf(".");
+  if (point < 0) return `${text}.0`;
+  let end = text.length;
+  while (end > point + 2 && text[end - 1] === "0") end--;
+  return text.slice(0, end);
+}
+
 /** Compares two results of `decimalText` exactly. */
 export function compareDecimals(left: string, right: string): number {
   const [leftWhole = "", leftFraction = ""] = left.split(".");

@@ -1,6 +1,6 @@
 import type { JsonObject } from "../json/json-value.js";
 import { fromBase64, toBase64 } from "../util/base64.js";
-import { decimalText } from "./decimal.js";
+import { decimalText, trimDecimal } from "./decimal.js";
 import { dayOf, instantOf, parseTime } from "./time.js";
 import { type Encoding, Mismatch, type Parsing, type ScalarKind, Type } from "./type.js";
 
@@ -139,9 +139,9 @@ const TIMESTAMP_EXAMPLE = "a timestamp such as 2024-03-10T09:00:00Z";
 export const timestamp: Type<Date | string, string, Date> = scalar("timestamp", {
   schema: { type: "string", format: "date-time" },
   expects: TIMESTAMP_EXAMPLE,
-  encode(value) {
+  encode(value, { timeZone }) {
     const time = instantOf(value);
-    return Number.isNaN(time) ? undefined : new Date(time).toISOString();
+    return Number.isNaN(time) ? undefined : (timeZone?.isoString(time) ?? new Date(time).toISOString());
   },
   parse(input, { text }) {
     if (input instanceof Date) return Number.isNaN(input.getTime()) ? undefined : input;
@@ -183,7 +183,10 @@ export const date: Type<Date | string, string> = scalar("date", {
 export const decimal: Type<string | number | bigint, string> = scalar("decimal", {
   schema: { type: "string", pattern: "^-?\\d+(\\.\\d+)?$" },
   expects: 'a decimal such as "12.50"',
-  encode: decimalText,
+  encode(value, { trimsDecimals }) {
+    const text = decimalText(value);
+    return trimsDecimals && text !== undefined ? trimDecimal(text) : text;
+  },
   parse(input) {
     // JSON.parse has rounded a longer number by now, and the digits that were sent are lost.
     const mayBeRounded =

@@ -1,6 +1,7 @@
 import { kindOf } from "../errors/describe.js";
 import type { JsonObject } from "../json/json-value.js";
 import type { RenameKey } from "../naming/case.js";
+import type { TimeZone } from "./time-zone.js";
 
 export type ScalarKind =
   | "id"
@@ -51,6 +52,10 @@ export interface Encoding {
   readonly renameKey?: RenameKey | undefined;
   /** Applies to the keys inside a `t.json` value. */
   readonly renameJsonKey?: RenameKey | undefined;
+  /** The zone in which timestamps are shown, if it is not UTC. */
+  readonly timeZone?: TimeZone | undefined;
+  /** Decimals have no zeros at their end, but at least one digit after the point. */
+  readonly trimsDecimals?: boolean | undefined;
 }
 
 /** How input arrived. */

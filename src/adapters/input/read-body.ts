@@ -1,4 +1,4 @@
-import type { Change } from "../../engine/mutate/change.js";
+import type { Change, ChangeAction } from "../../engine/mutate/change.js";
 import type { RawInput, Reference } from "../../engine/mutate/raw-input.js";
 import { addMembers, readMembers, type Spelling } from "../../engine/mutate/read-members.js";
 import type { Limits } from "../../engine/request/limits.js";
@@ -6,14 +6,16 @@ import { kindOf, quote } from "../../errors/describe.js";
 import { LimitError } from "../../errors/errors.js";
 import { InputError, type InputPath, invalid, malformed } from "../../errors/input-error.js";
 import { type Association, associationsOf, type Model } from "../../model/model.js";
-import { type InputAction, isNested } from "../../model/writable.js";
+import { type InputAction, isNested, takesAnyInput } from "../../model/writable.js";
 import { caseVariantsOf } from "../../naming/case.js";
+import { isComparable } from "../../types/type.js";
 import { memoize } from "../../util/memo.js";
 import { isList, isObject, type Members, nestsDeeperThan } from "../../util/objects.js";
 import { embed } from "../embed.js";
 import { JSON_API } from "../json-api/json-api.js";
 import { json } from "../plain.js";
 import type { PreparedDocument } from "../prepared-document.js";
+import { LenientReader, wrapperIn } from "./lenient.js";
 import { referenceIn, ResourceReader } from "./resource-object.js";
 
 /** One record as a body has it. */
@@ -45,8 +47,9 @@ export function readBody(
   document: Members,
   action: InputAction,
   id: string | undefined,
+  isLenient: boolean,
 ): Body {
-  const { input, target } = readRecord(model, prepared, document, action);
+  const { input, target } = (isLenient ? readLeniently : readRecord)(model, prepared, document, action);
   if (action === "update" && id !== undefined && target && (target.isLocal || target.id !== id)) {
     const message = `The body has the ${target.path.at(-1)} ${quote(target.id)}, but is sent for the id ${quote(id)}.`;
     input.faults.push(invalid(target.path, message, "CONFLICT", 409));
@@ -72,6 +75,27 @@ function readRecord(model: Model, prepared: PreparedDocument, document: Members,
   return plainReader(model, prepared)(document[root] as Members, [root], action);
 }
 
+function readLeniently(
+  model: Model,
+  prepared: PreparedDocument,
+  document: Members,
+  action: InputAction,
+): Body {
+  const { layout, selector, options } = prepared;
+  if (layout.mediaType === JSON_API && document.data !== undefined) {
+    const data = new LenientReader(selector).resource(model, dataOf(document), action);
+    return readResource(model, new ResourceReader(selector), data, ["data"], action);
+  }
+  const read = plainReader(model, prepared, action);
+  const root = wrapperIn(document, model, options);
+  // Where a record has no root key, a field of that name is the likelier meaning.
+  const field = root === undefined || isRooted(prepared) ? undefined : model.field(root);
+  const holdsObjects =
+    field && takesAnyInput(field) && (field.kind !== "attribute" || !isComparable(field.type));
+  if (root === undefined || holdsObjects) return read(document, [], action);
+  return read(document[root] as Members, [root], action);
+}
+
 /** The primary data of a JSON:API document. */
 export function dataOf({ data, included }: Members): unknown {
   if (data === undefined) throw new InputError([malformed([], "The document must have data.")]);
@@ -84,10 +108,14 @@ export function isRooted({ layout, options }: PreparedDocument): boolean {
   return (layout === json || layout === embed) && options.root !== false;
 }
 
-/** Gives the function that reads one record of a body that is not JSON:API. */
+/**
+ * Gives the function that reads one record of a body that is not JSON:API. With `lenientAction`, it casts values
+ * and ignores the keys which that action does not take.
+ */
 export function plainReader(
   model: Model,
   { layout, selector }: PreparedDocument,
+  lenientAction?: ChangeAction,
 ): (record: Members, path: InputPath, action: InputAction) => Body {
   const aliasesOf = (association: Association): string[] => {
     const { name, many, options } = association;
@@ -105,13 +133,17 @@ export function plainReader(
         new Map(associationsOf(each).flatMap((field) => aliasesOf(field).map((key) => [key, field]))),
     ),
   };
-  const namespaces = layout === embed ? namespacesOf(model) : [];
-  return ({ id, ...others }, path, action) => {
+  const namespaces = layout === embed ? new Set(namespacesOf(model)) : [];
+  const lenient = new LenientReader(selector, spelling.aliases);
+  const taken = (members: Members): Members =>
+    lenientAction ? lenient.record(model, members, lenientAction) : members;
+  return (record, path, action) => {
+    const { id, ...others } = taken(record);
     const input = readMembers(model, {}, path, spelling);
     for (const key of namespaces) {
-      const group = others[key];
+      const group = record[key];
       if (!isObject(group)) continue;
-      addMembers(input, group, [...path, key], spelling);
+      addMembers(input, taken(group), [...path, key], spelling);
       delete others[key];
     }
     // Clients that save a whole model send `id: null` for a new one.

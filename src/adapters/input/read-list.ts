@@ -3,9 +3,11 @@ import { RawInput } from "../../engine/mutate/raw-input.js";
 import { kindOf } from "../../errors/describe.js";
 import { InputError, type InputPath, malformed, readEach } from "../../errors/input-error.js";
 import type { Model } from "../../model/model.js";
+import { caseVariantsOf } from "../../naming/case.js";
 import { isList, isObject } from "../../util/objects.js";
 import { JSON_API } from "../json-api/json-api.js";
 import type { PreparedDocument } from "../prepared-document.js";
+import { LenientReader } from "./lenient.js";
 import {
   type Body,
   dataOf,
@@ -20,10 +22,18 @@ import { ResourceReader } from "./resource-object.js";
 // Reads the body of a bulk write, in the shape in which `prepared` would show the list.
 
 /** Whether a body has a list where it might have had one record. */
-export function holdsList(prepared: PreparedDocument, body: unknown): boolean {
+export function holdsList(
+  model: Model,
+  prepared: PreparedDocument,
+  body: unknown,
+  isLenient: boolean,
+): boolean {
   if (!isObject(body)) return isList(body);
   if (prepared.layout.mediaType === JSON_API) return isList(body.data);
-  return isRooted(prepared) && Object.values(body).some(isList);
+  if (!isRooted(prepared)) return false;
+  // A record that comes without its root key may have lists among its fields.
+  const keys = isLenient ? caseVariantsOf(listRootOf(model, prepared)) : Object.keys(body);
+  return keys.some((key) => isList(body[key]));
 }
 
 export function readList(
@@ -31,14 +41,23 @@ export function readList(
   prepared: PreparedDocument,
   body: unknown,
   action: ChangeAction,
+  isLenient: boolean,
 ): Change[] {
   const isJsonApi = prepared.layout.mediaType === JSON_API;
   const [items, at] = listIn(model, prepared, body);
   const resources = new ResourceReader(prepared.selector);
-  const readPlain = plainReader(model, prepared);
+  const readPlain = plainReader(model, prepared, isLenient ? action : undefined);
+  const lenient = isLenient ? new LenientReader(prepared.selector) : undefined;
   const hasTarget = action === "update" || action === "delete";
   const readItem = (item: unknown, path: InputPath): Body => {
-    if (isJsonApi) return readResource(model, resources, item, path, hasTarget ? "update" : "create");
+    if (isJsonApi)
+      return readResource(
+        model,
+        resources,
+        lenient?.resource(model, item, action) ?? item,
+        path,
+        hasTarget ? "update" : "create",
+      );
     if (!isObject(item) && action !== "delete")
       throw new InputError([malformed(path, `Each record must be an object, not ${kindOf(item)}.`)]);
     return readPlain(isObject(item) ? item : { id: item }, path, hasTarget ? "update" : "create");
@@ -55,16 +74,19 @@ export function readList(
   });
 }
 
+function listRootOf({ type }: Model, { options, selector }: PreparedDocument): string {
+  return options.root || selector.inflector.plural(type);
+}
+
 function listIn(model: Model, prepared: PreparedDocument, body: unknown): [readonly unknown[], InputPath] {
-  const { layout, options, selector } = prepared;
-  if (layout.mediaType === JSON_API) {
+  if (prepared.layout.mediaType === JSON_API) {
     const data = dataOf(isObject(body) ? body : {});
     if (isList(data)) return [data, ["data"]];
     throw new InputError([malformed(["data"], `data must be a list, not ${kindOf(data)}.`)]);
   }
   if (isRooted(prepared)) {
     const document = isObject(body) ? body : {};
-    const root = rootIn(document, [options.root || selector.inflector.plural(model.type)], prepared, "list");
+    const root = rootIn(document, [listRootOf(model, prepared)], prepared, "list");
     return [document[root] as unknown[], [root]];
   }
   if (isList(body)) return [body, []];

@@ -124,8 +124,9 @@ export class ResourceReader {
   }
 
   #fieldFor(input: RawInput, key: string, path: InputPath): Field | undefined {
-    const isLegal =
-      key !== "id" && key !== "type" && (input.model.field(key) !== undefined || MEMBER_NAME.test(key));
+    const { model } = input;
+    const isReserved = key === "id" || (key === "type" && !this.selector.option("typeAttribute", model));
+    const isLegal = !isReserved && (model.field(key) !== undefined || MEMBER_NAME.test(key));
     if (isLegal) return input.fieldFor(key, path);
     return void input.faults.push(malformed(path, `JSON:API does not allow a field named ${quote(key)}.`));
   }

@@ -160,7 +160,7 @@ export class ResourceWriter {
     const owner =
       form.hasLinkage || form.links || !this.writer.showsId(node)
         ? undefined
-        : this.routes?.urlOf(node.plan.model!, String(id), node.record);
+        : this.routes?.urlOf(node.plan.model!, String(id), node.record, "related");
     writeMember(
       out,
       "links",

@@ -125,7 +125,8 @@ export function checkNames(models: readonly Model[], selector: Selector, problem
   for (const model of models.filter(({ serializer }) => !serializer.isComposite)) {
     for (const field of model.fields.values()) {
       const key = selector.rename(model)(field.name);
-      if (key !== "type" && (key !== "id" || (field.name === "id" && field.kind === "attribute"))) continue;
+      const isAllowed = key === "id" ? field.name === "id" : selector.option("typeAttribute", model);
+      if ((key !== "type" && key !== "id") || (isAllowed && field.kind === "attribute")) continue;
       const fix = `Declare it under another name, with \`from: "${field.name}"\`, or leave json_api out of \`adapters\`.`;
       problems.add(
         { serializer: model.name, field: field.name },

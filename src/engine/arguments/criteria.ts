@@ -20,6 +20,19 @@ export interface SortKey {
 
 export type ArgumentName = "filter" | "sort" | "limit" | "offset" | "first" | "after" | "last" | "before";
 
+/** A page of the records whose ids lie between two others, with the highest id first. */
+export interface IdRange {
+  readonly below: IdBound | undefined;
+  readonly above: IdBound | undefined;
+  /** The page has the lowest ids of the range, and not the highest. */
+  readonly takesLowest: boolean;
+}
+
+export interface IdBound {
+  readonly id: string;
+  readonly parameter: string;
+}
+
 /** What a client asks of a list, in the same form from GraphQL and REST. */
 export interface ListArguments {
   readonly filter?: unknown;
@@ -30,6 +43,8 @@ export interface ListArguments {
   readonly after?: string | undefined;
   readonly last?: number | undefined;
   readonly before?: string | undefined;
+  /** With `limit`, and in place of cursors and a sort. */
+  readonly idRange?: IdRange | undefined;
   /** Set by REST, whose values are text: the parameter that each argument came from. */
   readonly parameters?: Readonly<Partial<Record<ArgumentName, string>>> | undefined;
 }

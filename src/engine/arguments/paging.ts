@@ -1,14 +1,18 @@
 import { TIE_BREAKS } from "../../declare/serializer.js";
+import { quote } from "../../errors/describe.js";
 import { RequestError } from "../../errors/errors.js";
+import { keyFromId } from "../../model/identity.js";
 import type { Model } from "../../model/model.js";
 import type { Position } from "../../sources/contract/source.js";
+import { showsEveryId } from "../authorize/hidden-ids.js";
 import type { Execution } from "../request/execution.js";
 import {
   type Criteria,
+  type IdRange,
   isAssociation,
   type ListArguments,
-  type ListSource,
   listedModel,
+  type ListSource,
   naturalOrder,
   pageSize,
   parameterOf,
@@ -16,8 +20,8 @@ import {
   readOrder,
   reversedOrder,
 } from "./criteria.js";
-import { decodeCursor, describePosition, fingerprintOf, isPosition } from "./cursor.js";
 import { type Anchor, type CursorStyle, cursorStyle, readCursor } from "./cursor-style.js";
+import { decodeCursor, describePosition, fingerprintOf, isPosition } from "./cursor.js";
 
 /** How one page is to be fetched and cut. */
 export interface Paging {
@@ -62,6 +66,7 @@ export function readPaging(
   const base = readCriteria(execution, listed, args);
   const asked = pageSize(execution, args, "first") ?? pageSize(execution, args, "last") ?? base.limit;
   const size = asked ?? execution.limits.defaultPageSize;
+  if (args.idRange) return pagingById(execution, listed, base, args.idRange, size);
   const isBackward = args.last !== undefined || (args.first === undefined && !!args.before && !args.after);
 
   const model = listedModel(listed);
@@ -79,7 +84,7 @@ export function readPaging(
     args[name] ? readCursor(args[name], parameterOf(args, name), style) : undefined,
   );
   const { where, dependsOnCaller } = base;
-  const counting = { where, dependsOnCaller, order: [], signature: `count${base.signature}`, whole: true };
+  const counting = countingOf(base);
   const cursors = [args.after, args.before];
   const between = (
     after: Position | undefined,
@@ -111,6 +116,42 @@ export function readPaging(
     byOffset,
     between: (...places) =>
       between(...places, [...places.map((place) => place && describePosition(place)), byOffset]),
+  };
+}
+
+function countingOf({ where, dependsOnCaller, signature }: Criteria): Criteria {
+  return { where, dependsOnCaller, order: [], signature: `count${signature}`, whole: true };
+}
+
+function pagingById(
+  execution: Execution,
+  listed: ListSource,
+  base: Criteria,
+  { below, above, takesLowest }: IdRange,
+  size: number,
+): Paging {
+  const model = listedModel(listed);
+  if (model?.idColumns.length !== 1) throw new RequestError(`${quote(listed.name)} cannot be paged by id.`);
+  // The order, and the bounds that a client can try, would tell the ids.
+  if (!showsEveryId(execution, model))
+    throw new RequestError(`You may not see the ids that ${model.name} is paged by.`, { status: 403 });
+  const order = [{ path: [], column: model.idColumns[0]!, descending: true }];
+  const [after, before] = [below, above].map((bound): Position | undefined => {
+    if (!bound) return undefined;
+    const key = keyFromId(model.idColumns, bound.id);
+    if (key !== undefined) return [key];
+    throw new RequestError(`${bound.parameter} must be the id of a ${model.name}.`, bound);
+  });
+  const { cut, ...window } = keysetWindow({ after, before, size, isBackward: takesLowest }, order);
+  const signature = JSON.stringify([base.signature, "ids", below?.id, above?.id, takesLowest]);
+  return {
+    criteria: { ...base, order, signature, overfetches: true, ...window },
+    counting: countingOf(base),
+    size,
+    cut,
+    style: cursorStyle(execution, model, order, true),
+    startsAfterFirst: after !== undefined,
+    endsBeforeLast: before !== undefined,
   };
 }
 

@@ -28,7 +28,7 @@ export function fastPathFor(type: AnyType, encoding: Encoding | undefined): Fast
     case "boolean":
       return FAST_PATH.boolean;
     case "timestamp":
-      return FAST_PATH.timestamp;
+      return encoding?.timeZone ? FAST_PATH.none : FAST_PATH.timestamp;
     case "id":
       return encoding?.graphql ? FAST_PATH.quotedId : FAST_PATH.id;
     default:

@@ -5,6 +5,7 @@ import { mapOutcomes } from "../../engine/request/outcome.js";
 import { quote } from "../../errors/describe.js";
 import { RequestError } from "../../errors/errors.js";
 import type { Problems } from "../../errors/problems.js";
+import { offers } from "../../model/actions.js";
 import type { Catalog } from "../../model/catalog.js";
 import type { Model } from "../../model/model.js";
 import { canLookUp } from "../../model/routes.js";
@@ -70,7 +71,7 @@ function entitiesOf(
   problems: Problems,
 ): Map<string, Model> {
   const isServed = (model: Model): boolean =>
-    resources.some((each) => each.model === model && each.options.graphql !== false);
+    resources.some((each) => each.model === model && each.options.graphql !== false && offers(each, "show"));
   const models = [...definitions.models.values()].filter(
     (model) =>
       canLookUp(model) && subtypesOf(model).length === 0 && (model.source!.isFederated ?? isServed(model)),

@@ -1,18 +1,20 @@
 import type { Problems } from "../../errors/problems.js";
-import type { Catalog } from "../../model/catalog.js";
+import { type Catalog, entriesOf } from "../../model/catalog.js";
 import { valueAttributeOf } from "../../model/model.js";
 import { reachableFrom } from "../../model/reachable.js";
 import { Definitions } from "./definitions.js";
 import { ListInputs } from "./list-inputs.js";
 import { defineModel } from "./model-types.js";
 import { resourceMutations } from "./mutations.js";
-import { operationFields, resourceFields } from "./root-fields.js";
+import { hasRootFields, operationFields, resourceFields } from "./root-fields.js";
 
 /** Generates the type definitions of a catalog, and reports the names that GraphQL would refuse. */
 export function generateDefinitions(catalog: Catalog, problems: Problems): Definitions {
   const definitions = new Definitions(problems);
-  const entries = [...catalog.resources, ...catalog.queries, ...catalog.mutations].filter(
-    ({ options }) => options.graphql !== false,
+  const entries = entriesOf(catalog).filter(
+    (entry) =>
+      entry.options.graphql !== false &&
+      (entry.kind === "query" || entry.actions.size > 0 || entry.aggregation),
   );
   // A plain value is shown as it is, without the model that REST wraps it in.
   const models = reachableFrom([...entries.map(({ model }) => model), ...catalog.additional]).filter(
@@ -20,7 +22,9 @@ export function generateDefinitions(catalog: Catalog, problems: Problems): Defin
   );
   const inputs = new ListInputs(definitions, models);
   const place = { serializer: "resources" };
-  const reading = entries.filter((entry) => entry.kind === "resource" || !entry.isMutation);
+  const reading = entries.filter((entry) =>
+    entry.kind === "resource" ? hasRootFields(entry) : !entry.isMutation,
+  );
   if (reading.length > 0) {
     definitions.define("Query", catalog, place, () => {
       const fields = reading.flatMap((entry) =>

@@ -2,10 +2,11 @@ import type { Change, ChangeAction, ChangeSet } from "../../engine/mutate/change
 import { RawInput } from "../../engine/mutate/raw-input.js";
 import { BY_NAME, readMembers } from "../../engine/mutate/read-members.js";
 import { expectingVersion } from "../../engine/mutate/version.js";
+import { offers, offersBulk, offersUpsert } from "../../model/actions.js";
 import { placeOf } from "../../model/catalog.js";
 import type { Model } from "../../model/model.js";
 import type { Resource } from "../../model/resources.js";
-import { supportsAction, supportsBulk, supportsUpsert, WRITE_ACTIONS } from "../../model/writable.js";
+import { WRITE_ACTIONS } from "../../model/writable.js";
 import { upperFirst } from "../../naming/case.js";
 import type { WriteAction } from "../../sources/contract/mutator.js";
 import type { Members } from "../../util/objects.js";
@@ -15,10 +16,9 @@ import { defineInput } from "./write-inputs.js";
 
 /** `createPost`, `createPosts` and their like. Each may be null, so that its failure leaves the others' results. */
 export function resourceMutations(definitions: Definitions, resource: Resource): FieldDefinition[] {
-  const { model } = resource;
-  const single = WRITE_ACTIONS.filter((action) => supportsAction(model, action));
-  const bulk: ChangeAction[] = WRITE_ACTIONS.filter((action) => supportsBulk(model, action));
-  if (supportsUpsert(model)) bulk.push("upsert");
+  const single = WRITE_ACTIONS.filter((action) => offers(resource, action));
+  const bulk: ChangeAction[] = WRITE_ACTIONS.filter((action) => offersBulk(resource, action));
+  if (offersUpsert(resource)) bulk.push("upsert");
   return [
     ...single.map((action) => singleMutation(definitions, resource, action)),
     ...bulk.flatMap((action) => bulkMutation(definitions, resource, action) ?? []),

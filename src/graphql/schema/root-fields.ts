@@ -1,10 +1,10 @@
 import type { ListArguments } from "../../engine/arguments/criteria.js";
 import type { ListQueryArguments } from "../../engine/execute/run-query.js";
+import { offers } from "../../model/actions.js";
 import { placeOf } from "../../model/catalog.js";
 import type { Attribute } from "../../model/model.js";
 import { isListQuery, type Operation } from "../../model/operations.js";
 import type { Resource } from "../../model/resources.js";
-import { canList, canLookUp } from "../../model/routes.js";
 import { camel } from "../../naming/case.js";
 import type { Members } from "../../util/objects.js";
 import { aggregationField } from "./aggregation.js";
@@ -14,6 +14,11 @@ import { type ListInputs, toListArguments } from "./list-inputs.js";
 import { attributeType } from "./model-types.js";
 import { siteOf, typeNameOf } from "./names.js";
 import { defineArguments, nullableReference } from "./value-types.js";
+
+/** Whether its `actions` leave it any field of `Query`. */
+export function hasRootFields(resource: Resource): boolean {
+  return offers(resource, "index") || offers(resource, "show") || resource.aggregation !== undefined;
+}
 
 /** The fields of `Query` for one resource. */
 export function resourceFields(
@@ -42,9 +47,9 @@ export function resourceFields(
     place,
   });
   return [
-    ...(canLookUp(model) ? [{ name: singular, type, args: ["id: ID!"], binding: byId, place }] : []),
-    ...lookups.map(lookup),
-    ...(canList(model) ? list() : []),
+    ...(offers(resource, "show") ? [{ name: singular, type, args: ["id: ID!"], binding: byId, place }] : []),
+    ...(resource.options.actions?.includes("show") === false ? [] : lookups.map(lookup)),
+    ...(offers(resource, "index") ? list() : []),
     ...(aggregation ? [aggregationField(definitions, inputs, aggregation)] : []),
   ];
 }

@@ -5,12 +5,13 @@ import { RawInput } from "../../engine/mutate/raw-input.js";
 import { quote } from "../../errors/describe.js";
 import { RequestError } from "../../errors/errors.js";
 import { InputError, type InputPath, invalid, malformed } from "../../errors/input-error.js";
+import { offers } from "../../model/actions.js";
 import type { Association } from "../../model/model.js";
 import type { Resource } from "../../model/resources.js";
-import { isNested, supportsAction } from "../../model/writable.js";
+import { isNested } from "../../model/writable.js";
 import type { WriteAction } from "../../sources/contract/mutator.js";
 import { isObject, type Members } from "../../util/objects.js";
-import type { Route } from "../router.js";
+import type { Route } from "../route.js";
 import { readRelationshipInput } from "./read-change.js";
 
 // https://jsonapi.org/ext/atomic/#operation-objects
@@ -45,7 +46,7 @@ export function readOperation(operation: unknown, path: InputPath, lookup: Resou
   const { resource, target, association } = targetOf(operation, path, lookup);
   const { model, options } = resource;
   const action = association ? "update" : named;
-  if (!supportsAction(model, action) || options.scope) {
+  if (!offers(resource, action) || options.scope) {
     const message = options.scope
       ? `${model.name} has a scope of its own, and is written at its own routes.`
       : `There is no way to ${action} a ${model.name}.`;

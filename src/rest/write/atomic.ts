@@ -12,9 +12,11 @@ import { readJsonBody } from "../../http/body.js";
 import { type MediaType, parseAccept, parseMediaType } from "../../http/media-type.js";
 import type { Exchange, HttpResponse } from "../../http/message.js";
 import { checkMethod, jsonResponse } from "../../http/responses.js";
+import { offers } from "../../model/actions.js";
 import type { Catalog } from "../../model/catalog.js";
 import { identityOf } from "../../model/identity.js";
 import type { Resource } from "../../model/resources.js";
+import { WRITE_ACTIONS } from "../../model/writable.js";
 import type { Rows } from "../../sources/contract/source.js";
 import { groupBy } from "../../util/lists.js";
 import { isList, type Members } from "../../util/objects.js";
@@ -37,10 +39,17 @@ export function servesOperations(
   { resources, queries, mutations }: Catalog,
   { adapters }: DocumentRenderer,
 ): boolean {
-  const isTaken = [...resources, ...queries, ...mutations].some(({ path }) => path === "operations");
-  return (
-    !isTaken && adapters.layouts.includes(jsonApi) && resources.some(({ model }) => model.options.writes)
+  const isTaken = [...resources, ...[...queries, ...mutations].flatMap(({ routes }) => routes)].some(
+    ({ path }) => path === "operations",
   );
+  return !isTaken && adapters.layouts.includes(jsonApi) && resources.some(isWritten);
+}
+
+function isWritten(resource: Resource): boolean {
+  const { model, options } = resource;
+  return options.actions
+    ? WRITE_ACTIONS.some((action) => offers(resource, action))
+    : Boolean(model.options.writes);
 }
 
 /** Serves `/operations`, where many writes are one transaction. */
@@ -57,20 +66,26 @@ export class AtomicRoute {
     return /^\/operations\/?$/.test(path) && servesOperations(this.catalog, this.documents);
   }
 
-  async serve(exchange: Exchange): Promise<HttpResponse> {
+  async serve(exchange: Exchange, respondToError: (error: unknown) => HttpResponse): Promise<HttpResponse> {
     const { runtime } = this;
     const { request } = exchange;
     const answered = checkMethod(request.method, ["POST"]);
     if (answered) return answered;
     checkMediaTypes(exchange);
     refuseIfMatch(request);
-    checkKnown(parseParameters(exchange.query, runtime.limits), this.settings.parameters ?? []);
+    if (!this.catalog.rest.lenientInput)
+      checkKnown(parseParameters(exchange.query, runtime.limits), this.settings.parameters ?? []);
     const execution = new Execution(runtime, await exchange.caller());
     const body = asDocument(await readJsonBody(request, runtime), runtime.limits);
     const operations = this.#read(exchange, body);
     return failUnlessCommitted(execution, { status: 204, headers: {} }, () =>
-      respondOnce(this.settings.idempotency, execution, request, body, (once) =>
-        this.#run(execution, exchange, operations, once),
+      respondOnce(
+        this.settings.idempotency,
+        execution,
+        request,
+        body,
+        (once) => this.#run(execution, exchange, operations, once),
+        respondToError,
       ),
     );
   }
@@ -121,12 +136,12 @@ export class AtomicRoute {
     const directory = {
       // Of several serializers with one type, the one that is written comes first.
       resources: this.catalog.resources.toSorted(
-        (left, right) => Number(!left.model.options.writes) - Number(!right.model.options.writes),
+        (left, right) => Number(!isWritten(left)) - Number(!isWritten(right)),
       ),
       readerOf: (resource: Resource) =>
         readers.get(resource) ??
         readers.set(resource, new ResourceReader(this.#prepare(resource).selector)).get(resource)!,
-      routeAt: (href: string) => this.router.match(pathWithin(href, exchange.base())),
+      routeAt: (href: string) => this.router.match("PATCH", pathWithin(href, exchange.base())).route,
     };
     return readEach(given, (operation, index) => readOperation(operation, [OPERATIONS, index], directory));
   }

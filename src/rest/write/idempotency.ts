@@ -10,8 +10,6 @@ import type { Context } from "../../sources/contract/context.js";
 import type { Source } from "../../sources/contract/source.js";
 import { isObject, withSortedMembers } from "../../util/objects.js";
 import { sha256 } from "../../util/sha256.js";
-import { errorResponse } from "../error-response.js";
-import { sendsJsonApi } from "./methods.js";
 import { type Outcome, ResponseStore } from "./response-store.js";
 
 // https://datatracker.ietf.org/doc/draft-ietf-httpapi-idempotency-key-header/
@@ -65,6 +63,7 @@ export async function respondOnce(
   request: HttpRequest,
   body: unknown,
   respond: (once: WriteOnce) => Promise<HttpResponse>,
+  respondToError: (error: unknown) => HttpResponse,
 ): Promise<HttpResponse> {
   const header = options && request.header(HEADER.toLowerCase());
   if (!options || header === undefined) return respond((write) => write());
@@ -76,7 +75,7 @@ export async function respondOnce(
     earlier = await findEarlier(store);
     const outcome =
       earlier ??
-      (await writeAndStore(execution, store, request, write).catch(async (error: unknown) => {
+      (await writeAndStore(execution, store, write, respondToError).catch(async (error: unknown) => {
         // The write itself may have failed because of a twin, as when that has deleted the record.
         earlier = execution.cancellation.stopped ? undefined : await findEarlier(store);
         if (earlier) return earlier;
@@ -117,8 +116,8 @@ async function findEarlier(store: ResponseStore): Promise<Outcome | undefined> {
 function writeAndStore(
   execution: Execution,
   store: ResponseStore,
-  request: HttpRequest,
   write: () => Promise<unknown>,
+  respondToError: (error: unknown) => HttpResponse,
 ): Promise<Outcome> {
   return transact(execution, async (transaction) => {
     transaction.require(store.source.mutator!, `This write cannot take an ${HEADER}. Send it without one.`);
@@ -128,12 +127,7 @@ function writeAndStore(
         // A mutation may count a failed attempt and then refuse, and sending a key must not undo that.
         if (!transaction.hasKeptWork || !execution.mutations.hasFailed || !(error instanceof RequestError))
           throw error;
-        return {
-          response: errorResponse(
-            new ErrorMasker(execution.runtime.hooks).mask(error),
-            sendsJsonApi(request),
-          ),
-        };
+        return { response: respondToError(error) };
       },
     );
     await store.add(transaction, outcome);

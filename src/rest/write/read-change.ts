@@ -2,22 +2,18 @@ import type { DocumentRenderer } from "../../adapters/document-renderer.js";
 import { asDocument, checkNesting, readBody } from "../../adapters/input/read-body.js";
 import { holdsList, readList } from "../../adapters/input/read-list.js";
 import { ResourceReader } from "../../adapters/input/resource-object.js";
-import { JSON_API } from "../../adapters/json-api/json-api.js";
 import type { Layout } from "../../adapters/layout.js";
 import type { PreparedDocument } from "../../adapters/prepared-document.js";
 import type { Change, ChangeAction, ChangeSet } from "../../engine/mutate/change.js";
 import { type RawField, RawInput } from "../../engine/mutate/raw-input.js";
 import type { Limits } from "../../engine/request/limits.js";
-import type { Runtime } from "../../engine/request/runtime.js";
 import { RequestError } from "../../errors/errors.js";
 import type { InputPath } from "../../errors/input-error.js";
-import { readJsonBody } from "../../http/body.js";
-import { parseMediaType } from "../../http/media-type.js";
 import type { HttpRequest } from "../../http/message.js";
 import type { Association, Model } from "../../model/model.js";
 import { supportsBulk } from "../../model/writable.js";
 import type { Members } from "../../util/objects.js";
-import type { Route } from "../router.js";
+import type { Route } from "../route.js";
 
 export type RecordRoute = Exclude<Route, { kind: "query" | "aggregate" }>;
 
@@ -30,21 +26,6 @@ const BULK_ACTIONS: Readonly<Record<string, ChangeAction>> = {
   DELETE: "delete",
 };
 
-/** The parsed body, if the request is one that has any. Only JSON is accepted, which a cross-site form cannot send (CSRF). */
-export async function readWriteBody(
-  request: HttpRequest,
-  route: Route,
-  layout: Layout,
-  runtime: Runtime,
-): Promise<unknown> {
-  if (route.kind === "one" && request.method === "DELETE") return undefined;
-  const { type } = parseMediaType(request.header("content-type") ?? "");
-  if (type === "application/json" || (type === layout.mediaType.toLowerCase() && type.endsWith("+json")))
-    return readJsonBody(request, runtime);
-  const expected = layout.mediaType === JSON_API ? JSON_API : "application/json";
-  throw new RequestError(`Send the body as ${expected}.`, { status: 415, header: "Content-Type" });
-}
-
 /** The changes that a request asks for. Its body has the shape of `adapter`. */
 export function readChanges(
   request: HttpRequest,
@@ -54,16 +35,20 @@ export function readChanges(
   documents: DocumentRenderer,
   limits: Limits,
 ): ChangeSet {
-  const { model, options } = route.entry;
+  const { model, options, rest } = route.entry;
   const prepare = (many: boolean): PreparedDocument =>
     documents.prepare({ models: [model], many, overrides: [options, { adapter }] });
   const isBulk =
     route.kind === "list" &&
-    (request.method !== "POST" || (supportsBulk(model, "create") && holdsList(prepare(true), body)));
+    (request.method !== "POST" ||
+      (supportsBulk(model, "create") && holdsList(model, prepare(true), body, rest.lenientInput)));
   if (!isBulk) return { changes: [readChange(request, route, body, prepare, limits)] };
   refuseIfMatch(request);
   checkNesting(body, limits);
-  return { changes: readList(model, prepare(true), body, BULK_ACTIONS[request.method]!), isBulk };
+  return {
+    changes: readList(model, prepare(true), body, BULK_ACTIONS[request.method]!, rest.lenientInput),
+    isBulk,
+  };
 }
 
 export function refuseIfMatch(request: HttpRequest): void {
@@ -78,7 +63,7 @@ function readChange(
   prepare: (many: boolean) => PreparedDocument,
   limits: Limits,
 ): Change {
-  const { model, param: by } = route.entry;
+  const { model, param: by, rest } = route.entry;
   const versions = versionsIn(request.header("if-match"));
   const target = route.kind === "list" ? undefined : { id: route.id, by, path: [] };
   if (route.kind === "one" && request.method === "DELETE")
@@ -99,7 +84,7 @@ function readChange(
     return { action: "update", model, target, versions, input };
   }
   const action = target ? "update" : "create";
-  const body = readBody(model, prepared, document, action, by ? undefined : target?.id);
+  const body = readBody(model, prepared, document, action, by ? undefined : target?.id, rest.lenientInput);
   return {
     action,
     model,

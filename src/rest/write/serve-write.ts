@@ -2,7 +2,7 @@ import type { DocumentRenderer, RenderRequest } from "../../adapters/document-re
 import { asDocument } from "../../adapters/input/read-body.js";
 import { JSON_API, jsonApi } from "../../adapters/json-api/json-api.js";
 import type { Layout, Routes } from "../../adapters/layout.js";
-import type { Primary } from "../../adapters/prepared-document.js";
+import type { PreparedDocument, Primary } from "../../adapters/prepared-document.js";
 import { shownId } from "../../engine/authorize/hidden-ids.js";
 import { checkQueryAllowed } from "../../engine/authorize/operation-rules.js";
 import { runQuery } from "../../engine/execute/run-query.js";
@@ -11,24 +11,24 @@ import type { ChangeSet } from "../../engine/mutate/change.js";
 import { hasVersions, versionOf } from "../../engine/mutate/version.js";
 import { Execution } from "../../engine/request/execution.js";
 import type { Caller, Runtime } from "../../engine/request/runtime.js";
-import { InputError, invalid } from "../../errors/input-error.js";
-import type { Exchange, HttpRequest, HttpResponse } from "../../http/message.js";
+import { addVary, type Exchange, type HttpRequest, type HttpResponse } from "../../http/message.js";
 import { pooledResponse } from "../../http/responses.js";
-import type { Operation } from "../../model/operations.js";
-import type { RenameKey } from "../../naming/case.js";
-import { t } from "../../types/t.js";
-import { Mismatch } from "../../types/type.js";
 import type { Members } from "../../util/objects.js";
-import type { Route } from "../router.js";
+import { mutationArguments } from "../operation-arguments.js";
+import { addRouteHeaders, NO_DOCUMENT } from "../response-headers.js";
+import type { RouteParameters } from "../route-parameters.js";
+import type { Route } from "../route.js";
 import { failUnlessCommitted } from "./answer.js";
 import { type IdempotencyOptions, respondOnce, type WriteOnce } from "./idempotency.js";
 import { sendsJsonApi } from "./methods.js";
-import { readChanges, readWriteBody } from "./read-change.js";
+import { readChanges } from "./read-change.js";
+import { readWriteBody } from "./write-body.js";
 
 /** A request to write, and how its answer is to look. */
 export interface Write {
   readonly exchange: Exchange;
   readonly route: Exclude<Route, { kind: "aggregate" }>;
+  readonly own: RouteParameters["own"];
   readonly caller: Caller;
   readonly layout: Layout;
   /** Absent where the answer has no document. */
@@ -36,6 +36,7 @@ export interface Write {
   readonly headers: Record<string, string>;
   readonly urlOf: Routes["urlOf"];
   readonly idempotency: IdempotencyOptions | undefined;
+  readonly respondToError: (error: unknown) => HttpResponse;
 }
 
 /** What a write gives to show. `undefined` is nothing at all. */
@@ -50,12 +51,12 @@ export async function serveWrite(
   documents: DocumentRenderer,
   write: Write,
 ): Promise<HttpResponse> {
-  const { exchange, route, caller, layout, renderRequest, headers, urlOf } = write;
+  const { exchange, route, own, caller, layout, renderRequest, headers, urlOf } = write;
   const { request } = exchange;
   // A mistake in `include` or `fields` is found before anything is written.
   const single = renderRequest && documents.prepare(renderRequest);
   const bodyLayout = route.kind === "relationship" ? jsonApi : bodyLayoutOf(request, layout, documents);
-  const body = await readWriteBody(request, route, bodyLayout, runtime);
+  const body = await readWriteBody(exchange, route, own, bodyLayout, runtime);
   const set =
     route.kind === "query"
       ? undefined
@@ -67,30 +68,48 @@ export async function serveWrite(
 
   // The response so far. It stands if the write is committed and its document cannot be made.
   const empty: HttpResponse = { status: 204, headers: {} };
+  const declared = declaredStatus(route, request.method);
   let status: number | undefined;
   let version: string | undefined;
   const mutate = async (once: WriteOnce): Promise<Primary | undefined> => {
     const written = await once(() =>
       route.kind === "query"
-        ? runMutation(execution, route.entry, args!, document!.selector.rename())
+        ? runMutation(execution, route, own, args!, document!)
         : runChanges(execution, set!, request.method, urlOf),
     );
     const { data, location } = written;
-    const { model } = route.entry;
-    status = written.status;
+    const { model, rest } = route.entry;
+    status = declared ?? written.status;
     if (location !== undefined) empty.headers.location = location;
     if (data && set && !set.isBulk && hasVersions(model)) version = await versionOf(execution, model, data);
-    return data === undefined ? undefined : { data, routes: { links: {}, urlOf } };
+    const primary = data === undefined ? undefined : { data, routes: { links: {}, urlOf } };
+    if (rest.headers.length > 0)
+      addRouteHeaders(
+        empty.headers,
+        rest,
+        primary ? document!.summaryOf(primary) : NO_DOCUMENT,
+        execution.context,
+      );
+    return declared === 204 ? undefined : primary;
   };
   const respond = async (once: WriteOnce): Promise<HttpResponse> => {
     const run = (): Promise<Primary | undefined> => mutate(once);
     const out = document ? await document.render(execution, run) : void (await execution.run(run));
-    if (!out) return { ...empty, version };
-    return pooledResponse(execution, out, { ...headers, ...empty.headers }, status, version);
+    if (!out) return { ...empty, status: (!document && declared) || 204, version };
+    const all = { ...headers, ...empty.headers };
+    addVary(all, "Accept");
+    return pooledResponse(execution, out, all, status, version);
   };
   return failUnlessCommitted(execution, empty, () =>
-    respondOnce(write.idempotency, execution, request, body, respond),
+    respondOnce(write.idempotency, execution, request, body, respond, write.respondToError),
   );
+}
+
+function declaredStatus(route: Write["route"], method: string): number | undefined {
+  if (route.kind === "query") return route.entry.options.status;
+  const { create, update, destroy } = route.entry.options.status ?? {};
+  if ("association" in route) return undefined;
+  return method === "POST" ? create : method === "DELETE" ? destroy : update;
 }
 
 /** A body has the shape of the answer, unless its media type says JSON:API. */
@@ -118,18 +137,11 @@ async function runChanges(
 
 async function runMutation(
   execution: Execution,
-  mutation: Operation,
+  route: Extract<Route, { kind: "query" }>,
+  own: Members,
   body: Members,
-  renameKey: RenameKey,
+  document: PreparedDocument,
 ): Promise<Written> {
-  checkQueryAllowed(execution, mutation);
-  const args = t.object(mutation.args).definition.parse(body, { renameKey });
-  if (args instanceof Mismatch) {
-    throw new InputError(
-      args.faults.map(({ path, expected, found }) =>
-        invalid(path, `${path.join(".")}: expected ${expected}, found ${found}.`),
-      ),
-    );
-  }
-  return { data: await runQuery(execution, mutation, args as Members) };
+  checkQueryAllowed(execution, route.entry);
+  return { data: await runQuery(execution, route.entry, mutationArguments(route, own, body, document)) };
 }

@@ -2,7 +2,7 @@ import { bind, raw, sql } from "../../../sources/sql/dialects/sql.js";
 import { doubleQuote } from "../../../sources/sql/dialects/standard/syntax.js";
 import type { ColumnFacts } from "../../../sources/sql/query/table-facts.js";
 import { spellTime } from "../../../sources/sql/query/time-format.js";
-import { TimeZone } from "../../../sources/sql/query/time-zone.js";
+import { TimeZone } from "../../../types/time-zone.js";
 import { type AnyType, kindOfType } from "../../../types/type.js";
 import { USUAL_FORMAT } from "../../project/time-formats.js";
 import type { LiveTable } from "../live-table.js";

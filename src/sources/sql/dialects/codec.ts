@@ -1,7 +1,7 @@
 import type { AnyType } from "../../../types/type.js";
 import type { ShadowColumn } from "../query/sql-table.js";
 import type { ColumnFacts } from "../query/table-facts.js";
-import type { TimeZone } from "../query/time-zone.js";
+import type { TimeZone } from "../../../types/time-zone.js";
 import type { Sql } from "./sql.js";
 
 /** Turns what a driver gave into a value of the declared type. What it cannot, it leaves for the type to refuse. */

@@ -5,7 +5,7 @@ import type { Source } from "../../contract/source.js";
 import type { PlannerTraits } from "./planner-traits.js";
 import type { ColumnFacts, TableFacts } from "./table-facts.js";
 import type { TimeFormat } from "./time-format.js";
-import type { TimeZone } from "./time-zone.js";
+import type { TimeZone } from "../../../types/time-zone.js";
 
 export const HAS_UNUSUAL_SETTINGS = "sg:settings";
 

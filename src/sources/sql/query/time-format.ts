@@ -1,4 +1,4 @@
-import type { TimeZone } from "./time-zone.js";
+import type { TimeZone } from "../../../types/time-zone.js";
 
 /** How a SQLite table spells its times. A fraction in brackets is left out when it is zero. */
 export type TimeFormat =

@@ -5,7 +5,7 @@ import type { SqlFunction } from "../../contract/row-filter.js";
 import type { Column, Position } from "../../contract/source.js";
 import type { SqlTable } from "./sql-table.js";
 import type { ColumnFacts } from "./table-facts.js";
-import type { TimeZone } from "./time-zone.js";
+import type { TimeZone } from "../../../types/time-zone.js";
 
 // What a statement reads or changes, with no SQL in it. Each dialect's compiler chooses the statement's shape.
 

@@ -18,7 +18,7 @@ import type { SourceOptions } from "../../functions/function-source.js";
 import { TableMutator } from "../mutate/table-mutator.js";
 import type { SqlSource } from "../query/sql-table.js";
 import { TIME_FORMATS, type TimeFormat } from "../query/time-format.js";
-import { TimeZone } from "../query/time-zone.js";
+import { TimeZone } from "../../../types/time-zone.js";
 import { TableReader } from "../read/table-reader.js";
 import type { Driver } from "../table/driver.js";
 import { propertiesOf, withHiddenShadows } from "../table/row-decoder.js";

@@ -6,7 +6,7 @@ import type { Column } from "../../contract/source.js";
 import type { Codec } from "../dialects/codec.js";
 import { HAS_UNUSUAL_SETTINGS, type ShadowColumn } from "../query/sql-table.js";
 import { holdsTimes } from "../query/table-facts.js";
-import type { TimeZone } from "../query/time-zone.js";
+import type { TimeZone } from "../../../types/time-zone.js";
 import type { TableCatalog } from "./table-catalog.js";
 
 /**

@@ -10,7 +10,7 @@ import type { PlannerTraits } from "../query/planner-traits.js";
 import type { ShadowColumn, SqlTable, TableName, UserSql } from "../query/sql-table.js";
 import type { ColumnFacts, TableFacts } from "../query/table-facts.js";
 import { spellTime, type TimeFormat } from "../query/time-format.js";
-import type { TimeZone } from "../query/time-zone.js";
+import type { TimeZone } from "../../../types/time-zone.js";
 import type { Driver, Intent, TableMapping } from "./driver.js";
 import { RowDecoder } from "./row-decoder.js";
 import { TableCatalog } from "./table-catalog.js";

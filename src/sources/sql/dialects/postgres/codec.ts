@@ -2,7 +2,7 @@ import { MAY_HAVE_LONG_NUMBER } from "../../../../types/long-numbers.js";
 import { type AnyType, kindOfType } from "../../../../types/type.js";
 import { toHex } from "../../../../util/bytes.js";
 import { isList, isObject } from "../../../../util/objects.js";
-import type { TimeZone } from "../../query/time-zone.js";
+import type { TimeZone } from "../../../../types/time-zone.js";
 import { type Codec, type Decode, type Shadow, WrittenAs } from "../codec.js";
 import { bind, joinSql, raw, type Sql, sql } from "../sql.js";
 import { standardDecoder } from "../standard/decode.js";

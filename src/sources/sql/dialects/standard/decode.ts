@@ -4,7 +4,7 @@ import { DAY, dayOf, parseTime, timeFromNumber } from "../../../../types/time.js
 import { type AnyType, kindOfType } from "../../../../types/type.js";
 import { timeOf } from "../../../../util/fine-time.js";
 import { isList } from "../../../../util/objects.js";
-import type { TimeZone } from "../../query/time-zone.js";
+import type { TimeZone } from "../../../../types/time-zone.js";
 import type { Codec, Decode, Shadow } from "../codec.js";
 import { type Sql, sql } from "../sql.js";
 

@@ -3,7 +3,7 @@ import { instantOf } from "../../../../types/time.js";
 import { type AnyType, kindOfType, Mismatch, tryEncode } from "../../../../types/type.js";
 import { finerDigitsOf } from "../../../../util/fine-time.js";
 import { isList } from "../../../../util/objects.js";
-import type { TimeZone } from "../../query/time-zone.js";
+import type { TimeZone } from "../../../../types/time-zone.js";
 import type { Codec } from "../codec.js";
 
 /** The forms in which one driver binds times and primitives exactly. */

@@ -1,6 +1,6 @@
 import { rankIn } from "../../../../types/enum-storage.js";
 import type { EnumValue } from "../../../../types/type.js";
-import type { TimeZone } from "../../query/time-zone.js";
+import type { TimeZone } from "../../../../types/time-zone.js";
 import type { Keyset, OrderKey } from "../../query/tree.js";
 import { bind, EMPTY, FALSE, joinSql, raw, type Sql, sql } from "../sql.js";
 import { operandType, operandValue } from "./operand.js";

@@ -3,7 +3,7 @@ import type { RANGE_OPERATORS, TextOperator } from "../../../contract/condition.
 import type { TableName } from "../../query/sql-table.js";
 import type { ColumnFacts, ColumnKind } from "../../query/table-facts.js";
 import type { TimeFormat } from "../../query/time-format.js";
-import type { TimeZone } from "../../query/time-zone.js";
+import type { TimeZone } from "../../../../types/time-zone.js";
 import type { ColumnRef } from "../../query/tree.js";
 import type { Codec } from "../codec.js";
 import { joinSql, raw, type Sql, sql } from "../sql.js";

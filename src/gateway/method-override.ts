@@ -1,0 +1,62 @@
+import type { Runtime } from "../engine/request/runtime.js";
+import { quote } from "../errors/describe.js";
+import { RequestError } from "../errors/errors.js";
+import { readRawBody } from "../http/body.js";
+import { formPairs, sendsForm } from "../http/form.js";
+import type { HttpRequest } from "../http/message.js";
+import { WRITE_METHODS } from "../model/route-pattern.js";
+
+const HEADER = "X-HTTP-Method-Override";
+
+/** A request as it is to be routed, and its body if that had to be read for it. */
+export interface Overridden {
+  readonly request: HttpRequest;
+  readonly body?: Uint8Array | undefined;
+}
+
+/** Whether a POST may stand for another method, as those of Rails' forms do. */
+export function mayOverrideMethod(request: HttpRequest): boolean {
+  return (
+    request.method === "POST" && (sendsForm(request) || request.header(HEADER.toLowerCase()) !== undefined)
+  );
+}
+
+/** Gives a POST the method that its form's `_method` or its header names. With `readsForm`, it reads the body. */
+export async function overrideMethod(
+  request: HttpRequest,
+  runtime: Runtime,
+  readsForm: boolean,
+): Promise<Overridden> {
+  const content = readsForm && sendsForm(request) ? await readRawBody(request, runtime) : undefined;
+  // The route reports a form that cannot be read, and the fallback may be able to read it.
+  const pairs = content === undefined ? [] : await formPairs(request, content).catch(() => []);
+  const named = pairs.findLast(([name]) => name === "_method")?.[1] ?? request.header(HEADER.toLowerCase());
+  const method = typeof named === "string" && named.trim() !== "" ? named.trim().toUpperCase() : "POST";
+  if (!WRITE_METHODS.includes(method))
+    throw new RequestError(`A POST can stand for PUT, PATCH or DELETE, but not for ${quote(method)}.`);
+  const body = typeof content === "string" || request.parsedBody?.() ? undefined : content;
+  return { request: withMethod(request, method, body), body };
+}
+
+function withMethod(request: HttpRequest, method: string, body: Uint8Array | undefined): HttpRequest {
+  return {
+    method,
+    url: request.url,
+    mountPath: request.mountPath,
+    origin: () => request.origin(),
+    header: (name) => request.header(name),
+    parsedBody: () => request.parsedBody?.(),
+    bufferedBody: () => body ?? request.bufferedBody?.(),
+    body: (maxBytes) => request.body(maxBytes),
+    toRequest() {
+      const { url, headers } = request.toRequest();
+      return new Request(url, { method, headers });
+    },
+    get aborted() {
+      return request.aborted;
+    },
+    get reason(): unknown {
+      return request.reason as unknown;
+    },
+  };
+}

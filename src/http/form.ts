@@ -1,0 +1,96 @@
+import type { Limits } from "../engine/request/limits.js";
+import { quote } from "../errors/describe.js";
+import { LimitError, RequestError } from "../errors/errors.js";
+import { isObject, isPlainObject, type Members, ownMember, setMember, toList } from "../util/objects.js";
+import { bodyText } from "./body.js";
+import { parseMediaType } from "./media-type.js";
+import type { HttpRequest } from "./message.js";
+import { parseQuery } from "./query.js";
+
+/** A form's field: text, or the content of a file. */
+export type FormPair = readonly [name: string, value: unknown];
+
+const URL_ENCODED = "application/x-www-form-urlencoded";
+
+export function sendsForm(request: HttpRequest): boolean {
+  const { type } = parseMediaType(request.header("content-type") ?? "");
+  return type === URL_ENCODED || type === "multipart/form-data";
+}
+
+/** The fields of a form, in their order. `body` is what `readRawBody` gave. */
+export async function formPairs(request: HttpRequest, body: string | Uint8Array): Promise<FormPair[]> {
+  const parsed = request.parsedBody?.()?.value;
+  if (isObject(parsed)) return Object.entries(parsed);
+  const header = request.header("content-type")!;
+  const { type, parameters } = parseMediaType(header);
+  if (type !== URL_ENCODED) return multipartPairs(header, body);
+  const text = bodyText(body, parameters.get("charset")).trimEnd();
+  // curl labels a body as a form unless it is told otherwise, and all of it would be one unknown key.
+  if (/^\s*[{[]\s*["{}]/.test(text)) {
+    const message = "The body is JSON, but is labelled as a form. Send it as application/json.";
+    throw new RequestError(message, { status: 415, header: "Content-Type" });
+  }
+  return [...parseQuery(text, "the form")];
+}
+
+async function multipartPairs(contentType: string, body: string | Uint8Array): Promise<FormPair[]> {
+  const form = await new Response(body as ConstructorParameters<typeof Response>[0], {
+    headers: { "content-type": contentType },
+  })
+    .formData()
+    .catch((cause: unknown) => {
+      throw new RequestError("The body is not a well-formed multipart form.", { cause });
+    });
+  const pairs: FormPair[] = [];
+  for (const [name, value] of form) {
+    if (typeof value === "string") pairs.push([name, value]);
+    // A browser sends a file input that is left empty as a file without a name.
+    else if (value.name !== "" || value.size > 0)
+      pairs.push([name, new Uint8Array(await value.arrayBuffer())]);
+  }
+  return pairs;
+}
+
+/**
+ * Reads bracketed names as Rack does. The last value of a name wins, `tags[]` adds to a list, and
+ * `lines[][price]` adds to the list's last object, unless that has a price already.
+ */
+export function nestPairs(pairs: Iterable<FormPair>, { nesting }: Limits): Members {
+  const root: Members = {};
+  for (const [name, value] of pairs) {
+    const [, head, brackets] = /^([^[\]]+)((?:\[[^[\]]*\])*)$/.exec(name) ?? [name, name, ""];
+    const keys = [head!, ...Array.from(brackets!.matchAll(/\[([^\]]*)\]/g), ([, key]) => key!)];
+    if (keys.length > nesting + 1)
+      throw new LimitError("nesting", `A parameter nests deeper than ${nesting}`, { parameter: head });
+    if (!put(root, keys, value))
+      throw new RequestError(`${quote(name)} clashes with another parameter.`, { parameter: name });
+  }
+  return root;
+}
+
+/** Says whether the value has found a place. An empty key stands for `[]`. */
+function put(parent: Members, [key = "", ...rest]: readonly string[], value: unknown): boolean {
+  if (rest.length === 0) {
+    setMember(parent, key, value);
+    return true;
+  }
+  const child = ownMember(parent, key) ?? (rest[0] === "" ? [] : {});
+  setMember(parent, key, child);
+  if (rest[0] !== "") return isPlainObject(child) && put(child, rest, value);
+  if (!Array.isArray(child)) return false;
+  const within = rest.slice(1);
+  if (within.length === 0) {
+    // A framework's parser has gathered the values already.
+    for (const each of toList(value)) child.push(each);
+    return true;
+  }
+  const last: unknown = child.at(-1);
+  if (!isPlainObject(last) || hasPath(last, within)) child.push({});
+  return put(child.at(-1) as Members, within, value);
+}
+
+function hasPath(value: unknown, [key, ...rest]: readonly string[]): boolean {
+  return (
+    key === undefined || (isPlainObject(value) && Object.hasOwn(value, key) && hasPath(value[key], rest))
+  );
+}

@@ -1,0 +1,1 @@
+export { rails } from "./rails/preset.js";

@@ -1,0 +1,70 @@
+import { JSON_API } from "../adapters/json-api/json-api.js";
+import type { ErrorDetails, FieldFault, FormattedError } from "../declare/rest-options.js";
+import { dash } from "../naming/case.js";
+import type { Context } from "../sources/contract/context.js";
+import { groupBy } from "../util/lists.js";
+
+/** Rack's names for statuses, where an error of the gateway or of a user's function is likely to have them. */
+const REASONS: Readonly<Record<number, string>> = {
+  400: "Bad Request",
+  401: "Unauthorized",
+  402: "Payment Required",
+  403: "Forbidden",
+  404: "Not Found",
+  405: "Method Not Allowed",
+  406: "Not Acceptable",
+  408: "Request Timeout",
+  409: "Conflict",
+  410: "Gone",
+  412: "Precondition Failed",
+  413: "Payload Too Large",
+  415: "Unsupported Media Type",
+  422: "Unprocessable Entity",
+  423: "Locked",
+  429: "Too Many Requests",
+  500: "Internal Server Error",
+  501: "Not Implemented",
+  502: "Bad Gateway",
+  503: "Service Unavailable",
+  504: "Gateway Timeout",
+};
+
+/** How the message of a value that does not fit its type ends. */
+const MISMATCH = /: expected (.+), found (.+)\.$/;
+
+/** Responds to invalid input as `render json: { errors: record.errors }` does, and to the rest as Rails in production. */
+export function formatError({ status, message, faults }: ErrorDetails, { header }: Context): FormattedError {
+  if (faults.length === 0 || !faults.every(isValidation))
+    return { body: { status, error: REASONS[status] ?? message } };
+  if (header("content-type")?.toLowerCase().includes(JSON_API)) {
+    const errors = faults.map((fault) => ({
+      source: { pointer: `/data/attributes/${dash(keyOf(fault))}` },
+      detail: messageOf(fault),
+    }));
+    return { status: 422, body: { errors }, headers: { "content-type": JSON_API } };
+  }
+  const byField = [...groupBy(faults, keyOf)].map(([key, own]) => [key, [...new Set(own.map(messageOf))]]);
+  return { status: 422, body: { errors: Object.fromEntries(byField) as unknown } };
+}
+
+/** Whether Rails would have found it in a validation. It looks the records of `tag_ids` up, and raises. */
+function isValidation({ code, status, isAssociation, path }: FieldFault): boolean {
+  if (code === "NOT_FOUND") return isAssociation && typeof path.at(-1) !== "number";
+  return status === 422 || code === "TAKEN";
+}
+
+function keyOf({ field }: FieldFault): string {
+  return field || "base";
+}
+
+function messageOf({ code, message, field, isAssociation }: FieldFault): string {
+  const name = field.slice(field.lastIndexOf(".") + 1);
+  if (code === "NOT_FOUND") return "must exist";
+  if (message === `${name} is already taken.`) return "has already been taken";
+  if (message === `${name} is required.`) return isAssociation ? "must exist" : "can't be blank";
+  const [, expected, found] = MISMATCH.exec(message) ?? [];
+  if (expected === undefined) return message;
+  if (found === "null" || found === "nothing") return "can't be blank";
+  if (/^(an? )?(integer|float|number|decimal)\b/.test(expected)) return "is not a number";
+  return expected.startsWith("one of") ? "is not included in the list" : "is invalid";
+}

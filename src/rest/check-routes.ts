@@ -1,0 +1,68 @@
+import type { DocumentRenderer } from "../adapters/document-renderer.js";
+import type { Limits } from "../engine/request/limits.js";
+import { RequestError } from "../errors/errors.js";
+import type { Problems } from "../errors/problems.js";
+import { offers } from "../model/actions.js";
+import { type Catalog, entriesOf, placeOf } from "../model/catalog.js";
+import { isListQuery, type Operation } from "../model/operations.js";
+import type { Resource } from "../model/resources.js";
+import { parseRoute, type RoutePattern, shapeOf, WRITE_METHODS } from "../model/route-pattern.js";
+import { toList } from "../util/objects.js";
+import { listParametersOf } from "./paging/list-request.js";
+import { checkArgumentNames, DOCUMENT_PARAMETERS } from "./route-parameters.js";
+
+/** Plans each route as it is with no parameters, which finds the mistakes in its default options. */
+export function checkRoutes(
+  catalog: Catalog,
+  documents: DocumentRenderer,
+  limits: Limits,
+  problems: Problems,
+): void {
+  for (const entry of entriesOf(catalog)) {
+    if (entry.kind === "query") checkArgumentNames(entry, problems);
+    if (entry.kind === "query" ? isListQuery(entry) : offers(entry, "index"))
+      checkPaging(entry, limits, problems);
+    try {
+      problems.collect(() =>
+        documents.prepare({ models: [entry.model], many: false, overrides: [entry.options] }),
+      );
+    } catch (error) {
+      if (!(error instanceof RequestError)) throw error;
+      problems.add(placeOf(entry), error.message, `Correct \`${error.parameter ?? "include"}\`.`);
+    }
+  }
+}
+
+function checkPaging(entry: Resource | Operation, { maxPageSize }: Limits, problems: Problems): void {
+  const { style, maxSize = 0 } = entry.rest.paging;
+  const place = placeOf(entry);
+  if (maxSize > maxPageSize)
+    problems.add(place, "`paging.maxSize` is above `limits.maxPageSize`.", "Raise `maxPageSize`.");
+  if (style === "id" && entry.model.idColumns.length !== 1)
+    problems.add(place, "Paging by id needs an id that is one column.", "Choose another `paging`.");
+  const names = [...DOCUMENT_PARAMETERS, ...listParametersOf(entry.rest.paging)];
+  for (const name of names.filter((each, index) => names.indexOf(each) < index))
+    problems.add(
+      place,
+      `REST has a parameter "${name}" already.`,
+      "Choose another name in `paging.parameters`.",
+    );
+}
+
+/** Reads the gateway's `fallbackRoutes`. None may be the route of a query or mutation too. */
+export function resolveFallbackRoutes(
+  given: readonly string[],
+  catalog: Catalog,
+  problems: Problems,
+): RoutePattern[] {
+  const place = { serializer: "createGateway", field: "fallbackRoutes" };
+  const declared = new Set(
+    [...catalog.queries, ...catalog.mutations].flatMap(({ routes }) => routes.map(shapeOf)),
+  );
+  const routes = toList(given).flatMap(
+    (text) => parseRoute(text, ["GET", ...WRITE_METHODS], place, problems) ?? [],
+  );
+  for (const { method, path } of routes.filter((route) => declared.has(shapeOf(route))))
+    problems.add(place, `A query or mutation serves ${method} /${path}.`, "Remove one of the two.");
+  return routes;
+}

@@ -1,0 +1,70 @@
+import { rootKeysOf } from "../adapters/input/lenient.js";
+import type { RenderOptions } from "../declare/render-options.js";
+import type { FieldFault, FormatError, FormattedError } from "../declare/rest-options.js";
+import type { PublicError } from "../engine/request/error-masker.js";
+import { SerigraphError } from "../errors/errors.js";
+import type { InputPath } from "../errors/input-error.js";
+import { addVary, type HttpResponse } from "../http/message.js";
+import { asHeaders, jsonResponse } from "../http/responses.js";
+import { associationsOf, type Field, type Model } from "../model/model.js";
+import { isNested, writeOf } from "../model/writable.js";
+import { underscore } from "../naming/case.js";
+import { Inflector } from "../naming/inflector.js";
+import type { Context } from "../sources/contract/context.js";
+import { isPlainObject } from "../util/objects.js";
+
+/** The response that a `formatError` function makes of an error, if it makes one. `model` is that of the input. */
+export function formattedResponse(
+  format: FormatError,
+  { headers, faults = [], ...error }: PublicError,
+  model: Model | undefined,
+  options: RenderOptions,
+  context: Context,
+): HttpResponse | undefined {
+  const roots = model ? rootKeysOf(model, options) : [];
+  const located = faults.map((fault) => ({ ...fault, ...fieldAt(fault.path, model, roots) }));
+  const given: unknown = format({ ...error, faults: located }, context);
+  if (given === undefined || given === null) return undefined;
+  if (!isPlainObject(given) || Object.keys(given).some((key) => !["status", "body", "headers"].includes(key)))
+    throw new SerigraphError("`formatError` must give `{ status, body, headers }` or nothing, and at once.");
+  const { status = error.status, body, headers: own } = given as FormattedError;
+  if (!Number.isInteger(status) || status < 200 || status > 599)
+    throw new SerigraphError(`\`formatError\` must give a status from 200 to 599, but gave ${status}.`);
+  const all = asHeaders({ ...headers, ...own });
+  addVary(all, "Accept");
+  if (body === undefined || [204, 205, 304].includes(status)) return { status, headers: all };
+  return jsonResponse(status, all["content-type"] ?? "application/json; charset=utf-8", body, all);
+}
+
+/** Follows a path through a body of any layout. A key that names no field is an argument's, and stands for itself. */
+function fieldAt(
+  path: InputPath,
+  start: Model | undefined,
+  roots: readonly string[],
+): Pick<FieldFault, "field" | "isAssociation"> {
+  const keys = path.map(String).filter((key) => !/^\d+$/.test(key));
+  const isJsonApi = keys[0] === "data" && ["attributes", "relationships"].includes(keys[1] ?? "attributes");
+  const isWrapped = roots.includes(keys[0]!) && (keys.length > 1 || !start?.field(keys[0]!));
+  const names: string[] = [];
+  let [model, isAssociation] = [start, false];
+  // In JSON:API, each name comes after `data` and then `attributes` or `relationships`.
+  for (const key of isJsonApi ? keys.filter((_, index) => index % 3 === 2) : keys.slice(Number(isWrapped))) {
+    const field = model && fieldNamed(model, key);
+    names.push(field?.name ?? key);
+    isAssociation = field?.kind === "association";
+    if (field && !isNested(field)) break;
+    model = field?.kind === "association" ? field.targets[0] : undefined;
+  }
+  return { field: names.join("."), isAssociation };
+}
+
+function fieldNamed(model: Model, key: string): Field | undefined {
+  const named = model.field(key);
+  if (named && writeOf(named)) return named;
+  const [, stem, suffix] = /^(.+)_(id|ids|attributes)$/.exec(underscore(key)) ?? [];
+  const name = suffix === "ids" ? new Inflector().plural(stem!) : stem;
+  return (
+    associationsOf(model).find((each) => each.options.idsKey === key || underscore(each.name) === name) ??
+    named
+  );
+}

@@ -1,0 +1,35 @@
+import { readCount, readText, sizeOf, type Style } from "./style.js";
+
+const BOUNDS = ["max_id", "since_id", "min_id"];
+
+const UNBOUNDED = Object.fromEntries(BOUNDS.map((name) => [name, undefined]));
+
+/**
+ * The highest id first. `max_id` gives the records below an id, `since_id` the highest ones above it, and
+ * `min_id` those just above it. https://docs.joinmastodon.org/api/guidelines/#pagination
+ */
+export const byId: Style = {
+  parametersOf: ({ parameters }) => [parameters.size, ...BOUNDS],
+  read(request) {
+    const { parameters, settings } = request;
+    const name = settings.parameters.size;
+    const asked = readCount(parameters[name], name, 1, request);
+    const [max, since, min] = BOUNDS.map((parameter) => {
+      const id = readText(parameters[parameter], parameter, request);
+      return id === undefined ? undefined : { id, parameter };
+    });
+    const size = sizeOf(asked, request);
+    const idRange = { below: max, above: min ?? since, takesLowest: min !== undefined };
+    return {
+      args: { limit: size, idRange, parameters: { limit: name } },
+      isGiven: (asked ?? max ?? since ?? min) !== undefined,
+      size,
+      offset: undefined,
+      // Clients poll `prev` for new records, so even the first page has it.
+      links: ({ page: { records }, idAt, urlWith }) => ({
+        next: records.length === size ? urlWith({ ...UNBOUNDED, max_id: idAt(-1) }) : undefined,
+        prev: records.length > 0 ? urlWith({ ...UNBOUNDED, min_id: idAt(0) }) : undefined,
+      }),
+    };
+  },
+};

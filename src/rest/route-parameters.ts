@@ -1,0 +1,103 @@
+import { rootKeysOf } from "../adapters/input/lenient.js";
+import { spellingsOf } from "../engine/arguments/query-arguments.js";
+import type { Limits } from "../engine/request/limits.js";
+import type { Problems } from "../errors/problems.js";
+import { nestPairs } from "../http/form.js";
+import { parseQuery } from "../http/query.js";
+import { placeOf } from "../model/catalog.js";
+import { hasOwnRoute, isListQuery, type Operation } from "../model/operations.js";
+import { memoize } from "../util/memo.js";
+import { type Members, setMember } from "../util/objects.js";
+import { GROUP_PARAMETERS } from "./group-request.js";
+import { listParametersOf } from "./paging/list-request.js";
+import { checkKnown, headOf, type Parameters, parseParameters } from "./parameters.js";
+import type { Route } from "./route.js";
+
+export const DOCUMENT_PARAMETERS = [
+  "adapter",
+  "include",
+  "fields",
+  "fieldArgs",
+  "includeLimit",
+  "includeSort",
+  "includeFilter",
+];
+
+/** A request's query string, as its route reads it. */
+export interface RouteParameters {
+  /** Those that choose, sort, page and lay out records. */
+  readonly parameters: Parameters;
+  /** The arguments of a query or mutation, or under `lenientInput`, a record under its root key. */
+  readonly own: Members;
+}
+
+const NONE: Members = Object.freeze({});
+
+/** Whether clients can filter, sort and page the primary data of a route. */
+export function isListed(route: Route): boolean {
+  if (route.kind === "query") return isListQuery(route.entry);
+  return route.kind === "list" || ("association" in route && route.association.many);
+}
+
+/** The parameters that the gateway reads on a route. */
+function builtInParameters(route: Route, isRead: boolean): readonly string[] {
+  if (route.kind === "aggregate") return ["adapter", ...GROUP_PARAMETERS];
+  if (!isRead || !isListed(route)) return DOCUMENT_PARAMETERS;
+  return [...DOCUMENT_PARAMETERS, ...listParametersOf(route.entry.rest.paging)];
+}
+
+/** The names under which a URL can give the arguments of a route. */
+function ownParameters({ entry }: Route): readonly string[] {
+  if (entry.kind !== "query") return [];
+  const takesQuery = !entry.isMutation || hasOwnRoute(entry) || entry.rest.lenientInput;
+  return takesQuery ? spellingsOfArguments(entry) : [];
+}
+
+const spellingsOfArguments = memoize(({ args }: Operation) => Object.keys(args).flatMap(spellingsOf));
+
+/** Reads the query string. An argument takes the place of a built-in parameter of its name. */
+export function readRouteParameters(
+  route: Route,
+  query: string,
+  isRead: boolean,
+  limits: Limits,
+): RouteParameters {
+  const names = ownParameters(route);
+  if (route.entry.rest.lenientInput && query !== "") {
+    const builtIn = builtInParameters(route, isRead).filter((name) => !names.includes(name));
+    const wanted = isRead ? names : [...names, ...rootKeysOf(route.entry.model, route.entry.options)];
+    const pairs = [...parseQuery(query)].filter(([name]) => wanted.includes(headOf(name)));
+    return { parameters: parseParameters(query, limits, builtIn), own: nestPairs(pairs, limits) };
+  }
+  const parameters = parseParameters(query, limits);
+  if (names.length === 0 || query === "") return { parameters, own: NONE };
+  const own: Members = {};
+  for (const name of Object.keys(parameters).filter((each) => names.includes(each))) {
+    setMember(own, name, parameters[name]);
+    delete parameters[name];
+  }
+  return { parameters, own };
+}
+
+/** Refuses a parameter that neither the route nor the application reads. */
+export function checkParameters(
+  route: Route,
+  parameters: Parameters,
+  isRead: boolean,
+  others: readonly string[],
+): void {
+  if (Object.keys(parameters).length === 0) return;
+  checkKnown(parameters, [...builtInParameters(route, isRead), ...ownParameters(route), ...others]);
+}
+
+/** Reports the arguments of a query that its URL could not tell from other parameters. */
+export function checkArgumentNames(query: Operation, problems: Problems): void {
+  if (query.isMutation || hasOwnRoute(query)) return;
+  const taken = builtInParameters({ kind: "query", entry: query, values: {} }, true);
+  for (const field of Object.keys(query.args).filter((name) => taken.includes(name)))
+    problems.add(
+      { ...placeOf(query), field },
+      "REST has a parameter of this name already.",
+      "Rename the argument.",
+    );
+}
