@@ -39,12 +39,18 @@ export function isUuid(text: string): boolean {
   return UUID.test(text);
 }
 
+/** A path has slashes too, but it starts with one or has whole words between them. */
+function isBase64(run: string): boolean {
+  return /[+=]/.test(run) || !/^\/|(?:^|\/)[a-z_-]{3,}\//.test(run);
+}
+
 /** Random text changes between digits, capitals and small letters far more often than words or slugs do. */
 function looksRandom(run: string): boolean {
   if (isUuid(run)) return false;
   if (/(?!\d{24})[\da-f]{24}/i.test(run)) return true;
-  const changes = run.match(/[a-z](?=[A-Z\d])|[A-Z](?=\d|[A-Z][a-z])|\d(?=[A-Za-z])/g)?.length ?? 0;
-  return changes >= 4 && changes * 6 >= run.length;
+  const changes =
+    run.match(/[a-z](?=\d|[A-Z](?![a-z]{3}))|[A-Z](?=\d|[A-Z][a-z])|\d(?=[A-Za-z])/g)?.length ?? 0;
+  return changes >= 3 && changes * 8 >= run.length;
 }
 
 export function withoutUserinfo(text: string): string {
@@ -90,7 +96,7 @@ export class Redactor {
       .replace(/(?<=\/([\w-]{1,60})\/)(?=[\w-]*\d)[\w-]{8,}/g, (segment, parent: string) =>
         namesCredential(parent) ? HIDDEN : segment,
       )
-      .replace(/[\w+/-]{16,}={0,2}/g, (run) => (/[+=]/.test(run) && looksRandom(run) ? HIDDEN : run))
+      .replace(/[\w+/-]{16,}={0,2}/g, (run) => (isBase64(run) && looksRandom(run) ? HIDDEN : run))
       .replace(/(?<!%[\dA-F]?)[\w-]{16,}|(?<=%[\dA-F]{2})[\w-]{16,}/g, (run) =>
         looksRandom(run) ? HIDDEN : run,
       );

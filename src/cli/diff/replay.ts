@@ -46,9 +46,9 @@ export class Replay {
     const running: Promise<Exchange>[] = [];
     try {
       for await (const request of requests) {
-        if (routes?.leavesToFallback(request)) {
-          const { method, route } = this.#routeOf(request);
-          increment(this.results.leftToFallback, `${method} ${route}`);
+        // The fallback would give the old server a write twice, and may be neither of the two servers.
+        if (await routes?.leavesToFallback(request)) {
+          increment(this.results.leftToFallback, `${request.method} ${this.#guessRoute(request)}`);
           continue;
         }
         running.push(this.#send(request));
@@ -112,8 +112,12 @@ export class Replay {
 
   #routeOf(request: ReplayRequest): RouteName {
     const declared = this.options.routes?.routeOf(request);
-    const route = declared ?? guessRoute(this.#redactorFor(request, []).redact(pathOf(request.target)));
+    const route = declared ?? this.#guessRoute(request);
     return { method: request.method, route, isGuessed: declared === undefined };
+  }
+
+  #guessRoute(request: ReplayRequest): string {
+    return guessRoute(this.#redactorFor(request, []).redact(pathOf(request.target)));
   }
 
   #redactorFor(request: ReplayRequest, outcomes: Exchange["outcomes"]): Redactor {
