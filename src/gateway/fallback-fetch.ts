@@ -65,7 +65,9 @@ export async function callFunction(
 
 /** Joined as text: resolving a target such as `//other/` against the origin would lead to another host. */
 function urlOf(origin: string, { target }: UpstreamRequest): string {
-  return origin + (target.startsWith("/") ? target : `/${target}`);
+  // A URL would turn a backslash in the path into a slash, which makes it another route.
+  const escaped = target.replace(/^[^?]*/, (path) => path.replaceAll("\\", "%5C"));
+  return origin + (escaped.startsWith("/") ? escaped : `/${escaped}`);
 }
 
 function toInit({ method, headers, body, signal }: UpstreamRequest): RequestInit & { headers: Headers } {
