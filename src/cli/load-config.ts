@@ -78,7 +78,11 @@ export function formatOf(configPath: string): number {
 
 /** Commands use the gateway's internals, so the config must import the same copy of Serigraph as the CLI. */
 async function ownEntryPoints(): Promise<Record<string, unknown>> {
-  const entries = { serigraph: await import("../index.js"), "serigraph/node": await import("../node.js") };
+  const entries = {
+    serigraph: await import("../index.js"),
+    "serigraph/node": await import("../node.js"),
+    "serigraph/rails": await import("../rails.js"),
+  };
   try {
     return { ...entries, "serigraph/sql": await import("../sql.js") };
   } catch (error) {

@@ -84,6 +84,8 @@ export interface MutationOptions<
 type ReturnedSerializer<R> = R extends readonly [infer S] ? S : R;
 type ReturnedRow<R> = RowOf<ReturnedSerializer<R>>;
 
+type QueryOrder<R> = Readonly<Partial<Record<ColumnName<NoInfer<ReturnedRow<R>>>, "asc" | "desc">>>;
+
 /** No serializer refers to a query, so its rule can be followed through associations at once. */
 type QueryRule<Rule, S> = CheckedRule<
   Rule,
@@ -119,9 +121,10 @@ export interface QueryOptions<
   readonly rows?: (args: InputsOf<Args>, context: ResolverContext) => Rows;
   /**
    * With `rows`, the order of the records when the client asks for none, such as `{ created_at: "desc" }`. A
-   * query that returns one record shows the first in this order.
+   * query that returns one record shows the first in this order. A function receives the checked arguments, and
+   * returns the order.
    */
-  readonly order?: Readonly<Partial<Record<ColumnName<NoInfer<ReturnedRow<R>>>, "asc" | "desc">>>;
+  readonly order?: QueryOrder<R> | ((args: InputsOf<Args>, context: Context) => QueryOrder<R>);
 }
 
 /**

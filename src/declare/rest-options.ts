@@ -26,6 +26,8 @@ export interface PagingOptions {
   readonly maxSize?: number;
   /** Other names for the parameters, such as `{ size: "per" }`. */
   readonly parameters?: { readonly number?: string; readonly size?: string; readonly offset?: string };
+  /** Set this to `false` to send no `Link` header. */
+  readonly link?: boolean;
   /** Response headers, such as `{ "X-Total-Count": "total" }`. `true` sends `Total` and `Per-Page`. */
   readonly headers?: boolean | Readonly<Record<string, PageFact>>;
   /**

@@ -1,3 +1,4 @@
+import type { Limits } from "../engine/request/limits.js";
 import type { Runtime } from "../engine/request/runtime.js";
 import { quote } from "../errors/describe.js";
 import { RequestError } from "../errors/errors.js";
@@ -6,7 +7,7 @@ import { formPairs, sendsForm } from "../http/form.js";
 import type { HttpRequest } from "../http/message.js";
 import { WRITE_METHODS } from "../model/route-pattern.js";
 
-const HEADER = "X-HTTP-Method-Override";
+const HEADER = "x-http-method-override";
 
 /** A request as it is to be routed, and its body if that had to be read for it. */
 export interface Overridden {
@@ -16,26 +17,35 @@ export interface Overridden {
 
 /** Whether a POST may stand for another method, as those of Rails' forms do. */
 export function mayOverrideMethod(request: HttpRequest): boolean {
-  return (
-    request.method === "POST" && (sendsForm(request) || request.header(HEADER.toLowerCase()) !== undefined)
-  );
+  return request.method === "POST" && (sendsForm(request) || request.header(HEADER) !== undefined);
 }
 
-/** Gives a POST the method that its form's `_method` or its header names. With `readsForm`, it reads the body. */
+/**
+ * Gives a POST the method that its form's `_method` or its header names. What the gateway cannot read is no error
+ * in a request that `mayBeForwarded`.
+ */
 export async function overrideMethod(
   request: HttpRequest,
   runtime: Runtime,
-  readsForm: boolean,
+  mayBeForwarded: boolean,
 ): Promise<Overridden> {
-  const content = readsForm && sendsForm(request) ? await readRawBody(request, runtime) : undefined;
-  // The route reports a form that cannot be read, and the fallback may be able to read it.
-  const pairs = content === undefined ? [] : await formPairs(request, content).catch(() => []);
-  const named = pairs.findLast(([name]) => name === "_method")?.[1] ?? request.header(HEADER.toLowerCase());
-  const method = typeof named === "string" && named.trim() !== "" ? named.trim().toUpperCase() : "POST";
-  if (!WRITE_METHODS.includes(method))
-    throw new RequestError(`A POST can stand for PUT, PATCH or DELETE, but not for ${quote(method)}.`);
+  const readsForm = sendsForm(request) && (!mayBeForwarded || isReadable(request, runtime.limits));
+  const content = readsForm ? await readRawBody(request, runtime) : undefined;
   const body = typeof content === "string" || request.parsedBody?.() ? undefined : content;
-  return { request: withMethod(request, method, body), body };
+  // The route reports a form that is not well-formed.
+  const pairs = content === undefined ? [] : await formPairs(request, content).catch(() => []);
+  const named = pairs.findLast(([name]) => name === "_method")?.[1] ?? request.header(HEADER);
+  const method = (typeof named === "string" && named.trim().toUpperCase()) || "POST";
+  if (WRITE_METHODS.includes(method)) return { request: withMethod(request, method, body), body };
+  if (mayBeForwarded) return { request, body };
+  throw new RequestError(`A POST can stand for PUT, PATCH or DELETE, but not for ${quote(method)}.`);
+}
+
+function isReadable(request: HttpRequest, { bodyBytes }: Limits): boolean {
+  return (
+    request.header("content-encoding") === undefined &&
+    Number(request.header("content-length") ?? NaN) <= bodyBytes
+  );
 }
 
 function withMethod(request: HttpRequest, method: string, body: Uint8Array | undefined): HttpRequest {

@@ -1,11 +1,14 @@
 import { ValueSerializer } from "../declare/composite.js";
 import type { QueryOptions } from "../declare/query.js";
-import type { Place, Problems } from "../errors/problems.js";
+import { kindOf } from "../errors/describe.js";
+import { type Place, Problems } from "../errors/problems.js";
+import type { Context } from "../sources/contract/context.js";
 import type { Order } from "../sources/contract/source.js";
 import type { MemberTypes } from "../types/object.js";
 import { Type } from "../types/type.js";
-import { isList, toList } from "../util/objects.js";
+import { isList, isPlainObject, type Members, toList } from "../util/objects.js";
 import { checkFunctions, resolveArguments } from "./field-common.js";
+import { omitUndefined } from "./inheritance.js";
 import { type Attribute, type Model, valueAttributeOf } from "./model.js";
 import { resolveOrder } from "./order.js";
 import { fixedRoute, parametersOf, parseRoute, type RoutePattern, WRITE_METHODS } from "./route-pattern.js";
@@ -29,7 +32,7 @@ export interface Operation {
   readonly options: QueryOptions;
   readonly args: MemberTypes;
   readonly many: boolean;
-  /** The declared order of a query that has `rows`. */
+  /** The declared order of a query that has `rows`. See `orderedFor` for one that is a function. */
   readonly order: readonly Order[];
 }
 
@@ -61,7 +64,7 @@ export function resolveOperation(
   problems: Problems,
 ): Operation {
   const place = placeOfOperation(named);
-  const { rows, resolve } = options;
+  const { rows, resolve, order } = options;
   checkRoute(
     place,
     options,
@@ -75,8 +78,7 @@ export function resolveOperation(
     problems,
   );
   if (rows && resolve) problems.add(place, "It has both `resolve` and `rows`.", "Keep one.");
-  if (options.order && !rows)
-    problems.add(place, "`order` has no effect without `rows`.", "Sort in `resolve`.");
+  if (order && !rows) problems.add(place, "`order` has no effect without `rows`.", "Sort in `resolve`.");
   if (rows && !canList(model)) {
     const fix = "Return a serializer whose source can list its records, or use `resolve`.";
     problems.add(place, `\`rows\` chooses among the records of ${model.name}, which cannot be listed.`, fix);
@@ -100,7 +102,7 @@ export function resolveOperation(
     rest: settingsOf(options, defaults.rest),
     args: resolveArguments(place, options.args ?? {}, problems),
     many: isList(options.returns),
-    order: resolveOrder(options.order, model, place, problems),
+    order: typeof order === "function" ? [] : resolveOrder(order, model, place, problems),
   };
 }
 
@@ -114,6 +116,24 @@ function resolveRoutes(named: OperationName, options: QueryOptions, problems: Pr
   for (const name of routes.flatMap(parametersOf).filter((each) => !Object.hasOwn(options.args ?? {}, each)))
     problems.add(place, `The route's :${name} is not an argument.`, `Add \`${name}\` to \`args\`.`);
   return routes;
+}
+
+/** The query with the order that its `order` function gives for these arguments, if it has one. */
+export function orderedFor(query: Operation, args: Members, context: Context): Operation {
+  const { order: choose } = query.options;
+  if (typeof choose !== "function") return query;
+  const given = choose(args, context);
+  const problems = new Problems();
+  const place = placeOfOperation(query);
+  if (!isPlainObject(given))
+    problems.add(
+      place,
+      `\`order\` gave ${kindOf(given)}.`,
+      'Return an object such as `{ id: "desc" }`, and at once.',
+    );
+  const order = resolveOrder(omitUndefined(given), query.model, place, problems);
+  problems.throwIfAny();
+  return { ...query, order };
 }
 
 /** Whether it has a `route`, as opposed to a plain path. */

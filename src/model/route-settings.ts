@@ -20,6 +20,7 @@ export interface PagingSettings {
   readonly size: number | undefined;
   readonly maxSize: number | undefined;
   readonly parameters: Required<NonNullable<PagingOptions["parameters"]>>;
+  readonly link: boolean;
   readonly headers: Readonly<Record<string, PageFact>>;
   readonly meta: PageMeta;
 }
@@ -90,6 +91,7 @@ function pagingOf(given: NonNullable<RestOptions["paging"]>): PagingSettings {
       size: parameters?.size ?? (style === "page" ? "per_page" : "limit"),
       offset: parameters?.offset ?? "offset",
     },
+    link: options.link !== false,
     headers: headers === true ? USUAL_HEADERS : headers || {},
     meta: meta === true ? USUAL_META : meta || {},
   };
@@ -123,7 +125,15 @@ function checkPaging(place: Place, paging: PagingStyle | PagingOptions, problems
   const settings = pagingOf(paging);
   if (!isObject(paging)) return problems.checkChoice(place, "paging", paging, PAGING_STYLES);
   const options = paging as PagingOptions;
-  problems.checkOptions(place, options, ["style", "size", "maxSize", "parameters", "headers", "meta"]);
+  problems.checkOptions(place, options, [
+    "style",
+    "size",
+    "maxSize",
+    "parameters",
+    "link",
+    "headers",
+    "meta",
+  ]);
   problems.checkChoice(place, "paging.style", options.style ?? null, PAGING_STYLES);
   for (const name of ["size", "maxSize"] as const) {
     const size = options[name];

@@ -1,29 +1,20 @@
+import { isZoneName } from "../types/time-zone.js";
 import { ownMember } from "../util/objects.js";
 
-/** The names that Rails has for zones, where they are those of the IANA zones' cities. */
-const CITIES: Readonly<Record<string, string>> = {
-  Africa: "Cairo,Casablanca,Harare,Monrovia,Nairobi",
-  America:
-    "Asuncion,Bogota,Caracas,Chihuahua,La Paz,Lima,Mazatlan,Mexico City,Monterrey,Montevideo," +
-    "Nuuk,Puerto Rico,Santiago,Tijuana",
-  "America/Argentina": "Buenos Aires",
-  Asia:
-    "Almaty,Baghdad,Baku,Bangkok,Chongqing,Dhaka,Hong Kong,Irkutsk,Jakarta,Jerusalem,Kabul," +
-    "Kamchatka,Karachi,Kathmandu,Kolkata,Krasnoyarsk,Kuala Lumpur,Kuwait,Magadan,Muscat," +
-    "Novosibirsk,Rangoon,Riyadh,Seoul,Singapore,Srednekolymsk,Taipei,Tashkent,Tbilisi,Tehran," +
-    "Tokyo,Ulaanbaatar,Urumqi,Vladivostok,Yakutsk,Yerevan",
-  Atlantic: "Azores",
-  Australia: "Adelaide,Brisbane,Darwin,Hobart,Melbourne,Perth,Sydney",
-  Etc: "UTC",
-  Europe:
-    "Amsterdam,Athens,Belgrade,Berlin,Bratislava,Brussels,Bucharest,Budapest,Copenhagen,Dublin," +
-    "Helsinki,Istanbul,Kaliningrad,Lisbon,Ljubljana,London,Madrid,Minsk,Moscow,Paris,Prague," +
-    "Riga,Rome,Samara,Sarajevo,Skopje,Sofia,Stockholm,Tallinn,Vienna,Vilnius,Volgograd,Warsaw," +
-    "Zagreb,Zurich",
-  Pacific: "Auckland,Fiji,Guam,Port Moresby",
-};
+/** Most of Rails' names for zones are those of the cities that IANA names them after, in one of these areas. */
+const AREAS = [
+  "Europe",
+  "America/Argentina",
+  "America",
+  "Asia",
+  "Africa",
+  "Australia",
+  "Pacific",
+  "Atlantic",
+  "Etc",
+];
 
-const OTHERS: Readonly<Record<string, string>> = {
+const OTHER_NAMES: Readonly<Record<string, string>> = {
   "Abu Dhabi": "Asia/Muscat",
   Alaska: "America/Juneau",
   "American Samoa": "Pacific/Pago_Pago",
@@ -77,6 +68,6 @@ const OTHERS: Readonly<Record<string, string>> = {
 
 /** The IANA name for a value of Rails' `config.time_zone`, which may be such a name already. */
 export function ianaName(name: string): string {
-  const area = Object.keys(CITIES).find((each) => CITIES[each]!.split(",").includes(name));
-  return area === undefined ? (ownMember(OTHERS, name) ?? name) : `${area}/${name.replaceAll(" ", "_")}`;
+  const inAreas = AREAS.map((area) => `${area}/${String(name).replaceAll(" ", "_")}`);
+  return ownMember(OTHER_NAMES, name) ?? inAreas.find(isZoneName) ?? name;
 }

@@ -22,7 +22,7 @@ import { HIDDEN, valueOf } from "../engine/request/outcome.js";
 import { quote } from "../errors/describe.js";
 import { RequestError } from "../errors/errors.js";
 import type { Association, Model } from "../model/model.js";
-import type { Operation } from "../model/operations.js";
+import { type Operation, orderedFor } from "../model/operations.js";
 import { subtypeFor } from "../model/subtypes.js";
 import { ALWAYS, type Condition } from "../sources/contract/condition.js";
 import type { Rows } from "../sources/contract/source.js";
@@ -106,7 +106,10 @@ async function callQuery(
   args: Members,
   list: ListRequest | undefined,
 ): Promise<Found["value"]> {
-  if (list) return readerOf(execution, query, list)(await queryRows(execution, query, args));
+  if (list) {
+    const read = readerOf(execution, orderedFor(query, args, execution.context), list);
+    return read(await queryRows(execution, query, args));
+  }
   const found = await runQuery(execution, query, args);
   // A path with parameters names a record, as that of a resource does.
   if (found !== null || Object.keys(values).length === 0) return found;

@@ -47,6 +47,11 @@ export const TASKS: readonly Task[] = [
     ],
   },
   {
+    title: "Shape routes, and leave Rails",
+    guides: ["Routes", "Paging", "Lenient input", "Fallback", "Migrating"],
+    exports: ["rails", "RestOptions", "ErrorDetails"],
+  },
+  {
     title: "Accept writes",
     guides: ["Writes", "Hooks", "Transactions"],
     exports: [

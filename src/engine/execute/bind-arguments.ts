@@ -1,4 +1,4 @@
-import { isListQuery } from "../../model/operations.js";
+import { isListQuery, orderedFor } from "../../model/operations.js";
 import { Memo } from "../../util/memo.js";
 import type { Members } from "../../util/objects.js";
 import { type ListArguments, readCriteria } from "../arguments/criteria.js";
@@ -27,7 +27,7 @@ export function bindArguments(execution: Execution, { field, want }: FieldUse, a
       checkQueryAllowed(execution, field);
       if (!isListQuery(field)) return args;
       const { values, list } = args as ListQueryArguments<ListArguments>;
-      return { values, list: readList(execution, field, list) };
+      return { values, list: readList(execution, orderedFor(field, values, execution.context), list) };
     }
     default:
       return args;

@@ -1,5 +1,5 @@
 import { SerigraphError } from "../../errors/errors.js";
-import type { Operation } from "../../model/operations.js";
+import { type Operation, orderedFor } from "../../model/operations.js";
 import { endingInKey } from "../../model/order.js";
 import { ALWAYS, type Condition } from "../../sources/contract/condition.js";
 import type { Rows, SourceContext } from "../../sources/contract/source.js";
@@ -34,8 +34,9 @@ export async function runQuery(
   query: Operation,
   args: Members,
 ): Promise<Rows | object | null> {
-  const { model, order } = query;
+  const { model } = query;
   if (query.options.rows) {
+    const { order } = orderedFor(query, args, execution.context);
     const first = {
       where: ALWAYS,
       order: order.length > 0 ? endingInKey(order, model) : [],

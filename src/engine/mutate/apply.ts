@@ -1,7 +1,9 @@
+import { InputError } from "../../errors/input-error.js";
 import type { Awaitable } from "../../util/promises.js";
 import type { Execution } from "../request/execution.js";
 import type { Change, ChangeSet } from "./change.js";
 import { checkChanges } from "./input.js";
+import { refusalBeforeInput } from "./refusal-before-input.js";
 import { UnitOfWork } from "./unit-of-work.js";
 import { explainRefusal, isCausedBy } from "./violation.js";
 import { cannotShareTransaction, WriteTransaction } from "./write-transaction.js";
@@ -22,7 +24,10 @@ export async function applyChanges(execution: Execution, set: ChangeSet): Promis
   )
     throw cannotShareTransaction();
   // This runs users' validations, which may wait for anything, so it comes before the transaction.
-  const checked = await checkChanges(execution, set);
+  const checking = checkChanges(execution, set);
+  const checked = await (set.authorizesFirst
+    ? checking.catch((error) => preferRefusal(execution, set, error))
+    : checking);
   const work = (transaction: WriteTransaction): Promise<(object | null)[]> =>
     new UnitOfWork(transaction).apply(checked, isBulk);
   const open = WriteTransaction.of(execution);
@@ -39,6 +44,11 @@ export async function applyChanges(execution: Execution, set: ChangeSet): Promis
         throw error;
     }
   }
+}
+
+async function preferRefusal(execution: Execution, { changes }: ChangeSet, error: unknown): Promise<never> {
+  const isInvalid = error instanceof InputError && error.status === 422;
+  throw (isInvalid && (await refusalBeforeInput(execution, changes[0]!))) || error;
 }
 
 /** Runs `work` in a new transaction. What the database refuses in it becomes an error for the client. */

@@ -35,6 +35,8 @@ export interface ChangeSet {
   readonly changes: readonly Change[];
   /** They are one list of like changes, checked together. Otherwise each must see what the earlier ones have done. */
   readonly isBulk?: boolean;
+  /** Invalid input of its one change is reported only to a caller who could make that change. */
+  readonly authorizesFirst?: boolean;
 }
 
 /** The one input of all the changes, as in an update of a list of ids. Either all share it or none do. */

@@ -85,7 +85,7 @@ export class ListRequest {
         urlWith: (changes) => urlWith(exchange, changes),
       }),
     ) as Routes["links"];
-    const link = linkHeader(links);
+    const link = settings.link ? linkHeader(links) : "";
     if (link !== "") headers.link = link;
     const facts = factsOfPage(asked!, page, total);
     for (const [name, fact] of Object.entries(settings.headers))

@@ -42,7 +42,11 @@ export function readChanges(
     route.kind === "list" &&
     (request.method !== "POST" ||
       (supportsBulk(model, "create") && holdsList(model, prepare(true), body, rest.lenientInput)));
-  if (!isBulk) return { changes: [readChange(request, route, body, prepare, limits)] };
+  if (!isBulk)
+    return {
+      changes: [readChange(request, route, body, prepare, limits)],
+      authorizesFirst: rest.lenientInput,
+    };
   refuseIfMatch(request);
   checkNesting(body, limits);
   return {
