@@ -74,6 +74,17 @@ describe("JSON", () => {
     expect(await differences(({ origin }) => ({ json: `${origin}/a` }), { json: "/a" })).toHaveLength(1);
   });
 
+  it("may hold other times from within a run with --writes, in the same format and zone", async () => {
+    const at =
+      (offset: number, zone = "Z"): Responder =>
+      () => ({ json: new Date(Date.now() + offset).toISOString().replace("Z", zone) });
+    expect(await differences(at(-500), at(500), "--writes")).toEqual([]);
+    expect(await differences(at(0), at(0, "+00:00"), "--writes")).toHaveLength(1);
+    expect(await differences(at(0), at(-3_600_000), "--writes")).toHaveLength(1);
+    expect(await differences(at(0), at(3_600_000), "--writes")).toHaveLength(1);
+    expect(await between(new Date(), new Date(Date.now() + 500))).toHaveLength(1);
+  });
+
   it("has a difference exactly if the values are not equal", () => {
     const { value } = fc.letrec((tie) => ({
       value: fc.oneof(
@@ -169,6 +180,14 @@ describe("--ignore", () => {
 describe("status and headers", () => {
   it("reports only the status if that differs", async () => {
     expect(await differences({ json: { a: 1 } }, { status: 404, json: {} })).toEqual(["status: 200 → 404"]);
+  });
+
+  it("counts each pair of statuses apart", async () => {
+    const { out } = await diff(project, {
+      input: "/403\n/404",
+      old: ({ url }) => ({ status: Number(url.slice(1)) }),
+    });
+    expect(out).toContain("  1× status: 403 → 200\n  1× status: 404 → 200, at /404 (in:2)");
   });
 
   it("compares the media type of a body, without its parameters", async () => {

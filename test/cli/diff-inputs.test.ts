@@ -1,6 +1,7 @@
 import { Readable } from "node:stream";
 import { gzipSync } from "node:zlib";
 import { describe, expect, it, onTestFinished, vi } from "vitest";
+import { readPage } from "../docs/pages.js";
 import { diff, listen, type Run } from "./diff.js";
 import { useProjects } from "./project.js";
 
@@ -110,6 +111,19 @@ DELETE /posts/1`;
         ["/text", "# Text\n/more"],
         ["/posts/1", ""],
       ]);
+  });
+
+  it("is read as the guide shows it", async () => {
+    vi.stubEnv("EDITOR_TOKEN", "token");
+    project.write("cover.png", "");
+    const lists = readPage("docs/guides/diff.md").blocks.filter(({ mark }) => mark === "requests");
+    const { old } = await replay(lists.map(({ text }) => text).join("\n"), "--writes");
+    expect(
+      old.received.map(({ method, body }) => `${method}${body.length > 0 ? " with a body" : ""}`),
+    ).toEqual([
+      ...["GET", "GET", "GET", "GET"],
+      ...["POST with a body", "PATCH with a body", "POST with a body", "DELETE"],
+    ]);
   });
 
   it.each([

@@ -68,6 +68,7 @@ async function compareServers(
     headers: options.compareHeader ?? [],
     ignored: options.ignore ?? [],
     unordered: options.ignoreOrder ?? [],
+    writesSince: sendsWrites ? Date.now() : undefined,
   };
   const concurrency = sendsWrites ? 1 : options.concurrency;
   const results = new Results();

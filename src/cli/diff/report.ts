@@ -63,7 +63,7 @@ function linesOf(route: RouteResult, maxLines: number): string[] {
     `${nameOf(route)}: ${route.different} of ${route.compared}, such as ${first}`,
     ...shown.map(([field, { count, example, request }]) => {
       const name = maxLines === Infinity ? field : shorten(field, MAX_NAME_LENGTH);
-      return `  ${String(count).padStart(width)}× ${name}: ${example}${request === first ? "" : `, at ${request}`}`;
+      return `  ${String(count).padStart(width)}× ${name}${example && `: ${example}`}${request === first ? "" : `, at ${request}`}`;
     }),
     ...(rest.length > 0 ? [`  also ${listUpTo(rest, 3)}`] : []),
   ];

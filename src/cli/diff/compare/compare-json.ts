@@ -3,6 +3,7 @@ import { decimalText } from "../../../types/decimal.js";
 import { isList, isPlainObject, type Members, ownMember } from "../../../util/objects.js";
 import { counted } from "../../doctor/finding.js";
 import { isUuid, namesCredential } from "../redact.js";
+import { withoutRecentTime } from "./clock.js";
 import type { Differences } from "./differences.js";
 import { formatPath, ITEM, type JsonPath, matchesAny, type PathPattern } from "./json-path.js";
 import { countOf, firstSwap, matchByKeys, type Matches, shiftOf } from "./match-items.js";
@@ -12,6 +13,8 @@ export interface JsonRules {
   readonly ignored: readonly PathPattern[];
   /** The arrays whose order does not matter. */
   readonly unordered: readonly PathPattern[];
+  /** When the run began, if it sends writes. */
+  readonly writesSince?: number | undefined;
 }
 
 type Pair<Value> = readonly [old: Value, current: Value];
@@ -131,7 +134,8 @@ export class JsonComparison {
   #normalForm(value: unknown, path: JsonPath, origin: string): string {
     if (matchesAny(this.rules.ignored, path)) return "";
     if (value === undefined) return "missing";
-    if (typeof value === "string") return JSON.stringify(withoutOrigin(value, origin));
+    if (typeof value === "string")
+      return JSON.stringify(withoutOrigin(withoutRecentTime(value, this.rules.writesSince), origin));
     if (value instanceof LongNumber)
       return (decimalText(value.text) ?? value.text).replace(/\.0+$|(\.\d*[1-9])0+$/, "$1");
     if (isList(value)) {

@@ -30,8 +30,8 @@ export function compareReplies(
   rules: Rules,
   found: Differences,
 ): void {
-  // Everything else would differ too, for the same cause.
-  if (old.status !== current.status) return found.add("status", `${old.status} → ${current.status}`);
+  // Everything else would differ too, for the same cause. Each pair of statuses is counted apart.
+  if (old.status !== current.status) return found.add(`status: ${old.status} → ${current.status}`, "");
 
   // Rails' `head` names a media type for a body that it does not send.
   if (old.body.length + current.body.length > 0 || (request.method === "HEAD" && old.status === 200)) {
