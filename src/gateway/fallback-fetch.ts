@@ -11,6 +11,9 @@ const DECODED = ["gzip", "x-gzip", "deflate", "br"].concat(
 const CLOSED = ["UND_ERR_SOCKET", "ECONNRESET", "EPIPE"];
 const BODILESS_STATUSES = [204, 205, 304];
 
+/** The DOM's types lack `duplex`. */
+type Init = RequestInit & { headers: Headers; duplex: "half" };
+
 /** In Node, the signal of a `Request` stops following its source once the `Request` has been collected. */
 const retained = new WeakMap<AbortSignal, Request>();
 
@@ -70,10 +73,10 @@ function urlOf(origin: string, { target }: UpstreamRequest): string {
   return origin + (escaped.startsWith("/") ? escaped : `/${escaped}`);
 }
 
-function toInit({ method, headers, body, signal }: UpstreamRequest): RequestInit & { headers: Headers } {
+function toInit({ method, headers, body, signal }: UpstreamRequest): Init {
   if (method === "TRACE" || (body && (method === "GET" || method === "HEAD")))
     throw new RequestError(`A ${method} request${body ? " with a body" : ""} cannot be forwarded.`);
-  const content = body === undefined || body instanceof Uint8Array ? body : toStream(body);
+  const content = body instanceof Uint8Array ? new Uint8Array(body) : body && toStream(body);
   return { method, headers: toHeaders(headers), body: content, duplex: "half", redirect: "manual", signal };
 }
 
