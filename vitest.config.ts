@@ -14,6 +14,7 @@ const SLOW = [
   "test/cli/init-*chinook.test.ts",
   "test/cli/serve-process.test.ts",
   "test/graphql/differential.test.ts",
+  "test/lenient/csrf-browser.test.ts",
   "test/limits/{caches,limits}.test.ts",
   "test/sources/chunks.test.ts",
   "test/writes/{batch-agreement,bulk,hooks,interruptions}.test.ts",
