@@ -108,7 +108,7 @@ export interface RestOptions {
    * response is sent.
    */
   readonly formatError?: FormatError | undefined;
-  /** Lets clients update a record with PUT as they can with PATCH. Defaults to `false`. */
+  /** Lets clients send PUT to a record, or to a mutation's `route`, in place of PATCH. Defaults to `false`. */
   readonly put?: boolean | undefined;
   /**
    * Reads input as Rails does. It accepts forms, takes a record with or without its root key, casts values to

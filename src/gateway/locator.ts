@@ -45,8 +45,10 @@ export class Locator {
 
   /** `target` is the request's path, without its query. */
   find(sent: HttpRequest, target: string): Awaitable<Served | Forwarded> {
-    const canForward = this.#hasFallback && !hasDotSegments(target);
-    const location = locate(sent, target, this.#basePath, this.versions);
+    // However a declared path is spelled, a server that reads it as that path must not get the request.
+    const canForward = this.#hasFallback && !isAmbiguous(target);
+    const squeezed = this.#hasFallback ? target.replace(/\/{2,}/g, "/") : target;
+    const location = locate(sent, squeezed, this.#basePath, this.versions);
     if (!location && canForward) return {};
     if (!location) {
       const message = `There is no route ${quote((sent.mountPath ?? "") + target)}. All are under ${this.#basePath}.`;
@@ -101,7 +103,7 @@ function declares(api: ServedApi, request: HttpRequest, path: string): boolean {
   return servesGraphQL(api, path) || api.rest.settingsAt(method, path) !== undefined;
 }
 
-/** Another server would resolve `/a/../posts/1` to a path that is the gateway's to answer. */
-function hasDotSegments(path: string): boolean {
-  return /(^|\/|\\|%2f|%5c)(\.|%2e){1,2}($|\/|\\|%2f|%5c)/i.test(path);
+/** Whether a path has a fragment, or a dot segment as in `/a/../posts/1`. */
+function isAmbiguous(path: string): boolean {
+  return /#|(^|\/|\\|%2f|%5c)(\.|%2e){1,2}($|\/|\\|%2f|%5c)/i.test(path);
 }

@@ -6,6 +6,7 @@ import { readRawBody } from "../http/body.js";
 import { formPairs, sendsForm } from "../http/form.js";
 import type { HttpRequest } from "../http/message.js";
 import { WRITE_METHODS } from "../model/route-pattern.js";
+import { toList } from "../util/objects.js";
 
 const HEADER = "x-http-method-override";
 
@@ -32,13 +33,21 @@ export async function overrideMethod(
   const readsForm = sendsForm(request) && (!mayBeForwarded || isReadable(request, runtime.limits));
   const content = readsForm ? await readRawBody(request, runtime) : undefined;
   const body = typeof content === "string" || request.parsedBody?.() ? undefined : content;
-  // The route reports a form that is not well-formed.
-  const pairs = content === undefined ? [] : await formPairs(request, content).catch(() => []);
-  const named = pairs.findLast(([name]) => name === "_method")?.[1] ?? request.header(HEADER);
+  const named = (content === undefined ? undefined : methodIn(request, content)) ?? request.header(HEADER);
   const method = (typeof named === "string" && named.trim().toUpperCase()) || "POST";
   if (WRITE_METHODS.includes(method)) return { request: withMethod(request, method, body), body };
   if (mayBeForwarded) return { request, body };
   throw new RequestError(`A POST can stand for PUT, PATCH or DELETE, but not for ${quote(method)}.`);
+}
+
+function methodIn(request: HttpRequest, form: string | Uint8Array): unknown {
+  try {
+    // A framework's parser gathers the values of a name that is repeated.
+    return toList(formPairs(request, form).findLast(([name]) => name === "_method")?.[1]).at(-1);
+  } catch {
+    // The route reports a form that is not well-formed.
+    return undefined;
+  }
 }
 
 function isReadable(request: HttpRequest, { bodyBytes }: Limits): boolean {

@@ -2,9 +2,11 @@ import type { Limits } from "../engine/request/limits.js";
 import { quote } from "../errors/describe.js";
 import { LimitError, RequestError } from "../errors/errors.js";
 import { isObject, isPlainObject, type Members, ownMember, setMember, toList } from "../util/objects.js";
+import { toUtf8 } from "../util/utf8.js";
 import { bodyText } from "./body.js";
 import { parseMediaType } from "./media-type.js";
 import type { HttpRequest } from "./message.js";
+import { parseMultipart } from "./multipart.js";
 import { parseQuery } from "./query.js";
 
 /** A form's field: text, or the content of a file. */
@@ -18,37 +20,18 @@ export function sendsForm(request: HttpRequest): boolean {
 }
 
 /** The fields of a form, in their order. `body` is what `readRawBody` gave. */
-export async function formPairs(request: HttpRequest, body: string | Uint8Array): Promise<FormPair[]> {
+export function formPairs(request: HttpRequest, body: string | Uint8Array): FormPair[] {
   const parsed = request.parsedBody?.()?.value;
-  if (isObject(parsed)) return Object.entries(parsed);
-  const header = request.header("content-type")!;
-  const { type, parameters } = parseMediaType(header);
-  if (type !== URL_ENCODED) return multipartPairs(header, body);
-  const text = bodyText(body, parameters.get("charset")).trimEnd();
+  const { type, parameters } = parseMediaType(request.header("content-type")!);
+  if (!isObject(parsed) && type !== URL_ENCODED)
+    return parseMultipart(typeof body === "string" ? toUtf8(body) : body, parameters.get("boundary"));
+  const pairs = isObject(parsed)
+    ? Object.entries(parsed)
+    : [...parseQuery(bodyText(body, parameters.get("charset")).trimEnd(), "the form")];
   // curl labels a body as a form unless it is told otherwise, and all of it would be one unknown key.
-  if (/^\s*[{[]\s*["{}]/.test(text)) {
-    const message = "The body is JSON, but is labelled as a form. Send it as application/json.";
-    throw new RequestError(message, { status: 415, header: "Content-Type" });
-  }
-  return [...parseQuery(text, "the form")];
-}
-
-async function multipartPairs(contentType: string, body: string | Uint8Array): Promise<FormPair[]> {
-  const form = await new Response(body as ConstructorParameters<typeof Response>[0], {
-    headers: { "content-type": contentType },
-  })
-    .formData()
-    .catch((cause: unknown) => {
-      throw new RequestError("The body is not a well-formed multipart form.", { cause });
-    });
-  const pairs: FormPair[] = [];
-  for (const [name, value] of form) {
-    if (typeof value === "string") pairs.push([name, value]);
-    // A browser sends a file input that is left empty as a file without a name.
-    else if (value.name !== "" || value.size > 0)
-      pairs.push([name, new Uint8Array(await value.arrayBuffer())]);
-  }
-  return pairs;
+  if (!/^\s*(\{|\[\s*["{])/.test(pairs[0]?.[0] ?? "")) return pairs;
+  const message = "The body is JSON, but is labelled as a form. Send it as application/json.";
+  throw new RequestError(message, { status: 415, header: "Content-Type" });
 }
 
 /**
@@ -58,8 +41,9 @@ async function multipartPairs(contentType: string, body: string | Uint8Array): P
 export function nestPairs(pairs: Iterable<FormPair>, { nesting }: Limits): Members {
   const root: Members = {};
   for (const [name, value] of pairs) {
-    const [, head, brackets] = /^([^[\]]+)((?:\[[^[\]]*\])*)$/.exec(name) ?? [name, name, ""];
-    const keys = [head!, ...Array.from(brackets!.matchAll(/\[([^\]]*)\]/g), ([, key]) => key!)];
+    const keys = (name.match(/\[\]|[^[\]]+/g) ?? []).map((key) => (key === "[]" ? "" : key));
+    const [head] = keys;
+    if (!head) continue;
     if (keys.length > nesting + 1)
       throw new LimitError("nesting", `A parameter nests deeper than ${nesting}`, { parameter: head });
     if (!put(root, keys, value))
@@ -84,6 +68,7 @@ function put(parent: Members, [key = "", ...rest]: readonly string[], value: unk
     for (const each of toList(value)) child.push(each);
     return true;
   }
+  if (within[0] === "") return child.push([value]) > 0;
   const last: unknown = child.at(-1);
   if (!isPlainObject(last) || hasPath(last, within)) child.push({});
   return put(child.at(-1) as Members, within, value);

@@ -91,6 +91,8 @@ export interface HttpResponse {
   readonly stream?: AsyncIterable<Uint8Array> | undefined;
   /** The version of the one record that it shows, for its ETag. */
   readonly version?: string | undefined;
+  /** What else its ETag depends on, besides the body. */
+  readonly pageFacts?: string | undefined;
   /** No route has this path, so a framework may try its next handler. */
   readonly isUnrouted?: boolean | undefined;
   /** Present if `fallback` answered. These are sent in place of `headers`, and `stream` is sent as it is. */

@@ -7,6 +7,7 @@ import type { Order } from "../sources/contract/source.js";
 import type { MemberTypes } from "../types/object.js";
 import { Type } from "../types/type.js";
 import { isList, isPlainObject, type Members, toList } from "../util/objects.js";
+import { abandon } from "../util/promises.js";
 import { checkFunctions, resolveArguments } from "./field-common.js";
 import { omitUndefined } from "./inheritance.js";
 import { type Attribute, type Model, valueAttributeOf } from "./model.js";
@@ -123,6 +124,7 @@ export function orderedFor(query: Operation, args: Members, context: Context): O
   const { order: choose } = query.options;
   if (typeof choose !== "function") return query;
   const given = choose(args, context);
+  abandon(given);
   const problems = new Problems();
   const place = placeOfOperation(query);
   if (!isPlainObject(given))

@@ -1,6 +1,6 @@
 import { JSON_API } from "../adapters/json-api/json-api.js";
 import type { ErrorDetails, FieldFault, FormattedError } from "../declare/rest-options.js";
-import { dash } from "../naming/case.js";
+import { dash, underscore } from "../naming/case.js";
 import type { Context } from "../sources/contract/context.js";
 import { groupBy } from "../util/lists.js";
 
@@ -29,13 +29,13 @@ const REASONS: Readonly<Record<number, string>> = {
   504: "Gateway Timeout",
 };
 
-/** How the message of a value that does not fit its type ends. */
-const MISMATCH = /: expected (.+), found (.+)\.$/;
-
 /** Responds to invalid input as `render json: { errors: record.errors }` does, and to the rest as Rails in production. */
-export function formatError({ status, message, faults }: ErrorDetails, { header }: Context): FormattedError {
-  if (faults.length === 0 || !faults.every(isValidation))
-    return { body: { status, error: REASONS[status] ?? message } };
+export function formatError(error: ErrorDetails, { header }: Context): FormattedError {
+  const { faults } = error;
+  if (faults.length === 0 || !faults.every(isValidation)) {
+    const status = statusOf(error);
+    return { status, body: { status, error: REASONS[status] ?? error.message } };
+  }
   if (header("content-type")?.toLowerCase().includes(JSON_API)) {
     const errors = faults.map((fault) => ({
       source: { pointer: `/data/attributes/${dash(keyOf(fault))}` },
@@ -47,6 +47,12 @@ export function formatError({ status, message, faults }: ErrorDetails, { header 
   return { status: 422, body: { errors: Object.fromEntries(byField) as unknown } };
 }
 
+/** Rails raises RecordNotFound for an id in a list, and StaleObjectError for an old `lock_version`. */
+function statusOf({ status, header, faults }: ErrorDetails): number {
+  if (status === 422 && faults.some(({ code }) => code === "NOT_FOUND")) return 404;
+  return status === 412 && header === undefined ? 409 : status;
+}
+
 /** Whether Rails would have found it in a validation. It looks the records of `tag_ids` up, and raises. */
 function isValidation({ code, status, isAssociation, path }: FieldFault): boolean {
   if (code === "NOT_FOUND") return isAssociation && typeof path.at(-1) !== "number";
@@ -54,7 +60,7 @@ function isValidation({ code, status, isAssociation, path }: FieldFault): boolea
 }
 
 function keyOf({ field }: FieldFault): string {
-  return field || "base";
+  return underscore(field) || "base";
 }
 
 function messageOf({ code, message, field, isAssociation }: FieldFault): string {
@@ -62,9 +68,11 @@ function messageOf({ code, message, field, isAssociation }: FieldFault): string 
   if (code === "NOT_FOUND") return "must exist";
   if (message === `${name} is already taken.`) return "has already been taken";
   if (message === `${name} is required.`) return isAssociation ? "must exist" : "can't be blank";
-  const [, expected, found] = MISMATCH.exec(message) ?? [];
-  if (expected === undefined) return message;
-  if (found === "null" || found === "nothing") return "can't be blank";
+  const at = /^[^\s:]+: expected /.test(message) ? message.indexOf(":") : -1;
+  // Any other message is the application's own.
+  if (at < 0) return message === `${name} is given twice, under two spellings.` ? "is invalid" : message;
+  if (/, found (null|nothing)\.$/.test(message)) return "can't be blank";
+  const expected = message.slice(at + ": expected ".length);
   if (/^(an? )?(integer|float|number|decimal)\b/.test(expected)) return "is not a number";
   return expected.startsWith("one of") ? "is not included in the list" : "is invalid";
 }

@@ -6,7 +6,13 @@ import { offers } from "../model/actions.js";
 import { type Catalog, entriesOf, placeOf } from "../model/catalog.js";
 import { isListQuery, type Operation } from "../model/operations.js";
 import type { Resource } from "../model/resources.js";
-import { parseRoute, type RoutePattern, shapeOf, WRITE_METHODS } from "../model/route-pattern.js";
+import {
+  parseRoute,
+  putRoutesOf,
+  type RoutePattern,
+  shapeOf,
+  WRITE_METHODS,
+} from "../model/route-pattern.js";
 import { toList } from "../util/objects.js";
 import { listParametersOf } from "./paging/list-request.js";
 import { checkArgumentNames, DOCUMENT_PARAMETERS } from "./route-parameters.js";
@@ -40,6 +46,12 @@ function checkPaging(entry: Resource | Operation, { maxPageSize }: Limits, probl
     problems.add(place, "`paging.maxSize` is above `limits.maxPageSize`.", "Raise `maxPageSize`.");
   if (style === "id" && entry.model.idColumns.length !== 1)
     problems.add(place, "Paging by id needs an id that is one column.", "Choose another `paging`.");
+  if (style === "id" && entry.kind === "query" && entry.options.order && !isOrderedById(entry))
+    problems.add(
+      place,
+      "Paging by id puts the highest id first, whatever `order` says.",
+      "Remove `order`, or choose another `paging`.",
+    );
   const names = [...DOCUMENT_PARAMETERS, ...listParametersOf(entry.rest.paging)];
   for (const name of names.filter((each, index) => names.indexOf(each) < index))
     problems.add(
@@ -47,6 +59,10 @@ function checkPaging(entry: Resource | Operation, { maxPageSize }: Limits, probl
       `REST has a parameter "${name}" already.`,
       "Choose another name in `paging.parameters`.",
     );
+}
+
+function isOrderedById({ order, model }: Operation): boolean {
+  return order.length === 1 && order[0]!.descending && order[0]!.column.name === model.idColumns[0]?.name;
 }
 
 /** Reads the gateway's `fallbackRoutes`. None may be the route of a query or mutation too. */
@@ -64,5 +80,6 @@ export function resolveFallbackRoutes(
   );
   for (const { method, path } of routes.filter((route) => declared.has(shapeOf(route))))
     problems.add(place, `A query or mutation serves ${method} /${path}.`, "Remove one of the two.");
-  return routes;
+  const takesPut = catalog.resources.some(({ rest }) => rest.put);
+  return takesPut ? [...routes, ...putRoutesOf(routes, declared)] : routes;
 }

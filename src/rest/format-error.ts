@@ -12,6 +12,7 @@ import { underscore } from "../naming/case.js";
 import { Inflector } from "../naming/inflector.js";
 import type { Context } from "../sources/contract/context.js";
 import { isPlainObject } from "../util/objects.js";
+import { abandon } from "../util/promises.js";
 
 /** The response that a `formatError` function makes of an error, if it makes one. `model` is that of the input. */
 export function formattedResponse(
@@ -25,6 +26,7 @@ export function formattedResponse(
   const located = faults.map((fault) => ({ ...fault, ...fieldAt(fault.path, model, roots) }));
   const given: unknown = format({ ...error, faults: located }, context);
   if (given === undefined || given === null) return undefined;
+  abandon(given);
   if (!isPlainObject(given) || Object.keys(given).some((key) => !["status", "body", "headers"].includes(key)))
     throw new SerigraphError("`formatError` must give `{ status, body, headers }` or nothing, and at once.");
   const { status = error.status, body, headers: own } = given as FormattedError;
@@ -42,8 +44,12 @@ function fieldAt(
   start: Model | undefined,
   roots: readonly string[],
 ): Pick<FieldFault, "field" | "isAssociation"> {
-  const keys = path.map(String).filter((key) => !/^\d+$/.test(key));
-  const isJsonApi = keys[0] === "data" && ["attributes", "relationships"].includes(keys[1] ?? "attributes");
+  const keys = path
+    .slice(path[0] === "atomic:operations" ? 1 : 0)
+    .map(String)
+    .filter((key) => !/^\d+$/.test(key));
+  const isJsonApi =
+    keys[0] === "data" && (["attributes", "relationships"].includes(keys[1]!) || !start?.field("data"));
   const isWrapped = roots.includes(keys[0]!) && (keys.length > 1 || !start?.field(keys[0]!));
   const names: string[] = [];
   let [model, isAssociation] = [start, false];

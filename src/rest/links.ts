@@ -9,16 +9,21 @@ export function urlOf({ base, path }: Exchange): string {
   return base() + escapePath(path);
 }
 
-/** The URL of a request, with other values for some of its parameters. `undefined` removes one. */
+/**
+ * The URL of a request, with other values for some of its parameters. `undefined` removes one. With `sorts`, they
+ * are in the order of their names, as in Rails' URLs.
+ */
 export function urlWith(
   exchange: Exchange,
   changes: Readonly<Record<string, string | number | undefined>>,
+  sorts = false,
 ): string {
   const parameters = new URLSearchParams(exchange.query);
   for (const [name, value] of Object.entries(changes)) {
     parameters.delete(name);
     if (value !== undefined) parameters.append(name, String(value));
   }
+  if (sorts) parameters.sort();
   const query = parameters.toString();
   return query === "" ? urlOf(exchange) : `${urlOf(exchange)}?${query}`;
 }

@@ -14,7 +14,7 @@ import { canonicalKey } from "../sources/contract/key.js";
 import { cast, type Casting } from "../types/cast.js";
 import type { MemberTypes } from "../types/object.js";
 import { t } from "../types/t.js";
-import { type AnyType, isComparable, Mismatch } from "../types/type.js";
+import { type AnyType, isComparable, kindOfType, Mismatch } from "../types/type.js";
 import type { Members } from "../util/objects.js";
 import type { Route } from "./route.js";
 
@@ -52,8 +52,7 @@ export function mutationArguments(
 
   const type = t.object(without(entry.args, Object.keys(inUrl)));
   const root = isLenient ? rootOf(entry, body, prepared) : undefined;
-  const wrapped = root === undefined ? {} : (body[root] as Members);
-  const given = isLenient ? cast(type, { ...body, ...wrapped }, casting) : withoutRepeats(body, inUrl);
+  const given = isLenient ? cast(type, unwrapped(body, root), casting) : withoutRepeats(entry, body, inUrl);
   const inBody = type.definition.parse(given, casting);
   if (!(inBody instanceof Mismatch)) return { ...(inBody as Members), ...inUrl };
   throw new InputError(
@@ -62,6 +61,10 @@ export function mutationArguments(
       return invalid(at, `${path.join(".")}: expected ${expected}, found ${found}.`);
     }),
   );
+}
+
+function unwrapped(body: Members, root: string | undefined): Members {
+  return root === undefined ? body : { ...without(body, [root]), ...(body[root] as Members) };
 }
 
 /** A value that its type refuses names nothing, as with the id of a record. */
@@ -89,11 +92,14 @@ function rootOf(
 }
 
 /** A client may repeat in the body what the URL says, but not contradict it. */
-function withoutRepeats(body: Members, inUrl: Members): Members {
+function withoutRepeats({ args }: Operation, body: Members, inUrl: Members): Members {
   const repeats = Object.keys(inUrl).flatMap((name) =>
     spellingsOf(name).flatMap((key) => (Object.hasOwn(body, key) ? [{ name, key }] : [])),
   );
-  const conflicts = repeats.filter(({ name, key }) => canonicalKey(body[key]) !== canonicalKey(inUrl[name]));
+  const conflicts = repeats.filter(({ name, key }) => {
+    const value = args[name]!.definition.parse(body[key], { text: true });
+    return value instanceof Mismatch || canonicalKey(value) !== canonicalKey(inUrl[name]);
+  });
   throwIfFaults(
     conflicts.map(({ key }) => invalid([key], `The body has another ${key} than the URL.`, "CONFLICT", 409)),
   );
@@ -104,11 +110,18 @@ function withoutRepeats(body: Members, inUrl: Members): Members {
 }
 
 function castParameters(args: MemberTypes, parameters: Members, casting: Casting): Members {
+  const castOne = (type: AnyType, text: unknown): unknown => {
+    const given = fromParameter(type, text);
+    // In a URL, "False" is false without `lenientInput`, and must not become true with it.
+    const isFlag =
+      kindOfType(type) === "boolean" && !(type.definition.parse(given, { text: true }) instanceof Mismatch);
+    return isFlag ? given : cast(type, given, casting);
+  };
   return Object.fromEntries(
     Object.entries(args).flatMap(([name, type]) =>
       spellingsOf(name)
         .filter((key) => Object.hasOwn(parameters, key))
-        .map((key) => [key, cast(type, fromParameter(type, parameters[key]), casting)]),
+        .map((key) => [key, castOne(type, parameters[key])]),
     ),
   );
 }

@@ -6,6 +6,7 @@ import { asHeader } from "../http/responses.js";
 import { type Catalog, entriesOf } from "../model/catalog.js";
 import type { RouteSettings } from "../model/route-settings.js";
 import type { Context } from "../sources/contract/context.js";
+import { abandon } from "../util/promises.js";
 
 /** Whether a function among a route's `headers` will be given the records. */
 export function headersSeeRecords({ headers }: RouteSettings): boolean {
@@ -24,10 +25,12 @@ export function addRouteHeaders(
   for (const [name, declared] of settings.headers) {
     const value: unknown = typeof declared === "function" ? declared(document, context) : declared;
     if (value === undefined || value === null) continue;
+    abandon(value);
     if (typeof value !== "string" && typeof value !== "number")
       throw new SerigraphError(`The header ${name} must be a text or a number, but is ${kindOf(value)}.`);
-    if (name.toLowerCase() === "vary") addVary(headers, asHeader(String(value)));
-    else headers[name.toLowerCase()] = asHeader(String(value));
+    const [key, text] = [name.toLowerCase(), asHeader(String(value))];
+    if (key === "vary") addVary(headers, text);
+    else headers[key] = key === "link" && headers.link ? `${text}, ${headers.link}` : text;
   }
 }
 

@@ -202,7 +202,11 @@ export class RestHandler {
       return primary;
     });
     const status = route.kind === "query" ? route.entry.options.status : undefined;
-    return pooledResponse(execution, out, headers, status, version);
+    const response = pooledResponse(execution, out, headers, status, version);
+    const told = list ? Object.keys(rest.paging.headers) : [];
+    return told.length === 0
+      ? response
+      : { ...response, pageFacts: told.map((name) => headers[name.toLowerCase()]).join() };
   }
 
   #listRequestOf({ route, parameters, layout }: Call): ListRequest {

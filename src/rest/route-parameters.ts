@@ -2,14 +2,16 @@ import { rootKeysOf } from "../adapters/input/lenient.js";
 import { spellingsOf } from "../engine/arguments/query-arguments.js";
 import type { Limits } from "../engine/request/limits.js";
 import type { Problems } from "../errors/problems.js";
-import { nestPairs } from "../http/form.js";
+import { type FormPair, nestPairs } from "../http/form.js";
 import { parseQuery } from "../http/query.js";
 import { placeOf } from "../model/catalog.js";
 import { hasOwnRoute, isListQuery, type Operation } from "../model/operations.js";
+import { parametersOf } from "../model/route-pattern.js";
+import { kindOfType } from "../types/type.js";
 import { memoize } from "../util/memo.js";
 import { type Members, setMember } from "../util/objects.js";
 import { GROUP_PARAMETERS } from "./group-request.js";
-import { listParametersOf } from "./paging/list-request.js";
+import { linkParametersOf, listParametersOf } from "./paging/list-request.js";
 import { checkKnown, headOf, type Parameters, parseParameters } from "./parameters.js";
 import type { Route } from "./route.js";
 
@@ -66,7 +68,10 @@ export function readRouteParameters(
   if (route.entry.rest.lenientInput && query !== "") {
     const builtIn = builtInParameters(route, isRead).filter((name) => !names.includes(name));
     const wanted = isRead ? names : [...names, ...rootKeysOf(route.entry.model, route.entry.options)];
-    const pairs = [...parseQuery(query)].filter(([name]) => wanted.includes(headOf(name)));
+    const pairs = gatherLists(
+      route,
+      [...parseQuery(query)].filter(([name]) => wanted.includes(headOf(name))),
+    );
     return { parameters: parseParameters(query, limits, builtIn), own: nestPairs(pairs, limits) };
   }
   const parameters = parseParameters(query, limits);
@@ -77,6 +82,14 @@ export function readRouteParameters(
     delete parameters[name];
   }
   return { parameters, own };
+}
+
+/** Rails takes the last value of `ids=1&ids=2`. For a list, the client can only mean them all. */
+function gatherLists({ entry }: Route, pairs: readonly (readonly [string, string])[]): FormPair[] {
+  const args = Object.entries(entry.kind === "query" ? entry.args : {});
+  const lists = args.flatMap(([name, type]) => (kindOfType(type) === "array" ? spellingsOf(name) : []));
+  const repeated = lists.filter((list) => pairs.filter(([name]) => name === list).length > 1);
+  return pairs.map(([name, value]) => [repeated.includes(name) ? `${name}[]` : name, value]);
 }
 
 /** Refuses a parameter that neither the route nor the application reads. */
@@ -92,12 +105,17 @@ export function checkParameters(
 
 /** Reports the arguments of a query that its URL could not tell from other parameters. */
 export function checkArgumentNames(query: Operation, problems: Problems): void {
-  if (query.isMutation || hasOwnRoute(query)) return;
-  const taken = builtInParameters({ kind: "query", entry: query, values: {} }, true);
-  for (const field of Object.keys(query.args).filter((name) => taken.includes(name)))
-    problems.add(
-      { ...placeOf(query), field },
-      "REST has a parameter of this name already.",
-      "Rename the argument.",
-    );
+  if (query.isMutation) return;
+  const { paging } = query.rest;
+  const builtIn = builtInParameters({ kind: "query", entry: query, values: {} }, true);
+  // Under a `route`, an argument may take any parameter over but one that leads to the next page.
+  const linked = isListQuery(query) ? linkParametersOf(paging) : [];
+  const taken = hasOwnRoute(query) ? linked : builtIn;
+  const inPath = query.routes.flatMap(parametersOf);
+  for (const field of Object.keys(query.args).filter((name) => !inPath.includes(name))) {
+    const spellings = paging.style === "cursor" ? [field] : spellingsOf(field);
+    if (!spellings.some((name) => taken.includes(name))) continue;
+    const fix = hasOwnRoute(query) ? "Rename the argument, or change `paging`." : "Rename the argument.";
+    problems.add({ ...placeOf(query), field }, "REST has a parameter of this name already.", fix);
+  }
 }

@@ -87,6 +87,15 @@ export class Router {
     return { route: route!, methods: [...new Set(candidates.flatMap(({ methods }) => methods))] };
   }
 
+  /** What a path means to a resource, even where a `route` has replaced that. */
+  entryRouteAt(path: string): Route {
+    const escaped = segmentsOf(path);
+    const candidates = this.#candidates(escaped, escaped.map(decodeSegment));
+    return (
+      candidates.find(({ route }) => route?.entry.kind === "resource")?.route ?? this.match("GET", path).route
+    );
+  }
+
   /** The route that serves a method at a path, or without a method, any. It never throws. */
   find(method: string | undefined, path: string): Route | undefined {
     const escaped = segmentsOf(path);

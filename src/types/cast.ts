@@ -1,3 +1,4 @@
+import { caseVariantsOf } from "../naming/case.js";
 import { isList, isPlainObject, type Members } from "../util/objects.js";
 import { decimalText } from "./decimal.js";
 import type { TimeZone } from "./time-zone.js";
@@ -121,15 +122,15 @@ function castMembers(
   input: Members,
   casting: Casting,
 ): Members {
-  const types = new Map(
-    Object.entries(members).flatMap(([name, type]) =>
-      [name, casting.renameKey?.(name) ?? name].map((key) => [key, type]),
-    ),
+  const names = new Map(
+    Object.keys(members).flatMap((name) => caseVariantsOf(name).map((key) => [key, name])),
   );
   return Object.fromEntries(
     Object.entries(input).flatMap(([key, value]) => {
-      const type = types.get(key);
-      return type || open ? [[key, type ? cast(type, value, casting) : value]] : [];
+      const name = Object.hasOwn(members, key) ? key : names.get(key);
+      if (name === undefined) return open ? [[key, value]] : [];
+      // The type knows a member by its name and by the document's key transform.
+      return [[key === casting.renameKey?.(name) ? key : name, cast(members[name]!, value, casting)]];
     }),
   );
 }

@@ -50,7 +50,9 @@ export function object<M extends MemberTypes>(members: M, options: ObjectOptions
     encode: (value, encoding) =>
       isObject(value) ? encodeMembers(members, open, value, encoding) : Mismatch.of("object", value),
     parse: (input, parsing) =>
-      isObject(input) ? parseMembers(members, open, input, parsing) : Mismatch.of("object", input),
+      isObject(input) && !(input instanceof Uint8Array)
+        ? parseMembers(members, open, input, parsing)
+        : Mismatch.of("object", input),
   });
 }
 

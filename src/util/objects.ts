@@ -1,3 +1,5 @@
+import { toBase64 } from "./base64.js";
+
 /** Any object read by property name: a row, a class instance, a parsed body. */
 export type Members = Record<string, unknown>;
 
@@ -40,6 +42,7 @@ export function ownMember<T>(source: Readonly<Record<string, T>>, key: string): 
 /** A replacer with which `JSON.stringify` gives one text for objects that differ only in the order of their members. */
 export function withSortedMembers(key: string, value: unknown): unknown {
   if (!isObject(value)) return withBigints(key, value);
+  if (value instanceof Uint8Array) return toBase64(value);
   return Object.fromEntries(Object.entries(value).sort(([one], [other]) => (one < other ? -1 : 1)));
 }
 

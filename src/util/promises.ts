@@ -23,3 +23,8 @@ export function awaitAll<T, U>(items: readonly T[], start: (item: T) => Awaitabl
 }
 
 export function ignore(): void {}
+
+/** Call it on what a function of the user's gave that must not be a promise, so that no rejection goes unhandled. */
+export function abandon(given: unknown): void {
+  if (given instanceof Promise) given.catch(ignore);
+}

@@ -1,7 +1,15 @@
 import type { RenderOptions } from "../../declare/render-options.js";
 import type { ChangeAction } from "../../engine/mutate/change.js";
+import { kindOf, quote } from "../../errors/describe.js";
+import { InputError, invalid, malformed } from "../../errors/input-error.js";
 import { omitUndefined } from "../../model/inheritance.js";
-import type { Association, Attribute, Field, Model } from "../../model/model.js";
+import {
+  type Association,
+  associationsOf,
+  type Attribute,
+  type Field,
+  type Model,
+} from "../../model/model.js";
 import {
   holdsParentKey,
   type InputAction,
@@ -9,8 +17,10 @@ import {
   takesAnyInput,
   takesInput,
 } from "../../model/writable.js";
-import { caseVariantsOf } from "../../naming/case.js";
+import { caseVariantsOf, underscore } from "../../naming/case.js";
 import { cast, castBoolean, isBlank, itemsOf } from "../../types/cast.js";
+import { t } from "../../types/t.js";
+import { isComparable } from "../../types/type.js";
 import { isList, isObject, isPlainObject, type Members, ownMember, setMember } from "../../util/objects.js";
 import type { Selector } from "../selector.js";
 
@@ -19,6 +29,9 @@ import type { Selector } from "../selector.js";
 
 /** The parts of a date that Rails' `date_select` sends, such as `born_on(1i)`. */
 const DATE_PART = /\(\d[a-z]?\)$/;
+
+/** What Rails' forms add to a record's fields. */
+const FORM_KEYS = ["_method", "authenticity_token", "commit", "utf8"];
 
 /** The keys under which a body may wrap a record. */
 export function rootKeysOf({ type, name, modelName }: Model, { root }: RenderOptions): string[] {
@@ -30,12 +43,55 @@ export function wrapperIn(document: Members, model: Model, options: RenderOption
   return rootKeysOf(model, options).find((key) => isPlainObject(ownMember(document, key)));
 }
 
+/** Takes `lock_version`, or whichever key names the `versionColumn`, out of a record. */
+export function splitVersion(model: Model, record: unknown): [rest: unknown, version: number | undefined] {
+  const key = isObject(record) ? Object.keys(record).find((each) => isVersionKey(model, each)) : undefined;
+  if (key === undefined) return [record, undefined];
+  const { [key]: given, ...rest } = record as Members;
+  const version = cast(t.integer, given, { timeZone: undefined });
+  if (version === null || Number.isSafeInteger(version))
+    return [rest, (version as number | null) ?? undefined];
+  throw new InputError([invalid([key], `${key}: expected integer, found ${kindOf(given)}.`)]);
+}
+
+function isVersionKey({ options }: Model, key: string): boolean {
+  const column = options.writes?.versionColumn;
+  return column !== undefined && underscore(key) === underscore(column);
+}
+
 export class LenientReader {
   constructor(
     private readonly selector: Selector,
     /** The other keys that a model's associations may come under. */
-    private readonly aliasesOf: (model: Model) => ReadonlyMap<string, Association> = () => new Map(),
+    private readonly aliasesOf: (model: Model) => ReadonlyMap<string, Association>,
   ) {}
+
+  /** The key under which a document has its record, or nothing if it is the record itself. */
+  rootOf(model: Model, document: Members, options: RenderOptions, isRooted: boolean): string | undefined {
+    const root = wrapperIn(document, model, options);
+    // Where a record has no root key, a field of that name is the likelier meaning.
+    const field = root === undefined || isRooted ? undefined : model.field(root);
+    const holdsObjects =
+      field && takesAnyInput(field) && (field.kind !== "attribute" || !isComparable(field.type));
+    if (root !== undefined && !holdsObjects) return root;
+    const keys = Object.keys(document).filter((key) => !FORM_KEYS.includes(key));
+    const aliases = this.aliasesOf(model);
+    const groups = associationsOf(model)
+      .flatMap(({ options }) => options.embedNamespace ?? [])
+      .flatMap(caseVariantsOf);
+    const isKnown = (key: string): boolean =>
+      key === "id" ||
+      model.field(key.replace(DATE_PART, "")) !== undefined ||
+      aliases.has(key) ||
+      groups.includes(key) ||
+      isVersionKey(model, key);
+    if (keys.length === 0 || keys.some(isKnown)) return undefined;
+    // To ignore all of it would be to report success for a write that changes nothing.
+    const expected = quote(this.selector.rename()(options.root || model.type));
+    throw new InputError([
+      malformed([], `The body has no field of ${model.name}, and no object under the key ${expected}.`),
+    ]);
+  }
 
   /** A record of plain JSON. `parent` is the association under which it is nested. */
   record(model: Model, members: Members, action: ChangeAction, parent?: Association): Members {
@@ -59,10 +115,7 @@ export class LenientReader {
         const given = alias.isUnion && !alias.many ? withType(alias, value, members) : value;
         // The strict reader would take the key for the read-only attribute of that name.
         setMember(read, named ? alias.name : key, this.#association(alias, given));
-      } else if (DATE_PART.test(key) && isTaken(model.field(key.replace(DATE_PART, "")))) {
-        // It is left to be refused, or the date would be lost without a word.
-        setMember(read, key, value);
-      }
+      } else if (this.#mustBeRefused(model, key, action)) setMember(read, key, value);
     }
     return read;
   }
@@ -75,7 +128,9 @@ export class LenientReader {
         ? Object.fromEntries(
             Object.entries(group).flatMap(([key, value]) => {
               const field = key === "id" ? undefined : model.field(key);
-              return takes(field, action, parent) ? [[key, read(field!, value)]] : [];
+              if (takes(field, action, parent)) return [[key, read(field!, value)]];
+              const isLink = takes(this.aliasesOf(model).get(key), action, parent);
+              return isLink || this.#mustBeRefused(model, key, action) ? [[key, value]] : [];
             }),
           )
         : group;
@@ -89,6 +144,12 @@ export class LenientReader {
       return { ...value, data: isList(value.data) ? value.data.map(readItem) : readItem(value.data) };
     });
     return { ...data, ...omitUndefined({ attributes, relationships }) };
+  }
+
+  /** Rails would act on such a key, so to ignore it would lose a date, or let a stale update through. */
+  #mustBeRefused(model: Model, key: string, action: ChangeAction): boolean {
+    if (action === "update" && isVersionKey(model, key)) return true;
+    return DATE_PART.test(key) && takes(model.field(key.replace(DATE_PART, "")), action, undefined);
   }
 
   #cast({ type, owner }: Attribute, value: unknown): unknown {
@@ -112,19 +173,25 @@ export class LenientReader {
   #nested(field: Association, value: unknown): unknown {
     // Nothing stands for an item that was added to a form and removed again before it was saved.
     const readItem = (item: unknown): unknown => {
-      if (!isObject(item)) return item;
+      if (!isPlainObject(item)) return item;
       const { _destroy: flag = null } = item;
       const isDeleted = flag !== null && !isBlank(flag) && castBoolean(flag) === true;
       const action = actionOf(item.id);
       if (isDeleted) return action === "create" ? undefined : { id: item.id, _destroy: true };
       return this.record(field.targets[0]!, item, action, field);
     };
+    if (value === null || isBlank(value)) return undefined;
     if (!field.many) return readItem(value);
-    if (isList(value)) return value.map(readItem).filter((item) => item !== undefined);
-    if (!isObject(value)) return value;
+    if (!isList(value) && !isPlainObject(value)) return value;
     // Rails takes one item in place of a list, and lets a form give its items any keys.
-    const items = Object.hasOwn(value, "id") ? [value] : Object.values(value);
-    return items.every(isObject) ? this.#nested(field, items) : value;
+    const given = Object.hasOwn(value, "id") ? [value] : value;
+    if (!isList(given) && !Object.values(given).every(isPlainObject)) return value;
+    const isNumbered = itemsOf(given) !== undefined;
+    const items = Object.entries(given).map(([key, item], index) => [
+      isNumbered ? key : index,
+      readItem(item),
+    ]);
+    return Object.fromEntries(items.filter(([, item]) => item !== undefined)) as Members;
   }
 }
 

@@ -6,16 +6,15 @@ import { kindOf, quote } from "../../errors/describe.js";
 import { LimitError } from "../../errors/errors.js";
 import { InputError, type InputPath, invalid, malformed } from "../../errors/input-error.js";
 import { type Association, associationsOf, type Model } from "../../model/model.js";
-import { type InputAction, isNested, takesAnyInput } from "../../model/writable.js";
+import { type InputAction, isNested } from "../../model/writable.js";
 import { caseVariantsOf } from "../../naming/case.js";
-import { isComparable } from "../../types/type.js";
 import { memoize } from "../../util/memo.js";
-import { isList, isObject, type Members, nestsDeeperThan } from "../../util/objects.js";
+import { isList, isObject, type Members, nestsDeeperThan, toList } from "../../util/objects.js";
 import { embed } from "../embed.js";
 import { JSON_API } from "../json-api/json-api.js";
 import { json } from "../plain.js";
 import type { PreparedDocument } from "../prepared-document.js";
-import { LenientReader, wrapperIn } from "./lenient.js";
+import { LenientReader, splitVersion } from "./lenient.js";
 import { referenceIn, ResourceReader } from "./resource-object.js";
 
 /** One record as a body has it. */
@@ -23,6 +22,8 @@ export interface Body {
   readonly input: RawInput;
   /** On update, the id that the body names. On create, its local id. */
   readonly target: Reference | undefined;
+  /** What a lenient body says that the record's `versionColumn` holds. */
+  readonly version?: number | undefined;
 }
 
 export function asDocument(body: unknown, limits: Limits): Members {
@@ -49,13 +50,18 @@ export function readBody(
   id: string | undefined,
   isLenient: boolean,
 ): Body {
-  const { input, target } = (isLenient ? readLeniently : readRecord)(model, prepared, document, action);
+  const { input, target, version } = (isLenient ? readLeniently : readRecord)(
+    model,
+    prepared,
+    document,
+    action,
+  );
   if (action === "update" && id !== undefined && target && (target.isLocal || target.id !== id)) {
     const message = `The body has the ${target.path.at(-1)} ${quote(target.id)}, but is sent for the id ${quote(id)}.`;
     input.faults.push(invalid(target.path, message, "CONFLICT", 409));
   }
   refuseLocalIds(input);
-  return { input, target };
+  return { input, target, version };
 }
 
 export function refuseLocalIds({ entries, faults }: RawInput): void {
@@ -81,19 +87,20 @@ function readLeniently(
   document: Members,
   action: InputAction,
 ): Body {
-  const { layout, selector, options } = prepared;
-  if (layout.mediaType === JSON_API && document.data !== undefined) {
-    const data = new LenientReader(selector).resource(model, dataOf(document), action);
-    return readResource(model, new ResourceReader(selector), data, ["data"], action);
+  const reader = new LenientReader(prepared.selector, aliasesFor(prepared));
+  if (prepared.layout.mediaType === JSON_API && document.data !== undefined) {
+    const given = dataOf(document);
+    const [attributes, version] = splitVersion(model, isObject(given) ? given.attributes : undefined);
+    const data = reader.resource(
+      model,
+      version === undefined ? given : { ...(given as Members), attributes },
+      action,
+    );
+    return { ...readResource(model, new ResourceReader(prepared.selector), data, ["data"], action), version };
   }
-  const read = plainReader(model, prepared, action);
-  const root = wrapperIn(document, model, options);
-  // Where a record has no root key, a field of that name is the likelier meaning.
-  const field = root === undefined || isRooted(prepared) ? undefined : model.field(root);
-  const holdsObjects =
-    field && takesAnyInput(field) && (field.kind !== "attribute" || !isComparable(field.type));
-  if (root === undefined || holdsObjects) return read(document, [], action);
-  return read(document[root] as Members, [root], action);
+  const root = reader.rootOf(model, document, prepared.options, isRooted(prepared));
+  const [record, version] = splitVersion(model, root === undefined ? document : document[root]);
+  return { ...plainReader(model, prepared, action)(record as Members, toList(root ?? []), action), version };
 }
 
 /** The primary data of a JSON:API document. */
@@ -114,27 +121,14 @@ export function isRooted({ layout, options }: PreparedDocument): boolean {
  */
 export function plainReader(
   model: Model,
-  { layout, selector }: PreparedDocument,
+  prepared: PreparedDocument,
   lenientAction?: ChangeAction,
 ): (record: Members, path: InputPath, action: InputAction) => Body {
-  const aliasesOf = (association: Association): string[] => {
-    const { name, many, options } = association;
-    if (isNested(association)) return caseVariantsOf(`${name}_attributes`);
-    // What stands under an `embedKey` is not an id, and must not be taken for one.
-    if (layout === embed && options.embedKey !== undefined) return [];
-    return caseVariantsOf(
-      options.idsKey ?? (many ? `${selector.inflector.singular(name)}_ids` : `${name}_id`),
-    );
-  };
-  const spelling: Spelling = {
-    rename: memoize((each: Model) => selector.rename(each)),
-    aliases: memoize(
-      (each: Model) =>
-        new Map(associationsOf(each).flatMap((field) => aliasesOf(field).map((key) => [key, field]))),
-    ),
-  };
+  const { layout, selector } = prepared;
+  const aliases = aliasesFor(prepared);
+  const spelling: Spelling = { rename: memoize((each: Model) => selector.rename(each)), aliases };
   const namespaces = layout === embed ? new Set(namespacesOf(model)) : [];
-  const lenient = new LenientReader(selector, spelling.aliases);
+  const lenient = new LenientReader(selector, aliases);
   const taken = (members: Members): Members =>
     lenientAction ? lenient.record(model, members, lenientAction) : members;
   return (record, path, action) => {
@@ -151,6 +145,23 @@ export function plainReader(
     addMembers(input, others, path, spelling);
     return { input, target: action === "update" ? referenceIn({ id }, path) : undefined };
   };
+}
+
+/** Gives the other keys that a model's associations may come under, such as `author_id`. */
+export function aliasesFor({ layout, selector }: PreparedDocument): NonNullable<Spelling["aliases"]> {
+  const aliasesOf = (association: Association): string[] => {
+    const { name, many, options } = association;
+    if (isNested(association)) return caseVariantsOf(`${name}_attributes`);
+    // What stands under an `embedKey` is not an id, and must not be taken for one.
+    if (layout === embed && options.embedKey !== undefined) return [];
+    return caseVariantsOf(
+      options.idsKey ?? (many ? `${selector.inflector.singular(name)}_ids` : `${name}_id`),
+    );
+  };
+  return memoize(
+    (model: Model) =>
+      new Map(associationsOf(model).flatMap((field) => aliasesOf(field).map((key) => [key, field]))),
+  );
 }
 
 export function readResource(

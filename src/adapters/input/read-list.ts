@@ -4,11 +4,13 @@ import { kindOf } from "../../errors/describe.js";
 import { InputError, type InputPath, malformed, readEach } from "../../errors/input-error.js";
 import type { Model } from "../../model/model.js";
 import { caseVariantsOf } from "../../naming/case.js";
-import { isList, isObject } from "../../util/objects.js";
+import { itemsOf } from "../../types/cast.js";
+import { isList, isObject, ownMember } from "../../util/objects.js";
 import { JSON_API } from "../json-api/json-api.js";
 import type { PreparedDocument } from "../prepared-document.js";
 import { LenientReader } from "./lenient.js";
 import {
+  aliasesFor,
   type Body,
   dataOf,
   isRooted,
@@ -29,11 +31,10 @@ export function holdsList(
   isLenient: boolean,
 ): boolean {
   if (!isObject(body)) return isList(body);
+  if (isLenient && lenientListIn(model, prepared, body)) return true;
   if (prepared.layout.mediaType === JSON_API) return isList(body.data);
-  if (!isRooted(prepared)) return false;
-  // A record that comes without its root key may have lists among its fields.
-  const keys = isLenient ? caseVariantsOf(listRootOf(model, prepared)) : Object.keys(body);
-  return keys.some((key) => isList(body[key]));
+  // A lenient record may come without its root key, and have lists among its fields.
+  return !isLenient && isRooted(prepared) && Object.values(body).some(isList);
 }
 
 export function readList(
@@ -43,11 +44,12 @@ export function readList(
   action: ChangeAction,
   isLenient: boolean,
 ): Change[] {
-  const isJsonApi = prepared.layout.mediaType === JSON_API;
-  const [items, at] = listIn(model, prepared, body);
+  const plainList = isLenient ? lenientListIn(model, prepared, body) : undefined;
+  const isJsonApi = prepared.layout.mediaType === JSON_API && !plainList;
+  const [items, at] = plainList ?? listIn(model, prepared, body);
   const resources = new ResourceReader(prepared.selector);
   const readPlain = plainReader(model, prepared, isLenient ? action : undefined);
-  const lenient = isLenient ? new LenientReader(prepared.selector) : undefined;
+  const lenient = isLenient ? new LenientReader(prepared.selector, aliasesFor(prepared)) : undefined;
   const hasTarget = action === "update" || action === "delete";
   const readItem = (item: unknown, path: InputPath): Body => {
     if (isJsonApi)
@@ -76,6 +78,18 @@ export function readList(
 
 function listRootOf({ type }: Model, { options, selector }: PreparedDocument): string {
   return options.root || selector.inflector.plural(type);
+}
+
+/** A list of plain records, wrapped or not, whatever stands beside it. */
+function lenientListIn(
+  model: Model,
+  prepared: PreparedDocument,
+  body: unknown,
+): [readonly unknown[], InputPath] | undefined {
+  if (!isObject(body)) return isList(body) ? [body, []] : undefined;
+  const root = caseVariantsOf(listRootOf(model, prepared)).find((key) => itemsOf(ownMember(body, key)));
+  if (root === undefined || (!isRooted(prepared) && model.field(root))) return undefined;
+  return [itemsOf(body[root])!, [root]];
 }
 
 function listIn(model: Model, prepared: PreparedDocument, body: unknown): [readonly unknown[], InputPath] {

@@ -3,11 +3,20 @@ import { quote } from "../../errors/describe.js";
 import { RequestError } from "../../errors/errors.js";
 import { keyFromId } from "../../model/identity.js";
 import type { Model } from "../../model/model.js";
+import {
+  allOf,
+  ALWAYS,
+  comparisonsOf,
+  type Condition,
+  type Operator,
+} from "../../sources/contract/condition.js";
 import type { Position } from "../../sources/contract/source.js";
+import { kindOfType } from "../../types/type.js";
 import { showsEveryId } from "../authorize/hidden-ids.js";
 import type { Execution } from "../request/execution.js";
 import {
   type Criteria,
+  type IdBound,
   type IdRange,
   isAssociation,
   type ListArguments,
@@ -135,23 +144,28 @@ function pagingById(
   // The order, and the bounds that a client can try, would tell the ids.
   if (!showsEveryId(execution, model))
     throw new RequestError(`You may not see the ids that ${model.name} is paged by.`, { status: 403 });
-  const order = [{ path: [], column: model.idColumns[0]!, descending: true }];
-  const [after, before] = [below, above].map((bound): Position | undefined => {
-    if (!bound) return undefined;
-    const key = keyFromId(model.idColumns, bound.id);
-    if (key !== undefined) return [key];
+  const column = model.idColumns[0]!;
+  // A bare `t.id` does not say what its column holds. As in a row rule, a value of another kind then matches nothing.
+  const compare = comparisonsOf(column, model.name);
+  const limitTo = (operator: Operator, bound: IdBound | undefined): Condition => {
+    if (!bound) return ALWAYS;
+    const key = keyFromId([column], bound.id);
+    if (key !== undefined) return compare(operator, kindOfType(column.type!) === "id" ? bound.id : key);
     throw new RequestError(`${bound.parameter} must be the id of a ${model.name}.`, bound);
-  });
-  const { cut, ...window } = keysetWindow({ after, before, size, isBackward: takesLowest }, order);
+  };
+  const where = allOf([base.where, limitTo("lt", below), limitTo("gt", above)]);
+  const order = [{ path: [], column, descending: true }];
+  const bounds = { after: undefined, before: undefined, size, isBackward: takesLowest };
+  const { cut, ...window } = keysetWindow(bounds, order);
   const signature = JSON.stringify([base.signature, "ids", below?.id, above?.id, takesLowest]);
   return {
-    criteria: { ...base, order, signature, overfetches: true, ...window },
+    criteria: { ...base, where, order, signature, overfetches: true, ...window },
     counting: countingOf(base),
     size,
     cut,
     style: cursorStyle(execution, model, order, true),
-    startsAfterFirst: after !== undefined,
-    endsBeforeLast: before !== undefined,
+    startsAfterFirst: below !== undefined,
+    endsBeforeLast: above !== undefined,
   };
 }
 

@@ -147,7 +147,7 @@ function readNested(
   faults: InputFault[],
 ): Change[] {
   const readItem = (item: unknown, at: InputPath): Change | [] => {
-    if (!isObject(item)) {
+    if (!isObject(item) || item instanceof Uint8Array) {
       faults.push(invalid(at, `${field.name}: expected an object of fields, found ${kindOf(item)}.`));
       return [];
     }
@@ -164,7 +164,11 @@ function readNested(
   if (!field.many) return [readItem(value, path)].flat();
   if (isList(value)) return value.flatMap((item, index) => readItem(item, [...path, index]));
   // Rails' forms number the items with the keys of an object.
-  if (isObject(value) && Object.keys(value).every((key) => /^\d+$/.test(key)))
+  if (
+    isObject(value) &&
+    !(value instanceof Uint8Array) &&
+    Object.keys(value).every((key) => /^\d+$/.test(key))
+  )
     return Object.entries(value).flatMap(([key, item]) => readItem(item, [...path, key]));
   faults.push(invalid(path, `${field.name}: expected a list of objects, found ${kindOf(value)}.`));
   return [];

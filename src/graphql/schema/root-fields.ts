@@ -3,7 +3,7 @@ import type { ListQueryArguments } from "../../engine/execute/run-query.js";
 import { offers } from "../../model/actions.js";
 import { placeOf } from "../../model/catalog.js";
 import type { Attribute } from "../../model/model.js";
-import { isListQuery, type Operation } from "../../model/operations.js";
+import { hasOwnRoute, isListQuery, type Operation } from "../../model/operations.js";
 import type { Resource } from "../../model/resources.js";
 import { camel } from "../../naming/case.js";
 import type { Members } from "../../util/objects.js";
@@ -72,7 +72,7 @@ export function operationFields(
     definitions.problems.add(
       { ...place, field },
       "A list has an argument of this name already.",
-      "Rename it.",
+      hasOwnRoute(query) ? "Rename it, or set `graphql: false`." : "Rename it.",
     );
   const toArguments = (values: Members): ListQueryArguments<ListArguments> => ({
     values: parse(values),

@@ -18,6 +18,7 @@ const FIRST_PAGE = { [NAMES.offset]: undefined, [NAMES.after]: undefined, [NAMES
 /** By `page[number]` if that is given, and otherwise by cursor. */
 export const byCursor: Style = {
   parametersOf: () => ["sort", "page"],
+  linkedBy: () => ["page"],
   read(request) {
     const page = groupOf(request.parameters.page, "page", "[number]=2");
     if (!request.isLenient) checkKnown(page, ["size", "number", "after", "before", "total"], "page");
@@ -26,19 +27,19 @@ export const byCursor: Style = {
     const before = singleValue(page.before, NAMES.before);
     const number = readInteger(page.number, NAMES.offset, 1);
     const size = sizeOf(asked, request);
-    const isGiven = (asked ?? number ?? after ?? before) !== undefined;
+    const isOptional = (asked ?? number ?? after ?? before) === undefined;
     const showsTotal = readFlag(singleValue(page.total, "page[total]"));
     if (number === undefined) {
       const isBackward = before !== undefined && after === undefined;
       const args = { parameters: NAMES, after, before, [isBackward ? "last" : "first"]: size };
       const offset = isBackward || after ? undefined : 0;
-      return { args, isGiven, size, offset, showsTotal, links: cursorLinks };
+      return { args, isOptional, size, offset, showsTotal, links: cursorLinks };
     }
     if ((after ?? before) !== undefined)
       throw new RequestError("Give page[number] or a cursor, not both.", { parameter: NAMES.offset });
     const offset = offsetOf(number, size, NAMES.offset, singleValue(page.number, NAMES.offset));
     const args = { parameters: NAMES, limit: size, offset };
-    return { args, isGiven, size, offset, showsTotal, links: (found) => numberLinks(found, number, size) };
+    return { args, isOptional, size, offset, showsTotal, links: (found) => numberLinks(found, number, size) };
   },
 };
 

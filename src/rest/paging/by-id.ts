@@ -10,6 +10,7 @@ const UNBOUNDED = Object.fromEntries(BOUNDS.map((name) => [name, undefined]));
  */
 export const byId: Style = {
   parametersOf: ({ parameters }) => [parameters.size, ...BOUNDS],
+  linkedBy: () => ["max_id", "min_id"],
   read(request) {
     const { parameters, settings } = request;
     const name = settings.parameters.size;
@@ -22,7 +23,6 @@ export const byId: Style = {
     const idRange = { below: max, above: min ?? since, takesLowest: min !== undefined };
     return {
       args: { limit: size, idRange, parameters: { limit: name } },
-      isGiven: (asked ?? max ?? since ?? min) !== undefined,
       size,
       offset: undefined,
       // Clients poll `prev` for new records, so even the first page has it.

@@ -3,6 +3,7 @@ import { readCount, sizeOf, type Style } from "./style.js";
 /** `limit=10&offset=20`. */
 export const byOffset: Style = {
   parametersOf: ({ parameters }) => ["sort", parameters.size, parameters.offset],
+  linkedBy: ({ parameters }) => [parameters.offset],
   read(request) {
     const names = request.settings.parameters;
     const asked = readCount(request.parameters[names.size], names.size, 1, request);
@@ -10,7 +11,6 @@ export const byOffset: Style = {
     const [size, offset] = [sizeOf(asked, request), given ?? 0];
     return {
       args: { limit: size, offset, parameters: { limit: names.size, offset: names.offset } },
-      isGiven: (asked ?? given) !== undefined,
       size,
       offset,
       links({ page, urlWith }) {

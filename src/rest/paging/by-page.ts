@@ -1,14 +1,22 @@
-import { checkKnown, isGroup } from "../parameters.js";
+import { checkKnown, groupOf, isGroup } from "../parameters.js";
 import { offsetOf, readCount, sizeOf, type Style } from "./style.js";
 
 const BRACKETED = { number: "page[number]", size: "page[size]" };
 
 /** `page=2&per_page=10`, or as JSON:API's clients write it, `page[number]=2&page[size]=10`. */
 export const byPage: Style = {
-  parametersOf: ({ parameters }) => [...new Set(["sort", parameters.number, parameters.size, "page"])],
+  parametersOf: ({ parameters }) => [
+    "sort",
+    parameters.number,
+    parameters.size,
+    ...(parameters.number === "page" ? [] : ["page"]),
+  ],
+  linkedBy: ({ parameters }) => [parameters.number],
   read(request) {
     const { parameters, settings, isJsonApi, isLenient } = request;
     const plain = settings.parameters;
+    // Where the number has another name, `page` alone has no meaning.
+    if (plain.number !== "page" && !isLenient) groupOf(parameters.page, "page", "[number]=2");
     const group = isGroup(parameters.page) ? parameters.page : undefined;
     if (group && !isLenient) checkKnown(group, ["number", "size"], "page");
     const read = (part: "number" | "size"): [value: number | undefined, name: string] => {
@@ -22,7 +30,6 @@ export const byPage: Style = {
     const offset = offsetOf(number, size, numberName);
     return {
       args: { limit: size, offset, parameters: { limit: sizeName, offset: numberName } },
-      isGiven: (given ?? asked) !== undefined,
       size,
       offset,
       needsTotal: isJsonApi,

@@ -39,6 +39,11 @@ export const listParametersOf = memoize((settings: PagingSettings): readonly str
   ...(settings.style === "none" ? ["sort"] : STYLES[settings.style].parametersOf(settings)),
 ]);
 
+/** The parameters by which a list's links lead to other pages. */
+export function linkParametersOf(settings: PagingSettings): readonly string[] {
+  return settings.style === "none" ? [] : STYLES[settings.style].linkedBy(settings);
+}
+
 /** A count reads the whole list, so it is made only for a response that tells of it. */
 const tellsTotal = memoize((settings: PagingSettings) =>
   factsOf(settings).some((fact) => fact === "total" || fact === "pages"),
@@ -51,13 +56,12 @@ export class ListRequest {
   readonly #settings: PagingSettings;
   readonly #asked: AskedPage | undefined;
 
-  /** A resource's list is paged unless its style is none, and a related one only when asked to be. */
   constructor(request: PagingRequest, isRelated: boolean) {
     const { parameters, settings } = request;
     const asked = settings.style === "none" ? undefined : STYLES[settings.style].read(request);
     this.#settings = settings;
     this.#asked = asked;
-    this.isPaged = asked !== undefined && (asked.isGiven || !isRelated);
+    this.isPaged = asked !== undefined && !(isRelated && asked.isOptional);
     this.args = {
       parameters: {},
       ...(this.isPaged && asked!.args),
@@ -82,7 +86,7 @@ export class ListRequest {
         page,
         total,
         idAt: (index) => recordId(model!, page.records.at(index)!),
-        urlWith: (changes) => urlWith(exchange, changes),
+        urlWith: (changes) => urlWith(exchange, changes, settings.style !== "cursor"),
       }),
     ) as Routes["links"];
     const link = settings.link ? linkHeader(links) : "";

@@ -18,8 +18,8 @@ export interface PagingRequest {
 /** The page that a request asks for. */
 export interface AskedPage {
   readonly args: ListArguments;
-  /** Whether the request has any of the style's parameters. */
-  readonly isGiven: boolean;
+  /** The request names no page, and the style then gives a related list whole. */
+  readonly isOptional?: boolean;
   readonly size: number;
   /** How many records come before the page, if that is known. */
   readonly offset: number | undefined;
@@ -44,6 +44,8 @@ export interface FoundPage {
 export interface Style {
   /** The parameters of a list, besides `filter`. */
   parametersOf(settings: PagingSettings): string[];
+  /** Those of them that its links set. */
+  linkedBy(settings: PagingSettings): string[];
   read(request: PagingRequest): AskedPage;
 }
 

@@ -10,7 +10,7 @@ import { RequestError } from "../../errors/errors.js";
 import { InputError, malformed, readEach } from "../../errors/input-error.js";
 import { readJsonBody } from "../../http/body.js";
 import { type MediaType, parseAccept, parseMediaType } from "../../http/media-type.js";
-import type { Exchange, HttpResponse } from "../../http/message.js";
+import { addVary, type Exchange, type HttpResponse } from "../../http/message.js";
 import { checkMethod, jsonResponse } from "../../http/responses.js";
 import { offers } from "../../model/actions.js";
 import type { Catalog } from "../../model/catalog.js";
@@ -22,6 +22,7 @@ import { groupBy } from "../../util/lists.js";
 import { isList, type Members } from "../../util/objects.js";
 import { fromUtf8 } from "../../util/utf8.js";
 import { checkKnown, parseParameters } from "../parameters.js";
+import { addRouteHeaders, NO_DOCUMENT } from "../response-headers.js";
 import type { Router } from "../router.js";
 import type { RestSettings } from "../settings.js";
 import { failUnlessCommitted } from "./answer.js";
@@ -104,7 +105,9 @@ export class AtomicRoute {
     const records = await execution.run(() => once(write));
     const results: Members[] = operations.map(() => ({}));
     const shown = [...operations.keys()].filter((index) => records[index]);
-    if (shown.length === 0) return { status: 204, headers: {} };
+    const headers: Record<string, string> = {};
+    addRouteHeaders(headers, this.catalog.rest, NO_DOCUMENT, execution.context);
+    if (shown.length === 0) return { status: 204, headers };
     const show = async (resource: Resource, indexes: readonly number[]): Promise<void> => {
       const data = await this.#render(
         execution,
@@ -122,7 +125,8 @@ export class AtomicRoute {
         ),
       ),
     );
-    return jsonResponse(200, ATOMIC_MEDIA_TYPE, { "atomic:results": results }, { vary: "Accept" });
+    addVary(headers, "Accept");
+    return jsonResponse(200, ATOMIC_MEDIA_TYPE, { "atomic:results": results }, headers);
   }
 
   #read(exchange: Exchange, document: Members): AtomicOperation[] {
@@ -141,7 +145,7 @@ export class AtomicRoute {
       readerOf: (resource: Resource) =>
         readers.get(resource) ??
         readers.set(resource, new ResourceReader(this.#prepare(resource).selector)).get(resource)!,
-      routeAt: (href: string) => this.router.match("PATCH", pathWithin(href, exchange.base())).route,
+      routeAt: (href: string) => this.router.entryRouteAt(pathWithin(href, exchange.base())),
     };
     return readEach(given, (operation, index) => readOperation(operation, [OPERATIONS, index], directory));
   }

@@ -6,6 +6,7 @@ import type { Layout } from "../../adapters/layout.js";
 import type { PreparedDocument } from "../../adapters/prepared-document.js";
 import type { Change, ChangeAction, ChangeSet } from "../../engine/mutate/change.js";
 import { type RawField, RawInput } from "../../engine/mutate/raw-input.js";
+import { expectingVersion } from "../../engine/mutate/version.js";
 import type { Limits } from "../../engine/request/limits.js";
 import { RequestError } from "../../errors/errors.js";
 import type { InputPath } from "../../errors/input-error.js";
@@ -93,7 +94,7 @@ function readChange(
     action,
     model,
     target: target && { ...target, claimed: by && body.target, subtype: body.target?.subtype },
-    versions,
+    versions: versions ?? (target && body.version !== undefined ? expectingVersion(body.version) : undefined),
     input: body.input,
   };
 }

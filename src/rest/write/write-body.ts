@@ -32,7 +32,7 @@ export async function readWriteBody(
   const content = await readRawBody(request, runtime);
   let body: unknown = {};
   if (isLenient && sendsForm(request) && content.length > 0)
-    body = nestPairs(await formPairs(request, content), runtime.limits);
+    body = nestPairs(formPairs(request, content), runtime.limits);
   else if (content.length > 0)
     body =
       isJson || (isLenient && type.endsWith("+json"))
