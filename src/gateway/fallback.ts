@@ -19,10 +19,6 @@ import { endToEnd, LOOP_HEADER, upstreamHeaders, without } from "./fallback-head
 /**
  * Where a gateway sends the requests that it has no route for: the origin of another server, or a function that
  * answers them.
- *
- * @example
- * const fallback: Fallback = "http://127.0.0.1:3000";
- * createGateway({ resources: [Post], fallback });
  */
 export type Fallback = string | ((request: Request) => Awaitable<Response>);
 

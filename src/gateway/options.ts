@@ -20,7 +20,7 @@ import type { Batching } from "../sources/contract/source.js";
 import { toList } from "../util/objects.js";
 import type { Awaitable } from "../util/promises.js";
 import { checkCors, type CorsOptions } from "./cors.js";
-import { checkFallback, type Fallback } from "./fallback.js";
+import { checkFallback } from "./fallback.js";
 
 /**
  * What one version of your API serves, as an entry in a gateway's `versions`. Its render options override the
@@ -135,7 +135,7 @@ export interface GatewayOptions extends VersionOptions, Hooks {
    * Where every request goes whose method and path are not declared: the origin of another server, such as
    * `"http://127.0.0.1:3000"`, or a function that takes the `Request` and returns a `Response`.
    */
-  readonly fallback?: Fallback | undefined;
+  readonly fallback?: string | ((request: Request) => Awaitable<Response>) | undefined;
   /**
    * Routes that go to the `fallback` although a declared one matches them, such as `"GET posts/trending"`, which
    * would otherwise be read as a post's id.

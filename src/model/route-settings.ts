@@ -97,11 +97,9 @@ function pagingOf(given: NonNullable<RestOptions["paging"]>): PagingSettings {
   };
 }
 
-/** The facts that a route's headers and meta tell. */
-export function factsOf({ headers, meta }: PagingSettings): PageFact[] {
-  const within = (part: PageFact | PageMeta): PageFact[] =>
-    typeof part === "object" && part !== null ? Object.values(part).flatMap(within) : [part];
-  return [...Object.values(headers), ...within(meta)];
+/** The facts that a route's paging `headers` or `meta` tell. */
+export function factsIn(part: PageFact | PageMeta): PageFact[] {
+  return typeof part === "object" && part !== null ? Object.values(part).flatMap(factsIn) : [part];
 }
 
 export function checkRestOptions(place: Place, options: RestOptions, problems: Problems): void {
@@ -154,7 +152,9 @@ function checkPaging(place: Place, paging: PagingStyle | PagingOptions, problems
       problems.add(place, `${quote(String(name))} cannot name a parameter.`, 'Use a name such as "per".');
   }
   for (const name of Object.keys(settings.headers)) checkHeaderName(place, name, problems);
-  for (const fact of factsOf(settings).filter((each) => !facts.includes(each))) {
+  for (const fact of factsIn({ headers: settings.headers, meta: settings.meta }).filter(
+    (each) => !facts.includes(each),
+  )) {
     const message = `The paging style "${settings.style}" cannot tell ${JSON.stringify(fact)}.`;
     problems.add(place, message, `In its \`headers\` and \`meta\`, use one of: ${facts.join(", ")}.`);
   }

@@ -1,6 +1,7 @@
 import type { DocumentRenderer } from "../adapters/document-renderer.js";
 import { JSON_API, jsonApi } from "../adapters/json-api/json-api.js";
 import type { Layout } from "../adapters/layout.js";
+import { attributes } from "../adapters/plain.js";
 import type { Primary } from "../adapters/prepared-document.js";
 import { nearestOptions } from "../declare/render-options.js";
 import { Page } from "../engine/fetch/pages.js";
@@ -194,7 +195,7 @@ export class RestHandler {
     const out = await document.render(execution, async () => {
       const found = await findPrimary(execution, call, list, document);
       version = found.version;
-      const facts = await list?.describe(found.value as Page | Rows, renderRequest.models[0], call.exchange);
+      const facts = await list?.describe(found.value as Page | Rows, call.exchange, layout !== attributes);
       const primary = this.#primaryOf(call, found, facts);
       Object.assign(headers, facts?.headers);
       if (rest.headers.length > 0)

@@ -3,13 +3,7 @@ import { quote } from "../../errors/describe.js";
 import { RequestError } from "../../errors/errors.js";
 import { keyFromId } from "../../model/identity.js";
 import type { Model } from "../../model/model.js";
-import {
-  allOf,
-  ALWAYS,
-  comparisonsOf,
-  type Condition,
-  type Operator,
-} from "../../sources/contract/condition.js";
+import { allOf, ALWAYS, type Condition, type Operator } from "../../sources/contract/condition.js";
 import type { Position } from "../../sources/contract/source.js";
 import { kindOfType } from "../../types/type.js";
 import { showsEveryId } from "../authorize/hidden-ids.js";
@@ -145,13 +139,15 @@ function pagingById(
   if (!showsEveryId(execution, model))
     throw new RequestError(`You may not see the ids that ${model.name} is paged by.`, { status: 403 });
   const column = model.idColumns[0]!;
-  // A bare `t.id` does not say what its column holds. As in a row rule, a value of another kind then matches nothing.
-  const compare = comparisonsOf(column, model.name);
   const limitTo = (operator: Operator, bound: IdBound | undefined): Condition => {
     if (!bound) return ALWAYS;
+    const notAnId = (): Error =>
+      new RequestError(`${bound.parameter} must be the id of a ${model.name}.`, bound);
     const key = keyFromId([column], bound.id);
-    if (key !== undefined) return compare(operator, kindOfType(column.type!) === "id" ? bound.id : key);
-    throw new RequestError(`${bound.parameter} must be the id of a ${model.name}.`, bound);
+    if (key === undefined) throw notAnId();
+    if (kindOfType(column.type!) !== "id") return { kind: "compare", column, operator, operand: key };
+    // A bare `t.id` does not say what its column holds, so this is compared as a row rule's operand is.
+    return { kind: "compare", column, operator, operand: bound.id, ruleOf: model.name, notAnId };
   };
   const where = allOf([base.where, limitTo("lt", below), limitTo("gt", above)]);
   const order = [{ path: [], column, descending: true }];

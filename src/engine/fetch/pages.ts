@@ -41,9 +41,14 @@ export class Page {
     this.#style = style;
   }
 
+  /** A record's values in the page's order; `-1` is the last. */
+  positionAt(index: number): Position | undefined {
+    return this.#positions.at(index);
+  }
+
   /** The cursor of a record on this page; `-1` is the last. */
   cursorAt(index: number): string | null {
-    const position = this.#positions.at(index);
+    const position = this.positionAt(index);
     if (!position) return null;
     const { holds, fingerprint, model } = this.#style;
     if (holds !== "ids") return encodeCursor(fingerprint, position);

@@ -1,3 +1,4 @@
+import { canonicalKey } from "../../sources/contract/key.js";
 import { readCount, readText, sizeOf, type Style } from "./style.js";
 
 const BOUNDS = ["max_id", "since_id", "min_id"];
@@ -26,10 +27,15 @@ export const byId: Style = {
       size,
       offset: undefined,
       // Clients poll `prev` for new records, so even the first page has it.
-      links: ({ page: { records }, idAt, urlWith }) => ({
-        next: records.length === size ? urlWith({ ...UNBOUNDED, max_id: idAt(-1) }) : undefined,
-        prev: records.length > 0 ? urlWith({ ...UNBOUNDED, min_id: idAt(0) }) : undefined,
-      }),
+      links({ page, urlWith }) {
+        const link = (name: string, index: number): string =>
+          urlWith({ ...UNBOUNDED, [name]: canonicalKey(page.positionAt(index)![0]) });
+        const { length } = page.records;
+        return {
+          next: length === size ? link("max_id", -1) : undefined,
+          prev: length > 0 ? link("min_id", 0) : undefined,
+        };
+      },
     };
   },
 };

@@ -4,10 +4,8 @@ import type { PageFact, PageMeta, PagingStyle } from "../../declare/rest-options
 import type { ListArguments } from "../../engine/arguments/criteria.js";
 import { Page } from "../../engine/fetch/pages.js";
 import type { Exchange } from "../../http/message.js";
-import { recordId } from "../../model/identity.js";
 import { omitUndefined } from "../../model/inheritance.js";
-import type { Model } from "../../model/model.js";
-import { factsOf, type PagingSettings } from "../../model/route-settings.js";
+import { factsIn, type PagingSettings } from "../../model/route-settings.js";
 import type { Rows } from "../../sources/contract/source.js";
 import { memoize } from "../../util/memo.js";
 import { linkHeader, urlWith } from "../links.js";
@@ -45,9 +43,11 @@ export function linkParametersOf(settings: PagingSettings): readonly string[] {
 }
 
 /** A count reads the whole list, so it is made only for a response that tells of it. */
-const tellsTotal = memoize((settings: PagingSettings) =>
-  factsOf(settings).some((fact) => fact === "total" || fact === "pages"),
-);
+function tellsTotal({ headers, meta }: PagingSettings, showsMeta: boolean): boolean {
+  return factsIn(showsMeta ? { headers, meta } : headers).some(
+    (fact) => fact === "total" || fact === "pages",
+  );
+}
 
 /** The filter, sort and page of a request's primary list. */
 export class ListRequest {
@@ -70,11 +70,10 @@ export class ListRequest {
     };
   }
 
-  /** `model` is that of the records, if they have one. */
-  async describe(list: Page | Rows, model: Model | undefined, exchange: Exchange): Promise<ListFacts> {
+  async describe(list: Page | Rows, exchange: Exchange, showsMeta: boolean): Promise<ListFacts> {
     const [asked, settings] = [this.#asked, this.#settings];
     const page = list instanceof Page ? list : undefined;
-    const isCounted = asked?.showsTotal || (page && (asked!.needsTotal || tellsTotal(settings)));
+    const isCounted = asked?.showsTotal || (page && (asked!.needsTotal || tellsTotal(settings, showsMeta)));
     const total = isCounted ? ((await page?.count()) ?? (list as Rows).length) : undefined;
     const headers: Record<string, string> = asked?.showsTotal ? { "x-total-count": String(total) } : {};
     const totalMeta = asked?.showsTotal ? { total } : undefined;
@@ -85,7 +84,7 @@ export class ListRequest {
       asked!.links({
         page,
         total,
-        idAt: (index) => recordId(model!, page.records.at(index)!),
+
         urlWith: (changes) => urlWith(exchange, changes, settings.style !== "cursor"),
       }),
     ) as Routes["links"];

@@ -34,8 +34,7 @@ export interface AskedPage {
 export interface FoundPage {
   readonly page: Page;
   readonly total: number | undefined;
-  /** The id of a record on the page; `-1` is the last. */
-  readonly idAt: (index: number) => string | undefined;
+
   /** The request's URL with other values for some parameters. `undefined` removes one. */
   readonly urlWith: (changes: Readonly<Record<string, string | number | undefined>>) => string;
 }

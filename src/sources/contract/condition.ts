@@ -18,6 +18,8 @@ export interface Comparison {
   readonly operand: unknown;
   /** Whose row rule it belongs to, if to any. A record that lacks the column is then an error rather than a null. */
   readonly ruleOf?: string;
+  /** The operand is a client's text for a bare `t.id`. Only the source knows whether it can be one, and else throws this. */
+  readonly notAnId?: () => Error;
 }
 
 /**
@@ -36,6 +38,10 @@ export type Leaf = Extract<Condition, { kind: "compare" | "some" | "sql" }>;
 
 export const ALWAYS: Condition = { kind: "and", conditions: [] };
 export const NEVER: Condition = { kind: "or", conditions: [] };
+
+export function isIntegerText(operand: unknown): operand is string {
+  return typeof operand === "string" && /^(0|-?[1-9]\d{0,30})$/.test(operand);
+}
 
 export function allOf(conditions: readonly Condition[]): Condition {
   if (conditions.every(isAlways)) return ALWAYS;

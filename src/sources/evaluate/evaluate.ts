@@ -3,7 +3,14 @@ import { rankIn, sortOrderOf } from "../../types/enum-storage.js";
 import { type AnyType, elementTypeOf } from "../../types/type.js";
 import { foldCase } from "../../util/letter-case.js";
 import { isList } from "../../util/objects.js";
-import { ALWAYS, type Comparison, type Condition, isTextOperator, type Leaf } from "../contract/condition.js";
+import {
+  ALWAYS,
+  type Comparison,
+  type Condition,
+  isIntegerText,
+  isTextOperator,
+  type Leaf,
+} from "../contract/condition.js";
 import type { Order, Position, Rows, Window } from "../contract/source.js";
 import { compareValues, compareWithOperand, hashKeyOf } from "./compare.js";
 
@@ -75,6 +82,8 @@ function compare(comparison: Comparison, record: object): Truth {
   const read = column.read(record);
   if (read === undefined && ruleOf !== undefined) throw lacksColumn(ruleOf, column.name);
   const value = read ?? null;
+  if (comparison.notAnId && ["number", "bigint"].includes(typeof value) && !isIntegerText(operand))
+    throw comparison.notAnId();
   const holds = (test: keyof typeof HOLDS, other: unknown): Truth =>
     value === null || other === null ? null : HOLDS[test](compareWithOperand(value, other, column.type));
   if (operator === "isNull") return (value === null) === operand;

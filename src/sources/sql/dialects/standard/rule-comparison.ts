@@ -4,6 +4,7 @@ import { type AnyType, kindOfType } from "../../../../types/type.js";
 import { toList } from "../../../../util/objects.js";
 import {
   type Comparison,
+  isIntegerText,
   isNegated,
   isTextOperator,
   type Operator,
@@ -57,7 +58,7 @@ export function ruleComparison(comparison: Comparison, stored: ColumnKind | unde
   }
 
   const test = TESTS[operator];
-  const operands = takesList(operator) ? (operand as readonly unknown[]) : [operand];
+  const operands = takesList(operator) ? (operand as readonly unknown[]) : [operandFor(comparison, kind)];
   const candidates = operands
     .filter((each) => each !== null)
     .flatMap((each) => syntax.rules.candidates(column, kind, test, each) ?? refuse(comparison, kind, each));
@@ -66,6 +67,13 @@ export function ruleComparison(comparison: Comparison, stored: ColumnKind | unde
   if (parts.length === 0 && operands.length > 0) parts.push(sql`(${syntax.isNull(column.sql)} and null)`);
   if (operands.includes(null)) parts.push(sql`null`);
   return isNegated(operator) ? sql`not (${combine("or", parts)})` : combine("or", parts);
+}
+
+/** A client's id becomes a number for a column of numbers, so that one range of the index serves it. */
+function operandFor({ operand, notAnId }: Comparison, kind: ColumnKind): unknown {
+  if (!notAnId || (kind !== "number" && kind !== "numericAffinity")) return operand;
+  if (isIntegerText(operand)) return BigInt(operand);
+  throw notAnId();
 }
 
 const DECLARED_KINDS: Readonly<Record<string, ColumnKind>> = {
@@ -132,7 +140,12 @@ const EXPECTED: Partial<Record<ColumnKind, string>> = {
   structured: "values with parts, to which only isNull applies",
 };
 
-function refuse({ ruleOf, column, operator }: Comparison, kind: ColumnKind, operand: unknown): never {
+function refuse(
+  { ruleOf, column, operator, notAnId }: Comparison,
+  kind: ColumnKind,
+  operand: unknown,
+): never {
+  if (notAnId) throw notAnId();
   throw new SerigraphError(
     `The row rule of ${ruleOf} cannot compare "${column.name}" by ${operator} with this operand, ${kindOf(operand)}. ` +
       `The column holds ${EXPECTED[kind] ?? "values that are compared with text"}. To match nothing, give false.`,
