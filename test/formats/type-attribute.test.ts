@@ -2,12 +2,12 @@ import { createGateway, type GatewayOptions, memory, serializer, t } from "serig
 import { describe, expect, it } from "vitest";
 import { connect } from "../writes/client.js";
 
-function declareMedia(options: { typeAttribute?: boolean } = {}) {
+function declareMedia(typeAttribute?: boolean) {
   const Clip = serializer("Clip", {
     source: memory([{ id: 1, type: "video", album_id: 1 }]),
     fields: (f) => ({ id: t.id, type: f.attribute(t.string, { filter: true, write: true }) }),
     writes: { create: true, update: true },
-    ...options,
+    typeAttribute,
   });
   const Album = serializer("Album", {
     source: memory([{ id: 1 }]),
@@ -43,7 +43,7 @@ describe("typeAttribute", () => {
   });
 
   it("may be set on the serializer or a version", async () => {
-    const own = connect({ resources: declareMedia({ typeAttribute: true }), adapter: "json_api" });
+    const own = connect({ resources: declareMedia(true), adapter: "json_api" });
     expect((await own.get("/albums/1?include=clips")).included).toMatchObject([clip("video")]);
     const versions = { v1: { resources: declareMedia(), typeAttribute: true } };
     expect((await connect({ versions, adapter: "json_api" }).get("/v1/clips/1")).data).toMatchObject(
@@ -59,6 +59,6 @@ describe("typeAttribute", () => {
 
   it("is named by the error of a gateway that lacks it", () => {
     expect(() => createGateway({ resources: declareMedia() })).toThrow(/Clip\.type.*typeAttribute/);
-    expect(() => open({ resources: declareMedia({ typeAttribute: false }) })).toThrow("Clip.type");
+    expect(() => open({ resources: declareMedia(false) })).toThrow("Clip.type");
   });
 });

@@ -16,7 +16,8 @@ function declareShop(ofLine: { timeZone?: string; decimals?: "stored" } = {}) {
   const Line = serializer("Line", {
     source: memory([{ id: 1, order_id: 1, ...STORED }]),
     fields: () => ({ id: t.id, at: t.timestamp, total: t.decimal }),
-    ...ofLine,
+    timeZone: ofLine.timeZone,
+    decimals: ofLine.decimals,
   });
   const Order = serializer("Order", {
     source: memory([{ id: 1, ...STORED }]),

@@ -26,7 +26,6 @@ function open(options: object = {}) {
     writes: { update: true },
   });
   return connectLeniently({
-    lenientInput: false,
     ...rails({ timeZone: "Sydney" }),
     resources: [LineItem],
     ...options,
