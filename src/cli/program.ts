@@ -5,6 +5,7 @@ import { addDiff } from "./diff/command.js";
 import { addDoctor } from "./doctor/command.js";
 import { addExplain } from "./explain/command.js";
 import { addGenerate } from "./generate/command.js";
+import { addImport } from "./import/command.js";
 import { addInit } from "./init/command.js";
 import { addServe } from "./serve/command.js";
 import { messageOf, type Terminal } from "./terminal.js";
@@ -14,6 +15,7 @@ type AddCommand = (program: Command, terminal: Terminal) => void;
 
 const COMMANDS: readonly AddCommand[] = [
   addInit,
+  addImport,
   addServe,
   addGenerate,
   addCodegen,

@@ -1,6 +1,6 @@
 // Pieces of generated TypeScript. Text from a database or a command line enters it only through `literal`.
 
-const WIDTH = 110;
+export const WIDTH = 110;
 
 /** A string literal that is also safe in a line comment. Invisible characters are escaped. */
 export function literal(text: string): string {

@@ -24,7 +24,7 @@ const LOAD_ENV_FILE = [
 
 /** The Kysely instance that the serializers read from, and the type of every table. */
 export function emitDatabaseFile(
-  { tables, isWritable }: Plan,
+  { tables, isWritable }: Pick<Plan, "tables" | "isWritable">,
   location: DatabaseLocation,
   cwd: string,
 ): string {

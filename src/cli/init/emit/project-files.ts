@@ -16,9 +16,7 @@ import { emitDatabaseFile } from "./database-file.js";
 import { emitSerializerFile } from "./serializer-file.js";
 
 export function emitProjectFiles(plan: Plan, location: DatabaseLocation, cwd: string): Files {
-  // Kysely has separate types for CommonJS, which `table` does not accept, so the instance is created in an
-  // ES module.
-  const databasePath = readManifest(cwd).type === "module" ? "database.ts" : "database.mts";
+  const databasePath = databasePathIn(cwd);
   const files = new Map([
     [CONFIG_FILE, emitConfigFile(plan, databasePath)],
     [databasePath, emitDatabaseFile(plan, location, cwd)],
@@ -26,8 +24,17 @@ export function emitProjectFiles(plan: Plan, location: DatabaseLocation, cwd: st
       (each) => [serializerPath([each.name]), emitSerializerFile(each, databasePath)] as const,
     ),
   ]);
-  if (findUpwards(cwd, "tsconfig.json") === undefined) files.set("tsconfig.json", TSCONFIG);
-  return files;
+  return withTsconfig(files, cwd);
+}
+
+/** Kysely has separate types for CommonJS, which `table` does not accept, so the instance is created in an ES module. */
+export function databasePathIn(cwd: string): string {
+  return readManifest(cwd).type === "module" ? "database.ts" : "database.mts";
+}
+
+/** Adds a tsconfig.json, unless the folder or one above it has one. */
+export function withTsconfig(files: Files, cwd: string): Files {
+  return findUpwards(cwd, "tsconfig.json") ? files : new Map([...files, ["tsconfig.json", TSCONFIG]]);
 }
 
 function emitConfigFile({ serializers, isWritable }: Plan, databasePath: string): string {

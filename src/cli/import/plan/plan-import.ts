@@ -1,0 +1,142 @@
+import { columnNamed } from "../../init/schema.js";
+import type { Mark } from "../mark.js";
+import { namespaceOf } from "../rails/inflections.js";
+import type { App } from "../rails/read-app.js";
+import type { RubySerializer } from "../rails/serializers.js";
+import { Lookup } from "./lookup.js";
+import type { Condition, PlannedSerializer } from "./plan.js";
+import type { Planning } from "./plan-association.js";
+import { FieldPlanner, freeName } from "./plan-fields.js";
+import { adapterOf, planOptions } from "./plan-options.js";
+import { planRoutes, type RoutePlan } from "./plan-routes.js";
+import { Registry } from "./registry.js";
+import { Renders } from "./renders.js";
+
+export interface ImportPlan {
+  readonly app: App;
+  readonly serializers: readonly PlannedSerializer[];
+  /** What each could extend: its Ruby superclass over the same model. */
+  readonly parents: ReadonlyMap<PlannedSerializer, PlannedSerializer | undefined>;
+  readonly routes: RoutePlan;
+  /** Those about the whole application. */
+  readonly marks: readonly Mark[];
+}
+
+export function planImport(app: App): ImportPlan {
+  const lookup = new Lookup(app);
+  const registry = new Registry(app, lookup);
+  const planning = { app, lookup, registry };
+  let done = 0;
+  const planPending = (): void => {
+    while (done < registry.all.length) planSerializer(planning, registry.all[done++]!);
+  };
+
+  for (const ruby of app.serializers)
+    if (lookup.modelOf(ruby) && !isBase(planning, ruby, true)) registry.of(ruby, lookup.modelOf(ruby));
+  const finder = new Renders(app, lookup);
+  const renders = app.routes.map((route) => [route, finder.of(route)] as const);
+  for (const [, render] of renders) if (render?.model) registry.of(render.serializer, render.model);
+  planPending();
+  // By now, associations and controllers have given a model to each serializer that can get one.
+  const anyOf = (ruby: RubySerializer): PlannedSerializer =>
+    registry.all.find((each) => each.ruby === ruby) ?? registry.of(ruby, undefined);
+  const rendered = new Map(
+    renders.map(([route, render]) => [
+      route,
+      render && {
+        ...render,
+        serializer: render.model
+          ? registry.of(render.serializer, render.model)
+          : onlyOf(registry, render.serializer),
+      },
+    ]),
+  );
+  for (const ruby of app.serializers) if (!isBase(planning, ruby, false)) anyOf(ruby);
+  planPending();
+  registry.all.forEach(declareEnumsOfRules);
+
+  const parentOf = ({ ruby, model }: PlannedSerializer): PlannedSerializer | undefined => {
+    const parent = ruby && lookup.parentOf(ruby);
+    return parent && registry.all.find((each) => each.ruby === parent && each.model === model);
+  };
+  const inflections = app.inflector.unread.map(({ place }) => ({
+    reason: "Add the words that this rule changes to `inflections`.",
+    ruby: [place],
+  }));
+  return {
+    app,
+    serializers: registry.all,
+    parents: new Map(registry.all.map((each) => [each, parentOf(each)])),
+    routes: planRoutes(app, rendered),
+    marks: [...app.settings.marks, ...inflections],
+  };
+}
+
+/** The planned serializer of a class whose records a controller does not name. */
+function onlyOf(registry: Registry, ruby: RubySerializer): PlannedSerializer {
+  const planned = registry.all.filter((each) => each.ruby === ruby);
+  return planned.length === 1 ? planned[0]! : registry.of(ruby, undefined);
+}
+
+/** A class that is only there to be inherited from. */
+function isBase({ app, lookup }: Planning, ruby: RubySerializer, hasModel: boolean): boolean {
+  const hasFields = ruby.attributes.size + ruby.associations.size > 0;
+  return !(hasModel && hasFields) && app.serializers.some((each) => lookup.parentOf(each) === ruby);
+}
+
+function planSerializer(planning: Planning, planned: PlannedSerializer): void {
+  const { app } = planning;
+  const { ruby } = planned;
+  planOptions(app, planned);
+  if (!ruby) return;
+  planned.fields.push(...new FieldPlanner(planning, planned, ruby).plan());
+  planned.hidingMarks.push(...ruby.unread, ...subclassMarks(planning, planned, ruby));
+  if (adapterOf(app, ruby) === "json_api") planned.otherMarks.push(...ruby.annotations);
+  if (!planned.model) {
+    const reason =
+      "No model with a table was found for it. Give it a `source`, or return its records from a query.";
+    planned.otherMarks.push({ reason, ruby: [ruby.definition.place] });
+  }
+}
+
+/** Rails chooses a serializer, a root key and a type by each record's own class. */
+function subclassMarks(
+  { app, lookup }: Planning,
+  { model }: PlannedSerializer,
+  ruby: RubySerializer,
+): Mark[] {
+  if (!model || ruby.library === "jsonapi") return [];
+  const chosenFor = (each = model): RubySerializer | undefined =>
+    lookup.forModel(each, ruby.library, namespaceOf(ruby.definition.name));
+  const showsClass = ["json", "json_api"].includes(adapterOf(app, ruby)) && ruby.type === undefined;
+  const others = app.models
+    .descendantsOf(model)
+    .filter((child) => showsClass || (chosenFor() === ruby && chosenFor(child) !== ruby));
+  if (others.length === 0) return [];
+  const reason = "Rails shows the records of these subclasses in another way. Declare them in `subtypes`.";
+  return [{ reason, ruby: others.map(({ definition }) => definition.place) }];
+}
+
+/** A rule names an enum's values only if a field declares the column as that enum. */
+function declareEnumsOfRules(planned: PlannedSerializer): void {
+  const declare = ({ model, fields }: PlannedSerializer, conditions: readonly Condition[]): void => {
+    for (const { column: name } of conditions.filter(({ column }) => model?.enums.get(column)?.values)) {
+      if (fields.some(({ shape }) => shape.kind === "column" && !shape.through && shape.column.name === name))
+        continue;
+      const shape = { kind: "column", model: model!, column: columnNamed(model!.table, name)! } as const;
+      fields.push({
+        name: freeName(
+          name,
+          "_column",
+          fields.map((field) => field.name),
+        ),
+        shape,
+        marks: [],
+        isInternal: true,
+      });
+    }
+  };
+  if (!("reason" in planned.rows)) declare(planned, planned.rows);
+  for (const { shape } of [...planned.fields])
+    if (shape.kind === "association") declare(shape.targets[0]!, shape.link.conditions);
+}

@@ -1,0 +1,68 @@
+import { groupBy } from "../../util/lists.js";
+import { listUpTo } from "../terminal.js";
+import { MARKER } from "./mark.js";
+import { marksOf, type PlannedSerializer } from "./plan/plan.js";
+import type { ImportPlan } from "./plan/plan-import.js";
+import { OBSTACLES } from "./plan/plan-routes.js";
+
+const MAX_NAMED = 5;
+
+const OBSTACLE_TEXTS: Readonly<Record<(typeof OBSTACLES)[number], string>> = {
+  marks: "wait for a marked place",
+  options: "have render options or a slug",
+  unknown: "are reads with no serializer that could be found",
+  write: "are writes, which you declare yourself",
+  path: "have a constraint, or a path that cannot be declared",
+};
+
+/** How much was translated. A Ruby class counts once, with the model for which it has the most marks. */
+export function coverageReport({ app, serializers, routes, marks }: ImportPlan): string[] {
+  const markCount = (planned: PlannedSerializer): number => marksOf(planned).length;
+  const classes = [
+    ...groupBy(
+      serializers.filter(({ ruby }) => ruby),
+      ({ ruby }) => ruby,
+    ).values(),
+  ].map((planned) => planned.toSorted((left, right) => markCount(right) - markCount(left))[0]!);
+  const partly = classes.filter((each) => markCount(each) > 0);
+  const withoutModel = classes.filter(({ model }) => !model).length;
+  const fields = classes
+    .flatMap((each) => each.fields)
+    .filter(({ isInternal, isImplied }) => !isInternal && !isImplied);
+  const marked = fields.filter((field) => field.marks.length > 0).length;
+  const ready = routes.all.filter(({ obstacle }) => !obstacle).length;
+  const libraries = [...new Set(app.serializers.map(({ library }) => library))].map((library) =>
+    library === "jsonapi" ? "jsonapi-serializer" : `ActiveModel::Serializers ${library}`,
+  );
+  const row = (label: string, total: number, text: string): string =>
+    `  ${label.padEnd(12)}${String(total).padStart(5)}  ${text}`;
+  const detail = (count: number, text: string): string[] =>
+    count > 0 ? [`${String(count).padStart(25)} ${text}`] : [];
+  const nearest = partly
+    .filter(({ model }) => model)
+    .toSorted((left, right) => markCount(left) - markCount(right));
+  return [
+    `Imported ${libraries.join(" and ")}.`,
+    "",
+    row("Serializers", classes.length, `${classes.length - partly.length} whole, ${partly.length} partly`),
+    ...detail(withoutModel, "have no model with a table"),
+    row("Fields", fields.length, `${fields.length - marked} translated, ${marked} marked`),
+    row("Routes", routes.all.length, `${ready} ready, ${routes.all.length - ready} not ready`),
+    ...OBSTACLES.flatMap((obstacle) =>
+      detail(routes.all.filter((route) => route.obstacle === obstacle).length, OBSTACLE_TEXTS[obstacle]),
+    ),
+    "",
+    ...(partly.length + marks.length + app.unreadRoutes.length > 0
+      ? [`Search for ${MARKER}. A marked field is hidden until you translate it.`]
+      : []),
+    ...(nearest.length > 0
+      ? [
+          `Fewest marks: ${listUpTo(
+            nearest.map((each) => `${each.name} (${markCount(each)})`),
+            MAX_NAMED,
+          )}.`,
+        ]
+      : []),
+    "No route is switched over, because your controllers decide who sees what. The config says how to begin.",
+  ];
+}
