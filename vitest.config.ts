@@ -16,6 +16,7 @@ const SLOW = [
   "test/graphql/differential.test.ts",
   "test/lenient/csrf-browser.test.ts",
   "test/limits/{caches,limits}.test.ts",
+  "test/paging/{gems,id,reads}.test.ts",
   "test/sources/chunks.test.ts",
   "test/writes/{batch-agreement,bulk,hooks,interruptions}.test.ts",
 ];
