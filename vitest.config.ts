@@ -8,7 +8,7 @@ const source = (file: string): string => fileURLToPath(new URL(`src/${file}`, im
 
 /** These drive a browser, start and kill servers, or work through much data. `npm run test:slow` runs them. */
 const SLOW = [
-  "test/{explorer,fuzz,reliability,scale}/**/*.test.ts",
+  "test/{explorer,fuzz,rails,reliability,scale}/**/*.test.ts",
   "test/authorization/non-interference/*.test.ts",
   "test/caching/outages.test.ts",
   "test/cli/init-*chinook.test.ts",
