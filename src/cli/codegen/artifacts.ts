@@ -19,6 +19,7 @@ export function artifactsOf(gateway: Gateway, info: OpenApiDocument["info"]): Ma
     basePath: options.basePath,
     limits: runtime.limits,
     takesIdempotencyKeys: options.idempotency !== undefined,
+    fallbackRoutes: options.fallbackRoutes,
     versions: described,
     defaultVersion: described.find(({ catalog }) => catalog === defaultApi.catalog)!,
   });

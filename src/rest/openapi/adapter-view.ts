@@ -1,16 +1,21 @@
 import type { RenderRequest } from "../../adapters/document-renderer.js";
+import { JSON_API } from "../../adapters/json-api/json-api.js";
 import type { Layout } from "../../adapters/layout.js";
 import { nearestOptions, type RenderOptions } from "../../declare/render-options.js";
 import { associationsOf, type Model } from "../../model/model.js";
 import { reachableFrom } from "../../model/reachable.js";
 import { withSubtypes } from "../../model/subtypes.js";
 import type { ApiContext } from "./api-context.js";
+import { type Listing, type PageMembers, pageMembersOf } from "./paging.js";
 import { type LazySelection, SchemaSelector } from "./schema-selector.js";
 import type { Schema } from "./schema.js";
 
 /** The primary data of a route. */
 export interface PrimaryData extends Pick<RenderRequest, "models" | "many" | "overrides"> {
   readonly isNullable: boolean;
+  readonly listing?: Listing | undefined;
+  /** The route has `lenientInput`. Only request bodies depend on it. */
+  readonly isLenient?: boolean;
 }
 
 export interface Naming {
@@ -52,6 +57,10 @@ export class AdapterView {
   /** Whether `only` or `except` makes the primary records differ from the others. */
   get trimsPrimary(): boolean {
     return (this.options.only ?? this.options.except) !== undefined;
+  }
+
+  get page(): PageMembers | undefined {
+    return pageMembersOf(this.primary.listing, this.layout.mediaType === JSON_API);
   }
 
   select(model: Model): LazySelection {

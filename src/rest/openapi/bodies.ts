@@ -10,9 +10,12 @@ import {
   upsertFields,
   writeOf,
 } from "../../model/writable.js";
-import type { AdapterView } from "./adapter-view.js";
+import { AdapterView, type PrimaryData } from "./adapter-view.js";
+import type { ApiContext } from "./api-context.js";
+import { formsOf } from "./forms.js";
 import { type RecordInput, recordInput, relationshipInput } from "./inputs.js";
 import { identifier } from "./json-api.js";
+import type { Content } from "./objects.js";
 import { anyOf, arrayOf, ID, objectOf, requiredMember, type Schema } from "./schema.js";
 
 // The server accepts other key formats too. These are the ones that responses use.
@@ -22,7 +25,26 @@ export type ListAction = InputAction | "delete" | "upsert";
 /** The request body that creates or updates a record. */
 export function recordBody(view: AdapterView, action: InputAction): Schema {
   const model = view.primary.models[0]!;
-  return enveloped(view, recordInput(view, inputOf(model, action)), model.type);
+  const record = recordInput(view, inputOf(model, action));
+  const usual = enveloped(view, record, model.type);
+  const root = rootKeyOf(view);
+  // A field with the name of the root key can make the other form mean something else.
+  if (!view.primary.isLenient || view.layout.mediaType === JSON_API || model.field(root)) return usual;
+  const wrapped = objectOf([requiredMember(root, record)], true);
+  return anyOf(usual === record ? [record, wrapped] : [wrapped, record]);
+}
+
+/** The forms that create or update a record, with their fields under the root key as Rails names them. */
+export function recordForms(api: ApiContext, primary: PrimaryData, action: InputAction): Content {
+  const view = new AdapterView(api, json, primary);
+  const root = rootKeyOf(view);
+  const record = recordInput(view, inputOf(primary.models[0]!, action));
+  return formsOf(objectOf([requiredMember(root, record)], true), [root]);
+}
+
+/** The key under which a body may wrap its record. */
+export function rootKeyOf({ options, primary, selector }: AdapterView): string {
+  return selector.rename()(options.root || primary.models[0]!.type);
 }
 
 /** The request body that writes several records. */

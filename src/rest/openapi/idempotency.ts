@@ -1,11 +1,12 @@
 import type { ApiContext } from "./api-context.js";
+import { withSuccessHeaders } from "./headers.js";
 import type { Endpoint } from "./objects.js";
 import { errorResponses } from "./responses.js";
 
 /** Adds the `Idempotency-Key` header to a write, with what it may cause in the response. */
 export function withIdempotencyKey(api: ApiContext, endpoint: Endpoint): Endpoint {
   const { components } = api;
-  const { operation } = endpoint;
+  const { entry, operation } = endpoint;
   const key = components.ref("parameters", { name: "IdempotencyKey" }, () => ({
     name: "Idempotency-Key",
     in: "header",
@@ -18,21 +19,17 @@ export function withIdempotencyKey(api: ApiContext, endpoint: Endpoint): Endpoin
       "Present if this is the stored response to an earlier request with the same `Idempotency-Key`.",
     schema: { type: "string", const: "true" },
   }));
-  const responses = Object.entries({ ...operation.responses, ...errorResponses(api, [400, 422]) }).map(
-    ([status, response]) =>
-      [
-        status,
-        status.startsWith("2") && !("$ref" in response)
-          ? { ...response, headers: { ...response.headers, "Idempotent-Replayed": replayed } }
-          : response,
-      ] as const,
+  const errors = errorResponses(api, (entry ?? api.catalog).rest, [400, 422]);
+  const responses = withSuccessHeaders(
+    { ...operation.responses, ...errors },
+    { "Idempotent-Replayed": replayed },
   );
   return {
     ...endpoint,
     operation: {
       ...operation,
       parameters: [...operation.parameters, key],
-      responses: Object.fromEntries(responses),
+      responses,
     },
   };
 }

@@ -47,19 +47,23 @@ const DESTROY: Member = {
 /** Always a `$ref`, since nested input may lead back to it. */
 export function recordInput(view: AdapterView, input: RecordInput): Schema {
   const [model, words] = input.name;
+  const { isLenient = false } = view.primary;
+  const isUsual = isLenient === view.api.catalog.rest.lenientInput;
+  const name = isUsual ? words : `${words} ${isLenient ? "lenient" : "strict"}`;
   return view.layout.mediaType === JSON_API
-    ? view.ref(model, { suffix: `${words} Resource` }, () => resourceObject(view, input))
-    : view.ref(model, { suffix: `${words} Input`, defaultLayout: attributes }, () =>
-        plainObject(view, input),
-      );
+    ? view.ref(model, { suffix: `${name} Resource` }, () => resourceObject(view, input))
+    : view.ref(model, { suffix: `${name} Input`, defaultLayout: attributes }, () => plainObject(view, input));
 }
 
 function plainObject(view: AdapterView, input: RecordInput): Schema {
-  return objectOf([
-    ...(input.hasId ? [requiredMember("id", ID)] : []),
-    ...(input.canDestroy ? [DESTROY] : []),
-    ...membersOf(view, input, input.fields),
-  ]);
+  return objectOf(
+    [
+      ...(input.hasId ? [requiredMember("id", ID)] : []),
+      ...(input.canDestroy ? [DESTROY] : []),
+      ...membersOf(view, input, input.fields),
+    ],
+    view.primary.isLenient,
+  );
 }
 
 /** https://jsonapi.org/format/1.1/#crud */
@@ -72,7 +76,7 @@ function resourceObject(view: AdapterView, input: RecordInput): Schema {
       fields.filter((field) => field.kind === kind && field.name !== "id"),
     );
     const presence = members.find((each) => each.presence)?.presence;
-    return members.length > 0 ? [{ key, schema: objectOf(members), presence }] : [];
+    return members.length > 0 ? [{ key, schema: objectOf(members, view.primary.isLenient), presence }] : [];
   };
   const mayBeNew = actions.includes("create");
   const ownId = fields.find(({ name }) => name === "id");
@@ -94,7 +98,7 @@ function membersOf(view: AdapterView, input: RecordInput, fields: readonly Field
     const describe = view.layout.mediaType === JSON_API ? relationshipInput : associationValue;
     const value =
       field.kind === "attribute"
-        ? typeSchema(field.type, { renameKey, isInput: true })
+        ? typeSchema(field.type, { renameKey, isInput: true, isLenient: view.primary.isLenient })
         : describe(view, field, actions);
     return {
       key: renameKey(field.name),

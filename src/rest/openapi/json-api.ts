@@ -3,6 +3,7 @@ import type { SelectedField } from "../../engine/plan/selection.js";
 import type { Association, Model } from "../../model/model.js";
 import { withSubtypes } from "../../model/subtypes.js";
 import type { AdapterView } from "./adapter-view.js";
+import { metaMember } from "./paging.js";
 import { associationSchema, membersOf, recordSchema } from "./records.js";
 import {
   annotations,
@@ -46,8 +47,19 @@ function document(view: AdapterView, data: Schema, includable: readonly Model[])
   return objectOf([
     requiredMember("data", data),
     { key: "included", schema: arrayOf(included) },
-    ...linksAndMeta(view),
+    view.page?.hasAllLinks ? pageLinks(view) : links(view),
+    metaMember("meta", view.page, view.selector.rename()),
   ]);
+}
+
+/** https://jsonapi.org/format/1.1/#fetching-pagination */
+function pageLinks({ api }: AdapterView): Member {
+  const members = [
+    ...["self", "first", "last"].map((key) => requiredMember(key, STRING)),
+    ...["prev", "next"].map((key) => requiredMember(key, orNull(STRING))),
+  ];
+  const schema = api.components.ref("schemas", { name: "JsonApiPageLinks" }, () => objectOf(members, true));
+  return requiredMember("links", schema);
 }
 
 function compositeDocument(view: AdapterView): Schema {
@@ -130,15 +142,16 @@ function sharesType({ api, selector, keyFormat }: AdapterView, model: Model): bo
   return types.indexOf(type) !== types.lastIndexOf(type);
 }
 
-function linksAndMeta({ api }: AdapterView): Member[] {
-  const links = api.components.ref("schemas", { name: "JsonApiLinks" }, () => ({
+function linksAndMeta(view: AdapterView): Member[] {
+  return [links(view), { key: "meta", schema: ANY_OBJECT }];
+}
+
+function links({ api }: AdapterView): Member {
+  const schema = api.components.ref("schemas", { name: "JsonApiLinks" }, () => ({
     type: "object",
     additionalProperties: orNull(anyOf([STRING, ANY_OBJECT])),
   }));
-  return [
-    { key: "links", schema: links },
-    { key: "meta", schema: ANY_OBJECT },
-  ];
+  return { key: "links", schema };
 }
 
 function partOf({ part }: ResourceField): Part | undefined {

@@ -1,3 +1,5 @@
+import type { Operation } from "../../model/operations.js";
+import type { Resource } from "../../model/resources.js";
 import type { Schema } from "./schema.js";
 
 // The objects of https://spec.openapis.org/oas/v3.1.0, as far as they are written here.
@@ -16,8 +18,14 @@ export interface Parameter {
   readonly schema: Schema;
 }
 
+export interface MediaType {
+  readonly schema: Schema;
+  /** How a form writes the members that are not plain values. */
+  readonly encoding?: Readonly<Record<string, Pick<Parameter, "style" | "explode">>> | undefined;
+}
+
 /** By media type. */
-export type Content = Readonly<Record<string, { readonly schema: Schema }>>;
+export type Content = Readonly<Record<string, MediaType>>;
 
 export interface ResponseObject {
   readonly description: string;
@@ -58,5 +66,12 @@ export interface OpenApiDocument {
 export interface Endpoint {
   readonly method: string;
   readonly path: string;
+  /** `/operations` has none. */
+  readonly entry?: Resource | Operation | undefined;
   readonly operation: OperationObject;
+}
+
+/** An endpoint that another may replace. Describing it adds components, so that waits until it is known to be served. */
+export interface PlannedEndpoint extends Omit<Endpoint, "operation"> {
+  readonly describe: () => OperationObject;
 }

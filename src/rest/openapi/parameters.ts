@@ -3,10 +3,11 @@ import { operandTypeOf, operatorsFor } from "../../engine/arguments/filter.js";
 import type { Aggregation } from "../../model/aggregation.js";
 import { namedFiltersOf } from "../../model/check-fields.js";
 import { type Attribute, attributesOf, type Field, type Model, targetsOf } from "../../model/model.js";
-import type { Operation } from "../../model/operations.js";
 import type { Resource } from "../../model/resources.js";
+import type { PagingSettings } from "../../model/route-settings.js";
 import { AGGREGATE_FUNCTIONS } from "../../sources/contract/aggregate.js";
 import { takesList } from "../../sources/contract/condition.js";
+import type { MemberTypes } from "../../types/object.js";
 import { t } from "../../types/t.js";
 import { elementTypeOf, kindOfType } from "../../types/type.js";
 import type { ApiContext } from "./api-context.js";
@@ -16,7 +17,7 @@ import { annotations, ANY_OBJECT, anyOf, arrayOf, ID, objectOf, type Schema, STR
 import { enumOf, nonNullSchema, typeSchema } from "./type-schema.js";
 
 const COMMAS = { style: "form", explode: false } as const;
-const BRACKETS = { style: "deepObject", explode: true } as const;
+export const BRACKETS = { style: "deepObject", explode: true } as const;
 /** Paths through associations are too many to list. */
 const DOTTED_PATH: Schema = { type: "string", pattern: "\\." };
 
@@ -38,61 +39,58 @@ export function idParameter(api: ApiContext, { model, param }: Resource): Refere
   }));
 }
 
-/** What chooses the adapter, the fields and the included records. `start` has the fields that an include path may begin with. */
-export function documentParameters(api: ApiContext, start: readonly Field[]): (Parameter | Reference)[] {
+/**
+ * What chooses the adapter, the fields and the included records. `start` has the fields that an include path may
+ * begin with, and `taken` the names that belong to the route's own arguments.
+ */
+export function documentParameters(
+  api: ApiContext,
+  start: readonly Field[],
+  taken: readonly string[] = [],
+): Reference[] {
   const includable = start.filter((field) => targetsOf(field).length > 0);
+  const shared = (name: string, description: string, value: Schema): Reference[] =>
+    taken.includes(name) ? [] : [sharedParameter(api, name, description, byName(value))];
   const common = [
-    adapterParameter(api),
-    shared(
-      api,
-      "fields",
-      "The fields to show of each type, as in `fields[posts]=title,author`.",
-      byName(STRING),
-    ),
-    ...fieldArgumentsParameter(api),
+    ...(taken.includes("adapter") ? [] : [adapterParameter(api)]),
+    ...shared("fields", "The fields to show of each type, as in `fields[posts]=title,author`.", STRING),
+    ...(taken.includes("fieldArgs") ? [] : fieldArgumentsParameter(api)),
   ];
   if (includable.length === 0) return common;
-  const names = includable.map(({ name }) => name);
-  const owner = includable[0]!.owner;
-  const words = [owner.name, start.length === 1 ? names[0]! : "", "Include"];
   const lists = "each included list, by its path, as in";
+  const limit = { type: "integer", minimum: 0, maximum: api.limits.maxPageSize };
   return [
     ...common,
-    api.ref("parameters", words, ["include", api.keyOf(owner), names], () => ({
-      name: "include",
-      in: "query",
-      description:
-        "The associations to include. Dots lead further, and `*` stands for all of the first level.",
-      ...COMMAS,
-      schema: arrayOf(anyOf([enumOf([...names, "*"]), DOTTED_PATH])),
-    })),
-    shared(
-      api,
-      "includeLimit",
-      `Limits ${lists} \`includeLimit[comments]=3\`.`,
-      byName({ type: "integer", minimum: 0, maximum: api.limits.maxPageSize }),
-    ),
-    shared(api, "includeSort", `Sorts ${lists} \`includeSort[comments]=-id\`.`, byName(STRING)),
-    shared(
-      api,
-      "includeFilter",
-      `Filters ${lists} \`includeFilter[comments][id][gt]=1\`.`,
-      byName(ANY_OBJECT),
-    ),
+    ...(taken.includes("include") ? [] : [includeParameter(api, includable, start.length === 1)]),
+    ...shared("includeLimit", `Limits ${lists} \`includeLimit[comments]=3\`.`, limit),
+    ...shared("includeSort", `Sorts ${lists} \`includeSort[comments]=-id\`.`, STRING),
+    ...shared("includeFilter", `Filters ${lists} \`includeFilter[comments][id][gt]=1\`.`, ANY_OBJECT),
   ];
 }
 
-/** A list of several types has no `model`, and can only be paged. */
-export function listParameters(api: ApiContext, model: Model | undefined): Reference[] {
-  const { defaultPageSize, maxPageSize } = api.limits;
-  const size = `The most records on a page: ${defaultPageSize} unless given. A related list is whole unless it is paged.`;
+function includeParameter(api: ApiContext, includable: readonly Field[], isOnlyField: boolean): Reference {
+  const names = includable.map(({ name }) => name);
+  const owner = includable[0]!.owner;
+  const words = [owner.name, isOnlyField ? names[0]! : "", "Include"];
+  return api.ref("parameters", words, ["include", api.keyOf(owner), names], () => ({
+    name: "include",
+    in: "query",
+    description: "The associations to include. Dots lead further, and `*` stands for all of the first level.",
+    ...COMMAS,
+    schema: arrayOf(anyOf([enumOf([...names, "*"]), DOTTED_PATH])),
+  }));
+}
+
+/** What filters and sorts a list. One that is paged by id is always in the order of its ids. */
+export function listParameters(
+  api: ApiContext,
+  model: Model,
+  { style }: PagingSettings,
+  taken: readonly string[] = [],
+): Reference[] {
   return [
-    ...(model ? [...filterParameter(api, model), ...sortParameter(api, model)] : []),
-    shared(api, "page[size]", size, { type: "integer", minimum: 1, maximum: maxPageSize }),
-    shared(api, "page[number]", "Pages by number, and not by cursor.", { type: "integer", minimum: 1 }),
-    shared(api, "page[after]", "The cursor in the link to the next page.", STRING),
-    shared(api, "page[before]", "The cursor in the link to the previous page.", STRING),
-    shared(api, "page[total]", "Also counts the whole list.", { type: "boolean" }),
+    ...(taken.includes("filter") ? [] : filterParameter(api, model)),
+    ...(taken.includes("sort") || style === "id" ? [] : sortParameter(api, model)),
   ];
 }
 
@@ -123,7 +121,12 @@ export function groupParameters(
 }
 
 export function adapterParameter(api: ApiContext): Reference {
-  return shared(api, "adapter", "The layout of the response.", enumOf(api.documents.adapters.list()));
+  return sharedParameter(
+    api,
+    "adapter",
+    "The layout of the response.",
+    enumOf(api.documents.adapters.list()),
+  );
 }
 
 function fieldArgumentsParameter(api: ApiContext): Reference[] {
@@ -152,7 +155,7 @@ function fieldArgumentsParameter(api: ApiContext): Reference[] {
   ];
 }
 
-export function argumentParameters({ args }: Operation): Parameter[] {
+export function argumentParameters(args: MemberTypes): Parameter[] {
   return Object.entries(args).map(([name, type]) => ({
     name,
     in: "query",
@@ -163,7 +166,12 @@ export function argumentParameters({ args }: Operation): Parameter[] {
   }));
 }
 
-function shared(api: ApiContext, name: string, description: string, schema: Schema): Reference {
+export function sharedParameter(
+  api: ApiContext,
+  name: string,
+  description: string,
+  schema: Schema,
+): Reference {
   return api.components.ref("parameters", { name: joinWords(name) }, () => ({
     name,
     in: "query",

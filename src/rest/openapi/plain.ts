@@ -5,17 +5,9 @@ import { optionsIn } from "../../engine/plan/selection.js";
 import type { Model } from "../../model/model.js";
 import { withSubtypes } from "../../model/subtypes.js";
 import type { AdapterView } from "./adapter-view.js";
+import { metaMember } from "./paging.js";
 import { recordSchema, selectionSchema } from "./records.js";
-import {
-  ANY_OBJECT,
-  anyOf,
-  arrayOf,
-  type Member,
-  objectOf,
-  orNull,
-  requiredMember,
-  type Schema,
-} from "./schema.js";
+import { anyOf, arrayOf, type Member, objectOf, orNull, requiredMember, type Schema } from "./schema.js";
 
 /** One primary record, which is also one line of an export. */
 export function primaryRecord(view: AdapterView): Schema {
@@ -35,7 +27,7 @@ export function jsonDocument(view: AdapterView): Schema {
   const rename = view.selector.rename();
   const keys = root === undefined ? jsonRoots(view.selector) : [rename(root)];
   return anyOf(
-    keys.map((key) => objectOf([requiredMember(key, data), { key: rename(metaKey), schema: ANY_OBJECT }])),
+    keys.map((key) => objectOf([requiredMember(key, data), metaMember(rename(metaKey), view.page, rename)])),
   );
 }
 
@@ -49,7 +41,7 @@ export function embedDocument(view: AdapterView): Schema {
     sideLoadsOf(view, models),
   );
   const under = (rootKey: string): Schema => {
-    const meta = { key: metaKey, schema: ANY_OBJECT };
+    const meta = metaMember(metaKey, view.page);
     const joining = sideLoads.find(({ key }) => key === rootKey)?.schema;
     const others = sideLoads.filter(({ key }) => key !== rootKey);
     if (others.length === 0 || (joining && JSON.stringify(joining) !== JSON.stringify(data))) {

@@ -1,10 +1,9 @@
 import { jsonApi, jsonApiLinkage } from "../../adapters/json-api/json-api.js";
 import type { Layout } from "../../adapters/layout.js";
+import { offers } from "../../model/actions.js";
 import type { Aggregation } from "../../model/aggregation.js";
 import { type Association, associationsOf, type Field, type Model } from "../../model/model.js";
-import { isListQuery, type Operation } from "../../model/operations.js";
 import type { Resource } from "../../model/resources.js";
-import { canList, canLookUp } from "../../model/routes.js";
 import { withSubtypes } from "../../model/subtypes.js";
 import { lines } from "../export.js";
 import { aggregateOptions } from "../group-request.js";
@@ -13,18 +12,14 @@ import type { PrimaryData } from "./adapter-view.js";
 import type { ApiContext } from "./api-context.js";
 import { joinWords } from "./components.js";
 import { layoutsOf, pathOf, recordSegment } from "./entries.js";
-import type { Endpoint, OperationObject } from "./objects.js";
-import {
-  argumentParameters,
-  documentParameters,
-  groupParameters,
-  idParameter,
-  listParameters,
-} from "./parameters.js";
-import { contentOf, errorResponses, pageHeaders } from "./responses.js";
+import type { OperationObject, PlannedEndpoint } from "./objects.js";
+import { operationEndpoints } from "./operations.js";
+import { pageParameters } from "./paging.js";
+import { documentParameters, groupParameters, idParameter, listParameters } from "./parameters.js";
+import { errorResponses, readResponses } from "./responses.js";
 import { annotations } from "./schema.js";
 
-/** One GET route. */
+/** One GET route of a resource. */
 interface ReadRoute extends Pick<OperationObject, "operationId" | "summary" | "description" | "deprecated"> {
   /** What follows the entry's path. */
   readonly subpath: string;
@@ -34,29 +29,35 @@ interface ReadRoute extends Pick<OperationObject, "operationId" | "summary" | "d
   /** The fields that an include path may begin with, if not those of the primary records. */
   readonly start?: readonly Field[];
   /** Its parameters, if they are not those of a document of records. */
-  readonly parameters?: OperationObject["parameters"];
+  readonly parameters?: () => OperationObject["parameters"];
 }
 
-export function readEndpoints(api: ApiContext): Endpoint[] {
+export function readEndpoints(api: ApiContext): PlannedEndpoint[] {
   const router = new Router(api.catalog);
   const { resources, queries } = api.catalog;
   return [
     ...resources.flatMap((entry) =>
-      resourceReads(api, router, entry).map((read) => endpoint(api, entry, read)),
+      resourceReads(api, router, entry).map((read) => ({
+        method: "get",
+        path: pathOf(entry) + read.subpath,
+        entry,
+        describe: () => describeRead(api, entry, read),
+      })),
     ),
-    ...queries.map((entry) => endpoint(api, entry, queryRead(api, entry))),
+    ...queries.flatMap((entry) => operationEndpoints(api, entry)),
   ];
 }
 
 function resourceReads(api: ApiContext, router: Router, resource: Resource): ReadRoute[] {
   const { model, options, singular, plural, aggregation } = resource;
+  const { paging } = resource.rest;
   const layouts = layoutsOf(api, resource);
   const own = { models: [model], overrides: [options], isNullable: false };
   const list: ReadRoute = {
     subpath: "",
     operationId: `list${joinWords(plural)}`,
     summary: `List ${model.name} records`,
-    primary: { ...own, many: true },
+    primary: { ...own, many: true, listing: { paging, isOptional: false } },
     layouts: options.export ? [...layouts, lines] : layouts,
   };
   const one: ReadRoute = {
@@ -70,9 +71,10 @@ function resourceReads(api: ApiContext, router: Router, resource: Resource): Rea
     const { name, targets, many, isUnion } = association;
     // The related records look as they do on their own route.
     const overrides = [(isUnion ? undefined : router.resourceOf(targets[0]!)?.options) ?? {}];
+    const listing = many ? { paging, isOptional: paging.style === "cursor" } : undefined;
     const common = {
       ...annotations(association.options),
-      primary: { models: targets, many, overrides, isNullable: !many },
+      primary: { models: targets, many, overrides, isNullable: !many, listing },
     };
     const operationId = `${many ? "list" : "get"}${joinWords(singular, name)}`;
     const records: ReadRoute = {
@@ -93,9 +95,10 @@ function resourceReads(api: ApiContext, router: Router, resource: Resource): Rea
     return api.documents.adapters.layouts.includes(jsonApi) ? [records, linkage] : [records];
   };
   return [
-    ...(canList(model) ? [list] : []),
+    ...(offers(resource, "index") ? [list] : []),
     ...(aggregation ? [aggregateRead(api, resource, aggregation)] : []),
-    ...(canLookUp(model) ? [one, ...routedAssociations(model).flatMap(related)] : []),
+    ...(offers(resource, "show") ? [one] : []),
+    ...(offers(resource, "related") ? routedAssociations(model).flatMap(related) : []),
   ];
 }
 
@@ -113,50 +116,30 @@ function aggregateRead(api: ApiContext, resource: Resource, aggregation: Aggrega
     summary: `Count and group ${resource.model.name} records`,
     primary: { models: [aggregation.result.owner], many: false, overrides, isNullable: false },
     layouts: layoutsOf(api, resource),
-    parameters: groupParameters(api, aggregation),
+    parameters: () => groupParameters(api, aggregation),
   };
 }
 
-function queryRead(api: ApiContext, query: Operation): ReadRoute {
-  const { name, model, many, options } = query;
-  return {
-    subpath: "",
-    operationId: `query${joinWords(name)}`,
-    summary: `Run the query ${name}`,
-    ...annotations(options),
-    primary: { models: [model], many, overrides: [options], isNullable: !many && !query.value },
-    layouts: layoutsOf(api, query),
-  };
-}
-
-function endpoint(api: ApiContext, entry: Resource | Operation, read: ReadRoute): Endpoint {
+function describeRead(api: ApiContext, resource: Resource, read: ReadRoute): OperationObject {
   const { subpath, primary, layouts, start, parameters, operationId, ...docs } = read;
-  const { models } = primary;
+  const { models, listing } = primary;
   const hasId = subpath.startsWith("/{");
-  const isListed = primary.many && (entry.kind === "resource" || isListQuery(entry));
   const fieldsOf = (model: Model): Field[] => [...model.fields.values()];
-  const operation: OperationObject = {
+  return {
     operationId,
-    tags: [entry.model.name],
+    tags: [resource.model.name],
     ...docs,
     "x-default-adapter": layouts[0]!.name,
-    parameters: parameters ?? [
-      ...(hasId ? [idParameter(api, entry as Resource)] : []),
-      ...(entry.kind === "query" ? argumentParameters(entry) : []),
-      ...(isListed ? listParameters(api, models.length === 1 ? models[0] : undefined) : []),
+    parameters: parameters?.() ?? [
+      ...(hasId ? [idParameter(api, resource)] : []),
+      // A list of several types can only be paged.
+      ...(listing && models.length === 1 ? listParameters(api, models[0]!, listing.paging) : []),
+      ...(listing ? pageParameters(api, listing, []) : []),
       ...documentParameters(api, start ?? withSubtypes(models).flatMap(fieldsOf)),
     ],
     responses: {
-      200: {
-        description: `The default adapter is \`${layouts[0]!.name}\`.`,
-        headers: isListed ? pageHeaders(api) : undefined,
-        content: contentOf(api, primary, layouts),
-      },
-      304: api.components.ref("responses", { name: "NotModified" }, () => ({
-        description: "The response has the ETag that `If-None-Match` names.",
-      })),
-      ...errorResponses(api, hasId ? [400, 404] : [400]),
+      ...readResponses(api, primary, layouts),
+      ...errorResponses(api, resource.rest, hasId ? [400, 404] : [400]),
     },
   };
-  return { method: "get", path: pathOf(entry) + subpath, operation };
 }

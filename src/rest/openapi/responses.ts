@@ -2,12 +2,15 @@ import { embed } from "../../adapters/embed.js";
 import { JSON_API, jsonApi, jsonApiLinkage } from "../../adapters/json-api/json-api.js";
 import type { Layout } from "../../adapters/layout.js";
 import { attributes, json } from "../../adapters/plain.js";
+import type { RouteSettings } from "../../model/route-settings.js";
 import { lines } from "../export.js";
 import type { ApiContext } from "./api-context.js";
+import type { Headers } from "./headers.js";
 import { jsonApiDocument, linkageDocument } from "./json-api.js";
-import type { Content, Reference, ResponseObject } from "./objects.js";
+import type { Content, OperationObject, Reference, ResponseObject } from "./objects.js";
+import { pageHeaders } from "./paging.js";
 import { attributesDocument, embedDocument, jsonDocument, primaryRecord } from "./plain.js";
-import { requiredMember, ANY_OBJECT, arrayOf, objectOf, type Schema, STRING } from "./schema.js";
+import { requiredMember, ANY_OBJECT, anyOf, arrayOf, objectOf, type Schema, STRING } from "./schema.js";
 import { type PrimaryData, AdapterView } from "./adapter-view.js";
 
 /** A body under each of the layouts: by default, that of a successful response. Those of one media type are alternatives. */
@@ -53,29 +56,54 @@ function documentSchema(view: AdapterView): Schema {
 }
 
 function named(view: AdapterView, layout: string, describe: (view: AdapterView) => Schema): Schema {
-  const { api, options, primary } = view;
+  const { api, options, primary, page } = view;
   const { models, many, isNullable } = primary;
-  const count = many ? "List" : isNullable ? "OrNull" : "";
+  const count = page
+    ? page.isOptional
+      ? "RelatedPage"
+      : "Page"
+    : many
+      ? "List"
+      : isNullable
+        ? "OrNull"
+        : "";
   const others = models.slice(1).map(({ name }) => `Or ${name} `);
   const naming = {
     suffix: `${others.join("")}${count}${layout}Document`,
     isPrimary: true,
-    key: [api.keyOf(...models), options.root, options.metaKey],
+    key: [api.keyOf(...models), options.root, options.metaKey, page],
   };
   return view.ref(models[0]!, naming, () => describe(view));
 }
 
-export function pageHeaders({ components }: ApiContext): Record<string, Reference> {
+/** The successful responses to a GET. Only one with the status 200 has an ETag. */
+export function readResponses(
+  api: ApiContext,
+  primary: PrimaryData,
+  layouts: readonly Layout[],
+  status = 200,
+): OperationObject["responses"] {
+  const notModified = (): Reference =>
+    api.components.ref("responses", { name: "NotModified" }, () => ({
+      description: "The response has the ETag that `If-None-Match` names.",
+    }));
   return {
-    Link: components.ref("headers", { name: "Link" }, () => ({
-      description: "The first, previous, next and last pages, where there are several.",
-      schema: STRING,
-    })),
-    "X-Total-Count": components.ref("headers", { name: "TotalCount" }, () => ({
-      description: "The length of the whole list, if `page[total]` asks for it.",
-      schema: { type: "integer" },
-    })),
+    [status]: {
+      description: `The default adapter is \`${layouts[0]!.name}\`.`,
+      headers: primary.listing && pageHeaders(api, primary.listing),
+      content: contentOf(api, primary, layouts),
+    },
+    ...(status === 200 && { 304: notModified() }),
   };
+}
+
+/** The response to a write that would show its result, were its status not 204. */
+export function success(
+  status: number,
+  describe: () => ResponseObject,
+  headers?: Headers,
+): OperationObject["responses"] {
+  return { [status]: status === 204 ? { description: "It was written.", headers } : describe() };
 }
 
 const ERROR_RESPONSES = {
@@ -87,14 +115,22 @@ const ERROR_RESPONSES = {
   default: ["Failure", "The request was refused, or the server failed."],
 } as const;
 
+const FORMATTED: Schema = { description: "The application's own code decides what this holds." };
+
 /** The responses for some statuses, for 503, and one for every other. */
 export function errorResponses(
   { components }: ApiContext,
+  { formatError }: RouteSettings,
   statuses: readonly Exclude<keyof typeof ERROR_RESPONSES, 503 | "default">[],
 ): Record<string, Reference> {
+  // `formatError` may leave an error as it is, and may give its own JSON under either media type.
+  const orFormatted = (usual: Schema): Schema => (formatError ? anyOf([usual, FORMATTED]) : usual);
   const content = (): Content => ({
-    "application/problem+json": { schema: components.ref("schemas", { name: "ProblemDetails" }, problem) },
-    [JSON_API]: { schema: components.ref("schemas", { name: "JsonApiErrors" }, jsonApiErrors) },
+    ...(formatError && { "application/json": { schema: FORMATTED } }),
+    "application/problem+json": {
+      schema: orFormatted(components.ref("schemas", { name: "ProblemDetails" }, problem)),
+    },
+    [JSON_API]: { schema: orFormatted(components.ref("schemas", { name: "JsonApiErrors" }, jsonApiErrors)) },
   });
   const retryAfter = (): Reference =>
     components.ref("headers", { name: "RetryAfter" }, () => ({
@@ -109,7 +145,10 @@ export function errorResponses(
         ...(status === 503 && { headers: { "Retry-After": retryAfter() } }),
         content: content(),
       });
-      return [status, components.ref("responses", { name }, describe)];
+      return [
+        status,
+        components.ref("responses", { name: formatError ? `Formatted${name}` : name }, describe),
+      ];
     }),
   );
 }

@@ -11,6 +11,7 @@ export interface Schema {
   readonly contentEncoding?: string;
   readonly minimum?: number;
   readonly maximum?: number;
+  readonly default?: JsonValue | undefined;
   readonly items?: Schema;
   readonly properties?: Readonly<Record<string, Schema>> | undefined;
   readonly required?: readonly string[] | undefined;
@@ -73,7 +74,7 @@ export function anyOf(schemas: readonly Schema[]): Schema {
 
 /** The schema of each adapter, out of that of their media type. */
 export function adapterSchemas(whole: Schema): readonly Schema[] {
-  return (whole["x-adapter"] === undefined && whole.anyOf) || [whole];
+  return whole.anyOf?.[0]?.["x-adapter"] === undefined ? [whole] : whole.anyOf;
 }
 
 export function orNull(schema: Schema): Schema {

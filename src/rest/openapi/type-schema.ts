@@ -4,6 +4,8 @@ import { anyOf, arrayOf, objectOf, orNull, type Schema } from "./schema.js";
 export interface TypeSchemaOptions extends Pick<Encoding, "renameKey"> {
   /** A client sends the value, and may leave out the optional members of an object. */
   readonly isInput?: boolean;
+  /** The server ignores the members that an object does not declare. */
+  readonly isLenient?: boolean | undefined;
 }
 
 /** The schema of a type that holds no `t.nested`. */
@@ -30,7 +32,7 @@ export function nonNullSchema({ definition }: AnyType, options: TypeSchemaOption
               ? undefined
               : "always",
         })),
-        structure.open,
+        structure.open || options.isLenient,
       );
     case "enum":
       return enumOf(structure.values.map(([, value]) => value));

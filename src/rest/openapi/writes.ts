@@ -1,26 +1,21 @@
 import { JSON_API, jsonApi } from "../../adapters/json-api/json-api.js";
+import { offers, offersBulk } from "../../model/actions.js";
 import { type Association, associationsOf } from "../../model/model.js";
-import type { Operation } from "../../model/operations.js";
 import type { Resource } from "../../model/resources.js";
 import { canLookUp } from "../../model/routes.js";
-import {
-  type InputAction,
-  isNested,
-  supportsAction,
-  supportsBulk,
-  takesInput,
-} from "../../model/writable.js";
-import { t } from "../../types/t.js";
+import type { InputAction } from "../../model/writable.js";
+import { methodsOf, READ_METHODS } from "../route.js";
 import { ATOMIC_MEDIA_TYPE, servesOperations } from "../write/atomic.js";
-import { AdapterView, type PrimaryData } from "./adapter-view.js";
+import { AdapterView } from "./adapter-view.js";
 import type { ApiContext } from "./api-context.js";
-import { recordBody, relationshipBody } from "./bodies.js";
+import { recordBody, recordForms, relationshipBody } from "./bodies.js";
 import { joinWords } from "./components.js";
-import { layoutsOf, pathOf, recordSegment } from "./entries.js";
+import { layoutsOf, pathOf, recordSegment, writtenData } from "./entries.js";
 import { listContent, listWrites, oneOrList } from "./list-writes.js";
-import type { Endpoint, Reference } from "./objects.js";
+import type { OperationObject, PlannedEndpoint, Reference } from "./objects.js";
+import { operationEndpoints } from "./operations.js";
 import { documentParameters, idParameter } from "./parameters.js";
-import { contentOf, errorResponses } from "./responses.js";
+import { contentOf, errorResponses, success } from "./responses.js";
 import {
   annotations,
   ANY_OBJECT,
@@ -32,142 +27,151 @@ import {
   type Schema,
   STRING,
 } from "./schema.js";
-import { enumOf, typeSchema } from "./type-schema.js";
+import { enumOf } from "./type-schema.js";
 
-export function writeEndpoints(api: ApiContext): Endpoint[] {
+const RELATIONSHIP_VERBS: Readonly<Record<string, string>> = {
+  PATCH: "Replace",
+  POST: "Add to",
+  DELETE: "Remove from",
+};
+
+export function writeEndpoints(api: ApiContext): PlannedEndpoint[] {
   const { catalog, documents } = api;
+  const atomic = { method: "post", path: "/operations", describe: () => atomicWrite(api) };
   return [
     ...catalog.resources.flatMap((resource) => resourceWrites(api, resource)),
-    ...catalog.mutations.map((mutation) => mutationWrite(api, mutation)),
-    ...(servesOperations(catalog, documents) ? [atomicWrite(api)] : []),
+    ...catalog.mutations.flatMap((mutation) => operationEndpoints(api, mutation)),
+    ...(servesOperations(catalog, documents) ? [atomic] : []),
   ];
 }
 
-function resourceWrites(api: ApiContext, resource: Resource): Endpoint[] {
-  const { model } = resource;
-  const canUpdate = canLookUp(model) && supportsAction(model, "update");
-  const canUpdateRelationships = canUpdate && api.documents.adapters.layouts.includes(jsonApi);
-  const linkable = associationsOf(model).filter(
-    (each) => canUpdateRelationships && takesInput(each, "update") && !isNested(each),
-  );
+function resourceWrites(api: ApiContext, entry: Resource): PlannedEndpoint[] {
+  const { model } = entry;
+  const at = (method: string, subpath: string, describe: () => OperationObject): PlannedEndpoint => ({
+    method: method.toLowerCase(),
+    path: pathOf(entry) + subpath,
+    entry,
+    describe,
+  });
+  const isWrite = (method: string): boolean => !READ_METHODS.includes(method);
+  const record = recordSegment(entry);
+  const recordMethods = canLookUp(model) ? methodsOf({ kind: "one", entry, id: "" }).filter(isWrite) : [];
+  const relationshipWrites = (association: Association): PlannedEndpoint[] =>
+    methodsOf({ kind: "relationship", entry, id: "", association })
+      .filter(isWrite)
+      .map((method) =>
+        at(method, `${record}/relationships/${encodeURIComponent(association.name)}`, () =>
+          relationshipWrite(api, entry, association, RELATIONSHIP_VERBS[method]!),
+        ),
+      );
   return [
-    ...(supportsAction(model, "create") ? [recordWrite(api, resource, "create")] : []),
-    ...listWrites(api, resource),
-    ...(canUpdate ? [recordWrite(api, resource, "update")] : []),
-    ...(canLookUp(model) && supportsAction(model, "delete") ? [deleteEndpoint(api, resource)] : []),
-    ...linkable.flatMap((association) => relationshipWrites(api, resource, association)),
+    ...(offers(entry, "create") ? [at("POST", "", () => recordWrite(api, entry, "create"))] : []),
+    ...listWrites(api, entry),
+    ...recordMethods.map((method) =>
+      at(method, record, () =>
+        method === "DELETE"
+          ? recordDelete(api, entry)
+          : recordWrite(api, entry, "update", method === "PUT" ? "WithPut" : ""),
+      ),
+    ),
+    ...(api.documents.adapters.layouts.includes(jsonApi)
+      ? associationsOf(model).flatMap(relationshipWrites)
+      : []),
   ];
 }
 
-function primaryDataOf({ model, options }: Resource): PrimaryData {
-  return { models: [model], many: false, overrides: [options], isNullable: false };
-}
-
-function recordWrite(api: ApiContext, resource: Resource, action: InputAction): Endpoint {
-  const { model, singular } = resource;
+function recordWrite(
+  api: ApiContext,
+  resource: Resource,
+  action: InputAction,
+  idSuffix = "",
+): OperationObject {
+  const { model, singular, options, rest } = resource;
   const isNew = action === "create";
-  const [primary, layouts] = [primaryDataOf(resource), layoutsOf(api, resource)];
+  const [primary, layouts] = [writtenData(resource, false), layoutsOf(api, resource)];
   const location = (): Reference =>
     api.components.ref("headers", { name: "Location" }, () => ({
       description: "The URL of the new record.",
       schema: STRING,
     }));
-  const headers = isNew ? { Location: location() } : undefined;
-  const takesList = isNew && supportsBulk(model, action);
+  const headers = isNew && options.actions?.includes("show") !== false ? { Location: location() } : undefined;
+  const takesList = isNew && offersBulk(resource, action);
   const body = contentOf(api, primary, layouts, (view) => recordBody(view, action));
-  const record = contentOf(api, primary, layouts);
+  const status = options.status?.[action] ?? (isNew ? 201 : 200);
+  const record = status === 204 ? {} : contentOf(api, primary, layouts);
   return {
-    method: isNew ? "post" : "patch",
-    path: pathOf(resource) + (isNew ? "" : recordSegment(resource)),
-    operation: {
-      operationId: action + joinWords(singular),
-      tags: [model.name],
-      summary: `${joinWords(action)} one ${model.name}${takesList ? ", or several" : ""}`,
-      "x-default-adapter": layouts[0]!.name,
-      parameters: [
-        ...(isNew ? [] : targetParameters(api, resource)),
-        ...documentParameters(api, [...model.fields.values()]),
-      ],
-      requestBody: {
-        required: true,
-        content: takesList ? oneOrList(body, listContent(api, resource, action)) : body,
+    operationId: action + joinWords(singular) + idSuffix,
+    tags: [model.name],
+    summary: `${joinWords(action)} one ${model.name}${takesList ? ", or several" : ""}`,
+    "x-default-adapter": layouts[0]!.name,
+    parameters: [
+      ...(isNew ? [] : targetParameters(api, resource)),
+      ...documentParameters(api, [...model.fields.values()]),
+    ],
+    requestBody: {
+      required: true,
+      content: {
+        ...(takesList ? oneOrList(body, listContent(api, resource, action)) : body),
+        ...(rest.lenientInput && recordForms(api, primary, action)),
       },
-      responses: {
-        [isNew ? 201 : 200]: {
+    },
+    responses: {
+      204: { description: "It was written, and the caller may not see it.", headers },
+      ...success(
+        status,
+        () => ({
           description: `The record as it now is${takesList ? ", or for a list the records in its order" : ""}.`,
           headers,
           content: takesList ? oneOrList(record, listContent(api, resource)) : record,
-        },
-        204: { description: "It was written, and the caller may not see it.", headers },
-        ...errorResponses(api, isNew ? [400, 422] : [400, 404, 412, 422]),
-      },
+        }),
+        headers,
+      ),
+      ...errorResponses(api, rest, isNew ? [400, 422] : [400, 404, 412, 422]),
     },
   };
 }
 
-function deleteEndpoint(api: ApiContext, resource: Resource): Endpoint {
-  const { model, singular } = resource;
+function recordDelete(api: ApiContext, resource: Resource): OperationObject {
+  const { model, singular, options, rest } = resource;
   return {
-    method: "delete",
-    path: `${pathOf(resource)}${recordSegment(resource)}`,
-    operation: {
-      operationId: `delete${joinWords(singular)}`,
-      tags: [model.name],
-      summary: `Delete one ${model.name}`,
-      parameters: targetParameters(api, resource),
-      responses: { 204: { description: "It was deleted." }, ...errorResponses(api, [404, 412]) },
+    operationId: `delete${joinWords(singular)}`,
+    tags: [model.name],
+    summary: `Delete one ${model.name}`,
+    parameters: targetParameters(api, resource),
+    responses: {
+      [options.status?.destroy ?? 204]: { description: "It was deleted." },
+      ...errorResponses(api, rest, [404, 412]),
     },
   };
 }
 
-function relationshipWrites(api: ApiContext, resource: Resource, association: Association): Endpoint[] {
-  const { name, many, owner } = association;
-  const schema = relationshipBody(new AdapterView(api, jsonApi, primaryDataOf(resource)), association);
-  const verbs = { patch: "Replace", ...(many && { post: "Add to", delete: "Remove from" }) };
-  return Object.entries(verbs).map(([method, verb]) => ({
-    method,
-    path: `${pathOf(resource)}${recordSegment(resource)}/relationships/${encodeURIComponent(name)}`,
-    operation: {
-      operationId: verb.toLowerCase().replace(/ .*/, "") + joinWords(resource.singular, name),
-      tags: [owner.name],
-      summary: `${verb} the ${name} of one ${owner.name}`,
-      ...annotations(association.options),
-      parameters: targetParameters(api, resource),
-      requestBody: {
-        required: true,
-        content: { [JSON_API]: { schema: { ...schema, "x-adapter": jsonApi.name } } },
-      },
-      responses: { 204: { description: "It was changed." }, ...errorResponses(api, [400, 404, 412, 422]) },
-    },
-  }));
-}
-
-function mutationWrite(api: ApiContext, mutation: Operation): Endpoint {
-  const { name, model, many, options, args } = mutation;
-  const layouts = layoutsOf(api, mutation);
-  const primary = { models: [model], many, overrides: [options], isNullable: !many };
-  const schema = typeSchema(t.object(args), { isInput: true });
+function relationshipWrite(
+  api: ApiContext,
+  resource: Resource,
+  association: Association,
+  verb: string,
+): OperationObject {
+  const { name, owner } = association;
+  const schema = relationshipBody(new AdapterView(api, jsonApi, writtenData(resource, false)), association);
   return {
-    method: "post",
-    path: pathOf(mutation),
-    operation: {
-      operationId: `run${joinWords(name)}`,
-      tags: [model.name],
-      summary: `Run the mutation ${name}`,
-      ...annotations(options),
-      "x-default-adapter": layouts[0]!.name,
-      parameters: documentParameters(api, [...model.fields.values()]),
-      requestBody: { required: true, content: { "application/json": { schema } } },
-      responses: {
-        200: { description: "What the mutation gave.", content: contentOf(api, primary, layouts) },
-        ...errorResponses(api, [400, 422]),
-      },
+    operationId: verb.toLowerCase().replace(/ .*/, "") + joinWords(resource.singular, name),
+    tags: [owner.name],
+    summary: `${verb} the ${name} of one ${owner.name}`,
+    ...annotations(association.options),
+    parameters: targetParameters(api, resource),
+    requestBody: {
+      required: true,
+      content: { [JSON_API]: { schema: { ...schema, "x-adapter": jsonApi.name } } },
+    },
+    responses: {
+      204: { description: "It was changed." },
+      ...errorResponses(api, resource.rest, [400, 404, 412, 422]),
     },
   };
 }
 
 /** https://jsonapi.org/ext/atomic/ */
-function atomicWrite(api: ApiContext): Endpoint {
+function atomicWrite(api: ApiContext): OperationObject {
   const listOf = (key: string, each: Schema): Record<string, { schema: Schema }> => ({
     [ATOMIC_MEDIA_TYPE]: {
       schema: { ...objectOf([requiredMember(key, arrayOf(each))]), "x-adapter": jsonApi.name },
@@ -191,22 +195,18 @@ function atomicWrite(api: ApiContext): Endpoint {
     },
   ]);
   return {
-    method: "post",
-    path: "/operations",
-    operation: {
-      operationId: "runOperations",
-      tags: ["Operations"],
-      summary: "Run several writes as one transaction",
-      parameters: [],
-      requestBody: { required: true, content: listOf("atomic:operations", operation) },
-      responses: {
-        200: {
-          description: "A result for each operation.",
-          content: listOf("atomic:results", objectOf([{ key: "data", schema: ANY_OBJECT }])),
-        },
-        204: { description: "No operation has a record to show." },
-        ...errorResponses(api, [400, 422]),
+    operationId: "runOperations",
+    tags: ["Operations"],
+    summary: "Run several writes as one transaction",
+    parameters: [],
+    requestBody: { required: true, content: listOf("atomic:operations", operation) },
+    responses: {
+      200: {
+        description: "A result for each operation.",
+        content: listOf("atomic:results", objectOf([{ key: "data", schema: ANY_OBJECT }])),
       },
+      204: { description: "No operation has a record to show." },
+      ...errorResponses(api, api.catalog.rest, [400, 422]),
     },
   };
 }
