@@ -37,3 +37,6 @@ end
                     created_at: start + 10.days + (n * 12).hours)
   end
 end
+
+[User, Listing, Comment].each { |model| model.update_all("updated_at = created_at") }
+Favourite.update_all(created_at: start + 40.days, updated_at: start + 40.days)
