@@ -209,7 +209,10 @@ export class Selector {
       field: attribute,
       shape: VALUE,
       // An id names its record in URLs, so it has one spelling.
-      encoding: attribute === owner.identity ? encoding : { ...this.valueFormat(owner), ...encoding },
+      encoding:
+        attribute === owner.identity || attribute.name === "id"
+          ? encoding
+          : { ...this.valueFormat(owner), ...encoding },
       arguments: this.#fieldArguments.readerFor(attribute),
     };
   }

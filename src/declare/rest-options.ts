@@ -5,6 +5,18 @@ import type { DocumentSummary } from "./render-options.js";
 export const PAGING_STYLES = ["cursor", "page", "offset", "id"] as const;
 export const PAGE_FACTS = ["number", "size", "offset", "total", "pages", "next", "previous"] as const;
 
+export const DOCUMENT_PARAMETERS = [
+  "adapter",
+  "include",
+  "fields",
+  "fieldArgs",
+  "includeLimit",
+  "includeSort",
+  "includeFilter",
+] as const;
+
+export const BUILT_IN_PARAMETERS = [...DOCUMENT_PARAMETERS, "filter", "sort"] as const;
+
 export type PagingStyle = (typeof PAGING_STYLES)[number];
 
 /** A number that a response can tell of its page. `next` and `previous` are the numbers of those pages. */
@@ -115,6 +127,11 @@ export interface RestOptions {
    * their types, and ignores unknown keys and parameters. Defaults to `false`.
    */
   readonly lenientInput?: boolean | undefined;
+  /**
+   * Which of the query parameters that choose, sort and lay out records clients may use, such as `["sort"]`. The
+   * others are then unknown ones. Defaults to all of them.
+   */
+  readonly builtInParameters?: readonly (typeof BUILT_IN_PARAMETERS)[number][] | undefined;
 }
 
 export const REST_OPTIONS = [
@@ -123,4 +140,5 @@ export const REST_OPTIONS = [
   "formatError",
   "put",
   "lenientInput",
+  "builtInParameters",
 ] as const satisfies readonly (keyof RestOptions)[];

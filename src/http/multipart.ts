@@ -6,12 +6,17 @@ import { parseMediaType } from "./media-type.js";
 // https://www.rfc-editor.org/rfc/rfc7578
 // `Response.formData()` refuses names without quotes, which .NET sends, and ignores the charset of a part.
 
+/** The standard allows 70. A search for a much longer one can take quadratic time. */
+const MAX_BOUNDARY_LENGTH = 200;
+
 /** The name of each part, with its text, or for a file, its bytes. */
 export function parseMultipart(
   body: Uint8Array,
   boundary: string | undefined,
 ): [string, string | Uint8Array][] {
   if (!boundary) throw malformed("Its Content-Type names no boundary.");
+  if (boundary.length > MAX_BOUNDARY_LENGTH)
+    throw malformed(`Its boundary is longer than ${MAX_BOUNDARY_LENGTH} characters.`);
   // This encoding has one character for each byte, so that positions in the text are those in the body.
   const text = `\r\n${new TextDecoder("latin1").decode(body)}`;
   const bytesAt = (start: number, end: number): Uint8Array => body.subarray(start - 2, end - 2);

@@ -1,4 +1,5 @@
 import {
+  BUILT_IN_PARAMETERS,
   type FormatError,
   type HeaderValue,
   PAGE_FACTS,
@@ -12,7 +13,7 @@ import {
 import { quote } from "../errors/describe.js";
 import type { Place, Problems } from "../errors/problems.js";
 import { isHeaderName } from "../sources/http/options.js";
-import { isObject } from "../util/objects.js";
+import { isList, isObject } from "../util/objects.js";
 import { checkFunctions } from "./field-common.js";
 
 export interface PagingSettings {
@@ -32,6 +33,8 @@ export interface RouteSettings {
   readonly formatError: FormatError | undefined;
   readonly put: boolean;
   readonly lenientInput: boolean;
+  /** The built-in parameters that `builtInParameters` leaves out. */
+  readonly disabledParameters: readonly string[];
 }
 
 /** Those of the api-pagination gem. */
@@ -55,7 +58,13 @@ const STYLES: Readonly<Record<PagingStyle, { facts: readonly PageFact[]; paramet
 };
 
 /** These say how the bytes are sent, which only the server knows. */
-const FRAMING_HEADERS = ["connection", "content-encoding", "content-length", "transfer-encoding", "etag"];
+export const FRAMING_HEADERS = [
+  "connection",
+  "content-encoding",
+  "content-length",
+  "transfer-encoding",
+  "etag",
+];
 
 export const DEFAULT_SETTINGS: RouteSettings = {
   paging: pagingOf("cursor"),
@@ -63,10 +72,12 @@ export const DEFAULT_SETTINGS: RouteSettings = {
   formatError: undefined,
   put: false,
   lenientInput: false,
+  disabledParameters: [],
 };
 
 /** The settings of a level, given those of the level above it. */
 export function settingsOf(options: RestOptions, inherited: RouteSettings): RouteSettings {
+  const enabled = options.builtInParameters;
   const headers = [...inherited.headers, ...Object.entries(options.headers ?? {})];
   return {
     paging: options.paging === undefined ? inherited.paging : pagingOf(options.paging),
@@ -74,6 +85,9 @@ export function settingsOf(options: RestOptions, inherited: RouteSettings): Rout
     formatError: options.formatError ?? inherited.formatError,
     put: options.put ?? inherited.put,
     lenientInput: options.lenientInput ?? inherited.lenientInput,
+    disabledParameters: isList(enabled)
+      ? BUILT_IN_PARAMETERS.filter((name) => !enabled.includes(name))
+      : inherited.disabledParameters,
   };
 }
 
@@ -108,7 +122,12 @@ export function checkRestOptions(place: Place, options: RestOptions, problems: P
     if (!["boolean", "undefined"].includes(typeof options[name]))
       problems.add(place, `\`${name}\` must be true or false.`, `Write \`${name}: true\`.`);
   }
-  const { headers = {}, paging = false } = options;
+  const { headers = {}, paging = false, builtInParameters = [] } = options;
+  if (!isList(builtInParameters))
+    problems.add(place, "`builtInParameters` must be a list.", "Write `builtInParameters: []` for none.");
+  else
+    for (const name of builtInParameters)
+      problems.checkChoice(place, "builtInParameters", name, BUILT_IN_PARAMETERS);
   const fix = 'Write `headers: { "X-Name": "text" }`, or a function in place of the text.';
   if (!isObject(headers)) problems.add(place, "`headers` must be an object.", fix);
   for (const [name, value] of Object.entries(isObject(headers) ? headers : {})) {
@@ -142,7 +161,16 @@ function checkPaging(place: Place, paging: PagingStyle | PagingOptions, problems
         "Correct it, or leave it out.",
       );
   }
-  if (settings.style === "none") return;
+  if (!["boolean", "undefined"].includes(typeof options.link))
+    problems.add(place, "`paging.link` must be true or false.", "Write `link: false`.");
+  const misshapen = (["headers", "meta"] as const).filter((name) => !isObject(settings[name]));
+  for (const name of misshapen)
+    problems.add(
+      place,
+      `\`paging.${name}\` must be true or an object.`,
+      `Write \`${name}: { Total: "total" }\`.`,
+    );
+  if (settings.style === "none" || misshapen.length > 0) return;
   const { facts, parameters } = STYLES[settings.style];
   for (const [key, name] of Object.entries(options.parameters ?? {})) {
     if (!parameters.includes(key)) {

@@ -1,4 +1,5 @@
 import type { DocumentRenderer } from "../adapters/document-renderer.js";
+import { DOCUMENT_PARAMETERS } from "../declare/rest-options.js";
 import type { Limits } from "../engine/request/limits.js";
 import { RequestError } from "../errors/errors.js";
 import type { Problems } from "../errors/problems.js";
@@ -15,7 +16,7 @@ import {
 } from "../model/route-pattern.js";
 import { toList } from "../util/objects.js";
 import { listParametersOf } from "./paging/list-request.js";
-import { checkArgumentNames, DOCUMENT_PARAMETERS } from "./route-parameters.js";
+import { checkArgumentNames } from "./route-parameters.js";
 
 /** Plans each route as it is with no parameters, which finds the mistakes in its default options. */
 export function checkRoutes(

@@ -1,29 +1,35 @@
 import { rootKeysOf } from "../adapters/input/lenient.js";
+import { JSON_API } from "../adapters/json-api/json-api.js";
 import type { RenderOptions } from "../declare/render-options.js";
 import type { FieldFault, FormatError, FormattedError } from "../declare/rest-options.js";
 import type { PublicError } from "../engine/request/error-masker.js";
+import { quote } from "../errors/describe.js";
 import { SerigraphError } from "../errors/errors.js";
 import type { InputPath } from "../errors/input-error.js";
 import { addVary, type HttpResponse } from "../http/message.js";
 import { asHeaders, jsonResponse } from "../http/responses.js";
 import { associationsOf, type Field, type Model } from "../model/model.js";
+import { FRAMING_HEADERS } from "../model/route-settings.js";
 import { isNested, writeOf } from "../model/writable.js";
 import { underscore } from "../naming/case.js";
 import { Inflector } from "../naming/inflector.js";
 import type { Context } from "../sources/contract/context.js";
+import { isHeaderName } from "../sources/http/options.js";
 import { isPlainObject } from "../util/objects.js";
 import { abandon } from "../util/promises.js";
 
-/** The response that a `formatError` function makes of an error, if it makes one. `model` is that of the input. */
+/** The response that a `formatError` function makes of an error, if it makes one. The input is for one of `models`. */
 export function formattedResponse(
   format: FormatError,
   { headers, faults = [], ...error }: PublicError,
-  model: Model | undefined,
+  models: readonly Model[],
   options: RenderOptions,
   context: Context,
 ): HttpResponse | undefined {
-  const roots = model ? rootKeysOf(model, options) : [];
-  const located = faults.map((fault) => ({ ...fault, ...fieldAt(fault.path, model, roots) }));
+  const singular = models.length === 1 ? rootKeysOf(models[0]!, options) : [];
+  const roots = [...singular, ...singular.map((key) => new Inflector(options.inflections).plural(key))];
+  const isJsonApi = context.header("content-type")?.toLowerCase().includes(JSON_API) === true;
+  const located = faults.map((fault) => ({ ...fault, ...fieldAt(fault.path, models, roots, isJsonApi) }));
   const given: unknown = format({ ...error, faults: located }, context);
   if (given === undefined || given === null) return undefined;
   abandon(given);
@@ -33,7 +39,14 @@ export function formattedResponse(
   if (!Number.isInteger(status) || status < 200 || status > 599)
     throw new SerigraphError(`\`formatError\` must give a status from 200 to 599, but gave ${status}.`);
   const all = asHeaders({ ...headers, ...own });
+  const refused = Object.keys(own ?? {}).find(
+    (name) => !isHeaderName(name) || FRAMING_HEADERS.includes(name.toLowerCase()),
+  );
+  if (refused !== undefined)
+    throw new SerigraphError(`\`formatError\` cannot set the header ${quote(refused)}.`);
   addVary(all, "Accept");
+  // To a cache it would look like a success.
+  if (status < 400) all["cache-control"] ??= "no-store";
   if (body === undefined || [204, 205, 304].includes(status)) return { status, headers: all };
   return jsonResponse(status, all["content-type"] ?? "application/json; charset=utf-8", body, all);
 }
@@ -41,15 +54,18 @@ export function formattedResponse(
 /** Follows a path through a body of any layout. A key that names no field is an argument's, and stands for itself. */
 function fieldAt(
   path: InputPath,
-  start: Model | undefined,
+  models: readonly Model[],
   roots: readonly string[],
+  isLabelledJsonApi: boolean,
 ): Pick<FieldFault, "field" | "isAssociation"> {
   const keys = path
     .slice(path[0] === "atomic:operations" ? 1 : 0)
     .map(String)
     .filter((key) => !/^\d+$/.test(key));
+  const start = models.find((each) => each.field(keys[2] ?? "")) ?? models[0];
   const isJsonApi =
-    keys[0] === "data" && (["attributes", "relationships"].includes(keys[1]!) || !start?.field("data"));
+    keys[0] === "data" &&
+    (isLabelledJsonApi || ["attributes", "relationships"].includes(keys[1]!) || !start?.field("data"));
   const isWrapped = roots.includes(keys[0]!) && (keys.length > 1 || !start?.field(keys[0]!));
   const names: string[] = [];
   let [model, isAssociation] = [start, false];

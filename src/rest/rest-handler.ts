@@ -4,6 +4,8 @@ import type { Layout } from "../adapters/layout.js";
 import { attributes } from "../adapters/plain.js";
 import type { Primary } from "../adapters/prepared-document.js";
 import { nearestOptions } from "../declare/render-options.js";
+import { DOCUMENT_PARAMETERS } from "../declare/rest-options.js";
+import { listedModel } from "../engine/arguments/criteria.js";
 import { Page } from "../engine/fetch/pages.js";
 import { ErrorMasker } from "../engine/request/error-masker.js";
 import { Execution } from "../engine/request/execution.js";
@@ -28,7 +30,7 @@ import { findPrimary, type Found } from "./primary.js";
 import { linkageLayout, linkageLinks } from "./relationship.js";
 import { renderRequestOf } from "./render-request.js";
 import { addRouteHeaders, NO_DOCUMENT } from "./response-headers.js";
-import { checkParameters, DOCUMENT_PARAMETERS, isListed, readRouteParameters } from "./route-parameters.js";
+import { checkParameters, isListed, readRouteParameters } from "./route-parameters.js";
 import { READ_METHODS, type Route } from "./route.js";
 import { Router, UnroutedError } from "./router.js";
 import type { RestSettings } from "./settings.js";
@@ -115,7 +117,7 @@ export class RestHandler {
         response = formattedResponse(
           formatError,
           masked,
-          route?.entry.model,
+          (route ? [route.entry] : this.catalog.resources).map(({ model }) => model),
           route?.entry.options ?? {},
           context,
         );
@@ -221,7 +223,9 @@ export class RestHandler {
         ...(this.settings.parameters ?? []),
       ]);
     const isJsonApi = layout.mediaType === JSON_API;
-    const request = { parameters, settings, limits: this.runtime.limits, isLenient, isJsonApi };
+    const hasSimpleIds =
+      listedModel("association" in route ? route.association : route.entry.model)?.idColumns.length === 1;
+    const request = { parameters, settings, limits: this.runtime.limits, isLenient, isJsonApi, hasSimpleIds };
     return new ListRequest(request, "association" in route);
   }
 

@@ -1,4 +1,5 @@
 import { rootKeysOf } from "../adapters/input/lenient.js";
+import { DOCUMENT_PARAMETERS } from "../declare/rest-options.js";
 import { spellingsOf } from "../engine/arguments/query-arguments.js";
 import type { Limits } from "../engine/request/limits.js";
 import type { Problems } from "../errors/problems.js";
@@ -14,16 +15,6 @@ import { GROUP_PARAMETERS } from "./group-request.js";
 import { linkParametersOf, listParametersOf } from "./paging/list-request.js";
 import { checkKnown, headOf, type Parameters, parseParameters } from "./parameters.js";
 import type { Route } from "./route.js";
-
-export const DOCUMENT_PARAMETERS = [
-  "adapter",
-  "include",
-  "fields",
-  "fieldArgs",
-  "includeLimit",
-  "includeSort",
-  "includeFilter",
-];
 
 /** A request's query string, as its route reads it. */
 export interface RouteParameters {
@@ -43,9 +34,12 @@ export function isListed(route: Route): boolean {
 
 /** The parameters that the gateway reads on a route. */
 function builtInParameters(route: Route, isRead: boolean): readonly string[] {
-  if (route.kind === "aggregate") return ["adapter", ...GROUP_PARAMETERS];
-  if (!isRead || !isListed(route)) return DOCUMENT_PARAMETERS;
-  return [...DOCUMENT_PARAMETERS, ...listParametersOf(route.entry.rest.paging)];
+  const { paging, disabledParameters } = route.entry.rest;
+  const all =
+    route.kind === "aggregate"
+      ? ["adapter", ...GROUP_PARAMETERS]
+      : [...DOCUMENT_PARAMETERS, ...(isRead && isListed(route) ? listParametersOf(paging) : [])];
+  return all.filter((name) => !disabledParameters.includes(name));
 }
 
 /** The names under which a URL can give the arguments of a route. */
@@ -92,7 +86,7 @@ function gatherLists({ entry }: Route, pairs: readonly (readonly [string, string
   return pairs.map(([name, value]) => [repeated.includes(name) ? `${name}[]` : name, value]);
 }
 
-/** Refuses a parameter that neither the route nor the application reads. */
+/** Refuses a parameter that neither the route nor the application reads. `others` are the application's. */
 export function checkParameters(
   route: Route,
   parameters: Parameters,
@@ -101,6 +95,7 @@ export function checkParameters(
 ): void {
   if (Object.keys(parameters).length === 0) return;
   checkKnown(parameters, [...builtInParameters(route, isRead), ...ownParameters(route), ...others]);
+  for (const name of route.entry.rest.disabledParameters) delete parameters[name];
 }
 
 /** Reports the arguments of a query that its URL could not tell from other parameters. */

@@ -12,6 +12,7 @@ import { matchPath, type RoutePattern } from "../model/route-pattern.js";
 import { canLookUp } from "../model/routes.js";
 import { supertypeOf, withSubtypes } from "../model/subtypes.js";
 import { tryEncode } from "../types/type.js";
+import { groupBy } from "../util/lists.js";
 import { methodsOf, READ_METHODS, type Route } from "./route.js";
 
 /** No entry has the path, as opposed to a known one that lacks a record or an association. */
@@ -42,7 +43,7 @@ const AGGREGATE = "aggregate";
 export class Router {
   readonly #entries: ReadonlyMap<string, Resource | Operation>;
   readonly #patterns: readonly Pattern[];
-  readonly #resources = new Map<Model, Resource>();
+  readonly #resources: ReadonlyMap<Model, readonly Resource[]>;
 
   constructor(catalog: Catalog, fallbackRoutes: readonly RoutePattern[] = []) {
     const entries = entriesOf(catalog);
@@ -54,21 +55,22 @@ export class Router {
       ...routed.flatMap((entry) => entry.routes.map((pattern) => ({ pattern, entry }))),
       ...fallbackRoutes.map((pattern) => ({ pattern, entry: undefined })),
     ].map((each) => ({ ...each, rank: rankOf(each.pattern) }));
-    for (const resource of catalog.resources.toReversed()) this.#resources.set(resource.model, resource);
+    this.#resources = groupBy(catalog.resources, ({ model }) => model);
   }
 
   resourceOf(model: Model): Resource | undefined {
-    return this.#resources.get(model);
+    return this.#resources.get(model)?.[0];
   }
 
   /** Gives the URL of a record, if its model or that one's base is a resource. */
   urlsFor({ base }: Exchange): Routes["urlOf"] {
     return (model, id, record, action = "show") => {
-      const resource = this.#resources.get(model) ?? this.#resources.get(supertypeOf(model) ?? model);
+      const serving = (each: Model): Resource | undefined =>
+        this.#resources.get(each)?.find((one) => offers(one, action));
+      const resource = serving(model) ?? serving(supertypeOf(model) ?? model);
       const name = resource?.param ? paramOf(resource.param, record) : id;
       // Clients would resolve "." and ".." to another path, however they are escaped.
-      if (!resource || !offers(resource, action) || name === undefined || /^\.\.?$/.test(name))
-        return undefined;
+      if (!resource || name === undefined || /^\.\.?$/.test(name)) return undefined;
       // A name that ends in ".json" must not read as the format, nor "aggregate" as that route.
       const segment = encodeURIComponent(name.toWellFormed()).replace(/\.json$/, "%2Ejson");
       const escaped = resource.aggregation && segment === AGGREGATE ? `%61${segment.slice(1)}` : segment;

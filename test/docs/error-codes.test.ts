@@ -12,8 +12,11 @@ const CAPITALS = /^[A-Z][A-Z\d]+(_[A-Z\d]+)*$/;
 
 /** If a new string in capitals is not an error code, add it here. */
 const NOT_CODES = new Set([
-  ...["GET", "HEAD", "POST", "PUT", "PATCH", "DELETE", "OPTIONS"],
-  ...["ASC", "DESC", "ID", "JSON", "UUID"],
+  ...["GET", "HEAD", "POST", "PUT", "PATCH", "DELETE", "OPTIONS", "TRACE"],
+  ...["ASC", "DESC", "ID", "JSON", "UTC", "UUID"],
+  ...["FALSE", "OFF"], // Rails
+  ...["ECONNRESET", "ENOENT", "EPIPE", "ETIMEDOUT"], // Node
+  ...["UND_ERR_CONNECT_TIMEOUT", "UND_ERR_HEADERS_TIMEOUT", "UND_ERR_SOCKET"], // Its fetch
   ...["DEL", "EVAL"], // Redis
   ...["NFC", "NFD", "NFKC", "NFKD"], // Unicode
 ]);

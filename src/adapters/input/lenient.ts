@@ -22,6 +22,7 @@ import { cast, castBoolean, isBlank, itemsOf } from "../../types/cast.js";
 import { t } from "../../types/t.js";
 import { isComparable } from "../../types/type.js";
 import { isList, isObject, isPlainObject, type Members, ownMember, setMember } from "../../util/objects.js";
+import { typeOf } from "../json-api/select.js";
 import type { Selector } from "../selector.js";
 
 // Rewrites a record as Rails would read it, so that the strict reader finds only what it takes. Keys keep their
@@ -74,13 +75,12 @@ export class LenientReader {
     const holdsObjects =
       field && takesAnyInput(field) && (field.kind !== "attribute" || !isComparable(field.type));
     if (root !== undefined && !holdsObjects) return root;
-    const keys = Object.keys(document).filter((key) => !FORM_KEYS.includes(key));
+    const keys = Object.keys(document).filter((key) => key !== "id" && !FORM_KEYS.includes(key));
     const aliases = this.aliasesOf(model);
     const groups = associationsOf(model)
       .flatMap(({ options }) => options.embedNamespace ?? [])
       .flatMap(caseVariantsOf);
     const isKnown = (key: string): boolean =>
-      key === "id" ||
       model.field(key.replace(DATE_PART, "")) !== undefined ||
       aliases.has(key) ||
       groups.includes(key) ||
@@ -129,21 +129,41 @@ export class LenientReader {
             Object.entries(group).flatMap(([key, value]) => {
               const field = key === "id" ? undefined : model.field(key);
               if (takes(field, action, parent)) return [[key, read(field!, value)]];
-              const isLink = takes(this.aliasesOf(model).get(key), action, parent);
-              return isLink || this.#mustBeRefused(model, key, action) ? [[key, value]] : [];
+              return this.#mustBeRefused(model, key, action) ? [[key, value]] : [];
             }),
           )
         : group;
     const attributes = readGroup(data.attributes, (field, value) =>
       field.kind === "attribute" ? this.#cast(field, value) : value,
     );
-    const relationships = readGroup(data.relationships, (field, value) => {
+    const relationships = readGroup(this.#relationshipsOf(model, data, action, parent), (field, value) => {
       if (field.kind === "attribute" || !isNested(field) || !isObject(value)) return value;
       const readItem = (item: unknown): unknown =>
         this.resource(field.targets[0]!, item, actionOf(isObject(item) ? item.id : undefined), field);
       return { ...value, data: isList(value.data) ? value.data.map(readItem) : readItem(value.data) };
     });
     return { ...data, ...omitUndefined({ attributes, relationships }) };
+  }
+
+  /** The relationships of a resource object, with those that it has only as foreign keys among its attributes. */
+  #relationshipsOf(
+    model: Model,
+    { attributes, relationships }: Members,
+    action: ChangeAction,
+    parent?: Association,
+  ): unknown {
+    if (!isObject(attributes) || !isObject(relationships ?? {})) return relationships;
+    const all = { ...(relationships as Members | undefined) };
+    for (const [key, value] of Object.entries(attributes)) {
+      const field = this.aliasesOf(model).get(key);
+      if (!field || isNested(field) || field.isUnion || takes(model.field(key), action, parent)) continue;
+      if (Object.keys(all).some((name) => model.field(name) === field)) continue;
+      const identify = (id: unknown): unknown =>
+        id === null ? null : { type: typeOf(field.targets[0]!, this.selector), id };
+      const ids = this.#association(field, value);
+      all[field.name] = { data: isList(ids) ? ids.map(identify) : identify(ids) };
+    }
+    return all;
   }
 
   /** Rails would act on such a key, so to ignore it would lose a date, or let a stale update through. */

@@ -127,7 +127,9 @@ export function checkNames(models: readonly Model[], selector: Selector, problem
       const key = selector.rename(model)(field.name);
       const isAllowed = key === "id" ? field.name === "id" : selector.option("typeAttribute", model);
       if ((key !== "type" && key !== "id") || (isAllowed && field.kind === "attribute")) continue;
-      const fix = `Declare it under another name, with \`from: "${field.name}"\`, or leave json_api out of \`adapters\`.`;
+      const other =
+        key === "type" && field.kind === "attribute" ? " To show it anyway, set `typeAttribute: true`." : "";
+      const fix = `Declare it under another name, with \`from: "${field.name}"\`, or leave json_api out of \`adapters\`.${other}`;
       problems.add(
         { serializer: model.name, field: field.name },
         `JSON:API forbids a field named "${key}".`,

@@ -1,7 +1,9 @@
 import type { Problems } from "../../errors/problems.js";
+import { offers } from "../../model/actions.js";
 import { type Catalog, entriesOf } from "../../model/catalog.js";
 import { valueAttributeOf } from "../../model/model.js";
 import { reachableFrom } from "../../model/reachable.js";
+import { WRITE_ACTIONS } from "../../model/writable.js";
 import { Definitions } from "./definitions.js";
 import { ListInputs } from "./list-inputs.js";
 import { defineModel } from "./model-types.js";
@@ -14,7 +16,9 @@ export function generateDefinitions(catalog: Catalog, problems: Problems): Defin
   const entries = entriesOf(catalog).filter(
     (entry) =>
       entry.options.graphql !== false &&
-      (entry.kind === "query" || entry.actions.size > 0 || entry.aggregation),
+      (entry.kind === "query" ||
+        hasRootFields(entry) ||
+        WRITE_ACTIONS.some((action) => offers(entry, action))),
   );
   // A plain value is shown as it is, without the model that REST wraps it in.
   const models = reachableFrom([...entries.map(({ model }) => model), ...catalog.additional]).filter(

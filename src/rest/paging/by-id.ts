@@ -25,6 +25,7 @@ export const byId: Style = {
     return {
       args: { limit: size, idRange, parameters: { limit: name } },
       size,
+      isOptional: !request.hasSimpleIds && (asked ?? max ?? since ?? min) === undefined,
       offset: undefined,
       // Clients poll `prev` for new records, so even the first page has it.
       links({ page, urlWith }) {

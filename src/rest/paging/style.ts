@@ -13,6 +13,8 @@ export interface PagingRequest {
   readonly limits: Limits;
   readonly isLenient: boolean;
   readonly isJsonApi: boolean;
+  /** The records are of one type, whose id is one column. */
+  readonly hasSimpleIds: boolean;
 }
 
 /** The page that a request asks for. */

@@ -43,7 +43,10 @@ export function readOperation(operation: unknown, path: InputPath, lookup: Resou
   const named = isObject(operation) ? ACTIONS.get(operation.op) : undefined;
   if (!isObject(operation) || !named)
     throw malformedError(path, 'An operation must have an op of "add", "update" or "remove".');
-  const { resource, target, association } = targetOf(operation, path, lookup);
+  // Resources of one type may each serve other actions.
+  const needed = isObject(operation.ref) && operation.ref.relationship !== undefined ? "update" : named;
+  const resources = [...lookup.resources.filter((each) => offers(each, needed)), ...lookup.resources];
+  const { resource, target, association } = targetOf(operation, path, { ...lookup, resources });
   const { model, options } = resource;
   const action = association ? "update" : named;
   if (!offers(resource, action) || options.scope) {

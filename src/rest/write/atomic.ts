@@ -138,10 +138,7 @@ export class AtomicRoute {
     }
     const readers = new Map<Resource, ResourceReader>();
     const directory = {
-      // Of several serializers with one type, the one that is written comes first.
-      resources: this.catalog.resources.toSorted(
-        (left, right) => Number(!isWritten(left)) - Number(!isWritten(right)),
-      ),
+      resources: this.catalog.resources,
       readerOf: (resource: Resource) =>
         readers.get(resource) ??
         readers.set(resource, new ResourceReader(this.#prepare(resource).selector)).get(resource)!,

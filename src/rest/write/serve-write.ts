@@ -87,7 +87,7 @@ export async function serveWrite(
       addRouteHeaders(
         empty.headers,
         rest,
-        primary ? document!.summaryOf(primary) : NO_DOCUMENT,
+        (primary && document?.summaryOf(primary)) ?? NO_DOCUMENT,
         execution.context,
       );
     return declared === 204 ? undefined : primary;

@@ -15,8 +15,12 @@ import {
   upstream,
 } from "serigraph";
 import { nodeHandler } from "serigraph/node";
+import { rails } from "serigraph/rails";
 import { traceRequest } from "serigraph/testing";
 import { gateway, Post, User } from "./blog.js";
+
+export const preset = rails({ timeZone: "Sydney" });
+export const railsGateway = createGateway({ ...preset, resources: [Post] });
 
 export const address = t.object({ city: t.string, lines: t.array(t.optional(t.string)), more: t.json });
 export const colour = t.custom({ name: "Colour", check: (value) => typeof value === "string" });
