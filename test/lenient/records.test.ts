@@ -91,6 +91,7 @@ describe("a lenient record", () => {
 
   it.each([
     ["another root key", { article: { title: "Ink" } }],
+    ["an id beside another root key", { id: 1, article: { title: "Ink" } }],
     ["text under its root key", { post: '{"title":"Ink"}' }],
     ["a JSON:API document", { data: { type: "posts", id: "1", attributes: { title: "Ink" } } }],
   ])("is refused if the body has nothing but %s", async (_, body) => {
