@@ -127,6 +127,14 @@ const MISTAKES: Record<string, Case[]> = {
     ]),
   ],
   "the other REST options": [
+    [
+      { builtInParameters: false },
+      "createGateway: `builtInParameters` must be a list. Write `builtInParameters: []` for none.",
+    ],
+    [
+      asResource({ builtInParameters: ["page"] }),
+      'Post: `builtInParameters` cannot be "page". Use one of: adapter, include, fields, fieldArgs, includeLimit, includeSort, includeFilter, filter, sort.',
+    ],
     [{ versions: { v1: { put: 1 } } }, "versions.v1: `put` must be true or false. Write `put: true`."],
     [
       { formatError: {} },

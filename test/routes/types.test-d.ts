@@ -128,6 +128,12 @@ describe("`RestOptions`", () => {
     options({ paging: { style: "page", parameters: { per: "per" } } });
   });
 
+  it("take the names of built-in parameters", () => {
+    options({ builtInParameters: ["include", "sort"] });
+    // @ts-expect-error `paging` decides on this one.
+    options({ builtInParameters: ["page"] });
+  });
+
   it("take text, or a function that returns a header at once", () => {
     options({
       headers: {
