@@ -44,7 +44,7 @@ export class SchemaComparison {
     const isRequest = this.side === "request";
     const [needed, offered] = isRequest ? [olds, news] : [news, olds];
     for (const one of needed) {
-      const other = counterpart(one, needed, offered);
+      const other = counterpart(one, needed, offered) ?? (isRequest ? withEveryKey(one, offered) : undefined);
       const named = (one.type === "object" && one.name) || describe(one);
       if (other) this.#compareContents(isRequest ? one : other, isRequest ? other : one, location, found);
       else if (isRequest) found.breaking.add(`${location} no longer takes ${named}.`);
@@ -116,6 +116,14 @@ function counterpart(
     (other) => other.properties === undefined,
   ];
   return matchers.flatMap((matches) => candidates.find(matches) ?? [])[0];
+}
+
+/** Finds a request's object among the forms that `lenientInput` adds, whatever it is named there. */
+function withEveryKey(one: Alternative, others: readonly Alternative[]): Alternative | undefined {
+  const keys = Object.keys(one.properties ?? {});
+  const hasKeys = ({ properties = {} }: Alternative): boolean =>
+    keys.every((key) => Object.hasOwn(properties, key));
+  return others.find((other) => other.additionalProperties === true && covers(other, one) && hasKeys(other));
 }
 
 /** The constant that distinguishes the objects of a union. */

@@ -3,7 +3,7 @@ import type { Resource } from "../../model/resources.js";
 import type { ApiContext } from "./api-context.js";
 import { type ListAction, listBody } from "./bodies.js";
 import { joinWords } from "./components.js";
-import { layoutsOf, pathOf, writtenData } from "./entries.js";
+import { layoutsOf, missingParameters, pathOf, writtenData } from "./entries.js";
 import type { Content, OperationObject, PlannedEndpoint } from "./objects.js";
 import { adapterParameter, documentParameters } from "./parameters.js";
 import { contentOf, errorResponses, success } from "./responses.js";
@@ -27,6 +27,7 @@ export function listWrites(api: ApiContext, resource: Resource): PlannedEndpoint
 function listWrite(api: ApiContext, resource: Resource, action: keyof typeof METHODS): OperationObject {
   const { model, plural, rest } = resource;
   const { update = 200, destroy = 204 } = resource.options.status ?? {};
+  const missing = missingParameters(resource);
   const shows = action !== "delete";
   const written = (): OperationObject["responses"] => ({
     204: { description: "They were written, and the response could not be made." },
@@ -40,7 +41,9 @@ function listWrite(api: ApiContext, resource: Resource, action: keyof typeof MET
     tags: [model.name],
     summary: `${action === "upsert" ? "Create or update" : joinWords(action)} several ${model.name} records`,
     "x-default-adapter": layoutsOf(api, resource)[0]!.name,
-    parameters: shows ? documentParameters(api, [...model.fields.values()]) : [adapterParameter(api)],
+    parameters: shows
+      ? documentParameters(api, [...model.fields.values()], missing)
+      : adapterParameter(api, missing),
     requestBody: { required: true, content: listContent(api, resource, action) },
     responses: {
       ...(shows ? written() : { [destroy]: { description: "They were deleted." } }),

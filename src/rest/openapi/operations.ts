@@ -1,4 +1,3 @@
-import type { Layout } from "../../adapters/layout.js";
 import { spellingsOf } from "../../engine/arguments/query-arguments.js";
 import { hasOwnRoute, isListQuery, type Operation } from "../../model/operations.js";
 import { parametersOf, type RoutePattern } from "../../model/route-pattern.js";
@@ -10,7 +9,7 @@ import { AdapterView, type PrimaryData } from "./adapter-view.js";
 import type { ApiContext } from "./api-context.js";
 import { rootKeyOf } from "./bodies.js";
 import { joinWords } from "./components.js";
-import { layoutsOf } from "./entries.js";
+import { layoutsOf, missingParameters, takesAnyName } from "./entries.js";
 import { argumentForms } from "./forms.js";
 import type { OperationObject, Parameter, PlannedEndpoint } from "./objects.js";
 import { pageParameters } from "./paging.js";
@@ -30,16 +29,11 @@ export function operationEndpoints(api: ApiContext, entry: Operation): PlannedEn
   }));
 }
 
-/** The names that its arguments have in a query string, where each replaces a built-in parameter of that name. */
-export function takenParameters(entry: Operation): string[] {
-  return hasOwnRoute(entry) || entry.rest.lenientInput ? Object.keys(entry.args).flatMap(spellingsOf) : [];
-}
-
 function queryRead(api: ApiContext, query: Operation, route: RoutePattern): OperationObject {
   const { name, model, many, options, rest } = query;
   const inPath = pathParameters(query, route);
-  const taken = takenParameters(query);
-  const layouts = choosableLayouts(api, query);
+  const missing = missingParameters(query);
+  const layouts = layoutsOf(api, query);
   const listing = isListQuery(query) ? { paging: rest.paging, isOptional: false } : undefined;
   // A path with parameters answers 404 in place of null.
   const isNullable = !many && !query.value && inPath.length === 0;
@@ -54,9 +48,9 @@ function queryRead(api: ApiContext, query: Operation, route: RoutePattern): Oper
     parameters: [
       ...inPath,
       ...argumentParameters(outsidePath(query, route)),
-      ...(listing ? listParameters(api, model, rest.paging, taken) : []),
-      ...(listing ? pageParameters(api, listing, taken) : []),
-      ...documentParameters(api, fields, taken),
+      ...(listing ? listParameters(api, model, rest.paging, missing) : []),
+      ...(listing ? pageParameters(api, listing, missing) : []),
+      ...documentParameters(api, fields, missing),
     ],
     responses: {
       ...readResponses(api, primary, layouts, options.status),
@@ -69,16 +63,17 @@ function mutationWrite(api: ApiContext, mutation: Operation, route: RoutePattern
   const { name, model, many, options, rest } = mutation;
   const inPath = pathParameters(mutation, route);
   const args = outsidePath(mutation, route);
-  const taken = takenParameters(mutation);
-  const layouts = choosableLayouts(api, mutation);
+  const missing = missingParameters(mutation);
+  const layouts = layoutsOf(api, mutation);
   const primary = { models: [model], many, overrides: [options], isNullable: !many };
-  const inQuery = argumentParameters(taken.length > 0 ? args : {}).map((parameter) => ({
+  const inQuery = argumentParameters(takesAnyName(mutation) ? args : {}).map((parameter) => ({
     ...parameter,
     required: false,
     description: "It can be given here in place of the body.",
   }));
   const isPutAlias =
-    route.method === "PUT" && mutation.routes.some((each) => each.method === "PATCH" && each.path === route.path);
+    route.method === "PUT" &&
+    mutation.routes.some((each) => each.method === "PATCH" && each.path === route.path);
   const hasBody = !hasOwnRoute(mutation) || Object.keys(args).length > 0;
   return {
     operationId: `run${joinWords(name)}${isPutAlias ? "WithPut" : ""}`,
@@ -86,7 +81,7 @@ function mutationWrite(api: ApiContext, mutation: Operation, route: RoutePattern
     summary: `Run the mutation ${name}`,
     ...annotations(options),
     "x-default-adapter": layouts[0]!.name,
-    parameters: [...inPath, ...inQuery, ...documentParameters(api, [...model.fields.values()], taken)],
+    parameters: [...inPath, ...inQuery, ...documentParameters(api, [...model.fields.values()], missing)],
     ...(hasBody && { requestBody: argumentsBody(api, mutation, args, primary) }),
     responses: {
       ...success(options.status ?? 200, () => ({
@@ -106,7 +101,7 @@ function argumentsBody(
 ): NonNullable<OperationObject["requestBody"]> {
   const { lenientInput: isLenient } = mutation.rest;
   const bare = typeSchema(t.object(args), { isInput: true, isLenient });
-  const required = !(isLenient || hasOwnRoute(mutation)) || bare.required !== undefined;
+  const required = !takesAnyName(mutation) || bare.required !== undefined;
   if (!isLenient) return { required, content: { "application/json": { schema: bare } } };
   const root = rootKeyOf(new AdapterView(api, layoutsOf(api, mutation)[0]!, primary));
   const isArgument = Object.entries(mutation.args).some(
@@ -129,14 +124,4 @@ function pathParameters({ args }: Operation, route: RoutePattern): Parameter[] {
 function outsidePath({ args }: Operation, route: RoutePattern): MemberTypes {
   const inPath = parametersOf(route);
   return Object.fromEntries(Object.entries(args).filter(([name]) => !inPath.includes(name)));
-}
-
-/** If an argument is named `adapter`, only `Accept` can choose another layout than the default. */
-function choosableLayouts(api: ApiContext, entry: Operation): Layout[] {
-  const layouts = layoutsOf(api, entry);
-  if (!takenParameters(entry).includes("adapter")) return layouts;
-  const isAcceptable = (layout: Layout): boolean =>
-    layout.mediaType !== "application/json" &&
-    api.documents.adapters.layouts.find(({ mediaType }) => mediaType === layout.mediaType) === layout;
-  return layouts.filter((layout, index) => index === 0 || isAcceptable(layout));
 }

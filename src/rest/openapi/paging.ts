@@ -28,15 +28,15 @@ const FACTS: Readonly<Record<PageFact, string>> = {
   previous: "The number of the previous page, if there is one.",
 };
 
-/** `taken` has the names that belong to the route's own arguments. */
+/** `missing` has the names that the route does not take. */
 export function pageParameters(
   api: ApiContext,
   listing: Listing,
-  taken: readonly string[],
+  missing: readonly string[],
 ): (Parameter | Reference)[] {
   const { style, parameters: names } = listing.paging;
   const parameter = (name: string, description: string, schema: Schema): Parameter[] =>
-    taken.includes(name.replace(/\[.*/, "")) ? [] : [{ name, in: "query", description, schema }];
+    missing.includes(name.replace(/\[.*/, "")) ? [] : [{ name, in: "query", description, schema }];
   const size = sizeOf(api, listing);
   const sized = (): Parameter[] => parameter(names.size, size.description, size.schema);
   const from = (minimum: number): Schema => ({ type: "integer", minimum, default: minimum });
@@ -44,7 +44,7 @@ export function pageParameters(
     case "none":
       return [];
     case "cursor":
-      return taken.includes("page") ? [] : cursorParameters(api, listing);
+      return missing.includes("page") ? [] : cursorParameters(api, listing);
     case "page":
       return [
         ...parameter(names.number, "The number of the page.", from(1)),

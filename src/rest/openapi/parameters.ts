@@ -41,27 +41,27 @@ export function idParameter(api: ApiContext, { model, param }: Resource): Refere
 
 /**
  * What chooses the adapter, the fields and the included records. `start` has the fields that an include path may
- * begin with, and `taken` the names that belong to the route's own arguments.
+ * begin with, and `missing` the names that the route does not take.
  */
 export function documentParameters(
   api: ApiContext,
   start: readonly Field[],
-  taken: readonly string[] = [],
+  missing: readonly string[],
 ): Reference[] {
   const includable = start.filter((field) => targetsOf(field).length > 0);
   const shared = (name: string, description: string, value: Schema): Reference[] =>
-    taken.includes(name) ? [] : [sharedParameter(api, name, description, byName(value))];
+    missing.includes(name) ? [] : [sharedParameter(api, name, description, byName(value))];
   const common = [
-    ...(taken.includes("adapter") ? [] : [adapterParameter(api)]),
+    ...adapterParameter(api, missing),
     ...shared("fields", "The fields to show of each type, as in `fields[posts]=title,author`.", STRING),
-    ...(taken.includes("fieldArgs") ? [] : fieldArgumentsParameter(api)),
+    ...(missing.includes("fieldArgs") ? [] : fieldArgumentsParameter(api)),
   ];
   if (includable.length === 0) return common;
   const lists = "each included list, by its path, as in";
   const limit = { type: "integer", minimum: 0, maximum: api.limits.maxPageSize };
   return [
     ...common,
-    ...(taken.includes("include") ? [] : [includeParameter(api, includable, start.length === 1)]),
+    ...(missing.includes("include") ? [] : [includeParameter(api, includable, start.length === 1)]),
     ...shared("includeLimit", `Limits ${lists} \`includeLimit[comments]=3\`.`, limit),
     ...shared("includeSort", `Sorts ${lists} \`includeSort[comments]=-id\`.`, STRING),
     ...shared("includeFilter", `Filters ${lists} \`includeFilter[comments][id][gt]=1\`.`, ANY_OBJECT),
@@ -86,17 +86,18 @@ export function listParameters(
   api: ApiContext,
   model: Model,
   { style }: PagingSettings,
-  taken: readonly string[] = [],
+  missing: readonly string[],
 ): Reference[] {
   return [
-    ...(taken.includes("filter") ? [] : filterParameter(api, model)),
-    ...(taken.includes("sort") || style === "id" ? [] : sortParameter(api, model)),
+    ...(missing.includes("filter") ? [] : filterParameter(api, model)),
+    ...(missing.includes("sort") || style === "id" ? [] : sortParameter(api, model)),
   ];
 }
 
 export function groupParameters(
   api: ApiContext,
   { model, keys, measures }: Aggregation,
+  missing: readonly string[],
 ): (Parameter | Reference)[] {
   const names = (name: string, description: string, offers: readonly { name: string }[]): Parameter[] => {
     const schema = arrayOf(enumOf(offers.map((offer) => offer.name)));
@@ -109,24 +110,22 @@ export function groupParameters(
     schema: { type: "integer", minimum: 1 },
   });
   return [
-    ...filterParameter(api, model),
+    ...(missing.includes("filter") ? [] : filterParameter(api, model)),
     ...names("groupBy", "The keys to group by. Without any, all the records are one group.", keys),
     ...AGGREGATE_FUNCTIONS.flatMap((name) =>
       names(name, `The fields to take the ${name} of.`, measures[name]),
     ),
     page("page[size]", "The most groups on a page. Without a page, too many groups are an error."),
     page("page[number]", "The number of the page."),
-    adapterParameter(api),
+    ...adapterParameter(api, missing),
   ];
 }
 
-export function adapterParameter(api: ApiContext): Reference {
-  return sharedParameter(
-    api,
-    "adapter",
-    "The layout of the response.",
-    enumOf(api.documents.adapters.list()),
-  );
+export function adapterParameter(api: ApiContext, missing: readonly string[]): Reference[] {
+  const names = enumOf(api.documents.adapters.list());
+  return missing.includes("adapter")
+    ? []
+    : [sharedParameter(api, "adapter", "The layout of the response.", names)];
 }
 
 function fieldArgumentsParameter(api: ApiContext): Reference[] {

@@ -1,5 +1,6 @@
 import { jsonApi, jsonApiLinkage } from "../../adapters/json-api/json-api.js";
 import type { Layout } from "../../adapters/layout.js";
+import { listedModel } from "../../engine/arguments/criteria.js";
 import { offers } from "../../model/actions.js";
 import type { Aggregation } from "../../model/aggregation.js";
 import { type Association, associationsOf, type Field, type Model } from "../../model/model.js";
@@ -11,7 +12,7 @@ import { Router } from "../router.js";
 import type { PrimaryData } from "./adapter-view.js";
 import type { ApiContext } from "./api-context.js";
 import { joinWords } from "./components.js";
-import { layoutsOf, pathOf, recordSegment } from "./entries.js";
+import { layoutsOf, missingParameters, pathOf, recordSegment } from "./entries.js";
 import type { OperationObject, PlannedEndpoint } from "./objects.js";
 import { operationEndpoints } from "./operations.js";
 import { pageParameters } from "./paging.js";
@@ -71,7 +72,8 @@ function resourceReads(api: ApiContext, router: Router, resource: Resource): Rea
     const { name, targets, many, isUnion } = association;
     // The related records look as they do on their own route.
     const overrides = [(isUnion ? undefined : router.resourceOf(targets[0]!)?.options) ?? {}];
-    const listing = many ? { paging, isOptional: paging.style === "cursor" } : undefined;
+    const canPage = paging.style !== "id" || listedModel(association)?.idColumns.length === 1;
+    const listing = many && canPage ? { paging, isOptional: paging.style === "cursor" } : undefined;
     const common = {
       ...annotations(association.options),
       primary: { models: targets, many, overrides, isNullable: !many, listing },
@@ -116,13 +118,14 @@ function aggregateRead(api: ApiContext, resource: Resource, aggregation: Aggrega
     summary: `Count and group ${resource.model.name} records`,
     primary: { models: [aggregation.result.owner], many: false, overrides, isNullable: false },
     layouts: layoutsOf(api, resource),
-    parameters: () => groupParameters(api, aggregation),
+    parameters: () => groupParameters(api, aggregation, missingParameters(resource)),
   };
 }
 
 function describeRead(api: ApiContext, resource: Resource, read: ReadRoute): OperationObject {
   const { subpath, primary, layouts, start, parameters, operationId, ...docs } = read;
   const { models, listing } = primary;
+  const missing = missingParameters(resource);
   const hasId = subpath.startsWith("/{");
   const fieldsOf = (model: Model): Field[] => [...model.fields.values()];
   return {
@@ -133,9 +136,9 @@ function describeRead(api: ApiContext, resource: Resource, read: ReadRoute): Ope
     parameters: parameters?.() ?? [
       ...(hasId ? [idParameter(api, resource)] : []),
       // A list of several types can only be paged.
-      ...(listing && models.length === 1 ? listParameters(api, models[0]!, listing.paging) : []),
-      ...(listing ? pageParameters(api, listing, []) : []),
-      ...documentParameters(api, start ?? withSubtypes(models).flatMap(fieldsOf)),
+      ...(listing && models.length === 1 ? listParameters(api, models[0]!, listing.paging, missing) : []),
+      ...(listing ? pageParameters(api, listing, missing) : []),
+      ...documentParameters(api, start ?? withSubtypes(models).flatMap(fieldsOf), missing),
     ],
     responses: {
       ...readResponses(api, primary, layouts),

@@ -10,7 +10,7 @@ import { AdapterView } from "./adapter-view.js";
 import type { ApiContext } from "./api-context.js";
 import { recordBody, recordForms, relationshipBody } from "./bodies.js";
 import { joinWords } from "./components.js";
-import { layoutsOf, pathOf, recordSegment, writtenData } from "./entries.js";
+import { layoutsOf, missingParameters, pathOf, recordSegment, writtenData } from "./entries.js";
 import { listContent, listWrites, oneOrList } from "./list-writes.js";
 import type { OperationObject, PlannedEndpoint, Reference } from "./objects.js";
 import { operationEndpoints } from "./operations.js";
@@ -106,7 +106,7 @@ function recordWrite(
     "x-default-adapter": layouts[0]!.name,
     parameters: [
       ...(isNew ? [] : targetParameters(api, resource)),
-      ...documentParameters(api, [...model.fields.values()]),
+      ...documentParameters(api, [...model.fields.values()], missingParameters(resource)),
     ],
     requestBody: {
       required: true,
