@@ -6,54 +6,55 @@ import { typeOf } from "../../adapters/json-api/select.js";
 import { json } from "../../adapters/plain.js";
 import { nearestOptions } from "../../declare/render-options.js";
 import type { Limits } from "../../engine/request/limits.js";
+import { offers } from "../../model/actions.js";
 import type { Aggregation } from "../../model/aggregation.js";
 import type { Association, Field } from "../../model/model.js";
 import type { Operation } from "../../model/operations.js";
 import type { Resource } from "../../model/resources.js";
+import { parametersOf, type RoutePattern } from "../../model/route-pattern.js";
 import { canLookUp } from "../../model/routes.js";
-import {
-  inputFields,
-  isNested,
-  isRequired,
-  nestedFields,
-  supportsAction,
-  WRITE_ACTIONS,
-} from "../../model/writable.js";
+import { inputFields, isNested, isRequired, nestedFields, WRITE_ACTIONS } from "../../model/writable.js";
 import { upperFirst } from "../../naming/case.js";
 import { SchemaSelector } from "../../rest/openapi/schema-selector.js";
 import type { WriteAction } from "../../sources/contract/mutator.js";
 import { t } from "../../types/t.js";
 import { inputOutline } from "./input-outline.js";
-import type { ActionOutline, BodyOutline, EntryOutline, MemberOutline } from "./protocol.js";
+import type { ActionOutline, BodyOutline, MemberOutline } from "./protocol.js";
 import { argumentOutlines } from "./value-outline.js";
 
 const METHODS = { create: "POST", update: "PATCH", delete: "DELETE" } as const;
 
-/** What can be done with an entry. `schema` is absent if the entry is not in GraphQL. */
-export function actionOutlines(
-  entry: Resource | Operation,
-  schema: GraphQLSchema | undefined,
-): EntryOutline["actions"] {
-  if (entry.kind === "query") return [operationOutline(entry, schema)];
-  const { model, singular } = entry;
+/** What can be done with a resource. `schema` is absent if it is not in GraphQL. */
+export function resourceActions(resource: Resource, schema: GraphQLSchema | undefined): ActionOutline[] {
+  const read = {
+    name: "read",
+    method: "GET",
+    graphqlField: schema && resource.singular,
+    inputs: [],
+  } as const;
   const writes = WRITE_ACTIONS.filter(
-    (action) => supportsAction(model, action) && (action === "create" || canLookUp(model)),
+    (action) => offers(resource, action) && (action === "create" || canLookUp(resource.model)),
   );
   return [
-    { name: "read", method: "GET", graphqlField: schema && singular, inputs: [] },
-    ...writes.map((action) => writeOutline(entry, action, schema)),
+    ...(offers(resource, "index") || offers(resource, "show") ? [read] : []),
+    ...writes.map((action) => writeOutline(resource, action, schema)),
   ];
 }
 
-function operationOutline(operation: Operation, schema: GraphQLSchema | undefined): ActionOutline {
-  const { name, args, isMutation } = operation;
+export function operationAction(
+  { name, args, isMutation }: Operation,
+  route: RoutePattern,
+  schema: GraphQLSchema | undefined,
+): ActionOutline {
   const field = (isMutation ? schema?.getMutationType() : schema?.getQueryType())?.getFields()[name];
+  const inPath = parametersOf(route);
   return {
     name: isMutation ? "mutate" : "read",
-    method: isMutation ? "POST" : "GET",
+    method: route.method as ActionOutline["method"],
     graphqlField: field?.name,
     inputs: argumentOutlines(args).map((input) => ({
       ...input,
+      ...(inPath.includes(input.name) && { isInPath: true, isRequired: true }),
       graphqlType: field?.args.find((each) => each.name === input.name)?.type.toString(),
     })),
   };
@@ -65,9 +66,9 @@ export function aggregateAction(
   schema: GraphQLSchema | undefined,
 ): ActionOutline {
   const args = Object.entries({ groupBy: keys, ...measures })
-    .filter(([, offers]) => offers.length > 0)
+    .filter(([, fields]) => fields.length > 0)
     .map(
-      ([input, offers]) => [input, t.optional(t.array(t.enum(offers.map((offer) => offer.name))))] as const,
+      ([input, fields]) => [input, t.optional(t.array(t.enum(fields.map((field) => field.name))))] as const,
     );
   return {
     name: "read",
@@ -103,7 +104,7 @@ export function bodyOutlines(
   documents: DocumentRenderer,
   limits: Limits,
 ): BodyOutline[] {
-  const writes = actions.filter(({ method }) => method === "POST" || method === "PATCH");
+  const writes = actions.filter(({ name }) => name !== "read" && name !== "delete");
   if (writes.length === 0) return [];
   const names = [...new Set(writes.flatMap(({ inputs }) => inputs.map(({ name }) => name)))];
   const { model } = entry;

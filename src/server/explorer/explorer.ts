@@ -34,8 +34,8 @@ export function withExplorer(internals: Internals): HttpHandler {
     if (!location) return undefined;
     const { path, version } = location;
     const accepted = parseAccept(request.header("accept") ?? "*/*").map(({ type }) => type);
+    const api = versions.get(version ?? "") ?? defaultApi;
     if (isGraphQLPath(path)) {
-      const api = versions.get(version ?? "") ?? defaultApi;
       if (accepted[0] !== "text/html" || !api.endpoint?.executor.hasSchema || !hasGraphiQL())
         return undefined;
       const page = await (graphiql ??= graphiqlPage());
@@ -45,12 +45,14 @@ export function withExplorer(internals: Internals): HttpHandler {
     const name = new URLSearchParams(request.url.slice(given.length)).get("explorer");
     if (name === "outline") return outlineResponse(internals, request, location);
     if (name !== null) return pageFile(name);
-    return ["text/html", "text/*", "*/*"].includes(accepted[0] ?? "") ? pageFile("index.html") : undefined;
+    // A `route` can have the root too. It then gets all but a browser's request for a page.
+    const types = api.rest.settingsAt("GET", path) ? ["text/html"] : ["text/html", "text/*", "*/*"];
+    return types.includes(accepted[0] ?? "") ? pageFile("index.html") : undefined;
   }
 
   return async (request) => {
     if (request.header(TRACE_HEADER) !== undefined)
-      return recentWrites.refuseRepeat(request) ?? handleTraced(handle, request);
+      return recentWrites.refuseRepeat(request) ?? handleTraced(internals, request);
     if (request.method !== "GET" && request.method !== "HEAD") return handle(request);
     try {
       const own = await explorerResponse(request);
@@ -72,7 +74,7 @@ async function outlineResponse(
   const served = versions.size > 0 ? [...versions] : [[undefined, defaultApi] as const];
   const publicUrls = toList(options.publicUrl ?? []).map((url) => new URL(url));
   const outline: Outline = {
-    apis: served.map(([name, api]) => outlineOf(api, name, runtime.limits)),
+    apis: served.map(([name, api]) => outlineOf(api, name, runtime.limits, options.fallbackRoutes)),
     first: served.findIndex(([name, api]) => (version === undefined ? api === defaultApi : name === version)),
     isVersionInPath: version !== undefined,
     linkBase: publicUrlOf(request, publicUrls) + escapePath(prefix),

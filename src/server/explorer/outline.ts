@@ -1,5 +1,4 @@
-import { type GraphQLSchema, isInterfaceType, isObjectType } from "graphql";
-import { needsArguments } from "../../adapters/field-arguments.js";
+import { isInterfaceType, isObjectType } from "graphql";
 import { JSON_API } from "../../adapters/json-api/json-api.js";
 import { operandTypeOf, operatorsFor } from "../../engine/arguments/filter.js";
 import type { Limits } from "../../engine/request/limits.js";
@@ -7,31 +6,30 @@ import type { ServedApi } from "../../gateway/api.js";
 import { isUsable, usableModels } from "../../graphql/schema/list-inputs.js";
 import { typeNameOf } from "../../graphql/schema/names.js";
 import { namedFiltersOf } from "../../model/check-fields.js";
-import { type Attribute, attributesOf, type Field, type Model } from "../../model/model.js";
-import { isListQuery, type Operation } from "../../model/operations.js";
+import type { Attribute, Field, Model } from "../../model/model.js";
 import { reachableFrom } from "../../model/reachable.js";
-import type { Resource } from "../../model/resources.js";
-import { canList, canLookUp } from "../../model/routes.js";
 import { subtypesOf } from "../../model/subtypes.js";
-import { camel, dash } from "../../naming/case.js";
+import { dash } from "../../naming/case.js";
 import { Inflector } from "../../naming/inflector.js";
+import { replacedRoutes } from "../../rest/openapi/templates.js";
 import { takesList } from "../../sources/contract/condition.js";
-import type { AnyType } from "../../types/type.js";
-import { actionOutlines, aggregateAction, bodyOutlines } from "./action-outline.js";
-import type { ApiOutline, EntryOutline, FieldOutline } from "./protocol.js";
+import { type EntryContext, entryOutlines } from "./entry-outline.js";
+import type { ApiOutline, FieldOutline } from "./protocol.js";
+import { selectionOf } from "./selection.js";
 import { argumentOutlines, valueOutline } from "./value-outline.js";
 
-interface OutlineContext {
-  readonly api: ServedApi;
-  readonly limits: Limits;
-  readonly schema: GraphQLSchema | undefined;
-  readonly models: readonly Model[];
+interface OutlineContext extends EntryContext {
   readonly filterable: ReadonlySet<Model>;
   readonly sortable: ReadonlySet<Model>;
 }
 
 /** What the page needs to know of one version in order to build its requests. */
-export function outlineOf(api: ServedApi, version: string | undefined, limits: Limits): ApiOutline {
+export function outlineOf(
+  api: ServedApi,
+  version: string | undefined,
+  limits: Limits,
+  fallbackRoutes?: readonly string[],
+): ApiOutline {
   const entries = [...api.catalog.resources, ...api.catalog.queries, ...api.catalog.mutations];
   const models = reachableFrom(entries.map(({ model }) => model));
   const context: OutlineContext = {
@@ -39,6 +37,7 @@ export function outlineOf(api: ServedApi, version: string | undefined, limits: L
     limits,
     schema: api.endpoint?.executor.hasSchema ? api.schema : undefined,
     models,
+    isReplaced: replacedRoutes(api.catalog, fallbackRoutes),
     filterable: usableModels(models, "filterable"),
     sortable: usableModels(models, "sortable"),
   };
@@ -52,11 +51,11 @@ export function outlineOf(api: ServedApi, version: string | undefined, limits: L
     hasGraphQL: context.schema !== undefined,
     adapters: api.documents.adapters.layouts.map(({ name, mediaType }) => ({
       name,
+      mediaType,
       bodyType: mediaType === JSON_API ? JSON_API : "application/json",
     })),
-    maxPageSize: limits.maxPageSize,
     maxDepth: Math.min(limits.depth, Number.MAX_SAFE_INTEGER),
-    entries: entries.flatMap((entry) => [entryOutline(entry, context), ...aggregateOutlines(entry, context)]),
+    entries: entries.flatMap((entry) => entryOutlines(entry, context)),
     types: models.map((model) => ({
       name: model.name,
       graphqlName: typeNameOf(model),
@@ -66,63 +65,6 @@ export function outlineOf(api: ServedApi, version: string | undefined, limits: L
       subtypes: subtypesOf(model).map((subtype) => models.indexOf(subtype)),
     })),
   };
-}
-
-function entryOutline(entry: Resource | Operation, context: OutlineContext): EntryOutline {
-  const { path, model, options } = entry;
-  const schema = options.graphql === false ? undefined : context.schema;
-  const actions = actionOutlines(entry, schema);
-  const common = {
-    path,
-    type: context.models.indexOf(model),
-    actions,
-    bodies: bodyOutlines(entry, actions, context.api.documents, context.limits),
-  };
-  if (entry.kind === "resource") {
-    return {
-      ...common,
-      kind: "resource",
-      canList: canList(model),
-      canLookUp: canLookUp(model),
-      param: paramOutline(entry, schema),
-      graphqlList: schema && entry.plural,
-    };
-  }
-  const { value } = entry;
-  return {
-    ...common,
-    kind: entry.isMutation ? "mutation" : "query",
-    description: entry.options.description,
-    value: value && { selection: selectionOf(value, value.type, []) },
-    canList: isListQuery(entry),
-    canLookUp: false,
-    graphqlList: schema && entry.name,
-  };
-}
-
-function paramOutline(
-  { param, singular }: Resource,
-  schema: GraphQLSchema | undefined,
-): EntryOutline["param"] {
-  if (!param) return undefined;
-  const lookup = schema?.getQueryType()?.getFields()[`${singular}By${camel(param.name)}`];
-  return { name: param.name, type: valueOutline(param.type), isRequired: true, graphqlField: lookup?.name };
-}
-
-function aggregateOutlines(entry: Resource | Operation, { schema, models }: OutlineContext): EntryOutline[] {
-  if (entry.kind !== "resource" || !entry.aggregation) return [];
-  return [
-    {
-      kind: "aggregate",
-      path: `${entry.path}/aggregate`,
-      type: models.indexOf(entry.model),
-      value: {},
-      canList: false,
-      canLookUp: false,
-      actions: [aggregateAction(entry.aggregation, entry.options.graphql === false ? undefined : schema)],
-      bodies: [],
-    },
-  ];
 }
 
 function fieldOutline(field: Field, context: OutlineContext): FieldOutline {
@@ -182,27 +124,4 @@ function namedFilterOutlines(model: Model): FieldOutline[] {
     operators: [{ name: "", operand: "value" }],
     value: valueOutline(type),
   }));
-}
-
-/**
- * The full GraphQL selection set of a structured value. A serializer that is nested in itself is expanded
- * once.
- */
-function selectionOf(
-  attribute: Attribute,
-  { definition }: AnyType,
-  above: readonly Model[],
-): string | undefined {
-  const { structure } = definition;
-  if (structure.kind === "array") return selectionOf(attribute, structure.element, above);
-  const braced = (parts: readonly (readonly [string, string | undefined])[]): string =>
-    `{ ${parts.flat().filter(Boolean).join(" ") || "__typename"} }`;
-  if (structure.kind === "object")
-    return braced(
-      Object.entries(structure.members).map(([name, type]) => [name, selectionOf(attribute, type, above)]),
-    );
-  if (structure.kind !== "nested") return undefined;
-  const model = attribute.nested.get(structure.target)!;
-  const attributes = above.includes(model) ? [] : attributesOf(model).filter((each) => !needsArguments(each));
-  return braced(attributes.map((each) => [each.name, selectionOf(each, each.type, [...above, model])]));
 }

@@ -4,6 +4,9 @@
 /** On a request, asks for a `TraceResult` instead of the normal response. On a response, marks it as one. */
 export type TraceHeader = "serigraph-trace";
 
+/** The value of that header on a read that must not go to the gateway's fallback. */
+export type DeclaredOnly = "declared";
+
 /** A random id on each write, by which the server knows a request that the browser has sent twice. */
 export type WriteIdHeader = "serigraph-write-id";
 
@@ -23,8 +26,11 @@ export interface ApiOutline {
   readonly version?: string | undefined;
   readonly hasGraphQL: boolean;
   /** `bodyType` is the media type of request bodies. */
-  readonly adapters: readonly { readonly name: string; readonly bodyType: string }[];
-  readonly maxPageSize: number;
+  readonly adapters: readonly {
+    readonly name: string;
+    readonly mediaType: string;
+    readonly bodyType: string;
+  }[];
   /** How many associations a filter or a sort may follow. */
   readonly maxDepth: number;
   readonly entries: readonly EntryOutline[];
@@ -33,16 +39,28 @@ export interface ApiOutline {
 
 export interface EntryOutline {
   readonly kind: "resource" | "aggregate" | "query" | "mutation";
+  /** Unique in its API: its path, or for each `route` of a query or mutation, that with its method. */
+  readonly name: string;
   readonly path: string;
+  /** Those of a `route`. Each parameter is one of the action's inputs. */
+  readonly segments?: readonly SegmentOutline[] | undefined;
+  /** The names that are no built-in parameters here, such as `sort` if that is an argument. */
+  readonly missing: readonly string[];
+  /** Those that a request can choose. */
+  readonly adapters: readonly string[];
+  readonly paging: PagingOutline;
   readonly description?: string | undefined;
   /** An index into `types`. */
   readonly type: number;
   /** Present where it returns a plain value or groups, and so has no fields to choose. */
   readonly value?: Pick<FieldOutline, "selection"> | undefined;
   readonly canList: boolean;
+  /** One record can be read by its id. */
   readonly canLookUp: boolean;
   /** The attribute that REST routes take in place of the id, and the root field that finds a record by it. */
   readonly param?: (InputOutline & { readonly graphqlField?: string | undefined }) | undefined;
+  /** What GraphQL still offers, while a `route` or the fallback has its place in REST. */
+  readonly replaced?: readonly ("list" | ActionOutline["name"])[] | undefined;
   /** The root field of its list. */
   readonly graphqlList?: string | undefined;
   /** The first is the one to open on. */
@@ -51,9 +69,24 @@ export interface EntryOutline {
   readonly bodies: readonly BodyOutline[];
 }
 
+export interface SegmentOutline {
+  readonly prefix: string;
+  readonly parameter?: string | undefined;
+  readonly suffix: string;
+}
+
+/** How REST pages a list. */
+export interface PagingOutline {
+  readonly style: "cursor" | "page" | "offset" | "id" | "none";
+  readonly parameters: { readonly number: string; readonly size: string; readonly offset: string };
+  readonly maxSize: number;
+  /** Responses have a `Link` header. */
+  readonly link: boolean;
+}
+
 export interface ActionOutline {
   readonly name: "read" | "create" | "update" | "delete" | "mutate";
-  readonly method: "GET" | "POST" | "PATCH" | "DELETE";
+  readonly method: "GET" | "POST" | "PUT" | "PATCH" | "DELETE";
   /** Its root field, unless it is kept out of GraphQL. */
   readonly graphqlField?: string | undefined;
   /** The type of `input`, on a create or an update that has that argument. */
@@ -66,6 +99,7 @@ export interface InputOutline {
   readonly name: string;
   readonly type: ValueOutline;
   readonly isRequired: boolean;
+  readonly isInPath?: boolean | undefined;
   /** Only an argument of a query or mutation has one. */
   readonly graphqlType?: string | undefined;
 }

@@ -1,11 +1,14 @@
 import { preciseNow } from "../../engine/request/hooks.js";
 import type { Trace } from "../../engine/request/runtime.js";
 import type { Internals } from "../../gateway/internals.js";
+import { Locator } from "../../gateway/locator.js";
 import type { HttpRequest, HttpResponse } from "../../http/message.js";
 import { jsonResponse } from "../../http/responses.js";
-import type { TraceResult, TraceHeader } from "./protocol.js";
+import type { DeclaredOnly, TraceResult, TraceHeader } from "./protocol.js";
 
 export const TRACE_HEADER: TraceHeader = "serigraph-trace";
+
+const DECLARED_ONLY: DeclaredOnly = "declared";
 
 /** Bodies are truncated to this size: nobody reads more on a page, and an export can be any size. */
 const MAX_BYTES = 2 ** 21;
@@ -14,10 +17,10 @@ const MAX_BYTES = 2 ** 21;
  * Handles a request normally, and wraps the response together with its source calls. The wrapper has no CORS
  * headers, so other sites cannot read it, whatever the gateway's `cors` allows.
  */
-export async function handleTraced(handle: Internals["handle"], request: HttpRequest): Promise<HttpResponse> {
+export async function handleTraced(internals: Internals, request: HttpRequest): Promise<HttpResponse> {
   const trace: Trace = { calls: [] };
   const startedAt = preciseNow();
-  const response = await handle(request, trace);
+  const response = (await refuseForwarding(internals, request)) ?? (await internals.handle(request, trace));
   const traced: TraceResult = {
     status: response.status,
     headers: response.headers,
@@ -41,6 +44,23 @@ export async function handleTraced(handle: Internals["handle"], request: HttpReq
     "cache-control": "no-store",
   });
   return { ...wrapper, isUnrouted: response.isUnrouted };
+}
+
+/** A read runs by itself, even from a link that someone has sent, and the old server's GET may change things. */
+async function refuseForwarding(
+  { runtime, options, versions, defaultApi }: Internals,
+  request: HttpRequest,
+): Promise<HttpResponse | undefined> {
+  if (request.method !== "GET" || request.header(TRACE_HEADER) !== DECLARED_ONLY) return undefined;
+  const locator = new Locator(runtime, options, versions, defaultApi);
+  try {
+    if ((await locator.find(request, request.url.split("?", 1)[0]!)).api) return undefined;
+  } catch {
+    // The gateway responds with the same error.
+    return undefined;
+  }
+  const detail = "The gateway leaves this path to its fallback. Press Run to send it there.";
+  return jsonResponse(404, "application/problem+json", { type: "about:blank", status: 404, detail });
 }
 
 async function readBodyPrefix({

@@ -4,9 +4,11 @@ import { checkedTypes, fieldAt, operandType, rootType, subtypesOf, targetsOf } f
 import { escapeText } from "./path.js";
 import {
   addEdit,
+  canChoose,
   editOf,
   formatsOf,
   GRAPHQL,
+  isAlwaysNumbered,
   isList,
   newQuery,
   newState,
@@ -44,7 +46,7 @@ export function encodeAddress(state) {
   const edit = editOf(state);
   const pairs = [
     ...defined("version", api.version),
-    ...(query ? [pair("resource", query.entry.path), pair("action", query.action.name)] : []),
+    ...(query ? [pair("resource", query.entry.name), pair("action", query.action.name)] : []),
     pair("format", format),
     ...(query ? queryPairs(query) : []),
     ...PARTS.flatMap((part) => defined(part, edit[part])),
@@ -123,7 +125,7 @@ export function decodeAddress(fragment, { apis, first }) {
   const api = version === undefined ? fallback : apis.find((each) => each.version === version);
   if (!api) return refuse(`This address names the version "${version}", which the gateway does not have.`);
   const state = newState(api);
-  const entry = api.entries.find(({ path }) => path === resource);
+  const entry = api.entries.find(({ name }) => name === resource);
   const action = entry?.actions.find(({ name }) => name === actionName);
   if (entry && action) state.query = { ...newQuery(api, entry), action };
   else if (resource !== undefined) {
@@ -191,15 +193,25 @@ function applyToQuery(query, name, value) {
   if (group === "id" && takesId(query)) query.id = value;
   else if (group === "param" && takesId(query) && query.entry.param) query.param = value;
   else if (group === "size") query.size = value;
-  else if (group === "page" && (key === "after" || key === "before")) query.page = { by: key, value };
-  else if (group === "page" && key === "number" && /^[1-9]\d{0,8}$/.test(value))
-    query.page = { by: key, value };
+  else if (group === "page") return applyPage(query, key, value);
   else if (group === "input" && input) query.values.set(input, value);
-  else if (group === "sort" && fieldAt(query, "sortable", sort.path)) query.sorts.push(sort);
-  else if (group === "filter" && isFilterRow(query, filter)) query.filters.push(filter);
+  else if (group === "sort" && canChoose(query.entry, "sortable") && fieldAt(query, "sortable", sort.path))
+    query.sorts.push(sort);
+  else if (group === "filter" && canChoose(query.entry, "filterable") && isFilterRow(query, filter))
+    query.filters.push(filter);
   else if (group === "include" && isIncludable(query, value.split("."))) query.includes.add(value);
   else if (group === "fields") return applyFields(query, key, value === "" ? [] : value.split(","));
   else if (group === "fieldArgs") return applyArgument(query, key, operator, value);
+  else return false;
+  return true;
+}
+
+/** @type {(query: Query, by: string, value: string) => boolean} */
+function applyPage(query, by, value) {
+  const { entry } = query;
+  if ((by === "after" || by === "before") && !isAlwaysNumbered(entry)) query.page = { by, value };
+  else if ((by === "max_id" || by === "min_id") && entry.paging.style === "id") query.page = { by, value };
+  else if (by === "number" && /^[1-9]\d{0,8}$/.test(value)) query.page = { by, value };
   else return false;
   return true;
 }

@@ -46,8 +46,21 @@ export function showControls(state, onEntry, onChange) {
     actions || ids.length > 0 ? element("div", { className: "pair" }, actions, ...ids) : "",
     list ?? "",
     inputControls(query, onChange),
-    action.name === "delete" || entry.value ? "" : fieldTree(query, onChange),
+    ...(action.name === "delete" || entry.value ? [] : fieldControls(query, onChange)),
   );
+}
+
+/**
+ * Where REST cannot choose fields, they are still GraphQL's to choose.
+ *
+ * @param {Query} query
+ * @param {OnChange} onChange
+ */
+function fieldControls(query, onChange) {
+  const missing = ["fields", "include"].filter((name) => query.entry.missing.includes(name));
+  if (missing.length === 2 && query.action.graphqlField === undefined) return [];
+  const note = `In REST, this route has no parameter ${missing.join(" or ")}.`;
+  return [missing.length > 0 ? element("p", { className: "note" }, note) : "", fieldTree(query, onChange)];
 }
 
 /**
@@ -57,12 +70,12 @@ export function showControls(state, onEntry, onChange) {
 function entryControl({ api, entry }, onEntry) {
   const groups = Object.entries(GROUPS).map(([kind, label]) => {
     const entries = api.entries.filter((each) => each.kind === kind);
-    return element("optgroup", { label }, ...entries.map(({ path }) => new Option(path)));
+    return element("optgroup", { label }, ...entries.map(({ name }) => new Option(name)));
   });
   const select = element("select", { id: "entry" }, ...groups.filter((group) => group.hasChildNodes()));
-  select.value = entry.path;
+  select.value = entry.name;
   select.addEventListener("change", () =>
-    onEntry(api.entries.find(({ path }) => path === select.value) ?? entry),
+    onEntry(api.entries.find(({ name }) => name === select.value) ?? entry),
   );
   return labelled("Resource", select);
 }

@@ -4,9 +4,10 @@
 import { checkedTypes } from "./fields.js";
 import { graphqlDraft, paramLookup } from "./graphql-draft.js";
 import { pageSizeOf } from "./list-arguments.js";
+import { pagingNames } from "./paging.js";
 import { withoutParameters } from "./path.js";
 import { restBody, restPath } from "./rest-draft.js";
-import { addEdit, editOf, editorKey, GRAPHQL, isList, newQuery, takesId } from "./state.js";
+import { addEdit, editOf, editorKey, GRAPHQL, hasBody, isList, newQuery, takesId } from "./state.js";
 import { inputValues, isStructured } from "./values.js";
 
 /**
@@ -46,7 +47,7 @@ function graphqlEditor(state) {
     ? (targetBlocker(query, GRAPHQL) ??
       argumentBlocker(query) ??
       (edit.variables === undefined ? inputBlocker(query) : undefined))
-    : `${query.entry.path} is not in GraphQL`;
+    : `${query.entry.name} is not in GraphQL`;
   return { ...draft, isWrite: query.action.method !== "GET", blocker };
 }
 
@@ -56,15 +57,19 @@ function restEditor(state, routes) {
   const edit = editOf(state);
   if (query && edit.path === undefined) {
     const { method } = query.action;
-    const body = method === "POST" || method === "PATCH" ? (edit.body ?? restBody(query, format)) : undefined;
+    const body = hasBody(query.action) ? (edit.body ?? restBody(query, format)) : undefined;
     return {
       parts: { method, path: restPath(query, format), body },
       methods: query.entry.actions.map((action) => action.method),
       isWrite: method !== "GET",
       blocker:
+        routeBlocker(query, format) ??
         targetBlocker(query, format) ??
         argumentBlocker(query) ??
-        (edit.body === undefined ? inputBlocker(query) : undefined),
+        inputBlocker(
+          query,
+          query.action.inputs.filter(({ isInPath }) => isInPath || edit.body === undefined),
+        ),
     };
   }
   const { method = query?.action.method ?? "GET", path = "" } = edit;
@@ -86,9 +91,9 @@ function restEditor(state, routes) {
  * @param {string} path
  */
 function sampleBody(state, routes, method, path) {
-  const match = routeOf(state, routes, path);
+  const match = routeOf(state, routes, method, path);
   const action = match?.entry.actions.find((each) => each.method === method);
-  if (!match || !action || match.segments.length !== (method === "POST" ? 0 : 1)) return "";
+  if (!match || !action || match.segments.length !== (action.name === "update" ? 1 : 0)) return "";
   const query = state.query?.action === action ? state.query : newQuery(match.api, match.entry);
   // Only JSON:API has a media type that decides the shape. Otherwise the path does, and not the tab.
   const named = new URL(routes.urlOf(state.api, path)).searchParams.get("adapter");
@@ -103,11 +108,12 @@ function sampleBody(state, routes, method, path) {
 /**
  * @param {State} state
  * @param {Routes} routes
+ * @param {string} method
  * @param {string} path
  */
-export function routeOf({ api }, routes, path) {
+export function routeOf({ api }, routes, method, path) {
   try {
-    return routes.match(routes.urlOf(api, path));
+    return routes.match(routes.urlOf(api, path), method);
   } catch {
     return undefined;
   }
@@ -117,9 +123,25 @@ export function routeOf({ api }, routes, path) {
  * @param {Query} query
  * @param {string} format
  */
+function routeBlocker(query, format) {
+  const { entry, action } = query;
+  if (entry.replaced?.includes(isList(query) ? "list" : action.name))
+    return "Another route or the fallback serves this in REST";
+  return entry.adapters.includes(format)
+    ? undefined
+    : `This route serves only ${entry.adapters.join(" and ")}`;
+}
+
+/**
+ * @param {Query} query
+ * @param {string} format
+ */
 function targetBlocker(query, format) {
-  const { entry, action, api } = query;
-  if (isList(query)) return pageSizeOf(query) ? undefined : `Give a page size from 1 to ${api.maxPageSize}`;
+  const { entry, action } = query;
+  if (isList(query)) {
+    const isWhole = entry.paging.style === "none" && format !== GRAPHQL;
+    return isWhole || pageSizeOf(query) ? undefined : `Give a page size from 1 to ${entry.paging.maxSize}`;
+  }
   if (!takesId(query) || (format === GRAPHQL && paramLookup(query))) return undefined;
   if (entry.param && format !== GRAPHQL) {
     if (query.param === "") return `Fill in the ${entry.param.name}`;
@@ -143,7 +165,7 @@ function argumentBlocker(query) {
 function inputBlocker(query, inputs = query.action.inputs, prefix = "") {
   const missing = inputs.find((input) => {
     const text = query.values.get(input);
-    const mayBeEmpty = input.type.kind === "text" || input.type.isNullable;
+    const mayBeEmpty = !input.isInPath && (input.type.kind === "text" || input.type.isNullable);
     return text === undefined ? input.isRequired : text === "" && input.isRequired && !mayBeEmpty;
   });
   if (missing) return `Fill in ${prefix}${missing.name}`;
@@ -162,8 +184,9 @@ function inputBlocker(query, inputs = query.action.inputs, prefix = "") {
 export function setMethod(state, method) {
   const { query } = state;
   const { path, readPath, method: before = query?.action.method ?? "GET" } = editOf(state);
+  const ofLists = ["filter", "sort", "page", ...(query ? pagingNames(query.entry) : [])];
   /** @type {(text: string) => string} */
-  const forWrite = (text) => withoutParameters(text, /^(page|filter|sort)(\[|$)/);
+  const forWrite = (text) => withoutParameters(text, (name) => ofLists.includes(name.replace(/\[.*/s, "")));
   if (query && path === undefined)
     query.action = /** @type {ActionOutline} */ (query.entry.actions.find((each) => each.method === method));
   else if (before === "GET") addEdit(state, { method, path: forWrite(path ?? ""), readPath: path ?? "" });

@@ -2,7 +2,7 @@
 /** @import { Query } from "./state.js" */
 import { checkedFields, rootType, subtypesOf, targetsOf } from "./fields.js";
 import { filterOf, nest, pageSizeOf, sortOf } from "./list-arguments.js";
-import { isList, takesId } from "./state.js";
+import { firstPage, isList, takesId } from "./state.js";
 import { EnumValue, inputValues, readValue, writeValue } from "./values.js";
 
 /** Longer argument lists get a line for each argument. */
@@ -109,7 +109,8 @@ function aggregateField(query, name) {
  */
 function listField(query, own) {
   const fields = selection(query, rootType(query), "", new Map());
-  const { by, value } = query.page;
+  // Only REST pages by id.
+  const { by, value } = query.page.by.endsWith("_id") ? firstPage(false) : query.page;
   const size = pageSizeOf(query) ?? 1;
   const sort = sortOf(query).map(({ path, descending }) => {
     const direction = descending ? "DESC" : "ASC";

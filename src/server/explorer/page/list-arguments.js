@@ -53,7 +53,7 @@ export const nest = (path, value) => path.reduceRight((inner, name) => ({ [name]
  *
  * @param {Query} query
  */
-export function pageSizeOf({ size, api }) {
+export function pageSizeOf({ size, entry }) {
   const number = Number(size);
-  return Number.isInteger(number) && number >= 1 && number <= api.maxPageSize ? number : undefined;
+  return Number.isInteger(number) && number >= 1 && number <= entry.paging.maxSize ? number : undefined;
 }

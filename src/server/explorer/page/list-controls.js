@@ -3,7 +3,7 @@
 /** @import { Filter, Query, Sort } from "./state.js" */
 import { element, labelled, menu, redraw } from "./dom.js";
 import { fieldAt, fieldsAfter, isAttribute, operandType } from "./fields.js";
-import { firstPage } from "./state.js";
+import { canChoose, firstPage } from "./state.js";
 import { choicesOf, valueControl } from "./value-control.js";
 
 /**
@@ -45,7 +45,7 @@ export function listControls(query, onChange) {
  * @param {OnChange} changeList
  */
 function pageControls(query, changeList) {
-  const max = String(query.api.maxPageSize);
+  const max = String(query.entry.paging.maxSize);
   const size = element("input", { id: "size", type: "number", min: "1", max, value: query.size });
   size.addEventListener("input", () => {
     query.size = size.value;
@@ -56,7 +56,10 @@ function pageControls(query, changeList) {
     query.page = firstPage(value === "by number");
     changeList({});
   });
-  return element("div", { className: "pair" }, labelled("Page size", size), labelled("Pages", paging));
+  const { style } = query.entry.paging;
+  const sized = labelled(style === "none" ? "Page size in GraphQL" : "Page size", size);
+  if (style === "none" && query.entry.graphqlList === undefined) return "";
+  return element("div", { className: "pair" }, sized, style === "cursor" ? labelled("Pages", paging) : "");
 }
 
 /**
@@ -70,7 +73,7 @@ function pageControls(query, changeList) {
  * @param {{ create: (path: string[]) => Row, controls: (row: Row, name: string) => Node[] }} kind
  */
 function rowGroup(query, use, rows, restructure, { create, controls }) {
-  if (fieldsAfter(query, use, []).length === 0) return "";
+  if (!canChoose(query.entry, use) || fieldsAfter(query, use, []).length === 0) return "";
   const noun = use === "filterable" ? "Filter" : "Sort";
   const add = element(
     "button",

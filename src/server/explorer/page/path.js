@@ -1,4 +1,4 @@
-/** @import { ApiOutline, EntryOutline, Outline } from "../protocol.js" */
+/** @import { ApiOutline, EntryOutline, Outline, SegmentOutline } from "../protocol.js" */
 
 /** @param {string} text */
 export const escapeText = (text) => encodeURIComponent(text.toWellFormed());
@@ -23,18 +23,18 @@ const isUnder = (path, prefix) =>
   path.startsWith(prefix) && /^($|[/?]|\.json)/.test(path.slice(prefix.length));
 
 /**
- * A typed path without the parameters whose names match, and otherwise as it was typed.
+ * A typed path without the parameters of some names, and otherwise as it was typed.
  *
  * @param {string} text
- * @param {RegExp} names
+ * @param {(name: string) => boolean} isRemoved
  */
-export function withoutParameters(text, names) {
+export function withoutParameters(text, isRemoved) {
   const start = text.indexOf("?");
   if (start < 0) return text;
   const kept = text
     .slice(start + 1)
     .split("&")
-    .filter((pair) => !names.test([...new URLSearchParams(pair.trim()).keys()][0] ?? ""));
+    .filter((pair) => !isRemoved([...new URLSearchParams(pair.trim()).keys()][0] ?? ""));
   return (text.slice(0, start) + (kept.length > 0 ? `?${kept.join("&")}` : "")).trimEnd();
 }
 
@@ -92,18 +92,26 @@ export class Routes {
    * The resource, query or mutation that a URL belongs to, and the segments that follow its path.
    *
    * @param {string} url
+   * @param {string} [method] Without one, a `route` of any method will do.
    * @returns {{ api: ApiOutline, entry: EntryOutline, segments: string[] } | undefined}
    */
-  match(url) {
+  match(url, method) {
     const matches = this.#apis.flatMap((api) =>
       api.entries.flatMap((entry) => {
-        const { href } = new URL(`${this.baseOf(api)}/${entry.path}`);
+        const href = entry.segments ? this.baseOf(api) : new URL(`${this.baseOf(api)}/${entry.path}`).href;
         if (!isUnder(url, href)) return [];
         const rest = url.slice(href.length).replace(/(\.json)?\/?(\?.*)?$/, "");
-        return [{ api, entry, segments: rest.split("/").filter(Boolean).map(unescapeSegment) }];
+        const segments = rest.split("/").filter(Boolean).map(unescapeSegment);
+        if (!entry.segments) return [{ api, entry, segments, unfixed: segments.length }];
+        const [action] = entry.actions;
+        if ((method ?? action.method) !== action.method || !fits(entry.segments, segments)) return [];
+        return [
+          { api, entry, segments: [], unfixed: action.inputs.filter(({ isInPath }) => isInPath).length },
+        ];
       }),
     );
-    return matches.sort((first, second) => first.segments.length - second.segments.length)[0];
+    // On a tie, a `route` replaces the resource's, which has come first.
+    return matches.reverse().sort((first, second) => first.unfixed - second.unfixed)[0];
   }
 
   /**
@@ -116,6 +124,17 @@ export class Routes {
     );
     return new URL((hasVersion ? this.#root : this.baseOf(api)) + path).href;
   }
+}
+
+/** @type {(route: readonly SegmentOutline[], segments: readonly string[]) => boolean} */
+function fits(route, segments) {
+  return (
+    route.length === segments.length &&
+    route.every(({ prefix, parameter, suffix }, index) => {
+      const text = segments[index] ?? "";
+      return parameter === undefined ? text === prefix : text.startsWith(prefix) && text.endsWith(suffix);
+    })
+  );
 }
 
 /** @param {string} segment */

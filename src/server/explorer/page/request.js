@@ -1,6 +1,6 @@
-/** @import { ApiOutline, TraceHeader, TraceResult, WriteIdHeader } from "../protocol.js" */
+/** @import { DeclaredOnly, TraceHeader, TraceResult, WriteIdHeader } from "../protocol.js" */
 /** @import { Routes } from "./path.js" */
-/** @import { Edit } from "./state.js" */
+/** @import { Edit, State } from "./state.js" */
 
 /**
  * @typedef {object} RequestSpec
@@ -14,6 +14,8 @@
 
 /** @type {TraceHeader} */
 const TRACE_HEADER = "serigraph-trace";
+/** @type {DeclaredOnly} */
+const DECLARED_ONLY = "declared";
 /** @type {WriteIdHeader} */
 const WRITE_ID_HEADER = "serigraph-write-id";
 
@@ -21,20 +23,25 @@ const WRITE_ID_HEADER = "serigraph-write-id";
  * Throws if the path, the variables or the headers have a mistake.
  *
  * @param {Edit} parts
- * @param {{ api: ApiOutline, format: string }} state
+ * @param {State} state
  * @param {Routes} routes
  * @param {string} headerText
  * @returns {RequestSpec}
  */
-export function toRequestSpec(parts, { api, format }, routes, headerText) {
+export function toRequestSpec(parts, { api, format, query }, routes, headerText) {
   const { operation, variables = "", method = "POST", path = "" } = parts;
   const headers = parseHeaders(headerText);
   const url = operation === undefined ? routes.urlOf(api, path) : `${routes.baseOf(api)}/graphql`;
   const body = operation === undefined ? parts.body : graphqlBody(operation, variables.trim());
-  if (!body) return { method, url, headers };
-  const bodyType = api.adapters.find(({ name }) => name === format)?.bodyType ?? "application/json";
-  const isTyped = headers.some(([name]) => name.toLowerCase() === "content-type");
-  return { method, url, body, headers: isTyped ? headers : [["Content-Type", bodyType], ...headers] };
+  const { mediaType, bodyType = "application/json" } = api.adapters.find(({ name }) => name === format) ?? {};
+  /** @type {(name: string, value: string | false | undefined) => RequestSpec["headers"]} */
+  const unlessTyped = (name, value) =>
+    !value || headers.some(([typed]) => typed.toLowerCase() === name.toLowerCase()) ? [] : [[name, value]];
+  const own = [
+    ...unlessTyped("Accept", query?.entry.missing.includes("adapter") && mediaType),
+    ...unlessTyped("Content-Type", body && bodyType),
+  ];
+  return { method, url, ...(body && { body }), headers: [...own, ...headers] };
 }
 
 /**
@@ -92,13 +99,13 @@ export function toFetchRequest({ url, ...rest }) {
  * whole response arrives.
  *
  * @param {Request} request
- * @param {boolean} isWrite
+ * @param {{ isWrite: boolean, mayForward: boolean }} options
  * @param {AbortSignal} signal
  * @returns {Promise<Result>}
  */
-export async function send(request, isWrite, signal) {
+export async function send(request, { isWrite, mayForward }, signal) {
   const startedAt = performance.now();
-  request.headers.set(TRACE_HEADER, "1");
+  request.headers.set(TRACE_HEADER, mayForward ? "1" : DECLARED_ONLY);
   // Unlike `randomUUID`, this also exists on a page that came by plain HTTP.
   if (isWrite) request.headers.set(WRITE_ID_HEADER, crypto.getRandomValues(new Uint32Array(4)).join("-"));
   const response = await fetch(request, { signal });

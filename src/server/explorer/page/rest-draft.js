@@ -1,9 +1,10 @@
 /** @import { BodyOutline, MemberOutline } from "../protocol.js" */
 /** @import { Query } from "./state.js" */
 import { checkedTypes, isAttribute } from "./fields.js";
-import { filterOf, pageSizeOf, sortOf } from "./list-arguments.js";
+import { filterOf, sortOf } from "./list-arguments.js";
+import { pageParameters } from "./paging.js";
 import { escapeId, escapeText } from "./path.js";
-import { isList, pathIdOf, takesFilters, takesId } from "./state.js";
+import { hasBody, isList, pathIdOf, takesFilters, takesId } from "./state.js";
 import { inputValues, isGroup, writeValue } from "./values.js";
 
 /**
@@ -14,17 +15,40 @@ import { inputValues, isGroup, writeValue } from "./values.js";
  */
 export function restPath(query, adapter) {
   const { entry, action } = query;
-  const args = action.method === "GET" ? inputValues(query) : [];
+  const args = action.method === "GET" ? valuesOutsidePath(query) : [];
+  /** @type {(given: string[]) => string[]} */
+  const unlessMissing = (given) =>
+    given.filter((pair) => !entry.missing.includes(pair.replace(/[[=].*/s, "")));
   const parameters = [
-    `adapter=${escapeText(adapter)}`,
+    ...unlessMissing([`adapter=${escapeText(adapter)}`]),
     ...args.flatMap(({ input, value }) => flatten(escapeText(input.name), value)),
-    ...(takesFilters(query) ? flatten("filter", filterOf(query) ?? null) : []),
-    ...(isList(query) ? listParameters(query) : []),
-    ...selectionParameters(query),
+    ...unlessMissing([
+      ...(takesFilters(query) ? flatten("filter", filterOf(query) ?? null) : []),
+      ...(isList(query) ? listParameters(query) : []),
+      ...selectionParameters(query),
+    ]),
   ];
   const record = takesId(query) && !isList(query) ? `/${escapeId(pathIdOf(query))}` : "";
-  return `/${entry.path.split("/").map(escapeText).join("/")}${record}\n?${parameters.join("\n&")}`;
+  return `/${ownSegments(query).join("/")}${record}${parameters.length > 0 ? "\n?" : ""}${parameters.join("\n&")}`;
 }
+
+/**
+ * The entry's own path, with the arguments that it holds.
+ *
+ * @param {Query} query
+ */
+function ownSegments({ entry, action, values }) {
+  if (!entry.segments) return entry.path.split("/").map(escapeText);
+  return entry.segments.map(({ prefix, parameter, suffix }, index, all) => {
+    const input = action.inputs.find(({ name }) => name === parameter);
+    if (!input) return escapeText(prefix);
+    const text = prefix + (values.get(input) || `:${parameter}`) + suffix;
+    return (index === all.length - 1 ? escapeId : escapeText)(text).replace("%3A", ":");
+  });
+}
+
+/** @param {Query} query */
+const valuesOutsidePath = (query) => inputValues(query).filter(({ input }) => !input.isInPath);
 
 /**
  * The body of a create, an update or a mutation, in the adapter's shape. Other actions have none.
@@ -35,8 +59,8 @@ export function restPath(query, adapter) {
 export function restBody(query, adapter) {
   const { entry, action } = query;
   const shape = entry.bodies.find((each) => each.adapter === adapter);
-  if (!shape || action.method === "GET" || action.method === "DELETE") return "";
-  const values = Object.fromEntries(inputValues(query).map(({ input, value }) => [input.name, value]));
+  if (!shape || !hasBody(action)) return "";
+  const values = Object.fromEntries(valuesOutsidePath(query).map(({ input, value }) => [input.name, value]));
   if (shape.resourceType === undefined) {
     const record = Object.fromEntries(sent(shape.members, values).map(({ key, value }) => [key, value]));
     return writeValue(shape.root === undefined ? record : { [shape.root]: record }, "body");
@@ -95,13 +119,8 @@ function linkage(shape, member, value) {
 
 /** @param {Query} query */
 function listParameters(query) {
-  const { by, value } = query.page;
   const sort = sortOf(query).map(({ path, descending }) => (descending ? "-" : "") + path.join("."));
-  return [
-    ...(sort.length > 0 ? [`sort=${joinNames(sort)}`] : []),
-    `page[size]=${pageSizeOf(query) ?? 1}`,
-    ...(by === "after" && value === "" ? [] : [`page[${by}]=${escapeText(value)}`]),
-  ];
+  return [...(sort.length > 0 ? [`sort=${joinNames(sort)}`] : []), ...pageParameters(query)];
 }
 
 /** @param {Query} query */

@@ -11,6 +11,7 @@ import { send, toFetchRequest } from "./request.js";
  * @property {RequestSpec} spec
  * @property {string} label
  * @property {string | undefined} change What it writes, leaving out headers and selected fields. A read has none.
+ * @property {boolean} [mayForward] The user has asked for it, so it may go to the gateway's fallback.
  */
 
 /**
@@ -118,7 +119,8 @@ export class Runs {
    */
   async #send(run, request, delay, signal) {
     if (delay > 0) await new Promise((resolve) => setTimeout(resolve, delay));
-    const result = await send(request, run.change !== undefined, signal).catch(() => undefined);
+    const options = { isWrite: run.change !== undefined, mayForward: run.mayForward ?? false };
+    const result = await send(request, options, signal).catch(() => undefined);
     if (signal.aborted) return;
     if (result) run.outcome = outcomeOf(run.spec, result);
     this.#end(run, result ? "answered" : "failed");

@@ -29,7 +29,7 @@
  * @property {Map<InputOutline, string>} values The text of each input or field argument that is to be sent.
  */
 
-/** @typedef {{ by: "after" | "before" | "number", value: string }} Page */
+/** @typedef {{ by: "after" | "before" | "number" | "max_id" | "min_id", value: string }} Page */
 /** @typedef {{ path: string[], operator: string, text: string }} Filter */
 /** @typedef {{ path: string[], descending: boolean }} Sort */
 /** @typedef {(typeof PARTS)[number]} Part */
@@ -75,19 +75,19 @@ export function newQuery(api, entry) {
   // An update requires nothing, so it starts empty and overwrites nothing. The id that a mutation acts on is
   // not guessed either.
   const prefilled = entry.actions
-    .filter(({ method }) => method === "POST")
+    .filter(({ name }) => name === "create" || name === "mutate")
     .flatMap(({ inputs }) => inputs.filter(({ isRequired }) => isRequired));
   /** @type {(input: InputOutline) => string} */
-  const sampleOf = ({ type }) =>
-    entry.kind === "mutation" && (type.element ?? type).kind === "id" ? "" : type.sample;
+  const sampleOf = ({ type, isInPath }) =>
+    isInPath || (entry.kind === "mutation" && (type.element ?? type).kind === "id") ? "" : type.sample;
   return {
     api,
     entry,
     action: entry.actions[0],
     id: "",
     param: "",
-    size: String(Math.min(DEFAULT_PAGE_SIZE, api.maxPageSize)),
-    page: firstPage(false),
+    size: String(Math.min(DEFAULT_PAGE_SIZE, entry.paging.maxSize)),
+    page: firstPage(isAlwaysNumbered(entry)),
     filters: [],
     sorts: [],
     attributes: new Map(),
@@ -100,15 +100,30 @@ export function newQuery(api, entry) {
 export const firstPage = (isNumbered) =>
   isNumbered ? { by: "number", value: "1" } : { by: "after", value: "" };
 
+/** Whether REST has no cursors to offer beside page numbers. @type {(entry: EntryOutline) => boolean} */
+export const isAlwaysNumbered = ({ paging }) => paging.style === "page" || paging.style === "offset";
+
 /** @type {(query: Query) => boolean} */
-export const takesId = ({ entry, action }) => entry.canLookUp && action.name !== "create";
+export const takesId = ({ entry, action: { name } }) =>
+  name === "read" ? entry.canLookUp : name === "update" || name === "delete";
+
+/** @type {(action: ActionOutline) => boolean} */
+export const hasBody = ({ name, method, inputs }) =>
+  name === "create" ||
+  name === "update" ||
+  (name === "mutate" &&
+    (inputs.some(({ isInPath }) => !isInPath) || (method === "POST" && inputs.length === 0)));
 
 /** @type {(query: Query) => boolean} */
 export const isList = ({ entry, action, id, param }) =>
-  entry.canList && action.name === "read" && id + param === "";
+  entry.canList && action.name === "read" && (!entry.canLookUp || id + param === "");
 
 /** @type {(query: Query) => boolean} */
 export const takesFilters = (query) => isList(query) || query.entry.kind === "aggregate";
+
+/** @type {(entry: EntryOutline, use: "filterable" | "sortable") => boolean} */
+export const canChoose = ({ missing, paging }, use) =>
+  use === "filterable" ? !missing.includes("filter") : !missing.includes("sort") && paging.style !== "id";
 
 /** What names the record in a REST path. @type {(query: Query) => string} */
 export const pathIdOf = ({ entry, id, param }) => (entry.param ? param : id);
@@ -119,7 +134,7 @@ export const pathIdOf = ({ entry, id, param }) => (entry.param ? param : id);
  * @param {State} state
  */
 export function editorKey({ api, query, format }) {
-  return JSON.stringify([api.version, query?.entry.path, query?.action.name, format]);
+  return JSON.stringify([api.version, query?.entry.name, query?.action.name, format]);
 }
 
 /** @type {(state: State) => Edit} */

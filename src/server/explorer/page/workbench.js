@@ -59,7 +59,7 @@ export class Workbench {
     setText(find("span", "notice-text"), problem);
     const { path } = editOf(this.#state);
     // Under the gateway's path, the application may have routes of its own that are not safe to call.
-    const isDeclared = path === undefined || routeOf(this.#state, this.#routes, path) !== undefined;
+    const isDeclared = path === undefined || routeOf(this.#state, this.#routes, "GET", path) !== undefined;
     if (isDeclared && !this.#prepare().draft.isWrite) this.#start();
     else this.#show();
   }
@@ -68,7 +68,7 @@ export class Workbench {
   chooseVersion(api) {
     const { query, format, edits } = this.#state;
     const fresh = newState(api);
-    const entry = api.entries.find(({ path }) => path === query?.entry.path) ?? api.entries[0];
+    const entry = api.entries.find(({ name }) => name === query?.entry.name) ?? api.entries[0];
     const kept = formatsOf(api).includes(format) ? format : fresh.format;
     this.#open({ api, format: kept, query: entry && this.#queryOf(api, entry), edits });
     this.#changed({ isNewPlace: true });
@@ -101,7 +101,7 @@ export class Workbench {
     if (!page) return;
     turnPage(this.#state, page);
     this.#addressBar.save(this.#state, true);
-    this.#start();
+    this.#start({ mayForward: true });
   }
 
   /** @param {boolean} isTyping Half a token is not worth sending, so nothing runs until the typing is done. */
@@ -120,7 +120,7 @@ export class Workbench {
     const { draft, prepared } = this.#prepare();
     if (draft.isWrite && (this.isWriting || (prepared && !mayRepeat && this.#runs.isRepeat(prepared))))
       return;
-    this.#start();
+    this.#start({ mayForward: true });
   }
 
   /** @param {"shown" | "write"} which */
@@ -180,15 +180,15 @@ export class Workbench {
     this.#addressBar.save(this.#state, isNewPlace);
     this.#problem = "";
     for (const id of ["notice-text", "copied"]) setText(find("span", id), "");
-    if (this.#runsByItself) this.#start(isTyping ? TYPING_MILLISECONDS : 0);
+    if (this.#runsByItself) this.#start({ delay: isTyping ? TYPING_MILLISECONDS : 0 });
     else this.#show();
   };
 
-  #start(delay = 0) {
+  #start({ delay = 0, mayForward = false } = {}) {
     const { prepared, mistake = "" } = this.#prepare();
     this.#problem = mistake;
     try {
-      if (prepared) this.#runs.start(prepared, delay);
+      if (prepared) this.#runs.start({ ...prepared, mayForward }, delay);
     } catch (error) {
       this.#problem = /** @type {Error} */ (error).message;
     }
