@@ -4,11 +4,13 @@ import type { Trace } from "../engine/request/runtime.js";
 import { quote } from "../errors/describe.js";
 import { SerigraphError } from "../errors/errors.js";
 import type { Gateway } from "../gateway/create-gateway.js";
-import { handleFetch } from "../gateway/fetch-handler.js";
+import { assertUnread, handleFetch } from "../gateway/fetch-handler.js";
 import { INTERNALS, type Internals } from "../gateway/internals.js";
+import { Locator } from "../gateway/locator.js";
 import type { GraphQLRequest } from "../graphql/graphql-executor.js";
 import type { HttpRequest, HttpResponse } from "../http/message.js";
 import { trimSlashes } from "../model/routes.js";
+import { ignore } from "../util/promises.js";
 
 interface WithHeaders {
   /** The request's headers, such as `authorization`. */
@@ -61,7 +63,8 @@ const ORIGIN = "http://localhost";
 
 /**
  * Sends a request to a gateway without a server, and returns the response with the source calls that it made.
- * The request goes through your `scope` function, as it would over HTTP.
+ * The request goes through your `scope` function, as it would over HTTP. If it would go to the gateway's
+ * `fallback`, it is not sent, and this throws.
  *
  * @example
  * const { calls } = await traceRequest(gateway, "/posts?include=author");
@@ -87,7 +90,9 @@ export async function traceInDetail(gateway: Traceable, given: TestRequest): Pro
     response.unsent?.release();
     throw new SerigraphError("A stream cannot be traced. Ask for one page or one result in its place.");
   };
-  const response = await handleFetch(handle, toRequest(internals, given));
+  const request = toRequest(internals, given);
+  await refuseForwarding(internals, request);
+  const response = await handleFetch(handle, request);
   const text = await response.text();
   const isJson = text !== "" && /[/+]json\b/.test(response.headers.get("content-type") ?? "");
   return {
@@ -99,6 +104,29 @@ export async function traceInDetail(gateway: Traceable, given: TestRequest): Pro
     startedAt,
     milliseconds,
   };
+}
+
+/** The old server's response would pass for the gateway's, and a write would change its data. */
+async function refuseForwarding(
+  { runtime, options, versions, defaultApi }: Internals,
+  request: Request,
+): Promise<void> {
+  if (options.fallback === undefined) return;
+  assertUnread(request);
+  const { pathname } = new URL(request.url);
+  const locator = new Locator(runtime, options, versions, defaultApi);
+  let isForwarded = false;
+  // A form's `_method` can decide where it goes, so this may read the body of its copy.
+  const locate = async (copy: HttpRequest): Promise<HttpResponse> => {
+    isForwarded = (await locator.find(copy, pathname)).api === undefined;
+    return { status: 204, headers: {} };
+  };
+  // If that fails, the gateway responds with the same error.
+  await handleFetch(locate, request.clone()).catch(ignore);
+  if (isForwarded)
+    throw new SerigraphError(
+      `The gateway leaves ${request.method} ${pathname} to its fallback, so the request was not sent.`,
+    );
 }
 
 /** Whether text is a GraphQL operation, as opposed to a path or URL. */

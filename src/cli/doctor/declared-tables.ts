@@ -1,9 +1,11 @@
 import type { Gateway } from "../../gateway/create-gateway.js";
 import { INTERNALS } from "../../gateway/internals.js";
+import { offers } from "../../model/actions.js";
 import type { Catalog } from "../../model/catalog.js";
 import {
   type Aggregated,
   type Association,
+  associationsOf,
   type Attribute,
   type ByForeignKey,
   type Field,
@@ -12,6 +14,8 @@ import {
   storedColumnOf,
 } from "../../model/model.js";
 import { readableFrom } from "../../model/reachable.js";
+import type { Resource } from "../../model/resources.js";
+import { withSubtypes } from "../../model/subtypes.js";
 import { type Column, columnOf, type Source } from "../../sources/contract/source.js";
 import type { TableSource } from "../../sources/sql/source/table-source.js";
 import { optional } from "../../types/combinators.js";
@@ -62,6 +66,15 @@ function isSameTable({ table: left }: TableSource, { table: right }: TableSource
   );
 }
 
+/** The attributes of `findBy` and `param`, unless `actions` leaves out all that would use them. */
+function servedLookups({ lookups, param, options: { actions } }: Resource): (readonly Attribute[])[] {
+  const namesRecords = actions?.some((action) => action !== "index" && action !== "create") ?? true;
+  return [
+    ...(actions?.includes("show") === false ? [] : lookups),
+    ...(param && namesRecords ? [[param]] : []),
+  ];
+}
+
 class Collector {
   readonly tables: DeclaredTable[] = [];
 
@@ -77,8 +90,10 @@ class Collector {
   }
 
   addRoutes({ resources, queries }: Catalog): void {
-    for (const { model, lookups, param } of resources) {
-      for (const attributes of param ? [...lookups, [param]] : lookups) {
+    for (const resource of resources) {
+      const { model, rest } = resource;
+      if (rest.paging.style === "id" && offers(resource, "related")) this.#addPagesById(model);
+      for (const attributes of servedLookups(resource)) {
         const subject = `lookup by ${model.name}.${attributes.map(({ name }) => name).join(" and ")}`;
         const match = attributes.map((attribute) => storedColumnOf(attribute)!);
         this.#finds(model.source, { subject, match, hasRule: hasRowRule(model), isLookup: true });
@@ -102,6 +117,23 @@ class Collector {
       columns.push({ subject, source, column, shownAs, advice, hasFixedName: true });
       if (name === "id")
         uniqueKeys.push({ subject, source, columns: [column], neededBy: "a safe retry", advice });
+    }
+  }
+
+  /** Related lists are then in the order of their ids, whatever order their associations have. */
+  #addPagesById(model: Model): void {
+    for (const { owner, name, many, finder, targets, options } of withSubtypes([model]).flatMap(
+      associationsOf,
+    )) {
+      if (!many || finder.by !== "foreignKey" || targets.length > 1) continue;
+      const [target, { source, columns, through }] = [targets[0]!, finder.joins[0]!];
+      if (through || target.idColumns.length !== 1) continue;
+      this.#finds(source, {
+        subject: `paging by id of ${owner.name}.${name}`,
+        match: columns,
+        order: [{ column: target.idColumns[0]!, descending: true }],
+        hasRule: options.rows !== undefined || hasRowRule(target) || finder.typeColumn !== undefined,
+      });
     }
   }
 

@@ -3,10 +3,11 @@ import { setTimeout } from "node:timers/promises";
 import { type Command, InvalidArgumentError, Option } from "commander";
 import type { Gateway } from "../../gateway/create-gateway.js";
 import { INTERNALS } from "../../gateway/internals.js";
-import { canList, trimSlashes } from "../../model/routes.js";
+import { trimSlashes } from "../../model/routes.js";
 import { configOption, findConfig, formatOf, loadGateway } from "../load-config.js";
 import { ENV_FILE, readEnvFile } from "../project/env-file.js";
 import { CommandError, messageOf, type Terminal } from "../terminal.js";
+import { samplePath } from "./routes.js";
 import { HEALTH_PATH, startServer } from "./server.js";
 import { reportPort, stopRequested, supervise } from "./supervise.js";
 
@@ -91,12 +92,14 @@ async function serve(options: ServeOptions, hasDefaultPort: boolean, terminal: T
 function startupBanner(gateway: Gateway, origin: string, explorer: boolean): string {
   const { options, defaultApi } = gateway[INTERNALS];
   const base = [origin, trimSlashes(options.basePath ?? "")].filter(Boolean).join("/");
-  const listed = defaultApi.catalog.resources.find(({ model }) => canList(model));
+  const sample = samplePath(gateway[INTERNALS]);
+  const { fallback } = options;
   return [
     `Serving at ${origin}`,
     ...(explorer ? [`  Explorer ${base}/`] : []),
-    ...(listed ? [`  REST     ${base}/${listed.path}`] : []),
+    ...(sample === undefined ? [] : [`  REST     ${base}/${sample}`]),
     ...(defaultApi.endpoint?.executor.hasSchema ? [`  GraphQL  ${base}/graphql`] : []),
     `  Health   ${origin}${HEALTH_PATH}`,
+    ...(fallback ? [`  Fallback ${typeof fallback === "string" ? fallback : "the config's function"}`] : []),
   ].join("\n");
 }

@@ -7,6 +7,7 @@ import { INTERNALS } from "../../gateway/internals.js";
 import { gracefulShutdown } from "../../server/graceful-shutdown.js";
 import { nodeHandler } from "../../server/node-handler.js";
 import { codeOf, CommandError, messageOf } from "../terminal.js";
+import { namedPaths } from "./routes.js";
 
 export const HEALTH_PATH = "/health";
 
@@ -55,11 +56,9 @@ export async function startServer(
 }
 
 function hasRoute(gateway: Gateway, routePath: string): boolean {
-  const { options, defaultApi } = gateway[INTERNALS];
-  const { resources, queries } = defaultApi.catalog;
-  return [...resources, ...queries].some(
-    ({ path }) => posix.join("/", options.basePath ?? "", path) === routePath,
-  );
+  const internals = gateway[INTERNALS];
+  const { basePath = "" } = internals.options;
+  return namedPaths(internals).some((path) => posix.join("/", basePath, path) === routePath);
 }
 
 function isHealthCheck({ method, url = "" }: IncomingMessage): boolean {
