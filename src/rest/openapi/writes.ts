@@ -3,6 +3,7 @@ import { offers, offersBulk } from "../../model/actions.js";
 import { type Association, associationsOf } from "../../model/model.js";
 import type { Resource } from "../../model/resources.js";
 import { canLookUp } from "../../model/routes.js";
+import { supertypeOf } from "../../model/subtypes.js";
 import type { InputAction } from "../../model/writable.js";
 import { methodsOf, READ_METHODS } from "../route.js";
 import { ATOMIC_MEDIA_TYPE, servesOperations } from "../write/atomic.js";
@@ -94,7 +95,7 @@ function recordWrite(
       description: "The URL of the new record.",
       schema: STRING,
     }));
-  const headers = isNew && options.actions?.includes("show") !== false ? { Location: location() } : undefined;
+  const headers = isNew && mayHaveUrl(api, resource) ? { Location: location() } : undefined;
   const takesList = isNew && offersBulk(resource, action);
   const body = contentOf(api, primary, layouts, (view) => recordBody(view, action));
   const status = options.status?.[action] ?? (isNew ? 201 : 200);
@@ -129,6 +130,14 @@ function recordWrite(
       ...errorResponses(api, rest, isNew ? [400, 422] : [400, 404, 412, 422]),
     },
   };
+}
+
+/** Any resource of its serializer, or of that one's base, may show it. */
+function mayHaveUrl({ catalog }: ApiContext, { model }: Resource): boolean {
+  return catalog.resources.some(
+    (each) =>
+      [model, supertypeOf(model)].includes(each.model) && each.options.actions?.includes("show") !== false,
+  );
 }
 
 function recordDelete(api: ApiContext, resource: Resource): OperationObject {
