@@ -3,13 +3,13 @@ import { listUpTo } from "../terminal.js";
 import { MARKER } from "./mark.js";
 import { marksOf, type PlannedSerializer } from "./plan/plan.js";
 import type { ImportPlan } from "./plan/plan-import.js";
-import { OBSTACLES } from "./plan/plan-routes.js";
+import type { Obstacle } from "./plan/plan-routes.js";
 
 const MAX_NAMED = 5;
 
-const OBSTACLE_TEXTS: Readonly<Record<(typeof OBSTACLES)[number], string>> = {
+const OBSTACLE_TEXTS: Readonly<Record<Obstacle, string>> = {
   marks: "wait for a marked place",
-  options: "have render options or a slug",
+  options: "have render options, an HTML page or a slug",
   unknown: "are reads with no serializer that could be found",
   write: "are writes, which you declare yourself",
   path: "have a constraint, or a path that cannot be declared",
@@ -48,11 +48,11 @@ export function coverageReport({ app, serializers, routes, marks }: ImportPlan):
     ...detail(withoutModel, "have no model with a table"),
     row("Fields", fields.length, `${fields.length - marked} translated, ${marked} marked`),
     row("Routes", routes.all.length, `${ready} ready, ${routes.all.length - ready} not ready`),
-    ...OBSTACLES.flatMap((obstacle) =>
-      detail(routes.all.filter((route) => route.obstacle === obstacle).length, OBSTACLE_TEXTS[obstacle]),
+    ...Object.entries(OBSTACLE_TEXTS).flatMap(([obstacle, text]) =>
+      detail(routes.all.filter((route) => route.obstacle === obstacle).length, text),
     ),
     "",
-    ...(partly.length + marks.length + app.unreadRoutes.length > 0
+    ...(serializers.flatMap(marksOf).length + marks.length + app.unreadRoutes.length > 0
       ? [`Search for ${MARKER}. A marked field is hidden until you translate it.`]
       : []),
     ...(nearest.length > 0

@@ -1,3 +1,4 @@
+import { DEFAULT_LIMITS } from "../../../engine/request/limits.js";
 import { underscore } from "../../../naming/case.js";
 import { groupBy } from "../../../util/lists.js";
 import { bracket, fileText, importLine, indent, literal, propertyName } from "../../project/code.js";
@@ -11,6 +12,7 @@ import { importLines } from "./serializer-file.js";
 
 /** Where `bin/rails server` listens. */
 const RAILS_URL = "http://127.0.0.1:3000";
+const KAMINARI_PAGE_SIZE = 25;
 /** `bracket` does not count the comma after an option. */
 const OPTION_DEPTH = 1.5;
 
@@ -30,6 +32,12 @@ export function emitConfigFile(
     ...Array.from(gatewayOptions(app), ([name, code]) => `${name}: ${code},`),
     ...list("adapters", [...adapters].map(literal)),
     ...inflectionsOption(app),
+    ...pagingOption(app),
+    "// Rails ignores `include`, `filter` and `sort` unless a controller reads them, and they could show more.",
+    ...(adapters.has("json_api")
+      ? ['// If your controllers pass them on, list "include" and "fields".']
+      : []),
+    "builtInParameters: [],",
     "// GraphQL would reach records that only your controllers protect.",
     "graphql: false,",
     "// Rails gets every request that is not switched over.",
@@ -80,6 +88,17 @@ function inflectionsOption({ inflector: { additions } }: App): string[] {
       : []),
   ];
   return members.length > 0 ? [bracket("inflections: {", members, "},", 1)] : [];
+}
+
+function pagingOption({ settings: { pageSize, maxPageSize } }: App): string[] {
+  if (pageSize === undefined && maxPageSize === undefined) return [];
+  const size = Math.min(pageSize ?? KAMINARI_PAGE_SIZE, maxPageSize ?? Infinity);
+  const most = maxPageSize === undefined ? "" : `, maxSize: ${maxPageSize}`;
+  const largest = maxPageSize ?? size;
+  return [
+    `paging: { style: "page", size: ${size}${most} },`,
+    ...(largest > DEFAULT_LIMITS.maxPageSize ? [`limits: { maxPageSize: ${largest} },`] : []),
+  ];
 }
 
 function resourceLines({ serializer, path, param, routes }: PlannedResource, app: App): string[] {

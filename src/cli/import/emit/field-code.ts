@@ -79,7 +79,10 @@ export class FieldEmitter {
     const optional = (code: string): string => (column.isNullable ? `t.optional(${code})` : code);
     if (named) return optional(this.#enum(named));
     if (isText) return optional("t.bigint");
-    if (isInteger(column)) return optional(isKey(model, column) ? "t.id" : "t.integer");
+    if (isInteger(column) && isKey(model, column)) return optional("t.id");
+    // The driver returns large integers as text, and Rails writes them as numbers.
+    if (isInteger(column))
+      return optional(column.tsType === "string" ? "t.integer.coerce(Number)" : "t.integer");
     return emitType(withoutEnums(column.type), column.isNullable, "");
   }
 

@@ -1,3 +1,4 @@
+import { isDeepStrictEqual } from "node:util";
 import { columnNamed } from "../../init/schema.js";
 import { noTranslation, Untranslatable, within } from "../mark.js";
 import type { Model } from "../rails/models.js";
@@ -73,7 +74,9 @@ export function narrowed(app: App, model: Model, call: Call, criteria: Criteria,
   return withConditions(criteria, [{ column: named.column, values: [named.methods.get(name)!] }], call);
 }
 
-function withConditions(criteria: Criteria, added: readonly Condition[], { place }: Node): Criteria {
+/** A filter has one test for a column, so a second one must be the same. */
+function withConditions(criteria: Criteria, given: readonly Condition[], { place }: Node): Criteria {
+  const added = given.filter((each) => !criteria.conditions.some((other) => isDeepStrictEqual(each, other)));
   if (added.some(({ column }) => criteria.conditions.some((other) => other.column === column)))
     throw noTranslation(place);
   return { ...criteria, conditions: [...criteria.conditions, ...added] };

@@ -4,15 +4,7 @@ import type { Model } from "../rails/models.js";
 import type { App } from "../rails/read-app.js";
 import type { RubySerializer } from "../rails/serializers.js";
 import type { Method } from "../ruby/methods.js";
-import {
-  type Block,
-  type Call,
-  isOwnCall,
-  type Node,
-  type NodeOf,
-  type Place,
-  textOf,
-} from "../ruby/syntax.js";
+import { type Block, type Call, type Node, type NodeOf, type Place, textOf } from "../ruby/syntax.js";
 import { choose, type Code, combine, constant, interpolate, not, orElse } from "./code.js";
 import { narrowed } from "./criteria.js";
 import { linkOf } from "./links.js";
@@ -233,7 +225,10 @@ export class Evaluator {
     const { self } = frame;
     const { name, args, place } = call;
     if (call.block) return fail(place);
-    if (!isOwnCall(call)) return this.#send(this.#value((call as Call).receiver!, frame), call, frame);
+    const receiver = call.receiver && this.app.definitions.valueOf(call.receiver);
+    if (receiver?.kind === "constant") return fail(place);
+    if (receiver?.kind === "array") return valueOf(this.#isAmong(receiver.items, call, frame)) ?? fail(place);
+    if (receiver && receiver.kind !== "self") return this.#send(this.#value(receiver, frame), call, frame);
     if (typeof self === "object") return this.#send(self, call, frame);
     if (args.length > 0) return fail(place);
     const method =
@@ -271,6 +266,16 @@ export class Evaluator {
     return (isSafe ? undefined : valueOf(this.#comparison(value, call, frame))) ?? fail(place);
   }
 
+  /** `%w[a b].include?(x)` */
+  #isAmong(items: readonly Node[], call: Call, frame: Frame): Code | undefined {
+    if (call.name !== "include?" || call.args.length !== 1) return undefined;
+    const value = this.#value(call.args[0]!, frame);
+    const tests = items.map((item) => this.#comparison(value, { ...call, name: "==", args: [item] }, frame));
+    return tests.every((test) => test !== undefined)
+      ? tests.reduce((left, right) => combine("||", left, right), constant(false))
+      : undefined;
+  }
+
   #comparison(value: Value, { name, args }: Call, frame: Frame): Code | undefined {
     const operations = this.#operations;
     const negated = (code: Code | undefined): Code | undefined => code && not(code);
@@ -294,11 +299,8 @@ export class Evaluator {
   #ofRecords({ link }: ValueOf<"records">, call: Call): Value {
     const { name, args, place } = call;
     if (link.typeColumn) return fail(place);
-    if (args.length === 0 && (name === "size" || name === "any?") && link.counter) {
-      if (name === "size" && link.counter !== "unknown")
-        return { ...this.record, kind: "column", column: link.counter };
+    if (args.length === 0 && (name === "size" || name === "any?") && link.mayBeCounted)
       throw new Untranslatable(`${excerpt(place)} may read a counter cache.`);
-    }
     if (args.length === 0 && ["count", "size", "length"].includes(name)) return { kind: "count", link };
     if (args.length === 0 && ["exists?", "any?", "present?"].includes(name)) return { kind: "exists", link };
     return {
@@ -306,7 +308,6 @@ export class Evaluator {
       link: {
         ...link,
         ...narrowed(this.app, link.targets[0]!, call, { conditions: link.conditions, order: link.order }),
-        counter: undefined,
       },
     };
   }

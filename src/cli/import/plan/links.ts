@@ -144,19 +144,14 @@ class LinkReader {
       primaryKey: this.#primaryKey(model),
       conditions: typeColumn ? [{ column: typeColumn, values: [baseNameOf(model)] }] : [],
       order: [],
-      counter: this.#counter(target, foreignKey),
+      mayBeCounted: this.#mayBeCounted,
     };
   }
 
-  #counter(target: Model, foreignKey: string): Link["counter"] {
-    const column = columnNamed(this.model.table, `${this.name}_count`);
-    if (this.options.has("counter_cache")) return "unknown";
-    const isCounted = [...target.associations].some(([name, call]) => {
-      const { options } = argumentsOf(call);
-      const isInverse = (textOf(options.get("foreign_key")) ?? `${name}_id`) === foreignKey;
-      return isInverse && scalarOf(options.get("counter_cache")) === true && this.name === target.table.name;
-    });
-    return column && (isCounted && !column.isNullable ? column : "unknown");
+  get #mayBeCounted(): boolean {
+    return (
+      this.options.has("counter_cache") || columnNamed(this.model.table, `${this.name}_count`) !== undefined
+    );
   }
 
   #joined(): Link {
@@ -218,7 +213,7 @@ class LinkReader {
         key: join.key.length > 0 ? join.key : [first.foreignKey, otherKey],
         otherKey,
       },
-      counter: columnNamed(model.table, `${name}_count`) && "unknown",
+      mayBeCounted: this.#mayBeCounted,
     };
   }
 }

@@ -48,9 +48,10 @@ export function planAssociation(
       : value.kind === "record" && value.path.length === 1
         ? value.path[0]
         : undefined;
-  if (!link) throw new Untranslatable("Its value is not an association of the record itself.");
+  if (!link) throw new Untranslatable("It is not an association of the record itself.");
   const isPolymorphic = scalarOf(options.get("polymorphic")) === true;
-  const wrapsOtherName = ({ name }: Model): boolean => owner.library !== "0.10" && name.includes("::");
+  const wrapsOtherName = ({ name }: Model): boolean =>
+    name.includes("::") && (owner.library !== "0.10" || planning.app.settings.keyTransform !== undefined);
   if (
     (link.kind === "hasMany") !== (macro === "has_many") ||
     (isPolymorphic && (macro === "has_many" || link.targets.some(wrapsOtherName)))

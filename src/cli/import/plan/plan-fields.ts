@@ -6,7 +6,7 @@ import { type Code, not } from "./code.js";
 import { Evaluator } from "./evaluator.js";
 import type { FieldShape, Link, PlannedField, PlannedSerializer } from "./plan.js";
 import { associationName, planAssociation, type Planning } from "./plan-association.js";
-import { adapterOf, keyTransformOf } from "./plan-options.js";
+import { adapterOf, keyTransformOf, spellingMarks } from "./plan-options.js";
 import { checkShown, type Value } from "./values.js";
 
 /** Every serializer has these methods, so an attribute of such a name does not reach the record. */
@@ -96,6 +96,7 @@ export class FieldPlanner {
       shape: shape instanceof Untranslatable ? { kind: "unknown" } : shape,
       condition: condition instanceof Untranslatable || condition?.constant ? undefined : condition,
       marks: [
+        ...spellingMarks(planning.app, ruby, name, place),
         ...(shape instanceof Untranslatable
           ? [{ reason: `Its value: ${shape.reason}`, ruby: shape.ruby }]
           : []),

@@ -59,6 +59,11 @@ export function planImport(app: App): ImportPlan {
     const parent = ruby && lookup.parentOf(ruby);
     return parent && registry.all.find((each) => each.ruby === parent && each.model === model);
   };
+  // An option that a parent sets must be set by its child too, even where the child's name would imply it.
+  for (const planned of registry.all) {
+    const modelName = parentOf(planned)?.options.get("model");
+    if (modelName && planned.model && !planned.options.has("model")) planned.options.set("model", modelName);
+  }
   const inflections = app.inflector.unread.map(({ place }) => ({
     reason: "Add the words that this rule changes to `inflections`.",
     ruby: [place],

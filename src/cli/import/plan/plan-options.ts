@@ -1,8 +1,10 @@
-import { type KeyTransform, underscore } from "../../../naming/case.js";
+import { KEY_TRANSFORMS, type KeyTransform, underscore } from "../../../naming/case.js";
 import { literal } from "../../project/code.js";
+import type { Mark } from "../mark.js";
 import { demodulize } from "../rails/inflections.js";
 import type { App } from "../rails/read-app.js";
 import type { RubySerializer } from "../rails/serializers.js";
+import type { Place } from "../ruby/syntax.js";
 import { scalarCode } from "./code.js";
 import type { PlannedSerializer } from "./plan.js";
 
@@ -18,6 +20,16 @@ export function keyTransformOf(app: App, ruby: RubySerializer): KeyTransform {
   return (
     (ruby.hasCamelKeys ? "camel_lower" : app.settings.keyTransform) ?? defaultTransform(adapterOf(app, ruby))
   );
+}
+
+/** A mark if Rails' key transform spells a key in another way than Serigraph's does. */
+export function spellingMarks(app: App, ruby: RubySerializer, key: string, place: Place): Mark[] {
+  const name = keyTransformOf(app, ruby);
+  const inRails = app.inflector.keyTransform(name)?.(app.inflector.underscore(key)) ?? key;
+  const own = KEY_TRANSFORMS[name](key);
+  return inRails === own
+    ? []
+    : [{ reason: `Rails writes the key "${inRails}", and Serigraph "${own}".`, ruby: [place] }];
 }
 
 const defaultTransform = (adapter: string): KeyTransform => (adapter === "json_api" ? "dash" : "unaltered");
@@ -76,7 +88,11 @@ export function planOptions(app: App, planned: PlannedSerializer): void {
   const inflected = settings.hasSingularTypes ? inflector.singular(modelName) : inflector.plural(modelName);
   const type = ruby.type ?? (isUnusual ? inflected.replaceAll("/", settings.namespaceSeparator) : undefined);
   if (type !== undefined) options.set("type", literal(type));
+  if (adapter === "json" || (adapter === "json_api" && ruby.library !== "jsonapi"))
+    planned.otherMarks.push(...spellingMarks(app, ruby, type ?? modelName, ruby.definition.place));
   if (adapter !== "embed") return;
+  // 0.9 leaves the keys within a value alone.
+  if (keyTransformOf(app, ruby) !== "unaltered") options.set("transformJson", "false");
   // A list has the name of its controller, which a resource sets where it is not the model's.
   const root = ruby.root ?? (settings.hasRoot && own!);
   if (root === underscore(name) && settings.hasListRoot) return;

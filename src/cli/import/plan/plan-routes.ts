@@ -3,14 +3,17 @@ import { listUpTo } from "../../terminal.js";
 import type { App } from "../rails/read-app.js";
 import type { Route } from "../rails/routes.js";
 import { marksOf, type PlannedSerializer, reachableFrom, targetsOf } from "./plan.js";
+import { adapterOf } from "./plan-options.js";
 import type { Render } from "./renders.js";
 
 /** Why a route is not ready, in the order in which that is decided. */
-export const OBSTACLES = ["path", "write", "unknown", "marks", "options"] as const;
+export type Obstacle = "path" | "write" | "unknown" | "marks" | "options";
 
 export interface PlannedRoute extends Route {
   readonly serializer: PlannedSerializer | undefined;
-  readonly obstacle: (typeof OBSTACLES)[number] | undefined;
+  readonly obstacle: Obstacle | undefined;
+  /** What else its action responds with, such as `csv`. */
+  readonly formats: readonly string[];
   /** "ready", or what is left to do. */
   readonly state: string;
 }
@@ -63,7 +66,13 @@ export function planRoutes(app: App, renders: ReadonlyMap<Route, Rendered | unde
   const others = all.filter((route) => !taken.has(route));
   const captured = resources.flatMap((resource) => {
     const last = Math.max(...resource.routes.map((route) => all.indexOf(route)));
-    return others.flatMap((route) => capturedBy(resource, route, all.indexOf(route) < last));
+    const members = resource.routes.filter(({ path }) => path !== resource.path);
+    return [
+      ...others.flatMap((route) => capturedBy(resource, route, all.indexOf(route) < last)),
+      ...members.flatMap(({ method, path, formats }) =>
+        formats.map((format) => `${method} ${path}.${format}`),
+      ),
+    ];
   });
   return { all, resources, others, fallbackRoutes: [...new Set(captured)] };
 }
@@ -72,6 +81,7 @@ function withState(app: App, route: Route, render: Rendered | undefined): Planne
   const state = (obstacle: PlannedRoute["obstacle"], text: string): PlannedRoute => ({
     ...route,
     serializer: render?.serializer,
+    formats: render?.formats ?? [],
     obstacle,
     state: text,
   });
@@ -87,9 +97,11 @@ function withState(app: App, route: Route, render: Rendered | undefined): Planne
   if (route.method !== "GET") return state("write", marked.length > 0 ? `a write, and ${marks}` : "a write");
   if (!render) return state("unknown", "no serializer found");
   if (marked.length > 0) return state("marks", marks);
-  if (app.settings.marks.length + app.inflector.unread.length > 0)
+  const isInflected = adapterOf(app, render.serializer.ruby!) !== "attributes";
+  if (app.settings.marks.length > 0 || (isInflected && app.inflector.unread.length > 0))
     return state("marks", "marks in this file");
   if (render.options.length > 0) return state("options", `renders with ${render.options.join(", ")}`);
+  if (render.formats.includes("html")) return state("options", "serves HTML too");
   const { model } = render.serializer;
   const hasSlug =
     model &&

@@ -31,8 +31,8 @@ export interface Link extends Criteria {
   readonly primaryKey?: string | undefined;
   readonly typeColumn?: string;
   readonly through?: { readonly table: Table; readonly key: readonly string[]; readonly otherKey: string };
-  /** Whether `size` reads a column, and which if that is certain. */
-  readonly counter?: Column | "unknown" | undefined;
+  /** It may have a counter cache, which `size` reads unless the records happen to be loaded. */
+  readonly mayBeCounted?: boolean;
 }
 
 export type FieldShape =

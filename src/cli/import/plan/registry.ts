@@ -15,7 +15,7 @@ import type { PlannedSerializer } from "./plan.js";
 const RESERVED = ["Object", "Promise", "Symbol", "Boolean", "String", "Number", BASE_SERIALIZER];
 
 const bareName = ({ definition }: RubySerializer): string =>
-  definition.name.replace(/(?<=\w)Serializer$/, "");
+  definition.name.replace(/(?<=\w)Serializer\b/g, "");
 const identifier = (name: string): string =>
   /^[A-Z][A-Za-z\d]*$/.test(name) ? name : pascalCase(wordsOf(name, "unnamed"));
 

@@ -10,7 +10,6 @@ import {
   callsIn,
   isOwnCall,
   type Node,
-  type Place,
   scalarOf,
   textOf,
   walk,
@@ -25,7 +24,8 @@ export interface Render {
   readonly model: Model | undefined;
   /** What else it says about the document, such as `include` or `meta`. */
   readonly options: readonly string[];
-  readonly place: Place;
+  /** The other formats of its `respond_to`. */
+  readonly formats: readonly string[];
 }
 
 const RENDERING = ["render", "paginate", "respond_with"];
@@ -91,7 +91,11 @@ export class Renders {
         ...(hasDefaults ? ["default_serializer_options"] : []),
         ...(options.has("serializer") && options.has("each_serializer") ? ["serializer"] : []),
       ],
-      place: call.place,
+      formats: callsIn(action)
+        .flatMap(({ name, block }) => (name === "respond_to" ? (block?.body ?? []) : []))
+        .flatMap((node) =>
+          node.kind === "call" && /^(?!json$|any$|all$)\w+$/.test(node.name) ? node.name : [],
+        ),
     };
   }
 

@@ -1,4 +1,4 @@
-import { underscore, upperFirst } from "../../../naming/case.js";
+import { type RenameKey, underscore, upperFirst } from "../../../naming/case.js";
 import { type Inflections, Inflector } from "../../../naming/inflector.js";
 import { callsIn, type Node, textOf, textsOf } from "../ruby/syntax.js";
 
@@ -60,6 +60,20 @@ export class RailsInflector {
       .split("/")
       .map((part) => part.split("_").map(word).join(""))
       .join("::");
+  }
+
+  /** A key transform as Active Support does it, which unlike Serigraph's knows the application's acronyms. */
+  keyTransform(name: unknown): RenameKey | undefined {
+    const camelLower: RenameKey = (key) => {
+      const [first = ""] = key.split(/[_/]/);
+      return first.charAt(0).toLowerCase() + first.slice(1) + this.camelize(key.slice(first.length));
+    };
+    return new Map<unknown, RenameKey>([
+      ["camel", (key) => this.camelize(key)],
+      ["camel_lower", camelLower],
+      ["dash", (key) => key.replaceAll("_", "-")],
+      ["underscore", (key) => this.underscore(key)],
+    ]).get(name);
   }
 
   classify(name: string): string {

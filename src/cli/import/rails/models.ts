@@ -46,6 +46,8 @@ const SCOPING = /^(default_scope|acts_as_paranoid|acts_as_tenant|multi_tenant|ac
 
 export class Models {
   readonly #models = new Memo<Definition, { model: Model | undefined }>();
+  /** The modules of engines, whose tables have their name as a prefix. */
+  readonly #isolated: readonly (string | undefined)[];
   readonly all: readonly Model[];
 
   constructor(
@@ -53,6 +55,10 @@ export class Models {
     private readonly tables: readonly Table[],
     private readonly inflector: RailsInflector,
   ) {
+    this.#isolated = definitions.classes
+      .flatMap(({ body }) => body.filter(isOwnCall))
+      .filter(({ name }) => name === "isolate_namespace")
+      .map(({ args }) => definitions.resolve(args[0])?.name);
     this.all = definitions.classes.flatMap((definition) => this.of(definition) ?? []);
   }
 
@@ -120,7 +126,11 @@ export class Models {
       scopes: byName(["scope"]),
       defaultScopes: statements.filter(isDefaultScope),
       enums: new Map(enums.map((each) => [each.column, each])),
-      alteredColumns: this.#alteredColumns(statements),
+      alteredColumns: new Map(
+        statements.flatMap((node) =>
+          this.#namesAlteredBy(node, definition).map((name) => [name, node.place]),
+        ),
+      ),
     };
   }
 
@@ -132,27 +142,33 @@ export class Models {
     for (let module = namespaceOf(name); module !== ""; module = namespaceOf(module)) {
       const prefix = settingOf(this.definitions.named(module)?.body ?? [], "table_name_prefix");
       if (prefix) return `${textOf(prefix)}${own}`;
-      const engine = callsIn(this.definitions.named(`${module}::Engine`)?.body ?? []);
-      if (engine.some((call) => call.name === "isolate_namespace"))
+      if (this.#isolated.includes(module))
         return `${inflector.underscore(module).replaceAll("/", "_")}_${own}`;
     }
     return own;
   }
 
-  #alteredColumns(statements: readonly Node[]): Map<string, Place> {
-    const altered = new Map<string, Place>();
-    for (const node of statements) {
-      if (["def", "class", "module", "assignment"].includes(node.kind)) continue;
-      if (isOwnCall(node) && leavesReadersAlone(node)) continue;
-      // The options of these name other things.
-      const hasOneColumn = isOwnCall(node) && /^(attribute|serialize|store|store_accessor)$/.test(node.name);
-      const nodes = hasOneColumn ? node.args.slice(0, 1) : [...walk([node])];
-      for (const inner of nodes.flatMap((each) => this.definitions.spread([each]))) {
-        const name = textOf(inner);
-        if (name !== undefined) altered.set(name, node.place);
-      }
+  /** The names that a statement may give other readers or values. */
+  #namesAlteredBy(node: Node, model: Definition): string[] {
+    const { definitions } = this;
+    const namesIn = (nodes: readonly Node[]): string[] =>
+      definitions.spread([...walk(nodes)]).flatMap((each) => textOf(each) ?? []);
+    if (["def", "class", "module", "assignment"].includes(node.kind)) return [];
+    if (node.kind === "if")
+      return [...node.whenTrue, ...node.whenFalse].flatMap((each) => this.#namesAlteredBy(each, model));
+    if (!isOwnCall(node)) return namesIn([node]);
+    if (/^after_(find|initialize)$/.test(node.name)) {
+      const methods = node.args.flatMap((arg) => definitions.findMethod(model, textOf(arg) ?? "") ?? []);
+      const code = [node, ...methods].map(({ place }) => place.text()).join("\n");
+      return code.includes("new_record?") ? [] : (code.match(/(?<=self\.)\w+(?=\s*(\|\|)?=[^=])/g) ?? []);
     }
-    return altered;
+    if (leavesReadersAlone(node)) return [];
+    // The options of these name other things.
+    if (/^(attribute|serialize|store|store_accessor)$/.test(node.name)) return namesIn(node.args.slice(0, 1));
+    const definesMethods = callsIn([node]).some(({ name }) =>
+      /^(define_method|class_eval|concerning|included)$/.test(name),
+    );
+    return namesIn(definesMethods ? [node] : node.args);
   }
 }
 

@@ -9,7 +9,7 @@ import { CommandError, messageOf, type Terminal } from "../../terminal.js";
 import { type Mark, printable } from "../mark.js";
 import { Definitions } from "../ruby/definitions.js";
 import { loadParser, OWN_FOLDER } from "../ruby/parser.js";
-import { callsIn, type Node, scalarOf } from "../ruby/syntax.js";
+import { callsIn, type Node, scalarOf, textOf, walk } from "../ruby/syntax.js";
 import { defaultLocation } from "./database-config.js";
 import { RailsInflector } from "./inflections.js";
 import { Models } from "./models.js";
@@ -97,10 +97,11 @@ export async function readApp(folder: string, options: ReadOptions, terminal: Te
     throw new CommandError(
       "Neither config/database.yml nor the Gemfile says which database the application uses. Name it with --database.",
     );
-  const tables =
+  const found =
     options.database === undefined
       ? readSchemaFile(ruby("db/schema.rb"), location.dialect)
       : (await withDatabase(location, cwd, ({ readSchema }) => readSchema([], progress))).tables;
+  const tables = location.dialect === "sqlite" ? found.map(withRailsTimes) : found;
   if (tables.length === 0)
     throw new CommandError(
       `${options.database === undefined ? "db/schema.rb" : location.redacted} has no tables.`,
@@ -108,7 +109,7 @@ export async function readApp(folder: string, options: ReadOptions, terminal: Te
 
   if (!has("config/routes.rb"))
     notes.push("The application has no config/routes.rb, so no resources are listed.");
-  const { routes, unread } = readRoutes(ruby("config/routes.rb"), {
+  const { routes, unread } = readRoutes(routeFiles(config).flatMap(ruby), {
     inflector,
     isApiOnly: callsIn(config).some(({ name, args }) => name === "api_only=" && scalarOf(args[0]) === true),
     drawn: cached((name) =>
@@ -132,6 +133,23 @@ export async function readApp(folder: string, options: ReadOptions, terminal: Te
     unreadRoutes: unread,
     notes,
   };
+}
+
+/** Times that the gateway writes to SQLite must sort with those that Rails writes. */
+function withRailsTimes(table: Table): Table {
+  const hasTimes = table.columns.some(({ type }) => type.kind === "timestamp");
+  return hasTimes ? { ...table, timeFormat: "YYYY-MM-DD HH:MM:SS[.SSSSSS]" } : table;
+}
+
+/** An application can list its own in `config.paths["config/routes.rb"]`. */
+function routeFiles(config: readonly Node[]): string[] {
+  const usual = "config/routes.rb";
+  const named = callsIn(config)
+    .filter(({ place }) => /^config\.paths\[["']config\/routes(\.rb)?["']\]/.test(place.text()))
+    .flatMap((call) => [...walk([call])].flatMap((node) => textOf(node) ?? []))
+    .filter((text) => /^config\/[\w/-]+\.rb$/.test(text));
+  // The first is the key.
+  return [...new Set([...named.slice(1), usual])];
 }
 
 /** A file that draws itself is recognized by its statements. */

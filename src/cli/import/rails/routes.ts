@@ -44,6 +44,8 @@ interface Scope {
   readonly isConstrained?: boolean;
   /** An enclosing `scope` may give resources their `only` and `except`. */
   readonly options: Options;
+  /** Within `member`, `collection` or a singular `resource`, where `put :update` adds nothing to the path. */
+  readonly isOnResource?: boolean;
   /** Directly within `resources`, the paths that `on:` chooses from. */
   readonly resource?: Readonly<Record<"collection" | "member" | "new", string>> | undefined;
 }
@@ -122,7 +124,8 @@ class RouteReader {
       return this.read([...node.whenTrue, ...node.whenFalse], { ...scope, isConstrained: true });
     if (node.kind !== "call") return node.kind !== "other";
     if (!isOwnCall(node))
-      return /^(draw|append|prepend)$/.test(node.name) && /\broutes$/.test(node.receiver!.place.text())
+      return /^(draw|append|prepend)$/.test(node.name) &&
+        /\bapplication\.routes$/i.test(node.receiver!.place.text())
         ? this.read(node.block?.body, scope)
         : node.name.endsWith("=");
     const { values, options } = argumentsOf(node);
@@ -173,6 +176,7 @@ class RouteReader {
           ...scope,
           path: scope.resource?.[call.name] ?? "",
           resource: undefined,
+          isOnResource: true,
         });
       case "controller":
         return this.read(body, { ...scope, controller: name });
@@ -212,6 +216,7 @@ class RouteReader {
       controller: textOf(options.get("controller")) ?? (isPlural ? name : inflector.plural(name)),
       isShallow,
       resource: paths,
+      isOnResource: !isPlural,
     };
     const concerns = textsOf(options.get("concerns")) ?? [];
     const isRead =
@@ -219,8 +224,9 @@ class RouteReader {
       concerns.every((each) => this.read(this.#concerns.get(each), scope));
     const limits = options.has("only") || options.has("except") ? options : outer.options;
     const [only, except] = [textsOf(limits.get("only")), textsOf(limits.get("except"))];
-    for (const [action, method, on] of ACTIONS) {
-      const isUsual = !(isApiOnly && action === on) && (isPlural || action !== "index");
+    const [, create, ...rest] = ACTIONS;
+    for (const [action, method, on] of isPlural ? ACTIONS : [...rest, create]) {
+      const isUsual = !(isApiOnly && action === on);
       if ((only?.includes(action) ?? isUsual) && !except?.includes(action))
         this.#add(call, [method], paths[on], scope.controller, action, scope);
     }
@@ -251,6 +257,10 @@ class RouteReader {
       module: join(scope.module, textOf(options.get("module"))),
       isConstrained: scope.isConstrained === true || hasPatterns,
     };
+    const isStandard = (path: string): boolean =>
+      (on !== undefined || scope.isOnResource === true) &&
+      /^(index|create|new|show|update|destroy)$/.test(path) &&
+      values.some((value) => value.kind === "literal" && value.isSymbol && value.value === path);
     for (const path of paths as string[]) {
       const words = join(path).replaceAll("-", "_");
       // `get "photos/search"` is short for `to: "photos#search"`.
@@ -260,7 +270,14 @@ class RouteReader {
       const [action, named] = to?.split("#").reverse() ?? [];
       const controller =
         to === undefined ? undefined : named || (textOf(options.get("controller")) ?? scope.controller);
-      this.#add(call, methods, join(start, textOf(options.get("path")) ?? path), controller, action, inner);
+      this.#add(
+        call,
+        methods,
+        join(start, textOf(options.get("path")) ?? (isStandard(path) ? "" : path)),
+        controller,
+        action,
+        inner,
+      );
     }
     return true;
   }

@@ -1,4 +1,3 @@
-import { KEY_TRANSFORMS } from "../../../naming/case.js";
 import { excerpt, type Mark } from "../mark.js";
 import { type Definition, type Definitions, MIXIN_MACROS } from "../ruby/definitions.js";
 import { METHOD_MACROS } from "../ruby/methods.js";
@@ -54,10 +53,9 @@ export interface RubySerializer {
 
 const JSONAPI_MODULES = /^(::)?(JSONAPI::Serializer|FastJsonapi::ObjectSerializer)$/;
 /** Modules that only add methods for other methods to call. */
-const HELPERS =
-  /^(::)?(ActionView::Helpers\b|ActiveSupport::NumberHelper|Rails\.application\.routes\.url_helpers|ERB::Util)/;
+const HELPERS = /Helpers?\b|\.url_helpers$|^(::)?ERB::Util$/;
 const WITHOUT_EFFECT =
-  /^(cache|cached|cache_options|require|require_relative|require_dependency|private_constant)$/;
+  /^(cache|cached|cache_options|require|require_relative|require_dependency|private_constant|class_attribute)$/;
 /** The methods through which the libraries build a record's JSON. */
 const FRAMEWORK_METHODS = [
   ...[
@@ -234,7 +232,7 @@ class SerializerReader {
         return (block !== undefined || typeof value === "string") && set({ id });
       }
       case "jsonapi set_key_transform": {
-        const transform = this.#transformNamed(value);
+        const transform = this.inflector.keyTransform(value);
         if (!transform) return false;
         this.#transform = transform;
         return set({ type: transform(result.type!) });
@@ -274,23 +272,6 @@ class SerializerReader {
       default:
         return false;
     }
-  }
-
-  /** jsonapi-serializer uses Active Support's own methods, which know the application's acronyms. */
-  #transformNamed(name: unknown): ((key: string) => string) | undefined {
-    const { inflector } = this;
-    const camelLower = (key: string): string =>
-      key.replace(
-        /^([^_]*)(.*)$/s,
-        (_, first: string, rest: string) =>
-          first.charAt(0).toLowerCase() + first.slice(1) + inflector.camelize(rest),
-      );
-    return new Map<unknown, (key: string) => string>([
-      ["camel", (key) => inflector.camelize(key)],
-      ["camel_lower", camelLower],
-      ["dash", (key) => key.replaceAll("_", "-")],
-      ["underscore", KEY_TRANSFORMS.underscore],
-    ]).get(name);
   }
 }
 

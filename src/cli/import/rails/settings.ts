@@ -1,4 +1,6 @@
 import { KEY_TRANSFORMS, type KeyTransform } from "../../../naming/case.js";
+import { ianaName } from "../../../rails/time-zones.js";
+import { isZoneName } from "../../../types/time-zone.js";
 import type { Mark } from "../mark.js";
 import { type Call, childrenOf, type Node, type Scalar, scalarOf, textsOf } from "../ruby/syntax.js";
 
@@ -18,6 +20,9 @@ export interface Settings {
   hasListRoot: boolean;
   embed?: string;
   embedInRoot?: boolean;
+  /** Kaminari's. */
+  pageSize?: number;
+  maxPageSize?: number;
   /** Settings that change responses, and have no translation. */
   readonly marks: Mark[];
 }
@@ -65,8 +70,12 @@ export function readSettings(config: readonly Node[]): Settings {
     } else if (subject !== "" && (/^\w+=$/.test(node.name) || ["root", "embed"].includes(name))) {
       if (!WITHOUT_EFFECT.test(name) && (isConditional || !applyAmsSetting(settings, subject, name, node)))
         mark(node);
+    } else if (/^(default|max)_per_page=$/.test(node.name)) {
+      if (typeof value === "number" && value > 0)
+        settings[name === "max_per_page" ? "maxPageSize" : "pageSize"] = value;
     } else if (node.name === "time_zone=" && /\bconfig$/.test(receiver)) {
-      if (typeof value === "string" && !isConditional) settings.timeZone = value;
+      if (typeof value === "string" && isZoneName(ianaName(value)) && !isConditional)
+        settings.timeZone = value;
       else mark(node);
     } else if (name !== node.name && RAILS_DEFAULTS.has(name) && /active_?(record|support)/i.test(receiver)) {
       if (value !== RAILS_DEFAULTS.get(name)) mark(node);

@@ -27,11 +27,11 @@ export async function loadParser(folders: readonly string[]): Promise<Parse> {
     return { prism, parse: await prism.loadPrism() };
   });
   return (source, file) => {
-    const { value, errors } = parse(source, { partial_script: true });
-    const [error] = errors;
+    const result = parse(source, { partial_script: true });
+    const [error] = result.errors;
     if (error)
       throw new CommandError(`${file}:${error.location.startLine()} is not valid Ruby: ${error.message}`);
-    return new Converter(prism, file).statements(value);
+    return new Converter(prism, file).statements(result.value as Prism.ProgramNode);
   };
 }
 

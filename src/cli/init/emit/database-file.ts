@@ -1,5 +1,5 @@
 import { isAbsolute, relative, sep } from "node:path";
-import { fileText, importLine, indent, literal, propertyName } from "../../project/code.js";
+import { fileText, importLine, indent, literal, propertyName, WIDTH } from "../../project/code.js";
 import { BEFORE_NAME } from "../../project/env-file.js";
 import { isInstalledBelow } from "../../project/installed.js";
 import type { DatabaseLocation } from "../location.js";
@@ -82,7 +82,11 @@ function sqlite({ address, redacted }: DatabaseLocation, cwd: string, isWritable
       ...LOAD_ENV_FILE,
       "/** DATABASE_URL is a path, or a sqlite: or file: URL. */",
       "function databaseFile(url = process.env.DATABASE_URL?.trim()): string {",
-      `  if (!url) return ${fallback};`,
+      firstThatFits(
+        `  if (!url) return ${fallback};`,
+        `  if (!url)\n    return ${fallback};`,
+        `  if (!url)\n    return ${fallback.replace(/^fileURLToPath\((.*)\)$/, "fileURLToPath(\n      $1,\n    )")};`,
+      ),
       ...indent(
         dialectCheck(String.raw`/^(?!sqlite3?:|file:)[a-z][\w+.:-]+:\/\//i.test(url)`, "a SQLite file"),
       ),
@@ -115,11 +119,18 @@ function dialectCheck(isWrong: string, expected: string): string[] {
   return [`if (${isWrong})`, `  throw new Error(${literal(message)});`];
 }
 
+/** The ways in which Prettier would try to break a statement, in its order. */
+function firstThatFits(...layouts: string[]): string {
+  return layouts.find((text) => text.split("\n").every(({ length }) => length <= WIDTH)) ?? layouts.at(-1)!;
+}
+
 function urlLines({ redacted }: DatabaseLocation, schemes: string, expected: string): string[] {
+  const parts = ["const url =", "process.env.DATABASE_URL?.trim() ||", `${literal(redacted)};`];
+
   return [
     ...LOAD_ENV_FILE,
     "// A password belongs in DATABASE_URL, and never in this file.",
-    `const url = process.env.DATABASE_URL?.trim() || ${literal(redacted)};`,
+    firstThatFits(parts.join(" "), `${parts[0]}\n  ${parts.slice(1).join(" ")}`, parts.join("\n  ")),
     ...dialectCheck(`!/^${schemes}:/i.test(url)`, expected),
     "",
   ];
