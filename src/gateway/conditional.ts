@@ -25,10 +25,10 @@ function isRead({ method }: HttpRequest): boolean {
 }
 
 function tagged(request: HttpRequest, response: HttpResponse, ofBody: string): HttpResponse {
-  const { headers, version, pageFacts = "" } = response;
+  const { headers, version, etagInput = "" } = response;
   // A page can stay the same while its neighbours or its total change.
   const { link = "", "x-total-count": total = "", "content-type": type = "" } = headers;
-  const content = ofBody + digest(type + link + total + pageFacts).slice(-6);
+  const content = ofBody + digest(type + link + total + etagInput).slice(-6);
   const tag = version === undefined ? `"${content}"` : `"${version}.${content}"`;
   // `If-Match` requires a strong tag. The others are weak, so they also cover the compressed representations.
   headers.etag = version === undefined ? `W/${tag}` : tag;

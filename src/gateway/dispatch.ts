@@ -98,7 +98,13 @@ export class Dispatcher {
       const finding = this.#locator.find(sent, target);
       const found = finding instanceof Promise ? await finding : finding;
       if (found.api === undefined) return await this.#fallback!(sent, found.body);
-      const { api, request, prefix, path } = found;
+      const { api, request, prefix, path, refusal } = found;
+      const checkSender = (): void => checkOrigin(sent, this.options.cors, this.#publicUrls);
+      // Other methods are safe from other sites only because no form can send them.
+      const checkOverride = (): void => {
+        if (refusal) throw refusal;
+        checkSender();
+      };
       let base: string | undefined;
       const exchange: Exchange = {
         request,
@@ -106,11 +112,11 @@ export class Dispatcher {
         query,
         base: () => (base ??= publicUrlOf(sent, this.#publicUrls) + escapePath(prefix)),
         versionParameter: this.#locator.versionParameter,
-        checkOrigin: () => checkOrigin(sent, this.options.cors, this.#publicUrls),
+        checkOrigin: checkSender,
+        checkOverride: refusal || request.method !== sent.method ? checkOverride : undefined,
         caller: () => this.#callerOf(request, api, trace, headersRead),
       };
-      // Other methods are safe from other sites only because no form can send them.
-      if (request.method !== sent.method) exchange.checkOrigin();
+
       response = await this.#serve(api, exchange);
     } catch (error) {
       response = this.defaultApi.rest.respondToError(error, { request: sent, query });
@@ -155,10 +161,11 @@ export class Dispatcher {
   ): HttpResponse | Promise<HttpResponse> {
     const { headers, status } = response;
     if (status === 503) headers["retry-after"] ??= RETRY_AFTER_SECONDS;
+    const mayBeShared = Boolean(this.options.cacheControl) || (status < 400 && "cache-control" in headers);
     if (this.#cacheControl !== undefined)
       headers["cache-control"] ??=
         status < 400 || !this.options.cacheControl ? this.#cacheControl : "no-store";
-    if (this.hasScope && this.options.cacheControl) addVary(headers, "Authorization, Cookie");
+    if (this.hasScope && mayBeShared) addVary(headers, "Authorization, Cookie");
     // Vary on forwarded headers for every route: whether a request called the upstream service may depend on
     // hidden data.
     for (const name of this.#forwardedHeaders.concat(headersRead)) {

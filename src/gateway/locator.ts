@@ -15,6 +15,8 @@ import type { GatewayOptions } from "./options.js";
 interface Served extends Pick<RouteLocation, "prefix" | "path"> {
   readonly api: ServedApi;
   readonly request: HttpRequest;
+  /** Why the method that a POST names cannot be read or granted. Its route responds with this. */
+  readonly refusal?: Error | undefined;
 }
 
 /** A request for the fallback, with its body if that has been read. */
@@ -58,15 +60,22 @@ export class Locator {
     // A version that does not exist is no mistake in a request that the fallback gets.
     const named = this.#versionOf(sent, location);
     const api = named instanceof RequestError ? this.defaultApi : named;
-    const decide = ({ request, body }: Overridden): Served | Forwarded => {
+    const decide = ({ request, body, refusal }: Overridden): Served | Forwarded => {
       if (canForward && !declares(api, request, path)) return { body };
       if (named instanceof RequestError) throw named;
-      return { api, request, prefix, path };
+      return { api, request, prefix, path, refusal };
     };
     const isLenientAt = (method: string): boolean => api.rest.settingsAt(method, path)?.lenientInput === true;
-    if (!mayOverrideMethod(sent) || !WRITE_METHODS.some(isLenientAt)) return decide({ request: sent });
+    if (!mayOverrideMethod(sent) || servesGraphQL(api, path) || !WRITE_METHODS.some(isLenientAt))
+      return decide({ request: sent });
     const mayBeForwarded = canForward && !api.rest.settingsAt("POST", path);
-    return overrideMethod(sent, this.runtime, mayBeForwarded).then(decide);
+    return overrideMethod(sent, this.runtime, mayBeForwarded).then(decide, (refusal: Error) => ({
+      api,
+      request: sent,
+      prefix,
+      path,
+      refusal,
+    }));
   }
 
   #versionOf(request: HttpRequest, { version }: RouteLocation): ServedApi | RequestError {

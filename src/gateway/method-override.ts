@@ -14,6 +14,8 @@ const HEADER = "x-http-method-override";
 export interface Overridden {
   readonly request: HttpRequest;
   readonly body?: Uint8Array | undefined;
+  /** Why no route of the gateway may serve it. */
+  readonly refusal?: RequestError;
 }
 
 /** Whether a POST may stand for another method, as those of Rails' forms do. */
@@ -22,8 +24,8 @@ export function mayOverrideMethod(request: HttpRequest): boolean {
 }
 
 /**
- * Gives a POST the method that its form's `_method` or its header names. What the gateway cannot read is no error
- * in a request that `mayBeForwarded`.
+ * Gives a POST the method that its form's `_method` or its header names. A request that `mayBeForwarded` is
+ * left unread if it is too large.
  */
 export async function overrideMethod(
   request: HttpRequest,
@@ -35,9 +37,15 @@ export async function overrideMethod(
   const body = typeof content === "string" || request.parsedBody?.() ? undefined : content;
   const named = (content === undefined ? undefined : methodIn(request, content)) ?? request.header(HEADER);
   const method = (typeof named === "string" && named.trim().toUpperCase()) || "POST";
-  if (WRITE_METHODS.includes(method)) return { request: withMethod(request, method, body), body };
-  if (mayBeForwarded) return { request, body };
-  throw new RequestError(`A POST can stand for PUT, PATCH or DELETE, but not for ${quote(method)}.`);
+  const overridden = { request: withMethod(request, method, body), body };
+  if (WRITE_METHODS.includes(method)) return overridden;
+  const refusal = new RequestError(
+    `A POST can stand for PUT, PATCH or DELETE, but not for ${quote(method)}.`,
+  );
+  // Rack reads the other methods that it knows, and takes the rest for POST.
+  return ["GET", "HEAD", "OPTIONS"].includes(method)
+    ? { ...overridden, refusal }
+    : { request: withMethod(request, "POST", body), body, refusal };
 }
 
 function methodIn(request: HttpRequest, form: string | Uint8Array): unknown {

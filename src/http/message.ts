@@ -92,7 +92,7 @@ export interface HttpResponse {
   /** The version of the one record that it shows, for its ETag. */
   readonly version?: string | undefined;
   /** What else its ETag depends on, besides the body. */
-  readonly pageFacts?: string | undefined;
+  readonly etagInput?: string | undefined;
   /** No route has this path, so a framework may try its next handler. */
   readonly isUnrouted?: boolean | undefined;
   /** Present if `fallback` answered. These are sent in place of `headers`, and `stream` is sent as it is. */
@@ -111,6 +111,8 @@ export interface Exchange {
   readonly versionParameter: string | undefined;
   /** Throws if a page of another site may have sent the request with its visitor's cookies. */
   readonly checkOrigin: () => void;
+  /** Present if a POST names another method. It throws if that cannot be granted. */
+  readonly checkOverride?: (() => void) | undefined;
   /** Runs the gateway's `scope`. */
   readonly caller: () => Caller | Promise<Caller>;
 }

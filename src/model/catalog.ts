@@ -14,9 +14,10 @@ import {
   resolveOperation,
   returnedSerializer,
 } from "./operations.js";
+import { withUpdateTwins } from "./put-routes.js";
 import { reachableFrom } from "./reachable.js";
 import { resolveResource, type Resource } from "./resources.js";
-import { putRoutesOf, shapeOf } from "./route-pattern.js";
+import { shapeOf } from "./route-pattern.js";
 import type { RouteSettings } from "./route-settings.js";
 import type { RouteDefaults } from "./routes.js";
 
@@ -123,7 +124,10 @@ export function resolveCatalog(
   return {
     resources: served,
     queries: resolved.filter(({ isMutation }) => !isMutation),
-    mutations: withPutRoutes(resolved.filter(({ isMutation }) => isMutation)),
+    mutations: withUpdateTwins(
+      resolved.filter(({ isMutation }) => isMutation),
+      served,
+    ),
     additional: additional.map((serializer) => models.of(serializer)),
     rest: defaults.rest,
     models: reachableFrom([
@@ -141,13 +145,8 @@ export function entriesOf({ resources, queries, mutations }: Catalog): (Resource
   return [...resources, ...queries, ...mutations];
 }
 
-/** Under `put`, PUT goes where PATCH does. It would otherwise reach the update that a mutation has replaced. */
-function withPutRoutes(mutations: readonly Operation[]): Operation[] {
-  const taken = new Set(mutations.flatMap(({ routes }) => routes.map(shapeOf)));
-  return mutations.map((mutation) => {
-    const added = mutation.rest.put ? putRoutesOf(mutation.routes, taken) : [];
-    return added.length === 0 ? mutation : { ...mutation, routes: [...mutation.routes, ...added] };
-  });
+export function operationsOf({ queries, mutations }: Catalog): Operation[] {
+  return [...queries, ...mutations];
 }
 
 /** A `route` may replace a resource's route, but not that of another query or mutation. */

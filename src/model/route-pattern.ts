@@ -66,14 +66,6 @@ export function shapeOf({ method, segments }: RoutePattern): string {
   return JSON.stringify([method, segments.map((each) => [each.prefix, !each.parameter, each.suffix])]);
 }
 
-/** A PUT beside each PATCH, unless one of that shape is `taken`. */
-export function putRoutesOf(routes: readonly RoutePattern[], taken: ReadonlySet<string>): RoutePattern[] {
-  return routes
-    .filter(({ method }) => method === "PATCH")
-    .map((route) => ({ ...route, method: "PUT" }))
-    .filter((route) => !taken.has(shapeOf(route)));
-}
-
 /** The values of the parameters, if the decoded segments of a path match. */
 export function matchPath(
   { segments }: RoutePattern,

@@ -4,19 +4,16 @@ import type { Limits } from "../engine/request/limits.js";
 import { RequestError } from "../errors/errors.js";
 import type { Problems } from "../errors/problems.js";
 import { offers } from "../model/actions.js";
-import { type Catalog, entriesOf, placeOf } from "../model/catalog.js";
+import { type Catalog, entriesOf, operationsOf, placeOf } from "../model/catalog.js";
 import { isListQuery, type Operation } from "../model/operations.js";
+import { updateTwinsOf } from "../model/put-routes.js";
 import type { Resource } from "../model/resources.js";
-import {
-  parseRoute,
-  putRoutesOf,
-  type RoutePattern,
-  shapeOf,
-  WRITE_METHODS,
-} from "../model/route-pattern.js";
+import { parseRoute, type RoutePattern, shapeOf, WRITE_METHODS } from "../model/route-pattern.js";
+import { trimSlashes } from "../model/routes.js";
 import { toList } from "../util/objects.js";
 import { listParametersOf } from "./paging/list-request.js";
 import { checkArgumentNames } from "./route-parameters.js";
+import type { RestSettings } from "./settings.js";
 
 /** Plans each route as it is with no parameters, which finds the mistakes in its default options. */
 export function checkRoutes(
@@ -28,7 +25,7 @@ export function checkRoutes(
   for (const entry of entriesOf(catalog)) {
     if (entry.kind === "query") checkArgumentNames(entry, problems);
     if (entry.kind === "query" ? isListQuery(entry) : offers(entry, "index"))
-      checkPaging(entry, limits, problems);
+      checkListPaging(entry, limits, problems);
     try {
       problems.collect(() =>
         documents.prepare({ models: [entry.model], many: false, overrides: [entry.options] }),
@@ -40,7 +37,7 @@ export function checkRoutes(
   }
 }
 
-function checkPaging(entry: Resource | Operation, { maxPageSize }: Limits, problems: Problems): void {
+function checkListPaging(entry: Resource | Operation, { maxPageSize }: Limits, problems: Problems): void {
   const { style, maxSize = 0 } = entry.rest.paging;
   const place = placeOf(entry);
   if (maxSize > maxPageSize)
@@ -66,21 +63,32 @@ function isOrderedById({ order, model }: Operation): boolean {
   return order.length === 1 && order[0]!.descending && order[0]!.column.name === model.idColumns[0]?.name;
 }
 
-/** Reads the gateway's `fallbackRoutes`. None may be the route of a query or mutation too. */
+/** Reads the gateway's `fallbackRoutes`. A query or mutation that has one of them as its route serves it. */
 export function resolveFallbackRoutes(
-  given: readonly string[],
+  { fallbackRoutes = [], basePath = "", versions }: RestSettings,
   catalog: Catalog,
   problems: Problems,
 ): RoutePattern[] {
   const place = { serializer: "createGateway", field: "fallbackRoutes" };
-  const declared = new Set(
-    [...catalog.queries, ...catalog.mutations].flatMap(({ routes }) => routes.map(shapeOf)),
-  );
-  const routes = toList(given).flatMap(
+  const declared = new Set(operationsOf(catalog).flatMap(({ routes }) => routes.map(shapeOf)));
+  const routes = toList(fallbackRoutes).flatMap(
     (text) => parseRoute(text, ["GET", ...WRITE_METHODS], place, problems) ?? [],
   );
-  for (const { method, path } of routes.filter((route) => declared.has(shapeOf(route))))
-    problems.add(place, `A query or mutation serves ${method} /${path}.`, "Remove one of the two.");
-  const takesPut = catalog.resources.some(({ rest }) => rest.put);
-  return takesPut ? [...routes, ...putRoutesOf(routes, declared)] : routes;
+  const prefixes = [trimSlashes(basePath), ...Object.keys(versions ?? {})].filter(
+    (prefix) => !entriesOf(catalog).some(({ path }) => `${path}/`.startsWith(`${prefix}/`)),
+  );
+  for (const route of routes) {
+    const { method, path } = route;
+    const prefix = prefixes.find((each) => path.startsWith(`${each}/`));
+    if (prefix)
+      problems.add(
+        place,
+        `${method} /${path} starts with the base path or a version.`,
+        `Leave out /${prefix}.`,
+      );
+    // Another version may still leave it to the fallback.
+    if (!versions && declared.has(shapeOf(route)))
+      problems.add(place, `A query or mutation serves ${method} /${path}.`, "Remove one of the two.");
+  }
+  return [...routes, ...updateTwinsOf(routes, catalog.rest.put, catalog.resources, declared)];
 }

@@ -1,4 +1,4 @@
-import { wrapperIn } from "../adapters/input/lenient.js";
+import { rootKeysOf, wrapperIn } from "../adapters/input/lenient.js";
 import type { PreparedDocument } from "../adapters/prepared-document.js";
 import type { Selector } from "../adapters/selector.js";
 import {
@@ -7,15 +7,16 @@ import {
   parseParameterArguments,
   spellingsOf,
 } from "../engine/arguments/query-arguments.js";
+import { quote } from "../errors/describe.js";
 import { RequestError } from "../errors/errors.js";
-import { InputError, invalid, throwIfFaults } from "../errors/input-error.js";
+import { InputError, invalid, malformed, throwIfFaults } from "../errors/input-error.js";
 import type { Operation } from "../model/operations.js";
 import { canonicalKey } from "../sources/contract/key.js";
 import { cast, type Casting } from "../types/cast.js";
 import type { MemberTypes } from "../types/object.js";
 import { t } from "../types/t.js";
 import { type AnyType, isComparable, kindOfType, Mismatch } from "../types/type.js";
-import type { Members } from "../util/objects.js";
+import { isPlainObject, type Members, toList } from "../util/objects.js";
 import type { Route } from "./route.js";
 
 type QueryRoute = Extract<Route, { kind: "query" }>;
@@ -24,7 +25,7 @@ type QueryRoute = Extract<Route, { kind: "query" }>;
 export function queryArguments(route: QueryRoute, own: Members, { selector }: PreparedDocument): Members {
   const { entry } = route;
   const inPath = pathArguments(route);
-  const others = without(entry.args, Object.keys(inPath));
+  const others = omit(entry.args, Object.keys(inPath));
   const given = entry.rest.lenientInput ? castParameters(others, own, castingOf(entry, selector)) : own;
   return { ...parseParameterArguments(others, given), ...inPath };
 }
@@ -32,27 +33,31 @@ export function queryArguments(route: QueryRoute, own: Members, { selector }: Pr
 /** The arguments of a mutation, from its path, its query string and its body. The first that has one wins. */
 export function mutationArguments(
   route: QueryRoute,
-  own: Members,
+  query: Members,
   body: Members,
   prepared: PreparedDocument,
 ): Members {
   const { entry } = route;
   const { lenientInput: isLenient } = entry.rest;
   const casting = castingOf(entry, prepared.selector);
+  // What the query string has under the root key has been merged into the body.
+  const own = isLenient ? omit(query, toList(wrapperIn(query, entry.model, entry.options) ?? [])) : query;
   const inPath = pathArguments(route);
-  const notInPath = without(entry.args, Object.keys(inPath));
+  const notInPath = omit(entry.args, Object.keys(inPath));
   const unsent = Object.keys(notInPath).filter(
     (name) => !spellingsOf(name).some((key) => Object.hasOwn(own, key)),
   );
-  const sent = without(notInPath, unsent);
+  const sent = omit(notInPath, unsent);
   const inUrl = {
     ...parseParameterArguments(sent, isLenient ? castParameters(sent, own, casting) : own),
     ...inPath,
   };
 
-  const type = t.object(without(entry.args, Object.keys(inUrl)));
+  const type = t.object(omit(entry.args, Object.keys(inUrl)));
   const root = isLenient ? rootOf(entry, body, prepared) : undefined;
-  const given = isLenient ? cast(type, unwrapped(body, root), casting) : withoutRepeats(entry, body, inUrl);
+  const given = isLenient
+    ? cast(type, asDeclared(entry, body, root), casting)
+    : omitUrlArguments(entry, body, inUrl);
   const inBody = type.definition.parse(given, casting);
   if (!(inBody instanceof Mismatch)) return { ...(inBody as Members), ...inUrl };
   throw new InputError(
@@ -63,8 +68,26 @@ export function mutationArguments(
   );
 }
 
-function unwrapped(body: Members, root: string | undefined): Members {
-  return root === undefined ? body : { ...without(body, [root]), ...(body[root] as Members) };
+/** A body with its arguments wrapped as they are declared, whether the client has wrapped them or not. */
+function asDeclared({ args, model, options }: Operation, body: Members, root: string | undefined): Members {
+  if (root !== undefined) return { ...omit(body, [root]), ...(body[root] as Members) };
+  const isSent = (name: string): boolean => spellingsOf(name).some((key) => Object.hasOwn(body, key));
+  const wrapper = rootKeysOf(model, options).find((key) => Object.hasOwn(args, key) && !isSent(key));
+  const structure = wrapper === undefined ? undefined : args[wrapper]!.definition.structure;
+  if (structure?.kind === "object" && Object.keys(structure.members).some(isSent))
+    return { ...body, [wrapper!]: body };
+  const stray = Object.keys(body).find((key) => isPlainObject(body[key]));
+  const inner = stray === undefined ? [] : Object.keys(body[stray] as Members);
+  // The arguments are there, under a key that is not the root, and to ignore them would lose them.
+  if (
+    Object.keys(args).some(isSent) ||
+    !Object.keys(args)
+      .flatMap(spellingsOf)
+      .some((key) => inner.includes(key))
+  )
+    return body;
+  const message = `The arguments can be wrapped in ${quote(options.root || model.type)}, but not in ${quote(stray!)}.`;
+  throw new InputError([malformed([stray!], message)]);
 }
 
 /** A value that its type refuses names nothing, as with the id of a record. */
@@ -92,7 +115,7 @@ function rootOf(
 }
 
 /** A client may repeat in the body what the URL says, but not contradict it. */
-function withoutRepeats({ args }: Operation, body: Members, inUrl: Members): Members {
+function omitUrlArguments({ args }: Operation, body: Members, inUrl: Members): Members {
   const repeats = Object.keys(inUrl).flatMap((name) =>
     spellingsOf(name).flatMap((key) => (Object.hasOwn(body, key) ? [{ name, key }] : [])),
   );
@@ -103,7 +126,7 @@ function withoutRepeats({ args }: Operation, body: Members, inUrl: Members): Mem
   throwIfFaults(
     conflicts.map(({ key }) => invalid([key], `The body has another ${key} than the URL.`, "CONFLICT", 409)),
   );
-  return without(
+  return omit(
     body,
     repeats.map(({ key }) => key),
   );
@@ -130,7 +153,7 @@ function castingOf({ model }: Operation, selector: Selector): Casting {
   return { renameKey: selector.rename(), timeZone: selector.valueFormat(model).timeZone };
 }
 
-function without<T>(
+function omit<T>(
   members: Readonly<Record<string, T>>,
   names: readonly string[],
 ): Readonly<Record<string, T>> {

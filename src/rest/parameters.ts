@@ -14,7 +14,7 @@ export interface Parameters {
 
 type Value = Parameters[string];
 
-const NO_PARAMETERS: Parameters = Object.freeze(Object.create(null) as Parameters);
+export const NO_PARAMETERS: Parameters = Object.freeze(Object.create(null) as Parameters);
 
 /** With `only`, the parameters of other names are skipped, however they are written. */
 export function parseParameters(query: string, limits: Limits, only?: readonly string[]): Parameters {

@@ -4,7 +4,6 @@ import type { Layout } from "../adapters/layout.js";
 import { attributes } from "../adapters/plain.js";
 import type { Primary } from "../adapters/prepared-document.js";
 import { nearestOptions } from "../declare/render-options.js";
-import { DOCUMENT_PARAMETERS } from "../declare/rest-options.js";
 import { listedModel } from "../engine/arguments/criteria.js";
 import { Page } from "../engine/fetch/pages.js";
 import { ErrorMasker } from "../engine/request/error-masker.js";
@@ -24,8 +23,8 @@ import { exportCollection, lines } from "./export.js";
 import { formattedResponse } from "./format-error.js";
 import { urlOf } from "./links.js";
 import { NDJSON, negotiate } from "./negotiate.js";
-import { type ListFacts, listParametersOf, ListRequest } from "./paging/list-request.js";
-import { checkKnown, type Parameters, singleValue } from "./parameters.js";
+import { type ListFacts, ListRequest } from "./paging/list-request.js";
+import { type Parameters, singleValue } from "./parameters.js";
 import { findPrimary, type Found } from "./primary.js";
 import { linkageLayout, linkageLinks } from "./relationship.js";
 import { renderRequestOf } from "./render-request.js";
@@ -57,10 +56,7 @@ export class RestHandler {
     private readonly settings: RestSettings,
     problems: Problems,
   ) {
-    this.#router = new Router(
-      catalog,
-      resolveFallbackRoutes(settings.fallbackRoutes ?? [], catalog, problems),
-    );
+    this.#router = new Router(catalog, resolveFallbackRoutes(settings, catalog, problems));
     this.#atomic = new AtomicRoute(runtime, documents, catalog, this.#router, settings);
   }
 
@@ -72,20 +68,29 @@ export class RestHandler {
 
   async serve(exchange: Exchange): Promise<HttpResponse> {
     const { request, query } = exchange;
-    const isAtomic = this.#atomic.matches(exchange);
+    const isAtomic =
+      this.#atomic.matches(exchange) &&
+      (request.method === "POST" || !this.#router.find(request.method, exchange.path));
     let route: Route | undefined;
     let caller: Caller | undefined;
     const respondTo = (error: unknown): HttpResponse =>
       this.respondToError(error, { request, query, route, caller, isAtomic });
     try {
+      if (isAtomic) exchange.checkOverride?.();
       if (isAtomic) return await this.#atomic.serve(exchange, respondTo);
       const match = this.#router.match(request.method, exchange.path);
       route = match.route;
+      exchange.checkOverride?.();
       checkUpdateOffered(request, match);
       const answered = checkMethod(request.method, match.methods);
       if (answered) return answered;
       const isRead = READ_METHODS.includes(request.method);
-      const { parameters, own } = readRouteParameters(route, query, isRead, this.runtime.limits);
+      const { parameters, own, given } = readRouteParameters(
+        route,
+        query,
+        isRead ? "read" : "write",
+        this.runtime.limits,
+      );
       const call = { exchange, route, parameters, own, layout: this.#layoutFor(exchange, route, parameters) };
       caller = await exchange.caller();
       const { scope } = route.entry.options;
@@ -94,7 +99,12 @@ export class RestHandler {
       if (scope)
         caller = { ...caller, scope: await scopeInTime(this.runtime, scope(request.toRequest(), outer)) };
       if (options !== undefined) caller = { ...caller, options };
-      checkParameters(route, parameters, isRead, this.settings.parameters ?? []);
+      checkParameters(
+        route,
+        given,
+        call.layout === lines ? "export" : isRead ? "read" : "write",
+        this.settings.parameters ?? [],
+      );
       return await (isRead ? this.#read(call, caller) : this.#write(call, caller, respondTo));
     } catch (error) {
       return respondTo(error);
@@ -131,7 +141,8 @@ export class RestHandler {
 
   /** Whether an error should be a JSON:API document. It must answer even where choosing the adapter fails. */
   #wantsJsonApi({ request, query, route }: FailedRequest): boolean {
-    const named = new URLSearchParams(query).get("adapter");
+    const { disabledParameters } = route?.entry.rest ?? this.catalog.rest;
+    const named = disabledParameters.includes("adapter") ? null : new URLSearchParams(query).get("adapter");
     const hinted = [request.header("accept"), request.header("content-type")].some((header) =>
       header?.toLowerCase().includes(JSON_API),
     );
@@ -201,7 +212,12 @@ export class RestHandler {
       const primary = this.#primaryOf(call, found, facts);
       Object.assign(headers, facts?.headers);
       if (rest.headers.length > 0)
-        addRouteHeaders(headers, rest, document.summaryOf(primary), execution.context);
+        addRouteHeaders(
+          headers,
+          rest,
+          route.kind === "aggregate" ? NO_DOCUMENT : document.summaryOf(primary),
+          execution.context,
+        );
       return primary;
     });
     const status = route.kind === "query" ? route.entry.options.status : undefined;
@@ -209,19 +225,13 @@ export class RestHandler {
     const told = list ? Object.keys(rest.paging.headers) : [];
     return told.length === 0
       ? response
-      : { ...response, pageFacts: told.map((name) => headers[name.toLowerCase()]).join() };
+      : { ...response, etagInput: told.map((name) => headers[name.toLowerCase()]).join() };
   }
 
   #listRequestOf({ route, parameters, layout }: Call): ListRequest {
     const { paging, lenientInput: isLenient } = route.entry.rest;
     // An export has no pages.
     const settings = layout === lines ? { ...paging, style: "none" as const } : paging;
-    if (layout === lines && !isLenient)
-      checkKnown(parameters, [
-        ...DOCUMENT_PARAMETERS,
-        ...listParametersOf(settings),
-        ...(this.settings.parameters ?? []),
-      ]);
     const isJsonApi = layout.mediaType === JSON_API;
     const hasSimpleIds =
       listedModel("association" in route ? route.association : route.entry.model)?.idColumns.length === 1;

@@ -10,10 +10,10 @@ import { hasOwnRoute, isListQuery, type Operation } from "../model/operations.js
 import { parametersOf } from "../model/route-pattern.js";
 import { kindOfType } from "../types/type.js";
 import { memoize } from "../util/memo.js";
-import { type Members, setMember } from "../util/objects.js";
+import type { Members } from "../util/objects.js";
 import { GROUP_PARAMETERS } from "./group-request.js";
 import { linkParametersOf, listParametersOf } from "./paging/list-request.js";
-import { checkKnown, headOf, type Parameters, parseParameters } from "./parameters.js";
+import { checkKnown, headOf, NO_PARAMETERS, type Parameters, parseParameters } from "./parameters.js";
 import type { Route } from "./route.js";
 
 /** A request's query string, as its route reads it. */
@@ -22,9 +22,11 @@ export interface RouteParameters {
   readonly parameters: Parameters;
   /** The arguments of a query or mutation, or under `lenientInput`, a record under its root key. */
   readonly own: Members;
+  /** The parameters that must be known ones, including any that `builtInParameters` has turned off. */
+  readonly given: Parameters;
 }
 
-const NONE: Members = Object.freeze({});
+type Use = "read" | "export" | "write";
 
 /** Whether clients can filter, sort and page the primary data of a route. */
 export function isListed(route: Route): boolean {
@@ -33,12 +35,13 @@ export function isListed(route: Route): boolean {
 }
 
 /** The parameters that the gateway reads on a route. */
-function builtInParameters(route: Route, isRead: boolean): readonly string[] {
+function builtInParameters(route: Route, use: Use): readonly string[] {
   const { paging, disabledParameters } = route.entry.rest;
+  const ofList = use === "export" ? ["filter", "sort"] : listParametersOf(paging);
   const all =
     route.kind === "aggregate"
       ? ["adapter", ...GROUP_PARAMETERS]
-      : [...DOCUMENT_PARAMETERS, ...(isRead && isListed(route) ? listParametersOf(paging) : [])];
+      : [...DOCUMENT_PARAMETERS, ...(use !== "write" && isListed(route) ? ofList : [])];
   return all.filter((name) => !disabledParameters.includes(name));
 }
 
@@ -52,30 +55,27 @@ function ownParameters({ entry }: Route): readonly string[] {
 const spellingsOfArguments = memoize(({ args }: Operation) => Object.keys(args).flatMap(spellingsOf));
 
 /** Reads the query string. An argument takes the place of a built-in parameter of its name. */
-export function readRouteParameters(
-  route: Route,
-  query: string,
-  isRead: boolean,
-  limits: Limits,
-): RouteParameters {
+export function readRouteParameters(route: Route, query: string, use: Use, limits: Limits): RouteParameters {
+  const { model, options, rest } = route.entry;
   const names = ownParameters(route);
-  if (route.entry.rest.lenientInput && query !== "") {
-    const builtIn = builtInParameters(route, isRead).filter((name) => !names.includes(name));
-    const wanted = isRead ? names : [...names, ...rootKeysOf(route.entry.model, route.entry.options)];
-    const pairs = gatherLists(
-      route,
-      [...parseQuery(query)].filter(([name]) => wanted.includes(headOf(name))),
+  if (rest.lenientInput && query !== "") {
+    const builtIn = builtInParameters(route, use).filter((name) => !names.includes(name));
+    const wanted = use === "write" ? [...names, ...rootKeysOf(model, options)] : names;
+    const pairs = [...parseQuery(query)].filter(([name]) => wanted.includes(headOf(name)));
+    const own = nestPairs(gatherLists(route, pairs), limits);
+    return { parameters: parseParameters(query, limits, builtIn), own, given: NO_PARAMETERS };
+  }
+  const all = parseParameters(query, limits);
+  if (query === "" || names.length + rest.disabledParameters.length === 0)
+    return { parameters: all, own: NO_PARAMETERS, given: all };
+  const select = (from: Parameters, keeps: (name: string) => boolean): Parameters =>
+    Object.assign(
+      Object.create(null) as Parameters,
+      Object.fromEntries(Object.entries(from).filter(([name]) => keeps(name))),
     );
-    return { parameters: parseParameters(query, limits, builtIn), own: nestPairs(pairs, limits) };
-  }
-  const parameters = parseParameters(query, limits);
-  if (names.length === 0 || query === "") return { parameters, own: NONE };
-  const own: Members = {};
-  for (const name of Object.keys(parameters).filter((each) => names.includes(each))) {
-    setMember(own, name, parameters[name]);
-    delete parameters[name];
-  }
-  return { parameters, own };
+  const given = select(all, (name) => !names.includes(name));
+  const parameters = select(given, (name) => !rest.disabledParameters.includes(name));
+  return { parameters, own: select(all, (name) => names.includes(name)), given };
 }
 
 /** Rails takes the last value of `ids=1&ids=2`. For a list, the client can only mean them all. */
@@ -87,22 +87,16 @@ function gatherLists({ entry }: Route, pairs: readonly (readonly [string, string
 }
 
 /** Refuses a parameter that neither the route nor the application reads. `others` are the application's. */
-export function checkParameters(
-  route: Route,
-  parameters: Parameters,
-  isRead: boolean,
-  others: readonly string[],
-): void {
-  if (Object.keys(parameters).length === 0) return;
-  checkKnown(parameters, [...builtInParameters(route, isRead), ...ownParameters(route), ...others]);
-  for (const name of route.entry.rest.disabledParameters) delete parameters[name];
+export function checkParameters(route: Route, given: Parameters, use: Use, others: readonly string[]): void {
+  if (given !== NO_PARAMETERS)
+    checkKnown(given, [...builtInParameters(route, use), ...ownParameters(route), ...others]);
 }
 
 /** Reports the arguments of a query that its URL could not tell from other parameters. */
 export function checkArgumentNames(query: Operation, problems: Problems): void {
   if (query.isMutation) return;
   const { paging } = query.rest;
-  const builtIn = builtInParameters({ kind: "query", entry: query, values: {} }, true);
+  const builtIn = builtInParameters({ kind: "query", entry: query, values: {} }, "read");
   // Under a `route`, an argument may take any parameter over but one that leads to the next page.
   const linked = isListQuery(query) ? linkParametersOf(paging) : [];
   const taken = hasOwnRoute(query) ? linked : builtIn;

@@ -4,7 +4,7 @@ import { RequestError } from "../errors/errors.js";
 import { didYouMean } from "../errors/suggest.js";
 import type { Exchange } from "../http/message.js";
 import { offers } from "../model/actions.js";
-import { type Catalog, entriesOf } from "../model/catalog.js";
+import { type Catalog, entriesOf, operationsOf } from "../model/catalog.js";
 import { associationsOf, type Attribute, type Model, storedColumnOf } from "../model/model.js";
 import { hasOwnRoute, type Operation } from "../model/operations.js";
 import type { Resource } from "../model/resources.js";
@@ -28,15 +28,17 @@ interface Candidate {
   /** There is none for a route that is left to the fallback. */
   readonly route: Route | undefined;
   readonly methods: readonly string[];
-  /** A digit for each segment, which is the higher the more of it is fixed. Of two, the later in order wins. */
-  readonly rank: string;
+  /** How much of each segment is left open. */
+  readonly rank: readonly number[];
 }
 
 interface Pattern {
   readonly pattern: RoutePattern;
   readonly entry: Operation | undefined;
-  readonly rank: string;
+  readonly rank: readonly number[];
 }
+
+const [FIXED, PARTLY_FIXED, PARAMETER] = [0, 1, 2];
 
 const AGGREGATE = "aggregate";
 
@@ -47,7 +49,7 @@ export class Router {
 
   constructor(catalog: Catalog, fallbackRoutes: readonly RoutePattern[] = []) {
     const entries = entriesOf(catalog);
-    const routed = [...catalog.queries, ...catalog.mutations].filter(hasOwnRoute);
+    const routed = operationsOf(catalog).filter(hasOwnRoute);
     this.#entries = new Map(
       entries.filter((entry) => !hasOwnRoute(entry)).map((entry) => [entry.path, entry]),
     );
@@ -84,7 +86,7 @@ export class Router {
     const candidates = this.#candidates(escaped, segments).filter(({ route }) => route);
     const [first] = candidates;
     if (!first) throw this.#notFound(path, segments);
-    if (candidates.length === 1) return first as Match;
+    if (candidates.length === 1) return { route: first.route!, methods: first.methods };
     const { route } = candidates.find(({ methods }) => methods.includes(method)) ?? first;
     return { route: route!, methods: [...new Set(candidates.flatMap(({ methods }) => methods))] };
   }
@@ -117,24 +119,24 @@ export class Router {
     }
     for (const [entry, length] of this.#entriesAt(segments)) {
       const route = routeUnder(entry, segments.slice(length), escaped.at(-1) === AGGREGATE);
-      const methods = route ? methodsOf(route) : [];
-      if (methods.length === 0) continue;
-      const rank =
-        candidates.length === 0
-          ? ""
-          : segments.map((_, index) => (index === length && "id" in route! ? 0 : 2)).join("");
-      candidates.push({ route, methods, rank });
+      if (!route || methodsOf(route).length === 0) continue;
+      const idAt = "id" in route ? length : -1;
+      const rank = segments.map((_, index) => (index === idAt ? PARAMETER : FIXED));
+      candidates.push({ route, methods: methodsOf(route), rank });
       break;
     }
     // The sort is stable, so a `route` comes before the resource's route that it replaces.
-    return candidates.sort((left, right) => Number(left.rank < right.rank) - Number(left.rank > right.rank));
+    return candidates.sort(bySpecificity);
   }
 
   /** The entries whose paths begin this one, the longest first, each with its number of segments. */
   #entriesAt(segments: readonly string[]): [Resource | Operation, number][] {
     const found: [Resource | Operation, number][] = [];
     for (let length = segments.length; length > 0 && segments.length - length <= 3; length--) {
-      const entry = this.#entries.get(segments.slice(0, length).join("/"));
+      const start = segments.slice(0, length);
+      // An escaped slash would lead past the patterns, which compare whole segments, to a route that they replace.
+      if (this.#patterns.length > 0 && start.some((segment) => segment.includes("/"))) continue;
+      const entry = this.#entries.get(start.join("/"));
       if (entry) found.push([entry, length]);
     }
     return found;
@@ -156,10 +158,16 @@ export class Router {
   }
 }
 
-function rankOf({ segments }: RoutePattern): string {
-  return segments
-    .map(({ prefix, parameter, suffix }) => (parameter === undefined ? 2 : prefix || suffix ? 1 : 0))
-    .join("");
+function rankOf({ segments }: RoutePattern): number[] {
+  return segments.map(({ prefix, parameter, suffix }) =>
+    parameter === undefined ? FIXED : prefix || suffix ? PARTLY_FIXED : PARAMETER,
+  );
+}
+
+/** The first segment in which two routes differ decides. */
+function bySpecificity({ rank }: Candidate, other: Candidate): number {
+  const at = rank.findIndex((each, index) => each !== other.rank[index]);
+  return at < 0 ? 0 : rank[at]! - other.rank[at]!;
 }
 
 function segmentsOf(path: string): string[] {

@@ -6,5 +6,7 @@ export interface RestSettings {
   readonly parameters?: readonly string[] | undefined;
   /** Routes that the fallback serves, even if a resource's route has their path. */
   readonly fallbackRoutes?: readonly string[] | undefined;
+  readonly basePath?: string | undefined;
+  readonly versions?: object | undefined;
   readonly idempotency?: IdempotencyOptions | undefined;
 }

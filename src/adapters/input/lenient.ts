@@ -10,6 +10,7 @@ import {
   type Field,
   type Model,
 } from "../../model/model.js";
+import { subtypesOf } from "../../model/subtypes.js";
 import {
   holdsParentKey,
   type InputAction,
@@ -166,9 +167,19 @@ export class LenientReader {
     return all;
   }
 
-  /** Rails would act on such a key, so to ignore it would lose a date, or let a stale update through. */
+  /** Rails would act on such a key, so to ignore it would lose a date or a subtype, or let a stale update through. */
   #mustBeRefused(model: Model, key: string, action: ChangeAction): boolean {
-    if (action === "update" && isVersionKey(model, key)) return true;
+    if (action === "delete") return false;
+    if (action !== "create" && isVersionKey(model, key)) return true;
+    const subtypes = subtypesOf(model);
+    if (subtypes.some((subtype) => takes(subtype.field(key), action, undefined) && !model.field(key)))
+      return true;
+    if (
+      subtypes.length > 0 &&
+      action !== "update" &&
+      underscore(key) === underscore(model.hierarchy!.column.name)
+    )
+      return true;
     return DATE_PART.test(key) && takes(model.field(key.replace(DATE_PART, "")), action, undefined);
   }
 

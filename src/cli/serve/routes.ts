@@ -24,8 +24,6 @@ export function namedPaths({ options, defaultApi: { catalog } }: Internals): str
   return [
     ...catalog.resources.filter(({ options: { actions } }) => actions?.includes("index") !== false),
     ...catalog.queries.flatMap(({ routes }) => routes),
-    ...resolveFallbackRoutes(options.fallbackRoutes ?? [], catalog, new Problems()).filter(
-      ({ method }) => method === "GET",
-    ),
+    ...resolveFallbackRoutes(options, catalog, new Problems()).filter(({ method }) => method === "GET"),
   ].map(({ path }) => path);
 }

@@ -32,7 +32,7 @@ export function replacedRoutes(
     `${method.toUpperCase()} ${withoutNames(template)}`;
   const routes = [
     ...[...catalog.queries, ...catalog.mutations].filter(hasOwnRoute).flatMap((each) => each.routes),
-    ...resolveFallbackRoutes(fallbackRoutes, catalog, new Problems()),
+    ...resolveFallbackRoutes({ fallbackRoutes }, catalog, new Problems()),
   ];
   // A route of any other shape either misses some of those requests, or is less specific.
   const taken = new Set(routes.map((each) => keyOf(each.method, templateOf(each))));

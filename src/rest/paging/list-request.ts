@@ -84,7 +84,6 @@ export class ListRequest {
       asked!.links({
         page,
         total,
-
         urlWith: (changes) => urlWith(exchange, changes, settings.style !== "cursor"),
       }),
     ) as Routes["links"];

@@ -36,7 +36,6 @@ export interface AskedPage {
 export interface FoundPage {
   readonly page: Page;
   readonly total: number | undefined;
-
   /** The request's URL with other values for some parameters. `undefined` removes one. */
   readonly urlWith: (changes: Readonly<Record<string, string | number | undefined>>) => string;
 }

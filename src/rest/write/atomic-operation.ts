@@ -49,7 +49,7 @@ export function readOperation(operation: unknown, path: InputPath, lookup: Resou
   const { resource, target, association } = targetOf(operation, path, { ...lookup, resources });
   const { model, options } = resource;
   const action = association ? "update" : named;
-  if (!offers(resource, action) || options.scope) {
+  if (!offers(resource, action) || (association && !offers(resource, "related")) || options.scope) {
     const message = options.scope
       ? `${model.name} has a scope of its own, and is written at its own routes.`
       : `There is no way to ${action} a ${model.name}.`;

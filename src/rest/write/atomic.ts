@@ -13,8 +13,9 @@ import { type MediaType, parseAccept, parseMediaType } from "../../http/media-ty
 import { addVary, type Exchange, type HttpResponse } from "../../http/message.js";
 import { checkMethod, jsonResponse } from "../../http/responses.js";
 import { offers } from "../../model/actions.js";
-import type { Catalog } from "../../model/catalog.js";
+import { type Catalog, entriesOf } from "../../model/catalog.js";
 import { identityOf } from "../../model/identity.js";
+import { hasOwnRoute } from "../../model/operations.js";
 import type { Resource } from "../../model/resources.js";
 import { WRITE_ACTIONS } from "../../model/writable.js";
 import type { Rows } from "../../sources/contract/source.js";
@@ -36,14 +37,13 @@ const EXTENSION = "https://jsonapi.org/ext/atomic";
 const OPERATIONS = "atomic:operations";
 export const ATOMIC_MEDIA_TYPE = `${JSON_API}; ext="${EXTENSION}"`;
 
-export function servesOperations(
-  { resources, queries, mutations }: Catalog,
-  { adapters }: DocumentRenderer,
-): boolean {
-  const isTaken = [...resources, ...[...queries, ...mutations].flatMap(({ routes }) => routes)].some(
-    ({ path }) => path === "operations",
+export function servesOperations(catalog: Catalog, { adapters }: DocumentRenderer): boolean {
+  const isTaken = entriesOf(catalog).some((entry) =>
+    entry.kind === "query" && hasOwnRoute(entry)
+      ? entry.routes.some(({ method, path }) => method === "POST" && path === "operations")
+      : entry.path === "operations",
   );
-  return !isTaken && adapters.layouts.includes(jsonApi) && resources.some(isWritten);
+  return !isTaken && adapters.layouts.includes(jsonApi) && catalog.resources.some(isWritten);
 }
 
 function isWritten(resource: Resource): boolean {

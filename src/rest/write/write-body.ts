@@ -30,6 +30,9 @@ export async function readWriteBody(
   if (!mayBeEmpty) return isJson ? readJsonBody(request, runtime) : refuseType(layout);
 
   const content = await readRawBody(request, runtime);
+  const hasNothing = content.length === 0 && !wrapperIn(own, route.entry.model, route.entry.options);
+  if (hasNothing && route.kind !== "query")
+    throw new RequestError("The body is empty, where a record is expected.");
   let body: unknown = {};
   if (isLenient && sendsForm(request) && content.length > 0)
     body = nestPairs(formPairs(request, content), runtime.limits);
