@@ -93,10 +93,16 @@ describe.skipIf(!hasRails)("examples/rails-migration (needs Ruby and the gems of
       expect(received).toEqual(await old.takeRequests());
     });
 
-    it("answers as Rails does on a route that is switched over", async () => {
+    it("answers as Rails does on routes that are switched over", async () => {
       const project = await imported();
+      edit(
+        project,
+        "serigraph.config.ts",
+        /(serializer: PickupPoint,[^}]*actions: )\[\]/,
+        '$1["index", "show"], paging: false',
+      );
       edit(project, "serigraph.config.ts", /(serializer: User,[^}]*actions: )\[\]/, '$1["show"]');
-      expectNoDifferences(await diff(project), 3);
+      expectNoDifferences(await diff(project), 9);
     });
   });
 

@@ -14,6 +14,8 @@ import { User } from "./serializers/user.js";
 export default createGateway({
   ...rails({ timeZone: "Sydney" }),
   adapters: ["attributes", "json"],
+  // Rails ignores `include`, `filter` and `sort` unless a controller reads them, and they could show more.
+  builtInParameters: [],
   graphql: false,
   scope: authenticate,
   formatError,

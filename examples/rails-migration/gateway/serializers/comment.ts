@@ -8,7 +8,7 @@ import { User } from "./user.js";
 
 // From CommentSerializer, at app/serializers/comment_serializer.rb:1.
 export const Comment = serializer("Comment", {
-  source: table(db, "comments", { key: "id" }),
+  source: table(db, "comments", { key: "id", timeFormat: "YYYY-MM-DD HH:MM:SS[.SSSSSS]" }),
   rows: () => ({ listing: true }),
   fields: (f) => ({
     id: t.id,

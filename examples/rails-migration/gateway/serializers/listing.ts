@@ -17,7 +17,7 @@ export const techniqueEnum = t
 
 // From ListingSerializer, at app/serializers/listing_serializer.rb:1.
 export const Listing = serializer("Listing", {
-  source: table(db, "listings", { key: "id" }),
+  source: table(db, "listings", { key: "id", timeFormat: "YYYY-MM-DD HH:MM:SS[.SSSSSS]" }),
   // Listing.visible_to
   rows({ scope }) {
     if (scope.admin) return true;

@@ -4,7 +4,7 @@ import { db } from "../database.js";
 
 // From UserSerializer, at app/serializers/user_serializer.rb:1.
 export const User = serializer("User", {
-  source: table(db, "users", { key: "id" }),
+  source: table(db, "users", { key: "id", timeFormat: "YYYY-MM-DD HH:MM:SS[.SSSSSS]" }),
   fields: (f) => ({
     id: t.id,
     username: t.string,

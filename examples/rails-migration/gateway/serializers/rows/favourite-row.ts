@@ -6,7 +6,7 @@ import { requireUser } from "../../scope.js";
 
 // The rows of Favourite, for the counts, ids and single values that other serializers show.
 export const FavouriteRow = serializer("FavouriteRow", {
-  source: table(db, "favourites", { key: "id" }),
+  source: table(db, "favourites", { key: "id", timeFormat: "YYYY-MM-DD HH:MM:SS[.SSSSSS]" }),
   model: "favourite",
   fields: (f) => ({
     id: t.id,
