@@ -62,6 +62,14 @@ describe("`actions` in REST", () => {
     expect(await statusWith(["update"])).toBe(404);
   });
 
+  it("writes a relationship in /operations only with `related` too", async () => {
+    const { atomic } = openBlog(({ Post, Comment }) => ({
+      resources: [Post, { serializer: Comment, actions: ["update"] }],
+    }));
+    const ref = { type: "comments", id: "1", relationship: "post" };
+    expect((await atomic({ op: "update", ref, data: identifiers("posts", 2)[0] })).status).toBe(403);
+  });
+
   it("exports only with `index`", async () => {
     const headers = { accept: "application/x-ndjson" };
     const statusWith = async (actions: Actions) =>

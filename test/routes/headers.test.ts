@@ -104,6 +104,11 @@ describe("`headers`", () => {
     expect((await send("GET", "/posts/3")).headers.get("cache-control")).toBe("no-store");
   });
 
+  it("vary on the caller if they let a shared cache keep the response", async () => {
+    const { send } = openBlog({ headers: { "Cache-Control": "public, max-age=60" } });
+    expect((await send("GET", "/posts")).headers.get("vary")).toContain("Authorization, Cookie");
+  });
+
   it("keep a record's text from starting another header", async () => {
     const { patch } = openBlog({ headers: { "X-Title": ({ records }) => records[0]!.title } });
     const { headers } = await patch("/posts/1", { title: "é\r\nSet-Cookie: a=b" });

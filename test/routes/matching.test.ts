@@ -112,6 +112,21 @@ describe("among routes that match", () => {
     },
   );
 
+  it("an escaped slash does not get around a route that replaces a resource's", async () => {
+    const { send, posts } = openBlog(({ Post }) => ({
+      ...echoing("DELETE admin/posts/:id"),
+      resources: [{ serializer: Post, path: "admin/posts" }],
+    }));
+    await send("DELETE", "/admin%2Fposts/2");
+    expect(posts).toHaveLength(3);
+  });
+
+  it.each(["GET operations", "GET :name"])("%s takes only its own method from /operations", async (route) => {
+    const { get, atomic } = openBlog(echoing(route));
+    expect(await get("/operations")).toContain(route);
+    expect((await atomic({ op: "remove", ref: { type: "posts", id: "2" } })).status).toBe(204);
+  });
+
   it("leaves /operations to the resource, by `ref` and by `href`", async () => {
     const { atomic, posts } = openBlog(echoing("PATCH posts/:id"));
     const data = (id: string) => ({ type: "posts", id, attributes: { title: `New ${id}` } });

@@ -49,21 +49,29 @@ describe("`put`", () => {
     expect(methods.map((each) => each!.includes("PUT"))).toEqual([true, false, false, true]);
   });
 
-  it("does not get around a mutation that replaces PATCH", async () => {
-    const { statusOf, posts } = openBlog(({ Post }) => ({
-      put: true,
-      mutations: {
-        edit: mutation({
-          route: "PATCH posts/:id",
-          returns: Post,
-          args: { id: t.id, title: t.string },
-          allow: () => false,
-          resolve: () => null,
-        }),
-      },
-    }));
-    expect([await statusOf("PUT /posts/1", { title: "New" }), posts[0]!.title]).toEqual([403, "Ink"]);
-  });
+  it.each([
+    ["PATCH", "PUT", true],
+    ["PATCH", "PUT", false],
+    ["PUT", "PATCH", true],
+  ])(
+    "lets no request get around a mutation that replaces %s with %s (set on the gateway: %s)",
+    async (replaced, other, put) => {
+      const { statusOf, posts } = openBlog(({ Post }) => ({
+        put,
+        resources: [{ serializer: Post, put: true }],
+        mutations: {
+          edit: mutation({
+            route: `${replaced} posts/:id`,
+            returns: Post,
+            args: { id: t.id, title: t.string },
+            allow: () => false,
+            resolve: () => null,
+          }),
+        },
+      }));
+      expect([await statusOf(`${other} /posts/1`, { title: "New" }), posts[0]!.title]).toEqual([403, "Ink"]);
+    },
+  );
 });
 
 describe("`pathTransform`", () => {
