@@ -107,6 +107,7 @@ export function createGateway<Given extends keyof GatewayOptions = never>(
     options.scope !== undefined || [options, ...declared.map(([, version]) => version)].some(hasRouteScope);
   const dispatcher = new Dispatcher(runtime, options, versions, defaultApi, hasScope);
   const handle: Internals["handle"] = (request, trace) => dispatcher.handle(request, trace);
+  const forwards: Internals["forwards"] = (request) => dispatcher.forwards(request);
   return Object.assign(facadeOf<Given>(defaultApi), {
     adapters,
     fetch: (request: Request) => handleFetch(handle, request),
@@ -119,7 +120,7 @@ export function createGateway<Given extends keyof GatewayOptions = never>(
     },
     invalidate: async (serializer: Serializer, id?: string | number | bigint) =>
       runtime.cache.invalidate(new Set(stampsOfId(runtime.models.of(serializer), id?.toString()))),
-    [INTERNALS]: { handle, runtime, options, versions, defaultApi },
+    [INTERNALS]: { handle, forwards, runtime, options, versions, defaultApi },
   });
 }
 

@@ -1,6 +1,7 @@
 import { notify, preciseNow } from "../engine/request/hooks.js";
 import { type Caller, type Runtime, scopeInTime, type Trace } from "../engine/request/runtime.js";
 import { FAILED, inSpan } from "../engine/request/tracing.js";
+import { RequestError } from "../errors/errors.js";
 import { serveGraphQL } from "../graphql/graphql-http.js";
 import { hasErrors } from "../graphql/response-writer.js";
 import { addVary, type Exchange, type HttpRequest, type HttpResponse } from "../http/message.js";
@@ -69,6 +70,16 @@ export class Dispatcher {
       if (response.status >= 500) span!.setStatus(FAILED);
       return response;
     });
+  }
+
+  async forwards(request: HttpRequest): Promise<boolean> {
+    try {
+      return (await this.#locator.find(request, splitUrl(request.url)[0])).api === undefined;
+    } catch (error) {
+      // The gateway itself would respond with this error.
+      if (error instanceof RequestError) return false;
+      throw error;
+    }
   }
 
   async #respond(request: HttpRequest, given: Trace | undefined): Promise<HttpResponse> {

@@ -11,6 +11,8 @@ export interface Internals {
    * Handles a request without the Fetch classes. `trace` is filled with the request's plan and source calls.
    */
   readonly handle: (request: HttpRequest, trace?: Trace) => Promise<HttpResponse>;
+  /** Whether a request would go to the fallback. A form's `_method` can decide that, so it may read the body. */
+  readonly forwards: (request: HttpRequest) => Promise<boolean>;
   readonly runtime: Runtime;
   readonly options: GatewayOptions;
   /** Empty for a gateway without `versions`. */

@@ -59,10 +59,9 @@ function methodIn(request: HttpRequest, form: string | Uint8Array): unknown {
 }
 
 function isReadable(request: HttpRequest, { bodyBytes }: Limits): boolean {
-  return (
-    request.header("content-encoding") === undefined &&
-    Number(request.header("content-length") ?? NaN) <= bodyBytes
-  );
+  // A request that was made in this process tells no length.
+  const length = Number(request.header("content-length") ?? (request.origin().isTrusted ? 0 : NaN));
+  return request.header("content-encoding") === undefined && length <= bodyBytes;
 }
 
 function withMethod(request: HttpRequest, method: string, body: Uint8Array | undefined): HttpRequest {

@@ -6,11 +6,9 @@ import { SerigraphError } from "../errors/errors.js";
 import type { Gateway } from "../gateway/create-gateway.js";
 import { assertUnread, handleFetch } from "../gateway/fetch-handler.js";
 import { INTERNALS, type Internals } from "../gateway/internals.js";
-import { Locator } from "../gateway/locator.js";
 import type { GraphQLRequest } from "../graphql/graphql-executor.js";
 import type { HttpRequest, HttpResponse } from "../http/message.js";
 import { trimSlashes } from "../model/routes.js";
-import { ignore } from "../util/promises.js";
 
 interface WithHeaders {
   /** The request's headers, such as `authorization`. */
@@ -107,22 +105,18 @@ export async function traceInDetail(gateway: Traceable, given: TestRequest): Pro
 }
 
 /** The old server's response would pass for the gateway's, and a write would change its data. */
-async function refuseForwarding(
-  { runtime, options, versions, defaultApi }: Internals,
-  request: Request,
-): Promise<void> {
+async function refuseForwarding({ options, forwards }: Internals, request: Request): Promise<void> {
   if (options.fallback === undefined) return;
   assertUnread(request);
   const { pathname } = new URL(request.url);
-  const locator = new Locator(runtime, options, versions, defaultApi);
+
   let isForwarded = false;
   // A form's `_method` can decide where it goes, so this may read the body of its copy.
   const locate = async (copy: HttpRequest): Promise<HttpResponse> => {
-    isForwarded = (await locator.find(copy, pathname)).api === undefined;
+    isForwarded = await forwards(copy);
     return { status: 204, headers: {} };
   };
-  // If that fails, the gateway responds with the same error.
-  await handleFetch(locate, request.clone()).catch(ignore);
+  await handleFetch(locate, request.clone());
   if (isForwarded)
     throw new SerigraphError(
       `The gateway leaves ${request.method} ${pathname} to its fallback, so the request was not sent.`,

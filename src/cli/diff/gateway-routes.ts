@@ -1,9 +1,7 @@
-import { RequestError } from "../../errors/errors.js";
 import type { ServedApi } from "../../gateway/api.js";
 import type { Gateway } from "../../gateway/create-gateway.js";
 import { INTERNALS, type Internals } from "../../gateway/internals.js";
 import { basePathOf, locate } from "../../gateway/locate.js";
-import { Locator } from "../../gateway/locator.js";
 import type { HttpRequest } from "../../http/message.js";
 import { matchPath } from "../../model/route-pattern.js";
 import type { Route } from "../../rest/route.js";
@@ -14,22 +12,15 @@ import { pathOf, percentDecode, type ReplayRequest } from "./request.js";
 /** What the config says about a request, without running it. */
 export class GatewayRoutes {
   readonly #internals: Internals;
-  readonly #locator: Locator;
+
   readonly #routerOf = memoize((api: ServedApi) => new Router(api.catalog));
 
   constructor(gateway: Gateway) {
-    const { runtime, options, versions, defaultApi } = (this.#internals = gateway[INTERNALS]);
-    this.#locator = new Locator(runtime, options, versions, defaultApi);
+    this.#internals = gateway[INTERNALS];
   }
 
-  async leavesToFallback(request: ReplayRequest): Promise<boolean> {
-    try {
-      return (await this.#locator.find(toHttpRequest(request), pathOf(request.target))).api === undefined;
-    } catch (error) {
-      // The gateway itself would respond with this error.
-      if (error instanceof RequestError) return false;
-      throw error;
-    }
+  leavesToFallback(request: ReplayRequest): Promise<boolean> {
+    return this.#internals.forwards(toHttpRequest(request));
   }
 
   /** The declared route of a request, such as `/api/posts/:id`. */

@@ -1,10 +1,9 @@
 import { preciseNow } from "../../engine/request/hooks.js";
 import type { Trace } from "../../engine/request/runtime.js";
 import type { Internals } from "../../gateway/internals.js";
-import { Locator } from "../../gateway/locator.js";
 import type { HttpRequest, HttpResponse } from "../../http/message.js";
 import { jsonResponse } from "../../http/responses.js";
-import type { DeclaredOnly, TraceResult, TraceHeader } from "./protocol.js";
+import type { DeclaredOnly, TraceHeader, TraceResult } from "./protocol.js";
 
 export const TRACE_HEADER: TraceHeader = "serigraph-trace";
 
@@ -48,17 +47,11 @@ export async function handleTraced(internals: Internals, request: HttpRequest): 
 
 /** A read runs by itself, even from a link that someone has sent, and the old server's GET may change things. */
 async function refuseForwarding(
-  { runtime, options, versions, defaultApi }: Internals,
+  { forwards }: Internals,
   request: HttpRequest,
 ): Promise<HttpResponse | undefined> {
   if (request.method !== "GET" || request.header(TRACE_HEADER) !== DECLARED_ONLY) return undefined;
-  const locator = new Locator(runtime, options, versions, defaultApi);
-  try {
-    if ((await locator.find(request, request.url.split("?", 1)[0]!)).api) return undefined;
-  } catch {
-    // The gateway responds with the same error.
-    return undefined;
-  }
+  if (!(await forwards(request))) return undefined;
   const detail = "The gateway leaves this path to its fallback. Press Run to send it there.";
   return jsonResponse(404, "application/problem+json", { type: "about:blank", status: 404, detail });
 }
