@@ -11,6 +11,7 @@ import { readableFrom } from "../model/reachable.js";
 import { declaredHeaders } from "../rest/response-headers.js";
 import { isHeaderName } from "../sources/http/options.js";
 import { toList } from "../util/objects.js";
+import { isPromiseLike } from "../util/promises.js";
 import type { ServedApi } from "./api.js";
 import { withEtag } from "./conditional.js";
 import { corsHeaders } from "./cors.js";
@@ -107,7 +108,7 @@ export class Dispatcher {
     let response: HttpResponse;
     try {
       const finding = this.#locator.find(sent, target);
-      const found = finding instanceof Promise ? await finding : finding;
+      const found = isPromiseLike(finding) ? await finding : finding;
       if (found.api === undefined) return await this.#fallback!(sent, found.body);
       const { api, request, prefix, path, refusal } = found;
       const checkSender = (): void => checkOrigin(sent, this.options.cors, this.#publicUrls);

@@ -31,10 +31,7 @@ export function updateTwinsOf(
       .slice(0, -1)
       .map(({ prefix, parameter }) => (parameter === undefined ? prefix : ":"))
       .join("/");
-    return (
-      segments.at(-1)?.parameter !== undefined &&
-      resources.some((each) => each.path === path && each.rest.put && offers(each, "update"))
-    );
+    return resources.some((each) => each.path === path && each.rest.put && offers(each, "update"));
   };
   return routes
     .filter((route) =>

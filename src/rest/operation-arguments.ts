@@ -74,20 +74,18 @@ function asDeclared({ args, model, options }: Operation, body: Members, root: st
   const isSent = (name: string): boolean => spellingsOf(name).some((key) => Object.hasOwn(body, key));
   const wrapper = rootKeysOf(model, options).find((key) => Object.hasOwn(args, key) && !isSent(key));
   const structure = wrapper === undefined ? undefined : args[wrapper]!.definition.structure;
-  if (structure?.kind === "object" && Object.keys(structure.members).some(isSent))
-    return { ...body, [wrapper!]: body };
-  const stray = Object.keys(body).find((key) => isPlainObject(body[key]));
-  const inner = stray === undefined ? [] : Object.keys(body[stray] as Members);
-  // The arguments are there, under a key that is not the root, and to ignore them would lose them.
-  if (
-    Object.keys(args).some(isSent) ||
-    !Object.keys(args)
-      .flatMap(spellingsOf)
-      .some((key) => inner.includes(key))
-  )
-    return body;
-  const message = `The arguments can be wrapped in ${quote(options.root || model.type)}, but not in ${quote(stray!)}.`;
-  throw new InputError([malformed([stray!], message)]);
+  const members = structure?.kind === "object" ? Object.keys(structure.members) : [];
+  if (members.some(isSent)) return { ...body, [wrapper!]: body };
+  if (Object.keys(args).some(isSent)) return body;
+  // If the arguments are there, under a key that is not the root, to ignore that key would lose them.
+  const keys = [...Object.keys(args), ...members].flatMap(spellingsOf);
+  const [stray] =
+    Object.entries(body).find(
+      ([, value]) => isPlainObject(value) && keys.some((key) => Object.hasOwn(value, key)),
+    ) ?? [];
+  if (stray === undefined) return body;
+  const message = `The arguments can be wrapped in ${quote(options.root || model.type)}, but not in ${quote(stray)}.`;
+  throw new InputError([malformed([stray], message)]);
 }
 
 /** A value that its type refuses names nothing, as with the id of a record. */

@@ -21,7 +21,6 @@ import { resolveFallbackRoutes } from "./check-routes.js";
 import { errorResponse } from "./error-response.js";
 import { exportCollection, lines } from "./export.js";
 import { formattedResponse } from "./format-error.js";
-import { urlOf } from "./links.js";
 import { NDJSON, negotiate } from "./negotiate.js";
 import { type ListFacts, ListRequest } from "./paging/list-request.js";
 import { type Parameters, singleValue } from "./parameters.js";
@@ -29,7 +28,13 @@ import { findPrimary, type Found } from "./primary.js";
 import { linkageLayout, linkageLinks } from "./relationship.js";
 import { renderRequestOf } from "./render-request.js";
 import { addRouteHeaders, NO_DOCUMENT } from "./response-headers.js";
-import { checkParameters, isListed, readRouteParameters } from "./route-parameters.js";
+import {
+  checkParameters,
+  isListed,
+  readRouteParameters,
+  type RouteParameters,
+  type Use,
+} from "./route-parameters.js";
 import { READ_METHODS, type Route } from "./route.js";
 import { Router, UnroutedError } from "./router.js";
 import type { RestSettings } from "./settings.js";
@@ -85,13 +90,7 @@ export class RestHandler {
       const answered = checkMethod(request.method, match.methods);
       if (answered) return answered;
       const isRead = READ_METHODS.includes(request.method);
-      const { parameters, own, given } = readRouteParameters(
-        route,
-        query,
-        isRead ? "read" : "write",
-        this.runtime.limits,
-      );
-      const call = { exchange, route, parameters, own, layout: this.#layoutFor(exchange, route, parameters) };
+      const call = this.#callOf(exchange, route, isRead);
       caller = await exchange.caller();
       const { scope } = route.entry.options;
       const options: unknown = route.entry.options.options;
@@ -99,12 +98,7 @@ export class RestHandler {
       if (scope)
         caller = { ...caller, scope: await scopeInTime(this.runtime, scope(request.toRequest(), outer)) };
       if (options !== undefined) caller = { ...caller, options };
-      checkParameters(
-        route,
-        given,
-        call.layout === lines ? "export" : isRead ? "read" : "write",
-        this.settings.parameters ?? [],
-      );
+      checkParameters(route, call.given, call.use, this.settings.parameters ?? []);
       return await (isRead ? this.#read(call, caller) : this.#write(call, caller, respondTo));
     } catch (error) {
       return respondTo(error);
@@ -165,6 +159,15 @@ export class RestHandler {
         ? nearestOptions(documents.levels(route.entry.model, [route.entry.options]), false)
         : documents.defaults,
     );
+  }
+
+  #callOf(exchange: Exchange, route: Route, isRead: boolean): Call {
+    const read = (use: Use): RouteParameters =>
+      readRouteParameters(route, exchange.query, use, this.runtime.limits);
+    const usual = read(isRead ? "read" : "write");
+    const layout = this.#layoutFor(exchange, route, usual.parameters);
+    const { parameters, own, given, use } = layout === lines ? read("export") : usual;
+    return { exchange, route, layout, parameters, own, given, use };
   }
 
   #layoutFor(exchange: Exchange, route: Route, parameters: Parameters): Layout {

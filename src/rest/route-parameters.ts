@@ -24,9 +24,10 @@ export interface RouteParameters {
   readonly own: Members;
   /** The parameters that must be known ones, including any that `builtInParameters` has turned off. */
   readonly given: Parameters;
+  readonly use: Use;
 }
 
-type Use = "read" | "export" | "write";
+export type Use = "read" | "export" | "write";
 
 /** Whether clients can filter, sort and page the primary data of a route. */
 export function isListed(route: Route): boolean {
@@ -63,11 +64,11 @@ export function readRouteParameters(route: Route, query: string, use: Use, limit
     const wanted = use === "write" ? [...names, ...rootKeysOf(model, options)] : names;
     const pairs = [...parseQuery(query)].filter(([name]) => wanted.includes(headOf(name)));
     const own = nestPairs(gatherLists(route, pairs), limits);
-    return { parameters: parseParameters(query, limits, builtIn), own, given: NO_PARAMETERS };
+    return { parameters: parseParameters(query, limits, builtIn), own, given: NO_PARAMETERS, use };
   }
   const all = parseParameters(query, limits);
   if (query === "" || names.length + rest.disabledParameters.length === 0)
-    return { parameters: all, own: NO_PARAMETERS, given: all };
+    return { parameters: all, own: NO_PARAMETERS, given: all, use };
   const select = (from: Parameters, keeps: (name: string) => boolean): Parameters =>
     Object.assign(
       Object.create(null) as Parameters,
@@ -75,7 +76,7 @@ export function readRouteParameters(route: Route, query: string, use: Use, limit
     );
   const given = select(all, (name) => !names.includes(name));
   const parameters = select(given, (name) => !rest.disabledParameters.includes(name));
-  return { parameters, own: select(all, (name) => names.includes(name)), given };
+  return { parameters, own: select(all, (name) => names.includes(name)), given, use };
 }
 
 /** Rails takes the last value of `ids=1&ids=2`. For a list, the client can only mean them all. */

@@ -172,8 +172,10 @@ export class LenientReader {
     if (action === "delete") return false;
     if (action !== "create" && isVersionKey(model, key)) return true;
     const subtypes = subtypesOf(model);
-    if (subtypes.some((subtype) => takes(subtype.field(key), action, undefined) && !model.field(key)))
-      return true;
+    const isOwn = model.field(key) !== undefined || this.aliasesOf(model).has(key);
+    const isOfSubtype = (subtype: Model): boolean =>
+      takes(subtype.field(key) ?? this.aliasesOf(subtype).get(key), action, undefined);
+    if (!isOwn && subtypes.some(isOfSubtype)) return true;
     if (
       subtypes.length > 0 &&
       action !== "update" &&
