@@ -38,6 +38,7 @@ export function emitSerializerFile(
     moved.length > 0
       ? [
           "// Rails shows every attribute before any association, so these are declared again below.",
+          `// Repeat there any rule that you give them in ${parent!.name}.`,
           ...declaration(`const ${base}`, `${name}Attributes`, [
             `extends: ${parent!.name},`,
             ...fieldsOption(moved.map(nullLine), false),

@@ -19,7 +19,7 @@ export function defaultLocation(
   app: string,
   cwd: string,
 ): DatabaseLocation | undefined {
-  const development = /^development:.*((?:\r?\n(?:[ \t#].*)?)*)/m.exec(yaml)?.[1] ?? yaml;
+  const development = /^development:.*((?:[\r\n](?:[ \t#].*)?)*)/m.exec(yaml)?.[1] ?? yaml;
   const plain = (key: string, text: string): string | undefined =>
     new RegExp(`^[ \\t]+${key}:[ \\t]*["']?([\\w./-]+)["']?[ \\t]*(#.*)?$`, "m").exec(text)?.[1];
   const adapter = plain("adapter", development) ?? plain("adapter", yaml) ?? "";

@@ -224,11 +224,12 @@ class RouteReader {
       concerns.every((each) => this.read(this.#concerns.get(each), scope));
     const limits = options.has("only") || options.has("except") ? options : outer.options;
     const [only, except] = [textsOf(limits.get("only")), textsOf(limits.get("except"))];
+    const to = textOf(options.get("to"))?.split("#") ?? [];
     const [, create, ...rest] = ACTIONS;
     for (const [action, method, on] of isPlural ? ACTIONS : [...rest, create]) {
       const isUsual = !(isApiOnly && action === on);
       if ((only?.includes(action) ?? isUsual) && !except?.includes(action))
-        this.#add(call, [method], paths[on], scope.controller, action, scope);
+        this.#add(call, [method], paths[on], to[0] ?? scope.controller, to[1] ?? action, scope);
     }
     return isRead;
   }
