@@ -17,10 +17,21 @@ export const DOCUMENT_PARAMETERS = [
 
 export const BUILT_IN_PARAMETERS = [...DOCUMENT_PARAMETERS, "filter", "sort"] as const;
 
-export type PagingStyle = (typeof PAGING_STYLES)[number];
+export type BuiltInParameter =
+  | "adapter"
+  | "include"
+  | "fields"
+  | "fieldArgs"
+  | "includeLimit"
+  | "includeSort"
+  | "includeFilter"
+  | "filter"
+  | "sort";
+
+export type PagingStyle = "cursor" | "page" | "offset" | "id";
 
 /** A number that a response can tell of its page. `next` and `previous` are the numbers of those pages. */
-export type PageFact = (typeof PAGE_FACTS)[number];
+export type PageFact = "number" | "size" | "offset" | "total" | "pages" | "next" | "previous";
 
 export interface PageMeta {
   readonly [key: string]: PageFact | PageMeta;
@@ -131,7 +142,7 @@ export interface RestOptions {
    * Which of the query parameters that choose, sort and lay out records clients may use, such as `["sort"]`. The
    * others are then unknown ones. Defaults to all of them.
    */
-  readonly builtInParameters?: readonly (typeof BUILT_IN_PARAMETERS)[number][] | undefined;
+  readonly builtInParameters?: readonly BuiltInParameter[] | undefined;
 }
 
 export const REST_OPTIONS = [

@@ -20,9 +20,9 @@ export interface RouteOptions extends RenderOptions, RestOptions {
   readonly graphql?: boolean;
 }
 
-export const ACTIONS = ["index", "show", "create", "update", "destroy", "related"] as const;
+export type Action = "index" | "show" | "create" | "update" | "destroy" | "related";
 
-export type Action = (typeof ACTIONS)[number];
+export const ACTIONS: readonly Action[] = ["index", "show", "create", "update", "destroy", "related"];
 
 /**
  * Gives one entry of a gateway's `resources` its own path or other options. A resource without options can be

@@ -48,7 +48,7 @@ export const TASKS: readonly Task[] = [
   },
   {
     title: "Shape routes, and leave Rails",
-    guides: ["Routes", "Paging", "Lenient input", "Fallback", "Migrating"],
+    guides: ["Routes", "Paging", "Lenient input", "Fallback", "Leaving Rails"],
     exports: ["rails", "RestOptions", "ErrorDetails"],
   },
   {
