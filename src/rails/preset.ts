@@ -1,4 +1,4 @@
-import type { ErrorDetails, FormattedError } from "../declare/rest-options.js";
+import type { ErrorDetails } from "../declare/rest-options.js";
 import { Problems } from "../errors/problems.js";
 import type { Context } from "../sources/contract/context.js";
 import { isZoneName } from "../types/time-zone.js";
@@ -10,7 +10,8 @@ export interface RailsOptions {
   readonly timeZone?: string | undefined;
 }
 
-export interface RailsPreset {
+// A user's declaration file inlines a private alias, but would have to import an interface.
+type RailsPreset = {
   readonly timeZone: string;
   readonly decimals: "trimmed";
   readonly transformJson: true;
@@ -19,8 +20,15 @@ export interface RailsPreset {
   readonly put: true;
   readonly lenientInput: true;
   readonly paging: { readonly style: "page"; readonly size: number };
-  readonly formatError: (error: ErrorDetails, context: Context) => FormattedError;
-}
+  readonly formatError: (
+    error: ErrorDetails,
+    context: Context,
+  ) => {
+    readonly status?: number;
+    readonly body?: unknown;
+    readonly headers?: Readonly<Record<string, string>>;
+  };
+};
 
 /**
  * Returns the options with which a gateway reads requests and responds as a Rails application does. They are
