@@ -102,7 +102,7 @@ describe("where json_api differs from Rails", () => {
   it("rejects an attribute named type", () => {
     const Part = serializer("Part", { fields: () => ({ id: t.id, type: t.string }) });
     expect(mistakesOf({ serializers: [Part] })).toEqual([
-      'Part.type: JSON:API forbids a field named "type". Declare it under another name, with `from: "type"`, or leave json_api out of `adapters`.',
+      'Part.type: JSON:API forbids a field named "type". Declare it under another name, with `from: "type"`, or leave json_api out of `adapters`. To show it anyway, set `typeAttribute: true`.',
     ]);
   });
 
