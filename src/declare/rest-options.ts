@@ -68,6 +68,8 @@ export interface FieldFault extends InputFault {
   readonly field: string;
   /** Whether that field is an association. */
   readonly isAssociation: boolean;
+  /** The column that holds that field, if it is an attribute that has one. */
+  readonly column?: string | undefined;
 }
 
 /**

@@ -47,25 +47,34 @@ export function formatError(error: ErrorDetails, { header }: Context): Formatted
   return { status: 422, body: { errors: Object.fromEntries(byField) as unknown } };
 }
 
-/** Rails raises RecordNotFound for an id in a list, and StaleObjectError for an old `lock_version`. */
+/** Rails responds to an old `lock_version` with 409. */
 function statusOf({ status, header, faults }: ErrorDetails): number {
-  if (status === 422 && faults.some(({ code }) => code === "NOT_FOUND")) return 404;
+  if (status === 422 && faults.some(isRecordNotFound)) return 404;
   return status === 412 && header === undefined ? 409 : status;
 }
 
-/** Whether Rails would have found it in a validation. It looks the records of `tag_ids` up, and raises. */
-function isValidation({ code, status, isAssociation, path }: FieldFault): boolean {
-  if (code === "NOT_FOUND") return isAssociation && typeof path.at(-1) !== "number";
-  return status === 422 || code === "TAKEN";
+function isValidation(fault: FieldFault): boolean {
+  const { code, status } = fault;
+  return code === "NOT_FOUND" ? !isRecordNotFound(fault) : status === 422 || code === "TAKEN";
 }
 
-function keyOf({ field }: FieldFault): string {
-  return underscore(field) || "base";
+/** Rails looks up the record itself, those of `tag_ids` and nested ones, and raises. It validates a `belongs_to`. */
+function isRecordNotFound({ code, status, field, isAssociation, path }: FieldFault): boolean {
+  if (code !== "NOT_FOUND") return false;
+  return isAssociation ? typeof path.at(-1) === "number" : status === 404 || field.endsWith(".id");
+}
+
+/** Rails' errors are those of the model, which knows an attribute by its column. */
+function keyOf({ field, column }: FieldFault): string {
+  return (
+    underscore(column === undefined ? field : field.slice(0, field.lastIndexOf(".") + 1) + column) || "base"
+  );
 }
 
 function messageOf({ code, message, field, isAssociation }: FieldFault): string {
   const name = field.slice(field.lastIndexOf(".") + 1);
-  if (code === "NOT_FOUND") return "must exist";
+  if (code === "NOT_FOUND" && field !== "") return "must exist";
+  if (message === `${name} cannot be stored as it is.`) return "is invalid";
   if (message === `${name} is already taken.`) return "has already been taken";
   if (message === `${name} is required.`) return isAssociation ? "must exist" : "can't be blank";
   const at = /^[^\s:]+: expected /.test(message) ? message.indexOf(":") : -1;

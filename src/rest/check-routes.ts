@@ -1,7 +1,7 @@
 import type { DocumentRenderer } from "../adapters/document-renderer.js";
 import { DOCUMENT_PARAMETERS } from "../declare/rest-options.js";
 import type { Limits } from "../engine/request/limits.js";
-import { RequestError } from "../errors/errors.js";
+import { RequestError, UnknownAdapterError } from "../errors/errors.js";
 import type { Problems } from "../errors/problems.js";
 import { offers } from "../model/actions.js";
 import { type Catalog, entriesOf, operationsOf, placeOf } from "../model/catalog.js";
@@ -32,7 +32,8 @@ export function checkRoutes(
       );
     } catch (error) {
       if (!(error instanceof RequestError)) throw error;
-      problems.add(placeOf(entry), error.message, `Correct \`${error.parameter ?? "include"}\`.`);
+      const orList = error instanceof UnknownAdapterError ? ", or list it in `adapters`" : "";
+      problems.add(placeOf(entry), error.message, `Correct \`${error.parameter ?? "include"}\`${orList}.`);
     }
   }
 }

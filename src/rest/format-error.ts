@@ -1,4 +1,4 @@
-import { rootKeysOf } from "../adapters/input/lenient.js";
+import { rootKeysOf } from "../adapters/input/root-keys.js";
 import { JSON_API } from "../adapters/json-api/json-api.js";
 import type { RenderOptions } from "../declare/render-options.js";
 import type { FieldFault, FormatError, FormattedError } from "../declare/rest-options.js";
@@ -8,7 +8,7 @@ import { SerigraphError } from "../errors/errors.js";
 import type { InputPath } from "../errors/input-error.js";
 import { addVary, type HttpResponse } from "../http/message.js";
 import { asHeaders, jsonResponse } from "../http/responses.js";
-import { associationsOf, type Field, type Model } from "../model/model.js";
+import { associationsOf, type Field, type Model, storedColumnOf } from "../model/model.js";
 import { FRAMING_HEADERS } from "../model/route-settings.js";
 import { isNested, writeOf } from "../model/writable.js";
 import { underscore } from "../naming/case.js";
@@ -57,7 +57,7 @@ function fieldAt(
   models: readonly Model[],
   roots: readonly string[],
   isLabelledJsonApi: boolean,
-): Pick<FieldFault, "field" | "isAssociation"> {
+): Pick<FieldFault, "field" | "isAssociation" | "column"> {
   const keys = path
     .slice(path[0] === "atomic:operations" ? 1 : 0)
     .map(String)
@@ -68,16 +68,18 @@ function fieldAt(
     (isLabelledJsonApi || ["attributes", "relationships"].includes(keys[1]!) || !start?.field("data"));
   const isWrapped = roots.includes(keys[0]!) && (keys.length > 1 || !start?.field(keys[0]!));
   const names: string[] = [];
-  let [model, isAssociation] = [start, false];
+  let model = start;
+  let field: Field | undefined;
   // In JSON:API, each name comes after `data` and then `attributes` or `relationships`.
   for (const key of isJsonApi ? keys.filter((_, index) => index % 3 === 2) : keys.slice(Number(isWrapped))) {
-    const field = model && fieldNamed(model, key);
+    field = model && fieldNamed(model, key);
     names.push(field?.name ?? key);
-    isAssociation = field?.kind === "association";
+
     if (field && !isNested(field)) break;
     model = field?.kind === "association" ? field.targets[0] : undefined;
   }
-  return { field: names.join("."), isAssociation };
+  const column = field?.kind === "attribute" ? storedColumnOf(field)?.name : undefined;
+  return { field: names.join("."), isAssociation: field?.kind === "association", column };
 }
 
 function fieldNamed(model: Model, key: string): Field | undefined {

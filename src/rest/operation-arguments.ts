@@ -1,4 +1,4 @@
-import { rootKeysOf, wrapperIn } from "../adapters/input/lenient.js";
+import { rootKeysOf, wrapperIn } from "../adapters/input/root-keys.js";
 import type { PreparedDocument } from "../adapters/prepared-document.js";
 import type { Selector } from "../adapters/selector.js";
 import {

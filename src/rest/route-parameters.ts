@@ -1,4 +1,4 @@
-import { rootKeysOf } from "../adapters/input/lenient.js";
+import { rootKeysOf } from "../adapters/input/root-keys.js";
 import { DOCUMENT_PARAMETERS } from "../declare/rest-options.js";
 import { spellingsOf } from "../engine/arguments/query-arguments.js";
 import type { Limits } from "../engine/request/limits.js";

@@ -14,6 +14,7 @@ import { embed } from "../embed.js";
 import { JSON_API } from "../json-api/json-api.js";
 import { json } from "../plain.js";
 import type { PreparedDocument } from "../prepared-document.js";
+import { LenientKeys } from "./lenient-keys.js";
 import { LenientReader, splitVersion } from "./lenient.js";
 import { referenceIn, ResourceReader } from "./resource-object.js";
 
@@ -87,18 +88,17 @@ function readLeniently(
   document: Members,
   action: InputAction,
 ): Body {
-  const reader = new LenientReader(prepared.selector, aliasesFor(prepared));
+  const keys = new LenientKeys(aliasesFor(prepared));
   if (prepared.layout.mediaType === JSON_API && document.data !== undefined) {
     const given = dataOf(document);
     const [attributes, version] = splitVersion(model, isObject(given) ? given.attributes : undefined);
-    const data = reader.resource(
-      model,
+    const data = new LenientReader(prepared.selector, keys).resource(
+      { model, action },
       version === undefined ? given : { ...(given as Members), attributes },
-      action,
     );
     return { ...readResource(model, new ResourceReader(prepared.selector), data, ["data"], action), version };
   }
-  const root = reader.rootOf(model, document, prepared.options, isRooted(prepared));
+  const root = keys.rootOf(model, document, prepared.options, isRooted(prepared));
   const [record, version] = splitVersion(model, root === undefined ? document : document[root]);
   return { ...plainReader(model, prepared, action)(record as Members, toList(root ?? []), action), version };
 }
@@ -128,9 +128,9 @@ export function plainReader(
   const aliases = aliasesFor(prepared);
   const spelling: Spelling = { rename: memoize((each: Model) => selector.rename(each)), aliases };
   const namespaces = layout === embed ? new Set(namespacesOf(model)) : [];
-  const lenient = new LenientReader(selector, aliases);
+  const lenient = new LenientReader(selector, new LenientKeys(aliases));
   const taken = (members: Members): Members =>
-    lenientAction ? lenient.record(model, members, lenientAction) : members;
+    lenientAction ? lenient.record({ model, action: lenientAction }, members) : members;
   return (record, path, action) => {
     const { id, ...others } = taken(record);
     const input = readMembers(model, {}, path, spelling);

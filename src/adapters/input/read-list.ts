@@ -8,6 +8,7 @@ import { itemsOf } from "../../types/cast.js";
 import { isList, isObject, ownMember } from "../../util/objects.js";
 import { JSON_API } from "../json-api/json-api.js";
 import type { PreparedDocument } from "../prepared-document.js";
+import { LenientKeys } from "./lenient-keys.js";
 import { LenientReader } from "./lenient.js";
 import {
   aliasesFor,
@@ -49,14 +50,16 @@ export function readList(
   const [items, at] = plainList ?? listIn(model, prepared, body);
   const resources = new ResourceReader(prepared.selector);
   const readPlain = plainReader(model, prepared, isLenient ? action : undefined);
-  const lenient = isLenient ? new LenientReader(prepared.selector, aliasesFor(prepared)) : undefined;
+  const lenient = isLenient
+    ? new LenientReader(prepared.selector, new LenientKeys(aliasesFor(prepared)))
+    : undefined;
   const hasTarget = action === "update" || action === "delete";
   const readItem = (item: unknown, path: InputPath): Body => {
     if (isJsonApi)
       return readResource(
         model,
         resources,
-        lenient?.resource(model, item, action) ?? item,
+        lenient?.resource({ model, action }, item) ?? item,
         path,
         hasTarget ? "update" : "create",
       );

@@ -1,4 +1,4 @@
-import { wrapperIn } from "../../adapters/input/lenient.js";
+import { wrapperIn } from "../../adapters/input/root-keys.js";
 import { JSON_API } from "../../adapters/json-api/json-api.js";
 import type { Layout } from "../../adapters/layout.js";
 import type { Runtime } from "../../engine/request/runtime.js";
