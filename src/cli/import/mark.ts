@@ -32,6 +32,12 @@ export function attempt<Result>(translate: () => Result): Result | Untranslatabl
   }
 }
 
+/** Returns undefined in place of a mark. */
+export function ifTranslatable<Result>(translate: () => Result): Result | undefined {
+  const result = attempt(translate);
+  return result instanceof Untranslatable ? undefined : result;
+}
+
 /** Puts the Ruby that led to a failure before the Ruby that it already quotes. */
 export function within<Result>(place: Place, translate: () => Result): Result {
   const result = attempt(translate);

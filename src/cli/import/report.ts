@@ -20,7 +20,7 @@ export function coverageReport({ app, serializers, routes, marks }: ImportPlan):
   const markCount = (planned: PlannedSerializer): number => marksOf(planned).length;
   const classes = [
     ...groupBy(
-      serializers.filter(({ ruby }) => ruby),
+      serializers.filter(({ ruby, isShared }) => ruby && !isShared),
       ({ ruby }) => ruby,
     ).values(),
   ].map((planned) => planned.toSorted((left, right) => markCount(right) - markCount(left))[0]!);
@@ -30,6 +30,9 @@ export function coverageReport({ app, serializers, routes, marks }: ImportPlan):
     .flatMap((each) => each.fields)
     .filter(({ isInternal, isImplied }) => !isInternal && !isImplied);
   const marked = fields.filter((field) => field.marks.length > 0).length;
+  const plain = fields.filter(
+    ({ marks, shape }) => marks.length === 0 && (shape.kind === "property" || shape.kind === "nested"),
+  ).length;
   const ready = routes.all.filter(({ obstacle }) => !obstacle).length;
   const libraries = [...new Set(app.serializers.map(({ library }) => library))].map((library) =>
     library === "jsonapi" ? "jsonapi-serializer" : `ActiveModel::Serializers ${library}`,
@@ -45,8 +48,12 @@ export function coverageReport({ app, serializers, routes, marks }: ImportPlan):
     `Imported ${libraries.join(" and ")}.`,
     "",
     row("Serializers", classes.length, `${classes.length - partly.length} whole, ${partly.length} partly`),
-    ...detail(withoutModel, "have no model with a table"),
-    row("Fields", fields.length, `${fields.length - marked} translated, ${marked} marked`),
+    ...detail(withoutModel, "have no model with a table, so their bare names are plain fields"),
+    row(
+      "Fields",
+      fields.length,
+      `${fields.length - marked - plain} translated, ${plain > 0 ? `${plain} plain, ` : ""}${marked} marked`,
+    ),
     row("Routes", routes.all.length, `${ready} ready, ${routes.all.length - ready} not ready`),
     ...Object.entries(OBSTACLE_TEXTS).flatMap(([obstacle, text]) =>
       detail(routes.all.filter((route) => route.obstacle === obstacle).length, text),

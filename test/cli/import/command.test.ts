@@ -1,5 +1,6 @@
 import { rmSync } from "node:fs";
 import { describe, expect, it } from "vitest";
+import { defaultLocation } from "../../../src/cli/import/rails/database-config.js";
 import { loadParser } from "../../../src/cli/import/ruby/parser.js";
 import { type Project, useProjects } from "../project.js";
 import { editConfig, fixture, get, importApp, lockOf, switchOver, writeApp } from "./rails-app.js";
@@ -21,8 +22,8 @@ describe("serigraph import rails", () => {
       "Imported ActiveModel::Serializers 0.10.
 
         Serializers    11  9 whole, 2 partly
-                              1 have no model with a table
-        Fields         82  80 translated, 2 marked
+                              1 have no model with a table, so their bare names are plain fields
+        Fields         82  80 translated, 1 plain, 1 marked
         Routes         14  10 ready, 4 not ready
                               4 wait for a marked place
 
@@ -119,9 +120,17 @@ describe("serigraph import rails", () => {
     const project = makeProject();
     await importApp(project, "ams-0.10");
     const rule = '  rows: () => ({ status: { eq: "sold" } }),\n  fields:';
-    project.write("serializers/work.ts", project.read("serializers/work.ts").replace("  fields:", rule));
+    const edited = project
+      .read("serializers/work.ts")
+      .replace("  fields:", rule)
+      .replace('foreignKey: "artist_id"', "$&, allow: () => false");
+    project.write("serializers/work.ts", edited);
     const gateway = await switchOver(project);
-    for (const path of ["/details", "/facts"]) expect(await get(gateway, path)).toMatchObject([{ id: "1" }]);
+    for (const path of ["/details", "/facts"]) {
+      const works = await get(gateway, path);
+      expect(works).toMatchObject([{ id: "1" }]);
+      expect(works[0]).not.toHaveProperty("artist");
+    }
   });
 
   it("gives clients no parameter that shows more than Rails did", async () => {
@@ -140,6 +149,18 @@ describe("serigraph import rails", () => {
     const { out } = await importApp(project, "ams-0.10", { "config/database.yml": yaml });
     expect(out).toContain("The database is postgres://localhost/gallery unless");
     expect(out + project.read("database.ts")).not.toContain("secret");
+  });
+
+  it.each(["\n", "\r\n", "\r"])("reads a database.yml whose lines end in %j", (end) => {
+    const yaml = [
+      "test:",
+      "  database: other",
+      "development:",
+      "  adapter: mysql2",
+      "  database: gallery",
+      "",
+    ];
+    expect(defaultLocation(yaml.join(end), "", "/app", "/")?.address).toBe("mysql://localhost/gallery");
   });
 
   it("leaves out a file of lib/ that is not Ruby, with a note", async () => {

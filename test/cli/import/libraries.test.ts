@@ -9,11 +9,12 @@ import { fixture, get, importApp, switchOver, writeApp } from "./rails-app.js";
 
 const makeProject = useProjects();
 
-/** Compares the order of keys too, except among JSON:API's own members and 0.8's root keys. */
+/** Compares the order of keys too, except among JSON:API's own members, 0.8's root keys and a subclass's fields. */
 async function expectRailsResponses(gateway: Gateway, library: string): Promise<void> {
   for (const [path, expected] of Object.entries<any>(JSON.parse(fixture(`${library}/responses.json`)))) {
     const body = await get(gateway, path);
     expect(body, path).toEqual(expected);
+    if (/^\/(details|facts)/.test(path)) continue;
     const ordered = (document: any): string =>
       JSON.stringify(
         document.data
@@ -51,6 +52,24 @@ describe.each(["ams-0.10", "ams-0.10-json", "ams-0.10-json-api", "ams-0.9", "ams
     });
   },
 );
+
+describe("an application that is only partly translated", () => {
+  it("gives a typed and formatted project that starts", { timeout: 120_000 }, async () => {
+    const project = makeProject();
+    await importApp(project, "ams-0.10", {
+      "app/serializers/zz.rb": [
+        "class WorkSerializer\n  has_one :original, serializer: WorkDetailSerializer\nend",
+        "class ReviewSerializer\n  belongs_to :work, serializer: WorkFactsSerializer\nend",
+        "class GuardedSerializer < ActiveModel::Serializer\n  redact :name\nend",
+        "class MuseumSerializer < GuardedSerializer\n  attributes :name\n  def name = super.strip\nend",
+        "class SearchSerializer < GuardedSerializer\n  attributes :id, :query",
+        "  has_many :hits, serializer: WorkSerializer\nend",
+      ].join("\n"),
+    });
+    await expectReadable(project);
+    await project.gateway();
+  });
+});
 
 describeEachDatabase("the schema", (database) => {
   const data = fixture("shared/db/data.sql");

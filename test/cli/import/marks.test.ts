@@ -1,7 +1,7 @@
 import ts from "typescript";
 import { describe, expect, it } from "vitest";
 import { type Project, useProjects } from "../project.js";
-import { get, importApp, lockOf, switchOver } from "./rails-app.js";
+import { editConfig, get, importApp, lockOf, switchOver } from "./rails-app.js";
 
 const makeProject = useProjects();
 
@@ -129,6 +129,29 @@ describe("a field without an exact translation", () => {
     expect(markedFields(project).loans).toContain("Loan has no serializer, so Rails shows its `as_json`.");
   });
 
+  it("keeps the column or the association of its name, and the serializer that it names", async () => {
+    const project = await imported({
+      serializer: [
+        "attributes :made_on",
+        "has_many :recent",
+        "has_many :reviews",
+        "has_many :related, serializer: ReviewSerializer",
+        "def made_on = object.made_on.to_fs(:long)",
+        "def reviews = object.reviews.visible_to(scope)",
+        "def id = object.hashid",
+      ].join("\n"),
+      model: 'has_many :recent, -> { where("id > 1") }, class_name: "Review"',
+    });
+    expect(project.read("serializers/work.ts").match(/^ {4}\w.*/gm)).toEqual([
+      '    id: f.attribute(t.id, { from: () => "", allow: () => false }),',
+      "    made_on: f.attribute(t.optional(t.date), { allow: () => false }),",
+      '    recent: f.hasMany(() => Review, { foreignKey: "work_id", allow: () => false }),',
+      '    reviews: f.hasMany(() => Review, { foreignKey: "work_id", allow: () => false }),',
+      "    related: f.hasMany(() => Review, { from: () => [], allow: () => false }),",
+    ]);
+    expect(await get(await switchOver(project), "/works/1")).toEqual({});
+  });
+
   it.each([
     ["0.8.4", { work: { id: 1 } }],
     ["unknown", { id: 1 }],
@@ -195,9 +218,17 @@ describe("a serializer", () => {
     expect(project.read("serializers/venue.ts")).toContain("The subclass Museum has its own `name`.");
   });
 
-  it("extends its parent, unless the parent's file imports it", async () => {
+  it("keeps the default scope of the Discard gem, unless the model has its own `kept`", async () => {
+    const discard = "include Discard::Model\nself.discard_column = :made_on\ndefault_scope { kept }\n";
+    const usual = await imported({ serializer: "", model: discard });
+    expect(usual.read("serializers/work.ts")).toContain("rows: () => ({ made_on: { isNull: true } }),");
+    const own = await imported({ serializer: "", model: `${discard}def self.kept = none` });
+    expect(own.read("serializers/work.ts")).toContain("rows: () => false,");
+  });
+
+  it("extends its parent, in the parent's file if that leads back to it", async () => {
     const project = await imported({
-      serializer: "has_many :reviews",
+      serializer: "has_many :reviews\nattribute(:by) { object.artist.name }",
       files: {
         "app/serializers/more.rb": [
           "class LongWorkSerializer < WorkSerializer\n  belongs_to :artist, serializer: ArtistSerializer\nend",
@@ -208,8 +239,95 @@ describe("a serializer", () => {
       },
     });
     expect(project.read("serializers/long-work.ts")).toContain("extends: Work,");
-    expect(project.read("serializers/reviewed-work.ts")).not.toContain("extends: Work,");
+    expect(project.read("serializers/long-work.ts")).not.toContain("by:");
+    expect(project.read("serializers/work.ts")).toContain('serializer("ReviewedWork", {\n  extends: Work,');
     await project.gateway();
+  });
+
+  it("inherits the marks of a base class, which has them once", async () => {
+    const project = await imported({
+      serializer: "",
+      files: {
+        "app/serializers/base.rb": "class BaseSerializer < ActiveModel::Serializer\n  redact :title\nend",
+        "app/serializers/work_serializer.rb":
+          "class WorkSerializer < BaseSerializer\n  attributes :title\nend",
+      },
+    });
+    const marked = project.files("serializers").filter((name) => project.read(name).includes("redact"));
+    expect(marked).toHaveLength(1);
+    expect(project.read("serigraph.config.ts")).toContain("not ready: marks in Work");
+    expect(await get(await switchOver(project), "/works/1")).toEqual({});
+  });
+});
+
+describe("a serializer that is not named after a model", () => {
+  const named = (bodies: Record<string, string>): Record<string, string> => ({
+    "app/serializers/more.rb": Object.entries(bodies)
+      .map(([name, body]) => `class ${name}Serializer < ActiveModel::Serializer\n${body}\nend\n`)
+      .join(""),
+  });
+
+  it("has one mark and plain fields, and still hides what Ruby might", async () => {
+    const search = [
+      "attributes :query, :context, :total, :kind, :took",
+      "attribute :debug, if: -> { scope.admin? }",
+      "has_many :hits, key: :results, serializer: ReviewSerializer",
+      "def total = object.count",
+      "def kind = 'search'",
+      "def took = object.took.round",
+    ];
+    const project = await imported({ serializer: "", files: named({ Search: search.join("\n") }) });
+    expect(project.read("serializers/search.ts").match(/(?<=TODO\(rails\): )\w+ \w+/g)).toEqual([
+      "No model",
+      "Its value",
+      "Its condition",
+    ]);
+    const found =
+      '{ query: "ink", context: null, count: 1, took: 2, debug: 3, hits: [{ id: 1, deleted_at: null }] }';
+    editConfig(project, (text) =>
+      text
+        .replace("{ createGateway }", "{ createGateway, query }")
+        .replace(
+          "graphql: false,",
+          `$& queries: { search: query({ returns: Search, resolve: () => (${found}) }) },`,
+        ),
+    );
+    expect(await get(await project.gateway(), "/search")).toEqual({
+      query: "ink",
+      context: null,
+      total: 1,
+      kind: "search",
+      results: [{ id: 1 }],
+    });
+  });
+
+  it("gets the model that its name or a controller shows, if that has all its bare names", async () => {
+    const project = await imported({
+      serializer: "",
+      files: {
+        ...named({
+          WorkPreview: "attributes :title",
+          BasicLoan: "attributes :work_id",
+          Rating: "attributes :stars",
+          Place: "attributes :name",
+          WorkSummary: "attributes :title, :total",
+          Caption: "attributes :title, :made_on",
+          Label: "attributes :name",
+        }),
+        "app/controllers/pages_controller.rb": [
+          "class PagesController",
+          "def a = render_cached(json: closed? ? [] : Work.first.reviews, each_serializer: RatingSerializer)",
+          "def b = render(plain: PlaceSerializer.new(Venue.first).to_json)",
+          "def c = render(plain: LabelSerializer.new(Work.first).to_json)",
+          "end",
+        ].join("\n"),
+      },
+    });
+    const originOf = (name: string): string | undefined =>
+      /(?<=table\(db, ")\w+|Only \w+/.exec(project.read(`serializers/${name}.ts`))?.[0];
+    expect(
+      ["work-preview", "basic-loan", "rating", "place", "work-summary", "caption", "label"].map(originOf),
+    ).toEqual(["works", "loans", "reviews", "venues", undefined, "Only Work", undefined]);
   });
 });
 

@@ -94,6 +94,13 @@ describe("a route", () => {
     expect(config).toContain("GET works not ready: marks in Person");
   });
 
+  it("is in fallbackRoutes if serve would answer it as its health check", async () => {
+    expect(await configOf(routesOf('get "/health", to: "health#show"'))).toContain(
+      'fallbackRoutes: ["GET health"]',
+    );
+    expect(await configOf(routesOf('post "/health", to: "health#create"'))).not.toContain("fallbackRoutes");
+  });
+
   it("stays with Rails until its action is listed, and so does one that /:id would match", async () => {
     const rails = createServer((request, response) =>
       response.end(`Rails: ${request.method} ${request.url}`),

@@ -21,7 +21,7 @@ export function emitConfigFile(
   databasePath: string,
 ): string {
   const { timeZone } = app.settings;
-  const shown = serializers.filter(({ ruby }) => ruby);
+  const shown = serializers.filter(({ ruby, isShared }) => ruby && !isShared);
   const unlisted = shown.filter((each) => !routes.resources.some(({ serializer }) => serializer === each));
   const adapters = new Set(shown.map(({ ruby }) => adapterOf(app, ruby!)));
   const list = (name: string, items: readonly string[]): string[] =>
@@ -43,7 +43,9 @@ export function emitConfigFile(
     "// Rails gets every request that is not switched over.",
     `fallback: process.env.RAILS_URL ?? ${literal(RAILS_URL)},`,
     ...(routes.fallbackRoutes.length > 0
-      ? ["// A resource's /:id would match these. Remove one when you declare its route."]
+      ? [
+          "// A resource's /:id, or the health check, would answer these. Remove one when you declare its route.",
+        ]
       : []),
     ...list("fallbackRoutes", routes.fallbackRoutes.map(literal)),
     ...(routes.resources.length > 0

@@ -48,6 +48,14 @@ export class FieldEmitter {
           name === "id" ? "t.id" : "t.json",
           [`from: () => ${name === "id" ? '""' : "null"}`],
         ];
+      case "property":
+        return ["attribute", name === "id" ? "t.id" : "t.json", fromOption(name, shape.property)];
+      case "nested":
+        return [
+          shape.isMany ? "hasMany" : "hasOne",
+          `() => ${shape.targets[0]!.name}`,
+          shape.property ? fromOption(name, shape.property) : [`from: () => ${shape.isMany ? "[]" : "null"}`],
+        ];
       case "code": {
         const { type, isNullable = false, needs } = shape.code;
         const options = [
@@ -136,6 +144,10 @@ export class FieldEmitter {
       ),
     ];
   }
+}
+
+function fromOption(name: string, property: string): string[] {
+  return name === property ? [] : [`from: ${literal(property)}`];
 }
 
 /** `t.id` reads a key of any size without loss. */

@@ -1,5 +1,5 @@
 import { sourceCode } from "../../init/emit/source-code.js";
-import { type PlannedField, type PlannedSerializer, reachableFrom, targetsOf } from "../plan/plan.js";
+import type { PlannedField, PlannedSerializer } from "../plan/plan.js";
 import type { ImportPlan } from "../plan/plan-import.js";
 import { markLines } from "./comments.js";
 import { FieldEmitter, rowsOption } from "./field-code.js";
@@ -13,8 +13,6 @@ export interface OwnPart {
   readonly fields: readonly PlannedField[];
   /** The parent's fields that it does not show. */
   readonly dropped: readonly string[];
-  /** The parent's fields that it shows in a later place. A field that is merely replaced would keep its place. */
-  readonly moved: readonly string[];
 }
 
 /** A child cannot take these back. */
@@ -23,11 +21,7 @@ const BINDING_OPTIONS = ["rows", "pick"];
 /** A serializer is planned with all that it inherits. This takes away what `extends` gives it. */
 export function ownPartOf(planned: PlannedSerializer, plan: ImportPlan): OwnPart {
   const superclass = plan.parents.get(planned);
-  const parent = superclass && canExtend(planned, superclass, plan) ? superclass : undefined;
-  const names = shownNames(planned);
-  const kept = parent ? shownNames(parent).filter((name) => names.includes(name)) : [];
-  const firstMoved = kept.findIndex((name, index) => names[index] !== name);
-  const moved = firstMoved < 0 ? [] : kept.slice(firstMoved);
+  const parent = superclass && canExtend(planned, superclass) ? superclass : undefined;
   const inherited = new Map(
     parent?.fields
       .filter(({ shape }) => shape.kind !== "impossible")
@@ -39,18 +33,9 @@ export function ownPartOf(planned: PlannedSerializer, plan: ImportPlan): OwnPart
     options: [...optionsOf(planned)].flatMap(([name, lines]) =>
       inheritedOptions?.get(name)?.join() === lines.join() ? [] : lines,
     ),
-    fields: planned.fields.filter(
-      (field) => moved.includes(field.name) || inherited.get(field.name) !== textOf(field),
-    ),
+    fields: planned.fields.filter((field) => inherited.get(field.name) !== textOf(field)),
     dropped: [...inherited.keys()].filter((name) => !planned.fields.some((field) => field.name === name)),
-    moved,
   };
-}
-
-function shownNames({ fields }: PlannedSerializer): string[] {
-  return fields
-    .filter(({ isInternal, shape }) => !isInternal && shape.kind !== "impossible")
-    .map(({ name }) => name);
 }
 
 function textOf(field: PlannedField): string {
@@ -58,21 +43,13 @@ function textOf(field: PlannedField): string {
   return [...emitter.lines(field), ...emitter.enums.values()].join("\n");
 }
 
-function canExtend(planned: PlannedSerializer, parent: PlannedSerializer, plan: ImportPlan): boolean {
-  // A file that its parent's file imports could run first, and would find no parent yet.
-  const importsOf = (each: PlannedSerializer): PlannedSerializer[] => [
-    ...targetsOf(each),
-    ...[plan.parents.get(each) ?? []].flat(),
-  ];
+function canExtend(planned: PlannedSerializer, parent: PlannedSerializer): boolean {
   const own = optionsOf(planned);
-  const keepsOptions = [...optionsOf(parent)].every(([name, lines]) =>
+  return [...optionsOf(parent)].every(([name, lines]) =>
     BINDING_OPTIONS.includes(name)
       ? lines.every((line) => own.get(name)?.includes(line))
       : own.has(name) || name === "marks",
   );
-  const names = shownNames(planned);
-  const sharesNames = parent.fields.some(({ name, isInternal }) => isInternal && names.includes(name));
-  return keepsOptions && !sharesNames && !reachableFrom(parent, importsOf).has(planned);
 }
 
 /** The lines of each option but `fields`. */

@@ -13,7 +13,7 @@ export function emitProjectFiles(plan: ImportPlan, cwd: string): Files {
     [CONFIG_FILE, emitConfigFile(plan, databasePath)],
     // Nothing writes until a route is switched over, but then the connection must allow it.
     [databasePath, emitDatabaseFile({ tables, isWritable: true }, location, cwd)],
-    ...plan.serializers.map((each) => [each.path, emitSerializerFile(each, plan, databasePath)] as const),
+    ...plan.serializers.map(({ path }) => [path, emitSerializerFile(path, plan, databasePath)] as const),
   ]);
   return withTsconfig(files, cwd);
 }

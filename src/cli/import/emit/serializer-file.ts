@@ -1,62 +1,57 @@
+import { groupBy } from "../../../util/lists.js";
 import { fileText, importLine, indent, literal, propertyName, WIDTH } from "../../project/code.js";
 import { specifier } from "../../project/layout.js";
-import { type PlannedField, type PlannedSerializer, targetsOf } from "../plan/plan.js";
+import type { PlannedSerializer } from "../plan/plan.js";
 import type { ImportPlan } from "../plan/plan-import.js";
 import { comment, locationOf } from "./comments.js";
 import { FieldEmitter } from "./field-code.js";
 import { ownPartOf } from "./inheritance.js";
 
-export function emitSerializerFile(
-  planned: PlannedSerializer,
-  plan: ImportPlan,
-  databasePath: string,
-): string {
-  const { name, path, model } = planned;
-  const { parent, options, fields, dropped, moved } = ownPartOf(planned, plan);
+/** A file has one serializer, and any subclasses that its associations lead back to. */
+export function emitSerializerFile(path: string, plan: ImportPlan, databasePath: string): string {
+  const depthOf = (each: PlannedSerializer | undefined): number =>
+    each ? depthOf(plan.parents.get(each)) + 1 : 0;
+  const parts = plan.serializers
+    .filter((each) => each.path === path)
+    .sort((left, right) => depthOf(left) - depthOf(right))
+    .map((planned) => ({ planned, ...ownPartOf(planned, plan) }));
   const emitter = new FieldEmitter();
-  const entries = fields.map((field) => emitter.lines(field));
-  const usesBuilder = fields.some(({ name }, index) =>
-    entries[index]!.at(-1)!.startsWith(`${propertyName(name)}: f.`),
-  );
-  const base = moved.length > 0 ? "attributes" : parent?.name;
-  const hasShape = (test: (shape: PlannedField["shape"]) => unknown): boolean =>
-    fields.some(({ shape }) => test(shape));
+  const declarations = parts.map(({ planned, parent, options, fields, dropped }) => {
+    const entries = fields.map((field) => emitter.lines(field));
+    const usesBuilder = fields.some(({ name }, index) =>
+      entries[index]!.at(-1)!.startsWith(`${propertyName(name)}: f.`),
+    );
+    const lines = [...dropped.map((name) => `${propertyName(name)}: null,`), ...entries.flat()];
+    return [
+      ...introduction(planned, parent ? undefined : plan.parents.get(planned)),
+      ...declaration(planned.name, [
+        ...(parent ? [`extends: ${parent.name},`] : []),
+        ...options,
+        ...fieldsOption(lines, usesBuilder),
+      ]),
+    ];
+  });
+  const shapes = parts.flatMap(({ fields }) => fields.map(({ shape }) => shape));
   const needsTable =
-    (model && !parent) || hasShape((shape) => shape.kind === "association" && shape.link.through);
-  const needsTypes = hasShape(({ kind }) => ["column", "code", "unknown"].includes(kind));
-  const imported = new Set([...(parent ? [parent] : []), ...targetsOf({ ...planned, fields: [...fields] })]);
-  imported.delete(planned);
+    parts.some(({ planned, parent }) => planned.model !== parent?.model) ||
+    shapes.some((shape) => shape.kind === "association" && shape.link.through);
+  const needsTypes = shapes.some(({ kind }) => ["column", "property", "code", "unknown"].includes(kind));
+  const imported = [
+    ...parts.flatMap(({ parent }) => parent ?? []),
+    ...shapes.flatMap((shape) => ("targets" in shape ? shape.targets : [])),
+  ].filter((each) => each.path !== path);
   return fileText(
     [
       importLine(["serializer", ...(needsTypes ? ["t"] : [])], "serigraph"),
       ...(needsTable
         ? [importLine(["table"], "serigraph/sql"), importLine(["db"], specifier(path, databasePath))]
         : []),
-      ...importLines([...imported], path),
+      ...importLines([...new Set(imported)], path),
     ],
     [...emitter.enums.values()],
-    moved.length > 0
-      ? [
-          "// Rails shows every attribute before any association, so these are declared again below.",
-          `// Repeat there any rule that you give them in ${parent!.name}.`,
-          ...declaration(`const ${base}`, `${name}Attributes`, [
-            `extends: ${parent!.name},`,
-            ...fieldsOption(moved.map(nullLine), false),
-          ]),
-        ]
-      : [],
-    [
-      ...introduction(planned, parent ? undefined : plan.parents.get(planned)),
-      ...declaration(`export const ${name}`, name, [
-        ...(base ? [`extends: ${base},`] : []),
-        ...options,
-        ...fieldsOption([...dropped.map(nullLine), ...entries.flat()], usesBuilder),
-      ]),
-    ],
+    ...declarations,
   );
 }
-
-const nullLine = (name: string): string => `${propertyName(name)}: null,`;
 
 function fieldsOption(lines: readonly string[], usesBuilder: boolean): string[] {
   return lines.length > 0 ? [`fields: (${usesBuilder ? "f" : ""}) => ({`, ...indent(lines), "}),"] : [];
@@ -75,14 +70,18 @@ function introduction({ ruby, model }: PlannedSerializer, copied: PlannedSeriali
   ];
 }
 
-function declaration(constant: string, name: string, options: readonly string[]): string[] {
-  const start = `${constant} = serializer(${literal(name)}, {`;
+function declaration(name: string, options: readonly string[]): string[] {
+  const start = `export const ${name} = serializer(${literal(name)}, {`;
   if (options.length === 0) return [`${start}});`];
   return [...(start.length > WIDTH ? ["// prettier-ignore"] : []), start, ...indent(options), "});"];
 }
 
 export function importLines(serializers: readonly PlannedSerializer[], from: string): string[] {
-  return serializers
-    .toSorted((left, right) => (left.path < right.path ? -1 : 1))
-    .map(({ name, path }) => `import { ${name} } from ${literal(specifier(from, path))};`);
+  return [...groupBy(serializers, ({ path }) => path)]
+    .sort(([left], [right]) => (left < right ? -1 : 1))
+    .map(([path, own]) => {
+      const [names, module] = [own.map(({ name }) => name), specifier(from, path)];
+      // Prettier keeps a single name on one line, however long.
+      return names.length > 1 ? importLine(names, module) : `import { ${names[0]} } from ${literal(module)};`;
+    });
 }

@@ -65,6 +65,8 @@ export function narrowed(app: App, model: Model, call: Call, criteria: Criteria,
       order: order.filter(([column], index) => order.findIndex(([other]) => other === column) === index),
     };
   }
+  if (name === "kept" && model.discardColumn)
+    return withConditions(criteria, [{ column: model.discardColumn, values: [null] }], call);
   const scope = model.scopes.get(name);
   const proc = procOf(scope?.args[1]);
   if (args.length === 0 && proc?.parameters.length === 0)

@@ -19,20 +19,21 @@ interface Frame {
 }
 
 const MAX_DEPTH = 12;
+const OF_EVERY_OBJECT = /^(class|itself|presence|dup|clone|as_json|to_\w+)$/;
 const CALLER = /^(scope|params|instance_options|options|@options|current_\w+)$/;
 
 /** Works out what Ruby gives for one serializer's record, or throws `Untranslatable`. It runs nothing. */
 export class Evaluator {
-  readonly record: ValueOf<"record">;
+  readonly record: ValueOf<"record" | "object">;
   readonly #operations: Operations;
   #depth = 0;
 
   constructor(
     private readonly app: App,
     private readonly serializer: RubySerializer,
-    model: Model,
+    model: Model | undefined,
   ) {
-    this.record = { kind: "record", model, path: [] };
+    this.record = model ? { kind: "record", model, path: [] } : { kind: "object" };
     this.#operations = new Operations(app);
   }
 
@@ -59,7 +60,11 @@ export class Evaluator {
   }
 
   /** Calls a record's method. */
-  member(record: ValueOf<"record">, name: string): Value {
+  member(record: ValueOf<"record" | "object">, name: string): Value {
+    if (record.kind === "object") {
+      if (/^\w+$/.test(name)) return { kind: "property", property: name };
+      throw new Untranslatable(`\`${name}\` is a method of a record that is of no known model.`);
+    }
     const { definitions, models } = this.app;
     const { model, path } = record;
     const method = definitions.findMethod(model.definition, name);
@@ -248,6 +253,8 @@ export class Evaluator {
     if (tried !== undefined)
       return this.#send(value, { ...call, name: tried, args: [], isSafe: true }, frame);
     if (value.kind === "records") return this.#ofRecords(value, call);
+    if (value.kind === "object" && args.length === 0 && !OF_EVERY_OBJECT.test(name))
+      return this.member(value, name);
     if (value.kind === "record") {
       const [link, further] = value.path;
       if (name === "present?" && link && !further && !isSafe) return { kind: "exists", link };

@@ -40,6 +40,12 @@ export function linkOf(app: App, model: Model, name: string, depth = 0): Link {
   });
 }
 
+/** An association's keys and target, without its scope and any option that has no translation. */
+export function bareLinkOf(app: App, model: Model, name: string): Link {
+  const call = model.associations.get(name)!;
+  return new LinkReader(app, model, name, argumentsOf(call).options, 0).read(call);
+}
+
 class LinkReader {
   constructor(
     private readonly app: App,

@@ -1,3 +1,4 @@
+import { columnNamed } from "../../init/schema.js";
 import { Untranslatable } from "../mark.js";
 import { demodulize, namespaceOf } from "../rails/inflections.js";
 import type { Model } from "../rails/models.js";
@@ -5,6 +6,11 @@ import type { App } from "../rails/read-app.js";
 import type { Library, RubySerializer } from "../rails/serializers.js";
 import type { Definition } from "../ruby/definitions.js";
 import { type Node, textOf } from "../ruby/syntax.js";
+
+/** Words that tell one view of a record from another, as in `PostPreview` or `BasicPost`. */
+const VIEW =
+  "(Base|Basic|Brief|Compact|Detail(s|ed)?|Full|Index|List|Lite|Mini(mal)?|Preview|Short|Show|Simple|Summary|Thin)";
+const AFFIX = new RegExp(`(?<=^|::)${VIEW}(?=[A-Z]\\w*$)|(?<=\\w)${VIEW}$`);
 
 /** How each library finds a record's serializer, and the conventions that give a serializer's model. */
 export class Lookup {
@@ -32,14 +38,39 @@ export class Lookup {
 
   /** `Api::PostSerializer` shows `Api::Post` or `Post`. Any other shows what its parent does. */
   modelOf(serializer: RubySerializer): Model | undefined {
-    const { models, definitions } = this.app;
-    for (const { name } of definitions.lineageOf(serializer.definition)) {
-      const parts = name.replace(/Serializer$/, "").split("::");
-      const alike = models.all.filter((model) => demodulize(model.name) === parts.at(-1));
-      const found = parts.map((_, index) => models.named(parts.slice(index).join("::"))).find(Boolean);
-      if (found ?? alike.length === 1) return found ?? alike[0];
-    }
-    return undefined;
+    const names = this.app.definitions
+      .lineageOf(serializer.definition)
+      .map(({ name }) => name.replace(/Serializer$/, ""));
+    return (
+      names.map((name) => this.#modelNamed(name)).find(Boolean) ??
+      names
+        .map((name) => this.#modelNamed(name.replace(AFFIX, "")))
+        .find((model) => model && this.fits(serializer, model))
+    );
+  }
+
+  #modelNamed(name: string): Model | undefined {
+    const { models } = this.app;
+    const parts = name.split("::");
+    const alike = models.all.filter((model) => demodulize(model.name) === parts.at(-1));
+    const found = parts.map((_, index) => models.named(parts.slice(index).join("::"))).find(Boolean);
+    return found ?? (alike.length === 1 ? alike[0] : undefined);
+  }
+
+  /** Whether each of the serializer's bare names is a column, association or method of the model, and one is a column. */
+  fits({ definition, attributes, associations }: RubySerializer, model: Model): boolean {
+    const { definitions } = this.app;
+    const bare = [...attributes.values(), ...associations.values()].filter(
+      ({ name, block }) => !block && !definitions.findMethod(definition, name),
+    );
+    const isColumn = (name: string): boolean => name === "id" || columnNamed(model.table, name) !== undefined;
+    return (
+      bare.some(({ name }) => isColumn(name)) &&
+      bare.every(
+        ({ name }) =>
+          isColumn(name) || model.associations.has(name) || definitions.findMethod(model.definition, name),
+      )
+    );
   }
 
   /** The serializer that `render json:` uses in a controller of this namespace. */

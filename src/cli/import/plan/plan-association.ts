@@ -1,9 +1,10 @@
-import { noTranslation, Untranslatable } from "../mark.js";
+import { ifTranslatable, noTranslation, Untranslatable } from "../mark.js";
 import { namespaceOf } from "../rails/inflections.js";
 import type { Model } from "../rails/models.js";
 import type { App } from "../rails/read-app.js";
 import type { Declaration, RubySerializer } from "../rails/serializers.js";
-import { scalarOf, textOf } from "../ruby/syntax.js";
+import { type Node, scalarOf, textOf } from "../ruby/syntax.js";
+import { bareLinkOf, linkOf } from "./links.js";
 import type { Lookup } from "./lookup.js";
 import type { FieldShape, Link } from "./plan.js";
 import type { Registry } from "./registry.js";
@@ -42,6 +43,14 @@ export function planAssociation(
     if (!OPTIONS[owner.library].test(name) || (!NOT_LITERAL.test(name) && scalarOf(node) === undefined))
       throw new Untranslatable(`The option \`${name}\` has no exact translation.`);
   }
+  if (value.kind === "property") {
+    const ruby = namedTarget(planning, owner, declaration);
+    const isPlain = Object.keys(layoutOf(planning.app, owner, declaration)).length === 0;
+    // jsonapi-serializer takes the ids from another method of the record.
+    if (!ruby || !isPlain || owner.library === "jsonapi")
+      throw new Untranslatable("Its record is of no known model.");
+    return { kind: "nested", isMany: macro === "has_many", property: value.property, ruby, targets: [] };
+  }
   const link =
     value.kind === "records"
       ? value.link
@@ -57,13 +66,7 @@ export function planAssociation(
     (isPolymorphic && (macro === "has_many" || link.targets.some(wrapsOtherName)))
   )
     throw noTranslation(place);
-  const layout: Layout = {
-    ...(owner.library === "0.8" || owner.library === "0.9"
-      ? embedLayout(planning.app, owner, declaration)
-      : {}),
-    ...(isPolymorphic && { polymorphic: true }),
-    ...(scalarOf(options.get("lazy_load_data")) === true && { linkage: "included" }),
-  };
+  const layout = layoutOf(planning.app, owner, declaration);
   const targets = link.targets.map((model) => {
     const hasOnlyIds = layout.embed === "ids" && layout.include !== true;
     const target = hasOnlyIds ? undefined : targetOf(planning, owner, declaration, link, model);
@@ -76,6 +79,69 @@ export function planAssociation(
   return { kind: "association", link, targets, layout };
 }
 
+/** What is left of an association whose value is marked. */
+export function knownAssociation(
+  planning: Planning,
+  owner: RubySerializer,
+  model: Model | undefined,
+  declaration: Declaration,
+): FieldShape {
+  const { app, lookup, registry } = planning;
+  const { macro, block, options } = declaration;
+  const name = textOf(options.get("object_method_name")) ?? declaration.name;
+  const isMany = macro === "has_many";
+  const named = namedTarget(planning, owner, declaration);
+  const nested: FieldShape = named
+    ? { kind: "nested", isMany, ruby: named, targets: [] }
+    : { kind: "unknown" };
+  if (!model?.associations.has(name)) return nested;
+  const isReplaced =
+    block !== undefined ||
+    [owner, model].some(({ definition }) => app.definitions.findMethod(definition, name));
+  const linked = ifTranslatable((): FieldShape | undefined => {
+    // A mark quotes only the first obstacle, so a scope must not be dropped behind another one.
+    const link = isReplaced
+      ? linkOf(app, model, name)
+      : (ifTranslatable(() => linkOf(app, model, name)) ?? bareLinkOf(app, model, name));
+    const targets = link.targets.map((each) => [named ?? lookup.forAssociation(each, owner), each] as const);
+    // Code in its place may give records of another model.
+    const isOther = isReplaced && targets.some(([ruby, each]) => lookup.modelOf(ruby) !== each);
+    if (isOther || (link.kind === "hasMany") !== isMany) return undefined;
+    const layout = layoutOf(app, owner, declaration);
+    return { kind: "association", link, layout, targets: targets.map((pair) => registry.of(...pair)) };
+  });
+  return linked ?? nested;
+}
+
+function layoutOf(app: App, owner: RubySerializer, declaration: Declaration): Layout {
+  const { options } = declaration;
+  return {
+    ...(owner.library === "0.8" || owner.library === "0.9" ? embedLayout(app, owner, declaration) : {}),
+    ...(scalarOf(options.get("polymorphic")) === true && { polymorphic: true }),
+    ...(scalarOf(options.get("lazy_load_data")) === true && { linkage: "included" }),
+  };
+}
+
+function serializerOption({ library }: RubySerializer, { options }: Declaration): Node | undefined {
+  return options.get("serializer") ?? (library === "0.9" ? options.get("each_serializer") : undefined);
+}
+
+/** The serializer that a declaration names. For a block, jsonapi-serializer goes by its records' class. */
+function namedTarget(
+  { app, lookup }: Planning,
+  owner: RubySerializer,
+  declaration: Declaration,
+  model?: Model,
+): RubySerializer | undefined {
+  const given = serializerOption(owner, declaration);
+  const name = given ? textOf(given) : declaration.block ? model?.name : declaration.name;
+  const target =
+    owner.library === "jsonapi" && name !== undefined
+      ? lookup.named(`${namespaceOf(owner.definition.name)}::${app.inflector.classify(name)}Serializer`)
+      : lookup.at(given);
+  return target?.library === owner.library ? target : undefined;
+}
+
 function targetOf(
   planning: Planning,
   owner: RubySerializer,
@@ -84,36 +150,24 @@ function targetOf(
   model: Model,
 ): RubySerializer {
   if (owner.library === "jsonapi") return jsonapiTarget(planning, owner, declaration, link);
-  const { options } = declaration;
-  const given =
-    options.get("serializer") ?? (owner.library === "0.9" ? options.get("each_serializer") : undefined);
-  if (!given) return planning.lookup.forAssociation(model, owner);
-  const target = planning.lookup.at(given);
-  if (target?.library !== owner.library)
-    throw new Untranslatable("Its serializer is not one of the application's own.");
+  if (!serializerOption(owner, declaration)) return planning.lookup.forAssociation(model, owner);
+  const target = namedTarget(planning, owner, declaration);
+  if (!target) throw new Untranslatable("Its serializer is not one of the application's own.");
   return target;
 }
 
 /** jsonapi-serializer takes a relationship's ids from a method of the record, and its type from the declaration. */
 function jsonapiTarget(
-  { app, lookup }: Planning,
+  planning: Planning,
   owner: RubySerializer,
-  { name, macro, options, block, place }: Declaration,
+  declaration: Declaration,
   link: Link,
 ): RubySerializer {
+  const { app, lookup } = planning;
   const { inflector, definitions } = app;
-  const given = options.get("serializer");
-  const byName = (text: string): RubySerializer | undefined =>
-    lookup.named(`${namespaceOf(owner.definition.name)}::${inflector.classify(text)}Serializer`);
-  const text = textOf(given);
-  const target =
-    text !== undefined
-      ? byName(text)
-      : given
-        ? lookup.at(given)
-        : byName(block ? link.targets[0]!.name : name);
-  if (target?.library !== "jsonapi" || link.typeColumn)
-    throw new Untranslatable("Its serializer is not known.");
+  const { name, macro, options, block, place } = declaration;
+  const target = namedTarget(planning, owner, declaration, link.targets[0]);
+  if (!target || link.typeColumn) throw new Untranslatable("Its serializer is not known.");
   const type = textOf(options.get("record_type"));
   const plain = (each: string | undefined): string => inflector.underscore(each ?? "");
   if (type !== undefined && plain(type) !== plain(target.type))

@@ -1,23 +1,25 @@
 import { KEY_TRANSFORMS } from "../../../naming/case.js";
+import { columnNamed } from "../../init/schema.js";
 import { attempt, noTranslation, Untranslatable, within } from "../mark.js";
 import type { Declaration, RubySerializer } from "../rails/serializers.js";
 import { isOwnCall, type Node, procOf, textOf } from "../ruby/syntax.js";
 import { type Code, not } from "./code.js";
 import { Evaluator } from "./evaluator.js";
 import type { FieldShape, Link, PlannedField, PlannedSerializer } from "./plan.js";
-import { associationName, planAssociation, type Planning } from "./plan-association.js";
+import { associationName, knownAssociation, planAssociation, type Planning } from "./plan-association.js";
 import { adapterOf, keyTransformOf, spellingMarks } from "./plan-options.js";
 import { checkShown, type Value } from "./values.js";
 
 /** Every serializer has these methods, so an attribute of such a name does not reach the record. */
 const BUILT_IN =
-  /^(object|scope|root|options|meta_key|context|attributes|associations|config|class|hash|method|send|object_id|cache_key|json_key|presence|present\?|blank\?|nil\?|success\?|to_\w+)$/;
+  /^(object|scope|root|attributes|associations|config|class|hash|method|send|object_id|cache_key|json_key|presence|present\?|blank\?|nil\?|success\?|to_\w+)$/;
+const BUILT_IN_BEFORE_0_10 = /^(options|meta_key|context)$/;
 const OF_HELPERS =
   /^(tag|label|excerpt|highlight|truncate|cycle|concat|capture|raw|debug|locale|params|headers|session|cache)$/;
 
 /** Plans the fields of one serializer over one model. */
 export class FieldPlanner {
-  readonly #evaluator: Evaluator | undefined;
+  readonly #evaluator: Evaluator;
   /** The internal associations, which go after the fields that Rails shows. */
   readonly #internal: PlannedField[] = [];
 
@@ -26,7 +28,7 @@ export class FieldPlanner {
     private readonly planned: PlannedSerializer,
     private readonly ruby: RubySerializer,
   ) {
-    this.#evaluator = planned.model && new Evaluator(planning.app, ruby, planned.model);
+    this.#evaluator = new Evaluator(planning.app, ruby, planned.model);
   }
 
   plan(): PlannedField[] {
@@ -75,16 +77,10 @@ export class FieldPlanner {
     const { macro, key, place } = declaration;
     const name = macro === "attribute" ? key : associationName(ruby, declaration);
     const evaluator = this.#evaluator;
-    const condition = attempt(() =>
-      within(place, () => evaluator && this.#condition(evaluator, declaration)),
-    );
+    const condition = attempt(() => within(place, () => this.#condition(evaluator, declaration)));
     if (!(condition instanceof Untranslatable) && condition?.constant?.value === false) return undefined;
     const shape = attempt(() =>
       within(place, () => {
-        if (!evaluator) {
-          const method = planning.app.definitions.findMethod(ruby.definition, declaration.name);
-          throw new Untranslatable("Its record is of no known model.", ...(method ? [method.place] : []));
-        }
         const value = this.#value(evaluator, declaration);
         return macro === "attribute"
           ? this.#attribute(value, declaration)
@@ -93,7 +89,7 @@ export class FieldPlanner {
     );
     return {
       name,
-      shape: shape instanceof Untranslatable ? { kind: "unknown" } : shape,
+      shape: shape instanceof Untranslatable ? this.#known(declaration) : shape,
       condition: condition instanceof Untranslatable || condition?.constant ? undefined : condition,
       marks: [
         ...spellingMarks(planning.app, ruby, name, place),
@@ -105,6 +101,18 @@ export class FieldPlanner {
           : []),
       ],
     };
+  }
+
+  /** What is left of a field whose value is marked: the model's column or association of its name. */
+  #known(declaration: Declaration): FieldShape {
+    const { macro, name, key } = declaration;
+    const { model } = this.planned;
+    if (macro !== "attribute") return knownAssociation(this.planning, this.ruby, model, declaration);
+    // JSON:API shows an id whatever its `allow` says.
+    const column = model && key !== "id" ? columnNamed(model.table, name) : undefined;
+    const named = model?.enums.get(name);
+    if (!column || (named && !named.values)) return { kind: "unknown" };
+    return { kind: "column", model: model!, column };
   }
 
   #value(evaluator: Evaluator, { macro, name, block, options, place }: Declaration): Value {
@@ -135,7 +143,8 @@ export class FieldPlanner {
         .some(
           (node) => isOwnCall(node) && node.name === "include" && node.place.text().includes("ActionView"),
         );
-    if (BUILT_IN.test(name) || (OF_HELPERS.test(name) && hasHelpers()))
+    const isBuiltIn = BUILT_IN.test(name) || (library !== "0.10" && BUILT_IN_BEFORE_0_10.test(name));
+    if (isBuiltIn || (OF_HELPERS.test(name) && hasHelpers()))
       throw new Untranslatable(`The serializer has a \`${name}\` of its own.`);
     return evaluator.member(evaluator.record, name);
   }
@@ -188,6 +197,7 @@ export class FieldPlanner {
       case "exists":
         return { kind: value.kind, over: this.#pathOf([value.link]) };
       case "code":
+      case "property":
         return value;
       case "test":
         throw new Untranslatable("Ruby's `&&` and `||` give one of their operands.");
@@ -198,9 +208,18 @@ export class FieldPlanner {
 
   /** Declares an internal association for each link, and returns their names. */
   #pathOf(path: readonly Link[]): string {
-    const { registry } = this.planning;
-    const shown = [...this.ruby.attributes.values(), ...this.ruby.associations.values()];
-    let taken = shown.flatMap((each) => [each.name, each.key, associationName(this.ruby, each)]);
+    const { app, registry } = this.planning;
+    // A subclass inherits the internal association, so it must not show a field of that name either.
+    const rootOf = ({ definition }: RubySerializer): unknown => app.definitions.lineageOf(definition).at(-1);
+    let taken = app.serializers
+      .filter((ruby) => rootOf(ruby) === rootOf(this.ruby))
+      .flatMap((ruby) =>
+        [...ruby.attributes.values(), ...ruby.associations.values()].flatMap((each) => [
+          each.name,
+          each.key,
+          associationName(ruby, each),
+        ]),
+      );
     let fields = this.#internal;
     const names = path.map((link) => {
       const target = registry.of(undefined, link.targets[0]);

@@ -74,7 +74,9 @@ export function planRoutes(app: App, renders: ReadonlyMap<Route, Rendered | unde
       ),
     ];
   });
-  return { all, resources, others, fallbackRoutes: [...new Set(captured)] };
+  // `serigraph serve` answers this itself unless the gateway names it.
+  const health = all.some(({ method, path }) => method === "GET" && path === "health") ? ["GET health"] : [];
+  return { all, resources, others, fallbackRoutes: [...new Set([...health, ...captured])] };
 }
 
 function withState(app: App, route: Route, render: Rendered | undefined): PlannedRoute {

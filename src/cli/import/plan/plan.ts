@@ -54,7 +54,18 @@ export type FieldShape =
       readonly targets: readonly PlannedSerializer[];
       readonly layout: Readonly<Record<string, string | boolean>>;
     }
-  /** Its value is marked. */
+  /** A property of a record that is of no known model. */
+  | { readonly kind: "property"; readonly property: string }
+  /** An association of which only the serializer is known and, unless its value is marked, the property. */
+  | {
+      readonly kind: "nested";
+      readonly isMany: boolean;
+      readonly property?: string;
+      readonly ruby: RubySerializer;
+      /** One, which is chosen once every serializer that can have a model has one. */
+      readonly targets: PlannedSerializer[];
+    }
+  /** Its value is marked, and nothing is known of it. */
   | { readonly kind: "unknown" }
   /** Its name cannot be declared, so there is only the mark. */
   | { readonly kind: "impossible" };
@@ -76,7 +87,8 @@ export interface PlannedSerializer {
   readonly ruby: RubySerializer | undefined;
   readonly model: Model | undefined;
   readonly name: string;
-  readonly path: string;
+  /** A subclass may be moved into its parent's file. */
+  path: string;
   readonly fields: PlannedField[];
   /** Options by name, as code. */
   readonly options: Map<string, string>;
@@ -85,6 +97,8 @@ export interface PlannedSerializer {
   /** Those that hide every field. */
   readonly hidingMarks: Mark[];
   readonly otherMarks: Mark[];
+  /** A base class without fields. It holds the marks that its subclasses share, so that they are finished once. */
+  isShared?: boolean;
 }
 
 export function marksOf({ fields, rows, hidingMarks, otherMarks }: PlannedSerializer): Mark[] {
@@ -97,7 +111,7 @@ export function marksOf({ fields, rows, hidingMarks, otherMarks }: PlannedSerial
 }
 
 export function targetsOf({ fields }: PlannedSerializer): PlannedSerializer[] {
-  return [...new Set(fields.flatMap(({ shape }) => (shape.kind === "association" ? shape.targets : [])))];
+  return [...new Set(fields.flatMap(({ shape }) => ("targets" in shape ? shape.targets : [])))];
 }
 
 /** The start, and everything that `next` leads to from it. */

@@ -59,6 +59,23 @@ export class Renders {
       : undefined;
   }
 
+  /** Each serializer that a controller names beside records that have all its bare names, with their model. */
+  pairs(): [RubySerializer, Model][] {
+    const { app, lookup } = this;
+    const controllers = app.definitions.classes.filter(({ name }) => name.endsWith("Controller"));
+    return controllers.flatMap((controller) =>
+      [...app.definitions.methodsOf(controller).values()].flatMap(({ body = [] }) =>
+        callsIn(body).flatMap((call): [RubySerializer, Model][] => {
+          const { values, options } = argumentsOf(call);
+          const given = options.get("each_serializer") ?? options.get("serializer");
+          const serializer = lookup.at(given ?? (call.name === "new" ? call.receiver : undefined));
+          const model = serializer && this.#modelOf(options.get("json") ?? values[0], controller, body, 0);
+          return model && lookup.fits(serializer, model) ? [[serializer, model]] : [];
+        }),
+      ),
+    );
+  }
+
   #render(call: Call, controller: Definition, action: readonly Node[]): Render | undefined {
     const { lookup } = this;
     const { values, options } = argumentsOf(call);
@@ -114,6 +131,13 @@ export class Renders {
       models.named(inflector.classify(name.replace(/^(@|current_)/, "")));
     if (!node || depth > MAX_DEPTH) return undefined;
     if (node.kind === "constant") return models.of(definitions.resolve(node));
+    if (node.kind === "if") {
+      const results = [node.whenTrue.at(-1), node.whenFalse.at(-1)];
+      const found = new Set(
+        results.filter((each) => each?.kind !== "array" || each.items.length > 0).map(from),
+      );
+      return found.size === 1 ? [...found][0] : undefined;
+    }
     if (node.kind === "variable") {
       const elsewhere = node.name.startsWith("@") ? definitions.statementsOf(controller) : [];
       const assignment = [...walk([...action, ...elsewhere])].find(

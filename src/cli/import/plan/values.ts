@@ -18,6 +18,9 @@ interface Reached {
 export type Value =
   | ({ readonly kind: "record" } & Reached)
   | ({ readonly kind: "column"; readonly column: Column; readonly isText?: boolean } & Reached)
+  /** A record of no known model, and one of its methods. */
+  | { readonly kind: "object" }
+  | { readonly kind: "property"; readonly property: string }
   /** Of a to-many or a polymorphic association. */
   | { readonly kind: "records"; readonly link: Link }
   | { readonly kind: "count" | "exists"; readonly link: Link }

@@ -30,6 +30,8 @@ export interface Model {
   readonly scopes: ReadonlyMap<string, Call>;
   /** The statements that narrow or order every query of the model. */
   readonly defaultScopes: readonly Node[];
+  /** The column that the Discard gem's `kept` tests. */
+  readonly discardColumn: string | undefined;
   readonly enums: ReadonlyMap<string, Enum>;
   /** For each column whose reader may not return what is stored, the statement that changes it. */
   readonly alteredColumns: ReadonlyMap<string, Place>;
@@ -39,7 +41,7 @@ export const ASSOCIATION_MACROS = ["belongs_to", "has_one", "has_many", "has_and
 
 /** Macros that name columns and leave their readers alone. Any other that names one may replace its reader. */
 const HARMLESS =
-  /^(validates?(_\w+)?!?|(before|after|around)_\w+|scope|default_scope|enum|normalizes|attr_(readonly|accessible|protected)|accepts_nested_attributes_for|has_secure_(token|password)|generates_token_for|friendly_id|has_paper_trail|audited|acts_as_list|pg_search_scope|ransacker|searchable_\w+|strip_attributes|counter_culture|update_index|(primary_key|table_name|inheritance_column|implicit_order_column|locking_column|filter_attributes)=)$/;
+  /^(validates?(_\w+)?!?|(before|after|around)_\w+|scope|default_scope|enum|normalizes|attr_(readonly|accessible|protected)|accepts_nested_attributes_for|has_secure_(token|password)|generates_token_for|friendly_id|has_paper_trail|audited|acts_as_list|pg_search_scope|ransacker|searchable_\w+|strip_attributes|counter_culture|update_index|(primary_key|table_name|inheritance_column|implicit_order_column|locking_column|discard_column|filter_attributes)=)$/;
 
 /** Macros of gems that add a default scope. */
 const SCOPING = /^(default_scope|acts_as_paranoid|acts_as_tenant|multi_tenant|acts_as_archival)$/;
@@ -125,6 +127,7 @@ export class Models {
       associations: byName(ASSOCIATION_MACROS),
       scopes: byName(["scope"]),
       defaultScopes: statements.filter(isDefaultScope),
+      discardColumn: discardColumnOf(statements, table),
       enums: new Map(enums.map((each) => [each.column, each])),
       alteredColumns: new Map(
         statements.flatMap((node) =>
@@ -184,6 +187,15 @@ function isDefaultScope(node: Node): boolean {
   if (node.kind === "def") return node.isStatic && node.name === "default_scope";
   if (node.kind === "class" || node.kind === "module") return false;
   return callsIn([node]).some((call) => isOwnCall(call) && SCOPING.test(call.name));
+}
+
+function discardColumnOf(statements: readonly Node[], table: Table): string | undefined {
+  const texts = statements.map(({ place }) => place.text());
+  const isUsual =
+    texts.some((text) => /^include (::)?Discard::Model$/.test(text)) &&
+    !texts.some((text) => /\b(scope\W+|def (self\.)?)(kept|undiscarded)\b/.test(text));
+  const given = settingOf(statements, "discard_column");
+  return isUsual ? columnNamed(table, given ? (textOf(given) ?? "") : "discarded_at")?.name : undefined;
 }
 
 /** The last value that `self.name = …` or `def self.name` gives. */

@@ -151,7 +151,7 @@ class SerializerReader {
       return node.isStatic
         ? !FRAMEWORK_CLASS_METHODS.test(node.name)
         : node.name !== "initialize" || keepsObject(node);
-    if (["class", "module", "assignment"].includes(node.kind)) return true;
+    if (["class", "module", "assignment", "constant"].includes(node.kind)) return true;
     if (!isOwnCall(node)) return false;
     if (MIXIN_MACROS.includes(node.name))
       return node.args.every(
