@@ -7,7 +7,7 @@ import { connectLeniently, openEcho } from "./client.js";
 const write = { write: true } as const;
 
 describe("on the route of a base serializer", () => {
-  const CAR = { id: 1, type: "Car", name: "Mini", seats: 4, driver_id: null };
+  const CAR = { id: 1, type: "Car", name: "Mini", seats: 4, wheels: 4, driver_id: null };
 
   function openGarage() {
     const rows = [{ ...CAR }];

@@ -54,8 +54,9 @@ export class LenientReader {
 
   /** A resource object of JSON:API. */
   resource(writing: Writing, data: unknown): unknown {
-    const { attributes = {}, relationships = {} } = isObject(data) ? data : ({} as Members);
-    if (!isObject(data) || !isObject(attributes) || !isObject(relationships)) return data;
+    if (!isObject(data)) return data;
+    const { attributes = {}, relationships = {} } = data;
+    if (!isObject(attributes) || !isObject(relationships)) return data;
     const read = { attributes: {} as Members, relationships: {} as Members };
     const linked = this.keys.taken(writing, relationships);
     for (const [key, value] of Object.entries(relationships)) {

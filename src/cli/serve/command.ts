@@ -8,7 +8,7 @@ import { configOption, findConfig, formatOf, loadGateway } from "../load-config.
 import { ENV_FILE, readEnvFile } from "../project/env-file.js";
 import { CommandError, messageOf, type Terminal } from "../terminal.js";
 import { samplePath } from "./routes.js";
-import { HEALTH_PATH, startServer } from "./server.js";
+import { HEALTH_PATH, servesHealthCheck, startServer } from "./server.js";
 import { reportPort, stopRequested, supervise } from "./supervise.js";
 
 /** How long aborted requests get to cancel their statements, which would otherwise outlive the process. */
@@ -99,7 +99,7 @@ function startupBanner(gateway: Gateway, origin: string, explorer: boolean): str
     ...(explorer ? [`  Explorer ${base}/`] : []),
     ...(sample === undefined ? [] : [`  REST     ${base}/${sample}`]),
     ...(defaultApi.endpoint?.executor.hasSchema ? [`  GraphQL  ${base}/graphql`] : []),
-    `  Health   ${origin}${HEALTH_PATH}`,
+    ...(servesHealthCheck(gateway) ? [`  Health   ${origin}${HEALTH_PATH}`] : []),
     ...(fallback ? [`  Fallback ${typeof fallback === "string" ? fallback : "the config's function"}`] : []),
   ].join("\n");
 }

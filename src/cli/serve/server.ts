@@ -35,10 +35,10 @@ export async function startServer(
   { port, host, explorer, log, graceMilliseconds = GRACE_MILLISECONDS }: ServerOptions,
 ): Promise<RunningServer> {
   const handle = nodeHandler(gateway, { explorer });
-  const servesHealthCheck = !hasRoute(gateway, HEALTH_PATH);
+  const hasHealthCheck = servesHealthCheck(gateway);
   const server = createServer((request, response) => {
     if (log) logOnClose(request, response, log);
-    if (servesHealthCheck && isHealthCheck(request)) respondHealthy(response);
+    if (hasHealthCheck && isHealthCheck(request)) respondHealthy(response);
     else handle(request, response);
   });
   const stop = gracefulShutdown(server, { timeout: graceMilliseconds });
@@ -55,10 +55,11 @@ export async function startServer(
   };
 }
 
-function hasRoute(gateway: Gateway, routePath: string): boolean {
+/** A route of the config, or of its fallback, takes the place of the health check. */
+export function servesHealthCheck(gateway: Gateway): boolean {
   const internals = gateway[INTERNALS];
   const { basePath = "" } = internals.options;
-  return namedPaths(internals).some((path) => posix.join("/", basePath, path) === routePath);
+  return !namedPaths(internals).some((path) => posix.join("/", basePath, path) === HEALTH_PATH);
 }
 
 function isHealthCheck({ method, url = "" }: IncomingMessage): boolean {
