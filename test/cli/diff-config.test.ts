@@ -22,6 +22,7 @@ export default createGateway({
     broken: query({ returns: Post, resolve: () => { throw new Error("password hunter2"); } }),
   },
   mutations: {
+    crash: mutation({ returns: Post, resolve: () => { throw new Error("Out of ink."); } }),
     like: mutation({ route: "PUT likes", returns: Post, resolve: () => ({ id: "first", title: String(++likes) }) }),
   },
   fallback: ${JSON.stringify(fallback)},
@@ -103,6 +104,18 @@ it("counts the gateway's errors, and does not log them", async () => {
   );
   expect(out).toContain("status: 200 → 500");
   expect(err).toContain("warning: The gateway had 1 internal error.");
+  expect(err).toContain("serigraph explain");
   expect(out + err).not.toContain("hunter2");
   expect(logged).not.toHaveBeenCalled();
+});
+
+it("does not suggest `serigraph explain` for an error in a write", async () => {
+  const old = await listen(post);
+  const project = projectWith(
+    old.origin,
+    "/api/posts/first\nPOST /api/crash\nContent-Type: application/json\n\n{}",
+  );
+  const { err } = await project.run("diff", "requests.http", "--old", old.origin, "--writes");
+  expect(err).toContain("1 internal error. An onError hook in the config shows the cause.");
+  expect(err).not.toContain("serigraph explain");
 });

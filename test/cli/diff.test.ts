@@ -224,6 +224,16 @@ describe("what is sent", () => {
     expect(out).toContain("Skipped 3 requests matching --skip.");
   });
 
+  it("leaves out a request that has each parameter that --skip names", async () => {
+    const kept = ["/a", "/a?limit=01", "/a?q=limit%3D0", "/b?limit=0", "/c?page[size]=2"];
+    const skipped = ["/a?limit=0", "/a.json?q=1&limit=0", "/c?q=x+y&page%5Bsize%5D=2"];
+    const { old } = await diff(project, {
+      input: [...kept, ...skipped].join("\n"),
+      args: ["--concurrency", "1", "--skip", "/a?limit=0", "--skip", "*?page[size]=*&q=x%20y"],
+    });
+    expect(old.lines()).toEqual(kept.map((target) => `GET ${target}`));
+  });
+
   it("is as many at a time as --concurrency", async () => {
     const waiting: (() => void)[] = [];
     let [open, most] = [0, 0];

@@ -6,6 +6,7 @@ import { INTERNALS } from "../../gateway/internals.js";
 import { nodeHandler } from "../../server/node-handler.js";
 import { counted } from "../doctor/finding.js";
 import type { Terminal } from "../terminal.js";
+import { isWrite } from "./request.js";
 
 export interface LocalServer {
   readonly url: URL;
@@ -20,16 +21,22 @@ export async function serveLocally(gateway: Gateway, warn: Terminal["warn"]): Pr
   if (!hooks.onError) Object.assign(hooks, { onError: () => errors++ });
 
   const server = createServer(nodeHandler(gateway));
+  // `serigraph explain` runs only reads.
+  let hasFailedRead = false;
+  server.on("request", ({ method = "GET" }, response) => {
+    if (!isWrite({ method })) response.on("close", () => (hasFailedRead ||= response.statusCode >= 500));
+  });
   await once(server.listen(0, "127.0.0.1"), "listening");
   return {
     url: new URL(`http://127.0.0.1:${(server.address() as AddressInfo).port}`),
     async stop() {
       server.close().closeAllConnections();
       await once(server, "close");
-      if (errors > 0)
-        warn(
-          `warning: The gateway had ${counted(errors, "internal error")}. \`serigraph explain <path>\` or an onError hook shows the cause.`,
-        );
+      if (errors === 0) return;
+      const orExplain = hasFailedRead ? " For a read, so does `serigraph explain <path>`." : "";
+      warn(
+        `warning: The gateway had ${counted(errors, "internal error")}. An onError hook in the config shows the cause.${orExplain}`,
+      );
     },
   };
 }

@@ -4,7 +4,7 @@ import { configOption } from "../load-config.js";
 import { collect, CommandError } from "../terminal.js";
 import { parsePatterns, type PathPattern } from "./compare/json-path.js";
 import { addHeaderLine, type HeaderMap } from "./request.js";
-import { parseSkip } from "./select-requests.js";
+import { parseSkip, type Skip } from "./select-requests.js";
 
 const MAX_CONCURRENCY = 256;
 const MAX_TIMEOUT_SECONDS = 86_400;
@@ -18,7 +18,7 @@ export interface DiffOptions {
   readonly compareHeader?: readonly string[];
   readonly ignore?: readonly PathPattern[];
   readonly ignoreOrder?: readonly PathPattern[];
-  readonly skip?: readonly RegExp[];
+  readonly skip?: readonly Skip[];
   readonly host?: string;
   readonly concurrency: number;
   readonly timeout: number;

@@ -5,19 +5,30 @@ import type { Input } from "./input/open-input.js";
 import { isWrite, pathOf, percentDecode, type ReplayRequest } from "./request.js";
 import { increment, type Results } from "./results.js";
 
+/** Whether to leave a request out. */
+export type Skip = (request: ReplayRequest) => boolean;
+
 export interface Selection {
   readonly sendsWrites: boolean;
-  /** From `parseSkip`. */
-  readonly skips: readonly RegExp[];
+  readonly skips: readonly Skip[];
 }
 
-/** Reads `/admin/*` or `POST /posts/:id`, for matching against a method and a path. */
-export function parseSkip(text: string): RegExp {
-  const [, method, path] = /^(?:([a-z]+)\s+)?([/*][^?\s]*)$/i.exec(text.trim()) ?? [];
+/** Reads `/admin/*`, `POST /posts/:id` or `/posts?limit=0`. A request may have more parameters than those named. */
+export function parseSkip(text: string): Skip {
+  const [, method, path, query] = /^(?:([a-z]+)\s+)?([/*][^?\s]*)(\?\S+)?$/i.exec(text.trim()) ?? [];
   if (path === undefined)
-    throw new InvalidArgumentError("Give a path without a query, such as '/admin/*' or 'GET /posts/:id'.");
+    throw new InvalidArgumentError("Give a path, such as '/admin/*', 'GET /posts/:id' or '/posts?limit=0'.");
   const source = wildcardSource(percentDecode(path).replace(/\/$/, "")).replace(/:[a-z_]\w*/gi, "[^/]+");
-  return new RegExp(`^${method?.toUpperCase() ?? "\\S+"} ${source}(?:\\.json)?/?$`, "s");
+  const line = new RegExp(`^${method?.toUpperCase() ?? "\\S+"} ${source}(?:\\.json)?/?$`, "s");
+  const wanted = parametersOf(query ?? "").map((each) => new RegExp(`^${wildcardSource(each)}$`, "s"));
+  return ({ method, target }) =>
+    line.test(`${method} ${percentDecode(pathOf(target))}`) &&
+    wanted.every((pattern) => parametersOf(target).some((each) => pattern.test(each)));
+}
+
+/** Each as `name=value`, decoded. */
+function parametersOf(target: string): string[] {
+  return Array.from(new URLSearchParams(target.slice(pathOf(target).length)), (pair) => pair.join("="));
 }
 
 /** Yields the requests to send, and counts the others. */
@@ -38,8 +49,7 @@ export async function* selectRequests(
 }
 
 function reasonToSkip(request: ReplayRequest, { sendsWrites, skips }: Selection): string | undefined {
-  const line = `${request.method} ${percentDecode(pathOf(request.target))}`;
-  if (skips.some((skip) => skip.test(line))) return "matching --skip";
+  if (skips.some((skip) => skip(request))) return "matching --skip";
   return request.skipped ?? (isWrite(request) && !sendsWrites ? "to write (see --writes)" : undefined);
 }
 
