@@ -1,37 +1,10 @@
-import {
-  createGateway,
-  type GatewayOptions,
-  InputError,
-  memory,
-  mutation,
-  RequestError,
-  serializer,
-  t,
-} from "serigraph";
-import { rails } from "serigraph/rails";
+import { InputError, memory, mutation, RequestError, serializer, t } from "serigraph";
 import { describe, expect, it } from "vitest";
 import { z } from "zod";
 import { BLOG, declareBlog } from "../lenient/blog.js";
 import { JSON_API } from "../writes/client.js";
 import { describeEachStore, inMemory } from "../writes/tables.js";
-
-function open(options: GatewayOptions) {
-  const gateway = createGateway({ ...rails(), scope: () => ({}), onError() {}, ...options });
-  return async (method: string, path: string, given?: unknown, more: Record<string, string> = {}) => {
-    const headers = { "content-type": "application/json", ...more };
-    const body = typeof given === "string" ? given : JSON.stringify(given);
-    const request = new Request(`http://localhost${path}`, { method, headers, body });
-    const response = await gateway.fetch(request);
-    return { status: response.status, headers: response.headers, body: (await response.json()) as unknown };
-  };
-}
-
-const invalid = (errors: object) => ({ status: 422, headers: expect.anything(), body: { errors } });
-const failed = (status: number, error: string) => ({
-  status,
-  headers: expect.anything(),
-  body: { status, error },
-});
+import { failed, invalid, open } from "./client.js";
 
 describeEachStore("Rails' errors", BLOG, (tables) => {
   const { Post, Like } = declareBlog(tables);

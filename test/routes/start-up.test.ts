@@ -238,6 +238,12 @@ describe("at start-up", () => {
     ).toEqual(["Post", "createGateway", "queries.q"]);
   });
 
+  it("says that an adapter which is not listed can be listed", () => {
+    expect(mistakesOf({ ...asResource({ adapter: "json" }), adapters: ["attributes"] })).toEqual([
+      expect.stringMatching(/^Post: .* Correct `adapter`, or list it in `adapters`\.$/),
+    ]);
+  });
+
   it.each<[string, object]>([
     [
       "one path with two methods",
