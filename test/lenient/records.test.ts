@@ -38,6 +38,13 @@ describeEachStore("a Rails form", BLOG, (tables) => {
     expect(await get("/posts/1")).toMatchObject({ title: "Mesh", stars: null, author: null, tags: [] });
   });
 
+  it("keeps a list of ids that is sent as null or as blank text", async () => {
+    await form("PATCH", "/posts/1", "post[tag_ids][]=2");
+    await form("PATCH", "/posts/1", "post[tag_ids]=");
+    await openBlog(tables).patch("/posts/1", { tag_ids: null });
+    expect((await get("/posts/1")).tags).toMatchObject([{ name: "paper" }]);
+  });
+
   it("writes nothing if a child is invalid", async () => {
     const before = await tables.everything();
     const fields = "title=Ink&comments_attributes[0][id]=1&comments_attributes[0][score]=many";

@@ -74,7 +74,8 @@ export class LenientReader {
       } else if (![...linked.values()].some((each) => each.field === field)) {
         // Only a link to one type can be made from a foreign key. Any other is left to be refused.
         if (isNested(field) || field.isUnion) setMember(read.attributes, key, value);
-        else read.relationships[field.name] = { data: this.#linkage(field, value) };
+        else if (references(field, value) !== undefined)
+          read.relationships[field.name] = { data: this.#linkage(field, value) };
       }
     }
     return { ...data, ...read };
@@ -139,9 +140,13 @@ function references(field: Association, value: unknown): unknown {
   const reference = (each: unknown): unknown =>
     isObject(each) ? omitUndefined({ id: each.id, type: field.isUnion ? each.type : undefined }) : each;
   if (!field.many) return isBlank(value) ? null : reference(value);
+  if (value === null || isBlank(value)) return undefined;
   // A form sends an empty id, so that it can clear the list.
-  const ids = isBlank(value) || value === null ? [] : itemsOf(value);
-  return ids?.filter((each) => !isBlank(each)).map(reference) ?? value;
+  return (
+    itemsOf(value)
+      ?.filter((each) => !isBlank(each))
+      .map(reference) ?? value
+  );
 }
 
 /** Rails sends the type of a polymorphic `belongsTo` as `subject_type`, beside `subject_id`. */

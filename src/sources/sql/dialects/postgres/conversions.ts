@@ -113,6 +113,14 @@ function innermost(type: AnyType): AnyType {
   return typesWithin(type).find((each) => kindOfType(each) !== "array")!;
 }
 
+/** PostgreSQL refuses such a number without naming its column. */
+function overflows(value: unknown, type: string): boolean {
+  const [, precision, scale] = /^numeric\((\d+),(-?\d+)\)/.exec(type) ?? [];
+  const whole =
+    precision === undefined ? undefined : /[1-9]\d*/.exec(decimalText(value)?.split(".")[0] ?? "")?.[0];
+  return whole !== undefined && whole.length > Number(precision) - Number(scale);
+}
+
 export function postgresWouldChange(value: unknown, column: KnownColumn): boolean {
   const { type, facts } = column;
   if (facts.isArray && isList(value)) {
@@ -123,6 +131,7 @@ export function postgresWouldChange(value: unknown, column: KnownColumn): boolea
     };
     return value.some((each) => postgresWouldChange(each, element));
   }
+  if (overflows(value, facts.type)) return true;
   // Some types find numbers in the text of any JSON.
   if (type && ["json", "object"].includes(kindOfType(type)) && value !== null)
     return PARSED_TYPES.includes(facts.baseType!);
