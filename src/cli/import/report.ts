@@ -1,4 +1,5 @@
 import { groupBy } from "../../util/lists.js";
+import { counted } from "../doctor/finding.js";
 import { listUpTo } from "../terminal.js";
 import { MARKER } from "./mark.js";
 import { marksOf, type PlannedSerializer } from "./plan/plan.js";
@@ -9,7 +10,7 @@ const MAX_NAMED = 5;
 
 const OBSTACLE_TEXTS: Readonly<Record<Obstacle, string>> = {
   marks: "wait for a marked place",
-  options: "have render options, an HTML page or a slug",
+  options: "have render options, paging, an HTML page or a slug",
   unknown: "are reads with no serializer that could be found",
   write: "are writes, which you declare yourself",
   path: "have a constraint, or a path that cannot be declared",
@@ -26,9 +27,7 @@ export function coverageReport({ app, serializers, routes, marks }: ImportPlan):
   ].map((planned) => planned.toSorted((left, right) => markCount(right) - markCount(left))[0]!);
   const partly = classes.filter((each) => markCount(each) > 0);
   const withoutModel = classes.filter(({ model }) => !model).length;
-  const fields = classes
-    .flatMap((each) => each.fields)
-    .filter(({ isInternal, isImplied }) => !isInternal && !isImplied);
+  const fields = classes.flatMap((each) => each.fields).filter(isDeclared);
   const marked = fields.filter((field) => field.marks.length > 0).length;
   const plain = fields.filter(
     ({ marks, shape }) => marks.length === 0 && (shape.kind === "property" || shape.kind === "nested"),
@@ -64,12 +63,26 @@ export function coverageReport({ app, serializers, routes, marks }: ImportPlan):
       : []),
     ...(nearest.length > 0
       ? [
-          `Fewest marks: ${listUpTo(
-            nearest.map((each) => `${each.name} (${markCount(each)})`),
+          `Least to finish: ${listUpTo(
+            nearest.map((each) => `${each.name} (${leftToDo(each)})`),
             MAX_NAMED,
           )}.`,
         ]
       : []),
     "No route is switched over, because your controllers decide who sees what. The config says how to begin.",
   ];
+}
+
+/** Counts fields as the report's row does, apart from the marks that are on no such field. */
+function leftToDo(planned: PlannedSerializer): string {
+  const fields = planned.fields.filter((field) => isDeclared(field) && field.marks.length > 0);
+  const others = marksOf(planned).length - fields.flatMap(({ marks }) => marks).length;
+  return [
+    ...(fields.length > 0 ? [counted(fields.length, "marked field")] : []),
+    ...(others > 0 ? [`${counted(others, "mark")} on the serializer`] : []),
+  ].join(" and ");
+}
+
+function isDeclared({ isInternal, isImplied }: PlannedSerializer["fields"][number]): boolean {
+  return !isInternal && !isImplied;
 }

@@ -28,13 +28,22 @@ describe("serigraph import rails", () => {
                               4 wait for a marked place
 
       Search for TODO(rails). A marked field is hidden until you translate it.
-      Fewest marks: Review (1).
+      Least to finish: Review (1 marked field).
       No route is switched over, because your controllers decide who sees what. The config says how to begin.
 
       The database is rails/db/gallery.sqlite unless you set DATABASE_URL, in the environment or in .env.
       To type-check the code: npm install --save-dev typescript
       To serve it in front of Rails: npx serigraph serve"
     `);
+  });
+
+  it("tells marked fields from the marks on a serializer", async () => {
+    const { out } = await importApp(makeProject(), "ams-0.10", {
+      "app/serializers/review_serializer.rb":
+        "class ReviewSerializer < ActiveModel::Serializer\n  attributes :id\n  attribute :url, if: -> { scope }\n  def attributes(*) = super.compact\nend",
+    });
+    expect(out).toMatch(/Fields .* 1 marked\n/);
+    expect(out).toContain("Least to finish: Review (1 marked field and 1 mark on the serializer).");
   });
 
   it("writes nothing over a file that exists, unless it is forced", async () => {

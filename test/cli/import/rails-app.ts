@@ -2,6 +2,7 @@ import { cpSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
 import type { Gateway } from "serigraph";
+import { vi } from "vitest";
 import { writeSqlite } from "../databases.js";
 import type { Outcome, Project } from "../project.js";
 
@@ -40,7 +41,10 @@ export function editConfig(project: Project, edit: (text: string) => string): vo
 /** Switches every resource's reads over, as a user would. */
 export function switchOver(project: Project, databaseUrl?: string): Promise<Gateway> {
   editConfig(project, (text) => text.replaceAll("actions: []", 'actions: ["index", "show"], paging: false'));
-  return project.gateway(databaseUrl);
+  // The project's database.ts sets the zone of the process, which other tests share.
+  const zone = process.env.TZ;
+  vi.stubEnv("TZ", zone);
+  return project.gateway(databaseUrl).finally(() => vi.stubEnv("TZ", zone));
 }
 
 export async function get(gateway: Gateway, path: string): Promise<any> {

@@ -3,7 +3,7 @@ import type { AddressInfo } from "node:net";
 import { describe, expect, it, onTestFinished, vi } from "vitest";
 import { readApp } from "../../../src/cli/import/rails/read-app.js";
 import { useProjects } from "../project.js";
-import { editConfig, fixture, importApp, lockOf, writeApp } from "./rails-app.js";
+import { editConfig, fixture, get, importApp, lockOf, writeApp } from "./rails-app.js";
 
 const makeProject = useProjects();
 
@@ -70,6 +70,8 @@ describe("a route", () => {
     ["works = Person.first.works.limit(3)\nrender json: works, status: :ok", "Work, ready"],
     ["return render json: { error: 'no' }, status: 403 if bad?\nrender json: @work", "Work, ready"],
     ["render json: Work.all, include: 'artist'", "Work, not ready: renders with include"],
+    ["paginate json: Work.all", "Work, not ready: renders with paginate"],
+    ["works = paginate Work.all\nrender json: works", "Work, not ready: renders with paginate"],
     ["respond_to { |f| f.html; f.json { render json: @work } }", "Work, not ready: serves HTML too"],
     ["render json: Work.pluck(:id)", "not ready: no serializer found"],
     ["render json: { works: Work.all }", "not ready: no serializer found"],
@@ -92,6 +94,52 @@ describe("a route", () => {
         "class PersonSerializer < ActiveModel::Serializer\n  attribute(:rank) { Rank.of(object) }\nend",
     });
     expect(config).toContain("GET works not ready: marks in Person");
+  });
+
+  it("can take an adapter that a controller names", async () => {
+    const project = makeProject();
+    await importApp(
+      project,
+      SERIALIZER,
+      routesOf("resources :works"),
+      controllerOf({
+        show: "render json: @work, adapter: :json",
+        fail: "render json: @work, status: 422, adapter: ActiveModelSerializers::Adapter::JsonApi",
+        other: "render json: @work, adapter: :custom",
+      }),
+    );
+    expect(project.read("serigraph.config.ts")).toContain('adapters: ["attributes", "json", "json_api"],');
+    editConfig(project, (text) => text.replace("actions: []", 'actions: ["show"], adapter: "json"'));
+    expect(await get(await project.gateway(), "/works/1")).toEqual({ work: { id: 1, title: "Harbour" } });
+  });
+
+  it.each(["paginates_per 10", "max_paginates_per 50", "self.per_page = 5"])(
+    "is not ready if it lists a model with %s, which is marked",
+    async (statement) => {
+      const config = await configOf(
+        routesOf("resources :works"),
+        controllerOf({ index: "render json: Work.page(params[:page])", show: "render json: @work" }),
+        { "app/models/work.rb": `class Work < ApplicationRecord\n${statement}\nend` },
+      );
+      expect(config).toContain("TODO(rails): These models set the size of their pages.");
+      expect(config).toContain(`// | ${statement}\n`);
+      expect(config).toContain("GET works not ready: its model sets a page size\n");
+      expect(config).toContain("GET works/:id ready\n");
+    },
+  );
+
+  it.each([
+    'ApiPagination.configure { |config| config.total_header = "X-Total" }',
+    "ApiPagination.config.page_param = :p",
+  ])("without paginate stays ready beside %s, which is marked", async (setting) => {
+    const config = await configOf(
+      routesOf("resources :works"),
+      controllerOf({ index: "render json: Work.all" }),
+      { "config/initializers/api_pagination.rb": setting },
+    );
+    expect(config).toContain("TODO(rails): Give the lists that use `paginate`");
+    expect(config).toContain(`// | ${setting}\n`);
+    expect(config).toContain("GET works ready\n");
   });
 
   it("is in fallbackRoutes if serve would answer it as its health check", async () => {

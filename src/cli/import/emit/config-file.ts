@@ -6,6 +6,7 @@ import { CONFIG_FILE, FORMAT_MARKER, PROJECT_FORMAT } from "../../project/layout
 import type { ImportPlan } from "../plan/plan-import.js";
 import { adapterOf, gatewayOptions } from "../plan/plan-options.js";
 import type { PlannedResource, PlannedRoute } from "../plan/plan-routes.js";
+import { renderedAdapters } from "../plan/renders.js";
 import type { App } from "../rails/read-app.js";
 import { comment, markLines } from "./comments.js";
 import { importLines } from "./serializer-file.js";
@@ -23,13 +24,14 @@ export function emitConfigFile(
   const { timeZone } = app.settings;
   const shown = serializers.filter(({ ruby, isShared }) => ruby && !isShared);
   const unlisted = shown.filter((each) => !routes.resources.some(({ serializer }) => serializer === each));
-  const adapters = new Set(shown.map(({ ruby }) => adapterOf(app, ruby!)));
+  const adapters = new Set([...shown.map(({ ruby }) => adapterOf(app, ruby!)), ...renderedAdapters(app)]);
   const list = (name: string, items: readonly string[]): string[] =>
     items.length > 0 ? [bracket(`${name}: [`, items, "],", 1)] : [];
   const options = [
     `...rails(${timeZone === undefined ? "" : `{ timeZone: ${literal(timeZone)} }`}),`,
     ...marks.flatMap((mark) => markLines([mark])),
     ...Array.from(gatewayOptions(app), ([name, code]) => `${name}: ${code},`),
+    "// The adapters that the application uses. To give a route another, list it here too.",
     ...list("adapters", [...adapters].map(literal)),
     ...inflectionsOption(app),
     ...pagingOption(app),

@@ -1,6 +1,7 @@
 import { columnNamed } from "../../init/schema.js";
 import type { Mark } from "../mark.js";
 import { namespaceOf } from "../rails/inflections.js";
+import { pageSizeMarks } from "../rails/paging.js";
 import type { App } from "../rails/read-app.js";
 import type { RubySerializer } from "../rails/serializers.js";
 import { Lookup } from "./lookup.js";
@@ -86,7 +87,7 @@ export function planImport(app: App): ImportPlan {
     serializers: registry.all,
     parents,
     routes: planRoutes(app, rendered),
-    marks: [...app.settings.marks, ...inflections],
+    marks: [...app.settings.marks, ...inflections, ...app.settings.pagingMarks, ...pageSizeMarks(app)],
   };
 }
 

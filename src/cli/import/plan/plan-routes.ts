@@ -1,5 +1,6 @@
 import { groupBy } from "../../../util/lists.js";
 import { listUpTo } from "../../terminal.js";
+import { pageSizesOf } from "../rails/paging.js";
 import type { App } from "../rails/read-app.js";
 import type { Route } from "../rails/routes.js";
 import { marksOf, type PlannedSerializer, reachableFrom, targetsOf } from "./plan.js";
@@ -105,6 +106,8 @@ function withState(app: App, route: Route, render: Rendered | undefined): Planne
   if (render.options.length > 0) return state("options", `renders with ${render.options.join(", ")}`);
   if (render.formats.includes("html")) return state("options", "serves HTML too");
   const { model } = render.serializer;
+  if (model && route.action === "index" && pageSizesOf(app, model).length > 0)
+    return state("options", "its model sets a page size");
   const hasSlug =
     model &&
     (app.definitions.findMethod(model.definition, "to_param") ??

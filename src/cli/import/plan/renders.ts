@@ -3,6 +3,7 @@ import type { Model } from "../rails/models.js";
 import type { App } from "../rails/read-app.js";
 import type { Route } from "../rails/routes.js";
 import type { RubySerializer } from "../rails/serializers.js";
+import { adapterNamed } from "../rails/settings.js";
 import type { Definition } from "../ruby/definitions.js";
 import {
   argumentsOf,
@@ -104,6 +105,7 @@ export class Renders {
       model: given ? (lookup.modelOf(serializer) ?? model) : model,
       options: [
         ...[...options.keys()].filter((name) => !USUAL_OPTIONS.test(name)),
+        ...(callsIn(action).some((each) => isOwnCall(each) && each.name === "paginate") ? ["paginate"] : []),
         ...(isByHand ? ["Serializer.new"] : []),
         ...(hasDefaults ? ["default_serializer_options"] : []),
         ...(options.has("serializer") && options.has("each_serializer") ? ["serializer"] : []),
@@ -159,6 +161,16 @@ export class Renders {
     const link = attempt(() => linkOf(app, owner, node.name));
     return link instanceof Untranslatable ? named(node.name) : link.typeColumn ? undefined : link.targets[0];
   }
+}
+
+/** The adapters that controllers name, in any action, helper or concern. Only AMS 0.10 has them. */
+export function renderedAdapters({ definitions, amsVersion }: App): string[] {
+  if ((amsVersion ?? "0.10") !== "0.10") return [];
+  return definitions.classes
+    .filter(({ name }) => name.endsWith("Controller"))
+    .flatMap((controller) => callsIn(definitions.statementsOf(controller)))
+    .filter((call) => isOwnCall(call) && RENDERING.includes(call.name))
+    .flatMap((call) => adapterNamed(argumentsOf(call).options.get("adapter")) ?? []);
 }
 
 function isJsonSuccess(call: Call): boolean {

@@ -2,15 +2,17 @@ import { KEY_TRANSFORMS, type KeyTransform } from "../../../naming/case.js";
 import { ianaName } from "../../../rails/time-zones.js";
 import { isZoneName } from "../../../types/time-zone.js";
 import type { Mark } from "../mark.js";
-import { type Call, childrenOf, type Node, type Scalar, scalarOf, textsOf } from "../ruby/syntax.js";
+import { type Call, callsIn, childrenOf, type Node, type Scalar, scalarOf, textsOf } from "../ruby/syntax.js";
 
 export const AMS_VERSIONS = ["0.8", "0.9", "0.10"] as const;
 export type AmsVersion = (typeof AMS_VERSIONS)[number];
 
+const ADAPTERS = ["attributes", "json", "json_api"] as const;
+
 /** What the application's configuration says about its JSON. */
 export interface Settings {
   timeZone?: string;
-  adapter: "attributes" | "json" | "json_api";
+  adapter: (typeof ADAPTERS)[number];
   keyTransform?: KeyTransform;
   defaultIncludes?: string;
   hasSingularTypes?: boolean;
@@ -23,6 +25,8 @@ export interface Settings {
   /** Kaminari's. */
   pageSize?: number;
   maxPageSize?: number;
+  /** Those of the api-pagination gem, which change only the routes that use it. */
+  readonly pagingMarks: readonly Mark[];
   /** Settings that change responses, and have no translation. */
   readonly marks: Mark[];
 }
@@ -48,6 +52,7 @@ export function readSettings(config: readonly Node[]): Settings {
     namespaceSeparator: "-",
     hasRoot: true,
     hasListRoot: true,
+    pagingMarks: apiPaginationMarks(config),
     marks: [],
   };
   const mark = ({ place }: Node): void => {
@@ -85,16 +90,31 @@ export function readSettings(config: readonly Node[]): Settings {
   return settings;
 }
 
+function apiPaginationMarks(config: readonly Node[]): Mark[] {
+  const ruby = callsIn(config)
+    .filter(({ receiver }) => /^(::)?ApiPagination(\.config)?$/.test(receiver?.place.text() ?? ""))
+    .filter(({ name }) => name !== "config")
+    .map(({ place }) => place);
+  const reason =
+    "Give the lists that use `paginate` these names in `paging.headers` and `paging.parameters`.";
+  return ruby.length > 0 ? [{ reason, ruby }] : [];
+}
+
+/** The built-in adapter that `:json`, `"json"` or `Adapter::Json` names. */
+export function adapterNamed(node: Node | undefined): Settings["adapter"] | undefined {
+  const name = node?.kind === "constant" ? node.name.split("::").at(-1) : scalarOf(node);
+  return ADAPTERS.find((adapter) => adapter === KEY_TRANSFORMS.underscore(String(name)));
+}
+
 /** Returns whether the setting is understood. */
 function applyAmsSetting(settings: Settings, subject: string, name: string, { args }: Call): boolean {
   const [given] = args;
-  const value =
-    given?.kind === "constant" && name === "adapter" ? given.name.split("::").at(-1) : scalarOf(given);
+  const value = scalarOf(given);
   const set = (values: Partial<Settings>): true => (Object.assign(settings, values), true);
   switch (name) {
     case "adapter": {
-      const adapter = KEY_TRANSFORMS.underscore(String(value));
-      return (adapter === "attributes" || adapter === "json" || adapter === "json_api") && set({ adapter });
+      const adapter = adapterNamed(given);
+      return adapter !== undefined && set({ adapter });
     }
     case "key_transform":
       return Object.hasOwn(KEY_TRANSFORMS, String(value)) && set({ keyTransform: value as KeyTransform });
