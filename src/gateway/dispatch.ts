@@ -131,7 +131,7 @@ export class Dispatcher {
 
       response = await this.#serve(api, exchange);
     } catch (error) {
-      response = this.defaultApi.rest.respondToError(error, { request: sent, query });
+      response = this.defaultApi.rest.errors.respond(error, { request: sent, query });
     }
     return this.#finish(sent, response, headersRead);
   }

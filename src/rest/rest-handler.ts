@@ -1,15 +1,12 @@
 import type { DocumentRenderer } from "../adapters/document-renderer.js";
-import { JSON_API, jsonApi } from "../adapters/json-api/json-api.js";
+import { JSON_API } from "../adapters/json-api/json-api.js";
 import type { Layout } from "../adapters/layout.js";
 import { attributes } from "../adapters/plain.js";
 import type { Primary } from "../adapters/prepared-document.js";
-import { nearestOptions } from "../declare/render-options.js";
 import { listedModel } from "../engine/arguments/criteria.js";
 import { Page } from "../engine/fetch/pages.js";
-import { ErrorMasker } from "../engine/request/error-masker.js";
 import { Execution } from "../engine/request/execution.js";
 import { type Caller, type Runtime, scopeInTime } from "../engine/request/runtime.js";
-import { RequestError } from "../errors/errors.js";
 import type { Problems } from "../errors/problems.js";
 import type { Exchange, HttpResponse } from "../http/message.js";
 import { checkMethod, pooledResponse } from "../http/responses.js";
@@ -18,14 +15,12 @@ import type { RouteSettings } from "../model/route-settings.js";
 import type { Rows } from "../sources/contract/source.js";
 import type { Call } from "./call.js";
 import { resolveFallbackRoutes } from "./check-routes.js";
-import { errorResponse } from "./error-response.js";
+import { chooseLayout } from "./choose-layout.js";
+import { ErrorResponder } from "./error-responder.js";
 import { exportCollection, lines } from "./export.js";
-import { formattedResponse } from "./format-error.js";
-import { NDJSON, negotiate } from "./negotiate.js";
 import { type ListFacts, ListRequest } from "./paging/list-request.js";
-import { type Parameters, singleValue } from "./parameters.js";
 import { findPrimary, type Found } from "./primary.js";
-import { linkageLayout, linkageLinks } from "./relationship.js";
+import { linkageLinks } from "./relationship.js";
 import { renderRequestOf } from "./render-request.js";
 import { addRouteHeaders, NO_DOCUMENT } from "./response-headers.js";
 import {
@@ -36,21 +31,15 @@ import {
   type Use,
 } from "./route-parameters.js";
 import { READ_METHODS, type Route } from "./route.js";
-import { Router, UnroutedError } from "./router.js";
+import { Router } from "./router.js";
 import type { RestSettings } from "./settings.js";
 import { AtomicRoute } from "./write/atomic.js";
-import { checkUpdateOffered, sendsJsonApi } from "./write/methods.js";
+import { checkUpdateOffered } from "./write/methods.js";
 import { serveWrite, type Write } from "./write/serve-write.js";
-
-/** As much of a request as is known when it fails. */
-export interface FailedRequest extends Pick<Exchange, "request" | "query"> {
-  readonly route?: Route | undefined;
-  readonly caller?: Caller | undefined;
-  readonly isAtomic?: boolean;
-}
 
 /** Serves the REST routes of one catalog. */
 export class RestHandler {
+  readonly errors: ErrorResponder;
   readonly #router: Router;
   readonly #atomic: AtomicRoute;
 
@@ -61,6 +50,7 @@ export class RestHandler {
     private readonly settings: RestSettings,
     problems: Problems,
   ) {
+    this.errors = new ErrorResponder(runtime, documents, catalog);
     this.#router = new Router(catalog, resolveFallbackRoutes(settings, catalog, problems));
     this.#atomic = new AtomicRoute(runtime, documents, catalog, this.#router, settings);
   }
@@ -79,9 +69,8 @@ export class RestHandler {
     let route: Route | undefined;
     let caller: Caller | undefined;
     const respondTo = (error: unknown): HttpResponse =>
-      this.respondToError(error, { request, query, route, caller, isAtomic });
+      this.errors.respond(error, { request, query, route, caller, isAtomic });
     try {
-      if (isAtomic) exchange.checkOverride?.();
       if (isAtomic) return await this.#atomic.serve(exchange, respondTo);
       const match = this.#router.match(request.method, exchange.path);
       route = match.route;
@@ -105,91 +94,13 @@ export class RestHandler {
     }
   }
 
-  /** It never throws. If `formatError` does, that is logged, and the client gets the usual response. */
-  respondToError(error: unknown, failed: FailedRequest): HttpResponse {
-    const { runtime, documents } = this;
-    const { request, route, isAtomic } = failed;
-    const masker = new ErrorMasker(runtime.hooks, failed.caller?.scope);
-    const masked = masker.mask(error);
-    const { formatError } = route?.entry.rest ?? this.catalog.rest;
-    let response: HttpResponse | undefined;
-    try {
-      if (formatError) {
-        const header = (name: string): string | undefined => request.header(name.toLowerCase());
-        const caller = failed.caller ?? { header, options: documents.defaults.options as unknown };
-        const { context } = new Execution(runtime, caller);
-        response = formattedResponse(
-          formatError,
-          masked,
-          (route ? [route.entry] : this.catalog.resources).map(({ model }) => model),
-          route?.entry.options ?? {},
-          context,
-        );
-      }
-    } catch (fault) {
-      masker.log(fault);
-    }
-    response ??= errorResponse(masked, isAtomic || this.#wantsJsonApi(failed));
-    return { ...response, isUnrouted: error instanceof UnroutedError };
-  }
-
-  /** Whether an error should be a JSON:API document. It must answer even where choosing the adapter fails. */
-  #wantsJsonApi({ request, query, route }: FailedRequest): boolean {
-    const { disabledParameters } = route?.entry.rest ?? this.catalog.rest;
-    const named = disabledParameters.includes("adapter") ? null : new URLSearchParams(query).get("adapter");
-    const hinted = [request.header("accept"), request.header("content-type")].some((header) =>
-      header?.toLowerCase().includes(JSON_API),
-    );
-    try {
-      if (named !== null) return this.documents.adapters.get(named).mediaType === JSON_API;
-    } catch {
-      // An adapter that is not known leaves the choice to the headers and the route.
-    }
-    try {
-      return hinted || route?.kind === "relationship" || this.#defaultLayout(route).mediaType === JSON_API;
-    } catch {
-      return false;
-    }
-  }
-
-  #defaultLayout(route: Route | undefined): Layout {
-    const { documents } = this;
-    return documents.layoutFor(
-      route
-        ? nearestOptions(documents.levels(route.entry.model, [route.entry.options]), false)
-        : documents.defaults,
-    );
-  }
-
   #callOf(exchange: Exchange, route: Route, isRead: boolean): Call {
     const read = (use: Use): RouteParameters =>
       readRouteParameters(route, exchange.query, use, this.runtime.limits);
     const usual = read(isRead ? "read" : "write");
-    const layout = this.#layoutFor(exchange, route, usual.parameters);
+    const layout = chooseLayout(this.documents, exchange, route, usual.parameters);
     const { parameters, own, given, use } = layout === lines ? read("export") : usual;
     return { exchange, route, layout, parameters, own, given, use };
-  }
-
-  #layoutFor(exchange: Exchange, route: Route, parameters: Parameters): Layout {
-    const { adapters } = this.documents;
-    const named = singleValue(parameters.adapter, "adapter");
-    const isRead = READ_METHODS.includes(exchange.request.method);
-    const canExport = isRead && route.kind === "list" && route.entry.options.export === true;
-    const accepted =
-      negotiate(exchange, adapters, canExport, route.entry.rest.lenientInput) ??
-      (!isRead && sendsJsonApi(exchange.request)
-        ? adapters.layouts.find((each) => each === jsonApi)
-        : undefined);
-    if (accepted === NDJSON) {
-      if (named === undefined || adapters.get(named).name === "attributes") return lines;
-      throw new RequestError("An export has the layout of the attributes adapter.", { parameter: "adapter" });
-    }
-    const layout = named === undefined ? (accepted ?? this.#defaultLayout(route)) : adapters.get(named);
-    if (route.kind !== "relationship") return layout;
-    if (adapters.layouts.includes(jsonApi)) return linkageLayout(parameters);
-    throw new RequestError("Relationship routes belong to JSON:API, which is not served here.", {
-      status: 404,
-    });
   }
 
   async #read(call: Call, caller: Caller): Promise<HttpResponse> {

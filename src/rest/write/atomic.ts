@@ -70,6 +70,7 @@ export class AtomicRoute {
   async serve(exchange: Exchange, respondToError: (error: unknown) => HttpResponse): Promise<HttpResponse> {
     const { runtime } = this;
     const { request } = exchange;
+    exchange.checkOverride?.();
     const answered = checkMethod(request.method, ["POST"]);
     if (answered) return answered;
     checkMediaTypes(exchange);
