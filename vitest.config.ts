@@ -13,12 +13,14 @@ const SLOW = [
   "test/caching/outages.test.ts",
   "test/cli/import/libraries.test.ts",
   "test/cli/init-*chinook.test.ts",
+  "test/cli/init-writable-shapes.test.ts",
   "test/cli/serve-process.test.ts",
   "test/graphql/differential.test.ts",
   "test/lenient/csrf-browser.test.ts",
   "test/limits/{caches,limits}.test.ts",
   "test/paging/{gems,id,options,reads}.test.ts",
-  "test/sources/chunks.test.ts",
+  "test/sources/{chunks,rule-operands,server-settings}.test.ts",
+  "test/sources/column-types/column-types.test.ts",
   "test/writes/{batch-agreement,bulk,hooks,interruptions}.test.ts",
 ];
 
