@@ -1,6 +1,7 @@
 import { RequestError } from "../errors/errors.js";
 import type { HttpRequest } from "../http/message.js";
 import { allowsOrigin, type CorsOptions } from "./cors.js";
+import { claimedHost } from "./public-url.js";
 
 /** A browser sends these by itself. Any other scheme takes a script, and so a preflight. */
 const AMBIENT_AUTHORIZATION = /^\s*(basic|digest|negotiate|ntlm)\b/i;
@@ -40,7 +41,5 @@ function isCrossOrigin(request: HttpRequest, publicUrls: readonly URL[]): boolea
   const { origin, host } = new URL(from);
   if (publicUrls.length > 0) return !publicUrls.some((url) => url.origin === origin);
   // A proxy may have ended TLS, so the scheme is not known.
-  const own =
-    request.header("x-forwarded-host")?.split(",")[0] ?? request.origin().url.replace(/^\w+:\/\//, "");
-  return host !== own.trim().toLowerCase();
+  return host !== claimedHost(request);
 }

@@ -20,10 +20,16 @@ export function publicUrlOf(request: HttpRequest, configured: readonly URL[]): s
     const isProxied = PROXY_HEADERS.some((name) => request.header(name) !== undefined);
     return (isTrusted || LOOPBACK.test(url)) && !isProxied ? url : "";
   }
-  const claimed =
-    request.header("x-forwarded-host")?.split(",")[0] ?? request.origin().url.replace(/^\w+:\/\//, "");
-  const chosen = configured.find((url) => hasHost(url, claimed.trim().toLowerCase())) ?? configured[0]!;
+  const claimed = claimedHost(request);
+  const chosen = configured.find((url) => hasHost(url, claimed)) ?? configured[0]!;
   return chosen.href.replace(/\/$/, "");
+}
+
+/** The host that a request says it was sent to, before any proxy. It is in lower case. */
+export function claimedHost(request: HttpRequest): string {
+  const host =
+    request.header("x-forwarded-host")?.split(",")[0] ?? request.origin().url.replace(/^\w+:\/\//, "");
+  return host.trim().toLowerCase();
 }
 
 /** A proxy may name the port that a URL leaves out. */

@@ -26,7 +26,7 @@ export function formattedResponse(
   options: RenderOptions,
   context: Context,
 ): HttpResponse | undefined {
-  const singular = models.length === 1 ? rootKeysOf(models[0]!, options) : [];
+  const singular = models.length === 1 && faults.length > 0 ? rootKeysOf(models[0]!, options) : [];
   const roots = [...singular, ...singular.map((key) => new Inflector(options.inflections).plural(key))];
   const isJsonApi = context.header("content-type")?.toLowerCase().includes(JSON_API) === true;
   const located = faults.map((fault) => ({ ...fault, ...fieldAt(fault.path, models, roots, isJsonApi) }));

@@ -49,8 +49,12 @@ function builtInParameters(route: Route, use: Use): readonly string[] {
 /** The names under which a URL can give the arguments of a route. */
 function ownParameters({ entry }: Route): readonly string[] {
   if (entry.kind !== "query") return [];
-  const takesQuery = !entry.isMutation || hasOwnRoute(entry) || entry.rest.lenientInput;
-  return takesQuery ? spellingsOfArguments(entry) : [];
+  return !entry.isMutation || takesAnyName(entry) ? spellingsOfArguments(entry) : [];
+}
+
+/** Whether its arguments come before the built-in parameters. Only then does a mutation's URL have any. */
+export function takesAnyName(operation: Operation): boolean {
+  return hasOwnRoute(operation) || operation.rest.lenientInput;
 }
 
 const spellingsOfArguments = memoize(({ args }: Operation) => Object.keys(args).flatMap(spellingsOf));

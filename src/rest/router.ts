@@ -119,10 +119,11 @@ export class Router {
     }
     for (const [entry, length] of this.#entriesAt(segments)) {
       const route = routeUnder(entry, segments.slice(length), escaped.at(-1) === AGGREGATE);
-      if (!route || methodsOf(route).length === 0) continue;
+      const methods = route ? methodsOf(route) : [];
+      if (!route || methods.length === 0) continue;
       const idAt = "id" in route ? length : -1;
       const rank = segments.map((_, index) => (index === idAt ? PARAMETER : FIXED));
-      candidates.push({ route, methods: methodsOf(route), rank });
+      candidates.push({ route, methods, rank });
       break;
     }
     // The sort is stable, so a `route` comes before the resource's route that it replaces.
@@ -170,7 +171,8 @@ function bySpecificity({ rank }: Candidate, other: Candidate): number {
   return at < 0 ? 0 : rank[at]! - other.rank[at]!;
 }
 
-function segmentsOf(path: string): string[] {
+/** The segments of a path, still escaped, without the `.json` that every route takes. */
+export function segmentsOf(path: string): string[] {
   return path
     .replace(/\.json\/?$/, "")
     .split("/")

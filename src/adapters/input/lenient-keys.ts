@@ -2,14 +2,14 @@ import type { RenderOptions } from "../../declare/render-options.js";
 import type { ChangeAction } from "../../engine/mutate/change.js";
 import { quote } from "../../errors/describe.js";
 import { InputError, malformed } from "../../errors/input-error.js";
-import { type Association, associationsOf, type Field, type Model } from "../../model/model.js";
+import type { Association, Field, Model } from "../../model/model.js";
 import { subtypesOf } from "../../model/subtypes.js";
 import { holdsParentKey, isNested, ownColumns, takesAnyInput, takesInput } from "../../model/writable.js";
-import { caseVariantsOf, underscore } from "../../naming/case.js";
+import { underscore } from "../../naming/case.js";
 import { isComparable } from "../../types/type.js";
 import { memoize } from "../../util/memo.js";
 import type { Members } from "../../util/objects.js";
-import { wrapperIn } from "./root-keys.js";
+import { namespacesOf, wrapperIn } from "./root-keys.js";
 
 /** The parts of a date that Rails' `date_select` sends, such as `born_on(1i)`. */
 const DATE_PART = /\(\d[a-z]?\)$/;
@@ -71,9 +71,7 @@ export class LenientKeys {
       field && takesAnyInput(field) && (field.kind !== "attribute" || !isComparable(field.type));
     if (root !== undefined && !holdsObjects) return root;
     const keys = Object.keys(document).filter((key) => key !== "id" && !FORM_KEYS.includes(key));
-    const groups = associationsOf(model)
-      .flatMap(({ options }) => options.embedNamespace ?? [])
-      .flatMap(caseVariantsOf);
+    const groups = namespacesOf(model);
     const isKnown = (key: string): boolean =>
       this.#meaningsOf(model, key.replace(DATE_PART, "")).length > 0 ||
       groups.includes(key) ||

@@ -17,6 +17,7 @@ import type { PreparedDocument } from "../prepared-document.js";
 import { LenientKeys } from "./lenient-keys.js";
 import { LenientReader, splitVersion } from "./lenient.js";
 import { referenceIn, ResourceReader } from "./resource-object.js";
+import { namespacesOf } from "./root-keys.js";
 
 /** One record as a body has it. */
 export interface Body {
@@ -187,12 +188,6 @@ export function readResource(
       isText: true,
     });
   return { input, target: referenceIn({ lid }, path) };
-}
-
-function namespacesOf(model: Model): string[] {
-  return associationsOf(model).flatMap(({ options }) =>
-    options.embedNamespace === undefined ? [] : caseVariantsOf(options.embedNamespace),
-  );
 }
 
 /** The only key of a document, which is one of `names` in any spelling. */

@@ -5,7 +5,7 @@ import { basePathOf, locate } from "../../gateway/locate.js";
 import type { HttpRequest } from "../../http/message.js";
 import { matchPath } from "../../model/route-pattern.js";
 import type { Route } from "../../rest/route.js";
-import { Router } from "../../rest/router.js";
+import { Router, segmentsOf } from "../../rest/router.js";
 import { memoize } from "../../util/memo.js";
 import { pathOf, percentDecode, type ReplayRequest } from "./request.js";
 
@@ -38,11 +38,7 @@ export class GatewayRoutes {
 function patternOf(route: Route, path: string): string {
   switch (route.kind) {
     case "query": {
-      const segments = path
-        .replace(/\.json\/?$/, "")
-        .split("/")
-        .filter(Boolean)
-        .map(percentDecode);
+      const segments = segmentsOf(path).map(percentDecode);
       return (route.entry.routes.find((pattern) => matchPath(pattern, segments)) ?? route.entry).path;
     }
     case "list":

@@ -1,8 +1,9 @@
 import type { Layout } from "../../adapters/layout.js";
 import { nearestOptions } from "../../declare/render-options.js";
 import { spellingsOf } from "../../engine/arguments/query-arguments.js";
-import { hasOwnRoute, type Operation } from "../../model/operations.js";
+import type { Operation } from "../../model/operations.js";
 import type { Resource } from "../../model/resources.js";
+import { takesAnyName } from "../route-parameters.js";
 import type { PrimaryData } from "./adapter-view.js";
 import type { ApiContext } from "./api-context.js";
 
@@ -10,11 +11,6 @@ import type { ApiContext } from "./api-context.js";
 export function missingParameters(entry: Resource | Operation): string[] {
   const names = entry.kind === "query" && takesAnyName(entry) ? Object.keys(entry.args) : [];
   return [...entry.rest.disabledParameters, ...names.flatMap(spellingsOf)];
-}
-
-/** Whether its arguments come before the built-in parameters. Only then does a mutation's URL have any. */
-export function takesAnyName(operation: Operation): boolean {
-  return hasOwnRoute(operation) || operation.rest.lenientInput;
 }
 
 /** The layouts that a request can choose on an entry's routes, the default first. */
