@@ -4,22 +4,27 @@ import type { Profiler } from "node:inspector";
 import { Session } from "node:inspector/promises";
 import { loadChinook } from "./chinook/database.js";
 import { CASES } from "./chinook/operations.js";
+import { createChinookGateway } from "./chinook/serigraph.js";
+import type { Contender } from "./contenders/contender.js";
 import { serigraph } from "./contenders/serigraph.js";
+import { openKysely } from "./harness/kysely.js";
 import { timePerCall, warmUp } from "./harness/measure.js";
 import { markdownTable } from "./harness/report.js";
 import { rounded, SERIGRAPH } from "./harness/results.js";
+import { hotResponse } from "./harness/verify.js";
 import { listen } from "./servers/listen.js";
 import { type Operation, requestsPerSecond } from "./servers/load.js";
 import { createServerFor, type ServedPart } from "./servers/servers.js";
+import { serveLargeSchema } from "./warm-up/serve-large-schema.js";
 import { createStore } from "./workloads/store.js";
-import { type Format, FORMATS, type Scenario, TENFOLD, VARIANTS, WORKLOADS } from "./workloads/workloads.js";
+import { FORMATS, type Scenario, TENFOLD, VARIANTS, WORKLOADS } from "./workloads/workloads.js";
 
 const SECONDS = 3;
 const SCENARIOS: Record<string, Scenario> = { ...WORKLOADS, ...VARIANTS, tenfold: TENFOLD };
 
 const USAGE = `Usage: npm run bench:profile -- ${FORMATS.join("|")} ${Object.keys(SCENARIOS).join("|")}
        npm run bench:profile -- http ${Object.keys(WORKLOADS).join("|")}
-       npm run bench:profile -- chinook ${Object.keys(CASES).join("|")}`;
+       npm run bench:profile -- chinook|floor ${Object.keys(CASES).join("|")}`;
 
 const [kind = "", name = ""] = process.argv.slice(2);
 
@@ -50,8 +55,8 @@ async function profile(work: () => Promise<string>): Promise<void> {
   console.log(`${figure}\n\n${markdownTable(busiestFunctions(profile))}\n\nThe whole profile is in ${file}.`);
 }
 
-async function profileCalls(format: Format, scenario: Scenario): Promise<void> {
-  const run = serigraph(format, scenario, createStore(scenario));
+async function profileCalls(run: Contender): Promise<void> {
+  await hotResponse(SERIGRAPH, run);
   const plain = await timePerCall(run, 10 * (await warmUp(run, 1000)));
   await profile(async () => {
     await timePerCall(run, Math.ceil((SECONDS * 1000) / plain));
@@ -67,13 +72,24 @@ async function profileServer(part: ServedPart, operation: Operation, schema?: st
   );
 }
 
+async function profileFromDatabase(operation: Operation, schema: string): Promise<void> {
+  await serveLargeSchema({ schema });
+  const gateway = createChinookGateway(openKysely(schema));
+  await profileCalls(() => gateway.graphql(operation));
+}
+
 const format = FORMATS.find((each) => each === kind);
-if (format && Object.hasOwn(SCENARIOS, name)) await profileCalls(format, SCENARIOS[name]!);
-else if (kind === "http" && Object.hasOwn(WORKLOADS, name))
+if (format && Object.hasOwn(SCENARIOS, name)) {
+  await serveLargeSchema();
+  await profileCalls(serigraph(format, SCENARIOS[name]!, createStore(SCENARIOS[name])));
+} else if (kind === "http" && Object.hasOwn(WORKLOADS, name))
   await profileServer(kind, { query: SCENARIOS[name]!.query });
 else if (kind === "chinook" && Object.hasOwn(CASES, name)) {
   const { schema, drop } = await loadChinook();
   await profileServer(kind, CASES[name]!.operation, schema).finally(drop);
+} else if (kind === "floor" && Object.hasOwn(CASES, name)) {
+  const { schema, drop } = await loadChinook();
+  await profileFromDatabase(CASES[name]!.operation, schema).finally(drop);
 } else {
   console.error(USAGE);
   process.exitCode = 2;

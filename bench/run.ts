@@ -3,7 +3,7 @@ import { once } from "node:events";
 import { writeFileSync } from "node:fs";
 import { availableParallelism, cpus } from "node:os";
 import { parseArgs } from "node:util";
-import { ALLOCATORS, PARTS } from "./harness/parts.js";
+import { adviceOn, ALLOCATORS, PARTS } from "./harness/parts.js";
 import { report } from "./harness/report.js";
 import { meets, type Result, RESULTS_FILE, type Run } from "./harness/results.js";
 
@@ -81,9 +81,9 @@ console.log(`# Benchmarks\n\n${conditions}\n`);
 for (const part of parts) {
   const { title, scoreHeading, ignoresAllocator, needs = [], program } = PARTS[part]!;
   console.log(`## ${title}\n`);
-  const unset = needs.filter((variable) => !process.env[variable]);
-  if (unset.length > 0) {
-    console.log(`Not run: set ${unset.join(" and ")}, as bench/README.md describes.\n`);
+  const advice = adviceOn(needs);
+  if (advice) {
+    console.log(`Not run: ${advice}\n`);
     if (named.includes(part)) process.exitCode = 1;
     continue;
   }

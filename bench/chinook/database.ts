@@ -1,15 +1,6 @@
-import { randomUUID } from "node:crypto";
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
-import pg from "pg";
-
-/** Every contender gets a pool like this one, with the driver's defaults. */
-export function createPool(schema: string): pg.Pool {
-  return new pg.Pool({
-    connectionString: process.env.SERIGRAPH_TEST_POSTGRES,
-    options: `-c search_path=${schema}`,
-  });
-}
+import { type LoadedSchema, loadSchema } from "../harness/postgres.js";
 
 /** The script opens by dropping and recreating a database of its own, so that part is cut off. */
 function tablesAndRows(): string {
@@ -19,13 +10,6 @@ function tablesAndRows(): string {
   return rest;
 }
 
-/** Loads Chinook into a new schema. */
-export async function loadChinook(): Promise<{ schema: string; drop: () => Promise<void> }> {
-  const schema = `serigraph_bench_${randomUUID().slice(0, 8)}`;
-  async function run(script: string): Promise<void> {
-    const pool = createPool(schema);
-    await pool.query(script).finally(() => pool.end());
-  }
-  await run(`create schema ${schema}; ${tablesAndRows()}; analyze artist, album, track, genre`);
-  return { schema, drop: () => run(`drop schema ${schema} cascade`) };
+export function loadChinook(): Promise<LoadedSchema> {
+  return loadSchema(`${tablesAndRows()}; analyze artist, album, track, genre`);
 }

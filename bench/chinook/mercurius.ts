@@ -2,7 +2,7 @@ import { makeExecutableSchema } from "@graphql-tools/schema";
 import DataLoader from "dataloader";
 import type { Server } from "node:http";
 import { mercuriusServer } from "../servers/mercurius.js";
-import { createPool } from "./database.js";
+import { createPool } from "../harness/postgres.js";
 
 const typeDefs = `
   type Artist { artistId: Int! name: String albums: [Album!]! }

@@ -3,7 +3,7 @@ import { postgraphile } from "postgraphile";
 import { makePgService } from "postgraphile/adaptors/pg";
 import { grafserv } from "postgraphile/grafserv/node";
 import { PostGraphileAmberPreset } from "postgraphile/presets/amber";
-import { createPool } from "./database.js";
+import { createPool } from "../harness/postgres.js";
 
 /** Plain lists in place of connections, and no per-request settings, which would cost a transaction. */
 export async function createChinookServer(schema: string): Promise<Server> {

@@ -1,7 +1,6 @@
-import { Kysely, PostgresDialect } from "kysely";
+import type { Kysely } from "kysely";
 import { createGateway, serializer, t } from "serigraph";
-import { table, withPreparedStatements } from "serigraph/sql";
-import { createPool } from "./database.js";
+import { table } from "serigraph/sql";
 
 interface Tables {
   artist: { artist_id: number; name: string | null };
@@ -19,12 +18,7 @@ interface Tables {
   };
 }
 
-export function createChinookGateway(schema: string, prepares: boolean) {
-  const pool = prepares ? withPreparedStatements(createPool(schema)) : createPool(schema);
-  const db = new Kysely<Tables>({
-    dialect: new PostgresDialect({ pool }),
-  });
-
+export function createChinookGateway(db: Kysely<Tables>) {
   const Artist = serializer("Artist", {
     source: table(db, "artist", { key: "artist_id" }),
     fields: (f) => ({

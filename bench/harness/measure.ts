@@ -1,5 +1,6 @@
-import type { Contender, Contenders } from "../contenders/contender.js";
 import { mapValues } from "./objects.js";
+
+type Work = () => Promise<unknown>;
 
 export function median(values: readonly number[]): number {
   const sorted = values.toSorted((a, b) => a - b);
@@ -46,7 +47,7 @@ function cpuTime(): number {
   return (user + system) / 1000;
 }
 
-export async function timePerCall(run: Contender, calls: number): Promise<number> {
+export async function timePerCall(run: Work, calls: number): Promise<number> {
   const start = cpuTime();
   for (let call = 0; call < calls; call++) await run();
   return (cpuTime() - start) / calls;
@@ -55,7 +56,7 @@ export async function timePerCall(run: Contender, calls: number): Promise<number
 const SAMPLE_MILLISECONDS = 40;
 
 /** Gives the compiler time to optimize a contender, and returns how many of its calls fill one sample. */
-export async function warmUp(run: Contender, milliseconds: number): Promise<number> {
+export async function warmUp(run: Work, milliseconds: number): Promise<number> {
   let calls = 1;
   for (const end = cpuTime() + milliseconds; cpuTime() < end;) {
     calls = Math.min(calls * 4, Math.ceil(SAMPLE_MILLISECONDS / (await timePerCall(run, calls))));
@@ -65,11 +66,11 @@ export async function warmUp(run: Contender, milliseconds: number): Promise<numb
 
 /** The median CPU time of one call to each contender, in milliseconds. */
 export async function measure(
-  contenders: Contenders,
+  contenders: Readonly<Record<string, Work>>,
   isQuick: boolean,
   rounds = 45,
 ): Promise<Record<string, number>> {
-  const warm: Record<string, { run: Contender; calls: number }> = {};
+  const warm: Record<string, { run: Work; calls: number }> = {};
   for (const [name, run] of Object.entries(contenders)) {
     warm[name] = { run, calls: await warmUp(run, isQuick ? 200 : 300) };
   }

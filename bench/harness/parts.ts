@@ -14,6 +14,14 @@ export interface Part {
   readonly program?: string;
 }
 
+export const CHINOOK_VARIABLES = ["SERIGRAPH_TEST_POSTGRES", "SERIGRAPH_TEST_SHARED"];
+
+/** Tells the reader which of these environment variables to set, if any is missing. */
+export function adviceOn(variables: readonly string[]): string | undefined {
+  const unset = variables.filter((variable) => !process.env[variable]);
+  return unset.length > 0 ? `set ${unset.join(" and ")}, as bench/README.md describes.` : undefined;
+}
+
 /** Each is the module of the same name in parts/. */
 export const PARTS: Record<string, Part> = {
   formats: {
@@ -26,7 +34,13 @@ export const PARTS: Record<string, Part> = {
     title: "GraphQL over HTTP, from Chinook in PostgreSQL",
     scoreHeading: "Times faster",
     dimensions: [["row", "page", "catalogue"]],
-    needs: ["SERIGRAPH_TEST_POSTGRES", "SERIGRAPH_TEST_SHARED"],
+    needs: CHINOOK_VARIABLES,
+  },
+  floor: {
+    title: "In process, from Chinook in PostgreSQL: CPU time against the same statements through pg",
+    scoreHeading: "Times the floor's CPU",
+    dimensions: [["row", "page", "catalogue"]],
+    needs: CHINOOK_VARIABLES,
   },
   variants: {
     title: "Variants of W1: CPU time for one response",
@@ -62,9 +76,8 @@ export const PARTS: Record<string, Part> = {
   release: {
     title: "The working tree against an earlier commit",
     scoreHeading: "Times as long",
-    dimensions: [FORMATS, ["W1", "W2", "hello", "page"]],
+    dimensions: [FORMATS, [...Object.keys(WORKLOADS), "hello", "page"]],
     ignoresAllocator: true,
-    needs: ["SERIGRAPH_TEST_POSTGRES", "SERIGRAPH_TEST_SHARED"],
   },
 };
 

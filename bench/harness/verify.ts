@@ -20,6 +20,23 @@ function firstDifference(found: any, expected: any, path: string): string {
   return `${path} has ${brief(found)} in place of ${brief(expected)}`;
 }
 
+/** Serigraph compiles a plan that has run a few times. This many runs are well past that point. */
+export const HOT_RUNS = 25;
+
+/** Runs a request until its plan is hot. Returns the last response, which must be the same document as the first. */
+export async function hotResponse(name: string, run: () => Promise<Uint8Array>): Promise<Uint8Array> {
+  const first = await run();
+  for (let runs = 1; runs < HOT_RUNS; runs++) await run();
+  const last = await run();
+  checkSameDocument(
+    new Map([
+      [`${name}'s first response`, first],
+      [`${name}'s later response`, last],
+    ]),
+  );
+  return last;
+}
+
 /** Throws unless every contender gave the same document, free of errors. */
 export function checkSameDocument(responses: ReadonlyMap<string, Uint8Array>): void {
   const documents = Array.from(responses, ([name, bytes]) => ({ name, document: documentIn(bytes) }));

@@ -1,7 +1,8 @@
 import { GCProfiler } from "node:v8";
 import { serigraph } from "../contenders/serigraph.js";
 import { median, warmUp } from "../harness/measure.js";
-import type { Result, Settings } from "../harness/results.js";
+import { type Result, SERIGRAPH, type Settings } from "../harness/results.js";
+import { hotResponse } from "../harness/verify.js";
 import { createStore, type Store } from "../workloads/store.js";
 import { type Format, FORMATS, TENFOLD, W1 } from "../workloads/workloads.js";
 import { growth } from "./growth.js";
@@ -13,12 +14,12 @@ function mebibytesInUse(): number {
 
 /**
  * All that one request allocates, on the heap and in buffers, which bounds its peak. The gateway has its plan
- * already, from a request that found no posts, but no output buffer large enough to use again.
+ * already, from requests that found no posts, but no output buffer large enough to use again.
  */
 async function allocatedByRequest(format: Format, store: Store): Promise<number> {
   const filling: Store = { ...store, posts: () => Promise.resolve([]) };
   const run = serigraph(format, W1, filling);
-  await run();
+  await hotResponse(SERIGRAPH, run);
   filling.posts = store.posts;
   gc!();
 

@@ -6,11 +6,12 @@ import type { Contenders } from "../contenders/contender.js";
 import { buildBeside, releasedCommit, shortHash } from "../harness/builds.js";
 import { geometricMean, measure } from "../harness/measure.js";
 import { mapValues } from "../harness/objects.js";
+import { adviceOn, CHINOOK_VARIABLES } from "../harness/parts.js";
 import type { Result, Settings } from "../harness/results.js";
-import { checkSameDocument } from "../harness/verify.js";
+import { checkSameDocument, hotResponse } from "../harness/verify.js";
 import { connectTo } from "../servers/compare.js";
 import { createStore } from "../workloads/store.js";
-import { type Format, FORMAT_TITLES, FORMATS, W1, W2, type Workload } from "../workloads/workloads.js";
+import { type Format, FORMAT_TITLES, FORMATS, W1, type Workload, WORKLOADS } from "../workloads/workloads.js";
 
 const MEASURED = "Working tree";
 const BASELINE = "Baseline";
@@ -18,7 +19,12 @@ const BASELINE = "Baseline";
 type Folders = Record<string, URL[]>;
 type Figures = Result["figures"];
 
-function contenderIn(folder: URL): Promise<typeof import("../contenders/serigraph.js")> {
+/** A copy serves the large schema before its first case. */
+async function contenderIn(folder: URL): Promise<typeof import("../contenders/serigraph.js")> {
+  const warmUp: typeof import("../warm-up/serve-large-schema.js") = await import(
+    new URL("warm-up/serve-large-schema.js", folder).href
+  );
+  await warmUp.serveLargeSchema();
   return import(new URL("contenders/serigraph.js", folder).href);
 }
 
@@ -41,7 +47,7 @@ async function measureWorkload(
     for (const folder of copies) {
       const run = (await contenderIn(folder)).serigraph(format, workload, store);
       contenders[folder.href] = run;
-      responses.set(name, await run());
+      responses.set(name, await hotResponse(name, run));
     }
   }
   checkSameDocument(responses);
@@ -60,8 +66,8 @@ async function measureHello(folder: URL, isQuick: boolean): Promise<Figures> {
   const plain = () => gateway.graphql({ query: W1.query });
 
   const parse = (bytes: Uint8Array): any => JSON.parse(new TextDecoder().decode(bytes));
-  deepStrictEqual(parse(await withHello()), {
-    data: { hello: "world", posts: parse(await plain()).data.posts },
+  deepStrictEqual(parse(await hotResponse(MEASURED, withHello)), {
+    data: { hello: "world", posts: parse(await hotResponse(BASELINE, plain)).data.posts },
   });
   return measure({ [MEASURED]: withHello, [BASELINE]: plain }, isQuick, 15);
 }
@@ -86,7 +92,7 @@ export async function* results({ isQuick, wants, commit }: Settings): AsyncGener
   const folders = { [MEASURED]: builds.folders.current, [BASELINE]: builds.folders.earlier };
   try {
     for (const format of FORMATS) {
-      for (const workload of [W1, W2]) {
+      for (const workload of Object.values(WORKLOADS)) {
         if (!wants(format, workload.name)) continue;
         yield {
           keys: [format, workload.name],
@@ -96,11 +102,14 @@ export async function* results({ isQuick, wants, commit }: Settings): AsyncGener
       }
     }
     if (wants("graphql", "page")) {
-      yield {
-        keys: ["graphql", "page"],
-        title: `Chinook page over HTTP, against ${hash}`,
-        ...timesAsLong("req/s", await measurePage(folders, isQuick)),
-      };
+      const advice = adviceOn(CHINOOK_VARIABLES);
+      if (advice) console.log(`The Chinook page was not run: ${advice}\n`);
+      else
+        yield {
+          keys: ["graphql", "page"],
+          title: `Chinook page over HTTP, against ${hash}`,
+          ...timesAsLong("req/s", await measurePage(folders, isQuick)),
+        };
     }
     // Last, since it runs code in one build that would change how V8 optimizes the cases above.
     if (wants("graphql", "hello")) {

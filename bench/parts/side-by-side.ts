@@ -4,7 +4,7 @@ import { plainPeers } from "../contenders/plain.js";
 import { serigraph } from "../contenders/serigraph.js";
 import type { Contenders } from "../contenders/contender.js";
 import { SERIGRAPH } from "../harness/results.js";
-import { checkSameDocument } from "../harness/verify.js";
+import { checkSameDocument, hotResponse } from "../harness/verify.js";
 import { createStore } from "../workloads/store.js";
 import type { Format, Scenario } from "../workloads/workloads.js";
 
@@ -28,8 +28,8 @@ export async function verifiedContenders(
   const responses = new Map<string, Uint8Array>();
   for (const [name, run] of Object.entries(contenders)) {
     const { counter } = name === SERIGRAPH ? ours : theirs;
-    // The second answer is the one checked, so that a cached result would show as too few calls.
-    await run();
+    // A later response is the one checked, so that a cached result would show as too few calls.
+    await (name === SERIGRAPH ? hotResponse(name, run) : run());
     counter.calls = 0;
     responses.set(name, await run());
     if (counter.calls !== scenario.calls) {

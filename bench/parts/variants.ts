@@ -1,5 +1,6 @@
 import { measure } from "../harness/measure.js";
 import { type Result, type Settings, speedUp } from "../harness/results.js";
+import { serveLargeSchema } from "../warm-up/serve-large-schema.js";
 import { FORMAT_TITLES, FORMATS, VARIANTS } from "../workloads/workloads.js";
 import { verifiedContenders } from "./side-by-side.js";
 
@@ -7,6 +8,7 @@ import { verifiedContenders } from "./side-by-side.js";
 const SLOW_PEERS = ["Zod", "class-transformer", "jsonapi-serializer"];
 
 export async function* results({ isQuick, wants }: Settings): AsyncGenerator<Result> {
+  await serveLargeSchema();
   for (const format of FORMATS) {
     for (const [name, scenario] of Object.entries(VARIANTS)) {
       if (!wants(format, name)) continue;

@@ -1,7 +1,7 @@
 import { type ChildProcess, fork } from "node:child_process";
 import { interleave } from "../harness/measure.js";
 import { mapValues } from "../harness/objects.js";
-import { checkSameDocument } from "../harness/verify.js";
+import { checkSameDocument, hotResponse } from "../harness/verify.js";
 import { type Operation, post, requestsPerSecond } from "./load.js";
 import { type ServedPart, SERVERS } from "./servers.js";
 
@@ -47,6 +47,7 @@ async function compare(
   const requests = mapValues(urls, (url, name) => ({ url, operation: operationFor(name) }));
   const responses = new Map<string, Uint8Array>();
   for (const [name, { url, operation }] of Object.entries(requests)) {
+    await hotResponse(name, () => post(url, operation));
     await requestsPerSecond(url, operation, isQuick ? 1 : 4);
     // After the warm-up, so that it is the compiled operation that is checked.
     responses.set(name, await post(url, operation));

@@ -4,7 +4,7 @@ import { promisify } from "node:util";
 
 export interface Operation {
   readonly query: string;
-  readonly variables?: object;
+  readonly variables?: Record<string, unknown>;
 }
 
 const SCRIPT = fileURLToPath(new URL("../../servers/wrk.lua", import.meta.url));

@@ -1,21 +1,14 @@
-import { createServer, type Server } from "node:http";
-import type { Gateway } from "serigraph";
+import type { Server } from "node:http";
 import { createStore } from "../workloads/store.js";
 
 type Start = (schema: string) => Promise<Server>;
 
-async function serigraphServer(gateway: Gateway<any>): Promise<Server> {
-  const { nodeHandler } = await import("serigraph/node");
-  return createServer(nodeHandler(gateway));
-}
+const serigraphServers = () => import("./serigraph.js");
 
 /** The servers of each part. Each imports only its own libraries, as it would in production. */
 export const SERVERS = {
   http: {
-    async Serigraph() {
-      const { createBenchGateway } = await import("../contenders/serigraph.js");
-      return serigraphServer(createBenchGateway(createStore()).gateway);
-    },
+    Serigraph: async () => (await serigraphServers()).createStoreServer(),
     async mercurius() {
       const { createLoaders, createSchema } = await import("../contenders/graphql-schema.js");
       const { mercuriusServer } = await import("./mercurius.js");
@@ -24,10 +17,8 @@ export const SERVERS = {
     },
   },
   chinook: {
-    Serigraph: async (schema) =>
-      serigraphServer((await import("../chinook/serigraph.js")).createChinookGateway(schema, true)),
-    "Serigraph, unprepared": async (schema) =>
-      serigraphServer((await import("../chinook/serigraph.js")).createChinookGateway(schema, false)),
+    Serigraph: async (schema) => (await serigraphServers()).createChinookServer(schema, true),
+    "Serigraph, unprepared": async (schema) => (await serigraphServers()).createChinookServer(schema, false),
     mercurius: async (schema) => (await import("../chinook/mercurius.js")).createChinookServer(schema, false),
     "mercurius, prepared statements": async (schema) =>
       (await import("../chinook/mercurius.js")).createChinookServer(schema, true),
@@ -37,7 +28,7 @@ export const SERVERS = {
 
 export type ServedPart = keyof typeof SERVERS;
 
-/** `schema` is the PostgreSQL schema that holds Chinook. */
+/** `schema` is the PostgreSQL schema that holds the part's tables. */
 export function createServerFor(part: ServedPart, name: string, schema = ""): Promise<Server> {
   const starts: Record<string, Start> = SERVERS[part];
   return starts[name]!(schema);
