@@ -14,7 +14,7 @@ import {
   TokenKind,
   validate,
 } from "graphql";
-import { PlanCache } from "../engine/plan/plan-cache.js";
+import { BoundedCache } from "../engine/plan/bounded-cache.js";
 import type { Limits } from "../engine/request/limits.js";
 import { LimitError } from "../errors/errors.js";
 import { withCode } from "./errors.js";
@@ -49,13 +49,13 @@ const VALIDATION_ABORTED = "Validation aborted.";
 
 /** Parses and validates documents, and remembers the valid ones. */
 export class DocumentReader {
-  readonly #valid: PlanCache<ValidDocument>;
+  readonly #valid: BoundedCache<ValidDocument>;
 
   constructor(
     private readonly limits: Limits,
     private readonly allowsIntrospection: boolean,
   ) {
-    this.#valid = new PlanCache(limits, ({ text }) => documentBytes(text.length));
+    this.#valid = new BoundedCache(limits, ({ text }) => documentBytes(text.length));
   }
 
   read(schema: GraphQLSchema, text: string): ValidDocument {

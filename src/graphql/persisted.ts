@@ -1,5 +1,5 @@
 import { stripIgnoredCharacters } from "graphql";
-import { PlanCache } from "../engine/plan/plan-cache.js";
+import { BoundedCache } from "../engine/plan/bounded-cache.js";
 import type { Limits } from "../engine/request/limits.js";
 import { RequestError } from "../errors/errors.js";
 import { isObject } from "../util/objects.js";
@@ -28,7 +28,7 @@ export interface GraphQLOptions {
 
 /** Finds the document of an HTTP request: automatic persisted queries, and the allow-list. */
 export class PersistedDocuments {
-  readonly #registered: PlanCache<{ readonly text: string }>;
+  readonly #registered: BoundedCache<{ readonly text: string }>;
   readonly #allowed: ReadonlySet<string> | undefined;
   #allowedByHash: Promise<ReadonlyMap<string, string>> | undefined;
 
@@ -36,7 +36,7 @@ export class PersistedDocuments {
     private readonly options: GraphQLOptions,
     limits: Limits,
   ) {
-    this.#registered = new PlanCache(limits, ({ text }) => 2 * text.length);
+    this.#registered = new BoundedCache(limits, ({ text }) => 2 * text.length);
     this.#allowed = options.allowList && new Set(options.allowList.flatMap((text) => [text, compact(text)]));
   }
 

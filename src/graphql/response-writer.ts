@@ -45,10 +45,7 @@ export class ResponseWriter {
   /** Adds a root's fields to `data`. */
   addFields(root: ResultNode): Awaitable<void> {
     const steps = new StepwiseWriter(this.#results, this.execution);
-    const { members } = root.plan;
-    const writing = steps.isLarge
-      ? steps.run(steps.members(root, members))
-      : this.#results.members(root, members);
+    const writing = steps.isLarge ? steps.run(steps.members(root)) : this.#results.members(root);
     return andThen(writing, (isWritten) => void (this.#isDataNull ||= !isWritten));
   }
 

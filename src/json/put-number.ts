@@ -1,5 +1,9 @@
+import { charCodeAt } from "../util/char-code.js";
+
 // Each function writes text at `at` and returns its end offset. The caller must reserve the space.
 
+const MINUS = 0x2d;
+const POINT = 0x2e;
 const ZERO = 0x30;
 
 /** The maximum size of a number, including quotes. */
@@ -32,14 +36,32 @@ export function putQuotedNumber(view: DataView, at: number, value: number): numb
   return end + 1;
 }
 
+/** Writes text such as `-12.50` in quotes, or returns -1 when it is not a decimal in just that form. */
+export function putPlainDecimal(view: DataView, at: number, text: string): number {
+  const { length } = text;
+  const first = charCodeAt(text, 0) === MINUS ? 1 : 0;
+  let point = length;
+  view.setUint16(at, 0x22 | (MINUS << 8), true);
+  for (let index = first; index < length; index++) {
+    const code = charCodeAt(text, index);
+    if (code === POINT && point === length) point = index;
+    else if (code < ZERO || code > ZERO + 9) return -1;
+    view.setUint8(at + 1 + index, code);
+  }
+  const hasLeadingZero = point > first + 1 && charCodeAt(text, first) === ZERO;
+  if (point === first || point === length - 1 || hasLeadingZero) return -1;
+  view.setUint8(at + 1 + length, 0x22);
+  return at + length + 2;
+}
+
 export function putAscii(view: DataView, at: number, text: string): number {
   for (let index = 0; index < text.length; index++) view.setUint8(at++, text.charCodeAt(index));
   return at;
 }
 
-function putInt32(view: DataView, at: number, value: number): number {
+export function putInt32(view: DataView, at: number, value: number): number {
   if (value >= 0) return putDigits(view, at, value);
-  view.setUint8(at, 0x2d);
+  view.setUint8(at, MINUS);
   return putDigits(view, at + 1, -value);
 }
 
@@ -68,12 +90,12 @@ function fourDigits(value: number): number {
 
 function putThousandths(view: DataView, at: number, thousandths: number): number {
   if (thousandths < 0) {
-    view.setUint8(at++, 0x2d);
+    view.setUint8(at++, MINUS);
     thousandths = -thousandths;
   }
   const whole = (thousandths / 1000) | 0;
   at = putDigits(view, at, whole);
-  view.setUint8(at++, 0x2e);
+  view.setUint8(at++, POINT);
   let rest = thousandths - whole * 1000;
   while (rest > 0) {
     const digit = (rest / 100) | 0;

@@ -1,5 +1,6 @@
 import { DIGIT_PAIRS, putAscii } from "./put-number.js";
 
+const MINUTE = 60_000;
 const DAY = 86_400_000;
 const YEAR_1 = -62_135_596_800_000;
 const YEAR_10000 = 253_402_300_800_000;
@@ -16,30 +17,50 @@ export function putTimestamp(view: DataView, at: number, time: number): number {
   return at + 26;
 }
 
+/** Writes a time as `"2024-03-10T18:00:00.000+09:00"`, or returns -1 unless its year is from 1 to 9999. */
+export function putZonedTimestamp(view: DataView, at: number, time: number, offsetMinutes: number): number {
+  const clock = time + offsetMinutes * MINUTE;
+  if (clock < YEAR_1 || clock >= YEAR_10000) return -1;
+  const zone = putTimestamp(view, at, clock) - 'Z"'.length;
+  const minutes = Math.abs(offsetMinutes);
+  const hours = quotient(minutes, 60);
+  // +09:  00"
+  view.setInt32(zone, (offsetMinutes < 0 ? 0x3a00002d : 0x3a00002b) | (DIGIT_PAIRS[hours]! << 8), true);
+  view.setInt32(zone + 4, 0x220000 | DIGIT_PAIRS[minutes - hours * 60]!, true);
+  return zone + 7;
+}
+
+/** For integers that are not negative. V8 turns an unsigned division by a constant into one multiplication. */
+function quotient(dividend: number, divisor: number): number {
+  return ((dividend >>> 0) / divisor) >>> 0;
+}
+
 /** Counts from 1 March of year 0, so that each leap day is the last of its year, century and era. */
 function putDate(view: DataView, at: number, daysSince1970: number): void {
   const quarterDays = 4 * (daysSince1970 + 719_468) + 3;
-  const century = (quarterDays / 146_097) | 0;
-  const quartersInCentury = (quarterDays % 146_097) | 3;
-  const dayInYear = (quartersInCentury % 1461) >> 2;
-  const monthFromMarch = ((5 * dayInYear + 2) / 153) | 0;
+  const century = quotient(quarterDays, 146_097);
+  const quartersInCentury = (quarterDays - century * 146_097) | 3;
+  const years = quotient(quartersInCentury, 1461);
+  const dayInYear = (quartersInCentury - years * 1461) >> 2;
+  const monthFromMarch = quotient(5 * dayInYear + 2, 153);
   const inNextYear = monthFromMarch >= 10 ? 1 : 0;
-  const year = century * 100 + ((quartersInCentury / 1461) | 0) + inNextYear;
-  const yearInCentury = DIGIT_PAIRS[year % 100]!;
+  const year = century * 100 + years + inNextYear;
+  const hundreds = quotient(year, 100);
+  const yearInCentury = DIGIT_PAIRS[year - hundreds * 100]!;
   const month = DIGIT_PAIRS[monthFromMarch + 3 - 12 * inNextYear]!;
-  const day = DIGIT_PAIRS[dayInYear - (((153 * monthFromMarch + 2) / 5) | 0) + 1]!;
+  const day = DIGIT_PAIRS[dayInYear - quotient(153 * monthFromMarch + 2, 5) + 1]!;
   // "202  4-03  -10T
-  view.setInt32(at, 0x22 | (DIGIT_PAIRS[(year / 100) | 0]! << 8) | (yearInCentury << 24), true);
+  view.setInt32(at, 0x22 | (DIGIT_PAIRS[hundreds]! << 8) | (yearInCentury << 24), true);
   view.setInt32(at + 4, (yearInCentury >> 8) | 0x2d00 | (month << 16), true);
   view.setInt32(at + 8, 0x5400002d | (day << 8), true);
 }
 
 function putTimeOfDay(view: DataView, at: number, milliseconds: number): void {
-  const seconds = (milliseconds / 1000) | 0;
-  const minutes = (seconds / 60) | 0;
-  const hours = (minutes / 60) | 0;
+  const seconds = quotient(milliseconds, 1000);
+  const minutes = quotient(seconds, 60);
+  const hours = quotient(minutes, 60);
   const fraction = milliseconds - seconds * 1000;
-  const tenths = (fraction / 100) | 0;
+  const tenths = quotient(fraction, 100);
   const minute = DIGIT_PAIRS[minutes - hours * 60]!;
   // 09:0  0:00  .000  Z"
   view.setInt32(at, DIGIT_PAIRS[hours]! | 0x3a0000 | (minute << 24), true);

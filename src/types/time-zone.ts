@@ -29,13 +29,16 @@ export class TimeZone {
     return candidates.find((instant) => instant + this.#offsetAt(instant) === clock) ?? candidates[0]!;
   }
 
-  /** An instant as `2024-03-10T18:00:00.000+09:00`. */
-  isoString(instant: number): string {
+  /** The offset at an instant, in whole minutes. Those of old local times have seconds, which RFC 3339 cannot write. */
+  minutesAt(instant: number): number {
     const day = Math.floor(instant / DAY);
     const atStart = this.#offsetOfDay(day);
-    const exact = atStart === this.#offsetOfDay(day + 1) ? atStart : this.#offsetAt(instant);
-    // The offsets of old local times have seconds, which RFC 3339 cannot write.
-    const offset = Math.trunc(exact / MINUTE) * MINUTE;
+    return Math.trunc((atStart === this.#offsetOfDay(day + 1) ? atStart : this.#offsetAt(instant)) / MINUTE);
+  }
+
+  /** An instant as `2024-03-10T18:00:00.000+09:00`. */
+  isoString(instant: number): string {
+    const offset = this.minutesAt(instant) * MINUTE;
     const clock = new Date(instant + offset).toISOString().slice(0, -1);
     return `${clock}${offset < 0 ? "-" : "+"}${new Date(Math.abs(offset)).toISOString().slice(11, 16)}`;
   }

@@ -4,7 +4,7 @@ import type { Association } from "../../model/model.js";
 import type { Selector } from "../selector.js";
 import { type Part, type ResourceField, typeOf } from "./select.js";
 
-/** How the nodes of one object plan are written as resource objects. */
+/** How the nodes of one object plan are written as resource objects. The plan's `members` are their attributes. */
 export interface ResourceForm {
   /** Tells the types of one plan apart. */
   readonly typeIndex: number;
@@ -15,7 +15,6 @@ export interface ResourceForm {
   readonly id: FieldPlan;
   /** Its nodes are only pointed at, and not included. */
   readonly isIdentifier: boolean;
-  readonly attributes: readonly FieldPlan[];
   readonly relationships: readonly RelationshipForm[];
   readonly links: FieldPlan | undefined;
   readonly meta: FieldPlan | undefined;
@@ -48,7 +47,6 @@ export function resourceForms(plan: Plan, selector: Selector): (ResourceForm | u
       closingType: memberFragment("type", `${JSON.stringify(type)}}`),
       id,
       isIdentifier: object.selection.isBare === true,
-      attributes: fieldsThatAre(object, "attribute"),
       relationships: relationshipForms(fieldsThatAre(object, "relationship")),
       links: fieldsThatAre(object, "links")[0],
       meta: fieldsThatAre(object, "meta")[0],

@@ -71,7 +71,7 @@ export class ResourceWriter {
     this.#identify(id, form.type);
     let start = this.#open(KEYS.attributes);
     if (others) this.#mergedAttributes([node, ...others]);
-    else this.writer.members(node, form.attributes);
+    else this.writer.members(node);
     if (node.plan.selection.isRewritten) this.#rewriteAttributes(node, start);
     else this.#closeUnlessEmpty(KEYS.attributes, start);
     if (others ?? form.relationships.length > 0) {
@@ -189,11 +189,11 @@ export class ResourceWriter {
   #mergedAttributes(nodes: readonly ResultNode[]): void {
     const written = new Set<string>();
     for (const node of nodes) {
-      const fields = this.#formOf(node).attributes.filter(
+      const fields = node.plan.members.filter(
         (field) => !written.has(field.selected.key) && node.at(field) !== HIDDEN,
       );
       for (const { selected } of fields) written.add(selected.key);
-      this.writer.members(node, fields);
+      this.writer.someMembers(node, fields);
     }
   }
 

@@ -7,9 +7,9 @@ import { renameWithin } from "../envelope.js";
 import { selectAttribute, selectNested } from "../nested.js";
 import type { DocumentPosition, Selector } from "../selector.js";
 
-/** What a selected field is to its resource object. A field without a part is loaded only to be included. */
+/** What a selected field is to its resource object. One without a part is an attribute, or is loaded only to be included. */
 export type Part =
-  | { readonly is: "id" | "attribute" | "links" | "meta" }
+  | { readonly is: "id" | "links" | "meta" }
   | {
       readonly is: "relationship";
       readonly of: Association;
@@ -40,7 +40,7 @@ function selectRecord(model: Model, selector: Selector, position: DocumentPositi
     ...selector.fieldsAt(model, at).flatMap((field): ResourceField | ResourceField[] => {
       if (field.kind === "association") return selectRelationship(field, selector, at);
       if (field.name === "id" || !selector.isInFieldset(model, field)) return [];
-      return { ...selectAttribute(field, selector, at), part: { is: "attribute" } };
+      return selectAttribute(field, selector, at);
     }),
     ...selectAnnotation(model.links, selector, { is: "links" }),
     ...selectAnnotation(model.meta, selector, { is: "meta" }),
@@ -48,7 +48,7 @@ function selectRecord(model: Model, selector: Selector, position: DocumentPositi
 }
 
 function selectId(model: Model, selector: Selector): ResourceField {
-  return { ...selector.value(model.identity, "id"), part: { is: "id" } };
+  return { ...selector.value(model.identity, "id"), isInternal: true, part: { is: "id" } };
 }
 
 /** Only a resource identifier. */

@@ -9,8 +9,10 @@ export const FAST_PATH = {
   float: 3,
   boolean: 4,
   timestamp: 5,
-  id: 6,
-  quotedId: 7,
+  zonedTimestamp: 6,
+  id: 7,
+  quotedId: 8,
+  decimal: 9,
 } as const;
 
 export type FastPath = (typeof FAST_PATH)[keyof typeof FAST_PATH];
@@ -28,9 +30,11 @@ export function fastPathFor(type: AnyType, encoding: Encoding | undefined): Fast
     case "boolean":
       return FAST_PATH.boolean;
     case "timestamp":
-      return encoding?.timeZone ? FAST_PATH.none : FAST_PATH.timestamp;
+      return encoding?.timeZone ? FAST_PATH.zonedTimestamp : FAST_PATH.timestamp;
     case "id":
       return encoding?.graphql ? FAST_PATH.quotedId : FAST_PATH.id;
+    case "decimal":
+      return encoding?.trimsDecimals ? FAST_PATH.none : FAST_PATH.decimal;
     default:
       return FAST_PATH.none;
   }

@@ -1,25 +1,75 @@
-import { LRUCache } from "lru-cache";
 import type { Limits } from "../request/limits.js";
+import { BoundedCache } from "./bounded-cache.js";
+import type { Plan } from "./plan.js";
 
-/** A cache of work done for a request's text. It is bounded in number and in size, whatever clients send. */
-export class PlanCache<Value extends object> {
-  readonly #entries: LRUCache<string, Value>;
+/** A plan that has run this often is likely to run again, so generating code for it pays. */
+export const HOT_RUNS = 8;
+
+/** Clients choose plans, and generating code for this many members already takes some milliseconds. */
+const MAX_COMPILED_MEMBERS = 2000;
+/** The rest of the cache is kept for plans, since making one again costs more than its code saves. */
+const SHARE_OF_CODE = 1 / 2;
+
+// Roughly, the memory of generated code once V8 has optimized it.
+const CODE_BYTES_PER_OBJECT = 4000;
+const CODE_BYTES_PER_MEMBER = 1500;
+
+interface Entry<Value> {
+  readonly value: Value;
+  readonly bytes: number;
+  /** What generated code takes, or would take. */
+  readonly codeBytes: number;
+  readonly isHot: boolean;
+  runs: number;
+}
+
+/** Caches plans, decides which are hot, and counts their generated code against the same limit. */
+export class PlanCache<Value extends { readonly plan: Plan }> {
+  readonly #entries: BoundedCache<Entry<Value>>;
+  #roomForCode: number;
 
   /** `bytesOf` estimates the memory that a value holds. */
-  constructor(limits: Limits, bytesOf: (value: Value) => number) {
-    this.#entries = new LRUCache({
-      max: limits.cachedPlans,
-      maxSize: limits.cachedPlanBytes,
-      sizeCalculation: (value, key) => 1 + 2 * key.length + Math.ceil(bytesOf(value)),
-    });
+  constructor(
+    limits: Limits,
+    private readonly bytesOf: (value: Value) => number,
+  ) {
+    this.#roomForCode = limits.cachedPlanBytes * SHARE_OF_CODE;
+    this.#entries = new BoundedCache(
+      limits,
+      (entry) => entry.bytes + codeHeldBy(entry),
+      (entry) => (this.#roomForCode += codeHeldBy(entry)),
+    );
   }
 
+  /** Each call counts as a run of the plan. */
   get(key: string): Value | undefined {
-    return this.#entries.get(key);
+    const entry = this.#entries.get(key);
+    if (entry && !entry.isHot && ++entry.runs >= HOT_RUNS) this.#promote(key, entry);
+    return entry?.value;
   }
 
   add(key: string, value: Value): Value {
-    this.#entries.set(key, value);
+    const codeBytes = estimateCode(value.plan);
+    this.#entries.add(key, { value, bytes: this.bytesOf(value), codeBytes, isHot: false, runs: 1 });
     return value;
   }
+
+  #promote(key: string, entry: Entry<Value>): void {
+    const { value, bytes, codeBytes } = entry;
+    // An entry that outgrew the whole cache would be dropped, and never give its room back.
+    if (codeBytes > this.#roomForCode || !this.#entries.canHold(key, bytes + codeBytes)) return;
+    this.#roomForCode -= codeBytes;
+    this.#entries.add(key, { ...entry, isHot: true });
+    value.plan.isHot = true;
+  }
+}
+
+function codeHeldBy({ isHot, codeBytes }: Entry<unknown>): number {
+  return isHot ? codeBytes : 0;
+}
+
+function estimateCode({ objects }: Plan): number {
+  const members = objects.reduce((count, object) => count + object.members.length, 0);
+  if (members > MAX_COMPILED_MEMBERS) return Infinity;
+  return objects.length * CODE_BYTES_PER_OBJECT + members * CODE_BYTES_PER_MEMBER;
 }

@@ -15,6 +15,8 @@ export interface Plan extends ReadSettings {
   readonly isRecursive: boolean;
   /** A rough measure of the memory that it holds. */
   readonly bytes: number;
+  /** It has run often, and its cache has counted the memory of generated code for it. */
+  isHot: boolean;
 }
 
 /** What is loaded and written for each object at one place of a selection. */
@@ -90,6 +92,7 @@ export function compilePlan(selections: readonly Selection[], extraReads: ExtraR
     batchDispatch: fields.some(runsUserCode) ? "tick" : "microtask",
     isRecursive: objects.some(({ selection }) => selection.isRecursive),
     bytes: fields.reduce((bytes, { prefix }) => bytes + BYTES_PER_FIELD + 3 * prefix.length, 0),
+    isHot: false,
   };
 }
 

@@ -11,7 +11,8 @@ import type { DirectRead, FieldPlan, ObjectPlan, Plan } from "../plan/plan.js";
 import type { Shape } from "../plan/selection.js";
 import type { Execution } from "../request/execution.js";
 import { Failure, HIDDEN } from "../request/outcome.js";
-import { tryFastPath } from "./fast-paths.js";
+import { type CompiledPlan, compiledPlanOf } from "./compiler.js";
+import { FAST_PATHS } from "./fast-paths.js";
 
 /** An error in one field of a partial result. */
 export interface FieldError {
@@ -28,7 +29,7 @@ interface OpenNode {
 }
 
 /**
- * Serializes result nodes as JSON.
+ * Serializes result nodes as JSON, by interpreting their plan. Once that is hot, generated code does part of the work.
  *
  * Given a list for `errors`, it writes a partial result as GraphQL does: a failed field is null, or
  * if it may not be, the nearest thing above it that may. The methods then return `false` to propagate
@@ -39,6 +40,7 @@ export class ResultWriter {
   #epoch = 0;
   /** The nodes being written, from the outermost in. They are followed only where the plan can cycle. */
   readonly #ancestors: ResultNode[] | undefined;
+  readonly #compiled: CompiledPlan | undefined;
   #isInRepeat = false;
   #written = 0;
 
@@ -49,6 +51,7 @@ export class ResultWriter {
     private readonly errors?: FieldError[],
   ) {
     this.#ancestors = plan.isRecursive ? [] : undefined;
+    this.#compiled = plan.isHot ? compiledPlanOf(plan) : undefined;
   }
 
   get errorCount(): number {
@@ -58,13 +61,11 @@ export class ResultWriter {
   node(node: ResultNode): boolean {
     if (node.copies === 1 && !this.#ancestors) {
       const start = this.out.position;
-      if (!this.members(node, node.plan.members)) return false;
+      if (!this.members(node)) return false;
       this.#closeObject(node, start);
       return true;
     }
-    return (
-      this.repeat(node) || this.closeNode(node, this.openNode(node), this.members(node, node.plan.members))
-    );
+    return this.repeat(node) || this.closeNode(node, this.openNode(node), this.members(node));
   }
 
   /** Call it before the node's members are written, and `closeNode` after. */
@@ -83,28 +84,36 @@ export class ResultWriter {
     return isWritten;
   }
 
-  /** Writes `,"key":value` for each field that the node shows. */
-  members(node: ResultNode, fields: readonly FieldPlan[]): boolean {
+  /** Writes `,"key":value` for each member that the node shows. */
+  members(node: ResultNode): boolean {
+    const compiled = this.#compiled;
+    return compiled ? compiled.functionFor(node.plan)(this, node) : this.someMembers(node, node.plan.members);
+  }
+
+  /** The same for any of its fields, and always by the interpreter. */
+  someMembers(node: ResultNode, fields: readonly FieldPlan[]): boolean {
     const { out } = this;
     const { record } = node;
     for (let index = 0; index < fields.length; index++) {
       const field = fields[index]!;
       const { direct } = field;
-      if (!direct) {
-        if (this.#loadedMember(node, field)) continue;
-        return false;
-      }
-      const start = out.position;
+      let value: unknown;
       try {
-        const value = readDirect(direct, record);
-        if (!tryFastPath(out, field.prefix, direct.fastPath, value)) this.#writeChecked(field, record, value);
+        value = direct ? readDirect(direct, record) : node.at(field);
+        if (direct && FAST_PATHS[direct.fastPath](out, field, value)) continue;
       } catch (error) {
-        out.position = start;
-        out.fragment(field.prefix);
-        if (!this.child(field, field.shape, new Failure(error), field.selected.key)) return false;
+        value = new Failure(error);
       }
+      if (!this.member(node, field, value)) return false;
     }
     return true;
+  }
+
+  /** Writes one member that no fast path has taken, given what was read or loaded for it. */
+  member(node: ResultNode, field: FieldPlan, value: unknown): boolean {
+    if (field.direct) return this.#directMember(field, node.record, value);
+    if (!this.openMember(field, value)) return true;
+    return field.slot < 0 || this.repeat(value) || this.child(field, field.shape, value, field.selected.key);
   }
 
   /** One field's JSON value, or `HIDDEN`, for an adapter that needs it as a value. */
@@ -220,18 +229,19 @@ export class ResultWriter {
     ancestors.push(node);
   }
 
-  #loadedMember(node: ResultNode, field: FieldPlan): boolean {
-    const value = node.at(field);
-    if (!this.openMember(field, value)) return true;
-    return field.slot < 0 || this.repeat(value) || this.child(field, field.shape, value, field.selected.key);
-  }
-
-  /** The slow path, for a value that no fast path takes. */
-  #writeChecked({ direct, prefix, selected }: FieldPlan, record: object, value: unknown): void {
-    const { attribute, acceptsNull } = direct!;
-    this.out.fragment(prefix);
-    if (value === null && acceptsNull) this.out.null();
-    else this.out.value(encodeAttribute(this.execution, attribute, record, value, selected.encoding ?? {}));
+  #directMember(field: FieldPlan, record: object, value: unknown): boolean {
+    const { out } = this;
+    const { attribute, acceptsNull } = field.direct!;
+    const { encoding = {}, key } = field.selected;
+    out.fragment(field.prefix);
+    if (value instanceof Failure) return this.child(field, field.shape, value, key);
+    try {
+      if (value === null && acceptsNull) out.null();
+      else out.value(encodeAttribute(this.execution, attribute, record, value, encoding));
+      return true;
+    } catch (error) {
+      return this.child(field, field.shape, new Failure(error), key);
+    }
   }
 
   #value(field: FieldPlan, shape: Shape<ObjectPlan>, value: unknown): boolean {

@@ -71,23 +71,24 @@ export class StepwiseWriter {
     if (!this.#isSplit(node)) return writer.node(node);
     if (writer.repeat(node)) return true;
     const opened = writer.openNode(node);
-    return writer.closeNode(node, opened, yield* this.members(node, node.plan.members));
+    return writer.closeNode(node, opened, yield* this.members(node));
   }
 
-  *members(node: ResultNode, fields: readonly FieldPlan[]): Steps<boolean> {
+  *members(node: ResultNode): Steps<boolean> {
     const { writer } = this;
-    if (!this.#isSplit(node)) return writer.members(node, fields);
+    if (!this.#isSplit(node)) return writer.members(node);
+    const fields = node.plan.members;
     let from = 0;
     for (let index = 0; index < fields.length; index++) {
       const field = fields[index]!;
       const value = field.shape.kind === "value" ? undefined : node.at(field);
       if (!this.#isSplit(value)) continue;
-      if (!writer.members(node, fields.slice(from, index))) return false;
+      if (!writer.someMembers(node, fields.slice(from, index))) return false;
       from = index + 1;
       if (!writer.openMember(field, value)) continue;
       if (!(yield* this.#child(field, field.shape, value, field.selected.key))) return false;
     }
-    return writer.members(node, fields.slice(from));
+    return writer.someMembers(node, fields.slice(from));
   }
 
   #isSplit(value: unknown): boolean {

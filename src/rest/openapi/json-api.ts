@@ -92,7 +92,7 @@ function resource(view: AdapterView, model: Model, isPrimary = false): Schema {
       const presence = members.find((member) => member.presence)?.presence;
       return members.length > 0 || isShared ? [{ key, schema: objectOf(members, isShared), presence }] : [];
     };
-    const attributes = maxFields.filter((selected) => partOf(selected)?.is === "attribute");
+    const attributes = maxFields.filter(({ isInternal }) => !isInternal);
     return {
       ...annotations(model.options),
       ...objectOf([
