@@ -6,7 +6,13 @@ import { RESULTS_FILE, rounded, type Run } from "./harness/results.js";
 const [input = RESULTS_FILE, output = new URL("../../docs/performance.svg", import.meta.url)] =
   process.argv.slice(2);
 
-const HEADINGS = { formats: "In process", http: "Over HTTP", chinook: "Over HTTP, from PostgreSQL" };
+// The floor is left out: its score is a cost, and not a speed-up.
+const HEADINGS = {
+  formats: "In process",
+  http: "Over HTTP",
+  chinook: "Over HTTP, from PostgreSQL",
+  tracker: "Over HTTP, from PostgreSQL, with rules",
+};
 const COLOURS: Record<string, string> = { retaining: "#1f6feb", default: "#f0a030" };
 const WIDTH = 800;
 const MARGIN = 20;

@@ -15,6 +15,9 @@ import { hotResponse } from "./harness/verify.js";
 import { listen } from "./servers/listen.js";
 import { type Operation, requestsPerSecond } from "./servers/load.js";
 import { createServerFor, type ServedPart } from "./servers/servers.js";
+import { loadTracker } from "./tracker/database.js";
+import { operationFor, CASES as TRACKER_CASES } from "./tracker/operations.js";
+import { USERS } from "./tracker/users.js";
 import { serveLargeSchema } from "./warm-up/serve-large-schema.js";
 import { createStore } from "./workloads/store.js";
 import { FORMATS, type Scenario, TENFOLD, VARIANTS, WORKLOADS } from "./workloads/workloads.js";
@@ -24,7 +27,8 @@ const SCENARIOS: Record<string, Scenario> = { ...WORKLOADS, ...VARIANTS, tenfold
 
 const USAGE = `Usage: npm run bench:profile -- ${FORMATS.join("|")} ${Object.keys(SCENARIOS).join("|")}
        npm run bench:profile -- http ${Object.keys(WORKLOADS).join("|")}
-       npm run bench:profile -- chinook|floor ${Object.keys(CASES).join("|")}`;
+       npm run bench:profile -- chinook|floor ${Object.keys(CASES).join("|")}
+       npm run bench:profile -- tracker ${Object.keys(TRACKER_CASES).join("|")}`;
 
 const [kind = "", name = ""] = process.argv.slice(2);
 
@@ -90,6 +94,11 @@ else if (kind === "chinook" && Object.hasOwn(CASES, name)) {
 } else if (kind === "floor" && Object.hasOwn(CASES, name)) {
   const { schema, drop } = await loadChinook();
   await profileFromDatabase(CASES[name]!.operation, schema).finally(drop);
+} else if (kind === "tracker" && Object.hasOwn(TRACKER_CASES, name)) {
+  const { schema, drop } = await loadTracker();
+  await profileServer(kind, operationFor(SERIGRAPH, TRACKER_CASES[name]!, USERS.member), schema).finally(
+    drop,
+  );
 } else {
   console.error(USAGE);
   process.exitCode = 2;

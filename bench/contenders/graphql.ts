@@ -1,10 +1,12 @@
-import * as grafast from "grafast";
 import { buildSchema, type DocumentNode, execute, type GraphQLSchema, parse, validate } from "graphql";
 import { type CompiledQuery, compileQuery, isCompiledQuery } from "graphql-jit";
+import { CAN_RUN_GRAPHILE } from "../harness/node-version.js";
 import type { Store } from "../workloads/store.js";
 import type { Scenario } from "../workloads/workloads.js";
 import { type Contender, type Contenders, toBytes } from "./contender.js";
-import { createLoaders, createSchema, serializeDate, typeDefsFor } from "./graphql-schema.js";
+import { createLoaders, createSchema, typeDefsFor } from "./graphql-schema.js";
+
+const grafast = CAN_RUN_GRAPHILE ? await import("./grafast.js") : undefined;
 
 export function graphqlPeers({ query, hasRules, isUnseen }: Scenario, store: Store): Contenders {
   const schema = createSchema(store, hasRules);
@@ -41,18 +43,13 @@ export function graphqlPeers({ query, hasRules, isUnseen }: Scenario, store: Sto
     return compile(withStrings, parse(query), true).stringify;
   }
 
-  function withGrafast(outputDataAsString: boolean): Contender {
-    const planned = createGrafastSchema(store);
-    const document = prepared(planned, (parsed) => parsed);
-    return async () => {
-      const result = await grafast.execute({
-        schema: planned,
-        document: document(),
-        contextValue: {},
-        outputDataAsString,
-      });
-      return Buffer.from(grafast.stringifyPayload(result as never, outputDataAsString));
+  function withGrafast({ createGrafastSchema, respond }: NonNullable<typeof grafast>): Contenders {
+    const contender = (outputDataAsString: boolean): Contender => {
+      const planned = createGrafastSchema(store);
+      const document = prepared(planned, (parsed) => parsed);
+      return () => respond(planned, document(), outputDataAsString);
     };
+    return { Grafast: contender(false), "Grafast, string output": contender(true) };
   }
 
   return {
@@ -61,7 +58,7 @@ export function graphqlPeers({ query, hasRules, isUnseen }: Scenario, store: Sto
     // A serializer for one query cannot be ready before that query is seen.
     ...(!isUnseen && { "graphql-jit, own serializer": withJit(jitSerializer()) }),
     // Its plans here have no computed attributes or conditions.
-    ...(!hasRules && { Grafast: withGrafast(false), "Grafast, string output": withGrafast(true) }),
+    ...(grafast && !hasRules && withGrafast(grafast)),
   };
 }
 
@@ -73,35 +70,4 @@ function compile(
   const result = compileQuery(schema, document, undefined, { customJSONSerializer });
   if (isCompiledQuery(result)) return result;
   throw new AggregateError(result.errors ?? [], "graphql-jit could not compile the query.");
-}
-
-type Key = grafast.Step<number>;
-
-function createGrafastSchema(store: Store): GraphQLSchema {
-  const { constant, loadMany, loadOne, makeGrafastSchema } = grafast;
-  // Grafast caches by the identity of a batch function, so each is made once.
-  const allPosts = async () => [await store.posts()];
-  const allProducts = async () => [await store.products()];
-  const postsByIds = (ids: readonly number[]) => Promise.all(ids.map(store.post));
-  const author = ($parent: any) => loadOne($parent.get("authorId") as Key, store.usersByIds);
-  return makeGrafastSchema({
-    typeDefs: typeDefsFor(),
-    scalars: { DateTime: { serialize: serializeDate } },
-    objects: {
-      Query: {
-        plans: {
-          posts: () => loadMany(constant(0), allPosts),
-          post: (_: unknown, { $id }: any) => loadOne($id as Key, postsByIds),
-          products: () => loadMany(constant(0), allProducts),
-        },
-      },
-      Post: {
-        plans: {
-          author,
-          comments: ($post: any) => loadMany($post.get("id") as Key, store.commentsByPostIds),
-        },
-      },
-      Comment: { plans: { author } },
-    },
-  });
 }

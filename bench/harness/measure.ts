@@ -64,6 +64,9 @@ export async function warmUp(run: Work, milliseconds: number): Promise<number> {
   return calls;
 }
 
+/** After the large schema, V8 needs about this long to optimize a short request again. */
+const WARM_UP_MILLISECONDS = 700;
+
 /** The median CPU time of one call to each contender, in milliseconds. */
 export async function measure(
   contenders: Readonly<Record<string, Work>>,
@@ -72,7 +75,7 @@ export async function measure(
 ): Promise<Record<string, number>> {
   const warm: Record<string, { run: Work; calls: number }> = {};
   for (const [name, run] of Object.entries(contenders)) {
-    warm[name] = { run, calls: await warmUp(run, isQuick ? 200 : 300) };
+    warm[name] = { run, calls: await warmUp(run, WARM_UP_MILLISECONDS) };
   }
   return interleave(warm, isQuick ? 3 : rounds, ({ run, calls }) => timePerCall(run, calls));
 }

@@ -42,6 +42,12 @@ export const PARTS: Record<string, Part> = {
     dimensions: [["row", "page", "catalogue"]],
     needs: CHINOOK_VARIABLES,
   },
+  tracker: {
+    title: "GraphQL over HTTP, from the tracker example in PostgreSQL, with rules",
+    scoreHeading: "Times faster",
+    dimensions: [["list", "comments"]],
+    needs: ["SERIGRAPH_TEST_POSTGRES"],
+  },
   variants: {
     title: "Variants of W1: CPU time for one response",
     scoreHeading: "Times faster",
@@ -71,7 +77,7 @@ export const PARTS: Record<string, Part> = {
     title: "A large database",
     scoreHeading: "",
     dimensions: [["postgres", "mysql", "sqlite"]],
-    program: "large/bench/large/run.js",
+    program: "shared/bench/large/run.js",
   },
   release: {
     title: "The working tree against an earlier commit",

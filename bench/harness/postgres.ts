@@ -3,10 +3,10 @@ import pg from "pg";
 import { largeSchemaBeside, largeSchemaScript } from "../warm-up/tables.js";
 
 /** Every contender gets a pool like this one, with the driver's defaults. */
-export function createPool(schema: string): pg.Pool {
+export function createPool(schema: string, options = ""): pg.Pool {
   return new pg.Pool({
     connectionString: process.env.SERIGRAPH_TEST_POSTGRES,
-    options: `-c search_path=${schema}`,
+    options: `-c search_path=${schema} ${options}`,
   });
 }
 

@@ -1,3 +1,4 @@
+import { execSync } from "node:child_process";
 import { randomUUID } from "node:crypto";
 import { mkdtempSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
@@ -63,6 +64,8 @@ export const LOADERS: Record<Kind, (posts: number) => Promise<LoadedForum>> = {
   },
 
   async sqlite(posts) {
+    // No other part needs the binary, which may have to be compiled for this Node.
+    execSync("npm run --silent setup:bench", { stdio: "inherit" });
     const { default: Sqlite } = await import("better-sqlite3");
     const folder = mkdtempSync(join(tmpdir(), "serigraph-"));
     const database = new Sqlite(join(folder, "forum.sqlite")).exec(

@@ -1,20 +1,15 @@
-import { execFileSync } from "node:child_process";
 import { createRequire } from "node:module";
-import { resolve } from "node:path";
 import pg from "pg";
 import { idsIn, operationOf } from "../../test/scale/client.js";
 import type { Statement } from "../../test/scale/reads.js";
 import type { ForumRequest } from "../../test/scale/requests.js";
 import type { LoadedForum } from "./databases.js";
 
-const FOLDER = resolve("bench/large");
-
-export const CAN_RUN_POSTGRAPHILE = parseInt(process.versions.node) >= 24;
+// The repository's type check covers this file, and runs without the peers installed.
+const load = createRequire(import.meta.url);
 
 /** PostGraphile over the forum, in this process, with the prepared statements and plan cache that it has by default. */
 export async function openPostGraphile({ schema, settings }: NonNullable<LoadedForum["postgres"]>) {
-  execFileSync("npm", ["install", "--no-save", "--no-audit", "--no-fund"], { cwd: FOLDER, stdio: "ignore" });
-  const load = createRequire(`${FOLDER}/`);
   const log: Statement[] = [];
   const pool = new pg.Pool(settings).on("connect", (client: any) => {
     const query = client.query.bind(client);

@@ -5,10 +5,11 @@ import type { Kind } from "../../test/scale/forum-data.js";
 import { readsOf, UNITS } from "../../test/scale/reads.js";
 import { type ForumRequest, forumRequests } from "../../test/scale/requests.js";
 import { interleave } from "../harness/measure.js";
+import { CAN_RUN_GRAPHILE, leftOutNote } from "../harness/node-version.js";
 import { markdownTable } from "../harness/report.js";
 import { rounded } from "../harness/results.js";
 import { LOADERS, VARIABLES } from "./databases.js";
-import { CAN_RUN_POSTGRAPHILE, openPostGraphile } from "./postgraphile.js";
+import { openPostGraphile } from "./postgraphile.js";
 
 const POSTS: Record<Kind, number> = { postgres: 500_000, mysql: 100_000, sqlite: 100_000 };
 /** A request may read twice what hand-written SQL reads, and this much more. */
@@ -63,13 +64,13 @@ async function compare(kind: Kind): Promise<void> {
   }
 
   try {
-    if (loaded.postgres && CAN_RUN_POSTGRAPHILE) peer = await openPostGraphile(loaded.postgres);
+    if (loaded.postgres && CAN_RUN_GRAPHILE) peer = await openPostGraphile(loaded.postgres);
     const rows = [];
     for (const request of forumRequests(kind, posts)) rows.push(await rowOf(request));
     console.log(
       `### ${kind}, ${posts.toLocaleString("en-US")} posts: ${UNITS[kind]} read / milliseconds\n\n${markdownTable(rows)}\n`,
     );
-    if (loaded.postgres && !peer) console.log("PostGraphile was not run: it needs Node 24 or later.\n");
+    if (loaded.postgres && !peer) console.log(leftOutNote("PostGraphile"));
   } finally {
     await Promise.all([forum.db.destroy(), peer?.close()]);
     await loaded.drop();

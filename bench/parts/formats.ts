@@ -1,4 +1,5 @@
 import { measure } from "../harness/measure.js";
+import { CAN_RUN_GRAPHILE, leftOutNote } from "../harness/node-version.js";
 import { type Result, type Settings, speedUp } from "../harness/results.js";
 import { serveLargeSchema } from "../warm-up/serve-large-schema.js";
 import { FORMAT_TITLES, FORMATS, WORKLOADS } from "../workloads/workloads.js";
@@ -12,6 +13,7 @@ const TARGETS = {
 };
 
 export async function* results({ isQuick, wants }: Settings): AsyncGenerator<Result> {
+  if (!CAN_RUN_GRAPHILE && wants("graphql")) console.log(leftOutNote("Grafast"));
   await serveLargeSchema();
   for (const format of FORMATS) {
     for (const workload of Object.values(WORKLOADS)) {

@@ -1,4 +1,5 @@
 import { measure } from "../harness/measure.js";
+import { CAN_RUN_GRAPHILE, leftOutNote } from "../harness/node-version.js";
 import { type Result, type Settings, speedUp } from "../harness/results.js";
 import { serveLargeSchema } from "../warm-up/serve-large-schema.js";
 import { FORMAT_TITLES, FORMATS, VARIANTS } from "../workloads/workloads.js";
@@ -8,6 +9,7 @@ import { verifiedContenders } from "./side-by-side.js";
 const SLOW_PEERS = ["Zod", "class-transformer", "jsonapi-serializer"];
 
 export async function* results({ isQuick, wants }: Settings): AsyncGenerator<Result> {
+  if (!CAN_RUN_GRAPHILE && wants("graphql")) console.log(leftOutNote("Grafast"));
   await serveLargeSchema();
   for (const format of FORMATS) {
     for (const [name, scenario] of Object.entries(VARIANTS)) {

@@ -1,11 +1,13 @@
 import { type ChildProcess, fork } from "node:child_process";
 import { interleave } from "../harness/measure.js";
+import { CAN_RUN_GRAPHILE, leftOutNote } from "../harness/node-version.js";
 import { mapValues } from "../harness/objects.js";
 import { checkSameDocument, hotResponse } from "../harness/verify.js";
 import { type Operation, post, requestsPerSecond } from "./load.js";
 import { type ServedPart, SERVERS } from "./servers.js";
 
 export interface RunningServers {
+  readonly urls: Readonly<Record<string, string>>;
   /** The median requests per second of each server, once all have given the same document. */
   compare(operationFor: (server: string) => Operation, isQuick: boolean): Promise<Record<string, number>>;
   stop(): void;
@@ -14,9 +16,10 @@ export interface RunningServers {
 /** Starts each of a part's servers in a process of its own. */
 export function startServers(part: ServedPart, schema = ""): Promise<RunningServers> {
   const serve = new URL("serve.js", import.meta.url);
-  return connectTo(
-    mapValues<unknown, ChildProcess>(SERVERS[part], (_, name) => fork(serve, [part, name, schema])),
-  );
+  const all = Object.keys(SERVERS[part]);
+  const names = all.filter((name) => CAN_RUN_GRAPHILE || !name.startsWith("PostGraphile"));
+  if (names.length < all.length) console.log(leftOutNote("PostGraphile"));
+  return connectTo(Object.fromEntries(names.map((name) => [name, fork(serve, [part, name, schema])])));
 }
 
 /** Waits until each process of serve.js listens. */
@@ -32,7 +35,7 @@ export async function connectTo(processes: Record<string, ChildProcess>): Promis
   );
   try {
     const urls = Object.fromEntries(await Promise.all(starting));
-    return { compare: (operationFor, isQuick) => compare(urls, operationFor, isQuick), stop };
+    return { urls, compare: (operationFor, isQuick) => compare(urls, operationFor, isQuick), stop };
   } catch (error) {
     stop();
     throw error;

@@ -4,6 +4,7 @@ import { nodeHandler } from "serigraph/node";
 import { createChinookGateway } from "../chinook/serigraph.js";
 import { createBenchGateway } from "../contenders/serigraph.js";
 import { openKysely } from "../harness/kysely.js";
+import { createTrackerGateway } from "../tracker/example.js";
 import { serveLargeSchema } from "../warm-up/serve-large-schema.js";
 import { createStore } from "../workloads/store.js";
 
@@ -15,4 +16,9 @@ export async function createStoreServer(): Promise<Server> {
 export async function createChinookServer(schema: string, prepares: boolean): Promise<Server> {
   await serveLargeSchema({ overHttp: true, schema, prepares });
   return createServer(nodeHandler(createChinookGateway(openKysely(schema, { prepares }))));
+}
+
+export async function createTrackerServer(schema: string): Promise<Server> {
+  await serveLargeSchema({ overHttp: true, schema });
+  return createServer(nodeHandler(await createTrackerGateway(openKysely(schema))));
 }

@@ -24,6 +24,17 @@ export const SERVERS = {
       (await import("../chinook/mercurius.js")).createChinookServer(schema, true),
     PostGraphile: async (schema) => (await import("../chinook/postgraphile.js")).createChinookServer(schema),
   },
+  tracker: {
+    Serigraph: async (schema) => (await serigraphServers()).createTrackerServer(schema),
+    "Pothos with Drizzle": async (schema) =>
+      (await import("../tracker/pothos.js")).createTrackerServer(schema, false),
+    "Pothos with Drizzle, generic plans": async (schema) =>
+      (await import("../tracker/pothos.js")).createTrackerServer(schema, true),
+    "PostGraphile, row-level security": async (schema) =>
+      (await import("../tracker/postgraphile.js")).createTrackerServer(schema, true),
+    "PostGraphile, rule in the plan": async (schema) =>
+      (await import("../tracker/postgraphile.js")).createTrackerServer(schema, false),
+  },
 } satisfies Record<string, Record<string, Start>>;
 
 export type ServedPart = keyof typeof SERVERS;
