@@ -1,12 +1,20 @@
 import { Kysely, type Logger, PostgresDialect } from "kysely";
+import type pg from "pg";
 import { withPreparedStatements } from "serigraph/sql";
 import { createPool } from "./postgres.js";
+
+interface Options {
+  readonly prepares?: boolean;
+  readonly log?: Logger;
+  /** By default, a new one. */
+  readonly pool?: pg.Pool;
+}
 
 /** Serigraph's connection to a schema. */
 export function openKysely(
   schema: string,
-  { prepares = true, log }: { prepares?: boolean; log?: Logger } = {},
+  { prepares = true, log, pool = createPool(schema) }: Options = {},
 ): Kysely<any> {
-  const pool = prepares ? withPreparedStatements(createPool(schema)) : createPool(schema);
-  return new Kysely({ dialect: new PostgresDialect({ pool }), log });
+  const dialect = new PostgresDialect({ pool: prepares ? withPreparedStatements(pool) : pool });
+  return new Kysely({ dialect, log });
 }

@@ -13,11 +13,11 @@ const FLOOR = "Floor";
 
 export async function* results({ isQuick, wants }: Settings): AsyncGenerator<Result> {
   const { schema, drop } = await loadChinook();
-  const db = openKysely(schema);
+  // Waking a PostgreSQL process on another core can double a short request's CPU time, so both use the same ones.
   const pool = createPool(schema);
   try {
     await serveLargeSchema({ schema });
-    const gateway = createChinookGateway(db);
+    const gateway = createChinookGateway(openKysely(schema, { pool }));
     for (const [name, { title, operation }] of Object.entries(CASES)) {
       if (!wants(name)) continue;
       const contenders = {
@@ -32,7 +32,7 @@ export async function* results({ isQuick, wants }: Settings): AsyncGenerator<Res
       yield { keys: ["floor", name], title, unit: "ms", figures, score, required: 1.3 };
     }
   } finally {
-    await Promise.all([db.destroy(), pool.end()]);
+    await pool.end();
     await drop();
   }
 }
