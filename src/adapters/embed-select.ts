@@ -130,7 +130,7 @@ function embedKeyOf(target: Model, name: string): Attribute {
     isConditional: false,
     name,
     type: t.optional(column.type ?? t.json),
-    value: { by: "column", column, isPlain: false },
+    value: { by: "column", column },
     needs: [column],
   };
 }

@@ -10,7 +10,7 @@ import { LimitError } from "../errors/errors.js";
 import type { JsonWriter } from "../json/json-writer.js";
 import { untyped } from "../model/typed-record.js";
 import { isList, toList } from "../util/objects.js";
-import { andThen, type Awaitable } from "../util/promises.js";
+import { andThen, type Awaitable, isPromiseLike } from "../util/promises.js";
 import type { Layout, LoadedDocument, Routes, WriteDocument } from "./layout.js";
 import type { Selector } from "./selector.js";
 
@@ -62,10 +62,13 @@ export class PreparedDocument {
     execution: Execution,
     findPrimary: () => Awaitable<Primary | undefined>,
   ): Promise<JsonWriter | undefined> {
+    execution.memory.retain();
     try {
-      return await execution.run(() => this.#render(execution, findPrimary));
+      return await execution.cancellation.guard(() => this.#render(execution, findPrimary));
     } catch (error) {
       throw this.#withAdvice(execution, error);
+    } finally {
+      execution.memory.release();
     }
   }
 
@@ -81,7 +84,8 @@ export class PreparedDocument {
   ): Promise<JsonWriter | undefined> {
     const { plan, layout, write } = this.compiled;
     const executor = new PlanExecutor(execution, plan, layout);
-    const primary = await findPrimary();
+    const finding = findPrimary();
+    const primary = isPromiseLike(finding) ? await finding : finding;
     if (!primary) return undefined;
     const { data, batches } = await executor.execute(this.#shapeOf(primary), primary.data);
     const out = this.runtime.writers.acquire();

@@ -30,7 +30,7 @@ import { RestHandler } from "../rest/rest-handler.js";
 import type { CallerOptions, Scope } from "../sources/contract/context.js";
 import type { Rows } from "../sources/contract/source.js";
 import { isList, isObject, toList } from "../util/objects.js";
-import type { Awaitable } from "../util/promises.js";
+import { andThen, type Awaitable } from "../util/promises.js";
 import { fromUtf8, toUtf8 } from "../util/utf8.js";
 import type { GatewayOptions, VersionOptions } from "./options.js";
 import { parseInput, type ParseOptions } from "./parse.js";
@@ -233,10 +233,11 @@ export class ServedApi {
     }
     const document = documents.prepare({ models, many, overrides: [call] });
     const execution = document.start(callerOf(call, undefined));
-    const out = await document.render(execution, async () => {
-      const visible = await visibleRecords(execution, models, records);
-      return { data: many ? visible : (visible[0] ?? null) };
-    });
+    const out = await document.render(execution, () =>
+      andThen(visibleRecords(execution, models, records), (visible) => ({
+        data: many ? visible : (visible[0] ?? null),
+      })),
+    );
     return runtime.writers.copyAndRelease(out);
   }
 
@@ -301,8 +302,8 @@ function callerOf({ scope, signal }: CallOptions, options: unknown): Caller {
   return { scope: scope as unknown, options, signal };
 }
 
-async function visibleRecords(execution: Execution, models: readonly Model[], records: Rows): Promise<Rows> {
+function visibleRecords(execution: Execution, models: readonly Model[], records: Rows): Awaitable<Rows> {
   if (models.length === 1) return filterAuthorized(execution, models[0]!, records);
   const typed = records.map((record) => withModelByClass(models, record, "This collection"));
-  return keepPassing(typed, await authorizeTyped(execution, typed));
+  return authorizeTyped(execution, typed).then((allowed) => keepPassing(typed, allowed));
 }

@@ -1,4 +1,4 @@
-import { PlanExecutor } from "../engine/execute/plan-executor.js";
+import { type ExecutionResult, PlanExecutor } from "../engine/execute/plan-executor.js";
 import { ResultNode } from "../engine/execute/result-node.js";
 import { transact } from "../engine/mutate/apply.js";
 import type { ObjectPlan, Plan } from "../engine/plan/plan.js";
@@ -27,9 +27,9 @@ export async function executeQuery(
   memory.retain();
   try {
     const executor = createExecutor(execution, plan, variables, false);
-    const root = await executeRoot(execution, executor, plan.roots[0]!);
+    const { data } = await executeRoot(execution, executor, plan.roots[0]!);
     const response = new ResponseWriter(execution, plan);
-    const writing = response.addFields(root);
+    const writing = response.addFields(data as ResultNode);
     if (writing) await writing;
     if (cancellation.stopped) throw cancellation.stopped.reason;
     return response.finish();
@@ -59,11 +59,11 @@ export async function executeMutation(
       for (const root of plan.roots) {
         const { selected, shape } = root.fields[0]!;
         committed.start(selected.key, shape.nullable);
-        const result = await executeRoot(execution, executor, root).catch((error: unknown) => {
+        const { data } = await executeRoot(execution, executor, root).catch((error: unknown) => {
           if (committed.keys.length === 0 || execution.caller.signal?.aborted) throw error;
-          return ResultNode.failed(root, error);
+          return { data: ResultNode.failed(root, error) };
         });
-        await addMutationResult(response, result, committed);
+        await addMutationResult(response, data as ResultNode, committed);
         if (response.isDataNull || (isAtomic && response.errors.length > 0)) return;
       }
     };
@@ -116,13 +116,12 @@ function createExecutor(
   return new PlanExecutor(execution, plan, { ...shared, isPartial: true });
 }
 
-async function executeRoot(
+function executeRoot(
   { cancellation }: Execution,
   executor: PlanExecutor,
   root: ObjectPlan,
-): Promise<ResultNode> {
-  const { data } = await cancellation.guard(() => executor.execute(objectShape([root]), ROOT_VALUE));
-  return data as ResultNode;
+): Promise<ExecutionResult> {
+  return cancellation.guard(() => executor.execute(objectShape([root]), ROOT_VALUE));
 }
 
 /** Adds one root field, and names in its errors the committed results that they hide. */

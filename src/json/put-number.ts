@@ -1,5 +1,3 @@
-import { charCodeAt } from "../util/char-code.js";
-
 // Each function writes text at `at` and returns its end offset. The caller must reserve the space.
 
 const MINUS = 0x2d;
@@ -39,16 +37,16 @@ export function putQuotedNumber(view: DataView, at: number, value: number): numb
 /** Writes text such as `-12.50` in quotes, or returns -1 when it is not a decimal in just that form. */
 export function putPlainDecimal(view: DataView, at: number, text: string): number {
   const { length } = text;
-  const first = charCodeAt(text, 0) === MINUS ? 1 : 0;
+  const first = length > 0 && text.charCodeAt(0) === MINUS ? 1 : 0;
   let point = length;
   view.setUint16(at, 0x22 | (MINUS << 8), true);
   for (let index = first; index < length; index++) {
-    const code = charCodeAt(text, index);
+    const code = text.charCodeAt(index);
     if (code === POINT && point === length) point = index;
     else if (code < ZERO || code > ZERO + 9) return -1;
     view.setUint8(at + 1 + index, code);
   }
-  const hasLeadingZero = point > first + 1 && charCodeAt(text, first) === ZERO;
+  const hasLeadingZero = point > first + 1 && text.charCodeAt(first) === ZERO;
   if (point === first || point === length - 1 || hasLeadingZero) return -1;
   view.setUint8(at + 1 + length, 0x22);
   return at + length + 2;

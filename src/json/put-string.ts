@@ -1,4 +1,3 @@
-import { charCodeAt } from "../util/char-code.js";
 import type { Utf8Target } from "../util/utf8.js";
 
 // Each function writes text at `at` and returns its end offset. The caller must reserve the space.
@@ -30,17 +29,17 @@ function putPlainAscii(view: DataView, at: number, text: string): number {
   let index = 0;
   // Four characters make one word, which is tested and stored at once.
   for (; index + 4 <= length; index += 4) {
-    const first = charCodeAt(text, index);
-    const second = charCodeAt(text, index + 1);
-    const third = charCodeAt(text, index + 2);
-    const fourth = charCodeAt(text, index + 3);
+    const first = text.charCodeAt(index);
+    const second = text.charCodeAt(index + 1);
+    const third = text.charCodeAt(index + 2);
+    const fourth = text.charCodeAt(index + 3);
     const word = first | (second << 8) | (third << 16) | (fourth << 24);
     allCodes |= first | second | third | fourth;
     escapes |= escapesIn(word);
     view.setInt32(at + index, word, true);
   }
   for (; index < length; index++) {
-    const code = charCodeAt(text, index);
+    const code = text.charCodeAt(index);
     allCodes |= code;
     escapes |= escapesIn(code | 0x20202000);
     view.setUint8(at + index, code);

@@ -50,7 +50,11 @@ export function resolveBatchLoaded(
   if (names.length === 0)
     problems.add(place, "`load` has no key to load by.", 'Add `key: "id"`, or another column.');
   // The source fetches the column losslessly, as a key, but `load` gets the record's raw value.
-  const key = names.map((name) => ({ ...owner.keyColumn(name), read: columnOf(undefined, name).read }));
+  const key = names.map((name) => ({
+    ...owner.keyColumn(name),
+    read: columnOf(undefined, name).read,
+    decoder: undefined,
+  }));
   return { by: "load", key, load: options.load as BatchLoaded["load"], batching: options.batching };
 }
 

@@ -93,8 +93,6 @@ export interface Computed {
 export interface Stored {
   readonly by: "column";
   readonly column: Column;
-  /** The property is the value; the source has nothing to decode. */
-  readonly isPlain: boolean;
 }
 
 /** Values sum up the records of an association. */

@@ -3,7 +3,6 @@ import type { AttributeDeclaration } from "../declare/fields.js";
 import { Serializer } from "../declare/serializer.js";
 import type { Context } from "../sources/contract/context.js";
 import { joinKey, readKey } from "../sources/contract/key.js";
-import { columnType } from "../types/enum-storage.js";
 import { t } from "../types/t.js";
 import { timestampId } from "../types/timestamp-id.js";
 import {
@@ -84,13 +83,9 @@ function resolveValue(fieldContext: FieldContext, declaration: AttributeDeclarat
       type: undefined,
       read: (record: object): unknown => Reflect.get(record, stored),
     };
-    return { by: "column", column, isPlain: true };
+    return { by: "column", column };
   }
-  return {
-    by: "column",
-    column: owner.typedColumn(stored, type),
-    isPlain: !owner.source?.reader?.(stored, columnType(type)),
-  };
+  return { by: "column", column: owner.typedColumn(stored, type) };
 }
 
 function resolveNested(fieldContext: FieldContext, type: AnyType): Map<() => unknown, Model> {

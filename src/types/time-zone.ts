@@ -1,4 +1,4 @@
-import { DAY } from "./time.js";
+import { DAY } from "./calendar.js";
 
 const MINUTE = 60_000;
 const MAX_REMEMBERED_DAYS = 10_000;

@@ -1,46 +1,32 @@
+import { DAY, midnightOf, type ParsedTime, timeOfDay } from "./calendar.js";
+import { scanTime } from "./scan-time.js";
+
 const ISO =
   /^(\d{4})[-/](\d\d)[-/](\d\d)(?:(?:T|\s+)(\d\d):(\d\d)(?::(\d\d)(?:[.,](\d+))?)?\s*(Z|UTC|GMT|(?:UTC|GMT)?[+-]\d\d(?::?\d\d){0,2})?)?$/i;
 const BASIC_ISO = /^(\d{4})(\d\d)(\d\d)T(\d\d)(\d\d)(\d\d)(?:[.,](\d+))?(Z|[+-]\d\d(?:\d\d)?)?$/i;
 const RFC_5322 = /^(?:[a-z]{3},\s*)?(\d\d?) ([a-z]{3}) (\d{4}) (.+)$/i;
 const MONTHS = ["jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec"];
 
-/** A parsed time, before its offset is applied. */
-export interface ParsedTime {
-  /** The wall-clock time, as milliseconds since 1970. */
-  readonly clock: number;
-  /** The offset from UTC in milliseconds, if the text has one. */
-  readonly offset: number | undefined;
-  readonly hasTimeOfDay: boolean;
-  /** The digits after the milliseconds. */
-  readonly finerDigits: string;
-}
-
 /**
  * Parses the ISO 8601, SQL, Rails and HTTP formats. `Date.parse` would guess, and use the process's time
  * zone.
  */
 export function parseTime(text: string): ParsedTime | undefined {
+  return scanTime(text) ?? matchTime(text);
+}
+
+/** The plain way, which knows every format. */
+export function matchTime(text: string): ParsedTime | undefined {
   const parts = ISO.exec(text) ?? BASIC_ISO.exec(text) ?? ISO.exec(withMonthAsNumber(text));
   if (!parts) return undefined;
   const [, year, month, day, hour, minute = "0", second = "0", fraction = "", zone] = parts;
-  const midnight = midnightOf(Number(year), Number(month), Number(day));
-  const [hours, minutes, seconds] = [Number(hour ?? 0), Number(minute), Number(second)];
-  if (midnight === undefined || hours > 23 || minutes > 59 || seconds > 59) return undefined;
-  const milliseconds = Number(fraction.slice(0, 3).padEnd(3, "0"));
-  const clock = midnight + ((hours * 60 + minutes) * 60 + seconds) * 1000 + milliseconds;
+  const clock =
+    midnightOf(Number(year), Number(month), Number(day)) +
+    timeOfDay(Number(hour ?? 0), Number(minute), Number(second)) +
+    Number(fraction.slice(0, 3).padEnd(3, "0"));
   const offset = zone === undefined ? undefined : readOffset(zone);
-  if (Number.isNaN(offset)) return undefined;
+  if (Number.isNaN(clock) || Number.isNaN(offset)) return undefined;
   return { clock, offset, hasTimeOfDay: hour !== undefined, finerDigits: fraction.slice(3) };
-}
-
-/** The calendar repeats after this long. */
-const FOUR_CENTURIES = 146_097 * 24 * 3600 * 1000;
-
-/** Nothing for a day that does not exist. `Date.UTC` would take a year below 100 for one of the 1900s. */
-function midnightOf(year: number, month: number, day: number): number | undefined {
-  if (month < 1 || month > 12 || day < 1) return undefined;
-  const time = Date.UTC(year + 400, month - 1, day);
-  return day <= 28 || time < Date.UTC(year + 400, month) ? time - FOUR_CENTURIES : undefined;
 }
 
 function withMonthAsNumber(text: string): string {
@@ -62,9 +48,6 @@ export function instantOf(value: unknown): number {
   const parsed = typeof value === "string" ? parseTime(value) : undefined;
   return parsed ? parsed.clock - (parsed.offset ?? 0) : NaN;
 }
-
-/** In milliseconds. */
-export const DAY = 86_400_000;
 
 /** Numbers in a time column: a fraction below this is a Julian day. */
 export const MAX_JULIAN_DAY = 5_373_484.5;

@@ -1,7 +1,7 @@
 import fc from "fast-check";
 import { createGateway, serializer, t } from "serigraph";
 import { describe, expect, it } from "vitest";
-import { DAY } from "../../src/types/time.js";
+import { DAY } from "../../src/types/calendar.js";
 import { TimeZone } from "../../src/types/time-zone.js";
 import { forAll } from "../support/properties.js";
 

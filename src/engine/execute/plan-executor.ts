@@ -59,41 +59,50 @@ export class PlanExecutor {
   /** Loads all that the plan needs below a root value of that shape. Call it inside `execution.run`. */
   async execute(shape: Shape<ObjectPlan>, value: unknown): Promise<ExecutionResult> {
     const { execution } = this;
-    const { budget, cancellation, memory } = execution;
+    const { budget, memory } = execution;
     const results = new ResultBuilder(budget, memory, !this.options.isNormalized && !this.plan.isRecursive);
     const data = memory.isLarge
       ? await execution.runInSlices(results.addRootInSteps(shape, value))
       : results.addRoot(shape, value);
-    let pending: PendingField[] = [];
+    const pending: PendingField[] = [];
     let pendingValues = 0;
-    const awaitLevel = async (): Promise<void> => {
-      const outcomes = await Promise.all(pending.map((each) => each.outcomes));
-      cancellation.checkpoint();
-      for (const [index, { batch, field }] of pending.entries()) {
-        const checked = this.#checked(outcomes[index]!);
-        if (memory.isLarge) await execution.runInSlices(results.addFieldInSteps(batch, field, checked));
-        else results.addField(batch, field, checked);
-      }
-      pending = [];
-      pendingValues = 0;
-    };
-
     // The list grows as it is read. What resolves synchronously adds batches that join the current level.
-    for (const batch of results.batches) {
+    const { batches } = results;
+    for (let next = 0; next < batches.length; next++) {
+      const batch = batches[next]!;
+      const { loaded } = batch.plan;
       // Within a batch, a pause would split what its fields load together.
-      if (memory.isLarge && pending.length === 0 && batch.plan.loaded.length > 0) await execution.pause();
-      for (const field of batch.plan.loaded) {
+      if (memory.isLarge && pending.length === 0 && loaded.length > 0) await execution.pause();
+      for (let slot = 0; slot < loaded.length; slot++) {
+        const field = loaded[slot]!;
         const outcomes = this.#resolve(batch, field);
         if (!isPromiseLike(outcomes)) results.addField(batch, field, this.#checked(outcomes));
         else {
+          pendingValues = batch.nodes.length + (pending.length > 0 ? pendingValues : 0);
           pending.push({ batch, field, outcomes });
-          if ((pendingValues += batch.nodes.length) >= MAX_PENDING_VALUES) await awaitLevel();
+          if (pendingValues >= MAX_PENDING_VALUES) await this.#addPending(results, pending);
         }
       }
-      if (pending.length > 0 && batch === results.batches.at(-1)) await awaitLevel();
+      if (pending.length > 0 && next === batches.length - 1) await this.#addPending(results, pending);
     }
     this.#arguments.clear();
-    return { data, batches: results.batches };
+    return { data, batches };
+  }
+
+  /** Waits for all the pending fields, adds their outcomes, and empties the list. */
+  async #addPending(results: ResultBuilder, pending: PendingField[]): Promise<void> {
+    const { execution } = this;
+    // None of them rejects, and waiting for each in turn costs less than `Promise.all`.
+    const settled: Outcome[][] = [];
+    for (let index = 0; index < pending.length; index++) settled.push(await pending[index]!.outcomes);
+    execution.cancellation.checkpoint();
+    for (let index = 0; index < pending.length; index++) {
+      const { batch, field } = pending[index]!;
+      const outcomes = this.#checked(settled[index]!);
+      if (!execution.memory.isLarge) results.addField(batch, field, outcomes);
+      else await execution.runInSlices(results.addFieldInSteps(batch, field, outcomes));
+    }
+    pending.length = 0;
   }
 
   #resolve({ records, paths }: ResultBatch, plan: FieldPlan): Awaitable<Outcome[]> {
@@ -109,7 +118,7 @@ export class PlanExecutor {
   }
 
   #checked(outcomes: Outcome[]): Outcome[] {
-    if (!this.options.isPartial) outcomes.forEach(valueOf);
+    if (!this.options.isPartial) for (const outcome of outcomes) valueOf(outcome);
     return outcomes;
   }
 }

@@ -2,6 +2,7 @@ import type { Association, Model } from "../../model/model.js";
 import type { TypedRecord } from "../../model/typed-record.js";
 import { ALWAYS } from "../../sources/contract/condition.js";
 import type { Rows } from "../../sources/contract/source.js";
+import type { Awaitable } from "../../util/promises.js";
 import { rowRule } from "../authorize/row-rules.js";
 import type { Execution } from "../request/execution.js";
 import type { Outcome } from "../request/outcome.js";
@@ -31,13 +32,13 @@ export function authorizeTyped(
   return checkTypedRules(relatedLoader(execution), typed, (model) => rowRule(execution, model));
 }
 
-/** The records that the caller may see. It rejects if the rule fails for any. */
-export async function filterAuthorized(
+/** The records that the caller may see. It throws or rejects if the rule fails for any. */
+export function filterAuthorized(
   execution: Execution,
   model: Model,
   records: Rows,
   through?: Association,
-): Promise<Rows> {
+): Awaitable<Rows> {
   if (rowRule(execution, model, through) === ALWAYS) return records;
-  return keepPassing(records, await authorize(execution, model, records, through));
+  return authorize(execution, model, records, through).then((allowed) => keepPassing(records, allowed));
 }

@@ -34,9 +34,9 @@ export class ForeignKeyAssociation {
     return !this.read.association.isUnion && isOneRead(join);
   }
 
-  async records(parents: Rows, criteria: Criteria): Promise<Outcome<Rows>[]> {
+  records(parents: Rows, criteria: Criteria): Promise<Outcome<Rows>[]> {
     const { read, finder } = this;
-    const { execution, association, loader } = read;
+    const { execution, association } = read;
     const [target, join] = [association.targets[0]!, finder.joins[0]!];
     if (this.isDirect)
       return loadByKey(
@@ -45,12 +45,16 @@ export class ForeignKeyAssociation {
         read.lookup(join),
         keysOf(finder.key, parents),
       );
-    if (!join.through) return this.#referencedBy(parents, criteria);
+    return join.through ? this.#throughJoinRows(parents, criteria) : this.#referencedBy(parents, criteria);
+  }
+
+  async #throughJoinRows(parents: Rows, criteria: Criteria): Promise<Outcome<Rows>[]> {
+    const { read } = this;
     const found = await mapFlattened(await this.#joinRows(parents), (rows) =>
       this.#referencedBy(rows, read.unfiltered(criteria)),
     );
     const lists = mapOutcomes(found, (byJoinRow) => byJoinRow.flatMap(valueOf));
-    return applyInMemory(loader, target, lists, criteria);
+    return applyInMemory(read.loader, read.association.targets[0]!, lists, criteria);
   }
 
   /** Only where `isDirect`. */

@@ -54,9 +54,7 @@ export interface FieldPlan {
 /** A column that needs no resolving. It is read from the record as the response is written. */
 export interface DirectRead {
   readonly attribute: Attribute;
-  readonly property: string;
-  /** Present where the source decodes the property. */
-  readonly read: Column["read"] | undefined;
+  readonly column: Column;
   readonly fastPath: FastPath;
   readonly acceptsNull: boolean;
 }
@@ -141,8 +139,7 @@ function directRead({ field, encoding, shape }: SelectedField): DirectRead | und
   if (value.by !== "column" || nested.size > 0 || value.column.isComputed) return undefined;
   return {
     attribute: field,
-    property: value.column.name,
-    read: value.isPlain ? undefined : value.column.read,
+    column: value.column,
     fastPath: fastPathFor(type, encoding),
     acceptsNull: type.definition.nullable === true && !type.definition.coerced,
   };

@@ -12,7 +12,7 @@ export class Cancellation implements DeadlineEntry, StopSignal {
   isCommitting = false;
   readonly #deadline: number;
   /** The request is polled while there are any. */
-  readonly #listeners = new Set<StopListener>();
+  readonly #listeners: StopListener[] = [];
   #controller: AbortController | undefined;
 
   constructor(
@@ -31,29 +31,38 @@ export class Cancellation implements DeadlineEntry, StopSignal {
   }
 
   /** Settles like `work`, or rejects as soon as the request is stopped, even if a source never answers. */
-  async guard<T>(work: () => Awaitable<T>): Promise<T> {
-    this.#throwIfStopped();
-    let fail!: StopListener;
-    try {
-      const result = await new Promise<T>((resolve, reject) => {
-        this.addListener((fail = reject));
-        Promise.resolve(work()).then(resolve, reject);
-      });
+  guard<T>(work: () => Awaitable<T>): Promise<T> {
+    return new Promise<T>((resolve, reject) => {
       this.#throwIfStopped();
-      return result;
-    } finally {
-      this.removeListener(fail);
-    }
+      const fail = (error: unknown): void => {
+        this.removeListener(fail);
+        // eslint-disable-next-line @typescript-eslint/prefer-promise-reject-errors -- a caller may abort with any reason
+        reject(error);
+      };
+      const succeed = (result: T): void => {
+        this.#pollCaller();
+        this.removeListener(fail);
+        resolve(result);
+      };
+      this.addListener(fail);
+      try {
+        Promise.resolve(work()).then(succeed, fail);
+      } catch (error) {
+        fail(error);
+      }
+    });
   }
 
   addListener(listener: StopListener): void {
-    if (this.#listeners.size === 0) this.deadlines.add(this);
-    this.#listeners.add(listener);
+    if (this.#listeners.push(listener) === 1) this.deadlines.add(this);
   }
 
   removeListener(listener: StopListener): void {
-    this.#listeners.delete(listener);
-    if (this.#listeners.size === 0) this.deadlines.remove(this);
+    const listeners = this.#listeners;
+    if (listeners.at(-1) === listener) listeners.pop();
+    else if (listeners.includes(listener)) listeners.splice(listeners.indexOf(listener), 1);
+    else return;
+    if (listeners.length === 0) this.deadlines.remove(this);
   }
 
   /** Throws if the request is over. Synchronous work keeps the timer from firing, so this reads the clock too. */
@@ -81,7 +90,7 @@ export class Cancellation implements DeadlineEntry, StopSignal {
   #stop(reason: unknown): void {
     if (this.stopped) return;
     this.stopped = { reason };
-    for (const listener of this.#listeners) listener(reason);
+    for (const listener of [...this.#listeners]) listener(reason);
     this.#controller?.abort(reason);
   }
 

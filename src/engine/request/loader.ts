@@ -61,18 +61,27 @@ export async function loadEach<Value>(
   keys: readonly Outcome[],
   none: Value,
 ): Promise<Outcome<Value>[]> {
+  if (keys.length === 1) {
+    const canonical = canonicalOrNone(keys[0]);
+    return [typeof canonical === "object" ? (canonical ?? none) : await loader.load(keys[0])];
+  }
   const indexes = new Map<CanonicalKey, number>();
   const loads: Promise<Outcome<Value>>[] = [];
-  // For each key, the index of its load, or what stands in place of a key.
-  const slots = keys.map((key) => {
+  // For each key, the index of its load or what stands in place of a key, and at last its value.
+  const slots = new Array<unknown>(keys.length);
+  for (let at = 0; at < keys.length; at++) {
+    const key = keys[at];
     const canonical = typeof key === "number" ? key : canonicalOrNone(key);
-    if (typeof canonical === "object") return canonical;
-    let index = indexes.get(canonical);
-    if (index === undefined) indexes.set(canonical, (index = loads.push(loader.load(key)) - 1));
-    return index;
-  });
+    let slot = typeof canonical === "object" ? canonical : indexes.get(canonical);
+    if (slot === undefined) indexes.set(canonical as CanonicalKey, (slot = loads.push(loader.load(key)) - 1));
+    slots[at] = slot;
+  }
   const values = await Promise.all(loads);
-  return slots.map((slot) => (typeof slot === "number" ? values[slot]! : (slot ?? none)));
+  for (let at = 0; at < slots.length; at++) {
+    const slot = slots[at];
+    slots[at] = typeof slot === "number" ? values[slot] : (slot ?? none);
+  }
+  return slots as Outcome<Value>[];
 }
 
 /** A value that is no key, such as an invalid Date, fails its own record alone. */

@@ -46,6 +46,12 @@ export function mapOutcomes<T, U>(
 /** Waits for those outcomes that are promises, if any are. */
 export function settle<T>(outcomes: Outcome<Awaitable<T>>[]): Awaitable<Outcome<T>[]> {
   if (!outcomes.some(isPromiseLike)) return outcomes as Outcome<T>[];
+  // A root field has one parent.
+  if (outcomes.length === 1)
+    return Promise.resolve(outcomes[0]!).then(
+      (value) => [value],
+      (error) => failAll(1, error),
+    );
   const toFailure = (error: unknown): Failure => new Failure(error);
   return Promise.all(outcomes.map((outcome) => Promise.resolve(outcome).catch(toFailure)));
 }

@@ -1,10 +1,11 @@
 import type { JsonWriter } from "../../json/json-writer.js";
+import type { Column } from "../../sources/contract/source.js";
 import { memoize } from "../../util/memo.js";
 import type { ResultNode } from "../execute/result-node.js";
 import type { FieldPlan, ObjectPlan, Plan } from "../plan/plan.js";
 import { Failure } from "../request/outcome.js";
 import { type Code, evaluate, js, lines } from "./code.js";
-import { FAST_PATHS, writeScalar } from "./fast-paths.js";
+import { FAST_PATHS, type WriteFast, writeScalar } from "./fast-paths.js";
 
 // The interpreter reads every property of every record at one place, where V8 can assume nothing. A function for
 // each object of a plan has a place for each. It writes the usual values, and hands all others to the interpreter.
@@ -62,11 +63,15 @@ function compileMembers(members: readonly FieldPlan[]): WriteMembers | undefined
 
 function compileMember(field: FieldPlan): Code {
   const { direct, slot, shape, prefix } = field;
-  if (direct) {
-    const read = direct.read ? js`${direct.read}(record)` : js`record[${direct.property}]`;
-    return js`value = ${read}; if (!${FAST_PATHS[direct.fastPath]}(out, ${field}, value)) break;`;
-  }
+  const tryWith = (write: WriteFast): Code => js`if (!${write}(out, ${field}, value)) break;`;
+  if (direct) return js`value = ${compileRead(direct.column)}; ${tryWith(FAST_PATHS[direct.fastPath])}`;
   if (slot < 0) return js`out.fragment(${prefix});`;
-  const load = js`value = node.at(${field});`;
-  return shape.kind === "value" ? js`${load} if (!${writeScalar}(out, ${field}, value)) break;` : js`${load} break;`;
+  return js`value = node.at(${field}); ${shape.kind === "value" ? tryWith(writeScalar) : js`break;`}`;
+}
+
+function compileRead({ name, decoder }: Column): Code {
+  const stored = js`record[${name}]`;
+  if (!decoder) return stored;
+  const { decode, extra } = decoder;
+  return extra === undefined ? js`${decode}(${stored})` : js`${decode}(${stored}, record[${extra}])`;
 }

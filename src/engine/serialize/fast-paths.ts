@@ -1,6 +1,12 @@
 import { putFragment } from "../../json/fragment.js";
 import type { JsonWriter } from "../../json/json-writer.js";
-import { MAX_NUMBER_BYTES, putInt32, putNumber, putPlainDecimal, putQuotedNumber } from "../../json/put-number.js";
+import {
+  MAX_NUMBER_BYTES,
+  putInt32,
+  putNumber,
+  putPlainDecimal,
+  putQuotedNumber,
+} from "../../json/put-number.js";
 import { putString, maxTextBytes } from "../../json/put-string.js";
 import { MAX_TIMESTAMP_BYTES, putTimestamp, putZonedTimestamp } from "../../json/put-timestamp.js";
 import { FAST_PATH, type FastPath } from "../plan/fast-path.js";

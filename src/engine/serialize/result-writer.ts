@@ -274,8 +274,8 @@ function showsNothing(group: ResultNode): boolean {
   return group.plan.loaded.every((field) => group.at(field) === HIDDEN);
 }
 
-function readDirect({ read, property }: DirectRead, record: object): unknown {
-  return read ? read(record) : (record as Members)[property];
+function readDirect({ column }: DirectRead, record: object): unknown {
+  return column.decoder ? column.read(record) : (record as Members)[column.name];
 }
 
 /** Whether a field shows further records, as opposed to a value or a mere reference. */

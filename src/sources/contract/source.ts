@@ -1,4 +1,5 @@
 import type { AnyType } from "../../types/type.js";
+import type { Members } from "../../util/objects.js";
 import type { AggregateRequest, Group, GroupKey, Measure } from "./aggregate.js";
 import type { Condition } from "./condition.js";
 import type { Context } from "./context.js";
@@ -30,12 +31,21 @@ export interface Batching {
   readonly cache?: boolean;
 }
 
+/** Turns what a source gave for a column into a value of its declared type. */
+export interface ColumnDecoder {
+  readonly decode: (value: unknown, extra?: unknown) => unknown;
+  /** Another property of the record, whose value `decode` takes too. */
+  readonly extra?: string | undefined;
+}
+
 export interface Column {
   readonly name: string;
   /** The type that a serializer declares for it, if any does. */
   readonly type: AnyType | undefined;
   /** Gives the column's value, decoded by that type. */
   readonly read: (record: object) => unknown;
+  /** Absent where `read` gives the property as it is. */
+  readonly decoder?: ColumnDecoder | undefined;
   /** Its source computes it, so a record that came from elsewhere may lack it. */
   readonly isComputed?: true;
   /** No record holds it. It sums up the record's related ones, or is `fallback` where that gives null. */
@@ -211,7 +221,7 @@ export interface Source<Row extends object = object> {
   /** One of its records as users' code is to see it, where that differs. */
   forUser?(record: object): object;
   /** How to read a column as a declared type, where that takes more than reading the property. */
-  reader?(column: string, type: AnyType): ((record: object) => unknown) | undefined;
+  decoder?(column: string, type: AnyType): ColumnDecoder | undefined;
   /** Whether one request can span both sources. If not, this one never gets a relation or join table. */
   joins?(other: Source): boolean;
   /** Whether another source is over the same table or array. */
@@ -233,11 +243,14 @@ export function isSameSource(one: Source, other: Source | undefined): boolean {
 }
 
 export function columnOf(source: Source | undefined, name: string, type?: AnyType): Column {
-  const read = type && source?.reader?.(name, type);
-  const column: Column = {
-    name,
-    type,
-    read: read ?? ((record) => (record as Record<string, unknown>)[name]),
-  };
+  const decoder = type && source?.decoder?.(name, type);
+  const column: Column = { name, type, read: readerOf(name, decoder), decoder };
   return source?.computed?.includes(name) ? { ...column, isComputed: true } : column;
+}
+
+function readerOf(name: string, decoder: ColumnDecoder | undefined): Column["read"] {
+  if (!decoder) return (record) => (record as Members)[name];
+  const { decode, extra } = decoder;
+  if (extra === undefined) return (record) => decode((record as Members)[name]);
+  return (record) => decode((record as Members)[name], (record as Members)[extra]);
 }

@@ -2,8 +2,7 @@ import { compareDecimals, decimalText } from "../../types/decimal.js";
 import { type AnyType, kindOfType } from "../../types/type.js";
 import { fromBase64 } from "../../util/base64.js";
 import { decodeText, joinBytes, detectEncoding } from "../../util/bytes.js";
-import type { Members } from "../../util/objects.js";
-import type { SourceContext } from "../contract/source.js";
+import type { ColumnDecoder, SourceContext } from "../contract/source.js";
 import { upstreamError, type Settings } from "./options.js";
 
 type CountBytes = SourceContext["countBytes"];
@@ -66,13 +65,14 @@ function fitsNumber(token: string): boolean {
 }
 
 /** Reads a column that JSON holds as text, by its declared type. What does not fit is left for the type to reject. */
-export function jsonReader(column: string, type: AnyType): ((record: object) => unknown) | undefined {
+export function jsonDecoder(type: AnyType): ColumnDecoder | undefined {
   const kind = kindOfType(type);
   if (kind !== "bytes" && kind !== "float" && kind !== "number") return undefined;
-  return (record) => {
-    const value = (record as Members)[column];
-    if (typeof value !== "string") return value;
-    if (kind === "bytes") return fromBase64(value) ?? value;
-    return decimalText(value) === undefined ? value : Number(value);
+  return {
+    decode(value) {
+      if (typeof value !== "string") return value;
+      if (kind === "bytes") return fromBase64(value) ?? value;
+      return decimalText(value) === undefined ? value : Number(value);
+    },
   };
 }

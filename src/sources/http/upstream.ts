@@ -9,7 +9,7 @@ import { type FetchOptions, getJson } from "./get-json.js";
 import { type Lookup, Lookups } from "./lookups.js";
 import { upstreamError, resolveSettings, type Settings, type UpstreamOptions } from "./options.js";
 import { firstPage, JSON_API, nextPage, recordsIn, describeMissingRecords } from "./read-response.js";
-import { jsonReader } from "./read-body.js";
+import { jsonDecoder } from "./read-body.js";
 
 /**
  * Creates a source from a REST service that returns JSON. Serigraph fetches every page, and then applies
@@ -42,7 +42,7 @@ export function upstream<Row extends object = Untyped>(
     batching: options.batching,
     remote: true,
     mutator: functionMutator(settings.name, options),
-    reader: jsonReader,
+    decoder: (_, type) => jsonDecoder(type),
     forwardedHeaders: settings.forwardHeaders,
     variesBy: (context) => [settings.url.search, [...headersFor(settings, context).headers]],
     lacks(columns) {

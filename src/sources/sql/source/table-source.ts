@@ -7,7 +7,7 @@ import type { Context, Untyped } from "../../contract/context.js";
 import type { SqlFunction } from "../../contract/row-filter.js";
 import type {
   Batching,
-  Column,
+  ColumnDecoder,
   CountRequest,
   ReadRequest,
   Rows,
@@ -132,8 +132,8 @@ export class TableSource implements SqlSource<Table> {
     return own.name === others.name && own.schema === others.schema;
   }
 
-  reader(column: string, type: AnyType): Column["read"] | undefined {
-    return this.table.rows.reader(column, type);
+  decoder(column: string, type: AnyType): ColumnDecoder | undefined {
+    return this.table.rows.decoder(column, type);
   }
 
   dependsOnSession(context: SourceContext): Promise<boolean> {

@@ -1,8 +1,8 @@
 import { type AnyType, kindOfType } from "../../../types/type.js";
 import { digest } from "../../../util/digest.js";
-import { Memo } from "../../../util/memo.js";
+import { PairMemo } from "../../../util/memo.js";
 import { type Members, setMember } from "../../../util/objects.js";
-import type { Column } from "../../contract/source.js";
+import type { Column, ColumnDecoder } from "../../contract/source.js";
 import type { Codec } from "../dialects/codec.js";
 import { HAS_UNUSUAL_SETTINGS, type ShadowColumn } from "../query/sql-table.js";
 import { holdsTimes } from "../query/table-facts.js";
@@ -21,7 +21,7 @@ export class RowDecoder {
   #hasSeenSettings = false;
   /** The `wide` shadows that have turned out to say nothing, each with whether its column held numbers then. */
   readonly #needless = new Map<string, { readonly of: string; readonly heldNumbers: boolean }>();
-  readonly #textShadows = new Memo<string, string>();
+  readonly #shadowNames = new PairMemo<string, ShadowColumn["kind"], string>();
 
   constructor(
     private readonly codec: Codec,
@@ -39,24 +39,18 @@ export class RowDecoder {
     if (converted) this.needsFacts = true;
     const { kind, decode } = converted ?? this.codec.shadow(type) ?? {};
     if (!kind) return undefined;
-    const name = shadowName(property, kind);
+    const name = this.#shadowName(property, kind);
     return this.#needless.has(name) ? undefined : { kind, name, of: property, decode };
   }
 
-  /** Reads a property of a row as a declared type, where that takes decoding. */
-  reader(property: string, type: AnyType): Column["read"] | undefined {
+  /** How to read a property of a row as a declared type, where that takes decoding. */
+  decoder(property: string, type: AnyType): ColumnDecoder | undefined {
     const decode = this.codec.decoder(type, this.zone);
     const kind = this.codec.shadow(type)?.kind;
-    if (!decode || !kind) return decode && ((row) => decode((row as Members)[property]));
-    const shadow = shadowName(property, kind);
-    return (row) => {
-      const value = (row as Members)[property];
-      // Most ids are numbers, which need no shadow.
-      return typeof value === "number" && kind === "wide" ? value : decode(value, (row as Members)[shadow]);
-    };
+    return decode && { decode, extra: kind && this.#shadowName(property, kind) };
   }
 
-  /** Uses the shadows that are not left to `reader`, on rows that have just been read. */
+  /** Uses the shadows that are not left to `decoder`, on rows that have just been read. */
   applyShadows(rows: readonly Members[], shadows: readonly ShadowColumn[]): void {
     if (rows.length === 0) return;
     if (HAS_UNUSUAL_SETTINGS in rows[0]!) this.#noteSettings(rows);
@@ -78,10 +72,15 @@ export class RowDecoder {
   inspect(groups: readonly (readonly Members[])[], columns: readonly Column[]): void {
     for (const { name, type } of columns) {
       if (!type || (this.needsFacts && !this.#showsNewSettings(name, type))) continue;
-      const shadow = this.#textShadows.get(name, () => shadowName(name, "text"));
+      const shadow = this.#shadowName(name, "text");
       const row = firstRow(groups, name, shadow);
       if (row && this.codec.needsFacts(type, row[name], row[shadow])) return this.#surprise();
     }
+  }
+
+  /** A name may take a digest, and every statement needs it. */
+  #shadowName(property: string, kind: ShadowColumn["kind"]): string {
+    return this.#shadowNames.get(property, kind, () => shadowName(property, kind));
   }
 
   /** Once the facts are known, only a time can still surprise: by a `DateStyle` that has changed since. */
@@ -123,12 +122,12 @@ function firstRow(
   return undefined;
 }
 
-/** The properties of a row that its `reader` may take a column from. */
+/** The properties of a row that its `decoder` may take a column from. */
 export function propertiesOf(column: string): string[] {
   return [column, shadowName(column, "text"), shadowName(column, "wide")];
 }
 
-/** A copy whose shadows still serve a `reader`, but do not show when the row is logged, spread or stringified. */
+/** A copy whose shadows still serve a `decoder`, but do not show when the row is logged, spread or stringified. */
 export function withHiddenShadows(row: Members): Members {
   const copy: Members = {};
   for (const name of Object.keys(row)) {

@@ -1,5 +1,5 @@
 import { compareDecimals, decimalText } from "../../../../types/decimal.js";
-import { DAY } from "../../../../types/time.js";
+import { DAY } from "../../../../types/calendar.js";
 import { kindOfType } from "../../../../types/type.js";
 import type { KnownColumn } from "../codec.js";
 

@@ -1,6 +1,7 @@
 import { decimalText } from "../../../../types/decimal.js";
 import { parseExactly } from "../../../../types/long-numbers.js";
-import { DAY, dayOf, parseTime, timeFromNumber } from "../../../../types/time.js";
+import { DAY } from "../../../../types/calendar.js";
+import { dayOf, parseTime, timeFromNumber } from "../../../../types/time.js";
 import { type AnyType, kindOfType } from "../../../../types/type.js";
 import { timeOf } from "../../../../util/fine-time.js";
 import { isList } from "../../../../util/objects.js";
