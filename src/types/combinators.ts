@@ -36,7 +36,8 @@ export function array<T extends AnyType>(element: T): Type<readonly ValueOf<T>[]
   const convertEach = (value: unknown, convert: (element: unknown) => unknown): unknown => {
     if (!Array.isArray(value)) return Mismatch.of(name, value);
     const faults: TypeIssue[] = [];
-    const converted = Array.from(value, (each, index) => {
+    // `map` alone would skip holes, and `Array.from` is slow.
+    const converted = [...(value as unknown[])].map((each, index) => {
       const result = convert(each);
       if (result instanceof Mismatch && faults.length < MAX_FAULTS) faults.push(...result.under(index));
       return result;

@@ -1,5 +1,6 @@
 import { SerigraphError } from "../../errors/errors.js";
 import { fromExactJson, toExactJson } from "../../json/exact.js";
+import type { Awaitable } from "../../util/promises.js";
 import type {
   CacheClient,
   CacheEpoch,
@@ -12,6 +13,7 @@ import type { Hooks } from "../request/hooks.js";
 import { Failure, type Outcome } from "../request/outcome.js";
 import type { CacheStore } from "./cache-store.js";
 import { GuardedStore } from "./guarded-store.js";
+import { KeyHashes } from "./key-hashes.js";
 import { InFlightLoads } from "./shared-loads.js";
 
 // Stores outlive releases, so this format is kept for good. An entry's key starts with the format's
@@ -33,6 +35,7 @@ interface Lookup<Request> {
 export class Cache implements ReadThroughCache {
   readonly #store: GuardedStore;
   readonly #loading = new InFlightLoads();
+  readonly #hashes = new KeyHashes();
   readonly #unstorable = new Set<string>();
   #epoch: CacheEpoch = { number: 0, dropped: new Set() };
 
@@ -45,6 +48,10 @@ export class Cache implements ReadThroughCache {
 
   get epoch(): CacheEpoch {
     return this.#epoch;
+  }
+
+  hashOf(text: string): Awaitable<string> {
+    return this.#hashes.of(text);
   }
 
   async invalidate(stamps: ReadonlySet<string>): Promise<void> {

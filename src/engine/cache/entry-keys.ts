@@ -12,9 +12,9 @@ import {
 import type { Context, Untyped } from "../../sources/contract/context.js";
 import type { Column, Relation, Source, SourceContext } from "../../sources/contract/source.js";
 import { memoize } from "../../util/memo.js";
-import { sha256 } from "../../util/sha256.js";
 import type { Execution } from "../request/execution.js";
 import type { ModelRelation } from "../request/relation.js";
+import { keyHash } from "./key-hashes.js";
 import { sourcesOfCondition } from "./stamps.js";
 
 /** Everything that entries of one kind depend on, besides the caller and the record that each is for. */
@@ -55,7 +55,7 @@ export async function entryKeyPrefix(
   const declaration = await declarationHash(subject);
   if (parts.every((part) => part === undefined)) return `${name}:${declaration}:`;
   try {
-    return `${name}:${await hashOf([declaration, ...parts])}:`;
+    return `${name}:${await runtime.cache.hashOf(toExactJson([declaration, ...parts]))}:`;
   } catch (error) {
     const message = `Give its \`cache\` a \`key\` that tells callers apart by plain data. ${(error as Error).message}`;
     return void runtime.cache.reportUnstorable(name, new Error(message));
@@ -63,12 +63,8 @@ export async function entryKeyPrefix(
 }
 
 const declarationHash = memoize((subject: Model | Field) =>
-  hashOf([subject.options.cache!.ttl, ...modelsOf(subject).map(describeModel)]),
+  keyHash(toExactJson([subject.options.cache!.ttl, ...modelsOf(subject).map(describeModel)])),
 );
-
-async function hashOf(value: unknown): Promise<string> {
-  return (await sha256(toExactJson(value))).slice(0, 32);
-}
 
 function modelsOf(subject: Model | Field): readonly Model[] {
   return "owner" in subject ? [subject.owner, ...targetsOf(subject)] : [subject];

@@ -118,7 +118,8 @@ export class PlanExecutor {
   }
 
   #checked(outcomes: Outcome[]): Outcome[] {
-    if (!this.options.isPartial) for (const outcome of outcomes) valueOf(outcome);
+    if (this.options.isPartial) return outcomes;
+    for (let index = 0; index < outcomes.length; index++) valueOf(outcomes[index]);
     return outcomes;
   }
 }

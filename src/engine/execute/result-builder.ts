@@ -224,7 +224,10 @@ export class ResultBuilder {
 /** Only texts are measured: they are what can be large, and cost nothing to measure. */
 function sizeOfValues(values: readonly Outcome[]): number {
   let bytes = 0;
-  for (const value of values) if (typeof value === "string") bytes += value.length;
+  for (let index = 0; index < values.length; index++) {
+    const value = values[index];
+    if (typeof value === "string") bytes += value.length;
+  }
   return bytes;
 }
 

@@ -61,8 +61,9 @@ export async function readModel(
     positions,
     overfetches,
     locks,
-    columns: planned ?? model.columns,
+    columns: planned?.columns ?? model.columns,
     everyColumn: !planned,
+    isInternal: planned?.isInternal,
     isExemptFromBudget: criteria.whole,
     fromClient: criteria.where !== ALWAYS || (after ?? before) !== undefined,
   });

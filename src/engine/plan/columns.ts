@@ -20,6 +20,7 @@ export function columnsRead(
 ): ColumnsByModel {
   const read = new Map<Model, Set<Column>>();
   const readWhole = new Set(whole);
+  const reachFunctions = new Set<Model>();
   const add = (model: Model, columns: readonly Column[] | undefined): void => {
     // A record of a subtype may have been read as one of its base.
     const base = supertypeOf(model);
@@ -33,6 +34,7 @@ export function columnsRead(
   };
   const addField = (field: Field): void => {
     add(field.owner, field.needs);
+    if (field.options.needs) reachFunctions.add(field.owner).add(supertypeOf(field.owner) ?? field.owner);
     if (field.merged) return [field.merged.via, field.merged.field].forEach(addField);
     if (field.kind === "attribute") return;
     const { finder, targets } = field;
@@ -50,6 +52,8 @@ export function columnsRead(
   }
   alsoRead.forEach(addField);
   return new Map(
-    [...read].filter(([model]) => !readWhole.has(model)).map(([model, set]) => [model, [...set]]),
+    [...read]
+      .filter(([model]) => !readWhole.has(model))
+      .map(([model, set]) => [model, { columns: [...set], isInternal: !reachFunctions.has(model) }]),
   );
 }

@@ -42,6 +42,8 @@ export interface ReadThroughCache {
     region: CacheRegion<Request>,
     requests: readonly Request[],
   ): Promise<Outcome[]>;
+  /** The hash that stands for a text in keys. */
+  hashOf(text: string): Awaitable<string>;
   invalidate(stamps: ReadonlySet<string>): Promise<void>;
   /** Says once that something cannot be cached. */
   reportUnstorable(name: string, cause: unknown): void;

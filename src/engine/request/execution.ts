@@ -25,8 +25,14 @@ import { RequestContext } from "./request-context.js";
 import { RequestMemory } from "./request-memory.js";
 import type { Caller, Runtime } from "./runtime.js";
 
+export interface PlannedColumns {
+  readonly columns: readonly Column[];
+  /** No function of the user's is given the records. */
+  readonly isInternal: boolean;
+}
+
 /** The columns that a plan reads of each model. One that is missing is read whole. */
-export type ColumnsByModel = ReadonlyMap<Model, readonly Column[]>;
+export type ColumnsByModel = ReadonlyMap<Model, PlannedColumns>;
 
 /** What is known in advance of a request's reads. A plan has both. */
 export interface ReadSettings {

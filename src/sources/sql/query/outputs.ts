@@ -1,6 +1,8 @@
-import { type Column, columnOf, type Source } from "../../contract/source.js";
+import { type Column, columnOf, type ReadRequest, type Source } from "../../contract/source.js";
 import type { ShadowColumn } from "./sql-table.js";
 import { columnRef, type ColumnRef, type Expression, type Output, type TableRef } from "./tree.js";
+
+type Audience = Pick<ReadRequest, "everyColumn" | "isInternal">;
 
 /** A select list that has each property of a row once. */
 export class Outputs {
@@ -9,7 +11,7 @@ export class Outputs {
   readonly #properties = new Set<string>();
 
   /** With `everyColumn`, the table's other columns come too. */
-  addColumns(at: TableRef, columns: readonly Column[], everyColumn: boolean): void {
+  addColumns(at: TableRef, columns: readonly Column[], { everyColumn, isInternal }: Audience): void {
     const { table } = at;
     const readable = everyColumn ? table.readableColumns : undefined;
     const selectsAll = everyColumn && !readable;
@@ -17,9 +19,15 @@ export class Outputs {
     const computed = everyColumn ? [...table.computed.keys()].map((name) => ({ name, type: undefined })) : [];
     for (const column of [...columns, ...computed]) {
       const expression = columnRef(at, column);
+      const shadow = column.type && table.shadowOf(column.name, column.type);
+      if (isInternal && shadow?.isEnough && !hasOtherUse(column, columns)) {
+        const text = { kind: "shadow", of: expression, type: column.type! } as const;
+        this.#add(column.name, { expression: text, name: expression.name });
+        continue;
+      }
       if (expression.definition) this.#add(column.name, { expression, name: expression.name });
       else if (!selectsAll) this.#add(column.name, { expression });
-      this.#addShadow(expression, column.type && table.shadowOf(column.name, column.type));
+      this.#addShadow(expression, shadow);
     }
     for (const name of readable ?? []) {
       if (!columns.some((column) => table.columnFacts(column.name)?.name === name))
@@ -51,4 +59,9 @@ export class Outputs {
     this.addNamed(shadow.name, { kind: "shadow", of, type: of.type! });
     this.shadows.push(shadow);
   }
+}
+
+/** Whether the property is also read as another type, or as the driver gives it. */
+function hasOtherUse({ name, type }: Pick<Column, "name" | "type">, columns: readonly Column[]): boolean {
+  return columns.some((other) => other.name === name && (other.type !== type || !other.decoder));
 }

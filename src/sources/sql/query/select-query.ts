@@ -45,7 +45,7 @@ export function selectQuery(source: Source, request: ReadRequest): ReadQuery {
   outputs.addColumns(
     target,
     [...request.columns, ...(hasJoinTable ? [] : tables.parentKey)],
-    request.everyColumn,
+    request,
   );
   if (outputs.all.length === 0) outputs.addNamed(ROW_NUMBER, { kind: "one" });
   if (target.table.checksSettings) outputs.addNamed(HAS_UNUSUAL_SETTINGS, { kind: "hasUnusualSettings" });

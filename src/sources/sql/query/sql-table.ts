@@ -26,6 +26,8 @@ export interface ShadowColumn {
   readonly name: string;
   /** The property that it stands beside. */
   readonly of: string;
+  /** It can be selected in place of that property, which spares the driver parsing a value that is not used. */
+  readonly isEnough: boolean;
 }
 
 /** SQL of the user's: pieces of text, and between them the row's columns and the values to bind. */

@@ -40,6 +40,8 @@ export interface Driver {
   readonly database: object;
   /** It is a transaction of the user's, with one connection whose savepoints must not interleave. */
   readonly isTransaction: boolean;
+  /** Code of the application's, such as a plugin, sees every row that it reads. */
+  readonly showsRows: boolean;
   mapTable(name: string): TableMapping;
   /** Runs a function that writes SQL with this layer's own builder. */
   userSql(build: SqlFunction, context: Context): UserSql;

@@ -27,6 +27,7 @@ export class RowDecoder {
     private readonly codec: Codec,
     private readonly catalog: TableCatalog,
     private readonly zone: TimeZone,
+    private readonly showsRows: boolean,
   ) {}
 
   get checksSettings(): boolean {
@@ -40,7 +41,9 @@ export class RowDecoder {
     const { kind, decode } = converted ?? this.codec.shadow(type) ?? {};
     if (!kind) return undefined;
     const name = this.#shadowName(property, kind);
-    return this.#needless.has(name) ? undefined : { kind, name, of: property, decode };
+    if (this.#needless.has(name)) return undefined;
+    const isTime = kindOfType(type) === "timestamp" || kindOfType(type) === "date";
+    return { kind, name, of: property, decode, isEnough: isTime && !converted && !this.showsRows };
   }
 
   /** How to read a property of a row as a declared type, where that takes decoding. */

@@ -14,7 +14,7 @@ import { Connections } from "./connections.js";
 import { databaseOf } from "./database-identity.js";
 import { identifierIn, tableNameIn } from "./names.js";
 import { PluginCheck } from "./plugin-check.js";
-import { applyPlugins, resultPlugins } from "./result-plugins.js";
+import { applyPlugins, resultPlugins, seesValues } from "./result-plugins.js";
 import { KyselyTransaction } from "./transaction.js";
 import { UserSqlWriter } from "./user-sql.js";
 
@@ -22,6 +22,7 @@ export class KyselyDriver implements Driver {
   readonly dialect: Dialect;
   readonly database: object;
   readonly isTransaction: boolean;
+  readonly showsRows: boolean;
   readonly #connections: Connections;
   readonly #plugins: readonly KyselyPlugin[];
 
@@ -33,6 +34,7 @@ export class KyselyDriver implements Driver {
     this.isTransaction = db.isTransaction;
     this.#connections = new Connections(db, this.dialect);
     this.#plugins = resultPlugins(db);
+    this.showsRows = this.#plugins.some(seesValues);
   }
 
   mapTable(name: string): TableMapping {

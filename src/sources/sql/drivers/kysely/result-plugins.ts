@@ -21,6 +21,10 @@ export function resultPlugins(db: Kysely<Untyped>): KyselyPlugin[] {
   );
 }
 
+export function seesValues(plugin: KyselyPlugin): boolean {
+  return !isPlugin(plugin, CamelCasePlugin);
+}
+
 export async function applyPlugins(
   plugins: readonly KyselyPlugin[],
   { queryId }: CompiledQuery,
@@ -30,7 +34,7 @@ export async function applyPlugins(
   for (const plugin of plugins) {
     const transform = async (given: Members[]): Promise<Members[]> =>
       (await plugin.transformResult({ queryId, result: { ...outcome, rows: given } })).rows;
-    rows = await (isPlugin(plugin, CamelCasePlugin) ? renameColumns(rows, transform) : transform(rows));
+    rows = await (seesValues(plugin) ? transform(rows) : renameColumns(rows, transform));
   }
   return { ...outcome, rows };
 }

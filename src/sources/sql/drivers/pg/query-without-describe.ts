@@ -136,12 +136,26 @@ export function readInteger(text: string): number {
   return isNegative ? -value : value;
 }
 
-/** Values as `pg` would send them, if all are texts, numbers or lists of numbers. The others are left to it. */
+/** Values as `pg` would send them, if all are texts, numbers, booleans or lists of these. Others are left to it. */
 export function plainTexts(values: unknown): string[] | undefined {
   if (!Array.isArray(values)) return undefined;
   const texts = values.map((value: unknown) => {
-    if (typeof value === "string" || typeof value === "number") return String(value);
-    return Array.isArray(value) && Array.from(value).every(Number.isFinite) ? `{${value.join()}}` : undefined;
+    if (isScalar(value)) return String(value);
+    if (!Array.isArray(value)) return undefined;
+    const elements = [...(value as unknown[])];
+    if (elements.every(Number.isFinite)) return `{${elements.join()}}`;
+    return elements.every(isScalar) ? `{${elements.map(quoteElement).join()}}` : undefined;
   });
   return texts.includes(undefined) ? undefined : (texts as string[]);
+}
+
+type Scalar = string | number | boolean;
+
+function isScalar(value: unknown): value is Scalar {
+  return typeof value === "string" || typeof value === "number" || typeof value === "boolean";
+}
+
+/** https://www.postgresql.org/docs/current/arrays.html#ARRAYS-IO */
+function quoteElement(value: Scalar): string {
+  return `"${String(value).replace(/["\\]/g, "\\$&")}"`;
 }
