@@ -5,10 +5,11 @@ import { toUtf8 } from "../util/utf8.js";
  * are copied as doubles, which is safe because no UTF-8 sequence is a little-endian NaN.
  */
 export class Fragment {
-  readonly length: number;
+  // These are only declared, so that V8 knows that they never hold anything but numbers.
+  declare readonly length: number;
   /** Most keys fit in two 8-byte words. */
-  readonly first: number;
-  readonly second: number;
+  declare readonly first: number;
+  declare readonly second: number;
   readonly rest: number[] = [];
 
   constructor(text: string) {

@@ -8,8 +8,6 @@ import { putString, maxTextBytes } from "./put-string.js";
 const INITIAL_CAPACITY = 16 * 1024;
 /** Word-sized stores can run past the end of the text, so the buffer keeps this many spare bytes. */
 const PADDING_BYTES = 16;
-/** Up to this length, a loop beats the cost of a native call. */
-const MAX_LOOP_COPY_BYTES = 256;
 
 const NULL = new Fragment("null");
 const TRUE = new Fragment("true");
@@ -75,12 +73,8 @@ export class JsonWriter {
 
   /** Appends a copy of the bytes between two earlier positions. */
   repeat(start: number, end: number): void {
-    const view = this.reserve(end - start);
-    const distance = this.position - start;
-    if (end - start > MAX_LOOP_COPY_BYTES) this.bytes.copyWithin(this.position, start, end);
-    // As for a `Fragment`, the words are copied as doubles.
-    else
-      for (let at = start; at < end; at += 8) view.setFloat64(at + distance, view.getFloat64(at, true), true);
+    this.reserve(end - start);
+    this.bytes.copyWithin(this.position, start, end);
     this.position += end - start;
   }
 

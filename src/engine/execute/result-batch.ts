@@ -6,13 +6,13 @@ import { ResultNode } from "./result-node.js";
 /** The records that one field found for one object plan. Their own fields are resolved together. */
 export class ResultBatch {
   readonly nodes: ResultNode[] = [];
-  readonly records: object[] = [];
   /** Where each node is, if the plan `tracksPaths`. */
   readonly paths: (ResponsePath | undefined)[] = [];
   /** For each of `plan.loaded`, the outcome of each node. One array for all spares each node its own. */
   readonly columns: unknown[][] = [];
   /** How often the response holds the nodes, not yet counted against the limits. */
   uncounted = 0;
+  #records: object[] | undefined;
 
   /** With `known`, a record that repeats has one node. Under `**` it also holds those of earlier levels. */
   constructor(
@@ -20,6 +20,11 @@ export class ResultBatch {
     readonly depth: number,
     private readonly known: Map<unknown, ResultNode> | undefined,
   ) {}
+
+  /** Read it only once the batch is complete. */
+  get records(): readonly object[] {
+    return (this.#records ??= this.nodes.map(({ record }) => record));
+  }
 
   add(record: object, copies: number, path?: ResponsePath): ResultNode {
     const node = this.known ? this.#knownNode(this.known, record) : this.#newNode(record);
@@ -39,7 +44,6 @@ export class ResultBatch {
   #newNode(record: object): ResultNode {
     const node = new ResultNode(this.plan, record, this.columns, this.nodes.length);
     this.nodes.push(node);
-    this.records.push(record);
     return node;
   }
 }

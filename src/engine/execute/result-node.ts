@@ -2,23 +2,33 @@ import type { CanonicalKey } from "../../sources/contract/key.js";
 import type { FieldPlan, ObjectPlan } from "../plan/plan.js";
 import { Failure } from "../request/outcome.js";
 
+type Columns = readonly (readonly unknown[])[];
+
 /** A record at one place of a plan, with everything that was loaded for it. */
 export class ResultNode {
+  // There is one for every record, and a field that is not merely declared would first be set to `undefined`.
+  declare readonly plan: ObjectPlan;
+  declare readonly record: object;
+  declare private readonly columns: Columns;
+  declare private readonly index: number;
   /** How many times the response holds it. */
-  copies = 0;
+  declare copies: number;
   /** Where the writer last put it, valid while the writer's `epoch` is the same. */
-  start = 0;
-  end = 0;
-  epoch = -1;
+  declare start: number;
+  declare end: number;
+  declare epoch: number;
   /** Its id, once an adapter has asked for it. */
-  id: CanonicalKey | undefined;
+  declare id: CanonicalKey | undefined;
 
-  constructor(
-    readonly plan: ObjectPlan,
-    readonly record: object,
-    private readonly columns: readonly (readonly unknown[])[],
-    private readonly index: number,
-  ) {}
+  constructor(plan: ObjectPlan, record: object, columns: Columns, index: number) {
+    this.plan = plan;
+    this.record = record;
+    this.columns = columns;
+    this.index = index;
+    this.copies = this.start = this.end = 0;
+    this.epoch = -1;
+    this.id = undefined;
+  }
 
   /** One whose every loaded field has failed. */
   static failed(plan: ObjectPlan, error: unknown): ResultNode {

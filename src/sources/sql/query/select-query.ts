@@ -42,11 +42,7 @@ export function selectQuery(source: Source, request: ReadRequest): ReadQuery {
   const hasJoinTable = keyTable !== target;
 
   const outputs = new Outputs();
-  outputs.addColumns(
-    target,
-    [...request.columns, ...(hasJoinTable ? [] : tables.parentKey)],
-    request,
-  );
+  outputs.addColumns(target, [...request.columns, ...(hasJoinTable ? [] : tables.parentKey)], request);
   if (outputs.all.length === 0) outputs.addNamed(ROW_NUMBER, { kind: "one" });
   if (target.table.checksSettings) outputs.addNamed(HAS_UNUSUAL_SETTINGS, { kind: "hasUnusualSettings" });
   const parentKey = hasJoinTable

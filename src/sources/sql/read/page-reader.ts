@@ -14,10 +14,19 @@ const FIRST_KEY = "sg:first";
  * Reads the page of each list. Where no index has the whole order, it first reads what the index gives cheaply.
  * That usually turns out to be the page, and otherwise tells a second statement where the page ends.
  */
-export async function readPages(query: Select, codec: Codec, read: ReadLists): Promise<Members[][]> {
-  const { skipsNulls, ignoresTies } = usefulShortcuts(query);
+export function readPages(query: Select, codec: Codec, read: ReadLists): Promise<Members[][]> {
+  const shortcuts = usefulShortcuts(query);
   const isBatch = query.match !== undefined && query.match.keys.length !== 1;
-  if (!(skipsNulls || ignoresTies) || (isBatch && !seeksEachKey(query))) return read(query);
+  const hasShortcuts = (shortcuts.skipsNulls || shortcuts.ignoresTies) && (!isBatch || seeksEachKey(query));
+  return hasShortcuts ? readByShortcuts(query, shortcuts, codec, read) : read(query);
+}
+
+async function readByShortcuts(
+  query: Select,
+  { skipsNulls, ignoresTies }: Shortcuts,
+  codec: Codec,
+  read: ReadLists,
+): Promise<Members[][]> {
   const pages = ignoresTies
     ? await readIgnoringTies(query, { skipsNulls }, codec, read)
     : await read(withShortcuts(query, { skipsNulls }));

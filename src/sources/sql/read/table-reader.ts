@@ -1,5 +1,6 @@
 import { RequestError } from "../../../errors/errors.js";
 import type { Members } from "../../../util/objects.js";
+import { andThen, type Awaitable } from "../../../util/promises.js";
 import type { AggregateRequest, Group } from "../../contract/aggregate.js";
 import { isLocal } from "../../contract/condition.js";
 import { canonicalKey, groupByKey, readKey } from "../../contract/key.js";
@@ -23,7 +24,7 @@ import {
   selectQuery,
 } from "../query/select-query.js";
 import type { TableRequest } from "../query/tables-used.js";
-import type { Intent } from "../table/driver.js";
+import type { Intent, QueryOutcome } from "../table/driver.js";
 import type { Table } from "../table/table.js";
 import { groupByCollation, needsCollationCheck } from "./collation.js";
 import { readGroups } from "./group-reader.js";
@@ -86,11 +87,13 @@ export class TableReader {
     return lists.map((rows) => readGroups(rows, request, query, this.table.dialect.codec));
   }
 
-  async #prepare<Request extends TableRequest>(request: Request, context: SourceContext): Promise<Request> {
-    await prepareTables(this.source, request, context);
+  #prepare<Request extends TableRequest>(request: Request, context: SourceContext): Awaitable<Request> {
     const { match, walk, where, fromClient } = request;
-    if (match || walk || isLocal(where)) return withTimeKeys(request);
-    return { ...request, where: await this.#parentKeys.resolve(this.source, where, { context, fromClient }) };
+    return andThen(prepareTables(this.source, request, context), () => {
+      if (match || walk || isLocal(where)) return withTimeKeys(request);
+      const resolving = this.#parentKeys.resolve(this.source, where, { context, fromClient });
+      return resolving.then((resolved) => ({ ...request, where: resolved }));
+    });
   }
 
   /**
@@ -145,7 +148,7 @@ export class TableReader {
   ): Promise<Members[][]> {
     const { dialect } = this.table;
     const statement = dialect.compile(query, context, castsOperands);
-    const rows = await this.#execute(statement, context, query.locks ? "lock" : "read");
+    const { rows } = await this.#execute(statement, context, query.locks ? "lock" : "read");
     this.table.rows.applyShadows(rows, shadows);
     if (!join) return [rows];
     const { keys } = (query.from.table.rows ?? query).match!;
@@ -153,12 +156,12 @@ export class TableReader {
     if (!needsCollationCheck(keys, rows, groups)) return groups;
     return groupByCollation(keys, rows, parentKey, dialect.maxKeys, async (index, texts) => {
       const question = dialect.compile(equalTextsQuery(join, index, texts), context, castsOperands);
-      return (await this.#execute(question, context, "read")).map(({ earliest }) => Number(earliest));
+      return (await this.#execute(question, context, "read")).rows.map(({ earliest }) => Number(earliest));
     });
   }
 
-  async #execute(statement: Statement, context: SourceContext, intent: Intent): Promise<Members[]> {
+  #execute(statement: Statement, context: SourceContext, intent: Intent): Promise<QueryOutcome> {
     context.report(statement.sql);
-    return (await this.table.driver.session(context, intent).execute(statement)).rows;
+    return this.table.driver.session(context, intent).execute(statement);
   }
 }

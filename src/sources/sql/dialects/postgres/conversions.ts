@@ -102,7 +102,10 @@ export function needsFacts(type: AnyType, value: unknown, text: unknown): boolea
 }
 
 function isInOtherDateStyle(text: unknown): boolean {
-  return typeof text === "string" && /^(\d\d[-./]\d\d[-./]\d{4}|[A-Z][a-z]{2} (\d\d [A-Z][a-z]{2}|[A-Z][a-z]{2} \d\d) \d\d:)/.test(text);
+  return (
+    typeof text === "string" &&
+    /^(\d\d[-./]\d\d[-./]\d{4}|[A-Z][a-z]{2} (\d\d [A-Z][a-z]{2}|[A-Z][a-z]{2} \d\d) \d\d:)/.test(text)
+  );
 }
 
 function isLikeMoney(value: unknown): boolean {
