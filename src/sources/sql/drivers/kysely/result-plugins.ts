@@ -47,7 +47,9 @@ async function renameColumns(
   if (rows.length === 0) return rows;
   const [sample] = await transform([Object.fromEntries(Object.keys(rows[0]!).map((name) => [name, name]))]);
   const names = Object.entries(sample as Record<string, string>);
-  return rows.map((row) => {
+  return rows.map((row, index) => {
+    // V8 turns an object that gets many properties one by one into a hash table, unless it knows their shape.
+    if (index === 0) return Object.fromEntries(names.map(([name, column]) => [name, row[column]]));
     const renamed: Members = {};
     for (const [name, column] of names) renamed[name] = row[column];
     return renamed;

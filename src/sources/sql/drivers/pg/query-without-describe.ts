@@ -1,4 +1,4 @@
-import type { Members } from "../../../../util/objects.js";
+import { type Members, setMember } from "../../../../util/objects.js";
 
 // The parts of `pg` that a custom query sees, as pg-cursor does: https://node-postgres.com/apis/client#clientquery-with-a-submittable
 
@@ -30,7 +30,7 @@ interface Connection {
 
 /** A statement that one connection has prepared, and the columns that it gives. */
 export class Described {
-  /** Each row starts as a copy, so that all have one shape. */
+  /** V8 turns an object that gets many properties one by one into a hash table, unless it knows their shape from this. */
   readonly emptyRow: Members;
 
   constructor(
@@ -85,12 +85,12 @@ export class QueryWithoutDescribe {
   }
 
   handleDataRow({ fields: texts }: { readonly fields: readonly (string | null)[] }): void {
-    const { emptyRow, fields } = this.#statement;
-    const row = { ...emptyRow };
+    const { fields } = this.#statement;
+    const row: Members = {};
     try {
       for (let index = 0; index < texts.length; index++) {
         const text = texts[index] as string | null;
-        row[fields[index]!.name] = text === null ? null : this.#parsers[index]!(text);
+        setMember(row, fields[index]!.name, text === null ? null : this.#parsers[index]!(text));
       }
       this.#rows.push(row);
     } catch (error) {

@@ -48,6 +48,11 @@ describeEachDatabase(
       ["id = any($1)", []],
       ["id = any($1)", [1, null]],
       ["name = any($1)", ['é"\\']],
+      ["name = any($1)", ["NULL", "", "a,b", "{x}", 'é"\\', " "]],
+      ["wide = any($1)", ["9007199254740993", 1]],
+      ["flag = $1", true],
+      ["flag = any($1)", [false]],
+      ["tags = $1", ["x", "y z"]],
       ["at = $1", new Date("2024-03-10T09:00Z")],
       ["small is not distinct from $1", null],
     ])("gives what pg gives, where %s with %j", async (where, value) => {
