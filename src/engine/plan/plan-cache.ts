@@ -5,8 +5,8 @@ import type { Plan } from "./plan.js";
 /** A plan that has run this often is likely to run again, so generating code for it pays. */
 export const HOT_RUNS = 8;
 
-/** Clients choose plans, and generating code for this many members already takes some milliseconds. */
-const MAX_COMPILED_MEMBERS = 2000;
+/** Clients choose plans. This is the code for about 1,300 fields, which takes some ten milliseconds to generate. */
+const MAX_CODE_BYTES = 2_000_000;
 /** The rest of the cache is kept for plans, since making one again costs more than its code saves. */
 const SHARE_OF_CODE = 1 / 2;
 
@@ -56,8 +56,9 @@ export class PlanCache<Value extends { readonly plan: Plan }> {
 
   #promote(key: string, entry: Entry<Value>): void {
     const { value, bytes, codeBytes } = entry;
-    // An entry that outgrew the whole cache would be dropped, and never give its room back.
-    if (codeBytes > this.#roomForCode || !this.#entries.canHold(key, bytes + codeBytes)) return;
+    if (codeBytes > Math.min(MAX_CODE_BYTES, this.#roomForCode)) return;
+    // An entry that outgrew the whole cache would be dropped.
+    if (!this.#entries.canHold(key, bytes + codeBytes)) return;
     this.#roomForCode -= codeBytes;
     this.#entries.add(key, { ...entry, isHot: true });
     value.plan.isHot = true;
@@ -70,6 +71,5 @@ function codeHeldBy({ isHot, codeBytes }: Entry<unknown>): number {
 
 function estimateCode({ objects }: Plan): number {
   const members = objects.reduce((count, object) => count + object.members.length, 0);
-  if (members > MAX_COMPILED_MEMBERS) return Infinity;
   return objects.length * CODE_BYTES_PER_OBJECT + members * CODE_BYTES_PER_MEMBER;
 }
