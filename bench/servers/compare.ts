@@ -51,7 +51,7 @@ async function compare(
   const responses = new Map<string, Uint8Array>();
   for (const [name, { url, operation }] of Object.entries(requests)) {
     await hotResponse(name, () => post(url, operation));
-    await requestsPerSecond(url, operation, isQuick ? 1 : 4);
+    await requestsPerSecond(url, operation, isQuick ? 1 : 10);
     // After the warm-up, so that it is the compiled operation that is checked.
     responses.set(name, await post(url, operation));
   }
