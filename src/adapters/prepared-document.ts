@@ -62,13 +62,10 @@ export class PreparedDocument {
     execution: Execution,
     findPrimary: () => Awaitable<Primary | undefined>,
   ): Promise<JsonWriter | undefined> {
-    execution.memory.retain();
     try {
-      return await execution.cancellation.guard(() => this.#render(execution, findPrimary));
+      return await execution.run(() => this.#render(execution, findPrimary));
     } catch (error) {
       throw this.#withAdvice(execution, error);
-    } finally {
-      execution.memory.release();
     }
   }
 

@@ -1,5 +1,5 @@
 import { createGateway, type Gateway, type Limits, memory, serializer, t } from "serigraph";
-import { expect, test } from "vitest";
+import { expect, onTestFinished, test, vi } from "vitest";
 import { typeConstant } from "../../src/adapters/nested.js";
 import { HOT_RUNS, PlanCache } from "../../src/engine/plan/plan-cache.js";
 import { compilePlan, type Plan } from "../../src/engine/plan/plan.js";
@@ -56,7 +56,7 @@ test("a very wide object stays with the interpreter, and so does a very large pl
   expect(sources).toHaveLength(1);
 });
 
-test("code takes at most half of the cache, and a plan that is dropped gives its share back", async () => {
+test("code takes at most half of the cache, and a plan that is dropped gives its share back some minutes later", async () => {
   const { sources } = watchGeneration();
   // The code for each of these plans counts as about 160 kB.
   const queryFor = (name: string) => `{ ${name}: parts { ${aliases(100)} } }`;
@@ -66,7 +66,20 @@ test("code takes at most half of the cache, and a plan that is dropped gives its
 
   await gateway.graphql({ query: "{ parts { id } }" });
   await gateway.graphql({ query: queryFor("d") });
+  expect(sources).toHaveLength(3 * 2);
+
+  vi.spyOn(Date, "now").mockReturnValue(Date.now() + 5 * 60_000);
+  onTestFinished(() => void vi.restoreAllMocks());
+  await gateway.graphql({ query: queryFor("d") });
   expect(sources).toHaveLength(4 * 2);
+});
+
+// The runtime keeps generated code after its plan is gone.
+test("clients who keep replacing hot plans cannot have more code generated", async () => {
+  const { sources } = watchGeneration();
+  const gateway = open({ cachedPlanBytes: 1e6, cachedPlans: 1 });
+  for (const index of range(10)) await repeat(gateway, `{ p${index}: parts { ${aliases(100)} } }`);
+  expect(sources).toHaveLength(3 * 2);
 });
 
 test("code counts against the cache's size, and so pushes other plans out", () => {

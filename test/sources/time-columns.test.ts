@@ -12,7 +12,8 @@ describeEachDatabase(
     beforeAll(() =>
       run(`
         create table events (id integer primary key, name text, created_at ${kind === "mysql" ? "datetime" : "timestamp"});
-        insert into events values (1, 'a', '2024-03-10 09:00:00'), (2, 'b', '2024-03-09 09:00:00')`),
+        insert into events values (1, 'a', '2024-03-10 09:00:00'), (2, 'b', '2024-03-09 09:00:00');
+        create table gaps as select id, nullif(created_at, created_at) as at from events`),
     );
 
     const SHOWN = ["2024-03-09T09:00:00.000Z", "2024-03-10T09:00:00.000Z"];
@@ -53,6 +54,24 @@ describeEachDatabase(
         "a",
       ]);
       expect(timesSelected()).toBe(1);
+    });
+
+    test("is found under CamelCasePlugin by the database's own name too", async () => {
+      expect(await ask(name, table(db.withPlugin(new CamelCasePlugin()), "events"))).toEqual(["b", "a"]);
+    });
+
+    test("is not hidden by an output of its name, from SQL that sorts by it", async () => {
+      await ask(name);
+      expect(statements.at(-1)).not.toMatch(/ as .created_at./);
+    });
+
+    test("is null where it has no value", async () => {
+      const Gap = serializer("Gap", {
+        source: table(db, "gaps"),
+        fields: () => ({ id: t.id, at: t.timestamp }),
+      });
+      const { errors } = await openProtocols({ resources: [Gap] }).planned("{ gaps { at } }");
+      expect(errors![0]!.message).toContain("found null");
     });
 
     const from = (event: any) => isDate(event.created_at);

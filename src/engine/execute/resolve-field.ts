@@ -42,7 +42,7 @@ export function resolveField(
     case "resolver":
       return field.resolve(execution, records, input as ResolverInput);
     default:
-      return settle(mapOutcomes(records, () => resolveRootField(execution, field, use, input)));
+      return settle(records.map(() => resolveRootField(execution, field, use, input)));
   }
 }
 

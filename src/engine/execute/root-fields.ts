@@ -23,13 +23,13 @@ import { type ListQueryArguments, queryRows, runQuery } from "./run-query.js";
 /** The arguments of an `entities` field. One that is malformed fails alone. */
 export type EntityReferences = readonly Outcome<{ readonly model: Model; readonly id: string }>[];
 
-/** The value of a field that starts from its bound arguments. It may throw, or reject. */
-export function resolveRootField(
+/** The value of a field that starts from its bound arguments. */
+export async function resolveRootField(
   execution: Execution,
   field: RootField,
   { want, encoding = {} }: FieldUse,
   args: unknown,
-): Awaitable<unknown> {
+): Promise<unknown> {
   switch (field.kind) {
     case "list":
       return resolveList(execution, field.model, want, args);
@@ -46,29 +46,27 @@ export function resolveRootField(
     case "query": {
       if (isListQuery(field)) {
         const { values, list } = args as ListQueryArguments<unknown>;
-        return queryRows(execution, field, values).then((within) =>
-          resolveList(execution, field.model, want, list, within),
-        );
+        return resolveList(execution, field.model, want, list, await queryRows(execution, field, values));
       }
-      const { value } = field;
-      const result = runQuery(execution, field, args as Members);
-      return value ? result.then((record) => plainValue(execution, value, record!, encoding)) : result;
+      const result = await runQuery(execution, field, args as Members);
+      return field.value ? plainValue(execution, field.value, result!, encoding) : result;
     }
     case "aggregation":
-      return groupsRecord(execution, field, args as Grouping).then((record) =>
-        plainValue(execution, field.result, record, encoding),
+      return plainValue(
+        execution,
+        field.result,
+        await groupsRecord(execution, field, args as Grouping),
+        encoding,
       );
-    case "change":
-      return changedRecords(execution, args as ChangeSet);
+    case "change": {
+      const set = args as ChangeSet;
+      const records = await applyChanges(execution, set);
+      const results = set.changes.map(({ action, target }, index) =>
+        action === "delete" ? target!.id : records[index],
+      );
+      return set.isBulk ? results : results[0];
+    }
   }
-}
-
-async function changedRecords(execution: Execution, set: ChangeSet): Promise<unknown> {
-  const records = await applyChanges(execution, set);
-  const results = set.changes.map(({ action, target }, index) =>
-    action === "delete" ? target!.id : records[index],
-  );
-  return set.isBulk ? results : results[0];
 }
 
 /** The groups, as the record that an aggregation's `result` is read from. */

@@ -4,7 +4,7 @@ import { endingInKey } from "../../model/order.js";
 import { ALWAYS, type Condition } from "../../sources/contract/condition.js";
 import type { Rows, SourceContext } from "../../sources/contract/source.js";
 import type { Members } from "../../util/objects.js";
-import { ignore, isPromiseLike } from "../../util/promises.js";
+import { ignore } from "../../util/promises.js";
 import { checkNoNul } from "../arguments/query-arguments.js";
 import { readRows } from "../authorize/row-rules.js";
 import { stampsOfChange } from "../cache/stamps.js";
@@ -54,8 +54,7 @@ export async function runQuery(
     ? await callMutation(execution, query, resolve)
     : recordsIn(await call(execution, query, resolve), query);
   if (query.isMutation) execution.memory.countRecords(estimateSize(records));
-  const filtering = filterAuthorized(execution, model, records);
-  const visible = isPromiseLike(filtering) ? await filtering : filtering;
+  const visible = await filterAuthorized(execution, model, records);
   return query.many ? visible : (visible[0] ?? null);
 }
 

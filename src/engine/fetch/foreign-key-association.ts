@@ -34,9 +34,9 @@ export class ForeignKeyAssociation {
     return !this.read.association.isUnion && isOneRead(join);
   }
 
-  records(parents: Rows, criteria: Criteria): Promise<Outcome<Rows>[]> {
+  async records(parents: Rows, criteria: Criteria): Promise<Outcome<Rows>[]> {
     const { read, finder } = this;
-    const { execution, association } = read;
+    const { execution, association, loader } = read;
     const [target, join] = [association.targets[0]!, finder.joins[0]!];
     if (this.isDirect)
       return loadByKey(
@@ -45,16 +45,12 @@ export class ForeignKeyAssociation {
         read.lookup(join),
         keysOf(finder.key, parents),
       );
-    return join.through ? this.#throughJoinRows(parents, criteria) : this.#referencedBy(parents, criteria);
-  }
-
-  async #throughJoinRows(parents: Rows, criteria: Criteria): Promise<Outcome<Rows>[]> {
-    const { read } = this;
+    if (!join.through) return this.#referencedBy(parents, criteria);
     const found = await mapFlattened(await this.#joinRows(parents), (rows) =>
       this.#referencedBy(rows, read.unfiltered(criteria)),
     );
     const lists = mapOutcomes(found, (byJoinRow) => byJoinRow.flatMap(valueOf));
-    return applyInMemory(read.loader, read.association.targets[0]!, lists, criteria);
+    return applyInMemory(loader, target, lists, criteria);
   }
 
   /** Only where `isDirect`. */

@@ -1,6 +1,5 @@
 import { NEVER } from "../../sources/contract/condition.js";
 import { type Batching, type Join, NO_ROWS, type Rows } from "../../sources/contract/source.js";
-import { andThen } from "../../util/promises.js";
 import { type Criteria, STORED_RECORDS } from "../arguments/criteria.js";
 import { cachedRecords, hasRecordCache } from "../cache/cached-records.js";
 import type { BatchOwner, Execution } from "../request/execution.js";
@@ -28,11 +27,11 @@ export function loadByKey(
   const readWhole = (missing: readonly unknown[]): Promise<readonly Outcome<Rows>[]> =>
     readModel(execution, { ...query, criteria: STORED_RECORDS }, { join, keys: missing });
   const loader = execution.memos.recordLoaders.get(owner, batchName(criteria, join), () =>
-    createLoader(execution.reads, batchingFor(execution, lookup), (batch) => {
+    createLoader(execution.reads, batchingFor(execution, lookup), async (batch) => {
       const match = { join, keys: batch };
       const isCached = criteria.usesCache && rule !== NEVER && hasRecordCache(execution, model, join);
-      const cached = isCached ? cachedRecords(execution, query, match, readWhole) : undefined;
-      return andThen(cached, (found) => found ?? readModel(execution, query, match));
+      const cached = isCached ? await cachedRecords(execution, query, match, readWhole) : undefined;
+      return cached ?? readModel(execution, query, match);
     }),
   );
   return loadEach(loader, keys, NO_ROWS);

@@ -24,20 +24,22 @@ export interface ModelQuery {
 const SCAN = { min: 100, max: 25_000, growth: 4 };
 
 /** One list for each key of `match`, or one in all. As much of the work as possible is pushed down to the source. */
-export function readModel(
+export async function readModel(
   execution: Execution,
   query: ModelQuery,
   match?: Match,
 ): Promise<readonly Outcome<Rows>[]> {
   const { model, target, rule, criteria } = query;
   const source = model.source!;
-  if (rule === NEVER || criteria.where === NEVER)
-    return Promise.resolve((match?.keys ?? [null]).map(() => NO_ROWS));
+  if (rule === NEVER || criteria.where === NEVER) return (match?.keys ?? [null]).map(() => NO_ROWS);
   if (!canFilter(source, criteria.where) || !canOrder(source, criteria.order)) {
     const { pushed, rest } = splitCondition(source, criteria.where);
-    return readModel(execution, { ...query, criteria: { ...STORED_RECORDS, where: pushed } }, match).then(
-      (lists) => applyInMemory(query.loader, model, [...lists], { ...criteria, where: rest }),
+    const lists = await readModel(
+      execution,
+      { ...query, criteria: { ...STORED_RECORDS, where: pushed } },
+      match,
     );
+    return applyInMemory(query.loader, model, [...lists], { ...criteria, where: rest });
   }
   if (!canFilter(source, rule)) return readThenAuthorize(execution, query, match);
   const planned = criteria.whole ? undefined : execution.reads.columns.get(model);
@@ -61,7 +63,7 @@ export function readModel(
     locks,
     columns: planned?.columns ?? model.columns,
     everyColumn: !planned,
-    isInternal: planned?.isInternal,
+    isEngineOnly: planned?.isEngineOnly,
     isExemptFromBudget: criteria.whole,
     fromClient: criteria.where !== ALWAYS || (after ?? before) !== undefined,
   });

@@ -49,7 +49,7 @@ export async function findRecord(
   criteria = ALL_RECORDS,
 ): Promise<object | null> {
   const key = keyFromId(model.idColumns, id);
-  return key === undefined ? null : await findBy(execution, model, model.idColumns, key, criteria);
+  return key === undefined ? null : findBy(execution, model, model.idColumns, key, criteria);
 }
 
 /** As `findRecord`, for as many ids as a body can hold: an id that repeats costs nothing. */

@@ -54,6 +54,6 @@ export function columnsRead(
   return new Map(
     [...read]
       .filter(([model]) => !readWhole.has(model))
-      .map(([model, set]) => [model, { columns: [...set], isInternal: !reachFunctions.has(model) }]),
+      .map(([model, set]) => [model, { columns: [...set], isEngineOnly: !reachFunctions.has(model) }]),
   );
 }

@@ -9,6 +9,8 @@ export const HOT_RUNS = 8;
 const MAX_CODE_BYTES = 2_000_000;
 /** The rest of the cache is kept for plans, since making one again costs more than its code saves. */
 const SHARE_OF_CODE = 1 / 2;
+/** V8 keeps the code of a dropped plan in a cache of its own for a while, so it counts for these milliseconds more. */
+const CODE_LINGERS = 5 * 60_000;
 
 // Roughly, the memory of generated code once V8 has optimized it.
 const CODE_BYTES_PER_OBJECT = 4000;
@@ -27,6 +29,8 @@ interface Entry<Value> {
 export class PlanCache<Value extends { readonly plan: Plan }> {
   readonly #entries: BoundedCache<Entry<Value>>;
   #roomForCode: number;
+  /** The code of dropped plans, the oldest first. */
+  readonly #lingering: { readonly bytes: number; readonly until: number }[] = [];
 
   /** `bytesOf` estimates the memory that a value holds. */
   constructor(
@@ -36,8 +40,10 @@ export class PlanCache<Value extends { readonly plan: Plan }> {
     this.#roomForCode = limits.cachedPlanBytes * SHARE_OF_CODE;
     this.#entries = new BoundedCache(
       limits,
-      (entry) => entry.bytes + codeHeldBy(entry),
-      (entry) => (this.#roomForCode += codeHeldBy(entry)),
+      ({ bytes, codeBytes, isHot }) => bytes + (isHot ? codeBytes : 0),
+      ({ codeBytes, isHot }) => {
+        if (isHot) this.#lingering.push({ bytes: codeBytes, until: Date.now() + CODE_LINGERS });
+      },
     );
   }
 
@@ -56,6 +62,8 @@ export class PlanCache<Value extends { readonly plan: Plan }> {
 
   #promote(key: string, entry: Entry<Value>): void {
     const { value, bytes, codeBytes } = entry;
+    while (this.#lingering[0] && this.#lingering[0].until <= Date.now())
+      this.#roomForCode += this.#lingering.shift()!.bytes;
     if (codeBytes > Math.min(MAX_CODE_BYTES, this.#roomForCode)) return;
     // An entry that outgrew the whole cache would be dropped.
     if (!this.#entries.canHold(key, bytes + codeBytes)) return;
@@ -63,10 +71,6 @@ export class PlanCache<Value extends { readonly plan: Plan }> {
     this.#entries.add(key, { ...entry, isHot: true });
     value.plan.isHot = true;
   }
-}
-
-function codeHeldBy({ isHot, codeBytes }: Entry<unknown>): number {
-  return isHot ? codeBytes : 0;
 }
 
 function estimateCode({ objects }: Plan): number {

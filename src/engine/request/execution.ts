@@ -28,7 +28,7 @@ import type { Caller, Runtime } from "./runtime.js";
 export interface PlannedColumns {
   readonly columns: readonly Column[];
   /** No function of the user's is given the records. */
-  readonly isInternal: boolean;
+  readonly isEngineOnly: boolean;
 }
 
 /** The columns that a plan reads of each model. One that is missing is read whole. */

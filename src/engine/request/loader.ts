@@ -61,10 +61,9 @@ export async function loadEach<Value>(
   keys: readonly Outcome[],
   none: Value,
 ): Promise<Outcome<Value>[]> {
-  if (keys.length === 1) {
-    const canonical = canonicalOrNone(keys[0]);
-    return [typeof canonical === "object" ? (canonical ?? none) : await loader.load(keys[0])];
-  }
+  // This takes as many microtasks as the general way, so that what each loads next is still one batch.
+  if (keys.length === 1 && typeof canonicalOrNone(keys[0]) !== "object")
+    return await loader.load(keys[0]).then((value) => [value]);
   const indexes = new Map<CanonicalKey, number>();
   const loads: Promise<Outcome<Value>>[] = [];
   // For each key, the index of its load or what stands in place of a key, and at last its value.

@@ -152,7 +152,7 @@ export interface ReadRequest extends CountRequest, Window {
   /** Functions of the user's see the records, and may read any column. */
   readonly everyColumn: boolean;
   /** No function of the user's sees the records, so they need hold only what the columns' `read` can take. */
-  readonly isInternal?: boolean | undefined;
+  readonly isEngineOnly?: boolean | undefined;
   /** The most records that are of any use, over all keys. An answer that has so many is refused. */
   readonly maxRecords: number;
   /** No other transaction may change the records until this one ends. */

@@ -2,7 +2,7 @@ import { type Column, columnOf, type ReadRequest, type Source } from "../../cont
 import type { ShadowColumn } from "./sql-table.js";
 import { columnRef, type ColumnRef, type Expression, type Output, type TableRef } from "./tree.js";
 
-type Audience = Pick<ReadRequest, "everyColumn" | "isInternal">;
+type Audience = Pick<ReadRequest, "everyColumn" | "isEngineOnly">;
 
 /** A select list that has each property of a row once. */
 export class Outputs {
@@ -11,7 +11,7 @@ export class Outputs {
   readonly #properties = new Set<string>();
 
   /** With `everyColumn`, the table's other columns come too. */
-  addColumns(at: TableRef, columns: readonly Column[], { everyColumn, isInternal }: Audience): void {
+  addColumns(at: TableRef, columns: readonly Column[], { everyColumn, isEngineOnly }: Audience): void {
     const { table } = at;
     const readable = everyColumn ? table.readableColumns : undefined;
     const selectsAll = everyColumn && !readable;
@@ -20,13 +20,9 @@ export class Outputs {
     for (const column of [...columns, ...computed]) {
       const expression = columnRef(at, column);
       const shadow = column.type && table.shadowOf(column.name, column.type);
-      if (isInternal && shadow?.isEnough && !hasOtherUse(column, columns)) {
-        const text = { kind: "shadow", of: expression, type: column.type! } as const;
-        this.#add(column.name, { expression: text, name: expression.name });
-        continue;
-      }
+      const isReplaced = isEngineOnly && shadow?.replacesColumn && !hasOtherUse(column, columns);
       if (expression.definition) this.#add(column.name, { expression, name: expression.name });
-      else if (!selectsAll) this.#add(column.name, { expression });
+      else if (!selectsAll && !isReplaced) this.#add(column.name, { expression });
       this.#addShadow(expression, shadow);
     }
     for (const name of readable ?? []) {

@@ -26,8 +26,8 @@ export interface ShadowColumn {
   readonly name: string;
   /** The property that it stands beside. */
   readonly of: string;
-  /** It can be selected in place of that property, which spares the driver parsing a value that is not used. */
-  readonly isEnough: boolean;
+  /** The decoder needs nothing else, so the driver can be spared parsing that property. */
+  readonly replacesColumn: boolean;
 }
 
 /** SQL of the user's: pieces of text, and between them the row's columns and the values to bind. */

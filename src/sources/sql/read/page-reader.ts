@@ -14,19 +14,10 @@ const FIRST_KEY = "sg:first";
  * Reads the page of each list. Where no index has the whole order, it first reads what the index gives cheaply.
  * That usually turns out to be the page, and otherwise tells a second statement where the page ends.
  */
-export function readPages(query: Select, codec: Codec, read: ReadLists): Promise<Members[][]> {
-  const shortcuts = usefulShortcuts(query);
+export async function readPages(query: Select, codec: Codec, read: ReadLists): Promise<Members[][]> {
+  const { skipsNulls, ignoresTies } = usefulShortcuts(query);
   const isBatch = query.match !== undefined && query.match.keys.length !== 1;
-  const hasShortcuts = (shortcuts.skipsNulls || shortcuts.ignoresTies) && (!isBatch || seeksEachKey(query));
-  return hasShortcuts ? readByShortcuts(query, shortcuts, codec, read) : read(query);
-}
-
-async function readByShortcuts(
-  query: Select,
-  { skipsNulls, ignoresTies }: Shortcuts,
-  codec: Codec,
-  read: ReadLists,
-): Promise<Members[][]> {
+  if (!(skipsNulls || ignoresTies) || (isBatch && !seeksEachKey(query))) return read(query);
   const pages = ignoresTies
     ? await readIgnoringTies(query, { skipsNulls }, codec, read)
     : await read(withShortcuts(query, { skipsNulls }));

@@ -1,5 +1,4 @@
 import { SerigraphError } from "../../../errors/errors.js";
-import type { Awaitable } from "../../../util/promises.js";
 import { ALWAYS, type Comparison } from "../../contract/condition.js";
 import type { Source, SourceContext } from "../../contract/source.js";
 import { tableOf } from "../query/sql-table.js";
@@ -8,37 +7,21 @@ import type { Table } from "../table/table.js";
 import { mayHoldTimes } from "./time-keys.js";
 
 /** Makes sure that no plugin would be skipped, and that the catalog has said what the statement depends on. */
-export function prepareTables(
+export async function prepareTables(
   source: Source,
   request: TableRequest,
   context: SourceContext,
-): Awaitable<void> {
+): Promise<void> {
   const needsFacts = dependsOnFacts(source, request);
-  const stale: [Source, readonly Comparison[]][] = [];
   for (const [used, comparisons] of tablesUsed(source, request)) {
     const table = tableOf<Table>(used);
     table.mapping.check("read");
+    const isUnknown = (comparison: Comparison): boolean =>
+      needsKind(table, comparison) && !table.columnFacts(comparison.column.name);
     // A column that was missing may have been added since.
-    if ((needsFacts && !table.catalog.isFresh) || findUnknown(table, comparisons))
-      stale.push([used, comparisons]);
-  }
-  return stale.length > 0 ? refreshAndCheck(stale, context) : undefined;
-}
-
-function findUnknown(table: Table, comparisons: readonly Comparison[]): Comparison | undefined {
-  return comparisons.find(
-    (comparison) => needsKind(table, comparison) && !table.columnFacts(comparison.column.name),
-  );
-}
-
-async function refreshAndCheck(
-  stale: readonly [Source, readonly Comparison[]][],
-  context: SourceContext,
-): Promise<void> {
-  for (const [used, comparisons] of stale) {
-    const table = tableOf<Table>(used);
-    await table.refreshFacts(context);
-    const missing = findUnknown(table, comparisons);
+    if ((needsFacts && !table.catalog.isFresh) || comparisons.some(isUnknown))
+      await table.refreshFacts(context);
+    const missing = comparisons.find(isUnknown);
     if (missing) {
       throw new SerigraphError(
         `The row rule of ${missing.ruleOf} names the column "${missing.column.name}", which "${used.name}" lacks.`,

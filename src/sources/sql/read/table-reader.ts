@@ -1,6 +1,5 @@
 import { RequestError } from "../../../errors/errors.js";
 import type { Members } from "../../../util/objects.js";
-import { andThen, type Awaitable } from "../../../util/promises.js";
 import type { AggregateRequest, Group } from "../../contract/aggregate.js";
 import { isLocal } from "../../contract/condition.js";
 import { canonicalKey, groupByKey, readKey } from "../../contract/key.js";
@@ -24,7 +23,7 @@ import {
   selectQuery,
 } from "../query/select-query.js";
 import type { TableRequest } from "../query/tables-used.js";
-import type { Intent, QueryOutcome } from "../table/driver.js";
+import type { Intent } from "../table/driver.js";
 import type { Table } from "../table/table.js";
 import { groupByCollation, needsCollationCheck } from "./collation.js";
 import { readGroups } from "./group-reader.js";
@@ -87,13 +86,11 @@ export class TableReader {
     return lists.map((rows) => readGroups(rows, request, query, this.table.dialect.codec));
   }
 
-  #prepare<Request extends TableRequest>(request: Request, context: SourceContext): Awaitable<Request> {
+  async #prepare<Request extends TableRequest>(request: Request, context: SourceContext): Promise<Request> {
+    await prepareTables(this.source, request, context);
     const { match, walk, where, fromClient } = request;
-    return andThen(prepareTables(this.source, request, context), () => {
-      if (match || walk || isLocal(where)) return withTimeKeys(request);
-      const resolving = this.#parentKeys.resolve(this.source, where, { context, fromClient });
-      return resolving.then((resolved) => ({ ...request, where: resolved }));
-    });
+    if (match || walk || isLocal(where)) return withTimeKeys(request);
+    return { ...request, where: await this.#parentKeys.resolve(this.source, where, { context, fromClient }) };
   }
 
   /**
@@ -148,7 +145,7 @@ export class TableReader {
   ): Promise<Members[][]> {
     const { dialect } = this.table;
     const statement = dialect.compile(query, context, castsOperands);
-    const { rows } = await this.#execute(statement, context, query.locks ? "lock" : "read");
+    const rows = await this.#execute(statement, context, query.locks ? "lock" : "read");
     this.table.rows.applyShadows(rows, shadows);
     if (!join) return [rows];
     const { keys } = (query.from.table.rows ?? query).match!;
@@ -156,12 +153,12 @@ export class TableReader {
     if (!needsCollationCheck(keys, rows, groups)) return groups;
     return groupByCollation(keys, rows, parentKey, dialect.maxKeys, async (index, texts) => {
       const question = dialect.compile(equalTextsQuery(join, index, texts), context, castsOperands);
-      return (await this.#execute(question, context, "read")).rows.map(({ earliest }) => Number(earliest));
+      return (await this.#execute(question, context, "read")).map(({ earliest }) => Number(earliest));
     });
   }
 
-  #execute(statement: Statement, context: SourceContext, intent: Intent): Promise<QueryOutcome> {
+  async #execute(statement: Statement, context: SourceContext, intent: Intent): Promise<Members[]> {
     context.report(statement.sql);
-    return this.table.driver.session(context, intent).execute(statement);
+    return (await this.table.driver.session(context, intent).execute(statement)).rows;
   }
 }

@@ -41,7 +41,7 @@ export interface Driver {
   /** It is a transaction of the user's, with one connection whose savepoints must not interleave. */
   readonly isTransaction: boolean;
   /** Code of the application's, such as a plugin, sees every row that it reads. */
-  readonly showsRows: boolean;
+  readonly pluginsSeeRows: boolean;
   mapTable(name: string): TableMapping;
   /** Runs a function that writes SQL with this layer's own builder. */
   userSql(build: SqlFunction, context: Context): UserSql;

@@ -27,7 +27,7 @@ export class RowDecoder {
     private readonly codec: Codec,
     private readonly catalog: TableCatalog,
     private readonly zone: TimeZone,
-    private readonly showsRows: boolean,
+    private readonly pluginsSeeRows: boolean,
   ) {}
 
   get checksSettings(): boolean {
@@ -43,7 +43,7 @@ export class RowDecoder {
     const name = this.#shadowName(property, kind);
     if (this.#needless.has(name)) return undefined;
     const isTime = kindOfType(type) === "timestamp" || kindOfType(type) === "date";
-    return { kind, name, of: property, decode, isEnough: isTime && !converted && !this.showsRows };
+    return { kind, name, of: property, decode, replacesColumn: isTime && !converted && !this.pluginsSeeRows };
   }
 
   /** How to read a property of a row as a declared type, where that takes decoding. */
@@ -118,7 +118,7 @@ function firstRow(
 ): Members | undefined {
   for (const rows of groups) {
     for (const row of rows) {
-      const value = row[shadow] ?? row[property];
+      const value = row[shadow] ?? row[property] ?? null;
       if (value !== null && !(typeof value === "string" && /^\{[{}NUL,;]*\}$/.test(value))) return row;
     }
   }

@@ -40,7 +40,7 @@ export class Table implements SqlTable {
     this.mapping = driver.mapTable(sourceName);
     this.name = this.mapping.name;
     this.catalog = new TableCatalog(this.dialect.catalog, this.mapping);
-    this.rows = new RowDecoder(this.dialect.codec, this.catalog, zone, driver.showsRows);
+    this.rows = new RowDecoder(this.dialect.codec, this.catalog, zone, driver.pluginsSeeRows);
   }
 
   columnName(property: string): string {

@@ -92,8 +92,8 @@ select
   case
     when length(t0.`serial`) > 15 then concat(t0.`serial`)
   end as `serial:digits`,
-  concat(t0.`added_at`) as `added_at`,
-  concat(t0.`printed_on`) as `printed_on`,
+  concat(t0.`added_at`) as `c08htjk41iablyl:text`,
+  concat(t0.`printed_on`) as `c0z1dtwm1v0z5gu:text`,
   t0.`details`,
   case
     when left(t0.`details`, 1) = '"'

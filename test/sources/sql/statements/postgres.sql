@@ -78,8 +78,8 @@ select
   t0."in_print",
   t0."price",
   t0."serial",
-  t0."added_at"::text as "added_at",
-  t0."printed_on"::text as "printed_on",
+  t0."added_at"::text as "c08htjk41iablyl:text",
+  t0."printed_on"::text as "c0z1dtwm1v0z5gu:text",
   t0."details",
   case
     when t0."details"::text collate "C" ~ '^"|[0-9.]{16}|[0-9][eE][-+]{0,1}[0-9]{3}([^0-9a-zA-Z]|$)' then t0."details"::text

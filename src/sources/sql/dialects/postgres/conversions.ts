@@ -92,7 +92,7 @@ function arrayConversion({ type, facts }: KnownColumn): Conversion | undefined {
 
 export function needsFacts(type: AnyType, value: unknown, text: unknown): boolean {
   const kind = kindOfType(type);
-  if (kind === "timestamp" || kind === "date") return isInOtherDateStyle(text ?? value);
+  if (kind === "timestamp" || kind === "date") return typeof text === "string" && isInOtherDateStyle(text);
   if (kind === "id") return value instanceof Date;
   if (kind === "string") return isList(value) || (isObject(value) && !(value instanceof Date));
   if (kind !== "array") return holdsNumbers(type) && isLikeMoney(value);
@@ -101,11 +101,8 @@ export function needsFacts(type: AnyType, value: unknown, text: unknown): boolea
   return holdsNumbers(innermost(type)) && parseArrayLiteral(text).flat(6).some(isLikeMoney);
 }
 
-function isInOtherDateStyle(text: unknown): boolean {
-  return (
-    typeof text === "string" &&
-    /^(\d\d[-./]\d\d[-./]\d{4}|[A-Z][a-z]{2} (\d\d [A-Z][a-z]{2}|[A-Z][a-z]{2} \d\d) \d\d:)/.test(text)
-  );
+function isInOtherDateStyle(text: string): boolean {
+  return /^(\d\d[-./]\d\d[-./]\d{4}|[A-Z][a-z]{2} (\d\d [A-Z][a-z]{2}|[A-Z][a-z]{2} \d\d) \d\d:)/.test(text);
 }
 
 function isLikeMoney(value: unknown): boolean {

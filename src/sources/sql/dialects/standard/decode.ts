@@ -32,9 +32,9 @@ export function standardDecoder(
     case "enum":
       return structure.values.every(([, value]) => typeof value === "number") ? decodeNumber : undefined;
     case "timestamp":
-      return (value, text) => decodeTimestamp(text ?? value, zone);
+      return (value, text) => decodeTimestamp(preferText(value, text), zone);
     case "date":
-      return (value, text) => decodeDate(text ?? value);
+      return (value, text) => decodeDate(preferText(value, text));
     case "json":
     case "object":
     case "nested":
@@ -44,6 +44,11 @@ export function standardDecoder(
     default:
       return undefined;
   }
+}
+
+/** A row may have only the text, and a record from elsewhere only the value. */
+function preferText(value: unknown, text: unknown): unknown {
+  return value === undefined ? text : (text ?? value);
 }
 
 /** BIGINT and NUMERIC arrive as text, and integers may arrive as bigints. */

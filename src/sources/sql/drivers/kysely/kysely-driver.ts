@@ -22,7 +22,7 @@ export class KyselyDriver implements Driver {
   readonly dialect: Dialect;
   readonly database: object;
   readonly isTransaction: boolean;
-  readonly showsRows: boolean;
+  readonly pluginsSeeRows: boolean;
   readonly #connections: Connections;
   readonly #plugins: readonly KyselyPlugin[];
 
@@ -34,7 +34,7 @@ export class KyselyDriver implements Driver {
     this.isTransaction = db.isTransaction;
     this.#connections = new Connections(db, this.dialect);
     this.#plugins = resultPlugins(db);
-    this.showsRows = this.#plugins.some(seesValues);
+    this.pluginsSeeRows = this.#plugins.some(seesValues);
   }
 
   mapTable(name: string): TableMapping {

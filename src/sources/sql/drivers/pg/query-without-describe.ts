@@ -30,7 +30,7 @@ interface Connection {
 
 /** A statement that one connection has prepared, and the columns that it gives. */
 export class Described {
-  /** V8 turns an object that gets many properties one by one into a hash table, unless it knows their shape from this. */
+  /** Nothing reads it. It keeps the rows' shape known to V8, which would otherwise make a wide row a hash table. */
   readonly emptyRow: Members;
 
   constructor(
