@@ -3,8 +3,6 @@ import { extname } from "node:path";
 import type { HttpResponse } from "../../http/message.js";
 import { toUtf8 } from "../../util/utf8.js";
 
-const FOLDER = new URL("page/", import.meta.url);
-
 const MEDIA_TYPES: Readonly<Record<string, string>> = {
   ".html": "text/html",
   ".css": "text/css",
@@ -21,9 +19,11 @@ const POLICY = [
 
 /** A file of the page, if there is one of that name. */
 export async function pageFile(name: string): Promise<HttpResponse | undefined> {
+  // Not on import, since a CommonJS bundle has no `import.meta`.
+  const folder = new URL("page/", import.meta.url);
   const mediaType = MEDIA_TYPES[extname(name)];
-  if (mediaType === undefined || !(await readdir(FOLDER)).includes(name)) return undefined;
-  const text = await readFile(new URL(name, FOLDER), "utf8");
+  if (mediaType === undefined || !(await readdir(folder)).includes(name)) return undefined;
+  const text = await readFile(new URL(name, folder), "utf8");
   // Modules import each other by file name, but are served through a query parameter: see explorer.ts.
   return fileResponse(mediaType, text.replace(/(?<= from "\.\/)(?=[\w-]+\.js";)/g, "?explorer="), POLICY);
 }
