@@ -53,6 +53,12 @@ export const PARTS: Record<string, Part> = {
     scoreHeading: "Times faster",
     dimensions: [FORMATS, Object.keys(VARIANTS)],
   },
+  interpreter: {
+    title: "In process: the interpreter against generated code",
+    scoreHeading: "Times as long",
+    dimensions: [FORMATS, Object.keys(WORKLOADS)],
+    ignoresAllocator: true,
+  },
   scale: { title: "Ten times W1: CPU time", scoreHeading: "Growth", dimensions: [FORMATS] },
   memory: {
     title: "Ten times W1: memory allocated",
