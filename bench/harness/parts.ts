@@ -89,7 +89,6 @@ export const PARTS: Record<string, Part> = {
     title: "The working tree against an earlier commit",
     scoreHeading: "Times as long",
     dimensions: [FORMATS, [...Object.keys(WORKLOADS), "hello", "page"]],
-    ignoresAllocator: true,
   },
 };
 

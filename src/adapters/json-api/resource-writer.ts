@@ -72,7 +72,7 @@ export class ResourceWriter {
     let start = this.#open(KEYS.attributes);
     if (others) this.#mergedAttributes([node, ...others]);
     else this.writer.members(node);
-    if (node.plan.selection.isRewritten) this.#rewriteAttributes(node, start);
+    if (node.plan.isRewritten) this.#rewriteAttributes(node, start);
     else this.#closeUnlessEmpty(KEYS.attributes, start);
     if (others ?? form.relationships.length > 0) {
       start = this.#open(KEYS.relationships);

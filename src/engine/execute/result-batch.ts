@@ -35,7 +35,7 @@ export class ResultBatch {
   }
 
   #knownNode(known: Map<unknown, ResultNode>, record: object): ResultNode {
-    const identity = this.plan.selection.isRecursive ? identityOf(this.plan.model, record) : record;
+    const identity = this.plan.isRecursive ? identityOf(this.plan.model, record) : record;
     let node = known.get(identity);
     if (!node) known.set(identity, (node = this.#newNode(record)));
     return node;

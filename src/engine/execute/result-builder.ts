@@ -192,7 +192,7 @@ export class ResultBuilder {
 
   /** A map in which to look for repeated records, if that pays. */
   #knownNodes(plan: ObjectPlan, depth: number, isInList: boolean): Map<unknown, ResultNode> | undefined {
-    if (plan.selection.isRecursive) return this.#recursiveNodes.get(plan, () => new Map());
+    if (plan.isRecursive) return this.#recursiveNodes.get(plan, () => new Map());
     // In nested lists records seldom repeat, and looking for repeats would cost more than it saves.
     // Where repeats are not counted, they must be found before they can multiply from level to level.
     const expectsRepeats = depth > 0 && (!isInList || (!this.countsRepeats && depth > 1));
@@ -213,7 +213,7 @@ export class ResultBuilder {
     this.#countOpenBatches();
     for (const batch of this.#open) {
       if (batch.nodes.length === 0) continue;
-      if (batch.plan.selection.isRecursive) this.budget.checkNesting(batch.depth);
+      if (batch.plan.isRecursive) this.budget.checkNesting(batch.depth);
       this.memory.count(batch.nodes.length * (NODE_BYTES + batch.plan.loaded.length * OUTCOME_BYTES));
       this.batches.push(batch);
     }

@@ -25,6 +25,10 @@ export interface ObjectPlan {
   readonly index: number;
   readonly selection: Selection;
   readonly model: Model | undefined;
+  // These repeat the selection, and are read for every record. Selections have too many shapes for V8 to read them fast.
+  readonly isBare: boolean;
+  readonly isRewritten: boolean;
+  readonly isRecursive: boolean;
   /** The plans that take its place for the records of its model's subtypes. */
   subtypes: ReadonlyMap<Model | undefined, ObjectPlan> | undefined;
   /** Every field, in the order of the selection. */
@@ -43,6 +47,9 @@ export interface ObjectPlan {
 
 export interface FieldPlan {
   readonly selected: SelectedField;
+  // As in an `ObjectPlan`, these repeat what was selected.
+  readonly key: string;
+  readonly isGroup: boolean;
   /** `,"key":`, and for a constant its value too. */
   readonly prefix: Fragment;
   readonly shape: Shape<ObjectPlan>;
@@ -88,18 +95,21 @@ export function compilePlan(selections: readonly Selection[], extraReads: ExtraR
     fieldsWithArguments: fields.filter(({ selected }) => selected.arguments),
     columns: columnsRead(bySelection.keys(), extraReads),
     batchDispatch: fields.some(runsUserCode) ? "tick" : "microtask",
-    isRecursive: objects.some(({ selection }) => selection.isRecursive),
+    isRecursive: objects.some(({ isRecursive }) => isRecursive),
     bytes: fields.reduce((bytes, { prefix }) => bytes + BYTES_PER_FIELD + 3 * prefix.length, 0),
     isHot: false,
   };
 }
 
 function emptyPlan(selection: Selection, index: number): ObjectPlan {
-  const { model } = selection;
+  const { model, isBare = false, isRewritten = false, isRecursive = false } = selection;
   return {
     index,
     selection,
     model,
+    isBare,
+    isRewritten,
+    isRecursive,
     subtypes: undefined,
     fields: [],
     members: [],
@@ -111,25 +121,26 @@ function emptyPlan(selection: Selection, index: number): ObjectPlan {
 }
 
 function compileShape(shape: Shape, planOf: (selection: Selection) => ObjectPlan): Shape<ObjectPlan> {
-  if (shape.kind === "list") return { ...shape, element: compileShape(shape.element, planOf) };
-  if (shape.kind === "value") return shape;
+  const { kind, nullable } = shape;
+  if (kind === "list") return { kind, nullable, element: compileShape(shape.element, planOf) };
+  if (kind === "value") return { kind, nullable };
   const subtypes = shape.options.flatMap((option) => option.subtypes ?? []);
-  return { ...shape, options: [...shape.options, ...subtypes].map(planOf) };
+  return { kind, nullable, options: [...shape.options, ...subtypes].map(planOf), models: shape.models };
 }
 
 function addField(object: ObjectPlan, selected: SelectedField, shape: Shape<ObjectPlan>): void {
-  const { field, key, isInternal } = selected;
+  const { field, key, isInternal, isGroup = false } = selected;
   const constant = field.kind === "constant" ? JSON.stringify(field.value) : undefined;
   const direct = directRead(selected);
   const isLoaded = !direct && constant === undefined;
-  const prefix = object.selection.isBare ? new Fragment("") : memberFragment(key, constant);
-  const plan = { selected, prefix, shape, slot: isLoaded ? object.loaded.length : -1, direct };
+  const prefix = object.isBare ? new Fragment("") : memberFragment(key, constant);
+  const plan = { selected, key, isGroup, prefix, shape, slot: isLoaded ? object.loaded.length : -1, direct };
   object.fields.push(plan);
   if (isLoaded) object.loaded.push(plan);
   if (isInternal) return;
   object.members.push(plan);
   const mayBeAbsent = "isConditional" in field && field.isConditional && !selected.encoding?.graphql;
-  if (!mayBeAbsent && !object.selection.isRewritten) object.minBytes += prefix.length;
+  if (!mayBeAbsent && !object.isRewritten) object.minBytes += prefix.length;
 }
 
 function directRead({ field, encoding, shape }: SelectedField): DirectRead | undefined {

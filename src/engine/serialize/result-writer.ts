@@ -113,7 +113,7 @@ export class ResultWriter {
   member(node: ResultNode, field: FieldPlan, value: unknown): boolean {
     if (field.direct) return this.#directMember(field, node.record, value);
     if (!this.openMember(field, value)) return true;
-    return field.slot < 0 || this.repeat(value) || this.child(field, field.shape, value, field.selected.key);
+    return field.slot < 0 || this.repeat(value) || this.child(field, field.shape, value, field.key);
   }
 
   /** One field's JSON value, or `HIDDEN`, for an adapter that needs it as a value. */
@@ -170,9 +170,7 @@ export class ResultWriter {
   openMember(field: FieldPlan, value: unknown): boolean {
     if (this.#isInRepeat && showsRecords(field)) return false;
     const isAbsent =
-      value instanceof ResultNode
-        ? field.selected.isGroup && showsNothing(value)
-        : value === HIDDEN && !this.errors;
+      value instanceof ResultNode ? field.isGroup && showsNothing(value) : value === HIDDEN && !this.errors;
     if (!isAbsent) this.out.fragment(field.prefix);
     return !isAbsent;
   }
@@ -210,10 +208,10 @@ export class ResultWriter {
   }
 
   #closeObject(node: ResultNode, start: number): void {
-    const { selection } = node.plan;
-    if (!selection.isBare) this.out.closeObject(start);
+    const { isBare, isRewritten } = node.plan;
+    if (!isBare) this.out.closeObject(start);
     else if (this.out.position === start) this.out.null();
-    if (selection.isRewritten) this.rewrite(node, start);
+    if (isRewritten) this.rewrite(node, start);
   }
 
   /** A record that is its own ancestor is written without its associations. */
@@ -224,7 +222,7 @@ export class ResultWriter {
     this.execution.budget.checkNesting(ancestors.length);
     const identity = identityOf(model, node.record);
     this.#isInRepeat =
-      node.plan.selection.isRecursive === true &&
+      node.plan.isRecursive &&
       ancestors.some(({ plan, record }) => plan.model === model && identityOf(model, record) === identity);
     ancestors.push(node);
   }
@@ -232,12 +230,12 @@ export class ResultWriter {
   #directMember(field: FieldPlan, record: object, value: unknown): boolean {
     const { out } = this;
     const { attribute, acceptsNull } = field.direct!;
-    const { encoding = {}, key } = field.selected;
+    const { key, selected } = field;
     out.fragment(field.prefix);
     if (value instanceof Failure) return this.child(field, field.shape, value, key);
     try {
       if (value === null && acceptsNull) out.null();
-      else out.value(encodeAttribute(this.execution, attribute, record, value, encoding));
+      else out.value(encodeAttribute(this.execution, attribute, record, value, selected.encoding ?? {}));
       return true;
     } catch (error) {
       return this.child(field, field.shape, new Failure(error), key);
