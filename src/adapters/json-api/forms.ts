@@ -1,6 +1,7 @@
 import type { FieldPlan, ObjectPlan, Plan } from "../../engine/plan/plan.js";
 import { Fragment, memberFragment } from "../../json/fragment.js";
 import type { Association } from "../../model/model.js";
+import { groupBy } from "../../util/lists.js";
 import type { Selector } from "../selector.js";
 import { type Part, type ResourceField, typeOf } from "./select.js";
 
@@ -8,9 +9,11 @@ import { type Part, type ResourceField, typeOf } from "./select.js";
 export interface ResourceForm {
   /** Tells the types of one plan apart. */
   readonly typeIndex: number;
-  /** `,"type":"posts"` */
-  readonly type: Fragment;
-  /** The same with the brace that ends an identifier. */
+  /** The plan has other resources of this type, so one of them may have several nodes with different fields. */
+  readonly sharesType: boolean;
+  /** `,"type":"posts","attributes":` */
+  readonly typeAndAttributes: Fragment;
+  /** `,"type":"posts"}`, which ends an identifier. */
   readonly closingType: Fragment;
   readonly id: FieldPlan;
   /** Its nodes are only pointed at, and not included. */
@@ -35,18 +38,21 @@ export interface RelationshipForm {
 
 /** The form of each object of a plan, by its index. Those inside attribute values have none. */
 export function resourceForms(plan: Plan, selector: Selector): (ResourceForm | undefined)[] {
-  const types: string[] = [];
+  const withIds = plan.objects.filter((object) => fieldsThatAre(object, "id").length > 0);
+  const byType = groupBy(withIds, ({ model }) => typeOf(model!, selector));
+  const types = [...byType.keys()];
+  const shared = types.filter((type) => byType.get(type)!.filter(({ isBare }) => !isBare).length > 1);
   return plan.objects.map((object) => {
     const [id] = fieldsThatAre(object, "id");
     if (!id) return undefined;
     const type = typeOf(object.model!, selector);
-    if (!types.includes(type)) types.push(type);
     return {
       typeIndex: types.indexOf(type),
-      type: memberFragment("type", JSON.stringify(type)),
+      sharesType: shared.includes(type),
+      typeAndAttributes: memberFragment("type", `${JSON.stringify(type)},"attributes":`),
       closingType: memberFragment("type", `${JSON.stringify(type)}}`),
       id,
-      isIdentifier: object.selection.isBare === true,
+      isIdentifier: object.isBare,
       relationships: relationshipForms(fieldsThatAre(object, "relationship")),
       links: fieldsThatAre(object, "links")[0],
       meta: fieldsThatAre(object, "meta")[0],

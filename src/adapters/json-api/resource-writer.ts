@@ -21,6 +21,7 @@ export class ResourceWriter {
   readonly #out: JsonWriter;
   /** The first node of each type and id stands for the resource. */
   readonly #byType: Map<CanonicalKey, ResultNode>[] = [];
+  readonly #idsByType: Set<CanonicalKey>[] = [];
   /** The further nodes of a resource that several include paths or serializers reach. */
   #others: Map<ResultNode, ResultNode[]> | undefined;
 
@@ -44,14 +45,25 @@ export class ResourceWriter {
   #collect(nodes: readonly ResultNode[], from: number, to: number, found: ResultNode[]): void {
     for (let index = from; index < to; index++) {
       const node = nodes[index]!;
-      const known = (this.#byType[this.#formOf(node).typeIndex] ??= new Map());
+      const { typeIndex, sharesType } = this.#formOf(node);
       const id = this.#idOf(node);
-      const first = known.get(id);
-      if (first && first.plan !== node.plan) this.#join(first, node);
-      if (first) continue;
-      known.set(id, node);
-      found.push(node);
+      if (sharesType ? this.#isFirstOrJoined(typeIndex, id, node) : this.#isFirst(typeIndex, id)) found.push(node);
     }
+  }
+
+  /** One lookup in a set is enough where a repeat can have nothing to add. */
+  #isFirst(typeIndex: number, id: CanonicalKey): boolean {
+    const ids = (this.#idsByType[typeIndex] ??= new Set());
+    const { size } = ids;
+    return ids.add(id).size > size;
+  }
+
+  #isFirstOrJoined(typeIndex: number, id: CanonicalKey, node: ResultNode): boolean {
+    const known = (this.#byType[typeIndex] ??= new Map());
+    const first = known.get(id);
+    if (!first) known.set(id, node);
+    else if (first.plan !== node.plan) this.#join(first, node);
+    return !first;
   }
 
   *list(resources: readonly ResultNode[]): Steps {
@@ -68,8 +80,8 @@ export class ResourceWriter {
     const id = this.#idOf(node);
     const others = this.#others?.get(node);
     const form = this.#formOf(node);
-    this.#identify(id, form.type);
-    let start = this.#open(KEYS.attributes);
+    this.#identify(id, form.typeAndAttributes);
+    let start = this.#out.position;
     if (others) this.#mergedAttributes([node, ...others]);
     else this.writer.members(node);
     if (node.plan.isRewritten) this.#rewriteAttributes(node, start);
