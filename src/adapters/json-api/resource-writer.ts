@@ -47,7 +47,8 @@ export class ResourceWriter {
       const node = nodes[index]!;
       const { typeIndex, sharesType } = this.#formOf(node);
       const id = this.#idOf(node);
-      if (sharesType ? this.#isFirstOrJoined(typeIndex, id, node) : this.#isFirst(typeIndex, id)) found.push(node);
+      if (sharesType ? this.#isFirstOrJoined(typeIndex, id, node) : this.#isFirst(typeIndex, id))
+        found.push(node);
     }
   }
 
