@@ -16,7 +16,7 @@ function mebibytesInUse(): number {
  * All that one request allocates, on the heap and in buffers, which bounds its peak. The gateway has its plan
  * already, from requests that found no posts, but no output buffer large enough to use again.
  */
-async function allocatedByRequest(format: Format, store: Store): Promise<number> {
+async function allocatedByRequest(format: Format, store: Store, attempts = 5): Promise<number> {
   const filling: Store = { ...store, posts: () => Promise.resolve([]) };
   const run = serigraph(format, W1, filling);
   await hotResponse(SERIGRAPH, run);
@@ -28,9 +28,10 @@ async function allocatedByRequest(format: Format, store: Store): Promise<number>
   const before = mebibytesInUse();
   await run();
   const after = mebibytesInUse();
-  if (collections.stop().statistics.length > 0)
-    throw new Error("A collection during the request hid what it allocated.");
-  return after - before;
+  if (collections.stop().statistics.length === 0) return after - before;
+  // Large buffers sometimes start a collection, however much room the heap has.
+  if (attempts > 1) return allocatedByRequest(format, store, attempts - 1);
+  throw new Error("A collection during the request hid what it allocated.");
 }
 
 export async function* results({ isQuick, wants }: Settings): AsyncGenerator<Result> {
