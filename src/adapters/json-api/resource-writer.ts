@@ -203,9 +203,9 @@ export class ResourceWriter {
     const written = new Set<string>();
     for (const node of nodes) {
       const fields = node.plan.members.filter(
-        (field) => !written.has(field.selected.key) && node.at(field) !== HIDDEN,
+        (field) => !written.has(field.key) && node.at(field) !== HIDDEN,
       );
-      for (const { selected } of fields) written.add(selected.key);
+      for (const { key } of fields) written.add(key);
       this.writer.someMembers(node, fields);
     }
   }

@@ -86,7 +86,7 @@ export class StepwiseWriter {
       if (!writer.someMembers(node, fields.slice(from, index))) return false;
       from = index + 1;
       if (!writer.openMember(field, value)) continue;
-      if (!(yield* this.#child(field, field.shape, value, field.selected.key))) return false;
+      if (!(yield* this.#child(field, field.shape, value, field.key))) return false;
     }
     return writer.someMembers(node, fields.slice(from));
   }

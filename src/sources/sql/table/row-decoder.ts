@@ -42,7 +42,8 @@ export class RowDecoder {
     if (!kind) return undefined;
     const name = this.#shadowName(property, kind);
     if (this.#needless.has(name)) return undefined;
-    const isTime = kindOfType(type) === "timestamp" || kindOfType(type) === "date";
+    const declared = kindOfType(type);
+    const isTime = declared === "timestamp" || declared === "date";
     return { kind, name, of: property, decode, replacesColumn: isTime && !converted && !this.pluginsSeeRows };
   }
 
