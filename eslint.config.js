@@ -35,7 +35,14 @@ const LAYERS = {
     ["request"],
   ],
   "src/sources": [["sql", "http", "memory"], ["functions"], ["evaluate"], ["contract"]],
-  "src/sources/sql": [["drivers"], ["source"], ["mutate", "read"], ["table"], ["dialects"], ["query"]],
+  "src/sources/sql": [
+    ["drivers"],
+    ["source"],
+    ["mutate", "read", "sessions"],
+    ["table"],
+    ["dialects"],
+    ["query"],
+  ],
   "src/sources/sql/dialects": [["postgres", "mysql", "sqlite"], ["standard"]],
 };
 
@@ -66,11 +73,11 @@ const zones = [
       .flat()
       .filter((folder) => folder !== "cli")
       .map(inSource),
-    from: ["index.ts", "sql.ts", "node.ts", "rails.ts"].map(inSource),
+    from: ["index.ts", "sql.ts", "drizzle.ts", "prisma.ts", "node.ts", "rails.ts"].map(inSource),
     message: "Import from the module itself, and not from an entry point.",
   },
   {
-    target: ["drivers", "source", "mutate", "read", "table"].map((folder) =>
+    target: ["drivers", "source", "mutate", "read", "sessions", "table"].map((folder) =>
       inSource(`sources/sql/${folder}`),
     ),
     from: LAYERS["src/sources/sql/dialects"]
@@ -79,7 +86,7 @@ const zones = [
     message: "Nothing outside dialects/ asks which database it has. Use the Dialect interface.",
   },
   {
-    target: ["index.ts", "sql.ts", "rails.ts"].map(inSource),
+    target: ["index.ts", "sql.ts", "drizzle.ts", "prisma.ts", "rails.ts"].map(inSource),
     from: [...NODE_ONLY, "node.ts"].map(inSource),
     message: "This entry point must run without Node.",
   },

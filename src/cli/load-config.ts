@@ -11,6 +11,12 @@ import { codeOf, CommandError, messageOf, type Terminal } from "./terminal.js";
 
 const CONFIG_FILES = ["ts", "mts", "js", "mjs"].map((extension) => `serigraph.config.${extension}`);
 
+const DATABASE_LAYERS = {
+  "serigraph/sql": () => import("../sql.js"),
+  "serigraph/drizzle": () => import("../drizzle.js"),
+  "serigraph/prisma": () => import("../prisma.js"),
+};
+
 /** The `--config` of every command that loads one. Pass its value to `findConfig`. */
 export function configOption(): Option {
   return new Option("-c, --config <file>", `the config (default: ${CONFIG_FILE})`);
@@ -78,18 +84,24 @@ export function formatOf(configPath: string): number {
 
 /** Commands use the gateway's internals, so the config must import the same copy of Serigraph as the CLI. */
 async function ownEntryPoints(): Promise<Record<string, unknown>> {
-  const entries = {
+  const entries: Record<string, unknown> = {
     serigraph: await import("../index.js"),
     "serigraph/node": await import("../node.js"),
     "serigraph/rails": await import("../rails.js"),
   };
-  try {
-    return { ...entries, "serigraph/sql": await import("../sql.js") };
-  } catch (error) {
-    // Not every package manager installs peers, and a config without tables needs no Kysely.
-    if (codeOf(error) !== "ERR_MODULE_NOT_FOUND") throw error;
-    return entries;
+  for (const [name, load] of Object.entries(DATABASE_LAYERS)) {
+    try {
+      entries[name] = await load();
+    } catch (error) {
+      // Each needs a peer, of which a project has one at most, and perhaps in another version.
+      if (
+        !(error instanceof SyntaxError) &&
+        !/^ERR_(MODULE_NOT_FOUND|PACKAGE_PATH)/.test(String(codeOf(error)))
+      )
+        throw error;
+    }
   }
+  return entries;
 }
 
 /** An error's message and its location in the project's own code, without a stack trace. */

@@ -1,4 +1,5 @@
 import type { Untyped } from "../sources/contract/context.js";
+import type { DecimalObject } from "../sources/contract/row-filter.js";
 import type { AnyType, ValueOf } from "../types/type.js";
 
 // Compile-time checks of a declaration. A mistake turns the field's expected type into a sentence, so that
@@ -11,7 +12,9 @@ type Stored<Value> = Value extends boolean | Date
     ? never
     : Value extends object
       ? string
-      : never;
+      : Value extends number
+        ? DecimalObject
+        : never;
 
 /** A column of plain text or numbers may hold any member of an enum; that is checked at run time. */
 type Widened<Value> = Value extends string ? string : Value extends number ? number : Value;
@@ -120,7 +123,9 @@ type CheckField<Row, Name extends string, Field, Owner extends FieldOwner> = Fie
       : CheckPath<Owner["fields"], NamesOf<Field>>
     : Field extends { readonly kind: string; readonly given?: infer Given }
       ? [Extract<Given, "from" | "load" | "foreignKey" | "ids"> | Extract<Name, keyof Row>] extends [never]
-        ? `the record does not hold '${Name}': give foreignKey, load or from`
+        ? Owner["columns"] extends { readonly hasRelations: true }
+          ? unknown
+          : `the record does not hold '${Name}': give foreignKey, load or from`
         : [Extract<Given, "primaryKey" | "through">] extends [never]
           ? unknown
           : CheckKeys<CompleteRow<Row, Owner["columns"]>, Field>

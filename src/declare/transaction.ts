@@ -3,12 +3,20 @@ import type { SentId, SentInput } from "./input.js";
 import type { ResolverContext } from "./query.js";
 import type { RowOf, Serializer } from "./serializer.js";
 
-/** Kysely's `Transaction` for the database in `Register`. It is found by shape, because Kysely is optional. */
-type OwnTransaction = Register extends { db: infer Declared }
-  ? Declared extends { transaction(): { execute(work: (transaction: infer Own) => never): unknown } }
-    ? Own
-    : "db in Register must be the type of your Kysely instance"
-  : Untyped;
+/** The transaction of Kysely, Prisma or Drizzle. It is found by shape, because each of them is optional. */
+type TransactionOf<Db> = Db extends {
+  transaction(): { execute(work: (transaction: infer Own) => never): unknown };
+}
+  ? Own
+  : Db extends { $connect(): unknown }
+    ? Omit<Db, "$connect" | "$disconnect" | "$on" | "$extends">
+    : Db extends { transaction(work: (transaction: infer Own) => never): PromiseLike<unknown> }
+      ? Db extends { run(query: never): { changes: number } }
+        ? "for better-sqlite3, db in Register must be a SqliteRemoteDatabase, as tx.db is asynchronous"
+        : Own
+      : "db in Register must be the type of your Kysely or Drizzle instance, or of your Prisma client";
+
+type OwnTransaction = Register extends { db: infer Declared } ? TransactionOf<Declared> : Untyped;
 
 /**
  * Reads and writes records in one transaction, with the rules, checks and hooks of a request. It is the `tx`
@@ -24,7 +32,7 @@ type OwnTransaction = Register extends { db: infer Declared }
  */
 export interface Transaction {
   /**
-   * Kysely's own transaction, on the same connection. It is `any` until you declare `db` in `Register`. No
+   * The transaction of Kysely, Drizzle or Prisma, on the same connection. It is `any` until you declare `db` in `Register`. No
    * rule or hook runs for its statements, and reading it throws on a `memory()` source.
    */
   readonly db: OwnTransaction;

@@ -51,6 +51,7 @@ export async function executeMutation(
   isAtomic: boolean,
 ): Promise<JsonWriter> {
   const committed = new CommittedMutations(execution.mutations);
+  execution.sessions.writes = true;
   execution.memory.retain();
   try {
     const executor = createExecutor(execution, plan, variables, true);

@@ -10,6 +10,7 @@ import {
 import { kindOf } from "../errors/describe.js";
 import { SerigraphError } from "../errors/errors.js";
 import { type Place, Problems } from "../errors/problems.js";
+import type { Routing } from "../sources/contract/routing.js";
 import { KEY_TRANSFORMS } from "../naming/case.js";
 import { isZoneName } from "../types/time-zone.js";
 import { checkCache } from "./check-cache.js";
@@ -35,6 +36,8 @@ export interface ModelDefaults {
 export class ModelRegistry {
   /** The models that were known at start-up. */
   readonly all = new Set<Model>();
+  /** Those of all the models' sources. */
+  readonly routings = new Set<Routing>();
   readonly #resolved = new WeakMap<Serializer, DraftModel>();
   readonly #softDeletes = new SoftDeletes();
 
@@ -59,7 +62,10 @@ export class ModelRegistry {
   resolveAll(serializers: readonly Serializer[], problems: Problems): void {
     const drafts = this.#resolveDrafts(serializers, problems, true);
     this.#register(drafts);
-    for (const draft of drafts.values()) this.all.add(draft);
+    for (const draft of drafts.values()) {
+      this.all.add(draft);
+      if (draft.source?.routing) this.routings.add(draft.source.routing);
+    }
   }
 
   #register(drafts: ReadonlyMap<Serializer, DraftModel>): void {

@@ -21,6 +21,7 @@ import {
   resolveBatchLoaded,
   resolveReference,
 } from "./field-common.js";
+import { inferKeys, leavesKeysToSchema, STRATEGIES } from "./infer-keys.js";
 import { omitUndefined } from "./inheritance.js";
 import type { Association } from "./model.js";
 import { resolveOrder } from "./order.js";
@@ -34,20 +35,23 @@ const ON_REQUEST: Options = { includeByDefault: false, linkage: "included" };
 
 export function resolveAssociation(
   fieldContext: FieldContext,
-  declaration: AssociationDeclaration,
+  given: AssociationDeclaration,
 ): Association | undefined {
   const { owner, name } = fieldContext;
+  checkOptions(fieldContext, given);
+  const declared = resolveReference(fieldContext, given.target);
+  const named = declared === undefined ? undefined : namedSerializers(fieldContext, declared);
+  if (!named) return undefined;
+  const targets = named.map(([, serializer]) => fieldContext.draftOf(serializer));
+  const isUnion = !(declared instanceof Serializer);
+  const keys = leavesKeysToSchema(fieldContext, given) ? inferKeys(fieldContext, given, targets) : {};
+  if (!keys) return undefined;
+  const declaration = { ...given, options: { ...given.options, ...keys } };
   const options: Options = {
     ...owner.options.associations,
     ...(declaration.tree && ON_REQUEST),
     ...omitUndefined(declaration.options),
   };
-  checkOptions(fieldContext, declaration);
-  const declared = resolveReference(fieldContext, declaration.target);
-  const named = declared === undefined ? undefined : namedSerializers(fieldContext, declared);
-  if (!named) return undefined;
-  const targets = named.map(([, serializer]) => fieldContext.draftOf(serializer));
-  const isUnion = !(declared instanceof Serializer);
   const finder = resolveFinder(fieldContext, declaration, targets);
   if (!finder) return undefined;
   if (isUnion) checkUnion(fieldContext, declaration, targets);
@@ -105,9 +109,7 @@ function checkOptions(
 
   checkFunctions(place, options, ["if", "allow", "load", "rows", "typeOf"], problems);
   checkBatching(place, options.batching, problems);
-  const strategies = (["foreignKey", "ids", "load", "from"] as const).filter(
-    (strategy) => options[strategy] !== undefined,
-  );
+  const strategies = STRATEGIES.filter((strategy) => options[strategy] !== undefined);
   if (strategies.length > 1)
     problems.add(place, `It has both \`${strategies[0]}\` and \`${strategies[1]}\`.`, "Keep one.");
   const prerequisites = {

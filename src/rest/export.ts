@@ -8,6 +8,7 @@ import { pageOfModel } from "../engine/fetch/pages.js";
 import { ErrorMasker } from "../engine/request/error-masker.js";
 import { OverloadError } from "../engine/request/memory-pool.js";
 import type { Caller, Runtime } from "../engine/request/runtime.js";
+import { Sessions } from "../engine/request/sessions.js";
 import { UnsentResponse } from "../engine/request/unsent-response.js";
 import type { HttpResponse } from "../http/message.js";
 import { NDJSON } from "./negotiate.js";
@@ -51,8 +52,10 @@ export async function exportCollection(
   const document = documents.prepare(request);
   const model = request.models[0]!;
   const unsent = new UnsentResponse(runtime);
+  const sessions = new Sessions(runtime, caller.scope, true);
+  unsent.onRelease = () => sessions.end();
   const fetchChunk = async (after: string | undefined): Promise<Chunk> => {
-    const execution = document.start({ ...caller, trace: undefined });
+    const execution = document.start({ ...caller, trace: undefined, sessions });
     let next: string | undefined;
     const out = await document.render(execution, async () => {
       const args = { filter, sort, parameters, first: runtime.limits.maxPageSize, after };
@@ -64,6 +67,7 @@ export async function exportCollection(
       if (page.hasNext) next = page.cursorAt(-1)!;
       return { data: page.records };
     });
+    if (next === undefined) sessions.end();
     const bytes = runtime.writers.copyAndRelease(out);
     if (bytes.length >= runtime.memory.unit) {
       unsent.admit(bytes.length);
@@ -88,14 +92,17 @@ export async function exportCollection(
       }
     }
   };
-  let chunk: Chunk | undefined = await fetchChunk(undefined);
+  let chunk: Chunk | undefined = await fetchChunk(undefined).catch((error: unknown) => {
+    sessions.end();
+    throw error;
+  });
   async function* stream(): AsyncIterable<Uint8Array> {
     try {
       while (chunk) {
         const { next }: Chunk = chunk;
         yield chunk.bytes;
         chunk = undefined;
-        unsent.release();
+        unsent.hold(0);
         if (next !== undefined) chunk = await fetchLaterChunk(next);
       }
     } finally {

@@ -139,6 +139,7 @@ function inFormat(column: Sql, format: TimeFormat): Sql {
     "YYYY-MM-DD HH:MM:SS[.SSSSSS]": "replace(clock, '.000000', '')",
     "YYYY-MM-DDTHH:MM:SSZ": "replace(substr(clock, 1, 19), ' ', 'T') || 'Z'",
     "YYYY-MM-DDTHH:MM:SS.SSSZ": "replace(clock, ' ', 'T') || 'Z'",
+    "YYYY-MM-DDTHH:MM:SS.SSS+00:00": "replace(clock, ' ', 'T') || '+00:00'",
     seconds,
     milliseconds: `${seconds} * 1000 + substr(clock, 21)`,
   };

@@ -18,6 +18,7 @@ const CONTEXT: SourceContext = {
   report: ignore,
   countBytes: ignore,
   openTransaction: undefined,
+  sessions: undefined,
 };
 
 /** Reads one table, through the application's own connections. */
@@ -77,8 +78,7 @@ export class LiveTable {
 
   /** The first column of each row, as the driver gives it. */
   async values(query: string): Promise<unknown[]> {
-    const session = this.source.table.driver.session(CONTEXT, "catalog");
-    const { rows } = await session.execute({ sql: query, parameters: [] });
+    const { rows } = await this.source.table.execute({ sql: query, parameters: [] }, CONTEXT, "catalog");
     return rows.map((row) => Object.values(row)[0]);
   }
 }

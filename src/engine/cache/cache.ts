@@ -68,7 +68,10 @@ export class Cache implements ReadThroughCache {
     // Other requests may wait for this one's load, so it must settle when this one ends.
     const guarded = {
       ...region,
-      load: (missing: readonly Request[]) => client.cancellation.guard(() => region.load(missing)),
+      load(missing: readonly Request[]) {
+        client.leaveReplica();
+        return client.cancellation.guard(() => region.load(missing));
+      },
     };
     return client.cancellation.guard(() => this.#readThrough(client, guarded, requests));
   }

@@ -1,13 +1,16 @@
 import { toExactJson } from "../../json/exact.js";
-import type { Association, Attribute, Field } from "../../model/model.js";
+import type { Association, Attribute, Field, Model } from "../../model/model.js";
+import { withSubtypes } from "../../model/subtypes.js";
 import { ALWAYS } from "../../sources/contract/condition.js";
 import { canonicalKey, readKey } from "../../sources/contract/key.js";
 import type { Position, Rows } from "../../sources/contract/source.js";
+import { memoize } from "../../util/memo.js";
 import type { Awaitable } from "../../util/promises.js";
 import type { CacheRequest } from "../request/cache-contract.js";
 import type { Execution } from "../request/execution.js";
 import { createLoader } from "../request/loader.js";
 import { Failure, mapOutcomes, type Outcome } from "../request/outcome.js";
+import { cacheFormOf } from "./cache-form.js";
 import { entryKeyPrefix, type Variant } from "./entry-keys.js";
 import { modelStamp, recordStamp, stampsOfCondition, stampsOfLists } from "./stamps.js";
 
@@ -20,6 +23,13 @@ interface RecordRequest extends CacheRequest {
 export function isCached(execution: Execution, field: Field): boolean {
   return Boolean(field.options.cache) && !execution.mutations.transaction;
 }
+
+/** Whether the cache keeps what is worked out from a model's records. */
+export const hasCachedFields = memoize((model: Model) =>
+  withSubtypes([model]).some(({ declaredFields }) =>
+    [...declaredFields.values()].some(({ options }) => options.cache),
+  ),
+);
 
 /** A computed attribute's values, before they are checked. Conditions have been applied already. */
 export function cachedValues(
@@ -38,11 +48,12 @@ export async function cachedLists(
   parents: Rows,
   resolve: Resolve<Rows>,
 ): Promise<Outcome<Rows>[]> {
+  const form = cacheFormOf(variant.subject.targets[0]!);
   const stored = await throughCache(execution, variant, parents, async (some) =>
-    mapOutcomes(await resolve(some), (rows) => [[...rows], rows.positions]),
+    mapOutcomes(await resolve(some), (rows) => [form.store(rows), rows.positions]),
   );
   return mapOutcomes(stored as Outcome<[object[], Position[] | undefined]>[], ([rows, positions]) =>
-    positions ? Object.assign(rows, { positions }) : rows,
+    Object.assign(form.restore(rows), positions && { positions }),
   );
 }
 

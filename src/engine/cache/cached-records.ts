@@ -4,7 +4,8 @@ import { canonicalKey, readKey, sameColumns } from "../../sources/contract/key.j
 import type { Join, Match, Rows } from "../../sources/contract/source.js";
 import type { CacheRegion } from "../request/cache-contract.js";
 import type { Execution } from "../request/execution.js";
-import type { Outcome } from "../request/outcome.js";
+import { mapOutcomes, type Outcome } from "../request/outcome.js";
+import { cacheFormOf } from "./cache-form.js";
 import { entryKeyPrefix } from "./entry-keys.js";
 import { listsStamp, modelStamp, recordStamp, stampsOfCondition } from "./stamps.js";
 
@@ -41,16 +42,18 @@ export async function cachedRecords(
     key: `${prefix}${canonicalKey(value)}`,
     stamps: [...(isByKey ? [modelStamp(model), recordStamp(model, value)] : [listsStamp(model)]), ...ofRule],
   }));
+  const form = cacheFormOf(model);
   const region: CacheRegion<(typeof requests)[number]> = {
     name: model.name,
     ttl: model.options.cache!.ttl,
     // The request may have read the rule's related records before they changed.
     since: ofRule.length > 0 ? execution.cacheEpoch : undefined,
-    load: (missing) => readWhole(missing.map(({ value }) => value)),
+    load: async (missing) => mapOutcomes(await readWhole(missing.map(({ value }) => value)), form.store),
     // Clients can make up any number of ids that no record has.
     // One that was found by another spelling of its key has a stamp that no write would drop.
     shouldStore: (rows, { value }) =>
       (rows as Rows).some((row) => canonicalKey(readKey(join.columns, row)) === canonicalKey(value)),
   };
-  return (await execution.runtime.cache.readThrough(execution, region, requests)) as Outcome<Rows>[];
+  const stored = await execution.runtime.cache.readThrough(execution, region, requests);
+  return mapOutcomes(stored as Outcome<Rows>[], form.restore);
 }

@@ -10,6 +10,7 @@ import {
   type Leaf,
 } from "../../sources/contract/condition.js";
 import type { Context, Untyped } from "../../sources/contract/context.js";
+import type { Routing } from "../../sources/contract/routing.js";
 import type { Column, Relation, Source, SourceContext } from "../../sources/contract/source.js";
 import { memoize } from "../../util/memo.js";
 import type { Execution } from "../request/execution.js";
@@ -42,7 +43,11 @@ export async function entryKeyPrefix(
   }
   const condition = rule === ALWAYS ? undefined : describeCondition(rule, context);
   const parts = [condition, signature, ...describeCaller(subject, context)];
-  const source = await sessionDependent([...sourcesOf(subject), ...sourcesOfCondition(rule)], context);
+  const sources = [...sourcesOf(subject), ...sourcesOfCondition(rule)];
+  const routings = routingsOf(sources, "owner" in subject ? runtime.models.routings : []);
+  if (routings.some((routing) => routing.readsSnapshot(context))) return undefined;
+  parts.push(...routings.flatMap((routing) => routing.cacheKey(context) ?? []));
+  const source = await sessionDependent(sources, context);
   if (source) {
     const { key, perScope } = subject.options.cache!;
     if (!key && !perScope) {
@@ -73,6 +78,11 @@ function modelsOf(subject: Model | Field): readonly Model[] {
 function sourcesOf(subject: Model | Field): Source[] {
   const through = "targets" in subject ? subject.options.through : undefined;
   return [...modelsOf(subject).map(({ source }) => source), through].filter((source) => source !== undefined);
+}
+
+/** A field's function may look up records in any of the gateway's databases, which are the `others`. */
+function routingsOf(sources: readonly Source[], others: Iterable<Routing>): Routing[] {
+  return [...new Set([...sources.flatMap(({ routing }) => routing ?? []), ...others])];
 }
 
 /** A source of the entries that tells callers apart by itself, as under row-level security. */

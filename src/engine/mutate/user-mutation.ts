@@ -6,6 +6,7 @@ import { type Awaitable, ignore } from "../../util/promises.js";
 import { UNTRACKED_WRITE_STAMP } from "../cache/stamps.js";
 import { UserContext } from "../fetch/user-context.js";
 import type { Execution } from "../request/execution.js";
+import { announceWrite } from "./announce-write.js";
 import { transact } from "./apply.js";
 import { CallQueue } from "./call-queue.js";
 import { applyForUser } from "./unit-of-work.js";
@@ -65,6 +66,8 @@ export async function runUserMutation<T>(execution: Execution, work: () => Await
     mutations.isInUserMutation = false;
     execution.clearMemos();
     await invalidate(execution, [UNTRACKED_WRITE_STAMP]);
+    // Without `transaction`, it has written by means of its own.
+    if (callbacks.count === earlier) await announceWrite(execution);
   }
 }
 

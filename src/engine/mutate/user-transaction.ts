@@ -185,6 +185,7 @@ export class UserTransaction {
       return this.#orFail(sending).finally(() => execution.clearMemos());
     };
     return mutator.client({
+      context: execution.context,
       run: (statement) =>
         this.#track(async () => {
           await this.#waitForTurn(undefined);

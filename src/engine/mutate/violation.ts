@@ -98,7 +98,11 @@ export function explainRefusal(
   changes?: readonly Change[],
 ): never {
   if (error instanceof Violation) throw explainForAll(error, changes);
-  const violation = transaction.clientErrors.has(error) && transaction.mutator?.violationIn?.(error);
+  // An ORM wraps the database's error in one of its own.
+  const cause = [error, (error as Error | undefined)?.cause].find((each) =>
+    transaction.clientErrors.has(each),
+  );
+  const violation = cause !== undefined && transaction.mutator?.violationIn?.(cause);
   throw violation ? explainForAll(violation) : error;
 }
 

@@ -3,6 +3,7 @@ import type { Mutator, Savepoint } from "../../sources/contract/mutator.js";
 import { type Awaitable, ignore } from "../../util/promises.js";
 import { ErrorMasker } from "../request/error-masker.js";
 import type { Execution } from "../request/execution.js";
+import { announceWrite } from "./announce-write.js";
 
 interface Failure {
   readonly error: unknown;
@@ -54,6 +55,7 @@ export class WriteTransaction {
   ): Promise<T> {
     const transaction = new WriteTransaction(execution, isSingleWrite);
     OPEN.set(execution, transaction);
+    execution.sessions.writes = true;
     let result: T;
     try {
       result = await transaction.#commitAfter(work);
@@ -61,6 +63,8 @@ export class WriteTransaction {
       OPEN.delete(execution);
       // Also after a failure, since a commit whose answer was lost may have happened.
       await execution.runtime.cache.invalidate(transaction.staleStamps);
+      if (execution.cancellation.isCommitting && transaction.staleStamps.size > 0)
+        await announceWrite(execution);
       execution.cancellation.isCommitting = false;
     }
     if (transaction.#afterCommit.length > 0) await transaction.#runAfterCommit();

@@ -32,6 +32,7 @@ export interface CacheRegion<Request extends CacheRequest> {
 export interface CacheClient {
   readonly limits: Limits;
   readonly cancellation: { guard<T>(work: () => Awaitable<T>): Promise<T> };
+  leaveReplica(): void;
 }
 
 export interface ReadThroughCache {

@@ -24,6 +24,7 @@ import type { ModelRelation } from "./relation.js";
 import { RequestContext } from "./request-context.js";
 import { RequestMemory } from "./request-memory.js";
 import type { Caller, Runtime } from "./runtime.js";
+import { Sessions } from "./sessions.js";
 
 export interface PlannedColumns {
   readonly columns: readonly Column[];
@@ -92,6 +93,7 @@ export class Execution {
   readonly cancellation: Cancellation;
   readonly budget: Budget;
   readonly memory: RequestMemory;
+  readonly sessions: Sessions;
   readonly readSlots = new Semaphore(MAX_CONCURRENT_READS);
   readonly mutations: MutationState = {
     transaction: undefined,
@@ -113,6 +115,7 @@ export class Execution {
     this.limits = runtime.limits;
     this.context = new RequestContext(this);
     this.cancellation = new Cancellation(runtime.deadlines, runtime.limits.timeout, caller.signal);
+    this.sessions = caller.sessions ?? new Sessions(runtime, caller.scope);
     this.memory = new RequestMemory(runtime, this);
     this.budget = new Budget(runtime.limits, this.cancellation, this.memory);
     this.cacheEpoch = runtime.cache.epoch;
@@ -146,6 +149,13 @@ export class Execution {
   /** Runs long work between the work of other requests, until it is done or this one is stopped. */
   runInSlices<Result>(steps: Steps<Result>): Promise<Result> {
     return this.runtime.scheduler.run(steps, () => this.cancellation.checkpoint());
+  }
+
+  /** Call it before reading what the cache will keep. A replica may still have what was invalidated. */
+  leaveReplica(): void {
+    const { sessions } = this;
+    if (sessions.hasReadReplica && !sessions.fillsCache) this.clearMemos();
+    sessions.fillsCache = true;
   }
 
   /** Call it after data has changed, so that later reads and rules see the change. */

@@ -9,6 +9,7 @@ interface RequestState {
   readonly caller: Caller;
   readonly cancellation: Pick<SourceContext, "signal"> & SourceContext["stopSignal"];
   readonly memory: Pick<RequestMemory, "countReceived">;
+  readonly sessions: SourceContext["sessions"];
   readonly mutations: { readonly transaction: SourceContext["openTransaction"] };
 }
 
@@ -48,5 +49,9 @@ export class RequestContext implements SourceContext {
 
   get openTransaction(): SourceContext["openTransaction"] {
     return this.#request.mutations.transaction;
+  }
+
+  get sessions(): SourceContext["sessions"] {
+    return this.#request.sessions;
   }
 }

@@ -1,6 +1,7 @@
 import type { Cancellation } from "./cancellation.js";
 import { type MemoryHolder, OverloadError } from "./memory-pool.js";
 import type { Runtime } from "./runtime.js";
+import type { Sessions } from "./sessions.js";
 
 /** Rows take about twice as much as objects as they did on the wire. */
 const HELD_PER_RECEIVED_BYTE = 2;
@@ -8,9 +9,10 @@ const HELD_PER_RECEIVED_BYTE = 2;
 /** The work on this much takes some ten milliseconds. Less would be slowed down by interruptions, for little gain. */
 const MAX_UNINTERRUPTED_BYTES = 4 * 1024 * 1024;
 
-/** The parts of an `Execution` that decide whether it can be ended. */
+/** The parts of an `Execution` that decide whether it can be ended, and what else it holds while it runs. */
 interface RequestState {
   readonly cancellation: Cancellation;
+  readonly sessions: Sessions;
   readonly mutations: { readonly isInUserMutation: boolean; readonly commits: number };
 }
 
@@ -51,13 +53,16 @@ export class RequestMemory implements MemoryHolder {
   }
 
   retain(): void {
-    if (this.#users++ > 0 || this.rank === 0 || this.request.cancellation.stopped) return;
+    if (this.#users++ > 0) return;
+    this.request.sessions.resume();
+    if (this.rank === 0 || this.request.cancellation.stopped) return;
     // It has been counted before, and goes on with what it held then.
     this.runtime.memory.set(this, (this.#reported = Math.ceil(this.bytes)));
   }
 
   release(): void {
     if (--this.#users > 0) return;
+    this.request.sessions.pause();
     const { memory, readQueues } = this.runtime;
     if (this.#reported > 0) memory.set(this, (this.#reported = 0));
     if (!readQueues.isEmpty) readQueues.leave(this);

@@ -9,6 +9,7 @@ import type { BatchEvent, Hooks } from "./hooks.js";
 import type { Limits } from "./limits.js";
 import type { MemoryPool } from "./memory-pool.js";
 import type { ReadQueues } from "./read-queues.js";
+import type { Sessions } from "./sessions.js";
 import type { Tracer } from "./tracing.js";
 
 /** What all the requests of one gateway share. */
@@ -42,6 +43,8 @@ export interface Caller {
   readonly header?: ((name: string) => string | undefined) | undefined;
   readonly signal?: AbortState | undefined;
   readonly trace?: Trace | undefined;
+  /** Given where several executions serve one request, as the chunks of an export do. */
+  readonly sessions?: Sessions | undefined;
 }
 
 /** Whether a caller has aborted, and why. It is polled, which costs less than listening. */

@@ -8,6 +8,8 @@ export class UnsentResponse implements MemoryHolder {
   readonly isEvictable = false;
   /** Whoever sends the response sets this to what breaks it off. */
   onEvict: (() => void) | undefined;
+  /** For a response that holds more than memory. */
+  onRelease: (() => void) | undefined;
   #deadline = Infinity;
 
   constructor(private readonly runtime: Pick<Runtime, "memory" | "limits">) {}
@@ -31,6 +33,7 @@ export class UnsentResponse implements MemoryHolder {
   /** It may be called more than once. */
   release(): void {
     this.runtime.memory.set(this, 0);
+    this.onRelease?.();
   }
 
   evict(): void {

@@ -58,6 +58,7 @@ export class Resolution {
   ) {
     this.execution = new Execution(runtime, caller);
     this.execution.memory.needsHeadroom = true;
+    this.execution.sessions.hasGaps = true;
     this.committed = new CommittedMutations(this.execution.mutations);
     this.#masker = new ErrorMasker(runtime.hooks, caller.scope);
   }

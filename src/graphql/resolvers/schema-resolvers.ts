@@ -72,8 +72,9 @@ export function attachResolvers(
 function guarded(resolutions: Resolutions, work: Work): FieldResolver {
   return (parent, args, context, info) =>
     andThen(resolutions.of(context, info), (resolution) => {
-      const { cancellation, memory } = resolution.execution;
+      const { cancellation, memory, sessions } = resolution.execution;
       const isMutation = isMutationField(info);
+      if (isMutation) sessions.writes = true;
       const isNullable = !isNonNullType(info.returnType);
       const fail = (error: unknown): Promise<never> | null =>
         !isNullable || isMutation || resolution.shouldReport(error)

@@ -78,6 +78,7 @@ export class AtomicRoute {
     if (!this.catalog.rest.lenientInput)
       checkKnown(parseParameters(exchange.query, runtime.limits), this.settings.parameters ?? []);
     const execution = new Execution(runtime, await exchange.caller());
+    execution.sessions.writes = true;
     const body = asDocument(await readJsonBody(request, runtime), runtime.limits);
     const operations = this.#read(exchange, body);
     return failUnlessCommitted(execution, { status: 204, headers: {} }, () =>

@@ -65,6 +65,7 @@ export async function serveWrite(
   const document =
     renderRequest && set?.isBulk ? documents.prepare({ ...renderRequest, many: true }) : single;
   const execution = document?.start(caller) ?? new Execution(runtime, caller);
+  execution.sessions.writes = true;
 
   // The response so far. It stands if the write is committed and its document cannot be made.
   const empty: HttpResponse = { status: 204, headers: {} };

@@ -1,7 +1,7 @@
 /**
  * Gives `scope`, `options` and `tx.db` their types in all of your functions. Add any of the members `scope`,
  * `options` and `db` to this interface, once in your project. Each is `any` until you do. For `db`, give the
- * type of your Kysely instance, as in `db: Kysely<Tables>`.
+ * type of your Kysely or Drizzle instance or of your Prisma client, as in `db: Kysely<Tables>`.
  *
  * @example
  * declare module "serigraph" {

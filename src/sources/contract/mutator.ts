@@ -29,6 +29,7 @@ export interface Savepoint {
 
 /** How the statements that users send themselves enter a transaction. */
 export interface ClientHooks {
+  readonly context: SourceContext;
   /** Runs one statement, when its turn has come. */
   readonly run: <T>(statement: (context: SourceContext) => Promise<T>) => Promise<T>;
   /** Told of each table that a statement changes, by the name that its source would have. Without one, it may change any. */

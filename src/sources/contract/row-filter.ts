@@ -1,11 +1,18 @@
 import type { Context, Untyped } from "./context.js";
 
+/** Prisma's `Decimal`, by its shape. */
+export interface DecimalObject {
+  toDecimalPlaces(): unknown;
+}
+
 /** SQLite and MySQL hold booleans as numbers, and times may be held as text. */
 export type Operand<Value> = Value extends number | bigint
   ? number | bigint | string | boolean
   : Value extends Date | string
     ? Date | string | number
-    : Value;
+    : Value extends DecimalObject
+      ? string | number
+      : Value;
 
 export interface Operators<Value> {
   readonly eq?: Value;

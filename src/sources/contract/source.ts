@@ -4,6 +4,7 @@ import type { AggregateRequest, Group, GroupKey, Measure } from "./aggregate.js"
 import type { Condition } from "./condition.js";
 import type { Context } from "./context.js";
 import type { Mutator, Transaction } from "./mutator.js";
+import type { RequestSessions, Routing } from "./routing.js";
 
 /**
  * The settings of DataLoader, which batches the lookups of a request. You can set them on the gateway, a
@@ -179,6 +180,31 @@ export interface SourceContext extends Context {
   readonly countBytes: (bytes: number) => void;
   /** Present during a write. */
   readonly openTransaction: Transaction | undefined;
+  /** Absent where there is no caller to route by, as for `serigraph doctor`. */
+  readonly sessions: RequestSessions | undefined;
+}
+
+/** A relation in an ORM's schema, in the words of an association's options. */
+export interface SchemaRelation {
+  /** A bare foreign key has none. */
+  readonly name: string | undefined;
+  /** The foreign key is the source's own, and not the target's or the join table's. */
+  readonly isOwnKey: boolean;
+  readonly foreignKey: readonly string[];
+  readonly primaryKey: readonly string[];
+  readonly through?: Source;
+  readonly otherKey?: readonly string[];
+}
+
+export interface SourceSchema {
+  hasColumn(name: string): boolean;
+  relationsTo(target: Source): readonly SchemaRelation[];
+}
+
+export interface CacheForm {
+  /** A copy of a record, in plain data. */
+  store(record: object): object;
+  restore(stored: object): object;
 }
 
 /**
@@ -208,6 +234,11 @@ export interface Source<Row extends object = object> {
   readonly mutator?: Mutator | undefined;
   /** The names of the columns that it computes. Present on the sources that run SQL of the user's. */
   readonly computed?: readonly string[] | undefined;
+  readonly routing?: Routing | undefined;
+  /** Present where an ORM's schema describes it. */
+  readonly schema?: SourceSchema | undefined;
+  /** Present where its records hold objects that a cache cannot store. */
+  readonly cacheForm?: CacheForm | undefined;
 
   read(request: ReadRequest, context: SourceContext): Promise<readonly Rows[]>;
   count(request: CountRequest, context: SourceContext): Promise<readonly number[]>;

@@ -3,6 +3,8 @@ import { mysql } from "./mysql/dialect.js";
 import { postgres } from "./postgres/dialect.js";
 import { sqlite } from "./sqlite/dialect.js";
 
+export const DIALECTS = { postgres, mysql, sqlite } as const;
+
 /** The dialect that writes the identifier `a` and then a first parameter as in `sample`. */
 export function detectDialect(sample: string): Dialect | undefined {
   if (sample.endsWith("$1")) return postgres;

@@ -8,6 +8,20 @@ import type { ErrorReader } from "./error-reader.js";
 import type { Placeholder, Sql, Statement } from "./sql.js";
 import type { WriteFallbacks } from "./write-fallbacks.js";
 
+/** A name and its value. Null stands for the server's default. */
+export type Setting = readonly [name: string, value: string | null];
+
+export interface LocalSettings {
+  /** Sets them until the transaction ends, and makes `schema` the first place to look for a name. */
+  readonly set: (settings: readonly Setting[], schema: string | undefined) => Sql;
+  /** Commits, and begins the next transaction in the same round trip. */
+  readonly commitAndChain: string;
+  /** Whether a setting may change what the catalog says, as a role does. */
+  readonly changesFacts: (name: string) => boolean;
+  /** The server would cut a longer schema name short, and so perhaps make it another's. */
+  readonly maxSchemaBytes: number;
+}
+
 /** All that differs from one database to the next. Nothing outside `dialects/` asks which one it has. */
 export interface Dialect {
   /**
@@ -28,6 +42,10 @@ export interface Dialect {
   readonly maxKeys: number;
   /** Begins a transaction whose every read sees the latest commit. Absent where READ COMMITTED is enough. */
   readonly begin?: readonly string[];
+  /** Begins one whose reads all see the same commit. Where an error aborts it, `recover` makes it usable again. */
+  readonly snapshot: { readonly begin: readonly string[]; readonly recover?: string };
+  /** Present where a transaction can have settings of its own. */
+  readonly localSettings?: LocalSettings;
   /** It runs in this process, so there is no socket to watch and no server to ask for a cancel. */
   readonly isEmbedded?: boolean;
   /** One failed statement aborts its transaction, unless a savepoint stands before it. */

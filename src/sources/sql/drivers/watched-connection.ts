@@ -1,8 +1,9 @@
+import { countdown, endsWithin } from "../../../util/countdown.js";
 import { ignore } from "../../../util/promises.js";
 import type { Scheduler } from "../../../util/scheduler.js";
-import type { SourceContext, StopSignal } from "../../contract/source.js";
+import type { StopSignal } from "../../contract/source.js";
+import type { StatementContext } from "../table/driver.js";
 import type { Client } from "./client.js";
-import { countdown, endsWithin } from "./countdown.js";
 import { ReadPacer } from "./read-pacer.js";
 
 /** The milliseconds that a connection has to become free after its request was stopped. Then it is closed. */
@@ -23,8 +24,6 @@ export interface PoolHealth {
   outages: number;
   readonly scheduler: Scheduler;
 }
-
-export type StatementContext = Pick<SourceContext, "stopSignal" | "countBytes">;
 
 /** Ends the statements of stopped requests on one connection. Each call settles once the connection is free or closed. */
 export class WatchedConnection {

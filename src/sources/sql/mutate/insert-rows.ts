@@ -20,8 +20,11 @@ import {
   keyByValuesQuery,
 } from "../query/mutation-queries.js";
 import { positionName } from "../query/select-query.js";
+import { SqlValue } from "../query/sql-table.js";
+import { shownValue } from "../query/stored-form.js";
 import type { SqlQuery } from "../query/tree.js";
-import type { Intent, QueryOutcome } from "../table/driver.js";
+import type { QueryOutcome } from "../table/driver.js";
+import type { Intent } from "../table/router.js";
 import type { Table } from "../table/table.js";
 import { inChunks } from "./in-chunks.js";
 
@@ -50,7 +53,10 @@ export async function insertRows(writing: Writing, { rows, key }: Insertion): Pr
   const encoded = await writing.encode(rows);
   const all = rows.map((values, index) => ({
     encoded: encoded[index]!,
-    given: key.map(({ name }) => values.find(({ column }) => column.name === name)?.value),
+    given: key.map(({ name }) => {
+      const { value } = values.find(({ column }) => column.name === name) ?? {};
+      return value instanceof SqlValue ? undefined : value;
+    }),
   }));
   const width = encoded.reduce((widest, { length }) => Math.max(widest, length), 1);
   const joins = ({ encoded: row }: NewRow, chunk: readonly NewRow[]): boolean =>
@@ -86,7 +92,10 @@ async function insertSeveral(
     if (returned.length !== rows.length || (mayRedirect && returned.flat().includes(null)))
       throw new Violation("skipped", []);
     await before?.release();
-    return rows.map(({ given }, index) => ({ key: storedKey(given, returned[index]!), count: 1 }));
+    return rows.map(({ given }, index) => ({
+      key: storedKey(table, key, given, returned[index]!),
+      count: 1,
+    }));
   } catch (error) {
     await before?.rollback().catch(ignore);
     throw error;
@@ -116,7 +125,7 @@ async function insertOne(
   const stored = hasReturning
     ? keyIn(table, result.rows[0], key)
     : await findKey(writing, key, given, result);
-  const parts = storedKey(given, stored);
+  const parts = storedKey(table, key, given, stored);
   const unknown = parts.findIndex((part) => part === undefined || part === null);
   if (unknown < 0) return { key: parts, count: affectedRows(result), isNew };
 
@@ -133,8 +142,17 @@ export function affectedRows({ numAffectedRows, rows }: QueryOutcome): number {
   return Number(numAffectedRows ?? rows.length);
 }
 
-function storedKey(given: readonly unknown[], returned: readonly unknown[]): unknown[] {
-  return given.map((value, index) => (mayChange(value) ? (returned[index] ?? value) : value));
+function storedKey(
+  table: Table,
+  key: readonly Column[],
+  given: readonly unknown[],
+  returned: readonly unknown[],
+): unknown[] {
+  return given.map((value, index) => {
+    const form = table.storedForm(key[index]!.name);
+    if (form) return value ?? shownValue(form, returned[index]);
+    return mayChange(value) ? (returned[index] ?? value) : value;
+  });
 }
 
 /** A column may normalize text, as it does an upper-case UUID, and a trigger may number the row itself. */

@@ -1,5 +1,6 @@
 import { SourceError } from "../../../errors/errors.js";
 import { runsOf } from "../../../util/lists.js";
+import { memoize } from "../../../util/memo.js";
 import {
   type Assignment,
   assignSameColumns,
@@ -15,10 +16,12 @@ import type { SourceContext } from "../../contract/source.js";
 import type { RunQuery } from "../dialects/catalog-reader.js";
 import type { ConstraintError } from "../dialects/error-reader.js";
 import { render } from "../dialects/sql.js";
-import { deleteQuery, type EncodedRow, insertQuery, updateQuery } from "../query/mutation-queries.js";
+import { deleteQuery, insertQuery, updateQuery } from "../query/mutation-queries.js";
 import type { SqlQuery } from "../query/tree.js";
-import type { Intent, QueryOutcome } from "../table/driver.js";
+import type { QueryOutcome } from "../table/driver.js";
+import type { Intent } from "../table/router.js";
 import type { Table } from "../table/table.js";
+import { encodeRows, withOrmDefaults } from "./encode-rows.js";
 import { inChunks } from "./in-chunks.js";
 import { affectedRows, insertRows, type Writing } from "./insert-rows.js";
 
@@ -32,14 +35,16 @@ export class TableMutator implements Mutator {
   readonly isolation: Mutator["isolation"];
   readonly mayRewrite: boolean;
   /** What the database has said of itself, by the statement that asked and its values. */
-  readonly #answers = new Map<string, string[][]>();
-  #locksRows = true;
+  readonly #answers = memoize((_: Table) => new Map<string, string[][]>());
+  readonly #unlockable = new WeakSet<Table>();
 
+  /** `table` serves for what is the same in every tenant. */
   constructor(
     private readonly table: Table,
+    private readonly tableFor: (context: SourceContext) => Table,
     readonly readOnlyRecords: Mutator["readOnlyRecords"],
   ) {
-    this.store = table.driver.database;
+    this.store = table.router.store;
     this.isolation = table.driver.isTransaction ? "mutex" : "locks";
     this.mayRewrite = table.dialect.mayRewriteChanges;
   }
@@ -47,7 +52,7 @@ export class TableMutator implements Mutator {
   async transact<T>(work: (handle: unknown) => Promise<T>): Promise<T> {
     let isCommitting = false;
     try {
-      return await this.table.driver.transact(async (handle) => {
+      return await this.table.router.transact(async (handle) => {
         const result = await work(handle);
         isCommitting = true;
         return result;
@@ -62,57 +67,62 @@ export class TableMutator implements Mutator {
   }
 
   async readLocked<T>(read: (locksRows: boolean) => Promise<T>, context: SourceContext): Promise<T> {
+    const table = this.tableFor(context);
     try {
-      if (this.#locksRows) return await read(true);
+      if (!this.#unlockable.has(table)) return await read(true);
     } catch (error) {
       if (!this.table.dialect.writeFallbacks?.isUnlockable?.(error)) throw error;
-      this.#locksRows = false;
+      this.#unlockable.add(table);
     }
     await this.takeAdvisoryLock(context);
     return read(false);
   }
 
   async takeAdvisoryLock(context: SourceContext): Promise<void> {
-    const { table } = this;
+    const table = this.tableFor(context);
     const statement = table.dialect.advisoryLock?.(table.name);
     if (statement) await table.runner(context, "mutate")(statement);
   }
 
   savepoint(context: SourceContext): Promise<Savepoint> {
-    return this.table.driver.savepoint(context).catch((error: unknown) => {
+    return this.table.router.savepoint(context).catch((error: unknown) => {
       throw this.table.translateError(error);
     });
   }
 
   client(hooks: ClientHooks): unknown {
-    return this.table.driver.client(hooks);
+    return this.table.router.client(hooks);
   }
 
   violationIn(error: unknown): Violation | undefined {
     const violated = this.#constraintErrorIn(error);
     return (
-      violated && new Violation(violated.kind, violated.columns, { cause: error, raised: violated.raised })
+      violated &&
+      new Violation(violated.kind, this.#named(violated.columns), { cause: error, raised: violated.raised })
     );
   }
 
   async insert(insertion: Insertion, context: SourceContext): Promise<Inserted[]> {
-    const { table } = this;
+    const table = this.tableFor(context);
     table.mapping.check("create");
     const writing: Writing = {
       table,
-      encode: (rows) => this.#encode(rows, context),
+      encode: (rows) => encodeRows(table, rows, context),
       execute: (query, intent) => this.#execute(query, context, intent),
       savepoint: () => this.savepoint(context),
       askOnce: this.#askOnce(context),
       ask: table.catalogRunner(context, "read"),
     };
-    return insertRows(writing, insertion);
+    return insertRows(writing, { ...insertion, rows: withOrmDefaults(table, "create", insertion.rows) });
   }
 
   async insertAll(rows: readonly (readonly Assignment[])[], context: SourceContext): Promise<number> {
-    const { table } = this;
+    const table = this.tableFor(context);
     table.mapping.check("create");
-    const chunks = runsOf(await this.#encode(rows, context), fitsStatement);
+    const chunks = runsOf(
+      await encodeRows(table, withOrmDefaults(table, "create", rows), context),
+      fitsStatement,
+    );
     return this.#count(chunks, (some) => insertQuery(table, some), context);
   }
 
@@ -121,9 +131,9 @@ export class TableMutator implements Mutator {
     rows: readonly (readonly Assignment[])[],
     context: SourceContext,
   ): Promise<number> {
-    const { table } = this;
+    const table = this.tableFor(context);
     table.mapping.check("update");
-    const encoded = await this.#encode(rows, context);
+    const encoded = await encodeRows(table, withOrmDefaults(table, "update", rows), context);
     const isUniform = encoded.every((row) => row.every(({ value }, at) => value === encoded[0]![at]?.value));
     const joins = (index: number, chunk: readonly number[]): boolean => {
       const row = encoded[index]!;
@@ -143,7 +153,7 @@ export class TableMutator implements Mutator {
   }
 
   async delete(match: KeyMatch, context: SourceContext): Promise<number> {
-    const { table } = this;
+    const table = this.tableFor(context);
     table.mapping.check("delete");
     return this.#count(
       runsOf(match.keys, fitsStatement),
@@ -164,49 +174,31 @@ export class TableMutator implements Mutator {
     return outcomes.reduce((count, outcome) => count + affectedRows(outcome), 0);
   }
 
-  async #encode(rows: readonly (readonly Assignment[])[], context: SourceContext): Promise<EncodedRow[]> {
-    const { table } = this;
-    const { codec } = table.dialect;
-    const isChanged = ({ column: { name, type }, value }: Assignment): boolean => {
-      const facts = table.columnFacts(name);
-      return (
-        facts !== undefined && value !== null && codec.wouldChange(value, { type, facts, zone: table.zone })
-      );
-    };
-    const firstChanged = (): number => rows.findIndex((values) => values.some(isChanged));
-    // A column may have been widened since the catalog was asked.
-    if (!table.catalog.isFresh || firstChanged() >= 0) {
-      await table.refreshFacts(context);
-      const index = firstChanged();
-      const changed = rows[index]?.filter(isChanged).map(({ column }) => table.columnName(column.name));
-      if (changed) throw new Violation("unsuitable", changed, { index });
-    }
-    const encode = ({ column, value }: Assignment): Assignment => {
-      const { name, type } = column;
-      const facts = table.columnFacts(name);
-      return { column, value: codec.encode(table.inTimeFormat(value, type), type, table.zone, facts) };
-    };
-    return rows.map((values) => values.map(encode));
-  }
-
   async #execute(query: SqlQuery, context: SourceContext, intent: Intent = "mutate"): Promise<QueryOutcome> {
-    const { table } = this;
+    const table = this.tableFor(context);
     const statement = table.dialect.compile(query, context);
     context.report(statement.sql);
     try {
-      return await table.driver.session(context, intent).execute(statement);
+      return await table.execute(statement, context, intent);
     } catch (error) {
       const violated = this.#constraintErrorIn(error);
       if (!violated) {
         // The table may have changed since the catalog was asked.
-        this.#answers.clear();
+        this.#answers(table).clear();
         throw table.translateError(error);
       }
       // A delete sets no column that could be at fault, and several rows are about to be tried apart.
       const lookUp = query.kind === "delete" || intent === "attempt" ? undefined : violated.lookUpColumns;
       const columns = (await lookUp?.(table.name, table.runner(context, "mutate"))) ?? violated.columns;
-      throw new Violation(violated.kind, columns, { cause: error, raised: violated.raised });
+      throw new Violation(violated.kind, this.#named(columns), { cause: error, raised: violated.raised });
     }
+  }
+
+  /** An ORM may call a column anything, so the engine could not tell which field the database means. */
+  #named(columns: readonly string[]): string[] {
+    const { table } = this;
+    const properties = [...(table.mapping.schema?.columns.keys() ?? [])];
+    return columns.map((name) => properties.find((property) => table.columnName(property) === name) ?? name);
   }
 
   #constraintErrorIn(error: unknown): ConstraintError | undefined {
@@ -214,10 +206,12 @@ export class TableMutator implements Mutator {
   }
 
   #askOnce(context: SourceContext): RunQuery {
+    const table = this.tableFor(context);
+    const answers = this.#answers(table);
     return async (statement) => {
-      const question = JSON.stringify(render(statement, this.table.dialect.placeholder));
-      const answer = this.#answers.get(question) ?? (await this.table.catalogRunner(context)(statement));
-      this.#answers.set(question, answer);
+      const question = JSON.stringify(render(statement, table.dialect.placeholder));
+      const answer = answers.get(question) ?? (await table.catalogRunner(context)(statement));
+      answers.set(question, answer);
       return answer;
     };
   }

@@ -6,8 +6,11 @@ import { canonicalKey } from "../../contract/key.js";
 import { type Column, columnOf, type Join, type Source } from "../../contract/source.js";
 import { FromClause } from "./from-clause.js";
 import { Outputs } from "./outputs.js";
+import { measuredColumn } from "./query-scope.js";
 import type { ReadQuery } from "./select-query.js";
 import { sortKey } from "./sort-key.js";
+import type { SqlTable } from "./sql-table.js";
+import { shownValue } from "./stored-form.js";
 import {
   type Aggregate,
   and,
@@ -38,10 +41,10 @@ export interface MeasureOutputs {
  * Groups the rows of a subquery, which computes each key and operand once. Databases disagree on when two
  * expressions are the same one, and never on when two columns are.
  */
-export function aggregateQuery(source: Source, request: AggregateRequest): AggregateQuery {
+export function aggregateQuery(table: SqlTable, source: Source, request: AggregateRequest): AggregateQuery {
   const { match, offset = 0, limit } = request;
   const join = match?.join ?? { source, columns: [] };
-  const builder = new AggregateBuilder(join);
+  const builder = new AggregateBuilder(table, join);
   const { clause, outputs } = builder;
   const { keyTable, parentKey: parentColumns } = clause.tables;
   const where = clause.where(request.where);
@@ -78,8 +81,11 @@ class AggregateBuilder {
   readonly outputs = new Outputs();
   readonly order: OrderKey[] = [];
 
-  constructor(private readonly join: Join) {
-    this.clause = new FromClause(join);
+  constructor(
+    table: SqlTable,
+    private readonly join: Join,
+  ) {
+    this.clause = new FromClause(table, join);
   }
 
   /** `value` is the column `property` of `source`, or is derived from it. */
@@ -95,12 +101,15 @@ class AggregateBuilder {
     const { source } = path.at(-1)?.join ?? this.join;
     if (period) {
       const text = { ...value, type: t.date, facts: undefined };
-      return this.addKey(text, source, "", { kind: "period", of: value, period }).read;
+      return this.addKey(text, source, "", { kind: "period", of: { ...value, type: column.type }, period })
+        .read;
     }
     // Where one value has several spellings, it is grouped by the one that it is compared as.
     const { lacksTimeTypes } = value.from.table.planner;
     const compared: Expression = lacksTimeTypes ? { kind: "comparable", of: value, type: value.type } : value;
     const { read } = this.addKey(value, source, column.name, compared);
+    const form = column.aggregate ? undefined : value.from.table.storedForm(column.name);
+    if (form) return (row) => shownValue(form, read(row));
     const isIntegerId = kindOfType(column.type!) === "id" && value.facts?.kind === "number";
     return isIntegerId ? (row) => (read(row) === null ? null : canonicalKey(read(row))) : read;
   }
@@ -114,7 +123,7 @@ class AggregateBuilder {
       outputs.addNamed(count, { kind: "count" });
       return { count };
     }
-    const value = column ? columnRef(target, column) : constantOne(target);
+    const value = column ? measuredColumn(target, column) : constantOne(target);
     const of = this.#operand(
       value,
       where === ALWAYS ? value : { kind: "when", predicate: clause.test(where), of: value },

@@ -5,7 +5,8 @@ import { alwaysRefersTo, areInterchangeable, compareAlike, isUnique } from "./co
 import { eliminateJoin } from "./join-elimination.js";
 import { exists, type JoinedTables, QueryScope } from "./query-scope.js";
 import { inSortOrder, sortKey } from "./sort-key.js";
-import { tableOf } from "./sql-table.js";
+import type { SqlTable } from "./sql-table.js";
+import { storedType } from "./stored-form.js";
 import {
   and,
   columnRef,
@@ -41,7 +42,7 @@ interface SortedJoin {
  */
 export class FromClause {
   readonly tables: JoinedTables;
-  readonly #scope = new QueryScope();
+  readonly #scope: QueryScope;
   readonly #joins: TableJoin[];
   readonly #sortedJoins: SortedJoin[] = [];
   /** Columns of join tables, by the name of the target's column that each equals. */
@@ -49,9 +50,11 @@ export class FromClause {
 
   /** A statement that `locks` joins no relation, since it would lock those rows too. */
   constructor(
+    private readonly home: SqlTable,
     join: Join,
     private readonly locks = false,
   ) {
+    this.#scope = new QueryScope(home);
     const { from, keyTable, target } = (this.tables = this.#scope.join(join));
     this.#joins = [...(from.joins ?? [])];
     if (join.through)
@@ -88,15 +91,15 @@ export class FromClause {
     const end = this.#joinPath(path, column);
     if (end) return this.#scope.column(end.target, column);
     const definition = this.#scope.valueAt(this.tables.target, path, column);
-    return { ...columnRef({ table: tableOf(path.at(-1)!.join!.source) }, column), definition };
+    return { ...columnRef({ table: this.home.tableOf(path.at(-1)!.join!.source) }, column), definition };
   }
 
   orderKeys(order: readonly Order[], cursors: readonly Position[]): OrderKey[] {
     const { target } = this.tables;
     return order.map(({ path, column, descending }, index): OrderKey => {
-      const { type } = column;
       const end = this.#joinPath(path, column);
       if (!end) {
+        const type = storedType(this.home.tableOf(path.at(-1)!.join!.source), column);
         const expression = inSortOrder(this.#scope.valueAt(target, path, column), type);
         return { expression, type, descending, isNullable: true };
       }
@@ -135,7 +138,7 @@ export class FromClause {
       part.ruleOf === undefined &&
       part.column.type !== undefined &&
       EXACT_TYPES.includes(kindOfType(part.column.type)) &&
-      isUnique([columnRef({ table: tableOf(source) }, part.column)]);
+      isUnique([columnRef({ table: this.home.tableOf(source) }, part.column)]);
     if (columns.length > 1 || !conjunctsOf(condition).some(namesOne)) return undefined;
 
     const [target, links] = [this.#scope.alias(source), this.#scope.alias(through!.source)];
@@ -167,7 +170,7 @@ export class FromClause {
     // Where an outer join finds no record, a count would be 0 and not null.
     if (path.length > 0 && column.aggregate) return undefined;
     const { target } = this.tables;
-    const parents = [target, ...path.map(({ join }) => ({ table: tableOf(join!.source) }))];
+    const parents = [target, ...path.map(({ join }) => ({ table: this.home.tableOf(join!.source) }))];
     if (!path.every((relation, index) => this.#canJoin(parents[index]!, relation))) return undefined;
     let end = { target, isOuter: false };
     for (const relation of path) {
@@ -194,7 +197,7 @@ export class FromClause {
 
   #canJoin(parent: TableRef, { join, parentKey }: Relation): boolean {
     if (join!.through || join!.isByElements || this.#joins.length >= MAX_JOINS) return false;
-    const columns = columnRefs({ table: tableOf(join!.source) }, join!.columns);
+    const columns = columnRefs({ table: this.home.tableOf(join!.source) }, join!.columns);
     return isUnique(columns) && compareAlike(columns, columnRefs(parent, parentKey));
   }
 

@@ -3,7 +3,7 @@ import { allOf, type Condition, notDeleted } from "../../contract/condition.js";
 import { sameColumns } from "../../contract/key.js";
 import type { Column, Relation } from "../../contract/source.js";
 import { alwaysRefersTo, areInterchangeable } from "./constraints.js";
-import { type SqlTable, tableOf } from "./sql-table.js";
+import type { SqlTable } from "./sql-table.js";
 import { columnRef } from "./tree.js";
 
 /**
@@ -20,8 +20,8 @@ export function eliminateJoin(
   if (relation.ruleOf === undefined || relation.takesFirst || isByElements || columns.length > 1)
     return undefined;
   const foreignKey = (through?.targetKey ?? relation.parentKey)[0]!;
-  const own = columnRef({ table: through ? tableOf(through.source) : table }, foreignKey);
-  const key = columnRef({ table: tableOf(source) }, columns[0]!);
+  const own = columnRef({ table: through ? table.tableOf(through.source) : table }, foreignKey);
+  const key = columnRef({ table: table.tableOf(source) }, columns[0]!);
   if (!alwaysRefersTo([own], [key]) || !areInterchangeable(own, key)) return undefined;
   const moved = onColumn(allOf([relation.where, condition]), columns[0]!, foreignKey);
   if (!moved || !through) return moved;

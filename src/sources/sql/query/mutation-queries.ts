@@ -2,7 +2,7 @@ import { t } from "../../../types/t.js";
 import type { Assignment, KeyMatch } from "../../contract/mutator.js";
 import type { Column } from "../../contract/source.js";
 import { positionName } from "./select-query.js";
-import type { SqlTable } from "./sql-table.js";
+import { type SqlTable, SqlValue } from "./sql-table.js";
 import {
   and,
   columnRef,
@@ -34,7 +34,7 @@ export function insertQuery(
     for (const { column } of row) if (!places.has(column.name)) places.set(column.name, places.size);
   const valuesOf = (row: EncodedRow): Expression[] => {
     const values = new Array<Expression>(places.size).fill(DEFAULT);
-    for (const assignment of row) values[places.get(assignment.column.name)!] = valueOfAssignment(assignment);
+    for (const assignment of row) values[places.get(assignment.column.name)!] = valueIn(table, assignment);
     return values;
   };
   return {
@@ -53,12 +53,12 @@ export function updateQuery(
   rows: readonly EncodedRow[],
 ): Update {
   const from = { table, isQualified: true };
-  const valueAt = ({ column, value }: Assignment, at: number): Expression => {
-    if (rows.every((row) => row[at]!.value === value)) return { kind: "value", value };
+  const valueAt = (first: Assignment, at: number): Expression => {
+    if (rows.every((row) => row[at]!.value === first.value)) return valueIn(table, first);
     const cases = rows.map(
-      (row, index) => [keyIn(from, columns, [keys[index]]), valueOfAssignment(row[at]!)] as const,
+      (row, index) => [keyIn(from, columns, [keys[index]]), valueIn(table, row[at]!)] as const,
     );
-    return { kind: "choice", of: columnRef(from, column), cases };
+    return { kind: "choice", of: columnRef(from, first.column), cases };
   };
   const set = rows[0]!.map((each, at) => ({
     column: table.columnName(each.column.name),
@@ -78,7 +78,7 @@ export function deleteQuery(table: SqlTable, { columns, keys }: KeyMatch): Delet
 /** Stands in for `returning`: the key of the row that has these values. */
 export function keyByValuesQuery(table: SqlTable, key: readonly Column[], row: EncodedRow): Select {
   const left = row.map(({ column }) => columnRef({ table }, column));
-  return keyQuery(table, key, { kind: "equal", left, right: row.map(valueOfAssignment) });
+  return keyQuery(table, key, { kind: "equal", left, right: row.map((each) => valueIn(table, each)) });
 }
 
 /** The same for the row whose auto-increment column, named as in the database, has that value. */
@@ -108,6 +108,8 @@ function keyPositions(from: TableRef, key: readonly Column[]): Output[] {
   });
 }
 
-function valueOfAssignment({ value }: Assignment): Expression {
-  return { kind: "value", value };
+function valueIn(table: SqlTable, { value }: Assignment): Expression {
+  return value instanceof SqlValue
+    ? { kind: "userSql", from: { table }, build: value.build }
+    : { kind: "value", value };
 }

@@ -13,16 +13,19 @@ export class Outputs {
   /** With `everyColumn`, the table's other columns come too. */
   addColumns(at: TableRef, columns: readonly Column[], { everyColumn, isEngineOnly }: Audience): void {
     const { table } = at;
-    const readable = everyColumn ? table.readableColumns : undefined;
-    const selectsAll = everyColumn && !readable;
+    const listed = everyColumn ? table.schemaColumns : undefined;
+    const readable = everyColumn && !listed ? table.readableColumns : undefined;
+    const selectsAll = everyColumn && !listed && !readable;
     if (selectsAll) this.#add("*", { expression: { kind: "allColumns", from: at } });
     const computed = everyColumn ? [...table.computed.keys()].map((name) => ({ name, type: undefined })) : [];
-    for (const column of [...columns, ...computed]) {
+    for (const column of [...columns, ...computed, ...(listed ?? [])]) {
       const expression = columnRef(at, column);
-      const shadow = column.type && table.shadowOf(column.name, column.type);
+      const shadow = expression.type && table.shadowOf(column.name, expression.type);
       const isReplaced = isEngineOnly && shadow?.replacesColumn && !hasOtherUse(column, columns);
-      if (expression.definition) this.#add(column.name, { expression, name: expression.name });
-      else if (!selectsAll && !isReplaced) this.#add(column.name, { expression });
+      const name = table.outputName(column.name);
+      if (expression.definition) this.#add(column.name, { expression, name });
+      else if (!selectsAll && !isReplaced)
+        this.#add(column.name, name === expression.name ? { expression } : { expression, name });
       this.#addShadow(expression, shadow);
     }
     for (const name of readable ?? []) {

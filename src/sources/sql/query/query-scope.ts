@@ -1,9 +1,11 @@
+import { SerigraphError } from "../../../errors/errors.js";
 import type { Measure } from "../../contract/aggregate.js";
 import { type Condition, notDeleted } from "../../contract/condition.js";
 import { type Column, columnOf, type Join, type Relation, type Source } from "../../contract/source.js";
 import { eliminateJoin } from "./join-elimination.js";
 import { sortKey } from "./sort-key.js";
-import { tableOf } from "./sql-table.js";
+import type { SqlTable } from "./sql-table.js";
+import { storedComparison } from "./stored-form.js";
 import type { ColumnFacts } from "./table-facts.js";
 import {
   and,
@@ -31,8 +33,11 @@ export interface JoinedTables {
 export class QueryScope {
   #aliases = 0;
 
+  /** `home` is any table of the statement's tenant. */
+  constructor(private readonly home: SqlTable) {}
+
   alias(source: Source): TableRef {
-    return { table: tableOf(source), alias: `t${this.#aliases++}` };
+    return { table: this.home.tableOf(source), alias: `t${this.#aliases++}` };
   }
 
   join({ source, columns, through }: Join): JoinedTables {
@@ -54,8 +59,10 @@ export class QueryScope {
   predicate(at: TableRef, condition: Condition): Predicate {
     switch (condition.kind) {
       case "compare": {
-        const kind = condition.ruleOf === undefined ? "filter" : "rule";
-        return { kind, column: this.column(at, condition.column), comparison: condition };
+        const form = condition.column.aggregate ? undefined : at.table.storedForm(condition.column.name);
+        const comparison = form ? storedComparison(form, condition) : condition;
+        const kind = comparison.ruleOf === undefined ? "filter" : "rule";
+        return { kind, column: this.column(at, comparison.column), comparison };
       }
       case "sql":
         return { kind: "isTrue", of: { kind: "userSql", from: at, build: condition.filter.build } };
@@ -86,7 +93,7 @@ export class QueryScope {
       return { kind: "column", from: at, name, type, definition };
     }
     const { from, target, where } = this.#correlate(at, relation);
-    const of = measure.column && columnRef(target, measure.column);
+    const of = measure.column && measuredColumn(target, measure.column);
     const expression: Expression = of
       ? { kind: "aggregate", function: measure.function, of, type: measure.type }
       : { kind: "count" };
@@ -109,7 +116,10 @@ export class QueryScope {
 
   /** A column of the record, or through correlated subqueries, of the first record along a path. */
   valueAt(at: TableRef, [relation, ...rest]: readonly Relation[], column: Column): Expression {
-    if (!relation) return { kind: "comparable", of: this.column(at, column), type: column.type };
+    if (!relation) {
+      const of = this.column(at, column);
+      return { kind: "comparable", of, type: of.type };
+    }
     const { from, target, where } = this.#correlate(at, relation);
     const order = relation.order.map((key) => sortKey(columnRef(target, key.column), key.descending));
     const outputs = [{ expression: this.valueAt(target, rest, column) }];
@@ -142,6 +152,16 @@ export class QueryScope {
 /** The least or greatest value of a column is of that column's type. */
 function factsOfResult({ function: name }: Measure, { facts }: ColumnRef): ColumnFacts | undefined {
   return facts && (name === "min" || name === "max") ? { ...facts, isNullable: true } : undefined;
+}
+
+/** The database would sum up what is stored, which an ORM's own type may show as anything. */
+export function measuredColumn(at: TableRef, column: Column): ColumnRef {
+  const form = at.table.storedForm(column.name);
+  if (!form) return columnRef(at, column);
+  if (form.isUnixTime) return { ...columnRef(at, column), type: column.type };
+  throw new SerigraphError(
+    `The ORM converts the values of "${column.name}", so the database cannot sum them up. Use a computed column.`,
+  );
 }
 
 export function exists(from: From, where: Predicate): Predicate {

@@ -10,7 +10,7 @@ import { FromClause } from "./from-clause.js";
 import { Outputs } from "./outputs.js";
 import { type JoinedTables, QueryScope } from "./query-scope.js";
 import { sortKey } from "./sort-key.js";
-import { HAS_UNUSUAL_SETTINGS, type ShadowColumn } from "./sql-table.js";
+import { HAS_UNUSUAL_SETTINGS, type ShadowColumn, type SqlTable } from "./sql-table.js";
 import {
   and,
   columnRef,
@@ -28,15 +28,17 @@ export interface ReadQuery {
   readonly shadows: readonly ShadowColumn[];
   /** Reads, from a row, the parent's key that it matched. */
   readonly parentKey: readonly Column[];
+  /** Present where its rows are records of this table. */
+  readonly records?: Pick<ReadRequest, "isEngineOnly">;
 }
 
 export const COUNT = "sg:count";
 export const ROW_NUMBER = "sg:row";
 export const positionName = (index: number): string => `sg:position${index}`;
 
-export function selectQuery(source: Source, request: ReadRequest): ReadQuery {
+export function selectQuery(table: SqlTable, source: Source, request: ReadRequest): ReadQuery {
   const { match, after, before, offset = 0, limit, maxRecords, locks, walk } = request;
-  const clause = new FromClause(match?.join ?? { source, columns: [] }, locks);
+  const clause = new FromClause(table, match?.join ?? { source, columns: [] }, locks);
   const { tables } = clause;
   const { target, keyTable } = tables;
   const hasJoinTable = keyTable !== target;
@@ -69,13 +71,13 @@ export function selectQuery(source: Source, request: ReadRequest): ReadQuery {
     range: { offset, limit, maxRows: maxRecords },
     locks,
   };
-  return { query, shadows: outputs.shadows, parentKey };
+  return { query, shadows: outputs.shadows, parentKey, records: request };
 }
 
 /** Gives `COUNT` in one row, or with `match`, in one for each key that has any records. */
-export function countQuery(source: Source, request: CountRequest): ReadQuery {
+export function countQuery(table: SqlTable, source: Source, request: CountRequest): ReadQuery {
   const join = request.match?.join ?? { source, columns: [] };
-  const clause = new FromClause(join);
+  const clause = new FromClause(table, join);
   const { tables } = clause;
   const outputs = new Outputs();
   const parentKey = addParentKey(outputs, tables, (join.through ?? join).source);
@@ -92,11 +94,12 @@ export function countQuery(source: Source, request: CountRequest): ReadQuery {
 
 /** Asks which texts are equal in one of the columns that hold a join's key. */
 export function equalTextsQuery(
+  table: SqlTable,
   { source, columns, through }: Join,
   index: number,
   texts: readonly string[],
 ): EqualTexts {
-  const from = new QueryScope().alias(through?.source ?? source);
+  const from = new QueryScope(table).alias(through?.source ?? source);
   return { kind: "equalTexts", column: columnRef(from, (through?.parentKey ?? columns)[index]!), texts };
 }
 

@@ -1,7 +1,7 @@
 import type { AnyType } from "../../../types/type.js";
 import type { Context } from "../../contract/context.js";
 import type { SqlFunction } from "../../contract/row-filter.js";
-import type { Source } from "../../contract/source.js";
+import type { Column, Source } from "../../contract/source.js";
 import type { PlannerTraits } from "./planner-traits.js";
 import type { ColumnFacts, TableFacts } from "./table-facts.js";
 import type { TimeFormat } from "./time-format.js";
@@ -36,6 +36,18 @@ export interface UserSql {
   readonly parts: readonly ({ readonly column: string } | { readonly value: unknown })[];
 }
 
+/** A value that the database works out, by SQL of the user's. */
+export class SqlValue {
+  constructor(readonly build: SqlFunction) {}
+}
+
+/** How an ORM converts a column whose stored values are not the ones that its records hold. */
+export interface StoredForm {
+  readonly toDriver: (value: unknown, isOperand: boolean) => unknown;
+  readonly fromDriver?: ((value: unknown) => unknown) | undefined;
+  readonly isUnixTime?: boolean | undefined;
+}
+
 /** What building and compiling a query need to know of a table. A `property` is a column as records name it. */
 export interface SqlTable {
   readonly name: TableName;
@@ -47,6 +59,13 @@ export interface SqlTable {
   readonly timeFormat: TimeFormat | undefined;
   /** The column's name in the database. */
   columnName(property: string): string;
+  /** What to call an output, for rows to have it as this property. */
+  outputName(property: string): string;
+  storedForm(property: string): StoredForm | undefined;
+  /** The columns that stand in for `*`, where an ORM lists them. */
+  readonly schemaColumns: readonly Pick<Column, "name" | "type">[] | undefined;
+  /** Another table of the same statement, and so of the same tenant. */
+  tableOf(source: Source): SqlTable;
   /** The functions that define its computed columns, by property. */
   readonly computed: ReadonlyMap<string, SqlFunction>;
   userSql(build: SqlFunction, context: Context): UserSql;
@@ -59,13 +78,4 @@ export interface SqlTable {
   readonly checksSettings: boolean;
   /** The shadow column to select for a property of that type, if any. `column` is the property that it renames. */
   shadowOf(property: string, type: AnyType, column?: string): ShadowColumn | undefined;
-}
-
-export interface SqlSource<Table extends SqlTable = SqlTable> extends Source<never> {
-  readonly table: Table;
-}
-
-/** The engine puts a source in a request only if `joins` has accepted it, so each is a table. */
-export function tableOf<Table extends SqlTable = SqlTable>(source: Source): Table {
-  return (source as SqlSource<Table>).table;
 }

@@ -4,6 +4,7 @@ import type { TimeZone } from "../../../types/time-zone.js";
 export type TimeFormat =
   | `YYYY-MM-DD HH:MM:SS${"" | ".SSS" | ".SSSSSS" | "[.SSS]" | "[.SSSSSS]"}`
   | `YYYY-MM-DDTHH:MM:SS${"" | ".SSS"}Z`
+  | "YYYY-MM-DDTHH:MM:SS.SSS+00:00"
   | "seconds"
   | "milliseconds";
 
@@ -37,6 +38,11 @@ const SPELLINGS: Record<TimeFormat, Spelling> = {
     isUtc: true,
   },
   "YYYY-MM-DDTHH:MM:SS.SSSZ": { pattern: clockWith("T", "\\.\\d{3}Z"), spell: iso, isUtc: true },
+  "YYYY-MM-DDTHH:MM:SS.SSS+00:00": {
+    pattern: clockWith("T", "\\.\\d{3}\\+00:00"),
+    spell: (clock) => iso(clock).replace("Z", "+00:00"),
+    isUtc: true,
+  },
   seconds: {
     pattern: /^-?\d{1,11}$/,
     spell: (clock) => Math.floor(Date.parse(iso(clock)) / 1000),

@@ -4,6 +4,7 @@ import type { Comparison } from "../../contract/condition.js";
 import type { SqlFunction } from "../../contract/row-filter.js";
 import type { Column, Position } from "../../contract/source.js";
 import type { SqlTable } from "./sql-table.js";
+import { storedKeys, storedType } from "./stored-form.js";
 import type { ColumnFacts } from "./table-facts.js";
 import type { TimeZone } from "../../../types/time-zone.js";
 
@@ -228,14 +229,14 @@ export function columnRef(from: TableRef, { name, type }: Pick<Column, "name" | 
     kind: "column",
     from,
     name: table.columnName(name),
-    type,
+    type: storedType(table, { name, type }),
     facts: table.columnFacts(name),
   };
   return build ? { ...column, definition: { kind: "userSql", from, build, name } } : column;
 }
 
 export function keyIn(from: TableRef, columns: readonly Column[], keys: readonly unknown[]): KeyIn {
-  return { kind: "keyIn", columns: columns.map((column) => columnRef(from, column)), keys };
+  return { kind: "keyIn", columns: columnRefs(from, columns), keys: storedKeys(from.table, columns, keys) };
 }
 
 export function and(...predicates: readonly Predicate[]): Predicate {

@@ -5,7 +5,6 @@ import { allOf, ALWAYS, type Condition, conjunctsOf } from "../../contract/condi
 import type { CountRequest, Join, Relation, Source, SourceContext } from "../../contract/source.js";
 import { areInterchangeable, compareAlike, isUnique } from "../query/constraints.js";
 import { selectQuery } from "../query/select-query.js";
-import { tableOf } from "../query/sql-table.js";
 import { isPlainText } from "../query/table-facts.js";
 import { columnRef } from "../query/tree.js";
 import type { Table } from "../table/table.js";
@@ -31,13 +30,16 @@ export class ParentKeys {
   /** The searches that found too many keys lately, and so are not worth repeating. */
   #tooMany: LRUCache<string, true> | undefined;
 
+  /** `home` is any table of the tenant. */
+  constructor(private readonly home: Table) {}
+
   /** Gives a condition that holds for the same rows of `source`. Its tables' facts must be known. */
   async resolve(source: Source, where: Condition, call: Call): Promise<Condition> {
-    const rows = tableOf(source).facts?.estimatedRows ?? 0;
+    const rows = this.home.tableOf(source).facts?.estimatedRows ?? 0;
     let parts = conjunctsOf(where);
     if (rows < MIN_ROWS || !parts.some(isRuleOnParent)) return where;
     for (const first of parts.filter(isRuleOnParent)) {
-      if (!parts.includes(first) || !hasOneParent(source, first.relation)) continue;
+      if (!parts.includes(first) || !hasOneParent(this.home.tableOf(source), first.relation)) continue;
       // The client's filter may pass through the same association.
       const same = parts.filter(
         (part): part is Some => part.kind === "some" && part.relation.join === first.relation.join,
@@ -47,7 +49,7 @@ export class ParentKeys {
         ...new Set(same.flatMap(({ relation, condition }) => [relation.where, condition])),
       ]);
       const condition = await this.resolve(parent, asked, call);
-      const { estimatedRows = 0 } = tableOf(parent).facts!;
+      const { estimatedRows = 0 } = this.home.tableOf(parent).facts!;
       const isSmall = estimatedRows <= Math.min(MAX_PARENT_ROWS, rows / MIN_ROWS_PER_PARENT);
       const keys = isSmall ? await this.#read(first.relation.join!, condition, call) : undefined;
       const column = first.relation.parentKey[0]!;
@@ -65,7 +67,7 @@ export class ParentKeys {
     where: Condition,
     { context, fromClient }: Call,
   ): Promise<unknown[] | undefined> {
-    const { dialect, planner } = tableOf<Table>(source);
+    const { dialect, planner } = this.home;
     const request = {
       where,
       fromClient,
@@ -75,7 +77,9 @@ export class ParentKeys {
       maxRecords: planner.maxParentKeys + 1,
     };
     const nameOf = (): string =>
-      digest(JSON.stringify(dialect.compile(selectQuery(source, request).query, context), withBigints));
+      digest(
+        JSON.stringify(dialect.compile(selectQuery(this.home, source, request).query, context), withBigints),
+      );
     if (this.#tooMany?.has(nameOf())) return undefined;
     const [found] = await source.read(request, context);
     if (found!.length < request.maxRecords) return found!.map(columns[0]!.read).filter((key) => key !== null);
@@ -89,10 +93,10 @@ function isRuleOnParent(part: Condition): part is Some {
 }
 
 /** Whether a relation follows a foreign key to a unique column that holds its values in the same way. */
-function hasOneParent(source: Source, { parentKey, join }: Relation): boolean {
+function hasOneParent(table: Table, { parentKey, join }: Relation): boolean {
   if (join!.through || join!.isByElements || parentKey.length > 1) return false;
-  const own = columnRef({ table: tableOf(source) }, parentKey[0]!);
-  const other = columnRef({ table: tableOf(join!.source) }, join!.columns[0]!);
+  const own = columnRef({ table }, parentKey[0]!);
+  const other = columnRef({ table: table.tableOf(join!.source) }, join!.columns[0]!);
   const areAlike = areInterchangeable(own, other) || (compareAlike([own], [other]) && isPlainText(own.facts));
   return areAlike && isUnique([other]) && !isUnique([own]);
 }

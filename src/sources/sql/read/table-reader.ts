@@ -23,7 +23,7 @@ import {
   selectQuery,
 } from "../query/select-query.js";
 import type { TableRequest } from "../query/tables-used.js";
-import type { Intent } from "../table/driver.js";
+import type { Intent } from "../table/router.js";
 import type { Table } from "../table/table.js";
 import { groupByCollation, needsCollationCheck } from "./collation.js";
 import { readGroups } from "./group-reader.js";
@@ -41,15 +41,16 @@ interface Attempt {
 
 /** Reads one table: builds the query, has it compiled and run, and sorts the rows to their keys. */
 export class TableReader {
-  /** Rows from a read with a lock that the session may see, but not update. */
-  readonly readOnlyRows = new WeakSet<object>();
+  readonly #parentKeys: ParentKeys;
 
-  readonly #parentKeys = new ParentKeys();
-
+  /** `readOnlyRows` gets the rows from a read with a lock that the session may see, but not update. */
   constructor(
     private readonly source: Source,
     private readonly table: Table,
-  ) {}
+    private readonly readOnlyRows: WeakSet<object>,
+  ) {
+    this.#parentKeys = new ParentKeys(table);
+  }
 
   async read(request: ReadRequest, context: SourceContext): Promise<Rows[]> {
     const { table } = this;
@@ -58,7 +59,7 @@ export class TableReader {
     let groups = await this.#groups(request, selectQuery, context);
     table.rows.inspect(groups, request.columns);
     if (table.rows.surprises !== surprises) {
-      await refreshTables(this.source, request, context);
+      await refreshTables(table, this.source, request, context);
       groups = await this.#groups(request, selectQuery, context);
     }
     if (request.locks && table.dialect.locksHideRows && (await table.dependsOnSession(context))) {
@@ -87,9 +88,9 @@ export class TableReader {
   }
 
   async #prepare<Request extends TableRequest>(request: Request, context: SourceContext): Promise<Request> {
-    await prepareTables(this.source, request, context);
+    await prepareTables(this.table, this.source, request, context);
     const { match, walk, where, fromClient } = request;
-    if (match || walk || isLocal(where)) return withTimeKeys(request);
+    if (match || walk || isLocal(where)) return withTimeKeys(this.table, request);
     return { ...request, where: await this.#parentKeys.resolve(this.source, where, { context, fromClient }) };
   }
 
@@ -99,13 +100,13 @@ export class TableReader {
    */
   async #groups<Request extends CountRequest>(
     request: Request,
-    build: (source: Source, request: Request) => ReadQuery,
+    build: (table: Table, source: Source, request: Request) => ReadQuery,
     context: SourceContext,
     attempt: Attempt = {},
   ): Promise<Members[][]> {
     const { dialect } = this.table;
     const { match } = request;
-    const built = build(this.source, request);
+    const built = build(this.table, this.source, request);
     const { castsOperands } = attempt;
     try {
       return await readPages(built.query, dialect.codec, (query) =>
@@ -115,9 +116,12 @@ export class TableReader {
       const isBadOperand = dialect.errors.isBadOperand(error);
       if (!isBadOperand && !dialect.catalog.suggestsChange(error)) throw this.table.translateError(error);
       const failed = dialect.compile(built.query, context, castsOperands).sql;
-      if (!attempt.isRefreshed && (await refreshAfter(error, this.source, request, context))) {
+      if (!attempt.isRefreshed && (await refreshAfter(error, this.table, this.source, request, context))) {
         attempt = { ...attempt, isRefreshed: true };
-        if (dialect.compile(build(this.source, request).query, context, castsOperands).sql !== failed)
+        if (
+          dialect.compile(build(this.table, this.source, request).query, context, castsOperands).sql !==
+          failed
+        )
           return this.#groups(request, build, context, attempt);
       }
       if (!isBadOperand) throw this.table.translateError(error);
@@ -138,7 +142,7 @@ export class TableReader {
 
   /** Runs one query, and sorts its rows to their keys. */
   async #lists(
-    { query, shadows, parentKey }: ReadQuery,
+    { query, shadows, parentKey, records }: ReadQuery,
     join: Join | undefined,
     context: SourceContext,
     castsOperands?: boolean,
@@ -147,18 +151,25 @@ export class TableReader {
     const statement = dialect.compile(query, context, castsOperands);
     const rows = await this.#execute(statement, context, query.locks ? "lock" : "read");
     this.table.rows.applyShadows(rows, shadows);
-    if (!join) return [rows];
-    const { keys } = (query.from.table.rows ?? query).match!;
-    const groups = groupByKey(keys, rows, (row) => readKey(parentKey, row));
-    if (!needsCollationCheck(keys, rows, groups)) return groups;
-    return groupByCollation(keys, rows, parentKey, dialect.maxKeys, async (index, texts) => {
-      const question = dialect.compile(equalTextsQuery(join, index, texts), context, castsOperands);
-      return (await this.#execute(question, context, "read")).map(({ earliest }) => Number(earliest));
-    });
+    const { keys = [] } = (query.from.table.rows ?? query).match ?? {};
+    let groups = join ? groupByKey(keys, rows, (row) => readKey(parentKey, row)) : [rows];
+    if (join && needsCollationCheck(keys, rows, groups)) {
+      groups = await groupByCollation(keys, rows, parentKey, dialect.maxKeys, async (index, texts) => {
+        const question = dialect.compile(
+          equalTextsQuery(this.table, join, index, texts),
+          context,
+          castsOperands,
+        );
+        return (await this.#execute(question, context, "read")).map(({ earliest }) => Number(earliest));
+      });
+    }
+    // Only now, since keys are matched as they are stored.
+    if (records) (query.from.table.table as Table).schemaRows?.convert(rows, records.isEngineOnly === true);
+    return groups;
   }
 
   async #execute(statement: Statement, context: SourceContext, intent: Intent): Promise<Members[]> {
     context.report(statement.sql);
-    return (await this.table.driver.session(context, intent).execute(statement)).rows;
+    return (await this.table.execute(statement, context, intent)).rows;
   }
 }

@@ -2,7 +2,6 @@ import { t } from "../../../types/t.js";
 import { kindOfType } from "../../../types/type.js";
 import { keyParts } from "../../contract/key.js";
 import type { CountRequest, Match } from "../../contract/source.js";
-import { tableOf } from "../query/sql-table.js";
 import { holdsTimes } from "../query/table-facts.js";
 import type { Table } from "../table/table.js";
 
@@ -17,12 +16,12 @@ export function mayHoldTimes({ join, keys }: Match): boolean {
 }
 
 /** A time in a key may come as text: from an id, or from the insert that made it. Rows are matched to it by value. */
-export function withTimeKeys<Request extends CountRequest>(request: Request): Request {
+export function withTimeKeys<Request extends CountRequest>(home: Table, request: Request): Request {
   const { match } = request;
   if (!match) return request;
   const { source } = match.join.through ?? match.join;
   const columns = match.join.through?.parentKey ?? match.join.columns;
-  const table = tableOf<Table>(source);
+  const table = home.tableOf(source);
   const areTimes = columns.map(({ name, type }) => {
     const kind = type && kindOfType(type);
     return kind === "timestamp" || (kind === "id" && holdsTimes(table.columnFacts(name)));

@@ -1,28 +1,32 @@
 import { SerigraphError } from "../../../errors/errors.js";
 import { Problems } from "../../../errors/problems.js";
 import { type AnyType, kindOfType } from "../../../types/type.js";
+import { Memo, memoize } from "../../../util/memo.js";
 import { type Members, toList } from "../../../util/objects.js";
 import type { AggregateRequest, Group, GroupKey } from "../../contract/aggregate.js";
 import type { Context, Untyped } from "../../contract/context.js";
+import type { Routing } from "../../contract/routing.js";
 import type { SqlFunction } from "../../contract/row-filter.js";
 import type {
   Batching,
+  CacheForm,
   ColumnDecoder,
   CountRequest,
   ReadRequest,
   Rows,
   Source,
   SourceContext,
+  SourceSchema,
 } from "../../contract/source.js";
 import type { SourceOptions } from "../../functions/function-source.js";
 import { TableMutator } from "../mutate/table-mutator.js";
-import type { SqlSource } from "../query/sql-table.js";
 import { TIME_FORMATS, type TimeFormat } from "../query/time-format.js";
 import { TimeZone } from "../../../types/time-zone.js";
 import { TableReader } from "../read/table-reader.js";
-import type { Driver } from "../table/driver.js";
+import type { Router, Tenant } from "../table/router.js";
 import { propertiesOf, withHiddenShadows } from "../table/row-decoder.js";
-import { Table } from "../table/table.js";
+import { type SqlSource, Table, type TableDefinition } from "../table/table.js";
+import type { TableSchema } from "../table/table-schema.js";
 
 /**
  * The options of `table()`.
@@ -33,8 +37,8 @@ import { Table } from "../table/table.js";
  */
 export interface TableOptions<Row, Computed = object> extends SourceOptions<Row> {
   /**
-   * Columns that SQL computes, by name. Each is a function of the row's columns and the context, and returns a
-   * Kysely expression. A computed column serves wherever a stored one does, except in writes.
+   * Columns that SQL computes, by name. Each is a function of the row's columns and the context, and returns the
+   * `sql` of your database layer. A computed column serves wherever a stored one does, except in writes.
    */
   readonly computed?: Computed;
   /**
@@ -51,21 +55,31 @@ export interface TableOptions<Row, Computed = object> extends SourceOptions<Row>
 }
 
 /** A table or view as the engine sees it, over any driver. */
-export class TableSource implements SqlSource<Table> {
+export class TableSource implements SqlSource {
   readonly key: readonly string[];
   readonly batching: Batching | undefined;
   readonly maxKeys: number;
   readonly computed: readonly string[];
+  readonly routing: Routing | undefined;
+  readonly schema: SourceSchema | undefined;
+  readonly cacheForm: CacheForm | undefined;
+  /** In the database as it was given. It serves for all that is the same in every tenant. */
   readonly table: Table;
   readonly mutator: TableMutator;
-  readonly #reader: TableReader;
+  readonly #definition: TableDefinition;
+  readonly #readOnlyRows = new WeakSet<object>();
+  readonly #tenantTable = memoize((tenant: Tenant) => new Table(this.#definition, tenant));
+  readonly #reader = memoize((table: Table) => new TableReader(this, table, this.#readOnlyRows));
+  readonly #joinTables = new Memo<unknown, TableSource>();
+  readonly name: string;
 
-  constructor(
-    driver: Driver,
-    readonly name: string,
-    options: TableOptions<Untyped>,
-  ) {
-    this.key = toList(options.key ?? "id");
+  /** `reference` is what stands for the table in the router's database layer. */
+  constructor(router: Router, reference: unknown, options: TableOptions<Untyped>) {
+    const { driver } = router;
+    const mapping = driver.mapTable(reference);
+    const name = (this.name = mapping.schema?.sourceName ?? (reference as string));
+    this.key = toList(options.key ?? mapping.schema?.key ?? "id");
+    this.routing = router.routing;
     this.batching = options.batching;
     this.maxKeys = driver.dialect.maxKeys;
     const { timeZone, timeFormat } = options;
@@ -77,27 +91,44 @@ export class TableSource implements SqlSource<Table> {
     const computed = new Map(Object.entries((options.computed ?? {}) as Record<string, SqlFunction>));
     checkComputed(name, computed, this.key);
     this.computed = [...computed.keys()];
-    this.table = new Table(driver, name, this.key, new TimeZone(timeZone), spelling, computed);
-    this.#reader = new TableReader(this, this.table);
-    this.mutator = new TableMutator(this.table, this.#reader.readOnlyRows);
+    const zone = new TimeZone(timeZone);
+    this.#definition = {
+      router,
+      reference,
+      sourceName: name,
+      key: this.key,
+      zone,
+      timeFormat: spelling,
+      computed,
+    };
+    this.table = new Table(this.#definition);
+    this.mutator = new TableMutator(this.table, (context) => this.#tableFor(context), this.#readOnlyRows);
+    this.cacheForm = this.table.schemaRows?.cacheForm;
+    this.schema = mapping.schema && this.#describe(mapping.schema);
+  }
+
+  tableIn(tenant: Tenant | undefined): Table {
+    return tenant ? this.#tenantTable(tenant) : this.table;
   }
 
   read(request: ReadRequest, context: SourceContext): Promise<Rows[]> {
-    return this.#reader.read(request, context);
+    return this.#reader(this.#tableFor(context)).read(request, context);
   }
 
   count(request: CountRequest, context: SourceContext): Promise<number[]> {
-    return this.#reader.count(request, context);
+    return this.#reader(this.#tableFor(context)).count(request, context);
   }
 
   aggregate(request: AggregateRequest, context: SourceContext): Promise<Group[][]> {
-    return this.#reader.aggregate(request, context);
+    return this.#reader(this.#tableFor(context)).aggregate(request, context);
   }
 
   /** SQLite knows no time zones, and tells decimals apart only as floats. No database spells an aggregate as we do. */
   groupsBy({ column, period }: GroupKey): boolean {
     const { planner, zone } = this.table;
     const kind = kindOfType(column.type!);
+    const form = this.table.storedForm(column.name);
+    if (form && period && !form.isUnixTime) return false;
     if (period) return !(planner.lacksTimeTypes && zone.isGiven && kind === "timestamp");
     return kind !== "decimal" || !(planner.lacksDecimals ?? column.aggregate);
   }
@@ -123,7 +154,7 @@ export class TableSource implements SqlSource<Table> {
   }
 
   joins(other: Source): boolean {
-    return other instanceof TableSource && other.table.driver.database === this.table.driver.database;
+    return other instanceof TableSource && other.table.router.store === this.table.router.store;
   }
 
   hasRowsOf(other: Source): boolean {
@@ -133,17 +164,39 @@ export class TableSource implements SqlSource<Table> {
   }
 
   decoder(column: string, type: AnyType): ColumnDecoder | undefined {
-    return this.table.rows.decoder(column, type);
+    const { rows, schemaRows, computed } = this.table;
+    const usual = rows.decoder(column, type);
+    return schemaRows && !computed.has(column) ? schemaRows.decoder(column, usual) : usual;
   }
 
   dependsOnSession(context: SourceContext): Promise<boolean> {
-    return this.table.dependsOnSession(context);
+    const table = this.#tableFor(context);
+    if (!table.router.hasSettings) return table.dependsOnSession(context);
+    table.mapping.check("read");
+    return Promise.resolve(false);
   }
 
   async hasColumn(name: string, context: SourceContext): Promise<boolean> {
-    return (
-      this.computed.includes(name) || this.table.catalog.hasColumn(name, this.table.catalogRunner(context))
-    );
+    if (this.computed.includes(name)) return true;
+    const table = this.#tableFor(context);
+    return this.schema?.hasColumn(name) ?? table.catalog.hasColumn(name, table.catalogRunner(context));
+  }
+
+  #tableFor(context: SourceContext): Table {
+    return this.tableIn(this.table.router.tenantFor(context));
+  }
+
+  #describe(schema: TableSchema): SourceSchema {
+    const through = (joinTable: unknown): TableSource =>
+      this.#joinTables.get(joinTable, () => new TableSource(this.table.router, joinTable, {}));
+    return {
+      hasColumn: (name) => schema.columns.has(name) || this.computed.includes(name),
+      relationsTo: (target) =>
+        (target instanceof TableSource ? schema.relationsTo(target.#definition.reference) : []).map(
+          ({ joinTable, ...relation }) =>
+            joinTable === undefined ? relation : { ...relation, through: through(joinTable) },
+        ),
+    };
   }
 }
 

@@ -128,7 +128,11 @@ function firstRow(
 
 /** The properties of a row that its `decoder` may take a column from. */
 export function propertiesOf(column: string): string[] {
-  return [column, shadowName(column, "text"), shadowName(column, "wide")];
+  return [column, textShadowOf(column), shadowName(column, "wide")];
+}
+
+export function textShadowOf(column: string): string {
+  return shadowName(column, "text");
 }
 
 /** A copy whose shadows still serve a `decoder`, but do not show when the row is logged, spread or stringified. */

@@ -1,46 +1,101 @@
 import { SourceError } from "../../../errors/errors.js";
+import type { TimeZone } from "../../../types/time-zone.js";
 import { type AnyType, kindOfType } from "../../../types/type.js";
 import type { Context } from "../../contract/context.js";
 import type { SqlFunction } from "../../contract/row-filter.js";
-import type { SourceContext } from "../../contract/source.js";
+import type { Source, SourceContext } from "../../contract/source.js";
 import type { RunQuery } from "../dialects/catalog-reader.js";
 import type { Dialect } from "../dialects/dialect.js";
-import { render, sql } from "../dialects/sql.js";
+import { render, sql, type Statement } from "../dialects/sql.js";
 import type { PlannerTraits } from "../query/planner-traits.js";
-import type { ShadowColumn, SqlTable, TableName, UserSql } from "../query/sql-table.js";
+import type { ShadowColumn, SqlTable, StoredForm, TableName, UserSql } from "../query/sql-table.js";
 import type { ColumnFacts, TableFacts } from "../query/table-facts.js";
 import { spellTime, type TimeFormat } from "../query/time-format.js";
-import type { TimeZone } from "../../../types/time-zone.js";
-import type { Driver, Intent, TableMapping } from "./driver.js";
+import type { Driver, QueryOutcome, TableMapping } from "./driver.js";
+import type { Intent, Router, Tenant } from "./router.js";
 import { RowDecoder } from "./row-decoder.js";
+import { SchemaRows } from "./schema-rows.js";
 import { TableCatalog } from "./table-catalog.js";
 
-/** One table of one database: its names, its catalog, and how its values are read. */
+/** What the user has said of a table. It is the same for every tenant. */
+export interface TableDefinition {
+  readonly router: Router;
+  /** What stands for it in the database layer. */
+  readonly reference: unknown;
+  readonly sourceName: string;
+  readonly key: readonly string[];
+  readonly zone: TimeZone;
+  readonly timeFormat: TimeFormat | undefined;
+  readonly computed: ReadonlyMap<string, SqlFunction>;
+}
+
+export interface SqlSource extends Source<never> {
+  tableIn(tenant: Tenant | undefined): Table;
+}
+
+/** One table of one tenant: its names, its catalog, and how its values are read. */
 export class Table implements SqlTable {
   readonly name: TableName;
+  readonly sourceName: string;
+  readonly key: readonly string[];
+  readonly zone: TimeZone;
+  readonly timeFormat: TimeFormat | undefined;
+  readonly computed: ReadonlyMap<string, SqlFunction>;
+  readonly router: Router;
+  readonly driver: Driver;
   readonly dialect: Dialect;
   readonly planner: PlannerTraits;
   readonly mapping: TableMapping;
   readonly catalog: TableCatalog;
   readonly rows: RowDecoder;
+  readonly schemaRows: SchemaRows | undefined;
   /** The database has refused `select *`, as it does where only some columns are granted. */
   listsColumns = false;
 
-  /** `sourceName` is the name as the user gave it. */
   constructor(
-    readonly driver: Driver,
-    readonly sourceName: string,
-    readonly key: readonly string[],
-    readonly zone: TimeZone,
-    readonly timeFormat: TimeFormat | undefined,
-    readonly computed: ReadonlyMap<string, SqlFunction>,
+    definition: TableDefinition,
+    private readonly tenant?: Tenant,
   ) {
-    this.dialect = driver.dialect;
+    this.sourceName = definition.sourceName;
+    this.key = definition.key;
+    this.zone = definition.zone;
+    this.timeFormat = definition.timeFormat;
+    this.computed = definition.computed;
+    this.router = definition.router;
+    this.driver = (tenant ?? this.router).driver;
+    this.dialect = this.driver.dialect;
     this.planner = this.dialect.planner;
-    this.mapping = driver.mapTable(sourceName);
+    this.mapping = this.driver.mapTable(definition.reference);
     this.name = this.mapping.name;
     this.catalog = new TableCatalog(this.dialect.catalog, this.mapping);
-    this.rows = new RowDecoder(this.dialect.codec, this.catalog, zone, driver.pluginsSeeRows);
+    this.rows = new RowDecoder(this.dialect.codec, this.catalog, this.zone, this.driver.pluginsSeeRows);
+    this.schemaRows = this.mapping.schema && new SchemaRows(this.mapping.schema);
+  }
+
+  /** The engine puts a source in a request only if `joins` has accepted it, so each is a table. */
+  tableOf(source: Source): Table {
+    return (source as SqlSource).tableIn(this.tenant);
+  }
+
+  outputName(property: string): string {
+    return this.mapping.schema ? property : this.columnName(property);
+  }
+
+  storedForm(property: string): StoredForm | undefined {
+    const column = this.mapping.schema?.columns.get(property);
+    return column?.toDriver && !this.computed.has(property) ? (column as StoredForm) : undefined;
+  }
+
+  get schemaColumns(): SqlTable["schemaColumns"] {
+    const { schema } = this.mapping;
+    const isDenied = (name: string): boolean =>
+      this.listsColumns && this.columnFacts(name)?.isReadable === false;
+    return (
+      schema &&
+      [...schema.columns]
+        .filter(([name, { isOmitted }]) => !isOmitted && !isDenied(name))
+        .map(([name, { type }]) => ({ name, type }))
+    );
   }
 
   columnName(property: string): string {
@@ -48,7 +103,7 @@ export class Table implements SqlTable {
   }
 
   userSql(build: SqlFunction, context: Context): UserSql {
-    return this.driver.userSql(build, context);
+    return this.mapping.userSql(build, context);
   }
 
   get facts(): TableFacts | undefined {
@@ -72,11 +127,17 @@ export class Table implements SqlTable {
     return this.rows.shadowOf(property, type, column);
   }
 
-  /** A time in the spelling that the table has promised. Any other value stays as it is. */
+  /** A time in the spelling that the table has promised, or that its ORM writes. Any other value stays as it is. */
   inTimeFormat(value: unknown, type: AnyType | undefined): unknown {
-    const { timeFormat, zone } = this;
+    const { timeFormat = this.mapping.schema?.timeFormat, zone } = this;
     const isTime = timeFormat && value instanceof Date && (!type || kindOfType(type) === "timestamp");
     return isTime ? spellTime(timeFormat, value.getTime(), zone) : value;
+  }
+
+  execute(statement: Statement, context: SourceContext, intent: Intent): Promise<QueryOutcome> {
+    const running = this.router.execute(statement, context, intent);
+    const { transformResult } = this.driver;
+    return transformResult && intent !== "catalog" ? running.then(transformResult) : running;
   }
 
   refreshFacts(context: SourceContext): Promise<void> {
@@ -100,9 +161,7 @@ export class Table implements SqlTable {
   /** Runs the statements that a dialect sends on its own account. */
   runner(context: SourceContext, intent: Intent): RunQuery {
     return async (statement) => {
-      const { rows } = await this.driver
-        .session(context, intent)
-        .execute(render(statement, this.dialect.placeholder));
+      const { rows } = await this.execute(render(statement, this.dialect.placeholder), context, intent);
       return rows.map((row) => Object.values(row).map(String));
     };
   }

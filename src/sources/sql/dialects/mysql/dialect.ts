@@ -18,6 +18,12 @@ export const mysql: Dialect = {
   placeholder: mysqlPlaceholder,
   maxKeys: 10_000,
   begin: ["set transaction isolation level read committed", "start transaction"],
+  snapshot: {
+    begin: [
+      "set transaction isolation level repeatable read",
+      "start transaction with consistent snapshot, read only",
+    ],
+  },
   // A trigger can skip a row only with an error.
   mayRewriteChanges: false,
 };

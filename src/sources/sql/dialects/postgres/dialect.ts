@@ -4,6 +4,7 @@ import { postgresCatalog } from "./catalog.js";
 import { postgresCodec } from "./codec.js";
 import { PostgresCompiler } from "./compiler.js";
 import { postgresErrors } from "./errors.js";
+import { postgresLocalSettings, postgresSnapshot } from "./local-settings.js";
 import { postgresPlanner } from "./planner.js";
 import { postgresSyntax } from "./syntax.js";
 import { advisoryLock, postgresFallbacks } from "./write-fallbacks.js";
@@ -21,6 +22,8 @@ export const postgres: Dialect = {
   advisoryLock,
   placeholder,
   maxKeys: 30_000,
+  snapshot: postgresSnapshot,
+  localSettings: postgresLocalSettings,
   abortsOnError: true,
   locksHideRows: true,
   mayRewriteChanges: true,

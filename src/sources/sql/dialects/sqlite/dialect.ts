@@ -22,6 +22,7 @@ export const sqlite: Dialect = {
   maxKeys: 10_000,
   // It takes the write lock at once.
   begin: ["begin immediate"],
+  snapshot: { begin: ["begin"] },
   isEmbedded: true,
   lacksDefaultValue: true,
   mayRewriteChanges: true,

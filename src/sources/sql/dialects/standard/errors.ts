@@ -5,6 +5,8 @@ const NETWORK_CODES = [
   ...["EHOSTUNREACH", "EHOSTDOWN", "ENETUNREACH", "ENETDOWN", "ENETRESET"],
   // The name was not resolved.
   ...["ENOTFOUND", "EAI_AGAIN", "EAI_FAIL", "EAI_NODATA"],
+  // postgres.js has codes of its own.
+  ...["CONNECTION_CLOSED", "CONNECTION_DESTROYED", "CONNECTION_ENDED", "CONNECT_TIMEOUT"],
   // This machine has no port, file descriptor or buffer left.
   ...["EADDRNOTAVAIL", "EMFILE", "ENFILE", "ENOBUFS"],
 ];

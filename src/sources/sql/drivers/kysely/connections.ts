@@ -6,10 +6,10 @@ import { Scheduler } from "../../../../util/scheduler.js";
 import type { Untyped } from "../../../contract/context.js";
 import type { StopSignal } from "../../../contract/source.js";
 import type { Dialect } from "../../dialects/dialect.js";
-import type { QueryOutcome } from "../../table/driver.js";
+import type { QueryOutcome, StatementContext } from "../../table/driver.js";
 import { findClient } from "../find-client.js";
 import { rowBytes } from "../row-bytes.js";
-import { type PoolHealth, type StatementContext, WatchedConnection } from "../watched-connection.js";
+import { type PoolHealth, WatchedConnection } from "../watched-connection.js";
 import { canStream, streamRows } from "./stream-rows.js";
 
 /** What is known of the connections of one `new Kysely`. */
@@ -34,7 +34,7 @@ const SUSPECT = Symbol("suspect");
 type Start<Handle, T> = (handle: Handle) => Promise<T | typeof SUSPECT>;
 
 /** Gets the connections of a Kysely instance, and runs statements on them for as long as their requests last. */
-export class Connections {
+export class KyselyConnections {
   readonly #executor: ReturnType<Kysely<Untyped>["getExecutor"]>;
   readonly #pool: Pool;
 
@@ -76,7 +76,7 @@ export class Connections {
   }
 
   /** Runs a statement on a connection from `use`. With `mayStream`, it is a read outside our transactions. */
-  execute(
+  run(
     connection: DatabaseConnection,
     query: CompiledQuery,
     context: StatementContext,

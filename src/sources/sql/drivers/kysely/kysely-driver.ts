@@ -1,21 +1,19 @@
-import { CompiledQuery, type Kysely, type KyselyPlugin, sql as kyselySql } from "kysely";
+import { type Kysely, sql as kyselySql } from "kysely";
 import { SerigraphError } from "../../../../errors/errors.js";
 import { Memo } from "../../../../util/memo.js";
-import type { Context, Untyped } from "../../../contract/context.js";
-import { type ClientHooks, handleIn, type Savepoint } from "../../../contract/mutator.js";
-import type { SqlFunction } from "../../../contract/row-filter.js";
-import type { SourceContext } from "../../../contract/source.js";
+import type { Untyped } from "../../../contract/context.js";
+import type { ClientHooks } from "../../../contract/mutator.js";
 import { detectDialect } from "../../dialects/detect.js";
 import type { Dialect } from "../../dialects/dialect.js";
-import type { UserSql } from "../../query/sql-table.js";
-import type { Driver, Intent, QueryOutcome, Session, TableMapping } from "../../table/driver.js";
+import type { TableName } from "../../query/sql-table.js";
+import type { Connections, Driver, RunInTransaction, TableMapping } from "../../table/driver.js";
+import { compiled, inTransaction } from "./begin.js";
 import { transactionOver } from "./client.js";
-import { Connections } from "./connections.js";
+import { KyselyConnections } from "./connections.js";
 import { databaseOf } from "./database-identity.js";
 import { identifierIn, tableNameIn } from "./names.js";
 import { PluginCheck } from "./plugin-check.js";
 import { applyPlugins, resultPlugins, seesValues } from "./result-plugins.js";
-import { KyselyTransaction } from "./transaction.js";
 import { UserSqlWriter } from "./user-sql.js";
 
 export class KyselyDriver implements Driver {
@@ -23,18 +21,34 @@ export class KyselyDriver implements Driver {
   readonly database: object;
   readonly isTransaction: boolean;
   readonly pluginsSeeRows: boolean;
-  readonly #connections: Connections;
-  readonly #plugins: readonly KyselyPlugin[];
-
+  readonly connections: Connections;
+  readonly transformResult: Driver["transformResult"];
   #userSql: UserSqlWriter | undefined;
+  #sample: TableName | undefined;
 
   constructor(private readonly db: Kysely<Untyped>) {
+    if (typeof (db as Partial<Kysely<Untyped>> | undefined)?.getExecutor !== "function")
+      throw new SerigraphError(
+        'This `table` takes a Kysely instance. For an ORM, import it from "serigraph/drizzle" or "serigraph/prisma".',
+      );
     this.dialect = dialectOf(db);
     this.database = databaseOf(db);
     this.isTransaction = db.isTransaction;
-    this.#connections = new Connections(db, this.dialect);
-    this.#plugins = resultPlugins(db);
-    this.pluginsSeeRows = this.#plugins.some(seesValues);
+    const pool = new KyselyConnections(db, this.dialect);
+    this.connections = {
+      execute: (statement, context, isRead) =>
+        pool.use(context.stopSignal, (connection) =>
+          pool.run(connection, compiled(statement), context, isRead),
+        ),
+      transact: (isolation, stopSignal, work) => inTransaction(pool, isolation, stopSignal, work),
+    };
+    const plugins = resultPlugins(db);
+    this.pluginsSeeRows = plugins.some(seesValues);
+    if (plugins.length > 0) this.transformResult = (outcome) => applyPlugins(plugins, outcome);
+  }
+
+  get schemaName(): string | undefined {
+    return (this.#sample ??= tableNameIn(this.db, "sample")).schema;
   }
 
   mapTable(name: string): TableMapping {
@@ -44,46 +58,25 @@ export class KyselyDriver implements Driver {
     return {
       name: tableNameIn(db, name),
       columnName: (property) => columns.get(property, () => identifierIn(db, property)),
+      userSql: (build, context) => (this.#userSql ??= new UserSqlWriter(db)).write(build, context),
       check: (action) => plugins.check(action),
     };
   }
 
-  userSql(build: SqlFunction, context: Context): UserSql {
-    return (this.#userSql ??= new UserSqlWriter(this.db)).write(build, context);
+  withSchema(schemaName: string): Driver {
+    return new KyselyDriver(this.db.withSchema(schemaName));
   }
 
-  session(context: SourceContext, intent: Intent): Session {
-    const transaction = handleIn<KyselyTransaction>(context, this.database);
-    const connections = this.#connections;
-    return {
-      execute: ({ sql, parameters }) => {
-        const query = CompiledQuery.raw(sql, [...parameters]);
-        const running =
-          transaction?.execute(query, context, intent) ??
-          connections.use(context.stopSignal, (connection) =>
-            connections.execute(connection, query, context, intent === "read"),
-          );
-        if (this.#plugins.length === 0 || intent === "catalog") return running;
-        return running.then((outcome) => applyPlugins(this.#plugins, query, outcome));
-      },
-    };
-  }
-
-  transact<T>(work: (handle: KyselyTransaction) => Promise<T>): Promise<T> {
-    return new KyselyTransaction(this.#connections).run(work);
-  }
-
-  savepoint(context: SourceContext): Promise<Savepoint> {
-    return handleIn<KyselyTransaction>(context, this.database)!.savepoint(context);
-  }
-
-  client({ run, onWrite }: ClientHooks): unknown {
-    const execute = (query: CompiledQuery): Promise<QueryOutcome> =>
-      run((context) => {
-        context.report(query.sql);
-        return handleIn<KyselyTransaction>(context, this.database)!.execute(query, context, "mutate");
-      });
-    return transactionOver(this.db, execute, onWrite);
+  client(run: RunInTransaction, onWrite: ClientHooks["onWrite"]): unknown {
+    return transactionOver(
+      this.db,
+      (query) =>
+        run((held, context) => {
+          context.report(query.sql);
+          return held.execute(query, context);
+        }),
+      onWrite,
+    );
   }
 }
 

@@ -1,6 +1,6 @@
 import {
   CamelCasePlugin,
-  type CompiledQuery,
+  createQueryId,
   type Kysely,
   type KyselyPlugin,
   ParseJSONResultsPlugin,
@@ -27,9 +27,9 @@ export function seesValues(plugin: KyselyPlugin): boolean {
 
 export async function applyPlugins(
   plugins: readonly KyselyPlugin[],
-  { queryId }: CompiledQuery,
   outcome: QueryOutcome,
 ): Promise<QueryOutcome> {
+  const queryId = createQueryId();
   let { rows } = outcome;
   for (const plugin of plugins) {
     const transform = async (given: Members[]): Promise<Members[]> =>

@@ -1,6 +1,8 @@
 import type { Expression, Kysely, Selectable } from "kysely";
 import type { Untyped } from "../../../contract/context.js";
-import type { Source } from "../../../contract/source.js";
+import type { Database as Routed } from "../../sessions/database.js";
+import { routersOver } from "../../sessions/database-router.js";
+import type { SourceWith } from "../../source/source-types.js";
 import { type TableOptions, TableSource } from "../../source/table-source.js";
 import { KyselyDriver } from "./kysely-driver.js";
 import type { RowSql } from "./user-sql.js";
@@ -12,21 +14,19 @@ type OptionsFor<Row, Computed> = "id" extends keyof Row
 
 type ComputedColumns<Row, Name extends PropertyKey = string> = Readonly<Record<Name, RowSql<Row, unknown>>>;
 
-type ComputedNames<Computed> = string extends keyof Computed ? never : keyof Computed;
+type ComputedValues<Computed> = {
+  [Name in keyof Computed]: Computed[Name] extends (...args: never[]) => Expression<infer Value>
+    ? Value
+    : never;
+};
 
-type WithComputed<Row, Computed> = [ComputedNames<Computed>] extends [never]
-  ? Row
-  : Row & {
-      [Name in keyof Computed]: Computed[Name] extends (...args: never[]) => Expression<infer Value>
-        ? Value
-        : never;
-    };
+const routerOf = routersOver((db: Kysely<Untyped>) => new KyselyDriver(db));
 
 /**
  * Creates a source from a table or view in PostgreSQL, MySQL or SQLite. Filters, sorts, pages and `rows`
  * rules become part of the SQL. A table that has no `id` column needs the `key` option.
  *
- * @param db Your Kysely instance. Its types give the records their type.
+ * @param db Your Kysely instance, or a `database()` over it. Its types give the records their type.
  * @param name The name of the table or view.
  *
  * @example
@@ -40,12 +40,9 @@ export function table<
     Selectable<Database[Name]>
   >,
 >(
-  db: Kysely<Database>,
+  db: Kysely<Database> | Routed<Kysely<Database>>,
   name: Name,
   ...[options = {}]: OptionsFor<Selectable<Database[Name]>, Computed>
-): Source<WithComputed<Selectable<Database[Name]>, NoInfer<Computed>>> & {
-  /** For the compiler only: the record's type lists every column, and these are the computed ones. */
-  readonly columns?: { readonly computed: ComputedNames<NoInfer<Computed>> };
-} {
-  return new TableSource(new KyselyDriver(db), name, options as TableOptions<Untyped>);
+): SourceWith<Selectable<Database[Name]>, ComputedValues<NoInfer<Computed>>> {
+  return new TableSource(routerOf(db), name, options as TableOptions<Untyped>);
 }

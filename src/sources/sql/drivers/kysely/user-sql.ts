@@ -11,11 +11,10 @@ import {
   sql,
   SqliteQueryCompiler,
 } from "kysely";
-import { kindOf } from "../../../../errors/describe.js";
-import { SerigraphError } from "../../../../errors/errors.js";
 import type { Context, Untyped } from "../../../contract/context.js";
-import { SqlFilter, type SqlFunction } from "../../../contract/row-filter.js";
+import type { SqlFilter, SqlFunction } from "../../../contract/row-filter.js";
 import type { UserSql } from "../../query/sql-table.js";
+import { createSqlFilter, MarkedSql, notSql, rowOf, VALUE_MARK } from "../user-sql.js";
 
 /** Each column of a row, as an expression to put in `sql`. */
 export type RowReferences<Row> = { readonly [Name in keyof Row]-?: RawBuilder<Row[Name]> };
@@ -33,14 +32,8 @@ export type RowSql<Row, Value> = (row: RowReferences<Row>, context: Context) => 
  * serializer("ShortPost", { extends: Post, rows: () => sqlFilter((row) => sql`length(${row.title}) < ${40}`) });
  */
 export function sqlFilter<Row = Untyped>(build: RowSql<Row, unknown>): SqlFilter<Row> {
-  if (typeof build !== "function")
-    throw new SerigraphError("sqlFilter takes a function, as in sqlFilter((row) => sql`…`).");
-  return new SqlFilter(build);
+  return createSqlFilter(build);
 }
-
-/** No SQL can hold a NUL, so it marks the place of a value (two in a row) or of a column (its number between two). */
-const MARK = "\0";
-const MARKS = /\0(\d*)\0/;
 
 /** Takes what users write with Kysely apart, so that it can go into one of our statements. */
 export class UserSqlWriter {
@@ -53,36 +46,21 @@ export class UserSqlWriter {
     ) as typeof DefaultQueryCompiler;
     this.#compiler = new (class extends Compiler {
       protected override getCurrentParameterPlaceholder(): string {
-        return MARK + MARK;
+        return VALUE_MARK;
       }
     })();
   }
 
   write(build: SqlFunction, context: Context): UserSql {
-    const columns: string[] = [];
-    const reference = (_: object, name: string | symbol): unknown =>
-      typeof name === "string" ? sql.raw(MARK + (columns.push(name) - 1) + MARK) : undefined;
-    const expression = build(new Proxy({}, { get: reference }) as never, context);
-    // Plain text could hold a client's input, so it is never taken for SQL.
-    if (!isOperationNodeSource(expression))
-      throw new SerigraphError(
-        `A computed column or sqlFilter must return sql\`…\`, but gave ${kindOf(expression)}.`,
-      );
+    const marked = new MarkedSql();
+    const expression = build(
+      rowOf((name) => sql.raw(marked.mark(name))),
+      context,
+    );
+    if (!isOperationNodeSource(expression)) throw notSql(expression);
     // Compiling with `db` first applies its plugins.
     const { sql: text, parameters } = compile(this.#compiler, sql`${expression}`.compile(this.db));
-    const pieces = text.split(MARKS);
-    const values = [...parameters];
-    const marks = pieces.filter((_, index) => index % 2 === 1);
-    if (marks.filter((mark) => mark === "").length !== values.length || pieces.join("").includes(MARK))
-      throw new SerigraphError(
-        "SQL cannot hold a NUL character. Pass text as a value, and not with sql.lit.",
-      );
-    return {
-      text: pieces.filter((_, index) => index % 2 === 0),
-      parts: marks.map((mark) =>
-        mark === "" ? { value: values.shift() } : { column: columns[Number(mark)]! },
-      ),
-    };
+    return marked.split(text, parameters);
   }
 }
 

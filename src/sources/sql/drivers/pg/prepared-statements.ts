@@ -1,5 +1,5 @@
-import type { PostgresPool, PostgresPoolClient } from "kysely";
 import { afterPollPhase } from "../../../../util/after-poll-phase.js";
+import { memoize } from "../../../../util/memo.js";
 import { ignore } from "../../../../util/promises.js";
 import {
   Described,
@@ -21,19 +21,35 @@ const MAY_BE_STALE = /^(0A|22|42|XX)/;
 /** The session lacks the statement, as behind a pooler that gives each statement any of its sessions. */
 const NOT_PREPARED = "26000";
 
-/** The part of a `pg` client that is used. Kysely's type knows only the form that takes text. */
-interface Client extends Partial<TypeParsers> {
+/** The part of a `pg` client that is used. */
+export interface PoolClient extends Partial<TypeParsers> {
   /** pg-native has none. */
-  readonly connection?: {
-    readonly parsedStatements: Record<string, string>;
-    /** Before 8.2, `more` keeps it to be sent with the next message, which would otherwise be held up. */
-    close(message: { type: "S"; name: string }, more: boolean): void;
-  };
-  readonly binary?: boolean;
-  readonly pipeline?: boolean;
+  readonly connection?:
+    | undefined
+    | {
+        readonly parsedStatements: Record<string, string>;
+        /** Before 8.2, `more` keeps it to be sent with the next message, which would otherwise be held up. */
+        close(message: { type: "S"; name: string }, more: boolean): void;
+      };
+  readonly binary?: boolean | undefined;
+  readonly pipeline?: boolean | undefined;
   query(statement: object, answer: (error: Error | null, result: Result) => void): unknown;
   query(statement: unknown, values?: unknown): Promise<unknown>;
   release(destroy?: boolean): void;
+}
+
+interface PgPool {
+  connect(): Promise<object>;
+  end(): Promise<void>;
+  query?(...args: never[]): unknown;
+}
+
+const PREPARED = Symbol("prepared statements");
+
+interface PreparedStatements {
+  /** The pool beneath the wrapper. */
+  readonly pool: object;
+  readonly prepare: (client: PoolClient) => PoolClient;
 }
 
 /** What the clients of one pool share. */
@@ -54,24 +70,28 @@ interface PoolState {
  * import pg from "pg";
  * const db = new Kysely({ dialect: new PostgresDialect({ pool: withPreparedStatements(new pg.Pool()) }) });
  */
-export function withPreparedStatements(pool: PostgresPool): PostgresPool {
-  // Kysely knows a connection by the identity of its client.
-  const wrappers = new WeakMap<object, PostgresPoolClient>();
+export function withPreparedStatements<Pool extends PgPool>(pool: Pool): Pool {
   const prefix = `serigraph_${crypto.randomUUID().slice(0, 8)}_`;
   let named = 0;
   const state = { keepsStatements: true, newName: () => prefix + named++, afterPoll: afterPollPhase() };
+  const prepare = (client: PoolClient): PoolClient => preparing(client, state);
+  // Kysely knows a connection by the identity of its client.
+  const wrapperOf = memoize((client: PoolClient) => overlay(client, prepare(client)));
   return overlay(pool, {
+    [PREPARED]: { pool, prepare },
     end: () => pool.end(),
-    async connect() {
-      const client = await pool.connect();
-      if (!wrappers.has(client))
-        wrappers.set(client, overlay(client, preparing(client, state) as PostgresPoolClient));
-      return wrappers.get(client)!;
-    },
+    connect: async () => wrapperOf((await pool.connect()) as PoolClient),
+    // An ORM's own statements come this way.
+    query: (...args: never[]) => pool.query!(...args),
   });
 }
 
-function preparing(client: Client, pool: PoolState): Client {
+/** Gives nothing for a pool that has not been wrapped. */
+export function preparedStatementsOf(pool: object): PreparedStatements | undefined {
+  return (pool as { [PREPARED]?: PreparedStatements })[PREPARED];
+}
+
+function preparing(client: PoolClient, pool: PoolState): PoolClient {
   const statements = new StatementCache(pool.newName, (name) => closeStatement(client, name));
   const canSkipDescribe = client.connection && client.getTypeParser && !client.binary && !client.pipeline;
   let isInTransaction = false;
@@ -133,7 +153,7 @@ function mayBeRounded(value: unknown): boolean {
 }
 
 /** Poolers understand the protocol's message, but not `deallocate`. Its answer comes with the next statement's. */
-function closeStatement(client: Client, name: string): void {
+function closeStatement(client: PoolClient, name: string): void {
   const { connection } = client;
   if (!connection) return void client.query(`deallocate ${name}`).catch(ignore);
   connection.close({ type: "S", name }, true);
@@ -141,7 +161,7 @@ function closeStatement(client: Client, name: string): void {
 }
 
 /** The promise that `pg` makes itself is held by a closure that V8 puts in its old space, where it keeps every row alive. */
-function sendQuery(client: Client, statement: object): Promise<Result> {
+export function sendQuery(client: PoolClient, statement: object): Promise<Result> {
   // Up to 8.18, `pg` gives a custom query its callback only if that is the second argument.
   return new Promise(
     (resolve, reject) =>
@@ -150,6 +170,6 @@ function sendQuery(client: Client, statement: object): Promise<Result> {
 }
 
 /** The rest shows through, since Kysely 0.29 reads a pool's options and a client's process id to cancel a query. */
-function overlay<T extends object>(original: T, replaced: T): T {
+function overlay<T extends object>(original: T, replaced: object): T {
   return Object.assign(Object.create(original) as T, replaced);
 }

@@ -1,12 +1,18 @@
-import { CompiledQuery } from "kysely";
-import { SerigraphError } from "../../../../errors/errors.js";
-import { ignore } from "../../../../util/promises.js";
-import type { Savepoint } from "../../../contract/mutator.js";
-import type { StopSignal } from "../../../contract/source.js";
-import type { Intent, QueryOutcome } from "../../table/driver.js";
-import type { StatementContext } from "../watched-connection.js";
-import { inTransaction, type Lend } from "./begin.js";
-import type { Connections } from "./connections.js";
+import { SerigraphError } from "../../../errors/errors.js";
+import { ignore } from "../../../util/promises.js";
+import type { Savepoint } from "../../contract/mutator.js";
+import type { SourceContext } from "../../contract/source.js";
+import type { Dialect } from "../dialects/dialect.js";
+import type { HeldConnection } from "../table/driver.js";
+import type { Intent } from "../table/router.js";
+
+/** Holds a connection in a transaction during `work`, and commits if that succeeds. */
+export type Begin = (
+  context: SourceContext,
+  work: (held: HeldConnection) => Promise<unknown>,
+) => Promise<void>;
+
+type Send<T> = (held: HeldConnection) => Promise<T>;
 
 /** The savepoint that stands before each statement that may fail without harm. */
 const GUARD = "serigraph_guard";
@@ -14,7 +20,7 @@ const GUARD = "serigraph_guard";
 const MAX_UNRELEASED = 4;
 
 /** One transaction. It begins with its first statement, so a request that is stopped before that takes no connection. */
-export class KyselyTransaction {
+export class SqlTransaction {
   #isOpen = true;
   #last: Promise<unknown> = Promise.resolve();
   /** The guard is current, and serves again, for as long as nothing has been changed or locked since it was set. */
@@ -24,13 +30,16 @@ export class KyselyTransaction {
   /** A failure that could not be undone. The database may have ended the transaction, so nothing more is sent. */
   #broken: { readonly error: unknown } | undefined;
   #working: Promise<unknown> | undefined;
-  #begun: Promise<Lend> | undefined;
+  #begun: Promise<HeldConnection> | undefined;
   /** Settles after the commit or the rollback. */
   #ended: Promise<void> | undefined;
 
-  constructor(private readonly connections: Connections) {}
+  constructor(
+    private readonly dialect: Dialect,
+    private readonly begin: Begin,
+  ) {}
 
-  async run<T>(work: (transaction: KyselyTransaction) => Promise<T>): Promise<T> {
+  async run<T>(work: (transaction: SqlTransaction) => Promise<T>): Promise<T> {
     const working = (this.#working = work(this)
       .then((result) => {
         this.#throwIfOver();
@@ -46,13 +55,13 @@ export class KyselyTransaction {
   }
 
   /** A read may fail for an id that its column cannot hold, and that must not abort the transaction. */
-  execute(query: CompiledQuery, context: StatementContext, intent: Intent): Promise<QueryOutcome> {
+  execute<T>(send: Send<T>, context: SourceContext, intent: Intent): Promise<T> {
     const isRead = intent === "read" || intent === "lock";
-    const isGuarded = intent === "attempt" || (isRead && this.connections.dialect.abortsOnError === true);
+    const isGuarded = intent === "attempt" || (isRead && this.dialect.abortsOnError === true);
     return this.#inTurn(async () => {
       if (isGuarded) await this.#setGuard(context);
       try {
-        const outcome = await this.#send(query, context);
+        const outcome = await this.#send(send, context);
         if (this.#guard === "current" && intent !== "read" && intent !== "catalog") this.#guard = "outdated";
         return outcome;
       } catch (error) {
@@ -62,7 +71,7 @@ export class KyselyTransaction {
     });
   }
 
-  async savepoint(context: StatementContext): Promise<Savepoint> {
+  async savepoint(context: SourceContext): Promise<Savepoint> {
     // On MySQL, a savepoint would replace an earlier one of its name.
     const name = `serigraph_${++this.#savepoints}`;
     await this.#inTurn(async () => {
@@ -89,42 +98,39 @@ export class KyselyTransaction {
     return result;
   }
 
-  async #setGuard(context: StatementContext): Promise<void> {
+  async #setGuard(context: SourceContext): Promise<void> {
     if (this.#guard === "current") return;
     await this.#releaseGuard(context);
     await this.#command(`savepoint ${GUARD}`, context);
     this.#guard = "current";
   }
 
-  async #releaseGuard(context: StatementContext): Promise<void> {
+  async #releaseGuard(context: SourceContext): Promise<void> {
     if (this.#guard !== "none" && ++this.#outdatedGuards > MAX_UNRELEASED)
       await this.#command(`release savepoint ${GUARD}`, context);
     this.#guard = "none";
   }
 
-  #rollBackTo(savepoint: string, context: StatementContext): Promise<unknown> {
+  #rollBackTo(savepoint: string, context: SourceContext): Promise<unknown> {
     return this.#command(`rollback to savepoint ${savepoint}`, context);
   }
 
-  #command(sql: string, context: StatementContext): Promise<unknown> {
-    return this.#send(CompiledQuery.raw(sql), context);
+  #command(sql: string, context: SourceContext): Promise<unknown> {
+    return this.#send((held) => held.execute({ sql, parameters: [] }, context), context);
   }
 
   /** A request that was stopped may still be running, and must not reach a connection that another now holds. */
-  async #send(query: CompiledQuery, context: StatementContext): Promise<QueryOutcome> {
+  async #send<T>(send: Send<T>, context: SourceContext): Promise<T> {
     this.#throwIfOver();
-    const lend = await (this.#begun ??= this.#begin(context.stopSignal));
+    const held = await (this.#begun ??= this.#begin(context));
     this.#throwIfOver();
-    return lend(async (connection) => {
-      context.stopSignal.checkpoint();
-      return this.connections.execute(connection, query, context);
-    });
+    return send(held);
   }
 
-  #begin(stopSignal: StopSignal): Promise<Lend> {
+  #begin(context: SourceContext): Promise<HeldConnection> {
     return new Promise((resolve, reject) => {
-      this.#ended = inTransaction(this.connections, stopSignal, (lend) => {
-        resolve(lend);
+      this.#ended = this.begin(context, (held) => {
+        resolve(held);
         return this.#working!;
       });
       this.#ended.catch(reject);

@@ -1,0 +1,6 @@
+export { withPreparedStatements } from "./sources/sql/drivers/pg/prepared-statements.js";
+export { table } from "./sources/sql/drivers/drizzle/table.js";
+export { sqlFilter } from "./sources/sql/drivers/drizzle/user-sql.js";
+export { database } from "./sources/sql/sessions/database.js";
+export type { Database, DatabaseOptions } from "./sources/sql/sessions/database.js";
+export type { TableOptions } from "./sources/sql/source/table-source.js";

@@ -1,0 +1,104 @@
+import { type SQL, sql } from "drizzle-orm";
+import { MySqlTransaction } from "drizzle-orm/mysql-core";
+import { PgTransaction } from "drizzle-orm/pg-core";
+import { SQLiteProxyTransaction, SQLiteRemoteSession } from "drizzle-orm/sqlite-proxy";
+import type { Untyped } from "../../../contract/context.js";
+import { DIALECTS } from "../../dialects/detect.js";
+import type { Dialect } from "../../dialects/dialect.js";
+import type { SqliteDatabase } from "../better-sqlite3/sqlite-pool.js";
+import type { SendStatement } from "../pool/client-statements.js";
+import type { DrizzleInstance } from "./instance.js";
+
+// Drizzle's own classes take types that it does not export, and that make no difference here.
+const untyped = (value: unknown): never => value as never;
+
+type Call = (...args: unknown[]) => Promise<unknown>;
+
+/** A Drizzle transaction with the schema, casing and logger of `db`, whose statements all go to `send`. */
+export function transactionOver(db: DrizzleInstance, dialect: Dialect, send: SendStatement): unknown {
+  const schema = db._.schema && untyped(db._);
+  if (dialect === DIALECTS.sqlite)
+    return new SQLiteProxyTransaction("async", untyped(db.dialect), sqliteSession(db, send), schema);
+  const session = untyped(Object.create(db.session, { client: { value: clientOver(send) } }));
+  return dialect === DIALECTS.mysql
+    ? new MysqlClient(untyped(db.dialect), session, schema, 0, untyped(db.mode))
+    : new PostgresClient(untyped(db.dialect), session, schema);
+}
+
+/** The methods that Drizzle calls on the clients of `pg`, `mysql2` and postgres.js. */
+function clientOver(send: SendStatement): object {
+  const forward =
+    (method: string): Call =>
+    (...args) => {
+      const first = args[0] as string | { readonly text?: string; readonly sql?: string };
+      const text = typeof first === "string" ? first : (first.text ?? first.sql!);
+      return send(text, (raw: Record<string, Call>) => raw[method]!(...args));
+    };
+  return {
+    query: forward("query"),
+    execute: forward("execute"),
+    // A query of postgres.js runs only once it is awaited.
+    unsafe: (text: string, values: unknown) => ({
+      then: (...handlers: never[]) =>
+        send(text, async (raw: Record<string, Call>) => raw.unsafe!(text, values)).then(...handlers),
+      values: () =>
+        send(text, async (raw: { unsafe(...args: unknown[]): { values: Call } }) =>
+          raw.unsafe(text, values).values(),
+        ),
+    }),
+  };
+}
+
+/** better-sqlite3 is synchronous, but a statement has to wait for its turn. Drizzle's proxy driver can. */
+function sqliteSession(db: DrizzleInstance, send: SendStatement): SQLiteRemoteSession<Untyped, Untyped> {
+  const run = (isRaw: boolean) => (text: string, values: unknown[], method: string) =>
+    send(
+      text,
+      (database: SqliteDatabase) =>
+        new Promise<{ rows: never }>((resolve) => {
+          const statement = database.prepare(text);
+          if (method === "run") return resolve({ ...statement.run(values), rows: untyped([]) });
+          const rows = statement.raw(isRaw || method === "values").all(values);
+          resolve({ rows: untyped(method === "get" ? rows[0] : rows) });
+        }),
+    );
+  const sessionOf = (isRaw: boolean): SQLiteRemoteSession<Untyped, Untyped> =>
+    new SQLiteRemoteSession(run(isRaw), untyped(db.dialect), untyped(db._.schema && db._), undefined, {
+      logger: db.session.logger,
+    });
+  const [ofLists, ofObjects] = [sessionOf(true), sessionOf(false)];
+  const prepareQuery = ofLists.prepareQuery.bind(ofLists);
+  // Rows that Drizzle does not map are objects, as with better-sqlite3.
+  ofLists.prepareQuery = (...args) =>
+    (args[1] ?? args[4]) ? prepareQuery(...args) : ofObjects.prepareQuery(...args);
+  return ofLists;
+}
+
+class PostgresClient extends PgTransaction<Untyped> {
+  override transaction<T>(work: (tx: this) => Promise<T>): Promise<T> {
+    return inSavepoint(this, this.nestedIndex, work);
+  }
+}
+
+class MysqlClient extends MySqlTransaction<Untyped, Untyped> {
+  override transaction<T>(work: (tx: this) => Promise<T>): Promise<T> {
+    return inSavepoint(this, this.nestedIndex, work);
+  }
+}
+
+async function inSavepoint<Tx extends { execute(query: SQL): PromiseLike<unknown> }, T>(
+  outer: Tx,
+  depth: number,
+  work: (tx: Tx) => Promise<T>,
+): Promise<T> {
+  const command = (verb: string): PromiseLike<unknown> => outer.execute(sql.raw(`${verb} sp${depth + 1}`));
+  await command("savepoint");
+  try {
+    const result = await work(Object.create(outer, { nestedIndex: { value: depth + 1 } }) as Tx);
+    await command("release savepoint");
+    return result;
+  } catch (error) {
+    await command("rollback to savepoint");
+    throw error;
+  }
+}
