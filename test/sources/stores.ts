@@ -1,6 +1,5 @@
 import { CompiledQuery } from "kysely";
 import { memory, type Source } from "serigraph";
-import { table } from "serigraph/sql";
 import { beforeAll, describe } from "vitest";
 import {
   type DatabaseKind,
@@ -8,6 +7,7 @@ import {
   eitherSpelling,
   type ScratchDatabase,
 } from "../support/databases.js";
+import { sourceOf } from "../support/layer.js";
 
 /** Each kind of column on SQLite, PostgreSQL and MySQL. Text has the order of its code points on all three. */
 const COLUMN_TYPES = {
@@ -82,7 +82,8 @@ function toStored(value: any, column: ColumnKind, kind: DatabaseKind): unknown {
   return typeof value === "boolean" && kind === "sqlite" ? Number(value) : value;
 }
 
-export function storeOf({ kind, db, run }: ScratchDatabase): Store {
+export function storeOf(database: ScratchDatabase): Store {
+  const { kind, db, run } = database;
   const mark = kind === "mysql" ? "`" : '"';
   const quote = (name: string) => mark + name.replaceAll(mark, mark + mark) + mark;
   const typeOf = (column: ColumnKind) => COLUMN_TYPES[column][["sqlite", "postgres", "mysql"].indexOf(kind)];
@@ -116,7 +117,8 @@ export function storeOf({ kind, db, run }: ScratchDatabase): Store {
         if (index)
           await run(`create index ${quote(`${name} index`)} on ${quote(name)} (${index.map(quote).join()})`);
       });
-      return table(db, name, { key, batching });
+      const types = Object.fromEntries(entries.map(([column, type]) => [column, typeOf(type)!]));
+      return sourceOf(database, { name, columns: types, key, batching });
     },
   };
 }

@@ -1,7 +1,10 @@
 import { randomUUID } from "node:crypto";
+import { rmSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
 import Sqlite from "better-sqlite3";
 import {
-  type CompiledQuery,
+  CompiledQuery,
   type Dialect,
   Kysely,
   MysqlDialect,
@@ -26,6 +29,10 @@ export interface ScratchDatabase<Tables = AnyTables> {
   readonly kind: DatabaseKind;
   /** The database's name; on PostgreSQL, that of the schema, which is alone on the search path. */
   readonly name: string;
+  /** Where another client finds it: a URL, or a file. SQLite has a file only under SERIGRAPH_TEST_LAYER, or if asked. */
+  readonly url: string;
+  /** Lists a statement of another client as one of Kysely's would be. */
+  readonly log: (sql: string, parameters: readonly unknown[]) => void;
   /** A plain Kysely instance, with the driver's default settings. */
   readonly db: Kysely<Tables>;
   /** For further instances, each with a pool of its own. */
@@ -41,15 +48,24 @@ export interface ScratchDatabase<Tables = AnyTables> {
 }
 
 interface Driver {
+  readonly url: string;
   readonly dialect: Dialect;
   readonly run: (script: string) => Promise<void>;
   readonly create?: () => Promise<void>;
   readonly drop?: () => Promise<void>;
 }
 
-function sqliteDriver(): Driver {
-  const database = new Sqlite(":memory:");
-  return { dialect: new SqliteDialect({ database }), run: async (script) => void database.exec(script) };
+function sqliteDriver(name: string, isShared: boolean): Driver {
+  const url = isShared ? join(tmpdir(), `${name}.sqlite`) : ":memory:";
+  let database: Sqlite.Database | undefined;
+  // A suite that is skipped must leave no file.
+  const open = () => (database ??= new Sqlite(url).exec("pragma synchronous = off"));
+  return {
+    url,
+    dialect: new SqliteDialect({ database: async () => open() }),
+    run: async (script) => void open().exec(script),
+    drop: async () => void (isShared && rmSync(url, { force: true })),
+  };
 }
 
 // A schema rather than a database, because an ordinary role may not create databases.
@@ -61,6 +77,7 @@ function postgresDriver(name: string): Driver {
     await client.query(script).finally(() => client.end());
   };
   return {
+    url: `${postgresUrl}${postgresUrl?.includes("?") ? "&" : "?"}options=-c%20search_path%3D${name}`,
     dialect: new PostgresDialect({ pool: async () => new pg.Pool(settings) }),
     run,
     create: () => run(`create schema ${name}`),
@@ -75,6 +92,7 @@ function mysqlDriver(name: string): Driver {
     await connection.query(script).finally(() => connection.end());
   };
   return {
+    url: mysqlUrl ? scratchUrl() : "",
     dialect: new MysqlDialect({ pool: async () => createPool(scratchUrl()) }),
     run: (script) => runAt(scratchUrl(), script),
     create: () => runAt(mysqlUrl, `create database ${name} character set utf8mb4`),
@@ -101,9 +119,12 @@ export function isAvailable(kind: DatabaseKind): boolean {
 }
 
 /** An empty database for the enclosing suite: made before its tests and dropped after them. */
-export function useDatabase<Tables = AnyTables>(kind: DatabaseKind): ScratchDatabase<Tables> {
+export function useDatabase<Tables = AnyTables>(
+  kind: DatabaseKind,
+  { isShared = process.env.SERIGRAPH_TEST_LAYER !== undefined } = {},
+): ScratchDatabase<Tables> {
   const name = `serigraph_${randomUUID().replaceAll("-", "")}`;
-  const { dialect, run, create, drop } = DRIVERS[kind](name);
+  const { url, dialect, run, create, drop } = DRIVERS[kind](name, isShared);
   const statements: string[] = [];
   const queries: CompiledQuery[] = [];
   const catalogStatements: string[] = [];
@@ -120,7 +141,18 @@ export function useDatabase<Tables = AnyTables>(kind: DatabaseKind): ScratchData
     await db.destroy();
     await drop?.();
   });
-  return { kind, name, db, dialect, statements, queries, catalogStatements, run };
+  return {
+    kind,
+    name,
+    url,
+    log: (text, parameters) => log(CompiledQuery.raw(text, [...parameters])),
+    db,
+    dialect,
+    statements,
+    queries,
+    catalogStatements,
+    run,
+  };
 }
 
 /** One suite for each database, skipped where there is none. Create tables in a `beforeAll`. */

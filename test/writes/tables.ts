@@ -1,8 +1,8 @@
 import { type Kysely, sql } from "kysely";
 import { memory, type Source } from "serigraph";
-import { table } from "serigraph/sql";
 import { beforeAll, beforeEach, describe } from "vitest";
 import { type DatabaseKind, describeEachDatabase, type ScratchDatabase } from "../support/databases.js";
+import { sourceOf } from "../support/layer.js";
 
 type Row = Record<string, any>;
 
@@ -41,7 +41,7 @@ function foreignKeysIn(columns: Record<string, string>): string[] {
 }
 
 export function creationOf(definitions: Record<string, TableDefinition>, kind: DatabaseKind): string {
-  return Object.entries(definitions)
+  const script = Object.entries(definitions)
     .map(([name, { columns, constraints = [], key }]) => {
       const parts = [
         ...Object.entries(columns).map((column) =>
@@ -53,8 +53,12 @@ export function creationOf(definitions: Record<string, TableDefinition>, kind: D
       if (key) parts.push(`primary key (${key.join()})`);
       return `create table ${name} (${parts.join(", ")});`;
     })
-    .join("\n")
-    .replace(/SERIAL|TIME/g, (word) => SPELLINGS[kind][word as "TIME"]);
+    .join("\n");
+  return spelled(script, kind);
+}
+
+function spelled(text: string, kind: DatabaseKind): string {
+  return text.replace(/SERIAL|TIME/g, (word) => SPELLINGS[kind][word as "TIME"]);
 }
 
 function filledRows({ columns, rows = [] }: TableDefinition): Row[] {
@@ -87,9 +91,10 @@ export function inMemory<Name extends string>(definitions: Record<Name, TableDef
 
 /** Tables that hold the defined rows again before each test. */
 export function inDatabase<Name extends string>(
-  { kind, db, run }: ScratchDatabase,
+  database: ScratchDatabase,
   definitions: Record<Name, TableDefinition>,
 ): Tables<Name> {
+  const { kind, db, run } = database;
   const entries = Object.entries<TableDefinition>(definitions);
   const refill = async (within: Kysely<any>) => {
     for (const [name] of entries.toReversed()) await within.deleteFrom(name).execute();
@@ -103,9 +108,18 @@ export function inDatabase<Name extends string>(
   beforeAll(() => run(creationOf(definitions, kind)));
   beforeEach(() => db.transaction().execute(refill));
   const keyOf = (name: string) => definitions[name as Name].key ?? ["id"];
+  const columnsOf = (name: string) =>
+    Object.fromEntries(
+      Object.entries(definitions[name as Name].columns).map(([column, text]) => [
+        column,
+        spelled(text, kind),
+      ]),
+    );
   return withEverything<string>({
     kind,
-    sources: mapTables(definitions, (name) => table(db, name, { key: keyOf(name) })),
+    sources: mapTables(definitions, (name) =>
+      sourceOf(database, { name, columns: columnsOf(name), key: keyOf(name) }),
+    ),
     rows: (name) =>
       db
         .selectFrom(name)
