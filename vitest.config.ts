@@ -8,11 +8,12 @@ const source = (file: string): string => fileURLToPath(new URL(`src/${file}`, im
 
 /** These drive a browser, start and kill servers, or work through much data. `npm run test:slow` runs them. */
 const SLOW = [
-  "test/{explorer,fuzz,rails,reliability,scale}/**/*.test.ts",
+  "test/{explorer,fuzz,rails,reliability,scale,tenancy}/**/*.test.ts",
   "test/authorization/non-interference/*.test.ts",
   "test/caching/outages.test.ts",
   "test/cli/import/libraries.test.ts",
   "test/cli/init-*chinook.test.ts",
+  "test/cli/init-{drizzle,prisma}.test.ts",
   "test/cli/init-writable-shapes.test.ts",
   "test/cli/serve-process.test.ts",
   "test/graphql/differential.test.ts",

@@ -10,11 +10,11 @@ import pg from "pg";
 /** Debian keeps the server's programs off the path. */
 const DEBIAN = "/usr/lib/postgresql";
 
-/** The folder with `initdb` and `pg_ctl`, if PostgreSQL's server is installed. */
+/** The folder with `initdb`, `pg_ctl` and `pg_basebackup`, if PostgreSQL's server is installed. */
 export const postgresPrograms = [
   ...(process.env.PATH ?? "").split(delimiter),
   ...(existsSync(DEBIAN) ? readdirSync(DEBIAN).map((version) => join(DEBIAN, version, "bin")) : []),
-].find((folder) => existsSync(join(folder, "initdb")));
+].find((folder) => ["initdb", "pg_basebackup"].every((program) => existsSync(join(folder, program))));
 
 /** PostgreSQL refuses to run as root. */
 export function ordinaryUser(): { uid: number; gid: number } | undefined {
@@ -33,8 +33,11 @@ export async function freePort(): Promise<number> {
 
 export type OwnPostgres = Awaited<ReturnType<typeof startPostgres>>;
 
-/** A PostgreSQL server in a temporary folder, which can be stopped without troubling anything else. */
-export async function startPostgres() {
+/**
+ * A PostgreSQL server in a temporary folder, which can be stopped without troubling anything else. Given the URL of
+ * another, it is a streaming replica of that one.
+ */
+export async function startPostgres(primaryUrl?: string) {
   if (!postgresPrograms) throw new Error("Install PostgreSQL's server, or put initdb on the path.");
   const folder = mkdtempSync(join(tmpdir(), "serigraph-postgres-"));
   const user = ordinaryUser();
@@ -50,7 +53,9 @@ export async function startPostgres() {
   const start = () => run("pg_ctl", "start", "-w", "-l", join(folder, "log"), "-o", settings);
   /** `"fast"` tells each connection that it is ending, and `"immediate"` is a crash. */
   const stop = (mode: "fast" | "immediate") => run("pg_ctl", "stop", "-w", "-m", mode);
-  await run("initdb", "--no-sync", "--auth=trust", "--username=tester", "--encoding=UTF8", "--locale=C");
+  if (primaryUrl)
+    await run("pg_basebackup", "-d", primaryUrl, "--write-recovery-conf", "--checkpoint=fast", "--no-sync");
+  else await run("initdb", "--no-sync", "--auth=trust", "--username=tester", "--encoding=UTF8", "--locale=C");
   await start();
   return {
     url,

@@ -94,7 +94,8 @@ function readChoice(chosen: unknown): Choice<unknown> {
       `\`choose\` must return a schema's name or an instance, but gave ${kindOf(chosen)}.`,
     );
   }
-  if (!isPlainObject(chosen)) return { db: chosen };
+  // A Prisma client is a proxy with no prototype of its own.
+  if (!isPlainObject(chosen) || (chosen.constructor ?? Object).name !== "Object") return { db: chosen };
   const unknown = Object.keys(chosen).find((member) => !CHOICE_MEMBERS.includes(member));
   if (unknown !== undefined)
     throw new SerigraphError(`\`choose\` gave "${unknown}". Use ${CHOICE_MEMBERS.join(", ")}.`);

@@ -1,18 +1,17 @@
 import { toHex } from "../../../../util/bytes.js";
 import { isList, type Members } from "../../../../util/objects.js";
+import { ignore } from "../../../../util/promises.js";
 import { DIALECTS } from "../../dialects/detect.js";
-import type { Pool } from "../pool/pool.js";
+import type { Lease, Pool } from "../pool/pool.js";
 
-interface Reserved {
-  unsafe(
-    text: string,
-    values: readonly unknown[],
-  ): PromiseLike<Members[] & { readonly command?: string; readonly count?: number }>;
-  release(): void;
+type Result = Members[] & { readonly command?: string; readonly count?: number };
+
+interface Queryable {
+  unsafe(text: string, values: readonly unknown[], options?: object): PromiseLike<Result>;
 }
 
-interface PostgresJs {
-  reserve(): Promise<Reserved>;
+interface PostgresJs extends Queryable {
+  reserve(): Promise<Queryable & { release(): void }>;
   typed(value: unknown, oid: number): unknown;
 }
 
@@ -26,25 +25,47 @@ export function isPostgresJs(given: object): given is PostgresJs {
 }
 
 export function postgresJsPool(sql: PostgresJs): Pool {
+  const leaseOf = (raw: Queryable, release: () => void): Lease => ({
+    raw,
+    async query({ sql: text, parameters }) {
+      const result = await raw.unsafe(
+        text,
+        parameters.map((value) => sql.typed(textOf(value), UNKNOWN)),
+      );
+      const { command = "", count = 0 } = result;
+      return { rows: [...result], numAffectedRows: WRITES.includes(command) ? BigInt(count) : undefined };
+    },
+    rethrow,
+    release,
+  });
   return {
     dialect: DIALECTS.postgres,
-    async acquire() {
-      const raw = await sql.reserve();
-      return {
-        raw,
-        async query({ sql: text, parameters }) {
-          const result = await raw.unsafe(
-            text,
-            parameters.map((value) => sql.typed(textOf(value), UNKNOWN)),
-          );
-          const { command = "", count = 0 } = result;
-          return { rows: [...result], numAffectedRows: WRITES.includes(command) ? BigInt(count) : undefined };
-        },
-        rethrow,
-        // A rollback fails only if the connection is gone, and then postgres.js has dropped it.
-        release: () => raw.release(),
-      };
+    async acquire(isForTransaction) {
+      if (!isForTransaction) return leaseOf(sql, ignore);
+      const reserved = await reserve(sql);
+      return leaseOf(reserved, reserved.release);
     },
+  };
+}
+
+/**
+ * When a reserved connection closes, postgres.js opens it again for others, but leaves its handle working. A
+ * statement would then run outside its transaction and settings. The first statement shows the connection to watch.
+ */
+async function reserve(sql: PostgresJs): Promise<Queryable & { readonly release: () => void }> {
+  const handle = await sql.reserve();
+  let isLost = (): boolean => false;
+  const onexecute = (connection: { readonly reserved: unknown }): boolean => {
+    const { reserved } = connection;
+    isLost = () => connection.reserved !== reserved;
+    return true;
+  };
+  return {
+    unsafe(text, values) {
+      if (isLost()) throw Object.assign(new Error("The connection was lost."), { code: "CONNECTION_CLOSED" });
+      return handle.unsafe(text, values, { onexecute });
+    },
+    release: () => void (isLost() || handle.release()),
   };
 }
 
