@@ -2,7 +2,7 @@ import { didYouMean } from "../../errors/suggest.js";
 import { literal } from "../project/code.js";
 import { CommandError } from "../terminal.js";
 import { holdsCredentials, isFrameworkTable } from "./plan/private-tables.js";
-import type { Table } from "./schema.js";
+import { type Table, underEachName } from "./schema.js";
 
 export interface TableOptions {
   readonly exclude?: readonly string[];
@@ -25,8 +25,10 @@ export function chooseTables(
   const named = patternsIn(include, tables);
   const unwanted = excluded.filter((table) => !namesOf(table).some((name) => named.includes(name)));
   const undecided = tables.filter((table) => !excluded.includes(table) && !included.includes(table));
-  const bookkeeping = undecided.filter(isFrameworkTable);
-  const credentials = undecided.filter((table) => !bookkeeping.includes(table) && holdsCredentials(table));
+  const bookkeeping = undecided.filter((table) => underEachName(table).some(isFrameworkTable));
+  const credentials = undecided.filter(
+    (table) => !bookkeeping.includes(table) && underEachName(table).some(holdsCredentials),
+  );
   const lines = [
     ...summaryLine("Left out, as they look like stores of credentials", credentials),
     ...summaryLine("Left out, as a framework's own bookkeeping", bookkeeping),
@@ -37,7 +39,10 @@ export function chooseTables(
   };
 }
 
-const namesOf = ({ name, reference }: Table): string[] => [name, reference];
+const namesOf = (table: Table): string[] => [
+  ...underEachName(table).map(({ name }) => name),
+  table.reference,
+];
 
 function summaryLine(heading: string, tables: readonly Table[]): string[] {
   const names = tables.map(({ reference }) => literal(reference)).sort();

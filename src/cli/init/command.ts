@@ -1,15 +1,23 @@
-import type { Command } from "commander";
+import { type Command, Option } from "commander";
 import { ENV_FILE, readEnvFile } from "../project/env-file.js";
-import { writeFiles } from "../project/write-files.js";
+import { type Files, writeFiles } from "../project/write-files.js";
 import { collect, CommandError, type Terminal } from "../terminal.js";
-import { emitProjectFiles } from "./emit/project-files.js";
+import { chooseTables, type TableSelection } from "./choose-tables.js";
+import { emitFiles, emitProjectFiles } from "./emit/project-files.js";
 import { DRIVERS, missingPackages } from "./introspect/connect.js";
 import { type DatabaseLocation, parseLocation } from "./location.js";
+import { chooseOrm, ORM_CHOICES } from "./orm/choose-orm.js";
+import { ormAccess } from "./orm/emit-access.js";
+import { clientLabel } from "./orm/find-client.js";
+import type { Orm, OrmOptions } from "./orm/orm.js";
+import { readOrmProject } from "./orm/read-project.js";
+import type { Plan } from "./plan/plan.js";
 import { planProject } from "./plan/plan-project.js";
 import { readDatabase, type ReadOptions } from "./read-database.js";
-import { inferenceSummary, secretsSummary, unlinkedNotes, writeNotes } from "./report.js";
+import { inferenceSummary, secretsSummary, unlinkedNotes, untypedNotes, writeNotes } from "./report.js";
+import type { Schema } from "./schema.js";
 
-interface InitOptions extends ReadOptions {
+interface InitOptions extends ReadOptions, OrmOptions {
   readonly force?: boolean;
   readonly writable?: boolean;
 }
@@ -21,8 +29,20 @@ const OPEN_WRITES_WARNING =
 export function addInit(program: Command, terminal: Terminal): void {
   program
     .command("init")
-    .description("write a config and a serializer for each table and view of a database")
-    .argument("[database]", "a SQLite file, or a postgres:// or mysql:// URL (default: $DATABASE_URL)")
+    .description(
+      "write a config and a serializer for each table of a database, or of a Prisma or Drizzle schema",
+    )
+    .argument(
+      "[database]",
+      "a SQLite file, or a postgres:// or mysql:// URL (default: the project's ORM, or $DATABASE_URL)",
+    )
+    .addOption(
+      new Option("--orm <name>", "use this ORM's schema and client, or with none, $DATABASE_URL").choices(
+        ORM_CHOICES,
+      ),
+    )
+    .option("--client <file>", "the module that exports the ORM's client, as in src/db.ts or src/db.ts#db")
+    .option("--orm-schema <path>", "a file or folder of the ORM's schema; can be repeated", collect)
     .option("--schema <name>", "read only this PostgreSQL schema; can be repeated", collect)
     .option("--exclude <tables>", "leave out these tables or views, as in 'audits,tmp_*'", collect)
     .option("--include <tables>", "serve these although they look like credentials or bookkeeping", collect)
@@ -32,8 +52,59 @@ export function addInit(program: Command, terminal: Terminal): void {
     .action((database: string | undefined, options: InitOptions) => init(database, options, terminal));
 }
 
+/** What was read, from a database or from an ORM's schema. */
+interface Input {
+  /** What messages call it. */
+  readonly label: string;
+  readonly schema: Schema;
+  readonly selection: TableSelection;
+  readonly emit: (plan: Plan) => Files;
+  readonly nextSteps: () => string[];
+}
+
 /** Reads the schema, plans the declarations, and emits them as code. No stage depends on a later one. */
 async function init(database: string | undefined, options: InitOptions, terminal: Terminal): Promise<void> {
+  const orm = chooseOrm(database, options, terminal);
+  const input = await (orm ? fromOrm(orm, options, terminal) : fromDatabase(database, options, terminal));
+  const { label, schema, selection } = input;
+  const plan = planProject(schema, options.writable, selection.omitted);
+  for (const note of [...plan.notes, ...untypedNotes(plan), ...unlinkedNotes(plan), ...writeNotes(plan)])
+    terminal.warn(`note: ${note}`);
+  const count = plan.serializers.length;
+  if (count === 0)
+    throw new CommandError([`${label} has no tables or views to serve.`, ...selection.lines].join("\n"));
+  writeFiles(input.emit(plan), options.force === true, terminal);
+  const summary = [
+    `Wrote ${count} serializer${count === 1 ? "" : "s"} for ${label}.`,
+    ...inferenceSummary(plan),
+    ...selection.lines,
+    ...secretsSummary(plan),
+    ...input.nextSteps(),
+    "To serve it: npx serigraph serve",
+  ];
+  terminal.print(["", ...summary].join("\n"));
+  if (plan.isWritable) terminal.warn(OPEN_WRITES_WARNING);
+}
+
+async function fromOrm(orm: Orm, options: InitOptions, { cwd }: Terminal): Promise<Input> {
+  const project = await readOrmProject(orm, options, cwd);
+  const regenerate = orm.generateCommand
+    ? ` If it is older than the schema, run: ${orm.generateCommand}`
+    : "";
+  return {
+    label: project.label,
+    schema: project.schema,
+    selection: chooseTables(project.schema.tables, options),
+    emit: (plan) => emitFiles(plan, ormAccess(orm, project, cwd), cwd),
+    nextSteps: () => [`The client is ${clientLabel(project.client)}.${regenerate}`],
+  };
+}
+
+async function fromDatabase(
+  database: string | undefined,
+  options: InitOptions,
+  terminal: Terminal,
+): Promise<Input> {
   const { cwd } = terminal;
   const variable = (process.env.DATABASE_URL ?? readEnvFile(cwd).DATABASE_URL)?.trim();
   const given = database?.trim() ?? variable;
@@ -43,25 +114,12 @@ async function init(database: string | undefined, options: InitOptions, terminal
   if (options.schema && location.dialect !== "postgres")
     throw new CommandError("--schema is for PostgreSQL.");
   terminal.progress?.(`Connecting to ${location.redacted}`);
-  const { schema, selection } = await readDatabase(location, options, terminal);
-  const plan = planProject(schema, options.writable, selection.omitted);
-  for (const note of [...plan.notes, ...unlinkedNotes(plan), ...writeNotes(plan)])
-    terminal.warn(`note: ${note}`);
-  const count = plan.serializers.length;
-  if (count === 0)
-    throw new CommandError(
-      [`${location.redacted} has no tables or views to serve.`, ...selection.lines].join("\n"),
-    );
-  writeFiles(emitProjectFiles(plan, location, cwd), options.force === true, terminal);
-  const summary = [
-    `Wrote ${count} serializer${count === 1 ? "" : "s"} for ${location.redacted}.`,
-    ...inferenceSummary(plan),
-    ...selection.lines,
-    ...secretsSummary(plan),
-    ...nextSteps(location, given, variable, cwd),
-  ];
-  terminal.print(["", ...summary].join("\n"));
-  if (plan.isWritable) terminal.warn(OPEN_WRITES_WARNING);
+  return {
+    label: location.redacted,
+    ...(await readDatabase(location, options, terminal)),
+    emit: (plan) => emitProjectFiles(plan, location, cwd),
+    nextSteps: () => nextSteps(location, given, variable, cwd),
+  };
 }
 
 /** `variable` is the DATABASE_URL that the project will find. */
@@ -82,6 +140,5 @@ function nextSteps(
       variable !== given &&
       `DATABASE_URL is set to something else${place}, and that is what would be served.`,
     missing.length > 0 && `To type-check the code: npm install --save-dev ${missing.join(" ")}`,
-    "To serve it: npx serigraph serve",
   ].filter((line): line is string => Boolean(line));
 }

@@ -85,6 +85,15 @@ export function inferenceSummary({ serializers }: Plan): string[] {
   ];
 }
 
+export function untypedNotes({ serializers }: Plan): string[] {
+  const names = serializers.flatMap(
+    ({ table }) => table.orm?.untypedColumns.map(({ name }) => columnLabel(table, name)) ?? [],
+  );
+  return names.length > 0
+    ? [`Left out, as the schema does not say what their values are: ${list(names)}.`]
+    : [];
+}
+
 /** This list is never cut short, since each name in it is data that the API lacks. */
 export function secretsSummary({ serializers }: Plan): string[] {
   const names = serializers.flatMap(({ table, secrets }) => secrets.map((name) => columnLabel(table, name)));

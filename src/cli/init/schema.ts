@@ -11,7 +11,8 @@ export type ValueType =
   | { readonly kind: Scalar }
   /** Text that the database can neither compare nor order, such as XML. */
   | { readonly kind: "opaque" }
-  | { readonly kind: "enum"; readonly values: readonly string[] }
+  /** With `isText`, the database stores and sorts its values as plain text. */
+  | { readonly kind: "enum"; readonly values: readonly string[]; readonly isText?: boolean }
   /** With `isOpaque`, its elements are read as text, but the database does not compare them so. */
   | { readonly kind: "array"; readonly element: ValueType; readonly isOpaque?: boolean }
   | { readonly kind: "mixed"; readonly members: readonly Scalar[] };
@@ -45,13 +46,15 @@ export interface Column {
   readonly invalidValues?: string | undefined;
   /** Whether an insert must supply a value, may supply one, or leaves it to the database. */
   readonly input: "required" | "optional" | "generated";
+  /** The ORM generates it, and not the database. */
+  readonly isSetByOrm?: boolean | undefined;
   /** Values are converted on reading, to a form that cannot be written back unchanged. */
   readonly isConverted?: boolean | undefined;
   /** SQLite stores text that looks like a number as that number here. */
   readonly coercesText?: boolean | undefined;
   /** SQLite stores any text in this column of numbers. */
   readonly acceptsText?: boolean | undefined;
-  /** A sampled value looks like a password hash or a private key. */
+  /** More than its name shows it to be a secret, such as a sampled value that looks like a password hash. */
   readonly holdsSecrets?: boolean;
   readonly unlinkedReason?: UnlinkedReason;
   /** For an array of another table's keys: that table's `reference`, and its key. */
@@ -65,6 +68,34 @@ export interface TypeMatch {
   readonly value: string;
 }
 
+/** What an ORM calls the two ends of a foreign key. */
+export interface RelationNames {
+  readonly own?: string | undefined;
+  readonly reverse?: string | undefined;
+  /** Whether the reverse end has at most one record. */
+  readonly isReverseOne?: boolean | undefined;
+}
+
+/** A many-to-many relation whose join table only the ORM knows. */
+export interface ImplicitRelation {
+  readonly name: string;
+  /** The `reference` of a table. */
+  readonly target: string;
+  /** No other relation links the two tables, so the source finds it under any name. */
+  readonly isOnlyLink: boolean;
+}
+
+/** What an ORM's schema says of a table, beyond what a catalog would. */
+export interface OrmModel {
+  /** The table's name in the database. */
+  readonly storedName: string;
+  /** Empty if it declares none. */
+  readonly primaryKey: readonly string[];
+  readonly implicitRelations: readonly ImplicitRelation[];
+  /** Columns that get no attribute, because the schema does not say what their values are. */
+  readonly untypedColumns: readonly Pick<Column, "name" | "input">[];
+}
+
 export interface ForeignKey {
   readonly columns: readonly string[];
   /** The `reference` of a table. */
@@ -73,6 +104,7 @@ export interface ForeignKey {
   /** Only where no constraint declares it: whether sampled values bear out its name. */
   readonly inferredFrom?: "name" | "sample" | undefined;
   readonly typeMatch?: TypeMatch | undefined;
+  readonly relationNames?: RelationNames | undefined;
 }
 
 export interface Table {
@@ -92,6 +124,8 @@ export interface Table {
   readonly foreignKeys: readonly ForeignKey[];
   /** In SQLite, the one spelling of all its times and their defaults. */
   readonly timeFormat?: TimeFormat | undefined;
+  /** Only for a table of an ORM. Its names, and those of its columns, are then the ones in the application's code. */
+  readonly orm?: OrmModel;
   readonly comment?: string | undefined;
 }
 
@@ -106,6 +140,11 @@ export function referenceTo(name: string, schema?: string): string {
   const parts = schema === undefined ? [name] : [schema, name];
   const isPlain = parts.every((part) => !/[."]| as |^\s|\s$|^$/.test(part));
   return parts.map((part) => (isPlain ? part : `"${part.replaceAll('"', '""')}"`)).join(".");
+}
+
+/** A table under each name that may show what it holds. */
+export function underEachName(table: Table): Table[] {
+  return table.orm ? [table, { ...table, name: table.orm.storedName }] : [table];
 }
 
 export function inputOf(isGenerated: boolean, isOptional: boolean): Column["input"] {

@@ -1,21 +1,22 @@
 import { bracket, fieldLine, literal, propertyName } from "../../project/code.js";
-import type { Association, PlannedSerializer, Resource } from "../plan/plan.js";
+import { type Association, isImplicit, type PlannedSerializer, type Resource } from "../plan/plan.js";
 import { haveSameNames } from "../schema.js";
-import { columnsCode, sourceCode } from "./source-code.js";
+import { columnsCode, type Sources } from "./source-code.js";
 import { writeComment, writeOption } from "./writable.js";
 
 export function targetsOf({ target, polymorphic }: Association): Resource[] {
   return polymorphic ? [...polymorphic.targets.values()] : [target];
 }
 
-export function associationLines(association: Association, planned: PlannedSerializer): string[] {
-  const { name, kind, foreignKey, primaryKey, through, isIdList } = association;
+export function associationLines(
+  association: Association,
+  planned: PlannedSerializer,
+  sources: Sources,
+): string[] {
+  const { name, kind } = association;
   const write = writeOption(association, planned);
   const line = fieldLine(name, kind, `() => ${targetCode(association)}`, [
-    ...(through ? [`through: ${sourceCode(through.table, through.key)}`] : []),
-    `${isIdList ? "ids" : "foreignKey"}: ${columnsCode(foreignKey)}`,
-    ...(through ? [`otherKey: ${columnsCode(through.otherKey)}`] : []),
-    ...(primaryKey ? [`primaryKey: ${columnsCode(primaryKey)}`] : []),
+    ...keyOptions(association, sources),
     ...polymorphicOptions(association),
     ...rowsOption(association),
     ...(kind === "hasMany" ? ['linkage: "included"', "includeByDefault: false"] : []),
@@ -23,6 +24,17 @@ export function associationLines(association: Association, planned: PlannedSeria
     ...write,
   ]);
   return [...inferredComment(association), ...writeComment(association, planned), line];
+}
+
+function keyOptions(association: Association, sources: Sources): string[] {
+  const { foreignKey, primaryKey, through, isIdList, isNamedAsDeclared } = association;
+  if (isImplicit(association) || (isNamedAsDeclared && sources.findsRelations)) return [];
+  return [
+    ...(through ? [`through: ${sources.code(through.table, through.key)}`] : []),
+    `${isIdList ? "ids" : "foreignKey"}: ${columnsCode(foreignKey)}`,
+    ...(through ? [`otherKey: ${columnsCode(through.otherKey)}`] : []),
+    ...(primaryKey ? [`primaryKey: ${columnsCode(primaryKey)}`] : []),
+  ];
 }
 
 function targetCode({ target, polymorphic }: Association): string {

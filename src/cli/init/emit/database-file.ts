@@ -12,7 +12,7 @@ interface Connection {
 }
 
 /** `util.parseEnv` is newer than Node 20.0, so it is not imported by name. `trim` drops a byte-order mark. */
-const LOAD_ENV_FILE = [
+export const LOAD_ENV_FILE = [
   "// The .env beside this file supplies the variables that the environment does not set.",
   'const envFile = fileURLToPath(new URL("./.env", import.meta.url));',
   "if (statSync(envFile, { throwIfNoEntry: false })?.isFile())",

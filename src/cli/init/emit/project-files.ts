@@ -14,14 +14,34 @@ import type { DatabaseLocation } from "../location.js";
 import type { Plan } from "../plan/plan.js";
 import { emitDatabaseFile } from "./database-file.js";
 import { emitSerializerFile } from "./serializer-file.js";
+import { kyselySources, type Sources } from "./source-code.js";
+
+/** The parts of a project that depend on how it reaches its data. */
+export interface DataAccess {
+  readonly file: readonly [path: string, text: string];
+  /** They go before the config's imports. */
+  readonly configLines: readonly string[];
+  readonly sources: Sources;
+}
 
 export function emitProjectFiles(plan: Plan, location: DatabaseLocation, cwd: string): Files {
   const databasePath = databasePathIn(cwd);
+  const access = {
+    file: [databasePath, emitDatabaseFile(plan, location, cwd)] as const,
+    configLines: [
+      `// The data comes from DATABASE_URL, if that is set in the environment or in .env: see ${databasePath}.`,
+    ],
+    sources: kyselySources(databasePath),
+  };
+  return emitFiles(plan, access, cwd);
+}
+
+export function emitFiles(plan: Plan, { file, configLines, sources }: DataAccess, cwd: string): Files {
   const files = new Map([
-    [CONFIG_FILE, emitConfigFile(plan, databasePath)],
-    [databasePath, emitDatabaseFile(plan, location, cwd)],
+    [CONFIG_FILE, emitConfigFile(plan, configLines)],
+    file,
     ...plan.serializers.map(
-      (each) => [serializerPath([each.name]), emitSerializerFile(each, databasePath)] as const,
+      (each) => [serializerPath([each.name]), emitSerializerFile(each, sources)] as const,
     ),
   ]);
   return withTsconfig(files, cwd);
@@ -37,14 +57,14 @@ export function withTsconfig(files: Files, cwd: string): Files {
   return findUpwards(cwd, "tsconfig.json") ? files : new Map([...files, ["tsconfig.json", TSCONFIG]]);
 }
 
-function emitConfigFile({ serializers, isWritable }: Plan, databasePath: string): string {
+function emitConfigFile({ serializers, isWritable }: Plan, firstLines: readonly string[]): string {
   const resources = serializers.map(({ name, restName }) =>
     restName ? `{ serializer: ${name}, path: ${literal(restName.path)} }` : name,
   );
   return fileText(
     [
       `// ${FORMAT_MARKER} ${PROJECT_FORMAT}. \`serigraph init\` wrote these files, and they are yours to edit.`,
-      `// The data comes from DATABASE_URL, if that is set in the environment or in .env: see ${databasePath}.`,
+      ...firstLines,
       importLine(["createGateway"], "serigraph"),
       ...serializers.map(({ name }) => importLine([name], specifier(CONFIG_FILE, serializerPath([name])))),
     ],

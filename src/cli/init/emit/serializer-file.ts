@@ -4,7 +4,7 @@ import { type Attribute, isPlainId, type PlannedSerializer } from "../plan/plan.
 import { nonLatinName } from "../plan/plan-fields.js";
 import { columnNamed, enumValuesIn, UNLINKED_REASONS, type ValueType } from "../schema.js";
 import { associationLines, targetsOf } from "./association-code.js";
-import { sourceCode } from "./source-code.js";
+import type { Sources } from "./source-code.js";
 import { emitEnum, emitType } from "./type-code.js";
 import { secretComment, validatorLines, writeComment, writeOption, writesLines } from "./writable.js";
 
@@ -12,7 +12,7 @@ const UNORDERED: readonly ValueType["kind"][] = ["json", "array", "mixed", "opaq
 /** The elements that `has` can find in an array. */
 const SEARCHABLE: readonly ValueType["kind"][] = ["string", "uuid", "integer", "bigint", "enum"];
 
-export function emitSerializerFile(planned: PlannedSerializer, databasePath: string): string {
+export function emitSerializerFile(planned: PlannedSerializer, sources: Sources): string {
   const { name, table, key, restName, attributes, associations } = planned;
   const path = serializerPath([name]);
   const targets = [...new Set(associations.flatMap(targetsOf).map((target) => target.name))]
@@ -30,11 +30,15 @@ export function emitSerializerFile(planned: PlannedSerializer, databasePath: str
       `// ${literal(secret)} is left out, because it looks like a secret.`,
       ...secretComment(secret, planned),
     ]),
-    ...associations.flatMap((each) => associationLines(each, planned)),
+    ...(table.orm?.untypedColumns ?? []).map(
+      (column) =>
+        `// ${literal(column.name)} is left out, because the schema does not say what its values are.`,
+    ),
+    ...associations.flatMap((each) => associationLines(each, planned, sources)),
   ];
   const options = [
     ...(key.length === 0 ? ["// It has no key, so it has lists and pages, but no lookup by id."] : []),
-    `source: ${sourceCode(table, key)},`,
+    `source: ${sources.code(table, key)},`,
     ...(restName
       ? [`// The name ${restName.model} is taken in code or GraphQL, but REST can go by it.`]
       : []),
@@ -49,8 +53,7 @@ export function emitSerializerFile(planned: PlannedSerializer, databasePath: str
   return fileText(
     [
       importLine(["serializer", ...(attributes.length > 0 || key.length > 1 ? ["t"] : [])], "serigraph"),
-      importLine(["table"], "serigraph/sql"),
-      importLine(["db"], specifier(path, databasePath)),
+      ...sources.imports(path, [table, ...associations.flatMap(({ through }) => through?.table ?? [])]),
       ...targets.map((target) => importLine([target], specifier(path, serializerPath([target])))),
     ],
     attributes

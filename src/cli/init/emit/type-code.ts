@@ -35,7 +35,7 @@ export function emitEnum(constant: string, type: ValueType, name: string | undef
   const values = enumValuesIn(type)!;
   const start = `const ${constant} = t.enum(`;
   // A database sorts its enums in the order of their definition.
-  const end = type.kind === "enum" ? ").ordered();" : ");";
+  const end = type.kind === "enum" && !type.isText ? ").ordered();" : ");";
   const options = name === undefined ? "" : `, { name: ${literal(name)} }`;
   const own = values.map((value) => value.replace(/\W+/g, "_"));
   const needNames =

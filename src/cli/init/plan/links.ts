@@ -3,7 +3,7 @@ import { type Column, columnNamed, type ForeignKey, haveSameNames, type Table } 
 import type { Resource } from "./plan.js";
 
 /** A foreign key whose two ends can both be read. */
-export interface Link extends Pick<ForeignKey, "inferredFrom" | "typeMatch"> {
+export interface Link extends Pick<ForeignKey, "inferredFrom" | "typeMatch" | "relationNames"> {
   readonly from: Table;
   readonly to: Table;
   readonly columns: readonly string[];
@@ -16,7 +16,7 @@ export interface Link extends Pick<ForeignKey, "inferredFrom" | "typeMatch"> {
 export interface JoinTable {
   readonly table: Table;
   readonly links: readonly [Link, Link];
-  /** It has no columns beyond its two foreign keys, so it needs no serializer. */
+  /** It has no columns beyond its two foreign keys, so it needs no serializer. A model of an ORM always gets one. */
   readonly isPure: boolean;
 }
 
@@ -29,7 +29,7 @@ export function linksOf(
   keyOf: (table: Table) => readonly string[],
 ): Link[] {
   const links = new Map<string, Link>();
-  for (const { columns, target, targetColumns, inferredFrom, typeMatch } of from.foreignKeys) {
+  for (const { columns, target, targetColumns, inferredFrom, typeMatch, relationNames } of from.foreignKeys) {
     const to = tables.get(target);
     if (!to || !columns.every((name) => columnNamed(from, name))) continue;
     if (!targetColumns.every((name) => columnNamed(to, name))) continue;
@@ -38,7 +38,7 @@ export function linksOf(
     if (typeMatch && !isToKey) continue;
     const ordered = isToKey ? keyOf(to).map((name) => columns[targetColumns.indexOf(name)]!) : columns;
     const link = { from, to, columns: ordered, targetColumns: isToKey ? keyOf(to) : targetColumns, isToKey };
-    links.set(JSON.stringify([ordered, target]), { ...link, inferredFrom, typeMatch });
+    links.set(JSON.stringify([ordered, target]), { ...link, inferredFrom, typeMatch, relationNames });
   }
   const positionOf = ({ columns }: Link): number =>
     from.columns.findIndex(({ name }) => name === columns.at(-1));
@@ -62,7 +62,7 @@ export function asJoinTable(
   all: readonly Link[],
 ): JoinTable | undefined {
   const links = all.filter(({ from }) => from === table);
-  if (table.isView || links.length !== 2) return undefined;
+  if (table.isView || links.length !== 2 || table.orm?.untypedColumns.length) return undefined;
   if (!links.every(({ isToKey, to, typeMatch }) => isToKey && to !== table && !typeMatch)) return undefined;
   const paired = links.flatMap(({ columns }) => columns);
   const rest = table.columns.filter(({ name }) => !paired.includes(name));
@@ -77,7 +77,7 @@ export function asJoinTable(
       haveSameNames(key, [name]) || (type.kind === "timestamp" && AUDIT_COLUMN.test(snakeCase(name))),
   );
   if (isOneSided || !hasOnlyAuditColumns || (rest.length > 0 && !isPair)) return undefined;
-  const isPure = rest.length === 0 && !all.some(({ to }) => to === table);
+  const isPure = !table.orm && rest.length === 0 && !all.some(({ to }) => to === table);
   return { table, links: [links[0]!, links[1]!], isPure };
 }
 

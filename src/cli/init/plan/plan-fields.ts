@@ -1,5 +1,6 @@
 import { upperFirst } from "../../../naming/case.js";
 import { groupBy } from "../../../util/lists.js";
+import { literal } from "../../project/code.js";
 import {
   camelCase,
   NameAllocator,
@@ -15,6 +16,7 @@ import {
   columnNamed,
   enumValuesIn,
   haveSameNames,
+  type ImplicitRelation,
   isWholeNumber,
   type Table,
 } from "../schema.js";
@@ -29,6 +31,8 @@ export interface PlanningContext {
   readonly links: readonly Link[];
   readonly joinTables: readonly JoinTable[];
   readonly typeNames: TypeNames;
+  /** Takes a note for each thing that is left out. */
+  readonly notes: string[];
 }
 
 const KEY_SUFFIXES = ["id", "uuid", "guid", "key", "fk", "code", "no", "number", "ref"];
@@ -73,13 +77,14 @@ class FieldPlanner {
         ),
       ),
     ];
+    const implicit = table.orm?.implicitRelations.flatMap((relation) => this.#implicit(relation)) ?? [];
     const incoming = this.context.links.filter(({ to }) => to === table).map((link) => this.#reverse(link));
     const through = this.context.joinTables.flatMap((join) => this.#through(join));
     const idLists = exposed.flatMap((column) => this.#idList(column));
     return {
       ...this.resource,
       attributes,
-      associations: [...belongsTo, ...incoming, ...through, ...idLists],
+      associations: [...belongsTo, ...incoming, ...implicit, ...through, ...idLists],
     };
   }
 
@@ -114,8 +119,11 @@ class FieldPlanner {
     ];
     const isReserved = RESERVED_FIELDS.includes(camelCase(role));
     const choices = (isReserved ? [target.words, ...candidates] : candidates).map(camelCase);
-    if (!link.typeMatch)
-      return { name: this.#names.allocate(choices), kind: "belongsTo", target, ...keysOf(link) };
+    if (!link.typeMatch) {
+      const declared = link.relationNames?.own;
+      const name = this.#names.allocate([...declaredNames(declared), ...choices]);
+      return { name, kind: "belongsTo", target, ...keysOf(link), isNamedAsDeclared: name === declared };
+    }
 
     // GraphQL names the union after the serializer and the field, and a table may have that name.
     const { typeNames, resources } = this.context;
@@ -134,7 +142,9 @@ class FieldPlanner {
   #reverse(link: Link): Association {
     const target = this.context.resources.get(link.from)!;
     const matched = [...link.columns, link.typeMatch?.column];
-    const isOne = link.from.uniqueKeys.some((unique) => unique.every((name) => matched.includes(name)));
+    const isOne =
+      link.relationNames?.isReverseOne ??
+      link.from.uniqueKeys.some((unique) => unique.every((name) => matched.includes(name)));
     const role = this.#roleOf(link);
     const plain = isOne ? target.words : plural(target.words);
     const isAmbiguous = this.context.links.some(
@@ -148,8 +158,43 @@ class FieldPlanner {
       ...(isAmbiguous && !sameWords(role, this.resource.words) ? [] : [plain]),
       [...plain, "by", ...role],
     ];
-    const name = this.#names.allocate(candidates.map(camelCase), isOne ? undefined : withConnection);
-    return { name, kind: isOne ? "hasOne" : "hasMany", target, ...keysOf(link), typeMatch: link.typeMatch };
+    const declared = link.relationNames?.reverse;
+    const name = this.#names.allocate(
+      [...declaredNames(declared), ...candidates.map(camelCase)],
+      isOne ? undefined : withConnection,
+    );
+    const kind = isOne ? "hasOne" : "hasMany";
+    return {
+      name,
+      kind,
+      target,
+      ...keysOf(link),
+      typeMatch: link.typeMatch,
+      isNamedAsDeclared: name === declared,
+    };
+  }
+
+  /** It has no keys to be found by, so it keeps its exact name unless it is the only link between its tables. */
+  #implicit({ name: declared, target: reference, isOnlyLink }: ImplicitRelation): Association[] {
+    const target = this.#resourceAt(reference);
+    if (!target) return [];
+    const isUsable =
+      /^[A-Za-z]\w*$/.test(declared) && !withConnection(declared).some((each) => this.#names.has(each));
+    if (!isOnlyLink && !isUsable) {
+      const label = literal(`${this.resource.table.reference}.${declared}`);
+      this.context.notes.push(`The relation ${label} is left out, since no field can have its name.`);
+      return [];
+    }
+    const candidates = isOnlyLink
+      ? [...declaredNames(declared), camelCase(plural(target.words))]
+      : [declared];
+    return [
+      { name: this.#names.allocate(candidates, withConnection), kind: "hasMany", target, foreignKey: [] },
+    ];
+  }
+
+  #resourceAt(reference: string): Resource | undefined {
+    return [...this.context.resources.values()].find(({ table }) => table.reference === reference);
   }
 
   #through({ table, links }: JoinTable): Association[] {
@@ -169,8 +214,7 @@ class FieldPlanner {
   }
 
   #idList({ name: column, idsOf }: Column): Association[] {
-    const target =
-      idsOf && [...this.context.resources.values()].find(({ table }) => table.reference === idsOf.target);
+    const target = idsOf && this.#resourceAt(idsOf.target);
     if (!target || !haveSameNames(target.key, [idsOf.key])) return [];
     const role = wordsOf(column, NO_TRANSLITERATION).slice(0, -1);
     const words = plural(/^[a-z]/.test(role[0]!) && !role.includes(NO_TRANSLITERATION) ? role : target.words);
@@ -199,6 +243,12 @@ function isReference(column: Column, link: Link | undefined): boolean {
   if (!column.isIdCompatible || column.tsType.includes("Uint8Array")) return false;
   if (link?.isToKey) return columnNamed(link.to, link.targetColumns[0]!)!.isIdCompatible;
   return isWholeNumber(column) && !column.invalidValues && /(^|_)id$/.test(snakeCase(column.name));
+}
+
+/** The name of an ORM's relation, spelled as the other fields are. */
+function declaredNames(declared: string | undefined): string[] {
+  const name = camelCase(wordsOf(declared ?? "", NO_TRANSLITERATION));
+  return /^[a-z]\w*$/.test(name) ? [name] : [];
 }
 
 function keysOf(link: Link): Pick<Association, "foreignKey" | "primaryKey" | "inferredFrom"> {

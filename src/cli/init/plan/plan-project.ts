@@ -37,7 +37,7 @@ export function planProject(schema: Schema, isWritable = false, omitted: readonl
     }),
   );
   const isServed = ({ from }: Link): boolean => resources.has(from);
-  const around = { resources, links: links.filter(isServed), joinTables, typeNames };
+  const around = { resources, links: links.filter(isServed), joinTables, typeNames, notes };
   const serializers = [...resources.values()]
     .sort((left, right) => compareText(left.name, right.name))
     .map((resource) => planFields(resource, around))

@@ -5,6 +5,7 @@ import {
   type Association,
   type Attribute,
   type FieldWrite,
+  isImplicit,
   isPlainId,
   type PlannedSerializer,
   type PlannedWrites,
@@ -43,8 +44,11 @@ export function planWrites(planned: PlannedSerializer): PlannedWrites {
   }
   for (const association of associations.filter(({ through }) => through))
     fields.set(association.name, joinWrite(association));
+  for (const { name } of associations.filter(isImplicit))
+    fields.set(name, { isCreateOnly: false, isRequired: false });
 
-  const missing = table.columns.filter(({ name, input }) => input === "required" && !writers.has(name));
+  const columns = [...table.columns, ...(table.orm?.untypedColumns ?? [])];
+  const missing = columns.filter(({ name, input }) => input === "required" && !writers.has(name));
   const isUpdated = (write: FieldWrite | string): boolean =>
     typeof write !== "string" && !write.isCreateOnly && !write.isAutoTimestamp;
   const others = [...([...fields.values()].some(isUpdated) ? ["update" as const] : []), "delete" as const];
@@ -61,8 +65,8 @@ function readOnlyReason({ table, key }: PlannedSerializer): string | undefined {
 }
 
 function attributeWrite(attribute: Attribute, key: readonly string[]): FieldWrite | string {
-  const { name, type, input, isConverted, invalidValues } = attribute.column;
-  if (input === "generated") return "The database generates it.";
+  const { name, type, input, isConverted, isSetByOrm, invalidValues } = attribute.column;
+  if (input === "generated") return isSetByOrm ? "It is set on every write." : "The database generates it.";
   if (isConverted && !isPlainId(attribute))
     return "It is read-only, because the column would not take it back as it is shown.";
   if (type.kind === "timestamp" && input === "required" && !key.includes(name)) {
@@ -121,6 +125,6 @@ function columnsOf(table: Table, names: readonly string[]): Column[] {
   return names.map((name) => columnNamed(table, name)!);
 }
 
-function listOf(columns: readonly Column[]): string {
+function listOf(columns: readonly Pick<Column, "name">[]): string {
   return columns.map(({ name }) => literal(name)).join(" and ");
 }

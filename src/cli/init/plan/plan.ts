@@ -32,7 +32,10 @@ export interface Association extends Pick<ForeignKey, "inferredFrom" | "typeMatc
   readonly name: string;
   readonly kind: AssociationKind;
   readonly target: Resource;
+  /** Empty for a relation whose join table only the ORM knows. */
   readonly foreignKey: readonly string[];
+  /** It has the name of the ORM's own relation. */
+  readonly isNamedAsDeclared?: boolean;
   /** The `foreignKey` is the owner's array of the target's keys. */
   readonly isIdList?: boolean;
   readonly primaryKey?: readonly string[] | undefined;
@@ -74,6 +77,10 @@ export interface Plan {
   readonly serializers: readonly PlannedSerializer[];
   readonly notes: readonly string[];
   readonly isWritable: boolean;
+}
+
+export function isImplicit({ foreignKey }: Association): boolean {
+  return foreignKey.length === 0;
 }
 
 /** Whether its type is `t.id`. */

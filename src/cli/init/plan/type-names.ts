@@ -44,7 +44,9 @@ export class TypeNames {
 
   /** `number` is used in place of a name that cannot be transliterated. */
   forTable(table: Table, number: number): Pick<Resource, "name" | "words" | "restName"> {
-    const transliterated = singular(wordsOf(table.name, `table${number}`));
+    const given = wordsOf(table.name, `table${number}`);
+    // A model such as `UserSettings` is named as a type already.
+    const transliterated = table.orm && /^\p{Lu}/u.test(table.name) ? given : singular(given);
     const words = /^\d/.test(transliterated[0]!) ? ["table", ...transliterated] : transliterated;
     const plain = pascalCase(words);
     const schema = table.schema === undefined ? "" : pascalCase(wordsOf(table.schema, "schema"));
