@@ -1,5 +1,5 @@
 import type { Kysely } from "kysely";
-import { createGateway, serializer, t } from "serigraph";
+import { createGateway, serializer, type Source, t } from "serigraph";
 import { table } from "serigraph/sql";
 
 interface Tables {
@@ -18,9 +18,20 @@ interface Tables {
   };
 }
 
+export type ChinookSources = { readonly [Name in keyof Tables]: Source<Tables[Name]> };
+
 export function createChinookGateway(db: Kysely<Tables>) {
+  return createGatewayOver({
+    artist: table(db, "artist", { key: "artist_id" }),
+    album: table(db, "album", { key: "album_id" }),
+    track: table(db, "track", { key: "track_id" }),
+    genre: table(db, "genre", { key: "genre_id" }),
+  });
+}
+
+export function createGatewayOver(sources: ChinookSources) {
   const Artist = serializer("Artist", {
-    source: table(db, "artist", { key: "artist_id" }),
+    source: sources.artist,
     fields: (f) => ({
       id: f.attribute(t.id, { from: "artist_id" }),
       artistId: f.attribute(t.integer, { from: "artist_id" }),
@@ -30,7 +41,7 @@ export function createChinookGateway(db: Kysely<Tables>) {
   });
 
   const Album = serializer("Album", {
-    source: table(db, "album", { key: "album_id" }),
+    source: sources.album,
     fields: (f) => ({
       id: f.attribute(t.id, { from: "album_id" }),
       albumId: f.attribute(t.integer, { from: "album_id" }),
@@ -41,7 +52,7 @@ export function createChinookGateway(db: Kysely<Tables>) {
   });
 
   const Track = serializer("Track", {
-    source: table(db, "track", { key: "track_id" }),
+    source: sources.track,
     fields: (f) => ({
       id: f.attribute(t.id, { from: "track_id" }),
       trackId: f.attribute(t.integer, { from: "track_id" }),
@@ -55,7 +66,7 @@ export function createChinookGateway(db: Kysely<Tables>) {
   });
 
   const Genre = serializer("Genre", {
-    source: table(db, "genre", { key: "genre_id" }),
+    source: sources.genre,
     fields: (f) => ({
       id: f.attribute(t.id, { from: "genre_id" }),
       genreId: f.attribute(t.integer, { from: "genre_id" }),

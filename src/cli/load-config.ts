@@ -45,6 +45,8 @@ export async function loadGateway(configPath: string, warn: Terminal["warn"]): P
   const jiti = createJiti(configPath, {
     virtualModules: await ownEntryPoints(),
     fsCache: false,
+    // The module of an application's ORM often imports by an alias.
+    tsconfigPaths: true,
     transform: (file) => ({ code: compiler.transform({ ...file, source: withRealExtensions(file) }) }),
   });
   let gateway: unknown;

@@ -39,6 +39,14 @@ export const TASKS: readonly Task[] = [
     ],
   },
   {
+    title: "Use your own database layer",
+    guides: ["Drizzle", "Prisma", "Tenancy"],
+    exports: [
+      ...["drizzle-table", "drizzle-sqlFilter", "prisma-table", "prisma-sqlFilter"],
+      ...["database", "DatabaseOptions", "Database"],
+    ],
+  },
+  {
     title: "Create a gateway",
     guides: ["Serving", "Limits"],
     exports: [
@@ -111,6 +119,7 @@ export const OPAQUE = new Map<string, readonly string[]>([
   ...[
     "Source",
     "SqlFilter",
+    "Database",
     "Serializer",
     "CheckedSerializer",
     "Query",
@@ -135,6 +144,13 @@ const RULE = ["boolean", "RowFilter", "SqlFilter"];
 /** What is shown instead of an unexported type or a type parameter whose definition would not help a reader. */
 export const STAND_INS = new Map<string, readonly string[]>([
   ["AnyType", ["Type"]],
+  ["AnyDrizzle", ["DrizzleDatabase"]],
+  ["AnyTable", ["Table", "View"]],
+  ["AnyClient", ["PrismaClient"]],
+  ["ModelName", ["string"]],
+  ["PgPool", ["Pool"]],
+  ["PrismaSql", ["Prisma.Sql"]],
+  ["SourceWith", ["Source"]],
   ["ArgumentsOf", ["[args: object]"]],
   ["CallerOptions", ["any"]],
   ["CheckedChoice", []],
@@ -142,7 +158,7 @@ export const STAND_INS = new Map<string, readonly string[]>([
   ["CheckedFields", ["Record<string, Type | AttributeDeclaration | AssociationDeclaration | null>"]],
   ["CheckedRule", RULE],
   ["CheckedValues", ["Partial<Row>", "undefined", "Promise<…>"]],
-  ["OwnTransaction", ["Kysely.Transaction"]],
+  ["OwnTransaction", ["Kysely.Transaction", "DrizzleTransaction", "Prisma.TransactionClient"]],
   ...["BeforeContext", "AfterContext", "AfterCommitContext"].map((name) => [name, ["HookContext"]] as const),
   ["RuleContext", ["WriteRuleContext"]],
   ["SentInput", ["object"]],

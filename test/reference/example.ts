@@ -50,7 +50,12 @@ function freeNames(code: string): Set<string> {
     const { parent, text } = node;
     if ((parent as ts.NamedDeclaration).name !== node || ts.isShorthandPropertyAssignment(parent))
       used.add(text);
-    else if (ts.isVariableDeclaration(parent) || ts.isParameter(parent) || ts.isFunctionDeclaration(parent))
+    else if (
+      ts.isImportSpecifier(parent) ||
+      ts.isVariableDeclaration(parent) ||
+      ts.isParameter(parent) ||
+      ts.isFunctionDeclaration(parent)
+    )
       declared.add(text);
   };
   visit(ts.createSourceFile("example.ts", code, ts.ScriptTarget.Latest, true));

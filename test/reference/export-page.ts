@@ -24,8 +24,8 @@ type Member = Bound<DeclarationReflection>;
 const RENDER_OPTIONS = ["RenderOptions", "Envelope"];
 
 /** Two folders, because some file systems cannot tell serializer.md from Serializer.md. */
-export function pathOf({ name, isValue }: Export): string {
-  return `${isValue ? "values" : "types"}/${name}.md`;
+export function pathOf({ id, isValue }: Export): string {
+  return `${isValue ? "values" : "types"}/${id}.md`;
 }
 
 export function titleOf({ name, reflection }: Export): string {

@@ -32,9 +32,9 @@ export function writePages(api: Api, tasks: readonly Task[] = TASKS): Reference 
     .flatMap(({ exports }) => exports.filter((name) => !api.exports.has(name)))
     .map((name) => `${name} is in the TASKS of contents.ts, but is not exported.`);
   for (const subject of api.exports.values()) {
-    const task = tasks.find(({ exports }) => exports.includes(subject.name));
-    if (!task) problems.push(`${subject.name} is in none of the TASKS of contents.ts.`);
-    const page = new ExportPage(api, subject, importable);
+    const task = tasks.find(({ exports }) => exports.includes(subject.id));
+    if (!task) problems.push(`${subject.id} is in none of the TASKS of contents.ts.`);
+    const page = new ExportPage(api, subject, nearest(importable, subject.from));
     const guides = task?.guides.length ? [`Guides: ${guideLinks(task, "../../../guides")}`] : [];
     pages.set(
       pathOf(subject),
@@ -48,6 +48,15 @@ export function writePages(api: Api, tasks: readonly Task[] = TASKS): Reference 
     ),
     problems,
   };
+}
+
+/** Of several with one name, the one from this entry point, or else the first. */
+function nearest(importable: readonly Importable[], entry: string): Importable[] {
+  const chosen = (name: string) => {
+    const all = importable.filter((each) => each.name === name);
+    return all.find(({ from }) => from === entry) ?? all[0];
+  };
+  return importable.filter((each) => each === chosen(each.name));
 }
 
 function guideLinks({ guides }: Task, path: string): string {

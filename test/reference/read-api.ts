@@ -16,6 +16,8 @@ import ts from "typescript";
 import { OPAQUE, STAND_INS, TRANSPARENT } from "./contents.js";
 
 export interface Export {
+  /** Its name, or `drizzle-table` where an earlier entry point has another export of that name. */
+  readonly id: string;
   readonly name: string;
   /** The import path, such as `serigraph/sql`. */
   readonly from: string;
@@ -60,17 +62,23 @@ export async function readApi(config = join(import.meta.dirname, "typedoc.json")
   if (!project) throw new Error("TypeDoc could not read the entry points.");
 
   const entries = project.children!.filter(({ name }) => name !== UNEXPORTED);
-  const exports = entries.flatMap((entry) =>
-    entry.children!.map((reflection): Export => ({
-      name: reflection.name,
-      from: entry.name === "index" ? "serigraph" : `serigraph/${entry.name}`,
-      isValue:
-        reflection.kindOf(ReflectionKind.SomeValue | ReflectionKind.Class) && !OPAQUE.has(reflection.name),
-      reflection,
-    })),
-  );
+  const exports = new Map<string, Export>();
+  for (const entry of entries) {
+    // What an entry point shares with an earlier one has its page already.
+    for (const reflection of entry.children!.filter((each) => !each.isReference())) {
+      const id = exports.has(reflection.name) ? `${entry.name}-${reflection.name}` : reflection.name;
+      exports.set(id, {
+        id,
+        name: reflection.name,
+        from: entry.name === "index" ? "serigraph" : `serigraph/${entry.name}`,
+        isValue:
+          reflection.kindOf(ReflectionKind.SomeValue | ReflectionKind.Class) && !OPAQUE.has(reflection.name),
+        reflection,
+      });
+    }
+  }
   return {
-    exports: new Map(exports.map((each) => [each.name, each])),
+    exports,
     declaredIn,
     hasWarnings: app.logger.hasWarnings() || app.logger.hasErrors(),
   };

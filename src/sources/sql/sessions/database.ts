@@ -67,7 +67,8 @@ export class Database<Db = unknown> {
 
 /**
  * Decides for each request where its statements run: under which role and settings, in which database or schema,
- * and whether on a replica. Pass the result to every `table()` of that database.
+ * and whether on a replica. Pass the result to every `table()` of that database. `serigraph/drizzle` and
+ * `serigraph/prisma` export it too.
  *
  * @param db Your Kysely instance, Drizzle instance or Prisma client.
  *

@@ -56,10 +56,7 @@ export class PluginCheck {
       );
     }
     if (tableIn(node[TABLE_PARTS[action]]) !== this.#table)
-      this.#refuse(
-        "chooses another schema or table for",
-        "Make a gateway for each, over `db.withSchema(…)`.",
-      );
+      this.#refuse("chooses another schema or table for", "Use the `choose` of `database()` instead.");
   }
 
   #sample(action: Action, db: Kysely<Untyped>): Members {

@@ -1,6 +1,6 @@
 import type { Expression, Kysely, Selectable } from "kysely";
 import type { Untyped } from "../../../contract/context.js";
-import type { Database as Routed } from "../../sessions/database.js";
+import type { Database } from "../../sessions/database.js";
 import { routersOver } from "../../sessions/database-router.js";
 import type { SourceWith } from "../../source/source-types.js";
 import { type TableOptions, TableSource } from "../../source/table-source.js";
@@ -34,15 +34,15 @@ const routerOf = routersOver((db: Kysely<Untyped>) => new KyselyDriver(db));
  * const postTags = table(db, "post_tags", { key: ["post_id", "tag_id"] });
  */
 export function table<
-  Database,
-  Name extends keyof Database & string,
-  Computed extends ComputedColumns<Selectable<Database[Name]>, keyof Computed> = ComputedColumns<
-    Selectable<Database[Name]>
+  Tables,
+  Name extends keyof Tables & string,
+  Computed extends ComputedColumns<Selectable<Tables[Name]>, keyof Computed> = ComputedColumns<
+    Selectable<Tables[Name]>
   >,
 >(
-  db: Kysely<Database> | Routed<Kysely<Database>>,
+  db: Kysely<Tables> | Database<Kysely<Tables>>,
   name: Name,
-  ...[options = {}]: OptionsFor<Selectable<Database[Name]>, Computed>
-): SourceWith<Selectable<Database[Name]>, ComputedValues<NoInfer<Computed>>> {
+  ...[options = {}]: OptionsFor<Selectable<Tables[Name]>, Computed>
+): SourceWith<Selectable<Tables[Name]>, ComputedValues<NoInfer<Computed>>> {
   return new TableSource(routerOf(db), name, options as TableOptions<Untyped>);
 }
