@@ -1,3 +1,5 @@
+import { t } from "../../../types/t.js";
+import { type AnyType, kindOfType } from "../../../types/type.js";
 import { type Assignment, Violation, type WriteAction } from "../../contract/mutator.js";
 import { columnOf, type SourceContext } from "../../contract/source.js";
 import type { EncodedRow } from "../query/mutation-queries.js";
@@ -61,10 +63,19 @@ export async function encodeRows(
   return rows.map((values) => values.map(encode));
 }
 
+function isJsonType(type: AnyType | undefined): boolean {
+  return type !== undefined && ["json", "object", "array"].includes(kindOfType(type));
+}
+
 function asStored(table: Table, assignment: Assignment, index: number): Assignment {
   const { column, value } = assignment;
+  if (value === null || value === undefined || value instanceof SqlValue) return assignment;
   const form = table.storedForm(column.name);
-  if (!form || value === null || value === undefined || value instanceof SqlValue) return assignment;
+  if (!form) {
+    // A string would otherwise be written as it is, without its quotes.
+    const needsType = table.mapping.schema!.columns.get(column.name)?.isJson && !isJsonType(column.type);
+    return needsType ? { column: { ...column, type: t.json }, value } : assignment;
+  }
   try {
     return { column: { ...column, type: undefined }, value: form.toDriver(value, false) };
   } catch (cause) {

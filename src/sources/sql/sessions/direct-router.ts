@@ -2,7 +2,7 @@ import { type ClientHooks, handleIn, type Savepoint } from "../../contract/mutat
 import type { Routing } from "../../contract/routing.js";
 import type { SourceContext } from "../../contract/source.js";
 import type { Statement } from "../dialects/sql.js";
-import type { Driver, HeldConnection, QueryOutcome } from "../table/driver.js";
+import type { Driver, HeldConnection, QueryOutcome, RunInTransaction } from "../table/driver.js";
 import type { Intent, Router, Tenant } from "../table/router.js";
 import { SqlTransaction } from "./transaction.js";
 
@@ -36,17 +36,16 @@ export class DirectRouter implements Router {
   }
 
   client({ context: caller, run, onWrite }: ClientHooks): unknown {
-    return (this.tenantFor(caller) ?? this).driver.client(
-      (work) =>
-        run((context) =>
-          handleIn<SqlTransaction>(context, this.store)!.execute(
-            (held) => work(held, context),
-            context,
-            "mutate",
-          ),
-        ),
-      onWrite,
-    );
+    const runStatement: RunInTransaction = (text, send) =>
+      run((context) => {
+        context.report(text);
+        return handleIn<SqlTransaction>(context, this.store)!.executeForUser(
+          text,
+          (held) => send(held, context),
+          context,
+        );
+      });
+    return (this.tenantFor(caller) ?? this).driver.client(runStatement, onWrite);
   }
 
   /** Runs a statement that is in no transaction of the request's. */

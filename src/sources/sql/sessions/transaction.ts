@@ -19,6 +19,8 @@ const GUARD = "serigraph_guard";
 /** The commit releases them too. But each holds a lock on PostgreSQL until then, so a long transaction must not wait. */
 const MAX_UNRELEASED = 4;
 
+const MOVES_SAVEPOINTS = /^\s*(savepoint|release|rollback\s+to)\b/i;
+
 /** One transaction. It begins with its first statement, so a request that is stopped before that takes no connection. */
 export class SqlTransaction {
   #isOpen = true;
@@ -69,6 +71,12 @@ export class SqlTransaction {
         throw error;
       }
     });
+  }
+
+  /** Releasing a guard from before a savepoint of the user's would release that too, and theirs may end a later one. */
+  executeForUser<T>(text: string, send: Send<T>, context: SourceContext): Promise<T> {
+    const forgetGuard: Send<T> = (held) => ((this.#guard = "none"), send(held));
+    return this.execute(MOVES_SAVEPOINTS.test(text) ? forgetGuard : send, context, "mutate");
   }
 
   async savepoint(context: SourceContext): Promise<Savepoint> {

@@ -39,9 +39,10 @@ export interface Connections {
   ): Promise<void>;
 }
 
-/** Runs users' own statements in the request's transaction, when their turn has come. The connection is the driver's own. */
+/** Runs one of users' own statements in the request's transaction, when its turn has come. The connection is the driver's own. */
 export type RunInTransaction = <T>(
-  work: (held: HeldConnection, context: SourceContext) => Promise<T>,
+  text: string,
+  send: (held: HeldConnection, context: StatementContext) => Promise<T>,
 ) => Promise<T>;
 
 /** How a database layer names one table and its columns. */

@@ -18,6 +18,8 @@ export interface SchemaColumn {
   readonly toDriver?: ((value: unknown, isOperand: boolean) => unknown) | undefined;
   /** With `toDriver`: the database holds a time as a number, which its date functions can read. */
   readonly isUnixTime?: boolean | undefined;
+  /** It holds JSON, whatever type a field gives it. */
+  readonly isJson?: boolean | undefined;
   /** The driver gives JSON as text, and `fromDriver` parses that. */
   readonly isJsonText?: boolean | undefined;
   /** Present where users' code gets an object that costs time to make, and that no cache can store. */

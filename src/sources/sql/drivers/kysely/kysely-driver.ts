@@ -70,11 +70,7 @@ export class KyselyDriver implements Driver {
   client(run: RunInTransaction, onWrite: ClientHooks["onWrite"]): unknown {
     return transactionOver(
       this.db,
-      (query) =>
-        run((held, context) => {
-          context.report(query.sql);
-          return held.execute(query, context);
-        }),
+      (query) => run(query.sql, (held, context) => held.execute(query, context)),
       onWrite,
     );
   }

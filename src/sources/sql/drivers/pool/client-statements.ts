@@ -14,8 +14,7 @@ const PLAIN_READ = /^\s*select\b/i;
 
 export function clientStatements(run: RunInTransaction, onWrite: ClientHooks["onWrite"]): SendStatement {
   return (text, send) =>
-    run((held, context) => {
-      context.report(text);
+    run(text, (held, context) => {
       if (!PLAIN_READ.test(text)) {
         // The database may pass a change on to any table.
         onWrite();
