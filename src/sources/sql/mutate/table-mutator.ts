@@ -95,7 +95,7 @@ export class TableMutator implements Mutator {
   }
 
   violationIn(error: unknown): Violation | undefined {
-    const violated = this.#constraintErrorIn(error);
+    const violated = this.#constraintErrorIn(this.table.driver.unwrapError?.(error) ?? error);
     return (
       violated &&
       new Violation(violated.kind, this.#named(violated.columns), { cause: error, raised: violated.raised })

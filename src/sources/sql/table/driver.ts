@@ -76,4 +76,6 @@ export interface Driver {
   withSchema(schemaName: string): Driver;
   /** This layer's own object for a transaction. */
   client(run: RunInTransaction, onWrite: ClientHooks["onWrite"]): unknown;
+  /** The database's own error, where the `client` has wrapped it in one of that layer's. */
+  unwrapError?(error: unknown): unknown;
 }

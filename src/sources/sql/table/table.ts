@@ -168,9 +168,10 @@ export class Table implements SqlTable {
 
   /** Makes a slow database a 504 and an unavailable one a 503, and leaves any other error as it is. */
   translateError(error: unknown): unknown {
-    if (this.dialect.errors.isTimeout(error))
+    const own = this.driver.unwrapError?.(error) ?? error;
+    if (this.dialect.errors.isTimeout(own))
       return new SourceError(`The database of "${this.sourceName}" took too long.`, 504, { cause: error });
-    if (!this.dialect.errors.isUnavailable(error)) return error;
+    if (!this.dialect.errors.isUnavailable(own)) return error;
     return new SourceError(`The database of "${this.sourceName}" is not available.`, 503, { cause: error });
   }
 }
