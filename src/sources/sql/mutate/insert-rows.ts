@@ -21,7 +21,6 @@ import {
 } from "../query/mutation-queries.js";
 import { positionName } from "../query/select-query.js";
 import { SqlValue } from "../query/sql-table.js";
-import { shownValue } from "../query/stored-form.js";
 import type { SqlQuery } from "../query/tree.js";
 import type { QueryOutcome } from "../table/driver.js";
 import type { Intent } from "../table/router.js";
@@ -149,8 +148,8 @@ function storedKey(
   returned: readonly unknown[],
 ): unknown[] {
   return given.map((value, index) => {
-    const form = table.storedForm(key[index]!.name);
-    if (form) return value ?? shownValue(form, returned[index]);
+    const { name } = key[index]!;
+    if (table.storedForm(name)) return value ?? table.shownValue(name, returned[index]);
     return mayChange(value) ? (returned[index] ?? value) : value;
   });
 }

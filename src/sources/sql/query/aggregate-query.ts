@@ -1,5 +1,6 @@
 import { t } from "../../../types/t.js";
 import { kindOfType } from "../../../types/type.js";
+import type { Members } from "../../../util/objects.js";
 import type { AggregateRequest, GroupKey, Measure } from "../../contract/aggregate.js";
 import { ALWAYS } from "../../contract/condition.js";
 import { canonicalKey } from "../../contract/key.js";
@@ -10,7 +11,6 @@ import { measuredColumn } from "./query-scope.js";
 import type { ReadQuery } from "./select-query.js";
 import { sortKey } from "./sort-key.js";
 import type { SqlTable } from "./sql-table.js";
-import { shownValue } from "./stored-form.js";
 import {
   type Aggregate,
   and,
@@ -107,9 +107,7 @@ class AggregateBuilder {
     // Where one value has several spellings, it is grouped by the one that it is compared as.
     const { lacksTimeTypes } = value.from.table.planner;
     const compared: Expression = lacksTimeTypes ? { kind: "comparable", of: value, type: value.type } : value;
-    const { read } = this.addKey(value, source, column.name, compared);
-    const form = column.aggregate ? undefined : value.from.table.storedForm(column.name);
-    if (form) return (row) => shownValue(form, read(row));
+    const read = readAsShown(this.addKey(value, source, column.name, compared), value, column);
     const isIntegerId = kindOfType(column.type!) === "id" && value.facts?.kind === "number";
     return isIntegerId ? (row) => (read(row) === null ? null : canonicalKey(read(row))) : read;
   }
@@ -151,7 +149,7 @@ class AggregateBuilder {
       this.join.source,
       column.name,
     );
-    return { count, value: { form: "value", read: extreme.read } };
+    return { count, value: { form: "value", read: readAsShown(extreme, value, column) } };
   }
 
   /** Selects `expression` in the subquery, and gives a column like `value` that refers to it from outside. */
@@ -162,6 +160,13 @@ class AggregateBuilder {
     // No index or constraint of the table applies to it, which holds for any column with a definition.
     return { ...stored, facts: facts && { ...facts, isNullable: true }, definition: stored };
   }
+}
+
+/** `output` holds a value of `column`, which its ORM may convert. */
+function readAsShown(output: Column, { from: { table } }: ColumnRef, column: Column): Column["read"] {
+  const { name, read } = output;
+  if (!table.schemaColumns || column.aggregate) return read;
+  return (row) => read({ ...row, [name]: table.shownValue(column.name, (row as Members)[name]) });
 }
 
 function constantOne(from: TableRef): ColumnRef {

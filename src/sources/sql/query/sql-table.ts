@@ -44,7 +44,6 @@ export class SqlValue {
 /** How an ORM converts a column whose stored values are not the ones that its records hold. */
 export interface StoredForm {
   readonly toDriver: (value: unknown, isOperand: boolean) => unknown;
-  readonly fromDriver?: ((value: unknown) => unknown) | undefined;
   readonly isUnixTime?: boolean | undefined;
 }
 
@@ -62,6 +61,8 @@ export interface SqlTable {
   /** What to call an output, for rows to have it as this property. */
   outputName(property: string): string;
   storedForm(property: string): StoredForm | undefined;
+  /** A value from the driver, as the table's records hold it. */
+  shownValue(property: string, value: unknown): unknown;
   /** The columns that stand in for `*`, where an ORM lists them. */
   readonly schemaColumns: readonly Pick<Column, "name" | "type">[] | undefined;
   /** Another table of the same statement, and so of the same tenant. */

@@ -71,11 +71,6 @@ export function storedKeys(
   );
 }
 
-/** A value from the driver, as records hold it. */
-export function shownValue(form: StoredForm | undefined, value: unknown): unknown {
-  return form?.fromDriver && value !== null && value !== undefined ? form.fromDriver(value) : value;
-}
-
 function checked(operand: unknown, { name }: Named): unknown {
   if (!(operand instanceof SqlValue)) return operand;
   throw new SerigraphError(`The type of "${name}" writes its values with SQL, so compare it in a sqlFilter.`);

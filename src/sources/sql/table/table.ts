@@ -86,6 +86,11 @@ export class Table implements SqlTable {
     return column?.toDriver && !this.computed.has(property) ? (column as StoredForm) : undefined;
   }
 
+  shownValue(property: string, value: unknown): unknown {
+    const { fromDriver } = this.mapping.schema?.columns.get(property) ?? {};
+    return fromDriver && value !== null && value !== undefined ? fromDriver(value) : value;
+  }
+
   get schemaColumns(): SqlTable["schemaColumns"] {
     const { schema } = this.mapping;
     const isDenied = (name: string): boolean =>
