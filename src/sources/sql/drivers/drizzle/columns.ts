@@ -7,16 +7,20 @@ import type { SchemaColumn } from "../../table/table-schema.js";
 /** What records hold for these is not what the database does, so operands must be converted too. */
 const CONVERTED = /Custom|Point|Line|Geometry|Vector$|^SQLite(BigInt|BlobJson)$/;
 /** The drivers give these as Drizzle would. Converting a JSON string again would parse it twice. */
-const AS_THEY_ARE = /^Pg(Jsonb?|Integer|SmallInt|Serial|Real|DoublePrecision)$/;
+const AS_THEY_ARE = /^Pg(Jsonb?|Integer|SmallInt|Serial|Real|DoublePrecision|Numeric)$/;
 
 export function columnOf(column: Column): SchemaColumn {
-  return { ...conversionsOf(column), ...defaultsOf(column) };
+  const isJson = /^(PgJsonb?|MySqlJson|SQLiteTextJson)$/.test(column.columnType);
+  return { ...conversionsOf(column), ...defaultsOf(column), isJson };
 }
 
 function conversionsOf(column: Column): SchemaColumn {
   const { columnType } = column;
   const fromDriver = (value: unknown): unknown => column.mapFromDriverValue(value);
+  if (isPlainCustom(column)) return {};
   if (isConverted(column)) return { fromDriver, toDriver: (value) => orSql(toDriver(column, value)) };
+  // Drizzle reads these as text.
+  if (/^MySql(Var)?Binary$/.test(columnType)) return { fromDriver, toDriver: toBytes };
   if (columnType === "SQLiteTimestamp") return { fromDriver, toDriver: toUnixTime(column), isUnixTime: true };
   if (columnType === "SQLiteTextJson") return { fromDriver, isJsonText: true };
   if (columnType === "MySqlJson" || AS_THEY_ARE.test(columnType) || !hasOwnMapping(column)) return {};
@@ -32,7 +36,13 @@ function elementOf(column: Column): Column | undefined {
 
 function isConverted(column: Column): boolean {
   const element = elementOf(column);
-  return element ? isConverted(element) : CONVERTED.test(column.columnType);
+  return element ? isConverted(element) : CONVERTED.test(column.columnType) && !isPlainCustom(column);
+}
+
+/** A custom type with no functions only names a type that Drizzle lacks, such as `bytea` or `citext`. */
+function isPlainCustom(column: Column): boolean {
+  const { mapFrom, mapTo } = column as { mapFrom?: unknown; mapTo?: unknown };
+  return column.columnType.endsWith("CustomColumn") && !mapFrom && !mapTo;
 }
 
 /** A list stays one, which the dialect binds as an array. */
@@ -40,6 +50,10 @@ function toDriver(column: Column, value: unknown): unknown {
   const element = elementOf(column);
   if (!element) return column.mapToDriverValue(value);
   return (value as unknown[]).map((each) => (each === null ? null : toDriver(element, each)));
+}
+
+function toBytes(value: unknown): unknown {
+  return typeof value === "string" ? new TextEncoder().encode(value) : value;
 }
 
 /** The method of Drizzle's base class returns its argument, so calling it for each value would be a waste. */

@@ -66,6 +66,11 @@ export class DrizzleDriver implements Driver {
     return new DrizzleDriver(this.#db, schemaName);
   }
 
+  /** Drizzle wraps what the driver throws. Its class has no `entityKind`, and the application may have another copy. */
+  unwrapError(error: unknown): unknown {
+    return error instanceof Error && "query" in error && "params" in error ? (error.cause ?? error) : error;
+  }
+
   client(run: RunInTransaction, onWrite: ClientHooks["onWrite"]): unknown {
     return transactionOver(this.#db, this.dialect, clientStatements(run, onWrite));
   }

@@ -1,7 +1,6 @@
 import {
   Column,
-  createTableRelationsHelpers,
-  extractTablesRelationalConfig,
+  entityKind,
   getTableColumns,
   getViewSelectedFields,
   is,
@@ -49,7 +48,8 @@ export function nameOf(table: unknown): TableName {
 
 export function fieldsOf(table: Table | View): Map<string, Field> {
   const fields: object = is(table, Table) ? getTableColumns(table) : getViewSelectedFields(table);
-  return new Map(Object.entries(fields).filter(([, field]) => is(field, Column) || is(field, SQL.Aliased)));
+  const entries = Object.entries(fields) as [string, Field][];
+  return new Map(entries.filter(([, field]) => is(field, Column) || is(field, SQL.Aliased)));
 }
 
 export function schemaOf(db: DrizzleInstance, table: Table | View): TableSchema {
@@ -66,11 +66,21 @@ export function schemaOf(db: DrizzleInstance, table: Table | View): TableSchema 
 }
 
 function keyOf(table: Table | View): string[] {
-  const declared = is(table, Table)
-    ? extractTablesRelationalConfig({ table }, createTableRelationsHelpers).tables.table!
-    : undefined;
-  const key = [...new Set(propertiesOf(table, declared?.primaryKey ?? []))];
+  const [declared] = constraintsOf<{ readonly columns: Column[] }>(table, "PrimaryKey");
+  const inline = is(table, Table)
+    ? Object.values(getTableColumns(table)).filter(({ primary }) => primary)
+    : [];
+  const key = propertiesOf(table, declared?.columns ?? inline);
   return key.length === 0 && fieldsOf(table).has("id") ? ["id"] : key;
+}
+
+/** Those in the third argument of a table. Each dialect has classes of its own for them. */
+function constraintsOf<Constraint>(table: Table | View, kind: "PrimaryKey" | "ForeignKey"): Constraint[] {
+  const build = partOf<(columns: unknown) => object>(table, "ExtraConfigBuilder");
+  const all = Object.values(build?.(partOf(table, "ExtraConfigColumns")) ?? {}).flat() as object[];
+  const classOf = ({ constructor }: object): string =>
+    (constructor as { [entityKind]?: string })[entityKind] ?? "";
+  return all.filter((each) => classOf(each).endsWith(`${kind}Builder`)) as Constraint[];
 }
 
 /** The columns in a table's constraints are copies, so they go by name. */
@@ -127,15 +137,7 @@ function foreignKeysOf(table: Table, target: Table): ReturnType<ForeignKey["refe
   const inline = ["Pg", "MySql", "SQLite"].flatMap(
     (core) => partOf<ForeignKey[]>(table, `${core}InlineForeignKeys`) ?? [],
   );
-  const extra =
-    partOf<(columns: unknown) => object>(
-      table,
-      "ExtraConfigBuilder",
-    )?.(partOf(table, "ExtraConfigColumns")) ?? {};
-  const declared = (Object.values(extra) as Partial<ForeignKey>[])
-    .flat()
-    .filter((each): each is ForeignKey => "reference" in each);
-  return [...inline, ...declared]
+  return [...inline, ...constraintsOf<ForeignKey>(table, "ForeignKey")]
     .map((key) => key.reference())
     .filter(({ foreignTable }) => foreignTable === target);
 }

@@ -2,6 +2,7 @@ import { type SQL, sql } from "drizzle-orm";
 import { MySqlTransaction } from "drizzle-orm/mysql-core";
 import { PgTransaction } from "drizzle-orm/pg-core";
 import { SQLiteProxyTransaction, SQLiteRemoteSession } from "drizzle-orm/sqlite-proxy";
+import { SerigraphError } from "../../../../errors/errors.js";
 import type { Untyped } from "../../../contract/context.js";
 import { DIALECTS } from "../../dialects/detect.js";
 import type { Dialect } from "../../dialects/dialect.js";
@@ -37,6 +38,10 @@ function clientOver(send: SendStatement): object {
   return {
     query: forward("query"),
     execute: forward("execute"),
+    // With it, Drizzle would stream rows past `send`.
+    get connection(): never {
+      throw new SerigraphError("`tx.db` cannot stream rows with `iterator()`. Await the query instead.");
+    },
     // A query of postgres.js runs only once it is awaited.
     unsafe: (text: string, values: unknown) => ({
       then: (...handlers: never[]) =>

@@ -16,11 +16,11 @@ import { createSqlFilter, MarkedSql, notSql, rowOf, VALUE_MARK } from "../user-s
 import type { DrizzleInstance } from "./instance.js";
 import { fieldsOf } from "./tables.js";
 
-/** A function that writes SQL for one row of a table. */
-export type RowSql<Row> = (
-  row: { readonly [Name in keyof Row]-?: SQL<Row[Name]> },
-  context: Context,
-) => SQLWrapper;
+/** Where the row has no type, a column must not be `undefined` to the compiler, or no operator would take it. */
+type Columns<Row> = unknown extends Row ? Untyped : { readonly [Name in keyof Row]-?: SQL<Row[Name]> };
+
+/** A function that writes SQL for one row of a table. `and()` and `or()` may give `undefined`, which is an error. */
+export type RowSql<Row> = (row: Columns<Row>, context: Context) => SQLWrapper | undefined;
 
 /**
  * Creates a filter from SQL of your own, written with Drizzle's `sql` or its operators. It can stand wherever a
@@ -67,9 +67,9 @@ export function writeUserSql(
   const expression = build(rowOf(reference), context);
   if (!isSQLWrapper(expression)) throw notSql(expression);
   const { sql: text, params } = render(expression);
-  // The table's own columns stand for the row's too, unless a subquery reads that table again.
-  const own = render(table).sql;
-  if (!text.replaceAll(`${own}.`, "").includes(own))
+  // The table's own columns stand for the row's too, unless a subquery reads that table again without an alias.
+  const afterOwnName = text.split(render(table).sql).slice(1);
+  if (afterOwnName.every((rest) => /^(\.| ["`])/.test(rest)))
     for (const [property, field] of fields)
       if (is(field, Column)) references.set(render(field).sql, property);
   let result = text;

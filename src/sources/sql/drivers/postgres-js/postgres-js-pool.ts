@@ -1,72 +1,76 @@
+import { SerigraphError } from "../../../../errors/errors.js";
 import { toHex } from "../../../../util/bytes.js";
 import { isList, type Members } from "../../../../util/objects.js";
 import { ignore } from "../../../../util/promises.js";
 import { DIALECTS } from "../../dialects/detect.js";
+import type { Statement } from "../../dialects/sql.js";
+import type { QueryOutcome } from "../../table/driver.js";
 import type { Lease, Pool } from "../pool/pool.js";
+import { type Beginner, HeldTransaction, type Sender } from "./held-transaction.js";
 
-type Result = Members[] & { readonly command?: string; readonly count?: number };
-
-interface Queryable {
-  unsafe(text: string, values: readonly unknown[], options?: object): PromiseLike<Result>;
-}
-
-interface PostgresJs extends Queryable {
-  reserve(): Promise<Queryable & { release(): void }>;
+interface PostgresJs extends Sender, Beginner {
+  readonly options: { readonly transform: Record<"column" | "row", { readonly from?: unknown }> };
   typed(value: unknown, oid: number): unknown;
 }
+
+type Result = Members[] & { readonly command?: string; readonly count?: number };
 
 /** With this type, postgres.js sends a text as it is, and the server works out what it stands for. */
 const UNKNOWN = 705;
 
 const WRITES = ["INSERT", "UPDATE", "DELETE"];
+const BEGIN = /^(?:begin|start transaction)\b([^;]*);?(.*)/;
 
 export function isPostgresJs(given: object): given is PostgresJs {
-  return typeof given === "function" && "reserve" in given && "unsafe" in given;
+  return typeof given === "function" && "begin" in given && "unsafe" in given;
 }
 
 export function postgresJsPool(sql: PostgresJs): Pool {
-  const leaseOf = (raw: Queryable, release: () => void): Lease => ({
-    raw,
-    async query({ sql: text, parameters }) {
-      const result = await raw.unsafe(
-        text,
-        parameters.map((value) => sql.typed(textOf(value), UNKNOWN)),
-      );
-      const { command = "", count = 0 } = result;
-      return { rows: [...result], numAffectedRows: WRITES.includes(command) ? BigInt(count) : undefined };
-    },
+  const { column, row } = sql.options.transform;
+  if (column.from ?? row.from)
+    throw new SerigraphError(
+      "The `transform` of postgres.js would rename the columns of our statements. Use a client without it.",
+    );
+  // A single statement needs no connection of its own, since none is cancelled.
+  const shared: Lease = {
+    raw: sql,
+    query: (statement) => query(sql, sql, statement),
     rethrow,
-    release,
-  });
+    release: ignore,
+  };
   return {
     dialect: DIALECTS.postgres,
-    async acquire(isForTransaction) {
-      if (!isForTransaction) return leaseOf(sql, ignore);
-      const reserved = await reserve(sql);
-      return leaseOf(reserved, reserved.release);
-    },
+    acquire: (isForTransaction) => Promise.resolve(isForTransaction ? transactionLease(sql) : shared),
   };
 }
 
-/**
- * When a reserved connection closes, postgres.js opens it again for others, but leaves its handle working. A
- * statement would then run outside its transaction and settings. The first statement shows the connection to watch.
- */
-async function reserve(sql: PostgresJs): Promise<Queryable & { readonly release: () => void }> {
-  const handle = await sql.reserve();
-  let isLost = (): boolean => false;
-  const onexecute = (connection: { readonly reserved: unknown }): boolean => {
-    const { reserved } = connection;
-    isLost = () => connection.reserved !== reserved;
-    return true;
-  };
+function transactionLease(sql: PostgresJs): Lease {
+  const transaction = new HeldTransaction();
   return {
-    unsafe(text, values) {
-      if (isLost()) throw Object.assign(new Error("The connection was lost."), { code: "CONNECTION_CLOSED" });
-      return handle.unsafe(text, values, { onexecute });
+    raw: transaction,
+    async query(statement) {
+      const [, modes, further] = BEGIN.exec(statement.sql) ?? [];
+      if (modes !== undefined) {
+        await transaction.begin(sql, modes);
+        if (further) await transaction.unsafe(further);
+      } else if (statement.sql === "commit") await transaction.commit();
+      else if (statement.sql === "rollback") await transaction.rollBack();
+      else return query(sql, transaction, statement);
+      return { rows: [] };
     },
-    release: () => void (isLost() || handle.release()),
+    rethrow(error) {
+      transaction.noteFailure(error);
+      return rethrow(error);
+    },
+    release: (isBroken) => void (isBroken && transaction.rollBack()),
   };
+}
+
+async function query(sql: PostgresJs, sender: Sender, statement: Statement): Promise<QueryOutcome> {
+  const values = statement.parameters.map((value) => sql.typed(textOf(value), UNKNOWN));
+  const result = (await sender.unsafe(statement.sql, values)) as Result;
+  const { command = "", count = 0 } = result;
+  return { rows: [...result], numAffectedRows: WRITES.includes(command) ? BigInt(count) : undefined };
 }
 
 /** A value as `pg` would send it. */
