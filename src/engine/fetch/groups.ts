@@ -17,7 +17,7 @@ import { rowRule } from "../authorize/row-rules.js";
 import type { Execution } from "../request/execution.js";
 import { aggregateSource } from "../request/source-calls.js";
 import { loadValues } from "./load-operands.js";
-import { canFilter, canOrder } from "./pushdown.js";
+import { canFilter, canMeasure, canOrder } from "./pushdown.js";
 import { listRecords } from "./records.js";
 import { relatedLoader } from "./relations.js";
 
@@ -64,6 +64,7 @@ async function fetchGroups(
   const where = allOf([rowRule(execution, model), filter]);
   const request = { ...groups, where, fromClient: filter !== ALWAYS };
   const canGroup =
+    groups.measures.every(canMeasure) &&
     canOrder(source, groups.groupBy) &&
     groups.groupBy.every((key) => sourceOfKey(key, source).groupsBy?.(key));
   if (source.aggregate && where !== NEVER && canFilter(source, where) && canGroup)

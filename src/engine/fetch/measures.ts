@@ -10,7 +10,7 @@ import { aggregateSource } from "../request/source-calls.js";
 import { filterLists } from "./apply-in-memory.js";
 import { withComputed } from "./load-operands.js";
 import { batchingFor } from "./model-loaders.js";
-import { canFilter, isOneRead } from "./pushdown.js";
+import { canFilter, canMeasure, isOneRead } from "./pushdown.js";
 import type { RelatedLoader } from "./related-loader.js";
 
 // Counts, sums and their like over related records. All that are asked of one relation together share one call.
@@ -72,7 +72,14 @@ async function answerCalls(
 }
 
 function canPushDown({ join, where, takesFirst }: Relation, measures: readonly Measure[]): boolean {
-  if (!isOneRead(join) || !join.source.aggregate || takesFirst || where === NEVER) return false;
+  if (
+    !isOneRead(join) ||
+    !join.source.aggregate ||
+    takesFirst ||
+    where === NEVER ||
+    !measures.every(canMeasure)
+  )
+    return false;
   return [where, ...measures.map((measure) => measure.where)].every((each) => canFilter(join.source, each));
 }
 

@@ -1,3 +1,4 @@
+import type { Measure } from "../../sources/contract/aggregate.js";
 import {
   allOf,
   ALWAYS,
@@ -34,6 +35,10 @@ export function canOrder(source: Source, keys: readonly Pick<Order, "path" | "co
   );
 }
 
+export function canMeasure({ column }: Measure): boolean {
+  return !column?.isConverted;
+}
+
 /** The parts of a condition that a source can run, and the rest. */
 export function splitCondition(source: Source, where: Condition): { pushed: Condition; rest: Condition } {
   const parts = conjunctsOf(where);
@@ -57,7 +62,9 @@ function canCompute(source: Source, { aggregate }: Column): boolean {
   const { relation, measure } = aggregate;
   // A key that an array has twice counts twice, and a subquery would find its record once.
   const missesRepeats = relation.join?.isByElements && measure.function !== "exists";
-  return !missesRepeats && canFollow(source, relation) && canFilter(source, measure.where);
+  return (
+    !missesRepeats && canMeasure(measure) && canFollow(source, relation) && canFilter(source, measure.where)
+  );
 }
 
 /** Whether one read of the target's source finds the records for a parent's key. */

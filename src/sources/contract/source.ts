@@ -49,6 +49,8 @@ export interface Column {
   readonly decoder?: ColumnDecoder | undefined;
   /** Its source computes it, so a record that came from elsewhere may lack it. */
   readonly isComputed?: true;
+  /** Its source stores something else than its records hold, and so cannot sum it up. */
+  readonly isConverted?: true;
   /** No record holds it. It sums up the record's related ones, or is `fallback` where that gives null. */
   readonly aggregate?: {
     readonly relation: Relation;
@@ -198,6 +200,7 @@ export interface SchemaRelation {
 
 export interface SourceSchema {
   hasColumn(name: string): boolean;
+  isConverted(name: string): boolean;
   relationsTo(target: Source): readonly SchemaRelation[];
 }
 
@@ -278,7 +281,8 @@ export function isSameSource(one: Source, other: Source | undefined): boolean {
 export function columnOf(source: Source | undefined, name: string, type?: AnyType): Column {
   const decoder = type && source?.decoder?.(name, type);
   const column: Column = { name, type, read: readerOf(name, decoder), decoder };
-  return source?.computed?.includes(name) ? { ...column, isComputed: true } : column;
+  if (source?.computed?.includes(name)) return { ...column, isComputed: true };
+  return source?.schema?.isConverted(name) ? { ...column, isConverted: true } : column;
 }
 
 function readerOf(name: string, decoder: ColumnDecoder | undefined): Column["read"] {

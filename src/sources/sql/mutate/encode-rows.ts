@@ -1,10 +1,11 @@
 import { t } from "../../../types/t.js";
-import { type AnyType, kindOfType } from "../../../types/type.js";
+import { kindOfType } from "../../../types/type.js";
 import { type Assignment, Violation, type WriteAction } from "../../contract/mutator.js";
 import { columnOf, type SourceContext } from "../../contract/source.js";
 import type { EncodedRow } from "../query/mutation-queries.js";
 import { SqlValue } from "../query/sql-table.js";
 import type { Table } from "../table/table.js";
+import type { SchemaColumn } from "../table/table-schema.js";
 
 type ValueRows = readonly (readonly Assignment[])[];
 
@@ -63,19 +64,22 @@ export async function encodeRows(
   return rows.map((values) => values.map(encode));
 }
 
-function isJsonType(type: AnyType | undefined): boolean {
-  return type !== undefined && ["json", "object", "array"].includes(kindOfType(type));
+/** The ORM must be able to read the value back, whatever type a field gives it. */
+function withSchemaType(assignment: Assignment, { isJson, isInstant }: SchemaColumn = {}): Assignment {
+  const { column, value } = assignment;
+  const kind = column.type && kindOfType(column.type);
+  if (isJson && kind !== "json" && kind !== "object" && kind !== "array")
+    return { column: { ...column, type: t.json }, value };
+  if (isInstant && kind === "date")
+    return { column: { ...column, type: t.timestamp }, value: new Date(value as string) };
+  return assignment;
 }
 
 function asStored(table: Table, assignment: Assignment, index: number): Assignment {
   const { column, value } = assignment;
   if (value === null || value === undefined || value instanceof SqlValue) return assignment;
   const form = table.storedForm(column.name);
-  if (!form) {
-    // A string would otherwise be written as it is, without its quotes.
-    const needsType = table.mapping.schema!.columns.get(column.name)?.isJson && !isJsonType(column.type);
-    return needsType ? { column: { ...column, type: t.json }, value } : assignment;
-  }
+  if (!form) return withSchemaType(assignment, table.mapping.schema!.columns.get(column.name));
   try {
     return { column: { ...column, type: undefined }, value: form.toDriver(value, false) };
   } catch (cause) {

@@ -149,7 +149,11 @@ class AggregateBuilder {
       this.join.source,
       column.name,
     );
-    return { count, value: { form: "value", read: readAsShown(extreme, value, column) } };
+    const isStoredTime = target.table.storedForm(column.name) !== undefined;
+    return {
+      count,
+      value: { form: "value", read: isStoredTime ? extreme.read : readAsShown(extreme, value, column) },
+    };
   }
 
   /** Selects `expression` in the subquery, and gives a column like `value` that refers to it from outside. */

@@ -1,4 +1,3 @@
-import { SerigraphError } from "../../../errors/errors.js";
 import type { Measure } from "../../contract/aggregate.js";
 import { type Condition, notDeleted } from "../../contract/condition.js";
 import { type Column, columnOf, type Join, type Relation, type Source } from "../../contract/source.js";
@@ -154,14 +153,9 @@ function factsOfResult({ function: name }: Measure, { facts }: ColumnRef): Colum
   return facts && (name === "min" || name === "max") ? { ...facts, isNullable: true } : undefined;
 }
 
-/** The database would sum up what is stored, which an ORM's own type may show as anything. */
+/** Of the columns that an ORM converts, only a time is summed up here. Date functions can read it as it is stored. */
 export function measuredColumn(at: TableRef, column: Column): ColumnRef {
-  const form = at.table.storedForm(column.name);
-  if (!form) return columnRef(at, column);
-  if (form.isUnixTime) return { ...columnRef(at, column), type: column.type };
-  throw new SerigraphError(
-    `The ORM converts the values of "${column.name}", so the database cannot sum them up. Use a computed column.`,
-  );
+  return { ...columnRef(at, column), type: column.type };
 }
 
 export function exists(from: From, where: Predicate): Predicate {

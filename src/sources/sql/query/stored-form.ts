@@ -46,6 +46,7 @@ export function storedComparison(form: StoredForm, comparison: Comparison): Comp
     operator,
     operand: stored(),
     ruleOf: ruleOf ?? column.name,
+    ...(ruleOf === undefined && isTextOperator(operator) && { notAnId: notText }),
   };
 }
 
@@ -69,6 +70,10 @@ export function storedKeys(
   return keys.map((key) =>
     columns.length === 1 ? convert(key, 0) : keyParts(key, columns.length).map(convert),
   );
+}
+
+function notText(): Error {
+  return new RequestError("This field cannot be searched as text.", { parameter: "filter" });
 }
 
 function checked(operand: unknown, { name }: Named): unknown {

@@ -127,8 +127,7 @@ export class TableSource implements SqlSource {
   groupsBy({ column, period }: GroupKey): boolean {
     const { planner, zone } = this.table;
     const kind = kindOfType(column.type!);
-    const form = this.table.storedForm(column.name);
-    if (form && period && !form.isUnixTime) return false;
+    if (period && column.isConverted) return false;
     if (period) return !(planner.lacksTimeTypes && zone.isGiven && kind === "timestamp");
     return kind !== "decimal" || !(planner.lacksDecimals ?? column.aggregate);
   }
@@ -191,6 +190,10 @@ export class TableSource implements SqlSource {
       this.#joinTables.get(joinTable, () => new TableSource(this.table.router, joinTable, {}));
     return {
       hasColumn: (name) => schema.columns.has(name) || this.computed.includes(name),
+      isConverted: (name) => {
+        const form = this.table.storedForm(name);
+        return form !== undefined && !form.isUnixTime;
+      },
       relationsTo: (target) =>
         (target instanceof TableSource ? schema.relationsTo(target.#definition.reference) : []).map(
           ({ joinTable, ...relation }) =>

@@ -11,7 +11,9 @@ export class SchemaRows {
   readonly #converted: readonly (readonly [string, SchemaColumn])[];
 
   constructor(private readonly schema: TableSchema) {
-    this.#converted = [...schema.columns].filter(([, { fromDriver, wrapper }]) => fromDriver ?? wrapper);
+    this.#converted = [...schema.columns].filter(
+      ([, column]) => column.fromDriver ?? column.wrapper ?? column.isNeverNullList,
+    );
     const wrapped = this.#converted.filter(([, { wrapper }]) => wrapper);
     const copyWith = (direction: "wrap" | "unwrap") => (record: object) => {
       const copy = { ...record };
@@ -24,10 +26,11 @@ export class SchemaRows {
   /** Changes rows that have just been read. With `isEngineOnly`, no code of the user's will see them. */
   convert(rows: readonly Members[], isEngineOnly: boolean): void {
     if (rows.length === 0) return;
-    for (const [name, { fromDriver, isJsonText, wrapper }] of this.#converted) {
+    for (const [name, { fromDriver, isJsonText, isNeverNullList, wrapper }] of this.#converted) {
       if (!(name in rows[0]!)) continue;
       if (isJsonText) keepText(rows, name);
       if (fromDriver) convertEach(rows, name, fromDriver);
+      if (isNeverNullList) for (const row of rows) row[name] ??= [];
       if (wrapper && !isEngineOnly) convertEach(rows, name, wrapper.wrap);
     }
   }
@@ -38,10 +41,7 @@ export class SchemaRows {
     if (toDriver) return undefined;
     if (wrapper) {
       const decode = usual?.decode ?? ((value: unknown) => value);
-      return {
-        decode: (value, extra) => decode(isAbsent(value) ? value : wrapper.unwrap(value), extra),
-        extra: usual?.extra,
-      };
+      return { decode: (value) => decode(isAbsent(value) ? value : wrapper.unwrap(value)) };
     }
     if (!isJsonText || !usual) return usual;
     // A record from the ORM itself has no text, and a string in it has been parsed already.

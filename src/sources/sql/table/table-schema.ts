@@ -18,6 +18,10 @@ export interface SchemaColumn {
   readonly toDriver?: ((value: unknown, isOperand: boolean) => unknown) | undefined;
   /** With `toDriver`: the database holds a time as a number, which its date functions can read. */
   readonly isUnixTime?: boolean | undefined;
+  /** The ORM reads a null as an empty list. */
+  readonly isNeverNullList?: boolean | undefined;
+  /** The ORM holds a whole time here, even where a field shows only its day. */
+  readonly isInstant?: boolean | undefined;
   /** It holds JSON, whatever type a field gives it. */
   readonly isJson?: boolean | undefined;
   /** The driver gives JSON as text, and `fromDriver` parses that. */
