@@ -141,7 +141,15 @@ class AggregateBuilder {
     }
     if (name !== "min" && name !== "max") {
       outputs.addNamed(result, { kind: "exact", of: aggregate("sum") });
-      return { count, value: { form: "sum", read } };
+      // An ORM may drop the zeros that a decimal is stored with.
+      const isDecimal = kindOfType(column.type!) === "decimal";
+      return {
+        count,
+        value: {
+          form: "sum",
+          read: isDecimal ? readAsShown(columnOf(undefined, result), value, column) : read,
+        },
+      };
     }
     const extreme = outputs.addReadable(
       result,
