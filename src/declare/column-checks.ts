@@ -11,7 +11,12 @@ type Stored<Value> = Value extends boolean | Date
   : Value extends Uint8Array
     ? never
     : Value extends object
-      ? string
+      ? | string
+        | (Value extends readonly (infer Element)[]
+            ? number extends Element
+              ? readonly DecimalObject[]
+              : never
+            : never)
       : Value extends number
         ? DecimalObject
         : never;
