@@ -4,18 +4,34 @@ import { memoize } from "../../../../util/memo.js";
 import { ignore } from "../../../../util/promises.js";
 import { DIALECTS } from "../../dialects/detect.js";
 import type { Dialect } from "../../dialects/dialect.js";
+import type { TimeFormat } from "../../query/time-format.js";
 import { findPool } from "../pool/find-pool.js";
 import type { Lease, Pool } from "../pool/pool.js";
-import type { Adapter, PrismaClient, Query } from "./client.js";
+import {
+  type Adapter,
+  type AdapterFactory,
+  classThatDefines,
+  type PrismaClient,
+  type Query,
+} from "./client.js";
 
 const PROBE = "/* serigraph catalog */ select 1";
 const NO_ROWS = { columnNames: [], columnTypes: [], rows: [] };
+
+/** What each adapter can be given, so that it connects to no server. */
+const NO_DATABASE: Readonly<Record<string, object>> = {
+  postgres: {},
+  mysql: { getConnection: ignore, query: () => Promise.resolve([[""]]) },
+  sqlite: { url: ":memory:" },
+};
 
 const probing = new KeyedMutex();
 
 /** The pool beneath a client's driver adapter. It follows the client through `$disconnect`. */
 export class AdapterPool implements Pool {
   readonly dialect: Dialect;
+  /** How Prisma writes times on SQLite. The adapter hides its option until it has connected, which precedes any write. */
+  timeFormat: TimeFormat | undefined;
   #adapter: Promise<Adapter> | undefined;
 
   constructor(private readonly client: PrismaClient) {
@@ -25,6 +41,11 @@ export class AdapterPool implements Pool {
   get adapter(): Promise<Adapter> {
     return (this.#adapter ??= findAdapter(this.client).then(
       (adapter) => {
+        if (this.dialect.planner.lacksTimeTypes)
+          this.timeFormat =
+            adapter.adapterOptions?.timestampFormat === "unixepoch-ms"
+              ? "milliseconds"
+              : "YYYY-MM-DDTHH:MM:SS.SSS+00:00";
         const dispose = adapter.dispose.bind(adapter);
         adapter.dispose = () => ((this.#adapter = undefined), dispose());
         return adapter;
@@ -55,8 +76,7 @@ export const poolOf = memoize((client: PrismaClient) => new AdapterPool(client))
  * instance of that class the client uses. The probe never reaches the database, and the class is left as it was.
  */
 async function findAdapter(client: PrismaClient): Promise<Adapter> {
-  const sample = await client._engineConfig.adapter!.connect();
-  const prototype = Object.getPrototypeOf(sample) as Partial<Adapter>;
+  const prototype = await adapterPrototypeOf(client._engineConfig.adapter!);
   const text = `${PROBE} /* ${crypto.randomUUID()} */`;
   let found: Adapter | undefined;
   await probing.runExclusive(prototype, async () => {
@@ -73,8 +93,20 @@ async function findAdapter(client: PrismaClient): Promise<Adapter> {
       delete prototype.queryRaw;
     }
   });
-  // Disposing of it may end a pool that the application gave to both.
-  if (found && found.client !== sample.client) await sample.dispose();
-  if (found && findPool(found.client)) return found;
-  throw new SerigraphError("The pool of this Prisma client's driver adapter was not found.");
+  if (!found || !findPool(found.client)) throw poolNotFound();
+  return found;
+}
+
+/** The application's factory is not asked for the sample: it may give out its pool only once. */
+async function adapterPrototypeOf(factory: AdapterFactory): Promise<Partial<Adapter>> {
+  const Factory = classThatDefines(factory, "connect") as
+    (new (config: object) => AdapterFactory) | undefined;
+  if (!Factory) throw poolNotFound();
+  const sample = await new Factory(NO_DATABASE[factory.provider]!).connect();
+  await sample.dispose();
+  return Object.getPrototypeOf(sample) as Partial<Adapter>;
+}
+
+function poolNotFound(): SerigraphError {
+  return new SerigraphError("The pool of this Prisma client's driver adapter was not found.");
 }

@@ -5,6 +5,7 @@ import { isObject, type Members } from "../../../../util/objects.js";
 
 export interface Query {
   readonly sql: string;
+  readonly args: readonly unknown[];
 }
 
 export interface Queryable {
@@ -16,6 +17,7 @@ export interface Queryable {
 export interface Adapter extends Queryable {
   /** The driver's pool. */
   readonly client: object;
+  readonly adapterOptions?: { readonly timestampFormat?: string } | undefined;
   /** Throws a driver's error as Prisma's. */
   onError(error: unknown): never;
   getConnectionInfo?(): object;
@@ -52,6 +54,7 @@ export interface PrismaClient {
     readonly inlineSchema: string;
     readonly adapter?: AdapterFactory;
     readonly logQueries?: boolean;
+    readonly sqlCommenters?: readonly unknown[] | undefined;
     readonly logEmitter: { emit(event: string, payload: object): void };
   };
   $queryRawUnsafe(text: string): PromiseLike<unknown>;
@@ -85,4 +88,12 @@ export function extensionsOf({ _extensions }: PrismaClient): Extension[] {
   const extensions: Extension[] = [];
   for (let node = _extensions.head; node; node = node.previous) extensions.unshift(node.extension);
   return extensions;
+}
+
+/** Prisma's own class. The constructor of a subclass, as NestJS applications have, takes other arguments. */
+export function classThatDefines(instance: object, method: string): unknown {
+  let found: object | undefined;
+  for (let each: unknown = Object.getPrototypeOf(instance); each; each = Object.getPrototypeOf(each))
+    if (Object.hasOwn(each, method)) found = each;
+  return found?.constructor;
 }

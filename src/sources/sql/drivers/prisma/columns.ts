@@ -42,9 +42,19 @@ function scalarColumn(dialect: Dialect, field: PrismaField): SchemaColumn {
     case "DateTime":
       return (attributeOf(field, "db.Time") ?? attributeOf(field, "db.Timetz"))
         ? TIME_OF_DAY
-        : { fromDriver: dialect.codec.decoder(t.timestamp, UTC) };
+        : {
+            fromDriver: dialect.codec.decoder(t.timestamp, UTC),
+            isInstant: dialect.planner.lacksTimeTypes,
+          };
     case "Json":
-      return dialect === DIALECTS.postgres ? {} : { fromDriver: parseJson, isJsonText: true };
+      return {
+        fromDriver: dialect === DIALECTS.postgres ? undefined : parseJson,
+        isJson: true,
+        isJsonText: true,
+      };
+    case "Bytes":
+      // The drivers give a Buffer, and Prisma does not.
+      return { fromDriver: (value) => (value instanceof Uint8Array ? new Uint8Array(value) : value) };
     default:
       return {};
   }
@@ -102,6 +112,7 @@ function listOf(
   const parse = codec.decoder(t.array(t.string), UTC)!;
   const convert = fromDriver && each(fromDriver);
   return {
+    isNeverNullList: true,
     fromDriver: isEnum ? (text) => (convert ?? ((list) => list))(parse(text, text)) : convert,
     toDriver: toDriver && ((list, isOperand) => each((element) => toDriver(element, isOperand))(list)),
     wrapper: wrapper && { wrap: each(wrapper.wrap), unwrap: each(wrapper.unwrap) },
@@ -119,9 +130,8 @@ function defaultsOf(field: PrismaField): SchemaColumn {
   const generate = field.type === "String" && name !== undefined ? ID_GENERATORS[name] : undefined;
   if (generate) return { onCreate: () => generate(numberIn(args!.get(0))) };
   // Migrations give the database every other constant. MySQL takes none for these two.
-  return typeof given === "string" && ["String", "Json"].includes(field.type)
-    ? { onCreate: () => given }
-    : { onUpdate };
+  if (typeof given !== "string" || !["String", "Json"].includes(field.type)) return { onUpdate };
+  return { onCreate: () => (field.type === "Json" ? parseJson(given) : given) };
 }
 
 function numberIn(value: Value | undefined): number | undefined {

@@ -15,7 +15,7 @@ import { columnOf } from "./columns.js";
 import { checkExtensions } from "./extension-check.js";
 import { isRelation, keyOf, propertyOf, relationsBetween, tableNameOf } from "./models.js";
 import { attributeOf, parseSchema, type PrismaBlock, type PrismaSchema } from "./schema.js";
-import { TransactionClients } from "./transaction.js";
+import { driverErrorIn, TransactionClients } from "./transaction.js";
 import { writeUserSql } from "./user-sql.js";
 
 const schemaOf = memoize((client: PrismaClient) => parseSchema(client._engineConfig.inlineSchema));
@@ -30,7 +30,9 @@ export class PrismaDriver implements Driver {
   readonly connections: PoolConnections;
   readonly isTransaction = false;
   readonly pluginsSeeRows = false;
+  readonly unwrapError = driverErrorIn;
   readonly #client: PrismaClient;
+  readonly #log: Log | undefined;
   readonly #pool: AdapterPool;
   readonly #schema: PrismaSchema;
   readonly #transactions: { clients?: TransactionClients };
@@ -46,6 +48,7 @@ export class PrismaDriver implements Driver {
         duration,
         target: "serigraph",
       });
+    this.#log = logQueries ? log : undefined;
     this.#pool = poolOf(client._originalClient);
     this.#schema = schemaOf(client._originalClient);
     this.dialect = this.#pool.dialect;
@@ -53,7 +56,7 @@ export class PrismaDriver implements Driver {
     // On PostgreSQL, Prisma names the schema in every statement, whatever the search path is.
     this.schemaName =
       this.dialect === DIALECTS.postgres ? (schemaName ?? adapter!.options?.schema ?? "public") : undefined;
-    this.connections = new PoolConnections(this.#pool, logQueries ? log : undefined);
+    this.connections = new PoolConnections(this.#pool, this.#log);
     this.#transactions = schemaName === undefined ? transactionsOf(this.database) : {};
   }
 
@@ -82,6 +85,7 @@ export class PrismaDriver implements Driver {
       this.#client,
       this.#pool,
       this.schemaName,
+      this.#log,
     ));
     return clients.over(clientStatements(run, onWrite));
   }
@@ -100,11 +104,14 @@ export class PrismaDriver implements Driver {
           : { ...columnOf(this.dialect, field, values), isOmitted: omitted[field.name] === true },
       ] as const;
     });
+    const pool = this.#pool;
     return {
       sourceName: schema === undefined ? name : `${schema}.${name}`,
       columns: new Map(columns),
       key: keyOf(model),
-      timeFormat: this.dialect.planner.lacksTimeTypes ? "YYYY-MM-DDTHH:MM:SS.SSS+00:00" : undefined,
+      get timeFormat() {
+        return pool.timeFormat;
+      },
       relationsTo: (reference) => {
         const target = typeof reference === "string" ? this.#modelOf(reference) : undefined;
         return target ? relationsBetween(model, target) : [];

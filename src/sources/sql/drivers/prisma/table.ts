@@ -13,13 +13,24 @@ interface AnyClient {
 /** The client's other members start with a dollar sign. */
 type ModelName<Client> = Exclude<keyof Client & string, `$${string}`>;
 
-/** Prisma keeps a model's types under a symbol. `fields` leaves out what a result extension has added. */
+/**
+ * Prisma keeps a model's types under a symbol. `fields` leaves out what a result extension has added, and `Found` what
+ * the client omits.
+ */
 type RowOf<Model> = Model extends {
   [key: symbol]: { types: { payload: { scalars: infer Scalars } } };
   fields: infer Fields;
+  findFirstOrThrow(): PromiseLike<infer Found>;
 }
-  ? { [Name in keyof Scalars & keyof Fields]: Scalars[Name] }
+  ? WithOptional<Pick<Scalars, keyof Scalars & keyof Fields>, keyof Found>
   : never;
+
+/** A record has an omitted field only where something has asked for that column. */
+type WithOptional<Row, Present> = Flat<
+  Pick<Row, keyof Row & Present> & Partial<Omit<Row, keyof Row & Present>>
+>;
+
+type Flat<Row> = { [Name in keyof Row]: Row[Name] } & {};
 
 type ComputedColumns<Row, Name extends PropertyKey = string> = Readonly<Record<Name, RowSql<Row>>>;
 
@@ -33,6 +44,9 @@ const routerOf = routersOver((client) => new PrismaDriver(client));
  * @param model The model's name on the client, such as `"issue"` for `prisma.issue`.
  *
  * @example
+ * import { PrismaBetterSqlite3 } from "@prisma/adapter-better-sqlite3";
+ * import { PrismaClient } from "./generated/prisma/client.js";
+ * const prisma = new PrismaClient({ adapter: new PrismaBetterSqlite3({ url: ":memory:" }) });
  * serializer("Tag", { source: table(prisma, "tag"), fields: () => ({ id: t.id, name: t.string }) });
  */
 export function table<

@@ -1,13 +1,32 @@
 import { SerigraphError } from "../../../../errors/errors.js";
+import { ignore } from "../../../../util/promises.js";
 import type { SendStatement } from "../pool/client-statements.js";
+import type { Log } from "../pool/pool-connections.js";
 import type { AdapterPool } from "./adapter.js";
-import { type Adapter, extensionsOf, type PrismaClient, type Query, type Queryable } from "./client.js";
+import {
+  type Adapter,
+  classThatDefines,
+  extensionsOf,
+  type PrismaClient,
+  type Query,
+  type Queryable,
+} from "./client.js";
 
 // Prisma cannot join a transaction that has begun. So `tx.db` is a second client of the same class, whose adapter
 // has no connections. Each operation runs in a batch whose first statement says which transaction it belongs to.
 
 /** The request's own deadline applies instead. */
 const NO_TIMEOUT = 2 ** 31 - 1;
+
+/** As on Prisma's own transaction client. They would reach the client that all requests share. */
+const REMOVED = { $connect: undefined, $disconnect: undefined, $on: undefined, $extends: undefined };
+
+/** The driver's error behind each of Prisma's that `tx.db` has thrown. */
+const CAUSES = new WeakMap<object, unknown>();
+
+export function driverErrorIn(error: unknown): unknown {
+  return CAUSES.get(error as object) ?? error;
+}
 
 interface Operation {
   readonly send: SendStatement;
@@ -29,12 +48,18 @@ export class TransactionClients {
     client: PrismaClient,
     private readonly pool: AdapterPool,
     private readonly schemaName: string | undefined,
+    private readonly log: Log | undefined,
   ) {
-    const { provider, adapterName } = client._engineConfig.adapter!;
-    this.#base = new (generatedClassOf(client))({
+    const { adapter, sqlCommenters } = client._engineConfig;
+    const { provider, adapterName } = adapter!;
+    const Client = classThatDefines(client._originalClient, "$transaction") as new (
+      options: object,
+    ) => PrismaClient;
+    this.#base = new Client({
       adapter: { provider, adapterName, connect: () => this.#connect() },
       errorFormat: client._errorFormat,
       transactionOptions: { maxWait: NO_TIMEOUT, timeout: NO_TIMEOUT },
+      ...(sqlCommenters && { comments: sqlCommenters }),
       ...(client._globalOmit && { omit: client._globalOmit }),
     });
     this.#extended = extensionsOf(client).reduce((outer, extension) => outer.$extends(extension), this.#base);
@@ -53,7 +78,7 @@ export class TransactionClients {
       this.#inSavepoint(client, typeof work === "function" ? work : () => inSequence(work));
     const client: PrismaClient = this.#extended.$extends({
       query: { $allOperations },
-      client: { $transaction },
+      client: { ...REMOVED, $transaction },
     });
     return client;
   }
@@ -64,8 +89,13 @@ export class TransactionClients {
     try {
       return (await this.#base.$transaction([this.#base.$executeRawUnsafe(first), query]))[1];
     } catch (error) {
-      if (operation.cause !== undefined && error !== operation.cause)
-        (error as Error).cause ??= operation.cause;
+      const { cause } = operation;
+      // Prisma would pass off an error of ours, such as that of a timeout, as the database's.
+      if (cause instanceof SerigraphError) throw cause;
+      if (cause !== undefined && error !== cause) {
+        (error as Error).cause ??= cause;
+        CAUSES.set(error as Error, cause);
+      }
       throw error;
     } finally {
       this.#operations.delete(first);
@@ -80,7 +110,8 @@ export class TransactionClients {
       await client.$executeRawUnsafe(`release ${savepoint}`);
       return result;
     } catch (error) {
-      await client.$executeRawUnsafe(`rollback to ${savepoint}`);
+      // If a statement has failed, so has the whole transaction, and this fails with it.
+      await client.$executeRawUnsafe(`rollback to ${savepoint}`).then(undefined, ignore);
       throw error;
     }
   }
@@ -120,27 +151,29 @@ export class TransactionClients {
     let operation: Operation | undefined;
     const forward = <T>(query: Query, call: (adapter: Adapter) => Promise<T>): Promise<T> =>
       operation!
-        .send(query.sql, async (raw) =>
-          call(Object.create(real, { client: { value: raw }, onError: { value: rethrow } }) as Adapter),
-        )
+        .send(query.sql, async (raw) => {
+          const start = performance.now();
+          const lent = Object.create(real, {
+            client: { value: raw },
+            onError: { value: rethrow },
+          }) as Adapter;
+          try {
+            return await call(lent);
+          } finally {
+            this.log?.({ sql: query.sql, parameters: query.args }, performance.now() - start);
+          }
+        })
         .catch((error: unknown) => real.onError((operation!.cause = error)));
     return {
       queryRaw: (query) => forward(query, (adapter) => adapter.queryRaw(query)),
       executeRaw: (query) => {
         if (operation) return forward(query, (adapter) => adapter.executeRaw(query));
-        operation = this.#operations.get(query.sql);
+        // A plugin may have added a comment.
+        operation = this.#operations.get(query.sql.split(" /*")[0]!);
         return Promise.resolve(0);
       },
     };
   }
-}
-
-/** The constructor of a subclass, as NestJS applications have, would connect by itself. */
-function generatedClassOf(client: PrismaClient): new (options: object) => PrismaClient {
-  let found: object | undefined;
-  for (let each: unknown = client._originalClient; each; each = Object.getPrototypeOf(each))
-    if (Object.hasOwn(each, "$transaction")) found = each;
-  return found!.constructor as never;
 }
 
 async function inSequence(operations: readonly PromiseLike<unknown>[]): Promise<unknown[]> {
