@@ -24,6 +24,9 @@
 //   ```sql postgres  Runs in an empty database, and starts another program, which gets that database's Kysely
 //                    instance with `declare const db`. ```sql mysql and ```sql sqlite do the same.
 //
+// An example on any page may import "./generated/prisma/client.js". That client is generated from the first
+// ```prisma block of guides/prisma.md.
+//
 // In a result, … stands for any text. A request whose result is not shown must succeed. Other blocks (sh,
 // ruby, jsonc) are not checked. All pages are compiled together, so `Register` is augmented only once:
 // authorization.md makes `scope` a { userId?: number; admin: boolean } everywhere.
@@ -31,21 +34,30 @@ import { afterAll, describe, expect, it, vi } from "vitest";
 import { describeEachDatabase } from "../support/databases.js";
 import { brokenLinks } from "./links.js";
 import { readPages } from "./pages.js";
-import { type Program, programsOf, scratchFolder } from "./programs.js";
+import { PRISMA_CLIENT, type Program, programsOf, scratchFolder } from "./programs.js";
 import { runProgram } from "./run.js";
 import { typeErrors } from "./type-check.js";
 
-const { save, remove } = scratchFolder();
+const { save, generatePrisma, remove } = scratchFolder();
 afterAll(remove);
 
 const pages = readPages().map((page) => ({ page, name: page.name, programs: programsOf(page) }));
 
-it("compiles every example", { timeout: 180_000 }, () => {
+let generating: Promise<void> | undefined;
+
+function prismaClient(): Promise<void> {
+  const { blocks } = pages.find(({ name }) => name === "docs/guides/prisma.md")!.page;
+  return (generating ??= generatePrisma(blocks.find(({ language }) => language === "prisma")!.text));
+}
+
+it("compiles every example", { timeout: 180_000 }, async () => {
+  await prismaClient();
   const files = pages.flatMap(({ name, programs }) => programs.map((each) => [save(each), name] as const));
   expect(typeErrors(new Map(files))).toEqual([]);
 });
 
 async function check(program: Program): Promise<void> {
+  if (program.code.includes(PRISMA_CLIENT)) await prismaClient();
   for (const { place, real, shown } of await runProgram(program, save(program)))
     expect.soft(real, place).toBe(shown);
 }

@@ -1,6 +1,7 @@
 import { mkdirSync, mkdtempSync, rmSync, writeFileSync } from "node:fs";
 import { join, posix } from "node:path";
 import { DATABASE_KINDS, type DatabaseKind } from "../support/databases.js";
+import { runPrismaGenerate } from "../support/prisma.js";
 import { type Block, type Page, root } from "./pages.js";
 
 export interface Example {
@@ -23,6 +24,9 @@ export interface Program {
 }
 
 const PREAMBLE = "declare function reached(example: number, target?: object): Promise<void>; export {};";
+
+/** What examples import as their Prisma client. It is generated beside the saved programs. */
+export const PRISMA_CLIENT = "./generated/prisma/client.js";
 
 function isResult({ language, mark, text }: Block): boolean {
   return language === "json" || language === "text" || mark === "output" || text.startsWith("HTTP/");
@@ -65,7 +69,8 @@ export function programsOf(page: Page): Program[] {
 
 function codeOf(page: Page, examples: readonly Example[]): string {
   // Programs are saved two folders below the root.
-  const fromProgram = (path: string) => posix.join("../..", posix.dirname(page.name), path);
+  const fromProgram = (path: string) =>
+    path === PRISMA_CLIENT ? path : posix.join("../..", posix.dirname(page.name), path);
   const lines = [PREAMBLE];
   examples.forEach(({ block: { language, mark, line, text } }, index) => {
     while (lines.length < line) lines.push("");
@@ -86,6 +91,10 @@ export function scratchFolder() {
     save({ fileName, code }: Program): string {
       writeFileSync(join(folder, fileName), code);
       return join(folder, fileName);
+    },
+    async generatePrisma(schema: string): Promise<void> {
+      writeFileSync(join(folder, "schema.prisma"), schema);
+      await runPrismaGenerate(folder, "--schema", "schema.prisma");
     },
     remove: () => rmSync(folder, { recursive: true }),
   };
