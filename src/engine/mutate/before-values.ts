@@ -14,7 +14,8 @@ export function beforeValues({ model, action }: Batch, given: unknown): Assignme
   if (given === undefined || given === null) return [];
   if (!isPlainObject(given))
     throw mistake(`must give an object of column values or nothing, but gave ${kindOf(given)}`);
-  return Object.entries(given).flatMap(([name, value]) => {
+  // A value may be one of the ORM's objects, as the hook found it in the record.
+  return Object.entries(model.source!.cacheForm?.store(given) ?? given).flatMap(([name, value]) => {
     const column = model.column(name);
     if (value === undefined) return [];
     if (column.isComputed) throw mistake(`cannot set "${name}", which is computed`);
@@ -26,9 +27,10 @@ export function beforeValues({ model, action }: Batch, given: unknown): Assignme
   });
 }
 
-function isStorable({ type }: Column, value: unknown): boolean {
+function isStorable({ type, isConverted }: Column, value: unknown): boolean {
   if (!isObject(value)) return typeof value !== "function";
-  const isCustom = type !== undefined && kindOfType(type) === "custom" && !isPromiseLike(value);
+  const isCustom =
+    (isConverted ?? (type !== undefined && kindOfType(type) === "custom")) && !isPromiseLike(value);
   return isCustom || value instanceof Date || value instanceof Uint8Array || isPlainObject(value);
 }
 
