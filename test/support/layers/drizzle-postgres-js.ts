@@ -1,0 +1,3 @@
+import { drizzleLayer } from "../drizzle.js";
+
+export const sourceOf = drizzleLayer({ sqlite: "better-sqlite3", postgres: "postgres-js", mysql: "mysql2" });
