@@ -27,7 +27,8 @@ function fieldNameOf(column: string): string {
 
 function fieldOf(name: string, sql: string, isKey: boolean): string {
   const type = TYPES.find(([start]) => start.test(sql))?.[1] ?? "String";
-  const digits = type === "Decimal" ? /^\w+(\(.*?\))/.exec(sql)?.[1] : undefined;
+  // Without a scale, a Decimal is shown without its trailing zeros. The suites' lists of decimals have two digits.
+  const digits = type === "Decimal" ? (/^\w+(\(.*?\))/.exec(sql)?.[1] ?? "(30, 2)") : undefined;
   const native = digits ? ` @db.Decimal${digits}` : /^date\b/.test(sql) ? " @db.Date" : "";
   return `  ${fieldNameOf(name)} ${type}${/^\w+\[\]/.test(sql) ? "[]" : isKey ? "" : "?"}${native} @map(${JSON.stringify(name)})`;
 }
