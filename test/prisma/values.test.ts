@@ -249,7 +249,29 @@ describeBlog("Prisma's column types", (blog) => {
     });
   }
 
+  it("sort a mapped enum in the order that the field declares", async () => {
+    const Sample = serializer("Sample", {
+      source: table(blog.prisma, "sample") as any,
+      fields: (f) => ({
+        id: t.id,
+        role: f.attribute(t.enum("GUEST", "ADMIN", "MEMBER").ordered(), { sort: true }),
+      }),
+    });
+    const { walkRest } = open({ resources: [Sample] });
+    expect(ids(await walkRest("/samples?sort=role&page[size]=1", "forward"))).toEqual(["3", "1", "2"]);
+  });
+
   if (blog.kind === "sqlite") {
+    it("let an index serve a time, given the table's timeFormat", async () => {
+      await blog.run("create index by_time on samples (at, id)");
+      const source = table(blog.prisma, "sample", { timeFormat: "YYYY-MM-DDTHH:MM:SS.SSS+00:00" });
+      const { get } = open({ resources: [declare({ source })] });
+      expect(ids(await get(`/samples?filter[at][gte]=${at(2)}&sort=at`))).toEqual(["2", "3"]);
+      const { sql, parameters } = blog.queries.at(-1)!;
+      const plan = await blog.prisma.$queryRawUnsafe(`explain query plan ${sql}`, ...parameters);
+      expect(plan).toMatchObject([{ detail: expect.stringContaining("USING INDEX by_time (at>") }]);
+    });
+
     it("follow an adapter that stores times as numbers", async () => {
       const adapter = new PrismaBetterSqlite3({ url: blog.url }, { timestampFormat: "unixepoch-ms" });
       const prisma = blog.connect({ adapter });
