@@ -17,10 +17,10 @@ import type { DrizzleInstance } from "./instance.js";
 import { fieldsOf } from "./tables.js";
 
 /** Where the row has no type, a column must not be `undefined` to the compiler, or no operator would take it. */
-type Columns<Row> = unknown extends Row ? Untyped : { readonly [Name in keyof Row]-?: SQL<Row[Name]> };
+type RowReferences<Row> = unknown extends Row ? Untyped : { readonly [Name in keyof Row]-?: SQL<Row[Name]> };
 
 /** A function that writes SQL for one row of a table. `and()` and `or()` may give `undefined`, which is an error. */
-export type RowSql<Row> = (row: Columns<Row>, context: Context) => SQLWrapper | undefined;
+export type RowSql<Row> = (row: RowReferences<Row>, context: Context) => SQLWrapper | undefined;
 
 /**
  * Creates a filter from SQL of your own, written with Drizzle's `sql` or its operators. It can stand wherever a

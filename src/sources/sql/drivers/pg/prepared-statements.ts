@@ -39,7 +39,7 @@ export interface PoolClient extends Partial<TypeParsers> {
 }
 
 interface PgPool {
-  connect(): Promise<object>;
+  connect(...callback: never[]): Promise<object>;
   end(): Promise<void>;
   query?(...args: never[]): unknown;
 }
@@ -80,7 +80,10 @@ export function withPreparedStatements<Pool extends PgPool>(pool: Pool): Pool {
   return overlay(pool, {
     [PREPARED]: { pool, prepare },
     end: () => pool.end(),
-    connect: async () => wrapperOf((await pool.connect()) as PoolClient),
+    connect: (...callback: never[]) =>
+      callback.length > 0
+        ? pool.connect(...callback)
+        : pool.connect().then((client) => wrapperOf(client as PoolClient)),
     // An ORM's own statements come this way.
     query: (...args: never[]) => pool.query!(...args),
   });

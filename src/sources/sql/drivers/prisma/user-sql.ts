@@ -16,11 +16,10 @@ class ColumnReference {
   constructor(readonly column: string) {}
 }
 
+type RowReferences<Row> = { readonly [Name in keyof Row]-?: ColumnReference };
+
 /** A function that writes SQL for one row of a table. */
-export type RowSql<Row> = (
-  row: { readonly [Name in keyof Row]-?: ColumnReference },
-  context: Context,
-) => PrismaSql;
+export type RowSql<Row> = (row: RowReferences<Row>, context: Context) => PrismaSql;
 
 /**
  * Creates a filter from SQL of your own, written with `Prisma.sql`. It can stand wherever a filter over columns can.
