@@ -30,7 +30,7 @@
 // In a result, … stands for any text. A request whose result is not shown must succeed. Other blocks (sh,
 // ruby, jsonc) are not checked. All pages are compiled together, so `Register` is augmented only once:
 // authorization.md makes `scope` a { userId?: number; admin: boolean } everywhere.
-import { afterAll, describe, expect, it, vi } from "vitest";
+import { afterAll, describe, expect, it, onTestFinished, vi } from "vitest";
 import { describeEachDatabase } from "../support/databases.js";
 import { brokenLinks } from "./links.js";
 import { readPages } from "./pages.js";
@@ -75,6 +75,8 @@ describe.each(pages)("$name", ({ page, programs }) => {
       ({ db, run }) =>
         it("shows what its examples give", async () => {
           await run(script);
+          for (const [, schema] of script.matchAll(/^create schema (\w+)/gm))
+            onTestFinished(() => run(`drop schema ${schema} cascade`));
           vi.stubGlobal("db", db);
           await check(program);
         }),

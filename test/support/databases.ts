@@ -64,7 +64,10 @@ function sqliteDriver(name: string, isShared: boolean): Driver {
     url,
     dialect: new SqliteDialect({ database: async () => open() }),
     run: async (script) => void open().exec(script),
-    drop: async () => void (isShared && rmSync(url, { force: true })),
+    drop: async () => {
+      database?.close();
+      if (isShared) for (const suffix of ["", "-wal", "-shm"]) rmSync(url + suffix, { force: true });
+    },
   };
 }
 

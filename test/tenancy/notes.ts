@@ -66,7 +66,7 @@ export function serveNotes(layer: Layer, given: unknown, options: DatabaseOption
   const Note = serializer("Note", {
     source: layer.table(db, "notes"),
     writes,
-    ...(extras.cached === "records" && { cache }),
+    cache: extras.cached === "records" ? cache : undefined,
     fields: (f) => ({
       id: t.id,
       tenant: t.optional(t.string),
