@@ -2,6 +2,7 @@ import { PrismaBetterSqlite3 } from "@prisma/adapter-better-sqlite3";
 import { serializer, t } from "serigraph";
 import { table } from "serigraph/prisma";
 import { beforeAll, beforeEach, expect, it, onTestFinished, vi } from "vitest";
+import { isMysqlProper } from "../support/databases.js";
 import { DIRECTIONS, ids } from "../support/protocols.js";
 import { describeBlog, open, withoutShadows } from "./blog.js";
 
@@ -328,7 +329,9 @@ describeBlog("the defaults that Prisma fills in", (blog) => {
     const Token = declare();
     const start = new Date();
     await open({ resources: [Token] }).transact((tx) => tx.createMany(Token, [{}, {}]));
-    expect(blog.statements.filter((each) => each.startsWith("insert"))).toHaveLength(1);
+    const inserts = blog.statements.filter((each) => each.startsWith("insert"));
+    // MySQL has no `returning`, so each row has a statement of its own.
+    expect(inserts).toHaveLength((await isMysqlProper(blog)) ? 2 : 1);
     await blog.prisma.token.create({ data: {} });
     const tokens = await blog.prisma.token.findMany({
       where: { createdAt: { gte: start, lte: new Date() } },

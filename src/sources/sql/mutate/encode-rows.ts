@@ -20,14 +20,15 @@ export function withOrmDefaults(
     return make ? { column: columnOf(undefined, name), make } : [];
   });
   if (defaults.length === 0) return rows;
+  const now = new Date();
   // As in the ORM, one update gives all its rows the same value.
-  const shared = action === "update" ? defaults.map(({ make }) => make()) : undefined;
+  const shared = action === "update" ? defaults.map(({ make }) => make(now)) : undefined;
   return rows.map((values) => [
     ...values,
     ...defaults.flatMap(({ column, make }, index) =>
       values.some((given) => given.column.name === column.name)
         ? []
-        : { column, value: shared ? shared[index] : make() },
+        : { column, value: shared ? shared[index] : make(now) },
     ),
   ]);
 }

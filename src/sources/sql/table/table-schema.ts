@@ -30,8 +30,8 @@ export interface SchemaColumn {
   readonly wrapper?:
     { readonly wrap: (value: unknown) => unknown; readonly unwrap: (value: unknown) => unknown } | undefined;
   /** What the ORM fills in where a write gives no value. Either may return a `SqlValue`. */
-  readonly onCreate?: (() => unknown) | undefined;
-  readonly onUpdate?: (() => unknown) | undefined;
+  readonly onCreate?: ((now: Date) => unknown) | undefined;
+  readonly onUpdate?: ((now: Date) => unknown) | undefined;
 }
 
 /** `joinTable` stands for a table that the ORM keeps by itself, and is for `mapTable`. */

@@ -121,7 +121,7 @@ function listOf(
 
 /** Prisma fills in all but `autoincrement()` and `dbgenerated()` itself, whatever the database would do. */
 function defaultsOf(field: PrismaField): SchemaColumn {
-  const now = (): Date => new Date();
+  const now = (time: Date): Date => time;
   const given = argumentOf(attributeOf(field, "default"), "value");
   const onUpdate = attributeOf(field, "updatedAt") && now;
   if (given === undefined) return { onCreate: onUpdate, onUpdate };

@@ -18,6 +18,8 @@ import {
 /** The request's own deadline applies instead. */
 const NO_TIMEOUT = 2 ** 31 - 1;
 
+const SAVEPOINT = /^(release |rollback to )?savepoint prisma_/;
+
 /** As on Prisma's own transaction client. They would reach the client that all requests share. */
 const REMOVED = { $connect: undefined, $disconnect: undefined, $on: undefined, $extends: undefined };
 
@@ -156,6 +158,8 @@ export class TransactionClients {
           const lent = Object.create(real, {
             client: { value: raw },
             onError: { value: rethrow },
+            // MySQL cannot prepare these.
+            ...(SAVEPOINT.test(query.sql) && { mariadbOptions: { value: { useTextProtocol: true } } }),
           }) as Adapter;
           try {
             return await call(lent);
