@@ -62,14 +62,14 @@ export class ModelRegistry {
   resolveAll(serializers: readonly Serializer[], problems: Problems): void {
     const drafts = this.#resolveDrafts(serializers, problems, true);
     this.#register(drafts);
-    for (const draft of drafts.values()) {
-      this.all.add(draft);
-      if (draft.source?.routing) this.routings.add(draft.source.routing);
-    }
+    for (const draft of drafts.values()) this.all.add(draft);
   }
 
   #register(drafts: ReadonlyMap<Serializer, DraftModel>): void {
-    for (const [serializer, draft] of drafts) this.#resolved.set(serializer, draft);
+    for (const [serializer, draft] of drafts) {
+      this.#resolved.set(serializer, draft);
+      if (draft.source?.routing) this.routings.add(draft.source.routing);
+    }
   }
 
   #resolveDrafts(

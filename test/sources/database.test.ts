@@ -1,6 +1,6 @@
 import { createGateway, mutation, serializer, t } from "serigraph";
 import { database, type DatabaseOptions, table } from "serigraph/sql";
-import { beforeAll, describe, expect, it } from "vitest";
+import { beforeAll, describe, expect, it, vi } from "vitest";
 import { describeEachDatabase, isAvailable, useDatabase } from "../support/databases.js";
 import { openProtocols } from "../support/protocols.js";
 
@@ -54,6 +54,37 @@ describeEachDatabase("database()", ({ kind, db, run }) => {
     });
     expect(await as({ user: 1 }).planned("mutation { touch }")).toEqual({ data: { touch: true } });
     expect([told, faults.map(String)]).toEqual([[{ user: 1 }], ["Error: No Redis."]]);
+  });
+
+  it("calls it for a serializer that is no resource", async () => {
+    const afterWrite = vi.fn();
+    const Note = notesOver(database(db, { afterWrite }));
+    await createGateway({ resources: [notesOver(other.db)] }).transaction({}, (tx) =>
+      tx.update(Note, 1, { title: "first" }),
+    );
+    expect(afterWrite).toHaveBeenCalledOnce();
+  });
+
+  it("reads a tree whose records have a cached field from the primary", async () => {
+    const script =
+      "create table nodes (id integer primary key, parent_id integer, title text); insert into nodes values (1, null, 'root'), (2, 1, 'old')";
+    await Promise.all([run(script), other.run(script)]);
+    const cache = { ttl: 60_000, perScope: false };
+    const Node: any = serializer("Node", {
+      source: table<any, string>(database(db, { replica: other.db }), "nodes", { key: "id" }),
+      cache,
+      fields: (f) => ({
+        id: t.id,
+        loud: f.attribute(t.string, { from: (node) => node.title.toUpperCase(), cache }),
+        below: f.descendants(() => Node, { foreignKey: "parent_id" }),
+      }),
+    });
+    const { planned } = openProtocols({ resources: [Node] });
+    await planned("{ node(id: 1) { id } }");
+    await run("update nodes set title = 'new' where id = 2");
+    expect(await planned("{ node(id: 1) { below { loud } } }")).toEqual({
+      data: { node: { below: [{ loud: "NEW" }] } },
+    });
   });
 
   if (kind === "postgres") return;

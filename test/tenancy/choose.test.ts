@@ -112,6 +112,14 @@ describeOwnServer("choose", (eachLayer) => {
       );
     });
 
+    it("does not let tx.db fall back to it either", async () => {
+      const { as, faults } = serveSchemas();
+      const { errors } = await as({ tenant: "missing" }).graphql("mutation { touch }");
+      expect(errors).toHaveLength(1);
+      expect(faults[0].message).toContain('The schema "missing" from `choose` does not exist');
+      expect(await server.query("select body from public.comments")).toEqual([{ body: "public" }]);
+    });
+
     it("picks a database, whose cache entries other processes share only by its name", async () => {
       const main = connect(layer, server.url);
       const cacheStore = memoryCache();

@@ -97,6 +97,11 @@ export function serveNotes(layer: Layer, given: unknown, options: DatabaseOption
   const gateway = createGateway({
     resources: [{ serializer: Note, export: true, aggregate: true }, Comment, Nap],
     mutations: {
+      touch: mutation({
+        returns: t.boolean,
+        resolve: (_, { transaction }) =>
+          transaction(async (tx) => (await layer.addComment(tx.db, { note_id: 1, body: "touched" }), true)),
+      }),
       comment: mutation({
         returns: Note,
         args: { id: t.integer, body: t.string },

@@ -1,10 +1,11 @@
 import { graphql } from "graphql";
 import { createGateway, memory, memoryCache, serializer, t } from "serigraph";
+import { database } from "serigraph/sql";
 import { afterAll, beforeAll, beforeEach, expect, it, onTestFinished, vi } from "vitest";
 import { type OwnPostgres, startPostgres } from "../reliability/postgres.js";
 import { pgbouncerPath, startPgbouncer } from "../support/pgbouncer.js";
 import { startProxy } from "../support/tcp-proxy.js";
-import { describeOwnServer } from "./layers.js";
+import { describeOwnServer, KYSELY } from "./layers.js";
 import { asMember, connect, expectNoLeak, LEFTOVERS, POLICIES, rowsOf, serveNotes, TABLES } from "./notes.js";
 
 /** The message with which the server ends each round trip. */
@@ -19,7 +20,8 @@ describeOwnServer("settings", (eachLayer) => {
   let server: OwnPostgres;
   beforeAll(async () => {
     server = await startPostgres();
-    await server.query(`${TABLES} ${POLICIES}
+    await server.query(`${TABLES}
+      create table keys (id text primary key, request text, response text, created_at timestamptz); ${POLICIES}
       create role reader; grant select (id, tenant, title) on notes to reader; grant select on comments to reader;
       alter table notes add column secret text; create policy every on notes to reader using (true)`);
   });
@@ -246,5 +248,27 @@ describeOwnServer("settings", (eachLayer) => {
         'The database refused the request\'s `settings`: role "nobody" does not exist',
       );
     });
+  });
+
+  it("keep one connection for a write with an idempotency key", async () => {
+    const proxy = await startProxy(server.url);
+    const { db: given } = connect(KYSELY, proxy.url, 1);
+    const db = database(given, { settings: asMember });
+    const Note = serializer("Note", {
+      source: KYSELY.table(db, "notes"),
+      writes: { create: true },
+      fields: (f) => ({ id: t.id, title: f.attribute(t.string, { write: true }) }),
+    });
+    const idempotency = { source: KYSELY.table(db, "keys" as never), caller: () => 1 };
+    const gateway = createGateway({ resources: [Note], idempotency, scope: () => ({ tenant: "1" }) });
+    const headers = { "content-type": "application/json", "idempotency-key": "once" };
+    expect(
+      (
+        await gateway.fetch(
+          new Request("http://localhost/notes", { method: "POST", headers, body: '{"title":"x"}' }),
+        )
+      ).status,
+    ).toBe(201);
+    expect(proxy.sent().match(/start transaction/g)).toHaveLength(1);
   });
 });

@@ -11,7 +11,7 @@ import { Kysely, SqliteDialect } from "kysely";
 import { createGateway, type GatewayOptions, serializer, type Source, t } from "serigraph";
 import { table as drizzleTable } from "serigraph/drizzle";
 import { database, type DatabaseOptions, table } from "serigraph/sql";
-import { afterAll, beforeAll, beforeEach, describe, expect, it } from "vitest";
+import { afterAll, beforeAll, beforeEach, describe, expect, it, vi } from "vitest";
 import { DATABASE_KINDS, isAvailable, useDatabase } from "../support/databases.js";
 
 const DRIZZLE = {
@@ -104,6 +104,39 @@ describe.each(DATABASE_KINDS.flatMap((kind) => ["Kysely", "Drizzle"].map((layer)
         expect(await graphql({ schema: gateway.schema, source: "{ total }", contextValue: {} })).toEqual({
           data: { total: 200 },
         });
+      });
+
+      it("lasts through a short gap under graphql-js, and is never replaced after a long one", async () => {
+        const balancesAfter = async (gap: number) => {
+          const { schema } = serve(true).gateway;
+          const field = schema.getQueryType()!.getFields().account!;
+          const resolve = field.resolve!;
+          let first: unknown;
+          field.resolve = async (...args) => {
+            if (args[1].id === "1") return (first = resolve(...args));
+            await first;
+            await Promise.all([run(TRANSFER), sleep(gap)]);
+            return resolve(...args);
+          };
+          return graphql({
+            schema,
+            source: "{ a: account(id: 1) { balance } b: account(id: 3) { balance } }",
+            contextValue: {},
+          });
+        };
+        // A busy machine can make any gap a long one.
+        const { a, b }: any = await vi.waitUntil(async () => {
+          const { data, errors } = await balancesAfter(5);
+          return !errors && data;
+        }, 20_000);
+        expect(a.balance + b.balance).toBe(200);
+        expect(await balancesAfter(300)).toMatchObject({ data: { b: null }, errors: [{ path: ["b"] }] });
+      });
+
+      it("lasts for an export that has no timeout", async () => {
+        const response = await serve(true, { limits: { maxPageSize: 1, timeout: Infinity } }).startExport();
+        await sleep(20);
+        expect(sumOf(await response.text())).toBe(300);
       });
 
       it("covers all the chunks of an export", async () => {

@@ -24,8 +24,12 @@ export function isCached(execution: Execution, field: Field): boolean {
   return Boolean(field.options.cache) && !execution.mutations.transaction;
 }
 
-/** Whether the cache keeps what is worked out from a model's records. */
-export const hasCachedFields = memoize((model: Model) =>
+/** Call it before reading a model's records. The cache may keep what is worked out from them. */
+export function avoidStaleRecords(execution: Execution, model: Model): void {
+  if (model.source!.routing && hasCachedFields(model)) execution.leaveReplica();
+}
+
+const hasCachedFields = memoize((model: Model) =>
   withSubtypes([model]).some(({ declaredFields }) =>
     [...declaredFields.values()].some(({ options }) => options.cache),
   ),

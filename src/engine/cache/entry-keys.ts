@@ -46,7 +46,7 @@ export async function entryKeyPrefix(
   const sources = [...sourcesOf(subject), ...sourcesOfCondition(rule)];
   const routings = routingsOf(sources, "owner" in subject ? runtime.models.routings : []);
   if (routings.some((routing) => routing.readsSnapshot(context))) return undefined;
-  parts.push(...routings.flatMap((routing) => routing.cacheKey(context) ?? []));
+  parts.push(...routings.map((routing) => routing.cacheKey(context)));
   const source = await sessionDependent(sources, context);
   if (source) {
     const { key, perScope } = subject.options.cache!;

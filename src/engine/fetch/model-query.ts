@@ -2,7 +2,7 @@ import type { Model } from "../../model/model.js";
 import { allOf, ALWAYS, type Condition, NEVER } from "../../sources/contract/condition.js";
 import { type Match, NO_ROWS, type Position, type Rows } from "../../sources/contract/source.js";
 import { type Criteria, naturalOrder, STORED_RECORDS } from "../arguments/criteria.js";
-import { hasCachedFields } from "../cache/cached-fields.js";
+import { avoidStaleRecords } from "../cache/cached-fields.js";
 import type { Execution } from "../request/execution.js";
 import { mapOutcomes, type Outcome, valueOf } from "../request/outcome.js";
 import { countSource, readSource } from "../request/source-calls.js";
@@ -43,7 +43,7 @@ export async function readModel(
     return applyInMemory(query.loader, model, [...lists], { ...criteria, where: rest });
   }
   if (!canFilter(source, rule)) return readThenAuthorize(execution, query, match);
-  if (source.routing && hasCachedFields(model)) execution.leaveReplica();
+  avoidStaleRecords(execution, model);
   const planned = criteria.whole ? undefined : execution.reads.columns.get(model);
   const isByKey =
     match?.join.columns.length === model.key.length &&

@@ -6,6 +6,7 @@ import { type Column, type Join, NO_ROWS, type Rows } from "../../sources/contra
 import { Memo } from "../../util/memo.js";
 import { naturalOrder, STORED_RECORDS } from "../arguments/criteria.js";
 import { associationRule, existing, rowRule } from "../authorize/row-rules.js";
+import { avoidStaleRecords } from "../cache/cached-fields.js";
 import { createLoader, keysOf, loadEach } from "../request/loader.js";
 import { mapOutcomes, type Outcome, valueOf } from "../request/outcome.js";
 import { readSource } from "../request/source-calls.js";
@@ -113,6 +114,7 @@ class TreeWalker {
     const { from, to } = this.finder;
     const { pushed, rest } = splitCondition(this.join.source, this.rule);
     if (this.rule === NEVER) return NO_ROWS;
+    avoidStaleRecords(execution, model);
     const lists = await readSource(execution, this.join.source, {
       target: name,
       walk: { keys, from, to, maxDepth: this.#maxDepth },

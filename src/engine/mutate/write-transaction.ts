@@ -63,7 +63,7 @@ export class WriteTransaction {
       OPEN.delete(execution);
       // Also after a failure, since a commit whose answer was lost may have happened.
       await execution.runtime.cache.invalidate(transaction.staleStamps);
-      if (execution.cancellation.isCommitting && transaction.staleStamps.size > 0)
+      if (execution.cancellation.isCommitting && transaction.staleStamps.size + transaction.userWrites > 0)
         await announceWrite(execution);
       execution.cancellation.isCommitting = false;
     }

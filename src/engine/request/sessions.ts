@@ -3,6 +3,9 @@ import { ErrorMasker } from "./error-masker.js";
 import type { Hooks } from "./hooks.js";
 import type { Limits } from "./limits.js";
 
+/** The milliseconds that another server's middleware may take between two levels of a request that has a snapshot. */
+const MAX_SNAPSHOT_GAP = 100;
+
 /** What sources keep open for one request. */
 export class Sessions implements RequestSessions {
   isOver = false;
@@ -42,8 +45,9 @@ export class Sessions implements RequestSessions {
   /** Call it when the request has nothing running. */
   pause(): void {
     if (!this.#open) return;
-    if (this.hasGaps) this.#timer = setTimeout(() => this.#release());
-    else this.#release();
+    if (!this.hasGaps) return this.#release();
+    const hasSnapshot = [...this.#open.values()].some(({ readsSnapshot }) => readsSnapshot);
+    this.#timer = setTimeout(() => this.#release(), hasSnapshot ? MAX_SNAPSHOT_GAP : 0);
   }
 
   resume(): void {

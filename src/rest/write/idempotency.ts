@@ -90,6 +90,8 @@ export async function respondOnce(
     return outcome.result as Result;
   };
   let response: HttpResponse;
+  // Until the response is stored, the request goes on, and keeps any connection that it holds.
+  execution.memory.retain();
   try {
     response = await respond(once);
     // Without it, a retry renders the result again.
@@ -99,6 +101,8 @@ export async function respondOnce(
   } catch (error) {
     if (!(error instanceof Settled)) throw error;
     response = error.response;
+  } finally {
+    execution.memory.release();
   }
   return earlier
     ? { ...response, headers: { ...response.headers, "idempotent-replayed": "true" } }

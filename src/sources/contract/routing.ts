@@ -3,6 +3,8 @@ import type { SourceContext } from "./source.js";
 
 /** What a source keeps for one request, such as a connection with that request's settings. */
 export interface Session {
+  /** It cannot go on once it has been released. */
+  readonly readsSnapshot: boolean;
   /** The request has nothing running. It may go on later, unless it is over. */
   release(): void;
 }

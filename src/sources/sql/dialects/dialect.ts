@@ -12,7 +12,10 @@ import type { WriteFallbacks } from "./write-fallbacks.js";
 export type Setting = readonly [name: string, value: string | null];
 
 export interface LocalSettings {
-  /** Sets them until the transaction ends, and makes `schema` the first place to look for a name. */
+  /**
+   * Sets them until the transaction ends, and makes `schema` the first place to look for a name. Its row says, as
+   * `schema`, which place is the first now.
+   */
   readonly set: (settings: readonly Setting[], schema: string | undefined) => Sql;
   /** Commits, and begins the next transaction in the same round trip. */
   readonly commitAndChain: string;

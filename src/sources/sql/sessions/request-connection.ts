@@ -2,17 +2,19 @@ import { SerigraphError } from "../../../errors/errors.js";
 import { ignore } from "../../../util/promises.js";
 import type { Statement } from "../dialects/sql.js";
 import type { Driver, HeldConnection, Isolation, QueryOutcome, StatementContext } from "../table/driver.js";
+import type { ApplySettings } from "./apply-settings.js";
 
 /**
  * The milliseconds after which a request that sends nothing gives its connection back. It may be waiting for the
  * same pool, in code of the user's.
  */
 const MAX_IDLE = 1000;
+/** A longer timer would fire at once. */
+const MAX_TIMER = 2 ** 31 - 1;
 
 export interface ConnectionTerms {
   readonly isolation: Isolation;
-  /** Makes the request's settings those of the transaction. */
-  readonly configure: Statement | undefined;
+  readonly applySettings: ApplySettings | undefined;
   /** For how many milliseconds a snapshot that is not used is kept. */
   readonly timeout: number;
 }
@@ -90,38 +92,18 @@ export class RequestConnection {
 
   #startIdleTimer(): void {
     const { isolation, timeout } = this.terms;
-    if (isolation === "latest") return void (this.#idleTimer = setTimeout(() => this.release(), MAX_IDLE));
-    this.#idleTimer = setTimeout(() => {
-      this.#lost = {
-        error: new SerigraphError(`The snapshot was given up, since nothing was read for ${timeout} ms.`),
-      };
-      this.release();
-    }, timeout);
+    const delay = isolation === "latest" ? MAX_IDLE : Math.min(timeout, MAX_TIMER);
+    this.#idleTimer = setTimeout(() => this.release(), delay);
   }
 
   async #ready(context: StatementContext): Promise<Open> {
     context.stopSignal.checkpoint();
     if (this.#lost) throw this.#lost.error;
     const open = (this.#open ??= await this.#begin(context));
-    const { configure } = this.terms;
-    if (open.isConfigured || !configure) return open;
-    // A failure must not pass for that of the statement, which may be blamed on the client's input.
-    await open.held.execute(configure, context).catch(async (cause: unknown) => {
-      await this.#end(false);
-      if (this.hasRead && this.terms.isolation === "snapshot") this.#lost = { error: cause };
-      const { errors } = this.driver.dialect;
-      if (
-        cause instanceof SerigraphError ||
-        context.stopSignal.stopped ||
-        errors.isUnavailable(cause) ||
-        errors.isTimeout(cause)
-      )
-        throw cause;
-      throw new SerigraphError(
-        `The database refused the request's \`settings\`: ${(cause as Error).message}`,
-        undefined,
-        { cause },
-      );
+    if (open.isConfigured) return open;
+    await this.terms.applySettings?.(open.held, context).catch(async (error: unknown) => {
+      await this.#end(false, error);
+      throw error;
     });
     open.isConfigured = true;
     return open;
@@ -152,15 +134,18 @@ export class RequestConnection {
     const { recover } = this.driver.dialect.snapshot;
     if (recover === undefined) return;
     this.#open!.isConfigured = false;
-    await this.#open!.held.complete(recover).catch(() => {
-      this.#lost = { error };
-      return this.#end(false);
-    });
+    await this.#open!.held.complete(recover).catch(() => this.#end(false, error));
   }
 
-  async #end(commits: boolean): Promise<void> {
+  async #end(commits: boolean, cause?: unknown): Promise<void> {
     const open = this.#open;
     this.#open = undefined;
+    if (this.hasRead && this.terms.isolation === "snapshot")
+      this.#lost ??= {
+        error:
+          cause ??
+          new SerigraphError("The snapshot was given up, since its request read nothing for too long."),
+      };
     await open?.end(commits);
   }
 }

@@ -2,8 +2,9 @@ import { SourceError } from "../../../errors/errors.js";
 import type { RequestSessions, Session } from "../../contract/routing.js";
 import type { SourceContext } from "../../contract/source.js";
 import type { Setting } from "../dialects/dialect.js";
-import { render, type Statement } from "../dialects/sql.js";
+import type { Statement } from "../dialects/sql.js";
 import type { Driver, HeldConnection, QueryOutcome, StatementContext } from "../table/driver.js";
+import { type ApplySettings, settingsApplier } from "./apply-settings.js";
 import type { DatabaseOptions } from "./database.js";
 import { type Replica, ReplicaAway } from "./replica.js";
 import { RequestConnection } from "./request-connection.js";
@@ -11,7 +12,7 @@ import type { Destination } from "./tenants.js";
 
 /** One request's dealings with a `database()`. */
 export class RequestSession implements Session {
-  readonly #configure: Statement | undefined;
+  readonly #applySettings: ApplySettings | undefined;
   readonly #wantsSnapshot: boolean;
   /** A request holds one connection at a time. */
   #held:
@@ -28,11 +29,12 @@ export class RequestSession implements Session {
     private readonly request: RequestSessions,
     context: SourceContext,
   ) {
-    const { dialect } = destination.tenant.driver;
-    const { searchPath } = destination;
     const { snapshot } = options;
-    if (settings.length > 0 || searchPath !== undefined)
-      this.#configure = render(dialect.localSettings!.set(settings, searchPath), dialect.placeholder);
+    this.#applySettings = settingsApplier(
+      destination.tenant.driver.dialect,
+      settings,
+      destination.searchPath,
+    );
     this.#wantsSnapshot = Boolean(
       typeof snapshot === "function" ? snapshot(context, { isExport: request.isExport }) : snapshot,
     );
@@ -100,10 +102,10 @@ export class RequestSession implements Session {
     if (this.#held?.driver === driver && this.#held.isSnapshot === isSnapshot) return this.#held.connection;
     this.#held?.connection.release();
     this.#held = undefined;
-    if (!isSnapshot && !this.#configure) return undefined;
+    if (!isSnapshot && !this.#applySettings) return undefined;
     const terms = {
       isolation: isSnapshot ? "snapshot" : "latest",
-      configure: this.#configure,
+      applySettings: this.#applySettings,
       timeout: this.request.timeout,
     } as const;
     return (this.#held = { driver, isSnapshot, connection: new RequestConnection(driver, terms) }).connection;

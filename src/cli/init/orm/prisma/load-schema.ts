@@ -42,6 +42,7 @@ export async function loadSchema(
   const parts = Array.from(new Set(files), (file) => parseFile(cwd, file));
   const schema = {
     provider: parts.find(({ provider }) => provider !== undefined)?.provider,
+    emulatesRelations: parts.some(({ emulatesRelations }) => emulatesRelations),
     models: parts.flatMap(({ models }) => models),
     enums: parts.flatMap(({ enums }) => enums),
   };

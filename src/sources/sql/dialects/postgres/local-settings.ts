@@ -1,6 +1,9 @@
 import type { Dialect, LocalSettings, Setting } from "../dialect.js";
 import { bind, joinSql, type Sql, sql } from "../sql.js";
 
+/** The application's own variables, which have a dot, and the settings that only label or limit a statement. */
+const UNSEEN_BY_CATALOG = /\.|^application_name$|_(timeout|mem)$/i;
+
 export const postgresLocalSettings: LocalSettings = {
   set(settings, schema) {
     // The role comes last, since it may lack the right to set the others.
@@ -10,11 +13,10 @@ export const postgresLocalSettings: LocalSettings = {
       ...(schema === undefined ? [] : [searchFirst(schema)]),
       ...settings.filter(isRole).map(setConfig),
     ];
-    return sql`select ${joinSql(calls)}`;
+    return sql`select ${joinSql(calls)}, current_schema()::text as schema`;
   },
   commitAndChain: "commit and chain",
-  // A name with a dot is the application's own variable.
-  changesFacts: (name) => !name.includes("."),
+  changesFacts: (name) => !UNSEEN_BY_CATALOG.test(name),
   maxSchemaBytes: 63,
 };
 

@@ -15,7 +15,7 @@ export interface DrizzleInstance {
   readonly session: {
     readonly client: object;
     readonly logger: { logQuery(text: string, parameters: unknown[]): void };
-    readonly cache?: object;
+    readonly cache?: { onMutate(change: unknown): Promise<void> };
   };
   /** On MySQL. */
   readonly mode?: string;

@@ -20,10 +20,26 @@ export function transactionOver(db: DrizzleInstance, dialect: Dialect, send: Sen
   const schema = db._.schema && untyped(db._);
   if (dialect === DIALECTS.sqlite)
     return new SQLiteProxyTransaction("async", untyped(db.dialect), sqliteSession(db, send), schema);
-  const session = untyped(Object.create(db.session, { client: { value: clientOver(send) } }));
+  const session = untyped(
+    Object.create(db.session, {
+      client: { value: clientOver(send) },
+      cache: { value: invalidatingOnly(db) },
+    }),
+  );
   return dialect === DIALECTS.mysql
     ? new MysqlClient(untyped(db.dialect), session, schema, 0, untyped(db.mode))
     : new PostgresClient(untyped(db.dialect), session, schema);
+}
+
+/** The keys of Drizzle's cache know nothing of a request's settings or schema, nor of what is not committed yet. */
+function invalidatingOnly({ session: { cache } }: DrizzleInstance): object {
+  const nothing = (): Promise<undefined> => Promise.resolve(undefined);
+  return {
+    strategy: () => "explicit",
+    get: nothing,
+    put: nothing,
+    onMutate: async (change: unknown) => cache?.onMutate(change),
+  };
 }
 
 /** The methods that Drizzle calls on the clients of `pg`, `mysql2` and postgres.js. */

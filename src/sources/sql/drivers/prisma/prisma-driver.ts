@@ -12,6 +12,7 @@ import { type Log, PoolConnections } from "../pool/pool-connections.js";
 import { type AdapterPool, poolOf } from "./adapter.js";
 import { asClient, extensionsOf, type PrismaClient } from "./client.js";
 import { columnOf } from "./columns.js";
+import { checkEmulatedRelations } from "./emulated-relations.js";
 import { checkExtensions } from "./extension-check.js";
 import { isRelation, keyOf, propertyOf, relationsBetween, tableNameOf } from "./models.js";
 import { attributeOf, parseSchema, type PrismaBlock, type PrismaSchema } from "./schema.js";
@@ -72,7 +73,10 @@ export class PrismaDriver implements Driver {
       schema: this.#describe(model),
       columnName: (property) => names.get(property) ?? property,
       userSql: writeUserSql,
-      check: (action) => void (action !== "read" && checkExtensions(extensions, model, action)),
+      check: (action) => {
+        if (action !== "read") checkExtensions(extensions, model, action);
+        if (action === "delete") checkEmulatedRelations(this.#schema, model);
+      },
     };
   }
 

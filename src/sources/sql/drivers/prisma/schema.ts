@@ -35,6 +35,8 @@ export interface PrismaBlock extends Declared {
 
 export interface PrismaSchema {
   readonly provider: string | undefined;
+  /** Prisma keeps relations itself, and the database has no foreign keys. */
+  readonly emulatesRelations: boolean;
   /** With the views. */
   readonly models: readonly PrismaBlock[];
   readonly enums: readonly PrismaBlock[];
@@ -74,6 +76,7 @@ class Parser {
   schema(): PrismaSchema {
     const schema = {
       provider: undefined as string | undefined,
+      emulatesRelations: false,
       models: [] as PrismaBlock[],
       enums: [] as PrismaBlock[],
     };
@@ -82,8 +85,10 @@ class Parser {
       const [kind, name] = [this.#name(), this.#name()];
       this.#expect("{");
       if (kind === "datasource" || kind === "generator") {
-        const provider = this.#settings().get("provider");
-        if (kind === "datasource") schema.provider = provider as string;
+        const settings = this.#settings();
+        if (kind === "generator") continue;
+        schema.provider = settings.get("provider") as string;
+        schema.emulatesRelations = settings.get("relationMode") === "prisma";
         continue;
       }
       const block = { ...this.#members(name), documentation, isView: kind === "view" };
