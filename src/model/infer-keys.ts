@@ -1,6 +1,7 @@
 import type { AssociationOptions } from "../declare/field-options.js";
 import type { AssociationDeclaration } from "../declare/fields.js";
 import type { Untyped } from "../sources/contract/context.js";
+import type { Source } from "../sources/contract/source.js";
 import type { DraftModel } from "./draft-model.js";
 import type { FieldContext } from "./field-common.js";
 
@@ -18,17 +19,42 @@ export function leavesKeysToSchema(
     schema !== undefined &&
     !tree &&
     !schema.hasColumn(name) &&
+    options.otherKey === undefined &&
     STRATEGIES.every((each) => options[each] === undefined)
   );
 }
 
+/** The two foreign keys of a join table, if it has just one to each side. */
+function keysOfJoinTable(
+  { owner, place, problems }: FieldContext,
+  through: Source,
+  target: DraftModel | undefined,
+): Keys | undefined {
+  const keysTo = (model: DraftModel | undefined): string[][] => {
+    const relations = (model?.source && through.schema?.relationsTo(model.source)) ?? [];
+    const own = relations.filter(({ isOwnKey, primaryKey }) => isOwnKey && isKeyOf(model!, primaryKey));
+    return [...new Map(own.map(({ foreignKey }) => [foreignKey.join(), [...foreignKey]])).values()];
+  };
+  const [foreignKeys, otherKeys] = [keysTo(owner), keysTo(target)];
+  if (foreignKeys.length === 1 && otherKeys.length === 1)
+    return { foreignKey: foreignKeys[0]!, otherKey: otherKeys[0]! };
+  const message = "The ORM's schema does not give the join table exactly one foreign key to each side.";
+  return void problems.add(place, message, "Add `foreignKey` and `otherKey`.");
+}
+
+function isKeyOf({ key }: DraftModel, columns: readonly string[]): boolean {
+  return columns.length === key.length && columns.every((column, index) => column === key[index]!.name);
+}
+
 /** Those of the relation with the field's name, or else of the only relation to that target. */
 export function inferKeys(
-  { owner, name, place, problems }: FieldContext,
-  { kind }: AssociationDeclaration,
+  fieldContext: FieldContext,
+  { kind, options }: AssociationDeclaration,
   targets: readonly DraftModel[],
 ): Keys | undefined {
+  const { owner, name, place, problems } = fieldContext;
   const target = targets.length === 1 ? targets[0] : undefined;
+  if (options.through) return keysOfJoinTable(fieldContext, options.through, target);
   const all = target?.source ? owner.source!.schema!.relationsTo(target.source) : [];
   const isOwnKey = kind === "belongsTo";
   const named = all.find((relation) => relation.name === name);
@@ -57,8 +83,6 @@ export function inferKeys(
     );
   }
   const { foreignKey, primaryKey, through, otherKey } = candidates[0]!;
-  const { key } = isOwnKey ? target! : owner;
-  const isUsual =
-    primaryKey.length === key.length && primaryKey.every((column, index) => column === key[index]!.name);
+  const isUsual = isKeyOf(isOwnKey ? target! : owner, primaryKey);
   return { foreignKey, ...(!isUsual && { primaryKey }), ...(through && { through, otherKey }) };
 }

@@ -38,15 +38,17 @@ export function resolveAssociation(
   given: AssociationDeclaration,
 ): Association | undefined {
   const { owner, name } = fieldContext;
-  checkOptions(fieldContext, given);
+  const infersKeys = leavesKeysToSchema(fieldContext, given);
+  if (!infersKeys) checkOptions(fieldContext, given);
   const declared = resolveReference(fieldContext, given.target);
   const named = declared === undefined ? undefined : namedSerializers(fieldContext, declared);
   if (!named) return undefined;
   const targets = named.map(([, serializer]) => fieldContext.draftOf(serializer));
   const isUnion = !(declared instanceof Serializer);
-  const keys = leavesKeysToSchema(fieldContext, given) ? inferKeys(fieldContext, given, targets) : {};
+  const keys = infersKeys ? inferKeys(fieldContext, given, targets) : {};
   if (!keys) return undefined;
   const declaration = { ...given, options: { ...given.options, ...keys } };
+  if (infersKeys) checkOptions(fieldContext, declaration);
   const options: Options = {
     ...owner.options.associations,
     ...(declaration.tree && ON_REQUEST),

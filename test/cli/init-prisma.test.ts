@@ -4,6 +4,7 @@ import { describeEachDatabase } from "../support/databases.js";
 import { prismaSchema, runPrismaGenerate } from "../support/prisma.js";
 import { crawl, get, graphql } from "./crawl.js";
 import { prepare, writeSqlite } from "./databases.js";
+import { expectNoMismatch } from "./doctor.js";
 import { loadedModule, PRISMA, writeAll } from "./orm-projects.js";
 import { type Outcome, type Project, useProjects } from "./project.js";
 import { inputOf, write } from "./send.js";
@@ -207,7 +208,7 @@ describe("init in a Prisma project", () => {
 const models = (own: string) => `
 enum State {
   open
-  done
+  done @map("finished")
 }
 
 model Team {
@@ -238,7 +239,7 @@ const SERVERS = {
     schema: prismaSchema("postgresql", models("labels String[]\n  code String? @db.Uuid"), "../generated"),
     client: (name: string) =>
       clientModule("PrismaPg", "pg", `{ connectionString: url }, { schema: "${name}" }`),
-    sql: `create type "State" as enum ('open', 'done');
+    sql: `create type "State" as enum ('open', 'finished');
       create table "Team" (id text primary key, name text not null);
       create table "Task" (id bigserial primary key, "teamId" text not null references "Team",
         state "State" not null default 'open', cost numeric(8, 2), views bigint, ratio float8, "dueOn" date,
@@ -250,7 +251,7 @@ const SERVERS = {
     client: () => clientModule("PrismaMariaDb", "mariadb", "url"),
     sql: `create table Team (id varchar(191) primary key, name varchar(191) not null);
       create table Task (id bigint primary key auto_increment, teamId varchar(191) not null,
-        state enum('open', 'done') not null default 'open', cost decimal(8, 2), views bigint, ratio double, dueOn date,
+        state enum('open', 'finished') not null default 'open', cost decimal(8, 2), views bigint, ratio double, dueOn date,
         doneAt datetime(3), opens time, extra json, photo longblob, place point, size int unsigned);`,
     own: { size: 3_000_000_000 },
   },
@@ -288,6 +289,8 @@ describeEachDatabase(
       await write(gateway, "POST /tasks", values);
       expect(await get(gateway, `/teams/${team.id}/tasks`)).toEqual([{ id: 1, state: "open", ...values }]);
       expect(await crawl(gateway)).toEqual([]);
+      if ("labels" in own) expect(project.read("serializers/task.ts")).toContain("t.array(t.string)");
+      await expectNoMismatch(project);
     });
   },
   ["postgres", "mysql"],

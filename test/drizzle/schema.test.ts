@@ -31,6 +31,10 @@ describeEachDriver("a Drizzle schema", (database, driver) => {
     core.foreignKey({ columns: [own.hall, own.place], foreignColumns: [seats.hallId, seats.seatNo] }),
   ]);
   const folders: any = define("folders", { id: serial(), parentId: integer().references(() => folders.id) });
+  const likes = define("likes", {
+    fanId: integer().references(() => users.userId),
+    likedId: integer().references(() => posts.id),
+  });
   const schema = {
     users,
     profiles,
@@ -73,6 +77,7 @@ describeEachDriver("a Drizzle schema", (database, driver) => {
     ],
     [tickets, [{ id: 1, hall: 2, place: 1 }]],
     [folders, [{ id: 1 }, { id: 2, parentId: 1 }]],
+    [likes, [{ fanId: 2, likedId: 1 }]],
   ]);
 
   const plain = (name: string, definition: unknown, more: (f: any) => object = () => ({}), over = db): any =>
@@ -204,6 +209,15 @@ describeEachDriver("a Drizzle schema", (database, driver) => {
     ]);
   });
 
+  it("gives the two keys of a join table", async () => {
+    const through = tableOf(db, likes);
+    const Liked = plain("Liked", posts, (f) => ({ fans: f.hasMany(() => Fan, { through }) }));
+    const Fan = plain("Fan", users, (f) => ({ liked: f.hasMany(() => Liked, { through }) }));
+    expect(
+      (await openProtocols({ resources: [Fan] }).data("{ fans { liked { id fans { id } } } }")).fans,
+    ).toEqual([{ liked: [] }, { liked: [{ id: "1", fans: [{ id: "2" }] }] }]);
+  });
+
   it("asks for foreignKey where the schema has no relation, or several", () => {
     const declaring = (more: (f: any) => object) => () =>
       createGateway({ resources: [plain("Other", posts, more)] });
@@ -212,6 +226,13 @@ describeEachDriver("a Drizzle schema", (database, driver) => {
     );
     expect(declaring((f) => ({ profile: f.hasOne(() => Profile) }))).toThrow(/no relation.*Add `foreignKey`/);
     expect(declaring((f) => ({ author: f.hasOne(() => User) }))).toThrow("Use `f.belongsTo`.");
+    const through = tableOf(db, likes);
+    expect(declaring((f) => ({ seen: f.hasMany(() => Profile, { through }) }))).toThrow(
+      /exactly one foreign key to each side.*Add `foreignKey` and `otherKey`/,
+    );
+    expect(declaring((f) => ({ fans: f.hasMany(() => User, { through, otherKey: "likedId" }) }))).toThrow(
+      "foreignKey",
+    );
   });
 
   it("takes the name that a table creator gives", async () => {

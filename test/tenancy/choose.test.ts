@@ -116,7 +116,9 @@ describeOwnServer("choose", (eachLayer) => {
       const { as, faults } = serveSchemas();
       const { errors } = await as({ tenant: "missing" }).graphql("mutation { touch }");
       expect(errors).toHaveLength(1);
-      expect(faults[0].message).toContain('The schema "missing" from `choose` does not exist');
+      expect((faults[0].cause ?? faults[0]).message).toContain(
+        'The schema "missing" from `choose` does not exist',
+      );
       expect(await server.query("select body from public.comments")).toEqual([{ body: "public" }]);
     });
 

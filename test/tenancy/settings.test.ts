@@ -1,9 +1,11 @@
 import { graphql } from "graphql";
+import { CamelCasePlugin } from "kysely";
 import { createGateway, memory, memoryCache, serializer, t } from "serigraph";
 import { database } from "serigraph/sql";
 import { afterAll, beforeAll, beforeEach, expect, it, onTestFinished, vi } from "vitest";
 import { type OwnPostgres, startPostgres } from "../reliability/postgres.js";
 import { pgbouncerPath, startPgbouncer } from "../support/pgbouncer.js";
+import { openProtocols } from "../support/protocols.js";
 import { startProxy } from "../support/tcp-proxy.js";
 import { describeOwnServer, KYSELY } from "./layers.js";
 import { asMember, connect, expectNoLeak, LEFTOVERS, POLICIES, rowsOf, serveNotes, TABLES } from "./notes.js";
@@ -237,17 +239,55 @@ describeOwnServer("settings", (eachLayer) => {
 
     it("fail the request if one is missing or refused", async () => {
       const { db } = connect(layer, server.url);
-      const { as, faults } = serveNotes(layer, db, { settings: ({ scope }) => ({ role: scope.role }) });
-      expect(await as({}).status("/notes")).toBe(500);
-      expect(faults.pop().message).toBe(
-        '`settings` gave undefined for "role". Give null if you mean the server\'s default.',
-      );
+      const { as, faults } = serveNotes(layer, db, {
+        settings: ({ scope }) => ({
+          role: scope.role,
+          "app.tenant": scope.role === "member" ? undefined : 1,
+        }),
+      });
+      for (const role of [undefined, null, "member"]) expect(await as({ role }).status("/notes")).toBe(500);
+      expect(faults.splice(0).map(({ message }) => message)).toEqual([
+        '`settings` gave undefined for "role". Name a role, or give "none" for the pool\'s own.',
+        '`settings` gave null for "role". Name a role, or give "none" for the pool\'s own.',
+        '`settings` gave undefined for "app.tenant". Give null if you mean the server\'s default.',
+      ]);
       expect(await as({ role: "nobody" }).status("/notes/11")).toBe(500);
       expect((await as({ role: "nobody" }).send("POST", "/notes", { title: "x" })).status).toBe(500);
       expect(faults.pop().message).toBe(
         'The database refused the request\'s `settings`: role "nobody" does not exist',
       );
     });
+  });
+
+  it("drop a cached record when a write changes what its policy reads", async () => {
+    await server.query(`
+      create table doc_readers (id serial primary key, tenant text);
+      create view current_readers as select * from doc_readers;
+      create table docs (id integer primary key, title text);
+      insert into doc_readers (tenant) values ('1'); insert into docs values (1, 'secret');
+      grant all on doc_readers, current_readers, docs to member;
+      alter table docs enable row level security;
+      create policy listed on docs using (exists (select from current_readers where tenant = current_setting('app.tenant')))`);
+    const db = database(connect(KYSELY, server.url).db.withPlugin(new CamelCasePlugin()), {
+      settings: asMember,
+    });
+    const Doc = serializer("Doc", {
+      source: KYSELY.table(db, "docs" as never),
+      cache: { ttl: 60_000 },
+      fields: () => ({ id: t.id, title: t.string }),
+    });
+    const Reader = serializer("Reader", {
+      source: KYSELY.table(db, "docReaders" as never),
+      writes: { update: true },
+      fields: (f) => ({ id: t.id, tenant: f.attribute(t.string, { write: true }) }),
+    });
+    const { as, gateway } = openProtocols({ resources: [Doc, Reader] });
+    const read = async () => (await as({ tenant: "1" }).request("/docs/1")).body.title;
+    expect(await read()).toBe("secret");
+    await server.query("update docs set title = 'changed'");
+    expect(await read()).toBe("secret");
+    await gateway.transaction({ scope: { tenant: "2" } }, (tx) => tx.update(Reader, 1, { tenant: "2" }));
+    expect((await as({ tenant: "1" }).request("/docs/1")).status).toBe(404);
   });
 
   it("keep one connection for a write with an idempotency key", async () => {

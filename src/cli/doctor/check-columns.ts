@@ -182,8 +182,11 @@ async function checkAttributes(
   const problems: Problem[] = [];
   for (const [type, uses] of groupBy(all.filter(canCheck), ({ shownAs }) => shownAs!)) {
     const use = widest(uses);
-    const wrong = await checkType(examined, use, type, column);
-    const nulls = refusesNull(type) ? await nullsIn(examined, column, use) : undefined;
+    // Where an ORM converts the column, the compiler has checked the field against what that gives.
+    const { fromDriver, toDriver, isNeverNullList } =
+      use.source.table.mapping.schema?.columns.get(use.column.name) ?? {};
+    const wrong = (fromDriver ?? toDriver) ? undefined : await checkType(examined, use, type, column);
+    const nulls = refusesNull(type) && !isNeverNullList ? await nullsIn(examined, column, use) : undefined;
     if (!wrong && !nulls) continue;
 
     const { name } = column;

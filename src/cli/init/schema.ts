@@ -14,7 +14,12 @@ export type ValueType =
   /** With `isText`, the database stores and sorts its values as plain text. */
   | { readonly kind: "enum"; readonly values: readonly string[]; readonly isText?: boolean }
   /** With `isOpaque`, its elements are read as text, but the database does not compare them so. */
-  | { readonly kind: "array"; readonly element: ValueType; readonly isOpaque?: boolean }
+  | {
+      readonly kind: "array";
+      readonly element: ValueType;
+      readonly isOpaque?: boolean;
+      readonly refusesNulls?: boolean;
+    }
   | { readonly kind: "mixed"; readonly members: readonly Scalar[] };
 
 /** Why no association was inferred for a column that is named like a foreign key. */

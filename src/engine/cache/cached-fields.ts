@@ -1,7 +1,6 @@
 import { toExactJson } from "../../json/exact.js";
 import type { Association, Attribute, Field, Model } from "../../model/model.js";
 import { withSubtypes } from "../../model/subtypes.js";
-import { ALWAYS } from "../../sources/contract/condition.js";
 import { canonicalKey, readKey } from "../../sources/contract/key.js";
 import type { Position, Rows } from "../../sources/contract/source.js";
 import { memoize } from "../../util/memo.js";
@@ -11,8 +10,8 @@ import type { Execution } from "../request/execution.js";
 import { createLoader } from "../request/loader.js";
 import { Failure, mapOutcomes, type Outcome } from "../request/outcome.js";
 import { cacheFormOf } from "./cache-form.js";
-import { entryKeyPrefix, type Variant } from "./entry-keys.js";
-import { modelStamp, recordStamp, stampsOfCondition, stampsOfLists } from "./stamps.js";
+import { entryTerms, type Variant } from "./entry-keys.js";
+import { modelStamp, recordStamp, stampsOfLists } from "./stamps.js";
 
 type Resolve<Value> = (records: Rows) => Awaitable<readonly Outcome<Value>[]>;
 
@@ -83,19 +82,19 @@ async function readBatch(
   resolve: Resolve<unknown>,
 ): Promise<readonly Outcome[]> {
   const field = variant.subject;
-  const prefix = await entryKeyPrefix(execution, variant);
+  const terms = await entryTerms(execution, variant);
   const keys = records.map((record) => readKey(field.owner.key, record));
   // A record that has not been saved has no key to go by.
-  if (prefix === undefined || keys.includes(null)) return resolve(records);
+  if (!terms || keys.includes(null)) return resolve(records);
   const { owner } = field;
   const { ttl, version = owner.options.cache?.version } = field.options.cache!;
   const shared = [
     modelStamp(owner),
     ...(field.kind === "association" ? stampsOfLists(field) : []),
-    ...stampsOfCondition(variant.rule ?? ALWAYS),
+    ...terms.accessStamps,
   ];
   const requests = mapOutcomes(records, (record, index): RecordRequest => {
-    const key = prefix + toExactJson([canonicalKey(keys[index]), version?.(record)]);
+    const key = terms.prefix + toExactJson([canonicalKey(keys[index]), version?.(record)]);
     return { record, key, stamps: [...shared, recordStamp(owner, keys[index])] };
   });
   const distinct = new Map(

@@ -6,8 +6,8 @@ import type { CacheRegion } from "../request/cache-contract.js";
 import type { Execution } from "../request/execution.js";
 import { mapOutcomes, type Outcome } from "../request/outcome.js";
 import { cacheFormOf } from "./cache-form.js";
-import { entryKeyPrefix } from "./entry-keys.js";
-import { listsStamp, modelStamp, recordStamp, stampsOfCondition } from "./stamps.js";
+import { entryTerms } from "./entry-keys.js";
+import { listsStamp, modelStamp, recordStamp } from "./stamps.js";
 
 /** Whether the serializer's cache can serve a lookup: it holds records by key and by id. */
 export function hasRecordCache({ mutations }: Execution, model: Model, join: Join): boolean {
@@ -30,24 +30,27 @@ export async function cachedRecords(
   readWhole: (keys: readonly unknown[]) => Promise<readonly Outcome<Rows>[]>,
 ): Promise<readonly Outcome<Rows>[] | undefined> {
   const isByKey = sameColumns(model.key, join.columns);
-  const prefix = await entryKeyPrefix(execution, {
+  const terms = await entryTerms(execution, {
     subject: model,
     rule,
     signature: isByKey ? undefined : "by id",
   });
-  if (prefix === undefined) return undefined;
-  const ofRule = stampsOfCondition(rule);
+  if (!terms) return undefined;
+  const { prefix, accessStamps } = terms;
   const requests = keys.map((value) => ({
     value,
     key: `${prefix}${canonicalKey(value)}`,
-    stamps: [...(isByKey ? [modelStamp(model), recordStamp(model, value)] : [listsStamp(model)]), ...ofRule],
+    stamps: [
+      ...(isByKey ? [modelStamp(model), recordStamp(model, value)] : [listsStamp(model)]),
+      ...accessStamps,
+    ],
   }));
   const form = cacheFormOf(model);
   const region: CacheRegion<(typeof requests)[number]> = {
     name: model.name,
     ttl: model.options.cache!.ttl,
     // The request may have read the rule's related records before they changed.
-    since: ofRule.length > 0 ? execution.cacheEpoch : undefined,
+    since: accessStamps.length > 0 ? execution.cacheEpoch : undefined,
     load: async (missing) => mapOutcomes(await readWhole(missing.map(({ value }) => value)), form.store),
     // Clients can make up any number of ids that no record has.
     // One that was found by another spelling of its key has a stamp that no write would drop.

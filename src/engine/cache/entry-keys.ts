@@ -16,7 +16,7 @@ import { memoize } from "../../util/memo.js";
 import type { Execution } from "../request/execution.js";
 import type { ModelRelation } from "../request/relation.js";
 import { keyHash } from "./key-hashes.js";
-import { sourcesOfCondition } from "./stamps.js";
+import { sourcesOfCondition, stampsOfCondition, stampsOfPolicies } from "./stamps.js";
 
 /** Everything that entries of one kind depend on, besides the caller and the record that each is for. */
 export interface Variant<Subject extends Model | Field = Model | Field> {
@@ -27,14 +27,19 @@ export interface Variant<Subject extends Model | Field = Model | Field> {
   readonly signature?: string | undefined;
 }
 
-/**
- * What the keys of such entries start with: a hash of the declaration and of all that this caller's
- * answer depends on. It gives nothing for a caller who cannot be told from others.
- */
-export async function entryKeyPrefix(
+/** What such entries have in common for one caller. */
+export interface EntryTerms {
+  /** What their keys start with: a hash of the declaration and of all that this caller's answer depends on. */
+  readonly prefix: string;
+  /** Those of the other records that decide whether the caller may see them. */
+  readonly accessStamps: readonly string[];
+}
+
+/** Gives nothing for a caller who cannot be told from others. */
+export async function entryTerms(
   { context, runtime }: Execution,
   { subject, rule = ALWAYS, signature }: Variant,
-): Promise<string | undefined> {
+): Promise<EntryTerms | undefined> {
   const name = "owner" in subject ? `${subject.owner.name}.${subject.name}` : subject.name;
   if (!isTrackable(rule)) {
     const message =
@@ -58,9 +63,16 @@ export async function entryKeyPrefix(
     parts.push([context.scope, context.options]);
   }
   const declaration = await declarationHash(subject);
-  if (parts.every((part) => part === undefined)) return `${name}:${declaration}:`;
+  const accessStamps = [
+    ...stampsOfCondition(rule),
+    ...(routings.length > 0 ? await stampsOfPolicies(sources, context) : []),
+  ];
+  if (parts.every((part) => part === undefined)) return { prefix: `${name}:${declaration}:`, accessStamps };
   try {
-    return `${name}:${await runtime.cache.hashOf(toExactJson([declaration, ...parts]))}:`;
+    return {
+      prefix: `${name}:${await runtime.cache.hashOf(toExactJson([declaration, ...parts]))}:`,
+      accessStamps,
+    };
   } catch (error) {
     const message = `Give its \`cache\` a \`key\` that tells callers apart by plain data. ${(error as Error).message}`;
     return void runtime.cache.reportUnstorable(name, new Error(message));

@@ -3,7 +3,8 @@ import { type Association, associationsOf, declaredAssociationsOf, type Model } 
 import { withSubtypes } from "../../model/subtypes.js";
 import { ALWAYS, type Condition, deepLeavesOf, relationIn } from "../../sources/contract/condition.js";
 import { canonicalKey, readKey } from "../../sources/contract/key.js";
-import type { Source } from "../../sources/contract/source.js";
+import type { Source, SourceContext } from "../../sources/contract/source.js";
+import { andThen, type Awaitable, awaitAll } from "../../util/promises.js";
 
 // Nothing is ever looked for and deleted. An entry notes the stamps that it depends on, as they were
 // before it was loaded, and serves only while they are the same. To invalidate is to drop a stamp.
@@ -43,6 +44,17 @@ export const UNTRACKED_WRITE_STAMP = "untracked";
 export function stampsOfCondition(condition: Condition): string[] {
   const sources = sourcesOfCondition(condition);
   return sources.length > 0 ? [...new Set(sources.map(listsStamp)), UNTRACKED_WRITE_STAMP] : [];
+}
+
+/** Like a rule, a database's policy may read other records, such as memberships. */
+export function stampsOfPolicies(sources: readonly Source[], context: SourceContext): Awaitable<string[]> {
+  return andThen(
+    awaitAll(sources, (source) => source.policySources?.(context) ?? []),
+    (lists) => {
+      const stamps = [...new Set(lists.flat())].map((name) => listsStamp({ name }));
+      return stamps.length > 0 ? [...stamps, UNTRACKED_WRITE_STAMP] : [];
+    },
+  );
 }
 
 export function sourcesOfCondition(condition: Condition): Source[] {

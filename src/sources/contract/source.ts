@@ -268,6 +268,8 @@ export interface Source<Row extends object = object> {
   readonly forwardedHeaders?: readonly string[] | undefined;
   /** Whether it tells callers apart by means that the gateway cannot see, as row-level security does. */
   dependsOnSession?(context: SourceContext): Promise<boolean>;
+  /** The names of the other sources whose records decide, in its database, which of its own a caller sees. */
+  policySources?: ((context: SourceContext) => Promise<readonly string[]>) | undefined;
   /** Present where `read` leaves out the columns that were not asked for. */
   hasColumn?(name: string, context: SourceContext): Promise<boolean>;
   /** What to add so that records can be found by these columns (none: listed), if they cannot be. */

@@ -19,7 +19,7 @@ function emitNonNullType(type: ValueType, enumCode: string): string {
       return enumCode;
     case "array":
       // Nothing in SQL keeps null out of an array.
-      return `t.array(${emitType(type.element, true, enumCode)})`;
+      return `t.array(${emitType(type.element, !type.refusesNulls, enumCode)})`;
     case "mixed":
       return `t.any(${type.members.map((member) => `t.${member}`).join(", ")})`;
     default:

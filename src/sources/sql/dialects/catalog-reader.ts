@@ -17,6 +17,8 @@ export interface CatalogReader {
   readonly trustsDeclaration?: (type: AnyType) => boolean;
   /** Whether the database may give different sessions different rows. */
   readonly dependsOnSession: (table: TableName, run: RunQuery) => Promise<boolean>;
+  /** The other tables that decide which of its rows a session sees. Absent where there are no policies. */
+  readonly policyTables?: (table: TableName, run: RunQuery) => Promise<string[]>;
   /** Present where some servers lack `returning`. */
   readonly insertedKeys?: {
     readonly hasReturning: (run: RunQuery) => Promise<boolean>;

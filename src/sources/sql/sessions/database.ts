@@ -3,8 +3,11 @@ import { isObject } from "../../../util/objects.js";
 import type { Awaitable } from "../../../util/promises.js";
 import type { Context } from "../../contract/context.js";
 
-/** An object is sent as JSON, and `null` stands for the server's default. */
-export type SettingValue = string | number | bigint | boolean | object | null;
+/**
+ * An object is sent as JSON, and `null` stands for the server's default. `undefined` fails the request. It is listed
+ * because the compiler adds it to the branch of a condition that lacks a setting.
+ */
+export type SettingValue = string | number | bigint | boolean | object | null | undefined;
 
 /** The long form of what `choose` returns. */
 export interface Choice<Db> {

@@ -14,13 +14,17 @@ export function readSettings(given: unknown): Setting[] {
     .map((name) => [name, textOf(name, given[name])]);
 }
 
+/** What is missing from the scope must not leave a request with the pool's own role, or pass for a default. */
 function textOf(name: string, value: unknown): string | null {
+  if (name.toLowerCase() === "role" && typeof value !== "string")
+    throw new SerigraphError(
+      `\`settings\` gave ${kindOf(value)} for "${name}". Name a role, or give "none" for the pool's own.`,
+    );
   if (value === null || typeof value === "string") return value;
   if (typeof value === "bigint" || typeof value === "boolean" || Number.isFinite(value))
     return `${value as number}`;
   if (value instanceof Date) return value.toISOString();
   if (isPlainObject(value) || isList(value)) return JSON.stringify(value, withBigints);
-  // A role that is missing from the scope must not leave the request with that of the pool.
   throw new SerigraphError(
     value === undefined
       ? `\`settings\` gave undefined for "${name}". Give null if you mean the server's default.`

@@ -54,6 +54,9 @@ export interface TableOptions<Row, Computed = object> extends SourceOptions<Row>
   readonly timeFormat?: TimeFormat;
 }
 
+/** A source may have another name than its table has in the database. */
+const sourceNamesIn = memoize((_store: object): (readonly [table: string, source: string])[] => []);
+
 /** A table or view as the engine sees it, over any driver. */
 export class TableSource implements SqlSource {
   readonly key: readonly string[];
@@ -63,6 +66,7 @@ export class TableSource implements SqlSource {
   readonly routing: Routing | undefined;
   readonly schema: SourceSchema | undefined;
   readonly cacheForm: CacheForm | undefined;
+  readonly policySources: Source["policySources"];
   /** In the database as it was given. It serves for all that is the same in every tenant. */
   readonly table: Table;
   readonly mutator: TableMutator;
@@ -105,6 +109,10 @@ export class TableSource implements SqlSource {
     this.mutator = new TableMutator(this.table, (context) => this.#tableFor(context), this.#readOnlyRows);
     this.cacheForm = this.table.schemaRows?.cacheForm;
     this.schema = mapping.schema && this.#describe(mapping.schema);
+    if (router.hasSettings) {
+      sourceNamesIn(router.store).push([mapping.name.name, name]);
+      this.policySources = (context) => this.#policySources(context);
+    }
   }
 
   tableIn(tenant: Tenant | undefined): Table {
@@ -179,6 +187,13 @@ export class TableSource implements SqlSource {
     if (this.computed.includes(name)) return true;
     const table = this.#tableFor(context);
     return this.schema?.hasColumn(name) ?? table.catalog.hasColumn(name, table.catalogRunner(context));
+  }
+
+  async #policySources(context: SourceContext): Promise<string[]> {
+    const table = this.#tableFor(context);
+    const tables = await table.catalog.policyTables(table.catalogRunner(context));
+    const declared = sourceNamesIn(table.router.store).filter(([stored]) => tables.includes(stored));
+    return [...tables, ...declared.map(([, name]) => name)];
   }
 
   #tableFor(context: SourceContext): Table {

@@ -15,6 +15,7 @@ export class TableCatalog {
   #askedAt = -Infinity;
   #refreshes = 0;
   #dependsOnSession: boolean | undefined;
+  #policyTables: string[] | undefined;
 
   constructor(
     private readonly reader: CatalogReader,
@@ -47,6 +48,10 @@ export class TableCatalog {
   async hasColumn(property: string, run: RunQuery): Promise<boolean> {
     if (!this.isFresh) await this.refresh(run);
     return this.column(property)?.name === this.mapping.columnName(property);
+  }
+
+  async policyTables(run: RunQuery): Promise<readonly string[]> {
+    return (this.#policyTables ??= (await this.reader.policyTables?.(this.mapping.name, run)) ?? []);
   }
 
   async dependsOnSession(run: RunQuery): Promise<boolean> {

@@ -30,7 +30,8 @@ const NATIVE_TYPES = new Map<string, Scalar | "opaque">([
 export function prismaType(field: PrismaField, schema: PrismaSchema): ValueType | undefined {
   const element = elementType(field, schema);
   if (!element || !field.isList) return element;
-  return { kind: "array", element, isOpaque: element.kind === "opaque" };
+  // Prisma cannot read a list that holds a null.
+  return { kind: "array", element, isOpaque: element.kind === "opaque", refusesNulls: true };
 }
 
 function elementType(

@@ -25,6 +25,16 @@ where relrowsecurity or provolatile <> 'i' or (relkind = 'v' and pg_get_viewdef(
 or (class in ('pg_proc'::regclass, 'pg_operator'::regclass)
   and not exists (select from pg_depend where classid = class and objid = id and deptype = 'e'))`;
 
+/** What its policies read, at any depth and through views. The catalog does not know what a function reads. */
+const policyTables = (table: Sql): Sql => sql`with recursive edges (source, target) as (
+  select polrelid, refobjid from pg_policy
+  join pg_depend on classid = 'pg_policy'::regclass and objid = pg_policy.oid and refclassid = 'pg_class'::regclass
+  union select ev_class, refobjid from pg_rewrite
+  join pg_depend on classid = 'pg_rewrite'::regclass and objid = pg_rewrite.oid and refclassid = 'pg_class'::regclass
+), start (id) as (select ${table}::text::regclass::oid),
+used (id) as (select id from start union select target from used join edges on source = id)
+select relname::text from (select id from used except select id from start) others join pg_class on oid = id`;
+
 /** A table's name as a value that `regclass` reads. */
 function nameAsValue(table: TableName): Sql {
   return bind(textWithoutValues(tableName(quotedIdentifier, table)));
@@ -35,5 +45,6 @@ export const postgresCatalog: CatalogReader = {
   // A missing column, operator or privilege, or an unknown value of an enum.
   suggestsChange: (error) => /^(42|22P02)/.test(codeOf(error)),
   isDenied: (error) => codeOf(error) === "42501",
+  policyTables: async (table, run) => (await run(policyTables(nameAsValue(table)))).flat(),
   dependsOnSession: async (table, run) => (await run(sessionDependencies(nameAsValue(table)))).length > 0,
 };

@@ -3,6 +3,7 @@ import { MySqlTransaction } from "drizzle-orm/mysql-core";
 import { PgTransaction } from "drizzle-orm/pg-core";
 import { SQLiteProxyTransaction, SQLiteRemoteSession } from "drizzle-orm/sqlite-proxy";
 import { SerigraphError } from "../../../../errors/errors.js";
+import { ignore } from "../../../../util/promises.js";
 import type { Untyped } from "../../../contract/context.js";
 import { DIALECTS } from "../../dialects/detect.js";
 import type { Dialect } from "../../dialects/dialect.js";
@@ -119,7 +120,8 @@ async function inSavepoint<Tx extends { execute(query: SQL): PromiseLike<unknown
     await command("release savepoint");
     return result;
   } catch (error) {
-    await command("rollback to savepoint");
+    // If a statement has failed, so has the whole transaction, and this fails with it.
+    await command("rollback to savepoint").then(undefined, ignore);
     throw error;
   }
 }
