@@ -123,24 +123,21 @@ describeEachDriver("Drizzle's connections", (database, driver) => {
     expect(await db.$count(tags)).toBe(1);
   });
 
-  // Drizzle has no cache for a synchronous driver.
-  if (kind !== "sqlite") {
-    it("neither read from that cache in tx.db nor fill it, but invalidate it", async () => {
-      const cache = Object.assign(new EmptyCache(), {
-        strategy: () => "all",
-        get: vi.fn(async () => [[99]]),
-        put: vi.fn(),
-        onMutate: vi.fn(),
-      });
-      const { gateway } = serve(drizzleOver(database, driver, { cache }));
-      const found = await gateway.transaction({}, async (tx) => {
-        await tx.db.update(tags).set({ tag_name: "Paper" });
-        return tx.db.select({ name: tags.tag_name }).from(tags).$withCache();
-      });
-      expect(found).toEqual([{ name: "Paper" }]);
-      expect([cache.get, cache.put, cache.onMutate].map(({ mock }) => mock.calls.length)).toEqual([0, 0, 1]);
+  it("neither read from that cache in tx.db nor fill it, but invalidate it", async () => {
+    const cache = Object.assign(new EmptyCache(), {
+      strategy: () => "all",
+      get: vi.fn(async () => [[99]]),
+      put: vi.fn(),
+      onMutate: vi.fn(),
     });
-  }
+    const { gateway } = serve(drizzleOver(database, driver, { cache }));
+    const found = await gateway.transaction({}, async (tx) => {
+      await tx.db.update(tags).set({ tag_name: "Paper" });
+      return tx.db.select({ name: tags.tag_name }).from(tags).$withCache();
+    });
+    expect(found).toEqual([{ name: "Paper" }]);
+    expect([cache.get, cache.put, cache.onMutate].map(({ mock }) => mock.calls.length)).toEqual([0, 0, 1]);
+  });
 
   describe("when a request times out", () => {
     const seconds = driver === "postgres-js" ? 0.3 : 20;
