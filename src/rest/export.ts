@@ -86,8 +86,7 @@ export async function exportCollection(
       } catch (error) {
         if (error instanceof OverloadError && Date.now() < deadline) continue;
         // The status has gone out, so all that can be done about a fault is to log it and break the stream off.
-        if ((error as { code?: unknown } | undefined)?.code !== "CLIENT_GONE")
-          new ErrorMasker(runtime.hooks, caller.scope).log(error);
+        new ErrorMasker(runtime.hooks, caller.scope).log(error);
         throw error;
       }
     }

@@ -122,6 +122,25 @@ describe("a committed mutation whose result cannot be given", () => {
   });
 });
 
+it("logs nothing when the client leaves between the commit and the response", async () => {
+  const leaving = new AbortController();
+  let title = "old";
+  const list = () => {
+    if (title === "new") leaving.abort();
+    return [{ id: 1, title }];
+  };
+  const { gateway, logged } = open(source<any>({ list, update: (_, values) => (title = values.title) }));
+  await gateway.fetch(
+    new Request("http://localhost/issues/1", {
+      method: "PATCH",
+      headers: { "content-type": "application/json" },
+      body: '{ "title": "new" }',
+      signal: leaving.signal,
+    }),
+  );
+  expect([title, leaving.signal.aborted, logged]).toEqual(["new", true, []]);
+});
+
 describe("a write to a source of your own, whose record cannot be read again", () => {
   function failing() {
     let title = "old";

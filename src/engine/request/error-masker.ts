@@ -62,6 +62,8 @@ export class ErrorMasker {
 
   log(error: unknown): string {
     const id = (this.#id ??= crypto.randomUUID());
+    // A client that has left is no fault of the server's.
+    if (error instanceof RequestError && error.code === "CLIENT_GONE") return id;
     if (this.#logged.size < MAX_LOGGED && !this.#logged.has(error)) {
       this.#logged.add(error);
       notify(this.hooks.onError ?? logToConsole, { id, error, scope: this.scope as never });

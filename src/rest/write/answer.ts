@@ -15,9 +15,7 @@ export async function failUnlessCommitted(
     return await respond();
   } catch (error) {
     if (mutations.commits === 0 || mutations.hasFailed) throw error;
-    // A client that has left is no fault of the server's.
-    if (!caller.signal?.aborted || error !== caller.signal.reason)
-      new ErrorMasker(runtime.hooks, caller.scope).log(error);
+    new ErrorMasker(runtime.hooks, caller.scope).log(error);
     return fallback;
   }
 }
