@@ -7,10 +7,11 @@ export interface Ending {
 }
 
 /** Commits if `work` succeeds, and otherwise rolls back. */
-export async function endAfter(work: () => Promise<unknown>, transaction: Ending): Promise<void> {
+export async function endAfter<T>(work: () => Promise<T>, transaction: Ending): Promise<T> {
   try {
-    await work();
+    const result = await work();
     await transaction.commit();
+    return result;
   } catch (error) {
     try {
       await transaction.rollback();

@@ -1,3 +1,4 @@
+import { ADAPTERS } from "../../../../sources/sql/drivers/prisma/client.js";
 import { propertyOf } from "../../../../sources/sql/drivers/prisma/models.js";
 import { literal } from "../../../project/code.js";
 import { CommandError } from "../../../terminal.js";
@@ -6,7 +7,6 @@ import { findPrismaFile, loadSchema } from "./load-schema.js";
 import { readTables } from "./tables.js";
 
 const PROVIDERS = ["postgresql", "postgres", "mysql", "sqlite"];
-const ADAPTERS = ["pg", "mariadb", "better-sqlite3"].map((name) => `@prisma/adapter-${name}`);
 
 export const prisma: Orm = {
   id: "prisma",

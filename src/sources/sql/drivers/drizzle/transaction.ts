@@ -3,11 +3,11 @@ import { MySqlTransaction } from "drizzle-orm/mysql-core";
 import { PgTransaction } from "drizzle-orm/pg-core";
 import { SQLiteProxyTransaction, SQLiteRemoteSession } from "drizzle-orm/sqlite-proxy";
 import { SerigraphError } from "../../../../errors/errors.js";
-import { ignore } from "../../../../util/promises.js";
 import type { Untyped } from "../../../contract/context.js";
 import { DIALECTS } from "../../dialects/detect.js";
 import type { Dialect } from "../../dialects/dialect.js";
 import type { SqliteDatabase } from "../better-sqlite3/sqlite-pool.js";
+import { endAfter } from "../end-transaction.js";
 import type { SendStatement } from "../pool/client-statements.js";
 import type { DrizzleInstance } from "./instance.js";
 
@@ -113,15 +113,10 @@ async function inSavepoint<Tx extends { execute(query: SQL): PromiseLike<unknown
   depth: number,
   work: (tx: Tx) => Promise<T>,
 ): Promise<T> {
-  const command = (verb: string): PromiseLike<unknown> => outer.execute(sql.raw(`${verb} sp${depth + 1}`));
+  const command = async (verb: string): Promise<unknown> => outer.execute(sql.raw(`${verb} sp${depth + 1}`));
   await command("savepoint");
-  try {
-    const result = await work(Object.create(outer, { nestedIndex: { value: depth + 1 } }) as Tx);
-    await command("release savepoint");
-    return result;
-  } catch (error) {
-    // If a statement has failed, so has the whole transaction, and this fails with it.
-    await command("rollback to savepoint").then(undefined, ignore);
-    throw error;
-  }
+  return endAfter(() => work(Object.create(outer, { nestedIndex: { value: depth + 1 } }) as Tx), {
+    commit: () => command("release savepoint"),
+    rollback: () => command("rollback to savepoint"),
+  });
 }

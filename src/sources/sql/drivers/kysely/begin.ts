@@ -41,9 +41,10 @@ export async function inTransaction(
   if (db.isTransaction) {
     const name = "savepoint serigraph";
     const begun = await beginWith(db, [name], `release ${name}`, `rollback to ${name}`);
-    return endAfter(() => work(over((statement) => connections.use(stopSignal, statement))), begun);
+    await endAfter(() => work(over((statement) => connections.use(stopSignal, statement))), begun);
+    return;
   }
-  return connections.hold(stopSignal, async (held, connection) => {
+  await connections.hold(stopSignal, async (held, connection) => {
     const complete = <T>(send: () => Promise<T>, grace?: number): Promise<T> =>
       connections.complete(connection, send, stopSignal, grace);
     const beginning = begin(held, isolation === "snapshot" ? dialect.snapshot.begin : dialect.begin);

@@ -63,7 +63,7 @@ export interface PrismaClient {
   $extends(extension: object): PrismaClient;
 }
 
-const ADAPTERS = ["pg", "mariadb", "better-sqlite3"].map((name) => `@prisma/adapter-${name}`);
+export const ADAPTERS = ["pg", "mariadb", "better-sqlite3"].map((name) => `@prisma/adapter-${name}`);
 
 export function asClient(given: unknown): PrismaClient {
   if (!isObject(given) || typeof given.$queryRawUnsafe !== "function")

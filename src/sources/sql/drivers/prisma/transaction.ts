@@ -1,5 +1,5 @@
 import { SerigraphError } from "../../../../errors/errors.js";
-import { ignore } from "../../../../util/promises.js";
+import { endAfter } from "../end-transaction.js";
 import type { SendStatement } from "../pool/client-statements.js";
 import type { Log } from "../pool/pool-connections.js";
 import type { AdapterPool } from "./adapter.js";
@@ -107,15 +107,10 @@ export class TransactionClients {
   async #inSavepoint<T>(client: PrismaClient, work: Work<T>): Promise<T> {
     const savepoint = `savepoint prisma_${this.#count++}`;
     await client.$executeRawUnsafe(savepoint);
-    try {
-      const result = await work(client);
-      await client.$executeRawUnsafe(`release ${savepoint}`);
-      return result;
-    } catch (error) {
-      // If a statement has failed, so has the whole transaction, and this fails with it.
-      await client.$executeRawUnsafe(`rollback to ${savepoint}`).then(undefined, ignore);
-      throw error;
-    }
+    return endAfter(() => work(client), {
+      commit: async () => client.$executeRawUnsafe(`release ${savepoint}`),
+      rollback: async () => client.$executeRawUnsafe(`rollback to ${savepoint}`),
+    });
   }
 
   async #connect(): Promise<object> {
